@@ -1,0 +1,108 @@
+//! The values that rules compare with.
+
+use std::cmp::Ordering;
+
+use proc_macro2::Span;
+use syn::parse::{Parse, ParseStream};
+use syn::spanned::Spanned;
+use syn::{Error, Expr, ExprLit, ExprUnary, Lit, LitStr, Result, UnOp};
+
+/// One end of a range.
+pub struct End {
+    pub limit: Limit,
+    pub open: bool,
+    pub span: Span,
+}
+
+pub enum Limit {
+    Literal(Literal),
+    /// In nanoseconds.
+    Duration(i128),
+    /// In nanoseconds since the Unix epoch.
+    Timestamp(i128),
+    /// A constant or another expression, whose value only the compiler knows.
+    Expr(Box<Expr>),
+}
+
+pub enum Literal {
+    Bool(bool),
+    Int(i128),
+    Huge(u128),
+    Float(f64),
+    Text(String),
+}
+
+impl Literal {
+    pub fn from_expr(expr: &Expr) -> Result<Option<Self>> {
+        let (sign, lit) = match expr {
+            Expr::Group(group) => return Self::from_expr(&group.expr),
+            Expr::Lit(ExprLit { lit, .. }) => ("", lit),
+            Expr::Unary(ExprUnary { op: UnOp::Neg(_), expr, .. }) if let Expr::Lit(ExprLit { lit, .. }) = &**expr => ("-", lit),
+            _ => return Ok(None),
+        };
+        let literal = match lit {
+            Lit::Int(int) => {
+                let digits = format!("{sign}{}", int.base10_digits());
+                digits.parse().map(Self::Int).or_else(|_| digits.parse().map(Self::Huge)).ok()
+            }
+            Lit::Float(float) => {
+                let value = format!("{sign}{}", float.base10_digits()).parse::<f64>().ok();
+                value.filter(|value| value.is_finite()).map(Self::Float)
+            }
+            Lit::Bool(value) if sign.is_empty() => Some(Self::Bool(value.value)),
+            Lit::Str(text) if sign.is_empty() => Some(Self::Text(text.value())),
+            _ => None,
+        };
+        literal.map(Some).ok_or_else(|| Error::new_spanned(expr, "no field can have this value"))
+    }
+}
+
+impl Parse for End {
+    fn parse(input: ParseStream<'_>) -> Result<Self> {
+        let span = input.span();
+        let limit = if input.peek(LitStr) {
+            time(&input.parse()?)?
+        } else {
+            let expr = input.parse()?;
+            match Literal::from_expr(&expr)? {
+                Some(Literal::Bool(_)) => return Err(Error::new(expr.span(), "a bound cannot be a boolean")),
+                Some(number) => Limit::Literal(number),
+                None => Limit::Expr(Box::new(expr)),
+            }
+        };
+        Ok(Self { limit, open: false, span })
+    }
+}
+
+fn time(lit: &LitStr) -> Result<Limit> {
+    let text = lit.value();
+    let days = jiff::SpanRelativeTo::days_are_24_hours();
+    let duration = text.parse::<jiff::Span>().and_then(|span| span.to_duration(days));
+    let timestamp = || {
+        let pieces = jiff::fmt::temporal::Pieces::parse(&text).ok()?;
+        let since = pieces.date().to_datetime(pieces.time()?).duration_since(jiff::civil::date(1970, 1, 1).into());
+        Some(Limit::Timestamp(since.as_nanos() - i128::from(pieces.to_numeric_offset()?.seconds()) * 1_000_000_000))
+    };
+    duration.ok().map(|duration| Limit::Duration(duration.as_nanos())).or_else(timestamp).ok_or_else(|| {
+        Error::new_spanned(lit, "expected a number, a duration such as \"30s\", or a timestamp such as \"2030-01-02T00:00:00Z\"")
+    })
+}
+
+impl Limit {
+    /// `None` where only the compiler could tell.
+    pub fn compare(&self, other: &Self) -> Option<Ordering> {
+        let float = |limit: &Self| match *limit {
+            Self::Literal(Literal::Int(value)) => Some(value as f64),
+            Self::Literal(Literal::Huge(value)) => Some(value as f64),
+            Self::Literal(Literal::Float(value)) => Some(value),
+            _ => None,
+        };
+        match (self, other) {
+            (Self::Literal(Literal::Int(a)), Self::Literal(Literal::Int(b)))
+            | (Self::Duration(a), Self::Duration(b))
+            | (Self::Timestamp(a), Self::Timestamp(b)) => Some(a.cmp(b)),
+            (Self::Literal(Literal::Huge(a)), Self::Literal(Literal::Huge(b))) => Some(a.cmp(b)),
+            _ => float(self)?.partial_cmp(&float(other)?),
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Parses `#[shark(…)]` and doc comments.
+
+mod bound;
+mod doc;
+mod flag;
+mod rule;
+
+pub use bound::{End, Limit, Literal};
+pub use doc::doc;
+pub use flag::Flag;
+use proc_macro2::Span;
+pub use rule::{Rule, RuleKind, Rules};
+use serde_derive_internals::Ctxt;
+use syn::meta::ParseNestedMeta;
+use syn::spanned::Spanned;
+use syn::{Attribute, ExprPath, LitStr, Result, Token};
+
+#[derive(Default)]
+pub struct TypeAttrs {
+    pub name: Option<LitStr>,
+    pub allow_unknown: Option<Span>,
+    pub as_str: Option<Span>,
+    pub rules: Rules,
+}
+
+#[derive(Default)]
+pub struct FieldAttrs {
+    pub rules: Rules,
+    pub base: Option<Span>,
+    pub opaque: Option<Span>,
+    pub required: Option<Span>,
+    pub append: Option<Span>,
+    pub suggest: Option<ExprPath>,
+    pub deprecated: Option<LitStr>,
+    pub env: Option<LitStr>,
+    pub json_name: Option<LitStr>,
+    pub flag: Option<Flag>,
+    /// The name and place of each attribute that was given.
+    pub given: Vec<(String, Span)>,
+}
+
+const TYPE_NAMES: &[&str] = &["allow_unknown", "as_str", "custom", "name"];
+const FIELD_NAMES: &[&str] =
+    &["append", "base", "deprecated", "env", "flag", "json_name", "opaque", "required", "suggest"];
+
+impl TypeAttrs {
+    pub fn parse(cx: &Ctxt, attrs: &[Attribute]) -> Self {
+        let mut parsed = Self::default();
+        each_meta(cx, attrs, |name, meta| match name {
+            "allow_unknown" => set(&mut parsed.allow_unknown, meta.path.span(), &meta),
+            "as_str" => set(&mut parsed.as_str, meta.path.span(), &meta),
+            "name" => set(&mut parsed.name, meta.value()?.parse()?, &meta),
+            "custom" => parsed.rules.parse_one(name, &meta, &[]),
+            _ if rule::NAMES.contains(&name) || FIELD_NAMES.contains(&name) => {
+                Err(meta.error(format_args!("`{name}` goes on a field, not on the type")))
+            }
+            _ => Err(unknown(&meta, &[TYPE_NAMES])),
+        });
+        parsed
+    }
+}
+
+impl FieldAttrs {
+    pub fn parse<'a>(cx: &Ctxt, attrs: impl IntoIterator<Item = &'a Attribute>) -> Self {
+        let mut parsed = Self::default();
+        each_meta(cx, attrs, |name, meta| {
+            let span = meta.path.span();
+            parsed.given.push((name.to_owned(), span));
+            match name {
+                "base" => set(&mut parsed.base, span, &meta),
+                "opaque" => set(&mut parsed.opaque, span, &meta),
+                "required" => set(&mut parsed.required, span, &meta),
+                "append" => set(&mut parsed.append, span, &meta),
+                "suggest" => set(&mut parsed.suggest, function(&meta)?, &meta),
+                "deprecated" => set(&mut parsed.deprecated, reason(&meta)?, &meta),
+                "env" => set(&mut parsed.env, meta.value()?.parse()?, &meta),
+                "json_name" => set(&mut parsed.json_name, meta.value()?.parse()?, &meta),
+                "flag" => set(&mut parsed.flag, Flag::parse(&meta)?, &meta),
+                "secret" => Err(meta.error("a secret is a field of type `shark::Secret<T>`")),
+                "default" | "alias" | "rename" | "flatten" | "skip" => {
+                    Err(meta.error(format_args!("`{name}` is serde's: write `#[serde({name} …)]`")))
+                }
+                _ => parsed.rules.parse_one(name, &meta, FIELD_NAMES),
+            }
+        });
+        parsed
+    }
+}
+
+fn each_meta<'a>(
+    cx: &Ctxt,
+    attrs: impl IntoIterator<Item = &'a Attribute>,
+    mut parse: impl FnMut(&str, ParseNestedMeta<'_>) -> Result<()>,
+) {
+    for attr in attrs.into_iter().filter(|attr| attr.path().is_ident("shark")) {
+        if let Err(error) = attr.parse_nested_meta(|meta| parse(&name_of(&meta), meta)) {
+            cx.syn_error(error);
+        }
+    }
+}
+
+pub fn name_of(meta: &ParseNestedMeta<'_>) -> String {
+    meta.path.get_ident().map(ToString::to_string).unwrap_or_default()
+}
+
+pub fn set<T>(slot: &mut Option<T>, value: T, meta: &ParseNestedMeta<'_>) -> Result<()> {
+    match slot.replace(value) {
+        None => Ok(()),
+        Some(_) => Err(syn::Error::new_spanned(&meta.path, "this is given twice")),
+    }
+}
+
+/// `= path`, or `= "path"` as serde would have it.
+fn function(meta: &ParseNestedMeta<'_>) -> Result<ExprPath> {
+    let value = meta.value()?;
+    if value.peek(LitStr) { value.parse::<LitStr>()?.parse() } else { value.parse() }
+}
+
+/// `= "why"`, or nothing.
+fn reason(meta: &ParseNestedMeta<'_>) -> Result<LitStr> {
+    if meta.input.peek(Token![=]) { meta.value()?.parse() } else { Ok(LitStr::new("", meta.path.span())) }
+}
+
+pub fn unknown(meta: &ParseNestedMeta<'_>, known: &[&[&str]]) -> syn::Error {
+    let name = name_of(meta);
+    syn::Error::new_spanned(&meta.path, format!("unknown attribute `{name}`; {}", advice(&name, &known.concat())))
+}
+
+fn advice(given: &str, known: &[&str]) -> String {
+    let scored = known.iter().map(|name| (strsim::osa_distance(given, name), name));
+    match scored.min().filter(|(distance, name)| *distance <= (name.len() / 3).max(1)) {
+        Some((_, name)) => format!("did you mean `{name}`?"),
+        None => format!("expected one of `{}`", known.join("`, `")),
+    }
+}

@@ -1,0 +1,142 @@
+//! Parses rules, and refuses those that are wrong whatever the field's type.
+
+use std::cmp::Ordering;
+
+use proc_macro2::Span;
+use syn::meta::ParseNestedMeta;
+use syn::parse::Parse;
+use syn::spanned::Spanned;
+use syn::{Error, Expr, ExprPath, Ident, LitStr, Result, Token};
+
+use super::{End, Limit, Literal, advice, function, name_of, set, unknown};
+
+pub const NAMES: &[&str] = &[
+    "allow", "contains", "custom", "deny", "each", "format", "keys", "length", "pattern", "prefix", "range",
+    "skip_zero", "suffix", "unique",
+];
+
+const FORMATS: &[&str] = &["email", "hostname", "ip", "ipv4", "ipv6", "cidr", "host_port", "uri", "uuid"];
+
+#[derive(Default)]
+pub struct Rules {
+    pub list: Vec<Rule>,
+    pub skip_zero: Option<Span>,
+}
+
+pub struct Rule {
+    pub kind: RuleKind,
+    pub span: Span,
+}
+
+pub enum RuleKind {
+    Range(Option<End>, Option<End>),
+    Length(Option<End>, Option<End>),
+    Pattern(LitStr),
+    Prefix(LitStr),
+    Suffix(LitStr),
+    Contains(LitStr),
+    /// The name of the runtime's variant.
+    Format(Ident),
+    Allow(Vec<(Literal, Span)>),
+    Deny(Vec<(Literal, Span)>),
+    Unique,
+    Each(Rules),
+    Keys(Rules),
+    Custom(ExprPath),
+}
+
+impl Rules {
+    /// `others` are the attributes besides rules that could have stood here.
+    pub(super) fn parse_one(&mut self, name: &str, meta: &ParseNestedMeta<'_>, others: &[&str]) -> Result<()> {
+        let text = || meta.value()?.parse::<LitStr>();
+        let kind = match name {
+            "range" => ends(meta, &["min", "max", "gt", "lt"]).map(|(min, max)| RuleKind::Range(min, max))?,
+            "length" => length(meta)?,
+            "pattern" => RuleKind::Pattern(pattern(text()?)?),
+            "prefix" => RuleKind::Prefix(text()?),
+            "suffix" => RuleKind::Suffix(text()?),
+            "contains" => RuleKind::Contains(text()?),
+            "format" => RuleKind::Format(format(&text()?)?),
+            "allow" => RuleKind::Allow(literals(meta)?),
+            "deny" => RuleKind::Deny(literals(meta)?),
+            "unique" => RuleKind::Unique,
+            "each" => RuleKind::Each(Self::nested(meta)?),
+            "keys" => RuleKind::Keys(Self::nested(meta)?),
+            "custom" => RuleKind::Custom(function(meta)?),
+            "skip_zero" => return set(&mut self.skip_zero, meta.path.span(), meta),
+            _ => return Err(unknown(meta, &[NAMES, others])),
+        };
+        self.list.push(Rule { kind, span: meta.path.span() });
+        Ok(())
+    }
+
+    fn nested(meta: &ParseNestedMeta<'_>) -> Result<Self> {
+        let mut rules = Self::default();
+        meta.parse_nested_meta(|meta| rules.parse_one(&name_of(&meta), &meta, &[]))?;
+        Ok(rules)
+    }
+}
+
+fn ends(meta: &ParseNestedMeta<'_>, names: &[&str]) -> Result<(Option<End>, Option<End>)> {
+    let (mut min, mut max) = (None, None);
+    meta.parse_nested_meta(|meta| {
+        let name = name_of(&meta);
+        if !names.contains(&name.as_str()) {
+            return Err(unknown(&meta, &[names]));
+        }
+        let end = End { open: matches!(name.as_str(), "gt" | "lt"), ..meta.value()?.parse()? };
+        let slot = if matches!(name.as_str(), "min" | "gt") { &mut min } else { &mut max };
+        slot.replace(end).map_or(Ok(()), |_| Err(Error::new_spanned(&meta.path, "this end is given twice")))
+    })?;
+    if let (Some(min), Some(max)) = (&min, &max) {
+        match min.limit.compare(&max.limit) {
+            Some(Ordering::Greater) => return Err(Error::new(min.span, "the minimum is above the maximum")),
+            Some(Ordering::Equal) if min.open || max.open => return Err(Error::new(min.span, "this range is empty")),
+            _ => {}
+        }
+    }
+    Ok((min, max))
+}
+
+fn length(meta: &ParseNestedMeta<'_>) -> Result<RuleKind> {
+    let (min, max) = ends(meta, &["min", "max"])?;
+    let is_length = |end: &&End| matches!(end.limit, Limit::Literal(Literal::Int(0..)) | Limit::Expr(_));
+    match min.iter().chain(&max).find(|end| !is_length(end)) {
+        Some(end) => Err(Error::new(end.span, "a length is a whole number, 0 or more")),
+        None => Ok(RuleKind::Length(min, max)),
+    }
+}
+
+fn pattern(lit: LitStr) -> Result<LitStr> {
+    match regex::Regex::new(&lit.value()) {
+        Ok(_) => Ok(lit),
+        Err(error) => Err(Error::new_spanned(lit, error)),
+    }
+}
+
+fn format(lit: &LitStr) -> Result<Ident> {
+    let name = lit.value();
+    if !FORMATS.contains(&name.as_str()) {
+        return Err(Error::new_spanned(lit, format!("unknown format; {}", advice(&name, FORMATS))));
+    }
+    let variant: String = name.split('_').map(|word| word[..1].to_uppercase() + &word[1..]).collect();
+    Ok(Ident::new(&variant, lit.span()))
+}
+
+/// `(a, b, …)`, with at least one item.
+pub(super) fn list<T: Parse>(meta: &ParseNestedMeta<'_>) -> Result<Vec<T>> {
+    let items;
+    syn::parenthesized!(items in meta.input);
+    match items.parse_terminated(T::parse, Token![,])? {
+        items if items.is_empty() => Err(meta.error("the list is empty")),
+        items => Ok(items.into_iter().collect()),
+    }
+}
+
+fn literals(meta: &ParseNestedMeta<'_>) -> Result<Vec<(Literal, Span)>> {
+    let literal = |expr: Expr| match Literal::from_expr(&expr)? {
+        Some(literal) => Ok((literal, expr.span())),
+        None => Err(Error::new_spanned(expr, "expected a literal; an enum value is its name in quotes")),
+    };
+    list(meta)?.into_iter().map(literal).collect()
+}

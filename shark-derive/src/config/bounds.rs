@@ -1,0 +1,55 @@
+//! The `where` clause of a generic type's impls.
+
+use proc_macro2::{TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use serde_derive_internals::attr::Default as SerdeDefault;
+use syn::{Generics, Ident, WherePredicate, parse_quote};
+
+use crate::input::{Field, Input};
+
+pub fn generics(input: &Input<'_>) -> Generics {
+    let mut generics = input.item.generics.clone();
+    if generics.params.is_empty() {
+        return generics;
+    }
+    let params: Vec<_> = input.item.generics.type_params().map(|param| &param.ident).collect();
+    let serde = quote!(::shark::Serialize + ::shark::serde::de::DeserializeOwned);
+    let mut predicates: Vec<WherePredicate> = params.iter().map(|param| parse_quote!(#param: 'static)).collect();
+    predicates.push(parse_quote!(Self: #serde));
+    if matches!(input.serde.default(), SerdeDefault::Default) {
+        predicates.push(parse_quote!(Self: ::core::default::Default));
+    }
+    for field in input.fields().filter(|field| field.is_read()) {
+        predicates.extend(field_bounds(field, &params, &serde));
+    }
+    generics.make_where_clause().predicates.extend(predicates);
+    generics
+}
+
+fn field_bounds(field: &Field<'_>, params: &[&Ident], serde: &TokenStream) -> Vec<WherePredicate> {
+    let ty = field.ty;
+    let tokens = flatten(ty.to_token_stream());
+    let is_param = |token: &TokenTree| matches!(token, TokenTree::Ident(ident) if params.contains(&ident));
+    let used: Vec<_> = tokens.iter().filter(|token| is_param(token)).collect();
+    let is_projected = tokens.windows(2).any(|pair| is_param(&pair[0]) && matches!(&*pair[1].to_string(), ":" | "as"));
+    let mut bounds = Vec::new();
+    if used.is_empty() {
+        return bounds;
+    }
+    if matches!(field.serde.default(), SerdeDefault::Default) {
+        bounds.push(parse_quote!(#ty: ::core::default::Default));
+    }
+    match (field.opaque, &field.read_with) {
+        (true, None) => bounds.push(parse_quote!(#ty: #serde)),
+        (true, Some(_)) => bounds.extend(used.iter().map(|param| parse_quote!(#param: #serde))),
+        _ if is_projected => bounds.push(parse_quote!(#ty: ::shark::Setting)),
+        // A bound on the whole type would be circular for a recursive one.
+        _ => bounds.extend(used.iter().map(|param| parse_quote!(#param: ::shark::Setting))),
+    }
+    bounds
+}
+
+fn flatten(tokens: TokenStream) -> Vec<TokenTree> {
+    let inside = |token| if let TokenTree::Group(group) = token { flatten(group.stream()) } else { vec![token] };
+    tokens.into_iter().flat_map(inside).collect()
+}

@@ -1,0 +1,111 @@
+//! The body of `Setting::check_rules`.
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote, quote_spanned};
+use serde_derive_internals::ast::Style;
+use serde_derive_internals::attr::TagType;
+use syn::spanned::Spanned;
+
+use super::{at, rules};
+use crate::input::{Body, Data, Field, Input, Variant};
+
+pub fn body(input: &Input<'_>) -> TokenStream {
+    let fields = match &input.data {
+        Data::Struct(body) => fields(body, input.serde.transparent(), |_, field| {
+            let member = &field.member;
+            quote!(&self.#member)
+        }),
+        Data::Enum(_) if input.fields().next().is_none() => quote!(),
+        Data::Enum(variants) => {
+            let arms = variants.iter().map(|variant| arm(input, variant));
+            quote!(match self { #(#arms)* })
+        }
+    };
+    let own = rules::calls(&input.attrs.rules, false);
+    let own = (!own.is_empty()).then(|| quote!(let __value = self; #own));
+    quote!(#fields #own)
+}
+
+fn arm(input: &Input<'_>, variant: &Variant<'_>) -> TokenStream {
+    let ident = &variant.ident;
+    let binding = |index: usize| format_ident!("__field{index}");
+    let members = variant.body.read_fields().map(|field| &field.member);
+    let bindings = (0..variant.body.read_fields().count()).map(binding);
+    let checks = fields(&variant.body, false, |index, _| {
+        let binding = binding(index);
+        quote!(#binding)
+    });
+    let checks = match input.serde.tag() {
+        _ if checks.is_empty() || variant.serde.untagged() => checks,
+        TagType::External => within_field(variant.name(), &checks),
+        TagType::Adjacent { content, .. } => within_field(content, &checks),
+        TagType::Internal { .. } | TagType::None => checks,
+    };
+    quote!(Self::#ident { #(#members: #bindings,)* .. } => { #checks })
+}
+
+/// `access` gives a reference to a field, from its index among those that are read.
+fn fields(body: &Body<'_>, transparent: bool, access: impl Fn(usize, &Field<'_>) -> TokenStream) -> TokenStream {
+    let check = |(index, field): (usize, &Field<'_>)| {
+        let (access, key) = (access(index, field), field.key());
+        let is_plain = !field.opaque && field.attrs.rules.list.is_empty() && field.attrs.required.is_none();
+        let checks = value(field, &access);
+        match body.style {
+            _ if transparent || field.serde.flatten() => checks,
+            Style::Newtype | Style::Unit => checks,
+            Style::Tuple => quote!(let __mark = __out.mark(); { #checks } __out.in_item(__mark, #index);),
+            Style::Struct if is_plain => {
+                let ty = field.ty;
+                quote_spanned!(at(ty.span())=> __shark::check_field::<#ty>(#access, #key, __out);)
+            }
+            Style::Struct => within_field(key, &checks),
+        }
+    };
+    body.read_fields().enumerate().map(check).collect()
+}
+
+fn within_field(key: &str, checks: &TokenStream) -> TokenStream {
+    quote!(let __mark = __out.mark(); { #checks } __out.in_field(__mark, #key);)
+}
+
+/// Statements that check the value behind the reference `access`.
+pub fn value(field: &Field<'_>, access: &TokenStream) -> TokenStream {
+    let ty = field.ty;
+    let required = field.attrs.required.map(|span| {
+        let require = if field.serde.flatten() { quote!(require_one) } else { quote!(require) };
+        let value = quote_spanned!(at(span)=> ::core::convert::identity(#access));
+        quote_spanned!(at(span)=> __shark::#require(#value, __out);)
+    });
+    let calls = rules::calls(&field.attrs.rules, field.opaque);
+    if field.opaque {
+        let calls = unwrapped(ty, calls);
+        return quote! {{
+            #[allow(unused_imports)]
+            use __shark::{DiveInto as _, DivePast as _};
+            #required
+            (&__shark::Dive(#access)).dive(__out);
+            let __value = #access;
+            #calls
+        }};
+    }
+    let calls = (!calls.is_empty()).then(|| quote!(<#ty as ::shark::Setting>::visit(#access, __out, |__value, __out| { #calls });));
+    quote_spanned!(at(ty.span())=> #required <#ty as ::shark::Setting>::check_rules(#access, __out); #calls)
+}
+
+/// Runs `calls` on what is inside an `Option`, `Box` or `Secret`. An opaque type has no impl to say
+/// what that is, so this goes by how the type is spelled.
+fn unwrapped(ty: &syn::Type, calls: TokenStream) -> TokenStream {
+    let syn::Type::Path(ty) = serde_derive_internals::ungroup(ty) else { return calls };
+    let Some(syn::PathSegment { ident, arguments: syn::PathArguments::AngleBracketed(arguments) }) = ty.path.segments.last()
+    else {
+        return calls;
+    };
+    let Some(syn::GenericArgument::Type(inner)) = arguments.args.first().filter(|_| !calls.is_empty()) else { return calls };
+    let inside = unwrapped(inner, calls.clone());
+    match ident.to_string().as_str() {
+        "Option" => quote!(if let ::core::option::Option::Some(__value) = __value { #inside }),
+        "Box" => quote!(let __value = &**__value; #inside),
+        "Secret" => quote!(__shark::visit_secret(__value, __out, |__value, __out| { #inside });),
+        _ => calls,
+    }
+}

@@ -1,0 +1,123 @@
+//! Emits `#[derive(SharkConfig)]`: a description of the type, and its rules as direct calls.
+
+mod bounds;
+mod check;
+mod describe;
+mod names;
+mod rules;
+
+use proc_macro2::{Span, TokenStream};
+use quote::quote;
+use syn::DeriveInput;
+
+use crate::input::Input;
+
+/// A span that points at the user's token and still resolves names as the derive's own do.
+fn at(span: Span) -> Span {
+    Span::call_site().located_at(span)
+}
+
+pub fn expand(input: &Input<'_>) -> TokenStream {
+    let ident = &input.item.ident;
+    let generics = bounds::generics(input);
+    let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
+    let describe = describe::body(input);
+    let check = check::body(input);
+    let (name_methods, name_impls) = names::expand(input);
+    let assertions = input.item.generics.params.is_empty().then(|| rules::assertions(input));
+    let base = base(input);
+    wrap(quote! {
+        #[automatically_derived]
+        impl #impl_generics ::shark::Setting for #ident #type_generics #where_clause {
+            __shark::is_own_target!();
+
+            fn describe(__builder: &mut __shark::Builder) -> __shark::Type {
+                #describe
+            }
+
+            #[inline]
+            fn check_rules(&self, __out: &mut __shark::Violations) {
+                #check
+            }
+
+            #name_methods
+        }
+
+        #[automatically_derived]
+        impl #impl_generics ::shark::SharkConfig for #ident #type_generics #where_clause {}
+
+        #[automatically_derived]
+        impl #impl_generics ::shark::garde::Validate for #ident #type_generics #where_clause {
+            type Context = ();
+
+            #[inline]
+            fn validate_into(
+                &self,
+                _: &(),
+                __parent: &mut dyn ::core::ops::FnMut() -> ::shark::garde::Path,
+                __report: &mut ::shark::garde::Report,
+            ) {
+                __shark::report_to_garde(self, __parent, __report)
+            }
+        }
+
+        #name_impls
+        #assertions
+        #base
+    })
+}
+
+fn wrap(impls: TokenStream) -> TokenStream {
+    quote! {
+        const _: () = {
+            use ::shark::__private as __shark;
+            #impls
+        };
+    }
+}
+
+fn base(input: &Input<'_>) -> Option<TokenStream> {
+    let field = input.fields().find(|field| field.attrs.base.is_some())?;
+    let (ident, member, ty) = (&input.item.ident, &field.member, field.ty);
+    let (impl_generics, type_generics, where_clause) = input.item.generics.split_for_impl();
+    Some(quote! {
+        #[automatically_derived]
+        impl #impl_generics ::core::ops::Deref for #ident #type_generics #where_clause {
+            type Target = #ty;
+
+            fn deref(&self) -> &#ty {
+                &self.#member
+            }
+        }
+
+        #[automatically_derived]
+        impl #impl_generics ::core::ops::DerefMut for #ident #type_generics #where_clause {
+            fn deref_mut(&mut self) -> &mut #ty {
+                &mut self.#member
+            }
+        }
+    })
+}
+
+/// The error, with impls that keep each use of the type from adding an error of its own.
+pub fn fallback(item: &DeriveInput, error: syn::Error) -> TokenStream {
+    let ident = &item.ident;
+    let mut generics = item.generics.clone();
+    // The `for` defers a bound that may be false, instead of failing on it here.
+    let is_serde = syn::parse_quote!(for<'__a> Self: ::shark::Serialize + ::shark::serde::de::DeserializeOwned + 'static);
+    generics.make_where_clause().predicates.push(is_serde);
+    let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
+    let mut tokens = error.into_compile_error();
+    tokens.extend(wrap(quote! {
+        impl #impl_generics ::shark::Setting for #ident #type_generics #where_clause {
+            __shark::is_own_target!();
+
+            fn describe(_: &mut __shark::Builder) -> __shark::Type {
+                ::core::convert::From::from(__shark::Kind::Free)
+            }
+        }
+
+        impl #impl_generics ::shark::SharkConfig for #ident #type_generics #where_clause {}
+    }));
+    tokens
+}

@@ -1,0 +1,49 @@
+//! The derives of [shark](https://docs.rs/shark). Use them through that crate.
+//!
+//! Each runs in three stages: `input` parses, `valid` checks, and the derive's own module emits.
+
+mod attr;
+mod config;
+mod input;
+mod valid;
+
+use proc_macro::TokenStream;
+use syn::{DeriveInput, parse_macro_input};
+
+/// Describes a serde type to Shark, and compiles its rules.
+///
+/// serde's own attributes decide the keys and which of them are required. Doc comments become
+/// banners. The type also gets `garde::Validate`.
+///
+/// | `#[shark(…)]` on a field | |
+/// |---|---|
+/// | `range(min = , max = )` | Limits a number, duration or timestamp. `gt` and `lt` are open ends. |
+/// | `length(min = , max = )` | Counts characters, bytes, items or entries. |
+/// | `pattern = "…"`, `prefix = "…"`, `suffix = "…"`, `contains = "…"` | Constrains a string. |
+/// | `format = "…"` | `email`, `hostname`, `ip`, `ipv4`, `ipv6`, `cidr`, `host_port`, `uri` or `uuid`. |
+/// | `allow(…)`, `deny(…)` | Lists strings, enum values, numbers or booleans. |
+/// | `unique` | No item of the list repeats. |
+/// | `each(…)`, `keys(…)` | Applies rules to items or values, or to a map's keys. |
+/// | `custom = path` | Calls a `fn(&T) -> Result<(), impl Display>`. |
+/// | `skip_zero` | The rules beside it do not apply to a zero or empty value. |
+/// | `required` | The `Option` must be `Some`. |
+/// | `suggest = path` | Calls a `fn() -> T` for what templates and hints offer for a required key. |
+/// | `deprecated`, `deprecated = "why"` | Setting the key gives a warning. Also on a variant. |
+/// | `append` | Later layers add to the list. |
+/// | `env = "NAME"`, `flag(…)` | Names the key's variable and flag. |
+/// | `json_name = "…"` | The key's other spelling in JSON and YAML, if it is not lowerCamel. |
+/// | `base` | With `#[serde(flatten)]`: the struct dereferences to this field. |
+/// | `opaque` | Leaves a type that Shark cannot describe to serde. |
+///
+/// | `#[shark(…)]` on a type | |
+/// |---|---|
+/// | `custom = path` | A rule across fields. |
+/// | `allow_unknown` | An unknown key in this table is a warning. |
+/// | `name = "…"` | The name that `Any` knows the type by. |
+/// | `as_str` | Gives an enum of names `as_str`, `Display` and `FromStr`. |
+#[proc_macro_derive(SharkConfig, attributes(shark, serde))]
+pub fn derive_config(input: TokenStream) -> TokenStream {
+    let item = parse_macro_input!(input as DeriveInput);
+    let checked = input::Input::parse(&item).and_then(valid::check);
+    checked.map_or_else(|error| config::fallback(&item, error), |input| config::expand(&input)).into()
+}

@@ -1,0 +1,122 @@
+//! Spells a field's settings as `#[serde(…)]` and `#[shark(…)]`.
+
+use std::ops::Bound;
+
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
+use shark::__private::{Field, Flag, Kind, Name, Rule, Scalar, Type};
+
+use super::names::ident;
+use super::values::number;
+
+/// `#[name(items…)]`, or nothing for no items.
+pub fn attribute(name: &str, items: impl IntoIterator<Item = TokenStream>) -> Option<TokenStream> {
+    group(name, items).map(|group| quote!(#[#group]))
+}
+
+fn group(name: &str, items: impl IntoIterator<Item = TokenStream>) -> Option<TokenStream> {
+    let (name, items) = (ident(name), items.into_iter().collect::<Vec<_>>());
+    (!items.is_empty()).then(|| quote!(#name(#(#items),*)))
+}
+
+pub fn pair(name: &str, text: &str) -> TokenStream {
+    let name = ident(name);
+    quote!(#name = #text)
+}
+
+pub fn word(name: &str, is_set: bool) -> Option<TokenStream> {
+    let name = ident(name);
+    is_set.then(|| quote!(#name))
+}
+
+/// What serde needs in order to know the Rust name `rust_name` as `key`.
+pub fn spellings(rust_name: &str, key: &str, aliases: &[Name]) -> Vec<TokenStream> {
+    let rename = (rust_name != key).then(|| pair("rename", key));
+    rename.into_iter().chain(aliases.iter().map(|alias| pair("alias", alias))).collect()
+}
+
+pub fn serde_items(field: &Field, rust_name: &str) -> Vec<TokenStream> {
+    let mut items = spellings(rust_name, &field.key, &field.aliases);
+    if matches!(&field.ty.kind, Kind::Map(key, _) if !matches!(key.kind, Kind::String)) {
+        items.push(pair("with", "::shark::with::scalar_keys"));
+    }
+    items
+}
+
+pub fn shark_items(field: &Field) -> Vec<TokenStream> {
+    let settings = [
+        word("append", field.append),
+        word("deprecated", field.deprecated.is_some()),
+        field.json_key.as_ref().map(|key| pair("json_name", key)),
+        field.env.as_ref().map(|name| pair("env", name)),
+        flag(&field.flag),
+    ];
+    rules(&field.ty).into_iter().chain(settings.into_iter().flatten()).collect()
+}
+
+fn flag(flag: &Flag) -> Option<TokenStream> {
+    let text = |name, text: &Option<Name>| text.as_ref().map(|text| pair(name, text));
+    let settings = [
+        text("name", &flag.name),
+        flag.short.map(|short| quote!(short = #short)),
+        text("usage", &flag.usage),
+        text("deprecated", &flag.deprecated),
+        word("hidden", flag.hidden),
+        word("skip", flag.skip),
+        word("hex", flag.hex),
+        group("formats", flag.formats.iter().map(|format| quote!(#format))),
+    ];
+    group("flag", settings.into_iter().flatten())
+}
+
+fn rules(ty: &Type) -> Vec<TokenStream> {
+    let mut items: Vec<_> = ty.rules.iter().filter_map(rule).collect();
+    items.extend(word("skip_zero", ty.skip_zero && !items.is_empty()));
+    if let Kind::Map(key, _) = &ty.kind {
+        items.extend(group("keys", rules(key)));
+    }
+    items.extend(ty.element().and_then(|element| group("each", rules(element))));
+    items
+}
+
+fn rule(rule: &Rule) -> Option<TokenStream> {
+    let name = rule.name();
+    Some(match rule {
+        Rule::Range(min, max) => group(name, end(min, "min", "gt").into_iter().chain(end(max, "max", "lt")))?,
+        Rule::Length(min, max) => {
+            let (min, max) = (min.map(Literal::usize_unsuffixed), max.map(Literal::usize_unsuffixed));
+            group(name, min.map(|min| quote!(min = #min)).into_iter().chain(max.map(|max| quote!(max = #max))))?
+        }
+        Rule::Pattern(pattern) => pair(name, pattern.as_str()),
+        Rule::Prefix(text) | Rule::Suffix(text) | Rule::Contains(text) => pair(name, text),
+        Rule::Format(format) => pair(name, format.name()),
+        Rule::Allow(values) | Rule::Deny(values) => group(name, values.iter().map(literal))?,
+        Rule::Unique => quote!(unique),
+        Rule::Custom(path, _) => custom(path),
+    })
+}
+
+/// `path` has been checked to be one.
+pub fn custom(path: &str) -> TokenStream {
+    let path: TokenStream = path.parse().unwrap_or_default();
+    quote!(custom = #path)
+}
+
+fn end(bound: &Bound<Scalar<'_>>, closed: &str, open: &str) -> Option<TokenStream> {
+    let (name, value) = match bound {
+        Bound::Included(value) => (ident(closed), literal(value)),
+        Bound::Excluded(value) => (ident(open), literal(value)),
+        Bound::Unbounded => return None,
+    };
+    Some(quote!(#name = #value))
+}
+
+fn literal(value: &Scalar<'_>) -> TokenStream {
+    let text = match value {
+        Scalar::Bool(value) => return quote!(#value),
+        Scalar::Number(value) => return number(*value),
+        Scalar::Text(text) => text.to_string(),
+        other => other.to_string(),
+    };
+    quote!(#text)
+}

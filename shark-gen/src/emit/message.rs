@@ -1,0 +1,108 @@
+//! A message's struct, its defaults, and the enums of its oneofs.
+
+use std::collections::HashSet;
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+
+use super::attributes::{attribute, custom, pair, serde_items, shark_items, word};
+use super::docs::docs;
+use super::names::{distinct, ident, snake_case};
+use super::scope::Scope;
+use crate::model::{Field, Member, Oneof};
+
+pub fn items(id: usize, scope: &Scope<'_>) -> Vec<TokenStream> {
+    let (message, name) = (&scope.model.messages[id], &scope.layout.messages[id].name);
+    let keys: Vec<_> = message.members.iter().map(Member::name).collect();
+    let names = distinct(&keys, snake_case, &mut HashSet::new());
+    let parts = message.members.iter().zip(&names).map(|(member, field_name)| match member {
+        Member::Field(field) => Part::field(field, field_name, name, scope),
+        Member::Oneof(oneof) => Part::oneof(oneof, field_name, scope),
+    });
+    let parts: Vec<_> = parts.collect();
+    let functions: Vec<_> = parts.iter().filter_map(|part| part.function.as_ref()).collect();
+
+    let full_name = message.descriptor.full_name();
+    let settings = [(full_name != name).then(|| pair("name", full_name)), word("allow_unknown", message.allow_unknown)];
+    let shark = attribute("shark", settings.into_iter().flatten().chain(message.customs.iter().map(|path| custom(path))));
+    let (docs, name) = (docs(&message.doc), ident(name));
+    let fields = parts.iter().map(|part| &part.declaration);
+    let derive_default = functions.is_empty().then(|| quote!(Default,));
+    let mut items = vec![quote! {
+        #docs
+        #[derive(Debug, Clone, #derive_default PartialEq)]
+        #[derive(::shark::Serialize, ::shark::Deserialize, ::shark::SharkConfig)]
+        #[serde(crate = "::shark::serde")]
+        #shark
+        pub struct #name { #(#fields),* }
+    }];
+    if !functions.is_empty() {
+        let (default, values) = (scope.prelude("Default"), parts.iter().map(|part| &part.initializer));
+        items.push(quote!(impl #name { #(#functions)* }));
+        items.push(quote!(impl #default for #name { fn default() -> Self { Self { #(#values),* } } }));
+    }
+    items
+}
+
+/// What one member adds to the struct and its impls.
+struct Part {
+    declaration: TokenStream,
+    initializer: TokenStream,
+    /// Gives the default that the schema declares.
+    function: Option<TokenStream>,
+}
+
+impl Part {
+    fn field(field: &Field, name: &str, owner: &str, scope: &Scope<'_>) -> Self {
+        let (mut serde, mut shark) = (serde_items(&field.spec, name), shark_items(&field.spec));
+        let (ty, value) = (scope.field_type(field), scope.declared_value(field));
+        let function = format_ident!("default_{}", name.trim_start_matches('_'));
+        match (&value, field.spec.required, field.is_option) {
+            (Some(_), true, _) => shark.push(quote!(suggest = Self::#function)),
+            (Some(_), false, _) => serde.push(pair("default", &format!("{owner}::{function}"))),
+            (None, true, true) => shark.insert(0, quote!(required)),
+            (None, false, false) => serde.push(quote!(default)),
+            (None, true, false) | (None, false, true) => {}
+        }
+        let (docs, serde, shark) = (docs(&field.spec.doc), attribute("serde", serde), attribute("shark", shark));
+        let (name, default) = (ident(name), scope.prelude("Default"));
+        let initial = match &value {
+            Some(_) => quote!(Self::#function()),
+            None if field.is_option => quote!(None),
+            None => quote!(#default::default()),
+        };
+        Self {
+            declaration: quote!(#docs #serde #shark pub #name: #ty),
+            initializer: quote!(#name: #initial),
+            function: value.map(|value| quote!(fn #function() -> #ty { #value })),
+        }
+    }
+
+    fn oneof(oneof: &Oneof, name: &str, scope: &Scope<'_>) -> Self {
+        let (docs, shark) = (docs(&oneof.doc), attribute("shark", word("required", oneof.required)));
+        let (name, option, ty) = (ident(name), scope.prelude("Option"), scope.path(scope.layout.oneof(oneof)));
+        Self {
+            declaration: quote!(#docs #[serde(flatten, with = "::shark::with::oneof")] #shark pub #name: #option<#ty>),
+            initializer: quote!(#name: None),
+            function: None,
+        }
+    }
+}
+
+pub fn oneof(oneof: &Oneof, scope: &Scope<'_>) -> TokenStream {
+    let home = scope.layout.oneof(oneof);
+    let variants = oneof.fields.iter().zip(&home.variants).map(|(field, name)| {
+        let serde = attribute("serde", serde_items(&field.spec, name));
+        let (docs, shark) = (docs(&field.spec.doc), attribute("shark", shark_items(&field.spec)));
+        let (name, ty) = (ident(name), scope.field_type(field));
+        quote!(#docs #serde #shark #name(#ty))
+    });
+    let (docs, name) = (docs(&oneof.doc), ident(&home.name));
+    quote! {
+        #docs
+        #[derive(Debug, Clone, PartialEq)]
+        #[derive(::shark::Serialize, ::shark::Deserialize, ::shark::SharkConfig)]
+        #[serde(crate = "::shark::serde")]
+        pub enum #name { #(#variants),* }
+    }
+}

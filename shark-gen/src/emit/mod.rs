@@ -1,0 +1,46 @@
+//! Writes a model as Rust source.
+
+mod attributes;
+mod docs;
+mod enumeration;
+mod layout;
+mod message;
+mod names;
+mod scope;
+mod tree;
+mod values;
+
+use std::collections::BTreeMap;
+
+use layout::Layout;
+use scope::Scope;
+use tree::Tree;
+
+use crate::error::Error;
+use crate::model::{Member, Model};
+use crate::parse::Protos;
+
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    /// Proto packages, and the Rust paths that already have their types.
+    pub externs: BTreeMap<String, String>,
+}
+
+pub fn code(model: &Model, protos: &Protos, settings: &Settings) -> Result<String, Error> {
+    let layout = Layout::plan(model, protos, settings)?;
+    let mut tree = Tree::default();
+    for (enumeration, home) in model.enums.iter().zip(&layout.enums).filter(|(_, home)| home.is_generated) {
+        tree.add(&home.module, enumeration::items(enumeration, home));
+    }
+    for (id, message) in model.messages.iter().enumerate().filter(|(id, _)| layout.messages[*id].is_generated) {
+        let home = &layout.messages[id];
+        tree.add(&home.module, message::items(id, &Scope::new(model, &layout, &home.module)));
+        for member in &message.members {
+            if let Member::Oneof(oneof) = member {
+                let home = layout.oneof(oneof);
+                tree.add(&home.module, vec![message::oneof(oneof, &Scope::new(model, &layout, &home.module))]);
+            }
+        }
+    }
+    Ok(tree.print())
+}

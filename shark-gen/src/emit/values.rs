@@ -1,0 +1,95 @@
+//! Spells defaults as Rust expressions.
+
+use proc_macro2::{Literal, TokenStream};
+use quote::{ToTokens, quote};
+use shark::__private::{Kind, Node, Number, Type, Value};
+use shark::types::{Bytes, Duration, Timestamp};
+
+use super::names::ident;
+use super::scope::Scope;
+use crate::model::Field;
+
+impl Scope<'_> {
+    /// The value that the schema declares for `field`, unless `Default::default()` gives the same.
+    pub fn declared_value(&self, field: &Field) -> Option<TokenStream> {
+        let (ty, node) = (&field.spec.ty, field.spec.example().filter(|_| field.has_declared_value)?);
+        if !field.spec.required && self.is_rust_default(ty, node) {
+            return None;
+        }
+        let value = self.value(ty, node);
+        Some(if ty.secret { quote!(::shark::Secret::new(#value)) } else { value })
+    }
+
+    fn is_rust_default(&self, ty: &Type, node: &Node<'_>) -> bool {
+        match (&ty.kind, &node.value) {
+            (Kind::Enum(id), _) => self.variant_index(*id, node) == 0,
+            (_, Value::Bool(value)) => !value,
+            (_, Value::Number(number)) => number.to_f64().to_bits() == 0,
+            (_, Value::Text(text)) => text.is_empty(),
+            _ => node.items().is_empty() && node.entries().is_empty(),
+        }
+    }
+
+    fn variant_index(&self, id: usize, node: &Node<'_>) -> usize {
+        self.model.enums[id].values.iter().position(|(_, value)| node.as_str() == Some(&value.name)).unwrap_or(0)
+    }
+
+    /// `node` has been checked against `ty`.
+    fn value(&self, ty: &Type, node: &Node<'_>) -> TokenStream {
+        let text = node.as_str().unwrap_or_default();
+        match (&ty.kind, &node.value) {
+            (_, Value::Bool(value)) => quote!(#value),
+            (Kind::F32, Value::Number(value)) => float(Number::widen(value.to_f64() as f32), &quote!(f32)),
+            (_, Value::Number(value)) => number(*value),
+            (Kind::Enum(id), _) => {
+                let home = &self.layout.enums[*id];
+                let (path, variant) = (self.path(home), ident(&home.variants[self.variant_index(*id, node)]));
+                quote!(#path::#variant)
+            }
+            (Kind::Bytes, _) => {
+                let bytes = Literal::byte_string(&text.parse::<Bytes>().unwrap_or_default());
+                quote!(#bytes.into())
+            }
+            (Kind::Duration, _) => {
+                let duration = text.parse::<Duration>().unwrap_or_default();
+                let (seconds, nanos) = (number(duration.seconds().into()), number(duration.nanos().into()));
+                quote!(::shark::types::Duration::new(#seconds, #nanos))
+            }
+            (Kind::Timestamp, _) => {
+                let at = text.parse::<Timestamp>().unwrap_or_default();
+                let (seconds, nanos) = (number(at.seconds().into()), number(at.nanos().into()));
+                quote!(::shark::types::Timestamp::new(#seconds, #nanos))
+            }
+            (Kind::Parsed(_), _) => quote!(#text.parse().unwrap_or_default()),
+            (Kind::List(item), _) => {
+                let items = node.items().iter().map(|node| self.value(item, node));
+                quote!([#(#items),*].into())
+            }
+            (Kind::Map(key, value), _) => {
+                let keys = node.entries().iter().map(|entry| self.value(key, &shark::Schema::key_node(key, entry)));
+                let values = node.entries().iter().map(|entry| self.value(value, &entry.node));
+                quote!([#((#keys, #values)),*].into())
+            }
+            _ => quote!(#text.to_owned()),
+        }
+    }
+}
+
+pub fn number(number: Number) -> TokenStream {
+    match number {
+        Number::Int(value) => Literal::i128_unsuffixed(value).to_token_stream(),
+        Number::Huge(value) => Literal::u128_unsuffixed(value).to_token_stream(),
+        Number::F32(value) => float(Number::widen(value), &quote!(f64)),
+        Number::F64(value) => float(value, &quote!(f64)),
+    }
+}
+
+fn float(value: f64, ty: &TokenStream) -> TokenStream {
+    match value {
+        f64::INFINITY => quote!(#ty::INFINITY),
+        f64::NEG_INFINITY => quote!(#ty::NEG_INFINITY),
+        _ if value.is_nan() => quote!(#ty::NAN),
+        // `Debug` is exact, and keeps 1e-8 short.
+        _ => format!("{value:?}").parse().unwrap_or_default(),
+    }
+}

@@ -1,0 +1,148 @@
+//! Builds the model, and collects every problem on the way.
+
+use std::collections::HashMap;
+
+use prost_reflect::{EnumDescriptor, FileDescriptor, MessageDescriptor};
+use shark::__private::{EnumValue, Kind};
+use shark::{Problem, Schema};
+
+use super::{Enum, Member, Message, Model, Oneof, builder_with, recursion, selection};
+use crate::error::{Error, schema_problem};
+use crate::parse::{Comments, Options, Place, Protos};
+
+pub struct Context<'a> {
+    protos: &'a Protos,
+    /// The index of each message and each enum, by full name.
+    pub ids: HashMap<String, usize>,
+    /// Every enum, and tables with no keys: enough to check rules and defaults against.
+    pub shapes: Schema,
+    comments: HashMap<String, Comments>,
+    errors: Vec<Problem>,
+    warnings: Vec<Problem>,
+}
+
+impl Model {
+    pub fn build(protos: &Protos) -> Result<Self, Error> {
+        let files = selection::files(protos);
+        let messages: Vec<_> = files.iter().flat_map(selection::messages).collect();
+        let enums: Vec<_> = files.iter().flat_map(selection::enums).collect();
+        let names = messages.iter().map(|message| message.full_name()).zip(0..);
+        let names = names.chain(enums.iter().map(|enumeration| enumeration.full_name()).zip(0..));
+        let mut context = Context {
+            protos,
+            ids: names.map(|(name, id)| (name.to_owned(), id)).collect(),
+            shapes: shapes(&[], 0),
+            comments: files.iter().map(|file| (file.name().to_owned(), Comments::of(file))).collect(),
+            errors: Vec::new(),
+            warnings: Vec::new(),
+        };
+
+        let enums: Vec<_> = enums.into_iter().map(|enumeration| context.enumeration(enumeration)).collect();
+        context.shapes = shapes(&enums, messages.len());
+        let mut messages: Vec<_> = messages.into_iter().map(|message| context.message(message)).collect();
+        recursion::resolve(&mut messages, &mut context);
+        if context.errors.is_empty() {
+            Ok(Self { messages, enums, warnings: context.warnings })
+        } else {
+            Err(Error::from_problems(context.errors))
+        }
+    }
+}
+
+fn shapes(enums: &[Enum], messages: usize) -> Schema {
+    let mut builder = builder_with(enums);
+    (0..messages).for_each(|_| _ = builder.reserve_table());
+    builder.finish(Kind::Free.into())
+}
+
+impl Context<'_> {
+    pub fn error(&mut self, place: &Place, problem: Problem) {
+        self.errors.push(self.protos.locate(place, problem));
+    }
+
+    pub fn warning(&mut self, place: &Place, problem: Problem) {
+        self.warnings.push(self.protos.locate(place, problem));
+    }
+
+    pub fn doc(&self, file: &FileDescriptor, path: &[i32]) -> String {
+        self.comments.get(file.name()).map(|comments| comments.doc(path)).unwrap_or_default()
+    }
+
+    fn enumeration(&mut self, descriptor: EnumDescriptor) -> Enum {
+        let file = descriptor.parent_file();
+        let options = Options::new(descriptor.options()).extension("shark.idl.shark_enum");
+        let repr = match options.number("underlying_type") {
+            Some(1) => Some(("u8", i32::from(u8::MAX))),
+            Some(2) => Some(("u16", i32::from(u16::MAX))),
+            Some(3) => Some(("u32", i32::MAX)),
+            _ => None,
+        };
+        let mut declared: Vec<_> = descriptor.values().collect();
+        declared.sort_by(|a, b| a.path().cmp(b.path()));
+        let mut values: Vec<(i32, EnumValue)> = Vec::new();
+        let mut positions = HashMap::new();
+        for value in declared {
+            let (name, number) = (value.name().to_owned().into(), value.number());
+            if let Some((repr, _)) = repr.filter(|&(_, max)| !(0..=max).contains(&number)) {
+                let problem = schema_problem(format!("{name} = {number} does not fit the underlying type {repr}"));
+                self.error(&Place::new(file.clone(), value.path()), problem);
+            }
+            let position = *positions.entry(number).or_insert(values.len());
+            match values.get_mut(position) {
+                Some((_, first)) => first.aliases.push(name),
+                None => {
+                    let deprecated = Options::new(value.options()).flag("deprecated").then(Default::default);
+                    let doc = self.doc(&file, value.path()).into();
+                    values.push((number, EnumValue { name, aliases: Vec::new(), doc, deprecated }));
+                }
+            }
+        }
+        Enum { doc: self.doc(&file, descriptor.path()), values, repr: repr.map(|(name, _)| name), descriptor }
+    }
+
+    fn message(&mut self, descriptor: MessageDescriptor) -> Message {
+        let file = descriptor.parent_file();
+        let options = Options::new(descriptor.options());
+        let ours = options.extension("shark.idl.shark_message");
+        let options_place = Place::new(file.clone(), descriptor.path()).part(&[7]);
+        let lenient = self.protovalidate_message(&descriptor, &options, &options_place);
+
+        let mut declared: Vec<_> = descriptor.fields().collect();
+        declared.sort_by(|a, b| a.path().cmp(b.path()));
+        let mut members = Vec::new();
+        for field in declared {
+            let oneof = field.containing_oneof().filter(|_| !field.field_descriptor_proto().proto3_optional());
+            let skip_zero = lenient.iter().any(|name| name == field.name());
+            let field = self.field(field, oneof.is_some(), skip_zero);
+            match (oneof, members.last_mut()) {
+                (Some(oneof), Some(Member::Oneof(open))) if open.descriptor == oneof => open.fields.push(field),
+                (Some(oneof), _) => members.push(Member::Oneof(Oneof {
+                    doc: self.doc(&file, oneof.path()),
+                    required: Options::new(oneof.options()).extension("buf.validate.oneof").flag("required"),
+                    fields: vec![field],
+                    descriptor: oneof,
+                })),
+                (None, _) => members.push(Member::Field(Box::new(field))),
+            }
+        }
+        let customs = ours.texts("custom");
+        for problem in customs.iter().filter_map(|path| super::rules::check_function(path).err()) {
+            self.error(&options_place, schema_problem(format!("message '{}': {problem}", descriptor.name())));
+        }
+        let doc = self.doc(&file, descriptor.path());
+        let message = Message { descriptor, doc, members, customs, allow_unknown: ours.flag("allow_unknown") };
+        self.check_aliases(&message);
+        message
+    }
+
+    fn check_aliases(&mut self, message: &Message) {
+        let mut owners: HashMap<&str, &str> = message.fields().map(|field| (&*field.spec.key, &*field.spec.key)).collect();
+        for field in message.fields() {
+            for alias in &field.spec.aliases {
+                if let Some(owner) = owners.insert(alias, &field.spec.key) {
+                    self.field_error(&field.descriptor, &[8], format!("the alias '{alias}' already names the field '{owner}'"));
+                }
+            }
+        }
+    }
+}

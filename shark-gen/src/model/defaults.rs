@@ -1,0 +1,59 @@
+//! Reads defaults, and holds them to their own field's rules.
+
+use prost_reflect::{FieldDescriptor, Value as Proto};
+use shark::__private::{At, Findings, Inspector, Kind, Node, Number, Options, Scalar, Span, Type, Value, from_text};
+use shark::Schema;
+use shark::types::{Bytes, Duration, Timestamp};
+
+/// A single protobuf value as the rules see it.
+pub fn scalar(shapes: &Schema, ty: &Type, value: &Proto, field: &FieldDescriptor) -> Option<Scalar<'static>> {
+    let part = |name| value.as_message()?.get_field_by_name(name);
+    let time = || Some((part("seconds")?.as_i64()?, part("nanos")?.as_i32()?));
+    Some(match (value, &ty.kind) {
+        (Proto::EnumNumber(number) | Proto::I32(number), Kind::Enum(id)) => {
+            let kind = field.kind();
+            let kind = kind.as_message().map_or(kind.clone(), |entry| entry.map_entry_value_field().kind());
+            let declared = kind.as_enum()?.get_value(*number)?;
+            Scalar::Text(shapes.enumeration(*id).find(declared.name())?.name.clone())
+        }
+        (Proto::Bool(value), _) => Scalar::Bool(*value),
+        (Proto::I32(value), _) => Number::from(*value).into(),
+        (Proto::I64(value), _) => Number::from(*value).into(),
+        (Proto::U32(value), _) => Number::from(*value).into(),
+        (Proto::U64(value), _) => Number::from(*value).into(),
+        (Proto::F32(value), _) => Number::from(*value).into(),
+        (Proto::F64(value), _) => Number::from(*value).into(),
+        (Proto::String(text), _) => Scalar::Text(text.clone().into()),
+        (Proto::Bytes(bytes), _) => Scalar::Bytes(std::borrow::Cow::Owned(Bytes::from(&**bytes))),
+        (Proto::Message(_), Kind::Duration) => time().map(|(seconds, nanos)| Duration::new(seconds, nanos))?.into(),
+        (Proto::Message(_), Kind::Timestamp) => time().map(|(seconds, nanos)| Timestamp::new(seconds, nanos))?.into(),
+        _ => return None,
+    })
+}
+
+/// protobuf's own default for the field: the declared one, or the zero value.
+pub fn from_descriptor(shapes: &Schema, ty: &Type, field: &FieldDescriptor) -> Node<'static> {
+    match &ty.kind {
+        Kind::List(_) => Value::List(Vec::new()).into(),
+        _ => scalar(shapes, ty, &field.default_value(), field).map_or(Value::Table(Vec::new()), Scalar::into_value).into(),
+    }
+}
+
+pub fn from_option(shapes: &Schema, ty: &Type, text: &str) -> Result<Node<'static>, String> {
+    if !ty.element().unwrap_or(ty).is_scalar() {
+        return Err(format!("`default` applies to single values, and lists and maps of them, but this is {}", shapes.type_name(ty)));
+    }
+    from_text(shapes, ty, text, Span::NONE).map_err(|problem| format!("in the default, {}", problem.message()))
+}
+
+/// Gives the default in the spelling that its type writes.
+pub fn check(shapes: &Schema, ty: &Type, node: &Node<'_>) -> Result<Node<'static>, String> {
+    let mut findings = Findings::default();
+    let mut inspector = Inspector { schema: shapes, findings: &mut findings, options: Options { rules: true, ..Options::default() } };
+    let well_formed = inspector.value(ty, node, &At::root(Span::NONE));
+    match findings.take_errors().0.first() {
+        None => Ok(shapes.complete(ty, node).detached(Span::NONE)),
+        Some((_, problem)) if well_formed => Err(format!("the default breaks the field's own rule: {}", problem.message())),
+        Some((_, problem)) => Err(format!("the default is not valid: {}", problem.message())),
+    }
+}

@@ -1,0 +1,93 @@
+//! Works out one field: its type, presence, default and options.
+
+use prost_reflect::{Cardinality, FieldDescriptor};
+use shark::__private::{self as runtime, Flag, Kind, Preset, Type};
+
+use super::Field;
+use super::build::Context;
+use super::defaults;
+use crate::error::schema_problem;
+use crate::parse::{Options, Place};
+
+/// Where a field's descriptor keeps its default, and Shark's options.
+const DEFAULT: &[i32] = &[7];
+const SHARK_OPTIONS: &[i32] = &[8, 52006];
+
+impl Context<'_> {
+    pub fn field_error(&mut self, field: &FieldDescriptor, part: &[i32], message: String) {
+        let place = Place::new(field.parent_file(), field.path()).part(part);
+        self.error(&place, schema_problem(format!("field '{}': {message}", field.name())));
+    }
+
+    /// `skip_zero` is for a field that its message's `buf.validate` oneof names.
+    pub fn field(&mut self, descriptor: FieldDescriptor, in_oneof: bool, skip_zero: bool) -> Field {
+        let options = Options::new(descriptor.options());
+        let ours = options.extension("shark.idl.shark_field");
+        let mut ty = self.field_type(&descriptor);
+        ty.secret = ours.flag("secret") || options.flag("debug_redact");
+        let mut problems = Vec::new();
+        self.add_rules(&ours, &mut ty, &mut problems);
+        let must_be_set = self.protovalidate_field(&descriptor, &options, &mut ty, in_oneof, skip_zero);
+
+        let (declared, part) = match (ours.text("default"), &descriptor.field_descriptor_proto().default_value) {
+            (Some(_), Some(_)) => (Err("it has two defaults, protobuf's and Shark's".to_owned()), DEFAULT),
+            (Some(_), _) if in_oneof => (Err("a member of a oneof cannot have a default".to_owned()), SHARK_OPTIONS),
+            (Some(text), None) => (defaults::from_option(&self.shapes, &ty, &text).map(Some), SHARK_OPTIONS),
+            (None, Some(_)) if !in_oneof => (Ok(Some(defaults::from_descriptor(&self.shapes, &ty, &descriptor))), DEFAULT),
+            (None, _) => (Ok(None), DEFAULT),
+        };
+        let checked = declared.and_then(|node| node.map(|node| defaults::check(&self.shapes, &ty, &node)).transpose());
+        let declared = checked.unwrap_or_else(|problem| {
+            self.field_error(&descriptor, part, problem);
+            None
+        });
+
+        let is_required = descriptor.cardinality() == Cardinality::Required || ours.flag("is_required");
+        if is_required && in_oneof {
+            problems.push("a member of a oneof cannot be required".to_owned());
+        }
+        let is_option = descriptor.supports_presence() && !is_required && !in_oneof && declared.is_none();
+        let required = is_required || must_be_set;
+        let mut spec = runtime::Field::new(descriptor.name().to_owned(), ty.optional(is_option && !required));
+        let has_declared_value = declared.is_some();
+        match declared {
+            Some(value) if required => spec.suggestion = Preset::fixed(value),
+            Some(value) => spec.default = Preset::fixed(value),
+            None if required || is_option || in_oneof => {}
+            None => spec.default = Preset::fixed(defaults::from_descriptor(&self.shapes, &spec.ty, &descriptor)),
+        }
+        spec.required = required;
+        spec.doc = self.doc(&descriptor.parent_file(), descriptor.path()).into();
+        spec.deprecated = options.flag("deprecated").then(Default::default);
+        spec.json_key = (descriptor.json_name() != spec.json_key()).then(|| descriptor.json_name().to_owned().into());
+        add_layer_options(&mut spec, &ours, &mut problems);
+
+        problems.into_iter().for_each(|problem| self.field_error(&descriptor, SHARK_OPTIONS, problem));
+        Field { descriptor, spec, is_option, has_declared_value, is_boxed: false }
+    }
+}
+
+fn add_layer_options(spec: &mut runtime::Field, options: &Options, problems: &mut Vec<String>) {
+    spec.aliases = options.texts("alias").into_iter().map(Into::into).collect();
+    spec.env = options.text("env").map(Into::into);
+    spec.append = options.flag("append");
+    if spec.append && !matches!(spec.ty, Type { kind: Kind::List(_), .. }) {
+        problems.push("`append` applies to repeated fields".to_owned());
+    }
+
+    let flag = options.message("flag");
+    let short = flag.text("short").map(|text| text.parse().ok().filter(char::is_ascii_alphanumeric));
+    if short == Some(None) {
+        problems.push("a short flag is one letter or digit".to_owned());
+    }
+    spec.flag = Flag {
+        name: flag.text("name").map(Into::into),
+        short: short.flatten(),
+        usage: flag.text("usage").map(Into::into),
+        deprecated: flag.text("deprecated").map(Into::into),
+        hidden: flag.flag("hidden"),
+        skip: flag.flag("skip"),
+        hex: flag.flag("hex"),
+        formats: flag.texts("formats").into_iter().map(Into::into).collect(),
+    };
+}

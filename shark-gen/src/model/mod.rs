@@ -1,0 +1,142 @@
+//! A checked schema: descriptors, with what Shark makes of each.
+//!
+//! Fields hold the runtime's own [`Field`](shark::__private::Field), so the Rust code and the schema
+//! that the command line uses come from the same data.
+
+mod build;
+mod defaults;
+mod field;
+mod protovalidate;
+mod recursion;
+mod rules;
+mod selection;
+mod types;
+
+use prost_reflect::{EnumDescriptor, FieldDescriptor, MessageDescriptor, OneofDescriptor};
+use shark::__private::{self as runtime, Builder, Declaration, Kind, Rule, Type};
+use shark::{Problem, Schema};
+
+/// `Kind::Table` and `Kind::Enum` are indices into `messages` and `enums`.
+pub struct Model {
+    pub messages: Vec<Message>,
+    pub enums: Vec<Enum>,
+    pub warnings: Vec<Problem>,
+}
+
+pub struct Message {
+    pub descriptor: MessageDescriptor,
+    pub doc: String,
+    pub members: Vec<Member>,
+    /// Paths of Rust functions.
+    pub customs: Vec<String>,
+    pub allow_unknown: bool,
+}
+
+pub enum Member {
+    Field(Box<Field>),
+    Oneof(Oneof),
+}
+
+pub struct Oneof {
+    pub descriptor: OneofDescriptor,
+    pub doc: String,
+    pub required: bool,
+    pub fields: Vec<Field>,
+}
+
+pub struct Field {
+    pub descriptor: FieldDescriptor,
+    pub spec: runtime::Field,
+    /// The Rust type is an `Option`. A validation rule can still require the key.
+    pub is_option: bool,
+    /// The default or suggestion is one that the schema declares, not the type's zero value.
+    pub has_declared_value: bool,
+    /// The field leads back to its own message.
+    pub is_boxed: bool,
+}
+
+pub struct Enum {
+    pub descriptor: EnumDescriptor,
+    pub doc: String,
+    /// One for each number, in the order of declaration. Later names for a number are its aliases.
+    pub values: Vec<(i32, runtime::EnumValue)>,
+    pub repr: Option<&'static str>,
+}
+
+impl Member {
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Field(field) => field.descriptor.name(),
+            Self::Oneof(oneof) => oneof.descriptor.name(),
+        }
+    }
+
+    pub fn fields(&self) -> &[Field] {
+        match self {
+            Self::Field(field) => std::slice::from_ref(field),
+            Self::Oneof(oneof) => &oneof.fields,
+        }
+    }
+}
+
+impl Message {
+    pub fn fields(&self) -> impl Iterator<Item = &Field> {
+        self.members.iter().flat_map(Member::fields)
+    }
+
+    /// The rules that go with each use of the message as a type.
+    pub fn rules(&self) -> impl Iterator<Item = Rule> {
+        self.customs.iter().map(|path| Rule::Custom(path.clone().into(), None))
+    }
+
+    fn declaration(&self, messages: &[Self]) -> Declaration {
+        let mut declaration = Declaration::default();
+        declaration.name = self.descriptor.full_name().to_owned().into();
+        (declaration.doc, declaration.allow_unknown) = (self.doc.clone().into(), self.allow_unknown);
+        let spec = |field: &Field| {
+            let mut spec = field.spec.clone();
+            add_message_rules(&mut spec.ty, messages);
+            spec
+        };
+        for member in &self.members {
+            match member {
+                Member::Field(field) => declaration.push(spec(field)),
+                Member::Oneof(oneof) => {
+                    declaration.oneof(oneof.descriptor.name().to_owned().into(), oneof.required, oneof.fields.iter().map(spec));
+                }
+            }
+        }
+        declaration
+    }
+}
+
+fn add_message_rules(ty: &mut Type, messages: &[Message]) {
+    match &mut ty.kind {
+        Kind::Table(id) => drop(ty.rules.splice(0..0, messages[*id].rules())),
+        Kind::List(element) | Kind::Map(_, element) => add_message_rules(element, messages),
+        _ => {}
+    }
+}
+
+impl Model {
+    /// The schema that the derive would give for the message at `root`.
+    pub fn schema(&self, root: usize) -> Schema {
+        let mut builder = builder_with(&self.enums);
+        for message in &self.messages {
+            let id = builder.reserve_table();
+            builder.define_table(id, message.declaration(&self.messages));
+        }
+        let mut root = Kind::Table(root).into();
+        add_message_rules(&mut root, &self.messages);
+        builder.finish(root)
+    }
+}
+
+fn builder_with(enums: &[Enum]) -> Builder {
+    let mut builder = Builder::default();
+    for Enum { descriptor, values, .. } in enums {
+        let values = values.iter().map(|(_, value)| value.clone()).collect();
+        builder.add_enum(runtime::Enum { name: descriptor.full_name().to_owned().into(), values, open: false });
+    }
+    builder
+}

@@ -1,0 +1,56 @@
+//! Decides which files' types are part of the model.
+
+use std::collections::BTreeMap;
+
+use prost_reflect::{EnumDescriptor, FieldDescriptor, FileDescriptor, Kind, MessageDescriptor};
+
+use super::types::is_mapped;
+use crate::parse::{OPTIONS_FILE, Protos};
+
+/// The listed files and their imports, by name. An import that only defines options is left out
+/// unless a field uses one of its types.
+pub fn files(protos: &Protos) -> Vec<FileDescriptor> {
+    let mut selected = BTreeMap::new();
+    let mut pending: Vec<_> = protos.listed.iter().filter_map(|name| protos.pool.get_file_by_name(name)).collect();
+    pending.retain(|file| file.name() != OPTIONS_FILE);
+    while let Some(file) = pending.pop() {
+        if selected.insert(file.name().to_owned(), file.clone()).is_none() {
+            pending.extend(file.dependencies().filter(|import| !defines_options(import)));
+            let fields = messages(&file).into_iter().flat_map(|message| message.fields().collect::<Vec<_>>());
+            pending.extend(fields.filter_map(|field| home_of_type(&field)));
+        }
+    }
+    selected.into_values().collect()
+}
+
+fn defines_options(file: &FileDescriptor) -> bool {
+    file.package_name().starts_with("google.protobuf")
+        || file.extensions().any(|extension| extension.containing_message().package_name() == "google.protobuf")
+}
+
+fn home_of_type(field: &FieldDescriptor) -> Option<FileDescriptor> {
+    match field.kind() {
+        Kind::Message(entry) if entry.is_map_entry() => home_of_type(&entry.map_entry_value_field()),
+        Kind::Message(message) => (!is_mapped(&message)).then(|| message.parent_file()),
+        Kind::Enum(enumeration) => Some(enumeration.parent_file()),
+        _ => None,
+    }
+}
+
+/// The messages that become structs, each before those nested in it.
+pub fn messages(file: &FileDescriptor) -> Vec<MessageDescriptor> {
+    fn add(message: MessageDescriptor, all: &mut Vec<MessageDescriptor>) {
+        if !message.is_map_entry() && !is_mapped(&message) {
+            all.push(message.clone());
+            message.child_messages().for_each(|child| add(child, all));
+        }
+    }
+    let mut all = Vec::new();
+    file.messages().for_each(|message| add(message, &mut all));
+    all
+}
+
+pub fn enums(file: &FileDescriptor) -> Vec<EnumDescriptor> {
+    let nested = messages(file).into_iter().flat_map(|message| message.child_enums().collect::<Vec<_>>());
+    file.enums().chain(nested).collect()
+}

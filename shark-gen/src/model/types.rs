@@ -1,0 +1,69 @@
+//! Maps protobuf's types to Shark's.
+
+use prost_reflect::{FieldDescriptor, Kind as Proto, MessageDescriptor};
+use shark::__private::{Builder, Kind, Type};
+use shark::types::{self, Any, Bytes, Duration, FieldMask, ListValue, Struct, Timestamp};
+use shark::Setting;
+
+use super::build::Context;
+
+/// Whether the message becomes one of Shark's own types or a plain value, not a struct.
+pub fn is_mapped(message: &MessageDescriptor) -> bool {
+    well_known(message).is_some()
+}
+
+fn of<T: Setting>() -> Type {
+    T::describe(&mut Builder::default())
+}
+
+fn well_known(message: &MessageDescriptor) -> Option<Type> {
+    Some(match message.full_name().strip_prefix("google.protobuf.")? {
+        "Duration" => of::<Duration>(),
+        "Timestamp" => of::<Timestamp>(),
+        "Any" => of::<Any>(),
+        "FieldMask" => of::<FieldMask>(),
+        "Struct" => of::<Struct>(),
+        "Value" => of::<types::Value>(),
+        "ListValue" => of::<ListValue>(),
+        _ if message.parent_file().name() == "google/protobuf/wrappers.proto" => scalar(&message.get_field(1)?.kind())?,
+        _ => return None,
+    })
+}
+
+fn scalar(kind: &Proto) -> Option<Type> {
+    Some(match kind {
+        Proto::Double => of::<f64>(),
+        Proto::Float => of::<f32>(),
+        Proto::Int32 | Proto::Sint32 | Proto::Sfixed32 => of::<i32>(),
+        Proto::Int64 | Proto::Sint64 | Proto::Sfixed64 => of::<i64>(),
+        Proto::Uint32 | Proto::Fixed32 => of::<u32>(),
+        Proto::Uint64 | Proto::Fixed64 => of::<u64>(),
+        Proto::Bool => of::<bool>(),
+        Proto::String => of::<String>(),
+        Proto::Bytes => of::<Bytes>(),
+        Proto::Message(message) => return well_known(message),
+        Proto::Enum(_) => return None,
+    })
+}
+
+impl Context<'_> {
+    pub fn field_type(&self, field: &FieldDescriptor) -> Type {
+        match field.kind() {
+            Proto::Message(entry) if field.is_map() => {
+                Type::map(self.value_type(&entry.map_entry_key_field()), self.value_type(&entry.map_entry_value_field()))
+            }
+            _ if field.is_list() => Type::list(self.value_type(field)),
+            _ => self.value_type(field),
+        }
+    }
+
+    fn value_type(&self, field: &FieldDescriptor) -> Type {
+        let named = match field.kind() {
+            Proto::Message(message) => self.ids.get(message.full_name()).map(|&id| Kind::Table(id).into()),
+            Proto::Enum(enumeration) => self.ids.get(enumeration.full_name()).map(|&id| Kind::Enum(id).into()),
+            _ => None,
+        };
+        // Only a map's entry type, used outside its map, is neither.
+        named.or_else(|| scalar(&field.kind())).unwrap_or_else(of::<Struct>)
+    }
+}

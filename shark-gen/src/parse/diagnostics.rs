@@ -1,0 +1,59 @@
+//! Turns protox's errors into ours.
+
+use std::collections::BTreeMap;
+
+use miette::Diagnostic;
+use shark::__private::{Cursor, place_in_text, quoted};
+use shark::{Location, Problem};
+
+use super::resolver::SourceFile;
+use crate::error::{Error, schema_problem};
+
+pub fn explain(error: &protox::Error, sources: &BTreeMap<String, SourceFile>) -> Error {
+    let source = error.file().and_then(|name| sources.get(name));
+    if let Some(problem) = source.filter(|_| error.is_parse()).and_then(edition) {
+        return problem.into();
+    }
+    let all = std::iter::once(error as &dyn Diagnostic).chain(error.related().into_iter().flatten());
+    let place = |diagnostic: &dyn Diagnostic| {
+        let advice = error.is_file_not_found().then(|| "add the folder that holds it as an include root".to_owned());
+        let advice = diagnostic.help().map(|help| help.to_string()).or(advice).unwrap_or_default();
+        let message = diagnostic.to_string().replace("JSON name ''", "the same JSON name");
+        let Some(source) = source else { return schema_problem(message).with_fix(advice) };
+        // Of "first defined here" and "defined again here", the later is the mistake.
+        let mut labels: Vec<_> = diagnostic.labels().into_iter().flatten().collect();
+        labels.sort_by_key(|label| label.offset());
+        let label = labels.pop();
+        let other = labels.first().filter(|_| advice.is_empty()).map(|other| {
+            let text = source.text.get(other.offset()..other.offset() + other.len()).unwrap_or_default();
+            format!("see {} on line {}", quoted(text), Cursor::new(&source.text).seek(other.offset()).0)
+        });
+        let problem = schema_problem(message).with_fix(other.unwrap_or(advice));
+        match label.map(|label| label.offset()..label.offset() + label.len()).or_else(|| unlabelled(error, source)) {
+            Some(range) => place_in_text(&source.shown_name, &source.text, range, problem),
+            None => problem.with_location(Location::new(&source.shown_name, None)),
+        }
+    };
+    Error::from_problems(all.map(place).collect())
+}
+
+/// Where the two errors that protox gives no position are: an early end, and an import cycle.
+fn unlabelled(error: &protox::Error, source: &SourceFile) -> Option<std::ops::Range<usize>> {
+    if error.is_parse() {
+        let end = source.text.trim_end().len();
+        return Some(end..end);
+    }
+    let message = error.to_string();
+    let cycle: Vec<_> = message.strip_prefix("import cycle detected: ")?.split(" -> ").collect();
+    let imported = cycle.get(cycle.iter().position(|name| Some(*name) == error.file())? + 1)?;
+    source.text.find(&format!("\"{imported}\"")).map(|start| start..start + imported.len() + 2)
+}
+
+fn edition(source: &SourceFile) -> Option<Problem> {
+    let starts_statement = |at: usize| source.text[..at].rsplit('\n').next().is_some_and(|before| before.trim().is_empty());
+    let is_declaration = |at: usize| source.text[at + "edition".len()..].trim_start().starts_with('=');
+    let (at, keyword) = source.text.match_indices("edition").find(|&(at, _)| starts_statement(at) && is_declaration(at))?;
+    let problem = schema_problem("protobuf editions are not supported")
+        .with_fix("write syntax = \"proto2\" or \"proto3\", mark fields optional, and remove the features options");
+    Some(place_in_text(&source.shown_name, &source.text, at..at + keyword.len(), problem))
+}

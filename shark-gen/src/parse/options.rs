@@ -1,0 +1,63 @@
+//! Reads the values of options.
+
+use std::borrow::Cow;
+
+use prost_reflect::{DynamicMessage, ReflectMessage, Value};
+
+/// One option message, such as `(shark.idl.shark_field)`. What is not set reads as empty.
+#[derive(Clone, Default)]
+pub struct Options(Option<DynamicMessage>);
+
+impl Options {
+    /// The built-in options of a declaration.
+    pub fn new(options: DynamicMessage) -> Self {
+        Self(Some(options))
+    }
+
+    pub fn extension(&self, name: &str) -> Self {
+        let find = |options: &DynamicMessage| {
+            options.extensions().find(|(extension, _)| extension.full_name() == name)?.1.as_message().cloned()
+        };
+        Self(self.0.as_ref().and_then(find))
+    }
+
+    pub fn is_set(&self) -> bool {
+        self.0.is_some()
+    }
+
+    pub fn get(&self, name: &str) -> Option<Cow<'_, Value>> {
+        self.0.as_ref().filter(|options| options.has_field_by_name(name))?.get_field_by_name(name)
+    }
+
+    pub fn flag(&self, name: &str) -> bool {
+        self.get(name).and_then(|value| value.as_bool()).unwrap_or(false)
+    }
+
+    pub fn text(&self, name: &str) -> Option<String> {
+        self.get(name)?.as_str().map(str::to_owned)
+    }
+
+    pub fn list(&self, name: &str) -> Vec<Value> {
+        self.get(name).and_then(|value| value.as_list().map(<[_]>::to_vec)).unwrap_or_default()
+    }
+
+    pub fn texts(&self, name: &str) -> Vec<String> {
+        self.list(name).iter().filter_map(Value::as_str).map(str::to_owned).collect()
+    }
+
+    pub fn number(&self, name: &str) -> Option<i32> {
+        self.get(name)?.as_enum_number()
+    }
+
+    pub fn message(&self, name: &str) -> Self {
+        Self(self.get(name).and_then(|value| value.as_message().cloned()))
+    }
+
+    /// The names of the fields and extensions that are set.
+    pub fn names(&self) -> Vec<String> {
+        let Some(options) = &self.0 else { return Vec::new() };
+        let extensions = options.extensions().map(|(extension, _)| format!("({})", extension.full_name()));
+        let unknown = options.unknown_fields().map(|field| format!("field {} of {}", field.number(), options.descriptor().name()));
+        options.fields().map(|(field, _)| field.name().to_owned()).chain(extensions).chain(unknown).collect()
+    }
+}

@@ -1,0 +1,83 @@
+//! Reads a `.proto` file as people save it.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use shark::__private::{decode, place_in_text};
+
+use crate::error::{Error, schema_problem};
+
+/// protox's parser recurses into each pair of braces. protoc stops messages at 32 levels.
+const MAX_NESTING: usize = 64;
+
+pub fn read(path: &Path) -> Result<String, Error> {
+    let name = path.to_string_lossy();
+    let bytes = std::fs::read(path).map_err(|error| Error::io(path, format_args!("cannot read the file: {error}")))?;
+    let bytes = match bytes.as_slice() {
+        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => decode(&name, bytes)?.0.into_bytes(),
+        _ => bytes,
+    };
+    let mut scanner = Scanner::default();
+    for chunk in bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes).utf8_chunks() {
+        chunk.valid().chars().for_each(|c| scanner.push(c));
+        chunk.invalid().iter().for_each(|&byte| scanner.push_stray(byte));
+    }
+    match scanner.too_deep {
+        None => Ok(scanner.text),
+        Some(at) => {
+            let problem = schema_problem(format!("the schema is nested more than {MAX_NESTING} levels deep"));
+            Err(place_in_text(&name, &scanner.text, at..at + 1, problem).into())
+        }
+    }
+}
+
+#[derive(Default)]
+struct Scanner {
+    text: String,
+    context: Context,
+    /// The last character, unless it has been used up as the end of `/*`, `*/` or an escape.
+    previous: char,
+    depth: usize,
+    too_deep: Option<usize>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Context {
+    #[default]
+    Code,
+    String(char),
+    LineComment,
+    BlockComment,
+}
+
+impl Scanner {
+    fn push(&mut self, c: char) {
+        let (context, used_up) = match (self.context, self.previous, c) {
+            (Context::Code, '/', '/') => (Context::LineComment, true),
+            (Context::Code, '/', '*') => (Context::BlockComment, true),
+            (Context::Code, _, '"' | '\'') => (Context::String(c), true),
+            (Context::String(_), '\\', _) => (self.context, true),
+            (Context::String(quote), _, _) if c == quote || c == '\n' => (Context::Code, true),
+            (Context::LineComment, _, '\n') | (Context::BlockComment, '*', '/') => (Context::Code, true),
+            _ => (self.context, false),
+        };
+        match (context, c) {
+            (Context::Code, '{' | '<' | '[') => self.depth += 1,
+            (Context::Code, '}' | '>' | ']') => self.depth = self.depth.saturating_sub(1),
+            _ => {}
+        }
+        if self.depth > MAX_NESTING {
+            self.too_deep.get_or_insert(self.text.len());
+        }
+        (self.context, self.previous) = (context, if used_up { '\0' } else { c });
+        self.text.push(c);
+    }
+
+    /// A byte that is not UTF-8 stays that byte in a string, as with protoc, and is Latin-1 elsewhere.
+    fn push_stray(&mut self, byte: u8) {
+        match self.context {
+            Context::String(_) => drop(write!(self.text, "\\{byte:03o}")),
+            _ => self.push(char::from(byte)),
+        }
+    }
+}

@@ -1,0 +1,94 @@
+use std::path::Path;
+
+use crate::document::{Node, SerError, to_node};
+use crate::error::{Error, Problem, ProblemKind, Result};
+use crate::load::{Input, Plan};
+use crate::rules::Violations;
+use crate::schema::Schema;
+use crate::typed::{Setting, schema_of};
+use crate::write::{Keep, prepare, print, to_toml_table};
+
+/// A config that loads from TOML, checks itself, and writes itself back with comments.
+///
+/// Implement it with [`#[derive(SharkConfig)]`](derive@crate::SharkConfig).
+///
+/// ```
+/// use shark::{Deserialize, Serialize, SharkConfig};
+///
+/// #[derive(Debug, Serialize, Deserialize, SharkConfig)]
+/// struct Server {
+///     /// The port to listen on.
+///     #[shark(range(min = 1024))]
+///     port: u16,
+///     motd: Option<String>,
+/// }
+///
+/// let mut server = Server::parse_toml_str("port = 8080")?;
+/// assert!(server.serialize_to_string()?.ends_with("# The port to listen on.\n### end\nport = 8080\n"));
+///
+/// server.port = 80;
+/// assert_eq!(server.check().unwrap_err().to_string(), "Field 'port': value 80 must be >= 1024");
+/// # Ok::<(), shark::Error>(())
+/// ```
+pub trait SharkConfig: Setting {
+    /// Parses `toml`, then checks the rules. Problems are reported under the name `<string>`.
+    fn parse_toml_str(toml: &str) -> Result<Self> {
+        Plan::from(Input::Text { name: "<string>".into(), text: toml.into() }).load()
+    }
+
+    /// Parses the file at `path`, then checks the rules.
+    fn parse_toml_file(path: impl AsRef<Path>) -> Result<Self> {
+        Plan::from(Input::File { path: path.as_ref().to_owned(), optional: false }).load()
+    }
+
+    /// Writes every key as TOML, with a banner above each documented one.
+    fn serialize_to_string(&self) -> Result<String> {
+        Ok(print(Self::schema(), &prepared(Self::schema(), to_node(self), Keep::All)?))
+    }
+
+    /// Writes only the required keys, at every level.
+    fn serialize_required_to_string(&self) -> Result<String> {
+        Ok(print(Self::schema(), &prepared(Self::schema(), to_node(self), Keep::Required)?))
+    }
+
+    /// Every key, as a table. Unlike the text, a table cannot hold an integer above `i64::MAX`.
+    fn serialize_toml(&self) -> Result<toml::Table> {
+        to_toml_table(&prepared(Self::schema(), to_node(self), Keep::All)?).map_err(unwritable)
+    }
+
+    /// Only the required keys, as a table.
+    fn serialize_required_toml(&self) -> Result<toml::Table> {
+        to_toml_table(&prepared(Self::schema(), to_node(self), Keep::Required)?).map_err(unwritable)
+    }
+
+    /// Runs the rules, of this value and of every value in it.
+    fn check(&self) -> Result<()> {
+        let mut violations = Violations::default();
+        self.check_rules(&mut violations);
+        if violations.0.is_empty() { Ok(()) } else { Err(broken_rules(violations)) }
+    }
+
+    /// A starter file: see [`Schema::template`].
+    fn template() -> String {
+        Self::schema().template()
+    }
+
+    /// The description of this type.
+    fn schema() -> &'static Schema {
+        schema_of::<Self>()
+    }
+}
+
+fn prepared(schema: &Schema, node: Result<Node<'static>, SerError>, keep: Keep) -> Result<Node<'static>> {
+    node.and_then(|mut node| prepare(schema, &mut node, keep).map(|()| node)).map_err(unwritable)
+}
+
+pub(crate) fn unwritable(error: SerError) -> Error {
+    Problem::new(ProblemKind::Serialize, error.message).with_path(&error.path).into()
+}
+
+#[cold]
+fn broken_rules(violations: Violations) -> Error {
+    let problems = violations.0.iter().map(|broken| Problem::new(ProblemKind::Rule, broken.message()).with_path(broken.path()));
+    Error::from_problems(problems, 0)
+}

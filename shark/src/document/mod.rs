@@ -1,0 +1,189 @@
+//! The one tree that every input is parsed into and every output is written from.
+//!
+//! Unlike `toml::Value` it keeps order, positions and the source of each value, and holds every
+//! Rust number exactly.
+
+mod de;
+mod inline;
+mod number;
+mod ser;
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+pub use de::DeError;
+pub use inline::{write_key, write_value};
+pub use number::Number;
+pub use ser::{NodeSerializer, SerError, to_node};
+use toml_datetime::Datetime;
+
+/// How deeply tables and lists may nest. Every walk over a document recurses, and relies on this.
+pub const MAX_DEPTH: usize = 64;
+
+/// A range of bytes in one source. Spans sort in reading order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Span {
+    pub source: u32,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    /// The span of a value that no source supplied.
+    pub const NONE: Self = Self { source: u32::MAX, start: 0, end: 0 };
+
+    pub fn new(source: u32, range: Range<usize>) -> Self {
+        let narrow = |offset| u32::try_from(offset).unwrap_or(u32::MAX);
+        Self { source, start: narrow(range.start), end: narrow(range.end) }
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    pub fn or(self, fallback: Self) -> Self {
+        if self == Self::NONE { fallback } else { self }
+    }
+}
+
+// No `Debug` on these three: they hold secrets in the clear.
+#[derive(Clone)]
+pub struct Node<'a> {
+    pub value: Value<'a>,
+    pub span: Span,
+}
+
+#[derive(Clone)]
+pub enum Value<'a> {
+    Null,
+    Bool(bool),
+    Number(Number),
+    Text(Cow<'a, str>),
+    Datetime(Datetime),
+    List(Vec<Node<'a>>),
+    Table(Vec<Entry<'a>>),
+}
+
+#[derive(Clone)]
+pub struct Entry<'a> {
+    pub key: Cow<'a, str>,
+    /// Where the key is.
+    pub span: Span,
+    /// What the source says, where that is an alias of `key`.
+    pub alias: Option<Box<str>>,
+    /// The key stands for a number or a boolean. serde cannot ask for one under `flatten`.
+    pub typed_key: bool,
+    pub node: Node<'a>,
+}
+
+impl<'a> Entry<'a> {
+    pub fn new(key: impl Into<Cow<'a, str>>, span: Span, node: Node<'a>) -> Self {
+        Self { key: key.into(), span, alias: None, typed_key: false, node }
+    }
+
+    /// The key as the source spells it.
+    pub fn spelling(&self) -> &str {
+        self.alias.as_deref().unwrap_or(&self.key)
+    }
+}
+
+impl<'a> From<Value<'a>> for Node<'a> {
+    fn from(value: Value<'a>) -> Self {
+        Self { value, span: Span::NONE }
+    }
+}
+
+impl<'a> Node<'a> {
+    pub fn text(text: impl Into<Cow<'a, str>>, span: Span) -> Self {
+        Self { value: Value::Text(text.into()), span }
+    }
+
+    pub fn empty_table(span: Span) -> Self {
+        Self { value: Value::Table(Vec::new()), span }
+    }
+
+    pub fn as_str(&self) -> Option<&str> {
+        match &self.value {
+            Value::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    pub fn is_null(&self) -> bool {
+        matches!(self.value, Value::Null)
+    }
+
+    pub fn is_table(&self) -> bool {
+        matches!(self.value, Value::Table(_))
+    }
+
+    /// Whether this is a list that TOML can write as `[[tables]]`.
+    pub fn is_table_list(&self) -> bool {
+        !self.items().is_empty() && self.items().iter().all(Self::is_table)
+    }
+
+    /// The entries of a table; nothing for any other value.
+    pub fn entries(&self) -> &[Entry<'a>] {
+        match &self.value {
+            Value::Table(entries) => entries,
+            _ => &[],
+        }
+    }
+
+    /// The items of a list; nothing for any other value.
+    pub fn items(&self) -> &[Node<'a>] {
+        match &self.value {
+            Value::List(items) => items,
+            _ => &[],
+        }
+    }
+
+    pub fn entry(&self, key: &str) -> Option<&Entry<'a>> {
+        self.entries().iter().find(|entry| entry.key == key)
+    }
+
+    /// A copy that borrows nothing, with every span replaced by `span`.
+    pub fn detached(&self, span: Span) -> Node<'static> {
+        let value = match &self.value {
+            Value::Null => Value::Null,
+            Value::Bool(value) => Value::Bool(*value),
+            Value::Number(value) => Value::Number(*value),
+            Value::Datetime(value) => Value::Datetime(*value),
+            Value::Text(text) => Value::Text(text.to_string().into()),
+            Value::List(items) => Value::List(items.iter().map(|item| item.detached(span)).collect()),
+            Value::Table(entries) => {
+                let detach = |entry: &Entry<'_>| Entry::new(entry.key.to_string(), span, entry.node.detached(span));
+                Value::Table(entries.iter().map(detach).collect())
+            }
+        };
+        Node { value, span }
+    }
+
+    /// Removes the entries that serde wrote for a `None`.
+    pub fn drop_nulls(&mut self) {
+        match &mut self.value {
+            Value::List(items) => items.iter_mut().for_each(Self::drop_nulls),
+            Value::Table(entries) => {
+                entries.retain(|entry| !entry.node.is_null());
+                entries.iter_mut().for_each(|entry| entry.node.drop_nulls());
+            }
+            _ => {}
+        }
+    }
+
+    /// What kind of value this is, in the words of a message.
+    pub fn kind_name(&self) -> &'static str {
+        match &self.value {
+            Value::Null => "null",
+            Value::Bool(_) => "a boolean",
+            Value::Number(number) if number.is_integer() => "an integer",
+            Value::Number(_) => "a float",
+            Value::Text(_) => "a string",
+            Value::Datetime(Datetime { date: None, .. }) => "a time",
+            Value::Datetime(Datetime { time: None, .. }) => "a date",
+            Value::Datetime(_) => "a date and time",
+            Value::List(_) => "a list",
+            Value::Table(_) => "a table",
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! Any Rust number, compared exactly with any other.
+
+use std::cmp::Ordering;
+use std::fmt;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Number {
+    Int(i128),
+    /// Above `i128::MAX`.
+    Huge(u128),
+    F32(f32),
+    F64(f64),
+}
+
+impl Number {
+    /// Reads an integer of any size that Rust has.
+    pub fn parse_integer(digits: &str, radix: u32) -> Option<Self> {
+        let signed = i128::from_str_radix(digits, radix).map(Self::Int);
+        signed.or_else(|_| u128::from_str_radix(digits, radix).map(Self::Huge)).ok()
+    }
+
+    /// Reads a float, unless it is too large to be finite.
+    pub fn parse_float(text: &str) -> Option<Self> {
+        let value: f64 = text.parse().ok()?;
+        let overflowed = value.is_infinite() && text.contains(|c: char| c.is_ascii_digit());
+        (!overflowed).then_some(Self::F64(value))
+    }
+
+    pub fn parse(text: &str) -> Option<Self> {
+        Self::parse_integer(text, 10).or_else(|| Self::parse_float(text))
+    }
+
+    pub fn is_integer(self) -> bool {
+        matches!(self, Self::Int(_) | Self::Huge(_))
+    }
+
+    #[inline]
+    pub fn to_f64(self) -> f64 {
+        match self {
+            Self::Int(value) => value as f64,
+            Self::Huge(value) => value as f64,
+            Self::F32(value) => value.into(),
+            Self::F64(value) => value,
+        }
+    }
+
+    /// The nearest `f32`, unless that would turn a finite number infinite or a small one to zero.
+    pub fn to_f32(self) -> Option<f32> {
+        let wide = self.to_f64();
+        let narrow = wide as f32;
+        (narrow.is_finite() == wide.is_finite() && (narrow == 0.0) == (wide == 0.0)).then_some(narrow)
+    }
+
+    /// The `f64` with the shortest spelling that narrows to `value`: 0.1 for `0.1f32`.
+    pub fn widen(value: f32) -> f64 {
+        // Readers parse an f64 and then narrow it, which for a few values rounds the wrong way.
+        let short = value.to_string().parse::<f64>().ok();
+        short.filter(|&short| short as f32 == value).unwrap_or(value.into())
+    }
+
+    /// Compares an integer with a float, rounding neither.
+    #[inline]
+    fn compare_to_float(self, float: f64) -> Option<Ordering> {
+        // Rounding is monotonic, so only a tie needs a second look, and then `float` is whole.
+        match (self.to_f64().partial_cmp(&float)?, self) {
+            (Ordering::Equal, Self::Int(_)) if float >= i128::MAX as f64 => Some(Ordering::Less),
+            (Ordering::Equal, Self::Huge(_)) if float >= u128::MAX as f64 => Some(Ordering::Less),
+            (Ordering::Equal, Self::Int(value)) => Some(value.cmp(&(float as i128))),
+            (Ordering::Equal, Self::Huge(value)) => Some(value.cmp(&(float as u128))),
+            (order, _) => Some(order),
+        }
+    }
+}
+
+impl PartialOrd for Number {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        use Number::{F32, F64, Huge, Int};
+        match (*self, *other) {
+            (Int(a), Int(b)) => Some(a.cmp(&b)),
+            (Huge(a), Huge(b)) => Some(a.cmp(&b)),
+            (Int(_), Huge(_)) => Some(Ordering::Less),
+            (Huge(_), Int(_)) => Some(Ordering::Greater),
+            // `0.1` as the bound of an f32 means the f32 that `0.1` in a file becomes.
+            (F32(a), b @ F64(wide)) => b.to_f32().map_or(f64::from(a).partial_cmp(&wide), |b| a.partial_cmp(&b)),
+            (a @ F64(_), b @ F32(_)) => b.partial_cmp(&a).map(Ordering::reverse),
+            (F32(a), F32(b)) => a.partial_cmp(&b),
+            (F64(a), F64(b)) => a.partial_cmp(&b),
+            (a @ (Int(_) | Huge(_)), b) => a.compare_to_float(b.to_f64()),
+            (a, b) => b.compare_to_float(a.to_f64()).map(Ordering::reverse),
+        }
+    }
+}
+
+impl PartialEq for Number {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.partial_cmp(other) == Some(Ordering::Equal)
+    }
+}
+
+/// Writes the number as TOML spells it.
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Int(value) => value.fmt(f),
+            Self::Huge(value) => value.fmt(f),
+            Self::F32(value) => Self::F64(Self::widen(value)).fmt(f),
+            Self::F64(value) if value.is_nan() => f.write_str("nan"),
+            Self::F64(value) => write!(f, "{value:?}"),
+        }
+    }
+}
+
+macro_rules! from_primitives {
+    ($($variant:ident($($ty:ty),+))+) => {$($(
+        impl From<$ty> for Number {
+            #[inline]
+            fn from(value: $ty) -> Self {
+                Self::$variant(value as _)
+            }
+        }
+    )+)+};
+}
+
+from_primitives!(Int(i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, usize) F32(f32) F64(f64));
+
+impl From<u128> for Number {
+    #[inline]
+    fn from(value: u128) -> Self {
+        i128::try_from(value).map_or(Self::Huge(value), Self::Int)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Number;
+
+    #[test]
+    fn integers_and_floats_compare_without_rounding() {
+        let edge = 1_i64 << 53;
+        assert!(Number::from(edge + 1) > Number::from(edge as f64));
+        assert!(Number::from(u64::MAX) < Number::from(u64::MAX as f64));
+        assert!(Number::from(i128::MAX) < Number::from(i128::MAX as f64));
+        assert!(Number::from(u128::MAX) < Number::from(u128::MAX as f64));
+        assert!(Number::from(-1) < Number::from(u128::MAX));
+        assert_eq!(Number::from(3), Number::from(3.0));
+        assert_eq!(Number::from(0.1_f32), Number::from(0.1));
+        assert!(Number::from(0.0_f32) < Number::from(1e-300));
+    }
+
+    #[test]
+    fn an_f32_survives_being_read_as_an_f64() {
+        assert_eq!(Number::from(0.1_f32).to_string(), "0.1");
+        let rounds_twice = 7.038_531e-26_f32;
+        assert_eq!(Number::from(rounds_twice).to_string().parse::<f64>().unwrap() as f32, rounds_twice);
+    }
+}

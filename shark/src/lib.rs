@@ -1,0 +1,87 @@
+//! Typed configuration that loads from TOML, checks itself, explains every mistake with file and
+//! line, and writes itself back with comments.
+//!
+//! Derive [`SharkConfig`](trait@SharkConfig) for a struct, or let `shark-gen` generate one from a
+//! `.proto` schema and bring it in with [`include_config!`]. Use a [`Loader`] for more than one file.
+//!
+//! ```
+//! use shark::{Deserialize, Serialize, SharkConfig};
+//!
+//! #[derive(Debug, Serialize, Deserialize, SharkConfig)]
+//! struct Server {
+//!     #[shark(format = "hostname")]
+//!     host: String,
+//!     #[shark(range(min = 1024))]
+//!     port: u16,
+//! }
+//!
+//! let error = Server::parse_toml_str("hots = 'example.com'\nport = 80").unwrap_err();
+//! assert_eq!(
+//!     error.to_string(),
+//!     "<string>:1:1: Field 'hots': unknown key; did you mean 'host'?\n\
+//!      <string>:2:8: Field 'port': value 80 must be >= 1024"
+//! );
+//! ```
+//!
+//! A crate that does not depend on serde itself adds `#[serde(crate = "shark::serde")]` to its types.
+
+#![warn(missing_docs)]
+
+pub mod check;
+pub mod types;
+pub mod with;
+
+mod config;
+mod error;
+mod secret;
+mod unpack;
+
+// These have `pub` items for `__private`, which are not API and need no docs.
+#[allow(missing_docs)]
+mod document;
+#[allow(missing_docs)]
+mod inspect;
+#[allow(missing_docs)]
+mod load;
+mod locate;
+#[allow(missing_docs)]
+mod path;
+#[allow(missing_docs)]
+mod rules;
+#[allow(missing_docs)]
+mod schema;
+#[allow(missing_docs)]
+mod source;
+#[allow(missing_docs)]
+mod typed;
+mod wording;
+#[allow(missing_docs)]
+mod write;
+
+#[doc(hidden)]
+#[path = "private.rs"]
+pub mod __private;
+
+pub use config::SharkConfig;
+pub use error::{Error, Location, Problem, ProblemKind, Result};
+pub use load::Loader;
+pub use schema::Schema;
+pub use secret::Secret;
+#[doc(no_inline)]
+pub use serde::{Deserialize, Serialize};
+pub use shark_derive::SharkConfig;
+pub use typed::Setting;
+pub use {garde, serde, toml};
+
+/// Includes the module tree that `shark_gen` wrote in this crate's build script.
+///
+/// It works at the crate root or inside any module.
+#[macro_export]
+macro_rules! include_config {
+    () => {
+        ::core::include!(::core::concat!(
+            ::core::env!("OUT_DIR", "include_config! needs a build.rs that calls shark_gen::compile"),
+            "/shark/mod.rs"
+        ));
+    };
+}

@@ -1,0 +1,103 @@
+use std::fmt;
+use std::marker::PhantomData;
+use std::path::Path;
+
+use super::{Input, Plan};
+use crate::check::Checker;
+use crate::error::Result;
+use crate::typed::Setting;
+
+/// Loads a config from layers.
+///
+/// Tables merge deeply, and required keys and rules apply to the merged result. Nothing is read
+/// before [`load`](Self::load), which can be called again.
+///
+/// ```
+/// use shark::{Deserialize, Loader, Serialize, SharkConfig};
+///
+/// #[derive(Serialize, Deserialize, SharkConfig)]
+/// struct Server {
+///     host: String,
+///     port: u16,
+/// }
+///
+/// let server = Loader::<Server>::new()
+///     .text("built-in", "host = 'localhost'\nport = 80")
+///     .text("site", "port = 8080")
+///     .load()?;
+/// assert_eq!((server.host.as_str(), server.port), ("localhost", 8080));
+/// # Ok::<(), shark::Error>(())
+/// ```
+#[must_use]
+pub struct Loader<T> {
+    pub(crate) plan: Plan<'static>,
+    config: PhantomData<fn() -> T>,
+}
+
+impl<T: Setting> Loader<T> {
+    /// A loader with no layers, which gives the defaults.
+    pub fn new() -> Self {
+        Self { plan: Plan::default(), config: PhantomData }
+    }
+
+    /// Adds a file that must exist. It is not looked for in any other folder.
+    pub fn file(mut self, path: impl AsRef<Path>) -> Self {
+        self.plan.inputs.push(Input::File { path: path.as_ref().to_owned(), optional: false });
+        self
+    }
+
+    /// Adds a file that may be absent. One that is there but cannot be read is an error.
+    pub fn optional_file(mut self, path: impl AsRef<Path>) -> Self {
+        self.plan.inputs.push(Input::File { path: path.as_ref().to_owned(), optional: true });
+        self
+    }
+
+    /// Adds TOML text. Problems in it are reported under `name`.
+    pub fn text(mut self, name: impl Into<String>, toml: impl Into<String>) -> Self {
+        self.plan.inputs.push(Input::Text { name: name.into().into(), text: toml.into().into() });
+        self
+    }
+
+    /// Adds a [checker](crate::check) for the value at `path`, where `[*]` stands for every item.
+    pub fn add_checker(mut self, path: impl Into<String>, checker: impl Into<Checker>) -> Self {
+        self.plan.checkers.push((path.into(), checker.into()));
+        self
+    }
+
+    /// Makes an unknown key a warning instead of an error.
+    pub fn allow_unknown(mut self) -> Self {
+        self.plan.allow_unknown = true;
+        self
+    }
+
+    /// Sets the size above which an input is refused. It is 64 MiB unless set, and 2 GiB at most.
+    pub fn max_size(mut self, bytes: usize) -> Self {
+        self.plan.max_size = bytes.min(crate::source::LARGEST_MAX_SIZE);
+        self
+    }
+
+    /// Reads the layers and gives the config, or every problem with it. Warnings go to `log`.
+    pub fn load(&self) -> Result<T> {
+        self.plan.load()
+    }
+}
+
+impl<T: Setting> Default for Loader<T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T> Clone for Loader<T> {
+    fn clone(&self) -> Self {
+        Self { plan: self.plan.clone(), config: PhantomData }
+    }
+}
+
+/// Names the files and texts, and shows nothing that is in them.
+impl<T> fmt::Debug for Loader<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let inputs: Vec<_> = self.plan.inputs.iter().map(Input::name).collect();
+        f.debug_struct("Loader").field("inputs", &inputs).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,122 @@
+//! Rewrites one layer into the spelling that the rest of the loader expects.
+
+use crate::document::{Entry, Node, Number, Value};
+use crate::error::{Problem, ProblemKind};
+use crate::inspect::Findings;
+use crate::path::{Path, Step};
+use crate::schema::{Field, Kind, Schema, Selection, Table, Type};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Dialect {
+    Toml,
+    /// Also takes protobuf's JSON spellings: lowerCamel keys and quoted numbers.
+    Json,
+}
+
+pub fn respell(schema: &Schema, layer: &mut Node<'_>, dialect: Dialect, findings: &mut Findings) {
+    if dialect != Dialect::Toml || schema.respells_keys() {
+        Respeller { schema, dialect, findings, path: Path::default() }.value(schema.root(), layer);
+    }
+}
+
+struct Respeller<'a> {
+    schema: &'a Schema,
+    dialect: Dialect,
+    findings: &'a mut Findings,
+    path: Path,
+}
+
+impl Respeller<'_> {
+    fn value(&mut self, ty: &Type, node: &mut Node<'_>) {
+        let ty = self.schema.narrow(ty, node);
+        match (&ty.kind, &mut node.value) {
+            (Kind::Table(id), Value::Table(entries)) => self.table(self.schema.table(*id), entries),
+            (Kind::Map(..), Value::Table(entries)) => entries.iter_mut().for_each(|entry| self.map_entry(ty, entry)),
+            (_, Value::List(items)) => {
+                for (index, item) in items.iter_mut().enumerate() {
+                    if let Some(ty) = ty.item(index) {
+                        self.below(|| Step::Index(index), ty, item);
+                    }
+                }
+            }
+            (kind, value) if self.dialect == Dialect::Json => {
+                if let Some(number) = json_number(kind, value) {
+                    *value = Value::Number(number);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn below(&mut self, step: impl FnOnce() -> Step, ty: &Type, node: &mut Node<'_>) {
+        if !matches!(node.value, Value::Table(_) | Value::List(_)) {
+            return self.value(ty, node);
+        }
+        self.path.0.push(step());
+        self.value(ty, node);
+        self.path.0.pop();
+    }
+
+    fn map_entry(&mut self, map: &Type, entry: &mut Entry<'_>) {
+        if let Kind::Map(key, value) = &map.kind {
+            entry.typed_key = matches!(key.kind, Kind::Int(_) | Kind::Bool);
+            self.below(|| Step::Key(entry.key.to_string()), value, &mut entry.node);
+        }
+    }
+
+    fn table(&mut self, table: &Table, entries: &mut Vec<Entry<'_>>) {
+        let selection = table.select(self.schema, entries);
+        let mut index = 0;
+        while let Some(entry) = entries.get(index) {
+            let field = self.field(table, &selection, &entry.key);
+            if let Some(field) = field.filter(|field| field.key != entry.key) {
+                if let Some(twin) = entries.iter().find(|other| other.key == field.key) {
+                    self.report_twins(entry, twin);
+                    entries.remove(index);
+                    continue;
+                }
+                let entry = &mut entries[index];
+                entry.alias = Some(std::mem::replace(&mut entry.key, field.key.clone()).into());
+            }
+            let entry = &mut entries[index];
+            match (field, table.rest(&selection)) {
+                (Some(field), _) => {
+                    let spelling = entry.alias.as_deref().unwrap_or(&entry.key);
+                    self.below(|| Step::Key(spelling.to_owned()), &field.ty, &mut entry.node);
+                }
+                (None, Some(rest)) => self.map_entry(rest, entry),
+                (None, None) => {}
+            }
+            index += 1;
+        }
+    }
+
+    fn field<'t>(&self, table: &'t Table, selection: &Selection, key: &str) -> Option<&'t Field> {
+        let in_json = || table.fields.iter().find(|field| field.json_key() == key);
+        table.field(key, selection).or_else(|| (self.dialect == Dialect::Json).then(in_json).flatten())
+    }
+
+    fn report_twins(&mut self, entry: &Entry<'_>, twin: &Entry<'_>) {
+        let (first, second) = if entry.span < twin.span { (entry, twin) } else { (twin, entry) };
+        self.findings.error(second.span, || {
+            Problem::new(ProblemKind::Conflict, format!("is another name for '{}', which is set too", first.spelling()))
+                .with_fix(format!("keep only '{}'", twin.key))
+                .with_path(&self.path.with_key(second.spelling()))
+        });
+    }
+}
+
+/// A number that protobuf's JSON spells as a string, or a whole one that it spells as a float.
+fn json_number(kind: &Kind, value: &Value<'_>) -> Option<Number> {
+    let number = match value {
+        Value::Text(text) => Number::parse(text)?,
+        Value::Number(number) => *number,
+        _ => return None,
+    };
+    let is_exact = |float: f64| float.fract() == 0.0 && float.abs() < (1_u64 << f64::MANTISSA_DIGITS) as f64;
+    match (kind, number) {
+        (Kind::Int(_), Number::F64(float)) => is_exact(float).then_some(Number::Int(float as i128)),
+        (Kind::Int(_) | Kind::F32 | Kind::F64, _) => Some(number),
+        _ => None,
+    }
+}

@@ -1,0 +1,116 @@
+//! One function per rule.
+
+use std::collections::HashMap;
+use std::fmt::Display;
+use std::ops::Bound::{self, Excluded, Included, Unbounded};
+
+use garde::rules::{contains::Contains, prefix::Prefix, suffix::Suffix};
+
+use super::{Format, Pattern, Scalar, Violation, Violations};
+use crate::wording::{alternatives, quoted};
+
+type Verdict = Result<(), Violation>;
+
+/// Unlike garde's range this has open ends, and refuses NaN, which is inside no bound.
+#[inline]
+pub fn range<T: PartialOrd + Display>(value: T, min: Bound<T>, max: Bound<T>) -> Verdict {
+    let above = match &min {
+        Included(min) => value >= *min,
+        Excluded(min) => value > *min,
+        Unbounded => true,
+    };
+    let below = match &max {
+        Included(max) => value <= *max,
+        Excluded(max) => value < *max,
+        Unbounded => true,
+    };
+    if above && below {
+        return Ok(());
+    }
+    let demand = if above { at_most(max) } else { at_least(min) };
+    Err(Violation::about("value", &value, format_args!("must be {}", demand.unwrap_or_default())))
+}
+
+pub(super) fn at_least<T: Display>(min: Bound<T>) -> Option<String> {
+    comparison('>', min)
+}
+
+pub(super) fn at_most<T: Display>(max: Bound<T>) -> Option<String> {
+    comparison('<', max)
+}
+
+#[cold]
+fn comparison<T: Display>(sign: char, bound: Bound<T>) -> Option<String> {
+    match bound {
+        Included(bound) => Some(format!("{sign}= {bound}")),
+        Excluded(bound) => Some(format!("{sign} {bound}")),
+        Unbounded => None,
+    }
+}
+
+#[inline]
+pub fn length(length: usize, min: Option<usize>, max: Option<usize>) -> Verdict {
+    match (min, max) {
+        (Some(min), _) if length < min => Err(Violation::about("length", &length, format_args!("must be >= {min}"))),
+        (_, Some(max)) if length > max => Err(Violation::about("length", &length, format_args!("must be <= {max}"))),
+        _ => Ok(()),
+    }
+}
+
+#[inline]
+fn text_rule(holds: bool, text: &str, demand: impl FnOnce() -> String) -> Verdict {
+    if holds { Ok(()) } else { Err(Violation::about("value", &quoted(text), format_args!("must {}", demand()))) }
+}
+
+#[inline]
+pub fn pattern(text: &str, pattern: &Pattern) -> Verdict {
+    let regex = pattern.regex().map_err(Violation::new)?;
+    text_rule(regex.is_match(text), text, || format!("match /{}/", pattern.as_str()))
+}
+
+#[inline]
+pub fn prefix(text: &str, prefix: &str) -> Verdict {
+    text_rule(text.validate_prefix(prefix), text, || format!("start with {}", quoted(prefix)))
+}
+
+#[inline]
+pub fn suffix(text: &str, suffix: &str) -> Verdict {
+    text_rule(text.validate_suffix(suffix), text, || format!("end with {}", quoted(suffix)))
+}
+
+#[inline]
+pub fn contains(text: &str, part: &str) -> Verdict {
+    text_rule(text.validate_contains(part), text, || format!("contain {}", quoted(part)))
+}
+
+#[inline]
+pub fn format(text: &str, format: Format) -> Verdict {
+    text_rule(format.accepts(text), text, || format!("be {}", format.description()))
+}
+
+#[inline]
+pub fn allow(value: &Scalar<'_>, allowed: &[Scalar<'_>]) -> Verdict {
+    if allowed.contains(value) {
+        return Ok(());
+    }
+    Err(Violation::about("value", value, format_args!("must be {}", alternatives(allowed))))
+}
+
+#[inline]
+pub fn deny(value: &Scalar<'_>, denied: &[Scalar<'_>]) -> Verdict {
+    if denied.contains(value) { Err(Violation::about("value", value, format_args!("is not allowed"))) } else { Ok(()) }
+}
+
+/// Reports each item that equals an earlier one. `items` pairs each with its index.
+pub fn unique<'a>(items: impl Iterator<Item = (usize, Scalar<'a>)>, out: &mut Violations) {
+    let mut seen = HashMap::new();
+    // NaN equals nothing, not even itself.
+    for (index, item) in items.filter(|(_, item)| item.partial_cmp(item).is_some()) {
+        let first = *seen.entry(item).or_insert(index);
+        if first != index {
+            let mark = out.mark();
+            out.record(Err(Violation::about("item", &index, format_args!("repeats item {first}, but items must be unique"))));
+            out.in_item(mark, index);
+        }
+    }
+}

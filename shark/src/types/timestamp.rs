@@ -1,0 +1,159 @@
+use std::fmt;
+use std::str::FromStr;
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use jiff::SignedDuration;
+use jiff::civil::DateTime;
+use serde::de::{Error as _, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use toml_datetime::de::VisitMap;
+use toml_datetime::{Datetime, Offset};
+
+use super::duration::Fraction;
+use super::{FromText, InvalidValue};
+
+const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
+const NANOS_PER_SECOND: i128 = 1_000_000_000;
+const FIRST: i128 = -62_135_596_800 * NANOS_PER_SECOND;
+const LAST: i128 = 253_402_300_800 * NANOS_PER_SECOND - 1;
+const MALFORMED: InvalidValue = InvalidValue("a timestamp has a date, a time and an offset, as in 2030-01-02T15:04:05Z");
+
+/// An instant in the years 1 to 9999, with nanosecond precision: `google.protobuf.Timestamp`.
+///
+/// It reads a TOML date-time or an RFC 3339 string, and writes an RFC 3339 string in UTC. The offset
+/// is required, because a local time means different instants on different machines.
+///
+/// ```
+/// let at: shark::types::Timestamp = "2030-01-02T12:00:00+02:00".parse()?;
+/// assert_eq!(at.to_string(), "2030-01-02T10:00:00Z");
+/// # Ok::<(), shark::types::InvalidValue>(())
+/// ```
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Timestamp {
+    seconds: i64,
+    nanos: i32,
+}
+
+impl Timestamp {
+    /// The instant `seconds` and `nanos` after the Unix epoch, held to the years 1 to 9999.
+    pub const fn new(seconds: i64, nanos: i32) -> Self {
+        Self::saturating(seconds as i128 * NANOS_PER_SECOND + nanos as i128)
+    }
+
+    /// Whole seconds since the Unix epoch, rounded down.
+    pub const fn seconds(self) -> i64 {
+        self.seconds
+    }
+
+    /// The nanoseconds after those seconds. Never negative.
+    pub const fn nanos(self) -> i32 {
+        self.nanos
+    }
+
+    const fn saturating(nanos: i128) -> Self {
+        let nanos = match nanos {
+            ..FIRST => FIRST,
+            FIRST..LAST => nanos,
+            LAST.. => LAST,
+        };
+        Self { seconds: nanos.div_euclid(NANOS_PER_SECOND) as i64, nanos: nanos.rem_euclid(NANOS_PER_SECOND) as i32 }
+    }
+
+    pub(crate) fn from_nanos(nanos: i128) -> Result<Self, InvalidValue> {
+        match nanos {
+            FIRST..=LAST => Ok(Self::saturating(nanos)),
+            _ => Err(InvalidValue("a timestamp lies in the years 1 to 9999")),
+        }
+    }
+
+    pub(crate) fn from_datetime(datetime: Datetime) -> Result<Self, InvalidValue> {
+        let Datetime { date: Some(date), time: Some(time), offset: Some(offset) } = datetime else {
+            return Err(MALFORMED);
+        };
+        let day = jiff::civil::Date::new(date.year as i16, date.month as i8, date.day as i8).map_err(|_| MALFORMED)?;
+        let offset = if let Offset::Custom { minutes } = offset { i128::from(minutes) } else { 0 };
+        let minutes = i128::from(time.hour) * 60 + i128::from(time.minute) - offset;
+        let seconds = minutes * 60 + i128::from(time.second.unwrap_or(0));
+        let nanos = seconds * NANOS_PER_SECOND + i128::from(time.nanosecond.unwrap_or(0));
+        Self::from_nanos(day.duration_since(EPOCH.date()).as_nanos() + nanos)
+    }
+}
+
+impl FromStr for Timestamp {
+    type Err = InvalidValue;
+
+    fn from_str(text: &str) -> Result<Self, InvalidValue> {
+        Self::from_datetime(text.parse().map_err(|_| MALFORMED)?)
+    }
+}
+
+impl fmt::Display for Timestamp {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let utc = EPOCH.saturating_add(SignedDuration::from_secs(self.seconds));
+        write!(f, "{utc}{}Z", Fraction(self.nanos.unsigned_abs()))
+    }
+}
+
+impl fmt::Debug for Timestamp {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl TryFrom<SystemTime> for Timestamp {
+    type Error = InvalidValue;
+
+    fn try_from(time: SystemTime) -> Result<Self, InvalidValue> {
+        Self::from_nanos(match time.duration_since(UNIX_EPOCH) {
+            Ok(after) => after.as_nanos() as i128,
+            Err(before) => -(before.duration().as_nanos() as i128),
+        })
+    }
+}
+
+impl TryFrom<Timestamp> for SystemTime {
+    type Error = InvalidValue;
+
+    fn try_from(at: Timestamp) -> Result<Self, InvalidValue> {
+        let since = SignedDuration::new(at.seconds, at.nanos);
+        let shift = if since.is_negative() { Self::checked_sub } else { Self::checked_add };
+        shift(&UNIX_EPOCH, since.unsigned_abs()).ok_or(InvalidValue("this platform's clock does not reach the timestamp"))
+    }
+}
+
+impl Serialize for Timestamp {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for Timestamp {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        if deserializer.is_human_readable() {
+            deserializer.deserialize_any(TextOrDatetime)
+        } else {
+            deserializer.deserialize_str(FromText::expecting("an RFC 3339 timestamp"))
+        }
+    }
+}
+
+struct TextOrDatetime;
+
+impl<'de> Visitor<'de> for TextOrDatetime {
+    type Value = Timestamp;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a timestamp such as 2030-01-02T15:04:05Z")
+    }
+
+    fn visit_str<E: serde::de::Error>(self, text: &str) -> Result<Timestamp, E> {
+        text.parse().map_err(E::custom)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Timestamp, A::Error> {
+        match VisitMap::next_key_seed(&mut map)? {
+            Some(VisitMap::Datetime(datetime)) => Timestamp::from_datetime(datetime).map_err(A::Error::custom),
+            _ => Err(A::Error::custom(MALFORMED)),
+        }
+    }
+}

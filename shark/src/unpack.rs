@@ -1,0 +1,58 @@
+//! Moves configs into and out of an [`Any`].
+
+use serde::Deserialize;
+
+use crate::SharkConfig;
+use crate::config::unwritable;
+use crate::document::to_node;
+use crate::error::{Problem, ProblemKind, Result};
+use crate::inspect::Findings;
+use crate::load::{Dialect, Document, Plan, Rejection, respell};
+use crate::types::{Any, Struct};
+use crate::wording::quoted;
+
+impl Any {
+    /// Wraps `config`, under the URL `type.googleapis.com/` and its schema's name.
+    pub fn pack<T: SharkConfig>(config: &T) -> Result<Self> {
+        let mut node = to_node(config).map_err(unwritable)?;
+        node.drop_nulls();
+        let fields = Struct::deserialize(&node).map_err(|error| Problem::new(ProblemKind::Serialize, error.to_string()))?;
+        Ok(Self::new(format!("type.googleapis.com/{}", T::schema().name()), fields))
+    }
+
+    /// Whether `"@type"` names `T`.
+    ///
+    /// A generated type goes by the full name of its message. A hand-written one goes by its
+    /// `#[shark(name = "…")]`, else by its own name in any package.
+    pub fn is<T: SharkConfig>(&self) -> bool {
+        let name = T::schema().name();
+        self.type_name() == name || self.type_name().rsplit('.').next() == Some(name)
+    }
+
+    /// Reads the keys as a `T`, and checks them as a load would.
+    ///
+    /// ```
+    /// use shark::{Deserialize, Serialize, SharkConfig, types::Any};
+    ///
+    /// #[derive(Serialize, Deserialize, SharkConfig)]
+    /// struct Redis {
+    ///     port: u16,
+    /// }
+    ///
+    /// let any: Any = shark::toml::from_str("'@type' = 'example.com/cache.Redis'\nport = 6379")?;
+    /// assert_eq!(any.unpack::<Redis>()?.port, 6379);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn unpack<T: SharkConfig>(&self) -> Result<T> {
+        let schema = T::schema();
+        if !self.is::<T>() {
+            let message = format!("\"@type\" names {}, not {}", quoted(self.type_name()), quoted(schema.name()));
+            return Err(Problem::new(ProblemKind::WrongType, message).into());
+        }
+        let (mut root, mut findings) = (to_node(self.fields()).map_err(unwritable)?, Findings::default());
+        // The keys were kept as they came, which may have been from protobuf's JSON.
+        respell(schema, &mut root, Dialect::Json, &mut findings);
+        let document = Document { schema, sources: &[], root, findings };
+        document.accept(&Plan::default(), Rejection::read).map(|(config, _)| config)
+    }
+}

@@ -1,0 +1,89 @@
+//! Puts users' text into messages without letting it act on a terminal.
+
+use std::borrow::Cow;
+use std::fmt::Display;
+
+/// Stands in for a secret wherever one would be shown.
+pub const HIDDEN: &str = "***";
+
+const LONGEST_QUOTE: usize = 80;
+const LONGEST_LIST: usize = 12;
+
+/// Whether `c` can move a cursor, end a line or reorder text instead of showing itself.
+pub fn is_unprintable(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{61c}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{feff}')
+        || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Appends `c`, as a TOML escape if it is unprintable.
+pub fn push_printable(out: &mut String, c: char) {
+    match c {
+        '\n' => out.push_str("\\n"),
+        '\r' => out.push_str("\\r"),
+        '\t' => out.push_str("\\t"),
+        c if is_unprintable(c) => out.push_str(&format!("\\u{:04X}", u32::from(c))),
+        c => out.push(c),
+    }
+}
+
+/// `text` on one line, with unprintable characters escaped.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    if !text.contains(is_unprintable) {
+        return Cow::Borrowed(text);
+    }
+    let mut out = String::with_capacity(text.len() + 8);
+    text.chars().for_each(|c| push_printable(&mut out, c));
+    Cow::Owned(out)
+}
+
+/// `text` in double quotes, cut short if it is long.
+pub fn quoted(text: &str) -> String {
+    let mut out = String::from('"');
+    let mut chars = text.chars();
+    for c in chars.by_ref().take(LONGEST_QUOTE) {
+        if matches!(c, '"' | '\\') {
+            out.push('\\');
+        }
+        push_printable(&mut out, c);
+    }
+    out.push_str(if chars.next().is_some() { "...\"" } else { "\"" });
+    out
+}
+
+/// `a, b or c`, cut short if there are many.
+pub fn alternatives<T: Display>(items: impl IntoIterator<Item = T>) -> String {
+    let mut items = items.into_iter();
+    let mut shown: Vec<String> = items.by_ref().take(LONGEST_LIST).map(|item| item.to_string()).collect();
+    if let more @ 1.. = items.count() {
+        shown.push(format!("{more} more"));
+    }
+    match shown.split_last() {
+        None => "nothing".to_owned(),
+        Some((only, [])) => only.clone(),
+        Some((last, rest)) => format!("{} or {last}", rest.join(", ")),
+    }
+}
+
+/// The candidate that `typed` is most likely a slip for, if any is close.
+pub fn nearest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    if typed.len() > 4 * LONGEST_QUOTE {
+        return None;
+    }
+    let typed = folded(typed);
+    let distance = |candidate: &str| {
+        let candidate = folded(candidate);
+        let (short, long) = (typed.len().min(candidate.len()), typed.len().max(candidate.len()));
+        let allowed = (long / 3).min(3);
+        let edits = (long - short <= allowed).then(|| strsim::osa_distance(&typed, &candidate));
+        let abbreviates = || short >= 4 && (candidate.starts_with(&typed) || candidate.ends_with(&typed));
+        edits.filter(|&edits| edits <= allowed).or_else(|| abbreviates().then_some(4 + long - short))
+    };
+    let scored = candidates.into_iter().filter_map(|candidate| Some((distance(candidate)?, candidate)));
+    scored.min_by_key(|&(distance, _)| distance).map(|(_, candidate)| candidate)
+}
+
+/// Drops what differs between naming styles: case and separators.
+fn folded(name: &str) -> String {
+    name.chars().filter(|c| !matches!(c, '_' | '-' | ' ')).flat_map(char::to_lowercase).collect()
+}

@@ -1,0 +1,74 @@
+//! Prints a document as TOML 1.0, in order, with banners.
+
+use super::banner::{separate, write_banner};
+use super::prepare::written_field;
+use crate::document::{Node, write_key, write_value};
+use crate::schema::{Schema, Type};
+
+pub fn print(schema: &Schema, root: &Node<'_>) -> String {
+    let mut printer = Printer { schema, out: String::new(), header: String::new() };
+    write_banner(&mut printer.out, schema.doc().lines());
+    if !root.entries().is_empty() {
+        separate(&mut printer.out);
+    }
+    printer.body(Some(schema.root()), root);
+    printer.out
+}
+
+struct Printer<'s> {
+    schema: &'s Schema,
+    out: String,
+    /// The dotted path of the table being printed.
+    header: String,
+}
+
+impl<'s> Printer<'s> {
+    /// Prints a table's entries. With no `ty` they get no banners.
+    fn body(&mut self, ty: Option<&'s Type>, node: &Node<'_>) {
+        let schema = self.schema;
+        let ty = ty.map(|ty| schema.narrow(ty, node));
+        let table = ty.and_then(|ty| schema.table_of(ty)).map(|table| (table, table.select(schema, node.entries())));
+        let describe = |key: &str| match &table {
+            Some((table, selection)) => match written_field(table, selection, key) {
+                Some(field) => (Some(&field.ty), schema.doc_of(field)),
+                None => (table.type_of(key, selection), ""),
+            },
+            None => (ty.and_then(Type::element), ""),
+        };
+        let is_section = |node: &Node<'_>| node.is_table() || node.is_table_list();
+
+        // A key after a header would belong to that header's table.
+        for (position, entry) in node.entries().iter().filter(|entry| !is_section(&entry.node)).enumerate() {
+            let (_, doc) = describe(&entry.key);
+            if position > 0 && !doc.is_empty() {
+                separate(&mut self.out);
+            }
+            write_banner(&mut self.out, doc.lines());
+            write_key(&mut self.out, &entry.key);
+            self.out.push_str(" = ");
+            write_value(&mut self.out, &entry.node);
+            self.out.push('\n');
+        }
+        for entry in node.entries().iter().filter(|entry| is_section(&entry.node)) {
+            let (ty, doc) = describe(&entry.key);
+            self.section(&entry.key, ty, doc, &entry.node);
+        }
+    }
+
+    fn section(&mut self, key: &str, ty: Option<&'s Type>, doc: &str, node: &Node<'_>) {
+        let outer = self.header.len();
+        self.header.push_str(if outer == 0 { "" } else { "." });
+        write_key(&mut self.header, key);
+        separate(&mut self.out);
+        write_banner(&mut self.out, doc.lines());
+        if node.is_table() {
+            self.out.extend(["[", &self.header, "]\n"]);
+            self.body(ty, node);
+        }
+        for (index, item) in node.items().iter().enumerate() {
+            self.out.extend([if index == 0 { "[[" } else { "\n[[" }, &self.header, "]]\n"]);
+            self.body(ty.filter(|_| index == 0).and_then(|ty| ty.item(0)), item);
+        }
+        self.header.truncate(outer);
+    }
+}

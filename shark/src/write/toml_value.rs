@@ -1,0 +1,31 @@
+//! Converts a document to the toml crate's tree.
+
+use serde::ser::Error as _;
+
+use crate::document::{Node, Number, SerError, Value};
+use crate::path::Step;
+
+pub fn to_toml_table(node: &Node<'_>) -> Result<toml::Table, SerError> {
+    let convert = |key: &str, node| Ok((key.to_owned(), to_toml(node).map_err(|error| error.within(Step::Key(key.to_owned())))?));
+    node.entries().iter().map(|entry| convert(&entry.key, &entry.node)).collect()
+}
+
+fn to_toml(node: &Node<'_>) -> Result<toml::Value, SerError> {
+    Ok(match &node.value {
+        Value::Bool(value) => (*value).into(),
+        Value::Number(Number::Int(value)) if let Ok(value) = i64::try_from(*value) => value.into(),
+        Value::Number(Number::F32(value)) => Number::widen(*value).into(),
+        Value::Number(Number::F64(value)) => (*value).into(),
+        Value::Number(_) => {
+            return Err(SerError::custom("a toml::Value holds no integer beyond i64, but serialize_to_string writes it"));
+        }
+        Value::Text(text) => text.to_string().into(),
+        Value::Datetime(value) => (*value).into(),
+        Value::List(items) => {
+            let convert = |(index, item)| to_toml(item).map_err(|error| error.within(Step::Index(index)));
+            toml::Value::Array(items.iter().enumerate().map(convert).collect::<Result<_, _>>()?)
+        }
+        Value::Table(_) => to_toml_table(node)?.into(),
+        Value::Null => return Err(SerError::custom("TOML has no null")),
+    })
+}
