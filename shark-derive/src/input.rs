@@ -58,7 +58,13 @@ impl<'a> Input<'a> {
                     Data::Enum(variants.into_iter().map(|variant| Variant::parse(&cx, variant, converted)).collect())
                 }
             };
-            Self { item, serde: container.attrs, attrs: TypeAttrs::parse(&cx, &item.attrs), doc: doc(&item.attrs), data }
+            Self {
+                item,
+                serde: container.attrs,
+                attrs: TypeAttrs::parse(&cx, &item.attrs),
+                doc: doc(&item.attrs),
+                data,
+            }
         });
         cx.check()?;
         input.ok_or_else(|| syn::Error::new_spanned(item, "expected a struct or an enum"))
@@ -113,7 +119,13 @@ impl<'a> Variant<'a> {
 }
 
 impl<'a> Body<'a> {
-    fn parse(cx: &Ctxt, style: Style, fields: Vec<ast::Field<'a>>, variant: Option<&syn::Variant>, opaque: bool) -> Self {
+    fn parse(
+        cx: &Ctxt,
+        style: Style,
+        fields: Vec<ast::Field<'a>>,
+        variant: Option<&syn::Variant>,
+        opaque: bool,
+    ) -> Self {
         let field = |ast::Field { member, attrs: serde, ty, original }: ast::Field<'a>| {
             let attrs = FieldAttrs::parse(cx, variant.iter().flat_map(|variant| &variant.attrs).chain(&original.attrs));
             let read_with = serde.deserialize_with().filter(|with| !is_adapter(with)).cloned();

@@ -96,7 +96,8 @@ impl Checker<'_> {
     }
 
     fn suggestions_are_for_required_keys(&self) {
-        let has_default = |field: &&Field<'_>| !field.serde.default().is_none() || !self.input.serde.default().is_none();
+        let has_default =
+            |field: &&Field<'_>| !field.serde.default().is_none() || !self.input.serde.default().is_none();
         for field in self.input.fields().filter(has_default) {
             if let Some(suggest) = &field.attrs.suggest {
                 self.cx.error_spanned_by(suggest, "`suggest` is for a required key, and this one has a serde default");

@@ -89,6 +89,7 @@ pub(crate) fn unwritable(error: SerError) -> Error {
 
 #[cold]
 fn broken_rules(violations: Violations) -> Error {
-    let problems = violations.0.iter().map(|broken| Problem::new(ProblemKind::Rule, broken.message()).with_path(broken.path()));
+    let problems =
+        violations.0.iter().map(|broken| Problem::new(ProblemKind::Rule, broken.message()).with_path(broken.path()));
     Error::from_problems(problems, 0)
 }

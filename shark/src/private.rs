@@ -11,7 +11,8 @@ pub use crate::load::{Document, Input, Plan, from_text};
 pub use crate::locate::place_in_text;
 pub use crate::rules::{Format, Name, Pattern, Rule, Scalar, Violations, apply};
 pub use crate::schema::{
-    Builder, Declaration, Enum, EnumValue, Field, Flag, IntType, Kind, Preset, Table, Tagging, Type, Variant, lower_camel_case,
+    Builder, Declaration, Enum, EnumValue, Field, Flag, IntType, Kind, Preset, Table, Tagging, Type, Variant,
+    lower_camel_case,
 };
 pub use crate::source::{Cursor, decode};
 pub use crate::typed::*;

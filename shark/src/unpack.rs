@@ -16,7 +16,8 @@ impl Any {
     pub fn pack<T: SharkConfig>(config: &T) -> Result<Self> {
         let mut node = to_node(config).map_err(unwritable)?;
         node.drop_nulls();
-        let fields = Struct::deserialize(&node).map_err(|error| Problem::new(ProblemKind::Serialize, error.to_string()))?;
+        let fields =
+            Struct::deserialize(&node).map_err(|error| Problem::new(ProblemKind::Serialize, error.to_string()))?;
         Ok(Self::new(format!("type.googleapis.com/{}", T::schema().name()), fields))
     }
 

@@ -37,7 +37,9 @@ impl Literal {
         let (sign, lit) = match expr {
             Expr::Group(group) => return Self::from_expr(&group.expr),
             Expr::Lit(ExprLit { lit, .. }) => ("", lit),
-            Expr::Unary(ExprUnary { op: UnOp::Neg(_), expr, .. }) if let Expr::Lit(ExprLit { lit, .. }) = &**expr => ("-", lit),
+            Expr::Unary(ExprUnary { op: UnOp::Neg(_), expr, .. }) if let Expr::Lit(ExprLit { lit, .. }) = &**expr => {
+                ("-", lit)
+            }
             _ => return Ok(None),
         };
         let literal = match lit {
@@ -84,7 +86,10 @@ fn time(lit: &LitStr) -> Result<Limit> {
         Some(Limit::Timestamp(since.as_nanos() - i128::from(pieces.to_numeric_offset()?.seconds()) * 1_000_000_000))
     };
     duration.ok().map(|duration| Limit::Duration(duration.as_nanos())).or_else(timestamp).ok_or_else(|| {
-        Error::new_spanned(lit, "expected a number, a duration such as \"30s\", or a timestamp such as \"2030-01-02T00:00:00Z\"")
+        Error::new_spanned(
+            lit,
+            "expected a number, a duration such as \"30s\", or a timestamp such as \"2030-01-02T00:00:00Z\"",
+        )
     })
 }
 

@@ -11,8 +11,20 @@ use syn::{Error, Expr, ExprPath, Ident, LitStr, Result, Token};
 use super::{End, Limit, Literal, advice, function, name_of, set, unknown};
 
 pub const NAMES: &[&str] = &[
-    "allow", "contains", "custom", "deny", "each", "format", "keys", "length", "pattern", "prefix", "range",
-    "skip_zero", "suffix", "unique",
+    "allow",
+    "contains",
+    "custom",
+    "deny",
+    "each",
+    "format",
+    "keys",
+    "length",
+    "pattern",
+    "prefix",
+    "range",
+    "skip_zero",
+    "suffix",
+    "unique",
 ];
 
 const FORMATS: &[&str] = &["email", "hostname", "ip", "ipv4", "ipv6", "cidr", "host_port", "uri", "uuid"];

@@ -20,15 +20,15 @@ pub fn generics(input: &Input<'_>) -> Generics {
         predicates.push(parse_quote!(Self: ::core::default::Default));
     }
     for field in input.fields().filter(|field| field.is_read()) {
-        predicates.extend(field_bounds(field, &params, &serde));
+        predicates.extend(field_bounds(field, &input.item.ident, &params, &serde));
     }
     generics.make_where_clause().predicates.extend(predicates);
     generics
 }
 
-fn field_bounds(field: &Field<'_>, params: &[&Ident], serde: &TokenStream) -> Vec<WherePredicate> {
+fn field_bounds(field: &Field<'_>, owner: &Ident, params: &[&Ident], serde: &TokenStream) -> Vec<WherePredicate> {
     let ty = field.ty;
-    let tokens = flatten(ty.to_token_stream());
+    let tokens = outside_of(owner, flatten(ty.to_token_stream()));
     let is_param = |token: &TokenTree| matches!(token, TokenTree::Ident(ident) if params.contains(&ident));
     let used: Vec<_> = tokens.iter().filter(|token| is_param(token)).collect();
     let is_projected = tokens.windows(2).any(|pair| is_param(&pair[0]) && matches!(&*pair[1].to_string(), ":" | "as"));
@@ -47,6 +47,21 @@ fn field_bounds(field: &Field<'_>, params: &[&Ident], serde: &TokenStream) -> Ve
         _ => bounds.extend(used.iter().map(|param| parse_quote!(#param: ::shark::Setting))),
     }
     bounds
+}
+
+/// Drops the arguments of `owner`: where a type names itself, its own bounds hold already.
+fn outside_of(owner: &Ident, mut tokens: Vec<TokenTree>) -> Vec<TokenTree> {
+    let (mut depth, mut follows_owner) = (0, false);
+    tokens.retain(|token| {
+        match token {
+            TokenTree::Punct(punct) if punct.as_char() == '<' && (follows_owner || depth > 0) => depth += 1,
+            TokenTree::Punct(punct) if punct.as_char() == '>' && depth > 0 => depth -= 1,
+            _ => {}
+        }
+        follows_owner = matches!(token, TokenTree::Ident(ident) if ident == owner);
+        depth == 0
+    });
+    tokens
 }
 
 fn flatten(tokens: TokenStream) -> Vec<TokenTree> {

@@ -56,7 +56,7 @@ fn fields(body: &Body<'_>, transparent: bool, access: impl Fn(usize, &Field<'_>)
             Style::Tuple => quote!(let __mark = __out.mark(); { #checks } __out.in_item(__mark, #index);),
             Style::Struct if is_plain => {
                 let ty = field.ty;
-                quote_spanned!(at(ty.span())=> __shark::check_field::<#ty>(#access, #key, __out);)
+                quote_spanned!(at(ty.span())=> <#ty as ::shark::Setting>::check_field(#access, #key, __out);)
             }
             Style::Struct => within_field(key, &checks),
         }
@@ -88,7 +88,8 @@ pub fn value(field: &Field<'_>, access: &TokenStream) -> TokenStream {
             #calls
         }};
     }
-    let calls = (!calls.is_empty()).then(|| quote!(<#ty as ::shark::Setting>::visit(#access, __out, |__value, __out| { #calls });));
+    let calls = (!calls.is_empty())
+        .then(|| quote!(<#ty as ::shark::Setting>::visit(#access, __out, |__value, __out| { #calls });));
     quote_spanned!(at(ty.span())=> #required <#ty as ::shark::Setting>::check_rules(#access, __out); #calls)
 }
 
@@ -96,11 +97,14 @@ pub fn value(field: &Field<'_>, access: &TokenStream) -> TokenStream {
 /// what that is, so this goes by how the type is spelled.
 fn unwrapped(ty: &syn::Type, calls: TokenStream) -> TokenStream {
     let syn::Type::Path(ty) = serde_derive_internals::ungroup(ty) else { return calls };
-    let Some(syn::PathSegment { ident, arguments: syn::PathArguments::AngleBracketed(arguments) }) = ty.path.segments.last()
+    let Some(syn::PathSegment { ident, arguments: syn::PathArguments::AngleBracketed(arguments) }) =
+        ty.path.segments.last()
     else {
         return calls;
     };
-    let Some(syn::GenericArgument::Type(inner)) = arguments.args.first().filter(|_| !calls.is_empty()) else { return calls };
+    let Some(syn::GenericArgument::Type(inner)) = arguments.args.first().filter(|_| !calls.is_empty()) else {
+        return calls;
+    };
     let inside = unwrapped(inner, calls.clone());
     match ident.to_string().as_str() {
         "Option" => quote!(if let ::core::option::Option::Some(__value) = __value { #inside }),

@@ -17,7 +17,9 @@ pub fn body(input: &Input<'_>) -> TokenStream {
     };
     let ty = match &input.data {
         _ if input.is_converted() => return opaque,
-        Data::Struct(body) if matches!(body.style, Style::Tuple) && has_optional_items(body) && !input.serde.transparent() => {
+        Data::Struct(body)
+            if matches!(body.style, Style::Tuple) && has_optional_items(body) && !input.serde.transparent() =>
+        {
             return opaque;
         }
         Data::Struct(body) => structure(input, body, &opaque),
@@ -47,7 +49,11 @@ fn tuple(body: &Body<'_>) -> TokenStream {
 
 /// Statements that name and document `__table`.
 fn heading(input: &Input<'_>) -> TokenStream {
-    let name = input.attrs.name.as_ref().map_or_else(|| input.serde.name().deserialize_name().value.clone(), syn::LitStr::value);
+    let name = input
+        .attrs
+        .name
+        .as_ref()
+        .map_or_else(|| input.serde.name().deserialize_name().value.clone(), syn::LitStr::value);
     let doc = &input.doc;
     let allow = input.attrs.allow_unknown.map(|_| quote!(__table.allow_unknown = true;));
     let deny = input.serde.deny_unknown_fields().then(|| quote!(__table.deny_unknown = true;));
@@ -102,7 +108,11 @@ fn key_attributes(field: &Field<'_>) -> TokenStream {
     calls.extend(attrs.flag.as_ref().map(flag));
     calls.extend(attrs.append.map(|span| {
         let ty = field.ty;
-        let list = if field.opaque { quote!(::std::vec::Vec<()>) } else { quote_spanned!(at(span)=> <#ty as ::shark::Setting>::Target) };
+        let list = if field.opaque {
+            quote!(::std::vec::Vec<()>)
+        } else {
+            quote_spanned!(at(span)=> <#ty as ::shark::Setting>::Target)
+        };
         quote_spanned!(at(span)=> .append(__shark::is_list::<#list>()))
     }));
     calls
@@ -178,7 +188,8 @@ fn enumeration(input: &Input<'_>, variants: &[Variant<'_>]) -> TokenStream {
         TagType::Internal { tag } => quote!(Internal { tag: #tag }),
         TagType::Adjacent { tag, content } => quote!(Adjacent { tag: #tag, content: #content }),
     };
-    let variants = variants.iter().filter(|variant| !variant.serde.skip_deserializing()).map(|each| variant(input, each));
+    let variants =
+        variants.iter().filter(|variant| !variant.serde.skip_deserializing()).map(|each| variant(input, each));
     quote! {
         __builder.variants(
             __shark::TypeId::of::<Self>(),
@@ -198,11 +209,14 @@ fn variant(input: &Input<'_>, variant: &Variant<'_>) -> TokenStream {
             Some((field_type(only), key_attributes(only)))
         }
         (Style::Unit | Style::Newtype, _) => None,
-        _ if variant.serde.deserialize_with().is_some() => Some((quote!(__shark::Type::from(__shark::Kind::Free)), quote!())),
+        _ if variant.serde.deserialize_with().is_some() => {
+            Some((quote!(__shark::Type::from(__shark::Kind::Free)), quote!()))
+        }
         (Style::Tuple, _) => Some((tuple(&variant.body), quote!())),
         (Style::Struct, _) => Some((table(input, &variant.body, &variant.ident.to_string()), quote!())),
     };
-    let aliases: Vec<_> = variant.serde.aliases().iter().map(|alias| &alias.value).filter(|alias| *alias != name).collect();
+    let aliases: Vec<_> =
+        variant.serde.aliases().iter().map(|alias| &alias.value).filter(|alias| *alias != name).collect();
     let untagged = variant.serde.untagged() || matches!(input.serde.tag(), TagType::None);
     let settings = [
         content.map(|(ty, extras)| {

@@ -104,7 +104,8 @@ pub fn fallback(item: &DeriveInput, error: syn::Error) -> TokenStream {
     let ident = &item.ident;
     let mut generics = item.generics.clone();
     // The `for` defers a bound that may be false, instead of failing on it here.
-    let is_serde = syn::parse_quote!(for<'__a> Self: ::shark::Serialize + ::shark::serde::de::DeserializeOwned + 'static);
+    let is_serde =
+        syn::parse_quote!(for<'__a> Self: ::shark::Serialize + ::shark::serde::de::DeserializeOwned + 'static);
     generics.make_where_clause().predicates.push(is_serde);
     let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
     let mut tokens = error.into_compile_error();

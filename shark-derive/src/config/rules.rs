@@ -44,7 +44,9 @@ fn describe_one(rule: &Rule, ty: Option<&TokenStream>) -> TokenStream {
             let name = path.to_token_stream().to_string().replace(' ', "");
             let call = call(rule, false);
             match ty {
-                Some(ty) => quote!(custom(#name, |__node, __out| __shark::probe::<#ty>(__node, __out, |__value, __out| { #call }))),
+                Some(ty) => {
+                    quote!(custom(#name, |__node, __out| __shark::probe::<#ty>(__node, __out, |__value, __out| { #call })))
+                }
                 // The opaque type's own probe runs it.
                 None => quote!(custom(#name, |_, _| ::core::result::Result::Ok(()))),
             }
@@ -101,7 +103,11 @@ fn call(rule: &Rule, opaque: bool) -> TokenStream {
                 _ => quote_spanned!(span=> __shark::Keyed::each_key),
             };
             let calls = calls(rules, opaque);
-            let calls = if opaque { calls } else { quote!(::shark::Setting::visit(__value, __out, |__value, __out| { #calls });) };
+            let calls = if opaque {
+                calls
+            } else {
+                quote!(::shark::Setting::visit(__value, __out, |__value, __out| { #calls });)
+            };
             return quote_spanned!(span=> #each(__value, __out, |__value, __out| { #calls }););
         }
     };
@@ -177,7 +183,9 @@ pub fn assertions(input: &Input<'_>) -> TokenStream {
             let Literal::Text(name) = value else { return None };
             let names = quote_spanned!(at(*span)=> __shark::names_of::<<#ty as ::shark::Setting>::Target>());
             let message = format!("the enum has no value named {name:?}");
-            Some(quote_spanned!(at(*span)=> const _: () = ::core::assert!(__shark::has_name(#names, #name), "{}", #message);))
+            Some(
+                quote_spanned!(at(*span)=> const _: () = ::core::assert!(__shark::has_name(#names, #name), "{}", #message);),
+            )
         };
         let of_rule = |rule: &Rule| match &rule.kind {
             RuleKind::Allow(values) | RuleKind::Deny(values) => values.iter().filter_map(name_exists).collect(),
@@ -186,5 +194,9 @@ pub fn assertions(input: &Input<'_>) -> TokenStream {
         };
         rules.list.iter().map(of_rule).collect()
     }
-    input.fields().filter(|field| !field.opaque).map(|field| of(&field.attrs.rules, &field.ty.to_token_stream())).collect()
+    input
+        .fields()
+        .filter(|field| !field.opaque)
+        .map(|field| of(&field.attrs.rules, &field.ty.to_token_stream()))
+        .collect()
 }

@@ -8,7 +8,8 @@ use quote::quote;
 pub fn docs(text: &str) -> TokenStream {
     let longest_run = text.split(|c| c != '`').map(str::len).max().unwrap_or(0);
     let fence = (!text.lines().all(is_prose)).then(|| "`".repeat(longest_run.max(2) + 1));
-    let lines = fence.iter().map(|fence| format!("{fence}text")).chain(text.lines().map(str::to_owned)).chain(fence.clone());
+    let lines =
+        fence.iter().map(|fence| format!("{fence}text")).chain(text.lines().map(str::to_owned)).chain(fence.clone());
     let lines = lines.map(|line| if line.is_empty() { line } else { format!(" {line}") });
     quote!(#(#[doc = #lines])*)
 }

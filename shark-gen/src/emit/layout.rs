@@ -133,8 +133,9 @@ impl Layout {
                 _ => return None,
             };
             (!home.is_generated && home.module.external.is_none()).then(|| {
-                let problem = schema_problem(format!("field '{}': the file of '{name}' has no_generate", field.spec.key))
-                    .with_fix("say where its Rust types are, with extern_package");
+                let problem =
+                    schema_problem(format!("field '{}': the file of '{name}' has no_generate", field.spec.key))
+                        .with_fix("say where its Rust types are, with extern_package");
                 protos.locate(&Place::new(field.descriptor.parent_file(), field.descriptor.path()), problem)
             })
         };

@@ -24,7 +24,8 @@ pub fn items(id: usize, scope: &Scope<'_>) -> Vec<TokenStream> {
 
     let full_name = message.descriptor.full_name();
     let settings = [(full_name != name).then(|| pair("name", full_name)), word("allow_unknown", message.allow_unknown)];
-    let shark = attribute("shark", settings.into_iter().flatten().chain(message.customs.iter().map(|path| custom(path))));
+    let shark =
+        attribute("shark", settings.into_iter().flatten().chain(message.customs.iter().map(|path| custom(path))));
     let (docs, name) = (docs(&message.doc), ident(name));
     let fields = parts.iter().map(|part| &part.declaration);
     let derive_default = functions.is_empty().then(|| quote!(Default,));

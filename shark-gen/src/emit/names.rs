@@ -50,7 +50,9 @@ pub fn claim(mut name: String, taken: &mut HashSet<String>) -> String {
 pub fn distinct(names: &[&str], convert: impl Fn(&str) -> String, taken: &mut HashSet<String>) -> Vec<String> {
     let mut converted: Vec<_> = names.iter().map(|name| convert(name)).collect();
     let mut order: Vec<_> = (0..names.len()).collect();
-    order.sort_by_key(|&index| (converted[index] != names[index], names[index]));
+    order.sort_by_key(|&index| {
+        (converted[index] != names[index], converted[index].trim_end_matches('_') != names[index], names[index])
+    });
     for index in order {
         converted[index] = claim(std::mem::take(&mut converted[index]), taken);
     }

@@ -73,7 +73,9 @@ impl<'a> Scope<'a> {
             Kind::Any => quote!(::shark::types::Any),
             Kind::Enum(id) => self.path(&self.layout.enums[*id]),
             Kind::Table(id) => self.path(&self.layout.messages[*id]),
-            Kind::Map(key, value) if matches!((&key.kind, &value.kind), (Kind::String, Kind::Free)) => quote!(::shark::types::Struct),
+            Kind::Map(key, value) if matches!((&key.kind, &value.kind), (Kind::String, Kind::Free)) => {
+                quote!(::shark::types::Struct)
+            }
             Kind::Map(key, value) => {
                 let (key, value) = (self.value_type(key), self.value_type(value));
                 quote!(::std::collections::BTreeMap<#key, #value>)

@@ -136,11 +136,16 @@ impl Context<'_> {
     }
 
     fn check_aliases(&mut self, message: &Message) {
-        let mut owners: HashMap<&str, &str> = message.fields().map(|field| (&*field.spec.key, &*field.spec.key)).collect();
+        let mut owners: HashMap<&str, &str> =
+            message.fields().map(|field| (&*field.spec.key, &*field.spec.key)).collect();
         for field in message.fields() {
             for alias in &field.spec.aliases {
                 if let Some(owner) = owners.insert(alias, &field.spec.key) {
-                    self.field_error(&field.descriptor, &[8], format!("the alias '{alias}' already names the field '{owner}'"));
+                    self.field_error(
+                        &field.descriptor,
+                        &[8],
+                        format!("the alias '{alias}' already names the field '{owner}'"),
+                    );
                 }
             }
         }

@@ -35,13 +35,18 @@ pub fn scalar(shapes: &Schema, ty: &Type, value: &Proto, field: &FieldDescriptor
 pub fn from_descriptor(shapes: &Schema, ty: &Type, field: &FieldDescriptor) -> Node<'static> {
     match &ty.kind {
         Kind::List(_) => Value::List(Vec::new()).into(),
-        _ => scalar(shapes, ty, &field.default_value(), field).map_or(Value::Table(Vec::new()), Scalar::into_value).into(),
+        _ => scalar(shapes, ty, &field.default_value(), field)
+            .map_or(Value::Table(Vec::new()), Scalar::into_value)
+            .into(),
     }
 }
 
 pub fn from_option(shapes: &Schema, ty: &Type, text: &str) -> Result<Node<'static>, String> {
     if !ty.element().unwrap_or(ty).is_scalar() {
-        return Err(format!("`default` applies to single values, and lists and maps of them, but this is {}", shapes.type_name(ty)));
+        return Err(format!(
+            "`default` applies to single values, and lists and maps of them, but this is {}",
+            shapes.type_name(ty)
+        ));
     }
     from_text(shapes, ty, text, Span::NONE).map_err(|problem| format!("in the default, {}", problem.message()))
 }
@@ -49,11 +54,18 @@ pub fn from_option(shapes: &Schema, ty: &Type, text: &str) -> Result<Node<'stati
 /// Gives the default in the spelling that its type writes.
 pub fn check(shapes: &Schema, ty: &Type, node: &Node<'_>) -> Result<Node<'static>, String> {
     let mut findings = Findings::default();
-    let mut inspector = Inspector { schema: shapes, findings: &mut findings, options: Options { rules: true, ..Options::default() } };
+    let mut inspector = Inspector {
+        schema: shapes,
+        sources: &[],
+        findings: &mut findings,
+        options: Options { rules: true, ..Options::default() },
+    };
     let well_formed = inspector.value(ty, node, &At::root(Span::NONE));
     match findings.take_errors().0.first() {
         None => Ok(shapes.complete(ty, node).detached(Span::NONE)),
-        Some((_, problem)) if well_formed => Err(format!("the default breaks the field's own rule: {}", problem.message())),
+        Some((_, problem)) if well_formed => {
+            Err(format!("the default breaks the field's own rule: {}", problem.message()))
+        }
         Some((_, problem)) => Err(format!("the default is not valid: {}", problem.message())),
     }
 }

@@ -33,7 +33,9 @@ impl Context<'_> {
             (Some(_), Some(_)) => (Err("it has two defaults, protobuf's and Shark's".to_owned()), DEFAULT),
             (Some(_), _) if in_oneof => (Err("a member of a oneof cannot have a default".to_owned()), SHARK_OPTIONS),
             (Some(text), None) => (defaults::from_option(&self.shapes, &ty, &text).map(Some), SHARK_OPTIONS),
-            (None, Some(_)) if !in_oneof => (Ok(Some(defaults::from_descriptor(&self.shapes, &ty, &descriptor))), DEFAULT),
+            (None, Some(_)) if !in_oneof => {
+                (Ok(Some(defaults::from_descriptor(&self.shapes, &ty, &descriptor))), DEFAULT)
+            }
             (None, _) => (Ok(None), DEFAULT),
         };
         let checked = declared.and_then(|node| node.map(|node| defaults::check(&self.shapes, &ty, &node)).transpose());

@@ -3,6 +3,7 @@
 //! Fields hold the runtime's own [`Field`](shark::__private::Field), so the Rust code and the schema
 //! that the command line uses come from the same data.
 
+#![allow(dead_code)]
 mod build;
 mod defaults;
 mod field;
@@ -102,7 +103,11 @@ impl Message {
             match member {
                 Member::Field(field) => declaration.push(spec(field)),
                 Member::Oneof(oneof) => {
-                    declaration.oneof(oneof.descriptor.name().to_owned().into(), oneof.required, oneof.fields.iter().map(spec));
+                    declaration.oneof(
+                        oneof.descriptor.name().to_owned().into(),
+                        oneof.required,
+                        oneof.fields.iter().map(spec),
+                    );
                 }
             }
         }

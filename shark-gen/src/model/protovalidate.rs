@@ -17,7 +17,12 @@ const IGNORE_ALWAYS: i32 = 3;
 impl Context<'_> {
     /// Warns of the message's own rules, which are CEL or its kind of oneof. Returns the fields in
     /// such a oneof: protovalidate ignores their zero values.
-    pub fn protovalidate_message(&mut self, message: &MessageDescriptor, options: &Options, place: &Place) -> Vec<String> {
+    pub fn protovalidate_message(
+        &mut self,
+        message: &MessageDescriptor,
+        options: &Options,
+        place: &Place,
+    ) -> Vec<String> {
         let rules = options.extension("buf.validate.message");
         for name in rules.names() {
             self.warn_unenforced(place, &format!("message '{}'", message.full_name()), &name);
@@ -67,7 +72,9 @@ impl Context<'_> {
 fn not_zero(shapes: &Schema, ty: &Type) -> Rule {
     match &ty.kind {
         Kind::Bool => Rule::Allow(vec![Scalar::Bool(true)]),
-        Kind::Enum(id) => Rule::Deny(shapes.enumeration(*id).values.iter().take(1).map(|zero| Scalar::Text(zero.name.clone())).collect()),
+        Kind::Enum(id) => Rule::Deny(
+            shapes.enumeration(*id).values.iter().take(1).map(|zero| Scalar::Text(zero.name.clone())).collect(),
+        ),
         Kind::Int(_) | Kind::F32 | Kind::F64 => Rule::Deny(vec![Number::Int(0).into()]),
         _ => Rule::Length(Some(1), None),
     }
@@ -87,7 +94,9 @@ impl Mapper<'_> {
                 return self.unenforced.push(format!("{prefix}ignore, which would turn off the message's own rules,"));
             }
             Some(IGNORE_ALWAYS) => return,
-            ignore => ty.skip_zero |= !has_presence && ignore.map_or(skip_zero, |ignore| ignore == IGNORE_IF_ZERO_VALUE),
+            ignore => {
+                ty.skip_zero |= !has_presence && ignore.map_or(skip_zero, |ignore| ignore == IGNORE_IF_ZERO_VALUE)
+            }
         }
         // `required` is the caller's. On an item it always holds.
         for group in rules.names().iter().filter(|name| !matches!(name.as_str(), "ignore" | "required")) {
@@ -180,7 +189,8 @@ impl Mapper<'_> {
 
     /// A number that the enum does not define is left out: no value has it.
     fn list(&self, rules: &Options, name: &str, ty: &Type) -> Option<Vec<Scalar<'static>>> {
-        let values: Vec<_> = rules.list(name).iter().filter_map(|value| defaults::scalar(self.shapes, ty, value, self.field)).collect();
+        let values: Vec<_> =
+            rules.list(name).iter().filter_map(|value| defaults::scalar(self.shapes, ty, value, self.field)).collect();
         values.iter().all(is_literal).then_some(values)
     }
 }

@@ -10,7 +10,10 @@ use super::{Field, Member, Message};
 pub fn resolve(messages: &mut [Message], context: &mut Context<'_>) {
     let edges = |keep: fn(&Member, &Field) -> bool| -> Vec<Vec<usize>> {
         let of = |message: &Message| {
-            let fields = message.members.iter().flat_map(|member| member.fields().iter().filter(move |field| keep(member, field)));
+            let fields = message
+                .members
+                .iter()
+                .flat_map(|member| member.fields().iter().filter(move |field| keep(member, field)));
             fields.filter_map(target).collect()
         };
         messages.iter().map(of).collect()
@@ -30,7 +33,8 @@ pub fn resolve(messages: &mut [Message], context: &mut Context<'_>) {
                     field.is_boxed = reaches(&inline, target, id);
                 } else if reaches(&mandatory, target, id) {
                     let name = message.descriptor.name();
-                    let problem = format!("it is required and leads back to '{name}', so no config could end; make it optional");
+                    let problem =
+                        format!("it is required and leads back to '{name}', so no config could end; make it optional");
                     context.field_error(&field.descriptor, &[], problem);
                 }
             }

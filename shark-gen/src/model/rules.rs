@@ -57,7 +57,10 @@ impl Context<'_> {
             list("deny", Rule::Deny),
             options.flag("unique").then_some(Ok(Rule::Unique)),
         ];
-        let customs = options.texts("custom").into_iter().map(|path| check_function(&path).map(|()| Rule::Custom(path.into(), None)));
+        let customs = options
+            .texts("custom")
+            .into_iter()
+            .map(|path| check_function(&path).map(|()| Rule::Custom(path.into(), None)));
         rules.into_iter().flatten().chain(customs).collect()
     }
 
@@ -65,11 +68,16 @@ impl Context<'_> {
         let value = match &ty.kind {
             Kind::Bool => text.parse().ok().map(Scalar::Bool),
             Kind::Int(int) => Number::parse(text).filter(|&number| int.contains(number)).map(Scalar::Number),
-            Kind::F32 | Kind::F64 => Number::parse(text).filter(|number| number.to_f64().is_finite()).map(Scalar::Number),
+            Kind::F32 | Kind::F64 => {
+                Number::parse(text).filter(|number| number.to_f64().is_finite()).map(Scalar::Number)
+            }
             Kind::Enum(id) => self.shapes.enumeration(*id).find(text).map(|value| Scalar::Text(value.name.clone())),
             _ => Some(Scalar::Text(text.to_owned().into())),
         };
-        value.ok_or_else(|| format!("{} is not {}", quoted(text), self.shapes.type_name(ty)))
+        value.ok_or_else(|| match ty.kind {
+            Kind::Int(int) => format!("{} is not an integer that fits {}", quoted(text), int.name),
+            _ => format!("{} is not {}", quoted(text), self.shapes.type_name(ty)),
+        })
     }
 }
 
@@ -80,9 +88,11 @@ pub fn check_function(path: &str) -> Outcome<()> {
 
 fn format(name: &str) -> Outcome<Rule> {
     let names = Format::ALL.map(Format::name);
-    Format::ALL.into_iter().find(|format| format.name() == name).map(Rule::Format).ok_or_else(|| match nearest(name, names) {
-        Some(meant) => format!("unknown format {}; did you mean \"{meant}\"?", quoted(name)),
-        None => format!("unknown format {}; expected {}", quoted(name), alternatives(names)),
+    Format::ALL.into_iter().find(|format| format.name() == name).map(Rule::Format).ok_or_else(|| {
+        match nearest(name, names) {
+            Some(meant) => format!("unknown format {}; did you mean \"{meant}\"?", quoted(name)),
+            None => format!("unknown format {}; expected {}", quoted(name), alternatives(names)),
+        }
     })
 }
 

@@ -2,8 +2,8 @@
 
 use prost_reflect::{FieldDescriptor, Kind as Proto, MessageDescriptor};
 use shark::__private::{Builder, Kind, Type};
-use shark::types::{self, Any, Bytes, Duration, FieldMask, ListValue, Struct, Timestamp};
 use shark::Setting;
+use shark::types::{self, Any, Bytes, Duration, FieldMask, ListValue, Struct, Timestamp};
 
 use super::build::Context;
 
@@ -49,9 +49,10 @@ fn scalar(kind: &Proto) -> Option<Type> {
 impl Context<'_> {
     pub fn field_type(&self, field: &FieldDescriptor) -> Type {
         match field.kind() {
-            Proto::Message(entry) if field.is_map() => {
-                Type::map(self.value_type(&entry.map_entry_key_field()), self.value_type(&entry.map_entry_value_field()))
-            }
+            Proto::Message(entry) if field.is_map() => Type::map(
+                self.value_type(&entry.map_entry_key_field()),
+                self.value_type(&entry.map_entry_value_field()),
+            ),
             _ if field.is_list() => Type::list(self.value_type(field)),
             _ => self.value_type(field),
         }

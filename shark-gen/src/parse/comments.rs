@@ -11,7 +11,9 @@ pub struct Comments(HashMap<Vec<i32>, String>);
 impl Comments {
     pub fn of(file: &FileDescriptor) -> Self {
         let locations = || file.file_descriptor_proto().source_code_info.iter().flat_map(|info| &info.location);
-        let mut all = locations().flat_map(|at| at.leading_comments.iter().chain(&at.trailing_comments).chain(&at.leading_detached_comments));
+        let mut all = locations().flat_map(|at| {
+            at.leading_comments.iter().chain(&at.trailing_comments).chain(&at.leading_detached_comments)
+        });
         let only_marked = all.any(|comment| lines(comment).any(|(is_marked, _)| is_marked));
 
         let docs = locations().filter(|at| at.leading_comments.is_some() || at.trailing_comments.is_some()).map(|at| {

@@ -18,7 +18,8 @@ pub fn explain(error: &protox::Error, sources: &BTreeMap<String, SourceFile>) ->
     let place = |diagnostic: &dyn Diagnostic| {
         let advice = error.is_file_not_found().then(|| "add the folder that holds it as an include root".to_owned());
         let advice = diagnostic.help().map(|help| help.to_string()).or(advice).unwrap_or_default();
-        let message = diagnostic.to_string().replace("JSON name ''", "the same JSON name");
+        let cause = diagnostic.source().map(|cause| format!(": {cause}")).unwrap_or_default();
+        let message = format!("{diagnostic}{cause}").replace("JSON name ''", "the same JSON name");
         let Some(source) = source else { return schema_problem(message).with_fix(advice) };
         // Of "first defined here" and "defined again here", the later is the mistake.
         let mut labels: Vec<_> = diagnostic.labels().into_iter().flatten().collect();
@@ -50,9 +51,11 @@ fn unlabelled(error: &protox::Error, source: &SourceFile) -> Option<std::ops::Ra
 }
 
 fn edition(source: &SourceFile) -> Option<Problem> {
-    let starts_statement = |at: usize| source.text[..at].rsplit('\n').next().is_some_and(|before| before.trim().is_empty());
+    let starts_statement =
+        |at: usize| source.text[..at].rsplit('\n').next().is_some_and(|before| before.trim().is_empty());
     let is_declaration = |at: usize| source.text[at + "edition".len()..].trim_start().starts_with('=');
-    let (at, keyword) = source.text.match_indices("edition").find(|&(at, _)| starts_statement(at) && is_declaration(at))?;
+    let (at, keyword) =
+        source.text.match_indices("edition").find(|&(at, _)| starts_statement(at) && is_declaration(at))?;
     let problem = schema_problem("protobuf editions are not supported")
         .with_fix("write syntax = \"proto2\" or \"proto3\", mark fields optional, and remove the features options");
     Some(place_in_text(&source.shown_name, &source.text, at..at + keyword.len(), problem))

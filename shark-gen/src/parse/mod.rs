@@ -82,8 +82,11 @@ impl Protos {
             _ => return problem.with_location(Location::new(place.file.name(), None)),
         };
         match self.sources.get(place.file.name()) {
-            Some(source) => place_in_text(&source.shown_name, &source.text, source.offset(start)..source.offset(end), problem),
-            None => problem.with_location(Location::new(place.file.name(), Some((start.0 as usize + 1, start.1 as usize + 1)))),
+            Some(source) => {
+                place_in_text(&source.shown_name, &source.text, source.offset(start)..source.offset(end), problem)
+            }
+            None => problem
+                .with_location(Location::new(place.file.name(), Some((start.0 as usize + 1, start.1 as usize + 1)))),
         }
     }
 }

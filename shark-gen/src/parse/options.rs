@@ -57,7 +57,9 @@ impl Options {
     pub fn names(&self) -> Vec<String> {
         let Some(options) = &self.0 else { return Vec::new() };
         let extensions = options.extensions().map(|(extension, _)| format!("({})", extension.full_name()));
-        let unknown = options.unknown_fields().map(|field| format!("field {} of {}", field.number(), options.descriptor().name()));
+        let unknown = options
+            .unknown_fields()
+            .map(|field| format!("field {} of {}", field.number(), options.descriptor().name()));
         options.fields().map(|(field, _)| field.name().to_owned()).chain(extensions).chain(unknown).collect()
     }
 }

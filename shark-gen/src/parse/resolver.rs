@@ -54,7 +54,9 @@ impl Resolver {
     fn parse(&self, name: &str, source: SourceFile) -> Result<File, protox::Error> {
         let file = File::from_source(name, &source.text);
         self.0.sources.borrow_mut().insert(name.to_owned(), source);
-        file.map(|file| json_names::made_distinct(file.file_descriptor_proto()).map_or(file, File::from_file_descriptor_proto))
+        file.map(|file| {
+            json_names::made_distinct(file.file_descriptor_proto()).map_or(file, File::from_file_descriptor_proto)
+        })
     }
 }
 
@@ -62,7 +64,8 @@ impl FileResolver for Resolver {
     fn open_file(&self, name: &str) -> Result<File, protox::Error> {
         // Built-in files come first: a copy on the include path may be older or newer than we can use.
         if name == OPTIONS_FILE {
-            return self.parse(name, SourceFile { path: None, shown_name: name.to_owned(), text: OPTIONS_SOURCE.to_owned() });
+            return self
+                .parse(name, SourceFile { path: None, shown_name: name.to_owned(), text: OPTIONS_SOURCE.to_owned() });
         }
         if let Ok(file) = self.0.google.open_file(name) {
             return Ok(file);

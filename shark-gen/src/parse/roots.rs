@@ -57,7 +57,8 @@ pub fn identity(path: &Path) -> PathBuf {
 }
 
 fn name_under(dir: &Path, file: &Path) -> Option<String> {
-    let as_written = file.strip_prefix(dir).ok().filter(|rest| rest.components().all(|part| matches!(part, Component::Normal(_))));
+    let as_written =
+        file.strip_prefix(dir).ok().filter(|rest| rest.components().all(|part| matches!(part, Component::Normal(_))));
     as_written.map(slashed).or_else(|| identity(file).strip_prefix(identity(dir)).ok().map(slashed))
 }
 

@@ -1,7 +1,7 @@
 //! A checker's rules, tied to a path of a schema.
 
 use super::Checker;
-use super::checkers::Part;
+use super::checkers::{Needs, Part};
 use crate::document::{Node, Value};
 use crate::error::{Problem, ProblemKind};
 use crate::inspect::{At, Inspector, is_readable};
@@ -16,18 +16,31 @@ pub struct BoundRule<'c> {
 
 impl Checker {
     pub(crate) fn bind<'c>(&'c self, schema: &Schema, path: &str) -> Result<Vec<BoundRule<'c>>, Problem> {
-        let misfit = |why: String| Problem::new(ProblemKind::Schema, format!("the checker for '{path}' does not fit: {why}"));
+        let misfit =
+            |why: String| Problem::new(ProblemKind::Schema, format!("the checker for '{path}' does not fit: {why}"));
         let (base, _) = Path::parse(path).and_then(|path| schema.resolve(&path)).map_err(misfit)?;
-        let bind = |Part { depth, rule, takes }: &'c Part| {
+        let bind = |Part { depth, rule, needs }: &'c Part| {
             let path = (0..*depth).fold(base.clone(), |path, _| path.with(Step::Each));
             let (_, ty) = schema.resolve(&path)?;
-            schema.check_fit(rule, ty)?;
-            match takes.map(|takes| takes()).filter(|takes| !can_read(takes, takes.root(), schema, ty)) {
-                Some(takes) => Err(format!("the closure takes {}, but this is {}", name(takes, takes.root()), name(schema, ty))),
-                None => Ok(BoundRule { path, rule }),
+            if let Some(wanted) = needs.unmet_by(schema, ty) {
+                return Err(format!("{wanted}, but this is {}", name(schema, ty)));
             }
+            rule.as_ref().map(|rule| schema.check_fit(rule, ty).map(|()| BoundRule { path, rule })).transpose()
         };
-        self.0.iter().map(bind).collect::<Result<_, _>>().map_err(misfit)
+        self.0.iter().filter_map(|part| bind(part).transpose()).collect::<Result<_, _>>().map_err(misfit)
+    }
+}
+
+impl Needs {
+    fn unmet_by(self, schema: &Schema, ty: &Type) -> Option<String> {
+        match self {
+            Self::String if !matches!(ty.kind, Kind::String) => Some("Text checks a string".to_owned()),
+            Self::Collection if ty.element().is_none() => Some("Repeated checks a list or a map".to_owned()),
+            Self::Like(takes) if !can_read(takes(), takes().root(), schema, ty) => {
+                Some(format!("the closure takes {}", name(takes(), takes().root())))
+            }
+            _ => None,
+        }
     }
 }
 

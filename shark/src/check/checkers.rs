@@ -17,15 +17,28 @@ pub struct Checker(pub(super) Vec<Part>);
 pub(super) struct Part {
     /// How many lists or maps below the checker's path this applies.
     pub depth: usize,
-    pub rule: Rule,
-    /// The type that a closure takes.
-    pub takes: Option<fn() -> &'static Schema>,
+    pub rule: Option<Rule>,
+    pub needs: Needs,
+}
+
+/// What the type at a part's place must be, beyond fitting its rule.
+#[derive(Clone, Copy)]
+pub(super) enum Needs {
+    Nothing,
+    String,
+    Collection,
+    /// What a closure that takes this schema's type can read.
+    Like(fn() -> &'static Schema),
 }
 
 impl Checker {
     fn and(mut self, rule: Rule) -> Self {
-        self.0.push(Part { depth: 0, rule, takes: None });
+        self.0.push(Part { depth: 0, rule: Some(rule), needs: Needs::Nothing });
         self
+    }
+
+    fn needing(needs: Needs, rule: Option<Rule>) -> Self {
+        Self(vec![Part { depth: 0, rule, needs }])
     }
 
     fn of(rule: Rule) -> Self {
@@ -35,7 +48,7 @@ impl Checker {
 
 impl fmt::Debug for Checker {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.0.iter().map(|part| part.rule.name())).finish()
+        f.debug_list().entries(self.0.iter().filter_map(|part| part.rule.as_ref()).map(Rule::name)).finish()
     }
 }
 
@@ -97,8 +110,7 @@ pub struct Text(Checker);
 impl Text {
     /// Takes any string.
     pub fn new() -> Self {
-        // Every string has this prefix, and nothing but a string fits it.
-        Self(Checker::of(Rule::Prefix("".into())))
+        Self(Checker::needing(Needs::String, None))
     }
 
     /// It has at least `min` characters.
@@ -176,7 +188,7 @@ impl Custom {
             "a closure".into(),
             Some(Arc::new(move |node, out| T::deserialize(node).map(|value| out.record_custom(check(&value))))),
         );
-        Self(Checker(vec![Part { depth: 0, rule, takes: Some(schema_of::<T>) }]))
+        Self(Checker::needing(Needs::Like(schema_of::<T>), Some(rule)))
     }
 }
 
@@ -188,8 +200,7 @@ pub struct Repeated(Checker);
 impl Repeated {
     /// Takes any list or map.
     pub fn new() -> Self {
-        // A rule that does nothing, at a depth that only a list or a map has.
-        Self(Checker::default()).each(Checker::of(Rule::Custom("".into(), None)))
+        Self(Checker::needing(Needs::Collection, None))
     }
 
     /// Each item of the list, or value of the map, passes `checker`.

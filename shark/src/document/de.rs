@@ -62,7 +62,7 @@ impl de::Error for DeError {
             Unexpected::Char(_) | Unexpected::Str(_) => "a string",
             Unexpected::Seq => "a list",
             Unexpected::Map => "a table",
-            Unexpected::Other(kind) if kind.starts_with("a ") => kind,
+            Unexpected::Other(kind) if kind.starts_with("a ") || kind.starts_with("an ") || kind == "null" => kind,
             _ => "another kind of value",
         };
         Self::custom(format_args!("expected {expected}, found {found}"))
@@ -173,11 +173,6 @@ impl<'de> Deserializer<'de> for &'de Node<'de> {
         visitor.visit_f32(number.to_f32().ok_or_else(|| DeError::custom("value is out of range for f32"))?)
     }
 
-    fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, DeError> {
-        let Value::Number(number) = self.value else { return self.deserialize_any(visitor) };
-        visitor.visit_f64(number.to_f64())
-    }
-
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, DeError> {
         if self.is_null() { visitor.visit_none() } else { visitor.visit_some(self) }
     }
@@ -199,7 +194,7 @@ impl<'de> Deserializer<'de> for &'de Node<'de> {
     }
 
     forward_to_deserialize_any! {
-        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 char bytes byte_buf tuple tuple_struct identifier
+        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f64 char bytes byte_buf tuple tuple_struct identifier
     }
 }
 

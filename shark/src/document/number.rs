@@ -34,6 +34,11 @@ impl Number {
         matches!(self, Self::Int(_) | Self::Huge(_))
     }
 
+    /// Whether this is an integer of more than 64 bits, which serde does not take as a float.
+    pub fn is_wide_integer(self) -> bool {
+        self.is_integer() && !(Self::from(i64::MIN)..=Self::from(u64::MAX)).contains(&self)
+    }
+
     #[inline]
     pub fn to_f64(self) -> f64 {
         match self {

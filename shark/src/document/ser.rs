@@ -166,7 +166,13 @@ impl ser::Serializer for NodeSerializer {
         self.list(len, None)
     }
 
-    fn serialize_tuple_variant(self, _: &'static str, _: u32, name: &'static str, len: usize) -> Result<List, SerError> {
+    fn serialize_tuple_variant(
+        self,
+        _: &'static str,
+        _: u32,
+        name: &'static str,
+        len: usize,
+    ) -> Result<List, SerError> {
         self.list(len, Some(name))
     }
 
@@ -178,7 +184,13 @@ impl ser::Serializer for NodeSerializer {
         Ok(Table { is_datetime: toml_datetime::ser::is_datetime(name), ..self.table(len, None)? })
     }
 
-    fn serialize_struct_variant(self, _: &'static str, _: u32, name: &'static str, len: usize) -> Result<Table, SerError> {
+    fn serialize_struct_variant(
+        self,
+        _: &'static str,
+        _: u32,
+        name: &'static str,
+        len: usize,
+    ) -> Result<Table, SerError> {
         self.table(len, Some(name))
     }
 }

@@ -20,7 +20,8 @@ fn draw(problem: &Problem, renderer: &Renderer) -> String {
     };
     let (source, line) = (location.source(), location.line().unwrap_or(1));
     let snippet = Snippet::source(text).path(source).line_start(line);
-    let drawn = renderer.render(&[title.element(snippet.annotation(AnnotationKind::Primary.span(highlight.clone()))).elements(help)]);
+    let drawn = renderer
+        .render(&[title.element(snippet.annotation(AnnotationKind::Primary.span(highlight.clone()))).elements(help)]);
     // The renderer counts the column in the excerpt, where masking and cropping have moved it.
     let counted = text[..highlight.start].chars().count() + 1;
     drawn.replacen(&format!("{source}:{line}:{counted}\n"), &format!("{location}\n"), 1)

@@ -86,8 +86,9 @@ impl Findings {
     pub fn take_errors(&mut self) -> (Vec<Flaw>, usize) {
         let mut errors = std::mem::take(&mut self.errors);
         let homes: Vec<_> = self.homes.iter().map(Path::to_string).collect();
-        let is_excused =
-            |problem: &Problem| problem.kind() == ProblemKind::MissingKey && homes.iter().any(|home| home == problem.path());
+        let is_excused = |problem: &Problem| {
+            problem.kind() == ProblemKind::MissingKey && homes.iter().any(|home| home == problem.path())
+        };
         errors.kept.retain(|(_, problem)| !is_excused(problem));
         errors.trim();
         (errors.kept, errors.omitted)

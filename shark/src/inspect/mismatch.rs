@@ -13,18 +13,20 @@ use crate::wording::{alternatives, nearest, quoted};
 pub fn is_same_kind(ty: &Type, node: &Node<'_>) -> bool {
     match (&ty.kind, &node.value) {
         (Kind::Int(_), Value::Number(number)) => number.is_integer(),
-        (Kind::F32, Value::Number(_)) | (Kind::Timestamp, Value::Datetime(_)) => true,
+        (Kind::F32, Value::Number(number)) => !number.is_integer(),
+        (Kind::Timestamp, Value::Datetime(_)) => true,
         (Kind::Enum(_) | Kind::Parsed(_) | Kind::Bytes | Kind::Duration | Kind::Timestamp, Value::Text(_)) => true,
         _ => false,
     }
 }
 
-pub fn explain(schema: &Schema, ty: &Type, node: &Node<'_>, at: &At<'_>) -> Problem {
+/// `written` is the value's text in its source: `1.10` must not be quoted back as `1.1`.
+pub fn explain(schema: &Schema, ty: &Type, node: &Node<'_>, written: Option<&str>, at: &At<'_>) -> Problem {
     let shown = match &node.value {
         _ if at.secret || schema.holds_secret(ty) => None,
         Value::Null | Value::List(_) | Value::Table(_) => None,
         Value::Text(text) => Some(quoted(text)),
-        _ => Some(node.to_inline()),
+        _ => Some(written.filter(|text| (1..80).contains(&text.len())).map_or_else(|| node.to_inline(), str::to_owned)),
     };
     let mismatch = Mismatch { schema, ty, node, at, shown };
     if is_same_kind(ty, node) { mismatch.invalid_value() } else { mismatch.wrong_type() }
@@ -55,7 +57,9 @@ impl Mismatch<'_> {
             }
             (Kind::Bytes, _) => not_valid("base64", text.parse::<Bytes>().err()),
             (Kind::Duration, _) => not_valid("a duration", text.parse::<Duration>().err()),
-            (Kind::Timestamp, Value::Datetime(value)) => not_valid("a timestamp", Timestamp::from_datetime(*value).err()),
+            (Kind::Timestamp, Value::Datetime(value)) => {
+                not_valid("a timestamp", Timestamp::from_datetime(*value).err())
+            }
             (Kind::Timestamp, _) => not_valid("a timestamp", text.parse::<Timestamp>().err()),
             _ => ("is out of range for f32 (0, or 1e-45 to 3.4028235e38 in size)".to_owned(), String::new()),
         };
@@ -64,7 +68,8 @@ impl Mismatch<'_> {
 
     fn enum_fix(&self, values: &Enum, text: &str) -> String {
         let text_lower = text.to_lowercase();
-        let is_tail = |name: &&str| name.to_lowercase().strip_suffix(&text_lower).is_some_and(|head| head.ends_with('_'));
+        let is_tail =
+            |name: &&str| name.to_lowercase().strip_suffix(&text_lower).is_some_and(|head| head.ends_with('_'));
         let close = values.names().find(is_tail).or_else(|| nearest(text, values.names()));
         match close.filter(|_| self.shown.is_some()) {
             Some(name) if name.eq_ignore_ascii_case(text) => format!("case matters, so write {}", quoted(name)),
@@ -104,10 +109,17 @@ impl Mismatch<'_> {
                 let keys = keys.take(3).collect::<Vec<_>>().join(", ");
                 format!("write it as {open}{header}{close}, or as {{ {keys} }}")
             }
+            (Kind::Map(..), _) if self.schema.table_below(self.ty).is_some() => {
+                format!("write a [{header}.NAME] table for each entry")
+            }
             (Kind::Map(..) | Kind::Any, _) => format!("write it as [{header}], with a key = value line for each entry"),
-            (Kind::List(item), _) if self.schema.admits(item, self.node) => format!("write [{}]", shown.unwrap_or("...")),
+            (Kind::List(item), _) if self.schema.admits(item, self.node) => {
+                format!("write [{}]", shown.unwrap_or("..."))
+            }
             (_, Value::List(_) | Value::Table(_) | Value::Null) => return None,
-            (Kind::String, _) => shown.map_or_else(|| "put it in quotes".to_owned(), |shown| format!("write \"{shown}\"")),
+            (Kind::String, _) => {
+                shown.map_or_else(|| "put it in quotes".to_owned(), |shown| format!("write \"{shown}\""))
+            }
             (Kind::Duration, Value::Number(_)) => format!("give it a unit, as in \"{}s\"", shown.unwrap_or("30")),
             (_, Value::Text(text)) if let Some(value) = self.unquoted(text) => {
                 shown.map_or_else(|| "remove the quotes".to_owned(), |_| format!("write {value}, without quotes"))
@@ -115,6 +127,7 @@ impl Mismatch<'_> {
             (Kind::Int(_), Value::Number(number)) if number.to_f64().fract() == 0.0 && number.to_f64().abs() < 1e15 => {
                 shown.map(|_| format!("write {}", number.to_f64()))?
             }
+            (Kind::F32 | Kind::F64, Value::Number(number)) => shown.map(|_| format!("write {:?}", number.to_f64()))?,
             (Kind::Bool, _) => "write true or false".to_owned(),
             (Kind::Timestamp | Kind::Parsed(_), _) => format!("write it like {}", self.schema.placeholder(self.ty)),
             _ => return None,

@@ -15,6 +15,7 @@ use crate::document::{Entry, Node, Span, Value};
 use crate::error::{Problem, ProblemKind};
 use crate::rules::{Probe, Violation, Violations};
 use crate::schema::{Kind, Schema, Type};
+use crate::source::Source;
 use crate::types::Any;
 
 #[derive(Clone, Copy, Default)]
@@ -30,6 +31,8 @@ pub struct Options {
 
 pub struct Inspector<'a> {
     pub schema: &'a Schema,
+    /// Where the document's spans point, for quoting a value as it was written.
+    pub sources: &'a [Source<'a>],
     pub findings: &'a mut Findings,
     pub options: Options,
 }
@@ -37,7 +40,11 @@ pub struct Inspector<'a> {
 /// Whether serde would read `node` as a `ty`.
 pub fn is_readable(schema: &Schema, ty: &Type, node: &Node<'_>) -> bool {
     let options = Options { trial: true, ..Options::default() };
-    Inspector { schema, findings: &mut Findings::discarding(), options }.value(ty, node, &At::root(node.span))
+    Inspector { schema, sources: &[], findings: &mut Findings::discarding(), options }.value(
+        ty,
+        node,
+        &At::root(node.span),
+    )
 }
 
 impl Inspector<'_> {
@@ -55,7 +62,7 @@ impl Inspector<'_> {
             (Kind::Any, Value::Table(_)) => self.any(node, at),
             (Kind::Opaque(probe), _) => return self.opaque(*probe, node, at),
             (Kind::Free, _) => true,
-            _ if self.schema.read(ty, node).is_some() => self.note_deprecated_value(ty, node, at),
+            _ if self.schema.read(ty, node).is_some() => self.warn_of_value(ty, node, at),
             _ => return self.mismatch(ty, node, at),
         };
         if self.options.rules && !(ty.skip_zero && self.is_zero(ty, node)) {
@@ -74,8 +81,9 @@ impl Inspector<'_> {
     }
 
     fn mismatch(&mut self, ty: &Type, node: &Node<'_>, at: &At<'_>) -> bool {
-        let schema = self.schema;
-        self.refuse(node.span, at, || mismatch::explain(schema, ty, node, at))
+        let (schema, source) = (self.schema, self.sources.get(node.span.source as usize));
+        let written = source.and_then(|source| source.text.get(node.span.range()));
+        self.refuse(node.span, at, || mismatch::explain(schema, ty, node, written, at))
     }
 
     fn list(&mut self, ty: &Type, items: &[Node<'_>], node: &Node<'_>, at: &At<'_>) -> bool {
@@ -131,7 +139,8 @@ impl Inspector<'_> {
             Ok(()) => (ProblemKind::Rule, true),
             Err(_) if at.in_default => return false,
             Err(_) if at.secret => {
-                return self.refuse(node.span, at, || Problem::new(ProblemKind::InvalidValue, "the secret is not valid"));
+                return self
+                    .refuse(node.span, at, || Problem::new(ProblemKind::InvalidValue, "the secret is not valid"));
             }
             Err(error) => {
                 violations.record(Err(Violation::new(&error).at(&error.path().to_string())));
@@ -142,13 +151,28 @@ impl Inspector<'_> {
         well_formed
     }
 
-    fn note_deprecated_value(&mut self, ty: &Type, node: &Node<'_>, at: &At<'_>) -> bool {
-        if let (Kind::Enum(id), Some(name), false) = (&ty.kind, node.as_str(), at.in_default)
-            && let Some(why) = self.schema.enumeration(*id).find(name).and_then(|value| value.deprecated.as_ref())
-        {
-            let problem = || Problem::new(ProblemKind::Deprecated, "this value is deprecated").with_fix(why);
-            self.findings.warning(node.span, || problem().with_path(&at.path()));
-        }
+    /// Warns of a valid value that is probably not wanted. Returns `true`, for "well-formed".
+    fn warn_of_value(&mut self, ty: &Type, node: &Node<'_>, at: &At<'_>) -> bool {
+        let (kind, message, fix) = match (&ty.kind, node.as_str().filter(|_| !at.in_default)) {
+            (Kind::Enum(id), Some(name))
+                if let Some(why) =
+                    self.schema.enumeration(*id).find(name).and_then(|value| value.deprecated.as_ref()) =>
+            {
+                (ProblemKind::Deprecated, "this value is deprecated", &**why)
+            }
+            // "C:\temp" is valid TOML, with a tab in it.
+            (Kind::String, Some(text))
+                if matches!(text.as_bytes(), [b'A'..=b'Z', b':', 8..=13 | 27, b'a'..=b'z', ..]) =>
+            {
+                (
+                    ProblemKind::InvalidValue,
+                    "this looks like a Windows path whose backslash became an escape",
+                    "put it in single quotes",
+                )
+            }
+            _ => return true,
+        };
+        self.findings.warning(node.span, || Problem::new(kind, message).with_fix(fix).with_path(&at.path()));
         true
     }
 }

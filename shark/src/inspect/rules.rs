@@ -50,13 +50,21 @@ impl Inspector<'_> {
             let mut out = Violations::default();
             // It fails for an arm that is not selected, which has nothing to check.
             let _ = probe(&own, &mut out);
-            out.0.into_iter().for_each(|violation| record_violation(self.findings, ProblemKind::Rule, violation, node, at));
+            out.0
+                .into_iter()
+                .for_each(|violation| record_violation(self.findings, ProblemKind::Rule, violation, node, at));
         }
     }
 }
 
 /// Records `violation` at the value below `node` that it blames.
-pub fn record_violation(findings: &mut Findings, kind: ProblemKind, mut violation: Violation, node: &Node<'_>, at: &At<'_>) {
+pub fn record_violation(
+    findings: &mut Findings,
+    kind: ProblemKind,
+    mut violation: Violation,
+    node: &Node<'_>,
+    at: &At<'_>,
+) {
     if at.secret {
         violation.hide(Some(node));
     }

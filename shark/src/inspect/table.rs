@@ -52,7 +52,8 @@ impl Inspector<'_> {
         }
         for (id, choice) in table.choices.iter().enumerate() {
             let is_unmade = choice.required && selection.includes(choice.parent) && selection.arm(id).is_none();
-            let is_misspelt = || choice.arms.iter().flat_map(|(_, fields)| fields.clone()).any(|at| present.contains(at));
+            let is_misspelt =
+                || choice.arms.iter().flat_map(|(_, fields)| fields.clone()).any(|at| present.contains(at));
             // A missing or bad tag has been reported as a field.
             if is_unmade && !matches!(choice.selector, Selector::Tag(_)) && !is_misspelt() {
                 well_formed = self.refuse(at.span, at, || unmade(table, choice));
@@ -87,7 +88,9 @@ impl Inspector<'_> {
                     .with_fix(how_to_add(schema, field, at))
             });
         }
-        if self.options.rules && let Some(default) = field.default.get() {
+        if self.options.rules
+            && let Some(default) = field.default.get()
+        {
             self.value(&field.ty, default, &at.default_of(&field.key));
         }
         true

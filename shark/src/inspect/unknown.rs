@@ -29,7 +29,8 @@ impl Inspector<'_> {
             return !table.deny_unknown;
         }
         let fields = table.fields.iter().enumerate();
-        let absent: Vec<_> = fields.filter(|&(position, field)| !present.contains(position) && !field.ignored).collect();
+        let absent: Vec<_> =
+            fields.filter(|&(position, field)| !present.contains(position) && !field.ignored).collect();
         let meant = |entry: &Entry<'_>| {
             let key = nearest(&entry.key, absent.iter().map(|(_, field)| &*field.key))?;
             absent.iter().find(|(_, field)| field.key == key).copied()

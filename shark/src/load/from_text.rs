@@ -40,7 +40,8 @@ pub fn from_text(schema: &Schema, ty: &Type, text: &str, span: Span) -> Result<N
             return table.ok_or_else(|| malformed("table", "write a=1,b=2 or {a = 1, b = \"two\"}"));
         }
         Kind::Either(id) => {
-            let mut readings = schema.alternatives(*id).iter().filter_map(|ty| Some((ty, from_text(schema, ty, text, span).ok()?)));
+            let mut readings =
+                schema.alternatives(*id).iter().filter_map(|ty| Some((ty, from_text(schema, ty, text, span).ok()?)));
             return Ok(readings.find(|(ty, node)| is_readable(schema, ty, node)).map_or_else(string, |(_, node)| node));
         }
         Kind::Opaque(_) if is_readable(schema, ty, &string()) => None,
@@ -66,7 +67,9 @@ fn pairs(schema: &Schema, ty: &Type, text: &str, span: Span) -> Result<Option<No
     let mut entries = Vec::new();
     let mut keys = HashSet::new();
     for pair in split(text) {
-        let Some((key, value)) = pair.split_once('=').filter(|(key, _)| keys.insert(key.trim())) else { return Ok(None) };
+        let Some((key, value)) = pair.split_once('=').filter(|(key, _)| keys.insert(key.trim())) else {
+            return Ok(None);
+        };
         let (key, value) = (key.trim().to_owned(), value.trim());
         let node = match schema.step(ty, &Step::Key(key.clone())) {
             Some((_, ty)) => from_text(schema, ty, value, span)?,

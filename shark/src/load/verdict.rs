@@ -35,7 +35,11 @@ impl Rejection {
 
 impl Document<'_> {
     /// Makes a value with `read`, and gives it with the warnings.
-    pub fn accept<T>(mut self, plan: &Plan<'_>, read: fn(&Node<'_>) -> Result<T, Rejection>) -> Result<(T, Vec<Problem>)> {
+    pub fn accept<T>(
+        mut self,
+        plan: &Plan<'_>,
+        read: fn(&Node<'_>) -> Result<T, Rejection>,
+    ) -> Result<(T, Vec<Problem>)> {
         self.run_checkers(plan)?;
         // serde alone would pass over unknown keys, and under `flatten` over much else.
         let form = self.inspect(plan, false);
@@ -50,7 +54,12 @@ impl Document<'_> {
     }
 
     fn run_checkers(&mut self, plan: &Plan<'_>) -> Result<()> {
-        let mut inspector = Inspector { schema: self.schema, findings: &mut self.findings, options: Options::default() };
+        let mut inspector = Inspector {
+            schema: self.schema,
+            sources: self.sources,
+            findings: &mut self.findings,
+            options: Options::default(),
+        };
         let mut misfits = Vec::new();
         for (path, checker) in &plan.checkers {
             match checker.bind(self.schema, path) {
@@ -62,10 +71,11 @@ impl Document<'_> {
     }
 
     fn inspect(&self, plan: &Plan<'_>, rules: bool) -> Findings {
-        let empty_file = !self.sources.is_empty() && self.sources.iter().all(|source| source.text.trim_start().is_empty());
+        let empty_file =
+            !self.sources.is_empty() && self.sources.iter().all(|source| source.text.trim_start().is_empty());
         let options = Options { rules, allow_unknown: plan.allow_unknown, trial: false, empty_file };
         let mut findings = Findings::default();
-        let mut inspector = Inspector { schema: self.schema, findings: &mut findings, options };
+        let mut inspector = Inspector { schema: self.schema, sources: self.sources, findings: &mut findings, options };
         inspector.value(self.schema.root(), &self.root, &At::root(self.root.span));
         findings
     }
@@ -80,7 +90,13 @@ impl Document<'_> {
             }),
             Some(Rejection::Rules(violations)) => {
                 for violation in violations.0 {
-                    record_violation(&mut findings, ProblemKind::Rule, violation, &self.root, &At::root(self.root.span));
+                    record_violation(
+                        &mut findings,
+                        ProblemKind::Rule,
+                        violation,
+                        &self.root,
+                        &At::root(self.root.span),
+                    );
                 }
             }
             None => {}

@@ -55,7 +55,9 @@ struct Masker<'s> {
 impl Masker<'_> {
     fn value(&mut self, ty: &Type, node: &Node<'_>) {
         match (&ty.kind, &node.value) {
-            _ if ty.secret => self.hide(node, self.schema.table_below(ty).is_none() || matches!(ty.kind, Kind::Map(..))),
+            _ if ty.secret => {
+                self.hide(node, self.schema.table_below(ty).is_none() || matches!(ty.kind, Kind::Map(..)))
+            }
             (Kind::Table(id), Value::Table(entries)) => {
                 let table = self.schema.table(*id);
                 let selection = table.select(self.schema, entries);

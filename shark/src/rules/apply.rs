@@ -109,7 +109,11 @@ pub fn unique<'a>(items: impl Iterator<Item = (usize, Scalar<'a>)>, out: &mut Vi
         let first = *seen.entry(item).or_insert(index);
         if first != index {
             let mark = out.mark();
-            out.record(Err(Violation::about("item", &index, format_args!("repeats item {first}, but items must be unique"))));
+            out.record(Err(Violation::about(
+                "item",
+                &index,
+                format_args!("repeats item {first}, but items must be unique"),
+            )));
             out.in_item(mark, index);
         }
     }

@@ -18,8 +18,17 @@ pub enum Format {
 }
 
 impl Format {
-    pub const ALL: [Self; 9] =
-        [Self::Email, Self::Hostname, Self::Ip, Self::Ipv4, Self::Ipv6, Self::Cidr, Self::HostPort, Self::Uri, Self::Uuid];
+    pub const ALL: [Self; 9] = [
+        Self::Email,
+        Self::Hostname,
+        Self::Ip,
+        Self::Ipv4,
+        Self::Ipv6,
+        Self::Cidr,
+        Self::HostPort,
+        Self::Uri,
+        Self::Uuid,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {

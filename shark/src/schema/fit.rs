@@ -18,7 +18,8 @@ impl Schema {
         let is_string = matches!(ty.kind, Kind::String);
         match rule {
             Rule::Range(min, max) => {
-                let ordered = matches!(ty.kind, Kind::Int(_) | Kind::F32 | Kind::F64 | Kind::Duration | Kind::Timestamp);
+                let ordered =
+                    matches!(ty.kind, Kind::Int(_) | Kind::F32 | Kind::F64 | Kind::Duration | Kind::Timestamp);
                 needs(ordered, "numbers, durations and timestamps")?;
                 [min, max].into_iter().filter_map(end).try_for_each(|bound| self.check_comparable(bound, ty))?;
                 check_not_empty(min, max)
@@ -42,7 +43,9 @@ impl Schema {
 
     fn check_comparable(&self, value: &Scalar<'_>, ty: &Type) -> Result<(), String> {
         match (value, &ty.kind) {
-            (Scalar::Number(number), _) if number.to_f64().is_nan() => Err("nothing can be compared with nan".to_owned()),
+            (Scalar::Number(number), _) if number.to_f64().is_nan() => {
+                Err("nothing can be compared with nan".to_owned())
+            }
             (Scalar::Text(name), Kind::Enum(id)) => {
                 let mut names = self.enumeration(*id).names();
                 let known = alternatives(names.clone().map(quoted));

@@ -12,9 +12,9 @@ pub(super) fn schema(builder: Builder, root: Type) -> Schema {
         let typed = |key: &Type| matches!(key.kind, Kind::Int(_) | Kind::Bool);
         ty.any_part(&alternatives, &|part| matches!(&part.kind, Kind::Map(key, _) if typed(key)))
     };
-    let respells_keys = tables.iter().any(|table| {
-        table.fields.iter().any(|field| !field.aliases.is_empty()) || types_in(table).any(has_typed_keys)
-    });
+    let respells_keys = tables
+        .iter()
+        .any(|table| table.fields.iter().any(|field| !field.aliases.is_empty()) || types_in(table).any(has_typed_keys));
     let secret_below = vec![false; tables.len()];
     let mut schema = Schema { root, tables, enums, alternatives, secret_below, respells_keys };
     spread_secrets(&mut schema);

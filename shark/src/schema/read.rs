@@ -15,6 +15,7 @@ impl Schema {
         Some(match (&ty.kind, &node.value) {
             (Kind::Bool, Value::Bool(value)) => Scalar::Bool(*value),
             (Kind::Int(int), Value::Number(number)) if int.contains(*number) => Scalar::Number(*number),
+            (Kind::F32 | Kind::F64, Value::Number(number)) if number.is_wide_integer() => return None,
             (Kind::F32, Value::Number(number)) => Scalar::Number(Number::F32(number.to_f32()?)),
             (Kind::F64, Value::Number(number)) => Scalar::Number(Number::F64(number.to_f64())),
             (Kind::String, Value::Text(text)) => Scalar::text(text),
@@ -52,7 +53,8 @@ impl Schema {
     /// each value. What does not fit the type is kept as it is.
     pub fn complete<'a>(&'a self, ty: &'a Type, node: &'a Node<'a>) -> Node<'a> {
         let ty = self.narrow(ty, node);
-        let complete = |ty: Option<&'a Type>, node: &'a Node<'a>| ty.map_or_else(|| node.clone(), |ty| self.complete(ty, node));
+        let complete =
+            |ty: Option<&'a Type>, node: &'a Node<'a>| ty.map_or_else(|| node.clone(), |ty| self.complete(ty, node));
         let complete_entry = |ty, entry: &'a Entry<'a>| Entry::new(&*entry.key, entry.span, complete(ty, &entry.node));
         let value = match (&node.value, self.table_of(ty)) {
             (Value::List(items), _) => {

@@ -36,7 +36,9 @@ impl Schema {
                 let hint = meant.map(|key| format!("; did you mean '{key}'?")).unwrap_or_default();
                 format!("{place} has no key '{key}'{hint}")
             }
-            (_, Step::Key(_)) if ty.item(0).is_some() => format!("{place} is a list, so [0] or another index comes next"),
+            (_, Step::Key(_)) if ty.item(0).is_some() => {
+                format!("{place} is a list, so [0] or another index comes next")
+            }
             (_, Step::Key(key)) => format!("{place} is {}, which has no key '{key}'", self.type_name(ty)),
             _ => format!("{place} is {}, which has no such item", self.type_name(ty)),
         }

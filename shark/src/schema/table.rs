@@ -159,6 +159,7 @@ impl Table {
 
     /// Whether every arm around `arm` belongs to a choice that must be made.
     pub fn is_mandatory(&self, arm: Option<Arm>) -> bool {
-        arm.map(|arm| &self.choices[arm.choice]).is_none_or(|choice| choice.required && self.is_mandatory(choice.parent))
+        arm.map(|arm| &self.choices[arm.choice])
+            .is_none_or(|choice| choice.required && self.is_mandatory(choice.parent))
     }
 }

@@ -86,7 +86,8 @@ pub fn read_file(path: &Path, max_size: usize) -> Result<Vec<u8>, Problem> {
 pub fn read_stream(name: &str, stream: impl Read, size_hint: usize, max_size: usize) -> Result<Vec<u8>, Problem> {
     let mut bytes = Vec::with_capacity(size_hint);
     let mut stream = stream.take(max_size as u64);
-    let beyond = stream.read_to_end(&mut bytes).and_then(|_| io::copy(&mut stream.into_inner().take(1), &mut io::sink()));
+    let beyond =
+        stream.read_to_end(&mut bytes).and_then(|_| io::copy(&mut stream.into_inner().take(1), &mut io::sink()));
     match beyond.map_err(|error| unreadable(name, &error))? {
         0 => Ok(bytes),
         _ => Err(too_large(name, max_size)),

@@ -23,13 +23,14 @@ pub fn explain(text: &str, error: &toml::de::Error) -> (Range<usize>, Problem) {
         return (span, problem.with_fix("it is defined above, so keep one of the two"));
     }
     let start = text[..at].rfind('\n').map_or(0, |newline| newline + 1);
-    let line = Line { text: text[start..].split('\n').next().unwrap_or_default(), at: at - start, cause: error.message() };
+    let line =
+        Line { text: text[start..].split('\n').next().unwrap_or_default(), at: at - start, cause: error.message() };
     let hints = [Line::odd_character, Line::foreign_syntax, Line::backslash, Line::decimal_comma, Line::bad_value];
     match hints.iter().find_map(|hint| hint(&line)) {
         Some((range, cause, fix)) => {
             (start + range.start..start + range.end, Problem::new(ProblemKind::Syntax, cause).with_fix(fix))
         }
-        None => (span, Problem::new(ProblemKind::Syntax, error.message())),
+        None => (span, Problem::new(ProblemKind::Syntax, error.message().trim_end_matches(", expected nothing"))),
     }
 }
 
@@ -63,12 +64,20 @@ impl Line<'_> {
     fn odd_character(&self) -> Option<Explanation> {
         self.code().find_map(|(at, c)| {
             let (cause, fix) = match c {
-                '“' | '”' | '„' | '‘' | '’' => ("curly quotes do not make a string", "use straight quotes: \"text\""),
+                '“' | '”' | '„' | '‘' | '’' => {
+                    ("curly quotes do not make a string", "use straight quotes: \"text\"")
+                }
                 '\u{a0}' | '\u{202f}' | '\u{2007}' => ("this is a non-breaking space", "replace it with a plain space"),
-                '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => ("there is an invisible character here", "delete it"),
+                '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => {
+                    ("there is an invisible character here", "delete it")
+                }
                 '−' | '–' | '—' => ("this is a typographic dash", "use a plain minus sign: -"),
-                '＝' | '，' | '：' | '［' | '］' | '＂' => ("this is full-width punctuation", "use the ASCII character"),
-                '\r' if at + 1 < self.text.len() => ("a line ends in a bare carriage return", "save the file with LF or CRLF"),
+                '＝' | '，' | '：' | '［' | '］' | '＂' => {
+                    ("this is full-width punctuation", "use the ASCII character")
+                }
+                '\r' if at + 1 < self.text.len() => {
+                    ("a line ends in a bare carriage return", "save the file with LF or CRLF")
+                }
                 _ if c.is_whitespace() && !c.is_ascii() => ("this is not a plain space", "replace it with one"),
                 _ => return None,
             };
@@ -112,7 +121,9 @@ impl Line<'_> {
             cause if cause.starts_with("duplicate key") => return None,
             _ if self.at < start => return None,
             _ if value.is_empty() => ("the key has no value", "give it one, or remove the line"),
-            _ if is_any(&["null", "nil", "none", "~"]) => ("TOML has no null", "leave the key out, or quote it if it is text"),
+            _ if is_any(&["null", "nil", "none", "~"]) => {
+                ("TOML has no null", "leave the key out, or quote it if it is text")
+            }
             _ if is_any(&["true", "false", "yes", "no", "on", "off"]) => {
                 ("this is not a TOML boolean", "write true or false in lower case, or quote it if it is text")
             }
@@ -120,7 +131,9 @@ impl Line<'_> {
                 ("the string is never closed", "add the closing quote")
             }
             _ if value.starts_with(['"', '\'', '[', '{']) => return None,
-            _ if value.contains(|c: char| c.is_alphabetic() && !"eETZ".contains(c)) || value.matches('.').count() > 1 => {
+            _ if value.contains(|c: char| c.is_alphabetic() && !"eETZ".contains(c))
+                || value.matches('.').count() > 1 =>
+            {
                 ("this is not a number, a boolean or a date", "if it is text or a duration, put it in quotes")
             }
             _ => return None,

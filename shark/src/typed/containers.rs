@@ -108,6 +108,7 @@ macro_rules! collection {
             }
         }
 
+        #[diagnostic::do_not_recommend]
         impl<$($generics)*> Measured for $ty {
             #[inline]
             fn length(&self) -> usize {
@@ -133,6 +134,7 @@ macro_rules! list {
             }
         }
 
+        #[diagnostic::do_not_recommend]
         impl<$($generics)*> Collection for $ty {
             type Item = T;
 
@@ -146,6 +148,7 @@ macro_rules! list {
             }
         }
 
+        #[diagnostic::do_not_recommend]
         impl<$($generics)*> Sequence for $ty {
             type Item = T;
 
@@ -183,6 +186,7 @@ macro_rules! map {
             }
         }
 
+        #[diagnostic::do_not_recommend]
         impl<$($generics)*> Collection for $ty where K: Serialize {
             type Item = V;
 
@@ -196,6 +200,7 @@ macro_rules! map {
             }
         }
 
+        #[diagnostic::do_not_recommend]
         impl<$($generics)*> Keyed for $ty where K: Serialize {
             type Key = K;
 

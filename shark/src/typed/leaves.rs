@@ -35,6 +35,7 @@ macro_rules! leaf {
 
 macro_rules! ordered {
     ($ty:ty, $unit:ty, |$value:ident| $convert:expr) => {
+        #[diagnostic::do_not_recommend]
         impl Ordered for $ty {
             type Unit = $unit;
 
@@ -52,6 +53,7 @@ macro_rules! number {
         leaf!($ty, $kind, |value| value.unit().into());
         ordered!($ty, Number, |$value| Number::from($primitive));
 
+        #[diagnostic::do_not_recommend]
         impl Listed<Number> for $ty {
             #[inline]
             fn listed(&self) -> Scalar<'_> {
@@ -79,6 +81,7 @@ macro_rules! strings {
     ($($ty:ty: |$value:ident| $text:expr,)+) => {$(
         leaf!($ty, Kind::String, |value| Scalar::Text(value.text()));
 
+        #[diagnostic::do_not_recommend]
         impl Textual for $ty {
             #[inline]
             fn text(&self) -> Cow<'_, str> {
@@ -87,6 +90,7 @@ macro_rules! strings {
             }
         }
 
+        #[diagnostic::do_not_recommend]
         impl Measured for $ty {
             #[inline]
             fn length(&self) -> usize {
@@ -94,6 +98,7 @@ macro_rules! strings {
             }
         }
 
+        #[diagnostic::do_not_recommend]
         impl Listed<&'static str> for $ty {
             #[inline]
             fn listed(&self) -> Scalar<'_> {
@@ -141,6 +146,7 @@ ordered!(Duration, Duration, |value| value);
 ordered!(Timestamp, Timestamp, |value| value);
 ordered!(std::time::Duration, Duration, |value| Duration::saturating(value.as_nanos() as i128));
 
+#[diagnostic::do_not_recommend]
 impl Listed<bool> for bool {
     #[inline]
     fn listed(&self) -> Scalar<'_> {
@@ -148,6 +154,7 @@ impl Listed<bool> for bool {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl Measured for Bytes {
     #[inline]
     fn length(&self) -> usize {

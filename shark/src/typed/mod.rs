@@ -12,7 +12,9 @@ use std::sync::{PoisonError, RwLock};
 pub use opaque::{Dive, DiveInto, DivePast, opaque, opaque_with, visit_secret};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-pub use subjects::{Collection, Keyed, Listed, Measured, Ordered, Sequence, Textual, has_name, is_list, listed, names_of, unique};
+pub use subjects::{
+    Collection, Keyed, Listed, Measured, Ordered, Sequence, Textual, has_name, is_list, listed, names_of, unique,
+};
 
 use crate::document::{DeError, Node, to_node};
 use crate::error::{Error, Problem, ProblemKind};
@@ -51,6 +53,15 @@ pub trait Setting: Serialize + DeserializeOwned + 'static {
     #[inline]
     fn check_rules(&self, _out: &mut Violations) {}
 
+    /// Does the same, for the value of the field `key`.
+    #[doc(hidden)]
+    #[inline]
+    fn check_field(&self, key: &str, out: &mut Violations) {
+        let mark = out.mark();
+        self.check_rules(out);
+        out.in_field(mark, key);
+    }
+
     #[doc(hidden)]
     #[inline]
     fn scalar(&self) -> Option<Scalar<'_>> {
@@ -87,14 +98,6 @@ pub fn preset<T: Serialize>(value: &T) -> Option<Node<'static>> {
 
 pub fn default_preset<T: Serialize + Default>() -> Option<Node<'static>> {
     preset(&T::default())
-}
-
-/// Checks a field that has no rules of its own.
-#[inline]
-pub fn check_field<T: Setting>(value: &T, key: &str, out: &mut Violations) {
-    let mark = out.mark();
-    value.check_rules(out);
-    out.in_field(mark, key);
 }
 
 /// `#[shark(required)]` on an `Option` field.

@@ -82,9 +82,9 @@ impl FromStr for Duration {
         if text.contains(',') {
             return Err(InvalidValue("a duration has no comma, as in \"1.5s\" or \"1500ms\""));
         }
-        let span: jiff::Span = text
-            .parse()
-            .map_err(|_| InvalidValue("a duration is a number with a unit, such as \"250ms\", \"1.5s\" or \"1h30m\""))?;
+        let span: jiff::Span = text.parse().map_err(|_| {
+            InvalidValue("a duration is a number with a unit, such as \"250ms\", \"1.5s\" or \"1h30m\"")
+        })?;
         let duration = span
             .to_duration(jiff::SpanRelativeTo::days_are_24_hours())
             .map_err(|_| InvalidValue("months and years vary in length, so count days, as in \"30d\""))?;

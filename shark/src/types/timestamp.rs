@@ -16,7 +16,8 @@ const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
 const NANOS_PER_SECOND: i128 = 1_000_000_000;
 const FIRST: i128 = -62_135_596_800 * NANOS_PER_SECOND;
 const LAST: i128 = 253_402_300_800 * NANOS_PER_SECOND - 1;
-const MALFORMED: InvalidValue = InvalidValue("a timestamp has a date, a time and an offset, as in 2030-01-02T15:04:05Z");
+const MALFORMED: InvalidValue =
+    InvalidValue("a timestamp has a date, a time and an offset, as in 2030-01-02T15:04:05Z");
 
 /// An instant in the years 1 to 9999, with nanosecond precision: `google.protobuf.Timestamp`.
 ///
@@ -117,7 +118,8 @@ impl TryFrom<Timestamp> for SystemTime {
     fn try_from(at: Timestamp) -> Result<Self, InvalidValue> {
         let since = SignedDuration::new(at.seconds, at.nanos);
         let shift = if since.is_negative() { Self::checked_sub } else { Self::checked_add };
-        shift(&UNIX_EPOCH, since.unsigned_abs()).ok_or(InvalidValue("this platform's clock does not reach the timestamp"))
+        shift(&UNIX_EPOCH, since.unsigned_abs())
+            .ok_or(InvalidValue("this platform's clock does not reach the timestamp"))
     }
 }
 

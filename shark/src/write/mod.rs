@@ -9,3 +9,6 @@ mod toml_value;
 pub use prepare::{Keep, prepare};
 pub use printer::print;
 pub use toml_value::to_toml_table;
+
+#[cfg(test)]
+mod tests;

@@ -6,7 +6,8 @@ use crate::document::{Node, Number, SerError, Value};
 use crate::path::Step;
 
 pub fn to_toml_table(node: &Node<'_>) -> Result<toml::Table, SerError> {
-    let convert = |key: &str, node| Ok((key.to_owned(), to_toml(node).map_err(|error| error.within(Step::Key(key.to_owned())))?));
+    let convert =
+        |key: &str, node| Ok((key.to_owned(), to_toml(node).map_err(|error| error.within(Step::Key(key.to_owned())))?));
     node.entries().iter().map(|entry| convert(&entry.key, &entry.node)).collect()
 }
 
@@ -17,7 +18,9 @@ fn to_toml(node: &Node<'_>) -> Result<toml::Value, SerError> {
         Value::Number(Number::F32(value)) => Number::widen(*value).into(),
         Value::Number(Number::F64(value)) => (*value).into(),
         Value::Number(_) => {
-            return Err(SerError::custom("a toml::Value holds no integer beyond i64, but serialize_to_string writes it"));
+            return Err(SerError::custom(
+                "a toml::Value holds no integer beyond i64, but serialize_to_string writes it",
+            ));
         }
         Value::Text(text) => text.to_string().into(),
         Value::Datetime(value) => (*value).into(),

@@ -2,6 +2,8 @@
 
 #![deny(warnings)]
 
+pub mod awkward;
+
 shark::include_config!();
 
 /// The custom rules that the schemas name.

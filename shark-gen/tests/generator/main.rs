@@ -1,0 +1,5 @@
+mod errors;
+mod inputs;
+mod output;
+mod protovalidate;
+mod support;

@@ -1,0 +1,58 @@
+//! Files as people save them.
+
+use shark::{ProblemKind, SharkConfig};
+use shark_e2e::my::app::Service;
+
+use crate::support::SERVICE;
+
+fn parse(bytes: &[u8]) -> Result<Service, String> {
+    let dir = tempfile::tempdir().unwrap();
+    let path = dir.path().join("app.toml");
+    std::fs::write(&path, bytes).unwrap();
+    Service::parse_toml_file(&path).map_err(|error| error.to_string().replace(&*path.to_string_lossy(), "app.toml"))
+}
+
+fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(bytes).collect()
+}
+
+#[test]
+fn encodings_and_line_ends_change_nothing() {
+    let good = format!("tags = ['né🦈', '''\na\nb''', \"\"\"c\nd\\r\\n\"\"\"]\n{SERVICE}");
+    let bad = good.replace("'né🦈',", "'né🦈', 1,").replace("3306", "80");
+    assert_eq!(parse(good.as_bytes()).unwrap().tags, ["né🦈", "a\nb", "c\nd\r\n"]);
+    assert!(parse(bad.as_bytes()).unwrap_err().starts_with("app.toml:1:16: "));
+    for text in [good, bad] {
+        let marked = format!("\u{feff}{text}");
+        let crlf = text.replace('\n', "\r\n");
+        let saved = [
+            marked.clone().into_bytes(),
+            utf16(&marked, u16::to_le_bytes),
+            utf16(&marked, u16::to_be_bytes),
+            crlf.into(),
+            text.trim_end().into(),
+        ];
+        saved.iter().for_each(|bytes| assert_eq!(parse(bytes), parse(text.as_bytes())));
+    }
+}
+
+#[test]
+fn what_cannot_be_read_names_its_cause() {
+    let inputs = [
+        b"# fine\nname = \"caf\xe9\"".to_vec(),
+        utf16(SERVICE, u16::to_le_bytes),
+        b"\xff\xfe\0\0a\0\0\0".to_vec(),
+        b"\xff\xfea\0\x00\xd8a\0".to_vec(),
+        b"\xfe\xff\0a\0".to_vec(),
+        "\u{feff}\u{feff}".into(),
+        b"\n".to_vec(),
+    ];
+    insta::assert_snapshot!(inputs.map(|bytes| parse(&bytes).unwrap_err()).join("\n"));
+
+    for (path, message) in
+        [("typo.toml", "typo.toml: file not found"), ("src", "src: this is a directory (a folder), not a file")]
+    {
+        let error = Service::parse_toml_file(path).unwrap_err();
+        assert_eq!((error.to_string().as_str(), error.problems().next().unwrap().kind()), (message, ProblemKind::Io));
+    }
+}

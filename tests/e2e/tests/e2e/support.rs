@@ -1,0 +1,23 @@
+use shark::{Loader, SharkConfig};
+
+/// A valid `my::app::Service`, with its table last so that keys can go before or after it.
+pub const SERVICE: &str = "name = \"api\"\n\n[primary_db]\nhost = \"db\"\nport = 3306\n";
+
+pub fn load<T: SharkConfig>(toml: &str) -> shark::Result<T> {
+    Loader::new().text("app.toml", toml).load()
+}
+
+/// The problems with `toml`, a line each, or nothing.
+pub fn problems<T: SharkConfig>(toml: &str) -> String {
+    load::<T>(toml).err().map(|error| error.to_string()).unwrap_or_default()
+}
+
+/// Each input above its problems, for a snapshot.
+pub fn transcript(inputs: &[&str], run: impl Fn(&str) -> String) -> String {
+    let entry = |input: &&str| {
+        let quoted: String = input.split('\n').map(|line| format!("> {}\n", line.replace('\r', "␍"))).collect();
+        let outcome = run(input);
+        format!("{quoted}{}\n", if outcome.is_empty() { "(loads)" } else { &outcome })
+    };
+    inputs.iter().map(entry).collect::<Vec<_>>().join("\n")
+}
