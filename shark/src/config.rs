@@ -5,6 +5,7 @@ use crate::error::{Error, Problem, ProblemKind, Result};
 use crate::load::{Input, Plan};
 use crate::rules::Violations;
 use crate::schema::Schema;
+use crate::source::Format;
 use crate::typed::{Setting, schema_of};
 use crate::write::{Keep, prepare, print, to_toml_table};
 
@@ -33,12 +34,12 @@ use crate::write::{Keep, prepare, print, to_toml_table};
 pub trait SharkConfig: Setting {
     /// Parses `toml`, then checks the rules. Problems are reported under the name `<string>`.
     fn parse_toml_str(toml: &str) -> Result<Self> {
-        Plan::from(Input::Text { name: "<string>".into(), text: toml.into() }).load()
+        Plan::from(Input::toml("<string>", toml)).load()
     }
 
     /// Parses the file at `path`, then checks the rules.
     fn parse_toml_file(path: impl AsRef<Path>) -> Result<Self> {
-        Plan::from(Input::File { path: path.as_ref().to_owned(), optional: false }).load()
+        Plan::from(Input::File { path: path.as_ref().to_owned(), optional: false, format: Format::Toml }).load()
     }
 
     /// Writes every key as TOML, with a banner above each documented one.

@@ -28,10 +28,16 @@
 #![warn(missing_docs)]
 
 pub mod check;
+#[cfg(feature = "cli")]
+pub mod cli;
+pub mod explain;
 pub mod types;
+#[cfg(feature = "watch")]
+pub mod watch;
 pub mod with;
 
 mod config;
+mod config_paths;
 mod error;
 mod secret;
 mod unpack;
@@ -41,6 +47,8 @@ mod unpack;
 mod document;
 #[allow(missing_docs)]
 mod inspect;
+#[allow(missing_docs)]
+mod layers;
 #[allow(missing_docs)]
 mod load;
 mod locate;
@@ -62,7 +70,10 @@ mod write;
 #[path = "private.rs"]
 pub mod __private;
 
+#[cfg(feature = "cli")]
+pub use clap;
 pub use config::SharkConfig;
+pub use config_paths::config_paths;
 pub use error::{Error, Location, Problem, ProblemKind, Result};
 pub use load::Loader;
 pub use schema::Schema;

@@ -53,7 +53,7 @@ impl Any {
         let (mut root, mut findings) = (to_node(self.fields()).map_err(unwritable)?, Findings::default());
         // The keys were kept as they came, which may have been from protobuf's JSON.
         respell(schema, &mut root, Dialect::Json, &mut findings);
-        let document = Document { schema, sources: &[], root, findings };
+        let mut document = Document { schema, sources: &[], root, findings };
         document.accept(&Plan::default(), Rejection::read).map(|(config, _)| config)
     }
 }

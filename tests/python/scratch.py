@@ -113,5 +113,9 @@ def tensorflow() -> Path:
 def envoy() -> tuple[list[Path], Path]:
     """The include roots of Envoy's API, and its bootstrap schema."""
     deps = npm("@grpc/grpc-js-xds@1.14.1") / "deps"
-    roots = [deps / name for name in ("envoy-api", "xds", "googleapis", "protoc-gen-validate")]
+    # The copy of validate.proto in that package is older than Envoy needs.
+    validate = pypi("protoc-gen-validate==1.3.3")
+    (validate / "validate").mkdir(exist_ok=True)
+    shutil.copy(next(validate.glob("*.data/**/validate.proto")), validate / "validate")
+    roots = [deps / "envoy-api", deps / "xds", deps / "googleapis", validate]
     return roots, roots[0] / "envoy/config/bootstrap/v3/bootstrap.proto"

@@ -93,6 +93,9 @@ impl Mapper<'_> {
             Some(IGNORE_ALWAYS) if matches!(ty.element().unwrap_or(ty).kind, Kind::Table(_)) => {
                 return self.unenforced.push(format!("{prefix}ignore, which would turn off the message's own rules,"));
             }
+            Some(IGNORE_IF_ZERO_VALUE) if !has_presence && matches!(ty.kind, Kind::Table(_)) => {
+                self.unenforced.push(format!("{prefix}ignore, which would turn off an empty message's own rules,"));
+            }
             Some(IGNORE_ALWAYS) => return,
             ignore => {
                 ty.skip_zero |= !has_presence && ignore.map_or(skip_zero, |ignore| ignore == IGNORE_IF_ZERO_VALUE)
@@ -121,8 +124,7 @@ impl Mapper<'_> {
             ("example" | "strict" | "defined_only", _) => {}
             _ if is_off => {}
             ("items", Kind::List(inner)) | ("values", Kind::Map(_, inner)) | ("keys", Kind::Map(inner, _)) => {
-                let is_message = name != "keys" && self.element_is_message();
-                self.value(&rules.message(name), inner, &format!("{path}."), is_message, false);
+                self.value(&rules.message(name), inner, &format!("{path}."), false, false);
             }
             // Both ends are one rule, made at the lower.
             ("lt" | "lte", _) if rules.get("gt").or(rules.get("gte")).is_some() => {
@@ -134,12 +136,6 @@ impl Mapper<'_> {
             }
         }
         Some(())
-    }
-
-    fn element_is_message(&self) -> bool {
-        let kind = self.field.kind();
-        let entry = kind.as_message().filter(|_| self.field.is_map());
-        entry.map_or(kind.clone(), |entry| entry.map_entry_value_field().kind()).as_message().is_some()
     }
 
     fn rule(&self, rules: &Options, name: &str, ty: &Type) -> Option<Rule> {

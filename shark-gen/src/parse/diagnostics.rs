@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use miette::Diagnostic;
-use shark::__private::{Cursor, place_in_text, quoted};
+use shark::__private::{Cursor, nearest, place_in_text, quoted};
 use shark::{Location, Problem};
 
-use super::resolver::SourceFile;
+use super::resolver::{OPTIONS_SOURCE, SourceFile};
 use crate::error::{Error, schema_problem};
 
 pub fn explain(error: &protox::Error, sources: &BTreeMap<String, SourceFile>) -> Error {
@@ -29,13 +29,27 @@ pub fn explain(error: &protox::Error, sources: &BTreeMap<String, SourceFile>) ->
             let text = source.text.get(other.offset()..other.offset() + other.len()).unwrap_or_default();
             format!("see {} on line {}", quoted(text), Cursor::new(&source.text).seek(other.offset()).0)
         });
-        let problem = schema_problem(message).with_fix(other.unwrap_or(advice));
+        let labelled = label.as_ref().and_then(|label| source.text.get(label.offset()..label.offset() + label.len()));
+        let misspelt =
+            labelled.filter(|_| cause.is_empty() && message.contains("'shark.idl.")).and_then(misspelt_option);
+        let problem = schema_problem(message).with_fix(other.or(misspelt).unwrap_or(advice));
         match label.map(|label| label.offset()..label.offset() + label.len()).or_else(|| unlabelled(error, source)) {
             Some(range) => place_in_text(&source.shown_name, &source.text, range, problem),
             None => problem.with_location(Location::new(&source.shown_name, None)),
         }
     };
     Error::from_problems(all.map(place).collect())
+}
+
+/// protox says only that an option's value is invalid, not which of its keys.
+fn misspelt_option(option: &str) -> Option<String> {
+    let known = || OPTIONS_SOURCE.lines().filter_map(|line| line.split_once(" = ")?.0.split_whitespace().last());
+    let outside_strings = option.split('"').step_by(2).flat_map(|code| code.split_inclusive(':'));
+    let mut keys =
+        outside_strings.filter_map(|code| code.strip_suffix(':')?.trim_end().rsplit([' ', '{', ',', '\n']).next());
+    let key = keys.find(|key| known().all(|name| name != *key))?;
+    let meant = nearest(key, known()).map(|name| format!(", but there is `{name}`")).unwrap_or_default();
+    Some(format!("there is no option `{key}`{meant}"))
 }
 
 /// Where the two errors that protox gives no position are: an early end, and an import cycle.

@@ -13,7 +13,7 @@ use super::{json_names, text};
 use crate::error::Error;
 
 pub const OPTIONS_FILE: &str = "shark/idl/shark_options.proto";
-const OPTIONS_SOURCE: &str = include_str!("../../proto/shark/idl/shark_options.proto");
+pub const OPTIONS_SOURCE: &str = include_str!("../../proto/shark/idl/shark_options.proto");
 
 pub struct SourceFile {
     pub path: Option<PathBuf>,

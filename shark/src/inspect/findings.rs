@@ -1,6 +1,5 @@
 use crate::document::Span;
 use crate::error::{MAX_PROBLEMS, Problem, ProblemKind};
-use crate::path::Path;
 use crate::source::Flaw;
 
 /// The errors and warnings of one load, not yet placed in their sources.
@@ -8,8 +7,8 @@ use crate::source::Flaw;
 pub struct Findings {
     errors: Earliest,
     warnings: Earliest,
-    /// Paths where a misplaced key belongs. That they lack it is the same mistake.
-    homes: Vec<Path>,
+    /// Paths that a misplaced key or a failed variable was meant for. That they lack a value is the same mistake.
+    homes: Vec<String>,
 }
 
 /// Keeps the problems that come first in reading order, and counts the rest without wording them.
@@ -74,8 +73,10 @@ impl Findings {
         self.homes.extend(other.homes);
     }
 
-    pub fn excuse_missing(&mut self, path: Path) {
-        self.homes.push(path);
+    pub fn excuse_missing(&mut self, path: String) {
+        if !path.is_empty() {
+            self.homes.push(path);
+        }
     }
 
     pub fn error_count(&self) -> usize {
@@ -85,7 +86,7 @@ impl Findings {
     /// The errors in reading order, and how many more there were.
     pub fn take_errors(&mut self) -> (Vec<Flaw>, usize) {
         let mut errors = std::mem::take(&mut self.errors);
-        let homes: Vec<_> = self.homes.iter().map(Path::to_string).collect();
+        let homes = &self.homes;
         let is_excused = |problem: &Problem| {
             problem.kind() == ProblemKind::MissingKey && homes.iter().any(|home| home == problem.path())
         };

@@ -21,14 +21,21 @@ pub fn is_same_kind(ty: &Type, node: &Node<'_>) -> bool {
 }
 
 /// `written` is the value's text in its source: `1.10` must not be quoted back as `1.1`.
-pub fn explain(schema: &Schema, ty: &Type, node: &Node<'_>, written: Option<&str>, at: &At<'_>) -> Problem {
+pub fn explain(
+    schema: &Schema,
+    ty: &Type,
+    node: &Node<'_>,
+    written: Option<&str>,
+    in_toml: bool,
+    at: &At<'_>,
+) -> Problem {
     let shown = match &node.value {
         _ if at.secret || schema.holds_secret(ty) => None,
         Value::Null | Value::List(_) | Value::Table(_) => None,
         Value::Text(text) => Some(quoted(text)),
         _ => Some(written.filter(|text| (1..80).contains(&text.len())).map_or_else(|| node.to_inline(), str::to_owned)),
     };
-    let mismatch = Mismatch { schema, ty, node, at, shown };
+    let mismatch = Mismatch { schema, ty, node, at, shown, in_toml };
     if is_same_kind(ty, node) { mismatch.invalid_value() } else { mismatch.wrong_type() }
 }
 
@@ -39,6 +46,7 @@ struct Mismatch<'a> {
     at: &'a At<'a>,
     /// The value as it may be shown.
     shown: Option<String>,
+    in_toml: bool,
 }
 
 impl Mismatch<'_> {
@@ -98,6 +106,11 @@ impl Mismatch<'_> {
         let is_item = matches!(self.at.path().0.last(), Some(Step::Index(_)));
         Some(match (&self.ty.kind, &self.node.value) {
             _ if header.0.is_empty() => return None,
+            _ if !self.in_toml
+                && (holds_tables || matches!(self.ty.kind, Kind::Table(_) | Kind::Map(..) | Kind::Any)) =>
+            {
+                return None;
+            }
             (Kind::List(_), Value::Table(_)) if holds_tables => format!("write [[{header}]], with double brackets"),
             (Kind::List(_), _) if holds_tables => format!("write each item as a [[{header}]] table"),
             (Kind::Table(_) | Kind::Map(..), Value::List(_)) if self.node.is_table_list() && !is_item => {
@@ -121,6 +134,9 @@ impl Mismatch<'_> {
                 shown.map_or_else(|| "put it in quotes".to_owned(), |shown| format!("write \"{shown}\""))
             }
             (Kind::Duration, Value::Number(_)) => format!("give it a unit, as in \"{}s\"", shown.unwrap_or("30")),
+            (_, Value::Text(text)) if !self.in_toml && matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]) => {
+                "drop the leading zero, or write 0o for octal".to_owned()
+            }
             (_, Value::Text(text)) if let Some(value) = self.unquoted(text) => {
                 shown.map_or_else(|| "remove the quotes".to_owned(), |_| format!("write {value}, without quotes"))
             }

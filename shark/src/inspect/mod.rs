@@ -15,7 +15,7 @@ use crate::document::{Entry, Node, Span, Value};
 use crate::error::{Problem, ProblemKind};
 use crate::rules::{Probe, Violation, Violations};
 use crate::schema::{Kind, Schema, Type};
-use crate::source::Source;
+use crate::source::{Format, Source};
 use crate::types::Any;
 
 #[derive(Clone, Copy, Default)]
@@ -80,10 +80,15 @@ impl Inspector<'_> {
         false
     }
 
+    /// Whether a fix for the value at `span` should speak of TOML's table headers.
+    fn is_toml(&self, span: Span) -> bool {
+        self.sources.get(span.source as usize).is_none_or(|source| source.format == Format::Toml)
+    }
+
     fn mismatch(&mut self, ty: &Type, node: &Node<'_>, at: &At<'_>) -> bool {
-        let (schema, source) = (self.schema, self.sources.get(node.span.source as usize));
-        let written = source.and_then(|source| source.text.get(node.span.range()));
-        self.refuse(node.span, at, || mismatch::explain(schema, ty, node, written, at))
+        let (schema, in_toml) = (self.schema, self.is_toml(node.span));
+        let written = self.sources.get(node.span.source as usize).and_then(|source| source.text.get(node.span.range()));
+        self.refuse(node.span, at, || mismatch::explain(schema, ty, node, written, in_toml, at))
     }
 
     fn list(&mut self, ty: &Type, items: &[Node<'_>], node: &Node<'_>, at: &At<'_>) -> bool {

@@ -80,12 +80,12 @@ impl Inspector<'_> {
 
     fn absent_field(&mut self, field: &Field, at: &At<'_>) -> bool {
         if field.required {
-            let schema = self.schema;
+            let (schema, in_toml) = (self.schema, self.is_toml(at.span));
             let at = &at.absent(&field.key);
             let cause = if self.options.empty_file { " (the file is empty)" } else { "" };
             return self.refuse(at.span, at, || {
                 Problem::new(ProblemKind::MissingKey, format!("required key is missing{cause}"))
-                    .with_fix(how_to_add(schema, field, at))
+                    .with_fix(how_to_add(schema, field, in_toml, at))
             });
         }
         if self.options.rules
@@ -116,9 +116,10 @@ fn unmade(table: &Table, choice: &Choice) -> Problem {
     Problem::new(ProblemKind::MissingKey, format!("one of the keys {keys} is required"))
 }
 
-fn how_to_add(schema: &Schema, field: &Field, at: &At<'_>) -> String {
+fn how_to_add(schema: &Schema, field: &Field, in_toml: bool, at: &At<'_>) -> String {
     let header = at.path().header();
     match (&field.ty.kind, field.ty.element().map(|element| &element.kind)) {
+        _ if !in_toml => format!("set it to {}", schema.type_name(&field.ty)),
         (Kind::Table(_) | Kind::Map(..), _) => format!("add a [{header}] table"),
         (Kind::List(_), Some(Kind::Table(_))) => format!("add a [[{header}]] table"),
         _ => {

@@ -45,7 +45,7 @@ impl Inspector<'_> {
             let misspelt = (lacks_required && other_arm.is_none()).then(|| meant(entry)).flatten();
             let misspelt = misspelt.filter(|(_, field)| field.required);
             let mut home = None;
-            let schema = self.schema;
+            let (schema, in_toml) = (self.schema, self.is_toml(entry.span));
             let problem = || {
                 let fix = if let Some(arm) = other_arm {
                     match &table.choices[arm.choice] {
@@ -55,8 +55,8 @@ impl Inspector<'_> {
                         _ => "it does not go with the other keys of this table".to_owned(),
                     }
                 } else if let Some(path) = misspelt.is_none().then(|| find_home(schema, entry, at)).flatten() {
-                    home = Some(path.with_key(&entry.key));
-                    belongs_in(&path)
+                    home = Some(path.with_key(&entry.key).to_string());
+                    belongs_in(&path, in_toml)
                 } else {
                     suggest(table, entry, misspelt.or_else(|| meant(entry)).map(|(_, field)| field))
                 };
@@ -90,8 +90,10 @@ fn suggest(table: &Table, entry: &Entry<'_>, absent: Option<&Field>) -> String {
     }
 }
 
-fn belongs_in(path: &Path) -> String {
+fn belongs_in(path: &Path, in_toml: bool) -> String {
     match path.0.last() {
+        None if !in_toml => "it belongs at the top level".to_owned(),
+        _ if !in_toml => format!("it belongs in '{path}'"),
         None => "it belongs at the top level, above the first [table]".to_owned(),
         Some(Step::Key(_)) => format!("it belongs in [{}]", path.header()),
         Some(_) => format!("it belongs in [[{}]]", path.header()),

@@ -1,3 +1,4 @@
+use std::ffi::OsStr;
 use std::fmt;
 use std::marker::PhantomData;
 use std::path::Path;
@@ -5,9 +6,13 @@ use std::path::Path;
 use super::{Input, Plan};
 use crate::check::Checker;
 use crate::error::Result;
+use crate::layers::Env;
 use crate::typed::Setting;
 
 /// Loads a config from layers.
+///
+/// Later layers win, in this order whatever the order of the calls: defaults, files and texts,
+/// variables, flags, [`set`](Self::set).
 ///
 /// Tables merge deeply, and required keys and rules apply to the merged result. Nothing is read
 /// before [`load`](Self::load), which can be called again.
@@ -41,20 +46,46 @@ impl<T: Setting> Loader<T> {
     }
 
     /// Adds a file that must exist. It is not looked for in any other folder.
+    ///
+    /// A `.json`, `.yaml` or `.yml` file needs the `json` or `yaml` feature. Any other is TOML.
     pub fn file(mut self, path: impl AsRef<Path>) -> Self {
-        self.plan.inputs.push(Input::File { path: path.as_ref().to_owned(), optional: false });
+        self.plan.inputs.push(Input::file(path.as_ref(), false));
         self
     }
 
     /// Adds a file that may be absent. One that is there but cannot be read is an error.
     pub fn optional_file(mut self, path: impl AsRef<Path>) -> Self {
-        self.plan.inputs.push(Input::File { path: path.as_ref().to_owned(), optional: true });
+        self.plan.inputs.push(Input::file(path.as_ref(), true));
         self
     }
 
     /// Adds TOML text. Problems in it are reported under `name`.
     pub fn text(mut self, name: impl Into<String>, toml: impl Into<String>) -> Self {
-        self.plan.inputs.push(Input::Text { name: name.into().into(), text: toml.into().into() });
+        self.plan.inputs.push(Input::toml(name.into(), toml.into()));
+        self
+    }
+
+    /// Adds the process's environment variables: `APP_DB_PORT` sets `db.port` for the prefix `APP`.
+    pub fn env(mut self, prefix: impl AsRef<str>) -> Self {
+        self.plan.envs.push(Env::new(prefix.as_ref(), None));
+        self
+    }
+
+    /// Does the same as [`env`](Self::env), with `variables` in place of the process's own.
+    pub fn env_from(
+        mut self,
+        prefix: impl AsRef<str>,
+        variables: impl IntoIterator<Item = (impl AsRef<OsStr>, impl AsRef<OsStr>)>,
+    ) -> Self {
+        let variables =
+            variables.into_iter().map(|(name, value)| (name.as_ref().to_owned(), value.as_ref().to_owned()));
+        self.plan.envs.push(Env::new(prefix.as_ref(), Some(variables.collect())));
+        self
+    }
+
+    /// Sets the value at `path`, above every other layer. `text` is read as a variable's would be.
+    pub fn set(mut self, path: impl Into<String>, text: impl Into<String>) -> Self {
+        self.plan.sets.push((path.into(), text.into()));
         self
     }
 

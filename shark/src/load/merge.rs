@@ -2,12 +2,15 @@
 
 use std::collections::HashMap;
 
-use crate::document::{Entry, Node, Value};
+use crate::document::{Entry, Node, Span, Value};
 use crate::schema::{Kind, Schema, Selector, Table, Type};
 use crate::types::Any;
 
 pub struct Merger<'a> {
     pub schema: &'a Schema,
+    /// The first source of the layer that is being laid. It never displaces its own keys: two
+    /// members of a oneof in one layer are a conflict.
+    pub layer: u32,
 }
 
 impl<'a> Merger<'a> {
@@ -50,12 +53,15 @@ impl<'a> Merger<'a> {
     }
 
     /// A later member of a oneof, or a later tag, replaces the earlier one with all its keys.
-    fn drop_displaced(&mut self, table: &Table, base: &mut Vec<Entry<'a>>, over: &[Entry<'a>]) {
+    pub(super) fn drop_displaced(&mut self, table: &Table, base: &mut Vec<Entry<'a>>, over: &[Entry<'a>]) {
         let (old, new) = (table.select(self.schema, base), table.select(self.schema, over));
         for (id, choice) in table.choices.iter().enumerate().filter(|(_, choice)| choice.selector != Selector::Fit) {
             if let Some((old, _)) = old.arm(id).zip(new.arm(id)).filter(|(old, new)| old != new) {
                 let fields = &choice.arms[old].1;
-                base.retain(|entry| !table.positions(&entry.key).any(|position| fields.contains(&position)));
+                let is_own = |entry: &Entry<'_>| (self.layer..Span::NONE.source).contains(&entry.span.source);
+                base.retain(|entry| {
+                    is_own(entry) || !table.positions(&entry.key).any(|position| fields.contains(&position))
+                });
             }
         }
     }

@@ -1,6 +1,8 @@
 //! From sources to a checked value: read, parse, merge, inspect, deserialize, check.
 
+mod assign;
 mod from_text;
+mod input;
 mod loader;
 mod merge;
 mod plan;
@@ -8,7 +10,8 @@ mod respell;
 mod verdict;
 
 pub use from_text::from_text;
+pub use input::Input;
 pub use loader::Loader;
-pub use plan::{Input, Plan};
+pub use plan::Plan;
 pub use respell::{Dialect, respell};
 pub use verdict::{Document, Rejection};

@@ -1,57 +1,47 @@
 //! What to load, and the reading and merging of it. Nothing here knows the Rust type.
 
-use std::borrow::Cow;
-use std::io::ErrorKind;
 use std::path::PathBuf;
 
 use super::merge::Merger;
-use super::respell::{Dialect, respell};
-use super::{Document, Rejection};
+use super::respell::{Dialect, drop_unset, respell};
+use super::{Document, Input, Rejection};
 use crate::check::Checker;
 use crate::document::{Node, Span};
-use crate::error::{Error, Problem, Result};
+use crate::error::{Problem, Result};
 use crate::inspect::Findings;
+use crate::layers::{Assignment, Env};
 use crate::schema::Schema;
-use crate::source::{DEFAULT_MAX_SIZE, Format, Source};
+use crate::source::{DEFAULT_MAX_SIZE, Flaw, Format, Source};
 use crate::typed::{Setting, schema_of};
 
 #[derive(Clone)]
 pub struct Plan<'a> {
     pub inputs: Vec<Input<'a>>,
+    /// Those from `--config`, which come after the program's own.
+    pub flag_inputs: Vec<Input<'a>>,
+    pub envs: Vec<Env>,
+    pub flags: Vec<Vec<Assignment>>,
+    pub sets: Vec<(String, String)>,
     pub checkers: Vec<(String, Checker)>,
     pub allow_unknown: bool,
     pub max_size: usize,
 }
 
-#[derive(Clone)]
-pub enum Input<'a> {
-    File { path: PathBuf, optional: bool },
-    Text { name: Cow<'a, str>, text: Cow<'a, str> },
-}
-
-impl Input<'_> {
-    pub fn name(&self) -> Cow<'_, str> {
-        match self {
-            Self::File { path, .. } => path.to_string_lossy(),
-            Self::Text { name, .. } => Cow::Borrowed(name),
-        }
-    }
-
-    /// `None` for an optional file that is not there.
-    fn read(&self, max_size: usize) -> Option<Result<Source<'_>, Problem>> {
-        let is_absent = |error: std::io::Error| matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory);
-        Some(match self {
-            // A link to nothing is there, and cannot be read.
-            Self::File { path, optional: true } if path.symlink_metadata().is_err_and(is_absent) => return None,
-            Self::File { path, .. } => Source::from_file(path, Format::Toml, max_size),
-            Self::Text { name, text } => Source::from_text(name, text, Format::Toml, max_size),
-        })
-    }
+/// Everything that a plan names, read from the outside world. Documents borrow from it.
+pub struct Reading<'a> {
+    /// The documents, then one for each assignment.
+    pub sources: Vec<Source<'a>>,
+    /// Each file that was tried, and whether it was there.
+    pub files: Vec<(PathBuf, bool)>,
+    documents: usize,
+    layers: Vec<Vec<Assignment>>,
+    unreadable: Vec<Flaw>,
 }
 
 impl Default for Plan<'_> {
     fn default() -> Self {
-        Self { inputs: Vec::new(), checkers: Vec::new(), allow_unknown: false, max_size: DEFAULT_MAX_SIZE }
+        let (inputs, flag_inputs, envs, flags, sets, checkers) = Default::default();
+        Self { inputs, flag_inputs, envs, flags, sets, checkers, allow_unknown: false, max_size: DEFAULT_MAX_SIZE }
     }
 }
 
@@ -63,48 +53,82 @@ impl<'a> From<Input<'a>> for Plan<'a> {
 
 impl Plan<'_> {
     pub fn load<T: Setting>(&self) -> Result<T> {
-        self.with_document(schema_of::<T>(), |document| document.accept(self, Rejection::read).map(|(value, _)| value))
+        let schema = schema_of::<T>();
+        let (value, _) = self.read(schema).merge(schema, &mut |_| {})?.accept(self, Rejection::read)?;
+        Ok(value)
     }
 
-    /// Reads, parses and merges the layers, and hands over the result, which borrows their text.
-    pub fn with_document<R>(&self, schema: &Schema, finish: impl FnOnce(Document<'_>) -> Result<R>) -> Result<R> {
-        let mut findings = Findings::default();
-        let sources = self.read(&mut findings);
-        finish(merge(schema, &sources, findings)?)
-    }
-
-    fn read(&self, findings: &mut Findings) -> Vec<Source<'_>> {
-        let mut sources = Vec::with_capacity(self.inputs.len());
-        for source in self.inputs.iter().filter_map(|input| input.read(self.max_size)) {
-            sources.push(source.unwrap_or_else(|problem| {
-                // An empty source keeps the problem's place in the reading order.
-                findings.error(Span::new(sources.len() as u32, 0..0), || problem);
-                Source { name: "".into(), text: "".into(), format: Format::Toml }
-            }));
+    pub fn read(&self, schema: &Schema) -> Reading<'_> {
+        let (sources, files, layers, unreadable) = Default::default();
+        let mut reading = Reading { sources, files, documents: 0, layers, unreadable };
+        for input in self.inputs.iter().chain(&self.flag_inputs) {
+            let source = input.read(self.max_size);
+            reading.files.extend(input.path().map(|path| (path.to_owned(), source.is_some())));
+            source.into_iter().for_each(|source| reading.add_document(source));
         }
-        sources
+        let envs = self.envs.iter().map(|env| env.assignments(schema, self.max_size));
+        let sets = self.sets.iter().map(|(path, text)| vec![Assignment::direct(schema, path, text)]);
+        reading.layers = envs.chain(self.flags.iter().cloned()).chain(sets).collect();
+        for assignment in reading.layers.iter().flatten() {
+            reading.files.extend(assignment.effect.as_ref().and_then(|effect| Some((effect.file.clone()?, true))));
+            reading.sources.push(Source {
+                name: assignment.name.clone().into(),
+                text: "".into(),
+                format: Format::Single,
+            });
+        }
+        reading
     }
 }
 
-fn merge<'a>(schema: &'a Schema, sources: &'a [Source<'a>], mut findings: Findings) -> Result<Document<'a>, Error> {
-    let mut layers = Vec::with_capacity(sources.len());
-    for (id, source) in (0..).zip(sources) {
-        match source.parse(id) {
-            Ok(layer) => layers.push(layer),
-            Err(flaws) => findings.extend(flaws),
+impl<'s> Reading<'s> {
+    fn add_document(&mut self, source: Result<Source<'s>, Problem>) {
+        let id = self.sources.len() as u32;
+        self.documents += 1;
+        self.sources.push(source.unwrap_or_else(|problem| {
+            // An empty source keeps the problem's place in the reading order.
+            self.unreadable.push((Span::new(id, 0..0), problem));
+            Source { name: "".into(), text: "".into(), format: Format::Toml }
+        }));
+    }
+
+    /// Parses the layers and lays each over the last. `observe` sees the result after each.
+    pub fn merge<'a>(&'a self, schema: &'a Schema, observe: &mut dyn FnMut(&Node<'a>)) -> Result<Document<'a>> {
+        let mut document = Document {
+            schema,
+            sources: &self.sources,
+            root: Node::empty_table(Span::NONE),
+            findings: Findings::default(),
+        };
+        let Document { root, findings, .. } = &mut document;
+        findings.extend(self.unreadable.iter().cloned());
+        let sources = (0..).zip(&self.sources[..self.documents]);
+        let parsed = sources.filter_map(|(id, source)| source.parse(id).map_err(|flaws| findings.extend(flaws)).ok());
+        let parsed: Vec<_> = parsed.collect();
+        if findings.error_count() > 0 {
+            return Err(document.take_error());
         }
-    }
-    let mut document = Document { schema, sources, root: Node::empty_table(Span::NONE), findings };
-    if document.findings.error_count() > 0 {
-        return Err(document.into_error());
-    }
-    let mut merger = Merger { schema };
-    for mut layer in layers {
-        respell(schema, &mut layer, Dialect::Toml, &mut document.findings);
-        match document.root.span {
-            Span::NONE => document.root = layer,
-            _ => merger.merge(Some(schema.root()), &mut document.root, layer, false),
+
+        for ((layer, source), mut node) in (0..).zip(&self.sources).zip(parsed) {
+            let dialect = if source.format == Format::Toml { Dialect::Toml } else { Dialect::Json };
+            respell(schema, &mut node, dialect, findings);
+            match layer {
+                0 => *root = node,
+                // A later layer must not paper over one that is not even a table.
+                _ if !root.is_table() => {}
+                _ => Merger { schema, layer }.merge(Some(schema.root()), root, node, false),
+            }
+            if dialect == Dialect::Json {
+                drop_unset(schema, schema.root(), root);
+            }
+            observe(root);
         }
+        let mut layer = self.documents as u32;
+        for assignments in &self.layers {
+            Merger { schema, layer }.assign_all(root, assignments, findings);
+            layer += assignments.len() as u32;
+            observe(root);
+        }
+        Ok(document)
     }
-    Ok(document)
 }

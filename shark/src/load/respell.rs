@@ -14,8 +14,20 @@ pub enum Dialect {
 }
 
 pub fn respell(schema: &Schema, layer: &mut Node<'_>, dialect: Dialect, findings: &mut Findings) {
+    respell_value(schema, schema.root(), Path::default(), layer, dialect, findings);
+}
+
+/// Does the same for the value at `path`.
+pub fn respell_value(
+    schema: &Schema,
+    ty: &Type,
+    path: Path,
+    node: &mut Node<'_>,
+    dialect: Dialect,
+    findings: &mut Findings,
+) {
     if dialect != Dialect::Toml || schema.respells_keys() {
-        Respeller { schema, dialect, findings, path: Path::default() }.value(schema.root(), layer);
+        Respeller { schema, dialect, findings, path }.value(ty, node);
     }
 }
 
@@ -92,8 +104,7 @@ impl Respeller<'_> {
     }
 
     fn field<'t>(&self, table: &'t Table, selection: &Selection, key: &str) -> Option<&'t Field> {
-        let in_json = || table.fields.iter().find(|field| field.json_key() == key);
-        table.field(key, selection).or_else(|| (self.dialect == Dialect::Json).then(in_json).flatten())
+        table.field(key, selection).or_else(|| (self.dialect == Dialect::Json).then(|| table.json_field(key))?)
     }
 
     fn report_twins(&mut self, entry: &Entry<'_>, twin: &Entry<'_>) {
@@ -106,9 +117,35 @@ impl Respeller<'_> {
     }
 }
 
+/// Removes each key that a JSON or YAML layer has set to null, which by now has replaced any earlier value.
+pub fn drop_unset(schema: &Schema, ty: &Type, node: &mut Node<'_>) {
+    let ty = schema.narrow(ty, node);
+    match (&mut node.value, schema.table_of(ty)) {
+        (Value::Table(entries), Some(table)) => {
+            entries.retain(|entry| !entry.node.is_null() || table.any_field(&entry.key).is_none());
+            let selection = table.select(schema, entries);
+            for entry in entries {
+                table
+                    .type_of(&entry.key, &selection)
+                    .into_iter()
+                    .for_each(|ty| drop_unset(schema, ty, &mut entry.node));
+            }
+        }
+        (Value::Table(entries), None) if let Some(ty) = ty.element() => {
+            entries.iter_mut().for_each(|entry| drop_unset(schema, ty, &mut entry.node));
+        }
+        (Value::List(items), _) if let Some(ty) = ty.element() => {
+            items.iter_mut().for_each(|item| drop_unset(schema, ty, item))
+        }
+        _ => {}
+    }
+}
+
 /// A number that protobuf's JSON spells as a string, or a whole one that it spells as a float.
 fn json_number(kind: &Kind, value: &Value<'_>) -> Option<Number> {
     let number = match value {
+        // YAML's 0644 is octal to some readers and decimal to others.
+        Value::Text(text) if matches!(text.trim_start_matches('-').as_bytes(), [b'0', b'0'..=b'9', ..]) => return None,
         Value::Text(text) => Number::parse(text)?,
         Value::Number(number) => *number,
         _ => return None,

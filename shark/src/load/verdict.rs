@@ -7,7 +7,7 @@ use crate::inspect::{At, Findings, Inspector, Options, record_violation};
 use crate::locate::Locator;
 use crate::rules::Violations;
 use crate::schema::Schema;
-use crate::source::Source;
+use crate::source::{Format, Source};
 use crate::typed::Setting;
 
 pub struct Document<'a> {
@@ -36,9 +36,9 @@ impl Rejection {
 impl Document<'_> {
     /// Makes a value with `read`, and gives it with the warnings.
     pub fn accept<T>(
-        mut self,
+        &mut self,
         plan: &Plan<'_>,
-        read: fn(&Node<'_>) -> Result<T, Rejection>,
+        read: impl FnOnce(&Node<'_>) -> Result<T, Rejection>,
     ) -> Result<(T, Vec<Problem>)> {
         self.run_checkers(plan)?;
         // serde alone would pass over unknown keys, and under `flatten` over much else.
@@ -71,8 +71,9 @@ impl Document<'_> {
     }
 
     fn inspect(&self, plan: &Plan<'_>, rules: bool) -> Findings {
-        let empty_file =
-            !self.sources.is_empty() && self.sources.iter().all(|source| source.text.trim_start().is_empty());
+        let is_empty_file =
+            |source: &Source<'_>| source.format != Format::Single && source.text.trim_start().is_empty();
+        let empty_file = !self.sources.is_empty() && self.sources.iter().all(is_empty_file);
         let options = Options { rules, allow_unknown: plan.allow_unknown, trial: false, empty_file };
         let mut findings = Findings::default();
         let mut inspector = Inspector { schema: self.schema, sources: self.sources, findings: &mut findings, options };
@@ -81,7 +82,7 @@ impl Document<'_> {
     }
 
     #[cold]
-    fn diagnose(mut self, plan: &Plan<'_>, rejection: Option<Rejection>) -> Error {
+    fn diagnose(&mut self, plan: &Plan<'_>, rejection: Option<Rejection>) -> Error {
         let mut findings = self.inspect(plan, true);
         // Rust code can refuse what the schema allows: a hand-written `Deserialize`, say.
         match rejection.filter(|_| findings.error_count() == 0) {
@@ -102,7 +103,7 @@ impl Document<'_> {
             None => {}
         }
         self.findings.absorb(findings);
-        self.into_error()
+        self.take_error()
     }
 
     fn take_warnings(&mut self) -> Vec<Problem> {
@@ -115,10 +116,10 @@ impl Document<'_> {
         placed.inspect(|warning| log::warn!(target: "shark", "{warning}")).collect()
     }
 
-    pub(super) fn into_error(mut self) -> Error {
+    pub(super) fn take_error(&mut self) -> Error {
         self.take_warnings();
         let (errors, omitted) = self.findings.take_errors();
-        drop(self.root);
+        self.root = Node::empty_table(self.root.span);
         Error::from_problems(Locator::new(self.sources).place_with_excerpts(errors, self.schema), omitted)
     }
 }

@@ -64,7 +64,9 @@ impl Masker<'_> {
                 for entry in entries {
                     // Several arms may have the key, and it is a secret if it is one in any.
                     let mut types = table.positions(&entry.key).map(|position| &table.fields[position].ty);
-                    match types.find(|ty| ty.secret).or_else(|| table.type_of(&entry.key, &selection)) {
+                    let in_json = || table.json_field(&entry.key).map(|field| &field.ty);
+                    match types.find(|ty| ty.secret).or_else(|| table.type_of(&entry.key, &selection)).or_else(in_json)
+                    {
                         Some(ty) => self.value(ty, &entry.node),
                         None => self.hide(&entry.node, false),
                     }

@@ -3,6 +3,7 @@
 mod builder;
 mod field;
 mod fit;
+mod leaves;
 mod lower;
 mod read;
 mod resolve;
@@ -14,6 +15,7 @@ use std::fmt;
 
 pub use builder::{Builder, Declaration, Tagging, Variant};
 pub use field::{Field, Flag, Preset, lower_camel_case};
+pub use leaves::Leaf;
 pub use table::{Arm, Choice, Selection, Selector, Table};
 pub use ty::{Enum, EnumValue, IntType, Kind, Syntax, Type};
 

@@ -86,6 +86,11 @@ impl Table {
         self.position(key, selection).map(|position| &self.fields[position]).or_else(|| self.any_field(key))
     }
 
+    /// The field that protobuf's JSON spells as `key`.
+    pub fn json_field(&self, key: &str) -> Option<&Field> {
+        self.fields.iter().find(|field| field.json_key() == key)
+    }
+
     pub fn any_field(&self, key: &str) -> Option<&Field> {
         self.positions(key).next().map(|position| &self.fields[position])
     }
@@ -123,7 +128,9 @@ impl Table {
                 let name = entries.iter().find(|entry| entry.key == *key)?.node.as_str()?;
                 choice.arms.iter().position(|(arm, _)| arm.answers_to(name))
             }
-            Selector::OneOf => entries.iter().find_map(|entry| self.arm_with_key(id, &entry.key)),
+            Selector::OneOf => {
+                entries.iter().filter(|entry| !entry.node.is_null()).find_map(|entry| self.arm_with_key(id, &entry.key))
+            }
             Selector::Fit => {
                 let keys_in = |index: usize| {
                     let fields = &choice.arms[index].1;

@@ -2,9 +2,13 @@
 
 mod cursor;
 mod encoding;
+#[cfg(feature = "json")]
+mod json;
 mod nesting;
 mod toml;
 mod toml_hints;
+#[cfg(feature = "yaml")]
+mod yaml;
 
 use std::borrow::Cow;
 use std::fs::File;
@@ -18,6 +22,7 @@ pub use nesting::string_end;
 pub use self::toml::parse_value as parse_toml_value;
 use crate::document::{MAX_DEPTH, Node, Span};
 use crate::error::{Location, Problem, ProblemKind};
+use crate::wording::quoted;
 
 pub const DEFAULT_MAX_SIZE: usize = 64 << 20;
 
@@ -33,8 +38,21 @@ pub struct Source<'a> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Format {
     Toml,
+    Json,
+    Yaml,
     /// A variable or a flag: it has a name, and no lines.
     Single,
+}
+
+impl Format {
+    /// Goes by the extension, and takes any other file for TOML.
+    pub fn of(path: &Path) -> Self {
+        match path.extension().map(|extension| extension.to_ascii_lowercase()).as_ref().and_then(|text| text.to_str()) {
+            Some("json") => Self::Json,
+            Some("yaml" | "yml") => Self::Yaml,
+            _ => Self::Toml,
+        }
+    }
 }
 
 /// A problem that a parser found, and where.
@@ -62,14 +80,50 @@ impl<'a> Source<'a> {
     pub fn parse(&self, id: u32) -> Result<Node<'_>, Vec<Flaw>> {
         match self.format {
             Format::Toml => toml::parse(&self.text, id),
-            Format::Single => Ok(Node::text(&*self.text, Span::new(id, 0..0))),
+            #[cfg(feature = "json")]
+            Format::Json => json::parse(&self.text, id).map_err(|flaw| vec![flaw]),
+            #[cfg(feature = "yaml")]
+            Format::Yaml => yaml::parse(&self.text, id).map_err(|flaw| vec![flaw]),
+            format => {
+                let feature = if format == Format::Json { "json" } else { "yaml" };
+                let problem = Problem::new(
+                    ProblemKind::Schema,
+                    format!("this program was built without Shark's `{feature}` feature"),
+                );
+                Err(vec![(
+                    Span::new(id, 0..0),
+                    problem.with_fix("use a TOML file").with_location(Location::new(&self.name, None)),
+                )])
+            }
         }
     }
 }
 
 /// Parses a value that is given inline, such as `[1, 2]` or `{ a = 1 }`.
 pub fn parse_inline(text: &str) -> Option<Node<'_>> {
-    parse_toml_value(text)
+    let value = parse_toml_value(text);
+    #[cfg(feature = "json")]
+    let value = value.or_else(|| json::parse(text, Span::NONE.source).ok().filter(|_| text.starts_with(['[', '{'])));
+    value
+}
+
+/// The second of two entries with one key, which JSON and YAML parsers let replace the first.
+#[cfg(any(feature = "json", feature = "yaml"))]
+fn check_keys_differ(entries: &[crate::document::Entry<'_>]) -> Result<(), Flaw> {
+    let mut seen = std::collections::HashSet::with_capacity(entries.len());
+    entries
+        .iter()
+        .find(|entry| !seen.insert(&entry.key))
+        .map_or(Ok(()), |entry| Err((entry.span, duplicate_key(&entry.key))))
+}
+
+fn duplicate_key(key: &str) -> Problem {
+    Problem::new(ProblemKind::Syntax, format!("duplicate key {}", quoted(key)))
+        .with_fix("it is defined above, so keep one of the two")
+}
+
+fn number_too_large() -> Problem {
+    Problem::new(ProblemKind::InvalidValue, "the number is out of range for every numeric type")
 }
 
 pub fn read_file(path: &Path, max_size: usize) -> Result<Vec<u8>, Problem> {

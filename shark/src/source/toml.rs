@@ -3,7 +3,7 @@
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::{Flaw, nesting, toml_hints, too_deep};
+use super::{Flaw, nesting, number_too_large, toml_hints, too_deep};
 use crate::document::{Entry, MAX_DEPTH, Node, Number, Span, Value};
 use crate::error::{Problem, ProblemKind};
 
@@ -120,8 +120,7 @@ impl Converter<'_> {
     }
 
     fn number(&mut self, number: Option<Number>, span: Span) -> Value<'static> {
-        let too_large = || Problem::new(ProblemKind::InvalidValue, "the number is out of range for every numeric type");
-        number.map_or_else(|| self.refuse(span, too_large()), Value::Number)
+        number.map_or_else(|| self.refuse(span, number_too_large()), Value::Number)
     }
 
     fn refuse(&mut self, span: Span, problem: Problem) -> Value<'static> {

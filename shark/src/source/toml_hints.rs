@@ -5,10 +5,9 @@
 use std::ops::Range;
 
 use super::nesting::string_end;
-use super::too_deep;
+use super::{duplicate_key, too_deep};
 use crate::error::{Problem, ProblemKind};
 use crate::path::is_bare_key;
-use crate::wording::quoted;
 
 type Explanation = (Range<usize>, &'static str, &'static str);
 
@@ -19,8 +18,7 @@ pub fn explain(text: &str, error: &toml::de::Error) -> (Range<usize>, Problem) {
         return (span, too_deep());
     }
     if let ("duplicate key", Some(key)) = (error.message(), text.get(span.clone()).filter(|key| is_bare_key(key))) {
-        let problem = Problem::new(ProblemKind::Syntax, format!("duplicate key {}", quoted(key)));
-        return (span, problem.with_fix("it is defined above, so keep one of the two"));
+        return (span, duplicate_key(key));
     }
     let start = text[..at].rfind('\n').map_or(0, |newline| newline + 1);
     let line =

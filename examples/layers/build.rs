@@ -1,0 +1,3 @@
+fn main() -> Result<(), shark_gen::Error> {
+    shark_gen::compile(["proto/greeter.proto"])
+}

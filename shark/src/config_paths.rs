@@ -1,0 +1,41 @@
+use std::env;
+use std::path::PathBuf;
+
+/// Where this platform keeps the config of the program `app`, lowest precedence first.
+///
+/// Each is a `config.toml` in a folder named `app`:
+///
+/// | platform | for the machine | for the user |
+/// |---|---|---|
+/// | Linux and other Unix | `/etc`, then `$XDG_CONFIG_DIRS` or `/etc/xdg` | `$XDG_CONFIG_HOME` or `~/.config` |
+/// | macOS | the same, then `/Library/Application Support` | `~/Library/Application Support`, then the same |
+/// | Windows | `%ProgramData%` | `%AppData%` |
+///
+/// ```
+/// # #[derive(shark::Serialize, shark::Deserialize, shark::SharkConfig)]
+/// # struct Config {}
+/// let loader = shark::config_paths("my-app").into_iter().fold(shark::Loader::<Config>::new(), shark::Loader::optional_file);
+/// ```
+pub fn config_paths(app: &str) -> Vec<PathBuf> {
+    // The XDG specification has relative paths ignored.
+    let variable = |name| env::var_os(name).map(PathBuf::from).filter(|dir| dir.is_absolute());
+    let mut dirs = Vec::new();
+    if cfg!(windows) {
+        dirs.extend(["ProgramData", "AppData"].into_iter().filter_map(variable));
+    } else {
+        let shared =
+            env::var_os("XDG_CONFIG_DIRS").filter(|dirs| !dirs.is_empty()).unwrap_or_else(|| "/etc/xdg".into());
+        dirs.extend(env::split_paths(&shared).filter(|dir| dir.is_absolute()).chain(["/etc".into()]));
+        dirs.reverse();
+        if cfg!(target_os = "macos") {
+            dirs.extend(
+                [Some("/".into()), env::home_dir()]
+                    .into_iter()
+                    .flatten()
+                    .map(|dir: PathBuf| dir.join("Library/Application Support")),
+            );
+        }
+        dirs.extend(variable("XDG_CONFIG_HOME").or_else(|| Some(env::home_dir()?.join(".config"))));
+    }
+    dirs.into_iter().map(|dir| dir.join(app).join("config.toml")).collect()
+}
