@@ -40,6 +40,7 @@ use syn::{DeriveInput, parse_macro_input};
 /// | `custom = path` | A rule across fields. |
 /// | `allow_unknown` | An unknown key in this table is a warning. |
 /// | `name = "…"` | The name that `Any` knows the type by. |
+/// | `json_schema` | Implements `schemars::JsonSchema`. It needs the `json-schema` feature. |
 /// | `as_str` | Gives an enum of names `as_str`, `Display` and `FromStr`. |
 #[proc_macro_derive(SharkConfig, attributes(shark, serde))]
 pub fn derive_config(input: TokenStream) -> TokenStream {

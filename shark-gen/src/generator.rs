@@ -58,7 +58,7 @@ impl Generator {
     /// Uses the types at `rust_path` for the proto package `package` and those below it, instead of
     /// generating them again.
     pub fn extern_package(mut self, package: impl Into<String>, rust_path: impl Into<String>) -> Self {
-        self.settings.externs.insert(package.into().trim_start_matches('.').to_owned(), rust_path.into());
+        self.settings.add_extern(&package.into(), &rust_path.into());
         self
     }
 

@@ -30,6 +30,8 @@
 pub mod check;
 #[cfg(feature = "cli")]
 pub mod cli;
+#[cfg(feature = "edit")]
+pub mod edit;
 pub mod explain;
 pub mod types;
 #[cfg(feature = "watch")]
@@ -39,6 +41,8 @@ pub mod with;
 mod config;
 mod config_paths;
 mod error;
+#[cfg(feature = "json-schema")]
+mod json_schema;
 mod secret;
 mod unpack;
 
@@ -75,8 +79,12 @@ pub use clap;
 pub use config::SharkConfig;
 pub use config_paths::config_paths;
 pub use error::{Error, Location, Problem, ProblemKind, Result};
+#[cfg(feature = "json-schema")]
+pub use json_schema::json_schema;
 pub use load::Loader;
 pub use schema::Schema;
+#[cfg(feature = "json-schema")]
+pub use schemars;
 pub use secret::Secret;
 #[doc(no_inline)]
 pub use serde::{Deserialize, Serialize};

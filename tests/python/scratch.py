@@ -24,7 +24,7 @@ shark = {{ path = {shark} }}
 {dependencies}
 
 [build-dependencies]
-shark-gen = {{ path = {shark_gen} }}
+shark-gen = {{ path = {shark_gen}, default-features = false }}
 
 [profile.dev]
 debug = "line-tables-only"

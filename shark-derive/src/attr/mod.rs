@@ -20,6 +20,7 @@ pub struct TypeAttrs {
     pub name: Option<LitStr>,
     pub allow_unknown: Option<Span>,
     pub as_str: Option<Span>,
+    pub json_schema: Option<Span>,
     pub rules: Rules,
 }
 
@@ -39,7 +40,7 @@ pub struct FieldAttrs {
     pub given: Vec<(String, Span)>,
 }
 
-const TYPE_NAMES: &[&str] = &["allow_unknown", "as_str", "custom", "name"];
+const TYPE_NAMES: &[&str] = &["allow_unknown", "as_str", "custom", "json_schema", "name"];
 const FIELD_NAMES: &[&str] =
     &["append", "base", "deprecated", "env", "flag", "json_name", "opaque", "required", "suggest"];
 
@@ -49,6 +50,7 @@ impl TypeAttrs {
         each_meta(cx, attrs, |name, meta| match name {
             "allow_unknown" => set(&mut parsed.allow_unknown, meta.path.span(), &meta),
             "as_str" => set(&mut parsed.as_str, meta.path.span(), &meta),
+            "json_schema" => set(&mut parsed.json_schema, meta.path.span(), &meta),
             "name" => set(&mut parsed.name, meta.value()?.parse()?, &meta),
             "custom" => parsed.rules.parse_one(name, &meta, &[]),
             _ if rule::NAMES.contains(&name) || FIELD_NAMES.contains(&name) => {

@@ -7,7 +7,7 @@ mod names;
 mod rules;
 
 use proc_macro2::{Span, TokenStream};
-use quote::quote;
+use quote::{quote, quote_spanned};
 use syn::DeriveInput;
 
 use crate::input::Input;
@@ -26,6 +26,15 @@ pub fn expand(input: &Input<'_>) -> TokenStream {
     let (name_methods, name_impls) = names::expand(input);
     let assertions = input.item.generics.params.is_empty().then(|| rules::assertions(input));
     let base = base(input);
+    let json_schema = input.attrs.json_schema.map(|span| {
+        let schemars = quote_spanned!(at(span)=> ::shark::schemars);
+        quote! {
+            #[automatically_derived]
+            impl #impl_generics #schemars::JsonSchema for #ident #type_generics #where_clause {
+                __shark::json_schema_methods!();
+            }
+        }
+    });
     wrap(quote! {
         #[automatically_derived]
         impl #impl_generics ::shark::Setting for #ident #type_generics #where_clause {
@@ -64,6 +73,7 @@ pub fn expand(input: &Input<'_>) -> TokenStream {
         #name_impls
         #assertions
         #base
+        #json_schema
     })
 }
 

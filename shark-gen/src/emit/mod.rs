@@ -26,6 +26,12 @@ pub struct Settings {
     pub externs: BTreeMap<String, String>,
 }
 
+impl Settings {
+    pub fn add_extern(&mut self, package: &str, rust_path: &str) {
+        self.externs.insert(package.trim_start_matches('.').to_owned(), rust_path.to_owned());
+    }
+}
+
 pub fn code(model: &Model, protos: &Protos, settings: &Settings) -> Result<String, Error> {
     let layout = Layout::plan(model, protos, settings)?;
     let mut tree = Tree::default();

@@ -39,7 +39,7 @@ impl Scope<'_> {
         let text = node.as_str().unwrap_or_default();
         match (&ty.kind, &node.value) {
             (_, Value::Bool(value)) => quote!(#value),
-            (Kind::F32, Value::Number(value)) => float(Number::widen(value.to_f64() as f32), &quote!(f32)),
+            (Kind::F32, Value::Number(value)) => float(value.to_f64() as f32, &quote!(f32)),
             (_, Value::Number(value)) => number(*value),
             (Kind::Enum(id), _) => {
                 let home = &self.layout.enums[*id];
@@ -84,11 +84,11 @@ pub fn number(number: Number) -> TokenStream {
     }
 }
 
-fn float(value: f64, ty: &TokenStream) -> TokenStream {
-    match value {
+fn float(value: impl Into<f64> + Copy + std::fmt::Debug, ty: &TokenStream) -> TokenStream {
+    match value.into() {
         f64::INFINITY => quote!(#ty::INFINITY),
         f64::NEG_INFINITY => quote!(#ty::NEG_INFINITY),
-        _ if value.is_nan() => quote!(#ty::NAN),
+        wide if wide.is_nan() => quote!(#ty::NAN),
         // `Debug` is exact, and keeps 1e-8 short.
         _ => format!("{value:?}").parse().unwrap_or_default(),
     }

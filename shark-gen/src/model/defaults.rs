@@ -1,7 +1,9 @@
 //! Reads defaults, and holds them to their own field's rules.
 
 use prost_reflect::{FieldDescriptor, Value as Proto};
-use shark::__private::{At, Findings, Inspector, Kind, Node, Number, Options, Scalar, Span, Type, Value, from_text};
+use shark::__private::{
+    At, Findings, Inspector, Kind, Node, Number, Options, Scalar, Scrutiny, Span, Type, Value, from_text,
+};
 use shark::Schema;
 use shark::types::{Bytes, Duration, Timestamp};
 
@@ -58,7 +60,7 @@ pub fn check(shapes: &Schema, ty: &Type, node: &Node<'_>) -> Result<Node<'static
         schema: shapes,
         sources: &[],
         findings: &mut findings,
-        options: Options { rules: true, ..Options::default() },
+        options: Options { scrutiny: Scrutiny::Rules, ..Options::default() },
     };
     let well_formed = inspector.value(ty, node, &At::root(Span::NONE));
     match findings.take_errors().0.first() {

@@ -3,19 +3,22 @@
 //! Fields hold the runtime's own [`Field`](shark::__private::Field), so the Rust code and the schema
 //! that the command line uses come from the same data.
 
-#![allow(dead_code)]
 mod build;
 mod defaults;
 mod field;
 mod protovalidate;
 mod recursion;
 mod rules;
+#[cfg(feature = "cli")]
+mod schema;
 mod selection;
 mod types;
 
 use prost_reflect::{EnumDescriptor, FieldDescriptor, MessageDescriptor, OneofDescriptor};
-use shark::__private::{self as runtime, Builder, Declaration, Kind, Rule, Type};
-use shark::{Problem, Schema};
+use shark::__private::{self as runtime, Builder};
+use shark::Problem;
+#[cfg(feature = "cli")]
+pub use types::is_mapped;
 
 /// `Kind::Table` and `Kind::Enum` are indices into `messages` and `enums`.
 pub struct Model {
@@ -83,57 +86,6 @@ impl Member {
 impl Message {
     pub fn fields(&self) -> impl Iterator<Item = &Field> {
         self.members.iter().flat_map(Member::fields)
-    }
-
-    /// The rules that go with each use of the message as a type.
-    pub fn rules(&self) -> impl Iterator<Item = Rule> {
-        self.customs.iter().map(|path| Rule::Custom(path.clone().into(), None))
-    }
-
-    fn declaration(&self, messages: &[Self]) -> Declaration {
-        let mut declaration = Declaration::default();
-        declaration.name = self.descriptor.full_name().to_owned().into();
-        (declaration.doc, declaration.allow_unknown) = (self.doc.clone().into(), self.allow_unknown);
-        let spec = |field: &Field| {
-            let mut spec = field.spec.clone();
-            add_message_rules(&mut spec.ty, messages);
-            spec
-        };
-        for member in &self.members {
-            match member {
-                Member::Field(field) => declaration.push(spec(field)),
-                Member::Oneof(oneof) => {
-                    declaration.oneof(
-                        oneof.descriptor.name().to_owned().into(),
-                        oneof.required,
-                        oneof.fields.iter().map(spec),
-                    );
-                }
-            }
-        }
-        declaration
-    }
-}
-
-fn add_message_rules(ty: &mut Type, messages: &[Message]) {
-    match &mut ty.kind {
-        Kind::Table(id) => drop(ty.rules.splice(0..0, messages[*id].rules())),
-        Kind::List(element) | Kind::Map(_, element) => add_message_rules(element, messages),
-        _ => {}
-    }
-}
-
-impl Model {
-    /// The schema that the derive would give for the message at `root`.
-    pub fn schema(&self, root: usize) -> Schema {
-        let mut builder = builder_with(&self.enums);
-        for message in &self.messages {
-            let id = builder.reserve_table();
-            builder.define_table(id, message.declaration(&self.messages));
-        }
-        let mut root = Kind::Table(root).into();
-        add_message_rules(&mut root, &self.messages);
-        builder.finish(root)
     }
 }
 

@@ -10,6 +10,10 @@ pub struct Comments(HashMap<Vec<i32>, String>);
 
 impl Comments {
     pub fn of(file: &FileDescriptor) -> Self {
+        // protoc has comments for its own files and protox has none, and both must give the same code.
+        if file.package_name().starts_with("google.protobuf") {
+            return Self(HashMap::new());
+        }
         let locations = || file.file_descriptor_proto().source_code_info.iter().flat_map(|info| &info.location);
         let mut all = locations().flat_map(|at| {
             at.leading_comments.iter().chain(&at.trailing_comments).chain(&at.leading_detached_comments)

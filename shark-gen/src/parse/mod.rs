@@ -4,6 +4,8 @@ mod comments;
 mod diagnostics;
 mod json_names;
 mod options;
+#[cfg(feature = "cli")]
+mod request;
 mod resolver;
 mod roots;
 mod text;
@@ -15,6 +17,8 @@ pub use comments::Comments;
 pub use options::Options;
 use prost_reflect::{DescriptorPool, FileDescriptor};
 pub use resolver::OPTIONS_FILE;
+#[cfg(feature = "cli")]
+pub use resolver::OPTIONS_SOURCE;
 use resolver::{Resolver, SourceFile};
 use roots::Roots;
 use shark::__private::place_in_text;

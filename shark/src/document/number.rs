@@ -58,9 +58,10 @@ impl Number {
 
     /// The `f64` with the shortest spelling that narrows to `value`: 0.1 for `0.1f32`.
     pub fn widen(value: f32) -> f64 {
-        // Readers parse an f64 and then narrow it, which for a few values rounds the wrong way.
+        // Readers parse an f64 and then narrow it, which for a few values rounds the wrong way. Some
+        // also refuse the short form of `f32::MAX`, which is a little above it.
         let short = value.to_string().parse::<f64>().ok();
-        short.filter(|&short| short as f32 == value).unwrap_or(value.into())
+        short.filter(|&short| short as f32 == value && short.abs() <= f32::MAX.into()).unwrap_or(value.into())
     }
 
     /// Compares an integer with a float, rounding neither.

@@ -73,6 +73,15 @@ impl<'a> At<'a> {
         Self { table: Some((table, entries)), ..*self }
     }
 
+    /// Calls `walk` at the place that `steps` lead to from `start`.
+    pub fn with_path<R>(steps: &[Step], start: &At<'_>, walk: &mut dyn FnMut(&At<'_>) -> R) -> R {
+        match steps.split_first() {
+            Some((Step::Key(key), rest)) => At::with_path(rest, &start.absent(key), walk),
+            Some((Step::Index(index), rest)) => At::with_path(rest, &start.index(*index, Span::NONE), walk),
+            Some((Step::Each, _)) | None => walk(start),
+        }
+    }
+
     /// This place and those around it, innermost first.
     pub fn outward(&self) -> impl Iterator<Item = &Self> {
         std::iter::successors(Some(self), |at| at.parent)

@@ -14,14 +14,24 @@ pub use rules::record_violation;
 use crate::document::{Entry, Node, Span, Value};
 use crate::error::{Problem, ProblemKind};
 use crate::rules::{Probe, Violation, Violations};
-use crate::schema::{Kind, Schema, Type};
+use crate::schema::{Field, Kind, Schema, Type};
 use crate::source::{Format, Source};
 use crate::types::Any;
 
+/// How much a walk asks of a document.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Scrutiny {
+    /// Only that the keys which are there are known and well-typed.
+    Partial,
+    /// Also that the required keys are there. A good file gets no more: compiled code checks its rules.
+    #[default]
+    Form,
+    Rules,
+}
+
 #[derive(Clone, Copy, Default)]
 pub struct Options {
-    /// Apply the rules too. A good file skips this: its Rust value is checked by compiled code.
-    pub rules: bool,
+    pub scrutiny: Scrutiny,
     pub allow_unknown: bool,
     /// Only ask whether serde would take the value, to choose a variant of an untagged enum.
     pub trial: bool,
@@ -47,6 +57,14 @@ pub fn is_readable(schema: &Schema, ty: &Type, node: &Node<'_>) -> bool {
     )
 }
 
+/// Whether a config without the key is refused: it is required, or its default breaks a rule.
+pub fn must_be_set(schema: &Schema, field: &Field) -> bool {
+    let mut findings = Findings::discarding();
+    let options = Options { scrutiny: Scrutiny::Rules, ..Options::default() };
+    Inspector { schema, sources: &[], findings: &mut findings, options }.absent_field(field, &At::root(Span::NONE));
+    findings.error_count() > 0
+}
+
 impl Inspector<'_> {
     /// Inspects one value, and says whether it is well-formed. It may still break rules.
     pub fn value(&mut self, ty: &Type, node: &Node<'_>, at: &At<'_>) -> bool {
@@ -65,10 +83,14 @@ impl Inspector<'_> {
             _ if self.schema.read(ty, node).is_some() => self.warn_of_value(ty, node, at),
             _ => return self.mismatch(ty, node, at),
         };
-        if self.options.rules && !(ty.skip_zero && self.is_zero(ty, node)) {
+        if self.applies_rules() && !(ty.skip_zero && self.is_zero(ty, node)) {
             ty.rules.iter().for_each(|rule| self.rule(rule, ty, node, well_formed, at));
         }
         well_formed
+    }
+
+    fn applies_rules(&self) -> bool {
+        self.options.scrutiny == Scrutiny::Rules
     }
 
     /// Records a problem with the form of the document. Returns `false`, for "not well-formed".
@@ -140,7 +162,7 @@ impl Inspector<'_> {
     fn opaque(&mut self, probe: Probe, node: &Node<'_>, at: &At<'_>) -> bool {
         let mut violations = Violations::default();
         let (kind, well_formed) = match probe(node, &mut violations) {
-            Ok(()) if !self.options.rules => return true,
+            Ok(()) if !self.applies_rules() => return true,
             Ok(()) => (ProblemKind::Rule, true),
             Err(_) if at.in_default => return false,
             Err(_) if at.secret => {

@@ -1,6 +1,6 @@
 //! Inspects the keys of one table.
 
-use super::{At, Inspector};
+use super::{At, Inspector, Scrutiny};
 use crate::document::{Entry, Node};
 use crate::error::{Problem, ProblemKind};
 use crate::path::Path;
@@ -45,6 +45,9 @@ impl Inspector<'_> {
             well_formed &= self.unknown_keys(table, &selection, &strays, &mut present, at);
         }
 
+        if self.options.scrutiny == Scrutiny::Partial {
+            return well_formed;
+        }
         for (position, field) in table.fields.iter().enumerate() {
             if !present.contains(position) && selection.includes(field.arm) {
                 well_formed &= self.absent_field(field, at);
@@ -59,7 +62,7 @@ impl Inspector<'_> {
                 well_formed = self.refuse(at.span, at, || unmade(table, choice));
             }
         }
-        if self.options.rules && well_formed {
+        if self.applies_rules() && well_formed {
             self.flattened_rules(table, node, at);
         }
         well_formed
@@ -78,7 +81,7 @@ impl Inspector<'_> {
         field.ignored || self.value(&field.ty, &entry.node, at)
     }
 
-    fn absent_field(&mut self, field: &Field, at: &At<'_>) -> bool {
+    pub(super) fn absent_field(&mut self, field: &Field, at: &At<'_>) -> bool {
         if field.required {
             let (schema, in_toml) = (self.schema, self.is_toml(at.span));
             let at = &at.absent(&field.key);
@@ -88,7 +91,7 @@ impl Inspector<'_> {
                     .with_fix(how_to_add(schema, field, in_toml, at))
             });
         }
-        if self.options.rules
+        if self.applies_rules()
             && let Some(default) = field.default.get()
         {
             self.value(&field.ty, default, &at.default_of(&field.key));

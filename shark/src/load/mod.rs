@@ -13,5 +13,5 @@ pub use from_text::from_text;
 pub use input::Input;
 pub use loader::Loader;
 pub use plan::Plan;
-pub use respell::{Dialect, respell};
+pub use respell::{Dialect, drop_unset, respell, respell_value};
 pub use verdict::{Document, Rejection};

@@ -8,7 +8,7 @@ use super::{Document, Input, Rejection};
 use crate::check::Checker;
 use crate::document::{Node, Span};
 use crate::error::{Problem, Result};
-use crate::inspect::Findings;
+use crate::inspect::{Findings, Scrutiny};
 use crate::layers::{Assignment, Env};
 use crate::schema::Schema;
 use crate::source::{DEFAULT_MAX_SIZE, Flaw, Format, Source};
@@ -24,6 +24,7 @@ pub struct Plan<'a> {
     pub sets: Vec<(String, String)>,
     pub checkers: Vec<(String, Checker)>,
     pub allow_unknown: bool,
+    pub scrutiny: Scrutiny,
     pub max_size: usize,
 }
 
@@ -41,7 +42,17 @@ pub struct Reading<'a> {
 impl Default for Plan<'_> {
     fn default() -> Self {
         let (inputs, flag_inputs, envs, flags, sets, checkers) = Default::default();
-        Self { inputs, flag_inputs, envs, flags, sets, checkers, allow_unknown: false, max_size: DEFAULT_MAX_SIZE }
+        Self {
+            inputs,
+            flag_inputs,
+            envs,
+            flags,
+            sets,
+            checkers,
+            allow_unknown: false,
+            scrutiny: Scrutiny::Form,
+            max_size: DEFAULT_MAX_SIZE,
+        }
     }
 }
 
@@ -56,6 +67,13 @@ impl Plan<'_> {
         let schema = schema_of::<T>();
         let (value, _) = self.read(schema).merge(schema, &mut |_| {})?.accept(self, Rejection::read)?;
         Ok(value)
+    }
+
+    /// Checks the config against `schema` alone, rules included, and gives the warnings.
+    pub fn check(self, schema: &Schema) -> Result<Vec<Problem>> {
+        let plan = Self { scrutiny: Scrutiny::Rules, ..self };
+        let ((), warnings) = plan.read(schema).merge(schema, &mut |_| {})?.accept(&plan, |_| Ok(()))?;
+        Ok(warnings)
     }
 
     pub fn read(&self, schema: &Schema) -> Reading<'_> {

@@ -122,7 +122,10 @@ pub fn drop_unset(schema: &Schema, ty: &Type, node: &mut Node<'_>) {
     let ty = schema.narrow(ty, node);
     match (&mut node.value, schema.table_of(ty)) {
         (Value::Table(entries), Some(table)) => {
-            entries.retain(|entry| !entry.node.is_null() || table.any_field(&entry.key).is_none());
+            entries.retain(|entry| {
+                !entry.node.is_null()
+                    || table.any_field(&entry.key).is_none_or(|field| matches!(field.ty.kind, Kind::Free))
+            });
             let selection = table.select(schema, entries);
             for entry in entries {
                 table

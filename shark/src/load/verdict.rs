@@ -3,7 +3,7 @@
 use super::Plan;
 use crate::document::{DeError, Node};
 use crate::error::{Error, Problem, ProblemKind, Result};
-use crate::inspect::{At, Findings, Inspector, Options, record_violation};
+use crate::inspect::{At, Findings, Inspector, Options, Scrutiny, record_violation};
 use crate::locate::Locator;
 use crate::rules::Violations;
 use crate::schema::Schema;
@@ -42,7 +42,7 @@ impl Document<'_> {
     ) -> Result<(T, Vec<Problem>)> {
         self.run_checkers(plan)?;
         // serde alone would pass over unknown keys, and under `flatten` over much else.
-        let form = self.inspect(plan, false);
+        let form = self.inspect(plan, plan.scrutiny);
         let is_clean = form.error_count() + self.findings.error_count() == 0;
         match is_clean.then(|| read(&self.root)) {
             Some(Ok(value)) => {
@@ -70,11 +70,11 @@ impl Document<'_> {
         if misfits.is_empty() { Ok(()) } else { Err(Error::from_problems(misfits, 0)) }
     }
 
-    fn inspect(&self, plan: &Plan<'_>, rules: bool) -> Findings {
+    fn inspect(&self, plan: &Plan<'_>, scrutiny: Scrutiny) -> Findings {
         let is_empty_file =
             |source: &Source<'_>| source.format != Format::Single && source.text.trim_start().is_empty();
         let empty_file = !self.sources.is_empty() && self.sources.iter().all(is_empty_file);
-        let options = Options { rules, allow_unknown: plan.allow_unknown, trial: false, empty_file };
+        let options = Options { scrutiny, allow_unknown: plan.allow_unknown, trial: false, empty_file };
         let mut findings = Findings::default();
         let mut inspector = Inspector { schema: self.schema, sources: self.sources, findings: &mut findings, options };
         inspector.value(self.schema.root(), &self.root, &At::root(self.root.span));
@@ -83,7 +83,8 @@ impl Document<'_> {
 
     #[cold]
     fn diagnose(&mut self, plan: &Plan<'_>, rejection: Option<Rejection>) -> Error {
-        let mut findings = self.inspect(plan, true);
+        let mut findings =
+            self.inspect(plan, if plan.scrutiny == Scrutiny::Partial { Scrutiny::Partial } else { Scrutiny::Rules });
         // Rust code can refuse what the schema allows: a hand-written `Deserialize`, say.
         match rejection.filter(|_| findings.error_count() == 0) {
             Some(Rejection::Serde(error)) => findings.error(error.span().or(self.root.span), || {
@@ -116,7 +117,7 @@ impl Document<'_> {
         placed.inspect(|warning| log::warn!(target: "shark", "{warning}")).collect()
     }
 
-    pub(super) fn take_error(&mut self) -> Error {
+    pub fn take_error(&mut self) -> Error {
         self.take_warnings();
         let (errors, omitted) = self.findings.take_errors();
         self.root = Node::empty_table(self.root.span);

@@ -52,9 +52,19 @@ impl Schema {
     /// `node` as its type would write it: defaults filled in, fields in order, one spelling for
     /// each value. What does not fit the type is kept as it is.
     pub fn complete<'a>(&'a self, ty: &'a Type, node: &'a Node<'a>) -> Node<'a> {
+        self.rewrite(ty, node, true)
+    }
+
+    /// The same, with only the keys that `node` has.
+    pub fn tidy<'a>(&'a self, ty: &'a Type, node: &'a Node<'a>) -> Node<'a> {
+        self.rewrite(ty, node, false)
+    }
+
+    fn rewrite<'a>(&'a self, ty: &'a Type, node: &'a Node<'a>, with_defaults: bool) -> Node<'a> {
         let ty = self.narrow(ty, node);
-        let complete =
-            |ty: Option<&'a Type>, node: &'a Node<'a>| ty.map_or_else(|| node.clone(), |ty| self.complete(ty, node));
+        let complete = |ty: Option<&'a Type>, node: &'a Node<'a>| {
+            ty.map_or_else(|| node.clone(), |ty| self.rewrite(ty, node, with_defaults))
+        };
         let complete_entry = |ty, entry: &'a Entry<'a>| Entry::new(&*entry.key, entry.span, complete(ty, &entry.node));
         let value = match (&node.value, self.table_of(ty)) {
             (Value::List(items), _) => {
@@ -68,7 +78,9 @@ impl Schema {
                 let active = table.fields.iter().filter(|field| selection.includes(field.arm) && !field.ignored);
                 let fields = active.filter_map(|field| match node.entry(&field.key) {
                     Some(entry) => Some(complete_entry(Some(&field.ty), entry)),
-                    None => Some(Entry::new(&*field.key, Span::NONE, field.default.get()?.clone())),
+                    None => {
+                        Some(Entry::new(&*field.key, Span::NONE, with_defaults.then(|| field.default.get())??.clone()))
+                    }
                 });
                 let rest = table.rest(&selection).and_then(Type::element);
                 let others = entries.iter().filter(|entry| rest.is_some() && table.any_field(&entry.key).is_none());

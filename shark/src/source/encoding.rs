@@ -11,6 +11,19 @@ pub enum Encoding {
     Utf16Be,
 }
 
+impl Encoding {
+    /// The inverse of [`decode`].
+    pub fn encode(self, text: &str) -> Vec<u8> {
+        let units = || "\u{feff}".encode_utf16().chain(text.encode_utf16());
+        match self {
+            Self::Utf8 => text.into(),
+            Self::Utf8WithBom => format!("\u{feff}{text}").into(),
+            Self::Utf16Le => units().flat_map(u16::to_le_bytes).collect(),
+            Self::Utf16Be => units().flat_map(u16::to_be_bytes).collect(),
+        }
+    }
+}
+
 pub fn decode(name: &str, mut bytes: Vec<u8>) -> Result<(String, Encoding), Problem> {
     let refuse = |valid: &str, cause: &str| {
         let location = Location::new(name, Some(Cursor::new(valid).seek(valid.len())));

@@ -16,7 +16,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 pub use cursor::Cursor;
-pub use encoding::decode;
+pub use encoding::{Encoding, decode};
 pub use nesting::string_end;
 
 pub use self::toml::parse_value as parse_toml_value;

@@ -50,7 +50,8 @@ impl<T: Setting> Reloader<T> {
         let changed: BTreeSet<_> = gone.chain(set).cloned().collect();
         // An empty table or list is a value of its own, and is no news beside what was put in it.
         let has_inner = |path: &str| {
-            let starts = |prefix: String| changed.range(prefix.clone()..).next().is_some_and(|next| next.starts_with(&prefix));
+            let starts =
+                |prefix: String| changed.range(prefix.clone()..).next().is_some_and(|next| next.starts_with(&prefix));
             starts(format!("{path}.")) || starts(format!("{path}["))
         };
         let paths: Vec<_> = changed.iter().filter(|path| !has_inner(path)).cloned().collect();

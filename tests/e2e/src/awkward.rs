@@ -98,7 +98,7 @@ awkward! {
     };
     NullValue => Just(NullValue::NullValue);
     kinds::Color => one_of(&[Self::Unspecified, Self::Red, Self::Blue]);
-    outer::inner::Mode => one_of(&[Self::Off, Self::On]);
+    kinds::distant::inner::Mode => one_of(&[Self::Off, Self::On]);
     choice::Second => prop_oneof![of().prop_map(Self::Flag), of().prop_map(Self::At)];
     choice::Pick => prop_oneof![
         of().prop_map(Self::Number),

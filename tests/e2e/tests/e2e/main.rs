@@ -3,10 +3,13 @@
 mod checkers;
 mod derive;
 mod diagnostics;
+mod differential;
+mod edit;
 mod files;
 mod flags;
 mod formats;
 mod generated;
+mod json_schema;
 mod layers;
 mod limits;
 mod mutation;

@@ -33,12 +33,13 @@ fn each_rule_says_what_it_wants() {
     insta::assert_snapshot!(transcript(BROKEN, problems::<Ruled>));
 }
 
-#[test]
-fn values_on_the_edge_pass() {
-    let text = "closed = 9007199254740993\nopen = 1\ntenth = 0.1\nwait = '1s'\nuntil = 2029-12-31T23:59:59.999999999Z\n\
+pub const ON_THE_EDGE: &str = "closed = 9007199254740993\nopen = 1\ntenth = 0.1\nwait = '1s'\nuntil = 2029-12-31T23:59:59.999999999Z\n\
                 short = 'né'\nkey = 'AAA='\nword = 'am1z'\nmail = 'a@b'\nspeed = 'FAST'\ncode = -1\nnames = ['a', 'b', 'c']\n\
                 limits.x-a = 0\neven = -2\npools = [{ max = 1 }, { max = 2 }]\nhost = ''";
-    assert_eq!(problems::<Ruled>(text), "");
+
+#[test]
+fn values_on_the_edge_pass() {
+    assert_eq!(problems::<Ruled>(ON_THE_EDGE), "");
 }
 
 /// A load reports through the schema, and `check` through compiled calls.

@@ -1,0 +1,227 @@
+//! The command line's grammar and help.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+/// Checks, edits and converts config files against a .proto schema.
+#[derive(Parser)]
+#[command(
+    name = "shark",
+    bin_name = "shark",
+    version,
+    after_help = "\
+Examples:
+  shark init -s app.proto > app.toml
+  shark set -s app.proto app.toml db.host=db.internal
+  shark check -s app.proto app.toml
+
+A file named - is standard input. The exit status is 0 for success, 1 for problems in the input,
+and 2 for a wrong call."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Writes Rust code for schemas, to be checked in
+    #[command(
+        after_help = "Examples:\n  shark gen -o src/config proto/app.proto\n  shark gen -o src/config --check proto/app.proto"
+    )]
+    Gen(Gen),
+    /// Prints a starter file
+    #[command(after_help = "Example:\n  shark init -s app.proto > app.toml")]
+    Init(Init),
+    /// Checks each file on its own, and reports every problem
+    #[command(
+        after_help = "Examples:\n  shark check -s app.proto hosts/*.toml\n  shark check -s app.proto --format json - < app.toml"
+    )]
+    Check(Check),
+    /// Merges files and variables, and shows where each value comes from
+    #[command(after_help = "Example:\n  shark explain -s app.proto app.toml app.local.toml --env APP")]
+    Explain(Explain),
+    /// Changes values in a TOML file, and keeps everything else as it is
+    #[command(
+        after_help = "Examples:\n  shark set -s app.proto app.toml db.port=3307 'tags=a,b'\n  shark set -s app.proto app.toml --remove 'backends[2]'"
+    )]
+    Set(Set),
+    /// Converts between TOML, JSON, YAML and protobuf's text and binary forms
+    #[command(after_help = "Example:\n  shark convert -s app.proto app.textproto --to toml > app.toml")]
+    Convert(Convert),
+    /// Prints a JSON Schema, for editors
+    #[command(
+        after_help = "Example:\n  shark schema -s app.proto > app.schema.json\n\nThen start the config with the line  #:schema app.schema.json"
+    )]
+    Schema(SchemaArgs),
+    /// Prints a Markdown reference of every key
+    #[command(after_help = "Example:\n  shark docs -s app.proto --env APP > CONFIG.md")]
+    Docs(Docs),
+    /// Tells whether files written for an older schema still load, and mean the same
+    #[command(after_help = "Example:\n  shark breaking -s proto/app.proto --against v1/proto/app.proto")]
+    Breaking(Breaking),
+    /// Prints shark/idl/shark_options.proto, which protoc and buf need on their include path
+    #[command(after_help = "Example:\n  shark options > proto/shark/idl/shark_options.proto")]
+    Options,
+    /// Prints a completion script for a shell
+    #[command(after_help = "Example:\n  source <(shark completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args, Clone)]
+pub struct SchemaArgs {
+    /// The schema. Repeat it for types that an Any names
+    #[arg(id = "schema", short = 's', long = "schema", value_name = "FILE.proto", required = true)]
+    pub files: Vec<PathBuf>,
+    /// A folder to look for imports in
+    #[arg(short = 'I', long = "include", value_name = "DIR")]
+    pub includes: Vec<PathBuf>,
+    /// The message that a file holds, if more than one could be it
+    #[arg(short, long, value_name = "NAME")]
+    pub message: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Gen {
+    /// The schemas
+    #[arg(value_name = "FILE.proto", required_unless_present = "schemas")]
+    pub files: Vec<PathBuf>,
+    #[arg(short = 's', long = "schema", hide = true)]
+    pub schemas: Vec<PathBuf>,
+    /// The folder to write mod.rs in
+    #[arg(short, long, value_name = "DIR")]
+    pub out: PathBuf,
+    /// A folder to look for imports in
+    #[arg(short = 'I', long = "include", value_name = "DIR")]
+    pub includes: Vec<PathBuf>,
+    /// Uses existing types for a package, as in db.mariadb=::common::db::mariadb
+    #[arg(long = "extern", value_name = "PACKAGE=PATH")]
+    pub externs: Vec<String>,
+    /// Writes nothing, and fails if mod.rs is stale
+    #[arg(long)]
+    pub check: bool,
+}
+
+#[derive(Args)]
+pub struct Init {
+    #[command(flatten)]
+    pub schema: SchemaArgs,
+    /// Shows only the required keys
+    #[arg(long)]
+    pub required: bool,
+}
+
+#[derive(Args)]
+pub struct Configs {
+    /// TOML, JSON or YAML files
+    #[arg(value_name = "CONFIG", required = true)]
+    pub files: Vec<PathBuf>,
+    /// The files' format, if not the one that their extension says
+    #[arg(long, value_name = "FORMAT")]
+    pub from: Option<TextFormat>,
+    /// Makes an unknown key a warning
+    #[arg(long)]
+    pub allow_unknown: bool,
+}
+
+#[derive(Args)]
+pub struct Check {
+    #[command(flatten)]
+    pub schema: SchemaArgs,
+    #[command(flatten)]
+    pub configs: Configs,
+    /// How to show problems [default: report on a terminal, else lines]
+    #[arg(long)]
+    pub format: Option<ProblemFormat>,
+}
+
+#[derive(Args)]
+pub struct Explain {
+    #[command(flatten)]
+    pub schema: SchemaArgs,
+    #[command(flatten)]
+    pub configs: Configs,
+    /// Adds the variables that start with PREFIX_
+    #[arg(long, value_name = "PREFIX")]
+    pub env: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Set {
+    #[command(flatten)]
+    pub schema: SchemaArgs,
+    /// The TOML file. For - the result goes to standard output
+    pub config: PathBuf,
+    /// What to set. A value is read by its key's type, so a string needs no quotes
+    #[arg(value_name = "PATH=VALUE", required_unless_present = "remove")]
+    pub values: Vec<String>,
+    /// Removes a key or an item, before anything is set
+    #[arg(long, visible_alias = "unset", value_name = "PATH")]
+    pub remove: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct Convert {
+    #[command(flatten)]
+    pub schema: SchemaArgs,
+    /// The file to convert
+    pub file: PathBuf,
+    /// The format to print
+    #[arg(long, value_name = "FORMAT")]
+    pub to: DataFormat,
+    /// The file's format, if not the one that its extension says
+    #[arg(long, value_name = "FORMAT")]
+    pub from: Option<DataFormat>,
+}
+
+#[derive(Args)]
+pub struct Docs {
+    #[command(flatten)]
+    pub schema: SchemaArgs,
+    /// The prefix to show variables with
+    #[arg(long, value_name = "PREFIX", default_value = "APP")]
+    pub env: String,
+}
+
+#[derive(Args)]
+pub struct Breaking {
+    #[command(flatten)]
+    pub schema: SchemaArgs,
+    /// The older schema
+    #[arg(long, value_name = "OLD.proto")]
+    pub against: PathBuf,
+    /// A folder to look for the older schema's imports in
+    #[arg(long, value_name = "DIR")]
+    pub against_include: Vec<PathBuf>,
+    /// Ignores changes that break only protobuf bytes
+    #[arg(long)]
+    pub config_only: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum ProblemFormat {
+    #[value(alias = "text")]
+    Lines,
+    Report,
+    Json,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum TextFormat {
+    Toml,
+    Json,
+    Yaml,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum DataFormat {
+    Toml,
+    Json,
+    Yaml,
+    Txtpb,
+    Binpb,
+}

@@ -1,0 +1,61 @@
+//! `shark breaking`
+
+mod config;
+mod values;
+mod wire;
+
+use std::path::{Path, PathBuf};
+
+use shark::__private::printable;
+
+use super::args::{Breaking, SchemaArgs};
+use super::console::{Console, Failure};
+use super::loaded::Loaded;
+
+pub fn run(args: &Breaking, console: &mut Console<'_>) -> Result<(), Failure> {
+    let new = Loaded::new(&args.schema)?;
+    let old_args = SchemaArgs { files: vec![args.against.clone()], includes: old_includes(args), message: None };
+    let old = Loaded::preferring(&old_args, Some(new.schema.name()))
+        .or_else(|_| Loaded::new(&SchemaArgs { message: args.schema.message.clone(), ..old_args }))?;
+
+    let config = config::breaks(&old.schema, &new.schema);
+    let wire = if args.config_only {
+        Vec::new()
+    } else {
+        wire::breaks(&old.model.messages[old.root].descriptor, &new.model.messages[new.root].descriptor)
+    };
+    let section = |title: &str, fine: &str, breaks: &[String]| match breaks {
+        [] => format!("{title}: {fine}\n"),
+        _ => breaks.iter().fold(format!("{title}:\n"), |text, line| format!("{text}  {}\n", printable(line))),
+    };
+    console.print(section("Config files", "every valid file still loads, and means the same", &config))?;
+    if !args.config_only {
+        console.print(section("Protobuf bytes", "each side still reads the other's", &wire))?;
+    }
+    if config.is_empty() && wire.is_empty() { Ok(()) } else { Err(Failure::Reported) }
+}
+
+/// The old schema's imports must be the old ones, so the roots around it come before the shared ones.
+fn old_includes(args: &Breaking) -> Vec<PathBuf> {
+    let absolute = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let (old, new) =
+        (absolute(&args.against), args.schema.files.first().map(|file| absolute(file)).unwrap_or_default());
+    // The two are taken to lie alike in two copies of one tree.
+    let shared = old
+        .ancestors()
+        .zip(new.ancestors())
+        .skip(1)
+        .take_while(|(old, new)| old.file_name() == new.file_name())
+        .count();
+    let (old_tree, new_tree) = (old.ancestors().nth(shared + 1), new.ancestors().nth(shared + 1));
+    let mirror = |root: &PathBuf| {
+        Some(old_tree?.join(absolute(root).strip_prefix(new_tree?).ok()?)).filter(|root| root.is_dir())
+    };
+    let mut includes = args.against_include.clone();
+    includes.extend(args.schema.includes.iter().filter_map(mirror));
+    if !includes.iter().any(|root| old.starts_with(absolute(root))) {
+        includes.extend(old.parent().map(Path::to_owned).filter(|folder| folder.is_dir()));
+    }
+    includes.extend(args.schema.includes.iter().cloned());
+    includes
+}

@@ -1,0 +1,79 @@
+//! The commands that are a few calls into the library.
+
+use clap::CommandFactory;
+use shark::__private::{Changes, Env, Keep, Path, Plan, Scrutiny, decode, root_schema};
+use shark::{Location, Problem, ProblemKind};
+
+use super::args::{Cli, Explain, Gen, Init, SchemaArgs, Set};
+use super::console::{Console, Failure, STDIN, is_stdin};
+use super::loaded::Loaded;
+use crate::Generator;
+
+pub fn generate(args: &Gen, console: &mut Console<'_>) -> Result<(), Failure> {
+    let mut generator = args.includes.iter().fold(Generator::new(), Generator::include);
+    generator = args.files.iter().chain(&args.schemas).fold(generator, Generator::file);
+    for mapping in &args.externs {
+        let (package, path) =
+            mapping.split_once('=').ok_or_else(|| Failure::Usage("--extern takes PACKAGE=PATH".to_owned()))?;
+        generator = generator.extern_package(package, path);
+    }
+    let generated = generator.generate()?;
+    console.warn(generated.warnings());
+    match (args.check, generated.is_in(&args.out)) {
+        (_, true) => Ok(()),
+        (false, false) => Ok(generated.write_to(&args.out)?),
+        (true, false) => {
+            let problem = Problem::new(ProblemKind::Schema, "the generated code is stale or missing");
+            let file = Location::new(&args.out.join("mod.rs").to_string_lossy(), None);
+            Err(problem.with_fix("run this again without --check").with_location(file).into())
+        }
+    }
+}
+
+pub fn init(args: &Init, console: &mut Console<'_>) -> Result<(), Failure> {
+    console.print(Loaded::new(&args.schema)?.schema.template_of(if args.required { Keep::Required } else { Keep::All }))
+}
+
+pub fn explain(args: &Explain, console: &mut Console<'_>) -> Result<(), Failure> {
+    let loaded = Loaded::new(&args.schema)?;
+    let inputs =
+        args.configs.files.iter().map(|path| console.config(path, args.configs.from)).collect::<Result<_, _>>()?;
+    let envs = args.env.iter().map(|prefix| Env::new(prefix, None)).collect();
+    let plan =
+        Plan { inputs, envs, allow_unknown: args.configs.allow_unknown, scrutiny: Scrutiny::Rules, ..Plan::default() };
+    console.print(plan.explain(&loaded.schema, |_| Ok(()))?.to_string())
+}
+
+pub fn set(args: &Set, console: &mut Console<'_>) -> Result<(), Failure> {
+    let mut changes = Changes(args.remove.iter().map(|path| (path.clone(), None)).collect());
+    for (position, assignment) in args.values.iter().enumerate() {
+        // The argument is not repeated, since it may hold a secret.
+        let malformed = || Failure::Usage(format!("assignment {} is not PATH=VALUE", position + 1));
+        let rest = Path::parse_prefix(assignment).map_err(|_| malformed())?.1;
+        let value = rest.strip_prefix('=').ok_or_else(malformed)?;
+        changes.0.push((assignment[..assignment.len() - rest.len()].to_owned(), Some(value.to_owned())));
+    }
+    let schema = Loaded::new(&args.schema)?.schema;
+    if is_stdin(&args.config) {
+        let (text, encoding) = decode(STDIN, console.read(&args.config)?.1)?;
+        return console.print(encoding.encode(&changes.edit_text(&schema, STDIN, &text)?));
+    }
+    changes.edit_file(&schema, &args.config).map_err(|error| {
+        console.show(&error, console.draws);
+        if error.problems().any(|problem| problem.kind() != ProblemKind::Io) {
+            console.say("nothing was changed");
+        }
+        Failure::Reported
+    })
+}
+
+pub fn json_schema(args: &SchemaArgs, console: &mut Console<'_>) -> Result<(), Failure> {
+    console.print(format!("{:#}\n", root_schema(&Loaded::new(args)?.schema).as_value()))
+}
+
+pub fn completions(shell: clap_complete::Shell, console: &mut Console<'_>) -> Result<(), Failure> {
+    // clap_complete panics on a closed pipe, so it writes to memory.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "shark", &mut script);
+    console.print(script)
+}

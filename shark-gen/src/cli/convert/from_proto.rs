@@ -1,0 +1,165 @@
+//! A protobuf message as a document.
+
+use prost_reflect::{DynamicMessage, Kind, ReflectMessage, Value as Proto};
+use shark::__private::{Entry, MAX_DEPTH, Node, Number, Path, Span, Step, Value, lower_camel_case, quoted, too_deep};
+use shark::Problem;
+use shark::types::{Bytes, Duration, Timestamp};
+
+use super::any::{TYPE_KEY, type_name};
+use super::pool::Pool;
+use super::unconvertible;
+use crate::model::is_mapped;
+
+type Outcome = Result<Node<'static>, Problem>;
+
+pub fn document(pool: &Pool<'_>, message: &DynamicMessage) -> Outcome {
+    Reader { pool, path: Path::default() }.message(message)
+}
+
+struct Reader<'p> {
+    pool: &'p Pool<'p>,
+    path: Path,
+}
+
+fn text(text: impl ToString) -> Node<'static> {
+    Node::text(text.to_string(), Span::NONE)
+}
+
+fn number(number: impl Into<Number>) -> Node<'static> {
+    Value::Number(number.into()).into()
+}
+
+impl Reader<'_> {
+    fn refuse(&self, message: impl AsRef<str>) -> Problem {
+        unconvertible(&self.path, message)
+    }
+
+    fn below(&mut self, step: Step, kind: &Kind, value: &Proto) -> Outcome {
+        if self.path.0.len() > MAX_DEPTH {
+            return Err(too_deep());
+        }
+        self.path.0.push(step);
+        let node = self.value(kind, value);
+        self.path.0.pop();
+        node
+    }
+
+    fn entry(&mut self, key: &str, kind: &Kind, value: &Proto) -> Result<Entry<'static>, Problem> {
+        Ok(Entry::new(key.to_owned(), Span::NONE, self.below(Step::Key(key.to_owned()), kind, value)?))
+    }
+
+    fn message(&mut self, message: &DynamicMessage) -> Outcome {
+        let descriptor = message.descriptor();
+        if let Some((extension, _)) = message.extensions().next() {
+            let problem = self
+                .refuse(format!("the extension field [{}] is set, and Shark has no key for it", extension.full_name()));
+            return Err(problem.with_fix(format!("declare it as a field of {} itself", descriptor.name())));
+        }
+        if let Some(unknown) = message.unknown_fields().next() {
+            return Err(self.refuse(format!(
+                "{} has no field {}, so its value would be lost",
+                descriptor.name(),
+                unknown.number()
+            )));
+        }
+        if is_mapped(&descriptor) {
+            return self.well_known(message);
+        }
+        let spelled_out: Vec<_> = self.pool.reinterpreted(&descriptor).map(|field| field.descriptor.number()).collect();
+        let fields =
+            descriptor.fields().filter(|field| message.has_field(field) || spelled_out.contains(&field.number()));
+        let entries = fields.map(|field| self.entry(field.name(), &field.kind(), &message.get_field(&field)));
+        Ok(Value::Table(entries.collect::<Result<_, _>>()?).into())
+    }
+
+    fn value(&mut self, kind: &Kind, value: &Proto) -> Outcome {
+        Ok(match value {
+            Proto::Bool(value) => Value::Bool(*value).into(),
+            Proto::I32(value) => number(*value),
+            Proto::I64(value) => number(*value),
+            Proto::U32(value) => number(*value),
+            Proto::U64(value) => number(*value),
+            Proto::F32(value) => number(*value),
+            Proto::F64(value) => number(*value),
+            Proto::String(value) => text(value),
+            Proto::Bytes(bytes) => text(Bytes::from(&**bytes)),
+            Proto::EnumNumber(value) => match kind.as_enum().and_then(|values| values.get_value(*value)) {
+                Some(value) => text(value.name()),
+                None => return Err(self.refuse(format!("the enum has no value {value}"))),
+            },
+            Proto::Message(message) => return self.message(message),
+            Proto::List(items) => {
+                let items = items.iter().enumerate().map(|(index, item)| self.below(Step::Index(index), kind, item));
+                Value::List(items.collect::<Result<_, _>>()?).into()
+            }
+            Proto::Map(map) => {
+                let kind = kind.as_message().map_or(kind.clone(), |entry| entry.map_entry_value_field().kind());
+                let mut sorted: Vec<_> = map.iter().collect();
+                sorted.sort_by_key(|&(key, _)| key);
+                let entries = sorted.into_iter().map(|(key, value)| {
+                    let key = self.value(&Kind::String, &key.clone().into())?;
+                    self.entry(&key.as_str().map_or_else(|| key.to_inline(), str::to_owned), &kind, value)
+                });
+                Value::Table(entries.collect::<Result<_, _>>()?).into()
+            }
+        })
+    }
+
+    fn well_known(&mut self, message: &DynamicMessage) -> Outcome {
+        let descriptor = message.descriptor();
+        let part = |number| message.get_field_by_number(number).map_or(Proto::Bool(false), |value| value.into_owned());
+        let time = (part(1).as_i64().unwrap_or(0), part(2).as_i32().unwrap_or(0));
+        match descriptor.name() {
+            "Duration"
+                if let duration = Duration::new(time.0, time.1)
+                    && (duration.seconds(), duration.nanos()) == time =>
+            {
+                Ok(text(duration))
+            }
+            "Timestamp"
+                if let at = Timestamp::new(time.0, time.1)
+                    && (at.seconds(), at.nanos()) == time =>
+            {
+                Ok(text(at))
+            }
+            name @ ("Duration" | "Timestamp") => Err(self.refuse(format!("this is not a valid {name}"))),
+            "FieldMask" => {
+                let paths = part(1);
+                let paths = paths.as_list().into_iter().flatten().filter_map(Proto::as_str);
+                Ok(text(paths.map(lower_camel_case).collect::<Vec<_>>().join(",")))
+            }
+            "Any" => {
+                self.any(message, part(1).as_str().unwrap_or_default(), part(2).as_bytes().map_or(&[], |bytes| bytes))
+            }
+            "Value" => match message.fields().next() {
+                Some((_, Proto::F64(value)))
+                    if value.fract() == 0.0 && value.abs() < 9e15 && value.to_bits() != 1 << 63 =>
+                {
+                    Ok(number(*value as i64))
+                }
+                Some((_, Proto::EnumNumber(_))) | None => Ok(Value::Null.into()),
+                Some((field, value)) => self.value(&field.kind(), value),
+            },
+            // Struct, ListValue and the wrappers are their one field.
+            _ => self.value(&descriptor.get_field(1).map_or(Kind::Bool, |field| field.kind()), &part(1)),
+        }
+    }
+
+    fn any(&mut self, any: &DynamicMessage, url: &str, bytes: &[u8]) -> Outcome {
+        if url.is_empty() && bytes.is_empty() {
+            return Ok(Node::empty_table(Span::NONE));
+        }
+        let unknown =
+            || self.refuse(format!("the schema has no type {}", quoted(url))).with_fix("add its file with another -s");
+        let descriptor = any.descriptor().parent_pool().get_message_by_name(type_name(url)).ok_or_else(unknown)?;
+        let message =
+            DynamicMessage::decode(descriptor.clone(), bytes).map_err(|error| self.refuse(error.to_string()))?;
+        let mut entries = vec![Entry::new(TYPE_KEY, Span::NONE, text(url))];
+        if is_mapped(&descriptor) {
+            entries.push(self.entry("value", &Kind::Message(descriptor), &Proto::Message(message))?);
+        } else {
+            entries.extend_from_slice(self.message(&message)?.entries());
+        }
+        Ok(Value::Table(entries).into())
+    }
+}

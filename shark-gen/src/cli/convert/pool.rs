@@ -1,0 +1,54 @@
+//! The schema's descriptors, changed so that every field knows whether it was set.
+//!
+//! proto3 would forget a `port: 0` that the file has, and conversion keeps the keys that are present.
+
+use prost_reflect::prost_types::field_descriptor_proto::{Label, Type};
+use prost_reflect::prost_types::{DescriptorProto, FileDescriptorProto};
+use prost_reflect::{DescriptorPool, MessageDescriptor};
+
+use crate::cli::loaded::Loaded;
+use crate::error::{Error, schema_problem};
+use crate::model::Field;
+
+pub struct Pool<'l> {
+    pub loaded: &'l Loaded,
+    pub root: MessageDescriptor,
+}
+
+impl<'l> Pool<'l> {
+    pub fn new(loaded: &'l Loaded) -> Result<Self, Error> {
+        let mut pool = DescriptorPool::new();
+        let added =
+            pool.add_file_descriptor_protos(loaded.protos.pool.file_descriptor_protos().cloned().map(with_presence));
+        let root = added.ok().and_then(|()| pool.get_message_by_name(loaded.schema.name()));
+        Ok(Self { loaded, root: root.ok_or_else(|| schema_problem("the schema cannot be used to convert"))? })
+    }
+
+    /// The fields that protobuf reads as zero when they are absent, and Shark does not. Conversion
+    /// spells these out, so that the file keeps its meaning.
+    pub fn reinterpreted(&self, message: &MessageDescriptor) -> impl Iterator<Item = &'l Field> {
+        let model = &self.loaded.model;
+        let fields = model.find(message.full_name()).into_iter().flat_map(|id| model.messages[id].fields());
+        fields
+            .filter(|field| !field.descriptor.supports_presence() && (field.has_declared_value || field.spec.required))
+    }
+}
+
+fn with_presence(mut file: FileDescriptorProto) -> FileDescriptorProto {
+    fn keep_packing(message: &mut DescriptorProto) {
+        for field in &mut message.field {
+            field.proto3_optional = None;
+            if field.label() == Label::Repeated && !matches!(field.r#type(), Type::String | Type::Bytes | Type::Message)
+            {
+                field.options.get_or_insert_default().packed.get_or_insert(true);
+            }
+        }
+        message.nested_type.iter_mut().for_each(keep_packing);
+    }
+    file.source_code_info = None;
+    if file.syntax() == "proto3" && file.package() != "google.protobuf" {
+        file.syntax = None;
+        file.message_type.iter_mut().for_each(keep_packing);
+    }
+    file
+}

@@ -1,0 +1,190 @@
+//! A document as a protobuf message.
+
+use prost::Message;
+use prost_reflect::{DynamicMessage, FieldDescriptor, Kind, MessageDescriptor, Value as Proto};
+use shark::__private::{Entry, Node, Number, Path, Step, Value, quoted};
+use shark::Problem;
+use shark::types::{Bytes, Duration, Timestamp};
+
+use super::any::{TYPE_KEY, type_name};
+use super::pool::Pool;
+use super::unconvertible;
+use crate::model::is_mapped;
+
+type Outcome<T> = Result<T, Problem>;
+
+pub fn message(pool: &Pool<'_>, document: &Node<'_>) -> Outcome<DynamicMessage> {
+    Writer { pool, path: Path::default() }.message(&pool.root, document)
+}
+
+struct Writer<'p> {
+    pool: &'p Pool<'p>,
+    path: Path,
+}
+
+impl Writer<'_> {
+    /// The document has been checked, but for what an `Any` of a type outside the model holds.
+    fn misfit(&self) -> Problem {
+        unconvertible(&self.path, "the value does not fit its protobuf type")
+    }
+
+    fn below<T>(&mut self, step: Step, convert: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+        self.path.0.push(step);
+        let converted = convert(self);
+        self.path.0.pop();
+        converted
+    }
+
+    fn message(&mut self, descriptor: &MessageDescriptor, node: &Node<'_>) -> Outcome<DynamicMessage> {
+        if is_mapped(descriptor) {
+            return self.well_known(descriptor, node);
+        }
+        let absent = self.pool.reinterpreted(descriptor).filter(|field| node.entry(&field.spec.key).is_none());
+        let defaults: Vec<_> = absent.filter_map(|field| Some((&*field.spec.key, field.spec.default.get()?))).collect();
+        let present =
+            node.entries().iter().filter(|entry| entry.key != TYPE_KEY).map(|entry| (&*entry.key, &entry.node));
+        let mut message = DynamicMessage::new(descriptor.clone());
+        for (key, node) in present.chain(defaults) {
+            self.below(Step::Key(key.to_owned()), |writer| {
+                let field = descriptor.get_field_by_name(key).or_else(|| descriptor.get_field_by_json_name(key));
+                writer.set(&mut message, field, node)
+            })?;
+        }
+        Ok(message)
+    }
+
+    fn set(&mut self, message: &mut DynamicMessage, field: Option<FieldDescriptor>, node: &Node<'_>) -> Outcome<()> {
+        let field = field.ok_or_else(|| self.misfit())?;
+        let value = match (field.kind(), &node.value) {
+            (Kind::Message(entry), Value::Table(entries)) if field.is_map() => {
+                Proto::Map(entries.iter().map(|each| self.map_entry(&entry, each)).collect::<Outcome<_>>()?)
+            }
+            (kind, Value::List(items)) if field.is_list() => {
+                let items = items
+                    .iter()
+                    .enumerate()
+                    .map(|(index, item)| self.below(Step::Index(index), |writer| writer.single(&kind, item)));
+                Proto::List(items.collect::<Outcome<_>>()?)
+            }
+            (kind, _) => self.single(&kind, node)?,
+        };
+        message.try_set_field(&field, value).map_err(|_| self.misfit())
+    }
+
+    fn map_entry(
+        &mut self,
+        descriptor: &MessageDescriptor,
+        entry: &Entry<'_>,
+    ) -> Outcome<(prost_reflect::MapKey, Proto)> {
+        self.below(Step::Key(entry.key.to_string()), |writer| {
+            let kind = descriptor.map_entry_key_field().kind();
+            let key = Value::from_key(&entry.key)
+                .filter(|_| kind != Kind::String)
+                .unwrap_or_else(|| Value::Text(entry.key.to_string().into()));
+            let key = writer.single(&kind, &key.into())?.into_map_key().ok_or_else(|| writer.misfit())?;
+            Ok((key, writer.single(&descriptor.map_entry_value_field().kind(), &entry.node)?))
+        })
+    }
+
+    fn single(&mut self, kind: &Kind, node: &Node<'_>) -> Outcome<Proto> {
+        let number =
+            if let Value::Number(number) = node.value { Some(number) } else { node.as_str().and_then(Number::parse) };
+        let integer = if let Some(Number::Int(integer)) = number { Some(integer) } else { None };
+        let value = match kind {
+            Kind::Message(descriptor) => return self.message(descriptor, node).map(Proto::Message),
+            Kind::Double => number.map(|number| Proto::F64(number.to_f64())),
+            Kind::Float => number.and_then(Number::to_f32).map(Proto::F32),
+            Kind::Int32 | Kind::Sint32 | Kind::Sfixed32 => {
+                integer.and_then(|value| value.try_into().ok()).map(Proto::I32)
+            }
+            Kind::Int64 | Kind::Sint64 | Kind::Sfixed64 => {
+                integer.and_then(|value| value.try_into().ok()).map(Proto::I64)
+            }
+            Kind::Uint32 | Kind::Fixed32 => integer.and_then(|value| value.try_into().ok()).map(Proto::U32),
+            Kind::Uint64 | Kind::Fixed64 => integer.and_then(|value| value.try_into().ok()).map(Proto::U64),
+            Kind::Bool => {
+                if let Value::Bool(value) = node.value {
+                    Some(Proto::Bool(value))
+                } else {
+                    None
+                }
+            }
+            Kind::String => node.as_str().map(|text| Proto::String(text.to_owned())),
+            Kind::Bytes => node
+                .as_str()
+                .and_then(|text| text.parse::<Bytes>().ok())
+                .map(|bytes| Proto::Bytes(Vec::from(bytes).into())),
+            Kind::Enum(values) => node
+                .as_str()
+                .and_then(|name| values.get_value_by_name(name))
+                .map(|value| Proto::EnumNumber(value.number())),
+        };
+        value.ok_or_else(|| self.misfit())
+    }
+
+    fn well_known(&mut self, descriptor: &MessageDescriptor, node: &Node<'_>) -> Outcome<DynamicMessage> {
+        let number = |number: i64| Node::from(Value::Number(number.into()));
+        let time = |(seconds, nanos): (i64, i32)| vec![(1, number(seconds)), (2, number(nanos.into()))];
+        let spelled = |node: &Node<'_>| node.as_str().map_or_else(|| node.to_inline(), str::to_owned);
+        let parts = match (descriptor.name(), &node.value) {
+            ("Duration", _) => time(
+                spelled(node)
+                    .parse::<Duration>()
+                    .map(|span| (span.seconds(), span.nanos()))
+                    .map_err(|_| self.misfit())?,
+            ),
+            ("Timestamp", _) => time(
+                spelled(node).parse::<Timestamp>().map(|at| (at.seconds(), at.nanos())).map_err(|_| self.misfit())?,
+            ),
+            ("FieldMask", _) => {
+                let mask = spelled(node);
+                vec![(
+                    1,
+                    Value::List(
+                        mask.split_terminator(',').map(|path| Value::Text(snake_case(path).into()).into()).collect(),
+                    )
+                    .into(),
+                )]
+            }
+            ("Any", _) => return self.any(descriptor, node),
+            ("Value", Value::Null) => vec![(1, Value::Text("NULL_VALUE".into()).into())],
+            ("Value", Value::Number(number)) if Number::F64(number.to_f64()) != *number && number.is_integer() => {
+                return Err(unconvertible(
+                    &self.path,
+                    "protobuf's Value holds a double, which would round this integer",
+                ));
+            }
+            ("Value", Value::Number(_)) => vec![(2, node.clone())],
+            ("Value", Value::Text(_) | Value::Datetime(_)) => vec![(3, Value::Text(spelled(node).into()).into())],
+            ("Value", Value::Bool(_)) => vec![(4, node.clone())],
+            ("Value", Value::Table(_)) => vec![(5, node.clone())],
+            ("Value", Value::List(_)) => vec![(6, node.clone())],
+            _ => vec![(1, node.clone())],
+        };
+        let mut message = DynamicMessage::new(descriptor.clone());
+        parts.iter().try_for_each(|(number, part)| self.set(&mut message, descriptor.get_field(*number), part))?;
+        Ok(message)
+    }
+
+    fn any(&mut self, descriptor: &MessageDescriptor, node: &Node<'_>) -> Outcome<DynamicMessage> {
+        let mut any = DynamicMessage::new(descriptor.clone());
+        let Some(url) = node.entry(TYPE_KEY).and_then(|entry| entry.node.as_str()) else { return Ok(any) };
+        let unknown = || {
+            unconvertible(&self.path, format!("the schema has no type {}", quoted(url)))
+                .with_fix("add its file with another -s")
+        };
+        let inner = descriptor.parent_pool().get_message_by_name(type_name(url)).ok_or_else(unknown)?;
+        let content = if is_mapped(&inner) { &node.entry("value").ok_or_else(|| self.misfit())?.node } else { node };
+        let bytes = self.message(&inner, content)?.encode_to_vec();
+        let set = any.try_set_field_by_number(1, Proto::String(url.to_owned()));
+        set.and_then(|()| any.try_set_field_by_number(2, Proto::Bytes(bytes.into()))).map_err(|_| self.misfit())?;
+        Ok(any)
+    }
+}
+
+/// The inverse of protobuf's rule for JSON names.
+fn snake_case(path: &str) -> String {
+    path.chars()
+        .flat_map(|c| c.is_ascii_uppercase().then_some('_').into_iter().chain([c.to_ascii_lowercase()]))
+        .collect()
+}

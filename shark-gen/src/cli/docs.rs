@@ -1,0 +1,149 @@
+//! `shark docs`: a Markdown reference, with a section for each table.
+
+use std::collections::{HashMap, VecDeque};
+
+use shark::__private::{Env, Field, HIDDEN, Kind, Path, Step, Table, printable, variable_part};
+use shark::Schema;
+
+use super::args::Docs;
+use super::console::{Console, Failure};
+use super::loaded::Loaded;
+
+/// After this many sections, a table that has one already is only referred to.
+const REPEAT_BUDGET: usize = 200;
+
+pub fn run(args: &Docs, console: &mut Console<'_>) -> Result<(), Failure> {
+    let loaded = Loaded::new(&args.schema)?;
+    let root = Section {
+        table: loaded.root,
+        path: String::new(),
+        variable: Env::new(&args.env, None).prefix,
+        outer: Vec::new(),
+        is_secret: false,
+        is_element: false,
+    };
+    let first_at = HashMap::from([(loaded.root, String::new())]);
+    let mut page =
+        Page { schema: &loaded.schema, out: String::new(), queue: VecDeque::from([root]), first_at, sections: 0 };
+    while let Some(section) = page.queue.pop_front() {
+        page.section(&section);
+    }
+    console.print(page.out)
+}
+
+struct Section {
+    table: usize,
+    path: String,
+    /// What the names of its keys' variables start with.
+    variable: String,
+    /// The tables that it is inside.
+    outer: Vec<usize>,
+    is_secret: bool,
+    /// It is inside a list or a map, where no field can have a variable all to itself.
+    is_element: bool,
+}
+
+struct Page<'s> {
+    schema: &'s Schema,
+    out: String,
+    queue: VecDeque<Section>,
+    first_at: HashMap<usize, String>,
+    sections: usize,
+}
+
+impl Page<'_> {
+    fn section(&mut self, section: &Section) {
+        let table = self.schema.table(section.table);
+        let heading = if section.path.is_empty() {
+            format!("# {}", text(&table.name))
+        } else {
+            format!("\n## {}", code(&section.path))
+        };
+        self.out.extend([&heading, "\n\n"]);
+        if !table.doc.is_empty() {
+            self.out.extend([&text(&table.doc), "\n\n"]);
+        }
+        self.out.push_str("| Key | Type | Default | Rules | Variable | Description |\n|---|---|---|---|---|---|\n");
+        for field in table.distinct_fields() {
+            let cells = self.row(section, table, field).join(" | ");
+            self.out.extend(["| ", &cells, " |\n"]);
+        }
+    }
+
+    fn row(&mut self, section: &Section, table: &Table, field: &Field) -> [String; 6] {
+        let key = Path(vec![Step::Key(field.key.to_string())]);
+        let path = if section.path.is_empty() { key.to_string() } else { format!("{}.{key}", section.path) };
+        let variable = field
+            .env
+            .as_deref()
+            .filter(|_| !section.is_element)
+            .map_or_else(|| format!("{}{}", section.variable, variable_part(&field.key)), str::to_owned);
+        let is_secret = section.is_secret || field.ty.secret;
+        let example = field.example().map(|value| code(&if is_secret { HIDDEN.to_owned() } else { value.to_inline() }));
+        let default = match (example, field.required || field.arm.is_some()) {
+            (Some(example), true) => format!("{}, usually {example}", text(&table.presence(field))),
+            (None, true) => text(&table.presence(field)),
+            (example, false) => example.unwrap_or_default(),
+        };
+        let notes = [
+            Some(text(self.schema.doc_of(field))).filter(|doc| !doc.is_empty()),
+            field.deprecated.as_ref().map(|why| format!("**Deprecated.** {}", text(why)).trim_end().to_owned()),
+            (!field.aliases.is_empty()).then(|| {
+                format!("Also {}.", field.aliases.iter().map(|alias| code(alias)).collect::<Vec<_>>().join(", "))
+            }),
+            field.append.then(|| "Later layers add to it.".to_owned()),
+            self.descend(section, field, &path, &variable),
+        ];
+        let ty = format!("{}{}", text(&self.schema.type_label(&field.ty)), if is_secret { ", secret" } else { "" });
+        let rules = text(&self.schema.demands(&field.ty).join("\n"));
+        [code(&path), ty, default, rules, code(&variable), notes.into_iter().flatten().collect::<Vec<_>>().join("<br>")]
+    }
+
+    /// Queues a section for the table that `field` holds, or says where it has one already.
+    fn descend(&mut self, section: &Section, field: &Field, path: &str, variable: &str) -> Option<String> {
+        let Kind::Table(table) = field.ty.element().unwrap_or(&field.ty).kind else { return None };
+        let (path, variable) = match field.ty.kind {
+            Kind::List(_) => (format!("{path}[N]"), format!("{variable}_N_")),
+            Kind::Map(..) => (format!("{path}.NAME"), format!("{variable}_NAME_")),
+            _ => (path.to_owned(), format!("{variable}_")),
+        };
+        let outer = [&section.outer[..], &[section.table]].concat();
+        match self.first_at.get(&table).filter(|_| outer.contains(&table) || self.sections > REPEAT_BUDGET) {
+            Some(first) if first.is_empty() => return Some("Same keys as the top level.".to_owned()),
+            Some(first) => return Some(format!("Same keys as {}.", code(first))),
+            None if self.schema.table(table).fields.is_empty() => return None,
+            None => self.sections += 1,
+        }
+        self.first_at.entry(table).or_insert_with(|| path.clone());
+        self.queue.push_back(Section {
+            table,
+            path,
+            variable,
+            outer,
+            is_secret: section.is_secret || field.ty.secret,
+            is_element: section.is_element || field.ty.element().is_some(),
+        });
+        None
+    }
+}
+
+/// Text that Markdown shows as it is, on one line of a table.
+fn text(text: &str) -> String {
+    let line = |line: &str| {
+        let mut out = String::with_capacity(line.len());
+        let line = printable(line.trim_start());
+        let number_end = line.find(|c: char| !c.is_ascii_digit());
+        for (at, c) in line.char_indices() {
+            let starts_block = (at == 0 && "-+=".contains(c)) || (at > 0 && Some(at) == number_end && ".)".contains(c));
+            out.extend((starts_block || "\\`*_[]<>|&#~$!".contains(c)).then_some('\\').into_iter().chain([c]));
+        }
+        out
+    };
+    text.lines().map(line).collect::<Vec<_>>().join("<br>")
+}
+
+fn code(text: &str) -> String {
+    let fence = "`".repeat(text.split(|c| c != '`').map(str::len).max().unwrap_or(0) + 1);
+    let pad = if fence.len() > 1 { " " } else { "" };
+    format!("{fence}{pad}{}{pad}{fence}", printable(text).replace('|', "\\|"))
+}

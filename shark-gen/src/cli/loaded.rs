@@ -1,0 +1,110 @@
+//! A schema that was named on the command line, and its root message.
+
+use std::collections::BTreeSet;
+
+use shark::__private::{Kind, Rule, Type, alternatives, nearest};
+use shark::Schema;
+
+use super::args::SchemaArgs;
+use super::console::Failure;
+use crate::model::{Message, Model};
+use crate::parse::Protos;
+
+pub struct Loaded {
+    pub protos: Protos,
+    pub model: Model,
+    /// The index of the root among the model's messages, and among the schema's tables.
+    pub root: usize,
+    pub schema: Schema,
+}
+
+impl Loaded {
+    pub fn new(args: &SchemaArgs) -> Result<Self, Failure> {
+        Self::preferring(args, None)
+    }
+
+    /// With no `-m`, takes the message named `preferred` if there is one.
+    pub fn preferring(args: &SchemaArgs, preferred: Option<&str>) -> Result<Self, Failure> {
+        let protos = Protos::parse(&args.includes, &args.files)?;
+        let model = Model::build(&protos)?;
+        let root = match (&args.message, preferred.and_then(|name| model.find(name))) {
+            (Some(name), _) => named(&model, name.trim_start_matches('.'))?,
+            (None, Some(root)) => root,
+            (None, None) => only_root(&model, &protos)?,
+        };
+        Ok(Self { schema: model.schema(root), protos, model, root })
+    }
+
+    /// The custom rules that a config of this schema can meet. They are Rust, so we cannot run them.
+    pub fn custom_rules(&self) -> BTreeSet<&str> {
+        let (mut names, mut seen) = (BTreeSet::new(), BTreeSet::new());
+        let mut pending: Vec<&Type> = vec![self.schema.root()];
+        while let Some(ty) = pending.pop() {
+            names.extend(
+                ty.rules.iter().filter_map(|rule| if let Rule::Custom(name, _) = rule { Some(&**name) } else { None }),
+            );
+            match &ty.kind {
+                Kind::Table(id) if seen.insert(*id) => {
+                    pending.extend(self.schema.table(*id).fields.iter().map(|field| &field.ty))
+                }
+                Kind::Map(key, value) => pending.extend([&**key, &**value]),
+                _ => pending.extend(ty.element()),
+            }
+        }
+        names
+    }
+}
+
+impl Model {
+    pub fn find(&self, full_name: &str) -> Option<usize> {
+        self.messages.iter().position(|message| message.descriptor.full_name() == full_name)
+    }
+}
+
+fn named(model: &Model, name: &str) -> Result<usize, Failure> {
+    let ends_with =
+        |message: &Message| message.descriptor.full_name().strip_suffix(name).is_some_and(|rest| rest.ends_with('.'));
+    let candidates: Vec<_> = (0..model.messages.len()).filter(|&id| ends_with(&model.messages[id])).collect();
+    match (model.find(name), candidates.as_slice()) {
+        (Some(id), _) | (None, &[id]) => Ok(id),
+        (None, []) => {
+            let short = name.rsplit('.').next().unwrap_or(name);
+            let meant = nearest(short, model.messages.iter().map(|message| message.descriptor.name()));
+            let hint = meant.map(|name| format!("; did you mean {name}?")).unwrap_or_default();
+            Err(Failure::Usage(format!("the schema has no message {name}{hint}")))
+        }
+        (None, several) => Err(ambiguous(model, several)),
+    }
+}
+
+/// The one top-level message of the listed files that no other message and no service uses.
+fn only_root(model: &Model, protos: &Protos) -> Result<usize, Failure> {
+    let mut used = BTreeSet::new();
+    for (id, message) in model.messages.iter().enumerate() {
+        let kinds = message.fields().map(|field| &field.spec.ty.element().unwrap_or(&field.spec.ty).kind);
+        used.extend(
+            kinds
+                .filter_map(|kind| if let Kind::Table(target) = kind { Some(*target) } else { None })
+                .filter(|&target| target != id),
+        );
+    }
+    for method in protos.pool.services().flat_map(|service| service.methods().collect::<Vec<_>>()) {
+        used.extend([method.input(), method.output()].iter().filter_map(|message| model.find(message.full_name())));
+    }
+    let is_listed = |message: &Message| {
+        message.descriptor.parent_message().is_none()
+            && protos.listed.iter().any(|name| name == message.descriptor.parent_file().name())
+    };
+    let listed: Vec<_> = (0..model.messages.len()).filter(|&id| is_listed(&model.messages[id])).collect();
+    let unused: Vec<_> = listed.iter().copied().filter(|id| !used.contains(id)).collect();
+    match if unused.is_empty() { listed } else { unused }.as_slice() {
+        [] => Err(Failure::Usage("the schema declares no message; name an imported one with -m".to_owned())),
+        &[only] => Ok(only),
+        several => Err(ambiguous(model, several)),
+    }
+}
+
+fn ambiguous(model: &Model, candidates: &[usize]) -> Failure {
+    let names = alternatives(candidates.iter().map(|&id| model.messages[id].descriptor.full_name()));
+    Failure::Usage(format!("say which message a file holds with -m: {names}"))
+}

@@ -1,0 +1,53 @@
+//! The `shark` and `protoc-gen-shark` programs. This is not public API.
+
+mod args;
+mod breaking;
+mod check;
+mod commands;
+mod console;
+mod convert;
+mod docs;
+mod loaded;
+mod plugin;
+
+use std::ffi::OsString;
+use std::io;
+use std::process::ExitCode;
+
+use args::{Cli, Command};
+use clap::Parser;
+pub use console::Console;
+use console::Failure;
+pub use plugin::plugin_main;
+
+/// Runs `shark` with the process's own arguments and streams.
+pub fn main() -> ExitCode {
+    let (mut input, mut out, mut err) = (io::stdin(), io::stdout(), io::stderr());
+    run(std::env::args_os(), Console::new(&mut input, &mut out, &mut err).on_stderr()).into()
+}
+
+/// Gives 0 for success, 1 for problems in the input and 2 for a wrong call.
+pub fn run(args: impl IntoIterator<Item = impl Into<OsString>>, mut console: Console<'_>) -> u8 {
+    let outcome = match Cli::try_parse_from(args.into_iter().map(Into::into)) {
+        Ok(Cli { command }) => dispatch(command, &mut console),
+        Err(help) if !help.use_stderr() => console.print(help.to_string()),
+        Err(error) => Err(Failure::Parse(error)),
+    };
+    outcome.map_or_else(|failure| console.fail(failure), |()| 0)
+}
+
+fn dispatch(command: Command, console: &mut Console<'_>) -> Result<(), Failure> {
+    match command {
+        Command::Gen(args) => commands::generate(&args, console),
+        Command::Init(args) => commands::init(&args, console),
+        Command::Check(args) => check::run(&args, console),
+        Command::Explain(args) => commands::explain(&args, console),
+        Command::Set(args) => commands::set(&args, console),
+        Command::Convert(args) => convert::run(&args, console),
+        Command::Schema(args) => commands::json_schema(&args, console),
+        Command::Docs(args) => docs::run(&args, console),
+        Command::Breaking(args) => breaking::run(&args, console),
+        Command::Options => console.print(crate::parse::OPTIONS_SOURCE),
+        Command::Completions { shell } => commands::completions(shell, console),
+    }
+}

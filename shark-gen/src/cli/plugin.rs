@@ -1,0 +1,75 @@
+//! `protoc-gen-shark`
+
+use std::io::{self, IsTerminal, Read, Write};
+use std::process::ExitCode;
+
+use prost::Message;
+use prost_reflect::prost_types::compiler::CodeGeneratorResponse;
+use prost_reflect::prost_types::compiler::code_generator_response::{Feature, File};
+
+use crate::emit::Settings;
+use crate::error::{Error, schema_problem};
+use crate::generator::Generated;
+use crate::parse::Protos;
+
+const USAGE: &str = "\
+This is a plugin for protoc and buf. It writes mod.rs, as `shark gen` does.
+
+  protoc --shark_out=src/config --shark_opt=extern=db.mariadb=::common::db::mariadb app.proto";
+
+/// protobuf's `CodeGeneratorRequest`, with the files left encoded.
+#[derive(Message)]
+struct Request {
+    #[prost(string, repeated, tag = "1")]
+    file_to_generate: Vec<String>,
+    #[prost(string, tag = "2")]
+    parameter: String,
+    #[prost(bytes = "vec", repeated, tag = "15")]
+    proto_file: Vec<Vec<u8>>,
+}
+
+/// Answers one request on the standard streams.
+pub fn plugin_main() -> ExitCode {
+    if std::env::args_os().len() > 1 || io::stdin().is_terminal() {
+        let _ = writeln!(io::stderr(), "{USAGE}");
+        return ExitCode::from(2);
+    }
+    let mut response =
+        CodeGeneratorResponse { supported_features: Some(Feature::Proto3Optional as u64), ..Default::default() };
+    match generate() {
+        Ok(generated) => {
+            generated.warnings().iter().for_each(|warning| _ = writeln!(io::stderr(), "warning: {warning}"));
+            response.file.push(File {
+                name: Some("mod.rs".to_owned()),
+                content: Some(generated.code().to_owned()),
+                ..File::default()
+            });
+        }
+        Err(error) => response.error = Some(error.0.to_string()),
+    }
+    let mut out = io::stdout();
+    if out.write_all(&response.encode_to_vec()).and_then(|()| out.flush()).is_ok() {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    }
+}
+
+fn generate() -> Result<Generated, Error> {
+    let unreadable = |error: &dyn std::fmt::Display| schema_problem(format!("cannot read the request: {error}"));
+    let mut bytes = Vec::new();
+    io::stdin().read_to_end(&mut bytes).map_err(|error| unreadable(&error))?;
+    let request = Request::decode(bytes.as_slice()).map_err(|error| unreadable(&error))?;
+    let mut settings = Settings::default();
+    for option in request.parameter.split(',').filter(|option| !option.is_empty()) {
+        match option.strip_prefix("extern=").and_then(|mapping| mapping.split_once('=')) {
+            Some((package, path)) => settings.add_extern(package, path),
+            None => {
+                return Err(schema_problem(format!("unknown option {option}"))
+                    .with_fix("expected extern=PACKAGE=PATH")
+                    .into());
+            }
+        }
+    }
+    Generated::from_protos(&Protos::from_encoded(&request.proto_file, request.file_to_generate)?, &settings)
+}

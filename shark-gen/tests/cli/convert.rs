@@ -1,0 +1,57 @@
+use crate::support::Shell;
+
+const TOML: &str = "name = 'api'\npool = 0\ntimeout = '1m'\nreplicas = [{ port = 0, password = 'no' }]\n\
+                    plugin = { '@type' = 'type.googleapis.com/app.Service', maxConns = '7' }";
+
+#[test]
+fn writes_each_format() {
+    let commands = ["toml", "json", "yaml", "txtpb"].map(|to| format!("convert -s app.proto - --from toml --to {to}"));
+    insta::assert_snapshot!(Shell::new().transcript(&commands.each_ref().map(|line| (line.as_str(), TOML))));
+}
+
+#[test]
+fn every_format_gives_the_same_keys_back() {
+    let shell = Shell::new();
+    let convert = |from: &str, to: &str, input: &[u8]| {
+        let output = shell.pipe(&format!("convert -s app.proto - --from {from} --to {to}"), input);
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        output.stdout
+    };
+    let toml = TOML.replace("maxConns", "name = 'web', maxConns");
+    for format in ["json", "yaml", "txtpb", "binpb"] {
+        let there_and_back = convert(format, "toml", &convert("toml", format, toml.as_bytes()));
+        assert_eq!(
+            String::from_utf8(there_and_back),
+            String::from_utf8(convert("toml", "toml", toml.as_bytes())),
+            "{format}"
+        );
+    }
+}
+
+#[test]
+fn a_zero_that_protobuf_leaves_out_does_not_become_the_default() {
+    let shell = Shell::new();
+    assert_eq!(shell.pipe("convert -s app.proto -m Db - --from binpb --to yaml", "").stdout, b"password: \"\"\n");
+    assert_eq!(
+        shell.pipe("convert -s app.proto -m Db - --from toml --to txtpb", "").stdout,
+        b"password: \"changeme\"\n"
+    );
+}
+
+#[test]
+fn what_would_be_lost_is_refused() {
+    let shell = Shell::new();
+    shell.write("old.proto", "import \"google/protobuf/struct.proto\";\nmessage Old { optional google.protobuf.Value free = 1; extensions 9; }\nextend Old { optional int32 extra = 9; }");
+    let deep = format!("{}{}", "upstream {".repeat(5000), "}".repeat(5000));
+    assert_eq!(shell.pipe("convert -s app.proto - --from txtpb --to toml", deep).status.code(), Some(1));
+    insta::assert_snapshot!(shell.transcript(&[
+        ("convert -s app.proto - --from toml --to json", "nmae = 'api'\nplugin = { '@type' = 'x/app.Db', port = 'x' }"),
+        ("convert -s app.proto - --from toml --to binpb", "plugin.'@type' = 'x/other.Type'"),
+        ("convert -s app.proto - --from txtpb --to toml", "db { password: hunter2 }"),
+        ("convert -s app.proto - --from txtpb --to toml", "timeout { seconds: 1 nanos: -1 }"),
+        ("convert -s app.proto - --from binpb --to toml", "x!"),
+        ("convert -s old.proto - --from txtpb --to toml", "[extra]: 1"),
+        ("convert -s old.proto - --from json --to toml", "{\"free\": [null]}"),
+        ("convert -s old.proto - --from json --to binpb", "{\"free\": 9007199254740993}"),
+    ]));
+}

@@ -1,0 +1,7 @@
+//! Runs the `shark` program as an operator would.
+
+mod breaking;
+mod commands;
+mod convert;
+mod support;
+mod unix;
