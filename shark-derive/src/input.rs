@@ -1,6 +1,7 @@
 //! The item being derived, with serde's attributes read by serde's own parser.
 
-use proc_macro2::Span;
+use proc_macro2::{Span, TokenStream};
+use quote::quote;
 use serde_derive_internals::ast::{self, Style};
 use serde_derive_internals::{Ctxt, Derive, attr as serde};
 use syn::{DeriveInput, ExprPath, Ident, Result};
@@ -27,6 +28,7 @@ pub struct Body<'a> {
 
 pub struct Variant<'a> {
     pub ident: Ident,
+    pub original: &'a syn::Variant,
     pub serde: serde::Variant,
     /// Those of a newtype variant count as its field's, and are there.
     pub attrs: FieldAttrs,
@@ -37,6 +39,7 @@ pub struct Variant<'a> {
 pub struct Field<'a> {
     pub member: syn::Member,
     pub ty: &'a syn::Type,
+    pub original: &'a syn::Field,
     pub serde: serde::Field,
     pub attrs: FieldAttrs,
     pub doc: String,
@@ -75,6 +78,41 @@ impl<'a> Input<'a> {
         is_converted(&self.serde)
     }
 
+    /// The value of `field` when its key is absent, if serde has one for it.
+    pub fn default_of(&self, field: &Field<'_>) -> Option<TokenStream> {
+        let (ty, member) = (field.ty, &field.member);
+        Some(match (field.serde.default(), self.serde.default()) {
+            (serde::Default::Default, _) => quote!(<#ty as ::core::default::Default>::default()),
+            (serde::Default::Path(make), _) => quote!(#make()),
+            (serde::Default::None, serde::Default::Default) => {
+                quote!(<Self as ::core::default::Default>::default().#member)
+            }
+            (serde::Default::None, serde::Default::Path(make)) => {
+                quote!(::core::convert::identity::<Self>(#make()).#member)
+            }
+            (serde::Default::None, serde::Default::None) => return None,
+        })
+    }
+
+    /// The generics, with `bound` on the type of each field that has a type parameter in it.
+    pub fn generics_with(&self, bound: impl Fn(&Field<'_>) -> TokenStream) -> syn::Generics {
+        let mut generics = self.item.generics.clone();
+        let params: Vec<_> = self.item.generics.type_params().map(|param| param.ident.to_string()).collect();
+        for field in self.fields().filter(|field| field.is_read()) {
+            let ty = field.ty;
+            let text = quote!(#ty).to_string();
+            let mut words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
+            // A bound on a field that holds the type itself would be circular.
+            if words.clone().any(|word| params.iter().any(|param| param == word))
+                && words.all(|word| self.item.ident != word)
+            {
+                let bound = bound(field);
+                generics.make_where_clause().predicates.push(syn::parse_quote!(#ty: #bound));
+            }
+        }
+        generics
+    }
+
     pub fn variants(&self) -> &[Variant<'a>] {
         match &self.data {
             Data::Struct(_) => &[],
@@ -110,7 +148,12 @@ impl<'a> Variant<'a> {
         if let (Some(with), [only], true) = (serde.deserialize_with(), body.fields.as_mut_slice(), is_newtype) {
             only.read_with = Some(with.clone());
         }
-        Self { ident, serde, attrs, doc: doc(&original.attrs), body }
+        Self { ident, original, serde, attrs, doc: doc(&original.attrs), body }
+    }
+
+    /// The field of a newtype variant.
+    pub fn only_field(&self) -> Option<&Field<'a>> {
+        self.body.fields.first().filter(|_| matches!(self.body.style, Style::Newtype))
     }
 
     pub fn name(&self) -> &str {
@@ -130,7 +173,7 @@ impl<'a> Body<'a> {
             let attrs = FieldAttrs::parse(cx, variant.iter().flat_map(|variant| &variant.attrs).chain(&original.attrs));
             let read_with = serde.deserialize_with().filter(|with| !is_adapter(with)).cloned();
             let opaque = opaque || attrs.opaque.is_some() || read_with.is_some();
-            Field { member, ty, serde, attrs, doc: doc(&original.attrs), read_with, opaque }
+            Field { member, ty, original, serde, attrs, doc: doc(&original.attrs), read_with, opaque }
         };
         Self { style, fields: fields.into_iter().map(field).collect() }
     }

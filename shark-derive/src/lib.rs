@@ -3,12 +3,19 @@
 //! Each runs in three stages: `input` parses, `valid` checks, and the derive's own module emits.
 
 mod attr;
+mod columns;
 mod config;
 mod input;
 mod valid;
+mod wire;
 
 use proc_macro::TokenStream;
 use syn::{DeriveInput, parse_macro_input};
+
+/// A span that points at the user's token and still resolves names as the derive's own do.
+fn at(span: proc_macro2::Span) -> proc_macro2::Span {
+    proc_macro2::Span::call_site().located_at(span)
+}
 
 /// Describes a serde type to Shark, and compiles its rules.
 ///
@@ -47,4 +54,42 @@ pub fn derive_config(input: TokenStream) -> TokenStream {
     let item = parse_macro_input!(input as DeriveInput);
     let checked = input::Input::parse(&item).and_then(valid::check);
     checked.map_or_else(|error| config::fallback(&item, error), |input| config::expand(&input)).into()
+}
+
+/// Encodes a struct as a protobuf message, an enum of names as a protobuf enum, and an enum of
+/// values as a oneof.
+///
+/// Each field has `#[wire(NUMBER)]`. A field that serde would require is required; one with a serde
+/// default takes it when absent. An enum's numbers are its discriminants.
+///
+/// | in `#[wire(…)]` | |
+/// |---|---|
+/// | `zigzag`, `fixed` | `sint32` or `sint64`; `fixed32`, `fixed64`, `sfixed32` or `sfixed64`. |
+/// | `key = zigzag`, `key = fixed` | The same, for a map's keys. |
+/// | `unpacked` | Writes a list of numbers with a tag for each, as proto2 does. |
+/// | `implicit` | A proto3 field: it is left out when zero, and is zero when absent. |
+/// | `wrapper` | A wrapper type such as `Int32Value`, or a `Struct` or `ListValue`. |
+/// | `group` | A proto2 group. |
+/// | `oneof` | In place of a number, on an `Option` of an enum whose variants have the numbers. |
+#[proc_macro_derive(SharkWire, attributes(wire, shark, serde))]
+pub fn derive_wire(input: TokenStream) -> TokenStream {
+    let item = parse_macro_input!(input as DeriveInput);
+    input::Input::parse(&item)
+        .and_then(|input| wire::expand(&input))
+        .unwrap_or_else(syn::Error::into_compile_error)
+        .into()
+}
+
+/// Lays a struct out as Arrow columns, an enum of names as a dictionary, and an enum of values as
+/// one column for each variant.
+///
+/// It has no attributes of its own. Columns have serde's names, a flattened field's columns sit
+/// beside the others, and doc comments become metadata.
+#[proc_macro_derive(SharkColumns, attributes(shark, serde))]
+pub fn derive_columns(input: TokenStream) -> TokenStream {
+    let item = parse_macro_input!(input as DeriveInput);
+    input::Input::parse(&item)
+        .and_then(|input| columns::expand(&input))
+        .unwrap_or_else(syn::Error::into_compile_error)
+        .into()
 }

@@ -62,6 +62,18 @@ impl Generator {
         self
     }
 
+    /// Also derives `SharkWire`, for protobuf bytes. The code then needs shark's `wire` feature.
+    pub fn wire(mut self, enabled: bool) -> Self {
+        self.settings.wire = enabled;
+        self
+    }
+
+    /// Also derives `SharkColumns`, for Arrow and Parquet. The code then needs shark's `arrow` feature.
+    pub fn columns(mut self, enabled: bool) -> Self {
+        self.settings.columns = enabled;
+        self
+    }
+
     /// Writes `mod.rs` to `dir`, for code that is checked in, instead of where `include_config!` looks.
     pub fn out_dir(mut self, dir: impl AsRef<Path>) -> Self {
         self.out_dir = Some(dir.as_ref().to_owned());

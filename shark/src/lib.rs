@@ -27,15 +27,23 @@
 
 #![warn(missing_docs)]
 
+// The derives name this crate by its absolute path, and one of them is used here too.
+#[cfg(feature = "arrow")]
+extern crate self as shark;
+
 pub mod check;
 #[cfg(feature = "cli")]
 pub mod cli;
+#[cfg(feature = "arrow")]
+pub mod columns;
 #[cfg(feature = "edit")]
 pub mod edit;
 pub mod explain;
 pub mod types;
 #[cfg(feature = "watch")]
 pub mod watch;
+#[cfg(feature = "wire")]
+pub mod wire;
 pub mod with;
 
 mod config;
@@ -82,6 +90,8 @@ pub use error::{Error, Location, Problem, ProblemKind, Result};
 #[cfg(feature = "json-schema")]
 pub use json_schema::json_schema;
 pub use load::Loader;
+#[cfg(feature = "parquet")]
+pub use parquet;
 pub use schema::Schema;
 #[cfg(feature = "json-schema")]
 pub use schemars;
@@ -90,7 +100,11 @@ pub use secret::Secret;
 pub use serde::{Deserialize, Serialize};
 pub use shark_derive::SharkConfig;
 pub use typed::Setting;
+#[cfg(feature = "arrow")]
+pub use {arrow, columns::SharkColumns, shark_derive::SharkColumns};
 pub use {garde, serde, toml};
+#[cfg(feature = "wire")]
+pub use {shark_derive::SharkWire, wire::SharkWire};
 
 /// Includes the module tree that `shark_gen` wrote in this crate's build script.
 ///

@@ -16,14 +16,13 @@ pub use crate::path::{Path, Step};
 pub use crate::rules::{Format, Name, Pattern, Rule, Scalar, Violations, apply};
 pub use crate::schema::{
     Builder, Declaration, Enum, EnumValue, Field, Flag, IntType, Kind, Preset, Table, Tagging, Type, Variant,
-    lower_camel_case,
 };
 pub use crate::source::{
     Cursor, DEFAULT_MAX_SIZE, Encoding, Format as SourceFormat, Source, decode, read_file, read_stream, string_end,
     too_deep,
 };
 pub use crate::typed::*;
-pub use crate::wording::{HIDDEN, alternatives, is_unprintable, nearest, printable, quoted};
+pub use crate::wording::{HIDDEN, alternatives, is_unprintable, lower_camel_case, nearest, printable, quoted};
 pub use crate::write::{Keep, prepare, print, print_section, to_json, to_yaml, write_banner};
 #[cfg(feature = "json-schema")]
 pub use crate::{

@@ -13,12 +13,15 @@ use crate::wording::quoted;
 
 impl Any {
     /// Wraps `config`, under the URL `type.googleapis.com/` and its schema's name.
+    ///
+    /// If `T` derives `SharkWire`, the result encodes as any protobuf reader expects.
     pub fn pack<T: SharkConfig>(config: &T) -> Result<Self> {
         let mut node = to_node(config).map_err(unwritable)?;
         node.drop_nulls();
         let fields =
             Struct::deserialize(&node).map_err(|error| Problem::new(ProblemKind::Serialize, error.to_string()))?;
-        Ok(Self::new(format!("type.googleapis.com/{}", T::schema().name()), fields))
+        let bytes = T::codec().map(|(encode, _)| encode(config).into());
+        Ok(Self { bytes, ..Self::new(format!("type.googleapis.com/{}", T::schema().name()), fields) })
     }
 
     /// Whether `"@type"` names `T`.
@@ -30,7 +33,7 @@ impl Any {
         self.type_name() == name || self.type_name().rsplit('.').next() == Some(name)
     }
 
-    /// Reads the keys as a `T`, and checks them as a load would.
+    /// Reads the keys or the bytes as a `T`, and checks them as a load would.
     ///
     /// ```
     /// use shark::{Deserialize, Serialize, SharkConfig, types::Any};
@@ -50,7 +53,19 @@ impl Any {
             let message = format!("\"@type\" names {}, not {}", quoted(self.type_name()), quoted(schema.name()));
             return Err(Problem::new(ProblemKind::WrongType, message).into());
         }
-        let (mut root, mut findings) = (to_node(self.fields()).map_err(unwritable)?, Findings::default());
+        let no_fields = Struct::new();
+        let fields = match (self.fields(), T::codec()) {
+            (Some(fields), _) => fields,
+            (None, Some((_, decode))) => {
+                return decode(self.bytes().unwrap_or_default()).and_then(|config| config.check().map(|()| config));
+            }
+            (None, None) if !self.has_content() => &no_fields,
+            (None, None) => {
+                let problem = Problem::new(ProblemKind::Schema, "this Any holds protobuf bytes");
+                return Err(problem.with_fix(format!("derive SharkWire for {}", schema.name())).into());
+            }
+        };
+        let (mut root, mut findings) = (to_node(fields).map_err(unwritable)?, Findings::default());
         // The keys were kept as they came, which may have been from protobuf's JSON.
         respell(schema, &mut root, Dialect::Json, &mut findings);
         let mut document = Document { schema, sources: &[], root, findings };

@@ -87,3 +87,13 @@ pub fn nearest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -
 fn folded(name: &str) -> String {
     name.chars().filter(|c| !matches!(c, '_' | '-' | ' ')).flat_map(char::to_lowercase).collect()
 }
+
+/// protobuf's rule for JSON names: each underscore goes, and raises the letter after it.
+pub fn lower_camel_case(name: &str) -> String {
+    let mut words = name.split('_');
+    let mut camel = words.next().unwrap_or_default().to_owned();
+    for mut word in words.map(str::chars) {
+        camel.extend(word.next().map(|first| first.to_ascii_uppercase()).into_iter().chain(word));
+    }
+    camel
+}

@@ -1,4 +1,5 @@
 fn main() -> Result<(), shark_gen::Error> {
     let schemas = ["app", "defaults", "docs", "kinds", "names", "no_package", "rules"];
-    shark_gen::compile(schemas.map(|name| format!("proto/{name}.proto")))
+    let generator = shark_gen::Generator::new().wire(true).columns(true);
+    schemas.iter().fold(generator, |generator, name| generator.file(format!("proto/{name}.proto"))).run()
 }

@@ -1,3 +1,4 @@
+import json
 import subprocess
 
 import pytest
@@ -34,3 +35,11 @@ def samples(programs, tmp_path_factory):
     folder = tmp_path_factory.mktemp("samples")
     subprocess.run([programs / "samples", folder, "200"], check=True)
     return [folder / f"{number}.toml" for number in range(200)]
+
+
+@pytest.fixture(scope="session")
+def read_back(programs):
+    """The values in a Parquet file or a protobuf stream, as the library reads them, in TOML."""
+    return lambda path: json.loads(
+        subprocess.run([programs / "read-back", path], check=True, stdout=subprocess.PIPE).stdout
+    )

@@ -12,6 +12,7 @@ from scratch import ROOT, protoc
 
 OPTIONS_ROOT = ROOT / "shark-gen/proto"
 E2E_PROTOS = ROOT / "tests/e2e/proto"
+INFINITIES = {float("inf"): "Infinity", float("-inf"): "-Infinity"}
 
 
 def message_classes(includes, *files):
@@ -24,6 +25,19 @@ def message_classes(includes, *files):
         for file in descriptor_pb2.FileDescriptorSet.FromString(out.read_bytes()).file:
             pool.Add(file)
     return lambda name: message_factory.GetMessageClass(pool.FindMessageTypeByName(name))
+
+
+def canonical(message):
+    """Bytes that are equal for equal messages, and tell -0.0 from 0.0."""
+    return message.SerializeToString(deterministic=True)
+
+
+def as_json(value):
+    if isinstance(value, dict):
+        return {key: as_json(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [as_json(item) for item in value]
+    return INFINITIES.get(value, value) if isinstance(value, float) else value
 
 
 def is_map(field):

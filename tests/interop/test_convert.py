@@ -6,18 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import yaml
 from google.protobuf import json_format, text_format
-from protos import E2E_PROTOS, message_classes
+from protos import E2E_PROTOS, as_json, canonical, message_classes
 from scratch import tensorflow
-
-INFINITIES = {float("inf"): "Infinity", float("-inf"): "-Infinity"}
-
-
-def as_json(value):
-    if isinstance(value, dict):
-        return {key: as_json(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [as_json(item) for item in value]
-    return INFINITIES.get(value, value) if isinstance(value, float) else value
 
 
 def test_toml_json_and_yaml_hold_the_same_values(shark, everything, samples):
@@ -43,14 +33,14 @@ def test_every_protobuf_type_in_both_directions(shark, everything, samples):
 
         pool = {"descriptor_pool": cls.DESCRIPTOR.file.pool}
         ours = json.dumps(values).encode()
-        assert cls.FromString(convert("json", "binpb", ours)) == expected
-        assert text_format.Parse(convert("json", "txtpb", ours), cls(), **pool) == expected
+        assert canonical(cls.FromString(convert("json", "binpb", ours))) == canonical(expected)
+        assert canonical(text_format.Parse(convert("json", "txtpb", ours), cls(), **pool)) == canonical(expected)
         theirs = {
             "binpb": expected.SerializeToString(),
             "txtpb": text_format.MessageToString(expected, **pool).encode(),
         }
         for source, data in theirs.items():
-            assert json_format.Parse(convert(source, "json", data), cls(), **pool) == expected
+            assert canonical(json_format.Parse(convert(source, "json", data), cls(), **pool)) == canonical(expected)
 
 
 def test_tensorflow_configs_survive_the_move_to_toml(shark):

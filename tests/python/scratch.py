@@ -5,8 +5,6 @@ import os
 import shutil
 import subprocess
 import sys
-import tarfile
-import zipfile
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
@@ -82,10 +80,10 @@ def unpacked(package: str, download: list[str]) -> Path:
         folder.mkdir(parents=True)
         subprocess.run(download, cwd=folder, check=True, stdout=subprocess.DEVNULL)
         (archive,) = folder.iterdir()
-        if zipfile.is_zipfile(archive):
-            zipfile.ZipFile(archive).extractall(folder / "partial")
+        if archive.suffix == ".whl":
+            shutil.unpack_archive(archive, folder / "partial", "zip")
         else:
-            tarfile.open(archive).extractall(folder / "partial", filter="data")
+            shutil.unpack_archive(archive, folder / "partial", filter="data")
         (folder / "partial").rename(folder / "contents")
     return folder / "contents"
 

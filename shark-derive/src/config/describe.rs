@@ -136,18 +136,14 @@ pub fn option(value: Option<impl ToTokens>) -> TokenStream {
 }
 
 fn default(input: &Input<'_>, field: &Field<'_>) -> Option<TokenStream> {
-    let (ty, member) = (field.ty, &field.member);
-    let value = match (field.serde.default(), input.serde.default()) {
-        (SerdeDefault::Default, _) if !field.opaque && field.serde.serialize_with().is_none() => {
-            return Some(quote_spanned!(at(ty.span())=> __shark::default_preset::<#ty>));
+    let ty = field.ty;
+    match field.serde.default() {
+        // One function serves every field of the type, where a closure would be compiled for each.
+        SerdeDefault::Default if !field.opaque && field.serde.serialize_with().is_none() => {
+            Some(quote_spanned!(at(ty.span())=> __shark::default_preset::<#ty>))
         }
-        (SerdeDefault::Default, _) => quote!(<#ty as ::core::default::Default>::default()),
-        (SerdeDefault::Path(make), _) => quote!(#make()),
-        (SerdeDefault::None, SerdeDefault::Default) => quote!(<Self as ::core::default::Default>::default().#member),
-        (SerdeDefault::None, SerdeDefault::Path(make)) => quote!({ let __whole: Self = #make(); __whole }.#member),
-        (SerdeDefault::None, SerdeDefault::None) => return None,
-    };
-    Some(preset(field, value))
+        _ => input.default_of(field).map(|value| preset(field, value)),
+    }
 }
 
 /// A function that gives `value` as serde would write the field.

@@ -6,16 +6,12 @@ mod describe;
 mod names;
 mod rules;
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::DeriveInput;
 
-use crate::input::Input;
-
-/// A span that points at the user's token and still resolves names as the derive's own do.
-fn at(span: Span) -> Span {
-    Span::call_site().located_at(span)
-}
+use crate::at;
+use crate::input::{Data, Input};
 
 pub fn expand(input: &Input<'_>) -> TokenStream {
     let ident = &input.item.ident;
@@ -26,6 +22,17 @@ pub fn expand(input: &Input<'_>) -> TokenStream {
     let (name_methods, name_impls) = names::expand(input);
     let assertions = input.item.generics.params.is_empty().then(|| rules::assertions(input));
     let base = base(input);
+    // Field numbers mean that SharkWire is derived too, and then an `Any` can hold the type as bytes.
+    let is_numbered = input.fields().any(|field| field.original.attrs.iter().any(|attr| attr.path().is_ident("wire")));
+    let codec =
+        (is_numbered && matches!(input.data, Data::Struct(_)) && input.item.generics.params.is_empty()).then(|| {
+            quote! {
+                #[inline]
+                fn codec() -> ::core::option::Option<__shark::Codec<Self>> {
+                    ::core::option::Option::Some((::shark::SharkWire::encode_to_vec, ::shark::SharkWire::decode))
+                }
+            }
+        });
     let json_schema = input.attrs.json_schema.map(|span| {
         let schemars = quote_spanned!(at(span)=> ::shark::schemars);
         quote! {
@@ -50,6 +57,7 @@ pub fn expand(input: &Input<'_>) -> TokenStream {
             }
 
             #name_methods
+            #codec
         }
 
         #[automatically_derived]

@@ -101,6 +101,12 @@ pub struct Gen {
     /// Uses existing types for a package, as in db.mariadb=::common::db::mariadb
     #[arg(long = "extern", value_name = "PACKAGE=PATH")]
     pub externs: Vec<String>,
+    /// Also derives SharkWire, for protobuf bytes
+    #[arg(long)]
+    pub wire: bool,
+    /// Also derives SharkColumns, for Arrow and Parquet
+    #[arg(long)]
+    pub columns: bool,
     /// Writes nothing, and fails if mod.rs is stale
     #[arg(long)]
     pub check: bool,

@@ -64,9 +64,11 @@ fn generate() -> Result<Generated, Error> {
     for option in request.parameter.split(',').filter(|option| !option.is_empty()) {
         match option.strip_prefix("extern=").and_then(|mapping| mapping.split_once('=')) {
             Some((package, path)) => settings.add_extern(package, path),
+            None if option == "wire" => settings.wire = true,
+            None if option == "columns" => settings.columns = true,
             None => {
                 return Err(schema_problem(format!("unknown option {option}"))
-                    .with_fix("expected extern=PACKAGE=PATH")
+                    .with_fix("expected wire, columns or extern=PACKAGE=PATH")
                     .into());
             }
         }

@@ -1,6 +1,7 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
+use super::Settings;
 use super::attributes::{attribute, spellings, word};
 use super::docs::docs;
 use super::layout::Home;
@@ -8,7 +9,7 @@ use super::names::ident;
 use super::values::number;
 use crate::model::Enum;
 
-pub fn items(enumeration: &Enum, home: &Home) -> Vec<TokenStream> {
+pub fn items(enumeration: &Enum, home: &Home, settings: &Settings) -> Vec<TokenStream> {
     let variants =
         enumeration.values.iter().zip(&home.variants).enumerate().map(|(index, ((value_number, value), name))| {
             let (docs, serde) = (docs(&value.doc), attribute("serde", spellings(name, &value.name, &value.aliases)));
@@ -18,12 +19,12 @@ pub fn items(enumeration: &Enum, home: &Home) -> Vec<TokenStream> {
             quote!(#docs #default #serde #shark #name = #number)
         });
     let (docs, name) = (docs(&enumeration.doc), ident(&home.name));
+    let derives = settings.derives();
     let repr = attribute("repr", enumeration.repr.and_then(|repr| word(repr, true)));
     vec![quote! {
         #docs
         #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        #[derive(::shark::Serialize, ::shark::Deserialize, ::shark::SharkConfig)]
-        #[serde(crate = "::shark::serde")]
+        #derives
         #[shark(as_str)]
         #repr
         pub enum #name { #(#variants),* }

@@ -28,12 +28,12 @@ pub fn items(id: usize, scope: &Scope<'_>) -> Vec<TokenStream> {
         attribute("shark", settings.into_iter().flatten().chain(message.customs.iter().map(|path| custom(path))));
     let (docs, name) = (docs(&message.doc), ident(name));
     let fields = parts.iter().map(|part| &part.declaration);
+    let derives = scope.settings.derives();
     let derive_default = functions.is_empty().then(|| quote!(Default,));
     let mut items = vec![quote! {
         #docs
         #[derive(Debug, Clone, #derive_default PartialEq)]
-        #[derive(::shark::Serialize, ::shark::Deserialize, ::shark::SharkConfig)]
-        #[serde(crate = "::shark::serde")]
+        #derives
         #shark
         pub struct #name { #(#fields),* }
     }];
@@ -66,6 +66,7 @@ impl Part {
             (None, true, false) | (None, false, true) => {}
         }
         let (docs, serde, shark) = (docs(&field.spec.doc), attribute("serde", serde), attribute("shark", shark));
+        let wire = scope.wire(field);
         let (name, default) = (ident(name), scope.prelude("Default"));
         let initial = match &value {
             Some(_) => quote!(Self::#function()),
@@ -73,7 +74,7 @@ impl Part {
             None => quote!(#default::default()),
         };
         Self {
-            declaration: quote!(#docs #serde #shark pub #name: #ty),
+            declaration: quote!(#docs #serde #shark #wire pub #name: #ty),
             initializer: quote!(#name: #initial),
             function: value.map(|value| quote!(fn #function() -> #ty { #value })),
         }
@@ -81,9 +82,10 @@ impl Part {
 
     fn oneof(oneof: &Oneof, name: &str, scope: &Scope<'_>) -> Self {
         let (docs, shark) = (docs(&oneof.doc), attribute("shark", word("required", oneof.required)));
+        let wire = scope.settings.wire.then(|| quote!(#[wire(oneof)]));
         let (name, option, ty) = (ident(name), scope.prelude("Option"), scope.path(scope.layout.oneof(oneof)));
         Self {
-            declaration: quote!(#docs #[serde(flatten, with = "::shark::with::oneof")] #shark pub #name: #option<#ty>),
+            declaration: quote!(#docs #[serde(flatten, with = "::shark::with::oneof")] #shark #wire pub #name: #option<#ty>),
             initializer: quote!(#name: None),
             function: None,
         }
@@ -95,15 +97,14 @@ pub fn oneof(oneof: &Oneof, scope: &Scope<'_>) -> TokenStream {
     let variants = oneof.fields.iter().zip(&home.variants).map(|(field, name)| {
         let serde = attribute("serde", serde_items(&field.spec, name));
         let (docs, shark) = (docs(&field.spec.doc), attribute("shark", shark_items(&field.spec)));
-        let (name, ty) = (ident(name), scope.field_type(field));
-        quote!(#docs #serde #shark #name(#ty))
+        let (name, ty, wire) = (ident(name), scope.field_type(field), scope.wire(field));
+        quote!(#docs #serde #shark #wire #name(#ty))
     });
-    let (docs, name) = (docs(&oneof.doc), ident(&home.name));
+    let (docs, name, derives) = (docs(&oneof.doc), ident(&home.name), scope.settings.derives());
     quote! {
         #docs
         #[derive(Debug, Clone, PartialEq)]
-        #[derive(::shark::Serialize, ::shark::Deserialize, ::shark::SharkConfig)]
-        #[serde(crate = "::shark::serde")]
+        #derives
         pub enum #name { #(#variants),* }
     }
 }

@@ -9,10 +9,13 @@ mod names;
 mod scope;
 mod tree;
 mod values;
+mod wire;
 
 use std::collections::BTreeMap;
 
 use layout::Layout;
+use proc_macro2::TokenStream;
+use quote::quote;
 use scope::Scope;
 use tree::Tree;
 
@@ -24,9 +27,23 @@ use crate::parse::Protos;
 pub struct Settings {
     /// Proto packages, and the Rust paths that already have their types.
     pub externs: BTreeMap<String, String>,
+    pub wire: bool,
+    pub columns: bool,
 }
 
 impl Settings {
+    /// The derives that every generated type has, after the standard ones.
+    fn derives(&self) -> TokenStream {
+        let asked_for =
+            [self.wire.then(|| quote!(::shark::SharkWire)), self.columns.then(|| quote!(::shark::SharkColumns))];
+        let asked_for = attributes::attribute("derive", asked_for.into_iter().flatten());
+        quote! {
+            #[derive(::shark::Serialize, ::shark::Deserialize, ::shark::SharkConfig)]
+            #asked_for
+            #[serde(crate = "::shark::serde")]
+        }
+    }
+
     pub fn add_extern(&mut self, package: &str, rust_path: &str) {
         self.externs.insert(package.trim_start_matches('.').to_owned(), rust_path.to_owned());
     }
@@ -36,15 +53,18 @@ pub fn code(model: &Model, protos: &Protos, settings: &Settings) -> Result<Strin
     let layout = Layout::plan(model, protos, settings)?;
     let mut tree = Tree::default();
     for (enumeration, home) in model.enums.iter().zip(&layout.enums).filter(|(_, home)| home.is_generated) {
-        tree.add(&home.module, enumeration::items(enumeration, home));
+        tree.add(&home.module, enumeration::items(enumeration, home, settings));
     }
     for (id, message) in model.messages.iter().enumerate().filter(|(id, _)| layout.messages[*id].is_generated) {
         let home = &layout.messages[id];
-        tree.add(&home.module, message::items(id, &Scope::new(model, &layout, &home.module)));
+        tree.add(&home.module, message::items(id, &Scope::new(model, &layout, settings, &home.module)));
         for member in &message.members {
             if let Member::Oneof(oneof) = member {
                 let home = layout.oneof(oneof);
-                tree.add(&home.module, vec![message::oneof(oneof, &Scope::new(model, &layout, &home.module))]);
+                tree.add(
+                    &home.module,
+                    vec![message::oneof(oneof, &Scope::new(model, &layout, settings, &home.module))],
+                );
             }
         }
     }

@@ -4,6 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use shark::__private::{Kind, Type};
 
+use super::Settings;
 use super::layout::{Home, Layout, Module};
 use super::names::ident;
 use crate::model::{Field, Model};
@@ -11,12 +12,13 @@ use crate::model::{Field, Model};
 pub struct Scope<'a> {
     pub model: &'a Model,
     pub layout: &'a Layout,
+    pub settings: &'a Settings,
     module: &'a Module,
 }
 
 impl<'a> Scope<'a> {
-    pub fn new(model: &'a Model, layout: &'a Layout, module: &'a Module) -> Self {
-        Self { model, layout, module }
+    pub fn new(model: &'a Model, layout: &'a Layout, settings: &'a Settings, module: &'a Module) -> Self {
+        Self { model, layout, settings, module }
     }
 
     /// Relative, so that the tree can be included in any module.

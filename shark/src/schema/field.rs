@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use super::{Arm, Type};
 use crate::document::Node;
 use crate::rules::Name;
+use crate::wording::lower_camel_case;
 
 #[derive(Clone)]
 pub struct Field {
@@ -155,14 +156,4 @@ impl Field {
         self.flag = flag;
         self
     }
-}
-
-/// protobuf's rule for JSON names: each underscore goes, and raises the letter after it.
-pub fn lower_camel_case(name: &str) -> String {
-    let mut words = name.split('_');
-    let mut camel = words.next().unwrap_or_default().to_owned();
-    for mut word in words.map(str::chars) {
-        camel.extend(word.next().map(|first| first.to_ascii_uppercase()).into_iter().chain(word));
-    }
-    camel
 }

@@ -14,7 +14,7 @@ mod words;
 use std::fmt;
 
 pub use builder::{Builder, Declaration, Tagging, Variant};
-pub use field::{Field, Flag, Preset, lower_camel_case};
+pub use field::{Field, Flag, Preset};
 pub use leaves::Leaf;
 pub use table::{Arm, Choice, Selection, Selector, Table};
 pub use ty::{Enum, EnumValue, IntType, Kind, Syntax, Type};

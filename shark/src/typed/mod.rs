@@ -41,6 +41,12 @@ pub trait Setting: Serialize + DeserializeOwned + 'static {
     #[doc(hidden)]
     const NAMES: Option<&'static [&'static str]> = None;
 
+    /// How to encode and decode the type as protobuf, if it has field numbers.
+    #[doc(hidden)]
+    fn codec() -> Option<Codec<Self>> {
+        None
+    }
+
     #[doc(hidden)]
     fn describe(builder: &mut Builder) -> Type;
 
@@ -74,6 +80,8 @@ pub trait Setting: Serialize + DeserializeOwned + 'static {
         self.scalar().is_some_and(|scalar| scalar.is_zero())
     }
 }
+
+pub type Codec<T> = (fn(&T) -> Vec<u8>, fn(&[u8]) -> Result<T, Error>);
 
 /// The schema of `T`, built once. A `static` in the derive's output would be shared by all the
 /// instances of a generic type.

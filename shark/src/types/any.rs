@@ -2,24 +2,28 @@ use serde::de::Error as _;
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{Struct, Value};
+use super::{Bytes, Struct, Value};
 
 /// A table that names its own type under `"@type"`: `google.protobuf.Any`.
 ///
-/// Its other keys are kept as they are, and checked when you [`unpack`](Self::unpack) them.
-#[derive(Clone, Default, PartialEq)]
+/// Its other keys are kept as they are, and checked when you [`unpack`](Self::unpack) them. One that
+/// was decoded from protobuf has bytes in place of keys, and serializes them under `"@bytes"`.
+#[derive(Clone, Default)]
 pub struct Any {
-    type_url: String,
-    fields: Struct,
+    pub(crate) type_url: String,
+    /// One that was packed from a Rust value can have both forms.
+    pub(crate) fields: Option<Struct>,
+    pub(crate) bytes: Option<Bytes>,
 }
 
 impl Any {
     pub(crate) const TYPE_KEY: &str = "@type";
+    pub(crate) const BYTES_KEY: &str = "@bytes";
 
     /// Joins a type's URL, such as `type.googleapis.com/my.app.Redis`, with its keys.
     pub fn new(type_url: impl Into<String>, mut fields: Struct) -> Self {
         fields.remove(Self::TYPE_KEY);
-        Self { type_url: type_url.into(), fields }
+        Self { type_url: type_url.into(), fields: Some(fields), bytes: None }
     }
 
     /// The value of `"@type"`.
@@ -32,9 +36,28 @@ impl Any {
         self.type_url.rsplit('/').next().unwrap_or_default()
     }
 
-    /// Every key but `"@type"`.
-    pub fn fields(&self) -> &Struct {
-        &self.fields
+    /// Every key but `"@type"`, unless this holds only bytes.
+    pub fn fields(&self) -> Option<&Struct> {
+        self.fields.as_ref()
+    }
+
+    /// The message as protobuf, unless this holds only keys.
+    pub fn bytes(&self) -> Option<&[u8]> {
+        self.bytes.as_ref().map(|bytes| bytes.as_slice())
+    }
+
+    /// An empty message is the same in either form.
+    pub(crate) fn has_content(&self) -> bool {
+        self.fields().is_some_and(|fields| !fields.is_empty()) || self.bytes().is_some_and(|bytes| !bytes.is_empty())
+    }
+}
+
+impl PartialEq for Any {
+    fn eq(&self, other: &Self) -> bool {
+        let same_keys = self.fields().zip(other.fields()).map(|(a, b)| a == b);
+        let same_bytes = self.bytes().zip(other.bytes()).map(|(a, b)| a == b);
+        self.type_url == other.type_url
+            && same_keys.or(same_bytes).unwrap_or(!self.has_content() && !other.has_content())
     }
 }
 
@@ -47,12 +70,15 @@ impl std::fmt::Debug for Any {
 
 impl Serialize for Any {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let is_set = *self != Self::default();
-        let mut map = serializer.serialize_map(Some(usize::from(is_set) + self.fields.len()))?;
+        let is_set = !self.type_url.is_empty() || self.has_content();
+        let bytes = self.bytes.as_ref().filter(|bytes| self.fields.is_none() && !bytes.is_empty());
+        let length = usize::from(is_set) + usize::from(bytes.is_some()) + self.fields().map_or(0, Struct::len);
+        let mut map = serializer.serialize_map(Some(length))?;
         if is_set {
             map.serialize_entry(Self::TYPE_KEY, &self.type_url)?;
         }
-        self.fields.iter().try_for_each(|(key, value)| map.serialize_entry(key, value))?;
+        bytes.iter().try_for_each(|bytes| map.serialize_entry(Self::BYTES_KEY, bytes))?;
+        self.fields.iter().flatten().try_for_each(|(key, value)| map.serialize_entry(key, value))?;
         map.end()
     }
 }
@@ -60,11 +86,18 @@ impl Serialize for Any {
 impl<'de> Deserialize<'de> for Any {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let mut fields = Struct::deserialize(deserializer)?;
-        match fields.remove(Self::TYPE_KEY) {
-            Some(Value::String(type_url)) => Ok(Self { type_url, fields }),
-            Some(_) => Err(D::Error::custom("\"@type\" must be a string")),
-            None if fields.is_empty() => Ok(Self::default()),
-            None => Err(D::Error::missing_field(Self::TYPE_KEY)),
+        let type_url = match fields.remove(Self::TYPE_KEY) {
+            Some(Value::String(type_url)) => type_url,
+            Some(_) => return Err(D::Error::custom("\"@type\" must be a string")),
+            None if fields.is_empty() => return Ok(Self::default()),
+            None => return Err(D::Error::missing_field(Self::TYPE_KEY)),
+        };
+        match fields.get(Self::BYTES_KEY) {
+            None => Ok(Self::new(type_url, fields)),
+            Some(Value::String(text)) if fields.len() == 1 => {
+                Ok(Self { type_url, fields: None, bytes: Some(text.parse().map_err(D::Error::custom)?) })
+            }
+            Some(_) => Err(D::Error::custom("\"@bytes\" is base64, and stands in place of every other key")),
         }
     }
 }

@@ -48,6 +48,11 @@ impl Duration {
         Self::saturating(millis as i128 * 1_000_000)
     }
 
+    /// A number of nanoseconds.
+    pub const fn from_nanos(nanos: i64) -> Self {
+        Self { seconds: nanos / NANOS_PER_SECOND as i64, nanos: (nanos % NANOS_PER_SECOND as i64) as i32 }
+    }
+
     /// The whole seconds.
     pub const fn seconds(self) -> i64 {
         self.seconds

@@ -41,6 +41,14 @@ impl Timestamp {
         Self::saturating(seconds as i128 * NANOS_PER_SECOND + nanos as i128)
     }
 
+    /// The instant `nanos` after the Unix epoch.
+    pub const fn from_unix_nanos(nanos: i64) -> Self {
+        Self {
+            seconds: nanos.div_euclid(NANOS_PER_SECOND as i64),
+            nanos: nanos.rem_euclid(NANOS_PER_SECOND as i64) as i32,
+        }
+    }
+
     /// Whole seconds since the Unix epoch, rounded down.
     pub const fn seconds(self) -> i64 {
         self.seconds

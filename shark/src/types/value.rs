@@ -5,6 +5,8 @@ use serde::de::{MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use toml_datetime::de::VisitMap;
 
+use crate::document::Number;
+
 /// A free-form table: `google.protobuf.Struct`.
 pub type Struct = BTreeMap<String, Value>;
 
@@ -13,9 +15,10 @@ pub type ListValue = Vec<Value>;
 
 /// A free-form value: `google.protobuf.Value`.
 ///
-/// Integers stay apart from floats, so that a large one keeps every digit. A TOML date or time
+/// Integers stay apart from floats, so that a large one keeps every digit, but the two
+/// compare as numbers: protobuf cannot tell 1 from 1.0. A TOML date or time
 /// becomes a string.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 pub enum Value {
     /// JSON's and YAML's `null`. TOML cannot hold one.
     #[default]
@@ -32,6 +35,24 @@ pub enum Value {
     List(ListValue),
     /// A table of values.
     Struct(Struct),
+}
+
+impl PartialEq for Value {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Null, Self::Null) => true,
+            (Self::Bool(a), Self::Bool(b)) => a == b,
+            (Self::Integer(a), Self::Integer(b)) => a == b,
+            (Self::Float(a), Self::Float(b)) => a == b,
+            (Self::Integer(a), Self::Float(b)) | (Self::Float(b), Self::Integer(a)) => {
+                Number::Int(*a) == Number::F64(*b)
+            }
+            (Self::String(a), Self::String(b)) => a == b,
+            (Self::List(a), Self::List(b)) => a == b,
+            (Self::Struct(a), Self::Struct(b)) => a == b,
+            _ => false,
+        }
+    }
 }
 
 impl Serialize for Value {

@@ -6,6 +6,7 @@ use std::fmt::Debug;
 use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
+use shark::SharkColumns;
 use shark::types::{Any, Bytes, Duration, Empty, FieldMask, Timestamp, Value};
 
 use crate::google::protobuf::NullValue;
@@ -26,6 +27,14 @@ pub fn seeded(cases: u32) -> Config {
 pub fn samples<T: Awkward>(count: usize) -> Vec<T> {
     let (strategy, mut runner) = (T::awkward(), TestRunner::new(seeded(1)));
     (0..count).map(|_| strategy.new_tree(&mut runner).expect("no strategy filters much").current()).collect()
+}
+
+/// Like [`samples`], without the values whose times are too far out for a column.
+pub fn rows<T: Awkward + SharkColumns>(count: usize) -> Vec<T> {
+    let fits = |row: &T| {
+        !T::to_record_batch(std::slice::from_ref(row)).is_err_and(|error| error.to_string().contains("nanoseconds"))
+    };
+    samples(count * 3).into_iter().filter(fits).take(count).collect()
 }
 
 /// Implements [`Awkward`] from an expression for the strategy.
@@ -79,8 +88,8 @@ awkward! {
     f64 => prop_oneof![one_of(&[0.0, -0.0, 0.1, 1.0, 1e300, f64::NEG_INFINITY, 5e-324]), any::<f64>()];
     String => "(\"\"\"|'''|\r\n|true|007|[a-z]|[\\x00-\\x7f]|[\\\\\"'#=., \n]|[\u{80}\u{2028}\u{feff}é🦈]){0,5}";
     Bytes => of::<Vec<u8>>().prop_map(Bytes::from);
-    Duration => (prop_oneof![-2..2_i64, -315_576_000_000..=315_576_000_000_i64], nanos()).prop_map(|(s, n)| Duration::new(s, n));
-    Timestamp => (prop_oneof![-2..2_i64, -62_135_596_800..=253_402_300_799_i64], nanos()).prop_map(|(s, n)| Timestamp::new(s, n));
+    Duration => (prop_oneof![4 => -2..2_i64, 4 => NANOSECOND_SPAN, 1 => -315_576_000_000..=315_576_000_000_i64], nanos()).prop_map(|(s, n)| Duration::new(s, n));
+    Timestamp => (prop_oneof![4 => -2..2_i64, 4 => NANOSECOND_SPAN, 1 => -62_135_596_800..=253_402_300_799_i64], nanos()).prop_map(|(s, n)| Timestamp::new(s, n));
     Empty => Just(Empty {});
     FieldMask => "([a-z]{1,3}(\\.[a-z])?(,[a-z])?)?".prop_map(|text| text.parse().expect("these are paths"));
     Any => of().prop_map(|fields| Any::new("type.googleapis.com/some.Type", fields));
@@ -119,6 +128,9 @@ awkward! {
         })
     });
 }
+
+/// The seconds that a column of nanoseconds can hold.
+const NANOSECOND_SPAN: std::ops::Range<i64> = -9_223_372_036..9_223_372_036;
 
 fn nanos() -> impl Strategy<Value = i32> {
     prop_oneof![Just(0), Just(250_000_000), Just(1_000), 0..1_000_000_000]

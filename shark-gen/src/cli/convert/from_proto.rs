@@ -1,9 +1,9 @@
 //! A protobuf message as a document.
 
 use prost_reflect::{DynamicMessage, Kind, ReflectMessage, Value as Proto};
-use shark::__private::{Entry, MAX_DEPTH, Node, Number, Path, Span, Step, Value, lower_camel_case, quoted, too_deep};
+use shark::__private::{Entry, MAX_DEPTH, Node, Number, Path, Span, Step, Value, quoted, too_deep};
 use shark::Problem;
-use shark::types::{Bytes, Duration, Timestamp};
+use shark::types::{Bytes, Duration, FieldMask, Timestamp};
 
 use super::any::{TYPE_KEY, type_name};
 use super::pool::Pool;
@@ -126,7 +126,7 @@ impl Reader<'_> {
             "FieldMask" => {
                 let paths = part(1);
                 let paths = paths.as_list().into_iter().flatten().filter_map(Proto::as_str);
-                Ok(text(paths.map(lower_camel_case).collect::<Vec<_>>().join(",")))
+                Ok(text(paths.collect::<FieldMask>()))
             }
             "Any" => {
                 self.any(message, part(1).as_str().unwrap_or_default(), part(2).as_bytes().map_or(&[], |bytes| bytes))

@@ -46,7 +46,7 @@ fn with_presence(mut file: FileDescriptorProto) -> FileDescriptorProto {
         message.nested_type.iter_mut().for_each(keep_packing);
     }
     file.source_code_info = None;
-    if file.syntax() == "proto3" && file.package() != "google.protobuf" {
+    if file.syntax() == "proto3" && (file.package() != "google.protobuf" || file.name().ends_with("wrappers.proto")) {
         file.syntax = None;
         file.message_type.iter_mut().for_each(keep_packing);
     }

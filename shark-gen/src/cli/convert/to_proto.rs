@@ -4,7 +4,7 @@ use prost::Message;
 use prost_reflect::{DynamicMessage, FieldDescriptor, Kind, MessageDescriptor, Value as Proto};
 use shark::__private::{Entry, Node, Number, Path, Step, Value, quoted};
 use shark::Problem;
-use shark::types::{Bytes, Duration, Timestamp};
+use shark::types::{Bytes, Duration, FieldMask, Timestamp};
 
 use super::any::{TYPE_KEY, type_name};
 use super::pool::Pool;
@@ -137,14 +137,8 @@ impl Writer<'_> {
                 spelled(node).parse::<Timestamp>().map(|at| (at.seconds(), at.nanos())).map_err(|_| self.misfit())?,
             ),
             ("FieldMask", _) => {
-                let mask = spelled(node);
-                vec![(
-                    1,
-                    Value::List(
-                        mask.split_terminator(',').map(|path| Value::Text(snake_case(path).into()).into()).collect(),
-                    )
-                    .into(),
-                )]
+                let mask: FieldMask = spelled(node).parse().map_err(|_| self.misfit())?;
+                vec![(1, Value::List(mask.paths().map(|path| Node::text(path.to_owned(), node.span)).collect()).into())]
             }
             ("Any", _) => return self.any(descriptor, node),
             ("Value", Value::Null) => vec![(1, Value::Text("NULL_VALUE".into()).into())],
@@ -180,11 +174,4 @@ impl Writer<'_> {
         set.and_then(|()| any.try_set_field_by_number(2, Proto::Bytes(bytes.into()))).map_err(|_| self.misfit())?;
         Ok(any)
     }
-}
-
-/// The inverse of protobuf's rule for JSON names.
-fn snake_case(path: &str) -> String {
-    path.chars()
-        .flat_map(|c| c.is_ascii_uppercase().then_some('_').into_iter().chain([c.to_ascii_lowercase()]))
-        .collect()
 }

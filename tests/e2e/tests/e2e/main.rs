@@ -1,6 +1,8 @@
 //! One binary, so that the suite links once.
 
 mod checkers;
+mod column_rules;
+mod columns;
 mod derive;
 mod diagnostics;
 mod differential;
@@ -19,4 +21,6 @@ mod rules;
 mod secrets;
 mod support;
 mod types;
+mod wire;
+mod wire_judge;
 mod writing;

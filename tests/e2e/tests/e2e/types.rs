@@ -69,10 +69,8 @@ fn bad_values_say_what_a_good_one_is() {
 #[test]
 fn free_form_values_keep_every_digit() {
     let free = load::<FreeForm>("list = [18446744073709551615, 1.0, 2030-01-02]").unwrap();
-    assert_eq!(
-        free.list.unwrap(),
-        [Value::Integer(u64::MAX.into()), Value::Float(1.0), Value::String("2030-01-02".into())]
-    );
+    let expected = [Value::Integer(u64::MAX.into()), Value::Float(1.0), Value::String("2030-01-02".into())];
+    assert_eq!(format!("{:?}", free.list.unwrap()), format!("{expected:?}"));
 }
 
 #[test]

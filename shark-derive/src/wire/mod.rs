@@ -1,0 +1,61 @@
+//! Emits `#[derive(SharkWire)]`.
+
+mod attrs;
+mod enumeration;
+mod message;
+
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::Result;
+
+use crate::input::{Data, Input};
+
+pub fn expand(input: &Input<'_>) -> Result<TokenStream> {
+    let impls = match &input.data {
+        Data::Struct(body) => message::expand(input, body)?,
+        Data::Enum(variants) if input.fields().next().is_none() => enumeration::names(input, variants)?,
+        Data::Enum(variants) => enumeration::oneof(input, variants)?,
+    };
+    Ok(quote! {
+        const _: () = {
+            use ::core::option::Option as __Option;
+            use ::core::result::Result as __Result;
+            use ::shark::wire::__private as __wire;
+            #impls
+        };
+    })
+}
+
+/// The parameters and result that every `merge` method has.
+fn merge_signature(output: &TokenStream) -> (TokenStream, TokenStream) {
+    (
+        quote!(__tag: __wire::Tag, __input: &mut __wire::Input<'_>),
+        quote!(__Result<::core::primitive::#output, __wire::Fault>),
+    )
+}
+
+/// The methods of `Wire`, from their bodies.
+fn wire_methods(empty: &TokenStream, is_zero: &TokenStream, put: &TokenStream, merge: &TokenStream) -> TokenStream {
+    let (parameters, result) = merge_signature(&quote!(bool));
+    quote! {
+        #[inline]
+        fn empty() -> Self {
+            #empty
+        }
+
+        #[inline]
+        fn is_zero(&self) -> ::core::primitive::bool {
+            #is_zero
+        }
+
+        #[inline]
+        fn put(&self, __number: ::core::primitive::u32, _: ::core::primitive::bool, __out: &mut __wire::Buffer) {
+            #put
+        }
+
+        #[inline]
+        fn merge(&mut self, #parameters) -> #result {
+            #merge
+        }
+    }
+}
