@@ -7,7 +7,7 @@ use crate::rules::Violations;
 use crate::schema::Schema;
 use crate::source::Format;
 use crate::typed::{Setting, schema_of};
-use crate::write::{Keep, prepare, print, to_toml_table};
+use crate::write::{Keep, direct, prepare, print, to_toml_table};
 
 /// A config that loads from TOML, checks itself, and writes itself back with comments.
 ///
@@ -44,7 +44,8 @@ pub trait SharkConfig: Setting {
 
     /// Writes every key as TOML, with a banner above each documented one.
     fn serialize_to_string(&self) -> Result<String> {
-        Ok(print(Self::schema(), &prepared(Self::schema(), to_node(self), Keep::All)?))
+        let schema = Self::schema();
+        direct::write(schema, self).map_or_else(|| Ok(print(schema, &prepared(schema, to_node(self), Keep::All)?)), Ok)
     }
 
     /// Writes only the required keys, at every level.

@@ -84,8 +84,17 @@ fn parse_key(text: &str) -> Result<(Step, &str), String> {
 }
 
 /// Whether TOML lets `key` stand without quotes.
+#[inline]
 pub fn is_bare_key(key: &str) -> bool {
-    !key.is_empty() && key.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_' || b == b'-')
+    static IS_BARE: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0_u8);
+        while byte < 128 {
+            table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'-';
+            byte += 1;
+        }
+        table
+    };
+    !key.is_empty() && key.bytes().all(|byte| IS_BARE[usize::from(byte)])
 }
 
 impl fmt::Display for Path {

@@ -83,7 +83,7 @@ fn call(rule: &Rule, opaque: bool) -> TokenStream {
         }
         RuleKind::Length(min, max) => {
             let (min, max) = (length(min), length(max));
-            quote_spanned!(span=> length(__shark::Measured::length(__value), #min, #max))
+            quote_spanned!(span=> length(__shark::Measured::length_for(__value, #min, #max), #min, #max))
         }
         RuleKind::Pattern(source) => quote!(pattern(#text, {
             static __PATTERN: __shark::Pattern = __shark::Pattern::new(__shark::Cow::Borrowed(#source));

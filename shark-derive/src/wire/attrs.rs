@@ -2,9 +2,10 @@
 
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
+use syn::parse::{Parse, ParseStream};
 use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
-use syn::{Attribute, Error, Expr, ExprLit, Ident, Lit, Result, Token};
+use syn::{Attribute, Error, Ident, LitInt, Result, Token};
 
 const EXPECTED: &str =
     "expected a field number, `oneof`, `zigzag`, `fixed`, `key = …`, `unpacked`, `implicit`, `wrapper` or `group`";
@@ -27,30 +28,28 @@ impl WireAttrs {
         let mut is_oneof = false;
         for attr in attrs.iter().filter(|attr| attr.path().is_ident("wire")) {
             parsed.span = attr.meta.span();
-            for item in attr.parse_args_with(Punctuated::<Expr, Token![,]>::parse_terminated)? {
-                let is_repeated = match (&item, word(&item).as_deref()) {
-                    (Expr::Lit(ExprLit { lit: Lit::Int(number), .. }), _) => {
-                        parsed.number.replace(field_number(number)?).is_some()
+            for item in attr.parse_args_with(Punctuated::<Item, Token![,]>::parse_terminated)? {
+                let (is_repeated, span) = match item {
+                    Item::Number(number) => (parsed.number.replace(field_number(&number)?).is_some(), number.span()),
+                    Item::Key(word) => {
+                        let key = encoding(&word).filter(|name| name == "Zigzag" || name == "Fixed");
+                        let key = key.ok_or_else(|| Error::new_spanned(&word, "expected `zigzag` or `fixed`"))?;
+                        (parsed.key_encoding.replace(key).is_some(), word.span())
                     }
-                    (Expr::Assign(pair), _) if word(&pair.left).as_deref() == Some("key") => {
-                        let key = encoding(&pair.right).filter(|name| name == "Zigzag" || name == "Fixed");
-                        parsed
-                            .key_encoding
-                            .replace(
-                                key.ok_or_else(|| Error::new_spanned(&pair.right, "expected `zigzag` or `fixed`"))?,
-                            )
-                            .is_some()
+                    Item::Word(word) if word == "oneof" => (std::mem::replace(&mut is_oneof, true), word.span()),
+                    Item::Word(word) if word == "implicit" => {
+                        (std::mem::replace(&mut parsed.implicit, true), word.span())
                     }
-                    (_, Some("oneof")) => std::mem::replace(&mut is_oneof, true),
-                    (_, Some("implicit")) => std::mem::replace(&mut parsed.implicit, true),
-                    (_, Some("unpacked")) => !std::mem::replace(&mut parsed.packed, false),
-                    _ => parsed
-                        .encoding
-                        .replace(encoding(&item).ok_or_else(|| Error::new_spanned(&item, EXPECTED))?)
-                        .is_some(),
+                    Item::Word(word) if word == "unpacked" => {
+                        (!std::mem::replace(&mut parsed.packed, false), word.span())
+                    }
+                    Item::Word(word) => {
+                        let encoding = encoding(&word).ok_or_else(|| Error::new_spanned(&word, EXPECTED))?;
+                        (parsed.encoding.replace(encoding).is_some(), word.span())
+                    }
                 };
                 if is_repeated {
-                    return Err(Error::new_spanned(item, "this repeats or contradicts an earlier item"));
+                    return Err(Error::new(span, "this repeats or contradicts an earlier item"));
                 }
             }
         }
@@ -77,17 +76,33 @@ impl WireAttrs {
     }
 }
 
-fn word(expr: &Expr) -> Option<String> {
-    if let Expr::Path(path) = expr { path.path.get_ident().map(ToString::to_string) } else { None }
+enum Item {
+    Number(LitInt),
+    Word(Ident),
+    /// What follows `key =`.
+    Key(Ident),
 }
 
-fn encoding(expr: &Expr) -> Option<Ident> {
-    let name =
-        ["Zigzag", "Fixed", "Wrapper", "Group"].into_iter().find(|name| Some(name.to_lowercase()) == word(expr))?;
-    Some(Ident::new(name, crate::at(expr.span())))
+impl Parse for Item {
+    fn parse(input: ParseStream<'_>) -> Result<Self> {
+        if input.peek(LitInt) {
+            return input.parse().map(Self::Number);
+        }
+        let word: Ident = input.parse().map_err(|error| Error::new(error.span(), EXPECTED))?;
+        if word == "key" {
+            input.parse::<Token![=]>().and_then(|_| input.parse()).map(Self::Key)
+        } else {
+            Ok(Self::Word(word))
+        }
+    }
 }
 
-fn field_number(literal: &syn::LitInt) -> Result<u32> {
+fn encoding(word: &Ident) -> Option<Ident> {
+    let name = ["Zigzag", "Fixed", "Wrapper", "Group"].into_iter().find(|name| *word == name.to_lowercase())?;
+    Some(Ident::new(name, crate::at(word.span())))
+}
+
+fn field_number(literal: &LitInt) -> Result<u32> {
     match literal.base10_parse() {
         Ok(19_000..=19_999) => Err(Error::new_spanned(literal, "protobuf reserves the numbers 19000 to 19999")),
         Ok(number @ 1..0x2000_0000) => Ok(number),

@@ -201,11 +201,11 @@ fn outside_natively<T: ArrowPrimitiveType<Native: Stepped>>(
     let values = array.as_primitive_opt::<T>()?.values();
     let (chunks, rest) = values.as_chunks::<64>();
     // NaN fails both comparisons, and so is a suspect.
-    let word = |chunk: &[T::Native]| {
-        chunk
-            .iter()
-            .enumerate()
-            .fold(0, |word, (bit, &value)| word | u64::from(!(value >= low && value <= high)) << bit)
+    let is_inside = |value: &T::Native| (*value >= low) & (*value <= high);
+    // Nearly every chunk is clear, and a test with no branch or shift in it is done several values at a time.
+    let word = |chunk: &[T::Native]| match chunk.iter().fold(true, |all, value| all & is_inside(value)) {
+        true => 0,
+        false => chunk.iter().enumerate().fold(0, |word, (bit, value)| word | u64::from(!is_inside(value)) << bit),
     };
     let words: Vec<u64> = chunks.iter().map(|chunk| word(chunk).to_le()).chain([word(rest).to_le()]).collect();
     Some(BooleanBuffer::new(words.into(), 0, values.len()))

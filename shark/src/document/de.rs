@@ -77,7 +77,8 @@ impl de::Error for DeError {
     }
 }
 
-fn visit_number<'de, V: Visitor<'de>>(number: Number, visitor: V) -> Result<V::Value, DeError> {
+#[inline]
+pub fn visit_number<'de, V: Visitor<'de>, E: de::Error>(number: Number, visitor: V) -> Result<V::Value, E> {
     match number {
         Number::Int(value) => match (i64::try_from(value), u64::try_from(value)) {
             (Ok(value), _) => visitor.visit_i64(value),
@@ -236,7 +237,9 @@ impl<'de> de::MapAccess<'de> for Entries<'de> {
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, DeError> {
         self.current = self.rest.next();
         let Some(entry) = self.current else { return Ok(None) };
-        seed.deserialize(Key(entry)).map(Some).map_err(|error| entry.blame(error, entry.span))
+        seed.deserialize(Key { text: &entry.key, is_typed: entry.typed_key })
+            .map(Some)
+            .map_err(|error| entry.blame(error, entry.span))
     }
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, DeError> {
@@ -250,14 +253,18 @@ impl<'de> de::MapAccess<'de> for Entries<'de> {
 }
 
 /// A table key, which is text that may stand for a number, a boolean or an enum value.
-struct Key<'de>(&'de Entry<'de>);
+pub struct Key<'de> {
+    pub text: &'de str,
+    /// See [`Entry::typed_key`].
+    pub is_typed: bool,
+}
 
 impl<'de> Key<'de> {
     fn deserialize_typed<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, DeError> {
-        match Value::from_key(&self.0.key) {
+        match Value::from_key(self.text) {
             Some(Value::Bool(value)) => visitor.visit_bool(value),
             Some(Value::Number(number)) => visit_number(number, visitor),
-            _ => visitor.visit_borrowed_str(&self.0.key),
+            _ => visitor.visit_borrowed_str(self.text),
         }
     }
 }
@@ -283,11 +290,11 @@ impl<'de> Deserializer<'de> for Key<'de> {
     type Error = DeError;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, DeError> {
-        if self.0.typed_key { self.deserialize_typed(visitor) } else { self.deserialize_identifier(visitor) }
+        if self.is_typed { self.deserialize_typed(visitor) } else { self.deserialize_identifier(visitor) }
     }
 
     fn deserialize_identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, DeError> {
-        visitor.visit_borrowed_str(&self.0.key)
+        visitor.visit_borrowed_str(self.text)
     }
 
     fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value, DeError> {
@@ -300,7 +307,7 @@ impl<'de> Deserializer<'de> for Key<'de> {
         _: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, DeError> {
-        visitor.visit_enum(BorrowedStrDeserializer::new(&self.0.key))
+        visitor.visit_enum(BorrowedStrDeserializer::new(self.text))
     }
 
     typed_keys! {

@@ -9,14 +9,16 @@ use crate::path::is_bare_key;
 
 // Writing to a `String` cannot fail, so the results below are dropped.
 
+#[inline]
 pub fn write_key(out: &mut String, key: &str) {
     if is_bare_key(key) { out.push_str(key) } else { write_string(out, key) }
 }
 
-fn write_string(out: &mut String, text: &str) {
-    if text.bytes().all(|b| b >= b' ' && !matches!(b, b'"' | b'\\' | 0x7f)) {
-        out.extend(["\"", text, "\""]);
-        return;
+pub fn write_string(out: &mut String, text: &str) {
+    if needs_no_escape(text.as_bytes()) {
+        out.push('"');
+        out.push_str(text);
+        return out.push('"');
     }
     let builder = TomlStringBuilder::new(text);
     let _ = out.value(builder.as_literal().unwrap_or_else(|| builder.as_basic()));
@@ -63,5 +65,21 @@ impl Node<'_> {
         let mut out = String::new();
         write_value(&mut out, self);
         out
+    }
+}
+
+/// It tests eight bytes at a time.
+#[inline]
+fn needs_no_escape(bytes: &[u8]) -> bool {
+    const SPECIAL: [u8; 3] = [b'"', b'\\', 0x7f];
+    const ONES: u64 = u64::MAX / 255;
+    let has_below = |word: u64, limit: u8| word.wrapping_sub(ONES * u64::from(limit)) & !word & ONES << 7 != 0;
+    let is_plain = |word: &[u8; 8]| {
+        let word = u64::from_ne_bytes(*word);
+        !has_below(word, b' ') && SPECIAL.iter().all(|&byte| !has_below(word ^ (ONES * u64::from(byte)), 1))
+    };
+    match bytes.last_chunk() {
+        Some(last) => bytes.as_chunks().0.iter().all(is_plain) && is_plain(last),
+        None => bytes.iter().all(|byte| *byte >= b' ' && SPECIAL.iter().all(|special| byte != special)),
     }
 }

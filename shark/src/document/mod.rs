@@ -11,8 +11,8 @@ mod ser;
 use std::borrow::Cow;
 use std::ops::Range;
 
-pub use de::DeError;
-pub use inline::{write_key, write_value};
+pub use de::{DeError, Key, visit_number};
+pub use inline::{write_key, write_string, write_value};
 pub use number::Number;
 pub use ser::{NodeSerializer, SerError, to_node};
 use toml_datetime::Datetime;

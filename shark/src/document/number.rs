@@ -50,6 +50,7 @@ impl Number {
     }
 
     /// The nearest `f32`, unless that would turn a finite number infinite or a small one to zero.
+    #[inline]
     pub fn to_f32(self) -> Option<f32> {
         let wide = self.to_f64();
         let narrow = wide as f32;
@@ -64,8 +65,14 @@ impl Number {
         short.filter(|&short| short as f32 == value && short.abs() <= f32::MAX.into()).unwrap_or(value.into())
     }
 
-    /// Compares an integer with a float, rounding neither.
+    /// `0.1` as the bound of an f32 means the f32 that `0.1` in a file becomes.
     #[inline]
+    fn compare_as_f32(narrow: f32, wide: f64) -> Option<Ordering> {
+        Self::F64(wide).to_f32().map_or(f64::from(narrow).partial_cmp(&wide), |wide| narrow.partial_cmp(&wide))
+    }
+
+    /// Compares an integer with a float, rounding neither.
+    #[inline(always)]
     fn compare_to_float(self, float: f64) -> Option<Ordering> {
         // Rounding is monotonic, so only a tie needs a second look, and then `float` is whole.
         match (self.to_f64().partial_cmp(&float)?, self) {
@@ -79,7 +86,8 @@ impl Number {
 }
 
 impl PartialOrd for Number {
-    #[inline]
+    // A rule's bound is a constant, so this folds to one comparison.
+    #[inline(always)]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         use Number::{F32, F64, Huge, Int};
         match (*self, *other) {
@@ -87,9 +95,8 @@ impl PartialOrd for Number {
             (Huge(a), Huge(b)) => Some(a.cmp(&b)),
             (Int(_), Huge(_)) => Some(Ordering::Less),
             (Huge(_), Int(_)) => Some(Ordering::Greater),
-            // `0.1` as the bound of an f32 means the f32 that `0.1` in a file becomes.
-            (F32(a), b @ F64(wide)) => b.to_f32().map_or(f64::from(a).partial_cmp(&wide), |b| a.partial_cmp(&b)),
-            (a @ F64(_), b @ F32(_)) => b.partial_cmp(&a).map(Ordering::reverse),
+            (F32(a), F64(b)) => Self::compare_as_f32(a, b),
+            (F64(a), F32(b)) => Self::compare_as_f32(b, a).map(Ordering::reverse),
             (F32(a), F32(b)) => a.partial_cmp(&b),
             (F64(a), F64(b)) => a.partial_cmp(&b),
             (a @ (Int(_) | Huge(_)), b) => a.compare_to_float(b.to_f64()),
@@ -113,7 +120,7 @@ impl fmt::Display for Number {
             Self::Huge(value) => value.fmt(f),
             Self::F32(value) => Self::F64(Self::widen(value)).fmt(f),
             Self::F64(value) if value.is_nan() => f.write_str("nan"),
-            Self::F64(value) => write!(f, "{value:?}"),
+            Self::F64(value) => f.write_str(ryu::Buffer::new().format(value)),
         }
     }
 }

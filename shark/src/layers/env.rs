@@ -27,8 +27,9 @@ impl Env {
 
     pub fn assignments(&self, schema: &Schema, max_size: usize) -> Vec<Assignment> {
         let mut variables = self.variables.clone().unwrap_or_else(|| std::env::vars_os().collect());
-        variables.sort_by(|(a, _), (b, _)| a.cmp(b));
         let names = Names::new(schema, &self.prefix);
+        variables.retain(|(name, _)| names.may_know(name.as_encoded_bytes()));
+        variables.sort_by(|(a, _), (b, _)| a.cmp(b));
         let known =
             LazyCell::new(|| schema.leaves().iter().map(|leaf| leaf.variable(&self.prefix)).collect::<Vec<_>>());
         let mut assignments: Vec<Assignment> = Vec::new();

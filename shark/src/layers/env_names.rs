@@ -60,6 +60,11 @@ impl<'s> Names<'s> {
         Self { schema, prefix, explicit }
     }
 
+    /// Rules out, cheaply, the many variables that are other programs'.
+    pub fn may_know(&self, name: &[u8]) -> bool {
+        self.explicit.iter().map(|(own, ..)| own).chain([&self.prefix]).any(|start| name.starts_with(start.as_bytes()))
+    }
+
     /// Every value that `name` could stand for.
     pub fn find(&self, name: &str) -> Vec<Match<'s>> {
         let mut found = Vec::new();

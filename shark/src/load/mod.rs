@@ -7,6 +7,7 @@ mod loader;
 mod merge;
 mod plan;
 mod respell;
+mod shortcut;
 mod verdict;
 
 pub use from_text::from_text;

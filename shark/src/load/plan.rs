@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::merge::Merger;
 use super::respell::{Dialect, drop_unset, respell};
-use super::{Document, Input, Rejection};
+use super::{Document, Input, Rejection, shortcut};
 use crate::check::Checker;
 use crate::document::{Node, Span};
 use crate::error::{Problem, Result};
@@ -65,7 +65,13 @@ impl<'a> From<Input<'a>> for Plan<'a> {
 impl Plan<'_> {
     pub fn load<T: Setting>(&self) -> Result<T> {
         let schema = schema_of::<T>();
-        let (value, _) = self.read(schema).merge(schema, &mut |_| {})?.accept(self, Rejection::read)?;
+        let reading = self.read(schema);
+        if let Some(value) =
+            reading.lone_toml().filter(|_| self.checkers.is_empty()).and_then(|toml| shortcut::load(schema, toml))
+        {
+            return Ok(value);
+        }
+        let (value, _) = reading.merge(schema, &mut |_| {})?.accept(self, Rejection::read)?;
         Ok(value)
     }
 
@@ -108,6 +114,12 @@ impl<'s> Reading<'s> {
             self.unreadable.push((Span::new(id, 0..0), problem));
             Source { name: "".into(), text: "".into(), format: Format::Toml }
         }));
+    }
+
+    /// The text, if one TOML document is all there is.
+    fn lone_toml(&self) -> Option<&str> {
+        let [source] = self.sources.as_slice() else { return None };
+        (source.format == Format::Toml && self.unreadable.is_empty()).then_some(&source.text)
     }
 
     /// Parses the layers and lays each over the last. `observe` sees the result after each.

@@ -1,5 +1,6 @@
 //! One function per rule.
 
+use std::cmp::Ordering;
 use std::collections::HashMap;
 use std::fmt::Display;
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
@@ -12,23 +13,25 @@ use crate::wording::{alternatives, quoted};
 type Verdict = Result<(), Violation>;
 
 /// Unlike garde's range this has open ends, and refuses NaN, which is inside no bound.
-#[inline]
+#[inline(always)]
 pub fn range<T: PartialOrd + Display>(value: T, min: Bound<T>, max: Bound<T>) -> Verdict {
+    // Unlike `>=`, `partial_cmp` is inlined here, so that a constant bound folds away.
     let above = match &min {
-        Included(min) => value >= *min,
-        Excluded(min) => value > *min,
+        Included(min) => value.partial_cmp(min).is_some_and(Ordering::is_ge),
+        Excluded(min) => value.partial_cmp(min).is_some_and(Ordering::is_gt),
         Unbounded => true,
     };
     let below = match &max {
-        Included(max) => value <= *max,
-        Excluded(max) => value < *max,
+        Included(max) => value.partial_cmp(max).is_some_and(Ordering::is_le),
+        Excluded(max) => value.partial_cmp(max).is_some_and(Ordering::is_lt),
         Unbounded => true,
     };
-    if above && below {
-        return Ok(());
-    }
-    let demand = if above { at_most(max) } else { at_least(min) };
-    Err(Violation::about("value", &value, format_args!("must be {}", demand.unwrap_or_default())))
+    if above && below { Ok(()) } else { Err(out_of_range(value, if above { at_most(max) } else { at_least(min) })) }
+}
+
+#[cold]
+fn out_of_range(value: impl Display, demand: Option<String>) -> Violation {
+    Violation::about("value", &value, format_args!("must be {}", demand.unwrap_or_default()))
 }
 
 pub(super) fn at_least<T: Display>(min: Bound<T>) -> Option<String> {
@@ -51,15 +54,24 @@ fn comparison<T: Display>(sign: char, bound: Bound<T>) -> Option<String> {
 #[inline]
 pub fn length(length: usize, min: Option<usize>, max: Option<usize>) -> Verdict {
     match (min, max) {
-        (Some(min), _) if length < min => Err(Violation::about("length", &length, format_args!("must be >= {min}"))),
-        (_, Some(max)) if length > max => Err(Violation::about("length", &length, format_args!("must be <= {max}"))),
+        (Some(min), _) if length < min => Err(wrong_length(length, ">=", min)),
+        (_, Some(max)) if length > max => Err(wrong_length(length, "<=", max)),
         _ => Ok(()),
     }
 }
 
+#[cold]
+fn wrong_length(length: usize, sign: &str, limit: usize) -> Violation {
+    Violation::about("length", &length, format_args!("must be {sign} {limit}"))
+}
+
 #[inline]
 fn text_rule(holds: bool, text: &str, demand: impl FnOnce() -> String) -> Verdict {
-    if holds { Ok(()) } else { Err(Violation::about("value", &quoted(text), format_args!("must {}", demand()))) }
+    #[cold]
+    fn broken(text: &str, demand: impl FnOnce() -> String) -> Violation {
+        Violation::about("value", &quoted(text), format_args!("must {}", demand()))
+    }
+    if holds { Ok(()) } else { Err(broken(text, demand)) }
 }
 
 #[inline]

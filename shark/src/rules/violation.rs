@@ -156,7 +156,7 @@ impl Violations {
     #[inline]
     pub fn in_field(&mut self, mark: Mark, key: &str) {
         if self.0.len() > mark.0 {
-            self.prepend(mark, &Step::Key(key.to_owned()));
+            self.prepend_key(mark, key);
         }
     }
 
@@ -188,6 +188,11 @@ impl Violations {
     #[inline]
     pub(crate) fn about_key(&mut self, mark: Mark) {
         self.since(mark).iter_mut().for_each(Violation::about_key);
+    }
+
+    #[cold]
+    fn prepend_key(&mut self, mark: Mark, key: &str) {
+        self.prepend(mark, &Step::Key(key.to_owned()));
     }
 
     #[cold]

@@ -1,5 +1,6 @@
 //! Gets text from the outside world and parses it into documents.
 
+pub mod bare;
 mod cursor;
 mod encoding;
 #[cfg(feature = "json")]

@@ -96,6 +96,14 @@ macro_rules! strings {
             fn length(&self) -> usize {
                 self.text().chars().count()
             }
+
+            #[inline]
+            fn length_for(&self, min: Option<usize>, max: Option<usize>) -> usize {
+                // A character has from one to four bytes.
+                let text = self.text();
+                let is_within = text.len().div_ceil(4) >= min.unwrap_or(0) && text.len() <= max.unwrap_or(usize::MAX);
+                if is_within || text.is_ascii() { text.len() } else { self.length() }
+            }
         }
 
         #[diagnostic::do_not_recommend]

@@ -23,6 +23,12 @@ pub trait Ordered {
 )]
 pub trait Measured {
     fn length(&self) -> usize;
+
+    /// The length, or any other that is on the same side of both limits and is quicker to find.
+    #[inline]
+    fn length_for(&self, _min: Option<usize>, _max: Option<usize>) -> usize {
+        self.length()
+    }
 }
 
 #[diagnostic::on_unimplemented(

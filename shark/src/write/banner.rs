@@ -14,7 +14,8 @@ pub fn write_banner<'a>(out: &mut String, lines: impl IntoIterator<Item = &'a st
     out.push_str(TOP);
     for line in lines {
         out.push_str(if line.is_empty() { "#" } else { "# " });
-        if line.bytes().all(|b| (b' '..=b'~').contains(&b)) || !line.contains(is_unprintable) {
+        // With no early exit, the scan is done many bytes at a time.
+        if line.bytes().fold(true, |all, b| all & (b' '..=b'~').contains(&b)) || !line.contains(is_unprintable) {
             out.push_str(line);
         } else {
             line.chars().for_each(|c| if c == '\t' { out.push(c) } else { push_printable(out, c) });

@@ -1,6 +1,7 @@
 //! From a value or a schema to text: TOML with banners, JSON or YAML.
 
 mod banner;
+pub mod direct;
 mod json;
 mod prepare;
 mod printer;

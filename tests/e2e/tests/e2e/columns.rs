@@ -125,7 +125,8 @@ fn batches_from_other_writers_load() {
 #[test]
 fn what_a_null_struct_covers_is_no_value() {
     let fields = batch([("color", texts(&["", "COLOR_RED"])), ("f_int32", integers(&[i64::MAX, 2]))]);
-    let scalars = StructArray::new(fields.schema().fields().clone(), fields.columns().to_vec(), Some(vec![false, true].into()));
+    let scalars =
+        StructArray::new(fields.schema().fields().clone(), fields.columns().to_vec(), Some(vec![false, true].into()));
     let batch = batch([("scalars", Arc::new(scalars))]);
     let read: Vec<_> = Flat::from_record_batch(&batch).unwrap().into_iter().map(|flat| flat.scalars).collect();
     assert_eq!(read, [None, Some(kinds::Scalars { color: Color::Red, f_int32: 2, ..kinds::Scalars::default() })]);

@@ -19,6 +19,7 @@ mod reload;
 mod round_trip;
 mod rules;
 mod secrets;
+mod shortcut;
 mod support;
 mod types;
 mod wire;

@@ -1,0 +1,59 @@
+//! Pairs of jobs that do the same work.
+
+mod columns;
+mod config;
+mod wire;
+
+use std::hint::black_box;
+
+use crate::inputs::SIZES;
+
+/// What compares two jobs: by time, or by memory.
+pub trait Meter {
+    /// The cost of `second` over that of `first`.
+    fn cost_ratio(&self, first: &mut dyn FnMut(), second: &mut dyn FnMut()) -> f64;
+
+    /// How to show the ratio of the peer's cost to Shark's.
+    fn shown(&self, peer_over_ours: f64) -> f64;
+}
+
+/// Prints a line for each contest whose name contains the filter.
+pub struct Judge<'a> {
+    meter: &'a dyn Meter,
+    filter: String,
+}
+
+impl Judge<'_> {
+    fn wants(&self, work: &str) -> bool {
+        work.contains(&self.filter)
+    }
+
+    fn ratio<A, B>(&self, mut first: impl FnMut() -> A, mut second: impl FnMut() -> B) -> f64 {
+        self.meter.cost_ratio(&mut || drop(black_box(first())), &mut || drop(black_box(second())))
+    }
+
+    fn versus<A, B>(&self, ours: impl FnMut() -> A, peer: impl FnMut() -> B) -> f64 {
+        self.meter.shown(self.ratio(ours, peer))
+    }
+
+    fn once(&self, work: &str, contest: impl FnOnce() -> f64) {
+        if self.wants(work) {
+            println!("{work:<52}{:>8.2}", contest());
+        }
+    }
+
+    fn at_each_size(&self, work: &str, contest: impl Fn(usize) -> f64) {
+        if self.wants(work) {
+            println!("{work:<52}{}", SIZES.map(|(size, _)| format!("{:>8.2}", contest(size))).concat());
+        }
+    }
+}
+
+/// Runs the contests that the first argument picks, or all of them.
+pub fn run(title: &str, meter: &dyn Meter) {
+    let judge = Judge { meter, filter: std::env::args().nth(1).unwrap_or_default() };
+    println!("\n{title:<52}{}", SIZES.map(|(_, name)| format!("{name:>8}")).concat());
+    config::run(&judge);
+    wire::run(&judge);
+    columns::run(&judge);
+}

@@ -1,0 +1,107 @@
+//! The shortcuts give what the long ways do.
+//!
+//! A good file takes one, with another parser under `fast-parse`; `load_explained` never does.
+
+use std::collections::BTreeMap;
+use std::fmt::Debug;
+
+use proptest::prelude::*;
+use proptest::sample::Index;
+use shark::__private::{Keep, NodeSerializer, prepare, print};
+use shark::types::Struct;
+use shark::{Deserialize, Loader, Serialize, SharkConfig};
+use shark_e2e::awkward::{Awkward, samples, seeded};
+use shark_e2e::kinds;
+use shark_e2e::my::app::Service;
+
+use crate::mutation::{full_service, mutate, mutations};
+
+fn both_ways_agree<T: SharkConfig + Debug>(text: &str) -> Result<(), TestCaseError> {
+    let loader = Loader::<T>::new().text("app.toml", text);
+    let explained = loader.load_explained();
+    prop_assert_eq!(
+        format!("{:?}", loader.load()),
+        format!("{:?}", explained.as_ref().map(|explained| explained.value())),
+        "{}",
+        text
+    );
+    Ok(())
+}
+
+fn on_damaged<T: SharkConfig + Debug>(files: &[String]) {
+    files.iter().for_each(|file| both_ways_agree::<T>(file).unwrap());
+    proptest!(seeded(500), |(file in any::<Index>(), mutations in mutations())| both_ways_agree::<T>(&mutate(file.get::<String>(files), &mutations))?);
+}
+
+fn on_damaged_samples<T: SharkConfig + Awkward>() {
+    on_damaged::<T>(&samples::<T>(30).iter().map(|value| value.serialize_to_string().unwrap()).collect::<Vec<_>>());
+}
+
+fn written_alike<T: SharkConfig>(value: &T) {
+    let mut node = value.serialize(NodeSerializer::default()).unwrap();
+    prepare(T::schema(), &mut node, Keep::All).unwrap();
+    assert_eq!(value.serialize_to_string().unwrap(), print(T::schema(), &node));
+}
+
+#[test]
+fn the_direct_writer_and_the_printer_agree() {
+    samples::<kinds::Flat>(200).iter().for_each(written_alike);
+    samples::<kinds::Choice>(200).iter().for_each(written_alike);
+    samples::<kinds::Menu>(100).iter().for_each(written_alike);
+    let service = full_service();
+    proptest!(seeded(500), |(mutations in mutations())| Service::parse_toml_str(&mutate(&service, &mutations)).iter().for_each(written_alike));
+}
+
+#[test]
+fn plain_schemas() {
+    assert!(kinds::Maps::schema().is_plain() && kinds::WellKnown::schema().is_plain());
+    on_damaged_samples::<kinds::Lists>();
+    on_damaged_samples::<kinds::Maps>();
+    on_damaged_samples::<kinds::WellKnown>();
+    on_damaged_samples::<kinds::FreeForm>();
+}
+
+#[test]
+fn schemas_with_oneofs_and_deprecations() {
+    on_damaged_samples::<kinds::Choice>();
+    on_damaged::<Service>(&[full_service()]);
+}
+
+#[test]
+fn the_edges_of_toml() {
+    #[derive(Debug, Serialize, Deserialize, SharkConfig)]
+    #[serde(transparent)]
+    struct Anything(Struct);
+    #[derive(Debug, Serialize, Deserialize, SharkConfig)]
+    struct Unit;
+    #[derive(Debug, Serialize, Deserialize, SharkConfig)]
+    struct Odd {
+        unit: Option<Unit>,
+        pair: Option<[u8; 2]>,
+        #[serde(default, alias = "old")]
+        numbered: BTreeMap<u8, f64>,
+    }
+    let deep = |depth| format!("a{} = 1", ".a".repeat(depth));
+    let values = [
+        "1e400",
+        "-inf",
+        "-0.0",
+        "0x7fff_ffff_ffff_ffff_f",
+        "07:32",
+        "1979-05-27 07:32:00.1234567891-00:00",
+        "'''a\r\nb'''",
+    ];
+    for text in values
+        .map(|value| format!("a = {value}"))
+        .into_iter()
+        .chain((62..67).map(deep))
+        .chain(["\u{feff}\u{feff}".into()])
+    {
+        both_ways_agree::<Anything>(&text).unwrap();
+    }
+    for text in
+        ["unit = { a = 1 }", "unit = {}", "pair = [1, 2, 3]", "old = { 2 = 1, 02 = 1 }", "old = {}\nnumbered = {}"]
+    {
+        both_ways_agree::<Odd>(text).unwrap();
+    }
+}
