@@ -74,6 +74,13 @@ impl Generator {
         self
     }
 
+    /// Also writes a trait, a server and a client for each `service`, and turns [`wire`](Self::wire) on.
+    /// The code then needs shark's `grpc` or `nats` feature.
+    pub fn services(mut self, enabled: bool) -> Self {
+        self.settings.services = enabled;
+        self
+    }
+
     /// Writes `mod.rs` to `dir`, for code that is checked in, instead of where `include_config!` looks.
     pub fn out_dir(mut self, dir: impl AsRef<Path>) -> Self {
         self.out_dir = Some(dir.as_ref().to_owned());
@@ -104,7 +111,7 @@ impl Generator {
 
 impl Generated {
     pub(crate) fn from_protos(protos: &Protos, settings: &Settings) -> Result<Self, Error> {
-        let model = Model::build(protos)?;
+        let model = Model::build(protos, settings.services)?;
         Ok(Self { code: emit::code(&model, protos, settings)?, warnings: model.warnings, inputs: protos.paths() })
     }
 

@@ -81,6 +81,8 @@ pub trait SharkConfig: Setting {
     }
 }
 
+impl SharkConfig for crate::types::Empty {}
+
 fn prepared(schema: &Schema, node: Result<Node<'static>, SerError>, keep: Keep) -> Result<Node<'static>> {
     node.and_then(|mut node| prepare(schema, &mut node, keep).map(|()| node)).map_err(unwritable)
 }

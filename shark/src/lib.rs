@@ -27,10 +27,12 @@
 
 #![warn(missing_docs)]
 
-// The derives name this crate by its absolute path, and one of them is used here too.
-#[cfg(feature = "arrow")]
+// The derives name this crate by its absolute path, and two of them are used here too.
+#[cfg(any(feature = "arrow", feature = "wire"))]
 extern crate self as shark;
 
+#[cfg(all(feature = "cli", feature = "grpc"))]
+pub mod app;
 pub mod check;
 #[cfg(feature = "cli")]
 pub mod cli;
@@ -39,6 +41,12 @@ pub mod columns;
 #[cfg(feature = "edit")]
 pub mod edit;
 pub mod explain;
+#[cfg(feature = "grpc")]
+pub mod grpc;
+#[cfg(feature = "nats")]
+pub mod nats;
+#[cfg(feature = "service")]
+pub mod service;
 pub mod types;
 #[cfg(feature = "watch")]
 pub mod watch;

@@ -9,7 +9,10 @@ from scratch import ROOT, TARGET
 @pytest.fixture(scope="session")
 def programs():
     """The folder with every program of the workspace."""
-    subprocess.run(["cargo", "build", "-q", "--workspace", "--target-dir", TARGET], cwd=ROOT, check=True)
+    # With the tests, the features are those of `cargo test`, and nothing is built twice.
+    subprocess.run(
+        ["cargo", "build", "-q", "--workspace", "--bins", "--tests", "--target-dir", TARGET], cwd=ROOT, check=True
+    )
     return TARGET / "debug"
 
 

@@ -107,6 +107,9 @@ pub struct Gen {
     /// Also derives SharkColumns, for Arrow and Parquet
     #[arg(long)]
     pub columns: bool,
+    /// Also writes a trait, a server and a client for each service
+    #[arg(long)]
+    pub services: bool,
     /// Writes nothing, and fails if mod.rs is stale
     #[arg(long)]
     pub check: bool,

@@ -26,7 +26,7 @@ impl Loaded {
     /// With no `-m`, takes the message named `preferred` if there is one.
     pub fn preferring(args: &SchemaArgs, preferred: Option<&str>) -> Result<Self, Failure> {
         let protos = Protos::parse(&args.includes, &args.files)?;
-        let model = Model::build(&protos)?;
+        let model = Model::build(&protos, false)?;
         let root = match (&args.message, preferred.and_then(|name| model.find(name))) {
             (Some(name), _) => named(&model, name.trim_start_matches('.'))?,
             (None, Some(root)) => root,

@@ -9,7 +9,7 @@ use shark::Problem;
 use super::Settings;
 use super::names::{camel_case, claim, distinct, snake_case, variants};
 use crate::error::{Error, schema_problem};
-use crate::model::{Field, Member, Model, Oneof};
+use crate::model::{Field, Member, Method, Model, Oneof, Service};
 use crate::parse::{Options, Place, Protos};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -28,10 +28,21 @@ pub struct Home {
     pub variants: Vec<String>,
 }
 
+/// The names of a service's trait and of the types that come with it.
+pub struct ServiceHome {
+    pub module: Module,
+    pub is_generated: bool,
+    pub name: String,
+    pub server: String,
+    pub client: String,
+    pub errors: Option<String>,
+}
+
 #[derive(Default)]
 pub struct Layout {
     pub messages: Vec<Home>,
     pub enums: Vec<Home>,
+    pub services: Vec<ServiceHome>,
     oneofs: HashMap<String, Home>,
     /// The names of the types in each module.
     taken: HashMap<Module, HashSet<String>>,
@@ -80,6 +91,13 @@ impl Layout {
             }
         }
         layout.name_oneofs(model);
+        for service in &model.services {
+            let file = service.descriptor.parent_file();
+            match file_module(&file, settings) {
+                Ok((module, is_generated)) => layout.name_service(service, module, is_generated),
+                Err(problem) => problems.push(protos.locate(&Place::new(file, &[8, 52001]), problem)),
+            }
+        }
         problems.extend(layout.check_references(model, protos));
         if problems.is_empty() { Ok(layout) } else { Err(Error::from_problems(problems)) }
     }
@@ -123,23 +141,45 @@ impl Layout {
         }
     }
 
+    /// Messages and enums have had first pick, so turning services on renames none of them.
+    fn name_service(&mut self, service: &Service, module: Module, is_generated: bool) {
+        let taken = self.taken.entry(module.clone()).or_default();
+        let mut name = |suffix: &str| claim(camel_case(&format!("{}_{suffix}", service.descriptor.name())), taken);
+        let (name, server, client, errors) =
+            (name(""), name("server"), name("client"), (!service.nats.error_codes().is_empty()).then(|| name("error")));
+        self.services.push(ServiceHome { module, is_generated, name, server, client, errors });
+    }
+
     /// Generated code cannot use a type from a `no_generate` file unless it is somewhere else.
     fn check_references(&self, model: &Model, protos: &Protos) -> Vec<Problem> {
-        let generated = model.messages.iter().zip(&self.messages).filter(|(_, home)| home.is_generated);
-        let check = |field: &Field| {
-            let (home, name) = match field.spec.ty.element().unwrap_or(&field.spec.ty).kind {
+        let check = |kind: &Kind, user: String, place: Place| {
+            let (home, name) = match *kind {
                 Kind::Table(id) => (&self.messages[id], model.messages[id].descriptor.full_name()),
                 Kind::Enum(id) => (&self.enums[id], model.enums[id].descriptor.full_name()),
                 _ => return None,
             };
             (!home.is_generated && home.module.external.is_none()).then(|| {
-                let problem =
-                    schema_problem(format!("field '{}': the file of '{name}' has no_generate", field.spec.key))
-                        .with_fix("say where its Rust types are, with extern_package");
-                protos.locate(&Place::new(field.descriptor.parent_file(), field.descriptor.path()), problem)
+                let problem = schema_problem(format!("{user}: the file of '{name}' has no_generate"));
+                protos.locate(&place, problem.with_fix("say where its Rust types are, with extern_package"))
             })
         };
-        generated.flat_map(|(message, _)| message.fields()).filter_map(check).collect()
+        let messages = model.messages.iter().zip(&self.messages).filter(|(_, home)| home.is_generated);
+        let fields =
+            messages.flat_map(|(message, _)| message.fields()).filter_map(|Field { descriptor, spec, .. }| {
+                let place = Place::new(descriptor.parent_file(), descriptor.path());
+                check(&spec.ty.element().unwrap_or(&spec.ty).kind, format!("field '{}'", spec.key), place)
+            });
+        let services = model.services.iter().zip(&self.services).filter(|(_, home)| home.is_generated);
+        let methods = services.flat_map(|(service, _)| &service.methods).filter_map(
+            |Method { descriptor, input, output, .. }| {
+                let (user, place) = (
+                    format!("method '{}'", descriptor.name()),
+                    Place::new(descriptor.parent_file(), descriptor.path()),
+                );
+                [*input, *output].into_iter().find_map(|id| check(&Kind::Table(id), user.clone(), place.clone()))
+            },
+        );
+        fields.chain(methods).collect()
     }
 
     pub fn oneof(&self, oneof: &Oneof) -> &Home {

@@ -82,7 +82,7 @@ impl Part {
 
     fn oneof(oneof: &Oneof, name: &str, scope: &Scope<'_>) -> Self {
         let (docs, shark) = (docs(&oneof.doc), attribute("shark", word("required", oneof.required)));
-        let wire = scope.settings.wire.then(|| quote!(#[wire(oneof)]));
+        let wire = scope.settings.has_wire().then(|| quote!(#[wire(oneof)]));
         let (name, option, ty) = (ident(name), scope.prelude("Option"), scope.path(scope.layout.oneof(oneof)));
         Self {
             declaration: quote!(#docs #[serde(flatten, with = "::shark::with::oneof")] #shark #wire pub #name: #option<#ty>),

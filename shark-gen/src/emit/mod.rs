@@ -6,7 +6,9 @@ mod enumeration;
 mod layout;
 mod message;
 mod names;
+mod reflection;
 mod scope;
+mod service;
 mod tree;
 mod values;
 mod wire;
@@ -29,13 +31,18 @@ pub struct Settings {
     pub externs: BTreeMap<String, String>,
     pub wire: bool,
     pub columns: bool,
+    pub services: bool,
 }
 
 impl Settings {
+    fn has_wire(&self) -> bool {
+        self.wire || self.services
+    }
+
     /// The derives that every generated type has, after the standard ones.
     fn derives(&self) -> TokenStream {
         let asked_for =
-            [self.wire.then(|| quote!(::shark::SharkWire)), self.columns.then(|| quote!(::shark::SharkColumns))];
+            [self.has_wire().then(|| quote!(::shark::SharkWire)), self.columns.then(|| quote!(::shark::SharkColumns))];
         let asked_for = attributes::attribute("derive", asked_for.into_iter().flatten());
         quote! {
             #[derive(::shark::Serialize, ::shark::Deserialize, ::shark::SharkConfig)]
@@ -68,5 +75,11 @@ pub fn code(model: &Model, protos: &Protos, settings: &Settings) -> Result<Strin
             }
         }
     }
+    let mut files: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for (service, home) in model.services.iter().zip(&layout.services).filter(|(_, home)| home.is_generated) {
+        tree.add(&home.module, service::items(service, home, &Scope::new(model, &layout, settings, &home.module)));
+        files.entry(&home.module).or_default().push(service.descriptor.parent_file());
+    }
+    files.into_iter().for_each(|(module, files)| tree.add(module, vec![reflection::constant(files)]));
     Ok(tree.print())
 }

@@ -24,7 +24,7 @@ impl Scope<'_> {
             word("unpacked", descriptor.is_list() && is_number && !is_packed(descriptor)),
             word("implicit", is_plain && (field.has_declared_value || field.spec.required)),
         ];
-        attribute("wire", items.into_iter().flatten()).filter(|_| self.settings.wire)
+        attribute("wire", items.into_iter().flatten()).filter(|_| self.settings.has_wire())
     }
 }
 

@@ -22,8 +22,8 @@ pub struct Context<'a> {
 }
 
 impl Model {
-    pub fn build(protos: &Protos) -> Result<Self, Error> {
-        let files = selection::files(protos);
+    pub fn build(protos: &Protos, with_services: bool) -> Result<Self, Error> {
+        let files = selection::files(protos, with_services);
         let messages: Vec<_> = files.iter().flat_map(selection::messages).collect();
         let enums: Vec<_> = files.iter().flat_map(selection::enums).collect();
         let names = messages.iter().map(|message| message.full_name()).zip(0..);
@@ -41,8 +41,10 @@ impl Model {
         context.shapes = shapes(&enums, messages.len());
         let mut messages: Vec<_> = messages.into_iter().map(|message| context.message(message)).collect();
         recursion::resolve(&mut messages, &mut context);
+        let services = files.iter().filter(|_| with_services).flat_map(FileDescriptor::services);
+        let services = services.map(|service| context.service(service)).collect();
         if context.errors.is_empty() {
-            Ok(Self { messages, enums, warnings: context.warnings })
+            Ok(Self { messages, enums, services, warnings: context.warnings })
         } else {
             Err(Error::from_problems(context.errors))
         }

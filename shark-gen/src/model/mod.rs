@@ -12,9 +12,11 @@ mod rules;
 #[cfg(feature = "cli")]
 mod schema;
 mod selection;
+mod service;
 mod types;
 
 use prost_reflect::{EnumDescriptor, FieldDescriptor, MessageDescriptor, OneofDescriptor};
+pub use service::{Method, Nats, Service};
 use shark::__private::{self as runtime, Builder};
 use shark::Problem;
 #[cfg(feature = "cli")]
@@ -24,6 +26,8 @@ pub use types::is_mapped;
 pub struct Model {
     pub messages: Vec<Message>,
     pub enums: Vec<Enum>,
+    /// Empty unless they were asked for.
+    pub services: Vec<Service>,
     pub warnings: Vec<Problem>,
 }
 

@@ -8,8 +8,8 @@ use super::types::is_mapped;
 use crate::parse::{OPTIONS_FILE, Protos};
 
 /// The listed files and their imports, by name. An import that only defines options is left out
-/// unless a field uses one of its types.
-pub fn files(protos: &Protos) -> Vec<FileDescriptor> {
+/// unless a field or a method uses one of its types.
+pub fn files(protos: &Protos, with_services: bool) -> Vec<FileDescriptor> {
     let mut selected = BTreeMap::new();
     let mut pending: Vec<_> = protos.listed.iter().filter_map(|name| protos.pool.get_file_by_name(name)).collect();
     pending.retain(|file| file.name() != OPTIONS_FILE);
@@ -18,6 +18,10 @@ pub fn files(protos: &Protos) -> Vec<FileDescriptor> {
             pending.extend(file.dependencies().filter(|import| !defines_options(import)));
             let fields = messages(&file).into_iter().flat_map(|message| message.fields().collect::<Vec<_>>());
             pending.extend(fields.filter_map(|field| home_of_type(&field)));
+            let methods =
+                file.services().filter(|_| with_services).flat_map(|service| service.methods().collect::<Vec<_>>());
+            let payloads = methods.flat_map(|method| [method.input(), method.output()]);
+            pending.extend(payloads.filter(|message| !is_mapped(message)).map(|message| message.parent_file()));
         }
     }
     selected.into_values().collect()

@@ -45,6 +45,12 @@ impl Options {
         self.list(name).iter().filter_map(Value::as_str).map(str::to_owned).collect()
     }
 
+    /// The entries of a `map<string, string>`.
+    pub fn pairs(&self, name: &str) -> Vec<(String, String)> {
+        let map = self.get(name).and_then(|value| value.as_map().cloned()).unwrap_or_default();
+        map.iter().filter_map(|(key, value)| Some((key.as_str()?.to_owned(), value.as_str()?.to_owned()))).collect()
+    }
+
     pub fn number(&self, name: &str) -> Option<i32> {
         self.get(name)?.as_enum_number()
     }

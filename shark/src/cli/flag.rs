@@ -2,7 +2,7 @@
 
 use clap::{Arg, ArgAction, ArgMatches};
 
-use super::{help, spelling};
+use super::{Parser, help, spelling};
 use crate::error::{Problem, ProblemKind};
 use crate::layers::{Assignment, Effect};
 use crate::schema::{Kind, Leaf, Schema};
@@ -12,6 +12,7 @@ pub struct Flag<'s> {
     pub leaf: Leaf<'s>,
     /// Without its dashes.
     pub name: String,
+    pub parser: Option<Parser>,
 }
 
 impl Flag<'_> {
@@ -29,7 +30,11 @@ impl Flag<'_> {
         let field = self.leaf.field;
         let is_hidden = self.leaf.route.iter().any(|(_, field)| field.flag.hidden || field.flag.deprecated.is_some());
         let arg = Arg::new(self.id()).long(self.name.clone()).short(field.flag.short).hide(is_hidden);
-        let arg = arg.help(help::text(self, env_prefix)).value_name(help::value_name(&field.ty));
+        let arg = arg.help(help::text(self, env_prefix)).value_name(if self.parser.is_some() {
+            "TEXT"
+        } else {
+            help::value_name(&field.ty)
+        });
         match field.ty.kind {
             Kind::Bool => {
                 let both = [self.id(), self.negation_id()];
@@ -47,8 +52,12 @@ impl Flag<'_> {
     pub fn assignment(&self, matches: &ArgMatches) -> Option<Assignment> {
         let field = self.leaf.field;
         let is_negated = || matches!(matches.try_get_one(&self.negation_id()), Ok(Some(true)));
+        let respell = |text: &String| match &self.parser {
+            Some(parser) => parser.respell(&field.ty, text),
+            None => spelling::respell(field, text),
+        };
         let (name, texts) = match matches.try_get_many::<String>(&self.id()).ok().flatten() {
-            Some(texts) => (self.id(), texts.map(|text| spelling::respell(field, text)).collect()),
+            Some(texts) => (self.id(), texts.map(respell).collect()),
             None if matches!(field.ty.kind, Kind::Bool) && is_negated() => {
                 (self.negation_id(), Ok(vec!["false".to_owned()]))
             }

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use clap::{Arg, ArgMatches, Command};
 
-use super::Delimiter;
 use super::flag::Flag;
+use super::{Delimiter, Parser};
 use crate::error::{Error, Problem, ProblemKind, Result};
 use crate::layers::{Assignment, variable_part};
-use crate::schema::{Leaf, Schema};
+use crate::schema::{Leaf, Schema, Type};
 use crate::wording::quoted;
 
 type Rename = dyn Fn(&str) -> String + Send + Sync;
@@ -21,17 +21,34 @@ pub struct FlagSet<'s> {
     pub delimiter: Delimiter,
     pub rename: Option<Arc<Rename>>,
     pub env_prefix: Option<String>,
+    pub parsers: Vec<Parser>,
 }
 
 impl<'s> FlagSet<'s> {
     pub fn new(schema: &'s Schema) -> Self {
-        Self { schema, prefixes: Vec::new(), delimiter: Delimiter::default(), rename: None, env_prefix: None }
+        Self {
+            schema,
+            prefixes: Vec::new(),
+            delimiter: Delimiter::default(),
+            rename: None,
+            env_prefix: None,
+            parsers: Vec::new(),
+        }
     }
 
     fn flags(&self) -> impl Iterator<Item = Flag<'s>> {
-        let leaves =
-            self.schema.leaves().into_iter().filter(|leaf| leaf.route.iter().all(|(_, field)| !field.flag.skip));
-        leaves.map(|leaf| Flag { schema: self.schema, name: self.name(&leaf), leaf })
+        let parser = |ty: &Type| self.parsers.iter().rfind(|parser| parser.reads(self.schema, ty));
+        let leaves = self
+            .schema
+            .leaves_where(|ty| parser(ty).is_some())
+            .into_iter()
+            .filter(|leaf| leaf.route.iter().all(|(_, field)| !field.flag.skip));
+        leaves.map(move |leaf| Flag {
+            schema: self.schema,
+            name: self.name(&leaf),
+            parser: parser(&leaf.field.ty).cloned(),
+            leaf,
+        })
     }
 
     fn name(&self, leaf: &Leaf<'_>) -> String {

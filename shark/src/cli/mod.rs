@@ -23,6 +23,7 @@
 mod flag;
 mod flag_set;
 mod help;
+mod parser;
 mod spelling;
 
 use std::ffi::OsString;
@@ -33,6 +34,8 @@ use std::sync::Arc;
 
 use clap::{Arg, ArgAction, ArgMatches, Command};
 pub(crate) use flag_set::FlagSet;
+pub(crate) use help::printable_lines;
+pub(crate) use parser::Parser;
 
 use crate::error::{Problem, ProblemKind, Result};
 use crate::layers::{Assignment, Env};
@@ -130,7 +133,7 @@ impl<T: Setting> Loader<T> {
     pub fn try_args_from(mut self, args: impl IntoIterator<Item = impl Into<OsString>>) -> Result<Self, clap::Error> {
         let mut flags = Flags::<T>::new();
         flags.set.env_prefix = self.plan.envs.last().map(|env| env.prefix.clone());
-        let command = Command::new("").about(help::printable_lines(schema_of::<T>().doc())).arg(config_arg());
+        let command = Command::new("").about(printable_lines(schema_of::<T>().doc())).arg(config_arg());
         let command = flags
             .add_to(command)
             .map_err(|error| clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, format!("{error}\n")))?;

@@ -1,6 +1,8 @@
 //! From sources to a checked value: read, parse, merge, inspect, deserialize, check.
 
 mod assign;
+#[cfg(feature = "nats")]
+mod feed;
 mod from_text;
 mod input;
 mod loader;
@@ -10,6 +12,8 @@ mod respell;
 mod shortcut;
 mod verdict;
 
+#[cfg(feature = "nats")]
+pub use feed::Feed;
 pub use from_text::from_text;
 pub use input::Input;
 pub use loader::Loader;

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::{Field, Kind, Schema, Table};
+use super::{Field, Schema, Table, Type};
 use crate::path::{Path, Step};
 
 /// Once this many are listed, deeper tables are left whole. The routes through a large schema can
@@ -30,13 +30,18 @@ impl Leaf<'_> {
 impl Schema {
     /// In declaration order.
     pub fn leaves(&self) -> Vec<Leaf<'_>> {
+        self.leaves_where(|_| false)
+    }
+
+    /// The same, without looking into a table that `is_whole`.
+    pub fn leaves_where(&self, is_whole: impl Fn(&Type) -> bool) -> Vec<Leaf<'_>> {
         let mut leaves = Vec::new();
         let mut queue: VecDeque<(Vec<usize>, Vec<(&Table, &Field)>, &Table)> = VecDeque::new();
         queue.extend(self.table_of(self.root()).map(|root| (Vec::new(), Vec::new(), root)));
         while let Some((order, route, table)) = queue.pop_front() {
             for (position, field) in table.distinct_fields().enumerate() {
                 let (order, route) = ([&order[..], &[position]].concat(), [&route[..], &[(table, field)]].concat());
-                let inner = if let Kind::Table(id) = field.ty.kind { Some(self.table(id)) } else { None };
+                let inner = self.table_of(&field.ty).filter(|_| !is_whole(&field.ty));
                 let is_open = |inner: &&Table| route.iter().all(|(outer, _)| !std::ptr::eq(*outer, *inner));
                 match inner
                     .filter(|inner| !inner.fields.is_empty() && leaves.len() + queue.len() < BUDGET)

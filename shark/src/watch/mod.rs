@@ -57,6 +57,12 @@ impl<T: Setting + Send + Sync> Loader<T> {
             |why: &dyn fmt::Display| Problem::new(ProblemKind::Io, format!("cannot watch for changes: {why}"));
         let (sender, signals) = channel();
         let mut files = FileWatcher::new(sender.clone(), signals).map_err(|error| cannot_watch(&error))?;
+        #[cfg(feature = "nats")]
+        for input in &self.plan.inputs {
+            if let (crate::load::Input::Feed(feed), sender) = (input, sender.clone()) {
+                feed.listen(Box::new(move || sender.send(Signal::Changed).is_ok()));
+            }
+        }
         let mut reloader = Reloader::start(self.plan, &mut files)?;
         let current = reloader.current();
         let watch = move || {

@@ -4,7 +4,7 @@ use super::field::{Plain, Single, Wire, Wrapper, put_implicit};
 use super::input::{Fault, Input, Tag};
 use super::message::{merge_parts, put_parts};
 use crate::document::Number;
-use crate::types::{Bytes, Duration, Empty, FieldMask, ListValue, Struct, Timestamp, Value};
+use crate::types::{Bytes, Duration, FieldMask, ListValue, Struct, Timestamp, Value};
 
 /// Implements a message from how its parts are written, and how a value is made from its parts.
 macro_rules! message {
@@ -54,9 +54,6 @@ macro_rules! wrappers {
 
 wrappers!(bool, i32, i64, u32, u64, f32, f64, String, Bytes, Struct, ListValue);
 
-message!(Empty, Plain, |_value, _out| (), |_value, tag, input| merge_parts(tag, input, |tag, input| input
-    .unknown(tag)
-    .map(|()| true)));
 message!(FieldMask, Plain, |mask, out| Wire::<Plain>::put(&mask.0, 1, false, out), |mask, tag, input| merge_only(
     &mut mask.0,
     tag,

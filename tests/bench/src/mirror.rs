@@ -58,9 +58,9 @@ struct Backend {
     healthy: bool,
 }
 
-#[derive(PartialEq, Message, Validate)]
+#[derive(Clone, PartialEq, Message, Validate)]
 #[garde(allow_unvalidated)]
-struct Route {
+pub struct Route {
     #[prost(string, required, tag = "1")]
     #[garde(prefix("/"))]
     prefix: String,

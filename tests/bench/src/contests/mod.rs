@@ -2,6 +2,7 @@
 
 mod columns;
 mod config;
+mod grpc;
 mod wire;
 
 use std::hint::black_box;
@@ -56,4 +57,5 @@ pub fn run(title: &str, meter: &dyn Meter) {
     config::run(&judge);
     wire::run(&judge);
     columns::run(&judge);
+    grpc::run(&judge);
 }

@@ -1,0 +1,163 @@
+//! A service's trait, server, client and error codes.
+
+use std::collections::HashSet;
+
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::quote;
+
+use super::docs::docs;
+use super::layout::ServiceHome;
+use super::names::{camel_case, distinct, ident, snake_case};
+use super::scope::Scope;
+use crate::model::{Method, Nats, Service};
+use crate::parse::Options;
+
+/// One method, as Rust spells it.
+struct Signature<'a> {
+    method: &'a Method,
+    docs: TokenStream,
+    name: Ident,
+    input: TokenStream,
+    output: TokenStream,
+}
+
+pub fn items(service: &Service, home: &ServiceHome, scope: &Scope<'_>) -> Vec<TokenStream> {
+    let names: Vec<_> = service.methods.iter().map(|method| method.descriptor.name()).collect();
+    let names = distinct(&names, snake_case, &mut HashSet::from(["new", "descriptor", "clone"].map(str::to_owned)));
+    let payload = |id: usize, is_stream: bool| {
+        let message = scope.path(&scope.layout.messages[id]);
+        if is_stream { quote!(::shark::service::Streaming<#message>) } else { message }
+    };
+    let signatures = service.methods.iter().zip(&names).map(|(method, name)| Signature {
+        method,
+        docs: docs(&method.doc),
+        name: ident(name),
+        input: payload(method.input, method.descriptor.is_client_streaming()),
+        output: payload(method.output, method.descriptor.is_server_streaming()),
+    });
+    let signatures: Vec<_> = signatures.collect();
+    let mut items = vec![service_trait(service, home, &signatures)];
+    items.extend(server(home, &signatures));
+    items.extend(client(service, home, &signatures));
+    items.extend(error_codes(service, home));
+    items
+}
+
+fn service_trait(service: &Service, home: &ServiceHome, signatures: &[Signature<'_>]) -> TokenStream {
+    let methods = signatures.iter().map(|Signature { docs, name, input, output, .. }| {
+        quote! {
+            #docs
+            fn #name(&self, request: ::shark::service::Request<#input>)
+                -> impl ::std::future::Future<Output = ::shark::service::Result<::shark::service::Response<#output>>> + ::std::marker::Send;
+        }
+    });
+    let (docs, name) = (docs(&service.doc), ident(&home.name));
+    quote!(#docs pub trait #name: ::std::marker::Send + ::std::marker::Sync + 'static { #(#methods)* })
+}
+
+fn server(home: &ServiceHome, signatures: &[Signature<'_>]) -> [TokenStream; 2] {
+    let doc = format!(" Serves an implementation of [`{}`], on any transport.", home.name);
+    let (name, server, client) = (ident(&home.name), ident(&home.server), ident(&home.client));
+    let parameter = ident(if home.name == "T" { "S" } else { "T" });
+    let methods = signatures.iter().map(|signature| &signature.name);
+    [
+        quote!(#[doc = #doc] #[derive(Debug, Clone)] pub struct #server<#parameter>(pub #parameter);),
+        quote! {
+            impl<#parameter: #name> ::shark::service::Serve for #server<#parameter> {
+                fn descriptor() -> &'static ::shark::service::Descriptor {
+                    #client::descriptor()
+                }
+                fn into_service(self) -> ::shark::service::Service {
+                    ::shark::service::Handlers::new(#client::descriptor(), self.0)
+                        #(.method(|this, request| async move { #name::#methods(&*this, request).await }))*
+                        .finish()
+                }
+            }
+        },
+    ]
+}
+
+fn client(service: &Service, home: &ServiceHome, signatures: &[Signature<'_>]) -> [TokenStream; 2] {
+    let (doc, client, files) = (
+        format!(" Calls a [`{}`], on any transport.", home.name),
+        ident(&home.client),
+        ident(super::reflection::FILES),
+    );
+    let described = signatures.iter().map(|Signature { method, input, output, .. }| {
+        let (name, options) = (method.descriptor.name(), options(&method.doc, &method.command, &method.nats));
+        quote!(.with_method(::shark::service::Method::new::<#input, #output>(#name) #options))
+    });
+    let calls = signatures.iter().map(|Signature { method, docs, name, input, output }| {
+        let method = method.descriptor.name();
+        quote! {
+            #docs
+            pub async fn #name(&self, request: impl ::std::convert::Into<::shark::service::Request<#input>>)
+                -> ::shark::service::Result<::shark::service::Response<#output>> {
+                self.0.call(Self::descriptor(), #method, request.into()).await
+            }
+        }
+    });
+    let (name, options) = (service.descriptor.full_name(), options(&service.doc, &service.command, &service.nats));
+    [
+        quote!(#[doc = #doc] #[derive(Debug, Clone)] pub struct #client(::shark::service::Channel);),
+        quote! {
+            impl #client {
+                /// Calls through a gRPC or NATS client, or a server in this process.
+                pub fn new(channel: impl ::std::convert::Into<::shark::service::Channel>) -> Self {
+                    Self(channel.into())
+                }
+                /// The service's methods and options.
+                pub fn descriptor() -> &'static ::shark::service::Descriptor {
+                    static DESCRIPTOR: ::std::sync::OnceLock<::shark::service::Descriptor> = ::std::sync::OnceLock::new();
+                    DESCRIPTOR.get_or_init(|| ::shark::service::Descriptor::new(#name).with_files(#files) #options #(#described)*)
+                }
+                #(#calls)*
+            }
+        },
+    ]
+}
+
+fn options(doc: &str, command: &Options, nats: &Nats) -> TokenStream {
+    let call = |name: &str, argument: TokenStream| {
+        let name = ident(name);
+        quote!(.#name(#argument))
+    };
+    let texts = |names: &[&str], text: &dyn Fn(&str) -> Option<String>| -> TokenStream {
+        names.iter().filter_map(|name| text(name).map(|text| call(name, quote!(#text)))).collect()
+    };
+    let command = texts(&["name", "description", "long_description", "usage"], &|name| command.text(name));
+    let mut settings = texts(&["subject_prefix", "name", "version", "description"], &|name| nats.text(name));
+    settings.extend(nats.metadata().iter().map(|(key, value)| quote!(.metadata(#key, #value))));
+    settings.extend(nats.timeout.map(|timeout| {
+        let (seconds, nanos) =
+            (Literal::u64_unsuffixed(timeout.as_secs()), Literal::u32_unsuffixed(timeout.subsec_nanos()));
+        quote!(.timeout(::std::time::Duration::new(#seconds, #nanos)))
+    }));
+    settings.extend(["json", "skip"].into_iter().filter(|name| nats.flag(name)).map(|name| call(name, quote!(true))));
+    let doc = (!doc.is_empty()).then(|| quote!(.with_doc(#doc)));
+    let command =
+        (!command.is_empty()).then(|| quote!(.with_command(::shark::service::CommandOptions::new() #command)));
+    let nats = (!settings.is_empty()).then(|| quote!(.with_nats(::shark::service::NatsOptions::new() #settings)));
+    quote!(#doc #command #nats)
+}
+
+fn error_codes(service: &Service, home: &ServiceHome) -> Vec<TokenStream> {
+    let Some(name) = home.errors.as_deref().map(ident) else { return Vec::new() };
+    let (doc, codes) =
+        (format!(" The error codes of [`{}`] beyond the standard ones.", home.name), service.nats.error_codes());
+    let variants = distinct(&codes.iter().map(String::as_str).collect::<Vec<_>>(), camel_case, &mut HashSet::new());
+    let variants: Vec<_> = variants.iter().map(|variant| ident(variant)).collect();
+    vec![
+        quote!(#[doc = #doc] #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)] pub enum #name { #(#variants),* }),
+        quote! {
+            impl ::shark::service::ErrorCode for #name {
+                fn name(&self) -> &'static str {
+                    match self { #(Self::#variants => #codes,)* }
+                }
+                fn from_name(name: &str) -> ::std::option::Option<Self> {
+                    match name { #(#codes => Some(Self::#variants),)* _ => None }
+                }
+            }
+        },
+    ]
+}

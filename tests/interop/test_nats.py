@@ -1,0 +1,132 @@
+"""Our services on a real NATS server, beside nats-py."""
+
+import asyncio
+import json
+import subprocess
+
+import nats
+import nats.micro
+import pytest
+from scratch import ROOT
+from servers import USERS_PROTO, running, stubs
+
+SUBJECT = "api.v1.get_user"
+
+
+def broker(port="-1"):
+    return running(["nats-server", "-a", "127.0.0.1", "-p", port], r"client connections on 127.0.0.1:(\d+)")
+
+
+def instance(programs, port):
+    return running([programs / "users", "serve", "--nats", f"127.0.0.1:{port}"], r"(serving) .* over NATS")
+
+
+@pytest.fixture(scope="module")
+def pb(tmp_path_factory):
+    return stubs(tmp_path_factory.mktemp("users"), USERS_PROTO)[0]
+
+
+def with_connection(port, work):
+    async def run():
+        connection = await nats.connect(f"nats://127.0.0.1:{port}")
+        try:
+            return await work(connection)
+        finally:
+            await connection.close()
+
+    return asyncio.run(run())
+
+
+async def ask(connection, subject):
+    return json.loads((await connection.request(subject, timeout=10)).data)
+
+
+async def get_user(connection, pb, number):
+    return await connection.request(SUBJECT, pb.GetUserRequest(id=number).SerializeToString(), timeout=20)
+
+
+def test_python_discovers_and_calls_our_service(programs, pb):
+    async def work(connection):
+        assert pb.User.FromString((await get_user(connection, pb, 1)).data).name == "admin"
+        assert (await get_user(connection, pb, 9)).headers == {
+            "Nats-Service-Error-Code": "NOT_FOUND",
+            "Nats-Service-Error": "no user has the id 9",
+        }
+        assert (await get_user(connection, pb, 0)).headers["Nats-Service-Error"] == "Field 'id': value 0 must be >= 1"
+
+        ping = nats.micro.service.ServicePing.from_dict(await ask(connection, "$SRV.PING"))
+        assert (ping.type, ping.name, ping.version) == ("io.nats.micro.v1.ping_response", "user_service", "1.0.0")
+        info = nats.micro.service.ServiceInfo.from_dict(await ask(connection, "$SRV.INFO.user_service"))
+        assert info.description == "Keeps a directory of users."
+        assert [(each.name, each.subject, each.queue_group) for each in info.endpoints][0] == ("get_user", SUBJECT, "q")
+        stats = nats.micro.service.ServiceStats.from_dict(await ask(connection, f"$SRV.STATS.user_service.{ping.id}"))
+        assert (stats.endpoints[0].num_requests, stats.endpoints[0].num_errors) == (3, 2)
+
+    with broker() as (_, port), instance(programs, port):
+        with_connection(port, work)
+
+
+def test_we_call_a_python_service(programs, pb):
+    async def handler(request):
+        number = pb.GetUserRequest.FromString(request.data).id
+        if number == 1:
+            user = pb.User(id=1, name=request.headers["X-Name"])
+            await request.respond(user.SerializeToString(), headers={"X-Server": "python"})
+        else:
+            await request.respond_error("DIRECTORY_FULL", "no room")
+
+    def get(port, number):
+        flags = ["--id", str(number), "--header", "X-Name=é", "--show-metadata", "--nats", f"127.0.0.1:{port}"]
+        result = subprocess.run([programs / "users", "user-service", "get", *flags], capture_output=True, text=True)
+        return result.returncode, result.stdout, result.stderr
+
+    async def work(connection):
+        service = await nats.micro.add_service(connection, name="user_service", version="1.0.0")
+        await service.add_endpoint(name="get_user", subject=SUBJECT, handler=handler)
+        await connection.flush()
+        assert await asyncio.to_thread(get, port, 1) == (0, '{"id":1,"name":"é"}\n', "X-Server: python\n")
+        assert await asyncio.to_thread(get, port, 2) == (1, "", "error: DIRECTORY_FULL: no room\n")
+
+    with broker() as (_, port):
+        with_connection(port, work)
+
+
+def test_two_instances_share_calls_and_one_drains_without_loss(programs, pb):
+    async def work(connection):
+        numbers = iter(range(10_000))
+
+        async def caller():
+            for number in numbers:
+                if number == 5_000:
+                    leaving.terminate()
+                assert pb.User.FromString((await get_user(connection, pb, 1)).data).id == 1
+
+        await asyncio.gather(*(caller() for _ in range(100)))
+        assert leaving.wait() == 0
+        return (await ask(connection, "$SRV.STATS"))["endpoints"][0]["num_requests"]
+
+    with broker() as (_, port), instance(programs, port), instance(programs, port) as (leaving, _):
+        assert 5_000 < with_connection(port, work) < 9_000
+
+
+def test_the_service_is_back_after_the_server_restarts(programs, pb):
+    async def work(connection):
+        for _ in range(300):
+            try:
+                return (await get_user(connection, pb, 1)).data, await ask(connection, "$SRV.PING")
+            except nats.errors.NoRespondersError:
+                await asyncio.sleep(0.1)
+
+    with broker() as (first, port), instance(programs, port):
+        before = with_connection(port, work)
+        first.kill()
+        first.wait()
+        with broker(port):
+            assert with_connection(port, work) == before
+
+
+def test_the_rust_tests_that_need_a_server():
+    """Streams, stores, limits, and config reload through a restart."""
+    command = ["cargo", "test", "-q", "--workspace", "--test", "services", "--", "--ignored"]
+    result = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, text=True)
+    assert result.returncode == 0 and "ok. 0 passed" not in result.stdout, result.stdout

@@ -1,0 +1,9 @@
+fn main() -> Result<(), shark_gen::Error> {
+    let schemas = ["lab", "lab_v2", "names"];
+    schemas
+        .iter()
+        .fold(shark_gen::Generator::new().services(true), |generator, name| {
+            generator.file(format!("proto/{name}.proto"))
+        })
+        .run()
+}

@@ -1,0 +1,86 @@
+use std::time::Duration;
+
+use shark::grpc::tonic::transport::{Certificate, ClientTlsConfig, Identity, ServerTlsConfig};
+use shark::grpc::tower::util::MapRequestLayer;
+use shark::grpc::{Client, Server, tonic};
+use shark::service::{Code, Running, http};
+use shark_services::lab::{LabClient, Order, v2};
+
+use crate::contract::{self, drain, lab, order, slow};
+
+async fn start(server: Server) -> (Running, Client) {
+    let running = server.service(lab()).start("127.0.0.1:0").await.unwrap();
+    let client = Client::connect(&running.local_addr().unwrap().to_string()).await.unwrap();
+    (running, client)
+}
+
+#[tokio::test]
+async fn keeps_the_contract() {
+    let (_running, client) = start(Server::new()).await;
+    contract::holds(client.clone().into()).await;
+    let status = v2::LabClient::new(client).once(order("")).await.unwrap_err();
+    assert_eq!(status.to_string(), "UNIMPLEMENTED: the server has no method /lab.v2.Lab/Once");
+}
+
+#[tokio::test]
+async fn tower_layers_run_on_both_sides() {
+    let stamp = |name: &'static str| {
+        MapRequestLayer::new(move |mut request: http::Request<tonic::body::Body>| {
+            request.headers_mut().append("x-via", name.parse().unwrap());
+            request
+        })
+    };
+    let (_running, client) = start(Server::new().layer(stamp("outer")).layer(stamp("inner"))).await;
+    let response = LabClient::new(client.layer(stamp("client"))).once(order("")).await.unwrap();
+    assert_eq!(
+        response.metadata().get_all("x-via").collect::<Vec<_>>(),
+        ["client", "outer", "inner"].map(str::as_bytes)
+    );
+}
+
+#[tokio::test]
+async fn messages_have_a_size_limit_each_way() {
+    let (_running, client) = start(Server::new().max_message_size(1000)).await;
+    let client = LabClient::new(client.max_message_size(1000));
+    assert!(client.once(order(&"a".repeat(400))).await.is_ok());
+    for length in [600, 2000] {
+        assert_eq!(client.once(order(&"a".repeat(length))).await.unwrap_err().code(), Code::ResourceExhausted);
+    }
+}
+
+#[tokio::test]
+async fn tls_is_served_and_verified() {
+    let issue = || rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap();
+    let trusting = |pem: String| ClientTlsConfig::new().ca_certificate(Certificate::from_pem(pem));
+    let own = issue();
+    let identity = Identity::from_pem(own.cert.pem(), own.signing_key.serialize_pem());
+    let running =
+        Server::new().service(lab()).tls(ServerTlsConfig::new().identity(identity)).start("127.0.0.1:0").await.unwrap();
+    let address = running.local_addr().unwrap().to_string();
+
+    let client = Client::connect_tls(&address, trusting(own.cert.pem())).await.unwrap();
+    assert_eq!(LabClient::new(client).once(order("a")).await.unwrap().text, "a");
+    let status = Client::connect_tls(&address, trusting(issue().cert.pem())).await.unwrap_err();
+    assert!(status.code() == Code::Unavailable && status.message().contains("certificate"), "{status}");
+}
+
+#[tokio::test]
+async fn shutdown_waits_for_calls_in_flight_but_not_forever() {
+    for (sleep_ms, patience, is_drained) in [(200, 60_000, true), (60_000, 50, false)] {
+        let (running, client) = start(Server::new()).await;
+        let notes = LabClient::new(client).repeat(Order { count: 1, ..slow(sleep_ms) }).await.unwrap();
+        assert_eq!(running.shutdown(Duration::from_millis(patience)).await.is_ok(), is_drained);
+        if is_drained {
+            assert_eq!(drain(notes.into_inner()).await, (vec![0], None));
+        }
+    }
+}
+
+#[tokio::test]
+async fn what_cannot_start_says_why() {
+    let (running, _) = start(Server::new()).await;
+    let taken = Server::new().start(running.local_addr().unwrap()).await.unwrap_err();
+    assert!(taken.message().starts_with("cannot start the gRPC server"));
+    let twice = Server::new().service(lab()).service(lab()).start("127.0.0.1:0").await.unwrap_err();
+    assert_eq!(twice.message(), "cannot start the gRPC server: lab.Lab was added twice");
+}

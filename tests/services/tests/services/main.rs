@@ -1,0 +1,6 @@
+//! One binary, so that the suite links once.
+
+mod command_line;
+mod contract;
+mod grpc;
+mod nats;
