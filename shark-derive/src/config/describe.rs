@@ -81,7 +81,7 @@ fn member(input: &Input<'_>, field: &Field<'_>) -> TokenStream {
     let written = &field.serde.name().serialize_name().value;
     if !field.is_read() {
         let is_written = !field.serde.skip_serializing() && !field.serde.flatten();
-        return is_written.then(|| quote!(__table.ignored(#written).doc(#doc);)).unwrap_or_default();
+        return if is_written { quote!(__table.ignored(#written).doc(#doc);) } else { quote!() };
     }
     let ty = field_type(field);
     if field.serde.flatten() {

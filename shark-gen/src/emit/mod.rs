@@ -80,6 +80,6 @@ pub fn code(model: &Model, protos: &Protos, settings: &Settings) -> Result<Strin
         tree.add(&home.module, service::items(service, home, &Scope::new(model, &layout, settings, &home.module)));
         files.entry(&home.module).or_default().push(service.descriptor.parent_file());
     }
-    files.into_iter().for_each(|(module, files)| tree.add(module, vec![reflection::constant(files)]));
+    files.into_iter().for_each(|(module, files)| tree.add(module, vec![reflection::constant(files, model)]));
     Ok(tree.print())
 }

@@ -78,11 +78,8 @@ fn server(home: &ServiceHome, signatures: &[Signature<'_>]) -> [TokenStream; 2] 
 }
 
 fn client(service: &Service, home: &ServiceHome, signatures: &[Signature<'_>]) -> [TokenStream; 2] {
-    let (doc, client, files) = (
-        format!(" Calls a [`{}`], on any transport.", home.name),
-        ident(&home.client),
-        ident(super::reflection::FILES),
-    );
+    let (doc, client, files) =
+        (format!(" Calls [`{}`], on any transport.", home.name), ident(&home.client), ident(super::reflection::FILES));
     let described = signatures.iter().map(|Signature { method, input, output, .. }| {
         let (name, options) = (method.descriptor.name(), options(&method.doc, &method.command, &method.nats));
         quote!(.with_method(::shark::service::Method::new::<#input, #output>(#name) #options))

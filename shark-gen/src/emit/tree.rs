@@ -17,7 +17,9 @@ const ALLOWED_LINTS: &str = "#[allow(
     clippy::enum_variant_names,
     clippy::large_enum_variant,
     clippy::module_inception,
-    clippy::upper_case_acronyms
+    clippy::new_ret_no_self,
+    clippy::upper_case_acronyms,
+    clippy::wrong_self_convention
 )]
 #[rustfmt::skip]
 ";

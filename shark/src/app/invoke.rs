@@ -1,7 +1,7 @@
 //! A method's command: makes the call, and prints what comes back.
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Arg, ArgAction, ArgMatches};
 use tonic::transport::{Certificate, ClientTlsConfig};
@@ -41,7 +41,7 @@ pub fn duration(text: &str) -> Result<std::time::Duration, BoxError> {
     Ok(text.parse::<Duration>()?.try_into()?)
 }
 
-pub fn read_pem(path: &PathBuf) -> Result<Vec<u8>, BoxError> {
+pub fn read_pem(path: &Path) -> Result<Vec<u8>, BoxError> {
     Ok(crate::source::read_file(path, crate::source::DEFAULT_MAX_SIZE).map_err(crate::Error::from)?)
 }
 
@@ -85,7 +85,7 @@ async fn channel(app: &App, offer: &Offer, matches: &ArgMatches) -> Result<Chann
     if let Some(address) = matches.get_one::<String>("nats") {
         return Ok(crate::nats::Client::connect(address).await?.options(app.nats_options.clone()).into());
     }
-    Ok(match (matches.get_one::<String>("remote"), matches.get_one("tls-ca")) {
+    Ok(match (matches.get_one::<String>("remote"), matches.get_one::<PathBuf>("tls-ca")) {
         (Some(address), Some(roots)) => {
             let tls = ClientTlsConfig::new().ca_certificate(Certificate::from_pem(read_pem(roots)?));
             grpc::Client::connect_tls(address, tls).await?.into()

@@ -53,9 +53,9 @@ impl fmt::Debug for Message<'_> {
     }
 }
 
-type Render = dyn Fn(&Message<'_>) -> Result<String, BoxError> + Send + Sync;
+type Render<'a> = Box<dyn Fn(&Message<'_>) -> Result<String, BoxError> + Send + Sync + 'a>;
 
-pub struct Formats(Vec<(String, Box<Render>)>);
+pub struct Formats(Vec<(String, Render<'static>)>);
 
 impl Default for Formats {
     fn default() -> Self {
@@ -90,7 +90,7 @@ pub fn render_template(template: &minijinja::Template<'_, '_>, message: &Message
 
 impl Formats {
     /// A later format replaces an earlier one of the same name.
-    pub fn add(&mut self, name: String, render: Box<Render>) {
+    pub fn add(&mut self, name: String, render: Render<'static>) {
         self.0.retain(|(known, _)| *known != name);
         self.0.push((name, render));
     }
@@ -112,23 +112,22 @@ impl Formats {
 
     /// Whatever can be wrong with the flags is found here, before the call has any effect.
     pub fn printer<'a>(&'a self, ty: MessageType, matches: &'a ArgMatches) -> Result<Printer<'a>, BoxError> {
-        let render: Box<dyn Fn(&Message<'_>) -> Result<String, BoxError> + Send> =
-            match matches.get_one::<String>("template") {
-                Some(source) => {
-                    let mut templates = minijinja::Environment::new();
-                    templates.set_undefined_behavior(minijinja::UndefinedBehavior::SemiStrict);
-                    templates.add_template("--template", source)?;
-                    Box::new(move |message| render_template(&templates.get_template("--template")?, message))
-                }
-                None => Box::new(
-                    &self
-                        .0
-                        .iter()
-                        .find(|(name, _)| Some(name) == matches.get_one("format"))
-                        .ok_or("there is no such format")?
-                        .1,
-                ),
-            };
+        let render: Render<'a> = match matches.get_one::<String>("template") {
+            Some(source) => {
+                let mut templates = minijinja::Environment::new();
+                templates.set_undefined_behavior(minijinja::UndefinedBehavior::SemiStrict);
+                templates.add_template("--template", source)?;
+                Box::new(move |message| render_template(&templates.get_template("--template")?, message))
+            }
+            None => Box::new(
+                &self
+                    .0
+                    .iter()
+                    .find(|(name, _)| Some(name) == matches.get_one("format"))
+                    .ok_or("there is no such format")?
+                    .1,
+            ),
+        };
         let open = |path: &PathBuf| {
             File::options()
                 .write(true)
@@ -145,7 +144,7 @@ impl Formats {
 pub struct Printer<'a> {
     ty: MessageType,
     matches: &'a ArgMatches,
-    render: Box<dyn Fn(&Message<'_>) -> Result<String, BoxError> + Send + 'a>,
+    render: Render<'a>,
     file: Option<File>,
     count: usize,
     /// The file is emptied only when there is something to put in it, so a failed call leaves it whole.

@@ -97,7 +97,7 @@ async fn start(app: &App, services: &[Service], matches: &ArgMatches) -> Result<
     let is_given = |name: &&str| matches.value_source(name) == Some(ValueSource::CommandLine);
     if servers.is_empty() || ["host", "port"].iter().any(is_given) {
         let mut server = services.iter().cloned().fold(grpc::Server::new(), grpc::Server::service);
-        if let Some((chain, key)) = matches.get_one("tls-cert").zip(matches.get_one("tls-key")) {
+        if let Some((chain, key)) = matches.get_one::<PathBuf>("tls-cert").zip(matches.get_one::<PathBuf>("tls-key")) {
             server = server.tls(ServerTlsConfig::new().identity(Identity::from_pem(read_pem(chain)?, read_pem(key)?)));
         }
         let (host, port) =

@@ -22,7 +22,8 @@ macro_rules! literals {
 
 literals! {
     i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize, f32, f64 => |value| Number::from(value).into();
-    &str, &String, String => |value| Scalar::Text(String::from(value).into());
+    &str, &String => |value| Scalar::Text(String::from(value).into());
+    String => |value| Scalar::Text(value.into());
     bool => |value| Scalar::Bool(value);
     Duration, Timestamp => |value| value.into();
     std::time::Duration => |value| crate::typed::Ordered::unit(&value).into();

@@ -114,9 +114,10 @@ fn breaking_lists(rule: &Rule, ty: &Type, lists: &ListArray) -> Suspects {
             !(ty.skip_zero && range(row).is_empty()) && apply::length(range(row).len(), *min, *max).is_err()
         }),
         Rule::Unique => rows(lists, |row| {
-            let items: Option<Vec<_>> = (range(row).len() > 1)
-                .then(|| range(row).map(|at| scalar(lists.values(), at)).collect())
-                .unwrap_or(Some(Vec::new()));
+            if range(row).len() < 2 {
+                return false;
+            }
+            let items: Option<Vec<_>> = range(row).map(|at| scalar(lists.values(), at)).collect();
             let mut repeats = Violations::default();
             items.is_none_or(|items| {
                 apply::unique(items.into_iter().enumerate(), &mut repeats);

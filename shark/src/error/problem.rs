@@ -12,8 +12,8 @@ pub struct Problem {
     message: String,
     /// Where in `message` the fix starts.
     fix: Option<usize>,
-    location: Option<Location>,
-    pub(crate) excerpt: Option<Excerpt>,
+    location: Option<Box<Location>>,
+    pub(crate) excerpt: Option<Box<Excerpt>>,
 }
 
 /// What sort of thing a [`Problem`] is.
@@ -86,7 +86,7 @@ impl Problem {
 
     #[doc(hidden)]
     pub fn with_location(self, location: Location) -> Self {
-        Self { location: Some(location), ..self }
+        Self { location: Some(Box::new(location)), ..self }
     }
 
     /// What sort of problem this is.
@@ -112,7 +112,7 @@ impl Problem {
 
     /// Where the problem is. A value that was checked on its own has no location.
     pub fn location(&self) -> Option<&Location> {
-        self.location.as_ref()
+        self.location.as_deref()
     }
 
     /// The path and the message, without the fix.

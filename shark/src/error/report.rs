@@ -14,7 +14,8 @@ pub fn render(problems: &[Problem], omitted: usize, renderer: Renderer) -> Strin
 fn draw(problem: &Problem, renderer: &Renderer) -> String {
     let title = Group::with_title(Level::ERROR.primary_title(problem.headline()));
     let help = problem.fix().map(|fix| Level::HELP.message(fix));
-    let (Some(location), Some(Excerpt { line: text, highlight })) = (problem.location(), &problem.excerpt) else {
+    let (Some(location), Some(Excerpt { line: text, highlight })) = (problem.location(), problem.excerpt.as_deref())
+    else {
         let origin = problem.location().map(|location| Origin::path(location.to_string()));
         return renderer.render(&[title.elements(origin).elements(help)]);
     };

@@ -15,7 +15,7 @@ use crate::source::{Cursor, Flaw, Format, Source};
 pub fn place_in_text(name: &str, text: &str, range: Range<usize>, problem: Problem) -> Problem {
     let mut cursor = Cursor::new(text);
     let mut problem = problem.with_location(Location::new(name, Some(cursor.seek(range.start))));
-    problem.excerpt = excerpt::cut(text, cursor.line_start(), range, &[]);
+    problem.excerpt = excerpt::cut(text, cursor.line_start(), range, &[]).map(Box::new);
     problem
 }
 
@@ -52,7 +52,8 @@ impl<'a> Locator<'a> {
             let mut problem = self.place((span, problem));
             if let Some(source) = self.sources.get(id).filter(|source| has_line && source.format != Format::Single) {
                 let masks = masks[id].get_or_insert_with(|| mask::find(schema, source));
-                problem.excerpt = excerpt::cut(&source.text, self.cursors[id].line_start(), span.range(), masks);
+                problem.excerpt =
+                    excerpt::cut(&source.text, self.cursors[id].line_start(), span.range(), masks).map(Box::new);
             }
             problem
         };

@@ -64,10 +64,13 @@ impl Discovery {
                 ));
             }
         }
+        // nats-py requires this key.
+        let data = Some(serde_json::Value::Null);
         let blank = |endpoint::Info { name, subject, queue_group, .. }| endpoint::Stats {
             name,
             subject,
             queue_group,
+            data: data.clone(),
             ..Default::default()
         };
         Ok(Self { stats: Mutex::new(info.endpoints.iter().cloned().map(blank).collect()), info, started: start_time() })

@@ -36,8 +36,8 @@ impl Schema {
     /// The same, without looking into a table that `is_whole`.
     pub fn leaves_where(&self, is_whole: impl Fn(&Type) -> bool) -> Vec<Leaf<'_>> {
         let mut leaves = Vec::new();
-        let mut queue: VecDeque<(Vec<usize>, Vec<(&Table, &Field)>, &Table)> = VecDeque::new();
-        queue.extend(self.table_of(self.root()).map(|root| (Vec::new(), Vec::new(), root)));
+        let mut queue =
+            VecDeque::from_iter(self.table_of(self.root()).map(|root| (Vec::<usize>::new(), Vec::new(), root)));
         while let Some((order, route, table)) = queue.pop_front() {
             for (position, field) in table.distinct_fields().enumerate() {
                 let (order, route) = ([&order[..], &[position]].concat(), [&route[..], &[(table, field)]].concat());

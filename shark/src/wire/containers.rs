@@ -108,7 +108,7 @@ macro_rules! repeated {
 }
 
 macro_rules! list {
-    ([$($generics:tt)*] $ty:ty, $add:ident, |$list:ident, $count:ident| $reserve:expr) => {
+    ([$($generics:tt)*] $ty:ty, $add:ident $(, $reserve:ident)?) => {
         impl<E, $($generics)*> Wire<E> for $ty where T: Single<E> {
             const SHAPE: Option<fn() -> &'static Shape> = T::SHAPE;
 
@@ -135,8 +135,7 @@ macro_rules! list {
                 // Either form is read, whichever the schema asks writers for.
                 let Some(wire_type) = T::PACKED.filter(|_| tag.wire_type == WireType::Delimited) else { return add(self, tag, input) };
                 input.nested(tag, |input, _| {
-                    let ($list, $count) = (&mut *self, packed_count(wire_type, input.rest()));
-                    $reserve;
+                    $(self.$reserve(packed_count(wire_type, input.rest()));)?
                     while !input.rest().is_empty() {
                         add(self, Tag { wire_type, ..tag }, input)?;
                     }
@@ -147,10 +146,10 @@ macro_rules! list {
     };
 }
 
-list!([T] Vec<T>, push, |list, count| list.reserve(count));
-list!([T] VecDeque<T>, push_back, |list, count| list.reserve(count));
-list!([T: Ord] BTreeSet<T>, insert, |_list, _count| ());
-list!([T: Eq + Hash, S: BuildHasher + Default] HashSet<T, S>, insert, |_list, _count| ());
+list!([T] Vec<T>, push, reserve);
+list!([T] VecDeque<T>, push_back, reserve);
+list!([T: Ord] BTreeSet<T>, insert);
+list!([T: Eq + Hash, S: BuildHasher + Default] HashSet<T, S>, insert);
 
 #[inline]
 fn packed_count(wire_type: WireType, bytes: &[u8]) -> usize {

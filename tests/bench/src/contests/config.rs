@@ -53,8 +53,8 @@ pub fn run(judge: &Judge<'_>) {
         let (small, large) = (inputs::gateway(1_000_000), inputs::gateway(10_000_000));
         judge.ratio(|| toml::from_str::<Gateway>(&small).unwrap(), || toml::from_str::<Gateway>(&large).unwrap())
     });
-    let shapes: [(_, fn(usize) -> String, _); 4] = [
-        ("a good file", inputs::gateway, true),
+    let shapes = [
+        ("a good file", inputs::gateway as fn(usize) -> String, true),
         ("a problem in every table", inputs::broken, false),
         ("one wide table", inputs::wide, true),
         ("one wide table of unknown keys", inputs::wide_and_broken, false),

@@ -1,0 +1,26 @@
+//! Finds the pages and their code blocks.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+/// Each page's path and text.
+pub fn all() -> Vec<(PathBuf, String)> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+    let mut paths: Vec<_> = fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.sort();
+    paths.push(root.join("README.md"));
+    paths.into_iter().map(|path| (path.clone(), fs::read_to_string(path).unwrap().replace("\r\n", "\n"))).collect()
+}
+
+/// Each block's language and text.
+pub fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
+    page.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
+}
+
+/// The name and text of each block whose first line is a comment with a file's name.
+pub fn files(page: &str) -> impl Iterator<Item = (&str, &str)> {
+    blocks(page).filter_map(|(_, text)| {
+        let (comment, name) = text.lines().next()?.split_once(' ')?;
+        (matches!(comment, "//" | "#") && !name.contains(' ')).then_some((name, text))
+    })
+}
