@@ -2,4 +2,5 @@ mod errors;
 mod inputs;
 mod output;
 mod protovalidate;
+mod services;
 mod support;

@@ -9,7 +9,7 @@ pub struct WireCodec;
 
 /// tonic allocates this much for each call, and grows it as needed.
 fn buffer_settings() -> BufferSettings {
-    BufferSettings::new(1024, 32 * 1024)
+    BufferSettings::new(512, 32 * 1024)
 }
 
 impl Codec for WireCodec {

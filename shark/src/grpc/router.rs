@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use bytes::Bytes;
-use futures_util::TryStreamExt;
+use futures_util::{Stream, TryFutureExt, TryStreamExt};
 use tonic::body::Body as HttpBody;
 use tonic::server::Grpc;
 use tower::{BoxError, ServiceExt, service_fn};
@@ -13,7 +13,7 @@ use tower::{BoxError, ServiceExt, service_fn};
 use super::codec::WireCodec;
 use super::convert::{metadata_from_tonic, metadata_to_tonic, status_from_tonic, status_to_tonic, timeout};
 use super::{HttpService, erase};
-use crate::service::{Body, Request, Response, Result, Service, Streaming};
+use crate::service::{Body, Request, Result, Service, Streaming};
 
 /// tonic has a timer for the same deadline, which would answer `CANCELLED`. Ours must be first.
 const HEAD_START: Duration = Duration::from_millis(2);
@@ -53,18 +53,8 @@ impl Router {
     ) -> http::Response<HttpBody> {
         let deadline = timeout(request.headers())
             .and_then(|timeout| Instant::now().checked_add(timeout.saturating_sub(HEAD_START)));
-        let handler = service_fn(move |request| {
-            let response = call(service.clone(), index, request, deadline);
-            async {
-                let (body, envelope) = response.await.map_err(status_to_tonic)?.replace(());
-                let metadata = metadata_to_tonic(envelope.metadata()).map_err(status_to_tonic)?;
-                Ok(tonic::Response::from_parts(
-                    metadata,
-                    body.into_stream().map_err(status_to_tonic),
-                    http::Extensions::new(),
-                ))
-            }
-        });
+        let handler =
+            service_fn(move |request| call(service.clone(), index, request, deadline).map_err(status_to_tonic));
         Grpc::new(WireCodec).max_decoding_message_size(self.max_message_size).streaming(handler, request).await
     }
 }
@@ -74,11 +64,13 @@ async fn call(
     index: usize,
     request: tonic::Request<tonic::Streaming<Bytes>>,
     deadline: Option<Instant>,
-) -> Result<Response<Body>> {
+) -> Result<tonic::Response<impl Stream<Item = Result<Bytes, tonic::Status>>>> {
     let (metadata, extensions, messages) = request.into_parts();
     let messages = Streaming::new(messages.map_err(status_from_tonic));
     let body = Body::gather(messages, service.descriptor().methods()[index].is_client_streaming()).await?;
     let mut request = Request::new(body).with_deadline(deadline);
     (request.metadata, request.extensions) = (metadata_from_tonic(&metadata), extensions);
-    service.call(index, request).await
+    let (body, envelope) = service.call(index, request).await?.replace(());
+    let messages = body.into_stream().map_err(status_to_tonic);
+    Ok(tonic::Response::from_parts(metadata_to_tonic(envelope.metadata())?, messages, http::Extensions::new()))
 }

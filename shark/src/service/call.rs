@@ -36,7 +36,7 @@ impl Body {
 
     pub(crate) fn into_stream(self) -> Streaming<Bytes> {
         match self.0 {
-            Content::One(bytes) => Streaming::from_iter([bytes]),
+            Content::One(bytes) => Streaming::new(futures_util::stream::iter([Ok(bytes)])),
             Content::Many(stream) => stream,
         }
     }
@@ -115,11 +115,8 @@ pub struct Next {
 }
 
 impl Next {
-    pub(super) fn new<F>(end: impl Fn(Call) -> F + Send + Sync + 'static) -> Self
-    where
-        F: Future<Output = Result<Response<Body>>> + Send + 'static,
-    {
-        Self { interceptors: Arc::new([]), passed: 0, end: Arc::new(move |call| end(call).boxed()) }
+    pub(super) fn new(end: impl Fn(Call) -> Outcome + Send + Sync + 'static) -> Self {
+        Self { interceptors: Arc::new([]), passed: 0, end: Arc::new(end) }
     }
 
     pub(super) fn push<F>(&mut self, interceptor: impl Fn(Call, Self) -> F + Send + Sync + 'static)
@@ -131,10 +128,10 @@ impl Next {
     }
 
     /// Passes the call on.
-    pub async fn run(self, call: Call) -> Result<Response<Body>> {
+    pub fn run(self, call: Call) -> impl Future<Output = Result<Response<Body>>> + Send {
         match self.interceptors.get(self.passed).cloned() {
-            Some(interceptor) => interceptor(call, Self { passed: self.passed + 1, ..self }).await,
-            None => (self.end)(call).await,
+            Some(interceptor) => interceptor(call, Self { passed: self.passed + 1, ..self }),
+            None => (self.end)(call),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use futures_util::TryStreamExt;
+use futures_util::{FutureExt, TryStreamExt, future};
 
 use super::message::read_response;
 use super::{Body, Call, Code, Descriptor, Next, Payload, Request, Response, Result, Serve, Service, Status, guard};
@@ -16,12 +16,11 @@ impl Channel {
     where
         F: Future<Output = Result<Response<Body>>> + Send + 'static,
     {
-        Self(Next::new(move |call| {
-            let sent = call.metadata().check().map(|()| (call.deadline, transport(call)));
-            async {
-                let (deadline, response) = sent?;
-                guard::within(deadline, response).await
-            }
+        // A transport's future is large, so it is boxed before anything wraps and moves it.
+        Self(Next::new(move |call| match (call.metadata().check(), call.deadline) {
+            (Err(status), _) => future::err(status).boxed(),
+            (Ok(()), None) => transport(call).boxed(),
+            (Ok(()), deadline) => guard::within(deadline, transport(call).boxed()).boxed(),
         }))
     }
 

@@ -34,10 +34,12 @@ pub async fn within(
 }
 
 /// The panic's message stays in this process, since it may hold anything.
-pub async fn catching_panics(call: impl Future<Output = Result<Response<Body>>>) -> Result<Response<Body>> {
+pub async fn catching_panics<F: Future<Output = Result<Response<Body>>>>(
+    start: impl FnOnce() -> F,
+) -> Result<Response<Body>> {
     fn flatten<T>(outcome: std::thread::Result<Result<T>>) -> Result<T> {
         outcome.unwrap_or_else(|_| Err(Status::new(Code::Internal, "the handler panicked")))
     }
-    let response = flatten(AssertUnwindSafe(call).catch_unwind().await)?;
+    let response = flatten(AssertUnwindSafe(async { start().await }).catch_unwind().await)?;
     Ok(response.map(|body| body.wrap(|messages| AssertUnwindSafe(messages).catch_unwind().map(flatten))))
 }

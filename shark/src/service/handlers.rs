@@ -64,7 +64,8 @@ impl Service {
     pub(crate) async fn call(self, index: usize, request: Request<Body>) -> Result<Response<Body>> {
         let (deadline, call) = (request.deadline, Call { descriptor: self.descriptor, index, request });
         let sendable = |status: Status| status.metadata().check().err().unwrap_or(status);
-        let response = guard::within(deadline, guard::catching_panics(self.chain.run(call))).await.map_err(sendable)?;
+        let response =
+            guard::within(deadline, guard::catching_panics(|| self.chain.run(call))).await.map_err(sendable)?;
         response.metadata.check()?;
         Ok(response.map(|body| body.wrap(|messages| messages.map_err(sendable))))
     }

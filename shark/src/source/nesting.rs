@@ -5,13 +5,23 @@
 
 use crate::document::MAX_DEPTH;
 
+/// The bytes that the scan stops at.
+static IS_MARK: [bool; 256] = {
+    let (mut table, mut marks) = ([false; 256], b"[]{}.,\n#\"'".as_slice());
+    while let [mark, rest @ ..] = marks {
+        (table[*mark as usize], marks) = (true, rest);
+    }
+    table
+};
+
 /// The offset at which brackets and the dotted keys that lead into them pass the limit.
 pub fn find_excess(text: &str) -> Option<usize> {
     let bytes = text.as_bytes();
     let mut outer_depths = Vec::new();
     let (mut depth, mut dots, mut at) = (0, 0, 0);
-    while let Some(&byte) = bytes.get(at) {
-        match byte {
+    while let Some(skipped) = bytes[at..].iter().position(|&byte| IS_MARK[usize::from(byte)]) {
+        at += skipped;
+        match bytes[at] {
             b'[' | b'{' => {
                 outer_depths.push(depth);
                 depth += 1 + std::mem::take(&mut dots);
