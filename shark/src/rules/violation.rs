@@ -122,7 +122,7 @@ impl fmt::Debug for Violation {
 
 /// The violations found in a Rust value.
 ///
-/// Paths are added on the way back up, to the violations since a [`Mark`], so that a valid value
+/// Paths are added on the way back up, to the violations since a `Mark`, so that a valid value
 /// builds none.
 #[derive(Default)]
 pub struct Violations(pub(crate) Vec<Violation>);

@@ -135,7 +135,7 @@ pub mod stored {
         }
     }
 
-    /// Calls a [`Archive`], on any transport.
+    /// Calls [`Archive`], on any transport.
     #[derive(Debug, Clone)]
     pub struct ArchiveClient(::shark::service::Channel);
 
