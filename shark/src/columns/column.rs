@@ -1,15 +1,15 @@
 //! How a Rust type is one column.
 
 use std::collections::HashMap;
-use std::fmt::Display;
 
 use arrow::array::{Array, ArrayRef};
 use arrow::buffer::NullBuffer;
 use arrow::datatypes::DataType;
 use arrow::error::ArrowError;
 
-use crate::error::{Error, Location, Problem, ProblemKind};
-use crate::path::{Path, Step};
+pub use crate::error::Fault;
+use crate::error::{Error, Location, ProblemKind};
+use crate::path::Step;
 
 /// The records being described, outermost first, to notice one that holds itself.
 pub type Trail = Vec<std::any::TypeId>;
@@ -72,26 +72,7 @@ pub fn read_field<T: Column>(view: &T::View, row: usize, name: &str) -> Result<T
     read_value(view, row).map_err(|fault| fault.in_column(name))
 }
 
-/// What is wrong with a column. It is one word wide, so that success stays cheap.
-pub struct Fault(Box<(ProblemKind, String, Path)>);
-
 impl Fault {
-    #[cold]
-    pub fn new(kind: ProblemKind, message: impl Display) -> Self {
-        Self(Box::new((kind, message.to_string(), Path::default())))
-    }
-
-    #[cold]
-    pub fn invalid(message: impl Display) -> Self {
-        Self::new(ProblemKind::InvalidValue, message)
-    }
-
-    #[cold]
-    pub(super) fn within(mut self, step: Step) -> Self {
-        self.0.2.0.insert(0, step);
-        self
-    }
-
     #[cold]
     pub(super) fn in_column(self, name: &str) -> Self {
         if name.is_empty() { self } else { self.within(Step::Key(name.to_owned())) }
@@ -100,7 +81,7 @@ impl Fault {
     /// Drops what may quote a secret.
     #[cold]
     pub(super) fn hidden(self) -> Self {
-        match self.0.0 {
+        match self.kind() {
             kind @ (ProblemKind::InvalidValue | ProblemKind::Conflict) => {
                 Self::new(kind, "a secret value is not valid")
             }
@@ -112,22 +93,11 @@ impl Fault {
     pub(super) fn in_row(self, row: usize) -> Error {
         self.into_problem().with_location(Location::new(&format!("row {row}"), None)).into()
     }
-
-    fn into_problem(self) -> Problem {
-        let (kind, message, path) = *self.0;
-        Problem::new(kind, message).with_path(&path)
-    }
 }
 
 impl From<ArrowError> for Fault {
     fn from(error: ArrowError) -> Self {
         Self::new(ProblemKind::Serialize, error)
-    }
-}
-
-impl From<Fault> for Error {
-    fn from(fault: Fault) -> Self {
-        fault.into_problem().into()
     }
 }
 

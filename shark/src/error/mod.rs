@@ -1,11 +1,15 @@
 //! What went wrong, ready to be shown.
 
+#[cfg(any(feature = "arrow", feature = "wire"))]
+mod fault;
 mod problem;
 mod report;
 
 use std::fmt;
 
 use annotate_snippets::Renderer;
+#[cfg(any(feature = "arrow", feature = "wire"))]
+pub use fault::Fault;
 pub use problem::{Excerpt, Location, Problem, ProblemKind};
 
 /// At most this many problems are kept. The rest are counted.

@@ -2,8 +2,8 @@
 
 use std::fmt::Display;
 
-use crate::error::{Error, Problem, ProblemKind};
-use crate::path::{Path, Step};
+pub use crate::error::Fault;
+use crate::error::ProblemKind;
 
 /// protobuf's own limit on nested messages.
 const MAX_DEPTH: u32 = 100;
@@ -24,36 +24,10 @@ pub struct Tag {
     pub wire_type: WireType,
 }
 
-/// Why decoding stopped. It is one word wide, so that success stays cheap.
-pub struct Fault(Box<(ProblemKind, String, Path)>);
-
 impl Fault {
     #[cold]
-    pub fn new(kind: ProblemKind, message: impl Display) -> Self {
-        Self(Box::new((kind, message.to_string(), Path::default())))
-    }
-
-    #[cold]
-    pub fn malformed(message: impl Display) -> Self {
+    fn malformed(message: impl Display) -> Self {
         Self::new(ProblemKind::Syntax, message)
-    }
-
-    #[cold]
-    pub fn invalid(message: impl Display) -> Self {
-        Self::new(ProblemKind::InvalidValue, message)
-    }
-
-    #[cold]
-    pub(super) fn within(mut self, step: Step) -> Self {
-        self.0.2.0.insert(0, step);
-        self
-    }
-}
-
-impl From<Fault> for Error {
-    fn from(fault: Fault) -> Self {
-        let (kind, message, path) = *fault.0;
-        Problem::new(kind, message).with_path(&path).into()
     }
 }
 
