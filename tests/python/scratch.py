@@ -18,7 +18,7 @@ version = "0.0.0"
 edition = "2024"
 
 [dependencies]
-shark = {{ path = {shark} }}
+shark = {{ path = {shark}, features = {features} }}
 {dependencies}
 
 [build-dependencies]
@@ -34,12 +34,17 @@ debug = "line-tables-only"
 class Crate:
     """A crate under target/scratch. It shares the workspace's lock file and build folder."""
 
-    def __init__(self, name: str, files: Mapping[str, str], dependencies: str = "") -> None:
+    def __init__(
+        self, name: str, files: Mapping[str, str], dependencies: str = "", features: Iterable[str] = ()
+    ) -> None:
         self.name = name
         self.path = TARGET / "scratch" / name
         shutil.rmtree(self.path, ignore_errors=True)
         paths = {"shark": quote(ROOT / "shark"), "shark_gen": quote(ROOT / "shark-gen")}
-        self.write("Cargo.toml", MANIFEST.format(name=name, dependencies=dependencies, **paths))
+        self.write(
+            "Cargo.toml",
+            MANIFEST.format(name=name, dependencies=dependencies, features=json.dumps([*features]), **paths),
+        )
         shutil.copy(ROOT / "Cargo.lock", self.path)
         for file, text in files.items():
             self.write(file, text)
@@ -62,8 +67,9 @@ def quote(path: Path) -> str:
     return json.dumps(str(path), ensure_ascii=False)
 
 
-def build_script(includes: Iterable[Path], files: Iterable[Path]) -> str:
+def build_script(includes: Iterable[Path], files: Iterable[Path], switches: Iterable[str] = ()) -> str:
     calls = [f".include({quote(root)})" for root in includes] + [f".file({quote(file)})" for file in files]
+    calls += [f".{switch}(true)" for switch in switches]
     return f"fn main() -> Result<(), shark_gen::Error> {{ shark_gen::Generator::new(){''.join(calls)}.run() }}\n"
 
 

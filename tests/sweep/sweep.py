@@ -57,8 +57,9 @@ def acceptance(root: Path) -> tuple[bool, list[Path]]:
 
 
 def compiles_cleanly(name: str, includes: list[Path], files: list[Path]) -> bool:
-    sources = {"build.rs": build_script(includes, files), "src/lib.rs": "#![deny(warnings)]\nshark::include_config!();"}
-    crate = Crate(f"sweep-{name}", sources)
+    script = build_script(includes, files, ["columns", "services"])
+    sources = {"build.rs": script, "src/lib.rs": "#![deny(warnings)]\nshark::include_config!();"}
+    crate = Crate(f"sweep-{name}", sources, features=["arrow", "service"])
     try:
         for command in (["build"], ["clippy"], ["doc", "--no-deps"], ["test", "--doc"]):
             crate.cargo(*command)
