@@ -21,6 +21,8 @@ pub fn view<'a>(item: &'a Item<'a>) -> Option<View<'a, impl ExactSizeIterator<It
         // An infinity may be a literal that overflowed, which only its text can tell.
         Value::Float(value) => View::Number(Number::F64(Some(*value).filter(|value| !value.is_infinite())?)),
         Value::String(text) => View::Text(text),
+        // It would be spelled with seconds here, and without them by the toml crate.
+        Value::DateTime(value) if value.time().is_some_and(|time| !time.has_seconds()) => return None,
         Value::DateTime(value) => View::Datetime(value.format(&mut MaybeUninit::uninit()).parse().ok()?),
         Value::Array(items) => View::List(items.as_slice()),
         Value::Table(table) => View::Table(table.iter().map(|(key, item)| (key.as_str(), item))),

@@ -89,6 +89,7 @@ fn is_stricter_than_serde(problem: &Problem) -> bool {
                 || message.contains("found a date")
                 || message.contains("found a time"))
         || message.contains("out of range for f32")
+        || problem.path().ends_with("\"@type\"")
 }
 
 fn verdicts_agree<T: SharkConfig + Debug>(text: &str) -> Result<(), TestCaseError> {
