@@ -96,7 +96,7 @@ fn described(name: String, doc: &'static str, options: &CommandOptions) -> Comma
 fn method_command(app: &App, offer: &Offer, method: &Method, command: Command) -> Result<Command> {
     let command = command.args(invoke::args()).arg(input::arg(method)).args(app.formats.args());
     let command = with_config(app, [offer], command)?;
-    let request = input::flags(app, method).args(&command)?;
+    let request = input::flags(app, offer, method).args(&command)?;
     Ok(command.args(request.into_iter().map(|arg| arg.help_heading("Request"))))
 }
 

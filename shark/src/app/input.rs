@@ -8,7 +8,9 @@ use std::sync::Arc;
 use bytes::Bytes;
 use clap::{Arg, ArgMatches};
 use futures_util::stream;
+use heck::ToKebabCase;
 
+use super::configs::Offer;
 use super::{App, BoxError};
 use crate::cli::FlagSet;
 use crate::error::{Error, Location, Problem};
@@ -21,7 +23,7 @@ use crate::source::{DEFAULT_MAX_SIZE, Format, Source, read_stream};
 const INPUT: &str = "input";
 const STDIN: &str = "<stdin>";
 
-/// A request's field with one of these names gets the flag `--request.NAME`.
+/// A request's field with one of these names, or a config flag's, gets the flag `--request.NAME`.
 const OWN_FLAGS: [&str; 14] = [
     "config",
     "format",
@@ -50,13 +52,16 @@ pub fn arg(method: &Method) -> Arg {
     )
 }
 
-pub fn flags(app: &App, method: &Method) -> FlagSet<'static> {
-    let rename = |name: &str| if OWN_FLAGS.contains(&name) { format!("request.{name}") } else { name.to_owned() };
+pub fn flags(app: &App, offer: &Offer, method: &Method) -> FlagSet<'static> {
+    let config = format!("{}.", offer.name().to_kebab_case());
+    let rename = move |name: &str| {
+        if OWN_FLAGS.contains(&name) || name.starts_with(&config) { format!("request.{name}") } else { name.to_owned() }
+    };
     FlagSet { rename: Some(Arc::new(rename)), parsers: app.parsers.clone(), ..FlagSet::new((method.input.schema)()) }
 }
 
-pub fn body(app: &App, method: &'static Method, matches: &ArgMatches) -> Result<Body, BoxError> {
-    let (ty, flags) = (method.input, flags(app, method).assignments(matches));
+pub fn body(app: &App, offer: &Offer, method: &'static Method, matches: &ArgMatches) -> Result<Body, BoxError> {
+    let (ty, flags) = (method.input, flags(app, offer, method).assignments(matches));
     let input = match matches.get_one::<PathBuf>(INPUT) {
         Some(path) if ty.is_stream => return lines(path, ty, flags),
         Some(path) if path == "-" => Some(standard_input()?),

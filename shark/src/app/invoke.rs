@@ -47,7 +47,7 @@ pub fn read_pem(path: &Path) -> Result<Vec<u8>, BoxError> {
 
 pub async fn invoke(app: &App, offer: &Offer, index: usize, matches: &ArgMatches) -> Result<(), BoxError> {
     let method = &offer.descriptor.methods()[index];
-    let mut request = Request::new(input::body(app, method, matches)?);
+    let mut request = Request::new(input::body(app, offer, method, matches)?);
     // clap would quote a bad value, which may be a credential.
     for header in matches.get_many::<String>("header").into_iter().flatten() {
         let (key, value) = header.split_once('=').ok_or("--header: expected KEY=VALUE")?;
