@@ -57,9 +57,13 @@ def test_from_packages(tmp_path):
     follow_the_readme(tmp_path, FILES["Cargo.toml"], ["--path", "../shark/shark-gen"])
 
 
-@pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this is no git checkout")
 def test_from_a_git_url(tmp_path):
-    url = ROOT.as_uri()
+    # A repository of its own has the working tree's changes, and is whole even if this clone is shallow.
+    repository = tmp_path / "repository"
+    shutil.copytree(ROOT, repository, symlinks=True, ignore=shutil.ignore_patterns(".git", "target", "corpus"))
+    for command in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "--no-verify", "-m", "Shark"]):
+        run("git", "-c", "user.name=test", "-c", "user.email=test@example.com", *command, cwd=repository)
+    url = repository.as_uri()
     manifest = re.sub(r'path = "[^"]*"', f'git = "{url}"', FILES["Cargo.toml"])
     follow_the_readme(tmp_path, manifest, ["--git", url, "shark-gen"])
 
