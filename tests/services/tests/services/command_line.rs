@@ -100,6 +100,26 @@ impl Drop for Killed {
     }
 }
 
+#[test]
+fn tls_flags_serve_and_verify() {
+    let (folder, own) =
+        (tempfile::tempdir().unwrap(), rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap());
+    std::fs::write(folder.path().join("cert.pem"), own.cert.pem()).unwrap();
+    std::fs::write(folder.path().join("key.pem"), own.signing_key.serialize_pem()).unwrap();
+    let mut serve = lab("serve --port 0 --service lab --tls-cert cert.pem --tls-key key.pem");
+    let mut server = Killed(serve.current_dir(&folder).spawn().unwrap());
+    let mut log = BufReader::new(server.0.stderr.take().unwrap()).lines();
+    let address = log.next().unwrap().unwrap().split_once("serving gRPC on ").unwrap().1.to_owned();
+    let call = |more| {
+        lab(&format!("lab once --text a --format csv --timeout 20s --remote {address}{more}"))
+            .current_dir(&folder)
+            .output()
+            .unwrap()
+    };
+    assert_eq!(call(" --tls-ca cert.pem").stdout, b"0,a\n");
+    assert_eq!(call("").status.code(), Some(1));
+}
+
 #[cfg(unix)]
 #[test]
 fn serve_answers_remote_calls_and_drains_on_sigterm() {
