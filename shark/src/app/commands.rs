@@ -7,7 +7,7 @@ use heck::ToKebabCase;
 
 use super::configs::{self, Offer};
 use super::{App, input, invoke, logging, serve};
-use crate::cli::{config_arg, printable_lines};
+use crate::cli::{config_arg, printable_lines, summary};
 use crate::error::{Problem, ProblemKind, Result};
 use crate::service::{CommandOptions, Method};
 
@@ -86,7 +86,7 @@ pub fn tree(app: &App) -> Result<Command> {
 }
 
 fn described(name: String, doc: &'static str, options: &CommandOptions) -> Command {
-    let summary = doc.lines().take_while(|line| !line.is_empty()).collect::<Vec<_>>().join(" ");
+    let summary = summary(doc);
     let long = options.long_description.or(Some(doc).filter(|doc| doc.contains("\n\n")));
     let command = Command::new(name).about(printable_lines(options.description.unwrap_or(&summary)));
     let command = long.into_iter().fold(command, |command, text| command.long_about(printable_lines(text)));

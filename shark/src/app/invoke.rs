@@ -10,13 +10,14 @@ use super::configs::{self, Offer};
 use super::{App, BoxError, input};
 use crate::grpc;
 use crate::service::{Call, Channel, Metadata, Request, Response, Status};
-use crate::types::{Bytes, Duration};
+use crate::types::Duration;
 use crate::wording::printable;
 
+pub fn flag(name: &'static str, value: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).long(name).value_name(value).help(help)
+}
+
 pub fn args() -> Vec<Arg> {
-    let flag = |name: &'static str, value: &'static str, help: &'static str| {
-        Arg::new(name).long(name).value_name(value).help(help)
-    };
     vec![
         flag(
             "remote",
@@ -70,12 +71,7 @@ pub async fn invoke(app: &App, offer: &Offer, index: usize, matches: &ArgMatches
 }
 
 fn show(metadata: &Metadata) {
-    for (key, value) in metadata.iter() {
-        let text = if Metadata::is_binary(key) {
-            Bytes::from(value).to_string().into()
-        } else {
-            String::from_utf8_lossy(value)
-        };
+    for (key, text) in metadata.texts() {
         let _ = writeln!(std::io::stderr(), "{}: {}", printable(key), printable(&text));
     }
 }

@@ -5,13 +5,13 @@ use std::time::Duration;
 
 use clap::builder::PossibleValuesParser;
 use clap::parser::ValueSource;
-use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use clap::{ArgAction, ArgMatches, Command, value_parser};
 use futures_util::future::join_all;
 use tonic::transport::{Identity, ServerTlsConfig};
 
 use super::configs::{self, Offer};
 use super::hooks::{Context, Moment};
-use super::invoke::{duration, read_pem};
+use super::invoke::{duration, flag, read_pem};
 use super::{App, BoxError};
 use crate::grpc;
 use crate::service::{Code, Running, Service};
@@ -20,9 +20,6 @@ pub const NAME: &str = "serve";
 pub const ALIAS: &str = "daemonize";
 
 pub fn command(app: &App) -> Command {
-    let flag = |name: &'static str, value: &'static str, help: &'static str| {
-        Arg::new(name).long(name).value_name(value).help(help)
-    };
     let services = PossibleValuesParser::new(app.offers.iter().map(Offer::name));
     let pem = |name, help, other| flag(name, "FILE", help).value_parser(value_parser!(PathBuf)).requires(other);
     Command::new(NAME).visible_alias(ALIAS).about("Serves the services until SIGTERM or Ctrl-C").args([

@@ -6,7 +6,7 @@ use crate::wording::printable;
 
 pub fn text(flag: &Flag<'_>, env_prefix: Option<&str>) -> String {
     let (schema, field) = (flag.schema, flag.leaf.field);
-    let summary = schema.doc_of(field).lines().take_while(|line| !line.is_empty()).collect::<Vec<_>>().join(" ");
+    let summary = summary(schema.doc_of(field));
     let is_secret = flag.leaf.is_in_secret() || schema.holds_secret(&field.ty);
     let default = field.default.get().filter(|_| !is_secret).map(|default| default.to_inline());
     let demands = Some(schema.demands(&field.ty)).filter(|demands| !demands.is_empty());
@@ -24,6 +24,11 @@ pub fn text(flag: &Flag<'_>, env_prefix: Option<&str>) -> String {
     ];
     let usage = field.flag.usage.as_deref().map_or(summary, str::to_owned);
     printable_lines(notes.into_iter().flatten().fold(usage, |text, note| format!("{text} [{note}]")).trim_start())
+}
+
+/// The first paragraph of `doc`, on one line.
+pub fn summary(doc: &str) -> String {
+    doc.lines().take_while(|line| !line.is_empty()).collect::<Vec<_>>().join(" ")
 }
 
 pub fn printable_lines(text: &str) -> String {

@@ -35,6 +35,8 @@ use std::sync::Arc;
 use clap::{Arg, ArgAction, ArgMatches, Command};
 pub(crate) use flag_set::FlagSet;
 pub(crate) use help::printable_lines;
+#[cfg(feature = "grpc")]
+pub(crate) use help::summary;
 pub(crate) use parser::Parser;
 
 use crate::error::{Problem, ProblemKind, Result};

@@ -96,9 +96,7 @@ impl Client {
         }
         .map_err(status_from_tonic)?
         .into_parts();
-        let mut response = Response::new(body);
-        response.metadata = metadata_from_tonic(&metadata);
-        Ok(response)
+        Ok(Response::new(body).carrying(metadata_from_tonic(&metadata)))
     }
 }
 

@@ -15,7 +15,7 @@ use crate::document::{Entry, Node, Span, Value};
 use crate::error::{Problem, ProblemKind};
 use crate::rules::{Probe, Violation, Violations};
 use crate::schema::{Field, Kind, Schema, Type};
-use crate::source::{Format, Source};
+use crate::source::{Format, Source, is_mangled_windows_path};
 use crate::types::Any;
 
 /// How much a walk asks of a document.
@@ -187,16 +187,11 @@ impl Inspector<'_> {
             {
                 (ProblemKind::Deprecated, "this value is deprecated", &**why)
             }
-            // "C:\temp" is valid TOML, with a tab in it.
-            (Kind::String, Some(text))
-                if matches!(text.as_bytes(), [b'A'..=b'Z', b':', 8..=13 | 27, b'a'..=b'z', ..]) =>
-            {
-                (
-                    ProblemKind::InvalidValue,
-                    "this looks like a Windows path whose backslash became an escape",
-                    "put it in single quotes",
-                )
-            }
+            (Kind::String, Some(text)) if is_mangled_windows_path(text) => (
+                ProblemKind::InvalidValue,
+                "this looks like a Windows path whose backslash became an escape",
+                "put it in single quotes",
+            ),
             _ => return true,
         };
         self.findings.warning(node.span, || Problem::new(kind, message).with_fix(fix).with_path(&at.path()));

@@ -49,15 +49,13 @@ impl Client {
         headers::put_deadline(&mut headers, deadline);
         let body = endpoint.outgoing(method.input, call.request.into_inner())?;
         let response = async {
-            if endpoint.is_unary() {
+            if method.is_unary() {
                 self.unary(&endpoint, headers, body.into_one()?).await
             } else {
                 self.stream(&endpoint, headers, body).await
             }
         };
-        let (body, envelope) = within(deadline, response).await?.replace(());
-        let body = endpoint.incoming(method.output, body, Code::Internal)?;
-        Ok(envelope.map(|()| body))
+        within(deadline, response).await?.try_map(|body| endpoint.incoming(method.output, body, Code::Internal))
     }
 
     async fn unary(&self, endpoint: &Endpoint, headers: HeaderMap, payload: Bytes) -> Result<Response<Body>> {
@@ -71,9 +69,7 @@ impl Client {
                 }
             })?;
         headers::to_status(reply.headers.as_ref()).map_or(Ok(()), Err)?;
-        let mut response = Response::new(Body::one(reply.payload));
-        response.metadata = headers::to_metadata(reply.headers.as_ref());
-        Ok(response)
+        Ok(Response::new(Body::one(reply.payload)).carrying(headers::to_metadata(reply.headers.as_ref())))
     }
 
     async fn stream(&self, endpoint: &Endpoint, mut headers: HeaderMap, body: Body) -> Result<Response<Body>> {
@@ -108,10 +104,8 @@ impl Client {
             Frame::End(Err(status)) => return Err(status),
             _ => return Err(violation("it sent no head")),
         };
-        let mut response =
-            Response::new(Body::gather(arrivals.messages(), endpoint.method.is_server_streaming()).await?);
-        response.metadata = metadata;
-        Ok(response)
+        let body = Body::gather(arrivals.messages(), endpoint.method.is_server_streaming()).await?;
+        Ok(Response::new(body).carrying(metadata))
     }
 }
 

@@ -34,8 +34,7 @@ impl Endpoint {
             .find_map(|level| level.subject_prefix.clone())
             .unwrap_or_else(|| service.short_name().to_snake_case());
         let subject = format!("{prefix}{}{}", if prefix.is_empty() { "" } else { "." }, method.name().to_snake_case());
-        let is_unary = !method.is_client_streaming() && !method.is_server_streaming();
-        let timeout = levels.iter().find_map(|level| level.timeout).or(is_unary.then_some(DEFAULT_TIMEOUT));
+        let timeout = levels.iter().find_map(|level| level.timeout).or(method.is_unary().then_some(DEFAULT_TIMEOUT));
         let (json, skip) = (levels.iter().find_map(|level| level.json), levels.iter().find_map(|level| level.skip));
         (skip != Some(true)).then_some(Self { method, index, subject, json: json == Some(true), timeout })
     }
@@ -62,10 +61,6 @@ impl Endpoint {
     /// What discovery reports of it.
     pub fn metadata(&self) -> &BTreeMap<String, String> {
         &self.method.nats.metadata
-    }
-
-    pub(super) fn is_unary(&self) -> bool {
-        !self.method.is_client_streaming() && !self.method.is_server_streaming()
     }
 
     /// A wildcard would take other services' calls, and a space would end the protocol's line.

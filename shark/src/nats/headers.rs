@@ -26,12 +26,7 @@ pub fn get<'h>(headers: Option<&'h HeaderMap>, name: &'static str) -> Option<&'h
 /// `metadata` has been checked.
 pub fn from_metadata(metadata: &Metadata) -> HeaderMap {
     let mut headers = HeaderMap::new();
-    for (key, value) in metadata.iter() {
-        let text = if Metadata::is_binary(key) {
-            Bytes::from(value).to_string().into()
-        } else {
-            String::from_utf8_lossy(value)
-        };
+    for (key, text) in metadata.texts() {
         if let (Ok(name), Ok(value)) = (HeaderName::from_str(key), HeaderValue::from_str(&text)) {
             headers.append(name, value);
         }

@@ -1,7 +1,5 @@
 //! Answers one request.
 
-use std::time::Instant;
-
 use async_nats::{Client, HeaderMap, Message, Subject};
 use bytes::Bytes;
 use futures_util::{FutureExt, StreamExt, stream};
@@ -22,22 +20,21 @@ impl Worker {
     pub async fn answer(self, mut message: Message) -> Result<()> {
         let headers = message.headers.as_ref();
         let timeout = headers::timeout(headers).into_iter().chain(self.endpoint.timeout()).min();
-        let mut request =
-            Request::new(()).with_deadline(timeout.and_then(|timeout| Instant::now().checked_add(timeout)));
-        request.metadata = headers::to_metadata(headers);
-        let outcome = match (message.reply.take(), self.endpoint.is_unary(), headers::get(headers, FRAME) == Some(OPEN))
-        {
-            (reply, true, false) => (self.unary(request, message.payload, reply.clone()).await, reply),
-            (Some(peer), false, true) => return self.stream(request, peer).await,
-            (reply, is_unary, _) => {
-                let kind = if is_unary {
-                    "takes one message, not a stream"
-                } else {
-                    "streams, and the request does not open a stream"
-                };
-                (Err(Status::new(Code::FailedPrecondition, format_args!("{} {kind}", self.endpoint.name()))), reply)
-            }
-        };
+        let request =
+            timeout.into_iter().fold(Request::new(()), Request::with_timeout).carrying(headers::to_metadata(headers));
+        let outcome =
+            match (message.reply.take(), self.endpoint.method.is_unary(), headers::get(headers, FRAME) == Some(OPEN)) {
+                (reply, true, false) => (self.unary(request, message.payload, reply.clone()).await, reply),
+                (Some(peer), false, true) => return self.stream(request, peer).await,
+                (reply, is_unary, _) => {
+                    let kind = if is_unary {
+                        "takes one message, not a stream"
+                    } else {
+                        "streams, and the request does not open a stream"
+                    };
+                    (Err(Status::new(Code::FailedPrecondition, format_args!("{} {kind}", self.endpoint.name()))), reply)
+                }
+            };
         if let (Err(status), Some(reply)) = &outcome {
             self.connection
                 .publish_with_headers(reply.clone(), headers::from_status(status), Bytes::new())
@@ -50,8 +47,8 @@ impl Worker {
     async fn call(&self, request: Request<()>, body: Body) -> Result<Response<Body>> {
         let (endpoint, method) = (&self.endpoint, self.endpoint.method);
         let body = endpoint.incoming(method.input, body, Code::InvalidArgument)?;
-        let (body, envelope) = self.service.clone().call(endpoint.index, request.map(|()| body)).await?.replace(());
-        endpoint.outgoing(method.output, body).map(|body| envelope.map(|()| body))
+        let response = self.service.clone().call(endpoint.index, request.map(|()| body)).await?;
+        response.try_map(|body| endpoint.outgoing(method.output, body))
     }
 
     async fn unary(&self, request: Request<()>, payload: Bytes, reply: Option<Subject>) -> Result<()> {

@@ -45,10 +45,8 @@ impl Channel {
         let index = index.ok_or_else(|| {
             Status::new(Code::Unimplemented, format_args!("{} has no method {method}", service.name()))
         })?;
-        let (body, envelope) =
-            self.send(Call { descriptor: service, index, request: request.map(I::into_body) }).await?.replace(());
-        let output = O::from_body(body, read_response)?;
-        Ok(envelope.map(|()| output))
+        let call = Call { descriptor: service, index, request: request.map(I::into_body) };
+        self.send(call).await?.try_map(|body| O::from_body(body, read_response))
     }
 
     /// An error in the request's stream cancels the call, and is then the one to report.

@@ -109,6 +109,10 @@ impl Method {
     pub fn is_server_streaming(&self) -> bool {
         self.output.is_stream
     }
+
+    pub(crate) fn is_unary(&self) -> bool {
+        !self.input.is_stream && !self.output.is_stream
+    }
 }
 
 macro_rules! options {

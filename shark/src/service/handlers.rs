@@ -91,15 +91,11 @@ impl<T: Send + Sync + 'static> Handlers<T> {
         F: Future<Output = Result<Response<O>>> + Send + 'static,
     {
         let implementation = Arc::clone(&self.implementation);
-        self.handlers.push(Box::new(move |request| {
-            let (body, envelope) = request.replace(());
-            match I::from_body(body, read_request) {
-                Ok(input) => {
-                    let response = handler(Arc::clone(&implementation), envelope.map(|()| input));
-                    response.map(|response| Ok(response?.map(O::into_body))).boxed()
-                }
-                Err(status) => future::err(status).boxed(),
+        self.handlers.push(Box::new(move |request| match request.try_map(|body| I::from_body(body, read_request)) {
+            Ok(request) => {
+                handler(Arc::clone(&implementation), request).map(|response| Ok(response?.map(O::into_body))).boxed()
             }
+            Err(status) => future::err(status).boxed(),
         }));
         self
     }

@@ -1,8 +1,10 @@
 //! The headers of a call.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use super::{Code, Result, Status};
+use crate::types::Bytes;
 use crate::wording::quoted;
 
 /// Keys with values, in order. A key may repeat, and is found whatever its case.
@@ -48,6 +50,14 @@ impl Metadata {
     /// The entries.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, &[u8])> {
         self.0.iter().map(|(key, value)| (key.as_str(), value.as_slice()))
+    }
+
+    /// The entries as text, with base64 for the value of a `-bin` key.
+    pub(crate) fn texts(&self) -> impl Iterator<Item = (&str, Cow<'_, str>)> {
+        self.iter().map(|(key, value)| match Self::is_binary(key) {
+            true => (key, Bytes::from(value).to_string().into()),
+            false => (key, String::from_utf8_lossy(value)),
+        })
     }
 
     pub(crate) fn is_binary(key: &str) -> bool {

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use http::Extensions;
 
-use super::Metadata;
+use super::{Metadata, Result};
 
 /// A request: a message or a [`Streaming`](super::Streaming), which it dereferences to.
 ///
@@ -105,6 +105,15 @@ macro_rules! envelopes {
             pub(crate) fn map<U>(self, change: impl FnOnce(T) -> U) -> $name<U> {
                 let (message, envelope) = self.replace(());
                 envelope.replace(change(message)).1
+            }
+
+            pub(crate) fn try_map<U>(self, change: impl FnOnce(T) -> Result<U>) -> Result<$name<U>> {
+                let (message, envelope) = self.replace(());
+                Ok(envelope.replace(change(message)?).1)
+            }
+
+            pub(crate) fn carrying(self, metadata: Metadata) -> Self {
+                Self { metadata, ..self }
             }
         }
 

@@ -51,7 +51,7 @@ impl Running {
     }
 
     /// Whether the server has ended on its own, which [`shutdown`](Self::shutdown) then explains.
-    pub fn has_failed(&self) -> bool {
+    pub(crate) fn has_failed(&self) -> bool {
         self.task.is_finished()
     }
 }

@@ -19,6 +19,7 @@ use std::path::Path;
 pub use cursor::Cursor;
 pub use encoding::{Encoding, decode};
 pub use nesting::string_end;
+pub use toml_hints::is_mangled_windows_path;
 
 pub use self::toml::parse_value as parse_toml_value;
 use crate::document::{MAX_DEPTH, Node, Span};

@@ -139,3 +139,9 @@ impl Line<'_> {
         Some((start..start + value.len(), cause, fix))
     }
 }
+
+/// `"C:\temp"` is valid TOML, with a tab in it.
+#[inline]
+pub fn is_mangled_windows_path(text: &str) -> bool {
+    matches!(text.as_bytes(), [b'A'..=b'Z', b':', 8..=13 | 27, b'a'..=b'z', ..])
+}

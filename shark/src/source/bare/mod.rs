@@ -42,7 +42,7 @@ impl<'a> Bare<'a> {
     fn view(self) -> Option<View<'a, impl ExactSizeIterator<Item = (&'a str, &'a Item<'a>)>>> {
         parser::view(self.item).filter(|view| match view {
             // Such a string may have line ends to be made plain, or be a Windows path to be warned of.
-            View::Text(text) => !text.contains('\r') && !matches!(text.as_bytes(), [_, b':', ..b' ', ..]),
+            View::Text(text) => !text.contains('\r') && !super::is_mangled_windows_path(text),
             _ => self.depth < MAX_DEPTH,
         })
     }
