@@ -1,17 +1,17 @@
 use std::path::Path;
 
-use crate::document::{Node, SerError, to_node};
-use crate::error::{Error, Problem, ProblemKind, Result};
-use crate::load::{Input, Plan};
-use crate::rules::Violations;
-use crate::schema::Schema;
-use crate::source::Format;
-use crate::typed::{Setting, schema_of};
+use crate::model::describe::{Setting, schema_of};
+use crate::model::error::{Error, Problem, ProblemKind, Result};
+use crate::model::rules::Violations;
+use crate::model::schema::Schema;
+use crate::model::tree::{Node, SerError, to_node};
+use crate::read::Plan;
+use crate::read::sources::{Format, Input};
 use crate::write::{Keep, direct, prepare, print, to_toml_table};
 
 /// A config that loads from TOML, checks itself, and writes itself back with comments.
 ///
-/// Implement it with [`#[derive(SharkConfig)]`](derive@crate::SharkConfig).
+/// Implement it with [`#[derive(SharkConfig)]`](derivecrate::SharkConfig).
 ///
 /// ```
 /// use shark::{Deserialize, Serialize, SharkConfig};
@@ -81,7 +81,7 @@ pub trait SharkConfig: Setting {
     }
 }
 
-impl SharkConfig for crate::types::Empty {}
+impl SharkConfig for crate::model::types::Empty {}
 
 fn prepared(schema: &Schema, node: Result<Node<'static>, SerError>, keep: Keep) -> Result<Node<'static>> {
     node.and_then(|mut node| prepare(schema, &mut node, keep).map(|()| node)).map_err(unwritable)

@@ -31,88 +31,58 @@
 #[cfg(any(feature = "arrow", feature = "wire"))]
 extern crate self as shark;
 
-#[cfg(all(feature = "cli", feature = "grpc"))]
-pub mod app;
-pub mod check;
-#[cfg(feature = "cli")]
-pub mod cli;
-#[cfg(feature = "arrow")]
-pub mod columns;
-#[cfg(feature = "edit")]
-pub mod edit;
-pub mod explain;
-#[cfg(feature = "grpc")]
-pub mod grpc;
-#[cfg(feature = "nats")]
-pub mod nats;
-#[cfg(feature = "service")]
-pub mod service;
-pub mod types;
-#[cfg(feature = "watch")]
-pub mod watch;
-#[cfg(feature = "wire")]
-pub mod wire;
-pub mod with;
-
-mod config;
-mod config_paths;
-mod error;
-#[cfg(feature = "json-schema")]
-mod json_schema;
-mod secret;
-mod unpack;
-
-// These have `pub` items for `__private`, which are not API and need no docs.
+// These have `pub` items for the hidden modules, which are not API and need no docs.
 #[allow(missing_docs)]
-mod document;
+mod model;
 #[allow(missing_docs)]
-mod inspect;
-#[allow(missing_docs)]
-mod layers;
-#[allow(missing_docs)]
-mod load;
-mod locate;
-#[allow(missing_docs)]
-mod path;
-#[allow(missing_docs)]
-mod rules;
-#[allow(missing_docs)]
-mod schema;
-#[allow(missing_docs)]
-mod source;
-#[allow(missing_docs)]
-mod typed;
-mod wording;
+mod read;
 #[allow(missing_docs)]
 mod write;
+
+mod config;
+mod data;
+mod rpc;
 
 #[doc(hidden)]
 #[path = "private.rs"]
 pub mod __private;
 
-#[cfg(feature = "cli")]
-pub use clap;
 pub use config::SharkConfig;
-pub use config_paths::config_paths;
-pub use error::{Error, Location, Problem, ProblemKind, Result};
-#[cfg(feature = "json-schema")]
-pub use json_schema::json_schema;
-pub use load::Loader;
+pub use model::describe::Setting;
+pub use model::error::{Error, Location, Problem, ProblemKind, Result};
+pub use model::schema::Schema;
+pub use model::secret::Secret;
+pub use model::{types, with};
 #[cfg(feature = "parquet")]
 pub use parquet;
-pub use schema::Schema;
-#[cfg(feature = "json-schema")]
-pub use schemars;
-pub use secret::Secret;
+pub use read::Loader;
+pub use read::report::explain;
+pub use read::sources::config_paths;
+pub use read::verify::check;
+#[cfg(feature = "watch")]
+pub use read::watch;
+#[cfg(all(feature = "cli", feature = "grpc"))]
+pub use rpc::app;
+#[cfg(feature = "grpc")]
+pub use rpc::grpc;
+#[cfg(feature = "nats")]
+pub use rpc::nats;
+#[cfg(feature = "service")]
+pub use rpc::service;
 #[doc(no_inline)]
 pub use serde::{Deserialize, Serialize};
 pub use shark_derive::SharkConfig;
-pub use typed::Setting;
+#[cfg(feature = "edit")]
+pub use write::edit;
 #[cfg(feature = "arrow")]
-pub use {arrow, columns::SharkColumns, shark_derive::SharkColumns};
-pub use {garde, serde, toml};
+pub use {arrow, data::columns, data::columns::SharkColumns, shark_derive::SharkColumns};
+#[cfg(feature = "cli")]
+pub use {clap, read::sources::cli};
 #[cfg(feature = "wire")]
-pub use {shark_derive::SharkWire, wire::SharkWire};
+pub use {data::wire, data::wire::SharkWire, shark_derive::SharkWire};
+pub use {garde, serde, toml};
+#[cfg(feature = "json-schema")]
+pub use {schemars, write::json_schema::json_schema};
 
 /// Includes the module tree that `shark_gen` wrote in this crate's build script.
 ///

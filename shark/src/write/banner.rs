@@ -1,6 +1,6 @@
 //! The comment above a documented key.
 
-use crate::wording::{is_unprintable, push_printable};
+use crate::model::wording::{is_unprintable, push_printable};
 
 const TOP: &str = "#############################################\n";
 const BOTTOM: &str = "### end\n";

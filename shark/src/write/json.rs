@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
-use crate::document::{Node, Value};
-use crate::wording::is_unprintable;
+use crate::model::tree::{Node, Value};
+use crate::model::wording::is_unprintable;
 
 /// Indented, or else on one line. It ends with a newline either way.
 pub fn to_json(node: &Node<'_>, indented: bool) -> String {

@@ -1,8 +1,14 @@
-//! From a value or a schema to text: TOML with banners, JSON or YAML.
+//! How does a value or a schema become text? This wing may use `model` and `read`.
+//!
+//! It prints TOML with banners, JSON, YAML, templates and JSON Schema, and edits a file in place.
 
 mod banner;
 pub mod direct;
+#[cfg(feature = "edit")]
+pub mod edit;
 mod json;
+#[cfg(feature = "json-schema")]
+pub mod json_schema;
 mod prepare;
 mod printer;
 mod template;

@@ -2,9 +2,9 @@
 
 use serde::ser::Error as _;
 
-use crate::document::{Node, SerError, Value};
-use crate::path::Step;
-use crate::schema::{Field, Kind, Schema, Selection, Table, Type};
+use crate::model::path::Step;
+use crate::model::schema::{Field, Kind, Schema, Selection, Table, Type};
+use crate::model::tree::{Node, SerError, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Keep {

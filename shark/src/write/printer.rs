@@ -2,8 +2,8 @@
 
 use super::banner::{separate, write_banner};
 use super::prepare::written_field;
-use crate::document::{Node, write_key, write_value};
-use crate::schema::{Schema, Type};
+use crate::model::schema::{Schema, Type};
+use crate::model::tree::{Node, write_key, write_value};
 
 pub fn print(schema: &Schema, root: &Node<'_>) -> String {
     let mut printer = Printer { schema, out: String::new(), header: String::new() };

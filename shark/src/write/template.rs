@@ -2,8 +2,8 @@
 
 use super::Keep;
 use super::banner::{separate, write_banner};
-use crate::document::{Node, write_key};
-use crate::schema::{Field, Kind, Schema, Table, Type};
+use crate::model::schema::{Field, Kind, Schema, Table, Type};
+use crate::model::tree::{Node, write_key};
 
 /// After this many keys, a table that has been shown once is only referred to. Spelling out every
 /// route through a large schema would take exponential space.

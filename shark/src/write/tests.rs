@@ -4,8 +4,8 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::{print, to_toml_table};
-use crate::document::{Entry, Node, Span, Value};
-use crate::schema::{Builder, Declaration, Kind, Schema, Type};
+use crate::model::schema::{Builder, Declaration, Kind, Schema, Type};
+use crate::model::tree::{Entry, Node, Span, Value};
 
 const TEXT: &str =
     "(\"\"\"|'''|### end|\r\n|[\\x00-\\x7f]|[\\\\\"'#=.\\[\\]\n]|[\u{80}\u{85}\u{2028}\u{feff}é🦈]){0,8}";

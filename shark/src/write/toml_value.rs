@@ -2,8 +2,8 @@
 
 use serde::ser::Error as _;
 
-use crate::document::{Node, Number, SerError, Value};
-use crate::path::Step;
+use crate::model::path::Step;
+use crate::model::tree::{Node, Number, SerError, Value};
 
 pub fn to_toml_table(node: &Node<'_>) -> Result<toml::Table, SerError> {
     let convert =

@@ -1,7 +1,7 @@
 //! Prints a document as YAML that versions 1.1 and 1.2 read alike.
 
 use super::json::write_quoted;
-use crate::document::{Node, Value};
+use crate::model::tree::{Node, Value};
 
 /// Longer keys need the explicit `? key` form.
 const LONGEST_IMPLICIT_KEY: usize = 1000;

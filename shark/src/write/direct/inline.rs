@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use serde::ser::{Impossible, Serialize, SerializeSeq, Serializer};
 
 use super::{Outcome, Wrote, give_up, wrappers_and_rare_shapes};
-use crate::document::{Number, write_string};
+use crate::model::tree::{Number, write_string};
 
 pub struct Inline<'a> {
     out: &'a mut String,

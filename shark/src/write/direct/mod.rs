@@ -9,7 +9,7 @@ mod section;
 use serde::Serialize;
 
 use super::banner::{separate, write_banner};
-use crate::schema::Schema;
+use crate::model::schema::Schema;
 
 /// What a value turned out to be.
 #[derive(PartialEq)]

@@ -6,8 +6,8 @@ use serde::ser::{Impossible, Serialize, SerializeMap, SerializeSeq, SerializeStr
 
 use super::inline::{Inline, Role};
 use super::{Outcome, Wrote, give_up, wrappers_and_rare_shapes};
-use crate::document::{MAX_DEPTH, write_key};
-use crate::schema::{Field, Kind, Schema, Selector, Table, Type};
+use crate::model::schema::{Field, Kind, Schema, Selector, Table, Type};
+use crate::model::tree::{MAX_DEPTH, write_key};
 use crate::write::banner::{separate, write_banner};
 
 pub struct Page<'s> {

@@ -1,0 +1,74 @@
+//! Moves configs into and out of an [`Any`].
+
+use serde::Deserialize;
+
+use crate::config::{SharkConfig, unwritable};
+use crate::model::error::{Problem, ProblemKind, Result};
+use crate::model::tree::to_node;
+use crate::model::types::{Any, Struct};
+use crate::model::wording::quoted;
+use crate::read::merge::{Dialect, respell};
+use crate::read::verify::{Document, Rejection};
+use crate::read::{Findings, Plan};
+
+impl Any {
+    /// Wraps `config`, under the URL `type.googleapis.com/` and its schema's name.
+    ///
+    /// If `T` derives `SharkWire`, the result encodes as any protobuf reader expects.
+    pub fn pack<T: SharkConfig>(config: &T) -> Result<Self> {
+        let mut node = to_node(config).map_err(unwritable)?;
+        node.drop_nulls();
+        let fields =
+            Struct::deserialize(&node).map_err(|error| Problem::new(ProblemKind::Serialize, error.to_string()))?;
+        let bytes = T::codec().map(|(encode, _)| encode(config).into());
+        Ok(Self { bytes, ..Self::new(format!("type.googleapis.com/{}", T::schema().name()), fields) })
+    }
+
+    /// Whether `"@type"` names `T`.
+    ///
+    /// A generated type goes by the full name of its message. A hand-written one goes by its
+    /// `#[shark(name = "…")]`, else by its own name in any package.
+    pub fn is<T: SharkConfig>(&self) -> bool {
+        let name = T::schema().name();
+        self.type_name() == name || self.type_name().rsplit('.').next() == Some(name)
+    }
+
+    /// Reads the keys or the bytes as a `T`, and checks them as a load would.
+    ///
+    /// ```
+    /// use shark::{Deserialize, Serialize, SharkConfig, types::Any};
+    ///
+    /// #[derive(Serialize, Deserialize, SharkConfig)]
+    /// struct Redis {
+    ///     port: u16,
+    /// }
+    ///
+    /// let any: Any = shark::toml::from_str("'@type' = 'example.com/cache.Redis'\nport = 6379")?;
+    /// assert_eq!(any.unpack::<Redis>()?.port, 6379);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn unpack<T: SharkConfig>(&self) -> Result<T> {
+        let schema = T::schema();
+        if !self.is::<T>() {
+            let message = format!("\"@type\" names {}, not {}", quoted(self.type_name()), quoted(schema.name()));
+            return Err(Problem::new(ProblemKind::WrongType, message).into());
+        }
+        let no_fields = Struct::new();
+        let fields = match (self.fields(), T::codec()) {
+            (Some(fields), _) => fields,
+            (None, Some((_, decode))) => {
+                return decode(self.bytes().unwrap_or_default()).and_then(|config| config.check().map(|()| config));
+            }
+            (None, None) if !self.has_content() => &no_fields,
+            (None, None) => {
+                let problem = Problem::new(ProblemKind::Schema, "this Any holds protobuf bytes");
+                return Err(problem.with_fix(format!("derive SharkWire for {}", schema.name())).into());
+            }
+        };
+        let (mut root, mut findings) = (to_node(fields).map_err(unwritable)?, Findings::default());
+        // The keys were kept as they came, which may have been from protobuf's JSON.
+        respell(schema, &mut root, Dialect::Json, &mut findings);
+        let mut document = Document { schema, sources: &[], root, findings };
+        document.accept(&Plan::default(), Rejection::read).map(|(config, _)| config)
+    }
+}

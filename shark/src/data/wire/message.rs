@@ -1,0 +1,223 @@
+//! Messages and oneofs.
+
+use super::field::{Group, Plain, Single, Wire};
+use super::input::{Fault, Input, Tag, WireType};
+use super::output::{put_delimited, put_tag};
+use super::required;
+use crate::model::error::Result;
+use crate::model::path::Step;
+
+/// What decoding needs to know of a message only when something is wrong.
+pub struct Shape {
+    pub fields: &'static [FieldInfo],
+    pub oneofs: &'static [&'static [FieldInfo]],
+}
+
+pub struct FieldInfo {
+    pub number: u32,
+    pub name: &'static str,
+    pub required: bool,
+    pub repeated: bool,
+    pub shape: Option<fn() -> &'static Shape>,
+}
+
+impl FieldInfo {
+    pub const fn of<T: Wire<E, K>, E, K>(number: u32, name: &'static str, has_default: bool) -> Self {
+        Self { number, name, required: !has_default && !T::MAY_BE_ABSENT, repeated: T::REPEATED, shape: T::SHAPE }
+    }
+}
+
+impl Shape {
+    pub(super) fn all(&self) -> impl Iterator<Item = &'static FieldInfo> {
+        self.fields.iter().chain(self.oneofs.iter().copied().flatten())
+    }
+
+    /// One bit for each of the first 63 fields that is required. The last bit stands for any other.
+    const fn required_bits(&self) -> u64 {
+        let (mut bits, mut index) = (0, 0);
+        while index < self.fields.len() {
+            bits |= (self.fields[index].required as u64) << if index < 63 { index } else { 63 };
+            index += 1;
+        }
+        bits
+    }
+}
+
+/// Whether no field of a oneof has the number of another field.
+pub const fn are_distinct(shape: &Shape) -> bool {
+    const fn overlap(a: &[FieldInfo], b: &[FieldInfo]) -> bool {
+        let mut pair = 0;
+        while pair < a.len() * b.len() && a[pair / b.len()].number != b[pair % b.len()].number {
+            pair += 1;
+        }
+        pair < a.len() * b.len()
+    }
+    let mut rest = shape.oneofs;
+    while let [oneof, later @ ..] = rest {
+        let mut others = later;
+        while let [other, more @ ..] = others {
+            if overlap(oneof, other) {
+                return false;
+            }
+            others = more;
+        }
+        if overlap(oneof, shape.fields) {
+            return false;
+        }
+        rest = later;
+    }
+    true
+}
+
+pub trait Message: Sized {
+    #[doc(hidden)]
+    const SHAPE: &'static Shape;
+
+    #[doc(hidden)]
+    fn blank() -> Self;
+
+    #[doc(hidden)]
+    fn put_fields(&self, out: &mut Vec<u8>);
+
+    /// Returns the field's bit among the shape's, or 0.
+    #[doc(hidden)]
+    fn merge_field(&mut self, tag: Tag, input: &mut Input<'_>) -> Result<u64, Fault>;
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a oneof",
+    note = "derive `SharkWire` for an enum whose variants each hold one value"
+)]
+pub trait Oneof: Sized {
+    const FIELDS: &'static [FieldInfo];
+
+    fn put(&self, out: &mut Vec<u8>);
+
+    /// Returns `false` if the tag is none of the members'.
+    fn merge(slot: &mut Option<Self>, tag: Tag, input: &mut Input<'_>) -> Result<bool, Fault>;
+}
+
+/// The field that holds a oneof.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot hold a oneof",
+    note = "the field's type is `Option<E>`, for an enum `E` that derives `SharkWire`"
+)]
+pub trait OneofField {
+    const FIELDS: &'static [FieldInfo];
+
+    fn put(&self, out: &mut Vec<u8>);
+
+    fn merge(&mut self, tag: Tag, input: &mut Input<'_>) -> Result<bool, Fault>;
+}
+
+impl<O: Oneof> OneofField for Option<O> {
+    const FIELDS: &'static [FieldInfo] = O::FIELDS;
+
+    #[inline]
+    fn put(&self, out: &mut Vec<u8>) {
+        self.iter().for_each(|member| member.put(out));
+    }
+
+    #[inline]
+    fn merge(&mut self, tag: Tag, input: &mut Input<'_>) -> Result<bool, Fault> {
+        O::merge(self, tag, input)
+    }
+}
+
+pub fn shape_of<M: Message>() -> &'static Shape {
+    M::SHAPE
+}
+
+/// Reads a member that the oneof does not hold yet.
+#[inline]
+pub fn merge_member<O, T: Single<E>, E>(
+    slot: &mut Option<O>,
+    wrap: fn(T) -> O,
+    tag: Tag,
+    input: &mut Input<'_>,
+) -> Result<bool, Fault> {
+    let mut value = T::empty();
+    if value.merge(tag, input)? {
+        *slot = Some(wrap(value));
+    }
+    Ok(true)
+}
+
+/// The two ways to put one message in another.
+pub trait Framing {
+    const WIRE_TYPE: WireType;
+}
+
+impl Framing for Plain {
+    const WIRE_TYPE: WireType = WireType::Delimited;
+}
+
+impl Framing for Group {
+    const WIRE_TYPE: WireType = WireType::StartGroup;
+}
+
+#[inline]
+pub fn put_nested<M: Message, E: Framing>(message: &M, number: u32, out: &mut Vec<u8>) {
+    put_tag(out, number, E::WIRE_TYPE);
+    if E::WIRE_TYPE == WireType::StartGroup {
+        message.put_fields(out);
+        put_tag(out, number, WireType::EndGroup);
+    } else {
+        put_delimited(out, |out| message.put_fields(out));
+    }
+}
+
+#[inline]
+pub fn merge_nested<M: Message, E: Framing>(message: &mut M, tag: Tag, input: &mut Input<'_>) -> Result<bool, Fault> {
+    tag.expect(E::WIRE_TYPE)?;
+    input.nested(tag, |input, group| merge_fields(message, group, input)).map(|()| true)
+}
+
+fn merge_fields<M: Message>(message: &mut M, group: Option<u32>, input: &mut Input<'_>) -> Result<(), Fault> {
+    let mut seen = 0;
+    while let Some(tag) = input.tag(group)? {
+        seen |= message.merge_field(tag, input).map_err(|fault| in_field(fault, M::SHAPE, tag))?;
+    }
+    let required = const { M::SHAPE.required_bits() };
+    input.may_be_incomplete |= seen & required != required;
+    Ok(())
+}
+
+#[cold]
+fn in_field(fault: Fault, shape: &Shape, tag: Tag) -> Fault {
+    match shape.all().find(|field| field.number == tag.number) {
+        Some(field) => fault.within(Step::Key(field.name.to_owned())),
+        None => fault,
+    }
+}
+
+pub(super) fn decode<M: Message>(bytes: &[u8], strict: bool) -> Result<M> {
+    let (mut message, mut input) = (M::blank(), Input::new(bytes, strict));
+    merge_fields(&mut message, None, &mut input)?;
+    if input.may_be_incomplete {
+        required::check(M::SHAPE, &[bytes])?;
+    }
+    Ok(message)
+}
+
+/// A message of a few numbered parts that has no struct of its own, such as a map's entry.
+#[inline]
+pub(super) fn merge_parts(
+    tag: Tag,
+    input: &mut Input<'_>,
+    mut part: impl FnMut(Tag, &mut Input<'_>) -> Result<bool, Fault>,
+) -> Result<bool, Fault> {
+    tag.expect(WireType::Delimited)?;
+    input.nested(tag, |input, _| {
+        while let Some(tag) = input.tag(None)? {
+            part(tag, input)?;
+        }
+        Ok(true)
+    })
+}
+
+#[inline]
+pub(super) fn put_parts(number: u32, out: &mut Vec<u8>, parts: impl FnOnce(&mut Vec<u8>)) {
+    put_tag(out, number, WireType::Delimited);
+    put_delimited(out, parts);
+}

@@ -1,0 +1,100 @@
+//! Protobuf's binary form, for plain structs.
+//!
+//! ```
+//! use shark::SharkWire;
+//!
+//! #[derive(Debug, PartialEq, SharkWire)]
+//! struct Point {
+//!     #[wire(1)]
+//!     x: i32,
+//!     #[wire(2, zigzag)]
+//!     y: i32,
+//!     #[wire(3)]
+//!     label: Option<String>,
+//! }
+//!
+//! let point = Point { x: 150, y: -1, label: None };
+//! assert_eq!(point.encode_to_vec(), [0x08, 0x96, 0x01, 0x10, 0x01]);
+//! assert_eq!(Point::decode(&point.encode_to_vec())?, point);
+//! # Ok::<(), shark::Error>(())
+//! ```
+
+mod any;
+mod containers;
+#[allow(missing_docs)]
+mod field;
+#[allow(missing_docs)]
+mod input;
+#[allow(missing_docs)]
+mod message;
+mod output;
+mod required;
+#[allow(missing_docs)]
+mod scalars;
+mod stream;
+mod well_known;
+
+use std::io::{self, Read, Write};
+
+pub use stream::Messages;
+
+use crate::model::error::Result;
+
+/// What the derive's output uses.
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod __private {
+    pub use super::field::{Buffer, Fixed, Group, Plain, Single, Wire, Wrapper, Zigzag, put_number};
+    pub use super::input::{Fault, Input, Tag, WireType};
+    pub use super::message::{
+        FieldInfo, Framing, Message, Oneof, OneofField, Shape, are_distinct, merge_member, merge_nested, put_nested,
+        shape_of,
+    };
+    pub use super::scalars::{Enumeration, merge_enum, put_enum};
+}
+
+/// A struct that travels as a protobuf message. Implement it with
+/// [`#[derive(SharkWire)]`](derivecrate::SharkWire).
+///
+/// Decoding runs no rules: call `check()` for that.
+pub trait SharkWire: message::Message {
+    /// The message's bytes.
+    fn encode_to_vec(&self) -> Vec<u8> {
+        let mut buffer = Vec::with_capacity(128);
+        self.encode(&mut buffer);
+        buffer
+    }
+
+    /// Appends the message's bytes to `buffer`.
+    fn encode(&self, buffer: &mut Vec<u8>) {
+        self.put_fields(buffer);
+    }
+
+    /// Appends the message's length and then its bytes, so that several can follow each other.
+    fn encode_delimited(&self, buffer: &mut Vec<u8>) {
+        output::put_delimited(buffer, |buffer| self.put_fields(buffer));
+    }
+
+    /// Writes what [`encode_delimited`](Self::encode_delimited) appends.
+    fn write_delimited(&self, mut writer: impl Write) -> io::Result<()> {
+        let mut buffer = Vec::with_capacity(128);
+        self.encode_delimited(&mut buffer);
+        writer.write_all(&buffer)
+    }
+
+    /// Decodes a message that an older or a newer schema may have written: an unknown field is
+    /// skipped, and an unknown enum number leaves the field as if it were absent.
+    fn decode(bytes: &[u8]) -> Result<Self> {
+        message::decode(bytes, false)
+    }
+
+    /// Decodes a message, and refuses whatever [`decode`](Self::decode) would lose.
+    fn decode_strict(bytes: &[u8]) -> Result<Self> {
+        message::decode(bytes, true)
+    }
+
+    /// Reads length-delimited messages one at a time. Give it a buffered reader.
+    fn read_delimited<R: Read>(reader: R) -> Messages<Self, R> {
+        Messages::new(reader)
+    }
+}

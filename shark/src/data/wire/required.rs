@@ -1,0 +1,67 @@
+//! Finds a required field that is missing.
+//!
+//! A message may arrive in several parts, and only their sum need be whole. Decoding notes when a
+//! part is not; then this second pass, which complete input never pays for, gives the verdict.
+
+use std::collections::BTreeMap;
+
+use super::input::{Fault, Input, WireType};
+use super::message::Shape;
+use crate::model::error::ProblemKind;
+use crate::model::path::Step;
+
+/// `parts` are the bodies of all the occurrences of one message. They have been decoded once
+/// already, so they are well-formed and not too deep.
+pub fn check(shape: &Shape, parts: &[&[u8]]) -> Result<(), Fault> {
+    let mut occurrences: BTreeMap<u32, Vec<&[u8]>> = BTreeMap::new();
+    for part in parts {
+        let mut input = Input::new(part, false);
+        while let Some(tag) = input.tag(None)? {
+            let body = match tag.wire_type {
+                WireType::Delimited => Some(input.delimited()?),
+                WireType::StartGroup => Some(input.nested(tag, group_body)?),
+                _ => input.skip(tag).map(|()| None)?,
+            };
+            let Some(field) = shape.all().find(|field| field.number == tag.number) else { continue };
+            // A member of a oneof discards the one before it.
+            for oneof in shape.oneofs.iter().filter(|oneof| oneof.iter().any(|member| member.number == tag.number)) {
+                oneof
+                    .iter()
+                    .filter(|rival| rival.number != tag.number)
+                    .for_each(|rival| drop(occurrences.remove(&rival.number)));
+            }
+            occurrences.entry(tag.number).or_default().extend(body.filter(|_| field.shape.is_some()));
+        }
+    }
+
+    for field in shape.all() {
+        let verdict = match (occurrences.get(&field.number), field.shape) {
+            (None, _) if field.required => Err(Fault::new(ProblemKind::MissingKey, "required field is missing")),
+            (Some(items), Some(shape)) if field.repeated => {
+                let check_item =
+                    |(index, item)| check(shape(), &[item]).map_err(|fault| fault.within(Step::Index(index)));
+                items.iter().copied().enumerate().try_for_each(check_item)
+            }
+            (Some(parts), Some(shape)) => check(shape(), parts),
+            // A map's entry that has no value has an empty one.
+            (None, Some(shape)) if field.name.is_empty() => check(shape(), &[]),
+            _ => Ok(()),
+        };
+        verdict.map_err(
+            |fault| if field.name.is_empty() { fault } else { fault.within(Step::Key(field.name.to_owned())) },
+        )?;
+    }
+    Ok(())
+}
+
+/// The bytes of a group, without its closing tag.
+fn group_body<'a>(input: &mut Input<'a>, group: Option<u32>) -> Result<&'a [u8], Fault> {
+    let start = input.rest();
+    loop {
+        let body = &start[..start.len() - input.rest().len()];
+        match input.tag(group)? {
+            Some(tag) => input.skip(tag)?,
+            None => return Ok(body),
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! [`Setting`] for types that hold one value.
+
+use std::any::TypeId;
+use std::borrow::Cow;
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, SocketAddrV4, SocketAddrV6};
+use std::num::NonZero;
+use std::path::PathBuf;
+
+use super::{Listed, Measured, Ordered, Setting, Textual, opaque, probe_own_rules};
+use crate::__is_own_target;
+use crate::model::rules::Scalar;
+use crate::model::schema::{Builder, IntType, Kind, Syntax, Type};
+use crate::model::tree::Number;
+use crate::model::types::{Any, Bytes, Duration, Empty, FieldMask, Timestamp, Value};
+
+macro_rules! leaf {
+    ($ty:ty, $kind:expr $(, |$value:ident| $scalar:expr)?) => {
+        impl Setting for $ty {
+            __is_own_target!();
+
+            fn describe(_: &mut Builder) -> Type {
+                $kind.into()
+            }
+
+            $(
+                #[inline]
+                fn scalar(&self) -> Option<Scalar<'_>> {
+                    let $value = self;
+                    Some($scalar)
+                }
+            )?
+        }
+    };
+}
+
+macro_rules! ordered {
+    ($ty:ty, $unit:ty, |$value:ident| $convert:expr) => {
+        #[diagnostic::do_not_recommend]
+        impl Ordered for $ty {
+            type Unit = $unit;
+
+            #[inline]
+            fn unit(&self) -> $unit {
+                let $value = *self;
+                $convert
+            }
+        }
+    };
+}
+
+macro_rules! number {
+    ($ty:ty, $kind:expr, |$value:ident| $primitive:expr) => {
+        leaf!($ty, $kind, |value| value.unit().into());
+        ordered!($ty, Number, |$value| Number::from($primitive));
+
+        #[diagnostic::do_not_recommend]
+        impl Listed<Number> for $ty {
+            #[inline]
+            fn listed(&self) -> Scalar<'_> {
+                self.unit().into()
+            }
+        }
+    };
+}
+
+macro_rules! integers {
+    ($($ty:ident)+) => {$(
+        number!($ty, integers!(@kind $ty, false), |value| value);
+        number!(NonZero<$ty>, integers!(@kind $ty, true), |value| value.get());
+    )+};
+    (@kind $ty:ident, $nonzero:literal) => {
+        Kind::Int(IntType { name: stringify!($ty), min: $ty::MIN as i128, max: $ty::MAX as u128, nonzero: $nonzero })
+    };
+}
+
+integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+number!(f32, Kind::F32, |value| value);
+number!(f64, Kind::F64, |value| value);
+
+macro_rules! strings {
+    ($($ty:ty: |$value:ident| $text:expr,)+) => {$(
+        leaf!($ty, Kind::String, |value| Scalar::Text(value.text()));
+
+        #[diagnostic::do_not_recommend]
+        impl Textual for $ty {
+            #[inline]
+            fn text(&self) -> Cow<'_, str> {
+                let $value = self;
+                $text
+            }
+        }
+
+        #[diagnostic::do_not_recommend]
+        impl Measured for $ty {
+            #[inline]
+            fn length(&self) -> usize {
+                self.text().chars().count()
+            }
+
+            #[inline]
+            fn length_for(&self, min: Option<usize>, max: Option<usize>) -> usize {
+                // A character has from one to four bytes.
+                let text = self.text();
+                let is_within = text.len().div_ceil(4) >= min.unwrap_or(0) && text.len() <= max.unwrap_or(usize::MAX);
+                if is_within || text.is_ascii() { text.len() } else { self.length() }
+            }
+        }
+
+        #[diagnostic::do_not_recommend]
+        impl Listed<&'static str> for $ty {
+            #[inline]
+            fn listed(&self) -> Scalar<'_> {
+                Scalar::Text(self.text())
+            }
+        }
+    )+};
+}
+
+strings! {
+    String: |value| Cow::Borrowed(value),
+    Box<str>: |value| Cow::Borrowed(value),
+    Cow<'static, str>: |value| Cow::Borrowed(value),
+    PathBuf: |value| value.to_string_lossy(),
+}
+
+macro_rules! parsed {
+    ($($ty:ty: $name:literal, $example:literal;)+) => {$(
+        leaf!($ty, Kind::Parsed(&Syntax { name: $name, example: $example, accepts: |text| text.parse::<$ty>().is_ok() }));
+    )+};
+}
+
+parsed! {
+    char: "a single character", "x";
+    IpAddr: "an IP address", "127.0.0.1";
+    Ipv4Addr: "an IPv4 address", "127.0.0.1";
+    Ipv6Addr: "an IPv6 address", "::1";
+    SocketAddr: "an IP address and port", "127.0.0.1:8080";
+    SocketAddrV4: "an IPv4 address and port", "127.0.0.1:8080";
+    SocketAddrV6: "an IPv6 address and port", "[::1]:8080";
+    FieldMask: "a field mask", "user.name,photo";
+}
+
+leaf!(bool, Kind::Bool, |value| Scalar::Bool(*value));
+leaf!(Bytes, Kind::Bytes, |value| Scalar::Bytes(Cow::Borrowed(value)));
+leaf!(Duration, Kind::Duration, |value| (*value).into());
+leaf!(Timestamp, Kind::Timestamp, |value| (*value).into());
+leaf!(Any, Kind::Any);
+leaf!(Value, Kind::Free);
+leaf!(toml::Value, Kind::Free);
+leaf!(toml::Table, Type::map(Kind::String.into(), Kind::Free.into()));
+leaf!(toml::value::Datetime, opaque::<Self>(probe_own_rules::<Self>));
+
+ordered!(Duration, Duration, |value| value);
+ordered!(Timestamp, Timestamp, |value| value);
+ordered!(std::time::Duration, Duration, |value| Duration::saturating(value.as_nanos() as i128));
+
+#[diagnostic::do_not_recommend]
+impl Listed<bool> for bool {
+    #[inline]
+    fn listed(&self) -> Scalar<'_> {
+        Scalar::Bool(*self)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl Measured for Bytes {
+    #[inline]
+    fn length(&self) -> usize {
+        self.len()
+    }
+}
+
+impl Setting for Empty {
+    __is_own_target!();
+
+    fn describe(builder: &mut Builder) -> Type {
+        builder.table(TypeId::of::<Self>(), "", |_, table| table.about("google.protobuf.Empty", ""))
+    }
+}
+
+// serde spells it as a table of two numbers; `types::Duration` is the one that reads "30s".
+leaf!(std::time::Duration, opaque::<Self>(probe_own_rules::<Self>));

@@ -1,0 +1,86 @@
+//! What went wrong, ready to be shown.
+
+mod problem;
+mod report;
+
+use std::fmt;
+
+use annotate_snippets::Renderer;
+pub use problem::{Excerpt, Location, Problem, ProblemKind};
+
+/// At most this many problems are kept. The rest are counted.
+pub const MAX_PROBLEMS: usize = 100;
+
+/// `Result` with Shark's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Every problem that one load, check or write found, in file order.
+///
+/// `Display` and `Debug` both print one line per problem, so `fn main() -> shark::Result<()>` reads well.
+///
+/// ```
+/// use shark::{Deserialize, ProblemKind, Serialize, SharkConfig};
+///
+/// #[derive(Debug, Serialize, Deserialize, SharkConfig)]
+/// struct Server {
+///     port: u16,
+/// }
+///
+/// let error = Server::parse_toml_str("prot = 80").unwrap_err();
+/// assert_eq!(error.to_string(), "<string>:1:1: Field 'prot': unknown key; did you mean 'port'?");
+/// assert!(error.problems().all(|problem| problem.kind() == ProblemKind::UnknownKey));
+/// ```
+#[derive(Clone, PartialEq, Eq)]
+pub struct Error {
+    problems: Vec<Problem>,
+    omitted: usize,
+}
+
+impl Error {
+    #[doc(hidden)]
+    pub fn from_problems(problems: impl IntoIterator<Item = Problem>, omitted: usize) -> Self {
+        let mut problems = problems.into_iter();
+        Self { problems: problems.by_ref().take(MAX_PROBLEMS).collect(), omitted: omitted + problems.count() }
+    }
+
+    /// The problems: all of them, or the first 100.
+    pub fn problems(&self) -> impl ExactSizeIterator<Item = &Problem> + DoubleEndedIterator + Clone {
+        self.problems.iter()
+    }
+
+    /// How many more problems there were than [`problems`](Self::problems) gives.
+    pub fn omitted(&self) -> usize {
+        self.omitted
+    }
+
+    /// The problems with excerpts of their sources, as a compiler would draw them.
+    pub fn report(&self) -> String {
+        report::render(&self.problems, self.omitted, Renderer::plain())
+    }
+
+    /// The same as [`report`](Self::report), with colours for a terminal.
+    pub fn report_in_color(&self) -> String {
+        report::render(&self.problems, self.omitted, Renderer::styled())
+    }
+}
+
+impl From<Problem> for Error {
+    fn from(problem: Problem) -> Self {
+        Self { problems: vec![problem], omitted: 0 }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let lines = self.problems.iter().map(Problem::to_string).chain(report::omission(self.omitted));
+        f.write_str(&lines.collect::<Vec<_>>().join("\n"))
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,234 @@
+//! Collects types as they are declared. The derive and shark-gen both build their schemas here.
+
+use std::any::TypeId;
+use std::collections::HashMap;
+
+use super::{Enum, EnumValue, Field, Kind, Schema, Selector, Type, lower};
+use crate::model::rules::Name;
+
+/// A struct as it was written, before what it flattens is laid out.
+#[derive(Default)]
+pub struct Declaration {
+    pub name: Name,
+    pub doc: Name,
+    pub allow_unknown: bool,
+    pub deny_unknown: bool,
+    pub(super) members: Vec<Member>,
+}
+
+pub(super) enum Member {
+    Field(Box<Field>),
+    Flatten(Type),
+    Choice { name: Name, selector: Selector, required: bool, arms: Vec<(EnumValue, Option<Member>)> },
+}
+
+impl Declaration {
+    pub fn about(&mut self, name: &'static str, doc: &'static str) {
+        (self.name, self.doc) = (name.into(), doc.into());
+    }
+
+    pub fn field(&mut self, key: impl Into<Name>, ty: Type) -> &mut Field {
+        match self.members.push_mut(Member::Field(Box::new(Field::new(key, ty)))) {
+            Member::Field(field) => field,
+            _ => unreachable!("a field was just pushed"),
+        }
+    }
+
+    pub fn push(&mut self, field: Field) {
+        self.members.push(Member::Field(Box::new(field)));
+    }
+
+    /// A key that serde writes and never reads.
+    pub fn ignored(&mut self, key: &'static str) -> &mut Field {
+        let field = self.field(key, Type::from(Kind::Free).optional(true));
+        field.ignored = true;
+        field
+    }
+
+    /// The tag that serde writes for a struct with `#[serde(tag = …)]`, and does not ask for.
+    pub fn constant(&mut self, key: &'static str) {
+        self.field(key, Type::from(Kind::String).optional(true));
+    }
+
+    pub fn flatten(&mut self, ty: Type) {
+        self.members.push(Member::Flatten(ty));
+    }
+
+    pub fn oneof(&mut self, name: Name, required: bool, fields: impl IntoIterator<Item = Field>) {
+        let arm = |field: Field| {
+            let name = EnumValue { name: field.key.clone(), ..EnumValue::default() };
+            (name, Some(Member::Field(Box::new(Field { required: true, ..field }))))
+        };
+        let arms = fields.into_iter().map(arm).collect();
+        self.members.push(Member::Choice { name, selector: Selector::OneOf, required, arms });
+    }
+}
+
+/// serde's ways to say which variant of an enum a value is.
+#[derive(Clone, Copy)]
+pub enum Tagging {
+    External,
+    Internal { tag: &'static str },
+    Adjacent { tag: &'static str, content: &'static str },
+}
+
+/// Describes a variant's content, as a field named after the variant.
+pub type Payload = fn(&mut Builder, &mut Declaration);
+
+#[derive(Clone, Copy)]
+pub struct Variant {
+    pub name: &'static str,
+    pub aliases: &'static [&'static str],
+    pub doc: &'static str,
+    pub deprecated: Option<&'static str>,
+    pub untagged: bool,
+    pub other: bool,
+    pub payload: Option<Payload>,
+}
+
+impl Variant {
+    pub const fn new(name: &'static str, doc: &'static str) -> Self {
+        Self { name, aliases: &[], doc, deprecated: None, untagged: false, other: false, payload: None }
+    }
+
+    fn value(&self) -> EnumValue {
+        EnumValue {
+            name: self.name.into(),
+            aliases: self.aliases.iter().map(|&alias| alias.into()).collect(),
+            doc: self.doc.into(),
+            deprecated: self.deprecated.map(Into::into),
+        }
+    }
+
+    fn content(&self, builder: &mut Builder) -> Option<Field> {
+        let mut holder = Declaration::default();
+        self.payload?(builder, &mut holder);
+        let Member::Field(field) = holder.members.pop()? else { return None };
+        let EnumValue { aliases, doc, deprecated, .. } = self.value();
+        Some(Field { aliases, doc, deprecated, ..*field })
+    }
+}
+
+type Fill = Box<dyn FnOnce(&mut Builder, &mut Declaration)>;
+
+#[derive(Default)]
+pub struct Builder {
+    pub(super) declarations: Vec<Declaration>,
+    pub(super) enums: Vec<Enum>,
+    pub(super) alternatives: Vec<Vec<Type>>,
+    /// A Rust type, and which of its struct variants if it is an enum.
+    known: HashMap<(TypeId, &'static str), Kind>,
+    /// Tables are filled in from a queue: recursing would take a stack as deep as the schema.
+    pending: Vec<(usize, Fill)>,
+    open_newtypes: Vec<TypeId>,
+}
+
+impl Builder {
+    pub fn reserve_table(&mut self) -> usize {
+        self.declarations.push(Declaration::default());
+        self.declarations.len() - 1
+    }
+
+    pub fn define_table(&mut self, id: usize, declaration: Declaration) {
+        self.declarations[id] = declaration;
+    }
+
+    pub fn add_enum(&mut self, enumeration: Enum) -> Kind {
+        self.enums.push(enumeration);
+        Kind::Enum(self.enums.len() - 1)
+    }
+
+    fn defer(&mut self, fill: Fill) -> Kind {
+        let id = self.reserve_table();
+        self.pending.push((id, fill));
+        Kind::Table(id)
+    }
+
+    /// The struct `id`, or its struct variant `variant`.
+    pub fn table(&mut self, id: TypeId, variant: &'static str, fill: Payload) -> Type {
+        let kind = self.known.get(&(id, variant)).cloned().unwrap_or_else(|| self.defer(Box::new(fill)));
+        self.known.insert((id, variant), kind.clone());
+        kind.into()
+    }
+
+    /// A type that is spelled like its content. Inside itself, it is `fallback`.
+    pub fn newtype(&mut self, id: TypeId, content: fn(&mut Self) -> Type, fallback: fn() -> Type) -> Type {
+        if self.open_newtypes.contains(&id) {
+            return fallback();
+        }
+        self.open_newtypes.push(id);
+        let ty = content(self);
+        self.open_newtypes.pop();
+        ty
+    }
+
+    /// The enum `id`: names, a table with a choice, or either of those and its untagged variants.
+    pub fn variants(&mut self, id: TypeId, about: Payload, tagging: Tagging, variants: &[Variant]) -> Type {
+        if let Some(kind) = self.known.get(&(id, "")) {
+            return kind.clone().into();
+        }
+        let (untagged, tagged): (Vec<_>, Vec<_>) = variants.iter().copied().partition(|variant| variant.untagged);
+        let mut heading = Declaration::default();
+        about(self, &mut heading);
+        let (names, tables): (Vec<_>, Vec<_>) =
+            tagged.into_iter().partition(|variant| matches!(tagging, Tagging::External) && variant.payload.is_none());
+        let mut forms = Vec::new();
+        if !names.is_empty() {
+            forms.push(self.names(heading.name.clone(), &names));
+        }
+        if !tables.is_empty() {
+            forms.push(self.defer(Box::new(move |builder, table| {
+                *table = heading;
+                builder.declare_tagged(table, tagging, &tables);
+            })));
+        }
+        if let ([only], []) = (forms.as_slice(), untagged.as_slice()) {
+            self.known.insert((id, ""), only.clone());
+            return only.clone().into();
+        }
+
+        let either = self.alternatives.len();
+        self.alternatives.push(forms.into_iter().map(Type::from).collect());
+        self.known.insert((id, ""), Kind::Either(either));
+        for variant in untagged {
+            let Some(Field { ty, .. }) = variant.content(self) else { continue };
+            // Splicing keeps every list of alternatives free of others, and so of cycles.
+            let types = if let Kind::Either(inner) = ty.kind { self.alternatives[inner].clone() } else { vec![ty] };
+            self.alternatives[either].extend(types);
+        }
+        Kind::Either(either).into()
+    }
+
+    fn names(&mut self, name: Name, variants: &[Variant]) -> Kind {
+        let open = variants.iter().any(|variant| variant.other);
+        self.add_enum(Enum { name, open, values: variants.iter().map(Variant::value).collect() })
+    }
+
+    fn declare_tagged(&mut self, table: &mut Declaration, tagging: Tagging, variants: &[Variant]) {
+        let name = table.name.clone();
+        let (Tagging::Internal { tag } | Tagging::Adjacent { tag, .. }) = tagging else {
+            // serde takes exactly one key here, unless the enum is flattened.
+            table.deny_unknown = true;
+            return table.oneof(name, true, variants.iter().filter_map(|variant| variant.content(self)));
+        };
+        table.field(tag, self.names(name.clone(), variants).into());
+        let mut arm = |variant: &Variant| {
+            let member = variant.content(self).map(|Field { ty, doc, .. }| match tagging {
+                Tagging::Adjacent { content, .. } => Member::Field(Box::new(Field { doc, ..Field::new(content, ty) })),
+                _ => Member::Flatten(ty),
+            });
+            (variant.value(), member)
+        };
+        let arms = variants.iter().map(&mut arm).collect();
+        table.members.push(Member::Choice { name, selector: Selector::Tag(tag.into()), required: true, arms });
+    }
+
+    pub fn finish(mut self, root: Type) -> Schema {
+        while let Some((id, fill)) = self.pending.pop() {
+            let mut declaration = Declaration::default();
+            fill(&mut self, &mut declaration);
+            self.define_table(id, declaration);
+        }
+        lower::schema(self, root)
+    }
+}

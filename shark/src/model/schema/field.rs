@@ -1,0 +1,159 @@
+//! One key of a table.
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use super::{Arm, Type};
+use crate::model::rules::Name;
+use crate::model::tree::Node;
+use crate::model::wording::lower_camel_case;
+
+#[derive(Clone)]
+pub struct Field {
+    pub key: Name,
+    pub aliases: Vec<Name>,
+    /// The key that serde writes, where that is not the one it reads.
+    pub written_key: Option<Name>,
+    pub json_key: Option<Name>,
+    pub doc: Name,
+    pub ty: Type,
+    pub required: bool,
+    /// The value of an absent key.
+    pub default: Preset,
+    /// What templates and hints offer for a required key.
+    pub suggestion: Preset,
+    pub deprecated: Option<Name>,
+    /// serde writes the key but never reads it.
+    pub ignored: bool,
+    /// Later layers add to the list instead of replacing it.
+    pub append: bool,
+    pub env: Option<Name>,
+    pub flag: Flag,
+    /// The field exists only when this arm of a choice is selected.
+    pub arm: Option<Arm>,
+}
+
+#[derive(Clone, Default)]
+pub struct Flag {
+    pub name: Option<Name>,
+    pub short: Option<char>,
+    pub usage: Option<Name>,
+    pub deprecated: Option<Name>,
+    pub hidden: bool,
+    pub skip: bool,
+    /// Bytes are given as hex, not base64.
+    pub hex: bool,
+    /// `strptime` formats that a timestamp may be given in.
+    pub formats: Vec<Name>,
+}
+
+/// A value that the schema supplies. A Rust function that makes one is called only when needed.
+#[derive(Clone, Default)]
+pub struct Preset {
+    make: Option<fn() -> Option<Node<'static>>>,
+    value: OnceLock<Option<Box<Node<'static>>>>,
+}
+
+impl Preset {
+    pub fn fixed(node: Node<'static>) -> Self {
+        Self { make: None, value: OnceLock::from(Some(Box::new(node))) }
+    }
+
+    fn lazy(make: fn() -> Option<Node<'static>>) -> Self {
+        Self { make: Some(make), value: OnceLock::new() }
+    }
+
+    pub fn get(&self) -> Option<&Node<'static>> {
+        let make = || {
+            let mut node = self.make?().filter(|node| !node.is_null())?;
+            node.drop_nulls();
+            Some(Box::new(node))
+        };
+        self.value.get_or_init(make).as_deref()
+    }
+}
+
+impl Field {
+    pub fn new(key: impl Into<Name>, ty: Type) -> Self {
+        Self {
+            key: key.into(),
+            aliases: Vec::new(),
+            written_key: None,
+            json_key: None,
+            doc: Name::default(),
+            required: !ty.optional,
+            ty,
+            default: Preset::default(),
+            suggestion: Preset::default(),
+            deprecated: None,
+            ignored: false,
+            append: false,
+            env: None,
+            flag: Flag::default(),
+            arm: None,
+        }
+    }
+
+    /// The key in protobuf's JSON: `maxAge` for `max_age`, unless the schema names another.
+    pub fn json_key(&self) -> Cow<'_, str> {
+        self.json_key.as_deref().map_or_else(|| lower_camel_case(&self.key).into(), Cow::Borrowed)
+    }
+
+    /// The value that a template shows.
+    pub fn example(&self) -> Option<&Node<'static>> {
+        self.default.get().or_else(|| self.suggestion.get())
+    }
+}
+
+/// Setters, which keep the derive's output to one short statement per field.
+impl Field {
+    pub fn doc(&mut self, doc: &'static str) -> &mut Self {
+        self.doc = doc.into();
+        self
+    }
+
+    pub fn alias(&mut self, alias: &'static str) -> &mut Self {
+        self.aliases.push(alias.into());
+        self
+    }
+
+    pub fn written_as(&mut self, key: &'static str) -> &mut Self {
+        self.written_key = Some(key.into());
+        self
+    }
+
+    pub fn json_name(&mut self, key: &'static str) -> &mut Self {
+        self.json_key = Some(key.into());
+        self
+    }
+
+    pub fn default(&mut self, make: fn() -> Option<Node<'static>>) -> &mut Self {
+        (self.required, self.default) = (false, Preset::lazy(make));
+        self
+    }
+
+    pub fn suggest(&mut self, make: fn() -> Option<Node<'static>>) -> &mut Self {
+        self.suggestion = Preset::lazy(make);
+        self
+    }
+
+    pub fn deprecated(&mut self, why: &'static str) -> &mut Self {
+        self.deprecated = Some(why.into());
+        self
+    }
+
+    pub fn append(&mut self, append: bool) -> &mut Self {
+        self.append = append;
+        self
+    }
+
+    pub fn env(&mut self, name: &'static str) -> &mut Self {
+        self.env = Some(name.into());
+        self
+    }
+
+    pub fn flag(&mut self, flag: Flag) -> &mut Self {
+        self.flag = flag;
+        self
+    }
+}

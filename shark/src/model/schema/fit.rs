@@ -1,0 +1,78 @@
+//! Whether a rule makes sense for a type. The derive asks the compiler the same question.
+
+use std::cmp::Ordering;
+use std::ops::Bound::{self, Excluded, Included, Unbounded};
+
+use super::{Kind, Schema, Type};
+use crate::model::rules::{Rule, Scalar};
+use crate::model::wording::{alternatives, quoted};
+
+#[doc(hidden)]
+impl Schema {
+    /// Refuses a rule that could never apply to `ty`, or never hold.
+    pub fn check_fit(&self, rule: &Rule, ty: &Type) -> Result<(), String> {
+        let needs = |fits: bool, what: &str| match fits {
+            true => Ok(()),
+            false => Err(format!("`{}` applies to {what}, but this is {}", rule.name(), self.type_name(ty))),
+        };
+        let is_string = matches!(ty.kind, Kind::String);
+        match rule {
+            Rule::Range(min, max) => {
+                let ordered =
+                    matches!(ty.kind, Kind::Int(_) | Kind::F32 | Kind::F64 | Kind::Duration | Kind::Timestamp);
+                needs(ordered, "numbers, durations and timestamps")?;
+                [min, max].into_iter().filter_map(end).try_for_each(|bound| self.check_comparable(bound, ty))?;
+                check_not_empty(min, max)
+            }
+            Rule::Length(Some(min), Some(max)) if min > max => Err(format!("no length is >= {min} and <= {max}")),
+            Rule::Length(..) => {
+                let measured = matches!(ty.kind, Kind::String | Kind::Bytes | Kind::List(_) | Kind::Map(..));
+                needs(measured, "strings, bytes, lists and maps")
+            }
+            Rule::Pattern(pattern) => needs(is_string, "strings").and(pattern.regex().map(drop).map_err(str::to_owned)),
+            Rule::Prefix(_) | Rule::Suffix(_) | Rule::Contains(_) | Rule::Format(_) => needs(is_string, "strings"),
+            Rule::Allow(values) | Rule::Deny(values) => {
+                let listed = matches!(ty.kind, Kind::Bool | Kind::Int(_) | Kind::F32 | Kind::F64 | Kind::Enum(_));
+                needs(listed || is_string, "strings, enums, numbers and booleans")?;
+                values.iter().try_for_each(|value| self.check_comparable(value, ty))
+            }
+            Rule::Unique => needs(matches!(ty.kind, Kind::List(_)), "lists"),
+            Rule::Custom(..) => Ok(()),
+        }
+    }
+
+    fn check_comparable(&self, value: &Scalar<'_>, ty: &Type) -> Result<(), String> {
+        match (value, &ty.kind) {
+            (Scalar::Number(number), _) if number.to_f64().is_nan() => {
+                Err("nothing can be compared with nan".to_owned())
+            }
+            (Scalar::Text(name), Kind::Enum(id)) => {
+                let mut names = self.enumeration(*id).names();
+                let known = alternatives(names.clone().map(quoted));
+                names.any(|known| known == name).then_some(()).ok_or_else(|| format!("{value} is not {known}"))
+            }
+            (Scalar::Number(_), Kind::Int(_) | Kind::F32 | Kind::F64)
+            | (Scalar::Bool(_), Kind::Bool)
+            | (Scalar::Text(_), Kind::String)
+            | (Scalar::Duration(_), Kind::Duration)
+            | (Scalar::Timestamp(_), Kind::Timestamp) => Ok(()),
+            _ => Err(format!("{value} cannot be compared with {}", self.type_name(ty))),
+        }
+    }
+}
+
+fn end<T>(bound: &Bound<T>) -> Option<&T> {
+    match bound {
+        Included(value) | Excluded(value) => Some(value),
+        Unbounded => None,
+    }
+}
+
+fn check_not_empty(min: &Bound<Scalar<'static>>, max: &Bound<Scalar<'static>>) -> Result<(), String> {
+    let closed = matches!((min, max), (Included(_), Included(_)));
+    match end(min).zip(end(max)).and_then(|(min, max)| min.partial_cmp(max)) {
+        None | Some(Ordering::Less) => Ok(()),
+        Some(Ordering::Equal) if closed => Ok(()),
+        Some(_) => Err(format!("no value is {}", Rule::Range(min.clone(), max.clone()))),
+    }
+}

@@ -1,0 +1,175 @@
+//! Turns declarations into tables, by laying out what each one flattens.
+
+use super::builder::Member;
+use super::table::by_length;
+use super::{Arm, Builder, Choice, EnumValue, Field, Kind, Schema, Selector, Table, Type};
+use crate::model::rules::{Name, Rule};
+
+pub(super) fn schema(builder: Builder, root: Type) -> Schema {
+    let tables: Vec<_> = (0..builder.declarations.len()).map(|id| table(&builder, id)).collect();
+    let is_plain = is_plain(&builder, &root);
+    let Builder { enums, alternatives, .. } = builder;
+    let has_typed_keys = |ty: &Type| {
+        let typed = |key: &Type| matches!(key.kind, Kind::Int(_) | Kind::Bool);
+        ty.any_part(&alternatives, &|part| matches!(&part.kind, Kind::Map(key, _) if typed(key)))
+    };
+    let respells_keys = tables
+        .iter()
+        .any(|table| table.fields.iter().any(|field| !field.aliases.is_empty()) || types_in(table).any(has_typed_keys));
+    let secret_below = vec![false; tables.len()];
+    let mut schema = Schema { root, tables, enums, alternatives, secret_below, respells_keys, is_plain };
+    spread_secrets(&mut schema);
+    schema
+}
+
+/// `flatten` and enums with content hide unknown keys from a deserializer, a warning needs its
+/// position, `Any` reads its type as a free-form value, and an opaque type may care for the order of keys.
+fn is_plain(builder: &Builder, root: &Type) -> bool {
+    let is_known =
+        |ty: &Type| !ty.any_part(&[], &|part| matches!(part.kind, Kind::Any | Kind::Either(_) | Kind::Opaque(_)));
+    let is_plain =
+        |member: &Member| matches!(member, Member::Field(field) if field.deprecated.is_none() && is_known(&field.ty));
+    is_known(root)
+        && builder.declarations.iter().flat_map(|declaration| &declaration.members).all(is_plain)
+        && builder.enums.iter().flat_map(|names| &names.values).all(|value| value.deprecated.is_none())
+}
+
+fn types_in(table: &Table) -> impl Iterator<Item = &Type> {
+    table.fields.iter().map(|field| &field.ty).chain(table.rest.iter().map(|(_, ty)| ty))
+}
+
+fn spread_secrets(schema: &mut Schema) {
+    let mut changed = true;
+    while std::mem::take(&mut changed) {
+        for id in (0..schema.tables.len()).rev() {
+            if !schema.secret_below[id] && types_in(schema.table(id)).any(|ty| schema.holds_secret(ty)) {
+                (schema.secret_below[id], changed) = (true, true);
+            }
+        }
+    }
+}
+
+fn table(builder: &Builder, id: usize) -> Table {
+    let declaration = &builder.declarations[id];
+    let table = Table {
+        name: declaration.name.clone(),
+        doc: declaration.doc.clone(),
+        deny_unknown: declaration.deny_unknown,
+        ..Table::default()
+    };
+    let mut layout = Layout { builder, table, open: Vec::new() };
+    layout.inline(id, Place::default());
+
+    let mut table = layout.table;
+    for (position, field) in table.fields.iter().enumerate() {
+        table.index.extend([&field.key].into_iter().chain(&field.aliases).map(|name| (name.clone(), position)));
+    }
+    table.index.sort_by(|a, b| by_length(&a.0).cmp(&by_length(&b.0)));
+    table
+}
+
+struct Layout<'b> {
+    builder: &'b Builder,
+    table: Table,
+    /// The declarations being inlined, to notice one that flattens itself.
+    open: Vec<usize>,
+}
+
+/// What a member inherits from the types that it is flattened through.
+#[derive(Clone, Copy, Default)]
+struct Place {
+    arm: Option<Arm>,
+    secret: bool,
+    optional: bool,
+}
+
+impl Layout<'_> {
+    fn inline(&mut self, id: usize, place: Place) {
+        if self.open.contains(&id) {
+            return self.take_any_key(place);
+        }
+        let declaration = &self.builder.declarations[id];
+        self.table.allow_unknown |= declaration.allow_unknown;
+        self.open.push(id);
+        match declaration.members.as_slice() {
+            [only @ Member::Choice { .. }] => self.member(only, place),
+            _ if place.optional => self.optional_group(id, place),
+            members => members.iter().for_each(|member| self.member(member, place)),
+        }
+        self.open.pop();
+    }
+
+    /// A flattened `Option<struct>` is there if any of its keys is, and must then be whole.
+    fn optional_group(&mut self, id: usize, place: Place) {
+        let declaration = &self.builder.declarations[id];
+        let choice = self.choice(&declaration.name, Selector::Fit, false, place);
+        self.arm(choice, EnumValue::default(), place, |layout, place| {
+            declaration.members.iter().for_each(|member| layout.member(member, place));
+        });
+    }
+
+    fn member(&mut self, member: &Member, place: Place) {
+        match member {
+            Member::Field(field) => {
+                let ty = Type { secret: field.ty.secret || place.secret, ..field.ty.clone() };
+                self.table.fields.push(Field { arm: place.arm, ty, ..(**field).clone() });
+            }
+            Member::Flatten(ty) => self.flatten(ty, place),
+            Member::Choice { name, selector, required, arms } => {
+                let choice = self.choice(name, selector.clone(), *required && !place.optional, place);
+                for (name, member) in arms {
+                    self.arm(choice, name.clone(), place, |layout, place| {
+                        member.iter().for_each(|member| layout.member(member, place));
+                    });
+                }
+            }
+        }
+    }
+
+    fn flatten(&mut self, ty: &Type, outer: Place) {
+        let place = Place { secret: outer.secret || ty.secret, optional: outer.optional || ty.optional, ..outer };
+        let start = self.table.fields.len();
+        match &ty.kind {
+            Kind::Table(id) => self.inline(*id, place),
+            Kind::Map(key, value) => {
+                let value = Type { secret: value.secret || place.secret, ..(**value).clone() };
+                self.table.rest.push((place.arm, Type::map((**key).clone(), value)));
+            }
+            Kind::Either(id) => self.flatten_either(*id, place),
+            _ => self.take_any_key(place),
+        }
+        let customs = ty.rules.iter().filter(|rule| matches!(rule, Rule::Custom(..)));
+        let fields = start..self.table.fields.len();
+        self.table.flattened_rules.extend(customs.map(|rule| (fields.clone(), rule.clone())));
+    }
+
+    fn flatten_either(&mut self, id: usize, place: Place) {
+        let alternatives = self.builder.alternatives[id].iter();
+        let tables: Vec<_> = alternatives.filter(|ty| !ty.is_scalar() && ty.item(0).is_none()).collect();
+        if let [only] = tables.as_slice() {
+            return self.flatten(only, place);
+        }
+        let choice = self.choice(&Name::default(), Selector::Fit, !place.optional, place);
+        for ty in tables {
+            self.arm(choice, EnumValue::default(), place, |layout, place| layout.flatten(ty, place));
+        }
+    }
+
+    /// For a flattened type whose keys only serde knows.
+    fn take_any_key(&mut self, place: Place) {
+        let value = Type { secret: place.secret, ..Kind::Free.into() };
+        self.table.rest.push((place.arm, Type::map(Kind::String.into(), value)));
+    }
+
+    fn choice(&mut self, name: &Name, selector: Selector, required: bool, place: Place) -> usize {
+        self.table.choices.push(Choice { name: name.clone(), selector, required, arms: Vec::new(), parent: place.arm });
+        self.table.choices.len() - 1
+    }
+
+    fn arm(&mut self, choice: usize, name: EnumValue, place: Place, fill: impl FnOnce(&mut Self, Place)) {
+        let arm = Some(Arm { choice, index: self.table.choices[choice].arms.len() });
+        let start = self.table.fields.len();
+        fill(self, Place { arm, optional: false, ..place });
+        self.table.choices[choice].arms.push((name, start..self.table.fields.len()));
+    }
+}

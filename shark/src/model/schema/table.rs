@@ -1,0 +1,172 @@
+//! A table, with everything that is flattened into it laid out as one list of fields.
+//!
+//! Oneofs, tagged enums and optional flattened structs all come down to a [`Choice`]: some fields
+//! exist only when a certain arm is selected.
+
+use std::ops::Range;
+
+use super::{EnumValue, Field, Schema, Type};
+use crate::model::rules::{Name, Rule};
+use crate::model::tree::{Entry, Node};
+
+#[derive(Default)]
+pub struct Table {
+    pub name: Name,
+    pub doc: Name,
+    pub fields: Vec<Field>,
+    /// Each comes after the choice that it is an arm of.
+    pub choices: Vec<Choice>,
+    /// Flattened maps, which take the keys that no field does.
+    pub rest: Vec<(Option<Arm>, Type)>,
+    /// The custom rules of flattened types, and the fields that each one sees.
+    pub flattened_rules: Vec<(Range<usize>, Rule)>,
+    pub allow_unknown: bool,
+    /// `#[serde(deny_unknown_fields)]`, which nothing can turn into a warning.
+    pub deny_unknown: bool,
+    /// Each key and alias with the index of its field, sorted by [`by_length`].
+    pub(super) index: Vec<(Name, usize)>,
+}
+
+pub struct Choice {
+    pub name: Name,
+    pub selector: Selector,
+    pub required: bool,
+    /// Each arm's name, and the fields in it.
+    pub arms: Vec<(EnumValue, Range<usize>)>,
+    pub parent: Option<Arm>,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub enum Selector {
+    /// Each arm is one key, and at most one may be present.
+    OneOf,
+    /// This key holds the arm's name.
+    Tag(Name),
+    /// The first arm that has its required keys.
+    Fit,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Arm {
+    pub choice: usize,
+    pub index: usize,
+}
+
+/// The arm that one table's entries select for each choice.
+pub struct Selection(Vec<Option<usize>>);
+
+impl Selection {
+    pub fn includes(&self, arm: Option<Arm>) -> bool {
+        arm.is_none_or(|arm| self.arm(arm.choice) == Some(arm.index))
+    }
+
+    pub fn arm(&self, choice: usize) -> Option<usize> {
+        self.0.get(choice).copied().flatten()
+    }
+}
+
+/// An order in which most comparisons need not read the text.
+pub(super) fn by_length(key: &str) -> (usize, &str) {
+    (key.len(), key)
+}
+
+impl Table {
+    /// The indices of the fields that answer to `key`. Several arms may use one key.
+    pub fn positions<'t>(&'t self, key: &'t str) -> impl Iterator<Item = usize> + 't {
+        let start = self.index.partition_point(|(name, _)| by_length(name) < by_length(key));
+        self.index[start..].iter().take_while(move |(name, _)| name == key).map(|&(_, position)| position)
+    }
+
+    pub fn position(&self, key: &str, selection: &Selection) -> Option<usize> {
+        self.positions(key).find(|&position| selection.includes(self.fields[position].arm))
+    }
+
+    /// The field for `key` in the selected arms, else in any.
+    pub fn field(&self, key: &str, selection: &Selection) -> Option<&Field> {
+        self.position(key, selection).map(|position| &self.fields[position]).or_else(|| self.any_field(key))
+    }
+
+    /// The field that protobuf's JSON spells as `key`.
+    pub fn json_field(&self, key: &str) -> Option<&Field> {
+        self.fields.iter().find(|field| field.json_key() == key)
+    }
+
+    pub fn any_field(&self, key: &str) -> Option<&Field> {
+        self.positions(key).next().map(|position| &self.fields[position])
+    }
+
+    /// The fields that can be set, with one for each key.
+    pub fn distinct_fields(&self) -> impl Iterator<Item = &Field> {
+        let is_first = |&(position, field): &(usize, &Field)| self.positions(&field.key).next() == Some(position);
+        self.fields.iter().enumerate().filter(is_first).map(|(_, field)| field).filter(|field| !field.ignored)
+    }
+
+    /// The map that takes keys which no field does.
+    pub fn rest(&self, selection: &Selection) -> Option<&Type> {
+        self.rest.iter().find(|(arm, _)| selection.includes(*arm)).map(|(_, ty)| ty)
+    }
+
+    /// The type of the value under `key`, be it a field's or the flattened map's.
+    pub fn type_of(&self, key: &str, selection: &Selection) -> Option<&Type> {
+        self.field(key, selection).map(|field| &field.ty).or_else(|| self.rest(selection)?.element())
+    }
+
+    pub fn select(&self, schema: &Schema, entries: &[Entry<'_>]) -> Selection {
+        let mut selection = Selection(Vec::with_capacity(self.choices.len()));
+        for (id, choice) in self.choices.iter().enumerate() {
+            let arm = selection.includes(choice.parent).then(|| self.select_arm(schema, id, entries));
+            selection.0.push(arm.flatten());
+        }
+        selection
+    }
+
+    fn select_arm(&self, schema: &Schema, id: usize, entries: &[Entry<'_>]) -> Option<usize> {
+        let choice = &self.choices[id];
+        let mut arms = 0..choice.arms.len();
+        match &choice.selector {
+            Selector::Tag(key) => {
+                let name = entries.iter().find(|entry| entry.key == *key)?.node.as_str()?;
+                choice.arms.iter().position(|(arm, _)| arm.answers_to(name))
+            }
+            Selector::OneOf => {
+                entries.iter().filter(|entry| !entry.node.is_null()).find_map(|entry| self.arm_with_key(id, &entry.key))
+            }
+            Selector::Fit => {
+                let keys_in = |index: usize| {
+                    let fields = &choice.arms[index].1;
+                    entries.iter().filter(|entry| self.positions(&entry.key).any(|at| fields.contains(&at))).count()
+                };
+                let fits = |&index: &usize| self.satisfies(schema, Some(Arm { choice: id, index }), entries);
+                let closest = arms.clone().rev().max_by_key(|&index| keys_in(index));
+                arms.find(fits).or(closest.filter(|&index| keys_in(index) > 0))
+            }
+        }
+    }
+
+    /// The arm of choice `id` that has a field for `key`.
+    pub fn arm_with_key(&self, id: usize, key: &str) -> Option<usize> {
+        let mut arms = self.positions(key).filter_map(|position| self.fields[position].arm);
+        arms.find(|arm| arm.choice == id).map(|arm| arm.index)
+    }
+
+    /// Whether `entries` has the required keys of `arm`, and the right kind of value for each key.
+    fn satisfies(&self, schema: &Schema, arm: Option<Arm>, entries: &[Entry<'_>]) -> bool {
+        self.fields.iter().filter(|field| field.arm == arm).all(|field| {
+            let entry = entries.iter().find(|entry| entry.key == field.key || field.aliases.contains(&entry.key));
+            entry.map_or(!field.required, |entry| schema.admits(&field.ty, &entry.node))
+        })
+    }
+
+    pub(super) fn looks_complete(&self, schema: &Schema, node: &Node<'_>) -> bool {
+        let selection = self.select(schema, node.entries());
+        let mut choices = self.choices.iter().enumerate();
+        self.satisfies(schema, None, node.entries())
+            && choices.all(|(id, choice)| !choice.required || choice.parent.is_some() || selection.arm(id).is_some())
+    }
+
+    /// Whether every arm around `arm` belongs to a choice that must be made.
+    pub fn is_mandatory(&self, arm: Option<Arm>) -> bool {
+        arm.map(|arm| &self.choices[arm.choice])
+            .is_none_or(|choice| choice.required && self.is_mandatory(choice.parent))
+    }
+}

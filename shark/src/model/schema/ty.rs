@@ -1,0 +1,200 @@
+//! The type of one value.
+
+use crate::model::rules::{Name, Probe, Rule};
+use crate::model::tree::Number;
+
+#[derive(Clone)]
+pub struct Type {
+    pub kind: Kind,
+    pub rules: Vec<Rule>,
+    /// serde reads an absent key as `None`.
+    pub optional: bool,
+    pub secret: bool,
+    /// The rules do not apply to a zero or empty value.
+    pub skip_zero: bool,
+    /// The list is an array, which takes exactly this many items.
+    pub fixed_length: Option<usize>,
+}
+
+/// Named types are indices into the schema, so that they can be recursive.
+#[derive(Clone)]
+pub enum Kind {
+    Bool,
+    Int(IntType),
+    F32,
+    F64,
+    String,
+    /// A string with a syntax of its own, such as an IP address.
+    Parsed(&'static Syntax),
+    Bytes,
+    Duration,
+    Timestamp,
+    /// One of several names.
+    Enum(usize),
+    List(Box<Type>),
+    Tuple(Vec<Type>),
+    Map(Box<Type>, Box<Type>),
+    Table(usize),
+    /// The first of several types that fits.
+    Either(usize),
+    /// Any value at all.
+    Free,
+    /// A table that names its type under `"@type"`.
+    Any,
+    /// Whatever a Rust type's `Deserialize` takes. The probe also runs the type's rules.
+    Opaque(Probe),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct IntType {
+    pub name: &'static str,
+    pub min: i128,
+    pub max: u128,
+    pub nonzero: bool,
+}
+
+impl IntType {
+    pub fn contains(&self, number: Number) -> bool {
+        match number {
+            Number::Int(0) => !self.nonzero,
+            Number::Int(value) => u128::try_from(value).map_or(value >= self.min, |value| value <= self.max),
+            Number::Huge(value) => value <= self.max,
+            Number::F32(_) | Number::F64(_) => false,
+        }
+    }
+}
+
+pub struct Syntax {
+    /// With its article: "an IP address".
+    pub name: &'static str,
+    pub example: &'static str,
+    pub accepts: fn(&str) -> bool,
+}
+
+#[derive(Default)]
+pub struct Enum {
+    pub name: Name,
+    pub values: Vec<EnumValue>,
+    /// `#[serde(other)]`: any name is accepted.
+    pub open: bool,
+}
+
+#[derive(Clone, Default)]
+pub struct EnumValue {
+    pub name: Name,
+    pub aliases: Vec<Name>,
+    pub doc: Name,
+    pub deprecated: Option<Name>,
+}
+
+impl EnumValue {
+    pub fn answers_to(&self, name: &str) -> bool {
+        self.name == name || self.aliases.iter().any(|alias| alias == name)
+    }
+}
+
+impl Enum {
+    pub fn find(&self, name: &str) -> Option<&EnumValue> {
+        self.values.iter().find(|value| value.answers_to(name))
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> + Clone {
+        self.values.iter().map(|value| &*value.name)
+    }
+}
+
+impl From<Kind> for Type {
+    fn from(kind: Kind) -> Self {
+        Self { kind, rules: Vec::new(), optional: false, secret: false, skip_zero: false, fixed_length: None }
+    }
+}
+
+impl Type {
+    pub fn list(item: Self) -> Self {
+        Kind::List(Box::new(item)).into()
+    }
+
+    pub fn tuple<const N: usize>(items: [Self; N]) -> Self {
+        Kind::Tuple(items.into()).into()
+    }
+
+    pub fn map(key: Self, value: Self) -> Self {
+        Kind::Map(Box::new(key), Box::new(value)).into()
+    }
+
+    pub fn rule(mut self, rule: Rule) -> Self {
+        self.rules.push(rule);
+        self
+    }
+
+    pub fn optional(self, optional: bool) -> Self {
+        Self { optional, ..self }
+    }
+
+    pub fn secret(self) -> Self {
+        Self { secret: true, ..self }
+    }
+
+    pub fn skip_zero(self) -> Self {
+        Self { skip_zero: true, ..self }
+    }
+
+    /// Changes the type of a list's items or a map's values.
+    pub fn each(mut self, change: fn(Self) -> Self) -> Self {
+        if let Kind::List(element) | Kind::Map(_, element) = &mut self.kind {
+            **element = change((**element).clone());
+        }
+        self
+    }
+
+    /// Changes the type of a map's keys.
+    pub fn keys(mut self, change: fn(Self) -> Self) -> Self {
+        if let Kind::Map(key, _) = &mut self.kind {
+            **key = change((**key).clone());
+        }
+        self
+    }
+
+    /// The type of a list's items or a map's values.
+    pub fn element(&self) -> Option<&Self> {
+        match &self.kind {
+            Kind::List(element) | Kind::Map(_, element) => Some(element),
+            _ => None,
+        }
+    }
+
+    /// The type of the item at `index` of a list or tuple.
+    pub fn item(&self, index: usize) -> Option<&Self> {
+        match &self.kind {
+            Kind::List(item) => Some(item),
+            Kind::Tuple(items) => items.get(index),
+            _ => None,
+        }
+    }
+
+    /// Whether values of this type are single values, which [`Schema::read`](super::Schema::read) reads.
+    pub fn is_scalar(&self) -> bool {
+        use Kind::{Any, Either, Free, List, Map, Opaque, Table, Tuple};
+        !matches!(self.kind, List(_) | Tuple(_) | Map(..) | Table(_) | Either(_) | Free | Any | Opaque(_))
+    }
+
+    /// Tests this type and those inside it, stopping at tables.
+    pub(super) fn any_part(&self, alternatives: &[Vec<Self>], test: &dyn Fn(&Self) -> bool) -> bool {
+        let mut pending = vec![self];
+        let mut expanded = Vec::new();
+        while let Some(ty) = pending.pop() {
+            match &ty.kind {
+                _ if test(ty) => return true,
+                Kind::List(item) => pending.push(item),
+                Kind::Map(key, value) => pending.extend([&**key, &**value]),
+                Kind::Tuple(items) => pending.extend(items),
+                Kind::Either(id) if !expanded.contains(id) => {
+                    expanded.push(*id);
+                    pending.extend(&alternatives[*id]);
+                }
+                _ => {}
+            }
+        }
+        false
+    }
+}

@@ -1,0 +1,65 @@
+//! Field types that have a natural spelling in a config file.
+//!
+//! Generated code uses them for `bytes` and protobuf's well-known types. They work the same in
+//! hand-written structs, and with any serde format.
+
+#![warn(missing_docs)]
+
+mod any;
+mod bytes;
+mod duration;
+mod field_mask;
+mod timestamp;
+mod value;
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::str::FromStr;
+
+pub use any::Any;
+pub use bytes::Bytes;
+pub use duration::Duration;
+pub use field_mask::FieldMask;
+pub use timestamp::Timestamp;
+pub use value::{ListValue, Struct, Value};
+
+/// `google.protobuf.Empty`: a table with no keys.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+#[cfg_attr(feature = "arrow", derive(shark_derive::SharkColumns))]
+#[cfg_attr(feature = "wire", derive(shark_derive::SharkWire))]
+pub struct Empty {}
+
+/// Text or a number that does not make a value of one of these types.
+///
+/// It says what was expected and never repeats the input, which may be a secret.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct InvalidValue(&'static str);
+
+impl fmt::Display for InvalidValue {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.0)
+    }
+}
+
+impl std::error::Error for InvalidValue {}
+
+/// Deserializes a type from its string form.
+struct FromText<T>(&'static str, PhantomData<T>);
+
+impl<T> FromText<T> {
+    fn expecting(what: &'static str) -> Self {
+        Self(what, PhantomData)
+    }
+}
+
+impl<T: FromStr<Err: fmt::Display>> serde::de::Visitor<'_> for FromText<T> {
+    type Value = T;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.0)
+    }
+
+    fn visit_str<E: serde::de::Error>(self, text: &str) -> Result<T, E> {
+        text.parse().map_err(E::custom)
+    }
+}

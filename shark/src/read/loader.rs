@@ -1,0 +1,134 @@
+use std::ffi::OsStr;
+use std::fmt;
+use std::marker::PhantomData;
+use std::path::Path;
+
+use super::Plan;
+use crate::model::describe::Setting;
+use crate::model::error::Result;
+use crate::read::sources::{Env, Input};
+use crate::read::verify::check::Checker;
+
+/// Loads a config from layers.
+///
+/// Later layers win, in this order whatever the order of the calls: defaults, files and texts,
+/// variables, flags, [`set`](Self::set).
+///
+/// Tables merge deeply, and required keys and rules apply to the merged result. Nothing is read
+/// before [`load`](Self::load), which can be called again.
+///
+/// ```
+/// use shark::{Deserialize, Loader, Serialize, SharkConfig};
+///
+/// #[derive(Serialize, Deserialize, SharkConfig)]
+/// struct Server {
+///     host: String,
+///     port: u16,
+/// }
+///
+/// let server = Loader::<Server>::new()
+///     .text("built-in", "host = 'localhost'\nport = 80")
+///     .text("site", "port = 8080")
+///     .load()?;
+/// assert_eq!((server.host.as_str(), server.port), ("localhost", 8080));
+/// # Ok::<(), shark::Error>(())
+/// ```
+#[must_use]
+pub struct Loader<T> {
+    pub(crate) plan: Plan<'static>,
+    config: PhantomData<fn() -> T>,
+}
+
+impl<T: Setting> Loader<T> {
+    /// A loader with no layers, which gives the defaults.
+    pub fn new() -> Self {
+        Self { plan: Plan::default(), config: PhantomData }
+    }
+
+    /// Adds a file that must exist. It is not looked for in any other folder.
+    ///
+    /// A `.json`, `.yaml` or `.yml` file needs the `json` or `yaml` feature. Any other is TOML.
+    pub fn file(mut self, path: impl AsRef<Path>) -> Self {
+        self.plan.inputs.push(Input::file(path.as_ref(), false));
+        self
+    }
+
+    /// Adds a file that may be absent. One that is there but cannot be read is an error.
+    pub fn optional_file(mut self, path: impl AsRef<Path>) -> Self {
+        self.plan.inputs.push(Input::file(path.as_ref(), true));
+        self
+    }
+
+    /// Adds TOML text. Problems in it are reported under `name`.
+    pub fn text(mut self, name: impl Into<String>, toml: impl Into<String>) -> Self {
+        self.plan.inputs.push(Input::toml(name.into(), toml.into()));
+        self
+    }
+
+    /// Adds the process's environment variables: `APP_DB_PORT` sets `db.port` for the prefix `APP`.
+    pub fn env(mut self, prefix: impl AsRef<str>) -> Self {
+        self.plan.envs.push(Env::new(prefix.as_ref(), None));
+        self
+    }
+
+    /// Does the same as [`env`](Self::env), with `variables` in place of the process's own.
+    pub fn env_from(
+        mut self,
+        prefix: impl AsRef<str>,
+        variables: impl IntoIterator<Item = (impl AsRef<OsStr>, impl AsRef<OsStr>)>,
+    ) -> Self {
+        let variables =
+            variables.into_iter().map(|(name, value)| (name.as_ref().to_owned(), value.as_ref().to_owned()));
+        self.plan.envs.push(Env::new(prefix.as_ref(), Some(variables.collect())));
+        self
+    }
+
+    /// Sets the value at `path`, above every other layer. `text` is read as a variable's would be.
+    pub fn set(mut self, path: impl Into<String>, text: impl Into<String>) -> Self {
+        self.plan.sets.push((path.into(), text.into()));
+        self
+    }
+
+    /// Adds a [checker](crate::check) for the value at `path`, where `[*]` stands for every item.
+    pub fn add_checker(mut self, path: impl Into<String>, checker: impl Into<Checker>) -> Self {
+        self.plan.checkers.push((path.into(), checker.into()));
+        self
+    }
+
+    /// Makes an unknown key a warning instead of an error.
+    pub fn allow_unknown(mut self) -> Self {
+        self.plan.allow_unknown = true;
+        self
+    }
+
+    /// Sets the size above which an input is refused. It is 64 MiB unless set, and 2 GiB at most.
+    pub fn max_size(mut self, bytes: usize) -> Self {
+        self.plan.max_size = bytes.min(crate::read::sources::LARGEST_MAX_SIZE);
+        self
+    }
+
+    /// Reads the layers and gives the config, or every problem with it. Warnings go to `log`.
+    pub fn load(&self) -> Result<T> {
+        self.plan.load()
+    }
+}
+
+impl<T: Setting> Default for Loader<T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T> Clone for Loader<T> {
+    fn clone(&self) -> Self {
+        Self { plan: self.plan.clone(), config: PhantomData }
+    }
+}
+
+/// Names the files and texts, and shows nothing that is in them.
+impl<T> fmt::Debug for Loader<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let inputs: Vec<_> = self.plan.inputs.iter().map(Input::name).collect();
+        f.debug_struct("Loader").field("inputs", &inputs).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,162 @@
+//! Rewrites one layer into the spelling that the rest of the loader expects.
+
+use crate::model::error::{Problem, ProblemKind};
+use crate::model::path::{Path, Step};
+use crate::model::schema::{Field, Kind, Schema, Selection, Table, Type};
+use crate::model::tree::{Entry, Node, Number, Value};
+use crate::read::Findings;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Dialect {
+    Toml,
+    /// Also takes protobuf's JSON spellings: lowerCamel keys and quoted numbers.
+    Json,
+}
+
+pub fn respell(schema: &Schema, layer: &mut Node<'_>, dialect: Dialect, findings: &mut Findings) {
+    respell_value(schema, schema.root(), Path::default(), layer, dialect, findings);
+}
+
+/// Does the same for the value at `path`.
+pub fn respell_value(
+    schema: &Schema,
+    ty: &Type,
+    path: Path,
+    node: &mut Node<'_>,
+    dialect: Dialect,
+    findings: &mut Findings,
+) {
+    if dialect != Dialect::Toml || schema.respells_keys() {
+        Respeller { schema, dialect, findings, path }.value(ty, node);
+    }
+}
+
+struct Respeller<'a> {
+    schema: &'a Schema,
+    dialect: Dialect,
+    findings: &'a mut Findings,
+    path: Path,
+}
+
+impl Respeller<'_> {
+    fn value(&mut self, ty: &Type, node: &mut Node<'_>) {
+        let ty = self.schema.narrow(ty, node);
+        match (&ty.kind, &mut node.value) {
+            (Kind::Table(id), Value::Table(entries)) => self.table(self.schema.table(*id), entries),
+            (Kind::Map(..), Value::Table(entries)) => entries.iter_mut().for_each(|entry| self.map_entry(ty, entry)),
+            (_, Value::List(items)) => {
+                for (index, item) in items.iter_mut().enumerate() {
+                    if let Some(ty) = ty.item(index) {
+                        self.below(|| Step::Index(index), ty, item);
+                    }
+                }
+            }
+            (kind, value) if self.dialect == Dialect::Json => {
+                if let Some(number) = json_number(kind, value) {
+                    *value = Value::Number(number);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn below(&mut self, step: impl FnOnce() -> Step, ty: &Type, node: &mut Node<'_>) {
+        if !matches!(node.value, Value::Table(_) | Value::List(_)) {
+            return self.value(ty, node);
+        }
+        self.path.0.push(step());
+        self.value(ty, node);
+        self.path.0.pop();
+    }
+
+    fn map_entry(&mut self, map: &Type, entry: &mut Entry<'_>) {
+        if let Kind::Map(key, value) = &map.kind {
+            entry.typed_key = matches!(key.kind, Kind::Int(_) | Kind::Bool);
+            self.below(|| Step::Key(entry.key.to_string()), value, &mut entry.node);
+        }
+    }
+
+    fn table(&mut self, table: &Table, entries: &mut Vec<Entry<'_>>) {
+        let selection = table.select(self.schema, entries);
+        let mut index = 0;
+        while let Some(entry) = entries.get(index) {
+            let field = self.field(table, &selection, &entry.key);
+            if let Some(field) = field.filter(|field| field.key != entry.key) {
+                if let Some(twin) = entries.iter().find(|other| other.key == field.key) {
+                    self.report_twins(entry, twin);
+                    entries.remove(index);
+                    continue;
+                }
+                let entry = &mut entries[index];
+                entry.alias = Some(std::mem::replace(&mut entry.key, field.key.clone()).into());
+            }
+            let entry = &mut entries[index];
+            match (field, table.rest(&selection)) {
+                (Some(field), _) => {
+                    let spelling = entry.alias.as_deref().unwrap_or(&entry.key);
+                    self.below(|| Step::Key(spelling.to_owned()), &field.ty, &mut entry.node);
+                }
+                (None, Some(rest)) => self.map_entry(rest, entry),
+                (None, None) => {}
+            }
+            index += 1;
+        }
+    }
+
+    fn field<'t>(&self, table: &'t Table, selection: &Selection, key: &str) -> Option<&'t Field> {
+        table.field(key, selection).or_else(|| (self.dialect == Dialect::Json).then(|| table.json_field(key))?)
+    }
+
+    fn report_twins(&mut self, entry: &Entry<'_>, twin: &Entry<'_>) {
+        let (first, second) = if entry.span < twin.span { (entry, twin) } else { (twin, entry) };
+        self.findings.error(second.span, || {
+            Problem::new(ProblemKind::Conflict, format!("is another name for '{}', which is set too", first.spelling()))
+                .with_fix(format!("keep only '{}'", twin.key))
+                .with_path(&self.path.with_key(second.spelling()))
+        });
+    }
+}
+
+/// Removes each key that a JSON or YAML layer has set to null, which by now has replaced any earlier value.
+pub fn drop_unset(schema: &Schema, ty: &Type, node: &mut Node<'_>) {
+    let ty = schema.narrow(ty, node);
+    match (&mut node.value, schema.table_of(ty)) {
+        (Value::Table(entries), Some(table)) => {
+            entries.retain(|entry| {
+                !entry.node.is_null()
+                    || table.any_field(&entry.key).is_none_or(|field| matches!(field.ty.kind, Kind::Free))
+            });
+            let selection = table.select(schema, entries);
+            for entry in entries {
+                table
+                    .type_of(&entry.key, &selection)
+                    .into_iter()
+                    .for_each(|ty| drop_unset(schema, ty, &mut entry.node));
+            }
+        }
+        (Value::Table(entries), None) if let Some(ty) = ty.element() => {
+            entries.iter_mut().for_each(|entry| drop_unset(schema, ty, &mut entry.node));
+        }
+        (Value::List(items), _) if let Some(ty) = ty.element() => {
+            items.iter_mut().for_each(|item| drop_unset(schema, ty, item))
+        }
+        _ => {}
+    }
+}
+
+/// A number that protobuf's JSON spells as a string, or a whole one that it spells as a float.
+fn json_number(kind: &Kind, value: &Value<'_>) -> Option<Number> {
+    let number = match value {
+        // YAML's 0644 is octal to some readers and decimal to others.
+        Value::Text(text) if matches!(text.trim_start_matches('-').as_bytes(), [b'0', b'0'..=b'9', ..]) => return None,
+        Value::Text(text) => Number::parse(text)?,
+        Value::Number(number) => *number,
+        _ => return None,
+    };
+    let is_exact = |float: f64| float.fract() == 0.0 && float.abs() < (1_u64 << f64::MANTISSA_DIGITS) as f64;
+    match (kind, number) {
+        (Kind::Int(_), Number::F64(float)) => is_exact(float).then_some(Number::Int(float as i128)),
+        (Kind::Int(_) | Kind::F32 | Kind::F64, _) => Some(number),
+        _ => None,
+    }
+}

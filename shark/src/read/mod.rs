@@ -1,0 +1,20 @@
+//! How do sources become a checked value? This wing may use `model`.
+//!
+//! Its folders are the steps that a value takes: `sources`, `parse`, `merge`, `verify` and `report`.
+//! A `Plan` runs them, `Loader` is the public way to make one, and `watch` runs it again.
+
+mod findings;
+mod loader;
+pub mod merge;
+pub mod parse;
+mod plan;
+pub mod report;
+mod shortcut;
+pub mod sources;
+pub mod verify;
+#[cfg(feature = "watch")]
+pub mod watch;
+
+pub use findings::{Findings, Flaw};
+pub use loader::Loader;
+pub use plan::Plan;

@@ -1,0 +1,85 @@
+//! Reads a value that arrives as bare text: a variable, a flag, or a default in a schema.
+
+use std::collections::HashSet;
+
+use crate::model::error::{Problem, ProblemKind};
+use crate::model::path::Step;
+use crate::model::schema::{Kind, Schema, Type};
+use crate::model::tree::{Entry, Node, Number, Span, Value};
+use crate::read::parse::parse_inline;
+use crate::read::verify::is_readable;
+
+/// Reads `text` as the type says. Text that is no such value stays a string, for the inspector to
+/// explain; only a list or table that does not parse is refused here.
+pub fn from_text(schema: &Schema, ty: &Type, text: &str, span: Span) -> Result<Node<'static>, Problem> {
+    let trimmed = text.trim();
+    let literal = || parse_inline(trimmed).map(|node| node.detached(span));
+    let string = || Node::text(text.to_owned(), span);
+    let value = match &ty.kind {
+        Kind::Bool => boolean(trimmed).map(Value::Bool),
+        Kind::Int(_) | Kind::F32 | Kind::F64 => {
+            let in_toml = || literal().map(|node| node.value).filter(|value| matches!(value, Value::Number(_)));
+            Number::parse(trimmed).map(Value::Number).or_else(in_toml)
+        }
+        Kind::Enum(id) => {
+            let mut names = schema.enumeration(*id).names().filter(|name| name.eq_ignore_ascii_case(trimmed));
+            let only = names.next().filter(|_| names.next().is_none() && schema.read(ty, &string()).is_none());
+            only.map(|name| Value::Text(name.to_owned().into()))
+        }
+        Kind::Duration | Kind::Timestamp | Kind::Bytes => Some(Value::Text(trimmed.to_owned().into())),
+        Kind::String | Kind::Parsed(_) => None,
+        Kind::List(_) | Kind::Tuple(_) if trimmed.starts_with('[') && trimmed.ends_with(']') => {
+            return literal().ok_or_else(|| malformed("list", "write a,b or [\"a\", \"b\"]"));
+        }
+        Kind::List(_) | Kind::Tuple(_) => {
+            let item = |(index, text)| from_text(schema, ty.item(index).unwrap_or(&Kind::String.into()), text, span);
+            Some(Value::List(split(trimmed).enumerate().map(item).collect::<Result<_, _>>()?))
+        }
+        Kind::Map(..) | Kind::Table(_) | Kind::Any => {
+            let table = if trimmed.starts_with('{') { literal() } else { pairs(schema, ty, trimmed, span)? };
+            return table.ok_or_else(|| malformed("table", "write a=1,b=2 or {a = 1, b = \"two\"}"));
+        }
+        Kind::Either(id) => {
+            let mut readings =
+                schema.alternatives(*id).iter().filter_map(|ty| Some((ty, from_text(schema, ty, text, span).ok()?)));
+            return Ok(readings.find(|(ty, node)| is_readable(schema, ty, node)).map_or_else(string, |(_, node)| node));
+        }
+        Kind::Opaque(_) if is_readable(schema, ty, &string()) => None,
+        Kind::Opaque(_) | Kind::Free => return Ok(literal().unwrap_or_else(string)),
+    };
+    Ok(value.map_or_else(string, |value| Node { value, span }))
+}
+
+fn boolean(text: &str) -> Option<bool> {
+    match text.to_ascii_lowercase().as_str() {
+        "true" | "yes" | "on" | "1" => Some(true),
+        "false" | "no" | "off" | "0" => Some(false),
+        _ => None,
+    }
+}
+
+fn split(text: &str) -> impl Iterator<Item = &str> {
+    text.split(',').map(str::trim).filter(move |_| !text.is_empty())
+}
+
+/// `a=1,b=2`. `None` if a part has no `=`, or a key repeats.
+fn pairs(schema: &Schema, ty: &Type, text: &str, span: Span) -> Result<Option<Node<'static>>, Problem> {
+    let mut entries = Vec::new();
+    let mut keys = HashSet::new();
+    for pair in split(text) {
+        let Some((key, value)) = pair.split_once('=').filter(|(key, _)| keys.insert(key.trim())) else {
+            return Ok(None);
+        };
+        let (key, value) = (key.trim().to_owned(), value.trim());
+        let node = match schema.step(ty, &Step::Key(key.clone())) {
+            Some((_, ty)) => from_text(schema, ty, value, span)?,
+            None => Node::text(value.to_owned(), span),
+        };
+        entries.push(Entry::new(key, span, node));
+    }
+    Ok(Some(Node { value: Value::Table(entries), span }))
+}
+
+fn malformed(what: &str, fix: &str) -> Problem {
+    Problem::new(ProblemKind::Syntax, format!("this is not a well-formed {what}")).with_fix(fix)
+}

@@ -1,0 +1,67 @@
+//! Parses JSON, with jsonc-parser, which keeps positions.
+
+use jsonc_parser::ast::{ObjectPropName, Value as Json};
+use jsonc_parser::common::{Range, Ranged};
+use jsonc_parser::errors::ParseErrorKind;
+use jsonc_parser::{CollectOptions, ParseOptions, parse_to_ast};
+
+use super::{Flaw, check_keys_differ, number_too_large, too_deep};
+use crate::model::error::{Problem, ProblemKind};
+use crate::model::tree::{Entry, MAX_DEPTH, Node, Number, Span, Value};
+
+const STRICT: ParseOptions = ParseOptions {
+    allow_comments: false,
+    allow_loose_object_property_names: false,
+    allow_trailing_commas: false,
+    allow_missing_commas: false,
+    allow_single_quoted_strings: false,
+    allow_hexadecimal_numbers: false,
+    allow_unary_plus_numbers: false,
+    allow_bare_decimal_point_numbers: false,
+    allow_non_finite_numbers: false,
+    allow_extended_string_escapes: false,
+};
+
+pub fn parse(text: &str, source: u32) -> Result<Node<'_>, Flaw> {
+    let parsed = parse_to_ast(text, &CollectOptions::default(), &STRICT).map_err(|error| {
+        let problem = match error.kind() {
+            ParseErrorKind::NestingDepthExceeded => too_deep(),
+            kind => Problem::new(ProblemKind::Syntax, format!("invalid JSON: {}", kind.to_string().to_lowercase())),
+        };
+        (span(source, error.range()), problem)
+    })?;
+    parsed.value.map_or(Ok(Node::empty_table(Span::new(source, 0..0))), |value| convert(value, source, 0))
+}
+
+fn span(source: u32, range: Range) -> Span {
+    Span::new(source, range.start..range.end)
+}
+
+fn convert(json: Json<'_>, source: u32, depth: usize) -> Result<Node<'_>, Flaw> {
+    let at = span(source, json.range());
+    let value = match json {
+        Json::NullKeyword(_) => Value::Null,
+        Json::BooleanLit(literal) => Value::Bool(literal.value),
+        Json::NumberLit(literal) => {
+            Value::Number(Number::parse(literal.value).ok_or_else(|| (at, number_too_large()))?)
+        }
+        Json::StringLit(literal) => Value::Text(literal.value),
+        Json::Array(_) | Json::Object(_) if depth > MAX_DEPTH => return Err((at, too_deep())),
+        Json::Array(array) => Value::List(
+            array.elements.into_iter().map(|item| convert(item, source, depth + 1)).collect::<Result<_, _>>()?,
+        ),
+        Json::Object(object) => {
+            let mut entries = Vec::with_capacity(object.properties.len());
+            for property in object.properties {
+                let (key, range) = match property.name {
+                    ObjectPropName::String(name) => (name.value, name.range),
+                    ObjectPropName::Word(name) => (name.value.into(), name.range),
+                };
+                entries.push(Entry::new(key, span(source, range), convert(property.value, source, depth + 1)?));
+            }
+            check_keys_differ(&entries)?;
+            Value::Table(entries)
+        }
+    };
+    Ok(Node { value, span: at })
+}

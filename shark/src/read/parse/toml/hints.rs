@@ -1,0 +1,147 @@
+//! Names the cause of the syntax errors that people make most.
+//!
+//! No message repeats a value from the file: a line that does not parse may hold a secret.
+
+use std::ops::Range;
+
+use super::nesting::string_end;
+use crate::model::error::{Problem, ProblemKind};
+use crate::model::path::is_bare_key;
+use crate::read::parse::{duplicate_key, too_deep};
+
+type Explanation = (Range<usize>, &'static str, &'static str);
+
+pub fn explain(text: &str, error: &toml::de::Error) -> (Range<usize>, Problem) {
+    let span = error.span().unwrap_or(0..0);
+    let at = text.floor_char_boundary(span.start);
+    if error.message().contains("recurs") {
+        return (span, too_deep());
+    }
+    if let ("duplicate key", Some(key)) = (error.message(), text.get(span.clone()).filter(|key| is_bare_key(key))) {
+        return (span, duplicate_key(key));
+    }
+    let start = text[..at].rfind('\n').map_or(0, |newline| newline + 1);
+    let line =
+        Line { text: text[start..].split('\n').next().unwrap_or_default(), at: at - start, cause: error.message() };
+    let hints = [Line::odd_character, Line::foreign_syntax, Line::backslash, Line::decimal_comma, Line::bad_value];
+    match hints.iter().find_map(|hint| hint(&line)) {
+        Some((range, cause, fix)) => {
+            (start + range.start..start + range.end, Problem::new(ProblemKind::Syntax, cause).with_fix(fix))
+        }
+        None => (span, Problem::new(ProblemKind::Syntax, error.message().trim_end_matches(", expected nothing"))),
+    }
+}
+
+struct Line<'a> {
+    text: &'a str,
+    /// Where in the line the parser gave up, and what it said.
+    at: usize,
+    cause: &'a str,
+}
+
+impl Line<'_> {
+    /// The characters that are outside strings and before any comment.
+    fn code(&self) -> impl Iterator<Item = (usize, char)> {
+        let mut resume = 0;
+        let outside = self.text.char_indices().filter(move |&(at, c)| {
+            if at >= resume && matches!(c, '"' | '\'') {
+                resume = string_end(self.text.as_bytes(), at);
+            }
+            at >= resume
+        });
+        outside.take_while(|&(_, c)| c != '#')
+    }
+
+    /// Where the value starts, and its text up to any comment.
+    fn value(&self) -> Option<(usize, &str)> {
+        let (equals, _) = self.code().find(|&(_, c)| c == '=')?;
+        let value = self.text[equals + 1..].trim_start();
+        Some((self.text.len() - value.len(), value.split('#').next()?.trim_end()))
+    }
+
+    fn odd_character(&self) -> Option<Explanation> {
+        self.code().find_map(|(at, c)| {
+            let (cause, fix) = match c {
+                '“' | '”' | '„' | '‘' | '’' => {
+                    ("curly quotes do not make a string", "use straight quotes: \"text\"")
+                }
+                '\u{a0}' | '\u{202f}' | '\u{2007}' => ("this is a non-breaking space", "replace it with a plain space"),
+                '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => {
+                    ("there is an invisible character here", "delete it")
+                }
+                '−' | '–' | '—' => ("this is a typographic dash", "use a plain minus sign: -"),
+                '＝' | '，' | '：' | '［' | '］' | '＂' => {
+                    ("this is full-width punctuation", "use the ASCII character")
+                }
+                '\r' if at + 1 < self.text.len() => {
+                    ("a line ends in a bare carriage return", "save the file with LF or CRLF")
+                }
+                _ if c.is_whitespace() && !c.is_ascii() => ("this is not a plain space", "replace it with one"),
+                _ => return None,
+            };
+            Some((at..at + c.len_utf8(), cause, fix))
+        })
+    }
+
+    fn foreign_syntax(&self) -> Option<Explanation> {
+        let content = self.text.trim_start();
+        let indent = self.text.len() - content.len();
+        if ["<<<<<<<", "=======", ">>>>>>>"].iter().any(|marker| content.starts_with(marker)) {
+            return Some((indent..indent + 7, "this is a merge conflict marker", "finish the merge"));
+        }
+        if content.starts_with("//") || content.starts_with(';') {
+            return Some((indent..indent + 1, "this is not a TOML comment", "start it with #"));
+        }
+        let (at, separator) = self.code().find(|&(_, c)| matches!(c, '=' | ':' | '[' | ','))?;
+        let follows_key = separator == ':' && !content.starts_with(|c: char| c.is_ascii_digit());
+        follows_key.then_some((at..at + 1, "a key is followed by '=' in TOML, not by a colon", "write key = value"))
+    }
+
+    fn backslash(&self) -> Option<Explanation> {
+        let is_escape = self.cause.contains("escape") || self.cause.contains("unicode");
+        let at = self.text[..self.text.ceil_char_boundary(self.at + 1)].rfind('\\').filter(|_| is_escape)?;
+        let fix = r"for a Windows path use single quotes, as in 'C:\dir', or double each backslash";
+        Some((at..at + 1, "a backslash in double quotes starts an escape, and this one is not valid", fix))
+    }
+
+    fn decimal_comma(&self) -> Option<Explanation> {
+        let (start, value) = self.value()?;
+        let is_numeric = value.chars().all(|c| c.is_ascii_digit() || matches!(c, ',' | '.' | '-' | '+'));
+        let comma = start + value.find(',').filter(|&comma| is_numeric && comma + 1 < value.len())?;
+        let fix = "use a decimal point, as in 1.5, and no thousands separator but _, as in 1_000";
+        Some((comma..comma + 1, "a number cannot contain a comma", fix))
+    }
+
+    fn bad_value(&self) -> Option<Explanation> {
+        let (start, value) = self.value()?;
+        let is_any = |words: &[&str]| words.iter().any(|word| value.eq_ignore_ascii_case(word));
+        let (cause, fix) = match self.cause {
+            cause if cause.starts_with("duplicate key") => return None,
+            _ if self.at < start => return None,
+            _ if value.is_empty() => ("the key has no value", "give it one, or remove the line"),
+            _ if is_any(&["null", "nil", "none", "~"]) => {
+                ("TOML has no null", "leave the key out, or quote it if it is text")
+            }
+            _ if is_any(&["true", "false", "yes", "no", "on", "off"]) => {
+                ("this is not a TOML boolean", "write true or false in lower case, or quote it if it is text")
+            }
+            _ if value.starts_with(['"', '\'']) && self.cause.contains(" string, expected `") => {
+                ("the string is never closed", "add the closing quote")
+            }
+            _ if value.starts_with(['"', '\'', '[', '{']) => return None,
+            _ if value.contains(|c: char| c.is_alphabetic() && !"eETZ".contains(c))
+                || value.matches('.').count() > 1 =>
+            {
+                ("this is not a number, a boolean or a date", "if it is text or a duration, put it in quotes")
+            }
+            _ => return None,
+        };
+        Some((start..start + value.len(), cause, fix))
+    }
+}
+
+/// `"C:\temp"` is valid TOML, with a tab in it.
+#[inline]
+pub fn is_mangled_windows_path(text: &str) -> bool {
+    matches!(text.as_bytes(), [b'A'..=b'Z', b':', 8..=13 | 27, b'a'..=b'z', ..])
+}

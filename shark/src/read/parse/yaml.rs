@@ -1,0 +1,178 @@
+//! Parses YAML 1.2, with saphyr-parser, which gives events with positions.
+
+use std::borrow::Cow;
+use std::collections::{HashMap, HashSet};
+
+use saphyr_parser::{Event, Marker, Parser, ScalarStyle, StrInput, Tag};
+
+use super::{Flaw, check_keys_differ, number_too_large, too_deep};
+use crate::model::error::{Problem, ProblemKind};
+use crate::model::tree::{Entry, MAX_DEPTH, Node, Number, Span, Value};
+
+/// Anchors and aliases may copy this many bytes, plus a few times the file's own size. A few
+/// lines of them can otherwise stand for gigabytes.
+const COPY_ALLOWANCE: usize = 32 << 20;
+
+pub fn parse(text: &str, source: u32) -> Result<Node<'_>, Flaw> {
+    let copy_budget = COPY_ALLOWANCE + 16 * text.len();
+    let mut reader =
+        Reader { parser: Parser::new_from_str(text), text, source, at: (0, 0), anchors: HashMap::new(), copy_budget };
+    let mut root = None;
+    loop {
+        match reader.next()? {
+            (Event::StreamEnd, _) => return Ok(root.unwrap_or(Node::empty_table(Span::new(source, 0..0)))),
+            (Event::StreamStart | Event::DocumentStart(_) | Event::DocumentEnd, _) => {}
+            (event, span) => match (reader.node(event, span, 0)?, &root) {
+                (node, _) if node.is_null() => {}
+                (node, None) => root = Some(node),
+                (_, Some(_)) => return Err(refusal(span, "a config is one YAML document, and this is a second")),
+            },
+        }
+    }
+}
+
+fn refusal(span: Span, message: &str) -> Flaw {
+    (span, Problem::new(ProblemKind::Syntax, message))
+}
+
+struct Reader<'a> {
+    parser: Parser<'a, StrInput<'a>>,
+    text: &'a str,
+    source: u32,
+    /// The last position, in characters as the parser counts and in bytes as spans do.
+    at: (usize, usize),
+    anchors: HashMap<usize, Node<'a>>,
+    copy_budget: usize,
+}
+
+impl<'a> Reader<'a> {
+    fn offset(&mut self, marker: Marker) -> usize {
+        let ((chars, bytes), target) = (self.at, marker.index());
+        let ahead = self.text[bytes..].chars().take(target.saturating_sub(chars));
+        let behind = self.text[..bytes].chars().rev().take(chars.saturating_sub(target));
+        let at = ahead.fold(self.at, |(chars, bytes), c| (chars + 1, bytes + c.len_utf8()));
+        self.at = behind.fold(at, |(chars, bytes), c| (chars - 1, bytes - c.len_utf8()));
+        self.at.1
+    }
+
+    fn next(&mut self) -> Result<(Event<'a>, Span), Flaw> {
+        match self.parser.next_event().unwrap_or(Ok((Event::StreamEnd, saphyr_parser::Span::default()))) {
+            Ok((event, span)) => Ok((event, Span::new(self.source, self.offset(span.start)..self.offset(span.end)))),
+            Err(error) => {
+                let at = self.offset(*error.marker());
+                let span = Span::new(self.source, at..at);
+                // What follows a colon in the parser's message is text from the file.
+                let cause = error.info().split(": ").next().unwrap_or_default();
+                Err(if cause.contains("recursion") {
+                    (span, too_deep())
+                } else {
+                    refusal(span, &format!("invalid YAML: {cause}"))
+                })
+            }
+        }
+    }
+
+    fn node(&mut self, event: Event<'a>, span: Span, depth: usize) -> Result<Node<'a>, Flaw> {
+        let (value, anchor) = match event {
+            Event::Scalar(text, style, anchor, tag) => (scalar(text, style, tag.as_deref(), span)?, anchor),
+            Event::SequenceStart(..) | Event::MappingStart(..) if depth > MAX_DEPTH => return Err((span, too_deep())),
+            Event::SequenceStart(_, Some(tag)) | Event::MappingStart(_, Some(tag)) if !tag.is_yaml_core_schema() => {
+                return Err(unknown_tag(span));
+            }
+            Event::SequenceStart(anchor, _) => (self.list(depth + 1)?, anchor),
+            Event::MappingStart(anchor, _) => (self.table(depth + 1)?, anchor),
+            Event::Alias(anchor) => {
+                let node = self
+                    .anchors
+                    .get(&anchor)
+                    .ok_or_else(|| refusal(span, "an alias cannot be inside its own anchor"))?;
+                return charge(&mut self.copy_budget, node, span, depth).map(|()| node.clone());
+            }
+            _ => return Err(refusal(span, "invalid YAML: expected a value")),
+        };
+        let node = Node { value, span };
+        if anchor != 0 {
+            charge(&mut self.copy_budget, &node, span, depth)?;
+            self.anchors.insert(anchor, node.clone());
+        }
+        Ok(node)
+    }
+
+    fn list(&mut self, depth: usize) -> Result<Value<'a>, Flaw> {
+        let mut items = Vec::new();
+        loop {
+            match self.next()? {
+                (Event::SequenceEnd, _) => return Ok(Value::List(items)),
+                (event, span) => items.push(self.node(event, span, depth)?),
+            }
+        }
+    }
+
+    fn table(&mut self, depth: usize) -> Result<Value<'a>, Flaw> {
+        let (mut entries, mut inherited) = (Vec::new(), Vec::new());
+        loop {
+            let (key, is_plain, key_span) = match self.next()? {
+                (Event::MappingEnd, _) => break,
+                (Event::Scalar(key, style, ..), span) => (key, style == ScalarStyle::Plain, span),
+                (_, span) => return Err(refusal(span, "a key must be text or a number")),
+            };
+            let (event, span) = self.next()?;
+            match self.node(event, span, depth)? {
+                node if !(is_plain && key == "<<") => entries.push(Entry::new(key, key_span, node)),
+                node if node.is_table() || node.is_table_list() => {
+                    inherited.extend(node.entries().iter().chain(node.items().iter().flat_map(Node::entries)).cloned());
+                }
+                _ => return Err(refusal(span, "only tables can be merged with <<")),
+            }
+        }
+        check_keys_differ(&entries)?;
+        if !inherited.is_empty() {
+            let mut keys: HashSet<_> = entries.iter().map(|entry| entry.key.clone()).collect();
+            entries.extend(inherited.into_iter().filter(|entry: &Entry<'_>| keys.insert(entry.key.clone())));
+        }
+        Ok(Value::Table(entries))
+    }
+}
+
+/// Takes the cost of copying `node` to `depth` out of the budget.
+fn charge(budget: &mut usize, node: &Node<'_>, span: Span, depth: usize) -> Result<(), Flaw> {
+    if depth > MAX_DEPTH + 1 {
+        return Err((span, too_deep()));
+    }
+    let text = node.as_str().map_or(0, str::len) + node.entries().iter().map(|entry| entry.key.len()).sum::<usize>();
+    let exhausted = || (span, Problem::new(ProblemKind::Limit, "aliases expand to far more than the file holds"));
+    *budget = budget.checked_sub(size_of::<Entry<'_>>() + text).ok_or_else(exhausted)?;
+    let mut children = node.items().iter().chain(node.entries().iter().map(|entry| &entry.node));
+    children.try_for_each(|child| charge(budget, child, span, depth + 1))
+}
+
+fn unknown_tag(span: Span) -> Flaw {
+    refusal(span, "this YAML tag is not supported")
+}
+
+/// YAML 1.2's core schema, in which `no` and `on` are text.
+fn scalar<'a>(text: Cow<'a, str>, style: ScalarStyle, tag: Option<&Tag>, span: Span) -> Result<Value<'a>, Flaw> {
+    let is_text = match tag.map(|tag| (tag.is_yaml_core_schema(), tag.suffix.as_str())) {
+        None => style != ScalarStyle::Plain,
+        Some((true, "str")) => true,
+        Some((true, "null" | "bool" | "int" | "float")) => false,
+        Some(_) => return Err(unknown_tag(span)),
+    };
+    let unsigned = text.strip_prefix(['+', '-']).unwrap_or(&text);
+    let number = match (&*text, unsigned.as_bytes()) {
+        _ if is_text => None,
+        ("" | "~" | "null" | "Null" | "NULL", _) => return Ok(Value::Null),
+        ("true" | "True" | "TRUE", _) => return Ok(Value::Bool(true)),
+        ("false" | "False" | "FALSE", _) => return Ok(Value::Bool(false)),
+        (_, b".inf" | b".Inf" | b".INF") | (".nan" | ".NaN" | ".NAN", _) => Number::parse(&text.replacen('.', "", 1)),
+        _ if let Some(digits) = text.strip_prefix("0x") => Number::parse_integer(digits, 16),
+        _ if let Some(digits) = text.strip_prefix("0o") => Number::parse_integer(digits, 8),
+        // `0644` stays text: YAML 1.1 reads it as octal, and 1.2 as decimal.
+        (_, [b'0', b'0'..=b'9', ..]) => None,
+        (_, [b'0'..=b'9' | b'.', ..]) if text.parse::<f64>().is_ok() => {
+            Some(Number::parse(&text).ok_or_else(|| (span, number_too_large()))?)
+        }
+        _ => None,
+    };
+    Ok(number.map_or(Value::Text(text), Value::Number))
+}

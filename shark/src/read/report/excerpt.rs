@@ -1,0 +1,46 @@
+//! Cuts the line that a problem is on out of its source.
+
+use std::ops::Range;
+
+use crate::model::error::Excerpt;
+use crate::model::wording::{HIDDEN, push_printable};
+
+/// About how many bytes are kept before the problem, and from it on.
+const BEFORE: usize = 60;
+const AFTER: usize = 100;
+
+/// `masks` are the ranges to hide, in order and apart.
+pub fn cut(text: &str, line_start: usize, problem: Range<usize>, masks: &[Range<usize>]) -> Option<Excerpt> {
+    let at = text.floor_char_boundary(problem.start);
+    let start = text.floor_char_boundary(at.saturating_sub(BEFORE)).max(line_start);
+    let window = &text[start..text.ceil_char_boundary(at.saturating_add(AFTER))];
+    let (shown, is_cropped) = match window.split_once('\n') {
+        Some((line, _)) => (line.strip_suffix('\r').unwrap_or(line), false),
+        None => (window, start + window.len() < text.len()),
+    };
+    if shown.trim().is_empty() {
+        return None;
+    }
+
+    let mut masks = masks[masks.partition_point(|mask| mask.end <= start)..].iter().peekable();
+    let mut line = String::from(if start > line_start { "..." } else { "" });
+    let (mut highlight, mut was_masked) = (None::<Range<usize>>, false);
+    for (offset, c) in shown.char_indices().map(|(offset, c)| (start + offset, c)) {
+        while masks.next_if(|mask| mask.end <= offset).is_some() {}
+        let is_masked = masks.peek().is_some_and(|mask| mask.contains(&offset));
+        let from = line.len() - if is_masked && was_masked { HIDDEN.len() } else { 0 };
+        match (is_masked, was_masked) {
+            (true, true) => {}
+            (true, false) => line.push_str(HIDDEN),
+            _ if c == '\t' => line.push(c),
+            _ => push_printable(&mut line, c),
+        }
+        was_masked = is_masked;
+        if offset == at || problem.contains(&offset) {
+            highlight.get_or_insert(from..from).end = line.len();
+        }
+    }
+    let highlight = highlight.unwrap_or(line.len()..line.len());
+    line.push_str(if is_cropped { "..." } else { "" });
+    Some(Excerpt { line, highlight })
+}

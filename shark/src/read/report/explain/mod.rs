@@ -1,0 +1,152 @@
+//! Where each value of a config came from.
+//!
+//! ```
+//! use shark::{Deserialize, Loader, Serialize, SharkConfig};
+//!
+//! #[derive(Serialize, Deserialize, SharkConfig)]
+//! struct Server {
+//!     port: u16,
+//!     #[serde(default)]
+//!     debug: bool,
+//! }
+//!
+//! let explained = Loader::<Server>::new()
+//!     .text("app.toml", "port = 80")
+//!     .env_from("APP", [("APP_PORT", "8080")])
+//!     .load_explained()?;
+//! assert_eq!(explained.value().port, 8080);
+//! assert_eq!(
+//!     explained.to_string(),
+//!     "KEY    VALUE  FROM      OVERRIDES\n\
+//!      port   8080   APP_PORT  80 from app.toml:1:8\n\
+//!      debug  false  default\n"
+//! );
+//! # Ok::<(), shark::Error>(())
+//! ```
+
+#![warn(missing_docs)]
+
+mod history;
+pub(crate) mod rows;
+mod table;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use crate::model::describe::{Setting, schema_of};
+use crate::model::error::{Location, Problem, Result};
+use crate::model::schema::Schema;
+use crate::model::tree::Node;
+use crate::read::verify::Rejection;
+use crate::read::{Loader, Plan};
+
+/// A config with the story of its loading. It prints as a table, with secrets hidden.
+#[derive(Clone, Debug)]
+pub struct Explained<T> {
+    value: T,
+    origins: Vec<Origin>,
+    warnings: Vec<Problem>,
+    files: Vec<(PathBuf, bool)>,
+}
+
+/// One value, and the layer that supplied it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Origin {
+    path: String,
+    value: String,
+    location: Option<Location>,
+    overridden: Vec<Origin>,
+}
+
+impl<T: Setting> Loader<T> {
+    /// Does what [`load`](Self::load) does, and also gives each key's origin, the warnings and the
+    /// files that were tried.
+    pub fn load_explained(&self) -> Result<Explained<T>> {
+        self.plan.explain(schema_of::<T>(), Rejection::read)
+    }
+}
+
+impl Plan<'_> {
+    #[doc(hidden)]
+    pub fn explain<T>(
+        &self,
+        schema: &Schema,
+        read: impl FnOnce(&Node<'_>) -> Result<T, Rejection>,
+    ) -> Result<Explained<T>> {
+        let reading = self.read(schema);
+        let mut history = history::History::default();
+        let mut document = reading.merge(schema, &mut |root| history.observe(rows::rows(schema, root)))?;
+        let (value, warnings) = document.accept(self, read)?;
+        let origins = history.origins(rows::rows(schema, &document.root), &reading.sources);
+        Ok(Explained { value, origins, warnings, files: reading.files.clone() })
+    }
+}
+
+impl<T> Explained<T> {
+    /// The config.
+    pub fn value(&self) -> &T {
+        &self.value
+    }
+
+    /// Gives up the config.
+    pub fn into_value(self) -> T {
+        self.value
+    }
+
+    /// Each key that has a value, in declaration order. A list of plain values from one layer is one key.
+    pub fn origins(&self) -> impl ExactSizeIterator<Item = &Origin> {
+        self.origins.iter()
+    }
+
+    /// The origin of the key at `path`, such as `db.port`.
+    pub fn origin(&self, path: &str) -> Option<&Origin> {
+        self.origins.iter().find(|origin| origin.path == path)
+    }
+
+    /// Deprecated keys, unknown variables and the like: the first 100.
+    pub fn warnings(&self) -> impl ExactSizeIterator<Item = &Problem> {
+        self.warnings.iter()
+    }
+
+    /// The files that were read, in order.
+    pub fn files_read(&self) -> impl Iterator<Item = &Path> {
+        self.files.iter().filter(|(_, found)| *found).map(|(path, _)| &**path)
+    }
+
+    /// The optional files that were not there.
+    pub fn files_absent(&self) -> impl Iterator<Item = &Path> {
+        self.files.iter().filter(|(_, found)| !found).map(|(path, _)| &**path)
+    }
+}
+
+impl Origin {
+    /// The key's path.
+    pub fn path(&self) -> &str {
+        &self.path
+    }
+
+    /// The value as TOML, or `***` for a secret.
+    pub fn value(&self) -> &str {
+        &self.value
+    }
+
+    /// Where the value was set. `None` means that it is the default.
+    pub fn location(&self) -> Option<&Location> {
+        self.location.as_ref()
+    }
+
+    /// The values from earlier layers that this one replaced, latest first.
+    pub fn overridden(&self) -> impl ExactSizeIterator<Item = &Self> {
+        self.overridden.iter()
+    }
+}
+
+/// The layer: a location, or `default`.
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.location {
+            Some(location) => location.fmt(f),
+            None => f.write_str("default"),
+        }
+    }
+}

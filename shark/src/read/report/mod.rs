@@ -1,0 +1,64 @@
+//! The last step: gives problems their file, line, column and excerpt, and values their origins.
+
+mod excerpt;
+pub mod explain;
+mod mask;
+mod mask_lines;
+
+use std::ops::Range;
+
+use crate::model::error::{Location, Problem};
+use crate::model::schema::Schema;
+use crate::model::tree::Span;
+use crate::read::Flaw;
+use crate::read::sources::{Cursor, Format, Source};
+
+/// Places a problem in a text that is not a config, and has no secrets.
+pub fn place_in_text(name: &str, text: &str, range: Range<usize>, problem: Problem) -> Problem {
+    let mut cursor = Cursor::new(text);
+    let mut problem = problem.with_location(Location::new(name, Some(cursor.seek(range.start))));
+    problem.excerpt = excerpt::cut(text, cursor.line_start(), range, &[]).map(Box::new);
+    problem
+}
+
+/// Places spans in their sources. It is quickest when they come in reading order.
+pub struct Locator<'a> {
+    sources: &'a [Source<'a>],
+    cursors: Vec<Cursor<'a>>,
+}
+
+impl<'a> Locator<'a> {
+    pub fn new(sources: &'a [Source<'a>]) -> Self {
+        Self { sources, cursors: sources.iter().map(|source| Cursor::new(&source.text)).collect() }
+    }
+
+    pub fn locate(&mut self, span: Span) -> Option<Location> {
+        let source = self.sources.get(span.source as usize)?;
+        let cursor = &mut self.cursors[span.source as usize];
+        Some(Location::new(&source.name, (source.format != Format::Single).then(|| cursor.seek(span.start as usize))))
+    }
+
+    pub fn place(&mut self, (span, problem): Flaw) -> Problem {
+        match self.locate(span) {
+            Some(location) if problem.location().is_none() => problem.with_location(location),
+            _ => problem,
+        }
+    }
+
+    /// Places each flaw and adds its excerpt, with whatever may be a secret of `schema` masked.
+    pub fn place_with_excerpts(&mut self, flaws: Vec<Flaw>, schema: &Schema) -> Vec<Problem> {
+        let mut masks: Vec<Option<Vec<Range<usize>>>> = vec![None; self.sources.len()];
+        let place = |(span, problem): Flaw| {
+            let id = span.source as usize;
+            let has_line = problem.location().is_none();
+            let mut problem = self.place((span, problem));
+            if let Some(source) = self.sources.get(id).filter(|source| has_line && source.format != Format::Single) {
+                let masks = masks[id].get_or_insert_with(|| mask::find(schema, source));
+                problem.excerpt =
+                    excerpt::cut(&source.text, self.cursors[id].line_start(), span.range(), masks).map(Box::new);
+            }
+            problem
+        };
+        flaws.into_iter().map(place).collect()
+    }
+}

@@ -1,0 +1,53 @@
+//! What `--help` says of a flag.
+
+use super::flag::Flag;
+use crate::model::schema::{Kind, Type};
+use crate::model::wording::printable;
+
+pub fn text(flag: &Flag<'_>, env_prefix: Option<&str>) -> String {
+    let (schema, field) = (flag.schema, flag.leaf.field);
+    let summary = summary(schema.doc_of(field));
+    let is_secret = flag.leaf.is_in_secret() || schema.holds_secret(&field.ty);
+    let default = field.default.get().filter(|_| !is_secret).map(|default| default.to_inline());
+    let demands = Some(schema.demands(&field.ty)).filter(|demands| !demands.is_empty());
+    let notes = [
+        field
+            .deprecated
+            .as_ref()
+            .map(|why| if why.is_empty() { "deprecated".to_owned() } else { format!("deprecated: {why}") }),
+        default
+            .filter(|default| !matches!(default.as_str(), "[]" | "{}" | "\"\""))
+            .map(|default| format!("default: {default}")),
+        demands.map(|demands| demands.join("; ")),
+        matches!(field.ty.kind, Kind::Bool).then(|| format!("off: --no-{}", flag.name)),
+        env_prefix.map(|prefix| format!("env: {}", flag.leaf.variable(prefix))),
+    ];
+    let usage = field.flag.usage.as_deref().map_or(summary, str::to_owned);
+    printable_lines(notes.into_iter().flatten().fold(usage, |text, note| format!("{text} [{note}]")).trim_start())
+}
+
+/// The first paragraph of `doc`, on one line.
+pub fn summary(doc: &str) -> String {
+    doc.lines().take_while(|line| !line.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
+pub fn printable_lines(text: &str) -> String {
+    text.lines().map(printable).collect::<Vec<_>>().join("\n")
+}
+
+pub fn value_name(ty: &Type) -> &'static str {
+    match &ty.kind {
+        Kind::Bool => "BOOL",
+        Kind::Int(_) => "INTEGER",
+        Kind::F32 | Kind::F64 => "NUMBER",
+        Kind::String | Kind::Parsed(_) => "TEXT",
+        Kind::Enum(_) => "NAME",
+        Kind::Bytes => "BYTES",
+        Kind::Duration => "DURATION",
+        Kind::Timestamp => "TIME",
+        Kind::List(_) | Kind::Tuple(_) => "LIST",
+        Kind::Map(..) => "KEY=VALUE",
+        Kind::Table(_) | Kind::Any => "TABLE",
+        Kind::Either(_) | Kind::Free | Kind::Opaque(_) => "VALUE",
+    }
+}

@@ -1,0 +1,47 @@
+//! Reads bytes, up to a limit.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use crate::model::error::{Location, Problem, ProblemKind};
+
+pub fn read_file(path: &Path, max_size: usize) -> Result<Vec<u8>, Problem> {
+    let name = path.display().to_string();
+    let file = File::open(path).map_err(|error| unreadable(&name, &error))?;
+    match file.metadata() {
+        Ok(metadata) if metadata.is_dir() => Err(unreadable(&name, &io::ErrorKind::IsADirectory.into())),
+        Ok(metadata) if metadata.len() > max_size as u64 => Err(too_large(&name, max_size)),
+        metadata => read_stream(&name, file, metadata.map_or(0, |metadata| metadata.len() as usize), max_size),
+    }
+}
+
+/// Reads to the end, or stops just past `max_size`: a pipe or a device may have no end.
+pub fn read_stream(name: &str, stream: impl Read, size_hint: usize, max_size: usize) -> Result<Vec<u8>, Problem> {
+    let mut bytes = Vec::with_capacity(size_hint);
+    let mut stream = stream.take(max_size as u64);
+    let beyond =
+        stream.read_to_end(&mut bytes).and_then(|_| io::copy(&mut stream.into_inner().take(1), &mut io::sink()));
+    match beyond.map_err(|error| unreadable(name, &error))? {
+        0 => Ok(bytes),
+        _ => Err(too_large(name, max_size)),
+    }
+}
+
+fn unreadable(name: &str, error: &io::Error) -> Problem {
+    let message = match error.kind() {
+        io::ErrorKind::NotFound => "file not found".to_owned(),
+        io::ErrorKind::IsADirectory => "this is a directory (a folder), not a file".to_owned(),
+        _ => format!("cannot read the file: {error}"),
+    };
+    Problem::new(ProblemKind::Io, message).with_location(Location::new(name, None))
+}
+
+pub(super) fn too_large(name: &str, max_size: usize) -> Problem {
+    let limit = match max_size {
+        size if size > 0 && size.is_multiple_of(1 << 20) => format!("{} MiB", size >> 20),
+        size => format!("{size} bytes"),
+    };
+    Problem::new(ProblemKind::Limit, format!("the input is larger than the size limit of {limit}"))
+        .with_location(Location::new(name, None))
+}

@@ -1,0 +1,99 @@
+use crate::model::path::{Path, Step};
+use crate::model::schema::Table;
+use crate::model::tree::{Entry, Span};
+use crate::model::wording::HIDDEN;
+
+/// Where a walk is. It lives on the stack, so a path is built only when there is a problem.
+#[derive(Clone, Copy)]
+pub struct At<'a> {
+    parent: Option<&'a At<'a>>,
+    step: Option<StepRef<'a>>,
+    /// The table that the value here is, once the walk has entered it.
+    pub table: Option<(&'a Table, &'a [Entry<'a>])>,
+    /// The nearest position: for a default, that of the table which lacks the key.
+    pub span: Span,
+    pub secret: bool,
+    pub in_default: bool,
+    /// The value is the key of a map's entry.
+    pub is_key: bool,
+}
+
+#[derive(Clone, Copy)]
+enum StepRef<'a> {
+    Key(&'a str),
+    Index(usize),
+}
+
+impl<'a> At<'a> {
+    pub fn root(span: Span) -> Self {
+        Self { parent: None, step: None, table: None, span, secret: false, in_default: false, is_key: false }
+    }
+
+    #[inline]
+    fn child(&'a self, step: StepRef<'a>, span: Span) -> Self {
+        Self { parent: Some(self), step: Some(step), table: None, span: span.or(self.span), ..*self }
+    }
+
+    #[inline]
+    pub fn field(&'a self, entry: &'a Entry<'_>) -> Self {
+        self.child(StepRef::Key(entry.spelling()), entry.node.span)
+    }
+
+    /// Under a key that the schema does not name, and that is therefore part of any secret.
+    #[inline]
+    pub fn entry(&'a self, entry: &'a Entry<'_>) -> Self {
+        self.child(StepRef::Key(if self.secret { HIDDEN } else { entry.spelling() }), entry.node.span)
+    }
+
+    #[inline]
+    pub fn index(&'a self, index: usize, span: Span) -> Self {
+        self.child(StepRef::Index(index), span)
+    }
+
+    pub fn absent(&'a self, key: &'a str) -> Self {
+        self.child(StepRef::Key(key), Span::NONE)
+    }
+
+    pub fn default_of(&'a self, key: &'a str) -> Self {
+        Self { in_default: true, ..self.absent(key) }
+    }
+
+    #[inline]
+    pub fn secret_if(&self, secret: bool) -> Self {
+        Self { secret: self.secret || secret, ..*self }
+    }
+
+    #[inline]
+    pub fn as_key(&self, span: Span) -> Self {
+        Self { is_key: true, span: span.or(self.span), ..*self }
+    }
+
+    #[inline]
+    pub fn in_table(&self, table: &'a Table, entries: &'a [Entry<'a>]) -> Self {
+        Self { table: Some((table, entries)), ..*self }
+    }
+
+    /// Calls `walk` at the place that `steps` lead to from `start`.
+    pub fn with_path<R>(steps: &[Step], start: &At<'_>, walk: &mut dyn FnMut(&At<'_>) -> R) -> R {
+        match steps.split_first() {
+            Some((Step::Key(key), rest)) => At::with_path(rest, &start.absent(key), walk),
+            Some((Step::Index(index), rest)) => At::with_path(rest, &start.index(*index, Span::NONE), walk),
+            Some((Step::Each, _)) | None => walk(start),
+        }
+    }
+
+    /// This place and those around it, innermost first.
+    pub fn outward(&self) -> impl Iterator<Item = &Self> {
+        std::iter::successors(Some(self), |at| at.parent)
+    }
+
+    pub fn path(&self) -> Path {
+        let steps = self.outward().filter_map(|at| at.step).map(|step| match step {
+            StepRef::Key(key) => Step::Key(key.to_owned()),
+            StepRef::Index(index) => Step::Index(index),
+        });
+        let mut steps: Vec<_> = steps.collect();
+        steps.reverse();
+        Path(steps)
+    }
+}

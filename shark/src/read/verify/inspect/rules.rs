@@ -1,0 +1,92 @@
+//! Applies rules to a document, where there is no Rust value to run them on.
+
+use super::{At, Findings, Inspector};
+use crate::model::error::{Problem, ProblemKind};
+use crate::model::path::Step;
+use crate::model::rules::{Rule, Scalar, Violation, Violations, apply};
+use crate::model::schema::{Kind, Table, Type};
+use crate::model::tree::{Node, Value};
+
+impl Inspector<'_> {
+    /// Applies one rule. A list that has bad items still has a length, but no Rust value.
+    pub fn rule(&mut self, rule: &Rule, ty: &Type, node: &Node<'_>, well_formed: bool, at: &At<'_>) {
+        let mut out = Violations::default();
+        match (rule, &node.value) {
+            (Rule::Custom(_, Some(probe)), _) if well_formed => {
+                if let Err(error) = probe(node, &mut out) {
+                    out.record(Err(Violation::new(format_args!("cannot be checked: {error}"))));
+                }
+            }
+            (Rule::Length(min, max), Value::List(items)) => out.record(apply::length(items.len(), *min, *max)),
+            (Rule::Length(min, max), Value::Table(entries)) => out.record(apply::length(entries.len(), *min, *max)),
+            (Rule::Unique, Value::List(items)) if let Some(item) = ty.element() => {
+                let identity = |node| match item.is_scalar() && !matches!(item.kind, Kind::Parsed(_)) {
+                    true => self.schema.read(item, node),
+                    false => well_formed.then(|| Scalar::fingerprint(&self.schema.complete(item, node))),
+                };
+                let identities = items.iter().enumerate().filter_map(|(index, node)| Some((index, identity(node)?)));
+                apply::unique(identities, &mut out);
+            }
+            _ => out.record(self.schema.read(ty, node).map_or(Ok(()), |value| rule.apply(&value))),
+        }
+        out.0.into_iter().for_each(|violation| record_violation(self.findings, ProblemKind::Rule, violation, node, at));
+    }
+
+    pub(super) fn is_zero(&self, ty: &Type, node: &Node<'_>) -> bool {
+        match (&ty.kind, self.schema.read(ty, node)) {
+            (Kind::List(_) | Kind::Map(..), _) => node.items().is_empty() && node.entries().is_empty(),
+            (Kind::Enum(id), Some(Scalar::Text(name))) => self.schema.enumeration(*id).names().next() == Some(&name),
+            (_, value) => value.is_some_and(|value| value.is_zero()),
+        }
+    }
+
+    /// Runs the custom rules of flattened types, each on the entries that are its own.
+    pub(super) fn flattened_rules(&mut self, table: &Table, node: &Node<'_>, at: &At<'_>) {
+        for (fields, rule) in &table.flattened_rules {
+            let Rule::Custom(_, Some(probe)) = rule else { continue };
+            let is_own = |key| table.any_field(key).is_none() || table.positions(key).any(|at| fields.contains(&at));
+            let own = node.entries().iter().filter(|entry| is_own(&entry.key)).cloned().collect();
+            let own = Node { value: Value::Table(own), span: node.span };
+            let mut out = Violations::default();
+            // It fails for an arm that is not selected, which has nothing to check.
+            let _ = probe(&own, &mut out);
+            out.0
+                .into_iter()
+                .for_each(|violation| record_violation(self.findings, ProblemKind::Rule, violation, node, at));
+        }
+    }
+}
+
+/// Records `violation` at the value below `node` that it blames.
+pub fn record_violation(
+    findings: &mut Findings,
+    kind: ProblemKind,
+    mut violation: Violation,
+    node: &Node<'_>,
+    at: &At<'_>,
+) {
+    if at.secret {
+        violation.hide(Some(node));
+    }
+    if at.is_key {
+        violation.about_key();
+    }
+    let (mut span, mut current, mut steps) = (at.span, Some(node), violation.path().0.clone());
+    for step in &mut steps {
+        current = match (current, &mut *step) {
+            (Some(node), Step::Index(index)) => node.items().get(*index),
+            (Some(node), Step::Key(key)) => node.entry(key).map(|entry| {
+                entry.spelling().clone_into(key);
+                &entry.node
+            }),
+            _ => None,
+        };
+        span = current.map_or(span, |node| node.span.or(span));
+    }
+    findings.error(span, || {
+        let mut path = at.path();
+        path.0.extend(steps);
+        let fix = if at.in_default { "the key is not set, and that is its default" } else { "" };
+        Problem::new(kind, violation.message()).with_fix(fix).with_path(&path)
+    });
+}

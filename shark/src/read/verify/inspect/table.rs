@@ -1,0 +1,136 @@
+//! Inspects the keys of one table.
+
+use super::{At, Inspector, Scrutiny};
+use crate::model::error::{Problem, ProblemKind};
+use crate::model::path::Path;
+use crate::model::schema::{Choice, Field, Kind, Schema, Selection, Selector, Table};
+use crate::model::tree::{Entry, Node};
+use crate::model::wording::alternatives;
+
+/// Which fields of a table are present. Few tables have more than fit in the word.
+#[derive(Default)]
+pub(super) struct FieldSet {
+    first: u128,
+    others: Vec<usize>,
+}
+
+impl FieldSet {
+    pub fn insert(&mut self, position: usize) {
+        if position < 128 { self.first |= 1 << position } else { self.others.push(position) }
+    }
+
+    pub fn contains(&self, position: usize) -> bool {
+        if position < 128 { self.first >> position & 1 == 1 } else { self.others.contains(&position) }
+    }
+}
+
+impl Inspector<'_> {
+    pub(super) fn table(&mut self, table: &Table, node: &Node<'_>, at: &At<'_>) -> bool {
+        let at = &at.in_table(table, node.entries());
+        let selection = table.select(self.schema, node.entries());
+        let (mut present, mut strays, mut well_formed) = (FieldSet::default(), Vec::new(), true);
+        for entry in node.entries() {
+            if let Some(position) = table.position(&entry.key, &selection) {
+                present.insert(position);
+                well_formed &= self.field(&table.fields[position], entry, at);
+            } else if let Some(rival) = rival(table, &selection, entry, node) {
+                well_formed = self.refuse(entry.span, &at.field(entry), || conflict(rival));
+            } else if let Some(Kind::Map(key, value)) = table.rest(&selection).map(|rest| &rest.kind) {
+                well_formed &= self.map_entry(key, value, entry, at);
+            } else {
+                strays.push(entry);
+            }
+        }
+        if !strays.is_empty() {
+            well_formed &= self.unknown_keys(table, &selection, &strays, &mut present, at);
+        }
+
+        if self.options.scrutiny == Scrutiny::Partial {
+            return well_formed;
+        }
+        for (position, field) in table.fields.iter().enumerate() {
+            if !present.contains(position) && selection.includes(field.arm) {
+                well_formed &= self.absent_field(field, at);
+            }
+        }
+        for (id, choice) in table.choices.iter().enumerate() {
+            let is_unmade = choice.required && selection.includes(choice.parent) && selection.arm(id).is_none();
+            let is_misspelt =
+                || choice.arms.iter().flat_map(|(_, fields)| fields.clone()).any(|at| present.contains(at));
+            // A missing or bad tag has been reported as a field.
+            if is_unmade && !matches!(choice.selector, Selector::Tag(_)) && !is_misspelt() {
+                well_formed = self.refuse(at.span, at, || unmade(table, choice));
+            }
+        }
+        if self.applies_rules() && well_formed {
+            self.flattened_rules(table, node, at);
+        }
+        well_formed
+    }
+
+    fn field(&mut self, field: &Field, entry: &Entry<'_>, at: &At<'_>) -> bool {
+        let at = &at.field(entry);
+        let warning = match &field.deprecated {
+            _ if at.in_default => None,
+            _ if field.ignored => Some((ProblemKind::UnknownKey, "this key is written but never read", "")),
+            why => why.as_deref().map(|why| (ProblemKind::Deprecated, "this key is deprecated", why)),
+        };
+        if let Some((kind, message, fix)) = warning {
+            self.findings.warning(entry.span, || Problem::new(kind, message).with_fix(fix).with_path(&at.path()));
+        }
+        field.ignored || self.value(&field.ty, &entry.node, at)
+    }
+
+    pub(super) fn absent_field(&mut self, field: &Field, at: &At<'_>) -> bool {
+        if field.required {
+            let (schema, in_toml) = (self.schema, self.is_toml(at.span));
+            let at = &at.absent(&field.key);
+            let cause = if self.options.empty_file { " (the file is empty)" } else { "" };
+            return self.refuse(at.span, at, || {
+                Problem::new(ProblemKind::MissingKey, format!("required key is missing{cause}"))
+                    .with_fix(how_to_add(schema, field, in_toml, at))
+            });
+        }
+        if self.applies_rules()
+            && let Some(default) = field.default.get()
+        {
+            self.value(&field.ty, default, &at.default_of(&field.key));
+        }
+        true
+    }
+}
+
+/// The entry that has already chosen another member of the oneof that `entry` belongs to.
+fn rival<'a>(table: &Table, selection: &Selection, entry: &Entry<'_>, node: &'a Node<'a>) -> Option<&'a Entry<'a>> {
+    let choice = table.any_field(&entry.key)?.arm?.choice;
+    let chosen = selection.arm(choice).filter(|_| table.choices[choice].selector == Selector::OneOf)?;
+    node.entries().iter().find(|other| table.arm_with_key(choice, &other.key) == Some(chosen))
+}
+
+fn conflict(rival: &Entry<'_>) -> Problem {
+    Problem::new(ProblemKind::Conflict, format!("cannot be set together with '{}'", rival.spelling()))
+        .with_fix("keep only one of them")
+}
+
+fn unmade(table: &Table, choice: &Choice) -> Problem {
+    let arms = choice.arms.iter().map(|(_, fields)| &table.fields[fields.clone()]);
+    let keys = arms.filter_map(|fields| fields.iter().find(|field| field.required));
+    let keys = alternatives(keys.map(|field| format!("'{}'", field.key)));
+    Problem::new(ProblemKind::MissingKey, format!("one of the keys {keys} is required"))
+}
+
+fn how_to_add(schema: &Schema, field: &Field, in_toml: bool, at: &At<'_>) -> String {
+    let header = at.path().header();
+    match (&field.ty.kind, field.ty.element().map(|element| &element.kind)) {
+        _ if !in_toml => format!("set it to {}", schema.type_name(&field.ty)),
+        (Kind::Table(_) | Kind::Map(..), _) => format!("add a [{header}] table"),
+        (Kind::List(_), Some(Kind::Table(_))) => format!("add a [[{header}]] table"),
+        _ => {
+            let key = Path::default().with_key(&field.key);
+            match field.suggestion.get() {
+                Some(value) if !schema.holds_secret(&field.ty) => format!("add {key} = {}", value.to_inline()),
+                _ => format!("set it to {}", schema.type_name(&field.ty)),
+            }
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Works out what an unknown key was meant to be.
+
+use std::collections::VecDeque;
+
+use super::table::FieldSet;
+use super::{At, Inspector};
+use crate::model::error::{Problem, ProblemKind};
+use crate::model::path::{Path, Step};
+use crate::model::schema::{Field, Kind, Schema, Selection, Selector, Table};
+use crate::model::tree::Entry;
+use crate::model::wording::{alternatives, nearest, quoted};
+
+/// With more keys than this, listing them all is no help.
+const MOST_KEYS_LISTED: usize = 8;
+
+impl Inspector<'_> {
+    /// Reports `strays`. A field that one of them misspells is added to `present`, so that one
+    /// mistake is one problem.
+    pub(super) fn unknown_keys(
+        &mut self,
+        table: &Table,
+        selection: &Selection,
+        strays: &[&Entry<'_>],
+        present: &mut FieldSet,
+        at: &At<'_>,
+    ) -> bool {
+        let tolerated = !table.deny_unknown && (table.allow_unknown || self.options.allow_unknown);
+        if self.options.trial || at.in_default {
+            return !table.deny_unknown;
+        }
+        let fields = table.fields.iter().enumerate();
+        let absent: Vec<_> =
+            fields.filter(|&(position, field)| !present.contains(position) && !field.ignored).collect();
+        let meant = |entry: &Entry<'_>| {
+            let key = nearest(&entry.key, absent.iter().map(|(_, field)| &*field.key))?;
+            absent.iter().find(|(_, field)| field.key == key).copied()
+        };
+        let lacks_required = absent.iter().any(|(_, field)| field.required);
+
+        for entry in strays {
+            let other_arm = table.any_field(&entry.key).and_then(|field| field.arm);
+            if other_arm.is_some_and(|arm| selection.arm(arm.choice).is_none()) {
+                continue; // Its choice is unmade, and that is the problem.
+            }
+            let misspelt = (lacks_required && other_arm.is_none()).then(|| meant(entry)).flatten();
+            let misspelt = misspelt.filter(|(_, field)| field.required);
+            let mut home = None;
+            let (schema, in_toml) = (self.schema, self.is_toml(entry.span));
+            let problem = || {
+                let fix = if let Some(arm) = other_arm {
+                    match &table.choices[arm.choice] {
+                        choice if let Selector::Tag(tag) = &choice.selector => {
+                            format!("it goes with {tag} = {}", quoted(&choice.arms[arm.index].0.name))
+                        }
+                        _ => "it does not go with the other keys of this table".to_owned(),
+                    }
+                } else if let Some(path) = misspelt.is_none().then(|| find_home(schema, entry, at)).flatten() {
+                    home = Some(path.with_key(&entry.key).to_string());
+                    belongs_in(&path, in_toml)
+                } else {
+                    suggest(table, entry, misspelt.or_else(|| meant(entry)).map(|(_, field)| field))
+                };
+                Problem::new(ProblemKind::UnknownKey, "unknown key").with_fix(fix).with_path(&at.entry(entry).path())
+            };
+            if tolerated {
+                self.findings.warning(entry.span, problem);
+                continue;
+            }
+            self.findings.error(entry.span, problem);
+            home.into_iter().for_each(|home| self.findings.excuse_missing(home));
+            misspelt.into_iter().for_each(|(position, _)| present.insert(position));
+        }
+        tolerated
+    }
+}
+
+fn suggest(table: &Table, entry: &Entry<'_>, absent: Option<&Field>) -> String {
+    let keys = || table.distinct_fields().map(|field| &*field.key);
+    match absent.map(|field| &*field.key).or_else(|| nearest(&entry.key, keys())) {
+        // This is how protobuf's JSON and text formats spell one.
+        _ if entry.key.starts_with('[') && entry.key.ends_with(']') => {
+            "extension fields cannot be set, so declare it as a field of the message itself".to_owned()
+        }
+        Some(key) => format!("did you mean '{key}'?"),
+        None => match keys().count() {
+            0 => "this table takes no keys".to_owned(),
+            1..=MOST_KEYS_LISTED => format!("expected {}", alternatives(keys().map(|key| format!("'{key}'")))),
+            _ => String::new(),
+        },
+    }
+}
+
+fn belongs_in(path: &Path, in_toml: bool) -> String {
+    match path.0.last() {
+        None if !in_toml => "it belongs at the top level".to_owned(),
+        _ if !in_toml => format!("it belongs in '{path}'"),
+        None => "it belongs at the top level, above the first [table]".to_owned(),
+        Some(Step::Key(_)) => format!("it belongs in [{}]", path.header()),
+        Some(_) => format!("it belongs in [[{}]]", path.header()),
+    }
+}
+
+/// Another table that has a field for `entry`: one around it that lacks the key, else the nearest
+/// below it, else the nearest below one of those around it.
+fn find_home(schema: &Schema, entry: &Entry<'_>, at: &At<'_>) -> Option<Path> {
+    let takes = |table: &Table| table.any_field(&entry.key).is_some_and(|field| schema.admits(&field.ty, &entry.node));
+    let around = || at.outward().filter_map(|at| Some((at, at.table?)));
+    let lacks = |entries: &[Entry<'_>]| entries.iter().all(|other| other.key != entry.key);
+    if let Some((at, _)) = around().skip(1).find(|(_, (table, entries))| takes(table) && lacks(entries)) {
+        return Some(at.path());
+    }
+
+    let mut seen = vec![false; schema.tables().len()];
+    around().find_map(|(at, (table, _))| {
+        let mut queue = VecDeque::from([(at.path(), table)]);
+        while let Some((path, table)) = queue.pop_front() {
+            for field in table.distinct_fields() {
+                let (id, item) = match (&field.ty.kind, field.ty.item(0).map(|item| &item.kind)) {
+                    (Kind::Table(id), _) => (*id, None),
+                    (Kind::List(_), Some(Kind::Table(id))) => (*id, Some(Step::Index(0))),
+                    _ => continue,
+                };
+                if !std::mem::replace(&mut seen[id], true) {
+                    let mut path = path.with_key(&field.key);
+                    path.0.extend(item);
+                    if takes(schema.table(id)) {
+                        return Some(path);
+                    }
+                    queue.push_back((path, schema.table(id)));
+                }
+            }
+        }
+        None
+    })
+}

@@ -1,0 +1,112 @@
+//! Keeps a config current while its files change.
+//!
+//! ```no_run
+//! # #[derive(shark::Serialize, shark::Deserialize, shark::SharkConfig)]
+//! # struct Server { port: u16 }
+//! let config = shark::Loader::<Server>::new().file("app.toml").watch(|reload| match reload {
+//!     Ok(change) => println!("changed: {:?}", change.paths().collect::<Vec<_>>()),
+//!     Err(error) => eprintln!("keeping the last good config:\n{error}"),
+//! })?;
+//! println!("{}", config.current().port);
+//! # Ok::<(), shark::Error>(())
+//! ```
+
+#![warn(missing_docs)]
+
+mod files;
+mod reloader;
+mod trail;
+
+use std::fmt;
+use std::sync::mpsc::{Sender, channel};
+use std::sync::{Arc, PoisonError, RwLock};
+
+use files::{FileWatcher, Signal};
+use reloader::Reloader;
+
+use crate::model::describe::Setting;
+use crate::model::error::{Problem, ProblemKind, Result};
+use crate::read::Loader;
+
+/// A handle to the last good config. Clones are cheap, and watching ends with the last of them.
+pub struct Watched<T> {
+    current: Arc<RwLock<Arc<T>>>,
+    _stop: Arc<Stop>,
+}
+
+/// A reload that changed something.
+#[derive(Clone, Debug)]
+pub struct Change<T> {
+    config: Arc<T>,
+    paths: Vec<String>,
+}
+
+struct Stop(Sender<Signal>);
+
+impl Drop for Stop {
+    fn drop(&mut self) {
+        let _ = self.0.send(Signal::Stop);
+    }
+}
+
+impl<T: Setting + Send + Sync> Loader<T> {
+    /// Loads the config, and loads it again whenever one of its files changes.
+    ///
+    /// A good edit is swapped in and then passed to `on_reload`. A bad one keeps the last good
+    /// config, and its error is passed instead. `on_reload` runs on the watching thread.
+    pub fn watch(self, mut on_reload: impl FnMut(Result<Change<T>>) + Send + 'static) -> Result<Watched<T>> {
+        let cannot_watch =
+            |why: &dyn fmt::Display| Problem::new(ProblemKind::Io, format!("cannot watch for changes: {why}"));
+        let (sender, signals) = channel();
+        let mut files = FileWatcher::new(sender.clone(), signals).map_err(|error| cannot_watch(&error))?;
+        #[cfg(feature = "nats")]
+        for input in &self.plan.inputs {
+            if let (crate::read::sources::Input::Feed(feed), sender) = (input, sender.clone()) {
+                feed.listen(Box::new(move || sender.send(Signal::Changed).is_ok()));
+            }
+        }
+        let mut reloader = Reloader::start(self.plan, &mut files)?;
+        let current = reloader.current();
+        let watch = move || {
+            while files.wait_for_change() {
+                reloader.reload(&mut files).into_iter().for_each(&mut on_reload);
+            }
+        };
+        std::thread::Builder::new()
+            .name("shark-watch".to_owned())
+            .spawn(watch)
+            .map_err(|error| cannot_watch(&error))?;
+        Ok(Watched { current, _stop: Arc::new(Stop(sender)) })
+    }
+}
+
+impl<T> Watched<T> {
+    /// The config as it is now. Hold it for one unit of work, so that the work sees one version.
+    pub fn current(&self) -> Arc<T> {
+        Arc::clone(&self.current.read().unwrap_or_else(PoisonError::into_inner))
+    }
+}
+
+impl<T> Change<T> {
+    /// The new config.
+    pub fn config(&self) -> &Arc<T> {
+        &self.config
+    }
+
+    /// The paths whose values changed, appeared or went, sorted.
+    pub fn paths(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.paths.iter().map(String::as_str)
+    }
+}
+
+impl<T> Clone for Watched<T> {
+    fn clone(&self) -> Self {
+        Self { current: Arc::clone(&self.current), _stop: Arc::clone(&self._stop) }
+    }
+}
+
+impl<T: fmt::Debug> fmt::Debug for Watched<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Watched").field(&self.current()).finish()
+    }
+}

@@ -1,0 +1,92 @@
+//! Statuses and metadata, to and from tonic's.
+
+use std::time::Duration;
+
+use tonic::metadata::{BinaryMetadataValue, KeyAndValueRef, MetadataKey, MetadataMap};
+
+use crate::rpc::service::{Code, Metadata, Result, Status};
+
+/// gRPC has no codes of a service's own, so one travels in this trailer beside `UNKNOWN`.
+const CUSTOM_CODE: &str = "shark-error-code";
+
+pub fn metadata_to_tonic(metadata: &Metadata) -> Result<MetadataMap> {
+    let mut map = MetadataMap::new();
+    for (key, value) in metadata.iter() {
+        let appended = match Metadata::is_binary(key) {
+            true => MetadataKey::from_bytes(key.to_ascii_lowercase().as_bytes())
+                .ok()
+                .map(|key| map.append_bin(key, BinaryMetadataValue::from_bytes(value))),
+            false if !value.is_ascii() => None,
+            false => MetadataKey::from_bytes(key.as_bytes())
+                .ok()
+                .zip(value.try_into().ok())
+                .map(|(key, value)| map.append(key, value)),
+        };
+        appended.ok_or_else(|| Metadata::unsendable(key, "gRPC takes only ASCII, unless the key ends in -bin"))?;
+    }
+    Ok(map)
+}
+
+pub fn metadata_from_tonic(map: &MetadataMap) -> Metadata {
+    let mut metadata = Metadata::new();
+    for entry in map.iter() {
+        match entry {
+            KeyAndValueRef::Ascii(key, value) if !Metadata::is_reserved(key.as_str()) => {
+                metadata.append(key.as_str(), value.as_bytes())
+            }
+            KeyAndValueRef::Binary(key, value) if !Metadata::is_reserved(key.as_str()) => {
+                value.to_bytes().into_iter().for_each(|bytes| metadata.append(key.as_str(), bytes));
+            }
+            _ => {}
+        }
+    }
+    metadata
+}
+
+pub fn status_to_tonic(status: Status) -> tonic::Status {
+    let mut trailers = match metadata_to_tonic(status.metadata()) {
+        Ok(trailers) => trailers,
+        Err(unsendable) => return status_to_tonic(unsendable),
+    };
+    if let Some(name) = status.code_name().parse().ok().filter(|_| status.code_name() != status.code().as_str()) {
+        trailers.insert(CUSTOM_CODE, name);
+    }
+    tonic::Status::with_metadata((status.code() as i32).into(), status.short_message(), trailers)
+}
+
+pub fn status_from_tonic(status: tonic::Status) -> Status {
+    let code = Code::ALL.iter().copied().find(|&code| code as i32 == status.code() as i32).unwrap_or(Code::Unknown);
+    let ours = match status.metadata().get(CUSTOM_CODE).and_then(|name| name.to_str().ok()) {
+        Some(name) => Status::named(name, status.message()),
+        // gRPC's specification gives a message that is too large another code than tonic does.
+        None if code == Code::OutOfRange && status.message().contains("message length too large") => {
+            Status::new(Code::ResourceExhausted, status.message())
+        }
+        None => Status::new(code, status.message()),
+    };
+    ours.carrying(metadata_from_tonic(status.metadata()))
+}
+
+/// The `grpc-timeout` header: up to eight digits and a unit.
+pub fn timeout(headers: &http::HeaderMap) -> Option<Duration> {
+    let text = headers.get("grpc-timeout")?.to_str().ok()?;
+    let (count, unit) = text.split_at_checked(text.len().checked_sub(1)?)?;
+    let unit = match unit {
+        "H" => Duration::from_hours(1),
+        "M" => Duration::from_mins(1),
+        "S" => Duration::from_secs(1),
+        "m" => Duration::from_millis(1),
+        "u" => Duration::from_micros(1),
+        "n" => Duration::from_nanos(1),
+        _ => return None,
+    };
+    unit.checked_mul(count.parse().ok()?)
+}
+
+/// An error with its causes, since a transport's outermost says only "transport error".
+pub fn with_causes(error: &(dyn std::error::Error + 'static)) -> String {
+    let mut causes: Vec<_> =
+        std::iter::successors(Some(error), |error| error.source()).map(ToString::to_string).collect();
+    causes.dedup();
+    causes.join(": ")
+}

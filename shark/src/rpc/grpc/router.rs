@@ -1,0 +1,76 @@
+//! Takes an HTTP request to its method.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use bytes::Bytes;
+use futures_util::{Stream, TryFutureExt, TryStreamExt};
+use tonic::body::Body as HttpBody;
+use tonic::server::Grpc;
+use tower::{BoxError, ServiceExt, service_fn};
+
+use super::codec::WireCodec;
+use super::convert::{metadata_from_tonic, metadata_to_tonic, status_from_tonic, status_to_tonic, timeout};
+use super::{HttpService, erase};
+use crate::rpc::service::{Body, Request, Result, Service, Streaming};
+
+/// tonic has a timer for the same deadline, which would answer `CANCELLED`. Ours must be first.
+const HEAD_START: Duration = Duration::from_millis(2);
+
+#[derive(Default)]
+pub struct Router {
+    /// By path.
+    pub methods: HashMap<&'static str, (Service, usize)>,
+    /// Health and reflection, by the name of the service.
+    pub built_in: HashMap<&'static str, HttpService>,
+    pub max_message_size: usize,
+}
+
+impl Router {
+    pub fn into_service(self) -> HttpService {
+        let router = Arc::new(self);
+        erase(service_fn(move |request| Arc::clone(&router).route(request)))
+    }
+
+    async fn route(self: Arc<Self>, request: http::Request<HttpBody>) -> Result<http::Response<HttpBody>, BoxError> {
+        let path = request.uri().path();
+        if let Some((service, index)) = self.methods.get(path) {
+            return Ok(self.serve(service.clone(), *index, request).await);
+        }
+        match path.split('/').nth(1).and_then(|name| self.built_in.get(name)) {
+            Some(service) => service.clone().oneshot(request).await,
+            None => Ok(tonic::Status::unimplemented(format!("the server has no method {path}")).into_http()),
+        }
+    }
+
+    /// To tonic every method streams both ways: the frames are the same.
+    async fn serve(
+        &self,
+        service: Service,
+        index: usize,
+        request: http::Request<HttpBody>,
+    ) -> http::Response<HttpBody> {
+        let deadline = timeout(request.headers())
+            .and_then(|timeout| Instant::now().checked_add(timeout.saturating_sub(HEAD_START)));
+        let handler =
+            service_fn(move |request| call(service.clone(), index, request, deadline).map_err(status_to_tonic));
+        Grpc::new(WireCodec).max_decoding_message_size(self.max_message_size).streaming(handler, request).await
+    }
+}
+
+async fn call(
+    service: Service,
+    index: usize,
+    request: tonic::Request<tonic::Streaming<Bytes>>,
+    deadline: Option<Instant>,
+) -> Result<tonic::Response<impl Stream<Item = Result<Bytes, tonic::Status>>>> {
+    let (metadata, extensions, messages) = request.into_parts();
+    let messages = Streaming::new(messages.map_err(status_from_tonic));
+    let body = Body::gather(messages, service.descriptor().methods()[index].is_client_streaming()).await?;
+    let mut request = Request::new(body).with_deadline(deadline);
+    (request.metadata, request.extensions) = (metadata_from_tonic(&metadata), extensions);
+    let (body, envelope) = service.call(index, request).await?.replace(());
+    let messages = body.into_stream().map_err(status_to_tonic);
+    Ok(tonic::Response::from_parts(metadata_to_tonic(envelope.metadata())?, messages, http::Extensions::new()))
+}

@@ -1,0 +1,12 @@
+//! How is a config served? This wing may use every other.
+//!
+//! `service` erases a call to bytes, `grpc` and `nats` carry those, and `app` is the command line over all three.
+
+#[cfg(all(feature = "cli", feature = "grpc"))]
+pub mod app;
+#[cfg(feature = "grpc")]
+pub mod grpc;
+#[cfg(feature = "nats")]
+pub mod nats;
+#[cfg(feature = "service")]
+pub mod service;

@@ -1,0 +1,79 @@
+//! Metadata, statuses and deadlines as NATS headers.
+
+use std::str::FromStr;
+use std::time::{Duration, Instant};
+
+use async_nats::service::{NATS_SERVICE_ERROR, NATS_SERVICE_ERROR_CODE};
+use async_nats::{HeaderMap, HeaderName, HeaderValue};
+
+use crate::model::types::Bytes;
+use crate::model::wording::printable;
+use crate::rpc::service::{Code, Metadata, Status};
+
+const TIMEOUT: &str = "Shark-Timeout-Ms";
+
+/// Whatever `value` is, it stays on its line.
+pub fn append(headers: &mut HeaderMap, name: &str, value: impl ToString) {
+    if let (Ok(name), Ok(value)) = (HeaderName::from_str(name), HeaderValue::from_str(&printable(&value.to_string()))) {
+        headers.append(name, value);
+    }
+}
+
+pub fn get<'h>(headers: Option<&'h HeaderMap>, name: &'static str) -> Option<&'h str> {
+    headers?.get(HeaderName::from_static(name)).map(HeaderValue::as_str)
+}
+
+/// `metadata` has been checked.
+pub fn from_metadata(metadata: &Metadata) -> HeaderMap {
+    let mut headers = HeaderMap::new();
+    for (key, text) in metadata.texts() {
+        if let (Ok(name), Ok(value)) = (HeaderName::from_str(key), HeaderValue::from_str(&text)) {
+            headers.append(name, value);
+        }
+    }
+    headers
+}
+
+pub fn to_metadata(headers: Option<&HeaderMap>) -> Metadata {
+    let mut metadata = Metadata::new();
+    for (name, values) in headers.into_iter().flat_map(HeaderMap::iter) {
+        let key: &str = name.as_ref();
+        for value in values.iter().map(HeaderValue::as_str).filter(|_| !Metadata::is_reserved(key)) {
+            let decoded = Metadata::is_binary(key).then(|| value.parse::<Bytes>().ok()).flatten();
+            metadata.append(key, decoded.map_or_else(|| value.into(), |bytes| bytes.to_vec()));
+        }
+    }
+    metadata
+}
+
+pub fn from_status(status: &Status) -> HeaderMap {
+    let mut headers = from_metadata(status.metadata());
+    append(&mut headers, NATS_SERVICE_ERROR_CODE, status.code_name());
+    // Some clients take an empty description for no error.
+    append(
+        &mut headers,
+        NATS_SERVICE_ERROR,
+        if status.message().trim().is_empty() { status.code_name().to_owned() } else { status.short_message() },
+    );
+    headers
+}
+
+pub fn to_status(headers: Option<&HeaderMap>) -> Option<Status> {
+    let (code, message) = (get(headers, NATS_SERVICE_ERROR_CODE), get(headers, NATS_SERVICE_ERROR));
+    let status = || {
+        Status::named(code.unwrap_or(Code::Unknown.as_str()), message.unwrap_or_default())
+            .carrying(to_metadata(headers))
+    };
+    code.or(message).map(|_| status())
+}
+
+pub fn put_deadline(headers: &mut HeaderMap, deadline: Option<Instant>) {
+    // Rounded up, so that the caller's own timer is the first.
+    deadline
+        .into_iter()
+        .for_each(|at| append(headers, TIMEOUT, at.saturating_duration_since(Instant::now()).as_millis() + 1));
+}
+
+pub fn timeout(headers: Option<&HeaderMap>) -> Option<Duration> {
+    get(headers, TIMEOUT)?.parse().ok().map(Duration::from_millis)
+}

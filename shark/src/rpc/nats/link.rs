@@ -1,0 +1,240 @@
+//! One streaming call: numbered frames between two inboxes, with credit and heartbeats.
+//!
+//! Both ends run the same loop. docs/nats.md gives the protocol.
+
+use std::time::Duration;
+
+use async_nats::client::PublishErrorKind;
+use async_nats::{Client, HeaderMap, Message, PublishError, StatusCode, Subject, Subscriber};
+use bytes::Bytes;
+use futures_util::stream::{self, BoxStream};
+use futures_util::{Stream, StreamExt};
+use tokio::sync::{mpsc, watch};
+use tokio::time::{Instant, MissedTickBehavior, interval_at};
+
+use super::{headers, unavailable};
+use crate::rpc::service::{Code, Metadata, Result, Status, Streaming};
+
+pub const FRAME: &str = "Shark-Frame";
+pub const OPEN: &str = "open";
+const SEQUENCE: &str = "Shark-Sequence";
+const TAKEN: &str = "Shark-Taken";
+
+/// How many frames may be sent that the other end's program has not yet taken.
+const WINDOW: u64 = 32;
+const HEARTBEAT: Duration = Duration::from_secs(1);
+/// A peer that is silent for this many heartbeats is dead.
+const PATIENCE: u32 = 5;
+
+pub enum Frame {
+    Head(Metadata),
+    Data(Bytes),
+    End(Result<()>),
+}
+
+impl Frame {
+    /// The messages, and then how they ended.
+    pub fn all(messages: Streaming<Bytes>) -> impl Stream<Item = Self> + Send {
+        let frames = messages.map(|message| message.map_or_else(|status| Self::End(Err(status)), Self::Data));
+        frames.chain(stream::iter([Self::End(Ok(()))]))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Side {
+    Caller,
+    Server,
+}
+
+pub struct Link {
+    side: Side,
+    connection: Client,
+    inbox: Subscriber,
+    own: Subject,
+    peer: Subject,
+    arrived: mpsc::Sender<Frame>,
+    taken: watch::Receiver<u64>,
+    sent: Count,
+    received: Count,
+}
+
+#[derive(Default)]
+struct Count {
+    /// Of every kind, heartbeats included.
+    frames: u64,
+    /// Those that are for the program, and so use credit.
+    for_program: u64,
+    /// How many of those the receiver has said that its program took.
+    acknowledged: u64,
+}
+
+/// The frames that have arrived, for the program.
+pub struct Arrivals {
+    frames: mpsc::Receiver<Frame>,
+    taken: watch::Sender<u64>,
+}
+
+impl Arrivals {
+    pub async fn next(&mut self) -> Frame {
+        let frame = self.frames.recv().await;
+        self.taken.send_modify(|taken| *taken += 1);
+        frame.unwrap_or_else(|| Frame::End(Err(Status::new(Code::Unavailable, "the stream was cut off"))))
+    }
+
+    pub fn messages(self) -> Streaming<Bytes> {
+        Streaming::new(stream::unfold(self, |mut arrivals| async move {
+            let message = match arrivals.next().await {
+                Frame::Data(bytes) => Ok(bytes),
+                Frame::End(outcome) => Err(outcome.err()?),
+                Frame::Head(_) => Err(violation("it sent a head in the middle of a stream")),
+            };
+            Some((message, arrivals))
+        }))
+    }
+}
+
+pub fn violation(what: &str) -> Status {
+    Status::new(Code::Internal, format_args!("the peer broke the streaming protocol: {what}"))
+}
+
+pub fn unpublished(error: PublishError) -> Status {
+    match error.kind() {
+        PublishErrorKind::MaxPayloadExceeded => too_large(&error),
+        _ => unavailable(error),
+    }
+}
+
+pub fn too_large(error: &dyn std::fmt::Display) -> Status {
+    Status::new(Code::ResourceExhausted, format_args!("the message is larger than the NATS server's limit: {error}"))
+}
+
+impl Link {
+    pub fn new(side: Side, connection: Client, (own, inbox): (Subject, Subscriber), peer: Subject) -> (Self, Arrivals) {
+        // One more than the window, for the error that says why the link ended.
+        let ((arrived, frames), (count, taken)) = (mpsc::channel(WINDOW as usize + 1), watch::channel(0));
+        let (sent, received) = Default::default();
+        (Self { side, connection, inbox, own, peer, arrived, taken, sent, received }, Arrivals { frames, taken: count })
+    }
+
+    /// Sends `outgoing` and delivers what arrives, until the call is over. The server's `End` is its outcome.
+    pub async fn run(mut self, outgoing: BoxStream<'static, Frame>) -> Result<()> {
+        let status = match self.exchange(outgoing).await {
+            Ok(outcome) => return outcome,
+            Err(status) => status,
+        };
+        // The peer may be gone, and the program may have stopped listening.
+        let _ = self.send(Some(Frame::End(Err(status.clone())))).await;
+        let _ = self.arrived.try_send(Frame::End(Err(status.clone())));
+        Err(status)
+    }
+
+    /// The outer error is one that neither the peer nor the program knows of yet.
+    async fn exchange(&mut self, mut outgoing: BoxStream<'static, Frame>) -> Result<Result<()>> {
+        let mut heartbeat = interval_at(Instant::now() + HEARTBEAT, HEARTBEAT);
+        heartbeat.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        let (mut silent_beats, mut is_sending, mut is_listening) = (0, true, true);
+        loop {
+            let has_credit = self.sent.for_program - self.sent.acknowledged < WINDOW;
+            tokio::select! {
+                message = self.inbox.next() => {
+                    silent_beats = 0;
+                    if let Some(outcome) = self.receive(message.ok_or_else(|| unavailable("the connection is closed"))?)? {
+                        return Ok(outcome);
+                    }
+                }
+                frame = outgoing.next(), if is_sending && has_credit => match frame.unwrap_or(Frame::End(Ok(()))) {
+                    Frame::End(Err(status)) => return Err(status),
+                    Frame::End(Ok(())) => {
+                        self.send(Some(Frame::End(Ok(())))).await?;
+                        is_sending = false;
+                        if self.side == Side::Server {
+                            return Ok(Ok(()));
+                        }
+                    }
+                    frame => self.send(Some(frame)).await?,
+                },
+                changed = self.taken.changed(), if is_listening => match changed {
+                    Err(_) if self.side == Side::Caller => return Err(Status::new(Code::Cancelled, "the caller dropped the call")),
+                    Err(_) => is_listening = false,
+                    Ok(()) if *self.taken.borrow() - self.received.acknowledged >= WINDOW / 2 => self.send(None).await?,
+                    Ok(()) => {}
+                },
+                _ = heartbeat.tick() => {
+                    silent_beats += 1;
+                    if silent_beats > PATIENCE {
+                        return Err(Status::new(Code::Unavailable, "the peer has stopped answering"));
+                    }
+                    self.send(None).await?;
+                }
+            }
+        }
+    }
+
+    /// `None` is a heartbeat.
+    async fn send(&mut self, frame: Option<Frame>) -> Result<()> {
+        let uses_credit = frame.is_some();
+        let (kind, mut headers, payload) = match frame {
+            Some(Frame::Head(metadata)) => ("head", headers::from_metadata(&metadata), Bytes::new()),
+            Some(Frame::Data(bytes)) => ("data", HeaderMap::new(), bytes),
+            Some(Frame::End(outcome)) => {
+                ("end", outcome.err().map(|status| headers::from_status(&status)).unwrap_or_default(), Bytes::new())
+            }
+            None => ("beat", HeaderMap::new(), Bytes::new()),
+        };
+        self.received.acknowledged = *self.taken.borrow();
+        headers::append(&mut headers, FRAME, kind);
+        headers::append(&mut headers, SEQUENCE, self.sent.frames + 1);
+        headers::append(&mut headers, TAKEN, self.received.acknowledged);
+        // With a reply subject, NATS says so if nobody is listening. Publishing waits while NATS is away.
+        let published =
+            self.connection.publish_with_reply_and_headers(self.peer.clone(), self.own.clone(), headers, payload);
+        tokio::time::timeout(HEARTBEAT * PATIENCE, published)
+            .await
+            .map_err(|_| unavailable("the server is away"))?
+            .map_err(unpublished)?;
+        self.sent.frames += 1;
+        self.sent.for_program += u64::from(uses_credit);
+        Ok(())
+    }
+
+    /// Gives the call's outcome, if `message` ends it.
+    fn receive(&mut self, message: Message) -> Result<Option<Result<()>>> {
+        if message.status == Some(StatusCode::NO_RESPONDERS) {
+            return Err(Status::new(Code::Unavailable, "the peer has gone"));
+        }
+        let headers = message.headers.as_ref();
+        let number = |name| {
+            headers::get(headers, name)
+                .and_then(|text| text.parse::<u64>().ok())
+                .ok_or_else(|| violation("a frame has no number"))
+        };
+        self.received.frames += 1;
+        if number(SEQUENCE)? != self.received.frames {
+            return Err(Status::new(
+                Code::DataLoss,
+                format_args!("frame {} of the stream was lost", self.received.frames),
+            ));
+        }
+        self.sent.acknowledged = number(TAKEN)?.min(self.sent.for_program);
+        let frame = match headers::get(headers, FRAME) {
+            Some("head") => Frame::Head(headers::to_metadata(headers)),
+            Some("data") => Frame::Data(message.payload),
+            Some("end") => Frame::End(headers::to_status(headers).map_or(Ok(()), Err)),
+            // A later version may add kinds.
+            _ => return Ok(None),
+        };
+        self.received.for_program += 1;
+        let outcome = match &frame {
+            Frame::End(outcome) => {
+                Some(outcome.clone()).filter(|outcome| outcome.is_err() || self.side == Side::Caller)
+            }
+            _ if self.received.for_program > self.received.acknowledged + WINDOW => {
+                return Err(violation("it sent more than its credit"));
+            }
+            _ => None,
+        };
+        // This fails only if the program has stopped listening.
+        let _ = self.arrived.try_send(frame);
+        Ok(outcome)
+    }
+}

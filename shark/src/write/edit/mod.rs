@@ -1,0 +1,100 @@
+//! Changes values in a TOML file, and leaves every other byte as it is.
+//!
+//! ```
+//! use shark::edit::Editor;
+//! use shark::{Deserialize, Serialize, SharkConfig};
+//!
+//! #[derive(Serialize, Deserialize, SharkConfig)]
+//! struct Server {
+//!     #[shark(range(min = 1024))]
+//!     port: u16,
+//! }
+//!
+//! let text = "port = 8080  # behind the proxy\n";
+//! assert_eq!(Editor::<Server>::new().set("port", "9000").edit_str(text)?, "port = 9000  # behind the proxy\n");
+//! assert!(Editor::<Server>::new().set("port", "80").edit_str(text).is_err());
+//! # Ok::<(), shark::Error>(())
+//! ```
+
+#![warn(missing_docs)]
+
+mod changes;
+mod file;
+mod insert;
+mod lines;
+mod outline;
+mod remove;
+mod splice;
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::path::Path;
+
+#[doc(hidden)]
+pub use changes::Changes;
+
+use crate::model::describe::{Setting, schema_of};
+use crate::model::error::Result;
+
+/// Edits for a file that holds a `T`. They are made in order, and all or none are.
+///
+/// Edits that would add a problem to the file are refused. Problems that it has already may stay,
+/// so a fresh template can be filled in key by key.
+#[must_use]
+pub struct Editor<T> {
+    changes: Changes,
+    config: PhantomData<fn() -> T>,
+}
+
+impl<T: Setting> Editor<T> {
+    /// No edits yet.
+    pub fn new() -> Self {
+        Self { changes: Changes::default(), config: PhantomData }
+    }
+
+    /// Sets the value at `path`. `text` is read as an environment variable's would be.
+    ///
+    /// A missing key or table is added with its banner. The index after a list's last adds an item.
+    pub fn set(mut self, path: impl Into<String>, text: impl Into<String>) -> Self {
+        self.changes.0.push((path.into(), Some(text.into())));
+        self
+    }
+
+    /// Removes the key or item at `path`, if it is there.
+    pub fn remove(mut self, path: impl Into<String>) -> Self {
+        self.changes.0.push((path.into(), None));
+        self
+    }
+
+    /// `toml` with the edits made.
+    pub fn edit_str(&self, toml: &str) -> Result<String> {
+        self.changes.edit_text(schema_of::<T>(), "<string>", toml)
+    }
+
+    /// Edits the file in place.
+    ///
+    /// The write is atomic: a crash or a full disk leaves the old file whole. Its encoding, owner
+    /// and permissions stay, and so does a symbolic link to it.
+    pub fn edit_file(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.changes.edit_file(schema_of::<T>(), path.as_ref())
+    }
+}
+
+impl<T: Setting> Default for Editor<T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T> Clone for Editor<T> {
+    fn clone(&self) -> Self {
+        Self { changes: self.changes.clone(), config: PhantomData }
+    }
+}
+
+/// Names the paths, and shows no value.
+impl<T> fmt::Debug for Editor<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.changes.0.iter().map(|(path, _)| path)).finish()
+    }
+}

@@ -1,0 +1,133 @@
+//! Describes a schema as JSON Schema, for editors and other validators.
+
+mod rules;
+mod table;
+mod value;
+
+use schemars::generate::SchemaSettings;
+use schemars::{Schema as JsonSchema, SchemaGenerator};
+use serde_json::{Map, Value as Json, json};
+
+use crate::model::describe::{Setting, schema_of};
+use crate::model::schema::{Kind, Schema};
+
+/// The JSON Schema of `T`, with its docs, defaults and rules.
+///
+/// It is draft 7, which taplo and most editors read. What JSON Schema cannot say, such as a range
+/// of durations or a custom rule, is only described.
+///
+/// ```
+/// #[derive(shark::Serialize, shark::Deserialize, shark::SharkConfig)]
+/// struct Server {
+///     #[shark(range(min = 1024))]
+///     port: u16,
+/// }
+///
+/// let schema = shark::json_schema::<Server>();
+/// assert_eq!(schema.pointer("/properties/port/minimum"), Some(&1024.into()));
+/// ```
+pub fn json_schema<T: Setting>() -> JsonSchema {
+    root_schema(schema_of::<T>())
+}
+
+#[doc(hidden)]
+pub fn root_schema(schema: &Schema) -> JsonSchema {
+    let mut generator = SchemaSettings::draft07().into_generator();
+    let mut root = subschema(schema, &mut generator);
+    let definitions = generator.take_definitions(false);
+    if !definitions.is_empty() {
+        root.insert("definitions".to_owned(), definitions.into());
+    }
+    root.insert("$schema".to_owned(), json!(generator.settings().meta_schema));
+    root.insert("title".to_owned(), schema.name().into());
+    generator.transforms_mut().for_each(|transform| transform.transform(&mut root));
+    root
+}
+
+/// The root of `schema`. The tables below it go into the generator's definitions.
+#[doc(hidden)]
+pub fn subschema(schema: &Schema, generator: &mut SchemaGenerator) -> JsonSchema {
+    let path = generator.settings().definitions_path.trim_start_matches('#').trim_end_matches('/').to_owned();
+    let taken = generator.definitions().keys().cloned().collect();
+    let mut writer = Writer { schema, path, names: Vec::new(), taken };
+    let root = match schema.root().kind {
+        Kind::Table(id) => writer.table(schema.table(id)),
+        _ => writer.value(schema.root()),
+    };
+    // Defining one type can name more.
+    let mut next = 0;
+    while let Some((named, name)) = writer.names.get(next).cloned() {
+        let definition = match named {
+            Named::Table(id) => writer.table(schema.table(id)),
+            Named::Either(id) => object(
+                json!({ "anyOf": schema.alternatives(id).iter().map(|ty| writer.value(ty)).collect::<Vec<_>>() }),
+            ),
+        };
+        generator.definitions_mut().insert(name, definition.into());
+        next += 1;
+    }
+    root.into()
+}
+
+type Object = Map<String, Json>;
+
+fn object(json: Json) -> Object {
+    if let Json::Object(object) = json { object } else { Object::new() }
+}
+
+/// Adds the keywords of `more`, under `allOf` where one is there already.
+fn constrain(target: &mut Object, more: Object) {
+    if more.keys().all(|keyword| !target.contains_key(keyword)) {
+        target.extend(more);
+    } else if let Json::Array(all) = target.entry("allOf").or_insert_with(|| json!([])) {
+        all.push(more.into());
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Named {
+    Table(usize),
+    Either(usize),
+}
+
+struct Writer<'s> {
+    schema: &'s Schema,
+    /// Where the definitions are, as a JSON pointer.
+    path: String,
+    names: Vec<(Named, String)>,
+    taken: std::collections::HashSet<String>,
+}
+
+impl Writer<'_> {
+    fn reference(&mut self, named: Named) -> Object {
+        let known = self.names.iter().find(|(known, _)| *known == named).map(|(_, name)| name.clone());
+        let name = known.unwrap_or_else(|| {
+            let own = if let Named::Table(id) = named { &self.schema.table(id).name } else { "Untagged" };
+            let own = own.replace(|c: char| !c.is_ascii_alphanumeric() && c != '.', "_");
+            let mut candidates = std::iter::once(own.clone()).chain((2..).map(|number| format!("{own}{number}")));
+            let name = candidates.find(|name| self.taken.insert(name.clone())).unwrap_or_default();
+            self.names.push((named, name.clone()));
+            name
+        });
+        object(json!({ "$ref": format!("#{}/{name}", self.path) }))
+    }
+}
+
+/// The body of the `JsonSchema` impl that `#[shark(json_schema)]` asks for.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __json_schema_methods {
+    () => {
+        fn schema_name() -> $crate::__private::Cow<'static, ::core::primitive::str> {
+            $crate::__private::Cow::Borrowed($crate::__private::schema_of::<Self>().name())
+        }
+
+        fn schema_id() -> $crate::__private::Cow<'static, ::core::primitive::str> {
+            $crate::__private::Cow::Borrowed(::core::any::type_name::<Self>())
+        }
+
+        fn json_schema(generator: &mut $crate::schemars::SchemaGenerator) -> $crate::schemars::Schema {
+            $crate::__private::subschema($crate::__private::schema_of::<Self>(), generator)
+        }
+    };
+}

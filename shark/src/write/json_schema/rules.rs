@@ -1,0 +1,118 @@
+//! Rules as JSON Schema keywords.
+
+use std::ops::Bound::{self, Excluded, Included, Unbounded};
+
+use serde_json::{Value as Json, json};
+
+use super::{Object, constrain, object};
+use crate::model::rules::{Format, Rule, Scalar};
+use crate::model::schema::{Kind, Schema, Type};
+use crate::model::tree::{Node, Number};
+use crate::write::to_json;
+
+const LABEL: &str = "[A-Za-z0-9](?:[A-Za-z0-9-]{0,61}[A-Za-z0-9])?";
+const OCTET: &str = "(?:25[0-5]|2[0-4][0-9]|1[0-9]{2}|[1-9]?[0-9])";
+const PORT: &str = "(?:0|[1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5])";
+/// Only the characters of an IPv6 address, not its grammar.
+const IPV6: &str = "[0-9A-Fa-f]*:[0-9A-Fa-f]*:[0-9A-Fa-f:.]*";
+
+pub fn json_of(node: &Node<'_>) -> Json {
+    serde_json::from_str(&to_json(node, false)).unwrap_or_default()
+}
+
+/// `None` for a rule that JSON Schema has no keyword for.
+pub fn keywords(schema: &Schema, rule: &Rule, ty: &Type) -> Option<Object> {
+    let pattern = |pattern: String| json!({ "pattern": pattern });
+    Some(object(match (rule, &ty.kind) {
+        (_, Kind::Opaque(_)) | (Rule::Custom(..), _) => return None,
+        (Rule::Range(min, max), _) => {
+            return Some(
+                end(min, "minimum", "exclusiveMinimum")
+                    .into_iter()
+                    .chain(end(max, "maximum", "exclusiveMaximum"))
+                    .collect(),
+            );
+        }
+        (Rule::Length(min, max), Kind::Bytes) => {
+            let digits = |bytes: usize| bytes.saturating_mul(4).div_ceil(3);
+            let max = max.map(|max| digits(max).to_string()).unwrap_or_default();
+            pattern(format!("^[^=]{{{},{max}}}=*$", digits(min.unwrap_or(0))))
+        }
+        (Rule::Length(min, max), kind) => {
+            let unit = match kind {
+                Kind::List(_) => "Items",
+                Kind::Map(..) => "Properties",
+                _ => "Length",
+            };
+            let ends = [("min", min), ("max", max)].into_iter();
+            return Some(ends.filter_map(|(end, length)| Some((format!("{end}{unit}"), (*length)?.into()))).collect());
+        }
+        (Rule::Pattern(regex), _) => pattern(regex.as_str().to_owned()),
+        (Rule::Prefix(text), _) => pattern(format!("^{}", escaped(text))),
+        (Rule::Suffix(text), _) => pattern(format!("{}$", escaped(text))),
+        (Rule::Contains(text), _) => pattern(escaped(text)),
+        (Rule::Format(format), _) => return Some(of_format(*format)),
+        (Rule::Allow(values), _) => json!({ "enum": spellings(schema, values, ty) }),
+        (Rule::Deny(values), _) => json!({ "not": { "enum": spellings(schema, values, ty) } }),
+        (Rule::Unique, _) => json!({ "uniqueItems": true }),
+    }))
+}
+
+/// Adds `keywords`, and lets a bound replace the looser one that an integer's type has set.
+pub fn tighten(target: &mut Object, keywords: Object) {
+    let number = |json: &Json| Number::parse(&json.to_string());
+    for (keyword, value) in &keywords {
+        let order = target.get(keyword).and_then(number).zip(number(value));
+        if order.is_some_and(|(old, new)| (keyword == "minimum" && new >= old) || (keyword == "maximum" && new <= old))
+        {
+            target.remove(keyword);
+        }
+    }
+    constrain(target, keywords);
+}
+
+fn end(bound: &Bound<Scalar<'_>>, closed: &str, open: &str) -> Option<(String, Json)> {
+    let (keyword, value) = match bound {
+        Included(value) => (closed, value),
+        Excluded(value) => (open, value),
+        Unbounded => return None,
+    };
+    Some((keyword.to_owned(), json_of(&value.clone().into_value().into()))).filter(|(_, value)| value.is_number())
+}
+
+/// `values`, with the aliases of those that are an enum's.
+fn spellings(schema: &Schema, values: &[Scalar<'_>], ty: &Type) -> Vec<Json> {
+    let aliases = values.iter().filter_map(|value| match (value, &ty.kind) {
+        (Scalar::Text(name), Kind::Enum(id)) => Some(&schema.enumeration(*id).find(name)?.aliases),
+        _ => None,
+    });
+    let values = values.iter().map(|value| json_of(&value.clone().into_value().into()));
+    values.chain(aliases.flatten().map(|alias| json!(alias))).collect()
+}
+
+/// Escapes only what every dialect of regular expression lets be escaped.
+fn escaped(text: &str) -> String {
+    text.chars().flat_map(|c| r"\^$.|?*+()[]{}".contains(c).then_some('\\').into_iter().chain([c])).collect()
+}
+
+/// A pattern as well as a name, since validators need not check `format`.
+fn of_format(format: Format) -> Object {
+    let (host, ipv4) = (format!("(?:{LABEL}\\.)*{LABEL}"), format!("(?:{OCTET}\\.){{3}}{OCTET}"));
+    let (name, pattern) = match format {
+        Format::Email => (Some("email"), format!("[A-Za-z0-9.!#$%&'*+/=?^_`{{|}}~-]+@{host}")),
+        Format::Hostname => (None, format!("{host}\\.?")),
+        Format::Ip => (None, format!("{ipv4}|{IPV6}(?:%.+)?")),
+        Format::Ipv4 => (Some("ipv4"), ipv4),
+        Format::Ipv6 => (None, format!("{IPV6}(?:%.+)?")),
+        Format::Cidr => (None, format!("{ipv4}/(?:3[0-2]|[12]?[0-9])|{IPV6}/(?:12[0-8]|1[01][0-9]|[1-9]?[0-9])")),
+        Format::HostPort => (None, format!("(?:{host}\\.?|\\[{IPV6}(?:%.+)?\\]):{PORT}")),
+        Format::Uri => (Some("uri"), "[A-Za-z][A-Za-z0-9+.-]*:[!#-;=?-\\[\\]_a-z~]*".to_owned()),
+        Format::Uuid => (Some("uuid"), "[0-9A-Fa-f]{8}(?:-[0-9A-Fa-f]{4}){3}-[0-9A-Fa-f]{12}".to_owned()),
+    };
+    let mut keywords = object(json!({ "pattern": format!("^(?:{pattern})$") }));
+    keywords.extend(name.map(|name| ("format".to_owned(), name.into())));
+    if format == Format::Hostname {
+        keywords.insert("not".to_owned(), json!({ "pattern": "(?:^|\\.)[0-9]+\\.?$" }));
+    }
+    keywords
+}

@@ -1,0 +1,99 @@
+//! The JSON Schema of one type.
+
+use serde_json::{Value as Json, json};
+
+use super::{Named, Object, Writer, constrain, object, rules};
+use crate::model::schema::{Kind, Type};
+
+const BASE64: &str = "^(?:[A-Za-z0-9+/_-]{4})*(?:[A-Za-z0-9+/_-][AQgw]={0,2}|[A-Za-z0-9+/_-]{2}[AEIMQUYcgkosw048]=?)?$";
+/// Numbers with units, ISO 8601, or a clock time.
+const DURATION: &str = "^[-+]?(?:(?:[0-9]+(?:\\.[0-9]+)? *[A-Za-zµ]+ *)+(?:[0-9:.]{5,})?(?: ago)?|[Pp][0-9A-Za-z.]+|[0-9]+:[0-9]+:[0-9.]+)$";
+const TIMESTAMP: &str =
+    "^[0-9]{4}-[0-9]{2}-[0-9]{2}[Tt ][0-9]{2}:[0-9]{2}(?::[0-9]{2}(?:\\.[0-9]+)?)?(?:[Zz]|[-+][0-9]{2}:[0-9]{2})$";
+
+impl Writer<'_> {
+    pub(super) fn value(&mut self, ty: &Type) -> Object {
+        let mut described = self.form(ty);
+        let mut ruled = Object::new();
+        let rules = ty.rules.iter().filter_map(|rule| rules::keywords(self.schema, rule, ty));
+        if !ty.skip_zero {
+            rules.for_each(|keywords| rules::tighten(&mut described, keywords));
+        } else {
+            rules.for_each(|keywords| constrain(&mut ruled, keywords));
+            constrain(&mut described, object(json!({ "anyOf": [{ "const": self.zero(ty) }, ruled] })));
+        }
+        if ty.secret {
+            described.insert("writeOnly".to_owned(), true.into());
+        }
+        described
+    }
+
+    fn zero(&self, ty: &Type) -> Json {
+        match ty.kind {
+            Kind::Bool => json!(false),
+            Kind::Int(_) | Kind::F32 | Kind::F64 => json!(0),
+            Kind::Enum(id) => json!(self.schema.enumeration(id).names().next()),
+            Kind::List(_) => json!([]),
+            Kind::Map(..) => json!({}),
+            _ => json!(""),
+        }
+    }
+
+    fn form(&mut self, ty: &Type) -> Object {
+        object(match &ty.kind {
+            Kind::Table(id) => return self.reference(Named::Table(*id)),
+            Kind::Either(id) => return self.reference(Named::Either(*id)),
+            Kind::Bool => json!({ "type": "boolean" }),
+            Kind::Int(int) => {
+                let mut integer = object(json!({ "type": "integer" }));
+                integer.extend(i64::try_from(int.min).ok().map(|min| ("minimum".to_owned(), min.into())));
+                integer.extend(u64::try_from(int.max).ok().map(|max| ("maximum".to_owned(), max.into())));
+                integer.extend(int.nonzero.then(|| ("not".to_owned(), json!({ "const": 0 }))));
+                return integer;
+            }
+            Kind::F32 | Kind::F64 => json!({ "type": "number" }),
+            Kind::String => json!({ "type": "string" }),
+            Kind::Parsed(syntax) => json!({ "type": "string", "examples": [syntax.example] }),
+            Kind::Bytes => json!({ "type": "string", "pattern": BASE64 }),
+            Kind::Duration => json!({ "type": "string", "pattern": DURATION }),
+            Kind::Timestamp => json!({ "type": "string", "pattern": TIMESTAMP }),
+            Kind::Enum(id) if self.schema.enumeration(*id).open => json!({ "type": "string" }),
+            Kind::Enum(id) => {
+                let values = self.schema.enumeration(*id).values.iter();
+                json!({ "type": "string", "enum": values.flat_map(|value| [&value.name].into_iter().chain(&value.aliases)).collect::<Vec<_>>() })
+            }
+            Kind::List(item) => match ty.fixed_length {
+                Some(length) => {
+                    json!({ "type": "array", "items": self.value(item), "minItems": length, "maxItems": length })
+                }
+                None => json!({ "type": "array", "items": self.value(item) }),
+            },
+            Kind::Tuple(types) => {
+                let items: Vec<_> = types.iter().map(|item| self.value(item)).collect();
+                json!({ "type": "array", "prefixItems": items, "minItems": types.len(), "maxItems": types.len() })
+            }
+            Kind::Map(key, value) => {
+                let mut map = object(json!({ "type": "object", "additionalProperties": self.value(value) }));
+                map.extend(self.key(key).map(|key| ("propertyNames".to_owned(), key)));
+                return map;
+            }
+            Kind::Any => json!({
+                "type": "object",
+                "properties": { "@type": { "type": "string" } },
+                "anyOf": [{ "required": ["@type"] }, { "maxProperties": 0 }],
+            }),
+            Kind::Free | Kind::Opaque(_) => json!({}),
+        })
+    }
+
+    fn key(&mut self, key: &Type) -> Option<Json> {
+        match &key.kind {
+            Kind::String if key.rules.is_empty() => None,
+            Kind::Bool => Some(json!({ "enum": ["true", "false"] })),
+            Kind::Int(int) => {
+                Some(json!({ "pattern": if int.min < 0 { "^(?:0|-?[1-9][0-9]*)$" } else { "^(?:0|[1-9][0-9]*)$" } }))
+            }
+            _ => Some(self.value(key).into()),
+        }
+    }
+}
