@@ -9,24 +9,22 @@ pub use crate::__is_own_target as is_own_target;
 pub use crate::__json_schema_methods as json_schema_methods;
 pub use crate::model::describe::*;
 pub use crate::model::path::{Path, Step};
-pub use crate::model::rules::{Format, Name, Pattern, Rule, Scalar, Violations, apply};
+pub use crate::model::rules::{Name, Pattern, Rule, Scalar, StringFormat, Violations, apply};
 pub use crate::model::schema::{
     Builder, Declaration, Enum, EnumValue, Field, Flag, IntType, Kind, Preset, Table, Tagging, Type, Variant,
 };
 pub use crate::model::tree::{DeError, Entry, MAX_DEPTH, Node, NodeSerializer, Number, Span, Value};
 pub use crate::model::wording::{HIDDEN, alternatives, is_unprintable, lower_camel_case, nearest, printable, quoted};
-pub use crate::read::Findings;
 pub use crate::read::Plan;
+pub use crate::read::Problems;
 pub use crate::read::merge::{Dialect, drop_unset, respell_value};
 pub use crate::read::parse::from_text;
 pub use crate::read::parse::{string_end, too_deep};
 pub use crate::read::report::place_in_text;
 pub use crate::read::sources::Input;
-pub use crate::read::sources::{
-    Cursor, DEFAULT_MAX_SIZE, Encoding, Format as SourceFormat, Source, decode, read_file, read_stream,
-};
+pub use crate::read::sources::{Cursor, DEFAULT_MAX_SIZE, Encoding, Format, Source, decode, read_file, read_stream};
 pub use crate::read::sources::{Env, variable_part};
-pub use crate::read::verify::Document;
+pub use crate::read::verify::Merged;
 pub use crate::read::verify::{At, Inspector, Options, Scrutiny, must_be_set};
 #[cfg(feature = "edit")]
 pub use crate::write::edit::Changes;

@@ -73,7 +73,7 @@ pub fn record(
             const NAME: &'static ::core::primitive::str = #name;
             const DOC: &'static ::core::primitive::str = #doc;
 
-            fn describe(__fields: &mut __columns::FieldList<'_>) -> __Result<(), __columns::Fault> {
+            fn describe(__fields: &mut __columns::FieldList<'_>) -> __Result<(), __columns::BoxedProblem> {
                 #(__fields.add::<#types>(#slots)?;)*
                 __Result::Ok(())
             }
@@ -91,21 +91,21 @@ pub fn record(
                 #(<#types as __columns::Column>::push_blank(&mut __builders.#idents);)*
             }
 
-            fn finish_fields(__builders: Self::Builders, __arrays: &mut __columns::ArrayList<'_>) -> __Result<(), __columns::Fault> {
+            fn finish_fields(__builders: Self::Builders, __arrays: &mut __columns::ArrayList<'_>) -> __Result<(), __columns::BoxedProblem> {
                 #(__arrays.add::<#types>(#slots, __builders.#idents)?;)*
                 __Result::Ok(())
             }
 
-            fn views(__source: &mut __columns::Source<'_>) -> __Result<Self::Views, __columns::Fault> {
+            fn views(__finder: &mut __columns::ColumnFinder<'_>) -> __Result<Self::Views, __columns::BoxedProblem> {
                 __Result::Ok(__Views {
-                    #(#idents: __source.take::<#types>(#slots)?,)*
-                    __lacks: [#(__source.lacks(#slots)),*],
+                    #(#idents: __finder.take::<#types>(#slots)?,)*
+                    __lacks: [#(__finder.lacks(#slots)),*],
                     __marker: ::core::marker::PhantomData,
                 })
             }
 
             #[inline]
-            fn read_fields(__views: &Self::Views, __row: __Usize) -> __Result<Self, __columns::Fault> {
+            fn read_fields(__views: &Self::Views, __row: __Usize) -> __Result<Self, __columns::BoxedProblem> {
                 #read
             }
 

@@ -28,7 +28,7 @@ fn describe_one(rule: &Rule, ty: Option<&TokenStream>) -> TokenStream {
         RuleKind::Prefix(text) => quote!(Prefix(__shark::Cow::Borrowed(#text))),
         RuleKind::Suffix(text) => quote!(Suffix(__shark::Cow::Borrowed(#text))),
         RuleKind::Contains(text) => quote!(Contains(__shark::Cow::Borrowed(#text))),
-        RuleKind::Format(name) => quote!(Format(__shark::Format::#name)),
+        RuleKind::Format(name) => quote!(Format(__shark::StringFormat::#name)),
         RuleKind::Allow(values) | RuleKind::Deny(values) => {
             let name = if matches!(rule.kind, RuleKind::Allow(_)) { quote!(Allow) } else { quote!(Deny) };
             let values = values.iter().map(|(value, _)| scalar(value));
@@ -92,7 +92,7 @@ fn call(rule: &Rule, opaque: bool) -> TokenStream {
         RuleKind::Prefix(part) => quote!(prefix(#text, #part)),
         RuleKind::Suffix(part) => quote!(suffix(#text, #part)),
         RuleKind::Contains(part) => quote!(contains(#text, #part)),
-        RuleKind::Format(name) => quote!(format(#text, __shark::Format::#name)),
+        RuleKind::Format(name) => quote!(format(#text, __shark::StringFormat::#name)),
         RuleKind::Allow(values) => listed(quote!(allow), values),
         RuleKind::Deny(values) => listed(quote!(deny), values),
         RuleKind::Unique => return quote_spanned!(span=> __shark::unique(__value, __out);),

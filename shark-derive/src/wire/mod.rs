@@ -29,8 +29,8 @@ pub fn expand(input: &Input<'_>) -> Result<TokenStream> {
 /// The parameters and result that every `merge` method has.
 fn merge_signature(output: &TokenStream) -> (TokenStream, TokenStream) {
     (
-        quote!(__tag: __wire::Tag, __input: &mut __wire::Input<'_>),
-        quote!(__Result<::core::primitive::#output, __wire::Fault>),
+        quote!(__tag: __wire::Tag, __input: &mut __wire::Decoder<'_>),
+        quote!(__Result<::core::primitive::#output, __wire::BoxedProblem>),
     )
 }
 

@@ -41,7 +41,7 @@ pub fn explain(args: &Explain, console: &mut Console<'_>) -> Result<(), Failure>
     let envs = args.env.iter().map(|prefix| Env::new(prefix, None)).collect();
     let plan =
         Plan { inputs, envs, allow_unknown: args.configs.allow_unknown, scrutiny: Scrutiny::Rules, ..Plan::default() };
-    console.print(plan.explain(&loaded.schema, |_| Ok(()))?.to_string())
+    console.print(plan.explain(&loaded.schema, |_, _| Ok(()))?.to_string())
 }
 
 pub fn set(args: &Set, console: &mut Console<'_>) -> Result<(), Failure> {

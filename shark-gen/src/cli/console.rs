@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, IsTerminal, Read, Write};
 use std::path::Path;
 
-use shark::__private::{DEFAULT_MAX_SIZE, Input, SourceFormat, decode, printable, read_file, read_stream};
+use shark::__private::{DEFAULT_MAX_SIZE, Format, Input, decode, printable, read_file, read_stream};
 use shark::{Problem, ProblemKind};
 
 use super::args::TextFormat;
@@ -112,10 +112,10 @@ impl<'a> Console<'a> {
 
     pub(super) fn config(&mut self, path: &Path, from: Option<TextFormat>) -> Result<Input<'static>, Problem> {
         let format = match from {
-            Some(TextFormat::Toml) => SourceFormat::Toml,
-            Some(TextFormat::Json) => SourceFormat::Json,
-            Some(TextFormat::Yaml) => SourceFormat::Yaml,
-            None => SourceFormat::of(path),
+            Some(TextFormat::Toml) => Format::Toml,
+            Some(TextFormat::Json) => Format::Json,
+            Some(TextFormat::Yaml) => Format::Yaml,
+            None => Format::of(path),
         };
         if !is_stdin(path) {
             return Ok(Input::File { path: path.to_owned(), optional: false, format });

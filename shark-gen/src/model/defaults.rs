@@ -2,7 +2,7 @@
 
 use prost_reflect::{FieldDescriptor, Value as Proto};
 use shark::__private::{
-    At, Findings, Inspector, Kind, Node, Number, Options, Scalar, Scrutiny, Span, Type, Value, from_text,
+    At, Inspector, Kind, Node, Number, Options, Problems, Scalar, Scrutiny, Span, Type, Value, from_text,
 };
 use shark::Schema;
 use shark::types::{Bytes, Duration, Timestamp};
@@ -55,19 +55,17 @@ pub fn from_option(shapes: &Schema, ty: &Type, text: &str) -> Result<Node<'stati
 
 /// Gives the default in the spelling that its type writes.
 pub fn check(shapes: &Schema, ty: &Type, node: &Node<'_>) -> Result<Node<'static>, String> {
-    let mut findings = Findings::default();
+    let mut problems = Problems::default();
     let mut inspector = Inspector {
         schema: shapes,
         sources: &[],
-        findings: &mut findings,
+        problems: &mut problems,
         options: Options { scrutiny: Scrutiny::Rules, ..Options::default() },
     };
     let well_formed = inspector.value(ty, node, &At::root(Span::NONE));
-    match findings.take_errors().0.first() {
+    match problems.take_errors().0.first() {
         None => Ok(shapes.complete(ty, node).detached(Span::NONE)),
-        Some((_, problem)) if well_formed => {
-            Err(format!("the default breaks the field's own rule: {}", problem.message()))
-        }
-        Some((_, problem)) => Err(format!("the default is not valid: {}", problem.message())),
+        Some(problem) if well_formed => Err(format!("the default breaks the field's own rule: {}", problem.message())),
+        Some(problem) => Err(format!("the default is not valid: {}", problem.message())),
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 
 use prost_reflect::{FieldDescriptor, MessageDescriptor};
-use shark::__private::{Format, Kind, Number, Pattern, Rule, Scalar, Type};
+use shark::__private::{Kind, Number, Pattern, Rule, Scalar, StringFormat, Type};
 use shark::Schema;
 
 use super::build::Context;
@@ -161,9 +161,9 @@ impl Mapper<'_> {
             "unique" => Rule::Unique,
             "tuuid" => Rule::Pattern(Pattern::new("^[0-9a-fA-F]{32}$".into())),
             "ulid" => Rule::Pattern(Pattern::new("^[0-7][0-9A-HJKMNP-TV-Za-hjkmnp-tv-z]{25}$".into())),
-            "ip_with_prefixlen" => Rule::Format(Format::Cidr),
-            "host_and_port" => Rule::Format(Format::HostPort),
-            _ => Rule::Format(Format::ALL.into_iter().find(|format| format.name() == name)?),
+            "ip_with_prefixlen" => Rule::Format(StringFormat::Cidr),
+            "host_and_port" => Rule::Format(StringFormat::HostPort),
+            _ => Rule::Format(StringFormat::ALL.into_iter().find(|format| format.name() == name)?),
         })
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 
-use shark::__private::{Format, Kind, Number, Pattern, Rule, Scalar, Type, alternatives, nearest, quoted};
+use shark::__private::{Kind, Number, Pattern, Rule, Scalar, StringFormat, Type, alternatives, nearest, quoted};
 use shark::types::{Duration, Timestamp};
 
 use super::build::Context;
@@ -87,8 +87,8 @@ pub fn check_function(path: &str) -> Outcome<()> {
 }
 
 fn format(name: &str) -> Outcome<Rule> {
-    let names = Format::ALL.map(Format::name);
-    Format::ALL.into_iter().find(|format| format.name() == name).map(Rule::Format).ok_or_else(|| {
+    let names = StringFormat::ALL.map(StringFormat::name);
+    StringFormat::ALL.into_iter().find(|format| format.name() == name).map(Rule::Format).ok_or_else(|| {
         match nearest(name, names) {
             Some(meant) => format!("unknown format {}; did you mean \"{meant}\"?", quoted(name)),
             None => format!("unknown format {}; expected {}", quoted(name), alternatives(names)),

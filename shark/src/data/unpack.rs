@@ -8,8 +8,8 @@ use crate::model::tree::to_node;
 use crate::model::types::{Any, Struct};
 use crate::model::wording::quoted;
 use crate::read::merge::{Dialect, respell};
-use crate::read::verify::{Document, Rejection};
-use crate::read::{Findings, Plan};
+use crate::read::verify::{Merged, read_value};
+use crate::read::{Plan, Problems};
 
 impl Any {
     /// Wraps `config`, under the URL `type.googleapis.com/` and its schema's name.
@@ -65,10 +65,10 @@ impl Any {
                 return Err(problem.with_fix(format!("derive SharkWire for {}", schema.name())).into());
             }
         };
-        let (mut root, mut findings) = (to_node(fields).map_err(unwritable)?, Findings::default());
+        let (mut root, mut problems) = (to_node(fields).map_err(unwritable)?, Problems::default());
         // The keys were kept as they came, which may have been from protobuf's JSON.
-        respell(schema, &mut root, Dialect::Json, &mut findings);
-        let mut document = Document { schema, sources: &[], root, findings };
-        document.accept(&Plan::default(), Rejection::read).map(|(config, _)| config)
+        respell(schema, &mut root, Dialect::Json, &mut problems);
+        let mut merged = Merged { schema, sources: &[], root, problems };
+        merged.accept(&Plan::default(), read_value).map(|(config, _)| config)
     }
 }

@@ -3,11 +3,11 @@
 //! Its folders are the steps that a value takes: `sources`, `parse`, `merge`, `verify` and `report`.
 //! A `Plan` runs them, `Loader` is the public way to make one, and `watch` runs it again.
 
-mod findings;
 mod loader;
 pub mod merge;
 pub mod parse;
 mod plan;
+mod problems;
 pub mod report;
 mod shortcut;
 pub mod sources;
@@ -15,6 +15,6 @@ pub mod verify;
 #[cfg(feature = "watch")]
 pub mod watch;
 
-pub use findings::{Findings, Flaw};
 pub use loader::Loader;
 pub use plan::Plan;
+pub use problems::Problems;

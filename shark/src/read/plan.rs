@@ -7,11 +7,11 @@ use crate::model::describe::{Setting, schema_of};
 use crate::model::error::{Problem, Result};
 use crate::model::schema::Schema;
 use crate::model::tree::{Node, Span};
+use crate::read::Problems;
 use crate::read::merge::{Dialect, Merger, drop_unset, respell};
 use crate::read::sources::{Assignment, DEFAULT_MAX_SIZE, Env, Format, Input, Source};
 use crate::read::verify::check::Checker;
-use crate::read::verify::{Document, Rejection, Scrutiny};
-use crate::read::{Findings, Flaw};
+use crate::read::verify::{Merged, Scrutiny, read_value};
 
 #[derive(Clone)]
 pub struct Plan<'a> {
@@ -35,7 +35,7 @@ pub struct Reading<'a> {
     pub files: Vec<(PathBuf, bool)>,
     documents: usize,
     layers: Vec<Vec<Assignment>>,
-    unreadable: Vec<Flaw>,
+    unreadable: Vec<Problem>,
 }
 
 impl Default for Plan<'_> {
@@ -70,14 +70,14 @@ impl Plan<'_> {
         {
             return Ok(value);
         }
-        let (value, _) = reading.merge(schema, &mut |_| {})?.accept(self, Rejection::read)?;
+        let (value, _) = reading.merge(schema, &mut |_| {})?.accept(self, read_value)?;
         Ok(value)
     }
 
     /// Checks the config against `schema` alone, rules included, and gives the warnings.
     pub fn check(self, schema: &Schema) -> Result<Vec<Problem>> {
         let plan = Self { scrutiny: Scrutiny::Rules, ..self };
-        let ((), warnings) = plan.read(schema).merge(schema, &mut |_| {})?.accept(&plan, |_| Ok(()))?;
+        let ((), warnings) = plan.read(schema).merge(schema, &mut |_| {})?.accept(&plan, |_, _| Ok(()))?;
         Ok(warnings)
     }
 
@@ -94,11 +94,7 @@ impl Plan<'_> {
         reading.layers = envs.chain(self.flags.iter().cloned()).chain(sets).collect();
         for assignment in reading.layers.iter().flatten() {
             reading.files.extend(assignment.effect.as_ref().and_then(|effect| Some((effect.file.clone()?, true))));
-            reading.sources.push(Source {
-                name: assignment.name.clone().into(),
-                text: "".into(),
-                format: Format::Single,
-            });
+            reading.sources.push(Source { name: assignment.name.clone().into(), text: "".into(), format: None });
         }
         reading
     }
@@ -110,37 +106,37 @@ impl<'s> Reading<'s> {
         self.documents += 1;
         self.sources.push(source.unwrap_or_else(|problem| {
             // An empty source keeps the problem's place in the reading order.
-            self.unreadable.push((Span::new(id, 0..0), problem));
-            Source { name: "".into(), text: "".into(), format: Format::Toml }
+            self.unreadable.push(problem.at(Span::new(id, 0..0)));
+            Source { name: "".into(), text: "".into(), format: Some(Format::Toml) }
         }));
     }
 
     /// The text, if one TOML document is all there is.
     fn lone_toml(&self) -> Option<&str> {
         let [source] = self.sources.as_slice() else { return None };
-        (source.format == Format::Toml && self.unreadable.is_empty()).then_some(&source.text)
+        (source.format == Some(Format::Toml) && self.unreadable.is_empty()).then_some(&source.text)
     }
 
     /// Parses the layers and lays each over the last. `observe` sees the result after each.
-    pub fn merge<'a>(&'a self, schema: &'a Schema, observe: &mut dyn FnMut(&Node<'a>)) -> Result<Document<'a>> {
-        let mut document = Document {
+    pub fn merge<'a>(&'a self, schema: &'a Schema, observe: &mut dyn FnMut(&Node<'a>)) -> Result<Merged<'a>> {
+        let mut merged = Merged {
             schema,
             sources: &self.sources,
             root: Node::empty_table(Span::NONE),
-            findings: Findings::default(),
+            problems: Problems::default(),
         };
-        let Document { root, findings, .. } = &mut document;
-        findings.extend(self.unreadable.iter().cloned());
+        let Merged { root, problems, .. } = &mut merged;
+        problems.extend(self.unreadable.iter().cloned());
         let sources = (0..).zip(&self.sources[..self.documents]);
-        let parsed = sources.filter_map(|(id, source)| source.parse(id).map_err(|flaws| findings.extend(flaws)).ok());
+        let parsed = sources.filter_map(|(id, source)| source.parse(id).map_err(|found| problems.extend(found)).ok());
         let parsed: Vec<_> = parsed.collect();
-        if findings.error_count() > 0 {
-            return Err(document.take_error());
+        if problems.error_count() > 0 {
+            return Err(merged.take_error());
         }
 
         for ((layer, source), mut node) in (0..).zip(&self.sources).zip(parsed) {
-            let dialect = if source.format == Format::Toml { Dialect::Toml } else { Dialect::Json };
-            respell(schema, &mut node, dialect, findings);
+            let dialect = if source.format == Some(Format::Toml) { Dialect::Toml } else { Dialect::Json };
+            respell(schema, &mut node, dialect, problems);
             match layer {
                 0 => *root = node,
                 // A later layer must not paper over one that is not even a table.
@@ -154,10 +150,10 @@ impl<'s> Reading<'s> {
         }
         let mut layer = self.documents as u32;
         for assignments in &self.layers {
-            Merger { schema, layer }.assign_all(root, assignments, findings);
+            Merger { schema, layer }.assign_all(root, assignments, problems);
             layer += assignments.len() as u32;
             observe(root);
         }
-        Ok(document)
+        Ok(merged)
     }
 }

@@ -22,12 +22,12 @@ pub fn load<T: Setting>(schema: &Schema, toml: &str) -> Option<T> {
 
 #[cfg(feature = "fast-parse")]
 fn inspected<'a>(schema: &Schema, root: Bare<'a>) -> Option<crate::model::tree::Node<'a>> {
-    use crate::read::Findings;
+    use crate::read::Problems;
     use crate::read::verify::{At, Inspector, Options};
 
-    let (mut root, mut findings) = (root.to_node()?, Findings::discarding());
-    super::merge::respell(schema, &mut root, super::merge::Dialect::Toml, &mut findings);
-    let mut inspector = Inspector { schema, sources: &[], findings: &mut findings, options: Options::default() };
+    let (mut root, mut problems) = (root.to_node()?, Problems::discarding());
+    super::merge::respell(schema, &mut root, super::merge::Dialect::Toml, &mut problems);
+    let mut inspector = Inspector { schema, sources: &[], problems: &mut problems, options: Options::default() };
     inspector.value(schema.root(), &root, &At::root(root.span));
-    findings.is_empty().then_some(root)
+    problems.is_empty().then_some(root)
 }

@@ -4,7 +4,7 @@
 
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 
-use shark::__private::{Format, Kind, Node, Number, Rule, Scalar, Type};
+use shark::__private::{Kind, Node, Number, Rule, Scalar, StringFormat, Type};
 use shark::Schema;
 
 type End = Bound<Scalar<'static>>;
@@ -133,7 +133,8 @@ fn implies(old: &Rule, new: &Rule) -> bool {
         (Rule::Prefix(old), Rule::Prefix(new)) => old.starts_with(&**new),
         (Rule::Suffix(old), Rule::Suffix(new)) => old.ends_with(&**new),
         (Rule::Prefix(old) | Rule::Suffix(old) | Rule::Contains(old), Rule::Contains(new)) => old.contains(&**new),
-        (Rule::Format(Format::Ipv4 | Format::Ipv6), Rule::Format(Format::Ip)) | (Rule::Unique, Rule::Unique) => true,
+        (Rule::Format(StringFormat::Ipv4 | StringFormat::Ipv6), Rule::Format(StringFormat::Ip))
+        | (Rule::Unique, Rule::Unique) => true,
         (Rule::Format(old), Rule::Format(new)) => old == new,
         (Rule::Allow(old), Rule::Allow(new)) => old.iter().all(|value| new.contains(value)),
         (Rule::Custom(old, _), Rule::Custom(new, _)) => old == new,

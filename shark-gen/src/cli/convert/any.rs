@@ -1,7 +1,7 @@
 //! Checks and respells what each `Any` holds, where the schemas given have its type.
 
 use shark::__private::{
-    At, Dialect, Document, Findings, Inspector, Kind, Node, Options, Path, Scrutiny, Source, Step, Type, Value,
+    At, Dialect, Inspector, Kind, Merged, Node, Options, Path, Problems, Scrutiny, Source, Step, Type, Value,
     drop_unset, respell_value,
 };
 
@@ -13,16 +13,16 @@ pub fn type_name(url: &str) -> &str {
     url.rsplit('/').next().unwrap_or(url)
 }
 
-pub fn resolve(loaded: &Loaded, document: &mut Document<'_>) {
+pub fn resolve(loaded: &Loaded, merged: &mut Merged<'_>) {
     let mut resolver =
-        Resolver { loaded, sources: document.sources, findings: &mut document.findings, path: Path::default() };
-    resolver.value(loaded.schema.root(), &mut document.root);
+        Resolver { loaded, sources: merged.sources, problems: &mut merged.problems, path: Path::default() };
+    resolver.value(loaded.schema.root(), &mut merged.root);
 }
 
 struct Resolver<'a> {
     loaded: &'a Loaded,
     sources: &'a [Source<'a>],
-    findings: &'a mut Findings,
+    problems: &'a mut Problems,
     path: Path,
 }
 
@@ -55,12 +55,12 @@ impl Resolver<'_> {
         let (Some(id), Value::Table(entries)) = (id, &mut node.value) else { return };
         let tag: Vec<_> = entries.extract_if(.., |entry| entry.key == TYPE_KEY).collect();
         let ty = Kind::Table(id).into();
-        respell_value(schema, &ty, self.path.clone(), node, Dialect::Json, self.findings);
+        respell_value(schema, &ty, self.path.clone(), node, Dialect::Json, self.problems);
         drop_unset(schema, &ty, node);
         self.value(&ty, node);
 
         let options = Options { scrutiny: Scrutiny::Partial, ..Options::default() };
-        let mut inspector = Inspector { schema, sources: self.sources, findings: self.findings, options };
+        let mut inspector = Inspector { schema, sources: self.sources, problems: self.problems, options };
         if At::with_path(&self.path.0, &At::root(node.span), &mut |at| inspector.value(&ty, node, at)) {
             let tidy = schema.tidy(&ty, node).detached(node.span);
             let unknown = node.entries().iter().filter(|entry| tidy.entry(&entry.key).is_none());

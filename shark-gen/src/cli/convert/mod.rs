@@ -8,6 +8,7 @@ mod to_proto;
 
 use std::path::Path;
 
+use pool::Pool;
 use prost::Message;
 use prost_reflect::DynamicMessage;
 use prost_reflect::text_format::FormatOptions;
@@ -17,7 +18,6 @@ use shark::{Location, Problem, ProblemKind};
 use super::args::{Convert, DataFormat, TextFormat};
 use super::console::{Console, Failure, STDIN, is_stdin};
 use super::loaded::Loaded;
-use pool::Pool;
 
 pub fn run(args: &Convert, console: &mut Console<'_>) -> Result<(), Failure> {
     let from = args.from.or_else(|| format_of(&args.file));
@@ -81,7 +81,7 @@ fn read_document(
     let reading = plan.read(&loaded.schema);
     let mut document = reading.merge(&loaded.schema, &mut |_| {})?;
     any::resolve(loaded, &mut document);
-    let (node, warnings) = document.accept(&plan, |root| Ok(root.detached(runtime::Span::NONE)))?;
+    let (node, warnings) = document.accept(&plan, |root, _| Ok(root.detached(runtime::Span::NONE)))?;
     // Such a table tolerates keys that it does not know, and they would not be written.
     if let Some(dropped) = warnings.iter().find(|warning| warning.kind() == ProblemKind::UnknownKey) {
         return Err(dropped.clone().into());

@@ -7,7 +7,7 @@ use arrow::buffer::NullBuffer;
 use arrow::datatypes::DataType;
 use arrow::error::ArrowError;
 
-pub use crate::data::Fault;
+pub use crate::data::BoxedProblem;
 use crate::model::error::{Error, Location, ProblemKind};
 use crate::model::path::Step;
 
@@ -24,7 +24,7 @@ pub trait Column: Sized {
     /// It can be flattened even when it is optional: all its columns are null for `None`.
     const IS_ONEOF: bool = false;
 
-    fn data_type(trail: &mut Trail) -> Result<DataType, Fault>;
+    fn data_type(trail: &mut Trail) -> Result<DataType, BoxedProblem>;
 
     fn builder(capacity: usize) -> Self::Builder;
 
@@ -33,16 +33,20 @@ pub trait Column: Sized {
     /// Fills a slot that a null will cover.
     fn push_blank(builder: &mut Self::Builder);
 
-    fn finish(builder: Self::Builder, nulls: Option<NullBuffer>, data_type: &DataType) -> Result<ArrayRef, Fault>;
+    fn finish(
+        builder: Self::Builder,
+        nulls: Option<NullBuffer>,
+        data_type: &DataType,
+    ) -> Result<ArrayRef, BoxedProblem>;
 
-    fn view(array: &dyn Array) -> Result<Self::View, Fault>;
+    fn view(array: &dyn Array) -> Result<Self::View, BoxedProblem>;
 
     fn array(view: &Self::View) -> ArrayRef;
 
     fn is_absent(view: &Self::View, row: usize) -> bool;
 
     /// Reads a row that is not absent, unless the type is nullable.
-    fn read(view: &Self::View, row: usize) -> Result<Self, Fault>;
+    fn read(view: &Self::View, row: usize) -> Result<Self, BoxedProblem>;
 }
 
 /// A field of a record.
@@ -59,20 +63,20 @@ pub fn doc_metadata(doc: &str) -> HashMap<String, String> {
 }
 
 #[inline]
-pub fn read_value<T: Column>(view: &T::View, row: usize) -> Result<T, Fault> {
+pub fn read_value<T: Column>(view: &T::View, row: usize) -> Result<T, BoxedProblem> {
     if !T::NULLABLE && T::is_absent(view, row) {
-        return Err(Fault::new(ProblemKind::MissingKey, "the value is null, but is required"));
+        return Err(BoxedProblem::new(ProblemKind::MissingKey, "the value is null, but is required"));
     }
     T::read(view, row)
 }
 
 /// A flattened field has an empty `name`.
 #[inline]
-pub fn read_field<T: Column>(view: &T::View, row: usize, name: &str) -> Result<T, Fault> {
-    read_value(view, row).map_err(|fault| fault.in_column(name))
+pub fn read_field<T: Column>(view: &T::View, row: usize, name: &str) -> Result<T, BoxedProblem> {
+    read_value(view, row).map_err(|problem| problem.in_column(name))
 }
 
-impl Fault {
+impl BoxedProblem {
     #[cold]
     pub(super) fn in_column(self, name: &str) -> Self {
         if name.is_empty() { self } else { self.within(Step::Key(name.to_owned())) }
@@ -95,7 +99,7 @@ impl Fault {
     }
 }
 
-impl From<ArrowError> for Fault {
+impl From<ArrowError> for BoxedProblem {
     fn from(error: ArrowError) -> Self {
         Self::new(ProblemKind::Serialize, error)
     }

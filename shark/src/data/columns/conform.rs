@@ -4,11 +4,14 @@ use arrow::array::{Array, ArrayRef, make_array, new_null_array};
 use arrow::compute::{CastOptions, cast_with_options};
 use arrow::datatypes::DataType;
 
-use super::column::Fault;
+use super::column::BoxedProblem;
 use crate::model::error::ProblemKind;
 
-pub fn mismatch(expected: impl std::fmt::Display, array: &dyn Array) -> Fault {
-    Fault::new(ProblemKind::WrongType, format_args!("expected a column of {expected}, found {}", array.data_type()))
+pub fn mismatch(expected: impl std::fmt::Display, array: &dyn Array) -> BoxedProblem {
+    BoxedProblem::new(
+        ProblemKind::WrongType,
+        format_args!("expected a column of {expected}, found {}", array.data_type()),
+    )
 }
 
 pub fn cast(array: &dyn Array, target: &DataType) -> Result<ArrayRef, arrow::error::ArrowError> {
@@ -16,7 +19,7 @@ pub fn cast(array: &dyn Array, target: &DataType) -> Result<ArrayRef, arrow::err
 }
 
 /// For a column of plain values. It copies nothing if the type is right already.
-pub fn conform<A: Array + Clone + 'static>(array: &dyn Array, target: &DataType) -> Result<A, Fault> {
+pub fn conform<A: Array + Clone + 'static>(array: &dyn Array, target: &DataType) -> Result<A, BoxedProblem> {
     use DataType as T;
     let converted = match (array.data_type(), target) {
         (source, _) if source == target => make_array(array.to_data()),
@@ -40,12 +43,12 @@ pub fn conform<A: Array + Clone + 'static>(array: &dyn Array, target: &DataType)
 }
 
 /// Arrow's casts round and truncate, so the result is cast back and compared.
-fn exactly(array: &dyn Array, target: &DataType) -> Result<ArrayRef, Fault> {
+fn exactly(array: &dyn Array, target: &DataType) -> Result<ArrayRef, BoxedProblem> {
     let there = cast(array, target).ok();
     let is_exact =
         |there: &ArrayRef| cast(there, array.data_type()).is_ok_and(|back| back.to_data() == array.to_data());
     there.filter(is_exact).ok_or_else(|| {
-        Fault::invalid(format_args!(
+        BoxedProblem::invalid(format_args!(
             "the column is {}, and has a value that {target} cannot hold exactly",
             array.data_type()
         ))

@@ -43,7 +43,7 @@ use std::sync::Arc;
 pub use self::parquet::{ParquetReader, ParquetWriter};
 use arrow::array::{Array, BooleanArray, BooleanBufferBuilder, RecordBatch, RecordBatchOptions, StructArray};
 use arrow::datatypes::{Schema as ArrowSchema, SchemaRef};
-use column::{Fault, doc_metadata};
+use column::{BoxedProblem, doc_metadata};
 pub use nested::{ListView, MapView};
 pub use record::StructView;
 use record::{Record, RecordBuilder};
@@ -58,9 +58,11 @@ pub mod __private {
     pub use arrow::buffer::NullBuffer;
     pub use arrow::datatypes::{DataType, Int32Type};
 
-    pub use super::column::{Column, Fault, Slot, Trail, read_field};
+    pub use super::column::{BoxedProblem, Column, Slot, Trail, read_field};
     pub use super::names::{Names, dictionary_type, finish_names, names_view, read_name};
-    pub use super::record::{ArrayList, FieldList, Record, RecordBuilder, Source, chosen, read_member, struct_type};
+    pub use super::record::{
+        ArrayList, ColumnFinder, FieldList, Record, RecordBuilder, chosen, read_member, struct_type,
+    };
     pub use super::wrappers::push_optional;
     pub use crate::{
         __delegate_column as delegate_column, __names_column as names_column, __record_column as record_column,
@@ -86,7 +88,7 @@ pub trait SharkColumns: Record {
         rows.iter().for_each(|row| builder.push(row));
         let (_, columns, _) = builder.finish(None, schema.fields())?.into_parts();
         let options = RecordBatchOptions::new().with_row_count(Some(rows.len()));
-        Ok(RecordBatch::try_new_with_options(schema, columns, &options).map_err(Fault::from)?)
+        Ok(RecordBatch::try_new_with_options(schema, columns, &options).map_err(BoxedProblem::from)?)
     }
 
     /// Reads every row. The batch may be another writer's: see [`columns`](Self::columns).
@@ -94,7 +96,7 @@ pub trait SharkColumns: Record {
         let columns = Self::columns(batch)?;
         let mut rows = Vec::with_capacity(batch.num_rows());
         for row in 0..batch.num_rows() {
-            rows.push(Self::read_fields(&columns, row).map_err(|fault| fault.in_row(row))?);
+            rows.push(Self::read_fields(&columns, row).map_err(|problem| problem.in_row(row))?);
         }
         Ok(rows)
     }

@@ -7,7 +7,7 @@ use arrow::array::{Array, ArrayRef, AsArray, DictionaryArray, Int32Array, String
 use arrow::buffer::NullBuffer;
 use arrow::datatypes::{DataType, Int32Type};
 
-use super::column::Fault;
+use super::column::BoxedProblem;
 use super::conform::{conform, mismatch};
 use crate::model::wording::{alternatives, quoted};
 
@@ -30,11 +30,11 @@ fn names(spellings: Spellings) -> StringArray {
     StringArray::from_iter_values(spellings.iter().filter_map(|names| names.first()))
 }
 
-pub fn finish_names(spellings: Spellings, keys: Vec<i32>, nulls: Option<NullBuffer>) -> Result<ArrayRef, Fault> {
+pub fn finish_names(spellings: Spellings, keys: Vec<i32>, nulls: Option<NullBuffer>) -> Result<ArrayRef, BoxedProblem> {
     Ok(Arc::new(DictionaryArray::try_new(Int32Array::try_new(keys.into(), nulls)?, Arc::new(names(spellings)))?))
 }
 
-pub fn names_view(spellings: Spellings, array: &dyn Array) -> Result<DictionaryArray<Int32Type>, Fault> {
+pub fn names_view(spellings: Spellings, array: &dyn Array) -> Result<DictionaryArray<Int32Type>, BoxedProblem> {
     let names = names(spellings);
     if let Some(own) = array.as_dictionary_opt::<Int32Type>().filter(|own| own.values().as_string_opt() == Some(&names))
     {
@@ -45,18 +45,17 @@ pub fn names_view(spellings: Spellings, array: &dyn Array) -> Result<DictionaryA
     let indices: HashMap<&str, i32> = indices.collect();
     let index = |text: &str| {
         let known = || alternatives(names.iter().flatten().map(quoted));
-        indices
-            .get(text)
-            .copied()
-            .ok_or_else(|| Fault::invalid(format_args!("value {} is unknown; expected {}", quoted(text), known())))
+        indices.get(text).copied().ok_or_else(|| {
+            BoxedProblem::invalid(format_args!("value {} is unknown; expected {}", quoted(text), known()))
+        })
     };
     let keys: Int32Array = texts.iter().map(|text| text.map(index).transpose()).collect::<Result<_, _>>()?;
     Ok(DictionaryArray::try_new(keys, Arc::new(names))?)
 }
 
 #[inline]
-pub fn read_name<T: Names>(view: &DictionaryArray<Int32Type>, row: usize) -> Result<T, Fault> {
-    T::from_index(view.keys().values()[row]).ok_or_else(|| Fault::invalid("the dictionary has no such key"))
+pub fn read_name<T: Names>(view: &DictionaryArray<Int32Type>, row: usize) -> Result<T, BoxedProblem> {
+    T::from_index(view.keys().values()[row]).ok_or_else(|| BoxedProblem::invalid("the dictionary has no such key"))
 }
 
 /// The body of `Column` for a type that implements [`Names`].
@@ -67,7 +66,7 @@ macro_rules! __names_column {
         type Builder = ::std::vec::Vec<::core::primitive::i32>;
         type View = __columns::DictionaryArray<__columns::Int32Type>;
 
-        fn data_type(_: &mut __columns::Trail) -> __Result<__columns::DataType, __columns::Fault> {
+        fn data_type(_: &mut __columns::Trail) -> __Result<__columns::DataType, __columns::BoxedProblem> {
             __Result::Ok(__columns::dictionary_type())
         }
 
@@ -89,11 +88,11 @@ macro_rules! __names_column {
             builder: <Self as __columns::Column>::Builder,
             nulls: __Option<__columns::NullBuffer>,
             _: &__columns::DataType,
-        ) -> __Result<__columns::ArrayRef, __columns::Fault> {
+        ) -> __Result<__columns::ArrayRef, __columns::BoxedProblem> {
             __columns::finish_names(<Self as __columns::Names>::SPELLINGS, builder, nulls)
         }
 
-        fn view(array: &dyn __columns::Array) -> __Result<<Self as __columns::Column>::View, __columns::Fault> {
+        fn view(array: &dyn __columns::Array) -> __Result<<Self as __columns::Column>::View, __columns::BoxedProblem> {
             __columns::names_view(<Self as __columns::Names>::SPELLINGS, array)
         }
 
@@ -107,7 +106,7 @@ macro_rules! __names_column {
         }
 
         #[inline]
-        fn read(view: &<Self as __columns::Column>::View, row: __Usize) -> __Result<Self, __columns::Fault> {
+        fn read(view: &<Self as __columns::Column>::View, row: __Usize) -> __Result<Self, __columns::BoxedProblem> {
             __columns::read_name(view, row)
         }
     };

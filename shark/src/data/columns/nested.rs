@@ -9,7 +9,7 @@ use arrow::array::{Array, ArrayRef, AsArray, ListArray, MapArray, StructArray, n
 use arrow::buffer::{NullBuffer, OffsetBuffer};
 use arrow::datatypes::{DataType, Field, FieldRef};
 
-use super::column::{Column, Fault, Trail, read_value};
+use super::column::{BoxedProblem, Column, Trail, read_value};
 use super::conform::{cast, mismatch};
 use super::text::Offsets;
 use crate::model::error::ProblemKind;
@@ -49,8 +49,8 @@ impl<V> ListView<V> {
         offsets: &OffsetBuffer<i32>,
         items: &dyn Array,
         nulls: Option<&NullBuffer>,
-        view: impl FnOnce(&dyn Array) -> Result<(V, ArrayRef), Fault>,
-    ) -> Result<Self, Fault> {
+        view: impl FnOnce(&dyn Array) -> Result<(V, ArrayRef), BoxedProblem>,
+    ) -> Result<Self, BoxedProblem> {
         let (start, end) = (offsets[0], offsets[offsets.len() - 1]);
         let offsets = if start == 0 {
             offsets.clone()
@@ -58,7 +58,7 @@ impl<V> ListView<V> {
             OffsetBuffer::new(offsets.iter().map(|offset| offset - start).collect())
         };
         let (items, array) =
-            view(&items.slice(start as usize, (end - start) as usize)).map_err(|fault| fault.within(Step::Each))?;
+            view(&items.slice(start as usize, (end - start) as usize)).map_err(|problem| problem.within(Step::Each))?;
         let field = Field::new_list_field(array.data_type().clone(), true);
         Ok(Self { array: ListArray::try_new(field.into(), offsets, array, nulls.cloned())?, items: Box::new(items) })
     }
@@ -90,19 +90,19 @@ impl<K, V> MapView<K, V> {
 /// The inner builder is boxed for the same reason as a `Box`'s.
 pub struct Lists<B>(Offsets, Box<B>);
 
-fn field<T: Column>(name: &str, trail: &mut Trail) -> Result<Field, Fault> {
+fn field<T: Column>(name: &str, trail: &mut Trail) -> Result<Field, BoxedProblem> {
     Ok(Field::new(name, T::data_type(trail)?, T::NULLABLE))
 }
 
 /// The field inside a list or map type that this module has described.
-fn inner_field(data_type: &DataType) -> Result<&FieldRef, Fault> {
+fn inner_field(data_type: &DataType) -> Result<&FieldRef, BoxedProblem> {
     match data_type {
         DataType::List(field) | DataType::Map(field, _) => Ok(field),
-        _ => Err(Fault::new(ProblemKind::Schema, format_args!("{data_type} is no list or map"))),
+        _ => Err(BoxedProblem::new(ProblemKind::Schema, format_args!("{data_type} is no list or map"))),
     }
 }
 
-fn as_list(array: &dyn Array, expected: &str) -> Result<ListArray, Fault> {
+fn as_list(array: &dyn Array, expected: &str) -> Result<ListArray, BoxedProblem> {
     use DataType as T;
     let list = match array.data_type() {
         T::List(item) | T::LargeList(item) | T::ListView(item) | T::LargeListView(item) | T::FixedSizeList(item, _) => {
@@ -120,7 +120,7 @@ macro_rules! list {
             type Builder = Lists<T::Builder>;
             type View = ListView<T::View>;
 
-            fn data_type(trail: &mut Trail) -> Result<DataType, Fault> {
+            fn data_type(trail: &mut Trail) -> Result<DataType, BoxedProblem> {
                 Ok(DataType::List(field::<T>("item", trail)?.into()))
             }
 
@@ -139,13 +139,13 @@ macro_rules! list {
                 builder.0.push(0);
             }
 
-            fn finish(Lists(offsets, items): Self::Builder, nulls: Option<NullBuffer>, data_type: &DataType) -> Result<ArrayRef, Fault> {
+            fn finish(Lists(offsets, items): Self::Builder, nulls: Option<NullBuffer>, data_type: &DataType) -> Result<ArrayRef, BoxedProblem> {
                 let field = inner_field(data_type)?;
                 let items = T::finish(*items, None, field.data_type())?;
                 Ok(Arc::new(ListArray::try_new(Arc::clone(field), offsets.finish()?, items, nulls)?))
             }
 
-            fn view(array: &dyn Array) -> Result<Self::View, Fault> {
+            fn view(array: &dyn Array) -> Result<Self::View, BoxedProblem> {
                 let list = as_list(array, "lists")?;
                 ListView::new(list.offsets(), list.values(), list.nulls(), |items| {
                     T::view(items).map(|view| (T::array(&view), view)).map(|(array, view)| (view, array))
@@ -162,11 +162,11 @@ macro_rules! list {
             }
 
             #[inline]
-            fn read(view: &Self::View, row: usize) -> Result<Self, Fault> {
+            fn read(view: &Self::View, row: usize) -> Result<Self, BoxedProblem> {
                 let range = view.range(row);
                 let mut items = Vec::with_capacity(range.len());
                 for (index, at) in range.enumerate() {
-                    items.push(read_value::<T>(&view.items, at).map_err(|fault| fault.within(Step::Index(index)))?);
+                    items.push(read_value::<T>(&view.items, at).map_err(|problem| problem.within(Step::Index(index)))?);
                 }
                 Ok(Self::from_iter(items))
             }
@@ -179,7 +179,7 @@ list!([T] VecDeque<T>);
 list!([T: Ord] BTreeSet<T>);
 list!([T: Eq + Hash, S: BuildHasher + Default] HashSet<T, S>);
 
-fn map_view<K: Column, V: Column>(array: &dyn Array) -> Result<MapView<K::View, V::View>, Fault> {
+fn map_view<K: Column, V: Column>(array: &dyn Array) -> Result<MapView<K::View, V::View>, BoxedProblem> {
     let view = |entries: &dyn Array| {
         let (keys, values) = match entries.as_struct_opt().map(StructArray::columns) {
             Some([keys, values]) => (K::view(keys)?, V::view(values)?),
@@ -205,7 +205,7 @@ macro_rules! map {
             type Builder = Lists<(K::Builder, V::Builder)>;
             type View = MapView<K::View, V::View>;
 
-            fn data_type(trail: &mut Trail) -> Result<DataType, Fault> {
+            fn data_type(trail: &mut Trail) -> Result<DataType, BoxedProblem> {
                 let entries = [field::<K>("key", trail)?, field::<V>("value", trail)?];
                 Ok(DataType::Map(Field::new_struct("entries", Vec::from(entries), false).into(), false))
             }
@@ -228,7 +228,7 @@ macro_rules! map {
                 builder.0.push(0);
             }
 
-            fn finish(Lists(offsets, entries): Self::Builder, nulls: Option<NullBuffer>, data_type: &DataType) -> Result<ArrayRef, Fault> {
+            fn finish(Lists(offsets, entries): Self::Builder, nulls: Option<NullBuffer>, data_type: &DataType) -> Result<ArrayRef, BoxedProblem> {
                 let field = inner_field(data_type)?;
                 let (fields, (keys, values)) = (super::record::struct_fields(field.data_type())?, *entries);
                 let columns = vec![K::finish(keys, None, fields[0].data_type())?, V::finish(values, None, fields[1].data_type())?];
@@ -236,7 +236,7 @@ macro_rules! map {
                 Ok(Arc::new(MapArray::try_new(Arc::clone(field), offsets.finish()?, entries, nulls, false)?))
             }
 
-            fn view(array: &dyn Array) -> Result<Self::View, Fault> {
+            fn view(array: &dyn Array) -> Result<Self::View, BoxedProblem> {
                 map_view::<K, V>(array)
             }
 
@@ -250,14 +250,14 @@ macro_rules! map {
             }
 
             #[inline]
-            fn read(view: &Self::View, row: usize) -> Result<Self, Fault> {
+            fn read(view: &Self::View, row: usize) -> Result<Self, BoxedProblem> {
                 let mut map = Self::default();
                 for (index, at) in view.range(row).enumerate() {
                     let entry = read_value(view.keys(), at).and_then(|key| match map.insert(key, read_value(view.values(), at)?) {
                         None => Ok(()),
-                        Some(_) => Err(Fault::new(ProblemKind::Conflict, "the map has this key twice")),
+                        Some(_) => Err(BoxedProblem::new(ProblemKind::Conflict, "the map has this key twice")),
                     });
-                    entry.map_err(|fault| fault.within(Step::Index(index)))?;
+                    entry.map_err(|problem| problem.within(Step::Index(index)))?;
                 }
                 Ok(map)
             }

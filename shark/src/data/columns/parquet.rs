@@ -153,7 +153,7 @@ impl<T: SharkColumns> ParquetReader<T> {
             next_row += count;
             (0..count)
                 .filter_map(move |row| {
-                    Some(T::read_fields(columns.as_ref()?, row).map_err(|fault| fault.in_row(first + row)))
+                    Some(T::read_fields(columns.as_ref()?, row).map_err(|problem| problem.in_row(first + row)))
                 })
                 .chain(error)
         })

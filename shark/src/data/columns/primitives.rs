@@ -7,7 +7,7 @@ use arrow::array::{Array, ArrayRef, BooleanArray, BooleanBufferBuilder, Primitiv
 use arrow::buffer::NullBuffer;
 use arrow::datatypes::{self as types, ArrowPrimitiveType, DataType, TimeUnit};
 
-use super::column::{Column, Fault, Trail, array_view};
+use super::column::{BoxedProblem, Column, Trail, array_view};
 use super::conform::conform;
 use crate::model::types::{Duration, Timestamp};
 
@@ -26,7 +26,7 @@ macro_rules! primitive {
 
             array_view!();
 
-            fn data_type(_: &mut Trail) -> Result<DataType, Fault> {
+            fn data_type(_: &mut Trail) -> Result<DataType, BoxedProblem> {
                 Ok($data_type)
             }
 
@@ -53,17 +53,17 @@ macro_rules! primitive {
                 builder: Self::Builder,
                 nulls: Option<NullBuffer>,
                 data_type: &DataType,
-            ) -> Result<ArrayRef, Fault> {
-                builder.misfit.map_or(Ok(()), |why| Err(Fault::invalid(why)))?;
+            ) -> Result<ArrayRef, BoxedProblem> {
+                builder.misfit.map_or(Ok(()), |why| Err(BoxedProblem::invalid(why)))?;
                 Ok(Arc::new(Self::View::try_new(builder.values.into(), nulls)?.with_data_type(data_type.clone())))
             }
 
-            fn view(array: &dyn Array) -> Result<Self::View, Fault> {
+            fn view(array: &dyn Array) -> Result<Self::View, BoxedProblem> {
                 conform(array, &$data_type)
             }
 
             #[inline]
-            fn read(view: &Self::View, row: usize) -> Result<Self, Fault> {
+            fn read(view: &Self::View, row: usize) -> Result<Self, BoxedProblem> {
                 let $native = view.values()[row];
                 $from
             }
@@ -73,14 +73,14 @@ macro_rules! primitive {
 
 macro_rules! numbers {
     ($($ty:ident: $arrow:ident),+) => {$(
-        primitive!($ty, $arrow, types::$arrow::DATA_TYPE, |value| Ok(value as _), |native| native.try_into().map_err(Fault::invalid));
+        primitive!($ty, $arrow, types::$arrow::DATA_TYPE, |value| Ok(value as _), |native| native.try_into().map_err(BoxedProblem::invalid));
     )+};
 }
 
 macro_rules! nonzero {
     ($($ty:ident: $arrow:ident),+) => {$(
         primitive!(NonZero<$ty>, $arrow, types::$arrow::DATA_TYPE, |value| Ok(value.get() as _), |native| {
-            $ty::try_from(native).ok().and_then(Self::new).ok_or_else(|| Fault::invalid("the value must not be 0"))
+            $ty::try_from(native).ok().and_then(Self::new).ok_or_else(|| BoxedProblem::invalid("the value must not be 0"))
         });
     )+};
 }
@@ -116,7 +116,7 @@ impl Column for bool {
 
     array_view!();
 
-    fn data_type(_: &mut Trail) -> Result<DataType, Fault> {
+    fn data_type(_: &mut Trail) -> Result<DataType, BoxedProblem> {
         Ok(DataType::Boolean)
     }
 
@@ -134,16 +134,20 @@ impl Column for bool {
         builder.append(false);
     }
 
-    fn finish(mut builder: BooleanBufferBuilder, nulls: Option<NullBuffer>, _: &DataType) -> Result<ArrayRef, Fault> {
+    fn finish(
+        mut builder: BooleanBufferBuilder,
+        nulls: Option<NullBuffer>,
+        _: &DataType,
+    ) -> Result<ArrayRef, BoxedProblem> {
         Ok(Arc::new(BooleanArray::new(builder.finish(), nulls)))
     }
 
-    fn view(array: &dyn Array) -> Result<BooleanArray, Fault> {
+    fn view(array: &dyn Array) -> Result<BooleanArray, BoxedProblem> {
         conform(array, &DataType::Boolean)
     }
 
     #[inline]
-    fn read(view: &BooleanArray, row: usize) -> Result<Self, Fault> {
+    fn read(view: &BooleanArray, row: usize) -> Result<Self, BoxedProblem> {
         Ok(view.value(row))
     }
 }

@@ -9,7 +9,7 @@ use arrow::buffer::NullBuffer;
 use arrow::compute::nullif;
 use arrow::datatypes::{DataType, Field, FieldRef, Fields};
 
-use super::column::{Column, Fault, Slot, Trail, doc_metadata, read_field};
+use super::column::{BoxedProblem, Column, Slot, Trail, doc_metadata, read_field};
 use super::conform::mismatch;
 use crate::model::error::ProblemKind;
 
@@ -30,7 +30,7 @@ pub trait Record: Sized + 'static {
     const IS_ONEOF: bool = false;
 
     #[doc(hidden)]
-    fn describe(fields: &mut FieldList<'_>) -> Result<(), Fault>;
+    fn describe(fields: &mut FieldList<'_>) -> Result<(), BoxedProblem>;
     #[doc(hidden)]
     fn builders(capacity: usize) -> Self::Builders;
     #[doc(hidden)]
@@ -38,11 +38,11 @@ pub trait Record: Sized + 'static {
     #[doc(hidden)]
     fn push_blanks(builders: &mut Self::Builders);
     #[doc(hidden)]
-    fn finish_fields(builders: Self::Builders, arrays: &mut ArrayList<'_>) -> Result<(), Fault>;
+    fn finish_fields(builders: Self::Builders, arrays: &mut ArrayList<'_>) -> Result<(), BoxedProblem>;
     #[doc(hidden)]
-    fn views(source: &mut Source<'_>) -> Result<Self::Views, Fault>;
+    fn views(finder: &mut ColumnFinder<'_>) -> Result<Self::Views, BoxedProblem>;
     #[doc(hidden)]
-    fn read_fields(views: &Self::Views, row: usize) -> Result<Self, Fault>;
+    fn read_fields(views: &Self::Views, row: usize) -> Result<Self, BoxedProblem>;
 
     /// Whether no member of the oneof is set.
     #[doc(hidden)]
@@ -58,15 +58,18 @@ pub struct FieldList<'t> {
 }
 
 impl FieldList<'_> {
-    pub fn add<T: Column>(&mut self, slot: &Slot) -> Result<(), Fault> {
-        let data_type = T::data_type(self.trail).map_err(|fault| fault.in_column(slot.column_name()))?;
+    pub fn add<T: Column>(&mut self, slot: &Slot) -> Result<(), BoxedProblem> {
+        let data_type = T::data_type(self.trail).map_err(|problem| problem.in_column(slot.column_name()))?;
         match data_type {
             DataType::Struct(fields) if slot.flattened && (T::IS_ONEOF || !T::NULLABLE) => {
                 self.fields.extend(fields.iter().filter(|field| field.name() != PLACEHOLDER).cloned());
             }
             _ if slot.flattened => {
-                return Err(Fault::new(ProblemKind::Schema, "only a struct or a oneof can be flattened into columns")
-                    .in_column(slot.name));
+                return Err(BoxedProblem::new(
+                    ProblemKind::Schema,
+                    "only a struct or a oneof can be flattened into columns",
+                )
+                .in_column(slot.name));
             }
             _ => self
                 .fields
@@ -82,9 +85,9 @@ impl Slot {
     }
 }
 
-pub fn fields_of<T: Record>(trail: &mut Trail) -> Result<Fields, Fault> {
+pub fn fields_of<T: Record>(trail: &mut Trail) -> Result<Fields, BoxedProblem> {
     if trail.contains(&TypeId::of::<T>()) {
-        return Err(Fault::new(
+        return Err(BoxedProblem::new(
             ProblemKind::Schema,
             format_args!("{} is recursive, and Arrow has no recursive types", T::NAME),
         ));
@@ -98,14 +101,14 @@ pub fn fields_of<T: Record>(trail: &mut Trail) -> Result<Fields, Fault> {
     Ok(fields.into())
 }
 
-pub fn struct_type<T: Record>(trail: &mut Trail) -> Result<DataType, Fault> {
+pub fn struct_type<T: Record>(trail: &mut Trail) -> Result<DataType, BoxedProblem> {
     fields_of::<T>(trail).map(DataType::Struct)
 }
 
-pub fn struct_fields(data_type: &DataType) -> Result<&Fields, Fault> {
+pub fn struct_fields(data_type: &DataType) -> Result<&Fields, BoxedProblem> {
     match data_type {
         DataType::Struct(fields) => Ok(fields),
-        _ => Err(Fault::new(ProblemKind::Schema, format_args!("{data_type} is no struct"))),
+        _ => Err(BoxedProblem::new(ProblemKind::Schema, format_args!("{data_type} is no struct"))),
     }
 }
 
@@ -131,7 +134,7 @@ impl<T: Record> RecordBuilder<T> {
         T::push_blanks(&mut self.builders);
     }
 
-    pub fn finish(self, nulls: Option<NullBuffer>, fields: &Fields) -> Result<StructArray, Fault> {
+    pub fn finish(self, nulls: Option<NullBuffer>, fields: &Fields) -> Result<StructArray, BoxedProblem> {
         let mut list = ArrayList { fields, arrays: Vec::with_capacity(fields.len()) };
         T::finish_fields(self.builders, &mut list)?;
         let mut arrays = list.arrays;
@@ -139,7 +142,7 @@ impl<T: Record> RecordBuilder<T> {
         Ok(StructArray::try_new(fields.clone(), arrays, nulls)?)
     }
 
-    pub fn finish_column(self, nulls: Option<NullBuffer>, data_type: &DataType) -> Result<ArrayRef, Fault> {
+    pub fn finish_column(self, nulls: Option<NullBuffer>, data_type: &DataType) -> Result<ArrayRef, BoxedProblem> {
         Ok(Arc::new(self.finish(nulls, struct_fields(data_type)?)?))
     }
 }
@@ -150,13 +153,13 @@ pub struct ArrayList<'f> {
 }
 
 impl ArrayList<'_> {
-    pub fn add<T: Column>(&mut self, slot: &Slot, builder: T::Builder) -> Result<(), Fault> {
+    pub fn add<T: Column>(&mut self, slot: &Slot, builder: T::Builder) -> Result<(), BoxedProblem> {
         if slot.flattened {
             let array = T::finish(builder, None, &T::data_type(&mut Trail::new())?)?;
             self.arrays.extend(own_columns(&array).map(|(_, column)| column));
         } else {
             let data_type = self.fields[self.arrays.len()].data_type();
-            self.arrays.push(T::finish(builder, None, data_type).map_err(|fault| fault.in_column(slot.name))?);
+            self.arrays.push(T::finish(builder, None, data_type).map_err(|problem| problem.in_column(slot.name))?);
         }
         Ok(())
     }
@@ -171,20 +174,20 @@ fn own_columns(array: &dyn Array) -> impl Iterator<Item = (FieldRef, ArrayRef)> 
 }
 
 /// The struct array that a record's columns are taken from.
-pub struct Source<'a> {
+pub struct ColumnFinder<'a> {
     array: &'a dyn Array,
     taken: Vec<(FieldRef, ArrayRef)>,
 }
 
-impl Source<'_> {
-    pub fn take<T: Column>(&mut self, slot: &Slot) -> Result<T::View, Fault> {
+impl ColumnFinder<'_> {
+    pub fn take<T: Column>(&mut self, slot: &Slot) -> Result<T::View, BoxedProblem> {
         if slot.flattened {
             return T::view(self.array).inspect(|view| self.taken.extend(own_columns(&T::array(view))));
         }
         let view = self
             .find(slot, T::NULLABLE)
             .and_then(|array| T::view(&array))
-            .map_err(|fault| fault.in_column(slot.name))?;
+            .map_err(|problem| problem.in_column(slot.name))?;
         let array = T::array(&view);
         self.taken.push((Field::new(slot.name, array.data_type().clone(), true).into(), array));
         Ok(view)
@@ -200,7 +203,7 @@ impl Source<'_> {
     }
 
     /// Under a null struct a writer may leave anything, so the column gets those nulls too.
-    fn covered(&self, column: ArrayRef) -> Result<ArrayRef, Fault> {
+    fn covered(&self, column: ArrayRef) -> Result<ArrayRef, BoxedProblem> {
         let takes_nulls = !matches!(column.data_type(), DataType::RunEndEncoded(..) | DataType::Union(..));
         match self.array.nulls().filter(|nulls| takes_nulls && nulls.null_count() > 0) {
             Some(nulls) => Ok(nullif(&column, &BooleanArray::new(!nulls.inner(), None))?),
@@ -208,17 +211,17 @@ impl Source<'_> {
         }
     }
 
-    fn find(&self, slot: &Slot, nullable: bool) -> Result<ArrayRef, Fault> {
+    fn find(&self, slot: &Slot, nullable: bool) -> Result<ArrayRef, BoxedProblem> {
         let mut named = self.named(slot);
         match (named.next(), named.next()) {
             (Some(column), None) => self.covered(column),
             (Some(_), Some(_)) => {
-                Err(Fault::new(ProblemKind::Conflict, "two columns have this name, or an alias of it"))
+                Err(BoxedProblem::new(ProblemKind::Conflict, "two columns have this name, or an alias of it"))
             }
             _ if nullable || slot.has_default || self.array.data_type().is_null() => {
                 Ok(Arc::new(NullArray::new(self.array.len())))
             }
-            _ => Err(Fault::new(ProblemKind::MissingKey, "required column is missing")),
+            _ => Err(BoxedProblem::new(ProblemKind::MissingKey, "required column is missing")),
         }
     }
 }
@@ -236,13 +239,13 @@ impl<V> StructView<V> {
     }
 
     #[doc(hidden)]
-    pub fn of<T: Record<Views = V>>(array: &dyn Array) -> Result<Self, Fault> {
+    pub fn of<T: Record<Views = V>>(array: &dyn Array) -> Result<Self, BoxedProblem> {
         if !matches!(array.data_type(), DataType::Struct(_) | DataType::Null) {
             return Err(mismatch("structs", array));
         }
-        let mut source = Source { array, taken: Vec::new() };
-        let views = T::views(&mut source)?;
-        let (fields, columns): (Vec<_>, Vec<_>) = source.taken.into_iter().unzip();
+        let mut finder = ColumnFinder { array, taken: Vec::new() };
+        let views = T::views(&mut finder)?;
+        let (fields, columns): (Vec<_>, Vec<_>) = finder.taken.into_iter().unzip();
         Ok(Self {
             array: StructArray::try_new_with_length(fields.into(), columns, array.logical_nulls(), array.len())?,
             fields: views,
@@ -266,22 +269,24 @@ pub fn read_member<O, T: Column>(
     view: &T::View,
     row: usize,
     name: &'static str,
-) -> Result<(), Fault> {
+) -> Result<(), BoxedProblem> {
     if T::is_absent(view, row) {
         return Ok(());
     }
     match chosen.replace((wrap(read_field(view, row, name)?), name)) {
         None => Ok(()),
         Some((_, rival)) => {
-            Err(Fault::new(ProblemKind::Conflict, format_args!("cannot be set together with '{rival}'"))
+            Err(BoxedProblem::new(ProblemKind::Conflict, format_args!("cannot be set together with '{rival}'"))
                 .in_column(name))
         }
     }
 }
 
 #[inline]
-pub fn chosen<O>(chosen: Option<(O, &'static str)>) -> Result<O, Fault> {
-    chosen.map(|(value, _)| value).ok_or_else(|| Fault::new(ProblemKind::MissingKey, "no member of the oneof is set"))
+pub fn chosen<O>(chosen: Option<(O, &'static str)>) -> Result<O, BoxedProblem> {
+    chosen
+        .map(|(value, _)| value)
+        .ok_or_else(|| BoxedProblem::new(ProblemKind::MissingKey, "no member of the oneof is set"))
 }
 
 /// The body of `Column` for a type that implements [`Record`].
@@ -294,7 +299,7 @@ macro_rules! __record_column {
 
         const IS_ONEOF: __Bool = <Self as __columns::Record>::IS_ONEOF;
 
-        fn data_type(trail: &mut __columns::Trail) -> __Result<__columns::DataType, __columns::Fault> {
+        fn data_type(trail: &mut __columns::Trail) -> __Result<__columns::DataType, __columns::BoxedProblem> {
             __columns::struct_type::<Self>(trail)
         }
 
@@ -316,11 +321,11 @@ macro_rules! __record_column {
             builder: __columns::RecordBuilder<Self>,
             nulls: __Option<__columns::NullBuffer>,
             data_type: &__columns::DataType,
-        ) -> __Result<__columns::ArrayRef, __columns::Fault> {
+        ) -> __Result<__columns::ArrayRef, __columns::BoxedProblem> {
             builder.finish_column(nulls, data_type)
         }
 
-        fn view(array: &dyn __columns::Array) -> __Result<$crate::columns::Columns<Self>, __columns::Fault> {
+        fn view(array: &dyn __columns::Array) -> __Result<$crate::columns::Columns<Self>, __columns::BoxedProblem> {
             $crate::columns::StructView::of::<Self>(array)
         }
 
@@ -334,7 +339,7 @@ macro_rules! __record_column {
         }
 
         #[inline]
-        fn read(view: &$crate::columns::Columns<Self>, row: __Usize) -> __Result<Self, __columns::Fault> {
+        fn read(view: &$crate::columns::Columns<Self>, row: __Usize) -> __Result<Self, __columns::BoxedProblem> {
             <Self as __columns::Record>::read_fields(view, row)
         }
     };

@@ -10,7 +10,7 @@ use arrow::datatypes::DataType;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::column::{Column, Fault, Trail, array_view};
+use super::column::{BoxedProblem, Column, Trail, array_view};
 use super::conform::conform;
 use crate::model::error::ProblemKind;
 use crate::model::tree::{self, Node, to_node};
@@ -37,10 +37,10 @@ impl Offsets {
         self.ends.push(self.total as i32);
     }
 
-    pub fn finish(self) -> Result<OffsetBuffer<i32>, Fault> {
+    pub fn finish(self) -> Result<OffsetBuffer<i32>, BoxedProblem> {
         match i32::try_from(self.total) {
             Ok(_) => Ok(OffsetBuffer::new(self.ends.into())),
-            Err(_) => Err(Fault::new(
+            Err(_) => Err(BoxedProblem::new(
                 ProblemKind::Limit,
                 "the column holds more than 2 GiB; split the rows into smaller batches",
             )),
@@ -51,7 +51,7 @@ impl Offsets {
 pub struct Texts {
     offsets: Offsets,
     bytes: Vec<u8>,
-    misfit: Option<Fault>,
+    misfit: Option<BoxedProblem>,
 }
 
 impl Texts {
@@ -69,17 +69,22 @@ impl Texts {
         }
         match to_node(value) {
             Ok(node) if is_finite(&node) => self.push(to_json(&node, false).trim_end()),
-            Ok(_) => self.misfit = Some(Fault::invalid("a free-form value is stored as JSON, which has no nan or inf")),
-            Err(error) => self.misfit = Some(Fault::invalid(error)),
+            Ok(_) => {
+                self.misfit =
+                    Some(BoxedProblem::invalid("a free-form value is stored as JSON, which has no nan or inf"))
+            }
+            Err(error) => self.misfit = Some(BoxedProblem::invalid(error)),
         }
     }
 }
 
-fn from_json<T: DeserializeOwned>(text: &str) -> Result<T, Fault> {
-    let source = Source { name: "".into(), text: text.into(), format: Format::Json };
+fn from_json<T: DeserializeOwned>(text: &str) -> Result<T, BoxedProblem> {
+    let source = Source { name: "".into(), text: text.into(), format: Some(Format::Json) };
     let node = source.parse(0).ok().filter(|_| !text.trim().is_empty());
-    T::deserialize(&node.ok_or_else(|| Fault::invalid("a free-form value is stored as JSON, and this is not JSON"))?)
-        .map_err(Fault::invalid)
+    T::deserialize(
+        &node.ok_or_else(|| BoxedProblem::invalid("a free-form value is stored as JSON, and this is not JSON"))?,
+    )
+    .map_err(BoxedProblem::invalid)
 }
 
 macro_rules! texts {
@@ -91,7 +96,7 @@ macro_rules! texts {
 
             array_view!();
 
-            fn data_type(_: &mut Trail) -> Result<DataType, Fault> {
+            fn data_type(_: &mut Trail) -> Result<DataType, BoxedProblem> {
                 Ok(DataType::$data_type)
             }
 
@@ -110,17 +115,17 @@ macro_rules! texts {
                 builder.offsets.push(0);
             }
 
-            fn finish(builder: Texts, nulls: Option<NullBuffer>, _: &DataType) -> Result<ArrayRef, Fault> {
+            fn finish(builder: Texts, nulls: Option<NullBuffer>, _: &DataType) -> Result<ArrayRef, BoxedProblem> {
                 builder.misfit.map_or(Ok(()), Err)?;
                 Ok(Arc::new($view::try_new(builder.offsets.finish()?, builder.bytes.into(), nulls)?))
             }
 
-            fn view(array: &dyn Array) -> Result<$view, Fault> {
+            fn view(array: &dyn Array) -> Result<$view, BoxedProblem> {
                 conform(array, &DataType::$data_type)
             }
 
             #[inline]
-            fn read(view: &$view, row: usize) -> Result<Self, Fault> {
+            fn read(view: &$view, row: usize) -> Result<Self, BoxedProblem> {
                 let $stored = view.value(row);
                 $read
             }
@@ -134,6 +139,6 @@ texts! {
     // Arrow refuses a path that is not UTF-8 when the column is finished.
     PathBuf => StringArray, Utf8, |value, builder| builder.push(value.as_os_str().as_encoded_bytes()), |text| Ok(text.into());
     char, IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, FieldMask =>
-        StringArray, Utf8, |value, builder| builder.push(value.to_string()), |text| text.parse().map_err(Fault::invalid);
+        StringArray, Utf8, |value, builder| builder.push(value.to_string()), |text| text.parse().map_err(BoxedProblem::invalid);
     Value, Any => StringArray, Utf8, |value, builder| builder.push_json(value), |text| from_json(text);
 }

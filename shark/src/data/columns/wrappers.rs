@@ -6,7 +6,7 @@ use arrow::array::{Array, ArrayRef, NullBufferBuilder};
 use arrow::buffer::NullBuffer;
 use arrow::datatypes::DataType;
 
-use super::column::{Column, Fault, Trail};
+use super::column::{BoxedProblem, Column, Trail};
 use crate::model::error::ProblemKind;
 use crate::model::secret::Secret;
 
@@ -31,9 +31,9 @@ impl<T: Column> Column for Option<T> {
     const NULLABLE: bool = true;
     const IS_ONEOF: bool = T::IS_ONEOF;
 
-    fn data_type(trail: &mut Trail) -> Result<DataType, Fault> {
+    fn data_type(trail: &mut Trail) -> Result<DataType, BoxedProblem> {
         if T::NULLABLE {
-            return Err(Fault::new(
+            return Err(BoxedProblem::new(
                 ProblemKind::Schema,
                 "a column has one kind of null, so it cannot hold an Option of an Option",
             ));
@@ -55,11 +55,15 @@ impl<T: Column> Column for Option<T> {
         push_optional::<T>(None, builder);
     }
 
-    fn finish(mut builder: Self::Builder, _: Option<NullBuffer>, data_type: &DataType) -> Result<ArrayRef, Fault> {
+    fn finish(
+        mut builder: Self::Builder,
+        _: Option<NullBuffer>,
+        data_type: &DataType,
+    ) -> Result<ArrayRef, BoxedProblem> {
         T::finish(builder.values, builder.nulls.finish(), data_type)
     }
 
-    fn view(array: &dyn Array) -> Result<T::View, Fault> {
+    fn view(array: &dyn Array) -> Result<T::View, BoxedProblem> {
         T::view(array)
     }
 
@@ -74,7 +78,7 @@ impl<T: Column> Column for Option<T> {
     }
 
     #[inline]
-    fn read(view: &T::View, row: usize) -> Result<Self, Fault> {
+    fn read(view: &T::View, row: usize) -> Result<Self, BoxedProblem> {
         if T::is_absent(view, row) { Ok(None) } else { T::read(view, row).map(Some) }
     }
 }
@@ -89,12 +93,12 @@ macro_rules! __delegate_column {
         type Builder = <$inner as __columns::Column>::Builder;
         type View = <$inner as __columns::Column>::View;
     };
-    // `$store` makes a builder or a view of the inner type's, and `$on_fault` sees each fault.
+    // `$store` makes a builder or a view of the inner type's, and `$on_fault` sees each problem.
     ($inner:ty, |$value:ident| $get:expr, $wrap:expr, $store:expr, $on_fault:expr $(, $unbox:tt)?) => {
         const NULLABLE: __Bool = <$inner as __columns::Column>::NULLABLE;
         const IS_ONEOF: __Bool = <$inner as __columns::Column>::IS_ONEOF;
 
-        fn data_type(trail: &mut __columns::Trail) -> __Result<__columns::DataType, __columns::Fault> {
+        fn data_type(trail: &mut __columns::Trail) -> __Result<__columns::DataType, __columns::BoxedProblem> {
             <$inner as __columns::Column>::data_type(trail)
         }
 
@@ -117,11 +121,11 @@ macro_rules! __delegate_column {
             builder: Self::Builder,
             nulls: __Option<__columns::NullBuffer>,
             data_type: &__columns::DataType,
-        ) -> __Result<__columns::ArrayRef, __columns::Fault> {
+        ) -> __Result<__columns::ArrayRef, __columns::BoxedProblem> {
             <$inner as __columns::Column>::finish($($unbox)? builder, nulls, data_type)
         }
 
-        fn view(array: &dyn __columns::Array) -> __Result<Self::View, __columns::Fault> {
+        fn view(array: &dyn __columns::Array) -> __Result<Self::View, __columns::BoxedProblem> {
             <$inner as __columns::Column>::view(array).map($store).map_err($on_fault)
         }
 
@@ -135,7 +139,7 @@ macro_rules! __delegate_column {
         }
 
         #[inline]
-        fn read(view: &Self::View, row: __Usize) -> __Result<Self, __columns::Fault> {
+        fn read(view: &Self::View, row: __Usize) -> __Result<Self, __columns::BoxedProblem> {
             <$inner as __columns::Column>::read(view, row).map($wrap).map_err($on_fault)
         }
     };
@@ -146,7 +150,7 @@ mod pointers {
     use std::primitive::{bool as __Bool, usize as __Usize};
     use std::result::Result as __Result;
 
-    use super::{Column, Deref, Fault, Secret};
+    use super::{BoxedProblem, Column, Deref, Secret};
     use crate::data::columns::__private as __columns;
 
     /// Boxed all the way, so that a recursive type compiles and can be refused in words.
@@ -161,6 +165,6 @@ mod pointers {
         type Builder = T::Builder;
         type View = T::View;
 
-        crate::__delegate_column!(T, |value| value.expose(), Self::new, std::convert::identity, Fault::hidden);
+        crate::__delegate_column!(T, |value| value.expose(), Self::new, std::convert::identity, BoxedProblem::hidden);
     }
 }

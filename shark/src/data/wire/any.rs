@@ -3,8 +3,8 @@
 //! One that was read from TOML has keys, and nothing here knows their field numbers. It travels as
 //! an `xds.type.v3.TypedStruct`, the usual carrier for that case, and comes back as it was.
 
+use super::decoder::{BoxedProblem, Decoder, Tag};
 use super::field::{Plain, Single, Wire, Wrapper, put_implicit};
-use super::input::{Fault, Input, Tag};
 use super::message::{merge_parts, put_parts};
 use super::well_known::message;
 use crate::model::types::{Any, Bytes, Struct};
@@ -29,7 +29,7 @@ fn put_any(any: &Any, out: &mut Vec<u8>) {
     }
 }
 
-fn merge_any(any: &mut Any, tag: Tag, input: &mut Input<'_>) -> Result<bool, Fault> {
+fn merge_any(any: &mut Any, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, BoxedProblem> {
     merge_parts(tag, input, |tag, input| match tag.number {
         1 => Wire::<Plain>::merge(&mut any.type_url, tag, input),
         2 => {
@@ -46,8 +46,8 @@ fn merge_any(any: &mut Any, tag: Tag, input: &mut Input<'_>) -> Result<bool, Fau
     Ok(true)
 }
 
-fn typed_struct(bytes: &Bytes) -> Result<Any, Fault> {
-    let (mut input, mut type_url, mut fields) = (Input::new(bytes, true), String::new(), Struct::new());
+fn typed_struct(bytes: &Bytes) -> Result<Any, BoxedProblem> {
+    let (mut input, mut type_url, mut fields) = (Decoder::new(bytes, true), String::new(), Struct::new());
     while let Some(tag) = input.tag(None)? {
         match tag.number {
             1 => Wire::<Plain>::merge(&mut type_url, tag, &mut input)?,

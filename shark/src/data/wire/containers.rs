@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 use std::hash::{BuildHasher, Hash};
 
+use super::decoder::{BoxedProblem, Decoder, Tag, WireType};
 use super::field::{Single, Wire};
-use super::input::{Fault, Input, Tag, WireType};
 use super::message::{FieldInfo, Shape, merge_parts, put_parts};
 use crate::model::path::Step;
 use crate::model::secret::Secret;
@@ -31,7 +31,7 @@ impl<T: Single<E>, E> Wire<E> for Option<T> {
     }
 
     #[inline]
-    fn merge(&mut self, tag: Tag, input: &mut Input<'_>) -> Result<bool, Fault> {
+    fn merge(&mut self, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, BoxedProblem> {
         let was_absent = self.is_none();
         let is_known = self.get_or_insert_with(T::empty).merge(tag, input)?;
         if was_absent && !is_known {
@@ -66,7 +66,7 @@ macro_rules! transparent {
             }
 
             #[inline]
-            fn merge(&mut self, tag: Tag, input: &mut Input<'_>) -> Result<bool, Fault> {
+            fn merge(&mut self, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, BoxedProblem> {
                 let $value = self;
                 T::merge($get_mut, tag, input)
             }
@@ -124,10 +124,10 @@ macro_rules! list {
             }
 
             #[inline]
-            fn merge(&mut self, tag: Tag, input: &mut Input<'_>) -> Result<bool, Fault> {
-                let add = |list: &mut Self, tag, input: &mut Input<'_>| {
+            fn merge(&mut self, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, BoxedProblem> {
+                let add = |list: &mut Self, tag, input: &mut Decoder<'_>| {
                     let mut item = T::empty();
-                    if item.merge(tag, input).map_err(|fault| fault.within(Step::Index(list.len())))? {
+                    if item.merge(tag, input).map_err(|problem| problem.within(Step::Index(list.len())))? {
                         list.$add(item);
                     }
                     Ok(true)
@@ -187,7 +187,7 @@ macro_rules! map {
             }
 
             #[inline]
-            fn merge(&mut self, tag: Tag, input: &mut Input<'_>) -> Result<bool, Fault> {
+            fn merge(&mut self, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, BoxedProblem> {
                 let (mut key, mut value, mut has_value) = (K::empty(), V::empty(), false);
                 merge_parts(tag, input, |tag, input| match tag.number {
                     1 => key.merge(tag, input),

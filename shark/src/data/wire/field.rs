@@ -1,6 +1,6 @@
 //! How a Rust type is one field of a message.
 
-use super::input::{Fault, Input, Tag, WireType};
+use super::decoder::{BoxedProblem, Decoder, Tag, WireType};
 use super::message::Shape;
 use super::output::put_tag;
 
@@ -40,7 +40,7 @@ pub trait Wire<E = Plain, K = Plain>: Sized {
     fn put(&self, number: u32, packed: bool, out: &mut Vec<u8>);
 
     /// Returns `false` for an unknown enum number, which changes nothing.
-    fn merge(&mut self, tag: Tag, input: &mut Input<'_>) -> Result<bool, Fault>;
+    fn merge(&mut self, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, BoxedProblem>;
 }
 
 /// One value, which can be in an `Option`, a list or a map.

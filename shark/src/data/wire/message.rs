@@ -1,7 +1,7 @@
 //! Messages and oneofs.
 
+use super::decoder::{BoxedProblem, Decoder, Tag, WireType};
 use super::field::{Group, Plain, Single, Wire};
-use super::input::{Fault, Input, Tag, WireType};
 use super::output::{put_delimited, put_tag};
 use super::required;
 use crate::model::error::Result;
@@ -81,7 +81,7 @@ pub trait Message: Sized {
 
     /// Returns the field's bit among the shape's, or 0.
     #[doc(hidden)]
-    fn merge_field(&mut self, tag: Tag, input: &mut Input<'_>) -> Result<u64, Fault>;
+    fn merge_field(&mut self, tag: Tag, input: &mut Decoder<'_>) -> Result<u64, BoxedProblem>;
 }
 
 #[diagnostic::on_unimplemented(
@@ -94,7 +94,7 @@ pub trait Oneof: Sized {
     fn put(&self, out: &mut Vec<u8>);
 
     /// Returns `false` if the tag is none of the members'.
-    fn merge(slot: &mut Option<Self>, tag: Tag, input: &mut Input<'_>) -> Result<bool, Fault>;
+    fn merge(slot: &mut Option<Self>, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, BoxedProblem>;
 }
 
 /// The field that holds a oneof.
@@ -107,7 +107,7 @@ pub trait OneofField {
 
     fn put(&self, out: &mut Vec<u8>);
 
-    fn merge(&mut self, tag: Tag, input: &mut Input<'_>) -> Result<bool, Fault>;
+    fn merge(&mut self, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, BoxedProblem>;
 }
 
 impl<O: Oneof> OneofField for Option<O> {
@@ -119,7 +119,7 @@ impl<O: Oneof> OneofField for Option<O> {
     }
 
     #[inline]
-    fn merge(&mut self, tag: Tag, input: &mut Input<'_>) -> Result<bool, Fault> {
+    fn merge(&mut self, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, BoxedProblem> {
         O::merge(self, tag, input)
     }
 }
@@ -134,8 +134,8 @@ pub fn merge_member<O, T: Single<E>, E>(
     slot: &mut Option<O>,
     wrap: fn(T) -> O,
     tag: Tag,
-    input: &mut Input<'_>,
-) -> Result<bool, Fault> {
+    input: &mut Decoder<'_>,
+) -> Result<bool, BoxedProblem> {
     let mut value = T::empty();
     if value.merge(tag, input)? {
         *slot = Some(wrap(value));
@@ -168,15 +168,19 @@ pub fn put_nested<M: Message, E: Framing>(message: &M, number: u32, out: &mut Ve
 }
 
 #[inline]
-pub fn merge_nested<M: Message, E: Framing>(message: &mut M, tag: Tag, input: &mut Input<'_>) -> Result<bool, Fault> {
+pub fn merge_nested<M: Message, E: Framing>(
+    message: &mut M,
+    tag: Tag,
+    input: &mut Decoder<'_>,
+) -> Result<bool, BoxedProblem> {
     tag.expect(E::WIRE_TYPE)?;
     input.nested(tag, |input, group| merge_fields(message, group, input)).map(|()| true)
 }
 
-fn merge_fields<M: Message>(message: &mut M, group: Option<u32>, input: &mut Input<'_>) -> Result<(), Fault> {
+fn merge_fields<M: Message>(message: &mut M, group: Option<u32>, input: &mut Decoder<'_>) -> Result<(), BoxedProblem> {
     let mut seen = 0;
     while let Some(tag) = input.tag(group)? {
-        seen |= message.merge_field(tag, input).map_err(|fault| in_field(fault, M::SHAPE, tag))?;
+        seen |= message.merge_field(tag, input).map_err(|problem| in_field(problem, M::SHAPE, tag))?;
     }
     let required = const { M::SHAPE.required_bits() };
     input.may_be_incomplete |= seen & required != required;
@@ -184,15 +188,15 @@ fn merge_fields<M: Message>(message: &mut M, group: Option<u32>, input: &mut Inp
 }
 
 #[cold]
-fn in_field(fault: Fault, shape: &Shape, tag: Tag) -> Fault {
+fn in_field(problem: BoxedProblem, shape: &Shape, tag: Tag) -> BoxedProblem {
     match shape.all().find(|field| field.number == tag.number) {
-        Some(field) => fault.within(Step::Key(field.name.to_owned())),
-        None => fault,
+        Some(field) => problem.within(Step::Key(field.name.to_owned())),
+        None => problem,
     }
 }
 
 pub(super) fn decode<M: Message>(bytes: &[u8], strict: bool) -> Result<M> {
-    let (mut message, mut input) = (M::blank(), Input::new(bytes, strict));
+    let (mut message, mut input) = (M::blank(), Decoder::new(bytes, strict));
     merge_fields(&mut message, None, &mut input)?;
     if input.may_be_incomplete {
         required::check(M::SHAPE, &[bytes])?;
@@ -204,9 +208,9 @@ pub(super) fn decode<M: Message>(bytes: &[u8], strict: bool) -> Result<M> {
 #[inline]
 pub(super) fn merge_parts(
     tag: Tag,
-    input: &mut Input<'_>,
-    mut part: impl FnMut(Tag, &mut Input<'_>) -> Result<bool, Fault>,
-) -> Result<bool, Fault> {
+    input: &mut Decoder<'_>,
+    mut part: impl FnMut(Tag, &mut Decoder<'_>) -> Result<bool, BoxedProblem>,
+) -> Result<bool, BoxedProblem> {
     tag.expect(WireType::Delimited)?;
     input.nested(tag, |input, _| {
         while let Some(tag) = input.tag(None)? {

@@ -22,9 +22,9 @@
 mod any;
 mod containers;
 #[allow(missing_docs)]
-mod field;
+mod decoder;
 #[allow(missing_docs)]
-mod input;
+mod field;
 #[allow(missing_docs)]
 mod message;
 mod output;
@@ -44,8 +44,8 @@ use crate::model::error::Result;
 #[doc(hidden)]
 #[allow(missing_docs)]
 pub mod __private {
+    pub use super::decoder::{BoxedProblem, Decoder, Tag, WireType};
     pub use super::field::{Buffer, Fixed, Group, Plain, Single, Wire, Wrapper, Zigzag, put_number};
-    pub use super::input::{Fault, Input, Tag, WireType};
     pub use super::message::{
         FieldInfo, Framing, Message, Oneof, OneofField, Shape, are_distinct, merge_member, merge_nested, put_nested,
         shape_of,

@@ -1,6 +1,6 @@
 //! Appends protobuf's primitives to a buffer.
 
-use super::input::WireType;
+use super::decoder::WireType;
 
 #[inline]
 pub fn put_varint(out: &mut Vec<u8>, mut value: u64) {

@@ -5,17 +5,17 @@
 
 use std::collections::BTreeMap;
 
-use super::input::{Fault, Input, WireType};
+use super::decoder::{BoxedProblem, Decoder, WireType};
 use super::message::Shape;
 use crate::model::error::ProblemKind;
 use crate::model::path::Step;
 
 /// `parts` are the bodies of all the occurrences of one message. They have been decoded once
 /// already, so they are well-formed and not too deep.
-pub fn check(shape: &Shape, parts: &[&[u8]]) -> Result<(), Fault> {
+pub fn check(shape: &Shape, parts: &[&[u8]]) -> Result<(), BoxedProblem> {
     let mut occurrences: BTreeMap<u32, Vec<&[u8]>> = BTreeMap::new();
     for part in parts {
-        let mut input = Input::new(part, false);
+        let mut input = Decoder::new(part, false);
         while let Some(tag) = input.tag(None)? {
             let body = match tag.wire_type {
                 WireType::Delimited => Some(input.delimited()?),
@@ -36,10 +36,10 @@ pub fn check(shape: &Shape, parts: &[&[u8]]) -> Result<(), Fault> {
 
     for field in shape.all() {
         let verdict = match (occurrences.get(&field.number), field.shape) {
-            (None, _) if field.required => Err(Fault::new(ProblemKind::MissingKey, "required field is missing")),
+            (None, _) if field.required => Err(BoxedProblem::new(ProblemKind::MissingKey, "required field is missing")),
             (Some(items), Some(shape)) if field.repeated => {
                 let check_item =
-                    |(index, item)| check(shape(), &[item]).map_err(|fault| fault.within(Step::Index(index)));
+                    |(index, item)| check(shape(), &[item]).map_err(|problem| problem.within(Step::Index(index)));
                 items.iter().copied().enumerate().try_for_each(check_item)
             }
             (Some(parts), Some(shape)) => check(shape(), parts),
@@ -47,15 +47,15 @@ pub fn check(shape: &Shape, parts: &[&[u8]]) -> Result<(), Fault> {
             (None, Some(shape)) if field.name.is_empty() => check(shape(), &[]),
             _ => Ok(()),
         };
-        verdict.map_err(
-            |fault| if field.name.is_empty() { fault } else { fault.within(Step::Key(field.name.to_owned())) },
-        )?;
+        verdict.map_err(|problem| {
+            if field.name.is_empty() { problem } else { problem.within(Step::Key(field.name.to_owned())) }
+        })?;
     }
     Ok(())
 }
 
 /// The bytes of a group, without its closing tag.
-fn group_body<'a>(input: &mut Input<'a>, group: Option<u32>) -> Result<&'a [u8], Fault> {
+fn group_body<'a>(input: &mut Decoder<'a>, group: Option<u32>) -> Result<&'a [u8], BoxedProblem> {
     let start = input.rest();
     loop {
         let body = &start[..start.len() - input.rest().len()];

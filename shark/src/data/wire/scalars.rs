@@ -4,8 +4,8 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::num::NonZero;
 use std::path::PathBuf;
 
+use super::decoder::{BoxedProblem, Decoder, Tag, WireType};
 use super::field::{Fixed, Plain, Single, Wire, Zigzag, put_number};
-use super::input::{Fault, Input, Tag, WireType};
 use super::output::{put_bytes, put_varint};
 use crate::model::types::Bytes;
 
@@ -30,7 +30,7 @@ macro_rules! number {
             }
 
             #[inline]
-            fn merge(&mut self, tag: Tag, $input: &mut Input<'_>) -> Result<bool, Fault> {
+            fn merge(&mut self, tag: Tag, $input: &mut Decoder<'_>) -> Result<bool, BoxedProblem> {
                 tag.expect(WireType::$wire_type)?;
                 *self = $take;
                 Ok(true)
@@ -73,21 +73,21 @@ bits! {
     NonZero<u8>, NonZero<u16>, NonZero<u32>, NonZero<u64>, NonZero<usize> => |value| value.get();
 }
 
-fn out_of_range<T>() -> Fault {
-    Fault::invalid(format_args!(
+fn out_of_range<T>() -> BoxedProblem {
+    BoxedProblem::invalid(format_args!(
         "the value is out of range for {}",
         std::any::type_name::<T>().rsplit("::").next().unwrap_or_default()
     ))
 }
 
 #[inline]
-fn narrow<T: TryFrom<W>, W>(wide: W) -> Result<T, Fault> {
+fn narrow<T: TryFrom<W>, W>(wide: W) -> Result<T, BoxedProblem> {
     T::try_from(wide).map_err(|_| out_of_range::<T>())
 }
 
 /// protobuf cuts a 64-bit value down to a 32-bit field, so that the two types can read each other.
 #[inline]
-fn truncate<T: TryFrom<W>, W: Copy>(wide: W, cut: T, input: &Input<'_>) -> Result<T, Fault> {
+fn truncate<T: TryFrom<W>, W: Copy>(wide: W, cut: T, input: &Decoder<'_>) -> Result<T, BoxedProblem> {
     T::try_from(wide).or_else(|_| input.tolerate(out_of_range::<T>).map(|()| cut))
 }
 
@@ -112,7 +112,7 @@ varints! {
     i8, i16, i64, isize => 0, |bits, input| narrow(bits as i64)?;
     u8, u16, u64, usize => 0, |bits, input| narrow(bits)?;
     NonZero<u8>, NonZero<u16>, NonZero<u32>, NonZero<u64>, NonZero<usize> => Self::MIN, |bits, input| {
-        Self::new(narrow(bits)?).ok_or_else(|| Fault::invalid("the value must not be 0"))?
+        Self::new(narrow(bits)?).ok_or_else(|| BoxedProblem::invalid("the value must not be 0"))?
     };
 }
 
@@ -161,13 +161,15 @@ pub fn put_enum(value: &impl Enumeration, out: &mut Vec<u8>) {
 }
 
 #[inline]
-pub fn merge_enum<T: Enumeration>(value: &mut T, tag: Tag, input: &mut Input<'_>) -> Result<bool, Fault> {
+pub fn merge_enum<T: Enumeration>(value: &mut T, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, BoxedProblem> {
     let mut number = 0_i32;
     Wire::<Plain>::merge(&mut number, tag, input)?;
     match T::from_number(number) {
         Some(known) => *value = known,
         None => {
-            return input.tolerate(|| Fault::invalid(format_args!("the enum has no value {number}"))).map(|()| false);
+            return input
+                .tolerate(|| BoxedProblem::invalid(format_args!("the enum has no value {number}")))
+                .map(|()| false);
         }
     }
     Ok(true)
@@ -195,7 +197,7 @@ macro_rules! delimited {
             }
 
             #[inline]
-            fn merge(&mut self, tag: Tag, input: &mut Input<'_>) -> Result<bool, Fault> {
+            fn merge(&mut self, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, BoxedProblem> {
                 tag.expect(WireType::Delimited)?;
                 let $read = input.delimited()?;
                 *self = $take;
@@ -209,12 +211,12 @@ macro_rules! delimited {
 }
 
 #[inline]
-fn text(bytes: &[u8]) -> Result<&str, Fault> {
-    str::from_utf8(bytes).map_err(|_| Fault::invalid("the string is not UTF-8"))
+fn text(bytes: &[u8]) -> Result<&str, BoxedProblem> {
+    str::from_utf8(bytes).map_err(|_| BoxedProblem::invalid("the string is not UTF-8"))
 }
 
-fn parsed<T: std::str::FromStr<Err: std::fmt::Display>>(bytes: &[u8]) -> Result<T, Fault> {
-    text(bytes)?.parse().map_err(Fault::invalid)
+fn parsed<T: std::str::FromStr<Err: std::fmt::Display>>(bytes: &[u8]) -> Result<T, BoxedProblem> {
+    text(bytes)?.parse().map_err(BoxedProblem::invalid)
 }
 
 delimited! {

@@ -2,7 +2,7 @@ use std::fmt;
 use std::io::{self, Read};
 use std::marker::PhantomData;
 
-use super::input::Input;
+use super::decoder::Decoder;
 use super::{SharkWire, message};
 use crate::model::error::{Error, Problem, ProblemKind, Result};
 use crate::read::sources::DEFAULT_MAX_SIZE;
@@ -71,7 +71,7 @@ impl<T: SharkWire, R: Read> Messages<T, R> {
         if self.buffer.is_empty() {
             return Ok(None);
         }
-        let length = Input::new(&self.buffer, false).varint()?;
+        let length = Decoder::new(&self.buffer, false).varint()?;
         if length > self.max_size as u64 {
             let message = format!("a message of {length} bytes is larger than the size limit of {}", self.max_size);
             return Err(Problem::new(ProblemKind::Limit, message).into());

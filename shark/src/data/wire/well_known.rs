@@ -1,7 +1,7 @@
 //! Shark's own types as the well-known messages that they stand for.
 
+use super::decoder::{BoxedProblem, Decoder, Tag};
 use super::field::{Plain, Single, Wire, Wrapper, put_implicit};
-use super::input::{Fault, Input, Tag};
 use super::message::{merge_parts, put_parts};
 use crate::model::tree::Number;
 use crate::model::types::{Bytes, Duration, FieldMask, ListValue, Struct, Timestamp, Value};
@@ -24,7 +24,7 @@ macro_rules! message {
                 put_parts(number, out, |$out| $put);
             }
 
-            fn merge(&mut self, $tag: Tag, $input: &mut Input<'_>) -> Result<bool, Fault> {
+            fn merge(&mut self, $tag: Tag, $input: &mut Decoder<'_>) -> Result<bool, BoxedProblem> {
                 let $target = self;
                 $merge
             }
@@ -38,7 +38,7 @@ macro_rules! message {
 pub(super) use message;
 
 /// Reads a message whose only field is `value`, as number 1.
-fn merge_only<T: Wire>(value: &mut T, tag: Tag, input: &mut Input<'_>) -> Result<bool, Fault> {
+fn merge_only<T: Wire>(value: &mut T, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, BoxedProblem> {
     merge_parts(
         tag,
         input,
@@ -66,7 +66,7 @@ macro_rules! times {
             let parts = merge_time((time.seconds(), time.nanos()), tag, input)?;
             *time = $ty::new(parts.0, parts.1);
             let is_exact = (time.seconds(), time.nanos()) == parts;
-            is_exact.then_some(true).ok_or_else(|| Fault::invalid(concat!("this is not a valid ", stringify!($ty))))
+            is_exact.then_some(true).ok_or_else(|| BoxedProblem::invalid(concat!("this is not a valid ", stringify!($ty))))
         });
     )+};
 }
@@ -80,7 +80,11 @@ fn put_time((seconds, nanos): (i64, i32), out: &mut Vec<u8>) {
 }
 
 #[inline]
-fn merge_time((mut seconds, mut nanos): (i64, i32), tag: Tag, input: &mut Input<'_>) -> Result<(i64, i32), Fault> {
+fn merge_time(
+    (mut seconds, mut nanos): (i64, i32),
+    tag: Tag,
+    input: &mut Decoder<'_>,
+) -> Result<(i64, i32), BoxedProblem> {
     merge_parts(tag, input, |tag, input| match tag.number {
         1 => Wire::<Plain>::merge(&mut seconds, tag, input),
         2 => Wire::<Plain>::merge(&mut nanos, tag, input),
@@ -116,8 +120,8 @@ fn put_value(value: &Value, out: &mut Vec<u8>) {
     }
 }
 
-fn merge_value(value: &mut Value, tag: Tag, input: &mut Input<'_>) -> Result<bool, Fault> {
-    fn read<T: Wire<E>, E>(mut value: T, tag: Tag, input: &mut Input<'_>) -> Result<T, Fault> {
+fn merge_value(value: &mut Value, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, BoxedProblem> {
+    fn read<T: Wire<E>, E>(mut value: T, tag: Tag, input: &mut Decoder<'_>) -> Result<T, BoxedProblem> {
         value.merge(tag, input).map(|_| value)
     }
     *value = match (tag.number, std::mem::take(value)) {
@@ -139,7 +143,7 @@ fn merge_value(value: &mut Value, tag: Tag, input: &mut Input<'_>) -> Result<boo
         (6, Value::List(items)) => Value::List(read::<_, Wrapper>(items, tag, input)?),
         (6, _) => Value::List(read::<_, Wrapper>(ListValue::new(), tag, input)?),
         (EXACT_INTEGER, _) => {
-            Value::Integer(read::<_, Plain>(String::new(), tag, input)?.parse().map_err(Fault::invalid)?)
+            Value::Integer(read::<_, Plain>(String::new(), tag, input)?.parse().map_err(BoxedProblem::invalid)?)
         }
         (_, kept) => input.unknown(tag).map(|()| kept)?,
     };

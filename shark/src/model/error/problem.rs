@@ -2,6 +2,7 @@ use std::fmt;
 use std::ops::Range;
 
 use crate::model::path::Path;
+use crate::model::tree::Span;
 use crate::model::wording::printable;
 
 /// One thing that is wrong, or one warning.
@@ -12,6 +13,8 @@ pub struct Problem {
     message: String,
     /// Where in `message` the fix starts.
     fix: Option<usize>,
+    /// Where in its source it was found, until that is turned into a location.
+    pub(crate) span: Span,
     location: Option<Box<Location>>,
     pub(crate) excerpt: Option<Box<Excerpt>>,
 }
@@ -66,7 +69,7 @@ impl Problem {
     #[doc(hidden)]
     pub fn new(kind: ProblemKind, message: impl AsRef<str>) -> Self {
         let message = printable(message.as_ref()).into_owned();
-        Self { kind, path: String::new(), message, fix: None, location: None, excerpt: None }
+        Self { kind, path: String::new(), message, fix: None, span: Span::NONE, location: None, excerpt: None }
     }
 
     #[doc(hidden)]
@@ -87,6 +90,10 @@ impl Problem {
     #[doc(hidden)]
     pub fn with_location(self, location: Location) -> Self {
         Self { location: Some(Box::new(location)), ..self }
+    }
+
+    pub(crate) fn at(self, span: Span) -> Self {
+        Self { span, ..self }
     }
 
     /// What sort of problem this is.

@@ -7,7 +7,7 @@ use std::ops::Bound::{self, Excluded, Included, Unbounded};
 
 use garde::rules::{contains::Contains, prefix::Prefix, suffix::Suffix};
 
-use super::{Format, Pattern, Scalar, Violation, Violations};
+use super::{Pattern, Scalar, StringFormat, Violation, Violations};
 use crate::model::wording::{alternatives, quoted};
 
 type Verdict = Result<(), Violation>;
@@ -96,7 +96,7 @@ pub fn contains(text: &str, part: &str) -> Verdict {
 }
 
 #[inline]
-pub fn format(text: &str, format: Format) -> Verdict {
+pub fn format(text: &str, format: StringFormat) -> Verdict {
     text_rule(format.accepts(text), text, || format!("be {}", format.description()))
 }
 

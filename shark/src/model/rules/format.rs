@@ -5,7 +5,7 @@ use std::net::{Ipv4Addr, Ipv6Addr};
 use garde::rules::ip::{Ip, IpKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
+pub enum StringFormat {
     Email,
     Hostname,
     Ip,
@@ -17,7 +17,7 @@ pub enum Format {
     Uuid,
 }
 
-impl Format {
+impl StringFormat {
     pub const ALL: [Self; 9] = [
         Self::Email,
         Self::Hostname,
@@ -108,8 +108,8 @@ fn is_cidr(text: &str) -> bool {
 fn is_host_port(text: &str) -> bool {
     let Some((host, port)) = text.rsplit_once(':') else { return false };
     let host_is_valid = match host.strip_prefix('[').and_then(|host| host.strip_suffix(']')) {
-        Some(address) => Format::Ipv6.accepts(address),
-        None => is_hostname(host) || Format::Ipv4.accepts(host),
+        Some(address) => StringFormat::Ipv6.accepts(address),
+        None => is_hostname(host) || StringFormat::Ipv4.accepts(host),
     };
     host_is_valid && is_number_up_to(port, u16::MAX)
 }

@@ -13,7 +13,7 @@ use std::fmt;
 use std::ops::Bound;
 use std::sync::{Arc, OnceLock};
 
-pub use format::Format;
+pub use format::StringFormat;
 pub use scalar::Scalar;
 pub use violation::{Violation, Violations};
 
@@ -35,7 +35,7 @@ pub enum Rule {
     Prefix(Name),
     Suffix(Name),
     Contains(Name),
-    Format(Format),
+    Format(StringFormat),
     Allow(Vec<Scalar<'static>>),
     Deny(Vec<Scalar<'static>>),
     Unique,

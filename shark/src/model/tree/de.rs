@@ -14,10 +14,10 @@ use crate::model::wording::{alternatives, quoted};
 /// Why serde refused a node. serde's stock messages quote the value, which may be a secret;
 /// ours name only its kind.
 #[derive(Debug)]
-pub struct DeError(Box<Refusal>);
+pub struct DeError(Box<Detail>);
 
 #[derive(Debug)]
-struct Refusal {
+struct Detail {
     message: String,
     span: Span,
     path: Path,
@@ -51,7 +51,7 @@ impl std::error::Error for DeError {}
 
 impl de::Error for DeError {
     fn custom<T: fmt::Display>(message: T) -> Self {
-        Self(Box::new(Refusal { message: message.to_string(), span: Span::NONE, path: Path::default() }))
+        Self(Box::new(Detail { message: message.to_string(), span: Span::NONE, path: Path::default() }))
     }
 
     fn invalid_type(found: Unexpected<'_>, expected: &dyn Expected) -> Self {

@@ -6,35 +6,35 @@ use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::{Path, Step};
 use crate::model::schema::{Field, Kind, Type};
 use crate::model::tree::{Entry, Node, Span, Value};
-use crate::read::Findings;
+use crate::read::Problems;
 use crate::read::parse::from_text;
 use crate::read::sources::{Assignment, Effect, variable_part};
 
 struct Change<'e> {
     effect: &'e Effect,
     span: Span,
-    findings: &'e mut Findings,
+    problems: &'e mut Problems,
 }
 
 impl<'a> Merger<'a> {
     /// Applies one layer, whose first assignment is the source `self.layer`.
-    pub fn assign_all(&mut self, root: &mut Node<'a>, assignments: &[Assignment], findings: &mut Findings) {
+    pub fn assign_all(&mut self, root: &mut Node<'a>, assignments: &[Assignment], problems: &mut Problems) {
         let mut effects = Vec::new();
         for (assignment, source) in assignments.iter().zip(self.layer..) {
             let span = Span::new(source, 0..0);
             if let Some(error) = &assignment.error {
-                findings.excuse_missing(error.path().to_owned());
-                findings.error(span, || error.clone());
+                problems.excuse_missing(error.path().to_owned());
+                problems.error(span, || error.clone());
             }
-            assignment.warning.iter().for_each(|warning| findings.warning(span, || warning.clone()));
+            assignment.warning.iter().for_each(|warning| problems.warning(span, || warning.clone()));
             effects.extend(assignment.effect.as_ref().map(|effect| (effect, span)));
         }
         effects.sort_by_cached_key(|(effect, _)| self.order(&effect.path));
         for (effect, span) in effects {
-            let mut change = Change { effect, span, findings };
+            let mut change = Change { effect, span, problems };
             if let Err(problem) = self.assign(self.schema.root(), None, root, &effect.path.0, &mut change) {
-                findings.excuse_missing(effect.path.to_string());
-                findings.error(span, || problem.with_path(&effect.path));
+                problems.excuse_missing(effect.path.to_string());
+                problems.error(span, || problem.with_path(&effect.path));
             }
         }
     }
@@ -165,7 +165,7 @@ impl<'a> Merger<'a> {
         for text in &change.effect.texts {
             let mut part = from_text(self.schema, ty, text, change.span)?;
             let start = change.effect.path.clone();
-            respell_value(self.schema, ty, start, &mut part, Dialect::Toml, change.findings);
+            respell_value(self.schema, ty, start, &mut part, Dialect::Toml, change.problems);
             self.merge(Some(ty), &mut whole, part, true);
         }
         Ok(whole)

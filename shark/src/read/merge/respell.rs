@@ -4,7 +4,7 @@ use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::{Path, Step};
 use crate::model::schema::{Field, Kind, Schema, Selection, Table, Type};
 use crate::model::tree::{Entry, Node, Number, Value};
-use crate::read::Findings;
+use crate::read::Problems;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {
@@ -13,8 +13,8 @@ pub enum Dialect {
     Json,
 }
 
-pub fn respell(schema: &Schema, layer: &mut Node<'_>, dialect: Dialect, findings: &mut Findings) {
-    respell_value(schema, schema.root(), Path::default(), layer, dialect, findings);
+pub fn respell(schema: &Schema, layer: &mut Node<'_>, dialect: Dialect, problems: &mut Problems) {
+    respell_value(schema, schema.root(), Path::default(), layer, dialect, problems);
 }
 
 /// Does the same for the value at `path`.
@@ -24,17 +24,17 @@ pub fn respell_value(
     path: Path,
     node: &mut Node<'_>,
     dialect: Dialect,
-    findings: &mut Findings,
+    problems: &mut Problems,
 ) {
     if dialect != Dialect::Toml || schema.respells_keys() {
-        Respeller { schema, dialect, findings, path }.value(ty, node);
+        Respeller { schema, dialect, problems, path }.value(ty, node);
     }
 }
 
 struct Respeller<'a> {
     schema: &'a Schema,
     dialect: Dialect,
-    findings: &'a mut Findings,
+    problems: &'a mut Problems,
     path: Path,
 }
 
@@ -109,7 +109,7 @@ impl Respeller<'_> {
 
     fn report_twins(&mut self, entry: &Entry<'_>, twin: &Entry<'_>) {
         let (first, second) = if entry.span < twin.span { (entry, twin) } else { (twin, entry) };
-        self.findings.error(second.span, || {
+        self.problems.error(second.span, || {
             Problem::new(ProblemKind::Conflict, format!("is another name for '{}', which is set too", first.spelling()))
                 .with_fix(format!("keep only '{}'", twin.key))
                 .with_path(&self.path.with_key(second.spelling()))

@@ -5,7 +5,7 @@ use jsonc_parser::common::{Range, Ranged};
 use jsonc_parser::errors::ParseErrorKind;
 use jsonc_parser::{CollectOptions, ParseOptions, parse_to_ast};
 
-use super::{Flaw, check_keys_differ, number_too_large, too_deep};
+use super::{check_keys_differ, number_too_large, too_deep};
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::tree::{Entry, MAX_DEPTH, Node, Number, Span, Value};
 
@@ -22,13 +22,13 @@ const STRICT: ParseOptions = ParseOptions {
     allow_extended_string_escapes: false,
 };
 
-pub fn parse(text: &str, source: u32) -> Result<Node<'_>, Flaw> {
+pub fn parse(text: &str, source: u32) -> Result<Node<'_>, Problem> {
     let parsed = parse_to_ast(text, &CollectOptions::default(), &STRICT).map_err(|error| {
         let problem = match error.kind() {
             ParseErrorKind::NestingDepthExceeded => too_deep(),
             kind => Problem::new(ProblemKind::Syntax, format!("invalid JSON: {}", kind.to_string().to_lowercase())),
         };
-        (span(source, error.range()), problem)
+        problem.at(span(source, error.range()))
     })?;
     parsed.value.map_or(Ok(Node::empty_table(Span::new(source, 0..0))), |value| convert(value, source, 0))
 }
@@ -37,16 +37,16 @@ fn span(source: u32, range: Range) -> Span {
     Span::new(source, range.start..range.end)
 }
 
-fn convert(json: Json<'_>, source: u32, depth: usize) -> Result<Node<'_>, Flaw> {
+fn convert(json: Json<'_>, source: u32, depth: usize) -> Result<Node<'_>, Problem> {
     let at = span(source, json.range());
     let value = match json {
         Json::NullKeyword(_) => Value::Null,
         Json::BooleanLit(literal) => Value::Bool(literal.value),
         Json::NumberLit(literal) => {
-            Value::Number(Number::parse(literal.value).ok_or_else(|| (at, number_too_large()))?)
+            Value::Number(Number::parse(literal.value).ok_or_else(|| number_too_large().at(at))?)
         }
         Json::StringLit(literal) => Value::Text(literal.value),
-        Json::Array(_) | Json::Object(_) if depth > MAX_DEPTH => return Err((at, too_deep())),
+        Json::Array(_) | Json::Object(_) if depth > MAX_DEPTH => return Err(too_deep().at(at)),
         Json::Array(array) => Value::List(
             array.elements.into_iter().map(|item| convert(item, source, depth + 1)).collect::<Result<_, _>>()?,
         ),

@@ -14,28 +14,25 @@ pub use self::toml::{is_mangled_windows_path, parse_value as parse_toml_value, s
 use crate::model::error::{Location, Problem, ProblemKind};
 use crate::model::tree::{MAX_DEPTH, Node, Span};
 use crate::model::wording::quoted;
-use crate::read::Flaw;
 use crate::read::sources::{Format, Source};
 
 impl Source<'_> {
     /// Parses the text. `id` goes into every span.
-    pub fn parse(&self, id: u32) -> Result<Node<'_>, Vec<Flaw>> {
-        match self.format {
+    pub fn parse(&self, id: u32) -> Result<Node<'_>, Vec<Problem>> {
+        match self.format.unwrap_or(Format::Toml) {
             Format::Toml => toml::parse(&self.text, id),
             #[cfg(feature = "json")]
-            Format::Json => json::parse(&self.text, id).map_err(|flaw| vec![flaw]),
+            Format::Json => json::parse(&self.text, id).map_err(|problem| vec![problem]),
             #[cfg(feature = "yaml")]
-            Format::Yaml => yaml::parse(&self.text, id).map_err(|flaw| vec![flaw]),
+            Format::Yaml => yaml::parse(&self.text, id).map_err(|problem| vec![problem]),
             format => {
                 let feature = if format == Format::Json { "json" } else { "yaml" };
                 let problem = Problem::new(
                     ProblemKind::Schema,
                     format!("this program was built without Shark's `{feature}` feature"),
                 );
-                Err(vec![(
-                    Span::new(id, 0..0),
-                    problem.with_fix("use a TOML file").with_location(Location::new(&self.name, None)),
-                )])
+                let problem = problem.with_fix("use a TOML file").with_location(Location::new(&self.name, None));
+                Err(vec![problem.at(Span::new(id, 0..0))])
             }
         }
     }
@@ -51,12 +48,14 @@ pub fn parse_inline(text: &str) -> Option<Node<'_>> {
 
 /// The second of two entries with one key, which JSON and YAML parsers let replace the first.
 #[cfg(any(feature = "json", feature = "yaml"))]
-fn check_keys_differ(entries: &[crate::model::tree::Entry<'_>]) -> Result<(), Flaw> {
+fn check_keys_differ(entries: &[crate::model::tree::Entry<'_>]) -> Result<(), Problem> {
     let mut seen = std::collections::HashSet::with_capacity(entries.len());
-    entries
-        .iter()
-        .find(|entry| !seen.insert(&entry.key))
-        .map_or(Ok(()), |entry| Err((entry.span, duplicate_key(&entry.key))))
+    for entry in entries {
+        if !seen.insert(&entry.key) {
+            return Err(duplicate_key(&entry.key).at(entry.span));
+        }
+    }
+    Ok(())
 }
 
 fn duplicate_key(key: &str) -> Problem {

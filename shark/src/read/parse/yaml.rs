@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, StrInput, Tag};
 
-use super::{Flaw, check_keys_differ, number_too_large, too_deep};
+use super::{check_keys_differ, number_too_large, too_deep};
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::tree::{Entry, MAX_DEPTH, Node, Number, Span, Value};
 
@@ -13,7 +13,7 @@ use crate::model::tree::{Entry, MAX_DEPTH, Node, Number, Span, Value};
 /// lines of them can otherwise stand for gigabytes.
 const COPY_ALLOWANCE: usize = 32 << 20;
 
-pub fn parse(text: &str, source: u32) -> Result<Node<'_>, Flaw> {
+pub fn parse(text: &str, source: u32) -> Result<Node<'_>, Problem> {
     let copy_budget = COPY_ALLOWANCE + 16 * text.len();
     let mut reader =
         Reader { parser: Parser::new_from_str(text), text, source, at: (0, 0), anchors: HashMap::new(), copy_budget };
@@ -25,14 +25,14 @@ pub fn parse(text: &str, source: u32) -> Result<Node<'_>, Flaw> {
             (event, span) => match (reader.node(event, span, 0)?, &root) {
                 (node, _) if node.is_null() => {}
                 (node, None) => root = Some(node),
-                (_, Some(_)) => return Err(refusal(span, "a config is one YAML document, and this is a second")),
+                (_, Some(_)) => return Err(malformed(span, "a config is one YAML document, and this is a second")),
             },
         }
     }
 }
 
-fn refusal(span: Span, message: &str) -> Flaw {
-    (span, Problem::new(ProblemKind::Syntax, message))
+fn malformed(span: Span, message: &str) -> Problem {
+    Problem::new(ProblemKind::Syntax, message).at(span)
 }
 
 struct Reader<'a> {
@@ -55,7 +55,7 @@ impl<'a> Reader<'a> {
         self.at.1
     }
 
-    fn next(&mut self) -> Result<(Event<'a>, Span), Flaw> {
+    fn next(&mut self) -> Result<(Event<'a>, Span), Problem> {
         match self.parser.next_event().unwrap_or(Ok((Event::StreamEnd, saphyr_parser::Span::default()))) {
             Ok((event, span)) => Ok((event, Span::new(self.source, self.offset(span.start)..self.offset(span.end)))),
             Err(error) => {
@@ -64,18 +64,18 @@ impl<'a> Reader<'a> {
                 // What follows a colon in the parser's message is text from the file.
                 let cause = error.info().split(": ").next().unwrap_or_default();
                 Err(if cause.contains("recursion") {
-                    (span, too_deep())
+                    too_deep().at(span)
                 } else {
-                    refusal(span, &format!("invalid YAML: {cause}"))
+                    malformed(span, &format!("invalid YAML: {cause}"))
                 })
             }
         }
     }
 
-    fn node(&mut self, event: Event<'a>, span: Span, depth: usize) -> Result<Node<'a>, Flaw> {
+    fn node(&mut self, event: Event<'a>, span: Span, depth: usize) -> Result<Node<'a>, Problem> {
         let (value, anchor) = match event {
             Event::Scalar(text, style, anchor, tag) => (scalar(text, style, tag.as_deref(), span)?, anchor),
-            Event::SequenceStart(..) | Event::MappingStart(..) if depth > MAX_DEPTH => return Err((span, too_deep())),
+            Event::SequenceStart(..) | Event::MappingStart(..) if depth > MAX_DEPTH => return Err(too_deep().at(span)),
             Event::SequenceStart(_, Some(tag)) | Event::MappingStart(_, Some(tag)) if !tag.is_yaml_core_schema() => {
                 return Err(unknown_tag(span));
             }
@@ -85,10 +85,10 @@ impl<'a> Reader<'a> {
                 let node = self
                     .anchors
                     .get(&anchor)
-                    .ok_or_else(|| refusal(span, "an alias cannot be inside its own anchor"))?;
+                    .ok_or_else(|| malformed(span, "an alias cannot be inside its own anchor"))?;
                 return charge(&mut self.copy_budget, node, span, depth).map(|()| node.clone());
             }
-            _ => return Err(refusal(span, "invalid YAML: expected a value")),
+            _ => return Err(malformed(span, "invalid YAML: expected a value")),
         };
         let node = Node { value, span };
         if anchor != 0 {
@@ -98,7 +98,7 @@ impl<'a> Reader<'a> {
         Ok(node)
     }
 
-    fn list(&mut self, depth: usize) -> Result<Value<'a>, Flaw> {
+    fn list(&mut self, depth: usize) -> Result<Value<'a>, Problem> {
         let mut items = Vec::new();
         loop {
             match self.next()? {
@@ -108,13 +108,13 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn table(&mut self, depth: usize) -> Result<Value<'a>, Flaw> {
+    fn table(&mut self, depth: usize) -> Result<Value<'a>, Problem> {
         let (mut entries, mut inherited) = (Vec::new(), Vec::new());
         loop {
             let (key, is_plain, key_span) = match self.next()? {
                 (Event::MappingEnd, _) => break,
                 (Event::Scalar(key, style, ..), span) => (key, style == ScalarStyle::Plain, span),
-                (_, span) => return Err(refusal(span, "a key must be text or a number")),
+                (_, span) => return Err(malformed(span, "a key must be text or a number")),
             };
             let (event, span) = self.next()?;
             match self.node(event, span, depth)? {
@@ -122,7 +122,7 @@ impl<'a> Reader<'a> {
                 node if node.is_table() || node.is_table_list() => {
                     inherited.extend(node.entries().iter().chain(node.items().iter().flat_map(Node::entries)).cloned());
                 }
-                _ => return Err(refusal(span, "only tables can be merged with <<")),
+                _ => return Err(malformed(span, "only tables can be merged with <<")),
             }
         }
         check_keys_differ(&entries)?;
@@ -135,23 +135,23 @@ impl<'a> Reader<'a> {
 }
 
 /// Takes the cost of copying `node` to `depth` out of the budget.
-fn charge(budget: &mut usize, node: &Node<'_>, span: Span, depth: usize) -> Result<(), Flaw> {
+fn charge(budget: &mut usize, node: &Node<'_>, span: Span, depth: usize) -> Result<(), Problem> {
     if depth > MAX_DEPTH + 1 {
-        return Err((span, too_deep()));
+        return Err(too_deep().at(span));
     }
     let text = node.as_str().map_or(0, str::len) + node.entries().iter().map(|entry| entry.key.len()).sum::<usize>();
-    let exhausted = || (span, Problem::new(ProblemKind::Limit, "aliases expand to far more than the file holds"));
+    let exhausted = || Problem::new(ProblemKind::Limit, "aliases expand to far more than the file holds").at(span);
     *budget = budget.checked_sub(size_of::<Entry<'_>>() + text).ok_or_else(exhausted)?;
     let mut children = node.items().iter().chain(node.entries().iter().map(|entry| &entry.node));
     children.try_for_each(|child| charge(budget, child, span, depth + 1))
 }
 
-fn unknown_tag(span: Span) -> Flaw {
-    refusal(span, "this YAML tag is not supported")
+fn unknown_tag(span: Span) -> Problem {
+    malformed(span, "this YAML tag is not supported")
 }
 
 /// YAML 1.2's core schema, in which `no` and `on` are text.
-fn scalar<'a>(text: Cow<'a, str>, style: ScalarStyle, tag: Option<&Tag>, span: Span) -> Result<Value<'a>, Flaw> {
+fn scalar<'a>(text: Cow<'a, str>, style: ScalarStyle, tag: Option<&Tag>, span: Span) -> Result<Value<'a>, Problem> {
     let is_text = match tag.map(|tag| (tag.is_yaml_core_schema(), tag.suffix.as_str())) {
         None => style != ScalarStyle::Plain,
         Some((true, "str")) => true,
@@ -170,7 +170,7 @@ fn scalar<'a>(text: Cow<'a, str>, style: ScalarStyle, tag: Option<&Tag>, span: S
         // `0644` stays text: YAML 1.1 reads it as octal, and 1.2 as decimal.
         (_, [b'0', b'0'..=b'9', ..]) => None,
         (_, [b'0'..=b'9' | b'.', ..]) if text.parse::<f64>().is_ok() => {
-            Some(Number::parse(&text).ok_or_else(|| (span, number_too_large()))?)
+            Some(Number::parse(&text).ok_or_else(|| number_too_large().at(span))?)
         }
         _ => None,
     };

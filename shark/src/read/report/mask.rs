@@ -20,7 +20,7 @@ pub fn find(schema: &Schema, source: &Source<'_>) -> Vec<Range<usize>> {
             masker.value(schema.root(), &document);
             with_trailing_comments(masker.masks, &source.text)
         }
-        Err(_) if source.format == Format::Toml => mask_lines::find(schema, &source.text),
+        Err(_) if source.format == Some(Format::Toml) => mask_lines::find(schema, &source.text),
         Err(_) => std::iter::once(0..source.text.len()).collect(),
     };
     masks.sort_by_key(|mask| mask.start);

@@ -10,8 +10,7 @@ use std::ops::Range;
 use crate::model::error::{Location, Problem};
 use crate::model::schema::Schema;
 use crate::model::tree::Span;
-use crate::read::Flaw;
-use crate::read::sources::{Cursor, Format, Source};
+use crate::read::sources::{Cursor, Source};
 
 /// Places a problem in a text that is not a config, and has no secrets.
 pub fn place_in_text(name: &str, text: &str, range: Range<usize>, problem: Problem) -> Problem {
@@ -35,30 +34,33 @@ impl<'a> Locator<'a> {
     pub fn locate(&mut self, span: Span) -> Option<Location> {
         let source = self.sources.get(span.source as usize)?;
         let cursor = &mut self.cursors[span.source as usize];
-        Some(Location::new(&source.name, (source.format != Format::Single).then(|| cursor.seek(span.start as usize))))
+        Some(Location::new(&source.name, (source.format.is_some()).then(|| cursor.seek(span.start as usize))))
     }
 
-    pub fn place(&mut self, (span, problem): Flaw) -> Problem {
-        match self.locate(span) {
-            Some(location) if problem.location().is_none() => problem.with_location(location),
-            _ => problem,
+    pub fn place(&mut self, problem: Problem) -> Problem {
+        let location = self.locate(problem.span).filter(|_| problem.location().is_none());
+        let problem = problem.at(Span::NONE);
+        match location {
+            Some(location) => problem.with_location(location),
+            None => problem,
         }
     }
 
-    /// Places each flaw and adds its excerpt, with whatever may be a secret of `schema` masked.
-    pub fn place_with_excerpts(&mut self, flaws: Vec<Flaw>, schema: &Schema) -> Vec<Problem> {
+    /// Places each problem and adds its excerpt, with whatever may be a secret of `schema` masked.
+    pub fn place_with_excerpts(&mut self, problems: Vec<Problem>, schema: &Schema) -> Vec<Problem> {
         let mut masks: Vec<Option<Vec<Range<usize>>>> = vec![None; self.sources.len()];
-        let place = |(span, problem): Flaw| {
+        let place = |problem: Problem| {
+            let span = problem.span;
             let id = span.source as usize;
             let has_line = problem.location().is_none();
-            let mut problem = self.place((span, problem));
-            if let Some(source) = self.sources.get(id).filter(|source| has_line && source.format != Format::Single) {
+            let mut problem = self.place(problem);
+            if let Some(source) = self.sources.get(id).filter(|source| has_line && source.format.is_some()) {
                 let masks = masks[id].get_or_insert_with(|| mask::find(schema, source));
                 problem.excerpt =
                     excerpt::cut(&source.text, self.cursors[id].line_start(), span.range(), masks).map(Box::new);
             }
             problem
         };
-        flaws.into_iter().map(place).collect()
+        problems.into_iter().map(place).collect()
     }
 }

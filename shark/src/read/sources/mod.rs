@@ -40,7 +40,8 @@ pub const LARGEST_MAX_SIZE: usize = 2 << 30;
 pub struct Source<'a> {
     pub name: Cow<'a, str>,
     pub text: Cow<'a, str>,
-    pub format: Format,
+    /// A variable or a flag has none: it has a name, and no lines.
+    pub format: Option<Format>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,8 +49,6 @@ pub enum Format {
     Toml,
     Json,
     Yaml,
-    /// A variable or a flag: it has a name, and no lines.
-    Single,
 }
 
 impl Format {
@@ -69,7 +68,7 @@ impl<'a> Source<'a> {
             return Err(too_large(name, max_size));
         }
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-        Ok(Self { name: name.into(), text: text.into(), format })
+        Ok(Self { name: name.into(), text: text.into(), format: Some(format) })
     }
 
     pub fn from_file(path: &Path, format: Format, max_size: usize) -> Result<Self, Problem> {
@@ -78,6 +77,6 @@ impl<'a> Source<'a> {
 
     pub fn from_bytes(name: String, bytes: Vec<u8>, format: Format) -> Result<Self, Problem> {
         let (text, _) = decode(&name, bytes)?;
-        Ok(Self { name: name.into(), text: text.into(), format })
+        Ok(Self { name: name.into(), text: text.into(), format: Some(format) })
     }
 }

@@ -11,49 +11,43 @@ use crate::model::rules::Violations;
 use crate::model::schema::Schema;
 use crate::model::tree::{DeError, Node};
 use crate::read::report::Locator;
-use crate::read::sources::{Format, Source};
-use crate::read::{Findings, Plan};
+use crate::read::sources::Source;
+use crate::read::{Plan, Problems};
 
-pub struct Document<'a> {
+pub struct Merged<'a> {
     pub schema: &'a Schema,
     pub sources: &'a [Source<'a>],
     pub root: Node<'a>,
-    pub findings: Findings,
+    pub problems: Problems,
 }
 
-/// Why a Rust type did not take a document that has the right form.
-pub enum Rejection {
-    Serde(DeError),
-    Rules(Violations),
+/// Has serde read `root`, and runs the compiled rules.
+pub fn read_value<T: Setting>(root: &Node<'_>, out: &mut Violations) -> Result<T, DeError> {
+    let value = T::deserialize(root)?;
+    value.check_rules(out);
+    Ok(value)
 }
 
-impl Rejection {
-    /// Deserializes `root`, and runs the compiled rules.
-    pub fn read<T: Setting>(root: &Node<'_>) -> Result<T, Self> {
-        let value = T::deserialize(root).map_err(Self::Serde)?;
-        let mut violations = Violations::default();
-        value.check_rules(&mut violations);
-        if violations.0.is_empty() { Ok(value) } else { Err(Self::Rules(violations)) }
-    }
-}
-
-impl Document<'_> {
+impl Merged<'_> {
     /// Makes a value with `read`, and gives it with the warnings.
     pub fn accept<T>(
         &mut self,
         plan: &Plan<'_>,
-        read: impl FnOnce(&Node<'_>) -> Result<T, Rejection>,
+        read: impl FnOnce(&Node<'_>, &mut Violations) -> Result<T, DeError>,
     ) -> Result<(T, Vec<Problem>)> {
         self.run_checkers(plan)?;
         // serde alone would pass over unknown keys, and under `flatten` over much else.
         let form = self.inspect(plan, plan.scrutiny);
-        let is_clean = form.error_count() + self.findings.error_count() == 0;
-        match is_clean.then(|| read(&self.root)) {
-            Some(Ok(value)) => {
-                self.findings.absorb(form);
+        let mut violations = Violations::default();
+        if form.error_count() + self.problems.error_count() > 0 {
+            return Err(self.diagnose(plan, None, violations));
+        }
+        match read(&self.root, &mut violations) {
+            Ok(value) if violations.0.is_empty() => {
+                self.problems.absorb(form);
                 Ok((value, self.take_warnings()))
             }
-            outcome => Err(self.diagnose(plan, outcome.and_then(Result::err))),
+            outcome => Err(self.diagnose(plan, outcome.err(), violations)),
         }
     }
 
@@ -61,7 +55,7 @@ impl Document<'_> {
         let mut inspector = Inspector {
             schema: self.schema,
             sources: self.sources,
-            findings: &mut self.findings,
+            problems: &mut self.problems,
             options: Options::default(),
         };
         let mut misfits = Vec::new();
@@ -74,45 +68,36 @@ impl Document<'_> {
         if misfits.is_empty() { Ok(()) } else { Err(Error::from_problems(misfits, 0)) }
     }
 
-    fn inspect(&self, plan: &Plan<'_>, scrutiny: Scrutiny) -> Findings {
-        let is_empty_file =
-            |source: &Source<'_>| source.format != Format::Single && source.text.trim_start().is_empty();
+    fn inspect(&self, plan: &Plan<'_>, scrutiny: Scrutiny) -> Problems {
+        let is_empty_file = |source: &Source<'_>| source.format.is_some() && source.text.trim_start().is_empty();
         let empty_file = !self.sources.is_empty() && self.sources.iter().all(is_empty_file);
         let options = Options { scrutiny, allow_unknown: plan.allow_unknown, trial: false, empty_file };
-        let mut findings = Findings::default();
-        let mut inspector = Inspector { schema: self.schema, sources: self.sources, findings: &mut findings, options };
+        let mut problems = Problems::default();
+        let mut inspector = Inspector { schema: self.schema, sources: self.sources, problems: &mut problems, options };
         inspector.value(self.schema.root(), &self.root, &At::root(self.root.span));
-        findings
+        problems
     }
 
     #[cold]
-    fn diagnose(&mut self, plan: &Plan<'_>, rejection: Option<Rejection>) -> Error {
-        let mut findings =
-            self.inspect(plan, if plan.scrutiny == Scrutiny::Partial { Scrutiny::Partial } else { Scrutiny::Rules });
+    fn diagnose(&mut self, plan: &Plan<'_>, unread: Option<DeError>, violations: Violations) -> Error {
+        let scrutiny = if plan.scrutiny == Scrutiny::Partial { Scrutiny::Partial } else { Scrutiny::Rules };
+        let mut problems = self.inspect(plan, scrutiny);
         // Rust code can refuse what the schema allows: a hand-written `Deserialize`, say.
-        match rejection.filter(|_| findings.error_count() == 0) {
-            Some(Rejection::Serde(error)) => findings.error(error.span().or(self.root.span), || {
-                Problem::new(ProblemKind::InvalidValue, error.to_string()).with_path(error.path())
-            }),
-            Some(Rejection::Rules(violations)) => {
-                for violation in violations.0 {
-                    record_violation(
-                        &mut findings,
-                        ProblemKind::Rule,
-                        violation,
-                        &self.root,
-                        &At::root(self.root.span),
-                    );
-                }
+        if problems.error_count() == 0 {
+            if let Some(error) = unread {
+                let problem = || Problem::new(ProblemKind::InvalidValue, error.to_string()).with_path(error.path());
+                problems.error(error.span().or(self.root.span), problem);
             }
-            None => {}
+            for violation in violations.0 {
+                record_violation(&mut problems, ProblemKind::Rule, violation, &self.root, &At::root(self.root.span));
+            }
         }
-        self.findings.absorb(findings);
+        self.problems.absorb(problems);
         self.take_error()
     }
 
     fn take_warnings(&mut self) -> Vec<Problem> {
-        let warnings = self.findings.take_warnings();
+        let warnings = self.problems.take_warnings();
         if warnings.is_empty() {
             return Vec::new();
         }
@@ -123,7 +108,7 @@ impl Document<'_> {
 
     pub fn take_error(&mut self) -> Error {
         self.take_warnings();
-        let (errors, omitted) = self.findings.take_errors();
+        let (errors, omitted) = self.problems.take_errors();
         self.root = Node::empty_table(self.root.span);
         Error::from_problems(Locator::new(self.sources).place_with_excerpts(errors, self.schema), omitted)
     }

@@ -9,8 +9,8 @@ use crate::model::describe::{Setting, schema_of};
 use crate::model::error::{Error, Location, Problem, ProblemKind, Result};
 use crate::read::Plan;
 use crate::read::report::explain::rows::rows;
-use crate::read::sources::{Format, Input};
-use crate::read::verify::Rejection;
+use crate::read::sources::Input;
+use crate::read::verify::read_value;
 
 pub struct Reloader<T> {
     plan: Plan<'static>,
@@ -74,7 +74,7 @@ fn load<T: Setting>(plan: &Plan<'_>, last: &Snapshot, files: &mut FileWatcher) -
     if files.follow(reading.files.iter().map(|(path, _)| &**path)) {
         reading = plan.read(schema);
     }
-    let documents = reading.sources.iter().filter(|source| source.format != Format::Single);
+    let documents = reading.sources.iter().filter(|source| source.format.is_some());
     let (filled, empty): (Vec<_>, Vec<_>) = documents.partition(|source| !source.text.is_empty());
     // A file that was truncated and not yet written would be valid, and reset every key.
     if let Some(source) = empty.iter().find(|source| last.filled.contains(&*source.name)) {
@@ -84,8 +84,8 @@ fn load<T: Setting>(plan: &Plan<'_>, last: &Snapshot, files: &mut FileWatcher) -
             .with_location(Location::new(&source.name, None))
             .into());
     }
-    let mut document = reading.merge(schema, &mut |_| {})?;
-    let (value, _) = document.accept(plan, Rejection::read)?;
-    let values = rows(schema, &document.root).into_iter().map(|row| (row.path, row.value)).collect();
+    let mut merged = reading.merge(schema, &mut |_| {})?;
+    let (value, _) = merged.accept(plan, read_value)?;
+    let values = rows(schema, &merged.root).into_iter().map(|row| (row.path, row.value)).collect();
     Ok((value, Snapshot { values, filled: filled.iter().map(|source| source.name.to_string()).collect() }))
 }

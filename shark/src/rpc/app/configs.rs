@@ -14,7 +14,7 @@ use crate::model::tree::{DeError, Entry, Node, Span, Value};
 use crate::read::Plan;
 use crate::read::sources::cli::{FlagSet, config_files};
 use crate::read::sources::{Env, Input, config_paths};
-use crate::read::verify::{Rejection, Scrutiny};
+use crate::read::verify::Scrutiny;
 use crate::rpc::service::{Descriptor, Serve, Service, Status};
 
 type Building = BoxFuture<'static, Result<Service, BoxError>>;
@@ -93,8 +93,8 @@ fn load(app: &App, wanted: &[&Offer], matches: &ArgMatches) -> crate::model::err
     for (path, is_there) in &reading.files {
         tracing::debug!(target: "shark", "config file {path:?}: {}", if *is_there { "read" } else { "absent" });
     }
-    let mut document = reading.merge(&all, &mut |_| {})?;
-    if let Value::Table(tables) = &mut document.root.value {
+    let mut merged = reading.merge(&all, &mut |_| {})?;
+    if let Value::Table(tables) = &mut merged.root.value {
         tables.retain(|table| own.keys().any(|key| key == table.key) || all.keys().all(|key| key != table.key));
         // A service with no table still has its defaults and its required keys.
         for key in own.keys() {
@@ -105,7 +105,7 @@ fn load(app: &App, wanted: &[&Offer], matches: &ArgMatches) -> crate::model::err
     }
     let start = |root: &Node<'_>| {
         let tables = wanted.iter().filter_map(|offer| Some((offer, root.entry(&offer.key())?)));
-        tables.map(|(offer, table)| (offer.build)(&table.node).map_err(Rejection::Serde)).collect()
+        tables.map(|(offer, table)| (offer.build)(&table.node)).collect()
     };
-    document.accept(&plan, start).map(|(buildings, _)| buildings)
+    merged.accept(&plan, |root, _| start(root)).map(|(buildings, _)| buildings)
 }

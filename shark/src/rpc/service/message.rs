@@ -7,10 +7,9 @@ use super::{Body, Code, Result, Status, Streaming};
 use crate::config::{SharkConfig, unwritable};
 use crate::data::wire::SharkWire;
 use crate::model::schema::Schema;
-use crate::model::tree::{Node, to_node};
+use crate::model::tree::{DeError, Node, to_node};
 use crate::read::Plan;
 use crate::read::merge::drop_unset;
-use crate::read::verify::Rejection;
 
 /// What a method takes or gives: a message, or a [`Streaming`] of them. Its items are not public API.
 pub trait Payload: Sized + Send + 'static {
@@ -71,7 +70,7 @@ pub(super) fn read_response<T: SharkWire>(bytes: &[u8]) -> Result<T> {
 pub(crate) struct MessageType {
     pub is_stream: bool,
     pub schema: fn() -> &'static Schema,
-    encode: fn(&Node<'_>) -> Result<Bytes, Rejection>,
+    encode: fn(&Node<'_>) -> Result<Bytes, DeError>,
     pub decode: fn(&[u8]) -> crate::model::error::Result<Node<'static>>,
 }
 
@@ -79,7 +78,10 @@ impl MessageType {
     /// The message that the layers of `plan` spell, as protobuf.
     pub fn load(self, plan: &Plan<'_>) -> crate::model::error::Result<Bytes> {
         let schema = (self.schema)();
-        plan.read(schema).merge(schema, &mut |_| {})?.accept(plan, self.encode).map(|(bytes, _)| bytes)
+        plan.read(schema)
+            .merge(schema, &mut |_| {})?
+            .accept(plan, |root, _| (self.encode)(root))
+            .map(|(bytes, _)| bytes)
     }
 
     pub(super) fn of<P: Payload>() -> Self {
@@ -87,7 +89,7 @@ impl MessageType {
             is_stream: P::IS_STREAM,
             schema: P::Message::schema,
             encode: |node| {
-                let message: P::Message = serde::Deserialize::deserialize(node).map_err(Rejection::Serde)?;
+                let message: P::Message = serde::Deserialize::deserialize(node)?;
                 Ok(message.encode_to_vec().into())
             },
             decode: |bytes| {

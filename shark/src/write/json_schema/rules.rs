@@ -5,7 +5,7 @@ use std::ops::Bound::{self, Excluded, Included, Unbounded};
 use serde_json::{Value as Json, json};
 
 use super::{Object, constrain, object};
-use crate::model::rules::{Format, Rule, Scalar};
+use crate::model::rules::{Rule, Scalar, StringFormat};
 use crate::model::schema::{Kind, Schema, Type};
 use crate::model::tree::{Node, Number};
 use crate::write::to_json;
@@ -96,22 +96,22 @@ fn escaped(text: &str) -> String {
 }
 
 /// A pattern as well as a name, since validators need not check `format`.
-fn of_format(format: Format) -> Object {
+fn of_format(format: StringFormat) -> Object {
     let (host, ipv4) = (format!("(?:{LABEL}\\.)*{LABEL}"), format!("(?:{OCTET}\\.){{3}}{OCTET}"));
     let (name, pattern) = match format {
-        Format::Email => (Some("email"), format!("[A-Za-z0-9.!#$%&'*+/=?^_`{{|}}~-]+@{host}")),
-        Format::Hostname => (None, format!("{host}\\.?")),
-        Format::Ip => (None, format!("{ipv4}|{IPV6}(?:%.+)?")),
-        Format::Ipv4 => (Some("ipv4"), ipv4),
-        Format::Ipv6 => (None, format!("{IPV6}(?:%.+)?")),
-        Format::Cidr => (None, format!("{ipv4}/(?:3[0-2]|[12]?[0-9])|{IPV6}/(?:12[0-8]|1[01][0-9]|[1-9]?[0-9])")),
-        Format::HostPort => (None, format!("(?:{host}\\.?|\\[{IPV6}(?:%.+)?\\]):{PORT}")),
-        Format::Uri => (Some("uri"), "[A-Za-z][A-Za-z0-9+.-]*:[!#-;=?-\\[\\]_a-z~]*".to_owned()),
-        Format::Uuid => (Some("uuid"), "[0-9A-Fa-f]{8}(?:-[0-9A-Fa-f]{4}){3}-[0-9A-Fa-f]{12}".to_owned()),
+        StringFormat::Email => (Some("email"), format!("[A-Za-z0-9.!#$%&'*+/=?^_`{{|}}~-]+@{host}")),
+        StringFormat::Hostname => (None, format!("{host}\\.?")),
+        StringFormat::Ip => (None, format!("{ipv4}|{IPV6}(?:%.+)?")),
+        StringFormat::Ipv4 => (Some("ipv4"), ipv4),
+        StringFormat::Ipv6 => (None, format!("{IPV6}(?:%.+)?")),
+        StringFormat::Cidr => (None, format!("{ipv4}/(?:3[0-2]|[12]?[0-9])|{IPV6}/(?:12[0-8]|1[01][0-9]|[1-9]?[0-9])")),
+        StringFormat::HostPort => (None, format!("(?:{host}\\.?|\\[{IPV6}(?:%.+)?\\]):{PORT}")),
+        StringFormat::Uri => (Some("uri"), "[A-Za-z][A-Za-z0-9+.-]*:[!#-;=?-\\[\\]_a-z~]*".to_owned()),
+        StringFormat::Uuid => (Some("uuid"), "[0-9A-Fa-f]{8}(?:-[0-9A-Fa-f]{4}){3}-[0-9A-Fa-f]{12}".to_owned()),
     };
     let mut keywords = object(json!({ "pattern": format!("^(?:{pattern})$") }));
     keywords.extend(name.map(|name| ("format".to_owned(), name.into())));
-    if format == Format::Hostname {
+    if format == StringFormat::Hostname {
         keywords.insert("not".to_owned(), json!({ "pattern": "(?:^|\\.)[0-9]+\\.?$" }));
     }
     keywords

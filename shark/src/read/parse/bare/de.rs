@@ -12,28 +12,28 @@ use crate::model::tree::{Key, visit_number};
 
 /// Why is left for the schema to find, so no message is ever formatted.
 #[derive(Debug)]
-pub struct Refused;
+pub struct GaveUp;
 
-impl fmt::Display for Refused {
+impl fmt::Display for GaveUp {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("the value was refused")
+        f.write_str("the shortcut gave up")
     }
 }
 
-impl std::error::Error for Refused {}
+impl std::error::Error for GaveUp {}
 
-impl de::Error for Refused {
+impl de::Error for GaveUp {
     fn custom<T: fmt::Display>(_: T) -> Self {
         Self
     }
 }
 
 impl<'de> Deserializer<'de> for Bare<'de> {
-    type Error = Refused;
+    type Error = GaveUp;
 
     #[inline]
-    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Refused> {
-        match self.view().ok_or(Refused)? {
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, GaveUp> {
+        match self.view().ok_or(GaveUp)? {
             View::Bool(value) => visitor.visit_bool(value),
             View::Number(number) => visit_number(number, visitor),
             View::Text(text) => visitor.visit_borrowed_str(text),
@@ -43,15 +43,15 @@ impl<'de> Deserializer<'de> for Bare<'de> {
         }
     }
 
-    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Refused> {
-        let Some(View::List(items)) = self.view() else { return Err(Refused) };
+    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, GaveUp> {
+        let Some(View::List(items)) = self.view() else { return Err(GaveUp) };
         let mut access = Items { list: self, rest: items.iter() };
         let value = visitor.visit_seq(&mut access)?;
-        if access.rest.len() == 0 { Ok(value) } else { Err(Refused) }
+        if access.rest.len() == 0 { Ok(value) } else { Err(GaveUp) }
     }
 
-    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Refused> {
-        let Some(View::Table(rest)) = self.view() else { return Err(Refused) };
+    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, GaveUp> {
+        let Some(View::Table(rest)) = self.view() else { return Err(GaveUp) };
         visitor.visit_map(Entries { table: self, rest, current: None })
     }
 
@@ -60,7 +60,7 @@ impl<'de> Deserializer<'de> for Bare<'de> {
         _: &'static str,
         _: &'static [&'static str],
         visitor: V,
-    ) -> Result<V::Value, Refused> {
+    ) -> Result<V::Value, GaveUp> {
         self.deserialize_map(visitor)
     }
 
@@ -69,42 +69,42 @@ impl<'de> Deserializer<'de> for Bare<'de> {
         _: &'static str,
         _: &'static [&'static str],
         visitor: V,
-    ) -> Result<V::Value, Refused> {
-        let Some(View::Text(name)) = self.view() else { return Err(Refused) };
+    ) -> Result<V::Value, GaveUp> {
+        let Some(View::Text(name)) = self.view() else { return Err(GaveUp) };
         visitor.visit_enum(BorrowedStrDeserializer::new(name))
     }
 
     #[inline]
-    fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Refused> {
-        let Some(View::Text(text)) = self.view() else { return Err(Refused) };
+    fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, GaveUp> {
+        let Some(View::Text(text)) = self.view() else { return Err(GaveUp) };
         visitor.visit_borrowed_str(text)
     }
 
     #[inline]
-    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Refused> {
+    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, GaveUp> {
         self.deserialize_str(visitor)
     }
 
-    fn deserialize_f32<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Refused> {
+    fn deserialize_f32<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, GaveUp> {
         match self.view() {
             Some(View::Number(number)) if !number.is_wide_integer() => {
-                visitor.visit_f32(number.to_f32().ok_or(Refused)?)
+                visitor.visit_f32(number.to_f32().ok_or(GaveUp)?)
             }
-            _ => Err(Refused),
+            _ => Err(GaveUp),
         }
     }
 
-    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Refused> {
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, GaveUp> {
         visitor.visit_some(self)
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value, Refused> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value, GaveUp> {
         visitor.visit_newtype_struct(self)
     }
 
     /// This is how an unknown key shows.
-    fn deserialize_ignored_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value, Refused> {
-        Err(Refused)
+    fn deserialize_ignored_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value, GaveUp> {
+        Err(GaveUp)
     }
 
     forward_to_deserialize_any! {
@@ -118,10 +118,10 @@ struct Items<'de> {
 }
 
 impl<'de> de::SeqAccess<'de> for Items<'de> {
-    type Error = Refused;
+    type Error = GaveUp;
 
     #[inline]
-    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, Refused> {
+    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, GaveUp> {
         self.rest.next().map(|item| seed.deserialize(self.list.inner(item))).transpose()
     }
 
@@ -137,18 +137,18 @@ struct Entries<'de, I> {
 }
 
 impl<'de, I: ExactSizeIterator<Item = (&'de str, &'de Item<'de>)>> de::MapAccess<'de> for Entries<'de, I> {
-    type Error = Refused;
+    type Error = GaveUp;
 
     #[inline]
-    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, Refused> {
+    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, GaveUp> {
         let Some((text, item)) = self.rest.next() else { return Ok(None) };
         self.current = Some(item);
-        seed.deserialize(Key { text, is_typed: false }).map(Some).map_err(|_| Refused)
+        seed.deserialize(Key { text, is_typed: false }).map(Some).map_err(|_| GaveUp)
     }
 
     #[inline]
-    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, Refused> {
-        seed.deserialize(self.table.inner(self.current.ok_or(Refused)?))
+    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, GaveUp> {
+        seed.deserialize(self.table.inner(self.current.ok_or(GaveUp)?))
     }
 
     fn size_hint(&self) -> Option<usize> {

@@ -8,7 +8,7 @@ pub use nesting::string_end;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::{Flaw, number_too_large, too_deep};
+use super::{number_too_large, too_deep};
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::tree::{Entry, MAX_DEPTH, Node, Number, Span, Value};
 
@@ -16,26 +16,26 @@ use crate::model::tree::{Entry, MAX_DEPTH, Node, Number, Span, Value};
 /// a large file that is not TOML at all has millions.
 const RECOVERY_WINDOW: usize = 1 << 20;
 
-pub fn parse(text: &str, source: u32) -> Result<Node<'_>, Vec<Flaw>> {
+pub fn parse(text: &str, source: u32) -> Result<Node<'_>, Vec<Problem>> {
     if let Some(at) = nesting::find_excess(text) {
-        return Err(vec![(Span::new(source, at..at + 1), too_deep())]);
+        return Err(vec![too_deep().at(Span::new(source, at..at + 1))]);
     }
     // The file's own mark is gone by now, and the parser would pass over another.
     if text.starts_with('\u{feff}') {
         let problem = Problem::new(ProblemKind::Syntax, "there is a second byte-order mark here").with_fix("delete it");
-        return Err(vec![(Span::new(source, 0..3), problem)]);
+        return Err(vec![problem.at(Span::new(source, 0..3))]);
     }
     let table = DeTable::parse(text).map_err(|first| syntax_errors(text, source, first))?;
-    Converter { text, source, flaws: Vec::new() }.finish(Spanned::new(0..0, DeValue::Table(table.into_inner())))
+    Converter { text, source, problems: Vec::new() }.finish(Spanned::new(0..0, DeValue::Table(table.into_inner())))
 }
 
 /// Parses one value, such as `[1, 2]`.
 pub fn parse_value(text: &str) -> Option<Node<'_>> {
     let value = nesting::find_excess(text).is_none().then(|| DeValue::parse(text).ok())??;
-    Converter { text, source: Span::NONE.source, flaws: Vec::new() }.finish(value).ok()
+    Converter { text, source: Span::NONE.source, problems: Vec::new() }.finish(value).ok()
 }
 
-fn syntax_errors(text: &str, source: u32, first: toml::de::Error) -> Vec<Flaw> {
+fn syntax_errors(text: &str, source: u32, first: toml::de::Error) -> Vec<Problem> {
     let start = |error: &toml::de::Error| error.span().map_or(0, |span| span.start);
     let window = &text[..text.floor_char_boundary(start(&first).saturating_add(RECOVERY_WINDOW))];
     let mut errors = recover(window);
@@ -57,7 +57,7 @@ fn syntax_errors(text: &str, source: u32, first: toml::de::Error) -> Vec<Flaw> {
         is_new_line
     });
     let explain = |error| hints::explain(text, error);
-    errors.iter().map(explain).map(|(range, problem)| (Span::new(source, range), problem)).collect()
+    errors.iter().map(explain).map(|(range, problem)| problem.at(Span::new(source, range))).collect()
 }
 
 /// The parser stops looking at values after a line with no `=`, so it gets a second run without those.
@@ -83,13 +83,13 @@ fn recover(text: &str) -> Vec<toml::de::Error> {
 struct Converter<'t> {
     text: &'t str,
     source: u32,
-    flaws: Vec<Flaw>,
+    problems: Vec<Problem>,
 }
 
 impl Converter<'_> {
-    fn finish(mut self, value: Spanned<DeValue<'_>>) -> Result<Node<'_>, Vec<Flaw>> {
+    fn finish(mut self, value: Spanned<DeValue<'_>>) -> Result<Node<'_>, Vec<Problem>> {
         let node = self.convert(value, 0);
-        if self.flaws.is_empty() { Ok(node) } else { Err(self.flaws) }
+        if self.problems.is_empty() { Ok(node) } else { Err(self.problems) }
     }
 
     fn convert<'a>(&mut self, value: Spanned<DeValue<'a>>, depth: usize) -> Node<'a> {
@@ -129,7 +129,7 @@ impl Converter<'_> {
     }
 
     fn refuse(&mut self, span: Span, problem: Problem) -> Value<'static> {
-        self.flaws.push((span, problem));
+        self.problems.push(problem.at(span));
         Value::Null
     }
 }

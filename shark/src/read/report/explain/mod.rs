@@ -35,9 +35,10 @@ use std::path::{Path, PathBuf};
 
 use crate::model::describe::{Setting, schema_of};
 use crate::model::error::{Location, Problem, Result};
+use crate::model::rules::Violations;
 use crate::model::schema::Schema;
-use crate::model::tree::Node;
-use crate::read::verify::Rejection;
+use crate::model::tree::{DeError, Node};
+use crate::read::verify::read_value;
 use crate::read::{Loader, Plan};
 
 /// A config with the story of its loading. It prints as a table, with secrets hidden.
@@ -62,7 +63,7 @@ impl<T: Setting> Loader<T> {
     /// Does what [`load`](Self::load) does, and also gives each key's origin, the warnings and the
     /// files that were tried.
     pub fn load_explained(&self) -> Result<Explained<T>> {
-        self.plan.explain(schema_of::<T>(), Rejection::read)
+        self.plan.explain(schema_of::<T>(), read_value)
     }
 }
 
@@ -71,13 +72,13 @@ impl Plan<'_> {
     pub fn explain<T>(
         &self,
         schema: &Schema,
-        read: impl FnOnce(&Node<'_>) -> Result<T, Rejection>,
+        read: impl FnOnce(&Node<'_>, &mut Violations) -> Result<T, DeError>,
     ) -> Result<Explained<T>> {
         let reading = self.read(schema);
         let mut history = history::History::default();
-        let mut document = reading.merge(schema, &mut |root| history.observe(rows::rows(schema, root)))?;
-        let (value, warnings) = document.accept(self, read)?;
-        let origins = history.origins(rows::rows(schema, &document.root), &reading.sources);
+        let mut merged = reading.merge(schema, &mut |root| history.observe(rows::rows(schema, root)))?;
+        let (value, warnings) = merged.accept(self, read)?;
+        let origins = history.origins(rows::rows(schema, &merged.root), &reading.sources);
         Ok(Explained { value, origins, warnings, files: reading.files.clone() })
     }
 }

@@ -14,7 +14,7 @@ use crate::model::rules::{Probe, Violation, Violations};
 use crate::model::schema::{Field, Kind, Schema, Type};
 use crate::model::tree::{Entry, Node, Span, Value};
 use crate::model::types::Any;
-use crate::read::Findings;
+use crate::read::Problems;
 use crate::read::parse::is_mangled_windows_path;
 use crate::read::sources::{Format, Source};
 
@@ -43,14 +43,14 @@ pub struct Inspector<'a> {
     pub schema: &'a Schema,
     /// Where the document's spans point, for quoting a value as it was written.
     pub sources: &'a [Source<'a>],
-    pub findings: &'a mut Findings,
+    pub problems: &'a mut Problems,
     pub options: Options,
 }
 
 /// Whether serde would read `node` as a `ty`.
 pub fn is_readable(schema: &Schema, ty: &Type, node: &Node<'_>) -> bool {
     let options = Options { trial: true, ..Options::default() };
-    Inspector { schema, sources: &[], findings: &mut Findings::discarding(), options }.value(
+    Inspector { schema, sources: &[], problems: &mut Problems::discarding(), options }.value(
         ty,
         node,
         &At::root(node.span),
@@ -59,10 +59,10 @@ pub fn is_readable(schema: &Schema, ty: &Type, node: &Node<'_>) -> bool {
 
 /// Whether a config without the key is refused: it is required, or its default breaks a rule.
 pub fn must_be_set(schema: &Schema, field: &Field) -> bool {
-    let mut findings = Findings::discarding();
+    let mut problems = Problems::discarding();
     let options = Options { scrutiny: Scrutiny::Rules, ..Options::default() };
-    Inspector { schema, sources: &[], findings: &mut findings, options }.absent_field(field, &At::root(Span::NONE));
-    findings.error_count() > 0
+    Inspector { schema, sources: &[], problems: &mut problems, options }.absent_field(field, &At::root(Span::NONE));
+    problems.error_count() > 0
 }
 
 impl Inspector<'_> {
@@ -97,14 +97,14 @@ impl Inspector<'_> {
     fn refuse(&mut self, span: Span, at: &At<'_>, problem: impl FnOnce() -> Problem) -> bool {
         // A default was made by Rust code, and only has to keep the rules.
         if !at.in_default {
-            self.findings.error(span, || problem().with_path(&at.path()));
+            self.problems.error(span, || problem().with_path(&at.path()));
         }
         false
     }
 
     /// Whether a fix for the value at `span` should speak of TOML's table headers.
     fn is_toml(&self, span: Span) -> bool {
-        self.sources.get(span.source as usize).is_none_or(|source| source.format == Format::Toml)
+        self.sources.get(span.source as usize).is_none_or(|source| source.format == Some(Format::Toml))
     }
 
     fn mismatch(&mut self, ty: &Type, node: &Node<'_>, at: &At<'_>) -> bool {
@@ -174,7 +174,7 @@ impl Inspector<'_> {
                 (ProblemKind::InvalidValue, false)
             }
         };
-        violations.0.into_iter().for_each(|violation| record_violation(self.findings, kind, violation, node, at));
+        violations.0.into_iter().for_each(|violation| record_violation(self.problems, kind, violation, node, at));
         well_formed
     }
 
@@ -194,7 +194,7 @@ impl Inspector<'_> {
             ),
             _ => return true,
         };
-        self.findings.warning(node.span, || Problem::new(kind, message).with_fix(fix).with_path(&at.path()));
+        self.problems.warning(node.span, || Problem::new(kind, message).with_fix(fix).with_path(&at.path()));
         true
     }
 }

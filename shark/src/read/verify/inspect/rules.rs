@@ -1,6 +1,6 @@
 //! Applies rules to a document, where there is no Rust value to run them on.
 
-use super::{At, Findings, Inspector};
+use super::{At, Inspector, Problems};
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::Step;
 use crate::model::rules::{Rule, Scalar, Violation, Violations, apply};
@@ -29,7 +29,7 @@ impl Inspector<'_> {
             }
             _ => out.record(self.schema.read(ty, node).map_or(Ok(()), |value| rule.apply(&value))),
         }
-        out.0.into_iter().for_each(|violation| record_violation(self.findings, ProblemKind::Rule, violation, node, at));
+        out.0.into_iter().for_each(|violation| record_violation(self.problems, ProblemKind::Rule, violation, node, at));
     }
 
     pub(super) fn is_zero(&self, ty: &Type, node: &Node<'_>) -> bool {
@@ -52,14 +52,14 @@ impl Inspector<'_> {
             let _ = probe(&own, &mut out);
             out.0
                 .into_iter()
-                .for_each(|violation| record_violation(self.findings, ProblemKind::Rule, violation, node, at));
+                .for_each(|violation| record_violation(self.problems, ProblemKind::Rule, violation, node, at));
         }
     }
 }
 
 /// Records `violation` at the value below `node` that it blames.
 pub fn record_violation(
-    findings: &mut Findings,
+    problems: &mut Problems,
     kind: ProblemKind,
     mut violation: Violation,
     node: &Node<'_>,
@@ -83,7 +83,7 @@ pub fn record_violation(
         };
         span = current.map_or(span, |node| node.span.or(span));
     }
-    findings.error(span, || {
+    problems.error(span, || {
         let mut path = at.path();
         path.0.extend(steps);
         let fix = if at.in_default { "the key is not set, and that is its default" } else { "" };

@@ -76,7 +76,7 @@ impl Inspector<'_> {
             why => why.as_deref().map(|why| (ProblemKind::Deprecated, "this key is deprecated", why)),
         };
         if let Some((kind, message, fix)) = warning {
-            self.findings.warning(entry.span, || Problem::new(kind, message).with_fix(fix).with_path(&at.path()));
+            self.problems.warning(entry.span, || Problem::new(kind, message).with_fix(fix).with_path(&at.path()));
         }
         field.ignored || self.value(&field.ty, &entry.node, at)
     }

@@ -63,11 +63,11 @@ impl Inspector<'_> {
                 Problem::new(ProblemKind::UnknownKey, "unknown key").with_fix(fix).with_path(&at.entry(entry).path())
             };
             if tolerated {
-                self.findings.warning(entry.span, problem);
+                self.problems.warning(entry.span, problem);
                 continue;
             }
-            self.findings.error(entry.span, problem);
-            home.into_iter().for_each(|home| self.findings.excuse_missing(home));
+            self.problems.error(entry.span, problem);
+            home.into_iter().for_each(|home| self.problems.excuse_missing(home));
             misspelt.into_iter().for_each(|(position, _)| present.insert(position));
         }
         tolerated

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-pub use crate::data::Fault;
+pub use crate::data::BoxedProblem;
 use crate::model::error::ProblemKind;
 
 /// protobuf's own limit on nested messages.
@@ -24,14 +24,14 @@ pub struct Tag {
     pub wire_type: WireType,
 }
 
-impl Fault {
+impl BoxedProblem {
     #[cold]
     fn malformed(message: impl Display) -> Self {
         Self::new(ProblemKind::Syntax, message)
     }
 }
 
-pub struct Input<'a> {
+pub struct Decoder<'a> {
     rest: &'a [u8],
     depth: u32,
     strict: bool,
@@ -39,7 +39,7 @@ pub struct Input<'a> {
     pub(super) may_be_incomplete: bool,
 }
 
-impl<'a> Input<'a> {
+impl<'a> Decoder<'a> {
     pub(super) fn new(bytes: &'a [u8], strict: bool) -> Self {
         Self { rest: bytes, depth: 0, strict, may_be_incomplete: false }
     }
@@ -50,7 +50,7 @@ impl<'a> Input<'a> {
     }
 
     #[inline]
-    pub(super) fn varint(&mut self) -> Result<u64, Fault> {
+    pub(super) fn varint(&mut self) -> Result<u64, BoxedProblem> {
         match *self.rest {
             [byte @ ..0x80, ref rest @ ..] => {
                 self.rest = rest;
@@ -64,12 +64,12 @@ impl<'a> Input<'a> {
         }
     }
 
-    fn long_varint(&mut self) -> Result<u64, Fault> {
+    fn long_varint(&mut self) -> Result<u64, BoxedProblem> {
         let mut value = 0;
         for (index, &byte) in self.rest.iter().take(10).enumerate() {
             value |= u64::from(byte & 0x7f) << (7 * index);
             if index == 9 && byte > 1 {
-                return Err(Fault::malformed("a varint is longer than 64 bits"));
+                return Err(BoxedProblem::malformed("a varint is longer than 64 bits"));
             }
             if byte < 0x80 {
                 self.rest = &self.rest[index + 1..];
@@ -80,7 +80,7 @@ impl<'a> Input<'a> {
     }
 
     #[inline]
-    pub(super) fn fixed<const N: usize>(&mut self) -> Result<[u8; N], Fault> {
+    pub(super) fn fixed<const N: usize>(&mut self) -> Result<[u8; N], BoxedProblem> {
         let (bytes, rest) = self.rest.split_first_chunk().ok_or_else(truncated)?;
         self.rest = rest;
         Ok(*bytes)
@@ -88,7 +88,7 @@ impl<'a> Input<'a> {
 
     /// The bytes after a length. The length is believed only as far as the input goes.
     #[inline]
-    pub(super) fn delimited(&mut self) -> Result<&'a [u8], Fault> {
+    pub(super) fn delimited(&mut self) -> Result<&'a [u8], BoxedProblem> {
         let length = usize::try_from(self.varint()?).unwrap_or(usize::MAX);
         let (bytes, rest) = self.rest.split_at_checked(length).ok_or_else(truncated)?;
         self.rest = rest;
@@ -97,13 +97,13 @@ impl<'a> Input<'a> {
 
     /// The next tag, or `None` at the end of the message. A group ends at its own closing tag.
     #[inline]
-    pub(super) fn tag(&mut self, group: Option<u32>) -> Result<Option<Tag>, Fault> {
+    pub(super) fn tag(&mut self, group: Option<u32>) -> Result<Option<Tag>, BoxedProblem> {
         if self.rest.is_empty() {
             return if group.is_some() { Err(truncated()) } else { Ok(None) };
         }
         let key = self.varint()?;
         let Ok(number @ 1..0x2000_0000) = u32::try_from(key >> 3) else {
-            return Err(Fault::malformed("a tag has no valid field number"));
+            return Err(BoxedProblem::malformed("a tag has no valid field number"));
         };
         let wire_type = match key & 7 {
             0 => WireType::Varint,
@@ -112,7 +112,7 @@ impl<'a> Input<'a> {
             3 => WireType::StartGroup,
             4 if group == Some(number) => return Ok(None),
             5 => WireType::Fixed32,
-            _ => return Err(Fault::malformed(format_args!("field {number} has an invalid wire type"))),
+            _ => return Err(BoxedProblem::malformed(format_args!("field {number} has an invalid wire type"))),
         };
         Ok(Some(Tag { number, wire_type }))
     }
@@ -122,10 +122,10 @@ impl<'a> Input<'a> {
     pub(super) fn nested<R>(
         &mut self,
         tag: Tag,
-        read: impl FnOnce(&mut Self, Option<u32>) -> Result<R, Fault>,
-    ) -> Result<R, Fault> {
+        read: impl FnOnce(&mut Self, Option<u32>) -> Result<R, BoxedProblem>,
+    ) -> Result<R, BoxedProblem> {
         if self.depth == MAX_DEPTH {
-            return Err(Fault::new(
+            return Err(BoxedProblem::new(
                 ProblemKind::Limit,
                 format_args!("messages are nested deeper than the limit of {MAX_DEPTH} levels"),
             ));
@@ -143,12 +143,14 @@ impl<'a> Input<'a> {
     }
 
     /// Passes over a field that the type does not have.
-    pub fn unknown(&mut self, tag: Tag) -> Result<(), Fault> {
-        self.tolerate(|| Fault::new(ProblemKind::UnknownKey, format_args!("the schema has no field {}", tag.number)))?;
+    pub fn unknown(&mut self, tag: Tag) -> Result<(), BoxedProblem> {
+        self.tolerate(|| {
+            BoxedProblem::new(ProblemKind::UnknownKey, format_args!("the schema has no field {}", tag.number))
+        })?;
         self.skip(tag)
     }
 
-    pub(super) fn skip(&mut self, tag: Tag) -> Result<(), Fault> {
+    pub(super) fn skip(&mut self, tag: Tag) -> Result<(), BoxedProblem> {
         match tag.wire_type {
             WireType::Varint => self.varint().map(drop),
             WireType::Fixed64 => self.fixed::<8>().map(drop),
@@ -165,7 +167,7 @@ impl<'a> Input<'a> {
 
     /// Accepts a loss that protobuf accepts, unless decoding is strict.
     #[inline]
-    pub(super) fn tolerate(&self, loss: impl FnOnce() -> Fault) -> Result<(), Fault> {
+    pub(super) fn tolerate(&self, loss: impl FnOnce() -> BoxedProblem) -> Result<(), BoxedProblem> {
         if self.strict { Err(loss()) } else { Ok(()) }
     }
 }
@@ -173,11 +175,11 @@ impl<'a> Input<'a> {
 impl Tag {
     /// protobuf would skip a field of another wire type, which is a value silently lost.
     #[inline]
-    pub(super) fn expect(self, wire_type: WireType) -> Result<(), Fault> {
+    pub(super) fn expect(self, wire_type: WireType) -> Result<(), BoxedProblem> {
         if self.wire_type == wire_type {
             return Ok(());
         }
-        Err(Fault::new(
+        Err(BoxedProblem::new(
             ProblemKind::WrongType,
             format_args!("expected the wire type {wire_type:?}, found {:?}", self.wire_type),
         ))
@@ -185,6 +187,6 @@ impl Tag {
 }
 
 #[cold]
-fn truncated() -> Fault {
-    Fault::malformed("the input ends in the middle of a value")
+fn truncated() -> BoxedProblem {
+    BoxedProblem::malformed("the input ends in the middle of a value")
 }

@@ -1,12 +1,9 @@
 use crate::model::error::{MAX_PROBLEMS, Problem, ProblemKind};
 use crate::model::tree::Span;
 
-/// A problem, and where it was found.
-pub type Flaw = (Span, Problem);
-
 /// The errors and warnings of one load, not yet placed in their sources.
 #[derive(Default)]
-pub struct Findings {
+pub struct Problems {
     errors: Earliest,
     warnings: Earliest,
     /// Paths that a misplaced key or a failed variable was meant for. That they lack a value is the same mistake.
@@ -16,7 +13,7 @@ pub struct Findings {
 /// Keeps the problems that come first in reading order, and counts the rest without wording them.
 #[derive(Default)]
 struct Earliest {
-    kept: Vec<Flaw>,
+    kept: Vec<Problem>,
     cutoff: Option<Span>,
     omitted: usize,
 }
@@ -32,15 +29,15 @@ impl Earliest {
             self.omitted += 1;
             return;
         }
-        self.kept.push((span, problem()));
+        self.kept.push(problem().at(span));
         if self.kept.len() >= 2 * MAX_PROBLEMS {
             self.trim();
-            self.cutoff = self.kept.last().map(|&(span, _)| span);
+            self.cutoff = self.kept.last().map(|problem| problem.span);
         }
     }
 
     fn trim(&mut self) {
-        self.kept.sort_by_key(|&(span, _)| span);
+        self.kept.sort_by_key(|problem| problem.span);
         // A checker may repeat a declared rule.
         self.kept.dedup();
         self.omitted += self.kept.len().saturating_sub(MAX_PROBLEMS);
@@ -48,7 +45,7 @@ impl Earliest {
     }
 }
 
-impl Findings {
+impl Problems {
     /// For a walk that only wants the verdict.
     pub fn discarding() -> Self {
         let none = || Earliest { cutoff: Some(Span::new(0, 0..0)), ..Earliest::default() };
@@ -63,14 +60,18 @@ impl Findings {
         self.warnings.push(span, problem);
     }
 
-    pub fn extend(&mut self, flaws: impl IntoIterator<Item = Flaw>) {
-        flaws.into_iter().for_each(|(span, problem)| self.error(span, || problem));
+    pub fn extend(&mut self, problems: impl IntoIterator<Item = Problem>) {
+        for problem in problems {
+            self.error(problem.span, || problem);
+        }
     }
 
     pub fn absorb(&mut self, other: Self) {
         for (ours, theirs) in [(&mut self.errors, other.errors), (&mut self.warnings, other.warnings)] {
             ours.omitted += theirs.omitted;
-            theirs.kept.into_iter().for_each(|(span, problem)| ours.push(span, || problem));
+            for problem in theirs.kept {
+                ours.push(problem.span, || problem);
+            }
         }
         self.homes.extend(other.homes);
     }
@@ -91,18 +92,18 @@ impl Findings {
     }
 
     /// The errors in reading order, and how many more there were.
-    pub fn take_errors(&mut self) -> (Vec<Flaw>, usize) {
+    pub fn take_errors(&mut self) -> (Vec<Problem>, usize) {
         let mut errors = std::mem::take(&mut self.errors);
         let homes = &self.homes;
         let is_excused = |problem: &Problem| {
             problem.kind() == ProblemKind::MissingKey && homes.iter().any(|home| home == problem.path())
         };
-        errors.kept.retain(|(_, problem)| !is_excused(problem));
+        errors.kept.retain(|problem| !is_excused(problem));
         errors.trim();
         (errors.kept, errors.omitted)
     }
 
-    pub fn take_warnings(&mut self) -> Vec<Flaw> {
+    pub fn take_warnings(&mut self) -> Vec<Problem> {
         self.warnings.trim();
         std::mem::take(&mut self.warnings).kept
     }

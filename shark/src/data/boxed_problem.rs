@@ -6,10 +6,10 @@ use crate::model::error::{Error, Problem, ProblemKind};
 use crate::model::path::{Path, Step};
 
 /// One problem, whose path grows on the way up. It is one word wide, so that success stays cheap.
-pub struct Fault(Box<(ProblemKind, String, Path)>);
+pub struct BoxedProblem(Box<(ProblemKind, String, Path)>);
 
 #[allow(missing_docs)]
-impl Fault {
+impl BoxedProblem {
     #[cold]
     pub fn new(kind: ProblemKind, message: impl Display) -> Self {
         Self(Box::new((kind, message.to_string(), Path::default())))
@@ -36,8 +36,8 @@ impl Fault {
     }
 }
 
-impl From<Fault> for Error {
-    fn from(fault: Fault) -> Self {
-        fault.into_problem().into()
+impl From<BoxedProblem> for Error {
+    fn from(problem: BoxedProblem) -> Self {
+        problem.into_problem().into()
     }
 }
