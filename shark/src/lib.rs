@@ -27,10 +27,6 @@
 
 #![warn(missing_docs)]
 
-// The derives name this crate by its absolute path, and two of them are used here too.
-#[cfg(any(feature = "arrow", feature = "wire"))]
-extern crate self as shark;
-
 // These have `pub` items for the hidden modules, which are not API and need no docs.
 #[allow(missing_docs)]
 mod model;

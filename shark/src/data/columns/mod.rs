@@ -21,6 +21,7 @@
 #[allow(missing_docs)]
 mod column;
 mod conform;
+mod empty;
 #[allow(missing_docs)]
 mod names;
 #[allow(missing_docs)]

@@ -23,6 +23,7 @@ mod any;
 mod containers;
 #[allow(missing_docs)]
 mod decoder;
+mod empty;
 #[allow(missing_docs)]
 mod field;
 #[allow(missing_docs)]

@@ -25,8 +25,6 @@ pub use value::{ListValue, Struct, Value};
 
 /// `google.protobuf.Empty`: a table with no keys.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
-#[cfg_attr(feature = "arrow", derive(shark_derive::SharkColumns))]
-#[cfg_attr(feature = "wire", derive(shark_derive::SharkWire))]
 pub struct Empty {}
 
 /// Text or a number that does not make a value of one of these types.

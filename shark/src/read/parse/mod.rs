@@ -11,7 +11,7 @@ mod yaml;
 pub use from_text::from_text;
 
 pub use self::toml::{is_mangled_windows_path, parse_value as parse_toml_value, string_end};
-use crate::model::error::{Location, Problem, ProblemKind};
+use crate::model::error::{Problem, ProblemKind};
 use crate::model::tree::{MAX_DEPTH, Node, Span};
 use crate::model::wording::quoted;
 use crate::read::sources::{Format, Source};
@@ -25,13 +25,16 @@ impl Source<'_> {
             Format::Json => json::parse(&self.text, id).map_err(|problem| vec![problem]),
             #[cfg(feature = "yaml")]
             Format::Yaml => yaml::parse(&self.text, id).map_err(|problem| vec![problem]),
+            #[cfg(not(all(feature = "json", feature = "yaml")))]
             format => {
                 let feature = if format == Format::Json { "json" } else { "yaml" };
                 let problem = Problem::new(
                     ProblemKind::Schema,
                     format!("this program was built without Shark's `{feature}` feature"),
                 );
-                let problem = problem.with_fix("use a TOML file").with_location(Location::new(&self.name, None));
+                let problem = problem
+                    .with_fix("use a TOML file")
+                    .with_location(crate::model::error::Location::new(&self.name, None));
                 Err(vec![problem.at(Span::new(id, 0..0))])
             }
         }

@@ -1,4 +1,4 @@
-//! A document that something else keeps current.
+//! A text that something else keeps current, such as an entry of a key-value store.
 
 use std::sync::{Mutex, PoisonError};
 

@@ -8,17 +8,8 @@ use crate::read::sources::{Format, Source};
 /// A layer that is a whole document.
 #[derive(Clone)]
 pub enum Input<'a> {
-    File {
-        path: PathBuf,
-        optional: bool,
-        format: Format,
-    },
-    Text {
-        name: Cow<'a, str>,
-        text: Cow<'a, str>,
-        format: Format,
-    },
-    #[cfg(feature = "nats")]
+    File { path: PathBuf, optional: bool, format: Format },
+    Text { name: Cow<'a, str>, text: Cow<'a, str>, format: Format },
     Feed(std::sync::Arc<super::Feed>),
 }
 
@@ -35,7 +26,6 @@ impl<'a> Input<'a> {
         match self {
             Self::File { path, .. } => path.to_string_lossy(),
             Self::Text { name, .. } => Cow::Borrowed(name),
-            #[cfg(feature = "nats")]
             Self::Feed(feed) => Cow::Borrowed(&feed.name),
         }
     }
@@ -52,7 +42,6 @@ impl<'a> Input<'a> {
             Self::File { path, optional: true, .. } if path.symlink_metadata().is_err_and(is_absent) => return None,
             Self::File { path, format, .. } => Source::from_file(path, *format, max_size),
             Self::Text { name, text, format } => Source::from_text(name, text, *format, max_size),
-            #[cfg(feature = "nats")]
             Self::Feed(feed) => feed.read(max_size),
         })
     }

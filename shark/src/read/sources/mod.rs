@@ -8,7 +8,6 @@ mod cursor;
 mod encoding;
 mod env;
 mod env_names;
-#[cfg(feature = "nats")]
 mod feed;
 mod file;
 mod input;
@@ -24,7 +23,6 @@ pub use cursor::Cursor;
 pub use encoding::{Encoding, decode};
 pub use env::Env;
 pub use env_names::variable_part;
-#[cfg(feature = "nats")]
 pub use feed::Feed;
 use file::too_large;
 pub use file::{read_file, read_stream};

@@ -22,7 +22,6 @@ const REPORTS_CLOSE: bool = cfg!(any(target_os = "linux", target_os = "android")
 pub enum Signal {
     Event(notify::Result<Event>),
     /// Something other than a file has changed.
-    #[cfg(feature = "nats")]
     Changed,
     Stop,
 }
@@ -89,7 +88,6 @@ impl FileWatcher {
                 Ok(Signal::Stop) | Err(RecvTimeoutError::Disconnected) => return false,
                 Ok(Signal::Event(Ok(event))) => self.note(&event, &mut open_for_writing),
                 Ok(Signal::Event(Err(_))) => true,
-                #[cfg(feature = "nats")]
                 Ok(Signal::Changed) => true,
                 Err(RecvTimeoutError::Timeout) if changed.is_some() => break,
                 Err(RecvTimeoutError::Timeout) => {

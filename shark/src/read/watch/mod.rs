@@ -27,6 +27,7 @@ use reloader::Reloader;
 use crate::model::describe::Setting;
 use crate::model::error::{Problem, ProblemKind, Result};
 use crate::read::Loader;
+use crate::read::sources::Input;
 
 /// A handle to the last good config. Clones are cheap, and watching ends with the last of them.
 pub struct Watched<T> {
@@ -59,9 +60,9 @@ impl<T: Setting + Send + Sync> Loader<T> {
             |why: &dyn fmt::Display| Problem::new(ProblemKind::Io, format!("cannot watch for changes: {why}"));
         let (sender, signals) = channel();
         let mut files = FileWatcher::new(sender.clone(), signals).map_err(|error| cannot_watch(&error))?;
-        #[cfg(feature = "nats")]
         for input in &self.plan.inputs {
-            if let (crate::read::sources::Input::Feed(feed), sender) = (input, sender.clone()) {
+            if let Input::Feed(feed) = input {
+                let sender = sender.clone();
                 feed.listen(Box::new(move || sender.send(Signal::Changed).is_ok()));
             }
         }
