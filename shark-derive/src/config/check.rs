@@ -6,7 +6,8 @@ use serde_derive_internals::ast::Style;
 use serde_derive_internals::attr::TagType;
 use syn::spanned::Spanned;
 
-use super::{at, rules};
+use super::rules;
+use crate::at;
 use crate::input::{Body, Data, Field, Input, Variant};
 
 pub fn body(input: &Input<'_>) -> TokenStream {

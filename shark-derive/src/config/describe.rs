@@ -6,7 +6,9 @@ use serde_derive_internals::ast::Style;
 use serde_derive_internals::attr::{Default as SerdeDefault, TagType};
 use syn::spanned::Spanned;
 
-use super::{at, check, rules};
+use super::tokens::option;
+use super::{check, rules};
+use crate::at;
 use crate::attr::Flag;
 use crate::input::{Body, Data, Field, Input, Variant, is_adapter};
 
@@ -129,10 +131,6 @@ fn flag(flag: &Flag) -> TokenStream {
             formats: ::std::vec![#(__shark::Cow::Borrowed(#formats)),*],
         })
     }
-}
-
-pub fn option(value: Option<impl ToTokens>) -> TokenStream {
-    value.map_or_else(|| quote!(::core::option::Option::None), |value| quote!(::core::option::Option::Some(#value)))
 }
 
 fn default(input: &Input<'_>, field: &Field<'_>) -> Option<TokenStream> {

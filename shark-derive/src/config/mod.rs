@@ -5,6 +5,7 @@ mod check;
 mod describe;
 mod names;
 mod rules;
+mod tokens;
 
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};

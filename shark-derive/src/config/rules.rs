@@ -3,8 +3,8 @@
 use proc_macro2::{Literal as Token, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 
-use super::at;
-use super::describe::option;
+use super::tokens::option;
+use crate::at;
 use crate::attr::{End, Limit, Literal, Rule, RuleKind, Rules};
 use crate::input::Input;
 

@@ -6,20 +6,10 @@ use prost_reflect::{EnumDescriptor, FileDescriptor, MessageDescriptor};
 use shark::__private::{EnumValue, Kind};
 use shark::{Problem, Schema};
 
+use super::context::Context;
 use super::{Enum, Member, Message, Model, Oneof, builder_with, recursion, selection};
 use crate::error::{Error, schema_problem};
 use crate::parse::{Comments, Options, Place, Protos};
-
-pub struct Context<'a> {
-    protos: &'a Protos,
-    /// The index of each message and each enum, by full name.
-    pub ids: HashMap<String, usize>,
-    /// Every enum, and tables with no keys: enough to check rules and defaults against.
-    pub shapes: Schema,
-    comments: HashMap<String, Comments>,
-    errors: Vec<Problem>,
-    warnings: Vec<Problem>,
-}
 
 impl Model {
     pub fn build(protos: &Protos, with_services: bool) -> Result<Self, Error> {
@@ -58,18 +48,6 @@ fn shapes(enums: &[Enum], messages: usize) -> Schema {
 }
 
 impl Context<'_> {
-    pub fn error(&mut self, place: &Place, problem: Problem) {
-        self.errors.push(self.protos.locate(place, problem));
-    }
-
-    pub fn warning(&mut self, place: &Place, problem: Problem) {
-        self.warnings.push(self.protos.locate(place, problem));
-    }
-
-    pub fn doc(&self, file: &FileDescriptor, path: &[i32]) -> String {
-        self.comments.get(file.name()).map(|comments| comments.doc(path)).unwrap_or_default()
-    }
-
     fn enumeration(&mut self, descriptor: EnumDescriptor) -> Enum {
         let file = descriptor.parent_file();
         let options = Options::new(descriptor.options()).extension("shark.idl.shark_enum");

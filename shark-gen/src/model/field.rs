@@ -3,9 +3,8 @@
 use prost_reflect::{Cardinality, FieldDescriptor};
 use shark::__private::{self as runtime, Flag, Kind, Preset, Type};
 
-use super::Field;
-use super::build::Context;
-use super::defaults;
+use super::context::Context;
+use super::{Field, defaults};
 use crate::error::schema_problem;
 use crate::parse::{Options, Place};
 
@@ -14,11 +13,6 @@ const DEFAULT: &[i32] = &[7];
 const SHARK_OPTIONS: &[i32] = &[8, 52006];
 
 impl Context<'_> {
-    pub fn field_error(&mut self, field: &FieldDescriptor, part: &[i32], message: String) {
-        let place = Place::new(field.parent_file(), field.path()).part(part);
-        self.error(&place, schema_problem(format!("field '{}': {message}", field.name())));
-    }
-
     /// `skip_zero` is for a field that its message's `buf.validate` oneof names.
     pub fn field(&mut self, descriptor: FieldDescriptor, in_oneof: bool, skip_zero: bool) -> Field {
         let options = Options::new(descriptor.options());

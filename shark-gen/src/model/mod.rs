@@ -4,6 +4,7 @@
 //! that the command line uses come from the same data.
 
 mod build;
+mod context;
 mod defaults;
 mod field;
 mod protovalidate;

@@ -6,7 +6,7 @@ use prost_reflect::{FieldDescriptor, MessageDescriptor};
 use shark::__private::{Kind, Number, Pattern, Rule, Scalar, StringFormat, Type};
 use shark::Schema;
 
-use super::build::Context;
+use super::context::Context;
 use super::defaults;
 use crate::error::schema_problem;
 use crate::parse::{Options, Place};

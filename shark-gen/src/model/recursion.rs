@@ -2,7 +2,7 @@
 
 use shark::__private::Kind;
 
-use super::build::Context;
+use super::context::Context;
 use super::{Field, Member, Message};
 
 /// Boxes each optional field that leads back to its message, and refuses a cycle of required ones.

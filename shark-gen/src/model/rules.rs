@@ -5,7 +5,7 @@ use std::ops::Bound::{self, Excluded, Included, Unbounded};
 use shark::__private::{Kind, Number, Pattern, Rule, Scalar, StringFormat, Type, alternatives, nearest, quoted};
 use shark::types::{Duration, Timestamp};
 
-use super::build::Context;
+use super::context::Context;
 use crate::parse::Options;
 
 type Outcome<T> = Result<T, String>;

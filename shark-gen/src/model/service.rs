@@ -6,7 +6,7 @@ use std::time::Duration;
 use prost_reflect::{MethodDescriptor, ServiceDescriptor};
 use shark::__private::quoted;
 
-use super::build::Context;
+use super::context::Context;
 use crate::error::schema_problem;
 use crate::parse::{Options, Place};
 

@@ -5,7 +5,7 @@ use shark::__private::{Builder, Kind, Type};
 use shark::Setting;
 use shark::types::{self, Any, Bytes, Duration, FieldMask, ListValue, Struct, Timestamp};
 
-use super::build::Context;
+use super::context::Context;
 
 /// Whether the message becomes one of Shark's own types or a plain value, not a struct.
 pub fn is_mapped(message: &MessageDescriptor) -> bool {

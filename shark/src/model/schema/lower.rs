@@ -1,14 +1,18 @@
 //! Turns declarations into tables, by laying out what each one flattens.
 
-use super::builder::Member;
+use super::declaration::{Declaration, Member};
 use super::table::by_length;
-use super::{Arm, Builder, Choice, EnumValue, Field, Kind, Schema, Selector, Table, Type};
+use super::{Arm, Choice, Enum, EnumValue, Field, Kind, Schema, Selector, Table, Type};
 use crate::model::rules::{Name, Rule};
 
-pub(super) fn schema(builder: Builder, root: Type) -> Schema {
-    let tables: Vec<_> = (0..builder.declarations.len()).map(|id| table(&builder, id)).collect();
-    let is_plain = is_plain(&builder, &root);
-    let Builder { enums, alternatives, .. } = builder;
+pub(super) fn schema(
+    root: Type,
+    declarations: &[Declaration],
+    enums: Vec<Enum>,
+    alternatives: Vec<Vec<Type>>,
+) -> Schema {
+    let tables: Vec<_> = (0..declarations.len()).map(|id| table(declarations, &alternatives, id)).collect();
+    let is_plain = is_plain(declarations, &enums, &root);
     let has_typed_keys = |ty: &Type| {
         let typed = |key: &Type| matches!(key.kind, Kind::Int(_) | Kind::Bool);
         ty.any_part(&alternatives, &|part| matches!(&part.kind, Kind::Map(key, _) if typed(key)))
@@ -24,14 +28,14 @@ pub(super) fn schema(builder: Builder, root: Type) -> Schema {
 
 /// `flatten` and enums with content hide unknown keys from a deserializer, a warning needs its
 /// position, `Any` reads its type as a free-form value, and an opaque type may care for the order of keys.
-fn is_plain(builder: &Builder, root: &Type) -> bool {
+fn is_plain(declarations: &[Declaration], enums: &[Enum], root: &Type) -> bool {
     let is_known =
         |ty: &Type| !ty.any_part(&[], &|part| matches!(part.kind, Kind::Any | Kind::Either(_) | Kind::Opaque(_)));
     let is_plain =
         |member: &Member| matches!(member, Member::Field(field) if field.deprecated.is_none() && is_known(&field.ty));
     is_known(root)
-        && builder.declarations.iter().flat_map(|declaration| &declaration.members).all(is_plain)
-        && builder.enums.iter().flat_map(|names| &names.values).all(|value| value.deprecated.is_none())
+        && declarations.iter().flat_map(|declaration| &declaration.members).all(is_plain)
+        && enums.iter().flat_map(|names| &names.values).all(|value| value.deprecated.is_none())
 }
 
 fn types_in(table: &Table) -> impl Iterator<Item = &Type> {
@@ -49,15 +53,15 @@ fn spread_secrets(schema: &mut Schema) {
     }
 }
 
-fn table(builder: &Builder, id: usize) -> Table {
-    let declaration = &builder.declarations[id];
+fn table(declarations: &[Declaration], alternatives: &[Vec<Type>], id: usize) -> Table {
+    let declaration = &declarations[id];
     let table = Table {
         name: declaration.name.clone(),
         doc: declaration.doc.clone(),
         deny_unknown: declaration.deny_unknown,
         ..Table::default()
     };
-    let mut layout = Layout { builder, table, open: Vec::new() };
+    let mut layout = Layout { declarations, alternatives, table, open: Vec::new() };
     layout.inline(id, Place::default());
 
     let mut table = layout.table;
@@ -69,7 +73,8 @@ fn table(builder: &Builder, id: usize) -> Table {
 }
 
 struct Layout<'b> {
-    builder: &'b Builder,
+    declarations: &'b [Declaration],
+    alternatives: &'b [Vec<Type>],
     table: Table,
     /// The declarations being inlined, to notice one that flattens itself.
     open: Vec<usize>,
@@ -88,7 +93,7 @@ impl Layout<'_> {
         if self.open.contains(&id) {
             return self.take_any_key(place);
         }
-        let declaration = &self.builder.declarations[id];
+        let declaration = &self.declarations[id];
         self.table.allow_unknown |= declaration.allow_unknown;
         self.open.push(id);
         match declaration.members.as_slice() {
@@ -101,7 +106,7 @@ impl Layout<'_> {
 
     /// A flattened `Option<struct>` is there if any of its keys is, and must then be whole.
     fn optional_group(&mut self, id: usize, place: Place) {
-        let declaration = &self.builder.declarations[id];
+        let declaration = &self.declarations[id];
         let choice = self.choice(&declaration.name, Selector::Fit, false, place);
         self.arm(choice, EnumValue::default(), place, |layout, place| {
             declaration.members.iter().for_each(|member| layout.member(member, place));
@@ -144,7 +149,7 @@ impl Layout<'_> {
     }
 
     fn flatten_either(&mut self, id: usize, place: Place) {
-        let alternatives = self.builder.alternatives[id].iter();
+        let alternatives = self.alternatives[id].iter();
         let tables: Vec<_> = alternatives.filter(|ty| !ty.is_scalar() && ty.item(0).is_none()).collect();
         if let [only] = tables.as_slice() {
             return self.flatten(only, place);

@@ -1,6 +1,7 @@
 //! Everything that the runtime knows of a config type: keys, types, docs, defaults and rules.
 
 mod builder;
+mod declaration;
 mod field;
 mod fit;
 mod leaves;
@@ -13,7 +14,8 @@ mod words;
 
 use std::fmt;
 
-pub use builder::{Builder, Declaration, Tagging, Variant};
+pub use builder::{Builder, Tagging, Variant};
+pub use declaration::Declaration;
 pub use field::{Field, Flag, Preset};
 pub use leaves::Leaf;
 pub use table::{Arm, Choice, Selection, Selector, Table};

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::lines::{comma_after, comment, indent, line_end, line_start, lines_from};
 use super::outline::{Form, Part};
-use super::splice::{Route, Splice};
+use super::route::{Route, Splice};
 use crate::model::path::Step;
 use crate::model::tree::{Entry, Node, Span, Value, write_key};
 use crate::write::print_section;

@@ -24,6 +24,7 @@ mod insert;
 mod lines;
 mod outline;
 mod remove;
+mod route;
 mod splice;
 
 use std::fmt;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::lines::{comma_after, line_end, line_start, skip_blank};
 use super::outline::{Child, Form, Part};
-use super::splice::{Route, Splice};
+use super::route::{Route, Splice};
 
 /// Removes what `route`, which the document has whole, leads to.
 pub fn splices(route: &Route<'_>) -> Vec<Splice> {

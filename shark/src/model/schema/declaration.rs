@@ -1,0 +1,62 @@
+//! What the builder is given, and `lower` lays out.
+
+use super::{EnumValue, Field, Kind, Selector, Type};
+use crate::model::rules::Name;
+
+/// A struct as it was written, before what it flattens is laid out.
+#[derive(Default)]
+pub struct Declaration {
+    pub name: Name,
+    pub doc: Name,
+    pub allow_unknown: bool,
+    pub deny_unknown: bool,
+    pub(super) members: Vec<Member>,
+}
+
+pub(super) enum Member {
+    Field(Box<Field>),
+    Flatten(Type),
+    Choice { name: Name, selector: Selector, required: bool, arms: Vec<(EnumValue, Option<Member>)> },
+}
+
+impl Declaration {
+    pub fn about(&mut self, name: &'static str, doc: &'static str) {
+        (self.name, self.doc) = (name.into(), doc.into());
+    }
+
+    pub fn field(&mut self, key: impl Into<Name>, ty: Type) -> &mut Field {
+        match self.members.push_mut(Member::Field(Box::new(Field::new(key, ty)))) {
+            Member::Field(field) => field,
+            _ => unreachable!("a field was just pushed"),
+        }
+    }
+
+    pub fn push(&mut self, field: Field) {
+        self.members.push(Member::Field(Box::new(field)));
+    }
+
+    /// A key that serde writes and never reads.
+    pub fn ignored(&mut self, key: &'static str) -> &mut Field {
+        let field = self.field(key, Type::from(Kind::Free).optional(true));
+        field.ignored = true;
+        field
+    }
+
+    /// The tag that serde writes for a struct with `#[serde(tag = …)]`, and does not ask for.
+    pub fn constant(&mut self, key: &'static str) {
+        self.field(key, Type::from(Kind::String).optional(true));
+    }
+
+    pub fn flatten(&mut self, ty: Type) {
+        self.members.push(Member::Flatten(ty));
+    }
+
+    pub fn oneof(&mut self, name: Name, required: bool, fields: impl IntoIterator<Item = Field>) {
+        let arm = |field: Field| {
+            let name = EnumValue { name: field.key.clone(), ..EnumValue::default() };
+            (name, Some(Member::Field(Box::new(Field { required: true, ..field }))))
+        };
+        let arms = fields.into_iter().map(arm).collect();
+        self.members.push(Member::Choice { name, selector: Selector::OneOf, required, arms });
+    }
+}
