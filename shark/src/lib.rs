@@ -40,6 +40,9 @@ mod data;
 mod rpc;
 
 #[doc(hidden)]
+#[path = "dynamic.rs"]
+pub mod __dynamic;
+#[doc(hidden)]
 #[path = "private.rs"]
 pub mod __private;
 

@@ -1,7 +1,8 @@
 //! `shark check`
 
 use serde_json::{Value as Json, json};
-use shark::__private::{Plan, printable};
+use shark::__dynamic::Loader;
+use shark::__dynamic::text::printable;
 use shark::Problem;
 
 use super::args::{Check, ProblemFormat};
@@ -16,8 +17,7 @@ pub fn run(args: &Check, console: &mut Console<'_>) -> Result<(), Failure> {
     console.warn(&loaded.model.warnings);
     for path in &args.configs.files {
         let name = if is_stdin(path) { STDIN.into() } else { path.to_string_lossy() };
-        let check =
-            |input| Plan { allow_unknown: args.configs.allow_unknown, ..Plan::from(input) }.check(&loaded.schema);
+        let check = |input| Loader::new(&loaded.schema, vec![input]).allow_unknown(args.configs.allow_unknown).check();
         let outcome = console.config(path, args.configs.from).map_err(Into::into).and_then(check);
         all_valid &= outcome.is_ok();
         match (args.format, outcome) {

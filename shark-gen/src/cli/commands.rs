@@ -1,7 +1,9 @@
 //! The commands that are a few calls into the library.
 
 use clap::CommandFactory;
-use shark::__private::{Changes, Env, Keep, Path, Plan, Scrutiny, decode, root_schema};
+use shark::__dynamic::text::decode;
+use shark::__dynamic::tree::Path;
+use shark::__dynamic::{self as dynamic, Changes, Keep, Loader};
 use shark::{Location, Problem, ProblemKind};
 
 use super::args::{Cli, Explain, Gen, Init, SchemaArgs, Set};
@@ -38,10 +40,8 @@ pub fn explain(args: &Explain, console: &mut Console<'_>) -> Result<(), Failure>
     let loaded = Loaded::new(&args.schema)?;
     let inputs =
         args.configs.files.iter().map(|path| console.config(path, args.configs.from)).collect::<Result<_, _>>()?;
-    let envs = args.env.iter().map(|prefix| Env::new(prefix, None)).collect();
-    let plan =
-        Plan { inputs, envs, allow_unknown: args.configs.allow_unknown, scrutiny: Scrutiny::Rules, ..Plan::default() };
-    console.print(plan.explain(&loaded.schema, |_, _| Ok(()))?.to_string())
+    let loader = Loader::new(&loaded.schema, inputs).env(args.env.as_deref());
+    console.print(loader.allow_unknown(args.configs.allow_unknown).explain()?.to_string())
 }
 
 pub fn set(args: &Set, console: &mut Console<'_>) -> Result<(), Failure> {
@@ -68,7 +68,7 @@ pub fn set(args: &Set, console: &mut Console<'_>) -> Result<(), Failure> {
 }
 
 pub fn json_schema(args: &SchemaArgs, console: &mut Console<'_>) -> Result<(), Failure> {
-    console.print(format!("{:#}\n", root_schema(&Loaded::new(args)?.schema).as_value()))
+    console.print(format!("{:#}\n", dynamic::json_schema(&Loaded::new(args)?.schema).as_value()))
 }
 
 pub fn completions(shell: clap_complete::Shell, console: &mut Console<'_>) -> Result<(), Failure> {

@@ -4,7 +4,8 @@ use std::fmt::Display;
 use std::io::{self, IsTerminal, Read, Write};
 use std::path::Path;
 
-use shark::__private::{DEFAULT_MAX_SIZE, Format, Input, decode, printable, read_file, read_stream};
+use shark::__dynamic::text::{DEFAULT_MAX_SIZE, decode, printable, read_file, read_stream};
+use shark::__dynamic::{Format, Input};
 use shark::{Problem, ProblemKind};
 
 use super::args::TextFormat;

@@ -2,7 +2,9 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use shark::__private::{Env, Field, HIDDEN, Kind, Path, Step, Table, printable, variable_part};
+use shark::__dynamic::schema::{Field, Kind, Table};
+use shark::__dynamic::text::{Env, HIDDEN, printable, variable_part};
+use shark::__dynamic::tree::{Path, Step};
 use shark::Schema;
 
 use super::args::Docs;

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use shark::__private::{Kind, Rule, Type, alternatives, nearest};
+use shark::__dynamic::schema::{Kind, Rule, Type};
+use shark::__dynamic::text::{alternatives, nearest};
 use shark::Schema;
 
 use super::args::SchemaArgs;

@@ -4,7 +4,7 @@ use std::ops::Bound;
 
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
-use shark::__private::{Field, Flag, Kind, Name, Rule, Scalar, Type};
+use shark::__dynamic::schema::{Field, Flag, Kind, Name, Rule, Scalar, Type};
 
 use super::names::ident;
 use super::values::number;

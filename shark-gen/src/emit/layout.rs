@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use prost_reflect::{FileDescriptor, MessageDescriptor};
-use shark::__private::{Kind, quoted};
+use shark::__dynamic::schema::Kind;
+use shark::__dynamic::text::quoted;
 use shark::Problem;
 
 use super::Settings;

@@ -2,7 +2,7 @@
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use shark::__private::{Kind, Type};
+use shark::__dynamic::schema::{Kind, Type};
 
 use super::Settings;
 use super::layout::{Home, Layout, Module};

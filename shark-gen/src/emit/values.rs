@@ -2,7 +2,8 @@
 
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, quote};
-use shark::__private::{Kind, Node, Number, Type, Value};
+use shark::__dynamic::schema::{Kind, Type};
+use shark::__dynamic::tree::{Node, Number, Value};
 use shark::types::{Bytes, Duration, Timestamp};
 
 use super::names::ident;

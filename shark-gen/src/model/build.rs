@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use prost_reflect::{EnumDescriptor, FileDescriptor, MessageDescriptor};
-use shark::__private::{EnumValue, Kind};
-use shark::{Problem, Schema};
+use shark::__dynamic::schema::{EnumValue, Kind};
+use shark::Schema;
 
 use super::context::Context;
 use super::{Enum, Member, Message, Model, Oneof, builder_with, recursion, selection};

@@ -1,11 +1,11 @@
 //! Reads defaults, and holds them to their own field's rules.
 
 use prost_reflect::{FieldDescriptor, Value as Proto};
-use shark::__private::{
-    At, Inspector, Kind, Node, Number, Options, Problems, Scalar, Scrutiny, Span, Type, Value, from_text,
-};
-use shark::Schema;
+use shark::__dynamic::check_value;
+use shark::__dynamic::schema::{Kind, Scalar, Type};
+use shark::__dynamic::tree::{Node, Number, Span, Value, from_text};
 use shark::types::{Bytes, Duration, Timestamp};
+use shark::{ProblemKind, Schema};
 
 /// A single protobuf value as the rules see it.
 pub fn scalar(shapes: &Schema, ty: &Type, value: &Proto, field: &FieldDescriptor) -> Option<Scalar<'static>> {
@@ -55,17 +55,11 @@ pub fn from_option(shapes: &Schema, ty: &Type, text: &str) -> Result<Node<'stati
 
 /// Gives the default in the spelling that its type writes.
 pub fn check(shapes: &Schema, ty: &Type, node: &Node<'_>) -> Result<Node<'static>, String> {
-    let mut problems = Problems::default();
-    let mut inspector = Inspector {
-        schema: shapes,
-        sources: &[],
-        problems: &mut problems,
-        options: Options { scrutiny: Scrutiny::Rules, ..Options::default() },
-    };
-    let well_formed = inspector.value(ty, node, &At::root(Span::NONE));
-    match problems.take_errors().0.first() {
-        None => Ok(shapes.complete(ty, node).detached(Span::NONE)),
-        Some(problem) if well_formed => Err(format!("the default breaks the field's own rule: {}", problem.message())),
-        Some(problem) => Err(format!("the default is not valid: {}", problem.message())),
+    match check_value(shapes, ty, node) {
+        Ok(()) => Ok(shapes.complete(ty, node).detached(Span::NONE)),
+        Err(problem) if problem.kind() == ProblemKind::Rule => {
+            Err(format!("the default breaks the field's own rule: {}", problem.message()))
+        }
+        Err(problem) => Err(format!("the default is not valid: {}", problem.message())),
     }
 }

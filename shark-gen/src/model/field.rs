@@ -1,12 +1,11 @@
 //! Works out one field: its type, presence, default and options.
 
 use prost_reflect::{Cardinality, FieldDescriptor};
-use shark::__private::{self as runtime, Flag, Kind, Preset, Type};
+use shark::__dynamic::schema::{self, Flag, Kind, Preset, Type};
 
 use super::context::Context;
 use super::{Field, defaults};
-use crate::error::schema_problem;
-use crate::parse::{Options, Place};
+use crate::parse::Options;
 
 /// Where a field's descriptor keeps its default, and Shark's options.
 const DEFAULT: &[i32] = &[7];
@@ -44,7 +43,7 @@ impl Context<'_> {
         }
         let is_option = descriptor.supports_presence() && !is_required && !in_oneof && declared.is_none();
         let required = is_required || must_be_set;
-        let mut spec = runtime::Field::new(descriptor.name().to_owned(), ty.optional(is_option && !required));
+        let mut spec = schema::Field::new(descriptor.name().to_owned(), ty.optional(is_option && !required));
         let has_declared_value = declared.is_some();
         match declared {
             Some(value) if required => spec.suggestion = Preset::fixed(value),
@@ -63,7 +62,7 @@ impl Context<'_> {
     }
 }
 
-fn add_layer_options(spec: &mut runtime::Field, options: &Options, problems: &mut Vec<String>) {
+fn add_layer_options(spec: &mut schema::Field, options: &Options, problems: &mut Vec<String>) {
     spec.aliases = options.texts("alias").into_iter().map(Into::into).collect();
     spec.env = options.text("env").map(Into::into);
     spec.append = options.flag("append");

@@ -1,6 +1,6 @@
 //! A checked schema: descriptors, with what Shark makes of each.
 //!
-//! Fields hold the runtime's own [`Field`](shark::__private::Field), so the Rust code and the schema
+//! Fields hold the runtime's own [`Field`](shark::__dynamic::schema::Field), so the Rust code and the schema
 //! that the command line uses come from the same data.
 
 mod build;
@@ -11,14 +11,14 @@ mod protovalidate;
 mod recursion;
 mod rules;
 #[cfg(feature = "cli")]
-mod schema;
+mod runtime;
 mod selection;
 mod service;
 mod types;
 
 use prost_reflect::{EnumDescriptor, FieldDescriptor, MessageDescriptor, OneofDescriptor};
 pub use service::{Method, Nats, Service};
-use shark::__private::{self as runtime, Builder};
+use shark::__dynamic::schema::{self, Builder};
 use shark::Problem;
 #[cfg(feature = "cli")]
 pub use types::is_mapped;
@@ -55,7 +55,7 @@ pub struct Oneof {
 
 pub struct Field {
     pub descriptor: FieldDescriptor,
-    pub spec: runtime::Field,
+    pub spec: schema::Field,
     /// The Rust type is an `Option`. A validation rule can still require the key.
     pub is_option: bool,
     /// The default or suggestion is one that the schema declares, not the type's zero value.
@@ -68,7 +68,7 @@ pub struct Enum {
     pub descriptor: EnumDescriptor,
     pub doc: String,
     /// One for each number, in the order of declaration. Later names for a number are its aliases.
-    pub values: Vec<(i32, runtime::EnumValue)>,
+    pub values: Vec<(i32, schema::EnumValue)>,
     pub repr: Option<&'static str>,
 }
 
@@ -98,7 +98,7 @@ fn builder_with(enums: &[Enum]) -> Builder {
     let mut builder = Builder::default();
     for Enum { descriptor, values, .. } in enums {
         let values = values.iter().map(|(_, value)| value.clone()).collect();
-        builder.add_enum(runtime::Enum { name: descriptor.full_name().to_owned().into(), values, open: false });
+        builder.add_enum(schema::Enum { name: descriptor.full_name().to_owned().into(), values, open: false });
     }
     builder
 }

@@ -3,7 +3,8 @@
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 
 use prost_reflect::{FieldDescriptor, MessageDescriptor};
-use shark::__private::{Kind, Number, Pattern, Rule, Scalar, StringFormat, Type};
+use shark::__dynamic::schema::{Kind, Pattern, Rule, Scalar, StringFormat, Type};
+use shark::__dynamic::tree::Number;
 use shark::Schema;
 
 use super::context::Context;

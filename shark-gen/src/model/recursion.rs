@@ -1,6 +1,6 @@
 //! Finds the messages that contain themselves.
 
-use shark::__private::Kind;
+use shark::__dynamic::schema::Kind;
 
 use super::context::Context;
 use super::{Field, Member, Message};

@@ -2,7 +2,9 @@
 
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 
-use shark::__private::{Kind, Number, Pattern, Rule, Scalar, StringFormat, Type, alternatives, nearest, quoted};
+use shark::__dynamic::schema::{Kind, Pattern, Rule, Scalar, StringFormat, Type};
+use shark::__dynamic::text::{alternatives, nearest, quoted};
+use shark::__dynamic::tree::Number;
 use shark::types::{Duration, Timestamp};
 
 use super::context::Context;

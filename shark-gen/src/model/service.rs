@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use prost_reflect::{MethodDescriptor, ServiceDescriptor};
-use shark::__private::quoted;
+use shark::__dynamic::text::quoted;
 
 use super::context::Context;
 use crate::error::schema_problem;

@@ -1,8 +1,7 @@
 //! Maps protobuf's types to Shark's.
 
 use prost_reflect::{FieldDescriptor, Kind as Proto, MessageDescriptor};
-use shark::__private::{Builder, Kind, Type};
-use shark::Setting;
+use shark::__dynamic::schema::{Kind, Type, type_of};
 use shark::types::{self, Any, Bytes, Duration, FieldMask, ListValue, Struct, Timestamp};
 
 use super::context::Context;
@@ -12,19 +11,15 @@ pub fn is_mapped(message: &MessageDescriptor) -> bool {
     well_known(message).is_some()
 }
 
-fn of<T: Setting>() -> Type {
-    T::describe(&mut Builder::default())
-}
-
 fn well_known(message: &MessageDescriptor) -> Option<Type> {
     Some(match message.full_name().strip_prefix("google.protobuf.")? {
-        "Duration" => of::<Duration>(),
-        "Timestamp" => of::<Timestamp>(),
-        "Any" => of::<Any>(),
-        "FieldMask" => of::<FieldMask>(),
-        "Struct" => of::<Struct>(),
-        "Value" => of::<types::Value>(),
-        "ListValue" => of::<ListValue>(),
+        "Duration" => type_of::<Duration>(),
+        "Timestamp" => type_of::<Timestamp>(),
+        "Any" => type_of::<Any>(),
+        "FieldMask" => type_of::<FieldMask>(),
+        "Struct" => type_of::<Struct>(),
+        "Value" => type_of::<types::Value>(),
+        "ListValue" => type_of::<ListValue>(),
         _ if message.parent_file().name() == "google/protobuf/wrappers.proto" => scalar(&message.get_field(1)?.kind())?,
         _ => return None,
     })
@@ -32,15 +27,15 @@ fn well_known(message: &MessageDescriptor) -> Option<Type> {
 
 fn scalar(kind: &Proto) -> Option<Type> {
     Some(match kind {
-        Proto::Double => of::<f64>(),
-        Proto::Float => of::<f32>(),
-        Proto::Int32 | Proto::Sint32 | Proto::Sfixed32 => of::<i32>(),
-        Proto::Int64 | Proto::Sint64 | Proto::Sfixed64 => of::<i64>(),
-        Proto::Uint32 | Proto::Fixed32 => of::<u32>(),
-        Proto::Uint64 | Proto::Fixed64 => of::<u64>(),
-        Proto::Bool => of::<bool>(),
-        Proto::String => of::<String>(),
-        Proto::Bytes => of::<Bytes>(),
+        Proto::Double => type_of::<f64>(),
+        Proto::Float => type_of::<f32>(),
+        Proto::Int32 | Proto::Sint32 | Proto::Sfixed32 => type_of::<i32>(),
+        Proto::Int64 | Proto::Sint64 | Proto::Sfixed64 => type_of::<i64>(),
+        Proto::Uint32 | Proto::Fixed32 => type_of::<u32>(),
+        Proto::Uint64 | Proto::Fixed64 => type_of::<u64>(),
+        Proto::Bool => type_of::<bool>(),
+        Proto::String => type_of::<String>(),
+        Proto::Bytes => type_of::<Bytes>(),
         Proto::Message(message) => return well_known(message),
         Proto::Enum(_) => return None,
     })
@@ -65,6 +60,6 @@ impl Context<'_> {
             _ => None,
         };
         // Only a map's entry type, used outside its map, is neither.
-        named.or_else(|| scalar(&field.kind())).unwrap_or_else(of::<Struct>)
+        named.or_else(|| scalar(&field.kind())).unwrap_or_else(type_of::<Struct>)
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use prost_reflect::FileDescriptor;
-use shark::__private::is_unprintable;
+use shark::__dynamic::text::is_unprintable;
 
 /// `///` comments are the docs. In a file that has none, plain comments are.
 pub struct Comments(HashMap<Vec<i32>, String>);

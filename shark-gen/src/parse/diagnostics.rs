@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use miette::Diagnostic;
-use shark::__private::{Cursor, nearest, place_in_text, quoted};
+use shark::__dynamic::text::{Cursor, nearest, place_in_text, quoted};
 use shark::{Location, Problem};
 
 use super::resolver::{OPTIONS_SOURCE, SourceFile};

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use prost_reflect::prost_types::{DescriptorProto, FileDescriptorProto};
-use shark::__private::lower_camel_case;
+use shark::__dynamic::text::lower_camel_case;
 
 /// `file` with a JSON name of its own for every field, or `None` if it needs no change.
 pub fn made_distinct(file: &FileDescriptorProto) -> Option<FileDescriptorProto> {

@@ -21,7 +21,7 @@ pub use resolver::OPTIONS_FILE;
 pub use resolver::OPTIONS_SOURCE;
 use resolver::{Resolver, SourceFile};
 use roots::Roots;
-use shark::__private::place_in_text;
+use shark::__dynamic::text::place_in_text;
 use shark::{Location, Problem};
 
 use crate::error::{Error, schema_problem};

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use shark::__private::{decode, place_in_text};
+use shark::__dynamic::text::{decode, place_in_text};
 
 use crate::error::{Error, schema_problem};
 

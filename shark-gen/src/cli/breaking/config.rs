@@ -2,7 +2,9 @@
 
 use std::collections::{HashSet, VecDeque};
 
-use shark::__private::{Field, Kind, Node, Path, Scalar, Step, Table, Type, must_be_set, quoted};
+use shark::__dynamic::schema::{Field, Kind, Scalar, Table, Type, must_be_set};
+use shark::__dynamic::text::quoted;
+use shark::__dynamic::tree::{Node, Path, Step};
 use shark::Schema;
 
 use super::values::Domain;

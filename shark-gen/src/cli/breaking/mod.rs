@@ -6,7 +6,7 @@ mod wire;
 
 use std::path::{Path, PathBuf};
 
-use shark::__private::printable;
+use shark::__dynamic::text::printable;
 
 use super::args::{Breaking, SchemaArgs};
 use super::console::{Console, Failure};

@@ -4,7 +4,8 @@
 
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 
-use shark::__private::{Kind, Node, Number, Rule, Scalar, StringFormat, Type};
+use shark::__dynamic::schema::{Kind, Rule, Scalar, StringFormat, Type};
+use shark::__dynamic::tree::{Node, Number};
 use shark::Schema;
 
 type End = Bound<Scalar<'static>>;

@@ -1,12 +1,12 @@
 //! A protobuf message as a document.
 
 use prost_reflect::{DynamicMessage, Kind, ReflectMessage, Value as Proto};
-use shark::__private::{Entry, MAX_DEPTH, Node, Number, Path, Span, Step, Value, quoted, too_deep};
+use shark::__dynamic::text::quoted;
+use shark::__dynamic::tree::{Entry, MAX_DEPTH, Node, Number, Path, Span, Step, Value, too_deep};
 use shark::Problem;
 use shark::types::{Bytes, Duration, FieldMask, Timestamp};
 
-use super::any::{TYPE_KEY, type_name};
-use super::pool::Pool;
+use super::pool::{Pool, TYPE_KEY, type_name};
 use super::unconvertible;
 use crate::model::is_mapped;
 

@@ -1,6 +1,5 @@
 //! `shark convert`. Every format is read into a document, and written from one.
 
-mod any;
 mod from_proto;
 mod pool;
 mod text;
@@ -12,7 +11,8 @@ use pool::Pool;
 use prost::Message;
 use prost_reflect::DynamicMessage;
 use prost_reflect::text_format::FormatOptions;
-use shark::__private::{self as runtime, Keep, Node, Plan, Scrutiny, prepare, print, to_json, to_yaml};
+use shark::__dynamic::tree::Node;
+use shark::__dynamic::{Format, Loader, tree, write};
 use shark::{Location, Problem, ProblemKind};
 
 use super::args::{Convert, DataFormat, TextFormat};
@@ -42,15 +42,11 @@ pub fn run(args: &Convert, console: &mut Console<'_>) -> Result<(), Failure> {
         }
     };
     let schema = &loaded.schema;
-    let mut document = schema.tidy(schema.root(), &document);
+    let document = schema.tidy(schema.root(), &document);
     console.print(match args.to {
-        DataFormat::Json => to_json(&document, true).into_bytes(),
-        DataFormat::Yaml => to_yaml(&document).into_bytes(),
-        DataFormat::Toml => {
-            prepare(schema, &mut document, Keep::All)
-                .map_err(|error| in_file(unconvertible(&error.path, &error.message)))?;
-            print(schema, &document).into_bytes()
-        }
+        DataFormat::Json => write(schema, document, Format::Json).map_err(in_file)?.into_bytes(),
+        DataFormat::Yaml => write(schema, document, Format::Yaml).map_err(in_file)?.into_bytes(),
+        DataFormat::Toml => write(schema, document, Format::Toml).map_err(in_file)?.into_bytes(),
         DataFormat::Binpb => to_proto::message(&pool, &document).map_err(in_file)?.encode_to_vec(),
         DataFormat::Txtpb => {
             let message = to_proto::message(&pool, &document).map_err(in_file)?;
@@ -77,11 +73,8 @@ fn read_document(
     path: &Path,
     format: TextFormat,
 ) -> Result<Node<'static>, Failure> {
-    let plan = Plan { scrutiny: Scrutiny::Partial, ..Plan::from(console.config(path, Some(format))?) };
-    let reading = plan.read(&loaded.schema);
-    let mut document = reading.merge(&loaded.schema, &mut |_| {})?;
-    any::resolve(loaded, &mut document);
-    let (node, warnings) = document.accept(&plan, |root, _| Ok(root.detached(runtime::Span::NONE)))?;
+    let input = console.config(path, Some(format))?;
+    let (node, warnings) = Loader::new(&loaded.schema, vec![input]).read_partial()?;
     // Such a table tolerates keys that it does not know, and they would not be written.
     if let Some(dropped) = warnings.iter().find(|warning| warning.kind() == ProblemKind::UnknownKey) {
         return Err(dropped.clone().into());
@@ -89,6 +82,6 @@ fn read_document(
     Ok(node)
 }
 
-fn unconvertible(path: &runtime::Path, message: impl AsRef<str>) -> Problem {
+fn unconvertible(path: &tree::Path, message: impl AsRef<str>) -> Problem {
     Problem::new(ProblemKind::Serialize, message).with_path(path)
 }

@@ -52,3 +52,9 @@ fn with_presence(mut file: FileDescriptorProto) -> FileDescriptorProto {
     }
     file
 }
+
+pub const TYPE_KEY: &str = "@type";
+
+pub fn type_name(url: &str) -> &str {
+    url.rsplit('/').next().unwrap_or(url)
+}

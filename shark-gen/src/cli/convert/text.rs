@@ -2,7 +2,8 @@
 
 use miette::Diagnostic;
 use prost_reflect::DynamicMessage;
-use shark::__private::{Cursor, MAX_DEPTH, decode, place_in_text, string_end, too_deep};
+use shark::__dynamic::text::{Cursor, decode, place_in_text, string_end};
+use shark::__dynamic::tree::{MAX_DEPTH, too_deep};
 use shark::{Location, Problem, ProblemKind};
 
 use super::pool::Pool;

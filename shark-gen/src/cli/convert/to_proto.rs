@@ -2,12 +2,12 @@
 
 use prost::Message;
 use prost_reflect::{DynamicMessage, FieldDescriptor, Kind, MessageDescriptor, Value as Proto};
-use shark::__private::{Entry, Node, Number, Path, Step, Value, quoted};
+use shark::__dynamic::text::quoted;
+use shark::__dynamic::tree::{Entry, Node, Number, Path, Step, Value};
 use shark::Problem;
 use shark::types::{Bytes, Duration, FieldMask, Timestamp};
 
-use super::any::{TYPE_KEY, type_name};
-use super::pool::Pool;
+use super::pool::{Pool, TYPE_KEY, type_name};
 use super::unconvertible;
 use crate::model::is_mapped;
 

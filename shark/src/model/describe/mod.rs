@@ -100,6 +100,11 @@ pub fn schema_of<T: Setting>() -> &'static Schema {
     cached(TypeId::of::<T>(), T::describe)
 }
 
+/// The type of a `T` that names no table or enum.
+pub fn type_of<T: Setting>() -> Type {
+    T::describe(&mut Builder::default())
+}
+
 pub fn preset<T: Serialize>(value: &T) -> Option<Node<'static>> {
     to_node(value).ok()
 }

@@ -20,7 +20,7 @@ pub use assignment::settable_path;
 pub use assignment::{Assignment, Effect};
 pub use config_paths::config_paths;
 pub use cursor::Cursor;
-pub use encoding::{Encoding, decode};
+pub use encoding::decode;
 pub use env::Env;
 pub use env_names::variable_part;
 pub use feed::Feed;

@@ -1,15 +1,12 @@
 //! Turns one edit into replacements of text.
 
-use std::ops::Range;
-
 use super::outline::{Child, Form, Part};
 use super::route::{Route, Splice};
 use super::{insert, remove};
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::{Path, Step};
-use crate::model::schema::{Field, Schema, Type};
-use crate::model::tree::{Entry, Node, Span, Value, write_key};
-use crate::write::write_banner;
+use crate::model::schema::Schema;
+use crate::model::tree::{Entry, Node, Span, Value};
 
 pub struct Splicer<'s> {
     schema: &'s Schema,

@@ -7,7 +7,8 @@ use std::fmt::Debug;
 
 use proptest::prelude::*;
 use proptest::sample::Index;
-use shark::__private::{Keep, NodeSerializer, prepare, print};
+use shark::__dynamic::tree::to_node;
+use shark::__dynamic::{Format, write};
 use shark::types::Struct;
 use shark::{Deserialize, Loader, Serialize, SharkConfig};
 use shark_e2e::awkward::{Awkward, samples, seeded};
@@ -38,9 +39,10 @@ fn on_damaged_samples<T: SharkConfig + Awkward>() {
 }
 
 fn written_alike<T: SharkConfig>(value: &T) {
-    let mut node = value.serialize(NodeSerializer::default()).unwrap();
-    prepare(T::schema(), &mut node, Keep::All).unwrap();
-    assert_eq!(value.serialize_to_string().unwrap(), print(T::schema(), &node));
+    assert_eq!(
+        value.serialize_to_string().unwrap(),
+        write(T::schema(), to_node(value).unwrap(), Format::Toml).unwrap()
+    );
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use protobuf::MessageDyn;
 use protobuf::reflect::{FileDescriptor, MessageDescriptor, ReflectValueBox, RuntimeFieldType, RuntimeType};
-use shark::__private::{Node, NodeSerializer, Number, Value};
+use shark::__dynamic::tree::{Node, Number, Value, to_node};
 use shark::types::{Bytes, Duration, FieldMask, Timestamp};
 use shark::{Serialize, SharkWire};
 use shark_e2e::awkward::{Awkward, samples};
@@ -98,7 +98,7 @@ fn single(ty: &RuntimeType, node: &Node<'_>) -> ReflectValueBox {
 fn agree<T: Awkward + PartialEq + Serialize + SharkWire>(name: &str) {
     let descriptor = descriptor(name);
     for value in samples::<T>(200) {
-        let theirs = message(&descriptor, &value.serialize(NodeSerializer::default()).unwrap());
+        let theirs = message(&descriptor, &to_node(&value).unwrap());
         assert_eq!(T::decode_strict(&theirs.write_to_bytes_dyn().unwrap()).unwrap(), value);
         let ours = descriptor.parse_from_bytes(&value.encode_to_vec()).unwrap();
         assert!(ours.reflect_eq_dyn(&*theirs, &Default::default()), "{ours:?}\n{theirs:?}");

@@ -1,6 +1,6 @@
 //! Builds from the model the schema that the derive would build from the generated code.
 
-use shark::__private::{Declaration, Kind, Rule, Type};
+use shark::__dynamic::schema::{Declaration, Kind, Rule, Type};
 use shark::Schema;
 
 use super::{Field, Member, Message, Model, builder_with};

@@ -1,26 +1,23 @@
-//! Checks and respells what each `Any` holds, where the schemas given have its type.
+//! Checks and respells what each `Any` holds, where the schema has its type.
 
-use shark::__private::{
-    At, Dialect, Inspector, Kind, Merged, Node, Options, Path, Problems, Scrutiny, Source, Step, Type, Value,
-    drop_unset, respell_value,
-};
+use super::{At, Inspector, Merged, Options, Scrutiny};
+use crate::model::path::{Path, Step};
+use crate::model::schema::{Kind, Schema, Type};
+use crate::model::tree::{Node, Value};
+use crate::model::types::Any;
+use crate::read::Problems;
+use crate::read::merge::{Dialect, drop_unset, respell_value};
+use crate::read::sources::Source;
 
-use crate::cli::loaded::Loaded;
-
-pub const TYPE_KEY: &str = "@type";
-
-pub fn type_name(url: &str) -> &str {
-    url.rsplit('/').next().unwrap_or(url)
-}
-
-pub fn resolve(loaded: &Loaded, merged: &mut Merged<'_>) {
-    let mut resolver =
-        Resolver { loaded, sources: merged.sources, problems: &mut merged.problems, path: Path::default() };
-    resolver.value(loaded.schema.root(), &mut merged.root);
+impl Merged<'_> {
+    pub fn look_into_any(&mut self) {
+        let Self { schema, sources, root, problems } = self;
+        Resolver { schema, sources, problems, path: Path::default() }.value(schema.root(), root);
+    }
 }
 
 struct Resolver<'a> {
-    loaded: &'a Loaded,
+    schema: &'a Schema,
     sources: &'a [Source<'a>],
     problems: &'a mut Problems,
     path: Path,
@@ -41,7 +38,7 @@ impl Resolver<'_> {
             _ => return,
         };
         for (step, child) in children {
-            if let Some((step, ty)) = self.loaded.schema.step(ty, &step) {
+            if let Some((step, ty)) = self.schema.step(ty, &step) {
                 self.path.0.push(step);
                 self.value(ty, child);
                 self.path.0.pop();
@@ -50,10 +47,11 @@ impl Resolver<'_> {
     }
 
     fn any(&mut self, node: &mut Node<'_>) {
-        let schema = &self.loaded.schema;
-        let id = node.entry(TYPE_KEY).and_then(|entry| self.loaded.model.find(type_name(entry.node.as_str()?)));
+        let schema = self.schema;
+        let name = node.entry(Any::TYPE_KEY).and_then(|entry| entry.node.as_str()?.rsplit('/').next());
+        let id = schema.tables().iter().position(|table| Some(&*table.name) == name);
         let (Some(id), Value::Table(entries)) = (id, &mut node.value) else { return };
-        let tag: Vec<_> = entries.extract_if(.., |entry| entry.key == TYPE_KEY).collect();
+        let tag: Vec<_> = entries.extract_if(.., |entry| entry.key == Any::TYPE_KEY).collect();
         let ty = Kind::Table(id).into();
         respell_value(schema, &ty, self.path.clone(), node, Dialect::Json, self.problems);
         drop_unset(schema, &ty, node);

@@ -1,0 +1,108 @@
+//! A schema that is built at run time: load, check, write and edit configs that have no Rust type.
+//!
+//! This is all that shark-gen and its command use. It is not public API, and changes in any release.
+//! Build a [`Schema`] with [`schema::Builder`], and pass it to a [`Loader`] or to the functions here.
+
+use crate::model::error::{Problem, ProblemKind, Result};
+use crate::model::schema::{Schema, Type};
+use crate::model::tree::{Node, Span};
+use crate::read::report::explain::Explained;
+use crate::read::sources::Env;
+pub use crate::read::sources::{Format, Input};
+use crate::read::verify::{At, Inspector, Options, Scrutiny};
+use crate::read::{Plan, Problems};
+pub use crate::write::Keep;
+#[cfg(feature = "edit")]
+pub use crate::write::edit::Changes;
+#[cfg(feature = "json-schema")]
+pub use crate::write::json_schema::root_schema as json_schema;
+use crate::write::{prepare, print, to_json, to_yaml};
+
+/// The parts of a schema.
+pub mod schema {
+    pub use crate::model::describe::type_of;
+    pub use crate::model::rules::{Name, Pattern, Rule, Scalar, StringFormat};
+    pub use crate::model::schema::{Builder, Declaration, Enum, EnumValue, Field, Flag, Kind, Preset, Table, Type};
+    pub use crate::read::verify::must_be_set;
+}
+
+/// A config as data.
+pub mod tree {
+    pub use crate::model::path::{Path, Step};
+    pub use crate::model::tree::{Entry, MAX_DEPTH, Node, Number, Span, Value, to_node};
+    pub use crate::read::parse::{from_text, too_deep};
+}
+
+/// Reading files, and wording problems, as the runtime does.
+pub mod text {
+    pub use crate::model::wording::{
+        HIDDEN, alternatives, is_unprintable, lower_camel_case, nearest, printable, quoted,
+    };
+    pub use crate::read::parse::string_end;
+    pub use crate::read::report::place_in_text;
+    pub use crate::read::sources::{Cursor, DEFAULT_MAX_SIZE, Env, decode, read_file, read_stream, variable_part};
+}
+
+/// What [`crate::Loader`] is to a Rust type.
+pub struct Loader<'s> {
+    schema: &'s Schema,
+    plan: Plan<'static>,
+}
+
+impl<'s> Loader<'s> {
+    /// Merges `inputs`, each over the last.
+    pub fn new(schema: &'s Schema, inputs: Vec<Input<'static>>) -> Self {
+        Self { schema, plan: Plan { inputs, scrutiny: Scrutiny::Rules, ..Plan::default() } }
+    }
+
+    /// Adds the process's variables, if there is a prefix.
+    pub fn env(mut self, prefix: Option<&str>) -> Self {
+        self.plan.envs.extend(prefix.map(|prefix| Env::new(prefix, None)));
+        self
+    }
+
+    /// Makes an unknown key a warning.
+    pub fn allow_unknown(mut self, allow: bool) -> Self {
+        self.plan.allow_unknown = allow;
+        self
+    }
+
+    /// Checks the config, rules included, and gives the warnings.
+    pub fn check(self) -> Result<Vec<Problem>> {
+        self.plan.check(self.schema)
+    }
+
+    /// Checks the config, and gives each key's origin.
+    pub fn explain(self) -> Result<Explained<()>> {
+        self.plan.explain(self.schema, |_, _| Ok(()))
+    }
+
+    /// Gives the keys that are there, and the warnings. One layer of several may lack keys and break rules.
+    pub fn read_partial(self) -> Result<(Node<'static>, Vec<Problem>)> {
+        let plan = Plan { scrutiny: Scrutiny::Partial, ..self.plan };
+        let reading = plan.read(self.schema);
+        let mut merged = reading.merge(self.schema, &mut |_| {})?;
+        merged.look_into_any();
+        merged.accept(&plan, |root, _| Ok(root.detached(Span::NONE)))
+    }
+}
+
+/// The first problem with `node` as a value of `ty`, rules included.
+pub fn check_value(schema: &Schema, ty: &Type, node: &Node<'_>) -> Result<(), Problem> {
+    let mut problems = Problems::default();
+    let options = Options { scrutiny: Scrutiny::Rules, ..Options::default() };
+    Inspector { schema, sources: &[], problems: &mut problems, options }.value(ty, node, &At::root(Span::NONE));
+    problems.take_errors().0.into_iter().next().map_or(Ok(()), Err)
+}
+
+/// Prints a config. Only TOML has banners, and values that it cannot hold.
+pub fn write(schema: &Schema, mut root: Node<'_>, format: Format) -> Result<String, Problem> {
+    match format {
+        Format::Json => Ok(to_json(&root, true)),
+        Format::Yaml => Ok(to_yaml(&root)),
+        Format::Toml => match prepare(schema, &mut root, Keep::All) {
+            Ok(()) => Ok(print(schema, &root)),
+            Err(error) => Err(Problem::new(ProblemKind::Serialize, error.message).with_path(&error.path)),
+        },
+    }
+}
