@@ -65,9 +65,9 @@ pub mod __private {
         ArrayList, ColumnFinder, FieldList, Record, RecordBuilder, chosen, read_member, struct_type,
     };
     pub use super::wrappers::push_optional;
-    pub use crate::{
-        __delegate_column as delegate_column, __names_column as names_column, __record_column as record_column,
-    };
+    pub use crate::__delegate_column as delegate_column;
+    pub use crate::__names_column as names_column;
+    pub use crate::__record_column as record_column;
 }
 
 /// The typed columns of `T`: one field for each of `T`'s, holding an Arrow array or a nested view.

@@ -1,0 +1,58 @@
+//! The wings of `src` use each other in one direction only.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+/// Each may use those before it. `config` is the trait that both reads and writes.
+const WINGS: [&str; 6] = ["model", "read", "write", "config", "data", "rpc"];
+
+fn src() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("src")
+}
+
+fn files_in(path: &Path, files: &mut Vec<PathBuf>) {
+    match fs::read_dir(path) {
+        Ok(entries) => entries.for_each(|entry| files_in(&entry.unwrap().path(), files)),
+        Err(_) => files.push(path.with_extension("rs")),
+    }
+}
+
+/// What `code` names at the crate's root, from a module that is `depth` levels below it.
+fn roots_named(code: &str, depth: usize) -> Vec<&str> {
+    let mut roots = Vec::new();
+    for line in code.lines().filter(|line| !line.trim_start().starts_with("//")) {
+        for start in ["crate::".to_owned(), "super::".repeat(depth)] {
+            // A macro's `$crate` is its user's way in, and `__` starts the name of such a macro.
+            for (at, _) in line.match_indices(&start).filter(|&(at, _)| !line[..at].ends_with('$')) {
+                let name = line[at + start.len()..].split([':', ';', '(', '<', '!']).next().unwrap();
+                roots.extend(Some(name).filter(|name| !name.starts_with("__")));
+            }
+        }
+    }
+    roots
+}
+
+#[test]
+fn a_wing_uses_only_those_before_it() {
+    for (rank, wing) in WINGS.iter().enumerate() {
+        let mut files = Vec::new();
+        files_in(&src().join(wing), &mut files);
+        for file in files {
+            let depth = file.strip_prefix(src()).unwrap().iter().filter(|part| *part != "mod.rs").count();
+            for root in roots_named(&fs::read_to_string(&file).unwrap(), depth) {
+                assert!(WINGS[..=rank].contains(&root), "{} uses crate::{root}", file.display());
+            }
+        }
+    }
+}
+
+#[test]
+fn every_way_to_the_root_is_seen() {
+    let code = "use crate::rpc::grpc;\n// crate::data\nlet x = super::super::write::print(crate::Loader::new());";
+    assert_eq!(roots_named(code, 2), ["rpc", "Loader", "write"]);
+}
+
+#[test]
+fn the_top_folder_is_a_table_of_contents() {
+    assert!(fs::read_dir(src()).unwrap().count() <= 10);
+}
