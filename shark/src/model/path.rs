@@ -67,13 +67,15 @@ fn parse_index(text: &str) -> Result<(Step, &str), String> {
 }
 
 fn parse_key(text: &str) -> Result<(Step, &str), String> {
-    if let Some(quote) = text.chars().next().filter(|c| matches!(c, '"' | '\'')) {
-        let closings = text.match_indices(quote).skip(1).map(|(at, _)| text.split_at(at + 1));
-        let mut keys = closings.filter_map(|(key, rest)| {
-            let key = toml::de::DeValue::parse(key).ok()?;
-            Some((Step::Key(key.get_ref().as_str()?.to_owned()), rest))
-        });
-        return keys.next().ok_or_else(|| "a quoted key is never closed".to_owned());
+    if text.starts_with(['"', '\'']) {
+        let source = toml_parser::Source::new(text);
+        let raw = source.lex().next().and_then(|token| source.get(token));
+        let (mut key, mut error) = (String::new(), None);
+        raw.inspect(|raw| raw.decode_key(&mut key, &mut error));
+        return match (raw, error) {
+            (Some(raw), None) => Ok((Step::Key(key), &text[raw.len()..])),
+            _ => Err("a quoted key is never closed, or has a bad escape".to_owned()),
+        };
     }
     let end = text.find(|c: char| matches!(c, '.' | '[' | ']' | '=') || c.is_whitespace());
     match text.split_at(end.unwrap_or(text.len())) {

@@ -9,7 +9,6 @@ pub mod parse;
 mod plan;
 mod problems;
 pub mod report;
-mod shortcut;
 pub mod sources;
 pub mod verify;
 #[cfg(feature = "watch")]

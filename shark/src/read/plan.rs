@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use super::shortcut;
 use crate::model::describe::{Setting, schema_of};
 use crate::model::error::{Problem, Result};
 use crate::model::schema::Schema;
@@ -64,13 +63,7 @@ impl<'a> From<Input<'a>> for Plan<'a> {
 impl Plan<'_> {
     pub fn load<T: Setting>(&self) -> Result<T> {
         let schema = schema_of::<T>();
-        let reading = self.read(schema);
-        if let Some(value) =
-            reading.lone_toml().filter(|_| self.checkers.is_empty()).and_then(|toml| shortcut::load(schema, toml))
-        {
-            return Ok(value);
-        }
-        let (value, _) = reading.merge(schema, &mut |_| {})?.accept(self, read_value)?;
+        let (value, _) = self.read(schema).merge(schema, &mut |_| {})?.accept(self, read_value)?;
         Ok(value)
     }
 
@@ -111,12 +104,6 @@ impl<'s> Reading<'s> {
         }));
     }
 
-    /// The text, if one TOML document is all there is.
-    fn lone_toml(&self) -> Option<&str> {
-        let [source] = self.sources.as_slice() else { return None };
-        (source.format == Some(Format::Toml) && self.unreadable.is_empty()).then_some(&source.text)
-    }
-
     /// Parses the layers and lays each over the last. `observe` sees the result after each.
     pub fn merge<'a>(&'a self, schema: &'a Schema, observe: &mut dyn FnMut(&Node<'a>)) -> Result<Merged<'a>> {
         let mut merged = Merged {
@@ -127,9 +114,12 @@ impl<'s> Reading<'s> {
         };
         let Merged { root, problems, .. } = &mut merged;
         problems.extend(self.unreadable.iter().cloned());
-        let sources = (0..).zip(&self.sources[..self.documents]);
-        let parsed = sources.filter_map(|(id, source)| source.parse(id).map_err(|found| problems.extend(found)).ok());
-        let parsed: Vec<_> = parsed.collect();
+        let mut parsed = Vec::with_capacity(self.documents);
+        for (id, source) in (0..).zip(&self.sources[..self.documents]) {
+            let layer = source.parse(id);
+            problems.extend(layer.problems);
+            parsed.push(layer.root);
+        }
         if problems.error_count() > 0 {
             return Err(merged.take_error());
         }

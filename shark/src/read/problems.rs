@@ -82,11 +82,6 @@ impl Problems {
         }
     }
 
-    #[cfg(feature = "fast-parse")]
-    pub fn is_empty(&self) -> bool {
-        self.error_count() + self.warnings.kept.len() + self.warnings.omitted == 0
-    }
-
     pub fn error_count(&self) -> usize {
         self.errors.kept.len() + self.errors.omitted
     }

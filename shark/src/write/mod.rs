@@ -15,10 +15,11 @@ mod template;
 mod toml_value;
 mod yaml;
 
-pub use banner::write_banner;
 pub use json::to_json;
 pub use prepare::{Keep, prepare};
-pub use printer::{print, print_section};
+pub use printer::print;
+#[cfg(all(feature = "cli", feature = "grpc"))]
+pub use printer::print_section;
 pub use toml_value::to_toml_table;
 pub use yaml::to_yaml;
 

@@ -16,6 +16,7 @@ pub fn print(schema: &Schema, root: &Node<'_>) -> String {
 }
 
 /// One table or list of tables under `key`, below the table whose header is `outer`.
+#[cfg(any(feature = "edit", all(feature = "cli", feature = "grpc")))]
 pub fn print_section(schema: &Schema, outer: &str, key: &str, ty: Option<&Type>, doc: &str, node: &Node<'_>) -> String {
     let mut printer = Printer { schema, out: String::new(), header: outer.to_owned() };
     printer.section(key, ty, doc, node);

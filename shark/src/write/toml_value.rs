@@ -29,6 +29,6 @@ fn to_toml(node: &Node<'_>) -> Result<toml::Value, SerError> {
             toml::Value::Array(items.iter().enumerate().map(convert).collect::<Result<_, _>>()?)
         }
         Value::Table(_) => to_toml_table(node)?.into(),
-        Value::Null => return Err(SerError::custom("TOML has no null")),
+        Value::Null | Value::Gap => return Err(SerError::custom("TOML has no null")),
     })
 }

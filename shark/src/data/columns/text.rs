@@ -80,7 +80,7 @@ impl Texts {
 
 fn from_json<T: DeserializeOwned>(text: &str) -> Result<T, BoxedProblem> {
     let source = Source { name: "".into(), text: text.into(), format: Some(Format::Json) };
-    let node = source.parse(0).ok().filter(|_| !text.trim().is_empty());
+    let node = source.parse(0).whole().filter(|_| !text.trim().is_empty());
     T::deserialize(
         &node.ok_or_else(|| BoxedProblem::invalid("a free-form value is stored as JSON, and this is not JSON"))?,
     )

@@ -78,7 +78,7 @@ impl de::Error for DeError {
 }
 
 #[inline]
-pub fn visit_number<'de, V: Visitor<'de>, E: de::Error>(number: Number, visitor: V) -> Result<V::Value, E> {
+fn visit_number<'de, V: Visitor<'de>, E: de::Error>(number: Number, visitor: V) -> Result<V::Value, E> {
     match number {
         Number::Int(value) => match (i64::try_from(value), u64::try_from(value)) {
             (Ok(value), _) => visitor.visit_i64(value),
@@ -103,6 +103,7 @@ impl<'de> Deserializer<'de> for &'de Node<'de> {
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, DeError> {
         match &self.value {
             Value::Null => visitor.visit_unit(),
+            Value::Gap => Err(self.is_not(&visitor)),
             Value::Bool(value) => visitor.visit_bool(*value),
             Value::Number(number) => visit_number(*number, visitor),
             Value::Text(text) => visitor.visit_borrowed_str(text),
@@ -253,10 +254,10 @@ impl<'de> de::MapAccess<'de> for Entries<'de> {
 }
 
 /// A table key, which is text that may stand for a number, a boolean or an enum value.
-pub struct Key<'de> {
-    pub text: &'de str,
+struct Key<'de> {
+    text: &'de str,
     /// See [`Entry::typed_key`].
-    pub is_typed: bool,
+    is_typed: bool,
 }
 
 impl<'de> Key<'de> {

@@ -27,7 +27,7 @@ pub fn write_string(out: &mut String, text: &str) {
 /// A null has no TOML form: it is spelled `null` for messages, and refused before a file is written.
 pub fn write_value(out: &mut String, node: &Node<'_>) {
     match &node.value {
-        Value::Null => out.push_str("null"),
+        Value::Null | Value::Gap => out.push_str("null"),
         Value::Bool(value) => out.push_str(if *value { "true" } else { "false" }),
         Value::Number(value) => drop(write!(out, "{value}")),
         Value::Text(text) => write_string(out, text),

@@ -11,7 +11,7 @@ mod ser;
 use std::borrow::Cow;
 use std::ops::Range;
 
-pub use de::{DeError, Key, visit_number};
+pub use de::DeError;
 pub use inline::{write_key, write_string, write_value};
 pub use number::Number;
 pub use ser::{NodeSerializer, SerError, to_node};
@@ -62,6 +62,8 @@ pub enum Value<'a> {
     Datetime(Datetime),
     List(Vec<Node<'a>>),
     Table(Vec<Entry<'a>>),
+    /// What stood here did not parse. Under an empty key, not even its key did.
+    Gap,
 }
 
 #[derive(Clone)]
@@ -146,6 +148,7 @@ impl<'a> Node<'a> {
     pub fn detached(&self, span: Span) -> Node<'static> {
         let value = match &self.value {
             Value::Null => Value::Null,
+            Value::Gap => Value::Gap,
             Value::Bool(value) => Value::Bool(*value),
             Value::Number(value) => Value::Number(*value),
             Value::Datetime(value) => Value::Datetime(*value),
@@ -175,6 +178,7 @@ impl<'a> Node<'a> {
     pub fn kind_name(&self) -> &'static str {
         match &self.value {
             Value::Null => "null",
+            Value::Gap => "a value that does not parse",
             Value::Bool(_) => "a boolean",
             Value::Number(number) if number.is_integer() => "an integer",
             Value::Number(_) => "a float",

@@ -15,6 +15,10 @@ pub enum Number {
 impl Number {
     /// Reads an integer of any size that Rust has.
     pub fn parse_integer(digits: &str, radix: u32) -> Option<Self> {
+        // Arithmetic on 128 bits is slow, and seldom needed.
+        if let Ok(small) = i64::from_str_radix(digits, radix) {
+            return Some(small.into());
+        }
         let signed = i128::from_str_radix(digits, radix).map(Self::Int);
         signed.or_else(|_| u128::from_str_radix(digits, radix).map(Self::Huge)).ok()
     }

@@ -1,6 +1,5 @@
 //! The second step: turns text into a tree.
 
-pub mod bare;
 mod from_text;
 #[cfg(feature = "json")]
 mod json;
@@ -12,32 +11,46 @@ pub use from_text::from_text;
 
 pub use self::toml::{is_mangled_windows_path, parse_value as parse_toml_value, string_end};
 use crate::model::error::{Problem, ProblemKind};
-use crate::model::tree::{MAX_DEPTH, Node, Span};
+use crate::model::tree::{MAX_DEPTH, Node, Span, Value};
 use crate::model::wording::quoted;
 use crate::read::sources::{Format, Source};
 
+/// A source's tree, which has a gap wherever there is a problem.
+pub struct Parsed<'a> {
+    pub root: Node<'a>,
+    pub problems: Vec<Problem>,
+}
+
+impl<'a> Parsed<'a> {
+    fn gap(problem: Problem) -> Self {
+        Self { root: Node { value: Value::Gap, span: problem.span }, problems: vec![problem] }
+    }
+
+    /// The tree, if it has no gaps.
+    pub fn whole(self) -> Option<Node<'a>> {
+        self.problems.is_empty().then_some(self.root)
+    }
+}
+
 impl Source<'_> {
-    /// Parses the text. `id` goes into every span.
-    pub fn parse(&self, id: u32) -> Result<Node<'_>, Vec<Problem>> {
-        match self.format.unwrap_or(Format::Toml) {
-            Format::Toml => toml::parse(&self.text, id),
+    /// `id` goes into every span.
+    pub fn parse(&self, id: u32) -> Parsed<'_> {
+        let outcome = match self.format.unwrap_or(Format::Toml) {
+            Format::Toml => return toml::parse(&self.text, id),
             #[cfg(feature = "json")]
-            Format::Json => json::parse(&self.text, id).map_err(|problem| vec![problem]),
+            Format::Json => json::parse(&self.text, id),
             #[cfg(feature = "yaml")]
-            Format::Yaml => yaml::parse(&self.text, id).map_err(|problem| vec![problem]),
+            Format::Yaml => yaml::parse(&self.text, id),
             #[cfg(not(all(feature = "json", feature = "yaml")))]
             format => {
                 let feature = if format == Format::Json { "json" } else { "yaml" };
-                let problem = Problem::new(
-                    ProblemKind::Schema,
-                    format!("this program was built without Shark's `{feature}` feature"),
-                );
-                let problem = problem
-                    .with_fix("use a TOML file")
-                    .with_location(crate::model::error::Location::new(&self.name, None));
-                Err(vec![problem.at(Span::new(id, 0..0))])
+                let message = format!("this program was built without Shark's `{feature}` feature");
+                let location = crate::model::error::Location::new(&self.name, None);
+                let problem = Problem::new(ProblemKind::Schema, message).with_fix("use a TOML file");
+                Err(problem.with_location(location).at(Span::new(id, 0..0)))
             }
-        }
+        };
+        outcome.map_or_else(Parsed::gap, |root| Parsed { root, problems: Vec::new() })
     }
 }
 

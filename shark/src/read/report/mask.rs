@@ -14,14 +14,14 @@ pub fn find(schema: &Schema, source: &Source<'_>) -> Vec<Range<usize>> {
     if !schema.holds_secret(schema.root()) {
         return Vec::new();
     }
-    let mut masks = match source.parse(0) {
-        Ok(document) => {
+    let mut masks = match source.parse(0).whole() {
+        Some(document) => {
             let mut masker = Masker { schema, masks: Vec::new() };
             masker.value(schema.root(), &document);
             with_trailing_comments(masker.masks, &source.text)
         }
-        Err(_) if source.format == Some(Format::Toml) => mask_lines::find(schema, &source.text),
-        Err(_) => std::iter::once(0..source.text.len()).collect(),
+        None if source.format == Some(Format::Toml) => mask_lines::find(schema, &source.text),
+        None => std::iter::once(0..source.text.len()).collect(),
     };
     masks.sort_by_key(|mask| mask.start);
     masks.dedup_by(|next, kept| {

@@ -7,7 +7,7 @@ use super::outline::{Form, Part};
 use super::route::{Route, Splice};
 use crate::model::path::Step;
 use crate::model::tree::{Entry, Node, Span, Value, write_key};
-use crate::write::print_section;
+use crate::write::printer::print_section;
 
 /// Adds `value` under the first step that `route` lacks.
 pub fn splices(route: &Route<'_>, value: &Node<'_>) -> Vec<Splice> {

@@ -43,7 +43,7 @@ impl Part {
     pub fn of(text: &str) -> Option<Self> {
         let mut text = text.to_owned();
         let source = Source { name: "".into(), text: text.clone().into(), format: Some(Format::Toml) };
-        blank_wide_integers(&source.parse(0).ok()?, &mut text);
+        blank_wide_integers(&source.parse(0).whole()?, &mut text);
         let document = toml_edit::Document::parse(text).ok()?;
         Some(Self { form: Form::Root, children: entries(document.as_table())? })
     }

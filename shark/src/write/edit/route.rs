@@ -6,7 +6,7 @@ use super::outline::{Child, Form, Part};
 use crate::model::path::{Path, Step};
 use crate::model::schema::{Field, Schema, Type};
 use crate::model::tree::write_key;
-use crate::write::write_banner;
+use crate::write::banner::write_banner;
 
 /// Replaces the range with the text, which has plain newlines.
 pub type Splice = (Range<usize>, String);

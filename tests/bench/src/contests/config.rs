@@ -16,6 +16,14 @@ pub fn run(judge: &Judge<'_>) {
     judge.at_each_size("load with a oneof / toml::from_str", |size| {
         load::<GatewayWithOneof>(judge, &inputs::gateway(size))
     });
+    judge.at_each_size("load with a oneof and a variable / toml::from_str", |size| {
+        let text = inputs::gateway(size);
+        let loader = Loader::<GatewayWithOneof>::new().text("app.toml", &text);
+        let loader = loader.env_from("GATEWAY", [("GATEWAY_LISTEN_PORT", "9443")]);
+        let (ours, peer) = (|| loader.load().unwrap(), || toml::from_str::<GatewayWithOneof>(&text).unwrap());
+        assert!(ours() == GatewayWithOneof { listen_port: 9443, ..peer() });
+        judge.versus(ours, peer)
+    });
     judge.at_each_size("two files and env / figment", |size| {
         layers(judge, size, |base, over| {
             let figment = figment::Figment::from(Toml::file(base)).merge(Toml::file(over));

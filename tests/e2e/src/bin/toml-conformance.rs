@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::{env, fs, io};
 
-use shark::{Deserialize, Loader, Serialize, SharkConfig};
+use shark::{Deserialize, Serialize, SharkConfig};
 
 #[derive(Serialize, Deserialize, SharkConfig)]
 #[serde(crate = "shark::serde", transparent)]
@@ -28,10 +28,7 @@ fn is_accepted(path: &Path) -> bool {
     let Ok(text) = Document::parse_toml_file(path).and_then(|document| document.serialize_to_string()) else {
         return false;
     };
-    // `load_explained` never takes the shortcut that a good file does, nor the parser of `fast-parse`.
-    let explained = Loader::<Document>::new().file(path).load_explained();
-    explained.and_then(|explained| explained.value().serialize_to_string()).as_ref() == Ok(&text)
-        && Document::parse_toml_str(&text).and_then(|again| again.serialize_to_string()) == Ok(text)
+    Document::parse_toml_str(&text).and_then(|again| again.serialize_to_string()) == Ok(text)
 }
 
 fn main() -> io::Result<ExitCode> {

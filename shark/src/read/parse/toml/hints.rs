@@ -4,32 +4,71 @@
 
 use std::ops::Range;
 
-use super::nesting::string_end;
+use toml_parser::{Expected, ParseError};
+
 use crate::model::error::{Problem, ProblemKind};
-use crate::model::path::is_bare_key;
-use crate::read::parse::{duplicate_key, too_deep};
+use crate::model::tree::Span;
 
 type Explanation = (Range<usize>, &'static str, &'static str);
 
-pub fn explain(text: &str, error: &toml::de::Error) -> (Range<usize>, Problem) {
-    let span = error.span().unwrap_or(0..0);
-    let at = text.floor_char_boundary(span.start);
-    if error.message().contains("recurs") {
-        return (span, too_deep());
+/// Words the errors of one statement. After its first on a line, the parser reports its own confusion.
+pub fn explain(text: &str, source: u32, mut errors: Vec<ParseError>) -> Vec<Problem> {
+    errors.sort_by_key(|error| range_of(error).start);
+    let unclosed = errors.iter().find(|error| is_unclosed_bracket(error)).and_then(ParseError::context);
+    // An unclosed string takes the rest of its line, and the closing bracket with it.
+    if let Some(bracket) = unclosed.filter(|_| !errors.iter().any(|error| error.description().ends_with(" string"))) {
+        let (cause, fix) = match text.as_bytes().get(bracket.start()) {
+            Some(b'{') => ("this '{' is never closed", "add '}' after the table's last value"),
+            _ => ("this '[' is never closed", "add ']' after the list's last item"),
+        };
+        let span = Span::new(source, bracket.start()..bracket.end());
+        return vec![Problem::new(ProblemKind::Syntax, cause).with_fix(fix).at(span)];
     }
-    if let ("duplicate key", Some(key)) = (error.message(), text.get(span.clone()).filter(|key| is_bare_key(key))) {
-        return (span, duplicate_key(key));
+    let (mut problems, mut next_line) = (Vec::new(), 0);
+    for error in errors.iter().filter(|error| !is_unclosed_bracket(error)) {
+        let at = text.floor_char_boundary(range_of(error).start);
+        if at >= next_line {
+            next_line = text[at..].find('\n').map_or(text.len(), |length| at + length) + 1;
+            let (range, problem) = explain_one(text, error);
+            problems.push(problem.at(Span::new(source, range)));
+        }
     }
+    problems
+}
+
+pub fn is_unclosed_bracket(error: &ParseError) -> bool {
+    matches!(error.description(), "unclosed array" | "unclosed inline table")
+}
+
+fn range_of(error: &ParseError) -> Range<usize> {
+    error.unexpected().or(error.context()).map_or(0..0, |span| span.start()..span.end())
+}
+
+fn explain_one(text: &str, error: &ParseError) -> (Range<usize>, Problem) {
+    let (at, cause) = (text.floor_char_boundary(range_of(error).start), message_of(error));
     let start = text[..at].rfind('\n').map_or(0, |newline| newline + 1);
-    let line =
-        Line { text: text[start..].split('\n').next().unwrap_or_default(), at: at - start, cause: error.message() };
+    let line = Line { text: text[start..].split('\n').next().unwrap_or_default(), at: at - start, cause: &cause };
     let hints = [Line::odd_character, Line::foreign_syntax, Line::backslash, Line::decimal_comma, Line::bad_value];
     match hints.iter().find_map(|hint| hint(&line)) {
         Some((range, cause, fix)) => {
             (start + range.start..start + range.end, Problem::new(ProblemKind::Syntax, cause).with_fix(fix))
         }
-        None => (span, Problem::new(ProblemKind::Syntax, error.message().trim_end_matches(", expected nothing"))),
+        None => (range_of(error), Problem::new(ProblemKind::Syntax, &cause)),
     }
+}
+
+fn message_of(error: &ParseError) -> String {
+    let mut message = error.description().to_owned();
+    for (position, expected) in error.expected().unwrap_or_default().iter().enumerate() {
+        message.push_str(if position == 0 { ", expected " } else { ", " });
+        match expected {
+            Expected::Literal("\n") => message.push_str("newline"),
+            Expected::Literal(text) => message.extend(["`", text, "`"]),
+            Expected::Description(text) => message.push_str(text),
+            _ => message.push_str("something else"),
+        }
+    }
+    message
 }
 
 struct Line<'a> {
@@ -116,7 +155,6 @@ impl Line<'_> {
         let (start, value) = self.value()?;
         let is_any = |words: &[&str]| words.iter().any(|word| value.eq_ignore_ascii_case(word));
         let (cause, fix) = match self.cause {
-            cause if cause.starts_with("duplicate key") => return None,
             _ if self.at < start => return None,
             _ if value.is_empty() => ("the key has no value", "give it one, or remove the line"),
             _ if is_any(&["null", "nil", "none", "~"]) => {
@@ -144,4 +182,25 @@ impl Line<'_> {
 #[inline]
 pub fn is_mangled_windows_path(text: &str) -> bool {
     matches!(text.as_bytes(), [b'A'..=b'Z', b':', 8..=13 | 27, b'a'..=b'z', ..])
+}
+
+/// The offset just past the string that opens at `start`.
+pub fn string_end(bytes: &[u8], start: usize) -> usize {
+    let quote = bytes[start];
+    let multiline = bytes[start..].starts_with(&[quote; 3]);
+    let mut at = start + if multiline { 3 } else { 1 };
+    while let Some(&byte) = bytes.get(at) {
+        match byte {
+            b'\\' if quote == b'"' && bytes.get(at + 1) != Some(&b'\n') => at += 1,
+            b'\n' if !multiline => return at,
+            _ if byte != quote => {}
+            _ if !multiline => return at + 1,
+            _ if bytes[at..].starts_with(&[quote; 3]) => {
+                return at + bytes[at..].iter().take(5).take_while(|&&b| b == quote).count();
+            }
+            _ => {}
+        }
+        at += 1;
+    }
+    bytes.len()
 }

@@ -12,7 +12,7 @@ pub use rules::record_violation;
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::rules::{Probe, Violation, Violations};
 use crate::model::schema::{Field, Kind, Schema, Type};
-use crate::model::tree::{Entry, Node, Span, Value};
+use crate::model::tree::{Entry, Node, Number, Span, Value};
 use crate::model::types::Any;
 use crate::read::Problems;
 use crate::read::parse::is_mangled_windows_path;
@@ -89,6 +89,18 @@ impl Inspector<'_> {
         well_formed
     }
 
+    /// The usual case, which needs no place to be worked out: a plain value of the right type.
+    #[inline]
+    fn is_plainly_good(&self, ty: &Type, node: &Node<'_>) -> bool {
+        let is_of_type = match (&ty.kind, &node.value) {
+            (Kind::String, Value::Text(text)) => !is_mangled_windows_path(text),
+            (Kind::Int(int), Value::Number(number)) => int.contains(*number),
+            (Kind::Bool, Value::Bool(_)) | (Kind::F64, Value::Number(Number::F64(_))) => true,
+            _ => false,
+        };
+        is_of_type && (ty.rules.is_empty() || !self.applies_rules())
+    }
+
     fn applies_rules(&self) -> bool {
         self.options.scrutiny == Scrutiny::Rules
     }
@@ -119,8 +131,13 @@ impl Inspector<'_> {
             let message = || format!("expected a list of {length} items, found {}", items.len());
             return self.refuse(node.span, at, || Problem::new(ProblemKind::WrongType, message()));
         }
-        let typed = items.iter().enumerate().filter_map(|(index, item)| Some((index, ty.item(index)?, item)));
-        typed.fold(true, |all, (index, ty, item)| self.value(ty, item, &at.index(index, item.span)) & all)
+        let mut well_formed = true;
+        for (index, item) in items.iter().enumerate() {
+            if let Some(ty) = ty.item(index).filter(|ty| !self.is_plainly_good(ty, item)) {
+                well_formed &= self.value(ty, item, &at.index(index, item.span));
+            }
+        }
+        well_formed
     }
 
     fn map_entry(&mut self, key: &Type, value: &Type, entry: &Entry<'_>, at: &At<'_>) -> bool {

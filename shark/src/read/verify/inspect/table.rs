@@ -29,8 +29,13 @@ impl Inspector<'_> {
         let at = &at.in_table(table, node.entries());
         let selection = table.select(self.schema, node.entries());
         let (mut present, mut strays, mut well_formed) = (FieldSet::default(), Vec::new(), true);
+        // Keys tend to come in the order of the fields.
+        let mut next = 0;
         for entry in node.entries() {
-            if let Some(position) = table.position(&entry.key, &selection) {
+            let is_next = |field: &Field| field.key == entry.key && field.arm.is_none();
+            let guess = table.fields.get(next).filter(|field| is_next(field)).map(|_| next);
+            if let Some(position) = guess.or_else(|| table.position(&entry.key, &selection)) {
+                next = position + 1;
                 present.insert(position);
                 well_formed &= self.field(&table.fields[position], entry, at);
             } else if let Some(rival) = rival(table, &selection, entry, node) {
@@ -68,7 +73,11 @@ impl Inspector<'_> {
         well_formed
     }
 
+    #[inline]
     fn field(&mut self, field: &Field, entry: &Entry<'_>, at: &At<'_>) -> bool {
+        if field.deprecated.is_none() && self.is_plainly_good(&field.ty, &entry.node) {
+            return true;
+        }
         let at = &at.field(entry);
         let warning = match &field.deprecated {
             _ if at.in_default => None,

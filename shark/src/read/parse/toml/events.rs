@@ -1,0 +1,319 @@
+//! Makes keys and values of the parser's events, one statement at a time.
+
+use std::borrow::Cow;
+
+use toml_parser::decoder::{Encoding, ScalarKind};
+use toml_parser::lexer::Token;
+use toml_parser::parser::{EventReceiver, parse_document, parse_value};
+use toml_parser::{ErrorSink, ParseError, Raw, Span as Range};
+
+use super::hints;
+use super::tables::{Key, Tables};
+use crate::model::error::{Problem, ProblemKind};
+use crate::model::tree::{MAX_DEPTH, Node, Number, Span, Value};
+use crate::read::parse::{Parsed, number_too_large, too_deep};
+
+pub struct Reader<'a> {
+    text: &'a str,
+    source: u32,
+    root: Tables<'a>,
+    /// Takes the pairs under a header that was refused, which have no place in the tree.
+    orphans: Option<Tables<'a>>,
+    problems: Vec<Problem>,
+    statement: Statement<'a>,
+}
+
+#[derive(Default)]
+struct Statement<'a> {
+    /// Its span so far, and whether it has double brackets.
+    header: Option<(Range, bool)>,
+    /// The statement's own keys, then those of each open inline table's last pair.
+    keys: Vec<Key<'a>>,
+    open: Vec<Brackets<'a>>,
+    value: Option<Node<'a>>,
+    /// Those that leave the statement's form as it is, such as a bad number.
+    errors: Errors,
+    has_bad_key: bool,
+    is_too_deep: bool,
+}
+
+/// A list or an inline table that is still open.
+struct Brackets<'a> {
+    start: Range,
+    /// Where its own keys start among the statement's.
+    first_key: usize,
+    items: Vec<Node<'a>>,
+    tables: Option<Tables<'a>>,
+    depth: usize,
+}
+
+/// The first few errors of a statement, which may be as long as the file.
+#[derive(Default)]
+struct Errors(Vec<ParseError>);
+
+impl ErrorSink for Errors {
+    fn report_error(&mut self, error: ParseError) {
+        // A bracket that is left open is told last, and is the cause of the others.
+        if self.0.len() < 100 || hints::is_unclosed_bracket(&error) {
+            self.0.push(error);
+        }
+    }
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(text: &'a str, source: u32) -> Self {
+        let (root, orphans, problems, statement) = Default::default();
+        Self { text, source, root, orphans, problems, statement }
+    }
+
+    pub fn problem_count(&self) -> usize {
+        self.problems.len()
+    }
+
+    pub fn finish(self) -> Parsed<'a> {
+        let root = Node { value: Value::Table(self.root.into_entries()), span: Span::new(self.source, 0..0) };
+        Parsed { root, problems: self.problems }
+    }
+
+    pub fn read_value(mut self, tokens: &[Token]) -> Option<Node<'a>> {
+        let mut errors = Errors::default();
+        // As if it stood under a key of the root.
+        self.root.depth = 1;
+        parse_value(tokens, &mut self, &mut errors);
+        let is_good = errors.0.is_empty() && self.statement.errors.0.is_empty() && self.problems.is_empty();
+        self.statement.value.filter(|_| is_good)
+    }
+
+    #[inline]
+    pub fn read_statement(&mut self, tokens: &[Token]) {
+        let mut errors = Errors::default();
+        parse_document(tokens, self, &mut errors);
+        if !errors.0.is_empty() || !self.statement.errors.0.is_empty() || self.statement.is_too_deep {
+            self.recover(tokens, errors);
+        }
+        let Statement { header, keys, value, .. } = &mut self.statement;
+        let Some(key) = keys.pop() else { return };
+        let outcome = match (header.take(), value.take()) {
+            (Some((range, is_item)), _) => {
+                let span = Span::new(self.source, range.start()..range.end());
+                let outcome = self.root.header(keys, &key, span, is_item);
+                self.orphans = None;
+                if outcome.is_err() {
+                    self.leave_header_out(span);
+                }
+                outcome
+            }
+            (None, Some(value)) => self.orphans.as_mut().unwrap_or(&mut self.root).pair(keys, key, value),
+            (None, None) => Ok(()),
+        };
+        self.statement.keys.clear();
+        if let Err(problem) = outcome {
+            self.report_once(problem);
+        }
+    }
+
+    /// Reports the statement's errors, and leaves a gap for what they spoil.
+    #[cold]
+    fn recover(&mut self, tokens: &[Token], mut errors: Errors) {
+        let ends = tokens.first().zip(tokens.last());
+        let whole = self.span(ends.map_or_else(Range::default, |(first, last)| first.span().append(last.span())));
+        let old = std::mem::take(&mut self.statement);
+        let is_whole = errors.0.is_empty() && !old.is_too_deep;
+        errors.0.extend(old.errors.0);
+        if !old.is_too_deep {
+            self.problems.extend(hints::explain(self.text, self.source, errors.0));
+        }
+        let mut keys = old.keys;
+        keys.truncate(old.open.first().map_or(keys.len(), |outermost| outermost.first_key));
+        let value = old.value.filter(|_| is_whole).unwrap_or(Node { value: Value::Gap, span: whole });
+        match old.header {
+            Some(_) if old.has_bad_key => self.leave_header_out(whole),
+            None if old.has_bad_key || (keys.is_empty() && !is_whole) => self.leave_gap(whole),
+            header => self.statement = Statement { header, keys, value: Some(value), ..Statement::default() },
+        }
+    }
+
+    /// A bad line that has a problem already has no other worth telling.
+    #[cold]
+    fn report_once(&mut self, problem: Problem) {
+        let shares_line = |other: &Problem| {
+            let (a, b) = (other.span.start.min(problem.span.start), other.span.start.max(problem.span.start));
+            self.text.get(a as usize..b as usize).is_some_and(|between| !between.contains('\n'))
+        };
+        if !self.problems.last().is_some_and(shares_line) {
+            self.problems.push(problem);
+        }
+    }
+
+    fn leave_header_out(&mut self, span: Span) {
+        self.root.leave_section();
+        self.orphans = None;
+        self.leave_gap(span);
+        self.orphans = Some(Tables::default());
+    }
+
+    /// For a part whose key is not known. One such gap is enough for a table.
+    fn leave_gap(&mut self, span: Span) {
+        let (key, gap) = (Key { text: Cow::Borrowed(""), span }, Node { value: Value::Gap, span });
+        let _ = self.orphans.as_mut().unwrap_or(&mut self.root).pair(&[], key, gap);
+    }
+
+    #[inline]
+    fn span(&self, range: Range) -> Span {
+        Span::new(self.source, range.start()..range.end())
+    }
+
+    #[inline]
+    fn raw(&self, range: Range, encoding: Option<Encoding>) -> Raw<'a> {
+        Raw::new_unchecked(self.text.get(range.start()..range.end()).unwrap_or_default(), encoding, range)
+    }
+
+    /// `None` if the value is bad, which has been reported.
+    #[inline]
+    fn decode(&mut self, range: Range, encoding: Option<Encoding>) -> Option<Value<'a>> {
+        let (raw, mut text, mut error) = (self.raw(range, encoding), Cow::Borrowed(""), None);
+        let kind = raw.decode_scalar(&mut text, &mut error);
+        if let Some(error) = error {
+            self.statement.errors.report_error(error);
+            return None;
+        }
+        let number = match kind {
+            ScalarKind::String if matches!(encoding, Some(Encoding::MlBasicString | Encoding::MlLiteralString)) => {
+                return Some(Value::Text(with_plain_newlines(raw, encoding).unwrap_or(text)));
+            }
+            ScalarKind::String => return Some(Value::Text(text)),
+            ScalarKind::Boolean(value) => return Some(Value::Bool(value)),
+            ScalarKind::DateTime => {
+                let mut report = |error: toml_datetime::DatetimeParseError| {
+                    self.statement.errors.report_error(ParseError::new(error.to_string()).with_unexpected(range));
+                };
+                return text.parse().map(Value::Datetime).map_err(&mut report).ok();
+            }
+            ScalarKind::Integer(radix) => Number::parse_integer(&text, radix.value()),
+            ScalarKind::Float => Number::parse_float(&text),
+        };
+        if number.is_none() {
+            self.report_once(number_too_large().at(self.span(range)));
+        }
+        number.map(Value::Number)
+    }
+
+    #[inline]
+    fn add_value(&mut self, node: Node<'a>) {
+        let Statement { keys, open, value, .. } = &mut self.statement;
+        match open.last_mut() {
+            None => *value = Some(node),
+            Some(Brackets { tables: None, items, .. }) => items.push(node),
+            Some(Brackets { tables: Some(tables), first_key, .. }) => {
+                let key = if keys.len() > *first_key { keys.pop() } else { None };
+                let outcome = key.map_or(Ok(()), |key| tables.pair(&keys[*first_key..], key, node));
+                keys.truncate(*first_key);
+                if let Err(problem) = outcome {
+                    self.statement.is_too_deep |= problem.kind() == ProblemKind::Limit;
+                    self.report_once(problem);
+                }
+            }
+        }
+    }
+
+    /// Says whether the parser may go in.
+    fn open(&mut self, start: Range, is_table: bool) -> bool {
+        let Statement { keys, open, is_too_deep, .. } = &self.statement;
+        let depth = match open.last() {
+            Some(outer) => outer.depth + (keys.len() - outer.first_key).max(1),
+            None => self.root.depth + keys.len(),
+        };
+        if depth > MAX_DEPTH && !is_too_deep {
+            self.report_once(too_deep().at(self.span(start)));
+            self.statement.is_too_deep = true;
+        }
+        if self.statement.is_too_deep {
+            return false;
+        }
+        let (first_key, tables) = (self.statement.keys.len(), is_table.then(|| Tables::inline(depth)));
+        self.statement.open.push(Brackets { start, first_key, items: Vec::new(), tables, depth });
+        true
+    }
+
+    fn close(&mut self, end: Range) {
+        let Some(brackets) = self.statement.open.pop_if(|_| !self.statement.is_too_deep) else { return };
+        self.statement.keys.truncate(brackets.first_key);
+        let value = match brackets.tables {
+            Some(tables) => Value::Table(tables.into_entries()),
+            None => Value::List(brackets.items),
+        };
+        self.add_value(Node { value, span: self.span(brackets.start.append(end)) });
+    }
+}
+
+/// A multi-line string means the same whichever line ends the file was saved with.
+fn with_plain_newlines(raw: Raw<'_>, encoding: Option<Encoding>) -> Option<Cow<'static, str>> {
+    if !raw.as_str().contains('\r') {
+        return None;
+    }
+    let (plain, mut text) = (raw.as_str().replace("\r\n", "\n"), String::new());
+    let _ = Raw::new_unchecked(&plain, encoding, Range::default()).decode_scalar(&mut text, &mut ());
+    Some(text.into())
+}
+
+impl EventReceiver for Reader<'_> {
+    fn std_table_open(&mut self, range: Range, _: &mut dyn ErrorSink) {
+        self.statement.header = Some((range, false));
+    }
+
+    fn array_table_open(&mut self, range: Range, _: &mut dyn ErrorSink) {
+        self.statement.header = Some((range, true));
+    }
+
+    fn std_table_close(&mut self, end: Range, _: &mut dyn ErrorSink) {
+        if let Some((range, _)) = &mut self.statement.header {
+            *range = range.append(end);
+        }
+    }
+
+    fn array_table_close(&mut self, end: Range, errors: &mut dyn ErrorSink) {
+        self.std_table_close(end, errors);
+    }
+
+    fn inline_table_open(&mut self, start: Range, _: &mut dyn ErrorSink) -> bool {
+        self.open(start, true)
+    }
+
+    fn array_open(&mut self, start: Range, _: &mut dyn ErrorSink) -> bool {
+        self.open(start, false)
+    }
+
+    fn inline_table_close(&mut self, end: Range, _: &mut dyn ErrorSink) {
+        self.close(end);
+    }
+
+    fn array_close(&mut self, end: Range, _: &mut dyn ErrorSink) {
+        self.close(end);
+    }
+
+    fn simple_key(&mut self, range: Range, encoding: Option<Encoding>, _: &mut dyn ErrorSink) {
+        let (mut text, mut error) = (Cow::Borrowed(""), None);
+        self.raw(range, encoding).decode_key(&mut text, &mut error);
+        if let Some(error) = error {
+            self.statement.errors.report_error(error);
+            self.statement.has_bad_key |= self.statement.open.is_empty();
+        }
+        let span = self.span(range);
+        self.statement.keys.push(Key { text, span });
+    }
+
+    fn scalar(&mut self, range: Range, encoding: Option<Encoding>, _: &mut dyn ErrorSink) {
+        let value = self.decode(range, encoding).unwrap_or(Value::Gap);
+        self.add_value(Node { value, span: self.span(range) });
+    }
+
+    fn comment(&mut self, range: Range, _: &mut dyn ErrorSink) {
+        self.raw(range, None).decode_comment(&mut self.statement.errors);
+    }
+
+    fn newline(&mut self, range: Range, _: &mut dyn ErrorSink) {
+        if self.text.as_bytes().get(range.start()) == Some(&b'\r') {
+            self.raw(range, None).decode_newline(&mut self.statement.errors);
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! Makes the same tree with toml-spanner, which is faster and knows only good files.
+
+use std::borrow::Cow;
+
+use toml_spanner::{Arena, ArrayStyle, Item, Table, TableStyle, Value as Their};
+
+use super::parse_value;
+use crate::model::tree::{Entry, MAX_DEPTH, Node, Number, Span, Value};
+
+/// `None` if the text has any problem.
+pub fn parse(text: &str, source: u32) -> Option<Node<'_>> {
+    let arena = Arena::new();
+    let root = toml_spanner::parse(text, &arena).ok()?.into_item();
+    let mut copier = Copier { text, source, is_good: true };
+    let entries = copier.entries(root.as_table()?, 0);
+    copier.is_good.then_some(Node { value: Value::Table(entries), span: Span::new(source, 0..0) })
+}
+
+struct Copier<'a> {
+    text: &'a str,
+    source: u32,
+    /// Returning an `Option` for each value would cost a copy of it.
+    is_good: bool,
+}
+
+impl<'a> Copier<'a> {
+    fn entries(&mut self, table: &Table<'_>, depth: usize) -> Vec<Entry<'a>> {
+        let entry = |(key, item): &(toml_spanner::Key<'_>, Item<'_>)| {
+            let span = self.span(key.span);
+            let key = self.as_written(key.name, span).map_or_else(|| key.name.to_owned().into(), Cow::Borrowed);
+            Entry::new(key, span, self.node(item, depth + 1))
+        };
+        table.iter().map(entry).collect()
+    }
+
+    #[inline(always)]
+    fn node(&mut self, item: &Item<'_>, depth: usize) -> Node<'a> {
+        let span = self.span(item.span());
+        let value = match item.value() {
+            Their::Boolean(value) => Value::Bool(*value),
+            Their::Integer(value) => Value::Number(Number::Int(value.as_i128())),
+            Their::Float(value) if value.is_finite() => Value::Number(Number::F64(*value)),
+            Their::String(text) if let Some(text) = self.as_written(text, span) => Value::Text(text.into()),
+            _ => return self.other_node(item, span, depth),
+        };
+        Node { value, span }
+    }
+
+    fn other_node(&mut self, item: &Item<'_>, mut span: Span, depth: usize) -> Node<'a> {
+        let value = match item.value() {
+            Their::Array(_) | Their::Table(_) if depth > MAX_DEPTH => None,
+            Their::Array(array) => {
+                let items: Vec<_> = array.iter().map(|item| self.node(item, depth + 1)).collect();
+                if let (ArrayStyle::Header, Some(first)) = (array.style(), items.first()) {
+                    span = first.span;
+                }
+                Some(Value::List(items))
+            }
+            Their::Table(table) => {
+                if table.style() == TableStyle::Header {
+                    span = self.span(item.span().extract_header_span(self.text.as_bytes()));
+                }
+                Some(Value::Table(self.entries(table, depth)))
+            }
+            // Escapes, line ends, times and floats that overflow are where two parsers could differ.
+            _ => self.text.get(span.range()).and_then(parse_value).map(|node| node.value),
+        };
+        self.is_good &= value.is_some();
+        Node { value: value.unwrap_or(Value::Gap), span }
+    }
+
+    #[inline]
+    fn span(&self, span: toml_spanner::Span) -> Span {
+        Span { source: self.source, start: span.start, end: span.end }
+    }
+
+    /// `decoded` as a part of the text, if it has no escapes. Each of those makes it shorter.
+    #[inline]
+    fn as_written(&self, decoded: &str, span: Span) -> Option<&'a str> {
+        let range = span.range();
+        match range.len().checked_sub(decoded.len())? {
+            0 => self.text.get(range),
+            2 => self.text.get(range.start + 1..range.end - 1),
+            _ => None,
+        }
+    }
+}
