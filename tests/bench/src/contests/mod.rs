@@ -5,7 +5,9 @@ mod config;
 mod grpc;
 mod wire;
 
+use std::env;
 use std::hint::black_box;
+use std::process::Command;
 
 use crate::inputs::SIZES;
 
@@ -22,11 +24,22 @@ pub trait Meter {
 pub struct Judge<'a> {
     meter: &'a dyn Meter,
     filter: String,
+    /// The one contest that this process was started for.
+    only: Option<String>,
 }
 
 impl Judge<'_> {
+    /// Whether to run `work` here. Each contest gets a process of its own, because what the last one
+    /// left in the allocator can move a ratio by half.
     fn wants(&self, work: &str) -> bool {
-        work.contains(&self.filter)
+        if let Some(only) = &self.only {
+            return work == only;
+        }
+        if work.contains(&self.filter) {
+            let status = env::current_exe().and_then(|program| Command::new(program).args(["", work]).status());
+            assert!(status.is_ok_and(|status| status.success()), "{work}");
+        }
+        false
     }
 
     fn ratio<A, B>(&self, mut first: impl FnMut() -> A, mut second: impl FnMut() -> B) -> f64 {
@@ -52,8 +65,10 @@ impl Judge<'_> {
 
 /// Runs the contests that the first argument picks, or all of them.
 pub fn run(title: &str, meter: &dyn Meter) {
-    let judge = Judge { meter, filter: std::env::args().nth(1).unwrap_or_default() };
-    println!("\n{title:<52}{}", SIZES.map(|(_, name)| format!("{name:>8}")).concat());
+    let judge = Judge { meter, filter: env::args().nth(1).unwrap_or_default(), only: env::args().nth(2) };
+    if judge.only.is_none() {
+        println!("\n{title:<52}{}", SIZES.map(|(_, name)| format!("{name:>8}")).concat());
+    }
     config::run(&judge);
     wire::run(&judge);
     columns::run(&judge);
