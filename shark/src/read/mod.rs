@@ -9,6 +9,8 @@ pub mod parse;
 mod plan;
 mod problems;
 pub mod report;
+#[cfg(feature = "fast-parse")]
+mod shortcut;
 pub mod sources;
 pub mod verify;
 #[cfg(feature = "watch")]

@@ -63,7 +63,17 @@ impl<'a> From<Input<'a>> for Plan<'a> {
 impl Plan<'_> {
     pub fn load<T: Setting>(&self) -> Result<T> {
         let schema = schema_of::<T>();
-        let (value, _) = self.read(schema).merge(schema, &mut |_| {})?.accept(self, read_value)?;
+        let reading = self.read(schema);
+        #[cfg(feature = "fast-parse")]
+        if let [Source { text, format: Some(Format::Toml), .. }] = reading.sources.as_slice()
+            && schema.is_plain()
+            && reading.unreadable.is_empty()
+            && self.checkers.is_empty()
+            && let Some(value) = super::shortcut::load(text)
+        {
+            return Ok(value);
+        }
+        let (value, _) = reading.merge(schema, &mut |_| {})?.accept(self, read_value)?;
         Ok(value)
     }
 

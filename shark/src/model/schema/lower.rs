@@ -12,6 +12,7 @@ pub(super) fn schema(
     alternatives: Vec<Vec<Type>>,
 ) -> Schema {
     let tables: Vec<_> = (0..declarations.len()).map(|id| table(declarations, &alternatives, id)).collect();
+    let is_plain = is_plain(declarations, &enums, &root);
     let has_typed_keys = |ty: &Type| {
         let typed = |key: &Type| matches!(key.kind, Kind::Int(_) | Kind::Bool);
         ty.any_part(&alternatives, &|part| matches!(&part.kind, Kind::Map(key, _) if typed(key)))
@@ -20,9 +21,21 @@ pub(super) fn schema(
         .iter()
         .any(|table| table.fields.iter().any(|field| !field.aliases.is_empty()) || types_in(table).any(has_typed_keys));
     let secret_below = vec![false; tables.len()];
-    let mut schema = Schema { root, tables, enums, alternatives, secret_below, respells_keys };
+    let mut schema = Schema { root, tables, enums, alternatives, secret_below, respells_keys, is_plain };
     spread_secrets(&mut schema);
     schema
+}
+
+/// `flatten` and enums with content hide unknown keys from a deserializer, a warning needs its
+/// position, `Any` reads its type as a free-form value, and an opaque type may care for the order of keys.
+fn is_plain(declarations: &[Declaration], enums: &[Enum], root: &Type) -> bool {
+    let is_known =
+        |ty: &Type| !ty.any_part(&[], &|part| matches!(part.kind, Kind::Any | Kind::Either(_) | Kind::Opaque(_)));
+    let is_plain =
+        |member: &Member| matches!(member, Member::Field(field) if field.deprecated.is_none() && is_known(&field.ty));
+    is_known(root)
+        && declarations.iter().flat_map(|declaration| &declaration.members).all(is_plain)
+        && enums.iter().flat_map(|names| &names.values).all(|value| value.deprecated.is_none())
 }
 
 fn types_in(table: &Table) -> impl Iterator<Item = &Type> {

@@ -47,6 +47,8 @@ pub struct Schema {
     secret_below: Vec<bool>,
     /// Whether any key can be spelled in a way that serde would not understand as it is.
     respells_keys: bool,
+    /// Whether serde notices all that a walk of the schema would, if an ignored value stops it.
+    is_plain: bool,
 }
 
 impl Schema {
@@ -126,6 +128,10 @@ impl Schema {
 
     pub fn respells_keys(&self) -> bool {
         self.respells_keys
+    }
+
+    pub fn is_plain(&self) -> bool {
+        self.is_plain
     }
 
     /// `ty`, or for an untagged enum the variant that `node` looks like. This is a guess from the

@@ -54,6 +54,7 @@ pub struct IntType {
 }
 
 impl IntType {
+    #[inline]
     pub fn contains(&self, number: Number) -> bool {
         match number {
             Number::Int(0) => !self.nonzero,

@@ -254,10 +254,10 @@ impl<'de> de::MapAccess<'de> for Entries<'de> {
 }
 
 /// A table key, which is text that may stand for a number, a boolean or an enum value.
-struct Key<'de> {
-    text: &'de str,
+pub struct Key<'de> {
+    pub text: &'de str,
     /// See [`Entry::typed_key`].
-    is_typed: bool,
+    pub is_typed: bool,
 }
 
 impl<'de> Key<'de> {

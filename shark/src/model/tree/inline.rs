@@ -70,7 +70,7 @@ impl Node<'_> {
 
 /// It tests eight bytes at a time.
 #[inline]
-fn needs_no_escape(bytes: &[u8]) -> bool {
+pub fn needs_no_escape(bytes: &[u8]) -> bool {
     const SPECIAL: [u8; 3] = [b'"', b'\\', 0x7f];
     const ONES: u64 = u64::MAX / 255;
     let has_below = |word: u64, limit: u8| word.wrapping_sub(ONES * u64::from(limit)) & !word & ONES << 7 != 0;

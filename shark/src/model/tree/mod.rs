@@ -12,7 +12,9 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 pub use de::DeError;
-pub use inline::{write_key, write_string, write_value};
+#[cfg(feature = "fast-parse")]
+pub use de::Key;
+pub use inline::{needs_no_escape, write_key, write_string, write_value};
 pub use number::Number;
 pub use ser::{NodeSerializer, SerError, to_node};
 use toml_datetime::Datetime;
@@ -32,11 +34,13 @@ impl Span {
     /// The span of a value that no source supplied.
     pub const NONE: Self = Self { source: u32::MAX, start: 0, end: 0 };
 
+    #[inline]
     pub fn new(source: u32, range: Range<usize>) -> Self {
         let narrow = |offset| u32::try_from(offset).unwrap_or(u32::MAX);
         Self { source, start: narrow(range.start), end: narrow(range.end) }
     }
 
+    #[inline]
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
@@ -79,6 +83,7 @@ pub struct Entry<'a> {
 }
 
 impl<'a> Entry<'a> {
+    #[inline]
     pub fn new(key: impl Into<Cow<'a, str>>, span: Span, node: Node<'a>) -> Self {
         Self { key: key.into(), span, alias: None, typed_key: false, node }
     }
@@ -111,6 +116,7 @@ impl<'a> Node<'a> {
         }
     }
 
+    #[inline]
     pub fn is_null(&self) -> bool {
         matches!(self.value, Value::Null)
     }
@@ -125,6 +131,7 @@ impl<'a> Node<'a> {
     }
 
     /// The entries of a table; nothing for any other value.
+    #[inline]
     pub fn entries(&self) -> &[Entry<'a>] {
         match &self.value {
             Value::Table(entries) => entries,

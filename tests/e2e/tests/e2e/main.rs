@@ -20,6 +20,7 @@ mod reload;
 mod round_trip;
 mod rules;
 mod secrets;
+mod shortcut;
 mod support;
 mod types;
 mod wire;

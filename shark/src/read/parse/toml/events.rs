@@ -10,7 +10,8 @@ use toml_parser::{ErrorSink, ParseError, Raw, Span as Range};
 use super::hints;
 use super::tables::{Key, Tables};
 use crate::model::error::{Problem, ProblemKind};
-use crate::model::tree::{MAX_DEPTH, Node, Number, Span, Value};
+use crate::model::path::is_bare_key;
+use crate::model::tree::{MAX_DEPTH, Node, Number, Span, Value, needs_no_escape};
 use crate::read::parse::{Parsed, number_too_large, too_deep};
 
 pub struct Reader<'a> {
@@ -121,7 +122,9 @@ impl<'a> Reader<'a> {
         let is_whole = errors.0.is_empty() && !old.is_too_deep;
         errors.0.extend(old.errors.0);
         if !old.is_too_deep {
-            self.problems.extend(hints::explain(self.text, self.source, errors.0));
+            for (range, problem) in hints::explain(self.text, errors.0) {
+                self.problems.push(problem.at(Span::new(self.source, range)));
+            }
         }
         let mut keys = old.keys;
         keys.truncate(old.open.first().map_or(keys.len(), |outermost| outermost.first_key));
@@ -169,7 +172,6 @@ impl<'a> Reader<'a> {
     }
 
     /// `None` if the value is bad, which has been reported.
-    #[inline]
     fn decode(&mut self, range: Range, encoding: Option<Encoding>) -> Option<Value<'a>> {
         let (raw, mut text, mut error) = (self.raw(range, encoding), Cow::Borrowed(""), None);
         let kind = raw.decode_scalar(&mut text, &mut error);
@@ -198,7 +200,7 @@ impl<'a> Reader<'a> {
         number.map(Value::Number)
     }
 
-    #[inline]
+    #[inline(always)]
     fn add_value(&mut self, node: Node<'a>) {
         let Statement { keys, open, value, .. } = &mut self.statement;
         match open.last_mut() {
@@ -243,6 +245,16 @@ impl<'a> Reader<'a> {
             None => Value::List(brackets.items),
         };
         self.add_value(Node { value, span: self.span(brackets.start.append(end)) });
+    }
+}
+
+/// The usual values, which need no decoding: a string with no escapes, and a small plain integer.
+#[inline]
+fn as_written(raw: &str) -> Option<Value<'_>> {
+    match raw.as_bytes() {
+        [b'"', inner @ .., b'"'] if needs_no_escape(inner) => Some(Value::Text(raw.get(1..raw.len() - 1)?.into())),
+        [b'1'..=b'9', ..] => raw.parse::<u64>().ok().map(|number| Value::Number(number.into())),
+        _ => None,
     }
 }
 
@@ -292,18 +304,24 @@ impl EventReceiver for Reader<'_> {
     }
 
     fn simple_key(&mut self, range: Range, encoding: Option<Encoding>, _: &mut dyn ErrorSink) {
+        let (raw, span) = (self.raw(range, encoding), self.span(range));
+        if is_bare_key(raw.as_str()) {
+            return self.statement.keys.push(Key { text: Cow::Borrowed(raw.as_str()), span });
+        }
         let (mut text, mut error) = (Cow::Borrowed(""), None);
-        self.raw(range, encoding).decode_key(&mut text, &mut error);
+        raw.decode_key(&mut text, &mut error);
         if let Some(error) = error {
             self.statement.errors.report_error(error);
             self.statement.has_bad_key |= self.statement.open.is_empty();
         }
-        let span = self.span(range);
         self.statement.keys.push(Key { text, span });
     }
 
     fn scalar(&mut self, range: Range, encoding: Option<Encoding>, _: &mut dyn ErrorSink) {
-        let value = self.decode(range, encoding).unwrap_or(Value::Gap);
+        let value = match as_written(self.raw(range, encoding).as_str()) {
+            Some(value) => value,
+            None => self.decode(range, encoding).unwrap_or(Value::Gap),
+        };
         self.add_value(Node { value, span: self.span(range) });
     }
 

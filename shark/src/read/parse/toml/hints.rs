@@ -7,12 +7,11 @@ use std::ops::Range;
 use toml_parser::{Expected, ParseError};
 
 use crate::model::error::{Problem, ProblemKind};
-use crate::model::tree::Span;
 
 type Explanation = (Range<usize>, &'static str, &'static str);
 
 /// Words the errors of one statement. After its first on a line, the parser reports its own confusion.
-pub fn explain(text: &str, source: u32, mut errors: Vec<ParseError>) -> Vec<Problem> {
+pub fn explain(text: &str, mut errors: Vec<ParseError>) -> Vec<(Range<usize>, Problem)> {
     errors.sort_by_key(|error| range_of(error).start);
     let unclosed = errors.iter().find(|error| is_unclosed_bracket(error)).and_then(ParseError::context);
     // An unclosed string takes the rest of its line, and the closing bracket with it.
@@ -21,16 +20,14 @@ pub fn explain(text: &str, source: u32, mut errors: Vec<ParseError>) -> Vec<Prob
             Some(b'{') => ("this '{' is never closed", "add '}' after the table's last value"),
             _ => ("this '[' is never closed", "add ']' after the list's last item"),
         };
-        let span = Span::new(source, bracket.start()..bracket.end());
-        return vec![Problem::new(ProblemKind::Syntax, cause).with_fix(fix).at(span)];
+        return vec![(bracket.start()..bracket.end(), Problem::new(ProblemKind::Syntax, cause).with_fix(fix))];
     }
     let (mut problems, mut next_line) = (Vec::new(), 0);
     for error in errors.iter().filter(|error| !is_unclosed_bracket(error)) {
         let at = text.floor_char_boundary(range_of(error).start);
         if at >= next_line {
             next_line = text[at..].find('\n').map_or(text.len(), |length| at + length) + 1;
-            let (range, problem) = explain_one(text, error);
-            problems.push(problem.at(Span::new(source, range)));
+            problems.push(explain_one(text, error));
         }
     }
     problems

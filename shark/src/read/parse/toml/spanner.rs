@@ -1,7 +1,5 @@
 //! Makes the same tree with toml-spanner, which is faster and knows only good files.
 
-use std::borrow::Cow;
-
 use toml_spanner::{Arena, ArrayStyle, Item, Table, TableStyle, Value as Their};
 
 use super::parse_value;
@@ -25,28 +23,41 @@ struct Copier<'a> {
 
 impl<'a> Copier<'a> {
     fn entries(&mut self, table: &Table<'_>, depth: usize) -> Vec<Entry<'a>> {
-        let entry = |(key, item): &(toml_spanner::Key<'_>, Item<'_>)| {
+        let mut entries = Vec::with_capacity(table.len());
+        for (key, item) in table {
             let span = self.span(key.span);
-            let key = self.as_written(key.name, span).map_or_else(|| key.name.to_owned().into(), Cow::Borrowed);
-            Entry::new(key, span, self.node(item, depth + 1))
-        };
-        table.iter().map(entry).collect()
+            match (self.as_written(key.name, span), self.scalar(item)) {
+                (Some(key), Some(value)) => {
+                    entries.push(Entry::new(key, span, Node { value, span: self.span(item.span()) }))
+                }
+                (Some(key), None) => entries.push(Entry::new(key, span, self.other_node(item, depth + 1))),
+                (None, _) => entries.push(Entry::new(key.name.to_owned(), span, self.node(item, depth + 1))),
+            }
+        }
+        entries
+    }
+
+    #[inline]
+    fn node(&mut self, item: &Item<'_>, depth: usize) -> Node<'a> {
+        match self.scalar(item) {
+            Some(value) => Node { value, span: self.span(item.span()) },
+            None => self.other_node(item, depth),
+        }
     }
 
     #[inline(always)]
-    fn node(&mut self, item: &Item<'_>, depth: usize) -> Node<'a> {
-        let span = self.span(item.span());
-        let value = match item.value() {
-            Their::Boolean(value) => Value::Bool(*value),
-            Their::Integer(value) => Value::Number(Number::Int(value.as_i128())),
-            Their::Float(value) if value.is_finite() => Value::Number(Number::F64(*value)),
-            Their::String(text) if let Some(text) = self.as_written(text, span) => Value::Text(text.into()),
-            _ => return self.other_node(item, span, depth),
-        };
-        Node { value, span }
+    fn scalar(&self, item: &Item<'_>) -> Option<Value<'a>> {
+        match item.value() {
+            Their::Boolean(value) => Some(Value::Bool(*value)),
+            Their::Integer(value) => Some(Value::Number(Number::Int(value.as_i128()))),
+            Their::Float(value) if value.is_finite() => Some(Value::Number(Number::F64(*value))),
+            Their::String(text) => Some(Value::Text(self.as_written(text, self.span(item.span()))?.into())),
+            _ => None,
+        }
     }
 
-    fn other_node(&mut self, item: &Item<'_>, mut span: Span, depth: usize) -> Node<'a> {
+    fn other_node(&mut self, item: &Item<'_>, depth: usize) -> Node<'a> {
+        let mut span = self.span(item.span());
         let value = match item.value() {
             Their::Array(_) | Their::Table(_) if depth > MAX_DEPTH => None,
             Their::Array(array) => {

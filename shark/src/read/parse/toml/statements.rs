@@ -23,14 +23,24 @@ impl<'a> Statements<'a> {
     pub fn next_statement(&mut self) -> Option<&[Token]> {
         self.tokens.clear();
         self.brackets.clear();
-        let mut is_in_value = false;
-        while let Some(token) = self.lexer.next() {
-            self.tokens.push(token);
-            match token.kind() {
+        let (bytes, mut is_in_value) = (self.text.as_bytes(), false);
+        while let Some(token) = &self.lexer.next() {
+            let (kind, end) = (token.kind(), token.span().end());
+            // The parser has no use for a blank line or the space around `=`, and is quicker without.
+            let is_needed = match kind {
+                Kind::Whitespace => bytes.get(end) != Some(&b'=') && !bytes[..token.span().start()].ends_with(b"="),
+                Kind::Newline => !self.tokens.is_empty() || bytes[end - 1] == b'\r',
+                _ => true,
+            };
+            if !is_needed {
+                continue;
+            }
+            self.tokens.push(*token);
+            match kind {
+                Kind::Newline if self.brackets.is_empty() || self.is_unclosed_at(end) => break,
                 Kind::Equals => is_in_value = true,
-                Kind::LeftSquareBracket | Kind::LeftCurlyBracket if is_in_value => self.brackets.push(token.kind()),
+                Kind::LeftSquareBracket | Kind::LeftCurlyBracket if is_in_value => self.brackets.push(kind),
                 Kind::RightSquareBracket | Kind::RightCurlyBracket => drop(self.brackets.pop()),
-                Kind::Newline if self.brackets.is_empty() || self.is_unclosed_at(token.span().end()) => break,
                 _ => {}
             }
         }

@@ -89,16 +89,22 @@ impl Inspector<'_> {
         well_formed
     }
 
-    /// The usual case, which needs no place to be worked out: a plain value of the right type.
+    /// The usual case, which needs no place to be worked out: a plain value of the right type, or a list of them.
     #[inline]
     fn is_plainly_good(&self, ty: &Type, node: &Node<'_>) -> bool {
-        let is_of_type = match (&ty.kind, &node.value) {
+        let is_good = |ty: &Type, node: &Node<'_>| match (&ty.kind, &node.value) {
             (Kind::String, Value::Text(text)) => !is_mangled_windows_path(text),
             (Kind::Int(int), Value::Number(number)) => int.contains(*number),
             (Kind::Bool, Value::Bool(_)) | (Kind::F64, Value::Number(Number::F64(_))) => true,
             _ => false,
         };
-        is_of_type && (ty.rules.is_empty() || !self.applies_rules())
+        match (&ty.kind, &node.value) {
+            _ if self.applies_rules() => false,
+            (Kind::List(item), Value::List(items)) => {
+                ty.fixed_length.is_none() && items.iter().all(|node| is_good(item, node))
+            }
+            _ => is_good(ty, node),
+        }
     }
 
     fn applies_rules(&self) -> bool {

@@ -26,16 +26,14 @@ impl FieldSet {
 
 impl Inspector<'_> {
     pub(super) fn table(&mut self, table: &Table, node: &Node<'_>, at: &At<'_>) -> bool {
+        if self.is_plainly_good_table(table, node.entries()) {
+            return true;
+        }
         let at = &at.in_table(table, node.entries());
         let selection = table.select(self.schema, node.entries());
         let (mut present, mut strays, mut well_formed) = (FieldSet::default(), Vec::new(), true);
-        // Keys tend to come in the order of the fields.
-        let mut next = 0;
         for entry in node.entries() {
-            let is_next = |field: &Field| field.key == entry.key && field.arm.is_none();
-            let guess = table.fields.get(next).filter(|field| is_next(field)).map(|_| next);
-            if let Some(position) = guess.or_else(|| table.position(&entry.key, &selection)) {
-                next = position + 1;
+            if let Some(position) = table.position(&entry.key, &selection) {
                 present.insert(position);
                 well_formed &= self.field(&table.fields[position], entry, at);
             } else if let Some(rival) = rival(table, &selection, entry, node) {
@@ -71,6 +69,25 @@ impl Inspector<'_> {
             self.flattened_rules(table, node, at);
         }
         well_formed
+    }
+
+    /// The usual case: plain values, under keys that come in the order of the fields.
+    #[inline]
+    fn is_plainly_good_table(&self, table: &Table, entries: &[Entry<'_>]) -> bool {
+        if !table.choices.is_empty() || self.applies_rules() {
+            return false;
+        }
+        let mut entries = entries.iter().peekable();
+        for field in &table.fields {
+            let is_good = match entries.next_if(|entry| entry.key == field.key) {
+                Some(entry) => field.deprecated.is_none() && self.is_plainly_good(&field.ty, &entry.node),
+                None => !field.required,
+            };
+            if !is_good {
+                return false;
+            }
+        }
+        entries.next().is_none()
     }
 
     #[inline]
