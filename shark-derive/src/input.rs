@@ -78,6 +78,12 @@ impl<'a> Input<'a> {
         is_converted(&self.serde)
     }
 
+    /// Whether this is a message as the generator writes one. Its fields all describe themselves,
+    /// and it is only ever a table.
+    pub fn is_generated(&self) -> bool {
+        self.attrs.name.is_some() && self.serde.custom_serde_path().is_some_and(|path| path.leading_colon.is_some())
+    }
+
     /// The value of `field` when its key is absent, if serde has one for it.
     pub fn default_of(&self, field: &Field<'_>) -> Option<TokenStream> {
         let (ty, member) = (field.ty, &field.member);
@@ -176,6 +182,10 @@ impl<'a> Body<'a> {
             Field { member, ty, original, serde, attrs, doc: doc(&original.attrs), read_with, opaque }
         };
         Self { style, fields: fields.into_iter().map(field).collect() }
+    }
+
+    pub fn has_flatten(&self) -> bool {
+        self.fields.iter().any(|field| field.serde.flatten() && !field.serde.skip_deserializing())
     }
 
     /// The fields that serde reads.

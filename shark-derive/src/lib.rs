@@ -20,7 +20,8 @@ fn at(span: proc_macro2::Span) -> proc_macro2::Span {
 /// Describes a serde type to Shark, and compiles its rules.
 ///
 /// serde's own attributes decide the keys and which of them are required. Doc comments become
-/// banners. The type also gets `garde::Validate`.
+/// banners. The type needs `Deserialize`, and `Serialize` only to be written. Its fields may be of any type
+/// that serde reads. It also gets `garde::Validate`, unless it has garde's own attributes.
 ///
 /// | `#[shark(…)]` on a field | |
 /// |---|---|
@@ -35,12 +36,13 @@ fn at(span: proc_macro2::Span) -> proc_macro2::Span {
 /// | `skip_zero` | The rules beside it do not apply to a zero or empty value. |
 /// | `required` | The `Option` must be `Some`. |
 /// | `suggest = path` | Calls a `fn() -> T` for what templates and hints offer for a required key. |
-/// | `deprecated`, `deprecated = "why"` | Setting the key gives a warning. Also on a variant. |
+/// | `deprecated`, `deprecated = "why"` | Loadable the key gives a warning. Also on a variant. |
 /// | `append` | Later layers add to the list. |
 /// | `env = "NAME"`, `flag(…)` | Names the key's variable and flag. |
 /// | `json_name = "…"` | The key's other spelling in JSON and YAML, if it is not lowerCamel. |
 /// | `base` | With `#[serde(flatten)]`: the struct dereferences to this field. |
-/// | `opaque` | Leaves a type that Shark cannot describe to serde. |
+/// | `secret` | The value is hidden as a `Secret<T>` is. Also on a type. |
+/// | `opaque` | The field takes whatever serde takes. What else Shark finds in it is a warning. |
 ///
 /// | `#[shark(…)]` on a type | |
 /// |---|---|

@@ -36,7 +36,7 @@ impl Checker<'_> {
         for lifetime in self.input.item.generics.lifetimes() {
             self.cx.error_spanned_by(lifetime, "a config owns its data, so it cannot have a lifetime parameter");
         }
-        if let Some(remote) = self.input.serde.remote() {
+        if let Some(remote) = self.input.serde.remote().filter(|remote| !remote.is_ident(&self.input.item.ident)) {
             self.cx.error_spanned_by(remote, "a remote type cannot be a config; use it through `#[serde(with = …)]`");
         }
     }
@@ -66,7 +66,7 @@ impl Checker<'_> {
 
     fn skipped_fields_are_bare(&self) {
         for field in self.input.fields().filter(|field| !field.is_read()) {
-            for (name, span) in field.attrs.given.iter().filter(|(name, _)| name != "opaque") {
+            for (name, span) in field.attrs.given.iter().filter(|(name, _)| name != "opaque" && name != "secret") {
                 self.error(*span, format_args!("`{name}` has no effect on a field that serde never reads"));
             }
         }

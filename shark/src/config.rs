@@ -1,17 +1,18 @@
 use std::path::Path;
 
-use crate::model::describe::{Setting, schema_of};
+use crate::model::describe::{Loadable, Setting, schema_of};
 use crate::model::error::{Error, Problem, ProblemKind, Result};
 use crate::model::rules::Violations;
 use crate::model::schema::Schema;
 use crate::model::tree::{Node, SerError, to_node};
 use crate::read::Plan;
 use crate::read::sources::{Format, Input};
-use crate::write::{Keep, direct, prepare, print, to_toml_table};
+use crate::write::{Keep, direct, prepare, print, read_back, to_toml_table};
 
 /// A config that loads from TOML, checks itself, and writes itself back with comments.
 ///
-/// Implement it with [`#[derive(SharkConfig)]`](derivecrate::SharkConfig).
+/// [`#[derive(SharkConfig)]`](derive@crate::SharkConfig) implements it for a type that has `Serialize`. One that
+/// does not is still [`Loadable`], for [`Loader`](crate::Loader), [`check_rules`] and [`schema`].
 ///
 /// ```
 /// use shark::{Deserialize, Serialize, SharkConfig};
@@ -31,6 +32,10 @@ use crate::write::{Keep, direct, prepare, print, to_toml_table};
 /// assert_eq!(server.check().unwrap_err().to_string(), "Field 'port': value 80 must be >= 1024");
 /// # Ok::<(), shark::Error>(())
 /// ```
+#[diagnostic::on_unimplemented(
+    note = "a config needs `#[derive(SharkConfig)]`, and for these methods `Serialize` too",
+    note = "without `Serialize`, use `shark::Loader`, `shark::check_rules` and `shark::schema`"
+)]
 pub trait SharkConfig: Setting {
     /// Parses `toml`, then checks the rules. Problems are reported under the name `<string>`.
     fn parse_toml_str(toml: &str) -> Result<Self> {
@@ -45,29 +50,32 @@ pub trait SharkConfig: Setting {
     /// Writes every key as TOML, with a banner above each documented one.
     fn serialize_to_string(&self) -> Result<String> {
         let schema = Self::schema();
-        direct::write(schema, self).map_or_else(|| Ok(print(schema, &prepared(schema, to_node(self), Keep::All)?)), Ok)
+        if !schema.needs().read_back
+            && let Some(text) = direct::write(schema, self)
+        {
+            return Ok(text);
+        }
+        Ok(print(schema, &prepared(self, Keep::All)?))
     }
 
     /// Writes only the required keys, at every level.
     fn serialize_required_to_string(&self) -> Result<String> {
-        Ok(print(Self::schema(), &prepared(Self::schema(), to_node(self), Keep::Required)?))
+        Ok(print(Self::schema(), &prepared(self, Keep::Required)?))
     }
 
     /// Every key, as a table. Unlike the text, a table cannot hold an integer above `i64::MAX`.
     fn serialize_toml(&self) -> Result<toml::Table> {
-        to_toml_table(&prepared(Self::schema(), to_node(self), Keep::All)?).map_err(unwritable)
+        to_toml_table(&prepared(self, Keep::All)?).map_err(unwritable)
     }
 
     /// Only the required keys, as a table.
     fn serialize_required_toml(&self) -> Result<toml::Table> {
-        to_toml_table(&prepared(Self::schema(), to_node(self), Keep::Required)?).map_err(unwritable)
+        to_toml_table(&prepared(self, Keep::Required)?).map_err(unwritable)
     }
 
     /// Runs the rules, of this value and of every value in it.
     fn check(&self) -> Result<()> {
-        let mut violations = Violations::default();
-        self.check_rules(&mut violations);
-        if violations.0.is_empty() { Ok(()) } else { Err(broken_rules(violations)) }
+        check_rules(self)
     }
 
     /// A starter file: see [`Schema::template`].
@@ -83,8 +91,35 @@ pub trait SharkConfig: Setting {
 
 impl SharkConfig for crate::model::types::Empty {}
 
-fn prepared(schema: &Schema, node: Result<Node<'static>, SerError>, keep: Keep) -> Result<Node<'static>> {
-    node.and_then(|mut node| prepare(schema, &mut node, keep).map(|()| node)).map_err(unwritable)
+fn prepared<T: Setting>(value: &T, keep: Keep) -> Result<Node<'static>> {
+    let (schema, mut node) = (schema_of::<T>(), to_node(value).map_err(unwritable)?);
+    prepare(schema, &mut node, keep).map_err(unwritable)?;
+    if schema.needs().read_back {
+        read_back(value, &node, keep).map_err(unwritable)?;
+    }
+    Ok(node)
+}
+
+/// The description of `T`, which needs no `Serialize`. Its [`template`](Schema::template) is a starter file.
+pub fn schema<T: Loadable>() -> &'static Schema {
+    schema_of::<T>()
+}
+
+/// Runs the rules of `value`, as [`SharkConfig::check`] does. It needs no `Serialize`.
+///
+/// ```
+/// #[derive(shark::Deserialize, shark::SharkConfig)]
+/// struct Server {
+///     #[shark(range(min = 1024))]
+///     port: u16,
+/// }
+///
+/// assert!(shark::check_rules(&Server { port: 80 }).is_err());
+/// ```
+pub fn check_rules<T: Loadable>(value: &T) -> Result<()> {
+    let mut violations = Violations::default();
+    value.check_rules(&mut violations);
+    if violations.0.is_empty() { Ok(()) } else { Err(broken_rules(violations)) }
 }
 
 pub(crate) fn unwritable(error: SerError) -> Error {

@@ -46,8 +46,8 @@ pub mod __dynamic;
 #[path = "private.rs"]
 pub mod __private;
 
-pub use config::SharkConfig;
-pub use model::describe::Setting;
+pub use config::{SharkConfig, check_rules, schema};
+pub use model::describe::{Loadable, Setting};
 pub use model::error::{Error, Location, Problem, ProblemKind, Result};
 pub use model::schema::Schema;
 pub use model::secret::Secret;

@@ -94,6 +94,16 @@ fn time(lit: &LitStr) -> Result<Limit> {
 }
 
 impl Limit {
+    /// The name of the type that stands for this kind of bound, unless only the compiler could tell.
+    pub fn kind(&self) -> Option<&'static str> {
+        match self {
+            Self::Literal(_) => Some("f64"),
+            Self::Duration(_) => Some("Duration"),
+            Self::Timestamp(_) => Some("Timestamp"),
+            Self::Expr(_) => None,
+        }
+    }
+
     /// `None` where only the compiler could tell.
     pub fn compare(&self, other: &Self) -> Option<Ordering> {
         let float = |limit: &Self| match *limit {

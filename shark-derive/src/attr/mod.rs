@@ -21,6 +21,7 @@ pub struct TypeAttrs {
     pub allow_unknown: Option<Span>,
     pub as_str: Option<Span>,
     pub json_schema: Option<Span>,
+    pub secret: Option<Span>,
     pub rules: Rules,
 }
 
@@ -30,6 +31,7 @@ pub struct FieldAttrs {
     pub base: Option<Span>,
     pub opaque: Option<Span>,
     pub required: Option<Span>,
+    pub secret: Option<Span>,
     pub append: Option<Span>,
     pub suggest: Option<ExprPath>,
     pub deprecated: Option<LitStr>,
@@ -40,9 +42,9 @@ pub struct FieldAttrs {
     pub given: Vec<(String, Span)>,
 }
 
-const TYPE_NAMES: &[&str] = &["allow_unknown", "as_str", "custom", "json_schema", "name"];
+const TYPE_NAMES: &[&str] = &["allow_unknown", "as_str", "custom", "json_schema", "name", "secret"];
 const FIELD_NAMES: &[&str] =
-    &["append", "base", "deprecated", "env", "flag", "json_name", "opaque", "required", "suggest"];
+    &["append", "base", "deprecated", "env", "flag", "json_name", "opaque", "required", "secret", "suggest"];
 
 impl TypeAttrs {
     pub fn parse(cx: &Ctxt, attrs: &[Attribute]) -> Self {
@@ -51,6 +53,7 @@ impl TypeAttrs {
             "allow_unknown" => set(&mut parsed.allow_unknown, meta.path.span(), &meta),
             "as_str" => set(&mut parsed.as_str, meta.path.span(), &meta),
             "json_schema" => set(&mut parsed.json_schema, meta.path.span(), &meta),
+            "secret" => set(&mut parsed.secret, meta.path.span(), &meta),
             "name" => set(&mut parsed.name, meta.value()?.parse()?, &meta),
             "custom" => parsed.rules.parse_one(name, &meta, &[]),
             _ if rule::NAMES.contains(&name) || FIELD_NAMES.contains(&name) => {
@@ -78,7 +81,7 @@ impl FieldAttrs {
                 "env" => set(&mut parsed.env, meta.value()?.parse()?, &meta),
                 "json_name" => set(&mut parsed.json_name, meta.value()?.parse()?, &meta),
                 "flag" => set(&mut parsed.flag, Flag::parse(&meta)?, &meta),
-                "secret" => Err(meta.error("a secret is a field of type `shark::Secret<T>`")),
+                "secret" => set(&mut parsed.secret, span, &meta),
                 "default" | "alias" | "rename" | "flatten" | "skip" => {
                     Err(meta.error(format_args!("`{name}` is serde's: write `#[serde({name} …)]`")))
                 }

@@ -101,6 +101,9 @@ fn ends(meta: &ParseNestedMeta<'_>, names: &[&str]) -> Result<(Option<End>, Opti
         slot.replace(end).map_or(Ok(()), |_| Err(Error::new_spanned(&meta.path, "this end is given twice")))
     })?;
     if let (Some(min), Some(max)) = (&min, &max) {
+        if min.limit.kind().zip(max.limit.kind()).is_some_and(|(min, max)| min != max) {
+            return Err(Error::new(max.span, "the two ends are not of one kind"));
+        }
         match min.limit.compare(&max.limit) {
             Some(Ordering::Greater) => return Err(Error::new(min.span, "the minimum is above the maximum")),
             Some(Ordering::Equal) if min.open || max.open => return Err(Error::new(min.span, "this range is empty")),

@@ -139,7 +139,12 @@ pub fn structure(input: &Input<'_>, body: &Body<'_>) -> TokenStream {
         let (column, member, default) = (column(field), &field.member, input.default_of(field));
         let key = if field.serde.flatten() { "" } else { field.key() };
         let ty = field.ty;
-        let value = quote!(__columns::read_field::<#ty>(&__views.#member, __row, #key)?);
+        let read = if field.attrs.secret.or(input.attrs.secret).is_some() {
+            quote!(read_secret_field)
+        } else {
+            quote!(read_field)
+        };
+        let value = quote!(__columns::#read::<#ty>(&__views.#member, __row, #key)?);
         match default {
             _ if !field.is_read() => {
                 let default = default.unwrap_or(quote!(::core::default::Default::default()));

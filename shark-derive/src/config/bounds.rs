@@ -8,14 +8,13 @@ use syn::{Generics, Ident, WherePredicate, parse_quote};
 use crate::input::{Field, Input};
 
 pub fn generics(input: &Input<'_>) -> Generics {
-    let mut generics = input.item.generics.clone();
+    let serde = quote!(::shark::serde::de::DeserializeOwned);
+    let mut generics = with(&input.item.generics, serde.clone());
     if generics.params.is_empty() {
         return generics;
     }
     let params: Vec<_> = input.item.generics.type_params().map(|param| &param.ident).collect();
-    let serde = quote!(::shark::Serialize + ::shark::serde::de::DeserializeOwned);
     let mut predicates: Vec<WherePredicate> = params.iter().map(|param| parse_quote!(#param: 'static)).collect();
-    predicates.push(parse_quote!(Self: #serde));
     if matches!(input.serde.default(), SerdeDefault::Default) {
         predicates.push(parse_quote!(Self: ::core::default::Default));
     }
@@ -23,6 +22,13 @@ pub fn generics(input: &Input<'_>) -> Generics {
         predicates.extend(field_bounds(field, &input.item.ident, &params, &serde));
     }
     generics.make_where_clause().predicates.extend(predicates);
+    generics
+}
+
+/// `generics` with `Self: bound`. The `for` defers a bound that may be false, instead of failing on it here.
+pub fn with(generics: &Generics, bound: TokenStream) -> Generics {
+    let mut generics = generics.clone();
+    generics.make_where_clause().predicates.push(parse_quote!(for<'__a> Self: #bound));
     generics
 }
 
@@ -41,10 +47,13 @@ fn field_bounds(field: &Field<'_>, owner: &Ident, params: &[&Ident], serde: &Tok
     }
     match (field.opaque, &field.read_with) {
         (true, None) => bounds.push(parse_quote!(#ty: #serde)),
+        (true, Some(_)) if field.serde.serialize_with().is_some() && !field.serde.skip_serializing() => {
+            bounds.extend(used.iter().map(|param| parse_quote!(#param: #serde + ::shark::Serialize)));
+        }
         (true, Some(_)) => bounds.extend(used.iter().map(|param| parse_quote!(#param: #serde))),
-        _ if is_projected => bounds.push(parse_quote!(#ty: ::shark::Setting)),
+        _ if is_projected => bounds.push(parse_quote!(#ty: ::shark::Loadable)),
         // A bound on the whole type would be circular for a recursive one.
-        _ => bounds.extend(used.iter().map(|param| parse_quote!(#param: ::shark::Setting))),
+        _ => bounds.extend(used.iter().map(|param| parse_quote!(#param: ::shark::Loadable))),
     }
     bounds
 }

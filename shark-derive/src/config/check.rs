@@ -1,18 +1,18 @@
-//! The body of `Setting::check_rules`.
+//! The body of `Loadable::check_rules`.
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote, quote_spanned};
 use serde_derive_internals::ast::Style;
 use serde_derive_internals::attr::TagType;
-use syn::spanned::Spanned;
 
+use super::lens::{self, Reach};
 use super::rules;
 use crate::at;
 use crate::input::{Body, Data, Field, Input, Variant};
 
 pub fn body(input: &Input<'_>) -> TokenStream {
     let fields = match &input.data {
-        Data::Struct(body) => fields(body, input.serde.transparent(), |_, field| {
+        Data::Struct(body) => fields(input, body, input.serde.transparent(), |_, field| {
             let member = &field.member;
             quote!(&self.#member)
         }),
@@ -22,9 +22,12 @@ pub fn body(input: &Input<'_>) -> TokenStream {
             quote!(match self { #(#arms)* })
         }
     };
-    let own = rules::calls(&input.attrs.rules, false);
+    let own = rules::calls(&input.attrs.rules, Reach::Direct);
     let own = (!own.is_empty()).then(|| quote!(let __value = self; #own));
-    quote!(#fields #own)
+    match input.attrs.secret {
+        Some(_) => quote!(__shark::hidden(__out, || ::shark::Loadable::to_tree(self), |__out| { #fields #own });),
+        None => quote!(#fields #own),
+    }
 }
 
 fn arm(input: &Input<'_>, variant: &Variant<'_>) -> TokenStream {
@@ -32,7 +35,7 @@ fn arm(input: &Input<'_>, variant: &Variant<'_>) -> TokenStream {
     let binding = |index: usize| format_ident!("__field{index}");
     let members = variant.body.read_fields().map(|field| &field.member);
     let bindings = (0..variant.body.read_fields().count()).map(binding);
-    let checks = fields(&variant.body, false, |index, _| {
+    let checks = fields(input, &variant.body, false, |index, _| {
         let binding = binding(index);
         quote!(#binding)
     });
@@ -46,18 +49,26 @@ fn arm(input: &Input<'_>, variant: &Variant<'_>) -> TokenStream {
 }
 
 /// `access` gives a reference to a field, from its index among those that are read.
-fn fields(body: &Body<'_>, transparent: bool, access: impl Fn(usize, &Field<'_>) -> TokenStream) -> TokenStream {
+fn fields(
+    input: &Input<'_>,
+    body: &Body<'_>,
+    transparent: bool,
+    access: impl Fn(usize, &Field<'_>) -> TokenStream,
+) -> TokenStream {
     let check = |(index, field): (usize, &Field<'_>)| {
         let (access, key) = (access(index, field), field.key());
-        let is_plain = !field.opaque && field.attrs.rules.list.is_empty() && field.attrs.required.is_none();
-        let checks = value(field, &access);
+        let is_plain = !field.opaque
+            && field.attrs.rules.list.is_empty()
+            && field.attrs.required.is_none()
+            && field.attrs.secret.is_none();
+        let checks = value(input, field, &access);
         match body.style {
             _ if transparent || field.serde.flatten() => checks,
             Style::Newtype | Style::Unit => checks,
             Style::Tuple => quote!(let __mark = __out.mark(); { #checks } __out.in_item(__mark, #index);),
             Style::Struct if is_plain => {
-                let ty = field.ty;
-                quote_spanned!(at(ty.span())=> <#ty as ::shark::Setting>::check_field(#access, #key, __out);)
+                let lens = lens::of(input, field);
+                quote!(#lens.check_field(#access, #key, __out);)
             }
             Style::Struct => within_field(key, &checks),
         }
@@ -70,28 +81,33 @@ fn within_field(key: &str, checks: &TokenStream) -> TokenStream {
 }
 
 /// Statements that check the value behind the reference `access`.
-pub fn value(field: &Field<'_>, access: &TokenStream) -> TokenStream {
-    let ty = field.ty;
+pub fn value(input: &Input<'_>, field: &Field<'_>, access: &TokenStream) -> TokenStream {
+    let (lens, reach) = (lens::of(input, field), lens::reach(input, field));
     let required = field.attrs.required.map(|span| {
         let require = if field.serde.flatten() { quote!(require_one) } else { quote!(require) };
-        let value = quote_spanned!(at(span)=> ::core::convert::identity(#access));
+        let value = quote_spanned!(at(span)=> &*#access);
         quote_spanned!(at(span)=> __shark::#require(#value, __out);)
     });
-    let calls = rules::calls(&field.attrs.rules, field.opaque);
-    if field.opaque {
-        let calls = unwrapped(ty, calls);
-        return quote! {{
+    // A field that is marked `opaque` runs its type's rules only if the whole type describes itself.
+    let own = match field.attrs.opaque {
+        Some(_) => quote!({
             #[allow(unused_imports)]
             use __shark::{DiveInto as _, DivePast as _};
-            #required
             (&__shark::Dive(#access)).dive(__out);
-            let __value = #access;
-            #calls
-        }};
+        }),
+        None => quote!(#lens.check(#access, __out);),
+    };
+    let calls = rules::calls(&field.attrs.rules, reach);
+    let calls = match reach {
+        _ if calls.is_empty() => calls,
+        Reach::Opaque => unwrapped(field.ty, calls),
+        Reach::Direct | Reach::Lens => rules::on_target(&calls, reach),
+    };
+    let checks = quote!({ #required #own let __value = #access; #calls });
+    match field.attrs.secret {
+        Some(_) => quote!(__shark::hidden(__out, || #lens.tree(#access), |__out| #checks);),
+        None => checks,
     }
-    let calls = (!calls.is_empty())
-        .then(|| quote!(<#ty as ::shark::Setting>::visit(#access, __out, |__value, __out| { #calls });));
-    quote_spanned!(at(ty.span())=> #required <#ty as ::shark::Setting>::check_rules(#access, __out); #calls)
 }
 
 /// Runs `calls` on what is inside an `Option`, `Box` or `Secret`. An opaque type has no impl to say

@@ -1,4 +1,4 @@
-//! The body of `Setting::describe`.
+//! The body of `Loadable::describe`.
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
@@ -6,46 +6,110 @@ use serde_derive_internals::ast::Style;
 use serde_derive_internals::attr::{Default as SerdeDefault, TagType};
 use syn::spanned::Spanned;
 
+use super::lens::{self, Reach};
 use super::tokens::option;
-use super::{check, rules};
+use super::{check, rules, tree};
 use crate::at;
 use crate::attr::Flag;
 use crate::input::{Body, Data, Field, Input, Variant, is_adapter};
 
 pub fn body(input: &Input<'_>) -> TokenStream {
-    let opaque = quote!(__shark::opaque::<Self>(__shark::probe_own_rules::<Self>));
+    let secret = input.attrs.secret.map(|_| quote!(.secret()));
+    let ty = own_type(input);
+    match derived_call(input) {
+        Some(derived) => quote! {
+            (match __shark::read_by_hand::<Self>(__builder, &__shark::Derived::#derived) {
+                ::core::option::Option::Some(__type) => __type,
+                ::core::option::Option::None => #ty,
+            }) #secret
+        },
+        None => quote!(#ty #secret),
+    }
+}
+
+fn own_type(input: &Input<'_>) -> TokenStream {
+    let probe = quote!(__shark::probe_own_rules::<Self>);
+    let newtype =
+        |content: TokenStream| quote!(__builder.newtype(__shark::TypeId::of::<Self>(), |__builder| #content, #probe));
+    if let Some(source) = input.serde.type_from().or(input.serde.type_try_from()) {
+        let (source, types) = (lens::for_type(source), input.fields().map(|field| field.ty));
+        let has_secret = input.fields().any(|field| field.attrs.secret.is_some());
+        let ty = newtype(quote!(#source.describe(__builder.may_not_read_back().leave_rules_to_the_walk())));
+        return quote!(#ty.secret_scalar(#has_secret #(|| __shark::mentions_secret::<#types>())*).lenient(#probe));
+    }
     let has_optional_items = |body: &Body<'_>| {
         !input.serde.default().is_none() || body.read_fields().any(|field| !field.serde.default().is_none())
     };
     let ty = match &input.data {
-        _ if input.is_converted() => return opaque,
-        Data::Struct(body)
-            if matches!(body.style, Style::Tuple) && has_optional_items(body) && !input.serde.transparent() =>
-        {
-            return opaque;
-        }
-        Data::Struct(body) => structure(input, body, &opaque),
         Data::Enum(variants) => enumeration(input, variants),
+        Data::Struct(body) => match (body.style, body.fields.iter().find(|field| field.serde.transparent())) {
+            (_, Some(only)) => newtype(field_type(input, only)),
+            (Style::Newtype, None)
+                if let [only] = body.fields.as_slice()
+                    && only.is_read() =>
+            {
+                let ty = field_type(input, only);
+                newtype(quote!(#ty.optional(false)))
+            }
+            (Style::Tuple, None) if has_optional_items(body) => {
+                return quote!(__shark::Type::from(__shark::Kind::Opaque).lenient(#probe));
+            }
+            (Style::Newtype | Style::Tuple, None) => newtype(tuple(input, body)),
+            (Style::Struct | Style::Unit, None) => table(input, body, None),
+        },
     };
-    let rules = rules::describe(&input.attrs.rules, Some(&quote!(Self)));
-    quote!(#ty #rules)
+    let rules = rules::describe(&input.attrs.rules, &quote!(Self), Reach::Direct);
+    let asymmetric = is_asymmetric(input).then(|| quote!(__builder.may_not_read_back();));
+    quote!(({ #asymmetric #ty }) #rules)
 }
 
-fn structure(input: &Input<'_>, body: &Body<'_>, opaque: &TokenStream) -> TokenStream {
-    let content = match (body.style, body.fields.iter().find(|field| field.serde.transparent())) {
-        (_, Some(only)) => field_type(only),
-        (Style::Newtype, None) if let [only] = body.fields.as_slice() => {
-            let ty = field_type(only);
-            quote!(#ty.optional(false))
+/// What serde's derive would ask for first, where a hand-written `Deserialize` could stand in its place.
+fn derived_call(input: &Input<'_>) -> Option<TokenStream> {
+    if input.is_generated() || input.is_converted() || input.serde.transparent() {
+        return None;
+    }
+    match &input.data {
+        Data::Struct(body) if matches!(body.style, Style::Newtype) => Some(quote!(Newtype)),
+        Data::Struct(body) if matches!(body.style, Style::Struct) && !body.has_flatten() => {
+            let keys = body.fields.iter().filter(|field| !field.serde.skip_deserializing());
+            let keys = keys.flat_map(|field| field.serde.aliases()).map(|key| &key.value);
+            Some(quote!(Struct(&[#(#keys),*])))
         }
-        (Style::Newtype | Style::Tuple, None) => tuple(body),
-        (Style::Struct | Style::Unit, None) => return table(input, body, ""),
-    };
-    quote!(__builder.newtype(__shark::TypeId::of::<Self>(), |__builder| #content, || #opaque))
+        Data::Enum(variants) if matches!(input.serde.tag(), TagType::External) => {
+            let read = variants.iter().filter(|variant| !variant.serde.skip_deserializing());
+            let names = read.flat_map(|variant| variant.serde.aliases()).map(|name| &name.value);
+            variants.iter().all(|variant| !variant.serde.untagged()).then(|| quote!(Enum(&[#(#names),*])))
+        }
+        _ => None,
+    }
 }
 
-fn tuple(body: &Body<'_>) -> TokenStream {
-    let items = body.read_fields().map(field_type);
+/// Whether serde may write something other than what it reads.
+fn is_asymmetric(input: &Input<'_>) -> bool {
+    let of_field = |field: &Field<'_>| {
+        let serde = &field.serde;
+        let is_written_otherwise =
+            serde.skip_serializing() || serde.serialize_with().is_some_and(|with| !is_adapter(with));
+        // Leaving out a `None` is the usual case, and reads back unless there is a default.
+        let is_none = serde
+            .skip_serializing_if()
+            .is_some_and(|test| test.path.segments.last().is_some_and(|last| last.ident == "is_none"));
+        let has_own_default = matches!(serde.default(), SerdeDefault::Path(_)) || !input.serde.default().is_none();
+        let may_be_lost = serde.skip_serializing_if().is_some() && (!is_none || has_own_default);
+        field.is_read()
+            && (is_written_otherwise || may_be_lost || !serde.aliases().contains(serde.name().serialize_name()))
+    };
+    let of_variant = |variant: &Variant<'_>| {
+        let serde = &variant.serde;
+        serde.skip_deserializing()
+            || serde.serialize_with().is_some()
+            || !serde.aliases().contains(serde.name().serialize_name())
+    };
+    input.serde.type_into().is_some() || input.fields().any(of_field) || input.variants().iter().any(of_variant)
+}
+
+fn tuple(input: &Input<'_>, body: &Body<'_>) -> TokenStream {
+    let items = body.read_fields().map(|field| field_type(input, field));
     quote!(__shark::Type::tuple([#(#items),*]))
 }
 
@@ -62,8 +126,14 @@ fn heading(input: &Input<'_>) -> TokenStream {
     quote!(__table.about(#name, #doc); #allow #deny)
 }
 
-fn table(input: &Input<'_>, body: &Body<'_>, variant: &str) -> TokenStream {
+fn table(input: &Input<'_>, body: &Body<'_>, variant: Option<&Variant<'_>>) -> TokenStream {
     let heading = heading(input);
+    let is_untagged =
+        variant.is_some_and(|variant| variant.serde.untagged() || !matches!(input.serde.tag(), TagType::External));
+    let takes_list =
+        matches!(body.style, Style::Struct) && !input.is_generated() && !body.has_flatten() && !is_untagged;
+    let takes_list = takes_list.then(|| quote!(__table.takes_list = true;));
+    let variant = variant.map(|variant| variant.ident.to_string()).unwrap_or_default();
     let tag = match (&input.data, input.serde.tag()) {
         (Data::Struct(_), TagType::Internal { tag }) => Some(quote!(__table.constant(#tag);)),
         _ => None,
@@ -72,6 +142,7 @@ fn table(input: &Input<'_>, body: &Body<'_>, variant: &str) -> TokenStream {
     quote! {
         __builder.table(__shark::TypeId::of::<Self>(), #variant, |__builder, __table| {
             #heading
+            #takes_list
             #tag
             #(#members)*
         })
@@ -85,7 +156,7 @@ fn member(input: &Input<'_>, field: &Field<'_>) -> TokenStream {
         let is_written = !field.serde.skip_serializing() && !field.serde.flatten();
         return if is_written { quote!(__table.ignored(#written).doc(#doc);) } else { quote!() };
     }
-    let ty = field_type(field);
+    let ty = field_type(input, field);
     if field.serde.flatten() {
         return quote!(__table.flatten(#ty););
     }
@@ -93,15 +164,16 @@ fn member(input: &Input<'_>, field: &Field<'_>) -> TokenStream {
     let aliases = field.serde.aliases().iter().map(|alias| &alias.value).filter(|alias| *alias != key);
     let written = (written != key).then(|| quote!(.written_as(#written)));
     let default = default(input, field).filter(|_| field.attrs.required.is_none()).map(|make| quote!(.default(#make)));
-    let extras = key_attributes(field);
+    let extras = key_attributes(input, field);
     quote!(__table.field(#key, #ty) #doc #(.alias(#aliases))* #written #default #extras;)
 }
 
-fn key_attributes(field: &Field<'_>) -> TokenStream {
+fn key_attributes(input: &Input<'_>, field: &Field<'_>) -> TokenStream {
     let attrs = &field.attrs;
     let mut calls = TokenStream::new();
     calls.extend(attrs.suggest.as_ref().map(|make| {
-        let make = preset(field, quote!(#make()));
+        let ty = field.ty;
+        let make = preset(input, field, &quote_spanned!(at(make.span())=> (#make as fn() -> #ty)()));
         quote!(.suggest(#make))
     }));
     calls.extend(attrs.deprecated.as_ref().map(|why| quote!(.deprecated(#why))));
@@ -110,12 +182,12 @@ fn key_attributes(field: &Field<'_>) -> TokenStream {
     calls.extend(attrs.flag.as_ref().map(flag));
     calls.extend(attrs.append.map(|span| {
         let ty = field.ty;
-        let list = if field.opaque {
-            quote!(::std::vec::Vec<()>)
-        } else {
-            quote_spanned!(at(span)=> <#ty as ::shark::Setting>::Target)
-        };
-        quote_spanned!(at(span)=> .append(__shark::is_list::<#list>()))
+        let is_list = quote_spanned!(at(span)=> ::shark::check::fits::Sequence::is_list(__value););
+        // The closure is never called, and only has to compile.
+        let is_list = rules::on_target(&is_list, lens::reach(input, field));
+        let is_list =
+            (!field.opaque).then(|| quote!(let _ = |__value: &#ty, __out: &mut __shark::Violations| { #is_list };));
+        quote!(.append({ #is_list true }))
     }));
     calls
 }
@@ -137,41 +209,41 @@ fn default(input: &Input<'_>, field: &Field<'_>) -> Option<TokenStream> {
     let ty = field.ty;
     match field.serde.default() {
         // One function serves every field of the type, where a closure would be compiled for each.
-        SerdeDefault::Default if !field.opaque && field.serde.serialize_with().is_none() => {
-            Some(quote_spanned!(at(ty.span())=> __shark::default_preset::<#ty>))
+        SerdeDefault::Default if lens::reach(input, field) == Reach::Direct => {
+            Some(quote_spanned!(at(ty.span())=> __shark::default_tree::<#ty>))
         }
-        _ => input.default_of(field).map(|value| preset(field, value)),
+        _ => input.default_of(field).map(|value| preset(input, field, &value)),
     }
 }
 
-/// A function that gives `value` as serde would write the field.
-fn preset(field: &Field<'_>, value: TokenStream) -> TokenStream {
-    let ty = field.ty;
-    match field.serde.serialize_with().filter(|with| !is_adapter(with)) {
-        Some(with) => quote!(|| #with(&#value, <__shark::NodeSerializer as ::core::default::Default>::default()).ok()),
-        None if field.opaque && field.serde.skip_serializing() => quote!(|| ::core::option::Option::None),
-        None => quote!(|| __shark::preset::<#ty>(&#value)),
-    }
+/// A function that gives the tree of `value`.
+fn preset(input: &Input<'_>, field: &Field<'_>, value: &TokenStream) -> TokenStream {
+    let tree = tree::of_field(input, field, &quote!(&#value));
+    quote!(|| #tree)
 }
 
-fn field_type(field: &Field<'_>) -> TokenStream {
-    let ty = field.ty;
+fn field_type(input: &Input<'_>, field: &Field<'_>) -> TokenStream {
+    let (ty, reach, own) = (field.ty, lens::reach(input, field), lens::describe(input, field));
+    let rules = rules::describe(&field.attrs.rules, &ty.to_token_stream(), reach);
     let required = field.attrs.required.map(|_| quote!(.optional(false)));
-    if !field.opaque {
-        let rules = rules::describe(&field.attrs.rules, Some(&ty.to_token_stream()));
-        return quote_spanned!(at(ty.span())=> <#ty as ::shark::Setting>::describe(__builder) #rules #required);
+    let secret = field.attrs.secret.map(|_| quote!(.secret()));
+    if reach != Reach::Opaque {
+        return quote!(#own #rules #required #secret);
     }
-    let (make, read) = match &field.read_with {
-        Some(with) => (quote!(opaque_with), quote!(#with)),
-        None => (quote!(opaque), quote!(::shark::Deserialize::deserialize)),
+    let (shape, read) = match &field.read_with {
+        Some(with) => {
+            let ask = quote!(|__asker| #with(__asker).map(|_: #ty| ()));
+            (quote!({ let __own = #own; __shark::read_with(__builder, #ask, &__own) }), quote!(#with))
+        }
+        None => (quote!({ __builder.leave_rules_to_the_walk(); #own }), quote!(::shark::Deserialize::deserialize)),
     };
-    let (check, rules) = (check::value(field, &quote!(&__read)), rules::describe(&field.attrs.rules, None));
+    let check = check::value(input, field, &quote!(&__read));
     quote! {
-        __shark::#make::<#ty>(|__node, __out| {
+        (#shape).lenient(|__node, __out| {
             let __read: #ty = #read(__node)?;
             #check
             ::core::result::Result::Ok(())
-        }) #rules #required
+        }) #rules #required #secret
     }
 }
 
@@ -200,14 +272,14 @@ fn variant(input: &Input<'_>, variant: &Variant<'_>) -> TokenStream {
     let content = match (variant.body.style, variant.body.fields.as_slice()) {
         (Style::Newtype, [only]) if only.is_read() => {
             deprecated = only.attrs.deprecated.as_ref();
-            Some((field_type(only), key_attributes(only)))
+            Some((field_type(input, only), key_attributes(input, only)))
         }
         (Style::Unit | Style::Newtype, _) => None,
         _ if variant.serde.deserialize_with().is_some() => {
             Some((quote!(__shark::Type::from(__shark::Kind::Free)), quote!()))
         }
-        (Style::Tuple, _) => Some((tuple(&variant.body), quote!())),
-        (Style::Struct, _) => Some((table(input, &variant.body, &variant.ident.to_string()), quote!())),
+        (Style::Tuple, _) => Some((tuple(input, &variant.body), quote!())),
+        (Style::Struct, _) => Some((table(input, &variant.body, Some(variant)), quote!())),
     };
     let aliases: Vec<_> =
         variant.serde.aliases().iter().map(|alias| &alias.value).filter(|alias| *alias != name).collect();

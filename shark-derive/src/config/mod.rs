@@ -3,9 +3,11 @@
 mod bounds;
 mod check;
 mod describe;
+mod lens;
 mod names;
 mod rules;
 mod tokens;
+mod tree;
 
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
@@ -20,6 +22,35 @@ pub fn expand(input: &Input<'_>) -> TokenStream {
     let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
     let describe = describe::body(input);
     let check = check::body(input);
+    let (tree, lenses) = (tree::body(input), lens::functions(input));
+    let lenses =
+        (!lenses.is_empty()).then(|| quote!(impl #impl_generics #ident #type_generics #where_clause { #lenses }));
+    let writable = bounds::with(&generics, quote!(::shark::Serialize));
+    let where_writable = &writable.where_clause;
+    // A type that has garde's attributes derives garde's trait itself.
+    let mut attributes = input.fields().flat_map(|field| &field.original.attrs).chain(&input.item.attrs);
+    let garde = attributes.all(|attr| !attr.path().is_ident("garde")).then(|| {
+        quote! {
+            #[automatically_derived]
+            impl #impl_generics ::shark::garde::Validate for #ident #type_generics #where_clause {
+                type Context = ();
+
+                #[inline]
+                fn validate_into(
+                    &self,
+                    _: &(),
+                    __parent: &mut dyn ::core::ops::FnMut() -> ::shark::garde::Path,
+                    __report: &mut ::shark::garde::Report,
+                ) {
+                    __shark::report_to_garde(self, __parent, __report)
+                }
+            }
+        }
+    });
+    // The impls are for a type that has `Deserialize`, so that the lack of it is this one error.
+    let has_deserialize = input.item.generics.params.is_empty().then(|| {
+        quote_spanned!(at(ident.span())=> const _: fn(&#ident) = <#ident as ::shark::check::fits::Deserialized>::holds;)
+    });
     let (name_methods, name_impls) = names::expand(input);
     let assertions = input.item.generics.params.is_empty().then(|| rules::assertions(input));
     let base = base(input);
@@ -45,11 +76,16 @@ pub fn expand(input: &Input<'_>) -> TokenStream {
     });
     wrap(quote! {
         #[automatically_derived]
-        impl #impl_generics ::shark::Setting for #ident #type_generics #where_clause {
+        impl #impl_generics ::shark::Loadable for #ident #type_generics #where_clause {
             __shark::is_own_target!();
 
             fn describe(__builder: &mut __shark::Builder) -> __shark::Type {
                 #describe
+            }
+
+            #[inline]
+            fn to_tree(&self) -> __shark::Node<'static> {
+                #tree
             }
 
             #[inline]
@@ -62,23 +98,11 @@ pub fn expand(input: &Input<'_>) -> TokenStream {
         }
 
         #[automatically_derived]
-        impl #impl_generics ::shark::SharkConfig for #ident #type_generics #where_clause {}
+        impl #impl_generics ::shark::SharkConfig for #ident #type_generics #where_writable {}
 
-        #[automatically_derived]
-        impl #impl_generics ::shark::garde::Validate for #ident #type_generics #where_clause {
-            type Context = ();
-
-            #[inline]
-            fn validate_into(
-                &self,
-                _: &(),
-                __parent: &mut dyn ::core::ops::FnMut() -> ::shark::garde::Path,
-                __report: &mut ::shark::garde::Report,
-            ) {
-                __shark::report_to_garde(self, __parent, __report)
-            }
-        }
-
+        #lenses
+        #garde
+        #has_deserialize
         #name_impls
         #assertions
         #base
@@ -90,6 +114,8 @@ fn wrap(impls: TokenStream) -> TokenStream {
     quote! {
         const _: () = {
             use ::shark::__private as __shark;
+            #[allow(unused_imports)]
+            use __shark::choices::traits::*;
             #impls
         };
     }
@@ -121,23 +147,25 @@ fn base(input: &Input<'_>) -> Option<TokenStream> {
 /// The error, with impls that keep each use of the type from adding an error of its own.
 pub fn fallback(item: &DeriveInput, error: syn::Error) -> TokenStream {
     let ident = &item.ident;
-    let mut generics = item.generics.clone();
-    // The `for` defers a bound that may be false, instead of failing on it here.
-    let is_serde =
-        syn::parse_quote!(for<'__a> Self: ::shark::Serialize + ::shark::serde::de::DeserializeOwned + 'static);
-    generics.make_where_clause().predicates.push(is_serde);
+    let generics = bounds::with(&item.generics, quote!(::shark::serde::de::DeserializeOwned + 'static));
     let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
+    let writable = bounds::with(&generics, quote!(::shark::Serialize));
+    let where_writable = &writable.where_clause;
     let mut tokens = error.into_compile_error();
     tokens.extend(wrap(quote! {
-        impl #impl_generics ::shark::Setting for #ident #type_generics #where_clause {
+        impl #impl_generics ::shark::Loadable for #ident #type_generics #where_clause {
             __shark::is_own_target!();
 
             fn describe(_: &mut __shark::Builder) -> __shark::Type {
                 ::core::convert::From::from(__shark::Kind::Free)
             }
+
+            fn to_tree(&self) -> __shark::Node<'static> {
+                __shark::Node::GAP
+            }
         }
 
-        impl #impl_generics ::shark::SharkConfig for #ident #type_generics #where_clause {}
+        impl #impl_generics ::shark::SharkConfig for #ident #type_generics #where_writable {}
     }));
     tokens
 }

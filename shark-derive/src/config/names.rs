@@ -5,7 +5,7 @@ use quote::quote;
 
 use crate::input::Input;
 
-/// Items for the `Setting` impl, and impls of their own.
+/// Items for the `Loadable` impl, and impls of their own.
 pub fn expand(input: &Input<'_>) -> (TokenStream, TokenStream) {
     let (true, Some(first)) = (input.is_names(), input.variants().first()) else { return Default::default() };
     let (ident, first) = (&input.item.ident, &first.ident);
@@ -13,12 +13,12 @@ pub fn expand(input: &Input<'_>) -> (TokenStream, TokenStream) {
     let variants: Vec<_> = input.variants().iter().map(|variant| &variant.ident).collect();
     let names: Vec<_> = input.variants().iter().map(|variant| variant.name()).collect();
     let methods = quote! {
-        const NAMES: ::core::option::Option<&'static [&'static ::core::primitive::str]> =
-            ::core::option::Option::Some(&[#(#names),*]);
+        const NAMES: &'static __shark::Names =
+            &__shark::Names { own: ::core::option::Option::Some(&[#(#names),*]), ..__shark::Names::ANY };
 
         #[inline]
         fn scalar(&self) -> ::core::option::Option<__shark::Scalar<'_>> {
-            ::core::option::Option::Some(__shark::Listed::listed(self))
+            ::core::option::Option::Some(::shark::check::fits::Listed::listed(self))
         }
 
         #[inline]
@@ -31,7 +31,7 @@ pub fn expand(input: &Input<'_>) -> (TokenStream, TokenStream) {
     let strings = input.attrs.as_str.map(|_| strings(input, &name_of_self));
     let impls = quote! {
         #[automatically_derived]
-        impl #impl_generics __shark::Listed<&'static ::core::primitive::str> for #ident #type_generics #where_clause {
+        impl #impl_generics ::shark::check::fits::Listed<&'static ::core::primitive::str> for #ident #type_generics #where_clause {
             #[inline]
             fn listed(&self) -> __shark::Scalar<'_> {
                 __shark::Scalar::text(#name)

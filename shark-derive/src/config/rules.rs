@@ -3,18 +3,19 @@
 use proc_macro2::{Literal as Token, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 
+use super::lens::{self, Reach};
 use super::tokens::option;
 use crate::at;
 use crate::attr::{End, Limit, Literal, Rule, RuleKind, Rules};
-use crate::input::Input;
+use crate::input::{Field, Input};
 
-/// Method calls that add `rules` to a `Type`. `ty` is the Rust type, unless it is opaque.
-pub fn describe(rules: &Rules, ty: Option<&TokenStream>) -> TokenStream {
+/// Method calls that add `rules` to the `Type` of a `ty`.
+pub fn describe(rules: &Rules, ty: &TokenStream, reach: Reach) -> TokenStream {
     let skip_zero = rules.skip_zero.map(|_| quote!(.skip_zero()));
-    rules.list.iter().map(|rule| describe_one(rule, ty)).chain(skip_zero).collect()
+    rules.list.iter().map(|rule| describe_one(rule, ty, reach)).chain(skip_zero).collect()
 }
 
-fn describe_one(rule: &Rule, ty: Option<&TokenStream>) -> TokenStream {
+fn describe_one(rule: &Rule, ty: &TokenStream, reach: Reach) -> TokenStream {
     let described = match &rule.kind {
         RuleKind::Range(min, max) => {
             let (min, max) = (bound(min), bound(max));
@@ -37,53 +38,111 @@ fn describe_one(rule: &Rule, ty: Option<&TokenStream>) -> TokenStream {
         RuleKind::Unique => quote!(Unique),
         RuleKind::Each(rules) | RuleKind::Keys(rules) => {
             let method = if matches!(rule.kind, RuleKind::Each(_)) { quote!(each) } else { quote!(keys) };
-            let rules = describe(rules, ty.map(|ty| inner_type(rule, ty)).as_ref());
-            return quote!(.#method(|__type| __type #rules));
+            if reach != Reach::Lens {
+                let rules = describe(rules, &inner_type(rule, ty), reach);
+                return quote!(.#method(|__type| __type #rules));
+            }
+            // The item's type has no name here, so its custom rules are run from the whole.
+            let inner = describe(rules, ty, Reach::Opaque);
+            let whole = only_custom(rule).map(|call| probe("", ty, &call, reach));
+            let whole = whole.map(|probe| quote!(.rule(__shark::Rule::#probe)));
+            return quote!(.#method(|__type| __type #inner) #whole);
         }
         RuleKind::Custom(path) => {
             let name = path.to_token_stream().to_string().replace(' ', "");
-            let call = call(rule, false);
-            match ty {
-                Some(ty) => {
-                    quote!(custom(#name, |__node, __out| __shark::probe::<#ty>(__node, __out, |__value, __out| { #call })))
-                }
-                // The opaque type's own probe runs it.
-                None => quote!(custom(#name, |_, _| ::core::result::Result::Ok(()))),
-            }
+            probe(&name, ty, &call(rule, reach), reach)
         }
     };
     quote!(.rule(__shark::Rule::#described))
 }
 
+fn probe(name: &str, ty: &TokenStream, call: &TokenStream, reach: Reach) -> TokenStream {
+    if reach == Reach::Opaque {
+        // Another probe runs it.
+        return quote!(custom(#name, |_, _| ::core::result::Result::Ok(())));
+    }
+    let call = on_target(call, reach);
+    quote!(custom(#name, |__node, __out| __shark::probe::<#ty>(__node, __out, |__value, __out| { #call })))
+}
+
+/// The calls of the custom rules in `rule`, if it has any.
+fn only_custom(rule: &Rule) -> Option<TokenStream> {
+    match &rule.kind {
+        RuleKind::Custom(_) => Some(call(rule, Reach::Lens)),
+        RuleKind::Each(rules) | RuleKind::Keys(rules) => {
+            let calls: TokenStream = rules.list.iter().filter_map(only_custom).collect();
+            (!calls.is_empty()).then(|| on_each(rule, &unless_zero(rules, calls), Reach::Lens))
+        }
+        _ => None,
+    }
+}
+
+/// Runs `calls` on what is inside any `Option`, `Box` or `Secret` around `__value`.
+pub fn on_target(calls: &TokenStream, reach: Reach) -> TokenStream {
+    let lens = lens::for_value(&quote!(__value));
+    match reach {
+        Reach::Direct => quote!(::shark::Loadable::visit(__value, __out, |__value, __out| { #calls });),
+        Reach::Lens => quote!(#lens.visit(__value, __out, |__value, __out| { #calls });),
+        Reach::Opaque => calls.clone(),
+    }
+}
+
+fn on_each(rule: &Rule, calls: &TokenStream, reach: Reach) -> TokenStream {
+    let span = at(rule.span);
+    let each = match rule.kind {
+        RuleKind::Each(_) => quote_spanned!(span=> ::shark::check::fits::Collection::each),
+        _ => quote_spanned!(span=> ::shark::check::fits::Keyed::each_key),
+    };
+    let (tree, calls) = (tree_of_part(reach), on_target(calls, reach));
+    quote_spanned!(span=> #each(__value, __out, #tree, |__value, __out| { #calls });)
+}
+
+/// A function that gives the tree of a key or an item.
+fn tree_of_part(reach: Reach) -> TokenStream {
+    let lens = lens::for_value(&quote!(__value));
+    match reach {
+        Reach::Direct => quote!(|__value| ::shark::Loadable::to_tree(__value)),
+        Reach::Lens | Reach::Opaque => quote!(|__value| #lens.tree(__value)),
+    }
+}
+
 /// The type that the rules inside `each(…)` or `keys(…)` are on.
 fn inner_type(rule: &Rule, ty: &TokenStream) -> TokenStream {
-    let target = quote!(<#ty as ::shark::Setting>::Target);
+    let target = quote!(<#ty as ::shark::Loadable>::Target);
     match rule.kind {
-        RuleKind::Keys(_) => quote_spanned!(at(rule.span)=> <#target as __shark::Keyed>::Key),
-        _ => quote_spanned!(at(rule.span)=> <#target as __shark::Collection>::Item),
+        RuleKind::Keys(_) => quote_spanned!(at(rule.span)=> <#target as ::shark::check::fits::Keyed>::Key),
+        _ => quote_spanned!(at(rule.span)=> <#target as ::shark::check::fits::Collection<_>>::Item),
     }
 }
 
 /// Statements that apply `rules` to the reference `__value`.
-pub fn calls(rules: &Rules, opaque: bool) -> TokenStream {
-    let calls: TokenStream = rules.list.iter().map(|rule| call(rule, opaque)).collect();
+pub fn calls(rules: &Rules, reach: Reach) -> TokenStream {
+    unless_zero(rules, rules.list.iter().map(|rule| call(rule, reach)).collect())
+}
+
+fn unless_zero(rules: &Rules, calls: TokenStream) -> TokenStream {
     match rules.skip_zero {
-        Some(span) => quote_spanned!(at(span)=> if !::shark::Setting::is_zero(__value) { #calls }),
+        Some(span) => quote_spanned!(at(span)=> if !::shark::Loadable::is_zero(__value) { #calls }),
         None => calls,
     }
 }
 
-fn call(rule: &Rule, opaque: bool) -> TokenStream {
+fn call(rule: &Rule, reach: Reach) -> TokenStream {
     let span = at(rule.span);
-    let text = quote_spanned!(span=> &__shark::Textual::text(__value));
+    let text = quote_spanned!(span=> &::shark::check::fits::Textual::text(__value));
     let verdict = match &rule.kind {
         RuleKind::Range(min, max) => {
+            let limit = match min.iter().chain(max).find_map(|end| end.limit.kind()) {
+                Some("f64") => quote!(::core::primitive::f64),
+                Some(time) => time.parse::<TokenStream>().map(|time| quote!(::shark::types::#time)).unwrap_or_default(),
+                None => quote!(_),
+            };
             let (min, max) = (bound(min), bound(max));
-            quote_spanned!(span=> range(__shark::Ordered::unit(__value), #min, #max))
+            quote_spanned!(span=> range(::shark::check::fits::Ordered::<#limit>::unit(__value), #min, #max))
         }
         RuleKind::Length(min, max) => {
             let (min, max) = (length(min), length(max));
-            quote_spanned!(span=> length(__shark::Measured::length_for(__value, #min, #max), #min, #max))
+            quote_spanned!(span=> length(::shark::check::fits::Measured::length_for(__value, #min, #max), #min, #max))
         }
         RuleKind::Pattern(source) => quote!(pattern(#text, {
             static __PATTERN: __shark::Pattern = __shark::Pattern::new(__shark::Cow::Borrowed(#source));
@@ -95,21 +154,12 @@ fn call(rule: &Rule, opaque: bool) -> TokenStream {
         RuleKind::Format(name) => quote!(format(#text, __shark::StringFormat::#name)),
         RuleKind::Allow(values) => listed(quote!(allow), values),
         RuleKind::Deny(values) => listed(quote!(deny), values),
-        RuleKind::Unique => return quote_spanned!(span=> __shark::unique(__value, __out);),
-        RuleKind::Custom(path) => return quote_spanned!(span=> __out.record_custom(#path(__value));),
-        RuleKind::Each(rules) | RuleKind::Keys(rules) => {
-            let each = match rule.kind {
-                RuleKind::Each(_) => quote_spanned!(span=> __shark::Collection::each),
-                _ => quote_spanned!(span=> __shark::Keyed::each_key),
-            };
-            let calls = calls(rules, opaque);
-            let calls = if opaque {
-                calls
-            } else {
-                quote!(::shark::Setting::visit(__value, __out, |__value, __out| { #calls });)
-            };
-            return quote_spanned!(span=> #each(__value, __out, |__value, __out| { #calls }););
+        RuleKind::Unique => {
+            let tree = tree_of_part(reach);
+            return quote_spanned!(span=> ::shark::check::fits::Sequence::unique(__value, __out, #tree););
         }
+        RuleKind::Custom(path) => return quote_spanned!(span=> __out.record_custom(#path(__value));),
+        RuleKind::Each(rules) | RuleKind::Keys(rules) => return on_each(rule, &calls(rules, reach), reach),
     };
     quote!(__out.record(__shark::apply::#verdict);)
 }
@@ -118,7 +168,8 @@ fn listed(function: TokenStream, values: &[(Literal, Span)]) -> TokenStream {
     // One conversion for each kind of literal, so that each is checked against the field's type.
     let mut kinds: Vec<_> = values.iter().map(|(value, span)| (literal_type(value), at(*span))).collect();
     kinds.dedup_by_key(|(kind, _)| kind.to_string());
-    let conversions = kinds.iter().map(|(kind, span)| quote_spanned!(*span=> __shark::listed::<#kind, _>(__value)));
+    let conversions =
+        kinds.iter().map(|(kind, span)| quote_spanned!(*span=> ::shark::check::fits::Listed::<#kind>::listed(__value)));
     let values = values.iter().map(|(value, _)| scalar(value));
     quote!(#function(&{ #(#conversions);* }, const { &[#(#values),*] }))
 }
@@ -127,7 +178,7 @@ fn literal_type(literal: &Literal) -> TokenStream {
     match literal {
         Literal::Bool(_) => quote!(::core::primitive::bool),
         Literal::Text(_) => quote!(&'static ::core::primitive::str),
-        _ => quote!(__shark::Number),
+        _ => quote!(::core::primitive::f64),
     }
 }
 
@@ -163,7 +214,7 @@ fn bound(end: &Option<End>) -> TokenStream {
         Limit::Literal(literal) => number(literal, span),
         Limit::Duration(nanos) => time(quote!(Duration), nanos),
         Limit::Timestamp(nanos) => time(quote!(Timestamp), nanos),
-        Limit::Expr(expr) => quote_spanned!(span=> __shark::Ordered::unit(&(#expr))),
+        Limit::Expr(expr) => quote_spanned!(span=> ::shark::check::fits::Ordered::unit(&(#expr))),
     };
     if *open { quote!(__shark::Bound::Excluded(#value)) } else { quote!(__shark::Bound::Included(#value)) }
 }
@@ -178,25 +229,23 @@ fn length(end: &Option<End>) -> TokenStream {
 
 /// Compile-time checks that each name in `allow` and `deny` is a value of the field's enum.
 pub fn assertions(input: &Input<'_>) -> TokenStream {
-    fn of(rules: &Rules, ty: &TokenStream) -> TokenStream {
+    fn of(rules: &Rules, names: &TokenStream) -> TokenStream {
         let name_exists = |(value, span): &(Literal, Span)| {
             let Literal::Text(name) = value else { return None };
-            let names = quote_spanned!(at(*span)=> __shark::names_of::<<#ty as ::shark::Setting>::Target>());
             let message = format!("the enum has no value named {name:?}");
-            Some(
-                quote_spanned!(at(*span)=> const _: () = ::core::assert!(__shark::has_name(#names, #name), "{}", #message);),
-            )
+            Some(quote_spanned!(at(*span)=> const _: () = ::core::assert!(#names.has(#name), "{}", #message);))
         };
         let of_rule = |rule: &Rule| match &rule.kind {
             RuleKind::Allow(values) | RuleKind::Deny(values) => values.iter().filter_map(name_exists).collect(),
-            RuleKind::Each(inner) | RuleKind::Keys(inner) => of(inner, &inner_type(rule, ty)),
+            RuleKind::Each(inner) => of(inner, &quote!(#names.items())),
+            RuleKind::Keys(inner) => of(inner, &quote!(#names.keys())),
             _ => TokenStream::new(),
         };
         rules.list.iter().map(of_rule).collect()
     }
-    input
-        .fields()
-        .filter(|field| !field.opaque)
-        .map(|field| of(&field.attrs.rules, &field.ty.to_token_stream()))
-        .collect()
+    let of_field = |field: &Field<'_>| {
+        let ty = field.ty;
+        of(&field.attrs.rules, &quote!(__shark::Of::<#ty>::NAMES))
+    };
+    input.fields().filter(|field| !field.opaque).map(of_field).collect()
 }

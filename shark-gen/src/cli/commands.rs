@@ -6,7 +6,7 @@ use shark::__dynamic::tree::Path;
 use shark::__dynamic::{self as dynamic, Changes, Keep, Loader};
 use shark::{Location, Problem, ProblemKind};
 
-use super::args::{Cli, Explain, Gen, Init, SchemaArgs, Set};
+use super::args::{Cli, Docs, Explain, Gen, Init, SchemaArgs, Set};
 use super::console::{Console, Failure, STDIN, is_stdin};
 use super::loaded::Loaded;
 use crate::Generator;
@@ -65,6 +65,10 @@ pub fn set(args: &Set, console: &mut Console<'_>) -> Result<(), Failure> {
         }
         Failure::Reported
     })
+}
+
+pub fn docs(args: &Docs, console: &mut Console<'_>) -> Result<(), Failure> {
+    console.print(Loaded::new(&args.schema)?.schema.markdown(&args.env))
 }
 
 pub fn json_schema(args: &SchemaArgs, console: &mut Console<'_>) -> Result<(), Failure> {

@@ -6,7 +6,6 @@ mod check;
 mod commands;
 mod console;
 mod convert;
-mod docs;
 mod loaded;
 mod plugin;
 
@@ -45,7 +44,7 @@ fn dispatch(command: Command, console: &mut Console<'_>) -> Result<(), Failure> 
         Command::Set(args) => commands::set(&args, console),
         Command::Convert(args) => convert::run(&args, console),
         Command::Schema(args) => commands::json_schema(&args, console),
-        Command::Docs(args) => docs::run(&args, console),
+        Command::Docs(args) => commands::docs(&args, console),
         Command::Breaking(args) => breaking::run(&args, console),
         Command::Options => console.print(crate::parse::OPTIONS_SOURCE),
         Command::Completions { shell } => commands::completions(shell, console),

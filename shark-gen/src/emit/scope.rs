@@ -86,7 +86,7 @@ impl<'a> Scope<'a> {
                 let (list, item) = (self.prelude("Vec"), self.value_type(item));
                 quote!(#list<#item>)
             }
-            Kind::Free | Kind::Tuple(_) | Kind::Either(_) | Kind::Opaque(_) => quote!(::shark::types::Value),
+            Kind::Free | Kind::Tuple(_) | Kind::Either(_) | Kind::Opaque => quote!(::shark::types::Value),
         }
     }
 }

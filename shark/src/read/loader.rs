@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::path::Path;
 
 use super::Plan;
-use crate::model::describe::Setting;
+use crate::model::describe::Loadable;
 use crate::model::error::Result;
 use crate::read::sources::{Env, Input};
 use crate::read::verify::check::Checker;
@@ -39,7 +39,7 @@ pub struct Loader<T> {
     config: PhantomData<fn() -> T>,
 }
 
-impl<T: Setting> Loader<T> {
+impl<T: Loadable> Loader<T> {
     /// A loader with no layers, which gives the defaults.
     pub fn new() -> Self {
         Self { plan: Plan::default(), config: PhantomData }
@@ -113,7 +113,7 @@ impl<T: Setting> Loader<T> {
     }
 }
 
-impl<T: Setting> Default for Loader<T> {
+impl<T: Loadable> Default for Loader<T> {
     fn default() -> Self {
         Self::new()
     }

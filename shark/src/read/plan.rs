@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::model::describe::{Setting, schema_of};
+use crate::model::describe::{Loadable, schema_of};
 use crate::model::error::{Problem, Result};
 use crate::model::schema::Schema;
 use crate::model::tree::{Node, Span};
@@ -24,6 +24,8 @@ pub struct Plan<'a> {
     pub allow_unknown: bool,
     pub scrutiny: Scrutiny,
     pub max_size: usize,
+    /// What a flag has asked for in place of a load.
+    pub command: Option<fn(&Plan<'_>) -> !>,
 }
 
 /// Everything that a plan names, read from the outside world. Documents borrow from it.
@@ -50,6 +52,7 @@ impl Default for Plan<'_> {
             allow_unknown: false,
             scrutiny: Scrutiny::Form,
             max_size: DEFAULT_MAX_SIZE,
+            command: None,
         }
     }
 }
@@ -61,7 +64,14 @@ impl<'a> From<Input<'a>> for Plan<'a> {
 }
 
 impl Plan<'_> {
-    pub fn load<T: Setting>(&self) -> Result<T> {
+    pub fn run_command(&self) {
+        if let Some(command) = self.command {
+            command(self);
+        }
+    }
+
+    pub fn load<T: Loadable>(&self) -> Result<T> {
+        self.run_command();
         let schema = schema_of::<T>();
         let reading = self.read(schema);
         #[cfg(feature = "fast-parse")]

@@ -9,13 +9,13 @@ use serde::de::{self, DeserializeSeed, Deserializer, Visitor};
 use serde::forward_to_deserialize_any;
 use toml_spanner::{Arena, Item, Value};
 
-use crate::model::describe::Setting;
+use crate::model::describe::Loadable;
 use crate::model::rules::Violations;
 use crate::model::tree::{Key, MAX_DEPTH, Number};
 use crate::read::parse::is_mangled_windows_path;
 
 /// `None` unless the text has neither a problem nor a warning. The schema of `T` must be plain.
-pub fn load<T: Setting>(toml: &str) -> Option<T> {
+pub fn load<T: Loadable>(toml: &str) -> Option<T> {
     let arena = Arena::new();
     let root = toml_spanner::parse(toml, &arena).ok().filter(|_| !toml.starts_with('\u{feff}'))?.into_item();
     let value = T::deserialize(Bare { item: &root, depth: 0 }).ok()?;

@@ -1,16 +1,20 @@
 //! How does a value or a schema become text? This wing may use `model` and `read`.
 //!
-//! It prints TOML with banners, JSON, YAML, templates and JSON Schema, and edits a file in place.
+//! It prints TOML with banners, JSON, YAML, templates, references and JSON Schema, and edits a file in place.
 
 mod banner;
+#[cfg(feature = "cli")]
+mod commands;
 pub mod direct;
 #[cfg(feature = "edit")]
 pub mod edit;
 mod json;
 #[cfg(feature = "json-schema")]
 pub mod json_schema;
+mod markdown;
 mod prepare;
 mod printer;
+mod read_back;
 mod template;
 mod toml_value;
 mod yaml;
@@ -20,6 +24,7 @@ pub use prepare::{Keep, prepare};
 pub use printer::print;
 #[cfg(all(feature = "cli", feature = "grpc"))]
 pub use printer::print_section;
+pub use read_back::read_back;
 pub use toml_value::to_toml_table;
 pub use yaml::to_yaml;
 

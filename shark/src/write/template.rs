@@ -23,9 +23,7 @@ impl Schema {
         let shown_at = vec![None; self.tables().len()];
         let mut template = Template { schema: self, keep, out: String::new(), keys: 0, shown_at, open: Vec::new() };
         write_banner(&mut template.out, self.doc().lines());
-        if let Some(Section { table, .. }) = Section::of(self, self.root()) {
-            template.table(table, "", true);
-        }
+        template.tables(&self.tables_of(self.root()), "", true);
         template.out
     }
 }
@@ -40,9 +38,17 @@ struct Template<'s> {
     open: Vec<usize>,
 }
 
+struct Key<'s> {
+    table: &'s Table,
+    field: &'s Field,
+    /// Which variant of an untagged enum it belongs to.
+    form: Option<String>,
+}
+
 /// A value that is written under a header.
 struct Section {
-    table: usize,
+    /// More than one for an untagged enum.
+    tables: Vec<usize>,
     /// `[[…]]`
     is_list: bool,
     /// `[….NAME]`
@@ -51,69 +57,74 @@ struct Section {
 
 impl Section {
     fn of(schema: &Schema, ty: &Type) -> Option<Self> {
-        let plain = |table| Self { table, is_list: false, is_map: false };
-        match (&ty.kind, ty.element().map(|element| &element.kind)) {
-            (Kind::Table(table), _) => Some(plain(*table)),
-            (Kind::List(_), Some(Kind::Table(table))) => Some(Self { is_list: true, ..plain(*table) }),
-            (Kind::Map(..), Some(Kind::Table(table))) => Some(Self { is_map: true, ..plain(*table) }),
-            (Kind::Either(id), _) => schema.alternatives(*id).iter().find_map(|ty| match ty.kind {
-                Kind::Table(table) => Some(plain(table)),
-                _ => None,
-            }),
-            _ => None,
+        // Of an enum's forms, the first that has keys.
+        let forms = if let Kind::Either(id) = ty.kind { schema.alternatives(id) } else { &[] };
+        let tables = schema.tables_of(ty.element().unwrap_or(ty));
+        if tables.is_empty() {
+            return forms.iter().find_map(|form| Self::of(schema, form));
         }
+        Some(Self { tables, is_list: matches!(ty.kind, Kind::List(_)), is_map: matches!(ty.kind, Kind::Map(..)) })
     }
 }
 
 impl Template<'_> {
-    fn table(&mut self, id: usize, header: &str, live: bool) {
-        let table = self.schema.table(id);
-        self.shown_at[id].get_or_insert_with(|| header.to_owned());
-        self.open.push(id);
-        let is_wanted = |field: &&Field| self.keep == Keep::All || (field.required && table.is_mandatory(field.arm));
-        let fields = table.fields.iter().filter(|field| !field.ignored).filter(is_wanted);
-        let fields: Vec<_> = fields.map(|field| (field, Section::of(self.schema, &field.ty))).collect();
-        let is_live = |field: &Field| live && field.required && field.arm.is_none();
-
-        for (field, _) in fields.iter().filter(|(_, section)| section.is_none()) {
-            self.banner(table, field, None);
-            let example = field.example();
-            self.out.push_str(if is_live(field) && example.is_some() { "" } else { "# " });
-            write_key(&mut self.out, &field.key);
-            let value = example.map_or_else(|| self.schema.placeholder(&field.ty), Node::to_inline);
-            self.out.extend([" = ", &value, "\n"]);
-        }
-        for (field, section) in &fields {
-            if let Some(section) = section {
-                self.section(table, field, section, header, is_live(field) && matches!(field.ty.kind, Kind::Table(_)));
+    /// The keys of every variant stand under one header, and those of several are never live.
+    fn tables(&mut self, ids: &[usize], header: &str, live: bool) {
+        let mut fields = Vec::new();
+        for (variant, &id) in (1..).zip(ids) {
+            let table = self.schema.table(id);
+            self.shown_at[id].get_or_insert_with(|| header.to_owned());
+            let is_wanted =
+                |field: &&Field| self.keep == Keep::All || (field.required && table.is_mandatory(field.arm));
+            let form = (ids.len() > 1).then(|| format!("Form {variant} of {}.", ids.len()));
+            for field in table.fields.iter().filter(|field| !field.ignored).filter(is_wanted) {
+                fields.push((Key { table, field, form: form.clone() }, Section::of(self.schema, &field.ty)));
             }
         }
-        self.open.pop();
+        let is_live = |field: &Field| live && ids.len() == 1 && field.required && field.arm.is_none();
+
+        self.open.extend(ids);
+        for (key, _) in fields.iter().filter(|(_, section)| section.is_none()) {
+            self.banner(key, None);
+            let example = key.field.example();
+            self.out.push_str(if is_live(key.field) && example.is_some() { "" } else { "# " });
+            write_key(&mut self.out, &key.field.key);
+            let value = example.map_or_else(|| self.schema.placeholder(&key.field.ty), Node::to_inline);
+            self.out.extend([" = ", &value, "\n"]);
+        }
+        for (key, section) in &fields {
+            if let Some(section) = section {
+                self.section(key, section, header, is_live(key.field) && matches!(key.field.ty.kind, Kind::Table(_)));
+            }
+        }
+        self.open.truncate(self.open.len() - ids.len());
     }
 
-    fn section(&mut self, parent: &Table, field: &Field, section: &Section, outer: &str, live: bool) {
+    fn section(&mut self, key: &Key<'_>, section: &Section, outer: &str, live: bool) {
+        let (field, first) = (key.field, section.tables[0]);
         let mut header = if outer.is_empty() { String::new() } else { format!("{outer}.") };
         write_key(&mut header, &field.key);
         if let (true, Kind::Map(key, _)) = (section.is_map, &field.ty.kind) {
             let example = self.schema.placeholder(key);
             header.extend([".", if matches!(key.kind, Kind::String) { "NAME" } else { &example }]);
         }
-        let must_refer = self.open.contains(&section.table) || (self.keys > REPEAT_BUDGET && !live);
-        let reference = self.shown_at[section.table].as_deref().filter(|_| must_refer).map(|first| match first {
+        let must_refer = self.open.contains(&first) || (self.keys > REPEAT_BUDGET && !live);
+        let reference = self.shown_at[first].as_deref().filter(|_| must_refer).map(|first| match first {
             "" => "Same keys as the top level.".to_owned(),
             first => format!("Same keys as [{first}]."),
         });
-        self.banner(parent, field, reference.as_deref());
+        self.banner(key, reference.as_deref());
         let (open, close) = if section.is_list { ("[[", "]]\n") } else { ("[", "]\n") };
         self.out.extend([if live { "" } else { "# " }, open, &header, close]);
         if reference.is_none() {
-            self.table(section.table, &header, live);
+            self.tables(&section.tables, &header, live);
         }
     }
 
-    fn banner(&mut self, table: &Table, field: &Field, reference: Option<&str>) {
+    fn banner(&mut self, Key { table, field, form }: &Key<'_>, reference: Option<&str>) {
         self.keys += 1;
         let mut notes = vec![format!("Type: {}, {}.", self.schema.type_label(&field.ty), table.presence(field))];
+        notes.extend(form.clone());
         let demands = self.schema.demands(&field.ty);
         if !demands.is_empty() {
             notes.push(format!("Rules: {}.", demands.join("; ")));

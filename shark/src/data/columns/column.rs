@@ -76,6 +76,11 @@ pub fn read_field<T: Column>(view: &T::View, row: usize, name: &str) -> Result<T
     read_value(view, row).map_err(|problem| problem.in_column(name))
 }
 
+#[inline]
+pub fn read_secret_field<T: Column>(view: &T::View, row: usize, name: &str) -> Result<T, BoxedProblem> {
+    read_value(view, row).map_err(|problem| problem.hidden().in_column(name))
+}
+
 impl BoxedProblem {
     #[cold]
     pub(super) fn in_column(self, name: &str) -> Self {

@@ -59,7 +59,7 @@ pub mod __private {
     pub use arrow::buffer::NullBuffer;
     pub use arrow::datatypes::{DataType, Int32Type};
 
-    pub use super::column::{BoxedProblem, Column, Slot, Trail, read_field};
+    pub use super::column::{BoxedProblem, Column, Slot, Trail, read_field, read_secret_field};
     pub use super::names::{Names, dictionary_type, finish_names, names_view, read_name};
     pub use super::record::{
         ArrayList, ColumnFinder, FieldList, Record, RecordBuilder, chosen, read_member, struct_type,

@@ -102,7 +102,7 @@ fn breaking(rule: &Rule, ty: &Type, array: &dyn Array) -> Suspects {
         {
             Some(outside)
         }
-        _ if matches!(ty.kind, Kind::Opaque(_)) => everything(array),
+        _ if ty.reader.is_some() => everything(array),
         _ => rows(array, |row| fails(scalar(array, row))),
     }
 }

@@ -1,25 +1,32 @@
-//! [`Setting`] for types that hold others.
+//! [`Loadable`] for types that hold others.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 use std::hash::{BuildHasher, Hash};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{Collection, Keyed, Measured, Sequence, Setting};
+use super::fits::{ListLike, MapLike};
+use super::trees::{list_tree, map_tree, spelled};
+use super::{Loadable, Names, hidden};
 use crate::__is_own_target;
 use crate::model::rules::{Scalar, Violations};
 use crate::model::schema::{Builder, Type};
 use crate::model::secret::Secret;
-use crate::model::tree::to_node;
+use crate::model::tree::{Node, Value};
 
-impl<T: Setting> Setting for Option<T> {
+impl<T: Loadable> Loadable for Option<T> {
     type Target = T::Target;
+
+    const NAMES: &'static Names = T::NAMES;
 
     fn describe(builder: &mut Builder) -> Type {
         T::describe(builder).optional(true)
+    }
+
+    fn to_tree(&self) -> Node<'static> {
+        self.as_ref().map_or(Value::Null.into(), T::to_tree)
     }
 
     #[inline]
@@ -37,36 +44,44 @@ impl<T: Setting> Setting for Option<T> {
     }
 }
 
-impl<T: Setting> Setting for Secret<T> {
+impl<T: Loadable> Loadable for Secret<T> {
     type Target = T::Target;
+
+    const NAMES: &'static Names = T::NAMES;
 
     fn describe(builder: &mut Builder) -> Type {
         T::describe(builder).secret()
     }
 
+    fn to_tree(&self) -> Node<'static> {
+        self.expose().to_tree()
+    }
+
     #[inline]
     fn visit(&self, out: &mut Violations, rules: impl FnOnce(&T::Target, &mut Violations)) {
-        let mark = out.mark();
-        self.expose().visit(out, rules);
-        out.hide(mark, || to_node(self).ok());
+        hidden(out, || self.to_tree(), |out| self.expose().visit(out, rules));
     }
 
     #[inline]
     fn check_rules(&self, out: &mut Violations) {
-        let mark = out.mark();
-        self.expose().check_rules(out);
-        out.hide(mark, || to_node(self).ok());
+        hidden(out, || self.to_tree(), |out| self.expose().check_rules(out));
     }
 }
 
 macro_rules! pointers {
     ($($pointer:ident)+) => {$(
         // `Rc` and `Arc` are serde types only with its `rc` feature.
-        impl<T: Setting> Setting for $pointer<T> where Self: Serialize + DeserializeOwned {
+        impl<T: Loadable> Loadable for $pointer<T> where Self: DeserializeOwned {
             type Target = T::Target;
+
+            const NAMES: &'static Names = T::NAMES;
 
             fn describe(builder: &mut Builder) -> Type {
                 T::describe(builder)
+            }
+
+            fn to_tree(&self) -> Node<'static> {
+                T::to_tree(self)
             }
 
             #[inline]
@@ -89,78 +104,31 @@ macro_rules! pointers {
 
 pointers!(Box Rc Arc);
 
-macro_rules! collection {
-    ([$($generics:tt)*] $ty:ty, [$($bounds:tt)*], |$builder:ident| $describe:expr) => {
-        impl<$($generics)*> Setting for $ty where $($bounds)* {
+macro_rules! list {
+    ([$($generics:tt)*] $ty:ty, [$($bounds:tt)*] $(, $length:ident)?) => {
+        impl<$($generics)*> Loadable for $ty where T: Loadable, $($bounds)* {
             __is_own_target!();
 
-            fn describe($builder: &mut Builder) -> Type {
-                $describe
+            const NAMES: &'static Names = &Names { items: Some(T::NAMES), ..Names::ANY };
+
+            fn describe(builder: &mut Builder) -> Type {
+                Type { fixed_length: None $(.or(Some($length)))?, ..Type::list(T::describe(builder)) }
+            }
+
+            fn to_tree(&self) -> Node<'static> {
+                list_tree(self.iter().map(T::to_tree))
             }
 
             #[inline]
             fn check_rules(&self, out: &mut Violations) {
-                Contents::check_contents(self, out);
+                ListLike::each_element(self, out, T::check_rules);
             }
 
             #[inline]
             fn is_zero(&self) -> bool {
-                self.length() == 0
+                self.is_empty()
             }
         }
-
-        #[diagnostic::do_not_recommend]
-        impl<$($generics)*> Measured for $ty {
-            #[inline]
-            fn length(&self) -> usize {
-                self.len()
-            }
-        }
-    };
-}
-
-/// Runs the rules that the types inside a collection declare.
-trait Contents {
-    fn check_contents(&self, out: &mut Violations);
-}
-
-macro_rules! list {
-    ([$($generics:tt)*] $ty:ty, [$($bounds:tt)*], |$builder:ident| $describe:expr) => {
-        collection!([$($generics)*] $ty, [T: Setting, $($bounds)*], |$builder| $describe);
-
-        impl<$($generics)*> Contents for $ty where T: Setting {
-            #[inline]
-            fn check_contents(&self, out: &mut Violations) {
-                self.each(out, T::check_rules);
-            }
-        }
-
-        #[diagnostic::do_not_recommend]
-        impl<$($generics)*> Collection for $ty {
-            type Item = T;
-
-            #[inline]
-            fn each(&self, out: &mut Violations, mut rules: impl FnMut(&T, &mut Violations)) {
-                for (index, item) in self.iter().enumerate() {
-                    let mark = out.mark();
-                    rules(item, out);
-                    out.in_item(mark, index);
-                }
-            }
-        }
-
-        #[diagnostic::do_not_recommend]
-        impl<$($generics)*> Sequence for $ty {
-            type Item = T;
-
-            #[inline]
-            fn items(&self) -> impl Iterator<Item = &T> {
-                self.iter()
-            }
-        }
-    };
-    ([$($generics:tt)*] $ty:ty, [$($bounds:tt)*]) => {
-        list!([$($generics)*] $ty, [$($bounds)*], |builder| Type::list(T::describe(builder)));
     };
 }
 
@@ -169,50 +137,32 @@ list!([T] VecDeque<T>, []);
 list!([T] Box<[T]>, []);
 list!([T] BTreeSet<T>, [T: Ord]);
 list!([T, S] HashSet<T, S>, [T: Eq + Hash, S: BuildHasher + Default + 'static]);
-list!([T, const N: usize] [T; N], [Self: Serialize + DeserializeOwned], |builder| {
-    Type { fixed_length: Some(N), ..Type::list(T::describe(builder)) }
-});
+list!([T, const N: usize] [T; N], [Self: DeserializeOwned], N);
 
 macro_rules! map {
     ([$($generics:tt)*] $ty:ty, [$($bounds:tt)*]) => {
-        collection!([$($generics)*] $ty, [K: Setting, V: Setting, $($bounds)*], |builder| {
-            Type::map(K::describe(builder), V::describe(builder))
-        });
+        impl<$($generics)*> Loadable for $ty where K: Loadable, V: Loadable, $($bounds)* {
+            __is_own_target!();
 
-        impl<$($generics)*> Contents for $ty where K: Setting, V: Setting {
-            #[inline]
-            fn check_contents(&self, out: &mut Violations) {
-                self.each_key(out, K::check_rules);
-                self.each(out, V::check_rules);
+            const NAMES: &'static Names = &Names { own: None, items: Some(V::NAMES), keys: Some(K::NAMES) };
+
+            fn describe(builder: &mut Builder) -> Type {
+                Type::map(K::describe(builder), V::describe(builder))
             }
-        }
 
-        #[diagnostic::do_not_recommend]
-        impl<$($generics)*> Collection for $ty where K: Serialize {
-            type Item = V;
-
-            #[inline]
-            fn each(&self, out: &mut Violations, mut rules: impl FnMut(&V, &mut Violations)) {
-                for (key, value) in self {
-                    let mark = out.mark();
-                    rules(value, out);
-                    out.in_entry(mark, || spelled(key));
-                }
+            fn to_tree(&self) -> Node<'static> {
+                map_tree(self.iter().map(|(key, value)| (key.to_tree(), value.to_tree())))
             }
-        }
-
-        #[diagnostic::do_not_recommend]
-        impl<$($generics)*> Keyed for $ty where K: Serialize {
-            type Key = K;
 
             #[inline]
-            fn each_key(&self, out: &mut Violations, mut rules: impl FnMut(&K, &mut Violations)) {
-                for key in self.keys() {
-                    let mark = out.mark();
-                    rules(key, out);
-                    out.about_key(mark);
-                    out.in_entry(mark, || spelled(key));
-                }
+            fn check_rules(&self, out: &mut Violations) {
+                self.each_map_key(out, |key| spelled(&key.to_tree()), K::check_rules);
+                MapLike::each_element(self, out, |key| spelled(&key.to_tree()), V::check_rules);
+            }
+
+            #[inline]
+            fn is_zero(&self) -> bool {
+                self.is_empty()
             }
         }
     };
@@ -221,18 +171,17 @@ macro_rules! map {
 map!([K, V] BTreeMap<K, V>, [K: Ord]);
 map!([K, V, S] HashMap<K, V, S>, [K: Eq + Hash, S: BuildHasher + Default + 'static]);
 
-fn spelled(key: &impl Serialize) -> String {
-    let node = to_node(key);
-    node.map(|node| node.as_str().map_or_else(|| node.to_inline(), str::to_owned)).unwrap_or_default()
-}
-
 macro_rules! tuples {
     ($(($($index:tt $item:ident)+))+) => {$(
-        impl<$($item: Setting),+> Setting for ($($item,)+) {
+        impl<$($item: Loadable),+> Loadable for ($($item,)+) {
             __is_own_target!();
 
             fn describe(builder: &mut Builder) -> Type {
                 Type::tuple([$($item::describe(builder)),+])
+            }
+
+            fn to_tree(&self) -> Node<'static> {
+                list_tree([$(self.$index.to_tree()),+])
             }
 
             fn check_rules(&self, out: &mut Violations) {$(

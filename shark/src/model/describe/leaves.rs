@@ -1,4 +1,4 @@
-//! [`Setting`] for types that hold one value.
+//! [`Loadable`] for types that hold one value.
 
 use std::any::TypeId;
 use std::borrow::Cow;
@@ -6,20 +6,25 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, SocketAddrV4, SocketAddrV
 use std::num::NonZero;
 use std::path::PathBuf;
 
-use super::{Listed, Measured, Ordered, Setting, Textual, opaque, probe_own_rules};
+use super::fits::{Listed, Ordered, Textual};
+use super::{Loadable, probe_own_rules, written};
 use crate::__is_own_target;
 use crate::model::rules::Scalar;
 use crate::model::schema::{Builder, IntType, Kind, Syntax, Type};
-use crate::model::tree::Number;
+use crate::model::tree::{Node, Number};
 use crate::model::types::{Any, Bytes, Duration, Empty, FieldMask, Timestamp, Value};
 
 macro_rules! leaf {
     ($ty:ty, $kind:expr $(, |$value:ident| $scalar:expr)?) => {
-        impl Setting for $ty {
+        impl Loadable for $ty {
             __is_own_target!();
 
             fn describe(_: &mut Builder) -> Type {
                 $kind.into()
+            }
+
+            fn to_tree(&self) -> Node<'static> {
+                written(self)
             }
 
             $(
@@ -34,9 +39,9 @@ macro_rules! leaf {
 }
 
 macro_rules! ordered {
-    ($ty:ty, $unit:ty, |$value:ident| $convert:expr) => {
+    ($ty:ty, $limit:ty, $unit:ty, |$value:ident| $convert:expr) => {
         #[diagnostic::do_not_recommend]
-        impl Ordered for $ty {
+        impl Ordered<$limit> for $ty {
             type Unit = $unit;
 
             #[inline]
@@ -51,10 +56,10 @@ macro_rules! ordered {
 macro_rules! number {
     ($ty:ty, $kind:expr, |$value:ident| $primitive:expr) => {
         leaf!($ty, $kind, |value| value.unit().into());
-        ordered!($ty, Number, |$value| Number::from($primitive));
+        ordered!($ty, f64, Number, |$value| Number::from($primitive));
 
         #[diagnostic::do_not_recommend]
-        impl Listed<Number> for $ty {
+        impl Listed<f64> for $ty {
             #[inline]
             fn listed(&self) -> Scalar<'_> {
                 self.unit().into()
@@ -87,22 +92,6 @@ macro_rules! strings {
             fn text(&self) -> Cow<'_, str> {
                 let $value = self;
                 $text
-            }
-        }
-
-        #[diagnostic::do_not_recommend]
-        impl Measured for $ty {
-            #[inline]
-            fn length(&self) -> usize {
-                self.text().chars().count()
-            }
-
-            #[inline]
-            fn length_for(&self, min: Option<usize>, max: Option<usize>) -> usize {
-                // A character has from one to four bytes.
-                let text = self.text();
-                let is_within = text.len().div_ceil(4) >= min.unwrap_or(0) && text.len() <= max.unwrap_or(usize::MAX);
-                if is_within || text.is_ascii() { text.len() } else { self.length() }
             }
         }
 
@@ -148,11 +137,11 @@ leaf!(Any, Kind::Any);
 leaf!(Value, Kind::Free);
 leaf!(toml::Value, Kind::Free);
 leaf!(toml::Table, Type::map(Kind::String.into(), Kind::Free.into()));
-leaf!(toml::value::Datetime, opaque::<Self>(probe_own_rules::<Self>));
+leaf!(toml::value::Datetime, Type::from(Kind::Opaque).lenient(probe_own_rules::<Self>));
 
-ordered!(Duration, Duration, |value| value);
-ordered!(Timestamp, Timestamp, |value| value);
-ordered!(std::time::Duration, Duration, |value| Duration::saturating(value.as_nanos() as i128));
+ordered!(Duration, Duration, Duration, |value| value);
+ordered!(Timestamp, Timestamp, Timestamp, |value| value);
+ordered!(std::time::Duration, Duration, Duration, |value| Duration::saturating(value.as_nanos() as i128));
 
 #[diagnostic::do_not_recommend]
 impl Listed<bool> for bool {
@@ -162,21 +151,33 @@ impl Listed<bool> for bool {
     }
 }
 
-#[diagnostic::do_not_recommend]
-impl Measured for Bytes {
-    #[inline]
-    fn length(&self) -> usize {
-        self.len()
-    }
-}
-
-impl Setting for Empty {
+impl Loadable for Empty {
     __is_own_target!();
 
     fn describe(builder: &mut Builder) -> Type {
         builder.table(TypeId::of::<Self>(), "", |_, table| table.about("google.protobuf.Empty", ""))
     }
+
+    fn to_tree(&self) -> Node<'static> {
+        written(self)
+    }
 }
 
-// serde spells it as a table of two numbers; `types::Duration` is the one that reads "30s".
-leaf!(std::time::Duration, opaque::<Self>(probe_own_rules::<Self>));
+/// serde spells it as a table of two numbers; `types::Duration` is the one that reads "30s".
+impl Loadable for std::time::Duration {
+    __is_own_target!();
+
+    fn describe(builder: &mut Builder) -> Type {
+        let table = builder.table(TypeId::of::<Self>(), "", |builder, table| {
+            table.about("Duration", "");
+            (table.takes_list, table.deny_unknown) = (true, true);
+            table.field("secs", u64::describe(builder));
+            table.field("nanos", u32::describe(builder));
+        });
+        table.lenient(probe_own_rules::<Self>)
+    }
+
+    fn to_tree(&self) -> Node<'static> {
+        written(self)
+    }
+}

@@ -1,45 +1,48 @@
 //! The bridge from Rust types to the schema and the rules. The derive's output is written against it.
 
+mod ask;
 mod containers;
+pub mod fits;
+mod foreign;
 mod leaves;
-mod opaque;
-mod subjects;
+mod lens;
+mod names;
+mod trees;
 
 use std::any::TypeId;
 use std::collections::BTreeMap;
 use std::sync::{PoisonError, RwLock};
 
-pub use opaque::{Dive, DiveInto, DivePast, opaque, opaque_with, visit_secret};
+pub use foreign::{Derived, Dive, DiveInto, DivePast, mentions_secret, read_by_hand, read_with, visit_secret};
+pub use lens::{Lens, NO_LENS, Of, Own, choices};
+pub use names::Names;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-pub use subjects::{
-    Collection, Keyed, Listed, Measured, Ordered, Sequence, Textual, has_name, is_list, listed, names_of, unique,
-};
+pub use trees::{default_tree, is_same, list_tree, name_tree, table_tree, tree_if_read_back, written};
 
 use crate::model::error::{Error, Problem, ProblemKind};
 use crate::model::path::Step;
 use crate::model::rules::{Scalar, Violation, Violations};
 use crate::model::schema::{Builder, Schema, Type};
-use crate::model::tree::{DeError, Node, to_node};
+use crate::model::tree::{DeError, Node};
 use crate::model::wording::{alternatives, nearest, quoted};
 
-/// A type that a config's field can have.
+/// A type that Shark can load, check and describe. Unlike [`Setting`], it needs no `Serialize`.
 ///
 /// Shark implements it for the standard types and its own, and `#[derive(SharkConfig)]` for yours.
 /// Name it in the bounds of generic code. Its items are not public API.
 #[diagnostic::on_unimplemented(
     message = "Shark cannot describe `{Self}`",
     label = "not a config type",
-    note = "derive `SharkConfig` for it, or mark the field `#[shark(opaque)]` to leave it to serde"
+    note = "derive `SharkConfig` for it"
 )]
-pub trait Setting: Serialize + DeserializeOwned + 'static {
+pub trait Loadable: DeserializeOwned + 'static {
     /// What rules apply to: the type without any `Option`, `Box` or `Secret` around it.
     #[doc(hidden)]
-    type Target: Setting;
+    type Target: Loadable;
 
-    /// For an enum of names, the only values there are.
     #[doc(hidden)]
-    const NAMES: Option<&'static [&'static str]> = None;
+    const NAMES: &'static Names = &Names::ANY;
 
     /// How to encode and decode the type as protobuf, if it has field numbers.
     #[doc(hidden)]
@@ -50,6 +53,10 @@ pub trait Setting: Serialize + DeserializeOwned + 'static {
     #[doc(hidden)]
     fn describe(builder: &mut Builder) -> Type;
 
+    /// The value as a file would spell it, with a gap for each part that cannot be written.
+    #[doc(hidden)]
+    fn to_tree(&self) -> Node<'static>;
+
     /// Calls `rules` on the target, if there is one.
     #[doc(hidden)]
     fn visit(&self, out: &mut Violations, rules: impl FnOnce(&Self::Target, &mut Violations));
@@ -58,15 +65,6 @@ pub trait Setting: Serialize + DeserializeOwned + 'static {
     #[doc(hidden)]
     #[inline]
     fn check_rules(&self, _out: &mut Violations) {}
-
-    /// Does the same, for the value of the field `key`.
-    #[doc(hidden)]
-    #[inline]
-    fn check_field(&self, key: &str, out: &mut Violations) {
-        let mark = out.mark();
-        self.check_rules(out);
-        out.in_field(mark, key);
-    }
 
     #[doc(hidden)]
     #[inline]
@@ -81,11 +79,21 @@ pub trait Setting: Serialize + DeserializeOwned + 'static {
     }
 }
 
+/// A [`Loadable`] type that can be written too. Every one that implements `Serialize` has it.
+pub trait Setting: Loadable + Serialize + DeserializeOwned + 'static {
+    #[doc(hidden)]
+    const IS_BLANKET: ();
+}
+
+impl<T: Loadable + Serialize> Setting for T {
+    const IS_BLANKET: () = ();
+}
+
 pub type Codec<T> = (fn(&T) -> Vec<u8>, fn(&[u8]) -> Result<T, Error>);
 
 /// The schema of `T`, built once. A `static` in the derive's output would be shared by all the
 /// instances of a generic type.
-pub fn schema_of<T: Setting>() -> &'static Schema {
+pub fn schema_of<T: Loadable>() -> &'static Schema {
     fn cached(id: TypeId, describe: fn(&mut Builder) -> Type) -> &'static Schema {
         static SCHEMAS: RwLock<BTreeMap<TypeId, &'static Schema>> = RwLock::new(BTreeMap::new());
         if let Some(schema) = SCHEMAS.read().unwrap_or_else(PoisonError::into_inner).get(&id) {
@@ -101,16 +109,8 @@ pub fn schema_of<T: Setting>() -> &'static Schema {
 }
 
 /// The type of a `T` that names no table or enum.
-pub fn type_of<T: Setting>() -> Type {
+pub fn type_of<T: Loadable>() -> Type {
     T::describe(&mut Builder::default())
-}
-
-pub fn preset<T: Serialize>(value: &T) -> Option<Node<'static>> {
-    to_node(value).ok()
-}
-
-pub fn default_preset<T: Serialize + Default>() -> Option<Node<'static>> {
-    preset(&T::default())
 }
 
 /// `#[shark(required)]` on an `Option` field.
@@ -123,24 +123,32 @@ pub fn require<T>(value: &Option<T>, out: &mut Violations) {
 
 /// `#[shark(required)]` on a flattened `Option`.
 #[inline]
-pub fn require_one<T: Setting>(value: &Option<T>, out: &mut Violations) {
+pub fn require_one<T: Loadable>(value: &Option<T>, out: &mut Violations) {
     if value.is_none() {
         let keys = alternatives(schema_of::<T>().keys().map(|key| format!("'{key}'")));
         out.record(Err(Violation::new(format_args!("one of the keys {keys} is required"))));
     }
 }
 
-/// The body of a custom rule's probe.
-pub fn probe<'a, T: Setting>(
-    node: &'a Node<'a>,
+/// Runs `rules`, and takes the value that `secret` gives out of what they report.
+#[inline]
+pub fn hidden(out: &mut Violations, secret: impl FnOnce() -> Node<'static>, rules: impl FnOnce(&mut Violations)) {
+    let mark = out.mark();
+    rules(out);
+    out.hide(mark, || Some(secret()));
+}
+
+/// The body of a probe: reads a `T` with its own `Deserialize`, and runs `rules` on it.
+pub fn probe<T: DeserializeOwned>(
+    node: &Node<'_>,
     out: &mut Violations,
-    rules: impl FnOnce(&T::Target, &mut Violations),
+    rules: impl FnOnce(&T, &mut Violations),
 ) -> Result<(), DeError> {
-    T::deserialize(node).map(|value| value.visit(out, rules))
+    T::deserialize(node).map(|value| rules(&value, out))
 }
 
 /// The probe of a type that the schema cannot look into.
-pub fn probe_own_rules<'a, T: Setting>(node: &'a Node<'a>, out: &mut Violations) -> Result<(), DeError> {
+pub fn probe_own_rules<'a, T: Loadable>(node: &'a Node<'a>, out: &mut Violations) -> Result<(), DeError> {
     T::deserialize(node).map(|value| value.check_rules(out))
 }
 
@@ -154,7 +162,7 @@ pub fn unknown_name(text: &str, names: &[&str]) -> Error {
 }
 
 /// The body of `garde::Validate::validate_into`.
-pub fn report_to_garde<T: Setting>(value: &T, parent: &mut dyn FnMut() -> garde::Path, report: &mut garde::Report) {
+pub fn report_to_garde<T: Loadable>(value: &T, parent: &mut dyn FnMut() -> garde::Path, report: &mut garde::Report) {
     let mut violations = Violations::default();
     value.check_rules(&mut violations);
     append_to_report(violations, parent, report);
@@ -171,7 +179,7 @@ fn append_to_report(violations: Violations, parent: &mut dyn FnMut() -> garde::P
     }
 }
 
-/// Implements the part of [`Setting`] that is the same for every type but the wrappers.
+/// Implements the part of [`Loadable`] that is the same for every type but the wrappers.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __is_own_target {

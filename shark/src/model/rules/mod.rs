@@ -39,7 +39,7 @@ pub enum Rule {
     Allow(Vec<Scalar<'static>>),
     Deny(Vec<Scalar<'static>>),
     Unique,
-    /// A Rust function. A schema built from descriptors knows only its name.
+    /// A Rust function. A schema built from descriptors knows only its name. One with no name runs others.
     Custom(Name, Option<Arc<DynProbe>>),
 }
 

@@ -46,6 +46,16 @@ impl<'a> Scalar<'a> {
         Self::Text(out.into())
     }
 
+    /// What the `unique` rule compares. A value that is not wholly known has none.
+    pub fn identity(node: Node<'a>) -> Option<Self> {
+        match node.value {
+            Value::Bool(value) => Some(Self::Bool(value)),
+            Value::Number(number) => Some(Self::Number(number)),
+            Value::Text(text) => Some(Self::Text(text)),
+            _ => (!node.has_gap()).then(|| Self::fingerprint(&node)),
+        }
+    }
+
     /// Whether this is what protobuf calls the zero value.
     pub fn is_zero(&self) -> bool {
         match self {

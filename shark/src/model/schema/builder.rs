@@ -4,8 +4,8 @@ use std::any::TypeId;
 use std::collections::HashMap;
 
 use super::declaration::{Declaration, Member};
-use super::{Enum, EnumValue, Field, Kind, Schema, Selector, Type, lower};
-use crate::model::rules::Name;
+use super::{Enum, EnumValue, Field, Kind, Needs, Schema, Selector, Type, lower};
+use crate::model::rules::{Name, Probe};
 
 /// serde's ways to say which variant of an enum a value is.
 #[derive(Clone, Copy)]
@@ -64,6 +64,10 @@ pub struct Builder {
     /// Tables are filled in from a queue: recursing would take a stack as deep as the schema.
     pending: Vec<(usize, Fill)>,
     open_newtypes: Vec<TypeId>,
+    /// By their Rust names, which are all that a `Deserialize` tells.
+    foreign_tables: HashMap<&'static str, usize>,
+    introduced: HashMap<&'static str, fn(&mut Builder) -> Type>,
+    needs: Needs,
 }
 
 impl Builder {
@@ -81,6 +85,42 @@ impl Builder {
         Kind::Enum(self.enums.len() - 1)
     }
 
+    /// The table for a foreign struct, and whether it is still to be defined.
+    pub fn foreign_table(&mut self, rust_name: &'static str) -> (usize, bool) {
+        if let Some(&id) = self.foreign_tables.get(rust_name) {
+            return (id, false);
+        }
+        let id = self.reserve_table();
+        self.foreign_tables.insert(rust_name, id);
+        (id, true)
+    }
+
+    pub fn introduce(&mut self, rust_name: &'static str, describe: fn(&mut Self) -> Type) {
+        self.introduced.insert(rust_name, describe);
+    }
+
+    pub fn introduced(&mut self, rust_name: &str) -> Option<fn(&mut Self) -> Type> {
+        let describe = *self.introduced.get(rust_name)?;
+        self.leave_rules_to_the_walk();
+        Some(describe)
+    }
+
+    /// Forgets the types that were introduced for the field `ty`.
+    pub fn end_introductions(&mut self, ty: Type) -> Type {
+        self.introduced.clear();
+        ty
+    }
+
+    pub fn may_not_read_back(&mut self) -> &mut Self {
+        self.needs.read_back = true;
+        self
+    }
+
+    pub fn leave_rules_to_the_walk(&mut self) -> &mut Self {
+        self.needs.walk_for_rules = true;
+        self
+    }
+
     fn defer(&mut self, fill: Fill) -> Kind {
         let id = self.reserve_table();
         self.pending.push((id, fill));
@@ -94,10 +134,10 @@ impl Builder {
         kind.into()
     }
 
-    /// A type that is spelled like its content. Inside itself, it is `fallback`.
-    pub fn newtype(&mut self, id: TypeId, content: fn(&mut Self) -> Type, fallback: fn() -> Type) -> Type {
+    /// A type that is spelled like its content. Inside itself, it is left to `probe`.
+    pub fn newtype(&mut self, id: TypeId, content: fn(&mut Self) -> Type, probe: Probe) -> Type {
         if self.open_newtypes.contains(&id) {
-            return fallback();
+            return Type::from(Kind::Opaque).lenient(probe);
         }
         self.open_newtypes.push(id);
         let ty = content(self);
@@ -154,6 +194,7 @@ impl Builder {
             table.deny_unknown = true;
             return table.oneof(name, true, variants.iter().filter_map(|variant| variant.content(self)));
         };
+        table.takes_list = true;
         table.field(tag, self.names(name.clone(), variants).into());
         let mut arm = |variant: &Variant| {
             let member = variant.content(self).map(|Field { ty, doc, .. }| match tagging {
@@ -172,6 +213,6 @@ impl Builder {
             fill(&mut self, &mut declaration);
             self.define_table(id, declaration);
         }
-        lower::schema(root, &self.declarations, self.enums, self.alternatives)
+        lower::schema(root, &self.declarations, self.enums, self.alternatives, self.needs)
     }
 }

@@ -10,6 +10,8 @@ pub struct Declaration {
     pub doc: Name,
     pub allow_unknown: bool,
     pub deny_unknown: bool,
+    pub takes_list: bool,
+    pub is_foreign: bool,
     pub(super) members: Vec<Member>,
 }
 

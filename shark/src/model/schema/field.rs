@@ -50,7 +50,7 @@ pub struct Flag {
 /// A value that the schema supplies. A Rust function that makes one is called only when needed.
 #[derive(Clone, Default)]
 pub struct Preset {
-    make: Option<fn() -> Option<Node<'static>>>,
+    make: Option<fn() -> Node<'static>>,
     value: OnceLock<Option<Box<Node<'static>>>>,
 }
 
@@ -59,15 +59,20 @@ impl Preset {
         Self { make: None, value: OnceLock::from(Some(Box::new(node))) }
     }
 
-    fn lazy(make: fn() -> Option<Node<'static>>) -> Self {
+    fn lazy(make: fn() -> Node<'static>) -> Self {
         Self { make: Some(make), value: OnceLock::new() }
+    }
+
+    /// Whether there is a value, even one that is `None` or cannot be written.
+    pub fn is_declared(&self) -> bool {
+        self.make.is_some() || self.get().is_some()
     }
 
     pub fn get(&self) -> Option<&Node<'static>> {
         let make = || {
-            let mut node = self.make?().filter(|node| !node.is_null())?;
+            let mut node = self.make?();
             node.drop_nulls();
-            Some(Box::new(node))
+            (node.drop_gaps() && !node.is_null()).then(|| Box::new(node))
         };
         self.value.get_or_init(make).as_deref()
     }
@@ -127,12 +132,12 @@ impl Field {
         self
     }
 
-    pub fn default(&mut self, make: fn() -> Option<Node<'static>>) -> &mut Self {
+    pub fn default(&mut self, make: fn() -> Node<'static>) -> &mut Self {
         (self.required, self.default) = (false, Preset::lazy(make));
         self
     }
 
-    pub fn suggest(&mut self, make: fn() -> Option<Node<'static>>) -> &mut Self {
+    pub fn suggest(&mut self, make: fn() -> Node<'static>) -> &mut Self {
         self.suggestion = Preset::lazy(make);
         self
     }

@@ -22,7 +22,7 @@ impl Leaf<'_> {
     }
 
     pub fn is_in_secret(&self) -> bool {
-        self.route.iter().any(|(_, field)| field.ty.secret)
+        self.route.iter().any(|(_, field)| field.ty.secret || field.ty.veiled)
     }
 }
 
@@ -41,7 +41,7 @@ impl Schema {
         while let Some((order, route, table)) = queue.pop_front() {
             for (position, field) in table.distinct_fields().enumerate() {
                 let (order, route) = ([&order[..], &[position]].concat(), [&route[..], &[(table, field)]].concat());
-                let inner = self.table_of(&field.ty).filter(|_| !is_whole(&field.ty));
+                let inner = self.table_of(&field.ty).filter(|_| !is_whole(&field.ty) && !field.ty.is_lenient());
                 let is_open = |inner: &&Table| route.iter().all(|(outer, _)| !std::ptr::eq(*outer, *inner));
                 match inner
                     .filter(|inner| !inner.fields.is_empty() && leaves.len() + queue.len() < BUDGET)

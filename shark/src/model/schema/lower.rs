@@ -2,7 +2,7 @@
 
 use super::declaration::{Declaration, Member};
 use super::table::by_length;
-use super::{Arm, Choice, Enum, EnumValue, Field, Kind, Schema, Selector, Table, Type};
+use super::{Arm, Choice, Enum, EnumValue, Field, Kind, Needs, Schema, Selector, Table, Type};
 use crate::model::rules::{Name, Rule};
 
 pub(super) fn schema(
@@ -10,6 +10,7 @@ pub(super) fn schema(
     declarations: &[Declaration],
     enums: Vec<Enum>,
     alternatives: Vec<Vec<Type>>,
+    needs: Needs,
 ) -> Schema {
     let tables: Vec<_> = (0..declarations.len()).map(|id| table(declarations, &alternatives, id)).collect();
     let is_plain = is_plain(declarations, &enums, &root);
@@ -19,38 +20,39 @@ pub(super) fn schema(
     };
     let respells_keys = tables
         .iter()
-        .any(|table| table.fields.iter().any(|field| !field.aliases.is_empty()) || types_in(table).any(has_typed_keys));
-    let secret_below = vec![false; tables.len()];
-    let mut schema = Schema { root, tables, enums, alternatives, secret_below, respells_keys, is_plain };
-    spread_secrets(&mut schema);
+        .any(|table| table.fields.iter().any(|field| !field.aliases.is_empty()) || table.types().any(has_typed_keys));
+    let (secret_below, veiled_below) = (vec![false; tables.len()], vec![false; tables.len()]);
+    let (has_secrets, has_veiled) = (false, false);
+    let mut schema = Schema {
+        root,
+        tables,
+        enums,
+        alternatives,
+        secret_below,
+        veiled_below,
+        has_secrets,
+        has_veiled,
+        respells_keys,
+        is_plain,
+        needs,
+    };
+    schema.find_secrets();
     schema
 }
 
 /// `flatten` and enums with content hide unknown keys from a deserializer, a warning needs its
-/// position, `Any` reads its type as a free-form value, and an opaque type may care for the order of keys.
+/// position, `Any` reads its type as a free-form value, and a foreign type may care for the order of keys.
 fn is_plain(declarations: &[Declaration], enums: &[Enum], root: &Type) -> bool {
-    let is_known =
-        |ty: &Type| !ty.any_part(&[], &|part| matches!(part.kind, Kind::Any | Kind::Either(_) | Kind::Opaque(_)));
+    let is_known = |ty: &Type| {
+        !ty.any_part(&[], &|part| {
+            part.reader.is_some() || matches!(part.kind, Kind::Any | Kind::Either(_) | Kind::Opaque)
+        })
+    };
     let is_plain =
         |member: &Member| matches!(member, Member::Field(field) if field.deprecated.is_none() && is_known(&field.ty));
     is_known(root)
         && declarations.iter().flat_map(|declaration| &declaration.members).all(is_plain)
         && enums.iter().flat_map(|names| &names.values).all(|value| value.deprecated.is_none())
-}
-
-fn types_in(table: &Table) -> impl Iterator<Item = &Type> {
-    table.fields.iter().map(|field| &field.ty).chain(table.rest.iter().map(|(_, ty)| ty))
-}
-
-fn spread_secrets(schema: &mut Schema) {
-    let mut changed = true;
-    while std::mem::take(&mut changed) {
-        for id in (0..schema.tables.len()).rev() {
-            if !schema.secret_below[id] && types_in(schema.table(id)).any(|ty| schema.holds_secret(ty)) {
-                (schema.secret_below[id], changed) = (true, true);
-            }
-        }
-    }
 }
 
 fn table(declarations: &[Declaration], alternatives: &[Vec<Type>], id: usize) -> Table {
@@ -59,6 +61,8 @@ fn table(declarations: &[Declaration], alternatives: &[Vec<Type>], id: usize) ->
         name: declaration.name.clone(),
         doc: declaration.doc.clone(),
         deny_unknown: declaration.deny_unknown,
+        takes_list: declaration.takes_list,
+        is_foreign: declaration.is_foreign,
         ..Table::default()
     };
     let mut layout = Layout { declarations, alternatives, table, open: Vec::new() };
@@ -85,6 +89,7 @@ struct Layout<'b> {
 struct Place {
     arm: Option<Arm>,
     secret: bool,
+    veiled: bool,
     optional: bool,
 }
 
@@ -116,7 +121,11 @@ impl Layout<'_> {
     fn member(&mut self, member: &Member, place: Place) {
         match member {
             Member::Field(field) => {
-                let ty = Type { secret: field.ty.secret || place.secret, ..field.ty.clone() };
+                let ty = Type {
+                    secret: field.ty.secret || place.secret,
+                    veiled: field.ty.veiled || place.veiled,
+                    ..field.ty.clone()
+                };
                 self.table.fields.push(Field { arm: place.arm, ty, ..(**field).clone() });
             }
             Member::Flatten(ty) => self.flatten(ty, place),
@@ -132,12 +141,22 @@ impl Layout<'_> {
     }
 
     fn flatten(&mut self, ty: &Type, outer: Place) {
-        let place = Place { secret: outer.secret || ty.secret, optional: outer.optional || ty.optional, ..outer };
+        let place = Place {
+            secret: outer.secret || ty.secret,
+            veiled: outer.veiled || ty.veiled || ty.is_lenient(),
+            optional: outer.optional || ty.optional,
+            ..outer
+        };
         let start = self.table.fields.len();
         match &ty.kind {
+            _ if ty.is_lenient() => self.take_any_key(place),
             Kind::Table(id) => self.inline(*id, place),
             Kind::Map(key, value) => {
-                let value = Type { secret: value.secret || place.secret, ..(**value).clone() };
+                let value = Type {
+                    secret: value.secret || place.secret,
+                    veiled: value.veiled || place.veiled,
+                    ..(**value).clone()
+                };
                 self.table.rest.push((place.arm, Type::map((**key).clone(), value)));
             }
             Kind::Either(id) => self.flatten_either(*id, place),
@@ -162,7 +181,7 @@ impl Layout<'_> {
 
     /// For a flattened type whose keys only serde knows.
     fn take_any_key(&mut self, place: Place) {
-        let value = Type { secret: place.secret, ..Kind::Free.into() };
+        let value = Type { secret: place.secret, veiled: true, ..Kind::Free.into() };
         self.table.rest.push((place.arm, Type::map(Kind::String.into(), value)));
     }
 

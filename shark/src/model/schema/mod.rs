@@ -6,8 +6,10 @@ mod field;
 mod fit;
 mod leaves;
 mod lower;
+mod narrow;
 mod read;
 mod resolve;
+mod secrecy;
 mod table;
 mod ty;
 mod words;
@@ -18,10 +20,9 @@ pub use builder::{Builder, Tagging, Variant};
 pub use declaration::Declaration;
 pub use field::{Field, Flag, Preset};
 pub use leaves::Leaf;
+pub use secrecy::Secrecy;
 pub use table::{Arm, Choice, Selection, Selector, Table};
-pub use ty::{Enum, EnumValue, IntType, Kind, Syntax, Type};
-
-use crate::model::tree::Node;
+pub use ty::{Enum, EnumValue, IntType, Kind, Reader, Syntax, Type};
 
 /// The description of a config type that diagnostics, templates, variables and flags are made from.
 ///
@@ -45,10 +46,24 @@ pub struct Schema {
     alternatives: Vec<Vec<Type>>,
     /// For each table, whether a secret can be anywhere below it.
     secret_below: Vec<bool>,
+    /// The same, for what Shark cannot look into.
+    veiled_below: Vec<bool>,
+    has_secrets: bool,
+    has_veiled: bool,
     /// Whether any key can be spelled in a way that serde would not understand as it is.
     respells_keys: bool,
     /// Whether serde notices all that a walk of the schema would, if an ignored value stops it.
     is_plain: bool,
+    needs: Needs,
+}
+
+/// The extra work that some types call for.
+#[derive(Clone, Copy, Default)]
+pub struct Needs {
+    /// What serde writes may not be what it reads.
+    pub read_back: bool,
+    /// Compiled code cannot reach every rule.
+    pub walk_for_rules: bool,
 }
 
 impl Schema {
@@ -101,6 +116,12 @@ impl Schema {
         }
     }
 
+    /// The table that `ty` is, or those of its variants if it is an untagged enum.
+    pub fn tables_of(&self, ty: &Type) -> Vec<usize> {
+        let types = if let Kind::Either(id) = ty.kind { self.alternatives(id) } else { std::slice::from_ref(ty) };
+        types.iter().filter_map(|ty| if let Kind::Table(id) = ty.kind { Some(id) } else { None }).collect()
+    }
+
     /// The table that `ty` is, or that each of its items or entries is.
     pub fn table_below(&self, ty: &Type) -> Option<&Table> {
         self.table_of(ty).or_else(|| self.table_below(ty.element()?))
@@ -114,33 +135,16 @@ impl Schema {
         }
     }
 
-    /// Whether a value of `ty` is a secret or can hold one.
-    pub fn holds_secret(&self, ty: &Type) -> bool {
-        ty.any_part(&self.alternatives, &|part| {
-            part.secret || matches!(part.kind, Kind::Table(id) if self.secret_below[id])
-        })
-    }
-
-    /// Whether a value of `ty` is a secret, or holds one without a table in between.
-    pub fn is_secret(&self, ty: &Type) -> bool {
-        ty.any_part(&self.alternatives, &|part| part.secret)
-    }
-
     pub fn respells_keys(&self) -> bool {
         self.respells_keys
     }
 
-    pub fn is_plain(&self) -> bool {
-        self.is_plain
+    pub fn needs(&self) -> Needs {
+        self.needs
     }
 
-    /// `ty`, or for an untagged enum the variant that `node` looks like. This is a guess from the
-    /// outermost level, for walks that report nothing.
-    pub fn narrow<'s>(&'s self, ty: &'s Type, node: &Node<'_>) -> &'s Type {
-        let Kind::Either(id) = ty.kind else { return ty };
-        let mut candidates = self.alternatives(id).iter().filter(|candidate| self.admits(candidate, node));
-        let complete = |ty: &&Type| self.table_of(ty).is_none_or(|table| table.looks_complete(self, node));
-        candidates.clone().find(complete).or_else(|| candidates.next()).unwrap_or(ty)
+    pub fn is_plain(&self) -> bool {
+        self.is_plain
     }
 }
 

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::{Kind, Schema, Type};
-use crate::model::rules::Scalar;
+use super::{Kind, Reader, Schema, Type};
+use crate::model::rules::{Scalar, Violations};
 use crate::model::tree::{Entry, Node, Number, Span, Value};
 use crate::model::types::Timestamp;
 
@@ -28,17 +28,29 @@ impl Schema {
                 Some(value) => Scalar::text(&value.name),
                 None => self.enumeration(*id).open.then(|| Scalar::text(text))?,
             },
+            // serde's other spelling of a variant with no content.
+            (Kind::Enum(id), Value::Table(entries)) if let [only] = entries.as_slice() => {
+                let is_empty = only.node.is_null() || (only.node.is_table() && only.node.entries().is_empty());
+                Scalar::text(&self.enumeration(*id).find(&only.key).filter(|_| is_empty)?.name)
+            }
             _ => return None,
         })
     }
 
     /// Whether the outermost level of `node` suits `ty`.
     pub fn admits(&self, ty: &Type, node: &Node<'_>) -> bool {
+        let is_read = |reader: Reader| (reader.probe)(node, &mut Violations::default()).is_ok();
+        self.admits_kind(ty, node) || ty.reader.is_some_and(is_read)
+    }
+
+    /// The same, whatever a reader may take besides.
+    pub fn admits_kind(&self, ty: &Type, node: &Node<'_>) -> bool {
         match &ty.kind {
             Kind::List(_) | Kind::Tuple(_) => matches!(node.value, Value::List(_)),
-            Kind::Map(..) | Kind::Table(_) | Kind::Any => node.is_table(),
+            Kind::Table(id) => node.is_table() || self.table(*id).from_list(self, node).is_some(),
+            Kind::Map(..) | Kind::Any => node.is_table(),
             Kind::Either(id) => self.alternatives(*id).iter().any(|ty| self.admits(ty, node)),
-            Kind::Free | Kind::Opaque(_) => true,
+            Kind::Free | Kind::Opaque => true,
             _ => self.read(ty, node).is_some(),
         }
     }
@@ -62,6 +74,12 @@ impl Schema {
 
     fn rewrite<'a>(&'a self, ty: &'a Type, node: &'a Node<'a>, with_defaults: bool) -> Node<'a> {
         let ty = self.narrow(ty, node);
+        if ty.reader.is_some() && (ty.is_lenient() || !node.has_parts()) {
+            return node.clone();
+        }
+        if let Some(table) = self.table_of(ty).and_then(|table| table.from_list(self, node)) {
+            return self.rewrite(ty, &table, with_defaults).into_owned();
+        }
         let complete = |ty: Option<&'a Type>, node: &'a Node<'a>| {
             ty.map_or_else(|| node.clone(), |ty| self.rewrite(ty, node, with_defaults))
         };

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::{EnumValue, Field, Schema, Type};
 use crate::model::rules::{Name, Rule};
-use crate::model::tree::{Entry, Node};
+use crate::model::tree::{Entry, Node, Value};
 
 #[derive(Default)]
 pub struct Table {
@@ -23,6 +23,10 @@ pub struct Table {
     pub allow_unknown: bool,
     /// `#[serde(deny_unknown_fields)]`, which nothing can turn into a warning.
     pub deny_unknown: bool,
+    /// serde also reads it from a list of its fields.
+    pub takes_list: bool,
+    /// Only its keys are known, from its `Deserialize`.
+    pub is_foreign: bool,
     /// Each key and alias with the index of its field, sorted by [`by_length`].
     pub(super) index: Vec<(Name, usize)>,
 }
@@ -157,11 +161,29 @@ impl Table {
         })
     }
 
-    pub(super) fn looks_complete(&self, schema: &Schema, node: &Node<'_>) -> bool {
-        let selection = self.select(schema, node.entries());
-        let mut choices = self.choices.iter().enumerate();
-        self.satisfies(schema, None, node.entries())
-            && choices.all(|(id, choice)| !choice.required || choice.parent.is_some() || selection.arm(id).is_some())
+    /// The types of its fields and of its flattened maps.
+    pub(super) fn types(&self) -> impl Iterator<Item = &Type> {
+        self.fields.iter().map(|field| &field.ty).chain(self.rest.iter().map(|(_, ty)| ty))
+    }
+
+    /// `node` as a table, if it is a list that serde would read this struct's fields from, in order.
+    pub fn from_list<'a>(&self, schema: &Schema, node: &Node<'a>) -> Option<Node<'a>> {
+        let (true, Value::List(items)) = (self.takes_list, &node.value) else { return None };
+        let mut entries: Vec<Entry<'a>> = Vec::new();
+        let mut items = items.iter();
+        for field in self.fields.iter().filter(|field| !field.ignored) {
+            if !self.select(schema, &entries).includes(field.arm) {
+                continue;
+            }
+            match items.next() {
+                Some(item) if item.is_null() || schema.admits(&field.ty, item) => {
+                    entries.push(Entry::new(field.key.clone(), item.span, item.clone()));
+                }
+                None if field.default.is_declared() || self.is_foreign => {}
+                _ => return None,
+            }
+        }
+        items.next().is_none().then_some(Node { value: Value::Table(entries), span: node.span })
     }
 
     /// Whether every arm around `arm` belongs to a choice that must be made.

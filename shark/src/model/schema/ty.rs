@@ -14,6 +14,23 @@ pub struct Type {
     pub skip_zero: bool,
     /// The list is an array, which takes exactly this many items.
     pub fixed_length: Option<usize>,
+    /// Rust code reads the value, so `kind` is only what that code has said of it.
+    pub reader: Option<Reader>,
+    /// A table or list that Shark cannot look into, and that may therefore hold a secret.
+    pub veiled: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Reader {
+    /// Reads the value, and runs its type's rules.
+    pub probe: Probe,
+    /// Whatever the probe takes is taken, at most with a warning.
+    pub lenient: bool,
+}
+
+impl Reader {
+    /// For a part of a value that is read as a whole.
+    pub const OUTER: Self = Self { probe: |_, _| Ok(()), lenient: false };
 }
 
 /// Named types are indices into the schema, so that they can be recursive.
@@ -41,8 +58,8 @@ pub enum Kind {
     Free,
     /// A table that names its type under `"@type"`.
     Any,
-    /// Whatever a Rust type's `Deserialize` takes. The probe also runs the type's rules.
-    Opaque(Probe),
+    /// Whatever its reader takes, which has not said what that is.
+    Opaque,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -106,7 +123,16 @@ impl Enum {
 
 impl From<Kind> for Type {
     fn from(kind: Kind) -> Self {
-        Self { kind, rules: Vec::new(), optional: false, secret: false, skip_zero: false, fixed_length: None }
+        Self {
+            kind,
+            rules: Vec::new(),
+            optional: false,
+            secret: false,
+            skip_zero: false,
+            fixed_length: None,
+            reader: None,
+            veiled: false,
+        }
     }
 }
 
@@ -136,13 +162,31 @@ impl Type {
         Self { secret: true, ..self }
     }
 
+    /// A single value is a secret if `is_made_of_one`. A table says for itself where its secrets are.
+    pub fn secret_scalar(self, is_made_of_one: bool) -> Self {
+        Self { secret: self.secret || (is_made_of_one && !matches!(self.kind, Kind::Table(_))), ..self }
+    }
+
+    pub fn read_by(self, reader: Reader) -> Self {
+        Self { reader: Some(reader), ..self }
+    }
+
+    pub fn lenient(self, probe: Probe) -> Self {
+        // The probe runs the rules that the type came with.
+        Self { rules: Vec::new(), ..self.read_by(Reader { probe, lenient: true }) }
+    }
+
+    pub fn is_lenient(&self) -> bool {
+        self.reader.is_some_and(|reader| reader.lenient)
+    }
+
     pub fn skip_zero(self) -> Self {
         Self { skip_zero: true, ..self }
     }
 
     /// Changes the type of a list's items or a map's values.
     pub fn each(mut self, change: fn(Self) -> Self) -> Self {
-        if let Kind::List(element) | Kind::Map(_, element) = &mut self.kind {
+        if let (false, Kind::List(element) | Kind::Map(_, element)) = (self.is_lenient(), &mut self.kind) {
             **element = change((**element).clone());
         }
         self
@@ -150,7 +194,7 @@ impl Type {
 
     /// Changes the type of a map's keys.
     pub fn keys(mut self, change: fn(Self) -> Self) -> Self {
-        if let Kind::Map(key, _) = &mut self.kind {
+        if let (false, Kind::Map(key, _)) = (self.is_lenient(), &mut self.kind) {
             **key = change((**key).clone());
         }
         self
@@ -176,7 +220,7 @@ impl Type {
     /// Whether values of this type are single values, which [`Schema::read`](super::Schema::read) reads.
     pub fn is_scalar(&self) -> bool {
         use Kind::{Any, Either, Free, List, Map, Opaque, Table, Tuple};
-        !matches!(self.kind, List(_) | Tuple(_) | Map(..) | Table(_) | Either(_) | Free | Any | Opaque(_))
+        !matches!(self.kind, List(_) | Tuple(_) | Map(..) | Table(_) | Either(_) | Free | Any | Opaque)
     }
 
     /// Tests this type and those inside it, stopping at tables.

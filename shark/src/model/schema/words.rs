@@ -1,6 +1,7 @@
 //! How types are named to someone who edits a config file.
 
 use super::{Field, Kind, Schema, Selector, Table, Type};
+use crate::model::rules::Rule;
 use crate::model::wording::{alternatives, quoted};
 
 #[doc(hidden)]
@@ -45,7 +46,12 @@ impl Schema {
             demands.push(format!("one of {}", names.join(", ")));
         }
         let unless = if ty.skip_zero { " (unless zero or empty)" } else { "" };
-        demands.extend(ty.rules.iter().map(|rule| format!("{rule}{unless}")));
+        demands.extend(
+            ty.rules
+                .iter()
+                .filter(|rule| !matches!(rule, Rule::Custom(name, _) if name.is_empty()))
+                .map(|rule| format!("{rule}{unless}")),
+        );
         if let Kind::Map(key, _) = &ty.kind {
             demands.extend(self.demands(key).iter().map(|demand| format!("each key: {demand}")));
         }
@@ -73,7 +79,7 @@ impl Schema {
             Kind::Map(..) | Kind::Table(_) => "{}".to_owned(),
             Kind::Any => r#"{ "@type" = "" }"#.to_owned(),
             Kind::Either(id) => self.alternatives(*id).first().map_or_else(|| quoted(""), |ty| self.placeholder(ty)),
-            Kind::String | Kind::Bytes | Kind::Free | Kind::Opaque(_) => quoted(""),
+            Kind::String | Kind::Bytes | Kind::Free | Kind::Opaque => quoted(""),
         }
     }
 }
@@ -81,7 +87,11 @@ impl Schema {
 impl Table {
     /// When `field` must or may be set: "required", "optional", and what it excludes or needs.
     pub fn presence(&self, field: &Field) -> String {
-        let plain = if field.required { "required" } else { "optional" };
+        let plain = match field.required {
+            true => "required",
+            false if self.is_foreign && !field.ty.optional => "may be required",
+            false => "optional",
+        };
         let Some(arm) = field.arm else { return plain.to_owned() };
         let choice = &self.choices[arm.choice];
         let keys = |fields: &[Field]| fields.iter().map(|field| field.key.to_string()).collect::<Vec<_>>().join(", ");
@@ -109,6 +119,6 @@ fn nouns(ty: &Type) -> (&'static str, &'static str) {
         Kind::List(_) | Kind::Tuple(_) => ("a list", "lists"),
         Kind::Map(..) | Kind::Table(_) => ("a table", "tables"),
         Kind::Any => ("a table with \"@type\"", "tables with \"@type\""),
-        Kind::Either(_) | Kind::Free | Kind::Opaque(_) => ("a value", "values"),
+        Kind::Either(_) | Kind::Free | Kind::Opaque => ("a value", "values"),
     }
 }

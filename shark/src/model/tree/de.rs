@@ -8,8 +8,9 @@ use serde::forward_to_deserialize_any;
 use toml_datetime::de::DatetimeDeserializer;
 
 use super::{Entry, Node, Number, Span, Value};
+use crate::model::error::ProblemKind;
 use crate::model::path::{Path, Step};
-use crate::model::wording::{alternatives, quoted};
+use crate::model::wording::{alternatives, nearest, quoted};
 
 /// Why serde refused a node. serde's stock messages quote the value, which may be a secret;
 /// ours name only its kind.
@@ -18,12 +19,17 @@ pub struct DeError(Box<Detail>);
 
 #[derive(Debug)]
 struct Detail {
+    kind: ProblemKind,
     message: String,
     span: Span,
     path: Path,
 }
 
 impl DeError {
+    pub fn kind(&self) -> ProblemKind {
+        self.0.kind
+    }
+
     pub fn span(&self) -> Span {
         self.0.span
     }
@@ -51,7 +57,12 @@ impl std::error::Error for DeError {}
 
 impl de::Error for DeError {
     fn custom<T: fmt::Display>(message: T) -> Self {
-        Self(Box::new(Detail { message: message.to_string(), span: Span::NONE, path: Path::default() }))
+        Self(Box::new(Detail {
+            kind: ProblemKind::InvalidValue,
+            message: message.to_string(),
+            span: Span::NONE,
+            path: Path::default(),
+        }))
     }
 
     fn invalid_type(found: Unexpected<'_>, expected: &dyn Expected) -> Self {
@@ -70,6 +81,22 @@ impl de::Error for DeError {
 
     fn invalid_value(_: Unexpected<'_>, expected: &dyn Expected) -> Self {
         Self::custom(format_args!("invalid value, expected {expected}"))
+    }
+
+    fn missing_field(key: &'static str) -> Self {
+        let mut error = Self::custom("required key is missing").within(Step::Key(key.to_owned()), Span::NONE);
+        error.0.kind = ProblemKind::MissingKey;
+        error
+    }
+
+    fn unknown_field(key: &str, expected: &'static [&'static str]) -> Self {
+        let fix = match nearest(key, expected.iter().copied()) {
+            Some(meant) => format!("did you mean '{meant}'?"),
+            None => format!("expected {}", alternatives(expected.iter().map(|key| format!("'{key}'")))),
+        };
+        let mut error = Self::custom(format_args!("unknown key; {fix}"));
+        error.0.kind = ProblemKind::UnknownKey;
+        error
     }
 
     fn unknown_variant(_: &str, expected: &'static [&'static str]) -> Self {
@@ -114,7 +141,7 @@ impl<'de> Deserializer<'de> for &'de Node<'de> {
     }
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, DeError> {
-        let Value::List(items) = &self.value else { return Err(self.is_not(&visitor)) };
+        let Value::List(items) = &self.value else { return self.deserialize_str(visitor) };
         let mut access = Items { items, next: 0 };
         let value = visitor.visit_seq(&mut access)?;
         if access.next < items.len() {
@@ -126,7 +153,7 @@ impl<'de> Deserializer<'de> for &'de Node<'de> {
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, DeError> {
         match &self.value {
             Value::Table(entries) => visitor.visit_map(Entries { rest: entries.iter(), current: None }),
-            _ => Err(self.is_not(&visitor)),
+            _ => self.deserialize_str(visitor),
         }
     }
 
@@ -139,6 +166,9 @@ impl<'de> Deserializer<'de> for &'de Node<'de> {
         match &self.value {
             Value::Datetime(value) if toml_datetime::de::is_datetime(name) => {
                 visitor.visit_map(DatetimeDeserializer::new(*value))
+            }
+            _ if serde_spanned::de::is_spanned(name) => {
+                visitor.visit_map(serde_spanned::de::SpannedDeserializer::new(self, self.span.range()))
             }
             _ => self.deserialize_map(visitor),
         }
@@ -197,6 +227,14 @@ impl<'de> Deserializer<'de> for &'de Node<'de> {
 
     forward_to_deserialize_any! {
         bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f64 char bytes byte_buf tuple tuple_struct identifier
+    }
+}
+
+impl<'de> de::IntoDeserializer<'de, DeError> for &'de Node<'de> {
+    type Deserializer = Self;
+
+    fn into_deserializer(self) -> Self {
+        self
     }
 }
 

@@ -66,7 +66,7 @@ pub enum Value<'a> {
     Datetime(Datetime),
     List(Vec<Node<'a>>),
     Table(Vec<Entry<'a>>),
-    /// What stood here did not parse. Under an empty key, not even its key did.
+    /// A value that is not known: it did not parse, or cannot be written. Under an empty key, not even its key is.
     Gap,
 }
 
@@ -101,6 +101,8 @@ impl<'a> From<Value<'a>> for Node<'a> {
 }
 
 impl<'a> Node<'a> {
+    pub const GAP: Self = Self { value: Value::Gap, span: Span::NONE };
+
     pub fn text(text: impl Into<Cow<'a, str>>, span: Span) -> Self {
         Self { value: Value::Text(text.into()), span }
     }
@@ -119,6 +121,35 @@ impl<'a> Node<'a> {
     #[inline]
     pub fn is_null(&self) -> bool {
         matches!(self.value, Value::Null)
+    }
+
+    pub fn is_gap(&self) -> bool {
+        matches!(self.value, Value::Gap)
+    }
+
+    pub fn has_gap(&self) -> bool {
+        self.is_gap()
+            || self.items().iter().any(Self::has_gap)
+            || self.entries().iter().any(|entry| entry.node.has_gap())
+    }
+
+    /// Removes the keys whose values are not known, and says whether what is left can stand for the value.
+    pub fn drop_gaps(&mut self) -> bool {
+        match &mut self.value {
+            Value::Gap => false,
+            Value::List(items) => items.iter_mut().all(Self::drop_gaps),
+            Value::Table(entries) if entries.iter().any(|entry| entry.key.is_empty() && entry.node.is_gap()) => false,
+            Value::Table(entries) => {
+                entries.retain_mut(|entry| entry.node.drop_gaps());
+                true
+            }
+            _ => true,
+        }
+    }
+
+    /// Whether this is a table or a list.
+    pub fn has_parts(&self) -> bool {
+        matches!(self.value, Value::Table(_) | Value::List(_))
     }
 
     pub fn is_table(&self) -> bool {
@@ -153,6 +184,14 @@ impl<'a> Node<'a> {
 
     /// A copy that borrows nothing, with every span replaced by `span`.
     pub fn detached(&self, span: Span) -> Node<'static> {
+        self.copy(&|_| span)
+    }
+
+    pub fn into_owned(self) -> Node<'static> {
+        self.copy(&|span| span)
+    }
+
+    fn copy(&self, place: &dyn Fn(Span) -> Span) -> Node<'static> {
         let value = match &self.value {
             Value::Null => Value::Null,
             Value::Gap => Value::Gap,
@@ -160,13 +199,14 @@ impl<'a> Node<'a> {
             Value::Number(value) => Value::Number(*value),
             Value::Datetime(value) => Value::Datetime(*value),
             Value::Text(text) => Value::Text(text.to_string().into()),
-            Value::List(items) => Value::List(items.iter().map(|item| item.detached(span)).collect()),
+            Value::List(items) => Value::List(items.iter().map(|item| item.copy(place)).collect()),
             Value::Table(entries) => {
-                let detach = |entry: &Entry<'_>| Entry::new(entry.key.to_string(), span, entry.node.detached(span));
-                Value::Table(entries.iter().map(detach).collect())
+                let copy =
+                    |entry: &Entry<'_>| Entry::new(entry.key.to_string(), place(entry.span), entry.node.copy(place));
+                Value::Table(entries.iter().map(copy).collect())
             }
         };
-        Node { value, span }
+        Node { value, span: place(self.span) }
     }
 
     /// Removes the entries that serde wrote for a `None`.

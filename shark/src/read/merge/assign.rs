@@ -72,6 +72,9 @@ impl<'a> Merger<'a> {
         if let (true, Some(default)) = (node.is_null(), field.and_then(|field| field.default.get())) {
             *node = Node { span: change.span, ..default.clone() };
         }
+        if let Some(table) = self.schema.table_of(ty).and_then(|table| table.from_list(self.schema, node)) {
+            *node = table;
+        }
         let has_other_form = match step {
             Step::Key(_) => !node.is_table(),
             _ => !matches!(node.value, Value::List(_)),

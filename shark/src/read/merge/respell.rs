@@ -42,6 +42,7 @@ impl Respeller<'_> {
     fn value(&mut self, ty: &Type, node: &mut Node<'_>) {
         let ty = self.schema.narrow(ty, node);
         match (&ty.kind, &mut node.value) {
+            _ if ty.is_lenient() => {}
             (Kind::Table(id), Value::Table(entries)) => self.table(self.schema.table(*id), entries),
             (Kind::Map(..), Value::Table(entries)) => entries.iter_mut().for_each(|entry| self.map_entry(ty, entry)),
             (_, Value::List(items)) => {
@@ -121,6 +122,7 @@ impl Respeller<'_> {
 pub fn drop_unset(schema: &Schema, ty: &Type, node: &mut Node<'_>) {
     let ty = schema.narrow(ty, node);
     match (&mut node.value, schema.table_of(ty)) {
+        _ if ty.is_lenient() => {}
         (Value::Table(entries), Some(table)) => {
             entries.retain(|entry| {
                 !entry.node.is_null()

@@ -12,6 +12,18 @@ use crate::read::verify::is_readable;
 /// Reads `text` as the type says. Text that is no such value stays a string, for the inspector to
 /// explain; only a list or table that does not parse is refused here.
 pub fn from_text(schema: &Schema, ty: &Type, text: &str, span: Span) -> Result<Node<'static>, Problem> {
+    let by_kind = by_kind(schema, ty, text, span);
+    if ty.reader.is_none() {
+        return by_kind;
+    }
+    // Rust code may take more forms than it has told of.
+    let literal = parse_inline(text.trim()).map(|node| node.detached(span));
+    let string = Node::text(text.to_owned(), span);
+    let readings = [ty.is_lenient().then(|| string.clone()), by_kind.as_ref().ok().cloned(), Some(string), literal];
+    readings.into_iter().flatten().find(|node| is_readable(schema, ty, node)).map_or(by_kind, Ok)
+}
+
+fn by_kind(schema: &Schema, ty: &Type, text: &str, span: Span) -> Result<Node<'static>, Problem> {
     let trimmed = text.trim();
     let literal = || parse_inline(trimmed).map(|node| node.detached(span));
     let string = || Node::text(text.to_owned(), span);
@@ -44,8 +56,8 @@ pub fn from_text(schema: &Schema, ty: &Type, text: &str, span: Span) -> Result<N
                 schema.alternatives(*id).iter().filter_map(|ty| Some((ty, from_text(schema, ty, text, span).ok()?)));
             return Ok(readings.find(|(ty, node)| is_readable(schema, ty, node)).map_or_else(string, |(_, node)| node));
         }
-        Kind::Opaque(_) if is_readable(schema, ty, &string()) => None,
-        Kind::Opaque(_) | Kind::Free => return Ok(literal().unwrap_or_else(string)),
+        Kind::Opaque if ty.reader.is_some() && is_readable(schema, ty, &string()) => None,
+        Kind::Opaque | Kind::Free => return Ok(literal().unwrap_or_else(string)),
     };
     Ok(value.map_or_else(string, |value| Node { value, span }))
 }

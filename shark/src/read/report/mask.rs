@@ -6,15 +6,17 @@
 use std::ops::Range;
 
 use super::mask_lines;
-use crate::model::schema::{Kind, Schema, Type};
+use crate::model::schema::{Kind, Schema, Secrecy, Type};
 use crate::model::tree::{Node, Value};
 use crate::read::sources::{Format, Source};
 
 pub fn find(schema: &Schema, source: &Source<'_>) -> Vec<Range<usize>> {
-    if !schema.holds_secret(schema.root()) {
+    if !schema.may_hold_secret(schema.root()) {
         return Vec::new();
     }
-    let mut masks = match source.parse(0).whole() {
+    let parsed = source.parse(0);
+    let is_whole = parsed.problems.is_empty();
+    let mut masks = match Some(parsed.root).filter(|_| is_whole || !schema.holds_secret(schema.root())) {
         Some(document) => {
             let mut masker = Masker { schema, masks: Vec::new() };
             masker.value(schema.root(), &document);
@@ -58,6 +60,7 @@ impl Masker<'_> {
             _ if ty.secret => {
                 self.hide(node, self.schema.table_below(ty).is_none() || matches!(ty.kind, Kind::Map(..)))
             }
+            _ if self.schema.secrecy(Secrecy::Open, Some(ty), node) != Secrecy::Open => self.hide(node, false),
             (Kind::Table(id), Value::Table(entries)) => {
                 let table = self.schema.table(*id);
                 let selection = table.select(self.schema, entries);
@@ -68,6 +71,7 @@ impl Masker<'_> {
                     match types.find(|ty| ty.secret).or_else(|| table.type_of(&entry.key, &selection)).or_else(in_json)
                     {
                         Some(ty) => self.value(ty, &entry.node),
+                        None if self.schema.secrecy(Secrecy::Open, None, &entry.node) == Secrecy::Open => {}
                         None => self.hide(&entry.node, false),
                     }
                 }

@@ -6,7 +6,7 @@ mod inspect;
 
 pub use inspect::{At, Inspector, Options, Scrutiny, is_readable, must_be_set, record_violation};
 
-use crate::model::describe::Setting;
+use crate::model::describe::Loadable;
 use crate::model::error::{Error, Problem, ProblemKind, Result};
 use crate::model::rules::Violations;
 use crate::model::schema::Schema;
@@ -23,7 +23,7 @@ pub struct Merged<'a> {
 }
 
 /// Has serde read `root`, and runs the compiled rules.
-pub fn read_value<T: Setting>(root: &Node<'_>, out: &mut Violations) -> Result<T, DeError> {
+pub fn read_value<T: Loadable>(root: &Node<'_>, out: &mut Violations) -> Result<T, DeError> {
     let value = T::deserialize(root)?;
     value.check_rules(out);
     Ok(value)
@@ -38,7 +38,8 @@ impl Merged<'_> {
     ) -> Result<(T, Vec<Problem>)> {
         self.run_checkers(plan)?;
         // serde alone would pass over unknown keys, and under `flatten` over much else.
-        let form = self.inspect(plan, plan.scrutiny);
+        let is_walked_for_rules = plan.scrutiny == Scrutiny::Form && self.schema.needs().walk_for_rules;
+        let form = self.inspect(plan, if is_walked_for_rules { Scrutiny::Rules } else { plan.scrutiny });
         let mut violations = Violations::default();
         if form.error_count() + self.problems.error_count() > 0 {
             return Err(self.diagnose(plan, None, violations));
@@ -86,7 +87,7 @@ impl Merged<'_> {
         // Rust code can refuse what the schema allows: a hand-written `Deserialize`, say.
         if problems.error_count() == 0 {
             if let Some(error) = unread {
-                let problem = || Problem::new(ProblemKind::InvalidValue, error.to_string()).with_path(error.path());
+                let problem = || Problem::new(error.kind(), error.to_string()).with_path(error.path());
                 problems.error(error.span().or(self.root.span), problem);
             }
             for violation in violations.0 {

@@ -24,7 +24,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 use files::{FileWatcher, Signal};
 use reloader::Reloader;
 
-use crate::model::describe::Setting;
+use crate::model::describe::{Loadable, schema_of};
 use crate::model::error::{Problem, ProblemKind, Result};
 use crate::read::Loader;
 use crate::read::sources::Input;
@@ -32,11 +32,12 @@ use crate::read::sources::Input;
 /// A handle to the last good config. Clones are cheap, and watching ends with the last of them.
 pub struct Watched<T> {
     current: Arc<RwLock<Arc<T>>>,
+    has_secrets: bool,
     _stop: Arc<Stop>,
 }
 
 /// A reload that changed something.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Change<T> {
     config: Arc<T>,
     paths: Vec<String>,
@@ -50,12 +51,13 @@ impl Drop for Stop {
     }
 }
 
-impl<T: Setting + Send + Sync> Loader<T> {
+impl<T: Loadable + Send + Sync> Loader<T> {
     /// Loads the config, and loads it again whenever one of its files changes.
     ///
     /// A good edit is swapped in and then passed to `on_reload`. A bad one keeps the last good
     /// config, and its error is passed instead. `on_reload` runs on the watching thread.
     pub fn watch(self, mut on_reload: impl FnMut(Result<Change<T>>) + Send + 'static) -> Result<Watched<T>> {
+        self.plan.run_command();
         let cannot_watch =
             |why: &dyn fmt::Display| Problem::new(ProblemKind::Io, format!("cannot watch for changes: {why}"));
         let (sender, signals) = channel();
@@ -77,7 +79,11 @@ impl<T: Setting + Send + Sync> Loader<T> {
             .name("shark-watch".to_owned())
             .spawn(watch)
             .map_err(|error| cannot_watch(&error))?;
-        Ok(Watched { current, _stop: Arc::new(Stop(sender)) })
+        Ok(Watched {
+            current,
+            has_secrets: schema_of::<T>().may_hold_secret(schema_of::<T>().root()),
+            _stop: Arc::new(Stop(sender)),
+        })
     }
 }
 
@@ -102,12 +108,21 @@ impl<T> Change<T> {
 
 impl<T> Clone for Watched<T> {
     fn clone(&self) -> Self {
-        Self { current: Arc::clone(&self.current), _stop: Arc::clone(&self._stop) }
+        Self { current: Arc::clone(&self.current), has_secrets: self.has_secrets, _stop: Arc::clone(&self._stop) }
     }
 }
 
+/// Leaves out a config that may hold a secret, which its own `Debug` could print.
 impl<T: fmt::Debug> fmt::Debug for Watched<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Watched").field(&self.current()).finish()
+        let mut fields = f.debug_tuple("Watched");
+        if self.has_secrets { fields.finish_non_exhaustive() } else { fields.field(&self.current()).finish() }
+    }
+}
+
+/// Names the paths, and shows no value.
+impl<T> fmt::Debug for Change<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Change").field("paths", &self.paths).finish_non_exhaustive()
     }
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 
 use super::Change;
 use super::files::FileWatcher;
-use crate::model::describe::{Setting, schema_of};
+use crate::model::describe::{Loadable, schema_of};
 use crate::model::error::{Error, Location, Problem, ProblemKind, Result};
 use crate::read::Plan;
 use crate::read::report::explain::rows::rows;
@@ -27,7 +27,7 @@ struct Snapshot {
     filled: HashSet<String>,
 }
 
-impl<T: Setting> Reloader<T> {
+impl<T: Loadable> Reloader<T> {
     pub fn start(plan: Plan<'static>, files: &mut FileWatcher) -> Result<Self> {
         let (value, good) = load(&plan, &Snapshot::default(), files)?;
         Ok(Self { plan, current: Arc::new(RwLock::new(Arc::new(value))), good, last_error: None })
@@ -66,7 +66,7 @@ impl<T: Setting> Reloader<T> {
     }
 }
 
-fn load<T: Setting>(plan: &Plan<'_>, last: &Snapshot, files: &mut FileWatcher) -> Result<(T, Snapshot)> {
+fn load<T: Loadable>(plan: &Plan<'_>, last: &Snapshot, files: &mut FileWatcher) -> Result<(T, Snapshot)> {
     let schema = schema_of::<T>();
     // Watching starts before reading, or a change in between would be missed.
     files.follow(plan.inputs.iter().chain(&plan.flag_inputs).filter_map(Input::path));

@@ -8,7 +8,7 @@ use futures_util::future::BoxFuture;
 use heck::{ToKebabCase, ToSnakeCase};
 
 use super::{App, BoxError};
-use crate::model::describe::Setting;
+use crate::model::describe::Loadable;
 use crate::model::schema::{Builder, Declaration, Kind, Schema, Type};
 use crate::model::tree::{DeError, Entry, Node, Span, Value};
 use crate::read::Plan;
@@ -29,7 +29,7 @@ pub struct Offer {
 }
 
 impl Offer {
-    pub fn new<C: Setting, S: Serve, F>(build: impl Fn(C) -> F + Send + Sync + 'static, is_hoisted: bool) -> Self
+    pub fn new<C: Loadable, S: Serve, F>(build: impl Fn(C) -> F + Send + Sync + 'static, is_hoisted: bool) -> Self
     where
         F: Future<Output = Result<S, BoxError>> + Send + 'static,
     {

@@ -29,7 +29,7 @@ pub use minijinja;
 use output::Formats;
 pub use output::Message;
 
-use crate::model::describe::Setting;
+use crate::model::describe::{Loadable, Setting};
 use crate::read::sources::cli::Parser;
 use crate::rpc::grpc;
 use crate::rpc::service::{Body, Call, Next, Response, Serve, Service, Status};
@@ -95,7 +95,7 @@ impl App {
     ///
     /// The config is the table named after the service, such as `[user_service]`. A service with
     /// none takes [`Empty`](crate::types::Empty).
-    pub fn service<C: Setting, S: Serve, F>(mut self, build: impl Fn(C) -> F + Send + Sync + 'static) -> Self
+    pub fn service<C: Loadable, S: Serve, F>(mut self, build: impl Fn(C) -> F + Send + Sync + 'static) -> Self
     where
         F: Future<Output = Result<S, BoxError>> + Send + 'static,
     {
@@ -104,7 +104,7 @@ impl App {
     }
 
     /// Does the same as [`service`](Self::service), with the methods as top-level commands.
-    pub fn hoisted_service<C: Setting, S: Serve, F>(mut self, build: impl Fn(C) -> F + Send + Sync + 'static) -> Self
+    pub fn hoisted_service<C: Loadable, S: Serve, F>(mut self, build: impl Fn(C) -> F + Send + Sync + 'static) -> Self
     where
         F: Future<Output = Result<S, BoxError>> + Send + 'static,
     {

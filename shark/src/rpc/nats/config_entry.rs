@@ -10,7 +10,7 @@ use futures_util::StreamExt;
 use tokio::time::timeout;
 
 use super::stores::failure;
-use crate::model::describe::Setting;
+use crate::model::describe::Loadable;
 use crate::model::error::Result;
 use crate::read::Loader;
 use crate::read::sources::{Feed, Format, Input};
@@ -81,7 +81,7 @@ async fn keep_current(store: Store, key: String, mut last: Option<Entry>, feed: 
     }
 }
 
-impl<T: Setting> Loader<T> {
+impl<T: Loadable> Loader<T> {
     /// Adds a key-value entry that must exist, as if it were a file. [`watch`](Self::watch) follows it too.
     pub fn entry(mut self, entry: ConfigEntry) -> Self {
         self.plan.inputs.push(Input::Feed(entry.0));

@@ -34,7 +34,7 @@ use std::path::Path;
 #[doc(hidden)]
 pub use changes::Changes;
 
-use crate::model::describe::{Setting, schema_of};
+use crate::model::describe::{Loadable, schema_of};
 use crate::model::error::Result;
 
 /// Edits for a file that holds a `T`. They are made in order, and all or none are.
@@ -47,7 +47,7 @@ pub struct Editor<T> {
     config: PhantomData<fn() -> T>,
 }
 
-impl<T: Setting> Editor<T> {
+impl<T: Loadable> Editor<T> {
     /// No edits yet.
     pub fn new() -> Self {
         Self { changes: Changes::default(), config: PhantomData }
@@ -81,7 +81,7 @@ impl<T: Setting> Editor<T> {
     }
 }
 
-impl<T: Setting> Default for Editor<T> {
+impl<T: Loadable> Default for Editor<T> {
     fn default() -> Self {
         Self::new()
     }

@@ -8,7 +8,7 @@ use schemars::generate::SchemaSettings;
 use schemars::{Schema as JsonSchema, SchemaGenerator};
 use serde_json::{Map, Value as Json, json};
 
-use crate::model::describe::{Setting, schema_of};
+use crate::model::describe::{Loadable, schema_of};
 use crate::model::schema::{Kind, Schema};
 
 /// The JSON Schema of `T`, with its docs, defaults and rules.
@@ -26,7 +26,7 @@ use crate::model::schema::{Kind, Schema};
 /// let schema = shark::json_schema::<Server>();
 /// assert_eq!(schema.pointer("/properties/port/minimum"), Some(&1024.into()));
 /// ```
-pub fn json_schema<T: Setting>() -> JsonSchema {
+pub fn json_schema<T: Loadable>() -> JsonSchema {
     root_schema(schema_of::<T>())
 }
 

@@ -24,7 +24,9 @@ pub fn json_of(node: &Node<'_>) -> Json {
 pub fn keywords(schema: &Schema, rule: &Rule, ty: &Type) -> Option<Object> {
     let pattern = |pattern: String| json!({ "pattern": pattern });
     Some(object(match (rule, &ty.kind) {
-        (_, Kind::Opaque(_)) | (Rule::Custom(..), _) => return None,
+        (Rule::Custom(..), _) => return None,
+        // Such a rule is about the Rust value, not about what the file has.
+        _ if ty.is_lenient() => return None,
         (Rule::Range(min, max), _) => {
             return Some(
                 end(min, "minimum", "exclusiveMinimum")

@@ -37,9 +37,10 @@ impl Writer<'_> {
         let description: Vec<_> =
             Some(field.doc.to_string()).filter(|doc| !doc.is_empty()).into_iter().chain(rules).collect();
         let shown = |keyword: &str, node| (keyword.to_owned(), json_of(node));
-        let is_secret = self.schema.holds_secret(&field.ty);
         property.extend((!description.is_empty()).then(|| ("description".to_owned(), description.join("\n\n").into())));
-        property.extend(field.example().filter(|_| !is_secret).map(|node| shown("default", node)));
+        property.extend(
+            field.example().filter(|node| self.schema.shows(&field.ty, node)).map(|node| shown("default", node)),
+        );
         property.extend(field.deprecated.as_ref().map(|_| ("deprecated".to_owned(), true.into())));
         property
     }

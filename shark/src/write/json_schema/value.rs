@@ -82,7 +82,7 @@ impl Writer<'_> {
                 "properties": { "@type": { "type": "string" } },
                 "anyOf": [{ "required": ["@type"] }, { "maxProperties": 0 }],
             }),
-            Kind::Free | Kind::Opaque(_) => json!({}),
+            Kind::Free | Kind::Opaque => json!({}),
         })
     }
 

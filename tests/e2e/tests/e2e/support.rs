@@ -1,14 +1,14 @@
-use shark::{Loader, SharkConfig};
+use shark::{Loadable, Loader};
 
 /// A valid `my::app::Service`, with its table last so that keys can go before or after it.
 pub const SERVICE: &str = "name = \"api\"\n\n[primary_db]\nhost = \"db\"\nport = 3306\n";
 
-pub fn load<T: SharkConfig>(toml: &str) -> shark::Result<T> {
+pub fn load<T: Loadable>(toml: &str) -> shark::Result<T> {
     Loader::new().text("app.toml", toml).load()
 }
 
 /// The problems with `toml`, a line each, or nothing.
-pub fn problems<T: SharkConfig>(toml: &str) -> String {
+pub fn problems<T: Loadable>(toml: &str) -> String {
     load::<T>(toml).err().map(|error| error.to_string()).unwrap_or_default()
 }
 

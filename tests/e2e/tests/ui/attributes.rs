@@ -28,8 +28,8 @@ struct Config {
     nothing: String,
     #[shark(default = 1)]
     serdes: u8,
-    #[shark(secret)]
-    secret: String,
+    #[shark(range(min = 1, max = "1s"))]
+    mixed: u8,
     #[shark(flag(short = "no"))]
     short: bool,
 }

@@ -33,7 +33,7 @@ mod table;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use crate::model::describe::{Setting, schema_of};
+use crate::model::describe::{Loadable, schema_of};
 use crate::model::error::{Location, Problem, Result};
 use crate::model::rules::Violations;
 use crate::model::schema::Schema;
@@ -42,7 +42,7 @@ use crate::read::verify::read_value;
 use crate::read::{Loader, Plan};
 
 /// A config with the story of its loading. It prints as a table, with secrets hidden.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Explained<T> {
     value: T,
     origins: Vec<Origin>,
@@ -59,10 +59,11 @@ pub struct Origin {
     overridden: Vec<Origin>,
 }
 
-impl<T: Setting> Loader<T> {
+impl<T: Loadable> Loader<T> {
     /// Does what [`load`](Self::load) does, and also gives each key's origin, the warnings and the
     /// files that were tried.
     pub fn load_explained(&self) -> Result<Explained<T>> {
+        self.plan.run_command();
         self.plan.explain(schema_of::<T>(), read_value)
     }
 }
@@ -117,6 +118,15 @@ impl<T> Explained<T> {
     /// The optional files that were not there.
     pub fn files_absent(&self) -> impl Iterator<Item = &Path> {
         self.files.iter().filter(|(_, found)| !found).map(|(path, _)| &**path)
+    }
+}
+
+/// Shows the origins in place of the value, whose own `Debug` may print a secret.
+impl<T> fmt::Debug for Explained<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Explained");
+        fields.field("origins", &self.origins).field("warnings", &self.warnings).field("files", &self.files);
+        fields.finish_non_exhaustive()
     }
 }
 

@@ -1,7 +1,7 @@
 //! Flattens a document into one row for each value.
 
 use crate::model::path::{Path, Step};
-use crate::model::schema::{Kind, Schema, Type};
+use crate::model::schema::{Kind, Schema, Secrecy, Type};
 use crate::model::tree::{Node, Span, Value};
 
 #[derive(Clone)]
@@ -16,7 +16,7 @@ pub struct Row {
 /// Defaults are filled in, and have no span.
 pub fn rows(schema: &Schema, root: &Node<'_>) -> Vec<Row> {
     let mut flattener = Flattener { schema, path: Path::default(), rows: Vec::new() };
-    flattener.value(Some(schema.root()), &schema.complete(schema.root(), root));
+    flattener.value(Some(schema.root()), &schema.complete(schema.root(), root), Secrecy::Open);
     flattener.rows
 }
 
@@ -27,29 +27,37 @@ struct Flattener<'s> {
 }
 
 impl Flattener<'_> {
-    fn value(&mut self, ty: Option<&Type>, node: &Node<'_>) {
+    fn value(&mut self, ty: Option<&Type>, node: &Node<'_>, outer: Secrecy) {
         let schema = self.schema;
-        let is_secret = ty.is_some_and(|ty| self.is_secret(ty));
+        let secrecy = schema.secrecy(outer, ty, node);
         let ty = ty.map(|ty| schema.narrow(ty, node));
-        let is_plain =
-            |item: &Node<'_>| !item.is_table() && item.items().is_empty() && item.span.source == node.span.source;
+        let secrecy = schema.secrecy(secrecy, ty, node);
+        let has_secret_keys = matches!(ty, Some(Type { kind: Kind::Map(key, _), .. }) if key.secret);
+        let is_whole = secrecy == Secrecy::Secret
+            || has_secret_keys
+            || (secrecy == Secrecy::Veiled && ty.is_some_and(|ty| matches!(ty.kind, Kind::Any)));
+        let is_plain = |item: &Node<'_>| !item.has_parts() && item.span.source == node.span.source;
+        // What is inside a free-form value is free-form too.
+        let free = ty.filter(|ty| matches!(ty.kind, Kind::Free | Kind::Any | Kind::Opaque));
         match &node.value {
-            Value::Table(entries) if !is_secret && (!entries.is_empty() || self.path.0.is_empty()) => {
+            Value::Table(entries) if !is_whole && (!entries.is_empty() || self.path.0.is_empty()) => {
                 let table = ty.and_then(|ty| schema.table_of(ty)).map(|table| (table, table.select(schema, entries)));
                 for entry in entries {
-                    let ty = table
-                        .as_ref()
-                        .map_or_else(|| ty?.element(), |(table, selection)| table.type_of(&entry.key, selection));
-                    self.below(Step::Key(entry.key.to_string()), ty, &entry.node);
+                    let ty = match &table {
+                        Some((table, selection)) => table.type_of(&entry.key, selection),
+                        None => free.or_else(|| ty?.element()),
+                    };
+                    self.below(Step::Key(entry.key.to_string()), ty, &entry.node, secrecy);
                 }
             }
-            Value::List(items) if !is_secret && !items.iter().all(is_plain) => {
+            Value::List(items) if !is_whole && !items.iter().all(is_plain) => {
                 for (index, item) in items.iter().enumerate() {
-                    self.below(Step::Index(index), ty.and_then(|ty| ty.item(index)), item);
+                    self.below(Step::Index(index), free.or_else(|| ty?.item(index)), item, secrecy);
                 }
             }
             _ => {
-                let is_secret = is_secret || (!node.is_table() && ty.is_some_and(|ty| schema.is_secret(ty)));
+                let holds_secret = !node.is_table() && ty.is_some_and(|ty| schema.is_secret(ty));
+                let is_secret = is_whole || holds_secret || secrecy != Secrecy::Open;
                 self.rows.push(Row {
                     path: self.path.to_string(),
                     value: node.to_inline(),
@@ -60,20 +68,9 @@ impl Flattener<'_> {
         }
     }
 
-    /// Whether the value must be one hidden row. What an `Any` holds is unknown, so in a schema with
-    /// secrets it may be one.
-    fn is_secret(&self, ty: &Type) -> bool {
-        match &ty.kind {
-            Kind::Map(key, _) => ty.secret || key.secret,
-            Kind::Either(_) => self.schema.holds_secret(ty),
-            Kind::Any => ty.secret || self.schema.holds_secret(self.schema.root()),
-            _ => ty.secret,
-        }
-    }
-
-    fn below(&mut self, step: Step, ty: Option<&Type>, node: &Node<'_>) {
+    fn below(&mut self, step: Step, ty: Option<&Type>, node: &Node<'_>, outer: Secrecy) {
         self.path.0.push(step);
-        self.value(ty, node);
+        self.value(ty, node, outer);
         self.path.0.pop();
     }
 }

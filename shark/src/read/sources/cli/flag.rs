@@ -25,6 +25,11 @@ impl Flag<'_> {
         format!("--no-{}", self.name)
     }
 
+    /// Whether it needs no value. An opaque field's flag takes one, whatever its form.
+    pub fn is_switch(&self) -> bool {
+        matches!(self.leaf.field.ty.kind, Kind::Bool) && !self.leaf.field.ty.is_lenient()
+    }
+
     /// The flag, and for a boolean its negation.
     pub fn args(&self, env_prefix: Option<&str>) -> Vec<Arg> {
         let field = self.leaf.field;
@@ -36,7 +41,7 @@ impl Flag<'_> {
             help::value_name(&field.ty)
         });
         match field.ty.kind {
-            Kind::Bool => {
+            _ if self.is_switch() => {
                 let both = [self.id(), self.negation_id()];
                 let negation =
                     Arg::new(self.negation_id()).long(format!("no-{}", self.name)).action(ArgAction::SetTrue);
@@ -58,9 +63,7 @@ impl Flag<'_> {
         };
         let (name, texts) = match matches.try_get_many::<String>(&self.id()).ok().flatten() {
             Some(texts) => (self.id(), texts.map(respell).collect()),
-            None if matches!(field.ty.kind, Kind::Bool) && is_negated() => {
-                (self.negation_id(), Ok(vec!["false".to_owned()]))
-            }
+            None if self.is_switch() && is_negated() => (self.negation_id(), Ok(vec!["false".to_owned()])),
             None => return None,
         };
         let path = self.leaf.path();

@@ -2,13 +2,14 @@
 
 use super::flag::Flag;
 use crate::model::schema::{Kind, Type};
+use crate::model::tree::Node;
 use crate::model::wording::printable;
 
 pub fn text(flag: &Flag<'_>, env_prefix: Option<&str>) -> String {
     let (schema, field) = (flag.schema, flag.leaf.field);
     let summary = summary(schema.doc_of(field));
-    let is_secret = flag.leaf.is_in_secret() || schema.holds_secret(&field.ty);
-    let default = field.default.get().filter(|_| !is_secret).map(|default| default.to_inline());
+    let is_shown = |default: &&Node<'_>| !flag.leaf.is_in_secret() && schema.shows(&field.ty, default);
+    let default = field.default.get().filter(is_shown).map(|default| default.to_inline());
     let demands = Some(schema.demands(&field.ty)).filter(|demands| !demands.is_empty());
     let notes = [
         field
@@ -19,7 +20,7 @@ pub fn text(flag: &Flag<'_>, env_prefix: Option<&str>) -> String {
             .filter(|default| !matches!(default.as_str(), "[]" | "{}" | "\"\""))
             .map(|default| format!("default: {default}")),
         demands.map(|demands| demands.join("; ")),
-        matches!(field.ty.kind, Kind::Bool).then(|| format!("off: --no-{}", flag.name)),
+        flag.is_switch().then(|| format!("off: --no-{}", flag.name)),
         env_prefix.map(|prefix| format!("env: {}", flag.leaf.variable(prefix))),
     ];
     let usage = field.flag.usage.as_deref().map_or(summary, str::to_owned);
@@ -48,6 +49,6 @@ pub fn value_name(ty: &Type) -> &'static str {
         Kind::List(_) | Kind::Tuple(_) => "LIST",
         Kind::Map(..) => "KEY=VALUE",
         Kind::Table(_) | Kind::Any => "TABLE",
-        Kind::Either(_) | Kind::Free | Kind::Opaque(_) => "VALUE",
+        Kind::Either(_) | Kind::Free | Kind::Opaque => "VALUE",
     }
 }

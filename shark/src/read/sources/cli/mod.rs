@@ -42,7 +42,7 @@ pub(crate) use help::printable_lines;
 pub(crate) use help::summary;
 pub(crate) use parser::Parser;
 
-use crate::model::describe::{Setting, schema_of};
+use crate::model::describe::{Loadable, schema_of};
 use crate::model::error::{Problem, ProblemKind, Result};
 use crate::read::Loader;
 use crate::read::sources::{Assignment, Env, Input};
@@ -78,7 +78,7 @@ pub struct FlagValues<T> {
     config: PhantomData<fn() -> T>,
 }
 
-impl<T: Setting> Flags<T> {
+impl<T: Loadable> Flags<T> {
     /// A flag for each key, such as `--primary-db.port`.
     pub fn new() -> Self {
         Self { set: FlagSet::new(schema_of::<T>()), config: PhantomData }
@@ -119,7 +119,7 @@ impl<T: Setting> Flags<T> {
     }
 }
 
-impl<T: Setting> Loader<T> {
+impl<T: Loadable> Loader<T> {
     /// Adds the flags that were given, above files and variables.
     pub fn flags(mut self, values: FlagValues<T>) -> Self {
         self.plan.flags.push(values.assignments);
@@ -135,16 +135,24 @@ impl<T: Setting> Loader<T> {
     }
 
     /// Does the same as [`args`](Self::args) for `args`, which start with the program's name, and never exits.
-    pub fn try_args_from(mut self, args: impl IntoIterator<Item = impl Into<OsString>>) -> Result<Self, clap::Error> {
+    pub fn try_args_from(self, args: impl IntoIterator<Item = impl Into<OsString>>) -> Result<Self, clap::Error> {
+        self.parse_args(args, Vec::new()).map(|(loader, _)| loader)
+    }
+
+    pub(crate) fn parse_args(
+        mut self,
+        args: impl IntoIterator<Item = impl Into<OsString>>,
+        more: Vec<Arg>,
+    ) -> Result<(Self, ArgMatches), clap::Error> {
         let mut flags = Flags::<T>::new();
         flags.set.env_prefix = self.plan.envs.last().map(|env| env.prefix.clone());
-        let command = Command::new("").about(printable_lines(schema_of::<T>().doc())).arg(config_arg());
+        let command = Command::new("").about(printable_lines(schema_of::<T>().doc())).arg(config_arg()).args(more);
         let command = flags
             .add_to(command)
             .map_err(|error| clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, format!("{error}\n")))?;
         let matches = command.try_get_matches_from(args.into_iter().map(Into::into))?;
         self.plan.flag_inputs.extend(config_files(&matches));
-        Ok(self.flags(flags.values(&matches)))
+        Ok((self.flags(flags.values(&matches)), matches))
     }
 }
 
@@ -164,7 +172,7 @@ fn collision_id<T>() -> String {
     format!("shark-collision:{}", std::any::type_name::<T>())
 }
 
-impl<T: Setting> clap::Args for FlagValues<T> {
+impl<T: Loadable> clap::Args for FlagValues<T> {
     fn augment_args(command: Command) -> Command {
         match Flags::<T>::new().set.args(&command) {
             Ok(args) => command.args(args),
@@ -179,7 +187,7 @@ impl<T: Setting> clap::Args for FlagValues<T> {
     }
 }
 
-impl<T: Setting> clap::FromArgMatches for FlagValues<T> {
+impl<T: Loadable> clap::FromArgMatches for FlagValues<T> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let mut values = Flags::new().values(matches);
         let collision = matches.try_get_one::<String>(&collision_id::<T>()).ok().flatten();
@@ -194,7 +202,7 @@ impl<T: Setting> clap::FromArgMatches for FlagValues<T> {
     }
 }
 
-impl<T: Setting> Default for Flags<T> {
+impl<T: Loadable> Default for Flags<T> {
     fn default() -> Self {
         Self::new()
     }

@@ -52,7 +52,8 @@ fn name(schema: &Schema, ty: &Type) -> String {
 fn can_read(takes: &Schema, wanted: &Type, schema: &Schema, ty: &Type) -> bool {
     use Kind::{Bytes, Duration, Either, Enum, F32, F64, Free, Int, List, Map, Opaque, Parsed, String, Table};
     match (&wanted.kind, &ty.kind) {
-        (Free | Opaque(_) | Either(_), _) | (_, Free | Opaque(_) | Either(_)) => true,
+        _ if wanted.reader.is_some() || ty.reader.is_some() => true,
+        (Free | Opaque | Either(_), _) | (_, Free | Opaque | Either(_)) => true,
         (F32 | F64, Int(_) | F32 | F64) | (String, Enum(_) | Parsed(_) | Bytes | Duration) => true,
         (List(wanted), List(item)) | (Map(_, wanted), Map(_, item)) => can_read(takes, wanted, schema, item),
         (Table(a), Table(b)) => {
@@ -71,7 +72,7 @@ impl BoundRule<'_> {
 
     fn descend(&self, inspector: &mut Inspector<'_>, steps: &[Step], ty: &Type, node: &Node<'_>, at: &At<'_>) {
         let schema = inspector.schema;
-        let at = &at.secret_if(ty.secret);
+        let at = &at.holding(schema, ty, node);
         let Some((step, rest)) = steps.split_first() else {
             let needs_rust_value = matches!(self.rule, Rule::Custom(..) | Rule::Unique);
             if schema.admits(ty, node) {
@@ -80,6 +81,9 @@ impl BoundRule<'_> {
             return;
         };
         let ty = schema.narrow(ty, node);
+        if let Some(table) = schema.table_of(ty).and_then(|table| table.from_list(schema, node)) {
+            return self.descend(inspector, steps, ty, &table, at);
+        }
         match (step, &node.value, schema.table_of(ty)) {
             (Step::Key(key), Value::Table(entries), Some(table)) => {
                 let selection = table.select(schema, entries);

@@ -5,7 +5,7 @@ use std::ops::Bound::{self, Excluded, Included, Unbounded};
 use std::sync::Arc;
 
 use super::{Literal, Violation};
-use crate::model::describe::{Setting, schema_of};
+use crate::model::describe::{Loadable, schema_of};
 use crate::model::rules::{Pattern, Rule};
 use crate::model::schema::Schema;
 
@@ -183,7 +183,7 @@ pub struct Custom(Checker);
 
 impl Custom {
     /// `T` is the field's type, without any `Option` or `Secret` around it.
-    pub fn new<T: Setting, E: Into<Violation>>(check: impl Fn(&T) -> Result<(), E> + Send + Sync + 'static) -> Self {
+    pub fn new<T: Loadable, E: Into<Violation>>(check: impl Fn(&T) -> Result<(), E> + Send + Sync + 'static) -> Self {
         let rule = Rule::Custom(
             "a closure".into(),
             Some(Arc::new(move |node, out| T::deserialize(node).map(|value| out.record_custom(check(&value))))),

@@ -26,7 +26,7 @@ literals! {
     String => |value| Scalar::Text(value.into());
     bool => |value| Scalar::Bool(value);
     Duration, Timestamp => |value| value.into();
-    std::time::Duration => |value| crate::model::describe::Ordered::unit(&value).into();
+    std::time::Duration => |value| crate::model::describe::fits::Ordered::unit(&value).into();
 }
 
 impl fmt::Debug for Literal {

@@ -31,4 +31,5 @@ mod literal;
 pub use checkers::{Checker, Custom, InSet, Range, Repeated, Text};
 pub use literal::Literal;
 
+pub use crate::model::describe::fits;
 pub use crate::model::rules::Violation;

@@ -1,6 +1,6 @@
 use crate::model::path::{Path, Step};
-use crate::model::schema::Table;
-use crate::model::tree::{Entry, Span};
+use crate::model::schema::{Schema, Secrecy, Table, Type};
+use crate::model::tree::{Entry, Node, Span};
 use crate::model::wording::HIDDEN;
 
 /// Where a walk is. It lives on the stack, so a path is built only when there is a problem.
@@ -12,7 +12,11 @@ pub struct At<'a> {
     pub table: Option<(&'a Table, &'a [Entry<'a>])>,
     /// The nearest position: for a default, that of the table which lacks the key.
     pub span: Span,
-    pub secret: bool,
+    pub secrecy: Secrecy,
+    /// Rust code has read the value, so nothing is wrong with its form.
+    pub is_read: bool,
+    /// An unknown key or a broken rule is only a warning.
+    pub is_lenient: bool,
     pub in_default: bool,
     /// The value is the key of a map's entry.
     pub is_key: bool,
@@ -26,7 +30,17 @@ enum StepRef<'a> {
 
 impl<'a> At<'a> {
     pub fn root(span: Span) -> Self {
-        Self { parent: None, step: None, table: None, span, secret: false, in_default: false, is_key: false }
+        Self {
+            parent: None,
+            step: None,
+            table: None,
+            span,
+            secrecy: Secrecy::Open,
+            is_read: false,
+            is_lenient: false,
+            in_default: false,
+            is_key: false,
+        }
     }
 
     #[inline]
@@ -42,7 +56,10 @@ impl<'a> At<'a> {
     /// Under a key that the schema does not name, and that is therefore part of any secret.
     #[inline]
     pub fn entry(&'a self, entry: &'a Entry<'_>) -> Self {
-        self.child(StepRef::Key(if self.secret { HIDDEN } else { entry.spelling() }), entry.node.span)
+        self.child(
+            StepRef::Key(if self.secrecy == Secrecy::Secret { HIDDEN } else { entry.spelling() }),
+            entry.node.span,
+        )
     }
 
     #[inline]
@@ -58,9 +75,14 @@ impl<'a> At<'a> {
         Self { in_default: true, ..self.absent(key) }
     }
 
+    /// The same place, as that of `node`.
     #[inline]
-    pub fn secret_if(&self, secret: bool) -> Self {
-        Self { secret: self.secret || secret, ..*self }
+    pub fn holding(&self, schema: &Schema, ty: &Type, node: &Node<'_>) -> Self {
+        Self { secrecy: schema.secrecy(self.secrecy, Some(ty), node), ..*self }
+    }
+
+    pub fn is_hidden(&self) -> bool {
+        self.secrecy != Secrecy::Open
     }
 
     #[inline]

@@ -3,7 +3,7 @@
 use super::At;
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::Step;
-use crate::model::schema::{Enum, IntType, Kind, Schema, Type};
+use crate::model::schema::{Enum, IntType, Kind, Schema, Table, Type};
 use crate::model::tree::{Node, Number, Span, Value};
 use crate::model::types::{Bytes, Duration, InvalidValue, Timestamp};
 use crate::model::wording::{alternatives, nearest, quoted};
@@ -30,7 +30,7 @@ pub fn explain(
     at: &At<'_>,
 ) -> Problem {
     let shown = match &node.value {
-        _ if at.secret || schema.holds_secret(ty) => None,
+        _ if at.is_hidden() => None,
         Value::Null | Value::List(_) | Value::Table(_) => None,
         Value::Text(text) => Some(quoted(text)),
         _ => Some(written.filter(|text| (1..80).contains(&text.len())).map_or_else(|| node.to_inline(), str::to_owned)),
@@ -106,6 +106,14 @@ impl Mismatch<'_> {
         let is_item = matches!(self.at.path().0.last(), Some(Step::Index(_)));
         Some(match (&self.ty.kind, &self.node.value) {
             _ if header.0.is_empty() => return None,
+            (Kind::Table(id), Value::Text(_) | Value::Number(_)) if is_std_duration(self.schema.table(*id)) => {
+                let typed =
+                    self.node.as_str().filter(|_| shown.is_some()).and_then(|text| text.parse::<Duration>().ok());
+                let (secs, nanos) = typed.map_or((30, 0), |typed| (typed.seconds(), typed.nanos()));
+                format!(
+                    "write {{ secs = {secs}, nanos = {nanos} }}, or give the field the type shark::types::Duration, which reads \"30s\""
+                )
+            }
             _ if !self.in_toml
                 && (holds_tables || matches!(self.ty.kind, Kind::Table(_) | Kind::Map(..) | Kind::Any)) =>
             {
@@ -157,6 +165,10 @@ impl Mismatch<'_> {
         let node = parse_toml_value(text.trim()).or_else(|| parse_toml_value(&lower)).or_else(number)?;
         (text.len() < 80 && self.schema.admits(self.ty, &node)).then(|| node.to_inline())
     }
+}
+
+fn is_std_duration(table: &Table) -> bool {
+    table.name == "Duration" && table.fields.iter().map(|field| &field.key).eq(["secs", "nanos"])
 }
 
 fn out_of_range(int: &IntType) -> String {

@@ -1,6 +1,7 @@
 //! Walks a schema over a document and finds every problem.
 
 mod at;
+mod foreign;
 mod mismatch;
 mod rules;
 mod table;
@@ -10,7 +11,6 @@ pub use at::At;
 pub use rules::record_violation;
 
 use crate::model::error::{Problem, ProblemKind};
-use crate::model::rules::{Probe, Violation, Violations};
 use crate::model::schema::{Field, Kind, Schema, Type};
 use crate::model::tree::{Entry, Node, Number, Span, Value};
 use crate::model::types::Any;
@@ -68,38 +68,61 @@ pub fn must_be_set(schema: &Schema, field: &Field) -> bool {
 impl Inspector<'_> {
     /// Inspects one value, and says whether it is well-formed. It may still break rules.
     pub fn value(&mut self, ty: &Type, node: &Node<'_>, at: &At<'_>) -> bool {
-        let at = &at.secret_if(ty.secret);
-        let well_formed = match (&ty.kind, &node.value) {
-            (_, Value::Null) if ty.optional => return true,
+        if ty.optional && node.is_null() {
+            return true;
+        }
+        let at = &at.holding(self.schema, ty, node);
+        let well_formed = match ty.reader {
+            // Its probe has run the field's rules too.
+            Some(reader) if reader.lenient => return self.foreign(reader, ty, node, at),
+            Some(reader) => self.foreign(reader, ty, node, at),
+            None => self.form(ty, node, at),
+        };
+        if self.applies_rules() && !(ty.skip_zero && self.is_zero(ty, node)) && self.schema.admits(ty, node) {
+            for rule in &ty.rules {
+                self.rule(rule, ty, node, well_formed, at);
+            }
+        }
+        well_formed
+    }
+
+    fn form(&mut self, ty: &Type, node: &Node<'_>, at: &At<'_>) -> bool {
+        match (&ty.kind, &node.value) {
             (Kind::Table(id), Value::Table(_)) => self.table(self.schema.table(*id), node, at),
+            (Kind::Table(id), _) if let Some(table) = self.schema.table(*id).from_list(self.schema, node) => {
+                self.table(self.schema.table(*id), &table, at)
+            }
             (Kind::List(_) | Kind::Tuple(_), Value::List(items)) => self.list(ty, items, node, at),
             (Kind::Map(key, value), Value::Table(entries)) => {
-                entries.iter().fold(true, |all, entry| self.map_entry(key, value, entry, at) & all)
+                let mut well_formed = true;
+                for entry in entries {
+                    well_formed &= self.map_entry(key, value, entry, at);
+                }
+                well_formed
             }
             (Kind::Either(id), _) => self.either(ty, self.schema.alternatives(*id), node, at),
             (Kind::Any, Value::Table(_)) => self.any(node, at),
-            (Kind::Opaque(probe), _) => return self.opaque(*probe, node, at),
-            (Kind::Free, _) => true,
-            _ if self.schema.read(ty, node).is_some() => self.warn_of_value(ty, node, at),
-            _ => return self.mismatch(ty, node, at),
-        };
-        if self.applies_rules() && !(ty.skip_zero && self.is_zero(ty, node)) {
-            ty.rules.iter().for_each(|rule| self.rule(rule, ty, node, well_formed, at));
+            (Kind::Free | Kind::Opaque, _) => true,
+            _ if self.schema.read(ty, node).is_some() => {
+                self.warn_of_value(ty, node, at);
+                true
+            }
+            _ => self.mismatch(ty, node, at),
         }
-        well_formed
     }
 
     /// The usual case, which needs no place to be worked out: a plain value of the right type, or a list of them.
     #[inline]
     fn is_plainly_good(&self, ty: &Type, node: &Node<'_>) -> bool {
         let is_good = |ty: &Type, node: &Node<'_>| match (&ty.kind, &node.value) {
+            _ if ty.reader.is_some() => false,
             (Kind::String, Value::Text(text)) => !is_mangled_windows_path(text),
             (Kind::Int(int), Value::Number(number)) => int.contains(*number),
             (Kind::Bool, Value::Bool(_)) | (Kind::F64, Value::Number(Number::F64(_))) => true,
             _ => false,
         };
         match (&ty.kind, &node.value) {
-            _ if self.applies_rules() => false,
+            _ if self.applies_rules() || ty.reader.is_some() => false,
             (Kind::List(item), Value::List(items)) => {
                 ty.fixed_length.is_none() && items.iter().all(|node| is_good(item, node))
             }
@@ -114,7 +137,7 @@ impl Inspector<'_> {
     /// Records a problem with the form of the document. Returns `false`, for "not well-formed".
     fn refuse(&mut self, span: Span, at: &At<'_>, problem: impl FnOnce() -> Problem) -> bool {
         // A default was made by Rust code, and only has to keep the rules.
-        if !at.in_default {
+        if !at.in_default && !at.is_read {
             self.problems.error(span, || problem().with_path(&at.path()));
         }
         false
@@ -148,27 +171,39 @@ impl Inspector<'_> {
 
     fn map_entry(&mut self, key: &Type, value: &Type, entry: &Entry<'_>, at: &At<'_>) -> bool {
         let at = &at.entry(entry);
-        // An opaque key is left to serde, which has a deserializer of its own for keys.
+        // A key of unknown form is left to serde, which has a deserializer of its own for keys.
         let key_is_valid = !key.is_scalar() || self.value(key, &Schema::key_node(key, entry), &at.as_key(entry.span));
         self.value(value, &entry.node, at) && key_is_valid
     }
 
-    /// Follows serde: the first variant that takes the value is the one.
+    /// Follows serde, which takes the first variant that reads the value. If none does, blames the closest.
     fn either(&mut self, ty: &Type, alternatives: &[Type], node: &Node<'_>, at: &At<'_>) -> bool {
         let schema = self.schema;
         let chosen = alternatives.iter().find(|ty| is_readable(schema, ty, node));
         if self.options.trial {
             return chosen.is_some();
         }
-        let only_of_its_kind = || {
-            let mut similar = alternatives.iter().filter(|ty| mismatch::is_same_kind(ty, node));
-            similar.next().filter(|_| similar.next().is_none())
+        let closest = Some(schema.narrow(ty, node)).filter(|ty| !matches!(ty.kind, Kind::Either(_)));
+        let mut similar = alternatives.iter().filter(|ty| mismatch::is_same_kind(ty, node));
+        let variant = match (chosen, closest) {
+            // serde fell back on a variant that passes over some keys, which would be the wrong thing to blame.
+            (Some(chosen), Some(closest)) if self.refuses_keys(chosen, node) && !is_readable(schema, closest, node) => {
+                closest
+            }
+            (Some(variant), _) | (None, Some(variant)) => variant,
+            (None, None) => match (similar.next(), similar.next()) {
+                (Some(only), None) => only,
+                _ => return self.mismatch(ty, node, at),
+            },
         };
-        let closest = || Some(schema.narrow(ty, node)).filter(|ty| !matches!(ty.kind, Kind::Either(_)));
-        match chosen.or_else(closest).or_else(only_of_its_kind) {
-            Some(variant) => self.value(variant, node, &at.secret_if(chosen.is_none() && schema.holds_secret(ty))),
-            None => self.mismatch(ty, node, at),
-        }
+        self.value(variant, node, at)
+    }
+
+    /// Whether `node` has a key that is unknown to `ty`, and that is an error.
+    fn refuses_keys(&self, ty: &Type, node: &Node<'_>) -> bool {
+        let Some(table) = self.schema.table_of(ty) else { return false };
+        let is_strict = !self.options.allow_unknown && !table.allow_unknown && table.rest.is_empty();
+        is_strict && node.entries().iter().any(|entry| table.any_field(&entry.key).is_none())
     }
 
     fn any(&mut self, node: &Node<'_>, at: &At<'_>) -> bool {
@@ -182,27 +217,8 @@ impl Inspector<'_> {
         }
     }
 
-    fn opaque(&mut self, probe: Probe, node: &Node<'_>, at: &At<'_>) -> bool {
-        let mut violations = Violations::default();
-        let (kind, well_formed) = match probe(node, &mut violations) {
-            Ok(()) if !self.applies_rules() => return true,
-            Ok(()) => (ProblemKind::Rule, true),
-            Err(_) if at.in_default => return false,
-            Err(_) if at.secret => {
-                return self
-                    .refuse(node.span, at, || Problem::new(ProblemKind::InvalidValue, "the secret is not valid"));
-            }
-            Err(error) => {
-                violations.record(Err(Violation::new(&error).at(&error.path().to_string())));
-                (ProblemKind::InvalidValue, false)
-            }
-        };
-        violations.0.into_iter().for_each(|violation| record_violation(self.problems, kind, violation, node, at));
-        well_formed
-    }
-
-    /// Warns of a valid value that is probably not wanted. Returns `true`, for "well-formed".
-    fn warn_of_value(&mut self, ty: &Type, node: &Node<'_>, at: &At<'_>) -> bool {
+    /// Warns of a valid value that is probably not wanted.
+    fn warn_of_value(&mut self, ty: &Type, node: &Node<'_>, at: &At<'_>) {
         let (kind, message, fix) = match (&ty.kind, node.as_str().filter(|_| !at.in_default)) {
             (Kind::Enum(id), Some(name))
                 if let Some(why) =
@@ -215,9 +231,8 @@ impl Inspector<'_> {
                 "this looks like a Windows path whose backslash became an escape",
                 "put it in single quotes",
             ),
-            _ => return true,
+            _ => return,
         };
         self.problems.warning(node.span, || Problem::new(kind, message).with_fix(fix).with_path(&at.path()));
-        true
     }
 }

@@ -20,10 +20,11 @@ impl Inspector<'_> {
             (Rule::Length(min, max), Value::List(items)) => out.record(apply::length(items.len(), *min, *max)),
             (Rule::Length(min, max), Value::Table(entries)) => out.record(apply::length(entries.len(), *min, *max)),
             (Rule::Unique, Value::List(items)) if let Some(item) = ty.element() => {
-                let identity = |node| match item.is_scalar() && !matches!(item.kind, Kind::Parsed(_)) {
-                    true => self.schema.read(item, node),
-                    false => well_formed.then(|| Scalar::fingerprint(&self.schema.complete(item, node))),
-                };
+                let identity =
+                    |node| match item.is_scalar() && item.reader.is_none() && !matches!(item.kind, Kind::Parsed(_)) {
+                        true => self.schema.read(item, node),
+                        false => well_formed.then(|| Scalar::fingerprint(&self.schema.complete(item, node))),
+                    };
                 let identities = items.iter().enumerate().filter_map(|(index, node)| Some((index, identity(node)?)));
                 apply::unique(identities, &mut out);
             }
@@ -65,7 +66,7 @@ pub fn record_violation(
     node: &Node<'_>,
     at: &At<'_>,
 ) {
-    if at.secret {
+    if at.is_hidden() {
         violation.hide(Some(node));
     }
     if at.is_key {
@@ -83,10 +84,11 @@ pub fn record_violation(
         };
         span = current.map_or(span, |node| node.span.or(span));
     }
-    problems.error(span, || {
+    let problem = || {
         let mut path = at.path();
         path.0.extend(steps);
         let fix = if at.in_default { "the key is not set, and that is its default" } else { "" };
         Problem::new(kind, violation.message()).with_fix(fix).with_path(&path)
-    });
+    };
+    if at.is_lenient { problems.warning(span, problem) } else { problems.error(span, problem) }
 }

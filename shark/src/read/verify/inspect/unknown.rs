@@ -24,7 +24,8 @@ impl Inspector<'_> {
         present: &mut FieldSet,
         at: &At<'_>,
     ) -> bool {
-        let tolerated = !table.deny_unknown && (table.allow_unknown || self.options.allow_unknown);
+        let is_allowed = table.allow_unknown || self.options.allow_unknown || at.is_lenient;
+        let tolerated = is_allowed && (at.is_read || !table.deny_unknown);
         if self.options.trial || at.in_default {
             return !table.deny_unknown;
         }

@@ -1,36 +1,39 @@
-//! `shark docs`: a Markdown reference, with a section for each table.
+//! Writes a Markdown reference from a schema, with a section for each table.
 
 use std::collections::{HashMap, VecDeque};
 
-use shark::__dynamic::schema::{Field, Kind, Table};
-use shark::__dynamic::text::{Env, HIDDEN, printable, variable_part};
-use shark::__dynamic::tree::{Path, Step};
-use shark::Schema;
-
-use super::args::Docs;
-use super::console::{Console, Failure};
-use super::loaded::Loaded;
+use crate::model::path::{Path, Step};
+use crate::model::schema::{Field, Kind, Schema, Table};
+use crate::model::wording::{HIDDEN, printable};
+use crate::read::sources::{Env, variable_part};
 
 /// After this many sections, a table that has one already is only referred to.
 const REPEAT_BUDGET: usize = 200;
 
-pub fn run(args: &Docs, console: &mut Console<'_>) -> Result<(), Failure> {
-    let loaded = Loaded::new(&args.schema)?;
-    let root = Section {
-        table: loaded.root,
-        path: String::new(),
-        variable: Env::new(&args.env, None).prefix,
-        outer: Vec::new(),
-        is_secret: false,
-        is_element: false,
-    };
-    let first_at = HashMap::from([(loaded.root, String::new())]);
-    let mut page =
-        Page { schema: &loaded.schema, out: String::new(), queue: VecDeque::from([root]), first_at, sections: 0 };
-    while let Some(section) = page.queue.pop_front() {
-        page.section(&section);
+impl Schema {
+    /// A Markdown reference of every key, with its type, default, rules, docs and variable.
+    ///
+    /// `env_prefix` is the one given to [`Loader::env`](crate::Loader::env).
+    pub fn markdown(&self, env_prefix: &str) -> String {
+        let mut page =
+            Page { schema: self, out: String::new(), queue: VecDeque::new(), first_at: HashMap::new(), sections: 0 };
+        for table in self.tables_of(self.root()) {
+            let (path, variable, outer) = (String::new(), Env::new(env_prefix, None).prefix, Vec::new());
+            page.first_at.insert(table, String::new());
+            page.queue.push_back(Section {
+                table,
+                path,
+                variable,
+                outer,
+                is_secret: self.root().secret,
+                is_element: false,
+            });
+        }
+        while let Some(section) = page.queue.pop_front() {
+            page.section(&section);
+        }
+        page.out
     }
-    console.print(page.out)
 }
 
 struct Section {
@@ -57,7 +60,7 @@ impl Page<'_> {
     fn section(&mut self, section: &Section) {
         let table = self.schema.table(section.table);
         let heading = if section.path.is_empty() {
-            format!("# {}", text(&table.name))
+            format!("{}# {}", if self.out.is_empty() { "" } else { "\n" }, text(&table.name))
         } else {
             format!("\n## {}", code(&section.path))
         };
@@ -81,7 +84,9 @@ impl Page<'_> {
             .filter(|_| !section.is_element)
             .map_or_else(|| format!("{}{}", section.variable, variable_part(&field.key)), str::to_owned);
         let is_secret = section.is_secret || field.ty.secret;
-        let example = field.example().map(|value| code(&if is_secret { HIDDEN.to_owned() } else { value.to_inline() }));
+        let is_shown = |value| !section.is_secret && self.schema.shows(&field.ty, value);
+        let example =
+            field.example().map(|value| code(&if is_shown(value) { value.to_inline() } else { HIDDEN.to_owned() }));
         let default = match (example, field.required || field.arm.is_some()) {
             (Some(example), true) => format!("{}, usually {example}", text(&table.presence(field))),
             (None, true) => text(&table.presence(field)),
@@ -94,21 +99,38 @@ impl Page<'_> {
                 format!("Also {}.", field.aliases.iter().map(|alias| code(alias)).collect::<Vec<_>>().join(", "))
             }),
             field.append.then(|| "Later layers add to it.".to_owned()),
-            self.descend(section, field, &path, &variable),
+            self.descend_all(section, field, &path, &variable),
         ];
         let ty = format!("{}{}", text(&self.schema.type_label(&field.ty)), if is_secret { ", secret" } else { "" });
         let rules = text(&self.schema.demands(&field.ty).join("\n"));
         [code(&path), ty, default, rules, code(&variable), notes.into_iter().flatten().collect::<Vec<_>>().join("<br>")]
     }
 
-    /// Queues a section for the table that `field` holds, or says where it has one already.
-    fn descend(&mut self, section: &Section, field: &Field, path: &str, variable: &str) -> Option<String> {
-        let Kind::Table(table) = field.ty.element().unwrap_or(&field.ty).kind else { return None };
-        let (path, variable) = match field.ty.kind {
-            Kind::List(_) => (format!("{path}[N]"), format!("{variable}_N_")),
-            Kind::Map(..) => (format!("{path}.NAME"), format!("{variable}_NAME_")),
-            _ => (path.to_owned(), format!("{variable}_")),
-        };
+    /// Each variant of an untagged enum has a section of its own.
+    fn descend_all(&mut self, section: &Section, field: &Field, path: &str, variable: &str) -> Option<String> {
+        let (mut ty, mut path, mut variable) = (&field.ty, path.to_owned(), format!("{variable}_"));
+        while let Some(element) = ty.element() {
+            let is_list = matches!(ty.kind, Kind::List(_));
+            path.push_str(if is_list { "[N]" } else { ".NAME" });
+            variable.push_str(if is_list { "N_" } else { "NAME_" });
+            ty = element;
+        }
+        let mut reference = None;
+        for table in self.schema.tables_of(ty) {
+            reference = self.descend(section, field, table, path.clone(), variable.clone()).or(reference);
+        }
+        reference
+    }
+
+    /// Queues a section for a table that `field` holds, or says where it has one already.
+    fn descend(
+        &mut self,
+        section: &Section,
+        field: &Field,
+        table: usize,
+        path: String,
+        variable: String,
+    ) -> Option<String> {
         let outer = [&section.outer[..], &[section.table]].concat();
         match self.first_at.get(&table).filter(|_| outer.contains(&table) || self.sections > REPEAT_BUDGET) {
             Some(first) if first.is_empty() => return Some("Same keys as the top level.".to_owned()),
@@ -122,7 +144,7 @@ impl Page<'_> {
             path,
             variable,
             outer,
-            is_secret: section.is_secret || field.ty.secret,
+            is_secret: section.is_secret || self.schema.is_secret(&field.ty),
             is_element: section.is_element || field.ty.element().is_some(),
         });
         None

@@ -1,0 +1,244 @@
+//! Asks a `Deserialize` impl what it reads, without giving it a value.
+//!
+//! An impl tells by the method that it calls. It stops at the first value that it lacks, so each
+//! part of a type takes a question of its own, with the route to that part.
+
+use std::any::type_name;
+use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use serde::de::value::StrDeserializer;
+use serde::de::{self, DeserializeOwned, DeserializeSeed, Deserializer, Visitor};
+
+use crate::model::schema::{IntType, Kind};
+
+/// Runs an impl on the asker.
+pub type Ask = for<'a> fn(Asker<'a>) -> Result<(), Stop>;
+
+pub fn ask<T: DeserializeOwned>(asker: Asker<'_>) -> Result<(), Stop> {
+    T::deserialize(asker).map(drop)
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Turn<'a> {
+    /// To the items of a list, or the values of a map.
+    Element,
+    Key,
+    Field(&'static str),
+    /// Offers an enum this name.
+    Name(&'a str),
+}
+
+#[derive(Default)]
+pub(super) struct Answer {
+    pub form: Form,
+    pub optional: bool,
+    /// The Rust type at the end of the route, and then each one that it wraps.
+    pub names: Vec<&'static str>,
+}
+
+#[derive(Default)]
+pub(super) enum Form {
+    /// The impl takes whatever is there, or the route leads nowhere.
+    #[default]
+    Unknown,
+    Scalar(Kind),
+    List,
+    Tuple(usize),
+    Map,
+    Struct(&'static str, &'static [&'static str]),
+    Enum(&'static str, &'static [&'static str]),
+    /// The enum took the name that it was offered.
+    Name,
+}
+
+pub(super) fn answer(ask: Ask, route: &[Turn<'_>]) -> Answer {
+    let mut answer = Answer::default();
+    // An impl may unwrap the error that stops it.
+    let _ = catch_unwind(AssertUnwindSafe(|| ask(Asker { route, answer: &mut answer })));
+    answer
+}
+
+/// Ends a question.
+#[derive(Debug)]
+pub struct Stop;
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Shark asked for this type's form, and has no value to give")
+    }
+}
+
+impl std::error::Error for Stop {}
+
+impl de::Error for Stop {
+    fn custom<T: fmt::Display>(_: T) -> Self {
+        Self
+    }
+}
+
+pub struct Asker<'a> {
+    route: &'a [Turn<'a>],
+    answer: &'a mut Answer,
+}
+
+impl Asker<'_> {
+    fn tell<T>(self, form: Form) -> Result<T, Stop> {
+        if self.route.is_empty() {
+            self.answer.form = form;
+            self.answer.names.push(type_name::<T>());
+        }
+        Err(Stop)
+    }
+
+    /// Notes a wrapper. A type may wrap itself without end.
+    fn pass<T>(&mut self) -> Result<(), Stop> {
+        self.answer.names.push(type_name::<T>());
+        if self.answer.names.len() > 32 { Err(Stop) } else { Ok(()) }
+    }
+
+    /// Takes the next turn, to a value that `seed` reads.
+    fn turn<'de, S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, Stop> {
+        *self.answer = Answer { names: vec![type_name::<S::Value>()], ..Answer::default() };
+        let _ = seed.deserialize(Asker { route: self.route.get(1..).unwrap_or_default(), answer: self.answer });
+        Err(Stop)
+    }
+
+    fn list<'de, V: Visitor<'de>>(self, form: Form, visitor: V) -> Result<V::Value, Stop> {
+        match self.route.first() {
+            Some(Turn::Element) => visitor.visit_seq(self),
+            _ => self.tell(form),
+        }
+    }
+}
+
+macro_rules! scalars {
+    ($($method:ident: $kind:expr,)+) => {$(
+        fn $method<V: Visitor<'de>>(self, _: V) -> Result<V::Value, Stop> {
+            self.tell(Form::Scalar($kind))
+        }
+    )+};
+}
+
+macro_rules! integers {
+    ($($method:ident $ty:ident)+) => {
+        scalars! {$(
+            $method: Kind::Int(IntType { name: stringify!($ty), min: $ty::MIN as i128, max: $ty::MAX as u128, nonzero: false }),
+        )+}
+    };
+}
+
+impl<'de> Deserializer<'de> for Asker<'_> {
+    type Error = Stop;
+
+    fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value, Stop> {
+        self.tell(Form::Unknown)
+    }
+
+    scalars! {
+        deserialize_bool: Kind::Bool,
+        deserialize_f32: Kind::F32,
+        deserialize_f64: Kind::F64,
+        deserialize_char: Kind::String,
+        deserialize_str: Kind::String,
+        deserialize_string: Kind::String,
+        deserialize_identifier: Kind::String,
+    }
+
+    integers! {
+        deserialize_i8 i8 deserialize_i16 i16 deserialize_i32 i32 deserialize_i64 i64 deserialize_i128 i128
+        deserialize_u8 u8 deserialize_u16 u16 deserialize_u32 u32 deserialize_u64 u64 deserialize_u128 u128
+    }
+
+    fn deserialize_option<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value, Stop> {
+        self.answer.optional = true;
+        self.pass::<V::Value>()?;
+        visitor.visit_some(self)
+    }
+
+    fn deserialize_newtype_struct<V: Visitor<'de>>(mut self, _: &'static str, visitor: V) -> Result<V::Value, Stop> {
+        self.pass::<V::Value>()?;
+        let (was_optional, answer) = (self.answer.optional, &mut *self.answer);
+        let outcome = visitor.visit_newtype_struct(Asker { route: self.route, answer });
+        // serde requires the key of a newtype, even one around an `Option`.
+        self.answer.optional &= was_optional || !self.route.is_empty();
+        outcome
+    }
+
+    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Stop> {
+        self.list(Form::List, visitor)
+    }
+
+    fn deserialize_tuple<V: Visitor<'de>>(self, length: usize, visitor: V) -> Result<V::Value, Stop> {
+        self.list(Form::Tuple(length), visitor)
+    }
+
+    fn deserialize_tuple_struct<V: Visitor<'de>>(self, _: &str, length: usize, visitor: V) -> Result<V::Value, Stop> {
+        self.list(Form::Tuple(length), visitor)
+    }
+
+    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Stop> {
+        if self.route.is_empty() { self.tell(Form::Map) } else { visitor.visit_map(self) }
+    }
+
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        keys: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Stop> {
+        if self.route.is_empty() { self.tell(Form::Struct(name, keys)) } else { visitor.visit_map(self) }
+    }
+
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        variants: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Stop> {
+        let [Turn::Name(offered)] = self.route else { return self.tell(Form::Enum(name, variants)) };
+        visitor.visit_enum(StrDeserializer::<Stop>::new(offered))?;
+        self.answer.form = Form::Name;
+        Err(Stop)
+    }
+
+    serde::forward_to_deserialize_any! { bytes byte_buf unit unit_struct ignored_any }
+}
+
+impl<'de> de::SeqAccess<'de> for Asker<'_> {
+    type Error = Stop;
+
+    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, Stop> {
+        self.turn(seed).map(Some)
+    }
+}
+
+impl<'de> de::MapAccess<'de> for Asker<'_> {
+    type Error = Stop;
+
+    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, Stop> {
+        match self.route.first() {
+            Some(Turn::Key) => self.turn(seed).map(Some),
+            Some(Turn::Field(key)) => seed.deserialize(StrDeserializer::new(key)).map(Some),
+            // This may be a struct that flattens another, so a value is asked of only with its key.
+            _ => Err(Stop),
+        }
+    }
+
+    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, Stop> {
+        self.turn(seed)
+    }
+
+    fn next_entry_seed<K: DeserializeSeed<'de>, V: DeserializeSeed<'de>>(
+        &mut self,
+        key: K,
+        value: V,
+    ) -> Result<Option<(K::Value, V::Value)>, Stop> {
+        let _ = if matches!(self.route.first(), Some(Turn::Key)) {
+            self.turn(key).map(drop)
+        } else {
+            self.turn(value).map(drop)
+        };
+        Err(Stop)
+    }
+}

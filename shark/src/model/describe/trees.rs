@@ -1,0 +1,88 @@
+//! Rust values as trees, with or without `Serialize`: for defaults, and to compare two values.
+
+use serde::Serialize;
+
+use super::Loadable;
+use crate::model::tree::{DeError, Entry, Node, Span, Value, to_node, write_key, write_value};
+
+pub fn written<T: Serialize + ?Sized>(value: &T) -> Node<'static> {
+    to_node(value).unwrap_or(Node::GAP)
+}
+
+pub fn default_tree<T: Loadable + Default>() -> Node<'static> {
+    T::default().to_tree()
+}
+
+pub fn name_tree(name: &'static str) -> Node<'static> {
+    Node::text(name, Span::NONE)
+}
+
+pub fn list_tree(items: impl IntoIterator<Item = Node<'static>>) -> Node<'static> {
+    Value::List(items.into_iter().collect()).into()
+}
+
+/// A field with no key is flattened.
+pub fn table_tree(fields: Vec<(Option<&'static str>, Node<'static>)>) -> Node<'static> {
+    let mut entries = Vec::with_capacity(fields.len());
+    for (key, node) in fields {
+        match (key, node.value) {
+            (Some(key), value) => entries.push(Entry::new(key, Span::NONE, value.into())),
+            (None, Value::Table(inner)) => entries.extend(inner),
+            (None, Value::Null) => {}
+            (None, _) => entries.push(Entry::new("", Span::NONE, Node::GAP)),
+        }
+    }
+    Value::Table(entries).into()
+}
+
+pub(super) fn map_tree(pairs: impl Iterator<Item = (Node<'static>, Node<'static>)>) -> Node<'static> {
+    // An entry has no default to fall back on, so without it the whole map is unknown.
+    let entry = |(key, node): (Node<'_>, Node<'static>)| match key.is_gap() || node.is_gap() {
+        true => Entry::new("", Span::NONE, Node::GAP),
+        false => Entry::new(spelled(&key), Span::NONE, node),
+    };
+    Value::Table(pairs.map(entry).collect()).into()
+}
+
+/// A map's key, as a path spells it.
+pub(super) fn spelled(key: &Node<'_>) -> String {
+    match &key.value {
+        Value::Text(text) => text.to_string(),
+        Value::Gap => "?".to_owned(),
+        _ => key.to_inline(),
+    }
+}
+
+/// The tree of a value that a function of the user's reads. It is marked as unknown unless that gives the value back.
+pub fn tree_if_read_back<T>(
+    value: &T,
+    write: impl Fn(&T) -> Node<'static>,
+    read: impl for<'a> Fn(&'a Node<'a>) -> Result<T, DeError>,
+) -> Node<'static> {
+    let node = write(value);
+    if node.is_null() || read(&node).is_ok_and(|again| is_same(&write(&again), &node)) {
+        return node;
+    }
+    table_tree(vec![(None, Node::GAP), (Some("written"), node)])
+}
+
+/// Whether two trees hold the same. Order does not count, since a set or a map may have none.
+pub fn is_same(a: &Node<'_>, b: &Node<'_>) -> bool {
+    fn digest(node: &Node<'_>) -> String {
+        let entry = |entry: &Entry<'_>| {
+            let mut key = String::new();
+            write_key(&mut key, &entry.key);
+            key + "=" + &digest(&entry.node)
+        };
+        let mut parts: Vec<_> = node.items().iter().map(digest).chain(node.entries().iter().map(entry)).collect();
+        parts.sort_unstable();
+        let mut text = String::new();
+        match node.value {
+            Value::List(_) | Value::Table(_) => text.extend(["(", &parts.join(","), ")"]),
+            Value::Gap => text.push('?'),
+            _ => write_value(&mut text, node),
+        }
+        text
+    }
+    digest(a) == digest(b)
+}
