@@ -39,6 +39,11 @@ def follow_the_readme(folder, manifest, install):
     run(*check, cwd=app)
     assert tomllib.loads(run("cargo", "run", "-q", cwd=app).stdout) == {"port": 8080, "workers": 4, "level": "INFO"}
 
+    (app / "app.toml").write_text(FILES["app.toml"])
+    (app / "src/main.rs").write_text(next(text for language, text in BLOCKS if language == "rust"))
+    run("cargo", "add", "serde", "--features", "derive", cwd=app)
+    assert run("cargo", "run", "-q", cwd=app, status=1).stderr.endswith(f"Error: {PROBLEMS}")
+
 
 def test_from_packages(tmp_path):
     packages = [argument for crate in CRATES for argument in ("-p", crate)]
