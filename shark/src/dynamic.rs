@@ -6,8 +6,9 @@
 use crate::model::error::{Problem, ProblemKind, Result};
 use crate::model::schema::{Schema, Type};
 use crate::model::tree::{Node, Span};
+use crate::read::merge::Interpolate;
 use crate::read::report::explain::Explained;
-use crate::read::sources::Env;
+use crate::read::sources::{Env, EnvFile};
 pub use crate::read::sources::{Format, Input};
 use crate::read::verify::{At, Inspector, Options, Scrutiny};
 use crate::read::{Plan, Problems};
@@ -17,12 +18,15 @@ pub use crate::write::edit::Changes;
 #[cfg(feature = "json-schema")]
 pub use crate::write::json_schema::root_schema as json_schema;
 use crate::write::{prepare, print, to_json, to_yaml};
+use std::path::Path;
 
 /// The parts of a schema.
 pub mod schema {
     pub use crate::model::describe::type_of;
     pub use crate::model::rules::{Name, Pattern, Rule, Scalar, StringFormat};
-    pub use crate::model::schema::{Builder, Declaration, Enum, EnumValue, Field, Flag, Kind, Preset, Table, Type};
+    pub use crate::model::schema::{
+        Builder, Declaration, Enum, EnumValue, Field, Flag, Kind, Preset, Spelling, Table, Type,
+    };
     pub use crate::read::verify::must_be_set;
 }
 
@@ -58,6 +62,30 @@ impl<'s> Loader<'s> {
     /// Adds the process's variables, if there is a prefix.
     pub fn env(mut self, prefix: Option<&str>) -> Self {
         self.plan.envs.extend(prefix.map(|prefix| Env::new(prefix, None)));
+        self
+    }
+
+    /// Adds a `.env` file.
+    pub fn env_file(mut self, prefix: &str, path: &Path) -> Self {
+        self.plan.env_files.push(EnvFile::new(prefix, path));
+        self
+    }
+
+    /// Adds a folder of secrets.
+    pub fn secrets_dir(mut self, path: &Path) -> Self {
+        self.plan.secret_folders.push(path.to_owned());
+        self
+    }
+
+    /// Also reads variables whose keys are joined by `separator`.
+    pub fn env_separator(mut self, separator: Option<String>) -> Self {
+        self.plan.env_separator = separator;
+        self
+    }
+
+    /// Replaces `${NAME}` in strings.
+    pub fn interpolate(mut self, interpolate: bool) -> Self {
+        self.plan.interpolate = interpolate.then_some(Interpolate::ON);
         self
     }
 
@@ -98,7 +126,7 @@ pub fn check_value(schema: &Schema, ty: &Type, node: &Node<'_>) -> Result<(), Pr
 /// Prints a config. Only TOML has banners, and values that it cannot hold.
 pub fn write(schema: &Schema, mut root: Node<'_>, format: Format) -> Result<String, Problem> {
     match format {
-        Format::Json => Ok(to_json(&root, true)),
+        Format::Json | Format::Jsonc => Ok(to_json(&root, true)),
         Format::Yaml => Ok(to_yaml(&root)),
         Format::Toml => match prepare(schema, &mut root, Keep::All) {
             Ok(()) => Ok(print(schema, &root)),

@@ -56,7 +56,7 @@ pub use model::{types, with};
 pub use parquet;
 pub use read::Loader;
 pub use read::report::explain;
-pub use read::sources::config_paths;
+pub use read::sources::{Format, config_paths};
 pub use read::verify::check;
 #[cfg(feature = "watch")]
 pub use read::watch;

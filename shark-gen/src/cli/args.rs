@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use clap::builder::NonEmptyStringValueParser;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 /// Checks, edits and converts config files against a .proto schema.
@@ -34,7 +35,7 @@ pub enum Command {
     /// Prints a starter file
     #[command(after_help = "Example:\n  shark init -s app.proto > app.toml")]
     Init(Init),
-    /// Checks each file on its own, and reports every problem
+    /// Checks each file on its own, under any other layers, and reports every problem
     #[command(
         after_help = "Examples:\n  shark check -s app.proto hosts/*.toml\n  shark check -s app.proto --format json - < app.toml"
     )]
@@ -127,7 +128,7 @@ pub struct Init {
 #[derive(Args)]
 pub struct Configs {
     /// TOML, JSON or YAML files
-    #[arg(value_name = "CONFIG", required = true)]
+    #[arg(value_name = "CONFIG", required_unless_present_any = ["dir", "env", "secrets_dir"])]
     pub files: Vec<PathBuf>,
     /// The files' format, if not the one that their extension says
     #[arg(long, value_name = "FORMAT")]
@@ -135,6 +136,24 @@ pub struct Configs {
     /// Makes an unknown key a warning
     #[arg(long)]
     pub allow_unknown: bool,
+    /// Adds each config file of a folder, in name order
+    #[arg(long, value_name = "DIR")]
+    pub dir: Vec<PathBuf>,
+    /// Adds a folder with one file for each secret key
+    #[arg(long, value_name = "DIR")]
+    pub secrets_dir: Vec<PathBuf>,
+    /// Adds the variables that start with PREFIX_
+    #[arg(long, value_name = "PREFIX")]
+    pub env: Option<String>,
+    /// Adds a .env file, below the real variables
+    #[arg(long, value_name = "FILE", requires = "env")]
+    pub env_file: Vec<PathBuf>,
+    /// Also reads variables whose keys are joined by TEXT, such as __
+    #[arg(long, value_name = "TEXT", requires = "env", value_parser = NonEmptyStringValueParser::new())]
+    pub env_separator: Option<String>,
+    /// Replaces ${NAME} in strings
+    #[arg(long)]
+    pub interpolate: bool,
 }
 
 #[derive(Args)]
@@ -154,9 +173,6 @@ pub struct Explain {
     pub schema: SchemaArgs,
     #[command(flatten)]
     pub configs: Configs,
-    /// Adds the variables that start with PREFIX_
-    #[arg(long, value_name = "PREFIX")]
-    pub env: Option<String>,
 }
 
 #[derive(Args)]

@@ -1,7 +1,6 @@
 //! `shark check`
 
 use serde_json::{Value as Json, json};
-use shark::__dynamic::Loader;
 use shark::__dynamic::text::printable;
 use shark::Problem;
 
@@ -15,10 +14,15 @@ pub fn run(args: &Check, console: &mut Console<'_>) -> Result<(), Failure> {
     let draws = args.format.map_or(console.draws, |format| format == ProblemFormat::Report);
     let (mut files, mut all_valid) = (Vec::new(), true);
     console.warn(&loaded.model.warnings);
-    for path in &args.configs.files {
-        let name = if is_stdin(path) { STDIN.into() } else { path.to_string_lossy() };
-        let check = |input| Loader::new(&loaded.schema, vec![input]).allow_unknown(args.configs.allow_unknown).check();
-        let outcome = console.config(path, args.configs.from).map_err(Into::into).and_then(check);
+    let no_file = args.configs.files.is_empty().then_some(None);
+    for path in args.configs.files.iter().map(Some).chain(no_file) {
+        let name = match path.or(args.configs.dir.first()) {
+            Some(path) if is_stdin(path) => STDIN.into(),
+            Some(path) => path.to_string_lossy(),
+            None => "the config".into(),
+        };
+        let inputs = path.iter().map(|path| console.config(path, args.configs.from)).collect::<Result<_, _>>();
+        let outcome = inputs.map_err(Into::into).and_then(|inputs| loaded.loader(inputs, &args.configs).check());
         all_valid &= outcome.is_ok();
         match (args.format, outcome) {
             (Some(ProblemFormat::Json), outcome) => files.push(verdict(&name, &outcome)),

@@ -3,7 +3,7 @@
 use clap::CommandFactory;
 use shark::__dynamic::text::decode;
 use shark::__dynamic::tree::Path;
-use shark::__dynamic::{self as dynamic, Changes, Keep, Loader};
+use shark::__dynamic::{self as dynamic, Changes, Keep};
 use shark::{Location, Problem, ProblemKind};
 
 use super::args::{Cli, Docs, Explain, Gen, Init, SchemaArgs, Set};
@@ -40,8 +40,7 @@ pub fn explain(args: &Explain, console: &mut Console<'_>) -> Result<(), Failure>
     let loaded = Loaded::new(&args.schema)?;
     let inputs =
         args.configs.files.iter().map(|path| console.config(path, args.configs.from)).collect::<Result<_, _>>()?;
-    let loader = Loader::new(&loaded.schema, inputs).env(args.env.as_deref());
-    console.print(loader.allow_unknown(args.configs.allow_unknown).explain()?.to_string())
+    console.print(loaded.loader(inputs, &args.configs).explain()?.to_string())
 }
 
 pub fn set(args: &Set, console: &mut Console<'_>) -> Result<(), Failure> {

@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 
 use shark::__dynamic::schema::{Kind, Rule, Type};
 use shark::__dynamic::text::{alternatives, nearest};
+use shark::__dynamic::{Input, Loader};
 use shark::Schema;
 
-use super::args::SchemaArgs;
+use super::args::{Configs, SchemaArgs};
 use super::console::Failure;
 use crate::model::{Message, Model};
 use crate::parse::Protos;
@@ -108,4 +109,20 @@ fn only_root(model: &Model, protos: &Protos) -> Result<usize, Failure> {
 fn ambiguous(model: &Model, candidates: &[usize]) -> Failure {
     let names = alternatives(candidates.iter().map(|&id| model.messages[id].descriptor.full_name()));
     Failure::Usage(format!("say which message a file holds with -m: {names}"))
+}
+
+impl Loaded {
+    /// `files`, and above them the other layers that `args` names.
+    pub fn loader(&self, mut files: Vec<Input<'static>>, args: &Configs) -> Loader<'_> {
+        files.extend(args.dir.iter().map(|path| Input::Folder { path: path.clone(), optional: false }));
+        let mut loader =
+            Loader::new(&self.schema, files).env(args.env.as_deref()).env_separator(args.env_separator.clone());
+        for path in &args.secrets_dir {
+            loader = loader.secrets_dir(path);
+        }
+        for path in &args.env_file {
+            loader = loader.env_file(args.env.as_deref().unwrap_or_default(), path);
+        }
+        loader.interpolate(args.interpolate).allow_unknown(args.allow_unknown)
+    }
 }

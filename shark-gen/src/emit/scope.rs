@@ -2,7 +2,7 @@
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use shark::__dynamic::schema::{Kind, Type};
+use shark::__dynamic::schema::{Kind, Spelling, Type};
 
 use super::Settings;
 use super::layout::{Home, Layout, Module};
@@ -63,6 +63,8 @@ impl<'a> Scope<'a> {
 
     fn value_type(&self, ty: &Type) -> TokenStream {
         match &ty.kind {
+            _ if ty.spelling == Spelling::Size => quote!(::shark::types::ByteSize),
+            _ if ty.spelling == Spelling::Path => quote!(::shark::types::ConfigPath),
             Kind::Bool => quote!(bool),
             Kind::Int(int) => int.name.parse().unwrap_or_default(),
             Kind::F32 => quote!(f32),

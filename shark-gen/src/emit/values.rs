@@ -2,9 +2,9 @@
 
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, quote};
-use shark::__dynamic::schema::{Kind, Type};
+use shark::__dynamic::schema::{Kind, Spelling, Type};
 use shark::__dynamic::tree::{Node, Number, Value};
-use shark::types::{Bytes, Duration, Timestamp};
+use shark::types::{ByteSize, Bytes, Duration, Timestamp};
 
 use super::names::ident;
 use super::scope::Scope;
@@ -39,6 +39,11 @@ impl Scope<'_> {
     fn value(&self, ty: &Type, node: &Node<'_>) -> TokenStream {
         let text = node.as_str().unwrap_or_default();
         match (&ty.kind, &node.value) {
+            _ if ty.spelling == Spelling::Size => {
+                let bytes = number(text.parse::<ByteSize>().unwrap_or_default().as_u64().into());
+                quote!(::shark::types::ByteSize::new(#bytes))
+            }
+            _ if ty.spelling == Spelling::Path => quote!(#text.into()),
             (_, Value::Bool(value)) => quote!(#value),
             (Kind::F32, Value::Number(value)) => float(value.to_f64() as f32, &quote!(f32)),
             (_, Value::Number(value)) => number(*value),

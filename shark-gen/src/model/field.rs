@@ -1,7 +1,8 @@
 //! Works out one field: its type, presence, default and options.
 
-use prost_reflect::{Cardinality, FieldDescriptor};
-use shark::__dynamic::schema::{self, Flag, Kind, Preset, Type};
+use prost_reflect::{Cardinality, FieldDescriptor, Kind as Proto};
+use shark::__dynamic::schema::{self, Flag, Kind, Preset, Spelling, Type, type_of};
+use shark::types::ByteSize;
 
 use super::context::Context;
 use super::{Field, defaults};
@@ -19,6 +20,7 @@ impl Context<'_> {
         let mut ty = self.field_type(&descriptor);
         ty.secret = ours.flag("secret") || options.flag("debug_redact");
         let mut problems = Vec::new();
+        problems.extend(add_spelling(&mut ty, &descriptor, &ours).err());
         self.add_rules(&ours, &mut ty, &mut problems);
         let must_be_set = self.protovalidate_field(&descriptor, &options, &mut ty, in_oneof, skip_zero);
 
@@ -49,7 +51,15 @@ impl Context<'_> {
             Some(value) if required => spec.suggestion = Preset::fixed(value),
             Some(value) => spec.default = Preset::fixed(value),
             None if required || is_option || in_oneof => {}
-            None => spec.default = Preset::fixed(defaults::from_descriptor(&self.shapes, &spec.ty, &descriptor)),
+            None => {
+                let zero = defaults::from_descriptor(&self.shapes, &spec.ty, &descriptor);
+                let zero = if spec.ty.spelling == Spelling::Size {
+                    self.shapes.tidy(&spec.ty, &zero).into_owned()
+                } else {
+                    zero
+                };
+                spec.default = Preset::fixed(zero);
+            }
         }
         spec.required = required;
         spec.doc = self.doc(&descriptor.parent_file(), descriptor.path()).into();
@@ -60,6 +70,28 @@ impl Context<'_> {
         problems.into_iter().for_each(|problem| self.field_error(&descriptor, SHARK_OPTIONS, problem));
         Field { descriptor, spec, is_option, has_declared_value, is_boxed: false }
     }
+}
+
+/// On a list or a map, the option is for its values.
+fn add_spelling(ty: &mut Type, field: &FieldDescriptor, options: &Options) -> Result<(), String> {
+    if let Kind::List(value) | Kind::Map(_, value) = &mut ty.kind {
+        return add_spelling(value, field, options);
+    }
+    let entry = field.kind().as_message().filter(|_| field.is_map()).cloned();
+    ty.spelling = match (
+        entry.map_or(field.kind(), |entry| entry.map_entry_value_field().kind()),
+        options.flag("size"),
+        options.flag("path"),
+    ) {
+        (_, false, false) => return Ok(()),
+        (Proto::Uint64 | Proto::Int64, true, false) => {
+            *ty = Type { secret: ty.secret, ..type_of::<ByteSize>() };
+            Spelling::Size
+        }
+        (Proto::String, false, true) => Spelling::Path,
+        _ => return Err("`size` applies to uint64 and int64 fields, and `path` to string fields".to_owned()),
+    };
+    Ok(())
 }
 
 fn add_layer_options(spec: &mut schema::Field, options: &Options, problems: &mut Vec<String>) {

@@ -2,10 +2,10 @@
 
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 
-use shark::__dynamic::schema::{Kind, Pattern, Rule, Scalar, StringFormat, Type};
+use shark::__dynamic::schema::{Kind, Pattern, Rule, Scalar, Spelling, StringFormat, Type};
 use shark::__dynamic::text::{alternatives, nearest, quoted};
 use shark::__dynamic::tree::Number;
-use shark::types::{Duration, Timestamp};
+use shark::types::{ByteSize, Duration, Timestamp};
 
 use super::context::Context;
 use crate::parse::Options;
@@ -48,7 +48,10 @@ impl Context<'_> {
             Some(texts.iter().map(|text| self.listed_value(text, ty)).collect::<Outcome<_>>().map(rule))
         };
         let rules = [
-            options.text("range").map(|text| interval(&text, bound).map(|(min, max)| Rule::Range(min, max))),
+            options.text("range").map(|text| {
+                interval(&text, |text| size(text, ty).map_or_else(|| bound(text), Ok))
+                    .map(|(min, max)| Rule::Range(min, max))
+            }),
             options.text("length").map(|text| length(&text)),
             text("pattern", |text| Rule::Pattern(Pattern::new(text.into()))),
             text("prefix", |text| Rule::Prefix(text.into())),
@@ -68,6 +71,7 @@ impl Context<'_> {
 
     fn listed_value(&self, text: &str, ty: &Type) -> Outcome<Scalar<'static>> {
         let value = match &ty.kind {
+            _ if ty.spelling == Spelling::Size => size(text, ty),
             Kind::Bool => text.parse().ok().map(Scalar::Bool),
             Kind::Int(int) => Number::parse(text).filter(|&number| int.contains(number)).map(Scalar::Number),
             Kind::F32 | Kind::F64 => {
@@ -112,6 +116,11 @@ fn interval<T>(text: &str, end: impl Fn(&str) -> Outcome<T>) -> Outcome<(Bound<T
         (Unbounded, Unbounded) => Err(malformed()),
         ends => Ok(ends),
     }
+}
+
+fn size(text: &str, ty: &Type) -> Option<Scalar<'static>> {
+    let size = text.parse::<ByteSize>().ok().filter(|_| ty.spelling == Spelling::Size)?;
+    Some(Number::from(size.as_u64()).into())
 }
 
 fn bound(text: &str) -> Outcome<Scalar<'static>> {

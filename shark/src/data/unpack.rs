@@ -7,7 +7,7 @@ use crate::model::error::{Problem, ProblemKind, Result};
 use crate::model::tree::to_node;
 use crate::model::types::{Any, Struct};
 use crate::model::wording::quoted;
-use crate::read::merge::{Dialect, respell};
+use crate::read::merge::{Dialect, Respeller};
 use crate::read::verify::{Merged, read_value};
 use crate::read::{Plan, Problems};
 
@@ -67,8 +67,8 @@ impl Any {
         };
         let (mut root, mut problems) = (to_node(fields).map_err(unwritable)?, Problems::default());
         // The keys were kept as they came, which may have been from protobuf's JSON.
-        respell(schema, &mut root, Dialect::Json, &mut problems);
-        let mut merged = Merged { schema, sources: &[], root, problems };
+        Respeller::new(schema, Dialect::Json, &mut problems).run(schema.root(), &mut root);
+        let mut merged = Merged { schema, sources: &[], root, problems, files: Vec::new() };
         merged.accept(&Plan::default(), read_value).map(|(config, _)| config)
     }
 }

@@ -5,14 +5,16 @@ use std::path::Path;
 
 use super::Plan;
 use crate::model::describe::Loadable;
-use crate::model::error::Result;
-use crate::read::sources::{Env, Input};
+use crate::model::error::{Problem, ProblemKind, Result};
+use crate::model::wording::quoted;
+use crate::read::merge::Interpolate;
+use crate::read::sources::{Env, EnvFile, Format, Input};
 use crate::read::verify::check::Checker;
 
 /// Loads a config from layers.
 ///
 /// Later layers win, in this order whatever the order of the calls: defaults, files and texts,
-/// variables, flags, [`set`](Self::set).
+/// folders of secrets, `.env` files, variables, flags, [`set`](Self::set).
 ///
 /// Tables merge deeply, and required keys and rules apply to the merged result. Nothing is read
 /// before [`load`](Self::load), which can be called again.
@@ -47,7 +49,7 @@ impl<T: Loadable> Loader<T> {
 
     /// Adds a file that must exist. It is not looked for in any other folder.
     ///
-    /// A `.json`, `.yaml` or `.yml` file needs the `json` or `yaml` feature. Any other is TOML.
+    /// A `.json`, `.jsonc`, `.yaml` or `.yml` file needs the `json` or `yaml` feature. Any other is TOML.
     pub fn file(mut self, path: impl AsRef<Path>) -> Self {
         self.plan.inputs.push(Input::file(path.as_ref(), false));
         self
@@ -59,9 +61,74 @@ impl<T: Loadable> Loader<T> {
         self
     }
 
+    /// Adds a file whose name does not tell its format. That is a [`Format`], or an extension such as `"yaml"`.
+    pub fn file_as(self, path: impl AsRef<Path>, format: impl AsRef<str>) -> Self {
+        self.input_as(format.as_ref(), |format| Input::File { path: path.as_ref().to_owned(), optional: false, format })
+    }
+
+    /// Adds each TOML, JSON and YAML file of a folder that must exist, in name order.
+    ///
+    /// Folders inside it, hidden files and editors' leftovers are passed over.
+    pub fn dir(mut self, path: impl AsRef<Path>) -> Self {
+        self.plan.inputs.push(Input::Folder { path: path.as_ref().to_owned(), optional: false });
+        self
+    }
+
+    /// Does the same as [`dir`](Self::dir) for a folder that may be absent.
+    pub fn optional_dir(mut self, path: impl AsRef<Path>) -> Self {
+        self.plan.inputs.push(Input::Folder { path: path.as_ref().to_owned(), optional: true });
+        self
+    }
+
     /// Adds TOML text. Problems in it are reported under `name`.
     pub fn text(mut self, name: impl Into<String>, toml: impl Into<String>) -> Self {
         self.plan.inputs.push(Input::toml(name.into(), toml.into()));
+        self
+    }
+
+    /// Adds text in a [`Format`], or in the one that an extension such as `"json"` stands for.
+    pub fn text_as(self, name: impl Into<String>, text: impl Into<String>, format: impl AsRef<str>) -> Self {
+        self.input_as(format.as_ref(), |format| Input::Text {
+            name: name.into().into(),
+            text: text.into().into(),
+            format,
+        })
+    }
+
+    fn input_as(mut self, format: &str, input: impl FnOnce(Format) -> Input<'static>) -> Self {
+        let unknown = || {
+            let problem = Problem::new(ProblemKind::Schema, format!("there is no format {}", quoted(format)));
+            Input::Refused(Box::new(problem.with_fix("expected toml, json, jsonc or yaml")))
+        };
+        self.plan.inputs.push(Format::by_name(format).map_or_else(unknown, input));
+        self
+    }
+
+    /// Adds a folder with one file for each key, such as `db.password` or `db_password`, as Docker and Kubernetes mount it.
+    ///
+    /// One final line end is dropped. Every value from it is hidden as a secret is. A folder that is absent gives a warning.
+    pub fn secrets_dir(mut self, path: impl AsRef<Path>) -> Self {
+        self.plan.secret_folders.push(path.as_ref().to_owned());
+        self
+    }
+
+    /// Adds the variables of a `.env` file, which may be absent. The process's environment is not changed.
+    pub fn env_file(mut self, prefix: impl AsRef<str>, path: impl AsRef<Path>) -> Self {
+        self.plan.env_files.push(EnvFile::new(prefix.as_ref(), path.as_ref()));
+        self
+    }
+
+    /// Also reads variables whose keys are joined by `separator`: `APP_DB__PORT` for `"__"`.
+    pub fn env_separator(mut self, separator: impl Into<String>) -> Self {
+        self.plan.env_separator = Some(separator.into()).filter(|separator| !separator.is_empty());
+        self
+    }
+
+    /// Replaces `${NAME}`, `${NAME:-fallback}` and `$$` in the strings of files, texts and `.env` files.
+    ///
+    /// The result is read by the key's type, so `port = "${PORT}"` works. An unset variable is a problem.
+    pub fn interpolate(mut self) -> Self {
+        self.plan.interpolate = Some(Interpolate::ON);
         self
     }
 

@@ -8,6 +8,7 @@ pub mod merge;
 pub mod parse;
 mod plan;
 mod problems;
+mod reading;
 pub mod report;
 #[cfg(feature = "fast-parse")]
 mod shortcut;

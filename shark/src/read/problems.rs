@@ -8,6 +8,8 @@ pub struct Problems {
     warnings: Earliest,
     /// Paths that a misplaced key or a failed variable was meant for. That they lack a value is the same mistake.
     homes: Vec<String>,
+    /// Values that have been explained. Whatever else is wrong with them follows from that.
+    settled: Vec<Problem>,
 }
 
 /// Keeps the problems that come first in reading order, and counts the rest without wording them.
@@ -49,11 +51,18 @@ impl Problems {
     /// For a walk that only wants the verdict.
     pub fn discarding() -> Self {
         let none = || Earliest { cutoff: Some(Span::new(0, 0..0)), ..Earliest::default() };
-        Self { errors: none(), warnings: none(), homes: Vec::new() }
+        Self { errors: none(), warnings: none(), ..Self::default() }
     }
 
     pub fn error(&mut self, span: Span, problem: impl FnOnce() -> Problem) {
         self.errors.push(span, problem);
+    }
+
+    pub fn settle(&mut self, span: Span, problem: Problem) {
+        if self.settled.len() < MAX_PROBLEMS {
+            self.settled.push(problem.clone().at(span));
+        }
+        self.error(span, || problem);
     }
 
     pub fn warning(&mut self, span: Span, problem: impl FnOnce() -> Problem) {
@@ -93,7 +102,9 @@ impl Problems {
         let is_excused = |problem: &Problem| {
             problem.kind() == ProblemKind::MissingKey && homes.iter().any(|home| home == problem.path())
         };
-        errors.kept.retain(|problem| !is_excused(problem));
+        let follows =
+            |problem: &Problem| self.settled.iter().any(|cause| cause.span == problem.span && cause != problem);
+        errors.kept.retain(|problem| !is_excused(problem) && !follows(problem));
         errors.trim();
         (errors.kept, errors.omitted)
     }

@@ -12,6 +12,7 @@ use toml_spanner::{Arena, Item, Value};
 use crate::model::describe::Loadable;
 use crate::model::rules::Violations;
 use crate::model::tree::{Key, MAX_DEPTH, Number};
+use crate::read::merge::is_placeholder;
 use crate::read::parse::is_mangled_windows_path;
 
 /// `None` unless the text has neither a problem nor a warning. The schema of `T` must be plain.
@@ -51,8 +52,11 @@ struct Bare<'de> {
 impl<'de> Bare<'de> {
     #[inline]
     fn text(self) -> Result<&'de str, GaveUp> {
-        // Such a string may have line ends to be made plain, or be a Windows path to be warned of.
-        self.item.as_str().filter(|text| !text.contains('\r') && !is_mangled_windows_path(text)).ok_or(GaveUp)
+        // Such a string may have line ends to be made plain, or be one to be warned of.
+        self.item
+            .as_str()
+            .filter(|text| !text.contains('\r') && !is_mangled_windows_path(text) && !is_placeholder(text))
+            .ok_or(GaveUp)
     }
 
     #[inline]

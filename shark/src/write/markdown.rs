@@ -4,6 +4,7 @@ use std::collections::{HashMap, VecDeque};
 
 use crate::model::path::{Path, Step};
 use crate::model::schema::{Field, Kind, Schema, Table};
+use crate::model::tree::Node;
 use crate::model::wording::{HIDDEN, printable};
 use crate::read::sources::{Env, variable_part};
 
@@ -27,6 +28,7 @@ impl Schema {
                 outer,
                 is_secret: self.root().secret,
                 is_element: false,
+                default: None,
             });
         }
         while let Some(section) = page.queue.pop_front() {
@@ -36,7 +38,9 @@ impl Schema {
     }
 }
 
-struct Section {
+struct Section<'s> {
+    /// Of the table as a whole.
+    default: Option<&'s Node<'static>>,
     table: usize,
     path: String,
     /// What the names of its keys' variables start with.
@@ -51,13 +55,13 @@ struct Section {
 struct Page<'s> {
     schema: &'s Schema,
     out: String,
-    queue: VecDeque<Section>,
+    queue: VecDeque<Section<'s>>,
     first_at: HashMap<usize, String>,
     sections: usize,
 }
 
-impl Page<'_> {
-    fn section(&mut self, section: &Section) {
+impl<'s> Page<'s> {
+    fn section(&mut self, section: &Section<'s>) {
         let table = self.schema.table(section.table);
         let heading = if section.path.is_empty() {
             format!("{}# {}", if self.out.is_empty() { "" } else { "\n" }, text(&table.name))
@@ -75,7 +79,7 @@ impl Page<'_> {
         }
     }
 
-    fn row(&mut self, section: &Section, table: &Table, field: &Field) -> [String; 6] {
+    fn row(&mut self, section: &Section<'s>, table: &'s Table, field: &'s Field) -> [String; 6] {
         let key = Path(vec![Step::Key(field.key.to_string())]);
         let path = if section.path.is_empty() { key.to_string() } else { format!("{}.{key}", section.path) };
         let variable = field
@@ -85,8 +89,10 @@ impl Page<'_> {
             .map_or_else(|| format!("{}{}", section.variable, variable_part(&field.key)), str::to_owned);
         let is_secret = section.is_secret || field.ty.secret;
         let is_shown = |value| !section.is_secret && self.schema.shows(&field.ty, value);
-        let example =
-            field.example().map(|value| code(&if is_shown(value) { value.to_inline() } else { HIDDEN.to_owned() }));
+        let example = field
+            .default_within(section.default)
+            .or(field.suggestion.get())
+            .map(|value| code(&if is_shown(value) { value.to_inline() } else { HIDDEN.to_owned() }));
         let default = match (example, field.required || field.arm.is_some()) {
             (Some(example), true) => format!("{}, usually {example}", text(&table.presence(field))),
             (None, true) => text(&table.presence(field)),
@@ -99,7 +105,10 @@ impl Page<'_> {
                 format!("Also {}.", field.aliases.iter().map(|alias| code(alias)).collect::<Vec<_>>().join(", "))
             }),
             field.append.then(|| "Later layers add to it.".to_owned()),
-            self.descend_all(section, field, &path, &variable),
+            // Several variants may have the key, each with a table of its own.
+            table
+                .positions(&field.key)
+                .fold(None, |found, at| self.descend_all(section, &table.fields[at], &path, &variable).or(found)),
         ];
         let ty = format!("{}{}", text(&self.schema.type_label(&field.ty)), if is_secret { ", secret" } else { "" });
         let rules = text(&self.schema.demands(&field.ty).join("\n"));
@@ -107,7 +116,7 @@ impl Page<'_> {
     }
 
     /// Each variant of an untagged enum has a section of its own.
-    fn descend_all(&mut self, section: &Section, field: &Field, path: &str, variable: &str) -> Option<String> {
+    fn descend_all(&mut self, section: &Section<'s>, field: &'s Field, path: &str, variable: &str) -> Option<String> {
         let (mut ty, mut path, mut variable) = (&field.ty, path.to_owned(), format!("{variable}_"));
         while let Some(element) = ty.element() {
             let is_list = matches!(ty.kind, Kind::List(_));
@@ -125,8 +134,8 @@ impl Page<'_> {
     /// Queues a section for a table that `field` holds, or says where it has one already.
     fn descend(
         &mut self,
-        section: &Section,
-        field: &Field,
+        section: &Section<'s>,
+        field: &'s Field,
         table: usize,
         path: String,
         variable: String,
@@ -145,6 +154,7 @@ impl Page<'_> {
             variable,
             outer,
             is_secret: section.is_secret || self.schema.is_secret(&field.ty),
+            default: field.default_within(section.default).filter(|_| field.ty.element().is_none()),
             is_element: section.is_element || field.ty.element().is_some(),
         });
         None

@@ -5,12 +5,13 @@ use crate::model::describe::{Loadable, is_same, schema_of};
 use crate::model::path::{Path, Step};
 use crate::model::tree::{Node, SerError};
 use crate::read::Problems;
-use crate::read::merge::{Dialect, respell};
+use crate::read::merge::{Dialect, Respeller};
 
 /// With only the required keys, the others are meant to be lost.
 pub fn read_back<T: Loadable>(value: &T, written: &Node<'_>, keep: Keep) -> Result<(), SerError> {
     let mut written = written.clone();
-    respell(schema_of::<T>(), &mut written, Dialect::Toml, &mut Problems::discarding());
+    let schema = schema_of::<T>();
+    Respeller::new(schema, Dialect::Toml, &mut Problems::discarding()).run(schema.root(), &mut written);
     // serde's own message is left out, since Rust code may have put a secret in it.
     let again = T::deserialize(&written).map_err(|error| SerError {
         message: "what serde writes for this key cannot be read back".to_owned(),

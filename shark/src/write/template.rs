@@ -23,7 +23,7 @@ impl Schema {
         let shown_at = vec![None; self.tables().len()];
         let mut template = Template { schema: self, keep, out: String::new(), keys: 0, shown_at, open: Vec::new() };
         write_banner(&mut template.out, self.doc().lines());
-        template.tables(&self.tables_of(self.root()), "", true);
+        template.tables(&self.tables_of(self.root()), "", true, None);
         template.out
     }
 }
@@ -41,6 +41,9 @@ struct Template<'s> {
 struct Key<'s> {
     table: &'s Table,
     field: &'s Field,
+    /// What an empty load gives.
+    default: Option<&'s Node<'static>>,
+    is_secret: bool,
     /// Which variant of an untagged enum it belongs to.
     form: Option<String>,
 }
@@ -69,7 +72,9 @@ impl Section {
 
 impl Template<'_> {
     /// The keys of every variant stand under one header, and those of several are never live.
-    fn tables(&mut self, ids: &[usize], header: &str, live: bool) {
+    fn tables(&mut self, ids: &[usize], header: &str, live: bool, holder: Option<&Key<'_>>) {
+        let outer = holder.filter(|key| key.field.ty.element().is_none()).and_then(|key| key.default);
+        let is_secret = holder.is_some_and(|key| key.is_secret || self.schema.is_secret(&key.field.ty));
         let mut fields = Vec::new();
         for (variant, &id) in (1..).zip(ids) {
             let table = self.schema.table(id);
@@ -78,7 +83,12 @@ impl Template<'_> {
                 |field: &&Field| self.keep == Keep::All || (field.required && table.is_mandatory(field.arm));
             let form = (ids.len() > 1).then(|| format!("Form {variant} of {}.", ids.len()));
             for field in table.fields.iter().filter(|field| !field.ignored).filter(is_wanted) {
-                fields.push((Key { table, field, form: form.clone() }, Section::of(self.schema, &field.ty)));
+                let default = field.default_within(outer);
+                let is_secret = is_secret || field.ty.secret;
+                fields.push((
+                    Key { table, field, default, is_secret, form: form.clone() },
+                    Section::of(self.schema, &field.ty),
+                ));
             }
         }
         let is_live = |field: &Field| live && ids.len() == 1 && field.required && field.arm.is_none();
@@ -86,7 +96,10 @@ impl Template<'_> {
         self.open.extend(ids);
         for (key, _) in fields.iter().filter(|(_, section)| section.is_none()) {
             self.banner(key, None);
-            let example = key.field.example();
+            let example = key
+                .default
+                .or(key.field.suggestion.get())
+                .filter(|value| !key.is_secret && self.schema.shows(&key.field.ty, value));
             self.out.push_str(if is_live(key.field) && example.is_some() { "" } else { "# " });
             write_key(&mut self.out, &key.field.key);
             let value = example.map_or_else(|| self.schema.placeholder(&key.field.ty), Node::to_inline);
@@ -117,13 +130,14 @@ impl Template<'_> {
         let (open, close) = if section.is_list { ("[[", "]]\n") } else { ("[", "]\n") };
         self.out.extend([if live { "" } else { "# " }, open, &header, close]);
         if reference.is_none() {
-            self.tables(&section.tables, &header, live);
+            self.tables(&section.tables, &header, live, Some(key));
         }
     }
 
-    fn banner(&mut self, Key { table, field, form }: &Key<'_>, reference: Option<&str>) {
+    fn banner(&mut self, Key { table, field, form, is_secret, .. }: &Key<'_>, reference: Option<&str>) {
         self.keys += 1;
         let mut notes = vec![format!("Type: {}, {}.", self.schema.type_label(&field.ty), table.presence(field))];
+        notes.extend((*is_secret || self.schema.is_secret(&field.ty)).then(|| "Secret.".to_owned()));
         notes.extend(form.clone());
         let demands = self.schema.demands(&field.ty);
         if !demands.is_empty() {

@@ -2,7 +2,7 @@
 
 use std::collections::{HashSet, VecDeque};
 
-use shark::__dynamic::schema::{Field, Kind, Scalar, Table, Type, must_be_set};
+use shark::__dynamic::schema::{Field, Kind, Scalar, Spelling, Table, Type, must_be_set};
 use shark::__dynamic::text::quoted;
 use shark::__dynamic::tree::{Node, Path, Step};
 use shark::Schema;
@@ -172,7 +172,7 @@ impl Comparison<'_> {
 
 fn label(schema: &Schema, ty: &Type) -> String {
     match ty.kind {
-        Kind::Int(int) => int.name.to_owned(),
+        Kind::Int(int) if ty.spelling == Spelling::Plain => int.name.to_owned(),
         Kind::F32 => "float".to_owned(),
         Kind::F64 => "double".to_owned(),
         Kind::Enum(_) => "an enum".to_owned(),

@@ -4,7 +4,7 @@
 
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 
-use shark::__dynamic::schema::{Kind, Rule, Scalar, StringFormat, Type};
+use shark::__dynamic::schema::{Kind, Rule, Scalar, Spelling, StringFormat, Type};
 use shark::__dynamic::tree::{Node, Number};
 use shark::Schema;
 
@@ -43,6 +43,12 @@ impl Domain<'_> {
             self.stays_in(&Included(Number::from(min).into()), &Included(Number::from(max).into()))
         };
         match (&self.ty.kind, &new.kind) {
+            // A size may stop being a number, and a path starts to mean another file.
+            _ if self.ty.spelling != new.spelling
+                && (self.ty.spelling, new.spelling) != (Spelling::Plain, Spelling::Size) =>
+            {
+                false
+            }
             (Kind::Int(_), Kind::Int(int)) => within(int.min, int.max),
             (Kind::Int(_), Kind::F64) => within(-(1 << 53), 1 << 53),
             (Kind::Int(_), Kind::F32) => within(-(1 << 24), 1 << 24),

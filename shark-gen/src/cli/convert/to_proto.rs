@@ -5,7 +5,7 @@ use prost_reflect::{DynamicMessage, FieldDescriptor, Kind, MessageDescriptor, Va
 use shark::__dynamic::text::quoted;
 use shark::__dynamic::tree::{Entry, Node, Number, Path, Step, Value};
 use shark::Problem;
-use shark::types::{Bytes, Duration, FieldMask, Timestamp};
+use shark::types::{ByteSize, Bytes, Duration, FieldMask, Timestamp};
 
 use super::pool::{Pool, TYPE_KEY, type_name};
 use super::unconvertible;
@@ -87,8 +87,9 @@ impl Writer<'_> {
     }
 
     fn single(&mut self, kind: &Kind, node: &Node<'_>) -> Outcome<Proto> {
+        let spelled = |text: &str| Number::parse(text).or_else(|| Some(text.parse::<ByteSize>().ok()?.as_u64().into()));
         let number =
-            if let Value::Number(number) = node.value { Some(number) } else { node.as_str().and_then(Number::parse) };
+            if let Value::Number(number) = node.value { Some(number) } else { node.as_str().and_then(spelled) };
         let integer = if let Some(Number::Int(integer)) = number { Some(integer) } else { None };
         let value = match kind {
             Kind::Message(descriptor) => return self.message(descriptor, node).map(Proto::Message),

@@ -9,7 +9,7 @@ use arrow::datatypes::{self as types, ArrowPrimitiveType, DataType, TimeUnit};
 
 use super::column::{BoxedProblem, Column, Trail, array_view};
 use super::conform::conform;
-use crate::model::types::{Duration, Timestamp};
+use crate::model::types::{ByteSize, Duration, Timestamp};
 
 /// Pushing cannot fail, so the first value that does not fit is kept for `finish` to refuse.
 pub struct Values<N> {
@@ -88,6 +88,8 @@ macro_rules! nonzero {
 numbers!(i8: Int8Type, i16: Int16Type, i32: Int32Type, i64: Int64Type, isize: Int64Type, f32: Float32Type, f64: Float64Type);
 numbers!(u8: UInt8Type, u16: UInt16Type, u32: UInt32Type, u64: UInt64Type, usize: UInt64Type);
 nonzero!(u8: UInt8Type, u16: UInt16Type, u32: UInt32Type, u64: UInt64Type, usize: UInt64Type);
+
+primitive!(ByteSize, UInt64Type, DataType::UInt64, |value| Ok(value.as_u64()), |bytes| Ok(bytes.into()));
 
 primitive!(
     Duration,

@@ -14,7 +14,7 @@ use super::column::{BoxedProblem, Column, Trail, array_view};
 use super::conform::conform;
 use crate::model::error::ProblemKind;
 use crate::model::tree::{self, Node, to_node};
-use crate::model::types::{Any, Bytes, FieldMask, Value};
+use crate::model::types::{Any, Bytes, ConfigPath, FieldMask, Value};
 use crate::read::sources::{Format, Source};
 use crate::write::to_json;
 
@@ -79,7 +79,7 @@ impl Texts {
 }
 
 fn from_json<T: DeserializeOwned>(text: &str) -> Result<T, BoxedProblem> {
-    let source = Source { name: "".into(), text: text.into(), format: Some(Format::Json) };
+    let source = Source::new("", text, Some(Format::Json));
     let node = source.parse(0).whole().filter(|_| !text.trim().is_empty());
     T::deserialize(
         &node.ok_or_else(|| BoxedProblem::invalid("a free-form value is stored as JSON, and this is not JSON"))?,
@@ -136,6 +136,7 @@ macro_rules! texts {
 texts! {
     Bytes => BinaryArray, Binary, |value, builder| builder.push(value), |bytes| Ok(bytes.into());
     String => StringArray, Utf8, |value, builder| builder.push(value), |text| Ok(text.into());
+    ConfigPath => StringArray, Utf8, |value, builder| builder.push(value.as_typed()), |text| Ok(text.into());
     // Arrow refuses a path that is not UTF-8 when the column is finished.
     PathBuf => StringArray, Utf8, |value, builder| builder.push(value.as_os_str().as_encoded_bytes()), |text| Ok(text.into());
     char, IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, FieldMask =>

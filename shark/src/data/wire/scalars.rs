@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use super::decoder::{BoxedProblem, Decoder, Tag, WireType};
 use super::field::{Fixed, Plain, Single, Wire, Zigzag, put_number};
 use super::output::{put_bytes, put_varint};
-use crate::model::types::Bytes;
+use crate::model::types::{ByteSize, Bytes, ConfigPath};
 
 macro_rules! number {
     ($ty:ty, $encoding:ty, $wire_type:ident, $empty:expr, |$value:ident, $out:ident| $put:expr, |$input:ident| $take:expr) => {
@@ -70,6 +70,7 @@ macro_rules! bits {
 bits! {
     bool, i8, i16, i32, i64, isize, u8, u16, u32, u64, usize => |value| value;
     f32, f64 => |value| value.to_bits();
+    ByteSize => |value| value.as_u64();
     NonZero<u8>, NonZero<u16>, NonZero<u32>, NonZero<u64>, NonZero<usize> => |value| value.get();
 }
 
@@ -111,6 +112,7 @@ varints! {
     u32 => 0, |bits, input| truncate(bits, bits as u32, input)?;
     i8, i16, i64, isize => 0, |bits, input| narrow(bits as i64)?;
     u8, u16, u64, usize => 0, |bits, input| narrow(bits)?;
+    ByteSize => Self::default(), |bits, input| bits.into();
     NonZero<u8>, NonZero<u16>, NonZero<u32>, NonZero<u64>, NonZero<usize> => Self::MIN, |bits, input| {
         Self::new(narrow(bits)?).ok_or_else(|| BoxedProblem::invalid("the value must not be 0"))?
     };
@@ -224,6 +226,7 @@ delimited! {
     String: Self::new(), |value| value.as_bytes(), |bytes| text(bytes)?.to_owned();
     // A path that is not UTF-8 is sent as it is, and refused by the reader.
     PathBuf: Self::new(), |value| value.as_os_str().as_encoded_bytes(), |bytes| text(bytes)?.into();
+    ConfigPath: Self::default(), |value| value.as_typed().as_bytes(), |bytes| text(bytes)?.into();
     char: '\0', |value| value.to_string().as_bytes(), |bytes| parsed(bytes)?;
     IpAddr: Ipv4Addr::UNSPECIFIED.into(), |value| value.to_string().as_bytes(), |bytes| parsed(bytes)?;
     Ipv4Addr: Self::UNSPECIFIED, |value| value.to_string().as_bytes(), |bytes| parsed(bytes)?;

@@ -10,9 +10,9 @@ use super::fits::{Listed, Ordered, Textual};
 use super::{Loadable, probe_own_rules, written};
 use crate::__is_own_target;
 use crate::model::rules::Scalar;
-use crate::model::schema::{Builder, IntType, Kind, Syntax, Type};
+use crate::model::schema::{Builder, IntType, Kind, Spelling, Syntax, Type};
 use crate::model::tree::{Node, Number};
-use crate::model::types::{Any, Bytes, Duration, Empty, FieldMask, Timestamp, Value};
+use crate::model::types::{Any, ByteSize, Bytes, ConfigPath, Duration, Empty, FieldMask, Timestamp, Value};
 
 macro_rules! leaf {
     ($ty:ty, $kind:expr $(, |$value:ident| $scalar:expr)?) => {
@@ -79,12 +79,13 @@ macro_rules! integers {
 }
 
 integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+number!(ByteSize, Type { spelling: Spelling::Size, ..integers!(@kind u64, false).into() }, |value| value.as_u64());
 number!(f32, Kind::F32, |value| value);
 number!(f64, Kind::F64, |value| value);
 
 macro_rules! strings {
-    ($($ty:ty: |$value:ident| $text:expr,)+) => {$(
-        leaf!($ty, Kind::String, |value| Scalar::Text(value.text()));
+    ($($ty:ty $(as $spelling:ident)?: |$value:ident| $text:expr,)+) => {$(
+        leaf!($ty, Type { $(spelling: Spelling::$spelling,)? ..Kind::String.into() }, |value| Scalar::Text(value.text()));
 
         #[diagnostic::do_not_recommend]
         impl Textual for $ty {
@@ -110,6 +111,7 @@ strings! {
     Box<str>: |value| Cow::Borrowed(value),
     Cow<'static, str>: |value| Cow::Borrowed(value),
     PathBuf: |value| value.to_string_lossy(),
+    ConfigPath as Path: |value| Cow::Borrowed(value.as_typed()),
 }
 
 macro_rules! parsed {

@@ -2,7 +2,7 @@
 
 use super::declaration::{Declaration, Member};
 use super::table::by_length;
-use super::{Arm, Choice, Enum, EnumValue, Field, Kind, Needs, Schema, Selector, Table, Type};
+use super::{Arm, Choice, Enum, EnumValue, Field, Kind, Needs, Schema, Selector, Spelling, Table, Type};
 use crate::model::rules::{Name, Rule};
 
 pub(super) fn schema(
@@ -10,7 +10,7 @@ pub(super) fn schema(
     declarations: &[Declaration],
     enums: Vec<Enum>,
     alternatives: Vec<Vec<Type>>,
-    needs: Needs,
+    mut needs: Needs,
 ) -> Schema {
     let tables: Vec<_> = (0..declarations.len()).map(|id| table(declarations, &alternatives, id)).collect();
     let is_plain = is_plain(declarations, &enums, &root);
@@ -21,6 +21,9 @@ pub(super) fn schema(
     let respells_keys = tables
         .iter()
         .any(|table| table.fields.iter().any(|field| !field.aliases.is_empty()) || table.types().any(has_typed_keys));
+    let may_be_path =
+        |ty: &Type| ty.any_part(&alternatives, &|part| part.spelling == Spelling::Path || part.reader.is_some());
+    needs.folders = tables.iter().flat_map(Table::types).chain([&root]).any(may_be_path);
     let (secret_below, veiled_below) = (vec![false; tables.len()], vec![false; tables.len()]);
     let (has_secrets, has_veiled) = (false, false);
     let mut schema = Schema {
@@ -35,6 +38,7 @@ pub(super) fn schema(
         respells_keys,
         is_plain,
         needs,
+        has_two_defaults: std::sync::OnceLock::new(),
     };
     schema.find_secrets();
     schema
@@ -45,7 +49,9 @@ pub(super) fn schema(
 fn is_plain(declarations: &[Declaration], enums: &[Enum], root: &Type) -> bool {
     let is_known = |ty: &Type| {
         !ty.any_part(&[], &|part| {
-            part.reader.is_some() || matches!(part.kind, Kind::Any | Kind::Either(_) | Kind::Opaque)
+            part.reader.is_some()
+                || part.spelling == Spelling::Path
+                || matches!(part.kind, Kind::Any | Kind::Either(_) | Kind::Opaque)
         })
     };
     let is_plain =

@@ -2,6 +2,7 @@
 
 mod builder;
 mod declaration;
+mod defaults;
 mod field;
 mod fit;
 mod leaves;
@@ -20,9 +21,10 @@ pub use builder::{Builder, Tagging, Variant};
 pub use declaration::Declaration;
 pub use field::{Field, Flag, Preset};
 pub use leaves::Leaf;
+pub use resolve::{Place, Route};
 pub use secrecy::Secrecy;
 pub use table::{Arm, Choice, Selection, Selector, Table};
-pub use ty::{Enum, EnumValue, IntType, Kind, Reader, Syntax, Type};
+pub use ty::{Enum, EnumValue, IntType, Kind, Reader, Spelling, Syntax, Type};
 
 /// The description of a config type that diagnostics, templates, variables and flags are made from.
 ///
@@ -55,6 +57,7 @@ pub struct Schema {
     /// Whether serde notices all that a walk of the schema would, if an ignored value stops it.
     is_plain: bool,
     needs: Needs,
+    has_two_defaults: std::sync::OnceLock<bool>,
 }
 
 /// The extra work that some types call for.
@@ -64,6 +67,8 @@ pub struct Needs {
     pub read_back: bool,
     /// Compiled code cannot reach every rule.
     pub walk_for_rules: bool,
+    /// A value may be a path, which needs the folder of its file.
+    pub folders: bool,
 }
 
 impl Schema {

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::{Kind, Reader, Schema, Type};
+use super::{Kind, Reader, Schema, Spelling, Type};
 use crate::model::rules::{Scalar, Violations};
 use crate::model::tree::{Entry, Node, Number, Span, Value};
-use crate::model::types::Timestamp;
+use crate::model::types::{ByteSize, Timestamp};
 
 #[doc(hidden)]
 impl Schema {
@@ -15,6 +15,9 @@ impl Schema {
         Some(match (&ty.kind, &node.value) {
             (Kind::Bool, Value::Bool(value)) => Scalar::Bool(*value),
             (Kind::Int(int), Value::Number(number)) if int.contains(*number) => Scalar::Number(*number),
+            (Kind::Int(_), Value::Text(text)) if ty.spelling == Spelling::Size => {
+                Scalar::Number(u64::from(text.parse::<ByteSize>().ok()?).into())
+            }
             (Kind::F32 | Kind::F64, Value::Number(number)) if number.is_wide_integer() => return None,
             (Kind::F32, Value::Number(number)) => Scalar::Number(Number::F32(number.to_f32()?)),
             (Kind::F64, Value::Number(number)) => Scalar::Number(Number::F64(number.to_f64())),
@@ -94,15 +97,25 @@ impl Schema {
             (Value::Table(entries), Some(table)) => {
                 let selection = table.select(self, entries);
                 let active = table.fields.iter().filter(|field| selection.includes(field.arm) && !field.ignored);
-                let fields = active.filter_map(|field| match node.entry(&field.key) {
-                    Some(entry) => Some(complete_entry(Some(&field.ty), entry)),
-                    None => {
-                        Some(Entry::new(&*field.key, Span::NONE, with_defaults.then(|| field.default.get())??.clone()))
+                let fields = active.filter_map(|field| {
+                    match node.entry(&field.key).filter(|entry| !entry.is_blank || matches!(field.ty.kind, Kind::Free))
+                    {
+                        Some(entry) => Some(complete_entry(Some(&field.ty), entry)),
+                        None => Some(Entry::new(
+                            &*field.key,
+                            Span::NONE,
+                            with_defaults.then(|| field.default.get())??.clone(),
+                        )),
                     }
                 });
                 let rest = table.rest(&selection).and_then(Type::element);
                 let others = entries.iter().filter(|entry| rest.is_some() && table.any_field(&entry.key).is_none());
                 Value::Table(fields.chain(others.map(|entry| complete_entry(rest, entry))).collect())
+            }
+            _ if let (Spelling::Size, Some(Scalar::Number(Number::Int(bytes)))) =
+                (ty.spelling, self.read(ty, node)) =>
+            {
+                Value::Text(ByteSize::from(bytes as u64).to_string().into())
             }
             _ => self.read(ty, node).map_or_else(|| node.value.clone(), Scalar::into_value),
         };

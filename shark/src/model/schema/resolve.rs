@@ -1,17 +1,167 @@
-//! Follows a path through a schema.
+//! Follows a path through a schema, and through what a tree holds so far.
 
-use super::{Kind, Schema, Type};
+use super::{Field, Kind, Schema, Selection, Table, Type};
 use crate::model::path::{Path, Step};
+use crate::model::tree::{Entry, Node};
 use crate::model::wording::nearest;
+
+/// One value's type, with what is there already.
+#[derive(Clone, Copy)]
+pub struct Place<'p> {
+    pub ty: &'p Type,
+    pub field: Option<&'p Field>,
+    /// What a layer has set, or else a default.
+    pub node: Option<&'p Node<'p>>,
+    /// `node` is the default of this very field.
+    pub is_default: bool,
+}
+
+impl<'p> Place<'p> {
+    pub fn root(schema: &'p Schema, node: Option<&'p Node<'p>>) -> Self {
+        Self::element(schema.root(), node)
+    }
+
+    pub fn element(ty: &'p Type, node: Option<&'p Node<'p>>) -> Self {
+        Self { ty, field: None, node: node.filter(|node| !node.is_null()), is_default: false }
+    }
+
+    pub fn entries(&self) -> &'p [Entry<'p>] {
+        self.node.map_or(&[], Node::entries)
+    }
+
+    /// The place itself, or each variant of an untagged enum, starting with the one that is there.
+    pub fn forms(self, schema: &'p Schema) -> Vec<Self> {
+        let Kind::Either(id) = self.ty.kind else { return vec![self] };
+        let present = self.node.map(|node| schema.narrow(self.ty, node));
+        let mut types: Vec<_> = schema.alternatives(id).iter().collect();
+        types.sort_by_key(|ty| !present.is_some_and(|present| std::ptr::eq(*ty, present)));
+        types.into_iter().map(|ty| Self { ty, ..self }).collect()
+    }
+
+    pub fn selection(&self, schema: &Schema, table: &Table) -> Selection {
+        let listed = self.node.and_then(|node| table.from_list(schema, node));
+        table.select(schema, listed.as_ref().map_or(self.entries(), Node::entries))
+    }
+
+    pub fn in_field(&self, schema: &Schema, table: &Table, field: &'p Field) -> Place<'p> {
+        let set = self.node.and_then(|node| match table.from_list(schema, node) {
+            Some(listed) => node.items().get(listed.entries().iter().position(|entry| entry.key == field.key)?),
+            None => Some(&node.entry(&field.key)?.node),
+        });
+        let set = set.filter(|node| !node.is_null());
+        let default = if set.is_none() { field.default.get() } else { None };
+        Place { ty: &field.ty, field: Some(field), node: set.or(default), is_default: default.is_some() }
+    }
+
+    /// Where `step` may lead, the likeliest first, each with the step as the tree spells it.
+    fn after(&self, schema: &'p Schema, step: &Step) -> Vec<(Step, Self)> {
+        match (&self.ty.kind, step) {
+            (Kind::Table(id), Step::Key(key)) => {
+                let table = schema.table(*id);
+                let selection = self.selection(schema, table);
+                let mut fields: Vec<_> = table.positions(key).map(|position| &table.fields[position]).collect();
+                fields.sort_by_key(|field| !selection.includes(field.arm));
+                match table.rest(&selection).or(table.rest.first().map(|(_, map)| map)) {
+                    Some(ty) if fields.is_empty() => Self { ty, ..*self }.after(schema, step),
+                    _ => {
+                        let enter =
+                            |field: &'p Field| (Step::Key(field.key.to_string()), self.in_field(schema, table, field));
+                        fields.into_iter().map(enter).collect()
+                    }
+                }
+            }
+            (Kind::Map(key_type, value), Step::Key(key)) => {
+                let key = schema.enum_name(key_type, key).unwrap_or(key);
+                let mut alike = self.entries().iter().filter(|entry| differs_in_case_at_most(&entry.key, key));
+                let only_alike = || alike.next().filter(|_| alike.next().is_none());
+                let entry = self.entries().iter().find(|entry| entry.key == key).or_else(only_alike);
+                let key = entry.map_or(key, |entry| &entry.key);
+                vec![(Step::Key(key.to_owned()), Self::element(value, entry.map(|entry| &entry.node)))]
+            }
+            (_, Step::Index(index)) => {
+                let item = self.node.and_then(|node| node.items().get(*index));
+                self.ty.item(*index).map(|ty| (step.clone(), Self::element(ty, item))).into_iter().collect()
+            }
+            (_, Step::Each) => self.ty.element().map(|ty| (Step::Each, Self::element(ty, None))).into_iter().collect(),
+            _ => Vec::new(),
+        }
+    }
+}
+
+fn differs_in_case_at_most(a: &str, b: &str) -> bool {
+    a.chars().flat_map(char::to_lowercase).eq(b.chars().flat_map(char::to_lowercase))
+}
+
+/// The way to one value.
+pub struct Route<'p> {
+    /// With each alias replaced by its key, and each key of a map spelled as the tree has it.
+    pub path: Path,
+    /// The place that each step is taken from.
+    pub through: Vec<Place<'p>>,
+    pub end: Place<'p>,
+}
+
+struct Search<'p> {
+    schema: &'p Schema,
+    route: Route<'p>,
+    /// The furthest that any attempt has come.
+    dead_end: Option<(Path, &'p Type)>,
+    /// Variants inside variants have exponentially many ways to fail.
+    attempts_left: usize,
+}
+
+impl<'p> Search<'p> {
+    fn follow(&mut self, place: Place<'p>, steps: &[Step]) -> bool {
+        let Some((step, rest)) = steps.split_first() else {
+            self.route.end = place;
+            return true;
+        };
+        for form in place.forms(self.schema) {
+            for (step, next) in form.after(self.schema, step) {
+                let Some(left) = self.attempts_left.checked_sub(1) else { break };
+                self.attempts_left = left;
+                self.route.path.0.push(step);
+                self.route.through.push(form);
+                if self.follow(next, rest) {
+                    return true;
+                }
+                self.route.path.0.pop();
+                self.route.through.pop();
+            }
+        }
+        if self.dead_end.as_ref().is_none_or(|(path, _)| path.0.len() < self.route.path.0.len()) {
+            self.dead_end = Some((self.route.path.clone(), place.ty));
+        }
+        false
+    }
+}
 
 #[doc(hidden)]
 impl Schema {
+    /// Where `path` leads in `root`. What is there decides between variants, and between spellings of a map's key.
+    pub fn route<'p>(&'p self, root: Option<&'p Node<'p>>, path: &Path) -> Result<Route<'p>, String> {
+        let start = Place::root(self, root);
+        let route = Route { path: Path::default(), through: Vec::new(), end: start };
+        let mut search = Search { schema: self, route, dead_end: None, attempts_left: 10_000 };
+        match (search.follow(start, &path.0), search.dead_end) {
+            (false, Some((walked, ty))) => Err(self.dead_end(&walked, ty, &path.0[walked.0.len()])),
+            _ => Ok(search.route),
+        }
+    }
+
     /// The type at `path`, and the path with each alias replaced by its key.
     pub fn resolve(&self, path: &Path) -> Result<(Path, &Type), String> {
-        path.0.iter().try_fold((Path::default(), self.root()), |(walked, ty), step| {
-            let (step, ty) = self.step(ty, step).ok_or_else(|| self.dead_end(&walked, ty, step))?;
-            Ok((walked.with(step), ty))
-        })
+        self.route(None, path).map(|route| (route.path, route.end.ty))
+    }
+
+    /// The name of the value of an enum that `text` stands for, in any case.
+    pub fn enum_name(&self, ty: &Type, text: &str) -> Option<&str> {
+        let Kind::Enum(id) = ty.kind else { return None };
+        let values = self.enumeration(id);
+        let mut alike = values.values.iter().filter(|value| {
+            [&value.name].into_iter().chain(&value.aliases).any(|name| name.eq_ignore_ascii_case(text))
+        });
+        values.find(text).or_else(|| alike.next().filter(|_| alike.next().is_none())).map(|value| &*value.name)
     }
 
     pub fn step<'s>(&'s self, ty: &'s Type, step: &Step) -> Option<(Step, &'s Type)> {

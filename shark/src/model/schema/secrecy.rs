@@ -18,7 +18,7 @@ impl Schema {
     /// How secret `node` is, inside a value that is as secret as `outer`. An unknown key has no `ty`.
     #[inline]
     pub fn secrecy(&self, outer: Secrecy, ty: Option<&Type>, node: &Node<'_>) -> Secrecy {
-        if self.has_secrets || self.has_veiled || ty.is_some_and(|ty| ty.secret) {
+        if self.has_secrets || self.has_veiled || node.span.is_secret() || ty.is_some_and(|ty| ty.secret) {
             self.judge(outer, ty, node)
         } else {
             outer
@@ -29,6 +29,7 @@ impl Schema {
         let has_parts = node.has_parts() || node.is_gap();
         let is_veiled = match ty {
             Some(ty) if ty.secret => return Secrecy::Secret,
+            _ if node.span.is_secret() => true,
             None => self.has_secrets || (self.has_veiled && has_parts),
             Some(ty) => match ty.kind {
                 Kind::Opaque => has_parts,

@@ -18,6 +18,17 @@ pub struct Type {
     pub reader: Option<Reader>,
     /// A table or list that Shark cannot look into, and that may therefore hold a secret.
     pub veiled: bool,
+    pub spelling: Spelling,
+}
+
+/// What a file may write for an integer or a string, beyond the plain form.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Spelling {
+    Plain,
+    /// A number of bytes with a unit.
+    Size,
+    /// A path that is relative to the file.
+    Path,
 }
 
 #[derive(Clone, Copy)]
@@ -132,6 +143,7 @@ impl From<Kind> for Type {
             fixed_length: None,
             reader: None,
             veiled: false,
+            spelling: Spelling::Plain,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! How types are named to someone who edits a config file.
 
-use super::{Field, Kind, Schema, Selector, Table, Type};
+use super::{Field, Kind, Schema, Selector, Spelling, Table, Type};
 use crate::model::rules::Rule;
 use crate::model::wording::{alternatives, quoted};
 
@@ -29,7 +29,7 @@ impl Schema {
     /// The type in brief, for templates and reference tables: "integer (u16)".
     pub fn type_label(&self, ty: &Type) -> String {
         match &ty.kind {
-            Kind::Int(int) => format!("integer ({})", int.name),
+            Kind::Int(int) if ty.spelling == Spelling::Plain => format!("integer ({})", int.name),
             Kind::Enum(_) => "string".to_owned(),
             _ => {
                 let name = self.type_name(ty);
@@ -64,6 +64,7 @@ impl Schema {
     pub fn placeholder(&self, ty: &Type) -> String {
         match &ty.kind {
             Kind::Bool => "false".to_owned(),
+            _ if ty.spelling == Spelling::Size => quoted("10 MB"),
             Kind::Int(int) => u8::from(int.nonzero).to_string(),
             Kind::F32 | Kind::F64 => "0.0".to_owned(),
             Kind::Parsed(syntax) => quoted(syntax.example),
@@ -109,6 +110,8 @@ impl Table {
 /// The singular, with its article, and the plural.
 fn nouns(ty: &Type) -> (&'static str, &'static str) {
     match ty.kind {
+        _ if ty.spelling == Spelling::Size => ("a size", "sizes"),
+        _ if ty.spelling == Spelling::Path => ("a path", "paths"),
         Kind::Bool => ("a boolean", "booleans"),
         Kind::Int(_) => ("an integer", "integers"),
         Kind::F32 | Kind::F64 => ("a number", "numbers"),

@@ -4,6 +4,7 @@
 //! Rust number exactly.
 
 mod de;
+mod folders;
 mod inline;
 mod number;
 mod ser;
@@ -14,6 +15,7 @@ use std::ops::Range;
 pub use de::DeError;
 #[cfg(feature = "fast-parse")]
 pub use de::Key;
+pub use folders::Folders;
 pub use inline::{needs_no_escape, write_key, write_string, write_value};
 pub use number::Number;
 pub use ser::{NodeSerializer, SerError, to_node};
@@ -43,6 +45,16 @@ impl Span {
     #[inline]
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
+    }
+
+    /// The span of a source that is one secret, whatever its key's type says.
+    pub fn secret(source: u32) -> Self {
+        Self { source, start: 0, end: u32::MAX }
+    }
+
+    #[inline]
+    pub fn is_secret(self) -> bool {
+        self.end == u32::MAX
     }
 
     pub fn or(self, fallback: Self) -> Self {
@@ -79,13 +91,15 @@ pub struct Entry<'a> {
     pub alias: Option<Box<str>>,
     /// The key stands for a number or a boolean. serde cannot ask for one under `flatten`.
     pub typed_key: bool,
+    /// A YAML key with nothing under it. Its value is null, and it unsets nothing.
+    pub is_blank: bool,
     pub node: Node<'a>,
 }
 
 impl<'a> Entry<'a> {
     #[inline]
     pub fn new(key: impl Into<Cow<'a, str>>, span: Span, node: Node<'a>) -> Self {
-        Self { key: key.into(), span, alias: None, typed_key: false, node }
+        Self { key: key.into(), span, alias: None, typed_key: false, is_blank: false, node }
     }
 
     /// The key as the source spells it.

@@ -6,7 +6,9 @@
 #![warn(missing_docs)]
 
 mod any;
+mod byte_size;
 mod bytes;
+mod config_path;
 mod duration;
 mod field_mask;
 mod timestamp;
@@ -17,7 +19,9 @@ use std::marker::PhantomData;
 use std::str::FromStr;
 
 pub use any::Any;
+pub use byte_size::ByteSize;
 pub use bytes::Bytes;
+pub use config_path::ConfigPath;
 pub use duration::Duration;
 pub use field_mask::FieldMask;
 pub use timestamp::Timestamp;

@@ -1,176 +1,165 @@
-//! Sets single values in a document, making the tables and items on the way to them.
+//! Applies a layer of assignments: merges a piece of the tree for each.
 
-use super::Merger;
-use super::respell::{Dialect, respell_value};
+use std::borrow::Cow;
+use std::cell::OnceCell;
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use super::lost::lost_part;
+use super::meaning::Meaning;
+use super::names::explicit_names;
+use super::piece::{piece, read_texts};
+use super::{Interpolator, Merger, is_placeholder, placeholder_warning};
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::{Path, Step};
-use crate::model::schema::{Field, Kind, Type};
-use crate::model::tree::{Entry, Node, Span, Value};
-use crate::read::Problems;
-use crate::read::parse::from_text;
-use crate::read::sources::{Assignment, Effect, variable_part};
+use crate::model::schema::{Kind, Place, Route, Schema, Type};
+use crate::model::tree::{Node, Span, Value};
+use crate::read::sources::{Assignment, Content, Target, decode, read_file, service_links};
+use crate::read::verify::is_readable;
+use crate::read::{Plan, Problems};
 
-struct Change<'e> {
-    effect: &'e Effect,
-    span: Span,
-    problems: &'e mut Problems,
+pub struct Assigner<'r, 'a> {
+    pub(super) merger: Merger<'a>,
+    pub(super) plan: &'r Plan<'r>,
+    root: &'r mut Node<'a>,
+    problems: &'r mut Problems,
+    /// Those that values were read from.
+    files: &'r mut Vec<PathBuf>,
+    pub(super) explicit: Vec<(&'a str, Path)>,
+    /// Each variable that the schema alone has.
+    pub(super) known: OnceCell<Vec<String>>,
 }
 
-impl<'a> Merger<'a> {
-    /// Applies one layer, whose first assignment is the source `self.layer`.
-    pub fn assign_all(&mut self, root: &mut Node<'a>, assignments: &[Assignment], problems: &mut Problems) {
-        let mut effects = Vec::new();
-        for (assignment, source) in assignments.iter().zip(self.layer..) {
-            let span = Span::new(source, 0..0);
-            if let Some(error) = &assignment.error {
-                problems.excuse_missing(error.path().to_owned());
-                problems.error(span, || error.clone());
-            }
-            assignment.warning.iter().for_each(|warning| problems.warning(span, || warning.clone()));
-            effects.extend(assignment.effect.as_ref().map(|effect| (effect, span)));
+impl<'r, 'a> Assigner<'r, 'a> {
+    pub fn new(
+        schema: &'a Schema,
+        plan: &'r Plan<'r>,
+        root: &'r mut Node<'a>,
+        problems: &'r mut Problems,
+        files: &'r mut Vec<PathBuf>,
+    ) -> Self {
+        let merger = Merger { schema, layer: 0 };
+        Self { merger, plan, root, problems, files, explicit: Vec::new(), known: OnceCell::new() }
+    }
+
+    /// Says whether the layer has set anything to null.
+    pub fn apply(mut self, layer: &[Assignment], interpolator: &mut Interpolator<'_>) -> bool {
+        self.merger.layer = layer.iter().map(|assignment| assignment.span.source).min().unwrap_or(0);
+        if layer.iter().any(|assignment| !matches!(assignment.target, Some(Target::Path(_)))) {
+            self.explicit = explicit_names(self.merger.schema);
         }
-        effects.sort_by_cached_key(|(effect, _)| self.order(&effect.path));
-        for (effect, span) in effects {
-            let mut change = Change { effect, span, problems };
-            if let Err(problem) = self.assign(self.schema.root(), None, root, &effect.path.0, &mut change) {
-                problems.excuse_missing(effect.path.to_string());
-                problems.error(span, || problem.with_path(&effect.path));
+        let mut ordered: Vec<_> = layer.iter().collect();
+        ordered.sort_by_cached_key(|assignment| self.order(assignment));
+
+        let (mut taken, mut has_null) = (HashMap::new(), false);
+        for assignment in ordered {
+            let span = assignment.span;
+            assignment.warning.iter().for_each(|warning| self.problems.warning(span, || warning.clone()));
+            match self.meaning(assignment) {
+                Meaning::Ignored(warning) => {
+                    warning.into_iter().for_each(|warning| self.problems.warning(span, || warning))
+                }
+                Meaning::Refused(problem) => self.problems.error(span, || problem),
+                Meaning::Sets { path, names_a_file } => {
+                    let outcome = self.texts(assignment, &path, names_a_file, interpolator).and_then(|texts| {
+                        let Some(texts) = texts else { return Ok(()) };
+                        let is_named = !matches!(assignment.target, Some(Target::Path(_)));
+                        if let Some(twin) = taken.insert(path.clone(), &assignment.name).filter(|_| is_named) {
+                            let problem = Problem::new(ProblemKind::Conflict, format!("{twin} sets this too"));
+                            return Err(problem.with_fix("unset one of them"));
+                        }
+                        has_null |= texts.iter().any(|text| text.contains("null"));
+                        self.set(&path, &texts, span)
+                    });
+                    if let Err(problem) = outcome {
+                        self.problems.excuse_missing(path.to_string());
+                        self.problems.error(span, || problem.with_path(&path));
+                    }
+                }
             }
         }
+        has_null
     }
 
     /// Whole values come before their parts, items in order, and a tag before the keys that depend on it.
-    fn order(&self, path: &Path) -> Path {
-        let mut order = path.clone();
-        let may_be_tag = self.schema.resolve(path).is_ok_and(|(_, ty)| matches!(ty.kind, Kind::Enum(_)));
-        if let (true, Some(Step::Key(key))) = (may_be_tag, order.0.last_mut()) {
+    fn order(&self, assignment: &Assignment) -> (bool, Path) {
+        let Meaning::Sets { mut path, .. } = self.meaning(assignment) else { return (true, Path::default()) };
+        let may_be_tag = self.route(&path).is_ok_and(|route| matches!(route.end.ty.kind, Kind::Enum(_)));
+        if let (true, Some(Step::Key(key))) = (may_be_tag, path.0.last_mut()) {
             key.clear();
         }
-        order
+        (false, path)
     }
 
-    fn assign(
-        &mut self,
-        ty: &Type,
-        field: Option<&Field>,
-        node: &mut Node<'a>,
-        steps: &[Step],
-        change: &mut Change<'_>,
-    ) -> Result<(), Problem> {
-        let Some((step, rest)) = steps.split_first() else {
-            return self
-                .read(ty, change)
-                .map(|value| self.merge(Some(ty), node, value, field.is_some_and(|field| field.append)));
-        };
-        let ty = match ty.kind {
-            Kind::Either(id) => {
-                self.schema.alternatives(id).iter().find(|ty| self.schema.step(ty, step).is_some()).unwrap_or(ty)
-            }
-            _ => ty,
-        };
-        // Changing one part of a default keeps the rest of it.
-        if let (true, Some(default)) = (node.is_null(), field.and_then(|field| field.default.get())) {
-            *node = Node { span: change.span, ..default.clone() };
-        }
-        if let Some(table) = self.schema.table_of(ty).and_then(|table| table.from_list(self.schema, node)) {
-            *node = table;
-        }
-        let has_other_form = match step {
-            Step::Key(_) => !node.is_table(),
-            _ => !matches!(node.value, Value::List(_)),
-        };
-        if has_other_form {
-            let value = if matches!(step, Step::Key(_)) { Value::Table(Vec::new()) } else { Value::List(Vec::new()) };
-            *node = Node { value, span: change.span };
-        }
-        match (step, &mut node.value) {
-            (Step::Key(key), Value::Table(entries)) => self.assign_entry(ty, entries, key, rest, change),
-            (Step::Index(index), Value::List(items)) if let Some(ty) = ty.item(*index) => {
-                let length = items.len();
-                let Some(item) = items.get_mut(*index) else {
-                    if *index > length {
-                        let problem =
-                            Problem::new(ProblemKind::InvalidValue, format!("the list has no item {}", index - 1));
-                        return Err(problem.with_fix(format!("the next free index is {length}")));
-                    }
-                    return self.make(ty, None, rest, change).map(|item| items.push(item));
-                };
-                self.assign(ty, None, item, rest, change)
-            }
-            _ => Ok(()),
-        }
+    pub(super) fn route(&self, path: &Path) -> Result<Route<'_>, Problem> {
+        self.merger.schema.route(Some(self.root), path).map_err(|why| Problem::new(ProblemKind::UnknownKey, why))
     }
 
-    fn assign_entry(
+    /// `None` for a variable that counts as unset.
+    fn texts<'t>(
         &mut self,
-        ty: &Type,
-        entries: &mut Vec<Entry<'a>>,
-        key: &str,
-        rest: &[Step],
-        change: &mut Change<'_>,
-    ) -> Result<(), Problem> {
-        let schema = self.schema;
-        let table = schema.table_of(ty);
-        let field = table.and_then(|table| table.field(key, &table.select(schema, entries)));
-        let map = table.map_or(Some(ty), |table| table.rest.first().map(|(_, map)| map));
-        let (Some(value_type), span) = (field.map(|field| &field.ty).or_else(|| map?.element()), change.span) else {
-            return Ok(());
+        assignment: &'t Assignment,
+        path: &Path,
+        names_a_file: bool,
+        interpolator: &mut Interpolator<'_>,
+    ) -> Result<Option<Cow<'t, [String]>>, Problem> {
+        let mut texts = match assignment.content.as_ref().map_err(Problem::clone)? {
+            Content::File(file) => return self.read(file.clone(), "the file").map(Some),
+            Content::Texts(texts) => Cow::Borrowed(&texts[..]),
         };
-
-        if let Some(table) = table.filter(|table| !table.choices.is_empty()) {
-            let text = change.effect.texts.last().map_or("", String::as_str);
-            let tag = matches!(value_type.kind, Kind::Enum(_))
-                .then(|| from_text(schema, value_type, text, span).ok())
-                .flatten();
-            self.drop_displaced(
-                table,
-                entries,
-                &[Entry::new(key.to_owned(), span, tag.unwrap_or(Node::empty_table(span)))],
-            );
+        let (Some(Target::Variable { .. }), [text]) = (&assignment.target, &*texts) else { return Ok(Some(texts)) };
+        if let Some(interpolate) = self.plan.interpolate.filter(|_| assignment.is_in_file) {
+            texts = vec![(interpolate.text)(interpolator, text)?].into();
         }
-        let is_loose = change.effect.loose_keys && field.is_none();
-        let alike = || entries.iter().position(|entry| is_loose && variable_part(&entry.key) == variable_part(key));
-        if let Some(position) = entries.iter().position(|entry| entry.key == key).or_else(alike) {
-            let entry = &mut entries[position];
-            self.assign(value_type, field, &mut entry.node, rest, change)?;
-            entry.span = span;
-            return Ok(());
+        let (text, ty) = (texts.concat(), self.route(path)?.end.ty);
+        if text.is_empty() && (names_a_file || !has_empty_form(ty)) {
+            return Ok(None);
         }
+        if matches!(ty.kind, Kind::Int(_)) && service_links::link_address(&text).is_some() {
+            self.problems.warning(assignment.span, service_links::warning);
+            return Ok(None);
+        }
+        if assignment.is_in_file && self.plan.interpolate.is_none() && is_placeholder(&text) {
+            self.problems.warning(assignment.span, || placeholder_warning().with_path(path));
+        }
+        // The path is not repeated: it may be the secret itself, set here by mistake.
+        if names_a_file { self.read(text.into(), "the file it names").map(Some) } else { Ok(Some(texts)) }
+    }
 
-        let key_type = if let (None, Some(Kind::Map(key_type, _))) = (field, map.map(|map| &map.kind)) {
-            Some(key_type)
-        } else {
-            None
+    fn read(&mut self, file: PathBuf, what: &str) -> Result<Cow<'static, [String]>, Problem> {
+        let read = read_file(&file, self.plan.max_size).and_then(|bytes| decode("", bytes));
+        self.files.push(file);
+        let (text, _) =
+            read.map_err(|problem| Problem::new(problem.kind(), format!("cannot use {what}: {}", problem.message())))?;
+        // Editors and `echo` end a file with a newline that is no part of the value.
+        Ok(vec![text.strip_suffix("\r\n").or(text.strip_suffix('\n')).unwrap_or(&text).to_owned()].into())
+    }
+
+    fn set(&mut self, path: &Path, texts: &[String], span: Span) -> Result<(), Problem> {
+        let schema = self.merger.schema;
+        let route = schema.route(Some(self.root), path).map_err(|why| Problem::new(ProblemKind::UnknownKey, why))?;
+        let value = match texts {
+            [text] if text == "null" && may_be_unset(schema, &route) => Node { value: Value::Null, span },
+            _ => read_texts(schema, &route, texts, span, self.problems)?,
         };
-        let spelled = key_type.and_then(|ty| from_text(schema, ty, key, span).ok()?.as_str().map(str::to_owned));
-        let mut entry =
-            Entry::new(spelled.unwrap_or_else(|| key.to_owned()), span, self.make(value_type, field, rest, change)?);
-        entry.typed_key = key_type.is_some_and(|ty| matches!(ty.kind, Kind::Int(_) | Kind::Bool));
-        entries.push(entry);
+        if let Some(lost) = lost_part(schema, &route, &value) {
+            let message = format!("this replaces what an earlier layer has set for '{lost}'");
+            self.problems.warning(span, || Problem::new(ProblemKind::Conflict, message).with_path(path));
+        }
+        let piece = piece(&mut self.merger, &route, value, span)?;
+        self.merger.merge(Some(schema.root()), self.root, piece, false);
         Ok(())
     }
+}
 
-    /// A new value, with the change made at `steps` below it.
-    fn make(
-        &mut self,
-        ty: &Type,
-        field: Option<&Field>,
-        steps: &[Step],
-        change: &mut Change<'_>,
-    ) -> Result<Node<'a>, Problem> {
-        let mut node = Value::Null.into();
-        self.assign(ty, field, &mut node, steps, change).map(|()| node)
-    }
+/// For other types an empty variable counts as unset, which is how shells and compose files leave one.
+fn has_empty_form(ty: &Type) -> bool {
+    matches!(ty.kind, Kind::String | Kind::Bytes | Kind::List(_) | Kind::Free)
+}
 
-    /// The value of the change. A repeated flag adds to a list or a map.
-    fn read(&mut self, ty: &Type, change: &mut Change<'_>) -> Result<Node<'a>, Problem> {
-        let mut whole = Node::from(Value::Null);
-        for text in &change.effect.texts {
-            let mut part = from_text(self.schema, ty, text, change.span)?;
-            let start = change.effect.path.clone();
-            respell_value(self.schema, ty, start, &mut part, Dialect::Toml, change.problems);
-            self.merge(Some(ty), &mut whole, part, true);
-        }
-        Ok(whole)
-    }
+/// Whether `null` means no value here. For a string it is four letters.
+fn may_be_unset(schema: &Schema, route: &Route<'_>) -> bool {
+    let Place { ty, field, .. } = route.end;
+    let is_entry = field.is_none() && matches!(route.path.0.last(), Some(Step::Key(_)));
+    (ty.optional || is_entry) && ty.element().is_none() && !is_readable(schema, ty, &Node::text("null", Span::NONE))
 }

@@ -1,11 +1,20 @@
 //! The third step: lays one tree over another.
 
 mod assign;
+mod interpolate;
+mod lost;
+mod meaning;
+mod names;
+mod piece;
 mod respell;
+mod unset;
 
 use std::collections::HashMap;
 
-pub use respell::{Dialect, drop_unset, respell, respell_value};
+pub use assign::Assigner;
+pub use interpolate::{Interpolate, Interpolator, is_placeholder, placeholder_warning};
+pub use respell::{Dialect, Respeller};
+pub use unset::drop_unset;
 
 use crate::model::schema::{Kind, Schema, Selector, Table, Type};
 use crate::model::tree::{Entry, Node, Span, Value};
@@ -29,6 +38,15 @@ impl<'a> Merger<'a> {
         let changes_type = is_any && type_url(&over).is_some_and(|url| Some(url) != type_url(base));
         match (&mut base.value, over.value) {
             (Value::Table(entries), Value::Table(over)) if !changes_type => self.merge_entries(ty, entries, over),
+            // A gap stands for what is there, so a list that ends in one changes single items.
+            (Value::List(items), Value::List(changes)) if changes.last().is_some_and(Node::is_gap) => {
+                for (index, change) in changes.into_iter().enumerate().filter(|(_, change)| !change.is_gap()) {
+                    match items.get_mut(index) {
+                        Some(item) => self.merge(ty.and_then(|ty| ty.item(index)), item, change, false),
+                        None => items.push(change),
+                    }
+                }
+            }
             (Value::List(items), Value::List(more)) if append => {
                 items.extend(more);
                 base.span = over.span;
@@ -48,6 +66,9 @@ impl<'a> Merger<'a> {
                 base.push(entry);
                 continue;
             };
+            if entry.is_blank {
+                continue;
+            }
             let (ty, append) = match &table {
                 Some((table, selection)) => {
                     let append = table.field(&entry.key, selection).is_some_and(|field| field.append);
@@ -55,13 +76,14 @@ impl<'a> Merger<'a> {
                 }
                 None => (ty.and_then(Type::element), false),
             };
-            (old.span, old.alias) = (entry.span, entry.alias);
+            (old.span, old.is_blank) = (entry.span, false);
+            old.alias = entry.alias;
             self.merge(ty, &mut old.node, entry.node, append);
         }
     }
 
     /// A later member of a oneof, or a later tag, replaces the earlier one with all its keys.
-    pub(super) fn drop_displaced(&mut self, table: &Table, base: &mut Vec<Entry<'a>>, over: &[Entry<'a>]) {
+    fn drop_displaced(&mut self, table: &Table, base: &mut Vec<Entry<'a>>, over: &[Entry<'a>]) {
         let (old, new) = (table.select(self.schema, base), table.select(self.schema, over));
         for (id, choice) in table.choices.iter().enumerate().filter(|(_, choice)| choice.selector != Selector::Fit) {
             if let Some((old, _)) = old.arm(id).zip(new.arm(id)).filter(|(old, new)| old != new) {

@@ -3,7 +3,7 @@
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::{Path, Step};
 use crate::model::schema::{Field, Kind, Schema, Selection, Table, Type};
-use crate::model::tree::{Entry, Node, Number, Value};
+use crate::model::tree::{Entry, Node, Number, Span, Value};
 use crate::read::Problems;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -13,32 +13,39 @@ pub enum Dialect {
     Json,
 }
 
-pub fn respell(schema: &Schema, layer: &mut Node<'_>, dialect: Dialect, problems: &mut Problems) {
-    respell_value(schema, schema.root(), Path::default(), layer, dialect, problems);
+pub struct Respeller<'a> {
+    pub schema: &'a Schema,
+    pub dialect: Dialect,
+    pub problems: &'a mut Problems,
+    /// Of the value that is being respelled.
+    pub path: Path,
+    /// The strings that YAML has tagged as base64, in order.
+    pub binaries: &'a [Span],
 }
 
-/// Does the same for the value at `path`.
-pub fn respell_value(
-    schema: &Schema,
-    ty: &Type,
-    path: Path,
-    node: &mut Node<'_>,
-    dialect: Dialect,
-    problems: &mut Problems,
-) {
-    if dialect != Dialect::Toml || schema.respells_keys() {
-        Respeller { schema, dialect, problems, path }.value(ty, node);
+impl<'a> Respeller<'a> {
+    pub fn new(schema: &'a Schema, dialect: Dialect, problems: &'a mut Problems) -> Self {
+        Self { schema, dialect, problems, path: Path::default(), binaries: &[] }
     }
-}
 
-struct Respeller<'a> {
-    schema: &'a Schema,
-    dialect: Dialect,
-    problems: &'a mut Problems,
-    path: Path,
-}
+    pub fn layer(self, root: &mut Node<'_>) {
+        let ty = self.schema.root();
+        let table = self.schema.table_of(ty);
+        // It tells an editor where the JSON Schema is. In TOML a comment does that, so a map there may have the key.
+        let is_setting = table.is_some_and(|table| table.any_field("$schema").is_some())
+            || (self.dialect == Dialect::Toml && table.is_none_or(|table| !table.rest.is_empty()));
+        if let (false, Value::Table(entries)) = (is_setting, &mut root.value) {
+            entries.retain(|entry| entry.key != "$schema");
+        }
+        self.run(ty, root);
+    }
 
-impl Respeller<'_> {
+    pub fn run(mut self, ty: &Type, node: &mut Node<'_>) {
+        if self.dialect != Dialect::Toml || self.schema.respells_keys() {
+            self.value(ty, node);
+        }
+    }
+
     fn value(&mut self, ty: &Type, node: &mut Node<'_>) {
         let ty = self.schema.narrow(ty, node);
         match (&ty.kind, &mut node.value) {
@@ -52,6 +59,11 @@ impl Respeller<'_> {
                     }
                 }
             }
+            (Kind::Bytes | Kind::Free | Kind::Opaque, _) => {}
+            _ if self.binaries.binary_search(&node.span).is_ok() => self.problems.error(node.span, || {
+                let message = format!("expected {}, found binary data", self.schema.type_name(ty));
+                Problem::new(ProblemKind::WrongType, message).with_fix("remove the !!binary tag").with_path(&self.path)
+            }),
             (kind, value) if self.dialect == Dialect::Json => {
                 if let Some(number) = json_number(kind, value) {
                     *value = Value::Number(number);
@@ -62,7 +74,7 @@ impl Respeller<'_> {
     }
 
     fn below(&mut self, step: impl FnOnce() -> Step, ty: &Type, node: &mut Node<'_>) {
-        if !matches!(node.value, Value::Table(_) | Value::List(_)) {
+        if !node.has_parts() && self.binaries.is_empty() {
             return self.value(ty, node);
         }
         self.path.0.push(step());
@@ -115,34 +127,6 @@ impl Respeller<'_> {
                 .with_fix(format!("keep only '{}'", twin.key))
                 .with_path(&self.path.with_key(second.spelling()))
         });
-    }
-}
-
-/// Removes each key that a JSON or YAML layer has set to null, which by now has replaced any earlier value.
-pub fn drop_unset(schema: &Schema, ty: &Type, node: &mut Node<'_>) {
-    let ty = schema.narrow(ty, node);
-    match (&mut node.value, schema.table_of(ty)) {
-        _ if ty.is_lenient() => {}
-        (Value::Table(entries), Some(table)) => {
-            entries.retain(|entry| {
-                !entry.node.is_null()
-                    || table.any_field(&entry.key).is_none_or(|field| matches!(field.ty.kind, Kind::Free))
-            });
-            let selection = table.select(schema, entries);
-            for entry in entries {
-                table
-                    .type_of(&entry.key, &selection)
-                    .into_iter()
-                    .for_each(|ty| drop_unset(schema, ty, &mut entry.node));
-            }
-        }
-        (Value::Table(entries), None) if let Some(ty) = ty.element() => {
-            entries.iter_mut().for_each(|entry| drop_unset(schema, ty, &mut entry.node));
-        }
-        (Value::List(items), _) if let Some(ty) = ty.element() => {
-            items.iter_mut().for_each(|item| drop_unset(schema, ty, item))
-        }
-        _ => {}
     }
 }
 

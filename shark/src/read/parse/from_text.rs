@@ -33,11 +33,7 @@ fn by_kind(schema: &Schema, ty: &Type, text: &str, span: Span) -> Result<Node<'s
             let in_toml = || literal().map(|node| node.value).filter(|value| matches!(value, Value::Number(_)));
             Number::parse(trimmed).map(Value::Number).or_else(in_toml)
         }
-        Kind::Enum(id) => {
-            let mut names = schema.enumeration(*id).names().filter(|name| name.eq_ignore_ascii_case(trimmed));
-            let only = names.next().filter(|_| names.next().is_none() && schema.read(ty, &string()).is_none());
-            only.map(|name| Value::Text(name.to_owned().into()))
-        }
+        Kind::Enum(_) => schema.enum_name(ty, trimmed).map(|name| Value::Text(name.to_owned().into())),
         Kind::Duration | Kind::Timestamp | Kind::Bytes => Some(Value::Text(trimmed.to_owned().into())),
         Kind::String | Kind::Parsed(_) => None,
         Kind::List(_) | Kind::Tuple(_) if trimmed.starts_with('[') && trimmed.ends_with(']') => {
@@ -51,6 +47,12 @@ fn by_kind(schema: &Schema, ty: &Type, text: &str, span: Span) -> Result<Node<'s
             let table = if trimmed.starts_with('{') { literal() } else { pairs(schema, ty, trimmed, span)? };
             return table.ok_or_else(|| malformed("table", "write a=1,b=2 or {a = 1, b = \"two\"}"));
         }
+        Kind::Either(_)
+            if let Some(form) =
+                literal().filter(|node| asks_for_a_form(node, trimmed) && is_readable(schema, ty, node)) =>
+        {
+            return Ok(form);
+        }
         Kind::Either(id) => {
             let mut readings =
                 schema.alternatives(*id).iter().filter_map(|ty| Some((ty, from_text(schema, ty, text, span).ok()?)));
@@ -60,6 +62,11 @@ fn by_kind(schema: &Schema, ty: &Type, text: &str, span: Span) -> Result<Node<'s
         Kind::Opaque | Kind::Free => return Ok(literal().unwrap_or_else(string)),
     };
     Ok(value.map_or_else(string, |value| Node { value, span }))
+}
+
+/// Whether `text` looks like something other than a string. `1.10` and `1_0` would lose their spelling as numbers.
+fn asks_for_a_form(literal: &Node<'_>, text: &str) -> bool {
+    literal.has_parts() || (matches!(literal.value, Value::Bool(_) | Value::Number(_)) && literal.to_inline() == text)
 }
 
 fn boolean(text: &str) -> Option<bool> {

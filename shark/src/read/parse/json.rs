@@ -8,6 +8,7 @@ use jsonc_parser::{CollectOptions, ParseOptions, parse_to_ast};
 use super::{check_keys_differ, number_too_large, too_deep};
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::tree::{Entry, MAX_DEPTH, Node, Number, Span, Value};
+use crate::read::sources::Format;
 
 const STRICT: ParseOptions = ParseOptions {
     allow_comments: false,
@@ -22,8 +23,10 @@ const STRICT: ParseOptions = ParseOptions {
     allow_extended_string_escapes: false,
 };
 
-pub fn parse(text: &str, source: u32) -> Result<Node<'_>, Problem> {
-    let parsed = parse_to_ast(text, &CollectOptions::default(), &STRICT).map_err(|error| {
+pub fn parse(text: &str, source: u32, format: Format) -> Result<Node<'_>, Problem> {
+    let is_lax = format == Format::Jsonc;
+    let options = ParseOptions { allow_comments: is_lax, allow_trailing_commas: is_lax, ..STRICT };
+    let parsed = parse_to_ast(text, &CollectOptions::default(), &options).map_err(|error| {
         let problem = match error.kind() {
             ParseErrorKind::NestingDepthExceeded => too_deep(),
             kind => Problem::new(ProblemKind::Syntax, format!("invalid JSON: {}", kind.to_string().to_lowercase())),

@@ -19,11 +19,13 @@ use crate::read::sources::{Format, Source};
 pub struct Parsed<'a> {
     pub root: Node<'a>,
     pub problems: Vec<Problem>,
+    /// The strings that YAML has tagged as base64, in order.
+    pub binaries: Vec<Span>,
 }
 
 impl<'a> Parsed<'a> {
     fn gap(problem: Problem) -> Self {
-        Self { root: Node { value: Value::Gap, span: problem.span }, problems: vec![problem] }
+        Self { root: Node { value: Value::Gap, span: problem.span }, problems: vec![problem], binaries: Vec::new() }
     }
 
     /// The tree, if it has no gaps.
@@ -35,22 +37,24 @@ impl<'a> Parsed<'a> {
 impl Source<'_> {
     /// `id` goes into every span.
     pub fn parse(&self, id: u32) -> Parsed<'_> {
+        #[cfg_attr(not(feature = "yaml"), expect(unused_mut))]
+        let mut binaries = Vec::new();
         let outcome = match self.format.unwrap_or(Format::Toml) {
             Format::Toml => return toml::parse(&self.text, id),
             #[cfg(feature = "json")]
-            Format::Json => json::parse(&self.text, id),
+            format @ (Format::Json | Format::Jsonc) => json::parse(&self.text, id, format),
             #[cfg(feature = "yaml")]
-            Format::Yaml => yaml::parse(&self.text, id),
+            Format::Yaml => yaml::parse(&self.text, id, &mut binaries),
             #[cfg(not(all(feature = "json", feature = "yaml")))]
             format => {
-                let feature = if format == Format::Json { "json" } else { "yaml" };
+                let feature = if format == Format::Yaml { "yaml" } else { "json" };
                 let message = format!("this program was built without Shark's `{feature}` feature");
                 let location = crate::model::error::Location::new(&self.name, None);
                 let problem = Problem::new(ProblemKind::Schema, message).with_fix("use a TOML file");
                 Err(problem.with_location(location).at(Span::new(id, 0..0)))
             }
         };
-        outcome.map_or_else(Parsed::gap, |root| Parsed { root, problems: Vec::new() })
+        outcome.map_or_else(Parsed::gap, |root| Parsed { root, problems: Vec::new(), binaries })
     }
 }
 
@@ -58,7 +62,8 @@ impl Source<'_> {
 pub fn parse_inline(text: &str) -> Option<Node<'_>> {
     let value = parse_toml_value(text);
     #[cfg(feature = "json")]
-    let value = value.or_else(|| json::parse(text, Span::NONE.source).ok().filter(|_| text.starts_with(['[', '{'])));
+    let value = value
+        .or_else(|| json::parse(text, Span::NONE.source, Format::Json).ok().filter(|_| text.starts_with(['[', '{'])));
     value
 }
 

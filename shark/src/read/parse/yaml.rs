@@ -8,19 +8,30 @@ use saphyr_parser::{Event, Marker, Parser, ScalarStyle, StrInput, Tag};
 use super::{check_keys_differ, number_too_large, too_deep};
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::tree::{Entry, MAX_DEPTH, Node, Number, Span, Value};
+use crate::model::types::Bytes;
 
 /// Anchors and aliases may copy this many bytes, plus a few times the file's own size. A few
 /// lines of them can otherwise stand for gigabytes.
 const COPY_ALLOWANCE: usize = 32 << 20;
 
-pub fn parse(text: &str, source: u32) -> Result<Node<'_>, Problem> {
+pub fn parse<'a>(text: &'a str, source: u32, binaries: &mut Vec<Span>) -> Result<Node<'a>, Problem> {
     let copy_budget = COPY_ALLOWANCE + 16 * text.len();
-    let mut reader =
-        Reader { parser: Parser::new_from_str(text), text, source, at: (0, 0), anchors: HashMap::new(), copy_budget };
+    let mut reader = Reader {
+        parser: Parser::new_from_str(text),
+        text,
+        source,
+        at: (0, 0),
+        anchors: HashMap::new(),
+        copy_budget,
+        binaries: Vec::new(),
+    };
     let mut root = None;
     loop {
         match reader.next()? {
-            (Event::StreamEnd, _) => return Ok(root.unwrap_or(Node::empty_table(Span::new(source, 0..0)))),
+            (Event::StreamEnd, _) => {
+                *binaries = reader.binaries;
+                return Ok(root.unwrap_or(Node::empty_table(Span::new(source, 0..0))));
+            }
             (Event::StreamStart | Event::DocumentStart(_) | Event::DocumentEnd, _) => {}
             (event, span) => match (reader.node(event, span, 0)?, &root) {
                 (node, _) if node.is_null() => {}
@@ -43,6 +54,7 @@ struct Reader<'a> {
     at: (usize, usize),
     anchors: HashMap<usize, Node<'a>>,
     copy_budget: usize,
+    binaries: Vec<Span>,
 }
 
 impl<'a> Reader<'a> {
@@ -74,10 +86,17 @@ impl<'a> Reader<'a> {
 
     fn node(&mut self, event: Event<'a>, span: Span, depth: usize) -> Result<Node<'a>, Problem> {
         let (value, anchor) = match event {
-            Event::Scalar(text, style, anchor, tag) => (scalar(text, style, tag.as_deref(), span)?, anchor),
+            Event::Scalar(text, style, anchor, tag) => {
+                self.binaries
+                    .extend(tag.as_deref().and_then(core_name).is_some_and(|name| name == "binary").then_some(span));
+                (scalar(text, style, tag.as_deref(), span)?, anchor)
+            }
             Event::SequenceStart(..) | Event::MappingStart(..) if depth > MAX_DEPTH => return Err(too_deep().at(span)),
-            Event::SequenceStart(_, Some(tag)) | Event::MappingStart(_, Some(tag)) if !tag.is_yaml_core_schema() => {
-                return Err(unknown_tag(span));
+            Event::SequenceStart(_, Some(tag)) if !matches!(core_name(&tag), Some("" | "seq" | "omap" | "pairs")) => {
+                return Err(wrong_tag(&tag, span));
+            }
+            Event::MappingStart(_, Some(tag)) if !matches!(core_name(&tag), Some("" | "map" | "set")) => {
+                return Err(wrong_tag(&tag, span));
             }
             Event::SequenceStart(anchor, _) => (self.list(depth + 1)?, anchor),
             Event::MappingStart(anchor, _) => (self.table(depth + 1)?, anchor),
@@ -113,12 +132,25 @@ impl<'a> Reader<'a> {
         loop {
             let (key, is_plain, key_span) = match self.next()? {
                 (Event::MappingEnd, _) => break,
-                (Event::Scalar(key, style, ..), span) => (key, style == ScalarStyle::Plain, span),
+                (Event::Scalar(key, style, 0, None), span) => (key, style == ScalarStyle::Plain, span),
+                (Event::Scalar(key, style, anchor, tag), span) => {
+                    self.node(Event::Scalar(key.clone(), style, anchor, tag), span, depth)?;
+                    (key, false, span)
+                }
+                (alias @ Event::Alias(_), span)
+                    if let key = self.node(alias.clone(), span, depth)?
+                        && !key.has_parts() =>
+                {
+                    (key.as_str().map_or_else(|| key.to_inline(), str::to_owned).into(), false, span)
+                }
                 (_, span) => return Err(malformed(span, "a key must be text or a number")),
             };
             let (event, span) = self.next()?;
+            let is_blank = matches!(&event, Event::Scalar(text, ScalarStyle::Plain, _, None) if text.is_empty() || self.text.get(span.range()) != Some(text));
             match self.node(event, span, depth)? {
-                node if !(is_plain && key == "<<") => entries.push(Entry::new(key, key_span, node)),
+                node if !(is_plain && key == "<<") => {
+                    entries.push(Entry { is_blank: is_blank && node.is_null(), ..Entry::new(key, key_span, node) });
+                }
                 node if node.is_table() || node.is_table_list() => {
                     inherited.extend(node.entries().iter().chain(node.items().iter().flat_map(Node::entries)).cloned());
                 }
@@ -146,21 +178,49 @@ fn charge(budget: &mut usize, node: &Node<'_>, span: Span, depth: usize) -> Resu
     children.try_for_each(|child| charge(budget, child, span, depth + 1))
 }
 
-fn unknown_tag(span: Span) -> Problem {
-    malformed(span, "this YAML tag is not supported")
+/// The tag's name, if it is one of YAML's own. A lone `!` has an empty one.
+fn core_name(tag: &Tag) -> Option<&str> {
+    match (tag.handle.as_str(), tag.suffix.as_str()) {
+        ("", "!") | ("!", "") => Some(""),
+        ("", whole) => whole.strip_prefix("tag:yaml.org,2002:"),
+        (_, name) => tag.is_yaml_core_schema().then_some(name),
+    }
+}
+
+fn wrong_tag(tag: &Tag, span: Span) -> Problem {
+    match core_name(tag) {
+        Some(name @ ("str" | "null" | "bool" | "int" | "float" | "binary" | "seq" | "map")) => {
+            malformed(span, &format!("the value does not fit its tag !!{name}"))
+        }
+        _ => malformed(span, "this YAML tag is not supported"),
+    }
+}
+
+fn scalar<'a>(text: Cow<'a, str>, style: ScalarStyle, tag: Option<&Tag>, span: Span) -> Result<Value<'a>, Problem> {
+    let Some(tag) = tag else {
+        return if style == ScalarStyle::Plain { plain(text, span) } else { Ok(Value::Text(text)) };
+    };
+    let value = match core_name(tag) {
+        Some("" | "str" | "timestamp") => Some(Value::Text(text)),
+        Some("binary") => {
+            let base64: String = text.split_whitespace().collect();
+            base64.parse::<Bytes>().is_ok().then_some(Value::Text(base64.into()))
+        }
+        name => match (name, plain(text, span)?) {
+            (Some("null"), value @ Value::Null) | (Some("bool"), value @ Value::Bool(_)) => Some(value),
+            (Some("int"), Value::Number(number)) => number.is_integer().then_some(Value::Number(number)),
+            (Some("int"), Value::Text(digits)) => Number::parse_integer(&digits, 10).map(Value::Number),
+            (Some("float"), Value::Number(number)) => Some(Value::Number(Number::F64(number.to_f64()))),
+            _ => None,
+        },
+    };
+    value.ok_or_else(|| wrong_tag(tag, span))
 }
 
 /// YAML 1.2's core schema, in which `no` and `on` are text.
-fn scalar<'a>(text: Cow<'a, str>, style: ScalarStyle, tag: Option<&Tag>, span: Span) -> Result<Value<'a>, Problem> {
-    let is_text = match tag.map(|tag| (tag.is_yaml_core_schema(), tag.suffix.as_str())) {
-        None => style != ScalarStyle::Plain,
-        Some((true, "str")) => true,
-        Some((true, "null" | "bool" | "int" | "float")) => false,
-        Some(_) => return Err(unknown_tag(span)),
-    };
+fn plain(text: Cow<'_, str>, span: Span) -> Result<Value<'_>, Problem> {
     let unsigned = text.strip_prefix(['+', '-']).unwrap_or(&text);
     let number = match (&*text, unsigned.as_bytes()) {
-        _ if is_text => None,
         ("" | "~" | "null" | "Null" | "NULL", _) => return Ok(Value::Null),
         ("true" | "True" | "TRUE", _) => return Ok(Value::Bool(true)),
         ("false" | "False" | "FALSE", _) => return Ok(Value::Bool(false)),

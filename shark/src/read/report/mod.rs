@@ -34,7 +34,10 @@ impl<'a> Locator<'a> {
     pub fn locate(&mut self, span: Span) -> Option<Location> {
         let source = self.sources.get(span.source as usize)?;
         let cursor = &mut self.cursors[span.source as usize];
-        Some(Location::new(&source.name, (source.format.is_some()).then(|| cursor.seek(span.start as usize))))
+        Some(Location::new(
+            &source.name,
+            (source.has_lines() || span.is_secret()).then(|| cursor.seek(span.start as usize)),
+        ))
     }
 
     pub fn place(&mut self, problem: Problem) -> Problem {

@@ -1,58 +1,86 @@
-//! The layers that set values one by one: variables, flags and `set`.
+//! The layers that set values one by one: variables, secrets, flags and `set`.
+
+use std::path::PathBuf;
 
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::{Path, Step};
-use crate::model::schema::Schema;
+use crate::model::tree::{MAX_DEPTH, Span};
 
-/// What one variable, flag or call of `set` does.
+/// What one variable, flag or call of `set` asks for. What that means is settled when it is merged.
 #[derive(Clone)]
 pub struct Assignment {
     /// The variable or flag, for messages.
     pub name: String,
-    pub effect: Option<Effect>,
-    pub error: Option<Problem>,
+    /// `None` if all there is to it is an error or a warning.
+    pub target: Option<Target>,
+    pub content: Result<Content, Problem>,
     pub warning: Option<Problem>,
+    pub span: Span,
+    /// It is a line of a `.env` file.
+    pub is_in_file: bool,
 }
 
 #[derive(Clone)]
-pub struct Effect {
-    pub path: Path,
+pub enum Target {
+    Path(Path),
+    /// `name` is a variable's, which starts with this prefix unless a field has named it.
+    Variable {
+        prefix: String,
+    },
+    /// Keys below `path`, in any style, joined by `separator` or else by any punctuation.
+    Below {
+        path: Path,
+        keys: String,
+        separator: Option<&'static str>,
+    },
+}
+
+#[derive(Clone)]
+pub enum Content {
     /// More than one for a repeated flag.
-    pub texts: Vec<String>,
-    /// A map's key in `path` is spelled as in a variable's name, and matches a key that would be.
-    pub loose_keys: bool,
-    /// The file that the text was read from.
-    pub file: Option<std::path::PathBuf>,
+    Texts(Vec<String>),
+    /// It is read only if the name sets something.
+    File(PathBuf),
 }
 
 impl Assignment {
-    pub fn new(name: impl Into<String>, effect: Result<Effect, Problem>) -> Self {
-        let error = effect.as_ref().err().cloned();
-        Self { name: name.into(), effect: effect.ok(), error, warning: None }
+    pub fn new(name: impl Into<String>, target: Target, content: Result<Content, Problem>) -> Self {
+        Self { name: name.into(), target: Some(target), content, warning: None, span: Span::NONE, is_in_file: false }
+    }
+
+    pub fn refused(name: impl Into<String>, error: Problem) -> Self {
+        Self {
+            name: name.into(),
+            target: None,
+            content: Err(error),
+            warning: None,
+            span: Span::NONE,
+            is_in_file: false,
+        }
+    }
+
+    pub fn skipped(name: impl Into<String>, warning: Problem) -> Self {
+        let content = Ok(Content::Texts(Vec::new()));
+        Self { name: name.into(), target: None, content, warning: Some(warning), span: Span::NONE, is_in_file: false }
     }
 
     /// `Loader::set`.
-    pub fn direct(schema: &Schema, path: &str, text: &str) -> Self {
-        let effect = settable_path(schema, path).map(|path| Effect::new(path, vec![text.to_owned()]));
-        Self::new(format!("set({path})"), effect)
+    pub fn direct(path: &str, text: &str) -> Self {
+        let name = format!("set({path})");
+        match settable_path(path) {
+            Ok(path) => Self::new(name, Target::Path(path), Ok(Content::Texts(vec![text.to_owned()]))),
+            Err(problem) => Self::refused(name, problem),
+        }
     }
 }
 
-impl Effect {
-    pub fn new(path: Path, texts: Vec<String>) -> Self {
-        Self { path, texts, loose_keys: false, file: None }
-    }
-}
-
-/// Reads a path that names one value of the schema.
-pub fn settable_path(schema: &Schema, path: &str) -> Result<Path, Problem> {
-    let resolved = Path::parse(path).and_then(|path| schema.resolve(&path)).and_then(|(path, _)| match &path.0 {
+/// Reads a path that can name one value.
+pub fn settable_path(path: &str) -> Result<Path, Problem> {
+    let parsed = Path::parse(path).and_then(|path| match &path.0 {
         steps if steps.is_empty() => Err("the path is empty".to_owned()),
         steps if steps.contains(&Step::Each) => Err("[*] names no one value".to_owned()),
-        steps if steps.len() > crate::model::tree::MAX_DEPTH => {
-            Err(crate::read::parse::too_deep().message().to_owned())
-        }
+        steps if steps.len() > MAX_DEPTH => Err(crate::read::parse::too_deep().message().to_owned()),
         _ => Ok(path),
     });
-    resolved.map_err(|why| Problem::new(ProblemKind::UnknownKey, why))
+    parsed.map_err(|why| Problem::new(ProblemKind::UnknownKey, why))
 }

@@ -1,4 +1,5 @@
 use std::env;
+use std::io::ErrorKind;
 use std::path::PathBuf;
 
 /// Where this platform keeps the config of the program `app`, lowest precedence first.
@@ -10,6 +11,8 @@ use std::path::PathBuf;
 /// | Linux and other Unix | `/etc`, then `$XDG_CONFIG_DIRS` or `/etc/xdg` | `$XDG_CONFIG_HOME` or `~/.config` |
 /// | macOS | the same, then `/Library/Application Support` | `~/Library/Application Support`, then the same |
 /// | Windows | `%ProgramData%` | `%AppData%` |
+///
+/// A standard folder that the process may not search is left out, as the XDG specification says.
 ///
 /// ```
 /// # #[derive(shark::Serialize, shark::Deserialize, shark::SharkConfig)]
@@ -37,5 +40,8 @@ pub fn config_paths(app: &str) -> Vec<PathBuf> {
         }
         dirs.extend(variable("XDG_CONFIG_HOME").or_else(|| Some(env::home_dir()?.join(".config"))));
     }
+    dirs.retain(|dir| {
+        !dir.join(app).symlink_metadata().is_err_and(|error| error.kind() == ErrorKind::PermissionDenied)
+    });
     dirs.into_iter().map(|dir| dir.join(app).join("config.toml")).collect()
 }

@@ -32,7 +32,7 @@ impl Feed {
         self.state.lock().unwrap_or_else(PoisonError::into_inner).1.push(listener);
     }
 
-    pub(super) fn read(&self, max_size: usize) -> Result<Source<'static>, Problem> {
+    pub fn read(&self, max_size: usize) -> Result<Source<'static>, Problem> {
         let (content, _) = &*self.state.lock().unwrap_or_else(PoisonError::into_inner);
         let absent =
             || Problem::new(ProblemKind::Io, "the entry does not exist").with_location(Location::new(&self.name, None));

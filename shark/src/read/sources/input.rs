@@ -3,14 +3,28 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use crate::model::error::Problem;
-use crate::read::sources::{Format, Source};
+use crate::read::sources::Format;
 
-/// A layer that is a whole document.
+/// A layer that is a whole document, or a folder of them.
 #[derive(Clone)]
 pub enum Input<'a> {
-    File { path: PathBuf, optional: bool, format: Format },
-    Text { name: Cow<'a, str>, text: Cow<'a, str>, format: Format },
+    File {
+        path: PathBuf,
+        optional: bool,
+        format: Format,
+    },
+    Text {
+        name: Cow<'a, str>,
+        text: Cow<'a, str>,
+        format: Format,
+    },
+    Folder {
+        path: PathBuf,
+        optional: bool,
+    },
     Feed(std::sync::Arc<super::Feed>),
+    /// The program has asked for something that cannot be.
+    Refused(Box<Problem>),
 }
 
 impl<'a> Input<'a> {
@@ -24,25 +38,19 @@ impl<'a> Input<'a> {
 
     pub fn name(&self) -> Cow<'_, str> {
         match self {
-            Self::File { path, .. } => path.to_string_lossy(),
+            Self::File { path, .. } | Self::Folder { path, .. } => path.to_string_lossy(),
+            Self::Refused(_) => Cow::Borrowed(""),
             Self::Text { name, .. } => Cow::Borrowed(name),
             Self::Feed(feed) => Cow::Borrowed(&feed.name),
         }
     }
 
     pub fn path(&self) -> Option<&Path> {
-        if let Self::File { path, .. } = self { Some(path) } else { None }
+        if let Self::File { path, .. } | Self::Folder { path, .. } = self { Some(path) } else { None }
     }
+}
 
-    /// `None` for an optional file that is not there.
-    pub fn read(&self, max_size: usize) -> Option<Result<Source<'_>, Problem>> {
-        let is_absent = |error: std::io::Error| matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory);
-        Some(match self {
-            // A link to nothing is there, and cannot be read.
-            Self::File { path, optional: true, .. } if path.symlink_metadata().is_err_and(is_absent) => return None,
-            Self::File { path, format, .. } => Source::from_file(path, *format, max_size),
-            Self::Text { name, text, format } => Source::from_text(name, text, *format, max_size),
-            Self::Feed(feed) => feed.read(max_size),
-        })
-    }
+/// A link to nothing is there, and cannot be read.
+pub fn is_absent(path: &Path) -> bool {
+    path.symlink_metadata().is_err_and(|error| matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory))
 }

@@ -6,27 +6,31 @@ pub mod cli;
 mod config_paths;
 mod cursor;
 mod encoding;
-mod env;
-mod env_names;
+pub mod env;
+mod env_file;
 mod feed;
 mod file;
+pub mod folder;
+mod format;
 mod input;
+pub mod service_links;
 
 use std::borrow::Cow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 #[cfg(feature = "edit")]
 pub use assignment::settable_path;
-pub use assignment::{Assignment, Effect};
+pub use assignment::{Assignment, Content, Target};
 pub use config_paths::config_paths;
 pub use cursor::Cursor;
 pub use encoding::decode;
-pub use env::Env;
-pub use env_names::variable_part;
+pub use env::{Env, variable_part};
+pub use env_file::EnvFile;
 pub use feed::Feed;
 use file::too_large;
 pub use file::{read_file, read_stream};
-pub use input::Input;
+pub use format::Format;
+pub use input::{Input, is_absent};
 
 use crate::model::error::Problem;
 
@@ -38,43 +42,36 @@ pub const LARGEST_MAX_SIZE: usize = 2 << 30;
 pub struct Source<'a> {
     pub name: Cow<'a, str>,
     pub text: Cow<'a, str>,
-    /// A variable or a flag has none: it has a name, and no lines.
+    /// Only a document has one. A variable or a flag has no text either.
     pub format: Option<Format>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Format {
-    Toml,
-    Json,
-    Yaml,
-}
-
-impl Format {
-    /// Goes by the extension, and takes any other file for TOML.
-    pub fn of(path: &Path) -> Self {
-        match path.extension().map(|extension| extension.to_ascii_lowercase()).as_ref().and_then(|text| text.to_str()) {
-            Some("json") => Self::Json,
-            Some("yaml" | "yml") => Self::Yaml,
-            _ => Self::Toml,
-        }
-    }
+    /// What its paths are relative to, if it is a file.
+    pub folder: Option<PathBuf>,
 }
 
 impl<'a> Source<'a> {
+    pub fn new(name: impl Into<Cow<'a, str>>, text: impl Into<Cow<'a, str>>, format: Option<Format>) -> Self {
+        Self { name: name.into(), text: text.into(), format, folder: None }
+    }
+
+    pub fn has_lines(&self) -> bool {
+        self.format.is_some() || !self.text.is_empty()
+    }
+
     pub fn from_text(name: &'a str, text: &'a str, format: Format, max_size: usize) -> Result<Self, Problem> {
         if text.len() > max_size {
             return Err(too_large(name, max_size));
         }
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-        Ok(Self { name: name.into(), text: text.into(), format: Some(format) })
+        Ok(Self::new(name, text, Some(format)))
     }
 
     pub fn from_file(path: &Path, format: Format, max_size: usize) -> Result<Self, Problem> {
-        Self::from_bytes(path.display().to_string(), read_file(path, max_size)?, format)
+        let source = Self::from_bytes(path.display().to_string(), read_file(path, max_size)?, format)?;
+        Ok(Self { folder: path.parent().map(Path::to_owned), ..source })
     }
 
     pub fn from_bytes(name: String, bytes: Vec<u8>, format: Format) -> Result<Self, Problem> {
         let (text, _) = decode(&name, bytes)?;
-        Ok(Self { name: name.into(), text: text.into(), format: Some(format) })
+        Ok(Self::new(name, text, Some(format)))
     }
 }

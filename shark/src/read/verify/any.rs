@@ -6,12 +6,12 @@ use crate::model::schema::{Kind, Schema, Type};
 use crate::model::tree::{Node, Value};
 use crate::model::types::Any;
 use crate::read::Problems;
-use crate::read::merge::{Dialect, drop_unset, respell_value};
+use crate::read::merge::{Dialect, Respeller, drop_unset};
 use crate::read::sources::Source;
 
 impl Merged<'_> {
     pub fn look_into_any(&mut self) {
-        let Self { schema, sources, root, problems } = self;
+        let Self { schema, sources, root, problems, .. } = self;
         Resolver { schema, sources, problems, path: Path::default() }.value(schema.root(), root);
     }
 }
@@ -53,7 +53,7 @@ impl Resolver<'_> {
         let (Some(id), Value::Table(entries)) = (id, &mut node.value) else { return };
         let tag: Vec<_> = entries.extract_if(.., |entry| entry.key == Any::TYPE_KEY).collect();
         let ty = Kind::Table(id).into();
-        respell_value(schema, &ty, self.path.clone(), node, Dialect::Json, self.problems);
+        Respeller { path: self.path.clone(), ..Respeller::new(schema, Dialect::Json, self.problems) }.run(&ty, node);
         drop_unset(schema, &ty, node);
         self.value(&ty, node);
 

@@ -10,16 +10,19 @@ use crate::model::describe::Loadable;
 use crate::model::error::{Error, Problem, ProblemKind, Result};
 use crate::model::rules::Violations;
 use crate::model::schema::Schema;
-use crate::model::tree::{DeError, Node};
+use crate::model::tree::{DeError, Folders, Node};
 use crate::read::report::Locator;
 use crate::read::sources::Source;
 use crate::read::{Plan, Problems};
+use std::path::PathBuf;
 
 pub struct Merged<'a> {
     pub schema: &'a Schema,
     pub sources: &'a [Source<'a>],
     pub root: Node<'a>,
     pub problems: Problems,
+    /// Those that single values were read from.
+    pub files: Vec<PathBuf>,
 }
 
 /// Has serde read `root`, and runs the compiled rules.
@@ -32,6 +35,19 @@ pub fn read_value<T: Loadable>(root: &Node<'_>, out: &mut Violations) -> Result<
 impl Merged<'_> {
     /// Makes a value with `read`, and gives it with the warnings.
     pub fn accept<T>(
+        &mut self,
+        plan: &Plan<'_>,
+        read: impl FnOnce(&Node<'_>, &mut Violations) -> Result<T, DeError>,
+    ) -> Result<(T, Vec<Problem>)> {
+        if !self.schema.needs().folders {
+            return self.verify(plan, read);
+        }
+        let mut folders = Folders::default();
+        folders.note(&self.root, &|span| self.sources.get(span.source as usize)?.folder.as_deref());
+        folders.lend(|| self.verify(plan, read))
+    }
+
+    fn verify<T>(
         &mut self,
         plan: &Plan<'_>,
         read: impl FnOnce(&Node<'_>, &mut Violations) -> Result<T, DeError>,
@@ -71,9 +87,17 @@ impl Merged<'_> {
     }
 
     fn inspect(&self, plan: &Plan<'_>, scrutiny: Scrutiny) -> Problems {
-        let is_empty_file = |source: &Source<'_>| source.format.is_some() && source.text.trim_start().is_empty();
-        let empty_file = !self.sources.is_empty() && self.sources.iter().all(is_empty_file);
-        let options = Options { scrutiny, allow_unknown: plan.allow_unknown, trial: false, empty_file };
+        let mut files = self.sources.iter().filter(|source| source.format.is_some()).peekable();
+        let empty_file = files.peek().is_some()
+            && files.all(|file| file.text.trim_start().is_empty())
+            && self.root.entries().is_empty();
+        let options = Options {
+            scrutiny,
+            allow_unknown: plan.allow_unknown,
+            trial: false,
+            empty_file,
+            interpolated: plan.interpolate.is_some(),
+        };
         let mut problems = Problems::default();
         let mut inspector = Inspector { schema: self.schema, sources: self.sources, problems: &mut problems, options };
         inspector.value(self.schema.root(), &self.root, &At::root(self.root.span));

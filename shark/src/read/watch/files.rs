@@ -9,6 +9,7 @@ use notify::event::{AccessKind, AccessMode, ModifyKind};
 use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher};
 
 use super::trail::trail;
+use crate::read::sources::folder::is_leftover;
 
 /// One save is several events. It is over when there has been none for this long.
 const QUIET: Duration = Duration::from_millis(50);
@@ -26,21 +27,31 @@ pub enum Signal {
     Stop,
 }
 
-type Stamp = Option<(u64, SystemTime)>;
+/// A file's size, time and identity.
+type Stamp = Option<(u64, SystemTime, (u64, u64))>;
 
 pub struct FileWatcher {
-    watcher: RecommendedWatcher,
+    /// `None` where the system has no events to give, and polling has to do.
+    watcher: Option<RecommendedWatcher>,
+    /// The last load could not read something, which may pass with no change to see.
+    pub must_retry: bool,
     signals: Receiver<Signal>,
     /// The files, as they were just before the last load.
     files: BTreeMap<PathBuf, Stamp>,
     trails: BTreeSet<PathBuf>,
     folders: BTreeSet<PathBuf>,
+    /// The folders in which any new file counts.
+    listed: BTreeSet<PathBuf>,
 }
 
 impl FileWatcher {
-    pub fn new(sender: Sender<Signal>, signals: Receiver<Signal>) -> notify::Result<Self> {
-        let watcher = notify::recommended_watcher(move |event| drop(sender.send(Signal::Event(event))))?;
-        Ok(Self { watcher, signals, files: BTreeMap::new(), trails: BTreeSet::new(), folders: BTreeSet::new() })
+    pub fn new(sender: Sender<Signal>, signals: Receiver<Signal>) -> Self {
+        let watcher = notify::recommended_watcher(move |event| drop(sender.send(Signal::Event(event))));
+        let watcher = watcher
+            .inspect_err(|error| log::warn!(target: "shark", "polling for changes, which cannot be watched: {error}"))
+            .ok();
+        let (files, trails, folders, listed) = Default::default();
+        Self { watcher, must_retry: false, signals, files, trails, folders, listed }
     }
 
     /// Adds `paths` to the files that are watched, and says whether any is new.
@@ -58,13 +69,17 @@ impl FileWatcher {
 
     fn watch_folders(&mut self) {
         self.trails = self.files.keys().flat_map(|file| trail(file)).collect();
-        let folders: BTreeSet<_> = self.trails.iter().filter_map(|entry| entry.parent()).map(Path::to_owned).collect();
+        let Some(watcher) = &mut self.watcher else { return };
+        let mut folders: BTreeSet<_> =
+            self.trails.iter().filter_map(|entry| entry.parent()).map(Path::to_owned).collect();
+        self.listed = self.files.keys().filter(|path| path.is_dir()).filter_map(|path| trail(path).pop()).collect();
+        folders.extend(self.listed.iter().cloned());
         for gone in self.folders.difference(&folders) {
-            let _ = self.watcher.unwatch(gone);
+            let _ = watcher.unwatch(gone);
         }
         // Those watched already are watched again, since a new folder may have taken the old one's name.
         for folder in &folders {
-            if let Err(error) = self.watcher.watch(folder, RecursiveMode::NonRecursive) {
+            if let Err(error) = watcher.watch(folder, RecursiveMode::NonRecursive) {
                 log::debug!(target: "shark", "polling {}, which cannot be watched: {error}", folder.display());
             }
         }
@@ -92,7 +107,7 @@ impl FileWatcher {
                 Err(RecvTimeoutError::Timeout) if changed.is_some() => break,
                 Err(RecvTimeoutError::Timeout) => {
                     next_poll = Instant::now() + POLL;
-                    self.files.iter().any(|(file, known)| stamp(file) != *known)
+                    self.must_retry || self.files.iter().any(|(file, known)| stamp(file) != *known)
                 }
             };
             if is_relevant {
@@ -107,8 +122,10 @@ impl FileWatcher {
 
     /// Says whether `event` is about one of the files, and tracks which of them are being written.
     fn note(&self, event: &Event, open_for_writing: &mut BTreeSet<PathBuf>) -> bool {
-        let mut paths =
-            event.paths.iter().filter(|path| self.trails.iter().any(|entry| entry.starts_with(path))).peekable();
+        let is_listed =
+            |path: &Path| path.parent().is_some_and(|folder| self.listed.contains(folder)) && !is_leftover(path);
+        let is_ours = |path: &&PathBuf| is_listed(path) || self.trails.iter().any(|entry| entry.starts_with(path));
+        let mut paths = event.paths.iter().filter(is_ours).peekable();
         let is_ours = paths.peek().is_some();
         match event.kind {
             EventKind::Modify(ModifyKind::Data(_)) if REPORTS_CLOSE => open_for_writing.extend(paths.cloned()),
@@ -127,5 +144,9 @@ impl FileWatcher {
 
 fn stamp(file: &Path) -> Stamp {
     let metadata = file.metadata().ok()?;
-    Some((metadata.len(), metadata.modified().ok()?))
+    #[cfg(unix)]
+    let identity = (std::os::unix::fs::MetadataExt::dev(&metadata), std::os::unix::fs::MetadataExt::ino(&metadata));
+    #[cfg(not(unix))]
+    let identity = (0, 0);
+    Some((metadata.len(), metadata.modified().ok()?, identity))
 }

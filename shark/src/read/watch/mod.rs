@@ -61,7 +61,7 @@ impl<T: Loadable + Send + Sync> Loader<T> {
         let cannot_watch =
             |why: &dyn fmt::Display| Problem::new(ProblemKind::Io, format!("cannot watch for changes: {why}"));
         let (sender, signals) = channel();
-        let mut files = FileWatcher::new(sender.clone(), signals).map_err(|error| cannot_watch(&error))?;
+        let mut files = FileWatcher::new(sender.clone(), signals);
         for input in &self.plan.inputs {
             if let Input::Feed(feed) = input {
                 let sender = sender.clone();

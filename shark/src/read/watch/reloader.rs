@@ -39,7 +39,10 @@ impl<T: Loadable> Reloader<T> {
 
     /// `None` if nothing has changed: neither a value, nor the error.
     pub fn reload(&mut self, files: &mut FileWatcher) -> Option<Result<Change<T>>> {
-        let (value, snapshot) = match load(&self.plan, &self.good, files) {
+        let loaded = load(&self.plan, &self.good, files);
+        files.must_retry =
+            loaded.as_ref().is_err_and(|error| error.problems().any(|problem| problem.kind() == ProblemKind::Io));
+        let (value, snapshot) = match loaded {
             Ok(loaded) => loaded,
             Err(error) => {
                 return (self.last_error.replace(error.clone()).as_ref() != Some(&error)).then_some(Err(error));
@@ -70,11 +73,12 @@ fn load<T: Loadable>(plan: &Plan<'_>, last: &Snapshot, files: &mut FileWatcher) 
     let schema = schema_of::<T>();
     // Watching starts before reading, or a change in between would be missed.
     files.follow(plan.inputs.iter().chain(&plan.flag_inputs).filter_map(Input::path));
-    let mut reading = plan.read(schema);
+    files.follow(plan.secret_folders.iter().chain(plan.env_files.iter().map(|file| &file.path)).map(|path| &**path));
+    let reading = plan.read(schema);
     if files.follow(reading.files.iter().map(|(path, _)| &**path)) {
-        reading = plan.read(schema);
+        return load(plan, last, files);
     }
-    let documents = reading.sources.iter().filter(|source| source.format.is_some());
+    let documents = reading.sources.iter().filter(|source| source.format.is_some() || source.folder.is_some());
     let (filled, empty): (Vec<_>, Vec<_>) = documents.partition(|source| !source.text.is_empty());
     // A file that was truncated and not yet written would be valid, and reset every key.
     if let Some(source) = empty.iter().find(|source| last.filled.contains(&*source.name)) {
@@ -85,6 +89,9 @@ fn load<T: Loadable>(plan: &Plan<'_>, last: &Snapshot, files: &mut FileWatcher) 
             .into());
     }
     let mut merged = reading.merge(schema, &mut |_| {})?;
+    if files.follow(merged.files.iter().map(|path| &**path)) {
+        return load(plan, last, files);
+    }
     let (value, _) = merged.accept(plan, read_value)?;
     let values = rows(schema, &merged.root).into_iter().map(|row| (row.path, row.value)).collect();
     Ok((value, Snapshot { values, filled: filled.iter().map(|source| source.name.to_string()).collect() }))

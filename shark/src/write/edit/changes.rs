@@ -52,7 +52,8 @@ impl Changes {
 }
 
 fn edit(splicer: &mut Splicer<'_>, schema: &Schema, path: &str, text: Option<&str>) -> Result<(), Problem> {
-    let resolved = settable_path(schema, path);
+    let resolved = settable_path(path)
+        .and_then(|path| Ok(schema.resolve(&path).map_err(|why| Problem::new(ProblemKind::UnknownKey, why))?.0));
     let Some(text) = text else {
         // A key that the schema does not know is the very thing to remove, if the file has it.
         let unknown = |problem| Path::parse(path).ok().filter(|path| splicer.has(path)).ok_or(problem);

@@ -42,7 +42,7 @@ impl Part {
     /// `None` if `text` does not parse.
     pub fn of(text: &str) -> Option<Self> {
         let mut text = text.to_owned();
-        let source = Source { name: "".into(), text: text.clone().into(), format: Some(Format::Toml) };
+        let source = Source::new("", text.clone(), Some(Format::Toml));
         blank_wide_integers(&source.parse(0).whole()?, &mut text);
         let document = toml_edit::Document::parse(text).ok()?;
         Some(Self { form: Form::Root, children: entries(document.as_table())? })

@@ -38,6 +38,9 @@ pub fn root_schema(schema: &Schema) -> JsonSchema {
     if !definitions.is_empty() {
         root.insert("definitions".to_owned(), definitions.into());
     }
+    if let Some(Json::Object(keys)) = root.get_mut("properties") {
+        keys.entry("$schema").or_insert_with(|| json!({ "type": "string" }));
+    }
     root.insert("$schema".to_owned(), json!(generator.settings().meta_schema));
     root.insert("title".to_owned(), schema.name().into());
     generator.transforms_mut().for_each(|transform| transform.transform(&mut root));

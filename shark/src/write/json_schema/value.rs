@@ -3,11 +3,12 @@
 use serde_json::{Value as Json, json};
 
 use super::{Named, Object, Writer, constrain, object, rules};
-use crate::model::schema::{Kind, Type};
+use crate::model::schema::{Kind, Spelling, Type};
 
 const BASE64: &str = "^(?:[A-Za-z0-9+/_-]{4})*(?:[A-Za-z0-9+/_-][AQgw]={0,2}|[A-Za-z0-9+/_-]{2}[AEIMQUYcgkosw048]=?)?$";
 /// Numbers with units, ISO 8601, or a clock time.
 const DURATION: &str = "^[-+]?(?:(?:[0-9]+(?:\\.[0-9]+)? *[A-Za-zµ]+ *)+(?:[0-9:.]{5,})?(?: ago)?|[Pp][0-9A-Za-z.]+|[0-9]+:[0-9]+:[0-9.]+)$";
+const SIZE: &str = "^ *[0-9]+(?:\\.[0-9]+)? *(?:[Bb]|[KkMmGgTtPpEe](?:[Bb]|[Ii][Bb]?))? *$";
 const TIMESTAMP: &str =
     "^[0-9]{4}-[0-9]{2}-[0-9]{2}[Tt ][0-9]{2}:[0-9]{2}(?::[0-9]{2}(?:\\.[0-9]+)?)?(?:[Zz]|[-+][0-9]{2}:[0-9]{2})$";
 
@@ -44,6 +45,9 @@ impl Writer<'_> {
             Kind::Table(id) => return self.reference(Named::Table(*id)),
             Kind::Either(id) => return self.reference(Named::Either(*id)),
             Kind::Bool => json!({ "type": "boolean" }),
+            _ if ty.spelling == Spelling::Size => {
+                json!({ "type": ["integer", "string"], "minimum": 0, "pattern": SIZE })
+            }
             Kind::Int(int) => {
                 let mut integer = object(json!({ "type": "integer" }));
                 integer.extend(i64::try_from(int.min).ok().map(|min| ("minimum".to_owned(), min.into())));

@@ -73,7 +73,7 @@ impl<'a> Reader<'a> {
 
     pub fn finish(self) -> Parsed<'a> {
         let root = Node { value: Value::Table(self.root.into_entries()), span: Span::new(self.source, 0..0) };
-        Parsed { root, problems: self.problems }
+        Parsed { root, problems: self.problems, binaries: Vec::new() }
     }
 
     pub fn read_value(mut self, tokens: &[Token]) -> Option<Node<'a>> {

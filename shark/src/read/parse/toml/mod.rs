@@ -31,7 +31,7 @@ pub fn parse(text: &str, source: u32) -> Parsed<'_> {
     }
     #[cfg(feature = "fast-parse")]
     if let Some(root) = spanner::parse(text, source) {
-        return Parsed { root, problems: Vec::new() };
+        return Parsed { root, problems: Vec::new(), binaries: Vec::new() };
     }
     parse_events(text, source)
 }

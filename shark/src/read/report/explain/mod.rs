@@ -46,6 +46,7 @@ use crate::read::{Loader, Plan};
 pub struct Explained<T> {
     value: T,
     origins: Vec<Origin>,
+    unset: Vec<Origin>,
     warnings: Vec<Problem>,
     files: Vec<(PathBuf, bool)>,
 }
@@ -79,8 +80,9 @@ impl Plan<'_> {
         let mut history = history::History::default();
         let mut merged = reading.merge(schema, &mut |root| history.observe(rows::rows(schema, root)))?;
         let (value, warnings) = merged.accept(self, read)?;
-        let origins = history.origins(rows::rows(schema, &merged.root), &reading.sources);
-        Ok(Explained { value, origins, warnings, files: reading.files.clone() })
+        let (origins, unset) = history.origins(rows::rows(schema, &merged.root), &reading.sources);
+        let files = reading.files.iter().cloned().chain(merged.files.into_iter().map(|path| (path, true))).collect();
+        Ok(Explained { value, origins, unset, warnings, files })
     }
 }
 
@@ -103,6 +105,11 @@ impl<T> Explained<T> {
     /// The origin of the key at `path`, such as `db.port`.
     pub fn origin(&self, path: &str) -> Option<&Origin> {
         self.origins.iter().find(|origin| origin.path == path)
+    }
+
+    /// Each key that a `null` has left with no value. Its location is the null's.
+    pub fn unset(&self) -> impl ExactSizeIterator<Item = &Origin> {
+        self.unset.iter()
     }
 
     /// Deprecated keys, unknown variables and the like: the first 100.

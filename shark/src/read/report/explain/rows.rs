@@ -10,6 +10,9 @@ pub struct Row {
     /// As TOML, and in the clear.
     pub value: String,
     pub is_secret: bool,
+    pub is_null: bool,
+    /// Its type has null for a value.
+    pub is_free: bool,
     pub span: Span,
 }
 
@@ -62,6 +65,8 @@ impl Flattener<'_> {
                     path: self.path.to_string(),
                     value: node.to_inline(),
                     is_secret,
+                    is_null: node.is_null(),
+                    is_free: free.is_some() || matches!(self.path.0.last(), Some(Step::Index(_))),
                     span: node.span,
                 });
             }

@@ -13,7 +13,7 @@ impl<T> fmt::Display for Explained<T> {
             [origin.path.clone(), origin.value.clone(), origin.to_string(), overridden.join(", ")]
         };
         let heading = ["KEY", "VALUE", "FROM", "OVERRIDES"].map(str::to_owned);
-        let rows: Vec<_> = [heading].into_iter().chain(self.origins().map(cells)).collect();
+        let rows: Vec<_> = [heading].into_iter().chain(self.origins().chain(self.unset()).map(cells)).collect();
         let [keys, values, layers] = [0, 1, 2]
             .map(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(WIDEST_COLUMN));
         for [key, value, layer, overridden] in &rows {

@@ -4,8 +4,8 @@ use clap::{Arg, ArgAction, ArgMatches};
 
 use super::{Parser, help, spelling};
 use crate::model::error::{Problem, ProblemKind};
-use crate::model::schema::{Kind, Leaf, Schema};
-use crate::read::sources::{Assignment, Effect};
+use crate::model::schema::{Kind, Leaf, Place, Schema};
+use crate::read::sources::{Assignment, Content, Target};
 
 pub struct Flag<'s> {
     pub schema: &'s Schema,
@@ -48,7 +48,9 @@ impl Flag<'_> {
                 let arg = arg.num_args(0..=1).require_equals(true).default_missing_value("true");
                 vec![arg.overrides_with_all(both.clone()), negation.hide(true).overrides_with_all(both)]
             }
-            Kind::List(_) | Kind::Map(..) => vec![arg.action(ArgAction::Append).allow_negative_numbers(true)],
+            Kind::List(_) | Kind::Map(..) | Kind::Either(_) => {
+                vec![arg.action(ArgAction::Append).allow_negative_numbers(true)]
+            }
             _ => vec![arg.overrides_with(self.id()).allow_negative_numbers(true)],
         }
     }
@@ -70,7 +72,13 @@ impl Flag<'_> {
         let deprecated = self.leaf.route.iter().find_map(|(_, field)| field.flag.deprecated.as_ref());
         let warning =
             deprecated.map(|why| Problem::new(ProblemKind::Deprecated, "this flag is deprecated").with_fix(why));
-        let effect = texts.map_err(|problem: Problem| problem.with_path(&path)).map(|texts| Effect::new(path, texts));
-        Some(Assignment { warning, ..Assignment::new(name, effect) })
+        Some(Assignment { warning, ..Assignment::new(name, Target::Path(path), texts.map(Content::Texts)) })
+    }
+
+    /// The keys that `name` has after this flag's own, if this is a map or a list.
+    pub fn keys_below<'n>(&self, name: &'n str, separator: &str) -> Option<&'n str> {
+        let keys = name.strip_prefix(&self.name)?.strip_prefix(separator).filter(|keys| !keys.is_empty())?;
+        let forms = Place::element(&self.leaf.field.ty, None).forms(self.schema);
+        forms.iter().any(|form| form.ty.element().is_some()).then_some(keys)
     }
 }

@@ -1,16 +1,20 @@
 //! Names a schema's flags, and keeps the names apart.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::ffi::OsStr;
 use std::sync::Arc;
 
-use clap::{Arg, ArgMatches, Command};
+use clap::{Arg, ArgAction, ArgMatches, Command};
 
 use super::flag::Flag;
 use super::{Delimiter, Parser};
 use crate::model::error::{Error, Problem, ProblemKind, Result};
 use crate::model::schema::{Leaf, Schema, Type};
 use crate::model::wording::quoted;
-use crate::read::sources::{Assignment, variable_part};
+use crate::read::sources::{Assignment, Content, Target, variable_part};
+
+/// What the id of an entry's flag starts with.
+const ENTRY: &str = "shark-entry:";
 
 type Rename = dyn Fn(&str) -> String + Send + Sync;
 
@@ -22,6 +26,8 @@ pub struct FlagSet<'s> {
     pub rename: Option<Arc<Rename>>,
     pub env_prefix: Option<String>,
     pub parsers: Vec<Parser>,
+    /// The long names on the command line, among which may be those of maps' entries.
+    pub typed: Vec<String>,
 }
 
 impl<'s> FlagSet<'s> {
@@ -33,6 +39,7 @@ impl<'s> FlagSet<'s> {
             rename: None,
             env_prefix: None,
             parsers: Vec::new(),
+            typed: long_names(std::env::args_os()),
         }
     }
 
@@ -52,12 +59,7 @@ impl<'s> FlagSet<'s> {
     }
 
     fn name(&self, leaf: &Leaf<'_>) -> String {
-        let (between_parts, between_words) = match self.delimiter {
-            Delimiter::Dot => (".", "-"),
-            Delimiter::Dash => ("-", "-"),
-            Delimiter::Underscore => ("_", "_"),
-            Delimiter::Colon => (":", "-"),
-        };
+        let (between_parts, between_words) = self.delimiter.between_parts_and_words();
         let derived = |key: &str| variable_part(key).to_lowercase().trim_start_matches('_').replace('_', between_words);
         let parts = leaf
             .route
@@ -85,7 +87,12 @@ impl<'s> FlagSet<'s> {
         let (mut args, mut problems) = (Vec::new(), Vec::new());
         let misnamed =
             |message: String| Problem::new(ProblemKind::Schema, message).with_fix("rename or skip a field's flag");
-        for flag in self.flags() {
+        // A flag of a further variant gives way to any other of its name.
+        let mut flags: Vec<_> = self.flags().collect();
+        let taken: HashSet<_> =
+            flags.iter().filter(|flag| !flag.leaf.is_alternative).map(|flag| flag.name.clone()).collect();
+        flags.retain(|flag| !flag.leaf.is_alternative || !taken.contains(&flag.name));
+        for flag in &flags {
             let owner = format!("the field '{}'", flag.leaf.path());
             if flag.name.is_empty()
                 || flag.name.starts_with('-')
@@ -95,6 +102,9 @@ impl<'s> FlagSet<'s> {
                 continue;
             }
             let own = flag.args(self.env_prefix.as_deref());
+            if flag.leaf.is_alternative && own.iter().flat_map(spellings).any(|name| owners.contains_key(&name)) {
+                continue;
+            }
             let taken = own
                 .iter()
                 .flat_map(spellings)
@@ -104,12 +114,39 @@ impl<'s> FlagSet<'s> {
             );
             args.extend(own);
         }
+        // clap has to know of an entry's flag before it is met.
+        let (separator, _) = self.delimiter.between_parts_and_words();
+        for name in &self.typed {
+            let is_entry = flags.iter().any(|flag| flag.keys_below(name, separator).is_some());
+            if is_entry && owners.insert(format!("--{name}"), String::new()).is_none() {
+                let arg = Arg::new(format!("{ENTRY}{name}")).long(name.clone()).value_name("VALUE").hide(true);
+                args.push(arg.action(ArgAction::Append).allow_negative_numbers(true));
+            }
+        }
         if problems.is_empty() { Ok(args) } else { Err(Error::from_problems(problems, 0)) }
     }
 
     pub fn assignments(&self, matches: &ArgMatches) -> Vec<Assignment> {
-        self.flags().filter_map(|flag| flag.assignment(matches)).collect()
+        let mut flags: Vec<_> = self.flags().collect();
+        flags.sort_by_key(|flag| flag.leaf.is_alternative);
+        let mut names = HashSet::new();
+        flags.retain(|flag| names.insert(flag.name.clone()));
+        let (separator, _) = self.delimiter.between_parts_and_words();
+        let entry = |id: &clap::Id| {
+            let name = id.as_str().strip_prefix(ENTRY)?;
+            let below = flags.iter().filter_map(|flag| Some((flag.leaf.path(), flag.keys_below(name, separator)?)));
+            let (path, keys) = below.min_by_key(|(_, keys)| keys.len())?;
+            let target = Target::Below { path, keys: keys.to_owned(), separator: Some(separator) };
+            let texts = matches.try_get_many::<String>(id.as_str()).ok()??.cloned().collect();
+            Some(Assignment::new(format!("--{name}"), target, Ok(Content::Texts(texts))))
+        };
+        flags.iter().filter_map(|flag| flag.assignment(matches)).chain(matches.ids().filter_map(entry)).collect()
     }
+}
+
+pub fn long_names(args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Vec<String> {
+    let name = |arg: &OsStr| Some(arg.to_str()?.strip_prefix("--")?.split('=').next()?.to_owned());
+    args.into_iter().filter_map(|arg| name(arg.as_ref())).collect()
 }
 
 fn spellings(arg: &Arg) -> impl Iterator<Item = String> {

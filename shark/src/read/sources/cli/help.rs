@@ -1,7 +1,7 @@
 //! What `--help` says of a flag.
 
 use super::flag::Flag;
-use crate::model::schema::{Kind, Type};
+use crate::model::schema::{Kind, Spelling, Type};
 use crate::model::tree::Node;
 use crate::model::wording::printable;
 
@@ -9,7 +9,7 @@ pub fn text(flag: &Flag<'_>, env_prefix: Option<&str>) -> String {
     let (schema, field) = (flag.schema, flag.leaf.field);
     let summary = summary(schema.doc_of(field));
     let is_shown = |default: &&Node<'_>| !flag.leaf.is_in_secret() && schema.shows(&field.ty, default);
-    let default = field.default.get().filter(is_shown).map(|default| default.to_inline());
+    let default = flag.leaf.default().filter(is_shown).map(|default| default.to_inline());
     let demands = Some(schema.demands(&field.ty)).filter(|demands| !demands.is_empty());
     let notes = [
         field
@@ -38,6 +38,8 @@ pub fn printable_lines(text: &str) -> String {
 
 pub fn value_name(ty: &Type) -> &'static str {
     match &ty.kind {
+        _ if ty.spelling == Spelling::Size => "SIZE",
+        _ if ty.spelling == Spelling::Path => "PATH",
         Kind::Bool => "BOOL",
         Kind::Int(_) => "INTEGER",
         Kind::F32 | Kind::F64 => "NUMBER",

@@ -69,6 +69,17 @@ pub enum Delimiter {
     Colon,
 }
 
+impl Delimiter {
+    fn between_parts_and_words(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Dot => (".", "-"),
+            Self::Dash => ("-", "-"),
+            Self::Underscore => ("_", "_"),
+            Self::Colon => (":", "-"),
+        }
+    }
+}
+
 /// The flags that were given, for [`Loader::flags`].
 ///
 /// It implements `clap::Args`, with the default names. Make it the parser's last field: a collision
@@ -109,6 +120,8 @@ impl<T: Loadable> Flags<T> {
     }
 
     /// Adds the flags to `command`. A name that is taken is an error that says by what.
+    ///
+    /// A flag for one entry of a map is added if the process's own arguments have it.
     pub fn add_to(&self, command: Command) -> Result<Command> {
         self.set.args(&command).map(|args| command.args(args))
     }
@@ -144,13 +157,15 @@ impl<T: Loadable> Loader<T> {
         args: impl IntoIterator<Item = impl Into<OsString>>,
         more: Vec<Arg>,
     ) -> Result<(Self, ArgMatches), clap::Error> {
+        let args: Vec<OsString> = args.into_iter().map(Into::into).collect();
         let mut flags = Flags::<T>::new();
+        flags.set.typed = flag_set::long_names(&args);
         flags.set.env_prefix = self.plan.envs.last().map(|env| env.prefix.clone());
         let command = Command::new("").about(printable_lines(schema_of::<T>().doc())).arg(config_arg()).args(more);
         let command = flags
             .add_to(command)
             .map_err(|error| clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, format!("{error}\n")))?;
-        let matches = command.try_get_matches_from(args.into_iter().map(Into::into))?;
+        let matches = command.try_get_matches_from(args)?;
         self.plan.flag_inputs.extend(config_files(&matches));
         Ok((self.flags(flags.values(&matches)), matches))
     }
@@ -193,7 +208,7 @@ impl<T: Loadable> clap::FromArgMatches for FlagValues<T> {
         let collision = matches.try_get_one::<String>(&collision_id::<T>()).ok().flatten();
         values
             .assignments
-            .extend(collision.map(|why| Assignment::new("flags", Err(Problem::new(ProblemKind::Schema, why)))));
+            .extend(collision.map(|why| Assignment::refused("flags", Problem::new(ProblemKind::Schema, why))));
         Ok(values)
     }
 

@@ -3,9 +3,9 @@
 use super::At;
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::Step;
-use crate::model::schema::{Enum, IntType, Kind, Schema, Table, Type};
+use crate::model::schema::{Enum, IntType, Kind, Schema, Spelling, Table, Type};
 use crate::model::tree::{Node, Number, Span, Value};
-use crate::model::types::{Bytes, Duration, InvalidValue, Timestamp};
+use crate::model::types::{ByteSize, Bytes, Duration, InvalidValue, Timestamp};
 use crate::model::wording::{alternatives, nearest, quoted};
 use crate::read::parse::parse_toml_value;
 
@@ -13,6 +13,7 @@ use crate::read::parse::parse_toml_value;
 pub fn is_same_kind(ty: &Type, node: &Node<'_>) -> bool {
     match (&ty.kind, &node.value) {
         (Kind::Int(_), Value::Number(number)) => number.is_integer(),
+        (Kind::Int(_), Value::Text(_)) => ty.spelling == Spelling::Size,
         (Kind::F32, Value::Number(number)) => !number.is_integer(),
         (Kind::Timestamp, Value::Datetime(_)) => true,
         (Kind::Enum(_) | Kind::Parsed(_) | Kind::Bytes | Kind::Duration | Kind::Timestamp, Value::Text(_)) => true,
@@ -58,6 +59,7 @@ impl Mismatch<'_> {
             (format!("is not {what}"), why.map(|why| why.to_string()).unwrap_or_default())
         };
         let (complaint, fix) = match (&self.ty.kind, &self.node.value) {
+            (Kind::Int(_), Value::Text(_)) => not_valid("a size", text.parse::<ByteSize>().err()),
             (Kind::Int(int), _) => (out_of_range(int), String::new()),
             (Kind::Enum(id), _) => ("is unknown".to_owned(), self.enum_fix(self.schema.enumeration(*id), text)),
             (Kind::Parsed(syntax), _) => {

@@ -1,6 +1,7 @@
 //! Walks a schema over a document and finds every problem.
 
 mod at;
+mod defaults;
 mod foreign;
 mod mismatch;
 mod rules;
@@ -15,6 +16,7 @@ use crate::model::schema::{Field, Kind, Schema, Type};
 use crate::model::tree::{Entry, Node, Number, Span, Value};
 use crate::model::types::Any;
 use crate::read::Problems;
+use crate::read::merge::{is_placeholder, placeholder_warning};
 use crate::read::parse::is_mangled_windows_path;
 use crate::read::sources::{Format, Source};
 
@@ -37,6 +39,8 @@ pub struct Options {
     pub trial: bool,
     /// There is a file, and it sets nothing.
     pub empty_file: bool,
+    /// A `${NAME}` that is left was meant as it is.
+    pub interpolated: bool,
 }
 
 pub struct Inspector<'a> {
@@ -116,7 +120,7 @@ impl Inspector<'_> {
     fn is_plainly_good(&self, ty: &Type, node: &Node<'_>) -> bool {
         let is_good = |ty: &Type, node: &Node<'_>| match (&ty.kind, &node.value) {
             _ if ty.reader.is_some() => false,
-            (Kind::String, Value::Text(text)) => !is_mangled_windows_path(text),
+            (Kind::String, Value::Text(text)) => !is_mangled_windows_path(text) && !is_placeholder(text),
             (Kind::Int(int), Value::Number(number)) => int.contains(*number),
             (Kind::Bool, Value::Bool(_)) | (Kind::F64, Value::Number(Number::F64(_))) => true,
             _ => false,
@@ -151,7 +155,16 @@ impl Inspector<'_> {
     fn mismatch(&mut self, ty: &Type, node: &Node<'_>, at: &At<'_>) -> bool {
         let (schema, in_toml) = (self.schema, self.is_toml(node.span));
         let written = self.sources.get(node.span.source as usize).and_then(|source| source.text.get(node.span.range()));
-        self.refuse(node.span, at, || mismatch::explain(schema, ty, node, written, in_toml, at))
+        let is_unreplaced = node.as_str().is_some_and(|text| self.is_unreplaced(text, node.span));
+        self.refuse(node.span, at, || {
+            let problem = mismatch::explain(schema, ty, node, written, in_toml, at);
+            if is_unreplaced { problem.with_fix(placeholder_warning().fix().unwrap_or_default()) } else { problem }
+        })
+    }
+
+    fn is_unreplaced(&self, text: &str, span: Span) -> bool {
+        let is_in_document = || self.sources.get(span.source as usize).is_some_and(|source| source.format.is_some());
+        is_placeholder(text) && !self.options.interpolated && is_in_document()
     }
 
     fn list(&mut self, ty: &Type, items: &[Node<'_>], node: &Node<'_>, at: &At<'_>) -> bool {
@@ -231,6 +244,9 @@ impl Inspector<'_> {
                 "this looks like a Windows path whose backslash became an escape",
                 "put it in single quotes",
             ),
+            (Kind::String, Some(text)) if self.is_unreplaced(text, node.span) => {
+                return self.problems.warning(node.span, || placeholder_warning().with_path(&at.path()));
+            }
             _ => return,
         };
         self.problems.warning(node.span, || Problem::new(kind, message).with_fix(fix).with_path(&at.path()));

@@ -104,6 +104,10 @@ impl Inspector<'_> {
         if let Some((kind, message, fix)) = warning {
             self.problems.warning(entry.span, || Problem::new(kind, message).with_fix(fix).with_path(&at.path()));
         }
+        if let Some(table) = self.schema.table_of(&field.ty).filter(|_| !field.required && field.default.is_declared())
+        {
+            self.partial_default(field, table, &entry.node, at);
+        }
         field.ignored || self.value(&field.ty, &entry.node, at)
     }
 

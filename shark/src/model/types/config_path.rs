@@ -1,0 +1,127 @@
+use std::cmp::Ordering;
+use std::convert::Infallible;
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::ops::Deref;
+use std::path::{Path, PathBuf, is_separator};
+use std::str::FromStr;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::FromText;
+use crate::model::tree::Folders;
+
+/// A path that is relative to the file that set it, and in which a leading `~` is the home folder.
+///
+/// One from a variable, a flag, a default or plain serde is relative to the working directory.
+/// It dereferences to the path to open. It is written back, compared and checked by rules as it was typed.
+///
+/// ```
+/// let path = shark::types::ConfigPath::from("~/certs/ca.pem");
+/// assert_eq!(path.as_typed(), "~/certs/ca.pem");
+/// assert!(path.ends_with("certs/ca.pem"));
+/// ```
+#[derive(Clone, Default)]
+pub struct ConfigPath {
+    typed: String,
+    resolved: PathBuf,
+}
+
+impl ConfigPath {
+    /// The path to open.
+    pub fn as_path(&self) -> &Path {
+        &self.resolved
+    }
+
+    /// The text in the config.
+    pub fn as_typed(&self) -> &str {
+        &self.typed
+    }
+}
+
+impl From<&str> for ConfigPath {
+    fn from(typed: &str) -> Self {
+        let in_home = typed.strip_prefix('~').filter(|rest| rest.is_empty() || rest.starts_with(is_separator));
+        let in_home = in_home.and_then(|rest| Some(std::env::home_dir()?.join(rest.trim_start_matches(is_separator))));
+        let in_folder = || Some(Folders::of(typed).filter(|_| !typed.is_empty())?.join(typed));
+        Self { typed: typed.to_owned(), resolved: in_home.or_else(in_folder).unwrap_or_else(|| typed.into()) }
+    }
+}
+
+impl From<String> for ConfigPath {
+    fn from(typed: String) -> Self {
+        typed.as_str().into()
+    }
+}
+
+impl FromStr for ConfigPath {
+    type Err = Infallible;
+
+    fn from_str(typed: &str) -> Result<Self, Infallible> {
+        Ok(typed.into())
+    }
+}
+
+impl From<ConfigPath> for PathBuf {
+    fn from(path: ConfigPath) -> Self {
+        path.resolved
+    }
+}
+
+impl Deref for ConfigPath {
+    type Target = Path;
+
+    fn deref(&self) -> &Path {
+        &self.resolved
+    }
+}
+
+impl AsRef<Path> for ConfigPath {
+    fn as_ref(&self) -> &Path {
+        &self.resolved
+    }
+}
+
+impl PartialEq for ConfigPath {
+    fn eq(&self, other: &Self) -> bool {
+        self.typed == other.typed
+    }
+}
+
+impl Eq for ConfigPath {}
+
+impl PartialOrd for ConfigPath {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for ConfigPath {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.typed.cmp(&other.typed)
+    }
+}
+
+impl Hash for ConfigPath {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.typed.hash(state);
+    }
+}
+
+impl fmt::Debug for ConfigPath {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.resolved.fmt(f)
+    }
+}
+
+impl Serialize for ConfigPath {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&self.typed)
+    }
+}
+
+impl<'de> Deserialize<'de> for ConfigPath {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_str(FromText::expecting("a path"))
+    }
+}

@@ -1,0 +1,142 @@
+//! Works out which value an assignment is for, or what it was meant to be for.
+
+use super::Assigner;
+use super::names::{Names, Reading, Style};
+use crate::model::error::{Problem, ProblemKind};
+use crate::model::path::{Path, Step};
+use crate::model::schema::{Kind, Place};
+use crate::model::wording::nearest;
+use crate::read::sources::{Assignment, Content, Target, variable_part};
+
+/// What an assignment turns out to be.
+pub enum Meaning {
+    Sets { path: Path, names_a_file: bool },
+    Ignored(Option<Problem>),
+    Refused(Problem),
+}
+
+impl Assigner<'_, '_> {
+    pub(super) fn meaning(&self, assignment: &Assignment) -> Meaning {
+        match &assignment.target {
+            None => assignment.content.clone().map_or_else(Meaning::Refused, |_| Meaning::Ignored(None)),
+            Some(Target::Path(path)) => self
+                .route(path)
+                .map_or_else(Meaning::Refused, |route| Meaning::Sets { path: route.path, names_a_file: false }),
+            Some(Target::Variable { prefix }) => self.variable(assignment, prefix),
+            Some(Target::Below { path, keys, separator }) => {
+                let find = |forgives| {
+                    self.find(Style { separator: *separator, is_variable: false }, path, Some(keys), keys, forgives)
+                };
+                match find(false).as_slice() {
+                    [only] => Meaning::Sets { path: only.path.clone(), names_a_file: false },
+                    [first, second, ..] => Meaning::Refused(clash("name", first, second)),
+                    [] => {
+                        let fix = find(true).first().map(|meant| format!("did you mean '{}'?", meant.path));
+                        // A folder of secrets may have other programs' too, but a flag is meant for this one.
+                        if path.0.is_empty() {
+                            Meaning::Ignored(Some(sets_nothing("file", fix)))
+                        } else {
+                            Meaning::Refused(sets_nothing("flag", fix))
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    /// `keys` are those below `start`, and `name` is the whole that a field may have taken for itself.
+    fn find(&self, style: Style<'_>, start: &Path, keys: Option<&str>, name: &str, forgives: bool) -> Vec<Reading> {
+        let (schema, layer, explicit) = (self.merger.schema, self.merger.layer, &self.explicit[..]);
+        let mut names = Names { schema, style, explicit, layer, forgives, found: Vec::new(), steps: 0 };
+        let enter = |path: &Path| {
+            let mut reading = Reading::default();
+            reading.path.clone_from(path);
+            (self.route(path).map_or(Place::root(schema, None), |route| route.end), reading)
+        };
+        for (own, path) in explicit.iter().filter(|_| start.0.is_empty()) {
+            names.after(own, name, style.is_variable, || enter(path));
+        }
+        if let Some(keys) = keys.filter(|_| names.found.is_empty()) {
+            let (place, reading) = enter(start);
+            names.inside(place, keys, &reading);
+        }
+        names.finish()
+    }
+
+    fn find_variable(&self, name: &str, prefix: &str, forgives: bool) -> Vec<Reading> {
+        let find = |separator, keys| {
+            self.find(Style { separator: Some(separator), is_variable: true }, &Path::default(), keys, name, forgives)
+        };
+        if let Some(separator) = self.plan.env_separator.as_deref().filter(|separator| name.contains(separator)) {
+            let after_prefix =
+                name.strip_prefix(prefix.trim_end_matches('_')).and_then(|rest| rest.strip_prefix(separator));
+            let found = find(separator, after_prefix.or(name.strip_prefix(prefix)));
+            if !found.is_empty() {
+                return found;
+            }
+        }
+        find("_", name.strip_prefix(prefix))
+    }
+
+    fn variable(&self, assignment: &Assignment, prefix: &str) -> Meaning {
+        let name = &assignment.name;
+        let direct = self.find_variable(name, prefix, false);
+        let without_suffix = name.strip_suffix("_FILE").filter(|_| direct.iter().all(|found| found.ends_in_new_key));
+        let in_file =
+            without_suffix.map(|name| self.find_variable(name, prefix, false)).filter(|found| !found.is_empty());
+        let names_a_file = in_file.is_some();
+        let found = in_file.unwrap_or(direct);
+
+        let text = if let Ok(Content::Texts(texts)) = &assignment.content { texts.concat() } else { String::new() };
+        // Any name would do for a new entry, but only one with a table for its value can mean a table.
+        let is_doubtful = |found: &Reading| {
+            let is_table = self.route(&found.path).is_ok_and(|route| matches!(route.end.ty.kind, Kind::Table(_)));
+            found.ends_in_new_key && is_table && !names_a_file && !text.contains(['=', '{'])
+        };
+        let forgiven = || self.find_variable(name, prefix, true).into_iter().next();
+        let meant = match found.as_slice() {
+            [only, ..] if only.is_near_miss => Some(only.clone()),
+            [only]
+                if is_doubtful(only)
+                    && let Some(meant) = forgiven() =>
+            {
+                Some(meant)
+            }
+            [only] => return Meaning::Sets { path: only.path.clone(), names_a_file },
+            [first, second, ..] => return Meaning::Refused(clash("variable", first, second)),
+            // With no prefix, most variables are someone else's.
+            [] if prefix.is_empty() || !name.starts_with(prefix) => return Meaning::Ignored(None),
+            [] => forgiven(),
+        };
+        let meant = meant.map(|meant| self.spell(&meant.path, prefix)).or_else(|| self.nearest_variable(name, prefix));
+        Meaning::Ignored(Some(sets_nothing("variable", meant.map(|name| format!("did you mean {name}?")))))
+    }
+
+    fn spell(&self, path: &Path, prefix: &str) -> String {
+        let own = self.explicit.iter().rfind(|(_, start)| path.0.starts_with(&start.0));
+        let parts = path.0[own.map_or(0, |(_, start)| start.0.len())..].iter().map(|step| match step {
+            Step::Key(key) => variable_part(key),
+            Step::Index(index) => index.to_string(),
+            Step::Each => String::new(),
+        });
+        own.map_or_else(|| prefix.to_owned(), |(name, _)| format!("{name}_")) + &parts.collect::<Vec<_>>().join("_")
+    }
+
+    fn nearest_variable(&self, name: &str, prefix: &str) -> Option<String> {
+        let known =
+            self.known.get_or_init(|| self.merger.schema.leaves().iter().map(|leaf| leaf.variable(prefix)).collect());
+        // The prefix that every name shares would make them all look alike.
+        let short = |name| str::strip_prefix(name, prefix).unwrap_or(name);
+        let meant = nearest(short(name), known.iter().map(|name| short(name)))?;
+        known.iter().find(|name| short(name) == meant).cloned()
+    }
+}
+
+fn sets_nothing(what: &str, fix: Option<String>) -> Problem {
+    Problem::new(ProblemKind::UnknownKey, format!("this {what} sets nothing")).with_fix(fix.unwrap_or_default())
+}
+
+fn clash(what: &str, first: &Reading, second: &Reading) -> Problem {
+    Problem::new(ProblemKind::Schema, format!("this {what} could set '{}' or '{}'", first.path, second.path))
+        .with_fix("set it in a file, or give one of the fields an `env` name")
+}

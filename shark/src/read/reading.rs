@@ -1,0 +1,178 @@
+//! Reads all that a plan names, and runs the steps up to the merged tree.
+
+use std::collections::HashMap;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use super::merge::{Assigner, Dialect, Interpolator, Merger, Respeller, drop_unset};
+use super::sources::env::{self, Variable};
+use super::sources::{Assignment, Content, EnvFile, Format, Input, Source, folder, is_absent};
+use super::verify::Merged;
+use super::{Plan, Problems};
+use crate::model::error::{Location, Problem, ProblemKind, Result};
+use crate::model::schema::Schema;
+use crate::model::tree::{Node, Span};
+
+/// What a plan has read from the outside world. Trees borrow from it.
+pub struct Reading<'a> {
+    plan: &'a Plan<'a>,
+    /// The documents, then each `.env` file and each assignment that is in none.
+    pub sources: Vec<Source<'a>>,
+    /// Each file that was tried, and whether it was there.
+    pub files: Vec<(PathBuf, bool)>,
+    documents: usize,
+    layers: Vec<Vec<Assignment>>,
+    /// What `${NAME}` stands for.
+    variables: HashMap<String, OsString>,
+    errors: Vec<Problem>,
+    warnings: Vec<Problem>,
+}
+
+impl<'s> Reading<'s> {
+    pub fn new(plan: &'s Plan<'s>, schema: &Schema) -> Self {
+        let (sources, files, layers, variables, errors, warnings) = Default::default();
+        let mut reading = Self { plan, sources, files, documents: 0, layers, variables, errors, warnings };
+        plan.inputs.iter().chain(&plan.flag_inputs).for_each(|input| reading.add_input(input));
+        reading.documents = reading.sources.len();
+
+        plan.secret_folders.iter().for_each(|path| reading.add_layer(folder::secrets(path)));
+        plan.env_files.iter().for_each(|file| reading.add_env_file(schema, file));
+        if plan.interpolate.is_some() {
+            reading.remember(&env::Env::new("", None).variables());
+        }
+        for env in &plan.envs {
+            let variables = env.variables();
+            reading.remember(&variables);
+            reading.add_layer(env::assignments(schema, &env.prefix, variables));
+        }
+        plan.flags.iter().for_each(|flags| reading.add_layer(flags.clone()));
+        plan.sets.iter().for_each(|(path, text)| reading.add_layer(vec![Assignment::direct(path, text)]));
+        reading
+    }
+
+    #[cfg(feature = "fast-parse")]
+    pub fn is_clean(&self) -> bool {
+        self.errors.is_empty() && self.warnings.is_empty()
+    }
+
+    fn next_span(&self) -> Span {
+        Span::new(self.sources.len() as u32, 0..0)
+    }
+
+    fn add_source(&mut self, source: Result<Source<'s>, Problem>) {
+        // An empty source keeps a problem's place in the reading order.
+        let source = source.unwrap_or_else(|problem| {
+            self.errors.push(problem.at(self.next_span()));
+            Source::new("", "", Some(Format::Toml))
+        });
+        self.sources.push(source);
+    }
+
+    fn add_input(&mut self, input: &'s Input<'s>) {
+        let max_size = self.plan.max_size;
+        match input {
+            Input::File { path, optional, format } => self.add_file(path, *optional, *format),
+            Input::Text { name, text, format } => self.add_source(Source::from_text(name, text, *format, max_size)),
+            Input::Feed(feed) => self.add_source(feed.read(max_size)),
+            Input::Refused(problem) => self.add_source(Err(Problem::clone(problem))),
+            Input::Folder { path, optional: true } if is_absent(path) => self.files.push((path.clone(), false)),
+            Input::Folder { path, .. } => match folder::configs(path) {
+                Ok((files, warnings)) => {
+                    self.warnings.extend(warnings);
+                    files.iter().for_each(|file| self.add_file(file, false, Format::of(file)));
+                }
+                Err(problem) => self.add_source(Err(problem)),
+            },
+        }
+    }
+
+    fn add_file(&mut self, path: &Path, optional: bool, format: Format) {
+        let is_pattern =
+            path.file_name().is_some_and(|name| name.as_encoded_bytes().contains(&b'*')) && is_absent(path);
+        let is_tried = !optional || !is_absent(path);
+        self.files.push((path.to_owned(), is_tried));
+        if is_pattern {
+            let problem = Problem::new(ProblemKind::Io, "file not found, and * is not a pattern here")
+                .with_fix("to read each file of a folder, use dir")
+                .with_location(Location::new(&path.to_string_lossy(), None));
+            if optional { self.warnings.push(problem) } else { self.add_source(Err(problem)) }
+        } else if is_tried {
+            self.add_source(Source::from_file(path, format, self.plan.max_size));
+        }
+    }
+
+    fn add_env_file(&mut self, schema: &Schema, file: &EnvFile) {
+        let is_there = !is_absent(&file.path);
+        self.files.push((file.path.clone(), is_there));
+        if !is_there {
+            return;
+        }
+        let id = self.sources.len();
+        let source = Source::from_file(&file.path, Format::Toml, self.plan.max_size);
+        self.add_source(source.map(|source| Source { format: None, ..source }));
+        let (variables, problems) = (file.parse)(&self.sources[id].text, id as u32);
+        self.errors.extend(problems);
+        self.remember(&variables);
+        self.add_layer(env::assignments(schema, &file.prefix, variables));
+    }
+
+    fn remember(&mut self, variables: &[Variable]) {
+        if self.plan.interpolate.is_some() {
+            self.variables.extend(variables.iter().map(|variable| (variable.name.clone(), variable.value.clone())));
+        }
+    }
+
+    fn add_layer(&mut self, mut assignments: Vec<Assignment>) {
+        for assignment in assignments.iter_mut().filter(|assignment| assignment.span == Span::NONE) {
+            let is_secret = matches!(assignment.content, Ok(Content::File(_)));
+            assignment.span = if is_secret { Span::secret(self.next_span().source) } else { self.next_span() };
+            self.sources.push(Source::new(assignment.name.clone(), "", None));
+        }
+        self.layers.push(assignments);
+    }
+
+    /// Parses the layers and lays each over the last. `observe` sees the result of each, with its nulls.
+    pub fn merge<'a>(&'a self, schema: &'a Schema, observe: &mut dyn FnMut(&Node<'a>)) -> Result<Merged<'a>> {
+        let (root, problems, files) = (Node::empty_table(Span::NONE), Problems::default(), Vec::new());
+        let mut merged = Merged { schema, sources: &self.sources, root, problems, files };
+        let Merged { root, problems, files, .. } = &mut merged;
+        problems.extend(self.errors.iter().cloned());
+        self.warnings.iter().for_each(|warning| problems.warning(Span::NONE, || warning.clone()));
+        let mut parsed = Vec::with_capacity(self.documents);
+        for (id, source) in (0..).zip(&self.sources[..self.documents]) {
+            let layer = source.parse(id);
+            problems.extend(layer.problems);
+            parsed.push((layer.root, layer.binaries));
+        }
+        if problems.error_count() > 0 {
+            return Err(merged.take_error());
+        }
+
+        let mut interpolator = Interpolator { schema, variables: &self.variables, room: self.plan.max_size };
+        for ((layer, source), (mut node, binaries)) in (0..).zip(&self.sources).zip(parsed) {
+            let dialect = if source.format == Some(Format::Toml) { Dialect::Toml } else { Dialect::Json };
+            Respeller { binaries: &binaries, ..Respeller::new(schema, dialect, problems) }.layer(&mut node);
+            if let Some(interpolate) = self.plan.interpolate {
+                (interpolate.tree)(&mut interpolator, &mut node, problems);
+            }
+            match layer {
+                0 => *root = node,
+                // A later layer must not paper over one that is not even a table.
+                _ if !root.is_table() => {}
+                _ => Merger { schema, layer }.merge(Some(schema.root()), root, node, false),
+            }
+            observe(root);
+            if dialect == Dialect::Json && !self.plan.keeps_nulls {
+                drop_unset(schema, schema.root(), root);
+            }
+        }
+        for layer in &self.layers {
+            let has_null = Assigner::new(schema, self.plan, root, problems, files).apply(layer, &mut interpolator);
+            observe(root);
+            if has_null {
+                drop_unset(schema, schema.root(), root);
+            }
+        }
+        Ok(merged)
+    }
+}

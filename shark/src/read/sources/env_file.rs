@@ -1,0 +1,136 @@
+//! Reads a `.env` file, as python-dotenv does.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use super::Env;
+use super::env::Variable;
+use crate::model::error::{Problem, ProblemKind};
+use crate::model::tree::Span;
+
+type Parse = fn(&str, u32) -> (Vec<Variable>, Vec<Problem>);
+
+#[derive(Clone)]
+pub struct EnvFile {
+    pub prefix: String,
+    pub path: PathBuf,
+    /// A pointer, so that a program with no such file has no parser for one.
+    pub parse: Parse,
+}
+
+impl EnvFile {
+    pub fn new(prefix: &str, path: &Path) -> Self {
+        Self { prefix: Env::new(prefix, None).prefix, path: path.to_owned(), parse }
+    }
+}
+
+fn parse(text: &str, source: u32) -> (Vec<Variable>, Vec<Problem>) {
+    let (mut variables, mut problems) = (Vec::new(), Vec::new());
+    let mut scanner = Scanner { rest: text.trim_start() };
+    while !scanner.rest.is_empty() {
+        let start = text.len() - scanner.rest.len();
+        let span = Span::new(source, start..start);
+        match scanner.statement() {
+            Ok(pair) => variables.extend(pair.map(|(name, value)| Variable { name, value: value.into(), span })),
+            Err(why) => problems.push(Problem::new(ProblemKind::Syntax, why).at(span)),
+        }
+        scanner.take_until(is_line_end);
+        scanner.rest = scanner.rest.trim_start();
+    }
+    // As in a shell, the last of two lines wins.
+    let mut seen = HashSet::new();
+    variables.reverse();
+    variables.retain(|variable: &Variable| seen.insert(variable.name.clone()));
+    (variables, problems)
+}
+
+fn is_line_end(c: char) -> bool {
+    c == '\n' || c == '\r'
+}
+
+struct Scanner<'a> {
+    rest: &'a str,
+}
+
+impl<'a> Scanner<'a> {
+    fn take_until(&mut self, stops: impl Fn(char) -> bool) -> &'a str {
+        let taken;
+        (taken, self.rest) = self.rest.split_at(self.rest.find(stops).unwrap_or(self.rest.len()));
+        taken
+    }
+
+    /// Says whether there were any.
+    fn skip_spaces(&mut self) -> bool {
+        !self.take_until(|c| !c.is_whitespace() || is_line_end(c)).is_empty()
+    }
+
+    fn is_at_end(&mut self) -> bool {
+        self.skip_spaces();
+        self.rest.chars().next().is_none_or(|c| c == '#' || is_line_end(c))
+    }
+
+    /// `None` for a comment, or a name with no value.
+    fn statement(&mut self) -> Result<Option<(String, String)>, &'static str> {
+        if let Some(rest) = self.rest.strip_prefix("export").filter(|rest| rest.starts_with([' ', '\t'])) {
+            self.rest = rest.trim_start_matches([' ', '\t']);
+        }
+        let name = self.take_until(|c| c == '=' || c == '#' || c.is_whitespace()).trim_matches('\'');
+        if self.is_at_end() {
+            return Ok(None);
+        }
+        self.rest = self.rest.strip_prefix('=').filter(|_| !name.is_empty()).ok_or("expected NAME=value")?;
+        let is_spaced = self.skip_spaces();
+        let value = match self.rest.chars().next() {
+            Some(quote @ ('"' | '\'')) => self.quoted(quote)?,
+            Some('#') if is_spaced => String::new(),
+            _ => {
+                let line = self.take_until(is_line_end);
+                let comment = line.match_indices('#').find(|&(at, _)| line[..at].ends_with(char::is_whitespace));
+                line[..comment.map_or(line.len(), |(at, _)| at)].trim_end().to_owned()
+            }
+        };
+        if self.is_at_end() {
+            Ok(Some((name.to_owned(), value)))
+        } else {
+            Err("there is more text after the closing quote")
+        }
+    }
+
+    fn quoted(&mut self, quote: char) -> Result<String, &'static str> {
+        let mut value = String::new();
+        let mut chars = self.rest.char_indices().skip(1).peekable();
+        while let Some((at, c)) = chars.next() {
+            match c {
+                _ if c == quote => {
+                    self.rest = &self.rest[at + 1..];
+                    return Ok(value);
+                }
+                '\\' if let Some(meant) = chars.peek().and_then(|&(_, next)| unescape(next, quote)) => {
+                    chars.next();
+                    value.push(meant);
+                }
+                '\r' => value.extend(chars.peek().is_none_or(|&(_, next)| next != '\n').then_some('\n')),
+                _ => value.push(c),
+            }
+        }
+        // Looking for the end again from each later line would take quadratic time.
+        self.rest = "";
+        Err("the quote is never closed")
+    }
+}
+
+fn unescape(c: char, quote: char) -> Option<char> {
+    Some(match c {
+        '\\' | '\'' => c,
+        _ if quote == '\'' => return None,
+        '"' => c,
+        'n' => '\n',
+        'r' => '\r',
+        't' => '\t',
+        'a' => '\x07',
+        'b' => '\x08',
+        'f' => '\x0c',
+        'v' => '\x0b',
+        _ => return None,
+    })
+}

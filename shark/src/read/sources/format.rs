@@ -1,0 +1,49 @@
+use std::path::Path;
+
+/// The format of a file or a text, for [`Loader::file_as`](crate::Loader::file_as).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// TOML.
+    Toml,
+    /// JSON, with the `json` feature.
+    Json,
+    /// JSON that may have comments and trailing commas, with the `json` feature.
+    Jsonc,
+    /// YAML, with the `yaml` feature.
+    Yaml,
+}
+
+impl Format {
+    pub(crate) fn by_name(name: &str) -> Option<Self> {
+        match name.to_ascii_lowercase().as_str() {
+            "toml" => Some(Self::Toml),
+            "json" => Some(Self::Json),
+            "jsonc" => Some(Self::Jsonc),
+            "yaml" | "yml" => Some(Self::Yaml),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn by_extension(path: &Path) -> Option<Self> {
+        Self::by_name(path.extension()?.to_str()?)
+    }
+
+    /// Goes by the extension, and takes any other file for TOML.
+    #[doc(hidden)]
+    pub fn of(path: &Path) -> Self {
+        Self::by_extension(path).unwrap_or(Self::Toml)
+    }
+}
+
+/// Its usual extension.
+impl AsRef<str> for Format {
+    fn as_ref(&self) -> &str {
+        match self {
+            Self::Toml => "toml",
+            Self::Json => "json",
+            Self::Jsonc => "jsonc",
+            Self::Yaml => "yaml",
+        }
+    }
+}
