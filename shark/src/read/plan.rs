@@ -7,7 +7,7 @@ use crate::model::describe::{Loadable, schema_of};
 use crate::model::error::{Problem, Result};
 use crate::model::schema::Schema;
 use crate::read::merge::Interpolate;
-use crate::read::sources::{Assignment, DEFAULT_MAX_SIZE, Env, EnvFile, Format, Input, Source};
+use crate::read::sources::{Assignment, DEFAULT_MAX_SIZE, Env, EnvFile, Input};
 use crate::read::verify::check::Checker;
 use crate::read::verify::{Scrutiny, read_value};
 
@@ -75,11 +75,11 @@ impl Plan<'_> {
         let schema = schema_of::<T>();
         let reading = self.read(schema);
         #[cfg(feature = "fast-parse")]
-        if let [Source { text, format: Some(Format::Toml), .. }] = reading.sources.as_slice()
+        if let Some(text) = reading.only_toml()
             && schema.is_plain()
             && !schema.has_two_defaults()
             && self.interpolate.is_none()
-            && reading.is_clean()
+            
             && self.checkers.is_empty()
             && let Some(value) = super::shortcut::load(text)
         {

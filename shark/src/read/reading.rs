@@ -51,8 +51,9 @@ impl<'s> Reading<'s> {
     }
 
     #[cfg(feature = "fast-parse")]
-    pub fn is_clean(&self) -> bool {
-        self.errors.is_empty() && self.warnings.is_empty()
+    pub fn only_toml(&self) -> Option<&str> {
+        let [Source { text, format: Some(Format::Toml), .. }] = self.sources.as_slice() else { return None };
+        (self.errors.is_empty() && self.warnings.is_empty()).then_some(text)
     }
 
     fn next_span(&self) -> Span {

@@ -152,3 +152,36 @@ fn watching_ends_with_the_last_handle() {
     assert_eq!(running.reloads.recv_timeout(DEADLINE), Err(RecvTimeoutError::Disconnected));
     assert!(Loader::<App>::new().file(fixture.path("typo.toml")).watch(|_| {}).is_err());
 }
+
+#[test]
+fn folders_and_env_files_are_watched() {
+    let fixture = Fixture::new();
+    fixture.write("conf.d/a.toml", "port = 1");
+    fixture.write("secrets/title", "a");
+    let loader = Loader::new().dir(fixture.path("conf.d")).secrets_dir(fixture.path("secrets"));
+    let running = Running::start(loader.env_file("APP", fixture.path(".env")));
+    fixture.write("conf.d/b.toml", "port = 2");
+    running.expect_change("port", 2);
+    fixture.write("secrets/port", "3");
+    running.expect_change("port", 3);
+    fixture.write(".env", "APP_PORT=4");
+    running.expect_change("port", 4);
+}
+
+#[test]
+fn a_swapped_folder_is_noticed_though_size_and_time_match() {
+    let fixture = Fixture::new();
+    let (old, new) = (fixture.write("live/etc/app.toml", "port = 1"), fixture.write("next/etc/app.toml", "port = 2"));
+    fs::File::options()
+        .write(true)
+        .open(new)
+        .unwrap()
+        .set_modified(old.metadata().unwrap().modified().unwrap())
+        .unwrap();
+    let running = Running::start(Loader::new().file(old));
+    fs::rename(fixture.path("live"), fixture.path("past")).unwrap();
+    fs::rename(fixture.path("next"), fixture.path("live")).unwrap();
+    while running.config.current().port != Some(2) {
+        let _between_the_renames = running.reloads.recv_timeout(DEADLINE).unwrap();
+    }
+}
