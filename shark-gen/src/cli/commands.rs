@@ -57,7 +57,8 @@ pub fn set(args: &Set, console: &mut Console<'_>) -> Result<(), Failure> {
         let (text, encoding) = decode(STDIN, console.read(&args.config)?.1)?;
         return console.print(encoding.encode(&changes.edit_text(&schema, STDIN, &text)?));
     }
-    changes.edit_file(&schema, &args.config).map_err(|error| {
+    let outcome = changes.edit_file(&schema, &args.config, &mut |notice| console.say(notice));
+    outcome.map_err(|error| {
         console.show(&error, console.draws);
         if error.problems().any(|problem| problem.kind() != ProblemKind::Io) {
             console.say("nothing was changed");

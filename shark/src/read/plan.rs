@@ -79,7 +79,6 @@ impl Plan<'_> {
             && schema.is_plain()
             && !schema.has_two_defaults()
             && self.interpolate.is_none()
-            
             && self.checkers.is_empty()
             && let Some(value) = super::shortcut::load(text)
         {

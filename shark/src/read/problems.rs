@@ -18,6 +18,7 @@ struct Earliest {
     kept: Vec<Problem>,
     cutoff: Option<Span>,
     omitted: usize,
+    is_unlimited: bool,
 }
 
 impl Earliest {
@@ -32,7 +33,7 @@ impl Earliest {
             return;
         }
         self.kept.push(problem().at(span));
-        if self.kept.len() >= 2 * MAX_PROBLEMS {
+        if self.kept.len() >= 2 * MAX_PROBLEMS && !self.is_unlimited {
             self.trim();
             self.cutoff = self.kept.last().map(|problem| problem.span);
         }
@@ -42,8 +43,10 @@ impl Earliest {
         self.kept.sort_by_key(|problem| problem.span);
         // A checker may repeat a declared rule.
         self.kept.dedup();
-        self.omitted += self.kept.len().saturating_sub(MAX_PROBLEMS);
-        self.kept.truncate(MAX_PROBLEMS);
+        if !self.is_unlimited {
+            self.omitted += self.kept.len().saturating_sub(MAX_PROBLEMS);
+            self.kept.truncate(MAX_PROBLEMS);
+        }
     }
 }
 
@@ -52,6 +55,11 @@ impl Problems {
     pub fn discarding() -> Self {
         let none = || Earliest { cutoff: Some(Span::new(0, 0..0)), ..Earliest::default() };
         Self { errors: none(), warnings: none(), ..Self::default() }
+    }
+
+    #[cfg(feature = "edit")]
+    pub fn unlimited() -> Self {
+        Self { errors: Earliest { is_unlimited: true, ..Earliest::default() }, ..Self::discarding() }
     }
 
     pub fn error(&mut self, span: Span, problem: impl FnOnce() -> Problem) {

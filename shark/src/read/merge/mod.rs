@@ -13,6 +13,8 @@ use std::collections::HashMap;
 
 pub use assign::Assigner;
 pub use interpolate::{Interpolate, Interpolator, is_placeholder, placeholder_warning};
+#[cfg(feature = "edit")]
+pub use piece::{piece, read_texts};
 pub use respell::{Dialect, Respeller};
 pub use unset::drop_unset;
 

@@ -31,7 +31,7 @@ pub fn read_texts<'a>(
 /// A root that has `value` at the end of `route`.
 pub fn piece<'a>(merger: &mut Merger<'a>, route: &Route<'_>, value: Node<'a>, span: Span) -> Result<Node<'a>, Problem> {
     // Only the value can be a secret, and not the tables around it.
-let (mut piece, span) = (value, Span::new(span.source, span.start as usize..span.start as usize));
+    let (mut piece, span) = (value, Span::new(span.source, span.start as usize..span.start as usize));
     for (place, step) in route.through.iter().zip(&route.path.0).rev() {
         let value = match step {
             Step::Key(key) => {

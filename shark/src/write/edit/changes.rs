@@ -1,14 +1,21 @@
 //! Makes the edits, and refuses them if they add a problem.
 
+use std::collections::HashMap;
+
+use super::draft::Draft;
 use super::file::LockedFile;
-use super::splice::Splicer;
-use crate::model::error::{Error, Location, Problem, ProblemKind, Result};
-use crate::model::path::Path;
+use super::splice::splice;
+use crate::model::error::{Error, Location, MAX_PROBLEMS, Problem, ProblemKind, Result};
+use crate::model::path::{Path, Step};
 use crate::model::schema::Schema;
-use crate::model::tree::Span;
-use crate::read::Plan;
-use crate::read::parse::from_text;
-use crate::read::sources::{Format, Input, decode, settable_path};
+use crate::model::tree::Node;
+use crate::model::wording::HIDDEN;
+use crate::read::Problems;
+use crate::read::merge::{Dialect, Respeller};
+use crate::read::parse::Parsed;
+use crate::read::report::Locator;
+use crate::read::sources::{DEFAULT_MAX_SIZE, Format, Source, decode};
+use crate::read::verify::{At, Inspector, Merged, Options, Scrutiny};
 
 /// Each path with its new text, or `None` to remove it.
 #[derive(Clone, Default)]
@@ -17,77 +24,103 @@ pub struct Changes(pub Vec<(String, Option<String>)>);
 
 #[allow(missing_docs)]
 impl Changes {
-    pub fn edit_file(&self, schema: &Schema, path: &std::path::Path) -> Result<()> {
+    pub fn edit_file(&self, schema: &Schema, path: &std::path::Path, tell: &mut dyn FnMut(&str)) -> Result<()> {
         let name = path.to_string_lossy();
         if Format::of(path) != Format::Toml {
             let problem = Problem::new(ProblemKind::Io, "only TOML files can be edited");
             return Err(problem.with_location(Location::new(&name, None)).into());
         }
-        let (file, bytes) = LockedFile::open(path)?;
-        let (text, encoding) = decode(&name, bytes)?;
+        let (file, bytes) = LockedFile::open(path, tell)?;
+        let (text, encoding) = decode(&name, bytes.clone())?;
         let edited = self.edit_text(schema, &name, &text)?;
-        if edited == text { Ok(()) } else { Ok(file.replace(&encoding.encode(&edited))?) }
+        if edited == text { Ok(()) } else { Ok(file.replace(&bytes, &encoding.encode(&edited))?) }
     }
 
     pub fn edit_text(&self, schema: &Schema, name: &str, text: &str) -> Result<String> {
-        let problems_in = |text: &str| Plan::from(Input::toml(name, text)).check(schema).err();
-        let before = problems_in(text);
-        let is_unreadable = |problem: &Problem| matches!(problem.kind(), ProblemKind::Syntax | ProblemKind::Limit);
-        if let Some(error) = before.as_ref().filter(|error| error.problems().any(is_unreadable)) {
-            return Err(error.clone());
-        }
+        let mark = if text.starts_with('\u{feff}') { "\u{feff}" } else { "" };
+        let source = Source::from_text(name, text, Format::Toml, DEFAULT_MAX_SIZE)?;
+        let (before, old_problems) = inspect(schema, &source)?;
+        let place = |problem: Problem| problem.with_location(Location::new(name, None));
 
-        let (mark, text) = text.split_at(if text.starts_with('\u{feff}') { 3 } else { 0 });
-        let mut splicer = Splicer::new(schema, text);
+        let mut draft = Draft::new(schema, before.clone());
+        let mut twins = Vec::new();
         for (path, value) in &self.0 {
-            let place = |problem: Problem| problem.with_location(Location::new(name, None));
-            edit(&mut splicer, schema, path, value.as_deref()).map_err(place)?;
+            match value {
+                Some(value) => draft.set(path, value).map_err(place)?,
+                None if let Some(twin) = twin(&source, &before, &old_problems, path) => twins.push(twin),
+                None => draft.remove(path).map_err(place)?,
+            }
         }
-        let (edited, made_tables) = splicer.finish();
-        match problems_in(&edited).and_then(|after| added_problems(before.as_ref(), &after, &made_tables)) {
-            None => Ok(format!("{mark}{edited}")),
-            Some(added) => Err(added),
+        let mut difference = draft.difference(&before, &source.text);
+        difference.removals.extend(twins);
+        let edited = splice(schema, &source.text, difference).map_err(place)?;
+
+        let source = Source::from_text(name, &edited, Format::Toml, DEFAULT_MAX_SIZE)?;
+        let mut added = added_problems(schema, &draft, &old_problems, inspect(schema, &source)?.1);
+        if added.is_empty() {
+            return Ok(format!("{mark}{edited}"));
         }
+        let omitted = added.drain(added.len().min(MAX_PROBLEMS)..).count();
+        Err(Error::from_problems(Locator::new(&[source]).place_with_excerpts(added, schema), omitted))
     }
 }
 
-fn edit(splicer: &mut Splicer<'_>, schema: &Schema, path: &str, text: Option<&str>) -> Result<(), Problem> {
-    let resolved = settable_path(path)
-        .and_then(|path| Ok(schema.resolve(&path).map_err(|why| Problem::new(ProblemKind::UnknownKey, why))?.0));
-    let Some(text) = text else {
-        // A key that the schema does not know is the very thing to remove, if the file has it.
-        let unknown = |problem| Path::parse(path).ok().filter(|path| splicer.has(path)).ok_or(problem);
-        return resolved.or_else(unknown).and_then(|path| splicer.remove(&path));
-    };
-    let path = resolved?;
-    let (_, ty) = schema.resolve(&path).map_err(|why| Problem::new(ProblemKind::UnknownKey, why))?;
-    let value = from_text(schema, ty, text, Span::NONE);
-    value.and_then(|value| splicer.set(&path, value)).map_err(|problem| problem.with_path(&path))
+/// The tree, and every problem with it. It is an error if the text does not parse.
+fn inspect<'s>(schema: &Schema, source: &'s Source<'s>) -> Result<(Node<'s>, Vec<Problem>)> {
+    let sources = std::slice::from_ref(source);
+    let Parsed { mut root, problems: syntax, .. } = source.parse(0);
+    if !syntax.is_empty() {
+        let mut problems = Problems::default();
+        problems.extend(syntax);
+        return Err(Merged { schema, sources, root, problems, files: Vec::new() }.take_error());
+    }
+    let mut problems = Problems::unlimited();
+    Respeller::new(schema, Dialect::Toml, &mut problems).layer(&mut root);
+    let options = Options { scrutiny: Scrutiny::Rules, ..Options::default() };
+    Inspector { schema, sources, problems: &mut problems, options }.value(schema.root(), &root, &At::root(root.span));
+    Ok((root, problems.take_errors().0))
 }
 
-/// The problems in `after` that `before` did not have.
-fn added_problems(before: Option<&Error>, after: &Error, made_tables: &[Path]) -> Option<Error> {
-    // Removing an item renumbers the problems in those after it.
-    let identity = |problem: &Problem| {
-        let path =
-            Path::parse(problem.path()).map_or_else(|_| problem.path().to_owned(), |path| path.header().to_string());
-        let is_missing = problem.kind() == ProblemKind::MissingKey;
-        (problem.kind(), path, if is_missing { String::new() } else { problem.message().to_owned() })
+/// `path`, if it is an alias that the file has beside its key. The tree has only the key.
+fn twin(source: &Source<'_>, root: &Node<'_>, problems: &[Problem], path: &str) -> Option<Path> {
+    let has = |root: &Node<'_>, path: &Path| {
+        let found = path.0.iter().try_fold(root, |node, step| match step {
+            Step::Key(key) => Some(&node.entries().iter().find(|entry| entry.spelling() == key)?.node),
+            Step::Index(index) => node.items().get(*index),
+            Step::Each => None,
+        });
+        found.is_some()
     };
-    let mut known: Vec<_> = before.into_iter().flat_map(Error::problems).map(identity).collect();
-    let is_unfinished = known.iter().any(|(kind, ..)| *kind == ProblemKind::MissingKey);
-    let is_in_new_table = |problem: &Problem| {
-        Path::parse(problem.path()).is_ok_and(|path| made_tables.iter().any(|table| path.0.starts_with(&table.0)))
+    let has_twins = problems.iter().any(|problem| problem.kind() == ProblemKind::Conflict);
+    Path::parse(path).ok().filter(|path| has_twins && !has(root, path) && has(&source.parse(0).root, path))
+}
+
+/// The problems in `after` that are in a value that was set, or of a kind and path that `before` did not have.
+fn added_problems(schema: &Schema, draft: &Draft<'_>, before: &[Problem], mut after: Vec<Problem>) -> Vec<Problem> {
+    let path_of = |problem: &Problem| {
+        let path = Path::parse(problem.path()).unwrap_or_default();
+        schema.resolve(&path).map_or(path, |(path, _)| path)
     };
-    let mut is_known = |problem: &Problem| {
-        known.iter().position(|old| *old == identity(problem)).map(|at| known.swap_remove(at)).is_some()
-    };
-    let is_left_to_fill =
-        |problem: &Problem| is_unfinished && problem.kind() == ProblemKind::MissingKey && is_in_new_table(problem);
-    let added: Vec<_> =
-        after.problems().filter(|problem| !is_known(problem) && !is_left_to_fill(problem)).cloned().collect();
-    let unseen = after.omitted().saturating_sub(before.map_or(0, Error::omitted));
-    // Beyond the first hundred, only the count can be compared.
-    let is_past_the_cap = before.is_some_and(|before| before.omitted() > 0);
-    (if is_past_the_cap { unseen > 0 } else { !added.is_empty() }).then(|| Error::from_problems(added, unseen))
+    let mut known: HashMap<_, usize> = HashMap::new();
+    for problem in before {
+        *known.entry((problem.kind(), draft.renumber(&path_of(problem)))).or_default() += 1;
+    }
+    let renumber = |paths: &[Path]| paths.iter().filter_map(|path| draft.renumber(path)).collect::<Vec<_>>();
+    let (set, made) = if after.is_empty() { Default::default() } else { (renumber(&draft.set), renumber(&draft.made)) };
+    let is_unfinished = before.iter().any(|problem| problem.kind() == ProblemKind::MissingKey);
+    after.retain(|problem| {
+        let path = path_of(problem);
+        // A secret's keys are hidden in a problem's path.
+        let is_same = |(step, outer): (&Step, &Step)| step == outer || matches!(step, Step::Key(key) if key == HIDDEN);
+        let is_in = |outer: &Path| path.0.len() >= outer.0.len() && path.0.iter().zip(&outer.0).all(is_same);
+        match problem.kind() {
+            ProblemKind::MissingKey if is_unfinished && made.iter().any(is_in) => return false,
+            ProblemKind::MissingKey => {}
+            _ if set.iter().any(is_in) => return true,
+            _ => {}
+        }
+        let left = known.entry((problem.kind(), Some(path))).or_default();
+        std::mem::replace(left, left.saturating_sub(1)) == 0
+    });
+    after
 }

@@ -1,6 +1,6 @@
 //! Finds the place for a key or an item that the document lacks.
 
-use std::ops::Range;
+use std::collections::BTreeMap;
 
 use super::lines::{comma_after, comment, indent, line_end, line_start, lines_from};
 use super::outline::{Form, Part};
@@ -9,26 +9,70 @@ use crate::model::path::Step;
 use crate::model::tree::{Entry, Node, Span, Value, write_key};
 use crate::write::printer::print_section;
 
-/// Adds `value` under the first step that `route` lacks.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Placing {
+    Brackets,
+    Line,
+    /// Under a header of its own.
+    Section,
+}
+
+fn is_section(value: &Node<'_>) -> bool {
+    value.is_table() || value.is_table_list()
+}
+
+fn owner<'r>(route: &Route<'r>) -> &'r Part {
+    route.part(route.owner(route.found.len()))
+}
+
+/// How `value` is added under the first step that `route` lacks.
+pub fn placing(route: &Route<'_>, value: &Node<'_>) -> Placing {
+    match owner(route).form {
+        Form::InlineList(_) | Form::InlineTable(_) => Placing::Brackets,
+        Form::TableList | Form::Implicit => Placing::Section,
+        _ if route.deepest().form != Form::Dotted && is_section(value) => Placing::Section,
+        _ => Placing::Line,
+    }
+}
+
+/// Whether the addition changes where the next one to the same table goes.
+pub fn goes_alone(route: &Route<'_>, placing: Placing) -> bool {
+    let has_members = || {
+        owner(route).children.iter().any(|child| child.part.form == Form::Dotted || child.part.value_range().is_some())
+    };
+    owner(route).form == Form::Implicit || route.text.is_empty() || (placing == Placing::Line && !has_members())
+}
+
+/// Takes the tables out of a table that a template has commented out, since each has a place of its own there.
+pub fn split_off_tables(route: &Route<'_>, value: &mut Node<'static>) -> Vec<Entry<'static>> {
+    let is_commented = || route.text.contains(&format!("# [{}]", route.dotted(0, route.found.len() + 1)));
+    match &mut value.value {
+        Value::Table(entries) if entries.iter().any(|entry| !is_section(&entry.node)) && is_commented() => {
+            entries.extract_if(.., |entry| is_section(&entry.node)).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+fn pair(route: &Route<'_>, value: &Node<'_>) -> String {
+    let depth = route.found.len();
+    format!("{} = {}", route.dotted(route.owner(depth), depth + 1), value.to_inline())
+}
+
+/// Adds `value` as a line or a section.
 pub fn splices(route: &Route<'_>, value: &Node<'_>) -> Vec<Splice> {
     let depth = route.found.len();
-    let (owner_depth, part) = (route.owner(depth), route.deepest());
-    let owner = route.part(owner_depth);
-    let pair = || format!("{} = {}", route.dotted(owner_depth, depth + 1), value.to_inline());
+    let (owner_depth, part, owner) = (route.owner(depth), route.deepest(), owner(route));
     match &owner.form {
-        Form::InlineList(range) => into_brackets(route.text, owner, range, &value.to_inline()),
-        Form::InlineTable(range) => into_brackets(route.text, owner, range, &pair()),
         Form::TableList => vec![section(route, depth - 1, None, &Value::List(vec![value.clone()]).into())],
-        _ if part.form != Form::Dotted && (value.is_table() || value.is_table_list()) => {
-            uncommented_section(route, value)
-                .unwrap_or_else(|| vec![section(route, depth, Some(route.doc(depth)), value)])
-        }
+        _ if part.form != Form::Dotted && is_section(value) => uncommented_section(route, value)
+            .unwrap_or_else(|| vec![section(route, depth, Some(route.doc(depth)), value)]),
         Form::Implicit => {
             let key = if let Step::Key(key) = &route.path.0[depth] { key.clone() } else { String::new() };
             let table = Value::Table(vec![Entry::new(key, Span::NONE, value.clone())]).into();
             vec![section(route, owner_depth - 1, Some(route.doc(owner_depth - 1)), &table)]
         }
-        _ => vec![line(route, owner, &pair())],
+        _ => vec![line(route, owner, &pair(route, value))],
     }
 }
 
@@ -36,19 +80,34 @@ fn at(offset: usize, text: String) -> Splice {
     (offset..offset, text)
 }
 
-fn into_brackets(text: &str, owner: &Part, range: &Range<usize>, member: &str) -> Vec<Splice> {
+/// Adds each value to the inline list or table that its route ends in.
+pub fn into_brackets(text: &str, additions: &[(Route<'_>, Node<'_>)]) -> Vec<Splice> {
+    let mut by_owner: BTreeMap<usize, (&Part, Vec<String>)> = BTreeMap::new();
+    for (route, value) in additions {
+        let owner = owner(route);
+        let member = if matches!(owner.form, Form::InlineList(_)) { value.to_inline() } else { pair(route, value) };
+        by_owner.entry(owner.last_offset()).or_insert((owner, Vec::new())).1.push(member);
+    }
+    by_owner.into_values().flat_map(|(owner, members)| add_members(text, owner, &members)).collect()
+}
+
+fn add_members(text: &str, owner: &Part, members: &[String]) -> Vec<Splice> {
+    let (range, in_a_row) = (owner.value_range().unwrap_or_default(), members.join(", "));
     let Some(last) = owner.members().last().and_then(|last| last.part.value_range()) else {
         let pad = if matches!(owner.form, Form::InlineTable(_)) { " " } else { "" };
-        return vec![at(range.start + 1, format!("{pad}{member}{}", if range.len() == 2 { pad } else { "" }))];
+        return vec![at(range.start + 1, format!("{pad}{in_a_row}{}", if range.len() == 2 { pad } else { "" }))];
     };
     let comma = comma_after(text, last.end);
     let next_line = line_end(text, comma.unwrap_or(last.end));
     if next_line >= range.end {
-        return vec![at(last.end, format!(", {member}"))];
+        return vec![at(last.end, format!(", {in_a_row}"))];
     }
-    let line =
-        at(next_line, format!("{}{member}{}\n", indent(text, last.start), if comma.is_some() { "," } else { "" }));
-    comma.is_none().then(|| at(last.end, ",".to_owned())).into_iter().chain([line]).collect()
+    let indent = indent(text, last.start);
+    let lines = at(
+        next_line,
+        format!("{indent}{}{}\n", members.join(&format!(",\n{indent}")), if comma.is_some() { "," } else { "" }),
+    );
+    comma.is_none().then(|| at(last.end, ",".to_owned())).into_iter().chain([lines]).collect()
 }
 
 /// A table or list of tables under the key at `depth`, with a header of its own. With no `doc` it
@@ -73,7 +132,7 @@ fn uncommented_section(route: &Route<'_>, value: &Node<'_>) -> Option<Vec<Splice
         [only] => (format!("[[{header}]]"), only),
         _ => return None,
     };
-    if route.found.iter().any(|child| matches!(child.step, Step::Index(_))) {
+    if route.found.iter().any(|child| matches!(child.step, Step::Index(_))) || !text.contains(&header) {
         return None;
     }
     // Only in the comments that end a table: higher up, the header would take over the keys below it.
@@ -88,12 +147,12 @@ fn uncommented_section(route: &Route<'_>, value: &Node<'_>) -> Option<Vec<Splice
         write_key(&mut key, &entry.key);
         at(placeholder(text, body, &key).unwrap_or(body), format!("{key} = {}\n", entry.node.to_inline()))
     };
-    let is_flat = table.entries().iter().all(|entry| !entry.node.is_table() && !entry.node.is_table_list());
+    let is_flat = table.entries().iter().all(|entry| !is_section(&entry.node));
     is_flat.then(|| [at(body, format!("{header}\n"))].into_iter().chain(table.entries().iter().map(pair)).collect())
 }
 
 /// An offset on the last line before `end` that has a header or a value.
-fn last_content_before(part: &Part, end: usize) -> Option<usize> {
+pub fn last_content_before(part: &Part, end: usize) -> Option<usize> {
     let own = match (&part.form, part.value_range()) {
         (_, Some(range)) => return Some(range.end).filter(|&at| at <= end),
         (Form::Header(start), _) => Some(*start).filter(|&at| at < end),

@@ -19,6 +19,7 @@
 #![warn(missing_docs)]
 
 mod changes;
+mod draft;
 mod file;
 mod insert;
 mod lines;
@@ -38,6 +39,7 @@ use crate::model::describe::{Loadable, schema_of};
 use crate::model::error::Result;
 
 /// Edits for a file that holds a `T`. They are made in order, and all or none are.
+/// Every index means the file as it was before any of them.
 ///
 /// Edits that would add a problem to the file are refused. Problems that it has already may stay,
 /// so a fresh template can be filled in key by key.
@@ -74,10 +76,11 @@ impl<T: Loadable> Editor<T> {
 
     /// Edits the file in place.
     ///
-    /// The write is atomic: a crash or a full disk leaves the old file whole. Its encoding, owner
-    /// and permissions stay, and so does a symbolic link to it.
+    /// Its encoding, owner, permissions, ACL and extended attributes stay, and so does a symbolic link to it.
+    /// The file is replaced atomically where that can keep them all. Otherwise it is overwritten, and
+    /// the old text is put back if that fails.
     pub fn edit_file(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.changes.edit_file(schema_of::<T>(), path.as_ref())
+        self.changes.edit_file(schema_of::<T>(), path.as_ref(), &mut |notice| log::warn!(target: "shark", "{notice}"))
     }
 }
 

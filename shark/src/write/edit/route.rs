@@ -12,6 +12,7 @@ use crate::write::banner::write_banner;
 pub type Splice = (Range<usize>, String);
 
 /// How far a path leads into the document.
+#[derive(Clone)]
 pub struct Route<'r> {
     pub schema: &'r Schema,
     pub text: &'r str,
@@ -22,6 +23,15 @@ pub struct Route<'r> {
 }
 
 impl<'r> Route<'r> {
+    pub fn new(schema: &'r Schema, text: &'r str, root: &'r Part, path: &'r Path) -> Self {
+        let mut route = Self { schema, text, root, found: Vec::new(), path };
+        for step in &path.0 {
+            let Some(child) = route.deepest().children.iter().find(|child| child.step == *step) else { break };
+            route.found.push(child);
+        }
+        route
+    }
+
     /// The part that `depth` steps lead to.
     pub fn part(&self, depth: usize) -> &'r Part {
         depth.checked_sub(1).map_or(self.root, |last| &self.found[last].part)

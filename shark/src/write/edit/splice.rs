@@ -1,133 +1,124 @@
-//! Turns one edit into replacements of text.
+//! Turns the difference between two trees into replacements of text.
+//!
+//! It works in rounds. Each reads the layout once, and makes every change that needs no other made first.
 
-use super::outline::{Child, Form, Part};
+use std::cmp::Reverse;
+use std::collections::HashSet;
+
+use super::draft::Difference;
+use super::insert::{self, Placing};
+use super::outline::{Form, Part};
+use super::remove;
 use super::route::{Route, Splice};
-use super::{insert, remove};
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::{Path, Step};
 use crate::model::schema::Schema;
 use crate::model::tree::{Entry, Node, Span, Value};
 
-pub struct Splicer<'s> {
-    schema: &'s Schema,
-    /// It always ends with a newline, so that every line is alike.
-    text: String,
-    lacked_final_newline: bool,
-    newline: &'static str,
-    made_tables: Vec<Path>,
+type Pending = Vec<(Path, Node<'static>)>;
+
+pub fn splice(schema: &Schema, text: &str, Difference { mut values, removals }: Difference) -> Result<String, Problem> {
+    let newline =
+        if text.split_inclusive('\n').next().is_some_and(|line| line.ends_with("\r\n")) { "\r\n" } else { "\n" };
+    // With a newline at the end, every line is alike.
+    let lacks_final_newline = !text.is_empty() && !text.ends_with('\n');
+    let mut text = if lacks_final_newline { format!("{text}{newline}") } else { text.to_owned() };
+
+    while !values.is_empty() {
+        let splices = round(schema, &text, &outline(&text)?, &mut values)?;
+        text = apply(&text, splices, newline);
+    }
+    // These come last, since they renumber the items after them.
+    if !removals.is_empty() {
+        let root = outline(&text)?;
+        let routes = removals.iter().map(|path| Route::new(schema, &text, &root, path));
+        text = apply(&text, remove::splices(routes.filter(|route| route.rest().is_empty())), newline);
+    }
+    if lacks_final_newline && text.ends_with(newline) {
+        text.truncate(text.len() - newline.len());
+    }
+    Ok(text)
 }
 
-impl<'s> Splicer<'s> {
-    pub fn new(schema: &'s Schema, text: &str) -> Self {
-        let newline =
-            if text.split_inclusive('\n').next().is_some_and(|line| line.ends_with("\r\n")) { "\r\n" } else { "\n" };
-        let lacked_final_newline = !text.is_empty() && !text.ends_with('\n');
-        let text = if lacked_final_newline { format!("{text}{newline}") } else { text.to_owned() };
-        Self { schema, text, lacked_final_newline, newline, made_tables: Vec::new() }
-    }
-
-    /// The text, and the tables that were added to it.
-    pub fn finish(mut self) -> (String, Vec<Path>) {
-        if self.lacked_final_newline && self.text.ends_with(self.newline) {
-            self.text.truncate(self.text.len() - self.newline.len());
-        }
-        (self.text, self.made_tables)
-    }
-
-    fn outline(&self) -> Result<Part, Problem> {
-        Part::of(&self.text).ok_or_else(|| Problem::new(ProblemKind::Syntax, "the file cannot be edited in this way"))
-    }
-
-    fn route<'r>(&'r self, root: &'r Part, path: &'r Path) -> Route<'r> {
-        let mut route = Route { schema: self.schema, text: &self.text, root, found: Vec::new(), path };
-        for (depth, step) in path.0.iter().enumerate() {
-            let aliases = route.field(depth).map_or(&[][..], |field| &field.aliases);
-            let is_it = |child: &&Child| {
-                child.step == *step || matches!(&child.step, Step::Key(key) if aliases.iter().any(|alias| alias == key))
-            };
-            let Some(child) = route.deepest().children.iter().find(is_it) else { break };
-            route.found.push(child);
-        }
-        route
-    }
-
-    pub fn has(&self, path: &Path) -> bool {
-        !path.0.is_empty() && self.outline().is_ok_and(|root| self.route(&root, path).rest().is_empty())
-    }
-
-    pub fn remove(&mut self, path: &Path) -> Result<(), Problem> {
-        let root = self.outline()?;
-        let route = self.route(&root, path);
-        let splices = if route.rest().is_empty() { remove::splices(&route) } else { Vec::new() };
-        self.apply(splices);
-        Ok(())
-    }
-
-    pub fn set(&mut self, path: &Path, value: Node<'static>) -> Result<(), Problem> {
-        let root = self.outline()?;
-        let route = self.route(&root, path);
-        let (part, rest) = (route.deepest(), route.rest());
-        let is_list = matches!(part.form, Form::InlineList(_) | Form::TableList);
-        let can_descend = !matches!(part.form, Form::Scalar(_))
-            && rest.first().is_some_and(|step| matches!(step, Step::Index(_)) == is_list);
-        let made = (rest.len() > 1).then(|| Path(path.0[..=route.found.len()].to_vec()));
-        let splices = match part.value_range() {
-            _ if can_descend => {
-                if let Some(&Step::Index(index)) =
-                    rest.first().filter(|step| **step != Step::Index(part.children.len()))
-                {
-                    return Err(gap(index, part.children.len()));
-                }
-                insert::splices(&route, &nest(&rest[1..], value)?)
-            }
-            Some(range) => vec![(range, nest(rest, value)?.to_inline())],
-            // A table that has lines of its own is set key by key, which keeps its comments.
-            None if rest.is_empty() && !is_list && value.is_table() => {
-                let old: Vec<_> = part.children.iter().map(|child| path.with(child.step.clone())).collect();
-                return self.set_entries(path, &old, value.entries());
-            }
-            None => {
-                let misfit = Path(path.0[..route.found.len()].to_vec());
-                return self.remove(&misfit).and_then(|()| self.set(path, value));
-            }
-        };
-        self.made_tables.extend(made);
-        self.apply(splices);
-        Ok(())
-    }
-
-    fn set_entries(&mut self, table: &Path, old: &[Path], new: &[Entry<'static>]) -> Result<(), Problem> {
-        let canonical = |path: &Path| self.schema.resolve(path).map_or_else(|_| path.clone(), |(path, _)| path);
-        let new: Vec<_> =
-            new.iter().map(|entry| (canonical(&table.with_key(&entry.key)), entry.node.clone())).collect();
-        let gone: Vec<_> = old.iter().filter(|old| new.iter().all(|(path, _)| *path != canonical(old))).collect();
-        new.into_iter().try_for_each(|(path, value)| self.set(&path, value))?;
-        gone.into_iter().try_for_each(|path| self.remove(path))?;
-        // A table that only its keys mentioned has gone with the last of them.
-        if self.has(table) { Ok(()) } else { self.set(table, Node::empty_table(Span::NONE)) }
-    }
-
-    fn apply(&mut self, mut splices: Vec<Splice>) {
-        splices.sort_by_key(|(range, _)| (range.start, range.end));
-        let (mut text, mut at) = (String::with_capacity(self.text.len()), 0);
-        for (range, new) in splices {
-            text.extend([&self.text[at..range.start.max(at)], &new.replace('\n', self.newline)]);
-            at = at.max(range.end);
-        }
-        self.text = text + &self.text[at..];
-    }
+fn impossible() -> Problem {
+    Problem::new(ProblemKind::Syntax, "the file cannot be edited in this way")
 }
 
-fn gap(index: usize, length: usize) -> Problem {
-    Problem::new(ProblemKind::InvalidValue, format!("the list has no item {}", index.saturating_sub(1)))
-        .with_fix(format!("the next free index is {length}"))
+fn outline(text: &str) -> Result<Part, Problem> {
+    Part::of(text).ok_or_else(impossible)
 }
 
-/// `value` inside the tables and lists that `steps` go through.
-fn nest(steps: &[Step], value: Node<'static>) -> Result<Node<'static>, Problem> {
-    steps.iter().rev().try_fold(value, |inner, step| match step {
-        Step::Key(key) => Ok(Value::Table(vec![Entry::new(key.clone(), Span::NONE, inner)]).into()),
-        Step::Index(index @ 1..) => Err(gap(*index, 0)),
-        Step::Index(_) | Step::Each => Ok(Value::List(vec![inner]).into()),
+/// Takes at least one step towards having `values` in the text, and leaves in it what is still to do.
+fn round(schema: &Schema, text: &str, root: &Part, values: &mut Pending) -> Result<Vec<Splice>, Problem> {
+    let routes: Vec<_> = values.iter().map(|(path, value)| (Route::new(schema, text, root, path), value)).collect();
+    // What has lines of its own makes room first.
+    let in_the_way = || {
+        routes
+            .iter()
+            .map(|(route, _)| route)
+            .filter(|route| route.rest().is_empty() && route.deepest().value_range().is_none())
+    };
+
+    let is_stray_item = |(route, value): &&(Route<'_>, &Node<'_>)| {
+        let above = route.path.0.len() - 1;
+        route.found.len() >= above && route.part(above).form == Form::TableList && !value.is_table()
+    };
+    if let Some((item, _)) = routes.iter().find(is_stray_item) {
+        return Err(Problem::new(ProblemKind::WrongType, "expected a table").with_path(item.path));
+    }
+    if in_the_way().next().is_some() {
+        return Ok(remove::splices(in_the_way().cloned()));
+    }
+
+    let (mut splices, mut later, mut insertions) = (Vec::new(), Pending::new(), Vec::new());
+    for (route, value) in routes {
+        match route.rest() {
+            [] => splices.extend(route.deepest().value_range().map(|range| (range, value.to_inline()))),
+            [_, below @ ..] => {
+                let nested = nest(below, value.clone());
+                insertions.push((insert::placing(&route, &nested), route, nested, value));
+            }
+        }
+    }
+    // A key below a new header would be taken for that table's. So would a last item's table, below a new item.
+    let has_lines = insertions.iter().any(|(placing, ..)| *placing == Placing::Line);
+    insertions.sort_by_key(|(_, route, ..)| {
+        Reverse(route.found.iter().rposition(|child| matches!(child.step, Step::Index(_))))
+    });
+    let (mut taken, mut bracketed) = (HashSet::new(), Vec::new());
+    for (placing, route, mut value, bare) in insertions {
+        let depth = route.found.len();
+        let path = Path(route.path.0[..=depth].to_vec());
+        let claim = if insert::goes_alone(&route, placing) { &route.path.0[..depth] } else { &route.path.0[..=depth] };
+        if (placing == Placing::Section && has_lines) || !taken.insert(claim) {
+            later.push((route.path.clone(), bare.clone()));
+        } else if placing == Placing::Brackets {
+            bracketed.push((route, value));
+        } else {
+            let tables = insert::split_off_tables(&route, &mut value);
+            later.extend(tables.into_iter().map(|entry| (path.with_key(&entry.key), entry.node)));
+            splices.extend(insert::splices(&route, &value));
+        }
+    }
+    splices.extend(insert::into_brackets(text, &bracketed));
+    *values = later;
+    Ok(splices)
+}
+
+fn apply(text: &str, mut splices: Vec<Splice>, newline: &str) -> String {
+    splices.sort_by_key(|(range, _)| (range.start, range.end));
+    let (mut edited, mut at) = (String::with_capacity(text.len()), 0);
+    for (range, new) in splices {
+        edited.extend([&text[at..range.start.max(at)], &new.replace('\n', newline)]);
+        at = at.max(range.end);
+    }
+    edited + &text[at..]
+}
+
+/// `value` inside the tables that `steps` go through.
+fn nest(steps: &[Step], value: Node<'static>) -> Node<'static> {
+    steps.iter().rev().fold(value, |inner, step| match step {
+        Step::Key(key) => Value::Table(vec![Entry::new(key.clone(), Span::NONE, inner)]).into(),
+        Step::Index(_) | Step::Each => Value::List(vec![inner]).into(),
     })
 }

@@ -201,3 +201,40 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn every_index_means_the_file_as_it_was() {
+    let peers = "# One.\n[[peers]]\nhost = 'a'\n# Its port.\nport = 1\n# Two.\n[[peers]]\nhost = 'b'\n# Three.\n[[peers]]\nhost = 'c'\n";
+    assert_edits(peers, &["peers[0]", "peers[1]"], "# Three.\n[[peers]]\nhost = 'c'\n");
+    assert_edits(peers, &["peers[0]", "peers[1].port=7", "peers[2]"], "# Two.\n[[peers]]\nhost = 'b'\nport = 7\n");
+    assert_edits(
+        "tags = [\n  # A.\n  'a',\n  'b',\n  'c',\n]\n",
+        &["tags[0]", "tags[1]", "tags[3]=d", "tags[4]=e"],
+        "tags = [\n  'c',\n  \"d\",\n  \"e\",\n]\n",
+    );
+    assert_edits("tags = ['a', 'b', 'c']", &["tags[2]", "tags[1]"], "tags = ['a']");
+}
+
+#[test]
+fn a_bad_value_is_refused_even_where_the_old_one_was_as_bad() {
+    assert!(editor::<App>(&["db.port=0"]).edit_str("db.port = 0").is_err());
+    let many: String = (0..150).map(|number| format!("limits.k{number} = 'x'\n")).collect();
+    assert!(editor::<App>(&["limits.k149=x"]).edit_str(&many).is_err());
+    assert!(editor::<App>(&["limits.k149=1"]).edit_str(&many).is_ok());
+    assert!(editor::<App>(&["peers[0]"]).edit_str("peers = [{ host = 'a' }, { host = 1 }]").is_ok());
+    assert_edits("db = { pool = 1, max_conns = 2 }", &["db.pool"], "db = { max_conns = 2 }");
+}
+
+proptest! {
+    #![proptest_config(seeded(1500))]
+
+    #[test]
+    fn edits_in_one_call_do_what_they_do_one_by_one(layout in prop::sample::select(LAYOUTS), edits in prop::collection::vec(prop::sample::select(EDITS), 2..8)) {
+        // Removing an item is the one edit that renumbers, and a table goes with its last dotted key.
+        let edits: Vec<_> = edits.into_iter().filter(|edit| !edit.ends_with(']') && (edit.contains('=') || !edit.contains('.'))).collect();
+        if let Ok(one_by_one) = edits.iter().try_fold(layout.to_owned(), |text, edit| editor::<App>(&[edit]).edit_str(&text)) {
+            let at_once = editor::<App>(&edits).edit_str(layout).unwrap();
+            prop_assert_eq!(App::parse_toml_str(&at_once).unwrap(), App::parse_toml_str(&one_by_one).unwrap(), "{}", at_once);
+        }
+    }
+}

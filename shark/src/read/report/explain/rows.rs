@@ -39,7 +39,8 @@ impl Flattener<'_> {
         let is_whole = secrecy == Secrecy::Secret
             || has_secret_keys
             || (secrecy == Secrecy::Veiled && ty.is_some_and(|ty| matches!(ty.kind, Kind::Any)));
-        let is_plain = |item: &Node<'_>| !item.has_parts() && item.span.source == node.span.source && !item.span.is_secret();
+        let is_plain =
+            |item: &Node<'_>| !item.has_parts() && item.span.source == node.span.source && !item.span.is_secret();
         // What is inside a free-form value is free-form too.
         let free = ty.filter(|ty| matches!(ty.kind, Kind::Free | Kind::Any | Kind::Opaque));
         match &node.value {

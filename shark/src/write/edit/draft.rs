@@ -1,0 +1,215 @@
+//! Makes the edits in the file's tree, and finds what that has changed.
+
+use std::collections::HashMap;
+
+use crate::model::error::{Problem, ProblemKind};
+use crate::model::path::{Path, Step};
+use crate::model::schema::{Schema, Type};
+use crate::model::tree::{Node, Span, Value};
+use crate::read::Problems;
+use crate::read::merge::{Merger, piece, read_texts};
+use crate::read::sources::settable_path;
+
+/// The file is source 0.
+const EDIT: Span = Span { source: 1, start: 0, end: 0 };
+
+/// A removed item stays as a gap, so every index means the file as it was.
+pub struct Draft<'a> {
+    schema: &'a Schema,
+    root: Node<'a>,
+    pub set: Vec<Path>,
+    pub removed: Vec<Path>,
+    /// The tables that were made on the way to a value.
+    pub made: Vec<Path>,
+}
+
+/// With paths as the file spells them.
+#[derive(Default)]
+pub struct Difference {
+    pub values: Vec<(Path, Node<'static>)>,
+    pub removals: Vec<Path>,
+}
+
+fn unknown(why: String) -> Problem {
+    Problem::new(ProblemKind::UnknownKey, why)
+}
+
+impl<'a> Draft<'a> {
+    pub fn new(schema: &'a Schema, root: Node<'a>) -> Self {
+        Self { schema, root, set: Vec::new(), removed: Vec::new(), made: Vec::new() }
+    }
+
+    pub fn set(&mut self, path: &str, text: &str) -> Result<(), Problem> {
+        let (schema, mut merger) = (self.schema, Merger { schema: self.schema, layer: EDIT.source });
+        let route = schema.route(Some(&self.root), &settable_path(path)?).map_err(unknown)?;
+        let value = read_texts(schema, &route, &[text.to_owned()], EDIT, &mut Problems::discarding());
+        let piece = value.and_then(|value| piece(&mut merger, &route, value, EDIT));
+        let mut piece = piece.map_err(|problem| problem.with_path(&route.path))?;
+        drop_implied(
+            schema,
+            &route.through.iter().map(|place| place.ty).collect::<Vec<_>>(),
+            &route.path.0,
+            &mut piece,
+        );
+        let made = route.through.iter().position(|place| place.node.is_none() || place.is_default);
+        self.made.extend(made.map(|depth| Path(route.path.0[..depth].to_vec())));
+
+        // A layer would add to a table, but an edit is of the file itself.
+        let path = route.path;
+        if let Some(old) = find(&mut self.root, &path.0).filter(|old| old.has_parts()) {
+            old.value = Value::Null;
+        }
+        merger.merge(Some(schema.root()), &mut self.root, piece, false);
+        self.set.push(path);
+        Ok(())
+    }
+
+    pub fn remove(&mut self, path: &str) -> Result<(), Problem> {
+        let typed = settable_path(path)?;
+        let (path, has_default) = match self.schema.route(Some(&self.root), &typed) {
+            Ok(route) => {
+                let default = route.through.last().and_then(|outer| outer.field?.default.get());
+                (route.path, default.is_some_and(|default| !default.items().is_empty()))
+            }
+            // A key that the schema does not know is the very thing to remove, if the file has it.
+            Err(why) => find(&mut self.root, &typed.0).map(|_| (typed.clone(), false)).ok_or_else(|| unknown(why))?,
+        };
+        let Some((last, above)) = path.0.split_last() else { return Ok(()) };
+        let Some(outer) = find(&mut self.root, above) else { return Ok(()) };
+        match (last, &mut outer.value) {
+            (Step::Key(key), Value::Table(entries)) => entries.retain(|entry| entry.key != *key),
+            (Step::Index(index), Value::List(items)) if *index < items.len() => {
+                items[*index] = Node::GAP;
+                // With its last [[table]] the list itself would go, and its default come back.
+                if has_default && items.iter().all(Node::is_gap) {
+                    outer.span = EDIT;
+                }
+            }
+            _ => return Ok(()),
+        }
+        self.removed.push(path);
+        Ok(())
+    }
+
+    /// What `path` is once the removed items are gone. `None` if it goes with one.
+    pub fn renumber(&self, path: &Path) -> Option<Path> {
+        let mut renumbered = path.clone();
+        let mut counted = Vec::new();
+        for removed in self.removed.iter().filter(|removed| removed.0.len() <= path.0.len()) {
+            let depth = removed.0.len() - 1;
+            if let (Step::Index(gone), Step::Index(own), Step::Index(new)) =
+                (&removed.0[depth], &path.0[depth], &mut renumbered.0[depth])
+                && removed.0[..depth] == path.0[..depth]
+                && !counted.contains(&removed)
+                && self.is_gone(removed)
+            {
+                counted.push(removed);
+                *new -= usize::from(gone < own);
+                if gone == own {
+                    return None;
+                }
+            }
+        }
+        Some(renumbered)
+    }
+
+    /// A later edit may have set it again.
+    fn is_gone(&self, path: &Path) -> bool {
+        let inside = |node: &'_ Node<'a>, step: &Step| match step {
+            Step::Key(key) => node.entries().iter().position(|entry| entry.key == *key),
+            Step::Index(index) => Some(*index).filter(|&index| index < node.items().len()),
+            Step::Each => None,
+        };
+        let mut node = &self.root;
+        for step in &path.0 {
+            let Some(position) = inside(node, step) else { return false };
+            node = if node.is_table() { &node.entries()[position].node } else { &node.items()[position] };
+        }
+        node.is_gap()
+    }
+
+    /// `old` is the tree that this started from, and `text` its source.
+    pub fn difference(&self, old: &Node<'_>, text: &str) -> Difference {
+        let mut difference = Difference::default();
+        difference.add(&mut Path::default(), Some(old), &self.root, text);
+        difference
+    }
+}
+
+fn find<'n, 'a>(node: &'n mut Node<'a>, steps: &[Step]) -> Option<&'n mut Node<'a>> {
+    steps.iter().try_fold(node, |node, step| match (step, &mut node.value) {
+        (Step::Key(key), Value::Table(entries)) => Some(&mut entries.iter_mut().find(|entry| entry.key == *key)?.node),
+        (Step::Index(index), Value::List(items)) => items.get_mut(*index),
+        _ => None,
+    })
+}
+
+/// Leaves out each part of a default that a load would supply anyway.
+fn drop_implied(schema: &Schema, types: &[&Type], steps: &[Step], piece: &mut Node<'_>) {
+    let Some((ty, types)) = types.split_first() else { return };
+    if let (Some(table), Value::Table(entries)) = (schema.table_of(ty), &mut piece.value) {
+        entries.retain(|entry| {
+            let own = table.any_field(&entry.key).and_then(|field| field.default.get());
+            entry.span != Span::NONE || own.is_none_or(|own| own.to_inline() != entry.node.to_inline())
+        });
+    }
+    if let Some(inner) = find(piece, &steps[..1]) {
+        drop_implied(schema, types, &steps[1..], inner);
+    }
+}
+
+fn without_gaps(node: &mut Node<'_>) {
+    match &mut node.value {
+        Value::List(items) => {
+            items.retain(|item| !item.is_gap());
+            items.iter_mut().for_each(without_gaps);
+        }
+        Value::Table(entries) => entries.iter_mut().for_each(|entry| without_gaps(&mut entry.node)),
+        _ => {}
+    }
+}
+
+impl Difference {
+    fn add(&mut self, path: &mut Path, old: Option<&Node<'_>>, new: &Node<'_>, text: &str) {
+        let is_kept = new.span.source == 0 || path.0.is_empty();
+        let is_item = matches!(path.0.last(), Some(Step::Index(_)));
+        // A table that has lines of its own is set key by key, which keeps its comments.
+        let has_lines =
+            |old: &Node<'_>| !text[old.span.range()].starts_with('{') && (is_item || !new.entries().is_empty());
+        let mut below = |this: &mut Self, step, old, new| {
+            path.0.push(step);
+            match new {
+                Some(new) => this.add(path, old, new, text),
+                None => this.removals.push(path.clone()),
+            }
+            path.0.pop();
+        };
+        match (old, old.map(|old| &old.value), &new.value) {
+            (Some(old), Some(Value::Table(before)), Value::Table(after)) if is_kept || has_lines(old) => {
+                let mut left: HashMap<_, _> = before.iter().map(|entry| (&*entry.key, entry)).collect();
+                for entry in after {
+                    let old = left.remove(&*entry.key);
+                    let key = old.map_or(&*entry.key, |old| old.spelling());
+                    below(self, Step::Key(key.to_owned()), old.map(|old| &old.node), Some(&entry.node));
+                }
+                for gone in before.iter().filter(|entry| left.contains_key(&*entry.key)) {
+                    below(self, Step::Key(gone.spelling().to_owned()), None, None);
+                }
+            }
+            (_, Some(Value::List(before)), Value::List(after)) if is_kept => {
+                for (index, item) in
+                    after.iter().enumerate().filter(|(index, item)| *index < before.len() || !item.is_gap())
+                {
+                    below(self, Step::Index(index), before.get(index), Some(item).filter(|item| !item.is_gap()));
+                }
+            }
+            _ if is_kept && !new.has_parts() => {}
+            _ => {
+                let mut value = new.detached(Span::NONE);
+                without_gaps(&mut value);
+                value.drop_nulls();
+                self.values.push((path.clone(), value));
+            }
+        }
+    }
+}
