@@ -7,6 +7,7 @@ use crate::model::error::{Problem, ProblemKind, Result};
 use crate::model::schema::{Schema, Type};
 use crate::model::tree::{Node, Span};
 use crate::read::merge::Interpolate;
+use crate::read::merge::drop_blanks;
 use crate::read::report::explain::Explained;
 use crate::read::sources::{Env, EnvFile};
 pub use crate::read::sources::{Format, Input};
@@ -106,12 +107,20 @@ impl<'s> Loader<'s> {
     }
 
     /// Gives the keys that are there, and the warnings. One layer of several may lack keys and break rules.
-    pub fn read_partial(self) -> Result<(Node<'static>, Vec<Problem>)> {
+    ///
+    /// With `keeps_nulls`, a null that unsets a key is among them.
+    pub fn read_partial(self, keeps_nulls: bool) -> Result<(Node<'static>, Vec<Problem>)> {
         let plan = Plan { scrutiny: Scrutiny::Partial, ..self.plan };
         let reading = plan.read(self.schema);
         let mut merged = reading.merge(self.schema, &mut |_| {})?;
         merged.look_into_any();
-        merged.accept(&plan, |root, _| Ok(root.detached(Span::NONE)))
+        let (root, warnings) = merged.accept(&plan, |root, _| Ok(root.detached(Span::NONE)))?;
+        if !keeps_nulls {
+            return Ok((root, warnings));
+        }
+        let mut merged = reading.merge_as(self.schema, drop_blanks, &mut |_| {})?;
+        merged.look_into_any();
+        Ok((merged.root.detached(Span::NONE), warnings))
     }
 }
 

@@ -26,8 +26,7 @@ pub struct Plan<'a> {
     pub sets: Vec<(String, String)>,
     pub checkers: Vec<(String, Checker)>,
     pub allow_unknown: bool,
-    /// The tree is one layer, to be written again, so a null stays in it.
-    pub keeps_nulls: bool,
+
     pub scrutiny: Scrutiny,
     pub max_size: usize,
     /// What a flag has asked for in place of a load.
@@ -49,7 +48,7 @@ impl Default for Plan<'_> {
             sets,
             checkers,
             allow_unknown: false,
-            keeps_nulls: false,
+
             scrutiny: Scrutiny::Form,
             max_size: DEFAULT_MAX_SIZE,
             command: None,

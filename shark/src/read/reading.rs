@@ -11,6 +11,7 @@ use super::verify::Merged;
 use super::{Plan, Problems};
 use crate::model::error::{Location, Problem, ProblemKind, Result};
 use crate::model::schema::Schema;
+use crate::model::schema::Type;
 use crate::model::tree::{Node, Span};
 
 /// What a plan has read from the outside world. Trees borrow from it.
@@ -134,6 +135,16 @@ impl<'s> Reading<'s> {
 
     /// Parses the layers and lays each over the last. `observe` sees the result of each, with its nulls.
     pub fn merge<'a>(&'a self, schema: &'a Schema, observe: &mut dyn FnMut(&Node<'a>)) -> Result<Merged<'a>> {
+        self.merge_as(schema, drop_unset, observe)
+    }
+
+    /// The same, with another way to deal with a document's nulls.
+    pub fn merge_as<'a>(
+        &'a self,
+        schema: &'a Schema,
+        settle_nulls: fn(&Schema, &Type, &mut Node<'_>),
+        observe: &mut dyn FnMut(&Node<'a>),
+    ) -> Result<Merged<'a>> {
         let (root, problems, files) = (Node::empty_table(Span::NONE), Problems::default(), Vec::new());
         let mut merged = Merged { schema, sources: &self.sources, root, problems, files };
         let Merged { root, problems, files, .. } = &mut merged;
@@ -163,8 +174,8 @@ impl<'s> Reading<'s> {
                 _ => Merger { schema, layer }.merge(Some(schema.root()), root, node, false),
             }
             observe(root);
-            if dialect == Dialect::Json && !self.plan.keeps_nulls {
-                drop_unset(schema, schema.root(), root);
+            if dialect == Dialect::Json {
+                settle_nulls(schema, schema.root(), root);
             }
         }
         for layer in &self.layers {

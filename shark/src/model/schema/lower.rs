@@ -33,6 +33,7 @@ pub(super) fn schema(
         alternatives,
         secret_below,
         veiled_below,
+        secret_names: Default::default(),
         has_secrets,
         has_veiled,
         respells_keys,

@@ -11,6 +11,7 @@ mod narrow;
 mod read;
 mod resolve;
 mod secrecy;
+mod secret_names;
 mod table;
 mod ty;
 mod words;
@@ -50,6 +51,7 @@ pub struct Schema {
     secret_below: Vec<bool>,
     /// The same, for what Shark cannot look into.
     veiled_below: Vec<bool>,
+    secret_names: secret_names::SecretNames,
     has_secrets: bool,
     has_veiled: bool,
     /// Whether any key can be spelled in a way that serde would not understand as it is.

@@ -1,7 +1,14 @@
 //! Decides what may be shown. Every output that has a value in it asks here.
+//!
+//! Where a schema has a secret, a value is shown only if its key is known not to be one, it has the
+//! form expected there, and no key above it is named like a secret.
 
+use super::Spelling;
+use super::secret_names::SecretNames;
 use super::{Kind, Schema, Table, Type};
 use crate::model::tree::Node;
+use crate::model::tree::Value;
+use std::cell::RefCell;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Secrecy {
@@ -36,10 +43,50 @@ impl Schema {
                 Kind::Any => self.has_secrets,
                 // Which variant was meant is only a guess.
                 Kind::Either(_) => self.may_hold_secret(ty) && (has_parts || self.is_secret(ty)),
-                _ => ty.veiled || (!self.admits_kind(ty, node) && self.holds_secret(ty)),
+                _ => ty.veiled,
             },
         };
+        let is_veiled = is_veiled || (self.has_secrets && ty.is_some_and(|ty| self.is_out_of_place(ty, node)));
         outer.max(if is_veiled { Secrecy::Veiled } else { Secrecy::Open })
+    }
+
+    fn is_out_of_place(&self, ty: &Type, node: &Node<'_>) -> bool {
+        let has_form = match (&ty.kind, &node.value) {
+            (_, Value::Text(text)) if self.secret_names.is_swallowed_by(text) => false,
+            (_, Value::Null)
+            | (Kind::Int(_) | Kind::F32 | Kind::F64, Value::Number(_))
+            | (Kind::Timestamp, Value::Datetime(_)) => true,
+            (Kind::Enum(_) | Kind::Parsed(_) | Kind::Bytes | Kind::Duration | Kind::Timestamp, Value::Text(_)) => true,
+            (Kind::Int(_), Value::Text(_)) => ty.spelling == Spelling::Size,
+            _ => self.admits_kind(ty, node) || (!self.holds_secret(ty) && self.admits(ty, node)),
+        };
+        !has_form
+    }
+
+    /// How secret the value under `key` is, for the key's sake. `is_field` if the schema has named the key.
+    #[inline]
+    pub fn secrecy_under(&self, outer: Secrecy, key: &str, is_field: bool) -> Secrecy {
+        let names = &self.secret_names;
+        let is_suspect =
+            self.has_secrets && outer == Secrecy::Open && if is_field { names.has(key) } else { names.resembles(key) };
+        if is_suspect { Secrecy::Veiled } else { outer }
+    }
+
+    /// Whether a key that the schema does not name is part of a secret, or may have swallowed a value.
+    pub fn hides_key(&self, outer: Secrecy, key: &str, is_bare: bool) -> bool {
+        let has_two_parts = || key.contains(|c: char| c.is_whitespace() || "=:\"'".contains(c));
+        // With no value, it may be the rest of the value before it.
+        outer == Secrecy::Secret
+            || (self.has_secrets && (is_bare || (has_two_parts() && self.secret_names.resembles(key))))
+    }
+
+    /// Whether a default of a field of `table` may be shown, wherever the table is used.
+    pub fn shows_default(&self, table: &Table, ty: &Type, default: &Node<'_>) -> bool {
+        !table.is_in_secret && self.shows(ty, default)
+    }
+
+    pub fn has_secrets(&self) -> bool {
+        self.has_secrets
     }
 
     /// Whether a value of `ty` is a secret or can hold one.
@@ -87,5 +134,31 @@ impl Schema {
             }
         }
         (self.has_secrets, self.has_veiled) = (self.holds_secret(&self.root), self.holds_veiled(&self.root));
+        if self.has_secrets {
+            self.mark_secret_tables();
+            self.secret_names = SecretNames::of(self);
+        }
+    }
+
+    fn mark_secret_tables(&mut self) {
+        let mut pending = Vec::new();
+        for ty in self.tables.iter().flat_map(Table::types).chain([&self.root]).filter(|ty| self.is_secret(ty)) {
+            self.add_tables_in(ty, &mut pending);
+        }
+        while let Some(id) = pending.pop() {
+            if !std::mem::replace(&mut self.tables[id].is_in_secret, true) {
+                self.tables[id].types().for_each(|ty| self.add_tables_in(ty, &mut pending));
+            }
+        }
+    }
+
+    fn add_tables_in(&self, ty: &Type, tables: &mut Vec<usize>) {
+        let tables = RefCell::new(tables);
+        ty.any_part(&self.alternatives, &|part| {
+            if let Kind::Table(id) = part.kind {
+                tables.borrow_mut().push(id);
+            }
+            false
+        });
     }
 }

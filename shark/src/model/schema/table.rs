@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::{EnumValue, Field, Schema, Type};
 use crate::model::rules::{Name, Rule};
 use crate::model::tree::{Entry, Node, Value};
+use crate::model::wording::lower_camel_case;
 
 #[derive(Default)]
 pub struct Table {
@@ -27,6 +28,8 @@ pub struct Table {
     pub takes_list: bool,
     /// Only its keys are known, from its `Deserialize`.
     pub is_foreign: bool,
+    /// It is, in at least one place, part of a secret.
+    pub is_in_secret: bool,
     /// Each key and alias with the index of its field, sorted by [`by_length`].
     pub(super) index: Vec<(Name, usize)>,
 }
@@ -90,9 +93,10 @@ impl Table {
         self.position(key, selection).map(|position| &self.fields[position]).or_else(|| self.any_field(key))
     }
 
-    /// The field that protobuf's JSON spells as `key`.
+    /// The field that protobuf's JSON spells as `key`, now or under an earlier name.
     pub fn json_field(&self, key: &str) -> Option<&Field> {
-        self.fields.iter().find(|field| field.json_key() == key)
+        let by_alias = |field: &&Field| field.aliases.iter().any(|alias| lower_camel_case(alias) == key);
+        self.fields.iter().find(|field| field.json_key() == key).or_else(|| self.fields.iter().find(by_alias))
     }
 
     pub fn any_field(&self, key: &str) -> Option<&Field> {

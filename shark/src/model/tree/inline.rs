@@ -6,6 +6,7 @@ use toml_writer::{TomlStringBuilder, TomlWrite};
 
 use super::{Node, Value};
 use crate::model::path::is_bare_key;
+use crate::model::wording::{is_unprintable, push_printable};
 
 // Writing to a `String` cannot fail, so the results below are dropped.
 
@@ -15,6 +16,15 @@ pub fn write_key(out: &mut String, key: &str) {
 }
 
 pub fn write_string(out: &mut String, text: &str) {
+    // TOML allows the controls beyond ASCII, but a terminal or an editor would act on them.
+    if !text.is_ascii() && text.contains(|c: char| !c.is_ascii() && is_unprintable(c)) {
+        out.push('"');
+        for c in text.chars() {
+            out.extend(matches!(c, '"' | '\\').then_some('\\'));
+            push_printable(out, c);
+        }
+        return out.push('"');
+    }
     if needs_no_escape(text.as_bytes()) {
         out.push('"');
         out.push_str(text);

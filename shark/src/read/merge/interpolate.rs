@@ -64,11 +64,8 @@ impl<'a> Interpolator<'a> {
                         .and_then(|ty| from_text(schema, ty, &text, node.span).ok());
                     *node = typed.filter(|typed| !has_table(typed)).unwrap_or_else(|| Node::text(text, node.span));
                 }
-                Err(problem) => {
-                    let is_named = !schema.holds_secret(schema.root())
-                        || schema.resolve(path).is_ok_and(|_| !has_secret_key(schema, path));
-                    problems.settle(node.span, if is_named { problem.with_path(path) } else { problem });
-                }
+                Err(problem) if has_secret_key(schema, path) => problems.settle(node.span, problem),
+                Err(problem) => problems.settle(node.span, problem.with_path(path)),
             },
             Value::List(items) => {
                 for (index, item) in items.iter_mut().enumerate() {

@@ -16,7 +16,7 @@ pub use interpolate::{Interpolate, Interpolator, is_placeholder, placeholder_war
 #[cfg(feature = "edit")]
 pub use piece::{piece, read_texts};
 pub use respell::{Dialect, Respeller};
-pub use unset::drop_unset;
+pub use unset::{drop_blanks, drop_unset};
 
 use crate::model::schema::{Kind, Schema, Selector, Table, Type};
 use crate::model::tree::{Entry, Node, Span, Value};

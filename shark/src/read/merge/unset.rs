@@ -4,6 +4,15 @@ use crate::model::schema::{Kind, Schema, Type};
 use crate::model::tree::{Entry, Node, Value};
 
 pub fn drop_unset(schema: &Schema, ty: &Type, node: &mut Node<'_>) {
+    drop_nulls(schema, ty, node, false);
+}
+
+/// Takes out only the YAML keys with nothing under them, from a layer that is to be written again.
+pub fn drop_blanks(schema: &Schema, ty: &Type, node: &mut Node<'_>) {
+    drop_nulls(schema, ty, node, true);
+}
+
+fn drop_nulls(schema: &Schema, ty: &Type, node: &mut Node<'_>, only_blanks: bool) {
     let ty = schema.narrow(ty, node);
     match &mut node.value {
         _ if ty.is_lenient() => {}
@@ -17,15 +26,16 @@ pub fn drop_unset(schema: &Schema, ty: &Type, node: &mut Node<'_>) {
                     None => (None, ty.element()),
                 };
                 let Some(ty) = ty else { return true };
-                drop_unset(schema, ty, &mut entry.node);
+                drop_nulls(schema, ty, &mut entry.node, only_blanks);
                 // Where null is a value, it stays.
                 !entry.node.is_null()
+                    || (only_blanks && !entry.is_blank)
                     || matches!(ty.kind, Kind::Free)
                     || (ty.optional && field.is_none_or(|field| field.default.is_declared() && !entry.is_blank))
             });
         }
         Value::List(items) if let Some(ty) = ty.element() => {
-            items.iter_mut().for_each(|item| drop_unset(schema, ty, item))
+            items.iter_mut().for_each(|item| drop_nulls(schema, ty, item, only_blanks))
         }
         _ => {}
     }

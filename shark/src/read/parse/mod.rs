@@ -79,8 +79,10 @@ fn check_keys_differ(entries: &[crate::model::tree::Entry<'_>]) -> Result<(), Pr
     Ok(())
 }
 
-fn duplicate_key(key: &str) -> Problem {
-    Problem::new(ProblemKind::Syntax, format!("duplicate key {}", quoted(key)))
+pub const DUPLICATE_KEY: &str = "duplicate key";
+
+pub fn duplicate_key(key: &str) -> Problem {
+    Problem::new(ProblemKind::Syntax, format!("{DUPLICATE_KEY} {}", quoted(key)))
         .with_fix("it is defined above, so keep one of the two")
 }
 

@@ -3,13 +3,14 @@
 mod excerpt;
 pub mod explain;
 mod mask;
-mod mask_lines;
 
 use std::ops::Range;
 
 use crate::model::error::{Location, Problem};
 use crate::model::schema::Schema;
 use crate::model::tree::Span;
+use crate::model::wording::HIDDEN;
+use crate::read::parse::{DUPLICATE_KEY, duplicate_key};
 use crate::read::sources::{Cursor, Source};
 
 /// Places a problem in a text that is not a config, and has no secrets.
@@ -59,6 +60,13 @@ impl<'a> Locator<'a> {
             let mut problem = self.place(problem);
             if let Some(source) = self.sources.get(id).filter(|source| has_line && source.format.is_some()) {
                 let masks = masks[id].get_or_insert_with(|| mask::find(schema, source));
+                // The parser names a duplicate key, and does not know whose it is.
+                if problem.message().starts_with(DUPLICATE_KEY)
+                    && masks.iter().any(|mask| mask.start < span.range().end && span.range().start < mask.end)
+                {
+                    let location = problem.location().cloned();
+                    problem = location.into_iter().fold(duplicate_key(HIDDEN), Problem::with_location);
+                }
                 problem.excerpt =
                     excerpt::cut(&source.text, self.cursors[id].line_start(), span.range(), masks).map(Box::new);
             }

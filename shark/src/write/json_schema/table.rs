@@ -16,7 +16,7 @@ impl Writer<'_> {
         let mut properties = Object::new();
         for field in &table.fields {
             let is_shared = table.positions(&field.key).count() > 1;
-            let property = if is_shared { Object::new() } else { self.property(field) };
+            let property = if is_shared { Object::new() } else { self.property(table, field) };
             properties.extend(names(field).map(|name| (name.to_string(), property.clone().into())));
         }
         let others = match table.rest.first().and_then(|(_, map)| map.element()) {
@@ -28,7 +28,7 @@ impl Writer<'_> {
         described
     }
 
-    fn property(&mut self, field: &Field) -> Object {
+    fn property(&mut self, table: &Table, field: &Field) -> Object {
         let mut property = self.value(&field.ty);
         let demands = self.schema.demands(&field.ty);
         let rules = (!demands.is_empty()
@@ -39,7 +39,10 @@ impl Writer<'_> {
         let shown = |keyword: &str, node| (keyword.to_owned(), json_of(node));
         property.extend((!description.is_empty()).then(|| ("description".to_owned(), description.join("\n\n").into())));
         property.extend(
-            field.example().filter(|node| self.schema.shows(&field.ty, node)).map(|node| shown("default", node)),
+            field
+                .example()
+                .filter(|node| self.schema.shows_default(table, &field.ty, node))
+                .map(|node| shown("default", node)),
         );
         property.extend(field.deprecated.as_ref().map(|_| ("deprecated".to_owned(), true.into())));
         property
@@ -57,7 +60,7 @@ impl Writer<'_> {
                     .push(one_of(names(field).map(|name| json!({ "required": [name] })).collect(), is_required)),
             }
             if arm.is_some() && table.positions(&field.key).count() > 1 {
-                shared.insert(field.key.to_string(), self.property(field).into());
+                shared.insert(field.key.to_string(), self.property(table, field).into());
             }
         }
         for (id, choice) in table.choices.iter().enumerate().filter(|(_, choice)| choice.parent == arm) {

@@ -137,7 +137,7 @@ fn one_load_reports_everything_in_file_order() {
     let location = problem.location().unwrap();
     assert_eq!(
         (problem.kind(), problem.path(), problem.fix()),
-        (ProblemKind::WrongType, "tags[1]", Some("write \"2\""))
+        (ProblemKind::WrongType, "tags[1]", Some("put it in quotes"))
     );
     assert_eq!((location.source(), location.line(), location.column()), ("app.toml", Some(3), Some(14)));
 }
@@ -185,4 +185,19 @@ fn warnings_go_to_the_log() {
     let mut lines = RECORDER.0.lock().unwrap().clone();
     lines.retain(|line| line.contains("logged.toml"));
     insta::assert_snapshot!(lines.join("\n"));
+}
+
+#[test]
+fn with_no_secret_in_the_schema_a_fix_repeats_the_value() {
+    #[derive(Default, shark::Deserialize, shark::SharkConfig)]
+    #[serde(default)]
+    struct Open {
+        debug: bool,
+        port: u16,
+        name: String,
+        tags: Vec<String>,
+        timeout: std::time::Duration,
+    }
+    let inputs = ["debug = 'true'", "port = '8080'", "name = 12.50", "name = 0x10", "tags = 'a'", "timeout = '1m 30s'"];
+    insta::assert_snapshot!(transcript(&inputs, problems::<Open>));
 }

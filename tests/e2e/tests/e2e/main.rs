@@ -26,6 +26,7 @@ mod rules;
 mod secrets;
 mod serde_agreement;
 mod shortcut;
+mod slips;
 mod sources;
 mod support;
 mod types;

@@ -38,9 +38,13 @@ impl Flattener<'_> {
         let has_secret_keys = matches!(ty, Some(Type { kind: Kind::Map(key, _), .. }) if key.secret);
         let is_whole = secrecy == Secrecy::Secret
             || has_secret_keys
+            || node.entries().iter().any(|entry| schema.hides_key(Secrecy::Open, &entry.key, false))
             || (secrecy == Secrecy::Veiled && ty.is_some_and(|ty| matches!(ty.kind, Kind::Any)));
-        let is_plain =
-            |item: &Node<'_>| !item.has_parts() && item.span.source == node.span.source && !item.span.is_secret();
+        let is_plain = |item: &Node<'_>| {
+            let is_like_the_list = schema.secrecy(secrecy, ty.and_then(Type::element).or(ty), item) == secrecy
+                || ty.is_some_and(|ty| schema.is_secret(ty) || ty.element().is_none());
+            !item.has_parts() && item.span.source == node.span.source && !item.span.is_secret() && is_like_the_list
+        };
         // What is inside a free-form value is free-form too.
         let free = ty.filter(|ty| matches!(ty.kind, Kind::Free | Kind::Any | Kind::Opaque));
         match &node.value {
@@ -51,7 +55,13 @@ impl Flattener<'_> {
                         Some((table, selection)) => table.type_of(&entry.key, selection),
                         None => free.or_else(|| ty?.element()),
                     };
-                    self.below(Step::Key(entry.key.to_string()), ty, &entry.node, secrecy);
+                    let is_field = table.as_ref().is_some_and(|(table, _)| table.any_field(&entry.key).is_some());
+                    self.below(
+                        Step::Key(entry.key.to_string()),
+                        ty,
+                        &entry.node,
+                        schema.secrecy_under(secrecy, &entry.key, is_field),
+                    );
                 }
             }
             Value::List(items) if !is_whole && !items.iter().all(is_plain) => {

@@ -8,6 +8,8 @@ use crate::model::wording::HIDDEN;
 pub struct At<'a> {
     parent: Option<&'a At<'a>>,
     step: Option<StepRef<'a>>,
+    /// It is there once the walk has met a value, if it has secrets.
+    guard: Option<&'a Schema>,
     /// The table that the value here is, once the walk has entered it.
     pub table: Option<(&'a Table, &'a [Entry<'a>])>,
     /// The nearest position: for a default, that of the table which lacks the key.
@@ -33,6 +35,7 @@ impl<'a> At<'a> {
         Self {
             parent: None,
             step: None,
+            guard: None,
             table: None,
             span,
             secrecy: Secrecy::Open,
@@ -50,16 +53,19 @@ impl<'a> At<'a> {
 
     #[inline]
     pub fn field(&'a self, entry: &'a Entry<'_>) -> Self {
-        self.child(StepRef::Key(entry.spelling()), entry.node.span)
+        let secrecy = self.guard.map_or(self.secrecy, |schema| schema.secrecy_under(self.secrecy, &entry.key, true));
+        Self { secrecy, ..self.child(StepRef::Key(entry.spelling()), entry.node.span) }
     }
 
     /// Under a key that the schema does not name, and that is therefore part of any secret.
     #[inline]
     pub fn entry(&'a self, entry: &'a Entry<'_>) -> Self {
-        self.child(
-            StepRef::Key(if self.secrecy == Secrecy::Secret { HIDDEN } else { entry.spelling() }),
-            entry.node.span,
-        )
+        let (key, span) = (entry.spelling(), entry.node.span);
+        let Some(schema) = self.guard else {
+            return self.child(StepRef::Key(if self.secrecy == Secrecy::Secret { HIDDEN } else { key }), span);
+        };
+        let shown = if schema.hides_key(self.secrecy, key, entry.is_blank) { HIDDEN } else { key };
+        Self { secrecy: schema.secrecy_under(self.secrecy, key, false), ..self.child(StepRef::Key(shown), span) }
     }
 
     #[inline]
@@ -77,8 +83,12 @@ impl<'a> At<'a> {
 
     /// The same place, as that of `node`.
     #[inline]
-    pub fn holding(&self, schema: &Schema, ty: &Type, node: &Node<'_>) -> Self {
-        Self { secrecy: schema.secrecy(self.secrecy, Some(ty), node), ..*self }
+    pub fn holding(&self, schema: &'a Schema, ty: &Type, node: &Node<'_>) -> Self {
+        Self {
+            secrecy: schema.secrecy(self.secrecy, Some(ty), node),
+            guard: schema.has_secrets().then_some(schema),
+            ..*self
+        }
     }
 
     pub fn is_hidden(&self) -> bool {

@@ -111,7 +111,8 @@ impl Mismatch<'_> {
             (Kind::Table(id), Value::Text(_) | Value::Number(_)) if is_std_duration(self.schema.table(*id)) => {
                 let typed =
                     self.node.as_str().filter(|_| shown.is_some()).and_then(|text| text.parse::<Duration>().ok());
-                let (secs, nanos) = typed.map_or((30, 0), |typed| (typed.seconds(), typed.nanos()));
+                let (secs, nanos) =
+                    typed.map_or(("...".to_owned(), 0), |typed| (typed.seconds().to_string(), typed.nanos()));
                 format!(
                     "write {{ secs = {secs}, nanos = {nanos} }}, or give the field the type shark::types::Duration, which reads \"30s\""
                 )

@@ -158,7 +158,9 @@ fn how_to_add(schema: &Schema, field: &Field, in_toml: bool, at: &At<'_>) -> Str
         _ => {
             let key = Path::default().with_key(&field.key);
             match field.suggestion.get() {
-                Some(value) if !schema.holds_secret(&field.ty) => format!("add {key} = {}", value.to_inline()),
+                Some(value) if !schema.holds_secret(&field.ty) && !at.is_hidden() => {
+                    format!("add {key} = {}", value.to_inline())
+                }
                 _ => format!("set it to {}", schema.type_name(&field.ty)),
             }
         }

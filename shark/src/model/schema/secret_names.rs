@@ -1,0 +1,67 @@
+//! Recognises the name of a secret where the schema has no secret, since a slip can put one anywhere.
+
+use super::Schema;
+use crate::model::wording::nearest;
+
+/// What people call a secret, whatever the schema does.
+const USUAL: [&str; 8] = ["password", "passwd", "passphrase", "pwd", "secret", "token", "apikey", "credentials"];
+
+#[derive(Default)]
+pub struct SecretNames {
+    /// Each spelling of the key of a secret.
+    own: Vec<String>,
+    /// The keys of the tables inside a secret.
+    inner: Vec<String>,
+}
+
+fn letters(text: &str) -> impl DoubleEndedIterator<Item = u8> {
+    text.bytes().filter(|byte| !matches!(byte, b'_' | b'-')).map(|byte| byte.to_ascii_lowercase())
+}
+
+fn is_in_word(c: char) -> bool {
+    c.is_alphanumeric() || c == '_' || c == '-'
+}
+
+impl SecretNames {
+    pub fn of(schema: &Schema) -> Self {
+        let mut names = Self::default();
+        for table in schema.tables() {
+            for field in &table.fields {
+                let spellings =
+                    [&field.key].into_iter().chain(&field.aliases).chain(&field.json_key).map(ToString::to_string);
+                if schema.is_secret(&field.ty) {
+                    names.own.extend(spellings);
+                } else if table.is_in_secret {
+                    names.inner.extend(spellings);
+                }
+            }
+        }
+        names
+    }
+
+    /// Whether `key` is a secret's, in any style, or ends in a usual word for one.
+    pub fn has(&self, key: &str) -> bool {
+        let ends_in =
+            |word: &&str| key.len() >= word.len() && letters(key).rev().take(word.len()).eq(word.bytes().rev());
+        self.own.iter().any(|own| letters(own).eq(letters(key))) || USUAL.iter().any(ends_in)
+    }
+
+    /// The same for a key that the schema does not name, which may be misspelt or have parts.
+    pub fn resembles(&self, key: &str) -> bool {
+        let known = || self.own.iter().chain(&self.inner).map(String::as_str);
+        key.split(|c| !is_in_word(c)).any(|word| {
+            let is_close = |name: &&str| name.len().abs_diff(word.len()) <= 2;
+            self.has(word) || nearest(word, known().filter(is_close)).is_some()
+        })
+    }
+
+    /// Whether `text` has a secret's key with more after it, as when two lines have become one value.
+    pub fn is_swallowed_by(&self, text: &str) -> bool {
+        let mut words = text.split_inclusive(|c| !is_in_word(c));
+        let is_key = |word: &str| {
+            let key = word.strip_suffix([':', '=', ' ', '\t', '\n', '"', '\'']);
+            key.is_some_and(|key| self.has(key) || self.inner.iter().any(|inner| inner == key))
+        };
+        text.contains([':', '=', ' ', '\t', '\n']) && words.any(is_key) && words.next().is_some()
+    }
+}

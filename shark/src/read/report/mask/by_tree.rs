@@ -1,0 +1,102 @@
+//! Masks a source that parses. What is in no value and no key, such as a comment, is hidden too.
+
+use std::collections::HashSet;
+use std::ops::Range;
+
+use super::{is_in_word, line_end};
+use crate::model::schema::{Kind, Schema, Secrecy, Type};
+use crate::model::tree::{Node, Value};
+
+pub fn find(schema: &Schema, root: &Node<'_>, text: &str) -> Vec<Range<usize>> {
+    let mut masker = Masker { schema, tokens: Vec::new(), shown_words: HashSet::new() };
+    masker.value(Some(schema.root()), root, Secrecy::Open);
+    let Masker { mut tokens, shown_words, .. } = masker;
+    tokens.sort_by_key(|(range, _)| range.start);
+
+    let (mut masks, mut at, mut follows_mask) = (Vec::new(), 0, false);
+    for (range, is_hidden) in tokens.into_iter().chain([(text.len()..text.len(), false)]) {
+        let between = text.get(at..range.start).unwrap_or_default();
+        if schema.has_secrets() {
+            hide_between(between, at, &shown_words, &mut masks);
+        } else if let Some(comment) = between[..line_end(between, 0)].find('#').filter(|_| follows_mask) {
+            // A comment beside a secret is often its old value.
+            masks.push(at + comment + 1..at + line_end(between, 0));
+        }
+        (at, follows_mask) = (at.max(range.end), is_hidden);
+        masks.extend(is_hidden.then_some(range));
+    }
+    masks
+}
+
+/// Leaves punctuation, and the keys that a header or a dotted key repeats.
+fn hide_between(text: &str, offset: usize, shown_words: &HashSet<&str>, masks: &mut Vec<Range<usize>>) {
+    let mut at = 0;
+    while let Some(c) = text[at..].chars().next() {
+        let (start, rest) = (at, &text[at..]);
+        at += c.len_utf8();
+        if c == '#' || rest.starts_with("//") {
+            let mark = if c == '#' { 1 } else { 2 };
+            at = line_end(text, start);
+            masks.push(offset + at - text[start + mark..at].trim_start().len()..offset + at);
+        } else if is_in_word(c) {
+            at = start + rest.find(|c| !is_in_word(c)).unwrap_or(rest.len());
+            let word = &text[start..at];
+            masks.extend(
+                (!shown_words.contains(word) && !word.trim_matches('-').is_empty())
+                    .then_some(offset + start..offset + at),
+            );
+        }
+    }
+}
+
+struct Masker<'s> {
+    schema: &'s Schema,
+    /// Each key and plain value, and whether it is hidden.
+    tokens: Vec<(Range<usize>, bool)>,
+    shown_words: HashSet<&'s str>,
+}
+
+impl<'s> Masker<'s> {
+    fn value(&mut self, ty: Option<&'s Type>, node: &'s Node<'s>, outer: Secrecy) {
+        let schema = self.schema;
+        let secrecy = schema.secrecy(outer, ty, node);
+        let ty = ty.map(|ty| schema.narrow(ty, node));
+        let secrecy = schema.secrecy(secrecy, ty, node);
+        // What is inside a free-form value is free-form too.
+        let free = ty.filter(|ty| matches!(ty.kind, Kind::Free));
+        match &node.value {
+            Value::List(items) => {
+                for (index, item) in items.iter().enumerate() {
+                    self.value(free.or_else(|| ty?.item(index)), item, secrecy);
+                }
+            }
+            Value::Table(entries) => {
+                let table = ty.and_then(|ty| schema.table_of(ty)).map(|table| (table, table.select(schema, entries)));
+                let has_secret_keys = matches!(ty, Some(Type { kind: Kind::Map(key, _), .. }) if key.secret);
+                for entry in entries {
+                    let key = &*entry.key;
+                    let field = table.as_ref().and_then(|(table, selection)| {
+                        // Several arms may have the key, and it is a secret if it is one in any.
+                        let mut all = table.positions(key).map(|position| &table.fields[position]);
+                        all.find(|field| field.ty.secret)
+                            .or_else(|| table.field(key, selection))
+                            .or_else(|| table.json_field(key))
+                    });
+                    let map = table.as_ref().map_or(ty, |(table, selection)| table.rest(selection));
+                    let ty = field
+                        .map(|field| &field.ty)
+                        .or(free)
+                        .or_else(|| map.filter(|map| matches!(map.kind, Kind::Map(..)))?.element());
+                    let is_hidden =
+                        field.is_none() && (has_secret_keys || schema.hides_key(secrecy, key, entry.is_blank));
+                    self.tokens.push((entry.span.range(), is_hidden));
+                    self.shown_words.extend(key.split(|c| !is_in_word(c)).filter(|_| !is_hidden));
+                    if !entry.is_blank {
+                        self.value(ty, &entry.node, schema.secrecy_under(secrecy, key, field.is_some()));
+                    }
+                }
+            }
+            _ => self.tokens.push((node.span.range(), secrecy != Secrecy::Open)),
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! Finds the parts of a source that an excerpt must not show, token by token. The schema decides.
+
+mod by_tokens;
+mod by_tree;
+
+use std::ops::Range;
+
+use crate::model::schema::Schema;
+use crate::read::sources::{Format, Source};
+
+/// The ranges to hide, in order and apart.
+pub fn find(schema: &Schema, source: &Source<'_>) -> Vec<Range<usize>> {
+    if !schema.may_hold_secret(schema.root()) {
+        return Vec::new();
+    }
+    let parsed = source.parse(0);
+    // TOML's tree has a gap for each error. That will do where nothing is known to be a secret.
+    let is_toml = source.format == Some(Format::Toml);
+    let mut masks = if parsed.problems.is_empty() || (is_toml && !schema.has_secrets()) {
+        by_tree::find(schema, &parsed.root, &source.text)
+    } else {
+        by_tokens::find(schema, &source.text, is_toml)
+    };
+    masks.retain(|mask| !mask.is_empty());
+    masks.sort_by_key(|mask| mask.start);
+    masks.dedup_by(|next, kept| {
+        let overlaps = next.start <= kept.end;
+        if overlaps {
+            kept.end = kept.end.max(next.end);
+        }
+        overlaps
+    });
+    masks
+}
+
+fn is_in_word(c: char) -> bool {
+    c.is_alphanumeric() || c == '_' || c == '-'
+}
+
+fn line_end(text: &str, at: usize) -> usize {
+    text[at..].find(['\r', '\n']).map_or(text.len(), |length| at + length)
+}
