@@ -24,7 +24,7 @@ impl Model {
             shapes: shapes(&[], 0),
             comments: files.iter().map(|file| (file.name().to_owned(), Comments::of(file))).collect(),
             errors: Vec::new(),
-            warnings: Vec::new(),
+            warnings: protos.warnings(),
         };
 
         let enums: Vec<_> = enums.into_iter().map(|enumeration| context.enumeration(enumeration)).collect();

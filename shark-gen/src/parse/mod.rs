@@ -69,6 +69,10 @@ impl Protos {
         }
     }
 
+    pub fn warnings(&self) -> Vec<Problem> {
+        self.sources.values().filter_map(|source| source.warning.clone()).collect()
+    }
+
     /// The files that were read from disk.
     pub fn paths(&self) -> Vec<PathBuf> {
         self.sources.values().filter_map(|source| source.path.clone()).collect()

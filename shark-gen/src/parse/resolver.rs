@@ -11,6 +11,7 @@ use protox::file::{File, FileResolver, GoogleFileResolver};
 use super::roots::{Roots, identity};
 use super::{json_names, text};
 use crate::error::Error;
+use shark::Problem;
 
 pub const OPTIONS_FILE: &str = "shark/idl/shark_options.proto";
 pub const OPTIONS_SOURCE: &str = include_str!("../../proto/shark/idl/shark_options.proto");
@@ -19,6 +20,7 @@ pub struct SourceFile {
     pub path: Option<PathBuf>,
     pub shown_name: String,
     pub text: String,
+    pub warning: Option<Problem>,
 }
 
 impl SourceFile {
@@ -64,8 +66,10 @@ impl FileResolver for Resolver {
     fn open_file(&self, name: &str) -> Result<File, protox::Error> {
         // Built-in files come first: a copy on the include path may be older or newer than we can use.
         if name == OPTIONS_FILE {
-            return self
-                .parse(name, SourceFile { path: None, shown_name: name.to_owned(), text: OPTIONS_SOURCE.to_owned() });
+            return self.parse(
+                name,
+                SourceFile { path: None, shown_name: name.to_owned(), text: OPTIONS_SOURCE.to_owned(), warning: None },
+            );
         }
         if let Ok(file) = self.0.google.open_file(name) {
             return Ok(file);
@@ -76,7 +80,9 @@ impl FileResolver for Resolver {
             return Ok(forward(name, first_name));
         }
         match text::read(&path) {
-            Ok(text) => self.parse(name, SourceFile { shown_name: path.display().to_string(), path: Some(path), text }),
+            Ok((text, warning)) => {
+                self.parse(name, SourceFile { shown_name: path.display().to_string(), path: Some(path), text, warning })
+            }
             Err(error) => {
                 self.0.unreadable.replace(Some(error));
                 Err(protox::Error::new("unreadable"))

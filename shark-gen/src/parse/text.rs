@@ -6,13 +6,19 @@ use std::path::Path;
 use shark::__dynamic::text::{decode, place_in_text};
 
 use crate::error::{Error, schema_problem};
+use shark::__dynamic::text::read_file;
+use shark::{Problem, ProblemKind};
 
 /// protox's parser recurses into each pair of braces. protoc stops messages at 32 levels.
 const MAX_NESTING: usize = 64;
 
-pub fn read(path: &Path) -> Result<String, Error> {
+/// A schema takes some hundred times its size to compile.
+const MAX_SIZE: usize = 16 << 20;
+
+/// The text, and a warning if a comment is not UTF-8.
+pub fn read(path: &Path) -> Result<(String, Option<Problem>), Error> {
     let name = path.to_string_lossy();
-    let bytes = std::fs::read(path).map_err(|error| Error::io(path, format_args!("cannot read the file: {error}")))?;
+    let bytes = read_file(path, MAX_SIZE)?;
     let bytes = match bytes.as_slice() {
         [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => decode(&name, bytes)?.0.into_bytes(),
         _ => bytes,
@@ -22,13 +28,23 @@ pub fn read(path: &Path) -> Result<String, Error> {
         chunk.valid().chars().for_each(|c| scanner.push(c));
         chunk.invalid().iter().for_each(|&byte| scanner.push_stray(byte));
     }
-    match scanner.too_deep {
-        None => Ok(scanner.text),
-        Some(at) => {
-            let problem = schema_problem(format!("the schema is nested more than {MAX_NESTING} levels deep"));
-            Err(place_in_text(&name, &scanner.text, at..at + 1, problem).into())
-        }
+    let place = |at: usize, problem| place_in_text(&name, &scanner.text, at..at + 1, problem);
+    if let Some(at) = scanner.too_deep {
+        return Err(
+            place(at, schema_problem(format!("the schema is nested more than {MAX_NESTING} levels deep"))).into()
+        );
     }
+    if let Some(at) =
+        scanner.return_in_comment.filter(|&at| !scanner.text.contains('\n') && !scanner.text[at..].trim().is_empty())
+    {
+        let problem = schema_problem("lines end in a bare carriage return, so this comment never ends");
+        return Err(place(at, problem.with_fix("save the file with LF or CRLF")).into());
+    }
+    let warning = scanner.stray_in_comment.map(|at| {
+        let problem = Problem::new(ProblemKind::Encoding, "this comment is not UTF-8, and is read as Latin-1");
+        place(at, problem.with_fix("save the file as UTF-8"))
+    });
+    Ok((scanner.text, warning))
 }
 
 #[derive(Default)]
@@ -39,6 +55,8 @@ struct Scanner {
     previous: char,
     depth: usize,
     too_deep: Option<usize>,
+    return_in_comment: Option<usize>,
+    stray_in_comment: Option<usize>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -64,6 +82,7 @@ impl Scanner {
         match (context, c) {
             (Context::Code, '{' | '<' | '[') => self.depth += 1,
             (Context::Code, '}' | '>' | ']') => self.depth = self.depth.saturating_sub(1),
+            (Context::LineComment, '\r') => self.return_in_comment = self.return_in_comment.or(Some(self.text.len())),
             _ => {}
         }
         if self.depth > MAX_NESTING {
@@ -77,7 +96,10 @@ impl Scanner {
     fn push_stray(&mut self, byte: u8) {
         match self.context {
             Context::String(_) => drop(write!(self.text, "\\{byte:03o}")),
-            _ => self.push(char::from(byte)),
+            _ => {
+                self.stray_in_comment.get_or_insert(self.text.len());
+                self.push(char::from(byte));
+            }
         }
     }
 }

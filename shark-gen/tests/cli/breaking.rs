@@ -20,6 +20,7 @@ fn harmless_changes_pass() {
         ("optional M m = 1;", "optional M m = 1; optional int32 b = 2 [default = 1]; repeated M c = 3;"),
         ("optional int32 a = 1;", "optional int64 b = 1 [@alias = 'a'];"),
         ("optional int32 a = 1 [@range = '(0, 9]'];", "optional int32 a = 1 [@range = '[1, 10)', @deny = '0'];"),
+        ("optional int32 a_b = 1;", "optional int32 c = 1 [@alias = 'a_b'];"),
         ("optional uint32 a = 1;", "optional uint32 a = 1 [@range = '[0, )'];"),
         ("optional string a = 1 [@allow = 'ab'];", "optional string a = 1 [@pattern = '^a', @length = '[2, 2]'];"),
         (
@@ -41,6 +42,9 @@ fn harmless_changes_pass() {
 fn each_break_is_named() {
     let reports = [
         ("", "required int32 a = 1;"),
+        ("optional int32 a_b = 1;", "optional int32 a_b = 1 [json_name = 'c'];"),
+        ("optional string a = 1 [@pattern = 'a'];", "optional string a = 1 [@pattern = 'a|b'];"),
+        ("option (shark.idl.shark_message).allow_unknown = true;", "optional int32 a = 1;"),
         ("optional int32 a = 1;", "optional int32 a = 1 [@is_required = true];"),
         ("optional int32 a = 1; optional int32 b = 2 [@alias = 'old'];", "optional int32 c = 1; optional int32 b = 2;"),
         (

@@ -98,3 +98,43 @@ fn completions_name_the_commands() {
         );
     }
 }
+
+#[test]
+fn no_command_prints_a_secret_default() {
+    let shell = Shell::new();
+    let schema = "syntax = 'proto3'; import 'shark/idl/shark_options.proto';\n\
+                  message C { string key = 1 [@secret = true, @default = 'MARKER']; Login login = 2 [@secret = true]; }\n\
+                  message Login { string word = 1 [@default = 'MARKER']; }";
+    let schema = schema.replace('@', "(shark.idl.shark_field).");
+    shell.write("c.proto", &schema);
+    shell.write("old.proto", schema.replace("MARKER", "MARKER-0"));
+    for command in ["init", "schema", "docs", "breaking --against old.proto", "explain -"] {
+        let output = shell.pipe(&format!("{command} -s c.proto"), "[login]");
+        assert!(
+            !output.stdout.is_empty()
+                && !String::from_utf8([output.stdout, output.stderr].concat()).unwrap().contains("MARKER"),
+            "{command}"
+        );
+    }
+}
+
+#[test]
+fn every_source_is_a_flag() {
+    let shell = Shell::new();
+    shell.write("conf.d/a.toml", "name = '${NAME:-api}'");
+    shell.write("secrets/db_password", "hunter2\n");
+    shell.write(".env", "DEMO_MAX_CONNS=4\nDEMO_DB__PORT=1");
+    let layers =
+        "-s app.proto --dir conf.d --secrets-dir secrets --env DEMO --env-file .env --env-separator __ --interpolate";
+    insta::assert_snapshot!(shell.transcript(&[(&format!("explain {layers}"), ""), (&format!("check {layers}"), "")]));
+}
+
+#[test]
+fn a_schema_that_is_saved_oddly_is_told_so() {
+    let shell = Shell::new();
+    shell.write("latin.proto", b"// Gr\xfc\xdfe\nmessage M {}");
+    shell.write("mac.proto", "// A config.\rmessage M {}\r");
+    shell.write("huge.proto", " ".repeat(17 << 20));
+    let commands = ["latin", "mac", "huge"].map(|name| format!("check -s {name}.proto -"));
+    insta::assert_snapshot!(shell.transcript(&commands.each_ref().map(|line| (line.as_str(), ""))));
+}

@@ -29,13 +29,26 @@ fn every_format_gives_the_same_keys_back() {
 }
 
 #[test]
-fn a_zero_that_protobuf_leaves_out_does_not_become_the_default() {
-    let shell = Shell::new();
-    assert_eq!(shell.pipe("convert -s app.proto -m Db - --from binpb --to yaml", "").stdout, b"password: \"\"\n");
-    assert_eq!(
-        shell.pipe("convert -s app.proto -m Db - --from toml --to txtpb", "").stdout,
-        b"password: \"changeme\"\n"
-    );
+fn what_changes_its_meaning_is_told() {
+    insta::assert_snapshot!(Shell::new().transcript(&[
+        ("convert -s app.proto -m Db - --from txtpb --to toml", "port: 1 # one"),
+        ("convert -s app.proto -m Db - --from toml --to txtpb", "port = 1"),
+        ("convert -s app.proto - --from yaml --to json", "db:\n  port: null\nreplicas:\npath: 'a#b'"),
+        ("convert -s app.proto - --from yaml --to toml", "db:\n  port: null"),
+        ("convert -s app.proto - --from txtpb --to toml", "db { hunter2 }"),
+    ]));
+}
+
+#[test]
+fn control_and_direction_characters_are_escaped() {
+    for format in ["toml", "json", "yaml", "txtpb"] {
+        let output = Shell::new()
+            .pipe(&format!("convert -s app.proto - --from toml --to {format}"), r#"path = "a\u001b\u009b\u202e""#);
+        assert!(
+            output.status.success() && output.stdout.iter().all(|&byte| byte == b'\n' || (32..127).contains(&byte)),
+            "{format}"
+        );
+    }
 }
 
 #[test]

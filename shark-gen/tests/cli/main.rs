@@ -3,5 +3,6 @@
 mod breaking;
 mod commands;
 mod convert;
+mod mutations;
 mod support;
 mod unix;

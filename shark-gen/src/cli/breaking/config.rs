@@ -8,21 +8,36 @@ use shark::__dynamic::tree::{Node, Path, Step};
 use shark::Schema;
 
 use super::values::Domain;
+use shark::__dynamic::schema::Rule;
+use shark::__dynamic::text::lower_camel_case;
+use std::collections::HashMap;
 
-pub fn breaks(old: &Schema, new: &Schema) -> Vec<String> {
-    let mut comparison = Comparison { old, new, breaks: Vec::new(), seen: HashSet::new(), queue: VecDeque::new() };
+/// The breaks, and notes of what breaks only a file that has a certain unknown key.
+pub fn breaks(old: &Schema, new: &Schema) -> (Vec<String>, Vec<String>) {
+    let mut comparison = Comparison {
+        old,
+        new,
+        breaks: Vec::new(),
+        notes: Vec::new(),
+        is_secret: false,
+        seen: HashSet::new(),
+        queue: VecDeque::new(),
+    };
     comparison.value(&Path::default(), old.root(), new.root());
     // Breadth first, so that a table with several uses is reported under its shortest path.
     while let Some((path, old_id, new_id)) = comparison.queue.pop_front() {
         comparison.table(&path, old.table(old_id), new.table(new_id));
     }
-    comparison.breaks
+    (comparison.breaks, comparison.notes)
 }
 
 struct Comparison<'s> {
     old: &'s Schema,
     new: &'s Schema,
     breaks: Vec<String>,
+    notes: Vec<String>,
+    /// The table at hand is part of a secret.
+    is_secret: bool,
     seen: HashSet<(usize, usize)>,
     queue: VecDeque<(Path, usize, usize)>,
 }
@@ -40,7 +55,10 @@ impl Comparison<'_> {
             }
             (Kind::List(old), Kind::List(new)) => self.value(&path.with(Step::Each), old, new),
             (Kind::Map(old_key, old), Kind::Map(new_key, new)) => {
-                self.value(&path.with_key("KEY"), old_key, new_key);
+                // A key is text in every file, so a plain string takes any.
+                if !matches!(new_key.kind, Kind::String) || !new_key.rules.is_empty() {
+                    self.value(&path.with_key("KEY"), old_key, new_key);
+                }
                 self.value(&path.with(Step::Each), old, new);
             }
             (Kind::Enum(a), Kind::Enum(b)) => self.enumeration(path, &domain, *a, *b),
@@ -55,6 +73,16 @@ impl Comparison<'_> {
                 old.rules.iter().filter(|old| old.name() == rule.name()).map(ToString::to_string).collect();
             match before.as_slice() {
                 [] => self.report(path, format_args!("there is a new rule: {rule}")),
+                _ if matches!(rule, Rule::Unique)
+                    || (before.contains(&rule.to_string()) && (old.skip_zero, new.skip_zero) != (true, false)) =>
+                {
+                    self.report(path, format_args!("the rule now applies to other values: {rule}"))
+                }
+                _ if matches!(rule, Rule::Pattern(_) | Rule::Custom(..) | Rule::Format(_))
+                    && !before.contains(&rule.to_string()) =>
+                {
+                    self.report(path, format_args!("a rule changed: {rule}, where it was {}", before.join("; ")))
+                }
                 _ if before.contains(&rule.to_string()) => {
                     self.report(path, format_args!("a zero or empty value must now keep the rule: {rule}"))
                 }
@@ -86,15 +114,25 @@ impl Comparison<'_> {
         if old.allow_unknown && !new.allow_unknown {
             self.report(path, "unknown keys are no longer allowed");
         }
+        self.is_secret = old.is_in_secret || new.is_in_secret;
+        let (before, now) = (spellings(old), spellings(new));
         let mut pairs = Vec::new();
         for field in &old.fields {
             let successor = new.any_field(&field.key);
-            for name in [&field.key].into_iter().chain(&field.aliases) {
-                match new.any_field(name) {
-                    None => self.report(&path.with_key(name), "the key is gone, with no alias"),
+            let own = |name: &String| before.get(name).is_some_and(|owner| std::ptr::eq(*owner, field));
+            // Without its key, its other spellings are no news.
+            for name in
+                names(field).into_iter().filter(own).filter(|name| successor.is_some() || old.any_field(name).is_some())
+            {
+                let is_in_toml = old.any_field(&name).is_some();
+                match now.get(&name).filter(|_| !is_in_toml || new.any_field(&name).is_some()) {
+                    None if is_in_toml => self.report(&path.with_key(&name), "the key is gone, with no alias"),
+                    None => {
+                        self.report(&path.with_key(&name), "this spelling for JSON and YAML is gone, with no alias")
+                    }
                     Some(now) if successor.is_some_and(|successor| successor.key != now.key) => {
                         self.report(
-                            &path.with_key(name),
+                            &path.with_key(&name),
                             format_args!("the key now sets '{}', not '{}'", now.key, field.key),
                         );
                     }
@@ -103,13 +141,38 @@ impl Comparison<'_> {
             }
             pairs.extend(successor.map(|successor| (field, successor)));
         }
-        for field in new.fields.iter().filter(|field| field.arm.is_none() && must_be_set(self.new, field)) {
-            match pairs.iter().find(|(_, new)| new.key == field.key) {
-                None => self.report(&path.with_key(&field.key), "the key is new, and required"),
-                Some((old, _)) if old.arm.is_some() || !must_be_set(self.old, old) => {
-                    self.report(&path.with_key(&field.key), "the key is now required")
+        let mut predecessors = HashMap::new();
+        for (old, new) in &pairs {
+            match predecessors.insert(&new.key, *old) {
+                Some(other)
+                    if other.arm.is_none() || other.arm.map(|arm| arm.choice) != old.arm.map(|arm| arm.choice) =>
+                {
+                    self.report(
+                        &path.with_key(&old.key),
+                        format_args!("it can no longer be set together with '{}'", other.key),
+                    );
                 }
-                Some(_) => {}
+                _ => {}
+            }
+        }
+        for field in &new.fields {
+            let is_required = field.arm.is_none() && must_be_set(self.new, field);
+            match predecessors.get(&field.key) {
+                None if is_required => self.report(&path.with_key(&field.key), "the key is new, and required"),
+                Some(old) if is_required && (old.arm.is_some() || !must_be_set(self.old, old)) => {
+                    self.report(&path.with_key(&field.key), "the key is now required");
+                }
+                _ => {}
+            }
+            for name in [&field.key]
+                .into_iter()
+                .chain(&field.aliases)
+                .filter(|name| old.allow_unknown && !before.contains_key(&***name))
+            {
+                self.notes.push(format!(
+                    "{}: the key was ignored, and a file that has it will now be read and checked",
+                    path.with_key(name)
+                ));
             }
         }
         self.exclusions(path, (old, new), &pairs);
@@ -118,20 +181,23 @@ impl Comparison<'_> {
 
     fn exclusions(&mut self, path: &Path, (old, new): (&Table, &Table), pairs: &[(&Field, &Field)]) {
         let choice = |field: &Field| field.arm.map(|arm| arm.choice);
-        let excludes = |a: &Field, b: &Field| a.key == b.key || (choice(a).is_some() && choice(a) == choice(b));
-        for (position, (old_a, new_a)) in pairs.iter().enumerate() {
-            if let Some((old_b, _)) =
-                pairs[..position].iter().find(|(old_b, new_b)| excludes(new_a, new_b) && !excludes(old_a, old_b))
+        // Members of one oneof must all have been members of one.
+        let mut members: HashMap<usize, Vec<&Field>> = HashMap::new();
+        for (old_a, new_a) in pairs {
+            let Some(id) = choice(new_a) else { continue };
+            let earlier = members.entry(id).or_default();
+            if let Some(old_b) =
+                earlier.first().filter(|old_b| choice(old_a).is_none() || choice(old_a) != choice(old_b))
             {
                 self.report(
                     &path.with_key(&old_a.key),
                     format_args!("it can no longer be set together with '{}'", old_b.key),
                 );
             }
+            earlier.push(old_a);
         }
         for (id, now) in new.choices.iter().enumerate().filter(|(_, choice)| choice.required) {
-            let members: Vec<_> =
-                pairs.iter().filter(|(_, new)| choice(new) == Some(id)).map(|(old, _)| *old).collect();
+            let members = members.remove(&id).unwrap_or_default();
             // Some member was always there: a required key, or one of a required oneof.
             let was_certain = members.iter().any(|member| member.required && old.is_mandatory(member.arm));
             if !was_certain {
@@ -141,7 +207,7 @@ impl Comparison<'_> {
     }
 
     fn field(&mut self, path: &Path, old: &Field, new: &Field) {
-        let is_secret = old.ty.secret || new.ty.secret;
+        let is_secret = self.is_secret || self.old.holds_secret(&old.ty) || self.new.holds_secret(&new.ty);
         let show = |default: Option<&Node<'_>>| default.map_or_else(|| "none".to_owned(), Node::to_inline);
         // The old default is read as the new type would read it, so that 1 and 1.0 are the same.
         let before = old.default.get().map(|default| self.new.tidy(&new.ty, default));
@@ -168,6 +234,28 @@ impl Comparison<'_> {
         }
         self.value(path, &old.ty, &new.ty);
     }
+}
+
+/// Each way that a file may spell the field, with those that TOML takes first.
+fn names(field: &Field) -> Vec<String> {
+    let plain = [&field.key].into_iter().chain(&field.aliases).map(ToString::to_string);
+    let camel =
+        [field.json_key().into_owned()].into_iter().chain(field.aliases.iter().map(|alias| lower_camel_case(alias)));
+    let mut seen = HashSet::new();
+    plain.chain(camel).filter(|name| seen.insert(name.clone())).collect()
+}
+
+/// The field that each spelling sets, as the loader ranks them.
+fn spellings(table: &Table) -> HashMap<String, &Field> {
+    let mut fields = HashMap::new();
+    for field in table.fields.iter().rev() {
+        fields.extend(field.aliases.iter().map(|alias| (lower_camel_case(alias), field)));
+    }
+    fields.extend(table.fields.iter().rev().map(|field| (field.json_key().into_owned(), field)));
+    for field in table.fields.iter().rev() {
+        fields.extend([&field.key].into_iter().chain(&field.aliases).map(|name| (name.to_string(), field)));
+    }
+    fields
 }
 
 fn label(schema: &Schema, ty: &Type) -> String {

@@ -18,7 +18,7 @@ pub fn run(args: &Breaking, console: &mut Console<'_>) -> Result<(), Failure> {
     let old = Loaded::preferring(&old_args, Some(new.schema.name()))
         .or_else(|_| Loaded::new(&SchemaArgs { message: args.schema.message.clone(), ..old_args }))?;
 
-    let config = config::breaks(&old.schema, &new.schema);
+    let (config, notes) = config::breaks(&old.schema, &new.schema);
     let wire = if args.config_only {
         Vec::new()
     } else {
@@ -29,6 +29,9 @@ pub fn run(args: &Breaking, console: &mut Console<'_>) -> Result<(), Failure> {
         _ => breaks.iter().fold(format!("{title}:\n"), |text, line| format!("{text}  {}\n", printable(line))),
     };
     console.print(section("Config files", "every valid file still loads, and means the same", &config))?;
+    for note in notes {
+        console.print(format!("  note: {}\n", printable(&note)))?;
+    }
     if !args.config_only {
         console.print(section("Protobuf bytes", "each side still reads the other's", &wire))?;
     }

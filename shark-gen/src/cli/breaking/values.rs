@@ -2,6 +2,7 @@
 //!
 //! It errs on the side of a break: what cannot be shown to hold is reported.
 
+use std::collections::HashSet;
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 
 use shark::__dynamic::schema::{Kind, Rule, Scalar, Spelling, StringFormat, Type};
@@ -17,7 +18,8 @@ pub struct Domain<'s> {
 
 impl Domain<'_> {
     pub fn allows(&self, value: &Scalar<'_>) -> bool {
-        (self.ty.skip_zero && value.is_zero()) || self.ty.rules.iter().all(|rule| rule.apply(value).is_ok())
+        (self.ty.skip_zero && is_zero(self.schema, self.ty, value))
+            || self.ty.rules.iter().all(|rule| rule.apply(value).is_ok())
     }
 
     /// Every value, if there are few enough to try.
@@ -65,10 +67,16 @@ impl Domain<'_> {
         let passes = |value: Scalar<'_>| {
             let node = Node::from(value.into_value());
             // A value that the type itself has lost is reported as that.
-            schema.read(new, &node).is_none_or(|value| (new.skip_zero && value.is_zero()) || rule.apply(&value).is_ok())
+            schema
+                .read(new, &node)
+                .is_none_or(|value| (new.skip_zero && is_zero(schema, new, &value)) || rule.apply(&value).is_ok())
         };
         if let Some(values) = self.listed().filter(|_| !matches!(rule, Rule::Custom(..))) {
-            return values.into_iter().all(passes);
+            return values.iter().flat_map(|value| self.spellings(value)).all(passes);
+        }
+        // A number that was rounded onto a limit no longer is.
+        if matches!((&self.ty.kind, &new.kind), (Kind::F32, Kind::F64)) {
+            return false;
         }
         let zero_still_passes = !self.ty.skip_zero
             || new.skip_zero
@@ -91,9 +99,33 @@ impl Domain<'_> {
                     lowest >= min.unwrap_or(0)
                         && max.is_none_or(|max| lengths().any(|(_, old)| old.is_some_and(|old| old <= max)))
                 }
+                Rule::Unique if let (Some(old), Some(new)) = (self.ty.element(), new.element()) => {
+                    self.ty.rules.iter().any(|old| implies(old, rule))
+                        && Domain { ty: old, ..*self }.stays_distinct(schema, new)
+                }
                 Rule::Deny(values) => values.iter().all(|value| !self.allows(value)),
                 _ => self.ty.rules.iter().any(|old| implies(old, rule)),
             }
+    }
+
+    /// `value`, and its aliases.
+    fn spellings(&self, value: &Scalar<'static>) -> Vec<Scalar<'static>> {
+        let aliases = match (&self.ty.kind, value) {
+            (Kind::Enum(id), Scalar::Text(name)) => self.schema.enumeration(*id).find(name).map(|value| &value.aliases),
+            _ => None,
+        };
+        aliases.into_iter().flatten().map(|alias| Scalar::Text(alias.clone())).chain([value.clone()]).collect()
+    }
+
+    /// Whether two values that differ still do, as values of `new`.
+    fn stays_distinct(&self, schema: &Schema, new: &Type) -> bool {
+        match (&new.kind, self.listed()) {
+            (Kind::Enum(_), Some(values)) => {
+                let mut seen = HashSet::new();
+                values.into_iter().all(|value| seen.insert(schema.tidy(new, &value.into_value().into()).to_inline()))
+            }
+            _ => true,
+        }
     }
 
     fn stays_in(&self, min: &End, max: &End) -> bool {
@@ -114,6 +146,14 @@ impl Domain<'_> {
         let holds = |old: &End, new: &End, step: i128| is_inside(&closed(old, is_integer, step), new, step);
         (*min == Unbounded || ranges.iter().any(|(old, _)| holds(old, min, 1)))
             && (*max == Unbounded || ranges.iter().any(|(_, old)| holds(old, max, -1)))
+    }
+}
+
+/// An enum's zero is its first value.
+fn is_zero(schema: &Schema, ty: &Type, value: &Scalar<'_>) -> bool {
+    match (&ty.kind, value) {
+        (Kind::Enum(id), Scalar::Text(name)) => schema.enumeration(*id).names().next() == Some(name),
+        _ => value.is_zero(),
     }
 }
 

@@ -6,6 +6,7 @@ use prost_reflect::{Cardinality, EnumDescriptor, FieldDescriptor, Kind, MessageD
 
 use crate::model::is_mapped;
 use crate::parse::Options;
+use std::collections::HashMap;
 
 pub fn breaks(old: &MessageDescriptor, new: &MessageDescriptor) -> Vec<String> {
     let mut comparison =
@@ -31,9 +32,11 @@ impl Comparison {
 
     fn message(&mut self, old: &MessageDescriptor, new: &MessageDescriptor) {
         let is_required = |field: &FieldDescriptor| field.cardinality() == Cardinality::Required;
+        let by_name: HashMap<_, _> =
+            new.fields().flat_map(|field| names(&field).into_iter().map(move |name| (name, field.clone()))).collect();
         for before in old.fields() {
             let (name, number) = (before.full_name(), before.number());
-            let successor = new.fields().find(|field| answers_to(field, before.name()));
+            let successor = by_name.get(before.name()).cloned();
             if let Some(moved) = successor.as_ref().filter(|field| field.number() != number) {
                 self.breaks.push(format!("{name}: its field number changed from {number} to {}", moved.number()));
             }
@@ -51,7 +54,7 @@ impl Comparison {
         for after in new.fields().filter(|field| old.get_field(field.number()).is_none()) {
             if old.reserved_ranges().any(|range| range.contains(&after.number())) {
                 self.breaks.push(format!("{}: its field number {} was reserved", after.full_name(), after.number()));
-            } else if is_required(&after) && old.fields().all(|before| !answers_to(&after, before.name())) {
+            } else if is_required(&after) && names(&after).iter().all(|name| old.get_field_by_name(name).is_none()) {
                 self.breaks.push(format!("{}: it is required, and old writers lack it", after.full_name()));
             }
         }
@@ -106,11 +109,8 @@ fn is_comparable(old: &MessageDescriptor, new: &MessageDescriptor) -> bool {
     old.full_name() == new.full_name() || !(is_mapped(old) || is_mapped(new))
 }
 
-fn answers_to(field: &FieldDescriptor, name: &str) -> bool {
-    field.name() == name
-        || Options::new(field.options())
-            .extension("shark.idl.shark_field")
-            .texts("alias")
-            .iter()
-            .any(|alias| alias == name)
+fn names(field: &FieldDescriptor) -> Vec<String> {
+    let mut names = Options::new(field.options()).extension("shark.idl.shark_field").texts("alias");
+    names.push(field.name().to_owned());
+    names
 }

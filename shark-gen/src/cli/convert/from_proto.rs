@@ -7,7 +7,6 @@ use shark::Problem;
 use shark::types::{Bytes, Duration, FieldMask, Timestamp};
 
 use super::pool::{Pool, TYPE_KEY, type_name};
-use super::unconvertible;
 use crate::model::is_mapped;
 
 type Outcome = Result<Node<'static>, Problem>;
@@ -31,7 +30,7 @@ fn number(number: impl Into<Number>) -> Node<'static> {
 
 impl Reader<'_> {
     fn refuse(&self, message: impl AsRef<str>) -> Problem {
-        unconvertible(&self.path, message)
+        self.pool.unconvertible(&self.path, message)
     }
 
     fn below(&mut self, step: Step, kind: &Kind, value: &Proto) -> Outcome {
@@ -65,9 +64,7 @@ impl Reader<'_> {
         if is_mapped(&descriptor) {
             return self.well_known(message);
         }
-        let spelled_out: Vec<_> = self.pool.reinterpreted(&descriptor).map(|field| field.descriptor.number()).collect();
-        let fields =
-            descriptor.fields().filter(|field| message.has_field(field) || spelled_out.contains(&field.number()));
+        let fields = descriptor.fields().filter(|field| message.has_field(field));
         let entries = fields.map(|field| self.entry(field.name(), &field.kind(), &message.get_field(&field)));
         Ok(Value::Table(entries.collect::<Result<_, _>>()?).into())
     }

@@ -2,6 +2,7 @@
 
 mod from_proto;
 mod pool;
+mod survey;
 mod text;
 mod to_proto;
 
@@ -14,10 +15,13 @@ use prost_reflect::text_format::FormatOptions;
 use shark::__dynamic::tree::Node;
 use shark::__dynamic::{Format, Loader, tree, write};
 use shark::{Location, Problem, ProblemKind};
+use survey::Survey;
 
-use super::args::{Convert, DataFormat, TextFormat};
+use super::args::{Convert, DataFormat};
 use super::console::{Console, Failure, STDIN, is_stdin};
 use super::loaded::Loaded;
+use shark::__dynamic::Input;
+use shark::__dynamic::text::decode;
 
 pub fn run(args: &Convert, console: &mut Console<'_>) -> Result<(), Failure> {
     let from = args.from.or_else(|| format_of(&args.file));
@@ -28,19 +32,44 @@ pub fn run(args: &Convert, console: &mut Console<'_>) -> Result<(), Failure> {
     let name = if is_stdin(&args.file) { STDIN.into() } else { args.file.to_string_lossy() };
     let in_file = |problem: Problem| problem.with_location(Location::new(&name, None));
 
+    let (_, bytes) = console.read(&args.file)?;
+    let is_jsonc = Format::of(&args.file) == Format::Jsonc;
+    let has_comments = match from {
+        DataFormat::Binpb => false,
+        DataFormat::Json => is_jsonc && text::has_comment(&bytes, b'/'),
+        _ => text::has_comment(&bytes, b'#'),
+    };
+    let to_protobuf = matches!(args.to, DataFormat::Txtpb | DataFormat::Binpb);
+    let read = |bytes, format| read_document(&loaded, &name, bytes, format, !to_protobuf);
     let document = match from {
-        DataFormat::Toml => read_document(&loaded, console, &args.file, TextFormat::Toml)?,
-        DataFormat::Json => read_document(&loaded, console, &args.file, TextFormat::Json)?,
-        DataFormat::Yaml => read_document(&loaded, console, &args.file, TextFormat::Yaml)?,
-        DataFormat::Txtpb => {
-            from_proto::document(&pool, &text::parse(&pool, &name, console.read(&args.file)?.1)?).map_err(in_file)?
-        }
+        DataFormat::Toml => read(bytes, Format::Toml)?,
+        DataFormat::Json => read(bytes, if is_jsonc { Format::Jsonc } else { Format::Json })?,
+        DataFormat::Yaml => read(bytes, Format::Yaml)?,
+        DataFormat::Txtpb => from_proto::document(&pool, &text::parse(&pool, &name, bytes)?).map_err(in_file)?,
         DataFormat::Binpb => {
-            let message = DynamicMessage::decode(pool.root.clone(), console.read(&args.file)?.1.as_slice());
+            let message = DynamicMessage::decode(pool.root.clone(), bytes.as_slice());
             let message = message.map_err(|error| in_file(Problem::new(ProblemKind::Syntax, error.to_string())))?;
             from_proto::document(&pool, &message).map_err(in_file)?
         }
     };
+    let mut survey = Survey::new(&loaded);
+    survey.value(loaded.schema.root(), &document);
+    if let (DataFormat::Toml, Some(path)) = (args.to, survey.nulls.first()) {
+        let problem = unconvertible(path, "this null unsets an earlier layer, and TOML has no null");
+        return Err(in_file(problem.with_fix("convert to JSON or YAML, or remove it")).into());
+    }
+    let change = match (matches!(from, DataFormat::Txtpb | DataFormat::Binpb), to_protobuf) {
+        (true, false) => Some("the field is absent, which meant zero; it will now take its default, or be required"),
+        (false, true) => Some("the key is absent, so it had its default or was required; protobuf will read zero"),
+        _ => None,
+    };
+    let mut warnings: Vec<_> = change
+        .into_iter()
+        .flat_map(|change| survey.absent.iter().map(move |path| unconvertible(path, change)))
+        .collect();
+    warnings.extend(has_comments.then(|| Problem::new(ProblemKind::Serialize, "its comments are dropped")));
+    console.warn(&warnings.into_iter().map(in_file).collect::<Vec<_>>());
+
     let schema = &loaded.schema;
     let document = schema.tidy(schema.root(), &document);
     console.print(match args.to {
@@ -58,7 +87,7 @@ pub fn run(args: &Convert, console: &mut Console<'_>) -> Result<(), Failure> {
 fn format_of(path: &Path) -> Option<DataFormat> {
     Some(match path.extension()?.to_ascii_lowercase().to_str()? {
         "toml" => DataFormat::Toml,
-        "json" => DataFormat::Json,
+        "json" | "jsonc" => DataFormat::Json,
         "yaml" | "yml" => DataFormat::Yaml,
         "txtpb" | "textproto" | "textpb" | "pbtxt" | "prototxt" | "config" => DataFormat::Txtpb,
         "binpb" | "pb" | "bin" => DataFormat::Binpb,
@@ -66,15 +95,15 @@ fn format_of(path: &Path) -> Option<DataFormat> {
     })
 }
 
-/// A file that lacks keys or breaks rules still converts: it may be one layer of several.
 fn read_document(
     loaded: &Loaded,
-    console: &mut Console<'_>,
-    path: &Path,
-    format: TextFormat,
+    name: &str,
+    bytes: Vec<u8>,
+    format: Format,
+    keeps_nulls: bool,
 ) -> Result<Node<'static>, Failure> {
-    let input = console.config(path, Some(format))?;
-    let (node, warnings) = Loader::new(&loaded.schema, vec![input]).read_partial()?;
+    let input = Input::Text { name: name.to_owned().into(), text: decode(name, bytes)?.0.into(), format };
+    let (node, warnings) = Loader::new(&loaded.schema, vec![input]).read_partial(keeps_nulls)?;
     // Such a table tolerates keys that it does not know, and they would not be written.
     if let Some(dropped) = warnings.iter().find(|warning| warning.kind() == ProblemKind::UnknownKey) {
         return Err(dropped.clone().into());

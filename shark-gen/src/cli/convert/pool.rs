@@ -8,7 +8,8 @@ use prost_reflect::{DescriptorPool, MessageDescriptor};
 
 use crate::cli::loaded::Loaded;
 use crate::error::{Error, schema_problem};
-use crate::model::Field;
+use shark::__dynamic::tree::Path;
+use shark::Problem;
 
 pub struct Pool<'l> {
     pub loaded: &'l Loaded,
@@ -24,13 +25,15 @@ impl<'l> Pool<'l> {
         Ok(Self { loaded, root: root.ok_or_else(|| schema_problem("the schema cannot be used to convert"))? })
     }
 
-    /// The fields that protobuf reads as zero when they are absent, and Shark does not. Conversion
-    /// spells these out, so that the file keeps its meaning.
-    pub fn reinterpreted(&self, message: &MessageDescriptor) -> impl Iterator<Item = &'l Field> {
-        let model = &self.loaded.model;
-        let fields = model.find(message.full_name()).into_iter().flat_map(|id| model.messages[id].fields());
-        fields
-            .filter(|field| !field.descriptor.supports_presence() && (field.has_declared_value || field.spec.required))
+    /// A problem at `path`, which is cut short where it enters a secret.
+    pub fn unconvertible(&self, path: &Path, message: impl AsRef<str>) -> Problem {
+        let schema = &self.loaded.schema;
+        let is_secret =
+            |length: &usize| schema.resolve(&Path(path.0[..*length].to_vec())).is_ok_and(|(_, ty)| ty.secret);
+        match (1..=path.0.len()).find(is_secret) {
+            Some(length) => super::unconvertible(&Path(path.0[..length].to_vec()), "the secret cannot be converted"),
+            None => super::unconvertible(path, message),
+        }
     }
 }
 

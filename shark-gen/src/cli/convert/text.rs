@@ -7,6 +7,7 @@ use shark::__dynamic::tree::{MAX_DEPTH, too_deep};
 use shark::{Location, Problem, ProblemKind};
 
 use super::pool::Pool;
+use shark::__dynamic::text::HIDDEN;
 
 pub fn parse(pool: &Pool<'_>, name: &str, bytes: Vec<u8>) -> Result<DynamicMessage, Problem> {
     let (text, _) = decode(name, bytes)?;
@@ -23,10 +24,34 @@ pub fn parse(pool: &Pool<'_>, name: &str, bytes: Vec<u8>) -> Result<DynamicMessa
         let message = error.to_string();
         // What follows a "but" is text from the file.
         let message = message.split(", but ").next().filter(|_| has_secrets).unwrap_or(&message);
+        // So is whatever is in quotes, unless it is punctuation or a name from the schema.
+        let is_ours = |part: &str| {
+            part.len() < 3 || schema.tables().iter().any(|table| table.name == part || table.any_field(part).is_some())
+        };
+        let parts = message
+            .split('\'')
+            .enumerate()
+            .map(|(at, part)| if has_secrets && at % 2 == 1 && !is_ours(part) { HIDDEN } else { part });
+        let message = parts.collect::<Vec<_>>().join("'");
         let label = error.labels().into_iter().flatten().next();
         let range = label.map_or(text.len()..text.len(), |label| label.offset()..label.offset() + label.len());
         place(range, Problem::new(ProblemKind::Syntax, message))
     })
+}
+
+/// Whether `mark` starts a comment anywhere outside a string.
+pub fn has_comment(bytes: &[u8], mark: u8) -> bool {
+    let mut at = 0;
+    while let Some(&byte) = bytes.get(at) {
+        let follows_word = at > 0 && bytes[at - 1].is_ascii_alphanumeric();
+        match byte {
+            _ if follows_word => at += 1,
+            b'"' | b'\'' => at = string_end(bytes, at),
+            _ if byte == mark => return true,
+            _ => at += 1,
+        }
+    }
+    false
 }
 
 /// The parser recurses with no limit of its own.

@@ -8,7 +8,6 @@ use shark::Problem;
 use shark::types::{ByteSize, Bytes, Duration, FieldMask, Timestamp};
 
 use super::pool::{Pool, TYPE_KEY, type_name};
-use super::unconvertible;
 use crate::model::is_mapped;
 
 type Outcome<T> = Result<T, Problem>;
@@ -25,7 +24,7 @@ struct Writer<'p> {
 impl Writer<'_> {
     /// The document has been checked, but for what an `Any` of a type outside the model holds.
     fn misfit(&self) -> Problem {
-        unconvertible(&self.path, "the value does not fit its protobuf type")
+        self.pool.unconvertible(&self.path, "the value does not fit its protobuf type")
     }
 
     fn below<T>(&mut self, step: Step, convert: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
@@ -39,12 +38,11 @@ impl Writer<'_> {
         if is_mapped(descriptor) {
             return self.well_known(descriptor, node);
         }
-        let absent = self.pool.reinterpreted(descriptor).filter(|field| node.entry(&field.spec.key).is_none());
-        let defaults: Vec<_> = absent.filter_map(|field| Some((&*field.spec.key, field.spec.default.get()?))).collect();
+
         let present =
             node.entries().iter().filter(|entry| entry.key != TYPE_KEY).map(|entry| (&*entry.key, &entry.node));
         let mut message = DynamicMessage::new(descriptor.clone());
-        for (key, node) in present.chain(defaults) {
+        for (key, node) in present {
             self.below(Step::Key(key.to_owned()), |writer| {
                 let field = descriptor.get_field_by_name(key).or_else(|| descriptor.get_field_by_json_name(key));
                 writer.set(&mut message, field, node)
@@ -144,10 +142,9 @@ impl Writer<'_> {
             ("Any", _) => return self.any(descriptor, node),
             ("Value", Value::Null) => vec![(1, Value::Text("NULL_VALUE".into()).into())],
             ("Value", Value::Number(number)) if Number::F64(number.to_f64()) != *number && number.is_integer() => {
-                return Err(unconvertible(
-                    &self.path,
-                    "protobuf's Value holds a double, which would round this integer",
-                ));
+                return Err(self
+                    .pool
+                    .unconvertible(&self.path, "protobuf's Value holds a double, which would round this integer"));
             }
             ("Value", Value::Number(_)) => vec![(2, node.clone())],
             ("Value", Value::Text(_) | Value::Datetime(_)) => vec![(3, Value::Text(spelled(node).into()).into())],
@@ -165,7 +162,8 @@ impl Writer<'_> {
         let mut any = DynamicMessage::new(descriptor.clone());
         let Some(url) = node.entry(TYPE_KEY).and_then(|entry| entry.node.as_str()) else { return Ok(any) };
         let unknown = || {
-            unconvertible(&self.path, format!("the schema has no type {}", quoted(url)))
+            self.pool
+                .unconvertible(&self.path, format!("the schema has no type {}", quoted(url)))
                 .with_fix("add its file with another -s")
         };
         let inner = descriptor.parent_pool().get_message_by_name(type_name(url)).ok_or_else(unknown)?;

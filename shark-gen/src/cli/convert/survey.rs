@@ -1,0 +1,55 @@
+//! Finds what in a document will mean something else in another format.
+
+use shark::__dynamic::schema::{Kind, Type};
+use shark::__dynamic::text::HIDDEN;
+use shark::__dynamic::tree::{Node, Path, Step};
+
+use crate::cli::loaded::Loaded;
+
+/// More would only bury the first.
+const MOST_LISTED: usize = 100;
+
+pub struct Survey<'l> {
+    loaded: &'l Loaded,
+    path: Path,
+    /// Those that unset a key.
+    pub nulls: Vec<Path>,
+    /// The absent fields that protobuf reads as zero, and Shark does not.
+    pub absent: Vec<Path>,
+}
+
+impl<'l> Survey<'l> {
+    pub fn new(loaded: &'l Loaded) -> Self {
+        Self { loaded, path: Path::default(), nulls: Vec::new(), absent: Vec::new() }
+    }
+
+    pub fn value(&mut self, ty: &Type, node: &Node<'_>) {
+        let Loaded { schema, model, .. } = self.loaded;
+        if node.is_null() && !matches!(ty.kind, Kind::Free) {
+            return self.nulls.push(self.path.clone());
+        }
+        if let Kind::Table(id) = ty.kind {
+            let differs = model.messages[id].fields().filter(|field| {
+                !field.descriptor.supports_presence() && (field.has_declared_value || field.spec.required)
+            });
+            let absent = differs
+                .filter(|field| node.entry(&field.spec.key).is_none())
+                .map(|field| self.path.with_key(&field.spec.key));
+            let absent: Vec<_> = absent.take(MOST_LISTED - self.absent.len()).collect();
+            self.absent.extend(absent);
+        }
+        let items = node.items().iter().enumerate().map(|(index, item)| (Step::Index(index), item));
+        for (step, part) in
+            node.entries().iter().map(|entry| (Step::Key(entry.key.to_string()), &entry.node)).chain(items)
+        {
+            let Some((step, inner)) = schema.step(ty, &step) else { continue };
+            self.path.0.push(if ty.secret && matches!(ty.kind, Kind::Map(..)) {
+                Step::Key(HIDDEN.to_owned())
+            } else {
+                step
+            });
+            self.value(inner, part);
+            self.path.0.pop();
+        }
+    }
+}
