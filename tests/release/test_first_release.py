@@ -28,7 +28,9 @@ def workspace():
     folder = TARGET / "first-release"
     shutil.rmtree(folder, ignore_errors=True)
     archive = subprocess.run(["git", "archive", RELEASE, *PROGRAMS], cwd=ROOT, capture_output=True)
-    assert archive.returncode == 0, f"this test needs the commit {RELEASE}; in a shallow clone, run git fetch --unshallow"
+    assert archive.returncode == 0, (
+        f"this test needs the commit {RELEASE}; in a shallow clone, run git fetch --unshallow"
+    )
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
 
@@ -43,7 +45,9 @@ def workspace():
 
 
 def test_its_services_stored_files_and_snippets_pass(workspace):
-    output = run("cargo", "test", "--workspace", "--lib", "--tests", "--", "--include-ignored", "--skip", WORDING, cwd=workspace)
+    output = run(
+        "cargo", "test", "--workspace", "--lib", "--tests", "--", "--include-ignored", "--skip", WORDING, cwd=workspace
+    )
     output += run("cargo", "test", "--workspace", "--doc", cwd=workspace)
     for expected in ["test contract::", "test nats::", "test command_line::", "docs/layers.md", "README.md"]:
         assert expected in output
