@@ -36,11 +36,13 @@ pub fn placing(route: &Route<'_>, value: &Node<'_>) -> Placing {
 }
 
 /// Whether the addition changes where the next one to the same table goes.
-pub fn goes_alone(route: &Route<'_>, placing: Placing) -> bool {
+pub fn goes_alone(route: &Route<'_>, placing: Placing, value: &Node<'_>) -> bool {
     let has_members = || {
         owner(route).children.iter().any(|child| child.part.form == Form::Dotted || child.part.value_range().is_some())
     };
-    owner(route).form == Form::Implicit || route.text.is_empty() || (placing == Placing::Line && !has_members())
+    (owner(route).form == Form::Implicit && !is_section(value))
+        || route.text.is_empty()
+        || (placing == Placing::Line && !has_members())
 }
 
 /// Takes the tables out of a table that a template has commented out, since each has a place of its own there.

@@ -89,7 +89,8 @@ fn round(schema: &Schema, text: &str, root: &Part, values: &mut Pending) -> Resu
     for (placing, route, mut value, bare) in insertions {
         let depth = route.found.len();
         let path = Path(route.path.0[..=depth].to_vec());
-        let claim = if insert::goes_alone(&route, placing) { &route.path.0[..depth] } else { &route.path.0[..=depth] };
+        let claim =
+            if insert::goes_alone(&route, placing, &value) { &route.path.0[..depth] } else { &route.path.0[..=depth] };
         if (placing == Placing::Section && has_lines) || !taken.insert(claim) {
             later.push((route.path.clone(), bare.clone()));
         } else if placing == Placing::Brackets {
