@@ -61,7 +61,7 @@ def test_pyarrow_reads_every_value(ours, rows):
         assert_same(row, tomllib.loads(text))
 
 
-@pytest.mark.parametrize("compression", ["snappy", "gzip", "lz4", "none"])
+@pytest.mark.parametrize("compression", ["snappy", "gzip", "lz4", "zstd", "none"])
 @pytest.mark.parametrize("store_schema", [True, False])
 def test_we_read_pyarrows_files(ours, rows, read_back, tmp_path, compression, store_schema):
     table = pq.read_table(ours)

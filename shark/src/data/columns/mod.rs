@@ -22,6 +22,7 @@
 mod column;
 mod conform;
 mod empty;
+mod entries;
 #[allow(missing_docs)]
 mod names;
 #[allow(missing_docs)]

@@ -11,6 +11,7 @@ use arrow::datatypes::{DataType, Field, FieldRef};
 
 use super::column::{BoxedProblem, Column, Trail, read_value};
 use super::conform::{cast, mismatch};
+use super::entries::{entries_of_struct, keys_and_values};
 use super::text::Offsets;
 use crate::model::error::ProblemKind;
 use crate::model::path::Step;
@@ -181,9 +182,9 @@ list!([T: Eq + Hash, S: BuildHasher + Default] HashSet<T, S>);
 
 fn map_view<K: Column, V: Column>(array: &dyn Array) -> Result<MapView<K::View, V::View>, BoxedProblem> {
     let view = |entries: &dyn Array| {
-        let (keys, values) = match entries.as_struct_opt().map(StructArray::columns) {
-            Some([keys, values]) => (K::view(keys)?, V::view(values)?),
-            _ if entries.is_empty() => (K::view(entries)?, V::view(entries)?),
+        let (keys, values) = match keys_and_values(entries, array.as_map_opt().is_some()) {
+            Some([keys, values]) => (K::view(&keys)?, V::view(&values)?),
+            _ if entries.is_empty() && entries.as_struct_opt().is_none() => (K::view(entries)?, V::view(entries)?),
             _ => return Err(mismatch("maps", array)),
         };
         let column = |name, array: ArrayRef| (Arc::new(Field::new(name, array.data_type().clone(), true)), array);
@@ -192,6 +193,10 @@ fn map_view<K: Column, V: Column>(array: &dyn Array) -> Result<MapView<K::View, 
     };
     let entries = match array.as_map_opt() {
         Some(map) => ListView::new(map.offsets(), map.entries(), map.nulls(), view)?,
+        None if let Some(columns) = array.as_struct_opt() => {
+            let (offsets, entries) = entries_of_struct::<V>(columns)?;
+            ListView::new(&offsets, &entries, columns.nulls(), view)?
+        }
         None => {
             as_list(array, "maps").and_then(|list| ListView::new(list.offsets(), list.values(), list.nulls(), view))?
         }
