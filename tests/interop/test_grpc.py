@@ -2,14 +2,20 @@
 
 import json
 import queue
+import re
+import resource
+import socket
 import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
 
 import grpc
+import h2.connection
+import h2.events
 import pytest
 from google.protobuf import descriptor_pool
 from grpc_health.v1 import health_pb2, health_pb2_grpc
+from grpc_reflection.v1alpha import reflection_pb2, reflection_pb2_grpc
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoReflectionDescriptorDatabase
 from servers import LAB_PROTO, running, stubs
 
@@ -151,3 +157,100 @@ def test_the_users_example(programs):
         assert answers == [{"id": 1, "name": "admin", "email": "admin@example.com"}] * 2
         server.terminate()
         assert server.wait() == 0
+
+
+def test_the_protocols_corners(modules, channel):
+    pb, stub = modules[0], modules[1].LabStub(channel)
+    assert stub.Once(pb.Order(text="a" * 1000), compression=grpc.Compression.Gzip).text == "a" * 1000
+    watch = health_pb2_grpc.HealthStub(channel).Watch(health_pb2.HealthCheckRequest(service="no.Such"))
+    assert next(watch).status == health_pb2.HealthCheckResponse.SERVICE_UNKNOWN
+    watch.cancel()
+    questions = [reflection_pb2.ServerReflectionRequest(file_containing_symbol=name) for name in ["no.Such", "lab.Lab"]]
+    miss, hit = reflection_pb2_grpc.ServerReflectionStub(channel).ServerReflectionInfo(iter(questions))
+    assert (miss.error_response.error_code, miss.original_request) == (5, questions[0])
+    assert hit.file_descriptor_response.file_descriptor_proto
+
+
+def raw_call(address, headers):
+    """The response's headers, for an empty order that is sent with these."""
+    connection = h2.connection.H2Connection()
+    connection.initiate_connection()
+    start = [(":method", "POST"), (":scheme", "http"), (":path", "/lab.Lab/Once"), (":authority", address)]
+    connection.send_headers(1, start + headers)
+    connection.send_data(1, bytes(5), end_stream=True)
+    host, port = address.split(":")
+    with socket.create_connection((host, int(port)), timeout=30) as stream:
+        while True:
+            stream.sendall(connection.data_to_send())
+            for event in connection.receive_data(stream.recv(65536)):
+                if isinstance(event, h2.events.ResponseReceived):
+                    return event.headers
+
+
+def test_what_grpcio_would_not_send(programs):
+    with running([programs / "lab", "serve", "--port", "0", "--service", "lab"], READY) as (_, address):
+        assert (b":status", b"415") in raw_call(address, [("content-type", "application/json")])
+        odd = [("content-type", "application/grpc"), ("x-a-bin", "AA==, AQ"), ("x-b", "é")]
+        echoed = [header for header in raw_call(address, odd) if header[0].startswith(b"x-")]
+        assert echoed == [(b"x-a-bin", b"AA"), (b"x-a-bin", b"AQ"), (b"x-b", b"%C3%A9")]
+
+
+def test_out_of_descriptors_it_logs_once_and_recovers(programs, modules):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_NOFILE, (32, 32))
+
+    command = [programs / "lab", "serve", "--port", "0", "--service", "lab", "--drain-timeout", "100ms"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=limit) as lab:
+        try:
+            address = re.search(READY, lab.stderr.readline()).group(1)
+            held = [socket.create_connection(("127.0.0.1", int(address.split(":")[1]))) for _ in range(40)]
+            assert "cannot accept" in lab.stderr.readline()
+            for stream in held:
+                stream.close()
+            with grpc.insecure_channel(address, NO_PROXY) as channel:
+                notes = modules[1].LabStub(channel).Repeat(modules[0].Order(count=1, sleep_ms=60_000))
+                next(notes)
+                lab.terminate()
+                assert refusal(lambda: next(notes)).code() == grpc.StatusCode.UNAVAILABLE
+            log = lab.stderr.read()
+            assert "cannot accept" not in log and "still in flight after 100ms" in log
+        finally:
+            lab.kill()
+
+
+def test_reflection_can_be_turned_off(programs):
+    with (
+        running(["env", "ADJUST=1", programs / "lab", "serve", "--port", "0", "--service", "lab"], READY) as (
+            _,
+            address,
+        ),
+        grpc.insecure_channel(address, NO_PROXY) as channel,
+    ):
+        assert refusal(ProtoReflectionDescriptorDatabase(channel).get_services).code() == grpc.StatusCode.UNIMPLEMENTED
+
+
+def test_we_keep_a_servers_details_and_trailers(programs):
+    def once(_, context):
+        context.set_trailing_metadata([("grpc-status-details-bin", b"\x08\x03")])
+        context.abort(grpc.StatusCode.INVALID_ARGUMENT, "bad")
+
+    def repeat(_, context):
+        context.set_trailing_metadata([("x-total", "1")])
+        yield b"\x0a\x7f" + b"a" * 127
+
+    methods = {
+        "Once": grpc.unary_unary_rpc_method_handler(once),
+        "Repeat": grpc.unary_stream_rpc_method_handler(repeat),
+    }
+    handlers = [grpc.method_handlers_generic_handler("lab.Lab", methods)]
+    server = grpc.server(ThreadPoolExecutor(1), handlers=handlers, compression=grpc.Compression.Gzip)
+    remote = ["--remote", f"127.0.0.1:{server.add_insecure_port('127.0.0.1:0')}", "--show-metadata"]
+    server.start()
+    try:
+        for method, shown in [("once", "grpc-status-details-bin: CAM="), ("repeat", "x-total: 1")]:
+            assert (
+                shown
+                in subprocess.run([programs / "lab", "lab", method, *remote], capture_output=True, text=True).stderr
+            )
+    finally:
+        server.stop(0)

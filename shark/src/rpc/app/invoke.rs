@@ -68,6 +68,7 @@ pub async fn invoke(app: &App, offer: &Offer, index: usize, matches: &ArgMatches
             break;
         }
     }
+    messages.trailers().filter(|_| matches.get_flag("show-metadata")).into_iter().for_each(show);
     printer.finish()
 }
 

@@ -1,18 +1,20 @@
 use std::fmt;
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use bytes::Bytes;
-use futures_util::{StreamExt, TryStreamExt, future};
+use futures_util::{StreamExt, TryStreamExt, future, stream};
 use http::uri::PathAndQuery;
 use tonic::body::Body as HttpBody;
 use tonic::client::Grpc;
+use tonic::codec::CompressionEncoding;
 use tonic::transport::{ClientTlsConfig, Endpoint};
 use tower::{BoxError, Layer};
 
 use super::codec::WireCodec;
 use super::convert::{metadata_from_tonic, metadata_to_tonic, status_from_tonic, with_causes};
 use super::{DEFAULT_MAX_MESSAGE_SIZE, HttpService, erase};
-use crate::rpc::service::{Body, Call, Channel, Code, Response, Result, Status};
+use crate::rpc::service::{Body, Call, Channel, Code, Metadata, Response, Result, Status, Streaming};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 /// The `grpc-timeout` header has eight digits, and its largest unit is the hour.
@@ -86,11 +88,13 @@ impl Client {
         });
 
         let path = PathAndQuery::try_from(method.path.as_str()).map_err(|error| Status::new(Code::Internal, error))?;
-        let mut grpc = Grpc::new(Erased(self.service)).max_decoding_message_size(self.max_message_size);
+        let mut grpc = Grpc::new(Erased(self.service))
+            .max_decoding_message_size(self.max_message_size)
+            .accept_compressed(CompressionEncoding::Gzip);
         grpc.ready().await.map_err(|error| Status::new(Code::Unavailable, with_causes(&*error)))?;
         let (metadata, body, _) = if method.is_server_streaming() {
             let response = grpc.streaming(request, path, WireCodec).await;
-            response.map(|response| response.map(|messages| Body::many(messages.map_err(status_from_tonic))))
+            response.map(|response| response.map(with_trailers))
         } else {
             grpc.client_streaming(request, path, WireCodec).await.map(|response| response.map(Body::one))
         }
@@ -100,8 +104,25 @@ impl Client {
     }
 }
 
+fn with_trailers(messages: tonic::Streaming<Bytes>) -> Body {
+    let trailers = Arc::new(OnceLock::new());
+    let next = |(mut messages, trailers): (tonic::Streaming<Bytes>, Arc<OnceLock<Metadata>>)| async move {
+        let message = messages.message().await?;
+        if message.is_none()
+            && let Some(last) = messages.trailers().await?
+        {
+            trailers.get_or_init(|| metadata_from_tonic(&last));
+        }
+        Ok(message.map(|message| (message, (messages, trailers))))
+    };
+    let mut stream =
+        Streaming::new(stream::try_unfold((messages, Arc::clone(&trailers)), next).map_err(status_from_tonic));
+    stream.trailers = Some(trailers);
+    Body::streaming(stream)
+}
+
 /// rustc cannot tell that a future is `Send` if it names a boxed error in a bound, so this hides the name.
-struct Erased(HttpService);
+pub(super) struct Erased(pub HttpService);
 
 impl tower::Service<http::Request<HttpBody>> for Erased {
     type Response = http::Response<HttpBody>;

@@ -2,8 +2,10 @@
 
 use std::time::Duration;
 
+use percent_encoding::{CONTROLS, percent_encode};
 use tonic::metadata::{BinaryMetadataValue, KeyAndValueRef, MetadataKey, MetadataMap};
 
+use crate::model::types::Bytes;
 use crate::rpc::service::{Code, Metadata, Result, Status};
 
 /// gRPC has no codes of a service's own, so one travels in this trailer beside `UNKNOWN`.
@@ -27,15 +29,32 @@ pub fn metadata_to_tonic(metadata: &Metadata) -> Result<MetadataMap> {
     Ok(map)
 }
 
+/// A peer may send what gRPC does not allow, and a handler must be able to send it back. So that is percent-encoded.
+pub fn answer_to_tonic(metadata: &Metadata) -> Result<MetadataMap> {
+    let mut encoded = Metadata::new();
+    for (key, value) in metadata.iter() {
+        let text = (!Metadata::is_binary(key)).then(|| percent_encode(value, CONTROLS).to_string());
+        encoded.append(key, text.map_or_else(|| value.to_vec(), String::into_bytes));
+    }
+    metadata_to_tonic(&encoded)
+}
+
 pub fn metadata_from_tonic(map: &MetadataMap) -> Metadata {
     let mut metadata = Metadata::new();
     for entry in map.iter() {
         match entry {
             KeyAndValueRef::Ascii(key, value) if !Metadata::is_reserved(key.as_str()) => {
-                metadata.append(key.as_str(), value.as_bytes())
+                match str::from_utf8(value.as_bytes()) {
+                    Ok(text) if !text.contains(char::is_control) => metadata.append(key.as_str(), text),
+                    _ => metadata.append(key.as_str(), percent_encode(value.as_bytes(), CONTROLS).to_string()),
+                }
             }
             KeyAndValueRef::Binary(key, value) if !Metadata::is_reserved(key.as_str()) => {
-                value.to_bytes().into_iter().for_each(|bytes| metadata.append(key.as_str(), bytes));
+                // A proxy may have joined the values of one key with commas.
+                let values = str::from_utf8(value.as_encoded_bytes()).into_iter().flat_map(|text| text.split(','));
+                values
+                    .filter_map(|text| text.trim().parse::<Bytes>().ok())
+                    .for_each(|bytes| metadata.append(key.as_str(), bytes));
             }
             _ => {}
         }
@@ -44,14 +63,21 @@ pub fn metadata_from_tonic(map: &MetadataMap) -> Metadata {
 }
 
 pub fn status_to_tonic(status: Status) -> tonic::Status {
-    let mut trailers = match metadata_to_tonic(status.metadata()) {
+    let mut trailers = match answer_to_tonic(status.metadata()) {
         Ok(trailers) => trailers,
         Err(unsendable) => return status_to_tonic(unsendable),
     };
     if let Some(name) = status.code_name().parse().ok().filter(|_| status.code_name() != status.code().as_str()) {
         trailers.insert(CUSTOM_CODE, name);
     }
-    tonic::Status::with_metadata((status.code() as i32).into(), status.short_message(), trailers)
+    trailers.remove_bin(Metadata::STATUS_DETAILS);
+    let details = status.metadata().get_all(Metadata::STATUS_DETAILS).next().unwrap_or_default().to_vec();
+    tonic::Status::with_details_and_metadata(
+        (status.code() as i32).into(),
+        status.short_message(),
+        details.into(),
+        trailers,
+    )
 }
 
 pub fn status_from_tonic(status: tonic::Status) -> Status {
@@ -62,9 +88,20 @@ pub fn status_from_tonic(status: tonic::Status) -> Status {
         None if code == Code::OutOfRange && status.message().contains("message length too large") => {
             Status::new(Code::ResourceExhausted, status.message())
         }
+        // Only a status that tonic has made up has a source.
+        None if let Some(causes) = std::error::Error::source(&status).map(with_causes)
+            && (code == Code::Unknown
+                || ["connection", "broken pipe"].iter().any(|word| causes.to_lowercase().contains(word))) =>
+        {
+            Status::new(Code::Unavailable, format_args!("the connection was lost: {causes}"))
+        }
         None => Status::new(code, status.message()),
     };
-    ours.carrying(metadata_from_tonic(status.metadata()))
+    let mut metadata = metadata_from_tonic(status.metadata());
+    if !status.details().is_empty() {
+        metadata.insert(Metadata::STATUS_DETAILS, status.details());
+    }
+    ours.carrying(metadata)
 }
 
 /// The `grpc-timeout` header: up to eight digits and a unit.

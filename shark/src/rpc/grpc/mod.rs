@@ -10,9 +10,14 @@
 
 mod client;
 mod codec;
+mod connections;
 mod convert;
+mod health;
+mod in_flight;
+mod reflection;
 mod router;
 mod server;
+mod upload;
 
 pub use client::Client;
 pub use server::Server;

@@ -7,11 +7,13 @@ use std::time::{Duration, Instant};
 use bytes::Bytes;
 use futures_util::{Stream, TryFutureExt, TryStreamExt};
 use tonic::body::Body as HttpBody;
+use tonic::codec::CompressionEncoding;
 use tonic::server::Grpc;
 use tower::{BoxError, ServiceExt, service_fn};
 
 use super::codec::WireCodec;
-use super::convert::{metadata_from_tonic, metadata_to_tonic, status_from_tonic, status_to_tonic, timeout};
+use super::convert::{answer_to_tonic, metadata_from_tonic, status_to_tonic, timeout};
+use super::upload::{self, Upload};
 use super::{HttpService, erase};
 use crate::rpc::service::{Body, Request, Result, Service, Streaming};
 
@@ -34,6 +36,12 @@ impl Router {
     }
 
     async fn route(self: Arc<Self>, request: http::Request<HttpBody>) -> Result<http::Response<HttpBody>, BoxError> {
+        if !is_grpc(request.headers()) {
+            // Any other status would look like success to a plain HTTP client.
+            return Ok(http::Response::builder()
+                .status(http::StatusCode::UNSUPPORTED_MEDIA_TYPE)
+                .body(HttpBody::empty())?);
+        }
         let path = request.uri().path();
         if let Some((service, index)) = self.methods.get(path) {
             return Ok(self.serve(service.clone(), *index, request).await);
@@ -55,8 +63,18 @@ impl Router {
             .and_then(|timeout| Instant::now().checked_add(timeout.saturating_sub(HEAD_START)));
         let handler =
             service_fn(move |request| call(service.clone(), index, request, deadline).map_err(status_to_tonic));
-        Grpc::new(WireCodec).max_decoding_message_size(self.max_message_size).streaming(handler, request).await
+        let mut grpc = Grpc::new(WireCodec)
+            .max_decoding_message_size(self.max_message_size)
+            .accept_compressed(CompressionEncoding::Gzip);
+        grpc.streaming(handler, request.map(Upload)).await
     }
+}
+
+fn is_grpc(headers: &http::HeaderMap) -> bool {
+    let given = headers.get(http::header::CONTENT_TYPE).and_then(|value| value.to_str().ok()?.split(';').next());
+    given.is_some_and(|given| {
+        ["application/grpc", "application/grpc+proto"].iter().any(|ours| given.trim().eq_ignore_ascii_case(ours))
+    })
 }
 
 async fn call(
@@ -66,11 +84,11 @@ async fn call(
     deadline: Option<Instant>,
 ) -> Result<tonic::Response<impl Stream<Item = Result<Bytes, tonic::Status>>>> {
     let (metadata, extensions, messages) = request.into_parts();
-    let messages = Streaming::new(messages.map_err(status_from_tonic));
+    let messages = Streaming::new(messages.map_err(upload::status));
     let body = Body::gather(messages, service.descriptor().methods()[index].is_client_streaming()).await?;
     let mut request = Request::new(body).with_deadline(deadline);
     (request.metadata, request.extensions) = (metadata_from_tonic(&metadata), extensions);
     let (body, envelope) = service.call(index, request).await?.replace(());
     let messages = body.into_stream().map_err(status_to_tonic);
-    Ok(tonic::Response::from_parts(metadata_to_tonic(envelope.metadata())?, messages, http::Extensions::new()))
+    Ok(tonic::Response::from_parts(answer_to_tonic(envelope.metadata())?, messages, http::Extensions::new()))
 }

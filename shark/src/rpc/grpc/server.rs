@@ -1,19 +1,21 @@
 use std::fmt;
 
 use bytes::Bytes;
+use futures_util::FutureExt;
 use tokio::net::{TcpListener, ToSocketAddrs};
+use tokio::sync::oneshot;
 use tonic::body::Body;
-use tonic::server::NamedService;
 use tonic::transport::ServerTlsConfig;
-use tonic::transport::server::TcpIncoming;
-use tonic_health::ServingStatus;
-use tonic_health::server::HealthReporter;
+use tonic_health::pb::health_server::HealthServer;
 use tower::{BoxError, Layer};
 
 use super::convert::with_causes;
+use super::health::Health;
+use super::in_flight::InFlight;
+use super::reflection::{self, name_of};
 use super::router::Router;
-use super::{DEFAULT_MAX_MESSAGE_SIZE, HttpService, erase};
-use crate::rpc::service::{Code, Result, Running, Service, Status};
+use super::{DEFAULT_MAX_MESSAGE_SIZE, HttpService, connections, erase};
+use crate::rpc::service::{Code, Result, Running, Service, Status, Stop};
 
 /// Serves services over gRPC, with health checks and reflection.
 #[must_use]
@@ -77,8 +79,9 @@ impl Server {
 
     /// Listens on `address`, and serves in the background. With port 0 the system picks one.
     pub async fn start(self, address: impl ToSocketAddrs) -> Result<Running> {
-        let (mut health, router) = self.router().await?;
-        let routes = self.layers.into_iter().rfold(router.into_service(), |inner, layer| layer(inner));
+        let ((begin_drain, draining), (cut_connections, cut)) = (oneshot::channel::<()>(), oneshot::channel::<()>());
+        let (router, in_flight) = (self.router(draining.shared())?, InFlight::default());
+        let routes = in_flight.count(self.layers.into_iter().rfold(router.into_service(), |inner, layer| layer(inner)));
         let transport = self
             .tls
             .into_iter()
@@ -86,61 +89,46 @@ impl Server {
             .map_err(cannot_start)?;
         let listener = TcpListener::bind(address).await.map_err(cannot_start)?;
         let address = listener.local_addr().map_err(cannot_start)?;
-        let names: Vec<_> = self.services.iter().map(|service| service.descriptor().name()).chain([""]).collect();
         Ok(Running::spawn(Some(address), |stop| async move {
-            let draining = async {
+            // However this task ends, its connections end with it, and they drop their handlers.
+            let _cut_connections = cut_connections;
+            let served = transport.serve_with_incoming_shutdown(
+                routes,
+                connections::accept(listener, cut.shared()),
+                stop.clone().map(drop),
+            );
+            let drained = async {
                 let _ = stop.await;
-                for name in names {
-                    health.set_service_status(name, ServingStatus::NotServing).await;
-                    // This ends the streams that watch it, which the drain would wait for.
-                    health.clear_service_status(name).await;
-                }
+                drop(begin_drain);
+                in_flight.idle().await;
             };
-            let incoming = TcpIncoming::from(listener).with_nodelay(Some(true));
-            let served = transport.serve_with_incoming_shutdown(routes, incoming, draining).await;
-            served.map_err(|error| Status::new(Code::Internal, with_causes(&error)))
+            tokio::select! {
+                served = served => served.map_err(|error| Status::new(Code::Internal, with_causes(&error))),
+                () = drained => Ok(()),
+            }
         }))
     }
 
-    fn router(&self) -> impl Future<Output = Result<(HealthReporter, Router)>> + use<> {
-        fn name_of<S: NamedService>(_: &S) -> &'static str {
-            S::NAME
-        }
-        let (services, reflection) = (self.services.clone(), self.reflection);
+    fn router(&self, draining: Stop) -> Result<Router> {
         let mut router = Router { max_message_size: self.max_message_size, ..Router::default() };
-        async move {
-            let (reporter, health) = tonic_health::server::health_reporter();
-            let health_name = name_of(&health);
-            router.built_in.insert(health_name, erase(health));
-            for service in &services {
-                reporter.set_service_status(service.descriptor().name(), ServingStatus::Serving).await;
-                for (index, method) in service.descriptor().methods().iter().enumerate() {
-                    if router.methods.insert(&method.path, (service.clone(), index)).is_some() {
-                        return Err(cannot_start(std::io::Error::other(format!(
-                            "{} was added twice",
-                            service.descriptor().name()
-                        ))));
-                    }
+        for service in &self.services {
+            for (index, method) in service.descriptor().methods().iter().enumerate() {
+                if router.methods.insert(&method.path, (service.clone(), index)).is_some() {
+                    return Err(cannot_start(std::io::Error::other(format!(
+                        "{} was added twice",
+                        service.descriptor().name()
+                    ))));
                 }
             }
-            if reflection {
-                let (v1, v1alpha) =
-                    (schemas(&services, health_name).build_v1(), schemas(&services, health_name).build_v1alpha());
-                let (v1, v1alpha) = (v1.map_err(cannot_start)?, v1alpha.map_err(cannot_start)?);
-                router.built_in.extend([(name_of(&v1), erase(v1)), (name_of(&v1alpha), erase(v1alpha))]);
-            }
-            Ok((reporter, router))
         }
+        let services = self.services.iter().map(|service| service.descriptor().name()).collect();
+        let health = HealthServer::new(Health { services, stop: draining });
+        if self.reflection {
+            router.built_in.extend(reflection::services(&self.services, name_of(&health)).map_err(cannot_start)?);
+        }
+        router.built_in.insert(name_of(&health), erase(health));
+        Ok(router)
     }
-}
-
-/// It lists only the services that are served, whatever others their files have.
-fn schemas(services: &[Service], health: &'static str) -> tonic_reflection::server::Builder<'static> {
-    let all = services.iter().map(|service| (service.descriptor().name(), service.descriptor().files));
-    all.chain([(health, tonic_health::pb::FILE_DESCRIPTOR_SET)])
-        .fold(tonic_reflection::server::Builder::configure(), |builder, (name, files)| {
-            builder.with_service_name(name).register_encoded_file_descriptor_set(files)
-        })
 }
 
 impl Default for Server {

@@ -27,6 +27,11 @@ impl Body {
         Self(Content::Many(Streaming::new(stream)))
     }
 
+    #[cfg(feature = "grpc")]
+    pub(crate) fn streaming(stream: Streaming<Bytes>) -> Self {
+        Self(Content::Many(stream))
+    }
+
     pub(crate) fn into_one(self) -> Result<Bytes> {
         match self.0 {
             Content::One(bytes) => Ok(bytes),
@@ -65,7 +70,7 @@ impl Body {
         self,
         wrap: impl FnOnce(Streaming<Bytes>) -> S,
     ) -> Self {
-        if let Content::Many(stream) = self.0 { Self::many(wrap(stream)) } else { self }
+        if let Content::Many(stream) = self.0 { Self(Content::Many(stream.wrap(wrap))) } else { self }
     }
 }
 

@@ -9,12 +9,15 @@ use tokio::time::{sleep_until, timeout_at};
 
 use super::{Body, Code, Response, Result, Status};
 
+pub fn late() -> Status {
+    Status::new(Code::DeadlineExceeded, "the deadline passed before the call was over")
+}
+
 pub async fn within(
     deadline: Option<Instant>,
     call: impl Future<Output = Result<Response<Body>>>,
 ) -> Result<Response<Body>> {
     let Some(deadline) = deadline else { return call.await };
-    let late = || Status::new(Code::DeadlineExceeded, "the deadline passed before the call was over");
     let is_late = move || Instant::now() >= deadline;
     if is_late() {
         return Err(late());

@@ -8,7 +8,7 @@ use futures_util::future::{self, FutureExt};
 
 use super::call::Outcome;
 use super::message::read_request;
-use super::{Body, Call, Code, Descriptor, Next, Payload, Request, Response, Result, Status, guard};
+use super::{Body, Call, Code, Descriptor, Next, Payload, Request, Response, Result, Status, abandon, guard};
 
 /// An implementation of a service, ready for any transport. Clones share it.
 #[derive(Clone)]
@@ -62,12 +62,25 @@ impl Service {
     }
 
     pub(crate) async fn call(self, index: usize, request: Request<Body>) -> Result<Response<Body>> {
-        let (deadline, call) = (request.deadline, Call { descriptor: self.descriptor, index, request });
+        let (deadline, method, mut attendance) = (request.deadline, &self.descriptor.methods()[index], None);
+        let request = request.map(|body| {
+            if !method.is_client_streaming() {
+                return body;
+            }
+            let (body, attending) = abandon::attend(body, deadline);
+            attendance = Some(attending);
+            body
+        });
+        let call = Call { descriptor: self.descriptor, index, request };
         let sendable = |status: Status| status.metadata().check().err().unwrap_or(status);
         let response =
             guard::within(deadline, guard::catching_panics(|| self.chain.run(call))).await.map_err(sendable)?;
         response.metadata.check()?;
-        Ok(response.map(|body| body.wrap(|messages| messages.map_err(sendable))))
+        let response = response.map(|body| body.wrap(|messages| messages.map_err(sendable)));
+        Ok(match attendance {
+            Some(attendance) => attendance.until_sent(response, method.is_server_streaming()),
+            None => response,
+        })
     }
 }
 

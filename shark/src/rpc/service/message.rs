@@ -50,7 +50,7 @@ impl<T: SharkConfig + SharkWire + Send> Payload for Streaming<T> {
     }
 
     fn from_body(body: Body, read: fn(&[u8]) -> Result<T>) -> Result<Self> {
-        Ok(Self::new(body.into_stream().map(move |bytes| read(&bytes?))))
+        Ok(body.into_stream().wrap(|messages| messages.map(move |bytes| read(&bytes?))))
     }
 }
 

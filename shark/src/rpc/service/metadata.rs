@@ -15,6 +15,9 @@ use crate::model::wording::quoted;
 pub struct Metadata(Vec<(String, Vec<u8>)>);
 
 impl Metadata {
+    /// The key under which gRPC keeps an error's `google.rpc.Status`.
+    pub(crate) const STATUS_DETAILS: &str = "grpc-status-details-bin";
+
     /// No entries.
     pub fn new() -> Self {
         Self::default()
@@ -67,7 +70,8 @@ impl Metadata {
     /// Whether a transport uses `key` itself.
     pub(crate) fn is_reserved(key: &str) -> bool {
         let starts = |prefix: &&str| key.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix));
-        ["grpc-", "nats-service-error", "shark-"].iter().any(starts)
+        (["grpc-", "nats-service-error", "shark-"].iter().any(starts)
+            && !key.eq_ignore_ascii_case(Self::STATUS_DETAILS))
             || ["content-type", "content-length", "te"].iter().any(|name| key.eq_ignore_ascii_case(name))
     }
 

@@ -7,6 +7,7 @@
 // Parts of this module serve only one transport, or only the command line.
 #![cfg_attr(not(all(feature = "cli", feature = "grpc", feature = "nats")), allow(dead_code))]
 
+mod abandon;
 mod call;
 mod channel;
 mod descriptor;

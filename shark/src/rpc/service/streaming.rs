@@ -2,13 +2,14 @@
 
 use std::fmt;
 use std::pin::Pin;
+use std::sync::{Arc, OnceLock};
 use std::task::{Context, Poll, ready};
 
 use futures_util::stream::{self, BoxStream};
 use futures_util::{FutureExt, Stream, StreamExt};
 use tokio::sync::mpsc;
 
-use super::{Code, Result, Status};
+use super::{Code, Metadata, Result, Status};
 
 /// A stream of messages. It ends after its first error, and one that ends without an error is whole.
 ///
@@ -27,7 +28,10 @@ use super::{Code, Result, Status};
 /// # }).unwrap();
 /// ```
 #[must_use]
-pub struct Streaming<T>(Option<Unshared<T>>);
+pub struct Streaming<T> {
+    stream: Option<Unshared<T>>,
+    pub(crate) trailers: Option<Arc<OnceLock<Metadata>>>,
+}
 
 /// The lock is never taken. It makes the stream `Sync`, so that a `&Request` can be held across an await.
 type Unshared<T> = std::sync::Mutex<BoxStream<'static, Result<T>>>;
@@ -38,7 +42,7 @@ pub struct Sender<T>(mpsc::Sender<T>);
 impl<T: Send + 'static> Streaming<T> {
     /// Wraps any stream.
     pub fn new(stream: impl Stream<Item = Result<T>> + Send + 'static) -> Self {
-        Self(Some(stream.boxed().into()))
+        Self { stream: Some(stream.boxed().into()), trailers: None }
     }
 
     /// The messages that `producer` sends, and then its error if it has one.
@@ -59,6 +63,19 @@ impl<T: Send + 'static> Streaming<T> {
         }))
     }
 
+    /// Another stream that is made of this one, and has its trailers.
+    pub(crate) fn wrap<U: Send + 'static, S: Stream<Item = Result<U>> + Send + 'static>(
+        self,
+        wrap: impl FnOnce(Self) -> S,
+    ) -> Streaming<U> {
+        Streaming { trailers: self.trailers.clone(), ..Streaming::new(wrap(self)) }
+    }
+
+    /// The metadata that a gRPC server sent after the last message, once the stream has ended well.
+    pub fn trailers(&self) -> Option<&Metadata> {
+        self.trailers.as_ref()?.get()
+    }
+
     /// The next message, or `None` at the end.
     pub async fn message(&mut self) -> Result<Option<T>> {
         self.next().await.transpose()
@@ -76,10 +93,10 @@ impl<T> Stream for Streaming<T> {
     type Item = Result<T>;
 
     fn poll_next(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Result<T>>> {
-        let Some(Ok(stream)) = self.0.as_mut().map(Unshared::get_mut) else { return Poll::Ready(None) };
+        let Some(Ok(stream)) = self.stream.as_mut().map(Unshared::get_mut) else { return Poll::Ready(None) };
         let item = ready!(stream.poll_next_unpin(context));
         if !matches!(item, Some(Ok(_))) {
-            self.0 = None;
+            self.stream = None;
         }
         Poll::Ready(item)
     }
