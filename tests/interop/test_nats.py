@@ -130,3 +130,14 @@ def test_the_rust_tests_that_need_a_server():
     command = ["cargo", "test", "-q", "--workspace", "--test", "services", "--", "--ignored"]
     result = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, text=True)
     assert result.returncode == 0 and "ok. 0 passed" not in result.stdout, result.stdout
+
+
+def test_settings_at_run_time_beat_the_schema(programs):
+    async def work(connection):
+        return [(each["subject"], each["queue_group"]) for each in (await ask(connection, "$SRV.INFO"))["endpoints"]]
+
+    with broker() as (_, port):
+        command = ["env", "ADJUST=1", "OTHER_NEXT_TOKEN=t", programs / "lab", "serve", "--nats", f"127.0.0.1:{port}"]
+        with running(command, r"serving (\S+) over NATS") as (_, first):
+            assert first == "lab.v2.Lab"
+            assert with_connection(port, work) == [("adjusted.once", "next"), ("adjusted.each", "next")]

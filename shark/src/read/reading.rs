@@ -10,8 +10,7 @@ use super::sources::{Assignment, Content, EnvFile, Format, Input, Source, folder
 use super::verify::Merged;
 use super::{Plan, Problems};
 use crate::model::error::{Location, Problem, ProblemKind, Result};
-use crate::model::schema::Schema;
-use crate::model::schema::Type;
+use crate::model::schema::{Schema, Type};
 use crate::model::tree::{Node, Span};
 
 /// What a plan has read from the outside world. Trees borrow from it.
@@ -54,7 +53,8 @@ impl<'s> Reading<'s> {
     #[cfg(feature = "fast-parse")]
     pub fn only_toml(&self) -> Option<&str> {
         let [Source { text, format: Some(Format::Toml), .. }] = self.sources.as_slice() else { return None };
-        (self.errors.is_empty() && self.warnings.is_empty()).then_some(text)
+        let is_fed = matches!(self.plan.inputs.as_slice(), [Input::Feed(_)]);
+        (self.errors.is_empty() && self.warnings.is_empty() && !is_fed).then_some(text)
     }
 
     fn next_span(&self) -> Span {

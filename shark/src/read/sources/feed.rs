@@ -8,16 +8,20 @@ use crate::read::sources::{Format, Source, read_stream};
 /// Returns `false` when it wants to hear no more.
 type Listener = Box<dyn Fn() -> bool + Send>;
 
+/// Is given each text that has been part of a good config.
+pub type Keeper = Box<dyn FnMut(&str) + Send>;
+
 pub struct Feed {
     pub name: String,
     format: Format,
     /// `None` while the document does not exist.
     state: Mutex<(Option<Vec<u8>>, Vec<Listener>)>,
+    keeper: Mutex<Option<Keeper>>,
 }
 
 impl Feed {
-    pub fn new(name: String, format: Format, content: Option<Vec<u8>>) -> Self {
-        Self { name, format, state: Mutex::new((content, Vec::new())) }
+    pub fn new(name: String, format: Format, content: Option<Vec<u8>>, keeper: Option<Keeper>) -> Self {
+        Self { name, format, state: Mutex::new((content, Vec::new())), keeper: Mutex::new(keeper) }
     }
 
     pub fn set(&self, new: Option<Vec<u8>>) {
@@ -26,6 +30,10 @@ impl Feed {
             *content = new;
             listeners.retain(|listener| listener());
         }
+    }
+
+    pub fn keep(&self, text: &str) {
+        self.keeper.lock().unwrap_or_else(PoisonError::into_inner).iter_mut().for_each(|keep| keep(text));
     }
 
     pub fn listen(&self, listener: Listener) {

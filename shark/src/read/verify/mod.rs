@@ -12,7 +12,7 @@ use crate::model::rules::Violations;
 use crate::model::schema::Schema;
 use crate::model::tree::{DeError, Folders, Node};
 use crate::read::report::Locator;
-use crate::read::sources::Source;
+use crate::read::sources::{Input, Source};
 use crate::read::{Plan, Problems};
 use std::path::PathBuf;
 
@@ -63,6 +63,14 @@ impl Merged<'_> {
         match read(&self.root, &mut violations) {
             Ok(value) if violations.0.is_empty() => {
                 self.problems.absorb(form);
+                for input in &plan.inputs {
+                    if let Input::Feed(feed) = input {
+                        self.sources
+                            .iter()
+                            .filter(|source| source.name == feed.name)
+                            .for_each(|source| feed.keep(&source.text));
+                    }
+                }
                 Ok((value, self.take_warnings()))
             }
             outcome => Err(self.diagnose(plan, outcome.err(), violations)),

@@ -82,9 +82,12 @@ async fn start(app: &App, services: &[Service], matches: &ArgMatches) -> Result<
     #[cfg(feature = "nats")]
     if let Some(address) = matches.get_one::<String>("nats") {
         let connection = crate::rpc::nats::connect(address).await?;
-        for service in services.iter().filter(|service| service.descriptor().nats.skip != Some(true)) {
-            let server = crate::rpc::nats::Server::new(service.clone()).options(app.nats_options.clone());
-            servers.push((app.nats)(server).start(connection.clone()).await?);
+        for service in services {
+            let server = (app.nats)(crate::rpc::nats::Server::new(service.clone()).options(app.nats_options.clone()));
+            if server.endpoints().is_empty() {
+                continue;
+            }
+            servers.push(server.start(connection.clone()).await?);
             tracing::info!(target: "shark", "serving {} over NATS", service.descriptor().name());
         }
         if servers.is_empty() {

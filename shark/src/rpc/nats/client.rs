@@ -6,7 +6,7 @@ use bytes::Bytes;
 use futures_util::StreamExt;
 
 use super::endpoint::DEFAULT_TIMEOUT;
-use super::link::{FRAME, Frame, Link, OPEN, Side, too_large, unpublished, violation};
+use super::link::{FRAME, Frame, Link, OPEN, Peer, Side, mark_open, too_large, unpublished, violation};
 use super::{Endpoint, headers, unavailable};
 use crate::rpc::service::{Body, Call, Channel, Code, Descriptor, NatsOptions, Response, Result, Status, within};
 
@@ -75,7 +75,7 @@ impl Client {
     async fn stream(&self, endpoint: &Endpoint, mut headers: HeaderMap, body: Body) -> Result<Response<Body>> {
         let own = Subject::from(self.connection.new_inbox());
         let mut inbox = self.connection.subscribe(own.clone()).await.map_err(unavailable)?;
-        headers::append(&mut headers, FRAME, OPEN);
+        mark_open(&mut headers);
         let open = self.connection.publish_with_reply_and_headers(
             endpoint.subject.clone(),
             own.clone(),
@@ -94,7 +94,7 @@ impl Client {
             Side::Caller,
             self.connection.clone(),
             (own, inbox),
-            peer.ok_or_else(|| violation("it did not open the stream"))?,
+            Peer::new(peer.ok_or_else(|| violation("it did not open the stream"))?, answer.headers.as_ref()),
         );
         // The link ends when `arrivals` is dropped, and reports its errors there.
         tokio::spawn(link.run(Frame::all(body.into_stream()).boxed()));

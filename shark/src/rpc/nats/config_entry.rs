@@ -1,10 +1,12 @@
 //! A key-value entry as a layer of a config.
 
 use std::fmt;
+use std::io::{self, Write};
 use std::path::Path;
 use std::sync::{Arc, Weak};
 use std::time::Duration;
 
+use async_nats::jetstream::Context;
 use async_nats::jetstream::kv::{Entry, Operation, Store, Watch};
 use futures_util::StreamExt;
 use tokio::time::timeout;
@@ -13,7 +15,7 @@ use super::stores::failure;
 use crate::model::describe::Loadable;
 use crate::model::error::Result;
 use crate::read::Loader;
-use crate::read::sources::{Feed, Format, Input};
+use crate::read::sources::{Feed, Format, Input, LARGEST_MAX_SIZE, read_file};
 
 /// How often the entry is read anyway. A watch does not outlive every restart of the server.
 const POLL: Duration = Duration::from_secs(2);
@@ -40,10 +42,73 @@ impl ConfigEntry {
         let key = key.into();
         let name = format!("{}/{key}", store.name);
         let entry = store.entry(&key).await.map_err(|error| failure(&name, "read", error))?;
-        let feed = Arc::new(Feed::new(name, Format::of(Path::new(&key)), entry.as_ref().and_then(content)));
+        let feed = Arc::new(Feed::new(name, Format::of(Path::new(&key)), entry.as_ref().and_then(content), None));
         tokio::spawn(keep_current(store, key, entry, Arc::downgrade(&feed)));
         Ok(Self(feed))
     }
+
+    /// Does the same for the store `bucket`, and keeps the last entry that loaded in the file `copy`, which only its owner can read.
+    ///
+    /// If NATS gives no answer within 3 seconds, the program starts from that copy, and follows the entry when NATS
+    /// is back. Make the connection with [`connect_lazily`](super::connect_lazily).
+    pub async fn follow_with_copy(
+        context: Context,
+        bucket: &str,
+        key: impl Into<String>,
+        copy: impl AsRef<Path>,
+    ) -> Result<Self> {
+        let (bucket, key, copy) = (bucket.to_owned(), key.into(), copy.as_ref().to_owned());
+        let name = format!("{bucket}/{key}");
+        let mut opened = open(&context, &bucket, &key).await;
+        let first = match &opened {
+            Ok((_, entry)) => entry.as_ref().and_then(content),
+            Err(why) => {
+                let recalled = read_file(&copy, LARGEST_MAX_SIZE).map_err(|problem| {
+                    failure(&name, "read", why).with_fix(format!("nor is there a copy: {problem}"))
+                })?;
+                log::warn!(target: "shark", "{}; starting from {}", failure(&name, "read", why), copy.display());
+                Some(recalled)
+            }
+        };
+        let mut kept = None;
+        let keeper = move |text: &str| {
+            if kept.as_deref() != Some(text) {
+                let saved = save(&copy, text).inspect_err(
+                    |error| log::warn!(target: "shark", "cannot keep a copy in {}: {error}", copy.display()),
+                );
+                kept = saved.ok().map(|()| text.to_owned());
+            }
+        };
+        let feed = Arc::new(Feed::new(name, Format::of(Path::new(&key)), first, Some(Box::new(keeper))));
+        let weak = Arc::downgrade(&feed);
+        tokio::spawn(async move {
+            while opened.is_err() && weak.strong_count() > 0 {
+                tokio::time::sleep(POLL).await;
+                opened = open(&context, &bucket, &key).await;
+            }
+            if let Ok((store, entry)) = opened {
+                keep_current(store, key, entry, weak).await;
+            }
+        });
+        Ok(Self(feed))
+    }
+}
+
+async fn open(context: &Context, bucket: &str, key: &str) -> Result<(Store, Option<Entry>), String> {
+    let open = async {
+        let store = context.get_key_value(bucket).await.map_err(|error| error.to_string())?;
+        let entry = store.entry(key).await.map_err(|error| error.to_string())?;
+        Ok((store, entry))
+    };
+    timeout(Duration::from_secs(3), open).await.map_err(|_| "there is no answer")?
+}
+
+/// A temporary file is its owner's alone, and the rename leaves the old copy or the new.
+fn save(path: &Path, text: &str) -> io::Result<()> {
+    let mut file = tempfile::NamedTempFile::new_in(path.with_file_name("."))?;
+    file.write_all(text.as_bytes())?;
+    file.as_file().sync_all()?;
+    file.persist(path).map(drop).map_err(|error| error.error)
 }
 
 fn content(entry: &Entry) -> Option<Vec<u8>> {
@@ -74,10 +139,17 @@ async fn keep_current(store: Store, key: String, mut last: Option<Entry>, feed: 
         let is_older = |entry: &Entry| {
             last.as_ref().is_some_and(|last| entry.revision < last.revision && entry.created < last.created)
         };
-        if let Some(entry) = entry.filter(|entry| !entry.as_ref().is_some_and(is_older)) {
-            feed.upgrade().inspect(|feed| feed.set(entry.as_ref().and_then(content)));
-            last = entry;
+        let Some(entry) = entry else { continue };
+        if let Some(older) = entry.as_ref().filter(|entry| is_older(entry)) {
+            // If the leader has nothing newer either, the store was restored from a copy.
+            let newest = store.stream.get_last_raw_message_by_subject(&format!("{}{key}", store.prefix)).await;
+            if !newest.is_ok_and(|newest| newest.sequence == older.revision) {
+                continue;
+            }
+            watch = None;
         }
+        feed.upgrade().inspect(|feed| feed.set(entry.as_ref().and_then(content)));
+        last = entry;
     }
 }
 

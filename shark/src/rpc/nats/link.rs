@@ -2,6 +2,7 @@
 //!
 //! Both ends run the same loop. docs/nats.md gives the protocol.
 
+use std::collections::VecDeque;
 use std::time::Duration;
 
 use async_nats::client::PublishErrorKind;
@@ -22,6 +23,11 @@ const TAKEN: &str = "Shark-Taken";
 
 /// How many frames may be sent that the other end's program has not yet taken.
 const WINDOW: u64 = 32;
+const WINDOW_BYTES_HEADER: &str = "Shark-Window-Bytes";
+/// The same in bytes. One frame may start below this and end above it.
+const WINDOW_BYTES: usize = 1 << 20;
+/// For a peer that names no window, which acknowledges only every 16 frames and every second.
+const LARGEST_WINDOW_BYTES: usize = 8 << 20;
 const HEARTBEAT: Duration = Duration::from_secs(1);
 /// A peer that is silent for this many heartbeats is dead.
 const PATIENCE: u32 = 5;
@@ -46,12 +52,30 @@ pub enum Side {
     Server,
 }
 
+pub fn mark_open(headers: &mut HeaderMap) {
+    headers::append(headers, FRAME, OPEN);
+    headers::append(headers, WINDOW_BYTES_HEADER, WINDOW_BYTES);
+}
+
+pub struct Peer {
+    pub inbox: Subject,
+    window_bytes: Option<usize>,
+}
+
+impl Peer {
+    /// `open` has the headers of its first frame.
+    pub fn new(inbox: Subject, open: Option<&HeaderMap>) -> Self {
+        let window_bytes = headers::get(open, WINDOW_BYTES_HEADER).and_then(|text| text.parse::<usize>().ok());
+        Self { inbox, window_bytes: window_bytes.map(|bytes| bytes.clamp(1, LARGEST_WINDOW_BYTES)) }
+    }
+}
+
 pub struct Link {
     side: Side,
     connection: Client,
     inbox: Subscriber,
     own: Subject,
-    peer: Subject,
+    peer: Peer,
     arrived: mpsc::Sender<Frame>,
     taken: watch::Receiver<u64>,
     sent: Count,
@@ -66,6 +90,26 @@ struct Count {
     for_program: u64,
     /// How many of those the receiver has said that its program took.
     acknowledged: u64,
+    /// The size of each of the others.
+    sizes: VecDeque<usize>,
+}
+
+impl Count {
+    fn add(&mut self, size: usize) {
+        self.for_program += 1;
+        self.sizes.push_back(size);
+    }
+
+    fn acknowledge(&mut self, taken: u64) {
+        while self.acknowledged < taken && self.sizes.pop_front().is_some() {
+            self.acknowledged += 1;
+        }
+    }
+
+    /// Of the frames up to `last` that are not yet acknowledged.
+    fn bytes(&self, last: u64) -> usize {
+        self.sizes.iter().take(last.saturating_sub(self.acknowledged) as usize).sum()
+    }
 }
 
 /// The frames that have arrived, for the program.
@@ -109,7 +153,7 @@ pub fn too_large(error: &dyn std::fmt::Display) -> Status {
 }
 
 impl Link {
-    pub fn new(side: Side, connection: Client, (own, inbox): (Subject, Subscriber), peer: Subject) -> (Self, Arrivals) {
+    pub fn new(side: Side, connection: Client, (own, inbox): (Subject, Subscriber), peer: Peer) -> (Self, Arrivals) {
         // One more than the window, for the error that says why the link ended.
         let ((arrived, frames), (count, taken)) = (mpsc::channel(WINDOW as usize + 1), watch::channel(0));
         let (sent, received) = Default::default();
@@ -134,7 +178,8 @@ impl Link {
         heartbeat.set_missed_tick_behavior(MissedTickBehavior::Delay);
         let (mut silent_beats, mut is_sending, mut is_listening) = (0, true, true);
         loop {
-            let has_credit = self.sent.for_program - self.sent.acknowledged < WINDOW;
+            let has_credit = self.sent.for_program - self.sent.acknowledged < WINDOW
+                && self.sent.bytes(u64::MAX) < self.peer.window_bytes.unwrap_or(LARGEST_WINDOW_BYTES);
             tokio::select! {
                 message = self.inbox.next() => {
                     silent_beats = 0;
@@ -156,7 +201,7 @@ impl Link {
                 changed = self.taken.changed(), if is_listening => match changed {
                     Err(_) if self.side == Side::Caller => return Err(Status::new(Code::Cancelled, "the caller dropped the call")),
                     Err(_) => is_listening = false,
-                    Ok(()) if *self.taken.borrow() - self.received.acknowledged >= WINDOW / 2 => self.send(None).await?,
+                    Ok(()) if self.owes_credit() => self.send(None).await?,
                     Ok(()) => {}
                 },
                 _ = heartbeat.tick() => {
@@ -170,6 +215,11 @@ impl Link {
         }
     }
 
+    fn owes_credit(&self) -> bool {
+        let taken = *self.taken.borrow();
+        taken - self.received.acknowledged >= WINDOW / 2 || self.received.bytes(taken) >= WINDOW_BYTES / 2
+    }
+
     /// `None` is a heartbeat.
     async fn send(&mut self, frame: Option<Frame>) -> Result<()> {
         let uses_credit = frame.is_some();
@@ -181,19 +231,22 @@ impl Link {
             }
             None => ("beat", HeaderMap::new(), Bytes::new()),
         };
-        self.received.acknowledged = *self.taken.borrow();
+        let size = payload.len();
+        self.received.acknowledge(*self.taken.borrow());
         headers::append(&mut headers, FRAME, kind);
         headers::append(&mut headers, SEQUENCE, self.sent.frames + 1);
         headers::append(&mut headers, TAKEN, self.received.acknowledged);
         // With a reply subject, NATS says so if nobody is listening. Publishing waits while NATS is away.
         let published =
-            self.connection.publish_with_reply_and_headers(self.peer.clone(), self.own.clone(), headers, payload);
+            self.connection.publish_with_reply_and_headers(self.peer.inbox.clone(), self.own.clone(), headers, payload);
         tokio::time::timeout(HEARTBEAT * PATIENCE, published)
             .await
             .map_err(|_| unavailable("the server is away"))?
             .map_err(unpublished)?;
         self.sent.frames += 1;
-        self.sent.for_program += u64::from(uses_credit);
+        if uses_credit {
+            self.sent.add(size);
+        }
         Ok(())
     }
 
@@ -215,7 +268,9 @@ impl Link {
                 format_args!("frame {} of the stream was lost", self.received.frames),
             ));
         }
-        self.sent.acknowledged = number(TAKEN)?.min(self.sent.for_program);
+        self.sent.acknowledge(number(TAKEN)?);
+        let (size, is_full) =
+            (message.payload.len(), self.peer.window_bytes.is_some() && self.received.bytes(u64::MAX) >= WINDOW_BYTES);
         let frame = match headers::get(headers, FRAME) {
             Some("head") => Frame::Head(headers::to_metadata(headers)),
             Some("data") => Frame::Data(message.payload),
@@ -223,13 +278,16 @@ impl Link {
             // A later version may add kinds.
             _ => return Ok(None),
         };
-        self.received.for_program += 1;
+        self.received.add(size);
         let outcome = match &frame {
             Frame::End(outcome) => {
                 Some(outcome.clone()).filter(|outcome| outcome.is_err() || self.side == Side::Caller)
             }
             _ if self.received.for_program > self.received.acknowledged + WINDOW => {
                 return Err(violation("it sent more than its credit"));
+            }
+            _ if is_full => {
+                return Err(Status::new(Code::ResourceExhausted, "the peer sent more bytes than its credit"));
             }
             _ => None,
         };

@@ -1,15 +1,16 @@
 use std::sync::Arc;
-use std::time::Instant;
 
-use async_nats::{Client, Message, Subscriber};
+use async_nats::{Client, Subscriber};
 use futures_util::stream::SelectAll;
 use futures_util::{StreamExt, future};
 use tokio::sync::Semaphore;
 use tokio::task::JoinSet;
 
+use super::connection::round_trip;
 use super::discovery::Discovery;
+use super::intake::Intake;
 use super::worker::Worker;
-use super::{Endpoint, unavailable};
+use super::{Endpoint, permissions, unavailable};
 use crate::rpc::service::{Code, NatsOptions, Result, Running, Service, Status, Stop};
 
 /// Serves one service over NATS. Instances that serve the same subjects share the calls.
@@ -20,12 +21,19 @@ pub struct Server {
     options: NatsOptions,
     queue_group: String,
     concurrency: u32,
+    backlog: usize,
 }
 
 impl Server {
     /// A server with the schema's options.
     pub fn new(service: impl Into<Service>) -> Self {
-        Self { service: service.into(), options: NatsOptions::new(), queue_group: "q".to_owned(), concurrency: 256 }
+        Self {
+            service: service.into(),
+            options: NatsOptions::new(),
+            queue_group: "q".to_owned(),
+            concurrency: 256,
+            backlog: 64 << 20,
+        }
     }
 
     /// Overrides the schema's options.
@@ -43,6 +51,11 @@ impl Server {
         Self { concurrency: limit.max(1), ..self }
     }
 
+    /// Sets how many bytes of requests may wait. Past that a call is refused with `RESOURCE_EXHAUSTED`. It is 64 MiB unless set.
+    pub fn backlog(self, bytes: usize) -> Self {
+        Self { backlog: bytes.min(Semaphore::MAX_PERMITS), ..self }
+    }
+
     /// Where the methods are served.
     pub fn endpoints(&self) -> Vec<Endpoint> {
         Endpoint::all(self.service.descriptor(), &self.options)
@@ -58,7 +71,9 @@ impl Server {
         }
         let discovery =
             Arc::new(Discovery::new(&connection, descriptor, &self.options, &endpoints, &self.queue_group)?);
-        let (limit, mut intakes) = (Arc::new(Semaphore::new(self.concurrency as usize)), Vec::new());
+        let [turns, backlog] =
+            [self.concurrency as usize, self.backlog].map(|permits| Arc::new(Semaphore::new(permits)));
+        let mut intakes = Vec::new();
         for (position, endpoint) in endpoints.iter().enumerate() {
             endpoint.check_subject()?;
             if endpoints[..position].iter().any(|other| other.subject == endpoint.subject) {
@@ -74,13 +89,22 @@ impl Server {
                 worker,
                 position,
                 requests,
-                limit: Arc::clone(&limit),
+                turns: Arc::clone(&turns),
+                backlog: Arc::clone(&backlog),
                 discovery: Arc::clone(&discovery),
                 calls: JoinSet::new(),
             });
         }
         let questions = discovery.subscribe(&connection).await?;
         round_trip(&connection).await;
+        if let Some(subject) =
+            permissions::refused(&connection, &endpoints.iter().map(Endpoint::subject).collect::<Vec<_>>()).await
+        {
+            return Err(Status::new(
+                Code::PermissionDenied,
+                format_args!("NATS does not let this user subscribe to {subject}"),
+            ));
+        }
         Ok(Running::spawn(None, |stop| {
             let serving = future::try_join_all(intakes.into_iter().map(|intake| intake.run(stop.clone())));
             let answering = answer(connection.clone(), discovery, questions, stop);
@@ -99,56 +123,5 @@ async fn answer(connection: Client, discovery: Arc<Discovery>, questions: Select
         if let (Some(reply), Ok(answer)) = (question.reply, discovery.answer(&question.subject)) {
             let _ = connection.publish(reply, answer.into()).await;
         }
-    }
-}
-
-/// Waits until NATS has seen all that was sent, and has delivered all that it sent before that.
-/// async-nats's `flush` only writes to the socket. The answer here is that nobody is listening.
-async fn round_trip(connection: &Client) {
-    let request = async_nats::Request::new().timeout(Some(std::time::Duration::from_secs(2)));
-    let _ = connection.send_request(connection.new_inbox(), request).await;
-}
-
-/// Takes the requests of one endpoint.
-struct Intake {
-    worker: Worker,
-    position: usize,
-    requests: Subscriber,
-    limit: Arc<Semaphore>,
-    discovery: Arc<Discovery>,
-    calls: JoinSet<()>,
-}
-
-impl Intake {
-    async fn run(mut self, mut stop: Stop) -> Result<()> {
-        loop {
-            tokio::select! {
-                biased;
-                _ = &mut stop => break,
-                request = self.requests.next() => self.begin(request.ok_or_else(|| unavailable("the connection is closed"))?).await,
-            }
-        }
-        // async-nats forgets a subscription as it unsubscribes, and so drops the requests that are on
-        // their way. NATS takes a count that it cannot parse as "now", while async-nats keeps listening.
-        self.requests.unsubscribe_after(u64::MAX).await.map_err(unavailable)?;
-        round_trip(&self.worker.connection).await;
-        self.requests.unsubscribe().await.map_err(unavailable)?;
-        while let Some(request) = self.requests.next().await {
-            self.begin(request).await;
-        }
-        while self.calls.join_next().await.is_some() {}
-        Ok(())
-    }
-
-    async fn begin(&mut self, request: Message) {
-        let permit = Arc::clone(&self.limit).acquire_owned().await;
-        while self.calls.try_join_next().is_some() {}
-        let (worker, discovery, position) = (self.worker.clone(), Arc::clone(&self.discovery), self.position);
-        self.calls.spawn(async move {
-            let start = Instant::now();
-            let outcome = worker.answer(request).await;
-            discovery.record(position, start.elapsed(), outcome);
-            drop(permit);
-        });
     }
 }

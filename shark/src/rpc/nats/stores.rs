@@ -1,14 +1,23 @@
 //! Typed values in JetStream's key-value and object stores.
 
 use std::fmt::Display;
+use std::path::Path;
+use std::time::Duration;
 
 use async_nats::jetstream::kv::Store;
 use async_nats::jetstream::object_store::{GetErrorKind, ObjectStore};
 use tokio::io::AsyncReadExt;
+use tokio::time::{Instant, timeout, timeout_at};
 
 use crate::config::SharkConfig;
 use crate::data::wire::SharkWire;
 use crate::model::error::{Error, Location, Problem, ProblemKind, Result};
+use crate::read::sources::{Format, Source};
+use crate::write::{to_json, to_yaml};
+
+const PATIENCE: Duration = Duration::from_secs(8);
+/// After this long with no data, the object is looked at again.
+const STALL: Duration = Duration::from_millis(100);
 
 pub(super) fn failure(name: &str, doing: &str, error: impl Display) -> Problem {
     Problem::new(ProblemKind::Io, format!("cannot {doing} it in NATS: {error}"))
@@ -31,9 +40,15 @@ pub async fn get<T: SharkWire>(store: &Store, key: &str) -> Result<Option<T>> {
     bytes.map(|bytes| decode(key, &bytes)).transpose()
 }
 
-/// Checks `config` and stores it under `key` as TOML, which is what a [`ConfigEntry`](super::ConfigEntry) reads.
+/// Checks `config` and stores it under `key`, in the format that a [`ConfigEntry`](super::ConfigEntry) reads from that key.
 pub async fn put_config(store: &Store, key: &str, config: &impl SharkConfig) -> Result<u64> {
-    let text = config.check().and_then(|()| config.serialize_to_string())?;
+    let toml = config.check().and_then(|()| config.serialize_to_string())?;
+    let source = Source::new(key, &*toml, Some(Format::Toml));
+    let text = match Format::of(Path::new(key)) {
+        Format::Toml => toml.clone(),
+        Format::Json | Format::Jsonc => to_json(&source.parse(0).root, true),
+        Format::Yaml => to_yaml(&source.parse(0).root),
+    };
     Ok(store.put(key, text.into()).await.map_err(|error| failure(key, "store", error))?)
 }
 
@@ -47,15 +62,35 @@ pub async fn put_object(store: &ObjectStore, name: &str, message: &impl SharkWir
 }
 
 /// The message in the object `name`, or `None` if there is none.
+///
+/// If the object is replaced meanwhile, the new one is read. It gives up after 8 seconds without progress.
 pub async fn get_object<T: SharkWire>(store: &ObjectStore, name: &str) -> Result<Option<T>> {
-    let mut object = match store.get(name).await {
-        Err(error) if error.kind() == GetErrorKind::NotFound => return Ok(None),
-        object => object.map_err(|error| failure(name, "read", error))?,
-    };
-    let mut bytes = Vec::new();
-    // An empty object has no chunk, and async-nats would wait for one.
-    if object.info.size > 0 {
-        object.read_to_end(&mut bytes).await.map_err(|error| failure(name, "read", error))?;
+    let mut deadline = Instant::now() + PATIENCE;
+    let gave_up = |_| failure(name, "read", "its data does not come, or it keeps being replaced");
+    'start: loop {
+        let mut object = match timeout_at(deadline, store.get(name)).await.map_err(gave_up)? {
+            Err(error) if error.kind() == GetErrorKind::NotFound => return Ok(None),
+            object => object.map_err(|error| failure(name, "read", error))?,
+        };
+        let (mut bytes, patience) = (Vec::new(), deadline);
+        // An empty object has no chunk, and async-nats would wait for one. So it does for those of a replaced object.
+        while object.info.size > 0 {
+            let failed = match timeout(STALL, object.read_buf(&mut bytes)).await {
+                Ok(Ok(0)) => break,
+                Ok(Ok(_)) => {
+                    deadline = Instant::now() + PATIENCE;
+                    continue;
+                }
+                Ok(Err(error)) => Some(error),
+                Err(_) => None,
+            };
+            let now = timeout_at(deadline, store.info(name)).await.map_err(gave_up)?;
+            if !now.is_ok_and(|now| now.nuid == object.info.nuid && !now.deleted) {
+                deadline = patience;
+                continue 'start;
+            }
+            failed.map_or(Ok(()), |error| Err(failure(name, "read", error)))?;
+        }
+        return decode(name, &bytes).map(Some);
     }
-    decode(name, &bytes).map(Some)
 }

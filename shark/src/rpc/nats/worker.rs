@@ -1,10 +1,12 @@
 //! Answers one request.
 
+use std::time::Instant;
+
 use async_nats::{Client, HeaderMap, Message, Subject};
 use bytes::Bytes;
 use futures_util::{FutureExt, StreamExt, stream};
 
-use super::link::{FRAME, Frame, Link, OPEN, Side, unpublished};
+use super::link::{FRAME, Frame, Link, OPEN, Peer, Side, mark_open, unpublished};
 use super::{Endpoint, headers, unavailable};
 use crate::rpc::service::{Body, Code, Request, Response, Result, Service, Status, Streaming};
 
@@ -16,32 +18,36 @@ pub struct Worker {
 }
 
 impl Worker {
+    /// For a request that has just arrived.
+    pub fn deadline(&self, message: &Message) -> Option<Instant> {
+        Instant::now()
+            .checked_add(headers::timeout(message.headers.as_ref()).into_iter().chain(self.endpoint.timeout()).min()?)
+    }
+
     /// The caller has been told of any error that this returns, if it could be.
-    pub async fn answer(self, mut message: Message) -> Result<()> {
-        let headers = message.headers.as_ref();
-        let timeout = headers::timeout(headers).into_iter().chain(self.endpoint.timeout()).min();
-        let request =
-            timeout.into_iter().fold(Request::new(()), Request::with_timeout).carrying(headers::to_metadata(headers));
-        let outcome =
-            match (message.reply.take(), self.endpoint.method.is_unary(), headers::get(headers, FRAME) == Some(OPEN)) {
-                (reply, true, false) => (self.unary(request, message.payload, reply.clone()).await, reply),
-                (Some(peer), false, true) => return self.stream(request, peer).await,
-                (reply, is_unary, _) => {
-                    let kind = if is_unary {
-                        "takes one message, not a stream"
-                    } else {
-                        "streams, and the request does not open a stream"
-                    };
-                    (Err(Status::new(Code::FailedPrecondition, format_args!("{} {kind}", self.endpoint.name()))), reply)
-                }
-            };
-        if let (Err(status), Some(reply)) = &outcome {
+    pub async fn answer(self, mut message: Message, deadline: Option<Instant>) -> Result<()> {
+        let (reply, headers) = (message.reply.take(), message.headers.as_ref());
+        let request = Request::new(()).with_deadline(deadline).carrying(headers::to_metadata(headers));
+        let misuse = |kind| Err(Status::new(Code::FailedPrecondition, format_args!("{} {kind}", self.endpoint.name())));
+        let outcome = match (reply.clone(), self.endpoint.method.is_unary(), headers::get(headers, FRAME) == Some(OPEN))
+        {
+            (reply, true, false) => self.unary(request, message.payload, reply).await,
+            (Some(peer), false, true) => return self.stream(request, Peer::new(peer, headers)).await,
+            (_, true, _) => misuse("takes one message, not a stream"),
+            (_, false, _) => misuse("streams, and the request does not open a stream"),
+        };
+        let Err(status) = outcome else { return Ok(()) };
+        self.refuse(reply, status).await
+    }
+
+    pub async fn refuse(&self, reply: Option<Subject>, status: Status) -> Result<()> {
+        if let Some(reply) = reply {
             self.connection
-                .publish_with_headers(reply.clone(), headers::from_status(status), Bytes::new())
+                .publish_with_headers(reply, headers::from_status(&status), Bytes::new())
                 .await
                 .map_err(unpublished)?;
         }
-        outcome.0
+        Err(status)
     }
 
     async fn call(&self, request: Request<()>, body: Body) -> Result<Response<Body>> {
@@ -60,13 +66,13 @@ impl Worker {
             .map_err(unpublished)
     }
 
-    async fn stream(self, request: Request<()>, peer: Subject) -> Result<()> {
+    async fn stream(self, request: Request<()>, peer: Peer) -> Result<()> {
         let own = Subject::from(self.connection.new_inbox());
         let inbox = self.connection.subscribe(own.clone()).await.map_err(unavailable)?;
         let mut headers = HeaderMap::new();
-        headers::append(&mut headers, FRAME, OPEN);
+        mark_open(&mut headers);
         self.connection
-            .publish_with_reply_and_headers(peer.clone(), own.clone(), headers, Bytes::new())
+            .publish_with_reply_and_headers(peer.inbox.clone(), own.clone(), headers, Bytes::new())
             .await
             .map_err(unpublished)?;
         let (link, arrivals) = Link::new(Side::Server, self.connection.clone(), (own, inbox), peer);

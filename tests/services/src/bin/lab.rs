@@ -1,9 +1,10 @@
-//! The test services as a program. The variables `HOIST` and `HOOKS` turn on what their names say.
+//! The test services as a program. The variables `HOIST`, `HOOKS` and `ADJUST` turn on what their names say.
 
 use std::env;
 use std::process::ExitCode;
 
 use shark::app::{App, BoxError, Context, minijinja};
+use shark::service::NatsOptions;
 use shark::types::Timestamp;
 use shark_services::Obedient;
 use shark_services::lab::{self, LabConfig, LabServer, Note, Point};
@@ -29,6 +30,22 @@ async fn announce(moment: &str, context: Context) -> Result<(), BoxError> {
     }
 }
 
+fn adjusted(app: App) -> App {
+    let skips_first = |server: shark::nats::Server| match server.endpoints().len() {
+        2 => server.queue_group("next"),
+        _ => server.options(NatsOptions::new().skip(true)),
+    };
+    app.env("OTHER")
+        .command(|command| command.version("9.9.9"))
+        .intercept(|mut call, next| {
+            call.metadata_mut().append("x-via", "app");
+            next.run(call)
+        })
+        .grpc(|server| server.reflection(false))
+        .nats_options(NatsOptions::new().subject_prefix("adjusted"))
+        .nats(skips_first)
+}
+
 fn main() -> Result<ExitCode, BoxError> {
     let first = |config: LabConfig| async { Ok(LabServer(Obedient(config.prefix))) };
     let next = |_: lab::v2::NextConfig| async { Ok(lab::v2::LabServer(Obedient("v2:".into()))) };
@@ -49,5 +66,5 @@ fn main() -> Result<ExitCode, BoxError> {
         .on_ready(|context| announce("ready", context))
         .on_shutdown(|context| announce("shutdown", context))
         .after_command(|context| announce("after", context));
-    Ok(app.run())
+    Ok(if env::var("ADJUST").is_ok() { adjusted(app) } else { app }.run())
 }

@@ -146,3 +146,11 @@ fn serve_answers_remote_calls_and_drains_on_sigterm() {
     let moments: Vec<_> = hooks.lines().filter_map(|line| line.split(' ').next()).collect();
     assert_eq!(moments, ["before", "startup", "ready", "shutdown", "after"]);
 }
+
+#[test]
+fn a_program_can_adjust_its_app() {
+    insta::assert_snapshot!(transcript(&[
+        "ADJUST=1 --version",
+        "ADJUST=1 OTHER_LAB_PREFIX=p: lab once --text a --show-metadata --pretty"
+    ]));
+}

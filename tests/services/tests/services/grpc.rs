@@ -70,9 +70,7 @@ async fn shutdown_waits_for_calls_in_flight_but_not_forever() {
         let (running, client) = start(Server::new()).await;
         let notes = LabClient::new(client).repeat(Order { count: 1, ..slow(sleep_ms) }).await.unwrap();
         assert_eq!(running.shutdown(Duration::from_millis(patience)).await.is_ok(), is_drained);
-        if is_drained {
-            assert_eq!(drain(notes.into_inner()).await, (vec![0], None));
-        }
+        assert_eq!(drain(notes.into_inner()).await.1, (!is_drained).then_some(Code::Unavailable));
     }
 }
 
@@ -83,4 +81,31 @@ async fn what_cannot_start_says_why() {
     assert!(taken.message().starts_with("cannot start the gRPC server"));
     let twice = Server::new().service(lab()).service(lab()).start("127.0.0.1:0").await.unwrap_err();
     assert_eq!(twice.message(), "cannot start the gRPC server: lab.Lab was added twice");
+}
+
+#[tokio::test]
+async fn an_idle_socket_does_not_hold_the_drain() {
+    let (running, client) = start(Server::new()).await;
+    let _idle = tokio::net::TcpStream::connect(running.local_addr().unwrap()).await.unwrap();
+    let later = Client::connect(&running.local_addr().unwrap().to_string()).await.unwrap();
+    for client in [client, later] {
+        LabClient::new(client).once(order("")).await.unwrap();
+    }
+    running.shutdown(Duration::from_secs(60)).await.unwrap();
+}
+
+#[tokio::test]
+async fn tonics_own_settings_apply() {
+    let transport = tonic::transport::Server::builder().timeout(Duration::from_millis(50));
+    let (_running, client) = start(Server::new().transport(transport)).await;
+    assert_eq!(LabClient::new(client).once(slow(60_000)).await.unwrap_err().code(), Code::Cancelled);
+}
+
+#[tokio::test]
+async fn https_trusts_only_the_systems_roots() {
+    let own = rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap();
+    let tls = ServerTlsConfig::new().identity(Identity::from_pem(own.cert.pem(), own.signing_key.serialize_pem()));
+    let running = Server::new().tls(tls).start("127.0.0.1:0").await.unwrap();
+    let status = Client::connect(&format!("https://{}", running.local_addr().unwrap())).await.unwrap_err();
+    assert!(status.message().contains("cert"), "{status}");
 }

@@ -1,6 +1,8 @@
 //! One binary, so that the suite links once.
 
+mod cluster;
 mod command_line;
 mod contract;
 mod grpc;
 mod nats;
+mod uploads;

@@ -16,18 +16,24 @@ use shark_services::lab::{LabClient, LabConfig, Order, v2};
 use tokio::time::{sleep, timeout};
 
 use crate::contract::{self, drain, lab, order, slow};
+use crate::uploads;
 
 const LONG: Duration = Duration::from_secs(60);
 
-struct Broker {
+pub struct Broker {
     process: Child,
-    port: String,
+    pub port: String,
     folder: tempfile::TempDir,
 }
 
 impl Broker {
     fn start() -> Self {
+        Self::with("")
+    }
+
+    pub fn with(config: &str) -> Self {
         let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("nats.conf"), format!("debug: false\n{config}")).unwrap();
         let (process, port) = Self::spawn("-1", &folder);
         Self { process, port, folder }
     }
@@ -37,6 +43,8 @@ impl Broker {
         let mut process = command
             .args(["-a", "127.0.0.1", "-p", port, "-js", "-sd"])
             .arg(folder.path())
+            .arg("-c")
+            .arg(folder.path().join("nats.conf"))
             .stderr(Stdio::piped())
             .spawn()
             .unwrap();
@@ -47,7 +55,7 @@ impl Broker {
         (process, port)
     }
 
-    fn stop(&mut self) {
+    pub fn stop(&mut self) {
         let _ = (self.process.kill(), self.process.wait());
     }
 
@@ -312,4 +320,153 @@ async fn a_fleet_follows_its_config_through_mistakes_and_a_restart() {
     let store = jetstream::new(broker.connect().await).get_key_value("fleet").await.unwrap();
     store.put("lab", "prefix = 'fourth'".into()).await.unwrap();
     expect("fourth", "fourth").await;
+}
+
+#[tokio::test]
+#[ignore = "needs nats-server"]
+async fn only_a_whole_upload_ends_cleanly() {
+    let (broker, (service, mut seen)) = (Broker::start(), uploads::witness());
+    let _running = Server::new(service).start(broker.connect().await).await.unwrap();
+    let (address, relay) = uploads::relay(format!("127.0.0.1:{}", broker.port)).await;
+    let channel = Client::connect(&address).await.unwrap().into();
+    uploads::only_a_whole_one_ends_cleanly(&channel, &mut seen).await;
+    let _upload = seen.start(&channel, LONG).await;
+    relay.abort();
+    seen.expect_one_of(&[Code::Cancelled, Code::Unavailable]).await;
+}
+
+#[tokio::test]
+#[ignore = "needs nats-server"]
+async fn a_full_server_refuses_expires_and_still_leaves_its_group() {
+    let (broker, ran) = (Broker::start(), Arc::new(AtomicU32::new(0)));
+    let counted = lab().intercept({
+        let ran = Arc::clone(&ran);
+        move |call, next| {
+            ran.fetch_add(1, SeqCst);
+            next.run(call)
+        }
+    });
+    let full = Server::new(counted).concurrency(1).backlog(100_000).start(broker.connect().await).await.unwrap();
+    let (connection, client) = (broker.connect().await, broker.client().await);
+    let _busy = client.repeat(Order { count: 1, ..slow(60_000) }).await.unwrap();
+    assert_eq!(client.once(order(&"a".repeat(200_000))).await.unwrap_err().code(), Code::ResourceExhausted);
+    let headers = HeaderMap::from_iter([("Shark-Timeout-Ms".parse().unwrap(), "50".parse().unwrap())]);
+    let late = connection.request_with_headers("lab.v1.once", headers, "".into()).await.unwrap();
+    assert_eq!(late.headers.unwrap().get("Nats-Service-Error-Code").unwrap().as_str(), "DEADLINE_EXCEEDED");
+    assert_eq!(ran.load(SeqCst), 1);
+
+    let _waiting = tokio::spawn({
+        let client = client.clone();
+        async move { client.once(order("")).await }
+    });
+    sleep(Duration::from_millis(200)).await;
+    let _draining = tokio::spawn(full.shutdown(LONG));
+    let _spare = Server::new(lab()).start(broker.connect().await).await.unwrap();
+    sleep(Duration::from_millis(500)).await;
+    future::try_join_all((0..100).map(|_| client.once(order("")))).await.unwrap();
+}
+
+#[tokio::test]
+#[ignore = "needs nats-server"]
+async fn a_streams_credit_is_in_bytes_too() {
+    let (broker, sent) = (Broker::start(), Arc::new(AtomicU32::new(0)));
+    let _running = Server::new(lab()).start(broker.connect().await).await.unwrap();
+    let counter = Arc::clone(&sent);
+    let wide = move |sleep_ms| {
+        counter.fetch_add(1, SeqCst);
+        Ok(Order { sleep_ms, format: "a".repeat(600_000), ..order("") })
+    };
+    let orders = stream::iter([2000].into_iter().chain([0; 19])).map(wide);
+    let client = broker.client().await;
+    let (joined, early) = future::join(client.join(Streaming::new(orders)), async {
+        sleep(Duration::from_secs(1)).await;
+        sent.load(SeqCst)
+    })
+    .await;
+    assert!(joined.unwrap().number == 20 && early < 6, "{early}");
+}
+
+#[tokio::test]
+#[ignore = "needs nats-server"]
+async fn credentials_lists_and_permissions() {
+    let broker = Broker::with(
+        r#"authorization { users: [{ user: a, password: "p/=,w" }, { user: b, password: b, permissions: { subscribe: { deny: ["lab.*.join"] } } }] }"#,
+    );
+    let url = |who: &str| format!("nats://{who}@127.0.0.1:{}", broker.port);
+    let both = format!("{},{}", url("a:p%2F=,w"), url("a:p%2F%3D%2Cw"));
+    let _running = Server::new(lab()).start(nats::connect(&both).await.unwrap()).await.unwrap();
+    assert!(!nats::connect(&url("a:hunter2")).await.unwrap_err().message().contains("hunter2"));
+
+    let own = async_nats::ConnectOptions::with_user_and_password("b".into(), "b".into());
+    for connection in
+        [nats::connect(&url("b:b")).await.unwrap(), own.connect(format!("127.0.0.1:{}", broker.port)).await.unwrap()]
+    {
+        let refusal = Server::new(lab()).start(connection).await.unwrap_err();
+        assert_eq!(refusal.to_string(), "PERMISSION_DENIED: NATS does not let this user subscribe to lab.v1.join");
+    }
+}
+
+async fn bucket(broker: &Broker) -> jetstream::kv::Store {
+    let config = jetstream::kv::Config { bucket: "fleet".into(), ..Default::default() };
+    jetstream::new(broker.connect().await).create_key_value(config).await.unwrap()
+}
+
+pub async fn until(holds: impl Fn() -> bool) {
+    let wait = async {
+        while !holds() {
+            sleep(Duration::from_millis(50)).await;
+        }
+    };
+    timeout(LONG, wait).await.unwrap();
+}
+
+#[tokio::test]
+#[ignore = "needs nats-server"]
+async fn an_instance_starts_from_its_copy_and_follows_a_restored_store() {
+    let (mut broker, folder) = (Broker::start(), tempfile::tempdir().unwrap());
+    let (store, copy, port) = (bucket(&broker).await, folder.path().join("copy"), broker.port.clone());
+    let put = async |store, prefix: &str| {
+        nats::put_config(store, "lab.json", &LabConfig { prefix: prefix.into() }).await.unwrap()
+    };
+    let start = async || {
+        let context = jetstream::new(nats::connect_lazily(&format!("127.0.0.1:{port}")).await.unwrap());
+        let entry = ConfigEntry::follow_with_copy(context, "fleet", "lab.json", &copy).await.unwrap();
+        Loader::<LabConfig>::new().entry(entry).watch(|_| {}).unwrap()
+    };
+    put(&store, "first").await;
+    sleep(Duration::from_secs(1)).await;
+    let (live, backup) = (broker.folder.path().join("jetstream"), folder.path().join("backup"));
+    assert!(Command::new("cp").arg("-r").args([&live, &backup]).status().unwrap().success());
+    put(&store, "second").await;
+    let running = start().await;
+    store.put("lab.json", "{\"prefx\": 1}".into()).await.unwrap();
+    sleep(Duration::from_millis(500)).await;
+    broker.stop();
+
+    let started_alone = start().await;
+    assert_eq!(started_alone.current().prefix, "second");
+    #[cfg(unix)]
+    assert_eq!(std::os::unix::fs::MetadataExt::mode(&copy.metadata().unwrap()) & 0o777, 0o600);
+    std::fs::remove_dir_all(&live).and_then(|()| std::fs::rename(backup, live)).unwrap();
+    broker.resume();
+    until(|| running.current().prefix == "first" && started_alone.current().prefix == "first").await;
+}
+
+#[tokio::test]
+#[ignore = "needs nats-server"]
+async fn an_object_that_is_replaced_or_purged_does_not_hang_its_reader() {
+    let broker = Broker::start();
+    let context = jetstream::new(broker.connect().await);
+    let config = jetstream::object_store::Config { bucket: "things".into(), ..Default::default() };
+    let store = context.create_object_store(config).await.unwrap();
+    nats::put_object(&store, "a", &order("a")).await.unwrap();
+    let write = async {
+        for _ in 0..200 {
+            nats::put_object(&store, "a", &order("a")).await.unwrap();
+        }
+    };
+    let reads = future::try_join_all((0..10).map(|_| nats::get_object::<Order>(&store, "a")));
+    assert_eq!(future::join(write, reads).await.1.unwrap(), vec![Some(order("a")); 10]);
+    context.get_stream("OBJ_things").await.unwrap().purge().filter("$O.things.C.>").await.unwrap();
+    assert!(timeout(LONG, nats::get_object::<Order>(&store, "a")).await.unwrap().is_err());
 }
