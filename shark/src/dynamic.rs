@@ -6,18 +6,17 @@
 use crate::model::error::{Problem, ProblemKind, Result};
 use crate::model::schema::{Schema, Type};
 use crate::model::tree::{Node, Span};
-use crate::read::merge::Interpolate;
-use crate::read::merge::drop_blanks;
+use crate::read::merge::{Interpolate, drop_blanks};
 use crate::read::report::explain::Explained;
-use crate::read::sources::{Env, EnvFile};
+use crate::read::sources::{Env, EnvFile, Source};
 pub use crate::read::sources::{Format, Input};
 use crate::read::verify::{At, Inspector, Options, Scrutiny};
 use crate::read::{Plan, Problems};
-pub use crate::write::Keep;
 #[cfg(feature = "edit")]
-pub use crate::write::edit::Changes;
+pub use crate::write::edit::{Changes, Fixer};
 #[cfg(feature = "json-schema")]
 pub use crate::write::json_schema::root_schema as json_schema;
+pub use crate::write::{Keep, markdown_text};
 use crate::write::{prepare, print, to_json, to_yaml};
 use std::path::Path;
 
@@ -26,7 +25,7 @@ pub mod schema {
     pub use crate::model::describe::type_of;
     pub use crate::model::rules::{Name, Pattern, Rule, Scalar, StringFormat};
     pub use crate::model::schema::{
-        Builder, Declaration, Enum, EnumValue, Field, Flag, Kind, Preset, Spelling, Table, Type,
+        Builder, Declaration, Enum, EnumValue, Field, Flag, Kind, Place, Preset, Spelling, Table, Type,
     };
     pub use crate::read::verify::must_be_set;
 }
@@ -122,6 +121,13 @@ impl<'s> Loader<'s> {
         merged.look_into_any();
         Ok((merged.root.detached(Span::NONE), warnings))
     }
+}
+
+/// The tree of `text` with its slips mended, and how many it had.
+pub fn parse(schema: &Schema, text: &str, format: Format) -> (Node<'static>, usize) {
+    let source = Source::new("", text, Some(format));
+    let parsed = source.parse_for(schema, 0);
+    (parsed.root.into_owned(), parsed.problems.len())
 }
 
 /// The first problem with `node` as a value of `ty`, rules included.

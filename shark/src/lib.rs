@@ -48,7 +48,7 @@ pub mod __private;
 
 pub use config::{SharkConfig, check_rules, schema};
 pub use model::describe::{Loadable, Setting};
-pub use model::error::{Error, Location, Problem, ProblemKind, Result};
+pub use model::error::{Error, Location, Problem, ProblemKind, Result, TextEdit};
 pub use model::schema::Schema;
 pub use model::secret::Secret;
 pub use model::{types, with};
@@ -81,7 +81,10 @@ pub use {clap, read::sources::cli};
 pub use {data::wire, data::wire::SharkWire, shark_derive::SharkWire};
 pub use {garde, serde, toml};
 #[cfg(feature = "json-schema")]
-pub use {schemars, write::json_schema::json_schema};
+pub use {
+    schemars,
+    write::json_schema::{json_schema, json_schema_for},
+};
 
 /// Includes the module tree that `shark_gen` wrote in this crate's build script.
 ///

@@ -19,4 +19,4 @@ pub mod watch;
 
 pub use loader::Loader;
 pub use plan::Plan;
-pub use problems::Problems;
+pub use problems::{Problems, UNSET};

@@ -1,6 +1,9 @@
 use crate::model::error::{MAX_PROBLEMS, Problem, ProblemKind};
 use crate::model::tree::Span;
 
+/// The fix for a default that breaks its rule.
+pub const UNSET: &str = "the key is not set, and that is its default";
+
 /// The errors and warnings of one load, not yet placed in their sources.
 #[derive(Default)]
 pub struct Problems {
@@ -10,6 +13,8 @@ pub struct Problems {
     homes: Vec<String>,
     /// Values that have been explained. Whatever else is wrong with them follows from that.
     settled: Vec<Problem>,
+    /// A line that does not parse may have had any key.
+    has_lost_keys: bool,
 }
 
 /// Keeps the problems that come first in reading order, and counts the rest without wording them.
@@ -91,12 +96,17 @@ impl Problems {
             }
         }
         self.homes.extend(other.homes);
+        self.has_lost_keys |= other.has_lost_keys;
     }
 
     pub fn excuse_missing(&mut self, path: String) {
         if !path.is_empty() {
             self.homes.push(path);
         }
+    }
+
+    pub fn excuse_all_missing(&mut self) {
+        self.has_lost_keys = true;
     }
 
     pub fn error_count(&self) -> usize {
@@ -108,7 +118,9 @@ impl Problems {
         let mut errors = std::mem::take(&mut self.errors);
         let homes = &self.homes;
         let is_excused = |problem: &Problem| {
-            problem.kind() == ProblemKind::MissingKey && homes.iter().any(|home| home == problem.path())
+            let is_absent = problem.kind() == ProblemKind::MissingKey;
+            (is_absent && homes.iter().any(|home| home == problem.path()))
+                || (self.has_lost_keys && (is_absent || problem.fix() == Some(UNSET)))
         };
         let follows =
             |problem: &Problem| self.settled.iter().any(|cause| cause.span == problem.span && cause != problem);

@@ -9,9 +9,9 @@ use super::sources::env::{self, Variable};
 use super::sources::{Assignment, Content, EnvFile, Format, Input, Source, folder, is_absent};
 use super::verify::Merged;
 use super::{Plan, Problems};
-use crate::model::error::{Location, Problem, ProblemKind, Result};
+use crate::model::error::{Location, MAX_PROBLEMS, Problem, ProblemKind, Result};
 use crate::model::schema::{Schema, Type};
-use crate::model::tree::{Node, Span};
+use crate::model::tree::{Node, Span, Value};
 
 /// What a plan has read from the outside world. Trees borrow from it.
 pub struct Reading<'a> {
@@ -150,13 +150,19 @@ impl<'s> Reading<'s> {
         let Merged { root, problems, files, .. } = &mut merged;
         problems.extend(self.errors.iter().cloned());
         self.warnings.iter().for_each(|warning| problems.warning(Span::NONE, || warning.clone()));
-        let mut parsed = Vec::with_capacity(self.documents);
+        let (mut parsed, mut can_go_on) = (Vec::with_capacity(self.documents), self.errors.is_empty());
         for (id, source) in (0..).zip(&self.sources[..self.documents]) {
-            let layer = source.parse(id);
+            let mut layer = source.parse_for(schema, id);
+            can_go_on &= !layer.root.is_gap()
+                && layer.problems.iter().all(|problem| problem.kind() != ProblemKind::Limit)
+                && layer.problems.len() < MAX_PROBLEMS;
+            if !layer.problems.is_empty() && drop_lost_keys(&mut layer.root) {
+                problems.excuse_all_missing();
+            }
             problems.extend(layer.problems);
             parsed.push((layer.root, layer.binaries));
         }
-        if problems.error_count() > 0 {
+        if !can_go_on {
             return Err(merged.take_error());
         }
 
@@ -186,5 +192,17 @@ impl<'s> Reading<'s> {
             }
         }
         Ok(merged)
+    }
+}
+
+/// Takes out each gap that has no key, and says whether there was one.
+fn drop_lost_keys(node: &mut Node<'_>) -> bool {
+    match &mut node.value {
+        Value::List(items) => items.iter_mut().fold(false, |any, item| drop_lost_keys(item) | any),
+        Value::Table(entries) => {
+            let lost = entries.extract_if(.., |entry| entry.key.is_empty() && entry.node.is_gap()).count();
+            entries.iter_mut().fold(lost > 0, |any, entry| drop_lost_keys(&mut entry.node) | any)
+        }
+        _ => false,
     }
 }

@@ -20,6 +20,7 @@ mod toml_value;
 mod yaml;
 
 pub use json::to_json;
+pub use markdown::prose as markdown_text;
 pub use prepare::{Keep, prepare};
 pub use printer::print;
 #[cfg(all(feature = "cli", feature = "grpc"))]

@@ -1,11 +1,13 @@
 //! What went wrong, ready to be shown.
 
+mod edit;
 mod problem;
 mod report;
 
 use std::fmt;
 
 use annotate_snippets::Renderer;
+pub use edit::TextEdit;
 pub use problem::{Excerpt, Location, Problem, ProblemKind};
 
 /// At most this many problems are kept. The rest are counted.

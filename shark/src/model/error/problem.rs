@@ -1,6 +1,7 @@
 use std::fmt;
 use std::ops::Range;
 
+use super::edit::{Remedy, TextEdit};
 use crate::model::path::Path;
 use crate::model::tree::Span;
 use crate::model::wording::printable;
@@ -17,6 +18,7 @@ pub struct Problem {
     pub(crate) span: Span,
     location: Option<Box<Location>>,
     pub(crate) excerpt: Option<Box<Excerpt>>,
+    remedy: Option<Box<Remedy>>,
 }
 
 /// What sort of thing a [`Problem`] is.
@@ -69,7 +71,16 @@ impl Problem {
     #[doc(hidden)]
     pub fn new(kind: ProblemKind, message: impl AsRef<str>) -> Self {
         let message = printable(message.as_ref()).into_owned();
-        Self { kind, path: String::new(), message, fix: None, span: Span::NONE, location: None, excerpt: None }
+        Self {
+            kind,
+            path: String::new(),
+            message,
+            fix: None,
+            span: Span::NONE,
+            location: None,
+            excerpt: None,
+            remedy: None,
+        }
     }
 
     #[doc(hidden)]
@@ -90,6 +101,20 @@ impl Problem {
     #[doc(hidden)]
     pub fn with_location(self, location: Location) -> Self {
         Self { location: Some(Box::new(location)), ..self }
+    }
+
+    pub(crate) fn with_edits(self, edits: Vec<TextEdit>, is_certain: bool) -> Self {
+        Self { remedy: (!edits.is_empty()).then(|| Box::new(Remedy { edits, is_certain })), ..self }
+    }
+
+    /// The fix as replacements in the problem's file, in order. There are none if it needs a value that only you know.
+    pub fn edits(&self) -> &[TextEdit] {
+        self.remedy.as_ref().map_or(&[], |remedy| &remedy.edits)
+    }
+
+    /// Whether [`edits`](Self::edits) are the one plausible reading of the mistake, and so safe to make unasked.
+    pub fn is_fix_certain(&self) -> bool {
+        self.remedy.as_ref().is_some_and(|remedy| remedy.is_certain)
     }
 
     pub(crate) fn at(self, span: Span) -> Self {

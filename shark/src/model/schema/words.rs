@@ -60,6 +60,17 @@ impl Schema {
         demands
     }
 
+    /// `"NAME": what it means`, for each documented value of the enum that `ty` is or holds.
+    pub fn value_docs(&self, ty: &Type) -> Vec<String> {
+        let Kind::Enum(id) = ty.element().unwrap_or(ty).kind else { return Vec::new() };
+        let documented = self.enumeration(id).values.iter().filter(|value| !value.doc.is_empty());
+        documented
+            .map(|value| {
+                format!("{}: {}", quoted(&value.name), value.doc.split_whitespace().collect::<Vec<_>>().join(" "))
+            })
+            .collect()
+    }
+
     /// TOML that shows the form of a value.
     pub fn placeholder(&self, ty: &Type) -> String {
         match &ty.kind {

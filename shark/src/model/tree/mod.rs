@@ -215,8 +215,10 @@ impl<'a> Node<'a> {
             Value::Text(text) => Value::Text(text.to_string().into()),
             Value::List(items) => Value::List(items.iter().map(|item| item.copy(place)).collect()),
             Value::Table(entries) => {
-                let copy =
-                    |entry: &Entry<'_>| Entry::new(entry.key.to_string(), place(entry.span), entry.node.copy(place));
+                let copy = |entry: &Entry<'_>| Entry {
+                    is_blank: entry.is_blank,
+                    ..Entry::new(entry.key.to_string(), place(entry.span), entry.node.copy(place))
+                };
                 Value::Table(entries.iter().map(copy).collect())
             }
         };

@@ -147,7 +147,7 @@ impl<'n> Names<'n> {
             table
                 .fields
                 .iter()
-                .filter(|field| !field.ignored && !(is_variable && field.env.is_some() && is_renamed(&field.key)))
+                .filter(|field| !(field.ignored || (is_variable && field.env.is_some() && is_renamed(&field.key))))
         };
         for is_selected in [true, false] {
             for field in fields().filter(|field| selection.includes(field.arm) == is_selected) {

@@ -69,7 +69,7 @@ fn asks_for_a_form(literal: &Node<'_>, text: &str) -> bool {
     literal.has_parts() || (matches!(literal.value, Value::Bool(_) | Value::Number(_)) && literal.to_inline() == text)
 }
 
-fn boolean(text: &str) -> Option<bool> {
+pub fn boolean(text: &str) -> Option<bool> {
     match text.to_ascii_lowercase().as_str() {
         "true" | "yes" | "on" | "1" => Some(true),
         "false" | "no" | "off" | "0" => Some(false),

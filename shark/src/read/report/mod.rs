@@ -2,7 +2,7 @@
 
 mod excerpt;
 pub mod explain;
-mod mask;
+pub mod mask;
 
 use std::ops::Range;
 

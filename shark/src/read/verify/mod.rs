@@ -4,6 +4,8 @@ mod any;
 pub mod check;
 mod inspect;
 
+#[cfg(feature = "edit")]
+pub use inspect::renamed;
 pub use inspect::{At, Inspector, Options, Scrutiny, is_readable, must_be_set, record_violation};
 
 use crate::model::describe::Loadable;
@@ -78,6 +80,7 @@ impl Merged<'_> {
     }
 
     fn run_checkers(&mut self, plan: &Plan<'_>) -> Result<()> {
+        let has_gaps = !plan.checkers.is_empty() && self.root.has_gap();
         let mut inspector = Inspector {
             schema: self.schema,
             sources: self.sources,
@@ -87,6 +90,7 @@ impl Merged<'_> {
         let mut misfits = Vec::new();
         for (path, checker) in &plan.checkers {
             match checker.bind(self.schema, path) {
+                Ok(_) if has_gaps => {}
                 Ok(rules) => rules.iter().for_each(|rule| rule.apply(&mut inspector, &self.root)),
                 Err(misfit) => misfits.push(misfit),
             }
@@ -105,6 +109,7 @@ impl Merged<'_> {
             trial: false,
             empty_file,
             interpolated: plan.interpolate.is_some(),
+            has_gaps: self.problems.error_count() > 0,
         };
         let mut problems = Problems::default();
         let mut inspector = Inspector { schema: self.schema, sources: self.sources, problems: &mut problems, options };

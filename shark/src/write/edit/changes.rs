@@ -68,7 +68,7 @@ impl Changes {
 /// The tree, and every problem with it. It is an error if the text does not parse.
 fn inspect<'s>(schema: &Schema, source: &'s Source<'s>) -> Result<(Node<'s>, Vec<Problem>)> {
     let sources = std::slice::from_ref(source);
-    let Parsed { mut root, problems: syntax, .. } = source.parse(0);
+    let Parsed { mut root, problems: syntax, .. } = source.parse_for(schema, 0);
     if !syntax.is_empty() {
         let mut problems = Problems::default();
         problems.extend(syntax);

@@ -30,7 +30,9 @@ pub fn placing(route: &Route<'_>, value: &Node<'_>) -> Placing {
     match owner(route).form {
         Form::InlineList(_) | Form::InlineTable(_) => Placing::Brackets,
         Form::TableList | Form::Implicit => Placing::Section,
-        _ if route.deepest().form != Form::Dotted && is_section(value) => Placing::Section,
+        _ if route.deepest().form != Form::Dotted && is_section(value) && dotted_lines(route, value).is_none() => {
+            Placing::Section
+        }
         _ => Placing::Line,
     }
 }
@@ -61,11 +63,32 @@ fn pair(route: &Route<'_>, value: &Node<'_>) -> String {
     format!("{} = {}", route.dotted(route.owner(depth), depth + 1), value.to_inline())
 }
 
+/// Where a template has a table's keys commented out as dotted ones, makes them live there.
+fn dotted_lines(route: &Route<'_>, value: &Node<'_>) -> Option<Vec<Splice>> {
+    fn flatten(key: &str, node: &Node<'_>, pairs: &mut Vec<(String, String)>) {
+        for entry in node.entries() {
+            let mut key = format!("{key}.");
+            write_key(&mut key, &entry.key);
+            if entry.node.entries().is_empty() {
+                pairs.push((key, entry.node.to_inline()))
+            } else {
+                flatten(&key, &entry.node, pairs)
+            }
+        }
+    }
+    let (depth, owner, mut pairs) = (route.found.len(), owner(route), Vec::new());
+    flatten(&route.dotted(route.owner(depth), depth + 1), value, &mut pairs);
+    let (first, _) = pairs.first().filter(|_| matches!(owner.form, Form::Root | Form::Header(_)))?;
+    let lines = pairs.iter().map(|(key, value)| line(route, owner, key, &format!("{key} = {value}")));
+    route.text.contains(&format!("# {first} =")).then(|| lines.collect())
+}
+
 /// Adds `value` as a line or a section.
 pub fn splices(route: &Route<'_>, value: &Node<'_>) -> Vec<Splice> {
     let depth = route.found.len();
     let (owner_depth, part, owner) = (route.owner(depth), route.deepest(), owner(route));
     match &owner.form {
+        _ if let Some(lines) = dotted_lines(route, value) => lines,
         Form::TableList => vec![section(route, depth - 1, None, &Value::List(vec![value.clone()]).into())],
         _ if part.form != Form::Dotted && is_section(value) => uncommented_section(route, value)
             .unwrap_or_else(|| vec![section(route, depth, Some(route.doc(depth)), value)]),
@@ -74,7 +97,7 @@ pub fn splices(route: &Route<'_>, value: &Node<'_>) -> Vec<Splice> {
             let table = Value::Table(vec![Entry::new(key, Span::NONE, value.clone())]).into();
             vec![section(route, owner_depth - 1, Some(route.doc(owner_depth - 1)), &table)]
         }
-        _ => vec![line(route, owner, &pair(route, value))],
+        _ => vec![line(route, owner, &route.dotted(owner_depth, depth + 1), &pair(route, value))],
     }
 }
 
@@ -176,17 +199,16 @@ fn placeholder(text: &str, start: usize, key: &str) -> Option<usize> {
 }
 
 /// A `key = value` line in the body of `owner`, which is the root or has a header.
-fn line(route: &Route<'_>, owner: &Part, pair: &str) -> Splice {
+fn line(route: &Route<'_>, owner: &Part, key: &str, pair: &str) -> Splice {
     let (text, depth) = (route.text, route.found.len());
     let body = if let Form::Header(start) = owner.form { line_end(text, start) } else { 0 };
     let after_members = owner.members().into_iter().map(|member| line_end(text, member.part.last_offset()));
     // The comments below the header and below each member, up to a commented header.
-    let key = route.dotted(route.owner(depth), depth + 1);
-    if let Some(end) = [body].into_iter().chain(after_members).find_map(|start| placeholder(text, start, &key)) {
+    if let Some(end) = [body].into_iter().chain(after_members).find_map(|start| placeholder(text, start, key)) {
         return at(end, format!("{pair}\n"));
     }
 
-    let banner = route.banner(depth);
+    let banner = if key == route.dotted(route.owner(depth), depth + 1) { route.banner(depth) } else { String::new() };
     let siblings = route.deepest().members();
     let Some(last) = siblings.last().copied().or(owner.members().last().copied()) else {
         let offset = if owner.form == Form::Root { top_of_first_table(route) } else { body };

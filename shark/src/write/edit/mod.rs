@@ -21,6 +21,7 @@
 mod changes;
 mod draft;
 mod file;
+mod fix;
 mod insert;
 mod lines;
 mod outline;
@@ -34,6 +35,8 @@ use std::path::Path;
 
 #[doc(hidden)]
 pub use changes::Changes;
+#[doc(hidden)]
+pub use fix::Fixer;
 
 use crate::model::describe::{Loadable, schema_of};
 use crate::model::error::Result;

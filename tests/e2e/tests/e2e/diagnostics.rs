@@ -104,7 +104,7 @@ fn syntax_errors() {
         "a = one\nb = 2\nc: 3\nd = \"four",
         "a 1\nb = two\n[t\nc = 'three\nd = [1 2]",
     ];
-    insta::assert_snapshot!(transcript(&inputs, problems::<Scalars>));
+    insta::assert_snapshot!(transcript(&inputs, problems::<shark::toml::Table>));
 }
 
 const MANY: &str = r#"name = "née"	# 大小

@@ -118,7 +118,10 @@ fn a_template_can_be_filled_in_key_by_key() {
     let filled =
         edits.iter().fold(Service::template(), |text, edit| editor::<Service>(&[edit]).edit_str(&text).unwrap());
     assert_eq!(Service::parse_toml_str(&filled).unwrap().backends[0].zones, ["z"]);
-    assert!(filled.contains("# name = \"\"\nname = \"n\"\n") && filled.contains("# [replica_db]\n[replica_db]\n"));
+    assert!(
+        filled.contains("# name = \"\"\nname = \"n\"\n")
+            && filled.contains("# replica_db.host = \"\"\nreplica_db.host = \"r\"\n")
+    );
 }
 
 #[test]
@@ -237,4 +240,9 @@ proptest! {
             prop_assert_eq!(App::parse_toml_str(&at_once).unwrap(), App::parse_toml_str(&one_by_one).unwrap(), "{}", at_once);
         }
     }
+}
+
+#[test]
+fn a_table_that_is_commented_out_comes_alive_in_its_place() {
+    assert_edits("# [db]\n# port = 0\n# [tls]\n", &["db.port=1"], "# [db]\n[db]\n# port = 0\nport = 1\n# [tls]\n");
 }

@@ -61,3 +61,13 @@ fn the_first_hundred_problems_are_shown_and_the_rest_counted() {
         error.to_string().ends_with("\n... and 99900 more problems") && error.report().ends_with("99900 more problems")
     );
 }
+
+#[test]
+fn a_slip_is_mended_once_however_often_it_stands() {
+    assert_eq!(problems::<Menu>(&"[items]\n".repeat(20_000)).matches("its header repeats").count(), 1);
+    let error = load::<Scalars>(&"<<<<<<< ours\n".repeat(100_000)).unwrap_err();
+    assert!(error.problems().all(|problem| problem.message().contains("merge conflict")), "{error}");
+    // Doubling its backslashes does not mend this string, and must not be tried again.
+    let error = load::<FreeForm>("value = \"a\\\\b\\\"").unwrap_err();
+    assert!(error.problems().flat_map(|problem| problem.edits()).count() <= 3, "{error}");
+}

@@ -124,3 +124,19 @@ fn what_is_harmless_stays_in_an_excerpt() {
     let report = |(format, text)| Loader::<Config>::new().text_as("app", text, format).load().err().unwrap().report();
     insta::assert_snapshot!(reports.map(report).join("\n\n"));
 }
+
+proptest! {
+    #![proptest_config(seeded(6000))]
+
+    #[test]
+    fn no_text_panics_and_each_edit_lies_in_it(
+        format in prop::sample::select(&[Format::Toml, Format::Json, Format::Jsonc, Format::Yaml][..]),
+        text in r#"([\[\]{}"':=,;#/\\.\n\n\r\t *“é\u{a0}-]|db|port|tags|name|1|True|: | = |```|<<<<<<< |=======|>>>>>>> ){0,14}"#,
+    ) {
+        let error = Loader::<Config>::new().text_as("app", &text, format).load().err();
+        for problem in error.iter().flat_map(shark::Error::problems) {
+            prop_assert!(problem.edits().iter().all(|edit| text.get(edit.range()).is_some()), "{problem}");
+            prop_assert!(problem.edits().is_sorted_by(|a, b| a.range().end <= b.range().start), "{problem}");
+        }
+    }
+}

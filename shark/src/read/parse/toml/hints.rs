@@ -1,4 +1,4 @@
-//! Names the cause of the syntax errors that people make most.
+//! Words the parser's errors. `mend` does better where a slip can be mended.
 //!
 //! No message repeats a value from the file: a line that does not parse may hold a secret.
 
@@ -45,7 +45,7 @@ fn explain_one(text: &str, error: &ParseError) -> (Range<usize>, Problem) {
     let (at, cause) = (text.floor_char_boundary(range_of(error).start), message_of(error));
     let start = text[..at].rfind('\n').map_or(0, |newline| newline + 1);
     let line = Line { text: text[start..].split('\n').next().unwrap_or_default(), at: at - start, cause: &cause };
-    let hints = [Line::odd_character, Line::foreign_syntax, Line::backslash, Line::decimal_comma, Line::bad_value];
+    let hints = [Line::bare_return, Line::lone_key, Line::decimal_comma, Line::bad_value];
     match hints.iter().find_map(|hint| hint(&line)) {
         Some((range, cause, fix)) => {
             (start + range.start..start + range.end, Problem::new(ProblemKind::Syntax, cause).with_fix(fix))
@@ -95,49 +95,15 @@ impl Line<'_> {
         Some((self.text.len() - value.len(), value.split('#').next()?.trim_end()))
     }
 
-    fn odd_character(&self) -> Option<Explanation> {
-        self.code().find_map(|(at, c)| {
-            let (cause, fix) = match c {
-                '“' | '”' | '„' | '‘' | '’' => {
-                    ("curly quotes do not make a string", "use straight quotes: \"text\"")
-                }
-                '\u{a0}' | '\u{202f}' | '\u{2007}' => ("this is a non-breaking space", "replace it with a plain space"),
-                '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => {
-                    ("there is an invisible character here", "delete it")
-                }
-                '−' | '–' | '—' => ("this is a typographic dash", "use a plain minus sign: -"),
-                '＝' | '，' | '：' | '［' | '］' | '＂' => {
-                    ("this is full-width punctuation", "use the ASCII character")
-                }
-                '\r' if at + 1 < self.text.len() => {
-                    ("a line ends in a bare carriage return", "save the file with LF or CRLF")
-                }
-                _ if c.is_whitespace() && !c.is_ascii() => ("this is not a plain space", "replace it with one"),
-                _ => return None,
-            };
-            Some((at..at + c.len_utf8(), cause, fix))
-        })
+    fn bare_return(&self) -> Option<Explanation> {
+        let (at, _) = self.code().find(|&(at, c)| c == '\r' && at + 1 < self.text.len())?;
+        Some((at..at + 1, "a line ends in a bare carriage return", "save the file with LF or CRLF"))
     }
 
-    fn foreign_syntax(&self) -> Option<Explanation> {
-        let content = self.text.trim_start();
-        let indent = self.text.len() - content.len();
-        if ["<<<<<<<", "=======", ">>>>>>>"].iter().any(|marker| content.starts_with(marker)) {
-            return Some((indent..indent + 7, "this is a merge conflict marker", "finish the merge"));
-        }
-        if content.starts_with("//") || content.starts_with(';') {
-            return Some((indent..indent + 1, "this is not a TOML comment", "start it with #"));
-        }
-        let (at, separator) = self.code().find(|&(_, c)| matches!(c, '=' | ':' | '[' | ','))?;
-        let follows_key = separator == ':' && !content.starts_with(|c: char| c.is_ascii_digit());
-        follows_key.then_some((at..at + 1, "a key is followed by '=' in TOML, not by a colon", "write key = value"))
-    }
-
-    fn backslash(&self) -> Option<Explanation> {
-        let is_escape = self.cause.contains("escape") || self.cause.contains("unicode");
-        let at = self.text[..self.text.ceil_char_boundary(self.at + 1)].rfind('\\').filter(|_| is_escape)?;
-        let fix = r"for a Windows path use single quotes, as in 'C:\dir', or double each backslash";
-        Some((at..at + 1, "a backslash in double quotes starts an escape, and this one is not valid", fix))
+    fn lone_key(&self) -> Option<Explanation> {
+        let start = self.text.len() - self.text.trim_start().len();
+        let fix = "write key = value, or start the line with # if it is a comment";
+        self.cause.starts_with("key with no value").then_some((start..self.at.max(start), "this line has no '='", fix))
     }
 
     fn decimal_comma(&self) -> Option<Explanation> {

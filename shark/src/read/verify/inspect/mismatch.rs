@@ -7,7 +7,8 @@ use crate::model::schema::{Enum, IntType, Kind, Schema, Spelling, Table, Type};
 use crate::model::tree::{Node, Number, Span, Value};
 use crate::model::types::{ByteSize, Bytes, Duration, InvalidValue, Timestamp};
 use crate::model::wording::{alternatives, nearest, quoted};
-use crate::read::parse::parse_toml_value;
+use crate::read::merge::is_placeholder;
+use crate::read::parse::{number_advice, parse_toml_value};
 
 /// Whether `node` is the sort of value that `ty` is written as, valid or not.
 pub fn is_same_kind(ty: &Type, node: &Node<'_>) -> bool {
@@ -107,7 +108,7 @@ impl Mismatch<'_> {
         let shown = self.shown.as_deref();
         let is_item = matches!(self.at.path().0.last(), Some(Step::Index(_)));
         Some(match (&self.ty.kind, &self.node.value) {
-            _ if header.0.is_empty() => return None,
+            _ if header.0.is_empty() && self.node.as_str().is_none() => return None,
             (Kind::Table(id), Value::Text(_) | Value::Number(_)) if is_std_duration(self.schema.table(*id)) => {
                 let typed =
                     self.node.as_str().filter(|_| shown.is_some()).and_then(|text| text.parse::<Duration>().ok());
@@ -116,6 +117,18 @@ impl Mismatch<'_> {
                 format!(
                     "write {{ secs = {secs}, nanos = {nanos} }}, or give the field the type shark::types::Duration, which reads \"30s\""
                 )
+            }
+            // YAML has read a line that lacks its `: ` as text.
+            (Kind::Table(id), Value::Text(text))
+                if !self.in_toml
+                    && let Some((key, rest)) = text.split_once([':', '=', ' '])
+                    && self.schema.table(*id).any_field(key).is_some()
+                    && !rest.is_empty() =>
+            {
+                format!("write {key}: value, with a colon and a space")
+            }
+            (Kind::List(_), Value::Text(text)) if !self.in_toml && text.starts_with('-') => {
+                "put a space after each dash".to_owned()
             }
             _ if !self.in_toml
                 && (holds_tables || matches!(self.ty.kind, Kind::Table(_) | Kind::Map(..) | Kind::Any)) =>
@@ -150,6 +163,9 @@ impl Mismatch<'_> {
             }
             (_, Value::Text(text)) if let Some(value) = self.unquoted(text) => {
                 shown.map_or_else(|| "remove the quotes".to_owned(), |_| format!("write {value}, without quotes"))
+            }
+            (Kind::Int(_) | Kind::F32 | Kind::F64, Value::Text(text)) if !is_placeholder(text) => {
+                number_advice(text)?.1.to_owned()
             }
             (Kind::Int(_), Value::Number(number)) if number.to_f64().fract() == 0.0 && number.to_f64().abs() < 1e15 => {
                 shown.map(|_| format!("write {}", number.to_f64()))?

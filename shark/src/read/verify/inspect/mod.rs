@@ -4,11 +4,13 @@ mod at;
 mod defaults;
 mod foreign;
 mod mismatch;
+mod remedy;
 mod rules;
 mod table;
 mod unknown;
 
 pub use at::At;
+pub use remedy::renamed;
 pub use rules::record_violation;
 
 use crate::model::error::{Problem, ProblemKind};
@@ -41,6 +43,8 @@ pub struct Options {
     pub empty_file: bool,
     /// A `${NAME}` that is left was meant as it is.
     pub interpolated: bool,
+    /// A source has a syntax error.
+    pub has_gaps: bool,
 }
 
 pub struct Inspector<'a> {
@@ -74,6 +78,12 @@ impl Inspector<'_> {
     pub fn value(&mut self, ty: &Type, node: &Node<'_>, at: &At<'_>) -> bool {
         if ty.optional && node.is_null() {
             return true;
+        }
+        // A gap has had its problem, and nothing can be said of what Rust code or a choice would make of it.
+        if node.is_gap()
+            || (self.options.has_gaps && (ty.reader.is_some() || matches!(ty.kind, Kind::Either(_))) && node.has_gap())
+        {
+            return false;
         }
         let at = &at.holding(self.schema, ty, node);
         let well_formed = match ty.reader {
@@ -154,10 +164,13 @@ impl Inspector<'_> {
 
     fn mismatch(&mut self, ty: &Type, node: &Node<'_>, at: &At<'_>) -> bool {
         let (schema, in_toml) = (self.schema, self.is_toml(node.span));
-        let written = self.sources.get(node.span.source as usize).and_then(|source| source.text.get(node.span.range()));
+        let source = self.sources.get(node.span.source as usize);
+        let written = source.and_then(|source| source.text.get(node.span.range()));
         let is_unreplaced = node.as_str().is_some_and(|text| self.is_unreplaced(text, node.span));
         self.refuse(node.span, at, || {
             let problem = mismatch::explain(schema, ty, node, written, in_toml, at);
+            let edits = source.and_then(|source| remedy::of_value(schema, ty, node, source, at));
+            let problem = problem.with_edits(edits.unwrap_or_default(), true);
             if is_unreplaced { problem.with_fix(placeholder_warning().fix().unwrap_or_default()) } else { problem }
         })
     }

@@ -6,6 +6,7 @@ use crate::model::path::Step;
 use crate::model::rules::{Rule, Scalar, Violation, Violations, apply};
 use crate::model::schema::{Kind, Table, Type};
 use crate::model::tree::{Node, Value};
+use crate::read::UNSET;
 
 impl Inspector<'_> {
     /// Applies one rule. A list that has bad items still has a length, but no Rust value.
@@ -87,7 +88,7 @@ pub fn record_violation(
     let problem = || {
         let mut path = at.path();
         path.0.extend(steps);
-        let fix = if at.in_default { "the key is not set, and that is its default" } else { "" };
+        let fix = if at.in_default { UNSET } else { "" };
         Problem::new(kind, violation.message()).with_fix(fix).with_path(&path)
     };
     if at.is_lenient { problems.warning(span, problem) } else { problems.error(span, problem) }

@@ -3,12 +3,13 @@
 use std::collections::VecDeque;
 
 use super::table::FieldSet;
-use super::{At, Inspector};
-use crate::model::error::{Problem, ProblemKind};
+use super::{At, Inspector, renamed};
+use crate::model::error::{Problem, ProblemKind, TextEdit};
 use crate::model::path::{Path, Step};
 use crate::model::schema::{Field, Kind, Schema, Selection, Selector, Table};
 use crate::model::tree::Entry;
 use crate::model::wording::{alternatives, nearest, quoted};
+use crate::read::sources::{Format, Source};
 
 /// With more keys than this, listing them all is no help.
 const MOST_KEYS_LISTED: usize = 8;
@@ -43,10 +44,16 @@ impl Inspector<'_> {
             if other_arm.is_some_and(|arm| selection.arm(arm.choice).is_none()) {
                 continue; // Its choice is unmade, and that is the problem.
             }
+            if entry.node.is_gap() && meant(entry).is_none() {
+                // Its line does not parse, so this may be no key at all.
+                self.problems.excuse_all_missing();
+                continue;
+            }
             let misspelt = (lacks_required && other_arm.is_none()).then(|| meant(entry)).flatten();
             let misspelt = misspelt.filter(|(_, field)| field.required);
             let mut home = None;
             let (schema, in_toml) = (self.schema, self.is_toml(entry.span));
+            let source = self.sources.get(entry.span.source as usize);
             let problem = || {
                 let fix = if let Some(arm) = other_arm {
                     match &table.choices[arm.choice] {
@@ -61,7 +68,15 @@ impl Inspector<'_> {
                 } else {
                     suggest(table, entry, misspelt.or_else(|| meant(entry)).map(|(_, field)| field))
                 };
-                Problem::new(ProblemKind::UnknownKey, "unknown key").with_fix(fix).with_path(&at.entry(entry).path())
+                let rename = (other_arm.is_none() && home.is_none())
+                    .then(|| rename(schema, table, entry, &absent, source?))
+                    .flatten();
+                let (edits, is_certain) =
+                    rename.map_or((Vec::new(), false), |(edit, is_certain)| (vec![edit], is_certain && !tolerated));
+                Problem::new(ProblemKind::UnknownKey, "unknown key")
+                    .with_fix(fix)
+                    .with_path(&at.entry(entry).path())
+                    .with_edits(edits, is_certain)
             };
             if tolerated {
                 self.problems.warning(entry.span, problem);
@@ -73,6 +88,28 @@ impl Inspector<'_> {
         }
         tolerated
     }
+}
+
+/// It is certain if only one key is a slip away, and that one is free and takes the value.
+fn rename(
+    schema: &Schema,
+    table: &Table,
+    entry: &Entry<'_>,
+    absent: &[(usize, &Field)],
+    source: &Source<'_>,
+) -> Option<(TextEdit, bool)> {
+    let keys = || table.distinct_fields().map(|field| &*field.key);
+    let key = nearest(&entry.key, keys())?;
+    let field = table.any_field(key)?;
+    // In TOML, several headers or dotted keys make one table, and each has its turn.
+    let is_free = absent.iter().any(|(_, field)| field.key == key)
+        || (source.format == Some(Format::Toml) && entry.node.has_parts());
+    let is_only =
+        nearest(&entry.key, keys().filter(|other| *other != key)).is_none() && key.len().abs_diff(entry.key.len()) <= 2;
+    Some((
+        renamed(entry, key, source).filter(|_| is_free)?,
+        is_only && (entry.node.is_gap() || schema.admits(&field.ty, &entry.node)),
+    ))
 }
 
 fn suggest(table: &Table, entry: &Entry<'_>, absent: Option<&Field>) -> String {
