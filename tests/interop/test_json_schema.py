@@ -8,6 +8,7 @@ import tomllib
 
 import jsonschema
 import pytest
+import regress
 import tomli_w
 from protos import E2E_PROTOS
 
@@ -118,3 +119,26 @@ def test_taplo_accepts_the_schema_and_applies_it(shark, tmp_path, name, good):
 
     assert lint(good).returncode == 0, lint(good).stderr.decode()
     assert b"'typo' was unexpected" in lint({**good, "typo": 1}).stderr
+
+
+def test_a_schema_for_json_takes_the_loaders_spellings(shark, tmp_path):
+    schema = tmp_path / "c.proto"
+    schema.write_text('syntax = "proto3"; message C { uint64 max_body = 1; double ratio = 2; }')
+    validator = jsonschema.Draft7Validator(json.loads(shark("schema", "-s", schema, "--for", "json")))
+    good = [{"maxBody": "18446744073709551615"}, {"max_body": None}, {"ratio": "NaN"}, {"$schema": "s.json"}]
+    for config in [*good, {"maxBody": 1, "max_body": 1}, {"maxBody": "x"}, {"maxbody": 1}]:
+        verdict = shark("check", "-s", schema, "--from", "json", "-", stdin=json.dumps(config).encode(), status=None)
+        assert bool(verdict) == validator.is_valid(config) == (config in good), config
+
+
+def test_a_pattern_is_ecmascript_or_left_out(shark, tmp_path):
+    kept = [r"^[a-z\-]+\.\d{1,3}?$", r"\A(?:a|b)\z", r"a\_b\-c]}", r"[\w.-]+@x"]
+    left_out = ["(?i)a", "(?P<n>a)", r"\pL", "[[:alpha:]]", "[a&&b]", "a**", "^*", r"\x{41}", "[]a]"]
+    option = "(shark.idl.shark_field).pattern"
+    fields = [f"optional string f{at} = {at + 1} [{option} = {json.dumps(p)}];" for at, p in enumerate(kept + left_out)]
+    (tmp_path / "c.proto").write_text(f'import "shark/idl/shark_options.proto"; message C {{ {" ".join(fields)} }}')
+    keys = json.loads(shark("schema", "-s", tmp_path / "c.proto"))["properties"]
+    patterns = [key["pattern"] for key in keys.values() if "pattern" in key]
+    assert len(patterns) == len(kept)
+    for pattern in patterns:
+        regress.Regex(pattern, "u")

@@ -70,7 +70,7 @@ impl<'s> Page<'s> {
         };
         self.out.extend([&heading, "\n\n"]);
         if !table.doc.is_empty() {
-            self.out.extend([&text(&table.doc), "\n\n"]);
+            self.out.extend([&prose(&table.doc), "\n\n"]);
         }
         self.out.push_str("| Key | Type | Default | Rules | Variable | Description |\n|---|---|---|---|---|---|\n");
         for field in table.distinct_fields() {
@@ -99,7 +99,9 @@ impl<'s> Page<'s> {
             (example, false) => example.unwrap_or_default(),
         };
         let notes = [
-            Some(text(self.schema.doc_of(field))).filter(|doc| !doc.is_empty()),
+            Some(prose(self.schema.doc_of(field))).filter(|doc| !doc.is_empty()),
+            Some(self.schema.value_docs(&field.ty).iter().map(|doc| prose(doc)).collect::<Vec<_>>().join("<br>"))
+                .filter(|docs| !docs.is_empty()),
             field.deprecated.as_ref().map(|why| format!("**Deprecated.** {}", text(why)).trim_end().to_owned()),
             (!field.aliases.is_empty()).then(|| {
                 format!("Also {}.", field.aliases.iter().map(|alias| code(alias)).collect::<Vec<_>>().join(", "))
@@ -159,6 +161,33 @@ impl<'s> Page<'s> {
         });
         None
     }
+}
+
+/// A comment, with its wrapped lines joined and its inline code kept. All else in it is plain text.
+pub fn prose(doc: &str) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    for line in doc.lines().map(str::trim) {
+        let is_item = line
+            .trim_start_matches(|c: char| c.is_ascii_digit())
+            .get(..2)
+            .is_some_and(|start| ["- ", "* ", ". "].contains(&start));
+        match lines.last_mut().filter(|last| !last.is_empty() && !line.is_empty() && !is_item) {
+            Some(last) => last.extend([" ", line]),
+            None => lines.push(line.to_owned()),
+        }
+    }
+    let with_code = |line: &String| {
+        let parts: Vec<_> = line.split('`').collect();
+        if parts.len() % 2 == 0 || line.contains("``") {
+            return text(line);
+        }
+        let spell = |(index, part): (usize, &&str)| match index % 2 {
+            1 => code(part),
+            _ => format!("{}{}", if index > 0 && part.starts_with(' ') { " " } else { "" }, text(part)),
+        };
+        parts.iter().enumerate().map(spell).collect()
+    };
+    lines.iter().map(with_code).collect::<Vec<String>>().join("<br>")
 }
 
 /// Text that Markdown shows as it is, on one line of a table.

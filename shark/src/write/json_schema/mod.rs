@@ -1,5 +1,6 @@
 //! Describes a schema as JSON Schema, for editors and other validators.
 
+mod pattern;
 mod rules;
 mod table;
 mod value;
@@ -10,6 +11,7 @@ use serde_json::{Map, Value as Json, json};
 
 use crate::model::describe::{Loadable, schema_of};
 use crate::model::schema::{Kind, Schema};
+use crate::read::sources::Format;
 
 /// The JSON Schema of `T`, with its docs, defaults and rules.
 ///
@@ -27,13 +29,18 @@ use crate::model::schema::{Kind, Schema};
 /// assert_eq!(schema.pointer("/properties/port/minimum"), Some(&1024.into()));
 /// ```
 pub fn json_schema<T: Loadable>() -> JsonSchema {
-    root_schema(schema_of::<T>())
+    root_schema(schema_of::<T>(), Format::Toml)
+}
+
+/// The same for files in `format`. JSON and YAML may also have lowerCamel keys, numbers in quotes, and a `null` that unsets.
+pub fn json_schema_for<T: Loadable>(format: Format) -> JsonSchema {
+    root_schema(schema_of::<T>(), format)
 }
 
 #[doc(hidden)]
-pub fn root_schema(schema: &Schema) -> JsonSchema {
+pub fn root_schema(schema: &Schema, format: Format) -> JsonSchema {
     let mut generator = SchemaSettings::draft07().into_generator();
-    let mut root = subschema(schema, &mut generator);
+    let mut root = described(schema, &mut generator, format != Format::Toml);
     let definitions = generator.take_definitions(false);
     if !definitions.is_empty() {
         root.insert("definitions".to_owned(), definitions.into());
@@ -50,9 +57,13 @@ pub fn root_schema(schema: &Schema) -> JsonSchema {
 /// The root of `schema`. The tables below it go into the generator's definitions.
 #[doc(hidden)]
 pub fn subschema(schema: &Schema, generator: &mut SchemaGenerator) -> JsonSchema {
+    described(schema, generator, false)
+}
+
+fn described(schema: &Schema, generator: &mut SchemaGenerator, is_json: bool) -> JsonSchema {
     let path = generator.settings().definitions_path.trim_start_matches('#').trim_end_matches('/').to_owned();
     let taken = generator.definitions().keys().cloned().collect();
-    let mut writer = Writer { schema, path, names: Vec::new(), taken };
+    let mut writer = Writer { schema, is_json, path, names: Vec::new(), taken };
     let root = match schema.root().kind {
         Kind::Table(id) => writer.table(schema.table(id)),
         _ => writer.value(schema.root()),
@@ -95,6 +106,8 @@ enum Named {
 
 struct Writer<'s> {
     schema: &'s Schema,
+    /// It takes the spellings of JSON and YAML too.
+    is_json: bool,
     /// Where the definitions are, as a JSON pointer.
     path: String,
     names: Vec<(Named, String)>,

@@ -49,7 +49,7 @@ pub fn keywords(schema: &Schema, rule: &Rule, ty: &Type) -> Option<Object> {
             let ends = [("min", min), ("max", max)].into_iter();
             return Some(ends.filter_map(|(end, length)| Some((format!("{end}{unit}"), (*length)?.into()))).collect());
         }
-        (Rule::Pattern(regex), _) => pattern(regex.as_str().to_owned()),
+        (Rule::Pattern(regex), _) => pattern(super::pattern::ecmascript(regex.as_str())?),
         (Rule::Prefix(text), _) => pattern(format!("^{}", escaped(text))),
         (Rule::Suffix(text), _) => pattern(format!("{}$", escaped(text))),
         (Rule::Contains(text), _) => pattern(escaped(text)),

@@ -8,6 +8,8 @@ use crate::model::schema::{Kind, Spelling, Type};
 const BASE64: &str = "^(?:[A-Za-z0-9+/_-]{4})*(?:[A-Za-z0-9+/_-][AQgw]={0,2}|[A-Za-z0-9+/_-]{2}[AEIMQUYcgkosw048]=?)?$";
 /// Numbers with units, ISO 8601, or a clock time.
 const DURATION: &str = "^[-+]?(?:(?:[0-9]+(?:\\.[0-9]+)? *[A-Za-zµ]+ *)+(?:[0-9:.]{5,})?(?: ago)?|[Pp][0-9A-Za-z.]+|[0-9]+:[0-9]+:[0-9.]+)$";
+const QUOTED_INTEGER: &str = "^[-+]?(?:0|[1-9][0-9]*)(?:\\.0*)?(?:[eE]\\+?[0-9]+)?$";
+const QUOTED_FLOAT: &str = "^(?:[-+]?(?:(?:0|[1-9][0-9]*)(?:\\.[0-9]*)?(?:[eE][-+]?[0-9]+)?|Infinity|inf)|NaN|nan)$";
 const SIZE: &str = "^ *[0-9]+(?:\\.[0-9]+)? *(?:[Bb]|[KkMmGgTtPpEe](?:[Bb]|[Ii][Bb]?))? *$";
 const TIMESTAMP: &str =
     "^[0-9]{4}-[0-9]{2}-[0-9]{2}[Tt ][0-9]{2}:[0-9]{2}(?::[0-9]{2}(?:\\.[0-9]+)?)?(?:[Zz]|[-+][0-9]{2}:[0-9]{2})$";
@@ -22,6 +24,10 @@ impl Writer<'_> {
         } else {
             rules.for_each(|keywords| constrain(&mut ruled, keywords));
             constrain(&mut described, object(json!({ "anyOf": [{ "const": self.zero(ty) }, ruled] })));
+        }
+        if self.is_json && ty.spelling == Spelling::Plain && matches!(ty.kind, Kind::Int(_) | Kind::F32 | Kind::F64) {
+            let quoted = if matches!(ty.kind, Kind::Int(_)) { QUOTED_INTEGER } else { QUOTED_FLOAT };
+            described = object(json!({ "anyOf": [described, { "type": "string", "pattern": quoted }] }));
         }
         if ty.secret {
             described.insert("writeOnly".to_owned(), true.into());
