@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::NonEmptyStringValueParser;
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use shark::Format;
 
 /// Checks, edits and converts config files against a .proto schema.
 #[derive(Parser)]
@@ -55,13 +56,15 @@ pub enum Command {
     #[command(
         after_help = "Example:\n  shark schema -s app.proto > app.schema.json\n\nThen start the config with the line  #:schema app.schema.json"
     )]
-    Schema(SchemaArgs),
+    Schema(JsonSchema),
     /// Prints a Markdown reference of every key
     #[command(after_help = "Example:\n  shark docs -s app.proto --env APP > CONFIG.md")]
     Docs(Docs),
     /// Tells whether files written for an older schema still load, and mean the same
     #[command(after_help = "Example:\n  shark breaking -s proto/app.proto --against v1/proto/app.proto")]
     Breaking(Breaking),
+    /// Serves the Language Server Protocol on standard input and output, for the files that shark.toml names
+    Lsp(Lsp),
     /// Prints shark/idl/shark_options.proto, which protoc and buf need on their include path
     #[command(after_help = "Example:\n  shark options > proto/shark/idl/shark_options.proto")]
     Options,
@@ -73,10 +76,10 @@ pub enum Command {
     },
 }
 
-#[derive(Args, Clone)]
+#[derive(Args, Clone, Default, PartialEq, Eq)]
 pub struct SchemaArgs {
-    /// The schema. Repeat it for types that an Any names
-    #[arg(id = "schema", short = 's', long = "schema", value_name = "FILE.proto", required = true)]
+    /// The schema, if shark.toml does not name it. Repeat it for types that an Any names
+    #[arg(id = "schema", short = 's', long = "schema", value_name = "FILE.proto")]
     pub files: Vec<PathBuf>,
     /// A folder to look for imports in
     #[arg(short = 'I', long = "include", value_name = "DIR")]
@@ -123,12 +126,24 @@ pub struct Init {
     /// Shows only the required keys
     #[arg(long)]
     pub required: bool,
+    /// Gives each key one line of comment, in place of a banner
+    #[arg(long)]
+    pub brief: bool,
+}
+
+#[derive(Args)]
+pub struct JsonSchema {
+    #[command(flatten)]
+    pub schema: SchemaArgs,
+    /// The format of the files that it is to check
+    #[arg(long = "for", value_name = "FORMAT", default_value = "toml")]
+    pub format: TextFormat,
 }
 
 #[derive(Args)]
 pub struct Configs {
     /// TOML, JSON or YAML files
-    #[arg(value_name = "CONFIG", required_unless_present_any = ["dir", "env", "secrets_dir"])]
+    #[arg(value_name = "CONFIG")]
     pub files: Vec<PathBuf>,
     /// The files' format, if not the one that their extension says
     #[arg(long, value_name = "FORMAT")]
@@ -165,6 +180,12 @@ pub struct Check {
     /// How to show problems [default: report on a terminal, else lines]
     #[arg(long)]
     pub format: Option<ProblemFormat>,
+    /// Makes the fixes that are certain, and shows them
+    #[arg(long)]
+    pub fix: bool,
+    /// Shows those fixes, and changes nothing
+    #[arg(long, conflicts_with = "fix")]
+    pub diff: bool,
 }
 
 #[derive(Args)]
@@ -213,6 +234,15 @@ pub struct Docs {
 }
 
 #[derive(Args)]
+pub struct Lsp {
+    #[command(flatten)]
+    pub schema: SchemaArgs,
+    /// Some editors pass this
+    #[arg(long, hide = true)]
+    pub stdio: bool,
+}
+
+#[derive(Args)]
 pub struct Breaking {
     #[command(flatten)]
     pub schema: SchemaArgs,
@@ -233,6 +263,7 @@ pub enum ProblemFormat {
     Lines,
     Report,
     Json,
+    Github,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -249,4 +280,20 @@ pub enum DataFormat {
     Yaml,
     Txtpb,
     Binpb,
+}
+
+impl Configs {
+    pub fn is_empty(&self) -> bool {
+        self.files.is_empty() && self.dir.is_empty() && self.secrets_dir.is_empty() && self.env.is_none()
+    }
+}
+
+impl From<TextFormat> for Format {
+    fn from(format: TextFormat) -> Self {
+        match format {
+            TextFormat::Toml => Self::Toml,
+            TextFormat::Json => Self::Json,
+            TextFormat::Yaml => Self::Yaml,
+        }
+    }
 }

@@ -1,31 +1,39 @@
 //! `shark check`
 
-use serde_json::{Value as Json, json};
-use shark::__dynamic::text::printable;
-use shark::Problem;
+use std::collections::BTreeSet;
+use std::path::Path;
 
-use super::args::{Check, ProblemFormat};
+use serde_json::json;
+use shark::__dynamic::text::printable;
+
+use super::args::{Check, ProblemFormat, SchemaArgs};
 use super::console::{Console, Failure, STDIN, is_stdin};
 use super::loaded::Loaded;
+use super::project::Project;
+use super::{fix, verdict};
 
 pub fn run(args: &Check, console: &mut Console<'_>) -> Result<(), Failure> {
-    let loaded = Loaded::new(&args.schema)?;
-    let not_run = loaded.custom_rules();
+    let paths = match (args.configs.is_empty(), args.schema.files.is_empty()) {
+        (true, true) => Project::open(None)?.files()?,
+        (true, false) => return Err(Failure::Usage("name the files to check".to_owned())),
+        _ => args.configs.files.clone(),
+    };
     let draws = args.format.map_or(console.draws, |format| format == ProblemFormat::Report);
-    let (mut files, mut all_valid) = (Vec::new(), true);
-    console.warn(&loaded.model.warnings);
-    let no_file = args.configs.files.is_empty().then_some(None);
-    for path in args.configs.files.iter().map(Some).chain(no_file) {
-        let name = match path.or(args.configs.dir.first()) {
+    let (mut schemas, mut files, mut all_valid) = (Vec::new(), Vec::new(), true);
+    let no_file = paths.is_empty().then_some(None);
+    for path in paths.iter().map(|path| Some(&**path)).chain(no_file) {
+        let loaded = schema_for(&args.schema, path, &mut schemas, console)?;
+        let name = match path.or(args.configs.dir.first().map(|folder| &**folder)) {
             Some(path) if is_stdin(path) => STDIN.into(),
             Some(path) => path.to_string_lossy(),
             None => "the config".into(),
         };
-        let inputs = path.iter().map(|path| console.config(path, args.configs.from)).collect::<Result<_, _>>();
-        let outcome = inputs.map_err(Into::into).and_then(|inputs| loaded.loader(inputs, &args.configs).check());
+        let inputs = path.iter().map(|path| fix::input(args, loaded, path, console)).collect::<Result<_, _>>();
+        let outcome = inputs.and_then(|inputs| loaded.loader(inputs, &args.configs).check());
         all_valid &= outcome.is_ok();
         match (args.format, outcome) {
-            (Some(ProblemFormat::Json), outcome) => files.push(verdict(&name, &outcome)),
+            (Some(ProblemFormat::Json), outcome) => files.push(verdict::json(&name, &outcome)),
+            (Some(ProblemFormat::Github), outcome) => console.print(verdict::github(&name, &outcome))?,
             (_, Err(error)) => console.show(&error, draws),
             (_, Ok(warnings)) => {
                 console.warn(&warnings);
@@ -33,6 +41,7 @@ pub fn run(args: &Check, console: &mut Console<'_>) -> Result<(), Failure> {
             }
         }
     }
+    let not_run: BTreeSet<_> = schemas.iter().flat_map(|(_, loaded)| loaded.custom_rules()).collect();
     if args.format == Some(ProblemFormat::Json) {
         console.print(format!("{:#}\n", json!({ "files": files, "rules_not_run": not_run })))?;
     } else {
@@ -43,26 +52,19 @@ pub fn run(args: &Check, console: &mut Console<'_>) -> Result<(), Failure> {
     if all_valid { Ok(()) } else { Err(Failure::Reported) }
 }
 
-fn verdict(file: &str, outcome: &shark::Result<Vec<Problem>>) -> Json {
-    let error = outcome.as_ref().err();
-    json!({
-        "file": file,
-        "ok": outcome.is_ok(),
-        "problems": error.into_iter().flat_map(shark::Error::problems).map(problem).collect::<Vec<_>>(),
-        "omitted": error.map_or(0, shark::Error::omitted),
-        "warnings": outcome.iter().flatten().map(problem).collect::<Vec<_>>(),
-    })
-}
-
-fn problem(problem: &Problem) -> Json {
-    let location = problem.location();
-    json!({
-        "kind": heck::AsSnakeCase(format!("{:?}", problem.kind())).to_string(),
-        "path": problem.path(),
-        "message": problem.message(),
-        "fix": problem.fix(),
-        "file": location.map(|at| at.source()),
-        "line": location.and_then(|at| at.line()),
-        "column": location.and_then(|at| at.column()),
-    })
+/// Each schema is compiled once, and kept in `schemas`.
+fn schema_for<'s>(
+    given: &SchemaArgs,
+    file: Option<&Path>,
+    schemas: &'s mut Vec<(SchemaArgs, Loaded)>,
+    console: &mut Console<'_>,
+) -> Result<&'s Loaded, Failure> {
+    let args = given.for_file(file)?;
+    let position = schemas.iter().position(|(known, _)| *known == args).unwrap_or(schemas.len());
+    if position == schemas.len() {
+        let loaded = Loaded::new(&args)?;
+        console.warn(&loaded.model.warnings);
+        schemas.push((args, loaded));
+    }
+    Ok(&schemas[position].1)
 }

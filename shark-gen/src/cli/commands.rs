@@ -6,7 +6,7 @@ use shark::__dynamic::tree::Path;
 use shark::__dynamic::{self as dynamic, Changes, Keep};
 use shark::{Location, Problem, ProblemKind};
 
-use super::args::{Cli, Docs, Explain, Gen, Init, SchemaArgs, Set};
+use super::args::{Cli, Docs, Explain, Gen, Init, JsonSchema, Set};
 use super::console::{Console, Failure, STDIN, is_stdin};
 use super::loaded::Loaded;
 use crate::Generator;
@@ -33,11 +33,18 @@ pub fn generate(args: &Gen, console: &mut Console<'_>) -> Result<(), Failure> {
 }
 
 pub fn init(args: &Init, console: &mut Console<'_>) -> Result<(), Failure> {
-    console.print(Loaded::new(&args.schema)?.schema.template_of(if args.required { Keep::Required } else { Keep::All }))
+    console.print(
+        Loaded::new(&args.schema)?
+            .schema
+            .template_of(if args.required { Keep::Required } else { Keep::All }, args.brief),
+    )
 }
 
 pub fn explain(args: &Explain, console: &mut Console<'_>) -> Result<(), Failure> {
-    let loaded = Loaded::new(&args.schema)?;
+    if args.configs.is_empty() {
+        return Err(Failure::Usage("name the files to merge".to_owned()));
+    }
+    let loaded = Loaded::for_file(&args.schema, args.configs.files.first().map(|file| &**file))?;
     let inputs =
         args.configs.files.iter().map(|path| console.config(path, args.configs.from)).collect::<Result<_, _>>()?;
     console.print(loaded.loader(inputs, &args.configs).explain()?.to_string())
@@ -52,7 +59,7 @@ pub fn set(args: &Set, console: &mut Console<'_>) -> Result<(), Failure> {
         let value = rest.strip_prefix('=').ok_or_else(malformed)?;
         changes.0.push((assignment[..assignment.len() - rest.len()].to_owned(), Some(value.to_owned())));
     }
-    let schema = Loaded::new(&args.schema)?.schema;
+    let schema = Loaded::for_file(&args.schema, Some(&args.config))?.schema;
     if is_stdin(&args.config) {
         let (text, encoding) = decode(STDIN, console.read(&args.config)?.1)?;
         return console.print(encoding.encode(&changes.edit_text(&schema, STDIN, &text)?));
@@ -71,8 +78,11 @@ pub fn docs(args: &Docs, console: &mut Console<'_>) -> Result<(), Failure> {
     console.print(Loaded::new(&args.schema)?.schema.markdown(&args.env))
 }
 
-pub fn json_schema(args: &SchemaArgs, console: &mut Console<'_>) -> Result<(), Failure> {
-    console.print(format!("{:#}\n", dynamic::json_schema(&Loaded::new(args)?.schema).as_value()))
+pub fn json_schema(args: &JsonSchema, console: &mut Console<'_>) -> Result<(), Failure> {
+    console.print(format!(
+        "{:#}\n",
+        dynamic::json_schema(&Loaded::new(&args.schema)?.schema, args.format.into()).as_value()
+    ))
 }
 
 pub fn completions(shell: clap_complete::Shell, console: &mut Console<'_>) -> Result<(), Failure> {

@@ -112,12 +112,7 @@ impl<'a> Console<'a> {
     }
 
     pub(super) fn config(&mut self, path: &Path, from: Option<TextFormat>) -> Result<Input<'static>, Problem> {
-        let format = match from {
-            Some(TextFormat::Toml) => Format::Toml,
-            Some(TextFormat::Json) => Format::Json,
-            Some(TextFormat::Yaml) => Format::Yaml,
-            None => Format::of(path),
-        };
+        let format = from.map_or_else(|| Format::of(path), Format::from);
         if !is_stdin(path) {
             return Ok(Input::File { path: path.to_owned(), optional: false, format });
         }

@@ -1,6 +1,7 @@
 //! A schema that was named on the command line, and its root message.
 
 use std::collections::BTreeSet;
+use std::path::Path;
 
 use shark::__dynamic::schema::{Kind, Rule, Type};
 use shark::__dynamic::text::{alternatives, nearest};
@@ -22,7 +23,11 @@ pub struct Loaded {
 
 impl Loaded {
     pub fn new(args: &SchemaArgs) -> Result<Self, Failure> {
-        Self::preferring(args, None)
+        Self::for_file(args, None)
+    }
+
+    pub fn for_file(args: &SchemaArgs, file: Option<&Path>) -> Result<Self, Failure> {
+        Self::preferring(&args.for_file(file)?, None)
     }
 
     /// With no `-m`, takes the message named `preferred` if there is one.

@@ -6,8 +6,12 @@ mod check;
 mod commands;
 mod console;
 mod convert;
+mod fix;
 mod loaded;
+mod lsp;
 mod plugin;
+mod project;
+mod verdict;
 
 use std::ffi::OsString;
 use std::io;
@@ -46,6 +50,7 @@ fn dispatch(command: Command, console: &mut Console<'_>) -> Result<(), Failure> 
         Command::Schema(args) => commands::json_schema(&args, console),
         Command::Docs(args) => commands::docs(&args, console),
         Command::Breaking(args) => breaking::run(&args, console),
+        Command::Lsp(args) => lsp::run(args.schema),
         Command::Options => console.print(crate::parse::OPTIONS_SOURCE),
         Command::Completions { shell } => commands::completions(shell, console),
     }

@@ -50,7 +50,8 @@ fn init_then_set_fills_in_a_template() {
     let edited = shell.read("app.toml");
     let (comments, live): (Vec<_>, Vec<_>) =
         edited.lines().enumerate().partition(|(_, line)| line.is_empty() || line.starts_with('#'));
-    assert!(comments.iter().map(|(_, line)| *line).eq(template.lines()));
+    let mut comments = comments.iter();
+    assert!(template.lines().all(|line| comments.any(|(_, comment)| *comment == line)));
     let lines: Vec<_> = edited.lines().collect();
     let in_context: String = live.iter().map(|(number, line)| format!("{}\n{line}\n", lines[number - 1])).collect();
     insta::assert_snapshot!(format!("{transcript}\n{in_context}"));

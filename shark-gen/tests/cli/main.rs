@@ -3,6 +3,9 @@
 mod breaking;
 mod commands;
 mod convert;
+mod fix;
 mod mutations;
+mod project;
+mod slips;
 mod support;
 mod unix;

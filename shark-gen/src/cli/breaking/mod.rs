@@ -13,10 +13,12 @@ use super::console::{Console, Failure};
 use super::loaded::Loaded;
 
 pub fn run(args: &Breaking, console: &mut Console<'_>) -> Result<(), Failure> {
-    let new = Loaded::new(&args.schema)?;
-    let old_args = SchemaArgs { files: vec![args.against.clone()], includes: old_includes(args), message: None };
+    let schema = args.schema.for_file(None)?;
+    let new = Loaded::new(&schema)?;
+    let old_args =
+        SchemaArgs { files: vec![args.against.clone()], includes: old_includes(args, &schema), message: None };
     let old = Loaded::preferring(&old_args, Some(new.schema.name()))
-        .or_else(|_| Loaded::new(&SchemaArgs { message: args.schema.message.clone(), ..old_args }))?;
+        .or_else(|_| Loaded::new(&SchemaArgs { message: schema.message.clone(), ..old_args }))?;
 
     let (config, notes) = config::breaks(&old.schema, &new.schema);
     let wire = if args.config_only {
@@ -39,10 +41,9 @@ pub fn run(args: &Breaking, console: &mut Console<'_>) -> Result<(), Failure> {
 }
 
 /// The old schema's imports must be the old ones, so the roots around it come before the shared ones.
-fn old_includes(args: &Breaking) -> Vec<PathBuf> {
+fn old_includes(args: &Breaking, schema: &SchemaArgs) -> Vec<PathBuf> {
     let absolute = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let (old, new) =
-        (absolute(&args.against), args.schema.files.first().map(|file| absolute(file)).unwrap_or_default());
+    let (old, new) = (absolute(&args.against), schema.files.first().map(|file| absolute(file)).unwrap_or_default());
     // The two are taken to lie alike in two copies of one tree.
     let shared = old
         .ancestors()
@@ -55,10 +56,10 @@ fn old_includes(args: &Breaking) -> Vec<PathBuf> {
         Some(old_tree?.join(absolute(root).strip_prefix(new_tree?).ok()?)).filter(|root| root.is_dir())
     };
     let mut includes = args.against_include.clone();
-    includes.extend(args.schema.includes.iter().filter_map(mirror));
+    includes.extend(schema.includes.iter().filter_map(mirror));
     if !includes.iter().any(|root| old.starts_with(absolute(root))) {
         includes.extend(old.parent().map(Path::to_owned).filter(|folder| folder.is_dir()));
     }
-    includes.extend(args.schema.includes.iter().cloned());
+    includes.extend(schema.includes.iter().cloned());
     includes
 }

@@ -12,22 +12,21 @@ use pool::Pool;
 use prost::Message;
 use prost_reflect::DynamicMessage;
 use prost_reflect::text_format::FormatOptions;
+use shark::__dynamic::text::decode;
 use shark::__dynamic::tree::Node;
-use shark::__dynamic::{Format, Loader, tree, write};
+use shark::__dynamic::{Format, Input, Loader, tree, write};
 use shark::{Location, Problem, ProblemKind};
 use survey::Survey;
 
 use super::args::{Convert, DataFormat};
 use super::console::{Console, Failure, STDIN, is_stdin};
 use super::loaded::Loaded;
-use shark::__dynamic::Input;
-use shark::__dynamic::text::decode;
 
 pub fn run(args: &Convert, console: &mut Console<'_>) -> Result<(), Failure> {
     let from = args.from.or_else(|| format_of(&args.file));
     let from =
         from.ok_or_else(|| Failure::Usage("the extension does not tell the file's format, so give --from".to_owned()))?;
-    let loaded = Loaded::new(&args.schema)?;
+    let loaded = Loaded::for_file(&args.schema, Some(&args.file))?;
     let pool = Pool::new(&loaded)?;
     let name = if is_stdin(&args.file) { STDIN.into() } else { args.file.to_string_lossy() };
     let in_file = |problem: Problem| problem.with_location(Location::new(&name, None));

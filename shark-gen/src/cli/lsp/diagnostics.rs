@@ -1,0 +1,75 @@
+//! A document's problems, and their quick fixes.
+
+use std::ops::Range;
+
+use serde_json::{Value as Json, json};
+use shark::__dynamic::text::string_end;
+use shark::__dynamic::{Input, Loader};
+use shark::Problem;
+
+use super::document::Document;
+use crate::cli::loaded::Loaded;
+
+const ERROR: u8 = 1;
+const WARNING: u8 = 2;
+
+/// With their severity. There are warnings only where there is no error, as in `shark check`.
+fn problems(loaded: &Loaded, document: &Document) -> (Vec<Problem>, u8) {
+    let input = Input::Text { name: "".into(), text: document.text.clone().into(), format: document.format };
+    match Loader::new(&loaded.schema, vec![input]).check() {
+        Ok(warnings) => (warnings, WARNING),
+        Err(error) => (error.problems().cloned().collect(), ERROR),
+    }
+}
+
+/// The string, word or character that the problem starts at.
+fn extent(document: &Document, problem: &Problem) -> Range<usize> {
+    let start = problem.location().and_then(|location| document.offset_of(location)).unwrap_or(0);
+    start..match document.text[start..].chars().next() {
+        Some('"' | '\'') => string_end(document.text.as_bytes(), start),
+        None | Some('\r' | '\n') => start,
+        Some(c) => document.word(start).end.max(start + c.len_utf8()),
+    }
+}
+
+fn diagnostic(document: &Document, problem: &Problem, severity: u8) -> Json {
+    let field = if problem.path().is_empty() { String::new() } else { format!("{}: ", problem.path()) };
+    json!({ "range": document.range(&extent(document, problem)), "severity": severity, "source": "shark", "message": field + problem.message() })
+}
+
+pub fn all(schema: Option<Result<&Loaded, String>>, document: &Document) -> Vec<Json> {
+    match schema {
+        None => Vec::new(),
+        Some(Err(why)) => vec![
+            json!({ "range": document.range(&(0..0)), "severity": ERROR, "source": "shark", "message": format!("the schema cannot be used: {why}") }),
+        ],
+        Some(Ok(loaded)) => {
+            let (problems, severity) = problems(loaded, document);
+            problems.iter().map(|problem| diagnostic(document, problem, severity)).collect()
+        }
+    }
+}
+
+/// For the problems on the lines of the range.
+pub fn fixes(loaded: &Loaded, document: &Document, params: &Json) -> Option<Json> {
+    let lines = params["range"]["start"]["line"].as_u64()?..=params["range"]["end"]["line"].as_u64()?;
+    let (problems, severity) = problems(loaded, document);
+    let is_wanted = |problem: &&Problem| {
+        !problem.edits().is_empty()
+            && problem.location().and_then(|at| at.line()).is_some_and(|line| lines.contains(&(line as u64 - 1)))
+    };
+    let action = |problem: &Problem| {
+        let edits = problem.edits().iter().map(|edit| {
+            let range = edit.range().start + document.mark()..edit.range().end + document.mark();
+            json!({ "range": document.range(&range), "newText": edit.replacement() })
+        });
+        json!({
+            "title": problem.message(),
+            "kind": "quickfix",
+            "isPreferred": problem.is_fix_certain(),
+            "diagnostics": [diagnostic(document, problem, severity)],
+            "edit": { "changes": { &document.uri: edits.collect::<Vec<_>>() } },
+        })
+    };
+    Some(problems.iter().filter(is_wanted).map(action).collect())
+}

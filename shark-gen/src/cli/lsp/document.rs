@@ -1,0 +1,133 @@
+//! A file that the editor has open, and positions in it.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+use serde_json::{Value as Json, json};
+use shark::Format;
+
+/// What the editor counts columns in.
+#[derive(Clone, Copy)]
+pub enum Columns {
+    Utf8,
+    Utf16,
+    Utf32,
+}
+
+impl Columns {
+    pub fn by_name(name: &str) -> Option<Self> {
+        [Self::Utf8, Self::Utf16, Self::Utf32].into_iter().find(|columns| columns.name() == name)
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Utf8 => "utf-8",
+            Self::Utf16 => "utf-16",
+            Self::Utf32 => "utf-32",
+        }
+    }
+
+    fn width(self, c: char) -> usize {
+        match self {
+            Self::Utf8 => c.len_utf8(),
+            Self::Utf16 => c.len_utf16(),
+            Self::Utf32 => 1,
+        }
+    }
+}
+
+pub struct Document {
+    pub uri: String,
+    pub path: PathBuf,
+    pub format: Format,
+    pub text: String,
+    pub columns: Columns,
+    /// Its problems have not been published since it changed.
+    pub is_stale: bool,
+    line_starts: Vec<usize>,
+}
+
+pub fn uri_of(path: &Path) -> String {
+    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b':');
+    let path = std::path::absolute(path)
+        .unwrap_or_else(|_| path.to_owned())
+        .to_string_lossy()
+        .replace(std::path::MAIN_SEPARATOR, "/");
+    format!("file:///{}", utf8_percent_encode(path.trim_start_matches('/'), ESCAPED))
+}
+
+impl Document {
+    pub fn new(uri: &str, text: &str, columns: Columns) -> Self {
+        let path =
+            percent_decode_str(uri.strip_prefix(if cfg!(windows) { "file:///" } else { "file://" }).unwrap_or(uri))
+                .decode_utf8_lossy();
+        let path = PathBuf::from(&*path);
+        let mut document = Self {
+            uri: uri.to_owned(),
+            format: Format::of(&path),
+            path,
+            text: String::new(),
+            columns,
+            is_stale: true,
+            line_starts: vec![0],
+        };
+        document.change(&json!({ "text": text }));
+        document
+    }
+
+    pub fn change(&mut self, change: &Json) {
+        let range = self.offsets(&change["range"]).unwrap_or(0..self.text.len());
+        self.text.replace_range(range, change["text"].as_str().unwrap_or_default());
+        self.line_starts = [0].into_iter().chain(self.text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+        self.is_stale = true;
+    }
+
+    /// Past the end of its line is that end.
+    fn find(&self, line: usize, mut column: usize, columns: Columns) -> usize {
+        let start = self.line_starts.get(line).copied().unwrap_or(self.text.len());
+        let passed = self.text[start..].chars().take_while(|&c| {
+            c != '\n' && c != '\r' && column.checked_sub(columns.width(c)).inspect(|&left| column = left).is_some()
+        });
+        start + passed.map(char::len_utf8).sum::<usize>()
+    }
+
+    pub fn offset(&self, position: &Json) -> Option<usize> {
+        Some(self.find(
+            position["line"].as_u64()?.try_into().ok()?,
+            position["character"].as_u64()?.try_into().ok()?,
+            self.columns,
+        ))
+    }
+
+    pub fn offsets(&self, range: &Json) -> Option<Range<usize>> {
+        let (start, end) = (self.offset(&range["start"])?, self.offset(&range["end"])?);
+        Some(start..end.max(start))
+    }
+
+    /// How long a byte-order mark that the editor has left in the text is. Shark counts from after it.
+    pub fn mark(&self) -> usize {
+        if self.text.starts_with('\u{feff}') { 3 } else { 0 }
+    }
+
+    pub fn offset_of(&self, location: &shark::Location) -> Option<usize> {
+        let (line, column) = (location.line()? - 1, location.column()? - 1);
+        Some(self.find(line, column + usize::from(line == 0 && self.mark() > 0), Columns::Utf32))
+    }
+
+    pub fn range(&self, range: &Range<usize>) -> Json {
+        let position = |at: usize| {
+            let at = self.text.floor_char_boundary(at);
+            let line = self.line_starts.partition_point(|&start| start <= at) - 1;
+            json!({ "line": line, "character": self.text[self.line_starts[line]..at].chars().map(|c| self.columns.width(c)).sum::<usize>() })
+        };
+        json!({ "start": position(range.start), "end": position(range.end) })
+    }
+
+    /// The word at `at`, which may be empty.
+    pub fn word(&self, at: usize) -> Range<usize> {
+        let is_in_word = |c: char| c.is_alphanumeric() || c == '_' || c == '-';
+        self.text[..at].trim_end_matches(is_in_word).len()
+            ..self.text.len() - self.text[at..].trim_start_matches(is_in_word).len()
+    }
+}

@@ -1,0 +1,90 @@
+//! The schema of each open file, compiled once and again when it changes.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use crate::cli::args::SchemaArgs;
+use crate::cli::console::Failure;
+use crate::cli::loaded::Loaded;
+use crate::cli::project::{FILE_NAME, Project};
+
+type Stamp = Option<(u64, SystemTime)>;
+
+pub struct Schemas {
+    /// What the command line has named, for every file.
+    given: SchemaArgs,
+    /// For each config, what it uses. `None` if it is none of ours.
+    uses: BTreeMap<PathBuf, Option<Result<SchemaArgs, String>>>,
+    compiled: Vec<(SchemaArgs, Result<Loaded, String>)>,
+    /// The files that all this was made from.
+    stamps: BTreeMap<PathBuf, Stamp>,
+}
+
+fn stamp(path: &Path) -> Stamp {
+    path.metadata().ok().and_then(|metadata| Some((metadata.len(), metadata.modified().ok()?)))
+}
+
+impl Schemas {
+    pub fn new(given: SchemaArgs) -> Self {
+        Self { given, uses: BTreeMap::new(), compiled: Vec::new(), stamps: BTreeMap::new() }
+    }
+
+    /// Says whether a schema or a `shark.toml` has changed.
+    pub fn forget_if_changed(&mut self) -> bool {
+        let has_changed = self.stamps.iter().any(|(path, known)| stamp(path) != *known);
+        if has_changed {
+            self.stamps.iter_mut().for_each(|(path, known)| *known = stamp(path));
+            self.uses.clear();
+            self.compiled.clear();
+        }
+        has_changed
+    }
+
+    fn follow(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
+        paths.into_iter().for_each(|path| _ = self.stamps.entry(path).or_insert_with_key(|path| stamp(path)));
+    }
+
+    /// The error says why the file's schema cannot be used.
+    pub fn of(&mut self, file: &Path) -> Option<Result<&Loaded, String>> {
+        if !self.uses.contains_key(file) {
+            self.follow(file.ancestors().skip(1).map(|folder| folder.join(FILE_NAME)));
+            self.uses.insert(file.to_owned(), self.look_up(file));
+        }
+        let args = match self.uses.get(file)?.clone()? {
+            Ok(args) => args,
+            Err(why) => return Some(Err(why)),
+        };
+        let position = self.compiled.iter().position(|(known, _)| *known == args).unwrap_or(self.compiled.len());
+        if position == self.compiled.len() {
+            self.follow(args.files.clone());
+            let loaded = Loaded::new(&args);
+            self.follow(match &loaded {
+                Ok(loaded) => loaded.protos.paths(),
+                Err(Failure::Schema(error)) => {
+                    error.0.problems().filter_map(|problem| Some(problem.location()?.source().into())).collect()
+                }
+                Err(_) => Vec::new(),
+            });
+            self.compiled.push((args, loaded.map_err(why)));
+        }
+        Some(self.compiled[position].1.as_ref().map_err(String::clone))
+    }
+
+    fn look_up(&self, file: &Path) -> Option<Result<SchemaArgs, String>> {
+        if !self.given.files.is_empty() {
+            return Some(Ok(self.given.clone()));
+        }
+        Project::find(Some(file))?;
+        Project::open(Some(file)).map(|project| project.schema_of(file, &self.given)).map_err(why).transpose()
+    }
+}
+
+fn why(failure: Failure) -> String {
+    match failure {
+        Failure::Problems(error) => error.to_string(),
+        Failure::Schema(error) => error.0.to_string(),
+        Failure::Usage(message) => message,
+        Failure::Parse(_) | Failure::Reported => String::new(),
+    }
+}
