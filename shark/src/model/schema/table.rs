@@ -171,23 +171,26 @@ impl Table {
     }
 
     /// `node` as a table, if it is a list that serde would read this struct's fields from, in order.
+    /// Where most of the items fit, the others are the mistake, and not the list.
     pub fn from_list<'a>(&self, schema: &Schema, node: &Node<'a>) -> Option<Node<'a>> {
         let (true, Value::List(items)) = (self.takes_list, &node.value) else { return None };
         let mut entries: Vec<Entry<'a>> = Vec::new();
-        let mut items = items.iter();
+        let (mut items, mut misfits) = (items.iter(), 0);
         for field in self.fields.iter().filter(|field| !field.ignored) {
             if !self.select(schema, &entries).includes(field.arm) {
                 continue;
             }
             match items.next() {
-                Some(item) if item.is_null() || schema.admits(&field.ty, item) => {
+                Some(item) => {
+                    misfits += usize::from(!item.is_null() && !schema.admits(&field.ty, item));
                     entries.push(Entry::new(field.key.clone(), item.span, item.clone()));
                 }
                 None if field.default.is_declared() || self.is_foreign => {}
-                _ => return None,
+                None => return None,
             }
         }
-        items.next().is_none().then_some(Node { value: Value::Table(entries), span: node.span })
+        let fits = items.next().is_none() && (misfits == 0 || 2 * misfits < entries.len());
+        fits.then_some(Node { value: Value::Table(entries), span: node.span })
     }
 
     /// Whether every arm around `arm` belongs to a choice that must be made.

@@ -123,6 +123,19 @@ fn a_struct_given_as_a_list_has_keys_for_the_other_layers() {
 }
 
 #[test]
+fn one_wrong_item_of_a_struct_given_as_a_list_is_the_problem() {
+    #[derive(Debug, Deserialize, SharkConfig)]
+    struct Server {
+        host: String,
+        port: u16,
+        primary: bool,
+    }
+    let error = |text: &str| Loader::<BTreeMap<String, Server>>::new().text("app.toml", text).load().unwrap_err();
+    assert!(error("v = ['db', 99999, true]").to_string().starts_with("app.toml:1:12: Field 'v.port': value 99999"));
+    assert!(error("v = [[], [], true]").to_string().contains("expected a table, found a list"));
+}
+
+#[test]
 fn a_generated_type_is_never_a_list() {
     assert!(Service::parse_toml_str("name = 'api'\nprimary_db = { host = 'db', port = 3306 }").is_ok());
     assert!(Service::parse_toml_str("name = 'api'\nprimary_db = ['db', 3306]").is_err());
