@@ -75,7 +75,7 @@ pub mod __private {
 pub type Columns<T> = StructView<<T as Record>::Views>;
 
 /// A struct whose values are the rows of a table. Implement it with
-/// [`#[derive(SharkColumns)]`](derivecrate::SharkColumns).
+/// [`#[derive(SharkColumns)]`](derive@crate::SharkColumns).
 pub trait SharkColumns: Record {
     /// The columns' names and types, with docs under the metadata key `doc`. A recursive type has none.
     fn arrow_schema() -> Result<SchemaRef> {

@@ -55,7 +55,7 @@ pub mod __private {
 }
 
 /// A struct that travels as a protobuf message. Implement it with
-/// [`#[derive(SharkWire)]`](derivecrate::SharkWire).
+/// [`#[derive(SharkWire)]`](derive@crate::SharkWire).
 ///
 /// Decoding runs no rules: call `check()` for that.
 pub trait SharkWire: message::Message {
