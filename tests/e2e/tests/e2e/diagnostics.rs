@@ -100,6 +100,7 @@ fn syntax_errors() {
         "// comment",
         "<<<<<<< HEAD",
         "a = 1\rb = 2",
+        "a = 'x'\rb = 2\r",
         "a = 1e999",
         "a = one\nb = 2\nc: 3\nd = \"four",
         "a 1\nb = two\n[t\nc = 'three\nd = [1 2]",

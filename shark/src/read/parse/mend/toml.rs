@@ -12,6 +12,9 @@ use crate::read::parse::{DUPLICATE_KEY, parse_toml_value, string_end};
 pub fn slip(schema: &Schema, text: &str, problem: &Problem) -> Option<Slip> {
     let at = text.floor_char_boundary(problem.span.start as usize);
     let whole = line_at(text, at);
+    if text[whole.clone()].contains('\r') {
+        return None;
+    }
     let start = whole.end - text[whole.clone()].trim_start().len();
     let line = Line { schema, text, start, end: whole.end, at: at.min(whole.end), cause: problem.message() };
     let rules = [Line::header, Line::key, Line::backslash, Line::list, Line::after_value];

@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::common::{backslashes, code, is_in_key, missing_comma, unclosed};
+use super::common::{backslashes, code, is_in_key, missing_comma, odd_character, unclosed};
 use super::{Slip, Trust, line_at};
 use crate::model::error::{Problem, TextEdit};
 use crate::model::schema::Schema;
@@ -161,6 +161,9 @@ impl<'a> Line<'a> {
                     .replacing("- ", Trust::Likely)
             }
             _ if !key.starts_with(char::is_alphabetic) || (is_item && !is_field) => return None,
+            [b':', ..] if rest[gap + 1..].starts_with(|c: char| c.is_whitespace() && !c.is_ascii()) => {
+                odd_character(self.text, end..self.whole.end)?
+            }
             [b':', next, ..] if gap == 0 && !b" \t/".contains(next) || rest.starts_with(":/") && is_field => {
                 Slip::new(end..end + 1, "the colon after a key needs a space after it", "write key: value")
                     .replacing(": ", if is_field { Trust::Certain } else { Trust::Likely })
