@@ -126,6 +126,7 @@ mod shapes {
     impl<T, F: FnMut(&T, &mut Violations)> Rules<T> for F {}
 
     /// Iterates as `Vec` does.
+    #[diagnostic::on_unimplemented(message = "this attribute does not apply to `{Self}`", label = "needs a list")]
     pub trait ListLike {
         type Element;
 
@@ -155,6 +156,7 @@ mod shapes {
     }
 
     /// Iterates as `BTreeMap` does.
+    #[diagnostic::on_unimplemented(message = "this attribute does not apply to `{Self}`", label = "needs a map")]
     pub trait MapLike {
         type MapKey;
         type Element;
