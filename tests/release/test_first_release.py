@@ -11,7 +11,7 @@ import pytest
 from scratch import ROOT, TARGET
 
 RELEASE = "77a8d75"
-PROGRAMS = ["Cargo.toml", "README.md", "docs", "examples", "tests/docs", "tests/services", "tests/stored"]
+PROGRAMS = ["Cargo.toml", "LICENSE", "README.md", "docs", "examples", "tests/docs", "tests/services", "tests/stored"]
 # Snapshots and this one test hold the wording of messages, which may improve.
 ENV = {**os.environ, "CARGO_TARGET_DIR": str(TARGET), "INSTA_FORCE_PASS": "1", "INSTA_UPDATE": "no"}
 WORDING = "commands_print_what_the_pages_show"
