@@ -1,5 +1,7 @@
 //! Makes the same tree with toml-spanner, which is faster and knows only good files.
 
+use std::borrow::Cow;
+
 use toml_spanner::{Arena, ArrayStyle, Item, Table, TableStyle, Value as Their};
 
 use super::parse_value;
@@ -30,8 +32,18 @@ impl<'a> Copier<'a> {
                 (Some(key), Some(value)) => {
                     entries.push(Entry::new(key, span, Node { value, span: self.span(item.span()) }))
                 }
-                (Some(key), None) => entries.push(Entry::new(key, span, self.other_node(item, depth + 1))),
-                (None, _) => entries.push(Entry::new(key.name.to_owned(), span, self.node(item, depth + 1))),
+                (written, _) => {
+                    let mut node = self.node(item, depth + 1);
+                    // A table with no header or braces stands where its key first does.
+                    if item.as_table().is_some_and(|table| table.style() == TableStyle::Dotted) {
+                        node.span = span;
+                    }
+                    entries.push(Entry::new(
+                        written.map_or_else(|| key.name.to_owned().into(), Cow::Borrowed),
+                        span,
+                        node,
+                    ));
+                }
             }
         }
         entries
