@@ -101,7 +101,8 @@ impl Mender<'_> {
                 && self.problems.len() < MAX_PROBLEMS;
             let mut slips = if self.rounds.is_empty() && may_go_on { common::in_whole_file(&text) } else { Vec::new() };
             let mut unexplained = Vec::new();
-            for problem in parsed.problems.iter().filter(|_| slips.is_empty()).collect::<Vec<_>>() {
+            let to_explain = if slips.is_empty() { &parsed.problems[..] } else { &[] };
+            for problem in to_explain {
                 let at = problem.span.start as usize;
                 let slip = match format {
                     _ if problem.kind() != ProblemKind::Syntax => None,

@@ -39,10 +39,7 @@ impl Line<'_> {
 
     fn comment(&self) -> Option<Slip> {
         let mark = ["//", ";"].into_iter().find(|mark| self.content().starts_with(mark))?;
-        Some(
-            Slip::new(self.start..self.start + mark.len(), "this is not a TOML comment", "start it with #")
-                .replacing("#", Trust::Certain),
-        )
+        Some(not_a_comment(self.start..self.start + mark.len(), Trust::Certain))
     }
 
     fn header(&self) -> Option<Slip> {
@@ -192,19 +189,13 @@ impl Line<'_> {
             let rest = self.text[at + 1..self.end].trim_start();
             let is_last = rest.is_empty() || rest.starts_with('#');
             return Some(match mark {
-                '/' if rest.starts_with('/') => Slip::new(at..at + 2, "this is not a TOML comment", "start it with #")
-                    .replacing("#", Trust::Certain),
+                '/' if rest.starts_with('/') => not_a_comment(at..at + 2, Trust::Certain),
                 ';' if is_last => Slip::new(at..at + 1, "a line does not end in a semicolon in TOML", "delete it")
                     .replacing("", Trust::Certain),
                 ',' if is_last => Slip::new(at..at + 1, "a line does not end in a comma in TOML", "delete it")
                     .replacing("", Trust::Certain),
-                ';' | ',' if rest.split_once('=').is_some_and(|(key, _)| key.trim().chars().all(is_in_key)) => {
-                    Slip::new(at..at + 1, "two keys are on one line", "give each a line of its own")
-                        .replacing("\n", Trust::Likely)
-                }
-                ';' => {
-                    Slip::new(at..at + 1, "this is not a TOML comment", "start it with #").replacing("#", Trust::Likely)
-                }
+                ';' | ',' if is_pair(rest) => two_keys(at..at + 1),
+                ';' => not_a_comment(at..at + 1, Trust::Likely),
                 _ => return None,
             });
         }
@@ -212,12 +203,8 @@ impl Line<'_> {
             .strings()
             .find(|string| string.start > equals && self.text[equals + 1..string.start].trim().is_empty())?;
         let rest = self.text[string.end..self.end].trim_start();
-        let is_pair = rest.split_once('=').is_some_and(|(key, _)| key.trim().chars().all(is_in_key));
-        let slip = match is_pair {
-            true => {
-                Slip::new(string.end..self.end - rest.len(), "two keys are on one line", "give each a line of its own")
-                    .replacing("\n", Trust::Likely)
-            }
+        let slip = match is_pair(rest) {
+            true => two_keys(string.end..self.end - rest.len()),
             false => Slip::new(
                 self.end - rest.len()..self.end,
                 "there is more text after the string's closing quote",
@@ -226,4 +213,16 @@ impl Line<'_> {
         };
         (!rest.is_empty() && !rest.starts_with('#') && is_whole(string.end)).then_some(slip)
     }
+}
+
+fn not_a_comment(mark: Range<usize>, trust: Trust) -> Slip {
+    Slip::new(mark, "this is not a TOML comment", "start it with #").replacing("#", trust)
+}
+
+fn two_keys(between: Range<usize>) -> Slip {
+    Slip::new(between, "two keys are on one line", "give each a line of its own").replacing("\n", Trust::Likely)
+}
+
+fn is_pair(text: &str) -> bool {
+    text.split_once('=').is_some_and(|(key, _)| key.trim().chars().all(is_in_key))
 }
