@@ -27,7 +27,24 @@ pub const NAMES: &[&str] = &[
     "unique",
 ];
 
-const FORMATS: &[&str] = &["email", "hostname", "ip", "ipv4", "ipv6", "cidr", "host_port", "uri", "uuid"];
+const FORMATS: &[&str] = &[
+    "email",
+    "hostname",
+    "ip",
+    "ipv4",
+    "ipv6",
+    "cidr",
+    "host_port",
+    "uri",
+    "uuid",
+    "host",
+    "uri_ref",
+    "ipv4_cidr",
+    "ipv6_cidr",
+    "network",
+    "ipv4_network",
+    "ipv6_network",
+];
 
 #[derive(Default)]
 pub struct Rules {

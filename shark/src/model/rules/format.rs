@@ -4,6 +4,8 @@ use std::net::{Ipv4Addr, Ipv6Addr};
 
 use garde::rules::ip::{Ip, IpKind};
 
+use super::uri::{is_uri, is_uri_ref};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StringFormat {
     Email,
@@ -15,10 +17,17 @@ pub enum StringFormat {
     HostPort,
     Uri,
     Uuid,
+    Host,
+    UriRef,
+    Ipv4Cidr,
+    Ipv6Cidr,
+    Network,
+    Ipv4Network,
+    Ipv6Network,
 }
 
 impl StringFormat {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 16] = [
         Self::Email,
         Self::Hostname,
         Self::Ip,
@@ -28,6 +37,13 @@ impl StringFormat {
         Self::HostPort,
         Self::Uri,
         Self::Uuid,
+        Self::Host,
+        Self::UriRef,
+        Self::Ipv4Cidr,
+        Self::Ipv6Cidr,
+        Self::Network,
+        Self::Ipv4Network,
+        Self::Ipv6Network,
     ];
 
     pub fn name(self) -> &'static str {
@@ -41,6 +57,13 @@ impl StringFormat {
             Self::HostPort => "host_port",
             Self::Uri => "uri",
             Self::Uuid => "uuid",
+            Self::Host => "host",
+            Self::UriRef => "uri_ref",
+            Self::Ipv4Cidr => "ipv4_cidr",
+            Self::Ipv6Cidr => "ipv6_cidr",
+            Self::Network => "network",
+            Self::Ipv4Network => "ipv4_network",
+            Self::Ipv6Network => "ipv6_network",
         }
     }
 
@@ -55,6 +78,13 @@ impl StringFormat {
             Self::HostPort => "a host and port, such as example.com:443",
             Self::Uri => "a URI with a scheme, such as https://example.com/",
             Self::Uuid => "a UUID",
+            Self::Host => "a host name or an IP address",
+            Self::UriRef => "a URI, or a reference such as /a/b",
+            Self::Ipv4Cidr => "an IPv4 address with a prefix length, such as 10.0.0.1/8",
+            Self::Ipv6Cidr => "an IPv6 address with a prefix length, such as fd00::1/8",
+            Self::Network => "a network with no host bits set, such as 10.0.0.0/8",
+            Self::Ipv4Network => "an IPv4 network with no host bits set, such as 10.0.0.0/8",
+            Self::Ipv6Network => "an IPv6 network with no host bits set, such as fd00::/8",
         }
     }
 
@@ -65,9 +95,16 @@ impl StringFormat {
             Self::Ip => Self::Ipv4.accepts(text) || Self::Ipv6.accepts(text),
             Self::Ipv4 => text.validate_ip(IpKind::V4).is_ok(),
             Self::Ipv6 => without_zone(text).validate_ip(IpKind::V6).is_ok(),
-            Self::Cidr => is_cidr(text),
+            Self::Cidr => Self::Ipv4Cidr.accepts(text) || Self::Ipv6Cidr.accepts(text),
+            Self::Ipv4Cidr => host_bits_v4(text).is_some(),
+            Self::Ipv6Cidr => host_bits_v6(text).is_some(),
+            Self::Network => Self::Ipv4Network.accepts(text) || Self::Ipv6Network.accepts(text),
+            Self::Ipv4Network => host_bits_v4(text) == Some(0),
+            Self::Ipv6Network => host_bits_v6(text) == Some(0),
+            Self::Host => is_hostname(text) || Self::Ip.accepts(text),
+            Self::UriRef => is_uri_ref(text),
             Self::HostPort => is_host_port(text),
-            Self::Uri => iri_string::validate::iri::<iri_string::spec::UriSpec>(text).is_ok(),
+            Self::Uri => is_uri(text),
             Self::Uuid => is_uuid(text),
         }
     }
@@ -98,25 +135,32 @@ fn without_zone(text: &str) -> &str {
     text.split_once('%').filter(|(_, zone)| !zone.is_empty()).map_or(text, |(address, _)| address)
 }
 
-fn is_cidr(text: &str) -> bool {
-    text.split_once('/').is_some_and(|(address, bits)| {
-        (address.parse::<Ipv4Addr>().is_ok() && is_number_up_to(bits, 32))
-            || (address.parse::<Ipv6Addr>().is_ok() && is_number_up_to(bits, 128))
-    })
+/// The part of the address after its prefix, if `text` is an address with a prefix length.
+fn host_bits_v4(text: &str) -> Option<u32> {
+    let (address, length) = text.split_once('/')?;
+    Some(address.parse::<Ipv4Addr>().ok()?.to_bits().unbounded_shl(number_up_to(length, 32)?))
+}
+
+fn host_bits_v6(text: &str) -> Option<u128> {
+    let (address, length) = text.split_once('/')?;
+    Some(address.parse::<Ipv6Addr>().ok()?.to_bits().unbounded_shl(number_up_to(length, 128)?))
 }
 
 fn is_host_port(text: &str) -> bool {
-    let Some((host, port)) = text.rsplit_once(':') else { return false };
-    let host_is_valid = match host.strip_prefix('[').and_then(|host| host.strip_suffix(']')) {
-        Some(address) => StringFormat::Ipv6.accepts(address),
-        None => is_hostname(host) || StringFormat::Ipv4.accepts(host),
-    };
-    host_is_valid && is_number_up_to(port, u16::MAX)
+    text.rsplit_once(':').is_some_and(|(host, port)| is_host_before_port(host) && number_up_to(port, 65535).is_some())
 }
 
-fn is_number_up_to(text: &str, max: u16) -> bool {
-    let plain = text == "0" || !text.starts_with(['0', '+']);
-    plain && text.parse::<u16>().is_ok_and(|number| number <= max)
+/// An IPv6 address is in brackets there.
+pub(super) fn is_host_before_port(host: &str) -> bool {
+    match host.strip_prefix('[').and_then(|host| host.strip_suffix(']')) {
+        Some(address) => StringFormat::Ipv6.accepts(address),
+        None => is_hostname(host) || StringFormat::Ipv4.accepts(host),
+    }
+}
+
+fn number_up_to(text: &str, max: u32) -> Option<u32> {
+    let is_plain = text == "0" || !text.starts_with(['0', '+']);
+    text.parse().ok().filter(|&number| is_plain && number <= max)
 }
 
 fn is_uuid(text: &str) -> bool {

@@ -6,6 +6,7 @@
 pub mod apply;
 mod format;
 mod scalar;
+mod uri;
 mod violation;
 
 use std::borrow::Cow;

@@ -100,15 +100,22 @@ fn escaped(text: &str) -> String {
 /// A pattern as well as a name, since validators need not check `format`.
 fn of_format(format: StringFormat) -> Object {
     let (host, ipv4) = (format!("(?:{LABEL}\\.)*{LABEL}"), format!("(?:{OCTET}\\.){{3}}{OCTET}"));
+    let cidr_v4 = format!("{ipv4}/(?:3[0-2]|[12]?[0-9])");
+    let cidr_v6 = format!("{IPV6}/(?:12[0-8]|1[01][0-9]|[1-9]?[0-9])");
     let (name, pattern) = match format {
         StringFormat::Email => (Some("email"), format!("[A-Za-z0-9.!#$%&'*+/=?^_`{{|}}~-]+@{host}")),
         StringFormat::Hostname => (None, format!("{host}\\.?")),
         StringFormat::Ip => (None, format!("{ipv4}|{IPV6}(?:%.+)?")),
         StringFormat::Ipv4 => (Some("ipv4"), ipv4),
         StringFormat::Ipv6 => (None, format!("{IPV6}(?:%.+)?")),
-        StringFormat::Cidr => (None, format!("{ipv4}/(?:3[0-2]|[12]?[0-9])|{IPV6}/(?:12[0-8]|1[01][0-9]|[1-9]?[0-9])")),
+        StringFormat::Cidr | StringFormat::Network => (None, format!("{cidr_v4}|{cidr_v6}")),
+        StringFormat::Ipv4Cidr | StringFormat::Ipv4Network => (None, cidr_v4),
+        StringFormat::Ipv6Cidr | StringFormat::Ipv6Network => (None, cidr_v6),
+        StringFormat::Host => (None, format!("{host}\\.?|{IPV6}(?:%.+)?")),
+        StringFormat::UriRef => (None, "[!#-;=?-\\[\\]_a-z~]*".to_owned()),
         StringFormat::HostPort => (None, format!("(?:{host}\\.?|\\[{IPV6}(?:%.+)?\\]):{PORT}")),
-        StringFormat::Uri => (Some("uri"), "[A-Za-z][A-Za-z0-9+.-]*:[!#-;=?-\\[\\]_a-z~]*".to_owned()),
+        // Validators' own `uri` refuses an IPv6 zone.
+        StringFormat::Uri => (None, "[A-Za-z][A-Za-z0-9+.-]*:[!#-;=?-\\[\\]_a-z~]*".to_owned()),
         StringFormat::Uuid => (Some("uuid"), "[0-9A-Fa-f]{8}(?:-[0-9A-Fa-f]{4}){3}-[0-9A-Fa-f]{12}".to_owned()),
     };
     let mut keywords = object(json!({ "pattern": format!("^(?:{pattern})$") }));
