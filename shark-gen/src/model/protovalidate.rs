@@ -155,7 +155,7 @@ impl Mapper<'_> {
             "len" => Rule::Length(Some(count()?), Some(count()?)),
             "min_len" | "min_items" | "min_pairs" => Rule::Length(Some(count()?), None),
             "max_len" | "max_items" | "max_pairs" => Rule::Length(None, Some(count()?)),
-            "pattern" => Rule::Pattern(Pattern::new(with_ascii_classes(&text()?).into())),
+            "pattern" => Rule::Pattern(Pattern::from_re2(&text()?)),
             "prefix" => Rule::Prefix(text()?.into()),
             "suffix" => Rule::Suffix(text()?.into()),
             "contains" => Rule::Contains(text()?.into()),
@@ -195,26 +195,4 @@ impl Mapper<'_> {
 /// Whether an attribute can spell the value in a list.
 fn is_literal(value: &Scalar<'_>) -> bool {
     !matches!(value, Scalar::Number(number) if !number.to_f64().is_finite())
-}
-
-/// RE2's `\d`, `\w`, `\s` and `\b` are ASCII, where Rust's are Unicode.
-fn with_ascii_classes(pattern: &str) -> String {
-    let mut out = String::with_capacity(pattern.len());
-    let mut chars = pattern.chars();
-    while let Some(c) = chars.next() {
-        match (c, (c == '\\').then(|| chars.next()).flatten()) {
-            (_, Some('d')) => out.push_str("[0-9]"),
-            (_, Some('D')) => out.push_str("[^0-9]"),
-            (_, Some('w')) => out.push_str("[0-9A-Za-z_]"),
-            (_, Some('W')) => out.push_str("[^0-9A-Za-z_]"),
-            (_, Some('s')) => out.push_str(r"[\t\n\f\r ]"),
-            (_, Some('S')) => out.push_str(r"[^\t\n\f\r ]"),
-            (_, Some('b')) => out.push_str(r"(?-u:\b)"),
-            (_, Some('B')) => out.push_str(r"(?-u:\B)"),
-            // To RE2 these are the characters themselves, to Rust the edges of a word.
-            (_, Some(literal @ ('<' | '>'))) => out.push(literal),
-            (c, escaped) => out.extend([c].into_iter().chain(escaped)),
-        }
-    }
-    out
 }

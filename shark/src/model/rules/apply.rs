@@ -76,8 +76,7 @@ fn text_rule(holds: bool, text: &str, demand: impl FnOnce() -> String) -> Verdic
 
 #[inline]
 pub fn pattern(text: &str, pattern: &Pattern) -> Verdict {
-    let regex = pattern.regex().map_err(Violation::new)?;
-    text_rule(regex.is_match(text), text, || format!("match /{}/", pattern.as_str()))
+    text_rule(pattern.is_match(text).map_err(Violation::new)?, text, || format!("match /{}/", pattern.as_str()))
 }
 
 #[inline]

@@ -5,6 +5,7 @@
 
 pub mod apply;
 mod format;
+mod pattern;
 mod scalar;
 mod uri;
 mod violation;
@@ -12,9 +13,10 @@ mod violation;
 use std::borrow::Cow;
 use std::fmt;
 use std::ops::Bound;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 pub use format::StringFormat;
+pub use pattern::Pattern;
 pub use scalar::Scalar;
 pub use violation::{Violation, Violations};
 
@@ -109,34 +111,5 @@ impl fmt::Display for Rule {
             Self::Unique => f.write_str("no item repeats"),
             Self::Custom(name, _) => write!(f, "checked by {name}"),
         }
-    }
-}
-
-/// A regular expression that is compiled on first use: that costs more than loading a small file.
-#[derive(Clone)]
-pub struct Pattern {
-    source: Name,
-    compiled: OnceLock<Result<regex::Regex, String>>,
-}
-
-impl Pattern {
-    pub const fn new(source: Name) -> Self {
-        Self { source, compiled: OnceLock::new() }
-    }
-
-    pub fn as_str(&self) -> &str {
-        &self.source
-    }
-
-    pub fn regex(&self) -> Result<&regex::Regex, &str> {
-        let compile = || {
-            regex::Regex::new(&self.source).map_err(|error| {
-                // The lines before the last draw the pattern.
-                let error = error.to_string();
-                let cause = error.lines().last().unwrap_or_default().trim_start_matches("error: ");
-                format!("/{}/ is not a valid regular expression: {cause}", self.source)
-            })
-        };
-        self.compiled.get_or_init(compile).as_ref().map_err(String::as_str)
     }
 }

@@ -29,7 +29,9 @@ impl Schema {
                 let measured = matches!(ty.kind, Kind::String | Kind::Bytes | Kind::List(_) | Kind::Map(..));
                 needs(measured, "strings, bytes, lists and maps")
             }
-            Rule::Pattern(pattern) => needs(is_string, "strings").and(pattern.regex().map(drop).map_err(str::to_owned)),
+            Rule::Pattern(pattern) => {
+                needs(is_string, "strings").and(pattern.is_match("").map(drop).map_err(str::to_owned))
+            }
             Rule::Prefix(_) | Rule::Suffix(_) | Rule::Contains(_) | Rule::Format(_) => needs(is_string, "strings"),
             Rule::Allow(values) | Rule::Deny(values) => {
                 let listed = matches!(ty.kind, Kind::Bool | Kind::Int(_) | Kind::F32 | Kind::F64 | Kind::Enum(_));

@@ -57,7 +57,7 @@ impl Discovery {
         for (text, pattern, what) in
             [(&info.name, &NAME, "name of letters, digits, '-' and '_'"), (&info.version, &VERSION, "semantic version")]
         {
-            if !pattern.regex().is_ok_and(|regex| regex.is_match(text)) {
+            if pattern.is_match(text) != Ok(true) {
                 return Err(Status::new(
                     Code::FailedPrecondition,
                     format_args!("{}: {} is not a {what}", service.name(), quoted(text)),
