@@ -5,10 +5,11 @@ use serde_derive_internals::Ctxt;
 use serde_derive_internals::ast::Style;
 use syn::Result;
 
+use crate::attr::RuleKind;
 use crate::input::{Body, Data, Field, Input};
 
 /// The attributes that are about a key, and so need a field that has one.
-const KEY_ATTRS: &[&str] = &["append", "deprecated", "env", "flag", "json_name", "suggest"];
+const KEY_ATTRS: &[&str] = &["append", "deprecated", "env", "flag", "json_name", "skip_default", "suggest"];
 
 pub fn check(input: Input<'_>) -> Result<Input<'_>> {
     let checker = Checker { cx: Ctxt::new(), input: &input };
@@ -19,6 +20,7 @@ pub fn check(input: Input<'_>) -> Result<Input<'_>> {
     checker.key_attributes_have_keys();
     checker.variant_attributes_fit();
     checker.suggestions_are_for_required_keys();
+    checker.exclusive_keys_exist();
     checker.cx.check().map(|()| input)
 }
 
@@ -92,6 +94,19 @@ impl Checker<'_> {
         let given = self.input.variants().iter().flat_map(|variant| &variant.attrs.given);
         for (name, span) in given.filter(|(name, _)| name != "deprecated") {
             self.error(*span, format_args!("`{name}` goes on a field, or on a variant that has exactly one"));
+        }
+    }
+
+    fn exclusive_keys_exist(&self) {
+        // What is flattened has keys that only the compiler knows.
+        if self.input.fields().any(|field| field.serde.flatten()) {
+            return;
+        }
+        for rule in &self.input.attrs.rules.list {
+            let RuleKind::OneOf { keys, .. } = &rule.kind else { continue };
+            for key in keys.iter().filter(|key| self.input.fields().all(|field| field.key() != key.value())) {
+                self.cx.error_spanned_by(key, "no field has this key");
+            }
         }
     }
 

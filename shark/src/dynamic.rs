@@ -23,7 +23,8 @@ use std::path::Path;
 /// The parts of a schema.
 pub mod schema {
     pub use crate::model::describe::type_of;
-    pub use crate::model::rules::{Name, Pattern, Rule, Scalar, StringFormat};
+    pub use crate::model::rules::apply::from_the_other_side;
+    pub use crate::model::rules::{BytesRule, Name, PathsRule, Pattern, Rule, Scalar, StringFormat};
     pub use crate::model::schema::{
         Builder, Declaration, Enum, EnumValue, Field, Flag, Kind, Place, Preset, Spelling, Table, Type,
     };

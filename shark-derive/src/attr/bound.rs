@@ -30,6 +30,9 @@ pub enum Literal {
     Huge(u128),
     Float(f64),
     Text(String),
+    Bytes(Vec<u8>),
+    /// In nanoseconds.
+    Duration(i128),
 }
 
 impl Literal {
@@ -40,6 +43,14 @@ impl Literal {
             Expr::Unary(ExprUnary { op: UnOp::Neg(_), expr, .. }) if let Expr::Lit(ExprLit { lit, .. }) = &**expr => {
                 ("-", lit)
             }
+            Expr::Call(call)
+                if is_path(&call.func, "duration")
+                    && let Some(Expr::Lit(ExprLit { lit: Lit::Str(text), .. })) = call.args.first() =>
+            {
+                return Ok(if let Limit::Duration(nanos) = time(text)? { Some(Self::Duration(nanos)) } else { None });
+            }
+            _ if is_path(expr, "f64::INFINITY") => return Ok(Some(Self::Float(f64::INFINITY))),
+            _ if is_path(expr, "f64::NEG_INFINITY") => return Ok(Some(Self::Float(f64::NEG_INFINITY))),
             _ => return Ok(None),
         };
         let literal = match lit {
@@ -53,10 +64,15 @@ impl Literal {
             }
             Lit::Bool(value) if sign.is_empty() => Some(Self::Bool(value.value)),
             Lit::Str(text) if sign.is_empty() => Some(Self::Text(text.value())),
+            Lit::ByteStr(bytes) if sign.is_empty() => Some(Self::Bytes(bytes.value())),
             _ => None,
         };
         literal.map(Some).ok_or_else(|| Error::new_spanned(expr, "no field can have this value"))
     }
+}
+
+fn is_path(expr: &Expr, name: &str) -> bool {
+    matches!(expr, Expr::Path(expr) if expr.path.segments.iter().map(|segment| &segment.ident).eq(&name.split("::").collect::<Vec<_>>()))
 }
 
 impl Parse for End {
@@ -68,6 +84,7 @@ impl Parse for End {
             let expr = input.parse()?;
             match Literal::from_expr(&expr)? {
                 Some(Literal::Bool(_)) => return Err(Error::new(expr.span(), "a bound cannot be a boolean")),
+                Some(Literal::Duration(nanos)) => Limit::Duration(nanos),
                 Some(number) => Limit::Literal(number),
                 None => Limit::Expr(Box::new(expr)),
             }

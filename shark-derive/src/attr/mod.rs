@@ -33,6 +33,8 @@ pub struct FieldAttrs {
     pub required: Option<Span>,
     pub secret: Option<Span>,
     pub append: Option<Span>,
+    pub skip_default: Option<Span>,
+    pub skip_nested: Option<Span>,
     pub suggest: Option<ExprPath>,
     pub deprecated: Option<LitStr>,
     pub env: Option<LitStr>,
@@ -42,9 +44,22 @@ pub struct FieldAttrs {
     pub given: Vec<(String, Span)>,
 }
 
-const TYPE_NAMES: &[&str] = &["allow_unknown", "as_str", "custom", "json_schema", "name", "secret"];
-const FIELD_NAMES: &[&str] =
-    &["append", "base", "deprecated", "env", "flag", "json_name", "opaque", "required", "secret", "suggest"];
+const TYPE_NAMES: &[&str] =
+    &["allow_unknown", "as_str", "at_most_one", "custom", "exactly_one", "json_schema", "name", "secret"];
+const FIELD_NAMES: &[&str] = &[
+    "append",
+    "base",
+    "deprecated",
+    "env",
+    "flag",
+    "json_name",
+    "opaque",
+    "required",
+    "secret",
+    "skip_default",
+    "skip_nested",
+    "suggest",
+];
 
 impl TypeAttrs {
     pub fn parse(cx: &Ctxt, attrs: &[Attribute]) -> Self {
@@ -55,6 +70,9 @@ impl TypeAttrs {
             "json_schema" => set(&mut parsed.json_schema, meta.path.span(), &meta),
             "secret" => set(&mut parsed.secret, meta.path.span(), &meta),
             "name" => set(&mut parsed.name, meta.value()?.parse()?, &meta),
+            "at_most_one" | "exactly_one" => {
+                parsed.rules.push(RuleKind::OneOf { keys: rule::list(&meta)?, required: name == "exactly_one" }, &meta)
+            }
             "custom" => parsed.rules.parse_one(name, &meta, &[]),
             _ if rule::NAMES.contains(&name) || FIELD_NAMES.contains(&name) => {
                 Err(meta.error(format_args!("`{name}` goes on a field, not on the type")))
@@ -76,6 +94,8 @@ impl FieldAttrs {
                 "opaque" => set(&mut parsed.opaque, span, &meta),
                 "required" => set(&mut parsed.required, span, &meta),
                 "append" => set(&mut parsed.append, span, &meta),
+                "skip_default" => set(&mut parsed.skip_default, span, &meta),
+                "skip_nested" => set(&mut parsed.skip_nested, span, &meta),
                 "suggest" => set(&mut parsed.suggest, function(&meta)?, &meta),
                 "deprecated" => set(&mut parsed.deprecated, reason(&meta)?, &meta),
                 "env" => set(&mut parsed.env, meta.value()?.parse()?, &meta),

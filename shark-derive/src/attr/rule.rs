@@ -6,19 +6,25 @@ use proc_macro2::Span;
 use syn::meta::ParseNestedMeta;
 use syn::parse::Parse;
 use syn::spanned::Spanned;
-use syn::{Error, Expr, ExprPath, Ident, LitStr, Result, Token};
+use syn::{Error, Expr, ExprPath, Ident, Lit, LitStr, Result, Token};
 
 use super::{End, Limit, Literal, advice, function, name_of, set, unknown};
 
 pub const NAMES: &[&str] = &[
     "allow",
+    "byte_length",
+    "bytes",
     "contains",
     "custom",
     "deny",
     "each",
+    "excludes",
     "format",
+    "from_now",
     "keys",
     "length",
+    "outside",
+    "paths",
     "pattern",
     "prefix",
     "range",
@@ -59,11 +65,22 @@ pub struct Rule {
 
 pub enum RuleKind {
     Range(Option<End>, Option<End>),
+    Outside(Option<End>, Option<End>),
+    FromNow(Option<End>, Option<End>),
     Length(Option<End>, Option<End>),
+    ByteLength(Option<End>, Option<End>),
     Pattern(LitStr),
     Prefix(LitStr),
     Suffix(LitStr),
     Contains(LitStr),
+    Excludes(LitStr),
+    /// The name of the runtime's variant, and what that holds.
+    Bytes(Ident, Option<Lit>),
+    Paths(Ident, LitStr),
+    OneOf {
+        keys: Vec<LitStr>,
+        required: bool,
+    },
     /// The name of the runtime's variant.
     Format(Ident),
     Allow(Vec<(Literal, Span)>),
@@ -80,7 +97,13 @@ impl Rules {
         let text = || meta.value()?.parse::<LitStr>();
         let kind = match name {
             "range" => ends(meta, &["min", "max", "gt", "lt"]).map(|(min, max)| RuleKind::Range(min, max))?,
-            "length" => length(meta)?,
+            "outside" => ends(meta, &["min", "max", "gt", "lt"]).map(|(min, max)| RuleKind::Outside(min, max))?,
+            "from_now" => from_now(meta)?,
+            "length" => length(meta).map(|(min, max)| RuleKind::Length(min, max))?,
+            "byte_length" => length(meta).map(|(min, max)| RuleKind::ByteLength(min, max))?,
+            "excludes" => RuleKind::Excludes(text()?),
+            "bytes" => return meta.parse_nested_meta(|meta| self.push(bytes(&meta)?, &meta)),
+            "paths" => return meta.parse_nested_meta(|meta| self.push(paths(&meta)?, &meta)),
             "pattern" => RuleKind::Pattern(pattern(text()?)?),
             "prefix" => RuleKind::Prefix(text()?),
             "suffix" => RuleKind::Suffix(text()?),
@@ -95,6 +118,10 @@ impl Rules {
             "skip_zero" => return set(&mut self.skip_zero, meta.path.span(), meta),
             _ => return Err(unknown(meta, &[NAMES, others])),
         };
+        self.push(kind, meta)
+    }
+
+    pub(super) fn push(&mut self, kind: RuleKind, meta: &ParseNestedMeta<'_>) -> Result<()> {
         self.list.push(Rule { kind, span: meta.path.span() });
         Ok(())
     }
@@ -130,12 +157,40 @@ fn ends(meta: &ParseNestedMeta<'_>, names: &[&str]) -> Result<(Option<End>, Opti
     Ok((min, max))
 }
 
-fn length(meta: &ParseNestedMeta<'_>) -> Result<RuleKind> {
+fn from_now(meta: &ParseNestedMeta<'_>) -> Result<RuleKind> {
+    let (min, max) = ends(meta, &["min", "max", "gt", "lt"])?;
+    match min.iter().chain(&max).find(|end| !matches!(end.limit, Limit::Duration(_))) {
+        Some(end) => Err(Error::new(end.span, "expected a duration, such as \"-1h\"")),
+        None => Ok(RuleKind::FromNow(min, max)),
+    }
+}
+
+fn bytes(meta: &ParseNestedMeta<'_>) -> Result<RuleKind> {
+    let name = name_of(meta);
+    let argument = match name.as_str() {
+        "prefix" | "suffix" | "contains" => Some(Lit::ByteStr(meta.value()?.parse()?)),
+        "pattern" => Some(Lit::Str(pattern(meta.value()?.parse()?)?)),
+        "ip" => None,
+        _ => return Err(unknown(meta, &[&["prefix", "suffix", "contains", "pattern", "ip"]])),
+    };
+    Ok(RuleKind::Bytes(variant(&name, meta.path.span()), argument))
+}
+
+fn paths(meta: &ParseNestedMeta<'_>) -> Result<RuleKind> {
+    const TESTS: &[&str] = &["exactly", "within", "outside"];
+    let name = name_of(meta);
+    if !TESTS.contains(&name.as_str()) {
+        return Err(unknown(meta, &[TESTS]));
+    }
+    Ok(RuleKind::Paths(variant(&name, meta.path.span()), meta.value()?.parse()?))
+}
+
+fn length(meta: &ParseNestedMeta<'_>) -> Result<(Option<End>, Option<End>)> {
     let (min, max) = ends(meta, &["min", "max"])?;
     let is_length = |end: &&End| matches!(end.limit, Limit::Literal(Literal::Int(0..)) | Limit::Expr(_));
     match min.iter().chain(&max).find(|end| !is_length(end)) {
         Some(end) => Err(Error::new(end.span, "a length is a whole number, 0 or more")),
-        None => Ok(RuleKind::Length(min, max)),
+        None => Ok((min, max)),
     }
 }
 
@@ -151,8 +206,11 @@ fn format(lit: &LitStr) -> Result<Ident> {
     if !FORMATS.contains(&name.as_str()) {
         return Err(Error::new_spanned(lit, format!("unknown format; {}", advice(&name, FORMATS))));
     }
-    let variant: String = name.split('_').map(|word| word[..1].to_uppercase() + &word[1..]).collect();
-    Ok(Ident::new(&variant, lit.span()))
+    Ok(variant(&name, lit.span()))
+}
+
+fn variant(name: &str, span: Span) -> Ident {
+    Ident::new(&name.split('_').map(|word| word[..1].to_uppercase() + &word[1..]).collect::<String>(), span)
 }
 
 /// `(a, b, …)`, with at least one item.

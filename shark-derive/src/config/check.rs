@@ -60,7 +60,8 @@ fn fields(
         let is_plain = !field.opaque
             && field.attrs.rules.list.is_empty()
             && field.attrs.required.is_none()
-            && field.attrs.secret.is_none();
+            && field.attrs.secret.is_none()
+            && field.attrs.skip_nested.is_none();
         let checks = value(input, field, &access);
         match body.style {
             _ if transparent || field.serde.flatten() => checks,
@@ -90,6 +91,7 @@ pub fn value(input: &Input<'_>, field: &Field<'_>, access: &TokenStream) -> Toke
     });
     // A field that is marked `opaque` runs its type's rules only if the whole type describes itself.
     let own = match field.attrs.opaque {
+        _ if field.attrs.skip_nested.is_some() => quote!(),
         Some(_) => quote!({
             #[allow(unused_imports)]
             use __shark::{DiveInto as _, DivePast as _};
@@ -102,6 +104,10 @@ pub fn value(input: &Input<'_>, field: &Field<'_>, access: &TokenStream) -> Toke
         _ if calls.is_empty() => calls,
         Reach::Opaque => unwrapped(field.ty, calls),
         Reach::Direct | Reach::Lens => rules::on_target(&calls, reach),
+    };
+    let calls = match input.default_of(field).filter(|_| field.attrs.skip_default.is_some()) {
+        Some(default) => quote!(if !__shark::is_same(&#lens.tree(__value), &#lens.tree(&#default)) { #calls }),
+        None => calls,
     };
     let checks = quote!({ #required #own let __value = #access; #calls });
     match field.attrs.secret {

@@ -225,10 +225,16 @@ fn preset(input: &Input<'_>, field: &Field<'_>, value: &TokenStream) -> TokenStr
 fn field_type(input: &Input<'_>, field: &Field<'_>) -> TokenStream {
     let (ty, reach, own) = (field.ty, lens::reach(input, field), lens::describe(input, field));
     let rules = rules::describe(&field.attrs.rules, &ty.to_token_stream(), reach);
-    let required = field.attrs.required.map(|_| quote!(.optional(false)));
+    let required = field.attrs.required.map(|_| quote!(.required_by_rule()));
     let secret = field.attrs.secret.map(|_| quote!(.secret()));
     if reach != Reach::Opaque {
-        return quote!(#own #rules #required #secret);
+        let skip_nested = field.attrs.skip_nested.map(|_| quote!(.skip_nested()));
+        let ty = quote!(#own #skip_nested #rules #required #secret);
+        return match field.attrs.skip_default {
+            // Only the file tells whether a value that equals the default was set.
+            Some(_) => quote!({ __builder.leave_rules_to_the_walk(); #ty.skip_default() }),
+            None => ty,
+        };
     }
     let (shape, read) = match &field.read_with {
         Some(with) => {
@@ -284,7 +290,11 @@ fn variant(input: &Input<'_>, variant: &Variant<'_>) -> TokenStream {
     let aliases: Vec<_> =
         variant.serde.aliases().iter().map(|alias| &alias.value).filter(|alias| *alias != name).collect();
     let untagged = variant.serde.untagged() || matches!(input.serde.tag(), TagType::None);
+    let ident = &variant.ident;
+    let is_numbered =
+        input.is_names() && input.variants().iter().all(|variant| variant.original.discriminant.is_some());
     let settings = [
+        is_numbered.then(|| quote!(number: __shark::enum_number(Self::#ident as ::core::primitive::i128))),
         content.map(|(ty, extras)| {
             quote!(payload: ::core::option::Option::Some(|__builder, __table| { __table.field(#name, #ty) #extras; }))
         }),

@@ -21,6 +21,27 @@ fn describe_one(rule: &Rule, ty: &TokenStream, reach: Reach) -> TokenStream {
             let (min, max) = (bound(min), bound(max));
             quote!(range(#min, #max))
         }
+        RuleKind::Outside(min, max) => {
+            let (min, max) = (bound(min), bound(max));
+            quote!(outside(#min, #max))
+        }
+        RuleKind::FromNow(min, max) => {
+            let (min, max) = (bound(min), bound(max));
+            quote!(FromNow(#min, #max))
+        }
+        RuleKind::ByteLength(min, max) => {
+            let (min, max) = (length(min), length(max));
+            quote!(ByteLength(#min, #max))
+        }
+        RuleKind::Excludes(text) => quote!(Excludes(__shark::Cow::Borrowed(#text))),
+        RuleKind::Bytes(name, argument) => {
+            let rule = bytes_rule(name, argument);
+            quote!(Bytes(#rule))
+        }
+        RuleKind::Paths(name, paths) => quote!(Paths(__shark::PathsRule::#name(__shark::Cow::Borrowed(#paths)))),
+        RuleKind::OneOf { keys, required } => {
+            quote!(OneOf { keys: ::std::vec![#(__shark::Cow::Borrowed(#keys)),*], required: #required })
+        }
         RuleKind::Length(min, max) => {
             let (min, max) = (length(min), length(max));
             quote!(Length(#min, #max))
@@ -54,6 +75,16 @@ fn describe_one(rule: &Rule, ty: &TokenStream, reach: Reach) -> TokenStream {
         }
     };
     quote!(.rule(__shark::Rule::#described))
+}
+
+fn bytes_rule(name: &syn::Ident, argument: &Option<syn::Lit>) -> TokenStream {
+    match argument {
+        Some(syn::Lit::Str(source)) => {
+            quote!(__shark::BytesRule::#name(__shark::Pattern::new(__shark::Cow::Borrowed(#source))))
+        }
+        Some(part) => quote!(__shark::BytesRule::#name(__shark::Cow::Borrowed(#part))),
+        None => quote!(__shark::BytesRule::#name),
+    }
 }
 
 fn probe(name: &str, ty: &TokenStream, call: &TokenStream, reach: Reach) -> TokenStream {
@@ -131,14 +162,15 @@ fn call(rule: &Rule, reach: Reach) -> TokenStream {
     let span = at(rule.span);
     let text = quote_spanned!(span=> &::shark::check::fits::Textual::text(__value));
     let verdict = match &rule.kind {
-        RuleKind::Range(min, max) => {
+        RuleKind::Range(min, max) | RuleKind::Outside(min, max) => {
+            let function = if matches!(rule.kind, RuleKind::Range(..)) { quote!(range) } else { quote!(outside) };
             let limit = match min.iter().chain(max).find_map(|end| end.limit.kind()) {
                 Some("f64") => quote!(::core::primitive::f64),
                 Some(time) => time.parse::<TokenStream>().map(|time| quote!(::shark::types::#time)).unwrap_or_default(),
                 None => quote!(_),
             };
             let (min, max) = (bound(min), bound(max));
-            quote_spanned!(span=> range(::shark::check::fits::Ordered::<#limit>::unit(__value), #min, #max))
+            quote_spanned!(span=> #function(::shark::check::fits::Ordered::<#limit>::unit(__value), #min, #max))
         }
         RuleKind::Length(min, max) => {
             let (min, max) = (length(min), length(max));
@@ -148,6 +180,25 @@ fn call(rule: &Rule, reach: Reach) -> TokenStream {
             static __PATTERN: __shark::Pattern = __shark::Pattern::new(__shark::Cow::Borrowed(#source));
             &__PATTERN
         })),
+        RuleKind::FromNow(min, max) => {
+            let (min, max) = (bound(min), bound(max));
+            quote_spanned!(span=> from_now(*__value, #min, #max))
+        }
+        RuleKind::ByteLength(min, max) => {
+            let (min, max) = (length(min), length(max));
+            quote!(byte_length(#text, #min, #max))
+        }
+        RuleKind::Bytes(name, argument) => {
+            let rule = bytes_rule(name, argument);
+            quote_spanned!(span=> bytes(__value as &::shark::types::Bytes, { static __RULE: __shark::BytesRule = #rule; &__RULE }))
+        }
+        RuleKind::Paths(name, paths) => {
+            quote_spanned!(span=> paths(__value, &__shark::PathsRule::#name(__shark::Cow::Borrowed(#paths))))
+        }
+        RuleKind::OneOf { keys, required } => {
+            return quote!(__shark::one_of(__value, &[#(__shark::Cow::Borrowed(#keys)),*], #required, __out););
+        }
+        RuleKind::Excludes(part) => quote!(excludes(#text, #part)),
         RuleKind::Prefix(part) => quote!(prefix(#text, #part)),
         RuleKind::Suffix(part) => quote!(suffix(#text, #part)),
         RuleKind::Contains(part) => quote!(contains(#text, #part)),
@@ -178,6 +229,8 @@ fn literal_type(literal: &Literal) -> TokenStream {
     match literal {
         Literal::Bool(_) => quote!(::core::primitive::bool),
         Literal::Text(_) => quote!(&'static ::core::primitive::str),
+        Literal::Bytes(_) => quote!(::shark::types::Bytes),
+        Literal::Duration(_) => quote!(::shark::types::Duration),
         _ => quote!(::core::primitive::f64),
     }
 }
@@ -186,6 +239,14 @@ fn scalar(literal: &Literal) -> TokenStream {
     match literal {
         Literal::Bool(value) => quote!(__shark::Scalar::Bool(#value)),
         Literal::Text(text) => quote!(__shark::Scalar::text(#text)),
+        Literal::Bytes(bytes) => {
+            let bytes = Token::byte_string(bytes);
+            quote!(__shark::Scalar::Bytes(__shark::Cow::Borrowed(#bytes)))
+        }
+        Literal::Duration(nanos) => {
+            let duration = time(quote!(Duration), *nanos, Span::call_site());
+            quote!(__shark::Scalar::Duration(#duration))
+        }
         _ => {
             let number = number(literal, Span::call_site());
             quote!(__shark::Scalar::Number(#number))
@@ -197,23 +258,28 @@ fn number(literal: &Literal, span: Span) -> TokenStream {
     match literal {
         Literal::Int(value) => quote_spanned!(span=> __shark::Number::Int(#value)),
         Literal::Huge(value) => quote_spanned!(span=> __shark::Number::Huge(#value)),
+        Literal::Float(f64::INFINITY) => quote_spanned!(span=> __shark::Number::F64(::core::primitive::f64::INFINITY)),
+        Literal::Float(f64::NEG_INFINITY) => {
+            quote_spanned!(span=> __shark::Number::F64(::core::primitive::f64::NEG_INFINITY))
+        }
         Literal::Float(value) => quote_spanned!(span=> __shark::Number::F64(#value)),
-        Literal::Bool(_) | Literal::Text(_) => quote_spanned!(span=> ::core::compile_error!("expected a number")),
+        _ => quote_spanned!(span=> ::core::compile_error!("expected a number")),
     }
+}
+
+fn time(ty: TokenStream, nanos: i128, span: Span) -> TokenStream {
+    let seconds = i64::try_from(nanos / 1_000_000_000).unwrap_or(i64::MAX);
+    let nanos = (nanos % 1_000_000_000) as i32;
+    quote_spanned!(span=> ::shark::types::#ty::new(#seconds, #nanos))
 }
 
 fn bound(end: &Option<End>) -> TokenStream {
     let Some(End { limit, open, span }) = end else { return quote!(__shark::Bound::Unbounded) };
     let span = at(*span);
-    let time = |ty: TokenStream, nanos: &i128| {
-        let seconds = i64::try_from(nanos / 1_000_000_000).unwrap_or(i64::MAX);
-        let nanos = (nanos % 1_000_000_000) as i32;
-        quote_spanned!(span=> ::shark::types::#ty::new(#seconds, #nanos))
-    };
     let value = match limit {
         Limit::Literal(literal) => number(literal, span),
-        Limit::Duration(nanos) => time(quote!(Duration), nanos),
-        Limit::Timestamp(nanos) => time(quote!(Timestamp), nanos),
+        Limit::Duration(nanos) => time(quote!(Duration), *nanos, span),
+        Limit::Timestamp(nanos) => time(quote!(Timestamp), *nanos, span),
         Limit::Expr(expr) => quote_spanned!(span=> ::shark::check::fits::Ordered::unit(&(#expr))),
     };
     if *open { quote!(__shark::Bound::Excluded(#value)) } else { quote!(__shark::Bound::Included(#value)) }

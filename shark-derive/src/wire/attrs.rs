@@ -7,8 +7,7 @@ use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
 use syn::{Attribute, Error, Ident, LitInt, Result, Token};
 
-const EXPECTED: &str =
-    "expected a field number, `oneof`, `zigzag`, `fixed`, `key = …`, `unpacked`, `implicit`, `wrapper` or `group`";
+const EXPECTED: &str = "expected a field number, `oneof`, `zigzag`, `fixed`, `key = …`, `unpacked`, `implicit`, `defined_only`, `wrapper` or `group`";
 
 pub struct WireAttrs {
     /// `None` for a oneof.
@@ -16,6 +15,7 @@ pub struct WireAttrs {
     pub span: Span,
     pub packed: bool,
     pub implicit: bool,
+    defined_only: bool,
     encoding: Option<Ident>,
     key_encoding: Option<Ident>,
 }
@@ -23,8 +23,15 @@ pub struct WireAttrs {
 impl WireAttrs {
     /// `owner` is blamed if there is no attribute.
     pub fn parse(attrs: &[Attribute], owner: Span) -> Result<Self> {
-        let mut parsed =
-            Self { number: None, span: owner, packed: true, implicit: false, encoding: None, key_encoding: None };
+        let mut parsed = Self {
+            number: None,
+            span: owner,
+            packed: true,
+            implicit: false,
+            defined_only: false,
+            encoding: None,
+            key_encoding: None,
+        };
         let mut is_oneof = false;
         for attr in attrs.iter().filter(|attr| attr.path().is_ident("wire")) {
             parsed.span = attr.meta.span();
@@ -39,6 +46,9 @@ impl WireAttrs {
                     Item::Word(word) if word == "oneof" => (std::mem::replace(&mut is_oneof, true), word.span()),
                     Item::Word(word) if word == "implicit" => {
                         (std::mem::replace(&mut parsed.implicit, true), word.span())
+                    }
+                    Item::Word(word) if word == "defined_only" => {
+                        (std::mem::replace(&mut parsed.defined_only, true), word.span())
                     }
                     Item::Word(word) if word == "unpacked" => {
                         (!std::mem::replace(&mut parsed.packed, false), word.span())
@@ -60,6 +70,11 @@ impl WireAttrs {
                 Err(Error::new(parsed.span, "this needs a field number, as in `#[wire(1)]`, or `#[serde(skip)]`"))
             }
         }
+    }
+
+    /// The expression `merge`, which reads the field from `__input`.
+    pub fn merging(&self, merge: TokenStream) -> TokenStream {
+        if self.defined_only { quote!(__input.defined_only(|__input| #merge)) } else { merge }
     }
 
     pub fn value_encoding(&self) -> TokenStream {

@@ -70,9 +70,11 @@ pub fn oneof(input: &Input<'_>, variants: &[Variant<'_>]) -> Result<TokenStream>
         let wire = quote_spanned!(at(ty.span())=> <#ty as __wire::Wire<#encoding>>);
         infos.push(quote_spanned!(at(ty.span())=> __wire::FieldInfo::of::<#ty, #encoding, __wire::Plain>(#number, #name, true)));
         puts.push(quote!(Self::#ident(__value) => #wire::put(__value, #number, false, __out),));
+        let again = attrs.merging(quote!(#wire::merge(__value, __tag, __input)));
+        let first = attrs.merging(quote_spanned!(at(ty.span())=> __wire::merge_member::<Self, #ty, #encoding>(__slot, Self::#ident, __tag, __input)));
         merges.push(quote_spanned! {at(ty.span())=>
-            (#number, __Option::Some(Self::#ident(__value))) => #wire::merge(__value, __tag, __input).map(|_| true),
-            (#number, __slot) => __wire::merge_member::<Self, #ty, #encoding>(__slot, Self::#ident, __tag, __input),
+            (#number, __Option::Some(Self::#ident(__value))) => #again.map(|_| true),
+            (#number, __slot) => #first,
         });
     }
     let ident = &input.item.ident;

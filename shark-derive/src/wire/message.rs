@@ -147,6 +147,7 @@ impl Numbered<'_> {
     fn merge(&self, index: usize) -> TokenStream {
         let (wire, member, number) = (self.as_wire(), &self.field.member, self.number);
         let bit = if index < 63 { 1_u64 << index } else { 0 };
-        quote!(#number => { #wire::merge(&mut self.#member, __tag, __input)?; __Result::Ok(#bit) })
+        let merge = self.attrs.merging(quote!(#wire::merge(&mut self.#member, __tag, __input)));
+        quote!(#number => { #merge?; __Result::Ok(#bit) })
     }
 }

@@ -167,9 +167,7 @@ fn scalar(array: &dyn Array, row: usize) -> Option<Scalar<'_>> {
     }
     match array.data_type() {
         DataType::Utf8 => Some(Scalar::text(array.as_string_opt::<i32>()?.value(row))),
-        DataType::Binary => {
-            Some(Scalar::Bytes(std::borrow::Cow::Owned(array.as_binary_opt::<i32>()?.value(row).into())))
-        }
+        DataType::Binary => Some(Scalar::Bytes(array.as_binary_opt::<i32>()?.value(row).into())),
         DataType::Boolean => Some(Scalar::Bool(array.as_boolean_opt()?.value(row))),
         DataType::Dictionary(..) => scalar(array.as_dictionary_opt::<Int32Type>()?.keys(), row),
         _ => with_numbers!(array, at(row)),

@@ -188,14 +188,16 @@ macro_rules! map {
 
             #[inline]
             fn merge(&mut self, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, BoxedProblem> {
-                let (mut key, mut value, mut has_value) = (K::empty(), V::empty(), false);
+                let (mut key, mut value, mut is_known) = (K::empty(), V::empty(), None);
                 merge_parts(tag, input, |tag, input| match tag.number {
                     1 => key.merge(tag, input),
-                    2 => value.merge(tag, input).inspect(|_| has_value = true),
+                    2 => value.merge(tag, input).inspect(|&known| is_known = Some(known)),
                     _ => input.unknown(tag).map(|()| true),
                 })?;
-                input.may_be_incomplete |= !has_value && V::SHAPE.is_some();
-                self.insert(key, value);
+                input.may_be_incomplete |= is_known.is_none() && V::SHAPE.is_some();
+                if is_known != Some(false) {
+                    self.insert(key, value);
+                }
                 Ok(true)
             }
         }

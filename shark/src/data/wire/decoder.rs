@@ -35,13 +35,15 @@ pub struct Decoder<'a> {
     rest: &'a [u8],
     depth: u32,
     strict: bool,
+    /// The field that is being read takes no unknown enum number.
+    pub(super) is_defined_only: bool,
     /// A message lacked a required field. Another occurrence of it may yet have that field.
     pub(super) may_be_incomplete: bool,
 }
 
 impl<'a> Decoder<'a> {
     pub(super) fn new(bytes: &'a [u8], strict: bool) -> Self {
-        Self { rest: bytes, depth: 0, strict, may_be_incomplete: false }
+        Self { rest: bytes, depth: 0, strict, is_defined_only: false, may_be_incomplete: false }
     }
 
     #[inline]
@@ -140,6 +142,13 @@ impl<'a> Decoder<'a> {
             self.rest = outer;
         }
         Ok(value)
+    }
+
+    pub fn defined_only<R>(&mut self, merge: impl FnOnce(&mut Self) -> R) -> R {
+        let outer = std::mem::replace(&mut self.is_defined_only, true);
+        let merged = merge(self);
+        self.is_defined_only = outer;
+        merged
     }
 
     /// Passes over a field that the type does not have.

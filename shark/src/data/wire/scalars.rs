@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use super::decoder::{BoxedProblem, Decoder, Tag, WireType};
 use super::field::{Fixed, Plain, Single, Wire, Zigzag, put_number};
 use super::output::{put_bytes, put_varint};
+use crate::model::error::ProblemKind;
 use crate::model::types::{ByteSize, Bytes, ConfigPath};
 
 macro_rules! number {
@@ -166,13 +167,11 @@ pub fn put_enum(value: &impl Enumeration, out: &mut Vec<u8>) {
 pub fn merge_enum<T: Enumeration>(value: &mut T, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, BoxedProblem> {
     let mut number = 0_i32;
     Wire::<Plain>::merge(&mut number, tag, input)?;
+    let undefined = |kind| BoxedProblem::new(kind, format_args!("the enum has no value {number}"));
     match T::from_number(number) {
         Some(known) => *value = known,
-        None => {
-            return input
-                .tolerate(|| BoxedProblem::invalid(format_args!("the enum has no value {number}")))
-                .map(|()| false);
-        }
+        None if input.is_defined_only => return Err(undefined(ProblemKind::Rule)),
+        None => return input.tolerate(|| undefined(ProblemKind::InvalidValue)).map(|()| false),
     }
     Ok(true)
 }

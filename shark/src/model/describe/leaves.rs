@@ -145,12 +145,24 @@ ordered!(Duration, Duration, Duration, |value| value);
 ordered!(Timestamp, Timestamp, Timestamp, |value| value);
 ordered!(std::time::Duration, Duration, Duration, |value| Duration::saturating(value.as_nanos() as i128));
 
-#[diagnostic::do_not_recommend]
-impl Listed<bool> for bool {
-    #[inline]
-    fn listed(&self) -> Scalar<'_> {
-        Scalar::Bool(*self)
-    }
+macro_rules! listed {
+    ($($ty:ty as $literal:ty: |$value:ident| $scalar:expr;)+) => {$(
+        #[diagnostic::do_not_recommend]
+        impl Listed<$literal> for $ty {
+            #[inline]
+            fn listed(&self) -> Scalar<'_> {
+                let $value = self;
+                $scalar
+            }
+        }
+    )+};
+}
+
+listed! {
+    bool as bool: |value| Scalar::Bool(*value);
+    Bytes as Bytes: |value| Scalar::Bytes(Cow::Borrowed(value));
+    Duration as Duration: |value| (*value).into();
+    Any as &'static str: |value| Scalar::text(value.type_url());
 }
 
 impl Loadable for Empty {

@@ -22,7 +22,7 @@ pub use trees::{default_tree, is_same, list_tree, name_tree, table_tree, tree_if
 
 use crate::model::error::{Error, Problem, ProblemKind};
 use crate::model::path::Step;
-use crate::model::rules::{Scalar, Violation, Violations};
+use crate::model::rules::{Name, Scalar, Violation, Violations};
 use crate::model::schema::{Builder, Schema, Type};
 use crate::model::tree::{DeError, Node};
 use crate::model::wording::{alternatives, nearest, quoted};
@@ -130,6 +130,14 @@ pub fn require_one<T: Loadable>(value: &Option<T>, out: &mut Violations) {
     }
 }
 
+/// `at_most_one` and `exactly_one`.
+pub fn one_of<T: Loadable>(value: &T, keys: &[Name], required: bool, out: &mut Violations) {
+    let schema = schema_of::<T>();
+    if let Some(table) = schema.table_of(schema.root()) {
+        schema.check_one_of(table, keys, required, &value.to_tree(), out);
+    }
+}
+
 /// Runs `rules`, and takes the value that `secret` gives out of what they report.
 #[inline]
 pub fn hidden(out: &mut Violations, secret: impl FnOnce() -> Node<'static>, rules: impl FnOnce(&mut Violations)) {
@@ -150,6 +158,11 @@ pub fn probe<T: DeserializeOwned>(
 /// The probe of a type that the schema cannot look into.
 pub fn probe_own_rules<'a, T: Loadable>(node: &'a Node<'a>, out: &mut Violations) -> Result<(), DeError> {
     T::deserialize(node).map(|value| value.check_rules(out))
+}
+
+/// A discriminant as protobuf's number for its variant.
+pub const fn enum_number(discriminant: i128) -> Option<i32> {
+    if discriminant as i32 as i128 == discriminant { Some(discriminant as i32) } else { None }
 }
 
 /// The error of an enum's `FromStr`.

@@ -3,10 +3,10 @@
 use serde::Serialize;
 
 use super::Loadable;
-use crate::model::tree::{DeError, Entry, Node, Span, Value, to_node, write_key, write_value};
+use crate::model::tree::{DeError, Entry, Node, NodeSerializer, Span, Value, write_key, write_value};
 
 pub fn written<T: Serialize + ?Sized>(value: &T) -> Node<'static> {
-    to_node(value).unwrap_or(Node::GAP)
+    value.serialize(NodeSerializer::WITH_NULLS).unwrap_or(Node::GAP)
 }
 
 pub fn default_tree<T: Loadable + Default>() -> Node<'static> {

@@ -4,10 +4,13 @@ use std::cmp::Ordering;
 use std::collections::HashMap;
 use std::fmt::Display;
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
+use std::ops::RangeBounds;
+use std::time::SystemTime;
 
 use garde::rules::{contains::Contains, prefix::Prefix, suffix::Suffix};
 
-use super::{Pattern, Scalar, StringFormat, Violation, Violations};
+use super::{BytesRule, PathsRule, Pattern, Scalar, StringFormat, Violation, Violations};
+use crate::model::types::{Duration, FieldMask, Timestamp};
 use crate::model::wording::{alternatives, quoted};
 
 type Verdict = Result<(), Violation>;
@@ -34,11 +37,54 @@ fn out_of_range(value: impl Display, demand: Option<String>) -> Violation {
     Violation::about("value", &value, format_args!("must be {}", demand.unwrap_or_default()))
 }
 
-pub(super) fn at_least<T: Display>(min: Bound<T>) -> Option<String> {
+/// NaN is not outside a range either.
+pub fn outside<T: PartialOrd + Display>(value: T, min: Bound<T>, max: Bound<T>) -> Verdict {
+    if value.partial_cmp(&value).is_some() && !(min.as_ref(), max.as_ref()).contains(&value) {
+        return Ok(());
+    }
+    Err(out_of_range(value, Some(beyond(min, max))))
+}
+
+pub fn from_now(at: Timestamp, min: Bound<Duration>, max: Bound<Duration>) -> Verdict {
+    let now = Timestamp::try_from(SystemTime::now()).unwrap_or_default();
+    let ahead = Duration::new(at.seconds() - now.seconds(), at.nanos() - now.nanos());
+    if (min, max).contains(&ahead) { Ok(()) } else { Err(out_of_range(at, Some(around_now(min, max)))) }
+}
+
+pub(super) fn between<T: Display>(min: Bound<T>, max: Bound<T>) -> String {
+    [at_least(min), at_most(max)].into_iter().flatten().collect::<Vec<_>>().join(" and ")
+}
+
+pub(super) fn beyond<T: Display>(min: Bound<T>, max: Bound<T>) -> String {
+    [at_most(from_the_other_side(min)), at_least(from_the_other_side(max))]
+        .into_iter()
+        .flatten()
+        .collect::<Vec<_>>()
+        .join(" or ")
+}
+
+pub fn from_the_other_side<T>(bound: Bound<T>) -> Bound<T> {
+    match bound {
+        Included(end) => Excluded(end),
+        Excluded(end) => Included(end),
+        Unbounded => Unbounded,
+    }
+}
+
+pub(super) fn around_now(min: Bound<Duration>, max: Bound<Duration>) -> String {
+    let spell = |offset: Duration| match offset.as_nanos() {
+        0 => "now".to_owned(),
+        1.. => format!("now + {offset}"),
+        nanos => format!("now - {}", Duration::saturating(-nanos)),
+    };
+    between(min.map(spell), max.map(spell))
+}
+
+fn at_least<T: Display>(min: Bound<T>) -> Option<String> {
     comparison('>', min)
 }
 
-pub(super) fn at_most<T: Display>(max: Bound<T>) -> Option<String> {
+fn at_most<T: Display>(max: Bound<T>) -> Option<String> {
     comparison('<', max)
 }
 
@@ -53,16 +99,26 @@ fn comparison<T: Display>(sign: char, bound: Bound<T>) -> Option<String> {
 
 #[inline]
 pub fn length(length: usize, min: Option<usize>, max: Option<usize>) -> Verdict {
+    count("length", length, min, max)
+}
+
+#[inline]
+pub fn byte_length(text: &str, min: Option<usize>, max: Option<usize>) -> Verdict {
+    count("length in bytes", text.len(), min, max)
+}
+
+#[inline]
+fn count(subject: &'static str, length: usize, min: Option<usize>, max: Option<usize>) -> Verdict {
     match (min, max) {
-        (Some(min), _) if length < min => Err(wrong_length(length, ">=", min)),
-        (_, Some(max)) if length > max => Err(wrong_length(length, "<=", max)),
+        (Some(min), _) if length < min => Err(wrong_length(subject, length, ">=", min)),
+        (_, Some(max)) if length > max => Err(wrong_length(subject, length, "<=", max)),
         _ => Ok(()),
     }
 }
 
 #[cold]
-fn wrong_length(length: usize, sign: &str, limit: usize) -> Violation {
-    Violation::about("length", &length, format_args!("must be {sign} {limit}"))
+fn wrong_length(subject: &'static str, length: usize, sign: &str, limit: usize) -> Violation {
+    Violation::about(subject, &length, format_args!("must be {sign} {limit}"))
 }
 
 #[inline]
@@ -92,6 +148,25 @@ pub fn suffix(text: &str, suffix: &str) -> Verdict {
 #[inline]
 pub fn contains(text: &str, part: &str) -> Verdict {
     text_rule(text.validate_contains(part), text, || format!("contain {}", quoted(part)))
+}
+
+#[inline]
+pub fn excludes(text: &str, part: &str) -> Verdict {
+    text_rule(!text.contains(part), text, || format!("not contain {}", quoted(part)))
+}
+
+pub fn bytes(bytes: &[u8], rule: &BytesRule) -> Verdict {
+    if rule.holds(bytes) {
+        return Ok(());
+    }
+    Err(Violation::about("value", &Scalar::Bytes(bytes.into()), format_args!("must {rule}")))
+}
+
+pub fn paths(mask: &FieldMask, rule: &PathsRule) -> Verdict {
+    if rule.holds(mask) {
+        return Ok(());
+    }
+    Err(Violation::about("value", &quoted(&mask.to_string()), format_args!("must {rule}")))
 }
 
 #[inline]

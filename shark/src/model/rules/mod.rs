@@ -4,7 +4,9 @@
 //! code that has only a schema.
 
 pub mod apply;
+mod bytes;
 mod format;
+mod paths;
 mod pattern;
 mod scalar;
 mod uri;
@@ -15,12 +17,15 @@ use std::fmt;
 use std::ops::Bound;
 use std::sync::Arc;
 
+pub use bytes::BytesRule;
 pub use format::StringFormat;
+pub use paths::PathsRule;
 pub use pattern::Pattern;
 pub use scalar::Scalar;
 pub use violation::{Violation, Violations};
 
 use crate::model::tree::{DeError, Node};
+use crate::model::types::Duration;
 use crate::model::wording::{alternatives, quoted};
 
 pub type Name = Cow<'static, str>;
@@ -33,15 +38,29 @@ type DynProbe = dyn for<'a> Fn(&'a Node<'a>, &mut Violations) -> Result<(), DeEr
 #[derive(Clone)]
 pub enum Rule {
     Range(Bound<Scalar<'static>>, Bound<Scalar<'static>>),
+    /// The value is not in this range.
+    Outside(Bound<Scalar<'static>>, Bound<Scalar<'static>>),
+    /// A timestamp, less the time of the check, is in this range.
+    FromNow(Bound<Duration>, Bound<Duration>),
     Length(Option<usize>, Option<usize>),
+    /// Of a string, as UTF-8.
+    ByteLength(Option<usize>, Option<usize>),
     Pattern(Pattern),
     Prefix(Name),
     Suffix(Name),
     Contains(Name),
+    Excludes(Name),
     Format(StringFormat),
+    Bytes(BytesRule),
+    Paths(PathsRule),
     Allow(Vec<Scalar<'static>>),
     Deny(Vec<Scalar<'static>>),
     Unique,
+    /// At most one of a table's keys is set.
+    OneOf {
+        keys: Vec<Name>,
+        required: bool,
+    },
     /// A Rust function. A schema built from descriptors knows only its name. One with no name runs others.
     Custom(Name, Option<Arc<DynProbe>>),
 }
@@ -49,6 +68,19 @@ pub enum Rule {
 impl Rule {
     pub fn range<T: Into<Scalar<'static>>>(min: Bound<T>, max: Bound<T>) -> Self {
         Self::Range(min.map(T::into), max.map(T::into))
+    }
+
+    pub fn outside<T: Into<Scalar<'static>>>(min: Bound<T>, max: Bound<T>) -> Self {
+        Self::Outside(min.map(T::into), max.map(T::into))
+    }
+
+    /// Refuses every value.
+    pub fn failing(message: String) -> Self {
+        let probe: Arc<DynProbe> = Arc::new(move |_, out| {
+            out.record(Err(Violation::new(&message)));
+            Ok(())
+        });
+        Self::Custom(Name::default(), Some(probe))
     }
 
     pub fn custom(name: &'static str, probe: Probe) -> Self {
@@ -59,15 +91,23 @@ impl Rule {
     pub fn name(&self) -> &'static str {
         match self {
             Self::Range(..) => "range",
+            Self::Outside(..) => "outside",
+            Self::FromNow(..) => "from_now",
             Self::Length(..) => "length",
+            Self::ByteLength(..) => "byte_length",
             Self::Pattern(_) => "pattern",
             Self::Prefix(_) => "prefix",
             Self::Suffix(_) => "suffix",
             Self::Contains(_) => "contains",
+            Self::Excludes(_) => "excludes",
             Self::Format(_) => "format",
+            Self::Bytes(_) => "bytes",
+            Self::Paths(_) => "paths",
             Self::Allow(_) => "allow",
             Self::Deny(_) => "deny",
             Self::Unique => "unique",
+            Self::OneOf { required: true, .. } => "exactly_one",
+            Self::OneOf { .. } => "at_most_one",
             Self::Custom(..) => "custom",
         }
     }
@@ -83,6 +123,12 @@ impl Rule {
             (Self::Suffix(suffix), Scalar::Text(text)) => apply::suffix(text, suffix),
             (Self::Contains(part), Scalar::Text(text)) => apply::contains(text, part),
             (Self::Format(format), Scalar::Text(text)) => apply::format(text, *format),
+            (Self::Outside(min, max), _) => apply::outside(value, min.as_ref(), max.as_ref()),
+            (Self::FromNow(min, max), Scalar::Timestamp(at)) => apply::from_now(*at, *min, *max),
+            (Self::ByteLength(min, max), Scalar::Text(text)) => apply::byte_length(text, *min, *max),
+            (Self::Excludes(part), Scalar::Text(text)) => apply::excludes(text, part),
+            (Self::Bytes(rule), Scalar::Bytes(bytes)) => apply::bytes(bytes, rule),
+            (Self::Paths(rule), Scalar::Text(text)) => apply::paths(&text.parse().unwrap_or_default(), rule),
             (Self::Allow(allowed), _) => apply::allow(value, allowed),
             (Self::Deny(denied), _) => apply::deny(value, denied),
             _ => Ok(()),
@@ -94,9 +140,15 @@ impl Rule {
 impl fmt::Display for Rule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Range(min, max) => {
-                let ends = [apply::at_least(min.as_ref()), apply::at_most(max.as_ref())];
-                f.write_str(&ends.into_iter().flatten().collect::<Vec<_>>().join(" and "))
+            Self::Range(min, max) => f.write_str(&apply::between(min.as_ref(), max.as_ref())),
+            Self::Outside(min, max) => f.write_str(&apply::beyond(min.as_ref(), max.as_ref())),
+            Self::FromNow(min, max) => f.write_str(&apply::around_now(*min, *max)),
+            Self::ByteLength(min, max) => write!(f, "{} in bytes", Self::Length(*min, *max)),
+            Self::Excludes(part) => write!(f, "does not contain {}", quoted(part)),
+            Self::Bytes(rule) => write!(f, "must {rule}"),
+            Self::Paths(rule) => write!(f, "must {rule}"),
+            Self::OneOf { keys, required } => {
+                write!(f, "{} one of {}", if *required { "exactly" } else { "at most" }, keys.join(", "))
             }
             Self::Length(Some(min), Some(max)) if min == max => write!(f, "length {min}"),
             Self::Length(min, Some(max)) => write!(f, "length {} to {max}", min.unwrap_or(0)),

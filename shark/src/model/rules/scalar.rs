@@ -13,7 +13,7 @@ pub enum Scalar<'a> {
     Bool(bool),
     Number(Number),
     Text(Cow<'a, str>),
-    Bytes(Cow<'a, Bytes>),
+    Bytes(Cow<'a, [u8]>),
     Duration(Duration),
     Timestamp(Timestamp),
 }
@@ -74,7 +74,7 @@ impl<'a> Scalar<'a> {
             Self::Bool(value) => Value::Bool(value),
             Self::Number(number) => Value::Number(number),
             Self::Text(text) => Value::Text(text),
-            Self::Bytes(bytes) => Value::Text(bytes.to_string().into()),
+            Self::Bytes(bytes) => Value::Text(Bytes::from(&*bytes).to_string().into()),
             Self::Duration(duration) => Value::Text(duration.to_string().into()),
             Self::Timestamp(at) => Value::Text(at.to_string().into()),
         }
@@ -118,7 +118,7 @@ impl fmt::Display for Scalar<'_> {
             Self::Bool(value) => value.fmt(f),
             Self::Number(number) => number.fmt(f),
             Self::Text(text) => f.write_str(&quoted(text)),
-            Self::Bytes(bytes) => f.write_str(&quoted(&bytes.to_string())),
+            Self::Bytes(bytes) => f.write_str(&quoted(&Bytes::from(&**bytes).to_string())),
             Self::Duration(duration) => duration.fmt(f),
             Self::Timestamp(at) => at.fmt(f),
         }

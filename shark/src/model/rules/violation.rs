@@ -61,7 +61,11 @@ impl Violation {
     /// Rewords the violation to be about the key of an entry, not its value.
     pub(crate) fn about_key(&mut self) {
         if let Some((subject, _)) = &mut self.0.subject {
-            *subject = if *subject == "length" { "key length" } else { "key" };
+            *subject = match *subject {
+                "length" => "key length",
+                "length in bytes" => "key length in bytes",
+                _ => "key",
+            };
         }
     }
 

@@ -24,6 +24,7 @@ pub struct Variant {
     pub aliases: &'static [&'static str],
     pub doc: &'static str,
     pub deprecated: Option<&'static str>,
+    pub number: Option<i32>,
     pub untagged: bool,
     pub other: bool,
     pub payload: Option<Payload>,
@@ -31,7 +32,7 @@ pub struct Variant {
 
 impl Variant {
     pub const fn new(name: &'static str, doc: &'static str) -> Self {
-        Self { name, aliases: &[], doc, deprecated: None, untagged: false, other: false, payload: None }
+        Self { name, aliases: &[], doc, deprecated: None, number: None, untagged: false, other: false, payload: None }
     }
 
     fn value(&self) -> EnumValue {
@@ -40,6 +41,7 @@ impl Variant {
             aliases: self.aliases.iter().map(|&alias| alias.into()).collect(),
             doc: self.doc.into(),
             deprecated: self.deprecated.map(Into::into),
+            number: self.number,
         }
     }
 

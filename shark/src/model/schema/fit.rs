@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 
 use super::{Kind, Schema, Type};
-use crate::model::rules::{Rule, Scalar};
+use crate::model::rules::{BytesRule, Rule, Scalar};
 use crate::model::wording::{alternatives, quoted};
 
 #[doc(hidden)]
@@ -17,7 +17,7 @@ impl Schema {
         };
         let is_string = matches!(ty.kind, Kind::String);
         match rule {
-            Rule::Range(min, max) => {
+            Rule::Range(min, max) | Rule::Outside(min, max) => {
                 let ordered =
                     matches!(ty.kind, Kind::Int(_) | Kind::F32 | Kind::F64 | Kind::Duration | Kind::Timestamp);
                 needs(ordered, "numbers, durations and timestamps")?;
@@ -32,10 +32,20 @@ impl Schema {
             Rule::Pattern(pattern) => {
                 needs(is_string, "strings").and(pattern.is_match("").map(drop).map_err(str::to_owned))
             }
-            Rule::Prefix(_) | Rule::Suffix(_) | Rule::Contains(_) | Rule::Format(_) => needs(is_string, "strings"),
+            Rule::Prefix(_)
+            | Rule::Suffix(_)
+            | Rule::Contains(_)
+            | Rule::Excludes(_)
+            | Rule::Format(_)
+            | Rule::ByteLength(..) => needs(is_string, "strings"),
+            Rule::FromNow(..) => needs(matches!(ty.kind, Kind::Timestamp), "timestamps"),
+            Rule::Bytes(BytesRule::Pattern(pattern)) if let Err(why) = pattern.is_match("") => Err(why.to_owned()),
+            Rule::Bytes(_) => needs(matches!(ty.kind, Kind::Bytes), "bytes"),
+            Rule::Paths(_) => needs(matches!(ty.kind, Kind::Parsed(_)), "field masks"),
+            Rule::OneOf { .. } => needs(matches!(ty.kind, Kind::Table(_)), "tables"),
             Rule::Allow(values) | Rule::Deny(values) => {
-                let listed = matches!(ty.kind, Kind::Bool | Kind::Int(_) | Kind::F32 | Kind::F64 | Kind::Enum(_));
-                needs(listed || is_string, "strings, enums, numbers and booleans")?;
+                let is_listed = matches!(ty.kind, Kind::Any) || (ty.is_scalar() && !matches!(ty.kind, Kind::Parsed(_)));
+                needs(is_listed, "strings, enums, numbers and booleans")?;
                 values.iter().try_for_each(|value| self.check_comparable(value, ty))
             }
             Rule::Unique => needs(matches!(ty.kind, Kind::List(_)), "lists"),
@@ -55,7 +65,8 @@ impl Schema {
             }
             (Scalar::Number(_), Kind::Int(_) | Kind::F32 | Kind::F64)
             | (Scalar::Bool(_), Kind::Bool)
-            | (Scalar::Text(_), Kind::String)
+            | (Scalar::Text(_), Kind::String | Kind::Any)
+            | (Scalar::Bytes(_), Kind::Bytes)
             | (Scalar::Duration(_), Kind::Duration)
             | (Scalar::Timestamp(_), Kind::Timestamp) => Ok(()),
             _ => Err(format!("{value} cannot be compared with {}", self.type_name(ty))),

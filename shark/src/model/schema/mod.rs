@@ -8,6 +8,7 @@ mod fit;
 mod leaves;
 mod lower;
 mod narrow;
+mod presence;
 mod read;
 mod resolve;
 mod secrecy;

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::{Kind, Reader, Schema, Spelling, Type};
 use crate::model::rules::{Scalar, Violations};
 use crate::model::tree::{Entry, Node, Number, Span, Value};
-use crate::model::types::{ByteSize, Timestamp};
+use crate::model::types::{ByteSize, Bytes, Timestamp};
 
 #[doc(hidden)]
 impl Schema {
@@ -23,7 +23,7 @@ impl Schema {
             (Kind::F64, Value::Number(number)) => Scalar::Number(Number::F64(number.to_f64())),
             (Kind::String, Value::Text(text)) => Scalar::text(text),
             (Kind::Parsed(syntax), Value::Text(text)) if (syntax.accepts)(text) => Scalar::text(text),
-            (Kind::Bytes, Value::Text(text)) => Scalar::Bytes(Cow::Owned(text.parse().ok()?)),
+            (Kind::Bytes, Value::Text(text)) => Scalar::Bytes(Cow::Owned(text.parse::<Bytes>().ok()?.into())),
             (Kind::Duration, Value::Text(text)) => Scalar::Duration(text.parse().ok()?),
             (Kind::Timestamp, Value::Text(text)) => Scalar::Timestamp(text.parse().ok()?),
             (Kind::Timestamp, Value::Datetime(value)) => Scalar::Timestamp(Timestamp::from_datetime(*value).ok()?),

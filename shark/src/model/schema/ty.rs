@@ -12,6 +12,12 @@ pub struct Type {
     pub secret: bool,
     /// The rules do not apply to a zero or empty value.
     pub skip_zero: bool,
+    /// Nor do they to the default of an absent key.
+    pub skip_default: bool,
+    /// The rules inside the table do not apply.
+    pub skip_nested: bool,
+    /// It is an `Option`, which a rule and not serde asks to be `Some`.
+    pub required_by_rule: bool,
     /// The list is an array, which takes exactly this many items.
     pub fixed_length: Option<usize>,
     /// Rust code reads the value, so `kind` is only what that code has said of it.
@@ -114,6 +120,8 @@ pub struct EnumValue {
     pub aliases: Vec<Name>,
     pub doc: Name,
     pub deprecated: Option<Name>,
+    /// In protobuf.
+    pub number: Option<i32>,
 }
 
 impl EnumValue {
@@ -140,6 +148,9 @@ impl From<Kind> for Type {
             optional: false,
             secret: false,
             skip_zero: false,
+            skip_default: false,
+            skip_nested: false,
+            required_by_rule: false,
             fixed_length: None,
             reader: None,
             veiled: false,
@@ -194,6 +205,20 @@ impl Type {
 
     pub fn skip_zero(self) -> Self {
         Self { skip_zero: true, ..self }
+    }
+
+    pub fn skip_default(self) -> Self {
+        Self { skip_default: true, ..self }
+    }
+
+    /// Drops the rules that the type, or that of its items, has come with.
+    pub fn skip_nested(self) -> Self {
+        let skip_nested = self.element().is_none();
+        Self { rules: Vec::new(), skip_nested, ..self.each(Self::skip_nested) }
+    }
+
+    pub fn required_by_rule(self) -> Self {
+        Self { optional: false, required_by_rule: true, ..self }
     }
 
     /// Changes the type of a list's items or a map's values.

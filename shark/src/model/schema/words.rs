@@ -45,7 +45,11 @@ impl Schema {
             let names: Vec<_> = self.enumeration(id).names().map(quoted).collect();
             demands.push(format!("one of {}", names.join(", ")));
         }
-        let unless = if ty.skip_zero { " (unless zero or empty)" } else { "" };
+        let unless = match (ty.skip_zero, ty.skip_default) {
+            (true, _) => " (unless zero or empty)",
+            (_, true) => " (if set)",
+            _ => "",
+        };
         demands.extend(
             ty.rules
                 .iter()

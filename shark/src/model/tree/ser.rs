@@ -45,14 +45,19 @@ type Outcome = Result<Node<'static>, SerError>;
 #[derive(Clone, Copy, Default)]
 pub struct NodeSerializer {
     depth: usize,
+    /// A `Some` that is written as null is no error.
+    has_nulls: bool,
 }
 
 impl NodeSerializer {
+    /// For a tree that is looked at, and not written to a file.
+    pub const WITH_NULLS: Self = Self { depth: 0, has_nulls: true };
+
     fn deeper(self) -> Result<Self, SerError> {
         if self.depth > MAX_DEPTH {
             return Err(SerError::custom(format_args!("value is nested more than {MAX_DEPTH} levels deep")));
         }
-        Ok(Self { depth: self.depth + 1 })
+        Ok(Self { depth: self.depth + 1, ..self })
     }
 
     fn list(self, len: usize, variant: Option<&'static str>) -> Result<List, SerError> {
@@ -121,7 +126,7 @@ impl ser::Serializer for NodeSerializer {
 
     fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Outcome {
         let node = value.serialize(self)?;
-        if node.is_null() {
+        if node.is_null() && !self.has_nulls {
             return Err(SerError::custom("TOML has no null, so this value would read back as not set"));
         }
         Ok(node)

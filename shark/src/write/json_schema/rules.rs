@@ -24,7 +24,11 @@ pub fn json_of(node: &Node<'_>) -> Json {
 pub fn keywords(schema: &Schema, rule: &Rule, ty: &Type) -> Option<Object> {
     let pattern = |pattern: String| json!({ "pattern": pattern });
     Some(object(match (rule, &ty.kind) {
-        (Rule::Custom(..), _) => return None,
+        (Rule::Custom(..) | Rule::FromNow(..) | Rule::Bytes(_) | Rule::Paths(_) | Rule::OneOf { .. }, _) => {
+            return None;
+        }
+        // Such values have many spellings.
+        (Rule::Allow(_) | Rule::Deny(_), Kind::Bytes | Kind::Duration | Kind::Timestamp | Kind::Any) => return None,
         // Such a rule is about the Rust value, not about what the file has.
         _ if ty.is_lenient() => return None,
         (Rule::Range(min, max), _) => {
@@ -35,6 +39,16 @@ pub fn keywords(schema: &Schema, rule: &Rule, ty: &Type) -> Option<Object> {
                     .collect(),
             );
         }
+        (Rule::Outside(min, max), _) => {
+            let inside =
+                keywords(schema, &Rule::Range(min.clone(), max.clone()), ty).filter(|ends| !ends.is_empty())?;
+            json!({ "not": { "type": "number", "allOf": [inside] } })
+        }
+        // A character has from one to four bytes.
+        (Rule::ByteLength(min, max), _) => {
+            return keywords(schema, &Rule::Length(min.map(|min| min.div_ceil(4)), *max), ty);
+        }
+        (Rule::Excludes(text), _) => json!({ "not": { "pattern": escaped(text) } }),
         (Rule::Length(min, max), Kind::Bytes) => {
             let digits = |bytes: usize| bytes.saturating_mul(4).div_ceil(3);
             let max = max.map(|max| digits(max).to_string()).unwrap_or_default();

@@ -20,6 +20,8 @@ pub struct At<'a> {
     /// An unknown key or a broken rule is only a warning.
     pub is_lenient: bool,
     pub in_default: bool,
+    /// A field around the value has turned its rules off.
+    pub skips_rules: bool,
     /// The value is the key of a map's entry.
     pub is_key: bool,
 }
@@ -42,6 +44,7 @@ impl<'a> At<'a> {
             is_read: false,
             is_lenient: false,
             in_default: false,
+            skips_rules: false,
             is_key: false,
         }
     }
@@ -89,6 +92,10 @@ impl<'a> At<'a> {
             guard: schema.has_secrets().then_some(schema),
             ..*self
         }
+    }
+
+    pub fn unruled(&self) -> Self {
+        Self { skips_rules: true, ..*self }
     }
 
     pub fn is_hidden(&self) -> bool {

@@ -90,14 +90,19 @@ impl Inspector<'_> {
             // Its probe has run the field's rules too.
             Some(reader) if reader.lenient => return self.foreign(reader, ty, node, at),
             Some(reader) => self.foreign(reader, ty, node, at),
+            None if ty.skip_nested => self.form(ty, node, &at.unruled()),
             None => self.form(ty, node, at),
         };
-        if self.applies_rules() && !(ty.skip_zero && self.is_zero(ty, node)) && self.schema.admits(ty, node) {
+        if self.applies_rules() && !self.is_exempt(ty, node, at) && self.schema.admits(ty, node) {
             for rule in &ty.rules {
                 self.rule(rule, ty, node, well_formed, at);
             }
         }
         well_formed
+    }
+
+    fn is_exempt(&self, ty: &Type, node: &Node<'_>, at: &At<'_>) -> bool {
+        at.skips_rules || (ty.skip_default && at.in_default) || (ty.skip_zero && self.schema.is_zero(ty, node))
     }
 
     fn form(&mut self, ty: &Type, node: &Node<'_>, at: &At<'_>) -> bool {

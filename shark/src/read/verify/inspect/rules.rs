@@ -6,6 +6,7 @@ use crate::model::path::Step;
 use crate::model::rules::{Rule, Scalar, Violation, Violations, apply};
 use crate::model::schema::{Kind, Table, Type};
 use crate::model::tree::{Node, Value};
+use crate::model::types::Any;
 use crate::read::UNSET;
 
 impl Inspector<'_> {
@@ -17,6 +18,18 @@ impl Inspector<'_> {
                 if let Err(error) = probe(node, &mut out) {
                     out.record(Err(Violation::new(format_args!("cannot be checked: {error}"))));
                 }
+            }
+            (Rule::OneOf { keys, required }, _) if let Some(table) = self.schema.table_of(ty) => {
+                // A misspelt key may be the one that is asked for.
+                self.schema.check_one_of(table, keys, *required && well_formed, node, &mut out);
+            }
+            (Rule::Allow(_) | Rule::Deny(_), Value::Table(_))
+                if let Some(url) = node
+                    .entry(Any::TYPE_KEY)
+                    .map_or(Some(""), |entry| entry.node.as_str())
+                    .filter(|_| matches!(ty.kind, Kind::Any)) =>
+            {
+                out.record(rule.apply(&Scalar::text(url)));
             }
             (Rule::Length(min, max), Value::List(items)) => out.record(apply::length(items.len(), *min, *max)),
             (Rule::Length(min, max), Value::Table(entries)) => out.record(apply::length(entries.len(), *min, *max)),
@@ -32,14 +45,6 @@ impl Inspector<'_> {
             _ => out.record(self.schema.read(ty, node).map_or(Ok(()), |value| rule.apply(&value))),
         }
         out.0.into_iter().for_each(|violation| record_violation(self.problems, ProblemKind::Rule, violation, node, at));
-    }
-
-    pub(super) fn is_zero(&self, ty: &Type, node: &Node<'_>) -> bool {
-        match (&ty.kind, self.schema.read(ty, node)) {
-            (Kind::List(_) | Kind::Map(..), _) => node.items().is_empty() && node.entries().is_empty(),
-            (Kind::Enum(id), Some(Scalar::Text(name))) => self.schema.enumeration(*id).names().next() == Some(&name),
-            (_, value) => value.is_some_and(|value| value.is_zero()),
-        }
     }
 
     /// Runs the custom rules of flattened types, each on the entries that are its own.

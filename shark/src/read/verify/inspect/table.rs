@@ -57,7 +57,8 @@ impl Inspector<'_> {
             }
         }
         for (id, choice) in table.choices.iter().enumerate() {
-            let is_unmade = choice.required && selection.includes(choice.parent) && selection.arm(id).is_none();
+            let is_unmade =
+                choice.required && !at.skips_rules && selection.includes(choice.parent) && selection.arm(id).is_none();
             let is_misspelt =
                 || choice.arms.iter().flat_map(|(_, fields)| fields.clone()).any(|at| present.contains(at));
             // A missing or bad tag has been reported as a field.
@@ -65,7 +66,7 @@ impl Inspector<'_> {
                 well_formed = self.refuse(at.span, at, || unmade(table, choice));
             }
         }
-        if self.applies_rules() && well_formed {
+        if self.applies_rules() && well_formed && !at.skips_rules {
             self.flattened_rules(table, node, at);
         }
         well_formed
@@ -112,7 +113,7 @@ impl Inspector<'_> {
     }
 
     pub(super) fn absent_field(&mut self, field: &Field, at: &At<'_>) -> bool {
-        if field.required {
+        if field.required && !(at.skips_rules && field.ty.required_by_rule) {
             let (schema, in_toml) = (self.schema, self.is_toml(at.span));
             let at = &at.absent(&field.key);
             let cause = if self.options.empty_file { " (the file is empty)" } else { "" };
