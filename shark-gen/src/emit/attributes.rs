@@ -3,8 +3,8 @@
 use std::ops::Bound;
 
 use proc_macro2::{Literal, TokenStream};
-use quote::quote;
-use shark::__dynamic::schema::{Field, Flag, Kind, Name, Rule, Scalar, Type};
+use quote::{ToTokens, quote};
+use shark::__dynamic::schema::{BytesRule, Field, Flag, Kind, Name, PathsRule, Rule, Scalar, Type};
 
 use super::names::ident;
 use super::values::number;
@@ -45,6 +45,8 @@ pub fn serde_items(field: &Field, rust_name: &str) -> Vec<TokenStream> {
 
 pub fn shark_items(field: &Field) -> Vec<TokenStream> {
     let settings = [
+        word("skip_default", field.ty.skip_default),
+        word("skip_nested", field.ty.element().unwrap_or(&field.ty).skip_nested),
         word("append", field.append),
         word("deprecated", field.deprecated.is_some()),
         field.json_key.as_ref().map(|key| pair("json_name", key)),
@@ -79,27 +81,55 @@ fn rules(ty: &Type) -> Vec<TokenStream> {
     items
 }
 
-fn rule(rule: &Rule) -> Option<TokenStream> {
+pub fn rule(rule: &Rule) -> Option<TokenStream> {
     let name = rule.name();
     Some(match rule {
-        Rule::Range(min, max) => group(name, end(min, "min", "gt").into_iter().chain(end(max, "max", "lt")))?,
-        Rule::Length(min, max) => {
+        Rule::Range(min, max) | Rule::Outside(min, max) => ends(name, min, max)?,
+        Rule::FromNow(min, max) => ends(name, &min.map(Scalar::from), &max.map(Scalar::from))?,
+        Rule::Bytes(rule) => group(name, [bytes_rule(rule)])?,
+        Rule::Paths(PathsRule::Exactly(paths)) => group(name, [pair("exactly", paths)])?,
+        Rule::Paths(PathsRule::Within(paths)) => group(name, [pair("within", paths)])?,
+        Rule::Paths(PathsRule::Outside(paths)) => group(name, [pair("outside", paths)])?,
+        Rule::OneOf { keys, .. } => group(name, keys.iter().map(|key| quote!(#key)))?,
+        Rule::Length(min, max) | Rule::ByteLength(min, max) => {
             let (min, max) = (min.map(Literal::usize_unsuffixed), max.map(Literal::usize_unsuffixed));
             group(name, min.map(|min| quote!(min = #min)).into_iter().chain(max.map(|max| quote!(max = #max))))?
         }
         Rule::Pattern(pattern) => pair(name, pattern.as_str()),
-        Rule::Prefix(text) | Rule::Suffix(text) | Rule::Contains(text) => pair(name, text),
+        Rule::Prefix(text) | Rule::Suffix(text) | Rule::Contains(text) | Rule::Excludes(text) => pair(name, text),
         Rule::Format(format) => pair(name, format.name()),
-        Rule::Allow(values) | Rule::Deny(values) => group(name, values.iter().map(literal))?,
+        Rule::Allow(values) | Rule::Deny(values) => group(name, values.iter().map(listed))?,
         Rule::Unique => quote!(unique),
         Rule::Custom(path, _) => custom(path),
     })
 }
 
 /// `path` has been checked to be one.
-pub fn custom(path: &str) -> TokenStream {
+fn custom(path: &str) -> TokenStream {
     let path: TokenStream = path.parse().unwrap_or_default();
     quote!(custom = #path)
+}
+
+fn bytes_rule(rule: &BytesRule) -> TokenStream {
+    let (name, part) = match rule {
+        BytesRule::Prefix(part) => ("prefix", part),
+        BytesRule::Suffix(part) => ("suffix", part),
+        BytesRule::Contains(part) => ("contains", part),
+        BytesRule::Pattern(pattern) => return pair("pattern", pattern.as_str()),
+        BytesRule::Ip => return quote!(ip),
+    };
+    let (name, part) = (ident(name), Literal::byte_string(part));
+    quote!(#name = #part)
+}
+
+fn ends(name: &str, min: &Bound<Scalar<'_>>, max: &Bound<Scalar<'_>>) -> Option<TokenStream> {
+    group(name, end(min, "min", "gt").into_iter().chain(end(max, "max", "lt")))
+}
+
+/// In a list, a string is only ever text.
+fn listed(value: &Scalar<'_>) -> TokenStream {
+    let literal = literal(value);
+    if let Scalar::Duration(_) = value { quote!(duration(#literal)) } else { literal }
 }
 
 fn end(bound: &Bound<Scalar<'_>>, closed: &str, open: &str) -> Option<TokenStream> {
@@ -115,6 +145,7 @@ fn literal(value: &Scalar<'_>) -> TokenStream {
     let text = match value {
         Scalar::Bool(value) => return quote!(#value),
         Scalar::Number(value) => return number(*value),
+        Scalar::Bytes(bytes) => return Literal::byte_string(bytes).to_token_stream(),
         Scalar::Text(text) => text.to_string(),
         other => other.to_string(),
     };

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
-use super::attributes::{attribute, custom, pair, serde_items, shark_items, word};
+use super::attributes::{attribute, pair, rule, serde_items, shark_items, word};
 use super::docs::docs;
 use super::names::{distinct, ident, snake_case};
 use super::scope::Scope;
@@ -24,8 +24,7 @@ pub fn items(id: usize, scope: &Scope<'_>) -> Vec<TokenStream> {
 
     let full_name = message.descriptor.full_name();
     let settings = [(full_name != name).then(|| pair("name", full_name)), word("allow_unknown", message.allow_unknown)];
-    let shark =
-        attribute("shark", settings.into_iter().flatten().chain(message.customs.iter().map(|path| custom(path))));
+    let shark = attribute("shark", settings.into_iter().flatten().chain(message.rules.iter().filter_map(rule)));
     let (docs, name) = (docs(&message.doc), ident(name));
     let fields = parts.iter().map(|part| &part.declaration);
     let derives = scope.settings.derives();

@@ -7,7 +7,7 @@ use quote::{ToTokens, quote};
 use super::attributes::{attribute, word};
 use super::scope::Scope;
 use crate::model::Field;
-use crate::parse::Options;
+use crate::parse::{Options, has_presence};
 
 impl Scope<'_> {
     pub fn wire(&self, field: &Field) -> Option<TokenStream> {
@@ -16,12 +16,13 @@ impl Scope<'_> {
         let value = entry.as_ref().map_or_else(|| descriptor.clone(), |entry| entry.map_entry_value_field());
         let is_number = !matches!(descriptor.kind(), Kind::Message(_) | Kind::String | Kind::Bytes);
         // On the wire, a proto3 field that is absent is zero, whatever a config file would make of it.
-        let is_plain = !descriptor.supports_presence() && !descriptor.is_list() && !descriptor.is_map();
+        let is_plain = !has_presence(descriptor) && !descriptor.is_list() && !descriptor.is_map();
         let items = [
             Some(Literal::u32_unsuffixed(descriptor.number()).to_token_stream()),
             encoding(&value),
             entry.and_then(|entry| encoding(&entry.map_entry_key_field())).map(|key| quote!(key = #key)),
             word("unpacked", descriptor.is_list() && is_number && !is_packed(descriptor)),
+            word("defined_only", field.is_defined_only),
             word("implicit", is_plain && (field.has_declared_value || field.spec.required)),
         ];
         attribute("wire", items.into_iter().flatten()).filter(|_| self.settings.has_wire())

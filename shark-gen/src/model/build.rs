@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 
 use prost_reflect::{EnumDescriptor, FileDescriptor, MessageDescriptor};
-use shark::__dynamic::schema::{EnumValue, Kind};
+use shark::__dynamic::schema::{EnumValue, Kind, Rule};
 use shark::Schema;
 
 use super::context::Context;
+use super::foreign::is_required_oneof;
 use super::{Enum, Member, Message, Model, Oneof, builder_with, recursion, selection};
 use crate::error::{Error, schema_problem};
 use crate::parse::{Comments, Options, Place, Protos};
@@ -73,7 +74,8 @@ impl Context<'_> {
                 None => {
                     let deprecated = Options::new(value.options()).flag("deprecated").then(Default::default);
                     let doc = self.doc(&file, value.path()).into();
-                    values.push((number, EnumValue { name, aliases: Vec::new(), doc, deprecated }));
+                    values
+                        .push((number, EnumValue { name, aliases: Vec::new(), doc, deprecated, number: Some(number) }));
                 }
             }
         }
@@ -85,32 +87,36 @@ impl Context<'_> {
         let options = Options::new(descriptor.options());
         let ours = options.extension("shark.idl.shark_message");
         let options_place = Place::new(file.clone(), descriptor.path()).part(&[7]);
-        let lenient = self.protovalidate_message(&descriptor, &options, &options_place);
+        let mut rules = self.validate_message(&descriptor);
 
         let mut declared: Vec<_> = descriptor.fields().collect();
         declared.sort_by(|a, b| a.path().cmp(b.path()));
         let mut members = Vec::new();
         for field in declared {
             let oneof = field.containing_oneof().filter(|_| !field.field_descriptor_proto().proto3_optional());
-            let skip_zero = lenient.iter().any(|name| name == field.name());
-            let field = self.field(field, oneof.is_some(), skip_zero);
+            let field = self.field(field, oneof.is_some());
+            if oneof.is_some() && field.spec.required {
+                rules.push(Rule::OneOf { keys: vec![field.spec.key.clone()], required: true });
+            }
             match (oneof, members.last_mut()) {
                 (Some(oneof), Some(Member::Oneof(open))) if open.descriptor == oneof => open.fields.push(field),
                 (Some(oneof), _) => members.push(Member::Oneof(Oneof {
                     doc: self.doc(&file, oneof.path()),
-                    required: Options::new(oneof.options()).extension("buf.validate.oneof").flag("required"),
+                    required: is_required_oneof(&oneof),
                     fields: vec![field],
                     descriptor: oneof,
                 })),
                 (None, _) => members.push(Member::Field(Box::new(field))),
             }
         }
-        let customs = ours.texts("custom");
-        for problem in customs.iter().filter_map(|path| super::rules::check_function(path).err()) {
-            self.error(&options_place, schema_problem(format!("message '{}': {problem}", descriptor.name())));
+        for path in ours.texts("custom") {
+            if let Err(problem) = super::rules::check_function(&path) {
+                self.error(&options_place, schema_problem(format!("message '{}': {problem}", descriptor.name())));
+            }
+            rules.push(Rule::Custom(path.into(), None));
         }
         let doc = self.doc(&file, descriptor.path());
-        let message = Message { descriptor, doc, members, customs, allow_unknown: ours.flag("allow_unknown") };
+        let message = Message { descriptor, doc, members, rules, allow_unknown: ours.flag("allow_unknown") };
         self.check_aliases(&message);
         message
     }

@@ -28,6 +28,12 @@ impl Context<'_> {
         self.warnings.push(self.protos.locate(place, problem));
     }
 
+    /// Warns of a rule that Shark does not know.
+    pub fn not_run(&mut self, place: &Place, owner: &str, rule: &str) {
+        let problem = schema_problem(format!("{owner}: the rule {rule} is not enforced"));
+        self.warning(place, problem.with_fix("a `cel` or `custom` rule can do the same check"));
+    }
+
     pub fn doc(&self, file: &FileDescriptor, path: &[i32]) -> String {
         self.comments.get(file.name()).map(|comments| comments.doc(path)).unwrap_or_default()
     }

@@ -4,17 +4,15 @@ use prost_reflect::{FieldDescriptor, Value as Proto};
 use shark::__dynamic::check_value;
 use shark::__dynamic::schema::{Kind, Scalar, Type};
 use shark::__dynamic::tree::{Node, Number, Span, Value, from_text};
-use shark::types::{Bytes, Duration, Timestamp};
+use shark::types::{Duration, Timestamp};
 use shark::{ProblemKind, Schema};
 
 /// A single protobuf value as the rules see it.
-pub fn scalar(shapes: &Schema, ty: &Type, value: &Proto, field: &FieldDescriptor) -> Option<Scalar<'static>> {
+pub fn scalar(shapes: &Schema, ty: &Type, value: &Proto, kind: &prost_reflect::Kind) -> Option<Scalar<'static>> {
     let part = |name| value.as_message()?.get_field_by_name(name);
     let time = || Some((part("seconds")?.as_i64()?, part("nanos")?.as_i32()?));
     Some(match (value, &ty.kind) {
         (Proto::EnumNumber(number) | Proto::I32(number), Kind::Enum(id)) => {
-            let kind = field.kind();
-            let kind = kind.as_message().map_or(kind.clone(), |entry| entry.map_entry_value_field().kind());
             let declared = kind.as_enum()?.get_value(*number)?;
             Scalar::Text(shapes.enumeration(*id).find(declared.name())?.name.clone())
         }
@@ -26,7 +24,7 @@ pub fn scalar(shapes: &Schema, ty: &Type, value: &Proto, field: &FieldDescriptor
         (Proto::F32(value), _) => Number::from(*value).into(),
         (Proto::F64(value), _) => Number::from(*value).into(),
         (Proto::String(text), _) => Scalar::Text(text.clone().into()),
-        (Proto::Bytes(bytes), _) => Scalar::Bytes(std::borrow::Cow::Owned(Bytes::from(&**bytes))),
+        (Proto::Bytes(bytes), _) => Scalar::Bytes(bytes.to_vec().into()),
         (Proto::Message(_), Kind::Duration) => time().map(|(seconds, nanos)| Duration::new(seconds, nanos))?.into(),
         (Proto::Message(_), Kind::Timestamp) => time().map(|(seconds, nanos)| Timestamp::new(seconds, nanos))?.into(),
         _ => return None,
@@ -37,7 +35,7 @@ pub fn scalar(shapes: &Schema, ty: &Type, value: &Proto, field: &FieldDescriptor
 pub fn from_descriptor(shapes: &Schema, ty: &Type, field: &FieldDescriptor) -> Node<'static> {
     match &ty.kind {
         Kind::List(_) => Value::List(Vec::new()).into(),
-        _ => scalar(shapes, ty, &field.default_value(), field)
+        _ => scalar(shapes, ty, &field.default_value(), &field.kind())
             .map_or(Value::Table(Vec::new()), Scalar::into_value)
             .into(),
     }

@@ -1,20 +1,19 @@
 //! Works out one field: its type, presence, default and options.
 
 use prost_reflect::{Cardinality, FieldDescriptor, Kind as Proto};
-use shark::__dynamic::schema::{self, Flag, Kind, Preset, Spelling, Type, type_of};
+use shark::__dynamic::schema::{self, Flag, Kind, Preset, Rule, Spelling, Type, type_of};
 use shark::types::ByteSize;
 
 use super::context::Context;
 use super::{Field, defaults};
-use crate::parse::Options;
+use crate::parse::{Options, has_presence};
 
 /// Where a field's descriptor keeps its default, and Shark's options.
 const DEFAULT: &[i32] = &[7];
 const SHARK_OPTIONS: &[i32] = &[8, 52006];
 
 impl Context<'_> {
-    /// `skip_zero` is for a field that its message's `buf.validate` oneof names.
-    pub fn field(&mut self, descriptor: FieldDescriptor, in_oneof: bool, skip_zero: bool) -> Field {
+    pub fn field(&mut self, descriptor: FieldDescriptor, in_oneof: bool) -> Field {
         let options = Options::new(descriptor.options());
         let ours = options.extension("shark.idl.shark_field");
         let mut ty = self.field_type(&descriptor);
@@ -22,7 +21,8 @@ impl Context<'_> {
         let mut problems = Vec::new();
         problems.extend(add_spelling(&mut ty, &descriptor, &ours).err());
         self.add_rules(&ours, &mut ty, &mut problems);
-        let must_be_set = self.protovalidate_field(&descriptor, &options, &mut ty, in_oneof, skip_zero);
+        let own_rules = ty.clone();
+        let demands = self.validate_field(&descriptor, &mut ty);
 
         let (declared, part) = match (ours.text("default"), &descriptor.field_descriptor_proto().default_value) {
             (Some(_), Some(_)) => (Err("it has two defaults, protobuf's and Shark's".to_owned()), DEFAULT),
@@ -33,18 +33,30 @@ impl Context<'_> {
             }
             (None, _) => (Ok(None), DEFAULT),
         };
-        let checked = declared.and_then(|node| node.map(|node| defaults::check(&self.shapes, &ty, &node)).transpose());
+        let checked =
+            declared.and_then(|node| node.map(|node| defaults::check(&self.shapes, &own_rules, &node)).transpose());
         let declared = checked.unwrap_or_else(|problem| {
             self.field_error(&descriptor, part, problem);
             None
         });
 
+        // protovalidate does not check a field that is not set. One with no presence always is.
+        let is_checked_when_absent = !has_presence(&descriptor);
+        if let Some(default) = declared.as_ref().filter(|_| !demands.required) {
+            let depends_on_more = ty.rules.iter().any(|rule| matches!(rule, Rule::FromNow(..)));
+            match defaults::check(&self.shapes, &ty, default) {
+                Err(problem) if is_checked_when_absent => self.field_error(&descriptor, part, problem),
+                verdict => ty.skip_default = !is_checked_when_absent && (verdict.is_err() || depends_on_more),
+            }
+        }
+
         let is_required = descriptor.cardinality() == Cardinality::Required || ours.flag("is_required");
         if is_required && in_oneof {
             problems.push("a member of a oneof cannot be required".to_owned());
         }
-        let is_option = descriptor.supports_presence() && !is_required && !in_oneof && declared.is_none();
-        let required = is_required || must_be_set;
+        let is_option = has_presence(&descriptor) && !is_required && !in_oneof && declared.is_none();
+        let required = is_required || demands.required;
+        ty.required_by_rule = is_option && required;
         let mut spec = schema::Field::new(descriptor.name().to_owned(), ty.optional(is_option && !required));
         let has_declared_value = declared.is_some();
         match declared {
@@ -68,7 +80,14 @@ impl Context<'_> {
         add_layer_options(&mut spec, &ours, &mut problems);
 
         problems.into_iter().for_each(|problem| self.field_error(&descriptor, SHARK_OPTIONS, problem));
-        Field { descriptor, spec, is_option, has_declared_value, is_boxed: false }
+        Field {
+            descriptor,
+            spec,
+            is_option,
+            has_declared_value,
+            is_boxed: false,
+            is_defined_only: demands.defined_only,
+        }
     }
 }
 

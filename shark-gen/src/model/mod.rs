@@ -7,7 +7,7 @@ mod build;
 mod context;
 mod defaults;
 mod field;
-mod protovalidate;
+mod foreign;
 mod recursion;
 mod rules;
 #[cfg(feature = "cli")]
@@ -18,7 +18,7 @@ mod types;
 
 use prost_reflect::{EnumDescriptor, FieldDescriptor, MessageDescriptor, OneofDescriptor};
 pub use service::{Method, Nats, Service};
-use shark::__dynamic::schema::{self, Builder};
+use shark::__dynamic::schema::{self, Builder, Rule};
 use shark::Problem;
 #[cfg(feature = "cli")]
 pub use types::is_mapped;
@@ -36,8 +36,8 @@ pub struct Message {
     pub descriptor: MessageDescriptor,
     pub doc: String,
     pub members: Vec<Member>,
-    /// Paths of Rust functions.
-    pub customs: Vec<String>,
+    /// Those across its fields.
+    pub rules: Vec<Rule>,
     pub allow_unknown: bool,
 }
 
@@ -62,6 +62,8 @@ pub struct Field {
     pub has_declared_value: bool,
     /// The field leads back to its own message.
     pub is_boxed: bool,
+    /// A rule refuses an enum number that the schema does not have.
+    pub is_defined_only: bool,
 }
 
 pub struct Enum {

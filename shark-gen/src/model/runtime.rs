@@ -1,16 +1,11 @@
 //! Builds from the model the schema that the derive would build from the generated code.
 
-use shark::__dynamic::schema::{Declaration, Kind, Rule, Type};
+use shark::__dynamic::schema::{Declaration, Kind, Type};
 use shark::Schema;
 
 use super::{Field, Member, Message, Model, builder_with};
 
 impl Message {
-    /// The rules that go with each use of the message as a type.
-    fn rules(&self) -> impl Iterator<Item = Rule> {
-        self.customs.iter().map(|path| Rule::Custom(path.clone().into(), None))
-    }
-
     fn declaration(&self, messages: &[Self]) -> Declaration {
         let mut declaration = Declaration::default();
         declaration.name = self.descriptor.full_name().to_owned().into();
@@ -38,7 +33,7 @@ impl Message {
 
 fn add_message_rules(ty: &mut Type, messages: &[Message]) {
     match &mut ty.kind {
-        Kind::Table(id) => drop(ty.rules.splice(0..0, messages[*id].rules())),
+        Kind::Table(id) if !ty.skip_nested => drop(ty.rules.splice(0..0, messages[*id].rules.iter().cloned())),
         Kind::List(element) | Kind::Map(_, element) => add_message_rules(element, messages),
         _ => {}
     }

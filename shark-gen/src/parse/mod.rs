@@ -98,3 +98,7 @@ impl Protos {
         }
     }
 }
+
+pub fn has_presence(field: &prost_reflect::FieldDescriptor) -> bool {
+    field.supports_presence()
+}

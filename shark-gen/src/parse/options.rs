@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use prost_reflect::{DynamicMessage, ReflectMessage, Value};
+use shark::types::Duration;
 
 /// One option message, such as `(shark.idl.shark_field)`. What is not set reads as empty.
 #[derive(Clone, Default)]
@@ -14,11 +15,21 @@ impl Options {
         Self(Some(options))
     }
 
+    fn extension_value(&self, name: &str) -> Option<&Value> {
+        Some(self.0.as_ref()?.extensions().find(|(extension, _)| extension.full_name() == name)?.1)
+    }
+
     pub fn extension(&self, name: &str) -> Self {
-        let find = |options: &DynamicMessage| {
-            options.extensions().find(|(extension, _)| extension.full_name() == name)?.1.as_message().cloned()
-        };
-        Self(self.0.as_ref().and_then(find))
+        Self(self.extension_value(name).and_then(Value::as_message).cloned())
+    }
+
+    pub fn extension_flag(&self, name: &str) -> bool {
+        self.extension_value(name).and_then(Value::as_bool).unwrap_or(false)
+    }
+
+    /// Whether the option's type has such a field, set or not.
+    pub fn declares(&self, name: &str) -> bool {
+        self.0.as_ref().is_some_and(|options| options.descriptor().get_field_by_name(name).is_some())
     }
 
     pub fn is_set(&self) -> bool {
@@ -57,6 +68,15 @@ impl Options {
 
     pub fn message(&self, name: &str) -> Self {
         Self(self.get(name).and_then(|value| value.as_message().cloned()))
+    }
+
+    pub fn messages(&self, name: &str) -> Vec<Self> {
+        self.list(name).iter().filter_map(Value::as_message).cloned().map(Self::new).collect()
+    }
+
+    pub fn duration(&self, name: &str) -> Option<Duration> {
+        let parts = self.message(name).0?;
+        Some(Duration::new(parts.get_field_by_name("seconds")?.as_i64()?, parts.get_field_by_name("nanos")?.as_i32()?))
     }
 
     /// The names of the fields and extensions that are set.

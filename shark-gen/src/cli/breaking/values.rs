@@ -184,7 +184,9 @@ fn implies(old: &Rule, new: &Rule) -> bool {
         | (Rule::Unique, Rule::Unique) => true,
         (Rule::Format(old), Rule::Format(new)) => old == new,
         (Rule::Allow(old), Rule::Allow(new)) => old.iter().all(|value| new.contains(value)),
-        (Rule::Custom(old, _), Rule::Custom(new, _)) => old == new,
-        _ => false,
+        (Rule::ByteLength(old_min, old_max), Rule::ByteLength(min, max)) => {
+            old_min >= min && max.is_none_or(|max| old_max.is_some_and(|old| old <= max))
+        }
+        _ => old.name() == new.name() && old.to_string() == new.to_string(),
     }
 }

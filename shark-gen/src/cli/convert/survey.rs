@@ -5,6 +5,7 @@ use shark::__dynamic::text::HIDDEN;
 use shark::__dynamic::tree::{Node, Path, Step};
 
 use crate::cli::loaded::Loaded;
+use crate::parse::has_presence;
 
 /// More would only bury the first.
 const MOST_LISTED: usize = 100;
@@ -29,9 +30,9 @@ impl<'l> Survey<'l> {
             return self.nulls.push(self.path.clone());
         }
         if let Kind::Table(id) = ty.kind {
-            let differs = model.messages[id].fields().filter(|field| {
-                !field.descriptor.supports_presence() && (field.has_declared_value || field.spec.required)
-            });
+            let differs = model.messages[id]
+                .fields()
+                .filter(|field| !has_presence(&field.descriptor) && (field.has_declared_value || field.spec.required));
             let absent = differs
                 .filter(|field| node.entry(&field.spec.key).is_none())
                 .map(|field| self.path.with_key(&field.spec.key));
