@@ -1,11 +1,13 @@
 //! Parses `#[shark(…)]` and doc comments.
 
 mod bound;
+mod cel;
 mod doc;
 mod flag;
 mod rule;
 
 pub use bound::{End, Limit, Literal};
+pub use cel::Cel;
 pub use doc::doc;
 pub use flag::Flag;
 use proc_macro2::Span;
@@ -45,7 +47,7 @@ pub struct FieldAttrs {
 }
 
 const TYPE_NAMES: &[&str] =
-    &["allow_unknown", "as_str", "at_most_one", "custom", "exactly_one", "json_schema", "name", "secret"];
+    &["allow_unknown", "as_str", "at_most_one", "cel", "custom", "exactly_one", "json_schema", "name", "secret"];
 const FIELD_NAMES: &[&str] = &[
     "append",
     "base",
@@ -73,7 +75,7 @@ impl TypeAttrs {
             "at_most_one" | "exactly_one" => {
                 parsed.rules.push(RuleKind::OneOf { keys: rule::list(&meta)?, required: name == "exactly_one" }, &meta)
             }
-            "custom" => parsed.rules.parse_one(name, &meta, &[]),
+            "cel" | "custom" => parsed.rules.parse_one(name, &meta, &[]),
             _ if rule::NAMES.contains(&name) || FIELD_NAMES.contains(&name) => {
                 Err(meta.error(format_args!("`{name}` goes on a field, not on the type")))
             }

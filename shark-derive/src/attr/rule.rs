@@ -8,12 +8,13 @@ use syn::parse::Parse;
 use syn::spanned::Spanned;
 use syn::{Error, Expr, ExprPath, Ident, Lit, LitStr, Result, Token};
 
-use super::{End, Limit, Literal, advice, function, name_of, set, unknown};
+use super::{Cel, End, Limit, Literal, advice, function, name_of, set, unknown};
 
 pub const NAMES: &[&str] = &[
     "allow",
     "byte_length",
     "bytes",
+    "cel",
     "contains",
     "custom",
     "deny",
@@ -88,6 +89,7 @@ pub enum RuleKind {
     Unique,
     Each(Rules),
     Keys(Rules),
+    Cel(Box<Cel>),
     Custom(ExprPath),
 }
 
@@ -114,6 +116,7 @@ impl Rules {
             "unique" => RuleKind::Unique,
             "each" => RuleKind::Each(Self::nested(meta)?),
             "keys" => RuleKind::Keys(Self::nested(meta)?),
+            "cel" => RuleKind::Cel(Box::new(Cel::parse(meta)?)),
             "custom" => RuleKind::Custom(function(meta)?),
             "skip_zero" => return set(&mut self.skip_zero, meta.path.span(), meta),
             _ => return Err(unknown(meta, &[NAMES, others])),

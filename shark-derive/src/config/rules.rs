@@ -6,7 +6,7 @@ use quote::{ToTokens, quote, quote_spanned};
 use super::lens::{self, Reach};
 use super::tokens::option;
 use crate::at;
-use crate::attr::{End, Limit, Literal, Rule, RuleKind, Rules};
+use crate::attr::{Cel, End, Limit, Literal, Rule, RuleKind, Rules};
 use crate::input::{Field, Input};
 
 /// Method calls that add `rules` to the `Type` of a `ty`.
@@ -57,6 +57,10 @@ fn describe_one(rule: &Rule, ty: &TokenStream, reach: Reach) -> TokenStream {
             quote!(#name(::std::vec![#(#values),*]))
         }
         RuleKind::Unique => quote!(Unique),
+        RuleKind::Cel(cel) => {
+            let expression = expression(cel);
+            quote!(Cel(#expression))
+        }
         RuleKind::Each(rules) | RuleKind::Keys(rules) => {
             let method = if matches!(rule.kind, RuleKind::Each(_)) { quote!(each) } else { quote!(keys) };
             if reach != Reach::Lens {
@@ -75,6 +79,12 @@ fn describe_one(rule: &Rule, ty: &TokenStream, reach: Reach) -> TokenStream {
         }
     };
     quote!(.rule(__shark::Rule::#described))
+}
+
+fn expression(Cel { source, message, constants }: &Cel) -> TokenStream {
+    let (cow, message) = (quote!(__shark::Cow::Borrowed), message.as_ref().map(syn::LitStr::value).unwrap_or_default());
+    let constants = constants.iter().map(|(name, value)| quote!((#cow(#name), #cow(#value))));
+    quote!(__shark::Expression::new(#cow(#source), #cow(#message), #cow(const { &[#(#constants),*] })))
 }
 
 fn bytes_rule(name: &syn::Ident, argument: &Option<syn::Lit>) -> TokenStream {
@@ -208,6 +218,10 @@ fn call(rule: &Rule, reach: Reach) -> TokenStream {
         RuleKind::Unique => {
             let tree = tree_of_part(reach);
             return quote_spanned!(span=> ::shark::check::fits::Sequence::unique(__value, __out, #tree););
+        }
+        RuleKind::Cel(cel) => {
+            let expression = expression(cel);
+            return quote_spanned!(span=> __out.record(__shark::check_cel!(#expression, __value)););
         }
         RuleKind::Custom(path) => return quote_spanned!(span=> __out.record_custom(#path(__value));),
         RuleKind::Each(rules) | RuleKind::Keys(rules) => return on_each(rule, &calls(rules, reach), reach),

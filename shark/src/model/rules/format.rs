@@ -151,7 +151,7 @@ fn is_host_port(text: &str) -> bool {
 }
 
 /// An IPv6 address is in brackets there.
-pub(super) fn is_host_before_port(host: &str) -> bool {
+pub fn is_host_before_port(host: &str) -> bool {
     match host.strip_prefix('[').and_then(|host| host.strip_suffix(']')) {
         Some(address) => StringFormat::Ipv6.accepts(address),
         None => is_hostname(host) || StringFormat::Ipv4.accepts(host),

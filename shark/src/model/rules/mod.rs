@@ -5,6 +5,7 @@
 
 pub mod apply;
 mod bytes;
+mod expression;
 mod format;
 mod paths;
 mod pattern;
@@ -18,7 +19,10 @@ use std::ops::Bound;
 use std::sync::Arc;
 
 pub use bytes::BytesRule;
+pub use expression::Expression;
 pub use format::StringFormat;
+#[cfg(feature = "cel")]
+pub use format::is_host_before_port;
 pub use paths::PathsRule;
 pub use pattern::Pattern;
 pub use scalar::Scalar;
@@ -61,6 +65,7 @@ pub enum Rule {
         keys: Vec<Name>,
         required: bool,
     },
+    Cel(Expression),
     /// A Rust function. A schema built from descriptors knows only its name. One with no name runs others.
     Custom(Name, Option<Arc<DynProbe>>),
 }
@@ -108,6 +113,7 @@ impl Rule {
             Self::Unique => "unique",
             Self::OneOf { required: true, .. } => "exactly_one",
             Self::OneOf { .. } => "at_most_one",
+            Self::Cel(_) => "cel",
             Self::Custom(..) => "custom",
         }
     }
@@ -161,6 +167,7 @@ impl fmt::Display for Rule {
             Self::Allow(allowed) => write!(f, "one of {}", alternatives(allowed)),
             Self::Deny(denied) => write!(f, "not {}", alternatives(denied)),
             Self::Unique => f.write_str("no item repeats"),
+            Self::Cel(expression) => write!(f, "satisfies {}", expression.to_line()),
             Self::Custom(name, _) => write!(f, "checked by {name}"),
         }
     }

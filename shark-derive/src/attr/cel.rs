@@ -1,0 +1,30 @@
+use syn::meta::ParseNestedMeta;
+use syn::{LitStr, Result, Token};
+
+use super::{name_of, set, unknown};
+
+/// `cel = "…"`, or `cel(expression = "…", message = "…", with(limit = "10"))`.
+pub struct Cel {
+    pub source: LitStr,
+    pub message: Option<LitStr>,
+    pub constants: Vec<(String, LitStr)>,
+}
+
+impl Cel {
+    pub fn parse(meta: &ParseNestedMeta<'_>) -> Result<Self> {
+        let (mut source, mut message, mut constants) = (None, None, Vec::new());
+        if meta.input.peek(Token![=]) {
+            return Ok(Self { source: meta.value()?.parse()?, message, constants });
+        }
+        meta.parse_nested_meta(|meta| match name_of(&meta).as_str() {
+            "expression" => set(&mut source, meta.value()?.parse()?, &meta),
+            "message" => set(&mut message, meta.value()?.parse()?, &meta),
+            "with" => meta.parse_nested_meta(|meta| {
+                constants.push((name_of(&meta), meta.value()?.parse()?));
+                Ok(())
+            }),
+            _ => Err(unknown(&meta, &[&["expression", "message", "with"]])),
+        })?;
+        Ok(Self { source: source.ok_or_else(|| meta.error("this needs `expression = \"…\"`"))?, message, constants })
+    }
+}

@@ -1,0 +1,254 @@
+//! The functions that an expression may call: CEL's own, its string extension, and protovalidate's.
+
+use std::cell::RefCell;
+use std::collections::{HashMap, HashSet};
+use std::sync::{Arc, OnceLock};
+
+use cel::common::functions::Function;
+use cel::common::types::{
+    BOOL_TYPE, BYTES_TYPE, CelBool, CelBytes, CelDouble, CelInt, CelList, CelMap, CelString, DOUBLE_TYPE, DYN_TYPE,
+    INT_TYPE, LIST_TYPE, STRING_TYPE, Type,
+};
+use cel::common::value::{CowVal, FromVal};
+use cel::{Env, ExecutionError, Value};
+
+use super::cost::{self, PAY, spend, spend_on_bytes};
+use super::values::SET_KEYS;
+use crate::model::rules::{BytesRule, Pattern, StringFormat, is_host_before_port};
+
+pub const HAS: &str = "@has";
+
+/// Those that `typing` has nothing more to say of.
+pub const OTHERS: &[&str] = &[
+    "bool",
+    "bytes",
+    "contains",
+    "double",
+    "duration",
+    "dyn",
+    "endsWith",
+    "getDate",
+    "getDayOfMonth",
+    "getDayOfWeek",
+    "getDayOfYear",
+    "getFullYear",
+    "getHours",
+    "getMilliseconds",
+    "getMinutes",
+    "getMonth",
+    "getSeconds",
+    "int",
+    "isInf",
+    "isNan",
+    "join",
+    "reverse",
+    "size",
+    "startsWith",
+    "string",
+    "timestamp",
+    "type",
+    "uint",
+    "unique",
+];
+pub const OF_STRINGS: &[&str] = &[
+    "charAt",
+    "format",
+    "indexOf",
+    "isEmail",
+    "isHostAndPort",
+    "isHostname",
+    "isIp",
+    "isIpPrefix",
+    "isUri",
+    "isUriRef",
+    "lastIndexOf",
+    "lowerAscii",
+    "matches",
+    "replace",
+    "split",
+    "substring",
+    "trim",
+    "upperAscii",
+];
+
+/// The library has these too, and cannot be told to read RE2 or to count its cost. Ours have `@` before the name.
+pub const REPLACED: &[&str] = &["join", "matches", "replace"];
+
+const COMPILING_COST: usize = 10_000;
+const MOST_PATTERNS_KEPT: usize = 64;
+
+type Args<'b, 'v> = Vec<CowVal<'b, 'v>>;
+type Outcome<'b, 'v> = Result<CowVal<'b, 'v>, ExecutionError>;
+
+pub fn env() -> Arc<Env> {
+    static ENV: OnceLock<Arc<Env>> = OnceLock::new();
+    Arc::clone(ENV.get_or_init(|| {
+        let mut env = Env::stdlib();
+        // Only a name that is declared twice is refused, and the tests call each.
+        let _ = env.add_extension(cel::extensions::strings);
+        for (id, (name, mut types, function)) in overloads().into_iter().enumerate() {
+            let _ = match name.starts_with('@') {
+                true => env.add_overload(name, &id.to_string(), types, function),
+                false => env.add_member_overload(name, &id.to_string(), types.remove(0), types, function),
+            };
+        }
+        Arc::new(env)
+    }))
+}
+
+fn overloads() -> Vec<(&'static str, Vec<Type>, Function)> {
+    vec![
+        (PAY, vec![DYN_TYPE, INT_TYPE], cost::pay),
+        (HAS, vec![DYN_TYPE, STRING_TYPE], has),
+        ("@join", vec![LIST_TYPE], join),
+        ("@join", vec![LIST_TYPE, STRING_TYPE], join),
+        ("@matches", vec![STRING_TYPE, STRING_TYPE], matches),
+        ("@replace", vec![STRING_TYPE, STRING_TYPE, STRING_TYPE], replace),
+        ("@replace", vec![STRING_TYPE, STRING_TYPE, STRING_TYPE, INT_TYPE], replace),
+        ("contains", vec![BYTES_TYPE, BYTES_TYPE], |args| has_part(&args, BytesRule::Contains)),
+        ("startsWith", vec![BYTES_TYPE, BYTES_TYPE], |args| has_part(&args, BytesRule::Prefix)),
+        ("endsWith", vec![BYTES_TYPE, BYTES_TYPE], |args| has_part(&args, BytesRule::Suffix)),
+        ("isEmail", vec![STRING_TYPE], |args| is(&args, StringFormat::Email)),
+        ("isHostname", vec![STRING_TYPE], |args| is(&args, StringFormat::Hostname)),
+        ("isUri", vec![STRING_TYPE], |args| is(&args, StringFormat::Uri)),
+        ("isUriRef", vec![STRING_TYPE], |args| is(&args, StringFormat::UriRef)),
+        ("isHostAndPort", vec![STRING_TYPE, BOOL_TYPE], is_host_and_port),
+        ("isIp", vec![STRING_TYPE], is_ip),
+        ("isIp", vec![STRING_TYPE, INT_TYPE], is_ip),
+        ("isIpPrefix", vec![STRING_TYPE], is_ip_prefix),
+        ("isIpPrefix", vec![STRING_TYPE, INT_TYPE], is_ip_prefix),
+        ("isIpPrefix", vec![STRING_TYPE, BOOL_TYPE], is_ip_prefix),
+        ("isIpPrefix", vec![STRING_TYPE, INT_TYPE, BOOL_TYPE], is_ip_prefix),
+        ("isNan", vec![DOUBLE_TYPE], |args| verdict(double(&args).is_nan())),
+        ("isInf", vec![DOUBLE_TYPE], is_infinite),
+        ("isInf", vec![DOUBLE_TYPE, INT_TYPE], is_infinite),
+        ("unique", vec![LIST_TYPE], unique),
+    ]
+}
+
+fn verdict<'b, 'v>(holds: bool) -> Outcome<'b, 'v> {
+    Ok(CowVal::owned(CelBool::from(holds)))
+}
+
+/// The argument of type `T`.
+fn find<'a, 'v, T: FromVal<'a, 'v>>(args: &'a [CowVal<'_, 'v>]) -> Option<&'a T> {
+    args.iter().find_map(|arg| arg.as_ref().downcast_ref())
+}
+
+fn text<'a>(args: &'a [CowVal<'_, '_>], position: usize) -> &'a str {
+    args.get(position..).and_then(find::<CelString<'_>>).map_or("", CelString::inner)
+}
+
+fn integer(args: &[CowVal<'_, '_>]) -> Option<i64> {
+    find::<CelInt>(args).map(|value| *value.inner())
+}
+
+fn flag(args: &[CowVal<'_, '_>]) -> bool {
+    find::<CelBool>(args).is_some_and(|value| *value.inner())
+}
+
+fn double(args: &[CowVal<'_, '_>]) -> f64 {
+    find::<CelDouble>(args).map_or(0.0, |value| *value.inner())
+}
+
+/// A table has every key that is asked for, and lists those that are set.
+fn has<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
+    let ([table, key], Some(_)) = (args.as_slice(), find::<CelMap<'_>>(&args)) else {
+        return Err(ExecutionError::missing_argument_or_target());
+    };
+    let set_keys = table.as_indexer().and_then(|table| table.get(&CelString::from(SET_KEYS)).ok());
+    let keys = set_keys.as_ref().unwrap_or(table).as_container();
+    verdict(keys.map_or(Ok(false), |keys| keys.contains(key.as_ref()))?)
+}
+
+fn matches<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
+    thread_local! {
+        static PATTERNS: RefCell<HashMap<String, Pattern>> = RefCell::default();
+    }
+    PATTERNS.with_borrow_mut(|patterns| {
+        let source = text(&args, 1);
+        if !patterns.contains_key(source) {
+            spend(COMPILING_COST)?;
+            if patterns.len() == MOST_PATTERNS_KEPT {
+                patterns.clear();
+            }
+            patterns.insert(source.to_owned(), Pattern::from_re2(source));
+        }
+        verdict(
+            patterns[source].is_match(text(&args, 0)).map_err(|why| ExecutionError::function_error("matches", why))?,
+        )
+    })
+}
+
+fn replace<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
+    let (whole, old, new) = (text(&args, 0), text(&args, 1), text(&args, 2));
+    let most = integer(&args).and_then(|most| usize::try_from(most).ok()).unwrap_or(usize::MAX);
+    spend_on_bytes(whole.matches(old).take(most).count().saturating_mul(new.len()))?;
+    Ok(CowVal::owned(CelString::from(whole.replacen(old, new, most))))
+}
+
+fn join<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
+    let items = find::<CelList<'_>>(&args).map_or(&[][..], CelList::inner);
+    let texts: Option<Vec<_>> = items.iter().map(|item| item.downcast_ref().map(CelString::inner)).collect();
+    spend_on_bytes(items.len().saturating_mul(text(&args, 1).len()))?;
+    Ok(CowVal::owned(CelString::from(
+        texts.ok_or_else(ExecutionError::missing_argument_or_target)?.join(text(&args, 1)),
+    )))
+}
+
+fn has_part<'b, 'v>(
+    args: &[CowVal<'_, '_>],
+    rule: fn(std::borrow::Cow<'static, [u8]>) -> BytesRule,
+) -> Outcome<'b, 'v> {
+    let bytes = |position: usize| args.get(position..).and_then(find::<CelBytes<'_>>).map_or(&[][..], CelBytes::inner);
+    verdict(rule(bytes(1).to_vec().into()).holds(bytes(0)))
+}
+
+fn is<'b, 'v>(args: &[CowVal<'_, '_>], format: StringFormat) -> Outcome<'b, 'v> {
+    verdict(format.accepts(text(args, 0)))
+}
+
+fn is_host_and_port<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
+    let needs_port = flag(&args);
+    verdict(StringFormat::HostPort.accepts(text(&args, 0)) || (!needs_port && is_host_before_port(text(&args, 0))))
+}
+
+fn is_of_version<'b, 'v>(args: &[CowVal<'_, '_>], [any, v4, v6]: [StringFormat; 3]) -> Outcome<'b, 'v> {
+    match integer(args) {
+        None | Some(0) => is(args, any),
+        Some(4) => is(args, v4),
+        Some(6) => is(args, v6),
+        Some(_) => verdict(false),
+    }
+}
+
+fn is_ip<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
+    is_of_version(&args, [StringFormat::Ip, StringFormat::Ipv4, StringFormat::Ipv6])
+}
+
+fn is_ip_prefix<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
+    use StringFormat::{Cidr, Ipv4Cidr, Ipv4Network, Ipv6Cidr, Ipv6Network, Network};
+    is_of_version(&args, if flag(&args) { [Network, Ipv4Network, Ipv6Network] } else { [Cidr, Ipv4Cidr, Ipv6Cidr] })
+}
+
+fn is_infinite<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
+    let (value, sign) = (double(&args), integer(&args).unwrap_or(0));
+    verdict(value.is_infinite() && (sign == 0 || (sign > 0) == (value > 0.0)))
+}
+
+fn unique<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
+    let mut seen = HashSet::new();
+    for item in find::<CelList<'_>>(&args).map_or(&[][..], CelList::inner) {
+        let identity = match Value::try_from(&**item)? {
+            Value::Float(number) if number.is_nan() => continue,
+            // Adding zero turns -0.0 into the 0.0 that it equals.
+            Value::Float(number) => format!("{:?}", number + 0.0),
+            Value::List(_) | Value::Map(_) => return Err(ExecutionError::missing_argument_or_target()),
+            other => format!("{other:?}"),
+        };
+        if !seen.insert(identity) {
+            return verdict(false);
+        }
+    }
+    verdict(true)
+}
