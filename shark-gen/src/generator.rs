@@ -77,7 +77,15 @@ impl Generator {
     /// Also writes a trait, a server and a client for each `service`, and turns [`wire`](Self::wire) on.
     /// The code then needs shark's `grpc` or `nats` feature.
     pub fn services(mut self, enabled: bool) -> Self {
-        self.settings.services = enabled;
+        self.settings.wanted.services = enabled;
+        self
+    }
+
+    /// Also enforces `buf.validate`'s rules in CEL, which are otherwise warned of. The code then needs shark's `cel` feature.
+    ///
+    /// With this crate's own `cel` feature, a slip in an expression is found here, and not by the first check.
+    pub fn cel(mut self, enabled: bool) -> Self {
+        self.settings.wanted.cel = enabled;
         self
     }
 
@@ -111,8 +119,9 @@ impl Generator {
 
 impl Generated {
     pub(crate) fn from_protos(protos: &Protos, settings: &Settings) -> Result<Self, Error> {
-        let model = Model::build(protos, settings.services)?;
-        Ok(Self { code: emit::code(&model, protos, settings)?, warnings: model.warnings, inputs: protos.paths() })
+        let model = Model::build(protos, settings.wanted);
+        let warnings = model.verdict_on(&(0..model.messages.len()).collect())?;
+        Ok(Self { code: emit::code(&model, protos, settings)?, warnings, inputs: protos.paths() })
     }
 
     /// The contents of `mod.rs`.
@@ -120,7 +129,7 @@ impl Generated {
         &self.code
     }
 
-    /// What the schema asks for that Shark does not do, such as a CEL rule.
+    /// What the schema asks for that Shark does not do, such as a CEL rule without [`Generator::cel`].
     pub fn warnings(&self) -> &[Problem] {
         &self.warnings
     }

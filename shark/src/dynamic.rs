@@ -6,6 +6,7 @@
 use crate::model::error::{Problem, ProblemKind, Result};
 use crate::model::schema::{Schema, Type};
 use crate::model::tree::{Node, Span};
+use crate::model::types::Any;
 use crate::read::merge::{Interpolate, drop_blanks};
 use crate::read::report::explain::Explained;
 use crate::read::sources::{Env, EnvFile, Source};
@@ -18,13 +19,14 @@ pub use crate::write::edit::{Changes, Fixer};
 pub use crate::write::json_schema::root_schema as json_schema;
 pub use crate::write::{Keep, markdown_text};
 use crate::write::{prepare, print, to_json, to_yaml};
+use std::collections::BTreeSet;
 use std::path::Path;
 
 /// The parts of a schema.
 pub mod schema {
     pub use crate::model::describe::type_of;
     pub use crate::model::rules::apply::from_the_other_side;
-    pub use crate::model::rules::{BytesRule, Name, PathsRule, Pattern, Rule, Scalar, StringFormat};
+    pub use crate::model::rules::{BytesRule, Expression, Name, PathsRule, Pattern, Rule, Scalar, StringFormat};
     pub use crate::model::schema::{
         Builder, Declaration, Enum, EnumValue, Field, Flag, Kind, Place, Preset, Spelling, Table, Type,
     };
@@ -101,6 +103,23 @@ impl<'s> Loader<'s> {
         self.plan.check(self.schema)
     }
 
+    /// The same, with the full name of each message that an `Any` in the config holds.
+    pub fn check_with_packed(self) -> (Result<Vec<Problem>>, BTreeSet<String>) {
+        fn collect(node: &Node<'_>, names: &mut BTreeSet<String>) {
+            names.extend(Any::name_in(node).map(str::to_owned));
+            node.items()
+                .iter()
+                .chain(node.entries().iter().map(|entry| &entry.node))
+                .for_each(|part| collect(part, names));
+        }
+        let (mut names, reading) = (BTreeSet::new(), self.plan.read(self.schema));
+        let outcome = reading.merge(self.schema, &mut |_| {}).and_then(|mut merged| {
+            collect(&merged.root, &mut names);
+            merged.accept(&self.plan, |_, _| Ok(()))
+        });
+        (outcome.map(|((), warnings)| warnings), names)
+    }
+
     /// Checks the config, and gives each key's origin.
     pub fn explain(self) -> Result<Explained<()>> {
         self.plan.explain(self.schema, |_, _| Ok(()))
@@ -113,13 +132,11 @@ impl<'s> Loader<'s> {
         let plan = Plan { scrutiny: Scrutiny::Partial, ..self.plan };
         let reading = plan.read(self.schema);
         let mut merged = reading.merge(self.schema, &mut |_| {})?;
-        merged.look_into_any();
         let (root, warnings) = merged.accept(&plan, |root, _| Ok(root.detached(Span::NONE)))?;
         if !keeps_nulls {
             return Ok((root, warnings));
         }
-        let mut merged = reading.merge_as(self.schema, drop_blanks, &mut |_| {})?;
-        merged.look_into_any();
+        let merged = reading.merge_as(self.schema, drop_blanks, &mut |_| {})?;
         Ok((merged.root.detached(Span::NONE), warnings))
     }
 }

@@ -114,6 +114,9 @@ pub struct Gen {
     /// Also writes a trait, a server and a client for each service
     #[arg(long)]
     pub services: bool,
+    /// Also enforces buf.validate's rules in CEL
+    #[arg(long)]
+    pub cel: bool,
     /// Writes nothing, and fails if mod.rs is stale
     #[arg(long)]
     pub check: bool,
@@ -180,6 +183,9 @@ pub struct Check {
     /// How to show problems [default: report on a terminal, else lines]
     #[arg(long)]
     pub format: Option<ProblemFormat>,
+    /// Fails on a warning, and on a rule that was not run
+    #[arg(long)]
+    pub strict: bool,
     /// Makes the fixes that are certain, and shows them
     #[arg(long)]
     pub fix: bool,

@@ -5,10 +5,11 @@ use std::path::Path;
 
 use serde_json::json;
 use shark::__dynamic::text::printable;
+use shark::{Location, Problem, ProblemKind};
 
 use super::args::{Check, ProblemFormat, SchemaArgs};
 use super::console::{Console, Failure, STDIN, is_stdin};
-use super::loaded::Loaded;
+use super::loaded::{Loaded, NotRun};
 use super::project::Project;
 use super::{fix, verdict};
 
@@ -20,6 +21,7 @@ pub fn run(args: &Check, console: &mut Console<'_>) -> Result<(), Failure> {
     };
     let draws = args.format.map_or(console.draws, |format| format == ProblemFormat::Report);
     let (mut schemas, mut files, mut all_valid) = (Vec::new(), Vec::new(), true);
+    let mut not_run = BTreeSet::new();
     let no_file = paths.is_empty().then_some(None);
     for path in paths.iter().map(|path| Some(&**path)).chain(no_file) {
         let loaded = schema_for(&args.schema, path, &mut schemas, console)?;
@@ -29,7 +31,15 @@ pub fn run(args: &Check, console: &mut Console<'_>) -> Result<(), Failure> {
             None => "the config".into(),
         };
         let inputs = path.iter().map(|path| fix::input(args, loaded, path, console)).collect::<Result<_, _>>();
-        let outcome = inputs.and_then(|inputs| loaded.loader(inputs, &args.configs).check());
+        let (mut outcome, packed) = match inputs {
+            Ok(inputs) => loaded.loader(inputs, &args.configs).check_with_packed(),
+            Err(error) => (Err(error), BTreeSet::new()),
+        };
+        let skipped = loaded.rules_not_run(&packed);
+        if args.strict {
+            outcome = outcome.and_then(|warnings| strict(warnings, loaded, &skipped, &name));
+        }
+        not_run.extend(skipped);
         all_valid &= outcome.is_ok();
         match (args.format, outcome) {
             (Some(ProblemFormat::Json), outcome) => files.push(verdict::json(&name, &outcome)),
@@ -41,15 +51,35 @@ pub fn run(args: &Check, console: &mut Console<'_>) -> Result<(), Failure> {
             }
         }
     }
-    let not_run: BTreeSet<_> = schemas.iter().flat_map(|(_, loaded)| loaded.custom_rules()).collect();
     if args.format == Some(ProblemFormat::Json) {
+        let not_run: Vec<_> = not_run.iter().map(|(NotRun::Custom(name) | NotRun::Unknown(name))| name).collect();
         console.print(format!("{:#}\n", json!({ "files": files, "rules_not_run": not_run })))?;
-    } else {
-        for name in not_run {
-            console.say(format_args!("note: the custom rule {} is Rust code, and was not run", printable(name)));
-        }
+    } else if !args.strict {
+        not_run.iter().for_each(|rule| console.say(format_args!("note: {}", printable(&why_not_run(rule)))));
     }
     if all_valid { Ok(()) } else { Err(Failure::Reported) }
+}
+
+fn why_not_run(rule: &NotRun) -> String {
+    match rule {
+        NotRun::Custom(name) => format!("the custom rule {name} is Rust code, and was not run"),
+        NotRun::Unknown(rule) => format!("the rule {rule} was not run"),
+    }
+}
+
+/// Makes an error of each doubt about a file that is otherwise good.
+fn strict(
+    mut doubts: Vec<Problem>,
+    loaded: &Loaded,
+    not_run: &BTreeSet<NotRun>,
+    file: &str,
+) -> shark::Result<Vec<Problem>> {
+    let in_file = |rule| Problem::new(ProblemKind::Rule, why_not_run(rule)).with_location(Location::new(file, None));
+    doubts.extend(not_run.iter().map(in_file));
+    if doubts.is_empty() {
+        doubts.clone_from(&loaded.warnings);
+    }
+    if doubts.is_empty() { Ok(doubts) } else { Err(shark::Error::from_problems(doubts, 0)) }
 }
 
 /// Each schema is compiled once, and kept in `schemas`.
@@ -63,7 +93,7 @@ fn schema_for<'s>(
     let position = schemas.iter().position(|(known, _)| *known == args).unwrap_or(schemas.len());
     if position == schemas.len() {
         let loaded = Loaded::new(&args)?;
-        console.warn(&loaded.model.warnings);
+        console.warn(&loaded.warnings);
         schemas.push((args, loaded));
     }
     Ok(&schemas[position].1)

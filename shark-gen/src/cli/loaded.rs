@@ -3,14 +3,14 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use shark::__dynamic::schema::{Kind, Rule, Type};
+use shark::__dynamic::schema::{Kind, Rule};
 use shark::__dynamic::text::{alternatives, nearest};
 use shark::__dynamic::{Input, Loader};
-use shark::Schema;
+use shark::{Problem, Schema};
 
 use super::args::{Configs, SchemaArgs};
 use super::console::Failure;
-use crate::model::{Message, Model};
+use crate::model::{Message, Model, Severity, Wanted};
 use crate::parse::Protos;
 
 pub struct Loaded {
@@ -19,6 +19,15 @@ pub struct Loaded {
     /// The index of the root among the model's messages, and among the schema's tables.
     pub root: usize,
     pub schema: Schema,
+    /// About the messages that the root leads to.
+    pub warnings: Vec<Problem>,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub enum NotRun {
+    /// It is Rust code.
+    Custom(String),
+    Unknown(String),
 }
 
 impl Loaded {
@@ -33,32 +42,39 @@ impl Loaded {
     /// With no `-m`, takes the message named `preferred` if there is one.
     pub fn preferring(args: &SchemaArgs, preferred: Option<&str>) -> Result<Self, Failure> {
         let protos = Protos::parse(&args.includes, &args.files)?;
-        let model = Model::build(&protos, false)?;
+        let model = Model::build(&protos, Wanted { cel: true, ..Wanted::default() });
         let root = match (&args.message, preferred.and_then(|name| model.find(name))) {
             (Some(name), _) => named(&model, name.trim_start_matches('.'))?,
             (None, Some(root)) => root,
             (None, None) => only_root(&model, &protos)?,
         };
-        Ok(Self { schema: model.schema(root), protos, model, root })
+        let warnings = model.verdict_on(&model.reached_from([root]))?;
+        Ok(Self { schema: model.schema(root), protos, model, root, warnings })
     }
 
-    /// The custom rules that a config of this schema can meet. They are Rust, so we cannot run them.
-    pub fn custom_rules(&self) -> BTreeSet<&str> {
-        let (mut names, mut seen) = (BTreeSet::new(), BTreeSet::new());
-        let mut pending: Vec<&Type> = vec![self.schema.root()];
-        while let Some(ty) = pending.pop() {
-            names.extend(
-                ty.rules.iter().filter_map(|rule| if let Rule::Custom(name, _) = rule { Some(&**name) } else { None }),
-            );
-            match &ty.kind {
-                Kind::Table(id) if seen.insert(*id) => {
-                    pending.extend(self.schema.table(*id).fields.iter().map(|field| &field.ty))
-                }
-                Kind::Map(key, value) => pending.extend([&**key, &**value]),
-                _ => pending.extend(ty.element()),
+    /// The rules that a config cannot be held to here, if its `Any`s hold the messages `packed`.
+    pub fn rules_not_run(&self, packed: &BTreeSet<String>) -> BTreeSet<NotRun> {
+        let model = &self.model;
+        let reached = model.reached_from(packed.iter().filter_map(|name| model.find(name)).chain([self.root]));
+        let mut found = BTreeSet::new();
+        for finding in model.findings_in(&reached) {
+            if let Severity::NotRun(rule) = &finding.severity {
+                found.insert(NotRun::Unknown(rule.clone()));
             }
         }
-        names
+        for message in reached.iter().map(|&id| &model.messages[id]) {
+            let mut rules: Vec<_> = message.rules.iter().collect();
+            for ty in message.fields().map(|field| &field.spec.ty) {
+                let key = if let Kind::Map(key, _) = &ty.kind { Some(&**key) } else { None };
+                rules.extend([Some(ty), key, ty.element()].into_iter().flatten().flat_map(|ty| &ty.rules));
+            }
+            for rule in rules {
+                if let Rule::Custom(name, _) = rule {
+                    found.insert(NotRun::Custom(name.to_string()));
+                }
+            }
+        }
+        found
     }
 }
 

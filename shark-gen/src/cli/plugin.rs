@@ -66,10 +66,11 @@ fn generate() -> Result<Generated, Error> {
             Some((package, path)) => settings.add_extern(package, path),
             None if option == "wire" => settings.wire = true,
             None if option == "columns" => settings.columns = true,
-            None if option == "services" => settings.services = true,
+            None if option == "services" => settings.wanted.services = true,
+            None if option == "cel" => settings.wanted.cel = true,
             None => {
                 return Err(schema_problem(format!("unknown option {option}"))
-                    .with_fix("expected wire, columns, services or extern=PACKAGE=PATH")
+                    .with_fix("expected wire, columns, services, cel or extern=PACKAGE=PATH")
                     .into());
             }
         }

@@ -4,7 +4,7 @@ use std::ops::Bound;
 
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, quote};
-use shark::__dynamic::schema::{BytesRule, Field, Flag, Kind, Name, PathsRule, Rule, Scalar, Type};
+use shark::__dynamic::schema::{BytesRule, Expression, Field, Flag, Kind, Name, PathsRule, Rule, Scalar, Type};
 
 use super::names::ident;
 use super::values::number;
@@ -100,6 +100,18 @@ pub fn rule(rule: &Rule) -> Option<TokenStream> {
         Rule::Format(format) => pair(name, format.name()),
         Rule::Allow(values) | Rule::Deny(values) => group(name, values.iter().map(listed))?,
         Rule::Unique => quote!(unique),
+        Rule::Cel(Expression { source, message, constants, .. }) if message.is_empty() && constants.is_empty() => {
+            pair(name, source)
+        }
+        Rule::Cel(Expression { source, message, constants, .. }) => {
+            let constants = group("with", constants.iter().map(|(name, value)| pair(name, value)));
+            group(
+                name,
+                [Some(pair("expression", source)), (!message.is_empty()).then(|| pair("message", message)), constants]
+                    .into_iter()
+                    .flatten(),
+            )?
+        }
         Rule::Custom(path, _) => custom(path),
     })
 }

@@ -22,7 +22,7 @@ use scope::Scope;
 use tree::Tree;
 
 use crate::error::Error;
-use crate::model::{Member, Model};
+use crate::model::{Member, Model, Wanted};
 use crate::parse::Protos;
 
 #[derive(Clone, Debug, Default)]
@@ -31,12 +31,12 @@ pub struct Settings {
     pub externs: BTreeMap<String, String>,
     pub wire: bool,
     pub columns: bool,
-    pub services: bool,
+    pub wanted: Wanted,
 }
 
 impl Settings {
     fn has_wire(&self) -> bool {
-        self.wire || self.services
+        self.wire || self.wanted.services
     }
 
     /// The derives that every generated type has, after the standard ones.

@@ -8,37 +8,42 @@ use shark::Schema;
 
 use super::context::Context;
 use super::foreign::is_required_oneof;
-use super::{Enum, Member, Message, Model, Oneof, builder_with, recursion, selection};
-use crate::error::{Error, schema_problem};
+use super::{Enum, Finding, Member, Message, Model, Oneof, Severity, Wanted, builder_with, recursion, selection};
+use crate::error::schema_problem;
 use crate::parse::{Comments, Options, Place, Protos};
 
 impl Model {
-    pub fn build(protos: &Protos, with_services: bool) -> Result<Self, Error> {
-        let files = selection::files(protos, with_services);
+    pub fn build(protos: &Protos, wanted: Wanted) -> Self {
+        let files = selection::files(protos, wanted.services);
         let messages: Vec<_> = files.iter().flat_map(selection::messages).collect();
         let enums: Vec<_> = files.iter().flat_map(selection::enums).collect();
         let names = messages.iter().map(|message| message.full_name()).zip(0..);
         let names = names.chain(enums.iter().map(|enumeration| enumeration.full_name()).zip(0..));
         let mut context = Context {
             protos,
+            wanted,
             ids: names.map(|(name, id)| (name.to_owned(), id)).collect(),
             shapes: shapes(&[], 0),
             comments: files.iter().map(|file| (file.name().to_owned(), Comments::of(file))).collect(),
-            errors: Vec::new(),
-            warnings: protos.warnings(),
+            message: None,
+            findings: protos
+                .warnings()
+                .into_iter()
+                .map(|problem| Finding { severity: Severity::Warning, message: None, problem })
+                .collect(),
         };
 
         let enums: Vec<_> = enums.into_iter().map(|enumeration| context.enumeration(enumeration)).collect();
         context.shapes = shapes(&enums, messages.len());
         let mut messages: Vec<_> = messages.into_iter().map(|message| context.message(message)).collect();
         recursion::resolve(&mut messages, &mut context);
-        let services = files.iter().filter(|_| with_services).flat_map(FileDescriptor::services);
+        context.message = None;
+        let services = files.iter().filter(|_| wanted.services).flat_map(FileDescriptor::services);
         let services = services.map(|service| context.service(service)).collect();
-        if context.errors.is_empty() {
-            Ok(Self { messages, enums, services, warnings: context.warnings })
-        } else {
-            Err(Error::from_problems(context.errors))
-        }
+        let model = Self { messages, enums, services, findings: Vec::new() };
+        #[cfg(feature = "cel")]
+        super::expressions::check(&model, &mut context);
+        Self { findings: context.findings, ..model }
     }
 }
 
@@ -83,6 +88,7 @@ impl Context<'_> {
     }
 
     fn message(&mut self, descriptor: MessageDescriptor) -> Message {
+        self.message = self.ids.get(descriptor.full_name()).copied();
         let file = descriptor.parent_file();
         let options = Options::new(descriptor.options());
         let ours = options.extension("shark.idl.shark_message");
@@ -109,6 +115,7 @@ impl Context<'_> {
                 (None, _) => members.push(Member::Field(Box::new(field))),
             }
         }
+        rules.extend(super::rules::expressions(&ours));
         for path in ours.texts("custom") {
             if let Err(problem) = super::rules::check_function(&path) {
                 self.error(&options_place, schema_problem(format!("message '{}': {problem}", descriptor.name())));

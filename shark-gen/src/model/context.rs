@@ -5,33 +5,44 @@ use std::collections::HashMap;
 use prost_reflect::{FieldDescriptor, FileDescriptor};
 use shark::{Problem, Schema};
 
+use super::{Finding, Severity, Wanted};
 use crate::error::schema_problem;
 use crate::parse::{Comments, Place, Protos};
 
 pub struct Context<'a> {
     pub protos: &'a Protos,
+    pub wanted: Wanted,
     /// The index of each message and each enum, by full name.
     pub ids: HashMap<String, usize>,
     /// Every enum, and tables with no keys: enough to check rules and defaults against.
     pub shapes: Schema,
     pub comments: HashMap<String, Comments>,
-    pub errors: Vec<Problem>,
-    pub warnings: Vec<Problem>,
+    /// The message that is being built.
+    pub message: Option<usize>,
+    pub findings: Vec<Finding>,
 }
 
 impl Context<'_> {
+    fn find(&mut self, severity: Severity, place: &Place, problem: Problem) {
+        self.findings.push(Finding { severity, message: self.message, problem: self.protos.locate(place, problem) });
+    }
+
     pub fn error(&mut self, place: &Place, problem: Problem) {
-        self.errors.push(self.protos.locate(place, problem));
+        self.find(Severity::Error, place, problem);
     }
 
     pub fn warning(&mut self, place: &Place, problem: Problem) {
-        self.warnings.push(self.protos.locate(place, problem));
+        self.find(Severity::Warning, place, problem);
     }
 
-    /// Warns of a rule that Shark does not know.
-    pub fn not_run(&mut self, place: &Place, owner: &str, rule: &str) {
-        let problem = schema_problem(format!("{owner}: the rule {rule} is not enforced"));
-        self.warning(place, problem.with_fix("a `cel` or `custom` rule can do the same check"));
+    pub fn not_run(&mut self, place: &Place, owner: &str, rule: &str, is_cel: bool) {
+        let fix = if is_cel {
+            "turn CEL on, with Generator::cel(true) or --cel"
+        } else {
+            "a `cel` or `custom` rule can do the same check"
+        };
+        let problem = schema_problem(format!("{owner}: the rule {rule} is not enforced")).with_fix(fix);
+        self.find(Severity::NotRun(format!("{rule} on {owner}")), place, problem);
     }
 
     pub fn doc(&self, file: &FileDescriptor, path: &[i32]) -> String {
@@ -41,5 +52,10 @@ impl Context<'_> {
     pub fn field_error(&mut self, field: &FieldDescriptor, part: &[i32], message: String) {
         let place = Place::new(field.parent_file(), field.path()).part(part);
         self.error(&place, schema_problem(format!("field '{}': {message}", field.name())));
+    }
+
+    pub fn field_warning(&mut self, field: &FieldDescriptor, part: &[i32], message: String) {
+        let place = Place::new(field.parent_file(), field.path()).part(part);
+        self.warning(&place, schema_problem(format!("field '{}': {message}", field.name())));
     }
 }

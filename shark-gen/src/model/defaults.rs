@@ -2,7 +2,7 @@
 
 use prost_reflect::{FieldDescriptor, Value as Proto};
 use shark::__dynamic::check_value;
-use shark::__dynamic::schema::{Kind, Scalar, Type};
+use shark::__dynamic::schema::{Kind, Rule, Scalar, Type};
 use shark::__dynamic::tree::{Node, Number, Span, Value, from_text};
 use shark::types::{Duration, Timestamp};
 use shark::{ProblemKind, Schema};
@@ -53,6 +53,10 @@ pub fn from_option(shapes: &Schema, ty: &Type, text: &str) -> Result<Node<'stati
 
 /// Gives the default in the spelling that its type writes.
 pub fn check(shapes: &Schema, ty: &Type, node: &Node<'_>) -> Result<Node<'static>, String> {
+    // Whether CEL can be run here depends on a feature, and the generated code must not.
+    let mut ty = ty.clone();
+    ty.rules.retain(|rule| !matches!(rule, Rule::Cel(_) | Rule::FromNow(..)));
+    let ty = &ty;
     match check_value(shapes, ty, node) {
         Ok(()) => Ok(shapes.complete(ty, node).detached(Span::NONE)),
         Err(problem) if problem.kind() == ProblemKind::Rule => {

@@ -43,7 +43,7 @@ impl Context<'_> {
         // protovalidate does not check a field that is not set. One with no presence always is.
         let is_checked_when_absent = !has_presence(&descriptor);
         if let Some(default) = declared.as_ref().filter(|_| !demands.required) {
-            let depends_on_more = ty.rules.iter().any(|rule| matches!(rule, Rule::FromNow(..)));
+            let depends_on_more = ty.rules.iter().any(|rule| matches!(rule, Rule::FromNow(..) | Rule::Cel(_)));
             match defaults::check(&self.shapes, &ty, default) {
                 Err(problem) if is_checked_when_absent => self.field_error(&descriptor, part, problem),
                 verdict => ty.skip_default = !is_checked_when_absent && (verdict.is_err() || depends_on_more),

@@ -6,20 +6,23 @@
 mod build;
 mod context;
 mod defaults;
+#[cfg(feature = "cel")]
+mod expressions;
 mod field;
+mod findings;
 mod foreign;
 mod recursion;
 mod rules;
-#[cfg(feature = "cli")]
+#[cfg(feature = "cel")]
 mod runtime;
 mod selection;
 mod service;
 mod types;
 
+pub use findings::{Finding, Severity};
 use prost_reflect::{EnumDescriptor, FieldDescriptor, MessageDescriptor, OneofDescriptor};
 pub use service::{Method, Nats, Service};
 use shark::__dynamic::schema::{self, Builder, Rule};
-use shark::Problem;
 #[cfg(feature = "cli")]
 pub use types::is_mapped;
 
@@ -29,7 +32,17 @@ pub struct Model {
     pub enums: Vec<Enum>,
     /// Empty unless they were asked for.
     pub services: Vec<Service>,
-    pub warnings: Vec<Problem>,
+    pub findings: Vec<Finding>,
+}
+
+/// The settings that change what a schema comes to.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Wanted {
+    pub services: bool,
+    /// Other tools' rules in CEL.
+    pub cel: bool,
+    /// An optional field with a default is an `Option`.
+    pub presence: bool,
 }
 
 pub struct Message {

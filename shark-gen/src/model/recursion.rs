@@ -5,7 +5,7 @@ use shark::__dynamic::schema::Kind;
 use super::context::Context;
 use super::{Field, Member, Message};
 
-/// Boxes each optional field that leads back to its message, and refuses a cycle of required ones.
+/// Boxes each optional field that leads back to its message, and makes a required one an `Option` if no value could end.
 /// A list or a map is on the heap already.
 pub fn resolve(messages: &mut [Message], context: &mut Context<'_>) {
     let edges = |keep: fn(&Member, &Field) -> bool| -> Vec<Vec<usize>> {
@@ -32,10 +32,12 @@ pub fn resolve(messages: &mut [Message], context: &mut Context<'_>) {
                 if in_oneof || field.is_option {
                     field.is_boxed = reaches(&inline, target, id);
                 } else if reaches(&mandatory, target, id) {
+                    (field.is_option, field.is_boxed, field.spec.ty.required_by_rule) = (true, true, true);
                     let name = message.descriptor.name();
                     let problem =
                         format!("it is required and leads back to '{name}', so no config could end; make it optional");
-                    context.field_error(&field.descriptor, &[], problem);
+                    context.message = Some(id);
+                    context.field_warning(&field.descriptor, &[], problem);
                 }
             }
         }

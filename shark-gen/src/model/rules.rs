@@ -2,7 +2,7 @@
 
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 
-use shark::__dynamic::schema::{Kind, Pattern, Rule, Scalar, Spelling, StringFormat, Type};
+use shark::__dynamic::schema::{Expression, Kind, Pattern, Rule, Scalar, Spelling, StringFormat, Type};
 use shark::__dynamic::text::{alternatives, nearest, quoted};
 use shark::__dynamic::tree::Number;
 use shark::types::{ByteSize, Duration, Timestamp};
@@ -66,7 +66,7 @@ impl Context<'_> {
             .texts("custom")
             .into_iter()
             .map(|path| check_function(&path).map(|()| Rule::Custom(path.into(), None)));
-        rules.into_iter().flatten().chain(customs).collect()
+        rules.into_iter().flatten().chain(expressions(options).into_iter().map(Ok)).chain(customs).collect()
     }
 
     fn listed_value(&self, text: &str, ty: &Type) -> Outcome<Scalar<'static>> {
@@ -85,6 +85,11 @@ impl Context<'_> {
             _ => format!("{} is not {}", quoted(text), self.shapes.type_name(ty)),
         })
     }
+}
+
+pub fn expressions(options: &Options) -> Vec<Rule> {
+    let rule = |source: String| Rule::Cel(Expression::new(source.into(), Default::default(), Vec::new().into()));
+    options.texts("cel").into_iter().map(rule).collect()
 }
 
 pub fn check_function(path: &str) -> Outcome<()> {

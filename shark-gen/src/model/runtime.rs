@@ -1,54 +1,81 @@
 //! Builds from the model the schema that the derive would build from the generated code.
 
-use shark::__dynamic::schema::{Declaration, Kind, Type};
+use shark::__dynamic::schema::{Declaration, Kind, Rule, Type};
 use shark::Schema;
 
-use super::{Field, Member, Message, Model, builder_with};
-
-impl Message {
-    fn declaration(&self, messages: &[Self]) -> Declaration {
-        let mut declaration = Declaration::default();
-        declaration.name = self.descriptor.full_name().to_owned().into();
-        (declaration.doc, declaration.allow_unknown) = (self.doc.clone().into(), self.allow_unknown);
-        let spec = |field: &Field| {
-            let mut spec = field.spec.clone();
-            add_message_rules(&mut spec.ty, messages);
-            spec
-        };
-        for member in &self.members {
-            match member {
-                Member::Field(field) => declaration.push(spec(field)),
-                Member::Oneof(oneof) => {
-                    declaration.oneof(
-                        oneof.descriptor.name().to_owned().into(),
-                        oneof.required,
-                        oneof.fields.iter().map(spec),
-                    );
-                }
-            }
-        }
-        declaration
-    }
-}
-
-fn add_message_rules(ty: &mut Type, messages: &[Message]) {
-    match &mut ty.kind {
-        Kind::Table(id) if !ty.skip_nested => drop(ty.rules.splice(0..0, messages[*id].rules.iter().cloned())),
-        Kind::List(element) | Kind::Map(_, element) => add_message_rules(element, messages),
-        _ => {}
-    }
-}
+use super::types::well_known;
+use super::{Field, Member, Message, Model, Severity, builder_with};
 
 impl Model {
-    /// The schema that the derive would give for the message at `root`.
+    /// The schema of the message at `root`. Unlike the derive's, it lets an `Any` hold any message of the model.
+    #[cfg(feature = "cli")]
     pub fn schema(&self, root: usize) -> Schema {
+        let is_any = |field: &Field| matches!(field.spec.ty.element().unwrap_or(&field.spec.ty).kind, Kind::Any);
+        let has_any = self.reached_from([root]).into_iter().any(|id| self.messages[id].fields().any(is_any));
+        self.schema_of(Kind::Table(root).into(), has_any)
+    }
+
+    pub(super) fn schema_of(&self, mut root: Type, with_packed: bool) -> Schema {
         let mut builder = builder_with(&self.enums);
         for message in &self.messages {
             let id = builder.reserve_table();
-            builder.define_table(id, message.declaration(&self.messages));
+            builder.define_table(id, self.declaration(message));
         }
-        let mut root = Kind::Table(root).into();
-        add_message_rules(&mut root, &self.messages);
+        for (id, message) in self.messages.iter().enumerate().filter(|_| with_packed) {
+            builder.add_packed(
+                message.descriptor.full_name().to_owned().into(),
+                self.declaration(message),
+                self.rules_of(id),
+            );
+        }
+        let pool = self.messages.first().filter(|_| with_packed).map(|message| message.descriptor.parent_pool());
+        for message in pool.into_iter().flat_map(|pool| pool.all_messages()) {
+            if let Some(ty) = well_known(&message) {
+                let mut declaration = Declaration::default();
+                declaration.name = message.full_name().to_owned().into();
+                declaration.field("value", ty.optional(true));
+                builder.add_packed(declaration.name.clone(), declaration, Vec::new());
+            }
+        }
+        self.add_message_rules(&mut root);
         builder.finish(root)
+    }
+
+    /// The rules that go with each use of a message. No value passes for one whose schema is at fault.
+    fn rules_of(&self, id: usize) -> Vec<Rule> {
+        match self.findings.iter().find(|finding| finding.message == Some(id) && finding.severity == Severity::Error) {
+            Some(finding) => vec![Rule::failing(format!("the schema of this table has an error: {}", finding.problem))],
+            None => self.messages[id].rules.clone(),
+        }
+    }
+
+    fn add_message_rules(&self, ty: &mut Type) {
+        match &mut ty.kind {
+            Kind::Table(id) if !ty.skip_nested => drop(ty.rules.splice(0..0, self.rules_of(*id))),
+            Kind::List(element) | Kind::Map(_, element) => self.add_message_rules(element),
+            _ => {}
+        }
+    }
+
+    fn declaration(&self, message: &Message) -> Declaration {
+        let mut declaration = Declaration::default();
+        declaration.name = message.descriptor.full_name().to_owned().into();
+        (declaration.doc, declaration.allow_unknown) = (message.doc.clone().into(), message.allow_unknown);
+        let spec = |field: &Field| {
+            let mut spec = field.spec.clone();
+            self.add_message_rules(&mut spec.ty);
+            spec
+        };
+        for member in &message.members {
+            match member {
+                Member::Field(field) => declaration.push(spec(field)),
+                Member::Oneof(oneof) => declaration.oneof(
+                    oneof.descriptor.name().to_owned().into(),
+                    oneof.required,
+                    oneof.fields.iter().map(spec),
+                ),
+            }
+        }
+        declaration
     }
 }

@@ -11,7 +11,7 @@ pub fn is_mapped(message: &MessageDescriptor) -> bool {
     well_known(message).is_some()
 }
 
-fn well_known(message: &MessageDescriptor) -> Option<Type> {
+pub fn well_known(message: &MessageDescriptor) -> Option<Type> {
     Some(match message.full_name().strip_prefix("google.protobuf.")? {
         "Duration" => type_of::<Duration>(),
         "Timestamp" => type_of::<Timestamp>(),

@@ -40,6 +40,22 @@ impl Options {
         self.0.as_ref().filter(|options| options.has_field_by_name(name))?.get_field_by_name(name)
     }
 
+    /// The options on the definition of what [`names`](Self::names) calls `name`, and its value here.
+    pub fn member(&self, name: &str) -> Option<(Self, Value)> {
+        let message = self.0.as_ref()?;
+        let mut fields =
+            message.fields().filter(|(field, _)| field.name() == name).map(|(field, value)| (field.options(), value));
+        let mut extensions =
+            message.extensions().filter(|(extension, _)| format!("({})", extension.full_name()) == name);
+        let (options, value) =
+            fields.next().or_else(|| extensions.next().map(|(extension, value)| (extension.options(), value)))?;
+        Some((Self::new(options), value.clone()))
+    }
+
+    pub fn to_value(&self) -> Value {
+        self.0.clone().map_or(Value::Bool(false), Value::Message)
+    }
+
     pub fn flag(&self, name: &str) -> bool {
         self.get(name).and_then(|value| value.as_bool()).unwrap_or(false)
     }

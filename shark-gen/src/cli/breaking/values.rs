@@ -71,7 +71,7 @@ impl Domain<'_> {
                 .read(new, &node)
                 .is_none_or(|value| (new.skip_zero && is_zero(schema, new, &value)) || rule.apply(&value).is_ok())
         };
-        if let Some(values) = self.listed().filter(|_| !matches!(rule, Rule::Custom(..))) {
+        if let Some(values) = self.listed().filter(|_| !matches!(rule, Rule::Custom(..) | Rule::Cel(_))) {
             return values.iter().flat_map(|value| self.spellings(value)).all(passes);
         }
         // A number that was rounded onto a limit no longer is.

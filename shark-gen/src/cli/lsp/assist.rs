@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 use shark::__dynamic::markdown_text;
 use shark::__dynamic::schema::{Field, Kind, Place, Table};
-use shark::__dynamic::tree::Step;
+use shark::__dynamic::tree::{Path, Step};
 use shark::{Format, Problem, ProblemKind, Schema};
 
 use super::cursor::Cursor;
@@ -23,11 +23,15 @@ fn place<'c>(schema: &'c Schema, cursor: &'c Cursor, steps: &[Step]) -> Option<P
     let mut path = cursor.path.clone();
     path.0.clear();
     for step in steps {
-        let table = schema.table_of(schema.resolve(&path).ok()?.1);
+        let table = schema.table_of(end_of(schema, cursor, &path)?.ty);
         let field = if let Step::Key(key) = step { table.and_then(|table| field_named(table, key)) } else { None };
         path.0.push(field.map_or_else(|| step.clone(), |field| Step::Key(field.key.to_string())));
     }
-    schema.route(Some(&cursor.root), &path).ok().map(|route| route.end)
+    end_of(schema, cursor, &path)
+}
+
+fn end_of<'c>(schema: &'c Schema, cursor: &'c Cursor, path: &Path) -> Option<Place<'c>> {
+    schema.route(Some(&cursor.root), path).ok()?.end.forms(schema).first().copied()
 }
 
 fn field_named<'t>(table: &'t Table, key: &str) -> Option<&'t Field> {
@@ -108,7 +112,8 @@ pub fn define(loaded: &Loaded, document: &Document, params: &Json) -> Option<Jso
     /// Where a field's descriptor keeps its name.
     const NAME: &[i32] = &[1];
     let (id, field, _) = field_at(loaded, document, params)?;
-    let descriptor = &loaded.model.messages[id].fields().find(|own| own.spec.key == field.key)?.descriptor;
+    let message = &loaded.model.messages[loaded.model.find(&loaded.schema.table(id).name)?];
+    let descriptor = &message.fields().find(|own| own.spec.key == field.key)?.descriptor;
     let place = parse::Place::new(descriptor.parent_file(), descriptor.path()).part(NAME);
     let located = loaded.protos.locate(&place, Problem::new(ProblemKind::Schema, ""));
     let location = located.location()?;

@@ -1,11 +1,13 @@
 //! Other tools' options. Each is found here by its full name, and read into Shark's own model.
 
+mod cel;
 mod standard_rules;
 mod validate;
 
 /// protovalidate.
 const BUF_FIELD: &str = "buf.validate.field";
 const BUF_MESSAGE: &str = "buf.validate.message";
+const BUF_PREDEFINED: &str = "buf.validate.predefined";
 const BUF_ONEOF: &str = "buf.validate.oneof";
 
 /// protoc-gen-validate.

@@ -6,7 +6,7 @@ use shark::__dynamic::tree::Number;
 use shark::Schema;
 
 use super::standard_rules::Group;
-use super::{BUF_FIELD, BUF_MESSAGE, BUF_ONEOF, PGV_FIELD, PGV_MESSAGE_OFF, PGV_ONEOF_REQUIRED};
+use super::{BUF_FIELD, BUF_MESSAGE, BUF_ONEOF, PGV_FIELD, PGV_MESSAGE_OFF, PGV_ONEOF_REQUIRED, cel};
 use crate::error::schema_problem;
 use crate::model::context::Context;
 use crate::parse::{Options, Place, has_presence};
@@ -66,7 +66,10 @@ impl Context<'_> {
         }
         let options = Options::new(message.options()).extension(BUF_MESSAGE);
         for name in options.names().iter().filter(|name| *name != "oneof") {
-            self.not_run(&place, &owner, name);
+            match cel::declared(&options, name) {
+                Some(declared) if self.wanted.cel => rules.extend(declared),
+                declared => self.not_run(&place, &owner, name, declared.is_some()),
+            }
         }
         rules
     }
@@ -80,14 +83,19 @@ impl Context<'_> {
             if !rules.is_set() || (name == PGV_FIELD && is_pgv_off(field.parent_message())) {
                 continue;
             }
-            let mut mapper =
-                Mapper { shapes: &self.shapes, demands: &mut demands, errors: Vec::new(), not_run: Vec::new() };
+            let mut mapper = Mapper {
+                shapes: &self.shapes,
+                with_cel: self.wanted.cel,
+                demands: &mut demands,
+                errors: Vec::new(),
+                not_run: Vec::new(),
+            };
             mapper.field(field, &rules, ty);
             let Mapper { errors, not_run, .. } = mapper;
             errors.into_iter().for_each(|error| self.field_error(field, part, error));
             let (owner, place) =
                 (format!("field '{}'", field.full_name()), Place::new(field.parent_file(), field.path()).part(part));
-            not_run.iter().for_each(|rule| self.not_run(&place, &owner, rule));
+            not_run.iter().for_each(|(rule, is_cel)| self.not_run(&place, &owner, rule, *is_cel));
         }
         demands
     }
@@ -95,9 +103,11 @@ impl Context<'_> {
 
 struct Mapper<'a> {
     shapes: &'a Schema,
+    with_cel: bool,
     demands: &'a mut Demands,
     errors: Vec<String>,
-    not_run: Vec<String>,
+    /// Each with whether it is in CEL.
+    not_run: Vec<(String, bool)>,
 }
 
 /// What one `FieldRules` is about: a field, or its items, keys or values.
@@ -168,8 +178,15 @@ impl Mapper<'_> {
                         if subject.group.is_empty() { String::new() } else { format!("; use `{}`", subject.group) };
                     self.errors.push(format!("`{path}` rules do not apply to its type{fits}"));
                 }
-                _ => self.not_run.push(path),
+                name => self.cel(cel::declared(rules, name), path, ty),
             }
+        }
+    }
+
+    fn cel(&mut self, rules: Option<Vec<Rule>>, path: String, ty: &mut Type) {
+        match rules {
+            Some(rules) if self.with_cel => ty.rules.extend(rules),
+            rules => self.not_run.push((path, rules.is_some())),
         }
     }
 
@@ -193,13 +210,13 @@ impl Mapper<'_> {
                 subject.group == "enum" && (rules.flag(&name) || name == "const" || name == "in");
             let group = Group { shapes: self.shapes, kind: &subject.kind, ty, rules };
             let Some(mapped) = group.rules_for(&name) else {
-                self.not_run.push(path);
+                self.cel(cel::predefined(rules, &name), path, ty);
                 continue;
             };
             for rule in mapped {
                 match self.shapes.check_fit(&rule, ty) {
                     Ok(()) => ty.rules.push(rule),
-                    Err(why) => self.not_run.push(format!("{path} ({why})")),
+                    Err(why) => self.not_run.push((format!("{path} ({why})"), false)),
                 }
             }
         }

@@ -90,7 +90,7 @@ fn breaking(rule: &Rule, ty: &Type, array: &dyn Array) -> Suspects {
         value.is_none_or(|value| !(ty.skip_zero && value.is_zero()) && rule.apply(&value).is_err())
     };
     match (rule, array.as_dictionary_opt::<Int32Type>()) {
-        (Rule::Custom(..), _) => everything(array),
+        (Rule::Custom(..) | Rule::Cel(_), _) => everything(array),
         (_, Some(names)) => {
             let bad: Vec<_> = (0..names.values().len()).map(|index| fails(scalar(names.values(), index))).collect();
             let keys = names.keys().values();

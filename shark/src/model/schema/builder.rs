@@ -5,7 +5,8 @@ use std::collections::HashMap;
 
 use super::declaration::{Declaration, Member};
 use super::{Enum, EnumValue, Field, Kind, Needs, Schema, Selector, Type, lower};
-use crate::model::rules::{Name, Probe};
+use crate::model::rules::{Name, Probe, Rule};
+use crate::model::types::Any;
 
 /// serde's ways to say which variant of an enum a value is.
 #[derive(Clone, Copy)]
@@ -70,6 +71,7 @@ pub struct Builder {
     foreign_tables: HashMap<&'static str, usize>,
     introduced: HashMap<&'static str, fn(&mut Builder) -> Type>,
     needs: Needs,
+    packed: Vec<(Name, Type)>,
 }
 
 impl Builder {
@@ -85,6 +87,14 @@ impl Builder {
     pub fn add_enum(&mut self, enumeration: Enum) -> Kind {
         self.enums.push(enumeration);
         Kind::Enum(self.enums.len() - 1)
+    }
+
+    /// Lets an `Any` hold the message `name`. `content` has its keys, and `rules` are those across them.
+    pub fn add_packed(&mut self, name: Name, mut content: Declaration, rules: Vec<Rule>) {
+        content.members.insert(0, Member::Field(Box::new(Field::new(Any::TYPE_KEY, Kind::String.into()))));
+        let id = self.reserve_table();
+        self.define_table(id, content);
+        self.packed.push((name, Type { rules, ..Kind::Table(id).into() }));
     }
 
     /// The table for a foreign struct, and whether it is still to be defined.
@@ -215,6 +225,7 @@ impl Builder {
             fill(&mut self, &mut declaration);
             self.define_table(id, declaration);
         }
-        lower::schema(root, &self.declarations, self.enums, self.alternatives, self.needs)
+        self.packed.sort_by(|a, b| a.0.cmp(&b.0));
+        lower::schema(root, &self.declarations, self.enums, self.alternatives, self.needs, self.packed)
     }
 }

@@ -41,7 +41,7 @@ impl Schema {
             Rule::FromNow(..) => needs(matches!(ty.kind, Kind::Timestamp), "timestamps"),
             Rule::Bytes(BytesRule::Pattern(pattern)) if let Err(why) = pattern.is_match("") => Err(why.to_owned()),
             Rule::Bytes(_) => needs(matches!(ty.kind, Kind::Bytes), "bytes"),
-            Rule::Paths(_) => needs(matches!(ty.kind, Kind::Parsed(_)), "field masks"),
+            Rule::Paths(_) => needs(ty.is_field_mask(), "field masks"),
             Rule::OneOf { .. } => needs(matches!(ty.kind, Kind::Table(_)), "tables"),
             Rule::Allow(values) | Rule::Deny(values) => {
                 let is_listed = matches!(ty.kind, Kind::Any) || (ty.is_scalar() && !matches!(ty.kind, Kind::Parsed(_)));
@@ -49,7 +49,7 @@ impl Schema {
                 values.iter().try_for_each(|value| self.check_comparable(value, ty))
             }
             Rule::Unique => needs(matches!(ty.kind, Kind::List(_)), "lists"),
-            Rule::Custom(..) => Ok(()),
+            Rule::Cel(_) | Rule::Custom(..) => Ok(()),
         }
     }
 

@@ -11,6 +11,7 @@ pub(super) fn schema(
     enums: Vec<Enum>,
     alternatives: Vec<Vec<Type>>,
     mut needs: Needs,
+    packed: Vec<(Name, Type)>,
 ) -> Schema {
     let tables: Vec<_> = (0..declarations.len()).map(|id| table(declarations, &alternatives, id)).collect();
     let is_plain = is_plain(declarations, &enums, &root);
@@ -18,9 +19,10 @@ pub(super) fn schema(
         let typed = |key: &Type| matches!(key.kind, Kind::Int(_) | Kind::Bool);
         ty.any_part(&alternatives, &|part| matches!(&part.kind, Kind::Map(key, _) if typed(key)))
     };
-    let respells_keys = tables
-        .iter()
-        .any(|table| table.fields.iter().any(|field| !field.aliases.is_empty()) || table.types().any(has_typed_keys));
+    let respells_keys = !packed.is_empty()
+        || tables.iter().any(|table| {
+            table.fields.iter().any(|field| !field.aliases.is_empty()) || table.types().any(has_typed_keys)
+        });
     let may_be_path =
         |ty: &Type| ty.any_part(&alternatives, &|part| part.spelling == Spelling::Path || part.reader.is_some());
     needs.folders = tables.iter().flat_map(Table::types).chain([&root]).any(may_be_path);
@@ -36,9 +38,11 @@ pub(super) fn schema(
         secret_names: Default::default(),
         has_secrets,
         has_veiled,
+        secret_in_packed: false,
         respells_keys,
         is_plain,
         needs,
+        packed,
         has_two_defaults: std::sync::OnceLock::new(),
     };
     schema.find_secrets();

@@ -19,6 +19,10 @@ mod words;
 
 use std::fmt;
 
+use crate::model::rules::Name;
+use crate::model::tree::Node;
+use crate::model::types::Any;
+
 pub use builder::{Builder, Tagging, Variant};
 pub use declaration::Declaration;
 pub use field::{Field, Flag, Preset};
@@ -55,12 +59,15 @@ pub struct Schema {
     secret_names: secret_names::SecretNames,
     has_secrets: bool,
     has_veiled: bool,
+    secret_in_packed: bool,
     /// Whether any key can be spelled in a way that serde would not understand as it is.
     respells_keys: bool,
     /// Whether serde notices all that a walk of the schema would, if an ignored value stops it.
     is_plain: bool,
     needs: Needs,
     has_two_defaults: std::sync::OnceLock<bool>,
+    /// What an `Any` may hold, by the full name of its message and in that order. Only the command has them.
+    packed: Vec<(Name, Type)>,
 }
 
 /// The extra work that some types call for.
@@ -109,6 +116,10 @@ impl Schema {
         &self.tables[id]
     }
 
+    pub fn enumerations(&self) -> &[Enum] {
+        &self.enums
+    }
+
     pub fn enumeration(&self, id: usize) -> &Enum {
         &self.enums[id]
     }
@@ -141,6 +152,16 @@ impl Schema {
             Some(table) if field.doc.is_empty() => &table.doc,
             _ => &field.doc,
         }
+    }
+
+    /// The table that the `Any` in `node` is, `"@type"` included.
+    pub fn packed_type(&self, node: &Node<'_>) -> Option<&Type> {
+        let name = Any::name_in(node).filter(|_| node.entry(Any::BYTES_KEY).is_none())?;
+        self.packed.binary_search_by_key(&name, |(name, _)| name).ok().map(|position| &self.packed[position].1)
+    }
+
+    pub fn looks_into_any(&self) -> bool {
+        !self.packed.is_empty()
     }
 
     pub fn respells_keys(&self) -> bool {

@@ -10,7 +10,11 @@ const LEVELS: usize = 3;
 #[doc(hidden)]
 impl Schema {
     /// `ty`, or for an untagged enum the variant that `node` comes closest to. Of equals, serde takes the first.
+    /// For an `Any`, it is the message that `node` names, if the schema has that.
     pub fn narrow<'s>(&'s self, ty: &'s Type, node: &Node<'_>) -> &'s Type {
+        if let Kind::Any = ty.kind {
+            return self.packed_type(node).unwrap_or(ty);
+        }
         let Kind::Either(id) = ty.kind else { return ty };
         let candidates = self.alternatives(id).iter().filter(|candidate| self.admits(candidate, node));
         candidates.min_by_key(|candidate| self.distance(candidate, node, LEVELS)).unwrap_or(ty)

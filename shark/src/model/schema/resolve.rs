@@ -31,7 +31,9 @@ impl<'p> Place<'p> {
 
     /// The place itself, or each variant of an untagged enum, starting with the one that is there.
     pub fn forms(self, schema: &'p Schema) -> Vec<Self> {
-        let Kind::Either(id) = self.ty.kind else { return vec![self] };
+        let Kind::Either(id) = self.ty.kind else {
+            return vec![Self { ty: self.node.map_or(self.ty, |node| schema.narrow(self.ty, node)), ..self }];
+        };
         let present = self.node.map(|node| schema.narrow(self.ty, node));
         let mut types: Vec<_> = schema.alternatives(id).iter().collect();
         types.sort_by_key(|ty| !present.is_some_and(|present| std::ptr::eq(*ty, present)));

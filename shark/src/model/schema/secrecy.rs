@@ -3,12 +3,11 @@
 //! Where a schema has a secret, a value is shown only if its key is known not to be one, it has the
 //! form expected there, and no key above it is named like a secret.
 
-use super::Spelling;
-use super::secret_names::SecretNames;
-use super::{Kind, Schema, Table, Type};
-use crate::model::tree::Node;
-use crate::model::tree::Value;
 use std::cell::RefCell;
+
+use super::secret_names::SecretNames;
+use super::{Kind, Schema, Spelling, Table, Type};
+use crate::model::tree::{Node, Value};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Secrecy {
@@ -40,7 +39,7 @@ impl Schema {
             None => self.has_secrets || (self.has_veiled && has_parts),
             Some(ty) => match ty.kind {
                 Kind::Opaque => has_parts,
-                Kind::Any => self.has_secrets,
+                Kind::Any => self.has_secrets && self.packed_type(node).is_none(),
                 // Which variant was meant is only a guess.
                 Kind::Either(_) => self.may_hold_secret(ty) && (has_parts || self.is_secret(ty)),
                 _ => ty.veiled,
@@ -91,8 +90,11 @@ impl Schema {
 
     /// Whether a value of `ty` is a secret or can hold one.
     pub fn holds_secret(&self, ty: &Type) -> bool {
-        ty.any_part(&self.alternatives, &|part| {
-            part.secret || matches!(part.kind, Kind::Table(id) if self.secret_below[id])
+        ty.any_part(&self.alternatives, &|part| match part.kind {
+            _ if part.secret => true,
+            Kind::Table(id) => self.secret_below[id],
+            Kind::Any => self.secret_in_packed,
+            _ => false,
         })
     }
 
@@ -124,6 +126,8 @@ impl Schema {
 
     /// Works out which tables lead to a secret.
     pub(super) fn find_secrets(&mut self) {
+        let is_secret = |table: &Table| table.types().any(|ty| self.is_secret(ty));
+        self.secret_in_packed = self.looks_into_any() && self.tables.iter().any(is_secret);
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for id in (0..self.tables.len()).rev() {

@@ -199,6 +199,10 @@ impl Type {
         Self { rules: Vec::new(), ..self.read_by(Reader { probe, lenient: true }) }
     }
 
+    pub fn is_field_mask(&self) -> bool {
+        matches!(self.kind, Kind::Parsed(syntax) if syntax.name == "a field mask")
+    }
+
     pub fn is_lenient(&self) -> bool {
         self.reader.is_some_and(|reader| reader.lenient)
     }

@@ -3,6 +3,7 @@ use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Bytes, Struct, Value};
+use crate::model::tree::Node;
 
 /// A table that names its own type under `"@type"`: `google.protobuf.Any`.
 ///
@@ -44,6 +45,11 @@ impl Any {
     /// The message as protobuf, unless this holds only keys.
     pub fn bytes(&self) -> Option<&[u8]> {
         self.bytes.as_ref().map(|bytes| bytes.as_slice())
+    }
+
+    /// The full name of the message that a table says it is.
+    pub(crate) fn name_in<'n>(node: &'n Node<'_>) -> Option<&'n str> {
+        node.entry(Self::TYPE_KEY)?.node.as_str()?.rsplit('/').next()
     }
 
     /// An empty message is the same in either form.

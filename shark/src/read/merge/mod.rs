@@ -32,11 +32,11 @@ pub struct Merger<'a> {
 impl<'a> Merger<'a> {
     /// `ty` is `None` below a value that the schema does not describe.
     pub fn merge(&mut self, ty: Option<&Type>, base: &mut Node<'a>, over: Node<'a>, append: bool) {
+        let is_any = ty.is_some_and(|ty| matches!(ty.kind, Kind::Any));
         let ty = ty.map(|ty| self.schema.narrow(ty, base));
         if let Some(table) = ty.and_then(|ty| self.schema.table_of(ty)?.from_list(self.schema, base)) {
             *base = table;
         }
-        let is_any = ty.is_some_and(|ty| matches!(ty.kind, Kind::Any));
         let changes_type = is_any && type_url(&over).is_some_and(|url| Some(url) != type_url(base));
         match (&mut base.value, over.value) {
             (Value::Table(entries), Value::Table(over)) if !changes_type => self.merge_entries(ty, entries, over),

@@ -47,6 +47,13 @@ impl<'a> Respeller<'a> {
     }
 
     fn value(&mut self, ty: &Type, node: &mut Node<'_>) {
+        // The keys of an `Any` are often copied from protobuf's JSON, whatever the file's format.
+        if let (Kind::Any, Some(ty)) = (&ty.kind, self.schema.packed_type(node)) {
+            let outer = std::mem::replace(&mut self.dialect, Dialect::Json);
+            self.value(ty, node);
+            self.dialect = outer;
+            return;
+        }
         let ty = self.schema.narrow(ty, node);
         match (&ty.kind, &mut node.value) {
             _ if ty.is_lenient() => {}

@@ -1,6 +1,5 @@
 //! The fourth step: decides whether the merged tree is a valid config, and if not, finds every reason.
 
-mod any;
 pub mod check;
 mod inspect;
 

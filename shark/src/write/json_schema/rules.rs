@@ -24,7 +24,10 @@ pub fn json_of(node: &Node<'_>) -> Json {
 pub fn keywords(schema: &Schema, rule: &Rule, ty: &Type) -> Option<Object> {
     let pattern = |pattern: String| json!({ "pattern": pattern });
     Some(object(match (rule, &ty.kind) {
-        (Rule::Custom(..) | Rule::FromNow(..) | Rule::Bytes(_) | Rule::Paths(_) | Rule::OneOf { .. }, _) => {
+        (
+            Rule::Custom(..) | Rule::Cel(_) | Rule::FromNow(..) | Rule::Bytes(_) | Rule::Paths(_) | Rule::OneOf { .. },
+            _,
+        ) => {
             return None;
         }
         // Such values have many spellings.

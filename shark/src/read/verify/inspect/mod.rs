@@ -12,6 +12,7 @@ mod unknown;
 pub use at::At;
 pub use remedy::renamed;
 pub use rules::record_violation;
+use unknown::unknown_type;
 
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::schema::{Field, Kind, Schema, Type};
@@ -120,6 +121,7 @@ impl Inspector<'_> {
                 well_formed
             }
             (Kind::Either(id), _) => self.either(ty, self.schema.alternatives(*id), node, at),
+            (Kind::Any, _) if let Some(packed) = self.schema.packed_type(node) => self.value(packed, node, at),
             (Kind::Any, Value::Table(_)) => self.any(node, at),
             (Kind::Free | Kind::Opaque, _) => true,
             _ if self.schema.read(ty, node).is_some() => {
@@ -239,7 +241,15 @@ impl Inspector<'_> {
 
     fn any(&mut self, node: &Node<'_>, at: &At<'_>) -> bool {
         match node.entry(Any::TYPE_KEY) {
-            Some(entry) => self.value(&Kind::String.into(), &entry.node, &at.field(entry)),
+            Some(entry) => {
+                let at = &at.field(entry);
+                if let Some(name) =
+                    Any::name_in(node).filter(|_| self.schema.looks_into_any() && node.entry(Any::BYTES_KEY).is_none())
+                {
+                    self.problems.warning(entry.node.span, || unknown_type(self.schema, name).with_path(&at.path()));
+                }
+                self.value(&Kind::String.into(), &entry.node, at)
+            }
             None if node.entries().is_empty() => true,
             None => self.refuse(node.span, &at.absent(Any::TYPE_KEY), || {
                 Problem::new(ProblemKind::MissingKey, "required key is missing")

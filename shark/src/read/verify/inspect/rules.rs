@@ -19,6 +19,8 @@ impl Inspector<'_> {
                     out.record(Err(Violation::new(format_args!("cannot be checked: {error}"))));
                 }
             }
+            #[cfg(feature = "cel")]
+            (Rule::Cel(expression), _) if well_formed => out.record(expression.check(self.schema, ty, node)),
             (Rule::OneOf { keys, required }, _) if let Some(table) = self.schema.table_of(ty) => {
                 // A misspelt key may be the one that is asked for.
                 self.schema.check_one_of(table, keys, *required && well_formed, node, &mut out);

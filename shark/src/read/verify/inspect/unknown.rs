@@ -171,3 +171,14 @@ fn find_home(schema: &Schema, entry: &Entry<'_>, at: &At<'_>) -> Option<Path> {
         None
     })
 }
+
+pub(super) fn unknown_type(schema: &Schema, name: &str) -> Problem {
+    let is_name = name.len() <= 300 && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '.' || c == '_');
+    let shown = if is_name { name } else { "that this names" };
+    let meant = nearest(name, schema.tables().iter().map(|table| &*table.name))
+        .filter(|known| strsim::osa_distance(known, name) <= 2);
+    Problem::new(ProblemKind::Schema, format!("the type {shown} is not known, so the keys beside it are not checked"))
+        .with_fix(
+            meant.map_or("add its file or folder with another -s".to_owned(), |name| format!("did you mean {name}?")),
+        )
+}
