@@ -89,6 +89,14 @@ impl Generator {
         self
     }
 
+    /// Makes an optional field with a default an `Option`, with a method of its name that gives the default.
+    ///
+    /// Without this the field is a plain value, so it is always sent, and a peer sees it as set.
+    pub fn presence(mut self, enabled: bool) -> Self {
+        self.settings.wanted.presence = enabled;
+        self
+    }
+
     /// Writes `mod.rs` to `dir`, for code that is checked in, instead of where `include_config!` looks.
     pub fn out_dir(mut self, dir: impl AsRef<Path>) -> Self {
         self.out_dir = Some(dir.as_ref().to_owned());

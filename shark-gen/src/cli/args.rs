@@ -117,6 +117,9 @@ pub struct Gen {
     /// Also enforces buf.validate's rules in CEL
     #[arg(long)]
     pub cel: bool,
+    /// Makes an optional field with a default an Option, so that an unset one is not sent
+    #[arg(long)]
+    pub presence: bool,
     /// Writes nothing, and fails if mod.rs is stale
     #[arg(long)]
     pub check: bool,

@@ -19,7 +19,13 @@ pub fn generate(args: &Gen, console: &mut Console<'_>) -> Result<(), Failure> {
             mapping.split_once('=').ok_or_else(|| Failure::Usage("--extern takes PACKAGE=PATH".to_owned()))?;
         generator = generator.extern_package(package, path);
     }
-    let generated = generator.wire(args.wire).columns(args.columns).services(args.services).cel(args.cel).generate()?;
+    let generated = generator
+        .wire(args.wire)
+        .columns(args.columns)
+        .services(args.services)
+        .cel(args.cel)
+        .presence(args.presence)
+        .generate()?;
     console.warn(generated.warnings());
     match (args.check, generated.is_in(&args.out)) {
         (_, true) => Ok(()),

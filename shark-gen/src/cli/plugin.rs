@@ -67,10 +67,11 @@ fn generate() -> Result<Generated, Error> {
             None if option == "wire" => settings.wire = true,
             None if option == "columns" => settings.columns = true,
             None if option == "services" => settings.wanted.services = true,
+            None if option == "presence" => settings.wanted.presence = true,
             None if option == "cel" => settings.wanted.cel = true,
             None => {
                 return Err(schema_problem(format!("unknown option {option}"))
-                    .with_fix("expected wire, columns, services, cel or extern=PACKAGE=PATH")
+                    .with_fix("expected wire, columns, services, cel, presence or extern=PACKAGE=PATH")
                     .into());
             }
         }

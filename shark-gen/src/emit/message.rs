@@ -2,21 +2,43 @@
 
 use std::collections::HashSet;
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 use super::attributes::{attribute, pair, rule, serde_items, shark_items, word};
 use super::docs::docs;
-use super::names::{distinct, ident, snake_case};
+use super::names::{claim, distinct, ident, snake_case};
 use super::scope::Scope;
 use crate::model::{Field, Member, Oneof};
+
+/// An accessor of such a name would hide the trait's.
+const TRAIT_METHODS: &[&str] = &[
+    "check",
+    "clone",
+    "decode",
+    "default",
+    "encode",
+    "eq",
+    "fmt",
+    "ne",
+    "schema",
+    "serialize",
+    "template",
+    "validate",
+];
+
+fn default_function(field: &str) -> Ident {
+    format_ident!("default_{}", field.trim_start_matches('_'))
+}
 
 pub fn items(id: usize, scope: &Scope<'_>) -> Vec<TokenStream> {
     let (message, name) = (&scope.model.messages[id], &scope.layout.messages[id].name);
     let keys: Vec<_> = message.members.iter().map(Member::name).collect();
     let names = distinct(&keys, snake_case, &mut HashSet::new());
+    let defaults = names.iter().map(|name| default_function(name).to_string());
+    let mut methods: HashSet<_> = TRAIT_METHODS.iter().map(|&name| name.to_owned()).chain(defaults).collect();
     let parts = message.members.iter().zip(&names).map(|(member, field_name)| match member {
-        Member::Field(field) => Part::field(field, field_name, name, scope),
+        Member::Field(field) => Part::field(field, field_name, name, &mut methods, scope),
         Member::Oneof(oneof) => Part::oneof(oneof, field_name, scope),
     });
     let parts: Vec<_> = parts.collect();
@@ -53,29 +75,42 @@ struct Part {
 }
 
 impl Part {
-    fn field(field: &Field, name: &str, owner: &str, scope: &Scope<'_>) -> Self {
+    fn field(field: &Field, name: &str, owner: &str, methods: &mut HashSet<String>, scope: &Scope<'_>) -> Self {
         let (mut serde, mut shark) = (serde_items(&field.spec, name), shark_items(&field.spec));
         let (ty, value) = (scope.field_type(field), scope.declared_value(field));
-        let function = format_ident!("default_{}", name.trim_start_matches('_'));
+        let function = default_function(name);
         match (&value, field.spec.required, field.is_option) {
-            (Some(_), true, _) => shark.push(quote!(suggest = Self::#function)),
-            (Some(_), false, _) => serde.push(pair("default", &format!("{owner}::{function}"))),
+            (Some(_), required, true) => {
+                shark.extend(word("required", required).into_iter().chain([quote!(suggest = Self::#function)]))
+            }
+            (Some(_), true, false) => shark.push(quote!(suggest = Self::#function)),
+            (Some(_), false, false) => serde.push(pair("default", &format!("{owner}::{function}"))),
             (None, true, true) => shark.insert(0, quote!(required)),
             (None, false, false) => serde.push(quote!(default)),
             (None, true, false) | (None, false, true) => {}
         }
         let (docs, serde, shark) = (docs(&field.spec.doc), attribute("serde", serde), attribute("shark", shark));
         let wire = scope.wire(field);
-        let (name, default) = (ident(name), scope.prelude("Default"));
+        let default = scope.prelude("Default");
         let initial = match &value {
+            _ if field.is_option => quote!(None),
             Some(_) => quote!(Self::#function()),
-            None if field.is_option => quote!(None),
             None => quote!(#default::default()),
         };
+        let functions = value.map(|value| {
+            if !field.is_option {
+                return quote!(fn #function() -> #ty { #value });
+            }
+            let (accessor, (output, body)) =
+                (ident(&claim(name.to_owned(), methods)), scope.accessor(field, &ident(name), &value));
+            let doc = format!(" `{name}`, or its default if it is not set.");
+            quote!(#[doc = #doc] pub fn #accessor(&self) -> #output { #body } fn #function() -> #ty { Some(#value) })
+        });
+        let name = ident(name);
         Self {
             declaration: quote!(#docs #serde #shark #wire pub #name: #ty),
             initializer: quote!(#name: #initial),
-            function: value.map(|value| quote!(fn #function() -> #ty { #value })),
+            function: functions,
         }
     }
 

@@ -49,12 +49,15 @@ impl<'a> Scope<'a> {
     }
 
     pub fn field_type(&self, field: &Field) -> TokenStream {
+        let (option, ty) = (self.prelude("Option"), self.present_type(field));
+        if field.is_option { quote!(#option<#ty>) } else { ty }
+    }
+
+    /// Without the `Option`.
+    pub fn present_type(&self, field: &Field) -> TokenStream {
         let mut ty = self.value_type(&field.spec.ty);
-        let wrappers = [
-            field.is_boxed.then(|| self.prelude("Box")),
-            field.spec.ty.secret.then(|| quote!(::shark::Secret)),
-            field.is_option.then(|| self.prelude("Option")),
-        ];
+        let wrappers =
+            [field.is_boxed.then(|| self.prelude("Box")), field.spec.ty.secret.then(|| quote!(::shark::Secret))];
         for wrapper in wrappers.into_iter().flatten() {
             ty = quote!(#wrapper<#ty>);
         }

@@ -1,6 +1,6 @@
 //! Spells defaults as Rust expressions.
 
-use proc_macro2::{Literal, TokenStream};
+use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, quote};
 use shark::__dynamic::schema::{Kind, Spelling, Type};
 use shark::__dynamic::tree::{Node, Number, Value};
@@ -14,11 +14,24 @@ impl Scope<'_> {
     /// The value that the schema declares for `field`, unless `Default::default()` gives the same.
     pub fn declared_value(&self, field: &Field) -> Option<TokenStream> {
         let (ty, node) = (&field.spec.ty, field.spec.example().filter(|_| field.has_declared_value)?);
-        if !field.spec.required && self.is_rust_default(ty, node) {
+        if !field.spec.required && !field.is_option && self.is_rust_default(ty, node) {
             return None;
         }
         let value = self.value(ty, node);
         Some(if ty.secret { quote!(::shark::Secret::new(#value)) } else { value })
+    }
+
+    /// The type and the body of a method that gives the `Option` in `field`, or else `default`.
+    pub fn accessor(&self, field: &Field, name: &Ident, default: &TokenStream) -> (TokenStream, TokenStream) {
+        let ty = &field.spec.ty;
+        let is_copy = !ty.secret && !matches!(ty.kind, Kind::String | Kind::Bytes | Kind::Parsed(_));
+        match (&ty.kind, field.spec.example().and_then(Node::as_str)) {
+            (Kind::String, Some(text)) if !ty.secret && ty.spelling == Spelling::Plain => {
+                (quote!(&str), quote!(self.#name.as_deref().unwrap_or(#text)))
+            }
+            _ if is_copy => (self.present_type(field), quote!(self.#name.unwrap_or(#default))),
+            _ => (self.present_type(field), quote!(self.#name.clone().unwrap_or_else(|| #default))),
+        }
     }
 
     fn is_rust_default(&self, ty: &Type, node: &Node<'_>) -> bool {

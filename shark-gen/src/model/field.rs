@@ -46,7 +46,10 @@ impl Context<'_> {
             let depends_on_more = ty.rules.iter().any(|rule| matches!(rule, Rule::FromNow(..) | Rule::Cel(_)));
             match defaults::check(&self.shapes, &ty, default) {
                 Err(problem) if is_checked_when_absent => self.field_error(&descriptor, part, problem),
-                verdict => ty.skip_default = !is_checked_when_absent && (verdict.is_err() || depends_on_more),
+                verdict => {
+                    ty.skip_default =
+                        !is_checked_when_absent && !self.wanted.presence && (verdict.is_err() || depends_on_more)
+                }
             }
         }
 
@@ -54,13 +57,14 @@ impl Context<'_> {
         if is_required && in_oneof {
             problems.push("a member of a oneof cannot be required".to_owned());
         }
-        let is_option = has_presence(&descriptor) && !is_required && !in_oneof && declared.is_none();
+        let is_option =
+            has_presence(&descriptor) && !is_required && !in_oneof && (declared.is_none() || self.wanted.presence);
         let required = is_required || demands.required;
         ty.required_by_rule = is_option && required;
         let mut spec = schema::Field::new(descriptor.name().to_owned(), ty.optional(is_option && !required));
         let has_declared_value = declared.is_some();
         match declared {
-            Some(value) if required => spec.suggestion = Preset::fixed(value),
+            Some(value) if required || is_option => spec.suggestion = Preset::fixed(value),
             Some(value) => spec.default = Preset::fixed(value),
             None if required || is_option || in_oneof => {}
             None => {
