@@ -34,6 +34,22 @@ impl Number {
         Self::parse_integer(text, 10).or_else(|| Self::parse_float(text))
     }
 
+    /// Reads a decimal such as `1e18` or `12.50e1` that is a whole number, with no rounding.
+    pub fn parse_whole(text: &str) -> Option<i128> {
+        let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+        if !whole.ends_with(|c: char| c.is_ascii_digit()) || !fraction.bytes().all(|byte| byte.is_ascii_digit()) {
+            return None;
+        }
+        let digits = format!("{whole}{fraction}");
+        let significant = digits.trim_end_matches('0');
+        let shift = i64::from(exponent.parse::<i32>().ok()?) + whole.len() as i64 - significant.len() as i64;
+        match significant {
+            "" | "-" | "+" => Some(0),
+            _ => significant.parse::<i128>().ok()?.checked_mul(10_i128.checked_pow(shift.try_into().ok()?)?),
+        }
+    }
+
     pub fn is_integer(self) -> bool {
         matches!(self, Self::Int(_) | Self::Huge(_))
     }
@@ -164,6 +180,21 @@ mod tests {
         assert_eq!(Number::from(3), Number::from(3.0));
         assert_eq!(Number::from(0.1_f32), Number::from(0.1));
         assert!(Number::from(0.0_f32) < Number::from(1e-300));
+    }
+
+    #[test]
+    fn whole_decimals_are_exact() {
+        let whole = [
+            ("1e18", 10_i128.pow(18)),
+            ("-12.50e1", -125),
+            ("0e-9", 0),
+            ("100e-2", 1),
+            ("9007199254740993.0", 9_007_199_254_740_993),
+        ];
+        whole.iter().for_each(|&(text, value)| assert_eq!(Number::parse_whole(text), Some(value), "{text}"));
+        for text in ["1.5", "1e-1", "1e99", "e1", ".0", "1e", "1000000000000000000.1", "1.-0", "1e9999999999"] {
+            assert_eq!(Number::parse_whole(text), None, "{text}");
+        }
     }
 
     #[test]

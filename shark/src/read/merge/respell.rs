@@ -9,7 +9,7 @@ use crate::read::Problems;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {
     Toml,
-    /// Also takes protobuf's JSON spellings: lowerCamel keys and quoted numbers.
+    /// Also takes protobuf's JSON spellings: lowerCamel keys, quoted numbers, and an enum by its number.
     Json,
 }
 
@@ -21,11 +21,13 @@ pub struct Respeller<'a> {
     pub path: Path,
     /// The strings that YAML has tagged as base64, in order.
     pub binaries: &'a [Span],
+    /// The layer's source, which has the digits that a float has lost.
+    pub text: &'a str,
 }
 
 impl<'a> Respeller<'a> {
     pub fn new(schema: &'a Schema, dialect: Dialect, problems: &'a mut Problems) -> Self {
-        Self { schema, dialect, problems, path: Path::default(), binaries: &[] }
+        Self { schema, dialect, problems, path: Path::default(), binaries: &[], text: "" }
     }
 
     pub fn layer(self, root: &mut Node<'_>) {
@@ -71,8 +73,19 @@ impl<'a> Respeller<'a> {
                 let message = format!("expected {}, found binary data", self.schema.type_name(ty));
                 Problem::new(ProblemKind::WrongType, message).with_fix("remove the !!binary tag").with_path(&self.path)
             }),
+            (Kind::Enum(id), Value::Number(Number::Int(number))) if self.dialect == Dialect::Json => {
+                if let Some(known) = self
+                    .schema
+                    .enumeration(*id)
+                    .values
+                    .iter()
+                    .find(|known| known.number.map(i128::from) == Some(*number))
+                {
+                    node.value = Value::Text(known.name.clone());
+                }
+            }
             (kind, value) if self.dialect == Dialect::Json => {
-                if let Some(number) = json_number(kind, value) {
+                if let Some(number) = json_number(kind, value, self.text.get(node.span.range()).unwrap_or_default()) {
                     *value = Value::Number(number);
                 }
             }
@@ -138,7 +151,7 @@ impl<'a> Respeller<'a> {
 }
 
 /// A number that protobuf's JSON spells as a string, or a whole one that it spells as a float.
-fn json_number(kind: &Kind, value: &Value<'_>) -> Option<Number> {
+fn json_number(kind: &Kind, value: &Value<'_>, written: &str) -> Option<Number> {
     let number = match value {
         // YAML's 0644 is octal to some readers and decimal to others.
         Value::Text(text) if matches!(text.trim_start_matches('-').as_bytes(), [b'0', b'0'..=b'9', ..]) => return None,
@@ -148,7 +161,11 @@ fn json_number(kind: &Kind, value: &Value<'_>) -> Option<Number> {
     };
     let is_exact = |float: f64| float.fract() == 0.0 && float.abs() < (1_u64 << f64::MANTISSA_DIGITS) as f64;
     match (kind, number) {
-        (Kind::Int(_), Number::F64(float)) => is_exact(float).then_some(Number::Int(float as i128)),
+        (Kind::Int(_), Number::F64(float)) => {
+            let digits = if let Value::Text(text) = value { text } else { written };
+            let by_digits = Number::parse_whole(digits).filter(|&whole| whole as f64 == float);
+            by_digits.or(is_exact(float).then_some(float as i128)).map(Number::Int)
+        }
         (Kind::Int(_) | Kind::F32 | Kind::F64, _) => Some(number),
         _ => None,
     }
