@@ -3,7 +3,8 @@
 use serde_json::{Value as Json, json};
 
 use super::{Named, Object, Writer, constrain, object, rules};
-use crate::model::schema::{Kind, Spelling, Type};
+use crate::model::rules::Scalar;
+use crate::model::schema::{EnumValue, Kind, Spelling, Type};
 
 const BASE64: &str = "^(?:[A-Za-z0-9+/_-]{4})*(?:[A-Za-z0-9+/_-][AQgw]={0,2}|[A-Za-z0-9+/_-]{2}[AEIMQUYcgkosw048]=?)?$";
 /// Numbers with units, ISO 8601, or a clock time.
@@ -28,6 +29,18 @@ impl Writer<'_> {
         if self.is_json && ty.spelling == Spelling::Plain && matches!(ty.kind, Kind::Int(_) | Kind::F32 | Kind::F64) {
             let quoted = if matches!(ty.kind, Kind::Int(_)) { QUOTED_INTEGER } else { QUOTED_FLOAT };
             described = object(json!({ "anyOf": [described, { "type": "string", "pattern": quoted }] }));
+        }
+        if let (true, Kind::Enum(id)) = (self.is_json, &ty.kind) {
+            let is_allowed =
+                |value: &&EnumValue| ty.rules.iter().all(|rule| rule.apply(&Scalar::text(&value.name)).is_ok());
+            let values = self.schema.enumeration(*id).values.iter().enumerate();
+            let numbers: Vec<_> = values
+                .filter(|(index, value)| (ty.skip_zero && *index == 0) || is_allowed(value))
+                .filter_map(|(_, value)| value.number)
+                .collect();
+            if !numbers.is_empty() {
+                described = object(json!({ "anyOf": [described, { "type": "integer", "enum": numbers }] }));
+            }
         }
         if ty.secret {
             described.insert("writeOnly".to_owned(), true.into());
