@@ -49,7 +49,7 @@ impl Generator {
         self
     }
 
-    /// Adds a schema. What it imports is generated too.
+    /// Adds a schema: a `.proto` file, a folder of them, or a descriptor set such as `app.binpb`. What it imports is generated too.
     pub fn file(mut self, path: impl AsRef<Path>) -> Self {
         self.files.push(path.as_ref().to_owned());
         self

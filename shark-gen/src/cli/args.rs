@@ -78,7 +78,7 @@ pub enum Command {
 
 #[derive(Args, Clone, Default, PartialEq, Eq)]
 pub struct SchemaArgs {
-    /// The schema, if shark.toml does not name it. Repeat it for types that an Any names
+    /// The schema, if shark.toml does not name it: a .proto file, a folder of them, or a descriptor set. Repeat it for types that an Any names
     #[arg(id = "schema", short = 's', long = "schema", value_name = "FILE.proto")]
     pub files: Vec<PathBuf>,
     /// A folder to look for imports in

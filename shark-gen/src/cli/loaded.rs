@@ -114,9 +114,14 @@ fn only_root(model: &Model, protos: &Protos) -> Result<usize, Failure> {
     for method in protos.pool.services().flat_map(|service| service.methods().collect::<Vec<_>>()) {
         used.extend([method.input(), method.output()].iter().filter_map(|message| model.find(message.full_name())));
     }
+    // A folder beside a file is there for what an `Any` may hold.
+    let mut files: Vec<_> = protos.listed.iter().filter(|name| !protos.in_folders.contains(name)).collect();
+    if files.is_empty() {
+        files.extend(&protos.listed);
+    }
     let is_listed = |message: &Message| {
         message.descriptor.parent_message().is_none()
-            && protos.listed.iter().any(|name| name == message.descriptor.parent_file().name())
+            && files.iter().any(|name| *name == message.descriptor.parent_file().name())
     };
     let listed: Vec<_> = (0..model.messages.len()).filter(|&id| is_listed(&model.messages[id])).collect();
     let unused: Vec<_> = listed.iter().copied().filter(|id| !used.contains(id)).collect();

@@ -4,13 +4,12 @@ use std::io::{self, IsTerminal, Read, Write};
 use std::process::ExitCode;
 
 use prost::Message;
-use prost_reflect::prost_types::compiler::CodeGeneratorResponse;
-use prost_reflect::prost_types::compiler::code_generator_response::{Feature, File};
+use prost_reflect::prost_types::compiler::code_generator_response::File;
 
 use crate::emit::Settings;
 use crate::error::{Error, schema_problem};
 use crate::generator::Generated;
-use crate::parse::Protos;
+use crate::parse::{EDITIONS, Protos};
 
 const USAGE: &str = "\
 This is a plugin for protoc and buf. It writes mod.rs, as `shark gen` does.
@@ -28,14 +27,36 @@ struct Request {
     proto_file: Vec<Vec<u8>>,
 }
 
+/// protobuf's `CodeGeneratorResponse`. prost's has no editions.
+#[derive(Message)]
+struct Response {
+    #[prost(string, optional, tag = "1")]
+    error: Option<String>,
+    #[prost(uint64, tag = "2")]
+    supported_features: u64,
+    #[prost(int32, tag = "3")]
+    minimum_edition: i32,
+    #[prost(int32, tag = "4")]
+    maximum_edition: i32,
+    #[prost(message, repeated, tag = "15")]
+    file: Vec<File>,
+}
+
+const PROTO3_OPTIONAL: u64 = 1;
+const SUPPORTS_EDITIONS: u64 = 2;
+
 /// Answers one request on the standard streams.
 pub fn plugin_main() -> ExitCode {
     if std::env::args_os().len() > 1 || io::stdin().is_terminal() {
         let _ = writeln!(io::stderr(), "{USAGE}");
         return ExitCode::from(2);
     }
-    let mut response =
-        CodeGeneratorResponse { supported_features: Some(Feature::Proto3Optional as u64), ..Default::default() };
+    let mut response = Response {
+        supported_features: PROTO3_OPTIONAL | SUPPORTS_EDITIONS,
+        minimum_edition: EDITIONS[0].1,
+        maximum_edition: EDITIONS[EDITIONS.len() - 1].1,
+        ..Response::default()
+    };
     match generate() {
         Ok(generated) => {
             generated.warnings().iter().for_each(|warning| _ = writeln!(io::stderr(), "warning: {warning}"));
@@ -76,5 +97,5 @@ fn generate() -> Result<Generated, Error> {
             }
         }
     }
-    Generated::from_protos(&Protos::from_encoded(&request.proto_file, request.file_to_generate)?, &settings)
+    Generated::from_protos(&Protos::from_encoded(request.proto_file, request.file_to_generate)?, &settings)
 }

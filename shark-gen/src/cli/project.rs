@@ -26,6 +26,9 @@ struct Group {
     #[shark(length(min = 1), each(custom = is_pattern))]
     files: Vec<String>,
     schema: PathBuf,
+    /// More schemas, for what an `Any` may hold.
+    #[serde(default)]
+    types: Vec<PathBuf>,
     #[serde(default)]
     includes: Vec<PathBuf>,
     message: Option<String>,
@@ -75,7 +78,7 @@ impl Project {
         let place = |path: &PathBuf| shortened(self.folder.join(path));
         let includes = given.includes.iter().cloned().chain(group.includes.iter().map(place)).collect();
         SchemaArgs {
-            files: vec![place(&group.schema)],
+            files: [&group.schema].into_iter().chain(&group.types).map(place).collect(),
             includes,
             message: given.message.clone().or_else(|| group.message.clone()),
         }

@@ -100,6 +100,7 @@ impl Layout {
             }
         }
         problems.extend(layout.check_references(model, protos));
+        problems.extend(super::wire::check_groups(model, protos).filter(|_| settings.has_wire()));
         if problems.is_empty() { Ok(layout) } else { Err(Error::from_problems(problems)) }
     }
 

@@ -6,8 +6,11 @@ use quote::{ToTokens, quote};
 
 use super::attributes::{attribute, word};
 use super::scope::Scope;
-use crate::model::Field;
-use crate::parse::{Options, has_presence};
+use crate::error::schema_problem;
+use crate::model::{Field, Message, Model};
+use crate::parse::{Options, Place, Protos, has_presence};
+use shark::__dynamic::schema;
+use shark::Problem;
 
 impl Scope<'_> {
     pub fn wire(&self, field: &Field) -> Option<TokenStream> {
@@ -46,4 +49,23 @@ fn encoding(field: &FieldDescriptor) -> Option<TokenStream> {
         }
         _ => None,
     }
+}
+
+/// An edition can ask for a well-known type as a group, which Shark's own types cannot be.
+pub fn check_groups<'m>(model: &'m Model, protos: &'m Protos) -> impl Iterator<Item = Problem> + 'm {
+    let is_table =
+        |field: &Field| matches!(field.spec.ty.element().unwrap_or(&field.spec.ty).kind, schema::Kind::Table(_));
+    let fields = model
+        .messages
+        .iter()
+        .flat_map(Message::fields)
+        .filter(move |field| field.descriptor.is_group() && !is_table(field));
+    fields.map(|Field { descriptor, .. }| {
+        let problem =
+            schema_problem(format!("field '{}': this well-known type cannot be DELIMITED", descriptor.name()));
+        protos.locate(
+            &Place::new(descriptor.parent_file(), descriptor.path()),
+            problem.with_fix("make it LENGTH_PREFIXED"),
+        )
+    })
 }

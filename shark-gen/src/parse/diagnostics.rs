@@ -4,16 +4,13 @@ use std::collections::BTreeMap;
 
 use miette::Diagnostic;
 use shark::__dynamic::text::{Cursor, nearest, place_in_text, quoted};
-use shark::{Location, Problem};
+use shark::Location;
 
 use super::resolver::{OPTIONS_SOURCE, SourceFile};
 use crate::error::{Error, schema_problem};
 
 pub fn explain(error: &protox::Error, sources: &BTreeMap<String, SourceFile>) -> Error {
     let source = error.file().and_then(|name| sources.get(name));
-    if let Some(problem) = source.filter(|_| error.is_parse()).and_then(edition) {
-        return problem.into();
-    }
     let all = std::iter::once(error as &dyn Diagnostic).chain(error.related().into_iter().flatten());
     let place = |diagnostic: &dyn Diagnostic| {
         let advice = error.is_file_not_found().then(|| "add the folder that holds it as an include root".to_owned());
@@ -52,25 +49,22 @@ fn misspelt_option(option: &str) -> Option<String> {
     Some(format!("there is no option `{key}`{meant}"))
 }
 
-/// Where the two errors that protox gives no position are: an early end, and an import cycle.
+/// Where an error is that protox gives no label: an early end, a fault in an edition, or an import cycle.
 fn unlabelled(error: &protox::Error, source: &SourceFile) -> Option<std::ops::Range<usize>> {
     if error.is_parse() {
         let end = source.text.trim_end().len();
         return Some(end..end);
     }
+    // A file that has no text for protox still has lines and columns.
+    let position = format!("{error:?}");
+    let mut numbers =
+        position.strip_prefix(error.file()?).unwrap_or_default().split(':').skip(1).map(str::parse::<i32>);
+    if let (Some(Ok(line @ 1..)), Some(Ok(column @ 1..))) = (numbers.next(), numbers.next()) {
+        let start = source.offset((line - 1, column - 1));
+        return Some(start..start + 1);
+    }
     let message = error.to_string();
     let cycle: Vec<_> = message.strip_prefix("import cycle detected: ")?.split(" -> ").collect();
     let imported = cycle.get(cycle.iter().position(|name| Some(*name) == error.file())? + 1)?;
     source.text.find(&format!("\"{imported}\"")).map(|start| start..start + imported.len() + 2)
-}
-
-fn edition(source: &SourceFile) -> Option<Problem> {
-    let starts_statement =
-        |at: usize| source.text[..at].rsplit('\n').next().is_some_and(|before| before.trim().is_empty());
-    let is_declaration = |at: usize| source.text[at + "edition".len()..].trim_start().starts_with('=');
-    let (at, keyword) =
-        source.text.match_indices("edition").find(|&(at, _)| starts_statement(at) && is_declaration(at))?;
-    let problem = schema_problem("protobuf editions are not supported")
-        .with_fix("write syntax = \"proto2\" or \"proto3\", mark fields optional, and remove the features options");
-    Some(place_in_text(&source.shown_name, &source.text, at..at + keyword.len(), problem))
 }

@@ -1,19 +1,25 @@
 //! Reads `.proto` files into descriptors, with protox.
 
 mod comments;
+mod descriptors;
 mod diagnostics;
+mod editions;
 mod json_names;
+mod names;
 mod options;
-#[cfg(feature = "cli")]
-mod request;
 mod resolver;
 mod roots;
 mod text;
+mod walk;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 pub use comments::Comments;
+use descriptors::Encoded;
+#[cfg(feature = "cli")]
+pub use editions::KNOWN as EDITIONS;
+pub use editions::has_presence;
 pub use options::Options;
 use prost_reflect::{DescriptorPool, FileDescriptor};
 pub use resolver::OPTIONS_FILE;
@@ -30,7 +36,12 @@ pub struct Protos {
     pub pool: DescriptorPool,
     /// The names of the files that were asked for, as opposed to imported.
     pub listed: Vec<String>,
+    /// Those of them that were only found in a folder.
+    #[cfg(feature = "cli")]
+    pub in_folders: Vec<String>,
     sources: BTreeMap<String, SourceFile>,
+    /// The descriptor sets and folders that were given.
+    containers: Vec<PathBuf>,
 }
 
 /// Something in a schema: a file, and the path of a declaration in its descriptor.
@@ -52,20 +63,52 @@ impl Place {
 }
 
 impl Protos {
+    /// Each of `files` is a `.proto` file, a folder of them, or a descriptor set.
     pub fn parse(includes: &[PathBuf], files: &[PathBuf]) -> Result<Self, Error> {
         if files.is_empty() {
             return Err(schema_problem("no .proto file was given").into());
         }
-        let roots = Roots::new(includes, files)?;
-        let listed: Vec<_> = roots.listed.keys().cloned().collect();
-        let resolver = Resolver::new(roots);
-        let mut compiler = protox::Compiler::with_file_resolver(resolver.clone());
-        let outcome = compiler.include_source_info(true).open_files(&listed).map(drop);
-        let (sources, unreadable) = resolver.finish();
-        match (outcome, unreadable) {
-            (Ok(()), _) => Ok(Self { pool: compiler.descriptor_pool(), listed, sources }),
-            (Err(_), Some(error)) => Err(error),
-            (Err(error), None) => Err(diagnostics::explain(&error, &sources)),
+        let (sets, files): (Vec<_>, Vec<_>) = files.iter().cloned().partition(|file| descriptors::is_set(file));
+        let roots = Roots::new(includes, &files)?;
+        let (mut listed, mut encoded): (Vec<_>, _) = (roots.listed.keys().cloned().collect(), Encoded::new());
+        for set in &sets {
+            listed.extend(descriptors::read_set(set, &mut encoded)?);
+        }
+        let mut protos = Self::compile(roots, encoded, listed)?;
+        protos.containers.extend(sets);
+        Ok(protos)
+    }
+
+    /// `files` are encoded `FileDescriptorProto`s.
+    #[cfg(feature = "cli")]
+    pub fn from_encoded(files: Vec<Vec<u8>>, listed: Vec<String>) -> Result<Self, Error> {
+        Self::compile(Roots::default(), descriptors::by_name(files), listed)
+    }
+
+    fn compile(roots: Roots, encoded: Encoded, listed: Vec<String>) -> Result<Self, Error> {
+        let attempt = |verbatim| {
+            let resolver = Resolver::new(roots.clone(), encoded.clone(), verbatim);
+            let mut compiler = protox::Compiler::with_file_resolver(resolver.clone());
+            let outcome =
+                compiler.include_source_info(true).open_files(&listed).map(|compiler| compiler.descriptor_pool());
+            (outcome, resolver.finish())
+        };
+        match attempt(None) {
+            (Ok(pool), (sources, _)) => Ok(Self {
+                pool,
+                listed,
+                #[cfg(feature = "cli")]
+                in_folders: roots.in_folders,
+                sources,
+                containers: roots.folders,
+            }),
+            (Err(_), (_, Some(error))) => Err(error),
+            // A file whose names have been spelled out has lost its text, which protox needs to place an error.
+            (Err(error), (sources, None)) => {
+                let placed =
+                    attempt(error.file().map(str::to_owned)).0.err().filter(|placed| placed.file() == error.file());
+                Err(diagnostics::explain(&placed.unwrap_or(error), &sources))
+            }
         }
     }
 
@@ -75,7 +118,7 @@ impl Protos {
 
     /// The files that were read from disk.
     pub fn paths(&self) -> Vec<PathBuf> {
-        self.sources.values().filter_map(|source| source.path.clone()).collect()
+        self.sources.values().filter_map(|source| source.path.clone()).chain(self.containers.iter().cloned()).collect()
     }
 
     /// Puts `problem` at `place`, or at the nearest declaration around it that has a position.
@@ -97,8 +140,4 @@ impl Protos {
                 .with_location(Location::new(place.file.name(), Some((start.0 as usize + 1, start.1 as usize + 1)))),
         }
     }
-}
-
-pub fn has_presence(field: &prost_reflect::FieldDescriptor) -> bool {
-    field.supports_presence()
 }

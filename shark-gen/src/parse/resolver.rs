@@ -7,11 +7,14 @@ use std::rc::Rc;
 
 use prost_reflect::prost_types::FileDescriptorProto;
 use protox::file::{File, FileResolver, GoogleFileResolver};
-
-use super::roots::{Roots, identity};
-use super::{json_names, text};
-use crate::error::Error;
+use shark::__dynamic::text::place_in_text;
 use shark::Problem;
+
+use super::descriptors::{self, Encoded};
+use super::names::{Symbols, Visible, symbols};
+use super::roots::{Roots, identity};
+use super::{editions, json_names, text};
+use crate::error::{Error, schema_problem};
 
 pub const OPTIONS_FILE: &str = "shark/idl/shark_options.proto";
 pub const OPTIONS_SOURCE: &str = include_str!("../../proto/shark/idl/shark_options.proto");
@@ -36,34 +39,58 @@ pub struct Resolver(Rc<State>);
 
 struct State {
     roots: Roots,
+    encoded: Encoded,
+    /// A file to give to protox as it is, which then knows where in its text an error is.
+    verbatim: Option<String>,
     google: GoogleFileResolver,
     sources: RefCell<BTreeMap<String, SourceFile>>,
+    opened: RefCell<HashMap<String, Rc<Opened>>>,
     /// The name under which each file on disk was first opened.
     names: RefCell<HashMap<PathBuf, String>>,
     unreadable: RefCell<Option<Error>>,
 }
 
+struct Opened {
+    file: File,
+    symbols: Symbols,
+    is_edition: bool,
+}
+
 impl Resolver {
-    pub fn new(roots: Roots) -> Self {
-        let (sources, names, unreadable) = Default::default();
-        Self(Rc::new(State { roots, google: GoogleFileResolver::new(), sources, names, unreadable }))
+    pub fn new(roots: Roots, encoded: Encoded, verbatim: Option<String>) -> Self {
+        let (sources, opened, names, unreadable) = Default::default();
+        Self(Rc::new(State {
+            roots,
+            encoded,
+            verbatim,
+            google: GoogleFileResolver::new(),
+            sources,
+            opened,
+            names,
+            unreadable,
+        }))
     }
 
     pub fn finish(self) -> (BTreeMap<String, SourceFile>, Option<Error>) {
         (self.0.sources.take(), self.0.unreadable.take())
     }
 
-    fn parse(&self, name: &str, source: SourceFile) -> Result<File, protox::Error> {
-        let file = File::from_source(name, &source.text);
-        self.0.sources.borrow_mut().insert(name.to_owned(), source);
-        file.map(|file| {
-            json_names::made_distinct(file.file_descriptor_proto()).map_or(file, File::from_file_descriptor_proto)
-        })
+    fn refuse(&self, error: impl Into<Error>) -> protox::Error {
+        self.0.unreadable.replace(Some(error.into()));
+        protox::Error::new("unreadable")
     }
-}
 
-impl FileResolver for Resolver {
-    fn open_file(&self, name: &str) -> Result<File, protox::Error> {
+    fn open(&self, name: &str) -> Result<Rc<Opened>, protox::Error> {
+        if let Some(opened) = self.0.opened.borrow().get(name) {
+            return Ok(Rc::clone(opened));
+        }
+        let (file, is_edition) = self.find(name)?;
+        let opened = Rc::new(Opened { symbols: symbols(file.file_descriptor_proto()), file, is_edition });
+        self.0.opened.borrow_mut().insert(name.to_owned(), Rc::clone(&opened));
+        Ok(opened)
+    }
+
+    fn find(&self, name: &str) -> Result<(File, bool), protox::Error> {
         // Built-in files come first: a copy on the include path may be older or newer than we can use.
         if name == OPTIONS_FILE {
             return self.parse(
@@ -72,22 +99,76 @@ impl FileResolver for Resolver {
             );
         }
         if let Ok(file) = self.0.google.open_file(name) {
-            return Ok(file);
+            return Ok((file, false));
+        }
+        // These have only the features of other languages.
+        if name.starts_with("google/protobuf/") && name.ends_with("_features.proto") {
+            return Ok((forward(name, "google/protobuf/descriptor.proto".to_owned()), false));
+        }
+        if let Some(bytes) = self.0.encoded.get(name) {
+            let file = descriptors::open(bytes).map_err(|why| {
+                self.refuse(Error::io(name.as_ref(), format_args!("the descriptor cannot be used: {why}")))
+            })?;
+            return Ok((file, false));
         }
         let path = self.0.roots.find(name).ok_or_else(|| protox::Error::file_not_found(name))?;
         let first_name = self.0.names.borrow_mut().entry(identity(&path)).or_insert_with(|| name.to_owned()).clone();
         if first_name != name {
-            return Ok(forward(name, first_name));
+            return Ok((forward(name, first_name), false));
         }
-        match text::read(&path) {
-            Ok((text, warning)) => {
-                self.parse(name, SourceFile { shown_name: path.display().to_string(), path: Some(path), text, warning })
-            }
-            Err(error) => {
-                self.0.unreadable.replace(Some(error));
-                Err(protox::Error::new("unreadable"))
+        let (text, warning) = text::read(&path).map_err(|error| self.refuse(error))?;
+        self.parse(name, SourceFile { shown_name: path.display().to_string(), path: Some(path), text, warning })
+    }
+
+    fn parse(&self, name: &str, source: SourceFile) -> Result<(File, bool), protox::Error> {
+        let disguised = editions::disguise(&source.text).map_err(|range| {
+            let problem = schema_problem("this edition is not known").with_fix("expected \"2023\" or \"2024\"");
+            self.refuse(place_in_text(&source.shown_name, &source.text, range, problem))
+        })?;
+        let file = File::from_source(name, disguised.as_ref().unwrap_or(&source.text));
+        self.0.sources.borrow_mut().insert(name.to_owned(), source);
+        Ok((file?, disguised.is_some()))
+    }
+
+    /// The files that `file` imports, and those that they pass on. protox reports one that does not open.
+    fn imports(&self, file: &FileDescriptorProto) -> Vec<Rc<Opened>> {
+        let (mut found, mut pending) = (BTreeMap::new(), file.dependency.clone());
+        while let Some(name) = pending.pop() {
+            if !found.contains_key(&name)
+                && let Ok(opened) = self.open(&name)
+            {
+                let import = opened.file.file_descriptor_proto();
+                pending.extend(
+                    import.public_dependency.iter().filter_map(|&index| import.dependency.get(index as usize)).cloned(),
+                );
+                found.insert(name, opened);
             }
         }
+        found.into_values().collect()
+    }
+}
+
+impl FileResolver for Resolver {
+    fn open_file(&self, name: &str) -> Result<File, protox::Error> {
+        let opened = self.open(name)?;
+        let is_source = self.0.sources.borrow().contains_key(name);
+        if !is_source || (self.0.verbatim.as_deref() == Some(name) && !opened.is_edition) {
+            return Ok(opened.file.clone());
+        }
+        let mut file = opened.file.file_descriptor_proto().clone();
+        let imports = self.imports(&file);
+        Visible([&opened].into_iter().chain(&imports).map(|opened| &opened.symbols).collect()).qualify(&mut file);
+        if opened.is_edition {
+            let features = editions::take_features(&mut file).map_err(|feature| {
+                self.refuse(Error::io(
+                    self.0.sources.borrow()[name].shown_name.as_ref(),
+                    format_args!("the feature {feature} is not known"),
+                ))
+            })?;
+            editions::lower(&mut file, &features);
+        }
+        json_names::make_distinct(&mut file);
+        Ok(File::from_file_descriptor_proto(file))
     }
 }
 

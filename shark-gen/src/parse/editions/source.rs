@@ -1,0 +1,153 @@
+//! Lets protox parse an edition's source.
+//!
+//! Its grammar is proto3's but for a few words. Those are overwritten by others of the same length,
+//! so that every position stays true.
+
+use std::fmt::Write;
+use std::ops::Range;
+
+use prost_reflect::prost_types::field_descriptor_proto::Type;
+use prost_reflect::prost_types::{FieldDescriptorProto, FileDescriptorProto, UninterpretedOption};
+use shark::__dynamic::text::string_end;
+
+use super::{DELIMITED, Declared, EXPANDED, Features, IMPLICIT, KNOWN, LEGACY_REQUIRED};
+use crate::parse::walk;
+
+/// proto3 has no `default`, and takes this for an option to look up later.
+const DEFAULT: &str = "d_fault";
+
+/// Where each word, string and mark is.
+fn tokens(text: &str) -> impl Iterator<Item = Range<usize>> {
+    let is_in_word = |c: char| c.is_alphanumeric() || c == '_';
+    let mut at = 0;
+    std::iter::from_fn(move || {
+        loop {
+            let (start, rest) = (at, &text[at..]);
+            let first = rest.chars().next()?;
+            let comment_end = [("//", "\n"), ("/*", "*/")].into_iter().find(|(open, _)| rest.starts_with(open));
+            at += match (first, comment_end) {
+                (_, Some((open, close))) => {
+                    rest[open.len()..].find(close).map_or(rest.len(), |end| open.len() + end + close.len())
+                }
+                ('"' | '\'', _) => text.ceil_char_boundary(string_end(text.as_bytes(), start)) - start,
+                _ if is_in_word(first) => rest.find(|c| !is_in_word(c)).unwrap_or(rest.len()),
+                _ => first.len_utf8(),
+            };
+            if comment_end.is_none() && !first.is_whitespace() {
+                return Some(start..at);
+            }
+        }
+    })
+}
+
+/// `text` as proto3, if it is of an edition. The error is where it names one that is not known.
+pub fn disguise(text: &str) -> Result<Option<String>, Range<usize>> {
+    if tokens(text).next().is_none_or(|first| &text[first] != "edition") {
+        return Ok(None);
+    }
+    let tokens: Vec<_> = tokens(text).collect();
+    let word = |index: usize| tokens.get(index).map_or("", |token| &text[token.clone()]);
+    if word(1) != "=" || KNOWN.iter().all(|(name, _)| word(2).trim_matches(['"', '\'']) != *name) {
+        return Err(tokens.get(2).unwrap_or(&tokens[0]).clone());
+    }
+    let mut bytes = text.as_bytes().to_vec();
+    let mut overwrite = |range: Range<usize>, with: &str| {
+        let mut with = with.bytes();
+        bytes[range].iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = with.next().unwrap_or(b' '));
+    };
+    overwrite(tokens[0].start..tokens[2].end, "syntax='proto3'");
+    for index in 3..tokens.len() {
+        let starts_statement = matches!(word(index - 1), ";" | "{" | "}");
+        let is_name = |index| word(index).starts_with(|c: char| c.is_ascii_alphabetic() || c == '_');
+        match (word(index), word(index + 1)) {
+            ("default", "=") if matches!(word(index - 1), "[" | ",") => overwrite(tokens[index].clone(), DEFAULT),
+            ("export" | "local", "message" | "enum") if starts_statement && word(index + 2) != "=" => {
+                overwrite(tokens[index].clone(), "")
+            }
+            ("import", "option") if starts_statement => overwrite(tokens[index + 1].clone(), ""),
+            // Reserved names have lost their quotes. They only forbid what the file does not have.
+            ("reserved", _) if starts_statement && is_name(index + 1) && matches!(word(index + 2), "," | ";") => {
+                (index..tokens.len())
+                    .take_while(|&index| word(index) != ";")
+                    .for_each(|index| overwrite(tokens[index].clone(), ""));
+            }
+            _ => {}
+        }
+    }
+    Ok(Some(String::from_utf8_lossy(&bytes).into_owned()))
+}
+
+/// Takes the features out of the options, and puts each default where it belongs. The error names a bad feature.
+pub fn take_features(file: &mut FileDescriptorProto) -> Result<Declared, String> {
+    let mut all =
+        vec![(String::new(), features(file.options.iter().flat_map(|options| &options.uninterpreted_option)))];
+    walk::fields(file, &mut |scope, field| {
+        let options = field.options.iter().flat_map(|options| &options.uninterpreted_option);
+        all.push((format!("{scope}.{}", field.name()), features(options.clone())));
+        field.default_value =
+            options.filter(|option| is_named(option, DEFAULT)).find_map(|option| default_value(field, option));
+    });
+    walk::options(file, &mut |_, options| {
+        options.retain(|option| !is_named(option, "features") && !is_named(option, DEFAULT))
+    });
+    all.into_iter().map(|(name, features)| Ok((name, features?))).collect()
+}
+
+fn is_named(option: &UninterpretedOption, name: &str) -> bool {
+    option.name.first().is_some_and(|part| !part.is_extension && part.name_part == name)
+}
+
+fn features<'o>(options: impl Iterator<Item = &'o UninterpretedOption>) -> Result<Features, String> {
+    let mut features = Features::default();
+    for option in options.filter(|option| is_named(option, "features")) {
+        let aggregate = option.aggregate_value();
+        let words: Vec<_> = match option.name.as_slice() {
+            [_, name] => vec![&name.name_part, option.identifier_value()],
+            _ => tokens(aggregate).map(|token| &aggregate[token]).filter(|word| *word != ":").collect(),
+        };
+        for pair in words.windows(2) {
+            match (pair[0], pair[1]) {
+                ("field_presence", "EXPLICIT") => features.field_presence = Some(1),
+                ("field_presence", "IMPLICIT") => features.field_presence = Some(IMPLICIT),
+                ("field_presence", "LEGACY_REQUIRED") => features.field_presence = Some(LEGACY_REQUIRED),
+                ("repeated_field_encoding", "PACKED") => features.repeated_field_encoding = Some(1),
+                ("repeated_field_encoding", "EXPANDED") => features.repeated_field_encoding = Some(EXPANDED),
+                ("message_encoding", "LENGTH_PREFIXED") => features.message_encoding = Some(1),
+                ("message_encoding", "DELIMITED") => features.message_encoding = Some(DELIMITED),
+                (name @ ("field_presence" | "repeated_field_encoding" | "message_encoding"), value) => {
+                    return Err(format!("{name} = {value}"));
+                }
+                // These change nothing for Shark.
+                (
+                    "enum_type"
+                    | "utf8_validation"
+                    | "json_format"
+                    | "enforce_naming_style"
+                    | "default_symbol_visibility",
+                    _,
+                ) => {}
+                (name, value) if option.name.get(1).is_some_and(|part| !part.is_extension) => {
+                    return Err(format!("{name} = {value}"));
+                }
+                _ => {}
+            }
+        }
+    }
+    Ok(features)
+}
+
+/// As a descriptor spells it.
+fn default_value(field: &FieldDescriptorProto, option: &UninterpretedOption) -> Option<String> {
+    let text = option.string_value.as_ref().map(|bytes| match field.r#type() {
+        Type::Bytes => bytes.iter().fold(String::new(), |mut text, byte| {
+            let _ = write!(text, "\\{byte:03o}");
+            text
+        }),
+        _ => String::from_utf8_lossy(bytes).into_owned(),
+    });
+    text.or_else(|| option.identifier_value.clone())
+        .or_else(|| option.positive_int_value.map(|number| number.to_string()))
+        .or_else(|| option.negative_int_value.map(|number| number.to_string()))
+        .or_else(|| option.double_value.map(|number| number.to_string().to_lowercase()))
+        .or_else(|| option.aggregate_value.clone())
+}
