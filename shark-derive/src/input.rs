@@ -73,6 +73,11 @@ impl<'a> Input<'a> {
         input.ok_or_else(|| syn::Error::new_spanned(item, "expected a struct or an enum"))
     }
 
+    /// The name that `Any` knows the type by.
+    pub fn name(&self) -> String {
+        self.attrs.name.as_ref().map_or_else(|| self.serde.name().deserialize_name().value.clone(), syn::LitStr::value)
+    }
+
     /// Whether serde reads some other type and converts it, so that the fields say nothing of the form.
     pub fn is_converted(&self) -> bool {
         is_converted(&self.serde)

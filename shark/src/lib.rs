@@ -47,6 +47,8 @@ pub mod __dynamic;
 pub mod __private;
 
 pub use config::{SharkConfig, check_rules, schema};
+#[cfg(all(feature = "json", feature = "wire"))]
+pub use data::proto_json;
 pub use model::describe::{Loadable, Setting};
 pub use model::error::{Error, Location, Problem, ProblemKind, Result, TextEdit};
 pub use model::schema::Schema;

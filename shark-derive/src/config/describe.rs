@@ -115,11 +115,7 @@ fn tuple(input: &Input<'_>, body: &Body<'_>) -> TokenStream {
 
 /// Statements that name and document `__table`.
 fn heading(input: &Input<'_>) -> TokenStream {
-    let name = input
-        .attrs
-        .name
-        .as_ref()
-        .map_or_else(|| input.serde.name().deserialize_name().value.clone(), syn::LitStr::value);
+    let name = input.name();
     let doc = &input.doc;
     let allow = input.attrs.allow_unknown.map(|_| quote!(__table.allow_unknown = true;));
     let deny = input.serde.deny_unknown_fields().then(|| quote!(__table.deny_unknown = true;));

@@ -61,7 +61,7 @@ pub fn expand(input: &Input<'_>) -> TokenStream {
             quote! {
                 #[inline]
                 fn codec() -> ::core::option::Option<__shark::Codec<Self>> {
-                    ::core::option::Option::Some((::shark::SharkWire::encode_to_vec, ::shark::SharkWire::decode))
+                    ::core::option::Option::Some((::shark::wire::__private::pack, ::shark::SharkWire::decode))
                 }
             }
         });

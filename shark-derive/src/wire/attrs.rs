@@ -143,3 +143,15 @@ pub fn parse_all<'a>(owners: impl Iterator<Item = (&'a [Attribute], Span)>) -> R
     });
     combined.map_or(Ok(all), Err)
 }
+
+/// `#[wire(any_types = PATH)]`, on a struct.
+pub fn any_types(attrs: &[Attribute]) -> Result<Option<syn::ExprPath>> {
+    let mut path = None;
+    for attr in attrs.iter().filter(|attr| attr.path().is_ident("wire")) {
+        attr.parse_nested_meta(|meta| match meta.path.is_ident("any_types") {
+            true => crate::attr::set(&mut path, meta.value()?.parse()?, &meta),
+            false => Err(meta.error("expected `any_types = …`")),
+        })?;
+    }
+    Ok(path)
+}

@@ -6,7 +6,7 @@ use syn::spanned::Spanned;
 use syn::{Error, Result};
 
 use super::attrs::parse_all;
-use super::{merge_signature, wire_methods};
+use super::{json_name, merge_signature, wire_methods};
 use crate::at;
 use crate::input::{Input, Variant};
 
@@ -15,6 +15,12 @@ pub fn names(input: &Input<'_>, variants: &[Variant<'_>]) -> Result<TokenStream>
     let is_default = |variant: &&Variant<'_>| variant.original.attrs.iter().any(|attr| attr.path().is_ident("default"));
     let default = variants.iter().find(is_default).or(variants.first());
     let default = &default.ok_or_else(|| Error::new_spanned(ident, "a protobuf enum has at least one value"))?.ident;
+    let names = variants.iter().flat_map(|variant| {
+        let (ident, name) = (&variant.ident, variant.name());
+        let aliases =
+            variant.serde.aliases().iter().map(|alias| alias.value.as_str()).filter(move |alias| *alias != name);
+        [name].into_iter().chain(aliases).map(move |name| quote!((#name, Self::#ident as ::core::primitive::i32)))
+    });
     let variants: Vec<_> = variants.iter().map(|variant| &variant.ident).collect();
     let methods = wire_methods(
         &quote!(Self::#default),
@@ -41,6 +47,8 @@ pub fn names(input: &Input<'_>, variants: &[Variant<'_>]) -> Result<TokenStream>
 
         #[automatically_derived]
         impl __wire::Wire for #ident {
+            const FORM: __wire::Form = __wire::Form::Enum(&[#(#names),*]);
+
             #methods
         }
 
@@ -68,7 +76,8 @@ pub fn oneof(input: &Input<'_>, variants: &[Variant<'_>]) -> Result<TokenStream>
         };
         let (ident, name, ty, encoding) = (&variant.ident, variant.name(), field.ty, attrs.value_encoding());
         let wire = quote_spanned!(at(ty.span())=> <#ty as __wire::Wire<#encoding>>);
-        infos.push(quote_spanned!(at(ty.span())=> __wire::FieldInfo::of::<#ty, #encoding, __wire::Plain>(#number, #name, true)));
+        let json_name = json_name(field, name);
+        infos.push(quote_spanned!(at(ty.span())=> __wire::FieldInfo::of::<#ty, #encoding, __wire::Plain>(#number, #name, #json_name, true)));
         puts.push(quote!(Self::#ident(__value) => #wire::put(__value, #number, false, __out),));
         let again = attrs.merging(quote!(#wire::merge(__value, __tag, __input)));
         let first = attrs.merging(quote_spanned!(at(ty.span())=> __wire::merge_member::<Self, #ty, #encoding>(__slot, Self::#ident, __tag, __input)));

@@ -6,8 +6,8 @@ use serde_derive_internals::attr::Default as SerdeDefault;
 use syn::Result;
 use syn::spanned::Spanned;
 
-use super::attrs::{WireAttrs, parse_all};
-use super::{merge_signature, wire_methods};
+use super::attrs::{WireAttrs, any_types, parse_all};
+use super::{json_name, merge_signature, wire_methods};
 use crate::at;
 use crate::input::{Body, Field, Input};
 
@@ -41,7 +41,8 @@ pub fn expand(input: &Input<'_>, body: &Body<'_>) -> Result<TokenStream> {
     let puts = numbered.iter().map(Numbered::put);
     let merges = numbered.iter().enumerate().map(|(index, each)| each.merge(index));
 
-    let ident = &input.item.ident;
+    let (ident, name) = (&input.item.ident, input.name());
+    let any_types = any_types(&input.item.attrs)?.map_or(quote!(&[]), |path| quote!(#path));
     let generics = input.generics_with(|field| match all().find(|(each, _)| std::ptr::eq(*each, field)) {
         Some((_, attrs)) if attrs.number.is_some() => {
             let encodings = attrs.encodings();
@@ -67,7 +68,7 @@ pub fn expand(input: &Input<'_>, body: &Body<'_>) -> Result<TokenStream> {
     Ok(quote! {
         #[automatically_derived]
         impl #impl_generics __wire::Message for #ident #type_generics #where_clause {
-            const SHAPE: &'static __wire::Shape = &__wire::Shape { fields: &[#(#infos),*], oneofs: &[#(#oneof_infos),*] };
+            const SHAPE: &'static __wire::Shape = &__wire::Shape { name: #name, any_types: || #any_types, fields: &[#(#infos),*], oneofs: &[#(#oneof_infos),*] };
 
             #[inline]
             fn blank() -> Self {
@@ -97,6 +98,7 @@ pub fn expand(input: &Input<'_>, body: &Body<'_>) -> Result<TokenStream> {
 
         #[automatically_derived]
         impl #framed __wire::Wire<__F> for #ident #type_generics #where_clause {
+            const FORM: __wire::Form = __wire::form_of::<Self, __F>();
             const SHAPE: __Option<fn() -> &'static __wire::Shape> = __Option::Some(__wire::shape_of::<Self>);
 
             #as_field
@@ -122,8 +124,9 @@ impl Numbered<'_> {
 
     fn info(&self, input: &Input<'_>) -> TokenStream {
         let (ty, encodings, number, key) = (self.field.ty, self.attrs.encodings(), self.number, self.field.key());
+        let json_name = json_name(self.field, key);
         let has_default = self.attrs.implicit || input.default_of(self.field).is_some();
-        quote_spanned!(at(ty.span())=> __wire::FieldInfo::of::<#ty, #encodings>(#number, #key, #has_default))
+        quote_spanned!(at(ty.span())=> __wire::FieldInfo::of::<#ty, #encodings>(#number, #key, #json_name, #has_default))
     }
 
     fn blank(&self, input: &Input<'_>) -> TokenStream {

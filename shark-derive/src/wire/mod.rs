@@ -8,7 +8,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::Result;
 
-use crate::input::{Data, Input};
+use crate::input::{Data, Field, Input};
 
 pub fn expand(input: &Input<'_>) -> Result<TokenStream> {
     let impls = match &input.data {
@@ -24,6 +24,16 @@ pub fn expand(input: &Input<'_>) -> Result<TokenStream> {
             #impls
         };
     })
+}
+
+/// The field's key in protobuf's JSON: each underscore goes, and raises the letter after it.
+fn json_name(field: &Field<'_>, key: &str) -> String {
+    let mut words = key.split('_');
+    let mut camel = words.next().unwrap_or_default().to_owned();
+    for mut word in words.map(str::chars) {
+        camel.extend(word.next().map(|first| first.to_ascii_uppercase()).into_iter().chain(word));
+    }
+    field.attrs.json_name.as_ref().map_or(camel, syn::LitStr::value)
 }
 
 /// The parameters and result that every `merge` method has.

@@ -44,6 +44,7 @@ pub struct Layout {
     pub messages: Vec<Home>,
     pub enums: Vec<Home>,
     pub services: Vec<ServiceHome>,
+    pub any_types: Option<Home>,
     oneofs: HashMap<String, Home>,
     /// The names of the types in each module.
     taken: HashMap<Module, HashSet<String>>,
@@ -92,6 +93,7 @@ impl Layout {
             }
         }
         layout.name_oneofs(model);
+        layout.any_types = Self::place_any_types(model, &layout.messages, settings);
         for service in &model.services {
             let file = service.descriptor.parent_file();
             match file_module(&file, settings) {

@@ -50,12 +50,14 @@ pub fn items(id: usize, scope: &Scope<'_>) -> Vec<TokenStream> {
     let (docs, name) = (docs(&message.doc), ident(name));
     let fields = parts.iter().map(|part| &part.declaration);
     let derives = scope.settings.derives();
+    let any_types = scope.any_types().filter(|_| message.holds_any()).map(|path| quote!(#[wire(any_types = #path)]));
     let derive_default = functions.is_empty().then(|| quote!(Default,));
     let mut items = vec![quote! {
         #docs
         #[derive(Debug, Clone, #derive_default PartialEq)]
         #derives
         #shark
+        #any_types
         pub struct #name { #(#fields),* }
     }];
     if !functions.is_empty() {

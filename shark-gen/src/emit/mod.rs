@@ -75,6 +75,9 @@ pub fn code(model: &Model, protos: &Protos, settings: &Settings) -> Result<Strin
             }
         }
     }
+    if let Some(home) = &layout.any_types {
+        tree.add(&home.module, vec![Scope::new(model, &layout, settings, &home.module).any_types_item()]);
+    }
     let mut files: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for (service, home) in model.services.iter().zip(&layout.services).filter(|(_, home)| home.is_generated) {
         tree.add(&home.module, service::items(service, home, &Scope::new(model, &layout, settings, &home.module)));

@@ -4,7 +4,10 @@ use proc_macro2::{Literal, TokenStream};
 use prost_reflect::{FieldDescriptor, Kind, Syntax};
 use quote::{ToTokens, quote};
 
+use super::Settings;
 use super::attributes::{attribute, word};
+use super::layout::{Home, Layout};
+use super::names::ident;
 use super::scope::Scope;
 use crate::error::schema_problem;
 use crate::model::{Field, Message, Model};
@@ -12,7 +15,32 @@ use crate::parse::{Options, Place, Protos, has_presence};
 use shark::__dynamic::schema;
 use shark::Problem;
 
+/// No message or enum can have this name, whose words are not in camel case.
+const ANY_TYPES: &str = "ANY_TYPES";
+
+impl Layout {
+    /// The list of the types that an `Any` may hold is beside the first message that has one.
+    pub fn place_any_types(model: &Model, homes: &[Home], settings: &Settings) -> Option<Home> {
+        let mut messages = model.messages.iter().zip(homes).filter(|_| settings.has_wire());
+        let (_, home) = messages.find(|(message, home)| home.is_generated && message.holds_any())?;
+        Some(Home { name: ANY_TYPES.to_owned(), ..home.clone() })
+    }
+}
+
 impl Scope<'_> {
+    pub fn any_types(&self) -> Option<TokenStream> {
+        self.layout.any_types.as_ref().map(|home| self.path(home))
+    }
+
+    pub fn any_types_item(&self) -> TokenStream {
+        let types = self.layout.messages.iter().filter(|home| home.is_generated).map(|home| self.path(home));
+        let name = ident(ANY_TYPES);
+        quote! {
+            /// The messages that an `Any` may hold in protobuf's JSON.
+            pub(crate) const #name: &[::shark::wire::AnyType] = &[#(::shark::wire::AnyType::of::<#types>()),*];
+        }
+    }
+
     pub fn wire(&self, field: &Field) -> Option<TokenStream> {
         let descriptor = &field.descriptor;
         let entry = descriptor.kind().as_message().filter(|_| descriptor.is_map()).cloned();

@@ -104,6 +104,10 @@ impl Member {
 }
 
 impl Message {
+    pub fn holds_any(&self) -> bool {
+        self.fields().any(|field| matches!(field.spec.ty.element().unwrap_or(&field.spec.ty).kind, schema::Kind::Any))
+    }
+
     pub fn fields(&self) -> impl Iterator<Item = &Field> {
         self.members.iter().flat_map(Member::fields)
     }

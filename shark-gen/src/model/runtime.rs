@@ -10,8 +10,7 @@ impl Model {
     /// The schema of the message at `root`. Unlike the derive's, it lets an `Any` hold any message of the model.
     #[cfg(feature = "cli")]
     pub fn schema(&self, root: usize) -> Schema {
-        let is_any = |field: &Field| matches!(field.spec.ty.element().unwrap_or(&field.spec.ty).kind, Kind::Any);
-        let has_any = self.reached_from([root]).into_iter().any(|id| self.messages[id].fields().any(is_any));
+        let has_any = self.reached_from([root]).into_iter().any(|id| self.messages[id].holds_any());
         self.schema_of(Kind::Table(root).into(), has_any)
     }
 

@@ -4,6 +4,8 @@
 mod boxed_problem;
 #[cfg(feature = "arrow")]
 pub mod columns;
+#[cfg(all(feature = "json", feature = "wire"))]
+pub mod proto_json;
 mod unpack;
 #[cfg(feature = "wire")]
 pub mod wire;

@@ -5,13 +5,14 @@
 
 use super::decoder::{BoxedProblem, Decoder, Tag};
 use super::field::{Plain, Single, Wire, Wrapper, put_implicit};
+use super::form::Form;
 use super::message::{merge_parts, put_parts};
 use super::well_known::message;
 use crate::model::types::{Any, Bytes, Struct};
 
-const TYPED_STRUCT: &str = "type.googleapis.com/xds.type.v3.TypedStruct";
+pub const TYPED_STRUCT: &str = "type.googleapis.com/xds.type.v3.TypedStruct";
 
-message!(Any, Plain, |any, out| put_any(any, out), |any, tag, input| merge_any(any, tag, input));
+message!(Any, Plain, Form::Any, |any, out| put_any(any, out), |any, tag, input| merge_any(any, tag, input));
 
 fn put_any(any: &Any, out: &mut Vec<u8>) {
     match (&any.bytes, &any.fields) {

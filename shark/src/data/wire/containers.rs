@@ -5,11 +5,13 @@ use std::hash::{BuildHasher, Hash};
 
 use super::decoder::{BoxedProblem, Decoder, Tag, WireType};
 use super::field::{Single, Wire};
+use super::form::Form;
 use super::message::{FieldInfo, Shape, merge_parts, put_parts};
 use crate::model::path::Step;
 use crate::model::secret::Secret;
 
 impl<T: Single<E>, E> Wire<E> for Option<T> {
+    const FORM: Form = T::FORM;
     const SHAPE: Option<fn() -> &'static Shape> = T::SHAPE;
     const MAY_BE_ABSENT: bool = true;
 
@@ -44,6 +46,7 @@ impl<T: Single<E>, E> Wire<E> for Option<T> {
 macro_rules! transparent {
     ($($wrapper:ident: |$value:ident| $get:expr, $get_mut:expr;)+) => {$(
         impl<T: Wire<E, K>, E, K> Wire<E, K> for $wrapper<T> {
+            const FORM: Form = T::FORM;
             const SHAPE: Option<fn() -> &'static Shape> = T::SHAPE;
             const REPEATED: bool = T::REPEATED;
             const MAY_BE_ABSENT: bool = T::MAY_BE_ABSENT;
@@ -110,6 +113,7 @@ macro_rules! repeated {
 macro_rules! list {
     ([$($generics:tt)*] $ty:ty, $add:ident $(, $reserve:ident)?) => {
         impl<E, $($generics)*> Wire<E> for $ty where T: Single<E> {
+            const FORM: Form = Form::List(&T::FORM);
             const SHAPE: Option<fn() -> &'static Shape> = T::SHAPE;
 
             repeated!();
@@ -163,8 +167,16 @@ fn packed_count(wire_type: WireType, bytes: &[u8]) -> usize {
 fn entry_shape<V: Single<E>, E>() -> &'static Shape {
     const {
         &Shape {
-            fields: &[FieldInfo { number: 2, name: "", required: false, repeated: false, shape: V::SHAPE }],
-            oneofs: &[],
+            fields: &[FieldInfo {
+                number: 2,
+                name: "",
+                json_name: "",
+                form: V::FORM,
+                required: false,
+                repeated: false,
+                shape: V::SHAPE,
+            }],
+            ..Shape::EMPTY
         }
     }
 }
@@ -172,6 +184,7 @@ fn entry_shape<V: Single<E>, E>() -> &'static Shape {
 macro_rules! map {
     ([$($generics:tt)*] $ty:ty) => {
         impl<E, KeyEncoding, $($generics)*> Wire<E, KeyEncoding> for $ty where K: Single<KeyEncoding>, V: Single<E> {
+            const FORM: Form = Form::Map(&K::FORM, &V::FORM);
             const SHAPE: Option<fn() -> &'static Shape> = if V::SHAPE.is_some() { Some(entry_shape::<V, E>) } else { None };
 
             repeated!();

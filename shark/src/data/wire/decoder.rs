@@ -42,17 +42,17 @@ pub struct Decoder<'a> {
 }
 
 impl<'a> Decoder<'a> {
-    pub(super) fn new(bytes: &'a [u8], strict: bool) -> Self {
+    pub(crate) fn new(bytes: &'a [u8], strict: bool) -> Self {
         Self { rest: bytes, depth: 0, strict, is_defined_only: false, may_be_incomplete: false }
     }
 
     #[inline]
-    pub(super) fn rest(&self) -> &'a [u8] {
+    pub(crate) fn rest(&self) -> &'a [u8] {
         self.rest
     }
 
     #[inline]
-    pub(super) fn varint(&mut self) -> Result<u64, BoxedProblem> {
+    pub(crate) fn varint(&mut self) -> Result<u64, BoxedProblem> {
         match *self.rest {
             [byte @ ..0x80, ref rest @ ..] => {
                 self.rest = rest;
@@ -82,7 +82,7 @@ impl<'a> Decoder<'a> {
     }
 
     #[inline]
-    pub(super) fn fixed<const N: usize>(&mut self) -> Result<[u8; N], BoxedProblem> {
+    pub(crate) fn fixed<const N: usize>(&mut self) -> Result<[u8; N], BoxedProblem> {
         let (bytes, rest) = self.rest.split_first_chunk().ok_or_else(truncated)?;
         self.rest = rest;
         Ok(*bytes)
@@ -90,7 +90,7 @@ impl<'a> Decoder<'a> {
 
     /// The bytes after a length. The length is believed only as far as the input goes.
     #[inline]
-    pub(super) fn delimited(&mut self) -> Result<&'a [u8], BoxedProblem> {
+    pub(crate) fn delimited(&mut self) -> Result<&'a [u8], BoxedProblem> {
         let length = usize::try_from(self.varint()?).unwrap_or(usize::MAX);
         let (bytes, rest) = self.rest.split_at_checked(length).ok_or_else(truncated)?;
         self.rest = rest;
@@ -99,7 +99,7 @@ impl<'a> Decoder<'a> {
 
     /// The next tag, or `None` at the end of the message. A group ends at its own closing tag.
     #[inline]
-    pub(super) fn tag(&mut self, group: Option<u32>) -> Result<Option<Tag>, BoxedProblem> {
+    pub(crate) fn tag(&mut self, group: Option<u32>) -> Result<Option<Tag>, BoxedProblem> {
         if self.rest.is_empty() {
             return if group.is_some() { Err(truncated()) } else { Ok(None) };
         }
@@ -121,7 +121,7 @@ impl<'a> Decoder<'a> {
 
     /// Runs `read` on the value after `tag`, which is delimited or a group, with the group's number.
     #[inline]
-    pub(super) fn nested<R>(
+    pub(crate) fn nested<R>(
         &mut self,
         tag: Tag,
         read: impl FnOnce(&mut Self, Option<u32>) -> Result<R, BoxedProblem>,
@@ -144,6 +144,20 @@ impl<'a> Decoder<'a> {
         Ok(value)
     }
 
+    /// The bytes of the group that `tag` opens, without its closing tag.
+    pub(crate) fn group(&mut self, tag: Tag) -> Result<&'a [u8], BoxedProblem> {
+        self.nested(tag, |input, group| {
+            let start = input.rest;
+            loop {
+                let body = &start[..start.len() - input.rest.len()];
+                match input.tag(group)? {
+                    Some(tag) => input.skip(tag)?,
+                    None => return Ok(body),
+                }
+            }
+        })
+    }
+
     pub fn defined_only<R>(&mut self, merge: impl FnOnce(&mut Self) -> R) -> R {
         let outer = std::mem::replace(&mut self.is_defined_only, true);
         let merged = merge(self);
@@ -159,7 +173,7 @@ impl<'a> Decoder<'a> {
         self.skip(tag)
     }
 
-    pub(super) fn skip(&mut self, tag: Tag) -> Result<(), BoxedProblem> {
+    pub(crate) fn skip(&mut self, tag: Tag) -> Result<(), BoxedProblem> {
         match tag.wire_type {
             WireType::Varint => self.varint().map(drop),
             WireType::Fixed64 => self.fixed::<8>().map(drop),

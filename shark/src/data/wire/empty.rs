@@ -3,13 +3,14 @@
 use super::SharkWire;
 use super::decoder::{BoxedProblem, Decoder, Tag};
 use super::field::{Buffer, Single, Wire};
-use super::message::{Framing, Message, Shape, merge_nested, put_nested, shape_of};
+use super::form::Form;
+use super::message::{Framing, Message, Shape, form_of, merge_nested, put_nested, shape_of};
 use crate::model::types::Empty;
 
 impl SharkWire for Empty {}
 
 impl Message for Empty {
-    const SHAPE: &'static Shape = &Shape { fields: &[], oneofs: &[] };
+    const SHAPE: &'static Shape = &Shape::EMPTY;
 
     fn blank() -> Self {
         Self {}
@@ -25,6 +26,7 @@ impl Message for Empty {
 impl<F: Framing> Single<F> for Empty {}
 
 impl<F: Framing> Wire<F> for Empty {
+    const FORM: Form = form_of::<Self, F>();
     const SHAPE: Option<fn() -> &'static Shape> = Some(shape_of::<Self>);
 
     fn empty() -> Self {

@@ -1,6 +1,7 @@
 //! How a Rust type is one field of a message.
 
 use super::decoder::{BoxedProblem, Decoder, Tag, WireType};
+use super::form::Form;
 use super::message::Shape;
 use super::output::put_tag;
 
@@ -23,6 +24,7 @@ pub struct Wrapper;
     note = "derive `SharkWire` for it; `zigzag` is for signed integers, `fixed` for 32- and 64-bit ones, and `group` for structs"
 )]
 pub trait Wire<E = Plain, K = Plain>: Sized {
+    const FORM: Form;
     /// The shape of the message in the field, if there is one.
     const SHAPE: Option<fn() -> &'static Shape> = None;
     /// Several occurrences are several values, not parts of one.

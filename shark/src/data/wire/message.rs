@@ -2,13 +2,16 @@
 
 use super::decoder::{BoxedProblem, Decoder, Tag, WireType};
 use super::field::{Group, Plain, Single, Wire};
+use super::form::{AnyType, Form};
 use super::output::{put_delimited, put_tag};
 use super::required;
 use crate::model::error::Result;
 use crate::model::path::Step;
 
-/// What decoding needs to know of a message only when something is wrong.
+/// A message as data. Decoding needs it only when something is wrong.
 pub struct Shape {
+    pub name: &'static str,
+    pub any_types: fn() -> &'static [AnyType],
     pub fields: &'static [FieldInfo],
     pub oneofs: &'static [&'static [FieldInfo]],
 }
@@ -16,19 +19,36 @@ pub struct Shape {
 pub struct FieldInfo {
     pub number: u32,
     pub name: &'static str,
+    pub json_name: &'static str,
+    pub form: Form,
     pub required: bool,
     pub repeated: bool,
     pub shape: Option<fn() -> &'static Shape>,
 }
 
 impl FieldInfo {
-    pub const fn of<T: Wire<E, K>, E, K>(number: u32, name: &'static str, has_default: bool) -> Self {
-        Self { number, name, required: !has_default && !T::MAY_BE_ABSENT, repeated: T::REPEATED, shape: T::SHAPE }
+    pub const fn of<T: Wire<E, K>, E, K>(
+        number: u32,
+        name: &'static str,
+        json_name: &'static str,
+        has_default: bool,
+    ) -> Self {
+        Self {
+            number,
+            name,
+            json_name,
+            form: T::FORM,
+            required: !has_default && !T::MAY_BE_ABSENT,
+            repeated: T::REPEATED,
+            shape: T::SHAPE,
+        }
     }
 }
 
 impl Shape {
-    pub(super) fn all(&self) -> impl Iterator<Item = &'static FieldInfo> {
+    pub const EMPTY: Self = Self { name: "google.protobuf.Empty", any_types: || &[], fields: &[], oneofs: &[] };
+
+    pub(crate) fn all(&self) -> impl Iterator<Item = &'static FieldInfo> {
         self.fields.iter().chain(self.oneofs.iter().copied().flatten())
     }
 
@@ -124,6 +144,10 @@ impl<O: Oneof> OneofField for Option<O> {
     }
 }
 
+pub const fn form_of<M: Message, F: Framing>() -> Form {
+    if matches!(F::WIRE_TYPE, WireType::StartGroup) { Form::Group(shape_of::<M>) } else { Form::Message(shape_of::<M>) }
+}
+
 pub fn shape_of<M: Message>() -> &'static Shape {
     M::SHAPE
 }
@@ -195,7 +219,7 @@ fn in_field(problem: BoxedProblem, shape: &Shape, tag: Tag) -> BoxedProblem {
     }
 }
 
-pub(super) fn decode<M: Message>(bytes: &[u8], strict: bool) -> Result<M> {
+pub(crate) fn decode<M: Message>(bytes: &[u8], strict: bool) -> Result<M> {
     let (mut message, mut input) = (M::blank(), Decoder::new(bytes, strict));
     merge_fields(&mut message, None, &mut input)?;
     if input.may_be_incomplete {

@@ -19,24 +19,27 @@
 //! # Ok::<(), shark::Error>(())
 //! ```
 
-mod any;
+pub(crate) mod any;
 mod containers;
 #[allow(missing_docs)]
-mod decoder;
+pub(crate) mod decoder;
 mod empty;
 #[allow(missing_docs)]
 mod field;
 #[allow(missing_docs)]
-mod message;
-mod output;
+pub(crate) mod form;
+#[allow(missing_docs)]
+pub(crate) mod message;
+pub(crate) mod output;
 mod required;
 #[allow(missing_docs)]
-mod scalars;
+pub(crate) mod scalars;
 mod stream;
-mod well_known;
+pub(crate) mod well_known;
 
 use std::io::{self, Read, Write};
 
+pub use form::AnyType;
 pub use stream::Messages;
 
 use crate::model::error::Result;
@@ -47,9 +50,10 @@ use crate::model::error::Result;
 pub mod __private {
     pub use super::decoder::{BoxedProblem, Decoder, Tag, WireType};
     pub use super::field::{Buffer, Fixed, Group, Plain, Single, Wire, Wrapper, Zigzag, put_number};
+    pub use super::form::{Form, pack};
     pub use super::message::{
-        FieldInfo, Framing, Message, Oneof, OneofField, Shape, are_distinct, merge_member, merge_nested, put_nested,
-        shape_of,
+        FieldInfo, Framing, Message, Oneof, OneofField, Shape, are_distinct, form_of, merge_member, merge_nested,
+        put_nested, shape_of,
     };
     pub use super::scalars::{Enumeration, merge_enum, put_enum};
 }

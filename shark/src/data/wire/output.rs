@@ -27,9 +27,19 @@ pub fn put_bytes(out: &mut Vec<u8>, number: u32, bytes: &[u8]) {
 /// and moving the rare long body costs less than measuring every one first.
 #[inline]
 pub fn put_delimited(out: &mut Vec<u8>, body: impl FnOnce(&mut Vec<u8>)) {
-    let start = out.len();
-    out.push(0);
+    let start = begin_delimited(out);
     body(out);
+    end_delimited(out, start);
+}
+
+#[inline]
+pub fn begin_delimited(out: &mut Vec<u8>) -> usize {
+    out.push(0);
+    out.len() - 1
+}
+
+#[inline]
+pub fn end_delimited(out: &mut Vec<u8>, start: usize) {
     match out.len() - start - 1 {
         length @ ..0x80 => out[start] = length as u8,
         length => widen_length(out, start, length),

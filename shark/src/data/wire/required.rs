@@ -19,7 +19,7 @@ pub fn check(shape: &Shape, parts: &[&[u8]]) -> Result<(), BoxedProblem> {
         while let Some(tag) = input.tag(None)? {
             let body = match tag.wire_type {
                 WireType::Delimited => Some(input.delimited()?),
-                WireType::StartGroup => Some(input.nested(tag, group_body)?),
+                WireType::StartGroup => Some(input.group(tag)?),
                 _ => input.skip(tag).map(|()| None)?,
             };
             let Some(field) = shape.all().find(|field| field.number == tag.number) else { continue };
@@ -52,16 +52,4 @@ pub fn check(shape: &Shape, parts: &[&[u8]]) -> Result<(), BoxedProblem> {
         })?;
     }
     Ok(())
-}
-
-/// The bytes of a group, without its closing tag.
-fn group_body<'a>(input: &mut Decoder<'a>, group: Option<u32>) -> Result<&'a [u8], BoxedProblem> {
-    let start = input.rest();
-    loop {
-        let body = &start[..start.len() - input.rest().len()];
-        match input.tag(group)? {
-            Some(tag) => input.skip(tag)?,
-            None => return Ok(body),
-        }
-    }
 }

@@ -6,14 +6,17 @@ use std::path::PathBuf;
 
 use super::decoder::{BoxedProblem, Decoder, Tag, WireType};
 use super::field::{Fixed, Plain, Single, Wire, Zigzag, put_number};
+use super::form::{Form, IntegerEncoding};
 use super::output::{put_bytes, put_varint};
 use crate::model::error::ProblemKind;
 use crate::model::types::{ByteSize, Bytes, ConfigPath};
 
 macro_rules! number {
-    ($ty:ty, $encoding:ty, $wire_type:ident, $empty:expr, |$value:ident, $out:ident| $put:expr, |$input:ident| $take:expr) => {
+    ($ty:ty, $encoding:ty, $wire_type:ident, $form:expr, $empty:expr, |$value:ident, $out:ident| $put:expr, |$input:ident| $take:expr) => {
         #[diagnostic::do_not_recommend]
         impl Wire<$encoding> for $ty {
+            const FORM: Form = $form;
+
             #[inline]
             fn empty() -> Self {
                 $empty
@@ -94,13 +97,21 @@ fn truncate<T: TryFrom<W>, W: Copy>(wide: W, cut: T, input: &Decoder<'_>) -> Res
 }
 
 #[inline]
-fn unzigzag(bits: u64) -> i64 {
+pub(crate) fn unzigzag(bits: u64) -> i64 {
     (bits >> 1) as i64 ^ -((bits & 1) as i64)
 }
 
+const fn signed<T>() -> Form {
+    Form::integer::<T>(true, IntegerEncoding::Varint)
+}
+
+const fn unsigned<T>() -> Form {
+    Form::integer::<T>(false, IntegerEncoding::Varint)
+}
+
 macro_rules! varints {
-    ($($($ty:ty),+ => $empty:expr, |$bits:ident, $input:ident| $take:expr;)+) => {$($(
-        number!($ty, Plain, Varint, $empty, |value, out| put_varint(out, value.bits()), |$input| {
+    ($($($ty:ty),+ => $form:expr, $empty:expr, |$bits:ident, $input:ident| $take:expr;)+) => {$($(
+        number!($ty, Plain, Varint, $form, $empty, |value, out| put_varint(out, value.bits()), |$input| {
             let $bits = $input.varint()?;
             $take
         });
@@ -108,20 +119,20 @@ macro_rules! varints {
 }
 
 varints! {
-    bool => false, |bits, input| bits != 0;
-    i32 => 0, |bits, input| truncate(bits as i64, bits as i32, input)?;
-    u32 => 0, |bits, input| truncate(bits, bits as u32, input)?;
-    i8, i16, i64, isize => 0, |bits, input| narrow(bits as i64)?;
-    u8, u16, u64, usize => 0, |bits, input| narrow(bits)?;
-    ByteSize => Self::default(), |bits, input| bits.into();
-    NonZero<u8>, NonZero<u16>, NonZero<u32>, NonZero<u64>, NonZero<usize> => Self::MIN, |bits, input| {
+    bool => Form::Bool, false, |bits, input| bits != 0;
+    i32 => signed::<Self>(), 0, |bits, input| truncate(bits as i64, bits as i32, input)?;
+    u32 => unsigned::<Self>(), 0, |bits, input| truncate(bits, bits as u32, input)?;
+    i8, i16, i64, isize => signed::<Self>(), 0, |bits, input| narrow(bits as i64)?;
+    u8, u16, u64, usize => unsigned::<Self>(), 0, |bits, input| narrow(bits)?;
+    ByteSize => unsigned::<Self>(), Self::default(), |bits, input| bits.into();
+    NonZero<u8>, NonZero<u16>, NonZero<u32>, NonZero<u64>, NonZero<usize> => unsigned::<Self>(), Self::MIN, |bits, input| {
         Self::new(narrow(bits)?).ok_or_else(|| BoxedProblem::invalid("the value must not be 0"))?
     };
 }
 
 macro_rules! zigzags {
     ($($ty:ty: |$wide:ident, $input:ident| $take:expr;)+) => {$(
-        number!($ty, Zigzag, Varint, 0, |value, out| put_varint(out, value.bits() << 1 ^ (value.bits() as i64 >> 63) as u64), |$input| {
+        number!($ty, Zigzag, Varint, Form::integer::<Self>(true, IntegerEncoding::Zigzag), 0, |value, out| put_varint(out, value.bits() << 1 ^ (value.bits() as i64 >> 63) as u64), |$input| {
             let $wide = $input.varint()?;
             $take
         });
@@ -136,20 +147,20 @@ zigzags! {
 }
 
 macro_rules! fixed {
-    ($($ty:ty: $encoding:ty, $wire_type:ident;)+) => {$(
-        number!($ty, $encoding, $wire_type, Self::default(), |value, out| out.extend_from_slice(&value.to_le_bytes()), |input| {
+    ($($ty:ty: $encoding:ty, $wire_type:ident, $form:expr;)+) => {$(
+        number!($ty, $encoding, $wire_type, $form, Self::default(), |value, out| out.extend_from_slice(&value.to_le_bytes()), |input| {
             Self::from_le_bytes(input.fixed()?)
         });
     )+};
 }
 
 fixed! {
-    f32: Plain, Fixed32;
-    f64: Plain, Fixed64;
-    i32: Fixed, Fixed32;
-    u32: Fixed, Fixed32;
-    i64: Fixed, Fixed64;
-    u64: Fixed, Fixed64;
+    f32: Plain, Fixed32, Form::Float;
+    f64: Plain, Fixed64, Form::Double;
+    i32: Fixed, Fixed32, Form::integer::<Self>(true, IntegerEncoding::Fixed);
+    u32: Fixed, Fixed32, Form::integer::<Self>(false, IntegerEncoding::Fixed);
+    i64: Fixed, Fixed64, Form::integer::<Self>(true, IntegerEncoding::Fixed);
+    u64: Fixed, Fixed64, Form::integer::<Self>(false, IntegerEncoding::Fixed);
 }
 
 pub trait Enumeration: Sized {
@@ -177,9 +188,11 @@ pub fn merge_enum<T: Enumeration>(value: &mut T, tag: Tag, input: &mut Decoder<'
 }
 
 macro_rules! delimited {
-    ($($ty:ty: $empty:expr, |$value:ident| $bytes:expr, |$read:ident| $take:expr;)+) => {$(
+    ($($ty:ty as $form:ident: $empty:expr, |$value:ident| $bytes:expr, |$read:ident| $take:expr;)+) => {$(
         #[diagnostic::do_not_recommend]
         impl Wire for $ty {
+            const FORM: Form = Form::$form;
+
             #[inline]
             fn empty() -> Self {
                 $empty
@@ -221,14 +234,14 @@ fn parsed<T: std::str::FromStr<Err: std::fmt::Display>>(bytes: &[u8]) -> Result<
 }
 
 delimited! {
-    Bytes: Self::default(), |value| value.as_slice(), |bytes| bytes.into();
-    String: Self::new(), |value| value.as_bytes(), |bytes| text(bytes)?.to_owned();
+    Bytes as Bytes: Self::default(), |value| value.as_slice(), |bytes| bytes.into();
+    String as String: Self::new(), |value| value.as_bytes(), |bytes| text(bytes)?.to_owned();
     // A path that is not UTF-8 is sent as it is, and refused by the reader.
-    PathBuf: Self::new(), |value| value.as_os_str().as_encoded_bytes(), |bytes| text(bytes)?.into();
-    ConfigPath: Self::default(), |value| value.as_typed().as_bytes(), |bytes| text(bytes)?.into();
-    char: '\0', |value| value.to_string().as_bytes(), |bytes| parsed(bytes)?;
-    IpAddr: Ipv4Addr::UNSPECIFIED.into(), |value| value.to_string().as_bytes(), |bytes| parsed(bytes)?;
-    Ipv4Addr: Self::UNSPECIFIED, |value| value.to_string().as_bytes(), |bytes| parsed(bytes)?;
-    Ipv6Addr: Self::UNSPECIFIED, |value| value.to_string().as_bytes(), |bytes| parsed(bytes)?;
-    SocketAddr: (Ipv4Addr::UNSPECIFIED, 0).into(), |value| value.to_string().as_bytes(), |bytes| parsed(bytes)?;
+    PathBuf as String: Self::new(), |value| value.as_os_str().as_encoded_bytes(), |bytes| text(bytes)?.into();
+    ConfigPath as String: Self::default(), |value| value.as_typed().as_bytes(), |bytes| text(bytes)?.into();
+    char as String: '\0', |value| value.to_string().as_bytes(), |bytes| parsed(bytes)?;
+    IpAddr as String: Ipv4Addr::UNSPECIFIED.into(), |value| value.to_string().as_bytes(), |bytes| parsed(bytes)?;
+    Ipv4Addr as String: Self::UNSPECIFIED, |value| value.to_string().as_bytes(), |bytes| parsed(bytes)?;
+    Ipv6Addr as String: Self::UNSPECIFIED, |value| value.to_string().as_bytes(), |bytes| parsed(bytes)?;
+    SocketAddr as String: (Ipv4Addr::UNSPECIFIED, 0).into(), |value| value.to_string().as_bytes(), |bytes| parsed(bytes)?;
 }

@@ -2,15 +2,18 @@
 
 use super::decoder::{BoxedProblem, Decoder, Tag};
 use super::field::{Plain, Single, Wire, Wrapper, put_implicit};
+use super::form::Form;
 use super::message::{merge_parts, put_parts};
 use crate::model::tree::Number;
 use crate::model::types::{Bytes, Duration, FieldMask, ListValue, Struct, Timestamp, Value};
 
 /// Implements a message from how its parts are written, and how a value is made from its parts.
 macro_rules! message {
-    ($ty:ty, $encoding:ty, |$value:ident, $out:ident| $put:expr, |$target:ident, $tag:ident, $input:ident| $merge:expr) => {
+    ($ty:ty, $encoding:ty, $form:expr, |$value:ident, $out:ident| $put:expr, |$target:ident, $tag:ident, $input:ident| $merge:expr) => {
         #[diagnostic::do_not_recommend]
         impl Wire<$encoding> for $ty {
+            const FORM: Form = $form;
+
             fn empty() -> Self {
                 Self::default()
             }
@@ -48,21 +51,23 @@ fn merge_only<T: Wire>(value: &mut T, tag: Tag, input: &mut Decoder<'_>) -> Resu
 
 macro_rules! wrappers {
     ($($ty:ty),+) => {$(
-        message!($ty, Wrapper, |value, out| put_implicit::<_, Plain, Plain>(value, 1, true, out), |value, tag, input| merge_only(value, tag, input));
+        message!($ty, Wrapper, Form::Wrapper(&<Self as Wire>::FORM), |value, out| put_implicit::<_, Plain, Plain>(value, 1, true, out), |value, tag, input| merge_only(value, tag, input));
     )+};
 }
 
 wrappers!(bool, i32, i64, u32, u64, f32, f64, String, Bytes, Struct, ListValue);
 
-message!(FieldMask, Plain, |mask, out| Wire::<Plain>::put(&mask.0, 1, false, out), |mask, tag, input| merge_only(
-    &mut mask.0,
-    tag,
-    input
-));
+message!(
+    FieldMask,
+    Plain,
+    Form::FieldMask,
+    |mask, out| Wire::<Plain>::put(&mask.0, 1, false, out),
+    |mask, tag, input| merge_only(&mut mask.0, tag, input)
+);
 
 macro_rules! times {
     ($($ty:ident),+) => {$(
-        message!($ty, Plain, |time, out| put_time((time.seconds(), time.nanos()), out), |time, tag, input| {
+        message!($ty, Plain, Form::$ty, |time, out| put_time((time.seconds(), time.nanos()), out), |time, tag, input| {
             let parts = merge_time((time.seconds(), time.nanos()), tag, input)?;
             *time = $ty::new(parts.0, parts.1);
             let is_exact = (time.seconds(), time.nanos()) == parts;
@@ -95,9 +100,9 @@ fn merge_time(
 
 /// A `Value` holds only doubles. An integer that one would round also goes, as digits, in this
 /// field, which other readers skip.
-const EXACT_INTEGER: u32 = 52_000;
+pub const EXACT_INTEGER: u32 = 52_000;
 
-message!(Value, Plain, |value, out| put_value(value, out), |value, tag, input| merge_parts(
+message!(Value, Plain, Form::Value, |value, out| put_value(value, out), |value, tag, input| merge_parts(
     tag,
     input,
     |tag, input| merge_value(value, tag, input)
