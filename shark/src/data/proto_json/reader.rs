@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::any_types::{self, LIST_VALUE, Packed, STRUCT};
-use super::scalars::{put_number, time};
+use super::scalars::{base64, put_number, time};
 use super::scanner::Scanner;
 use crate::data::BoxedProblem;
 use crate::data::wire::__private::{Plain, Wire};
@@ -103,7 +103,7 @@ impl<'j> Reader<'j> {
     }
 
     fn bytes(&mut self, number: u32) -> Outcome {
-        put_bytes(&mut self.out, number, &self.json.string()?.parse::<Bytes>().map_err(BoxedProblem::invalid)?);
+        put_bytes(&mut self.out, number, &base64(&self.json.string()?)?);
         Ok(())
     }
 

@@ -2,6 +2,9 @@
 
 use std::fmt::Write;
 
+use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
+use base64::{Engine, alphabet};
+
 use super::scanner::number_length;
 use crate::data::BoxedProblem;
 use crate::data::wire::form::{Form, Integer, IntegerEncoding};
@@ -123,4 +126,14 @@ pub fn time(form: Form, text: &str) -> Result<(i64, i32), BoxedProblem> {
         return Err(not("a timestamp such as 2030-01-02T15:04:05Z"));
     }
     text.parse::<Timestamp>().map(|at| (at.seconds(), at.nanos())).map_err(BoxedProblem::invalid)
+}
+
+/// In either alphabet, padded or not. Unlike a config file's, it may have stray bits at its end.
+pub fn base64(text: &str) -> Result<Vec<u8>, BoxedProblem> {
+    const LAX: GeneralPurposeConfig = GeneralPurposeConfig::new()
+        .with_decode_padding_mode(DecodePaddingMode::Indifferent)
+        .with_decode_allow_trailing_bits(true);
+    const STANDARD: GeneralPurpose = GeneralPurpose::new(&alphabet::STANDARD, LAX);
+    const URL_SAFE: GeneralPurpose = GeneralPurpose::new(&alphabet::URL_SAFE, LAX);
+    STANDARD.decode(text).or_else(|_| URL_SAFE.decode(text)).map_err(|_| not("base64"))
 }

@@ -103,8 +103,8 @@ impl<'a> Decoder<'a> {
         if self.rest.is_empty() {
             return if group.is_some() { Err(truncated()) } else { Ok(None) };
         }
-        let key = self.varint()?;
-        let Ok(number @ 1..0x2000_0000) = u32::try_from(key >> 3) else {
+        let (before, key) = (self.rest.len(), self.varint()?);
+        let (Ok(number @ 1..0x2000_0000), ..=5) = (u32::try_from(key >> 3), before - self.rest.len()) else {
             return Err(BoxedProblem::malformed("a tag has no valid field number"));
         };
         let wire_type = match key & 7 {
