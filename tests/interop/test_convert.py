@@ -35,7 +35,12 @@ def test_every_protobuf_type_in_both_directions(shark, everything, samples):
         ours = json.dumps(values).encode()
         assert canonical(cls.FromString(convert("json", "binpb", ours))) == canonical(expected)
         assert canonical(text_format.Parse(convert("json", "txtpb", ours), cls(), **pool)) == canonical(expected)
+        assert (
+            json.loads(convert("json", "protojson", ours)).keys() == json_format.MessageToDict(expected, **pool).keys()
+        )
+        assert canonical(json_format.Parse(convert("json", "protojson", ours), cls(), **pool)) == canonical(expected)
         theirs = {
+            "protojson": json_format.MessageToJson(expected, **pool).encode(),
             "binpb": expected.SerializeToString(),
             "txtpb": text_format.MessageToString(expected, **pool).encode(),
         }

@@ -49,7 +49,7 @@ pub enum Command {
         after_help = "Examples:\n  shark set -s app.proto app.toml db.port=3307 'tags=a,b'\n  shark set -s app.proto app.toml --remove 'backends[2]'"
     )]
     Set(Set),
-    /// Converts between TOML, JSON, YAML and protobuf's text and binary forms
+    /// Converts between TOML, JSON, YAML and protobuf's JSON, text and binary forms
     #[command(after_help = "Example:\n  shark convert -s app.proto app.textproto --to toml > app.toml")]
     Convert(Convert),
     /// Prints a JSON Schema, for editors
@@ -287,6 +287,8 @@ pub enum DataFormat {
     Toml,
     Json,
     Yaml,
+    /// Protobuf's canonical JSON
+    Protojson,
     Txtpb,
     Binpb,
 }

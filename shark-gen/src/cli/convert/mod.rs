@@ -35,14 +35,16 @@ pub fn run(args: &Convert, console: &mut Console<'_>) -> Result<(), Failure> {
     let is_jsonc = Format::of(&args.file) == Format::Jsonc;
     let has_comments = match from {
         DataFormat::Binpb => false,
-        DataFormat::Json => is_jsonc && text::has_comment(&bytes, b'/'),
+        DataFormat::Json | DataFormat::Protojson => is_jsonc && text::has_comment(&bytes, b'/'),
         _ => text::has_comment(&bytes, b'#'),
     };
-    let to_protobuf = matches!(args.to, DataFormat::Txtpb | DataFormat::Binpb);
+    let is_protobuf = |format| matches!(format, DataFormat::Protojson | DataFormat::Txtpb | DataFormat::Binpb);
+    let to_protobuf = is_protobuf(args.to);
     let read = |bytes, format| read_document(&loaded, &name, bytes, format, !to_protobuf);
     let document = match from {
         DataFormat::Toml => read(bytes, Format::Toml)?,
         DataFormat::Json => read(bytes, if is_jsonc { Format::Jsonc } else { Format::Json })?,
+        DataFormat::Protojson => read_document(&loaded, &name, bytes, Format::Json, false)?,
         DataFormat::Yaml => read(bytes, Format::Yaml)?,
         DataFormat::Txtpb => from_proto::document(&pool, &text::parse(&pool, &name, bytes)?).map_err(in_file)?,
         DataFormat::Binpb => {
@@ -57,7 +59,7 @@ pub fn run(args: &Convert, console: &mut Console<'_>) -> Result<(), Failure> {
         let problem = unconvertible(path, "this null unsets an earlier layer, and TOML has no null");
         return Err(in_file(problem.with_fix("convert to JSON or YAML, or remove it")).into());
     }
-    let change = match (matches!(from, DataFormat::Txtpb | DataFormat::Binpb), to_protobuf) {
+    let change = match (is_protobuf(from), to_protobuf) {
         (true, false) => Some("the field is absent, which meant zero; it will now take its default, or be required"),
         (false, true) => Some("the key is absent, so it had its default or was required; protobuf will read zero"),
         _ => None,
@@ -76,11 +78,24 @@ pub fn run(args: &Convert, console: &mut Console<'_>) -> Result<(), Failure> {
         DataFormat::Yaml => write(schema, document, Format::Yaml).map_err(in_file)?.into_bytes(),
         DataFormat::Toml => write(schema, document, Format::Toml).map_err(in_file)?.into_bytes(),
         DataFormat::Binpb => to_proto::message(&pool, &document).map_err(in_file)?.encode_to_vec(),
+        DataFormat::Protojson => {
+            proto_json(&pool, &to_proto::message(&pool, &document).map_err(in_file)?).map_err(in_file)?
+        }
         DataFormat::Txtpb => {
             let message = to_proto::message(&pool, &document).map_err(in_file)?;
             (message.to_text_format_with_options(&FormatOptions::new().pretty(true)) + "\n").into_bytes()
         }
     })
+}
+
+/// By the schema's own descriptors, so that a zero with no presence is left out.
+fn proto_json(pool: &Pool<'_>, message: &DynamicMessage) -> Result<Vec<u8>, Problem> {
+    let descriptor = pool.loaded.model.messages[pool.loaded.root].descriptor.clone();
+    let json = DynamicMessage::decode(descriptor, message.encode_to_vec().as_slice())
+        .ok()
+        .and_then(|message| serde_json::to_vec_pretty(&message).ok());
+    let json = json.ok_or_else(|| Problem::new(ProblemKind::Serialize, "a value has no form in protobuf's JSON"))?;
+    Ok([json.as_slice(), b"\n"].concat())
 }
 
 fn format_of(path: &Path) -> Option<DataFormat> {
