@@ -9,7 +9,7 @@ import protovalidate
 from protos import is_map, message_classes, to_toml
 from scratch import Crate, build_script, crate_source
 
-MESSAGES = 250
+MESSAGES = 300
 VALUES_EACH = 20
 
 INTEGERS = [0, 1, 2, 3, 5, 9, 10, 2**31 - 1]
@@ -22,10 +22,25 @@ STRINGS = {
     "ip_with_prefixlen": ["10.0.0.1/8", "10.0.0.1/33", "::/128", "::/129", "::/08", "::1%a/8", "10.0.0.1", "::/+1"],
     "host_and_port": ["a:1", "a:0", "a:01", "a:65536", "[::1]:80", "::1:80", "1.2.3.4:5", "a", ":1", "[::1%a]:1"],
     "uri": ["a:", "http://a/b?c#d", "/a", "http://a b", "http://[::1]:8/", "http://a/%zz", "1a:b", "urn:x:é", "a://@:"],
+    "ip_prefix": ["10.0.0.0/8", "10.0.0.1/8", "0.0.0.0/0", "1.0.0.0/0", "fd00::/8", "fd00::1/128", "fd00::1/8"],
+    "protobuf_fqn": ["a.B_1", ".a.B", "a..b", "1a", "a."],
     "uuid": ["123e4567-E89B-12d3-a456-426614174000", "123e4567e89b12d3a456426614174000", "x"],
     "ulid": ["01ARZ3NDEKTSV4RRFFQ69G5FAV", "81ARZ3NDEKTSV4RRFFQ69G5FAV", "01arz3ndektsv4rrffq69g5fau"],
 }
-STRINGS |= {"ipv4": STRINGS["ip"], "ipv6": STRINGS["ip"], "tuuid": STRINGS["uuid"]}
+STRINGS["uri"] += ["a://[fe80::1%25eth0]/", "a://[::1%eth0]", "a://[::1%25]", "a://%ff", "a://%c3%a9/%ff", "./a:b"]
+STRINGS |= {"ipv4": STRINGS["ip"], "ipv6": STRINGS["ip"], "tuuid": STRINGS["uuid"], "uri_ref": STRINGS["uri"]}
+STRINGS |= {"address": STRINGS["ip"] + STRINGS["hostname"], "protobuf_dot_fqn": STRINGS["protobuf_fqn"]}
+STRINGS |= {f"ipv{n}_{kind}": STRINGS[f"ip_{kind}"] for n in (4, 6) for kind in ("prefix", "with_prefixlen")}
+EXPRESSIONS = {
+    "string": ["this.isIp() || this.size() < 2", "this.matches('^[a-c]+$') ? '' : 'no'", "this.upperAscii() != 'AB'"],
+    "int32": ["this % 2 == 0", "[1, 5].exists(n, n == this)"],
+    "uint64": ["this / 2u > 1u"],
+    "double": ["!this.isNan() && !this.isInf(-1)"],
+    "bytes": ["this.startsWith(b'a')"],
+    "enum": ["this == Color.RED"],
+    "duration": ["this < duration('4s')"],
+    "timestamp": ["this < now && int(this) > 2"],
+}
 TYPES = {
     "int32": "int32",
     "uint64": "uint64",
@@ -74,20 +89,25 @@ def rules_for(rng, group):
         low, high = f"{{seconds: {low}}}", f"{{seconds: {high}}}"
     lower, upper = f"{rng.choice(['gt', 'gte'])}: {low}", f"{rng.choice(['lt', 'lte'])}: {high}"
     ranges = [lower, upper, f"{lower} {upper}", f"const: {low}"]
+    ranges += [f"{rng.choice(['gt', 'gte'])}: {high} {rng.choice(['lt', 'lte'])}: {low}", f"gt: {low} lte: {low}"]
     lists = [f"in: [{low}, {high}]", f"not_in: [0, {high}]"]
     lengths = ["len: 2", "min_len: 1", "max_len: 1", "min_len: 1 max_len: 2"]
+    if group in EXPRESSIONS and rng.random() < 0.15:
+        return f'cel_expression: "{rng.choice(EXPRESSIONS[group])}"', STRINGS[""] + STRINGS["ip"]
     if group == "string" and rng.random() < 0.6:
         name = rng.choice([name for name in STRINGS if name])
         return f"string: {{{name}: true}}", [*STRINGS[name], ""]
     texts = ['prefix: "a"', 'suffix: "z"', 'contains: "b"', 'in: ["a", ""]', 'not_in: ["a"]', 'const: "né"']
+    texts += ['not_contains: "b"', "min_bytes: 3", "max_bytes: 2", "len_bytes: 4"]
+    headers = [f"well_known_regex: {kind} strict: {strict}" for kind in (1, 2) for strict in ("true", "false")]
     patterns = [r'pattern: "^\\d$"', r'pattern: "^[\\w]+$"', r'pattern: "\\s"', r'pattern: "a\\b"']
     choices = {
         "bool": ["const: true", "const: false"],
-        "string": lengths + texts + patterns,
-        "bytes": lengths,
+        "string": lengths + texts + patterns + headers,
+        "bytes": [*lengths, *texts[:6], "ip: true", "ipv4: true", 'pattern: "^a"'],
         "enum": ["const: 1", "in: [0, 2]", "not_in: [0, 7]", "defined_only: true"],
-        "duration": ranges,
-        "timestamp": ranges,
+        "duration": [*ranges, lists[0], f"not_in: [{high}]"],
+        "timestamp": [*ranges, "lt_now: true", "gt_now: true", "within: {seconds: 999999999}"],
         "float": [*ranges, *lists, "finite: true"],
         "double": [*ranges, *lists, "finite: true"],
     }
@@ -122,7 +142,7 @@ def value_for(rng, field, strings):
         return {inner.name: value_for(rng, inner, strings)}
     choices = {
         field.TYPE_STRING: strings,
-        field.TYPE_BYTES: [b"", b"a", b"\xc3\xa9", b"abc"],
+        field.TYPE_BYTES: [b"", b"a", b"\xc3\xa9", b"abc", b"abcz"],
         field.TYPE_BOOL: [True, False],
         field.TYPE_FLOAT: FLOATS,
         field.TYPE_DOUBLE: FLOATS,
@@ -148,10 +168,10 @@ def test_verdicts_agree():
     validate_root = crate_source("protovalidate-buffa-protos", "0.7.1") / "proto"
     files = {
         "rules.proto": schema,
-        "build.rs": build_script([validate_root], [Path("rules.proto")]),
+        "build.rs": build_script([validate_root], [Path("rules.proto")], ["cel"]),
         "src/main.rs": MAIN % ", ".join(f"valid::<M{index}>" for index in range(MESSAGES)),
     }
-    crate = Crate("interop-protovalidate", files, 'serde_json = "1"')
+    crate = Crate("interop-protovalidate", files, 'serde_json = "1"', ["cel", "json", "wire"])
     classes = message_classes([crate.path, validate_root], crate.path / "rules.proto")
     cases = [
         (index, message_for(rng, classes(f"M{index}"), strings))

@@ -3,7 +3,6 @@
 import argparse
 import os
 import random
-import re
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -44,16 +43,14 @@ def valid_files(root: Path, files: list[Path]) -> list[Path]:
 def acceptance(root: Path) -> tuple[bool, list[Path]]:
     files = sorted(root.rglob("*.proto"))
     valid = [file for start in range(0, len(files), 200) for file in valid_files(root, files[start : start + 200])]
-    is_edition = re.compile(rb"^\s*edition\s*=", re.MULTILINE)
-    judged = [file for file in valid if not is_edition.search(file.read_bytes())]
     found = verdicts(root, files)
-    accepted = [file for file in judged if found[file] == "ok"]
+    accepted = [file for file in valid if found[file] == "ok"]
     panics = [file for file in files if found[file] == "panicked"]
-    for file in sorted({*judged, *panics} - {*accepted}):
+    for file in sorted({*valid, *panics} - {*accepted}):
         print(f"  {file.relative_to(root)}: {found[file].replace(f'{root}/', '')}")
-    print(f"{len(files)} files, of which protoc accepts {len(valid)}, {len(judged)} of them proto2 or proto3")
-    print(f"generated {len(accepted)} of {len(judged)}, with {len(panics)} panics", flush=True)
-    return len(accepted) >= ACCEPTANCE_BAR * len(judged) and not panics, accepted
+    print(f"{len(files)} files, of which protoc accepts {len(valid)}")
+    print(f"generated {len(accepted)} of {len(valid)}, with {len(panics)} panics", flush=True)
+    return len(accepted) >= ACCEPTANCE_BAR * len(valid) and not panics, accepted
 
 
 def compiles_cleanly(name: str, includes: list[Path], files: list[Path]) -> bool:

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use shark::__dynamic::schema::Kind;
 use shark::Problem;
 
 use super::Model;
@@ -25,11 +24,14 @@ pub enum Severity {
 
 impl Model {
     /// `roots`, and the messages that their fields lead to.
+    #[cfg(feature = "cli")]
     pub fn reached_from(&self, roots: impl IntoIterator<Item = usize>) -> BTreeSet<usize> {
         let (mut reached, mut pending) = (BTreeSet::new(), Vec::from_iter(roots));
         while let Some(id) = pending.pop() {
             for field in self.messages[id].fields().filter(|_| !reached.contains(&id)) {
-                if let Kind::Table(inner) = field.spec.ty.element().unwrap_or(&field.spec.ty).kind {
+                if let shark::__dynamic::schema::Kind::Table(inner) =
+                    field.spec.ty.element().unwrap_or(&field.spec.ty).kind
+                {
                     pending.push(inner);
                 }
             }

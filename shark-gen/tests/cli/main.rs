@@ -1,5 +1,6 @@
 //! Runs the `shark` program as an operator would.
 
+mod any;
 mod breaking;
 mod commands;
 mod convert;

@@ -14,7 +14,9 @@ fn bad_protobuf() {
         "import \"missing.proto\";",
         "import \"app.proto\";",
         "syntax = \"proto3\";\nmessage A {\n  int32 maxAge = 1;\n  int32 max_age = 2;\n}",
-        "// An edition.\nedition = \"2023\";\nmessage A { int32 a = 1; }",
+        "// An edition.\nedition = \"2099\";\nmessage A { int32 a = 1; }",
+        "edition = \"2023\";\nmessage A {\n  Missing a = 1 [default = 3];\n}",
+        "edition = \"2023\";\nmessage A { int32 a = 1 [features.field_presence = IMPLIED]; }",
         &"message A {".repeat(10_000),
     ];
     insta::assert_snapshot!(refusals(schemas.map(str::to_owned)));
@@ -58,13 +60,21 @@ fn options_that_do_not_fit() {
 fn schemas_that_no_config_could_satisfy() {
     let schemas = [
         "message A {\n  optional int32 port = 1 [default = 80, (shark.idl.shark_field).range = \"[1024, 65535]\"];\n}",
-        "message N {\n  required N n = 1;\n}",
-        "message A { required B b = 1; }\nmessage B { optional A a = 1 [(shark.idl.shark_field).is_required = true]; }",
+        "message A { optional int32 min = 1; option (shark.idl.shark_message).cel = 'this.mni > 0'; }",
         "message A { oneof k { int32 a = 1 [(shark.idl.shark_field).is_required = true]; } }",
         "enum E {\n  option (shark.idl.shark_enum).underlying_type = ENUM_UNDERLYING_U8;\n  BIG = 256;\n}",
         "option (shark.idl.shark_file).runtime_namespace = \"my app\";\nmessage A {}",
     ];
     insta::assert_snapshot!(refusals(schemas.map(|schema| format!("{PROTO2}{schema}"))));
+}
+
+#[test]
+fn a_cycle_of_required_fields_is_a_warning() {
+    let generated =
+        generate("syntax = 'proto2'; message A { required B b = 1; } message B { required A a = 1; }").unwrap();
+    assert!(generated.code().contains("#[shark(required)]\n        pub b: Option<Box<B>>"), "{}", generated.code());
+    assert!(generated.warnings().iter().all(|warning| warning.message().contains("no config could end")));
+    assert_eq!(generated.warnings().len(), 2);
 }
 
 #[test]

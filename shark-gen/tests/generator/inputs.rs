@@ -49,3 +49,27 @@ fn a_listed_file_may_be_relative_to_an_include_root() {
     let folder = Folder::with(&[("root/pkg/a.proto", "message A {}")]);
     assert!(shark_gen::Generator::new().include(folder.path("root")).file("pkg/a.proto").generate().is_ok());
 }
+
+#[test]
+fn a_package_that_is_not_imported_hides_nothing() {
+    let folder = Folder::with(&[
+        ("money.proto", "syntax = 'proto3'; package shop.common; message Money { int64 cents = 1; }"),
+        ("a_note.proto", "syntax = 'proto3'; package shop.orders.common; message Money { string text = 1; }"),
+        (
+            "order.proto",
+            "syntax = 'proto3'; package shop.orders; import 'money.proto'; message Order { common.Money total = 1; }",
+        ),
+    ]);
+    let generated = folder.generator(&["a_note.proto", "order.proto"]).generate().unwrap();
+    assert!(generated.code().contains("total: Option<super::common::Money>"), "{}", generated.code());
+}
+
+#[test]
+fn presence_gives_an_option_and_an_accessor() {
+    let schema = r#"syntax = "proto2"; message A {
+        optional int32 tries = 1 [default = 3]; optional string name = 2 [default = "x"];
+        optional bytes check = 3 [default = "k"]; optional bool off = 4 [default = false]; required int32 id = 5 [default = 1];
+    }"#;
+    let folder = Folder::with(&[("app.proto", schema)]);
+    insta::assert_snapshot!(folder.generator(&["app.proto"]).presence(true).generate().unwrap().code());
+}

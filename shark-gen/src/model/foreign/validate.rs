@@ -155,7 +155,7 @@ impl Mapper<'_> {
         let is_optional_member = field.containing_oneof().is_some();
         self.demands.required |= !is_optional_member
             && subject.has_presence
-            && ["message", group].iter().any(|name| rules.message(name).flag("required"));
+            && ["message", "any", "duration", "timestamp"].iter().any(|name| rules.message(name).flag("required"));
     }
 
     fn value(&mut self, subject: &Subject, rules: &Options, ty: &mut Type) {
@@ -173,6 +173,11 @@ impl Mapper<'_> {
                 // On an item, `required` always holds.
                 "ignore" | "required" | "message" => {}
                 name if name == subject.group => self.group(subject, &rules.message(name), ty),
+                // protoc-gen-validate lets these stand on any message, and Envoy has one there.
+                "any" | "duration" | "timestamp"
+                    if rules.declares("message")
+                        && subject.kind.as_message().is_some()
+                        && rules.message(&name).names() == ["required"] => {}
                 name if rules.message(name).is_set() && !name.starts_with('(') => {
                     let fits =
                         if subject.group.is_empty() { String::new() } else { format!("; use `{}`", subject.group) };

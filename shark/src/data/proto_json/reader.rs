@@ -16,7 +16,7 @@ use crate::data::wire::well_known::EXACT_INTEGER;
 use crate::model::error::{Location, ProblemKind, Result};
 use crate::model::path::{Step, is_bare_key};
 use crate::model::tree::Number;
-use crate::model::types::{Any, Bytes, FieldMask};
+use crate::model::types::{Any, FieldMask};
 use crate::model::wording::{alternatives, nearest, quoted};
 use crate::read::sources::Cursor;
 

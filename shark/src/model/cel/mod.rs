@@ -20,13 +20,16 @@ use crate::model::schema::{Schema, Type};
 use crate::model::tree::Node;
 use crate::model::types::Timestamp;
 
-/// The parser and the interpreter both recurse, with large frames.
-const MAX_NESTING: u16 = 24;
-const MAX_DEPTH: usize = 48;
+const MAX_DEPTH: usize = 64;
 const MAX_LENGTH: usize = 8192;
+
+/// Unoptimised, the parser takes some 200 KB of stack for each level, and the interpreter 80.
+const LARGE_STACK: usize = 64 << 20;
+const DEPTH_ON_ANY_STACK: usize = 10;
 
 pub struct Program {
     body: IdedExpr,
+    depth: usize,
     constants: Vec<(String, Value)>,
     mentions: Mentions,
 }
@@ -39,14 +42,16 @@ pub fn check_value<T: Loadable>(expression: &Expression, value: &T) -> Result<()
 impl Expression {
     /// The error says why this is no rule for a `ty`.
     pub fn compile(&self, schema: &Schema, ty: &Type) -> Result<&Program, &str> {
-        let program = self.program.get_or_init(|| Program::new(self, schema, ty).map(Arc::new));
+        let program = self.program.get_or_init(|| on_large_stack(|| Program::new(self, schema, ty))?.map(Arc::new));
         program.as_deref().map_err(String::as_str)
     }
 
     pub fn check(&self, schema: &Schema, ty: &Type, node: &Node<'_>) -> Result<(), Violation> {
         let not_run = |why: &str| Violation::new(format_args!("the rule `{}` cannot be run: {why}", self.to_line()));
         let program = self.compile(schema, ty).map_err(not_run)?;
-        match program.run(schema, ty, node).map_err(not_run)? {
+        let run = || program.run(schema, ty, node);
+        let outcome = if program.depth > DEPTH_ON_ANY_STACK { on_large_stack(run).flatten() } else { run() };
+        match outcome.map_err(not_run)? {
             Value::Bool(true) => Ok(()),
             Value::String(said) if said.is_empty() => Ok(()),
             // A message that is put together may have a secret in it.
@@ -66,16 +71,16 @@ impl Program {
     fn new(expression: &Expression, schema: &Schema, ty: &Type) -> Result<Self, String> {
         let mut constants = Vec::new();
         for (name, source) in expression.constants.iter() {
-            let mut constant = parse(source)?;
+            let (mut constant, _) = parse(source)?;
             Typing::new(schema, None, &[]).run(&mut constant)?;
             cost::meter(&mut constant);
             let value = cost::within_budget(|| Context::with_env(functions::env()).resolve(&constant).map_err(cause))?;
             constants.push((name.to_string(), value));
         }
-        let mut body = parse(&expression.source)?;
+        let (mut body, depth) = parse(&expression.source)?;
         let mentions = Typing::new(schema, Some(ty), &constants).run(&mut body)?;
         cost::meter(&mut body);
-        Ok(Self { body, constants, mentions })
+        Ok(Self { body, depth, constants, mentions })
     }
 
     fn run(&self, schema: &Schema, ty: &Type, node: &Node<'_>) -> Result<Value, &'static str> {
@@ -93,21 +98,35 @@ impl Program {
     }
 }
 
-fn parse(source: &str) -> Result<IdedExpr, String> {
+/// The expression, and how deep it is.
+fn parse(source: &str) -> Result<(IdedExpr, usize), String> {
     if source.len() > MAX_LENGTH {
         return Err(format!("it is longer than {MAX_LENGTH} bytes"));
     }
-    let mut parsed = functions::env().parser().max_recursion_depth(MAX_NESTING).parse(source).map_err(|errors| {
-        errors.errors.first().map(|error| format!("{}, at column {}", error.msg, error.pos.1)).unwrap_or_default()
-    })?;
-    let mut pending = vec![(&mut parsed, 0)];
+    let too_deep = || format!("it is nested more than {MAX_DEPTH} levels deep");
+    let mut parsed =
+        functions::env().parser().max_recursion_depth(MAX_DEPTH as u16).parse(source).map_err(|errors| match errors
+            .errors
+            .first()
+        {
+            Some(error) if !error.msg.contains("Recursion limit") => {
+                format!("{}, at column {}", error.msg, error.pos.1)
+            }
+            _ => too_deep(),
+        })?;
+    let (mut pending, mut deepest) = (vec![(&mut parsed, 0)], 0);
     while let Some((expr, depth)) = pending.pop() {
-        if depth > MAX_DEPTH {
-            return Err(format!("it is nested more than {MAX_DEPTH} levels deep"));
-        }
+        deepest = depth.max(deepest);
         pending.extend(parts(expr).into_iter().map(|part| (part, depth + 1)));
     }
-    Ok(parsed)
+    if deepest > MAX_DEPTH { Err(too_deep()) } else { Ok((parsed, deepest)) }
+}
+
+fn on_large_stack<R: Send>(work: impl FnOnce() -> R + Send) -> Result<R, &'static str> {
+    let done = std::thread::scope(|scope| {
+        std::thread::Builder::new().stack_size(LARGE_STACK).spawn_scoped(scope, work).ok()?.join().ok()
+    });
+    done.ok_or("the thread for it has failed")
 }
 
 /// The interpreter's own messages quote values.

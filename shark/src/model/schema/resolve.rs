@@ -132,7 +132,10 @@ impl<'p> Search<'p> {
             }
         }
         if self.dead_end.as_ref().is_none_or(|(path, _)| path.0.len() < self.route.path.0.len()) {
-            self.dead_end = Some((self.route.path.clone(), place.ty));
+            self.dead_end = Some((
+                self.route.path.clone(),
+                place.node.and_then(|node| self.schema.packed_type(node)).unwrap_or(place.ty),
+            ));
         }
         false
     }

@@ -1,5 +1,6 @@
 //! One binary, so that the suite links once.
 
+mod cel;
 mod checkers;
 mod column_rules;
 mod columns;
@@ -19,6 +20,7 @@ mod layers;
 mod limits;
 mod mutation;
 mod overrides;
+mod proto_json;
 mod read_back;
 mod reload;
 mod round_trip;

@@ -142,3 +142,50 @@ fn a_config_works_under_garde_dive() {
     let report = garde::Validate::validate(&Request { configs: vec![Ruled::default(), config] }).unwrap_err();
     assert_eq!(report.to_string(), "configs[1].names[0]: length 0 must be >= 1\n");
 }
+
+#[test]
+fn rules_about_presence_and_time() {
+    use shark::types::{Any, FieldMask, Timestamp};
+
+    #[derive(Debug, shark::Serialize, shark::Deserialize, SharkConfig)]
+    #[shark(at_most_one("host", "socket"))]
+    struct Peer {
+        host: Option<String>,
+        #[serde(default)]
+        socket: String,
+        #[serde(default = "unlimited")]
+        #[shark(range(min = 1), skip_default)]
+        workers: i32,
+        #[serde(default)]
+        #[shark(skip_nested, length(max = 1))]
+        drafts: Vec<Self>,
+        #[shark(from_now(min = "0s"))]
+        expires: Option<Timestamp>,
+        #[shark(paths(within = "user,a_b"))]
+        mask: Option<FieldMask>,
+        #[shark(allow("x/Cache"))]
+        plugin: Option<Any>,
+    }
+    fn unlimited() -> i32 {
+        -1
+    }
+    let inputs = [
+        "host = ''\nsocket = ''",
+        "host = ''\nsocket = 's'",
+        "workers = 0",
+        "drafts = [{ workers = 0, host = '', socket = 's' }]",
+        "drafts = [{}, {}]",
+        "expires = 2001-01-01T00:00:00Z",
+        "mask = 'user.name,aB'\nexpires = 9001-01-01T00:00:00Z\nplugin.'@type' = 'x/Cache'",
+        "mask = 'username'\nplugin.'@type' = 'x/Log'",
+    ];
+    for input in inputs {
+        assert_eq!(
+            shark::toml::from_str::<Peer>(input).unwrap().check().is_ok(),
+            problems::<Peer>(input).is_empty(),
+            "{input}"
+        );
+    }
+    assert_ne!(problems::<Peer>("workers = -1"), "", "a file that sets the default is held to the rule");
+    insta::assert_snapshot!(crate::support::transcript(&inputs, problems::<Peer>));
+}
