@@ -28,15 +28,18 @@ fn at(span: proc_macro2::Span) -> proc_macro2::Span {
 /// | `range(min = , max = )` | Limits a number, duration or timestamp. `gt` and `lt` are open ends. |
 /// | `length(min = , max = )` | Counts characters, bytes, items or entries. |
 /// | `pattern = "…"`, `prefix = "…"`, `suffix = "…"`, `contains = "…"` | Constrains a string. |
-/// | `format = "…"` | `email`, `hostname`, `ip`, `ipv4`, `ipv6`, `cidr`, `host_port`, `uri` or `uuid`. |
+/// | `format = "…"` | `email`, `hostname`, `ip`, `ipv4`, `ipv6`, `cidr`, `host_port`, `uri`, `uuid` and more. |
 /// | `allow(…)`, `deny(…)` | Lists strings, enum values, numbers or booleans. |
 /// | `unique` | No item of the list repeats. |
 /// | `each(…)`, `keys(…)` | Applies rules to items or values, or to a map's keys. |
+/// | `outside(…)`, `from_now(…)`, `byte_length(…)`, `excludes = "…"`, `bytes(…)`, `paths(…)` | The rarer rules of protovalidate. |
+/// | `cel = "…"` | An expression over `this`. It needs the `cel` feature. Also on a type. |
 /// | `custom = path` | Calls a `fn(&T) -> Result<(), impl Display>`. |
 /// | `skip_zero` | The rules beside it do not apply to a zero or empty value. |
+/// | `skip_default`, `skip_nested` | Nor to the default; the rules inside the type are not run. |
 /// | `required` | The `Option` must be `Some`. |
 /// | `suggest = path` | Calls a `fn() -> T` for what templates and hints offer for a required key. |
-/// | `deprecated`, `deprecated = "why"` | Loadable the key gives a warning. Also on a variant. |
+/// | `deprecated`, `deprecated = "why"` | Setting the key gives a warning. Also on a variant. |
 /// | `append` | Later layers add to the list. |
 /// | `env = "NAME"`, `flag(…)` | Names the key's variable and flag. |
 /// | `json_name = "…"` | The key's other spelling in JSON and YAML, if it is not lowerCamel. |
@@ -47,6 +50,7 @@ fn at(span: proc_macro2::Span) -> proc_macro2::Span {
 /// | `#[shark(…)]` on a type | |
 /// |---|---|
 /// | `custom = path` | A rule across fields. |
+/// | `at_most_one("a", "b")`, `exactly_one(…)` | That many of the keys are set. |
 /// | `allow_unknown` | An unknown key in this table is a warning. |
 /// | `name = "…"` | The name that `Any` knows the type by. |
 /// | `json_schema` | Implements `schemars::JsonSchema`. It needs the `json-schema` feature. |
@@ -70,6 +74,8 @@ pub fn derive_config(input: TokenStream) -> TokenStream {
 /// | `key = zigzag`, `key = fixed` | The same, for a map's keys. |
 /// | `unpacked` | Writes a list of numbers with a tag for each, as proto2 does. |
 /// | `implicit` | A proto3 field: it is left out when zero, and is zero when absent. |
+/// | `defined_only` | An enum number that the type lacks is refused. |
+/// | `any_types = PATH` | On the struct: the `&[AnyType]` that its `Any` may hold in JSON. |
 /// | `wrapper` | A wrapper type such as `Int32Value`, or a `Struct` or `ListValue`. |
 /// | `group` | A proto2 group. |
 /// | `oneof` | In place of a number, on an `Option` of an enum whose variants have the numbers. |
