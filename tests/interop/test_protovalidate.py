@@ -37,7 +37,7 @@ EXPRESSIONS = {
     "uint64": ["this / 2u > 1u"],
     "double": ["!this.isNan() && !this.isInf(-1)"],
     "bytes": ["this.startsWith(b'a')"],
-    "enum": ["this == Color.RED"],
+    "enum": ["this == 1"],
     "duration": ["this < duration('4s')"],
     "timestamp": ["this < now && int(this) > 2"],
 }

@@ -1,6 +1,7 @@
 //! `shark convert`. Every format is read into a document, and written from one.
 
 mod from_proto;
+mod json;
 mod pool;
 mod survey;
 mod text;
@@ -79,23 +80,13 @@ pub fn run(args: &Convert, console: &mut Console<'_>) -> Result<(), Failure> {
         DataFormat::Toml => write(schema, document, Format::Toml).map_err(in_file)?.into_bytes(),
         DataFormat::Binpb => to_proto::message(&pool, &document).map_err(in_file)?.encode_to_vec(),
         DataFormat::Protojson => {
-            proto_json(&pool, &to_proto::message(&pool, &document).map_err(in_file)?).map_err(in_file)?
+            json::print(&pool, to_proto::message(&pool, &document).map_err(in_file)?).map_err(in_file)?
         }
         DataFormat::Txtpb => {
             let message = to_proto::message(&pool, &document).map_err(in_file)?;
             (message.to_text_format_with_options(&FormatOptions::new().pretty(true)) + "\n").into_bytes()
         }
     })
-}
-
-/// By the schema's own descriptors, so that a zero with no presence is left out.
-fn proto_json(pool: &Pool<'_>, message: &DynamicMessage) -> Result<Vec<u8>, Problem> {
-    let descriptor = pool.loaded.model.messages[pool.loaded.root].descriptor.clone();
-    let json = DynamicMessage::decode(descriptor, message.encode_to_vec().as_slice())
-        .ok()
-        .and_then(|message| serde_json::to_vec_pretty(&message).ok());
-    let json = json.ok_or_else(|| Problem::new(ProblemKind::Serialize, "a value has no form in protobuf's JSON"))?;
-    Ok([json.as_slice(), b"\n"].concat())
 }
 
 fn format_of(path: &Path) -> Option<DataFormat> {

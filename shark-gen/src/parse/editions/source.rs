@@ -16,6 +16,9 @@ use crate::parse::walk;
 /// proto3 has no `default`, and takes this for an option to look up later.
 const DEFAULT: &str = "d_fault";
 
+/// In an option, a word cannot have a sign.
+const MINUS: &str = "_";
+
 /// Where each word, string and mark is.
 fn tokens(text: &str) -> impl Iterator<Item = Range<usize>> {
     let is_in_word = |c: char| c.is_alphanumeric() || c == '_';
@@ -60,7 +63,12 @@ pub fn disguise(text: &str) -> Result<Option<String>, Range<usize>> {
         let starts_statement = matches!(word(index - 1), ";" | "{" | "}");
         let is_name = |index| word(index).starts_with(|c: char| c.is_ascii_alphabetic() || c == '_');
         match (word(index), word(index + 1)) {
-            ("default", "=") if matches!(word(index - 1), "[" | ",") => overwrite(tokens[index].clone(), DEFAULT),
+            ("default", "=") if matches!(word(index - 1), "[" | ",") => {
+                overwrite(tokens[index].clone(), DEFAULT);
+                if let ("-", value @ ("inf" | "nan")) = (word(index + 2), word(index + 3)) {
+                    overwrite(tokens[index + 2].start..tokens[index + 3].end, &format!("{MINUS}{value}"));
+                }
+            }
             ("export" | "local", "message" | "enum") if starts_statement && word(index + 2) != "=" => {
                 overwrite(tokens[index].clone(), "")
             }
@@ -145,7 +153,11 @@ fn default_value(field: &FieldDescriptorProto, option: &UninterpretedOption) -> 
         }),
         _ => String::from_utf8_lossy(bytes).into_owned(),
     });
-    text.or_else(|| option.identifier_value.clone())
+    let word = option.identifier_value.as_ref().map(|word| match field.r#type() {
+        Type::Float | Type::Double => word.replace(MINUS, "-"),
+        _ => word.clone(),
+    });
+    text.or(word)
         .or_else(|| option.positive_int_value.map(|number| number.to_string()))
         .or_else(|| option.negative_int_value.map(|number| number.to_string()))
         .or_else(|| option.double_value.map(|number| number.to_string().to_lowercase()))
