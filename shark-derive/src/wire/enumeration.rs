@@ -77,7 +77,7 @@ pub fn oneof(input: &Input<'_>, variants: &[Variant<'_>]) -> Result<TokenStream>
         let (ident, name, ty, encoding) = (&variant.ident, variant.name(), field.ty, attrs.value_encoding());
         let wire = quote_spanned!(at(ty.span())=> <#ty as __wire::Wire<#encoding>>);
         let json_name = json_name(field, name);
-        infos.push(quote_spanned!(at(ty.span())=> __wire::FieldInfo::of::<#ty, #encoding, __wire::Plain>(#number, #name, #json_name, true)));
+        infos.push(quote_spanned!(at(ty.span())=> __wire::FieldInfo::of::<#ty, #encoding, __wire::Plain>(#number, #name, #json_name, __wire::Absence::Zero)));
         puts.push(quote!(Self::#ident(__value) => #wire::put(__value, #number, false, __out),));
         let again = attrs.merging(quote!(#wire::merge(__value, __tag, __input)));
         let first = attrs.merging(quote_spanned!(at(ty.span())=> __wire::merge_member::<Self, #ty, #encoding>(__slot, Self::#ident, __tag, __input)));

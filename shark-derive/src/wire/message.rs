@@ -125,8 +125,13 @@ impl Numbered<'_> {
     fn info(&self, input: &Input<'_>) -> TokenStream {
         let (ty, encodings, number, key) = (self.field.ty, self.attrs.encodings(), self.number, self.field.key());
         let json_name = json_name(self.field, key);
-        let has_default = self.attrs.implicit || input.default_of(self.field).is_some();
-        quote_spanned!(at(ty.span())=> __wire::FieldInfo::of::<#ty, #encodings>(#number, #key, #json_name, #has_default))
+        let absence = match input.default_of(self.field) {
+            _ if self.attrs.implicit => quote!(Implicit),
+            _ if self.is_implicit() => quote!(Zero),
+            Some(_) => quote!(Declared),
+            None => quote!(Refused),
+        };
+        quote_spanned!(at(ty.span())=> __wire::FieldInfo::of::<#ty, #encodings>(#number, #key, #json_name, __wire::Absence::#absence))
     }
 
     fn blank(&self, input: &Input<'_>) -> TokenStream {

@@ -29,7 +29,7 @@ pub(crate) mod reader;
 mod scalars;
 mod scanner;
 
-use printer::Printer;
+use printer::{Audience, Printer};
 use reader::{Reader, Unknown};
 
 use super::wire::SharkWire;
@@ -41,7 +41,7 @@ use crate::model::error::Result;
 ///
 /// It fails for what the mapping has no spelling for, such as a NaN in a `Value` or an `Any` of a type that is not known.
 pub fn to_string<T: SharkWire>(message: &T) -> Result<String> {
-    Printer::print(Form::Message(shape_of::<T>), &message.encode_to_vec(), false)
+    Printer::print(Form::Message(shape_of::<T>), &message.encode_to_vec(), Audience::Anyone)
 }
 
 /// Reads a message, and refuses a key or an enum value that it does not have. It runs no rules: call `check()` for that.

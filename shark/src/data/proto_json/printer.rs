@@ -26,8 +26,16 @@ pub struct Printer {
     out: String,
     around: Vec<&'static Shape>,
     depth: usize,
-    /// An `Any` of a type that is not known is written under `"@bytes"`, which only Shark reads.
-    keeps_unknown_any: bool,
+    audience: Audience,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Audience {
+    Anyone,
+    /// It may be a Shark that reads JSON as a config. So a zero that it would take for a default is
+    /// written, and an `Any` of a type that is not known goes under `"@bytes"`.
+    #[cfg_attr(not(feature = "nats"), allow(dead_code))]
+    NatsPeer,
 }
 
 #[cold]
@@ -37,9 +45,9 @@ fn unwritable(message: impl std::fmt::Display) -> BoxedProblem {
 
 impl Printer {
     /// `form` is that of a message.
-    pub fn print(form: Form, bytes: &[u8], keeps_unknown_any: bool) -> Result<String> {
+    pub fn print(form: Form, bytes: &[u8], audience: Audience) -> Result<String> {
         let mut printer =
-            Self { out: String::with_capacity(2 * bytes.len() + 16), around: Vec::new(), depth: 0, keeps_unknown_any };
+            Self { out: String::with_capacity(2 * bytes.len() + 16), around: Vec::new(), depth: 0, audience };
         printer.message(form, bytes)?;
         Ok(printer.out)
     }
@@ -162,13 +170,27 @@ impl Printer {
         }
         self.around.push(shape);
         for occurrences in parts.chunk_by(|a, b| a.tag.number == b.tag.number) {
-            let Some(field) = numbered(shape, occurrences[0].tag.number) else { continue };
-            print_string(&mut self.out, field.json_name);
-            self.out.push(':');
-            self.field(field.form, occurrences).map_err(|problem| problem.within(Step::Key(field.name.to_owned())))?;
-            self.out.push(',');
+            if let Some(field) = numbered(shape, occurrences[0].tag.number) {
+                self.named(field, occurrences)?;
+            }
+        }
+        if self.audience == Audience::NatsPeer {
+            for field in shape.fields.iter().filter(|field| field.has_two_absences) {
+                if parts.iter().all(|part| part.tag.number != field.number) {
+                    self.named(field, &[])?;
+                }
+            }
         }
         self.around.pop();
+        Ok(())
+    }
+
+    #[inline]
+    fn named(&mut self, field: &FieldInfo, occurrences: &[Part<'_>]) -> Outcome {
+        print_string(&mut self.out, field.json_name);
+        self.out.push(':');
+        self.field(field.form, occurrences).map_err(|problem| problem.within(Step::Key(field.name.to_owned())))?;
+        self.out.push(',');
         Ok(())
     }
 
@@ -236,7 +258,9 @@ impl Printer {
                     self.message(form, content)?;
                 }
                 None if content.is_empty() => {}
-                None if self.keeps_unknown_any => self.member(Any::BYTES_KEY, &Bytes::from(content).to_string()),
+                None if self.audience == Audience::NatsPeer => {
+                    self.member(Any::BYTES_KEY, &Bytes::from(content).to_string())
+                }
                 None => {
                     return Err(unwritable(format_args!(
                         "the type {} is not known; generate it with the others, or list it in any_types",

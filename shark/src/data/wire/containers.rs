@@ -168,6 +168,7 @@ fn entry_shape<V: Single<E>, E>() -> &'static Shape {
     const {
         &Shape {
             fields: &[FieldInfo {
+                has_two_absences: false,
                 number: 2,
                 name: "",
                 json_name: "",

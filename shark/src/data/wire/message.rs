@@ -23,7 +23,19 @@ pub struct FieldInfo {
     pub form: Form,
     pub required: bool,
     pub repeated: bool,
+    /// Absent from the wire it is zero, and absent from a config file it is not.
+    pub has_two_absences: bool,
     pub shape: Option<fn() -> &'static Shape>,
+}
+
+/// What a field's attributes say of a value that is not there.
+pub enum Absence {
+    Refused,
+    Zero,
+    /// A function gives the default.
+    Declared,
+    /// `#[wire(implicit)]`.
+    Implicit,
 }
 
 impl FieldInfo {
@@ -31,14 +43,16 @@ impl FieldInfo {
         number: u32,
         name: &'static str,
         json_name: &'static str,
-        has_default: bool,
+        absence: Absence,
     ) -> Self {
         Self {
             number,
             name,
             json_name,
             form: T::FORM,
-            required: !has_default && !T::MAY_BE_ABSENT,
+            required: matches!(absence, Absence::Refused) && !T::MAY_BE_ABSENT,
+            has_two_absences: matches!(absence, Absence::Implicit)
+                || (matches!(absence, Absence::Declared) && T::REPEATED),
             repeated: T::REPEATED,
             shape: T::SHAPE,
         }

@@ -52,8 +52,8 @@ pub mod __private {
     pub use super::field::{Buffer, Fixed, Group, Plain, Single, Wire, Wrapper, Zigzag, put_number};
     pub use super::form::{Form, pack};
     pub use super::message::{
-        FieldInfo, Framing, Message, Oneof, OneofField, Shape, are_distinct, form_of, merge_member, merge_nested,
-        put_nested, shape_of,
+        Absence, FieldInfo, Framing, Message, Oneof, OneofField, Shape, are_distinct, form_of, merge_member,
+        merge_nested, put_nested, shape_of,
     };
     pub use super::scalars::{Enumeration, merge_enum, put_enum};
 }

@@ -6,11 +6,12 @@ use std::time::Duration;
 use bytes::Bytes;
 use heck::ToSnakeCase;
 
+use crate::data::proto_json::printer::{Audience, Printer};
+use crate::data::proto_json::reader::{Reader, Unknown};
 use crate::model::wording::quoted;
 use crate::read::Plan;
 use crate::read::sources::{Format, Input};
 use crate::rpc::service::{Body, Code, Descriptor, MessageType, Method, NatsOptions, Result, Status};
-use crate::write::to_json;
 
 pub(super) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
 
@@ -75,8 +76,8 @@ impl Endpoint {
 
     /// Turns protobuf into what travels.
     pub(super) fn outgoing(&self, ty: MessageType, body: Body) -> Result<Body> {
-        let convert = move |bytes: Bytes| match (ty.decode)(&bytes) {
-            Ok(node) => Ok(to_json(&node, false).into()),
+        let convert = move |bytes: Bytes| match Printer::print(ty.form, &bytes, Audience::NatsPeer) {
+            Ok(json) => Ok(json.into()),
             Err(error) => Err(Status::new(Code::Internal, format_args!("cannot write the message as JSON: {error}"))),
         };
         if self.json { body.convert(convert) } else { Ok(body) }
@@ -85,14 +86,17 @@ impl Endpoint {
     /// Turns what travelled into protobuf. `blame` is the code for JSON that does not fit.
     pub(super) fn incoming(&self, ty: MessageType, body: Body, blame: Code) -> Result<Body> {
         let convert = move |bytes: Bytes| {
-            let text =
-                str::from_utf8(&bytes).map_err(|_| Status::new(blame, "cannot decode the message: it is not JSON"))?;
-            let input = Input::Text { name: "JSON".into(), text: text.into(), format: Format::Json };
-            // As with protobuf, the peer's schema may be newer.
-            ty.load(&Plan { allow_unknown: true, ..input.into() }).map_err(|error| {
-                Status::new(blame, format_args!("cannot decode the message: {}", Status::invalid(&error).message()))
-            })
+            from_json(ty, &bytes).map_err(|why| Status::new(blame, format_args!("cannot decode the message: {why}")))
         };
         if self.json { body.convert(convert) } else { Ok(body) }
     }
+}
+
+/// As with protobuf, the peer's schema may be newer. The peer may also be a Shark that spells JSON as a config file does.
+fn from_json(ty: MessageType, bytes: &[u8]) -> Result<Bytes, String> {
+    let text = str::from_utf8(bytes).map_err(|_| "it is not JSON")?;
+    Reader::read(ty.form, text, Unknown::Skipped).map(Bytes::from).or_else(|error| {
+        let input = Input::Text { name: "JSON".into(), text: text.into(), format: Format::Json };
+        ty.load(&Plan { allow_unknown: true, ..input.into() }).map_err(|_| Status::invalid(&error).message().to_owned())
+    })
 }
