@@ -180,7 +180,7 @@ impl Layout {
                     format!("method '{}'", descriptor.name()),
                     Place::new(descriptor.parent_file(), descriptor.path()),
                 );
-                [*input, *output].into_iter().find_map(|id| check(&Kind::Table(id), user.clone(), place.clone()))
+                [input, output].into_iter().find_map(|ty| check(&ty.kind, user.clone(), place.clone()))
             },
         );
         fields.chain(methods).collect()

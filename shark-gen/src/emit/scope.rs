@@ -64,7 +64,7 @@ impl<'a> Scope<'a> {
         ty
     }
 
-    fn value_type(&self, ty: &Type) -> TokenStream {
+    pub fn value_type(&self, ty: &Type) -> TokenStream {
         match &ty.kind {
             _ if ty.spelling == Spelling::Size => quote!(::shark::types::ByteSize),
             _ if ty.spelling == Spelling::Path => quote!(::shark::types::ConfigPath),

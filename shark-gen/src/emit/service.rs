@@ -22,18 +22,18 @@ struct Signature<'a> {
 }
 
 pub fn items(service: &Service, home: &ServiceHome, scope: &Scope<'_>) -> Vec<TokenStream> {
-    let names: Vec<_> = service.methods.iter().map(|method| method.descriptor.name()).collect();
-    let names = distinct(&names, snake_case, &mut HashSet::from(["new", "descriptor", "clone"].map(str::to_owned)));
-    let payload = |id: usize, is_stream: bool| {
-        let message = scope.path(&scope.layout.messages[id]);
+    let payload = |ty, is_stream: bool| {
+        let message = scope.value_type(ty);
         if is_stream { quote!(::shark::service::Streaming<#message>) } else { message }
     };
+    let mut taken = HashSet::from(["new", "descriptor", "clone"].map(str::to_owned));
+    let names = method_names(service, &mut taken);
     let signatures = service.methods.iter().zip(&names).map(|(method, name)| Signature {
         method,
         docs: docs(&method.doc),
         name: ident(name),
-        input: payload(method.input, method.descriptor.is_client_streaming()),
-        output: payload(method.output, method.descriptor.is_server_streaming()),
+        input: payload(&method.input, method.descriptor.is_client_streaming()),
+        output: payload(&method.output, method.descriptor.is_server_streaming()),
     });
     let signatures: Vec<_> = signatures.collect();
     let mut items = vec![service_trait(service, home, &signatures)];
@@ -43,12 +43,35 @@ pub fn items(service: &Service, home: &ServiceHome, scope: &Scope<'_>) -> Vec<To
     items
 }
 
+/// A method with a well-known type chooses last, so that it renames no other.
+fn method_names(service: &Service, taken: &mut HashSet<String>) -> Vec<String> {
+    let mut names = vec![String::new(); service.methods.len()];
+    for is_last in [false, true] {
+        let methods =
+            || service.methods.iter().enumerate().filter(|(_, method)| method.has_well_known_type() == is_last);
+        let declared: Vec<_> = methods().map(|(_, method)| method.descriptor.name()).collect();
+        for ((index, _), name) in methods().zip(distinct(&declared, snake_case, taken)) {
+            names[index] = name;
+        }
+    }
+    names
+}
+
 fn service_trait(service: &Service, home: &ServiceHome, signatures: &[Signature<'_>]) -> TokenStream {
-    let methods = signatures.iter().map(|Signature { docs, name, input, output, .. }| {
+    let methods = signatures.iter().map(|Signature { method, docs, name, input, output }| {
+        let message = format!("{} is not implemented", method.descriptor.name());
+        let body = match method.has_well_known_type() {
+            true => quote!({
+                let _ = request;
+                async { Err(::shark::service::Status::new(::shark::service::Code::Unimplemented, #message)) }
+            }),
+            false => quote!(;),
+        };
         quote! {
             #docs
             fn #name(&self, request: ::shark::service::Request<#input>)
-                -> impl ::std::future::Future<Output = ::shark::service::Result<::shark::service::Response<#output>>> + ::std::marker::Send;
+                -> impl ::std::future::Future<Output = ::shark::service::Result<::shark::service::Response<#output>>> + ::std::marker::Send
+                #body
         }
     });
     let (docs, name) = (docs(&service.doc), ident(&home.name));

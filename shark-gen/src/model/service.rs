@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use prost_reflect::{MethodDescriptor, ServiceDescriptor};
+use shark::__dynamic::schema::{Kind, Type};
 use shark::__dynamic::text::quoted;
 
 use super::context::Context;
@@ -23,9 +24,15 @@ pub struct Method {
     pub doc: String,
     pub command: Options,
     pub nats: Nats,
-    /// Indices into the model's messages.
-    pub input: usize,
-    pub output: usize,
+    pub input: Type,
+    pub output: Type,
+}
+
+impl Method {
+    /// Implementations that were written when such a method was left out must still compile.
+    pub fn has_well_known_type(&self) -> bool {
+        [&self.input, &self.output].iter().any(|ty| !matches!(ty.kind, Kind::Table(_)))
+    }
 }
 
 /// Our NATS options, and where they are silent, protoc-gen-nats-micro's, which have the same names.
@@ -73,36 +80,21 @@ impl Context<'_> {
                 self.error(&place, problem.with_fix("list each once, in letters, digits and underscores"));
             }
         }
-        let methods = descriptor.methods().filter_map(|method| self.method(method)).collect();
+        let methods = descriptor.methods().map(|method| self.method(method)).collect();
         Service { doc: self.doc(&file, descriptor.path()), command: ours.message("command"), nats, methods, descriptor }
     }
 
-    fn method(&mut self, descriptor: MethodDescriptor) -> Option<Method> {
+    fn method(&mut self, descriptor: MethodDescriptor) -> Method {
         let (file, options) = (descriptor.parent_file(), Options::new(descriptor.options()));
         let (ours, place) = (options.extension("shark.idl.shark_method"), Place::new(file.clone(), descriptor.path()));
-        let [input, output] = [descriptor.input(), descriptor.output()].map(|message| {
-            let id = self.ids.get(message.full_name()).copied();
-            if id.is_none() {
-                let problem = format!(
-                    "method '{}' is left out, because {} is no struct in Rust",
-                    descriptor.name(),
-                    message.full_name()
-                );
-                self.warning(
-                    &place,
-                    schema_problem(problem).with_fix("use a message of your own with the same fields"),
-                );
-            }
-            id
-        });
-        Some(Method {
+        Method {
             nats: self.nats(ours.message("nats"), options.extension("natsmicro.endpoint"), &place.part(&[4])),
             doc: self.doc(&file, descriptor.path()),
             command: ours.message("command"),
-            input: input?,
-            output: output?,
+            input: self.message_type(&descriptor.input()),
+            output: self.message_type(&descriptor.output()),
             descriptor,
-        })
+        }
     }
 
     fn nats(&mut self, ours: Options, theirs: Options, place: &Place) -> Nats {

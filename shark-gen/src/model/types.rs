@@ -54,12 +54,16 @@ impl Context<'_> {
     }
 
     fn value_type(&self, field: &FieldDescriptor) -> Type {
-        let named = match field.kind() {
-            Proto::Message(message) => self.ids.get(message.full_name()).map(|&id| Kind::Table(id).into()),
-            Proto::Enum(enumeration) => self.ids.get(enumeration.full_name()).map(|&id| Kind::Enum(id).into()),
-            _ => None,
-        };
+        match field.kind() {
+            Proto::Message(message) => self.message_type(&message),
+            Proto::Enum(enumeration) if let Some(&id) = self.ids.get(enumeration.full_name()) => Kind::Enum(id).into(),
+            kind => scalar(&kind).unwrap_or_else(type_of::<Struct>),
+        }
+    }
+
+    pub fn message_type(&self, message: &MessageDescriptor) -> Type {
+        let table = self.ids.get(message.full_name()).map(|&id| Kind::Table(id).into());
         // Only a map's entry type, used outside its map, is neither.
-        named.or_else(|| scalar(&field.kind())).unwrap_or_else(type_of::<Struct>)
+        table.or_else(|| well_known(message)).unwrap_or_else(type_of::<Struct>)
     }
 }

@@ -14,7 +14,6 @@ fn what_cannot_be_served_is_named() {
     let schemas = [
         "service S {\n  option (shark.idl.shark_service).nats = { timeout: 'soon' error_codes: ['A', 'A', 'B C'] };\n}",
         "message A {}\nservice S {\n  rpc M(A) returns (A) { option (shark.idl.shark_method).nats.timeout = '-1s'; }\n}",
-        "import 'google/protobuf/wrappers.proto';\nmessage A {}\nservice S {\n  rpc M(google.protobuf.BoolValue) returns (A);\n}",
     ];
     insta::assert_snapshot!(schemas.map(|schema| generate(schema).map(drop).unwrap_err()).join("\n\n"));
 }

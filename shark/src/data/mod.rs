@@ -4,7 +4,8 @@
 mod boxed_problem;
 #[cfg(feature = "arrow")]
 pub mod columns;
-#[cfg(all(feature = "json", feature = "wire"))]
+#[cfg(any(all(feature = "json", feature = "wire"), feature = "service"))]
+#[cfg_attr(not(feature = "json"), allow(dead_code))]
 pub mod proto_json;
 mod unpack;
 #[cfg(feature = "wire")]

@@ -23,7 +23,7 @@
 //! Both ways lead through the message's bytes, so the mapping is compiled once and not for each type.
 
 mod any_types;
-mod parts;
+pub(crate) mod parts;
 pub(crate) mod printer;
 pub(crate) mod reader;
 mod scalars;

@@ -20,6 +20,7 @@ mod request;
 mod running;
 mod status;
 mod streaming;
+mod well_known;
 
 pub use call::{Body, Call, Next};
 pub use channel::Channel;
