@@ -10,6 +10,7 @@ use crate::rpc::service::{Code, Metadata, Result, Status};
 
 /// gRPC has no codes of a service's own, so one travels in this trailer beside `UNKNOWN`.
 const CUSTOM_CODE: &str = "shark-error-code";
+const DATA: &str = "shark-error-data-bin";
 
 pub fn metadata_to_tonic(metadata: &Metadata) -> Result<MetadataMap> {
     let mut map = MetadataMap::new();
@@ -70,6 +71,9 @@ pub fn status_to_tonic(status: Status) -> tonic::Status {
     if let Some(name) = status.code_name().parse().ok().filter(|_| status.code_name() != status.code().as_str()) {
         trailers.insert(CUSTOM_CODE, name);
     }
+    if !status.data().is_empty() {
+        trailers.insert_bin(DATA, BinaryMetadataValue::from_bytes(status.data()));
+    }
     trailers.remove_bin(Metadata::STATUS_DETAILS);
     let details = status.metadata().get_all(Metadata::STATUS_DETAILS).next().unwrap_or_default().to_vec();
     tonic::Status::with_details_and_metadata(
@@ -101,7 +105,8 @@ pub fn status_from_tonic(status: tonic::Status) -> Status {
     if !status.details().is_empty() {
         metadata.insert(Metadata::STATUS_DETAILS, status.details());
     }
-    ours.carrying(metadata)
+    let data = status.metadata().get_bin(DATA).and_then(|data| data.to_bytes().ok());
+    ours.carrying(metadata).with_data(data.unwrap_or_default())
 }
 
 /// The `grpc-timeout` header: up to eight digits and a unit.

@@ -1,13 +1,13 @@
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use async_nats::{HeaderMap, RequestErrorKind, StatusCode, Subject};
+use async_nats::{HeaderMap, Message, RequestErrorKind, StatusCode, Subject, Subscriber};
 use bytes::Bytes;
 use futures_util::StreamExt;
 
 use super::endpoint::DEFAULT_TIMEOUT;
-use super::link::{FRAME, Frame, Link, OPEN, Peer, Side, mark_open, too_large, unpublished, violation};
-use super::{Endpoint, headers, unavailable};
+use super::link::{Frame, Link, Peer, Side, is_open, mark_open, too_large, unpublished, violation};
+use super::{Endpoint, headers, micro, unavailable};
 use crate::rpc::service::{Body, Call, Channel, Code, Descriptor, NatsOptions, Response, Result, Status, within};
 
 /// Calls services through NATS. Give it to a generated client.
@@ -59,43 +59,59 @@ impl Client {
     }
 
     async fn unary(&self, endpoint: &Endpoint, headers: HeaderMap, payload: Bytes) -> Result<Response<Body>> {
-        let request = async_nats::Request::new().headers(headers).payload(payload).timeout(None);
-        let reply =
-            self.connection.send_request(endpoint.subject.clone(), request).await.map_err(|error| {
-                match error.kind() {
-                    RequestErrorKind::NoResponders => no_responder(endpoint),
-                    RequestErrorKind::MaxPayloadExceeded => too_large(&error),
-                    _ => unavailable(error),
-                }
-            })?;
-        headers::to_status(reply.headers.as_ref()).map_or(Ok(()), Err)?;
-        Ok(Response::new(Body::one(reply.payload)).carrying(headers::to_metadata(reply.headers.as_ref())))
+        for subject in endpoint.subjects() {
+            let request = async_nats::Request::new().headers(headers.clone()).payload(payload.clone()).timeout(None);
+            let reply = match self.connection.send_request(subject.clone(), request).await {
+                Ok(reply) => reply,
+                Err(error) if error.kind() == RequestErrorKind::NoResponders => continue,
+                Err(error) if error.kind() == RequestErrorKind::MaxPayloadExceeded => return Err(too_large(&error)),
+                Err(error) => return Err(unavailable(error)),
+            };
+            headers::to_status(&reply).map_or(Ok(()), Err)?;
+            return Ok(Response::new(Body::one(reply.payload)).carrying(headers::to_metadata(reply.headers.as_ref())));
+        }
+        Err(no_responder(endpoint))
     }
 
-    async fn stream(&self, endpoint: &Endpoint, mut headers: HeaderMap, body: Body) -> Result<Response<Body>> {
+    /// Gives the server's first answer. The opening message is one that both protocols understand.
+    async fn open(
+        &self,
+        endpoint: &Endpoint,
+        (own, inbox): (&Subject, &mut Subscriber),
+        mut headers: HeaderMap,
+        request: Bytes,
+    ) -> Result<Message> {
+        mark_open(&mut headers, endpoint.max_in_flight);
+        if headers::get(Some(&headers), micro::REPLY_TO).is_none() {
+            headers::append(&mut headers, micro::REPLY_TO, own);
+        }
+        let may_be_silent = endpoint.has_micro_peers && !endpoint.method.is_client_streaming();
+        let patience = if may_be_silent { Duration::MAX } else { DEFAULT_TIMEOUT };
+        for subject in endpoint.subjects() {
+            self.connection
+                .publish_with_reply_and_headers(subject.clone(), own.clone(), headers.clone(), request.clone())
+                .await
+                .map_err(unpublished)?;
+            let answer = tokio::time::timeout(patience, inbox.next()).await.ok().flatten();
+            let answer = answer.ok_or_else(|| Status::new(Code::Unavailable, "no server took the stream"))?;
+            if answer.status != Some(StatusCode::NO_RESPONDERS) {
+                return Ok(answer);
+            }
+        }
+        Err(no_responder(endpoint))
+    }
+
+    async fn stream(&self, endpoint: &Endpoint, headers: HeaderMap, body: Body) -> Result<Response<Body>> {
         let own = Subject::from(self.connection.new_inbox());
         let mut inbox = self.connection.subscribe(own.clone()).await.map_err(unavailable)?;
-        mark_open(&mut headers);
-        let open = self.connection.publish_with_reply_and_headers(
-            endpoint.subject.clone(),
-            own.clone(),
-            headers,
-            Bytes::new(),
-        );
-        open.await.map_err(unpublished)?;
-        let answer = tokio::time::timeout(DEFAULT_TIMEOUT, inbox.next()).await.ok().flatten();
-        let answer = answer.ok_or_else(|| Status::new(Code::Unavailable, "no server took the stream"))?;
-        if answer.status == Some(StatusCode::NO_RESPONDERS) {
-            return Err(no_responder(endpoint));
-        }
-        headers::to_status(answer.headers.as_ref()).map_or(Ok(()), Err)?;
-        let peer = answer.reply.filter(|_| headers::get(answer.headers.as_ref(), FRAME) == Some(OPEN));
-        let (link, mut arrivals) = Link::new(
-            Side::Caller,
-            self.connection.clone(),
-            (own, inbox),
-            Peer::new(peer.ok_or_else(|| violation("it did not open the stream"))?, answer.headers.as_ref()),
-        );
+        let answer = self.open(endpoint, (&own, &mut inbox), headers, body.only().unwrap_or_default()).await?;
+        micro::failure(&answer).map_or(Ok(()), Err)?;
+        let Some(peer) = answer.reply.clone().filter(|_| is_open(&answer)) else {
+            return micro::follow(&self.connection, endpoint.method, (answer, inbox), body).await;
+        };
+        let peer = Peer::new(peer, answer.headers.as_ref());
+        let (link, mut arrivals) =
+            Link::new(Side::Caller, self.connection.clone(), (own, inbox), peer, endpoint.max_in_flight);
         // The link ends when `arrivals` is dropped, and reports its errors there.
         tokio::spawn(link.run(Frame::all(body.into_stream()).boxed()));
 

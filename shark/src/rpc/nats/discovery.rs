@@ -3,6 +3,7 @@
 //! The answers are async-nats's own types. Its `Service` does not send them, because it counts only
 //! errors with numeric codes, and its endpoints drop the requests that are on their way when they stop.
 
+use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
@@ -23,6 +24,8 @@ static VERSION: Pattern = Pattern::new(std::borrow::Cow::Borrowed(
 
 pub struct Discovery {
     info: Info,
+    /// The default name in snake case, which it answers to as well.
+    plain_name: Option<String>,
     started: SystemTime,
     stats: Mutex<Vec<endpoint::Stats>>,
 }
@@ -39,19 +42,22 @@ impl Discovery {
             option(given).clone().or_else(|| option(&service.nats).clone())
         };
         let describe = |each: &Endpoint| endpoint::Info {
-            name: each.name().to_snake_case(),
+            name: each.subject.rsplit('.').next().unwrap_or_default().to_owned(),
             subject: each.subject.clone(),
             queue_group: queue_group.to_owned(),
             metadata: each.metadata().clone().into_iter().collect(),
         };
+        let name = pick(|options| &options.name);
+        let mut metadata = if given.replaces_metadata { BTreeMap::new() } else { service.nats.metadata.clone() };
+        metadata.extend(given.metadata.clone());
         let info = Info {
             kind: "io.nats.micro.v1.info_response".to_owned(),
-            name: pick(|options| &options.name).unwrap_or_else(|| service.short_name().to_snake_case()),
+            name: name.clone().unwrap_or_else(|| service.short_name().to_owned()),
             // An inbox ends in a token that is unique.
             id: connection.new_inbox().rsplit('.').next().unwrap_or_default().to_owned(),
             version: pick(|options| &options.version).unwrap_or_else(|| "1.0.0".to_owned()),
             description: pick(|options| &options.description).unwrap_or_else(|| service.doc.to_owned()),
-            metadata: service.nats.metadata.clone().into_iter().chain(given.metadata.clone()).collect(),
+            metadata: metadata.into_iter().collect(),
             endpoints: endpoints.iter().map(describe).collect(),
         };
         for (text, pattern, what) in
@@ -73,14 +79,18 @@ impl Discovery {
             data: data.clone(),
             ..Default::default()
         };
-        Ok(Self { stats: Mutex::new(info.endpoints.iter().cloned().map(blank).collect()), info, started: start_time() })
+        let plain_name = Some(info.name.to_snake_case()).filter(|plain| name.is_none() && *plain != info.name);
+        let stats = Mutex::new(info.endpoints.iter().cloned().map(blank).collect());
+        Ok(Self { stats, info, plain_name, started: start_time() })
     }
 
     /// Each verb is asked of every service, of one by name, and of one instance.
     pub async fn subscribe(&self, connection: &Client) -> Result<SelectAll<Subscriber>> {
         let (Info { name, id, .. }, mut questions) = (&self.info, SelectAll::new());
         for verb in ["PING", "INFO", "STATS"] {
-            for subject in [format!("$SRV.{verb}"), format!("$SRV.{verb}.{name}"), format!("$SRV.{verb}.{name}.{id}")] {
+            let names = [name].into_iter().chain(&self.plain_name);
+            let named = names.flat_map(|name| [format!("$SRV.{verb}.{name}"), format!("$SRV.{verb}.{name}.{id}")]);
+            for subject in named.chain([format!("$SRV.{verb}")]) {
                 questions.push(connection.subscribe(subject).await.map_err(unavailable)?);
             }
         }
@@ -88,9 +98,13 @@ impl Discovery {
     }
 
     pub fn answer(&self, subject: &str) -> serde_json::Result<Vec<u8>> {
-        let Info { name, id, version, metadata, .. } = self.info.clone();
+        let mut info = self.info.clone();
+        if let Some(asked) = subject.split('.').nth(2) {
+            asked.clone_into(&mut info.name);
+        }
+        let Info { name, id, version, metadata, .. } = info.clone();
         match subject.split('.').nth(1) {
-            Some("INFO") => serde_json::to_vec(&self.info),
+            Some("INFO") => serde_json::to_vec(&info),
             Some("STATS") => {
                 let (kind, started) = ("io.nats.micro.v1.stats_response".to_owned(), self.started.into());
                 let endpoints = self.stats.lock().unwrap_or_else(PoisonError::into_inner).clone();

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use bytes::Bytes;
-use heck::ToSnakeCase;
 
+use super::subjects::{is_subject, subjects};
 use crate::data::proto_json::printer::{Audience, Printer};
 use crate::data::proto_json::reader::{Reader, Unknown};
 use crate::model::wording::quoted;
@@ -21,6 +21,10 @@ pub struct Endpoint {
     pub(super) method: &'static Method,
     pub(super) index: usize,
     pub(super) subject: String,
+    /// The subject as plain snake case spells it, if that differs. Some peers know only this one.
+    pub(super) plain_subject: Option<String>,
+    pub(super) max_in_flight: Option<u32>,
+    pub(super) has_micro_peers: bool,
     json: bool,
     timeout: Option<Duration>,
 }
@@ -30,14 +34,26 @@ impl Endpoint {
     pub(super) fn resolve(service: &'static Descriptor, index: usize, given: &NatsOptions) -> Option<Self> {
         let method = &service.methods()[index];
         let levels = [given, &method.nats, &service.nats];
-        let prefix = levels
-            .iter()
-            .find_map(|level| level.subject_prefix.clone())
-            .unwrap_or_else(|| service.short_name().to_snake_case());
-        let subject = format!("{prefix}{}{}", if prefix.is_empty() { "" } else { "." }, method.name().to_snake_case());
-        let timeout = levels.iter().find_map(|level| level.timeout).or(method.is_unary().then_some(DEFAULT_TIMEOUT));
-        let (json, skip) = (levels.iter().find_map(|level| level.json), levels.iter().find_map(|level| level.skip));
-        (skip != Some(true)).then_some(Self { method, index, subject, json: json == Some(true), timeout })
+        if levels.iter().find_map(|level| level.skip) == Some(true) {
+            return None;
+        }
+        let (subject, plain_subject) =
+            subjects(service, index, levels.iter().find_map(|level| level.subject_prefix.as_deref()));
+        Some(Self {
+            method,
+            index,
+            subject,
+            plain_subject,
+            max_in_flight: levels.iter().find_map(|level| level.max_in_flight),
+            has_micro_peers: levels.iter().find_map(|level| level.micro_peers) == Some(true),
+            json: levels.iter().find_map(|level| level.json) == Some(true),
+            timeout: levels.iter().find_map(|level| level.timeout).or(method.is_unary().then_some(DEFAULT_TIMEOUT)),
+        })
+    }
+
+    /// In the order that a caller tries them.
+    pub(super) fn subjects(&self) -> impl Iterator<Item = &String> {
+        [&self.subject].into_iter().chain(&self.plain_subject)
     }
 
     pub(super) fn all(service: &'static Descriptor, given: &NatsOptions) -> Vec<Self> {
@@ -64,14 +80,11 @@ impl Endpoint {
         &self.method.nats.metadata
     }
 
-    /// A wildcard would take other services' calls, and a space would end the protocol's line.
     pub(super) fn check_subject(&self) -> Result<()> {
-        let is_token = |token: &str| {
-            !token.is_empty() && !token.contains(|c: char| c.is_whitespace() || c.is_control() || "*>".contains(c))
-        };
-        let refusal =
-            || Status::new(Code::FailedPrecondition, format_args!("{} is not a NATS subject", quoted(&self.subject)));
-        self.subject.split('.').all(is_token).then_some(()).ok_or_else(refusal)
+        if is_subject(&self.subject) {
+            return Ok(());
+        }
+        Err(Status::new(Code::FailedPrecondition, format_args!("{} is not a NATS subject", quoted(&self.subject))))
     }
 
     /// Turns protobuf into what travels.

@@ -60,7 +60,7 @@ impl Intake {
         self.calls.spawn(async move {
             let (start, outcome) = match turn.await {
                 Ok(_turn) => (Instant::now(), Box::pin(worker.answer(request, deadline)).await),
-                Err(status) => (Instant::now(), worker.refuse(request.reply, status).await),
+                Err(status) => (Instant::now(), worker.refuse(request, status).await),
             };
             discovery.record(position, start.elapsed(), outcome);
         });

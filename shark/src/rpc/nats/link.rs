@@ -16,13 +16,15 @@ use tokio::time::{Instant, MissedTickBehavior, interval_at};
 use super::{headers, unavailable};
 use crate::rpc::service::{Code, Metadata, Result, Status, Streaming};
 
-pub const FRAME: &str = "Shark-Frame";
-pub const OPEN: &str = "open";
+const FRAME: &str = "Shark-Frame";
+const OPEN: &str = "open";
 const SEQUENCE: &str = "Shark-Sequence";
 const TAKEN: &str = "Shark-Taken";
 
 /// How many frames may be sent that the other end's program has not yet taken.
 const WINDOW: u64 = 32;
+/// With it a receiver asks for a smaller one.
+const WINDOW_HEADER: &str = "Shark-Window";
 const WINDOW_BYTES_HEADER: &str = "Shark-Window-Bytes";
 /// The same in bytes. One frame may start below this and end above it.
 const WINDOW_BYTES: usize = 1 << 20;
@@ -52,13 +54,23 @@ pub enum Side {
     Server,
 }
 
-pub fn mark_open(headers: &mut HeaderMap) {
+fn window(max_in_flight: Option<u32>) -> u64 {
+    max_in_flight.map_or(WINDOW, u64::from).clamp(1, WINDOW)
+}
+
+pub fn mark_open(headers: &mut HeaderMap, max_in_flight: Option<u32>) {
     headers::append(headers, FRAME, OPEN);
+    headers::append(headers, WINDOW_HEADER, window(max_in_flight));
     headers::append(headers, WINDOW_BYTES_HEADER, WINDOW_BYTES);
+}
+
+pub fn is_open(message: &Message) -> bool {
+    headers::get(message.headers.as_ref(), FRAME) == Some(OPEN)
 }
 
 pub struct Peer {
     pub inbox: Subject,
+    window: u64,
     window_bytes: Option<usize>,
 }
 
@@ -66,7 +78,8 @@ impl Peer {
     /// `open` has the headers of its first frame.
     pub fn new(inbox: Subject, open: Option<&HeaderMap>) -> Self {
         let window_bytes = headers::get(open, WINDOW_BYTES_HEADER).and_then(|text| text.parse::<usize>().ok());
-        Self { inbox, window_bytes: window_bytes.map(|bytes| bytes.clamp(1, LARGEST_WINDOW_BYTES)) }
+        let window = window(headers::get(open, WINDOW_HEADER).and_then(|text| text.parse().ok()));
+        Self { inbox, window, window_bytes: window_bytes.map(|bytes| bytes.clamp(1, LARGEST_WINDOW_BYTES)) }
     }
 }
 
@@ -76,6 +89,8 @@ pub struct Link {
     inbox: Subscriber,
     own: Subject,
     peer: Peer,
+    /// The one that it has asked of the peer.
+    window: u64,
     arrived: mpsc::Sender<Frame>,
     taken: watch::Receiver<u64>,
     sent: Count,
@@ -153,11 +168,20 @@ pub fn too_large(error: &dyn std::fmt::Display) -> Status {
 }
 
 impl Link {
-    pub fn new(side: Side, connection: Client, (own, inbox): (Subject, Subscriber), peer: Peer) -> (Self, Arrivals) {
+    pub fn new(
+        side: Side,
+        connection: Client,
+        (own, inbox): (Subject, Subscriber),
+        peer: Peer,
+        max_in_flight: Option<u32>,
+    ) -> (Self, Arrivals) {
         // One more than the window, for the error that says why the link ended.
         let ((arrived, frames), (count, taken)) = (mpsc::channel(WINDOW as usize + 1), watch::channel(0));
-        let (sent, received) = Default::default();
-        (Self { side, connection, inbox, own, peer, arrived, taken, sent, received }, Arrivals { frames, taken: count })
+        let (window, (sent, received)) = (window(max_in_flight), Default::default());
+        (
+            Self { side, connection, inbox, own, peer, window, arrived, taken, sent, received },
+            Arrivals { frames, taken: count },
+        )
     }
 
     /// Sends `outgoing` and delivers what arrives, until the call is over. The server's `End` is its outcome.
@@ -178,7 +202,7 @@ impl Link {
         heartbeat.set_missed_tick_behavior(MissedTickBehavior::Delay);
         let (mut silent_beats, mut is_sending, mut is_listening) = (0, true, true);
         loop {
-            let has_credit = self.sent.for_program - self.sent.acknowledged < WINDOW
+            let has_credit = self.sent.for_program - self.sent.acknowledged < self.peer.window
                 && self.sent.bytes(u64::MAX) < self.peer.window_bytes.unwrap_or(LARGEST_WINDOW_BYTES);
             tokio::select! {
                 message = self.inbox.next() => {
@@ -217,7 +241,7 @@ impl Link {
 
     fn owes_credit(&self) -> bool {
         let taken = *self.taken.borrow();
-        taken - self.received.acknowledged >= WINDOW / 2 || self.received.bytes(taken) >= WINDOW_BYTES / 2
+        taken - self.received.acknowledged >= self.window.div_ceil(2) || self.received.bytes(taken) >= WINDOW_BYTES / 2
     }
 
     /// `None` is a heartbeat.
@@ -226,8 +250,9 @@ impl Link {
         let (kind, mut headers, payload) = match frame {
             Some(Frame::Head(metadata)) => ("head", headers::from_metadata(&metadata), Bytes::new()),
             Some(Frame::Data(bytes)) => ("data", HeaderMap::new(), bytes),
-            Some(Frame::End(outcome)) => {
-                ("end", outcome.err().map(|status| headers::from_status(&status)).unwrap_or_default(), Bytes::new())
+            Some(Frame::End(Ok(()))) => ("end", HeaderMap::new(), Bytes::new()),
+            Some(Frame::End(Err(status))) => {
+                ("end", headers::from_status(&status), headers::data(&status, &self.connection))
             }
             None => ("beat", HeaderMap::new(), Bytes::new()),
         };
@@ -274,7 +299,7 @@ impl Link {
         let frame = match headers::get(headers, FRAME) {
             Some("head") => Frame::Head(headers::to_metadata(headers)),
             Some("data") => Frame::Data(message.payload),
-            Some("end") => Frame::End(headers::to_status(headers).map_or(Ok(()), Err)),
+            Some("end") => Frame::End(headers::to_status(&message).map_or(Ok(()), Err)),
             // A later version may add kinds.
             _ => return Ok(None),
         };

@@ -17,9 +17,11 @@ mod endpoint;
 mod headers;
 mod intake;
 mod link;
+mod micro;
 mod permissions;
 mod server;
 mod stores;
+mod subjects;
 mod worker;
 
 pub use async_nats;

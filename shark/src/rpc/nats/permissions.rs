@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use async_nats::{Client, ConnectOptions, Event, ServerError, Statistics};
 
+use super::Endpoint;
+
 /// A `Client` has no room for data of ours, but its statistics are its own for as long as it lives.
 static BY_CONNECTION: Mutex<Vec<(Weak<Statistics>, Refusals)>> = Mutex::new(Vec::new());
 
@@ -36,6 +38,15 @@ impl Refusals {
         all.push((Arc::downgrade(&connection.statistics()), self));
     }
 
+    async fn among<'s>(&self, subjects: &[&'s str]) -> Vec<&'s str> {
+        tokio::time::sleep(EVENT_DELAY).await;
+        let mut refusals = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let names = |text: &str, subject: &str| text.contains(&format!("\"{}\"", subject.to_lowercase()));
+        let ours: Vec<_> =
+            refusals.extract_if(.., |text| subjects.iter().any(|subject| names(text, subject))).collect();
+        subjects.iter().copied().filter(|subject| ours.iter().any(|text| names(text, subject))).collect()
+    }
+
     fn of(connection: &Client) -> Option<Self> {
         let (all, own) =
             (BY_CONNECTION.lock().unwrap_or_else(PoisonError::into_inner), Arc::downgrade(&connection.statistics()));
@@ -43,18 +54,19 @@ impl Refusals {
     }
 }
 
-/// The first of `subjects` that NATS will not deliver. It has seen the subscriptions by now.
-pub async fn refused<'s>(connection: &Client, subjects: &[&'s str]) -> Option<&'s str> {
-    let Some(refusals) = Refusals::of(connection) else { return denied(connection, subjects).await };
-    tokio::time::sleep(EVENT_DELAY).await;
-    let mut refusals = refusals.0.lock().unwrap_or_else(PoisonError::into_inner);
-    let names = |text: &str, subject: &str| text.contains(&format!("\"{}\"", subject.to_lowercase()));
-    let ours: Vec<_> = refusals.extract_if(.., |text| subjects.iter().any(|subject| names(text, subject))).collect();
-    subjects.iter().copied().find(|subject| ours.iter().any(|text| names(text, subject)))
+/// The first of `endpoints` that NATS will deliver on none of its subjects. It has seen the subscriptions by now.
+pub async fn refused<'e>(connection: &Client, endpoints: &'e [Endpoint]) -> Option<&'e str> {
+    let subjects: Vec<_> = endpoints.iter().flat_map(Endpoint::subjects).map(String::as_str).collect();
+    let refused = match Refusals::of(connection) {
+        Some(refusals) => refusals.among(&subjects).await,
+        None => denied(connection, &subjects).await?,
+    };
+    let is_refused = |endpoint: &&Endpoint| endpoint.subjects().all(|subject| refused.contains(&subject.as_str()));
+    endpoints.iter().find(is_refused).map(Endpoint::subject)
 }
 
 /// The events of a connection that the program has made are not ours to hear, so NATS is asked for the user's permissions.
-async fn denied<'s>(connection: &Client, subjects: &[&'s str]) -> Option<&'s str> {
+async fn denied<'s>(connection: &Client, subjects: &[&'s str]) -> Option<Vec<&'s str>> {
     let request = async_nats::Request::new().timeout(Some(Duration::from_millis(500)));
     let answer = connection.send_request("$SYS.REQ.USER.INFO", request).await.ok()?;
     let answer: serde_json::Value = serde_json::from_slice(&answer.payload).ok()?;
@@ -66,10 +78,11 @@ async fn denied<'s>(connection: &Client, subjects: &[&'s str]) -> Option<&'s str
     let allows = |list: &Vec<serde_json::Value>, subject| {
         list.iter().filter_map(|pattern| pattern.as_str()?.split(' ').next()).any(|pattern| matches(pattern, subject))
     };
-    subjects.iter().copied().find(|&subject| {
+    let is_denied = |&subject: &&'s str| {
         list("deny").is_some_and(|list| covers(list, subject))
             || list("allow").is_some_and(|list| !allows(list, subject))
-    })
+    };
+    Some(subjects.iter().copied().filter(is_denied).collect())
 }
 
 fn matches(pattern: &str, subject: &str) -> bool {

@@ -79,27 +79,24 @@ impl Server {
             if endpoints[..position].iter().any(|other| other.subject == endpoint.subject) {
                 return refusal(&format!("has two methods for the subject {}", endpoint.subject));
             }
-            let requests = connection
-                .queue_subscribe(endpoint.subject.clone(), self.queue_group.clone())
-                .await
-                .map_err(unavailable)?;
             let worker =
                 Worker { connection: connection.clone(), service: self.service.clone(), endpoint: endpoint.clone() };
-            intakes.push(Intake {
-                worker,
-                position,
-                requests,
-                turns: Arc::clone(&turns),
-                backlog: Arc::clone(&backlog),
-                discovery: Arc::clone(&discovery),
-                calls: JoinSet::new(),
-            });
+            for subject in endpoint.subjects() {
+                let requests = connection.queue_subscribe(subject.clone(), self.queue_group.clone());
+                intakes.push(Intake {
+                    worker: worker.clone(),
+                    position,
+                    requests: requests.await.map_err(unavailable)?,
+                    turns: Arc::clone(&turns),
+                    backlog: Arc::clone(&backlog),
+                    discovery: Arc::clone(&discovery),
+                    calls: JoinSet::new(),
+                });
+            }
         }
         let questions = discovery.subscribe(&connection).await?;
         round_trip(&connection).await;
-        if let Some(subject) =
-            permissions::refused(&connection, &endpoints.iter().map(Endpoint::subject).collect::<Vec<_>>()).await
-        {
+        if let Some(subject) = permissions::refused(&connection, &endpoints).await {
             return Err(Status::new(
                 Code::PermissionDenied,
                 format_args!("NATS does not let this user subscribe to {subject}"),

@@ -6,8 +6,8 @@ use async_nats::{Client, HeaderMap, Message, Subject};
 use bytes::Bytes;
 use futures_util::{FutureExt, StreamExt, stream};
 
-use super::link::{FRAME, Frame, Link, OPEN, Peer, Side, mark_open, unpublished};
-use super::{Endpoint, headers, unavailable};
+use super::link::{Frame, Link, Peer, Side, is_open, mark_open, unpublished};
+use super::{Endpoint, headers, micro, unavailable};
 use crate::rpc::service::{Body, Code, Request, Response, Result, Service, Status, Streaming};
 
 #[derive(Clone)]
@@ -25,32 +25,47 @@ impl Worker {
     }
 
     /// The caller has been told of any error that this returns, if it could be.
-    pub async fn answer(self, mut message: Message, deadline: Option<Instant>) -> Result<()> {
-        let (reply, headers) = (message.reply.take(), message.headers.as_ref());
-        let request = Request::new(()).with_deadline(deadline).carrying(headers::to_metadata(headers));
+    pub async fn answer(self, message: Message, deadline: Option<Instant>) -> Result<()> {
+        if let Some(caller) = self.micro_caller(&message) {
+            return micro::serve(&self, message, caller, deadline).await;
+        }
+        let (reply, headers) = (message.reply.clone(), message.headers.as_ref());
+        let mut request = Request::new(()).with_deadline(deadline).carrying(headers::to_metadata(headers));
         let misuse = |kind| Err(Status::new(Code::FailedPrecondition, format_args!("{} {kind}", self.endpoint.name())));
-        let outcome = match (reply.clone(), self.endpoint.method.is_unary(), headers::get(headers, FRAME) == Some(OPEN))
-        {
-            (reply, true, false) => self.unary(request, message.payload, reply).await,
-            (Some(peer), false, true) => return self.stream(request, Peer::new(peer, headers)).await,
+        let outcome = match (reply.clone(), self.endpoint.method.is_unary(), is_open(&message)) {
+            (reply, true, false) => self.unary(request, message.payload.clone(), reply).await,
+            (Some(peer), false, true) => {
+                if micro::caller(&message).as_ref() == Some(&peer) {
+                    request.metadata.remove(micro::REPLY_TO);
+                }
+                return self.stream(request, Peer::new(peer, headers)).await;
+            }
             (_, true, _) => misuse("takes one message, not a stream"),
             (_, false, _) => misuse("streams, and the request does not open a stream"),
         };
         let Err(status) = outcome else { return Ok(()) };
-        self.refuse(reply, status).await
+        self.refuse(message, status).await
     }
 
-    pub async fn refuse(&self, reply: Option<Subject>, status: Status) -> Result<()> {
-        if let Some(reply) = reply {
-            self.connection
-                .publish_with_headers(reply, headers::from_status(&status), Bytes::new())
-                .await
-                .map_err(unpublished)?;
+    fn micro_caller(&self, message: &Message) -> Option<Subject> {
+        if self.endpoint.method.is_unary() || is_open(message) { None } else { micro::caller(message) }
+    }
+
+    pub async fn refuse(&self, request: Message, status: Status) -> Result<()> {
+        match (self.micro_caller(&request), request.reply) {
+            (Some(caller), _) if !self.endpoint.method.is_client_streaming() => {
+                micro::refuse(&self.connection, caller, &status).await
+            }
+            (_, Some(reply)) => {
+                let (headers, data) = (headers::from_status(&status), headers::data(&status, &self.connection));
+                self.connection.publish_with_headers(reply, headers, data).await.map_err(unpublished)?;
+            }
+            (_, None) => {}
         }
         Err(status)
     }
 
-    async fn call(&self, request: Request<()>, body: Body) -> Result<Response<Body>> {
+    pub async fn call(&self, request: Request<()>, body: Body) -> Result<Response<Body>> {
         let (endpoint, method) = (&self.endpoint, self.endpoint.method);
         let body = endpoint.incoming(method.input, body, Code::InvalidArgument)?;
         let response = self.service.clone().call(endpoint.index, request.map(|()| body)).await?;
@@ -70,12 +85,13 @@ impl Worker {
         let own = Subject::from(self.connection.new_inbox());
         let inbox = self.connection.subscribe(own.clone()).await.map_err(unavailable)?;
         let mut headers = HeaderMap::new();
-        mark_open(&mut headers);
+        mark_open(&mut headers, self.endpoint.max_in_flight);
         self.connection
             .publish_with_reply_and_headers(peer.inbox.clone(), own.clone(), headers, Bytes::new())
             .await
             .map_err(unpublished)?;
-        let (link, arrivals) = Link::new(Side::Server, self.connection.clone(), (own, inbox), peer);
+        let (link, arrivals) =
+            Link::new(Side::Server, self.connection.clone(), (own, inbox), peer, self.endpoint.max_in_flight);
         link.run(self.frames(request, arrivals.messages()).flatten_stream().boxed()).await
     }
 

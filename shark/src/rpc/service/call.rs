@@ -39,6 +39,11 @@ impl Body {
         }
     }
 
+    /// The message, unless this is a stream.
+    pub(crate) fn only(&self) -> Option<Bytes> {
+        if let Content::One(bytes) = &self.0 { Some(bytes.clone()) } else { None }
+    }
+
     pub(crate) fn into_stream(self) -> Streaming<Bytes> {
         match self.0 {
             Content::One(bytes) => Streaming::new(futures_util::stream::iter([Ok(bytes)])),

@@ -92,12 +92,19 @@ struct Detail {
     custom: Option<String>,
     message: String,
     metadata: Metadata,
+    data: Vec<u8>,
 }
 
 impl Status {
     /// A status with one of the standard codes.
     pub fn new(code: Code, message: impl fmt::Display) -> Self {
-        Self(Box::new(Detail { code, custom: None, message: message.to_string(), metadata: Metadata::new() }))
+        Self(Box::new(Detail {
+            code,
+            custom: None,
+            message: message.to_string(),
+            metadata: Metadata::new(),
+            data: Vec::new(),
+        }))
     }
 
     /// A status with one of the service's own codes.
@@ -141,6 +148,18 @@ impl Status {
     #[must_use]
     pub fn with_metadata(mut self, key: impl Into<String>, value: impl Into<Vec<u8>>) -> Self {
         self.0.metadata.append(key, value);
+        self
+    }
+
+    /// The bytes that came with the error, which mean what the service says they do.
+    pub fn data(&self) -> &[u8] {
+        &self.0.data
+    }
+
+    /// Attaches bytes. NATS carries them as the message, and gRPC in a trailer, where they should stay below 4 KiB.
+    #[must_use]
+    pub fn with_data(mut self, data: impl Into<Vec<u8>>) -> Self {
+        self.0.data = data.into();
         self
     }
 
