@@ -13,6 +13,7 @@ use crate::read::sources::{Env, EnvFile, Source};
 pub use crate::read::sources::{Format, Input};
 use crate::read::verify::{At, Inspector, Options, Scrutiny};
 use crate::read::{Plan, Problems};
+pub use crate::rpc::templates;
 #[cfg(feature = "edit")]
 pub use crate::write::edit::{Changes, Fixer};
 #[cfg(feature = "json-schema")]

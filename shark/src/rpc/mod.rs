@@ -1,6 +1,6 @@
 //! How is a config served? This wing may use every other.
 //!
-//! `service` erases a call to bytes, `grpc` and `nats` carry those, and `app` is the command line over all three.
+//! `service` erases a call to bytes, `grpc` and `nats` carry those, `rest` leads to `grpc`, and `app` is the command line over them all.
 
 #[cfg(all(feature = "cli", feature = "grpc"))]
 pub mod app;
@@ -8,5 +8,9 @@ pub mod app;
 pub mod grpc;
 #[cfg(feature = "nats")]
 pub mod nats;
+#[cfg(feature = "http")]
+pub mod rest;
 #[cfg(feature = "service")]
 pub mod service;
+
+pub mod templates;

@@ -7,8 +7,10 @@ use futures_util::StreamExt;
 
 use super::endpoint::DEFAULT_TIMEOUT;
 use super::link::{Frame, Link, Peer, Side, is_open, mark_open, too_large, unpublished, violation};
-use super::{Endpoint, headers, micro, unavailable};
-use crate::rpc::service::{Body, Call, Channel, Code, Descriptor, NatsOptions, Response, Result, Status, within};
+use super::{Endpoint, headers, micro, responses, unavailable};
+use crate::rpc::service::{
+    Access, Body, Call, Channel, Code, Descriptor, NatsOptions, Response, Result, Status, within,
+};
 
 /// Calls services through NATS. Give it to a generated client.
 #[derive(Clone, Debug)]
@@ -39,10 +41,18 @@ impl Client {
         Endpoint::all(service, &self.options)
     }
 
+    fn endpoint(&self, service: &'static Descriptor, index: usize) -> Result<Endpoint> {
+        let name = service.methods()[index].name();
+        Endpoint::resolve(service, index, &self.options)
+            .ok_or_else(|| Status::new(Code::Unimplemented, format_args!("{name} is not served over NATS")))
+    }
+
+    async fn access(self, access: Access) -> Result<Option<Bytes>> {
+        responses::access(&self.connection, &self.endpoint(access.descriptor, access.index)?, access).await
+    }
+
     async fn call(self, call: Call) -> Result<Response<Body>> {
-        let method = call.method();
-        let skipped = || Status::new(Code::Unimplemented, format_args!("{} is not served over NATS", method.name()));
-        let endpoint = Endpoint::resolve(call.descriptor, call.index, &self.options).ok_or_else(skipped)?;
+        let (method, endpoint) = (call.method(), self.endpoint(call.descriptor, call.index)?);
         endpoint.check_subject()?;
         let deadline = call.deadline.or_else(|| Instant::now().checked_add(endpoint.timeout()?));
         let mut headers = headers::from_metadata(call.metadata());
@@ -131,6 +141,9 @@ fn no_responder(endpoint: &Endpoint) -> Status {
 
 impl From<Client> for Channel {
     fn from(client: Client) -> Self {
-        Self::new(move |call| client.clone().call(call))
+        let reader = client.clone();
+        let mut channel = Self::new(move |call| client.clone().call(call));
+        channel.stores = Some(Arc::new(move |access| Box::pin(reader.clone().access(access))));
+        channel
     }
 }

@@ -19,6 +19,7 @@ mod intake;
 mod link;
 mod micro;
 mod permissions;
+mod responses;
 mod server;
 mod stores;
 mod subjects;

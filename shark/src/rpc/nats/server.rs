@@ -9,6 +9,7 @@ use tokio::task::JoinSet;
 use super::connection::round_trip;
 use super::discovery::Discovery;
 use super::intake::Intake;
+use super::responses::Keeper;
 use super::worker::Worker;
 use super::{Endpoint, permissions, unavailable};
 use crate::rpc::service::{Code, NatsOptions, Result, Running, Service, Status, Stop};
@@ -79,8 +80,12 @@ impl Server {
             if endpoints[..position].iter().any(|other| other.subject == endpoint.subject) {
                 return refusal(&format!("has two methods for the subject {}", endpoint.subject));
             }
-            let worker =
-                Worker { connection: connection.clone(), service: self.service.clone(), endpoint: endpoint.clone() };
+            let worker = Worker {
+                connection: connection.clone(),
+                service: self.service.clone(),
+                endpoint: endpoint.clone(),
+                keepers: Keeper::all(&connection, endpoint.method).await.into(),
+            };
             for subject in endpoint.subjects() {
                 let requests = connection.queue_subscribe(subject.clone(), self.queue_group.clone());
                 intakes.push(Intake {

@@ -65,6 +65,10 @@ pub async fn put_object(store: &ObjectStore, name: &str, message: &impl SharkWir
 ///
 /// If the object is replaced meanwhile, the new one is read. It gives up after 8 seconds without progress.
 pub async fn get_object<T: SharkWire>(store: &ObjectStore, name: &str) -> Result<Option<T>> {
+    read_object(store, name).await?.map(|bytes| decode(name, &bytes)).transpose()
+}
+
+pub(super) async fn read_object(store: &ObjectStore, name: &str) -> Result<Option<Vec<u8>>> {
     let mut deadline = Instant::now() + PATIENCE;
     let gave_up = |_| failure(name, "read", "its data does not come, or it keeps being replaced");
     'start: loop {
@@ -91,6 +95,6 @@ pub async fn get_object<T: SharkWire>(store: &ObjectStore, name: &str) -> Result
             }
             failed.map_or(Ok(()), |error| Err(failure(name, "read", error)))?;
         }
-        return decode(name, &bytes).map(Some);
+        return Ok(Some(bytes));
     }
 }

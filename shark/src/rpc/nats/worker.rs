@@ -1,5 +1,6 @@
 //! Answers one request.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use async_nats::{Client, HeaderMap, Message, Subject};
@@ -7,6 +8,7 @@ use bytes::Bytes;
 use futures_util::{FutureExt, StreamExt, stream};
 
 use super::link::{Frame, Link, Peer, Side, is_open, mark_open, unpublished};
+use super::responses::Keeper;
 use super::{Endpoint, headers, micro, unavailable};
 use crate::rpc::service::{Body, Code, Request, Response, Result, Service, Status, Streaming};
 
@@ -15,6 +17,7 @@ pub struct Worker {
     pub connection: Client,
     pub service: Service,
     pub endpoint: Endpoint,
+    pub keepers: Arc<[Keeper]>,
 }
 
 impl Worker {
@@ -68,8 +71,15 @@ impl Worker {
     pub async fn call(&self, request: Request<()>, body: Body) -> Result<Response<Body>> {
         let (endpoint, method) = (&self.endpoint, self.endpoint.method);
         let body = endpoint.incoming(method.input, body, Code::InvalidArgument)?;
+        let asked = body.only();
         let response = self.service.clone().call(endpoint.index, request.map(|()| body)).await?;
-        response.try_map(|body| endpoint.outgoing(method.output, body))
+        let response = response.try_map(|body| endpoint.outgoing(method.output, body))?;
+        if let Some((asked, answered)) = asked.zip(response.only()) {
+            for keeper in self.keepers.iter() {
+                keeper.keep(&asked, answered.clone()).await;
+            }
+        }
+        Ok(response)
     }
 
     async fn unary(&self, request: Request<()>, payload: Bytes, reply: Option<Subject>) -> Result<()> {

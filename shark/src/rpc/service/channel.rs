@@ -1,15 +1,30 @@
 //! The calling side.
 
+use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+use bytes::Bytes;
+use futures_util::future::BoxFuture;
 use futures_util::{FutureExt, TryStreamExt, future};
 
 use super::message::read_response;
+use super::stored::Access;
 use super::{Body, Call, Code, Descriptor, Next, Payload, Request, Response, Result, Serve, Service, Status, guard};
 
 /// The way to a service, for a generated client: over gRPC, over NATS, or in this process. Clones share it.
-#[derive(Clone, Debug)]
-pub struct Channel(Next);
+#[derive(Clone)]
+pub struct Channel {
+    chain: Next,
+    pub(crate) stores: Option<Arc<Stores>>,
+}
+
+type Stores = dyn Fn(Access) -> BoxFuture<'static, Result<Option<Bytes>>> + Send + Sync;
+
+impl fmt::Debug for Channel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Channel").finish_non_exhaustive()
+    }
+}
 
 impl Channel {
     pub(crate) fn new<F>(transport: impl Fn(Call) -> F + Send + Sync + 'static) -> Self
@@ -17,11 +32,12 @@ impl Channel {
         F: Future<Output = Result<Response<Body>>> + Send + 'static,
     {
         // A transport's future is large, so it is boxed before anything wraps and moves it.
-        Self(Next::new(move |call| match (call.metadata().check(), call.deadline) {
+        let chain = Next::new(move |call| match (call.metadata().check(), call.deadline) {
             (Err(status), _) => future::err(status).boxed(),
             (Ok(()), None) => transport(call).boxed(),
             (Ok(()), deadline) => guard::within(deadline, transport(call).boxed()).boxed(),
-        }))
+        });
+        Self { chain, stores: None }
     }
 
     /// Runs `interceptor` around each call, inside any that were added before.
@@ -30,7 +46,7 @@ impl Channel {
     where
         F: Future<Output = Result<Response<Body>>> + Send + 'static,
     {
-        self.0.push(interceptor);
+        self.chain.push(interceptor);
         self
     }
 
@@ -52,7 +68,7 @@ impl Channel {
     /// An error in the request's stream cancels the call, and is then the one to report.
     pub(crate) async fn send(&self, mut call: Call) -> Result<Response<Body>> {
         if !call.method().is_client_streaming() {
-            return self.0.clone().run(call).await;
+            return self.chain.clone().run(call).await;
         }
         let own = Arc::new(OnceLock::<Status>::new());
         let seen = Arc::clone(&own);
@@ -60,7 +76,7 @@ impl Channel {
             .request
             .map(|body| body.wrap(|messages| messages.inspect_err(move |status| drop(seen.set(status.clone())))));
         let cause = move |status| own.get().cloned().unwrap_or(status);
-        let response = self.0.clone().run(call).await.map_err(&cause)?;
+        let response = self.chain.clone().run(call).await.map_err(&cause)?;
         Ok(response.map(|body| body.wrap(|messages| messages.map_err(cause))))
     }
 }

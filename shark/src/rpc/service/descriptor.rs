@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::message::MessageType;
-use super::{NatsOptions, Payload};
+use super::{HttpRule, NatsOptions, Payload, StoreOptions};
 
 /// A service's name, methods and options.
 #[must_use]
@@ -15,6 +15,7 @@ pub struct Descriptor {
     pub(crate) command: CommandOptions,
     pub(crate) nats: NatsOptions,
     pub(crate) files: &'static [u8],
+    pub(crate) config: Option<&'static str>,
 }
 
 /// One method of a service.
@@ -27,6 +28,8 @@ pub struct Method {
     pub(crate) doc: &'static str,
     pub(crate) command: CommandOptions,
     pub(crate) nats: NatsOptions,
+    pub(crate) stores: Vec<StoreOptions>,
+    pub(crate) http: Vec<HttpRule>,
     pub(crate) input: MessageType,
     pub(crate) output: MessageType,
 }
@@ -36,6 +39,8 @@ pub struct Method {
 #[derive(Clone, Debug, Default)]
 pub struct CommandOptions {
     pub(crate) name: Option<&'static str>,
+    pub(crate) adopted_name: Option<&'static str>,
+    pub(crate) is_local_only: bool,
     pub(crate) description: Option<&'static str>,
     pub(crate) long_description: Option<&'static str>,
     pub(crate) usage: Option<&'static str>,
@@ -51,6 +56,7 @@ impl Descriptor {
             command: CommandOptions::new(),
             nats: NatsOptions::new(),
             files: &[],
+            config: None,
         }
     }
 
@@ -63,6 +69,11 @@ impl Descriptor {
     /// Sets the encoded `FileDescriptorSet` that gRPC's reflection serves.
     pub fn with_files(self, files: &'static [u8]) -> Self {
         Self { files, ..self }
+    }
+
+    /// Names the message that is its config. An app then also reads that where proto-cli keeps it.
+    pub fn with_config(self, message: &'static str) -> Self {
+        Self { config: Some(message), ..self }
     }
 
     /// The full name, such as `users.UserService`.
@@ -90,9 +101,23 @@ impl Method {
             doc: "",
             command: CommandOptions::new(),
             nats: NatsOptions::new(),
+            stores: Vec::new(),
+            http: Vec::new(),
             input,
             output,
         }
+    }
+
+    /// Has a NATS server keep each response in a store.
+    pub fn with_store(mut self, store: StoreOptions) -> Self {
+        self.stores.push(store);
+        self
+    }
+
+    /// Adds a way to reach it over REST. With none it is `POST /package.Service/Method`.
+    pub fn with_http(mut self, rule: HttpRule) -> Self {
+        self.http.push(rule);
+        self
     }
 
     /// The name in the schema, such as `GetUser`.
@@ -153,6 +178,16 @@ impl CommandOptions {
     /// The subcommand's name.
     pub fn name(self, name: &'static str) -> Self {
         Self { name: Some(name), ..self }
+    }
+
+    /// The name that help shows. The other still works, and this one gives way if it is taken.
+    pub fn adopted_name(self, name: &'static str) -> Self {
+        Self { adopted_name: Some(name), ..self }
+    }
+
+    /// The method's command calls no server.
+    pub fn local_only(self) -> Self {
+        Self { is_local_only: true, ..self }
     }
 
     /// The line in a list of commands.

@@ -63,6 +63,10 @@ impl Metadata {
         })
     }
 
+    pub(crate) fn is_key(key: &str) -> bool {
+        !key.is_empty() && key.bytes().all(|b| b.is_ascii_alphanumeric() || b"-_.".contains(&b))
+    }
+
     pub(crate) fn is_binary(key: &str) -> bool {
         key.as_bytes().last_chunk::<4>().is_some_and(|end| end.eq_ignore_ascii_case(b"-bin"))
     }
@@ -79,9 +83,7 @@ impl Metadata {
     pub(crate) fn check(&self) -> Result<()> {
         let is_line = |value| str::from_utf8(value).is_ok_and(|text| !text.contains(char::is_control));
         self.iter().try_for_each(|(key, value)| match key {
-            _ if key.is_empty() || !key.bytes().all(|b| b.is_ascii_alphanumeric() || b"-_.".contains(&b)) => {
-                Err(Self::unsendable(key, "a key has only letters, digits, '-', '_' and '.'"))
-            }
+            _ if !Self::is_key(key) => Err(Self::unsendable(key, "a key has only letters, digits, '-', '_' and '.'")),
             _ if Self::is_reserved(key) => Err(Self::unsendable(key, "the transport uses this key")),
             _ if Self::is_binary(key) || is_line(value) => Ok(()),
             _ => Err(Self::unsendable(key, "the value is not one line of text, so its key must end in -bin")),

@@ -5,7 +5,7 @@
 //! [`Channel`]. A service can be its own channel, which is how tests call one in-process.
 
 // Parts of this module serve only one transport, or only the command line.
-#![cfg_attr(not(all(feature = "cli", feature = "grpc", feature = "nats")), allow(dead_code))]
+#![cfg_attr(not(all(feature = "cli", feature = "http", feature = "nats")), allow(dead_code))]
 
 mod abandon;
 mod call;
@@ -13,12 +13,14 @@ mod channel;
 mod descriptor;
 mod guard;
 mod handlers;
+mod http_rule;
 mod message;
 mod metadata;
 mod nats_options;
 mod request;
 mod running;
 mod status;
+mod stored;
 mod streaming;
 mod well_known;
 
@@ -28,15 +30,22 @@ pub use descriptor::{CommandOptions, Descriptor, Method};
 pub use futures_util;
 pub use handlers::{Handlers, Serve, Service};
 
+pub use http_rule::HttpRule;
 pub use message::Payload;
 pub use metadata::Metadata;
 pub use nats_options::NatsOptions;
 pub use request::{Request, Response};
 pub use running::Running;
 pub use status::{Code, ErrorCode, Status};
+pub use stored::{StoreOptions, Stored};
 pub use streaming::{Sender, Streaming};
 #[cfg_attr(not(feature = "nats"), allow(unused_imports))]
-pub(crate) use {guard::within, message::MessageType, running::Stop};
+pub(crate) use {
+    guard::within,
+    message::MessageType,
+    running::Stop,
+    stored::{Access, StoreKind},
+};
 pub use {http, tokio};
 
 /// `Result` with a [`Status`].

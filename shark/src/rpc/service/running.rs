@@ -31,7 +31,7 @@ impl Running {
         Self { address, stop, task: tokio::spawn(serve(stopped.shared())) }
     }
 
-    /// Where a gRPC server listens.
+    /// Where a gRPC or REST server listens.
     pub fn local_addr(&self) -> Option<SocketAddr> {
         self.address
     }
