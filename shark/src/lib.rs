@@ -68,6 +68,8 @@ pub use rpc::app;
 pub use rpc::grpc;
 #[cfg(feature = "nats")]
 pub use rpc::nats;
+#[cfg(feature = "http")]
+pub use rpc::rest;
 #[cfg(feature = "service")]
 pub use rpc::service;
 #[doc(no_inline)]

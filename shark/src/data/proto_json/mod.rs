@@ -26,7 +26,7 @@ mod any_types;
 pub(crate) mod parts;
 pub(crate) mod printer;
 pub(crate) mod reader;
-mod scalars;
+pub(crate) mod scalars;
 mod scanner;
 
 use printer::{Audience, Printer};

@@ -18,7 +18,7 @@ use crate::model::types::{Any, Bytes, Duration, FieldMask, Timestamp};
 use crate::model::wording::printable;
 
 /// protobuf's own limit on nested messages.
-pub(super) const MAX_DEPTH: usize = 100;
+pub const MAX_DEPTH: usize = 100;
 
 type Outcome = Result<(), BoxedProblem>;
 
@@ -49,6 +49,16 @@ impl Printer {
         let mut printer =
             Self { out: String::with_capacity(2 * bytes.len() + 16), around: Vec::new(), depth: 0, audience };
         printer.message(form, bytes)?;
+        Ok(printer.out)
+    }
+
+    /// One field of a message of `shape`, which is zero if it is absent.
+    #[cfg(feature = "http")]
+    pub fn print_field(shape: &'static Shape, field: &FieldInfo, bytes: &[u8]) -> Result<String> {
+        let mut printer = Self { out: String::new(), around: vec![shape], depth: 0, audience: Audience::Anyone };
+        let mut parts = Part::all(bytes)?;
+        parts.retain(|part| part.tag.number == field.number);
+        printer.field(field.form, &parts)?;
         Ok(printer.out)
     }
 

@@ -39,6 +39,12 @@ impl Client {
         Self::open(address, Some(tls)).await
     }
 
+    /// Calls a server's stack with no network between them.
+    #[cfg(feature = "http")]
+    pub(crate) fn in_process(stack: HttpService) -> Self {
+        Self { service: stack, max_message_size: usize::MAX }
+    }
+
     async fn open(address: &str, tls: Option<ClientTlsConfig>) -> Result<Self> {
         // A URL may have a password in it.
         let shown = address.rsplit('@').next().unwrap_or_default();

@@ -10,8 +10,8 @@
 
 mod client;
 mod codec;
-mod connections;
-mod convert;
+pub(super) mod connections;
+pub(super) mod convert;
 mod health;
 mod in_flight;
 mod reflection;

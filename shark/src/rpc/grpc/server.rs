@@ -20,11 +20,11 @@ use crate::rpc::service::{Code, Result, Running, Service, Status, Stop};
 /// Serves services over gRPC, with health checks and reflection.
 #[must_use]
 pub struct Server {
-    services: Vec<Service>,
+    pub(crate) services: Vec<Service>,
     layers: Vec<Box<dyn FnOnce(HttpService) -> HttpService + Send>>,
     transport: tonic::transport::Server,
-    tls: Option<ServerTlsConfig>,
-    max_message_size: usize,
+    pub(crate) tls: Option<ServerTlsConfig>,
+    pub(crate) max_message_size: usize,
     reflection: bool,
 }
 
@@ -78,10 +78,10 @@ impl Server {
     }
 
     /// Listens on `address`, and serves in the background. With port 0 the system picks one.
-    pub async fn start(self, address: impl ToSocketAddrs) -> Result<Running> {
+    pub async fn start(mut self, address: impl ToSocketAddrs) -> Result<Running> {
         let ((begin_drain, draining), (cut_connections, cut)) = (oneshot::channel::<()>(), oneshot::channel::<()>());
-        let (router, in_flight) = (self.router(draining.shared())?, InFlight::default());
-        let routes = in_flight.count(self.layers.into_iter().rfold(router.into_service(), |inner, layer| layer(inner)));
+        let in_flight = InFlight::default();
+        let routes = in_flight.count(self.stack(draining.shared())?);
         let transport = self
             .tls
             .into_iter()
@@ -107,6 +107,12 @@ impl Server {
                 () = drained => Ok(()),
             }
         }))
+    }
+
+    /// All that a request passes through once it has come off the network.
+    pub(crate) fn stack(&mut self, draining: Stop) -> Result<HttpService> {
+        let router = self.router(draining)?.into_service();
+        Ok(self.layers.drain(..).rfold(router, |inner, layer| layer(inner)))
     }
 
     fn router(&self, draining: Stop) -> Result<Router> {
