@@ -15,9 +15,13 @@ pub struct Flag {
     pub skip: Option<Span>,
     pub hex: Option<Span>,
     pub formats: Vec<LitStr>,
+    pub placeholder: Option<LitStr>,
+    pub required: Option<Span>,
+    pub adopted: Option<Span>,
 }
 
-const NAMES: &[&str] = &["name", "short", "usage", "deprecated", "hidden", "skip", "hex", "formats"];
+const NAMES: &[&str] =
+    &["name", "short", "usage", "deprecated", "hidden", "skip", "hex", "formats", "placeholder", "required", "adopted"];
 
 impl Flag {
     pub fn parse(meta: &ParseNestedMeta<'_>) -> Result<Self> {
@@ -30,6 +34,9 @@ impl Flag {
             "hidden" => set(&mut flag.hidden, meta.path.span(), &meta),
             "skip" => set(&mut flag.skip, meta.path.span(), &meta),
             "hex" => set(&mut flag.hex, meta.path.span(), &meta),
+            "placeholder" => set(&mut flag.placeholder, meta.value()?.parse()?, &meta),
+            "required" => set(&mut flag.required, meta.path.span(), &meta),
+            "adopted" => set(&mut flag.adopted, meta.path.span(), &meta),
             "formats" => rule::list(&meta).map(|formats| flag.formats = formats),
             _ => Err(unknown(&meta, &[NAMES])),
         })?;

@@ -193,8 +193,10 @@ fn flag(flag: &Flag) -> TokenStream {
     let (name, usage, deprecated) = (text(&flag.name), text(&flag.usage), text(&flag.deprecated));
     let (short, formats) = (option(flag.short.as_ref()), &flag.formats);
     let (hidden, skip, hex) = (flag.hidden.is_some(), flag.skip.is_some(), flag.hex.is_some());
+    let (placeholder, required, adopted) = (text(&flag.placeholder), flag.required.is_some(), flag.adopted.is_some());
     quote! {
         .flag(__shark::Flag {
+            placeholder: #placeholder, required: #required, adopted: #adopted,
             name: #name, short: #short, usage: #usage, deprecated: #deprecated, hidden: #hidden, skip: #skip, hex: #hex,
             formats: ::std::vec![#(__shark::Cow::Borrowed(#formats)),*],
         })

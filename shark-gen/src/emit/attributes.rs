@@ -67,6 +67,9 @@ fn flag(flag: &Flag) -> Option<TokenStream> {
         word("skip", flag.skip),
         word("hex", flag.hex),
         group("formats", flag.formats.iter().map(|format| quote!(#format))),
+        text("placeholder", &flag.placeholder),
+        word("required", flag.required),
+        word("adopted", flag.adopted),
     ];
     group("flag", settings.into_iter().flatten())
 }

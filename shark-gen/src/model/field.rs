@@ -139,5 +139,8 @@ fn add_layer_options(spec: &mut schema::Field, options: &Options, problems: &mut
         skip: flag.flag("skip"),
         hex: flag.flag("hex"),
         formats: flag.texts("formats").into_iter().map(Into::into).collect(),
+        placeholder: flag.text("placeholder").map(Into::into),
+        required: flag.flag("required"),
+        adopted: false,
     };
 }

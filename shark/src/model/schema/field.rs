@@ -45,6 +45,12 @@ pub struct Flag {
     pub hex: bool,
     /// `strptime` formats that a timestamp may be given in.
     pub formats: Vec<Name>,
+    /// What the help calls the value.
+    pub placeholder: Option<Name>,
+    /// With flags in use, some layer must set the key.
+    pub required: bool,
+    /// The name and the letter give way if they are taken, and the name from the key works too.
+    pub adopted: bool,
 }
 
 /// A value that the schema supplies. A Rust function that makes one is called only when needed.

@@ -33,7 +33,13 @@ fn by_kind(schema: &Schema, ty: &Type, text: &str, span: Span) -> Result<Node<'s
             let in_toml = || literal().map(|node| node.value).filter(|value| matches!(value, Value::Number(_)));
             Number::parse(trimmed).map(Value::Number).or_else(in_toml)
         }
-        Kind::Enum(_) => schema.enum_name(ty, trimmed).map(|name| Value::Text(name.to_owned().into())),
+        Kind::Enum(id) => {
+            let values = &schema.enumeration(*id).values;
+            let numbered =
+                || values.iter().find(|value| value.number.is_some_and(|number| trimmed.parse() == Ok(number)));
+            let name = schema.enum_name(ty, trimmed).or_else(|| numbered().map(|value| &*value.name));
+            name.map(|name| Value::Text(name.to_owned().into()))
+        }
         Kind::Duration | Kind::Timestamp | Kind::Bytes => Some(Value::Text(trimmed.to_owned().into())),
         Kind::String | Kind::Parsed(_) => None,
         Kind::List(_) | Kind::Tuple(_) if trimmed.starts_with('[') && trimmed.ends_with(']') => {

@@ -23,6 +23,9 @@ pub struct Assignment {
 #[derive(Clone)]
 pub enum Target {
     Path(Path),
+    /// It sets nothing. Its error counts if the table around this key is there, and the key is not.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    Expected(Path),
     /// `name` is a variable's, which starts with this prefix unless a field has named it.
     Variable {
         prefix: String,

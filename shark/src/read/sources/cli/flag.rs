@@ -5,6 +5,7 @@ use clap::{Arg, ArgAction, ArgMatches};
 use super::{Parser, help, spelling};
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::schema::{Kind, Leaf, Place, Schema};
+use crate::model::wording::printable;
 use crate::read::sources::{Assignment, Content, Target};
 
 pub struct Flag<'s> {
@@ -12,17 +13,20 @@ pub struct Flag<'s> {
     pub leaf: Leaf<'s>,
     /// Without its dashes.
     pub name: String,
+    /// The name if no part were adopted. It always works, and clap knows the flag by it.
+    pub own_name: String,
+    pub short: Option<char>,
     pub parser: Option<Parser>,
 }
 
 impl Flag<'_> {
     /// Distinct from the program's own ids, which have no dashes in front.
     fn id(&self) -> String {
-        format!("--{}", self.name)
+        format!("--{}", self.own_name)
     }
 
     fn negation_id(&self) -> String {
-        format!("--no-{}", self.name)
+        format!("--no-{}", self.own_name)
     }
 
     /// Whether it needs no value. An opaque field's flag takes one, whatever its form.
@@ -30,21 +34,30 @@ impl Flag<'_> {
         matches!(self.leaf.field.ty.kind, Kind::Bool) && !self.leaf.field.ty.is_lenient()
     }
 
+    /// What it takes up under the long name `name`.
+    pub fn spellings(&self, name: &str) -> Vec<String> {
+        [format!("--{name}")].into_iter().chain(self.is_switch().then(|| format!("--no-{name}"))).collect()
+    }
+
     /// The flag, and for a boolean its negation.
-    pub fn args(&self, env_prefix: Option<&str>) -> Vec<Arg> {
+    pub fn args(&self, variable: Option<&str>) -> Vec<Arg> {
         let field = self.leaf.field;
+        let named = |id: String, prefix: &str| {
+            let alias = (self.name != self.own_name).then(|| format!("{prefix}{}", self.own_name));
+            Arg::new(id).long(format!("{prefix}{}", self.name)).aliases(alias)
+        };
         let is_hidden = self.leaf.route.iter().any(|(_, field)| field.flag.hidden || field.flag.deprecated.is_some());
-        let arg = Arg::new(self.id()).long(self.name.clone()).short(field.flag.short).hide(is_hidden);
-        let arg = arg.help(help::text(self, env_prefix)).value_name(if self.parser.is_some() {
-            "TEXT"
-        } else {
-            help::value_name(&field.ty)
-        });
+        let value_name = match &field.flag.placeholder {
+            Some(placeholder) => printable(placeholder).to_string(),
+            None if self.parser.is_some() => "TEXT".to_owned(),
+            None => help::value_name(&field.ty).to_owned(),
+        };
+        let arg = named(self.id(), "").short(self.short).hide(is_hidden);
+        let arg = arg.help(help::text(self, variable)).value_name(value_name);
         match field.ty.kind {
             _ if self.is_switch() => {
                 let both = [self.id(), self.negation_id()];
-                let negation =
-                    Arg::new(self.negation_id()).long(format!("no-{}", self.name)).action(ArgAction::SetTrue);
+                let negation = named(self.negation_id(), "no-").action(ArgAction::SetTrue);
                 let arg = arg.num_args(0..=1).require_equals(true).default_missing_value("true");
                 vec![arg.overrides_with_all(both.clone()), negation.hide(true).overrides_with_all(both)]
             }
@@ -53,6 +66,16 @@ impl Flag<'_> {
             }
             _ => vec![arg.overrides_with(self.id()).allow_negative_numbers(true)],
         }
+    }
+
+    pub fn is_required(&self) -> bool {
+        self.leaf.field.flag.required && !self.leaf.field.required
+    }
+
+    /// For a required flag that was not given.
+    pub fn expectation(&self) -> Assignment {
+        let problem = Problem::new(ProblemKind::MissingKey, "this flag is required");
+        Assignment::new(format!("--{}", self.name), Target::Expected(self.leaf.path()), Err(problem))
     }
 
     /// `None` if the flag was not given.
@@ -64,8 +87,8 @@ impl Flag<'_> {
             None => spelling::respell(field, text),
         };
         let (name, texts) = match matches.try_get_many::<String>(&self.id()).ok().flatten() {
-            Some(texts) => (self.id(), texts.map(respell).collect()),
-            None if self.is_switch() && is_negated() => (self.negation_id(), Ok(vec!["false".to_owned()])),
+            Some(texts) => (format!("--{}", self.name), texts.map(respell).collect()),
+            None if self.is_switch() && is_negated() => (format!("--no-{}", self.name), Ok(vec!["false".to_owned()])),
             None => return None,
         };
         let path = self.leaf.path();
@@ -77,7 +100,8 @@ impl Flag<'_> {
 
     /// The keys that `name` has after this flag's own, if this is a map or a list.
     pub fn keys_below<'n>(&self, name: &'n str, separator: &str) -> Option<&'n str> {
-        let keys = name.strip_prefix(&self.name)?.strip_prefix(separator).filter(|keys| !keys.is_empty())?;
+        let after = |own: &String| name.strip_prefix(own)?.strip_prefix(separator).filter(|keys| !keys.is_empty());
+        let keys = after(&self.own_name).or_else(|| after(&self.name))?;
         let forms = Place::element(&self.leaf.field.ty, None).forms(self.schema);
         forms.iter().any(|form| form.ty.element().is_some()).then_some(keys)
     }

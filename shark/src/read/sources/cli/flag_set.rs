@@ -7,10 +7,10 @@ use std::sync::Arc;
 use clap::{Arg, ArgAction, ArgMatches, Command};
 
 use super::flag::Flag;
+use super::owners::Owners;
 use super::{Delimiter, Parser};
-use crate::model::error::{Error, Problem, ProblemKind, Result};
+use crate::model::error::Result;
 use crate::model::schema::{Leaf, Schema, Type};
-use crate::model::wording::quoted;
 use crate::read::sources::{Assignment, Content, Target, variable_part};
 
 /// What the id of an entry's flag starts with.
@@ -28,6 +28,7 @@ pub struct FlagSet<'s> {
     pub parsers: Vec<Parser>,
     /// The long names on the command line, among which may be those of maps' entries.
     pub typed: Vec<String>,
+    pub enforces_required: bool,
 }
 
 impl<'s> FlagSet<'s> {
@@ -40,6 +41,7 @@ impl<'s> FlagSet<'s> {
             env_prefix: None,
             parsers: Vec::new(),
             typed: long_names(std::env::args_os()),
+            enforces_required: true,
         }
     }
 
@@ -52,19 +54,21 @@ impl<'s> FlagSet<'s> {
             .filter(|leaf| leaf.route.iter().all(|(_, field)| !field.flag.skip));
         leaves.map(move |leaf| Flag {
             schema: self.schema,
-            name: self.name(&leaf),
+            name: self.name(&leaf, true),
+            own_name: self.name(&leaf, false),
+            short: leaf.field.flag.short,
             parser: parser(&leaf.field.ty).cloned(),
             leaf,
         })
     }
 
-    fn name(&self, leaf: &Leaf<'_>) -> String {
+    fn name(&self, leaf: &Leaf<'_>, adopts: bool) -> String {
         let (between_parts, between_words) = self.delimiter.between_parts_and_words();
         let derived = |key: &str| variable_part(key).to_lowercase().trim_start_matches('_').replace('_', between_words);
-        let parts = leaf
-            .route
-            .iter()
-            .map(|(_, field)| field.flag.name.as_deref().map_or_else(|| derived(&field.key), str::to_owned));
+        let parts = leaf.route.iter().map(|(_, field)| match &field.flag.name {
+            Some(name) if adopts || !field.flag.adopted => name.to_string(),
+            _ => derived(&field.key),
+        });
         let parts: Vec<_> = self.prefixes.iter().cloned().chain(parts).filter(|part| !part.is_empty()).collect();
         let name = parts.join(between_parts);
         self.rename.as_ref().map_or_else(|| name.clone(), |rename| rename(&name))
@@ -72,65 +76,53 @@ impl<'s> FlagSet<'s> {
 
     /// The arguments to add to `command`, unless a name is taken or is no name.
     pub fn args(&self, command: &Command) -> Result<Vec<Arg>> {
-        let mut owners: HashMap<String, String> = HashMap::new();
-        let built_in = [
-            (!command.is_disable_help_flag_set()).then(|| Arg::new("help").long("help").short('h')),
-            (command.get_version().is_some() && !command.is_disable_version_flag_set())
-                .then(|| Arg::new("version").long("version").short('V')),
-        ];
-        for arg in command.get_arguments().chain(built_in.iter().flatten()) {
-            owners.extend(
-                spellings(arg).map(|spelling| (spelling, format!("the program's own argument '{}'", arg.get_id()))),
-            );
-        }
+        let mut owners = Owners::of(command);
+        let mut flags = self.distinct_flags();
+        flags.retain(|flag| owners.claim(flag));
+        owners.verdict()?;
 
-        let (mut args, mut problems) = (Vec::new(), Vec::new());
-        let misnamed =
-            |message: String| Problem::new(ProblemKind::Schema, message).with_fix("rename or skip a field's flag");
-        // A flag of a further variant gives way to any other of its name.
-        let mut flags: Vec<_> = self.flags().collect();
-        let taken: HashSet<_> =
-            flags.iter().filter(|flag| !flag.leaf.is_alternative).map(|flag| flag.name.clone()).collect();
-        flags.retain(|flag| !flag.leaf.is_alternative || !taken.contains(&flag.name));
-        for flag in &flags {
-            let owner = format!("the field '{}'", flag.leaf.path());
-            if flag.name.is_empty()
-                || flag.name.starts_with('-')
-                || flag.name.contains(|c: char| c == '=' || c.is_whitespace())
-            {
-                problems.push(misnamed(format!("{} cannot be the name of a flag, for {owner}", quoted(&flag.name))));
-                continue;
-            }
-            let own = flag.args(self.env_prefix.as_deref());
-            if flag.leaf.is_alternative && own.iter().flat_map(spellings).any(|name| owners.contains_key(&name)) {
-                continue;
-            }
-            let taken = own
-                .iter()
-                .flat_map(spellings)
-                .find_map(|name| Some((owners.insert(name.clone(), owner.clone())?, name)));
-            problems.extend(
-                taken.map(|(other, name)| misnamed(format!("{name} would stand for both {other} and {owner}"))),
+        let (mut args, variables) = (Vec::new(), self.variables());
+        for flag in &mut flags {
+            owners.adopt(flag);
+            let variable = self.env_prefix.as_ref().map(|prefix| flag.leaf.variable(prefix));
+            args.extend(
+                flag.args(variable.as_deref().filter(|name| variables.get(*name).is_none_or(|count| *count == 1))),
             );
-            args.extend(own);
         }
         // clap has to know of an entry's flag before it is met.
         let (separator, _) = self.delimiter.between_parts_and_words();
         for name in &self.typed {
             let is_entry = flags.iter().any(|flag| flag.keys_below(name, separator).is_some());
-            if is_entry && owners.insert(format!("--{name}"), String::new()).is_none() {
+            if is_entry && owners.take(&[format!("--{name}")]) {
                 let arg = Arg::new(format!("{ENTRY}{name}")).long(name.clone()).value_name("VALUE").hide(true);
                 args.push(arg.action(ArgAction::Append).allow_negative_numbers(true));
             }
         }
-        if problems.is_empty() { Ok(args) } else { Err(Error::from_problems(problems, 0)) }
+        Ok(args)
+    }
+
+    /// A flag of a further variant gives way to any other of its name.
+    fn distinct_flags(&self) -> Vec<Flag<'s>> {
+        let mut flags: Vec<_> = self.flags().collect();
+        let mut taken: HashSet<_> =
+            flags.iter().filter(|flag| !flag.leaf.is_alternative).map(|flag| flag.own_name.clone()).collect();
+        flags.retain(|flag| !flag.leaf.is_alternative || taken.insert(flag.own_name.clone()));
+        flags
+    }
+
+    /// How many keys each variable could stand for. One that has two is refused, so the help must not offer it.
+    fn variables(&self) -> HashMap<String, usize> {
+        let mut counts = HashMap::new();
+        if let Some(prefix) = &self.env_prefix {
+            for leaf in self.schema.leaves() {
+                *counts.entry(leaf.variable(prefix)).or_default() += 1;
+            }
+        }
+        counts
     }
 
     pub fn assignments(&self, matches: &ArgMatches) -> Vec<Assignment> {
-        let mut flags: Vec<_> = self.flags().collect();
-        flags.sort_by_key(|flag| flag.leaf.is_alternative);
-        let mut names = HashSet::new();
-        flags.retain(|flag| names.insert(flag.name.clone()));
+        let flags = self.distinct_flags();
         let (separator, _) = self.delimiter.between_parts_and_words();
         let entry = |id: &clap::Id| {
             let name = id.as_str().strip_prefix(ENTRY)?;
@@ -140,17 +132,16 @@ impl<'s> FlagSet<'s> {
             let texts = matches.try_get_many::<String>(id.as_str()).ok()??.cloned().collect();
             Some(Assignment::new(format!("--{name}"), target, Ok(Content::Texts(texts))))
         };
-        flags.iter().filter_map(|flag| flag.assignment(matches)).chain(matches.ids().filter_map(entry)).collect()
+        let expectation = |flag: &Flag<'_>| (self.enforces_required && flag.is_required()).then(|| flag.expectation());
+        flags
+            .iter()
+            .filter_map(|flag| flag.assignment(matches).or_else(|| expectation(flag)))
+            .chain(matches.ids().filter_map(entry))
+            .collect()
     }
 }
 
 pub fn long_names(args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Vec<String> {
     let name = |arg: &OsStr| Some(arg.to_str()?.strip_prefix("--")?.split('=').next()?.to_owned());
     args.into_iter().filter_map(|arg| name(arg.as_ref())).collect()
-}
-
-fn spellings(arg: &Arg) -> impl Iterator<Item = String> {
-    let longs = arg.get_long().into_iter().chain(arg.get_all_aliases().unwrap_or_default());
-    let shorts = arg.get_short().into_iter().chain(arg.get_all_short_aliases().unwrap_or_default());
-    longs.map(|long| format!("--{long}")).chain(shorts.map(|short| format!("-{short}")))
 }

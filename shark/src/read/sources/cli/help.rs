@@ -1,11 +1,11 @@
 //! What `--help` says of a flag.
 
 use super::flag::Flag;
-use crate::model::schema::{Kind, Spelling, Type};
+use crate::model::schema::{Kind, Schema, Spelling, Type};
 use crate::model::tree::Node;
 use crate::model::wording::printable;
 
-pub fn text(flag: &Flag<'_>, env_prefix: Option<&str>) -> String {
+pub fn text(flag: &Flag<'_>, variable: Option<&str>) -> String {
     let (schema, field) = (flag.schema, flag.leaf.field);
     let summary = summary(schema.doc_of(field));
     let is_shown = |default: &&Node<'_>| !flag.leaf.is_in_secret() && schema.shows(&field.ty, default);
@@ -19,12 +19,22 @@ pub fn text(flag: &Flag<'_>, env_prefix: Option<&str>) -> String {
         default
             .filter(|default| !matches!(default.as_str(), "[]" | "{}" | "\"\""))
             .map(|default| format!("default: {default}")),
+        flag.is_required().then(|| "required".to_owned()),
         demands.map(|demands| demands.join("; ")),
+        aliases(schema, &field.ty).map(|names| format!("also: {names}")),
         flag.is_switch().then(|| format!("off: --no-{}", flag.name)),
-        env_prefix.map(|prefix| format!("env: {}", flag.leaf.variable(prefix))),
+        variable.map(|name| format!("env: {name}")),
     ];
     let usage = field.flag.usage.as_deref().map_or(summary, str::to_owned);
     printable_lines(notes.into_iter().flatten().fold(usage, |text, note| format!("{text} [{note}]")).trim_start())
+}
+
+/// The other names of an enum's values.
+fn aliases(schema: &Schema, ty: &Type) -> Option<String> {
+    let Kind::Enum(id) = ty.element().unwrap_or(ty).kind else { return None };
+    let names: Vec<_> =
+        schema.enumeration(id).values.iter().flat_map(|value| &value.aliases).map(|name| &**name).collect();
+    (!names.is_empty()).then(|| names.join(", "))
 }
 
 /// The first paragraph of `doc`, on one line.

@@ -25,6 +25,7 @@
 mod flag;
 mod flag_set;
 mod help;
+mod owners;
 mod parser;
 mod spelling;
 
@@ -45,7 +46,7 @@ pub(crate) use parser::Parser;
 use crate::model::describe::{Loadable, schema_of};
 use crate::model::error::{Problem, ProblemKind, Result};
 use crate::read::Loader;
-use crate::read::sources::{Assignment, Env, Input};
+use crate::read::sources::{Assignment, Env, Input, Target};
 
 /// The flags of the config `T`, and how they are named.
 #[must_use]
@@ -247,6 +248,7 @@ impl<T> fmt::Debug for Flags<T> {
 /// Names the flags, and shows no value.
 impl<T> fmt::Debug for FlagValues<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.assignments.iter().map(|assignment| &assignment.name)).finish()
+        let given = self.assignments.iter().filter(|each| !matches!(each.target, Some(Target::Expected(_))));
+        f.debug_list().entries(given.map(|assignment| &assignment.name)).finish()
     }
 }

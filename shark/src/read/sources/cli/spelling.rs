@@ -1,12 +1,8 @@
 //! The spellings that only flags take: hex for bytes, and more forms of time.
 
-use jiff::fmt::{rfc2822, strtime};
-use jiff::tz::Offset;
-
-use crate::model::error::{Problem, ProblemKind};
-use crate::model::rules::Name;
+use crate::model::error::Problem;
 use crate::model::schema::{Field, Kind};
-use crate::model::types::{Bytes, Timestamp};
+use crate::read::parse::{from_hex, timestamp};
 
 /// `text` as a variable would spell it.
 pub fn respell(field: &Field, text: &str) -> Result<String, Problem> {
@@ -24,24 +20,4 @@ pub fn respell(field: &Field, text: &str) -> Result<String, Problem> {
             Ok(items.collect::<Result<Vec<_>, _>>()?.join(","))
         }
     }
-}
-
-fn from_hex(text: &str) -> Result<Bytes, Problem> {
-    let digits = text.strip_prefix("0x").unwrap_or(text).chars().map(|c| c.to_digit(16).map(|digit| digit as u8));
-    match digits.collect::<Option<Vec<_>>>().as_deref().map(<[u8]>::as_chunks) {
-        Some((pairs, [])) => Ok(pairs.iter().map(|[high, low]| high << 4 | low).collect::<Vec<_>>().into()),
-        _ => Err(Problem::new(ProblemKind::InvalidValue, "expected hex, with two digits for each byte")),
-    }
-}
-
-/// A time with no offset is taken as UTC.
-fn timestamp(text: &str, formats: &[Name]) -> Option<Timestamp> {
-    let by_format = |format: &str| {
-        let time = strtime::parse(format, text).ok()?;
-        let in_utc = || Offset::UTC.to_timestamp(time.to_datetime()?);
-        time.to_timestamp().or_else(|_| in_utc()).ok()
-    };
-    let mut formats = formats.iter().map(|format| &**format).chain(["%Y-%m-%d"]);
-    let at = formats.find_map(by_format).or_else(|| rfc2822::DateTimeParser::new().parse_timestamp(text).ok())?;
-    Timestamp::from_nanos(at.as_nanosecond()).ok()
 }
