@@ -6,6 +6,7 @@ use super::reading::Reading;
 use crate::model::describe::{Loadable, schema_of};
 use crate::model::error::{Problem, Result};
 use crate::model::schema::Schema;
+use crate::model::tree::Node;
 use crate::read::merge::Interpolate;
 use crate::read::sources::{Assignment, DEFAULT_MAX_SIZE, Env, EnvFile, Input};
 use crate::read::verify::check::Checker;
@@ -22,6 +23,8 @@ pub struct Plan<'a> {
     /// What may join the keys in a variable's name, beside one underscore.
     pub env_separator: Option<String>,
     pub interpolate: Option<Interpolate>,
+    /// Changes each document that has been parsed.
+    pub reshape: Option<fn(&Schema, &mut Node<'_>)>,
     pub flags: Vec<Vec<Assignment>>,
     pub sets: Vec<(String, String)>,
     pub checkers: Vec<(String, Checker)>,
@@ -44,6 +47,7 @@ impl Default for Plan<'_> {
             envs,
             env_separator: None,
             interpolate: None,
+            reshape: None,
             flags,
             sets,
             checkers,

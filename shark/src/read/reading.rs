@@ -169,6 +169,9 @@ impl<'s> Reading<'s> {
         let mut interpolator = Interpolator { schema, variables: &self.variables, room: self.plan.max_size };
         for ((layer, source), (mut node, binaries)) in (0..).zip(&self.sources).zip(parsed) {
             let dialect = if source.format == Some(Format::Toml) { Dialect::Toml } else { Dialect::Json };
+            if let Some(reshape) = self.plan.reshape {
+                reshape(schema, &mut node);
+            }
             Respeller { binaries: &binaries, text: &source.text, ..Respeller::new(schema, dialect, problems) }
                 .layer(&mut node);
             if let Some(interpolate) = self.plan.interpolate {

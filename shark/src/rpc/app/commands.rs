@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 
-use clap::Command;
+use clap::{Arg, Command};
 use heck::ToKebabCase;
 
 use super::configs::{self, Offer};
 use super::{App, input, invoke, logging, serve};
 use crate::model::error::{Problem, ProblemKind, Result};
-use crate::read::sources::cli::{config_arg, printable_lines, summary};
+use crate::read::sources::cli::{Owners, config_arg, printable_lines, summary};
 use crate::rpc::service::{CommandOptions, Method};
 
 pub enum Target<'a> {
@@ -18,8 +18,12 @@ pub enum Target<'a> {
     Own,
 }
 
-fn method_name(method: &Method) -> String {
+pub fn method_name(method: &Method) -> String {
     method.command.name.map_or_else(|| method.name().to_kebab_case(), str::to_owned)
+}
+
+pub fn is_name(name: &str) -> bool {
+    !name.is_empty() && !name.starts_with('-') && !name.contains(char::is_whitespace)
 }
 
 pub fn target<'a>(app: &'a App, command: &str) -> Target<'a> {
@@ -46,7 +50,7 @@ impl Names {
     fn claim(&mut self, name: &str, owner: &str) -> Result<()> {
         let message = match self.0.insert(name.to_owned(), owner.to_owned()) {
             Some(other) => format!("the command '{name}' would stand for both {other} and {owner}"),
-            None if name.is_empty() || name.starts_with('-') || name.contains(char::is_whitespace) => {
+            None if !is_name(name) => {
                 format!("'{name}' cannot be the name of a command, for {owner}")
             }
             None => return Ok(()),
@@ -82,7 +86,9 @@ pub fn tree(app: &App) -> Result<Command> {
             root.subcommand(service.subcommand_required(true).arg_required_else_help(true))
         };
     }
-    Ok(root.subcommand(with_config(app, &app.offers, serve::command(app).args(&globals))?))
+    let serve = with_config(app, &app.offers, serve::command(app).args(&globals))?;
+    let serve = with_bare_config_flags(&app.offers, with_those_free(serve, serve::optional_args(app)));
+    Ok(logging::with_short(root.subcommand(serve)))
 }
 
 fn described(name: String, doc: &'static str, options: &CommandOptions) -> Command {
@@ -94,10 +100,32 @@ fn described(name: String, doc: &'static str, options: &CommandOptions) -> Comma
 }
 
 fn method_command(app: &App, offer: &Offer, method: &Method, command: Command) -> Result<Command> {
-    let command = command.args(invoke::args()).arg(input::arg(method)).args(app.formats.args());
+    let command = command.args(invoke::args(method)).arg(input::arg(method)).args(app.formats.args());
     let command = with_config(app, [offer], command)?;
     let request = input::flags(app, offer, method).args(&command)?;
-    Ok(command.args(request.into_iter().map(|arg| arg.help_heading("Request"))))
+    Ok(with_bare_config_flags([offer], command.args(request.into_iter().map(|arg| arg.help_heading("Request")))))
+}
+
+/// These give way to a global flag of the program's.
+fn with_those_free(command: Command, args: Vec<Arg>) -> Command {
+    let mut owners = Owners::of(&command);
+    command.args(args.into_iter().filter(|arg| owners.take(&[format!("--{}", arg.get_id())])))
+}
+
+/// proto-cli has no service's name before a config's flags.
+fn with_bare_config_flags<'a>(offers: impl IntoIterator<Item = &'a Offer>, command: Command) -> Command {
+    let theirs = offers.into_iter().filter(|offer| offer.follows_proto_cli);
+    let prefixes: Vec<_> = theirs.map(|offer| format!("{}.", offer.key().to_kebab_case())).collect();
+    let bare = |arg: &Arg| prefixes.iter().find_map(|prefix| Some(arg.get_long()?.strip_prefix(prefix)?.to_owned()));
+    let (all, mut owners) = (command.get_arguments().filter_map(bare).collect::<Vec<_>>(), Owners::of(&command));
+    command.mut_args(|arg| match bare(&arg) {
+        Some(name)
+            if all.iter().filter(|other| **other == name).count() == 1 && owners.take(&[format!("--{name}")]) =>
+        {
+            arg.visible_alias(name)
+        }
+        _ => arg,
+    })
 }
 
 fn with_config<'a>(app: &App, offers: impl IntoIterator<Item = &'a Offer>, command: Command) -> Result<Command> {

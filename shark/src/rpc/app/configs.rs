@@ -1,5 +1,7 @@
 //! Builds services from their configs, which are tables of one document.
 
+use std::any::TypeId;
+use std::collections::HashSet;
 use std::time::Instant;
 
 use clap::ArgMatches;
@@ -7,13 +9,14 @@ use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 use heck::{ToKebabCase, ToSnakeCase};
 
-use super::{App, BoxError};
+use super::{App, BoxError, proto_cli};
 use crate::model::describe::Loadable;
 use crate::model::schema::{Builder, Declaration, Kind, Schema, Type};
 use crate::model::tree::{DeError, Entry, Node, Span, Value};
+use crate::model::types::Empty;
 use crate::read::Plan;
 use crate::read::sources::cli::{FlagSet, config_files};
-use crate::read::sources::{Env, Input, config_paths};
+use crate::read::sources::{Assignment, Env, Input, config_paths, is_absent};
 use crate::read::verify::Scrutiny;
 use crate::rpc::service::{Descriptor, Serve, Service, Status};
 
@@ -24,6 +27,7 @@ type Factory = dyn Fn(&Node<'_>) -> Result<Building, DeError> + Send + Sync;
 pub struct Offer {
     pub descriptor: &'static Descriptor,
     pub is_hoisted: bool,
+    pub follows_proto_cli: bool,
     describe: fn(&mut Builder) -> Type,
     build: Box<Factory>,
 }
@@ -36,7 +40,14 @@ impl Offer {
         let build = move |node: &Node<'_>| {
             C::deserialize(node).map(|config| build(config).map(|server| Ok(server?.into_service())).boxed())
         };
-        Self { descriptor: S::descriptor(), is_hoisted, describe: C::describe, build: Box::new(build) }
+        let follows_proto_cli = S::descriptor().config.is_some() && TypeId::of::<C>() != TypeId::of::<Empty>();
+        Self {
+            descriptor: S::descriptor(),
+            is_hoisted,
+            follows_proto_cli,
+            describe: C::describe,
+            build: Box::new(build),
+        }
     }
 
     /// Its name on the command line.
@@ -44,8 +55,21 @@ impl Offer {
         self.descriptor.command.name.map_or_else(|| self.descriptor.short_name().to_kebab_case(), str::to_owned)
     }
 
-    fn key(&self) -> String {
+    /// As in `userservice`.
+    pub fn compact_name(&self) -> String {
+        self.descriptor.short_name().to_lowercase()
+    }
+
+    pub fn key(&self) -> String {
         self.name().to_snake_case()
+    }
+
+    fn other_keys(&self) -> Vec<String> {
+        let adopted = self.descriptor.command.adopted_name.map(str::to_snake_case);
+        adopted
+            .into_iter()
+            .chain(self.follows_proto_cli.then(|| proto_cli::table_keys(self)).into_iter().flatten())
+            .collect()
     }
 }
 
@@ -53,15 +77,22 @@ impl Offer {
 pub fn schema<'a>(offers: impl IntoIterator<Item = &'a Offer>) -> Schema {
     let (mut builder, mut root) = (Builder::default(), Declaration::default());
     let id = builder.reserve_table();
+    let offers: Vec<_> = offers.into_iter().collect();
+    let mut taken: HashSet<_> = offers.iter().map(|offer| offer.key()).collect();
     for offer in offers {
-        root.field(offer.key(), (offer.describe)(&mut builder).optional(true));
+        let field = root.field(offer.key(), (offer.describe)(&mut builder).optional(true));
+        field.aliases.extend(offer.other_keys().into_iter().filter(|key| taken.insert(key.clone())).map(Into::into));
     }
     builder.define_table(id, root);
     builder.finish(Kind::Table(id).into())
 }
 
 pub fn flags<'s>(app: &App, schema: &'s Schema) -> FlagSet<'s> {
-    FlagSet { env_prefix: Some(Env::new(&app.env_prefix, None).prefix), ..FlagSet::new(schema) }
+    FlagSet {
+        env_prefix: Some(Env::new(&app.env_prefix, None).prefix),
+        enforces_required: false,
+        ..FlagSet::new(schema)
+    }
 }
 
 /// Builds the `wanted` services. The other services' tables are not looked at.
@@ -81,31 +112,60 @@ pub async fn build(app: &App, wanted: &[&Offer], matches: &ArgMatches) -> Result
 
 fn load(app: &App, wanted: &[&Offer], matches: &ArgMatches) -> crate::model::error::Result<Vec<Building>> {
     let (all, own) = (schema(&app.offers), schema(wanted.iter().copied()));
-    let plan = Plan {
-        inputs: config_paths(&app.name).iter().map(|path| Input::file(path, true)).collect(),
-        flag_inputs: config_files(matches).collect(),
-        envs: vec![Env::new(&app.env_prefix, None)],
-        flags: vec![flags(app, &own).assignments(matches)],
-        scrutiny: Scrutiny::Rules,
-        ..Plan::default()
-    };
-    let reading = plan.read(&all);
-    for (path, is_there) in &reading.files {
-        tracing::debug!(target: "shark", "config file {path:?}: {}", if *is_there { "read" } else { "absent" });
+    let plan = plan(app, &all, flags(app, &own).assignments(matches), matches);
+    for input in plan.inputs.iter().chain(&plan.flag_inputs) {
+        if let Input::File { path, .. } = input {
+            tracing::debug!(target: "shark", "config file {path:?}: {}", if is_absent(path) { "absent" } else { "read" });
+        }
     }
-    let mut merged = reading.merge(&all, &mut |_| {})?;
-    if let Value::Table(tables) = &mut merged.root.value {
+    let keep_own = |root: &mut Node<'_>| {
+        let Value::Table(tables) = &mut root.value else { return };
         tables.retain(|table| own.keys().any(|key| key == table.key) || all.keys().all(|key| key != table.key));
         // A service with no table still has its defaults and its required keys.
         for key in own.keys() {
             if tables.iter().all(|table| table.key != key) {
-                tables.push(Entry::new(key, Span::NONE, Node::empty_table(Span::NONE)));
+                tables.push(Entry::new(key.to_owned(), Span::NONE, Node::empty_table(Span::NONE)));
             }
         }
-    }
-    let start = |root: &Node<'_>| {
+    };
+    let explained = plan.explain_adjusted(&all, keep_own, |root, _| {
+        warn_of_required(&own, root);
         let tables = wanted.iter().filter_map(|offer| Some((offer, root.entry(&offer.key())?)));
         tables.map(|(offer, table)| (offer.build)(&table.node)).collect()
-    };
-    merged.accept(&plan, |root, _| start(root)).map(|(buildings, _)| buildings)
+    });
+    let explained = explained?;
+    for line in explained.to_string().lines() {
+        tracing::debug!(target: "shark", "config: {line}");
+    }
+    Ok(explained.into_value())
+}
+
+fn plan(app: &App, all: &Schema, flags: Vec<Assignment>, matches: &ArgMatches) -> Plan<'static> {
+    let theirs: Vec<_> = app.offers.iter().filter(|offer| offer.follows_proto_cli).collect();
+    let mut files = if theirs.is_empty() { Vec::new() } else { proto_cli::files(&app.name) };
+    files.extend(config_paths(&app.name).into_iter().chain(app.config_files.iter().cloned()));
+    let (mut env, mut variables) = (Env::new(&app.env_prefix, None), std::env::vars_os().collect());
+    let bare = proto_cli::take_bare(&mut variables, all, &theirs, &env.prefix);
+    env.given = Some(variables);
+    Plan {
+        inputs: files.iter().map(|path| Input::file(path, true)).collect(),
+        flag_inputs: config_files(matches).collect(),
+        reshape: (!theirs.is_empty()).then_some(proto_cli::reshape),
+        envs: vec![env],
+        flags: vec![bare, flags],
+        scrutiny: Scrutiny::Rules,
+        ..Plan::default()
+    }
+}
+
+/// A required flag of a config is only warned of: the service's own rules say what it cannot do without.
+fn warn_of_required(schema: &Schema, root: &Node<'_>) {
+    for leaf in schema.leaves().iter().filter(|leaf| leaf.field.flag.required) {
+        let around = leaf.route[..leaf.route.len() - 1]
+            .iter()
+            .try_fold(root, |node, (_, field)| Some(&node.entry(&field.key)?.node));
+        if around.is_some_and(|table| table.entry(&leaf.field.key).is_none()) {
+            tracing::warn!(target: "shark", "'{}' is not set, and its flag is marked as required", leaf.path());
+        }
+    }
 }

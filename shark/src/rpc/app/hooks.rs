@@ -9,6 +9,7 @@ use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 
 use super::BoxError;
+use super::adopted::Adopted;
 
 /// What a hook is told.
 #[derive(Clone)]
@@ -16,20 +17,27 @@ pub struct Context {
     command: String,
     matches: Arc<ArgMatches>,
     pub(super) address: Option<SocketAddr>,
+    pub(super) http_address: Option<SocketAddr>,
     pub(super) has_failed: bool,
 }
 
 impl Context {
-    pub(super) fn new(mut matches: ArgMatches) -> Self {
+    pub(super) fn new(mut matches: ArgMatches, adopted: &Adopted) -> Self {
         let mut names = Vec::new();
         while let Some((name, inner)) = matches.remove_subcommand() {
-            names.push(name);
+            names.push(adopted.own_name(&names.join(" "), name));
             matches = inner;
         }
-        Self { command: names.join(" "), matches: Arc::new(matches), address: None, has_failed: false }
+        Self {
+            command: names.join(" "),
+            matches: Arc::new(matches),
+            address: None,
+            http_address: None,
+            has_failed: false,
+        }
     }
 
-    /// The command, such as `serve` or `user-service get`.
+    /// The command, such as `serve` or `user-service get`. A name from proto-cli's options does not change it.
     pub fn command(&self) -> &str {
         &self.command
     }
@@ -42,6 +50,11 @@ impl Context {
     /// Where gRPC is served, once it is.
     pub fn local_addr(&self) -> Option<SocketAddr> {
         self.address
+    }
+
+    /// Where REST is served, once it is.
+    pub fn http_addr(&self) -> Option<SocketAddr> {
+        self.http_address
     }
 
     /// After a command, whether it failed.
@@ -69,21 +82,26 @@ pub enum Moment {
 type Hook = dyn Fn(Context) -> BoxFuture<'static, Result<(), BoxError>> + Send + Sync;
 
 #[derive(Default)]
-pub struct Hooks(Vec<(Moment, Box<Hook>)>);
+pub struct Hooks {
+    all: Vec<(Moment, Box<Hook>)>,
+    pub unwinds: bool,
+}
 
 impl Hooks {
     pub fn add<F>(&mut self, moment: Moment, hook: impl Fn(Context) -> F + Send + Sync + 'static)
     where
         F: Future<Output = Result<(), BoxError>> + Send + 'static,
     {
-        self.0.push((moment, Box::new(move |context| hook(context).boxed())));
+        self.all.push((moment, Box::new(move |context| hook(context).boxed())));
     }
 
     pub async fn run(&self, now: Moment, context: &Context) -> Result<(), BoxError> {
-        for (moment, hook) in &self.0 {
-            if *moment == now {
-                hook(context.clone()).await?;
-            }
+        let mut due: Vec<_> = self.all.iter().filter(|(moment, _)| *moment == now).collect();
+        if self.unwinds && matches!(now, Moment::AfterCommand | Moment::Shutdown) {
+            due.reverse();
+        }
+        for (_, hook) in due {
+            hook(context.clone()).await?;
         }
         Ok(())
     }

@@ -11,13 +11,26 @@ use super::{App, BoxError, input};
 use crate::model::types::Duration;
 use crate::model::wording::printable;
 use crate::rpc::grpc;
-use crate::rpc::service::{Call, Channel, Metadata, Request, Response, Status};
+use crate::rpc::service::{Call, Channel, Metadata, Method, Request, Response, Status};
 
 pub fn flag(name: &'static str, value: &'static str, help: &'static str) -> Arg {
     Arg::new(name).long(name).value_name(value).help(help)
 }
 
-pub fn args() -> Vec<Arg> {
+pub fn args(method: &Method) -> Vec<Arg> {
+    let mut args = if method.command.is_local_only { Vec::new() } else { server_args() };
+    args.extend([
+        flag("timeout", "DURATION", "Fails the call unless it is over in this time, such as 5s").value_parser(duration),
+        flag("header", "KEY=VALUE", "Adds metadata to the request").action(ArgAction::Append),
+        Arg::new("show-metadata")
+            .long("show-metadata")
+            .help("Prints the response's metadata to standard error")
+            .action(ArgAction::SetTrue),
+    ]);
+    args
+}
+
+fn server_args() -> Vec<Arg> {
     vec![
         flag(
             "remote",
@@ -29,12 +42,6 @@ pub fn args() -> Vec<Arg> {
             .requires("remote"),
         #[cfg(feature = "nats")]
         flag("nats", "ADDR", "Calls through the NATS server at this address").conflicts_with("remote"),
-        flag("timeout", "DURATION", "Fails the call unless it is over in this time, such as 5s").value_parser(duration),
-        flag("header", "KEY=VALUE", "Adds metadata to the request").action(ArgAction::Append),
-        Arg::new("show-metadata")
-            .long("show-metadata")
-            .help("Prints the response's metadata to standard error")
-            .action(ArgAction::SetTrue),
     ]
 }
 
@@ -56,7 +63,11 @@ pub async fn invoke(app: &App, offer: &Offer, index: usize, matches: &ArgMatches
         request.metadata.append(key, value);
     }
     let mut printer = app.formats.printer(method.output, matches)?;
-    let channel = channel(app, offer, matches).await?;
+    let server = if method.command.is_local_only { None } else { server(app, matches).await? };
+    let channel = match server {
+        Some(channel) => channel,
+        None => configs::build(app, &[offer], matches).await?.pop().ok_or("the service was not built")?.into(),
+    };
     let request = matches.get_one("timeout").into_iter().copied().fold(request, Request::with_timeout);
     let response = channel.send(Call { descriptor: offer.descriptor, index, request }).await;
     if matches.get_flag("show-metadata") {
@@ -78,17 +89,20 @@ fn show(metadata: &Metadata) {
     }
 }
 
-async fn channel(app: &App, offer: &Offer, matches: &ArgMatches) -> Result<Channel, BoxError> {
+/// The way to the server that the flags name, if they name one.
+#[cfg_attr(not(feature = "nats"), expect(unused_variables))]
+async fn server(app: &App, matches: &ArgMatches) -> Result<Option<Channel>, BoxError> {
     #[cfg(feature = "nats")]
     if let Some(address) = matches.get_one::<String>("nats") {
-        return Ok(crate::rpc::nats::Client::connect(address).await?.options(app.nats_options.clone()).into());
+        return Ok(Some(crate::rpc::nats::Client::connect(address).await?.options(app.nats_options.clone()).into()));
     }
-    Ok(match (matches.get_one::<String>("remote"), matches.get_one::<PathBuf>("tls-ca")) {
-        (Some(address), Some(roots)) => {
+    let Some(address) = matches.get_one::<String>("remote") else { return Ok(None) };
+    let client = match matches.get_one::<PathBuf>("tls-ca") {
+        Some(roots) => {
             let tls = ClientTlsConfig::new().ca_certificate(Certificate::from_pem(read_pem(roots)?));
-            grpc::Client::connect_tls(address, tls).await?.into()
+            grpc::Client::connect_tls(address, tls).await?
         }
-        (Some(address), None) => grpc::Client::connect(address).await?.into(),
-        (None, _) => configs::build(app, &[offer], matches).await?.pop().ok_or("the service was not built")?.into(),
-    })
+        None => grpc::Client::connect(address).await?,
+    };
+    Ok(Some(client.into()))
 }

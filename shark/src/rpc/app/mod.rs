@@ -6,6 +6,7 @@
 //! users user-service get --id 1 --remote 127.0.0.1:50051    calls that server
 //! ```
 
+mod adopted;
 mod commands;
 mod configs;
 mod hooks;
@@ -13,13 +14,18 @@ mod input;
 mod invoke;
 mod logging;
 mod output;
+mod proto_cli;
+#[cfg(feature = "http")]
+mod rest;
 mod serve;
 
 use std::ffi::OsString;
 use std::fmt;
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 
+use adopted::Adopted;
 use clap::Command;
 use commands::Target;
 use configs::Offer;
@@ -44,6 +50,8 @@ type Change<T> = Box<dyn Fn(T) -> T + Send + Sync>;
 pub struct App {
     name: String,
     env_prefix: String,
+    config_files: Vec<PathBuf>,
+    has_json_logs: bool,
     offers: Vec<Offer>,
     parsers: Vec<Parser>,
     formats: Formats,
@@ -51,6 +59,8 @@ pub struct App {
     interceptors: Vec<Change<Service>>,
     command: Change<Command>,
     grpc: Change<grpc::Server>,
+    #[cfg(feature = "http")]
+    rest: Change<crate::rpc::rest::Server>,
     #[cfg(feature = "nats")]
     nats: Change<crate::rpc::nats::Server>,
     #[cfg(feature = "nats")]
@@ -77,6 +87,8 @@ impl App {
         Self {
             env_prefix: crate::read::sources::variable_part(&name),
             name,
+            config_files: Vec::new(),
+            has_json_logs: false,
             offers: Vec::new(),
             parsers: Vec::new(),
             formats: Formats::default(),
@@ -84,6 +96,8 @@ impl App {
             interceptors: Vec::new(),
             command: Box::new(|command| command),
             grpc: Box::new(|server| server),
+            #[cfg(feature = "http")]
+            rest: Box::new(|server| server),
             #[cfg(feature = "nats")]
             nats: Box::new(|server| server),
             #[cfg(feature = "nats")]
@@ -115,6 +129,23 @@ impl App {
     /// Sets the prefix of the configs' variables.
     pub fn env(self, prefix: impl Into<String>) -> Self {
         Self { env_prefix: prefix.into(), ..self }
+    }
+
+    /// Reads the configs from this file too, if it is there. It is above the standard ones, and below `--config`.
+    pub fn config_file(mut self, path: impl Into<PathBuf>) -> Self {
+        self.config_files.push(path.into());
+        self
+    }
+
+    /// Has `serve` log lines of JSON, unless it is given `--log-format text`.
+    pub fn json_logs(self) -> Self {
+        Self { has_json_logs: true, ..self }
+    }
+
+    /// Runs the `after_command` and `on_shutdown` hooks in the reverse of the order that they were added in.
+    pub fn unwind_hooks(mut self) -> Self {
+        self.hooks.unwinds = true;
+        self
     }
 
     /// Gives every request field of type `T` one flag, whose text `parse` reads.
@@ -168,6 +199,15 @@ impl App {
         Self { grpc: Box::new(adjust), ..self }
     }
 
+    /// Adjusts the server that `serve --http-port` starts: its TLS, or routes of your own.
+    #[cfg(feature = "http")]
+    pub fn rest(
+        self,
+        adjust: impl Fn(crate::rpc::rest::Server) -> crate::rpc::rest::Server + Send + Sync + 'static,
+    ) -> Self {
+        Self { rest: Box::new(adjust), ..self }
+    }
+
     /// Overrides the schemas' options for NATS, in `serve` and in calls alike.
     #[cfg(feature = "nats")]
     pub fn nats_options(self, nats_options: crate::rpc::service::NatsOptions) -> Self {
@@ -212,8 +252,9 @@ impl App {
 
     /// Does the same as [`run`](Self::run) on the caller's runtime. `args` start with the program's name.
     pub async fn run_from(self, args: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
+        let mut adopted = Adopted::default();
         let command = match commands::tree(&self) {
-            Ok(command) => command,
+            Ok(command) => adopted.rename(&self, command),
             Err(error) => return report(&error),
         };
         let matches = match command.try_get_matches_from(args.into_iter().map(Into::into)) {
@@ -223,12 +264,15 @@ impl App {
                 return ExitCode::from(if error.use_stderr() { 2 } else { 0 });
             }
         };
-        self.execute(Context::new(matches)).await.map_or_else(|error| report(&error), |()| ExitCode::SUCCESS)
+        self.execute(Context::new(matches, &adopted), &adopted)
+            .await
+            .map_or_else(|error| report(&error), |()| ExitCode::SUCCESS)
     }
 
-    async fn execute(&self, mut context: Context) -> Result<(), BoxError> {
+    async fn execute(&self, mut context: Context, adopted: &Adopted) -> Result<(), BoxError> {
         let target = commands::target(self, context.command());
         logging::start(context.matches(), matches!(target, Target::Serve));
+        adopted.warn();
         self.hooks.run(Moment::BeforeCommand, &context).await?;
         let outcome = match target {
             Target::Serve => serve::serve(self, &mut context).await,

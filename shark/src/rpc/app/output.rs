@@ -10,6 +10,8 @@ use clap::{Arg, ArgAction, ArgMatches};
 use serde::Deserialize;
 
 use super::BoxError;
+use crate::data::proto_json::printer::{Audience, Printer as JsonPrinter};
+use crate::data::wire::form::Form;
 use crate::model::schema::Schema;
 use crate::model::tree::{Node, Value};
 use crate::model::types::Struct;
@@ -21,6 +23,8 @@ use crate::write::{Keep, prepare, print, print_section, to_json, to_yaml};
 pub struct Message<'a> {
     node: Node<'static>,
     schema: &'static Schema,
+    form: Form,
+    bytes: &'a [u8],
     index: Option<usize>,
     matches: &'a ArgMatches,
 }
@@ -66,6 +70,10 @@ impl Default for Formats {
             Box::new(|message| Ok([message.index.map_or("", |_| "---\n"), &to_yaml(&message.node)].concat())),
         );
         formats.add("toml".into(), Box::new(toml));
+        formats.add(
+            "protojson".into(),
+            Box::new(|message| Ok(JsonPrinter::print(message.form, message.bytes, Audience::Anyone)?)),
+        );
         formats
     }
 }
@@ -156,7 +164,14 @@ impl Printer<'_> {
     pub fn print(&mut self, bytes: &[u8]) -> Result<bool, BoxError> {
         let node = (self.ty.decode)(bytes).map_err(|error| format!("cannot decode the response: {error}"))?;
         let index = self.ty.is_stream.then_some(self.count);
-        let mut text = (self.render)(&Message { node, schema: (self.ty.schema)(), index, matches: self.matches })?;
+        let mut text = (self.render)(&Message {
+            node,
+            schema: (self.ty.schema)(),
+            form: self.ty.form,
+            bytes,
+            index,
+            matches: self.matches,
+        })?;
         text.extend((!text.ends_with('\n')).then_some('\n'));
         self.count += 1;
         match self.write(&text) {

@@ -3,16 +3,16 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::builder::PossibleValuesParser;
+use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::parser::ValueSource;
-use clap::{ArgAction, ArgMatches, Command, value_parser};
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use futures_util::future::join_all;
 use tonic::transport::{Identity, ServerTlsConfig};
 
 use super::configs::{self, Offer};
 use super::hooks::{Context, Moment};
 use super::invoke::{duration, flag, read_pem};
-use super::{App, BoxError};
+use super::{App, BoxError, logging};
 use crate::rpc::grpc;
 use crate::rpc::service::{Code, Running, Service};
 
@@ -20,10 +20,12 @@ pub const NAME: &str = "serve";
 pub const ALIAS: &str = "daemonize";
 
 pub fn command(app: &App) -> Command {
-    let services = PossibleValuesParser::new(app.offers.iter().map(Offer::name));
+    let services = PossibleValuesParser::new(
+        app.offers.iter().map(|offer| PossibleValue::new(offer.name()).aliases(other_names(offer))),
+    );
     let pem = |name, help, other| flag(name, "FILE", help).value_parser(value_parser!(PathBuf)).requires(other);
     Command::new(NAME).visible_alias(ALIAS).about("Serves the services until SIGTERM or Ctrl-C").args([
-        flag("host", "HOST", "The address that gRPC listens on").default_value("127.0.0.1"),
+        flag("host", "HOST", "The address to listen on").default_value("127.0.0.1"),
         flag("port", "PORT", "The port that gRPC listens on; 0 picks a free one")
             .value_parser(value_parser!(u16))
             .default_value("50051"),
@@ -44,9 +46,24 @@ pub fn command(app: &App) -> Command {
     ])
 }
 
+/// Those that a program may have taken for itself.
+pub fn optional_args(app: &App) -> Vec<Arg> {
+    vec![
+        #[cfg(feature = "http")]
+        super::rest::arg(),
+        logging::format_arg(app),
+    ]
+}
+
+fn other_names(offer: &Offer) -> Vec<String> {
+    offer.descriptor.command.adopted_name.map(str::to_owned).into_iter().chain([offer.compact_name()]).collect()
+}
+
 pub async fn serve(app: &App, context: &mut Context) -> Result<(), BoxError> {
     let picked = |offer: &&Offer| {
-        context.matches().get_many::<String>("service").is_none_or(|mut names| names.any(|name| *name == offer.name()))
+        let is_own_name = |name: &String| app.offers.iter().any(|offer| offer.name() == *name);
+        let picks = |name: &String| *name == offer.name() || (!is_own_name(name) && other_names(offer).contains(name));
+        context.matches().get_many::<String>("service").is_none_or(|mut names| names.any(picks))
     };
     let wanted: Vec<_> = app.offers.iter().filter(picked).collect();
     let services = configs::build(app, &wanted, context.matches()).await?;
@@ -54,8 +71,14 @@ pub async fn serve(app: &App, context: &mut Context) -> Result<(), BoxError> {
 
     // A signal's default is to kill, so the handlers come before the first call can.
     let terminated = termination()?;
-    let servers = start(app, &services, context.matches()).await?;
+    #[cfg_attr(not(feature = "http"), expect(unused_mut))]
+    let mut servers = start(app, &services, context.matches()).await?;
     context.address = servers.iter().find_map(Running::local_addr);
+    #[cfg(feature = "http")]
+    if let Some(rest) = super::rest::start(app, &services, context.matches()).await? {
+        context.http_address = rest.local_addr();
+        servers.push(rest);
+    }
     let mut outcome = app.hooks.run(Moment::Ready, context).await;
     if outcome.is_ok() {
         tokio::select! {
@@ -97,8 +120,8 @@ async fn start(app: &App, services: &[Service], matches: &ArgMatches) -> Result<
     let is_given = |name: &&str| matches.value_source(name) == Some(ValueSource::CommandLine);
     if servers.is_empty() || ["host", "port"].iter().any(is_given) {
         let mut server = services.iter().cloned().fold(grpc::Server::new(), grpc::Server::service);
-        if let Some((chain, key)) = matches.get_one::<PathBuf>("tls-cert").zip(matches.get_one::<PathBuf>("tls-key")) {
-            server = server.tls(ServerTlsConfig::new().identity(Identity::from_pem(read_pem(chain)?, read_pem(key)?)));
+        if let Some([chain, key]) = identity(matches)? {
+            server = server.tls(ServerTlsConfig::new().identity(Identity::from_pem(chain, key)));
         }
         let (host, port) =
             matches.get_one::<String>("host").zip(matches.get_one::<u16>("port")).ok_or("there is no address")?;
@@ -113,6 +136,14 @@ async fn start(app: &App, services: &[Service], matches: &ArgMatches) -> Result<
         servers.push(running);
     }
     Ok(servers)
+}
+
+/// The certificate chain and its key.
+pub fn identity(matches: &ArgMatches) -> Result<Option<[Vec<u8>; 2]>, BoxError> {
+    match matches.get_one::<PathBuf>("tls-cert").zip(matches.get_one::<PathBuf>("tls-key")) {
+        Some((chain, key)) => Ok(Some([read_pem(chain)?, read_pem(key)?])),
+        None => Ok(None),
+    }
 }
 
 async fn failure(servers: &[Running]) {

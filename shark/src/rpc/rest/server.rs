@@ -44,11 +44,6 @@ impl Server {
         Self { routes, ..self }
     }
 
-    #[cfg(feature = "cli")]
-    pub(crate) fn has_tls(&self) -> bool {
-        self.tls.identity.is_some()
-    }
-
     /// Listens on `address`, and serves in the background. With port 0 the system picks one.
     pub async fn start(mut self, address: impl ToSocketAddrs) -> Result<Running> {
         // tonic's settings cannot be read, and with them only HTTP/2 would connect.

@@ -76,9 +76,20 @@ impl Plan<'_> {
         schema: &Schema,
         read: impl FnOnce(&Node<'_>, &mut Violations) -> Result<T, DeError>,
     ) -> Result<Explained<T>> {
+        self.explain_adjusted(schema, |_| {}, read)
+    }
+
+    /// `adjust` changes the merged tree before it is checked.
+    pub(crate) fn explain_adjusted<T>(
+        &self,
+        schema: &Schema,
+        adjust: impl FnOnce(&mut Node<'_>),
+        read: impl FnOnce(&Node<'_>, &mut Violations) -> Result<T, DeError>,
+    ) -> Result<Explained<T>> {
         let reading = self.read(schema);
         let mut history = history::History::default();
         let mut merged = reading.merge(schema, &mut |root| history.observe(rows::rows(schema, root)))?;
+        adjust(&mut merged.root);
         let (value, warnings) = merged.accept(self, read)?;
         let (origins, unset) = history.origins(rows::rows(schema, &merged.root), &reading.sources);
         let files = reading.files.iter().cloned().chain(merged.files.into_iter().map(|path| (path, true))).collect();

@@ -41,6 +41,8 @@ pub(crate) use flag_set::FlagSet;
 pub(crate) use help::printable_lines;
 #[cfg(feature = "grpc")]
 pub(crate) use help::summary;
+#[cfg(feature = "grpc")]
+pub(crate) use owners::Owners;
 pub(crate) use parser::Parser;
 
 use crate::model::describe::{Loadable, schema_of};
