@@ -150,7 +150,7 @@ impl Layout {
         let taken = self.taken.entry(module.clone()).or_default();
         let mut name = |suffix: &str| claim(camel_case(&format!("{}_{suffix}", service.descriptor.name())), taken);
         let (name, server, client, errors) =
-            (name(""), name("server"), name("client"), (!service.nats.error_codes().is_empty()).then(|| name("error")));
+            (name(""), name("server"), name("client"), (!service.nats.error_codes.is_empty()).then(|| name("error")));
         self.services.push(ServiceHome { module, is_generated, name, server, client, errors });
     }
 

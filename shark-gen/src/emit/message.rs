@@ -81,7 +81,10 @@ impl Part {
         let (mut serde, mut shark) = (serde_items(&field.spec, name), shark_items(&field.spec));
         let (ty, value) = (scope.field_type(field), scope.declared_value(field));
         let function = default_function(name);
-        match (&value, field.spec.required, field.is_option) {
+        let starts_as_some = field.is_option && field.spec.default.is_declared();
+        let value = value.map(|value| if starts_as_some { quote!(Some(#value)) } else { value });
+        let starts_as_none = field.is_option && !starts_as_some;
+        match (&value, field.spec.required, starts_as_none) {
             (Some(_), required, true) => {
                 shark.extend(word("required", required).into_iter().chain([quote!(suggest = Self::#function)]))
             }
@@ -95,12 +98,12 @@ impl Part {
         let wire = scope.wire(field);
         let default = scope.prelude("Default");
         let initial = match &value {
-            _ if field.is_option => quote!(None),
+            _ if starts_as_none => quote!(None),
             Some(_) => quote!(Self::#function()),
             None => quote!(#default::default()),
         };
         let functions = value.map(|value| {
-            if !field.is_option {
+            if !starts_as_none {
                 return quote!(fn #function() -> #ty { #value });
             }
             let (accessor, (output, body)) =

@@ -1,6 +1,7 @@
 //! Writes a model as Rust source.
 
 mod attributes;
+mod descriptor;
 mod docs;
 mod enumeration;
 mod layout;

@@ -2,15 +2,15 @@
 
 use std::collections::HashSet;
 
-use proc_macro2::{Ident, Literal, TokenStream};
+use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
+use super::descriptor;
 use super::docs::docs;
 use super::layout::ServiceHome;
-use super::names::{camel_case, distinct, ident, snake_case};
+use super::names::{camel_case, claim, distinct, ident, snake_case};
 use super::scope::Scope;
-use crate::model::{Method, Nats, Service};
-use crate::parse::Options;
+use crate::model::{Method, Service, Store};
 
 /// One method, as Rust spells it.
 struct Signature<'a> {
@@ -38,7 +38,8 @@ pub fn items(service: &Service, home: &ServiceHome, scope: &Scope<'_>) -> Vec<To
     let signatures: Vec<_> = signatures.collect();
     let mut items = vec![service_trait(service, home, &signatures)];
     items.extend(server(home, &signatures));
-    items.extend(client(service, home, &signatures));
+    let stores: Vec<_> = signatures.iter().flat_map(|signature| stores(signature, &mut taken)).collect();
+    items.extend(client(service, home, &signatures, &stores));
     items.extend(error_codes(service, home));
     items
 }
@@ -100,11 +101,16 @@ fn server(home: &ServiceHome, signatures: &[Signature<'_>]) -> [TokenStream; 2] 
     ]
 }
 
-fn client(service: &Service, home: &ServiceHome, signatures: &[Signature<'_>]) -> [TokenStream; 2] {
+fn client(
+    service: &Service,
+    home: &ServiceHome,
+    signatures: &[Signature<'_>],
+    stores: &[TokenStream],
+) -> [TokenStream; 2] {
     let (doc, client, files) =
         (format!(" Calls [`{}`], on any transport.", home.name), ident(&home.client), ident(super::reflection::FILES));
     let described = signatures.iter().map(|Signature { method, input, output, .. }| {
-        let (name, options) = (method.descriptor.name(), options(&method.doc, &method.command, &method.nats));
+        let (name, options) = (method.descriptor.name(), descriptor::of_method(method));
         quote!(.with_method(::shark::service::Method::new::<#input, #output>(#name) #options))
     });
     let calls = signatures.iter().map(|Signature { method, docs, name, input, output }| {
@@ -117,7 +123,7 @@ fn client(service: &Service, home: &ServiceHome, signatures: &[Signature<'_>]) -
             }
         }
     });
-    let (name, options) = (service.descriptor.full_name(), options(&service.doc, &service.command, &service.nats));
+    let (name, options) = (service.descriptor.full_name(), descriptor::of_service(service));
     [
         quote!(#[doc = #doc] #[derive(Debug, Clone)] pub struct #client(::shark::service::Channel);),
         quote! {
@@ -132,39 +138,36 @@ fn client(service: &Service, home: &ServiceHome, signatures: &[Signature<'_>]) -
                     DESCRIPTOR.get_or_init(|| ::shark::service::Descriptor::new(#name).with_files(#files) #options #(#described)*)
                 }
                 #(#calls)*
+                #(#stores)*
             }
         },
     ]
 }
 
-fn options(doc: &str, command: &Options, nats: &Nats) -> TokenStream {
-    let call = |name: &str, argument: TokenStream| {
-        let name = ident(name);
-        quote!(.#name(#argument))
+/// The client's ways to the stores of one method.
+fn stores(
+    Signature { method, name, input, output, .. }: &Signature<'_>,
+    taken: &mut HashSet<String>,
+) -> Vec<TokenStream> {
+    let accessor = |store: &Store| {
+        let kind = if store.is_object { "object_store" } else { "kv_store" };
+        let own = ident(&claim(format!("{}_{kind}", name.to_string().trim_start_matches("r#")), taken));
+        let (kind, method) = (ident(kind), method.descriptor.name());
+        let doc = format!(" The responses of `{method}` in the NATS bucket `{}`.", store.bucket);
+        quote! {
+            #[doc = #doc]
+            pub fn #own(&self) -> ::shark::service::Stored<#input, #output> {
+                self.0.#kind(Self::descriptor(), #method)
+            }
+        }
     };
-    let texts = |names: &[&str], text: &dyn Fn(&str) -> Option<String>| -> TokenStream {
-        names.iter().filter_map(|name| text(name).map(|text| call(name, quote!(#text)))).collect()
-    };
-    let command = texts(&["name", "description", "long_description", "usage"], &|name| command.text(name));
-    let mut settings = texts(&["subject_prefix", "name", "version", "description"], &|name| nats.text(name));
-    settings.extend(nats.metadata().iter().map(|(key, value)| quote!(.metadata(#key, #value))));
-    settings.extend(nats.timeout.map(|timeout| {
-        let (seconds, nanos) =
-            (Literal::u64_unsuffixed(timeout.as_secs()), Literal::u32_unsuffixed(timeout.subsec_nanos()));
-        quote!(.timeout(::std::time::Duration::new(#seconds, #nanos)))
-    }));
-    settings.extend(["json", "skip"].into_iter().filter(|name| nats.flag(name)).map(|name| call(name, quote!(true))));
-    let doc = (!doc.is_empty()).then(|| quote!(.with_doc(#doc)));
-    let command =
-        (!command.is_empty()).then(|| quote!(.with_command(::shark::service::CommandOptions::new() #command)));
-    let nats = (!settings.is_empty()).then(|| quote!(.with_nats(::shark::service::NatsOptions::new() #settings)));
-    quote!(#doc #command #nats)
+    method.stores.iter().map(accessor).collect()
 }
 
 fn error_codes(service: &Service, home: &ServiceHome) -> Vec<TokenStream> {
     let Some(name) = home.errors.as_deref().map(ident) else { return Vec::new() };
     let (doc, codes) =
-        (format!(" The error codes of [`{}`] beyond the standard ones.", home.name), service.nats.error_codes());
+        (format!(" The error codes of [`{}`] beyond the standard ones.", home.name), &service.nats.error_codes);
     let variants = distinct(&codes.iter().map(String::as_str).collect::<Vec<_>>(), camel_case, &mut HashSet::new());
     let variants: Vec<_> = variants.iter().map(|variant| ident(variant)).collect();
     vec![

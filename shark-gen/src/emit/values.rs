@@ -79,6 +79,10 @@ impl Scope<'_> {
                 let (seconds, nanos) = (number(at.seconds().into()), number(at.nanos().into()));
                 quote!(::shark::types::Timestamp::new(#seconds, #nanos))
             }
+            (Kind::Table(_), _) => {
+                let default = self.prelude("Default");
+                quote!(#default::default())
+            }
             (Kind::Parsed(_), _) => quote!(#text.parse().unwrap_or_default()),
             (Kind::List(item), _) => {
                 let items = node.items().iter().map(|node| self.value(item, node));

@@ -8,7 +8,9 @@ use shark::Schema;
 
 use super::context::Context;
 use super::foreign::is_required_oneof;
-use super::{Enum, Finding, Member, Message, Model, Oneof, Severity, Wanted, builder_with, recursion, selection};
+use super::{
+    Enum, Finding, Member, Message, Model, Oneof, Severity, Wanted, builder_with, nested, recursion, selection,
+};
 use crate::error::schema_problem;
 use crate::parse::{Comments, Options, Place, Protos};
 
@@ -37,6 +39,7 @@ impl Model {
         context.shapes = shapes(&enums, messages.len());
         let mut messages: Vec<_> = messages.into_iter().map(|message| context.message(message)).collect();
         recursion::resolve(&mut messages, &mut context);
+        nested::add_defaults(&mut messages, &context.shapes);
         context.message = None;
         let services = files.iter().filter(|_| wanted.services).flat_map(FileDescriptor::services);
         let services = services.map(|service| context.service(service)).collect();
@@ -83,6 +86,11 @@ impl Context<'_> {
                         .push((number, EnumValue { name, aliases: Vec::new(), doc, deprecated, number: Some(number) }));
                 }
             }
+            let place = Place::new(file.clone(), value.path());
+            self.warn_of_unread(&Options::new(value.options()), &place, &format!("value {}", value.name()));
+            let taken: Vec<_> = values.iter().flat_map(|(_, each)| &each.aliases).map(|name| &**name).collect();
+            let adopted = self.cli_enum_name(&value, &taken);
+            values[position].1.aliases.extend(adopted.map(Into::into));
         }
         Enum { doc: self.doc(&file, descriptor.path()), values, repr: repr.map(|(name, _)| name), descriptor }
     }
@@ -93,6 +101,7 @@ impl Context<'_> {
         let options = Options::new(descriptor.options());
         let ours = options.extension("shark.idl.shark_message");
         let options_place = Place::new(file.clone(), descriptor.path()).part(&[7]);
+        self.warn_of_unread(&options, &options_place, &format!("message '{}'", descriptor.name()));
         let mut rules = self.validate_message(&descriptor);
 
         let mut declared: Vec<_> = descriptor.fields().collect();

@@ -6,7 +6,7 @@ use shark::types::ByteSize;
 
 use super::context::Context;
 use super::{Field, defaults};
-use crate::parse::{Options, has_presence};
+use crate::parse::{Options, Place, has_presence};
 
 /// Where a field's descriptor keeps its default, and Shark's options.
 const DEFAULT: &[i32] = &[7];
@@ -17,7 +17,9 @@ impl Context<'_> {
         let options = Options::new(descriptor.options());
         let ours = options.extension("shark.idl.shark_field");
         let mut ty = self.field_type(&descriptor);
-        ty.secret = ours.flag("secret") || options.flag("debug_redact");
+        ty.secret = is_secret(&descriptor);
+        let place = Place::new(descriptor.parent_file(), descriptor.path()).part(&[8]);
+        self.warn_of_unread(&options, &place, &format!("field '{}'", descriptor.name()));
         let mut problems = Vec::new();
         problems.extend(add_spelling(&mut ty, &descriptor, &ours).err());
         self.add_rules(&ours, &mut ty, &mut problems);
@@ -62,8 +64,23 @@ impl Context<'_> {
         let required = is_required || demands.required;
         ty.required_by_rule = is_option && required;
         let mut spec = schema::Field::new(descriptor.name().to_owned(), ty.optional(is_option && !required));
-        let has_declared_value = declared.is_some();
+        let mut adopted = self.adopt(&descriptor, &spec.ty);
+        let obstacles = [
+            (declared.is_some(), "it has a default of its own"),
+            (required, "it is required"),
+            (in_oneof, "it is in a oneof"),
+        ];
+        let adopted_default = adopted.default.take().and_then(|default| {
+            let obstacle = obstacles.into_iter().find(|(applies, _)| *applies).map(|(_, why)| why.to_owned());
+            let checked = obstacle.map_or(default, Err).and_then(|node| defaults::check(&self.shapes, &spec.ty, &node));
+            checked
+                .map_err(|why| self.field_warning(&descriptor, &[8], format!("its flag's default is not used: {why}")))
+                .ok()
+        });
+        let has_declared_value = declared.is_some() || adopted_default.is_some();
         match declared {
+            // An `Option` stays one, and has this as its `Some`.
+            None if let Some(value) = adopted_default => spec.default = Preset::fixed(value),
             Some(value) if required || is_option => spec.suggestion = Preset::fixed(value),
             Some(value) => spec.default = Preset::fixed(value),
             None if required || is_option || in_oneof => {}
@@ -78,10 +95,18 @@ impl Context<'_> {
             }
         }
         spec.required = required;
-        spec.doc = self.doc(&descriptor.parent_file(), descriptor.path()).into();
+        let comment = self.doc(&descriptor.parent_file(), descriptor.path());
+        spec.doc = [Some(comment), adopted.doc]
+            .into_iter()
+            .flatten()
+            .filter(|text| !text.is_empty())
+            .collect::<Vec<_>>()
+            .join("\n\n")
+            .into();
         spec.deprecated = options.flag("deprecated").then(Default::default);
         spec.json_key = (descriptor.json_name() != spec.json_key()).then(|| descriptor.json_name().to_owned().into());
         add_layer_options(&mut spec, &ours, &mut problems);
+        spec.flag = with_adopted(spec.flag, adopted.flag);
 
         problems.into_iter().for_each(|problem| self.field_error(&descriptor, SHARK_OPTIONS, problem));
         Field {
@@ -89,9 +114,35 @@ impl Context<'_> {
             spec,
             is_option,
             has_declared_value,
+            is_nested: adopted.is_nested,
             is_boxed: false,
             is_defined_only: demands.defined_only,
         }
+    }
+}
+
+pub fn is_secret(field: &FieldDescriptor) -> bool {
+    let options = Options::new(field.options());
+    options.extension("shark.idl.shark_field").flag("secret") || options.flag("debug_redact")
+}
+
+/// Shark's own options come first.
+fn with_adopted(ours: Flag, theirs: Flag) -> Flag {
+    let is_named = ours.name.is_some() || ours.short.is_some();
+    let (name, short, adopted) =
+        if is_named { (ours.name, ours.short, false) } else { (theirs.name, theirs.short, theirs.adopted) };
+    Flag {
+        name,
+        short,
+        adopted,
+        usage: ours.usage.or(theirs.usage),
+        deprecated: ours.deprecated.or(theirs.deprecated),
+        hidden: ours.hidden || theirs.hidden,
+        skip: ours.skip,
+        hex: ours.hex || theirs.hex,
+        formats: [ours.formats, theirs.formats].concat(),
+        placeholder: ours.placeholder.or(theirs.placeholder),
+        required: ours.required || theirs.required,
     }
 }
 

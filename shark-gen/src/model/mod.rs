@@ -11,6 +11,7 @@ mod expressions;
 mod field;
 mod findings;
 mod foreign;
+mod nested;
 mod recursion;
 mod rules;
 #[cfg(feature = "cel")]
@@ -21,7 +22,7 @@ mod types;
 
 pub use findings::{Finding, Severity};
 use prost_reflect::{EnumDescriptor, FieldDescriptor, MessageDescriptor, OneofDescriptor};
-pub use service::{Method, Nats, Service};
+pub use service::{Command, HttpRule, Method, Nats, Service, Store};
 use shark::__dynamic::schema::{self, Builder, Rule};
 #[cfg(feature = "cli")]
 pub use types::is_mapped;
@@ -73,6 +74,8 @@ pub struct Field {
     pub is_option: bool,
     /// The default or suggestion is one that the schema declares, not the type's zero value.
     pub has_declared_value: bool,
+    /// Its message is there, with that message's defaults, even if nothing sets it.
+    pub is_nested: bool,
     /// The field leads back to its own message.
     pub is_boxed: bool,
     /// A rule refuses an enum number that the schema does not have.

@@ -82,6 +82,10 @@ impl Options {
         self.get(name)?.as_enum_number()
     }
 
+    pub fn integer(&self, name: &str) -> Option<i32> {
+        self.get(name)?.as_i32()
+    }
+
     pub fn message(&self, name: &str) -> Self {
         Self(self.get(name).and_then(|value| value.as_message().cloned()))
     }
