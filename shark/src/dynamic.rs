@@ -17,7 +17,7 @@ pub use crate::rpc::templates;
 #[cfg(feature = "edit")]
 pub use crate::write::edit::{Changes, Fixer};
 #[cfg(feature = "json-schema")]
-pub use crate::write::json_schema::root_schema as json_schema;
+pub use crate::write::json_schema::{root_schema as json_schema, rules as json_keywords};
 pub use crate::write::{Keep, markdown_text};
 use crate::write::{prepare, print, to_json, to_yaml};
 use std::collections::BTreeSet;

@@ -1,4 +1,4 @@
-//! One service as a command line, a gRPC server and a NATS service.
+//! One service as a command line, a gRPC and REST server, and a NATS service.
 //!
 //! `cargo run -p users -- user-service get --id 1`
 

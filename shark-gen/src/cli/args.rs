@@ -57,6 +57,9 @@ pub enum Command {
         after_help = "Example:\n  shark schema -s app.proto > app.schema.json\n\nThen start the config with the line  #:schema app.schema.json"
     )]
     Schema(JsonSchema),
+    /// Prints the OpenAPI 3.1 document of the services' REST form
+    #[command(after_help = "Example:\n  shark openapi -s users.proto --server https://api.example.com > openapi.json")]
+    Openapi(Openapi),
     /// Prints a Markdown reference of every key
     #[command(after_help = "Example:\n  shark docs -s app.proto --env APP > CONFIG.md")]
     Docs(Docs),
@@ -123,6 +126,25 @@ pub struct Gen {
     /// Writes nothing, and fails if mod.rs is stale
     #[arg(long)]
     pub check: bool,
+}
+
+#[derive(Args)]
+pub struct Openapi {
+    /// The schemas whose services are described
+    #[arg(value_name = "FILE.proto", required_unless_present = "schemas")]
+    pub files: Vec<PathBuf>,
+    /// The same
+    #[arg(short = 's', long = "schema", value_name = "FILE.proto")]
+    pub schemas: Vec<PathBuf>,
+    /// A folder to look for imports in
+    #[arg(short = 'I', long = "include", value_name = "DIR")]
+    pub includes: Vec<PathBuf>,
+    /// The URL that the services are at
+    #[arg(long, value_name = "URL")]
+    pub server: Vec<String>,
+    /// The version that the document gives the API
+    #[arg(long, value_name = "TEXT", default_value = "1.0.0")]
+    pub api_version: String,
 }
 
 #[derive(Args)]

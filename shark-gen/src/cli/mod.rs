@@ -9,6 +9,7 @@ mod convert;
 mod fix;
 mod loaded;
 mod lsp;
+mod openapi;
 mod plugin;
 mod project;
 mod verdict;
@@ -48,6 +49,7 @@ fn dispatch(command: Command, console: &mut Console<'_>) -> Result<(), Failure> 
         Command::Set(args) => commands::set(&args, console),
         Command::Convert(args) => convert::run(&args, console),
         Command::Schema(args) => commands::json_schema(&args, console),
+        Command::Openapi(args) => openapi::run(&args, console),
         Command::Docs(args) => commands::docs(&args, console),
         Command::Breaking(args) => breaking::run(&args, console),
         Command::Lsp(args) => lsp::run(args.schema),

@@ -90,6 +90,14 @@ pub struct Enum {
     pub repr: Option<&'static str>,
 }
 
+impl Field {
+    /// What the field is when a message's bytes do not have it.
+    #[cfg(feature = "cli")]
+    pub fn zero(&self, schema: &shark::Schema) -> shark::__dynamic::tree::Node<'static> {
+        defaults::from_descriptor(schema, &self.spec.ty, &self.descriptor)
+    }
+}
+
 impl Member {
     pub fn name(&self) -> &str {
         match self {

@@ -14,7 +14,7 @@ impl Model {
         self.schema_of(Kind::Table(root).into(), has_any)
     }
 
-    pub(super) fn schema_of(&self, mut root: Type, with_packed: bool) -> Schema {
+    pub fn schema_of(&self, mut root: Type, with_packed: bool) -> Schema {
         let mut builder = builder_with(&self.enums);
         for message in &self.messages {
             let id = builder.reserve_table();

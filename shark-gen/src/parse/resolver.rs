@@ -19,6 +19,12 @@ use crate::error::{Error, schema_problem};
 pub const OPTIONS_FILE: &str = "shark/idl/shark_options.proto";
 pub const OPTIONS_SOURCE: &str = include_str!("../../proto/shark/idl/shark_options.proto");
 
+/// For a schema that imports them, if the include path has none.
+const STAND_INS: [(&str, &str); 2] = [
+    ("google/api/annotations.proto", include_str!("../../proto/google/api/annotations.proto")),
+    ("google/api/http.proto", include_str!("../../proto/google/api/http.proto")),
+];
+
 pub struct SourceFile {
     pub path: Option<PathBuf>,
     pub shown_name: String,
@@ -93,10 +99,7 @@ impl Resolver {
     fn find(&self, name: &str) -> Result<(File, bool), protox::Error> {
         // Built-in files come first: a copy on the include path may be older or newer than we can use.
         if name == OPTIONS_FILE {
-            return self.parse(
-                name,
-                SourceFile { path: None, shown_name: name.to_owned(), text: OPTIONS_SOURCE.to_owned(), warning: None },
-            );
+            return self.built_in(name, OPTIONS_SOURCE);
         }
         if let Ok(file) = self.0.google.open_file(name) {
             return Ok((file, false));
@@ -111,13 +114,20 @@ impl Resolver {
             })?;
             return Ok((file, false));
         }
-        let path = self.0.roots.find(name).ok_or_else(|| protox::Error::file_not_found(name))?;
+        let Some(path) = self.0.roots.find(name) else {
+            let stand_in = STAND_INS.iter().find(|(known, _)| *known == name);
+            return self.built_in(name, stand_in.ok_or_else(|| protox::Error::file_not_found(name))?.1);
+        };
         let first_name = self.0.names.borrow_mut().entry(identity(&path)).or_insert_with(|| name.to_owned()).clone();
         if first_name != name {
             return Ok((forward(name, first_name), false));
         }
         let (text, warning) = text::read(&path).map_err(|error| self.refuse(error))?;
         self.parse(name, SourceFile { shown_name: path.display().to_string(), path: Some(path), text, warning })
+    }
+
+    fn built_in(&self, name: &str, text: &str) -> Result<(File, bool), protox::Error> {
+        self.parse(name, SourceFile { path: None, shown_name: name.to_owned(), text: text.to_owned(), warning: None })
     }
 
     fn parse(&self, name: &str, source: SourceFile) -> Result<(File, bool), protox::Error> {

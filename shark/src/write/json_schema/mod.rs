@@ -1,7 +1,8 @@
 //! Describes a schema as JSON Schema, for editors and other validators.
 
 mod pattern;
-mod rules;
+#[allow(missing_docs)]
+pub mod rules;
 mod table;
 mod value;
 
