@@ -2,7 +2,7 @@
 
 use prost_reflect::{FieldDescriptor, Value as Proto};
 use shark::__dynamic::schema::{Flag, Kind, Type};
-use shark::__dynamic::text::{from_hex, quoted, timestamp};
+use shark::__dynamic::text::{from_hex, quoted, string_end, timestamp};
 use shark::__dynamic::tree::{Node, Span, Value};
 
 use super::{Adopted, FLAGS_FIELD, FLAGS_OFF, go_time};
@@ -80,7 +80,7 @@ impl Context<'_> {
                 let items = values.iter().map(|value| self.go_default(field, item, flag, value));
                 Ok(Value::List(items.collect::<Result<_, _>>()?).into())
             }
-            (Kind::Map(..), Proto::String(pairs)) => defaults::from_option(&self.shapes, ty, pairs),
+            (Kind::Map(..), Proto::String(pairs)) => defaults::from_option(&self.shapes, ty, &as_toml(pairs)),
             (Kind::Bytes, Proto::Bytes(digits)) => match String::from_utf8_lossy(digits) {
                 hex if flag.hex => text(from_hex(&hex).map_err(|problem| problem.message().to_owned())?.to_string()),
                 base64 => text(base64.into_owned()),
@@ -95,4 +95,16 @@ impl Context<'_> {
             },
         }
     }
+}
+
+/// A JSON object as an inline table, since a build script may have no JSON parser. Pairs stay as they are.
+fn as_toml(map: &str) -> String {
+    let (mut bytes, mut at) = (map.as_bytes().to_vec(), 0);
+    while let Some(&byte) = bytes.get(at).filter(|_| map.trim_start().starts_with('{')) {
+        if byte == b':' {
+            bytes[at] = b'=';
+        }
+        at = if byte == b'"' { string_end(&bytes, at) } else { at + 1 };
+    }
+    String::from_utf8_lossy(&bytes).into_owned()
 }

@@ -3,13 +3,15 @@
 use super::flag::Flag;
 use crate::model::schema::{Kind, Schema, Spelling, Type};
 use crate::model::tree::Node;
-use crate::model::wording::printable;
+use crate::model::types::Bytes;
+use crate::model::wording::{printable, quoted};
 
 pub fn text(flag: &Flag<'_>, variable: Option<&str>) -> String {
     let (schema, field) = (flag.schema, flag.leaf.field);
     let summary = summary(schema.doc_of(field));
     let is_shown = |default: &&Node<'_>| !flag.leaf.is_in_secret() && schema.shows(&field.ty, default);
-    let default = flag.leaf.default().filter(is_shown).map(|default| default.to_inline());
+    let default = flag.leaf.default().filter(|default| is_shown(default) && !flag.is_required());
+    let default = default.map(|default| if field.flag.hex { in_hex(default) } else { default.to_inline() });
     let demands = Some(schema.demands(&field.ty)).filter(|demands| !demands.is_empty());
     let notes = [
         field
@@ -27,6 +29,15 @@ pub fn text(flag: &Flag<'_>, variable: Option<&str>) -> String {
     ];
     let usage = field.flag.usage.as_deref().map_or(summary, str::to_owned);
     printable_lines(notes.into_iter().flatten().fold(usage, |text, note| format!("{text} [{note}]")).trim_start())
+}
+
+/// Bytes, or a list of them, as the flag takes them.
+fn in_hex(node: &Node<'_>) -> String {
+    match node.as_str().and_then(|text| text.parse::<Bytes>().ok()) {
+        Some(bytes) => quoted(&bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>()),
+        None if node.items().is_empty() => node.to_inline(),
+        None => format!("[{}]", node.items().iter().map(in_hex).collect::<Vec<_>>().join(", ")),
+    }
 }
 
 /// The other names of an enum's values.
