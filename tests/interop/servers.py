@@ -1,5 +1,6 @@
 """Servers on loopback, each ended by its own handle, and the stubs that protoc makes to call them."""
 
+import asyncio
 import contextlib
 import importlib
 import re
@@ -7,6 +8,7 @@ import subprocess
 import sys
 import threading
 
+import nats
 from protos import OPTIONS_ROOT
 from scratch import ROOT, protoc
 
@@ -34,3 +36,18 @@ def stubs(folder, schema):
     assert result.returncode == 0, result.stderr
     sys.path.append(str(folder))
     return [importlib.import_module(f"{schema.stem}{suffix}") for suffix in ("_pb2", "_pb2_grpc")]
+
+
+def broker(port="-1"):
+    return running(["nats-server", "-a", "127.0.0.1", "-p", port], r"client connections on 127.0.0.1:(\d+)")
+
+
+def with_connection(port, work):
+    async def run():
+        connection = await nats.connect(f"nats://127.0.0.1:{port}")
+        try:
+            return await work(connection)
+        finally:
+            await connection.close()
+
+    return asyncio.run(run())

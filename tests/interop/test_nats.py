@@ -8,13 +8,9 @@ import nats
 import nats.micro
 import pytest
 from scratch import ROOT
-from servers import USERS_PROTO, running, stubs
+from servers import USERS_PROTO, broker, running, stubs, with_connection
 
 SUBJECT = "api.v1.get_user"
-
-
-def broker(port="-1"):
-    return running(["nats-server", "-a", "127.0.0.1", "-p", port], r"client connections on 127.0.0.1:(\d+)")
 
 
 def instance(programs, port):
@@ -24,17 +20,6 @@ def instance(programs, port):
 @pytest.fixture(scope="module")
 def pb(tmp_path_factory):
     return stubs(tmp_path_factory.mktemp("users"), USERS_PROTO)[0]
-
-
-def with_connection(port, work):
-    async def run():
-        connection = await nats.connect(f"nats://127.0.0.1:{port}")
-        try:
-            return await work(connection)
-        finally:
-            await connection.close()
-
-    return asyncio.run(run())
 
 
 async def ask(connection, subject):

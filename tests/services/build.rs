@@ -1,5 +1,5 @@
 fn main() -> Result<(), shark_gen::Error> {
-    let schemas = ["lab", "lab_v2", "names"];
+    let schemas = ["lab", "lab_v2", "names", "shelf"];
     schemas
         .iter()
         .fold(shark_gen::Generator::new().services(true), |generator, name| {

@@ -56,5 +56,7 @@ service S {
     let folder = Folder::with(&[("app.proto", schema)]);
     let generator = folder.generator(&["app.proto"]).include("../tests/services/proto").include("../tests/e2e/proto");
     let generated = generator.services(true).generate().unwrap();
-    insta::assert_snapshot!(generated.warnings().iter().map(|warning| folder.relative(warning) + "\n").collect::<String>());
+    insta::assert_snapshot!(
+        generated.warnings().iter().map(|warning| folder.relative(warning) + "\n").collect::<String>()
+    );
 }

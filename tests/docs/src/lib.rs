@@ -41,11 +41,12 @@ mod tests {
         for (path, page) in pages::all() {
             for link in page.split("](").skip(1).filter_map(|rest| Some(rest.split_once(')')?.0)) {
                 let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
-                let target =
-                    fs::read_to_string(path.with_file_name(file)).unwrap_or_else(|_| panic!("{link} in {path:?}"));
+                let target = fs::read_to_string(if file.is_empty() { path.clone() } else { path.with_file_name(file) })
+                    .unwrap_or_else(|_| panic!("{link} in {path:?}"));
                 let mut headings = target.lines().filter_map(|line| line.strip_prefix("## "));
                 assert!(
-                    anchor.is_empty() || headings.any(|heading| heading.to_lowercase().replace(' ', "-") == anchor),
+                    anchor.is_empty()
+                        || headings.any(|heading| heading.to_lowercase().replace(' ', "-").replace('.', "") == anchor),
                     "{link}"
                 );
             }

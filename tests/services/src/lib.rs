@@ -2,7 +2,11 @@
 
 #![deny(warnings)]
 
+mod librarian;
+
 use std::time::Duration;
+
+pub use librarian::Librarian;
 
 use lab::{Lab, LabError, Note, Order};
 use shark::service::{Code, Request, Response, Result, Status, Streaming};

@@ -23,8 +23,10 @@ impl Assigner<'_, '_> {
                 .route(path)
                 .map_or_else(Meaning::Refused, |route| Meaning::Sets { path: route.path, names_a_file: false }),
             Some(Target::Expected(path)) => {
-                let is_set =
-                    |steps: &[Step]| self.route(&Path(steps.to_vec())).is_ok_and(|route| route.end.node.is_some() && !route.end.is_default);
+                let is_set = |steps: &[Step]| {
+                    self.route(&Path(steps.to_vec()))
+                        .is_ok_and(|route| route.end.node.is_some() && !route.end.is_default)
+                };
                 match &assignment.content {
                     Err(problem) if !is_set(&path.0) && is_set(&path.0[..path.0.len() - 1]) => {
                         Meaning::Refused(problem.clone().with_path(path))

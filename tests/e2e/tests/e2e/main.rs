@@ -15,6 +15,7 @@ mod flags;
 mod foreign;
 mod formats;
 mod generated;
+mod go_flags;
 mod json_schema;
 mod layers;
 mod limits;

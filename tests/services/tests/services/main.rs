@@ -5,4 +5,6 @@ mod command_line;
 mod contract;
 mod grpc;
 mod nats;
+mod other_tools;
+mod stored;
 mod uploads;

@@ -27,7 +27,7 @@ pub struct Broker {
 }
 
 impl Broker {
-    fn start() -> Self {
+    pub fn start() -> Self {
         Self::with("")
     }
 
@@ -63,7 +63,7 @@ impl Broker {
         self.process = Self::spawn(&self.port, &self.folder).0;
     }
 
-    async fn connect(&self) -> async_nats::Client {
+    pub async fn connect(&self) -> async_nats::Client {
         nats::connect(&format!("127.0.0.1:{}", self.port)).await.unwrap()
     }
 
