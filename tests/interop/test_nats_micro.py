@@ -64,16 +64,14 @@ def test_their_callers_get_all_three_kinds_of_stream(programs, port):
         assert [note.text for note in (await take_all(frames, Note))[0]] == ["a"] * 3
 
         # Their Go caller listens for the answer only after its last message.
-        for first, text, code in [(1, "ab", None), (2, "", "DATA_LOSS")]:
+        # It looks at no header there, so an error must not decode.
+        for first, data, code in [(1, Note(text="ab", number=2).SerializeToString(), None), (2, b"\xff", "DATA_LOSS")]:
             inbox = connection.new_inbox()
             theirs = await open_upload(connection, "lab.v1.join", inbox)
             await send_all(connection, theirs, [Order(text="a"), Order(text="b")], first=first)
             await asyncio.sleep(0.3)
             answer = await (await connection.subscribe(inbox)).next_msg(timeout=20)
-            assert (Note.FromString(answer.data).text, (answer.headers or {}).get("Nats-Service-Error-Code")) == (
-                text,
-                code,
-            )
+            assert (answer.data, answer.headers.get("Nats-Service-Error-Code")) == (data, code)
 
     with serving(programs, port, "lab", "--service", "lab"):
         with_connection(port, work)

@@ -134,7 +134,7 @@ fn load(app: &App, wanted: &[&Offer], matches: &ArgMatches) -> crate::model::err
         tables.map(|(offer, table)| (offer.build)(&table.node)).collect()
     });
     let explained = explained?;
-    for line in explained.to_string().lines() {
+    for line in explained.to_string().lines().take_while(|line| !line.is_empty()) {
         tracing::debug!(target: "shark", "config: {line}");
     }
     Ok(explained.into_value())
@@ -145,14 +145,14 @@ fn plan(app: &App, all: &Schema, flags: Vec<Assignment>, matches: &ArgMatches) -
     let mut files = if theirs.is_empty() { Vec::new() } else { proto_cli::files(&app.name) };
     files.extend(config_paths(&app.name).into_iter().chain(app.config_files.iter().cloned()));
     let (mut env, mut variables) = (Env::new(&app.env_prefix, None), std::env::vars_os().collect());
-    let bare = proto_cli::take_bare(&mut variables, all, &theirs, &env.prefix);
+    let their_variables = proto_cli::take_variables(&mut variables, all, &theirs, &env.prefix);
     env.given = Some(variables);
     Plan {
         inputs: files.iter().map(|path| Input::file(path, true)).collect(),
         flag_inputs: config_files(matches).collect(),
         reshape: (!theirs.is_empty()).then_some(proto_cli::reshape),
         envs: vec![env],
-        flags: vec![bare, flags],
+        flags: vec![their_variables, flags],
         scrutiny: Scrutiny::Rules,
         ..Plan::default()
     }

@@ -1,5 +1,6 @@
 //! Reads a config where proto-cli keeps it, for a service whose schema has `cli.service_config`.
 
+use std::collections::HashSet;
 use std::env;
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -8,7 +9,7 @@ use super::configs::Offer;
 use crate::model::path::Step;
 use crate::model::schema::{Leaf, Schema, Type};
 use crate::model::tree::{Node, Value};
-use crate::read::sources::{Assignment, Content, Target};
+use crate::read::sources::{Assignment, Content, Target, variable_part};
 
 /// The table around those of the services.
 const SERVICES: &str = "services";
@@ -59,25 +60,34 @@ fn respell(schema: &Schema, ty: &Type, node: &mut Node<'_>) {
     }
 }
 
-/// Takes out of `variables` those that name a key without its service, as `USERCLI_DATABASE_URL` does.
-pub fn take_bare(
+/// Takes out of `variables` those in proto-cli's two spellings: `APP_DB_URL` and `APP_SERVICES_USERSERVICE_DB_URL`.
+pub fn take_variables(
     variables: &mut Vec<(OsString, OsString)>,
     schema: &Schema,
     offers: &[&Offer],
     prefix: &str,
 ) -> Vec<Assignment> {
-    let (leaves, mut assignments) = (schema.leaves(), Vec::new());
-    for leaf in leaves.iter().filter(|leaf| offers.iter().any(|offer| offer.key() == leaf.route[0].1.key)) {
-        let name = Leaf { route: leaf.route[1..].to_vec(), ..*leaf }.variable(prefix);
-        let text = variables.iter().find(|(each, _)| *each == *name).and_then(|(_, value)| value.to_str());
-        if let Some(text) = text.filter(|text| !text.is_empty() && !prefix.is_empty())
-            && leaves.iter().all(|other| other.variable(prefix) != name)
-        {
-            assignments.push(Assignment::new(
-                name,
-                Target::Path(leaf.path()),
-                Ok(Content::Texts(vec![text.to_owned()])),
-            ));
+    let (mut leaves, mut assignments) = (if offers.is_empty() { Vec::new() } else { schema.leaves() }, Vec::new());
+    let own_names: HashSet<_> = leaves.iter().map(|leaf| leaf.variable(prefix)).collect();
+    // Of `db_url` and `db.url`, a name means the one that is less deep.
+    leaves.sort_by_key(|leaf| leaf.route.len());
+    for offer in offers {
+        let (key, [_, whole], mut seen) = (offer.key(), table_keys(offer), HashSet::new());
+        let prefixes = [prefix.to_owned(), format!("{prefix}{}_", variable_part(&whole))];
+        for prefix in prefixes.iter().filter(|prefix| !prefix.is_empty()) {
+            for leaf in leaves.iter().filter(|leaf| leaf.route[0].1.key == key) {
+                let name = Leaf { route: leaf.route[1..].to_vec(), ..*leaf }.variable(prefix);
+                let text = variables.iter().find(|(each, _)| *each == *name).and_then(|(_, value)| value.to_str());
+                if let Some(text) =
+                    text.filter(|text| !text.is_empty() && !own_names.contains(&name) && seen.insert(name.clone()))
+                {
+                    assignments.push(Assignment::new(
+                        name,
+                        Target::Path(leaf.path()),
+                        Ok(Content::Texts(vec![text.to_owned()])),
+                    ));
+                }
+            }
         }
     }
     variables.retain(|(name, _)| assignments.iter().all(|taken| *name != *taken.name));

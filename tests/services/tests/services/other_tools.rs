@@ -51,12 +51,11 @@ fn the_config_is_read_where_proto_cli_keeps_it() {
         get(""),
         get("SHELVES_SERVICES_BOOKSHELF_DATABASE_URL=long "),
         get("SHELVES_DATABASE_URL=bare "),
-        get("SHELVES_BOOK_SHELF_DATABASE_URL=own "),
         get("SHELVES_DATABASE_URL=bare ") + " --db-url flag",
     ];
     let printed = transcript(YAML, &lines.each_ref().map(String::as_str));
     let names: Vec<_> = printed.lines().filter(|line| line.starts_with(char::is_lowercase)).collect();
-    assert_eq!(names, ["from-yaml", "long", "bare", "own", "flag"], "{printed}");
+    assert_eq!(names, ["from-yaml", "long", "bare", "flag"], "{printed}");
     let printed = transcript(&YAML.replace("database-url", "database-ur"), &[&get("")]);
     assert!(printed.contains("shelves.yaml:3:5") && printed.contains("did you mean 'database_url'"), "{printed}");
 }

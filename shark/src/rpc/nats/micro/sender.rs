@@ -18,7 +18,7 @@ const BEFORE_END: Duration = Duration::from_millis(50);
 const ECHO: Duration = Duration::from_millis(100);
 const MOST_TRIES: u32 = 50;
 /// It is neither protobuf nor JSON, so a peer that overlooks the error cannot take it for a message.
-const NO_MESSAGE: Bytes = Bytes::from_static(&[0xff]);
+pub const NO_MESSAGE: Bytes = Bytes::from_static(&[0xff]);
 
 pub struct Sender {
     connection: Client,

@@ -6,7 +6,7 @@ use async_nats::{Client, HeaderMap, Message, Subject};
 use bytes::Bytes;
 
 use super::receiver::receive;
-use super::sender::Sender;
+use super::sender::{NO_MESSAGE, Sender};
 use super::{INBOX, metadata};
 use crate::rpc::nats::link::{unpublished, violation};
 use crate::rpc::nats::worker::Worker;
@@ -34,7 +34,7 @@ pub async fn serve(worker: &Worker, opening: Message, caller: Subject, deadline:
     if method.is_server_streaming() {
         sender.fail(&status).await;
     } else {
-        let _ = sender.answer(headers::from_status(&status), headers::data(&status, connection)).await;
+        let _ = sender.answer(headers::from_status(&status), NO_MESSAGE).await;
     }
     Err(status)
 }
