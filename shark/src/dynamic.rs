@@ -46,7 +46,7 @@ pub mod text {
     pub use crate::model::wording::{
         HIDDEN, alternatives, is_unprintable, lower_camel_case, nearest, printable, quoted,
     };
-    pub use crate::read::parse::{from_hex, string_end, timestamp};
+    pub use crate::read::parse::{from_hex, string_end};
     pub use crate::read::report::place_in_text;
     pub use crate::read::sources::{Cursor, DEFAULT_MAX_SIZE, Env, decode, read_file, read_stream, variable_part};
 }

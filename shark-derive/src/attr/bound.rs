@@ -7,6 +7,8 @@ use syn::parse::{Parse, ParseStream};
 use syn::spanned::Spanned;
 use syn::{Error, Expr, ExprLit, ExprUnary, Lit, LitStr, Result, UnOp};
 
+use super::timestamp;
+
 /// One end of a range.
 pub struct End {
     pub limit: Limit,
@@ -16,8 +18,8 @@ pub struct End {
 
 pub enum Limit {
     Literal(Literal),
-    /// In nanoseconds.
-    Duration(i128),
+    /// The compiler reads it, with the runtime's parser.
+    Duration(LitStr),
     /// In nanoseconds since the Unix epoch.
     Timestamp(i128),
     /// A constant or another expression, whose value only the compiler knows.
@@ -31,8 +33,7 @@ pub enum Literal {
     Float(f64),
     Text(String),
     Bytes(Vec<u8>),
-    /// In nanoseconds.
-    Duration(i128),
+    Duration(LitStr),
 }
 
 impl Literal {
@@ -47,7 +48,7 @@ impl Literal {
                 if is_path(&call.func, "duration")
                     && let Some(Expr::Lit(ExprLit { lit: Lit::Str(text), .. })) = call.args.first() =>
             {
-                return Ok(if let Limit::Duration(nanos) = time(text)? { Some(Self::Duration(nanos)) } else { None });
+                return Ok(if let Limit::Duration(text) = time(text)? { Some(Self::Duration(text)) } else { None });
             }
             _ if is_path(expr, "f64::INFINITY") => return Ok(Some(Self::Float(f64::INFINITY))),
             _ if is_path(expr, "f64::NEG_INFINITY") => return Ok(Some(Self::Float(f64::NEG_INFINITY))),
@@ -84,7 +85,7 @@ impl Parse for End {
             let expr = input.parse()?;
             match Literal::from_expr(&expr)? {
                 Some(Literal::Bool(_)) => return Err(Error::new(expr.span(), "a bound cannot be a boolean")),
-                Some(Literal::Duration(nanos)) => Limit::Duration(nanos),
+                Some(Literal::Duration(text)) => Limit::Duration(text),
                 Some(number) => Limit::Literal(number),
                 None => Limit::Expr(Box::new(expr)),
             }
@@ -95,19 +96,16 @@ impl Parse for End {
 
 fn time(lit: &LitStr) -> Result<Limit> {
     let text = lit.value();
-    let days = jiff::SpanRelativeTo::days_are_24_hours();
-    let duration = text.parse::<jiff::Span>().and_then(|span| span.to_duration(days));
-    let timestamp = || {
-        let pieces = jiff::fmt::temporal::Pieces::parse(&text).ok()?;
-        let since = pieces.date().to_datetime(pieces.time()?).duration_since(jiff::civil::date(1970, 1, 1).into());
-        Some(Limit::Timestamp(since.as_nanos() - i128::from(pieces.to_numeric_offset()?.seconds()) * 1_000_000_000))
-    };
-    duration.ok().map(|duration| Limit::Duration(duration.as_nanos())).or_else(timestamp).ok_or_else(|| {
-        Error::new_spanned(
+    let could_be_duration = text.trim_start_matches(['+', '-', 'P', 'p', 'T', 't']).starts_with(|c: char| c.is_ascii_digit())
+        && !text.get(1..).unwrap_or_default().contains(['-', '+', 'Z', 'z']);
+    match timestamp::nanos(&text) {
+        Some(nanos) => Ok(Limit::Timestamp(nanos)),
+        None if could_be_duration => Ok(Limit::Duration(lit.clone())),
+        None => Err(Error::new_spanned(
             lit,
             "expected a number, a duration such as \"30s\", or a timestamp such as \"2030-01-02T00:00:00Z\"",
-        )
-    })
+        )),
+    }
 }
 
 impl Limit {
@@ -131,7 +129,6 @@ impl Limit {
         };
         match (self, other) {
             (Self::Literal(Literal::Int(a)), Self::Literal(Literal::Int(b)))
-            | (Self::Duration(a), Self::Duration(b))
             | (Self::Timestamp(a), Self::Timestamp(b)) => Some(a.cmp(b)),
             (Self::Literal(Literal::Huge(a)), Self::Literal(Literal::Huge(b))) => Some(a.cmp(b)),
             _ => float(self)?.partial_cmp(&float(other)?),

@@ -5,6 +5,7 @@ mod cel;
 mod doc;
 mod flag;
 mod rule;
+mod timestamp;
 
 pub use bound::{End, Limit, Literal};
 pub use cel::Cel;

@@ -3,6 +3,7 @@
 use proc_macro2::{Literal as Token, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 
+use syn::LitStr;
 use super::lens::{self, Reach};
 use super::tokens::option;
 use crate::at;
@@ -257,8 +258,8 @@ fn scalar(literal: &Literal) -> TokenStream {
             let bytes = Token::byte_string(bytes);
             quote!(__shark::Scalar::Bytes(__shark::Cow::Borrowed(#bytes)))
         }
-        Literal::Duration(nanos) => {
-            let duration = time(quote!(Duration), *nanos, Span::call_site());
+        Literal::Duration(text) => {
+            let duration = duration(text);
             quote!(__shark::Scalar::Duration(#duration))
         }
         _ => {
@@ -281,10 +282,15 @@ fn number(literal: &Literal, span: Span) -> TokenStream {
     }
 }
 
-fn time(ty: TokenStream, nanos: i128, span: Span) -> TokenStream {
+/// A constant, so that a slip in `text` is a compile error.
+fn duration(text: &LitStr) -> TokenStream {
+    quote_spanned!(at(text.span())=> { const BOUND: ::shark::types::Duration = ::shark::types::Duration::__bound(#text); BOUND })
+}
+
+fn timestamp(nanos: i128, span: Span) -> TokenStream {
     let seconds = i64::try_from(nanos / 1_000_000_000).unwrap_or(i64::MAX);
     let nanos = (nanos % 1_000_000_000) as i32;
-    quote_spanned!(span=> ::shark::types::#ty::new(#seconds, #nanos))
+    quote_spanned!(span=> ::shark::types::Timestamp::new(#seconds, #nanos))
 }
 
 fn bound(end: &Option<End>) -> TokenStream {
@@ -292,8 +298,8 @@ fn bound(end: &Option<End>) -> TokenStream {
     let span = at(*span);
     let value = match limit {
         Limit::Literal(literal) => number(literal, span),
-        Limit::Duration(nanos) => time(quote!(Duration), *nanos, span),
-        Limit::Timestamp(nanos) => time(quote!(Timestamp), *nanos, span),
+        Limit::Duration(text) => duration(text),
+        Limit::Timestamp(nanos) => timestamp(*nanos, span),
         Limit::Expr(expr) => quote_spanned!(span=> ::shark::check::fits::Ordered::unit(&(#expr))),
     };
     if *open { quote!(__shark::Bound::Excluded(#value)) } else { quote!(__shark::Bound::Included(#value)) }
@@ -307,7 +313,14 @@ fn length(end: &Option<End>) -> TokenStream {
     }))
 }
 
-/// Compile-time checks that each name in `allow` and `deny` is a value of the field's enum.
+fn in_order(min: &End, max: &End) -> TokenStream {
+    let (Limit::Duration(low), Limit::Duration(high)) = (&min.limit, &max.limit) else { return TokenStream::new() };
+    let (least_gap, low, high) = (i128::from(min.open || max.open), duration(low), duration(high));
+    let gap = quote!((#high).as_nanos() - (#low).as_nanos());
+    quote_spanned!(at(min.span)=> const _: () = ::core::assert!(#gap >= #least_gap, "the minimum is not below the maximum");)
+}
+
+/// Compile-time checks that each name in `allow` and `deny` is a value of the field's enum, and that durations are in order.
 pub fn assertions(input: &Input<'_>) -> TokenStream {
     fn of(rules: &Rules, names: &TokenStream) -> TokenStream {
         let name_exists = |(value, span): &(Literal, Span)| {
@@ -317,6 +330,7 @@ pub fn assertions(input: &Input<'_>) -> TokenStream {
         };
         let of_rule = |rule: &Rule| match &rule.kind {
             RuleKind::Allow(values) | RuleKind::Deny(values) => values.iter().filter_map(name_exists).collect(),
+            RuleKind::Range(Some(min), Some(max)) | RuleKind::Outside(Some(min), Some(max)) | RuleKind::FromNow(Some(min), Some(max)) => in_order(min, max),
             RuleKind::Each(inner) => of(inner, &quote!(#names.items())),
             RuleKind::Keys(inner) => of(inner, &quote!(#names.keys())),
             _ => TokenStream::new(),

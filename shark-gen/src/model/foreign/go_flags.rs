@@ -2,7 +2,7 @@
 
 use prost_reflect::{FieldDescriptor, Value as Proto};
 use shark::__dynamic::schema::{Flag, Kind, Type};
-use shark::__dynamic::text::{from_hex, quoted, string_end, timestamp};
+use shark::__dynamic::text::{from_hex, quoted, string_end};
 use shark::__dynamic::tree::{Node, Span, Value};
 
 use super::{Adopted, FLAGS_FIELD, FLAGS_OFF, go_time};
@@ -87,7 +87,7 @@ impl Context<'_> {
             },
             (Kind::Duration, Proto::String(zero)) if zero == "0" => text("0s".to_owned()),
             (Kind::Timestamp, Proto::String(time)) => {
-                text(timestamp(time, &flag.formats).map_or_else(|| time.clone(), |at| at.to_string()))
+                text(go_time::in_rfc3339(time))
             }
             _ => match defaults::scalar(&self.shapes, ty, value, &field.kind()) {
                 Some(scalar) => Ok(scalar.into_value().into()),

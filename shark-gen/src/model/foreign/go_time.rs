@@ -88,3 +88,9 @@ fn format(mut layout: &str) -> String {
     }
     format
 }
+
+/// A default that is a date, or a date and a time with no offset, is in UTC. Any other must be RFC 3339 already.
+pub fn in_rfc3339(time: &str) -> String {
+    let mut completed = ["", "Z", "T00:00:00Z"].into_iter().map(|end| format!("{time}{end}"));
+    completed.find(|text| text.parse::<shark::types::Timestamp>().is_ok()).unwrap_or_else(|| time.to_owned())
+}

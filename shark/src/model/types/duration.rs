@@ -3,7 +3,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{FromText, InvalidValue};
+use super::{FromText, InvalidValue, duration_text};
 
 const NANOS_PER_SECOND: i128 = 1_000_000_000;
 /// Protobuf's limit: about 10,000 years.
@@ -68,6 +68,15 @@ impl Duration {
         self.seconds as i128 * NANOS_PER_SECOND + self.nanos as i128
     }
 
+    /// A bound in an attribute. The derive calls this in a constant, so a panic is a compile error.
+    #[doc(hidden)]
+    pub const fn __bound(text: &str) -> Self {
+        match duration_text::parse(text) {
+            Ok(nanos) => Self::saturating(nanos),
+            Err(InvalidValue(why)) => panic!("{}", why),
+        }
+    }
+
     pub(crate) const fn saturating(nanos: i128) -> Self {
         let limit = (MAX_SECONDS as i128 + 1) * NANOS_PER_SECOND - 1;
         let nanos = if nanos.abs() > limit { limit * nanos.signum() } else { nanos };
@@ -83,17 +92,11 @@ impl FromStr for Duration {
     type Err = InvalidValue;
 
     fn from_str(text: &str) -> Result<Self, InvalidValue> {
-        // jiff reads a comma as a decimal point, which would make "1,500ms" one and a half.
+        // A comma is a decimal point in ISO 8601, which would make "1,500ms" one and a half.
         if text.contains(',') {
             return Err(InvalidValue("a duration has no comma, as in \"1.5s\" or \"1500ms\""));
         }
-        let span: jiff::Span = text.parse().map_err(|_| {
-            InvalidValue("a duration is a number with a unit, such as \"250ms\", \"1.5s\" or \"1h30m\"")
-        })?;
-        let duration = span
-            .to_duration(jiff::SpanRelativeTo::days_are_24_hours())
-            .map_err(|_| InvalidValue("months and years vary in length, so count days, as in \"30d\""))?;
-        Self::exact(duration.as_nanos())
+        Self::exact(duration_text::parse(text)?)
     }
 }
 

@@ -8,9 +8,13 @@
 mod any;
 mod byte_size;
 mod bytes;
+mod calendar;
 mod config_path;
 mod duration;
+mod duration_text;
 mod field_mask;
+#[cfg(test)]
+mod tests;
 mod timestamp;
 mod value;
 

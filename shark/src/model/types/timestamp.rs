@@ -1,18 +1,16 @@
 use std::fmt;
 use std::str::FromStr;
-use std::time::{SystemTime, UNIX_EPOCH};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use jiff::SignedDuration;
-use jiff::civil::DateTime;
 use serde::de::{Error as _, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use toml_datetime::de::VisitMap;
 use toml_datetime::{Datetime, Offset};
 
 use super::duration::Fraction;
-use super::{FromText, InvalidValue};
+use super::{FromText, InvalidValue, calendar};
 
-const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
+const SECONDS_PER_DAY: i64 = 86_400;
 const NANOS_PER_SECOND: i128 = 1_000_000_000;
 const FIRST: i128 = -62_135_596_800 * NANOS_PER_SECOND;
 const LAST: i128 = 253_402_300_800 * NANOS_PER_SECOND - 1;
@@ -79,12 +77,13 @@ impl Timestamp {
         let Datetime { date: Some(date), time: Some(time), offset: Some(offset) } = datetime else {
             return Err(MALFORMED);
         };
-        let day = jiff::civil::Date::new(date.year as i16, date.month as i8, date.day as i8).map_err(|_| MALFORMED)?;
+        let given = (i64::from(date.year), i64::from(date.month), i64::from(date.day));
+        let days = Some(calendar::days_since_epoch(given)).filter(|&days| calendar::date(days) == given).ok_or(MALFORMED)?;
         let offset = if let Offset::Custom { minutes } = offset { i128::from(minutes) } else { 0 };
         let minutes = i128::from(time.hour) * 60 + i128::from(time.minute) - offset;
         let seconds = minutes * 60 + i128::from(time.second.unwrap_or(0));
         let nanos = seconds * NANOS_PER_SECOND + i128::from(time.nanosecond.unwrap_or(0));
-        Self::from_nanos(day.duration_since(EPOCH.date()).as_nanos() + nanos)
+        Self::from_nanos(i128::from(days * SECONDS_PER_DAY) * NANOS_PER_SECOND + nanos)
     }
 }
 
@@ -98,8 +97,9 @@ impl FromStr for Timestamp {
 
 impl fmt::Display for Timestamp {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let utc = EPOCH.saturating_add(SignedDuration::from_secs(self.seconds));
-        write!(f, "{utc}{}Z", Fraction(self.nanos.unsigned_abs()))
+        let (year, month, day) = calendar::date(self.seconds.div_euclid(SECONDS_PER_DAY));
+        let (second, fraction) = (self.seconds.rem_euclid(SECONDS_PER_DAY), Fraction(self.nanos.unsigned_abs()));
+        write!(f, "{year:04}-{month:02}-{day:02}T{:02}:{:02}:{:02}{fraction}Z", second / 3600, second / 60 % 60, second % 60)
     }
 }
 
@@ -124,9 +124,9 @@ impl TryFrom<Timestamp> for SystemTime {
     type Error = InvalidValue;
 
     fn try_from(at: Timestamp) -> Result<Self, InvalidValue> {
-        let since = SignedDuration::new(at.seconds, at.nanos);
-        let shift = if since.is_negative() { Self::checked_sub } else { Self::checked_add };
-        shift(&UNIX_EPOCH, since.unsigned_abs())
+        let shift = if at.seconds < 0 { Self::checked_sub } else { Self::checked_add };
+        shift(&UNIX_EPOCH, Duration::from_secs(at.seconds.unsigned_abs()))
+            .and_then(|whole| whole.checked_add(Duration::from_nanos(at.nanos.unsigned_abs().into())))
             .ok_or(InvalidValue("this platform's clock does not reach the timestamp"))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use crate::model::types::Bytes;
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::Step;
 use crate::model::schema::{Kind, Schema, Type};
@@ -107,4 +108,12 @@ fn pairs(schema: &Schema, ty: &Type, text: &str, span: Span) -> Result<Option<No
 
 fn malformed(what: &str, fix: &str) -> Problem {
     Problem::new(ProblemKind::Syntax, format!("this is not a well-formed {what}")).with_fix(fix)
+}
+
+pub fn from_hex(text: &str) -> Result<Bytes, Problem> {
+    let digits = text.strip_prefix("0x").unwrap_or(text).chars().map(|c| c.to_digit(16).map(|digit| digit as u8));
+    match digits.collect::<Option<Vec<_>>>().as_deref().map(<[u8]>::as_chunks) {
+        Some((pairs, [])) => Ok(pairs.iter().map(|[high, low]| high << 4 | low).collect::<Vec<_>>().into()),
+        _ => Err(Problem::new(ProblemKind::InvalidValue, "expected hex, with two digits for each byte")),
+    }
 }

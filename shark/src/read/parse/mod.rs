@@ -4,14 +4,12 @@ mod from_text;
 #[cfg(feature = "json")]
 mod json;
 mod mend;
-mod spellings;
 mod toml;
 #[cfg(feature = "yaml")]
 mod yaml;
 
-pub use from_text::{boolean, from_text};
+pub use from_text::{boolean, from_hex, from_text};
 pub use mend::number_advice;
-pub use spellings::{from_hex, timestamp};
 
 pub use self::toml::{is_mangled_windows_path, parse_value as parse_toml_value, string_end};
 use crate::model::error::{Problem, ProblemKind};

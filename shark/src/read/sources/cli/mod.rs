@@ -28,6 +28,7 @@ mod help;
 mod owners;
 mod parser;
 mod spelling;
+mod time;
 
 use std::ffi::OsString;
 use std::fmt;

@@ -2,7 +2,8 @@
 
 use crate::model::error::Problem;
 use crate::model::schema::{Field, Kind};
-use crate::read::parse::{from_hex, timestamp};
+use crate::read::parse::from_hex;
+use super::time::timestamp;
 
 /// `text` as a variable would spell it.
 pub fn respell(field: &Field, text: &str) -> Result<String, Problem> {

@@ -1,12 +1,11 @@
-//! Reads bytes as hex, and a time in the forms that flags take.
+//! Reads a time in the forms that flags take.
 
 use jiff::civil::Date;
 use jiff::fmt::{rfc2822, strtime};
 use jiff::tz::Offset;
 
-use crate::model::error::{Problem, ProblemKind};
 use crate::model::rules::Name;
-use crate::model::types::{Bytes, Timestamp};
+use crate::model::types::Timestamp;
 
 /// Those that need no `formats`, beside RFC 3339 and RFC 2822.
 const FORMATS: [&str; 4] = ["%Y-%m-%d", "%Y-%m-%dT%H:%M:%S%.f", "%Y-%m-%d %H:%M:%S%.f", "%A, %d-%b-%y %H:%M:%S %z"];
@@ -26,14 +25,6 @@ const ZONES: [(&str, i8); 12] = [
     ("PDT", -7),
     ("PST", -8),
 ];
-
-pub fn from_hex(text: &str) -> Result<Bytes, Problem> {
-    let digits = text.strip_prefix("0x").unwrap_or(text).chars().map(|c| c.to_digit(16).map(|digit| digit as u8));
-    match digits.collect::<Option<Vec<_>>>().as_deref().map(<[u8]>::as_chunks) {
-        Some((pairs, [])) => Ok(pairs.iter().map(|[high, low]| high << 4 | low).collect::<Vec<_>>().into()),
-        _ => Err(Problem::new(ProblemKind::InvalidValue, "expected hex, with two digits for each byte")),
-    }
-}
 
 /// A time with no offset is in UTC, and what it leaves out of its date is that of 0001-01-01.
 pub fn timestamp(text: &str, formats: &[Name]) -> Option<Timestamp> {
