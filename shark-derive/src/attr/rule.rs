@@ -198,7 +198,7 @@ fn length(meta: &ParseNestedMeta<'_>) -> Result<(Option<End>, Option<End>)> {
 }
 
 fn pattern(lit: LitStr) -> Result<LitStr> {
-    match regex::Regex::new(&lit.value()) {
+    match regex_syntax::parse(&lit.value()) {
         Ok(_) => Ok(lit),
         Err(error) => Err(Error::new_spanned(lit, error)),
     }

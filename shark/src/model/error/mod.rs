@@ -6,7 +6,6 @@ mod report;
 
 use std::fmt;
 
-use annotate_snippets::Renderer;
 pub use edit::TextEdit;
 pub use problem::{Excerpt, Location, Problem, ProblemKind};
 
@@ -57,12 +56,12 @@ impl Error {
 
     /// The problems with excerpts of their sources, as a compiler would draw them.
     pub fn report(&self) -> String {
-        report::render(&self.problems, self.omitted, Renderer::plain())
+        report::render(&self.problems, self.omitted, false)
     }
 
     /// The same as [`report`](Self::report), with colours for a terminal.
     pub fn report_in_color(&self) -> String {
-        report::render(&self.problems, self.omitted, Renderer::styled())
+        report::render(&self.problems, self.omitted, true)
     }
 }
 

@@ -1,5 +1,6 @@
 use std::fmt;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::edit::{Remedy, TextEdit};
 use crate::model::path::Path;
@@ -9,16 +10,22 @@ use crate::model::wording::printable;
 /// One thing that is wrong, or one warning.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Problem {
+    /// Where in its source it was found, until that is turned into a location.
+    pub(crate) span: Span,
+    /// Shared, so that the many places that move, copy or drop a problem need little code for it.
+    detail: Arc<Detail>,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+struct Detail {
     kind: ProblemKind,
     path: String,
     message: String,
     /// Where in `message` the fix starts.
     fix: Option<usize>,
-    /// Where in its source it was found, until that is turned into a location.
-    pub(crate) span: Span,
-    location: Option<Box<Location>>,
-    pub(crate) excerpt: Option<Box<Excerpt>>,
-    remedy: Option<Box<Remedy>>,
+    location: Option<Location>,
+    excerpt: Option<Excerpt>,
+    remedy: Option<Remedy>,
 }
 
 /// What sort of thing a [`Problem`] is.
@@ -70,51 +77,75 @@ pub struct Excerpt {
 impl Problem {
     #[doc(hidden)]
     pub fn new(kind: ProblemKind, message: impl AsRef<str>) -> Self {
-        let message = printable(message.as_ref()).into_owned();
-        Self {
-            kind,
-            path: String::new(),
-            message,
-            fix: None,
-            span: Span::NONE,
-            location: None,
-            excerpt: None,
-            remedy: None,
-        }
+        Self::worded(kind, message.as_ref())
+    }
+
+    #[cold]
+    fn worded(kind: ProblemKind, message: &str) -> Self {
+        let (path, message) = (String::new(), printable(message).into_owned());
+        let detail = Detail { kind, path, message, fix: None, location: None, excerpt: None, remedy: None };
+        Self { span: Span::NONE, detail: Arc::new(detail) }
+    }
+
+    #[cold]
+    fn detail_mut(&mut self) -> &mut Detail {
+        Arc::make_mut(&mut self.detail)
     }
 
     #[doc(hidden)]
-    pub fn with_fix(mut self, fix: impl AsRef<str>) -> Self {
-        if !fix.as_ref().is_empty() {
-            self.message.push_str("; ");
-            self.fix = Some(self.message.len());
-            self.message.push_str(&printable(fix.as_ref()));
+    pub fn with_fix(self, fix: impl AsRef<str>) -> Self {
+        self.advised(fix.as_ref())
+    }
+
+    #[cold]
+    fn advised(mut self, fix: &str) -> Self {
+        if !fix.is_empty() {
+            let detail = self.detail_mut();
+            detail.message.push_str("; ");
+            detail.fix = Some(detail.message.len());
+            detail.message.push_str(&printable(fix));
         }
         self
     }
 
     #[doc(hidden)]
-    pub fn with_path(self, path: &Path) -> Self {
-        Self { path: path.to_string(), ..self }
+    #[cold]
+    pub fn with_path(mut self, path: &Path) -> Self {
+        self.detail_mut().path = path.to_string();
+        self
     }
 
     #[doc(hidden)]
-    pub fn with_location(self, location: Location) -> Self {
-        Self { location: Some(Box::new(location)), ..self }
+    #[cold]
+    pub fn with_location(mut self, location: Location) -> Self {
+        self.detail_mut().location = Some(location);
+        self
     }
 
-    pub(crate) fn with_edits(self, edits: Vec<TextEdit>, is_certain: bool) -> Self {
-        Self { remedy: (!edits.is_empty()).then(|| Box::new(Remedy { edits, is_certain })), ..self }
+    #[cold]
+    pub(crate) fn with_edits(mut self, edits: Vec<TextEdit>, is_certain: bool) -> Self {
+        self.detail_mut().remedy = (!edits.is_empty()).then_some(Remedy { edits, is_certain });
+        self
+    }
+
+    #[cold]
+    pub(crate) fn with_excerpt(mut self, excerpt: Option<Excerpt>) -> Self {
+        self.detail_mut().excerpt = excerpt;
+        self
+    }
+
+    pub(crate) fn excerpt(&self) -> Option<&Excerpt> {
+        self.detail.excerpt.as_ref()
     }
 
     /// The fix as replacements in the problem's file, in order. There are none if it needs a value that only you know.
     pub fn edits(&self) -> &[TextEdit] {
-        self.remedy.as_ref().map_or(&[], |remedy| &remedy.edits)
+        self.detail.remedy.as_ref().map_or(&[], |remedy| &remedy.edits)
     }
 
     /// Whether [`edits`](Self::edits) are the one plausible reading of the mistake, and so safe to make unasked.
     pub fn is_fix_certain(&self) -> bool {
-        self.remedy.as_ref().is_some_and(|remedy| remedy.is_certain)
+        self.detail.remedy.as_ref().is_some_and(|remedy| remedy.is_certain)
     }
 
     pub(crate) fn at(self, span: Span) -> Self {
@@ -123,40 +154,40 @@ impl Problem {
 
     /// What sort of problem this is.
     pub fn kind(&self) -> ProblemKind {
-        self.kind
+        self.detail.kind
     }
 
     /// The value's path, with keys as the file spells them: `backends[2].name`. It is empty for a
     /// problem with the whole input.
     pub fn path(&self) -> &str {
-        &self.path
+        &self.detail.path
     }
 
     /// What is wrong, followed by the fix if there is one.
     pub fn message(&self) -> &str {
-        &self.message
+        &self.detail.message
     }
 
     /// What to do about it, where Shark can tell.
     pub fn fix(&self) -> Option<&str> {
-        self.message.get(self.fix?..)
+        self.detail.message.get(self.detail.fix?..)
     }
 
     /// Where the problem is. A value that was checked on its own has no location.
     pub fn location(&self) -> Option<&Location> {
-        self.location.as_deref()
+        self.detail.location.as_ref()
     }
 
     /// The path and the message, without the fix.
     pub(super) fn headline(&self) -> String {
-        let cause = self.fix.and_then(|fix| self.message.get(..fix - "; ".len())).unwrap_or(&self.message);
-        if self.path.is_empty() { cause.to_owned() } else { format!("Field '{}': {cause}", self.path) }
+        let cause = self.detail.fix.and_then(|fix| self.detail.message.get(..fix - "; ".len())).unwrap_or(&self.detail.message);
+        if self.detail.path.is_empty() { cause.to_owned() } else { format!("Field '{}': {cause}", self.detail.path) }
     }
 }
 
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(location) = &self.location {
+        if let Some(location) = &self.detail.location {
             write!(f, "{location}: ")?;
         }
         f.write_str(&self.headline())?;

@@ -1,31 +1,53 @@
 //! Draws problems with their excerpts.
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use std::fmt::Write;
+
+use unicode_width::UnicodeWidthStr;
 
 use super::{Excerpt, Problem};
 
-pub fn render(problems: &[Problem], omitted: usize, renderer: Renderer) -> String {
-    // Excerpts are cropped already, around the problem.
-    let renderer = renderer.term_width(usize::from(u16::MAX));
-    let drawn = problems.iter().map(|problem| draw(problem, &renderer));
-    drawn.chain(omission(omitted)).collect::<Vec<_>>().join("\n\n")
+const BOLD: &str = "\x1b[1m";
+const RED: &str = "\x1b[1m\x1b[91m";
+const BLUE: &str = "\x1b[1m\x1b[94m";
+const PLAIN: &str = "\x1b[0m";
+
+pub fn render(problems: &[Problem], omitted: usize, has_color: bool) -> String {
+    let mut drawn = Vec::new();
+    for problem in problems {
+        drawn.push(draw(problem, has_color));
+    }
+    drawn.extend(omission(omitted));
+    drawn.join("\n\n")
 }
 
-fn draw(problem: &Problem, renderer: &Renderer) -> String {
-    let title = Group::with_title(Level::ERROR.primary_title(problem.headline()));
-    let help = problem.fix().map(|fix| Level::HELP.message(fix));
-    let (Some(location), Some(Excerpt { line: text, highlight })) = (problem.location(), problem.excerpt.as_deref())
-    else {
-        let origin = problem.location().map(|location| Origin::path(location.to_string()));
-        return renderer.render(&[title.elements(origin).elements(help)]);
-    };
-    let (source, line) = (location.source(), location.line().unwrap_or(1));
-    let snippet = Snippet::source(text).path(source).line_start(line);
-    let drawn = renderer
-        .render(&[title.element(snippet.annotation(AnnotationKind::Primary.span(highlight.clone()))).elements(help)]);
-    // The renderer counts the column in the excerpt, where masking and cropping have moved it.
-    let counted = text[..highlight.start].chars().count() + 1;
-    drawn.replacen(&format!("{source}:{line}:{counted}\n"), &format!("{location}\n"), 1)
+/// Every text in a problem has been made printable.
+fn draw(problem: &Problem, has_color: bool) -> String {
+    let [bold, red, blue, plain] = if has_color { [BOLD, RED, BLUE, PLAIN] } else { [""; 4] };
+    let mut out = format!("{red}error{plain}{bold}: {}{plain}", problem.headline());
+    let mut margin = String::new();
+    match (problem.location(), problem.excerpt()) {
+        (Some(location), Some(Excerpt { line, highlight })) => {
+            let number = location.line().unwrap_or(1).to_string();
+            margin = " ".repeat(number.len());
+            let expand = |text: &str| text.replace('\t', "    ");
+            let (before, marked) = (expand(&line[..highlight.start]), expand(&line[highlight.clone()]));
+            let (indent, carets) = (" ".repeat(before.width()), "^".repeat(marked.width().max(1)));
+            let _ = write!(out, "\n{margin}{blue}--> {plain}{location}\n{margin} {blue}|{plain}");
+            let _ = write!(out, "\n{blue}{number} |{plain} {}", expand(line));
+            let _ = write!(out, "\n{margin} {blue}|{plain} {indent}{red}{carets}{plain}");
+        }
+        (Some(location), None) => {
+            let _ = write!(out, "\n{blue}--> {plain}{location}");
+        }
+        (None, _) => {}
+    }
+    if let Some(fix) = problem.fix() {
+        if problem.location().is_none() || !margin.is_empty() {
+            let _ = write!(out, "\n{margin} {blue}|{plain}");
+        }
+        let _ = write!(out, "\n{margin} {blue}= {plain}{bold}help{plain}: {fix}");
+    }
+    out
 }
 
 pub(super) fn omission(omitted: usize) -> Option<String> {

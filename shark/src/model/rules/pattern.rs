@@ -1,6 +1,14 @@
 use std::sync::{Arc, OnceLock};
 
+use regex_automata::nfa::thompson::backtrack::BoundedBacktracker;
+use regex_automata::nfa::thompson::pikevm::PikeVM;
+use regex_automata::nfa::thompson::{NFA, WhichCaptures};
+use regex_automata::util::pool::Pool;
+
 use super::Name;
+
+/// In bytes.
+const LARGEST_AUTOMATON: usize = 10 << 20;
 
 type Matcher = Arc<dyn Fn(&str) -> bool + Send + Sync>;
 
@@ -36,14 +44,25 @@ impl Pattern {
     }
 }
 
+/// The lazy DFA would be quicker on long texts, and cost every user seconds to build.
 fn compile(source: &str) -> Result<Matcher, String> {
-    let regex = regex::Regex::new(source).map_err(|error| {
+    let invalid = |error: &dyn std::error::Error| {
         // The lines before the last draw the pattern.
         let error = error.to_string();
         let cause = error.lines().last().unwrap_or_default().trim_start_matches("error: ");
         format!("/{source}/ is not a valid regular expression: {cause}")
-    })?;
-    Ok(Arc::new(move |text| regex.is_match(text)))
+    };
+    let parsed = regex_syntax::parse(source).map_err(|error| invalid(&error))?;
+    let config = NFA::config().which_captures(WhichCaptures::Implicit).nfa_size_limit(Some(LARGEST_AUTOMATON));
+    let automaton = NFA::compiler().configure(config).build_from_hir(&parsed).map_err(|error| invalid(&error))?;
+    let short = BoundedBacktracker::new_from_nfa(automaton.clone()).map_err(|error| invalid(&error))?;
+    let long = PikeVM::new_from_nfa(automaton).map_err(|error| invalid(&error))?;
+    let blank = (short.create_cache(), long.create_cache());
+    let caches = Pool::new(move || blank.clone());
+    Ok(Arc::new(move |text| {
+        let (for_short, for_long) = &mut *caches.get();
+        short.try_is_match(for_short, text).unwrap_or_else(|_| long.is_match(for_long, text))
+    }))
 }
 
 /// RE2's `\d`, `\w`, `\s` and `\b` are ASCII, where Rust's are Unicode.

@@ -16,9 +16,8 @@ use crate::read::sources::{Cursor, Source};
 /// Places a problem in a text that is not a config, and has no secrets.
 pub fn place_in_text(name: &str, text: &str, range: Range<usize>, problem: Problem) -> Problem {
     let mut cursor = Cursor::new(text);
-    let mut problem = problem.with_location(Location::new(name, Some(cursor.seek(range.start))));
-    problem.excerpt = excerpt::cut(text, cursor.line_start(), range, &[]).map(Box::new);
-    problem
+    let problem = problem.with_location(Location::new(name, Some(cursor.seek(range.start))));
+    problem.with_excerpt(excerpt::cut(text, cursor.line_start(), range, &[]))
 }
 
 /// Places spans in their sources. It is quickest when they come in reading order.
@@ -67,8 +66,7 @@ impl<'a> Locator<'a> {
                     let location = problem.location().cloned();
                     problem = location.into_iter().fold(duplicate_key(HIDDEN), Problem::with_location);
                 }
-                problem.excerpt =
-                    excerpt::cut(&source.text, self.cursors[id].line_start(), span.range(), masks).map(Box::new);
+                problem = problem.with_excerpt(excerpt::cut(&source.text, self.cursors[id].line_start(), span.range(), masks));
             }
             problem
         };
