@@ -96,8 +96,9 @@ impl Parse for End {
 
 fn time(lit: &LitStr) -> Result<Limit> {
     let text = lit.value();
-    let could_be_duration = text.trim_start_matches(['+', '-', 'P', 'p', 'T', 't']).starts_with(|c: char| c.is_ascii_digit())
-        && !text.get(1..).unwrap_or_default().contains(['-', '+', 'Z', 'z']);
+    let could_be_duration =
+        text.trim_start_matches(['+', '-', 'P', 'p', 'T', 't']).starts_with(|c: char| c.is_ascii_digit())
+            && !text.get(1..).unwrap_or_default().contains(['-', '+', 'Z', 'z']);
     match timestamp::nanos(&text) {
         Some(nanos) => Ok(Limit::Timestamp(nanos)),
         None if could_be_duration => Ok(Limit::Duration(lit.clone())),

@@ -3,12 +3,12 @@
 use proc_macro2::{Literal as Token, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 
-use syn::LitStr;
 use super::lens::{self, Reach};
 use super::tokens::option;
 use crate::at;
 use crate::attr::{Cel, End, Limit, Literal, Rule, RuleKind, Rules};
 use crate::input::{Field, Input};
+use syn::LitStr;
 
 /// Method calls that add `rules` to the `Type` of a `ty`.
 pub fn describe(rules: &Rules, ty: &TokenStream, reach: Reach) -> TokenStream {
@@ -330,7 +330,9 @@ pub fn assertions(input: &Input<'_>) -> TokenStream {
         };
         let of_rule = |rule: &Rule| match &rule.kind {
             RuleKind::Allow(values) | RuleKind::Deny(values) => values.iter().filter_map(name_exists).collect(),
-            RuleKind::Range(Some(min), Some(max)) | RuleKind::Outside(Some(min), Some(max)) | RuleKind::FromNow(Some(min), Some(max)) => in_order(min, max),
+            RuleKind::Range(Some(min), Some(max))
+            | RuleKind::Outside(Some(min), Some(max))
+            | RuleKind::FromNow(Some(min), Some(max)) => in_order(min, max),
             RuleKind::Each(inner) => of(inner, &quote!(#names.items())),
             RuleKind::Keys(inner) => of(inner, &quote!(#names.keys())),
             _ => TokenStream::new(),

@@ -11,6 +11,7 @@ pub mod path;
 pub mod rules;
 pub mod schema;
 pub mod secret;
+pub mod sort;
 pub mod tree;
 pub mod types;
 pub mod with;

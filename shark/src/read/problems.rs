@@ -1,4 +1,5 @@
 use crate::model::error::{MAX_PROBLEMS, Problem, ProblemKind};
+use crate::model::sort::sort_by_key;
 use crate::model::tree::Span;
 
 /// The fix for a default that breaks its rule.
@@ -33,11 +34,12 @@ impl Earliest {
 
     #[cold]
     fn push(&mut self, span: Span, problem: impl FnOnce() -> Problem) {
-        if !self.wants(span) {
-            self.omitted += 1;
-            return;
-        }
-        self.kept.push(problem().at(span));
+        if self.wants(span) { self.keep(span, problem()) } else { self.omitted += 1 }
+    }
+
+    #[inline(never)]
+    fn keep(&mut self, span: Span, problem: Problem) {
+        self.kept.push(problem.at(span));
         if self.kept.len() >= 2 * MAX_PROBLEMS && !self.is_unlimited {
             self.trim();
             self.cutoff = self.kept.last().map(|problem| problem.span);
@@ -45,7 +47,7 @@ impl Earliest {
     }
 
     fn trim(&mut self) {
-        self.kept.sort_by_key(|problem| problem.span);
+        sort_by_key(&mut self.kept, |problem| problem.span);
         // A checker may repeat a declared rule.
         self.kept.dedup();
         if !self.is_unlimited {

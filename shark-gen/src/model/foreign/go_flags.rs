@@ -86,9 +86,7 @@ impl Context<'_> {
                 base64 => text(base64.into_owned()),
             },
             (Kind::Duration, Proto::String(zero)) if zero == "0" => text("0s".to_owned()),
-            (Kind::Timestamp, Proto::String(time)) => {
-                text(go_time::in_rfc3339(time))
-            }
+            (Kind::Timestamp, Proto::String(time)) => text(go_time::in_rfc3339(time)),
             _ => match defaults::scalar(&self.shapes, ty, value, &field.kind()) {
                 Some(scalar) => Ok(scalar.into_value().into()),
                 None => Err("it is not a value of the field's type".to_owned()),

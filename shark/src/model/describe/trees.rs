@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::Loadable;
+use crate::model::sort::sort_by;
 use crate::model::tree::{DeError, Entry, Node, NodeSerializer, Span, Value, write_key, write_value};
 
 pub fn written<T: Serialize + ?Sized>(value: &T) -> Node<'static> {
@@ -75,7 +76,7 @@ pub fn is_same(a: &Node<'_>, b: &Node<'_>) -> bool {
             key + "=" + &digest(&entry.node)
         };
         let mut parts: Vec<_> = node.items().iter().map(digest).chain(node.entries().iter().map(entry)).collect();
-        parts.sort_unstable();
+        sort_by(&mut parts, Ord::cmp);
         let mut text = String::new();
         match node.value {
             Value::List(_) | Value::Table(_) => text.extend(["(", &parts.join(","), ")"]),

@@ -180,7 +180,8 @@ impl Problem {
 
     /// The path and the message, without the fix.
     pub(super) fn headline(&self) -> String {
-        let cause = self.detail.fix.and_then(|fix| self.detail.message.get(..fix - "; ".len())).unwrap_or(&self.detail.message);
+        let cause =
+            self.detail.fix.and_then(|fix| self.detail.message.get(..fix - "; ".len())).unwrap_or(&self.detail.message);
         if self.detail.path.is_empty() { cause.to_owned() } else { format!("Field '{}': {cause}", self.detail.path) }
     }
 }

@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use super::declaration::{Declaration, Member};
 use super::{Enum, EnumValue, Field, Kind, Needs, Schema, Selector, Type, lower};
 use crate::model::rules::{Name, Probe, Rule};
+use crate::model::sort::sort_by;
 use crate::model::types::Any;
 
 /// serde's ways to say which variant of an enum a value is.
@@ -225,7 +226,7 @@ impl Builder {
             fill(&mut self, &mut declaration);
             self.define_table(id, declaration);
         }
-        self.packed.sort_by(|a, b| a.0.cmp(&b.0));
+        sort_by(&mut self.packed, |a, b| a.0.cmp(&b.0));
         lower::schema(root, &self.declarations, self.enums, self.alternatives, self.needs, self.packed)
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{Field, Kind, Schema, Selection, Table, Type};
 use crate::model::path::{Path, Step};
+use crate::model::sort::sort_by_key;
 use crate::model::tree::{Entry, Node};
 use crate::model::wording::nearest;
 
@@ -36,7 +37,7 @@ impl<'p> Place<'p> {
         };
         let present = self.node.map(|node| schema.narrow(self.ty, node));
         let mut types: Vec<_> = schema.alternatives(id).iter().collect();
-        types.sort_by_key(|ty| !present.is_some_and(|present| std::ptr::eq(*ty, present)));
+        sort_by_key(&mut types, |ty| !present.is_some_and(|present| std::ptr::eq(*ty, present)));
         types.into_iter().map(|ty| Self { ty, ..self }).collect()
     }
 
@@ -62,7 +63,7 @@ impl<'p> Place<'p> {
                 let table = schema.table(*id);
                 let selection = self.selection(schema, table);
                 let mut fields: Vec<_> = table.positions(key).map(|position| &table.fields[position]).collect();
-                fields.sort_by_key(|field| !selection.includes(field.arm));
+                sort_by_key(&mut fields, |field| !selection.includes(field.arm));
                 match table.rest(&selection).or(table.rest.first().map(|(_, map)| map)) {
                     Some(ty) if fields.is_empty() => Self { ty, ..*self }.after(schema, step),
                     _ => {

@@ -8,6 +8,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use super::{Node, Span};
+use crate::model::sort::sort_by;
 
 thread_local! {
     static LENT: RefCell<Option<Folders>> = const { RefCell::new(None) };
@@ -44,7 +45,7 @@ impl Folders {
     }
 
     pub fn lend<R>(mut self, read: impl FnOnce() -> R) -> R {
-        self.strings.sort_unstable();
+        sort_by(&mut self.strings, Ord::cmp);
         let _restore = Restore(LENT.replace(Some(self)));
         read()
     }

@@ -4,7 +4,8 @@
 
 use super::InvalidValue;
 
-const MALFORMED: InvalidValue = InvalidValue("a duration is a number with a unit, such as \"250ms\", \"1.5s\" or \"1h30m\"");
+const MALFORMED: InvalidValue =
+    InvalidValue("a duration is a number with a unit, such as \"250ms\", \"1.5s\" or \"1h30m\"");
 const VARYING: InvalidValue = InvalidValue("months and years vary in length, so count days, as in \"30d\"");
 
 const SECOND: i128 = 1_000_000_000;
@@ -58,7 +59,8 @@ impl Reader<'_> {
     const fn digits(&mut self) -> (i128, u32) {
         let (mut value, mut length) = (0_i128, 0_u32);
         while let [digit @ b'0'..=b'9', rest @ ..] = self.rest {
-            (value, length) = (value.saturating_mul(10).saturating_add((*digit - b'0') as i128), length.saturating_add(1));
+            (value, length) =
+                (value.saturating_mul(10).saturating_add((*digit - b'0') as i128), length.saturating_add(1));
             self.rest = rest;
         }
         (value, length)
@@ -86,7 +88,9 @@ impl Reader<'_> {
     const fn words(&mut self) -> bool {
         while let Some(count) = self.count() {
             if self.eat(b':') {
-                let (Some(minutes), true, Some(seconds)) = (self.count(), self.eat(b':'), self.count()) else { return false };
+                let (Some(minutes), true, Some(seconds)) = (self.count(), self.eat(b':'), self.count()) else {
+                    return false;
+                };
                 return self.add(count, HOUR) && self.add(minutes, MINUTE) && self.add(seconds, SECOND);
             }
             let unit = self.word();

@@ -78,7 +78,8 @@ impl Timestamp {
             return Err(MALFORMED);
         };
         let given = (i64::from(date.year), i64::from(date.month), i64::from(date.day));
-        let days = Some(calendar::days_since_epoch(given)).filter(|&days| calendar::date(days) == given).ok_or(MALFORMED)?;
+        let days =
+            Some(calendar::days_since_epoch(given)).filter(|&days| calendar::date(days) == given).ok_or(MALFORMED)?;
         let offset = if let Offset::Custom { minutes } = offset { i128::from(minutes) } else { 0 };
         let minutes = i128::from(time.hour) * 60 + i128::from(time.minute) - offset;
         let seconds = minutes * 60 + i128::from(time.second.unwrap_or(0));
@@ -99,7 +100,13 @@ impl fmt::Display for Timestamp {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (year, month, day) = calendar::date(self.seconds.div_euclid(SECONDS_PER_DAY));
         let (second, fraction) = (self.seconds.rem_euclid(SECONDS_PER_DAY), Fraction(self.nanos.unsigned_abs()));
-        write!(f, "{year:04}-{month:02}-{day:02}T{:02}:{:02}:{:02}{fraction}Z", second / 3600, second / 60 % 60, second % 60)
+        write!(
+            f,
+            "{year:04}-{month:02}-{day:02}T{:02}:{:02}:{:02}{fraction}Z",
+            second / 3600,
+            second / 60 % 60,
+            second % 60
+        )
     }
 }
 

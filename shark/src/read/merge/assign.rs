@@ -13,6 +13,7 @@ use super::{Interpolator, Merger, is_placeholder, placeholder_warning};
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::{Path, Step};
 use crate::model::schema::{Kind, Place, Route, Schema, Type};
+use crate::model::sort::sort_by;
 use crate::model::tree::{Node, Span, Value};
 use crate::read::sources::{Assignment, Content, Target, decode, read_file, service_links};
 use crate::read::verify::is_readable;
@@ -48,11 +49,11 @@ impl<'r, 'a> Assigner<'r, 'a> {
         if layer.iter().any(|assignment| !matches!(assignment.target, Some(Target::Path(_)))) {
             self.explicit = explicit_names(self.merger.schema);
         }
-        let mut ordered: Vec<_> = layer.iter().collect();
-        ordered.sort_by_cached_key(|assignment| self.order(assignment));
+        let mut ordered: Vec<_> = layer.iter().map(|assignment| (self.order(assignment), assignment)).collect();
+        sort_by(&mut ordered, |(a, _), (b, _)| a.cmp(b));
 
         let (mut taken, mut has_null) = (HashMap::new(), false);
-        for assignment in ordered {
+        for (_, assignment) in ordered {
             let span = assignment.span;
             assignment.warning.iter().for_each(|warning| self.problems.warning(span, || warning.clone()));
             match self.meaning(assignment) {

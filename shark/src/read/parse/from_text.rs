@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
-use crate::model::types::Bytes;
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::Step;
 use crate::model::schema::{Kind, Schema, Type};
 use crate::model::tree::{Entry, Node, Number, Span, Value};
+use crate::model::types::Bytes;
 use crate::read::parse::parse_inline;
 use crate::read::verify::is_readable;
 

@@ -66,7 +66,12 @@ impl<'a> Locator<'a> {
                     let location = problem.location().cloned();
                     problem = location.into_iter().fold(duplicate_key(HIDDEN), Problem::with_location);
                 }
-                problem = problem.with_excerpt(excerpt::cut(&source.text, self.cursors[id].line_start(), span.range(), masks));
+                problem = problem.with_excerpt(excerpt::cut(
+                    &source.text,
+                    self.cursors[id].line_start(),
+                    span.range(),
+                    masks,
+                ));
             }
             problem
         };

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Assignment, Content, Format, Target};
 use crate::model::error::{Location, Problem, ProblemKind};
+use crate::model::sort::sort_by;
 
 /// Whether the file is hidden, or an editor's.
 pub fn is_leftover(file: &Path) -> bool {
@@ -21,7 +22,7 @@ fn list(folder: &Path) -> io::Result<Vec<PathBuf>> {
             files.push(path);
         }
     }
-    files.sort();
+    sort_by(&mut files, Ord::cmp);
     Ok(files)
 }
 

@@ -8,6 +8,7 @@ use super::common::{backslashes, code, is_in_key, missing_comma, odd_character, 
 use super::{Slip, Trust, line_at};
 use crate::model::error::{Problem, TextEdit};
 use crate::model::schema::Schema;
+use crate::model::sort::sort_by_key;
 use crate::read::parse::string_end;
 use crate::read::sources::{Format, Source};
 
@@ -270,7 +271,7 @@ impl<'a> Line<'a> {
             .chain(earlier.map(level))
             .filter(|&level| level != self.indent())
             .collect();
-        levels.sort_by_key(|level| level.abs_diff(self.indent()));
+        sort_by_key(&mut levels, |level| level.abs_diff(self.indent()));
         levels.dedup();
         let slip = |level: usize| {
             let cause = if level < self.indent() {

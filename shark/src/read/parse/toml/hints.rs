@@ -7,12 +7,13 @@ use std::ops::Range;
 use toml_parser::{Expected, ParseError};
 
 use crate::model::error::{Problem, ProblemKind};
+use crate::model::sort::sort_by_key;
 
 type Explanation = (Range<usize>, &'static str, &'static str);
 
 /// Words the errors of one statement. After its first on a line, the parser reports its own confusion.
 pub fn explain(text: &str, mut errors: Vec<ParseError>) -> Vec<(Range<usize>, Problem)> {
-    errors.sort_by_key(|error| range_of(error).start);
+    sort_by_key(&mut errors, |error| range_of(error).start);
     let unclosed = errors.iter().find(|error| is_unclosed_bracket(error)).and_then(ParseError::context);
     // An unclosed string takes the rest of its line, and the closing bracket with it.
     if let Some(bracket) = unclosed.filter(|_| !errors.iter().any(|error| error.description().ends_with(" string"))) {

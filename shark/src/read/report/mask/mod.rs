@@ -6,6 +6,7 @@ mod by_tree;
 use std::ops::Range;
 
 use crate::model::schema::Schema;
+use crate::model::sort::sort_by_key;
 use crate::read::sources::{Format, Source};
 
 /// The ranges to hide, in order and apart.
@@ -22,7 +23,7 @@ pub fn find(schema: &Schema, source: &Source<'_>) -> Vec<Range<usize>> {
         by_tokens::find(schema, &source.text, is_toml)
     };
     masks.retain(|mask| !mask.is_empty());
-    masks.sort_by_key(|mask| mask.start);
+    sort_by_key(&mut masks, |mask| mask.start);
     masks.dedup_by(|next, kept| {
         let overlaps = next.start <= kept.end;
         if overlaps {

@@ -1,9 +1,9 @@
 //! The spellings that only flags take: hex for bytes, and more forms of time.
 
+use super::time::timestamp;
 use crate::model::error::Problem;
 use crate::model::schema::{Field, Kind};
 use crate::read::parse::from_hex;
-use super::time::timestamp;
 
 /// `text` as a variable would spell it.
 pub fn respell(field: &Field, text: &str) -> Result<String, Problem> {
