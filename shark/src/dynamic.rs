@@ -9,7 +9,7 @@ use crate::model::tree::{Node, Span};
 use crate::model::types::Any;
 use crate::read::merge::{Interpolate, drop_blanks};
 use crate::read::report::explain::Explained;
-use crate::read::sources::{Env, EnvFile, Source};
+use crate::read::sources::{Env, EnvFile, SecretFolder, Source};
 pub use crate::read::sources::{Format, Input};
 use crate::read::verify::{At, Inspector, Options, Scrutiny};
 use crate::read::{Plan, Problems};
@@ -77,7 +77,7 @@ impl<'s> Loader<'s> {
 
     /// Adds a folder of secrets.
     pub fn secrets_dir(mut self, path: &Path) -> Self {
-        self.plan.secret_folders.push(path.to_owned());
+        self.plan.secret_folders.push(SecretFolder::new(path));
         self
     }
 

@@ -140,7 +140,7 @@ fn ambiguous(model: &Model, candidates: &[usize]) -> Failure {
 impl Loaded {
     /// `files`, and above them the other layers that `args` names.
     pub fn loader(&self, mut files: Vec<Input<'static>>, args: &Configs) -> Loader<'_> {
-        files.extend(args.dir.iter().map(|path| Input::Folder { path: path.clone(), optional: false }));
+        files.extend(args.dir.iter().map(|path| Input::folder(path, false)));
         let mut loader =
             Loader::new(&self.schema, files).env(args.env.as_deref()).env_separator(args.env_separator.clone());
         for path in &args.secrets_dir {

@@ -7,6 +7,7 @@
 pub mod cel;
 pub mod describe;
 pub mod error;
+pub mod linked;
 pub mod path;
 pub mod rules;
 pub mod schema;

@@ -18,7 +18,7 @@ pub fn sort_by_key<T, K: Ord>(items: &mut [T], key: impl Fn(&T) -> K) {
 #[inline(never)]
 fn swaps(count: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<usize> {
     let mut order: Vec<usize> = (0..count).collect();
-    order.sort_unstable_by(|&a, &b| compare(a, b).then(a.cmp(&b)));
+    merge_sort(&mut order, compare);
     // Where each item is by then, and which is at each position.
     let (mut positions, mut items): (Vec<usize>, Vec<usize>) = ((0..count).collect(), (0..count).collect());
     for (position, wanted) in order.iter_mut().enumerate() {
@@ -27,6 +27,23 @@ fn swaps(count: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<usize>
         positions[items[position]] = *wanted;
     }
     order
+}
+
+fn merge_sort(order: &mut [usize], compare: &dyn Fn(usize, usize) -> Ordering) {
+    let (left, right) = order.split_at_mut(order.len() / 2);
+    if left.is_empty() {
+        return;
+    }
+    merge_sort(left, compare);
+    merge_sort(right, compare);
+    let (left, mut next_right) = (left.to_vec(), left.len());
+    for (merged, item) in left.iter().enumerate() {
+        while let Some(&other) = order.get(next_right).filter(|&&other| compare(other, *item).is_lt()) {
+            order[merged + next_right - left.len()] = other;
+            next_right += 1;
+        }
+        order[merged + next_right - left.len()] = *item;
+    }
 }
 
 #[cfg(test)]

@@ -53,9 +53,16 @@ pub fn quoted(text: &str) -> String {
 
 /// `a, b or c`, cut short if there are many.
 pub fn alternatives<T: Display>(items: impl IntoIterator<Item = T>) -> String {
-    let mut items = items.into_iter();
-    let mut shown: Vec<String> = items.by_ref().take(LONGEST_LIST).map(|item| item.to_string()).collect();
-    if let more @ 1.. = items.count() {
+    let (mut shown, mut more) = (Vec::new(), 0);
+    for item in items {
+        if shown.len() < LONGEST_LIST { shown.push(item.to_string()) } else { more += 1 }
+    }
+    joined(shown, more)
+}
+
+#[inline(never)]
+fn joined(mut shown: Vec<String>, more: usize) -> String {
+    if more > 0 {
         shown.push(format!("{more} more"));
     }
     match shown.split_last() {
@@ -67,6 +74,12 @@ pub fn alternatives<T: Display>(items: impl IntoIterator<Item = T>) -> String {
 
 /// The candidate that `typed` is most likely a slip for, if any is close.
 pub fn nearest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let mut candidates = candidates.into_iter();
+    nearest_of(typed, &mut || candidates.next())
+}
+
+#[inline(never)]
+fn nearest_of<'a>(typed: &str, next_candidate: &mut dyn FnMut() -> Option<&'a str>) -> Option<&'a str> {
     if typed.len() > 4 * LONGEST_QUOTE {
         return None;
     }
@@ -79,7 +92,7 @@ pub fn nearest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -
         let abbreviates = || short >= 4 && (candidate.starts_with(&typed) || candidate.ends_with(&typed));
         edits.filter(|&edits| edits <= allowed).or_else(|| abbreviates().then_some(4 + long - short))
     };
-    let scored = candidates.into_iter().filter_map(|candidate| Some((distance(candidate)?, candidate)));
+    let scored = std::iter::from_fn(next_candidate).filter_map(|candidate| Some((distance(candidate)?, candidate)));
     scored.min_by_key(|&(distance, _)| distance).map(|(_, candidate)| candidate)
 }
 

@@ -8,7 +8,7 @@ use crate::model::describe::Loadable;
 use crate::model::error::{Problem, ProblemKind, Result};
 use crate::model::wording::quoted;
 use crate::read::merge::Interpolate;
-use crate::read::sources::{Env, EnvFile, Format, Input};
+use crate::read::sources::{Env, EnvFile, Format, Input, SecretFolder};
 use crate::read::verify::check::Checker;
 
 /// Loads a config from layers.
@@ -70,13 +70,13 @@ impl<T: Loadable> Loader<T> {
     ///
     /// Folders inside it, hidden files and editors' leftovers are passed over.
     pub fn dir(mut self, path: impl AsRef<Path>) -> Self {
-        self.plan.inputs.push(Input::Folder { path: path.as_ref().to_owned(), optional: false });
+        self.plan.inputs.push(Input::folder(path.as_ref(), false));
         self
     }
 
     /// Does the same as [`dir`](Self::dir) for a folder that may be absent.
     pub fn optional_dir(mut self, path: impl AsRef<Path>) -> Self {
-        self.plan.inputs.push(Input::Folder { path: path.as_ref().to_owned(), optional: true });
+        self.plan.inputs.push(Input::folder(path.as_ref(), true));
         self
     }
 
@@ -98,7 +98,7 @@ impl<T: Loadable> Loader<T> {
     fn input_as(mut self, format: &str, input: impl FnOnce(Format) -> Input<'static>) -> Self {
         let unknown = || {
             let problem = Problem::new(ProblemKind::Schema, format!("there is no format {}", quoted(format)));
-            Input::Refused(Box::new(problem.with_fix("expected toml, json, jsonc or yaml")))
+            Input::Refused(problem.with_fix("expected toml, json, jsonc or yaml"))
         };
         self.plan.inputs.push(Format::by_name(format).map_or_else(unknown, input));
         self
@@ -108,7 +108,7 @@ impl<T: Loadable> Loader<T> {
     ///
     /// One final line end is dropped. Every value from it is hidden as a secret is. A folder that is absent gives a warning.
     pub fn secrets_dir(mut self, path: impl AsRef<Path>) -> Self {
-        self.plan.secret_folders.push(path.as_ref().to_owned());
+        self.plan.secret_folders.push(SecretFolder::new(path.as_ref()));
         self
     }
 
@@ -158,6 +158,7 @@ impl<T: Loadable> Loader<T> {
 
     /// Adds a [checker](crate::check) for the value at `path`, where `[*]` stands for every item.
     pub fn add_checker(mut self, path: impl Into<String>, checker: impl Into<Checker>) -> Self {
+        self.plan.run_checkers = Some(|merged, plan| merged.run_checkers(plan));
         self.plan.checkers.push((path.into(), checker.into()));
         self
     }

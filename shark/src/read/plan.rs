@@ -1,23 +1,23 @@
 //! What to load, and how. Nothing here knows the Rust type.
 
-use std::path::PathBuf;
-
 use super::reading::Reading;
 use crate::model::describe::{Loadable, schema_of};
 use crate::model::error::{Problem, Result};
 use crate::model::schema::Schema;
 use crate::model::tree::Node;
 use crate::read::merge::Interpolate;
-use crate::read::sources::{Assignment, DEFAULT_MAX_SIZE, Env, EnvFile, Input};
+use crate::read::sources::{Assignment, DEFAULT_MAX_SIZE, Env, EnvFile, Input, SecretFolder};
 use crate::read::verify::check::Checker;
-use crate::read::verify::{Scrutiny, read_value};
+use crate::read::verify::{Merged, Scrutiny, read_value};
+
+type RunCheckers = fn(&mut Merged<'_>, &Plan<'_>) -> Result<()>;
 
 #[derive(Clone)]
 pub struct Plan<'a> {
     pub inputs: Vec<Input<'a>>,
     /// Those from `--config`, which come after the program's own.
     pub flag_inputs: Vec<Input<'a>>,
-    pub secret_folders: Vec<PathBuf>,
+    pub secret_folders: Vec<SecretFolder>,
     pub env_files: Vec<EnvFile>,
     pub envs: Vec<Env>,
     /// What may join the keys in a variable's name, beside one underscore.
@@ -28,6 +28,8 @@ pub struct Plan<'a> {
     pub flags: Vec<Vec<Assignment>>,
     pub sets: Vec<(String, String)>,
     pub checkers: Vec<(String, Checker)>,
+    /// Set with the first checker, so that a program with none has no code for them.
+    pub run_checkers: Option<RunCheckers>,
     pub allow_unknown: bool,
 
     pub scrutiny: Scrutiny,
@@ -51,6 +53,7 @@ impl Default for Plan<'_> {
             flags,
             sets,
             checkers,
+            run_checkers: None,
             allow_unknown: false,
 
             scrutiny: Scrutiny::Form,

@@ -1,12 +1,11 @@
 //! Reads all that a plan names, and runs the steps up to the merged tree.
 
-use std::collections::HashMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use super::merge::{Assigner, Dialect, Interpolator, Merger, Respeller, drop_unset};
 use super::sources::env::{self, Variable};
-use super::sources::{Assignment, Content, EnvFile, Format, Input, Source, folder, is_absent};
+use super::sources::{Assignment, Content, EnvFile, Format, Input, Source, is_absent};
 use super::verify::Merged;
 use super::{Plan, Problems};
 use crate::model::error::{Location, MAX_PROBLEMS, Problem, ProblemKind, Result};
@@ -22,8 +21,8 @@ pub struct Reading<'a> {
     pub files: Vec<(PathBuf, bool)>,
     documents: usize,
     layers: Vec<Vec<Assignment>>,
-    /// What `${NAME}` stands for.
-    variables: HashMap<String, OsString>,
+    /// What `${NAME}` stands for. The last of a name counts.
+    variables: Vec<(String, OsString)>,
     errors: Vec<Problem>,
     warnings: Vec<Problem>,
 }
@@ -35,7 +34,7 @@ impl<'s> Reading<'s> {
         plan.inputs.iter().chain(&plan.flag_inputs).for_each(|input| reading.add_input(input));
         reading.documents = reading.sources.len();
 
-        plan.secret_folders.iter().for_each(|path| reading.add_layer(folder::secrets(path)));
+        plan.secret_folders.iter().for_each(|folder| reading.add_layer((folder.read)(&folder.path)));
         plan.env_files.iter().for_each(|file| reading.add_env_file(schema, file));
         if plan.interpolate.is_some() {
             reading.remember(&env::Env::new("", None).variables());
@@ -77,8 +76,8 @@ impl<'s> Reading<'s> {
             Input::Text { name, text, format } => self.add_source(Source::from_text(name, text, *format, max_size)),
             Input::Feed(feed) => self.add_source(feed.read(max_size)),
             Input::Refused(problem) => self.add_source(Err(Problem::clone(problem))),
-            Input::Folder { path, optional: true } if is_absent(path) => self.files.push((path.clone(), false)),
-            Input::Folder { path, .. } => match folder::configs(path) {
+            Input::Folder { path, optional: true, .. } if is_absent(path) => self.files.push((path.clone(), false)),
+            Input::Folder { path, list, .. } => match list(path) {
                 Ok((files, warnings)) => {
                     self.warnings.extend(warnings);
                     files.iter().for_each(|file| self.add_file(file, false, Format::of(file)));

@@ -6,6 +6,7 @@ use serde::de::Visitor;
 
 use super::Loadable;
 use super::ask::{Ask, Form, Stop, Turn, answer, ask};
+use crate::model::linked;
 use crate::model::rules::{Probe, Violations};
 use crate::model::schema::{Builder, Declaration, Enum, EnumValue, Kind, Reader, Type};
 use crate::model::secret::Secret;
@@ -34,18 +35,25 @@ pub enum Derived {
 }
 
 /// The type of a `T` that derives `SharkConfig`, if its `Deserialize` is plainly not the derived one.
+///
+/// For a small type the optimizer settles this, and leaves what reads foreign types out of the program.
+#[inline(always)]
 pub fn read_by_hand<T: Loadable>(builder: &mut Builder, derived: &Derived) -> Option<Type> {
     let mut asked = FirstCall::default();
     let _ = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| T::deserialize(&mut asked).is_ok()));
     let is_derived = match (derived, asked.0) {
         (Derived::Struct(ours), Some(Derived::Struct(theirs))) | (Derived::Enum(ours), Some(Derived::Enum(theirs))) => {
-            ours.iter().all(|key| theirs.contains(key)) && theirs.iter().all(|key| ours.contains(key))
+            *ours == theirs || are_same(ours, theirs)
         }
         (Derived::Newtype, Some(Derived::Newtype)) => true,
         _ => false,
     };
     let probe = super::probe_own_rules::<T>;
     (!is_derived).then(|| foreign(builder, ask::<T>, probe).lenient(probe))
+}
+
+fn are_same(ours: Keys, theirs: Keys) -> bool {
+    ours.iter().all(|key| theirs.contains(key)) && theirs.iter().all(|key| ours.contains(key))
 }
 
 /// Hears an impl's first call, and never runs its visitor, which so costs no code.
@@ -91,6 +99,9 @@ struct Tracer<'b> {
 impl Tracer<'_> {
     /// The type at the end of the route.
     fn ty(&mut self) -> Type {
+        linked::foreign();
+        // It may be bytes, or the standard library's duration.
+        linked::spelled();
         let answer = answer(self.ask, &self.route);
         let secret = answer.names.iter().any(|name| is_secret_name(name));
         if let Some(describe) = answer.names.iter().find_map(|name| self.builder.introduced(name)) {

@@ -9,10 +9,21 @@ use std::path::PathBuf;
 use super::fits::{Listed, Ordered, Textual};
 use super::{Loadable, probe_own_rules, written};
 use crate::__is_own_target;
+use crate::model::linked;
 use crate::model::rules::Scalar;
 use crate::model::schema::{Builder, IntType, Kind, Spelling, Syntax, Type};
 use crate::model::tree::{Node, Number};
 use crate::model::types::{Any, ByteSize, Bytes, ConfigPath, Duration, Empty, FieldMask, Timestamp, Value};
+
+fn spelled(ty: impl Into<Type>) -> Type {
+    linked::spelled();
+    ty.into()
+}
+
+fn path() -> Type {
+    linked::folders();
+    Type { spelling: Spelling::Path, ..Kind::String.into() }
+}
 
 macro_rules! leaf {
     ($ty:ty, $kind:expr $(, |$value:ident| $scalar:expr)?) => {
@@ -79,13 +90,14 @@ macro_rules! integers {
 }
 
 integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
-number!(ByteSize, Type { spelling: Spelling::Size, ..integers!(@kind u64, false).into() }, |value| value.as_u64());
+number!(ByteSize, spelled(Type { spelling: Spelling::Size, ..integers!(@kind u64, false).into() }), |value| value
+    .as_u64());
 number!(f32, Kind::F32, |value| value);
 number!(f64, Kind::F64, |value| value);
 
 macro_rules! strings {
-    ($($ty:ty $(as $spelling:ident)?: |$value:ident| $text:expr,)+) => {$(
-        leaf!($ty, Type { $(spelling: Spelling::$spelling,)? ..Kind::String.into() }, |value| Scalar::Text(value.text()));
+    ($($ty:ty as $kind:expr, |$value:ident| $text:expr,)+) => {$(
+        leaf!($ty, $kind, |value| Scalar::Text(value.text()));
 
         #[diagnostic::do_not_recommend]
         impl Textual for $ty {
@@ -107,11 +119,11 @@ macro_rules! strings {
 }
 
 strings! {
-    String: |value| Cow::Borrowed(value),
-    Box<str>: |value| Cow::Borrowed(value),
-    Cow<'static, str>: |value| Cow::Borrowed(value),
-    PathBuf: |value| value.to_string_lossy(),
-    ConfigPath as Path: |value| Cow::Borrowed(value.as_typed()),
+    String as Kind::String, |value| Cow::Borrowed(value),
+    Box<str> as Kind::String, |value| Cow::Borrowed(value),
+    Cow<'static, str> as Kind::String, |value| Cow::Borrowed(value),
+    PathBuf as Kind::String, |value| value.to_string_lossy(),
+    ConfigPath as path(), |value| Cow::Borrowed(value.as_typed()),
 }
 
 macro_rules! parsed {
@@ -132,9 +144,9 @@ parsed! {
 }
 
 leaf!(bool, Kind::Bool, |value| Scalar::Bool(*value));
-leaf!(Bytes, Kind::Bytes, |value| Scalar::Bytes(Cow::Borrowed(value)));
-leaf!(Duration, Kind::Duration, |value| (*value).into());
-leaf!(Timestamp, Kind::Timestamp, |value| (*value).into());
+leaf!(Bytes, spelled(Kind::Bytes), |value| Scalar::Bytes(Cow::Borrowed(value)));
+leaf!(Duration, spelled(Kind::Duration), |value| (*value).into());
+leaf!(Timestamp, spelled(Kind::Timestamp), |value| (*value).into());
 leaf!(Any, Kind::Any);
 leaf!(Value, Kind::Free);
 leaf!(toml::Value, Kind::Free);
@@ -182,6 +194,8 @@ impl Loadable for std::time::Duration {
     __is_own_target!();
 
     fn describe(builder: &mut Builder) -> Type {
+        // For the hint to someone who writes "30s".
+        linked::spelled();
         let table = builder.table(TypeId::of::<Self>(), "", |builder, table| {
             table.about("Duration", "");
             (table.takes_list, table.deny_unknown) = (true, true);

@@ -344,6 +344,7 @@ where
     type Target = T;
 
     fn describe(builder: &mut Builder) -> Type {
+        crate::model::linked::foreign();
         let Some(ask) = R::ASK else { return Type { secret: mentions_secret::<T>(), ..Kind::Opaque.into() } };
         if let Some(ty) = C::describe::<K, I>(builder, ask) {
             return ty;

@@ -10,7 +10,6 @@ mod names;
 mod trees;
 
 use std::any::TypeId;
-use std::collections::BTreeMap;
 use std::sync::{PoisonError, RwLock};
 
 pub use foreign::{Derived, Dive, DiveInto, DivePast, mentions_secret, read_by_hand, read_with, visit_secret};
@@ -95,15 +94,19 @@ pub type Codec<T> = (fn(&T) -> Vec<u8>, fn(&[u8]) -> Result<T, Error>);
 /// instances of a generic type.
 pub fn schema_of<T: Loadable>() -> &'static Schema {
     fn cached(id: TypeId, describe: fn(&mut Builder) -> Type) -> &'static Schema {
-        static SCHEMAS: RwLock<BTreeMap<TypeId, &'static Schema>> = RwLock::new(BTreeMap::new());
-        if let Some(schema) = SCHEMAS.read().unwrap_or_else(PoisonError::into_inner).get(&id) {
+        /// In the order of the ids.
+        static SCHEMAS: RwLock<Vec<(TypeId, &'static Schema)>> = RwLock::new(Vec::new());
+        let find = |schemas: &[(TypeId, &'static Schema)]| {
+            schemas.binary_search_by_key(&id, |(id, _)| *id).map(|at| schemas[at].1)
+        };
+        if let Ok(schema) = find(&SCHEMAS.read().unwrap_or_else(PoisonError::into_inner)) {
             return schema;
         }
         let mut builder = Builder::default();
         let root = describe(&mut builder);
-        let schema = builder.finish(root);
+        let schema = builder.finish_described(root);
         let mut schemas = SCHEMAS.write().unwrap_or_else(PoisonError::into_inner);
-        schemas.entry(id).or_insert_with(|| Box::leak(Box::new(schema)))
+        find(&schemas).unwrap_or_else(|position| schemas.insert_mut(position, (id, Box::leak(Box::new(schema)))).1)
     }
     cached(TypeId::of::<T>(), T::describe)
 }

@@ -1,10 +1,10 @@
 //! Collects types as they are declared. The derive and shark-gen both build their schemas here.
 
 use std::any::TypeId;
-use std::collections::HashMap;
 
 use super::declaration::{Declaration, Member};
 use super::{Enum, EnumValue, Field, Kind, Needs, Schema, Selector, Type, lower};
+use crate::model::linked;
 use crate::model::rules::{Name, Probe, Rule};
 use crate::model::sort::sort_by;
 use crate::model::types::Any;
@@ -56,6 +56,7 @@ impl Variant {
     }
 }
 
+type Describe = fn(&mut Builder) -> Type;
 type Fill = Box<dyn FnOnce(&mut Builder, &mut Declaration)>;
 
 #[derive(Default)]
@@ -64,13 +65,13 @@ pub struct Builder {
     enums: Vec<Enum>,
     alternatives: Vec<Vec<Type>>,
     /// A Rust type, and which of its struct variants if it is an enum.
-    known: HashMap<(TypeId, &'static str), Kind>,
+    known: Vec<((TypeId, &'static str), Kind)>,
     /// Tables are filled in from a queue: recursing would take a stack as deep as the schema.
     pending: Vec<(usize, Fill)>,
     open_newtypes: Vec<TypeId>,
     /// By their Rust names, which are all that a `Deserialize` tells.
-    foreign_tables: HashMap<&'static str, usize>,
-    introduced: HashMap<&'static str, fn(&mut Builder) -> Type>,
+    foreign_tables: Vec<(&'static str, usize)>,
+    introduced: Vec<(&'static str, Describe)>,
     needs: Needs,
     packed: Vec<(Name, Type)>,
 }
@@ -100,20 +101,20 @@ impl Builder {
 
     /// The table for a foreign struct, and whether it is still to be defined.
     pub fn foreign_table(&mut self, rust_name: &'static str) -> (usize, bool) {
-        if let Some(&id) = self.foreign_tables.get(rust_name) {
+        if let Some(&id) = find(&self.foreign_tables, rust_name) {
             return (id, false);
         }
         let id = self.reserve_table();
-        self.foreign_tables.insert(rust_name, id);
+        self.foreign_tables.push((rust_name, id));
         (id, true)
     }
 
     pub fn introduce(&mut self, rust_name: &'static str, describe: fn(&mut Self) -> Type) {
-        self.introduced.insert(rust_name, describe);
+        self.introduced.push((rust_name, describe));
     }
 
     pub fn introduced(&mut self, rust_name: &str) -> Option<fn(&mut Self) -> Type> {
-        let describe = *self.introduced.get(rust_name)?;
+        let describe = *find(&self.introduced, rust_name)?;
         self.leave_rules_to_the_walk();
         Some(describe)
     }
@@ -142,8 +143,11 @@ impl Builder {
 
     /// The struct `id`, or its struct variant `variant`.
     pub fn table(&mut self, id: TypeId, variant: &'static str, fill: Payload) -> Type {
-        let kind = self.known.get(&(id, variant)).cloned().unwrap_or_else(|| self.defer(Box::new(fill)));
-        self.known.insert((id, variant), kind.clone());
+        if let Some(kind) = find(&self.known, (id, variant)) {
+            return kind.clone().into();
+        }
+        let kind = self.defer(Box::new(fill));
+        self.known.push(((id, variant), kind.clone()));
         kind.into()
     }
 
@@ -160,7 +164,7 @@ impl Builder {
 
     /// The enum `id`: names, a table with a choice, or either of those and its untagged variants.
     pub fn variants(&mut self, id: TypeId, about: Payload, tagging: Tagging, variants: &[Variant]) -> Type {
-        if let Some(kind) = self.known.get(&(id, "")) {
+        if let Some(kind) = find(&self.known, (id, "")) {
             return kind.clone().into();
         }
         let (untagged, tagged): (Vec<_>, Vec<_>) = variants.iter().copied().partition(|variant| variant.untagged);
@@ -179,13 +183,13 @@ impl Builder {
             })));
         }
         if let ([only], []) = (forms.as_slice(), untagged.as_slice()) {
-            self.known.insert((id, ""), only.clone());
+            self.known.push(((id, ""), only.clone()));
             return only.clone().into();
         }
 
         let either = self.alternatives.len();
         self.alternatives.push(forms.into_iter().map(Type::from).collect());
-        self.known.insert((id, ""), Kind::Either(either));
+        self.known.push(((id, ""), Kind::Either(either)));
         for variant in untagged {
             let Some(Field { ty, .. }) = variant.content(self) else { continue };
             // Splicing keeps every list of alternatives free of others, and so of cycles.
@@ -207,6 +211,8 @@ impl Builder {
             table.deny_unknown = true;
             return table.oneof(name, true, variants.iter().filter_map(|variant| variant.content(self)));
         };
+        // A variant that is flattened may have any keys.
+        linked::masks();
         table.takes_list = true;
         table.field(tag, self.names(name.clone(), variants).into());
         let mut arm = |variant: &Variant| {
@@ -220,7 +226,14 @@ impl Builder {
         table.members.push(Member::Choice { name, selector: Selector::Tag(tag.into()), required: true, arms });
     }
 
-    pub fn finish(mut self, root: Type) -> Schema {
+    /// For types that were put together by hand, and may need any part.
+    pub fn finish(self, root: Type) -> Schema {
+        linked::all();
+        self.finish_described(root)
+    }
+
+    /// For types that have described themselves, and so linked what they need.
+    pub(crate) fn finish_described(mut self, root: Type) -> Schema {
         while let Some((id, fill)) = self.pending.pop() {
             let mut declaration = Declaration::default();
             fill(&mut self, &mut declaration);
@@ -229,4 +242,9 @@ impl Builder {
         sort_by(&mut self.packed, |a, b| a.0.cmp(&b.0));
         lower::schema(root, &self.declarations, self.enums, self.alternatives, self.needs, self.packed)
     }
+}
+
+/// The latest entry with `key`. A schema is built once, and has too few types to be worth a hash table's code.
+fn find<K: PartialEq<Q>, Q, V>(entries: &[(K, V)], key: Q) -> Option<&V> {
+    entries.iter().rfind(|(each, _)| *each == key).map(|(_, value)| value)
 }

@@ -1,6 +1,7 @@
 //! What the builder is given, and `lower` lays out.
 
 use super::{EnumValue, Field, Kind, Selector, Type};
+use crate::model::linked;
 use crate::model::rules::Name;
 
 /// A struct as it was written, before what it flattens is laid out.
@@ -50,6 +51,7 @@ impl Declaration {
     }
 
     pub fn flatten(&mut self, ty: Type) {
+        linked::masks();
         self.members.push(Member::Flatten(ty));
     }
 

@@ -1,5 +1,6 @@
 //! Everything that the runtime knows of a config type: keys, types, docs, defaults and rules.
 
+mod apply;
 mod builder;
 mod declaration;
 mod defaults;
@@ -13,6 +14,7 @@ mod read;
 mod resolve;
 mod secrecy;
 mod secret_names;
+pub(super) mod spelled;
 mod table;
 mod ty;
 mod words;

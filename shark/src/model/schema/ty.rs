@@ -1,5 +1,6 @@
 //! The type of one value.
 
+use crate::model::linked;
 use crate::model::rules::{Name, Probe, Rule};
 use crate::model::tree::Number;
 
@@ -173,6 +174,7 @@ impl Type {
     }
 
     pub fn rule(mut self, rule: Rule) -> Self {
+        linked::rules();
         self.rules.push(rule);
         self
     }
@@ -182,15 +184,18 @@ impl Type {
     }
 
     pub fn secret(self) -> Self {
+        linked::masks();
         Self { secret: true, ..self }
     }
 
     /// A single value is a secret if `is_made_of_one`. A table says for itself where its secrets are.
     pub fn secret_scalar(self, is_made_of_one: bool) -> Self {
+        linked::masks();
         Self { secret: self.secret || (is_made_of_one && !matches!(self.kind, Kind::Table(_))), ..self }
     }
 
     pub fn read_by(self, reader: Reader) -> Self {
+        linked::foreign();
         Self { reader: Some(reader), ..self }
     }
 

@@ -15,7 +15,7 @@ use std::ops::Range;
 pub use de::DeError;
 #[cfg(feature = "fast-parse")]
 pub use de::Key;
-pub use folders::Folders;
+pub use folders::{Folders, Lent};
 pub use inline::{needs_no_escape, write_key, write_string, write_value};
 pub use number::Number;
 pub use ser::{NodeSerializer, SerError, to_node};
@@ -254,3 +254,6 @@ impl<'a> Node<'a> {
         }
     }
 }
+
+/// Where each key is. Every kind of hash table costs a program some 3 KB, so this one serves wherever it can.
+pub type Positions<'a> = std::collections::HashMap<Cow<'a, str>, usize>;

@@ -140,7 +140,8 @@ impl fmt::Display for Number {
             Self::Huge(value) => value.fmt(f),
             Self::F32(value) => Self::F64(Self::widen(value)).fmt(f),
             Self::F64(value) if value.is_nan() => f.write_str("nan"),
-            Self::F64(value) => f.write_str(ryu::Buffer::new().format(value)),
+            Self::F64(value) if value != 0.0 && !(1e-5..1e16).contains(&value.abs()) => write!(f, "{value:e}"),
+            Self::F64(value) => write!(f, "{value}{}", if value.fract() == 0.0 { ".0" } else { "" }),
         }
     }
 }

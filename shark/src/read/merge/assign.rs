@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
-use std::collections::HashMap;
 use std::path::PathBuf;
 
 use super::lost::lost_part;
@@ -14,7 +13,7 @@ use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::{Path, Step};
 use crate::model::schema::{Kind, Place, Route, Schema, Type};
 use crate::model::sort::sort_by;
-use crate::model::tree::{Node, Span, Value};
+use crate::model::tree::{Node, Positions, Span, Value};
 use crate::read::sources::{Assignment, Content, Target, decode, read_file, service_links};
 use crate::read::verify::is_readable;
 use crate::read::{Plan, Problems};
@@ -52,8 +51,8 @@ impl<'r, 'a> Assigner<'r, 'a> {
         let mut ordered: Vec<_> = layer.iter().map(|assignment| (self.order(assignment), assignment)).collect();
         sort_by(&mut ordered, |(a, _), (b, _)| a.cmp(b));
 
-        let (mut taken, mut has_null) = (HashMap::new(), false);
-        for (_, assignment) in ordered {
+        let (mut taken, mut has_null) = (Positions::new(), false);
+        for (position, (_, assignment)) in ordered.iter().enumerate() {
             let span = assignment.span;
             assignment.warning.iter().for_each(|warning| self.problems.warning(span, || warning.clone()));
             match self.meaning(assignment) {
@@ -65,7 +64,8 @@ impl<'r, 'a> Assigner<'r, 'a> {
                     let outcome = self.texts(assignment, &path, names_a_file, interpolator).and_then(|texts| {
                         let Some(texts) = texts else { return Ok(()) };
                         let is_named = !matches!(assignment.target, Some(Target::Path(_)));
-                        if let Some(twin) = taken.insert(path.clone(), &assignment.name).filter(|_| is_named) {
+                        if let Some(twin) = taken.insert(path.to_string().into(), position).filter(|_| is_named) {
+                            let twin = &ordered[twin].1.name;
                             let problem = Problem::new(ProblemKind::Conflict, format!("{twin} sets this too"));
                             return Err(problem.with_fix("unset one of them"));
                         }

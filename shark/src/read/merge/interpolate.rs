@@ -1,6 +1,5 @@
 //! Replaces `${NAME}` in a layer's strings. It comes after parsing, so a variable cannot add a key.
 
-use std::collections::HashMap;
 use std::ffi::OsString;
 
 use crate::model::error::{Problem, ProblemKind};
@@ -26,7 +25,7 @@ impl Interpolate {
 
 pub struct Interpolator<'a> {
     pub schema: &'a Schema,
-    pub variables: &'a HashMap<String, OsString>,
+    pub variables: &'a [(String, OsString)],
     /// How many more bytes variables may add.
     pub room: usize,
 }
@@ -129,7 +128,7 @@ impl<'a> Interpolator<'a> {
         } else {
             "a variable in this string".to_owned()
         };
-        let Some(value) = self.variables.get(name) else {
+        let Some(value) = self.variables.iter().rfind(|(each, _)| each == name).map(|(_, value)| value) else {
             let problem = Problem::new(ProblemKind::InvalidValue, format!("{shown} is not set"));
             return Ok(Err(problem.with_fix("set it, give a fallback as in ${NAME:-text}, or write $$ for a plain $")));
         };

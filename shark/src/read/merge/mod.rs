@@ -9,8 +9,6 @@ mod piece;
 mod respell;
 mod unset;
 
-use std::collections::HashMap;
-
 pub use assign::Assigner;
 pub use interpolate::{Interpolate, Interpolator, is_placeholder, placeholder_warning};
 #[cfg(feature = "edit")]
@@ -19,7 +17,7 @@ pub use respell::{Dialect, Respeller};
 pub use unset::{drop_blanks, drop_unset};
 
 use crate::model::schema::{Kind, Schema, Selector, Table, Type};
-use crate::model::tree::{Entry, Node, Span, Value};
+use crate::model::tree::{Entry, Node, Positions, Span, Value};
 use crate::model::types::Any;
 
 pub struct Merger<'a> {
@@ -108,6 +106,9 @@ fn positions(base: &[Entry<'_>], over: &[Entry<'_>]) -> Vec<Option<usize>> {
     if base.len().min(over.len()) <= 16 {
         return over.iter().map(|entry| base.iter().position(|old| old.key == entry.key)).collect();
     }
-    let index: HashMap<&str, usize> = base.iter().map(|old| &*old.key).zip(0..).collect();
+    let mut index = Positions::with_capacity(base.len());
+    for (position, old) in base.iter().enumerate() {
+        index.insert((*old.key).into(), position);
+    }
     over.iter().map(|entry| index.get(&*entry.key).copied()).collect()
 }

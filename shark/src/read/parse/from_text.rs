@@ -1,11 +1,9 @@
 //! Reads a value that arrives as bare text: a variable, a flag, or a default in a schema.
 
-use std::collections::HashSet;
-
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::Step;
 use crate::model::schema::{Kind, Schema, Type};
-use crate::model::tree::{Entry, Node, Number, Span, Value};
+use crate::model::tree::{Entry, Node, Number, Positions, Span, Value};
 use crate::model::types::Bytes;
 use crate::read::parse::parse_inline;
 use crate::read::verify::is_readable;
@@ -91,9 +89,10 @@ fn split(text: &str) -> impl Iterator<Item = &str> {
 /// `a=1,b=2`. `None` if a part has no `=`, or a key repeats.
 fn pairs(schema: &Schema, ty: &Type, text: &str, span: Span) -> Result<Option<Node<'static>>, Problem> {
     let mut entries = Vec::new();
-    let mut keys = HashSet::new();
+    let mut keys = Positions::new();
     for pair in split(text) {
-        let Some((key, value)) = pair.split_once('=').filter(|(key, _)| keys.insert(key.trim())) else {
+        let Some((key, value)) = pair.split_once('=').filter(|(key, _)| keys.insert(key.trim().into(), 0).is_none())
+        else {
             return Ok(None);
         };
         let (key, value) = (key.trim().to_owned(), value.trim());

@@ -38,8 +38,10 @@ fn unlistable(folder: &Path, error: &io::Error) -> Problem {
     }
 }
 
-/// The config files of `folder`, and a warning for each file that looks as if it were meant to be one.
-pub fn configs(folder: &Path) -> Result<(Vec<PathBuf>, Vec<Problem>), Problem> {
+/// The config files, and a warning for each file that looks as if it were meant to be one.
+pub type Listing = (Vec<PathBuf>, Vec<Problem>);
+
+pub fn configs(folder: &Path) -> Result<Listing, Problem> {
     let files = list(folder).map_err(|error| unlistable(folder, &error))?;
     let (configs, others): (Vec<_>, Vec<_>) = files.into_iter().partition(|file| Format::by_extension(file).is_some());
     let is_meant = |file: &&PathBuf| match file.extension() {
@@ -51,8 +53,21 @@ pub fn configs(folder: &Path) -> Result<(Vec<PathBuf>, Vec<Problem>), Problem> {
     Ok((configs, others.iter().filter(is_meant).map(warning).collect()))
 }
 
+#[derive(Clone)]
+pub struct SecretFolder {
+    pub path: PathBuf,
+    /// Only `new` names it, so other programs do not link it.
+    pub read: fn(&Path) -> Vec<Assignment>,
+}
+
+impl SecretFolder {
+    pub fn new(path: &Path) -> Self {
+        Self { path: path.to_owned(), read: secrets }
+    }
+}
+
 /// An assignment for each file of `folder`.
-pub fn secrets(folder: &Path) -> Vec<Assignment> {
+fn secrets(folder: &Path) -> Vec<Assignment> {
     let name = folder.to_string_lossy();
     let assignment = |file: PathBuf| {
         let keys = file.file_name().unwrap_or_default().to_string_lossy().into_owned();

@@ -29,6 +29,7 @@ pub use env_file::EnvFile;
 pub use feed::Feed;
 use file::too_large;
 pub use file::{read_file, read_stream};
+pub use folder::SecretFolder;
 pub use format::Format;
 pub use input::{Input, is_absent};
 

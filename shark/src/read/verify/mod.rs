@@ -9,9 +9,10 @@ pub use inspect::{At, Inspector, Options, Scrutiny, is_readable, must_be_set, re
 
 use crate::model::describe::Loadable;
 use crate::model::error::{Error, Problem, ProblemKind, Result};
+use crate::model::linked::{self, FOLDERS};
 use crate::model::rules::Violations;
 use crate::model::schema::Schema;
-use crate::model::tree::{DeError, Folders, Node};
+use crate::model::tree::{DeError, Lent, Node};
 use crate::read::report::Locator;
 use crate::read::sources::{Input, Source};
 use crate::read::{Plan, Problems};
@@ -40,46 +41,48 @@ impl Merged<'_> {
         plan: &Plan<'_>,
         read: impl FnOnce(&Node<'_>, &mut Violations) -> Result<T, DeError>,
     ) -> Result<(T, Vec<Problem>)> {
-        if !self.schema.needs().folders {
-            return self.verify(plan, read);
-        }
-        let mut folders = Folders::default();
-        folders.note(&self.root, &|span| self.sources.get(span.source as usize)?.folder.as_deref());
-        folders.lend(|| self.verify(plan, read))
-    }
-
-    fn verify<T>(
-        &mut self,
-        plan: &Plan<'_>,
-        read: impl FnOnce(&Node<'_>, &mut Violations) -> Result<T, DeError>,
-    ) -> Result<(T, Vec<Problem>)> {
-        self.run_checkers(plan)?;
-        // serde alone would pass over unknown keys, and under `flatten` over much else.
-        let is_walked_for_rules = plan.scrutiny == Scrutiny::Form && self.schema.needs().walk_for_rules;
-        let form = self.inspect(plan, if is_walked_for_rules { Scrutiny::Rules } else { plan.scrutiny });
-        let mut violations = Violations::default();
-        if form.error_count() + self.problems.error_count() > 0 {
-            return Err(self.diagnose(plan, None, violations));
-        }
+        let _folders = self.lend_folders();
+        let (form, mut violations) = (self.check_form(plan)?, Violations::default());
         match read(&self.root, &mut violations) {
-            Ok(value) if violations.0.is_empty() => {
-                self.problems.absorb(form);
-                for input in &plan.inputs {
-                    if let Input::Feed(feed) = input {
-                        self.sources
-                            .iter()
-                            .filter(|source| source.name == feed.name)
-                            .for_each(|source| feed.keep(&source.text));
-                    }
-                }
-                Ok((value, self.take_warnings()))
-            }
+            Ok(value) if violations.0.is_empty() => Ok((value, self.conclude(plan, form))),
             outcome => Err(self.diagnose(plan, outcome.err(), violations)),
         }
     }
 
-    fn run_checkers(&mut self, plan: &Plan<'_>) -> Result<()> {
-        let has_gaps = !plan.checkers.is_empty() && self.root.has_gap();
+    fn lend_folders(&self) -> Option<Lent> {
+        let lend = if self.schema.needs().folders { FOLDERS.get()? } else { return None };
+        Some(lend(&self.root, &|span| self.sources.get(span.source as usize)?.folder.as_deref()))
+    }
+
+    /// serde alone would pass over unknown keys, and under `flatten` over much else. It gives the warnings.
+    fn check_form(&mut self, plan: &Plan<'_>) -> Result<Problems> {
+        if let Some(run_checkers) = plan.run_checkers {
+            run_checkers(self, plan)?;
+        }
+        let is_walked_for_rules = plan.scrutiny == Scrutiny::Form && self.schema.needs().walk_for_rules;
+        let form = self.inspect(plan, if is_walked_for_rules { Scrutiny::Rules } else { plan.scrutiny });
+        if form.error_count() + self.problems.error_count() > 0 {
+            return Err(self.diagnose(plan, None, Violations::default()));
+        }
+        Ok(form)
+    }
+
+    fn conclude(&mut self, plan: &Plan<'_>, form: Problems) -> Vec<Problem> {
+        self.problems.absorb(form);
+        for input in &plan.inputs {
+            if let Input::Feed(feed) = input {
+                self.sources
+                    .iter()
+                    .filter(|source| source.name == feed.name)
+                    .for_each(|source| feed.keep(&source.text));
+            }
+        }
+        self.take_warnings()
+    }
+
+    pub fn run_checkers(&mut self, plan: &Plan<'_>) -> Result<()> {
+        linked::rules();
+        let has_gaps = self.root.has_gap();
         let mut inspector = Inspector {
             schema: self.schema,
             sources: self.sources,

@@ -117,6 +117,7 @@ pub fn backslashes(text: &str, string: Range<usize>, fix: &'static str) -> Optio
     Some(slip.editing(all.into_iter().map(|at| TextEdit::insert(at, "\\")), Trust::Likely))
 }
 
+#[cfg(any(feature = "json", feature = "yaml"))]
 pub fn unclosed(bracket: usize, is_list: bool, end: usize) -> Slip {
     let (cause, fix, closer) = match is_list {
         true => ("this '[' is never closed", "add ']' after the list's last item", "]"),

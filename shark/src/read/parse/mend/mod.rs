@@ -4,9 +4,11 @@
 //! gap, and `values` then explains it by the type that belongs there.
 
 mod common;
+#[cfg(feature = "json")]
 mod json;
 mod toml;
 mod values;
+#[cfg(feature = "yaml")]
 mod yaml;
 
 use std::ops::Range;
@@ -32,6 +34,7 @@ enum Trust {
     /// The edits only let the reading go on.
     Makeshift,
     /// The same, and what they stand in for is a value that is not known.
+    #[cfg_attr(not(any(feature = "json", feature = "yaml")), expect(dead_code))]
     Gap,
 }
 
@@ -103,12 +106,15 @@ impl Mender<'_> {
             let mut unexplained = Vec::new();
             let to_explain = if slips.is_empty() { &parsed.problems[..] } else { &[] };
             for problem in to_explain {
-                let at = problem.span.start as usize;
                 let slip = match format {
                     _ if problem.kind() != ProblemKind::Syntax => None,
                     Format::Toml => toml::slip(schema, &text, problem),
+                    #[cfg(feature = "json")]
                     Format::Json | Format::Jsonc => json::slip(&text, format == Format::Jsonc),
-                    Format::Yaml => yaml::slip(schema, &text, at, problem),
+                    #[cfg(feature = "yaml")]
+                    Format::Yaml => yaml::slip(schema, &text, problem.span.start as usize, problem),
+                    #[cfg(not(all(feature = "json", feature = "yaml")))]
+                    _ => None,
                 };
                 match slip {
                     Some(slip) => slips.push(slip),

@@ -1,10 +1,9 @@
 //! TOML's rules for tables: which keys and headers may add to one that exists.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 
 use crate::model::error::{Problem, ProblemKind};
-use crate::model::tree::{Entry, MAX_DEPTH, Node, Span, Value};
+use crate::model::tree::{Entry, MAX_DEPTH, Node, Positions, Span, Value};
 use crate::read::parse::{duplicate_key, too_deep};
 
 /// Past this many keys, a table's are looked up in a map.
@@ -36,8 +35,6 @@ struct Notes<'a> {
     /// For the tables inside it, in the order of their positions. An inline table is closed, and has none.
     inner: Vec<(usize, Notes<'a>)>,
 }
-
-type Positions<'a> = HashMap<Cow<'a, str>, usize>;
 
 /// The root or an inline table, while it is being read.
 #[derive(Default)]

@@ -5,6 +5,7 @@ mod by_tree;
 
 use std::ops::Range;
 
+use crate::model::linked::MASKS;
 use crate::model::schema::Schema;
 use crate::model::sort::sort_by_key;
 use crate::read::sources::{Format, Source};
@@ -14,6 +15,20 @@ pub fn find(schema: &Schema, source: &Source<'_>) -> Vec<Range<usize>> {
     if !schema.may_hold_secret(schema.root()) {
         return Vec::new();
     }
+    let format = source.format.unwrap_or(Format::Toml);
+    match MASKS.get() {
+        Some(masks) => masks(schema, &source.text, format.as_ref()),
+        None => std::iter::once(0..source.text.len()).collect(),
+    }
+}
+
+impl Schema {
+    pub(crate) fn masks(&self, text: &str, format: &str) -> Vec<Range<usize>> {
+        masks(self, &Source::new("", text, Format::by_name(format)))
+    }
+}
+
+fn masks(schema: &Schema, source: &Source<'_>) -> Vec<Range<usize>> {
     let parsed = source.parse(0);
     // TOML's tree has a gap for each error. That will do where nothing is known to be a secret.
     let is_toml = source.format == Some(Format::Toml);

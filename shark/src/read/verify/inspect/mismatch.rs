@@ -2,10 +2,11 @@
 
 use super::At;
 use crate::model::error::{Problem, ProblemKind};
+use crate::model::linked::SPELLED;
 use crate::model::path::Step;
+use crate::model::rules::Scalar;
 use crate::model::schema::{Enum, IntType, Kind, Schema, Spelling, Table, Type};
 use crate::model::tree::{Node, Number, Span, Value};
-use crate::model::types::{ByteSize, Bytes, Duration, InvalidValue, Timestamp};
 use crate::model::wording::{alternatives, nearest, quoted};
 use crate::read::merge::is_placeholder;
 use crate::read::parse::{number_advice, parse_toml_value};
@@ -56,22 +57,20 @@ impl Mismatch<'_> {
         let noun = if self.at.is_key { "key" } else { "value" };
         let subject = self.shown.as_ref().map_or_else(|| noun.to_owned(), |shown| format!("{noun} {shown}"));
         let text = self.node.as_str().unwrap_or_default();
-        let not_valid = |what: &str, why: Option<InvalidValue>| {
+        let not_valid = |what: &str| {
+            let why = SPELLED.get().and_then(|read| read(self.ty, self.node).err());
             (format!("is not {what}"), why.map(|why| why.to_string()).unwrap_or_default())
         };
         let (complaint, fix) = match (&self.ty.kind, &self.node.value) {
-            (Kind::Int(_), Value::Text(_)) => not_valid("a size", text.parse::<ByteSize>().err()),
+            (Kind::Int(_), Value::Text(_)) => not_valid("a size"),
             (Kind::Int(int), _) => (out_of_range(int), String::new()),
             (Kind::Enum(id), _) => ("is unknown".to_owned(), self.enum_fix(self.schema.enumeration(*id), text)),
             (Kind::Parsed(syntax), _) => {
                 (format!("is not {}", syntax.name), format!("write it like {}", quoted(syntax.example)))
             }
-            (Kind::Bytes, _) => not_valid("base64", text.parse::<Bytes>().err()),
-            (Kind::Duration, _) => not_valid("a duration", text.parse::<Duration>().err()),
-            (Kind::Timestamp, Value::Datetime(value)) => {
-                not_valid("a timestamp", Timestamp::from_datetime(*value).err())
-            }
-            (Kind::Timestamp, _) => not_valid("a timestamp", text.parse::<Timestamp>().err()),
+            (Kind::Bytes, _) => not_valid("base64"),
+            (Kind::Duration, _) => not_valid("a duration"),
+            (Kind::Timestamp, _) => not_valid("a timestamp"),
             _ => ("is out of range for f32 (0, or 1e-45 to 3.4028235e38 in size)".to_owned(), String::new()),
         };
         Problem::new(ProblemKind::InvalidValue, format!("{subject} {complaint}")).with_fix(fix)
@@ -110,10 +109,14 @@ impl Mismatch<'_> {
         Some(match (&self.ty.kind, &self.node.value) {
             _ if header.0.is_empty() && self.node.as_str().is_none() => return None,
             (Kind::Table(id), Value::Text(_) | Value::Number(_)) if is_std_duration(self.schema.table(*id)) => {
-                let typed =
-                    self.node.as_str().filter(|_| shown.is_some()).and_then(|text| text.parse::<Duration>().ok());
-                let (secs, nanos) =
-                    typed.map_or(("...".to_owned(), 0), |typed| (typed.seconds().to_string(), typed.nanos()));
+                let (secs, nanos) = match SPELLED
+                    .if_linked()
+                    .filter(|_| shown.is_some())
+                    .map(|read| read(&Kind::Duration.into(), self.node))
+                {
+                    Some(Ok(Scalar::Duration(typed))) => (typed.seconds().to_string(), typed.nanos()),
+                    _ => ("...".to_owned(), 0),
+                };
                 format!(
                     "write {{ secs = {secs}, nanos = {nanos} }}, or give the field the type shark::types::Duration, which reads \"30s\""
                 )

@@ -2,49 +2,19 @@
 
 use super::{At, Inspector, Problems};
 use crate::model::error::{Problem, ProblemKind};
+use crate::model::linked::RULES;
 use crate::model::path::Step;
-use crate::model::rules::{Rule, Scalar, Violation, Violations, apply};
-use crate::model::schema::{Kind, Table, Type};
+use crate::model::rules::{Rule, Violation, Violations};
+use crate::model::schema::{Table, Type};
 use crate::model::tree::{Node, Value};
-use crate::model::types::Any;
 use crate::read::UNSET;
 
 impl Inspector<'_> {
-    /// Applies one rule. A list that has bad items still has a length, but no Rust value.
     pub fn rule(&mut self, rule: &Rule, ty: &Type, node: &Node<'_>, well_formed: bool, at: &At<'_>) {
         let mut out = Violations::default();
-        match (rule, &node.value) {
-            (Rule::Custom(_, Some(probe)), _) if well_formed => {
-                if let Err(error) = probe(node, &mut out) {
-                    out.record(Err(Violation::new(format_args!("cannot be checked: {error}"))));
-                }
-            }
-            #[cfg(feature = "cel")]
-            (Rule::Cel(expression), _) if well_formed => out.record(expression.check(self.schema, ty, node)),
-            (Rule::OneOf { keys, required }, _) if let Some(table) = self.schema.table_of(ty) => {
-                // A misspelt key may be the one that is asked for.
-                self.schema.check_one_of(table, keys, *required && well_formed, node, &mut out);
-            }
-            (Rule::Allow(_) | Rule::Deny(_), Value::Table(_))
-                if let Some(url) = node
-                    .entry(Any::TYPE_KEY)
-                    .map_or(Some(""), |entry| entry.node.as_str())
-                    .filter(|_| matches!(ty.kind, Kind::Any)) =>
-            {
-                out.record(rule.apply(&Scalar::text(url)));
-            }
-            (Rule::Length(min, max), Value::List(items)) => out.record(apply::length(items.len(), *min, *max)),
-            (Rule::Length(min, max), Value::Table(entries)) => out.record(apply::length(entries.len(), *min, *max)),
-            (Rule::Unique, Value::List(items)) if let Some(item) = ty.element() => {
-                let identity =
-                    |node| match item.is_scalar() && item.reader.is_none() && !matches!(item.kind, Kind::Parsed(_)) {
-                        true => self.schema.read(item, node),
-                        false => well_formed.then(|| Scalar::fingerprint(&self.schema.complete(item, node))),
-                    };
-                let identities = items.iter().enumerate().filter_map(|(index, node)| Some((index, identity(node)?)));
-                apply::unique(identities, &mut out);
-            }
-            _ => out.record(self.schema.read(ty, node).map_or(Ok(()), |value| rule.apply(&value))),
+        match RULES.get() {
+            Some(apply) => apply(self.schema, rule, ty, node, well_formed, &mut out),
+            None => out.record(Err(Violation::new("cannot be checked"))),
         }
         out.0.into_iter().for_each(|violation| record_violation(self.problems, ProblemKind::Rule, violation, node, at));
     }
