@@ -2,6 +2,7 @@
 //!
 //! This is all that shark-gen and its command use. It is not public API, and changes in any release.
 //! Build a [`Schema`] with [`schema::Builder`], and pass it to a [`Loader`] or to the functions here.
+//! Those that are `#[inline]` are so that other programs need not compile them.
 
 use crate::model::error::{Problem, ProblemKind, Result};
 use crate::model::schema::{Schema, Type};
@@ -100,11 +101,13 @@ impl<'s> Loader<'s> {
     }
 
     /// Checks the config, rules included, and gives the warnings.
+    #[inline]
     pub fn check(self) -> Result<Vec<Problem>> {
         self.plan.check(self.schema)
     }
 
     /// The same, with the full name of each message that an `Any` in the config holds.
+    #[inline]
     pub fn check_with_packed(self) -> (Result<Vec<Problem>>, BTreeSet<String>) {
         fn collect(node: &Node<'_>, names: &mut BTreeSet<String>) {
             names.extend(Any::name_in(node).map(str::to_owned));
@@ -122,6 +125,7 @@ impl<'s> Loader<'s> {
     }
 
     /// Checks the config, and gives each key's origin.
+    #[inline]
     pub fn explain(self) -> Result<Explained<()>> {
         self.plan.explain(self.schema, |_, _| Ok(()))
     }
@@ -129,6 +133,7 @@ impl<'s> Loader<'s> {
     /// Gives the keys that are there, and the warnings. One layer of several may lack keys and break rules.
     ///
     /// With `keeps_nulls`, a null that unsets a key is among them.
+    #[inline]
     pub fn read_partial(self, keeps_nulls: bool) -> Result<(Node<'static>, Vec<Problem>)> {
         let plan = Plan { scrutiny: Scrutiny::Partial, ..self.plan };
         let reading = plan.read(self.schema);
@@ -143,6 +148,7 @@ impl<'s> Loader<'s> {
 }
 
 /// The tree of `text` with its slips mended, and how many it had.
+#[inline]
 pub fn parse(schema: &Schema, text: &str, format: Format) -> (Node<'static>, usize) {
     let source = Source::new("", text, Some(format));
     let parsed = source.parse_for(schema, 0);
@@ -150,6 +156,7 @@ pub fn parse(schema: &Schema, text: &str, format: Format) -> (Node<'static>, usi
 }
 
 /// The first problem with `node` as a value of `ty`, rules included.
+#[inline]
 pub fn check_value(schema: &Schema, ty: &Type, node: &Node<'_>) -> Result<(), Problem> {
     let mut problems = Problems::default();
     let options = Options { scrutiny: Scrutiny::Rules, ..Options::default() };
@@ -158,6 +165,7 @@ pub fn check_value(schema: &Schema, ty: &Type, node: &Node<'_>) -> Result<(), Pr
 }
 
 /// Prints a config. Only TOML has banners, and values that it cannot hold.
+#[inline]
 pub fn write(schema: &Schema, mut root: Node<'_>, format: Format) -> Result<String, Problem> {
     match format {
         Format::Json | Format::Jsonc => Ok(to_json(&root, true)),

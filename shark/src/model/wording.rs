@@ -110,3 +110,9 @@ pub fn lower_camel_case(name: &str) -> String {
     }
     camel
 }
+
+/// `text.contains(part)`, compiled once. The standard one is copied into each caller, at over 1 KB a time.
+#[inline(never)]
+pub fn has(text: &str, part: &str) -> bool {
+    text.contains(part)
+}

@@ -1,4 +1,6 @@
 //! Writes a Markdown reference from a schema, with a section for each table.
+//!
+//! Few programs use this, so its functions are `#[inline]`: that has them compiled only where they are called.
 
 use std::collections::{HashMap, VecDeque};
 
@@ -15,6 +17,7 @@ impl Schema {
     /// A Markdown reference of every key, with its type, default, rules, docs and variable.
     ///
     /// `env_prefix` is the one given to [`Loader::env`](crate::Loader::env).
+    #[inline]
     pub fn markdown(&self, env_prefix: &str) -> String {
         let mut page =
             Page { schema: self, out: String::new(), queue: VecDeque::new(), first_at: HashMap::new(), sections: 0 };
@@ -61,6 +64,7 @@ struct Page<'s> {
 }
 
 impl<'s> Page<'s> {
+    #[inline]
     fn section(&mut self, section: &Section<'s>) {
         let table = self.schema.table(section.table);
         let heading = if section.path.is_empty() {
@@ -79,6 +83,7 @@ impl<'s> Page<'s> {
         }
     }
 
+    #[inline]
     fn row(&mut self, section: &Section<'s>, table: &'s Table, field: &'s Field) -> [String; 6] {
         let key = Path(vec![Step::Key(field.key.to_string())]);
         let path = if section.path.is_empty() { key.to_string() } else { format!("{}.{key}", section.path) };
@@ -118,6 +123,7 @@ impl<'s> Page<'s> {
     }
 
     /// Each variant of an untagged enum has a section of its own.
+    #[inline]
     fn descend_all(&mut self, section: &Section<'s>, field: &'s Field, path: &str, variable: &str) -> Option<String> {
         let (mut ty, mut path, mut variable) = (&field.ty, path.to_owned(), format!("{variable}_"));
         while let Some(element) = ty.element() {
@@ -134,6 +140,7 @@ impl<'s> Page<'s> {
     }
 
     /// Queues a section for a table that `field` holds, or says where it has one already.
+    #[inline]
     fn descend(
         &mut self,
         section: &Section<'s>,
@@ -164,6 +171,7 @@ impl<'s> Page<'s> {
 }
 
 /// A comment, with its wrapped lines joined and its inline code kept. All else in it is plain text.
+#[inline]
 pub fn prose(doc: &str) -> String {
     let mut lines: Vec<String> = Vec::new();
     for line in doc.lines().map(str::trim) {
@@ -191,6 +199,7 @@ pub fn prose(doc: &str) -> String {
 }
 
 /// Text that Markdown shows as it is, on one line of a table.
+#[inline]
 fn text(text: &str) -> String {
     let line = |line: &str| {
         let mut out = String::with_capacity(line.len());
@@ -205,6 +214,7 @@ fn text(text: &str) -> String {
     text.lines().map(line).collect::<Vec<_>>().join("<br>")
 }
 
+#[inline]
 fn code(text: &str) -> String {
     let fence = "`".repeat(text.split(|c| c != '`').map(str::len).max().unwrap_or(0) + 1);
     let pad = if fence.len() > 1 { " " } else { "" };

@@ -1,6 +1,8 @@
 //! Writes a starter file from a schema.
 //!
 //! Each commented line has its whole key from the last live header on, so that uncommenting it alone sets no other key.
+//!
+//! Few programs use this, so its functions are `#[inline]`: that has them compiled only where they are called.
 
 use super::Keep;
 use super::banner::{separate, write_banner};
@@ -18,12 +20,14 @@ impl Schema {
     ///
     /// A required key that has a default is live and every other key is commented out, so that
     /// checking the fresh file lists what is left to fill in.
+    #[inline]
     pub fn template(&self) -> String {
         self.template_of(Keep::All, false)
     }
 
     /// `is_brief` has one line of comment for a key, in place of a banner.
     #[doc(hidden)]
+    #[inline]
     pub fn template_of(&self, keep: Keep, is_brief: bool) -> String {
         let shown_at = vec![None; self.tables().len()];
         let mut template =
@@ -84,6 +88,7 @@ struct Section<'s> {
 }
 
 impl<'s> Section<'s> {
+    #[inline]
     fn of(schema: &'s Schema, ty: &'s Type) -> Option<Self> {
         // Of an enum's forms, the first that has keys.
         let forms = if let Kind::Either(id) = ty.kind { schema.alternatives(id) } else { &[] };
@@ -95,6 +100,7 @@ impl<'s> Section<'s> {
     }
 }
 
+#[inline]
 fn joined(outer: &str, key: &str) -> String {
     let mut path = if outer.is_empty() { String::new() } else { format!("{outer}.") };
     write_key(&mut path, key);
@@ -103,6 +109,7 @@ fn joined(outer: &str, key: &str) -> String {
 
 impl<'s> Template<'s> {
     /// The keys of every variant stand together, and those of several are never live.
+    #[inline]
     fn tables(&mut self, ids: &[usize], outer: &Outer<'s>) {
         let mut keys = Vec::new();
         for (variant, &id) in (1..).zip(ids) {
@@ -128,6 +135,7 @@ impl<'s> Template<'s> {
         self.open.truncate(self.open.len() - ids.len());
     }
 
+    #[inline]
     fn wanted(&self, table: &'s Table) -> impl Iterator<Item = &'s Field> + use<'s> {
         let keep = self.keep;
         table.fields.iter().filter(move |field| {
@@ -135,11 +143,13 @@ impl<'s> Template<'s> {
         })
     }
 
+    #[inline]
     fn example(&self, field: &'s Field, outer: &Outer<'s>) -> Option<String> {
         let example = field.default_within(outer.default).or(field.suggestion.get());
         example.filter(|value| !outer.is_secret && self.schema.shows(&field.ty, value)).map(Node::to_inline)
     }
 
+    #[inline]
     fn plain(&mut self, key: &Key<'s>, outer: &Outer<'s>) {
         self.describe(key, outer, None);
         let example = self.example(key.field, outer);
@@ -147,12 +157,14 @@ impl<'s> Template<'s> {
         self.line(mark, key, outer, &example.unwrap_or_else(|| self.schema.placeholder(&key.field.ty)));
     }
 
+    #[inline]
     fn line(&mut self, mark: &str, key: &Key<'s>, outer: &Outer<'s>, value: &str) {
         if outer.mode != Mode::Item {
             self.out.extend([mark, &joined(&outer.dotted, &key.field.key), " = ", value, "\n"]);
         }
     }
 
+    #[inline]
     fn section(&mut self, key: &Key<'s>, section: &Section<'s>, outer: &Outer<'s>) {
         let (field, first) = (key.field, section.tables[0]);
         let is_live = key.is_live && matches!(field.ty.kind, Kind::Table(_));
@@ -197,6 +209,7 @@ impl<'s> Template<'s> {
     }
 
     /// An inline table with the keys that are not in a choice.
+    #[inline]
     fn item(&self, id: usize, inner: &Outer<'s>) -> String {
         let fields = self
             .wanted(self.schema.table(id))
@@ -211,6 +224,7 @@ impl<'s> Template<'s> {
         format!("{{ {} }}", fields.map(pair).collect::<Vec<_>>().join(", "))
     }
 
+    #[inline]
     fn describe(&mut self, Key { table, field, form, .. }: &Key<'s>, outer: &Outer<'s>, reference: Option<&str>) {
         self.keys += 1;
         let (schema, demands) = (self.schema, self.schema.demands(&field.ty));
@@ -228,6 +242,7 @@ impl<'s> Template<'s> {
         self.comment(schema.doc_of(field), &notes);
     }
 
+    #[inline]
     fn comment(&mut self, doc: &str, notes: &[String]) {
         let notes = notes.iter().map(String::as_str);
         if !self.is_brief {

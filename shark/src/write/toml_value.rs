@@ -1,16 +1,23 @@
 //! Converts a document to the toml crate's tree.
+//!
+//! Few programs use this, so its functions are `#[inline]`: that has them compiled only where they are called.
 
 use serde::ser::Error as _;
 
 use crate::model::path::Step;
 use crate::model::tree::{Node, Number, SerError, Value};
 
+#[inline]
 pub fn to_toml_table(node: &Node<'_>) -> Result<toml::Table, SerError> {
-    let convert =
-        |key: &str, node| Ok((key.to_owned(), to_toml(node).map_err(|error| error.within(Step::Key(key.to_owned())))?));
-    node.entries().iter().map(|entry| convert(&entry.key, &entry.node)).collect()
+    let mut table = toml::Table::new();
+    for entry in node.entries() {
+        let value = to_toml(&entry.node).map_err(|error| error.within(Step::Key(entry.key.to_string())))?;
+        table.insert(entry.key.to_string(), value);
+    }
+    Ok(table)
 }
 
+#[inline]
 fn to_toml(node: &Node<'_>) -> Result<toml::Value, SerError> {
     Ok(match &node.value {
         Value::Bool(value) => (*value).into(),

@@ -43,7 +43,7 @@ mod tests {
                 let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
                 let target = fs::read_to_string(if file.is_empty() { path.clone() } else { path.with_file_name(file) })
                     .unwrap_or_else(|_| panic!("{link} in {path:?}"));
-                let mut headings = target.lines().filter_map(|line| line.strip_prefix("## "));
+                let mut headings = target.lines().filter_map(|line| line.trim_start_matches('#').strip_prefix(' '));
                 assert!(
                     anchor.is_empty()
                         || headings.any(|heading| heading.to_lowercase().replace(' ', "-").replace('.', "") == anchor),

@@ -148,7 +148,8 @@ impl Mapper<'_> {
             if !subject.has_presence {
                 // protovalidate asks for a value before it would ignore an empty one.
                 ty.skip_zero = false;
-                ty.rules.insert(0, not_zero(self.shapes, ty));
+                let rule = not_zero(self.shapes, ty);
+                ty.rules.insert(0, rule);
             }
         }
         // protoc-gen-validate asks this of a member of a oneof only when it is the one that is set.

@@ -184,6 +184,7 @@ pub fn report_to_garde<T: Loadable>(value: &T, parent: &mut dyn FnMut() -> garde
     append_to_report(violations, parent, report);
 }
 
+#[inline]
 fn append_to_report(violations: Violations, parent: &mut dyn FnMut() -> garde::Path, report: &mut garde::Report) {
     for violation in violations.0 {
         let path = violation.path().0.iter().fold(parent(), |path, step| match step {

@@ -96,7 +96,7 @@ impl Builder {
         content.members.insert(0, Member::Field(Box::new(Field::new(Any::TYPE_KEY, Kind::String.into()))));
         let id = self.reserve_table();
         self.define_table(id, content);
-        self.packed.push((name, Type { rules, ..Kind::Table(id).into() }));
+        self.packed.push((name, Type { rules: rules.into(), ..Kind::Table(id).into() }));
     }
 
     /// The table for a foreign struct, and whether it is still to be defined.

@@ -174,9 +174,9 @@ impl Layout<'_> {
             Kind::Either(id) => self.flatten_either(*id, place),
             _ => self.take_any_key(place),
         }
-        let customs = ty.rules.iter().filter(|rule| matches!(rule, Rule::Custom(..)));
-        let fields = start..self.table.fields.len();
-        self.table.flattened_rules.extend(customs.map(|rule| (fields.clone(), rule.clone())));
+        if ty.rules.iter().any(|rule| matches!(rule, Rule::Custom(..))) {
+            self.table.flattened_rules.push((start..self.table.fields.len(), ty.rules.clone()));
+        }
     }
 
     fn flatten_either(&mut self, id: usize, place: Place) {

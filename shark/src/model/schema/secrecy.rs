@@ -73,7 +73,7 @@ impl Schema {
 
     /// Whether a key that the schema does not name is part of a secret, or may have swallowed a value.
     pub fn hides_key(&self, outer: Secrecy, key: &str, is_bare: bool) -> bool {
-        let has_two_parts = || key.contains(|c: char| c.is_whitespace() || "=:\"'".contains(c));
+        let has_two_parts = || key.contains(|c: char| c.is_whitespace() || matches!(c, '=' | ':' | '"' | '\''));
         // With no value, it may be the rest of the value before it.
         outer == Secrecy::Secret
             || (self.has_secrets && (is_bare || (has_two_parts() && self.secret_names.resembles(key))))

@@ -1,13 +1,13 @@
 //! The type of one value.
 
 use crate::model::linked;
-use crate::model::rules::{Name, Probe, Rule};
+use crate::model::rules::{Name, Probe, Rule, Rules};
 use crate::model::tree::Number;
 
 #[derive(Clone)]
 pub struct Type {
     pub kind: Kind,
-    pub rules: Vec<Rule>,
+    pub rules: Rules,
     /// serde reads an absent key as `None`.
     pub optional: bool,
     pub secret: bool,
@@ -145,7 +145,7 @@ impl From<Kind> for Type {
     fn from(kind: Kind) -> Self {
         Self {
             kind,
-            rules: Vec::new(),
+            rules: Rules::default(),
             optional: false,
             secret: false,
             skip_zero: false,
@@ -201,7 +201,7 @@ impl Type {
 
     pub fn lenient(self, probe: Probe) -> Self {
         // The probe runs the rules that the type came with.
-        Self { rules: Vec::new(), ..self.read_by(Reader { probe, lenient: true }) }
+        Self { rules: Rules::default(), ..self.read_by(Reader { probe, lenient: true }) }
     }
 
     pub fn is_field_mask(&self) -> bool {
@@ -223,7 +223,7 @@ impl Type {
     /// Drops the rules that the type, or that of its items, has come with.
     pub fn skip_nested(self) -> Self {
         let skip_nested = self.element().is_none();
-        Self { rules: Vec::new(), skip_nested, ..self.each(Self::skip_nested) }
+        Self { rules: Rules::default(), skip_nested, ..self.each(Self::skip_nested) }
     }
 
     pub fn required_by_rule(self) -> Self {

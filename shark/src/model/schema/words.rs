@@ -27,6 +27,7 @@ impl Schema {
     }
 
     /// The type in brief, for templates and reference tables: "integer (u16)".
+    #[inline]
     pub fn type_label(&self, ty: &Type) -> String {
         match &ty.kind {
             Kind::Int(int) if ty.spelling == Spelling::Plain => format!("integer ({})", int.name),
@@ -39,6 +40,7 @@ impl Schema {
     }
 
     /// What a value must satisfy beyond its type, a phrase each.
+    #[inline]
     pub fn demands(&self, ty: &Type) -> Vec<String> {
         let mut demands = Vec::new();
         if let Kind::Enum(id) = ty.kind {
@@ -65,6 +67,7 @@ impl Schema {
     }
 
     /// `"NAME": what it means`, for each documented value of the enum that `ty` is or holds.
+    #[inline]
     pub fn value_docs(&self, ty: &Type) -> Vec<String> {
         let Kind::Enum(id) = ty.element().unwrap_or(ty).kind else { return Vec::new() };
         let documented = self.enumeration(id).values.iter().filter(|value| !value.doc.is_empty());
@@ -102,6 +105,7 @@ impl Schema {
 
 impl Table {
     /// When `field` must or may be set: "required", "optional", and what it excludes or needs.
+    #[inline]
     pub fn presence(&self, field: &Field) -> String {
         let plain = match field.required {
             true => "required",

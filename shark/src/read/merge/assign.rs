@@ -14,6 +14,7 @@ use crate::model::path::{Path, Step};
 use crate::model::schema::{Kind, Place, Route, Schema, Type};
 use crate::model::sort::sort_by;
 use crate::model::tree::{Node, Positions, Span, Value};
+use crate::model::wording::has;
 use crate::read::sources::{Assignment, Content, Target, decode, read_file, service_links};
 use crate::read::verify::is_readable;
 use crate::read::{Plan, Problems};
@@ -69,7 +70,7 @@ impl<'r, 'a> Assigner<'r, 'a> {
                             let problem = Problem::new(ProblemKind::Conflict, format!("{twin} sets this too"));
                             return Err(problem.with_fix("unset one of them"));
                         }
-                        has_null |= texts.iter().any(|text| text.contains("null"));
+                        has_null |= texts.iter().any(|text| has(text, "null"));
                         self.set(&path, &texts, span)
                     });
                     if let Err(problem) = outcome {

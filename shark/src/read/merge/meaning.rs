@@ -5,7 +5,7 @@ use super::names::{Names, Reading, Style};
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::{Path, Step};
 use crate::model::schema::{Kind, Place};
-use crate::model::wording::nearest;
+use crate::model::wording::{has, nearest};
 use crate::read::sources::{Assignment, Content, Target, variable_part};
 
 /// What an assignment turns out to be.
@@ -66,7 +66,7 @@ impl Assigner<'_, '_> {
             (self.route(path).map_or(Place::root(schema, None), |route| route.end), reading)
         };
         for (own, path) in explicit.iter().filter(|_| start.0.is_empty()) {
-            names.after(own, name, style.is_variable, || enter(path));
+            names.after(own, name, style.is_variable, &|| enter(path));
         }
         if let Some(keys) = keys.filter(|_| names.found.is_empty()) {
             let (place, reading) = enter(start);
@@ -79,7 +79,7 @@ impl Assigner<'_, '_> {
         let find = |separator, keys| {
             self.find(Style { separator: Some(separator), is_variable: true }, &Path::default(), keys, name, forgives)
         };
-        if let Some(separator) = self.plan.env_separator.as_deref().filter(|separator| name.contains(separator)) {
+        if let Some(separator) = self.plan.env_separator.as_deref().filter(|separator| has(name, separator)) {
             let after_prefix =
                 name.strip_prefix(prefix.trim_end_matches('_')).and_then(|rest| rest.strip_prefix(separator));
             let found = find(separator, after_prefix.or(name.strip_prefix(prefix)));

@@ -3,7 +3,7 @@
 
 use crate::model::path::{Path, Step};
 use crate::model::schema::{Kind, Place, Schema, Table, Type};
-use crate::model::tree::{Entry, MAX_DEPTH, Span};
+use crate::model::tree::{MAX_DEPTH, Span};
 use crate::model::wording::nearest;
 use crate::read::sources::variable_part;
 
@@ -37,6 +37,9 @@ impl Reading {
         Self { path: self.path.with(step), ends_in_new_key: false, ..*self }
     }
 }
+
+/// Gives the place that a matched part leads to.
+type Enter<'e, 'n> = dyn Fn() -> (Place<'n>, Reading) + 'e;
 
 pub struct Names<'n> {
     pub schema: &'n Schema,
@@ -81,7 +84,7 @@ impl<'n> Names<'n> {
     }
 
     /// Matches `name` if it is `part`, or `part` and something inside `place`.
-    pub fn after(&mut self, part: &str, name: &str, is_exact: bool, enter: impl FnOnce() -> (Place<'n>, Reading)) {
+    pub fn after(&mut self, part: &str, name: &str, is_exact: bool, enter: &Enter<'_, 'n>) {
         let is_same = |(typed, wanted): (char, char)| {
             typed == wanted
                 || (!is_exact && (typed.to_uppercase().eq([wanted]) || (wanted == '_' && !typed.is_alphanumeric())))
@@ -116,13 +119,13 @@ impl<'n> Names<'n> {
         }
         match &place.ty.kind {
             Kind::Table(id) => self.table(self.schema.table(*id), place, name, so_far),
-            Kind::Map(_, value) => self.map(place, place.entries().iter(), value, name, so_far),
+            Kind::Map(_, value) => self.map(place, None, value, name, so_far),
             Kind::List(_) | Kind::Tuple(_) => {
                 let digits = name.split(|c: char| !c.is_ascii_digit()).next().unwrap_or_default();
                 let index = digits.parse::<usize>().ok().filter(|index| index.to_string() == digits);
                 if let Some((index, ty)) = index.and_then(|index| Some((index, place.ty.item(index)?))) {
                     let item = place.node.and_then(|node| node.items().get(index));
-                    self.after(digits, name, true, || (Place::element(ty, item), so_far.with(Step::Index(index))));
+                    self.after(digits, name, true, &|| (Place::element(ty, item), so_far.with(Step::Index(index))));
                 }
             }
             Kind::Either(_) => {
@@ -154,7 +157,7 @@ impl<'n> Names<'n> {
                 for key in [&field.key].into_iter().chain(&field.aliases) {
                     let enter =
                         || (place.in_field(schema, table, field), so_far.with(Step::Key(field.key.to_string())));
-                    self.after_key(key, name, is_variable, enter);
+                    self.after_key(key, name, is_variable, &enter);
                 }
             }
             if self.found.len() > before {
@@ -162,13 +165,7 @@ impl<'n> Names<'n> {
             }
         }
         if let Some(value) = table.rest.first().and_then(|(_, map)| map.element()) {
-            self.map(
-                place,
-                place.entries().iter().filter(|entry| table.any_field(&entry.key).is_none()),
-                value,
-                name,
-                so_far,
-            );
+            self.map(place, Some(table), value, name, so_far);
         } else if self.forgives
             && let Some(key) = nearest(name, fields().map(|field| &*field.key))
         {
@@ -177,34 +174,30 @@ impl<'n> Names<'n> {
     }
 
     /// `maxAge` answers to `MAX_AGE` and to `MAXAGE`.
-    fn after_key(&mut self, key: &str, name: &str, is_exact: bool, enter: impl Fn() -> (Place<'n>, Reading)) {
+    fn after_key(&mut self, key: &str, name: &str, is_exact: bool, enter: &Enter<'_, 'n>) {
         // This spares most keys the work of being spelled as a variable.
         let mut starts = key.bytes().zip(name.bytes());
         if starts.next().is_some_and(|(key, name)| !key.is_ascii_alphanumeric() || key.eq_ignore_ascii_case(&name)) {
-            self.after(&variable_part(key), name, is_exact, &enter);
+            self.after(&variable_part(key), name, is_exact, enter);
             if key.contains(char::is_uppercase)
                 && let plain = variable_part(&key.to_lowercase())
                 && plain != variable_part(key)
             {
-                self.after(&plain, name, is_exact, &enter);
+                self.after(&plain, name, is_exact, enter);
             }
         }
     }
 
-    fn map(
-        &mut self,
-        place: Place<'n>,
-        entries: impl Iterator<Item = &'n Entry<'n>> + Clone,
-        value: &'n Type,
-        name: &str,
-        so_far: &Reading,
-    ) {
+    /// With a `table`, the entries are those that are none of its fields.
+    fn map(&mut self, place: Place<'n>, table: Option<&Table>, value: &'n Type, name: &str, so_far: &Reading) {
+        let entries =
+            place.entries().iter().filter(|entry| table.is_none_or(|table| table.any_field(&entry.key).is_none()));
         let (before, depth) = (self.found.len(), so_far.path.0.len());
         let is_variable = self.style.is_variable;
         let new_key = |typed: &str| if is_variable { typed.to_lowercase() } else { typed.to_owned() };
         for entry in entries.clone() {
             let reading = || Reading { has_known_key: true, ..so_far.with(Step::Key(entry.key.to_string())) };
-            self.after_key(&entry.key, name, false, || (Place::element(value, Some(&entry.node)), reading()));
+            self.after_key(&entry.key, name, false, &|| (Place::element(value, Some(&entry.node)), reading()));
         }
         if self.found.len() > before {
             // Of entries that a name cannot tell apart, the one that it would have made.

@@ -19,6 +19,7 @@ use std::path::PathBuf;
 /// # struct Config {}
 /// let loader = shark::config_paths("my-app").into_iter().fold(shark::Loader::<Config>::new(), shark::Loader::optional_file);
 /// ```
+#[inline]
 pub fn config_paths(app: &str) -> Vec<PathBuf> {
     // The XDG specification has relative paths ignored.
     let variable = |name| env::var_os(name).map(PathBuf::from).filter(|dir| dir.is_absolute());

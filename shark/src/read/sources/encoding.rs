@@ -13,6 +13,7 @@ pub enum Encoding {
 
 impl Encoding {
     /// The inverse of [`decode`].
+    #[inline]
     pub fn encode(self, text: &str) -> Vec<u8> {
         let units = || "\u{feff}".encode_utf16().chain(text.encode_utf16());
         match self {

@@ -12,8 +12,7 @@ pub fn warning() -> Problem {
 }
 
 pub fn link_address(text: &str) -> Option<SocketAddr> {
-    let (scheme, address) = text.split_once("://")?;
-    matches!(scheme, "tcp" | "udp" | "sctp").then(|| address.parse().ok())?
+    ["tcp://", "udp://", "sctp://"].iter().find_map(|scheme| text.strip_prefix(scheme))?.parse().ok()
 }
 
 /// Takes them out of `variables`, in name order. One that the pod has given a value of its own stays.

@@ -131,5 +131,5 @@ pub fn missing_comma(at: usize, trust: Trust) -> Slip {
 }
 
 pub fn is_in_key(c: char) -> bool {
-    c.is_alphanumeric() || "_-.$@".contains(c)
+    c.is_alphanumeric() || matches!(c, '_' | '-' | '.' | '$' | '@')
 }

@@ -7,6 +7,7 @@ use super::{Slip, Trust, line_at};
 use crate::model::error::{Problem, TextEdit};
 use crate::model::path::Path;
 use crate::model::schema::{Kind, Schema};
+use crate::model::wording::has;
 use crate::read::parse::{DUPLICATE_KEY, parse_toml_value, string_end};
 
 pub fn slip(schema: &Schema, text: &str, problem: &Problem) -> Option<Slip> {
@@ -155,9 +156,8 @@ impl Line<'_> {
 
     fn backslash(&self) -> Option<Slip> {
         let string = self.strings().find(|string| string.contains(&self.at) || string.end == self.at)?;
-        let is_escape = self.cause.contains("escape")
-            || self.cause.contains("unicode")
-            || self.text[string.clone()].ends_with("\\\"");
+        let is_escape =
+            has(self.cause, "escape") || has(self.cause, "unicode") || self.text[string.clone()].ends_with("\\\"");
         backslashes(
             self.text,
             string,
@@ -168,12 +168,12 @@ impl Line<'_> {
 
     fn list(&self) -> Option<Slip> {
         let before = self.text[..self.at].trim_end();
-        if self.cause.starts_with("missing comma") || self.cause.contains("expected `,`") {
+        if self.cause.starts_with("missing comma") || has(self.cause, "expected `,`") {
             let last = line_at(self.text, before.len());
             return (!self.text[last.start..before.len()].contains('#'))
                 .then(|| missing_comma(before.len(), Trust::Likely));
         }
-        let is_extra = self.cause.contains("extra comma") && self.text[self.at..].starts_with(',');
+        let is_extra = has(self.cause, "extra comma") && self.text[self.at..].starts_with(',');
         is_extra.then(|| {
             Slip::new(self.at..self.at + 1, "this comma has no value before it", "delete it")
                 .replacing("", Trust::Certain)
@@ -184,7 +184,7 @@ impl Line<'_> {
     fn after_value(&self) -> Option<Slip> {
         let (equals, _) = code(self.text, self.start..self.end).find(|&(_, c)| c == '=')?;
         let is_whole = |end: usize| end > equals && parse_toml_value(self.text[equals + 1..end].trim()).is_some();
-        let mut marks = code(self.text, self.start..self.end).filter(|&(_, c)| ";,/".contains(c)).take(8);
+        let mut marks = code(self.text, self.start..self.end).filter(|&(_, c)| matches!(c, ';' | ',' | '/')).take(8);
         if let Some((at, mark)) = marks.find(|&(at, _)| is_whole(at)) {
             let rest = self.text[at + 1..self.end].trim_start();
             let is_last = rest.is_empty() || rest.starts_with('#');

@@ -6,6 +6,7 @@ use super::line_at;
 use crate::model::error::{Problem, ProblemKind, TextEdit};
 use crate::model::schema::{Kind, Schema, Spelling, Type};
 use crate::model::tree::{Node, Number, Span, Value};
+use crate::model::wording::has;
 use crate::read::parse::boolean;
 use crate::read::sources::{Format, Source};
 
@@ -19,7 +20,7 @@ pub fn explain(schema: &Schema, source: &Source<'_>, root: &mut Node<'static>, p
 
 /// What `text` is, where a number belongs, and what to do about it.
 pub fn number_advice(text: &str) -> Option<(&'static str, &'static str)> {
-    let rest = text.trim_start_matches(|c: char| c.is_ascii_digit() || "+-._".contains(c));
+    let rest = text.trim_start_matches(|c: char| c.is_ascii_digit() || matches!(c, '+' | '-' | '.' | '_'));
     let has_number = text[..text.len() - rest.len()].contains(|c: char| c.is_ascii_digit());
     let is_grouped =
         |mark| rest.strip_prefix(mark).is_some_and(|rest: &str| rest.starts_with(|c: char| c.is_ascii_digit()));
@@ -39,7 +40,7 @@ pub fn number_advice(text: &str) -> Option<(&'static str, &'static str)> {
         "" if matches!(text.trim_start_matches('-').as_bytes(), [b'0', b'0'..=b'9', ..]) => {
             ("a number cannot start with 0", "drop the leading zero, or write 0o for octal")
         }
-        _ if rest.chars().all(|c| c.is_ascii_digit() || "OolI".contains(c)) && !rest.is_empty() => {
+        _ if rest.chars().all(|c| c.is_ascii_digit() || matches!(c, 'O' | 'o' | 'l' | 'I')) && !rest.is_empty() => {
             ("the number has a letter in it", "write 0 and 1 as digits")
         }
         unit if !unit.is_empty() && unit.chars().all(|c| c.is_alphabetic() || c == '%') => {
@@ -154,7 +155,7 @@ impl Explainer<'_> {
             // Where any type will do, what starts like a number may have been meant as one.
             Some(ty)
                 if !ty.is_scalar()
-                    && raw.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c))
+                    && raw.starts_with(|c: char| c.is_ascii_digit() || matches!(c, '+' | '-' | '.'))
                     && ty.element().is_none() =>
             {
                 return None;
@@ -167,7 +168,7 @@ impl Explainer<'_> {
                 let quote = if self.is_toml && raw.contains(['\\', '"']) { "'" } else { "\"" };
                 // The line may have lost its opening quote, or have a comment or another key on it.
                 let is_plain = !raw.contains(['"', '\'', '#', '=', ';', ',', '$'])
-                    && !raw.contains(" //")
+                    && !has(raw, " //")
                     && (self.is_toml || !raw.contains('\\'));
                 let problem = told("text needs quotes", "put it in quotes");
                 match raw.strip_suffix('"').filter(|inside| !inside.contains('"')) {

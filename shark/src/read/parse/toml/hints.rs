@@ -8,6 +8,7 @@ use toml_parser::{Expected, ParseError};
 
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::sort::sort_by_key;
+use crate::model::wording::has;
 
 type Explanation = (Range<usize>, &'static str, &'static str);
 
@@ -127,11 +128,11 @@ impl Line<'_> {
             _ if is_any(&["true", "false", "yes", "no", "on", "off"]) => {
                 ("this is not a TOML boolean", "write true or false in lower case, or quote it if it is text")
             }
-            _ if value.starts_with(['"', '\'']) && self.cause.contains(" string, expected `") => {
+            _ if value.starts_with(['"', '\'']) && has(self.cause, " string, expected `") => {
                 ("the string is never closed", "add the closing quote")
             }
             _ if value.starts_with(['"', '\'', '[', '{']) => return None,
-            _ if value.contains(|c: char| c.is_alphabetic() && !"eETZ".contains(c))
+            _ if value.contains(|c: char| c.is_alphabetic() && !matches!(c, 'e' | 'E' | 'T' | 'Z'))
                 || value.matches('.').count() > 1 =>
             {
                 ("this is not a number, a boolean or a date", "if it is text or a duration, put it in quotes")

@@ -1,9 +1,13 @@
 //! Follows each key from layer to layer.
+//!
+//! Few programs use this, so its functions are `#[inline]`: that has them compiled only where they are called.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::BTreeMap;
 
 use super::Origin;
 use super::rows::Row;
+use crate::model::error::Location;
+use crate::model::sort::sort_by_key;
 use crate::model::tree::Span;
 use crate::model::wording::{HIDDEN, printable};
 use crate::read::report::Locator;
@@ -14,6 +18,7 @@ use crate::read::sources::Source;
 pub struct History(BTreeMap<String, Vec<Row>>);
 
 impl History {
+    #[inline]
     pub fn observe(&mut self, rows: Vec<Row>) {
         for row in rows.into_iter().filter(|row| row.span != Span::NONE) {
             // A null unsets everything below it.
@@ -39,30 +44,56 @@ impl History {
     }
 
     /// The origins of `rows`, and those of the keys that a null has left with no value.
+    #[inline]
     pub fn origins(mut self, mut rows: Vec<Row>, sources: &[Source<'_>]) -> (Vec<Origin>, Vec<Origin>) {
         rows.retain(|row| !row.is_null || row.is_free);
-        // In reading order, each source is passed over once.
-        let spans: BTreeSet<_> = self.0.values().flatten().map(|row| row.span).collect();
-        let mut locator = Locator::new(sources);
-        let locations: HashMap<_, _> =
-            spans.into_iter().filter_map(|span| Some((span, locator.locate(span)?))).collect();
-        let origin = |row: Row, overridden| Origin {
-            value: if row.is_secret && !row.is_null { HIDDEN.to_owned() } else { printable(&row.value).into_owned() },
-            location: locations.get(&row.span).cloned(),
-            path: row.path,
-            overridden,
+        let locations = self.locations(sources);
+        let origin = |row: Row, earlier: Vec<Row>| {
+            let bare = |row: Row| Origin {
+                value: if row.is_secret && !row.is_null {
+                    HIDDEN.to_owned()
+                } else {
+                    printable(&row.value).into_owned()
+                },
+                location: locations
+                    .binary_search_by_key(&row.span, |(span, _)| *span)
+                    .ok()
+                    .and_then(|at| locations[at].1.clone()),
+                path: row.path,
+                overridden: Vec::new(),
+            };
+            let mut overridden = Vec::new();
+            for old in earlier.into_iter().rev() {
+                if old.span != row.span {
+                    overridden.push(bare(old));
+                }
+            }
+            Origin { overridden, ..bare(row) }
         };
-        let with_history = |row: Row| {
-            let earlier =
-                self.0.remove(&row.path).unwrap_or_default().into_iter().rev().filter(|old| old.span != row.span);
-            let overridden = earlier.map(|old| origin(old, Vec::new())).collect();
-            origin(row, overridden)
-        };
-        let set = rows.into_iter().map(with_history).collect();
-        let unset = |mut values: Vec<Row>| {
-            let null = values.pop().filter(|last| last.is_null)?;
-            Some(origin(null, values.into_iter().rev().map(|old| origin(old, Vec::new())).collect()))
-        };
-        (set, self.0.into_values().filter_map(unset).collect())
+        let (mut set, mut unset) = (Vec::new(), Vec::new());
+        for row in rows {
+            let earlier = self.0.get_mut(&row.path).map(std::mem::take);
+            set.push(origin(row, earlier.unwrap_or_default()));
+        }
+        for values in self.0.values_mut() {
+            if let Some(null) = values.pop_if(|last| last.is_null) {
+                unset.push(origin(null, std::mem::take(values)));
+            }
+        }
+        (set, unset)
+    }
+
+    /// In reading order, so that each source is passed over once.
+    #[inline]
+    fn locations(&self, sources: &[Source<'_>]) -> Vec<(Span, Option<Location>)> {
+        let (mut locations, mut locator) = (Vec::new(), Locator::new(sources));
+        for row in self.0.values().flatten() {
+            locations.push((row.span, None));
+        }
+        sort_by_key(&mut locations, |(span, _)| *span);
+        for (span, location) in &mut locations {
+            *location = locator.locate(*span);
+        }
+        locations
     }
 }

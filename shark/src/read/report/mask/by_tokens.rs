@@ -7,8 +7,7 @@ use std::ops::Range;
 
 use super::{is_in_word, line_end};
 use crate::model::schema::{Field, Kind, Schema, Secrecy, Table, Type};
-use crate::model::tree::MAX_DEPTH;
-use crate::model::tree::{Node, Span};
+use crate::model::tree::{MAX_DEPTH, Node, Span};
 use crate::read::parse::{parse_toml_value, string_end};
 
 pub fn find(schema: &Schema, text: &str, is_toml: bool) -> Vec<Range<usize>> {
@@ -178,7 +177,8 @@ impl<'s> Scanner<'s> {
             None => false,
         };
         if parts.is_empty()
-            || !(has_separator || (is_known && before.chars().next_back().is_none_or(|c| "\n{,".contains(c))))
+            || !(has_separator
+                || (is_known && before.chars().next_back().is_none_or(|c| matches!(c, '\n' | '{' | ','))))
         {
             self.at = start;
             return false;
@@ -223,7 +223,9 @@ impl<'s> Scanner<'s> {
             let next = self.text[end..].trim_start_matches([' ', '\t']).chars().next();
             end > start
                 && next.is_none_or(|c| {
-                    "#\r\n".contains(c) || (self.depth > 0 && ",]}".contains(c)) || (c == ',' && is_quoted)
+                    matches!(c, '#' | '\r' | '\n')
+                        || (self.depth > 0 && matches!(c, ',' | ']' | '}'))
+                        || (c == ',' && is_quoted)
                 })
         };
         self.at = match end.filter(ends_cleanly) {
@@ -248,7 +250,7 @@ impl<'s> Scanner<'s> {
         // On a line of its own, it may have strayed from any key.
         let has_key = self.text[..range.start].trim_end_matches([' ', '\t']).ends_with([':', '=', '[', ',']);
         let text = &self.text[range];
-        let plain = (!self.is_toml && text.chars().all(|c| is_in_word(c) || "./".contains(c)))
+        let plain = (!self.is_toml && text.chars().all(|c| is_in_word(c) || matches!(c, '.' | '/')))
             .then(|| Node::text(text, Span::NONE));
         let Some(node) = parse_toml_value(text).or(plain).filter(|_| has_key) else { return false };
         scope.types.iter().all(|ty| {

@@ -21,7 +21,9 @@ impl Inspector<'_> {
 
     /// Runs the custom rules of flattened types, each on the entries that are its own.
     pub(super) fn flattened_rules(&mut self, table: &Table, node: &Node<'_>, at: &At<'_>) {
-        for (fields, rule) in &table.flattened_rules {
+        for (fields, rule) in
+            table.flattened_rules.iter().flat_map(|(fields, rules)| rules.iter().map(move |rule| (fields, rule)))
+        {
             let Rule::Custom(_, Some(probe)) = rule else { continue };
             let is_own = |key| table.any_field(key).is_none() || table.positions(key).any(|at| fields.contains(&at));
             let own = node.entries().iter().filter(|entry| is_own(&entry.key)).cloned().collect();
