@@ -2,13 +2,13 @@
 
 use proc_macro2::{Literal as Token, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
+use syn::LitStr;
 
 use super::lens::{self, Reach};
 use super::tokens::option;
 use crate::at;
 use crate::attr::{Cel, End, Limit, Literal, Rule, RuleKind, Rules};
 use crate::input::{Field, Input};
-use syn::LitStr;
 
 /// Method calls that add `rules` to the `Type` of a `ty`.
 pub fn describe(rules: &Rules, ty: &TokenStream, reach: Reach) -> TokenStream {
@@ -284,7 +284,13 @@ fn number(literal: &Literal, span: Span) -> TokenStream {
 
 /// A constant, so that a slip in `text` is a compile error.
 fn duration(text: &LitStr) -> TokenStream {
-    quote_spanned!(at(text.span())=> { const BOUND: ::shark::types::Duration = ::shark::types::Duration::__bound(#text); BOUND })
+    quote_spanned!(at(text.span())=> {
+        const BOUND: ::shark::types::Duration = match ::shark::types::Duration::__bound(#text) {
+            ::core::result::Result::Ok(bound) => bound,
+            ::core::result::Result::Err(why) => ::core::panic!("{}", why),
+        };
+        BOUND
+    })
 }
 
 fn timestamp(nanos: i128, span: Span) -> TokenStream {

@@ -68,12 +68,12 @@ impl Duration {
         self.seconds as i128 * NANOS_PER_SECOND + self.nanos as i128
     }
 
-    /// A bound in an attribute. The derive calls this in a constant, so a panic is a compile error.
+    /// A bound in an attribute. The derive calls this in a constant, and so makes the error a compile error.
     #[doc(hidden)]
-    pub const fn __bound(text: &str) -> Self {
+    pub const fn __bound(text: &str) -> Result<Self, &'static str> {
         match duration_text::parse(text) {
-            Ok(nanos) => Self::saturating(nanos),
-            Err(InvalidValue(why)) => panic!("{}", why),
+            Ok(nanos) => Ok(Self::saturating(nanos)),
+            Err(InvalidValue(why)) => Err(why),
         }
     }
 

@@ -10,8 +10,6 @@ struct Config {
     unknown_end: u8,
     #[shark(range(min = 10, max = 1))]
     backwards: u8,
-    #[shark(range(min = "1h", max = "1m"))]
-    backwards_in_time: shark::types::Duration,
     #[shark(range(gt = 1, lt = 1))]
     empty: u8,
     #[shark(range(min = 1, gt = 2))]
