@@ -26,6 +26,7 @@ pub fn names(input: &Input<'_>, variants: &[Variant<'_>]) -> Result<TokenStream>
         &quote!(Self::#default),
         &quote!(::core::matches!(self, Self::#default)),
         &quote!(__wire::put_number::<Self, __wire::Plain>(self, __number, __out)),
+        &quote!(__visitor.number(<Self as __wire::Wire>::FORM, __wire::Enumeration::number(self) as _)),
         &quote!(__wire::merge_enum(self, __tag, __input)),
     );
     Ok(quote! {
@@ -66,7 +67,7 @@ pub fn names(input: &Input<'_>, variants: &[Variant<'_>]) -> Result<TokenStream>
 
 pub fn oneof(input: &Input<'_>, variants: &[Variant<'_>]) -> Result<TokenStream> {
     let attrs = parse_all(variants.iter().map(|variant| (variant.original.attrs.as_slice(), variant.ident.span())))?;
-    let (mut infos, mut puts, mut merges) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut infos, mut puts, mut walks, mut merges) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for (variant, attrs) in variants.iter().zip(&attrs) {
         let (Some(field), Some(number)) = (variant.only_field(), attrs.number) else {
             return Err(Error::new_spanned(
@@ -79,6 +80,7 @@ pub fn oneof(input: &Input<'_>, variants: &[Variant<'_>]) -> Result<TokenStream>
         let json_name = json_name(field, name);
         infos.push(quote_spanned!(at(ty.span())=> __wire::FieldInfo::of::<#ty, #encoding, __wire::Plain>(#number, #name, #json_name, __wire::Absence::Zero)));
         puts.push(quote!(Self::#ident(__value) => #wire::put(__value, #number, false, __out),));
+        walks.push(quote_spanned!(at(ty.span())=> Self::#ident(__value) => __wire::walk_field::<#ty, #encoding, __wire::Plain>(__value, #json_name, false, __visitor),));
         let again = attrs.merging(quote!(#wire::merge(__value, __tag, __input)));
         let first = attrs.merging(quote_spanned!(at(ty.span())=> __wire::merge_member::<Self, #ty, #encoding>(__slot, Self::#ident, __tag, __input)));
         merges.push(quote_spanned! {at(ty.span())=>
@@ -98,6 +100,11 @@ pub fn oneof(input: &Input<'_>, variants: &[Variant<'_>]) -> Result<TokenStream>
             #[inline]
             fn put(&self, __out: &mut __wire::Buffer) {
                 match self { #(#puts)* }
+            }
+
+            #[inline]
+            fn walk(&self, __visitor: &mut impl __wire::Visitor) -> __wire::Walked {
+                match self { #(#walks)* }
             }
 
             #[inline]

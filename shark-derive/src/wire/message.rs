@@ -39,6 +39,7 @@ pub fn expand(input: &Input<'_>, body: &Body<'_>) -> Result<TokenStream> {
     });
     let oneofs: Vec<_> = oneofs.iter().map(|field| &field.member).collect();
     let puts = numbered.iter().map(Numbered::put);
+    let walks = numbered.iter().map(Numbered::walk);
     let merges = numbered.iter().enumerate().map(|(index, each)| each.merge(index));
 
     let (ident, name) = (&input.item.ident, input.name());
@@ -59,6 +60,7 @@ pub fn expand(input: &Input<'_>, body: &Body<'_>) -> Result<TokenStream> {
         &quote!(__wire::Message::blank()),
         &quote!(false),
         &quote!(__wire::put_nested::<Self, __F>(self, __number, __out)),
+        &quote!(__wire::walk_message(self, __visitor)),
         &quote!(__wire::merge_nested::<Self, __F>(self, __tag, __input)),
     );
     let distinct = (!oneofs.is_empty() && generics.params.is_empty()).then(|| {
@@ -79,6 +81,13 @@ pub fn expand(input: &Input<'_>, body: &Body<'_>) -> Result<TokenStream> {
             fn put_fields(&self, __out: &mut __wire::Buffer) {
                 #(#puts)*
                 #(__wire::OneofField::put(&self.#oneofs, __out);)*
+            }
+
+            #[inline]
+            fn walk_fields(&self, __visitor: &mut impl __wire::Visitor) -> __wire::Walked {
+                #(#walks?;)*
+                #(__wire::OneofField::walk(&self.#oneofs, __visitor)?;)*
+                __Result::Ok(())
             }
 
             #[inline]
@@ -150,6 +159,12 @@ impl Numbered<'_> {
         let (wire, member, number, packed) = (self.as_wire(), &self.field.member, self.number, self.attrs.packed);
         let put = quote!(#wire::put(&self.#member, #number, #packed, __out););
         if self.is_implicit() { quote!(if !#wire::is_zero(&self.#member) { #put }) } else { put }
+    }
+
+    fn walk(&self) -> TokenStream {
+        let (ty, encodings, member) = (self.field.ty, self.attrs.encodings(), &self.field.member);
+        let (json_name, is_implicit) = (json_name(self.field, self.field.key()), self.is_implicit());
+        quote_spanned!(at(ty.span())=> __wire::walk_field::<#ty, #encodings>(&self.#member, #json_name, #is_implicit, __visitor))
     }
 
     fn merge(&self, index: usize) -> TokenStream {

@@ -45,7 +45,13 @@ fn merge_signature(output: &TokenStream) -> (TokenStream, TokenStream) {
 }
 
 /// The methods of `Wire`, from their bodies.
-fn wire_methods(empty: &TokenStream, is_zero: &TokenStream, put: &TokenStream, merge: &TokenStream) -> TokenStream {
+fn wire_methods(
+    empty: &TokenStream,
+    is_zero: &TokenStream,
+    put: &TokenStream,
+    walk: &TokenStream,
+    merge: &TokenStream,
+) -> TokenStream {
     let (parameters, result) = merge_signature(&quote!(bool));
     quote! {
         #[inline]
@@ -61,6 +67,11 @@ fn wire_methods(empty: &TokenStream, is_zero: &TokenStream, put: &TokenStream, m
         #[inline]
         fn put(&self, __number: ::core::primitive::u32, _: ::core::primitive::bool, __out: &mut __wire::Buffer) {
             #put
+        }
+
+        #[inline]
+        fn walk(&self, __visitor: &mut impl __wire::Visitor) -> __wire::Walked {
+            #walk
         }
 
         #[inline]

@@ -20,9 +20,10 @@
 //! # Ok::<(), shark::Error>(())
 //! ```
 //!
-//! Both ways lead through the message's bytes, so the mapping is compiled once and not for each type.
+//! The mapping is defined on the message's bytes, so it is compiled once and not for each type.
 
 mod any_types;
+mod direct;
 pub(crate) mod parts;
 pub(crate) mod printer;
 pub(crate) mod reader;
@@ -41,7 +42,10 @@ use crate::model::error::Result;
 ///
 /// It fails for what the mapping has no spelling for, such as a NaN in a `Value` or an `Any` of a type that is not known.
 pub fn to_string<T: SharkWire>(message: &T) -> Result<String> {
-    Printer::print(Form::Message(shape_of::<T>), &message.encode_to_vec(), Audience::Anyone)
+    match direct::print(message) {
+        Some(json) => Ok(json),
+        None => Printer::print(Form::Message(shape_of::<T>), &message.encode_to_vec(), Audience::Anyone),
+    }
 }
 
 /// Reads a message, and refuses a key or an enum value that it does not have. It runs no rules: call `check()` for that.

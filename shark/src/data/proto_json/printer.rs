@@ -23,9 +23,9 @@ pub const MAX_DEPTH: usize = 100;
 type Outcome = Result<(), BoxedProblem>;
 
 pub struct Printer {
-    out: String,
-    around: Vec<&'static Shape>,
-    depth: usize,
+    pub(super) out: String,
+    pub(super) around: Vec<&'static Shape>,
+    pub(super) depth: usize,
     audience: Audience,
 }
 
@@ -44,10 +44,13 @@ fn unwritable(message: impl std::fmt::Display) -> BoxedProblem {
 }
 
 impl Printer {
+    pub(super) fn new(capacity: usize, audience: Audience) -> Self {
+        Self { out: String::with_capacity(capacity), around: Vec::new(), depth: 0, audience }
+    }
+
     /// `form` is that of a message.
     pub fn print(form: Form, bytes: &[u8], audience: Audience) -> Result<String> {
-        let mut printer =
-            Self { out: String::with_capacity(2 * bytes.len() + 16), around: Vec::new(), depth: 0, audience };
+        let mut printer = Self::new(2 * bytes.len() + 16, audience);
         printer.message(form, bytes)?;
         Ok(printer.out)
     }
@@ -55,7 +58,7 @@ impl Printer {
     /// One field of a message of `shape`, which is zero if it is absent.
     #[cfg(feature = "http")]
     pub fn print_field(shape: &'static Shape, field: &FieldInfo, bytes: &[u8]) -> Result<String> {
-        let mut printer = Self { out: String::new(), around: vec![shape], depth: 0, audience: Audience::Anyone };
+        let mut printer = Self { around: vec![shape], ..Self::new(0, Audience::Anyone) };
         let mut parts = Part::all(bytes)?;
         parts.retain(|part| part.tag.number == field.number);
         printer.field(field.form, &parts)?;
@@ -64,7 +67,7 @@ impl Printer {
 
     /// Every occurrence of one field.
     #[inline]
-    fn field(&mut self, form: Form, parts: &[Part<'_>]) -> Outcome {
+    pub(super) fn field(&mut self, form: Form, parts: &[Part<'_>]) -> Outcome {
         match form {
             Form::List(item) => self.list(*item, parts),
             Form::Map(key, value) => self.map(*key, *value, parts),
@@ -75,7 +78,7 @@ impl Printer {
 
     /// Each member of a list or an object is followed by a comma, and the last gives way to `bracket`.
     #[inline]
-    fn close(&mut self, bracket: char) {
+    pub(super) fn close(&mut self, bracket: char) {
         if self.out.ends_with(',') {
             self.out.pop();
         }
@@ -120,7 +123,7 @@ impl Printer {
         Ok(())
     }
 
-    fn single(&mut self, form: Form, part: &Part<'_>) -> Outcome {
+    pub(super) fn single(&mut self, form: Form, part: &Part<'_>) -> Outcome {
         if part.tag.wire_type != form.wire_type() && part.tag.number != 0 {
             return Err(BoxedProblem::new(ProblemKind::WrongType, "the bytes have another wire type"));
         }
@@ -142,7 +145,8 @@ impl Printer {
         Ok(())
     }
 
-    fn message(&mut self, form: Form, bytes: &[u8]) -> Outcome {
+    #[inline]
+    pub(super) fn descend(&mut self) -> Outcome {
         if self.depth > MAX_DEPTH {
             return Err(BoxedProblem::new(
                 ProblemKind::Limit,
@@ -150,6 +154,11 @@ impl Printer {
             ));
         }
         self.depth += 1;
+        Ok(())
+    }
+
+    fn message(&mut self, form: Form, bytes: &[u8]) -> Outcome {
+        self.descend()?;
         match form {
             Form::Message(shape) | Form::Group(shape) => {
                 self.out.push('{');

@@ -10,13 +10,13 @@ use crate::data::BoxedProblem;
 use crate::data::wire::form::{Form, Integer, IntegerEncoding};
 use crate::data::wire::output::put_varint;
 use crate::data::wire::scalars::unzigzag;
-use crate::model::tree::{Number, needs_no_escape};
+use crate::model::tree::{Number, is_plain_text, write_short_float};
 use crate::model::types::{Duration, Timestamp};
 
-#[inline]
+#[inline(always)]
 pub fn print_string(out: &mut String, text: &str) {
     out.push('"');
-    if needs_no_escape(text.as_bytes()) {
+    if is_plain_text(text.as_bytes()) {
         out.push_str(text)
     } else {
         print_escaped(out, text)
@@ -54,6 +54,7 @@ pub fn print_float(out: &mut String, value: impl ryu::Float + Into<f64>) {
         f64::INFINITY => out.push_str("\"Infinity\""),
         f64::NEG_INFINITY => out.push_str("\"-Infinity\""),
         wide if wide.is_nan() => out.push_str("\"NaN\""),
+        wide if write_short_float(out, wide) => {}
         _ => out.push_str(ryu::Buffer::new().format_finite(value)),
     }
 }

@@ -7,6 +7,7 @@ use super::decoder::{BoxedProblem, Decoder, Tag, WireType};
 use super::field::{Single, Wire};
 use super::form::Form;
 use super::message::{FieldInfo, Shape, merge_parts, put_parts};
+use super::walk::{Visitor, Walked};
 use crate::model::path::Step;
 use crate::model::secret::Secret;
 
@@ -30,6 +31,11 @@ impl<T: Single<E>, E> Wire<E> for Option<T> {
         if let Some(value) = self {
             value.put(number, packed, out);
         }
+    }
+
+    #[inline]
+    fn walk(&self, visitor: &mut impl Visitor) -> Walked {
+        self.as_ref().map_or(Ok(()), |value| value.walk(visitor))
     }
 
     #[inline]
@@ -66,6 +72,12 @@ macro_rules! transparent {
             fn put(&self, number: u32, packed: bool, out: &mut Vec<u8>) {
                 let $value = self;
                 T::put($get, number, packed, out);
+            }
+
+            #[inline]
+            fn walk(&self, visitor: &mut impl Visitor) -> Walked {
+                let $value = self;
+                T::walk($get, visitor)
             }
 
             #[inline]
@@ -125,6 +137,14 @@ macro_rules! list {
                 } else {
                     self.iter().for_each(|item| item.put(number, packed, out));
                 }
+            }
+
+            #[inline]
+            fn walk(&self, visitor: &mut impl Visitor) -> Walked {
+                visitor.start_list();
+                self.iter().try_for_each(|item| item.walk(visitor))?;
+                visitor.end_list();
+                Ok(())
             }
 
             #[inline]

@@ -5,6 +5,7 @@ use super::decoder::{BoxedProblem, Decoder, Tag};
 use super::field::{Buffer, Single, Wire};
 use super::form::Form;
 use super::message::{Framing, Message, Shape, form_of, merge_nested, put_nested, shape_of};
+use super::walk::{Visitor, Walked};
 use crate::model::types::Empty;
 
 impl SharkWire for Empty {}
@@ -17,6 +18,10 @@ impl Message for Empty {
     }
 
     fn put_fields(&self, _: &mut Buffer) {}
+
+    fn walk_fields(&self, _: &mut impl Visitor) -> Walked {
+        Ok(())
+    }
 
     fn merge_field(&mut self, tag: Tag, input: &mut Decoder<'_>) -> Result<u64, BoxedProblem> {
         input.unknown(tag).map(|()| 0)

@@ -4,6 +4,7 @@ use super::decoder::{BoxedProblem, Decoder, Tag, WireType};
 use super::form::Form;
 use super::message::Shape;
 use super::output::put_tag;
+use super::walk::{Visitor, Walked};
 
 pub type Buffer = Vec<u8>;
 
@@ -40,6 +41,10 @@ pub trait Wire<E = Plain, K = Plain>: Sized {
     fn is_zero(&self) -> bool;
 
     fn put(&self, number: u32, packed: bool, out: &mut Vec<u8>);
+
+    fn walk(&self, visitor: &mut impl Visitor) -> Walked {
+        visitor.encoded(Self::FORM, &|out| self.put(1, false, out))
+    }
 
     /// Returns `false` for an unknown enum number, which changes nothing.
     fn merge(&mut self, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, BoxedProblem>;

@@ -5,6 +5,7 @@ use super::field::{Group, Plain, Single, Wire};
 use super::form::{AnyType, Form};
 use super::output::{put_delimited, put_tag};
 use super::required;
+use super::walk::{Visitor, Walked};
 use crate::model::error::Result;
 use crate::model::path::Step;
 
@@ -113,6 +114,9 @@ pub trait Message: Sized {
     #[doc(hidden)]
     fn put_fields(&self, out: &mut Vec<u8>);
 
+    #[doc(hidden)]
+    fn walk_fields(&self, visitor: &mut impl Visitor) -> Walked;
+
     /// Returns the field's bit among the shape's, or 0.
     #[doc(hidden)]
     fn merge_field(&mut self, tag: Tag, input: &mut Decoder<'_>) -> Result<u64, BoxedProblem>;
@@ -126,6 +130,8 @@ pub trait Oneof: Sized {
     const FIELDS: &'static [FieldInfo];
 
     fn put(&self, out: &mut Vec<u8>);
+
+    fn walk(&self, visitor: &mut impl Visitor) -> Walked;
 
     /// Returns `false` if the tag is none of the members'.
     fn merge(slot: &mut Option<Self>, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, BoxedProblem>;
@@ -141,6 +147,8 @@ pub trait OneofField {
 
     fn put(&self, out: &mut Vec<u8>);
 
+    fn walk(&self, visitor: &mut impl Visitor) -> Walked;
+
     fn merge(&mut self, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, BoxedProblem>;
 }
 
@@ -150,6 +158,11 @@ impl<O: Oneof> OneofField for Option<O> {
     #[inline]
     fn put(&self, out: &mut Vec<u8>) {
         self.iter().for_each(|member| member.put(out));
+    }
+
+    #[inline]
+    fn walk(&self, visitor: &mut impl Visitor) -> Walked {
+        self.as_ref().map_or(Ok(()), |member| member.walk(visitor))
     }
 
     #[inline]

@@ -35,6 +35,8 @@ mod required;
 #[allow(missing_docs)]
 pub(crate) mod scalars;
 mod stream;
+#[allow(missing_docs)]
+pub(crate) mod walk;
 pub(crate) mod well_known;
 
 use std::io::{self, Read, Write};
@@ -56,6 +58,7 @@ pub mod __private {
         merge_nested, put_nested, shape_of,
     };
     pub use super::scalars::{Enumeration, merge_enum, put_enum};
+    pub use super::walk::{Visitor, Walked, walk_field, walk_message};
 }
 
 /// A struct that travels as a protobuf message. Implement it with

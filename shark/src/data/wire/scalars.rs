@@ -8,6 +8,7 @@ use super::decoder::{BoxedProblem, Decoder, Tag, WireType};
 use super::field::{Fixed, Plain, Single, Wire, Zigzag, put_number};
 use super::form::{Form, IntegerEncoding};
 use super::output::{put_bytes, put_varint};
+use super::walk::{Visitor, Walked};
 use crate::model::error::ProblemKind;
 use crate::model::types::{ByteSize, Bytes, ConfigPath};
 
@@ -31,6 +32,11 @@ macro_rules! number {
             #[inline]
             fn put(&self, number: u32, _: bool, out: &mut Vec<u8>) {
                 put_number::<_, $encoding>(self, number, out);
+            }
+
+            #[inline]
+            fn walk(&self, visitor: &mut impl Visitor) -> Walked {
+                visitor.number(<Self as Wire<$encoding>>::FORM, self.bits())
             }
 
             #[inline]
@@ -188,7 +194,7 @@ pub fn merge_enum<T: Enumeration>(value: &mut T, tag: Tag, input: &mut Decoder<'
 }
 
 macro_rules! delimited {
-    ($($ty:ty as $form:ident: $empty:expr, |$value:ident| $bytes:expr, |$read:ident| $take:expr;)+) => {$(
+    ($($ty:ty as $form:ident: $empty:expr, |$value:ident| $bytes:expr, |$read:ident| $take:expr $(, $walk:ident)?;)+) => {$(
         #[diagnostic::do_not_recommend]
         impl Wire for $ty {
             const FORM: Form = Form::$form;
@@ -209,6 +215,14 @@ macro_rules! delimited {
                 let $value = self;
                 put_bytes(out, number, $bytes);
             }
+
+            $(
+                #[inline]
+                fn walk(&self, visitor: &mut impl Visitor) -> Walked {
+                    visitor.$walk(self);
+                    Ok(())
+                }
+            )?
 
             #[inline]
             fn merge(&mut self, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, BoxedProblem> {
@@ -235,7 +249,7 @@ fn parsed<T: std::str::FromStr<Err: std::fmt::Display>>(bytes: &[u8]) -> Result<
 
 delimited! {
     Bytes as Bytes: Self::default(), |value| value.as_slice(), |bytes| bytes.into();
-    String as String: Self::new(), |value| value.as_bytes(), |bytes| text(bytes)?.to_owned();
+    String as String: Self::new(), |value| value.as_bytes(), |bytes| text(bytes)?.to_owned(), text;
     // A path that is not UTF-8 is sent as it is, and refused by the reader.
     PathBuf as String: Self::new(), |value| value.as_os_str().as_encoded_bytes(), |bytes| text(bytes)?.into();
     ConfigPath as String: Self::default(), |value| value.as_typed().as_bytes(), |bytes| text(bytes)?.into();

@@ -10,12 +10,22 @@ use crate::model::wording::{is_unprintable, push_printable};
 
 // Writing to a `String` cannot fail, so the results below are dropped.
 
-#[inline]
+#[inline(always)]
 pub fn write_key(out: &mut String, key: &str) {
-    if is_bare_key(key) { out.push_str(key) } else { write_string(out, key) }
+    if is_bare_key(key) { out.push_str(key) } else { write_unusual_string(out, key) }
 }
 
+#[inline]
 pub fn write_string(out: &mut String, text: &str) {
+    if !is_plain_text(text.as_bytes()) {
+        return write_unusual_string(out, text);
+    }
+    out.push('"');
+    out.push_str(text);
+    out.push('"');
+}
+
+fn write_unusual_string(out: &mut String, text: &str) {
     // TOML allows the controls beyond ASCII, but a terminal or an editor would act on them.
     if !text.is_ascii() && text.contains(|c: char| !c.is_ascii() && is_unprintable(c)) {
         out.push('"');
@@ -25,13 +35,35 @@ pub fn write_string(out: &mut String, text: &str) {
         }
         return out.push('"');
     }
-    if needs_no_escape(text.as_bytes()) {
-        out.push('"');
-        out.push_str(text);
-        return out.push('"');
+    if !text.contains(|c: char| c.is_ascii_control() || c == '"' || c == '\\') {
+        return out.extend(["\"", text, "\""]);
     }
     let builder = TomlStringBuilder::new(text);
     let _ = out.value(builder.as_literal().unwrap_or_else(|| builder.as_basic()));
+}
+
+/// Writes a number that has few digits, as most in a config have, much faster than the general method. Says whether it did.
+#[inline]
+pub fn write_short_float(out: &mut String, value: f64) -> bool {
+    const SCALE: u64 = 10_000;
+    let scaled = (value.abs() * SCALE as f64 + 0.5) as u64;
+    // With so few digits, the only decimal that reads back as the value is also its shortest.
+    if scaled >= 1_000_000 * SCALE || scaled as f64 / SCALE as f64 != value.abs() {
+        return false;
+    }
+    if value.is_sign_negative() {
+        out.push('-');
+    }
+    out.push_str(itoa::Buffer::new().format(scaled / SCALE));
+    out.push('.');
+    let mut rest = scaled % SCALE;
+    loop {
+        out.push(char::from(b'0' + (rest * 10 / SCALE) as u8));
+        rest = rest * 10 % SCALE;
+        if rest == 0 {
+            return true;
+        }
+    }
 }
 
 /// A null has no TOML form: it is spelled `null` for messages, and refused before a file is written.
@@ -78,18 +110,59 @@ impl Node<'_> {
     }
 }
 
-/// It tests eight bytes at a time.
-#[inline]
-pub fn needs_no_escape(bytes: &[u8]) -> bool {
-    const SPECIAL: [u8; 3] = [b'"', b'\\', 0x7f];
+/// Whether every byte is printable ASCII that needs no escape. It tests eight at a time.
+#[inline(always)]
+pub fn is_plain_text(bytes: &[u8]) -> bool {
     const ONES: u64 = u64::MAX / 255;
-    let has_below = |word: u64, limit: u8| word.wrapping_sub(ONES * u64::from(limit)) & !word & ONES << 7 != 0;
-    let is_plain = |word: &[u8; 8]| {
-        let word = u64::from_ne_bytes(*word);
-        !has_below(word, b' ') && SPECIAL.iter().all(|&byte| !has_below(word ^ (ONES * u64::from(byte)), 1))
+    let is_plain = |word: u64| {
+        let is_zero = |word: u64| word.wrapping_sub(ONES);
+        let (quote, backslash) = (word ^ (ONES * u64::from(b'"')), word ^ (ONES * u64::from(b'\\')));
+        let is_control = word.wrapping_sub(ONES * u64::from(b' ')) | word.wrapping_add(ONES);
+        // Each term sets the high bit of a byte that it objects to.
+        (word | is_control | is_zero(quote) | is_zero(backslash)) & ONES << 7 == 0
     };
-    match bytes.last_chunk() {
-        Some(last) => bytes.as_chunks().0.iter().all(is_plain) && is_plain(last),
-        None => bytes.iter().all(|byte| *byte >= b' ' && SPECIAL.iter().all(|special| byte != special)),
+    if let Some(last) = bytes.last_chunk() {
+        return bytes.as_chunks().0.iter().all(|word| is_plain(u64::from_ne_bytes(*word)))
+            && is_plain(u64::from_ne_bytes(*last));
+    }
+    match (bytes.first_chunk(), bytes.last_chunk()) {
+        (Some(first), Some(last)) => {
+            is_plain(u64::from(u32::from_ne_bytes(*first)) << 32 | u64::from(u32::from_ne_bytes(*last)))
+        }
+        _ => bytes.iter().all(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b'"' | b'\\')),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
+
+    use super::{is_plain_text, write_short_float};
+    use crate::model::tree::Number;
+
+    #[test]
+    fn any_byte_is_judged_alike_in_any_place() {
+        for (length, byte) in (1..20).flat_map(|length| (0..=255).map(move |byte| (length, byte))) {
+            for (place, around) in (0..length).flat_map(|place| [(place, b' '), (place, b'#'), (place, b'~')]) {
+                let mut text = vec![around; length];
+                text[place] = byte;
+                assert_eq!(is_plain_text(&text), (b' '..=b'~').contains(&byte) && !b"\"\\".contains(&byte), "{text:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn short_floats_are_spelled_as_the_standard_library_spells_them() {
+        let config =
+            Config { cases: 5000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
+        proptest!(config, |(digits in any::<i32>(), shift in 0..28, places in 0..7)| {
+            let text = format!("{}e-{places}", digits >> shift);
+            let (wide, narrow, mut out) = (text.parse().unwrap(), text.parse::<f32>().unwrap(), String::new());
+            if write_short_float(&mut out, wide) {
+                prop_assert_eq!(out, Number::F64(wide).to_string());
+            }
+            prop_assert_eq!(Number::widen(narrow).to_string(), narrow.to_string());
+        });
     }
 }

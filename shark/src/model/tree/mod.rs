@@ -16,7 +16,7 @@ pub use de::DeError;
 #[cfg(feature = "fast-parse")]
 pub use de::Key;
 pub use folders::{Folders, Lent};
-pub use inline::{needs_no_escape, write_key, write_string, write_value};
+pub use inline::{is_plain_text, write_key, write_short_float, write_string, write_value};
 pub use number::Number;
 pub use ser::{NodeSerializer, SerError, to_node};
 use toml_datetime::Datetime;

@@ -79,6 +79,11 @@ impl Number {
 
     /// The `f64` with the shortest spelling that narrows to `value`: 0.1 for `0.1f32`.
     pub fn widen(value: f32) -> f64 {
+        // Up to six digits, the decimal that narrows to the value is the only one.
+        let rounded = f64::from((f64::from(value.abs()) * 1e4 + 0.5) as u32) / 1e4;
+        if value.abs() < 100.0 && rounded as f32 == value.abs() {
+            return rounded.copysign(value.into());
+        }
         // Readers parse an f64 and then narrow it, which for a few values rounds the wrong way. Some
         // also refuse the short form of `f32::MAX`, which is a little above it.
         let short = value.to_string().parse::<f64>().ok();

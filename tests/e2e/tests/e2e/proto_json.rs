@@ -4,6 +4,8 @@ use proptest::prelude::*;
 use shark::types::{Any, Value};
 use shark::wire::AnyType;
 use shark::{Deserialize, Secret, Serialize, SharkConfig, SharkWire, proto_json};
+use shark_e2e::awkward::samples;
+use shark_e2e::kinds;
 
 use crate::support::transcript;
 
@@ -50,6 +52,24 @@ fn again(json: &str) -> String {
     proto_json::from_str::<Envelope>(json)
         .and_then(|read| proto_json::to_string(&read))
         .unwrap_or_else(|error| error.to_string())
+}
+
+/// An `Any` holds bytes, and those are printed by other code than a Rust value is.
+#[test]
+fn a_value_and_its_bytes_are_printed_alike() {
+    fn alike<T: SharkConfig + SharkWire>(value: &T) {
+        let json = |text: String| serde_json::from_str::<serde_json::Value>(&text).unwrap();
+        let packed = Envelope { extra: Some(Any::pack(value).unwrap()), ..Envelope::default() };
+        let (Ok(direct), Ok(packed)) = (proto_json::to_string(value), proto_json::to_string(&packed)) else {
+            return assert!(proto_json::to_string(value).is_err() && proto_json::to_string(&packed).is_err());
+        };
+        let mut from_bytes = json(packed)["extra"].take();
+        from_bytes.as_object_mut().unwrap().remove("@type");
+        assert_eq!(json(direct), from_bytes);
+    }
+    samples::<kinds::Flat>(200).iter().for_each(alike);
+    samples::<kinds::Choice>(200).iter().for_each(alike);
+    samples::<kinds::Everything>(200).iter().for_each(alike);
 }
 
 #[test]

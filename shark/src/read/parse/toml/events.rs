@@ -11,7 +11,7 @@ use super::hints;
 use super::tables::{Key, Tables};
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::is_bare_key;
-use crate::model::tree::{MAX_DEPTH, Node, Number, Span, Value, needs_no_escape};
+use crate::model::tree::{MAX_DEPTH, Node, Number, Span, Value, is_plain_text};
 use crate::read::parse::{Parsed, number_too_large, too_deep};
 
 pub struct Reader<'a> {
@@ -252,7 +252,7 @@ impl<'a> Reader<'a> {
 #[inline]
 fn as_written(raw: &str) -> Option<Value<'_>> {
     match raw.as_bytes() {
-        [b'"', inner @ .., b'"'] if needs_no_escape(inner) => Some(Value::Text(raw.get(1..raw.len() - 1)?.into())),
+        [b'"', inner @ .., b'"'] if is_plain_text(inner) => Some(Value::Text(raw.get(1..raw.len() - 1)?.into())),
         [b'1'..=b'9', ..] => raw.parse::<u64>().ok().map(|number| Value::Number(number.into())),
         _ => None,
     }
