@@ -5,8 +5,24 @@ use crate::model::wording::{is_unprintable, push_printable};
 const TOP: &str = "#############################################\n";
 const BOTTOM: &str = "### end\n";
 
-/// Writes nothing for no lines.
-pub fn write_banner<'a>(out: &mut String, lines: impl IntoIterator<Item = &'a str>) {
+/// Writes nothing for no text.
+pub fn write_banner(out: &mut String, doc: &str) {
+    if doc.is_empty() || !is_one_plain_line(doc) {
+        return write_banner_lines(out, doc.lines());
+    }
+    out.push_str(TOP);
+    out.push_str("# ");
+    out.push_str(doc);
+    out.push('\n');
+    out.push_str(BOTTOM);
+}
+
+/// With no early exit, the scan is done many bytes at a time.
+fn is_one_plain_line(text: &str) -> bool {
+    text.bytes().fold(true, |all, byte| all & (b' '..=b'~').contains(&byte))
+}
+
+pub fn write_banner_lines<'a>(out: &mut String, lines: impl IntoIterator<Item = &'a str>) {
     let mut lines = lines.into_iter().peekable();
     if lines.peek().is_none() {
         return;
@@ -14,8 +30,7 @@ pub fn write_banner<'a>(out: &mut String, lines: impl IntoIterator<Item = &'a st
     out.push_str(TOP);
     for line in lines {
         out.push_str(if line.is_empty() { "#" } else { "# " });
-        // With no early exit, the scan is done many bytes at a time.
-        if line.bytes().fold(true, |all, b| all & (b' '..=b'~').contains(&b)) || !line.contains(is_unprintable) {
+        if is_one_plain_line(line) || !line.contains(is_unprintable) {
             out.push_str(line);
         } else {
             line.chars().for_each(|c| if c == '\t' { out.push(c) } else { push_printable(out, c) });

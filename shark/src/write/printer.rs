@@ -7,7 +7,7 @@ use crate::model::tree::{Node, write_key, write_value};
 
 pub fn print(schema: &Schema, root: &Node<'_>) -> String {
     let mut printer = Printer { schema, out: String::new(), header: String::new() };
-    write_banner(&mut printer.out, schema.doc().lines());
+    write_banner(&mut printer.out, schema.doc());
     if !root.entries().is_empty() {
         separate(&mut printer.out);
     }
@@ -51,7 +51,7 @@ impl<'s> Printer<'s> {
             if position > 0 && !doc.is_empty() {
                 separate(&mut self.out);
             }
-            write_banner(&mut self.out, doc.lines());
+            write_banner(&mut self.out, doc);
             write_key(&mut self.out, &entry.key);
             self.out.push_str(" = ");
             write_value(&mut self.out, &entry.node);
@@ -68,7 +68,7 @@ impl<'s> Printer<'s> {
         self.header.push_str(if outer == 0 { "" } else { "." });
         write_key(&mut self.header, key);
         separate(&mut self.out);
-        write_banner(&mut self.out, doc.lines());
+        write_banner(&mut self.out, doc);
         if node.is_table() {
             self.out.extend(["[", &self.header, "]\n"]);
             self.body(ty, node);

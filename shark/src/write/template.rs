@@ -5,7 +5,7 @@
 //! Few programs use this, so its functions are `#[inline]`: that has them compiled only where they are called.
 
 use super::Keep;
-use super::banner::{separate, write_banner};
+use super::banner::{separate, write_banner_lines};
 use crate::model::schema::{Field, Kind, Schema, Table, Type};
 use crate::model::sort::sort_by_key;
 use crate::model::tree::{Node, write_key};
@@ -247,7 +247,7 @@ impl<'s> Template<'s> {
         let notes = notes.iter().map(String::as_str);
         if !self.is_brief {
             separate(&mut self.out);
-            return write_banner(&mut self.out, doc.lines().chain(notes));
+            return write_banner_lines(&mut self.out, doc.lines().chain(notes));
         }
         let line = doc.lines().take_while(|line| !line.is_empty()).chain(notes).collect::<Vec<_>>().join(" ");
         self.out.extend((!line.is_empty()).then(|| format!("## {}\n", printable(&line))));

@@ -19,13 +19,9 @@ pub fn read_file(path: &Path, max_size: usize) -> Result<Vec<u8>, Problem> {
 /// Reads to the end, or stops just past `max_size`: a pipe or a device may have no end.
 pub fn read_stream(name: &str, stream: impl Read, size_hint: usize, max_size: usize) -> Result<Vec<u8>, Problem> {
     let mut bytes = Vec::with_capacity(size_hint);
-    let mut stream = stream.take(max_size as u64);
-    let beyond =
-        stream.read_to_end(&mut bytes).and_then(|_| io::copy(&mut stream.into_inner().take(1), &mut io::sink()));
-    match beyond.map_err(|error| unreadable(name, &error))? {
-        0 => Ok(bytes),
-        _ => Err(too_large(name, max_size)),
-    }
+    let mut stream = stream.take((max_size as u64).saturating_add(1));
+    stream.read_to_end(&mut bytes).map_err(|error| unreadable(name, &error))?;
+    if bytes.len() > max_size { Err(too_large(name, max_size)) } else { Ok(bytes) }
 }
 
 fn unreadable(name: &str, error: &io::Error) -> Problem {

@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use serde::ser::{Impossible, Serialize, SerializeSeq, Serializer};
 
 use super::{Outcome, Wrote, give_up, wrappers_and_rare_shapes};
-use crate::model::tree::{Number, write_string};
+use crate::model::tree::{Number, write_short_float, write_string};
 
 pub struct Inline<'a> {
     out: &'a mut String,
@@ -31,8 +31,13 @@ impl<'a> Inline<'a> {
         Ok(Wrote::Value)
     }
 
-    fn float(self, number: Number) -> Outcome {
-        if self.role == Role::Key { Err(fmt::Error) } else { write!(self.out, "{number}").map(|()| Wrote::Value) }
+    #[inline]
+    fn float(self, value: f64) -> Outcome {
+        match self.role {
+            Role::Key => Err(fmt::Error),
+            _ if write_short_float(self.out, value) => Ok(Wrote::Value),
+            _ => write!(self.out, "{}", Number::F64(value)).map(|()| Wrote::Value),
+        }
     }
 }
 
@@ -68,11 +73,11 @@ impl<'a> Serializer for Inline<'a> {
     }
 
     fn serialize_f32(self, value: f32) -> Outcome {
-        self.float(value.into())
+        self.float(Number::widen(value))
     }
 
     fn serialize_f64(self, value: f64) -> Outcome {
-        self.float(value.into())
+        self.float(value)
     }
 
     #[inline]

@@ -24,8 +24,8 @@ pub enum Wrote {
 type Outcome<T = Wrote> = Result<T, std::fmt::Error>;
 
 pub fn write(schema: &Schema, value: &impl Serialize) -> Option<String> {
-    let mut page = section::Page { schema, out: String::with_capacity(1024), header: String::new(), depth: 0 };
-    write_banner(&mut page.out, schema.doc().lines());
+    let mut page = section::Page { schema, out: String::with_capacity(2048), header: String::new(), depth: 0 };
+    write_banner(&mut page.out, schema.doc());
     separate(&mut page.out);
     let start = page.out.len();
     let root = section::Section { page: &mut page, ty: schema.root(), has_banners: true, has_header: true };

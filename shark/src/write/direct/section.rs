@@ -45,10 +45,12 @@ impl<'a, 's> Serializer for Section<'a, 's> {
         Ok(Tables { page: self.page, ty, has_banners: self.has_banners, is_first: true })
     }
 
+    #[inline]
     fn serialize_struct(self, _: &'static str, _: usize) -> Outcome<Entries<'a, 's>> {
         self.serialize_map(None)
     }
 
+    #[inline]
     fn serialize_map(self, _: Option<usize>) -> Outcome<Entries<'a, 's>> {
         let Self { page, ty, has_banners, has_header } = self;
         let table = page.schema.table_of(ty);
@@ -105,7 +107,7 @@ pub struct Entries<'a, 's> {
 }
 
 impl<'s> Entries<'_, 's> {
-    #[inline]
+    #[inline(always)]
     fn entry<T: Serialize + ?Sized>(&mut self, key: &str, value: &T) -> Outcome<()> {
         let (field, ty, doc) = self.describe(key).ok_or(fmt::Error)?;
         let wrote = match ty.item(0).unwrap_or(ty).kind {
@@ -137,7 +139,7 @@ impl<'s> Entries<'_, 's> {
         let start = out.len();
         if !doc.is_empty() {
             out.extend(self.has_pairs.then_some('\n'));
-            write_banner(out, doc.lines());
+            write_banner(out, doc);
         }
         write_key(out, key);
         out.push_str(" = ");
@@ -163,7 +165,7 @@ impl<'s> Entries<'_, 's> {
         page.header.extend((outer > 0).then_some('.'));
         write_key(&mut page.header, key);
         separate(&mut page.out);
-        write_banner(&mut page.out, doc.lines());
+        write_banner(&mut page.out, doc);
         page.depth += 1;
         let wrote = value(Section { page, ty, has_banners: self.has_banners, has_header: false })?;
         page.depth -= 1;
@@ -176,6 +178,7 @@ impl<'s> Entries<'_, 's> {
         Ok(wrote)
     }
 
+    #[inline]
     fn finish(mut self) -> Outcome {
         if let Some(start) = self.first_section.filter(|_| !self.late.is_empty()) {
             self.late.extend((!self.page.out[start..].starts_with('\n')).then_some('\n'));
@@ -189,7 +192,7 @@ impl SerializeStruct for Entries<'_, '_> {
     type Ok = Wrote;
     type Error = fmt::Error;
 
-    #[inline]
+    #[inline(always)]
     fn serialize_field<T: Serialize + ?Sized>(&mut self, key: &'static str, value: &T) -> Outcome<()> {
         self.entry(key, value)
     }

@@ -54,7 +54,7 @@ fn lines_of(route: &Route<'_>, outer: Option<&Type>, child: &Child, is_in_item: 
     let (Step::Key(key), Some(first)) = (&child.step, cuts[own..].iter().map(|cut| cut.start).min()) else { return };
     let mut banner = String::new();
     let field = outer.and_then(|outer| schema.table_of(outer)?.any_field(key));
-    write_banner(&mut banner, field.map_or("", |field| schema.doc_of(field)).lines());
+    write_banner(&mut banner, field.map_or("", |field| schema.doc_of(field)));
     let start = banner.lines().fold(first, |at, _| line_start(text, at.saturating_sub(1)));
     cuts.extend(text[start..first].lines().map(str::trim).eq(banner.lines().map(str::trim)).then_some(start..first));
 }

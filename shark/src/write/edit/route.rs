@@ -81,7 +81,7 @@ impl<'r> Route<'r> {
 
     pub fn banner(&self, depth: usize) -> String {
         let mut banner = String::new();
-        write_banner(&mut banner, self.doc(depth).lines());
+        write_banner(&mut banner, self.doc(depth));
         banner
     }
 }
