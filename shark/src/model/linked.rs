@@ -8,6 +8,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::OnceLock;
 
+use super::case::{self, Case};
 use super::rules::{Rule, Scalar, Violations};
 use super::schema::{Schema, Type, spelled};
 use super::tree::{Folders, Lent, Node, Span};
@@ -36,6 +37,7 @@ type ReadSpelled = fn(&Type, &Node<'_>) -> Result<Scalar<'static>, InvalidValue>
 pub static RULES: Part<ApplyRule> = Part(OnceLock::new());
 pub static MASKS: Part<FindMasks> = Part(OnceLock::new());
 pub static FOLDERS: Part<LendFolders> = Part(OnceLock::new());
+pub static CASES: Part<fn(&str, Case) -> String> = Part(OnceLock::new());
 pub static SPELLED: Part<ReadSpelled> = Part(OnceLock::new());
 
 pub fn rules() {
@@ -57,10 +59,16 @@ pub fn spelled() {
     let _ = SPELLED.0.set(spelled::read);
 }
 
-/// For a type that Shark cannot look into, which may hold a secret or a path.
+/// For names that may go beyond ASCII: a map's keys, or those of a type that has such a one.
+pub fn cases() {
+    let _ = CASES.0.set(case::by_unicode);
+}
+
+/// For a type that Shark cannot look into, which may hold a secret, a path or any name.
 pub fn foreign() {
     masks();
     folders();
+    cases();
 }
 
 pub fn all() {

@@ -3,6 +3,7 @@
 //! A `schema` with its `rules` says what a config may be, and a `tree` is one as data. `describe` gives
 //! Rust types their schema. `types`, `secret` and `with` are for users' fields, and `error` for their mistakes.
 
+pub mod case;
 #[cfg(feature = "cel")]
 pub mod cel;
 pub mod describe;

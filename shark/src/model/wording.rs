@@ -98,7 +98,9 @@ fn nearest_of<'a>(typed: &str, next_candidate: &mut dyn FnMut() -> Option<&'a st
 
 /// Drops what differs between naming styles: case and separators.
 fn folded(name: &str) -> String {
-    name.chars().filter(|c| !matches!(c, '_' | '-' | ' ')).flat_map(char::to_lowercase).collect()
+    let mut folded = super::case::lower(name);
+    folded.retain(|c| !matches!(c, '_' | '-' | ' '));
+    folded
 }
 
 /// protobuf's rule for JSON names: each underscore goes, and raises the letter after it.

@@ -20,6 +20,12 @@ fn spelled(ty: impl Into<Type>) -> Type {
     ty.into()
 }
 
+/// For a value whose keys the user chooses.
+fn open(ty: impl Into<Type>) -> Type {
+    linked::cases();
+    ty.into()
+}
+
 fn path() -> Type {
     linked::folders();
     Type { spelling: Spelling::Path, ..Kind::String.into() }
@@ -147,10 +153,10 @@ leaf!(bool, Kind::Bool, |value| Scalar::Bool(*value));
 leaf!(Bytes, spelled(Kind::Bytes), |value| Scalar::Bytes(Cow::Borrowed(value)));
 leaf!(Duration, spelled(Kind::Duration), |value| (*value).into());
 leaf!(Timestamp, spelled(Kind::Timestamp), |value| (*value).into());
-leaf!(Any, Kind::Any);
-leaf!(Value, Kind::Free);
-leaf!(toml::Value, Kind::Free);
-leaf!(toml::Table, Type::map(Kind::String.into(), Kind::Free.into()));
+leaf!(Any, open(Kind::Any));
+leaf!(Value, open(Kind::Free));
+leaf!(toml::Value, open(Kind::Free));
+leaf!(toml::Table, Type::map(Kind::String.into(), open(Kind::Free)));
 leaf!(toml::value::Datetime, Type::from(Kind::Opaque).lenient(probe_own_rules::<Self>));
 
 ordered!(Duration, Duration, Duration, |value| value);

@@ -291,6 +291,7 @@ impl<T: MapLike> Contents<T> for Entries {
 
     fn describe<K: Lens, I: Lens>(builder: &mut Builder, ask: Ask) -> Option<Type> {
         let is_map = matches!(answer(ask, &[]).form, Form::Map) && is_read_as::<I>(ask, Turn::Element);
+        crate::model::linked::cases();
         is_map.then(|| Type::map(K::describe(builder), I::describe(builder)))
     }
 

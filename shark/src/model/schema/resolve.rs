@@ -1,6 +1,7 @@
 //! Follows a path through a schema, and through what a tree holds so far.
 
 use super::{Field, Kind, Schema, Selection, Table, Type};
+use crate::model::case::lower;
 use crate::model::path::{Path, Step};
 use crate::model::sort::sort_by_key;
 use crate::model::tree::{Entry, Node};
@@ -92,7 +93,7 @@ impl<'p> Place<'p> {
 }
 
 fn differs_in_case_at_most(a: &str, b: &str) -> bool {
-    a.chars().flat_map(char::to_lowercase).eq(b.chars().flat_map(char::to_lowercase))
+    a.eq_ignore_ascii_case(b) || (!a.is_ascii() && lower(a) == lower(b))
 }
 
 /// The way to one value.

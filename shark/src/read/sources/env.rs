@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 
 use super::{Assignment, Content, Target, service_links};
+use crate::model::case::upper;
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::schema::{Leaf, Schema};
 use crate::model::sort::sort_by;
@@ -77,9 +78,9 @@ pub fn variable_part(key: &str) -> String {
             name.push('_');
         }
         follows_lower = c.is_lowercase() || c.is_ascii_digit();
-        name.extend(if c.is_alphanumeric() { c } else { '_' }.to_uppercase());
+        name.push(if c.is_alphanumeric() { c } else { '_' });
     }
-    name
+    upper(&name)
 }
 
 impl Leaf<'_> {

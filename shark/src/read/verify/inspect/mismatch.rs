@@ -1,6 +1,7 @@
 //! Says why a value is not of its type, and what to write instead.
 
 use super::At;
+use crate::model::case::lower;
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::linked::SPELLED;
 use crate::model::path::Step;
@@ -77,9 +78,8 @@ impl Mismatch<'_> {
     }
 
     fn enum_fix(&self, values: &Enum, text: &str) -> String {
-        let text_lower = text.to_lowercase();
-        let is_tail =
-            |name: &&str| name.to_lowercase().strip_suffix(&text_lower).is_some_and(|head| head.ends_with('_'));
+        let text_lower = lower(text);
+        let is_tail = |name: &&str| lower(name).strip_suffix(&text_lower).is_some_and(|head| head.ends_with('_'));
         let close = values.names().find(is_tail).or_else(|| nearest(text, values.names()));
         match close.filter(|_| self.shown.is_some()) {
             Some(name) if name.eq_ignore_ascii_case(text) => format!("case matters, so write {}", quoted(name)),
@@ -182,7 +182,7 @@ impl Mismatch<'_> {
 
     /// `text` as TOML, if that would be of the right type.
     fn unquoted(&self, text: &str) -> Option<String> {
-        let lower = text.trim().to_lowercase();
+        let lower = text.trim().to_ascii_lowercase();
         let number = || Number::parse(&lower).map(|number| Node { value: Value::Number(number), span: Span::NONE });
         let node = parse_toml_value(text.trim()).or_else(|| parse_toml_value(&lower)).or_else(number)?;
         (text.len() < 80 && self.schema.admits(self.ty, &node)).then(|| node.to_inline())
