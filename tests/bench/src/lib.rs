@@ -2,6 +2,7 @@
 
 #![cfg(feature = "peers")]
 
+pub mod clock;
 pub mod contests;
 pub mod inputs;
 mod mirror;

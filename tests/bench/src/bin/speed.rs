@@ -1,32 +1,13 @@
 //! Prints how many times faster than each peer Shark is.
 
-use std::time::{Duration, Instant};
-
+use shark_bench::clock::time_ratio;
 use shark_bench::contests::{self, Meter};
-
-const ROUNDS: usize = 9;
-const TURN: Duration = Duration::from_millis(30);
 
 struct Clock;
 
-/// Seconds for one run, over as many as fit in a turn.
-fn time(job: &mut dyn FnMut()) -> f64 {
-    let (start, mut runs) = (Instant::now(), 0_u32);
-    while runs == 0 || start.elapsed() < TURN {
-        // Doubling keeps the clock itself out of a short job's time.
-        let more = (runs / 2).max(1);
-        (0..more).for_each(|_| job());
-        runs += more;
-    }
-    start.elapsed().as_secs_f64() / f64::from(runs)
-}
-
 impl Meter for Clock {
-    /// The sides take turns, so that a busy moment slows both, and the median round counts.
     fn cost_ratio(&self, first: &mut dyn FnMut(), second: &mut dyn FnMut()) -> f64 {
-        let mut ratios = [(); ROUNDS].map(|()| time(first).recip() * time(second));
-        ratios.sort_by(f64::total_cmp);
-        ratios[ROUNDS / 2]
+        time_ratio(first, second)
     }
 
     fn shown(&self, peer_over_ours: f64) -> f64 {

@@ -38,12 +38,8 @@ pub fn run(judge: &Judge<'_>) {
             files.add_source(config::Environment::with_prefix("GATEWAY")).build().unwrap().try_deserialize().unwrap()
         })
     });
-    judge.at_each_size("write / toml::to_string", |size| {
-        let value = gateway(size);
-        let (ours, peer) = (|| value.serialize_to_string().unwrap(), || toml::to_string(&value).unwrap());
-        assert!(ours().parse::<toml::Table>().unwrap() == peer().parse().unwrap());
-        judge.versus(ours, peer)
-    });
+    judge.at_each_size("write / toml::to_string", |size| write::<Gateway>(judge, size));
+    judge.at_each_size("write with a oneof / toml::to_string", |size| write::<GatewayWithOneof>(judge, size));
     judge.at_each_size("check / garde's derive", |size| {
         let (good, mut bad) = (gateway(size), gateway(size));
         bad.routes[0].methods.push("X".into());
@@ -84,6 +80,13 @@ pub fn gateway(size: usize) -> Gateway {
 fn load<T: SharkConfig + PartialEq>(judge: &Judge<'_>, text: &str) -> f64 {
     let (ours, peer) = (|| T::parse_toml_str(text).unwrap(), || toml::from_str::<T>(text).unwrap());
     assert!(ours() == peer());
+    judge.versus(ours, peer)
+}
+
+fn write<T: SharkConfig>(judge: &Judge<'_>, size: usize) -> f64 {
+    let value = T::parse_toml_str(&inputs::gateway(size)).unwrap();
+    let (ours, peer) = (|| value.serialize_to_string().unwrap(), || toml::to_string(&value).unwrap());
+    assert!(ours().parse::<toml::Table>().unwrap() == peer().parse().unwrap());
     judge.versus(ours, peer)
 }
 

@@ -3,6 +3,7 @@
 mod columns;
 mod config;
 mod grpc;
+mod proto_json;
 mod wire;
 
 use std::env;
@@ -71,6 +72,7 @@ pub fn run(title: &str, meter: &dyn Meter) {
     }
     config::run(&judge);
     wire::run(&judge);
+    proto_json::run(&judge);
     columns::run(&judge);
     grpc::run(&judge);
 }
