@@ -1,5 +1,6 @@
 """Times Shark on configs that others wrote: those of TensorFlow's object detection models, converted to TOML."""
 
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -20,7 +21,9 @@ def main(shark: str) -> None:
     configs = {}
     for number, path in enumerate(sorted(root.rglob("*.config"))):
         convert: list[str | Path] = [shark, "convert", "-I", root, "-s", schema, path, "--to", "toml"]
-        configs[f"{number}.toml"] = subprocess.run(convert, check=True, capture_output=True, encoding="utf-8").stdout
+        text = subprocess.run(convert, check=True, capture_output=True, encoding="utf-8").stdout
+        # The banners are Shark's, and no part of the config.
+        configs[f"{number}.toml"] = re.sub(r"(?m)^(#.*)?\n", "", text)
     print(f"\n{len(configs)} real configs of {sum(map(len, configs.values())) / len(configs) / 1000:.1f} KB on average")
     print(Crate("tensorflow-configs", files | configs).cargo("run", "--release", "--", *configs).stdout, end="")
 

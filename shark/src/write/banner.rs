@@ -1,25 +1,25 @@
 //! The comment above a documented key.
 
+use crate::model::schema::{Schema, Table};
 use crate::model::wording::{is_unprintable, push_printable};
 
 const TOP: &str = "#############################################\n";
 const BOTTOM: &str = "### end\n";
 
-/// Writes nothing for no text.
-pub fn write_banner(out: &mut String, doc: &str) {
-    if doc.is_empty() || !is_one_plain_line(doc) {
-        return write_banner_lines(out, doc.lines());
-    }
-    out.push_str(TOP);
-    out.push_str("# ");
-    out.push_str(doc);
-    out.push('\n');
-    out.push_str(BOTTOM);
+/// The banner of each field of `table`. They are made once, since they can be most of a file.
+pub fn banners<'s>(schema: &Schema, table: &'s Table) -> &'s [String] {
+    table.banners.get_or_init(|| {
+        let mut banners = vec![String::new(); table.fields.len()];
+        for (banner, field) in banners.iter_mut().zip(&table.fields) {
+            write_banner(banner, schema.doc_of(field));
+        }
+        banners
+    })
 }
 
-/// With no early exit, the scan is done many bytes at a time.
-fn is_one_plain_line(text: &str) -> bool {
-    text.bytes().fold(true, |all, byte| all & (b' '..=b'~').contains(&byte))
+/// Writes nothing for no text.
+pub fn write_banner(out: &mut String, doc: &str) {
+    write_banner_lines(out, doc.lines());
 }
 
 pub fn write_banner_lines<'a>(out: &mut String, lines: impl IntoIterator<Item = &'a str>) {
@@ -30,7 +30,7 @@ pub fn write_banner_lines<'a>(out: &mut String, lines: impl IntoIterator<Item = 
     out.push_str(TOP);
     for line in lines {
         out.push_str(if line.is_empty() { "#" } else { "# " });
-        if is_one_plain_line(line) || !line.contains(is_unprintable) {
+        if !line.contains(is_unprintable) {
             out.push_str(line);
         } else {
             line.chars().for_each(|c| if c == '\t' { out.push(c) } else { push_printable(out, c) });

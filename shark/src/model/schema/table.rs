@@ -4,6 +4,7 @@
 //! exist only when a certain arm is selected.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::{EnumValue, Field, Schema, Type};
 use crate::model::rules::{Name, Rules};
@@ -30,6 +31,8 @@ pub struct Table {
     pub is_foreign: bool,
     /// It is, in at least one place, part of a secret.
     pub is_in_secret: bool,
+    /// The comment above each field, once a writer has made them.
+    pub banners: OnceLock<Vec<String>>,
     /// Each key and alias with the index of its field, sorted by [`by_length`].
     pub(super) index: Vec<(Name, usize)>,
 }
@@ -73,14 +76,17 @@ impl Selection {
 }
 
 /// An order in which most comparisons need not read the text.
+#[inline]
 pub(super) fn by_length(key: &str) -> (usize, &str) {
-    (key.len(), key)
+    let ends = key.bytes().next().zip(key.bytes().next_back());
+    (ends.map_or(0, |(first, last)| key.len() << 16 | usize::from(first) << 8 | usize::from(last)), key)
 }
 
 impl Table {
     /// The indices of the fields that answer to `key`. Several arms may use one key.
     pub fn positions<'t>(&'t self, key: &'t str) -> impl Iterator<Item = usize> + 't {
-        let start = self.index.partition_point(|(name, _)| by_length(name) < by_length(key));
+        let wanted = by_length(key);
+        let start = self.index.partition_point(|(name, _)| by_length(name) < wanted);
         self.index[start..].iter().take_while(move |(name, _)| name == key).map(|&(_, position)| position)
     }
 

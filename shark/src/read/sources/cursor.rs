@@ -20,7 +20,9 @@ impl<'a> Cursor<'a> {
         }
         let mut passed = &self.text[self.offset..offset];
         if let Some(last_newline) = passed.rfind('\n') {
-            self.line += passed.bytes().filter(|&b| b == b'\n').count();
+            // Counts that fit in a byte are added many at a time.
+            let count = |chunk: &[u8]| usize::from(chunk.iter().map(|&byte| u8::from(byte == b'\n')).sum::<u8>());
+            self.line += passed.as_bytes().chunks(128).map(count).sum::<usize>();
             (self.line_start, self.column) = (self.offset + last_newline + 1, 1);
             passed = &passed[last_newline + 1..];
         }

@@ -8,7 +8,7 @@ use super::inline::{Inline, Role};
 use super::{Outcome, Wrote, give_up, wrappers_and_rare_shapes};
 use crate::model::schema::{Field, Kind, Schema, Selector, Table, Type};
 use crate::model::tree::{MAX_DEPTH, write_key};
-use crate::write::banner::{separate, write_banner};
+use crate::write::banner::{banners, separate};
 
 pub struct Page<'s> {
     pub schema: &'s Schema,
@@ -109,13 +109,15 @@ pub struct Entries<'a, 's> {
 impl<'s> Entries<'_, 's> {
     #[inline(always)]
     fn entry<T: Serialize + ?Sized>(&mut self, key: &str, value: &T) -> Outcome<()> {
-        let (field, ty, doc) = self.describe(key).ok_or(fmt::Error)?;
+        let (field, ty, banner) = self.describe(key).ok_or(fmt::Error)?;
         let wrote = match ty.item(0).unwrap_or(ty).kind {
-            Kind::Table(_) | Kind::Map(..) => match self.section(key, ty, doc, |section| value.serialize(section))? {
-                Wrote::EmptyList => self.pair(key, doc, |inline| inline.serialize_seq(None)?.end())?,
-                wrote => wrote,
-            },
-            _ => self.pair(key, doc, |inline| value.serialize(inline))?,
+            Kind::Table(_) | Kind::Map(..) => {
+                match self.section(key, ty, banner, |section| value.serialize(section))? {
+                    Wrote::EmptyList => self.pair(key, banner, |inline| inline.serialize_seq(None)?.end())?,
+                    wrote => wrote,
+                }
+            }
+            _ => self.pair(key, banner, |inline| value.serialize(inline))?,
         };
         let may_be_left_out = |field: &Field| !field.required && field.default.get().is_none();
         if wrote == Wrote::Value || field.is_some_and(may_be_left_out) { Ok(()) } else { Err(fmt::Error) }
@@ -130,16 +132,16 @@ impl<'s> Entries<'_, 's> {
         let position = if is_next { self.next_field } else { table.positions(key).next()? };
         self.next_field = position + 1;
         let field = &table.fields[position];
-        Some((Some(field), &field.ty, if self.has_banners { self.page.schema.doc_of(field) } else { "" }))
+        Some((Some(field), &field.ty, if self.has_banners { &banners(self.page.schema, table)[position] } else { "" }))
     }
 
     #[inline(always)]
-    fn pair(&mut self, key: &str, doc: &str, value: impl FnOnce(Inline<'_>) -> Outcome) -> Outcome {
+    fn pair(&mut self, key: &str, banner: &str, value: impl FnOnce(Inline<'_>) -> Outcome) -> Outcome {
         let out = if self.first_section.is_some() { &mut self.late } else { &mut self.page.out };
         let start = out.len();
-        if !doc.is_empty() {
-            out.extend(self.has_pairs.then_some('\n'));
-            write_banner(out, doc);
+        if !banner.is_empty() {
+            out.push_str(if self.has_pairs { "\n" } else { "" });
+            out.push_str(banner);
         }
         write_key(out, key);
         out.push_str(" = ");
@@ -157,15 +159,17 @@ impl<'s> Entries<'_, 's> {
         &mut self,
         key: &str,
         ty: &'s Type,
-        doc: &str,
+        banner: &str,
         value: impl FnOnce(Section<'_, 's>) -> Outcome,
     ) -> Outcome {
         let page = &mut *self.page;
         let (start, outer) = (page.out.len(), page.header.len());
-        page.header.extend((outer > 0).then_some('.'));
+        if outer > 0 {
+            page.header.push('.');
+        }
         write_key(&mut page.header, key);
         separate(&mut page.out);
-        write_banner(&mut page.out, doc);
+        page.out.push_str(banner);
         page.depth += 1;
         let wrote = value(Section { page, ty, has_banners: self.has_banners, has_header: false })?;
         page.depth -= 1;
@@ -195,6 +199,12 @@ impl SerializeStruct for Entries<'_, '_> {
     #[inline(always)]
     fn serialize_field<T: Serialize + ?Sized>(&mut self, key: &'static str, value: &T) -> Outcome<()> {
         self.entry(key, value)
+    }
+
+    #[inline]
+    fn skip_field(&mut self, _: &'static str) -> Outcome<()> {
+        self.next_field += 1;
+        Ok(())
     }
 
     fn end(self) -> Outcome {

@@ -26,10 +26,11 @@ impl<'a> Statements<'a> {
         let (bytes, mut is_in_value) = (self.text.as_bytes(), false);
         while let Some(token) = &self.lexer.next() {
             let (kind, end) = (token.kind(), token.span().end());
-            // The parser has no use for a blank line or the space around `=`, and is quicker without.
+            // The parser has no use for a blank line, a line of comment or the space around `=`, and is quicker without.
             let is_needed = match kind {
                 Kind::Whitespace => bytes.get(end) != Some(&b'=') && !bytes[..token.span().start()].ends_with(b"="),
                 Kind::Newline => !self.tokens.is_empty() || bytes[end - 1] == b'\r',
+                Kind::Comment => !self.tokens.is_empty() || !is_printable(&bytes[token.span().start()..end]),
                 _ => true,
             };
             if !is_needed {
@@ -68,6 +69,11 @@ enum Line {
     Header,
     Pair,
     Other,
+}
+
+/// With no early exit, the scan is done many bytes at a time.
+fn is_printable(comment: &[u8]) -> bool {
+    comment.iter().fold(true, |all, &byte| all & (byte >= b' ') & (byte != 0x7f))
 }
 
 fn is_blank(kind: Kind) -> bool {

@@ -32,8 +32,12 @@ impl Inspector<'_> {
         let at = &at.in_table(table, node.entries());
         let selection = table.select(self.schema, node.entries());
         let (mut present, mut strays, mut well_formed) = (FieldSet::default(), Vec::new(), true);
+        let mut next = 0;
         for entry in node.entries() {
-            if let Some(position) = table.position(&entry.key, &selection) {
+            // Keys mostly come in the order of the fields.
+            let is_next = table.fields.get(next).is_some_and(|field| field.arm.is_none() && field.key == entry.key);
+            if let Some(position) = if is_next { Some(next) } else { table.position(&entry.key, &selection) } {
+                next = position + 1;
                 present.insert(position);
                 well_formed &= self.field(&table.fields[position], entry, at);
             } else if let Some(rival) = rival(table, &selection, entry, node) {
