@@ -1,4 +1,4 @@
-use shark::{SharkColumns, SharkWire};
+use shark_derive::{SharkColumns, SharkWire};
 
 #[derive(SharkWire)]
 struct Numbers {
