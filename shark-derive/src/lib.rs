@@ -65,6 +65,8 @@ pub fn derive_config(input: TokenStream) -> TokenStream {
 /// Encodes a struct as a protobuf message, an enum of names as a protobuf enum, and an enum of
 /// values as a oneof.
 ///
+/// It needs the feature `wire`.
+///
 /// Each field has `#[wire(NUMBER)]`. A field that serde would require is required; one with a serde
 /// default takes it when absent. An enum's numbers are its discriminants.
 ///
@@ -90,6 +92,8 @@ pub fn derive_wire(input: TokenStream) -> TokenStream {
 
 /// Lays a struct out as Arrow columns, an enum of names as a dictionary, and an enum of values as
 /// one column for each variant.
+///
+/// It needs the feature `arrow`.
 ///
 /// It has no attributes of its own. Columns have serde's names, a flattened field's columns sit
 /// beside the others, and doc comments become metadata.

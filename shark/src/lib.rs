@@ -26,6 +26,7 @@
 //! A crate that does not depend on serde itself adds `#[serde(crate = "shark::serde")]` to its types.
 
 #![warn(missing_docs)]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 // These have `pub` items for the hidden modules, which are not API and need no docs.
 #[allow(missing_docs)]

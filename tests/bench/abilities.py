@@ -1,4 +1,4 @@
-"""Gives each library the same files and variables, and prints the table of docs/comparison.md from what it says."""
+"""Gives each library the same files and variables, and prints the README's table from what it says."""
 
 import os
 import re

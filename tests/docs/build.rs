@@ -9,7 +9,9 @@ use std::{env, fs};
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let out = Path::new(&env::var("OUT_DIR")?).to_owned();
     let (mut generator, mut modules) = (shark_gen::Generator::new().services(true).columns(true), String::new());
-    println!("cargo::rerun-if-changed=../../README.md\ncargo::rerun-if-changed=../../docs");
+    println!(
+        "cargo::rerun-if-changed=../../README.md\ncargo::rerun-if-changed=../../CONTRIBUTING.md\ncargo::rerun-if-changed=../../docs"
+    );
     for (path, text) in pages::all() {
         let name = path.file_stem().unwrap_or_default().display().to_string().to_lowercase();
         modules += &format!("#[doc = include_str!({path:?})] mod {name} {{}}\n");

@@ -1,12 +1,13 @@
 //! A config with no schema file: serde's attributes, doc comments and a few rules.
 
 use std::collections::BTreeMap;
+use std::io::{IsTerminal, stdout};
 use std::net::SocketAddr;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 use shark::types::Duration;
-use shark::{Secret, SharkConfig};
+use shark::{Loader, Secret, SharkConfig};
 
 /// A caching proxy.
 #[derive(Debug, Serialize, Deserialize, SharkConfig)]
@@ -56,5 +57,15 @@ fn main() -> shark::Result<()> {
         "#,
     )?;
     println!("--- A loaded config ---\n{proxy:#?}");
+
+    let broken = r#"listen = "127.0.0.1:3128"
+time-to-live = "2 days"
+admin-token = "letmein"
+store = { kind = "memory", megabites = 512 }
+"#;
+    if let Err(error) = Loader::<Proxy>::new().text("proxy.toml", broken).load() {
+        let report = if stdout().is_terminal() { error.report_in_color() } else { error.report() };
+        println!("\n--- A broken config ---\n{report}");
+    }
     Ok(())
 }

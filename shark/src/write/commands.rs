@@ -15,6 +15,8 @@ type Command = fn(&Plan<'_>) -> !;
 impl<T: Loadable> Loader<T> {
     /// Does the same as [`args`](Self::args), with these flags besides.
     ///
+    /// It needs the feature `cli`.
+    ///
     /// | flag | prints |
     /// |---|---|
     /// | `--check-config` | every problem and warning |
@@ -30,6 +32,8 @@ impl<T: Loadable> Loader<T> {
     }
 
     /// Does the same for `args`, which start with the program's name. Only the load may exit.
+    ///
+    /// It needs the feature `cli`.
     pub fn try_args_with_commands_from(
         self,
         args: impl IntoIterator<Item = impl Into<OsString>>,

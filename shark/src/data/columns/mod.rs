@@ -1,5 +1,7 @@
 //! Plain structs as Arrow columns, and as Parquet files.
 //!
+//! It needs the feature `arrow`, and for Parquet, `parquet`.
+//!
 //! ```
 //! use shark::{Deserialize, Serialize, SharkColumns, SharkConfig};
 //!
@@ -76,6 +78,8 @@ pub type Columns<T> = StructView<<T as Record>::Views>;
 
 /// A struct whose values are the rows of a table. Implement it with
 /// [`#[derive(SharkColumns)]`](derive@crate::SharkColumns).
+///
+/// It needs the feature `arrow`.
 pub trait SharkColumns: Record {
     /// The columns' names and types, with docs under the metadata key `doc`. A recursive type has none.
     fn arrow_schema() -> Result<SchemaRef> {

@@ -1,5 +1,7 @@
 //! Protobuf's canonical JSON, which other protobuf programs read and write.
 //!
+//! It needs the features `json` and `wire`.
+//!
 //! It is not the JSON of a config file: keys are lowerCamel, 64-bit integers are strings, and what
 //! is absent means what it means on the wire.
 //!

@@ -1,5 +1,7 @@
 //! Protobuf's binary form, for plain structs.
 //!
+//! It needs the feature `wire`.
+//!
 //! ```
 //! use shark::SharkWire;
 //!
@@ -63,6 +65,8 @@ pub mod __private {
 
 /// A struct that travels as a protobuf message. Implement it with
 /// [`#[derive(SharkWire)]`](derive@crate::SharkWire).
+///
+/// It needs the feature `wire`.
 ///
 /// Decoding runs no rules: call `check()` for that.
 pub trait SharkWire: message::Message {

@@ -1,5 +1,7 @@
 //! Keeps a config current while its files change.
 //!
+//! It needs the feature `watch`.
+//!
 //! ```no_run
 //! # #[derive(shark::Serialize, shark::Deserialize, shark::SharkConfig)]
 //! # struct Server { port: u16 }
@@ -53,6 +55,8 @@ impl Drop for Stop {
 
 impl<T: Loadable + Send + Sync> Loader<T> {
     /// Loads the config, and loads it again whenever one of its files changes.
+    ///
+    /// It needs the feature `watch`.
     ///
     /// A good edit is swapped in and then passed to `on_reload`. A bad one keeps the last good
     /// config, and its error is passed instead. `on_reload` runs on the watching thread.

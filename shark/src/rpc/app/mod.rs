@@ -1,5 +1,7 @@
 //! A ready command line for services: a subcommand for each method, and `serve`.
 //!
+//! It needs the features `cli` and `grpc`.
+//!
 //! ```text
 //! users user-service get --id 1                             calls the service in this process
 //! users serve --port 50051                                  serves it over gRPC
@@ -201,6 +203,8 @@ impl App {
     }
 
     /// Adjusts the server that `serve --http-port` starts: its TLS, or routes of your own.
+    ///
+    /// It needs the feature `http`.
     #[cfg(feature = "http")]
     pub fn rest(
         self,
@@ -210,12 +214,16 @@ impl App {
     }
 
     /// Overrides the schemas' options for NATS, in `serve` and in calls alike.
+    ///
+    /// It needs the feature `nats`.
     #[cfg(feature = "nats")]
     pub fn nats_options(self, nats_options: crate::rpc::service::NatsOptions) -> Self {
         Self { nats_options, ..self }
     }
 
     /// Adjusts each server that `serve --nats` starts.
+    ///
+    /// It needs the feature `nats`.
     #[cfg(feature = "nats")]
     pub fn nats(
         self,

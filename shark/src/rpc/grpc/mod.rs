@@ -1,5 +1,7 @@
 //! Services over gRPC, on [tonic].
 //!
+//! It needs the feature `grpc`.
+//!
 //! ```no_run
 //! # async fn run(service: shark::service::Service) -> shark::service::Result<()> {
 //! let server = shark::grpc::Server::new().service(service).start("127.0.0.1:50051").await?;

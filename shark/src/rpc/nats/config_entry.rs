@@ -155,6 +155,8 @@ async fn keep_current(store: Store, key: String, mut last: Option<Entry>, feed: 
 
 impl<T: Loadable> Loader<T> {
     /// Adds a key-value entry that must exist, as if it were a file. [`watch`](Self::watch) follows it too.
+    ///
+    /// It needs the feature `nats`.
     pub fn entry(mut self, entry: ConfigEntry) -> Self {
         self.plan.inputs.push(Input::Feed(entry.0));
         self

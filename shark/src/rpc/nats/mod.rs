@@ -1,5 +1,7 @@
 //! Services over NATS, and messages and configs in JetStream's stores, on [async_nats].
 //!
+//! It needs the feature `nats`.
+//!
 //! ```no_run
 //! # async fn run(service: shark::service::Service) -> shark::service::Result<()> {
 //! let connection = shark::nats::connect("127.0.0.1:4222").await?;

@@ -1,5 +1,7 @@
 //! Services over HTTP and JSON, by their `google.api.http` rules, on [axum].
 //!
+//! It needs the feature `http`.
+//!
 //! ```no_run
 //! # async fn run(service: shark::service::Service) -> shark::service::Result<()> {
 //! let grpc = shark::grpc::Server::new().service(service);

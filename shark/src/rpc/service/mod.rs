@@ -1,5 +1,7 @@
 //! What a service is, whichever transport carries it.
 //!
+//! It needs the feature `service`.
+//!
 //! For each `service` in a schema, `Generator::services(true)` writes a trait to implement, a
 //! `…Server` that makes a [`Service`] of an implementation, and a `…Client` that calls through a
 //! [`Channel`]. A service can be its own channel, which is how tests call one in-process.

@@ -1,5 +1,7 @@
 //! Changes values in a TOML file, and leaves every other byte as it is.
 //!
+//! It needs the feature `edit`.
+//!
 //! ```
 //! use shark::edit::Editor;
 //! use shark::{Deserialize, Serialize, SharkConfig};

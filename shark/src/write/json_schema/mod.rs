@@ -16,6 +16,8 @@ use crate::read::sources::Format;
 
 /// The JSON Schema of `T`, with its docs, defaults and rules.
 ///
+/// It needs the feature `json-schema`.
+///
 /// It is draft 7, which taplo and most editors read. What JSON Schema cannot say, such as a range
 /// of durations or a custom rule, is only described.
 ///
@@ -34,6 +36,8 @@ pub fn json_schema<T: Loadable>() -> JsonSchema {
 }
 
 /// The same for files in `format`. JSON and YAML may also have lowerCamel keys, numbers in quotes, and a `null` that unsets.
+///
+/// It needs the feature `json-schema`.
 pub fn json_schema_for<T: Loadable>(format: Format) -> JsonSchema {
     root_schema(schema_of::<T>(), format)
 }

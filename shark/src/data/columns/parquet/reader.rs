@@ -21,6 +21,8 @@ use crate::data::columns::{Columns, SharkColumns};
 use crate::model::error::{Error, Location, Problem, Result};
 
 /// Reads a Parquet file a batch at a time, whoever wrote it.
+///
+/// It needs the feature `parquet`.
 #[must_use]
 pub struct ParquetReader<T> {
     metadata: ArrowReaderMetadata,

@@ -24,6 +24,8 @@ const SAMPLE_ROWS: usize = 16;
 
 /// Writes rows as Parquet with Snappy compression, in bounded memory.
 ///
+/// It needs the feature `parquet`.
+///
 /// The file is not readable until [`finish`](Self::finish) has been called.
 ///
 /// ```

@@ -1,5 +1,7 @@
 //! Command-line flags for every key, on [clap].
 //!
+//! It needs the feature `cli`.
+//!
 //! [`Loader::args`] is the one-call form. [`Flags`] joins a `clap::Command` of your own, and
 //! [`FlagValues`] can be flattened into a derived parser.
 //!
@@ -138,12 +140,16 @@ impl<T: Loadable> Flags<T> {
 
 impl<T: Loadable> Loader<T> {
     /// Adds the flags that were given, above files and variables.
+    ///
+    /// It needs the feature `cli`.
     pub fn flags(mut self, values: FlagValues<T>) -> Self {
         self.plan.flags.push(values.assignments);
         self
     }
 
     /// Parses the process's arguments as a flag for each key, and `--config FILE`.
+    ///
+    /// It needs the feature `cli`.
     ///
     /// For `--help` or a wrong call it prints and exits, as clap does. Call it after
     /// [`env`](Self::env), so that the help can name the variables.
@@ -152,6 +158,8 @@ impl<T: Loadable> Loader<T> {
     }
 
     /// Does the same as [`args`](Self::args) for `args`, which start with the program's name, and never exits.
+    ///
+    /// It needs the feature `cli`.
     pub fn try_args_from(self, args: impl IntoIterator<Item = impl Into<OsString>>) -> Result<Self, clap::Error> {
         self.parse_args(args, Vec::new()).map(|(loader, _)| loader)
     }
