@@ -81,6 +81,7 @@ pub fn expand(input: &Input<'_>) -> TokenStream {
         impl #impl_generics ::shark::Loadable for #ident #type_generics #where_clause {
             __shark::is_own_target!();
 
+            #[inline]
             fn describe(__builder: &mut __shark::Builder) -> __shark::Type {
                 #link_cases
                 #describe
