@@ -44,7 +44,7 @@ pub fn rules() {
     let _ = RULES.0.set(Schema::apply_rule);
 }
 
-/// What hides secrets in excerpts.
+/// What hides secrets in excerpts. It needs the parsers, so `read` supplies the method.
 pub fn masks() {
     let _ = MASKS.0.set(Schema::masks);
 }
