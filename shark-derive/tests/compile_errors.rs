@@ -1,5 +1,13 @@
+use std::env;
+use std::process::Command;
+
 #[test]
 fn misuse_of_the_derive_is_reported_on_its_token() {
+    // trybuild copies the workspace's profiles, and cargo would warn of each package in them that it does not build.
+    if env::var_os("CARGO_TERM_QUIET").is_none() {
+        let status = Command::new(env::current_exe().unwrap()).arg("misuse").env("CARGO_TERM_QUIET", "true").status();
+        return assert!(status.unwrap().success());
+    }
     trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
 }
 

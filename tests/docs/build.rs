@@ -13,7 +13,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         "cargo::rerun-if-changed=../../README.md\ncargo::rerun-if-changed=../../CONTRIBUTING.md\ncargo::rerun-if-changed=../../docs"
     );
     for (path, text) in pages::all() {
-        let name = path.file_stem().unwrap_or_default().display().to_string().to_lowercase();
+        let name = path.file_stem().unwrap_or_default().display().to_string().to_lowercase().replace('-', "_");
         modules += &format!("#[doc = include_str!({path:?})] mod {name} {{}}\n");
         for (name, schema) in pages::files(&text).filter(|(name, _)| name.ends_with(".proto")) {
             let path = out.join(name.replace('/', "-"));
