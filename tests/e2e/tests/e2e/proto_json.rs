@@ -73,6 +73,16 @@ fn a_value_and_its_bytes_are_printed_alike() {
 }
 
 #[test]
+fn the_largest_float_is_not_rounded_up() {
+    #[derive(SharkWire)]
+    struct Limit {
+        #[wire(1)]
+        most: f32,
+    }
+    assert_eq!(proto_json::to_string(&Limit { most: f32::MAX }).unwrap(), r#"{"most":3.4028234663852886e38}"#);
+}
+
+#[test]
 fn reads_and_refusals() {
     let deep = format!("{{\"free\": {}", "[".repeat(100_000));
     assert!(again(&deep).contains("nested deeper"));
