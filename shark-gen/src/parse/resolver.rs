@@ -169,12 +169,8 @@ impl FileResolver for Resolver {
         let imports = self.imports(&file);
         Visible([&opened].into_iter().chain(&imports).map(|opened| &opened.symbols).collect()).qualify(&mut file);
         if opened.is_edition {
-            let features = editions::take_features(&mut file).map_err(|feature| {
-                self.refuse(Error::io(
-                    self.0.sources.borrow()[name].shown_name.as_ref(),
-                    format_args!("the feature {feature} is not known"),
-                ))
-            })?;
+            let features = editions::take_features(&mut file)
+                .map_err(|why| self.refuse(Error::io(self.0.sources.borrow()[name].shown_name.as_ref(), why)))?;
             editions::lower(&mut file, &features);
         }
         json_names::make_distinct(&mut file);

@@ -28,6 +28,15 @@ fn a_stray_byte_is_latin_1_in_a_comment_and_itself_in_a_string() {
 }
 
 #[test]
+fn a_stray_byte_is_refused_in_the_default_of_a_text() {
+    for (head, label) in [("syntax = 'proto2';", "optional"), ("edition = '2023';", "")] {
+        let start = format!("{head} message A {{ {label} string a = 1 [default = 'caf");
+        let error = generate([start.as_bytes(), b"\xe9']; }"].concat()).err().unwrap();
+        assert!(error.to_uppercase().contains("UTF-8"), "{error}");
+    }
+}
+
+#[test]
 fn a_comment_cannot_reorder_or_end_a_line() {
     let generated = generate("// a\u{202e}b\rfn c() {}\nmessage A {}").unwrap();
     assert!(generated.code().contains(r"/// a\u{202e}b\u{d}fn c() {}"));

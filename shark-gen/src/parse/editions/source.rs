@@ -85,15 +85,23 @@ pub fn disguise(text: &str) -> Result<Option<String>, Range<usize>> {
     Ok(Some(String::from_utf8_lossy(&bytes).into_owned()))
 }
 
-/// Takes the features out of the options, and puts each default where it belongs. The error names a bad feature.
+/// Takes the features out of the options, and puts each default where it belongs. The error says what is wrong.
 pub fn take_features(file: &mut FileDescriptorProto) -> Result<Declared, String> {
     let mut all =
         vec![(String::new(), features(file.options.iter().flat_map(|options| &options.uninterpreted_option)))];
     walk::fields(file, &mut |scope, field| {
         let options = field.options.iter().flat_map(|options| &options.uninterpreted_option);
-        all.push((format!("{scope}.{}", field.name()), features(options.clone())));
-        field.default_value =
-            options.filter(|option| is_named(option, DEFAULT)).find_map(|option| default_value(field, option));
+        let name = format!("{scope}.{}", field.name());
+        let default = options.clone().find(|option| is_named(option, DEFAULT));
+        if field.r#type() != Type::Bytes && default.is_some_and(|option| str::from_utf8(option.string_value()).is_err())
+        {
+            all.push((
+                String::new(),
+                Err(format!("the default of '{}' is not UTF-8; save the file as UTF-8", field.name())),
+            ));
+        }
+        all.push((name, features(options)));
+        field.default_value = default.and_then(|option| default_value(field, option));
     });
     walk::options(file, &mut |_, options| {
         options.retain(|option| !is_named(option, "features") && !is_named(option, DEFAULT))
@@ -123,7 +131,7 @@ fn features<'o>(options: impl Iterator<Item = &'o UninterpretedOption>) -> Resul
                 ("message_encoding", "LENGTH_PREFIXED") => features.message_encoding = Some(1),
                 ("message_encoding", "DELIMITED") => features.message_encoding = Some(DELIMITED),
                 (name @ ("field_presence" | "repeated_field_encoding" | "message_encoding"), value) => {
-                    return Err(format!("{name} = {value}"));
+                    return Err(format!("the feature {name} = {value} is not known"));
                 }
                 // These change nothing for Shark.
                 (
@@ -135,7 +143,7 @@ fn features<'o>(options: impl Iterator<Item = &'o UninterpretedOption>) -> Resul
                     _,
                 ) => {}
                 (name, value) if option.name.get(1).is_some_and(|part| !part.is_extension) => {
-                    return Err(format!("{name} = {value}"));
+                    return Err(format!("the feature {name} = {value} is not known"));
                 }
                 _ => {}
             }
