@@ -1,44 +1,19 @@
 //! Prints a message as protobuf's JSON.
 
-use std::io::{self, Write};
-
 use prost_reflect::{DescriptorPool, DynamicMessage, ReflectMessage, Value};
-use serde_json::ser::{Formatter, PrettyFormatter, Serializer};
-use shark::{Problem, ProblemKind, Serialize};
+use shark::__dynamic::tree::to_node;
+use shark::__dynamic::write;
+use shark::{Format, Problem, ProblemKind};
 
 use super::pool::Pool;
 use crate::parse::has_presence;
 
 pub fn print(pool: &Pool<'_>, mut message: DynamicMessage) -> Result<Vec<u8>, Problem> {
     drop_zeros(&mut message, &pool.loaded.protos.pool);
-    let mut json = Vec::new();
-    message
-        .serialize(&mut Serializer::with_formatter(&mut json, Pretty(PrettyFormatter::new())))
+    // serde_json would write a wrapper's NaN as null, and round the largest float up.
+    let tree = to_node(&message)
         .map_err(|_| Problem::new(ProblemKind::Serialize, "a value has no form in protobuf's JSON"))?;
-    json.push(b'\n');
-    Ok(json)
-}
-
-struct Pretty(PrettyFormatter<'static>);
-
-macro_rules! delegate {
-    ($($method:ident($($first:ident)?))+) => {$(
-        fn $method<W: Write + ?Sized>(&mut self, out: &mut W $(, $first: bool)?) -> io::Result<()> {
-            self.0.$method(out $(, $first)?)
-        }
-    )+};
-}
-
-impl Formatter for Pretty {
-    delegate! {
-        begin_array() end_array() begin_array_value(first) end_array_value()
-        begin_object() end_object() begin_object_key(first) begin_object_value() end_object_value()
-    }
-
-    /// The short form of the largest float is a little above it, and Python's protobuf refuses that.
-    fn write_f32<W: Write + ?Sized>(&mut self, out: &mut W, value: f32) -> io::Result<()> {
-        if value.abs() == f32::MAX { self.0.write_f64(out, value.into()) } else { self.0.write_f32(out, value) }
-    }
+    write(&pool.loaded.schema, tree, Format::Json).map(String::into_bytes)
 }
 
 /// Clears each zero that has no presence in `original`. prost-reflect would take -0.0 for one.
