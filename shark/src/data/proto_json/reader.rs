@@ -15,6 +15,7 @@ use crate::data::wire::output::{begin_delimited, end_delimited, put_bytes, put_t
 use crate::data::wire::well_known::EXACT_INTEGER;
 use crate::model::error::{Location, ProblemKind, Result};
 use crate::model::path::{Step, is_bare_key};
+use crate::model::schema::FieldSet;
 use crate::model::tree::Number;
 use crate::model::types::{Any, FieldMask};
 use crate::model::wording::{alternatives, nearest, quoted};
@@ -214,7 +215,7 @@ impl<'j> Reader<'j> {
     fn fields(&mut self, shape: &'static Shape, is_in_any: bool) -> Outcome {
         self.json.open("{")?;
         self.around.push(shape);
-        let (mut seen, mut chosen, mut next) = (Seen::default(), Vec::new(), 0);
+        let (mut seen, mut chosen, mut next) = (FieldSet::default(), Vec::new(), 0);
         while let Some(key) = self.json.key()? {
             // Keys mostly come in the order of the fields.
             let is_named = |(_, field): &(usize, &FieldInfo)| field.json_name == key || field.name == key;
@@ -225,9 +226,10 @@ impl<'j> Reader<'j> {
             };
             next = position + 1;
             let within = |problem: BoxedProblem| problem.within(Step::Key(key.to_string()));
-            if !seen.insert(position) {
+            if seen.contains(position) {
                 return Err(within(conflict("this field is given twice")));
             }
+            seen.insert(position);
             if !field.form.has_null() && self.json.eat("null") {
                 continue;
             }
@@ -327,23 +329,5 @@ impl<'j> Reader<'j> {
             put_bytes(&mut reader.out, 1, url.as_bytes());
             reader.field(2, STRUCT).map(drop)
         })
-    }
-}
-
-/// The positions of the fields that an object has had.
-#[derive(Default)]
-struct Seen(u128, Vec<usize>);
-
-impl Seen {
-    #[inline]
-    fn insert(&mut self, position: usize) -> bool {
-        if position < 128 {
-            let before = self.0;
-            self.0 |= 1 << position;
-            return self.0 != before;
-        }
-        let is_new = !self.1.contains(&position);
-        self.1.push(position);
-        is_new
     }
 }

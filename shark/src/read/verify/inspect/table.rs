@@ -3,26 +3,9 @@
 use super::{At, Inspector, Scrutiny};
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::Path;
-use crate::model::schema::{Choice, Field, Kind, Schema, Selection, Selector, Table};
+use crate::model::schema::{Choice, Field, FieldSet, Kind, Schema, Selection, Selector, Table};
 use crate::model::tree::{Entry, Node};
 use crate::model::wording::alternatives;
-
-/// Which fields of a table are present. Few tables have more than fit in the word.
-#[derive(Default)]
-pub(super) struct FieldSet {
-    first: u128,
-    others: Vec<usize>,
-}
-
-impl FieldSet {
-    pub fn insert(&mut self, position: usize) {
-        if position < 128 { self.first |= 1 << position } else { self.others.push(position) }
-    }
-
-    pub fn contains(&self, position: usize) -> bool {
-        if position < 128 { self.first >> position & 1 == 1 } else { self.others.contains(&position) }
-    }
-}
 
 impl Inspector<'_> {
     pub(super) fn table(&mut self, table: &Table, node: &Node<'_>, at: &At<'_>) -> bool {

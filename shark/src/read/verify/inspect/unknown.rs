@@ -2,11 +2,10 @@
 
 use std::collections::VecDeque;
 
-use super::table::FieldSet;
 use super::{At, Inspector, renamed};
 use crate::model::error::{Problem, ProblemKind, TextEdit};
 use crate::model::path::{Path, Step};
-use crate::model::schema::{Field, Kind, Schema, Selection, Selector, Table};
+use crate::model::schema::{Field, FieldSet, Kind, Schema, Selection, Selector, Table};
 use crate::model::tree::Entry;
 use crate::model::wording::{alternatives, nearest, quoted};
 use crate::read::sources::{Format, Source};
