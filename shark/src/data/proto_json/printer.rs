@@ -8,7 +8,7 @@ use super::reader::{Reader, Unknown};
 use super::scalars::{print_float, print_integer, print_string};
 use crate::data::BoxedProblem;
 use crate::data::wire::any::TYPED_STRUCT;
-use crate::data::wire::decoder::{Decoder, Tag, WireType};
+use crate::data::wire::decoder::{Decoder, MAX_DEPTH, Tag, WireType, too_deep};
 use crate::data::wire::form::Form;
 use crate::data::wire::message::{FieldInfo, Shape};
 use crate::data::wire::well_known::EXACT_INTEGER;
@@ -16,9 +16,6 @@ use crate::model::error::{ProblemKind, Result};
 use crate::model::path::Step;
 use crate::model::types::{Any, Bytes, Duration, FieldMask, Timestamp};
 use crate::model::wording::printable;
-
-/// protobuf's own limit on nested messages.
-pub const MAX_DEPTH: usize = 100;
 
 type Outcome = Result<(), BoxedProblem>;
 
@@ -148,10 +145,7 @@ impl Printer {
     #[inline]
     pub(super) fn descend(&mut self) -> Outcome {
         if self.depth > MAX_DEPTH {
-            return Err(BoxedProblem::new(
-                ProblemKind::Limit,
-                format_args!("messages are nested deeper than the limit of {MAX_DEPTH} levels"),
-            ));
+            return Err(too_deep());
         }
         self.depth += 1;
         Ok(())

@@ -4,8 +4,8 @@
 
 use std::borrow::Cow;
 
-use super::printer::MAX_DEPTH;
 use crate::data::BoxedProblem;
+use crate::data::wire::decoder::MAX_DEPTH;
 use crate::model::error::ProblemKind;
 
 type Outcome<T> = Result<T, BoxedProblem>;

@@ -6,7 +6,15 @@ pub use crate::data::BoxedProblem;
 use crate::model::error::ProblemKind;
 
 /// protobuf's own limit on nested messages.
-const MAX_DEPTH: u32 = 100;
+pub const MAX_DEPTH: usize = 100;
+
+#[cold]
+pub fn too_deep() -> BoxedProblem {
+    BoxedProblem::new(
+        ProblemKind::Limit,
+        format_args!("messages are nested deeper than the limit of {MAX_DEPTH} levels"),
+    )
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum WireType {
@@ -33,7 +41,7 @@ impl BoxedProblem {
 
 pub struct Decoder<'a> {
     rest: &'a [u8],
-    depth: u32,
+    depth: usize,
     strict: bool,
     /// The field that is being read takes no unknown enum number.
     pub(super) is_defined_only: bool,
@@ -127,10 +135,7 @@ impl<'a> Decoder<'a> {
         read: impl FnOnce(&mut Self, Option<u32>) -> Result<R, BoxedProblem>,
     ) -> Result<R, BoxedProblem> {
         if self.depth == MAX_DEPTH {
-            return Err(BoxedProblem::new(
-                ProblemKind::Limit,
-                format_args!("messages are nested deeper than the limit of {MAX_DEPTH} levels"),
-            ));
+            return Err(too_deep());
         }
         let group = (tag.wire_type == WireType::StartGroup).then_some(tag.number);
         let inner = if group.is_some() { self.rest } else { self.delimited()? };

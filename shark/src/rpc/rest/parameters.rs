@@ -3,8 +3,8 @@
 use super::body::from_json;
 use super::invalid;
 use super::routes::{Route, decoded};
-use crate::data::proto_json::printer::MAX_DEPTH;
 use crate::data::proto_json::scalars::print_string;
+use crate::data::wire::decoder::MAX_DEPTH;
 use crate::data::wire::form::Form;
 use crate::data::wire::message::FieldInfo;
 use crate::model::wording::{lower_camel_case, nearest, quoted};
