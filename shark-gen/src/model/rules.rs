@@ -88,8 +88,12 @@ impl Context<'_> {
 }
 
 pub fn expressions(options: &Options) -> Vec<Rule> {
-    let rule = |source: String| Rule::Cel(Expression::new(source.into(), Default::default(), Vec::new().into()));
-    options.texts("cel").into_iter().map(rule).collect()
+    options.texts("cel").into_iter().map(bare_expression).collect()
+}
+
+/// A rule in CEL with no message and no constants.
+pub fn bare_expression(source: String) -> Rule {
+    Rule::Cel(Expression::new(source.into(), Default::default(), Vec::new().into()))
 }
 
 pub fn check_function(path: &str) -> Outcome<()> {

@@ -19,7 +19,7 @@ pub struct Operation<'a, 'm> {
     pub schemas: &'a mut Schemas<'m>,
 }
 
-impl<'m> Operation<'_, 'm> {
+impl<'a, 'm> Operation<'a, 'm> {
     /// `names` are those of the path's parameters.
     pub fn describe(mut self, id: &str, names: &[String]) -> Json {
         let descriptor = &self.method.descriptor;
@@ -47,7 +47,7 @@ impl<'m> Operation<'_, 'm> {
         described(operation, more)
     }
 
-    fn bound(&self) -> Vec<&str> {
+    fn bound(&self) -> Vec<&'a str> {
         self.rule.template.variables.iter().map(|variable| variable.field.as_str()).collect()
     }
 
@@ -101,7 +101,7 @@ impl<'m> Operation<'_, 'm> {
 
     fn request_body(&mut self) -> Option<Json> {
         let (Method { descriptor, input, .. }, rule) = (self.method, self.rule);
-        let bound: Vec<_> = rule.template.variables.iter().map(|variable| variable.field.as_str()).collect();
+        let bound = self.bound();
         let schema = match self.body_field() {
             Some(field) => self.schemas.field(field, &bound),
             None if rule.body.is_some() || descriptor.is_client_streaming() => {

@@ -5,14 +5,14 @@ use shark::__dynamic::schema::{Expression, Name, Rule};
 use shark::types::{Duration, Timestamp};
 
 use super::BUF_PREDEFINED;
+use crate::model::rules::bare_expression;
 use crate::parse::Options;
 
 /// Those that the member `name` of a `FieldRules` or `MessageRules` has, if it is one for CEL.
 pub fn declared(rules: &Options, name: &str) -> Option<Vec<Rule>> {
-    let plain = |source: String| Rule::Cel(Expression::new(source.into(), Name::default(), Vec::new().into()));
     match name {
         "cel" => Some(rules.messages(name).iter().map(|rule| with_message(rule, Vec::new())).collect()),
-        "cel_expression" => Some(rules.texts(name).into_iter().map(plain).collect()),
+        "cel_expression" => Some(rules.texts(name).into_iter().map(bare_expression).collect()),
         _ => None,
     }
 }

@@ -134,8 +134,10 @@ fn load(app: &App, wanted: &[&Offer], matches: &ArgMatches) -> crate::model::err
         tables.map(|(offer, table)| (offer.build)(&table.node)).collect()
     });
     let explained = explained?;
-    for line in explained.to_string().lines().take_while(|line| !line.is_empty()) {
-        tracing::debug!(target: "shark", "config: {line}");
+    if tracing::enabled!(target: "shark", tracing::Level::DEBUG) {
+        for line in explained.to_string().lines().take_while(|line| !line.is_empty()) {
+            tracing::debug!(target: "shark", "config: {line}");
+        }
     }
     Ok(explained.into_value())
 }

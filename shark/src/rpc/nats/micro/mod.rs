@@ -1,6 +1,6 @@
 //! protoc-gen-nats-micro's streams: numbered messages to an inbox, with no credit and no heartbeat.
 //!
-//! docs/nats.md gives the protocol.
+//! docs/other-tools.md gives the protocol.
 
 mod caller;
 mod receiver;
