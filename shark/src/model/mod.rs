@@ -16,5 +16,6 @@ pub mod secret;
 pub mod sort;
 pub mod tree;
 pub mod types;
+pub mod url_password;
 pub mod with;
 pub mod wording;

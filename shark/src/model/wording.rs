@@ -37,8 +37,9 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     Cow::Owned(out)
 }
 
-/// `text` in double quotes, cut short if it is long.
+/// `text` in double quotes, cut short if it is long, and without the password of any URL in it.
 pub fn quoted(text: &str) -> String {
+    let text = super::url_password::hide(text);
     let mut out = String::from('"');
     let mut chars = text.chars();
     for c in chars.by_ref().take(LONGEST_QUOTE) {
@@ -97,7 +98,7 @@ fn nearest_of<'a>(typed: &str, next_candidate: &mut dyn FnMut() -> Option<&'a st
 }
 
 /// Drops what differs between naming styles: case and separators.
-fn folded(name: &str) -> String {
+pub fn folded(name: &str) -> String {
     let mut folded = super::case::lower(name);
     folded.retain(|c| !matches!(c, '_' | '-' | ' '));
     folded

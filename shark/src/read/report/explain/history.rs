@@ -9,6 +9,7 @@ use super::rows::Row;
 use crate::model::error::Location;
 use crate::model::sort::sort_by_key;
 use crate::model::tree::Span;
+use crate::model::url_password;
 use crate::model::wording::{HIDDEN, printable};
 use crate::read::report::Locator;
 use crate::read::sources::Source;
@@ -53,7 +54,7 @@ impl History {
                 value: if row.is_secret && !row.is_null {
                     HIDDEN.to_owned()
                 } else {
-                    printable(&row.value).into_owned()
+                    printable(&url_password::hide(&row.value)).into_owned()
                 },
                 location: locations
                     .binary_search_by_key(&row.span, |(span, _)| *span)
