@@ -44,7 +44,7 @@ pub trait SharkConfig: Setting {
 
     /// Parses the file at `path`, then checks the rules.
     fn parse_toml_file(path: impl AsRef<Path>) -> Result<Self> {
-        Plan::from(Input::File { path: path.as_ref().to_owned(), optional: false, format: Format::Toml }).load()
+        Plan::from(Input::File { path: path.as_ref().to_owned(), optional: false, format: Some(Format::Toml) }).load()
     }
 
     /// Writes every key as TOML, with a banner above each documented one.

@@ -90,6 +90,9 @@ pub struct SchemaArgs {
     /// The message that a file holds, if more than one could be it
     #[arg(short, long, value_name = "NAME")]
     pub message: Option<String>,
+    /// What shark.toml says that the file is written in.
+    #[arg(skip)]
+    pub file_format: Option<Format>,
 }
 
 #[derive(Args)]
@@ -217,6 +220,9 @@ pub struct Check {
     /// Shows those fixes, and changes nothing
     #[arg(long, conflicts_with = "fix")]
     pub diff: bool,
+    /// Leaves out the line for each file that is ok
+    #[arg(short, long)]
+    pub quiet: bool,
 }
 
 #[derive(Args)]

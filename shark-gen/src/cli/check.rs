@@ -1,6 +1,7 @@
 //! `shark check`
 
 use std::collections::BTreeSet;
+use std::fmt;
 use std::path::Path;
 
 use serde_json::json;
@@ -20,7 +21,9 @@ pub fn run(args: &Check, console: &mut Console<'_>) -> Result<(), Failure> {
         _ => args.configs.files.clone(),
     };
     let draws = args.format.map_or(console.draws, |format| format == ProblemFormat::Report);
-    let (mut schemas, mut files, mut all_valid) = (Vec::new(), Vec::new(), true);
+    let mut schemas = Vec::new();
+    let mut files = Vec::new();
+    let mut tally = Tally::default();
     let mut not_run = BTreeSet::new();
     let no_file = paths.is_empty().then_some(None);
     for path in paths.iter().map(|path| Some(&**path)).chain(no_file) {
@@ -40,14 +43,16 @@ pub fn run(args: &Check, console: &mut Console<'_>) -> Result<(), Failure> {
             outcome = outcome.and_then(|warnings| strict(warnings, loaded, &skipped, &name));
         }
         not_run.extend(skipped);
-        all_valid &= outcome.is_ok();
+        tally.count(&outcome);
         match (args.format, outcome) {
             (Some(ProblemFormat::Json), outcome) => files.push(verdict::json(&name, &outcome)),
             (Some(ProblemFormat::Github), outcome) => console.print(verdict::github(&name, &outcome))?,
             (_, Err(error)) => console.show(&error, draws),
             (_, Ok(warnings)) => {
                 console.warn(&warnings);
-                console.print(format!("{}: ok\n", printable(&name)))?;
+                if !args.quiet {
+                    console.print(format!("{}: ok\n", printable(&name)))?;
+                }
             }
         }
     }
@@ -57,7 +62,36 @@ pub fn run(args: &Check, console: &mut Console<'_>) -> Result<(), Failure> {
     } else if !args.strict {
         not_run.iter().for_each(|rule| console.say(format_args!("note: {}", printable(&why_not_run(rule)))));
     }
-    if all_valid { Ok(()) } else { Err(Failure::Reported) }
+    if draws && tally.files > 1 {
+        console.say(&tally);
+    }
+    if tally.with_problems == 0 { Ok(()) } else { Err(Failure::Reported) }
+}
+
+/// What the last line of a report says.
+#[derive(Default)]
+struct Tally {
+    files: usize,
+    with_problems: usize,
+    /// Those whose problems all have a certain fix.
+    mendable: usize,
+}
+
+impl Tally {
+    fn count(&mut self, outcome: &shark::Result<Vec<Problem>>) {
+        self.files += 1;
+        if let Err(error) = outcome {
+            self.with_problems += 1;
+            self.mendable += usize::from(error.problems().all(Problem::is_fix_certain));
+        }
+    }
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { files, with_problems, mendable } = self;
+        write!(f, "{files} files checked, {with_problems} with problems, {mendable} of which --fix can mend")
+    }
 }
 
 fn why_not_run(rule: &NotRun) -> String {

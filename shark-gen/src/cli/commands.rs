@@ -51,8 +51,12 @@ pub fn explain(args: &Explain, console: &mut Console<'_>) -> Result<(), Failure>
         return Err(Failure::Usage("name the files to merge".to_owned()));
     }
     let loaded = Loaded::for_file(&args.schema, args.configs.files.first().map(|file| &**file))?;
-    let inputs =
-        args.configs.files.iter().map(|path| console.config(path, args.configs.from)).collect::<Result<_, _>>()?;
+    let inputs = args
+        .configs
+        .files
+        .iter()
+        .map(|path| console.config(path, loaded.format_of(path, args.configs.from)))
+        .collect::<Result<_, _>>()?;
     console.print(loaded.loader(inputs, &args.configs).explain()?.to_string())
 }
 

@@ -8,8 +8,6 @@ use shark::__dynamic::text::{DEFAULT_MAX_SIZE, decode, printable, read_file, rea
 use shark::__dynamic::{Format, Input};
 use shark::{Problem, ProblemKind};
 
-use super::args::TextFormat;
-
 pub const STDIN: &str = "<stdin>";
 
 pub enum Failure {
@@ -111,8 +109,7 @@ impl<'a> Console<'a> {
         }
     }
 
-    pub(super) fn config(&mut self, path: &Path, from: Option<TextFormat>) -> Result<Input<'static>, Problem> {
-        let format = from.map_or_else(|| Format::of(path), Format::from);
+    pub(super) fn config(&mut self, path: &Path, format: Option<Format>) -> Result<Input<'static>, Problem> {
         if !is_stdin(path) {
             return Ok(Input::File { path: path.to_owned(), optional: false, format });
         }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use shark::__dynamic::text::{decode, printable};
-use shark::__dynamic::{Fixer, Format, Input};
+use shark::__dynamic::{Fixer, Input};
 use shark::{Problem, ProblemKind};
 use similar::{Algorithm, DiffTag, capture_diff_slices};
 
@@ -13,15 +13,15 @@ use super::loaded::Loaded;
 
 /// The file to check, after any fixes that were asked for.
 pub fn input(args: &Check, loaded: &Loaded, path: &Path, console: &mut Console<'_>) -> shark::Result<Input<'static>> {
+    let format = loaded.format_of(path, args.configs.from);
     if !args.fix && !args.diff {
-        return Ok(console.config(path, args.configs.from)?);
+        return Ok(console.config(path, format)?);
     }
     if args.fix && is_stdin(path) {
         return Err(Problem::new(ProblemKind::Io, "standard input cannot be fixed in place")
             .with_fix("use --diff")
             .into());
     }
-    let format = args.configs.from.map_or_else(|| Format::of(path), Format::from);
     let fixer = Fixer { schema: &loaded.schema, format, allow_unknown: args.configs.allow_unknown };
     let (name, bytes) = console.read(path)?;
     let (mut old, _) = decode(&name, bytes)?;

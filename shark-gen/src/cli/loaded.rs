@@ -6,9 +6,9 @@ use std::path::Path;
 use shark::__dynamic::schema::{Kind, Rule};
 use shark::__dynamic::text::{alternatives, nearest};
 use shark::__dynamic::{Input, Loader};
-use shark::{Problem, Schema};
+use shark::{Format, Problem, Schema};
 
-use super::args::{Configs, SchemaArgs};
+use super::args::{Configs, SchemaArgs, TextFormat};
 use super::console::Failure;
 use crate::model::{Message, Model, Severity, Wanted};
 use crate::parse::Protos;
@@ -21,6 +21,7 @@ pub struct Loaded {
     pub schema: Schema,
     /// About the messages that the root leads to.
     pub warnings: Vec<Problem>,
+    file_format: Option<Format>,
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -49,7 +50,12 @@ impl Loaded {
             (None, None) => only_root(&model, &protos)?,
         };
         let warnings = model.verdict_on(&model.reached_from([root]))?;
-        Ok(Self { schema: model.schema(root), protos, model, root, warnings })
+        Ok(Self { schema: model.schema(root), protos, model, root, warnings, file_format: args.file_format })
+    }
+
+    /// The format that `--from`, shark.toml or the extension names.
+    pub fn format_of(&self, file: &Path, from: Option<TextFormat>) -> Option<Format> {
+        from.map(Format::from).or(self.file_format).or_else(|| Format::by_extension(file))
     }
 
     /// The rules that a config cannot be held to here, if its `Any`s hold the messages `packed`.

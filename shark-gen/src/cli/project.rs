@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use glob::{MatchOptions, Pattern};
-use shark::{Deserialize, Loader, SharkConfig};
+use shark::{Deserialize, Format, Loader, SharkConfig};
 
 use super::args::SchemaArgs;
 use super::console::{Failure, is_stdin};
@@ -32,6 +32,13 @@ struct Group {
     #[serde(default)]
     includes: Vec<PathBuf>,
     message: Option<String>,
+    /// For files whose extension does not tell.
+    #[shark(custom = is_format)]
+    format: Option<String>,
+}
+
+fn is_format(name: &str) -> Result<(), &'static str> {
+    Format::by_name(name).map(drop).ok_or("must be toml, json, jsonc or yaml")
 }
 
 fn is_pattern(text: &str) -> Result<(), &'static str> {
@@ -81,6 +88,7 @@ impl Project {
             files: [&group.schema].into_iter().chain(&group.types).map(place).collect(),
             includes,
             message: given.message.clone().or_else(|| group.message.clone()),
+            file_format: None,
         }
     }
 
@@ -92,7 +100,10 @@ impl Project {
             Pattern::new(pattern.trim_start_matches("./"))
                 .is_ok_and(|pattern| pattern.matches_path_with(inside, MATCHING))
         };
-        self.groups.iter().find(|group| group.files.iter().any(has)).map(|group| self.args(group, given))
+        self.groups.iter().find(|group| group.files.iter().any(has)).map(|group| SchemaArgs {
+            file_format: group.format.as_deref().and_then(Format::by_name),
+            ..self.args(group, given)
+        })
     }
 
     /// Every file of the project, in order. A pattern that matches none is a mistake: it would pass any check.

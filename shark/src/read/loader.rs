@@ -95,12 +95,12 @@ impl<T: Loadable> Loader<T> {
         })
     }
 
-    fn input_as(mut self, format: &str, input: impl FnOnce(Format) -> Input<'static>) -> Self {
+    fn input_as(mut self, format: &str, input: impl FnOnce(Option<Format>) -> Input<'static>) -> Self {
         let unknown = || {
             let problem = Problem::new(ProblemKind::Schema, format!("there is no format {}", quoted(format)));
             Input::Refused(problem.with_fix("expected toml, json, jsonc or yaml"))
         };
-        self.plan.inputs.push(Format::by_name(format).map_or_else(unknown, input));
+        self.plan.inputs.push(Format::by_name(format).map_or_else(unknown, |format| input(Some(format))));
         self
     }
 

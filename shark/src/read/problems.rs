@@ -14,6 +14,8 @@ pub struct Problems {
     homes: Vec<String>,
     /// Values that have been explained. Whatever else is wrong with them follows from that.
     settled: Vec<Problem>,
+    /// The lines that a syntax error has left to a guess.
+    guessed: Vec<Span>,
     /// A line that does not parse may have had any key.
     has_lost_keys: bool,
 }
@@ -107,6 +109,10 @@ impl Problems {
         }
     }
 
+    pub fn excuse_lines(&mut self, guessed: Vec<Span>) {
+        self.guessed.extend(guessed);
+    }
+
     pub fn excuse_all_missing(&mut self) {
         self.has_lost_keys = true;
     }
@@ -126,7 +132,13 @@ impl Problems {
         };
         let follows =
             |problem: &Problem| self.settled.iter().any(|cause| cause.span == problem.span && cause != problem);
-        errors.kept.retain(|problem| !is_excused(problem) && !follows(problem));
+        let is_of_a_guess = |problem: &Problem| {
+            let is_in = |line: &Span| {
+                line.source == problem.span.source && (line.start..=line.end).contains(&problem.span.start)
+            };
+            !matches!(problem.kind(), ProblemKind::Syntax | ProblemKind::MissingKey) && self.guessed.iter().any(is_in)
+        };
+        errors.kept.retain(|problem| !is_excused(problem) && !follows(problem) && !is_of_a_guess(problem));
         errors.trim();
         (errors.kept, errors.omitted)
     }

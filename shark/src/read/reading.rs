@@ -80,14 +80,14 @@ impl<'s> Reading<'s> {
             Input::Folder { path, list, .. } => match list(path) {
                 Ok((files, warnings)) => {
                     self.warnings.extend(warnings);
-                    files.iter().for_each(|file| self.add_file(file, false, Format::of(file)));
+                    files.iter().for_each(|file| self.add_file(file, false, Format::by_extension(file)));
                 }
                 Err(problem) => self.add_source(Err(problem)),
             },
         }
     }
 
-    fn add_file(&mut self, path: &Path, optional: bool, format: Format) {
+    fn add_file(&mut self, path: &Path, optional: bool, format: Option<Format>) {
         let is_pattern =
             path.file_name().is_some_and(|name| name.as_encoded_bytes().contains(&b'*')) && is_absent(path);
         let is_tried = !optional || !is_absent(path);
@@ -109,7 +109,7 @@ impl<'s> Reading<'s> {
             return;
         }
         let id = self.sources.len();
-        let source = Source::from_file(&file.path, Format::Toml, self.plan.max_size);
+        let source = Source::from_file(&file.path, Some(Format::Toml), self.plan.max_size);
         self.add_source(source.map(|source| Source { format: None, ..source }));
         let (variables, problems) = (file.parse)(&self.sources[id].text, id as u32);
         self.errors.extend(problems);
@@ -159,6 +159,7 @@ impl<'s> Reading<'s> {
                 problems.excuse_all_missing();
             }
             problems.extend(layer.problems);
+            problems.excuse_lines(layer.guessed);
             parsed.push((layer.root, layer.binaries));
         }
         if !can_go_on {

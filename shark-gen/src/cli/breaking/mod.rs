@@ -15,8 +15,11 @@ use super::loaded::Loaded;
 pub fn run(args: &Breaking, console: &mut Console<'_>) -> Result<(), Failure> {
     let schema = args.schema.for_file(None)?;
     let new = Loaded::new(&schema)?;
-    let old_args =
-        SchemaArgs { files: vec![args.against.clone()], includes: old_includes(args, &schema), message: None };
+    let old_args = SchemaArgs {
+        files: vec![args.against.clone()],
+        includes: old_includes(args, &schema),
+        ..SchemaArgs::default()
+    };
     let old = Loaded::preferring(&old_args, Some(new.schema.name()))
         .or_else(|_| Loaded::new(&SchemaArgs { message: schema.message.clone(), ..old_args }))?;
 

@@ -2,7 +2,7 @@
 
 use serde_json::{Value as Json, json};
 use shark::__dynamic::markdown_text;
-use shark::__dynamic::schema::{Field, Kind, Place, Table};
+use shark::__dynamic::schema::{Field, Kind, Place, Table, Type};
 use shark::__dynamic::tree::{Path, Step};
 use shark::{Format, Problem, ProblemKind, Schema};
 
@@ -71,6 +71,8 @@ pub fn complete(loaded: &Loaded, document: &Document, params: &Json) -> Option<J
                 })
             };
             let fields = table.distinct_fields().filter(|field| field.deprecated.is_none()).filter(is_free);
+            let is_header = document.format == Format::Toml && document.is_in_header(cursor.word.start);
+            let fields = fields.filter(|field| !is_header || takes_a_header(schema, &field.ty));
             fields.map(|field| item(&field.key, PROPERTY, is_json, describe(schema, table, field))).collect()
         }
         (Kind::Enum(id), false) => {
@@ -82,6 +84,17 @@ pub fn complete(loaded: &Loaded, document: &Document, params: &Json) -> Option<J
         (Kind::Bool, false) => ["true", "false"].map(|value| item(value, ENUM_MEMBER, false, Json::Null)).into(),
         _ => return None,
     })
+}
+
+fn takes_a_header(schema: &Schema, ty: &Type) -> bool {
+    match &ty.kind {
+        Kind::Table(_) | Kind::Map(..) | Kind::Any | Kind::Free | Kind::Opaque => true,
+        Kind::List(item) => takes_a_header(schema, item),
+        Kind::Either(id) => {
+            !schema.tables_of(ty).is_empty() || schema.alternatives(*id).iter().any(|ty| ty.element().is_some())
+        }
+        _ => false,
+    }
 }
 
 /// The field whose key or value the cursor is on, with the index of its table.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use serde_json::{Value as Json, json};
 use shark::__dynamic::text::string_end;
 use shark::__dynamic::{Input, Loader};
-use shark::Problem;
+use shark::{Problem, ProblemKind};
 
 use super::document::Document;
 use crate::cli::loaded::Loaded;
@@ -15,15 +15,21 @@ const WARNING: u8 = 2;
 
 /// With their severity. There are warnings only where there is no error, as in `shark check`.
 fn problems(loaded: &Loaded, document: &Document) -> (Vec<Problem>, u8) {
-    let input = Input::Text { name: "".into(), text: document.text.clone().into(), format: document.format };
+    let input = Input::Text { name: "".into(), text: document.text.clone().into(), format: document.named_format };
     match Loader::new(&loaded.schema, vec![input]).check() {
         Ok(warnings) => (warnings, WARNING),
         Err(error) => (error.problems().cloned().collect(), ERROR),
     }
 }
 
-/// The string, word or character that the problem starts at.
+/// The key or the whole value that is wrong, or else the string, word or character that the problem starts at.
 fn extent(document: &Document, problem: &Problem) -> Range<usize> {
+    // A table that lacks a key is not wrong all through, and nor is the whole file.
+    let is_whole = problem.kind() == ProblemKind::Syntax
+        || (problem.kind() != ProblemKind::MissingKey && !problem.path().is_empty());
+    if let Some(extent) = problem.extent().filter(|extent| is_whole && !extent.is_empty()) {
+        return extent.start + document.mark()..extent.end + document.mark();
+    }
     let start = problem.location().and_then(|location| document.offset_of(location)).unwrap_or(0);
     start..match document.text[start..].chars().next() {
         Some('"' | '\'') => string_end(document.text.as_bytes(), start),

@@ -41,6 +41,8 @@ pub struct Document {
     pub uri: String,
     pub path: PathBuf,
     pub format: Format,
+    /// `None` if TOML is only assumed.
+    pub named_format: Option<Format>,
     pub text: String,
     pub columns: Columns,
     /// Its problems have not been published since it changed.
@@ -66,6 +68,7 @@ impl Document {
         let mut document = Self {
             uri: uri.to_owned(),
             format: Format::of(&path),
+            named_format: Format::by_extension(&path),
             path,
             text: String::new(),
             columns,
@@ -74,6 +77,11 @@ impl Document {
         };
         document.change(&json!({ "text": text }));
         document
+    }
+
+    pub fn set_format(&mut self, format: Option<Format>) {
+        self.named_format = format;
+        self.format = format.unwrap_or(Format::Toml);
     }
 
     pub fn change(&mut self, change: &Json) {
@@ -122,6 +130,12 @@ impl Document {
             json!({ "line": line, "character": self.text[self.line_starts[line]..at].chars().map(|c| self.columns.width(c)).sum::<usize>() })
         };
         json!({ "start": position(range.start), "end": position(range.end) })
+    }
+
+    /// Whether the line of `at` is a TOML header up to there.
+    pub fn is_in_header(&self, at: usize) -> bool {
+        let line = self.text[..at].rsplit('\n').next().unwrap_or_default().trim_start_matches(['\u{feff}', ' ', '\t']);
+        line.starts_with('[') && !line.contains(['{', '=', ']'])
     }
 
     /// The word at `at`, which may be empty.

@@ -144,6 +144,9 @@ impl Server {
         for (uri, document) in &mut self.documents {
             if std::mem::take(&mut document.is_stale) || has_changed {
                 let schema = self.schemas.of(&document.path);
+                if let Some(Ok(loaded)) = schema {
+                    document.set_format(loaded.format_of(&document.path, None));
+                }
                 publish(
                     uri,
                     &catch_unwind(AssertUnwindSafe(|| diagnostics::all(schema, document))).unwrap_or_default(),

@@ -38,6 +38,19 @@ impl TextEdit {
         edited + text.get(at..).unwrap_or_default()
     }
 
+    /// Where each of `edits` starts once they are all made.
+    pub(crate) fn starts_afterwards(edits: &[Self]) -> Vec<usize> {
+        let mut starts = Vec::with_capacity(edits.len());
+        let mut added = 0;
+        let mut removed = 0;
+        for edit in edits {
+            starts.push((edit.range.start + added).saturating_sub(removed));
+            added += edit.replacement.len();
+            removed += edit.range.len();
+        }
+        starts
+    }
+
     /// Adds all of `more` to `edits` and keeps them in order, unless one touches another that is there.
     pub(crate) fn join(edits: &mut Vec<Self>, more: &[Self]) -> bool {
         let place = |edits: &[Self], edit: &Self| edits.partition_point(|other| other.range.end < edit.range.start);
@@ -51,8 +64,26 @@ impl TextEdit {
     }
 }
 
+/// What kind of change a fix is. Whether it is certain is decided from that, in `read::report::certainty`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Basis {
+    /// It is one of several readings.
+    Guess,
+    /// It changes only what stands between keys and values.
+    Punctuation,
+    /// It makes a comment of the rest of its line.
+    Comment,
+    /// It puts quotes around a value.
+    Quoting,
+    /// It writes the same key or value as the format or the schema spells it.
+    Respelling,
+    /// It puts the one name that is near in place of a key, or of an enum's value.
+    Rename,
+}
+
 #[derive(Clone, PartialEq, Eq)]
 pub struct Remedy {
     pub edits: Vec<TextEdit>,
+    pub basis: Basis,
     pub is_certain: bool,
 }

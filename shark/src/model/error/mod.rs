@@ -1,12 +1,14 @@
 //! What went wrong, ready to be shown.
 
+mod cause;
 mod edit;
 mod problem;
 mod report;
 
 use std::fmt;
 
-pub use edit::TextEdit;
+pub use cause::Cause;
+pub use edit::{Basis, TextEdit};
 pub use problem::{Excerpt, Location, Problem, ProblemKind};
 
 /// At most this many problems are kept. The rest are counted.

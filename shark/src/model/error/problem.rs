@@ -2,9 +2,11 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::edit::{Remedy, TextEdit};
+use super::Cause;
+use super::edit::{Basis, Remedy, TextEdit};
 use crate::model::path::Path;
 use crate::model::tree::Span;
+use crate::model::url_password;
 use crate::model::wording::printable;
 
 /// One thing that is wrong, or one warning.
@@ -26,6 +28,10 @@ struct Detail {
     location: Option<Location>,
     excerpt: Option<Excerpt>,
     remedy: Option<Remedy>,
+    /// Only an error from a parser has one.
+    cause: Option<Cause>,
+    /// The bytes of its file that it is about, once it has been placed.
+    extent: Option<Range<usize>>,
 }
 
 /// What sort of thing a [`Problem`] is.
@@ -82,9 +88,44 @@ impl Problem {
 
     #[cold]
     fn worded(kind: ProblemKind, message: &str) -> Self {
-        let (path, message) = (String::new(), printable(message).into_owned());
-        let detail = Detail { kind, path, message, fix: None, location: None, excerpt: None, remedy: None };
+        let (path, message) = (String::new(), printable(&url_password::hide(message)).into_owned());
+        let detail = Detail {
+            kind,
+            path,
+            message,
+            fix: None,
+            location: None,
+            excerpt: None,
+            remedy: None,
+            cause: None,
+            extent: None,
+        };
         Self { span: Span::NONE, detail: Arc::new(detail) }
+    }
+
+    /// A syntax error of which only the cause is known.
+    pub(crate) fn of(cause: Cause) -> Self {
+        let (message, fix) = cause.words();
+        Self::new(ProblemKind::Syntax, message).with_fix(fix).with_cause(cause)
+    }
+
+    pub(crate) fn with_cause(mut self, cause: Cause) -> Self {
+        self.detail_mut().cause = Some(cause);
+        self
+    }
+
+    pub(crate) fn cause(&self) -> Option<Cause> {
+        self.detail.cause
+    }
+
+    pub(crate) fn with_extent(mut self, extent: Range<usize>) -> Self {
+        self.detail_mut().extent = Some(extent);
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn extent(&self) -> Option<Range<usize>> {
+        self.detail.extent.clone()
     }
 
     #[cold]
@@ -103,7 +144,7 @@ impl Problem {
             let detail = self.detail_mut();
             detail.message.push_str("; ");
             detail.fix = Some(detail.message.len());
-            detail.message.push_str(&printable(fix));
+            detail.message.push_str(&printable(&url_password::hide(fix)));
         }
         self
     }
@@ -123,9 +164,20 @@ impl Problem {
     }
 
     #[cold]
-    pub(crate) fn with_edits(mut self, edits: Vec<TextEdit>, is_certain: bool) -> Self {
-        self.detail_mut().remedy = (!edits.is_empty()).then_some(Remedy { edits, is_certain });
+    pub(crate) fn with_edits(mut self, edits: Vec<TextEdit>, basis: Basis) -> Self {
+        self.detail_mut().remedy = (!edits.is_empty()).then_some(Remedy { edits, basis, is_certain: false });
         self
+    }
+
+    pub(crate) fn basis(&self) -> Basis {
+        self.detail.remedy.as_ref().map_or(Basis::Guess, |remedy| remedy.basis)
+    }
+
+    /// Only `read::report::certainty` calls this.
+    pub(crate) fn mark_certain(&mut self) {
+        if let Some(remedy) = &mut self.detail_mut().remedy {
+            remedy.is_certain = true;
+        }
     }
 
     #[cold]
@@ -143,7 +195,7 @@ impl Problem {
         self.detail.remedy.as_ref().map_or(&[], |remedy| &remedy.edits)
     }
 
-    /// Whether [`edits`](Self::edits) are the one plausible reading of the mistake, and so safe to make unasked.
+    /// Whether [`edits`](Self::edits) are proven to mend the mistake and nothing else, and so safe to make unasked.
     pub fn is_fix_certain(&self) -> bool {
         self.detail.remedy.as_ref().is_some_and(|remedy| remedy.is_certain)
     }
@@ -205,7 +257,7 @@ impl fmt::Debug for Problem {
 impl Location {
     #[doc(hidden)]
     pub fn new(source: &str, position: Option<(usize, usize)>) -> Self {
-        Self { source: printable(source).into_owned(), position }
+        Self { source: printable(&url_password::hide(source)).into_owned(), position }
     }
 
     /// The file's path, the text's name, the variable or the flag.

@@ -84,6 +84,11 @@ impl Schema {
         !table.is_in_secret && self.shows(ty, default)
     }
 
+    /// Whether `key` is that of a secret, in any table.
+    pub fn is_name_of_secret(&self, key: &str) -> bool {
+        self.has_secrets && self.secret_names.has(key)
+    }
+
     pub fn has_secrets(&self) -> bool {
         self.has_secrets
     }

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use super::lost::lost_part;
 use super::meaning::Meaning;
 use super::names::explicit_names;
-use super::piece::{piece, read_texts};
+use super::piece::{leading_zero_warning, piece, read_texts};
 use super::{Interpolator, Merger, is_placeholder, placeholder_warning};
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::{Path, Step};
@@ -15,6 +15,7 @@ use crate::model::schema::{Kind, Place, Route, Schema, Type};
 use crate::model::sort::sort_by;
 use crate::model::tree::{Node, Positions, Span, Value};
 use crate::model::wording::has;
+use crate::read::parse::drops_leading_zero;
 use crate::read::sources::{Assignment, Content, Target, decode, read_file, service_links};
 use crate::read::verify::is_readable;
 use crate::read::{Plan, Problems};
@@ -144,6 +145,9 @@ impl<'r, 'a> Assigner<'r, 'a> {
             [text] if text == "null" && may_be_unset(schema, &route) => Node { value: Value::Null, span },
             _ => read_texts(schema, &route, texts, span, self.problems)?,
         };
+        if texts.iter().any(|text| drops_leading_zero(text, &value)) {
+            self.problems.warning(span, || leading_zero_warning().with_path(path));
+        }
         if let Some(lost) = lost_part(schema, &route, &value) {
             let message = format!("this replaces what an earlier layer has set for '{lost}'");
             self.problems.warning(span, || Problem::new(ProblemKind::Conflict, message).with_path(path));

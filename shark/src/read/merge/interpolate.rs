@@ -2,12 +2,13 @@
 
 use std::ffi::OsString;
 
+use super::piece::leading_zero_warning;
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::{Path, Step};
 use crate::model::schema::{Kind, Schema, Type};
 use crate::model::tree::{MAX_DEPTH, Node, Value};
 use crate::read::Problems;
-use crate::read::parse::from_text;
+use crate::read::parse::{drops_leading_zero, from_text};
 
 /// Pointers, so that only a program that interpolates has the code.
 #[derive(Clone, Copy)]
@@ -61,6 +62,9 @@ impl<'a> Interpolator<'a> {
                     let typed = ty
                         .filter(|ty| !matches!(ty.kind, Kind::Free))
                         .and_then(|ty| from_text(schema, ty, &text, node.span).ok());
+                    if typed.as_ref().is_some_and(|typed| drops_leading_zero(&text, typed)) {
+                        problems.warning(node.span, || leading_zero_warning().with_path(path));
+                    }
                     *node = typed.filter(|typed| !has_table(typed)).unwrap_or_else(|| Node::text(text, node.span));
                 }
                 Err(problem) if has_secret_key(schema, path) => problems.settle(node.span, problem),

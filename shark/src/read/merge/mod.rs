@@ -12,7 +12,7 @@ mod unset;
 pub use assign::Assigner;
 pub use interpolate::{Interpolate, Interpolator, is_placeholder, placeholder_warning};
 #[cfg(feature = "edit")]
-pub use piece::{piece, read_texts};
+pub use piece::{leading_zero, piece, read_texts};
 pub use respell::{Dialect, Respeller};
 pub use unset::{drop_blanks, drop_unset};
 

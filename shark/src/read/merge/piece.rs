@@ -73,3 +73,11 @@ fn item<'a>(list: &Place<'_>, index: usize, item: Node<'a>) -> Result<Value<'a>,
     items.extend((length > 0).then_some(Node::GAP));
     Ok(Value::List(items))
 }
+
+pub fn leading_zero(message: &str) -> Problem {
+    Problem::new(ProblemKind::InvalidValue, message).with_fix("drop the leading zero, or write 0o for octal")
+}
+
+pub fn leading_zero_warning() -> Problem {
+    leading_zero("the number starts with 0, and is read as decimal")
+}

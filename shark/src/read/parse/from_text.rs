@@ -116,3 +116,16 @@ pub fn from_hex(text: &str) -> Result<Bytes, Problem> {
         _ => Err(Problem::new(ProblemKind::InvalidValue, "expected hex, with two digits for each byte")),
     }
 }
+
+/// Whether `node`, the reading of `text`, has a number that was written with a leading zero, which may have meant octal.
+pub fn drops_leading_zero(text: &str, node: &Node<'_>) -> bool {
+    fn has(node: &Node<'_>, wanted: Number) -> bool {
+        matches!(node.value, Value::Number(number) if number == wanted)
+            || node.items().iter().any(|item| has(item, wanted))
+            || node.entries().iter().any(|entry| has(&entry.node, wanted))
+    }
+    text.split([',', '=']).map(str::trim).any(|word| {
+        matches!(word.trim_start_matches(['+', '-']).as_bytes(), [b'0', b'0'..=b'9', ..])
+            && Number::parse(word).is_some_and(|number| has(node, number))
+    })
+}

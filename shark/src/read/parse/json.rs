@@ -3,10 +3,10 @@
 use jsonc_parser::ast::{ObjectPropName, Value as Json};
 use jsonc_parser::common::{Range, Ranged};
 use jsonc_parser::errors::ParseErrorKind;
-use jsonc_parser::{CollectOptions, ParseOptions, parse_to_ast};
+use jsonc_parser::{CollectOptions, ParseOptions, ParseStringErrorKind, parse_to_ast};
 
 use super::{check_keys_differ, number_too_large, too_deep};
-use crate::model::error::{Problem, ProblemKind};
+use crate::model::error::{Cause, Problem};
 use crate::model::tree::{Entry, MAX_DEPTH, Node, Number, Span, Value};
 use crate::read::sources::Format;
 
@@ -29,11 +29,23 @@ pub fn parse(text: &str, source: u32, format: Format) -> Result<Node<'_>, Proble
     let parsed = parse_to_ast(text, &CollectOptions::default(), &options).map_err(|error| {
         let problem = match error.kind() {
             ParseErrorKind::NestingDepthExceeded => too_deep(),
-            kind => Problem::new(ProblemKind::Syntax, format!("invalid JSON: {}", kind.to_string().to_lowercase())),
+            kind => Problem::of(cause_of(kind)),
         };
         problem.at(span(source, error.range()))
     })?;
     parsed.value.map_or(Ok(Node::empty_table(Span::new(source, 0..0))), |value| convert(value, source, 0))
+}
+
+fn cause_of(kind: &ParseErrorKind) -> Cause {
+    match kind {
+        ParseErrorKind::String(ParseStringErrorKind::UnterminatedStringLiteral) => Cause::UnclosedString,
+        ParseErrorKind::String(_) => Cause::BadEscape,
+        ParseErrorKind::UnterminatedArray | ParseErrorKind::UnterminatedObject => Cause::UnclosedBracket,
+        ParseErrorKind::UnexpectedCloseBrace | ParseErrorKind::UnexpectedCloseBracket => Cause::StrayBracket,
+        ParseErrorKind::ExpectedComma => Cause::MissingComma,
+        ParseErrorKind::MultipleRootJsonValues => Cause::TrailingText,
+        _ => Cause::Other,
+    }
 }
 
 fn span(source: u32, range: Range) -> Span {

@@ -1,18 +1,22 @@
 //! The second step: turns text into a tree.
 
+mod bare_text;
 mod from_text;
 #[cfg(feature = "json")]
 mod json;
 mod mend;
+mod strings;
 mod toml;
 #[cfg(feature = "yaml")]
 mod yaml;
 
-pub use from_text::{boolean, from_hex, from_text};
-pub use mend::number_advice;
+pub use bare_text::{is_placeholder_text, is_plain_words};
+pub use from_text::{boolean, drops_leading_zero, from_hex, from_text};
+pub use mend::{MOST_ROUNDS, is_field, line_at, number_advice};
+pub use strings::{is_mangled_windows_path, string_end};
 
-pub use self::toml::{is_mangled_windows_path, parse_value as parse_toml_value, string_end};
-use crate::model::error::{Problem, ProblemKind};
+pub use self::toml::parse_value as parse_toml_value;
+use crate::model::error::{Cause, Problem, ProblemKind};
 use crate::model::tree::{MAX_DEPTH, Node, Span, Value};
 use crate::model::wording::quoted;
 use crate::read::sources::{Format, Source};
@@ -23,11 +27,17 @@ pub struct Parsed<'a> {
     pub problems: Vec<Problem>,
     /// The strings that YAML has tagged as base64, in order.
     pub binaries: Vec<Span>,
+    /// The lines that are read by a guess. Whatever else seems wrong in them may be the guess's fault.
+    pub guessed: Vec<Span>,
 }
 
 impl<'a> Parsed<'a> {
+    fn new(root: Node<'a>, problems: Vec<Problem>) -> Self {
+        Self { root, problems, binaries: Vec::new(), guessed: Vec::new() }
+    }
+
     fn gap(problem: Problem) -> Self {
-        Self { root: Node { value: Value::Gap, span: problem.span }, problems: vec![problem], binaries: Vec::new() }
+        Self::new(Node { value: Value::Gap, span: problem.span }, vec![problem])
     }
 
     /// The tree, if it has no gaps.
@@ -56,7 +66,7 @@ impl Source<'_> {
                 Err(problem.with_location(location).at(Span::new(id, 0..0)))
             }
         };
-        outcome.map_or_else(Parsed::gap, |root| Parsed { root, problems: Vec::new(), binaries })
+        outcome.map_or_else(Parsed::gap, |root| Parsed { binaries, ..Parsed::new(root, Vec::new()) })
     }
 }
 
@@ -81,11 +91,11 @@ fn check_keys_differ(entries: &[crate::model::tree::Entry<'_>]) -> Result<(), Pr
     Ok(())
 }
 
-pub const DUPLICATE_KEY: &str = "duplicate key";
-
 pub fn duplicate_key(key: &str) -> Problem {
-    Problem::new(ProblemKind::Syntax, format!("{DUPLICATE_KEY} {}", quoted(key)))
-        .with_fix("it is defined above, so keep one of the two")
+    let (message, fix) = Cause::DuplicateKey.words();
+    Problem::new(ProblemKind::Syntax, format!("{message} {}", quoted(key)))
+        .with_fix(fix)
+        .with_cause(Cause::DuplicateKey)
 }
 
 fn number_too_large() -> Problem {

@@ -1,34 +1,39 @@
 //! The last step: gives problems their file, line, column and excerpt, and values their origins.
 
+pub mod certainty;
 mod excerpt;
 pub mod explain;
 pub mod mask;
 
 use std::ops::Range;
 
-use crate::model::error::{Location, Problem};
+use crate::model::error::{Cause, Location, Problem, ProblemKind};
+use crate::model::path::Path;
 use crate::model::schema::Schema;
 use crate::model::tree::Span;
 use crate::model::wording::HIDDEN;
-use crate::read::parse::{DUPLICATE_KEY, duplicate_key};
+use crate::read::parse::duplicate_key;
 use crate::read::sources::{Cursor, Source};
 
 /// Places a problem in a text that is not a config, and has no secrets.
 pub fn place_in_text(name: &str, text: &str, range: Range<usize>, problem: Problem) -> Problem {
     let mut cursor = Cursor::new(text);
     let problem = problem.with_location(Location::new(name, Some(cursor.seek(range.start))));
-    problem.with_excerpt(excerpt::cut(text, cursor.line_start(), range, &[]))
+    problem.with_excerpt(excerpt::cut(text, cursor.line_start(), range, &crate::model::url_password::find(text)))
 }
 
 /// Places spans in their sources. It is quickest when they come in reading order.
 pub struct Locator<'a> {
     sources: &'a [Source<'a>],
     cursors: Vec<Cursor<'a>>,
+    /// What to hide in each source, once a problem has needed that.
+    masks: Vec<Option<Vec<Range<usize>>>>,
 }
 
 impl<'a> Locator<'a> {
     pub fn new(sources: &'a [Source<'a>]) -> Self {
-        Self { sources, cursors: sources.iter().map(|source| Cursor::new(&source.text)).collect() }
+        let cursors = sources.iter().map(|source| Cursor::new(&source.text)).collect();
+        Self { sources, cursors, masks: vec![None; sources.len()] }
     }
 
     pub fn locate(&mut self, span: Span) -> Option<Location> {
@@ -40,41 +45,68 @@ impl<'a> Locator<'a> {
         ))
     }
 
-    pub fn place(&mut self, problem: Problem) -> Problem {
-        let location = self.locate(problem.span).filter(|_| problem.location().is_none());
-        let problem = problem.at(Span::NONE);
-        match location {
-            Some(location) => problem.with_location(location),
-            None => problem,
-        }
+    pub fn place_warnings(&mut self, warnings: Vec<Problem>, schema: &Schema) -> Vec<Problem> {
+        warnings.into_iter().map(|warning| self.place(warning, schema)).collect()
     }
 
-    /// Places each problem and adds its excerpt, with whatever may be a secret of `schema` masked.
-    pub fn place_with_excerpts(&mut self, problems: Vec<Problem>, schema: &Schema) -> Vec<Problem> {
-        let mut masks: Vec<Option<Vec<Range<usize>>>> = vec![None; self.sources.len()];
-        let place = |problem: Problem| {
-            let span = problem.span;
-            let id = span.source as usize;
-            let has_line = problem.location().is_none();
-            let mut problem = self.place(problem);
-            if let Some(source) = self.sources.get(id).filter(|source| has_line && source.format.is_some()) {
-                let masks = masks[id].get_or_insert_with(|| mask::find(schema, source));
-                // The parser names a duplicate key, and does not know whose it is.
-                if problem.message().starts_with(DUPLICATE_KEY)
-                    && masks.iter().any(|mask| mask.start < span.range().end && span.range().start < mask.end)
-                {
-                    let location = problem.location().cloned();
-                    problem = location.into_iter().fold(duplicate_key(HIDDEN), Problem::with_location);
-                }
-                problem = problem.with_excerpt(excerpt::cut(
-                    &source.text,
-                    self.cursors[id].line_start(),
-                    span.range(),
-                    masks,
-                ));
+    /// Also judges their fixes, and adds excerpts in which whatever may be a secret of `schema` is masked.
+    pub fn place_errors(&mut self, mut errors: Vec<Problem>, schema: &Schema) -> Vec<Problem> {
+        certainty::judge(self.sources, &mut errors);
+        let mut placed = Vec::with_capacity(errors.len());
+        for error in errors {
+            let span = error.span;
+            let document = self.document_of(&error);
+            let mut error = self.place(error, schema);
+            if let Some(source) = document {
+                let line_start = self.cursors[span.source as usize].line_start();
+                error =
+                    error.with_excerpt(excerpt::cut(&source.text, line_start, span.range(), self.masks(span, schema)));
             }
-            problem
-        };
-        problems.into_iter().map(place).collect()
+            placed.push(error);
+        }
+        placed
+    }
+
+    fn document_of(&self, problem: &Problem) -> Option<&'a Source<'a>> {
+        let source = self.sources.get(problem.span.source as usize)?;
+        (problem.location().is_none() && source.format.is_some()).then_some(source)
+    }
+
+    fn masks(&mut self, span: Span, schema: &Schema) -> &[Range<usize>] {
+        let id = span.source as usize;
+        self.masks[id].get_or_insert_with(|| mask::find(schema, &self.sources[id]))
+    }
+
+    fn place(&mut self, mut problem: Problem, schema: &Schema) -> Problem {
+        let span = problem.span;
+        if self.document_of(&problem).is_some() {
+            problem = self.hide_key(problem, schema).with_extent(span.range());
+        }
+        if problem.location().is_none()
+            && let Some(location) = self.locate(span)
+        {
+            problem = problem.with_location(location);
+        }
+        problem.at(Span::NONE)
+    }
+
+    /// A problem that names a key of the file does not know whether that key is part of a secret.
+    fn hide_key(&mut self, problem: Problem, schema: &Schema) -> Problem {
+        let is_duplicate = problem.cause() == Some(Cause::DuplicateKey);
+        // One that is a slip away from a known key is no secret.
+        let is_unknown = problem.kind() == ProblemKind::UnknownKey && problem.edits().is_empty();
+        if !is_duplicate && !is_unknown {
+            return problem;
+        }
+        let key = problem.span.range();
+        if !self.masks(problem.span, schema).iter().any(|mask| mask.start < key.end && key.start < mask.end) {
+            return problem;
+        }
+        if is_duplicate {
+            return duplicate_key(HIDDEN);
+        }
+        let mut path = Path::parse(problem.path()).unwrap_or_default();
+        path.0.pop();
+        problem.with_path(&path.with_key(HIDDEN))
     }
 }

@@ -45,6 +45,6 @@ impl Feed {
         let absent =
             || Problem::new(ProblemKind::Io, "the entry does not exist").with_location(Location::new(&self.name, None));
         let bytes = content.as_deref().ok_or_else(absent)?;
-        Source::from_bytes(self.name.clone(), read_stream(&self.name, bytes, bytes.len(), max_size)?, self.format)
+        Source::from_bytes(self.name.clone(), read_stream(&self.name, bytes, bytes.len(), max_size)?, Some(self.format))
     }
 }

@@ -15,7 +15,8 @@ pub enum Format {
 }
 
 impl Format {
-    pub(crate) fn by_name(name: &str) -> Option<Self> {
+    #[doc(hidden)]
+    pub fn by_name(name: &str) -> Option<Self> {
         match name.to_ascii_lowercase().as_str() {
             "toml" => Some(Self::Toml),
             "json" => Some(Self::Json),
@@ -25,7 +26,8 @@ impl Format {
         }
     }
 
-    pub(crate) fn by_extension(path: &Path) -> Option<Self> {
+    #[doc(hidden)]
+    pub fn by_extension(path: &Path) -> Option<Self> {
         Self::by_name(path.extension()?.to_str()?)
     }
 

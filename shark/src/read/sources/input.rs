@@ -6,18 +6,18 @@ use super::folder::{self, Listing};
 use crate::model::error::Problem;
 use crate::read::sources::Format;
 
-/// A layer that is a whole document, or a folder of them.
+/// A layer that is a whole document, or a folder of them. One with no format is taken for TOML.
 #[derive(Clone)]
 pub enum Input<'a> {
     File {
         path: PathBuf,
         optional: bool,
-        format: Format,
+        format: Option<Format>,
     },
     Text {
         name: Cow<'a, str>,
         text: Cow<'a, str>,
-        format: Format,
+        format: Option<Format>,
     },
     Folder {
         path: PathBuf,
@@ -32,7 +32,7 @@ pub enum Input<'a> {
 
 impl<'a> Input<'a> {
     pub fn file(path: &Path, optional: bool) -> Self {
-        Self::File { path: path.to_owned(), optional, format: Format::of(path) }
+        Self::File { path: path.to_owned(), optional, format: Format::by_extension(path) }
     }
 
     pub fn folder(path: &Path, optional: bool) -> Self {
@@ -40,7 +40,7 @@ impl<'a> Input<'a> {
     }
 
     pub fn toml(name: impl Into<Cow<'a, str>>, text: impl Into<Cow<'a, str>>) -> Self {
-        Self::Text { name: name.into(), text: text.into(), format: Format::Toml }
+        Self::Text { name: name.into(), text: text.into(), format: Some(Format::Toml) }
     }
 
     pub fn name(&self) -> Cow<'_, str> {

@@ -45,34 +45,41 @@ pub struct Source<'a> {
     pub text: Cow<'a, str>,
     /// Only a document has one. A variable or a flag has no text either.
     pub format: Option<Format>,
+    /// Nothing has named its format, so it is taken for TOML.
+    pub is_format_assumed: bool,
     /// What its paths are relative to, if it is a file.
     pub folder: Option<PathBuf>,
 }
 
 impl<'a> Source<'a> {
     pub fn new(name: impl Into<Cow<'a, str>>, text: impl Into<Cow<'a, str>>, format: Option<Format>) -> Self {
-        Self { name: name.into(), text: text.into(), format, folder: None }
+        Self { name: name.into(), text: text.into(), format, is_format_assumed: false, folder: None }
+    }
+
+    /// A document in `format`, or else in TOML.
+    pub fn document(name: impl Into<Cow<'a, str>>, text: impl Into<Cow<'a, str>>, format: Option<Format>) -> Self {
+        Self { is_format_assumed: format.is_none(), ..Self::new(name, text, format.or(Some(Format::Toml))) }
     }
 
     pub fn has_lines(&self) -> bool {
         self.format.is_some() || !self.text.is_empty()
     }
 
-    pub fn from_text(name: &'a str, text: &'a str, format: Format, max_size: usize) -> Result<Self, Problem> {
+    pub fn from_text(name: &'a str, text: &'a str, format: Option<Format>, max_size: usize) -> Result<Self, Problem> {
         if text.len() > max_size {
             return Err(too_large(name, max_size));
         }
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-        Ok(Self::new(name, text, Some(format)))
+        Ok(Self::document(name, text, format))
     }
 
-    pub fn from_file(path: &Path, format: Format, max_size: usize) -> Result<Self, Problem> {
+    pub fn from_file(path: &Path, format: Option<Format>, max_size: usize) -> Result<Self, Problem> {
         let source = Self::from_bytes(path.display().to_string(), read_file(path, max_size)?, format)?;
         Ok(Self { folder: path.parent().map(Path::to_owned), ..source })
     }
 
-    pub fn from_bytes(name: String, bytes: Vec<u8>, format: Format) -> Result<Self, Problem> {
+    pub fn from_bytes(name: String, bytes: Vec<u8>, format: Option<Format>) -> Result<Self, Problem> {
         let (text, _) = decode(&name, bytes)?;
-        Ok(Self::new(name, text, Some(format)))
+        Ok(Self::document(name, text, format))
     }
 }

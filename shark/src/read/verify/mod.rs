@@ -142,15 +142,17 @@ impl Merged<'_> {
         if warnings.is_empty() {
             return Vec::new();
         }
-        let mut locator = Locator::new(self.sources);
-        let placed = warnings.into_iter().map(|warning| locator.place(warning));
-        placed.inspect(|warning| log::warn!(target: "shark", "{warning}")).collect()
+        let placed = Locator::new(self.sources).place_warnings(warnings, self.schema);
+        for warning in &placed {
+            log::warn!(target: "shark", "{warning}");
+        }
+        placed
     }
 
     pub fn take_error(&mut self) -> Error {
         self.take_warnings();
         let (errors, omitted) = self.problems.take_errors();
         self.root = Node::empty_table(self.root.span);
-        Error::from_problems(Locator::new(self.sources).place_with_excerpts(errors, self.schema), omitted)
+        Error::from_problems(Locator::new(self.sources).place_errors(errors, self.schema), omitted)
     }
 }

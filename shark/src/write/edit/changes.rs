@@ -38,7 +38,7 @@ impl Changes {
 
     pub fn edit_text(&self, schema: &Schema, name: &str, text: &str) -> Result<String> {
         let mark = if text.starts_with('\u{feff}') { "\u{feff}" } else { "" };
-        let source = Source::from_text(name, text, Format::Toml, DEFAULT_MAX_SIZE)?;
+        let source = Source::from_text(name, text, Some(Format::Toml), DEFAULT_MAX_SIZE)?;
         let (before, old_problems) = inspect(schema, &source)?;
         let place = |problem: Problem| problem.with_location(Location::new(name, None));
 
@@ -55,13 +55,13 @@ impl Changes {
         difference.removals.extend(twins);
         let edited = splice(schema, &source.text, difference).map_err(place)?;
 
-        let source = Source::from_text(name, &edited, Format::Toml, DEFAULT_MAX_SIZE)?;
+        let source = Source::from_text(name, &edited, Some(Format::Toml), DEFAULT_MAX_SIZE)?;
         let mut added = added_problems(schema, &draft, &old_problems, inspect(schema, &source)?.1);
         if added.is_empty() {
             return Ok(format!("{mark}{edited}"));
         }
         let omitted = added.drain(added.len().min(MAX_PROBLEMS)..).count();
-        Err(Error::from_problems(Locator::new(&[source]).place_with_excerpts(added, schema), omitted))
+        Err(Error::from_problems(Locator::new(&[source]).place_errors(added, schema), omitted))
     }
 }
 

@@ -7,7 +7,8 @@ use crate::model::path::{Path, Step};
 use crate::model::schema::{Schema, Type};
 use crate::model::tree::{Node, Span, Value};
 use crate::read::Problems;
-use crate::read::merge::{Merger, piece, read_texts};
+use crate::read::merge::{Merger, leading_zero, piece, read_texts};
+use crate::read::parse::drops_leading_zero;
 use crate::read::sources::settable_path;
 
 /// The file is source 0.
@@ -43,6 +44,9 @@ impl<'a> Draft<'a> {
         let (schema, mut merger) = (self.schema, Merger { schema: self.schema, layer: EDIT.source });
         let route = schema.route(Some(&self.root), &settable_path(path)?).map_err(unknown)?;
         let value = read_texts(schema, &route, &[text.to_owned()], EDIT, &mut Problems::discarding());
+        if value.as_ref().is_ok_and(|value| drops_leading_zero(text, value)) {
+            return Err(leading_zero("a number cannot start with 0").with_path(&route.path));
+        }
         let piece = value.and_then(|value| piece(&mut merger, &route, value, EDIT));
         let mut piece = piece.map_err(|problem| problem.with_path(&route.path))?;
         drop_implied(

@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use super::file::LockedFile;
-use crate::model::error::{Problem, ProblemKind, Result, TextEdit};
+use crate::model::error::{Basis, Problem, ProblemKind, Result, TextEdit};
 use crate::model::schema::Schema;
 use crate::model::tree::Node;
 use crate::model::wording::{HIDDEN, printable};
 use crate::read::merge::{Dialect, Respeller};
-use crate::read::report::mask;
+use crate::read::report::{certainty, mask};
 use crate::read::sources::{Format, Input, Source, decode};
 use crate::read::verify::renamed;
 use crate::read::{Plan, Problems};
@@ -20,8 +20,8 @@ const MOST_ROUNDS: usize = 64;
 pub struct Fixer<'s> {
     /// What the configs hold.
     pub schema: &'s Schema,
-    /// What they are written in.
-    pub format: Format,
+    /// What they are written in, if that is known.
+    pub format: Option<Format>,
     /// An unknown key is no mistake.
     pub allow_unknown: bool,
 }
@@ -40,19 +40,18 @@ impl Fixer<'_> {
 
     /// `text` has no byte-order mark.
     pub fn fix_text(&self, text: &str) -> String {
-        let (mut text, mut problems) = (text.to_owned(), self.problems(text));
+        let mut text = text.to_owned();
+        let mut problems = self.problems(&text);
         for _ in 0..MOST_ROUNDS {
-            let certain =
-                problems.iter().filter(|problem| problem.is_fix_certain()).map(|problem| problem.edits().to_vec());
-            let fixes: Vec<_> = certain
-                .chain(self.aliases(&text).into_iter().filter(|_| harm(&problems) == 0).map(|edit| vec![edit]))
-                .collect();
-            let attempt = |fixes: &[Vec<TextEdit>]| {
-                let mut edits = Vec::new();
-                fixes.iter().for_each(|fix| _ = TextEdit::join(&mut edits, fix));
-                let fixed = TextEdit::apply(&text, &edits);
-                let left = (fixed != text).then(|| self.problems(&fixed))?;
-                (harm(&left) <= harm(&problems) && (left.is_empty() || !problems.is_empty())).then_some((fixed, left))
+            let mut fixes: Vec<_> = problems.iter().filter(|problem| problem.is_fix_certain()).cloned().collect();
+            if fixes.is_empty() && conflicts(&problems) == 0 {
+                fixes = self.aliases(&text);
+            }
+            let attempt = |fixes: &[Problem]| {
+                let fixed = apply(&text, fixes)?;
+                let left = self.problems(&fixed);
+                let is_harmless = conflicts(&left) <= conflicts(&problems) && (left.is_empty() || !problems.is_empty());
+                is_harmless.then_some((fixed, left))
             };
             match attempt(&fixes).or_else(|| fixes.chunks(1).take(MOST_ROUNDS).find_map(attempt)) {
                 Some(better) => (text, problems) = better,
@@ -69,31 +68,34 @@ impl Fixer<'_> {
     }
 
     /// Gives each key that is an alias its new name.
-    fn aliases(&self, text: &str) -> Vec<TextEdit> {
-        fn collect(node: &Node<'_>, source: &Source<'_>, edits: &mut Vec<TextEdit>) {
-            edits.extend(
-                node.entries()
-                    .iter()
-                    .filter(|entry| entry.alias.is_some())
-                    .filter_map(|entry| renamed(entry, &entry.key, source)),
-            );
-            node.items()
-                .iter()
-                .chain(node.entries().iter().map(|entry| &entry.node))
-                .for_each(|part| collect(part, source, edits));
+    fn aliases(&self, text: &str) -> Vec<Problem> {
+        fn collect(node: &Node<'_>, source: &Source<'_>, fixes: &mut Vec<Problem>) {
+            for entry in node.entries() {
+                if let Some(edit) = renamed(entry, &entry.key, source).filter(|_| entry.alias.is_some()) {
+                    let problem = Problem::new(ProblemKind::Deprecated, "this key has a new name");
+                    fixes.push(problem.with_edits(vec![edit], Basis::Respelling).at(entry.span));
+                }
+                collect(&entry.node, source, fixes);
+            }
+            for item in node.items() {
+                collect(item, source, fixes);
+            }
         }
-        let (source, mut edits) = (Source::new("", text, Some(self.format)), Vec::new());
+        let source = Source::document("", text, self.format);
+        let mut fixes = Vec::new();
         if let Some(mut root) = source.parse(0).whole() {
             // As TOML, since lowerCamel in JSON is no alias.
             Respeller::new(self.schema, Dialect::Toml, &mut Problems::discarding()).layer(&mut root);
-            collect(&root, &source, &mut edits);
+            collect(&root, &source, &mut fixes);
         }
-        edits
+        certainty::judge(std::slice::from_ref(&source), &mut fixes);
+        fixes.retain(Problem::is_fix_certain);
+        fixes
     }
 
     /// The lines of `text`, fit for a terminal and with secrets hidden.
     pub fn shown_lines(&self, text: &str) -> Vec<String> {
-        let masks = mask::find(self.schema, &Source::new("", text, Some(self.format)));
+        let masks = mask::find(self.schema, &Source::document("", text, self.format));
         let hide = |mask: &std::ops::Range<usize>| {
             let lines = text.get(mask.clone()).unwrap_or_default().split('\n').map(|_| HIDDEN);
             TextEdit::new(mask.clone(), lines.collect::<Vec<_>>().join("\n"))
@@ -103,12 +105,14 @@ impl Fixer<'_> {
     }
 }
 
-/// The problems that a wrong fix would add to: what does not parse, and what is set twice.
-fn harm(problems: &[Problem]) -> usize {
-    problems
-        .iter()
-        .filter(|problem| {
-            matches!(problem.kind(), ProblemKind::Syntax | ProblemKind::Conflict) && !problem.is_fix_certain()
-        })
-        .count()
+/// `text` with the edits of `fixes`, if that changes it. They have been tried together, so they do not overlap.
+fn apply(text: &str, fixes: &[Problem]) -> Option<String> {
+    let mut edits: Vec<_> = fixes.iter().flat_map(Problem::edits).cloned().collect();
+    edits.sort_by_key(|edit| (edit.range.start, edit.range.end));
+    Some(TextEdit::apply(text, &edits)).filter(|fixed| fixed != text)
+}
+
+/// A rename may give a key that excludes another, which no parser can tell.
+fn conflicts(problems: &[Problem]) -> usize {
+    problems.iter().filter(|problem| problem.kind() == ProblemKind::Conflict).count()
 }

@@ -256,7 +256,7 @@ proptest! {
     fn one_change_gives_one_config(
         choices in prop::collection::vec(0..4_usize, LINES.len()),
         path in prop::sample::select(PATHS),
-        text in "[0-9]{1,3}|[a-z]{1,3}|slow|TCP|loud",
+        text in "0|[1-9][0-9]{0,2}|[a-z]{1,3}|slow|TCP|loud",
     ) {
         let toml = LINES.iter().zip(choices).filter_map(|(group, choice)| group.get(choice).copied()).collect::<Vec<_>>().join("\n");
         let outcomes = four_ways::<Config>(&toml, path, &text);

@@ -1,30 +1,114 @@
-//! The slips that look the same in every format.
+//! The slips that look the same in every format, and the ways to look at a line.
 
 use std::ops::Range;
 
-use super::{Slip, Trust};
-use crate::model::error::{MAX_PROBLEMS, TextEdit};
+use super::Slip;
+use crate::model::error::{Basis, Cause, MAX_PROBLEMS, TextEdit};
+use crate::model::schema::Schema;
 use crate::read::parse::string_end;
 
+pub const WINDOWS_PATH: &str = r"for a Windows path use single quotes, as in 'C:\dir', or double each backslash";
+
+/// The strings and block scalars that span lines, in order.
+#[derive(Default)]
+pub struct Texts(pub Vec<Range<usize>>);
+
+impl Texts {
+    /// The one that has begun before `at`, and has not ended.
+    pub fn around(&self, at: usize) -> Option<&Range<usize>> {
+        let begun = self.0.partition_point(|text| text.start < at);
+        self.0[..begun].last().filter(|text| at < text.end)
+    }
+}
+
+/// The line around `at`, without its end.
+pub fn line_at(text: &str, at: usize) -> Range<usize> {
+    let at = text.floor_char_boundary(at);
+    let start = text[..at].rfind('\n').map_or(0, |newline| newline + 1);
+    let line = text[start..].split('\n').next().unwrap_or_default();
+    start..start + line.strip_suffix('\r').unwrap_or(line).len()
+}
+
+/// The lines below the one around `at`.
+pub fn lines_after(text: &str, at: usize) -> impl Iterator<Item = Range<usize>> {
+    let next = move |at: usize| {
+        let start = at + text[at..].find('\n')? + 1;
+        (start < text.len()).then(|| line_at(text, start))
+    };
+    std::iter::successors(next(text.floor_char_boundary(at)), move |line| next(line.end))
+}
+
+/// `range` without the white space at its ends.
+pub fn trimmed(text: &str, range: Range<usize>) -> Range<usize> {
+    let rest = text[range.clone()].trim_start();
+    let start = range.end - rest.len();
+    start..start + rest.trim_end().len()
+}
+
+/// The characters of a line that are outside strings and before any comment.
+pub fn code(text: &str, line: Range<usize>) -> Vec<(usize, char)> {
+    let mut code = Vec::new();
+    let mut resume = line.start;
+    for (offset, c) in text[line.clone()].char_indices() {
+        let at = line.start + offset;
+        match c {
+            _ if at < resume => {}
+            '#' => break,
+            '"' | '\'' => resume = string_end(&text.as_bytes()[..line.end], at),
+            _ => code.push((at, c)),
+        }
+    }
+    code
+}
+
+/// A line without its indentation and its comment.
+pub fn content(text: &str, line: Range<usize>) -> Range<usize> {
+    let mut at = line.start;
+    while let Some(length) = text[at..line.end].find(['"', '\'', '#']) {
+        at += length;
+        if text[at..].starts_with('#') {
+            return trimmed(text, line.start..at);
+        }
+        at = text.ceil_char_boundary(string_end(&text.as_bytes()[..line.end], at).min(line.end));
+    }
+    trimmed(text, line)
+}
+
+pub fn is_in_key(c: char) -> bool {
+    c.is_alphanumeric() || matches!(c, '_' | '-' | '.' | '$' | '@')
+}
+
+/// Whether any table has the key, or the last part of a dotted one.
+pub fn is_field(schema: &Schema, key: &str) -> bool {
+    let last = key.rsplit('.').next().unwrap_or(key);
+    schema.tables().iter().any(|table| table.any_field(last).is_some() || table.json_field(last).is_some())
+}
+
 /// Conflict markers and Markdown fences. The errors that they cause may be anywhere.
-pub fn in_whole_file(text: &str) -> Vec<Slip> {
-    let (mut slips, mut fences, mut at) = (Vec::<Slip>::new(), Vec::new(), 0);
-    // Where the part that is passed over starts, inside a conflict.
-    let (mut is_in_conflict, mut theirs) = (false, None);
+pub fn in_whole_file(text: &str, texts: &Texts) -> Vec<Slip> {
+    let mut slips = Vec::<Slip>::new();
+    let mut fences = Vec::new();
+    let mut is_in_conflict = false;
+    // Where the side that is passed over starts, inside a conflict.
+    let mut theirs = None;
+    let mut at = 0;
     for line in text.split_inclusive('\n') {
         let whole = at..at + line.len();
         at = whole.end;
-        // A marker's line is left blank, so that the edits of two conflicts in a row do not touch.
-        let end = whole.start + line.trim_end().len();
         if slips.len() > MAX_PROBLEMS {
             break;
         }
+        if !is_in_conflict && texts.around(whole.start).is_some() {
+            continue;
+        }
+        // A marker's line is left blank, so that the edits of two conflicts in a row do not touch.
+        let end = whole.start + line.trim_end().len();
         let is = |marker: &str| {
             line.strip_prefix(marker).is_some_and(|rest| rest.chars().next().is_none_or(char::is_whitespace))
         };
         if is("<<<<<<<") || (!is_in_conflict && (is("=======") || is(">>>>>>>"))) {
             let slip = Slip::new(whole.start..whole.start + 7, "this is a merge conflict marker", "finish the merge");
-            slips.push(slip.editing([TextEdit::new(whole.start..end, "")], Trust::Makeshift));
+            slips.push(slip.reading_past([TextEdit::new(whole.start..end, "")]));
             is_in_conflict = is("<<<<<<<");
         } else if is("=======") || (is_in_conflict && is("|||||||")) {
             theirs = theirs.or(Some(whole.start));
@@ -33,57 +117,51 @@ pub fn in_whole_file(text: &str) -> Vec<Slip> {
         {
             slip.edits.push(TextEdit::new(theirs.take().unwrap_or(whole.start)..end, ""));
             is_in_conflict = false;
-        } else if line.starts_with("```") {
+        } else if line.trim_end().strip_prefix("```").is_some_and(|name| name.chars().all(char::is_alphanumeric)) {
             fences.push(whole);
         }
     }
-    // One in the middle may be part of a string.
+    // One in the middle may be part of a string that has lost its quotes.
     fences.retain(|fence| text[..fence.start].trim().is_empty() || text[fence.end..].trim().is_empty());
     if let Some(first) = fences.first() {
         let slip =
             Slip::new(first.start..first.start + 3, "this is a Markdown code fence", "delete the lines with ```");
-        slips.push(slip.editing(fences.into_iter().map(|fence| TextEdit::new(fence, "")), Trust::Certain));
+        slips.push(slip.editing(fences.into_iter().map(|fence| TextEdit::new(fence, "")), Basis::Punctuation));
     }
     slips
 }
 
-/// The characters of a line that are outside strings and before any comment.
-pub fn code(text: &str, line: Range<usize>) -> impl Iterator<Item = (usize, char)> {
-    let mut resume = 0;
-    let chars = text[line.clone()].char_indices().map(move |(at, c)| (line.start + at, c));
-    let outside = chars.filter(move |&(at, c)| {
-        if at >= resume && matches!(c, '"' | '\'') {
-            resume = string_end(&text.as_bytes()[..line.end], at);
-        }
-        at >= resume
-    });
-    outside.take_while(|&(_, c)| c != '#')
-}
-
 /// What a word processor or a web page has put in place of ASCII.
 pub fn odd_character(text: &str, line: Range<usize>) -> Option<Slip> {
-    let (at, c) = code(text, line.clone()).find(|&(_, c)| plain_form(c).is_some())?;
-    let (plain, cause, fix) = plain_form(c)?;
-    let slip = Slip::new(at..at + c.len_utf8(), cause, fix);
+    let code = code(text, line.clone());
+    // Between words, a dash is part of a text that has lost its quotes.
+    let is_in_text =
+        |at: usize, c| matches!(c, '–' | '—') && text[line.start..at].trim_end().ends_with(char::is_alphabetic);
+    let &(at, odd) = code.iter().find(|&&(at, c)| plain_form(c).is_some() && !is_in_text(at, c))?;
+    let (plain, message, fix) = plain_form(odd)?;
+    let slip = Slip::new(at..at + odd.len_utf8(), message, fix);
     if plain != "\"" {
-        let same = code(text, line)
-            .filter(|&(_, other)| other == c)
-            .map(|(at, _)| TextEdit::new(at..at + c.len_utf8(), plain));
-        return Some(slip.editing(same, Trust::Certain));
+        let mut edits = Vec::new();
+        for (at, c) in code {
+            // A curly quote starts a string, and what is in that is text.
+            if plain_form(c).is_some_and(|(plain, ..)| plain == "\"") {
+                break;
+            }
+            if c == odd {
+                edits.push(TextEdit::new(at..at + c.len_utf8(), plain));
+            }
+        }
+        return Some(slip.editing(edits, Basis::Punctuation));
     }
-    let closers: &[char] = if matches!(c, '‘' | '’') { &['’', '\''] } else { &['”', '“', '"'] };
+
+    let closers: &[char] = if matches!(odd, '‘' | '’') { &['’', '\''] } else { &['”', '“', '"'] };
     let inside = slip.at.end;
-    let closer = text[inside..line.end]
-        .match_indices(closers)
-        .next()
-        .map(|(length, closer)| inside + length..inside + length + closer.len());
-    let trust = if closer.as_ref().is_some_and(|closer| !text[inside..closer.start].contains(['\\', '"'])) {
-        Trust::Certain
-    } else {
-        Trust::Likely
+    let Some((length, closer)) = text[inside..line.end].match_indices(closers).next() else {
+        return Some(slip.replacing("\"", Basis::Guess));
     };
-    let quotes: Vec<_> = [slip.at.clone()].into_iter().chain(closer).map(|quote| TextEdit::new(quote, "\"")).collect();
-    Some(slip.editing(quotes, trust))
+    let basis = if text[inside..inside + length].contains(['\\', '"']) { Basis::Guess } else { Basis::Punctuation };
+    let quotes = [slip.at.clone(), inside + length..inside + length + closer.len()];
+    Some(slip.editing(quotes.map(|quote| TextEdit::new(quote, "\"")), basis))
 }
 
 fn plain_form(c: char) -> Option<(&'static str, &'static str, &'static str)> {
@@ -114,22 +192,55 @@ pub fn backslashes(text: &str, string: Range<usize>, fix: &'static str) -> Optio
     let is_bad = |&&at: &&usize| !text[at + 1..].starts_with(['\\', '"', '/', 'b', 'f', 'n', 'r', 't']);
     let at = *all.iter().find(is_bad).or(all.first())?;
     let slip = Slip::new(at..at + 1, "a backslash in double quotes starts an escape, and this one is not valid", fix);
-    Some(slip.editing(all.into_iter().map(|at| TextEdit::insert(at, "\\")), Trust::Likely))
+    Some(slip.editing(all.into_iter().map(|at| TextEdit::insert(at, "\\")), Basis::Guess))
 }
 
-#[cfg(any(feature = "json", feature = "yaml"))]
-pub fn unclosed(bracket: usize, is_list: bool, end: usize) -> Slip {
-    let (cause, fix, closer) = match is_list {
-        true => ("this '[' is never closed", "add ']' after the list's last item", "]"),
-        false => ("this '{' is never closed", "add '}' after the table's last value", "}"),
+/// The bracket at `bracket`, which should close at `end`.
+pub fn unclosed(text: &str, bracket: usize, end: usize) -> Slip {
+    let (message, fix, closer) = if text[bracket..].starts_with('[') {
+        ("this '[' is never closed", "add ']' after the list's last item", "]")
+    } else {
+        ("this '{' is never closed", "add '}' after the table's last value", "}")
     };
-    Slip::new(bracket..bracket + 1, cause, fix).editing([TextEdit::insert(end, closer)], Trust::Likely)
+    Slip::new(bracket..bracket + 1, message, fix).editing([TextEdit::insert(end, closer)], Basis::Guess)
 }
 
-pub fn missing_comma(at: usize, trust: Trust) -> Slip {
-    Slip::new(at..at, "a comma is missing here", "add it").replacing(",", trust)
+/// A list or a table that should open with `bracket` at `at`.
+pub fn unopened(at: usize, bracket: char) -> Slip {
+    let message = if bracket == '[' { "the list's '[' is missing" } else { "the table's '{' is missing" };
+    Slip::new(at..at, message, "add it").replacing(bracket, Basis::Guess)
 }
 
-pub fn is_in_key(c: char) -> bool {
-    c.is_alphanumeric() || matches!(c, '_' | '-' | '.' | '$' | '@')
+/// A closing bracket of the other kind.
+pub fn wrong_closer(text: &str, at: usize) -> Slip {
+    let (message, fix, closer) = if text[at..].starts_with('}') {
+        ("a list is closed by ']', not by '}'", "write ]", "]")
+    } else {
+        ("a table is closed by '}', not by ']'", "write }", "}")
+    };
+    Slip::new(at..at + 1, message, fix).replacing(closer, Basis::Guess)
+}
+
+/// Pairs in the square brackets at `opener` and `closer`, or items in braces.
+pub fn wrong_brackets(text: &str, opener: usize, closer: usize) -> Slip {
+    let (message, fix, [open, close]) = if text[opener..].starts_with('[') {
+        ("keys with values go in braces, not in square brackets", "write { } in place of [ ]", ["{", "}"])
+    } else {
+        ("the items of a list go in square brackets, not in braces", "write [ ] in place of { }", ["[", "]"])
+    };
+    let edits = [TextEdit::new(opener..opener + 1, open), TextEdit::new(closer..closer + 1, close)];
+    Slip::new(opener..opener + 1, message, fix).editing(edits, Basis::Guess)
+}
+
+pub fn missing_comma(at: usize, basis: Basis) -> Slip {
+    Slip::of(at..at, Cause::MissingComma).replacing(",", basis)
+}
+
+pub fn stray(text: &str, at: usize) -> Slip {
+    let at = at..text.ceil_char_boundary(at + 1);
+    let slip = match &text[at.clone()] {
+        "]" | "}" => Slip::of(at, Cause::StrayBracket),
+        _ => Slip::new(at, "this character does not belong here", "delete it"),
+    };
+    slip.replacing("", Basis::Guess)
 }

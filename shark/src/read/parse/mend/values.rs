@@ -3,19 +3,16 @@
 use std::ops::Range;
 
 use super::line_at;
-use crate::model::error::{Problem, ProblemKind, TextEdit};
+use crate::model::error::{Basis, Cause, Problem, ProblemKind, TextEdit};
 use crate::model::schema::{Kind, Schema, Spelling, Type};
 use crate::model::tree::{Node, Number, Span, Value};
-use crate::model::wording::has;
-use crate::read::parse::boolean;
+use crate::read::parse::{boolean, is_placeholder_text, is_plain_words};
 use crate::read::sources::{Format, Source};
 
 pub fn explain(schema: &Schema, source: &Source<'_>, root: &mut Node<'static>, problems: &mut [Problem]) {
-    Explainer { schema, text: &source.text, is_toml: source.format == Some(Format::Toml), problems }.value(
-        Some(schema.root()),
-        root,
-        None,
-    );
+    let mut explainer =
+        Explainer { schema, text: &source.text, is_toml: source.format == Some(Format::Toml), problems };
+    explainer.value(Some(schema.root()), root, None);
 }
 
 /// What `text` is, where a number belongs, and what to do about it.
@@ -25,7 +22,7 @@ pub fn number_advice(text: &str) -> Option<(&'static str, &'static str)> {
     let is_grouped =
         |mark| rest.strip_prefix(mark).is_some_and(|rest: &str| rest.starts_with(|c: char| c.is_ascii_digit()));
     Some(match rest.trim_start() {
-        _ if text.starts_with('$') || text.starts_with("{{") => {
+        _ if text.starts_with(['$', '<', '%']) || text.starts_with("{{") => {
             ("this is a placeholder, and not a number", "write the number; only interpolate replaces a \"${NAME}\"")
         }
         _ if !has_number => return None,
@@ -57,15 +54,23 @@ struct Explainer<'a> {
     problems: &'a mut [Problem],
 }
 
+/// The better problem for a value, and what the value is then taken to be.
+type Reading = (Problem, Value<'static>);
+
+fn told(message: &str, fix: &str) -> Problem {
+    Problem::new(ProblemKind::Syntax, message).with_fix(fix).with_cause(Cause::BadValue)
+}
+
 impl Explainer<'_> {
     fn value(&mut self, ty: Option<&Type>, node: &mut Node<'static>, key: Option<Span>) {
-        let (schema, span) = (self.schema, node.span);
+        let schema = self.schema;
         let form = ty.map(|ty| schema.narrow(ty, node));
         match &mut node.value {
-            Value::List(items) => items
-                .iter_mut()
-                .enumerate()
-                .for_each(|(index, item)| self.value(form.and_then(|ty| ty.item(index)), item, None)),
+            Value::List(items) => {
+                for (index, item) in items.iter_mut().enumerate() {
+                    self.value(form.and_then(|ty| ty.item(index)), item, None);
+                }
+            }
             Value::Table(entries) => {
                 let table = form.and_then(|ty| schema.table_of(ty)).map(|table| (table, table.select(schema, entries)));
                 for entry in entries.iter_mut().filter(|entry| !entry.key.is_empty()) {
@@ -78,18 +83,20 @@ impl Explainer<'_> {
                     self.value(ty, &mut entry.node, Some(entry.span));
                 }
             }
-            Value::Gap if let Some(raw) = self.raw(span, key) => {
-                let owns = |problem: &&mut Problem| {
-                    problem.kind() == ProblemKind::Syntax
-                        && (raw.start..=raw.end).contains(&(problem.span.start as usize))
-                };
-                let Some((better, value)) = self.reading(ty, raw.clone()) else { return };
-                let Some(problem) = self.problems.iter_mut().find(owns) else { return };
-                *problem = better.at(Span::new(span.source, raw.clone()));
-                *node = Node { value, span: problem.span };
-            }
+            Value::Gap => self.gap(ty, node, key),
             _ => {}
         }
+    }
+
+    fn gap(&mut self, ty: Option<&Type>, node: &mut Node<'static>, key: Option<Span>) {
+        let Some(raw) = self.raw(node.span, key) else { return };
+        let Some((better, value)) = self.reading(ty, raw.clone(), key.is_none()) else { return };
+        let owns = |problem: &&mut Problem| {
+            problem.cause() == Some(Cause::BadValue) && (raw.start..=raw.end).contains(&problem.span.range().start)
+        };
+        let Some(problem) = self.problems.iter_mut().find(owns) else { return };
+        *problem = better.at(Span::new(node.span.source, raw));
+        *node = Node { value, span: problem.span };
     }
 
     /// The text of a value that is one bare word or a few. TOML's gap may stand for a whole line.
@@ -97,96 +104,93 @@ impl Explainer<'_> {
         let mut range = gap.range();
         if let Some(key) = key.filter(|key| key.start >= gap.start) {
             let line = key.range().end..line_at(self.text, key.range().end).end;
-            let value = self.text.get(line.clone())?.trim_start().strip_prefix('=')?.trim_start();
-            range = line.end - value.len()..line.end - value.len() + value.split(" #").next()?.trim_end().len();
+            let value = self.text.get(line.clone())?.trim_start().strip_prefix(['=', ':'])?.trim_start();
+            let start = line.end - value.len();
+            range = start..start + value.split(" #").next()?.trim_end().len();
         }
-        self.text
-            .get(range.clone())
-            .filter(|raw| {
-                !raw.is_empty()
-                    && !raw.starts_with(['"', '\'', '[', '#'])
-                    && (!raw.starts_with('{') || raw.starts_with("{{"))
-            })
-            .map(|_| range)
+        let raw = self.text.get(range.clone())?;
+        let has_parts = raw.starts_with('[') || (raw.starts_with('{') && !raw.starts_with("{{"));
+        let is_bare = !raw.is_empty() && !raw.starts_with(['"', '\'', '#']) && !has_parts && !raw.contains('\n');
+        is_bare.then_some(range)
     }
 
-    fn reading(&self, ty: Option<&Type>, range: Range<usize>) -> Option<(Problem, Value<'static>)> {
+    fn reading(&self, ty: Option<&Type>, range: Range<usize>, is_item: bool) -> Option<Reading> {
         let raw = &self.text[range.clone()];
-        let told = |cause: &str, fix: &str| Problem::new(ProblemKind::Syntax, cause).with_fix(fix);
-        let respelt = |problem: Problem, text: &str| problem.with_edits(vec![TextEdit::new(range.clone(), text)], true);
         let as_text = Node::text(raw.to_owned(), Span::NONE);
+        let takes_text = ty.is_none_or(|ty| self.schema.admits(ty, &as_text));
         let is_nothing = ["null", "nil", "none", "undefined", "~"].iter().any(|word| raw.eq_ignore_ascii_case(word));
         let is_truth = raw.eq_ignore_ascii_case("true") || raw.eq_ignore_ascii_case("false");
-        let ty = ty.filter(|ty| !matches!(ty.kind, Kind::Free | Kind::Opaque | Kind::Either(_)) || !is_truth);
-        Some(match ty {
-            _ if let Some(value) = boolean(raw).filter(|_| ty.map_or(is_truth, |ty| matches!(ty.kind, Kind::Bool))) => {
-                (
-                    respelt(
-                        told("this is not a boolean", &format!("write {value}, in lower case")),
-                        &value.to_string(),
-                    ),
-                    Value::Bool(value),
-                )
+        let wants_boolean = match ty.map(|ty| &ty.kind) {
+            Some(Kind::Bool) => true,
+            None | Some(Kind::Free | Kind::Opaque | Kind::Either(_)) => is_truth,
+            Some(_) => false,
+        };
+        if let Some(value) = boolean(raw).filter(|_| wants_boolean) {
+            let problem = told("this is not a boolean", &format!("write {value}, in lower case"));
+            let edit = TextEdit::new(range, value.to_string());
+            return Some((problem.with_edits(vec![edit], Basis::Respelling), Value::Bool(value)));
+        }
+        if is_nothing && ty.is_none_or(|ty| self.schema.enum_name(ty, raw).is_none()) {
+            // It may also be a string that has lost its quotes.
+            let basis = if takes_text { Basis::Guess } else { Basis::Respelling };
+            let problem =
+                told("JSON spells this null", "write null").with_edits(vec![TextEdit::new(range, "null")], basis);
+            return (!self.is_toml).then_some((problem, Value::Gap));
+        }
+
+        let ty = ty?;
+        let starts_like_a_number = raw.starts_with(|c: char| c.is_ascii_digit() || matches!(c, '+' | '-' | '.'));
+        match ty.kind {
+            Kind::Int(_) | Kind::F32 | Kind::F64 if !(ty.spelling == Spelling::Size && takes_text) => {
+                Some(self.number(ty, range))
             }
-            _ if is_nothing && !self.is_toml => {
-                (respelt(told("JSON spells this null", "write null"), "null"), Value::Gap)
+            Kind::Bool => Some((told("this is not a boolean", "write true or false"), Value::Gap)),
+            Kind::List(_) => Some((told("a list needs brackets", "write [\"a\", \"b\"]"), Value::Gap)),
+            // Where any type will do, it may have been meant as a number.
+            _ if !ty.is_scalar() && starts_like_a_number => None,
+            _ if ty.is_scalar() || takes_text => Some(self.text(range, is_item, takes_text)),
+            _ => None,
+        }
+    }
+
+    fn number(&self, ty: &Type, range: Range<usize>) -> Reading {
+        let raw = &self.text[range.clone()];
+        let has_bare_point = raw.starts_with('.') || raw.ends_with('.');
+        if let Ok(number) = raw.parse()
+            && has_bare_point
+            && !matches!(ty.kind, Kind::Int(_))
+        {
+            let edit = TextEdit::insert(if raw.starts_with('.') { range.start } else { range.end }, "0");
+            let problem = told("a decimal point needs a digit on each side", "add a 0");
+            return (problem.with_edits(vec![edit], Basis::Respelling), Value::Number(Number::F64(number)));
+        }
+        match number_advice(raw) {
+            Some((message, fix)) => (told(message, fix), Value::Gap),
+            None => (told("this is not a number", &format!("write {}", self.schema.type_name(ty))), Value::Gap),
+        }
+    }
+
+    fn text(&self, range: Range<usize>, is_item: bool, is_valid: bool) -> Reading {
+        let raw = &self.text[range.clone()];
+        if is_placeholder_text(raw) && !raw.starts_with('$') {
+            return (told("this looks like a placeholder", "put the value in its place, in quotes"), Value::Gap);
+        }
+        for quote in ["\"", "'"] {
+            if raw.strip_suffix(quote).is_some_and(|inside| !inside.contains(quote)) {
+                let edit = TextEdit::insert(range.start, quote);
+                return (
+                    told("the string's opening quote is missing", "add it").with_edits(vec![edit], Basis::Guess),
+                    Value::Gap,
+                );
             }
-            Some(ty) if is_nothing && self.schema.enum_name(ty, raw).is_none() => return None,
-            Some(ty)
-                if matches!(ty.kind, Kind::Int(_) | Kind::F32 | Kind::F64)
-                    && !(ty.spelling == Spelling::Size && self.schema.admits(ty, &as_text)) =>
-            {
-                let point =
-                    raw.find('.').filter(|&at| (at == 0 || at + 1 == raw.len()) && !matches!(ty.kind, Kind::Int(_)));
-                match (point.zip(raw.parse::<f64>().ok()), number_advice(raw)) {
-                    (Some((at, number)), _) => {
-                        let edit = TextEdit::insert(range.start + if at == 0 { 0 } else { raw.len() }, "0");
-                        (
-                            told("a decimal point needs a digit on each side", "add a 0").with_edits(vec![edit], true),
-                            Value::Number(Number::F64(number)),
-                        )
-                    }
-                    (None, Some((cause, fix))) => (told(cause, fix), Value::Gap),
-                    (None, None) => {
-                        (told("this is not a number", &format!("write {}", self.schema.type_name(ty))), Value::Gap)
-                    }
-                }
-            }
-            // Where any type will do, what starts like a number may have been meant as one.
-            Some(ty)
-                if !ty.is_scalar()
-                    && raw.starts_with(|c: char| c.is_ascii_digit() || matches!(c, '+' | '-' | '.'))
-                    && ty.element().is_none() =>
-            {
-                return None;
-            }
-            Some(Type { kind: Kind::Bool, .. }) => (told("this is not a boolean", "write true or false"), Value::Gap),
-            Some(Type { kind: Kind::List(_), .. }) => {
-                (told("a list needs brackets", "write [\"a\", \"b\"]"), Value::Gap)
-            }
-            Some(ty) if ty.is_scalar() || self.schema.admits(ty, &as_text) => {
-                let quote = if self.is_toml && raw.contains(['\\', '"']) { "'" } else { "\"" };
-                // The line may have lost its opening quote, or have a comment or another key on it.
-                let is_plain = !raw.contains(['"', '\'', '#', '=', ';', ',', '$'])
-                    && !has(raw, " //")
-                    && (self.is_toml || !raw.contains('\\'));
-                let problem = told("text needs quotes", "put it in quotes");
-                match raw.strip_suffix('"').filter(|inside| !inside.contains('"')) {
-                    Some(_) => (
-                        told("the string's opening quote is missing", "add it")
-                            .with_edits(vec![TextEdit::insert(range.start, "\"")], false),
-                        Value::Gap,
-                    ),
-                    None => (
-                        problem.with_edits(
-                            [range.start, range.end].map(|at| TextEdit::insert(at, quote)).into(),
-                            is_plain,
-                        ),
-                        if is_plain { as_text.value } else { Value::Gap },
-                    ),
-                }
-            }
-            _ => return None,
-        })
+        }
+        let quote = if self.is_toml && raw.contains(['\\', '"']) { "'" } else { "\"" };
+        let edits = [range.start, range.end].map(|at| TextEdit::insert(at, quote));
+        // Two words in a list may be two items.
+        let is_one_value =
+            is_plain_words(raw) && !(is_item && raw.contains(' ')) && (self.is_toml || !raw.contains('\\'));
+        let basis = if is_one_value && is_valid { Basis::Quoting } else { Basis::Guess };
+        let value = if is_one_value { Value::Text(raw.to_owned().into()) } else { Value::Gap };
+        (told("text needs quotes", "put it in quotes").with_edits(edits.into(), basis), value)
     }
 }

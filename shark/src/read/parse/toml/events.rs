@@ -7,9 +7,9 @@ use toml_parser::lexer::Token;
 use toml_parser::parser::{EventReceiver, parse_document, parse_value};
 use toml_parser::{ErrorSink, ParseError, Raw, Span as Range};
 
-use super::hints;
+use super::causes;
 use super::tables::{Key, Tables};
-use crate::model::error::{Problem, ProblemKind};
+use crate::model::error::{Cause, Problem, ProblemKind};
 use crate::model::path::is_bare_key;
 use crate::model::tree::{MAX_DEPTH, Node, Number, Span, Value, is_plain_text};
 use crate::read::parse::{Parsed, number_too_large, too_deep};
@@ -55,7 +55,7 @@ struct Errors(Vec<ParseError>);
 impl ErrorSink for Errors {
     fn report_error(&mut self, error: ParseError) {
         // A bracket that is left open is told last, and is the cause of the others.
-        if self.0.len() < 100 || hints::is_unclosed_bracket(&error) {
+        if self.0.len() < 100 || causes::cause_of(&error) == Cause::UnclosedBracket {
             self.0.push(error);
         }
     }
@@ -73,7 +73,7 @@ impl<'a> Reader<'a> {
 
     pub fn finish(self) -> Parsed<'a> {
         let root = Node { value: Value::Table(self.root.into_entries()), span: Span::new(self.source, 0..0) };
-        Parsed { root, problems: self.problems, binaries: Vec::new() }
+        Parsed::new(root, self.problems)
     }
 
     pub fn read_value(mut self, tokens: &[Token]) -> Option<Node<'a>> {
@@ -122,8 +122,8 @@ impl<'a> Reader<'a> {
         let is_whole = errors.0.is_empty() && !old.is_too_deep;
         errors.0.extend(old.errors.0);
         if !old.is_too_deep {
-            for (range, problem) in hints::explain(self.text, errors.0) {
-                self.problems.push(problem.at(Span::new(self.source, range)));
+            for (range, cause) in causes::of_statement(self.text, errors.0) {
+                self.problems.push(Problem::of(cause).at(Span::new(self.source, range)));
             }
         }
         let mut keys = old.keys;
@@ -186,10 +186,11 @@ impl<'a> Reader<'a> {
             ScalarKind::String => return Some(Value::Text(text)),
             ScalarKind::Boolean(value) => return Some(Value::Bool(value)),
             ScalarKind::DateTime => {
-                let mut report = |error: toml_datetime::DatetimeParseError| {
-                    self.statement.errors.report_error(ParseError::new(error.to_string()).with_unexpected(range));
-                };
-                return text.parse().map(Value::Datetime).map_err(&mut report).ok();
+                let date = text.parse().ok();
+                if date.is_none() {
+                    self.statement.errors.report_error(ParseError::new(causes::BAD_DATE).with_unexpected(range));
+                }
+                return date.map(Value::Datetime);
             }
             ScalarKind::Integer(radix) => Number::parse_integer(&text, radix.value()),
             ScalarKind::Float => Number::parse_float(&text),

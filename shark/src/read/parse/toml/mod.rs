@@ -3,8 +3,8 @@
 //! `statements` cuts the tokens into headers and pairs, `events` makes values of them, and `tables`
 //! puts each in its place. So a syntax error spoils one statement, and leaves a gap there.
 
+mod causes;
 mod events;
-mod hints;
 #[cfg(feature = "fast-parse")]
 mod spanner;
 mod statements;
@@ -13,7 +13,6 @@ mod tables;
 mod tests;
 
 use events::Reader;
-pub use hints::{is_mangled_windows_path, string_end};
 use statements::Statements;
 
 use super::Parsed;
@@ -31,7 +30,7 @@ pub fn parse(text: &str, source: u32) -> Parsed<'_> {
     }
     #[cfg(feature = "fast-parse")]
     if let Some(root) = spanner::parse(text, source) {
-        return Parsed { root, problems: Vec::new(), binaries: Vec::new() };
+        return Parsed::new(root, Vec::new());
     }
     parse_events(text, source)
 }
@@ -45,6 +44,15 @@ fn parse_events(text: &str, source: u32) -> Parsed<'_> {
         }
     }
     reader.finish()
+}
+
+/// Where each header and pair is, with the rest of its last line.
+pub fn statement_ranges(text: &str) -> impl Iterator<Item = std::ops::Range<usize>> {
+    let mut statements = Statements::new(text);
+    std::iter::from_fn(move || {
+        let tokens = statements.next_statement()?;
+        Some(tokens.first()?.span().start()..tokens.last()?.span().end())
+    })
 }
 
 /// Parses one value, such as `[1, 2]`.

@@ -1,5 +1,7 @@
 //! Parses YAML 1.2, with saphyr-parser, which gives events with positions.
 
+mod causes;
+
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
@@ -72,14 +74,7 @@ impl<'a> Reader<'a> {
             Ok((event, span)) => Ok((event, Span::new(self.source, self.offset(span.start)..self.offset(span.end)))),
             Err(error) => {
                 let at = self.offset(*error.marker());
-                let span = Span::new(self.source, at..at);
-                // What follows a colon in the parser's message is text from the file.
-                let cause = error.info().split(": ").next().unwrap_or_default();
-                Err(if cause.contains("recursion") {
-                    too_deep().at(span)
-                } else {
-                    malformed(span, &format!("invalid YAML: {cause}"))
-                })
+                Err(causes::problem_of(error.info()).at(Span::new(self.source, at..at)))
             }
         }
     }
@@ -109,12 +104,27 @@ impl<'a> Reader<'a> {
             }
             _ => return Err(malformed(span, "invalid YAML: expected a value")),
         };
-        let node = Node { value, span };
+        let mut node = Node { value, span };
+        if node.has_parts() {
+            node.span.end = self.end_of(&node);
+        }
         if anchor != 0 {
             charge(&mut self.copy_budget, &node, span, depth)?;
             self.anchors.insert(anchor, node.clone());
         }
         Ok(node)
+    }
+
+    /// Where the list or table that has just been read ends. One in brackets ends with them.
+    fn end_of(&self, node: &Node<'_>) -> u32 {
+        let last = node.items().last().or(node.entries().last().map(|entry| &entry.node));
+        let is_in_brackets = self.text[..self.at.1].ends_with([']', '}']);
+        let end = if is_in_brackets {
+            Span::new(self.source, 0..self.at.1).end
+        } else {
+            last.map_or(0, |last| last.span.end)
+        };
+        end.max(node.span.end)
     }
 
     fn list(&mut self, depth: usize) -> Result<Value<'a>, Problem> {

@@ -2,24 +2,35 @@
 
 mod by_tokens;
 mod by_tree;
+mod strayed;
 
 use std::ops::Range;
 
 use crate::model::linked::MASKS;
 use crate::model::schema::Schema;
-use crate::model::sort::sort_by_key;
+use crate::model::url_password;
 use crate::read::sources::{Format, Source};
 
 /// The ranges to hide, in order and apart.
 pub fn find(schema: &Schema, source: &Source<'_>) -> Vec<Range<usize>> {
-    if !schema.may_hold_secret(schema.root()) {
-        return Vec::new();
+    let mut masks = url_password::find(&source.text);
+    if schema.may_hold_secret(schema.root()) {
+        let format = source.format.unwrap_or(Format::Toml);
+        match MASKS.get() {
+            Some(of_secrets) => masks.extend(of_secrets(schema, &source.text, format.as_ref())),
+            None => masks.push(0..source.text.len()),
+        }
     }
-    let format = source.format.unwrap_or(Format::Toml);
-    match MASKS.get() {
-        Some(masks) => masks(schema, &source.text, format.as_ref()),
-        None => std::iter::once(0..source.text.len()).collect(),
-    }
+    masks.retain(|mask| !mask.is_empty());
+    masks.sort_by_key(|mask| mask.start);
+    masks.dedup_by(|next, kept| {
+        let overlaps = next.start <= kept.end;
+        if overlaps {
+            kept.end = kept.end.max(next.end);
+        }
+        overlaps
+    });
+    masks
 }
 
 impl Schema {
@@ -37,15 +48,7 @@ fn masks(schema: &Schema, source: &Source<'_>) -> Vec<Range<usize>> {
     } else {
         by_tokens::find(schema, &source.text, is_toml)
     };
-    masks.retain(|mask| !mask.is_empty());
-    sort_by_key(&mut masks, |mask| mask.start);
-    masks.dedup_by(|next, kept| {
-        let overlaps = next.start <= kept.end;
-        if overlaps {
-            kept.end = kept.end.max(next.end);
-        }
-        overlaps
-    });
+    masks.extend(strayed::find(schema, &source.text));
     masks
 }
 

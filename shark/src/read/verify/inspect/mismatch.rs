@@ -133,6 +133,12 @@ impl Mismatch<'_> {
             (Kind::List(_), Value::Text(text)) if !self.in_toml && text.starts_with('-') => {
                 "put a space after each dash".to_owned()
             }
+            (Kind::Map(..), Value::Text(text)) if !self.in_toml && text.contains([':', '=', ' ']) => {
+                "write key: value, with a colon and a space".to_owned()
+            }
+            (Kind::List(_), Value::Text(text)) if !self.in_toml && text.contains([',', ' ']) => {
+                "write the items in brackets, as in [a, b]".to_owned()
+            }
             _ if !self.in_toml
                 && (holds_tables || matches!(self.ty.kind, Kind::Table(_) | Kind::Map(..) | Kind::Any)) =>
             {

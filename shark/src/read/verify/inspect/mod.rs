@@ -176,8 +176,10 @@ impl Inspector<'_> {
         let is_unreplaced = node.as_str().is_some_and(|text| self.is_unreplaced(text, node.span));
         self.refuse(node.span, at, || {
             let problem = mismatch::explain(schema, ty, node, written, in_toml, at);
-            let edits = source.and_then(|source| remedy::of_value(schema, ty, node, source, at));
-            let problem = problem.with_edits(edits.unwrap_or_default(), true);
+            let problem = match source.and_then(|source| remedy::of_value(schema, ty, node, source, at)) {
+                Some((edits, basis)) => problem.with_edits(edits, basis),
+                None => problem,
+            };
             if is_unreplaced { problem.with_fix(placeholder_warning().fix().unwrap_or_default()) } else { problem }
         })
     }

@@ -1,10 +1,11 @@
-//! The edits that mend a value or a key which has one plausible reading.
+//! The edits that mend a value or a key whose meaning is plain, or can be guessed.
 
 use super::At;
-use crate::model::error::TextEdit;
+use crate::model::error::{Basis, TextEdit};
 use crate::model::path::is_bare_key;
 use crate::model::schema::{Kind, Schema, Type};
 use crate::model::tree::{Entry, Node, Value};
+use crate::model::wording::{folded, nearest};
 use crate::read::parse::{boolean, parse_toml_value};
 use crate::read::sources::{Format, Source};
 
@@ -14,7 +15,7 @@ pub fn of_value(
     node: &Node<'_>,
     source: &Source<'_>,
     at: &At<'_>,
-) -> Option<Vec<TextEdit>> {
+) -> Option<(Vec<TextEdit>, Basis)> {
     let range = node.span.range();
     let written = source
         .text
@@ -27,10 +28,11 @@ pub fn of_value(
         .as_str()
         .filter(|text| written.trim_matches(['"', '\'']) == *text)
         .map(|text| (written.len() - text.len()) / 2);
-    Some(match (&ty.kind, &node.value) {
-        (Kind::Enum(_), Value::Text(text)) if !at.is_hidden() => {
-            let name = schema.enum_name(ty, text).filter(|name| is_bare_key(name))?;
-            vec![TextEdit::new(range.start + quotes?..range.end - quotes?, name)]
+    let edits = match (&ty.kind, &node.value) {
+        (Kind::Enum(id), Value::Text(text)) if !at.is_hidden() => {
+            let (name, basis) = meant_name(text, schema.enumeration(*id).names())?;
+            let edit = TextEdit::new(range.start + quotes?..range.end - quotes?, name);
+            return is_bare_key(name).then(|| (vec![edit], basis));
         }
         (Kind::Bool, Value::Text(text)) if !ty.secret && quotes.is_some() => {
             vec![TextEdit::new(range, boolean(text)?.to_string())]
@@ -46,7 +48,16 @@ pub fn of_value(
             ends()
         }
         _ => return None,
-    })
+    };
+    Some((edits, Basis::Respelling))
+}
+
+/// The one of `names` that `typed` is nearest to. It is a guess if another is as near.
+pub fn meant_name<'n>(typed: &str, names: impl Iterator<Item = &'n str> + Clone) -> Option<(&'n str, Basis)> {
+    let name = nearest(typed, names.clone())?;
+    let distance = |other: &str| strsim::osa_distance(&folded(typed), &folded(other));
+    let has_rival = names.into_iter().any(|other| other != name && distance(other) <= distance(name));
+    Some((name, if has_rival { Basis::Guess } else { Basis::Rename }))
 }
 
 /// Gives `entry` the key `key`, in the quotes that it has.

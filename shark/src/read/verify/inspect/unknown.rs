@@ -2,8 +2,9 @@
 
 use std::collections::VecDeque;
 
+use super::remedy::meant_name;
 use super::{At, Inspector, renamed};
-use crate::model::error::{Problem, ProblemKind, TextEdit};
+use crate::model::error::{Basis, Problem, ProblemKind, TextEdit};
 use crate::model::path::{Path, Step};
 use crate::model::schema::{Field, FieldSet, Kind, Schema, Selection, Selector, Table};
 use crate::model::tree::Entry;
@@ -67,15 +68,13 @@ impl Inspector<'_> {
                 } else {
                     suggest(table, entry, misspelt.or_else(|| meant(entry)).map(|(_, field)| field))
                 };
-                let rename = (other_arm.is_none() && home.is_none())
-                    .then(|| rename(schema, table, entry, &absent, source?))
-                    .flatten();
-                let (edits, is_certain) =
-                    rename.map_or((Vec::new(), false), |(edit, is_certain)| (vec![edit], is_certain && !tolerated));
-                Problem::new(ProblemKind::UnknownKey, "unknown key")
-                    .with_fix(fix)
-                    .with_path(&at.entry(entry).path())
-                    .with_edits(edits, is_certain)
+                let problem = Problem::new(ProblemKind::UnknownKey, "unknown key").with_fix(fix);
+                let problem = problem.with_path(&at.entry(entry).path());
+                let source = source.filter(|_| other_arm.is_none() && home.is_none());
+                match source.and_then(|source| rename(schema, table, entry, &absent, source)) {
+                    Some((edit, basis)) => problem.with_edits(vec![edit], basis),
+                    None => problem,
+                }
             };
             if tolerated {
                 self.problems.warning(entry.span, problem);
@@ -89,26 +88,26 @@ impl Inspector<'_> {
     }
 }
 
-/// It is certain if only one key is a slip away, and that one is free and takes the value.
+/// It is more than a guess if the nearest key is free and takes the value, and no table has the one that was typed.
 fn rename(
     schema: &Schema,
     table: &Table,
     entry: &Entry<'_>,
     absent: &[(usize, &Field)],
     source: &Source<'_>,
-) -> Option<(TextEdit, bool)> {
-    let keys = || table.distinct_fields().map(|field| &*field.key);
-    let key = nearest(&entry.key, keys())?;
+) -> Option<(TextEdit, Basis)> {
+    let keys: Vec<_> = table.distinct_fields().map(|field| &*field.key).collect();
+    let (key, basis) = meant_name(&entry.key, keys.into_iter())?;
     let field = table.any_field(key)?;
     // In TOML, several headers or dotted keys make one table, and each has its turn.
     let is_free = absent.iter().any(|(_, field)| field.key == key)
         || (source.format == Some(Format::Toml) && entry.node.has_parts());
-    let is_only =
-        nearest(&entry.key, keys().filter(|other| *other != key)).is_none() && key.len().abs_diff(entry.key.len()) <= 2;
-    Some((
-        renamed(entry, key, source).filter(|_| is_free)?,
-        is_only && (entry.node.is_gap() || schema.admits(&field.ty, &entry.node)),
-    ))
+    if !is_free {
+        return None;
+    }
+    let takes_value = entry.node.is_gap() || schema.admits(&field.ty, &entry.node);
+    let is_of_another_table = schema.tables().iter().any(|table| table.any_field(&entry.key).is_some());
+    Some((renamed(entry, key, source)?, if takes_value && !is_of_another_table { basis } else { Basis::Guess }))
 }
 
 fn suggest(table: &Table, entry: &Entry<'_>, absent: Option<&Field>) -> String {

@@ -1,0 +1,74 @@
+//! Finds YAML's block scalars, and its strings that span lines, by their indentation.
+
+use std::ops::Range;
+
+use super::line::Line;
+use crate::read::parse::mend::common::{Texts, line_at, lines_after};
+
+pub fn long_texts(text: &str) -> Texts {
+    let mut texts = Texts::default();
+    for whole in std::iter::once(line_at(text, 0)).chain(lines_after(text, 0)) {
+        if texts.around(whole.start).is_some() || texts.0.last().is_some_and(|last| last.end == whole.start) {
+            continue;
+        }
+        let Some(line) = Line::new(text, whole) else { continue };
+        let Some(value) = line.value() else { continue };
+        let end = match text[value.clone()].rsplit(' ').next().unwrap_or_default().as_bytes() {
+            _ if text[value.clone()].starts_with(['"', '\'']) => end_of_string(&line, value.start),
+            [b'|' | b'>', indicators @ ..] if is_block_header(&text[value.clone()], indicators) => end_of_block(&line),
+            _ => None,
+        };
+        if let Some(end) = end {
+            texts.0.push(value.start..end);
+        }
+    }
+    texts
+}
+
+/// An anchor or a tag may come before the mark, and a digit or a sign after it.
+fn is_block_header(value: &str, indicators: &[u8]) -> bool {
+    value.starts_with(['|', '>', '&', '!']) && indicators.iter().all(|byte| matches!(byte, b'+' | b'-' | b'1'..=b'9'))
+}
+
+/// The lines with content that are indented below `line`.
+fn lines_below<'a>(line: &Line<'a>) -> impl Iterator<Item = Range<usize>> + use<'a> {
+    let (text, level) = (line.text, line.level());
+    let with_content = lines_after(text, line.whole.start).filter(|whole| !text[whole.clone()].trim().is_empty());
+    with_content.take_while(move |whole| spaces_before(text, whole) > level)
+}
+
+fn spaces_before(text: &str, line: &Range<usize>) -> usize {
+    line.len() - text[line.clone()].trim_start_matches(' ').len()
+}
+
+/// The first line of a block sets its indentation, and a line with less is outside it.
+fn end_of_block(line: &Line<'_>) -> Option<usize> {
+    let has_indicator = line.content().ends_with(|c: char| c.is_ascii_digit());
+    let mut indent = None;
+    let mut end = None;
+    for whole in lines_below(line) {
+        let own = spaces_before(line.text, &whole);
+        if own < *indent.get_or_insert(own) && !has_indicator {
+            break;
+        }
+        end = Some(whole.end);
+    }
+    end
+}
+
+fn end_of_string(line: &Line<'_>, start: usize) -> Option<usize> {
+    let text = line.text;
+    let quote = &text[start..=start];
+    let closer = |range: Range<usize>| {
+        let escapes: &[&str] = if quote == "'" { &["''"] } else { &["\\\\", "\\\""] };
+        let mut plain = text[range.clone()].to_owned();
+        for escape in escapes {
+            plain = plain.replace(escape, "  ");
+        }
+        Some(range.start + plain.find(quote)? + 1)
+    };
+    if closer(start + 1..line.whole.end).is_some() {
+        return None;
+    }
+    lines_below(line).find_map(closer)
+}

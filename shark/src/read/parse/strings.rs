@@ -1,0 +1,28 @@
+//! Quoted strings in a text that may not parse.
+
+/// `"C:\temp"` is valid TOML, with a tab in it.
+#[inline]
+pub fn is_mangled_windows_path(text: &str) -> bool {
+    matches!(text.as_bytes(), [b'A'..=b'Z', b':', 8..=13 | 27, b'a'..=b'z', ..])
+}
+
+/// The offset just past the string that opens at `start`.
+pub fn string_end(bytes: &[u8], start: usize) -> usize {
+    let quote = bytes[start];
+    let multiline = bytes[start..].starts_with(&[quote; 3]);
+    let mut at = start + if multiline { 3 } else { 1 };
+    while let Some(&byte) = bytes.get(at) {
+        match byte {
+            b'\\' if quote == b'"' && bytes.get(at + 1) != Some(&b'\n') => at += 1,
+            b'\n' if !multiline => return at,
+            _ if byte != quote => {}
+            _ if !multiline => return at + 1,
+            _ if bytes[at..].starts_with(&[quote; 3]) => {
+                return at + bytes[at..].iter().take(5).take_while(|&&b| b == quote).count();
+            }
+            _ => {}
+        }
+        at += 1;
+    }
+    bytes.len()
+}
