@@ -71,6 +71,7 @@ async def test_keys_and_values_are_completed(client, tmp_path):
     for name, text, expected in [
         ("c.toml", "[db]\nhost = 'h'\n|", ["port"]),
         ("c.toml", "[[backends]]\nho|\n[db]", ["host", "port"]),
+        ("c.toml", "[|", ["db", "backends"]),
         ("c.toml", "db.|", ["host", "port"]),
         ("c.toml", "level = |", ['"INFO"', '"DEBUG"']),
         ("c.toml", 'level = "D|"', ["INFO", "DEBUG"]),
@@ -82,6 +83,19 @@ async def test_keys_and_values_are_completed(client, tmp_path):
     ]:
         await editor.open(name, text)
         assert await editor.complete() == expected, text
+
+
+async def test_the_whole_value_is_underlined(client, tmp_path):
+    editor = await Editor(client, tmp_path).start()
+    for name, text, value in [
+        ("c.toml", "port = 1.5e3", "1.5e3"),
+        ("c.toml", "name = [1, 2]", "[1, 2]"),
+        ("c.json", '{"name": {"a": 1}}', '{"a": 1}'),
+        ("c.yaml", "port: eighty or so", "eighty or so"),
+        ("c.yaml", "name: [a, b]", "[a, b]"),
+    ]:
+        [problem] = await editor.open(name, text)
+        assert text[problem.range.start.character : problem.range.end.character] == value
 
 
 async def test_hover_and_definition(client, tmp_path):

@@ -11,6 +11,7 @@ mod differential;
 mod direct_writer;
 mod edit;
 mod files;
+mod fixing;
 mod flags;
 mod foreign;
 mod formats;
