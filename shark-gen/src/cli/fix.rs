@@ -22,6 +22,13 @@ pub fn input(args: &Check, loaded: &Loaded, path: &Path, console: &mut Console<'
             .with_fix("use --diff")
             .into());
     }
+    if format.is_none() {
+        console.say(format_args!(
+            "note: {} is not fixed, since its format is not known; name it with --from",
+            printable(&path.to_string_lossy())
+        ));
+        return Ok(console.config(path, format)?);
+    }
     let fixer = Fixer { schema: &loaded.schema, format, allow_unknown: args.configs.allow_unknown };
     let (name, bytes) = console.read(path)?;
     let (mut old, _) = decode(&name, bytes)?;

@@ -63,13 +63,13 @@ fn fixed(name: &str, flags: &str, text: &str) -> String {
 }
 
 #[test]
-fn a_file_that_was_only_taken_for_toml_keeps_its_syntax() {
+fn a_file_that_was_only_taken_for_toml_is_not_changed() {
     for text in
         ["name: \"door\"\nport: 8080\n", "db {\n  host: \"h\"\n}\n", "[db]\nhost = localhost\n", "{\"port\": 8080}"]
     {
         assert_eq!(fixed("app.conf", "", text), text);
     }
-    assert_eq!(fixed("app.conf", "", "nmae = 'a'"), "name = 'a'");
+    assert_eq!(fixed("app.conf", "", "nmae = 'a'"), "nmae = 'a'");
     assert_eq!(fixed("app.conf", "--from toml", "name: 'a'"), "name = 'a'");
 
     let shell = Shell::new();
@@ -93,6 +93,10 @@ fn beside_an_error_that_stays_only_what_is_proven_is_written() {
     ] {
         assert_eq!(fixed("c.toml", "", text), text);
     }
+    for text in ["name = a#b\n", "name = nul\n", "maxBody = 1\nmax-body = 2\n"] {
+        assert_eq!(fixed("c.toml", "", text), text);
+    }
+    assert_eq!(fixed("c.yaml", "", "name: &version 1.10\n"), "name: &version 1.10\n");
     let shared = "port: &number 9090\nname: *number\n";
     assert_eq!(fixed("c.yaml", "", shared), shared);
 }

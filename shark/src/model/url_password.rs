@@ -34,7 +34,7 @@ pub fn find(text: &str) -> Vec<Range<usize>> {
     if !text.contains(['@', '=']) {
         return passwords;
     }
-    for (at, mark) in text.match_indices([':', '?', '&', ';']) {
+    for (at, mark) in text.match_indices([':', '?', '&', ';', ' ', '"', '\'']) {
         if passwords.last().is_some_and(|last| at < last.end) {
             continue;
         }
@@ -54,9 +54,12 @@ fn after_user(text: &str, colon: usize) -> Option<Range<usize>> {
     if !has_scheme && (user.is_empty() || rest.starts_with("//") || WITHOUT_PASSWORD.contains(&user)) {
         return None;
     }
-    // `host:8080/path` has a port.
+    // `host:8080/path` has a port. Only a web address is likely to have an `@` in its path too.
+    let is_web = before.ends_with("http://") || before.ends_with("https://");
     let after_digits = rest.trim_start_matches(|c: char| c.is_ascii_digit());
-    if after_digits.len() < rest.len() && after_digits.starts_with(['/', ' ', '"', ',']) {
+    if after_digits.len() < rest.len()
+        && (after_digits.starts_with([' ', '"', ',']) || (is_web && after_digits.starts_with('/')))
+    {
         return None;
     }
 
@@ -95,10 +98,11 @@ mod tests {
 
     #[test]
     fn a_password_is_hidden_whatever_is_in_it() {
-        for password in ["pw", "1234", "p@ss", "a/b#c?d", "a:b", "two words", "it's", "a,b", "pa\\\"ss", "é"] {
+        for password in ["pw", "1234", "12/x", "p@ss", "a/b#c?d", "a:b", "two words", "it's", "a,b", "pa\\\"ss", "é"] {
             assert_eq!(hide(&format!("x = \"redis://u:{password}@h:1/0\" # y")), "x = \"redis://u:***@h:1/0\" # y");
         }
         assert_eq!(hide("redis://:pw@h, amqp://me@corp:pw@h"), "redis://:***@h, amqp://me@corp:***@h");
+        assert_eq!(hide("host=h password=pw user=u"), "host=h password=*** user=u");
         assert_eq!(hide("root:pw@tcp(db:3306)/shop"), "root:***@tcp(db:3306)/shop");
         assert_eq!(hide("jdbc:mysql://h/db?user=u&Password=pw&x=1"), "jdbc:mysql://h/db?user=u&Password=***&x=1");
     }

@@ -25,6 +25,7 @@ pub fn is_placeholder_text(text: &str) -> bool {
     let lower = text.to_lowercase();
     let joined = lower.replace(['_', '-', ' '], "");
     pairs.iter().any(is_wrapped)
+        || ["process.env.", "os.environ", "env.", "env:"].iter().any(|code| lower.starts_with(code))
         || STAND_INS.contains(&joined.as_str())
         || lower.split(['_', '-', ' ', ':']).any(|word| STAND_INS.contains(&word))
         || (joined.len() > 2 && joined.chars().all(|c| matches!(c, 'x' | '*' | '.' | '?')))
@@ -41,4 +42,11 @@ pub fn is_plain_words(text: &str) -> bool {
         && !text.contains(": ")
         && !text.contains(" --")
         && !is_placeholder_text(text)
+}
+
+/// Whether `text` may have been meant as a boolean, a null or a number.
+pub fn resembles_keyword(text: &str) -> bool {
+    let lower = text.to_lowercase();
+    matches!(lower.as_str(), "yes" | "no" | "on" | "off" | "nan" | "inf" | "infinity")
+        || ["true", "false", "null"].iter().any(|word| strsim::osa_distance(word, &lower) <= 1)
 }

@@ -131,7 +131,7 @@ proptest! {
     #[test]
     fn no_text_panics_and_each_edit_lies_in_it(
         format in prop::sample::select(&[Format::Toml, Format::Json, Format::Jsonc, Format::Yaml][..]),
-        text in r#"([\[\]{}"':=,;#/\\.\n\n\r\t *“é\u{a0}-]|db|port|tags|name|1|True|: | = |```|<<<<<<< |=======|>>>>>>> ){0,14}"#,
+        text in r#"([\[\]{}"':=,;#/\\.\n\n\r\t *“é\u{a0}-]|db|port|tags|name|1|True|: | = |```|<<<<<<< |=======|>>>>>>> |"{3}|name:|- |\|){0,14}"#,
     ) {
         let error = Loader::<Config>::new().text_as("app", &text, format).load().err();
         for problem in error.iter().flat_map(shark::Error::problems) {

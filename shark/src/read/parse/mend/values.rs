@@ -6,7 +6,7 @@ use super::line_at;
 use crate::model::error::{Basis, Cause, Problem, ProblemKind, TextEdit};
 use crate::model::schema::{Kind, Schema, Spelling, Type};
 use crate::model::tree::{Node, Number, Span, Value};
-use crate::read::parse::{boolean, is_placeholder_text, is_plain_words};
+use crate::read::parse::{boolean, is_placeholder_text, is_plain_words, resembles_keyword};
 use crate::read::sources::{Format, Source};
 
 pub fn explain(schema: &Schema, source: &Source<'_>, root: &mut Node<'static>, problems: &mut [Problem]) {
@@ -171,6 +171,10 @@ impl Explainer<'_> {
     }
 
     fn text(&self, range: Range<usize>, is_item: bool, is_valid: bool) -> Reading {
+        // With no space before it, a `#` is more likely part of the text than the start of a comment.
+        let rest = &self.text[range.end..];
+        let more = if rest.starts_with('#') { rest.find(char::is_whitespace).unwrap_or(rest.len()) } else { 0 };
+        let range = range.start..range.end + more;
         let raw = &self.text[range.clone()];
         if is_placeholder_text(raw) && !raw.starts_with('$') {
             return (told("this looks like a placeholder", "put the value in its place, in quotes"), Value::Gap);
@@ -189,7 +193,7 @@ impl Explainer<'_> {
         // Two words in a list may be two items.
         let is_one_value =
             is_plain_words(raw) && !(is_item && raw.contains(' ')) && (self.is_toml || !raw.contains('\\'));
-        let basis = if is_one_value && is_valid { Basis::Quoting } else { Basis::Guess };
+        let basis = if is_one_value && is_valid && !resembles_keyword(raw) { Basis::Quoting } else { Basis::Guess };
         let value = if is_one_value { Value::Text(raw.to_owned().into()) } else { Value::Gap };
         (told("text needs quotes", "put it in quotes").with_edits(edits.into(), basis), value)
     }

@@ -8,7 +8,7 @@ use std::collections::{HashMap, HashSet};
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, StrInput, Tag};
 
 use super::{check_keys_differ, number_too_large, too_deep};
-use crate::model::error::{Problem, ProblemKind};
+use crate::model::error::{Cause, Problem, ProblemKind};
 use crate::model::tree::{Entry, MAX_DEPTH, Node, Number, Span, Value};
 use crate::model::types::Bytes;
 
@@ -153,7 +153,7 @@ impl<'a> Reader<'a> {
                 {
                     (key.as_str().map_or_else(|| key.to_inline(), str::to_owned).into(), false, span)
                 }
-                (_, span) => return Err(malformed(span, "a key must be text or a number")),
+                (_, span) => return Err(malformed(span, "a key must be text or a number").with_cause(Cause::BadKey)),
             };
             let (event, span) = self.next()?;
             let is_blank = matches!(&event, Event::Scalar(text, ScalarStyle::Plain, _, None) if text.is_empty() || self.text.get(span.range()) != Some(text));

@@ -2,7 +2,7 @@
 //!
 //! A fix is certain when all of this is true:
 //!
-//! - The file's format is known. One that was only assumed counts if the file parses as it is.
+//! - The file's format is known.
 //! - The fix is of a kind that has one meaning, which its `Basis` says, and keeps to that kind.
 //! - The file parses with it. Only values that are unknown by themselves may be left, on other lines.
 //! - It changes nothing inside a string, and no value that YAML uses in two places.
@@ -29,6 +29,9 @@ pub fn judge(sources: &[Source<'_>], problems: &mut [Problem]) {
 
 /// The indices of the problems of one file whose fixes are certain.
 fn proven(source: &Source<'_>, problems: &[Problem]) -> Vec<usize> {
+    if source.is_format_assumed {
+        return Vec::new();
+    }
     let text = &*source.text;
     let mut trial = Trial::new(source);
     let mut of_syntax = Vec::new();
@@ -37,7 +40,6 @@ fn proven(source: &Source<'_>, problems: &[Problem]) -> Vec<usize> {
     for (index, problem) in problems.iter().enumerate() {
         let is_syntax = problem.kind() == ProblemKind::Syntax;
         match (is_syntax, has_one_meaning(text, problem)) {
-            (true, _) if source.is_format_assumed => return Vec::new(),
             (true, true) => {
                 trial.add(problem);
                 of_syntax.push(index);
@@ -48,8 +50,8 @@ fn proven(source: &Source<'_>, problems: &[Problem]) -> Vec<usize> {
             }
             // Nothing is known of the file's structure from here on, and so neither of what is text in it.
             (true, false) => return Vec::new(),
-            (false, true) => others.push(index),
-            (false, false) => {}
+            (false, true) if !has_rival(problem, problems) => others.push(index),
+            (false, _) => {}
         }
     }
     let is_apart = |&index: &usize| {
@@ -73,6 +75,16 @@ fn proven(source: &Source<'_>, problems: &[Problem]) -> Vec<usize> {
     }
     others.retain(|&index| trial.keep_if_sound(&[&problems[index]]));
     [of_syntax, others].concat()
+}
+
+/// Whether another key of the same table would get the same name.
+fn has_rival(problem: &Problem, problems: &[Problem]) -> bool {
+    let table = |problem: &Problem| problem.path().rsplit_once('.').map_or("", |(table, _)| table).to_owned();
+    let name = |problem: &Problem| problem.edits().first().map(|edit| edit.replacement().to_owned());
+    let is_rival = |other: &Problem| {
+        other.kind() == ProblemKind::UnknownKey && table(other) == table(problem) && name(other) == name(problem)
+    };
+    problem.kind() == ProblemKind::UnknownKey && problems.iter().filter(|other| is_rival(other)).count() > 1
 }
 
 /// Whether the fix is of a kind that can be certain, and keeps to it.

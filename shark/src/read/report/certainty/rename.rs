@@ -3,7 +3,7 @@
 /// Shorter words are abbreviations, in which each letter counts.
 const SHORTEST_WORD: usize = 4;
 /// Most changes of one letter turn a shorter word into another: `mode` and `node`, `host` and `cost`.
-const SHORTEST_TO_CHANGE: usize = 5;
+const SHORTEST_TO_CHANGE: usize = 6;
 
 /// The ends of the names of units.
 const UNITS: [&str; 24] = [
@@ -17,11 +17,11 @@ const PROTOCOLS: [&str; 30] = [
 ];
 const NEGATIONS: [&str; 10] = ["a", "anti", "de", "dis", "im", "in", "no", "non", "not", "un"];
 /// Words that configs use, and that are one letter from another such word.
-const LOOKALIKES: [&str; 44] = [
-    "black", "block", "callee", "caller", "clock", "cloud", "could", "employee", "employer", "followed", "follower",
-    "form", "from", "internal", "interval", "issued", "issuer", "lease", "least", "macro", "panel", "patch", "path",
-    "quiet", "quite", "read", "ready", "sample", "scale", "shard", "share", "simple", "stage", "stale", "state",
-    "stats", "trace", "track", "trail", "trial", "umount", "unmount", "white", "write",
+const LOOKALIKES: [&str; 46] = [
+    "black", "block", "callee", "caller", "clock", "cloud", "could", "employee", "employer", "expert", "export",
+    "followed", "follower", "form", "from", "internal", "interval", "issued", "issuer", "lease", "least", "macro",
+    "panel", "patch", "path", "quiet", "quite", "read", "ready", "sample", "scale", "shard", "share", "simple",
+    "stage", "stale", "state", "stats", "trace", "track", "trail", "trial", "umount", "unmount", "white", "write",
 ];
 
 /// Whether `typed` differs from `meant` only in case and separators, or by one letter of a long word.
@@ -78,7 +78,8 @@ fn changes_unit_by_case(typed: &str, meant: &str) -> bool {
         lower.len() <= 5 && (lower.ends_with('b') || lower.ends_with("bps")) && lower.starts_with(['k', 'm', 'g', 't']);
     let b_of = |word: &str| word.chars().rfind(|c| c.eq_ignore_ascii_case(&'b'));
     let has_capital = meant != lower;
-    (is_size && has_capital && b_of(typed) != b_of(meant)) || (lower == "m" && typed != meant)
+    (is_size && (has_capital || lower.ends_with("bps")) && b_of(typed) != b_of(meant))
+        || (lower == "m" && typed != meant)
 }
 
 fn is_slip_in_word(typed: &str, meant: &str) -> bool {
@@ -103,13 +104,23 @@ fn is_slip_in_word(typed: &str, meant: &str) -> bool {
     if is_in_negation(typed) || is_in_negation(meant) {
         return false;
     }
-    // A first letter often tells two settings apart: `sport` and `dport`, `reader` and `header`.
-    match typed_letters.len().cmp(&meant_letters.len()) {
-        std::cmp::Ordering::Less => at > 0 || meant_letters.len() > SHORTEST_TO_CHANGE + 1,
-        std::cmp::Ordering::Greater => at > 0,
-        std::cmp::Ordering::Equal if typed_letters[at + 1..] != meant_letters[at + 1..] => true,
-        std::cmp::Ordering::Equal => at > 0 && meant_letters.len() >= SHORTEST_TO_CHANGE,
+    let is_swap = typed_letters.len() == meant_letters.len() && typed_letters[at + 1..] != meant_letters[at + 1..];
+    let longer = if typed_letters.len() > meant_letters.len() { &typed_letters } else { &meant_letters };
+    // `xxlarge` is a size of its own.
+    let is_doubling =
+        typed_letters.len() != meant_letters.len() && at > 0 && longer[at] == longer[at - 1] && longer[at] != 'x';
+    if is_swap || is_doubling {
+        return true;
     }
+    // A letter at either end often tells two things apart: `sport` and `dport`, `json` and `jsonl`.
+    let is_long = meant_letters.len() > SHORTEST_TO_CHANGE;
+    if at == 0 || longer[..=at].iter().all(|&letter| letter == 'x') {
+        return is_long && typed_letters.len() < meant_letters.len() && at == 0;
+    }
+    if at + 1 == longer.len() {
+        return is_long;
+    }
+    typed_letters.len() != meant_letters.len() || meant_letters.len() >= SHORTEST_TO_CHANGE
 }
 
 /// A unit, with any of the usual prefixes.
@@ -134,7 +145,7 @@ mod tests {
         let slips = "Port>port maxConnections>max_connections max-connections>max_connections timeoutms>timeout_ms \
             timeoutMs>timeout_ms max_MB>max_mb prot>port nmae>name hst>host portt>port max_conections>max_connections \
             passwird>password ertificate>certificate timout_ms>timeout_ms debug>DEBUG DEBGU>DEBUG ipv6_adress>ipv6_address \
-            insecur>insecure";
+            insecur>insecure max_connection>max_connections";
         for (typed, meant) in pairs(slips) {
             assert!(is_slip_of_the_fingers(typed, meant), "{typed}");
         }
@@ -147,7 +158,8 @@ mod tests {
             limit_kb>limit_mb ttl_min>ttl_ms max_kbytes>max_bytes wait_msecs>wait_secs wait_mins>wait_min rate_kbps>rate_mbps \
             listen_v6>listen_v4 ipv4>ipv6 sha256>sha255 tls1_2>tls12 port2>port http_port>https_port https>http ldaps>ldap \
             smtp_host>sftp_host rediss>redis sport>port dport>sport node>mode cost>host header>reader uid>gid dbb>db \
-            internal>interval blocklist_x>blacklist_y Mb>MB m>M ;name>name no_cache>cache";
+            internal>interval blocklist_x>blacklist_y Mb>MB m>M ;name>name no_cache>cache \
+            MYSQL>MSSQL ECDH>ECDHE JSON>JSONL JSONC>JSONL XXLARGE>XLARGE rate_MBps>rate_mbps hosts>host";
         for (typed, meant) in pairs(others) {
             assert!(!is_slip_of_the_fingers(typed, meant), "{typed}");
         }

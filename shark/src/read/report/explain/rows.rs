@@ -2,6 +2,8 @@
 //!
 //! Few programs use this, so its functions are `#[inline]`: that has them compiled only where they are called.
 
+use std::collections::HashSet;
+
 use crate::model::path::{Path, Step};
 use crate::model::schema::{Kind, Schema, Secrecy, Type};
 use crate::model::tree::{Node, Span, Value};
@@ -23,6 +25,11 @@ pub struct Row {
 pub fn rows(schema: &Schema, root: &Node<'_>) -> Vec<Row> {
     let mut flattener = Flattener { schema, path: Path::default(), rows: Vec::new() };
     flattener.value(Some(schema.root()), &schema.complete(schema.root(), root), Secrecy::Open);
+    // A YAML alias shows its anchor's value under another key.
+    let secrets: HashSet<_> = flattener.rows.iter().filter(|row| row.is_secret).map(|row| row.span).collect();
+    for row in &mut flattener.rows {
+        row.is_secret |= row.span.start < row.span.end && secrets.contains(&row.span);
+    }
     flattener.rows
 }
 

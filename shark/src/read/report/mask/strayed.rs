@@ -31,5 +31,5 @@ fn is_empty_secret(schema: &Schema, line: &str) -> bool {
     let Some((key, value)) = line.split_once(['=', ':']) else { return false };
     let value = value.split('#').next().unwrap_or_default().trim().trim_end_matches(',');
     let key = key.rsplit('.').next().unwrap_or(key).trim_matches([' ', '"', '\'', '-']);
-    matches!(value, "" | "\"\"" | "''" | "[]") && schema.is_name_of_secret(key)
+    matches!(value, "" | "\"\"" | "''" | "[]" | "|" | ">") && schema.is_name_of_secret(key)
 }

@@ -40,7 +40,9 @@ pub fn of_value(
         (Kind::Int(_) | Kind::F32 | Kind::F64, Value::Text(text)) if quotes == Some(1) => parse_toml_value(text)
             .filter(|number| schema.admits(ty, number) && number.to_inline() == *text)
             .map(|_| ends())?,
-        (Kind::String, Value::Number(_) | Value::Bool(_) | Value::Datetime(_)) => around("\"\""),
+        (Kind::String, Value::Number(_) | Value::Bool(_) | Value::Datetime(_)) if !written.starts_with(['&', '!']) => {
+            around("\"\"")
+        }
         (Kind::List(item), Value::Table(_)) if is_header && schema.table_of(item).is_some() => around("[]"),
         (Kind::Table(_) | Kind::Map(..), Value::List(items))
             if is_header && written.starts_with("[[") && items.len() == 1 && node.is_table_list() =>

@@ -115,6 +115,13 @@ impl Scanner<'_> {
             return Err(self.bare_key(at).into());
         }
         let word = self.until(at, &[',', ']', '}', ';', '\n', ' ', '"', '{', '[']);
+        if let Some(digits) = self.text[word.end..].strip_prefix(',').filter(|_| !self.is_in_list())
+            && let after = digits.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.')
+            && after.len() < digits.len()
+        {
+            let number = at..self.text.len() - after.len();
+            return Err(Slip::of(number.clone(), Cause::BadValue).with_gap_over(number).into());
+        }
         let is_whole = !self.text[word.end..].trim_start_matches(' ').starts_with(char::is_alphanumeric);
         if is_literal(&self.text[word.clone()])
             && is_whole

@@ -3,7 +3,7 @@
 use super::line::Line;
 use crate::model::error::{Basis, Cause, TextEdit};
 use crate::read::parse::mend::Slip;
-use crate::read::parse::mend::common::{Texts, lines_after};
+use crate::read::parse::mend::common::{Texts, line_at, lines_after};
 
 const MOST_TABS: usize = 10_000;
 const MOST_LEVELS: usize = 4;
@@ -87,4 +87,17 @@ pub fn missing_dash(line: &Line<'_>, above: &[Line<'_>]) -> Option<Slip> {
         [TextEdit::new(line.whole.start..line.start, format!("{}- ", " ".repeat(item.indent())))],
         Basis::Guess,
     ))
+}
+
+/// `line` as more of the block of text that ends above it, if it has no key.
+pub fn out_of_block(line: &Line<'_>, texts: &Texts) -> Option<Slip> {
+    let last = line.text[..line.whole.start].trim_end().len().checked_sub(1)?;
+    if texts.around(last).is_none() || line.content().contains(':') {
+        return None;
+    }
+    let above = &line.text[line_at(line.text, last)];
+    let indent = &above[..above.len() - above.trim_start_matches(' ').len()];
+    let slip =
+        Slip::new(line.start..line.start, "this line is not indented far enough", "line it up with the text above it");
+    Some(slip.editing([TextEdit::new(line.whole.start..line.start, indent)], Basis::Guess))
 }

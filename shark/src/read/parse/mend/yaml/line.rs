@@ -110,8 +110,10 @@ impl<'a> Line<'a> {
             [b':', b',' | b';'] => line_end_mark(end + gap + 1..end + gap + 2),
             [b':', next, ..] if (gap == 0 && !b" \t/".contains(next)) || (rest.starts_with(":/") && is_known) => {
                 let is_stray = next.is_ascii_punctuation() && !b"\"'[{/".contains(next);
-                Slip::new(end..end + 1, "the colon after a key needs a space after it", "write key: value")
-                    .replacing(": ", if is_stray || rest[2..].starts_with(' ') { Basis::Guess } else { basis })
+                Slip::new(end..end + 1, "the colon after a key needs a space after it", "write key: value").replacing(
+                    ": ",
+                    if is_stray || rest.as_bytes().get(2) == Some(&b' ') { Basis::Guess } else { basis },
+                )
             }
             [b'=', ..] => {
                 let after = &rest[gap + 1..];

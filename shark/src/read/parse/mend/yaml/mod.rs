@@ -89,6 +89,7 @@ fn guesses(schema: &Schema, texts: &Texts, lines: &[Line<'_>], own: usize) -> Ve
         .collect();
     let mut guesses = Vec::new();
     for &index in &near {
+        guesses.extend(indentation::out_of_block(&lines[index], texts));
         guesses.extend(indentation::tabs(&lines[index], &lines[..index], texts));
     }
     let mut earlier = Vec::new();
