@@ -2,15 +2,14 @@
 //!
 //! This is all that shark-gen and its command use. It is not public API, and changes in any release.
 //! Build a [`Schema`] with [`schema::Builder`], and pass it to a [`Loader`] or to the functions here.
-//! Those that are `#[inline]` are so that other programs need not compile them.
 
 use crate::model::error::{Problem, ProblemKind, Result};
 use crate::model::schema::{Schema, Type};
 use crate::model::tree::{Node, Span};
 use crate::model::types::Any;
-use crate::read::merge::{Interpolate, drop_blanks};
+use crate::read::merge::drop_blanks;
 use crate::read::report::explain::Explained;
-use crate::read::sources::{Env, EnvFile, SecretFolder, Source};
+use crate::read::sources::{Env, EnvFile, Source};
 pub use crate::read::sources::{Format, Input};
 use crate::read::verify::{At, Inspector, Options, Scrutiny};
 use crate::read::{Plan, Problems};
@@ -78,7 +77,7 @@ impl<'s> Loader<'s> {
 
     /// Adds a folder of secrets.
     pub fn secrets_dir(mut self, path: &Path) -> Self {
-        self.plan.secret_folders.push(SecretFolder::new(path));
+        self.plan.secret_folders.push(path.to_owned());
         self
     }
 
@@ -90,7 +89,7 @@ impl<'s> Loader<'s> {
 
     /// Replaces `${NAME}` in strings.
     pub fn interpolate(mut self, interpolate: bool) -> Self {
-        self.plan.interpolate = interpolate.then_some(Interpolate::ON);
+        self.plan.interpolate = interpolate;
         self
     }
 
@@ -101,13 +100,11 @@ impl<'s> Loader<'s> {
     }
 
     /// Checks the config, rules included, and gives the warnings.
-    #[inline]
     pub fn check(self) -> Result<Vec<Problem>> {
         self.plan.check(self.schema)
     }
 
     /// The same, with the full name of each message that an `Any` in the config holds.
-    #[inline]
     pub fn check_with_packed(self) -> (Result<Vec<Problem>>, BTreeSet<String>) {
         fn collect(node: &Node<'_>, names: &mut BTreeSet<String>) {
             names.extend(Any::name_in(node).map(str::to_owned));
@@ -125,7 +122,6 @@ impl<'s> Loader<'s> {
     }
 
     /// Checks the config, and gives each key's origin.
-    #[inline]
     pub fn explain(self) -> Result<Explained<()>> {
         self.plan.explain(self.schema, |_, _| Ok(()))
     }
@@ -133,7 +129,6 @@ impl<'s> Loader<'s> {
     /// Gives the keys that are there, and the warnings. One layer of several may lack keys and break rules.
     ///
     /// With `keeps_nulls`, a null that unsets a key is among them.
-    #[inline]
     pub fn read_partial(self, keeps_nulls: bool) -> Result<(Node<'static>, Vec<Problem>)> {
         let plan = Plan { scrutiny: Scrutiny::Partial, ..self.plan };
         let reading = plan.read(self.schema);
@@ -148,7 +143,6 @@ impl<'s> Loader<'s> {
 }
 
 /// The tree of `text` with its slips mended, and how many it had.
-#[inline]
 pub fn parse(schema: &Schema, text: &str, format: Format) -> (Node<'static>, usize) {
     let source = Source::new("", text, Some(format));
     let parsed = source.parse_for(schema, 0);
@@ -156,7 +150,6 @@ pub fn parse(schema: &Schema, text: &str, format: Format) -> (Node<'static>, usi
 }
 
 /// The first problem with `node` as a value of `ty`, rules included.
-#[inline]
 pub fn check_value(schema: &Schema, ty: &Type, node: &Node<'_>) -> Result<(), Problem> {
     let mut problems = Problems::default();
     let options = Options { scrutiny: Scrutiny::Rules, ..Options::default() };
@@ -165,7 +158,6 @@ pub fn check_value(schema: &Schema, ty: &Type, node: &Node<'_>) -> Result<(), Pr
 }
 
 /// Prints a config. Only TOML has banners, and values that it cannot hold.
-#[inline]
 pub fn write(schema: &Schema, mut root: Node<'_>, format: Format) -> Result<String, Problem> {
     match format {
         Format::Json | Format::Jsonc => Ok(to_json(&root, true)),

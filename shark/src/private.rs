@@ -17,7 +17,6 @@ pub use crate::model::describe::{
     report_to_garde, require, require_one, schema_of, table_tree, tree_if_read_back, unknown_name, visit_secret,
     written,
 };
-pub use crate::model::linked::cases as link_cases;
 pub use crate::model::rules::{
     BytesRule, Expression, PathsRule, Pattern, Rule, Scalar, StringFormat, Violations, apply,
 };

@@ -10,7 +10,7 @@ mod tokens;
 mod tree;
 
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote, quote_spanned};
+use quote::{quote, quote_spanned};
 use syn::DeriveInput;
 
 use crate::at;
@@ -54,8 +54,6 @@ pub fn expand(input: &Input<'_>) -> TokenStream {
     let (name_methods, name_impls) = names::expand(input);
     let assertions = input.item.generics.params.is_empty().then(|| rules::assertions(input));
     let base = base(input);
-    let text = input.item.to_token_stream().to_string();
-    let link_cases = (!text.is_ascii() || text.contains("\\u{")).then(|| quote!(__shark::link_cases();));
     // Field numbers mean that SharkWire is derived too, and then an `Any` can hold the type as bytes.
     let is_numbered = input.fields().any(|field| field.original.attrs.iter().any(|attr| attr.path().is_ident("wire")));
     let codec =
@@ -83,7 +81,6 @@ pub fn expand(input: &Input<'_>) -> TokenStream {
 
             #[inline]
             fn describe(__builder: &mut __shark::Builder) -> __shark::Type {
-                #link_cases
                 #describe
             }
 

@@ -13,7 +13,7 @@ pub fn check(model: &Model, context: &mut Context<'_>) {
     for (id, message) in model.messages.iter().enumerate() {
         context.message = Some(id);
         let descriptor = &message.descriptor;
-        for fault in faults(&|| &schema, &Type { rules: message.rules.clone().into(), ..Kind::Table(id).into() }) {
+        for fault in faults(&|| &schema, &Type { rules: message.rules.clone(), ..Kind::Table(id).into() }) {
             let place = Place::new(descriptor.parent_file(), descriptor.path()).part(&[7]);
             context.error(&place, schema_problem(format!("message '{}': {fault}", descriptor.name())));
         }

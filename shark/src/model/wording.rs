@@ -54,15 +54,11 @@ pub fn quoted(text: &str) -> String {
 
 /// `a, b or c`, cut short if there are many.
 pub fn alternatives<T: Display>(items: impl IntoIterator<Item = T>) -> String {
-    let (mut shown, mut more) = (Vec::new(), 0);
+    let mut shown = Vec::new();
+    let mut more = 0;
     for item in items {
         if shown.len() < LONGEST_LIST { shown.push(item.to_string()) } else { more += 1 }
     }
-    joined(shown, more)
-}
-
-#[inline(never)]
-fn joined(mut shown: Vec<String>, more: usize) -> String {
     if more > 0 {
         shown.push(format!("{more} more"));
     }
@@ -75,12 +71,6 @@ fn joined(mut shown: Vec<String>, more: usize) -> String {
 
 /// The candidate that `typed` is most likely a slip for, if any is close.
 pub fn nearest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let mut candidates = candidates.into_iter();
-    nearest_of(typed, &mut || candidates.next())
-}
-
-#[inline(never)]
-fn nearest_of<'a>(typed: &str, next_candidate: &mut dyn FnMut() -> Option<&'a str>) -> Option<&'a str> {
     if typed.len() > 4 * LONGEST_QUOTE {
         return None;
     }
@@ -93,13 +83,13 @@ fn nearest_of<'a>(typed: &str, next_candidate: &mut dyn FnMut() -> Option<&'a st
         let abbreviates = || short >= 4 && (candidate.starts_with(&typed) || candidate.ends_with(&typed));
         edits.filter(|&edits| edits <= allowed).or_else(|| abbreviates().then_some(4 + long - short))
     };
-    let scored = std::iter::from_fn(next_candidate).filter_map(|candidate| Some((distance(candidate)?, candidate)));
+    let scored = candidates.into_iter().filter_map(|candidate| Some((distance(candidate)?, candidate)));
     scored.min_by_key(|&(distance, _)| distance).map(|(_, candidate)| candidate)
 }
 
 /// Drops what differs between naming styles: case and separators.
 pub fn folded(name: &str) -> String {
-    let mut folded = super::case::lower(name);
+    let mut folded = name.to_lowercase();
     folded.retain(|c| !matches!(c, '_' | '-' | ' '));
     folded
 }
@@ -112,10 +102,4 @@ pub fn lower_camel_case(name: &str) -> String {
         camel.extend(word.next().map(|first| first.to_ascii_uppercase()).into_iter().chain(word));
     }
     camel
-}
-
-/// `text.contains(part)`, compiled once. The standard one is copied into each caller, at over 1 KB a time.
-#[inline(never)]
-pub fn has(text: &str, part: &str) -> bool {
-    text.contains(part)
 }

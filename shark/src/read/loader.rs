@@ -7,8 +7,7 @@ use super::Plan;
 use crate::model::describe::Loadable;
 use crate::model::error::{Problem, ProblemKind, Result};
 use crate::model::wording::quoted;
-use crate::read::merge::Interpolate;
-use crate::read::sources::{Env, EnvFile, Format, Input, SecretFolder};
+use crate::read::sources::{Env, EnvFile, Format, Input};
 use crate::read::verify::check::Checker;
 
 /// Loads a config from layers.
@@ -108,7 +107,7 @@ impl<T: Loadable> Loader<T> {
     ///
     /// One final line end is dropped. Every value from it is hidden as a secret is. A folder that is absent gives a warning.
     pub fn secrets_dir(mut self, path: impl AsRef<Path>) -> Self {
-        self.plan.secret_folders.push(SecretFolder::new(path.as_ref()));
+        self.plan.secret_folders.push(path.as_ref().to_owned());
         self
     }
 
@@ -128,7 +127,7 @@ impl<T: Loadable> Loader<T> {
     ///
     /// The result is read by the key's type, so `port = "${PORT}"` works. An unset variable is a problem.
     pub fn interpolate(mut self) -> Self {
-        self.plan.interpolate = Some(Interpolate::ON);
+        self.plan.interpolate = true;
         self
     }
 
@@ -158,7 +157,6 @@ impl<T: Loadable> Loader<T> {
 
     /// Adds a [checker](crate::check) for the value at `path`, where `[*]` stands for every item.
     pub fn add_checker(mut self, path: impl Into<String>, checker: impl Into<Checker>) -> Self {
-        self.plan.run_checkers = Some(|merged, plan| merged.run_checkers(plan));
         self.plan.checkers.push((path.into(), checker.into()));
         self
     }

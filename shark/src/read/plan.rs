@@ -1,35 +1,32 @@
 //! What to load, and how. Nothing here knows the Rust type.
 
+use std::path::PathBuf;
+
 use super::reading::Reading;
 use crate::model::describe::{Loadable, schema_of};
 use crate::model::error::{Problem, Result};
 use crate::model::schema::Schema;
 use crate::model::tree::Node;
-use crate::read::merge::Interpolate;
-use crate::read::sources::{Assignment, DEFAULT_MAX_SIZE, Env, EnvFile, Input, SecretFolder};
+use crate::read::sources::{Assignment, DEFAULT_MAX_SIZE, Env, EnvFile, Input};
 use crate::read::verify::check::Checker;
-use crate::read::verify::{Merged, Scrutiny, read_value};
-
-type RunCheckers = fn(&mut Merged<'_>, &Plan<'_>) -> Result<()>;
+use crate::read::verify::{Scrutiny, read_value};
 
 #[derive(Clone)]
 pub struct Plan<'a> {
     pub inputs: Vec<Input<'a>>,
     /// Those from `--config`, which come after the program's own.
     pub flag_inputs: Vec<Input<'a>>,
-    pub secret_folders: Vec<SecretFolder>,
+    pub secret_folders: Vec<PathBuf>,
     pub env_files: Vec<EnvFile>,
     pub envs: Vec<Env>,
     /// What may join the keys in a variable's name, beside one underscore.
     pub env_separator: Option<String>,
-    pub interpolate: Option<Interpolate>,
+    pub interpolate: bool,
     /// Changes each document that has been parsed.
     pub reshape: Option<fn(&Schema, &mut Node<'_>)>,
     pub flags: Vec<Vec<Assignment>>,
     pub sets: Vec<(String, String)>,
     pub checkers: Vec<(String, Checker)>,
-    /// Set with the first checker, so that a program with none has no code for them.
-    pub run_checkers: Option<RunCheckers>,
     pub allow_unknown: bool,
 
     pub scrutiny: Scrutiny,
@@ -48,12 +45,11 @@ impl Default for Plan<'_> {
             env_files: Vec::new(),
             envs,
             env_separator: None,
-            interpolate: None,
+            interpolate: false,
             reshape: None,
             flags,
             sets,
             checkers,
-            run_checkers: None,
             allow_unknown: false,
 
             scrutiny: Scrutiny::Form,
@@ -84,7 +80,7 @@ impl Plan<'_> {
         if let Some(text) = reading.only_toml()
             && schema.is_plain()
             && !schema.has_two_defaults()
-            && self.interpolate.is_none()
+            && !self.interpolate
             && self.checkers.is_empty()
             && let Some(value) = super::shortcut::load(text)
         {

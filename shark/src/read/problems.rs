@@ -1,5 +1,4 @@
 use crate::model::error::{MAX_PROBLEMS, Problem, ProblemKind};
-use crate::model::sort::sort_by_key;
 use crate::model::tree::Span;
 
 /// The fix for a default that breaks its rule.
@@ -49,7 +48,7 @@ impl Earliest {
     }
 
     fn trim(&mut self) {
-        sort_by_key(&mut self.kept, |problem| problem.span);
+        self.kept.sort_by_key(|problem| problem.span);
         // A checker may repeat a declared rule.
         self.kept.dedup();
         if !self.is_unlimited {

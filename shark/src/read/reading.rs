@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::merge::{Assigner, Dialect, Interpolator, Merger, Respeller, drop_unset};
 use super::sources::env::{self, Variable};
-use super::sources::{Assignment, Content, EnvFile, Format, Input, Source, is_absent};
+use super::sources::{Assignment, Content, EnvFile, Format, Input, Source, env_file, folder, is_absent};
 use super::verify::Merged;
 use super::{Plan, Problems};
 use crate::model::error::{Location, MAX_PROBLEMS, Problem, ProblemKind, Result};
@@ -34,9 +34,9 @@ impl<'s> Reading<'s> {
         plan.inputs.iter().chain(&plan.flag_inputs).for_each(|input| reading.add_input(input));
         reading.documents = reading.sources.len();
 
-        plan.secret_folders.iter().for_each(|folder| reading.add_layer((folder.read)(&folder.path)));
+        plan.secret_folders.iter().for_each(|folder| reading.add_layer(folder::secrets(folder)));
         plan.env_files.iter().for_each(|file| reading.add_env_file(schema, file));
-        if plan.interpolate.is_some() {
+        if plan.interpolate {
             reading.remember(&env::Env::new("", None).variables());
         }
         for env in &plan.envs {
@@ -77,7 +77,7 @@ impl<'s> Reading<'s> {
             Input::Feed(feed) => self.add_source(feed.read(max_size)),
             Input::Refused(problem) => self.add_source(Err(Problem::clone(problem))),
             Input::Folder { path, optional: true, .. } if is_absent(path) => self.files.push((path.clone(), false)),
-            Input::Folder { path, list, .. } => match list(path) {
+            Input::Folder { path, .. } => match folder::configs(path) {
                 Ok((files, warnings)) => {
                     self.warnings.extend(warnings);
                     files.iter().for_each(|file| self.add_file(file, false, Format::by_extension(file)));
@@ -111,14 +111,14 @@ impl<'s> Reading<'s> {
         let id = self.sources.len();
         let source = Source::from_file(&file.path, Some(Format::Toml), self.plan.max_size);
         self.add_source(source.map(|source| Source { format: None, ..source }));
-        let (variables, problems) = (file.parse)(&self.sources[id].text, id as u32);
+        let (variables, problems) = env_file::parse(&self.sources[id].text, id as u32);
         self.errors.extend(problems);
         self.remember(&variables);
         self.add_layer(env::assignments(schema, &file.prefix, variables));
     }
 
     fn remember(&mut self, variables: &[Variable]) {
-        if self.plan.interpolate.is_some() {
+        if self.plan.interpolate {
             self.variables.extend(variables.iter().map(|variable| (variable.name.clone(), variable.value.clone())));
         }
     }
@@ -174,8 +174,8 @@ impl<'s> Reading<'s> {
             }
             Respeller { binaries: &binaries, text: &source.text, ..Respeller::new(schema, dialect, problems) }
                 .layer(&mut node);
-            if let Some(interpolate) = self.plan.interpolate {
-                (interpolate.tree)(&mut interpolator, &mut node, problems);
+            if self.plan.interpolate {
+                interpolator.tree(&mut node, problems);
             }
             match layer {
                 0 => *root = node,

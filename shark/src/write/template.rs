@@ -7,7 +7,6 @@
 use super::Keep;
 use super::banner::{separate, write_banner_lines};
 use crate::model::schema::{Field, Kind, Schema, Table, Type};
-use crate::model::sort::sort_by_key;
 use crate::model::tree::{Node, write_key};
 use crate::model::wording::printable;
 
@@ -122,7 +121,7 @@ impl<'s> Template<'s> {
             }
         }
         // A header takes all the keys below it, so those come last.
-        sort_by_key(&mut keys, |(key, section)| {
+        keys.sort_by_key(|(key, section)| {
             section.as_ref().map(|_| key.is_live && matches!(key.field.ty.kind, Kind::Table(_)))
         });
         self.open.extend(ids);

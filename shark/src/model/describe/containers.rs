@@ -147,7 +147,6 @@ macro_rules! map {
             const NAMES: &'static Names = &Names { own: None, items: Some(V::NAMES), keys: Some(K::NAMES) };
 
             fn describe(builder: &mut Builder) -> Type {
-                crate::model::linked::cases();
                 Type::map(K::describe(builder), V::describe(builder))
             }
 

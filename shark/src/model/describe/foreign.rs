@@ -6,7 +6,6 @@ use serde::de::Visitor;
 
 use super::Loadable;
 use super::ask::{Ask, Form, Stop, Turn, answer, ask};
-use crate::model::linked;
 use crate::model::rules::{Probe, Violations};
 use crate::model::schema::{Builder, Declaration, Enum, EnumValue, Kind, Reader, Type};
 use crate::model::secret::Secret;
@@ -99,9 +98,6 @@ struct Tracer<'b> {
 impl Tracer<'_> {
     /// The type at the end of the route.
     fn ty(&mut self) -> Type {
-        linked::foreign();
-        // It may be bytes, or the standard library's duration.
-        linked::spelled();
         let answer = answer(self.ask, &self.route);
         let secret = answer.names.iter().any(|name| is_secret_name(name));
         if let Some(describe) = answer.names.iter().find_map(|name| self.builder.introduced(name)) {

@@ -9,25 +9,12 @@ use std::path::PathBuf;
 use super::fits::{Listed, Ordered, Textual};
 use super::{Loadable, probe_own_rules, written};
 use crate::__is_own_target;
-use crate::model::linked;
 use crate::model::rules::Scalar;
 use crate::model::schema::{Builder, IntType, Kind, Spelling, Syntax, Type};
 use crate::model::tree::{Node, Number};
 use crate::model::types::{Any, ByteSize, Bytes, ConfigPath, Duration, Empty, FieldMask, Timestamp, Value};
 
-fn spelled(ty: impl Into<Type>) -> Type {
-    linked::spelled();
-    ty.into()
-}
-
-/// For a value whose keys the user chooses.
-fn open(ty: impl Into<Type>) -> Type {
-    linked::cases();
-    ty.into()
-}
-
 fn path() -> Type {
-    linked::folders();
     Type { spelling: Spelling::Path, ..Kind::String.into() }
 }
 
@@ -96,8 +83,7 @@ macro_rules! integers {
 }
 
 integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
-number!(ByteSize, spelled(Type { spelling: Spelling::Size, ..integers!(@kind u64, false).into() }), |value| value
-    .as_u64());
+number!(ByteSize, Type { spelling: Spelling::Size, ..integers!(@kind u64, false).into() }, |value| value.as_u64());
 number!(f32, Kind::F32, |value| value);
 number!(f64, Kind::F64, |value| value);
 
@@ -150,13 +136,13 @@ parsed! {
 }
 
 leaf!(bool, Kind::Bool, |value| Scalar::Bool(*value));
-leaf!(Bytes, spelled(Kind::Bytes), |value| Scalar::Bytes(Cow::Borrowed(value)));
-leaf!(Duration, spelled(Kind::Duration), |value| (*value).into());
-leaf!(Timestamp, spelled(Kind::Timestamp), |value| (*value).into());
-leaf!(Any, open(Kind::Any));
-leaf!(Value, open(Kind::Free));
-leaf!(toml::Value, open(Kind::Free));
-leaf!(toml::Table, Type::map(Kind::String.into(), open(Kind::Free)));
+leaf!(Bytes, Kind::Bytes, |value| Scalar::Bytes(Cow::Borrowed(value)));
+leaf!(Duration, Kind::Duration, |value| (*value).into());
+leaf!(Timestamp, Kind::Timestamp, |value| (*value).into());
+leaf!(Any, Kind::Any);
+leaf!(Value, Kind::Free);
+leaf!(toml::Value, Kind::Free);
+leaf!(toml::Table, Type::map(Kind::String.into(), Kind::Free.into()));
 leaf!(toml::value::Datetime, Type::from(Kind::Opaque).lenient(probe_own_rules::<Self>));
 
 ordered!(Duration, Duration, Duration, |value| value);
@@ -200,8 +186,6 @@ impl Loadable for std::time::Duration {
     __is_own_target!();
 
     fn describe(builder: &mut Builder) -> Type {
-        // For the hint to someone who writes "30s".
-        linked::spelled();
         let table = builder.table(TypeId::of::<Self>(), "", |builder, table| {
             table.about("Duration", "");
             (table.takes_list, table.deny_unknown) = (true, true);

@@ -104,7 +104,7 @@ pub fn schema_of<T: Loadable>() -> &'static Schema {
         }
         let mut builder = Builder::default();
         let root = describe(&mut builder);
-        let schema = builder.finish_described(root);
+        let schema = builder.finish(root);
         let mut schemas = SCHEMAS.write().unwrap_or_else(PoisonError::into_inner);
         find(&schemas).unwrap_or_else(|position| schemas.insert_mut(position, (id, Box::leak(Box::new(schema)))).1)
     }

@@ -3,7 +3,6 @@
 use serde::Serialize;
 
 use super::Loadable;
-use crate::model::sort::sort_by;
 use crate::model::tree::{DeError, Entry, Node, NodeSerializer, Span, Value, write_key, write_value};
 
 pub fn written<T: Serialize + ?Sized>(value: &T) -> Node<'static> {
@@ -76,7 +75,7 @@ pub fn is_same(a: &Node<'_>, b: &Node<'_>) -> bool {
             key + "=" + &digest(&entry.node)
         };
         let mut parts: Vec<_> = node.items().iter().map(digest).chain(node.entries().iter().map(entry)).collect();
-        sort_by(&mut parts, Ord::cmp);
+        parts.sort();
         let mut text = String::new();
         match node.value {
             Value::List(_) | Value::Table(_) => text.extend(["(", &parts.join(","), ")"]),

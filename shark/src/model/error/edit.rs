@@ -1,7 +1,5 @@
 use std::ops::Range;
 
-use crate::model::sort::sort_by_key;
-
 /// One replacement in the text that a problem is in. It holds nothing of the value, which may be a secret.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TextEdit {
@@ -58,7 +56,7 @@ impl TextEdit {
         let are_free = more.iter().all(is_free);
         if are_free {
             edits.extend_from_slice(more);
-            sort_by_key(edits, |edit| (edit.range.start, edit.range.end));
+            edits.sort_by_key(|edit| (edit.range.start, edit.range.end));
         }
         are_free
     }

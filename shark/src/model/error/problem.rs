@@ -14,7 +14,7 @@ use crate::model::wording::printable;
 pub struct Problem {
     /// Where in its source it was found, until that is turned into a location.
     pub(crate) span: Span,
-    /// Shared, so that the many places that move, copy or drop a problem need little code for it.
+    /// Shared, so that a problem is cheap to move and to copy.
     detail: Arc<Detail>,
 }
 

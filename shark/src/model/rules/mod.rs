@@ -7,7 +7,6 @@ pub mod apply;
 mod bytes;
 mod expression;
 mod format;
-mod list;
 mod paths;
 mod pattern;
 mod scalar;
@@ -24,7 +23,6 @@ pub use expression::Expression;
 pub use format::StringFormat;
 #[cfg(feature = "cel")]
 pub use format::is_host_before_port;
-pub use list::Rules;
 pub use paths::PathsRule;
 pub use pattern::Pattern;
 pub use scalar::Scalar;

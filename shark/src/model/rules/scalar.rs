@@ -3,7 +3,6 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
-use crate::model::sort::sort_by_key;
 use crate::model::tree::{Node, Number, Value, write_key, write_value};
 use crate::model::types::{Bytes, Duration, Timestamp};
 use crate::model::wording::quoted;
@@ -32,7 +31,7 @@ impl<'a> Scalar<'a> {
                 Value::List(items) => items.iter().for_each(|item| write(out, item)),
                 Value::Table(entries) => {
                     let mut sorted: Vec<_> = entries.iter().filter(|entry| !entry.node.is_null()).collect();
-                    sort_by_key(&mut sorted, |&entry| &entry.key);
+                    sorted.sort_by_key(|&entry| &entry.key);
                     for entry in sorted {
                         write_key(out, &entry.key);
                         write(out, &entry.node);

@@ -4,9 +4,7 @@ use std::any::TypeId;
 
 use super::declaration::{Declaration, Member};
 use super::{Enum, EnumValue, Field, Kind, Needs, Schema, Selector, Type, lower};
-use crate::model::linked;
 use crate::model::rules::{Name, Probe, Rule};
-use crate::model::sort::sort_by;
 use crate::model::types::Any;
 
 /// serde's ways to say which variant of an enum a value is.
@@ -96,7 +94,7 @@ impl Builder {
         content.members.insert(0, Member::Field(Box::new(Field::new(Any::TYPE_KEY, Kind::String.into()))));
         let id = self.reserve_table();
         self.define_table(id, content);
-        self.packed.push((name, Type { rules: rules.into(), ..Kind::Table(id).into() }));
+        self.packed.push((name, Type { rules, ..Kind::Table(id).into() }));
     }
 
     /// The table for a foreign struct, and whether it is still to be defined.
@@ -211,8 +209,6 @@ impl Builder {
             table.deny_unknown = true;
             return table.oneof(name, true, variants.iter().filter_map(|variant| variant.content(self)));
         };
-        // A variant that is flattened may have any keys.
-        linked::masks();
         table.takes_list = true;
         table.field(tag, self.names(name.clone(), variants).into());
         let mut arm = |variant: &Variant| {
@@ -226,20 +222,13 @@ impl Builder {
         table.members.push(Member::Choice { name, selector: Selector::Tag(tag.into()), required: true, arms });
     }
 
-    /// For types that were put together by hand, and may need any part.
-    pub fn finish(self, root: Type) -> Schema {
-        linked::all();
-        self.finish_described(root)
-    }
-
-    /// For types that have described themselves, and so linked what they need.
-    pub(crate) fn finish_described(mut self, root: Type) -> Schema {
+    pub fn finish(mut self, root: Type) -> Schema {
         while let Some((id, fill)) = self.pending.pop() {
             let mut declaration = Declaration::default();
             fill(&mut self, &mut declaration);
             self.define_table(id, declaration);
         }
-        sort_by(&mut self.packed, |a, b| a.0.cmp(&b.0));
+        self.packed.sort_by(|a, b| a.0.cmp(&b.0));
         lower::schema(root, &self.declarations, self.enums, self.alternatives, self.needs, self.packed)
     }
 }

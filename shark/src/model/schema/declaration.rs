@@ -1,7 +1,6 @@
 //! What the builder is given, and `lower` lays out.
 
 use super::{EnumValue, Field, Kind, Selector, Type};
-use crate::model::linked;
 use crate::model::rules::Name;
 
 /// A struct as it was written, before what it flattens is laid out.
@@ -51,7 +50,6 @@ impl Declaration {
     }
 
     pub fn flatten(&mut self, ty: Type) {
-        linked::masks();
         self.members.push(Member::Flatten(ty));
     }
 

@@ -4,7 +4,6 @@ use std::collections::{HashSet, VecDeque};
 
 use super::{Field, Kind, Schema, Table, Type};
 use crate::model::path::{Path, Step};
-use crate::model::sort::sort_by;
 use crate::model::tree::Node;
 
 /// Once this many are listed, deeper tables are left whole. The routes through a large schema can
@@ -70,7 +69,7 @@ impl Schema {
                 }
             }
         }
-        sort_by(&mut leaves, |(a, _), (b, _)| a.cmp(b));
+        leaves.sort_by(|(a, _), (b, _)| a.cmp(b));
         let mut leaves: Vec<_> = leaves.into_iter().map(|(_, leaf)| leaf).collect();
         if leaves.iter().any(|leaf| leaf.is_alternative) {
             let mut paths: HashSet<_> = leaves.iter().filter(|leaf| !leaf.is_alternative).map(Leaf::path).collect();

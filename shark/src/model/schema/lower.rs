@@ -4,7 +4,6 @@ use super::declaration::{Declaration, Member};
 use super::table::by_length;
 use super::{Arm, Choice, Enum, EnumValue, Field, Kind, Needs, Schema, Selector, Spelling, Table, Type};
 use crate::model::rules::{Name, Rule};
-use crate::model::sort::sort_by;
 
 pub(super) fn schema(
     root: Type,
@@ -84,7 +83,7 @@ fn table(declarations: &[Declaration], alternatives: &[Vec<Type>], id: usize) ->
     for (position, field) in table.fields.iter().enumerate() {
         table.index.extend([&field.key].into_iter().chain(&field.aliases).map(|name| (name.clone(), position)));
     }
-    sort_by(&mut table.index, |a, b| by_length(&a.0).cmp(&by_length(&b.0)));
+    table.index.sort_by(|a, b| by_length(&a.0).cmp(&by_length(&b.0)));
     table
 }
 

@@ -15,7 +15,7 @@ mod read;
 mod resolve;
 mod secrecy;
 mod secret_names;
-pub(super) mod spelled;
+pub mod spelled;
 mod table;
 mod ty;
 mod words;

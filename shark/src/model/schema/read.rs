@@ -2,8 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Kind, Reader, Schema, Spelling, Type};
-use crate::model::linked::SPELLED;
+use super::{Kind, Reader, Schema, Spelling, Type, spelled};
 use crate::model::rules::{Scalar, Violations};
 use crate::model::tree::{Entry, Node, Number, Span, Value};
 use crate::model::types::ByteSize;
@@ -16,14 +15,14 @@ impl Schema {
         Some(match (&ty.kind, &node.value) {
             (Kind::Bool, Value::Bool(value)) => Scalar::Bool(*value),
             (Kind::Int(int), Value::Number(number)) if int.contains(*number) => Scalar::Number(*number),
-            (Kind::Int(_), Value::Text(_)) if ty.spelling == Spelling::Size => SPELLED.get()?(ty, node).ok()?,
+            (Kind::Int(_), Value::Text(_)) if ty.spelling == Spelling::Size => spelled::read(ty, node).ok()?,
             (Kind::F32 | Kind::F64, Value::Number(number)) if number.is_wide_integer() => return None,
             (Kind::F32, Value::Number(number)) => Scalar::Number(Number::F32(number.to_f32()?)),
             (Kind::F64, Value::Number(number)) => Scalar::Number(Number::F64(number.to_f64())),
             (Kind::String, Value::Text(text)) => Scalar::text(text),
             (Kind::Parsed(syntax), Value::Text(text)) if (syntax.accepts)(text) => Scalar::text(text),
             (Kind::Bytes | Kind::Duration | Kind::Timestamp, Value::Text(_))
-            | (Kind::Timestamp, Value::Datetime(_)) => SPELLED.get()?(ty, node).ok()?,
+            | (Kind::Timestamp, Value::Datetime(_)) => spelled::read(ty, node).ok()?,
             (Kind::Enum(id), Value::Text(text)) => match self.enumeration(*id).find(text) {
                 Some(value) => Scalar::text(&value.name),
                 None => self.enumeration(*id).open.then(|| Scalar::text(text))?,

@@ -1,9 +1,7 @@
 //! Follows a path through a schema, and through what a tree holds so far.
 
 use super::{Field, Kind, Schema, Selection, Table, Type};
-use crate::model::case::lower;
 use crate::model::path::{Path, Step};
-use crate::model::sort::sort_by_key;
 use crate::model::tree::{Entry, Node};
 use crate::model::wording::nearest;
 
@@ -38,7 +36,7 @@ impl<'p> Place<'p> {
         };
         let present = self.node.map(|node| schema.narrow(self.ty, node));
         let mut types: Vec<_> = schema.alternatives(id).iter().collect();
-        sort_by_key(&mut types, |ty| !present.is_some_and(|present| std::ptr::eq(*ty, present)));
+        types.sort_by_key(|ty| !present.is_some_and(|present| std::ptr::eq(*ty, present)));
         types.into_iter().map(|ty| Self { ty, ..self }).collect()
     }
 
@@ -64,7 +62,7 @@ impl<'p> Place<'p> {
                 let table = schema.table(*id);
                 let selection = self.selection(schema, table);
                 let mut fields: Vec<_> = table.positions(key).map(|position| &table.fields[position]).collect();
-                sort_by_key(&mut fields, |field| !selection.includes(field.arm));
+                fields.sort_by_key(|field| !selection.includes(field.arm));
                 match table.rest(&selection).or(table.rest.first().map(|(_, map)| map)) {
                     Some(ty) if fields.is_empty() => Self { ty, ..*self }.after(schema, step),
                     _ => {
@@ -93,7 +91,7 @@ impl<'p> Place<'p> {
 }
 
 fn differs_in_case_at_most(a: &str, b: &str) -> bool {
-    a.eq_ignore_ascii_case(b) || (!a.is_ascii() && lower(a) == lower(b))
+    a.eq_ignore_ascii_case(b) || (!a.is_ascii() && a.to_lowercase() == b.to_lowercase())
 }
 
 /// The way to one value.

@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::{EnumValue, Field, Schema, Type};
-use crate::model::rules::{Name, Rules};
+use crate::model::rules::{Name, Rule};
 use crate::model::tree::{Entry, Node, Value};
 use crate::model::wording::lower_camel_case;
 
@@ -21,7 +21,7 @@ pub struct Table {
     /// Flattened maps, which take the keys that no field does.
     pub rest: Vec<(Option<Arm>, Type)>,
     /// The custom rules of flattened types, and the fields that each one sees.
-    pub flattened_rules: Vec<(Range<usize>, Rules)>,
+    pub flattened_rules: Vec<(Range<usize>, Vec<Rule>)>,
     pub allow_unknown: bool,
     /// `#[serde(deny_unknown_fields)]`, which nothing can turn into a warning.
     pub deny_unknown: bool,

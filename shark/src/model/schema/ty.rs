@@ -1,13 +1,12 @@
 //! The type of one value.
 
-use crate::model::linked;
-use crate::model::rules::{Name, Probe, Rule, Rules};
+use crate::model::rules::{Name, Probe, Rule};
 use crate::model::tree::Number;
 
 #[derive(Clone)]
 pub struct Type {
     pub kind: Kind,
-    pub rules: Rules,
+    pub rules: Vec<Rule>,
     /// serde reads an absent key as `None`.
     pub optional: bool,
     pub secret: bool,
@@ -145,7 +144,7 @@ impl From<Kind> for Type {
     fn from(kind: Kind) -> Self {
         Self {
             kind,
-            rules: Rules::default(),
+            rules: Vec::new(),
             optional: false,
             secret: false,
             skip_zero: false,
@@ -174,7 +173,6 @@ impl Type {
     }
 
     pub fn rule(mut self, rule: Rule) -> Self {
-        linked::rules();
         self.rules.push(rule);
         self
     }
@@ -184,24 +182,21 @@ impl Type {
     }
 
     pub fn secret(self) -> Self {
-        linked::masks();
         Self { secret: true, ..self }
     }
 
     /// A single value is a secret if `is_made_of_one`. A table says for itself where its secrets are.
     pub fn secret_scalar(self, is_made_of_one: bool) -> Self {
-        linked::masks();
         Self { secret: self.secret || (is_made_of_one && !matches!(self.kind, Kind::Table(_))), ..self }
     }
 
     pub fn read_by(self, reader: Reader) -> Self {
-        linked::foreign();
         Self { reader: Some(reader), ..self }
     }
 
     pub fn lenient(self, probe: Probe) -> Self {
         // The probe runs the rules that the type came with.
-        Self { rules: Rules::default(), ..self.read_by(Reader { probe, lenient: true }) }
+        Self { rules: Vec::new(), ..self.read_by(Reader { probe, lenient: true }) }
     }
 
     pub fn is_field_mask(&self) -> bool {
@@ -223,7 +218,7 @@ impl Type {
     /// Drops the rules that the type, or that of its items, has come with.
     pub fn skip_nested(self) -> Self {
         let skip_nested = self.element().is_none();
-        Self { rules: Rules::default(), skip_nested, ..self.each(Self::skip_nested) }
+        Self { rules: Vec::new(), skip_nested, ..self.each(Self::skip_nested) }
     }
 
     pub fn required_by_rule(self) -> Self {

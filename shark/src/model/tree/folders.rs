@@ -7,7 +7,6 @@ use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
 use super::{Node, Span};
-use crate::model::sort::sort_by;
 
 thread_local! {
     static LENT: RefCell<Option<Folders>> = const { RefCell::new(None) };
@@ -49,7 +48,7 @@ impl Folders {
     pub fn lend<'f>(root: &Node<'_>, folder_of: &dyn Fn(Span) -> Option<&'f Path>) -> Lent {
         let mut folders = Self::default();
         folders.note(root, folder_of);
-        sort_by(&mut folders.strings, Ord::cmp);
+        folders.strings.sort();
         Lent(LENT.replace(Some(folders)))
     }
 

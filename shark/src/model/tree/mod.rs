@@ -255,5 +255,5 @@ impl<'a> Node<'a> {
     }
 }
 
-/// Where each key is. Every kind of hash table costs a program some 3 KB, so this one serves wherever it can.
+/// Where each key is.
 pub type Positions<'a> = std::collections::HashMap<Cow<'a, str>, usize>;

@@ -12,9 +12,7 @@ use super::{Interpolator, Merger, is_placeholder, placeholder_warning};
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::{Path, Step};
 use crate::model::schema::{Kind, Place, Route, Schema, Type};
-use crate::model::sort::sort_by;
 use crate::model::tree::{Node, Positions, Span, Value};
-use crate::model::wording::has;
 use crate::read::parse::drops_leading_zero;
 use crate::read::sources::{Assignment, Content, Target, decode, read_file, service_links};
 use crate::read::verify::is_readable;
@@ -51,7 +49,7 @@ impl<'r, 'a> Assigner<'r, 'a> {
             self.explicit = explicit_names(self.merger.schema);
         }
         let mut ordered: Vec<_> = layer.iter().map(|assignment| (self.order(assignment), assignment)).collect();
-        sort_by(&mut ordered, |(a, _), (b, _)| a.cmp(b));
+        ordered.sort_by(|(a, _), (b, _)| a.cmp(b));
 
         let (mut taken, mut has_null) = (Positions::new(), false);
         for (position, (_, assignment)) in ordered.iter().enumerate() {
@@ -71,7 +69,7 @@ impl<'r, 'a> Assigner<'r, 'a> {
                             let problem = Problem::new(ProblemKind::Conflict, format!("{twin} sets this too"));
                             return Err(problem.with_fix("unset one of them"));
                         }
-                        has_null |= texts.iter().any(|text| has(text, "null"));
+                        has_null |= texts.iter().any(|text| text.contains("null"));
                         self.set(&path, &texts, span)
                     });
                     if let Err(problem) = outcome {
@@ -111,8 +109,8 @@ impl<'r, 'a> Assigner<'r, 'a> {
             Content::Texts(texts) => Cow::Borrowed(&texts[..]),
         };
         let (Some(Target::Variable { .. }), [text]) = (&assignment.target, &*texts) else { return Ok(Some(texts)) };
-        if let Some(interpolate) = self.plan.interpolate.filter(|_| assignment.is_in_file) {
-            texts = vec![(interpolate.text)(interpolator, text)?].into();
+        if self.plan.interpolate && assignment.is_in_file {
+            texts = vec![interpolator.text(text)?].into();
         }
         let (text, ty) = (texts.concat(), self.route(path)?.end.ty);
         if text.is_empty() && (names_a_file || !has_empty_form(ty)) {
@@ -122,7 +120,7 @@ impl<'r, 'a> Assigner<'r, 'a> {
             self.problems.warning(assignment.span, service_links::warning);
             return Ok(None);
         }
-        if assignment.is_in_file && self.plan.interpolate.is_none() && is_placeholder(&text) {
+        if assignment.is_in_file && !self.plan.interpolate && is_placeholder(&text) {
             self.problems.warning(assignment.span, || placeholder_warning().with_path(path));
         }
         // The path is not repeated: it may be the secret itself, set here by mistake.

@@ -10,20 +10,6 @@ use crate::model::tree::{MAX_DEPTH, Node, Value};
 use crate::read::Problems;
 use crate::read::parse::{drops_leading_zero, from_text};
 
-/// Pointers, so that only a program that interpolates has the code.
-#[derive(Clone, Copy)]
-pub struct Interpolate {
-    pub tree: fn(&mut Interpolator<'_>, &mut Node<'_>, &mut Problems),
-    pub text: fn(&mut Interpolator<'_>, &str) -> Result<String, Problem>,
-}
-
-impl Interpolate {
-    pub const ON: Self = Self {
-        tree: |this, root, problems| this.value(Some(this.schema.root()), root, &mut Path::default(), problems),
-        text: |this, text| this.expand(text, 0),
-    };
-}
-
 pub struct Interpolator<'a> {
     pub schema: &'a Schema,
     pub variables: &'a [(String, OsString)],
@@ -53,6 +39,14 @@ fn has_table(node: &Node<'_>) -> bool {
 }
 
 impl<'a> Interpolator<'a> {
+    pub fn tree(&mut self, root: &mut Node<'_>, problems: &mut Problems) {
+        self.value(Some(self.schema.root()), root, &mut Path::default(), problems);
+    }
+
+    pub fn text(&mut self, text: &str) -> Result<String, Problem> {
+        self.expand(text, 0)
+    }
+
     fn value(&mut self, ty: Option<&Type>, node: &mut Node<'_>, path: &mut Path, problems: &mut Problems) {
         let schema = self.schema;
         let form = ty.map(|ty| schema.narrow(ty, node));

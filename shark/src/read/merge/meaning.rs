@@ -5,7 +5,7 @@ use super::names::{Names, Reading, Style};
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::{Path, Step};
 use crate::model::schema::{Kind, Place};
-use crate::model::wording::{has, nearest};
+use crate::model::wording::nearest;
 use crate::read::sources::{Assignment, Content, Target, variable_part};
 
 /// What an assignment turns out to be.
@@ -79,7 +79,7 @@ impl Assigner<'_, '_> {
         let find = |separator, keys| {
             self.find(Style { separator: Some(separator), is_variable: true }, &Path::default(), keys, name, forgives)
         };
-        if let Some(separator) = self.plan.env_separator.as_deref().filter(|separator| has(name, separator)) {
+        if let Some(separator) = self.plan.env_separator.as_deref().filter(|separator| name.contains(separator)) {
             let after_prefix =
                 name.strip_prefix(prefix.trim_end_matches('_')).and_then(|rest| rest.strip_prefix(separator));
             let found = find(separator, after_prefix.or(name.strip_prefix(prefix)));

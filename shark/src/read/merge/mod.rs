@@ -10,7 +10,7 @@ mod respell;
 mod unset;
 
 pub use assign::Assigner;
-pub use interpolate::{Interpolate, Interpolator, is_placeholder, placeholder_warning};
+pub use interpolate::{Interpolator, is_placeholder, placeholder_warning};
 #[cfg(feature = "edit")]
 pub use piece::{leading_zero, piece, read_texts};
 pub use respell::{Dialect, Respeller};

@@ -1,7 +1,6 @@
 //! Matches the name of a variable, a secret's file or a flag against the schema and the lower layers.
 //! Nothing is split on underscores blindly, so a key may have them too.
 
-use crate::model::case;
 use crate::model::path::{Path, Step};
 use crate::model::schema::{Kind, Place, Schema, Table, Type};
 use crate::model::tree::{MAX_DEPTH, Span};
@@ -181,7 +180,7 @@ impl<'n> Names<'n> {
         if starts.next().is_some_and(|(key, name)| !key.is_ascii_alphanumeric() || key.eq_ignore_ascii_case(&name)) {
             self.after(&variable_part(key), name, is_exact, enter);
             if key.contains(char::is_uppercase)
-                && let plain = variable_part(&case::lower(key))
+                && let plain = variable_part(&key.to_lowercase())
                 && plain != variable_part(key)
             {
                 self.after(&plain, name, is_exact, enter);
@@ -195,7 +194,7 @@ impl<'n> Names<'n> {
             place.entries().iter().filter(|entry| table.is_none_or(|table| table.any_field(&entry.key).is_none()));
         let (before, depth) = (self.found.len(), so_far.path.0.len());
         let is_variable = self.style.is_variable;
-        let new_key = |typed: &str| if is_variable { case::lower(typed) } else { typed.to_owned() };
+        let new_key = |typed: &str| if is_variable { typed.to_lowercase() } else { typed.to_owned() };
         for entry in entries.clone() {
             let reading = || Reading { has_known_key: true, ..so_far.with(Step::Key(entry.key.to_string())) };
             self.after_key(&entry.key, name, false, &|| (Place::element(value, Some(&entry.node)), reading()));
@@ -255,5 +254,5 @@ fn is_lower_of(typed: char, wanted: char) -> bool {
     if typed.is_ascii() {
         return typed.to_ascii_uppercase() == wanted;
     }
-    case::upper(typed.encode_utf8(&mut [0; 4])).chars().eq([wanted])
+    typed.to_uppercase().eq([wanted])
 }

@@ -3,10 +3,8 @@
 use std::ffi::OsString;
 
 use super::{Assignment, Content, Target, service_links};
-use crate::model::case::upper;
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::schema::{Leaf, Schema};
-use crate::model::sort::sort_by;
 use crate::model::tree::Span;
 
 #[derive(Clone)]
@@ -50,7 +48,7 @@ pub fn assignments(schema: &Schema, prefix: &str, mut variables: Vec<Variable>) 
     let is_ours = |name: &str| name.starts_with(prefix) || own_names.iter().any(|own| name.starts_with(own));
     let links = service_links::take(&mut variables);
     variables.retain(|variable| is_ours(&variable.name));
-    sort_by(&mut variables, |a, b| a.name.cmp(&b.name));
+    variables.sort_by(|a, b| a.name.cmp(&b.name));
 
     // With no prefix, only a link that is named like a key is worth a word.
     let is_like_a_key = |name: &str| schema.leaves().iter().any(|leaf| leaf.variable(prefix) == name);
@@ -80,7 +78,7 @@ pub fn variable_part(key: &str) -> String {
         follows_lower = c.is_lowercase() || c.is_ascii_digit();
         name.push(if c.is_alphanumeric() { c } else { '_' });
     }
-    upper(&name)
+    name.to_uppercase()
 }
 
 impl Leaf<'_> {

@@ -8,23 +8,19 @@ use super::env::Variable;
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::tree::Span;
 
-type Parse = fn(&str, u32) -> (Vec<Variable>, Vec<Problem>);
-
 #[derive(Clone)]
 pub struct EnvFile {
     pub prefix: String,
     pub path: PathBuf,
-    /// A pointer, so that a program with no such file has no parser for one.
-    pub parse: Parse,
 }
 
 impl EnvFile {
     pub fn new(prefix: &str, path: &Path) -> Self {
-        Self { prefix: Env::new(prefix, None).prefix, path: path.to_owned(), parse }
+        Self { prefix: Env::new(prefix, None).prefix, path: path.to_owned() }
     }
 }
 
-fn parse(text: &str, source: u32) -> (Vec<Variable>, Vec<Problem>) {
+pub fn parse(text: &str, source: u32) -> (Vec<Variable>, Vec<Problem>) {
     let (mut variables, mut problems) = (Vec::new(), Vec::new());
     let mut scanner = Scanner { rest: text.trim_start() };
     while !scanner.rest.is_empty() {

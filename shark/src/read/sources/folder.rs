@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 
 use super::{Assignment, Content, Format, Target};
 use crate::model::error::{Location, Problem, ProblemKind};
-use crate::model::sort::sort_by;
 
 /// Whether the file is hidden, or an editor's.
 pub fn is_leftover(file: &Path) -> bool {
@@ -22,7 +21,7 @@ fn list(folder: &Path) -> io::Result<Vec<PathBuf>> {
             files.push(path);
         }
     }
-    sort_by(&mut files, Ord::cmp);
+    files.sort();
     Ok(files)
 }
 
@@ -53,21 +52,8 @@ pub fn configs(folder: &Path) -> Result<Listing, Problem> {
     Ok((configs, others.iter().filter(is_meant).map(warning).collect()))
 }
 
-#[derive(Clone)]
-pub struct SecretFolder {
-    pub path: PathBuf,
-    /// Only `new` names it, so other programs do not link it.
-    pub read: fn(&Path) -> Vec<Assignment>,
-}
-
-impl SecretFolder {
-    pub fn new(path: &Path) -> Self {
-        Self { path: path.to_owned(), read: secrets }
-    }
-}
-
 /// An assignment for each file of `folder`.
-fn secrets(folder: &Path) -> Vec<Assignment> {
+pub fn secrets(folder: &Path) -> Vec<Assignment> {
     let name = folder.to_string_lossy();
     let assignment = |file: PathBuf| {
         let keys = file.file_name().unwrap_or_default().to_string_lossy().into_owned();

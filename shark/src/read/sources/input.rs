@@ -2,7 +2,6 @@ use std::borrow::Cow;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use super::folder::{self, Listing};
 use crate::model::error::Problem;
 use crate::read::sources::Format;
 
@@ -22,8 +21,6 @@ pub enum Input<'a> {
     Folder {
         path: PathBuf,
         optional: bool,
-        /// Only [`Input::folder`] names it, so other programs do not link it.
-        list: fn(&Path) -> Result<Listing, Problem>,
     },
     Feed(std::sync::Arc<super::Feed>),
     /// The program has asked for something that cannot be.
@@ -36,7 +33,7 @@ impl<'a> Input<'a> {
     }
 
     pub fn folder(path: &Path, optional: bool) -> Self {
-        Self::Folder { path: path.to_owned(), optional, list: folder::configs }
+        Self::Folder { path: path.to_owned(), optional }
     }
 
     pub fn toml(name: impl Into<Cow<'a, str>>, text: impl Into<Cow<'a, str>>) -> Self {

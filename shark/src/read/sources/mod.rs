@@ -7,7 +7,7 @@ mod config_paths;
 mod cursor;
 mod encoding;
 pub mod env;
-mod env_file;
+pub mod env_file;
 mod feed;
 mod file;
 pub mod folder;
@@ -29,7 +29,6 @@ pub use env_file::EnvFile;
 pub use feed::Feed;
 use file::too_large;
 pub use file::{read_file, read_stream};
-pub use folder::SecretFolder;
 pub use format::Format;
 pub use input::{Input, is_absent};
 

@@ -4,7 +4,6 @@ use std::net::SocketAddr;
 
 use super::env::Variable;
 use crate::model::error::{Problem, ProblemKind};
-use crate::model::sort::sort_by;
 
 pub fn warning() -> Problem {
     Problem::new(ProblemKind::UnknownKey, "Kubernetes sets this and others like it for a Service, so they are skipped")
@@ -27,7 +26,7 @@ pub fn take(variables: &mut Vec<Variable>) -> Vec<Variable> {
     links.retain(|link| variables.iter().filter(|variable| belongs(variable, link)).nth(1).is_some());
     let mut taken: Vec<_> =
         variables.extract_if(.., |variable| links.iter().any(|link| belongs(variable, link))).collect();
-    sort_by(&mut taken, |a, b| a.name.cmp(&b.name));
+    taken.sort_by(|a, b| a.name.cmp(&b.name));
     taken
 }
 

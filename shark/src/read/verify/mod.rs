@@ -9,10 +9,9 @@ pub use inspect::{At, Inspector, Options, Scrutiny, is_readable, must_be_set, re
 
 use crate::model::describe::Loadable;
 use crate::model::error::{Error, Problem, ProblemKind, Result};
-use crate::model::linked::{self, FOLDERS};
 use crate::model::rules::Violations;
 use crate::model::schema::Schema;
-use crate::model::tree::{DeError, Lent, Node};
+use crate::model::tree::{DeError, Folders, Lent, Node};
 use crate::read::report::Locator;
 use crate::read::sources::{Input, Source};
 use crate::read::{Plan, Problems};
@@ -50,14 +49,16 @@ impl Merged<'_> {
     }
 
     fn lend_folders(&self) -> Option<Lent> {
-        let lend = if self.schema.needs().folders { FOLDERS.get()? } else { return None };
-        Some(lend(&self.root, &|span| self.sources.get(span.source as usize)?.folder.as_deref()))
+        if !self.schema.needs().folders {
+            return None;
+        }
+        Some(Folders::lend(&self.root, &|span| self.sources.get(span.source as usize)?.folder.as_deref()))
     }
 
     /// serde alone would pass over unknown keys, and under `flatten` over much else. It gives the warnings.
     fn check_form(&mut self, plan: &Plan<'_>) -> Result<Problems> {
-        if let Some(run_checkers) = plan.run_checkers {
-            run_checkers(self, plan)?;
+        if !plan.checkers.is_empty() {
+            self.run_checkers(plan)?;
         }
         let is_walked_for_rules = plan.scrutiny == Scrutiny::Form && self.schema.needs().walk_for_rules;
         let form = self.inspect(plan, if is_walked_for_rules { Scrutiny::Rules } else { plan.scrutiny });
@@ -80,8 +81,7 @@ impl Merged<'_> {
         self.take_warnings()
     }
 
-    pub fn run_checkers(&mut self, plan: &Plan<'_>) -> Result<()> {
-        linked::rules();
+    fn run_checkers(&mut self, plan: &Plan<'_>) -> Result<()> {
         let has_gaps = self.root.has_gap();
         let mut inspector = Inspector {
             schema: self.schema,
@@ -110,7 +110,7 @@ impl Merged<'_> {
             allow_unknown: plan.allow_unknown,
             trial: false,
             empty_file,
-            interpolated: plan.interpolate.is_some(),
+            interpolated: plan.interpolate,
             has_gaps: self.problems.error_count() > 0,
         };
         let mut problems = Problems::default();

@@ -73,13 +73,7 @@ fn load<T: Loadable>(plan: &Plan<'_>, last: &Snapshot, files: &mut FileWatcher) 
     let schema = schema_of::<T>();
     // Watching starts before reading, or a change in between would be missed.
     files.follow(plan.inputs.iter().chain(&plan.flag_inputs).filter_map(Input::path));
-    files.follow(
-        plan.secret_folders
-            .iter()
-            .map(|folder| &folder.path)
-            .chain(plan.env_files.iter().map(|file| &file.path))
-            .map(|path| &**path),
-    );
+    files.follow(plan.secret_folders.iter().chain(plan.env_files.iter().map(|file| &file.path)).map(|path| &**path));
     let reading = plan.read(schema);
     if files.follow(reading.files.iter().map(|(path, _)| &**path)) {
         return load(plan, last, files);

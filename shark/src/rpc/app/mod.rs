@@ -86,7 +86,6 @@ impl App {
     /// A program with no services. `name` also gives its config folder and its variables' prefix.
     pub fn new(name: impl Into<String>) -> Self {
         let name = name.into();
-        crate::model::linked::cases();
         Self {
             env_prefix: crate::read::sources::variable_part(&name),
             name,

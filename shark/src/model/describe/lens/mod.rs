@@ -293,7 +293,6 @@ impl<T: MapLike> Contents<T> for Entries {
 
     fn describe<K: Lens, I: Lens>(builder: &mut Builder, ask: Ask) -> Option<Type> {
         let is_map = matches!(answer(ask, &[]).form, Form::Map) && is_read_as::<I>(ask, Turn::Element);
-        crate::model::linked::cases();
         is_map.then(|| Type::map(K::describe(builder), I::describe(builder)))
     }
 
@@ -347,7 +346,6 @@ where
     type Target = T;
 
     fn describe(builder: &mut Builder) -> Type {
-        crate::model::linked::foreign();
         let Some(ask) = R::ASK else { return Type { secret: mentions_secret::<T>(), ..Kind::Opaque.into() } };
         if let Some(ty) = C::describe::<K, I>(builder, ask) {
             return ty;

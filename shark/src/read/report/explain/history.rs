@@ -1,13 +1,10 @@
 //! Follows each key from layer to layer.
-//!
-//! Few programs use this, so its functions are `#[inline]`: that has them compiled only where they are called.
 
 use std::collections::BTreeMap;
 
 use super::Origin;
 use super::rows::Row;
 use crate::model::error::Location;
-use crate::model::sort::sort_by_key;
 use crate::model::tree::Span;
 use crate::model::url_password;
 use crate::model::wording::{HIDDEN, printable};
@@ -19,7 +16,6 @@ use crate::read::sources::Source;
 pub struct History(BTreeMap<String, Vec<Row>>);
 
 impl History {
-    #[inline]
     pub fn observe(&mut self, rows: Vec<Row>) {
         for row in rows.into_iter().filter(|row| row.span != Span::NONE) {
             // A null unsets everything below it.
@@ -45,7 +41,6 @@ impl History {
     }
 
     /// The origins of `rows`, and those of the keys that a null has left with no value.
-    #[inline]
     pub fn origins(mut self, mut rows: Vec<Row>, sources: &[Source<'_>]) -> (Vec<Origin>, Vec<Origin>) {
         rows.retain(|row| !row.is_null || row.is_free);
         let locations = self.locations(sources);
@@ -85,13 +80,12 @@ impl History {
     }
 
     /// In reading order, so that each source is passed over once.
-    #[inline]
     fn locations(&self, sources: &[Source<'_>]) -> Vec<(Span, Option<Location>)> {
         let (mut locations, mut locator) = (Vec::new(), Locator::new(sources));
         for row in self.0.values().flatten() {
             locations.push((row.span, None));
         }
-        sort_by_key(&mut locations, |(span, _)| *span);
+        locations.sort_by_key(|(span, _)| *span);
         for (span, location) in &mut locations {
             *location = locator.locate(*span);
         }

@@ -1,6 +1,4 @@
 //! Flattens a document into one row for each value.
-//!
-//! Few programs use this, so its functions are `#[inline]`: that has them compiled only where they are called.
 
 use std::collections::HashSet;
 
@@ -21,7 +19,6 @@ pub struct Row {
 }
 
 /// Defaults are filled in, and have no span.
-#[inline]
 pub fn rows(schema: &Schema, root: &Node<'_>) -> Vec<Row> {
     let mut flattener = Flattener { schema, path: Path::default(), rows: Vec::new() };
     flattener.value(Some(schema.root()), &schema.complete(schema.root(), root), Secrecy::Open);
@@ -40,7 +37,6 @@ struct Flattener<'s> {
 }
 
 impl Flattener<'_> {
-    #[inline]
     fn value(&mut self, ty: Option<&Type>, node: &Node<'_>, outer: Secrecy) {
         let schema = self.schema;
         let secrecy = schema.secrecy(outer, ty, node);
@@ -95,7 +91,6 @@ impl Flattener<'_> {
         }
     }
 
-    #[inline]
     fn below(&mut self, step: Step, ty: Option<&Type>, node: &Node<'_>, outer: Secrecy) {
         self.path.0.push(step);
         self.value(ty, node, outer);

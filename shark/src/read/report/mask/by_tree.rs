@@ -5,14 +5,13 @@ use std::ops::Range;
 
 use super::{is_in_word, line_end};
 use crate::model::schema::{Kind, Schema, Secrecy, Type};
-use crate::model::sort::sort_by_key;
 use crate::model::tree::{Node, Value};
 
 pub fn find(schema: &Schema, root: &Node<'_>, text: &str) -> Vec<Range<usize>> {
     let mut masker = Masker { schema, tokens: Vec::new(), shown_words: HashSet::new() };
     masker.value(Some(schema.root()), root, Secrecy::Open);
     let Masker { mut tokens, shown_words, .. } = masker;
-    sort_by_key(&mut tokens, |(range, _)| range.start);
+    tokens.sort_by_key(|(range, _)| range.start);
 
     let (mut masks, mut at, mut follows_mask) = (Vec::new(), 0, false);
     for (range, is_hidden) in tokens.into_iter().chain([(text.len()..text.len(), false)]) {

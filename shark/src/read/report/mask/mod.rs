@@ -6,7 +6,6 @@ mod strayed;
 
 use std::ops::Range;
 
-use crate::model::linked::MASKS;
 use crate::model::schema::Schema;
 use crate::model::url_password;
 use crate::read::sources::{Format, Source};
@@ -15,11 +14,7 @@ use crate::read::sources::{Format, Source};
 pub fn find(schema: &Schema, source: &Source<'_>) -> Vec<Range<usize>> {
     let mut masks = url_password::find(&source.text);
     if schema.may_hold_secret(schema.root()) {
-        let format = source.format.unwrap_or(Format::Toml);
-        match MASKS.get() {
-            Some(of_secrets) => masks.extend(of_secrets(schema, &source.text, format.as_ref())),
-            None => masks.push(0..source.text.len()),
-        }
+        masks.extend(of_secrets(schema, source));
     }
     masks.retain(|mask| !mask.is_empty());
     masks.sort_by_key(|mask| mask.start);
@@ -33,13 +28,7 @@ pub fn find(schema: &Schema, source: &Source<'_>) -> Vec<Range<usize>> {
     masks
 }
 
-impl Schema {
-    pub(crate) fn masks(&self, text: &str, format: &str) -> Vec<Range<usize>> {
-        masks(self, &Source::new("", text, Format::by_name(format)))
-    }
-}
-
-fn masks(schema: &Schema, source: &Source<'_>) -> Vec<Range<usize>> {
+fn of_secrets(schema: &Schema, source: &Source<'_>) -> Vec<Range<usize>> {
     let parsed = source.parse(0);
     // TOML's tree has a gap for each error. That will do where nothing is known to be a secret.
     let is_toml = source.format == Some(Format::Toml);

@@ -1,12 +1,10 @@
 //! Says why a value is not of its type, and what to write instead.
 
 use super::At;
-use crate::model::case::lower;
 use crate::model::error::{Problem, ProblemKind};
-use crate::model::linked::SPELLED;
 use crate::model::path::Step;
 use crate::model::rules::Scalar;
-use crate::model::schema::{Enum, IntType, Kind, Schema, Spelling, Table, Type};
+use crate::model::schema::{Enum, IntType, Kind, Schema, Spelling, Table, Type, spelled};
 use crate::model::tree::{Node, Number, Span, Value};
 use crate::model::wording::{alternatives, nearest, quoted};
 use crate::read::merge::is_placeholder;
@@ -59,7 +57,7 @@ impl Mismatch<'_> {
         let subject = self.shown.as_ref().map_or_else(|| noun.to_owned(), |shown| format!("{noun} {shown}"));
         let text = self.node.as_str().unwrap_or_default();
         let not_valid = |what: &str| {
-            let why = SPELLED.get().and_then(|read| read(self.ty, self.node).err());
+            let why = spelled::read(self.ty, self.node).err();
             (format!("is not {what}"), why.map(|why| why.to_string()).unwrap_or_default())
         };
         let (complaint, fix) = match (&self.ty.kind, &self.node.value) {
@@ -78,8 +76,9 @@ impl Mismatch<'_> {
     }
 
     fn enum_fix(&self, values: &Enum, text: &str) -> String {
-        let text_lower = lower(text);
-        let is_tail = |name: &&str| lower(name).strip_suffix(&text_lower).is_some_and(|head| head.ends_with('_'));
+        let text_lower = text.to_lowercase();
+        let is_tail =
+            |name: &&str| name.to_lowercase().strip_suffix(&text_lower).is_some_and(|head| head.ends_with('_'));
         let close = values.names().find(is_tail).or_else(|| nearest(text, values.names()));
         match close.filter(|_| self.shown.is_some()) {
             Some(name) if name.eq_ignore_ascii_case(text) => format!("case matters, so write {}", quoted(name)),
@@ -109,12 +108,8 @@ impl Mismatch<'_> {
         Some(match (&self.ty.kind, &self.node.value) {
             _ if header.0.is_empty() && self.node.as_str().is_none() => return None,
             (Kind::Table(id), Value::Text(_) | Value::Number(_)) if is_std_duration(self.schema.table(*id)) => {
-                let (secs, nanos) = match SPELLED
-                    .if_linked()
-                    .filter(|_| shown.is_some())
-                    .map(|read| read(&Kind::Duration.into(), self.node))
-                {
-                    Some(Ok(Scalar::Duration(typed))) => (typed.seconds().to_string(), typed.nanos()),
+                let (secs, nanos) = match spelled::read(&Kind::Duration.into(), self.node) {
+                    Ok(Scalar::Duration(typed)) if shown.is_some() => (typed.seconds().to_string(), typed.nanos()),
                     _ => ("...".to_owned(), 0),
                 };
                 format!(

@@ -2,7 +2,6 @@
 
 use super::{At, Inspector, Problems};
 use crate::model::error::{Problem, ProblemKind};
-use crate::model::linked::RULES;
 use crate::model::path::Step;
 use crate::model::rules::{Rule, Violation, Violations};
 use crate::model::schema::{Table, Type};
@@ -12,10 +11,7 @@ use crate::read::UNSET;
 impl Inspector<'_> {
     pub fn rule(&mut self, rule: &Rule, ty: &Type, node: &Node<'_>, well_formed: bool, at: &At<'_>) {
         let mut out = Violations::default();
-        match RULES.get() {
-            Some(apply) => apply(self.schema, rule, ty, node, well_formed, &mut out),
-            None => out.record(Err(Violation::new("cannot be checked"))),
-        }
+        self.schema.apply_rule(rule, ty, node, well_formed, &mut out);
         out.0.into_iter().for_each(|violation| record_violation(self.problems, ProblemKind::Rule, violation, node, at));
     }
 
