@@ -6,6 +6,11 @@
 
 #[path = "../v0_1/mod.rs"]
 pub mod v0_1;
+#[path = "../v0_2/mod.rs"]
+pub mod v0_2;
+
+#[cfg(test)]
+mod second_release;
 
 #[cfg(test)]
 mod tests {

@@ -1,4 +1,4 @@
-"""What was written against the first release, taken from git history and run against today's crates."""
+"""What was written against each release, taken from git history and run against today's crates."""
 
 import io
 import os
@@ -10,7 +10,7 @@ import tarfile
 import pytest
 from scratch import ROOT, TARGET
 
-RELEASE = "77a8d75"
+RELEASES = ["77a8d75", "795c8fe"]
 PROGRAMS = ["Cargo.toml", "LICENSE", "README.md", "docs", "examples", "tests/docs", "tests/services", "tests/stored"]
 # Snapshots and this one test hold the wording of messages, which may improve.
 ENV = {**os.environ, "CARGO_TARGET_DIR": str(TARGET), "INSTA_FORCE_PASS": "1", "INSTA_UPDATE": "no"}
@@ -23,13 +23,14 @@ def run(*command, cwd):
     return result.stdout
 
 
-@pytest.fixture(scope="module")
-def workspace():
-    folder = TARGET / "first-release"
+@pytest.fixture(scope="module", params=RELEASES)
+def workspace(request):
+    release = request.param
+    folder = TARGET / f"release-{release}"
     shutil.rmtree(folder, ignore_errors=True)
-    archive = subprocess.run(["git", "archive", RELEASE, *PROGRAMS], cwd=ROOT, capture_output=True)
+    archive = subprocess.run(["git", "archive", release, *PROGRAMS], cwd=ROOT, capture_output=True)
     assert archive.returncode == 0, (
-        f"this test needs the commit {RELEASE}; in a shallow clone, run git fetch --unshallow"
+        f"this test needs the commit {release}; in a shallow clone, run git fetch --unshallow"
     )
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
