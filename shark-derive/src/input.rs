@@ -83,10 +83,9 @@ impl<'a> Input<'a> {
         is_converted(&self.serde)
     }
 
-    /// Whether this is a message as the generator writes one. Its fields all describe themselves,
-    /// and it is only ever a table.
+    /// Whether the generator wrote the type. Its fields all describe themselves, and a struct is only ever a table.
     pub fn is_generated(&self) -> bool {
-        self.attrs.name.is_some() && self.serde.custom_serde_path().is_some_and(|path| path.leading_colon.is_some())
+        self.attrs.generated.is_some()
     }
 
     /// The value of `field` when its key is absent, if serde has one for it.
@@ -199,7 +198,7 @@ impl<'a> Body<'a> {
     }
 }
 
-/// Shark's adapters read the same form as the field's own type.
+/// Shark's adapters read the same form as the field's own type. One that is imported is recognised when the schema is built.
 pub fn is_adapter(with: &ExprPath) -> bool {
     let names: Vec<_> = with.path.segments.iter().map(|segment| segment.ident.to_string()).collect();
     matches!(names.as_slice(), [shark, module, _, _] if shark == "shark" && module == "with")

@@ -46,6 +46,7 @@ fn at(span: proc_macro2::Span) -> proc_macro2::Span {
 /// | `base` | With `#[serde(flatten)]`: the struct dereferences to this field. |
 /// | `secret` | The value is hidden as a `Secret<T>` is. Also on a type. |
 /// | `opaque` | The field takes whatever serde takes. What else Shark finds in it is a warning. |
+/// | `unchecked` | Ends the warning that Shark cannot see into the field's type, which lacks the derive. |
 ///
 /// | `#[shark(…)]` on a type | |
 /// |---|---|
@@ -54,6 +55,7 @@ fn at(span: proc_macro2::Span) -> proc_macro2::Span {
 /// | `allow_unknown` | An unknown key in this table is a warning. |
 /// | `name = "…"` | The name that `Any` knows the type by. |
 /// | `json_schema` | Implements `schemars::JsonSchema`. It needs the `json-schema` feature. |
+/// | `generated` | The generator wrote the type: it is read only from a table, and its defaults may run at any time. |
 /// | `as_str` | Gives an enum of names `as_str`, `Display` and `FromStr`. |
 #[proc_macro_derive(SharkConfig, attributes(shark, serde))]
 pub fn derive_config(input: TokenStream) -> TokenStream {

@@ -119,7 +119,7 @@ pub fn schema<T: Loadable>() -> &'static Schema {
 pub fn check_rules<T: Loadable>(value: &T) -> Result<()> {
     let mut violations = Violations::default();
     value.check_rules(&mut violations);
-    if violations.0.is_empty() { Ok(()) } else { Err(broken_rules(violations)) }
+    if violations.found.is_empty() { Ok(()) } else { Err(broken_rules(violations)) }
 }
 
 pub(crate) fn unwritable(error: SerError) -> Error {
@@ -128,7 +128,9 @@ pub(crate) fn unwritable(error: SerError) -> Error {
 
 #[cold]
 fn broken_rules(violations: Violations) -> Error {
-    let problems =
-        violations.0.iter().map(|broken| Problem::new(ProblemKind::Rule, broken.message()).with_path(broken.path()));
+    let problems = violations
+        .found
+        .iter()
+        .map(|broken| Problem::new(ProblemKind::Rule, broken.message()).with_path(broken.path()));
     Error::from_problems(problems, 0)
 }

@@ -7,7 +7,7 @@ use crate::model::error::{Problem, ProblemKind, Result};
 use crate::model::schema::{Schema, Type};
 use crate::model::tree::{Node, Span};
 use crate::model::types::Any;
-use crate::read::merge::drop_blanks;
+use crate::read::merge::Nulls;
 use crate::read::report::explain::Explained;
 use crate::read::sources::{Env, EnvFile, Source};
 pub use crate::read::sources::{Format, Input};
@@ -108,16 +108,14 @@ impl<'s> Loader<'s> {
     pub fn check_with_packed(self) -> (Result<Vec<Problem>>, BTreeSet<String>) {
         fn collect(node: &Node<'_>, names: &mut BTreeSet<String>) {
             names.extend(Any::name_in(node).map(str::to_owned));
-            node.items()
-                .iter()
-                .chain(node.entries().iter().map(|entry| &entry.node))
-                .for_each(|part| collect(part, names));
+            for (_, part) in node.parts() {
+                collect(part, names);
+            }
         }
         let (mut names, reading) = (BTreeSet::new(), self.plan.read(self.schema));
-        let outcome = reading.merge(self.schema, &mut |_| {}).and_then(|mut merged| {
-            collect(&merged.root, &mut names);
-            merged.accept(&self.plan, |_, _| Ok(()))
-        });
+        let mut merged = reading.merge(self.schema);
+        collect(&merged.root, &mut names);
+        let outcome = merged.accept(&self.plan, |_, _| Ok(()));
         (outcome.map(|((), warnings)| warnings), names)
     }
 
@@ -132,12 +130,12 @@ impl<'s> Loader<'s> {
     pub fn read_partial(self, keeps_nulls: bool) -> Result<(Node<'static>, Vec<Problem>)> {
         let plan = Plan { scrutiny: Scrutiny::Partial, ..self.plan };
         let reading = plan.read(self.schema);
-        let mut merged = reading.merge(self.schema, &mut |_| {})?;
+        let mut merged = reading.merge(self.schema);
         let (root, warnings) = merged.accept(&plan, |root, _| Ok(root.detached(Span::NONE)))?;
         if !keeps_nulls {
             return Ok((root, warnings));
         }
-        let merged = reading.merge_as(self.schema, drop_blanks, &mut |_| {})?;
+        let merged = reading.merge_observed(self.schema, Nulls::Blank, &mut |_| {});
         Ok((merged.root.detached(Span::NONE), warnings))
     }
 }
@@ -153,7 +151,7 @@ pub fn parse(schema: &Schema, text: &str, format: Format) -> (Node<'static>, usi
 pub fn check_value(schema: &Schema, ty: &Type, node: &Node<'_>) -> Result<(), Problem> {
     let mut problems = Problems::default();
     let options = Options { scrutiny: Scrutiny::Rules, ..Options::default() };
-    Inspector { schema, sources: &[], problems: &mut problems, options }.value(ty, node, &At::root(Span::NONE));
+    Inspector::new(schema, &[], &mut problems, options).value(ty, node, &At::root(Span::NONE));
     problems.take_errors().0.into_iter().next().map_or(Ok(()), Err)
 }
 

@@ -26,6 +26,8 @@
 //! A crate that does not depend on serde itself adds `#[serde(crate = "shark::serde")]` to its types.
 
 #![warn(missing_docs)]
+// Some helpers serve only the command and a few features. rustc makes no code for them, and the full build finds what is dead.
+#![cfg_attr(not(feature = "__dynamic"), allow(dead_code, unused_imports))]
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
 // These have `pub` items for the hidden modules, which are not API and need no docs.
@@ -40,6 +42,7 @@ mod config;
 mod data;
 mod rpc;
 
+#[cfg(feature = "__dynamic")]
 #[doc(hidden)]
 #[path = "dynamic.rs"]
 pub mod __dynamic;

@@ -1,8 +1,10 @@
 //! What the derive's output uses. It is not public API, and changes in any release.
 
-pub use std::any::TypeId;
+pub use std::any::{TypeId, type_name};
 pub use std::borrow::Cow;
 pub use std::ops::Bound;
+
+pub use inventory;
 
 pub use crate::__check_cel as check_cel;
 pub use crate::__is_own_target as is_own_target;
@@ -11,9 +13,10 @@ pub use crate::__json_schema_methods as json_schema_methods;
 pub use crate::__lens as lens;
 #[cfg(feature = "cel")]
 pub use crate::model::cel::check_value;
+pub use crate::model::describe::derived::{DerivedType, Unknown};
 pub use crate::model::describe::{
-    Codec, Derived, Dive, DiveInto, DivePast, Lens, NO_LENS, Names, Of, Own, choices, default_tree, enum_number,
-    hidden, is_same, list_tree, mentions_secret, name_tree, one_of, probe, probe_own_rules, read_by_hand, read_with,
+    Codec, Dive, DiveInto, DivePast, Lens, NO_LENS, Names, Of, Own, choices, default_tree, enum_number, hidden,
+    is_adapter, list_tree, mentions_secret, name_tree, one_of, probe, probe_own_rules, read_by_hand, read_with,
     report_to_garde, require, require_one, schema_of, table_tree, tree_if_read_back, unknown_name, visit_secret,
     written,
 };

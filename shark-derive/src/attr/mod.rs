@@ -23,6 +23,7 @@ pub struct TypeAttrs {
     pub name: Option<LitStr>,
     pub allow_unknown: Option<Span>,
     pub as_str: Option<Span>,
+    pub generated: Option<Span>,
     pub json_schema: Option<Span>,
     pub secret: Option<Span>,
     pub rules: Rules,
@@ -38,6 +39,7 @@ pub struct FieldAttrs {
     pub append: Option<Span>,
     pub skip_default: Option<Span>,
     pub skip_nested: Option<Span>,
+    pub unchecked: Option<Span>,
     pub suggest: Option<ExprPath>,
     pub deprecated: Option<LitStr>,
     pub env: Option<LitStr>,
@@ -47,8 +49,18 @@ pub struct FieldAttrs {
     pub given: Vec<(String, Span)>,
 }
 
-const TYPE_NAMES: &[&str] =
-    &["allow_unknown", "as_str", "at_most_one", "cel", "custom", "exactly_one", "json_schema", "name", "secret"];
+const TYPE_NAMES: &[&str] = &[
+    "allow_unknown",
+    "as_str",
+    "at_most_one",
+    "cel",
+    "custom",
+    "exactly_one",
+    "generated",
+    "json_schema",
+    "name",
+    "secret",
+];
 const FIELD_NAMES: &[&str] = &[
     "append",
     "base",
@@ -62,6 +74,7 @@ const FIELD_NAMES: &[&str] = &[
     "skip_default",
     "skip_nested",
     "suggest",
+    "unchecked",
 ];
 
 impl TypeAttrs {
@@ -70,6 +83,7 @@ impl TypeAttrs {
         each_meta(cx, attrs, |name, meta| match name {
             "allow_unknown" => set(&mut parsed.allow_unknown, meta.path.span(), &meta),
             "as_str" => set(&mut parsed.as_str, meta.path.span(), &meta),
+            "generated" => set(&mut parsed.generated, meta.path.span(), &meta),
             "json_schema" => set(&mut parsed.json_schema, meta.path.span(), &meta),
             "secret" => set(&mut parsed.secret, meta.path.span(), &meta),
             "name" => set(&mut parsed.name, meta.value()?.parse()?, &meta),
@@ -99,6 +113,7 @@ impl FieldAttrs {
                 "append" => set(&mut parsed.append, span, &meta),
                 "skip_default" => set(&mut parsed.skip_default, span, &meta),
                 "skip_nested" => set(&mut parsed.skip_nested, span, &meta),
+                "unchecked" => set(&mut parsed.unchecked, span, &meta),
                 "suggest" => set(&mut parsed.suggest, function(&meta)?, &meta),
                 "deprecated" => set(&mut parsed.deprecated, reason(&meta)?, &meta),
                 "env" => set(&mut parsed.env, meta.value()?.parse()?, &meta),

@@ -102,22 +102,37 @@ pub fn value(input: &Input<'_>, field: &Field<'_>, access: &TokenStream) -> Toke
     let calls = rules::calls(&field.attrs.rules, reach);
     let calls = match reach {
         _ if calls.is_empty() => calls,
-        Reach::Opaque => unwrapped(field.ty, calls),
+        Reach::Opaque if rules::has_custom(&field.attrs.rules) => unwrapped(field.ty, calls),
+        Reach::Opaque => rules::on_target(&rules::calls(&field.attrs.rules, Reach::Lens), Reach::Lens),
         Reach::Direct | Reach::Lens => rules::on_target(&calls, reach),
     };
     let calls = match input.default_of(field).filter(|_| field.attrs.skip_default.is_some()) {
-        Some(default) => quote!(if !__shark::is_same(&#lens.tree(__value), &#lens.tree(&#default)) { #calls }),
+        Some(default) => quote! {
+            let __mark = __out.mark();
+            { #calls }
+            __out.excuse(__mark, || #lens.tree(__value).is_same_as(&#lens.tree(&#default)));
+        },
         None => calls,
     };
-    let checks = quote!({ #required #own let __value = #access; #calls });
+    // serde makes `None` of a flattened value that is bad, so the audit has to look at it.
+    let flattened = (field.serde.flatten() && !input.is_generated()).then(|| {
+        quote! {
+            let mut __is_some = false;
+            #lens.visit(#access, __out, |_, _| __is_some = true);
+            if !__is_some {
+                __out.note_empty_flatten();
+            }
+        }
+    });
+    let checks = quote!({ #flattened #required #own let __value = #access; #calls });
     match field.attrs.secret {
         Some(_) => quote!(__shark::hidden(__out, || #lens.tree(#access), |__out| #checks);),
         None => checks,
     }
 }
 
-/// Runs `calls` on what is inside an `Option`, `Box` or `Secret`. An opaque type has no impl to say
-/// what that is, so this goes by how the type is spelled.
+/// Runs `calls` on what is inside an `Option`, `Box` or `Secret`. This goes by how the type is spelled,
+/// since that has always decided what the `custom` function of an opaque field is given.
 fn unwrapped(ty: &syn::Type, calls: TokenStream) -> TokenStream {
     let syn::Type::Path(ty) = serde_derive_internals::ungroup(ty) else { return calls };
     let Some(syn::PathSegment { ident, arguments: syn::PathArguments::AngleBracketed(arguments) }) =

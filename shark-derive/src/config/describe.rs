@@ -16,14 +16,15 @@ use crate::input::{Body, Data, Field, Input, Variant, is_adapter};
 pub fn body(input: &Input<'_>) -> TokenStream {
     let secret = input.attrs.secret.map(|_| quote!(.secret()));
     let ty = own_type(input);
-    match derived_call(input) {
-        Some(derived) => quote! {
-            (match __shark::read_by_hand::<Self>(__builder, &__shark::Derived::#derived) {
-                ::core::option::Option::Some(__type) => __type,
-                ::core::option::Option::None => #ty,
-            }) #secret
-        },
-        None => quote!(#ty #secret),
+    if input.is_generated() || input.is_converted() || input.serde.transparent() {
+        return quote!(#ty #secret);
+    }
+    let is_buffered = is_buffered(input);
+    quote! {
+        (match __shark::read_by_hand::<Self>(__builder, #is_buffered) {
+            ::core::option::Option::Some(__type) => __type,
+            ::core::option::Option::None => (#ty).named::<Self>(),
+        }) #secret
     }
 }
 
@@ -34,8 +35,11 @@ fn own_type(input: &Input<'_>) -> TokenStream {
     if let Some(source) = input.serde.type_from().or(input.serde.type_try_from()) {
         let (source, types) = (lens::for_type(source), input.fields().map(|field| field.ty));
         let has_secret = input.fields().any(|field| field.attrs.secret.is_some());
-        let ty = newtype(quote!(#source.describe(__builder.may_not_read_back().leave_rules_to_the_walk())));
-        return quote!(#ty.secret_scalar(#has_secret #(|| __shark::mentions_secret::<#types>())*).lenient(#probe));
+        let ty = newtype(quote!(#source.describe(__builder.may_not_read_back())));
+        let has_rules =
+            !input.attrs.rules.list.is_empty() || input.fields().any(|field| !field.attrs.rules.list.is_empty());
+        let ty = quote!(#ty.secret_scalar(#has_secret #(|| __shark::mentions_secret::<#types>())*));
+        return quote!(#ty.lenient(#probe).with_rules_in_probe(#has_rules).named::<Self>());
     }
     let has_optional_items = |body: &Body<'_>| {
         !input.serde.default().is_none() || body.read_fields().any(|field| !field.serde.default().is_none())
@@ -52,7 +56,7 @@ fn own_type(input: &Input<'_>) -> TokenStream {
                 newtype(quote!(#ty.optional(false)))
             }
             (Style::Tuple, None) if has_optional_items(body) => {
-                return quote!(__shark::Type::from(__shark::Kind::Opaque).lenient(#probe));
+                return quote!(__shark::Type::from(__shark::Kind::Opaque).lenient(#probe).with_rules_in_probe(true).reached(true));
             }
             (Style::Newtype | Style::Tuple, None) => newtype(tuple(input, body)),
             (Style::Struct | Style::Unit, None) => table(input, body, None),
@@ -63,25 +67,11 @@ fn own_type(input: &Input<'_>) -> TokenStream {
     quote!(({ #asymmetric #ty }) #rules)
 }
 
-/// What serde's derive would ask for first, where a hand-written `Deserialize` could stand in its place.
-fn derived_call(input: &Input<'_>) -> Option<TokenStream> {
-    if input.is_generated() || input.is_converted() || input.serde.transparent() {
-        return None;
-    }
-    match &input.data {
-        Data::Struct(body) if matches!(body.style, Style::Newtype) => Some(quote!(Newtype)),
-        Data::Struct(body) if matches!(body.style, Style::Struct) && !body.has_flatten() => {
-            let keys = body.fields.iter().filter(|field| !field.serde.skip_deserializing());
-            let keys = keys.flat_map(|field| field.serde.aliases()).map(|key| &key.value);
-            Some(quote!(Struct(&[#(#keys),*])))
-        }
-        Data::Enum(variants) if matches!(input.serde.tag(), TagType::External) => {
-            let read = variants.iter().filter(|variant| !variant.serde.skip_deserializing());
-            let names = read.flat_map(|variant| variant.serde.aliases()).map(|name| &name.value);
-            variants.iter().all(|variant| !variant.serde.untagged()).then(|| quote!(Enum(&[#(#names),*])))
-        }
-        _ => None,
-    }
+/// Whether serde's derive starts by copying the value, to look at it more than once.
+fn is_buffered(input: &Input<'_>) -> bool {
+    let has_untagged = input.variants().iter().any(|variant| variant.serde.untagged());
+    matches!(input.data, Data::Enum(_))
+        && (has_untagged || matches!(input.serde.tag(), TagType::Internal { .. } | TagType::None))
 }
 
 /// Whether serde may write something other than what it reads.
@@ -91,9 +81,9 @@ fn is_asymmetric(input: &Input<'_>) -> bool {
         let is_written_otherwise =
             serde.skip_serializing() || serde.serialize_with().is_some_and(|with| !is_adapter(with));
         // Leaving out a `None` is the usual case, and reads back unless there is a default.
-        let is_none = serde
-            .skip_serializing_if()
-            .is_some_and(|test| test.path.segments.last().is_some_and(|last| last.ident == "is_none"));
+        let is_none = serde.skip_serializing_if().is_some_and(|test| {
+            test.path.segments.iter().rev().take(2).map(|part| part.ident.to_string()).eq(["is_none", "Option"])
+        });
         let has_own_default = matches!(serde.default(), SerdeDefault::Path(_)) || !input.serde.default().is_none();
         let may_be_lost = serde.skip_serializing_if().is_some() && (!is_none || has_own_default);
         field.is_read()
@@ -119,7 +109,8 @@ fn heading(input: &Input<'_>) -> TokenStream {
     let doc = &input.doc;
     let allow = input.attrs.allow_unknown.map(|_| quote!(__table.allow_unknown = true;));
     let deny = input.serde.deny_unknown_fields().then(|| quote!(__table.deny_unknown = true;));
-    quote!(__table.about(#name, #doc); #allow #deny)
+    let generated = input.attrs.generated.map(|_| quote!(__table.is_generated = true;));
+    quote!(__table.about(#name, #doc); #allow #deny #generated)
 }
 
 fn table(input: &Input<'_>, body: &Body<'_>, variant: Option<&Variant<'_>>) -> TokenStream {
@@ -225,30 +216,36 @@ fn field_type(input: &Input<'_>, field: &Field<'_>) -> TokenStream {
     let rules = rules::describe(&field.attrs.rules, &ty.to_token_stream(), reach);
     let required = field.attrs.required.map(|_| quote!(.required_by_rule()));
     let secret = field.attrs.secret.map(|_| quote!(.secret()));
+    let unchecked = field.attrs.unchecked.map(|_| quote!(.unchecked()));
+    let skip_default = field.attrs.skip_default.map(|_| quote!(.skip_default()));
     if reach != Reach::Opaque {
         let skip_nested = field.attrs.skip_nested.map(|_| quote!(.skip_nested()));
-        let ty = quote!(#own #skip_nested #rules #required #secret);
-        return match field.attrs.skip_default {
-            // Only the file tells whether a value that equals the default was set.
-            Some(_) => quote!({ __builder.leave_rules_to_the_walk(); #ty.skip_default() }),
-            None => ty,
-        };
+        return quote!(#own #skip_nested #rules #required #secret #unchecked #skip_default);
     }
-    let (shape, read) = match &field.read_with {
-        Some(with) => {
-            let ask = quote!(|__asker| #with(__asker).map(|_: #ty| ()));
-            (quote!({ let __own = #own; __shark::read_with(__builder, #ask, &__own) }), quote!(#with))
-        }
-        None => (quote!({ __builder.leave_rules_to_the_walk(); #own }), quote!(::shark::Deserialize::deserialize)),
-    };
+
+    let read =
+        field.read_with.as_ref().map_or_else(|| quote!(::shark::Deserialize::deserialize), ToTokens::to_token_stream);
     let check = check::value(input, field, &quote!(&__read));
-    quote! {
-        (#shape).lenient(|__node, __out| {
+    let lenient = quote! {
+        .lenient(|__node, __out| {
             let __read: #ty = #read(__node)?;
             #check
             ::core::result::Result::Ok(())
-        }) #rules #required #secret
-    }
+        })
+        .reached(__shark::Of::<#ty>::IS_LOADABLE)
+    };
+    let read_by_function = match &field.read_with {
+        Some(with) => quote!({
+            let __own = #own;
+            if __shark::is_adapter::<_, #ty>(#with) {
+                __own
+            } else {
+                __shark::read_with(__builder, |__asker| #with(__asker).map(|_: #ty| ()), &__own) #lenient
+            }
+        }),
+        None => quote!(#own #lenient),
+    };
+    quote!((#read_by_function) #rules #required #secret #unchecked)
 }
 
 fn enumeration(input: &Input<'_>, variants: &[Variant<'_>]) -> TokenStream {

@@ -9,12 +9,6 @@ use syn::{GenericArgument, PathArguments, Type};
 use crate::at;
 use crate::input::{Field, Input};
 
-const SCALARS: &[&str] = &[
-    "bool", "char", "f32", "f64", "i8", "i16", "i32", "i64", "i128", "isize", "u8", "u16", "u32", "u64", "u128",
-    "usize", "String", "PathBuf",
-];
-const CONTAINERS: &[&str] = &["Option", "Vec", "Box", "HashMap", "BTreeMap", "HashSet", "BTreeSet", "VecDeque"];
-
 /// How many levels a lens looks into beyond those that are spelled out, since a name may be an alias.
 const ALIAS_LEVELS: usize = 3;
 
@@ -23,7 +17,7 @@ pub enum Reach {
     /// The type is known to be `Loadable`, which is quicker to compile.
     Direct,
     Lens,
-    /// Only serde knows the field's form, and its rules go by how its type is spelled.
+    /// Only serde knows the field's form.
     Opaque,
 }
 
@@ -36,24 +30,7 @@ pub fn reach(input: &Input<'_>, field: &Field<'_>) -> Reach {
 }
 
 fn is_direct(input: &Input<'_>, field: &Field<'_>) -> bool {
-    (input.is_generated() && !field.opaque) || is_plain(field.ty)
-}
-
-fn is_plain(ty: &Type) -> bool {
-    let (Some(name), parts) = (bare_name(ty), parts(ty)) else { return false };
-    match parts.as_slice() {
-        [] => SCALARS.contains(&name.as_str()),
-        [_] | [_, _] if name.ends_with("Map") == (parts.len() == 2) => {
-            CONTAINERS.contains(&name.as_str()) && parts.into_iter().all(is_plain)
-        }
-        _ => false,
-    }
-}
-
-/// The type's name, if it has no module before it.
-fn bare_name(ty: &Type) -> Option<String> {
-    let Type::Path(ty) = ungroup(ty) else { return None };
-    (ty.qself.is_none() && ty.path.segments.len() == 1).then(|| ty.path.segments[0].ident.to_string())
+    input.is_generated() && !field.opaque
 }
 
 /// The types that are spelled directly inside `ty`.
@@ -112,28 +89,8 @@ pub fn functions(input: &Input<'_>) -> TokenStream {
     input.fields().filter(|field| field.is_read() && !is_direct(input, field)).map(function).collect()
 }
 
-/// The `Type` of a field. The types inside one that no lens sees into are introduced first.
+/// The `Type` of a field.
 pub fn describe(input: &Input<'_>, field: &Field<'_>) -> TokenStream {
-    fn inner<'t>(ty: &'t Type, is_inside: bool, found: &mut Vec<&'t Type>) {
-        let is_seen_into = bare_name(ty).is_some_and(|name| CONTAINERS.contains(&name.as_str()));
-        // A constant's name is parsed as a type too.
-        let is_capitals = |name: String| name == name.to_uppercase();
-        let may_be_constant = matches!(ungroup(ty), Type::Path(ty) if ty.path.segments.last().is_some_and(|last| is_capitals(last.ident.to_string())));
-        if is_inside && !is_plain(ty) && !may_be_constant {
-            found.push(ty);
-        }
-        parts(ty).into_iter().for_each(|part| inner(part, is_inside || !is_seen_into, found));
-    }
-    let (lens, mut types) = (of(input, field), Vec::new());
-    if !is_direct(input, field) {
-        inner(field.ty, false, &mut types);
-    }
-    if types.is_empty() {
-        return quote!(#lens.describe(__builder));
-    }
-    quote!({
-        #(__shark::Of::<#types>::introduce(__builder);)*
-        let __type = #lens.describe(__builder);
-        __builder.end_introductions(__type)
-    })
+    let lens = of(input, field);
+    quote!(#lens.describe(__builder))
 }

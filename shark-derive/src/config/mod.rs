@@ -4,6 +4,7 @@ mod bounds;
 mod check;
 mod describe;
 mod lens;
+mod listing;
 mod names;
 mod rules;
 mod tokens;
@@ -54,6 +55,8 @@ pub fn expand(input: &Input<'_>) -> TokenStream {
     let (name_methods, name_impls) = names::expand(input);
     let assertions = input.item.generics.params.is_empty().then(|| rules::assertions(input));
     let base = base(input);
+    let is_generated = input.is_generated();
+    let listing = listing::expand(input);
     // Field numbers mean that SharkWire is derived too, and then an `Any` can hold the type as bytes.
     let is_numbered = input.fields().any(|field| field.original.attrs.iter().any(|attr| attr.path().is_ident("wire")));
     let codec =
@@ -78,6 +81,8 @@ pub fn expand(input: &Input<'_>) -> TokenStream {
         #[automatically_derived]
         impl #impl_generics ::shark::Loadable for #ident #type_generics #where_clause {
             __shark::is_own_target!();
+
+            const IS_GENERATED: ::core::primitive::bool = #is_generated;
 
             #[inline]
             fn describe(__builder: &mut __shark::Builder) -> __shark::Type {
@@ -108,6 +113,7 @@ pub fn expand(input: &Input<'_>) -> TokenStream {
         #assertions
         #base
         #json_schema
+        #listing
     })
 }
 

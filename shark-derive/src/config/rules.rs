@@ -107,6 +107,10 @@ fn probe(name: &str, ty: &TokenStream, call: &TokenStream, reach: Reach) -> Toke
     quote!(custom(#name, |__node, __out| __shark::probe::<#ty>(__node, __out, |__value, __out| { #call })))
 }
 
+pub fn has_custom(rules: &Rules) -> bool {
+    rules.list.iter().any(|rule| only_custom(rule).is_some())
+}
+
 /// The calls of the custom rules in `rule`, if it has any.
 fn only_custom(rule: &Rule) -> Option<TokenStream> {
     match &rule.kind {

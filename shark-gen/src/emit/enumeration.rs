@@ -25,7 +25,7 @@ pub fn items(enumeration: &Enum, home: &Home, settings: &Settings) -> Vec<TokenS
         #docs
         #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #derives
-        #[shark(as_str)]
+        #[shark(generated, as_str)]
         #repr
         pub enum #name { #(#variants),* }
     }]

@@ -45,7 +45,11 @@ pub fn items(id: usize, scope: &Scope<'_>) -> Vec<TokenStream> {
     let functions: Vec<_> = parts.iter().filter_map(|part| part.function.as_ref()).collect();
 
     let full_name = message.descriptor.full_name();
-    let settings = [(full_name != name).then(|| pair("name", full_name)), word("allow_unknown", message.allow_unknown)];
+    let settings = [
+        word("generated", true),
+        (full_name != name).then(|| pair("name", full_name)),
+        word("allow_unknown", message.allow_unknown),
+    ];
     let shark = attribute("shark", settings.into_iter().flatten().chain(message.rules.iter().filter_map(rule)));
     let (docs, name) = (docs(&message.doc), ident(name));
     let fields = parts.iter().map(|part| &part.declaration);
@@ -144,6 +148,7 @@ pub fn oneof(oneof: &Oneof, scope: &Scope<'_>) -> TokenStream {
         #docs
         #[derive(Debug, Clone, PartialEq)]
         #derives
+        #[shark(generated)]
         pub enum #name { #(#variants),* }
     }
 }

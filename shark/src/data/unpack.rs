@@ -1,13 +1,16 @@
 //! Moves configs into and out of an [`Any`].
 
+use std::collections::HashMap;
+
 use serde::Deserialize;
 
 use crate::config::{SharkConfig, unwritable};
 use crate::model::error::{Problem, ProblemKind, Result};
-use crate::model::tree::to_node;
+use crate::model::tree::{Node, Span, to_node};
 use crate::model::types::{Any, Struct};
 use crate::model::wording::quoted;
 use crate::read::merge::{Dialect, Respeller};
+use crate::read::sources::Source;
 use crate::read::verify::{Merged, read_value};
 use crate::read::{Plan, Problems};
 
@@ -68,7 +71,28 @@ impl Any {
         let (mut root, mut problems) = (to_node(fields).map_err(unwritable)?, Problems::default());
         // The keys were kept as they came, which may have been from protobuf's JSON.
         Respeller::new(schema, Dialect::Json, &mut problems).run(schema.root(), &mut root);
-        let mut merged = Merged { schema, sources: &[], root, problems, files: Vec::new() };
+        let sources = self.give_folders(&mut root);
+        let mut merged = Merged::new(schema, &sources, root, problems);
         merged.accept(&Plan::default(), read_value).map(|(config, _)| config)
+    }
+
+    /// A source for each folder, and in `root` each string's span pointed to its own.
+    fn give_folders(&self, root: &mut Node<'_>) -> Vec<Source<'static>> {
+        fn point(node: &mut Node<'_>, sources: &HashMap<&str, u32>) {
+            if let Some(&source) = node.as_str().and_then(|text| sources.get(text)) {
+                node.span = Span::new(source, 0..0);
+            }
+            for (_, part) in node.parts_mut() {
+                point(part, sources);
+            }
+        }
+        let mut sources = Vec::new();
+        let mut by_text = HashMap::new();
+        for (text, folder) in &self.folders {
+            by_text.insert(&**text, sources.len() as u32);
+            sources.push(Source { folder: Some(folder.clone()), ..Source::new("", "", None) });
+        }
+        point(root, &by_text);
+        sources
     }
 }

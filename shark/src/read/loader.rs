@@ -2,6 +2,7 @@ use std::ffi::OsStr;
 use std::fmt;
 use std::marker::PhantomData;
 use std::path::Path;
+use std::sync::{Arc, Mutex};
 
 use super::Plan;
 use crate::model::describe::Loadable;
@@ -167,13 +168,39 @@ impl<T: Loadable> Loader<T> {
         self
     }
 
+    /// Gives each warning to `handler`, in place of `log` and standard error.
+    ///
+    /// ```
+    /// # #[derive(shark::Deserialize, shark::SharkConfig)]
+    /// # struct Server { port: Option<u16> }
+    /// let (sender, warnings) = std::sync::mpsc::channel();
+    /// shark::Loader::<Server>::new()
+    ///     .env_from("APP", [("APP_PROT", "80")])
+    ///     .on_warning(move |warning| sender.send(warning.to_string()).unwrap())
+    ///     .load()?;
+    /// assert_eq!(warnings.recv().unwrap(), "APP_PROT: this variable sets nothing; did you mean APP_PORT?");
+    /// # Ok::<(), shark::Error>(())
+    /// ```
+    pub fn on_warning(mut self, handler: impl FnMut(&Problem) + Send + 'static) -> Self {
+        self.plan.on_warning = Some(Arc::new(Mutex::new(handler)));
+        self
+    }
+
+    /// Makes each warning a problem, which fails the load.
+    pub fn deny_warnings(mut self) -> Self {
+        self.plan.denies_warnings = true;
+        self
+    }
+
     /// Sets the size above which an input is refused. It is 64 MiB unless set, and 2 GiB at most.
     pub fn max_size(mut self, bytes: usize) -> Self {
         self.plan.max_size = bytes.min(crate::read::sources::LARGEST_MAX_SIZE);
         self
     }
 
-    /// Reads the layers and gives the config, or every problem with it. Warnings go to `log`.
+    /// Reads the layers and gives the config, or every problem with it.
+    ///
+    /// Warnings go to `log`. If the program has no logger yet, each is printed to standard error, once in a process.
     pub fn load(&self) -> Result<T> {
         self.plan.load()
     }

@@ -14,6 +14,7 @@ pub mod report;
 mod shortcut;
 pub mod sources;
 pub mod verify;
+pub mod warnings;
 #[cfg(feature = "watch")]
 pub mod watch;
 

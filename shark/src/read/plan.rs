@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use super::reading::Reading;
-use crate::model::describe::{Loadable, schema_of};
+use crate::model::describe::{Loadable, declared_schema_of, schema_of};
 use crate::model::error::{Problem, Result};
 use crate::model::schema::Schema;
 use crate::model::tree::Node;
 use crate::read::sources::{Assignment, DEFAULT_MAX_SIZE, Env, EnvFile, Input};
+use crate::read::verify::Scrutiny;
 use crate::read::verify::check::Checker;
-use crate::read::verify::{Scrutiny, read_value};
+use crate::read::warnings::{Handler, LastResort};
 
 #[derive(Clone)]
 pub struct Plan<'a> {
@@ -28,7 +29,8 @@ pub struct Plan<'a> {
     pub sets: Vec<(String, String)>,
     pub checkers: Vec<(String, Checker)>,
     pub allow_unknown: bool,
-
+    pub on_warning: Option<Handler>,
+    pub denies_warnings: bool,
     pub scrutiny: Scrutiny,
     pub max_size: usize,
     /// What a flag has asked for in place of a load.
@@ -51,7 +53,8 @@ impl Default for Plan<'_> {
             sets,
             checkers,
             allow_unknown: false,
-
+            on_warning: None,
+            denies_warnings: false,
             scrutiny: Scrutiny::Form,
             max_size: DEFAULT_MAX_SIZE,
             command: None,
@@ -74,26 +77,39 @@ impl Plan<'_> {
 
     pub fn load<T: Loadable>(&self) -> Result<T> {
         self.run_command();
-        let schema = schema_of::<T>();
+        let schema = self.first_schema::<T>();
         let reading = self.read(schema);
         #[cfg(feature = "fast-parse")]
         if let Some(text) = reading.only_toml()
             && schema.is_plain()
-            && !schema.has_two_defaults()
+            && !schema.may_have_two_defaults()
             && !self.interpolate
             && self.checkers.is_empty()
             && let Some(value) = super::shortcut::load(text)
         {
             return Ok(value);
         }
-        let (value, _) = reading.merge(schema, &mut |_| {})?.accept(self, read_value)?;
-        Ok(value)
+        let mut merged = reading.merge(schema);
+        merged.last_resort = LastResort::StandardError;
+        reading.load(&mut merged)
+    }
+
+    /// Files need no more than the derives declare. A name or a text has to be matched against every type, so those are asked.
+    pub fn first_schema<T: Loadable>(&self) -> &'static Schema {
+        let has_only_files = self.secret_folders.is_empty()
+            && self.env_files.is_empty()
+            && self.envs.is_empty()
+            && self.flags.is_empty()
+            && self.sets.is_empty()
+            && self.checkers.is_empty()
+            && !self.interpolate;
+        if has_only_files { declared_schema_of::<T>() } else { schema_of::<T>() }
     }
 
     /// Checks the config against `schema` alone, rules included, and gives the warnings.
     pub fn check(self, schema: &Schema) -> Result<Vec<Problem>> {
         let plan = Self { scrutiny: Scrutiny::Rules, ..self };
-        let ((), warnings) = plan.read(schema).merge(schema, &mut |_| {})?.accept(&plan, |_, _| Ok(()))?;
+        let ((), warnings) = plan.read(schema).merge(schema).accept(&plan, |_, _| Ok(()))?;
         Ok(warnings)
     }
 

@@ -116,6 +116,21 @@ impl Problems {
         self.has_lost_keys = true;
     }
 
+    /// Whether one of the errors that have been kept passes `test`.
+    pub fn has_error(&self, test: impl Fn(&Problem) -> bool) -> bool {
+        self.errors.kept.iter().any(test)
+    }
+
+    pub fn has_warnings(&self) -> bool {
+        !self.warnings.kept.is_empty()
+    }
+
+    /// Makes an error of each warning.
+    pub fn deny_warnings(&mut self) {
+        let warnings = self.take_warnings();
+        self.extend(warnings);
+    }
+
     pub fn error_count(&self) -> usize {
         self.errors.kept.len() + self.errors.omitted
     }

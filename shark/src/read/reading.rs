@@ -3,13 +3,15 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use super::merge::{Assigner, Dialect, Interpolator, Merger, Respeller, drop_unset};
+use super::merge::{Assigner, Dialect, Interpolator, Merger, Nulls, Respeller, drop_nulls};
+use super::parse::Parsed;
 use super::sources::env::{self, Variable};
 use super::sources::{Assignment, Content, EnvFile, Format, Input, Source, env_file, folder, is_absent};
-use super::verify::Merged;
+use super::verify::{Merged, read_value};
 use super::{Plan, Problems};
+use crate::model::describe::{Loadable, schema_of};
 use crate::model::error::{Location, MAX_PROBLEMS, Problem, ProblemKind, Result};
-use crate::model::schema::{Schema, Type};
+use crate::model::schema::{Defaults, Schema};
 use crate::model::tree::{Node, Span, Value};
 
 /// What a plan has read from the outside world. Trees borrow from it.
@@ -132,50 +134,51 @@ impl<'s> Reading<'s> {
         self.layers.push(assignments);
     }
 
-    /// Parses the layers and lays each over the last. `observe` sees the result of each, with its nulls.
-    pub fn merge<'a>(&'a self, schema: &'a Schema, observe: &mut dyn FnMut(&Node<'a>)) -> Result<Merged<'a>> {
-        self.merge_as(schema, drop_unset, observe)
+    /// Parses the layers and lays each over the last.
+    pub fn merge<'a>(&'a self, schema: &'a Schema) -> Merged<'a> {
+        self.merge_observed(schema, Nulls::Unset, &mut |_| {})
     }
 
-    /// The same, with another way to deal with a document's nulls.
-    pub fn merge_as<'a>(
+    /// Gives the config that `merged` is. If the derives alone do not show it to be good, foreign types are asked what they read.
+    pub fn load<'a, T: Loadable>(&'a self, merged: &mut Merged<'a>) -> Result<T> {
+        let _folders = merged.lend_folders();
+        let mut attempt = merged.attempt(&mut read_value);
+        if !merged.schema.is_whole() && !merged.is_settled(self.plan, &mut attempt) {
+            attempt = merged.retry(self.merge(schema_of::<T>()), attempt);
+        }
+        let (value, _) = merged.conclude(self.plan, attempt)?;
+        Ok(value)
+    }
+
+    /// `observe` sees the result of each layer, with its nulls.
+    pub fn merge_observed<'a>(
         &'a self,
         schema: &'a Schema,
-        settle_nulls: fn(&Schema, &Type, &mut Node<'_>),
+        nulls: Nulls,
         observe: &mut dyn FnMut(&Node<'a>),
-    ) -> Result<Merged<'a>> {
-        let (root, problems, files) = (Node::empty_table(Span::NONE), Problems::default(), Vec::new());
-        let mut merged = Merged { schema, sources: &self.sources, root, problems, files };
-        let Merged { root, problems, files, .. } = &mut merged;
-        problems.extend(self.errors.iter().cloned());
-        self.warnings.iter().for_each(|warning| problems.warning(Span::NONE, || warning.clone()));
-        let (mut parsed, mut can_go_on) = (Vec::with_capacity(self.documents), self.errors.is_empty());
-        for (id, source) in (0..).zip(&self.sources[..self.documents]) {
-            let mut layer = source.parse_for(schema, id);
-            can_go_on &= !layer.root.is_gap()
-                && layer.problems.iter().all(|problem| problem.kind() != ProblemKind::Limit)
-                && layer.problems.len() < MAX_PROBLEMS;
-            if !layer.problems.is_empty() && drop_lost_keys(&mut layer.root) {
-                problems.excuse_all_missing();
-            }
-            problems.extend(layer.problems);
-            problems.excuse_lines(layer.guessed);
-            parsed.push((layer.root, layer.binaries));
+    ) -> Merged<'a> {
+        let mut merged = Merged::new(schema, &self.sources, Node::empty_table(Span::NONE), Problems::default());
+        merged.problems.extend(self.errors.iter().cloned());
+        for warning in &self.warnings {
+            merged.problems.warning(Span::NONE, || warning.clone());
         }
-        if !can_go_on {
-            return Err(merged.take_error());
+        let documents = self.parse(&mut merged);
+        if merged.is_stopped {
+            return merged;
         }
 
-        let mut interpolator = Interpolator { schema, variables: &self.variables, room: self.plan.max_size };
-        for ((layer, source), (mut node, binaries)) in (0..).zip(&self.sources).zip(parsed) {
+        let Merged { root, problems, guesses, .. } = &mut merged;
+        let mut interpolator = Interpolator::new(schema, &self.variables, self.plan.max_size);
+        for ((layer, source), Parsed { root: mut node, binaries, .. }) in (0..).zip(&self.sources).zip(documents) {
             let dialect = if source.format == Some(Format::Toml) { Dialect::Toml } else { Dialect::Json };
             if let Some(reshape) = self.plan.reshape {
                 reshape(schema, &mut node);
             }
+            let below = (layer > 0).then_some(&*root);
             Respeller { binaries: &binaries, text: &source.text, ..Respeller::new(schema, dialect, problems) }
-                .layer(&mut node);
+                .layer(&mut node, below);
             if self.plan.interpolate {
-                interpolator.tree(&mut node, problems);
+                interpolator.tree(&mut node, below, guesses);
             }
             match layer {
                 0 => *root = node,
@@ -185,17 +188,39 @@ impl<'s> Reading<'s> {
             }
             observe(root);
             if dialect == Dialect::Json {
-                settle_nulls(schema, schema.root(), root);
+                drop_nulls(schema, root, nulls, guesses);
             }
         }
+        let defaults = Defaults::default();
         for layer in &self.layers {
-            let has_null = Assigner::new(schema, self.plan, root, problems, files).apply(layer, &mut interpolator);
-            observe(root);
+            let has_null = Assigner::new(self.plan, &mut merged, &defaults).apply(layer, &mut interpolator);
+            observe(&merged.root);
             if has_null {
-                drop_unset(schema, schema.root(), root);
+                drop_nulls(schema, &mut merged.root, Nulls::Unset, &mut merged.guesses);
             }
         }
-        Ok(merged)
+        interpolator.report(&merged.root, &mut merged.problems);
+        merged
+    }
+
+    /// The tree of each document. Their problems go to `merged`, which is stopped if one has no tree.
+    fn parse<'a>(&'a self, merged: &mut Merged<'a>) -> Vec<Parsed<'a>> {
+        let mut documents = Vec::with_capacity(self.documents);
+        merged.is_stopped = !self.errors.is_empty();
+        for (id, source) in (0..).zip(&self.sources[..self.documents]) {
+            let mut document = source.parse_for(merged.schema, id);
+            let problems = std::mem::take(&mut document.problems);
+            merged.is_stopped |= document.root.is_gap()
+                || problems.iter().any(|problem| problem.kind() == ProblemKind::Limit)
+                || problems.len() >= MAX_PROBLEMS;
+            if !problems.is_empty() && drop_lost_keys(&mut document.root) {
+                merged.problems.excuse_all_missing();
+            }
+            merged.problems.extend(problems);
+            merged.problems.excuse_lines(std::mem::take(&mut document.guessed));
+            documents.push(document);
+        }
+        documents
     }
 }
 

@@ -22,7 +22,7 @@ pub fn load<T: Loadable>(toml: &str) -> Option<T> {
     let value = T::deserialize(Bare { item: &root, depth: 0 }).ok()?;
     let mut violations = Violations::default();
     value.check_rules(&mut violations);
-    violations.0.is_empty().then_some(value)
+    violations.found.is_empty().then_some(value)
 }
 
 /// Why is left for the usual way to find, so no message is ever formatted.

@@ -13,4 +13,5 @@ pub mod rest;
 #[cfg(feature = "service")]
 pub mod service;
 
+#[cfg(any(feature = "__dynamic", feature = "service"))]
 pub mod templates;

@@ -63,7 +63,7 @@ impl<T: Loadable> Loader<T> {
 
 fn check<T: Loadable>(plan: &Plan<'_>) -> Result<String> {
     let schema = schema_of::<T>();
-    let (_, warnings) = plan.read(schema).merge(schema, &mut |_| {})?.accept(plan, read_value::<T>)?;
+    let (_, warnings) = plan.read(schema).merge(schema).accept(plan, read_value::<T>)?;
     for warning in warnings {
         let _ = writeln!(io::stderr(), "warning: {warning}");
     }

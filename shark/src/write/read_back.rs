@@ -1,9 +1,9 @@
 //! Refuses output that would not load again as the value it was written from.
 
 use super::Keep;
-use crate::model::describe::{Loadable, is_same, schema_of};
+use crate::model::describe::{Loadable, schema_of};
 use crate::model::path::{Path, Step};
-use crate::model::tree::{Node, SerError};
+use crate::model::tree::{Node, SerError, reading_back};
 use crate::read::Problems;
 use crate::read::merge::{Dialect, Respeller};
 
@@ -17,8 +17,8 @@ pub fn read_back<T: Loadable>(value: &T, written: &Node<'_>, keep: Keep) -> Resu
         message: "what serde writes for this key cannot be read back".to_owned(),
         path: error.path().clone(),
     })?;
-    let (before, after) = (value.to_tree(), again.to_tree());
-    if keep == Keep::Required || is_same(&before, &after) {
+    let (before, after) = reading_back(|| (value.to_tree(), again.to_tree()));
+    if keep == Keep::Required || before.is_same_as(&after) {
         return Ok(());
     }
     let message = "what serde writes for this key would read back as another value".to_owned();
@@ -33,7 +33,7 @@ fn first_difference(before: &Node<'_>, after: &Node<'_>) -> Path {
         .zip(before.items())
         .zip(after.items())
         .map(|((index, before), after)| (Step::Index(index), before, after));
-    let Some((step, before, after)) = entries.chain(items).find(|(_, before, after)| !is_same(before, after)) else {
+    let Some((step, before, after)) = entries.chain(items).find(|(_, before, after)| !before.is_same_as(after)) else {
         return Path::default();
     };
     let mut path = first_difference(before, after);

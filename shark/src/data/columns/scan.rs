@@ -121,7 +121,7 @@ fn breaking_lists(rule: &Rule, ty: &Type, lists: &ListArray) -> Suspects {
             let mut repeats = Violations::default();
             items.is_none_or(|items| {
                 apply::unique(items.into_iter().enumerate(), &mut repeats);
-                !repeats.0.is_empty()
+                !repeats.found.is_empty()
             })
         }),
         _ => everything(lists),

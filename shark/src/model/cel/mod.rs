@@ -14,7 +14,7 @@ use cel::{Context, ExecutionError, IdedExpr, Value};
 use typing::{Mentions, Typing};
 use values::Converter;
 
-use crate::model::describe::{Loadable, schema_of};
+use crate::model::describe::{Loadable, declared_schema_of};
 use crate::model::rules::{Expression, Violation};
 use crate::model::schema::{Schema, Type};
 use crate::model::tree::Node;
@@ -35,7 +35,7 @@ pub struct Program {
 }
 
 pub fn check_value<T: Loadable>(expression: &Expression, value: &T) -> Result<(), Violation> {
-    let schema = schema_of::<T>();
+    let schema = declared_schema_of::<T>();
     expression.check(schema, schema.root(), &value.to_tree())
 }
 

@@ -5,6 +5,7 @@
 
 use std::any::type_name;
 use std::fmt;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use serde::de::value::StrDeserializer;
@@ -27,6 +28,10 @@ pub(super) enum Turn<'a> {
     Field(&'static str),
     /// Offers an enum this name.
     Name(&'a str),
+    /// To the content of an enum's variant.
+    Variant(&'static str),
+    /// Asks a struct which of its fields this key is.
+    Identity(&'static str),
 }
 
 #[derive(Default)]
@@ -35,6 +40,7 @@ pub(super) struct Answer {
     pub optional: bool,
     /// The Rust type at the end of the route, and then each one that it wraps.
     pub names: Vec<&'static str>,
+    pub visitor: &'static str,
 }
 
 #[derive(Default)]
@@ -50,6 +56,8 @@ pub(super) enum Form {
     Enum(&'static str, &'static [&'static str]),
     /// The enum took the name that it was offered.
     Name,
+    /// The same for all the keys of one field.
+    Field(u64),
 }
 
 pub(super) fn answer(ask: Ask, route: &[Turn<'_>]) -> Answer {
@@ -83,10 +91,11 @@ pub struct Asker<'a> {
 }
 
 impl Asker<'_> {
-    fn tell<T>(self, form: Form) -> Result<T, Stop> {
+    fn tell<'de, V: Visitor<'de>>(self, form: Form) -> Result<V::Value, Stop> {
         if self.route.is_empty() {
             self.answer.form = form;
-            self.answer.names.push(type_name::<T>());
+            self.answer.names.push(type_name::<V::Value>());
+            self.answer.visitor = type_name::<V>();
         }
         Err(Stop)
     }
@@ -104,10 +113,16 @@ impl Asker<'_> {
         Err(Stop)
     }
 
+    /// Takes the turn to a variant's content, which is no type of its own.
+    fn into_variant(self) -> Self {
+        *self.answer = Answer::default();
+        Self { route: self.route.get(1..).unwrap_or_default(), answer: self.answer }
+    }
+
     fn list<'de, V: Visitor<'de>>(self, form: Form, visitor: V) -> Result<V::Value, Stop> {
         match self.route.first() {
             Some(Turn::Element) => visitor.visit_seq(self),
-            _ => self.tell(form),
+            _ => self.tell::<V>(form),
         }
     }
 }
@@ -115,7 +130,7 @@ impl Asker<'_> {
 macro_rules! scalars {
     ($($method:ident: $kind:expr,)+) => {$(
         fn $method<V: Visitor<'de>>(self, _: V) -> Result<V::Value, Stop> {
-            self.tell(Form::Scalar($kind))
+            self.tell::<V>(Form::Scalar($kind))
         }
     )+};
 }
@@ -132,7 +147,7 @@ impl<'de> Deserializer<'de> for Asker<'_> {
     type Error = Stop;
 
     fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value, Stop> {
-        self.tell(Form::Unknown)
+        self.tell::<V>(Form::Unknown)
     }
 
     scalars! {
@@ -178,7 +193,7 @@ impl<'de> Deserializer<'de> for Asker<'_> {
     }
 
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Stop> {
-        if self.route.is_empty() { self.tell(Form::Map) } else { visitor.visit_map(self) }
+        if self.route.is_empty() { self.tell::<V>(Form::Map) } else { visitor.visit_map(self) }
     }
 
     fn deserialize_struct<V: Visitor<'de>>(
@@ -187,7 +202,7 @@ impl<'de> Deserializer<'de> for Asker<'_> {
         keys: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, Stop> {
-        if self.route.is_empty() { self.tell(Form::Struct(name, keys)) } else { visitor.visit_map(self) }
+        if self.route.is_empty() { self.tell::<V>(Form::Struct(name, keys)) } else { visitor.visit_map(self) }
     }
 
     fn deserialize_enum<V: Visitor<'de>>(
@@ -196,7 +211,11 @@ impl<'de> Deserializer<'de> for Asker<'_> {
         variants: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, Stop> {
-        let [Turn::Name(offered)] = self.route else { return self.tell(Form::Enum(name, variants)) };
+        let offered = match self.route {
+            [Turn::Name(offered)] => offered,
+            [Turn::Variant(_), ..] => return visitor.visit_enum(self),
+            _ => return self.tell::<V>(Form::Enum(name, variants)),
+        };
         visitor.visit_enum(StrDeserializer::<Stop>::new(offered))?;
         self.answer.form = Form::Name;
         Err(Stop)
@@ -220,6 +239,15 @@ impl<'de> de::MapAccess<'de> for Asker<'_> {
         match self.route.first() {
             Some(Turn::Key) => self.turn(seed).map(Some),
             Some(Turn::Field(key)) => seed.deserialize(StrDeserializer::new(key)).map(Some),
+            Some(Turn::Identity(key)) => {
+                let field = seed.deserialize(StrDeserializer::new(key))?;
+                // serde's derive reads a key as an enum with one variant for each field.
+                if type_name::<S::Value>().ends_with("::__Field") {
+                    let hasher = BuildHasherDefault::<DefaultHasher>::new();
+                    self.answer.form = Form::Field(hasher.hash_one(std::mem::discriminant(&field)));
+                }
+                Err(Stop)
+            }
             // This may be a struct that flattens another, so a value is asked of only with its key.
             _ => Err(Stop),
         }
@@ -240,5 +268,36 @@ impl<'de> de::MapAccess<'de> for Asker<'_> {
             self.turn(value).map(drop)
         };
         Err(Stop)
+    }
+}
+
+impl<'de> de::EnumAccess<'de> for Asker<'_> {
+    type Error = Stop;
+    type Variant = Self;
+
+    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, Self), Stop> {
+        let Some(Turn::Variant(name)) = self.route.first() else { return Err(Stop) };
+        Ok((seed.deserialize(StrDeserializer::new(name))?, self))
+    }
+}
+
+impl<'de> de::VariantAccess<'de> for Asker<'_> {
+    type Error = Stop;
+
+    fn unit_variant(self) -> Result<(), Stop> {
+        Err(Stop)
+    }
+
+    fn newtype_variant_seed<S: DeserializeSeed<'de>>(mut self, seed: S) -> Result<S::Value, Stop> {
+        self.turn(seed)
+    }
+
+    fn tuple_variant<V: Visitor<'de>>(self, length: usize, visitor: V) -> Result<V::Value, Stop> {
+        self.into_variant().deserialize_tuple(length, visitor)
+    }
+
+    fn struct_variant<V: Visitor<'de>>(self, keys: &'static [&'static str], visitor: V) -> Result<V::Value, Stop> {
+        let name = if let Some(Turn::Variant(name)) = self.route.first() { name } else { "" };
+        self.into_variant().deserialize_struct(name, keys, visitor)
     }
 }

@@ -14,6 +14,7 @@ use crate::__is_own_target;
 use crate::model::rules::{Scalar, Violations};
 use crate::model::schema::{Builder, Type};
 use crate::model::secret::Secret;
+use crate::model::tree::base_name;
 use crate::model::tree::{Node, Value};
 
 impl<T: Loadable> Loadable for Option<T> {
@@ -104,6 +105,11 @@ macro_rules! pointers {
 
 pointers!(Box Rc Arc);
 
+/// No trait says so, but every crate names its sets alike.
+pub(super) fn is_set<T>() -> bool {
+    base_name(std::any::type_name::<T>()).ends_with("Set")
+}
+
 macro_rules! list {
     ([$($generics:tt)*] $ty:ty, [$($bounds:tt)*] $(, $length:ident)?) => {
         impl<$($generics)*> Loadable for $ty where T: Loadable, $($bounds)* {
@@ -112,7 +118,7 @@ macro_rules! list {
             const NAMES: &'static Names = &Names { items: Some(T::NAMES), ..Names::ANY };
 
             fn describe(builder: &mut Builder) -> Type {
-                Type { fixed_length: None $(.or(Some($length)))?, ..Type::list(T::describe(builder)) }
+                Type { fixed_length: None $(.or(Some($length)))?, is_set: is_set::<Self>(), ..Type::list(T::describe(builder)) }
             }
 
             fn to_tree(&self) -> Node<'static> {

@@ -1,167 +1,95 @@
-//! Types whose form only serde knows. Their `Deserialize` is asked for it, and has the last word.
+//! Types whose form only serde knows. Where the builder may ask, their `Deserialize` is asked for it.
 
 use std::any::type_name;
 
-use serde::de::Visitor;
+use serde::de::{Deserializer, Visitor};
 
 use super::Loadable;
-use super::ask::{Ask, Form, Stop, Turn, answer, ask};
+use super::ask::{Ask, Stop, ask};
+use super::tracer::trace;
 use crate::model::rules::{Probe, Violations};
-use crate::model::schema::{Builder, Declaration, Enum, EnumValue, Kind, Reader, Type};
+use crate::model::schema::{Builder, Kind, Reader, Type};
 use crate::model::secret::Secret;
+use crate::model::tree::{base_name, is_buffer, is_derived};
 
-/// How far into a foreign type to ask. It may hold itself.
-const MOST_TURNS: usize = 16;
-
-/// The type of a value that `ask` describes and `probe` reads.
-pub(super) fn foreign(builder: &mut Builder, ask: Ask, probe: Probe) -> Type {
+/// The type of a value that `ask` describes and `reader` reads.
+pub(super) fn foreign(builder: &mut Builder, ask: Ask, reader: Reader) -> Type {
     builder.may_not_read_back();
-    Tracer { builder, ask, route: Vec::new() }.ty().read_by(Reader { probe, lenient: false })
+    trace(builder, ask).read_by(reader)
 }
 
-/// The type of a field that a `with` function reads. serde requires its key even for an `Option`.
+/// The type of a field that the function `with` reads, and whose Rust type is `own`.
 pub fn read_with(builder: &mut Builder, ask: Ask, own: &Type) -> Type {
     builder.may_not_read_back();
-    let ty = Tracer { builder, ask, route: Vec::new() }.ty();
-    Type { optional: false, secret: ty.secret || own.secret || own.element().is_some_and(|item| item.secret), ..ty }
+    let ty = trace(builder, ask).read_by(Reader::OUTER);
+    let secret = ty.secret || own.secret || own.element().is_some_and(|item| item.secret);
+    // serde requires the key even for an `Option`.
+    Type { optional: false, secret, ..ty }
 }
 
-/// What serde's own derive would ask for.
-pub enum Derived {
-    Struct(&'static [&'static str]),
-    Enum(&'static [&'static str]),
-    Newtype,
+/// Whether the function is one of Shark's adapters, which read the same form as the field's own type.
+pub fn is_adapter<F, T>(_: F) -> bool
+where
+    F: FnOnce(serde::de::value::UnitDeserializer<Stop>) -> Result<T, Stop>,
+{
+    type_name::<F>().starts_with("shark::model::with::")
 }
 
-/// The type of a `T` that derives `SharkConfig`, if its `Deserialize` is plainly not the derived one.
+/// The type of a `T` that derives `SharkConfig`, if its `Deserialize` is not the one that serde derives.
 ///
-/// For a small type the optimizer settles this, and leaves what reads foreign types out of the program.
-#[inline(always)]
-pub fn read_by_hand<T: Loadable>(builder: &mut Builder, derived: &Derived) -> Option<Type> {
-    let mut asked = FirstCall::default();
-    let _ = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| T::deserialize(&mut asked).is_ok()));
-    let is_derived = match (derived, asked.0) {
-        (Derived::Struct(ours), Some(Derived::Struct(theirs))) | (Derived::Enum(ours), Some(Derived::Enum(theirs))) => {
-            *ours == theirs || are_same(ours, theirs)
-        }
-        (Derived::Newtype, Some(Derived::Newtype)) => true,
-        _ => false,
-    };
-    let probe = super::probe_own_rules::<T>;
-    (!is_derived).then(|| foreign(builder, ask::<T>, probe).lenient(probe))
+/// `is_buffered` if the derived one would start by copying the value, as for a tagged or an untagged enum.
+pub fn read_by_hand<T: Loadable>(builder: &mut Builder, is_buffered: bool) -> Option<Type> {
+    if !builder.may_ask() {
+        return None;
+    }
+    let mut first = FirstCall::default();
+    let _ = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| T::deserialize(&mut first).is_ok()));
+    if first.is_derived_for(type_name::<T>(), is_buffered) {
+        return None;
+    }
+    Some(by_hand(builder, ask::<T>, super::probe_own_rules::<T>, type_name::<T>()))
 }
 
-fn are_same(ours: Keys, theirs: Keys) -> bool {
-    ours.iter().all(|key| theirs.contains(key)) && theirs.iter().all(|key| ours.contains(key))
+fn by_hand(builder: &mut Builder, ask: Ask, probe: Probe, rust_name: &'static str) -> Type {
+    builder.may_not_read_back();
+    let ty = super::tracer::trace_itself(builder, ask, rust_name);
+    Type { rust_name, ..ty }.read_by(Reader::OUTER).lenient(probe).with_rules_in_probe(true)
 }
 
-/// Hears an impl's first call, and never runs its visitor, which so costs no code.
+/// Hears an impl's first call, and never runs its visitor.
 #[derive(Default)]
-struct FirstCall(Option<Derived>);
+struct FirstCall {
+    value: &'static str,
+    visitor: &'static str,
+}
 
-impl<'de> serde::Deserializer<'de> for &mut FirstCall {
+impl FirstCall {
+    fn is_derived_for(&self, name: &str, is_buffered: bool) -> bool {
+        if is_buffered {
+            is_buffer(self.visitor)
+        } else {
+            is_derived(self.visitor) && base_name(self.value) == base_name(name)
+        }
+    }
+}
+
+impl<'de> Deserializer<'de> for &mut FirstCall {
     type Error = Stop;
 
-    fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value, Self::Error> {
+    fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value, Stop> {
+        *self = FirstCall { value: type_name::<V::Value>(), visitor: type_name::<V>() };
         Err(Stop)
-    }
-
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &str, visitor: V) -> Result<V::Value, Self::Error> {
-        self.0 = Some(Derived::Newtype);
-        self.deserialize_any(visitor)
-    }
-
-    fn deserialize_struct<V: Visitor<'de>>(self, _: &str, keys: Keys, visitor: V) -> Result<V::Value, Self::Error> {
-        self.0 = Some(Derived::Struct(keys));
-        self.deserialize_any(visitor)
-    }
-
-    fn deserialize_enum<V: Visitor<'de>>(self, _: &str, names: Keys, visitor: V) -> Result<V::Value, Self::Error> {
-        self.0 = Some(Derived::Enum(names));
-        self.deserialize_any(visitor)
     }
 
     serde::forward_to_deserialize_any! {
         bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf option unit unit_struct
-        seq tuple tuple_struct map identifier ignored_any
+        newtype_struct seq tuple tuple_struct map struct enum identifier ignored_any
     }
 }
 
-type Keys = &'static [&'static str];
-
-struct Tracer<'b> {
-    builder: &'b mut Builder,
-    ask: Ask,
-    route: Vec<Turn<'static>>,
-}
-
-impl Tracer<'_> {
-    /// The type at the end of the route.
-    fn ty(&mut self) -> Type {
-        let answer = answer(self.ask, &self.route);
-        let secret = answer.names.iter().any(|name| is_secret_name(name));
-        if let Some(describe) = answer.names.iter().find_map(|name| self.builder.introduced(name)) {
-            let ty = describe(self.builder);
-            return Type { optional: answer.optional, secret: secret || ty.secret, ..ty };
-        }
-        let kind = match answer.form {
-            _ if self.route.len() >= MOST_TURNS => Kind::Opaque,
-            Form::Unknown | Form::Name => Kind::Opaque,
-            Form::Scalar(kind) => kind,
-            Form::List => Type::list(self.below(Turn::Element)).kind,
-            Form::Tuple(length) => Kind::Tuple(vec![Type::from(Kind::Opaque); length]),
-            Form::Map => Type::map(self.below(Turn::Key), self.below(Turn::Element)).kind,
-            // Such names are the private conventions of formats.
-            Form::Struct(name, keys) if name.starts_with('$') || keys.is_empty() => Kind::Opaque,
-            Form::Struct(name, keys) => self.table(answer.names.last().unwrap_or(&name), name, keys),
-            Form::Enum(name, variants) => self.enumeration(name, variants),
-        };
-        let veiled = matches!(kind, Kind::Table(_) | Kind::Map(..) | Kind::Tuple(_));
-        Type { optional: answer.optional, secret, veiled, reader: Some(Reader::OUTER), ..kind.into() }
-    }
-
-    fn below(&mut self, turn: Turn<'static>) -> Type {
-        self.route.push(turn);
-        let ty = self.ty();
-        self.route.pop();
-        ty
-    }
-
-    fn table(&mut self, rust_name: &'static str, name: &'static str, keys: Keys) -> Kind {
-        let (id, is_new) = self.builder.foreign_table(rust_name);
-        if is_new {
-            let mut table = Declaration::default();
-            (table.name, table.is_foreign, table.takes_list) = (name.into(), true, true);
-            for &key in keys {
-                // Whether it has a default is not told.
-                table.field(key, self.below(Turn::Field(key))).required = false;
-            }
-            self.builder.define_table(id, table);
-        }
-        Kind::Table(id)
-    }
-
-    fn enumeration(&mut self, name: &'static str, variants: Keys) -> Kind {
-        let takes = |offered: &str| {
-            let route = [&self.route[..], &[Turn::Name(offered)]].concat();
-            matches!(answer(self.ask, &route).form, Form::Name)
-        };
-        if variants.is_empty() || !variants.iter().all(|variant| takes(variant)) {
-            return Kind::Opaque;
-        }
-        let value = |&name: &&'static str| {
-            // Hand-written impls often take any case, and list only one.
-            let lower = name.to_lowercase();
-            let is_alias = !variants.contains(&&*lower) && takes(&lower);
-            EnumValue {
-                name: name.into(),
-                aliases: Vec::from_iter(is_alias.then(|| lower.into())),
-                ..EnumValue::default()
-            }
-        };
-        let names = Enum { name: name.into(), values: variants.iter().map(value).collect(), open: takes("\0") };
-        self.builder.add_enum(names)
-    }
+/// What is known of a foreign type without asking it.
+pub(super) fn unasked() -> Type {
+    Kind::Opaque.into()
 }
 
 /// A foreign type has no impl to ask, and its tokens may be an alias. Its name sees through both.
@@ -169,8 +97,14 @@ pub fn mentions_secret<T>() -> bool {
     is_secret_name(type_name::<T>())
 }
 
-fn is_secret_name(name: &str) -> bool {
+pub fn is_secret_name(name: &str) -> bool {
     name.contains("secrecy::") || name.contains("::Secret<")
+}
+
+/// Whether this is the name of a format's type for any value at all.
+pub fn is_free_name(name: &str) -> bool {
+    let formats = ["toml", "serde_", "shark::", "ciborium", "ron::", "config::value", "figment::value", "simd_json"];
+    base_name(name).ends_with("::Value") && formats.iter().any(|format| name.starts_with(format))
 }
 
 pub fn visit_secret<T>(secret: &Secret<T>, out: &mut Violations, rules: impl FnOnce(&T, &mut Violations)) {

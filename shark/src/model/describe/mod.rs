@@ -1,28 +1,34 @@
 //! The bridge from Rust types to the schema and the rules. The derive's output is written against it.
 
 mod ask;
+mod cache;
 mod containers;
+pub mod derived;
 pub mod fits;
 mod foreign;
 mod leaves;
 mod lens;
 mod names;
+mod tracer;
 mod trees;
 
-use std::any::TypeId;
-use std::sync::{PoisonError, RwLock};
-
-pub use foreign::{Derived, Dive, DiveInto, DivePast, mentions_secret, read_by_hand, read_with, visit_secret};
+#[cfg(feature = "edit")]
+pub use cache::schema_with_probe;
+pub use cache::{declared_schema_of, schema_of};
+pub use foreign::{
+    Dive, DiveInto, DivePast, is_adapter, is_free_name, is_secret_name, mentions_secret, read_by_hand, read_with,
+    visit_secret,
+};
 pub use lens::{Lens, NO_LENS, Of, Own, choices};
 pub use names::Names;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-pub use trees::{default_tree, is_same, list_tree, name_tree, table_tree, tree_if_read_back, written};
+pub use trees::{default_tree, list_tree, name_tree, table_tree, tree_if_read_back, written};
 
 use crate::model::error::{Error, Problem, ProblemKind};
 use crate::model::path::Step;
 use crate::model::rules::{Name, Scalar, Violation, Violations};
-use crate::model::schema::{Builder, Schema, Type};
+use crate::model::schema::{Builder, Type};
 use crate::model::tree::{DeError, Node};
 use crate::model::wording::{alternatives, nearest, quoted};
 
@@ -31,9 +37,10 @@ use crate::model::wording::{alternatives, nearest, quoted};
 /// Shark implements it for the standard types and its own, and `#[derive(SharkConfig)]` for yours.
 /// Name it in the bounds of generic code. Its items are not public API.
 #[diagnostic::on_unimplemented(
-    message = "Shark cannot describe `{Self}`",
-    label = "not a config type",
-    note = "derive `SharkConfig` for it"
+    message = "`{Self}` needs `#[derive(SharkConfig)]`",
+    label = "Shark cannot load this type",
+    note = "add `#[derive(shark::SharkConfig)]` where `{Self}` is defined, beside `Deserialize`",
+    note = "for a type of another crate, load a struct of yours that has it as a field"
 )]
 pub trait Loadable: DeserializeOwned + 'static {
     /// What rules apply to: the type without any `Option`, `Box` or `Secret` around it.
@@ -42,6 +49,10 @@ pub trait Loadable: DeserializeOwned + 'static {
 
     #[doc(hidden)]
     const NAMES: &'static Names = &Names::ANY;
+
+    /// The generator wrote it, so all the types in it have the derive.
+    #[doc(hidden)]
+    const IS_GENERATED: bool = false;
 
     /// How to encode and decode the type as protobuf, if it has field numbers.
     #[doc(hidden)]
@@ -90,27 +101,6 @@ impl<T: Loadable + Serialize> Setting for T {
 
 pub type Codec<T> = (fn(&T) -> Vec<u8>, fn(&[u8]) -> Result<T, Error>);
 
-/// The schema of `T`, built once. A `static` in the derive's output would be shared by all the
-/// instances of a generic type.
-pub fn schema_of<T: Loadable>() -> &'static Schema {
-    fn cached(id: TypeId, describe: fn(&mut Builder) -> Type) -> &'static Schema {
-        /// In the order of the ids.
-        static SCHEMAS: RwLock<Vec<(TypeId, &'static Schema)>> = RwLock::new(Vec::new());
-        let find = |schemas: &[(TypeId, &'static Schema)]| {
-            schemas.binary_search_by_key(&id, |(id, _)| *id).map(|at| schemas[at].1)
-        };
-        if let Ok(schema) = find(&SCHEMAS.read().unwrap_or_else(PoisonError::into_inner)) {
-            return schema;
-        }
-        let mut builder = Builder::default();
-        let root = describe(&mut builder);
-        let schema = builder.finish(root);
-        let mut schemas = SCHEMAS.write().unwrap_or_else(PoisonError::into_inner);
-        find(&schemas).unwrap_or_else(|position| schemas.insert_mut(position, (id, Box::leak(Box::new(schema)))).1)
-    }
-    cached(TypeId::of::<T>(), T::describe)
-}
-
 /// The type of a `T` that names no table or enum.
 pub fn type_of<T: Loadable>() -> Type {
     T::describe(&mut Builder::default())
@@ -120,7 +110,7 @@ pub fn type_of<T: Loadable>() -> Type {
 #[inline]
 pub fn require<T>(value: &Option<T>, out: &mut Violations) {
     if value.is_none() {
-        out.record(Err(Violation::new("required key is missing")));
+        out.record(Err(Violation::absence("required key is missing")));
     }
 }
 
@@ -128,14 +118,14 @@ pub fn require<T>(value: &Option<T>, out: &mut Violations) {
 #[inline]
 pub fn require_one<T: Loadable>(value: &Option<T>, out: &mut Violations) {
     if value.is_none() {
-        let keys = alternatives(schema_of::<T>().keys().map(|key| format!("'{key}'")));
-        out.record(Err(Violation::new(format_args!("one of the keys {keys} is required"))));
+        let keys = alternatives(declared_schema_of::<T>().keys().map(|key| format!("'{key}'")));
+        out.record(Err(Violation::absence(format_args!("one of the keys {keys} is required"))));
     }
 }
 
 /// `at_most_one` and `exactly_one`.
 pub fn one_of<T: Loadable>(value: &T, keys: &[Name], required: bool, out: &mut Violations) {
-    let schema = schema_of::<T>();
+    let schema = declared_schema_of::<T>();
     if let Some(table) = schema.table_of(schema.root()) {
         schema.check_one_of(table, keys, required, &value.to_tree(), out);
     }
@@ -186,7 +176,7 @@ pub fn report_to_garde<T: Loadable>(value: &T, parent: &mut dyn FnMut() -> garde
 
 #[inline]
 fn append_to_report(violations: Violations, parent: &mut dyn FnMut() -> garde::Path, report: &mut garde::Report) {
-    for violation in violations.0 {
+    for violation in violations.found {
         let path = violation.path().0.iter().fold(parent(), |path, step| match step {
             Step::Key(key) => path.join(key),
             Step::Index(index) => path.join(index),

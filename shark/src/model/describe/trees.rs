@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::Loadable;
-use crate::model::tree::{DeError, Entry, Node, NodeSerializer, Span, Value, write_key, write_value};
+use crate::model::tree::{DeError, Entry, Node, NodeSerializer, Span, Value, must_read_back};
 
 pub fn written<T: Serialize + ?Sized>(value: &T) -> Node<'static> {
     value.serialize(NodeSerializer::WITH_NULLS).unwrap_or(Node::GAP)
@@ -60,29 +60,8 @@ pub fn tree_if_read_back<T>(
     read: impl for<'a> Fn(&'a Node<'a>) -> Result<T, DeError>,
 ) -> Node<'static> {
     let node = write(value);
-    if node.is_null() || read(&node).is_ok_and(|again| is_same(&write(&again), &node)) {
+    if !must_read_back() || node.is_null() || read(&node).is_ok_and(|again| write(&again).is_same_as(&node)) {
         return node;
     }
     table_tree(vec![(None, Node::GAP), (Some("written"), node)])
-}
-
-/// Whether two trees hold the same. Order does not count, since a set or a map may have none.
-pub fn is_same(a: &Node<'_>, b: &Node<'_>) -> bool {
-    fn digest(node: &Node<'_>) -> String {
-        let entry = |entry: &Entry<'_>| {
-            let mut key = String::new();
-            write_key(&mut key, &entry.key);
-            key + "=" + &digest(&entry.node)
-        };
-        let mut parts: Vec<_> = node.items().iter().map(digest).chain(node.entries().iter().map(entry)).collect();
-        parts.sort();
-        let mut text = String::new();
-        match node.value {
-            Value::List(_) | Value::Table(_) => text.extend(["(", &parts.join(","), ")"]),
-            Value::Gap => text.push('?'),
-            _ => write_value(&mut text, node),
-        }
-        text
-    }
-    digest(a) == digest(b)
 }

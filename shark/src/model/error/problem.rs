@@ -30,6 +30,7 @@ struct Detail {
     remedy: Option<Remedy>,
     /// Only an error from a parser has one.
     cause: Option<Cause>,
+    is_for_the_programmer: bool,
     /// The bytes of its file that it is about, once it has been placed.
     extent: Option<Range<usize>>,
 }
@@ -98,6 +99,7 @@ impl Problem {
             excerpt: None,
             remedy: None,
             cause: None,
+            is_for_the_programmer: false,
             extent: None,
         };
         Self { span: Span::NONE, detail: Arc::new(detail) }
@@ -116,6 +118,16 @@ impl Problem {
 
     pub(crate) fn cause(&self) -> Option<Cause> {
         self.detail.cause
+    }
+
+    /// Marks a warning that whoever runs the program can do nothing about.
+    pub(crate) fn for_the_programmer(mut self) -> Self {
+        self.detail_mut().is_for_the_programmer = true;
+        self
+    }
+
+    pub(crate) fn is_for_the_programmer(&self) -> bool {
+        self.detail.is_for_the_programmer
     }
 
     pub(crate) fn with_extent(mut self, extent: Range<usize>) -> Self {

@@ -34,6 +34,9 @@ struct Detail {
     path: Path,
     /// How many steps from the end of `path` each key of a map is.
     map_keys: Vec<usize>,
+    /// It asks for a key, which an unknown one beside it may have been meant as.
+    is_absence: bool,
+    is_about_key: bool,
 }
 
 impl Violation {
@@ -41,7 +44,33 @@ impl Violation {
     #[cold]
     pub fn new(message: impl Display) -> Self {
         let complaint = message.to_string();
-        Self(Box::new(Detail { subject: None, complaint, path: Path::default(), map_keys: Vec::new() }))
+        Self(Box::new(Detail {
+            subject: None,
+            complaint,
+            path: Path::default(),
+            map_keys: Vec::new(),
+            is_absence: false,
+            is_about_key: false,
+        }))
+    }
+
+    pub(crate) fn absence(message: impl Display) -> Self {
+        let mut violation = Self::new(message);
+        violation.0.is_absence = true;
+        violation
+    }
+
+    pub(crate) fn is_absence(&self) -> bool {
+        self.0.is_absence
+    }
+
+    pub(crate) fn is_about_key(&self) -> bool {
+        self.0.is_about_key
+    }
+
+    /// Makes its path start one value further in.
+    pub(crate) fn drop_first_step(&mut self) {
+        self.0.path.0.remove(0);
     }
 
     /// Blames the value at `path`, such as `"max"` or `"backends[2].name"`, below the checked one.
@@ -60,6 +89,7 @@ impl Violation {
 
     /// Rewords the violation to be about the key of an entry, not its value.
     pub(crate) fn about_key(&mut self) {
+        self.0.is_about_key = true;
         if let Some((subject, _)) = &mut self.0.subject {
             *subject = match *subject {
                 "length" => "key length",
@@ -85,7 +115,7 @@ impl Violation {
     /// Takes `secret` out of the violation: as its value, as map keys in its path, and wherever a
     /// custom rule has quoted it.
     pub(crate) fn hide(&mut self, secret: Option<&Node<'_>>) {
-        let Detail { subject, complaint, path, map_keys } = &mut *self.0;
+        let Detail { subject, complaint, path, map_keys, .. } = &mut *self.0;
         match (subject, secret) {
             (Some((_, shown)), _) => *shown = None,
             (None, Some(secret)) => scrub(complaint, secret),
@@ -129,7 +159,11 @@ impl fmt::Debug for Violation {
 /// Paths are added on the way back up, to the violations since a `Mark`, so that a valid value
 /// builds none.
 #[derive(Default)]
-pub struct Violations(pub(crate) Vec<Violation>);
+pub struct Violations {
+    pub(crate) found: Vec<Violation>,
+    /// A flattened `Option` is `None`, as serde also leaves one that has a bad value.
+    pub(crate) has_empty_flatten: bool,
+}
 
 #[derive(Clone, Copy)]
 pub struct Mark(usize);
@@ -138,7 +172,7 @@ impl Violations {
     #[inline]
     pub fn record(&mut self, verdict: Result<(), Violation>) {
         if let Err(violation) = verdict {
-            self.0.push(violation);
+            self.found.push(violation);
         }
     }
 
@@ -148,32 +182,45 @@ impl Violations {
     }
 
     #[inline]
+    pub fn note_empty_flatten(&mut self) {
+        self.has_empty_flatten = true;
+    }
+
+    /// Forgets those since `mark`, if there are any and `is_excused` says so.
+    #[inline]
+    pub fn excuse(&mut self, mark: Mark, is_excused: impl FnOnce() -> bool) {
+        if self.found.len() > mark.0 && is_excused() {
+            self.found.truncate(mark.0);
+        }
+    }
+
+    #[inline]
     pub fn mark(&self) -> Mark {
-        Mark(self.0.len())
+        Mark(self.found.len())
     }
 
     #[inline]
     pub(crate) fn since(&mut self, mark: Mark) -> &mut [Violation] {
-        self.0.get_mut(mark.0..).unwrap_or_default()
+        self.found.get_mut(mark.0..).unwrap_or_default()
     }
 
     #[inline]
     pub fn in_field(&mut self, mark: Mark, key: &str) {
-        if self.0.len() > mark.0 {
+        if self.found.len() > mark.0 {
             self.prepend_key(mark, key);
         }
     }
 
     #[inline]
     pub fn in_item(&mut self, mark: Mark, index: usize) {
-        if self.0.len() > mark.0 {
+        if self.found.len() > mark.0 {
             self.prepend(mark, &Step::Index(index));
         }
     }
 
     #[inline]
     pub(crate) fn in_entry(&mut self, mark: Mark, key: impl FnOnce() -> String) {
-        if self.0.len() > mark.0 {
+        if self.found.len() > mark.0 {
             for violation in self.since(mark) {
                 violation.0.map_keys.push(violation.0.path.0.len());
             }
@@ -183,7 +230,7 @@ impl Violations {
 
     #[inline]
     pub(crate) fn hide<'a>(&mut self, mark: Mark, secret: impl FnOnce() -> Option<Node<'a>>) {
-        if self.0.len() > mark.0 {
+        if self.found.len() > mark.0 {
             let secret = secret();
             self.since(mark).iter_mut().for_each(|violation| violation.hide(secret.as_ref()));
         }

@@ -1,5 +1,7 @@
 //! Applies a rule to a node, where there is no Rust value to run it on.
 
+use std::collections::HashSet;
+
 use super::{Kind, Schema, Type};
 use crate::model::rules::{Rule, Scalar, Violation, Violations, apply};
 use crate::model::tree::{Node, Value};
@@ -27,6 +29,12 @@ impl Schema {
                     .filter(|_| matches!(ty.kind, Kind::Any)) =>
             {
                 out.record(rule.apply(&Scalar::text(url)));
+            }
+            // serde has made one item of those that are the same, before any compiled rule sees them.
+            (Rule::Unique, _) if ty.is_set => {}
+            (Rule::Length(min, max), Value::List(items)) if ty.is_set => {
+                let distinct: HashSet<_> = items.iter().map(Node::to_inline).collect();
+                out.record(apply::length(distinct.len(), *min, *max));
             }
             (Rule::Length(min, max), Value::List(items)) => out.record(apply::length(items.len(), *min, *max)),
             (Rule::Length(min, max), Value::Table(entries)) => out.record(apply::length(entries.len(), *min, *max)),

@@ -54,7 +54,6 @@ impl Variant {
     }
 }
 
-type Describe = fn(&mut Builder) -> Type;
 type Fill = Box<dyn FnOnce(&mut Builder, &mut Declaration)>;
 
 #[derive(Default)]
@@ -68,13 +67,31 @@ pub struct Builder {
     pending: Vec<(usize, Fill)>,
     open_newtypes: Vec<TypeId>,
     /// By their Rust names, which are all that a `Deserialize` tells.
-    foreign_tables: Vec<(&'static str, usize)>,
-    introduced: Vec<(&'static str, Describe)>,
+    foreign_tables: Vec<((&'static str, &'static [&'static str]), usize)>,
+    /// The listed types that are being described. One whose `Deserialize` is written by hand may lead back to itself.
+    open_listed: Vec<TypeId>,
+    must_not_ask: bool,
     needs: Needs,
     packed: Vec<(Name, Type)>,
 }
 
 impl Builder {
+    /// A builder that runs no code of the user's, and so leaves each foreign type opaque.
+    pub fn without_asking() -> Self {
+        Self { must_not_ask: true, ..Self::default() }
+    }
+
+    /// Call this before asking a `Deserialize` what it reads.
+    pub fn may_ask(&mut self) -> bool {
+        self.needs.asking |= self.must_not_ask;
+        !self.must_not_ask
+    }
+
+    pub fn add_alternatives(&mut self, alternatives: Vec<Type>) -> Kind {
+        self.alternatives.push(alternatives);
+        Kind::Either(self.alternatives.len() - 1)
+    }
+
     pub fn reserve_table(&mut self) -> usize {
         self.declarations.push(Declaration::default());
         self.declarations.len() - 1
@@ -98,38 +115,30 @@ impl Builder {
     }
 
     /// The table for a foreign struct, and whether it is still to be defined.
-    pub fn foreign_table(&mut self, rust_name: &'static str) -> (usize, bool) {
-        if let Some(&id) = find(&self.foreign_tables, rust_name) {
+    pub fn foreign_table(&mut self, rust_name: &'static str, keys: &'static [&'static str]) -> (usize, bool) {
+        if let Some(&id) = find(&self.foreign_tables, (rust_name, keys)) {
             return (id, false);
         }
         let id = self.reserve_table();
-        self.foreign_tables.push((rust_name, id));
+        self.foreign_tables.push(((rust_name, keys), id));
         (id, true)
     }
 
-    pub fn introduce(&mut self, rust_name: &'static str, describe: fn(&mut Self) -> Type) {
-        self.introduced.push((rust_name, describe));
+    /// Whether the listed type `id` is not open already. If so, [`has_described`](Self::has_described) must follow.
+    pub fn may_describe(&mut self, id: TypeId) -> bool {
+        let is_new = !self.open_listed.contains(&id);
+        if is_new {
+            self.open_listed.push(id);
+        }
+        is_new
     }
 
-    pub fn introduced(&mut self, rust_name: &str) -> Option<fn(&mut Self) -> Type> {
-        let describe = *find(&self.introduced, rust_name)?;
-        self.leave_rules_to_the_walk();
-        Some(describe)
-    }
-
-    /// Forgets the types that were introduced for the field `ty`.
-    pub fn end_introductions(&mut self, ty: Type) -> Type {
-        self.introduced.clear();
-        ty
+    pub fn has_described(&mut self) {
+        self.open_listed.pop();
     }
 
     pub fn may_not_read_back(&mut self) -> &mut Self {
         self.needs.read_back = true;
-        self
-    }
-
-    pub fn leave_rules_to_the_walk(&mut self) -> &mut Self {
-        self.needs.walk_for_rules = true;
         self
     }
 
@@ -152,7 +161,7 @@ impl Builder {
     /// A type that is spelled like its content. Inside itself, it is left to `probe`.
     pub fn newtype(&mut self, id: TypeId, content: fn(&mut Self) -> Type, probe: Probe) -> Type {
         if self.open_newtypes.contains(&id) {
-            return Type::from(Kind::Opaque).lenient(probe);
+            return Type::from(Kind::Opaque).lenient(probe).with_rules_in_probe(true).reached(true);
         }
         self.open_newtypes.push(id);
         let ty = content(self);
@@ -233,7 +242,7 @@ impl Builder {
     }
 }
 
-/// The latest entry with `key`. A schema is built once, and has too few types to be worth a hash table's code.
+/// The latest entry with `key`.
 fn find<K: PartialEq<Q>, Q, V>(entries: &[(K, V)], key: Q) -> Option<&V> {
     entries.iter().rfind(|(each, _)| *each == key).map(|(_, value)| value)
 }

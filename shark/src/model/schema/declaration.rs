@@ -12,6 +12,7 @@ pub struct Declaration {
     pub deny_unknown: bool,
     pub takes_list: bool,
     pub is_foreign: bool,
+    pub is_generated: bool,
     pub(super) members: Vec<Member>,
 }
 

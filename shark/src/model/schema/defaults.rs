@@ -1,22 +1,89 @@
 //! A table has two sets of defaults: its field's when it is left out, and its type's when it is given in part.
 
-use super::{Field, Schema, Table};
+use std::cell::OnceCell;
+
+use super::{Field, Preset, Schema, Table};
 use crate::model::tree::{Entry, Node, Span, Value};
 
+/// The defaults that one load has needed. Each is made when it is first asked for, and none outlives the load.
+#[derive(Default)]
+pub struct Defaults(OnceCell<Box<Made>>);
+
+struct Made {
+    /// The address of its preset.
+    preset: usize,
+    node: Option<Node<'static>>,
+    others: Defaults,
+}
+
+impl Defaults {
+    /// The default of `field`, as a file would have to spell it.
+    pub fn of<'d>(&'d self, field: &'d Field) -> Option<&'d Node<'static>> {
+        self.made_by(field, Preset::evaluate_for_reading)
+    }
+
+    /// The same, for a message. No `deserialize_with` function is run to see that it reads back.
+    pub fn to_show<'d>(&'d self, field: &'d Field) -> Option<&'d Node<'static>> {
+        self.made_by(field, Preset::evaluate)
+    }
+
+    fn made_by<'d>(
+        &'d self,
+        field: &'d Field,
+        make: fn(&Preset) -> Option<Node<'static>>,
+    ) -> Option<&'d Node<'static>> {
+        if !field.default.is_function() {
+            return field.default.get();
+        }
+        let preset = std::ptr::from_ref(&field.default).addr();
+        let mut defaults = self;
+        loop {
+            let made = defaults
+                .0
+                .get_or_init(|| Box::new(Made { preset, node: make(&field.default), others: Self::default() }));
+            if made.preset == preset {
+                return made.node.as_ref();
+            }
+            defaults = &made.others;
+        }
+    }
+}
+
 impl Field {
-    /// What the key is when it is not set. `outer` is the default of the table around it, if that has one.
+    /// What the key is when it is not set, for a template or the docs. `outer` is the default of the table around it.
     pub fn default_within<'d>(&'d self, outer: Option<&'d Node<'static>>) -> Option<&'d Node<'static>> {
+        self.within(outer, || self.default.get())
+    }
+
+    fn within<'d>(
+        &self,
+        outer: Option<&'d Node<'static>>,
+        own: impl FnOnce() -> Option<&'d Node<'static>>,
+    ) -> Option<&'d Node<'static>> {
         match outer.filter(|outer| outer.is_table() && self.arm.is_none()) {
             Some(outer) if self.ty.optional => Some(&outer.entry(&self.key)?.node),
-            Some(outer) => outer.entry(&self.key).map(|entry| &entry.node).or_else(|| self.default.get()),
-            None => self.default.get(),
+            Some(outer) => outer.entry(&self.key).map(|entry| &entry.node).or_else(own),
+            None => own(),
         }
     }
 
     /// Whether the field's own default is not the one in `outer`.
     pub fn is_overruled_by(&self, outer: &Node<'static>) -> bool {
-        let spell = |default: Option<&Node<'_>>| default.map(Node::to_inline);
-        !self.required && !self.ignored && spell(self.default_within(Some(outer))) != spell(self.default.get())
+        self.overruled(self.default.get(), outer).is_some()
+    }
+
+    /// What `outer` has for the field, if that is not its `own` default.
+    pub fn overruled<'d>(
+        &self,
+        own: Option<&'d Node<'static>>,
+        outer: &'d Node<'static>,
+    ) -> Option<Option<&'d Node<'static>>> {
+        let other = self.within(Some(outer), || own);
+        let is_same = match (own, other) {
+            (Some(own), Some(other)) => own.is_same_as(other),
+            (own, other) => own.is_none() && other.is_none(),
+        };
+        (!self.required && !self.ignored && !is_same).then_some(other)
     }
 }
 
@@ -26,10 +93,11 @@ impl Schema {
     pub fn spell_out(&self, table: Option<&Table>, default: &Node<'static>) -> Node<'static> {
         let Some(table) = table.filter(|_| default.is_table()) else { return default.clone() };
         let mut entries = default.entries().to_vec();
-        for field in table.fields.iter().filter(|field| field.arm.is_none()) {
+        for field in table.fields.iter().filter(|field| field.arm.is_none() && field.twins.is_empty()) {
+            let may_have_default = || table.is_foreign || field.default.evaluate().is_some();
             match entries.iter_mut().find(|entry| entry.key == field.key) {
                 Some(entry) => entry.node = self.spell_out(self.table_of(&field.ty), &entry.node),
-                None if field.ty.optional && field.default.get().is_some() => {
+                None if field.ty.optional && may_have_default() => {
                     entries.push(Entry::new(field.key.clone(), Span::NONE, Value::Null.into()));
                 }
                 None => {}
@@ -38,16 +106,20 @@ impl Schema {
         Value::Table(entries).into()
     }
 
-    /// Whether any table that is given in part loses a default that its field has.
-    pub fn has_two_defaults(&self) -> bool {
-        *self.has_two_defaults.get_or_init(|| {
-            let differs = |field: &Field| {
-                let mut inner = self.table_of(&field.ty).into_iter().flat_map(|table| &table.fields);
-                inner.any(|inner| {
-                    !inner.required && field.default.get().is_some_and(|outer| inner.is_overruled_by(outer))
-                })
-            };
-            self.tables.iter().flat_map(|table| &table.fields).any(differs)
+    /// Whether any table that is given in part may lose a default that its field has. Only generated code is run to find out.
+    pub fn may_have_two_defaults(&self) -> bool {
+        *self.may_have_two_defaults.get_or_init(|| {
+            for outer in &self.tables {
+                for field in outer.fields.iter().filter(|field| field.default.is_declared()) {
+                    let Some(table) = self.table_of(&field.ty) else { continue };
+                    let differs =
+                        |inner: &Field| field.default.get().is_some_and(|default| inner.is_overruled_by(default));
+                    if !outer.is_generated || table.fields.iter().any(differs) {
+                        return true;
+                    }
+                }
+            }
+            false
         })
     }
 }

@@ -5,13 +5,15 @@ use std::sync::OnceLock;
 
 use super::{Arm, Type};
 use crate::model::rules::Name;
-use crate::model::tree::Node;
+use crate::model::tree::{Node, reading_back};
 use crate::model::wording::lower_camel_case;
 
 #[derive(Clone)]
 pub struct Field {
     pub key: Name,
     pub aliases: Vec<Name>,
+    /// Other keys of a foreign struct that serde reads into the same field. It does not tell which are the aliases.
+    pub twins: Vec<Name>,
     /// The key that serde writes, where that is not the one it reads.
     pub written_key: Option<Name>,
     pub json_key: Option<Name>,
@@ -74,13 +76,26 @@ impl Preset {
         self.make.is_some() || self.get().is_some()
     }
 
+    pub fn is_function(&self) -> bool {
+        self.make.is_some()
+    }
+
+    /// The value for a template, the docs or a help text. It is made once, so a load must not use it.
     pub fn get(&self) -> Option<&Node<'static>> {
-        let make = || {
-            let mut node = self.make?();
-            node.drop_nulls();
-            (node.drop_gaps() && !node.is_null()).then(|| Box::new(node))
-        };
-        self.value.get_or_init(make).as_deref()
+        self.value.get_or_init(|| self.evaluate_for_reading().map(Box::new)).as_deref()
+    }
+
+    /// The value as it is now. A function that panics has none.
+    pub fn evaluate(&self) -> Option<Node<'static>> {
+        let Some(make) = self.make else { return self.value.get()?.as_deref().cloned() };
+        let mut node = std::panic::catch_unwind(make).ok()?;
+        node.drop_nulls();
+        (node.drop_gaps() && !node.is_null()).then_some(node)
+    }
+
+    /// The same, without the parts that would not read back as they are.
+    pub fn evaluate_for_reading(&self) -> Option<Node<'static>> {
+        reading_back(|| self.evaluate())
     }
 }
 
@@ -89,6 +104,7 @@ impl Field {
         Self {
             key: key.into(),
             aliases: Vec::new(),
+            twins: Vec::new(),
             written_key: None,
             json_key: None,
             doc: Name::default(),

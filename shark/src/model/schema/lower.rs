@@ -2,8 +2,9 @@
 
 use super::declaration::{Declaration, Member};
 use super::table::by_length;
-use super::{Arm, Choice, Enum, EnumValue, Field, Kind, Needs, Schema, Selector, Spelling, Table, Type};
+use super::{Arm, Choice, Enum, EnumValue, Field, Kind, Needs, Schema, Selector, Spelling, Table, Trials, Type};
 use crate::model::rules::{Name, Rule};
+use crate::model::tree::Detail;
 
 pub(super) fn schema(
     root: Type,
@@ -15,17 +16,17 @@ pub(super) fn schema(
 ) -> Schema {
     let tables: Vec<_> = (0..declarations.len()).map(|id| table(declarations, &alternatives, id)).collect();
     let is_plain = is_plain(declarations, &enums, &root);
-    let has_typed_keys = |ty: &Type| {
-        let typed = |key: &Type| matches!(key.kind, Kind::Int(_) | Kind::Bool);
-        ty.any_part(&alternatives, &|part| matches!(&part.kind, Kind::Map(key, _) if typed(key)))
+    let has_part = |test: &dyn Fn(&Type) -> bool| {
+        tables.iter().flat_map(Table::types).chain([&root]).any(|ty| ty.any_part(&alternatives, test))
     };
-    let respells_keys = !packed.is_empty()
-        || tables.iter().any(|table| {
-            table.fields.iter().any(|field| !field.aliases.is_empty()) || table.types().any(has_typed_keys)
-        });
-    let may_be_path =
-        |ty: &Type| ty.any_part(&alternatives, &|part| part.spelling == Spelling::Path || part.reader.is_some());
-    needs.folders = tables.iter().flat_map(Table::types).chain([&root]).any(may_be_path);
+    let has_readers = has_part(&|part| part.reader.is_some());
+    needs.folders = has_readers || has_part(&|part| part.spelling == Spelling::Path || matches!(part.kind, Kind::Any));
+    if has_readers {
+        needs.sightings = Detail::Everything;
+    } else if has_part(&|part| !part.rust_name.is_empty()) {
+        needs.sightings = Detail::Tables;
+    }
+    let respelled_below = vec![false; tables.len()];
     let (secret_below, veiled_below) = (vec![false; tables.len()], vec![false; tables.len()]);
     let (has_secrets, has_veiled) = (false, false);
     let mut schema = Schema {
@@ -39,14 +40,30 @@ pub(super) fn schema(
         has_secrets,
         has_veiled,
         secret_in_packed: false,
-        respells_keys,
+        respelled_below,
+        trials: Trials::default(),
         is_plain,
         needs,
         packed,
-        has_two_defaults: std::sync::OnceLock::new(),
+        may_have_two_defaults: std::sync::OnceLock::new(),
     };
     schema.find_secrets();
+    find_respelled(&mut schema);
     schema
+}
+
+fn find_respelled(schema: &mut Schema) {
+    let mut has_changed = true;
+    while std::mem::take(&mut has_changed) {
+        for id in (0..schema.tables.len()).rev() {
+            let table = &schema.tables[id];
+            let has_alias = table.fields.iter().any(|field| !field.aliases.is_empty());
+            if !schema.respelled_below[id] && (has_alias || table.types().any(|ty| schema.respells_keys(ty))) {
+                schema.respelled_below[id] = true;
+                has_changed = true;
+            }
+        }
+    }
 }
 
 /// `flatten` and enums with content hide unknown keys from a deserializer, a warning needs its
@@ -74,12 +91,14 @@ fn table(declarations: &[Declaration], alternatives: &[Vec<Type>], id: usize) ->
         deny_unknown: declaration.deny_unknown,
         takes_list: declaration.takes_list,
         is_foreign: declaration.is_foreign,
+        is_generated: declaration.is_generated,
         ..Table::default()
     };
     let mut layout = Layout { declarations, alternatives, table, open: Vec::new() };
     layout.inline(id, Place::default());
 
     let mut table = layout.table;
+    table.has_required_by_rule = table.fields.iter().any(|field| field.ty.required_by_rule);
     for (position, field) in table.fields.iter().enumerate() {
         table.index.extend([&field.key].into_iter().chain(&field.aliases).map(|name| (name.clone(), position)));
     }
@@ -102,12 +121,15 @@ struct Place {
     secret: bool,
     veiled: bool,
     optional: bool,
+    is_option: bool,
+    is_unchecked: bool,
+    is_foreign: bool,
 }
 
 impl Layout<'_> {
     fn inline(&mut self, id: usize, place: Place) {
         if self.open.contains(&id) {
-            return self.take_any_key(place);
+            return self.take_any_key(&Kind::Opaque.into(), place);
         }
         let declaration = &self.declarations[id];
         self.table.allow_unknown |= declaration.allow_unknown;
@@ -135,8 +157,12 @@ impl Layout<'_> {
                 let ty = Type {
                     secret: field.ty.secret || place.secret,
                     veiled: field.ty.veiled || place.veiled,
+                    is_unchecked: field.ty.is_unchecked || place.is_unchecked,
                     ..field.ty.clone()
                 };
+                if place.is_foreign {
+                    self.table.unreached.push(self.table.fields.len());
+                }
                 self.table.fields.push(Field { arm: place.arm, ty, ..(**field).clone() });
             }
             Member::Flatten(ty) => self.flatten(ty, place),
@@ -156,11 +182,14 @@ impl Layout<'_> {
             secret: outer.secret || ty.secret,
             veiled: outer.veiled || ty.veiled || ty.is_lenient(),
             optional: outer.optional || ty.optional,
+            is_option: outer.is_option || ty.optional || ty.required_by_rule,
+            is_unchecked: outer.is_unchecked || ty.is_unchecked,
+            is_foreign: outer.is_foreign || ty.reader.is_some(),
             ..outer
         };
         let start = self.table.fields.len();
         match &ty.kind {
-            _ if ty.is_lenient() => self.take_any_key(place),
+            _ if ty.is_lenient() => self.take_any_key(ty, place),
             Kind::Table(id) => self.inline(*id, place),
             Kind::Map(key, value) => {
                 let value = Type {
@@ -171,7 +200,7 @@ impl Layout<'_> {
                 self.table.rest.push((place.arm, Type::map((**key).clone(), value)));
             }
             Kind::Either(id) => self.flatten_either(*id, place),
-            _ => self.take_any_key(place),
+            _ => self.take_any_key(ty, place),
         }
         if ty.rules.iter().any(|rule| matches!(rule, Rule::Custom(..))) {
             self.table.flattened_rules.push((start..self.table.fields.len(), ty.rules.clone()));
@@ -191,13 +220,25 @@ impl Layout<'_> {
     }
 
     /// For a flattened type whose keys only serde knows.
-    fn take_any_key(&mut self, place: Place) {
-        let value = Type { secret: place.secret, veiled: true, ..Kind::Free.into() };
+    fn take_any_key(&mut self, ty: &Type, place: Place) {
+        let is_free = matches!(ty.kind, Kind::Free) || ty.takes_null;
+        let kind = if is_free { Kind::Free } else { Kind::Opaque };
+        let value = Type { secret: place.secret, veiled: true, is_buffered: !is_free, ..kind.into() };
+        if !is_free && !ty.is_unchecked {
+            self.table.unseen.push((place.arm, ty.rust_name));
+        }
         self.table.rest.push((place.arm, Type::map(Kind::String.into(), value)));
     }
 
     fn choice(&mut self, name: &Name, selector: Selector, required: bool, place: Place) -> usize {
-        self.table.choices.push(Choice { name: name.clone(), selector, required, arms: Vec::new(), parent: place.arm });
+        self.table.choices.push(Choice {
+            name: name.clone(),
+            selector,
+            required,
+            is_option: place.is_option,
+            arms: Vec::new(),
+            parent: place.arm,
+        });
         self.table.choices.len() - 1
     }
 

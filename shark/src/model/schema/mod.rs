@@ -10,6 +10,7 @@ mod fit;
 mod leaves;
 mod lower;
 mod narrow;
+mod parts;
 mod presence;
 mod read;
 mod resolve;
@@ -22,17 +23,20 @@ mod words;
 
 use std::fmt;
 
-use crate::model::rules::Name;
-use crate::model::tree::Node;
+use crate::model::rules::{Name, Probe};
+use crate::model::tree::{Detail, Node};
 use crate::model::types::Any;
 
 pub use builder::{Builder, Tagging, Variant};
 pub use declaration::Declaration;
+pub use defaults::Defaults;
 pub use field::{Field, Flag, Preset};
 pub use field_set::FieldSet;
 pub use leaves::Leaf;
+pub use parts::Parts;
 pub use resolve::{Place, Route};
 pub use secrecy::Secrecy;
+pub use secret_names::may_name_a_secret;
 pub use table::{Arm, Choice, Selection, Selector, Table};
 pub use ty::{Enum, EnumValue, IntType, Kind, Reader, Spelling, Syntax, Type};
 
@@ -64,23 +68,36 @@ pub struct Schema {
     has_secrets: bool,
     has_veiled: bool,
     secret_in_packed: bool,
-    /// Whether any key can be spelled in a way that serde would not understand as it is.
-    respells_keys: bool,
+    /// For each table, whether a key in it or below it can be spelled in a way that serde would not understand.
+    respelled_below: Vec<bool>,
     /// Whether serde notices all that a walk of the schema would, if an ignored value stops it.
     is_plain: bool,
     needs: Needs,
-    has_two_defaults: std::sync::OnceLock<bool>,
+    may_have_two_defaults: std::sync::OnceLock<bool>,
+    pub(crate) trials: Trials,
     /// What an `Any` may hold, by the full name of its message and in that order. Only the command has them.
     packed: Vec<(Name, Type)>,
 }
+
+/// Ways to try a whole tree on the Rust type, where only that can tell.
+#[derive(Clone, Copy, Default)]
+pub struct Trials {
+    pub probe: Option<Probe>,
+    pub rewrite: Option<Rewrite>,
+}
+
+/// Reads a tree and writes it again, which fills in its defaults.
+pub type Rewrite = fn(&Node<'_>) -> Option<Node<'static>>;
 
 /// The extra work that some types call for.
 #[derive(Clone, Copy, Default)]
 pub struct Needs {
     /// What serde writes may not be what it reads.
     pub read_back: bool,
-    /// Compiled code cannot reach every rule.
-    pub walk_for_rules: bool,
+    /// There is a type that has not been asked what it reads.
+    pub asking: bool,
+    /// How closely serde must be watched.
+    pub sightings: Detail,
     /// A value may be a path, which needs the folder of its file.
     pub folders: bool,
 }
@@ -168,12 +185,37 @@ impl Schema {
         !self.packed.is_empty()
     }
 
-    pub fn respells_keys(&self) -> bool {
-        self.respells_keys
+    /// Whether a key inside a `ty` can be an alias, or a number.
+    pub fn respells_keys(&self, ty: &Type) -> bool {
+        match &ty.kind {
+            Kind::Table(id) => self.respelled_below[*id],
+            Kind::Map(key, value) => matches!(key.kind, Kind::Int(_) | Kind::Bool) || self.respells_keys(value),
+            Kind::List(item) => self.respells_keys(item),
+            Kind::Tuple(items) => items.iter().any(|item| self.respells_keys(item)),
+            Kind::Either(_) => true,
+            Kind::Any => self.looks_into_any(),
+            _ => false,
+        }
     }
 
     pub fn needs(&self) -> Needs {
         self.needs
+    }
+
+    /// Whether asking the types would add nothing.
+    pub fn is_whole(&self) -> bool {
+        !self.needs.asking
+    }
+
+    /// Whether Rust code reads any of its values.
+    pub fn has_readers(&self) -> bool {
+        self.needs.sightings == Detail::Everything
+    }
+
+    /// Whether a deep merge may not be the right one.
+    pub fn has_rules_for_merging(&self) -> bool {
+        self.tables.iter().any(|table| !table.choices.is_empty() || table.fields.iter().any(|field| field.append))
+            || !self.alternatives.is_empty()
     }
 
     pub fn is_plain(&self) -> bool {

@@ -2,6 +2,7 @@
 
 use super::{Kind, Schema, Table, Type};
 use crate::model::tree::{Entry, Node};
+use crate::model::types::Any;
 
 /// How many items of a list, and how many levels, a guess goes by.
 const ITEMS: usize = 8;
@@ -18,6 +19,26 @@ impl Schema {
         let Kind::Either(id) = ty.kind else { return ty };
         let candidates = self.alternatives(id).iter().filter(|candidate| self.admits(candidate, node));
         candidates.min_by_key(|candidate| self.distance(candidate, node, LEVELS)).unwrap_or(ty)
+    }
+
+    /// The same for a layer's value. It stays with the variant `below` it, unless it has a key which that one lacks.
+    pub fn narrow_over<'s>(&'s self, ty: &'s Type, node: &Node<'_>, below: Option<&Node<'_>>) -> &'s Type {
+        let Some(below) = below.filter(|below| below.is_table() && node.is_table()) else {
+            return self.narrow(ty, node);
+        };
+        if let Kind::Any = ty.kind {
+            return self.packed_type(if node.entry(Any::TYPE_KEY).is_some() { node } else { below }).unwrap_or(ty);
+        }
+        let old = self.narrow(ty, below);
+        let new = self.narrow(ty, node);
+        if self.takes_keys_of(old, node) || !self.takes_keys_of(new, node) { old } else { new }
+    }
+
+    fn takes_keys_of(&self, ty: &Type, node: &Node<'_>) -> bool {
+        let Some(table) = self.table_of(ty).filter(|table| table.rest.is_empty()) else { return true };
+        node.entries()
+            .iter()
+            .all(|entry| table.any_field(&entry.key).or_else(|| table.json_field(&entry.key)).is_some())
     }
 
     /// Zero if nothing is amiss. A key that the type lacks says more against it than a bad or missing value.

@@ -12,7 +12,10 @@ impl Schema {
         let Some(node) = table.entry(&field.key).map(|entry| &entry.node).filter(|node| !node.is_null()) else {
             return false;
         };
-        let Some(default) = field.default.get().filter(|_| !field.ty.optional) else { return true };
+        if field.ty.optional {
+            return true;
+        }
+        let Some(default) = &field.default.evaluate() else { return true };
         let fingerprint = |node| Scalar::fingerprint(&self.complete(&field.ty, node));
         if default.has_parts() && default.items().is_empty() && default.entries().is_empty() {
             return !self.is_zero(&field.ty, node);
@@ -40,7 +43,7 @@ impl Schema {
         let Some(first) = set.next() else {
             let keys = || alternatives(keys.iter().map(|key| format!("'{key}'")));
             return out.record(if required {
-                Err(Violation::new(format_args!("one of the keys {} is required", keys())))
+                Err(Violation::absence(format_args!("one of the keys {} is required", keys())))
             } else {
                 Ok(())
             });

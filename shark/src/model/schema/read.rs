@@ -38,7 +38,7 @@ impl Schema {
 
     /// Whether the outermost level of `node` suits `ty`.
     pub fn admits(&self, ty: &Type, node: &Node<'_>) -> bool {
-        let is_read = |reader: Reader| (reader.probe)(node, &mut Violations::default()).is_ok();
+        let is_read = |reader: Reader| reader.read(node, &mut Violations::default()).is_ok();
         self.admits_kind(ty, node) || ty.reader.is_some_and(is_read)
     }
 
@@ -97,11 +97,8 @@ impl Schema {
                     match node.entry(&field.key).filter(|entry| !entry.is_blank || matches!(field.ty.kind, Kind::Free))
                     {
                         Some(entry) => Some(complete_entry(Some(&field.ty), entry)),
-                        None => Some(Entry::new(
-                            &*field.key,
-                            Span::NONE,
-                            with_defaults.then(|| field.default.get())??.clone(),
-                        )),
+                        None if with_defaults => Some(Entry::new(&*field.key, Span::NONE, field.default.evaluate()?)),
+                        None => None,
                     }
                 });
                 let rest = table.rest(&selection).and_then(Type::element);

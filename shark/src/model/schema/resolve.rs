@@ -1,7 +1,8 @@
 //! Follows a path through a schema, and through what a tree holds so far.
 
-use super::{Field, Kind, Schema, Selection, Table, Type};
+use super::{Defaults, Field, Kind, Schema, Selection, Table, Type};
 use crate::model::path::{Path, Step};
+use crate::model::rules::Name;
 use crate::model::tree::{Entry, Node};
 use crate::model::wording::nearest;
 
@@ -10,7 +11,7 @@ use crate::model::wording::nearest;
 pub struct Place<'p> {
     pub ty: &'p Type,
     pub field: Option<&'p Field>,
-    /// What a layer has set, or else a default.
+    /// What a layer has set. Once the place is opened, else its default.
     pub node: Option<&'p Node<'p>>,
     /// `node` is the default of this very field.
     pub is_default: bool,
@@ -23,6 +24,13 @@ impl<'p> Place<'p> {
 
     pub fn element(ty: &'p Type, node: Option<&'p Node<'p>>) -> Self {
         Self { ty, field: None, node: node.filter(|node| !node.is_null()), is_default: false }
+    }
+
+    /// The place with its default, if it is not set. Only a step into it needs that, so a key that is set whole runs no default.
+    pub fn opened(self, defaults: &'p Defaults) -> Self {
+        let Some(field) = self.field.filter(|field| self.node.is_none() && !field.ty.is_scalar()) else { return self };
+        let node = defaults.of(field);
+        Self { node, is_default: node.is_some(), ..self }
     }
 
     pub fn entries(&self) -> &'p [Entry<'p>] {
@@ -48,11 +56,23 @@ impl<'p> Place<'p> {
     pub fn in_field(&self, schema: &Schema, table: &Table, field: &'p Field) -> Place<'p> {
         let set = self.node.and_then(|node| match table.from_list(schema, node) {
             Some(listed) => node.items().get(listed.entries().iter().position(|entry| entry.key == field.key)?),
-            None => Some(&node.entry(&field.key)?.node),
+            None => Some(&node.entry(self.key_of(field))?.node),
         });
-        let set = set.filter(|node| !node.is_null());
-        let default = if set.is_none() { field.default.get() } else { None };
-        Place { ty: &field.ty, field: Some(field), node: set.or(default), is_default: default.is_some() }
+        Place { field: Some(field), ..Place::element(&field.ty, set) }
+    }
+
+    /// The field's key, or its twin if that is what is there.
+    pub fn key_of(&self, field: &'p Field) -> &'p str {
+        let is_there = |twin: &&Name| self.entries().iter().any(|entry| entry.key == **twin);
+        field.twins.iter().find(is_there).unwrap_or(&field.key)
+    }
+
+    /// Whether a free or opaque value may be a table or a list. A type that reads a single value looks the same until it has one.
+    pub fn may_have_parts(&self) -> bool {
+        self.node.is_some_and(Node::has_parts)
+            || self.ty.is_buffered
+            || self.ty.takes_null
+            || matches!(self.ty.kind, Kind::Free)
     }
 
     /// Where `step` may lead, the likeliest first, each with the step as the tree spells it.
@@ -66,8 +86,9 @@ impl<'p> Place<'p> {
                 match table.rest(&selection).or(table.rest.first().map(|(_, map)| map)) {
                     Some(ty) if fields.is_empty() => Self { ty, ..*self }.after(schema, step),
                     _ => {
-                        let enter =
-                            |field: &'p Field| (Step::Key(field.key.to_string()), self.in_field(schema, table, field));
+                        let enter = |field: &'p Field| {
+                            (Step::Key(self.key_of(field).to_owned()), self.in_field(schema, table, field))
+                        };
                         fields.into_iter().map(enter).collect()
                     }
                 }
@@ -79,6 +100,16 @@ impl<'p> Place<'p> {
                 let entry = self.entries().iter().find(|entry| entry.key == key).or_else(only_alike);
                 let key = entry.map_or(key, |entry| &entry.key);
                 vec![(Step::Key(key.to_owned()), Self::element(value, entry.map(|entry| &entry.node)))]
+            }
+            (Kind::Free | Kind::Opaque, Step::Key(key)) if self.may_have_parts() => {
+                let entry = self.entries().iter().find(|entry| entry.key == *key);
+                vec![(step.clone(), Self::element(self.ty.inside(), entry.map(|entry| &entry.node)))]
+            }
+            (Kind::Free | Kind::Opaque, Step::Index(index)) if self.may_have_parts() => {
+                vec![(
+                    step.clone(),
+                    Self::element(self.ty.inside(), self.node.and_then(|node| node.items().get(*index))),
+                )]
             }
             (_, Step::Index(index)) => {
                 let item = self.node.and_then(|node| node.items().get(*index));
@@ -105,6 +136,7 @@ pub struct Route<'p> {
 
 struct Search<'p> {
     schema: &'p Schema,
+    defaults: Option<&'p Defaults>,
     route: Route<'p>,
     /// The furthest that any attempt has come.
     dead_end: Option<(Path, &'p Type)>,
@@ -118,6 +150,7 @@ impl<'p> Search<'p> {
             self.route.end = place;
             return true;
         };
+        let place = self.defaults.map_or(place, |defaults| place.opened(defaults));
         for form in place.forms(self.schema) {
             for (step, next) in form.after(self.schema, step) {
                 let Some(left) = self.attempts_left.checked_sub(1) else { break };
@@ -145,9 +178,28 @@ impl<'p> Search<'p> {
 impl Schema {
     /// Where `path` leads in `root`. What is there decides between variants, and between spellings of a map's key.
     pub fn route<'p>(&'p self, root: Option<&'p Node<'p>>, path: &Path) -> Result<Route<'p>, String> {
+        self.search(root, path, None)
+    }
+
+    /// The same, through the default of each table or list on the way that is not set.
+    pub fn route_with_defaults<'p>(
+        &'p self,
+        root: &'p Node<'p>,
+        path: &Path,
+        defaults: &'p Defaults,
+    ) -> Result<Route<'p>, String> {
+        self.search(Some(root), path, Some(defaults))
+    }
+
+    fn search<'p>(
+        &'p self,
+        root: Option<&'p Node<'p>>,
+        path: &Path,
+        defaults: Option<&'p Defaults>,
+    ) -> Result<Route<'p>, String> {
         let start = Place::root(self, root);
         let route = Route { path: Path::default(), through: Vec::new(), end: start };
-        let mut search = Search { schema: self, route, dead_end: None, attempts_left: 10_000 };
+        let mut search = Search { schema: self, defaults, route, dead_end: None, attempts_left: 10_000 };
         match (search.follow(start, &path.0), search.dead_end) {
             (false, Some((walked, ty))) => Err(self.dead_end(&walked, ty, &path.0[walked.0.len()])),
             _ => Ok(search.route),

@@ -38,7 +38,7 @@ impl Schema {
             _ if node.span.is_secret() => true,
             None => self.has_secrets || (self.has_veiled && has_parts),
             Some(ty) => match ty.kind {
-                Kind::Opaque => has_parts,
+                Kind::Opaque => has_parts || ty.veiled,
                 Kind::Any => self.has_secrets && self.packed_type(node).is_none(),
                 // Which variant was meant is only a guess.
                 Kind::Either(_) => self.may_hold_secret(ty) && (has_parts || self.is_secret(ty)),

@@ -65,3 +65,11 @@ impl SecretNames {
         text.contains([':', '=', ' ', '\t', '\n']) && words.any(is_key) && words.next().is_some()
     }
 }
+
+/// Whether a key of a foreign struct may hold a secret. Nothing but its name says so, so this errs on the safe side.
+pub fn may_name_a_secret(key: &str) -> bool {
+    let key = key.to_lowercase();
+    let parts =
+        ["pass", "pwd", "secret", "token", "key", "credential", "auth", "dsn", "salt", "pepper", "bearer", "private"];
+    parts.iter().any(|part| key.contains(part)) || key == "pin"
+}

@@ -29,6 +29,13 @@ pub struct Table {
     pub takes_list: bool,
     /// Only its keys are known, from its `Deserialize`.
     pub is_foreign: bool,
+    /// The generator wrote its type, which is only ever a table and has no code of the user's in its defaults.
+    pub is_generated: bool,
+    pub has_required_by_rule: bool,
+    /// The Rust names of the flattened types whose keys only serde knows.
+    pub unseen: Vec<(Option<Arm>, &'static str)>,
+    /// The fields that come from a flattened foreign type, whose rules compiled code does not reach.
+    pub unreached: Vec<usize>,
     /// It is, in at least one place, part of a secret.
     pub is_in_secret: bool,
     /// The comment above each field, once a writer has made them.
@@ -41,6 +48,8 @@ pub struct Choice {
     pub name: Name,
     pub selector: Selector,
     pub required: bool,
+    /// Its Rust type is an `Option`, which a rule may still require.
+    pub is_option: bool,
     /// Each arm's name, and the fields in it.
     pub arms: Vec<(EnumValue, Range<usize>)>,
     pub parent: Option<Arm>,
@@ -83,6 +92,11 @@ pub(super) fn by_length(key: &str) -> (usize, &str) {
 }
 
 impl Table {
+    /// Whether the key is of a struct that lacks the derive, which may be flattened into this one.
+    pub fn is_foreign_key(&self, key: &str) -> bool {
+        self.is_foreign || self.positions(key).any(|position| self.unreached.contains(&position))
+    }
+
     /// The indices of the fields that answer to `key`. Several arms may use one key.
     pub fn positions<'t>(&'t self, key: &'t str) -> impl Iterator<Item = usize> + 't {
         let wanted = by_length(key);
@@ -197,6 +211,17 @@ impl Table {
         }
         let fits = items.next().is_none() && (misfits == 0 || 2 * misfits < entries.len());
         fits.then_some(Node { value: Value::Table(entries), span: node.span })
+    }
+
+    /// Whether `key` holds the name of a variant.
+    pub fn is_tag(&self, key: &str) -> bool {
+        self.choices.iter().any(|choice| matches!(&choice.selector, Selector::Tag(tag) if tag == key))
+    }
+
+    /// Whether `arm` is part of a flattened `Option`.
+    pub fn is_in_option(&self, arm: Option<Arm>) -> bool {
+        arm.map(|arm| &self.choices[arm.choice])
+            .is_some_and(|choice| choice.is_option || self.is_in_option(choice.parent))
     }
 
     /// Whether every arm around `arm` belongs to a choice that must be made.

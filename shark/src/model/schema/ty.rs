@@ -1,7 +1,9 @@
 //! The type of one value.
 
-use crate::model::rules::{Name, Probe, Rule};
-use crate::model::tree::Number;
+use std::sync::LazyLock;
+
+use crate::model::rules::{Name, Probe, Rule, Violations};
+use crate::model::tree::{DeError, Node, Number};
 
 #[derive(Clone)]
 pub struct Type {
@@ -25,6 +27,16 @@ pub struct Type {
     /// A table or list that Shark cannot look into, and that may therefore hold a secret.
     pub veiled: bool,
     pub spelling: Spelling,
+    /// The list is a set, which holds an item that is given twice once.
+    pub is_set: bool,
+    /// serde reads it from a copy, and so shows nothing of its keys.
+    pub is_buffered: bool,
+    /// Null is one of its values.
+    pub takes_null: bool,
+    /// The programmer knows that Shark cannot see into it.
+    pub is_unchecked: bool,
+    /// Empty for generated types, and for those that Shark knows itself.
+    pub rust_name: &'static str,
 }
 
 /// What a file may write for an integer or a string, beyond the plain form.
@@ -39,15 +51,26 @@ pub enum Spelling {
 
 #[derive(Clone, Copy)]
 pub struct Reader {
-    /// Reads the value, and runs its type's rules.
-    pub probe: Probe,
+    /// Reads the value, and runs its type's rules. A part of a value that is read as a whole has none.
+    pub probe: Option<Probe>,
     /// Whatever the probe takes is taken, at most with a warning.
     pub lenient: bool,
+    /// The type's kind is what a derive has declared, and not what serde was asked.
+    pub is_declared: bool,
+    /// The probe runs rules that the kind does not show.
+    pub has_rules: bool,
+    /// Compiled code runs the rules of what the value holds.
+    pub is_reached: bool,
 }
 
 impl Reader {
     /// For a part of a value that is read as a whole.
-    pub const OUTER: Self = Self { probe: |_, _| Ok(()), lenient: false };
+    pub const OUTER: Self =
+        Self { probe: None, lenient: false, is_declared: false, has_rules: false, is_reached: false };
+
+    pub fn read(&self, node: &Node<'_>, out: &mut Violations) -> Result<(), DeError> {
+        self.probe.map_or(Ok(()), |probe| probe(node, out))
+    }
 }
 
 /// Named types are indices into the schema, so that they can be recursive.
@@ -155,6 +178,11 @@ impl From<Kind> for Type {
             reader: None,
             veiled: false,
             spelling: Spelling::Plain,
+            is_set: false,
+            is_buffered: false,
+            takes_null: false,
+            is_unchecked: false,
+            rust_name: "",
         }
     }
 }
@@ -196,7 +224,35 @@ impl Type {
 
     pub fn lenient(self, probe: Probe) -> Self {
         // The probe runs the rules that the type came with.
-        Self { rules: Vec::new(), ..self.read_by(Reader { probe, lenient: true }) }
+        let is_declared = self.reader.is_none() && !matches!(self.kind, Kind::Opaque);
+        Self {
+            rules: Vec::new(),
+            ..self.read_by(Reader { probe: Some(probe), lenient: true, is_declared, ..Reader::OUTER })
+        }
+    }
+
+    pub fn with_rules_in_probe(self, has_rules: bool) -> Self {
+        Self { reader: self.reader.map(|reader| Reader { has_rules, ..reader }), ..self }
+    }
+
+    pub fn reached(self, is_reached: bool) -> Self {
+        Self { reader: self.reader.map(|reader| Reader { is_reached, ..reader }), ..self }
+    }
+
+    pub fn named<T>(self) -> Self {
+        Self { rust_name: std::any::type_name::<T>(), ..self }
+    }
+
+    pub fn unchecked(self) -> Self {
+        Self { is_unchecked: true, ..self }
+    }
+
+    /// The type of whatever is inside a free or an opaque value.
+    pub fn inside(&self) -> &'static Self {
+        static FREE: LazyLock<Type> = LazyLock::new(|| Kind::Free.into());
+        static OPAQUE: LazyLock<Type> =
+            LazyLock::new(|| Type { veiled: true, is_buffered: true, ..Kind::Opaque.into() });
+        if matches!(self.kind, Kind::Free) { &FREE } else { &OPAQUE }
     }
 
     pub fn is_field_mask(&self) -> bool {

@@ -1,63 +1,126 @@
 //! Tells a path, while serde reads it, which folder its file is in.
 //!
-//! serde has no way to pass that down, and under `flatten` or an untagged enum it reads from a buffer of
-//! its own. A borrowed string keeps its address through all that, so the address is what is looked up.
+//! serde has no way to pass that down, and a string may be copied on its way to the path: by `flatten`,
+//! by an untagged enum, or by the user's own code. So each string that is handed out is noted, and a
+//! path looks for its text among those of the value that is being read.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::{Path, PathBuf};
 
-use super::{Node, Span};
+use super::Span;
 
 thread_local! {
-    static LENT: RefCell<Option<Folders>> = const { RefCell::new(None) };
+    /// `None` while no load has lent its folders.
+    static SCOPE: Cell<Option<Scope>> = const { Cell::new(None) };
+    static LENT: RefCell<Folders> = const { RefCell::new(Folders { by_source: Vec::new(), strings: Vec::new() }) };
 }
 
 #[derive(Default)]
 pub struct Folders {
-    /// The address of each string, with its source.
-    strings: Vec<(usize, u32)>,
-    by_source: Vec<(u32, PathBuf)>,
+    by_source: Vec<Option<PathBuf>>,
+    strings: Vec<Handed>,
+}
+
+struct Handed {
+    address: usize,
+    hash: u64,
+    source: u32,
+}
+
+/// The value that serde is reading.
+#[derive(Clone, Copy)]
+pub struct Scope {
+    first_string: usize,
+    is_one_string: bool,
 }
 
 /// Puts back what was lent before, on a panic too.
-pub struct Lent(Option<Folders>);
+pub struct Lent(Option<Scope>, Folders);
 
 impl Drop for Lent {
     fn drop(&mut self) {
-        LENT.set(self.0.take());
+        SCOPE.set(self.0);
+        LENT.set(std::mem::take(&mut self.1));
     }
 }
 
+/// Two files in different folders have the text, and serde has copied both.
+pub struct Ambiguous;
+
+fn hash(text: &str) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::new().hash_one(text)
+}
+
 impl Folders {
-    fn note<'f>(&mut self, node: &Node<'_>, folder_of: &dyn Fn(Span) -> Option<&'f Path>) {
-        let keys = node.entries().iter().map(|entry| (&*entry.key, entry.span));
-        for (text, span) in keys.chain(node.as_str().map(|text| (text, node.span))) {
-            let Some(folder) = folder_of(span) else { continue };
-            // The working directory may change later.
-            if self.by_source.iter().all(|(source, _)| *source != span.source) {
-                self.by_source
-                    .push((span.source, std::path::absolute(folder.join(".")).unwrap_or_else(|_| folder.to_owned())));
-            }
-            self.strings.push((text.as_ptr().addr(), span.source));
+    /// Makes the folder of each source known, until the result is dropped.
+    pub fn lend<'f>(folders: impl Iterator<Item = Option<&'f Path>>) -> Lent {
+        // The working directory may change later.
+        let absolute = |folder: &Path| std::path::absolute(folder.join(".")).unwrap_or_else(|_| folder.to_owned());
+        let by_source: Vec<_> = folders.map(|folder| folder.map(absolute)).collect();
+        let has_any = by_source.iter().any(Option::is_some);
+        let scope = has_any.then_some(Scope { first_string: 0, is_one_string: false });
+        Lent(SCOPE.replace(scope), LENT.replace(Self { by_source, strings: Vec::new() }))
+    }
+
+    /// serde starts on a value. The result is for [`leave`](Self::leave).
+    #[inline]
+    pub(super) fn enter(is_one_string: bool) -> Option<Scope> {
+        let outer = SCOPE.get()?;
+        SCOPE.set(Some(Scope { first_string: LENT.with_borrow(|lent| lent.strings.len()), is_one_string }));
+        Some(outer)
+    }
+
+    #[inline]
+    pub(super) fn leave(outer: Option<Scope>) {
+        if outer.is_some() {
+            SCOPE.set(outer);
         }
-        let parts = node.items().iter().chain(node.entries().iter().map(|entry| &entry.node));
-        parts.for_each(|part| self.note(part, folder_of));
     }
 
-    /// Makes the folder of each string in `root` known to [`of`](Self::of), until the result is dropped.
-    pub fn lend<'f>(root: &Node<'_>, folder_of: &dyn Fn(Span) -> Option<&'f Path>) -> Lent {
-        let mut folders = Self::default();
-        folders.note(root, folder_of);
-        folders.strings.sort();
-        Lent(LENT.replace(Some(folders)))
+    #[inline]
+    pub(super) fn hand_out(text: &str, span: Span) {
+        if SCOPE.get().is_some() {
+            let handed = Handed { address: text.as_ptr().addr(), hash: hash(text), source: span.source };
+            LENT.with_borrow_mut(|lent| lent.strings.push(handed));
+        }
     }
 
-    /// The folder of the file that `text` is in, if a load is under way and has it from one.
-    pub fn of(text: &str) -> Option<PathBuf> {
-        LENT.with_borrow(|folders| {
-            let Self { strings, by_source } = folders.as_ref()?;
-            let position = strings.binary_search_by_key(&text.as_ptr().addr(), |&(address, _)| address).ok()?;
-            by_source.iter().find(|(source, _)| *source == strings[position].1).map(|(_, folder)| folder.clone())
+    /// The folder of the file that has `text` in the value that is being read.
+    pub fn of_read(text: &str) -> Result<Option<PathBuf>, Ambiguous> {
+        let Some(scope) = SCOPE.get() else { return Ok(None) };
+        LENT.with_borrow(|lent| {
+            let hash = hash(text);
+            let alike = lent.strings[scope.first_string..].iter().rev().filter(|handed| handed.hash == hash);
+            if let Some(itself) = alike.clone().find(|handed| handed.address == text.as_ptr().addr()) {
+                return Ok(lent.folder(itself).cloned());
+            }
+            let mut folders = alike.map(|handed| lent.folder(handed));
+            let Some(first) = folders.next() else { return Ok(None) };
+            if folders.all(|other| other == first) { Ok(first.cloned()) } else { Err(Ambiguous) }
         })
+    }
+
+    /// The same, by the latest layer where two have the text.
+    pub fn of_last_read(text: &str) -> Option<PathBuf> {
+        let scope = SCOPE.get()?;
+        let hash = hash(text);
+        LENT.with_borrow(|lent| {
+            let alike = lent.strings[scope.first_string..].iter().filter(|handed| handed.hash == hash);
+            lent.folder(alike.max_by_key(|handed| handed.source)?).cloned()
+        })
+    }
+
+    /// The same for a text that Rust code has. That may be a default which only looks like a string of the file.
+    pub fn of_given(text: &str) -> Option<PathBuf> {
+        let scope = SCOPE.get()?;
+        let is_handed = |handed: &Handed| handed.address == text.as_ptr().addr();
+        let is_certain =
+            scope.is_one_string || LENT.with_borrow(|lent| lent.strings[scope.first_string..].iter().any(is_handed));
+        if is_certain { Self::of_read(text).ok()? } else { None }
+    }
+
+    fn folder(&self, handed: &Handed) -> Option<&PathBuf> {
+        self.by_source.get(handed.source as usize)?.as_ref()
     }
 }

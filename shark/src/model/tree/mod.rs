@@ -7,7 +7,10 @@ mod de;
 mod folders;
 mod inline;
 mod number;
+mod parts;
+mod read_back;
 mod ser;
+mod sightings;
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -15,10 +18,13 @@ use std::ops::Range;
 pub use de::DeError;
 #[cfg(feature = "fast-parse")]
 pub use de::Key;
-pub use folders::{Folders, Lent};
+pub use folders::{Ambiguous, Folders, Lent};
 pub use inline::{is_plain_text, write_key, write_short_float, write_string, write_value};
 pub use number::Number;
+pub use parts::StepRef;
+pub use read_back::{must_read_back, reading_back};
 pub use ser::{NodeSerializer, SerError, to_node};
+pub use sightings::{Call, Detail, Sight, Sightings, base_name, is_buffer, is_derived};
 use toml_datetime::Datetime;
 
 /// How deeply tables and lists may nest. Every walk over a document recurses, and relies on this.
@@ -142,9 +148,7 @@ impl<'a> Node<'a> {
     }
 
     pub fn has_gap(&self) -> bool {
-        self.is_gap()
-            || self.items().iter().any(Self::has_gap)
-            || self.entries().iter().any(|entry| entry.node.has_gap())
+        self.any(&Self::is_gap)
     }
 
     /// Removes the keys whose values are not known, and says whether what is left can stand for the value.
@@ -223,6 +227,28 @@ impl<'a> Node<'a> {
             }
         };
         Node { value, span: place(self.span) }
+    }
+
+    /// Whether two trees hold the same. Order does not count, since a set or a map may have none.
+    pub fn is_same_as(&self, other: &Node<'_>) -> bool {
+        self.digest() == other.digest()
+    }
+
+    fn digest(&self) -> String {
+        let mut parts = Vec::new();
+        for (step, part) in self.parts() {
+            let mut text = String::new();
+            if let StepRef::Key(key) = step {
+                write_key(&mut text, key);
+            }
+            parts.push(format!("{text}={}", part.digest()));
+        }
+        parts.sort();
+        match self.value {
+            Value::List(_) | Value::Table(_) => format!("({})", parts.join(",")),
+            Value::Gap => "?".to_owned(),
+            _ => self.to_inline(),
+        }
     }
 
     /// Removes the entries that serde wrote for a `None`.

@@ -69,6 +69,14 @@ impl Number {
         }
     }
 
+    pub fn needs_128_bits(self) -> bool {
+        match self {
+            Self::Int(value) => i64::try_from(value).is_err() && u64::try_from(value).is_err(),
+            Self::Huge(_) => true,
+            Self::F32(_) | Self::F64(_) => false,
+        }
+    }
+
     /// The nearest `f32`, unless that would turn a finite number infinite or a small one to zero.
     #[inline]
     pub fn to_f32(self) -> Option<f32> {

@@ -1,9 +1,11 @@
+use std::path::PathBuf;
+
 use serde::de::Error as _;
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Bytes, Struct, Value};
-use crate::model::tree::Node;
+use crate::model::tree::{Folders, Node};
 
 /// A table that names its own type under `"@type"`: `google.protobuf.Any`.
 ///
@@ -15,6 +17,8 @@ pub struct Any {
     /// One that was packed from a Rust value can have both forms.
     pub(crate) fields: Option<Struct>,
     pub(crate) bytes: Option<Bytes>,
+    /// Each string that came from a file, with its folder, for the paths among them.
+    pub(crate) folders: Vec<(String, PathBuf)>,
 }
 
 impl Any {
@@ -24,7 +28,7 @@ impl Any {
     /// Joins a type's URL, such as `type.googleapis.com/my.app.Redis`, with its keys.
     pub fn new(type_url: impl Into<String>, mut fields: Struct) -> Self {
         fields.remove(Self::TYPE_KEY);
-        Self { type_url: type_url.into(), fields: Some(fields), bytes: None }
+        Self { type_url: type_url.into(), fields: Some(fields), ..Self::default() }
     }
 
     /// The value of `"@type"`.
@@ -99,11 +103,34 @@ impl<'de> Deserialize<'de> for Any {
             None => return Err(D::Error::missing_field(Self::TYPE_KEY)),
         };
         match fields.get(Self::BYTES_KEY) {
-            None => Ok(Self::new(type_url, fields)),
+            None => {
+                let mut folders = Vec::new();
+                for value in fields.values() {
+                    note_folders(value, &mut folders);
+                }
+                Ok(Self { folders, ..Self::new(type_url, fields) })
+            }
             Some(Value::String(text)) if fields.len() == 1 => {
-                Ok(Self { type_url, fields: None, bytes: Some(text.parse().map_err(D::Error::custom)?) })
+                Ok(Self { type_url, bytes: Some(text.parse().map_err(D::Error::custom)?), ..Self::default() })
             }
             Some(_) => Err(D::Error::custom("\"@bytes\" is base64, and stands in place of every other key")),
         }
+    }
+}
+
+fn note_folders(value: &Value, folders: &mut Vec<(String, PathBuf)>) {
+    match value {
+        Value::String(text) => folders.extend(Folders::of_last_read(text).map(|folder| (text.clone(), folder))),
+        Value::List(items) => {
+            for item in items {
+                note_folders(item, folders);
+            }
+        }
+        Value::Struct(fields) => {
+            for field in fields.values() {
+                note_folders(field, folders);
+            }
+        }
+        _ => {}
     }
 }

@@ -6,10 +6,10 @@ use std::ops::Deref;
 use std::path::{Path, PathBuf, is_separator};
 use std::str::FromStr;
 
+use serde::de::{self, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::FromText;
-use crate::model::tree::Folders;
+use crate::model::tree::{Ambiguous, Folders};
 
 /// A path that is relative to the file that set it, and in which a leading `~` is the home folder.
 ///
@@ -28,6 +28,16 @@ pub struct ConfigPath {
 }
 
 impl ConfigPath {
+    fn in_folder(typed: &str, folder: Option<PathBuf>) -> Self {
+        let in_home = typed.strip_prefix('~').filter(|rest| rest.is_empty() || rest.starts_with(is_separator));
+        let resolved = match (in_home.zip(in_home.and_then(|_| std::env::home_dir())), folder) {
+            (Some((rest, home)), _) => home.join(rest.trim_start_matches(is_separator)),
+            (None, Some(folder)) if !typed.is_empty() => folder.join(typed),
+            (None, _) => typed.into(),
+        };
+        Self { typed: typed.to_owned(), resolved }
+    }
+
     /// The path to open.
     pub fn as_path(&self) -> &Path {
         &self.resolved
@@ -41,10 +51,7 @@ impl ConfigPath {
 
 impl From<&str> for ConfigPath {
     fn from(typed: &str) -> Self {
-        let in_home = typed.strip_prefix('~').filter(|rest| rest.is_empty() || rest.starts_with(is_separator));
-        let in_home = in_home.and_then(|rest| Some(std::env::home_dir()?.join(rest.trim_start_matches(is_separator))));
-        let in_folder = || Some(Folders::of(typed).filter(|_| !typed.is_empty())?.join(typed));
-        Self { typed: typed.to_owned(), resolved: in_home.or_else(in_folder).unwrap_or_else(|| typed.into()) }
+        Self::in_folder(typed, Folders::of_given(typed))
     }
 }
 
@@ -122,6 +129,28 @@ impl Serialize for ConfigPath {
 
 impl<'de> Deserialize<'de> for ConfigPath {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_str(FromText::expecting("a path"))
+        deserializer.deserialize_str(PathVisitor)
+    }
+}
+
+struct PathVisitor;
+
+impl Visitor<'_> for PathVisitor {
+    type Value = ConfigPath;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a path")
+    }
+
+    fn visit_str<E: de::Error>(self, typed: &str) -> Result<ConfigPath, E> {
+        match Folders::of_read(typed) {
+            Ok(folder) => Ok(ConfigPath::in_folder(typed, folder)),
+            Err(Ambiguous) if Path::new(typed).is_absolute() || typed.starts_with('~') => {
+                Ok(ConfigPath::in_folder(typed, None))
+            }
+            Err(Ambiguous) => Err(E::custom(
+                "layers in two folders have this path, and it is not known which is meant; make one absolute",
+            )),
+        }
     }
 }

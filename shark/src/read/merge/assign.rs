@@ -7,39 +7,48 @@ use std::path::PathBuf;
 use super::lost::lost_part;
 use super::meaning::Meaning;
 use super::names::explicit_names;
-use super::piece::{leading_zero_warning, piece, read_texts};
-use super::{Interpolator, Merger, is_placeholder, placeholder_warning};
+use super::piece::{leading_zero_warning, other_reading, piece, read_texts};
+use super::{Begun, Guesses, Interpolator, Merger, is_placeholder, placeholder_warning};
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::{Path, Step};
-use crate::model::schema::{Kind, Place, Route, Schema, Type};
+use crate::model::schema::{Defaults, Kind, Place, Route, Schema, Type};
 use crate::model::tree::{Node, Positions, Span, Value};
 use crate::read::parse::drops_leading_zero;
 use crate::read::sources::{Assignment, Content, Target, decode, read_file, service_links};
-use crate::read::verify::is_readable;
+use crate::read::verify::{Merged, is_readable};
 use crate::read::{Plan, Problems};
 
 pub struct Assigner<'r, 'a> {
     pub(super) merger: Merger<'a>,
     pub(super) plan: &'r Plan<'r>,
+    pub(super) defaults: &'r Defaults,
     root: &'r mut Node<'a>,
     problems: &'r mut Problems,
     /// Those that values were read from.
     files: &'r mut Vec<PathBuf>,
+    guesses: &'r mut Guesses,
+    begun: &'r mut Begun,
     pub(super) explicit: Vec<(&'a str, Path)>,
     /// Each variable that the schema alone has.
     pub(super) known: OnceCell<Vec<String>>,
 }
 
 impl<'r, 'a> Assigner<'r, 'a> {
-    pub fn new(
-        schema: &'a Schema,
-        plan: &'r Plan<'r>,
-        root: &'r mut Node<'a>,
-        problems: &'r mut Problems,
-        files: &'r mut Vec<PathBuf>,
-    ) -> Self {
+    pub fn new(plan: &'r Plan<'r>, merged: &'r mut Merged<'a>, defaults: &'r Defaults) -> Self {
+        let Merged { schema, root, problems, files, guesses, begun, .. } = merged;
         let merger = Merger { schema, layer: 0 };
-        Self { merger, plan, root, problems, files, explicit: Vec::new(), known: OnceCell::new() }
+        Self {
+            merger,
+            plan,
+            defaults,
+            root,
+            problems,
+            files,
+            guesses,
+            begun,
+            explicit: Vec::new(),
+            known: OnceCell::new(),
+        }
     }
 
     /// Says whether the layer has set anything to null.
@@ -93,7 +102,10 @@ impl<'r, 'a> Assigner<'r, 'a> {
     }
 
     pub(super) fn route(&self, path: &Path) -> Result<Route<'_>, Problem> {
-        self.merger.schema.route(Some(self.root), path).map_err(|why| Problem::new(ProblemKind::UnknownKey, why))
+        self.merger
+            .schema
+            .route_with_defaults(self.root, path, self.defaults)
+            .map_err(|why| Problem::new(ProblemKind::UnknownKey, why))
     }
 
     /// `None` for a variable that counts as unset.
@@ -138,7 +150,9 @@ impl<'r, 'a> Assigner<'r, 'a> {
 
     fn set(&mut self, path: &Path, texts: &[String], span: Span) -> Result<(), Problem> {
         let schema = self.merger.schema;
-        let route = schema.route(Some(self.root), path).map_err(|why| Problem::new(ProblemKind::UnknownKey, why))?;
+        let route = schema
+            .route_with_defaults(self.root, path, self.defaults)
+            .map_err(|why| Problem::new(ProblemKind::UnknownKey, why))?;
         let value = match texts {
             [text] if text == "null" && may_be_unset(schema, &route) => Node { value: Value::Null, span },
             _ => read_texts(schema, &route, texts, span, self.problems)?,
@@ -149,6 +163,13 @@ impl<'r, 'a> Assigner<'r, 'a> {
         if let Some(lost) = lost_part(schema, &route, &value) {
             let message = format!("this replaces what an earlier layer has set for '{lost}'");
             self.problems.warning(span, || Problem::new(ProblemKind::Conflict, message).with_path(path));
+        }
+        self.begun.note(schema, &route, span);
+        self.guesses.forget(path);
+        if let [text] = texts
+            && let Some(other) = other_reading(route.end.ty, text, &value)
+        {
+            self.guesses.add(path.clone(), Some(other));
         }
         let piece = piece(&mut self.merger, &route, value, span)?;
         self.merger.merge(Some(schema.root()), self.root, piece, false);

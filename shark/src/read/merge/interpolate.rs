@@ -1,20 +1,26 @@
 //! Replaces `${NAME}` in a layer's strings. It comes after parsing, so a variable cannot add a key.
 
+use std::collections::HashSet;
 use std::ffi::OsString;
 
-use super::piece::leading_zero_warning;
+use super::Guesses;
+use super::piece::{leading_zero_warning, other_reading, read_text};
 use crate::model::error::{Problem, ProblemKind};
-use crate::model::path::{Path, Step};
-use crate::model::schema::{Kind, Schema, Type};
-use crate::model::tree::{MAX_DEPTH, Node, Value};
+use crate::model::path::Path;
+use crate::model::schema::{Kind, Place, Schema, Type};
+use crate::model::tree::{MAX_DEPTH, Node, Span, StepRef};
 use crate::read::Problems;
-use crate::read::parse::{drops_leading_zero, from_text};
+use crate::read::parse::drops_leading_zero;
 
 pub struct Interpolator<'a> {
-    pub schema: &'a Schema,
-    pub variables: &'a [(String, OsString)],
+    schema: &'a Schema,
+    variables: &'a [(String, OsString)],
     /// How many more bytes variables may add.
-    pub room: usize,
+    room: usize,
+    path: Path,
+    /// What is wrong with a string counts only if no later layer replaces it.
+    errors: Vec<Problem>,
+    warnings: Vec<Problem>,
 }
 
 /// Whether all of `text` is one `${NAME}`.
@@ -34,62 +40,84 @@ fn is_name(text: &str) -> bool {
         && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
 }
 
-fn has_table(node: &Node<'_>) -> bool {
-    node.is_table() || node.items().iter().any(has_table)
-}
-
 impl<'a> Interpolator<'a> {
-    pub fn tree(&mut self, root: &mut Node<'_>, problems: &mut Problems) {
-        self.value(Some(self.schema.root()), root, &mut Path::default(), problems);
+    pub fn new(schema: &'a Schema, variables: &'a [(String, OsString)], room: usize) -> Self {
+        Self { schema, variables, room, path: Path::default(), errors: Vec::new(), warnings: Vec::new() }
+    }
+
+    /// `below` has the lower layers.
+    pub fn tree(&mut self, root: &mut Node<'_>, below: Option<&Node<'_>>, guesses: &mut Guesses) {
+        self.value(Some(self.schema.root()), root, below, guesses);
     }
 
     pub fn text(&mut self, text: &str) -> Result<String, Problem> {
         self.expand(text, 0)
     }
 
-    fn value(&mut self, ty: Option<&Type>, node: &mut Node<'_>, path: &mut Path, problems: &mut Problems) {
-        let schema = self.schema;
-        let form = ty.map(|ty| schema.narrow(ty, node));
-        match &mut node.value {
-            Value::Text(text) if text.contains('$') => match self.expand(text, 0) {
-                Ok(text) => {
-                    let typed = ty
-                        .filter(|ty| !matches!(ty.kind, Kind::Free))
-                        .and_then(|ty| from_text(schema, ty, &text, node.span).ok());
-                    if typed.as_ref().is_some_and(|typed| drops_leading_zero(&text, typed)) {
-                        problems.warning(node.span, || leading_zero_warning().with_path(path));
-                    }
-                    *node = typed.filter(|typed| !has_table(typed)).unwrap_or_else(|| Node::text(text, node.span));
-                }
-                Err(problem) if has_secret_key(schema, path) => problems.settle(node.span, problem),
-                Err(problem) => problems.settle(node.span, problem.with_path(path)),
-            },
-            Value::List(items) => {
-                for (index, item) in items.iter_mut().enumerate() {
-                    path.0.push(Step::Index(index));
-                    self.value(form.and_then(|ty| ty.item(index)), item, path, problems);
-                    path.0.pop();
-                }
+    /// Tells of the strings that have survived the merge.
+    pub fn report(self, root: &Node<'_>, problems: &mut Problems) {
+        fn collect(node: &Node<'_>, spans: &mut HashSet<Span>) {
+            spans.insert(node.span);
+            for (_, part) in node.parts() {
+                collect(part, spans);
             }
-            Value::Table(entries) => {
-                let table = form.and_then(|ty| schema.table_of(ty));
-                let mut selection = table.map(|table| table.select(schema, entries));
-                for index in 0..entries.len() {
-                    let entry = &mut entries[index];
-                    let ty = match table.zip(selection.as_ref()) {
-                        Some((table, selection)) => table.type_of(&entry.key, selection),
-                        None => form.and_then(Type::element),
-                    };
-                    path.0.push(Step::Key(entry.spelling().to_owned()));
-                    self.value(ty, &mut entry.node, path, problems);
-                    path.0.pop();
-                    // It may have been a tag.
-                    if ty.is_some_and(|ty| matches!(ty.kind, Kind::Enum(_))) {
-                        selection = table.map(|table| table.select(schema, entries));
-                    }
+        }
+        if self.errors.is_empty() && self.warnings.is_empty() {
+            return;
+        }
+        let mut surviving = HashSet::new();
+        collect(root, &mut surviving);
+        for error in self.errors.into_iter().filter(|error| surviving.contains(&error.span)) {
+            problems.settle(error.span, error);
+        }
+        for warning in self.warnings.into_iter().filter(|warning| surviving.contains(&warning.span)) {
+            problems.warning(warning.span, || warning);
+        }
+    }
+
+    fn value(&mut self, ty: Option<&Type>, node: &mut Node<'_>, below: Option<&Node<'_>>, guesses: &mut Guesses) {
+        if node.as_str().is_some_and(|text| text.contains('$')) {
+            return self.string(ty, node, below, guesses);
+        }
+        // A tag comes first, since the types of the other keys depend on it.
+        for is_for_tags in [true, false] {
+            let parts = self.schema.parts_over(ty, node, below);
+            for (step, part) in node.parts_mut() {
+                let is_tag = parts
+                    .table
+                    .as_ref()
+                    .is_some_and(|(table, _)| matches!(step, StepRef::Key(key) if table.is_tag(key)));
+                if is_tag != is_for_tags {
+                    continue;
                 }
+                let below = match step {
+                    StepRef::Key(key) => below.and_then(|below| Some(&below.entry(key)?.node)),
+                    StepRef::Index(_) => None,
+                };
+                self.path.0.push(step.to_step());
+                self.value(parts.type_at(step), part, below, guesses);
+                self.path.0.pop();
             }
-            _ => {}
+        }
+    }
+
+    fn string(&mut self, ty: Option<&Type>, node: &mut Node<'_>, below: Option<&Node<'_>>, guesses: &mut Guesses) {
+        let span = node.span;
+        let text = match self.expand(node.as_str().unwrap_or_default(), 0) {
+            Ok(text) => text,
+            Err(problem) if has_secret_key(self.schema, &self.path) => return self.errors.push(problem.at(span)),
+            Err(problem) => return self.errors.push(problem.with_path(&self.path).at(span)),
+        };
+        let string = Node::text(text.clone(), span);
+        // With nothing to go by, a free value stays the string that the file has.
+        let Some(ty) = ty.filter(|ty| !matches!(ty.kind, Kind::Free) || below.is_some()) else { return *node = string };
+        let typed = read_text(self.schema, Place::element(ty, below), &text, span).ok();
+        *node = typed.filter(|typed| !typed.any(&Node::is_table)).unwrap_or(string);
+        if drops_leading_zero(&text, node) {
+            self.warnings.push(leading_zero_warning().with_path(&self.path).at(span));
+        }
+        if let Some(other) = other_reading(ty, &text, node) {
+            guesses.add(self.path.clone(), Some(other));
         }
     }
 

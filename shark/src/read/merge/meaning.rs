@@ -59,7 +59,8 @@ impl Assigner<'_, '_> {
     /// `keys` are those below `start`, and `name` is the whole that a field may have taken for itself.
     fn find(&self, style: Style<'_>, start: &Path, keys: Option<&str>, name: &str, forgives: bool) -> Vec<Reading> {
         let (schema, layer, explicit) = (self.merger.schema, self.merger.layer, &self.explicit[..]);
-        let mut names = Names { schema, style, explicit, layer, forgives, found: Vec::new(), steps: 0 };
+        let mut names =
+            Names { schema, defaults: self.defaults, style, explicit, layer, forgives, found: Vec::new(), steps: 0 };
         let enter = |path: &Path| {
             let mut reading = Reading::default();
             reading.path.clone_from(path);

@@ -1,6 +1,8 @@
 //! The third step: lays one tree over another.
 
 mod assign;
+mod begun;
+mod guesses;
 mod interpolate;
 mod lost;
 mod meaning;
@@ -10,14 +12,16 @@ mod respell;
 mod unset;
 
 pub use assign::Assigner;
+pub use begun::Begun;
+pub use guesses::Guesses;
 pub use interpolate::{Interpolator, is_placeholder, placeholder_warning};
 #[cfg(feature = "edit")]
-pub use piece::{leading_zero, piece, read_texts};
+pub use piece::{leading_zero, other_reading, piece, read_texts};
 pub use respell::{Dialect, Respeller};
-pub use unset::{drop_blanks, drop_unset};
+pub use unset::{Nulls, drop_nulls};
 
-use crate::model::schema::{Kind, Schema, Selector, Table, Type};
-use crate::model::tree::{Entry, Node, Positions, Span, Value};
+use crate::model::schema::{Kind, Parts, Schema, Selector, Table, Type};
+use crate::model::tree::{Entry, Node, Positions, Span, StepRef, Value};
 use crate::model::types::Any;
 
 pub struct Merger<'a> {
@@ -31,7 +35,12 @@ impl<'a> Merger<'a> {
     /// `ty` is `None` below a value that the schema does not describe.
     pub fn merge(&mut self, ty: Option<&Type>, base: &mut Node<'a>, over: Node<'a>, append: bool) {
         let is_any = ty.is_some_and(|ty| matches!(ty.kind, Kind::Any));
-        let ty = ty.map(|ty| self.schema.narrow(ty, base));
+        let old = ty.map(|ty| self.schema.narrow(ty, base));
+        let is_either = ty.is_some_and(|ty| matches!(ty.kind, Kind::Either(_)));
+        let ty = if is_either { ty.map(|ty| self.schema.narrow_over(ty, &over, Some(base))) } else { old };
+        if let Some((old, new)) = old.zip(ty).filter(|&(old, new)| !std::ptr::eq(old, new)) {
+            self.drop_keys_of_variant(old, new, base);
+        }
         if let Some(table) = ty.and_then(|ty| self.schema.table_of(ty)?.from_list(self.schema, base)) {
             *base = table;
         }
@@ -55,12 +64,13 @@ impl<'a> Merger<'a> {
         }
     }
 
-    fn merge_entries(&mut self, ty: Option<&Type>, base: &mut Vec<Entry<'a>>, over: Vec<Entry<'a>>) {
+    fn merge_entries(&mut self, ty: Option<&Type>, base: &mut Vec<Entry<'a>>, mut over: Vec<Entry<'a>>) {
         let table = ty.and_then(|ty| self.schema.table_of(ty));
-        let table = table.map(|table| {
+        if let Some(table) = table {
             self.drop_displaced(table, base, &over);
-            (table, table.select(self.schema, base))
-        });
+            join_twins(table, base, &mut over);
+        }
+        let parts = Parts { ty, table: table.map(|table| (table, table.select(self.schema, base))) };
         for (position, entry) in positions(base, &over).into_iter().zip(over) {
             let Some(old) = position.map(|position| &mut base[position]) else {
                 base.push(entry);
@@ -69,30 +79,58 @@ impl<'a> Merger<'a> {
             if entry.is_blank {
                 continue;
             }
-            let (ty, append) = match &table {
-                Some((table, selection)) => {
-                    let append = table.field(&entry.key, selection).is_some_and(|field| field.append);
-                    (table.type_of(&entry.key, selection), append)
-                }
-                None => (ty.and_then(Type::element), false),
-            };
-            (old.span, old.is_blank) = (entry.span, false);
+            let append = parts.field(&entry.key).is_some_and(|field| field.append);
+            let ty = parts.type_at(StepRef::Key(&entry.key));
+            old.span = entry.span;
+            old.is_blank = false;
             old.alias = entry.alias;
             self.merge(ty, &mut old.node, entry.node, append);
         }
     }
 
+    /// Whether `entry` is from the layer that is being laid.
+    fn is_own(&self, entry: &Entry<'_>) -> bool {
+        (self.layer..Span::NONE.source).contains(&entry.span.source)
+    }
+
+    /// An untagged enum changes from the variant `old` to `new`, and keeps only the keys that both have.
+    fn drop_keys_of_variant(&self, old: &Type, new: &Type, base: &mut Node<'a>) {
+        let (Some(old), Some(new), Value::Table(entries)) =
+            (self.schema.table_of(old), self.schema.table_of(new), &mut base.value)
+        else {
+            return;
+        };
+        entries.retain(|entry| {
+            self.is_own(entry) || old.any_field(&entry.key).is_none() || new.any_field(&entry.key).is_some()
+        });
+    }
+
     /// A later member of a oneof, or a later tag, replaces the earlier one with all its keys.
     fn drop_displaced(&mut self, table: &Table, base: &mut Vec<Entry<'a>>, over: &[Entry<'a>]) {
-        let (old, new) = (table.select(self.schema, base), table.select(self.schema, over));
-        for (id, choice) in table.choices.iter().enumerate().filter(|(_, choice)| choice.selector != Selector::Fit) {
-            if let Some((old, _)) = old.arm(id).zip(new.arm(id)).filter(|(old, new)| old != new) {
-                let fields = &choice.arms[old].1;
-                let is_own = |entry: &Entry<'_>| (self.layer..Span::NONE.source).contains(&entry.span.source);
-                base.retain(|entry| {
-                    is_own(entry) || !table.positions(&entry.key).any(|position| fields.contains(&position))
-                });
+        if table.choices.is_empty() {
+            return;
+        }
+        let before = table.select(self.schema, base);
+        let after = table.select(self.schema, over);
+        for (id, choice) in table.choices.iter().enumerate() {
+            let Some((old, new)) = before.arm(id).zip(after.arm(id)).filter(|(old, new)| old != new) else { continue };
+            let is_in =
+                |arm: usize, entry: &Entry<'_>| table.positions(&entry.key).any(|at| choice.arms[arm].1.contains(&at));
+            if choice.selector != Selector::Fit {
+                base.retain(|entry| self.is_own(entry) || !is_in(old, entry));
+            } else if over.iter().any(|entry| is_in(new, entry) && !is_in(old, entry)) {
+                base.retain(|entry| self.is_own(entry) || !is_in(old, entry) || is_in(new, entry));
             }
+        }
+    }
+}
+
+/// Gives a key of a foreign struct the spelling that the lower layers have for the same field.
+fn join_twins<'a>(table: &Table, base: &[Entry<'a>], over: &mut [Entry<'a>]) {
+    for entry in over.iter_mut().filter(|_| table.is_foreign) {
+        let Some(field) = table.any_field(&entry.key) else { continue };
+        if let Some(twin) = base.iter().find(|old| field.twins.contains(&old.key)) {
+            entry.alias = Some(std::mem::replace(&mut entry.key, twin.key.clone()).into());
         }
     }
 }

@@ -2,8 +2,8 @@
 //! Nothing is split on underscores blindly, so a key may have them too.
 
 use crate::model::path::{Path, Step};
-use crate::model::schema::{Kind, Place, Schema, Table, Type};
-use crate::model::tree::{MAX_DEPTH, Span};
+use crate::model::schema::{Defaults, Kind, Place, Schema, Table, Type};
+use crate::model::tree::{MAX_DEPTH, Node, Span};
 use crate::model::wording::nearest;
 use crate::read::sources::variable_part;
 
@@ -30,6 +30,8 @@ pub struct Reading {
     pub is_near_miss: bool,
     has_new_key: bool,
     has_known_key: bool,
+    /// It has come to a value with no type of its own.
+    is_untyped: bool,
 }
 
 impl Reading {
@@ -43,6 +45,7 @@ type Enter<'e, 'n> = dyn Fn() -> (Place<'n>, Reading) + 'e;
 
 pub struct Names<'n> {
     pub schema: &'n Schema,
+    pub defaults: &'n Defaults,
     pub style: Style<'n>,
     /// The fields that name their own variable.
     pub explicit: &'n [(&'n str, Path)],
@@ -117,17 +120,23 @@ impl<'n> Names<'n> {
         {
             return;
         }
+        let place = place.opened(self.defaults);
         match &place.ty.kind {
             Kind::Table(id) => self.table(self.schema.table(*id), place, name, so_far),
             Kind::Map(_, value) => self.map(place, None, value, name, so_far),
-            Kind::List(_) | Kind::Tuple(_) => {
-                let digits = name.split(|c: char| !c.is_ascii_digit()).next().unwrap_or_default();
-                let index = digits.parse::<usize>().ok().filter(|index| index.to_string() == digits);
-                if let Some((index, ty)) = index.and_then(|index| Some((index, place.ty.item(index)?))) {
-                    let item = place.node.and_then(|node| node.items().get(index));
-                    self.after(digits, name, true, &|| (Place::element(ty, item), so_far.with(Step::Index(index))));
-                }
+            Kind::Free | Kind::Opaque if place.node.is_some_and(|node| !node.items().is_empty()) => {
+                self.item(place, |_| Some(place.ty.inside()), name, so_far);
             }
+            // One underscore may be part of a key, so it leads only into a table that is there, or that the type may be.
+            Kind::Free | Kind::Opaque
+                if place.node.is_some_and(Node::is_table) || (place.may_have_parts() && !so_far.is_untyped) =>
+            {
+                self.untyped(place, name, so_far);
+            }
+            Kind::Free | Kind::Opaque if place.may_have_parts() && self.has_own_separator() => {
+                self.untyped(place, name, so_far)
+            }
+            Kind::List(_) | Kind::Tuple(_) => self.item(place, |index| place.ty.item(index), name, so_far),
             Kind::Either(_) => {
                 let before = self.found.len();
                 for form in place.forms(self.schema) {
@@ -138,6 +147,24 @@ impl<'n> Names<'n> {
             }
             _ => {}
         }
+    }
+
+    fn item(&mut self, list: Place<'n>, type_of: impl Fn(usize) -> Option<&'n Type>, name: &str, so_far: &Reading) {
+        let digits = name.split(|c: char| !c.is_ascii_digit()).next().unwrap_or_default();
+        let Some(index) = digits.parse::<usize>().ok().filter(|index| index.to_string() == digits) else { return };
+        let Some(ty) = type_of(index) else { return };
+        let item = list.node.and_then(|node| node.items().get(index));
+        self.after(digits, name, true, &|| (Place::element(ty, item), so_far.with(Step::Index(index))));
+    }
+
+    /// A table whose keys only the lower layers tell.
+    fn untyped(&mut self, place: Place<'n>, name: &str, so_far: &Reading) {
+        self.map(place, None, place.ty.inside(), name, so_far);
+    }
+
+    /// Whether the separator is one that no key has.
+    fn has_own_separator(&self) -> bool {
+        self.style.separator.is_some_and(|separator| separator != "_")
     }
 
     fn table(&mut self, table: &'n Table, place: Place<'n>, name: &str, so_far: &Reading) {
@@ -155,8 +182,9 @@ impl<'n> Names<'n> {
         for is_selected in [true, false] {
             for field in fields().filter(|field| selection.includes(field.arm) == is_selected) {
                 for key in [&field.key].into_iter().chain(&field.aliases) {
-                    let enter =
-                        || (place.in_field(schema, table, field), so_far.with(Step::Key(field.key.to_string())));
+                    let enter = || {
+                        (place.in_field(schema, table, field), so_far.with(Step::Key(place.key_of(field).to_owned())))
+                    };
                     self.after_key(key, name, is_variable, &enter);
                 }
             }
@@ -190,6 +218,8 @@ impl<'n> Names<'n> {
 
     /// With a `table`, the entries are those that are none of its fields.
     fn map(&mut self, place: Place<'n>, table: Option<&Table>, value: &'n Type, name: &str, so_far: &Reading) {
+        let is_untyped = matches!(value.kind, Kind::Free | Kind::Opaque) && value.reader.is_none();
+        let so_far = &Reading { is_untyped, ..so_far.clone() };
         let entries =
             place.entries().iter().filter(|entry| table.is_none_or(|table| table.any_field(&entry.key).is_none()));
         let (before, depth) = (self.found.len(), so_far.path.0.len());
@@ -225,6 +255,10 @@ impl<'n> Names<'n> {
         for (end, _) in name.char_indices().skip(1).filter(|_| !value.is_scalar()) {
             if let Some(rest) = self.past_separator(&name[end..]) {
                 self.inside(Place::element(value, None), rest, &reading(&name[..end]));
+                // Below it, any name would do.
+                if is_untyped && self.found.len() > before {
+                    break;
+                }
             }
         }
         if self.found.len() == before && !self.forgives {

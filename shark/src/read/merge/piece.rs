@@ -3,10 +3,11 @@
 use super::{Dialect, Merger, Respeller};
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::Step;
-use crate::model::schema::{Kind, Place, Route, Schema};
+use crate::model::schema::{Kind, Place, Route, Schema, Type};
 use crate::model::tree::{Entry, Node, Span, Value};
 use crate::read::Problems;
-use crate::read::parse::from_text;
+use crate::read::parse::{from_text, from_text_like, parse_inline};
+use crate::read::verify::is_readable;
 
 /// The value of `texts` at the end of `route`. A repeated flag adds to a list or a map.
 pub fn read_texts<'a>(
@@ -21,11 +22,34 @@ pub fn read_texts<'a>(
     let ty = collection.map_or(route.end.ty, |form| form.ty);
     let mut whole = Node::from(Value::Null);
     for text in texts {
-        let mut part = from_text(schema, ty, text, span)?;
+        let mut part = read_text(schema, Place { ty, ..route.end }, text, span)?;
         Respeller { path: route.path.clone(), ..Respeller::new(schema, Dialect::Toml, problems) }.run(ty, &mut part);
         Merger { schema, layer: span.source }.merge(Some(ty), &mut whole, part, true);
     }
     Ok(whole)
+}
+
+/// `text` as a value for `place`. Where only serde knows the type, it is that of the value which is there.
+pub fn read_text(schema: &Schema, place: Place<'_>, text: &str, span: Span) -> Result<Node<'static>, Problem> {
+    let is_untyped = matches!(place.ty.kind, Kind::Free) || place.ty.is_buffered || place.ty.takes_null;
+    let alike = place.node.filter(|_| is_untyped).and_then(|node| from_text_like(node, text, span));
+    match alike.filter(|alike| is_readable(schema, place.ty, alike)) {
+        Some(alike) => Ok(alike),
+        None => from_text(schema, place.ty, text, span),
+    }
+}
+
+/// What else `text` may mean than `node`, where nothing but a reading of the whole config can tell.
+pub fn other_reading(ty: &Type, text: &str, node: &Node<'_>) -> Option<Node<'static>> {
+    if !matches!(ty.kind, Kind::Opaque) || ty.reader.is_some_and(|reader| reader.probe.is_some()) {
+        return None;
+    }
+    match node.as_str() {
+        Some(_) => parse_inline(text.trim())
+            .filter(|literal| literal.as_str().is_none())
+            .map(|literal| literal.detached(node.span)),
+        None => Some(Node::text(text.to_owned(), node.span)),
+    }
 }
 
 /// A root that has `value` at the end of `route`.
@@ -45,9 +69,12 @@ pub fn piece<'a>(merger: &mut Merger<'a>, route: &Route<'_>, value: Node<'a>, sp
         };
         piece = Node { value, span };
         // Changing one part of a default keeps the rest of it.
-        if let Some(default) = place.field.filter(|_| place.is_default).and_then(|field| field.default.get()) {
-            let mut whole = Node { span, ..merger.schema.spell_out(merger.schema.table_of(place.ty), default) };
-            merger.merge(Some(place.ty), &mut whole, piece, false);
+        if let Some(default) = place.node.filter(|_| place.is_default) {
+            // The route may go through another variant than the default is.
+            let ty = place.field.map_or(place.ty, |field| &field.ty);
+            let table = merger.schema.table_of(merger.schema.narrow(ty, default));
+            let mut whole = Node { span, ..merger.schema.spell_out(table, &default.detached(Span::NONE)) };
+            merger.merge(Some(ty), &mut whole, piece, false);
             piece = whole;
         }
     }

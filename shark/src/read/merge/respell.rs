@@ -1,9 +1,9 @@
 //! Rewrites one layer into the spelling that the rest of the loader expects.
 
 use crate::model::error::{Problem, ProblemKind};
-use crate::model::path::{Path, Step};
-use crate::model::schema::{Field, Kind, Schema, Selection, Table, Type};
-use crate::model::tree::{Entry, Node, Number, Span, Value};
+use crate::model::path::Path;
+use crate::model::schema::{Field, Kind, Parts, Schema, Type};
+use crate::model::tree::{Entry, Node, Number, Span, StepRef, Value};
 use crate::read::Problems;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,7 +30,8 @@ impl<'a> Respeller<'a> {
         Self { schema, dialect, problems, path: Path::default(), binaries: &[], text: "" }
     }
 
-    pub fn layer(self, root: &mut Node<'_>) {
+    /// `below` has the lower layers, which may say what variant a key belongs to.
+    pub fn layer(mut self, root: &mut Node<'_>, below: Option<&Node<'_>>) {
         let ty = self.schema.root();
         let table = self.schema.table_of(ty);
         // It tells an editor where the JSON Schema is. In TOML a comment does that, so a map there may have the key.
@@ -39,32 +40,33 @@ impl<'a> Respeller<'a> {
         if let (false, Value::Table(entries)) = (is_setting, &mut root.value) {
             entries.retain(|entry| entry.key != "$schema");
         }
-        self.run(ty, root);
+        self.value(ty, root, below);
     }
 
     pub fn run(mut self, ty: &Type, node: &mut Node<'_>) {
-        if self.dialect != Dialect::Toml || self.schema.respells_keys() {
-            self.value(ty, node);
-        }
+        self.value(ty, node, None);
     }
 
-    fn value(&mut self, ty: &Type, node: &mut Node<'_>) {
+    fn value(&mut self, ty: &Type, node: &mut Node<'_>, below: Option<&Node<'_>>) {
+        if self.dialect == Dialect::Toml && !self.schema.respells_keys(ty) {
+            return;
+        }
+        let parts = self.schema.parts_over(Some(ty), node, below);
         // The keys of an `Any` are often copied from protobuf's JSON, whatever the file's format.
-        if let (Kind::Any, Some(ty)) = (&ty.kind, self.schema.packed_type(node)) {
+        if let (Kind::Any, Some(packed)) = (&ty.kind, parts.ty.filter(|_| parts.table.is_some())) {
             let outer = std::mem::replace(&mut self.dialect, Dialect::Json);
-            self.value(ty, node);
+            self.value(packed, node, below);
             self.dialect = outer;
             return;
         }
-        let ty = self.schema.narrow(ty, node);
+        let ty = parts.ty.unwrap_or(ty);
         match (&ty.kind, &mut node.value) {
             _ if ty.is_lenient() => {}
-            (Kind::Table(id), Value::Table(entries)) => self.table(self.schema.table(*id), entries),
-            (Kind::Map(..), Value::Table(entries)) => entries.iter_mut().for_each(|entry| self.map_entry(ty, entry)),
+            (Kind::Table(_) | Kind::Map(..), Value::Table(entries)) => self.table(&parts, entries, below),
             (_, Value::List(items)) => {
                 for (index, item) in items.iter_mut().enumerate() {
                     if let Some(ty) = ty.item(index) {
-                        self.below(|| Step::Index(index), ty, item);
+                        self.part(StepRef::Index(index), ty, item, None);
                     }
                 }
             }
@@ -93,27 +95,22 @@ impl<'a> Respeller<'a> {
         }
     }
 
-    fn below(&mut self, step: impl FnOnce() -> Step, ty: &Type, node: &mut Node<'_>) {
-        if !node.has_parts() && self.binaries.is_empty() {
-            return self.value(ty, node);
+    fn part(&mut self, step: StepRef<'_>, ty: &Type, node: &mut Node<'_>, below: Option<&Node<'_>>) {
+        if self.dialect == Dialect::Toml && !(node.has_parts() && self.schema.respells_keys(ty)) {
+            return;
         }
-        self.path.0.push(step());
-        self.value(ty, node);
+        if !node.has_parts() && self.binaries.is_empty() {
+            return self.value(ty, node, below);
+        }
+        self.path.0.push(step.to_step());
+        self.value(ty, node, below);
         self.path.0.pop();
     }
 
-    fn map_entry(&mut self, map: &Type, entry: &mut Entry<'_>) {
-        if let Kind::Map(key, value) = &map.kind {
-            entry.typed_key = matches!(key.kind, Kind::Int(_) | Kind::Bool);
-            self.below(|| Step::Key(entry.key.to_string()), value, &mut entry.node);
-        }
-    }
-
-    fn table(&mut self, table: &Table, entries: &mut Vec<Entry<'_>>) {
-        let selection = table.select(self.schema, entries);
+    fn table(&mut self, parts: &Parts<'_>, entries: &mut Vec<Entry<'_>>, below: Option<&Node<'_>>) {
         let mut index = 0;
         while let Some(entry) = entries.get(index) {
-            let field = self.field(table, &selection, &entry.key);
+            let field = self.field(parts, &entry.key);
             if let Some(field) = field.filter(|field| field.key != entry.key) {
                 if let Some(twin) = entries.iter().find(|other| other.key == field.key) {
                     self.report_twins(entry, twin);
@@ -124,20 +121,29 @@ impl<'a> Respeller<'a> {
                 entry.alias = Some(std::mem::replace(&mut entry.key, field.key.clone()).into());
             }
             let entry = &mut entries[index];
-            match (field, table.rest(&selection)) {
-                (Some(field), _) => {
-                    let spelling = entry.alias.as_deref().unwrap_or(&entry.key);
-                    self.below(|| Step::Key(spelling.to_owned()), &field.ty, &mut entry.node);
-                }
-                (None, Some(rest)) => self.map_entry(rest, entry),
-                (None, None) => {}
+            let mut ty = field.map(|field| &field.ty);
+            if let (None, Some(Kind::Map(key, value))) = (field, parts.map().map(|map| &map.kind)) {
+                entry.typed_key = matches!(key.kind, Kind::Int(_) | Kind::Bool);
+                ty = Some(value);
+            }
+            if let Some(ty) = ty {
+                let below = below.filter(|_| entry.node.is_table()).and_then(|below| below.entry(&entry.key));
+                let spelling = entry.alias.as_deref().unwrap_or(&entry.key);
+                self.part(StepRef::Key(spelling), ty, &mut entry.node, below.map(|entry| &entry.node));
             }
             index += 1;
         }
     }
 
-    fn field<'t>(&self, table: &'t Table, selection: &Selection, key: &str) -> Option<&'t Field> {
-        table.field(key, selection).or_else(|| (self.dialect == Dialect::Json).then(|| table.json_field(key))?)
+    fn field<'t>(&self, parts: &Parts<'t>, key: &str) -> Option<&'t Field> {
+        let (table, selection) = parts.table.as_ref()?;
+        let field = table.field(key, selection);
+        // One variant's lowerCamel key may be another's own.
+        if self.dialect == Dialect::Json && field.is_none_or(|field| !selection.includes(field.arm)) {
+            let selected = table.fields.iter().find(|field| selection.includes(field.arm) && field.json_key() == key);
+            return selected.or(field).or_else(|| table.json_field(key));
+        }
+        field
     }
 
     fn report_twins(&mut self, entry: &Entry<'_>, twin: &Entry<'_>) {

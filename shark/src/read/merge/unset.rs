@@ -1,42 +1,74 @@
 //! Takes out what a null has unset. By now the null has replaced any earlier value.
 
-use crate::model::schema::{Kind, Schema, Type};
-use crate::model::tree::{Entry, Node, Value};
+use super::Guesses;
+use crate::model::path::Path;
+use crate::model::rules::Violations;
+use crate::model::schema::{Field, Kind, Schema, Type};
+use crate::model::tree::{Entry, Node, StepRef, Value};
 
-pub fn drop_unset(schema: &Schema, ty: &Type, node: &mut Node<'_>) {
-    drop_nulls(schema, ty, node, false);
+/// Which nulls go.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Nulls {
+    Unset,
+    /// Only the YAML keys with nothing under them, from a layer that is to be written again.
+    Blank,
 }
 
-/// Takes out only the YAML keys with nothing under them, from a layer that is to be written again.
-pub fn drop_blanks(schema: &Schema, ty: &Type, node: &mut Node<'_>) {
-    drop_nulls(schema, ty, node, true);
+pub fn drop_nulls(schema: &Schema, root: &mut Node<'_>, nulls: Nulls, guesses: &mut Guesses) {
+    Dropper { schema, nulls, guesses, path: Path::default() }.value(schema.root(), root);
 }
 
-fn drop_nulls(schema: &Schema, ty: &Type, node: &mut Node<'_>, only_blanks: bool) {
-    let ty = schema.narrow(ty, node);
-    match &mut node.value {
-        _ if ty.is_lenient() => {}
-        Value::Table(entries) => {
-            let table = schema.table_of(ty).map(|table| (table, table.select(schema, entries)));
-            entries.retain_mut(|entry: &mut Entry<'_>| {
-                let (field, ty) = match &table {
-                    Some((table, selection)) => {
-                        (table.field(&entry.key, selection), table.type_of(&entry.key, selection))
-                    }
-                    None => (None, ty.element()),
-                };
-                let Some(ty) = ty else { return true };
-                drop_nulls(schema, ty, &mut entry.node, only_blanks);
-                // Where null is a value, it stays.
-                !entry.node.is_null()
-                    || (only_blanks && !entry.is_blank)
-                    || matches!(ty.kind, Kind::Free)
-                    || (ty.optional && field.is_none_or(|field| field.default.is_declared() && !entry.is_blank))
-            });
+struct Dropper<'a> {
+    schema: &'a Schema,
+    nulls: Nulls,
+    guesses: &'a mut Guesses,
+    path: Path,
+}
+
+impl Dropper<'_> {
+    fn value(&mut self, ty: &Type, node: &mut Node<'_>) {
+        let parts = self.schema.parts(Some(ty), node);
+        if parts.ty.is_some_and(|ty| ty.is_lenient() || ty.takes_null || matches!(ty.kind, Kind::Free)) {
+            return;
         }
-        Value::List(items) if let Some(ty) = ty.element() => {
-            items.iter_mut().for_each(|item| drop_nulls(schema, ty, item, only_blanks))
+        for (step, part) in node.parts_mut() {
+            if let Some(ty) = parts.type_at(step).filter(|_| part.has_parts()) {
+                self.path.0.push(step.to_step());
+                self.value(ty, part);
+                self.path.0.pop();
+            }
         }
-        _ => {}
+        let Value::Table(entries) = &mut node.value else { return };
+        // A plain struct may have a default for an `Option`, and only the null keeps that away.
+        let is_foreign = |key: &str| parts.table.as_ref().is_some_and(|(table, _)| table.is_foreign_key(key));
+        entries.retain(|entry| match parts.type_at(StepRef::Key(&entry.key)) {
+            Some(ty) if entry.node.is_null() => {
+                (ty.optional && is_foreign(&entry.key)) || self.keeps(ty, parts.field(&entry.key), entry)
+            }
+            _ => true,
+        });
+    }
+
+    /// Where null is a value, it stays.
+    fn keeps(&mut self, ty: &Type, field: Option<&Field>, entry: &Entry<'_>) -> bool {
+        if (self.nulls == Nulls::Blank && !entry.is_blank) || ty.takes_null || matches!(ty.kind, Kind::Free) {
+            return true;
+        }
+        if ty.optional {
+            return field.is_none_or(|field| field.default.is_declared() && !entry.is_blank);
+        }
+        match ty.reader {
+            // Inside a value that only serde knows, it is serde's to judge first.
+            None if matches!(ty.kind, Kind::Opaque) => {
+                if self.schema.is_whole() {
+                    self.guesses.add(self.path.with_key(&entry.key), None);
+                }
+                true
+            }
+            Some(reader) if reader.probe.is_some() && !entry.is_blank => {
+                !self.schema.is_whole() || reader.read(&entry.node, &mut Violations::default()).is_ok()
+            }
+            _ => false,
+        }
     }
 }

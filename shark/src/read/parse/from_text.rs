@@ -63,10 +63,36 @@ fn by_kind(schema: &Schema, ty: &Type, text: &str, span: Span) -> Result<Node<'s
                 schema.alternatives(*id).iter().filter_map(|ty| Some((ty, from_text(schema, ty, text, span).ok()?)));
             return Ok(readings.find(|(ty, node)| is_readable(schema, ty, node)).map_or_else(string, |(_, node)| node));
         }
-        Kind::Opaque if ty.reader.is_some() && is_readable(schema, ty, &string()) => None,
+        Kind::Opaque
+            if ty.reader.is_some_and(|reader| reader.probe.is_some()) && is_readable(schema, ty, &string()) =>
+        {
+            None
+        }
+        Kind::Opaque if ty.is_buffered => {
+            return Ok(literal().filter(|node| asks_for_a_form(node, trimmed)).unwrap_or_else(string));
+        }
+        // A function or a hand-written impl inside a foreign type. Most of those take a string.
+        Kind::Opaque if ty.reader.is_some_and(|reader| reader.probe.is_none()) && !ty.takes_null => None,
         Kind::Opaque | Kind::Free => return Ok(literal().unwrap_or_else(string)),
     };
     Ok(value.map_or_else(string, |value| Node { value, span }))
+}
+
+/// Reads `text` as a value of the same kind as `model`.
+pub fn from_text_like(model: &Node<'_>, text: &str, span: Span) -> Option<Node<'static>> {
+    let trimmed = text.trim();
+    let value = match &model.value {
+        Value::Text(_) => Value::Text(text.to_owned().into()),
+        Value::Bool(_) => Value::Bool(boolean(trimmed)?),
+        Value::Number(model) if model.is_integer() => Value::Number(Number::parse(trimmed)?),
+        Value::Number(_) => Value::Number(Number::parse_float(trimmed)?),
+        Value::List(items) if !trimmed.starts_with('[') => {
+            let first = items.first().filter(|first| !first.has_parts())?;
+            Value::List(split(trimmed).map(|item| from_text_like(first, item, span)).collect::<Option<_>>()?)
+        }
+        _ => return None,
+    };
+    Some(Node { value, span })
 }
 
 /// Whether `text` looks like something other than a string. `1.10` and `1_0` would lose their spelling as numbers.

@@ -37,7 +37,8 @@ impl<'a> Locator<'a> {
     }
 
     pub fn locate(&mut self, span: Span) -> Option<Location> {
-        let source = self.sources.get(span.source as usize)?;
+        let source =
+            self.sources.get(span.source as usize).filter(|source| source.has_lines() || !source.name.is_empty())?;
         let cursor = &mut self.cursors[span.source as usize];
         Some(Location::new(
             &source.name,

@@ -26,7 +26,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 use files::{FileWatcher, Signal};
 use reloader::Reloader;
 
-use crate::model::describe::{Loadable, schema_of};
+use crate::model::describe::{Loadable, declared_schema_of};
 use crate::model::error::{Problem, ProblemKind, Result};
 use crate::read::Loader;
 use crate::read::sources::Input;
@@ -74,6 +74,7 @@ impl<T: Loadable + Send + Sync> Loader<T> {
         }
         let mut reloader = Reloader::start(self.plan, &mut files)?;
         let current = reloader.current();
+        let schema = declared_schema_of::<T>();
         let watch = move || {
             while files.wait_for_change() {
                 reloader.reload(&mut files).into_iter().for_each(&mut on_reload);
@@ -83,11 +84,7 @@ impl<T: Loadable + Send + Sync> Loader<T> {
             .name("shark-watch".to_owned())
             .spawn(watch)
             .map_err(|error| cannot_watch(&error))?;
-        Ok(Watched {
-            current,
-            has_secrets: schema_of::<T>().may_hold_secret(schema_of::<T>().root()),
-            _stop: Arc::new(Stop(sender)),
-        })
+        Ok(Watched { current, has_secrets: schema.may_hold_secret(schema.root()), _stop: Arc::new(Stop(sender)) })
     }
 }
 

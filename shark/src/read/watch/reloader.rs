@@ -5,12 +5,12 @@ use std::sync::{Arc, PoisonError, RwLock};
 
 use super::Change;
 use super::files::FileWatcher;
-use crate::model::describe::{Loadable, schema_of};
+use crate::model::describe::Loadable;
 use crate::model::error::{Error, Location, Problem, ProblemKind, Result};
 use crate::read::Plan;
 use crate::read::report::explain::rows::rows;
 use crate::read::sources::Input;
-use crate::read::verify::read_value;
+use crate::read::warnings::LastResort;
 
 pub struct Reloader<T> {
     plan: Plan<'static>,
@@ -22,6 +22,7 @@ pub struct Reloader<T> {
 /// What is remembered of the last good load.
 #[derive(Default)]
 struct Snapshot {
+    is_loaded: bool,
     values: BTreeMap<String, String>,
     /// The documents that were not empty.
     filled: HashSet<String>,
@@ -70,7 +71,7 @@ impl<T: Loadable> Reloader<T> {
 }
 
 fn load<T: Loadable>(plan: &Plan<'_>, last: &Snapshot, files: &mut FileWatcher) -> Result<(T, Snapshot)> {
-    let schema = schema_of::<T>();
+    let schema = plan.first_schema::<T>();
     // Watching starts before reading, or a change in between would be missed.
     files.follow(plan.inputs.iter().chain(&plan.flag_inputs).filter_map(Input::path));
     files.follow(plan.secret_folders.iter().chain(plan.env_files.iter().map(|file| &file.path)).map(|path| &**path));
@@ -88,11 +89,15 @@ fn load<T: Loadable>(plan: &Plan<'_>, last: &Snapshot, files: &mut FileWatcher) 
             .with_location(Location::new(&source.name, None))
             .into());
     }
-    let mut merged = reading.merge(schema, &mut |_| {})?;
+    let mut merged = reading.merge(schema);
+    merged.last_resort = if last.is_loaded { LastResort::Nothing } else { LastResort::StandardError };
     if files.follow(merged.files.iter().map(|path| &**path)) {
         return load(plan, last, files);
     }
-    let (value, _) = merged.accept(plan, read_value)?;
+    let value = reading.load(&mut merged)?;
     let values = rows(schema, &merged.root).into_iter().map(|row| (row.path, row.value)).collect();
-    Ok((value, Snapshot { values, filled: filled.iter().map(|source| source.name.to_string()).collect() }))
+    Ok((
+        value,
+        Snapshot { is_loaded: true, values, filled: filled.iter().map(|source| source.name.to_string()).collect() },
+    ))
 }

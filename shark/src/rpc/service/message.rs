@@ -12,7 +12,7 @@ use crate::model::error::Error;
 use crate::model::schema::Schema;
 use crate::model::tree::{DeError, Node, to_node};
 use crate::read::Plan;
-use crate::read::merge::drop_unset;
+use crate::read::merge::{Guesses, Nulls, drop_nulls};
 
 /// What a method takes or gives: a message, a well-known type, or a [`Streaming`] of either. Its items are not public API.
 pub trait Payload: Sized + Send + 'static {
@@ -66,7 +66,7 @@ impl<T: SharkConfig + SharkWire + Send> Message for T {
 
     fn to_table(&self) -> Result<Node<'static>, Error> {
         let (mut node, schema) = (to_node(self).map_err(unwritable)?, T::schema());
-        drop_unset(schema, schema.root(), &mut node);
+        drop_nulls(schema, &mut node, Nulls::Unset, &mut Guesses::default());
         Ok(node)
     }
 
@@ -133,10 +133,7 @@ impl MessageType {
     /// The message that the layers of `plan` spell, as protobuf.
     pub fn load(self, plan: &Plan<'_>) -> Result<Bytes, Error> {
         let schema = (self.schema)();
-        plan.read(schema)
-            .merge(schema, &mut |_| {})?
-            .accept(plan, |root, _| (self.encode)(root))
-            .map(|(bytes, _)| bytes)
+        plan.read(schema).merge(schema).accept(plan, |root, _| (self.encode)(root)).map(|(bytes, _)| bytes)
     }
 
     pub(super) fn of<P: Payload>() -> Self {

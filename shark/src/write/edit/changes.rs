@@ -10,12 +10,12 @@ use crate::model::path::{Path, Step};
 use crate::model::schema::Schema;
 use crate::model::tree::Node;
 use crate::model::wording::HIDDEN;
-use crate::read::Problems;
 use crate::read::merge::{Dialect, Respeller};
 use crate::read::parse::Parsed;
 use crate::read::report::Locator;
 use crate::read::sources::{DEFAULT_MAX_SIZE, Format, Source, decode};
 use crate::read::verify::{At, Inspector, Merged, Options, Scrutiny};
+use crate::read::{Plan, Problems};
 
 /// Each path with its new text, or `None` to remove it.
 #[derive(Clone, Default)]
@@ -51,6 +51,8 @@ impl Changes {
                 None => draft.remove(path).map_err(place)?,
             }
         }
+        draft.settle_guesses();
+        draft.keep_defaults().map_err(place)?;
         let mut difference = draft.difference(&before, &source.text);
         difference.removals.extend(twins);
         let edited = splice(schema, &source.text, difference).map_err(place)?;
@@ -72,12 +74,12 @@ fn inspect<'s>(schema: &Schema, source: &'s Source<'s>) -> Result<(Node<'s>, Vec
     if !syntax.is_empty() {
         let mut problems = Problems::default();
         problems.extend(syntax);
-        return Err(Merged { schema, sources, root, problems, files: Vec::new() }.take_error());
+        return Err(Merged::new(schema, sources, root, problems).take_error(&Plan::default()));
     }
     let mut problems = Problems::unlimited();
-    Respeller::new(schema, Dialect::Toml, &mut problems).layer(&mut root);
+    Respeller::new(schema, Dialect::Toml, &mut problems).layer(&mut root, None);
     let options = Options { scrutiny: Scrutiny::Rules, ..Options::default() };
-    Inspector { schema, sources, problems: &mut problems, options }.value(schema.root(), &root, &At::root(root.span));
+    Inspector::new(schema, sources, &mut problems, options).value(schema.root(), &root, &At::root(root.span));
     Ok((root, problems.take_errors().0))
 }
 

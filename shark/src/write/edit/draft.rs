@@ -4,10 +4,11 @@ use std::collections::HashMap;
 
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::{Path, Step};
-use crate::model::schema::{Schema, Type};
+use crate::model::rules::Violations;
+use crate::model::schema::{Defaults, Schema, Type};
 use crate::model::tree::{Node, Span, Value};
 use crate::read::Problems;
-use crate::read::merge::{Merger, leading_zero, piece, read_texts};
+use crate::read::merge::{Begun, Guesses, Merger, leading_zero, other_reading, piece, read_texts};
 use crate::read::parse::drops_leading_zero;
 use crate::read::sources::settable_path;
 
@@ -18,10 +19,13 @@ const EDIT: Span = Span { source: 1, start: 0, end: 0 };
 pub struct Draft<'a> {
     schema: &'a Schema,
     root: Node<'a>,
+    defaults: Defaults,
+    guesses: Guesses,
     pub set: Vec<Path>,
     pub removed: Vec<Path>,
     /// The tables that were made on the way to a value.
     pub made: Vec<Path>,
+    begun: Begun,
 }
 
 /// With paths as the file spells them.
@@ -37,15 +41,28 @@ fn unknown(why: String) -> Problem {
 
 impl<'a> Draft<'a> {
     pub fn new(schema: &'a Schema, root: Node<'a>) -> Self {
-        Self { schema, root, set: Vec::new(), removed: Vec::new(), made: Vec::new() }
+        Self {
+            schema,
+            root,
+            defaults: Defaults::default(),
+            guesses: Guesses::default(),
+            set: Vec::new(),
+            removed: Vec::new(),
+            made: Vec::new(),
+            begun: Begun::default(),
+        }
     }
 
     pub fn set(&mut self, path: &str, text: &str) -> Result<(), Problem> {
         let (schema, mut merger) = (self.schema, Merger { schema: self.schema, layer: EDIT.source });
-        let route = schema.route(Some(&self.root), &settable_path(path)?).map_err(unknown)?;
+        let route = schema.route_with_defaults(&self.root, &settable_path(path)?, &self.defaults).map_err(unknown)?;
         let value = read_texts(schema, &route, &[text.to_owned()], EDIT, &mut Problems::discarding());
         if value.as_ref().is_ok_and(|value| drops_leading_zero(text, value)) {
             return Err(leading_zero("a number cannot start with 0").with_path(&route.path));
+        }
+        self.guesses.forget(&route.path);
+        if let Some(other) = value.as_ref().ok().and_then(|value| other_reading(route.end.ty, text, value)) {
+            self.guesses.add(route.path.clone(), Some(other));
         }
         let piece = value.and_then(|value| piece(&mut merger, &route, value, EDIT));
         let mut piece = piece.map_err(|problem| problem.with_path(&route.path))?;
@@ -55,12 +72,13 @@ impl<'a> Draft<'a> {
             &route.path.0,
             &mut piece,
         );
+        self.begun.note(schema, &route, EDIT);
         let made = route.through.iter().position(|place| place.node.is_none() || place.is_default);
         self.made.extend(made.map(|depth| Path(route.path.0[..depth].to_vec())));
 
         // A layer would add to a table, but an edit is of the file itself.
         let path = route.path;
-        if let Some(old) = find(&mut self.root, &path.0).filter(|old| old.has_parts()) {
+        if let Some(old) = self.root.find_mut(&path.0).filter(|old| old.has_parts()) {
             old.value = Value::Null;
         }
         merger.merge(Some(schema.root()), &mut self.root, piece, false);
@@ -70,16 +88,16 @@ impl<'a> Draft<'a> {
 
     pub fn remove(&mut self, path: &str) -> Result<(), Problem> {
         let typed = settable_path(path)?;
-        let (path, has_default) = match self.schema.route(Some(&self.root), &typed) {
+        let (path, has_default) = match self.schema.route_with_defaults(&self.root, &typed, &self.defaults) {
             Ok(route) => {
-                let default = route.through.last().and_then(|outer| outer.field?.default.get());
+                let default = route.through.last().and_then(|outer| self.defaults.of(outer.field?));
                 (route.path, default.is_some_and(|default| !default.items().is_empty()))
             }
             // A key that the schema does not know is the very thing to remove, if the file has it.
-            Err(why) => find(&mut self.root, &typed.0).map(|_| (typed.clone(), false)).ok_or_else(|| unknown(why))?,
+            Err(why) => self.root.find_mut(&typed.0).map(|_| (typed.clone(), false)).ok_or_else(|| unknown(why))?,
         };
         let Some((last, above)) = path.0.split_last() else { return Ok(()) };
-        let Some(outer) = find(&mut self.root, above) else { return Ok(()) };
+        let Some(outer) = self.root.find_mut(above) else { return Ok(()) };
         match (last, &mut outer.value) {
             (Step::Key(key), Value::Table(entries)) => entries.retain(|entry| entry.key != *key),
             (Step::Index(index), Value::List(items)) if *index < items.len() => {
@@ -93,6 +111,19 @@ impl<'a> Draft<'a> {
         }
         self.removed.push(path);
         Ok(())
+    }
+
+    /// Gives each value whose type only serde knows the one that serde takes.
+    pub fn settle_guesses(&mut self) {
+        if let Some(probe) = self.schema.trials.probe.filter(|_| !self.guesses.is_empty()) {
+            // If none is taken, the check of the edited text says why.
+            let _ = self.guesses.settle(&mut self.root, |root| probe(root, &mut Violations::default()));
+        }
+    }
+
+    /// Refuses edits that would replace a default which only serde knows.
+    pub fn keep_defaults(&self) -> Result<(), Problem> {
+        self.begun.losses(self.schema, &self.root).into_iter().next().map_or(Ok(()), |(_, problem)| Err(problem))
     }
 
     /// What `path` is once the removed items are gone. `None` if it goes with one.
@@ -140,24 +171,16 @@ impl<'a> Draft<'a> {
     }
 }
 
-fn find<'n, 'a>(node: &'n mut Node<'a>, steps: &[Step]) -> Option<&'n mut Node<'a>> {
-    steps.iter().try_fold(node, |node, step| match (step, &mut node.value) {
-        (Step::Key(key), Value::Table(entries)) => Some(&mut entries.iter_mut().find(|entry| entry.key == *key)?.node),
-        (Step::Index(index), Value::List(items)) => items.get_mut(*index),
-        _ => None,
-    })
-}
-
 /// Leaves out each part of a default that a load would supply anyway.
 fn drop_implied(schema: &Schema, types: &[&Type], steps: &[Step], piece: &mut Node<'_>) {
     let Some((ty, types)) = types.split_first() else { return };
     if let (Some(table), Value::Table(entries)) = (schema.table_of(ty), &mut piece.value) {
         entries.retain(|entry| {
-            let own = table.any_field(&entry.key).and_then(|field| field.default.get());
+            let own = table.any_field(&entry.key).and_then(|field| field.default.evaluate());
             entry.span != Span::NONE || own.is_none_or(|own| own.to_inline() != entry.node.to_inline())
         });
     }
-    if let Some(inner) = find(piece, &steps[..1]) {
+    if let Some(inner) = piece.find_mut(&steps[..1]) {
         drop_implied(schema, types, &steps[1..], inner);
     }
 }

@@ -85,7 +85,7 @@ impl Fixer<'_> {
         let mut fixes = Vec::new();
         if let Some(mut root) = source.parse(0).whole() {
             // As TOML, since lowerCamel in JSON is no alias.
-            Respeller::new(self.schema, Dialect::Toml, &mut Problems::discarding()).layer(&mut root);
+            Respeller::new(self.schema, Dialect::Toml, &mut Problems::discarding()).layer(&mut root, None);
             collect(&root, &source, &mut fixes);
         }
         certainty::judge(std::slice::from_ref(&source), &mut fixes);

@@ -40,7 +40,7 @@ pub use changes::Changes;
 #[doc(hidden)]
 pub use fix::Fixer;
 
-use crate::model::describe::{Loadable, schema_of};
+use crate::model::describe::{Loadable, schema_with_probe};
 use crate::model::error::Result;
 
 /// Edits for a file that holds a `T`. They are made in order, and all or none are.
@@ -76,7 +76,7 @@ impl<T: Loadable> Editor<T> {
 
     /// `toml` with the edits made.
     pub fn edit_str(&self, toml: &str) -> Result<String> {
-        self.changes.edit_text(schema_of::<T>(), "<string>", toml)
+        self.changes.edit_text(schema_with_probe::<T>(), "<string>", toml)
     }
 
     /// Edits the file in place.
@@ -85,7 +85,11 @@ impl<T: Loadable> Editor<T> {
     /// The file is replaced atomically where that can keep them all. Otherwise it is overwritten, and
     /// the old text is put back if that fails.
     pub fn edit_file(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.changes.edit_file(schema_of::<T>(), path.as_ref(), &mut |notice| log::warn!(target: "shark", "{notice}"))
+        self.changes.edit_file(
+            schema_with_probe::<T>(),
+            path.as_ref(),
+            &mut |notice| log::warn!(target: "shark", "{notice}"),
+        )
     }
 }
 

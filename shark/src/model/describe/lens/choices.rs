@@ -49,8 +49,9 @@ choices! {
 /// For a type that is not [`Loadable`]. The inherent items of `Of` come first.
 pub trait IsUnknown {
     const NAMES: &'static Names = &Names::ANY;
-
-    fn introduce(_: &mut Builder) {}
+    const IS_LOADABLE: bool = false;
+    const DESCRIPTION: Option<Description> = None;
+    const PROBE: Option<Probe> = None;
 }
 
 impl<T: ?Sized> IsUnknown for Of<T> {}

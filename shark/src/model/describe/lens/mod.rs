@@ -15,12 +15,14 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::ask::{Ask, Form, Turn, answer, ask};
+use super::containers::is_set;
+use super::derived::Description;
 use super::fits::{ListLike, MapLike};
-use super::foreign::{foreign, mentions_secret};
+use super::foreign::{foreign, is_free_name, mentions_secret};
 use super::trees::{list_tree, map_tree, spelled, written};
 use super::{Loadable, Names, hidden};
-use crate::model::rules::Violations;
-use crate::model::schema::{Builder, Kind, Type};
+use crate::model::rules::{Probe, Violations};
+use crate::model::schema::{Builder, Kind, Reader, Type};
 use crate::model::secret::Secret;
 use crate::model::tree::{DeError, Node, Value};
 
@@ -270,12 +272,20 @@ impl<T: ListLike> Contents<T> for Items {
     type Inner = T::Element;
 
     fn describe<K: Lens, I: Lens>(builder: &mut Builder, ask: Ask) -> Option<Type> {
+        // Unasked, it is taken for what it seems. A value that serde reads otherwise has no items to go through.
+        if !builder.may_ask() {
+            return Some(Type { is_set: is_set::<T>(), ..Type::list(I::describe(builder)) });
+        }
         let fixed_length = match answer(ask, &[]).form {
             Form::List => None,
             Form::Tuple(length) => Some(length),
             _ => return None,
         };
-        is_read_as::<I>(ask, Turn::Element).then(|| Type { fixed_length, ..Type::list(I::describe(builder)) })
+        is_read_as::<I>(ask, Turn::Element).then(|| Type {
+            fixed_length,
+            is_set: is_set::<T>(),
+            ..Type::list(I::describe(builder))
+        })
     }
 
     fn tree<K: Lens, I: Lens<Value = T::Element>>(value: &T) -> Node<'static> {
@@ -292,7 +302,8 @@ impl<T: MapLike> Contents<T> for Entries {
     type Inner = T::Element;
 
     fn describe<K: Lens, I: Lens>(builder: &mut Builder, ask: Ask) -> Option<Type> {
-        let is_map = matches!(answer(ask, &[]).form, Form::Map) && is_read_as::<I>(ask, Turn::Element);
+        let is_map =
+            !builder.may_ask() || (matches!(answer(ask, &[]).form, Form::Map) && is_read_as::<I>(ask, Turn::Element));
         is_map.then(|| Type::map(K::describe(builder), I::describe(builder)))
     }
 
@@ -350,22 +361,15 @@ where
         if let Some(ty) = C::describe::<K, I>(builder, ask) {
             return ty;
         }
-        if !W::CAN_WRITE {
-            // `unique` compares values as they are written.
-            builder.leave_rules_to_the_walk();
-        }
-        let ty = foreign(builder, ask, |node, out| R::read(node).map(|value| Self::check(&value, out)));
-        Type { secret: ty.secret || mentions_secret::<T>(), ..ty }
+        let probe: Probe = |node, out| R::read(node).map(|value| Self::check(&value, out));
+        let reader = Reader { probe: Some(probe), ..Reader::OUTER };
+        let ty = foreign(builder, ask, reader);
+        let takes_null = is_free_name(type_name::<T>());
+        Type { secret: ty.secret || mentions_secret::<T>(), takes_null, ..ty }.named::<T>()
     }
 
     fn tree(value: &T) -> Node<'static> {
-        if W::CAN_WRITE {
-            return W::write(value);
-        }
-        match R::ASK.map(|ask| answer(ask, &[]).form) {
-            Some(Form::List | Form::Tuple(_) | Form::Map) => C::tree::<K, I>(value),
-            _ => Node::GAP,
-        }
+        if W::CAN_WRITE { W::write(value) } else { C::tree::<K, I>(value) }
     }
 
     fn visit(value: &T, out: &mut Violations, rules: impl FnOnce(&T, &mut Violations)) {
@@ -422,11 +426,9 @@ impl<T: Serialize> Writing<T> for Can {
 
 impl<T: Loadable> Of<T> {
     pub const NAMES: &'static Names = T::NAMES;
-
-    /// Lets the builder know `T` when it meets it inside a foreign type that no lens sees into.
-    pub fn introduce(builder: &mut Builder) {
-        builder.introduce(type_name::<T>(), T::describe);
-    }
+    pub const IS_LOADABLE: bool = true;
+    pub const DESCRIPTION: Option<Description> = Some(Description::of::<T>());
+    pub const PROBE: Option<Probe> = Some(super::probe_own_rules::<T>);
 }
 
 impl<T> Of<T> {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::line_at;
 use crate::model::error::{Basis, Cause, Problem, ProblemKind, TextEdit};
 use crate::model::schema::{Kind, Schema, Spelling, Type};
-use crate::model::tree::{Node, Number, Span, Value};
+use crate::model::tree::{Node, Number, Span, StepRef, Value};
 use crate::read::parse::{boolean, is_placeholder_text, is_plain_words, resembles_keyword};
 use crate::read::sources::{Format, Source};
 
@@ -63,24 +63,16 @@ fn told(message: &str, fix: &str) -> Problem {
 
 impl Explainer<'_> {
     fn value(&mut self, ty: Option<&Type>, node: &mut Node<'static>, key: Option<Span>) {
-        let schema = self.schema;
-        let form = ty.map(|ty| schema.narrow(ty, node));
+        let parts = self.schema.parts(ty, node);
         match &mut node.value {
             Value::List(items) => {
                 for (index, item) in items.iter_mut().enumerate() {
-                    self.value(form.and_then(|ty| ty.item(index)), item, None);
+                    self.value(parts.type_at(StepRef::Index(index)), item, None);
                 }
             }
             Value::Table(entries) => {
-                let table = form.and_then(|ty| schema.table_of(ty)).map(|table| (table, table.select(schema, entries)));
                 for entry in entries.iter_mut().filter(|entry| !entry.key.is_empty()) {
-                    let ty = match &table {
-                        Some((table, selection)) => {
-                            table.type_of(&entry.key, selection).or_else(|| Some(&table.json_field(&entry.key)?.ty))
-                        }
-                        None => form.and_then(Type::element),
-                    };
-                    self.value(ty, &mut entry.node, Some(entry.span));
+                    self.value(parts.type_at(StepRef::Key(&entry.key)), &mut entry.node, Some(entry.span));
                 }
             }
             Value::Gap => self.gap(ty, node, key),

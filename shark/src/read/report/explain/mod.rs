@@ -38,6 +38,7 @@ use crate::model::error::{Location, Problem, Result};
 use crate::model::rules::Violations;
 use crate::model::schema::Schema;
 use crate::model::tree::{DeError, Node};
+use crate::read::merge::Nulls;
 use crate::read::verify::read_value;
 use crate::read::{Loader, Plan};
 
@@ -74,7 +75,7 @@ impl Plan<'_> {
     pub fn explain<T>(
         &self,
         schema: &Schema,
-        read: impl FnOnce(&Node<'_>, &mut Violations) -> Result<T, DeError>,
+        read: impl FnMut(&Node<'_>, &mut Violations) -> Result<T, DeError>,
     ) -> Result<Explained<T>> {
         self.explain_adjusted(schema, |_| {}, read)
     }
@@ -84,11 +85,12 @@ impl Plan<'_> {
         &self,
         schema: &Schema,
         adjust: impl FnOnce(&mut Node<'_>),
-        read: impl FnOnce(&Node<'_>, &mut Violations) -> Result<T, DeError>,
+        read: impl FnMut(&Node<'_>, &mut Violations) -> Result<T, DeError>,
     ) -> Result<Explained<T>> {
         let reading = self.read(schema);
         let mut history = history::History::default();
-        let mut merged = reading.merge(schema, &mut |root| history.observe(rows::rows(schema, root)))?;
+        let mut merged =
+            reading.merge_observed(schema, Nulls::Unset, &mut |root| history.observe(rows::set_rows(schema, root)));
         adjust(&mut merged.root);
         let (value, warnings) = merged.accept(self, read)?;
         let (origins, unset) = history.origins(rows::rows(schema, &merged.root), &reading.sources);

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use crate::model::path::{Path, Step};
 use crate::model::schema::{Kind, Schema, Secrecy, Type};
-use crate::model::tree::{Node, Span, Value};
+use crate::model::tree::{Node, Span, StepRef, Value};
 
 #[derive(Clone)]
 pub struct Row {
@@ -20,8 +20,17 @@ pub struct Row {
 
 /// Defaults are filled in, and have no span.
 pub fn rows(schema: &Schema, root: &Node<'_>) -> Vec<Row> {
+    flatten(schema, &schema.complete(schema.root(), root))
+}
+
+/// Only those of the keys that are set.
+pub fn set_rows(schema: &Schema, root: &Node<'_>) -> Vec<Row> {
+    flatten(schema, &schema.tidy(schema.root(), root))
+}
+
+fn flatten(schema: &Schema, root: &Node<'_>) -> Vec<Row> {
     let mut flattener = Flattener { schema, path: Path::default(), rows: Vec::new() };
-    flattener.value(Some(schema.root()), &schema.complete(schema.root(), root), Secrecy::Open);
+    flattener.value(Some(schema.root()), root, Secrecy::Open);
     // A YAML alias shows its anchor's value under another key.
     let secrets: HashSet<_> = flattener.rows.iter().filter(|row| row.is_secret).map(|row| row.span).collect();
     for row in &mut flattener.rows {
@@ -40,7 +49,8 @@ impl Flattener<'_> {
     fn value(&mut self, ty: Option<&Type>, node: &Node<'_>, outer: Secrecy) {
         let schema = self.schema;
         let secrecy = schema.secrecy(outer, ty, node);
-        let ty = ty.map(|ty| schema.narrow(ty, node));
+        let parts = schema.parts(ty, node);
+        let ty = parts.ty;
         let secrecy = schema.secrecy(secrecy, ty, node);
         let has_secret_keys = matches!(ty, Some(Type { kind: Kind::Map(key, _), .. }) if key.secret);
         let is_whole = secrecy == Secrecy::Secret
@@ -54,46 +64,32 @@ impl Flattener<'_> {
         };
         // What is inside a free-form value is free-form too.
         let free = ty.filter(|ty| matches!(ty.kind, Kind::Free | Kind::Any | Kind::Opaque));
-        match &node.value {
-            Value::Table(entries) if !is_whole && (!entries.is_empty() || self.path.0.is_empty()) => {
-                let table = ty.and_then(|ty| schema.table_of(ty)).map(|table| (table, table.select(schema, entries)));
-                for entry in entries {
-                    let ty = match &table {
-                        Some((table, selection)) => table.type_of(&entry.key, selection),
-                        None => free.or_else(|| ty?.element()),
-                    };
-                    let is_field = table.as_ref().is_some_and(|(table, _)| table.any_field(&entry.key).is_some());
-                    self.below(
-                        Step::Key(entry.key.to_string()),
-                        ty,
-                        &entry.node,
-                        schema.secrecy_under(secrecy, &entry.key, is_field),
-                    );
-                }
+        let has_rows_inside = match &node.value {
+            Value::Table(entries) => !entries.is_empty() || self.path.0.is_empty(),
+            Value::List(items) => !items.iter().all(is_plain),
+            _ => false,
+        };
+        if has_rows_inside && !is_whole {
+            for (step, part) in node.parts() {
+                let secrecy = match step {
+                    StepRef::Key(key) => schema.secrecy_under(secrecy, key, parts.field(key).is_some()),
+                    StepRef::Index(_) => secrecy,
+                };
+                self.path.0.push(step.to_step());
+                self.value(free.or_else(|| parts.type_at(step)), part, secrecy);
+                self.path.0.pop();
             }
-            Value::List(items) if !is_whole && !items.iter().all(is_plain) => {
-                for (index, item) in items.iter().enumerate() {
-                    self.below(Step::Index(index), free.or_else(|| ty?.item(index)), item, secrecy);
-                }
-            }
-            _ => {
-                let holds_secret = !node.is_table() && ty.is_some_and(|ty| schema.is_secret(ty));
-                let is_secret = is_whole || holds_secret || secrecy != Secrecy::Open;
-                self.rows.push(Row {
-                    path: self.path.to_string(),
-                    value: node.to_inline(),
-                    is_secret,
-                    is_null: node.is_null(),
-                    is_free: free.is_some() || matches!(self.path.0.last(), Some(Step::Index(_))),
-                    span: node.span,
-                });
-            }
+            return;
         }
-    }
-
-    fn below(&mut self, step: Step, ty: Option<&Type>, node: &Node<'_>, outer: Secrecy) {
-        self.path.0.push(step);
-        self.value(ty, node, outer);
-        self.path.0.pop();
+        let holds_secret = !node.is_table() && ty.is_some_and(|ty| schema.is_secret(ty));
+        let is_secret = is_whole || holds_secret || secrecy != Secrecy::Open;
+        self.rows.push(Row {
+            path: self.path.to_string(),
+            value: node.to_inline(),
+            is_secret,
+            is_null: node.is_null(),
+            is_free: free.is_some() || matches!(self.path.0.last(), Some(Step::Index(_))),
+            span: node.span,
+        });
     }
 }

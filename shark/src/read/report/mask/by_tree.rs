@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::{is_in_word, line_end};
 use crate::model::schema::{Kind, Schema, Secrecy, Type};
-use crate::model::tree::{Node, Value};
+use crate::model::tree::{Node, StepRef, Value};
 
 pub fn find(schema: &Schema, root: &Node<'_>, text: &str) -> Vec<Range<usize>> {
     let mut masker = Masker { schema, tokens: Vec::new(), shown_words: HashSet::new() };
@@ -60,33 +60,26 @@ impl<'s> Masker<'s> {
     fn value(&mut self, ty: Option<&'s Type>, node: &'s Node<'s>, outer: Secrecy) {
         let schema = self.schema;
         let secrecy = schema.secrecy(outer, ty, node);
-        let ty = ty.map(|ty| schema.narrow(ty, node));
-        let secrecy = schema.secrecy(secrecy, ty, node);
-        // What is inside a free-form value is free-form too.
-        let free = ty.filter(|ty| matches!(ty.kind, Kind::Free));
+        let parts = schema.parts(ty, node);
+        let secrecy = schema.secrecy(secrecy, parts.ty, node);
         match &node.value {
-            Value::List(items) => {
-                for (index, item) in items.iter().enumerate() {
-                    self.value(free.or_else(|| ty?.item(index)), item, secrecy);
+            Value::List(_) => {
+                for (step, item) in node.parts() {
+                    self.value(parts.type_at(step), item, secrecy);
                 }
             }
             Value::Table(entries) => {
-                let table = ty.and_then(|ty| schema.table_of(ty)).map(|table| (table, table.select(schema, entries)));
-                let has_secret_keys = matches!(ty, Some(Type { kind: Kind::Map(key, _), .. }) if key.secret);
+                let has_secret_keys = matches!(parts.ty, Some(Type { kind: Kind::Map(key, _), .. }) if key.secret);
                 for entry in entries {
                     let key = &*entry.key;
-                    let field = table.as_ref().and_then(|(table, selection)| {
+                    let field = parts.table.as_ref().and_then(|(table, selection)| {
                         // Several arms may have the key, and it is a secret if it is one in any.
                         let mut all = table.positions(key).map(|position| &table.fields[position]);
                         all.find(|field| field.ty.secret)
                             .or_else(|| table.field(key, selection))
                             .or_else(|| table.json_field(key))
                     });
-                    let map = table.as_ref().map_or(ty, |(table, selection)| table.rest(selection));
-                    let ty = field
-                        .map(|field| &field.ty)
-                        .or(free)
-                        .or_else(|| map.filter(|map| matches!(map.kind, Kind::Map(..)))?.element());
+                    let ty = field.map(|field| &field.ty).or_else(|| parts.type_at(StepRef::Key(key)));
                     let is_hidden =
                         field.is_none() && (has_secret_keys || schema.hides_key(secrecy, key, entry.is_blank));
                     self.tokens.push((entry.span.range(), is_hidden));

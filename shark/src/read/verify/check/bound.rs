@@ -87,10 +87,10 @@ impl BoundRule<'_> {
         match (step, &node.value, schema.table_of(ty)) {
             (Step::Key(key), Value::Table(entries), Some(table)) => {
                 let selection = table.select(schema, entries);
-                let default = table.position(key, &selection).and_then(|at| table.fields[at].default.get());
+                let default = table.position(key, &selection).and_then(|at| table.fields[at].default.evaluate());
                 match (table.type_of(key, &selection), node.entry(key), default) {
                     (Some(ty), Some(entry), _) => self.descend(inspector, rest, ty, &entry.node, &at.field(entry)),
-                    (Some(ty), None, Some(default)) => self.descend(inspector, rest, ty, default, &at.default_of(key)),
+                    (Some(ty), None, Some(default)) => self.descend(inspector, rest, ty, &default, &at.default_of(key)),
                     _ => {}
                 }
             }

@@ -1,6 +1,6 @@
 use crate::model::path::{Path, Step};
 use crate::model::schema::{Schema, Secrecy, Table, Type};
-use crate::model::tree::{Entry, Node, Span};
+use crate::model::tree::{Entry, Node, Span, StepRef};
 use crate::model::wording::HIDDEN;
 
 /// Where a walk is. It lives on the stack, so a path is built only when there is a problem.
@@ -24,12 +24,8 @@ pub struct At<'a> {
     pub skips_rules: bool,
     /// The value is the key of a map's entry.
     pub is_key: bool,
-}
-
-#[derive(Clone, Copy)]
-enum StepRef<'a> {
-    Key(&'a str),
-    Index(usize),
+    /// The places around this one belong to another schema.
+    starts_schema: bool,
 }
 
 impl<'a> At<'a> {
@@ -46,12 +42,20 @@ impl<'a> At<'a> {
             in_default: false,
             skips_rules: false,
             is_key: false,
+            starts_schema: false,
         }
     }
 
     #[inline]
     fn child(&'a self, step: StepRef<'a>, span: Span) -> Self {
-        Self { parent: Some(self), step: Some(step), table: None, span: span.or(self.span), ..*self }
+        Self {
+            parent: Some(self),
+            step: Some(step),
+            table: None,
+            starts_schema: false,
+            span: span.or(self.span),
+            ..*self
+        }
     }
 
     #[inline]
@@ -94,6 +98,10 @@ impl<'a> At<'a> {
         }
     }
 
+    pub fn starting_schema(&self) -> Self {
+        Self { starts_schema: true, guard: None, ..*self }
+    }
+
     pub fn unruled(&self) -> Self {
         Self { skips_rules: true, ..*self }
     }
@@ -126,12 +134,13 @@ impl<'a> At<'a> {
         std::iter::successors(Some(self), |at| at.parent)
     }
 
+    /// The same, as far as they have the same schema.
+    pub fn outward_in_schema(&self) -> impl Iterator<Item = &Self> {
+        std::iter::successors(Some(self), |at| at.parent.filter(|_| !at.starts_schema))
+    }
+
     pub fn path(&self) -> Path {
-        let steps = self.outward().filter_map(|at| at.step).map(|step| match step {
-            StepRef::Key(key) => Step::Key(key.to_owned()),
-            StepRef::Index(index) => Step::Index(index),
-        });
-        let mut steps: Vec<_> = steps.collect();
+        let mut steps: Vec<_> = self.outward().filter_map(|at| at.step).map(StepRef::to_step).collect();
         steps.reverse();
         Path(steps)
     }

@@ -10,9 +10,15 @@ impl Inspector<'_> {
         if at.in_default || self.options.trial || self.options.scrutiny == Scrutiny::Partial || !node.is_table() {
             return;
         }
+        // A foreign struct does not tell its own defaults.
+        if table.is_foreign {
+            return;
+        }
+        let defaults = self.defaults();
         for inner in table.fields.iter().filter(|inner| !inner.required && node.entry(&inner.key).is_none()) {
-            let Some(outer) = field.default.get().filter(|outer| inner.is_overruled_by(outer)) else { continue };
-            let (taken, lost) = (inner.default.get(), inner.default_within(Some(outer)));
+            let Some(outer) = defaults.to_show(field) else { return };
+            let taken = defaults.to_show(inner);
+            let Some(lost) = inner.overruled(taken, outer) else { continue };
             let is_shown = !at.is_hidden()
                 && !field.ty.secret
                 && [taken, lost].into_iter().flatten().all(|value| self.schema.shows(&inner.ty, value));

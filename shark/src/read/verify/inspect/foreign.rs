@@ -1,22 +1,24 @@
 //! Inspects a value that Rust code reads. That code has the last word, and the schema adds what it can.
 
+use super::isolate::further_errors;
 use super::{At, Inspector, Options, Scrutiny, record_violation};
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::Step;
 use crate::model::rules::{Violation, Violations};
-use crate::model::schema::{Reader, Secrecy, Type};
-use crate::model::tree::{DeError, Node};
+use crate::model::schema::{Kind, Reader, Secrecy, Type};
+use crate::model::tree::{DeError, Entry, Node};
+use crate::model::wording::nearest;
 
 impl Inspector<'_> {
     pub(super) fn foreign(&mut self, reader: Reader, ty: &Type, node: &Node<'_>, at: &At<'_>) -> bool {
         let mut violations = Violations::default();
-        let verdict = (reader.probe)(node, &mut violations);
+        let verdict = reader.read(node, &mut violations);
         if self.options.trial {
             return verdict.is_ok();
         }
         let (options, errors) = (self.options, self.problems.error_count());
         // What the probe has found need not be found again.
-        if !violations.0.is_empty() {
+        if !violations.found.is_empty() {
             self.options = Options { scrutiny: options.scrutiny.min(Scrutiny::Form), ..options };
         }
         let mut inside = *at;
@@ -28,18 +30,48 @@ impl Inspector<'_> {
         let is_explained = self.problems.error_count() > errors;
         match verdict {
             Ok(()) if self.applies_rules() => {
-                for violation in violations.0 {
+                for violation in violations.found {
                     record_violation(self.problems, ProblemKind::Rule, violation, node, at);
                 }
             }
             Ok(()) => {}
             Err(_) if at.in_default || at.is_read => return false,
             Err(error) => {
-                self.blame(&error, &error.path().0, Some(ty), node, at, is_explained);
+                let has_parts = !matches!(ty.kind, Kind::Opaque) && node.has_parts();
+                let others =
+                    if has_parts { further_errors(self.schema, &reader, ty, node, &error) } else { Vec::new() };
+                for error in std::iter::once(&error).chain(&others) {
+                    let is_explained =
+                        if has_parts { self.has_explained(error, node, is_explained) } else { is_explained };
+                    self.blame(error, &error.path().0, Some(ty), node, at, is_explained);
+                }
                 return false;
             }
         }
         !is_explained
+    }
+
+    /// Whether the walk of `node` has told of what `error` is about. `has_any` if it has told of anything.
+    fn has_explained(&self, error: &DeError, node: &Node<'_>, has_any: bool) -> bool {
+        let steps = &error.path().0;
+        if let (ProblemKind::MissingKey, Some((Step::Key(key), above))) = (error.kind(), steps.split_last()) {
+            let table = node.find(above).map_or(&[][..], Node::entries);
+            let is_misspelt = |entry: &&Entry<'_>| nearest(&entry.key, [&**key]).is_some();
+            let mut typos = table.iter().filter(is_misspelt);
+            let is_told = |problem: &Problem| {
+                problem.kind() == ProblemKind::MissingKey && problem.path().ends_with(&error.path().to_string())
+            };
+            return typos.any(|typo| self.problems.has_error(|problem| problem.span == typo.span))
+                || self.problems.has_error(is_told);
+        }
+        let Some(value) = node.find(steps).filter(|_| !steps.is_empty()) else { return has_any };
+        let is_in_value = |problem: &Problem| {
+            problem.span == error.span()
+                || value.any(&|part| {
+                    part.span == problem.span || part.entries().iter().any(|entry| entry.span == problem.span)
+                })
+        };
+        self.problems.has_error(is_in_value)
     }
 
     /// Follows `steps` to the value that serde refused, and reports it unless the walk has.
@@ -68,9 +100,7 @@ impl Inspector<'_> {
             Some((step @ Step::Index(index), rest)) if let Some(item) = node.items().get(*index) => {
                 self.blame(error, rest, inner(step), item, &at.index(*index, item.span), is_explained);
             }
-            // The walk cannot judge the inner parts of a foreign value.
-            _ if is_explained
-                && (error.path().0.is_empty() || !steps.is_empty() || ty.is_none_or(|ty| ty.reader.is_none())) => {}
+            _ if is_explained => {}
             None if let Some(ty) = ty.filter(|ty| !schema.admits_kind(ty, node)) => drop(self.mismatch(ty, node, at)),
             _ => {
                 let mut violation = Violation::new(error);

@@ -3,11 +3,14 @@
 mod at;
 mod defaults;
 mod foreign;
+mod isolate;
 mod mismatch;
 mod remedy;
 mod rules;
 mod table;
 mod unknown;
+
+use std::rc::Rc;
 
 pub use at::At;
 pub use remedy::renamed;
@@ -15,7 +18,7 @@ pub use rules::record_violation;
 use unknown::unknown_type;
 
 use crate::model::error::{Problem, ProblemKind};
-use crate::model::schema::{Field, Kind, Schema, Type};
+use crate::model::schema::{Defaults, Field, Kind, Schema, Type};
 use crate::model::tree::{Entry, Node, Number, Span, Value};
 use crate::model::types::Any;
 use crate::read::Problems;
@@ -28,7 +31,7 @@ use crate::read::sources::{Format, Source};
 pub enum Scrutiny {
     /// Only that the keys which are there are known and well-typed.
     Partial,
-    /// Also that the required keys are there. A good file gets no more: compiled code checks its rules.
+    /// Also that the required keys are there. In a plan, it means that serde and compiled code are the judges.
     #[default]
     Form,
     Rules,
@@ -40,6 +43,8 @@ pub struct Options {
     pub allow_unknown: bool,
     /// Only ask whether serde would take the value, to choose a variant of an untagged enum.
     pub trial: bool,
+    /// Run no Rust code, and take its word for the values that it reads.
+    pub trusts_readers: bool,
     /// There is a file, and it sets nothing.
     pub empty_file: bool,
     /// A `${NAME}` that is left was meant as it is.
@@ -54,23 +59,35 @@ pub struct Inspector<'a> {
     pub sources: &'a [Source<'a>],
     pub problems: &'a mut Problems,
     pub options: Options,
+    defaults: Option<Rc<Defaults>>,
+}
+
+impl<'a> Inspector<'a> {
+    pub fn new(schema: &'a Schema, sources: &'a [Source<'a>], problems: &'a mut Problems, options: Options) -> Self {
+        Self { schema, sources, problems, options, defaults: None }
+    }
+
+    fn defaults(&mut self) -> Rc<Defaults> {
+        Rc::clone(self.defaults.get_or_insert_default())
+    }
 }
 
 /// Whether serde would read `node` as a `ty`.
 pub fn is_readable(schema: &Schema, ty: &Type, node: &Node<'_>) -> bool {
-    let options = Options { trial: true, ..Options::default() };
-    Inspector { schema, sources: &[], problems: &mut Problems::discarding(), options }.value(
-        ty,
-        node,
-        &At::root(node.span),
-    )
+    is_readable_as_declared(schema, ty, node, true)
+}
+
+/// The same. Unless it `may_run_readers`, whatever Rust code reads counts as readable.
+pub fn is_readable_as_declared(schema: &Schema, ty: &Type, node: &Node<'_>, may_run_readers: bool) -> bool {
+    let options = Options { trial: true, trusts_readers: !may_run_readers, ..Options::default() };
+    Inspector::new(schema, &[], &mut Problems::discarding(), options).value(ty, node, &At::root(node.span))
 }
 
 /// Whether a config without the key is refused: it is required, or its default breaks a rule.
 pub fn must_be_set(schema: &Schema, field: &Field) -> bool {
     let mut problems = Problems::discarding();
     let options = Options { scrutiny: Scrutiny::Rules, ..Options::default() };
-    Inspector { schema, sources: &[], problems: &mut problems, options }.absent_field(field, &At::root(Span::NONE));
+    Inspector::new(schema, &[], &mut problems, options).absent_field(field, &At::root(Span::NONE));
     problems.error_count() > 0
 }
 
@@ -88,6 +105,7 @@ impl Inspector<'_> {
         }
         let at = &at.holding(self.schema, ty, node);
         let well_formed = match ty.reader {
+            Some(_) if self.options.trusts_readers => true,
             // Its probe has run the field's rules too.
             Some(reader) if reader.lenient => return self.foreign(reader, ty, node, at),
             Some(reader) => self.foreign(reader, ty, node, at),
@@ -102,7 +120,7 @@ impl Inspector<'_> {
         well_formed
     }
 
-    fn is_exempt(&self, ty: &Type, node: &Node<'_>, at: &At<'_>) -> bool {
+    pub fn is_exempt(&self, ty: &Type, node: &Node<'_>, at: &At<'_>) -> bool {
         at.skips_rules || (ty.skip_default && at.in_default) || (ty.skip_zero && self.schema.is_zero(ty, node))
     }
 
@@ -165,11 +183,11 @@ impl Inspector<'_> {
     }
 
     /// Whether a fix for the value at `span` should speak of TOML's table headers.
-    fn is_toml(&self, span: Span) -> bool {
+    pub fn is_toml(&self, span: Span) -> bool {
         self.sources.get(span.source as usize).is_none_or(|source| source.format == Some(Format::Toml))
     }
 
-    fn mismatch(&mut self, ty: &Type, node: &Node<'_>, at: &At<'_>) -> bool {
+    pub fn mismatch(&mut self, ty: &Type, node: &Node<'_>, at: &At<'_>) -> bool {
         let (schema, in_toml) = (self.schema, self.is_toml(node.span));
         let source = self.sources.get(node.span.source as usize);
         let written = source.and_then(|source| source.text.get(node.span.range()));
@@ -214,7 +232,8 @@ impl Inspector<'_> {
     /// Follows serde, which takes the first variant that reads the value. If none does, blames the closest.
     fn either(&mut self, ty: &Type, alternatives: &[Type], node: &Node<'_>, at: &At<'_>) -> bool {
         let schema = self.schema;
-        let chosen = alternatives.iter().find(|ty| is_readable(schema, ty, node));
+        let chosen =
+            alternatives.iter().find(|ty| is_readable_as_declared(schema, ty, node, !self.options.trusts_readers));
         if self.options.trial {
             return chosen.is_some();
         }
@@ -235,7 +254,7 @@ impl Inspector<'_> {
     }
 
     /// Whether `node` has a key that is unknown to `ty`, and that is an error.
-    fn refuses_keys(&self, ty: &Type, node: &Node<'_>) -> bool {
+    pub fn refuses_keys(&self, ty: &Type, node: &Node<'_>) -> bool {
         let Some(table) = self.schema.table_of(ty) else { return false };
         let is_strict = !self.options.allow_unknown && !table.allow_unknown && table.rest.is_empty();
         is_strict && node.entries().iter().any(|entry| table.any_field(&entry.key).is_none())
@@ -261,7 +280,7 @@ impl Inspector<'_> {
     }
 
     /// Warns of a valid value that is probably not wanted.
-    fn warn_of_value(&mut self, ty: &Type, node: &Node<'_>, at: &At<'_>) {
+    pub fn warn_of_value(&mut self, ty: &Type, node: &Node<'_>, at: &At<'_>) {
         let (kind, message, fix) = match (&ty.kind, node.as_str().filter(|_| !at.in_default)) {
             (Kind::Enum(id), Some(name))
                 if let Some(why) =

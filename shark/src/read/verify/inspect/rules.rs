@@ -12,11 +12,13 @@ impl Inspector<'_> {
     pub fn rule(&mut self, rule: &Rule, ty: &Type, node: &Node<'_>, well_formed: bool, at: &At<'_>) {
         let mut out = Violations::default();
         self.schema.apply_rule(rule, ty, node, well_formed, &mut out);
-        out.0.into_iter().for_each(|violation| record_violation(self.problems, ProblemKind::Rule, violation, node, at));
+        for violation in out.found {
+            record_violation(self.problems, ProblemKind::Rule, violation, node, at);
+        }
     }
 
     /// Runs the custom rules of flattened types, each on the entries that are its own.
-    pub(super) fn flattened_rules(&mut self, table: &Table, node: &Node<'_>, at: &At<'_>) {
+    pub fn flattened_rules(&mut self, table: &Table, node: &Node<'_>, at: &At<'_>) {
         for (fields, rule) in
             table.flattened_rules.iter().flat_map(|(fields, rules)| rules.iter().map(move |rule| (fields, rule)))
         {
@@ -27,9 +29,9 @@ impl Inspector<'_> {
             let mut out = Violations::default();
             // It fails for an arm that is not selected, which has nothing to check.
             let _ = probe(&own, &mut out);
-            out.0
-                .into_iter()
-                .for_each(|violation| record_violation(self.problems, ProblemKind::Rule, violation, node, at));
+            for violation in out.found {
+                record_violation(self.problems, ProblemKind::Rule, violation, node, at);
+            }
         }
     }
 }

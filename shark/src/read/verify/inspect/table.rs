@@ -23,8 +23,8 @@ impl Inspector<'_> {
                 next = position + 1;
                 present.insert(position);
                 well_formed &= self.field(&table.fields[position], entry, at);
-            } else if let Some(rival) = rival(table, &selection, entry, node) {
-                well_formed = self.refuse(entry.span, &at.field(entry), || conflict(rival));
+            } else if self.has_rival(table, &selection, entry, node, at) {
+                well_formed = false;
             } else if let Some(Kind::Map(key, value)) = table.rest(&selection).map(|rest| &rest.kind) {
                 well_formed &= self.map_entry(key, value, entry, at);
             } else {
@@ -43,6 +43,29 @@ impl Inspector<'_> {
                 well_formed &= self.absent_field(field, at);
             }
         }
+        well_formed &= self.unmade_choices(table, &selection, &present, at);
+        if self.applies_rules() && well_formed && !at.skips_rules {
+            self.flattened_rules(table, node, at);
+        }
+        well_formed
+    }
+
+    /// Reports `entry` if another member of its oneof is set.
+    pub fn has_rival(
+        &mut self,
+        table: &Table,
+        selection: &Selection,
+        entry: &Entry<'_>,
+        node: &Node<'_>,
+        at: &At<'_>,
+    ) -> bool {
+        let Some(rival) = rival(table, selection, entry, node) else { return false };
+        self.refuse(entry.span, &at.field(entry), || conflict(rival));
+        true
+    }
+
+    pub fn unmade_choices(&mut self, table: &Table, selection: &Selection, present: &FieldSet, at: &At<'_>) -> bool {
+        let mut well_formed = true;
         for (id, choice) in table.choices.iter().enumerate() {
             let is_unmade =
                 choice.required && !at.skips_rules && selection.includes(choice.parent) && selection.arm(id).is_none();
@@ -52,9 +75,6 @@ impl Inspector<'_> {
             if is_unmade && !matches!(choice.selector, Selector::Tag(_)) && !is_misspelt() {
                 well_formed = self.refuse(at.span, at, || unmade(table, choice));
             }
-        }
-        if self.applies_rules() && well_formed && !at.skips_rules {
-            self.flattened_rules(table, node, at);
         }
         well_formed
     }
@@ -84,6 +104,11 @@ impl Inspector<'_> {
             return true;
         }
         let at = &at.field(entry);
+        self.warn_of_field(field, entry, at);
+        field.ignored || self.value(&field.ty, &entry.node, at)
+    }
+
+    pub fn warn_of_field(&mut self, field: &Field, entry: &Entry<'_>, at: &At<'_>) {
         let warning = match &field.deprecated {
             _ if at.in_default => None,
             _ if field.ignored => Some((ProblemKind::UnknownKey, "this key is written but never read", "")),
@@ -96,10 +121,9 @@ impl Inspector<'_> {
         {
             self.partial_default(field, table, &entry.node, at);
         }
-        field.ignored || self.value(&field.ty, &entry.node, at)
     }
 
-    pub(super) fn absent_field(&mut self, field: &Field, at: &At<'_>) -> bool {
+    pub fn absent_field(&mut self, field: &Field, at: &At<'_>) -> bool {
         if field.required && !(at.skips_rules && field.ty.required_by_rule) {
             let (schema, in_toml) = (self.schema, self.is_toml(at.span));
             let at = &at.absent(&field.key);
@@ -109,12 +133,21 @@ impl Inspector<'_> {
                     .with_fix(how_to_add(schema, field, in_toml, at))
             });
         }
-        if self.applies_rules()
-            && let Some(default) = field.default.get()
-        {
-            self.value(&field.ty, default, &at.default_of(&field.key));
+        if self.applies_rules() {
+            self.rules_of_default(field, at);
         }
         true
+    }
+
+    pub fn rules_of_default(&mut self, field: &Field, at: &At<'_>) {
+        if field.ty.is_scalar() && field.ty.rules.is_empty() {
+            return;
+        }
+        let defaults = self.defaults();
+        let Some(default) = defaults.to_show(field) else { return };
+        let scrutiny = std::mem::replace(&mut self.options.scrutiny, Scrutiny::Rules);
+        self.value(&field.ty, default, &at.default_of(&field.key));
+        self.options.scrutiny = scrutiny;
     }
 }
 

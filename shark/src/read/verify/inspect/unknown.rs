@@ -7,7 +7,7 @@ use super::{At, Inspector, renamed};
 use crate::model::error::{Basis, Problem, ProblemKind, TextEdit};
 use crate::model::path::{Path, Step};
 use crate::model::schema::{Field, FieldSet, Kind, Schema, Selection, Selector, Table};
-use crate::model::tree::Entry;
+use crate::model::tree::{Entry, Node};
 use crate::model::wording::{alternatives, nearest, quoted};
 use crate::read::sources::{Format, Source};
 
@@ -17,7 +17,7 @@ const MOST_KEYS_LISTED: usize = 8;
 impl Inspector<'_> {
     /// Reports `strays`. A field that one of them misspells is added to `present`, so that one
     /// mistake is one problem.
-    pub(super) fn unknown_keys(
+    pub fn unknown_keys(
         &mut self,
         table: &Table,
         selection: &Selection,
@@ -86,6 +86,31 @@ impl Inspector<'_> {
         }
         tolerated
     }
+
+    /// Reports a key that a foreign struct, which has `keys`, was seen to pass over.
+    pub fn unknown_foreign_key(&mut self, keys: &[&str], table: &Node<'_>, entry: &Entry<'_>, at: &At<'_>) {
+        let meant = meant_name(&entry.key, keys.iter().copied());
+        let fix = match meant {
+            Some((key, _)) => format!("did you mean '{key}'?"),
+            None if (1..=MOST_KEYS_LISTED).contains(&keys.len()) => {
+                format!("expected {}", alternatives(keys.iter().map(|key| format!("'{key}'"))))
+            }
+            None => String::new(),
+        };
+        let mut problem =
+            Problem::new(ProblemKind::UnknownKey, "unknown key").with_fix(fix).with_path(&at.entry(entry).path());
+        if let Some((key, _)) = meant.filter(|(key, _)| table.entry(key).is_none())
+            && let Some(edit) =
+                self.sources.get(entry.span.source as usize).and_then(|source| renamed(entry, key, source))
+        {
+            problem = problem.with_edits(vec![edit], Basis::Guess);
+        }
+        if self.options.allow_unknown || at.is_lenient {
+            self.problems.warning(entry.span, || problem);
+        } else {
+            self.problems.error(entry.span, || problem);
+        }
+    }
 }
 
 /// It is more than a guess if the nearest key is free and takes the value, and no table has the one that was typed.
@@ -140,7 +165,7 @@ fn belongs_in(path: &Path, in_toml: bool) -> String {
 /// below it, else the nearest below one of those around it.
 fn find_home(schema: &Schema, entry: &Entry<'_>, at: &At<'_>) -> Option<Path> {
     let takes = |table: &Table| table.any_field(&entry.key).is_some_and(|field| schema.admits(&field.ty, &entry.node));
-    let around = || at.outward().filter_map(|at| Some((at, at.table?)));
+    let around = || at.outward_in_schema().filter_map(|at| Some((at, at.table?)));
     let lacks = |entries: &[Entry<'_>]| entries.iter().all(|other| other.key != entry.key);
     if let Some((at, _)) = around().skip(1).find(|(_, (table, entries))| takes(table) && lacks(entries)) {
         return Some(at.path());

@@ -15,7 +15,6 @@ pub use texts::long_texts;
 use super::common::{Texts, line_at, lines_after};
 use super::{Mending, Slip, Trials};
 use crate::model::error::{Basis, Cause, Problem};
-use crate::model::path::Step;
 use crate::model::schema::{Schema, Type};
 use crate::model::tree::Node;
 
@@ -116,21 +115,13 @@ fn guesses(schema: &Schema, texts: &Texts, lines: &[Line<'_>], own: usize) -> Ve
 
 /// How many keys and values of `node` the schema has no place for.
 fn misfits(schema: &Schema, ty: Option<&Type>, node: &Node<'_>) -> usize {
-    let Some(ty) = ty.map(|ty| schema.narrow(ty, node)) else { return 1 };
+    let parts = schema.parts(ty, node);
+    let Some(ty) = parts.ty else { return 1 };
     if !node.is_null() && !schema.admits_kind(ty, node) {
         return 1;
     }
     if ty.element().is_none() && schema.table_of(ty).is_none() {
         return 0;
     }
-    let mut count = 0;
-    for (index, item) in node.items().iter().enumerate() {
-        count += misfits(schema, ty.item(index), item);
-    }
-    for entry in node.entries() {
-        let by_json_name = || Some(&schema.table_of(ty)?.json_field(&entry.key)?.ty);
-        let inner = schema.step(ty, &Step::Key(entry.key.to_string())).map(|(_, ty)| ty).or_else(by_json_name);
-        count += misfits(schema, inner, &entry.node);
-    }
-    count
+    node.parts().map(|(step, part)| misfits(schema, parts.type_at(step), part)).sum()
 }

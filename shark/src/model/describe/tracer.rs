@@ -1,0 +1,185 @@
+//! Builds the type of a foreign value from what its `Deserialize` answers, one question for each part.
+
+use super::ask::{Answer, Ask, Form, Turn, answer};
+use super::derived::{DerivedType, unwrapped};
+use super::foreign::{is_free_name, is_secret_name, unasked};
+use crate::model::schema::{Builder, Declaration, Enum, EnumValue, Field, Kind, Reader, Type, may_name_a_secret};
+use crate::model::tree::{base_name, is_buffer, is_derived};
+
+/// How far into a foreign type to ask. It may hold itself.
+const MOST_TURNS: usize = 16;
+
+type Keys = &'static [&'static str];
+
+pub fn trace(builder: &mut Builder, ask: Ask) -> Type {
+    trace_itself(builder, ask, "")
+}
+
+/// The same, without taking the derive's word for the type `name`.
+pub fn trace_itself(builder: &mut Builder, ask: Ask, name: &'static str) -> Type {
+    if !builder.may_ask() {
+        return unasked();
+    }
+    Tracer { builder, ask, route: Vec::new(), itself: base_name(name) }.ty()
+}
+
+struct Tracer<'b> {
+    builder: &'b mut Builder,
+    ask: Ask,
+    route: Vec<Turn<'static>>,
+    itself: &'static str,
+}
+
+impl Tracer<'_> {
+    /// The type at the end of the route.
+    fn ty(&mut self) -> Type {
+        let answer = answer(self.ask, &self.route);
+        let secret = answer.names.iter().any(|name| is_secret_name(name));
+        let others = answer.names.iter().filter(|name| base_name(unwrapped(name)) != self.itself);
+        // A variant's content goes by the name of its enum.
+        let is_variant = matches!(self.route.last(), Some(Turn::Variant(_))) && answer.names.len() == 1;
+        let derived = others.filter_map(|name| DerivedType::find(name)).next().filter(|_| !is_variant);
+        // Of a generic struct, serde can tell what the arguments are and the list cannot.
+        let is_generic_struct =
+            derived.is_some_and(|derived| derived.is_generic) && matches!(answer.form, Form::Struct(..));
+        if let Some(description) = derived.and_then(|derived| derived.description)
+            && !is_generic_struct
+            && self.builder.may_describe((description.id)())
+        {
+            let ty = (description.describe)(self.builder);
+            self.builder.has_described();
+            return Type { optional: answer.optional, secret: secret || ty.secret, ..ty };
+        }
+
+        let rust_name = answer.names.iter().rfind(|name| !is_buffer(name)).copied().unwrap_or_default();
+        let is_buffered = is_buffer(answer.visitor)
+            || (is_derived(answer.visitor) && matches!(answer.form, Form::Map | Form::Unknown));
+        let kind = if is_buffered { Kind::Opaque } else { self.kind(&answer, derived) };
+        // What a function reads may end up in any type.
+        let is_of_a_function = answer.names.iter().any(|name| name.contains("::__DeserializeWith"));
+        let is_unreached = derived.is_some_and(|derived| derived.description.is_none());
+        Type {
+            optional: answer.optional,
+            takes_null: is_free_name(rust_name),
+            secret,
+            veiled: is_buffered || is_of_a_function || is_unreached || matches!(kind, Kind::Tuple(_)),
+            is_buffered,
+            rust_name,
+            ..Type::from(kind).read_by(Reader::OUTER)
+        }
+    }
+
+    fn kind(&mut self, answer: &Answer, derived: Option<&DerivedType>) -> Kind {
+        let rust_name = answer.names.last().copied().unwrap_or_default();
+        match answer.form {
+            _ if self.route.len() >= MOST_TURNS => Kind::Opaque,
+            Form::Unknown | Form::Name | Form::Field(_) => Kind::Opaque,
+            Form::Scalar(ref kind) => kind.clone(),
+            Form::List => Type::list(self.below(Turn::Element)).kind,
+            Form::Tuple(length) => Kind::Tuple(vec![Type::from(Kind::Opaque); length]),
+            Form::Map => Type::map(self.below(Turn::Key), self.below(Turn::Element)).kind,
+            // Such names are the private conventions of formats.
+            Form::Struct(name, keys) if name.starts_with('$') || keys.is_empty() => Kind::Opaque,
+            Form::Struct(name, keys) => self.table(rust_name, name, keys, derived),
+            Form::Enum(name, variants) => self.enumeration(rust_name, name, variants),
+        }
+    }
+
+    fn below(&mut self, turn: Turn<'static>) -> Type {
+        self.route.push(turn);
+        let ty = self.ty();
+        self.route.pop();
+        ty
+    }
+
+    fn form_at(&self, turn: Turn<'_>) -> Form {
+        answer(self.ask, &[&self.route[..], &[turn]].concat()).form
+    }
+
+    fn table(
+        &mut self,
+        rust_name: &'static str,
+        name: &'static str,
+        keys: Keys,
+        derived: Option<&DerivedType>,
+    ) -> Kind {
+        // The struct variants of an enum all have its name.
+        let (id, is_new) = self.builder.foreign_table(rust_name, keys);
+        if !is_new {
+            return Kind::Table(id);
+        }
+        let mut table = Declaration::default();
+        table.name = name.into();
+        table.is_foreign = true;
+        table.takes_list = true;
+        let declared = derived.and_then(|derived| derived.schema(false));
+        let declared = declared.and_then(|schema| Some((schema, schema.table_of(schema.root())?)));
+        let identities: Vec<_> = keys.iter().map(|key| self.identity(key)).collect();
+        for (&key, identity) in keys.iter().zip(&identities) {
+            let mut field = Field::new(key, self.below(Turn::Field(key)));
+            // Whether it has a default is not told.
+            field.required = false;
+            field.ty.veiled |= may_name_a_secret(key) && field.ty.element().unwrap_or(&field.ty).is_scalar();
+            let twins =
+                keys.iter().zip(&identities).filter(|&(other, its)| *other != key && its.is_some() && its == identity);
+            field.twins = twins.map(|(&twin, _)| twin.into()).collect();
+            if let Some((schema, table)) = declared
+                && let Some(own) = table.any_field(key)
+            {
+                field.ty.secret |= schema.root().secret || schema.is_secret(&own.ty);
+                field.ty.is_unchecked = own.ty.is_unchecked;
+                field.doc = own.doc.clone();
+                field.env = own.env.clone();
+                field.append = own.append;
+            }
+            table.push(field);
+        }
+        self.builder.define_table(id, table);
+        Kind::Table(id)
+    }
+
+    /// What two keys have in common if one is an alias of the other.
+    fn identity(&self, key: &'static str) -> Option<u64> {
+        match self.form_at(Turn::Identity(key)) {
+            Form::Field(identity) => Some(identity),
+            _ => None,
+        }
+    }
+
+    /// Names, a table with one of several keys, or either.
+    fn enumeration(&mut self, rust_name: &'static str, name: &'static str, variants: Keys) -> Kind {
+        let takes = |offered: &str| matches!(self.form_at(Turn::Name(offered)), Form::Name);
+        let (names, with_content): (Vec<&'static str>, Vec<&'static str>) =
+            variants.iter().partition(|variant| takes(variant));
+        let mut values = Vec::new();
+        for name in names {
+            // Hand-written impls often take any case, and list only one.
+            let lower = name.to_lowercase();
+            let aliases = if !variants.contains(&&*lower) && takes(&lower) { vec![lower.into()] } else { Vec::new() };
+            values.push(EnumValue { name: name.into(), aliases, ..EnumValue::default() });
+        }
+        let open = takes("\0");
+        let mut forms = Vec::new();
+        if !values.is_empty() {
+            forms.push(self.builder.add_enum(Enum { name: name.into(), values, open }));
+        }
+        if !with_content.is_empty() {
+            let (id, is_new) = self.builder.foreign_table(rust_name, variants);
+            if is_new {
+                let mut table = Declaration::default();
+                table.name = name.into();
+                table.deny_unknown = true;
+                let fields: Vec<_> =
+                    with_content.into_iter().map(|key| Field::new(key, self.below(Turn::Variant(key)))).collect();
+                table.oneof(name.into(), true, fields);
+                self.builder.define_table(id, table);
+            }
+            forms.push(Kind::Table(id));
+        }
+        match forms.len() {
+            0 => Kind::Opaque,
+            1 => forms.remove(0),
+            _ => self.builder.add_alternatives(forms.into_iter().map(Type::from).collect()),
+        }
+    }
+}

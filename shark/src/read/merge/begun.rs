@@ -1,0 +1,79 @@
+//! Notices a default that is lost because an override has set a part of it.
+//!
+//! The derive gives Shark a field's default, and the rest of it is kept. A plain struct gives none, so all that
+//! can be done is to read the config once with the override and once without, and compare.
+
+use crate::model::error::{Problem, ProblemKind};
+use crate::model::path::{Path, Step};
+use crate::model::schema::{Route, Schema, Type};
+use crate::model::tree::{Node, Span};
+
+/// The tables and lists in plain structs that no layer had, until an override set a part of them.
+#[derive(Default)]
+pub struct Begun(Vec<(Path, Span)>);
+
+impl Begun {
+    pub fn note(&mut self, schema: &Schema, route: &Route<'_>, span: Span) {
+        for (depth, places) in route.through.windows(2).enumerate() {
+            let Step::Key(key) = &route.path.0[depth] else { continue };
+            let is_foreign = schema.table_of(places[0].ty).is_some_and(|table| table.is_foreign_key(key));
+            if is_foreign && places[1].node.is_none() {
+                self.0.push((Path(route.path.0[..=depth].to_vec()), span));
+            }
+        }
+    }
+
+    /// Nothing is found in a type without `Serialize`, or in a tree that serde refuses.
+    pub fn losses(&self, schema: &Schema, root: &Node<'_>) -> Vec<(Span, Problem)> {
+        let mut losses = Vec::new();
+        let Some(rewrite) = schema.trials.rewrite.filter(|_| !self.0.is_empty()) else { return losses };
+        // The default is run only for a warning.
+        let rewrite =
+            |tree: &Node<'_>| std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| rewrite(tree))).ok().flatten();
+        let Some(with) = rewrite(root) else { return losses };
+        for (path, span) in &self.0 {
+            let mut without = root.clone();
+            without.remove(&path.0);
+            let Some(without) = rewrite(&without) else { continue };
+            let (Ok(default), Ok(result)) = (schema.route(Some(&without), path), schema.route(Some(&with), path))
+            else {
+                continue;
+            };
+            let (Some(set), Some(old), Some(new)) = (root.find(&path.0), default.end.node, result.end.node) else {
+                continue;
+            };
+            if is_lost(schema, Some(default.end.ty), set, old, new) {
+                let problem = Problem::new(
+                    ProblemKind::Conflict,
+                    "only a part of this is set, which takes the place of its whole default",
+                )
+                .with_fix("set all of it, or add `#[derive(SharkConfig)]` to the struct that has this field");
+                losses.push((*span, problem.with_path(path)));
+            }
+        }
+        losses
+    }
+}
+
+/// Whether a part of `default` that is not `set` is otherwise in the `result`.
+fn is_lost(schema: &Schema, ty: Option<&Type>, set: &Node<'_>, default: &Node<'_>, result: &Node<'_>) -> bool {
+    if !set.has_parts() {
+        return false;
+    }
+    let parts = schema.parts(ty, default);
+    // Another variant is meant to replace this one.
+    let is_choice = parts.table.as_ref().is_some_and(|(table, _)| !table.choices.is_empty());
+    for (step, old) in default.parts() {
+        let path = [step.to_step()];
+        let is_part_lost = match (set.find(&path), result.find(&path)) {
+            (Some(set), Some(new)) => is_lost(schema, parts.type_at(step), set, old, new),
+            (None, Some(new)) => !old.is_same_as(new),
+            (None, None) => !is_choice && !old.is_null(),
+            (Some(_), None) => false,
+        };
+        if is_part_lost {
+            return true;
+        }
+    }
+    false
+}
