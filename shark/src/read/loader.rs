@@ -41,9 +41,13 @@ pub struct Loader<T> {
     config: PhantomData<fn() -> T>,
 }
 
-impl<T: Loadable> Loader<T> {
+// The bound is on the methods, where the compiler then says which derive is missing.
+impl<T> Loader<T> {
     /// A loader with no layers, which gives the defaults.
-    pub fn new() -> Self {
+    pub fn new() -> Self
+    where
+        T: Loadable,
+    {
         Self { plan: Plan::default(), config: PhantomData }
     }
 
@@ -201,7 +205,10 @@ impl<T: Loadable> Loader<T> {
     /// Reads the layers and gives the config, or every problem with it.
     ///
     /// Warnings go to `log`. If the program has no logger yet, each is printed to standard error, once in a process.
-    pub fn load(&self) -> Result<T> {
+    pub fn load(&self) -> Result<T>
+    where
+        T: Loadable,
+    {
         self.plan.load()
     }
 }
