@@ -152,7 +152,9 @@ fn member(input: &Input<'_>, field: &Field<'_>) -> TokenStream {
     let written = (written != key).then(|| quote!(.written_as(#written)));
     let default = default(input, field).filter(|_| field.attrs.required.is_none()).map(|make| quote!(.default(#make)));
     let extras = key_attributes(input, field);
-    quote!(__table.field(#key, #ty) #doc #(.alias(#aliases))* #written #default #extras;)
+    let has_own_default = !input.is_generated() && matches!(field.serde.default(), SerdeDefault::Path(_));
+    let own_default = has_own_default.then(|| quote!(.own_default()));
+    quote!(__table.field(#key, #ty) #doc #(.alias(#aliases))* #written #default #own_default #extras;)
 }
 
 fn key_attributes(input: &Input<'_>, field: &Field<'_>) -> TokenStream {

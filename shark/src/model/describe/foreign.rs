@@ -103,8 +103,17 @@ pub fn is_secret_name(name: &str) -> bool {
 
 /// Whether this is the name of a format's type for any value at all.
 pub fn is_free_name(name: &str) -> bool {
+    is_of_a_format(name) && base_name(name).ends_with("::Value")
+}
+
+/// The same, for a table of such values.
+pub fn is_free_table_name(name: &str) -> bool {
+    is_of_a_format(name) && ["::Map", "::Mapping"].iter().any(|table| base_name(name).ends_with(table))
+}
+
+fn is_of_a_format(name: &str) -> bool {
     let formats = ["toml", "serde_", "shark::", "ciborium", "ron::", "config::value", "figment::value", "simd_json"];
-    base_name(name).ends_with("::Value") && formats.iter().any(|format| name.starts_with(format))
+    formats.iter().any(|format| name.starts_with(format))
 }
 
 pub fn visit_secret<T>(secret: &Secret<T>, out: &mut Violations, rules: impl FnOnce(&T, &mut Violations)) {

@@ -16,8 +16,8 @@ mod trees;
 pub use cache::schema_with_probe;
 pub use cache::{declared_schema_of, schema_of};
 pub use foreign::{
-    Dive, DiveInto, DivePast, is_adapter, is_free_name, is_secret_name, mentions_secret, read_by_hand, read_with,
-    visit_secret,
+    Dive, DiveInto, DivePast, is_adapter, is_free_name, is_free_table_name, is_secret_name, mentions_secret,
+    read_by_hand, read_with, visit_secret,
 };
 pub use lens::{Lens, NO_LENS, Of, Own, choices};
 pub use names::Names;

@@ -2,7 +2,7 @@
 
 use super::ask::{Answer, Ask, Form, Turn, answer};
 use super::derived::{DerivedType, unwrapped};
-use super::foreign::{is_free_name, is_secret_name, unasked};
+use super::foreign::{is_free_name, is_free_table_name, is_secret_name, unasked};
 use crate::model::schema::{Builder, Declaration, Enum, EnumValue, Field, Kind, Reader, Type, may_name_a_secret};
 use crate::model::tree::{base_name, is_buffer, is_derived};
 
@@ -57,12 +57,15 @@ impl Tracer<'_> {
         let kind = if is_buffered { Kind::Opaque } else { self.kind(&answer, derived) };
         // What a function reads may end up in any type.
         let is_of_a_function = answer.names.iter().any(|name| name.contains("::__DeserializeWith"));
+        // So may what a type takes as a free table, and converts.
+        let is_converted =
+            is_free_table_name(rust_name) && !answer.names.iter().all(|name| is_free_table_name(unwrapped(name)));
         let is_unreached = derived.is_some_and(|derived| derived.description.is_none());
         Type {
             optional: answer.optional,
             takes_null: is_free_name(rust_name),
             secret,
-            veiled: is_buffered || is_of_a_function || is_unreached || matches!(kind, Kind::Tuple(_)),
+            veiled: is_buffered || is_of_a_function || is_converted || is_unreached || matches!(kind, Kind::Tuple(_)),
             is_buffered,
             rust_name,
             ..Type::from(kind).read_by(Reader::OUTER)

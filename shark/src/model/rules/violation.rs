@@ -112,6 +112,17 @@ impl Violation {
         }
     }
 
+    /// Takes the values inside `node` out of a message that Rust code has worded. One of a letter or two is in most messages.
+    pub(crate) fn hide_parts(&mut self, node: &Node<'_>) {
+        for (_, part) in node.parts() {
+            if part.has_parts() {
+                self.hide_parts(part);
+            } else if part.as_str().map_or(part.to_inline().len(), str::len) > 2 {
+                self.hide(Some(part));
+            }
+        }
+    }
+
     /// Takes `secret` out of the violation: as its value, as map keys in its path, and wherever a
     /// custom rule has quoted it.
     pub(crate) fn hide(&mut self, secret: Option<&Node<'_>>) {

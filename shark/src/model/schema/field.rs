@@ -29,6 +29,8 @@ pub struct Field {
     pub ignored: bool,
     /// Later layers add to the list instead of replacing it.
     pub append: bool,
+    /// Its default is a function of its own, and so probably not its type's.
+    pub has_own_default: bool,
     pub env: Option<Name>,
     pub flag: Flag,
     /// The field exists only when this arm of a choice is selected.
@@ -115,6 +117,7 @@ impl Field {
             deprecated: None,
             ignored: false,
             append: false,
+            has_own_default: false,
             env: None,
             flag: Flag::default(),
             arm: None,
@@ -156,6 +159,11 @@ impl Field {
 
     pub fn default(&mut self, make: fn() -> Node<'static>) -> &mut Self {
         (self.required, self.default) = (false, Preset::lazy(make));
+        self
+    }
+
+    pub fn own_default(&mut self) -> &mut Self {
+        self.has_own_default = true;
         self
     }
 

@@ -143,6 +143,10 @@ impl Schema {
             }
         }
         (self.has_secrets, self.has_veiled) = (self.holds_secret(&self.root), self.holds_veiled(&self.root));
+        // What serde reads from a copy may have a secret, and a slip can put that anywhere in the file.
+        let is_buffered = |ty: &Type| ty.any_part(&self.alternatives, &|part| part.is_buffered);
+        let has_buffered = self.tables.iter().flat_map(Table::types).chain([&self.root]).any(is_buffered);
+        self.has_secrets |= has_buffered;
         if self.has_secrets {
             self.mark_secret_tables();
             self.secret_names = SecretNames::of(self);

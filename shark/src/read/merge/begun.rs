@@ -10,28 +10,38 @@ use crate::model::tree::{Node, Span};
 
 /// The tables and lists in plain structs that no layer had, until an override set a part of them.
 #[derive(Default)]
-pub struct Begun(Vec<(Path, Span)>);
+pub struct Begun {
+    places: Vec<(Path, Span)>,
+    /// Those whose field has a default that cannot be written, which is lost for certain.
+    lost: Vec<(Span, Problem)>,
+}
 
 impl Begun {
     pub fn note(&mut self, schema: &Schema, route: &Route<'_>, span: Span) {
         for (depth, places) in route.through.windows(2).enumerate() {
             let Step::Key(key) = &route.path.0[depth] else { continue };
             let is_foreign = schema.table_of(places[0].ty).is_some_and(|table| table.is_foreign_key(key));
-            if is_foreign && places[1].node.is_none() {
-                self.0.push((Path(route.path.0[..=depth].to_vec()), span));
+            if places[1].node.is_some() {
+                continue;
+            }
+            let path = Path(route.path.0[..=depth].to_vec());
+            if is_foreign {
+                self.places.push((path, span));
+            } else if places[1].field.is_some_and(|field| field.has_own_default && !field.ty.optional) {
+                self.lost.push((span, loss(&path, "its type")));
             }
         }
     }
 
     /// Nothing is found in a type without `Serialize`, or in a tree that serde refuses.
     pub fn losses(&self, schema: &Schema, root: &Node<'_>) -> Vec<(Span, Problem)> {
-        let mut losses = Vec::new();
-        let Some(rewrite) = schema.trials.rewrite.filter(|_| !self.0.is_empty()) else { return losses };
+        let mut losses = self.lost.clone();
+        let Some(rewrite) = schema.trials.rewrite.filter(|_| !self.places.is_empty()) else { return losses };
         // The default is run only for a warning.
         let rewrite =
             |tree: &Node<'_>| std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| rewrite(tree))).ok().flatten();
         let Some(with) = rewrite(root) else { return losses };
-        for (path, span) in &self.0 {
+        for (path, span) in &self.places {
             let mut without = root.clone();
             without.remove(&path.0);
             let Some(without) = rewrite(&without) else { continue };
@@ -43,16 +53,17 @@ impl Begun {
                 continue;
             };
             if is_lost(schema, Some(default.end.ty), set, old, new) {
-                let problem = Problem::new(
-                    ProblemKind::Conflict,
-                    "only a part of this is set, which takes the place of its whole default",
-                )
-                .with_fix("set all of it, or add `#[derive(SharkConfig)]` to the struct that has this field");
-                losses.push((*span, problem.with_path(path)));
+                losses.push((*span, loss(path, "the struct that has this field")));
             }
         }
         losses
     }
+}
+
+fn loss(path: &Path, plain_type: &str) -> Problem {
+    Problem::new(ProblemKind::Conflict, "only a part of this is set, which takes the place of its whole default")
+        .with_fix(format!("set all of it in a file, or add `#[derive(SharkConfig)]` to {plain_type}"))
+        .with_path(path)
 }
 
 /// Whether a part of `default` that is not `set` is otherwise in the `result`.

@@ -6,7 +6,7 @@ use crate::model::path::Step;
 use crate::model::schema::{Kind, Place, Route, Schema, Type};
 use crate::model::tree::{Entry, Node, Span, Value};
 use crate::read::Problems;
-use crate::read::parse::{from_text, from_text_like, parse_inline};
+use crate::read::parse::{from_text, from_text_alone, from_text_like, parse_inline};
 use crate::read::verify::is_readable;
 
 /// The value of `texts` at the end of `route`. A repeated flag adds to a list or a map.
@@ -32,7 +32,12 @@ pub fn read_texts<'a>(
 /// `text` as a value for `place`. Where only serde knows the type, it is that of the value which is there.
 pub fn read_text(schema: &Schema, place: Place<'_>, text: &str, span: Span) -> Result<Node<'static>, Problem> {
     let is_untyped = matches!(place.ty.kind, Kind::Free) || place.ty.is_buffered || place.ty.takes_null;
-    let alike = place.node.filter(|_| is_untyped).and_then(|node| from_text_like(node, text, span));
+    let alike = match place.node {
+        Some(node) if is_untyped => from_text_like(node, text, span),
+        // An untagged enum may take a string too, which would keep the other variants out of reach.
+        None if place.ty.is_buffered => from_text_alone(text, span),
+        _ => None,
+    };
     match alike.filter(|alike| is_readable(schema, place.ty, alike)) {
         Some(alike) => Ok(alike),
         None => from_text(schema, place.ty, text, span),

@@ -86,6 +86,7 @@ pub fn from_text_like(model: &Node<'_>, text: &str, span: Span) -> Option<Node<'
         Value::Bool(_) => Value::Bool(boolean(trimmed)?),
         Value::Number(model) if model.is_integer() => Value::Number(Number::parse(trimmed)?),
         Value::Number(_) => Value::Number(Number::parse_float(trimmed)?),
+        Value::Datetime(_) => Value::Datetime(trimmed.parse().ok()?),
         Value::List(items) if !trimmed.starts_with('[') => {
             let first = items.first().filter(|first| !first.has_parts())?;
             Value::List(split(trimmed).map(|item| from_text_like(first, item, span)).collect::<Option<_>>()?)
@@ -93,6 +94,12 @@ pub fn from_text_like(model: &Node<'_>, text: &str, span: Span) -> Option<Node<'
         _ => return None,
     };
     Some(Node { value, span })
+}
+
+/// The number, boolean, list or table that `text` looks like.
+pub fn from_text_alone(text: &str, span: Span) -> Option<Node<'static>> {
+    let literal = parse_inline(text).filter(|literal| asks_for_a_form(literal, text))?;
+    Some(literal.detached(span))
 }
 
 /// Whether `text` looks like something other than a string. `1.10` and `1_0` would lose their spelling as numbers.

@@ -11,7 +11,7 @@ mod toml;
 mod yaml;
 
 pub use bare_text::{is_placeholder_text, is_plain_words, resembles_keyword};
-pub use from_text::{boolean, drops_leading_zero, from_hex, from_text, from_text_like};
+pub use from_text::{boolean, drops_leading_zero, from_hex, from_text, from_text_alone, from_text_like};
 pub use mend::{MOST_ROUNDS, is_field, line_at, number_advice};
 pub use strings::{is_mangled_windows_path, string_end};
 

@@ -18,7 +18,7 @@ pub use inspect::{At, Inspector, Options, Scrutiny, is_readable, must_be_set};
 
 use crate::model::describe::Loadable;
 use crate::model::error::{Error, Problem, ProblemKind, Result};
-use crate::model::rules::Violations;
+use crate::model::rules::{Violation, Violations};
 use crate::model::schema::Schema;
 use crate::model::tree::{DeError, Folders, Lent, Node, Sightings};
 use crate::read::merge::{Begun, Guesses};
@@ -268,7 +268,11 @@ impl<'a> Merged<'a> {
         // Rust code can refuse what the schema allows.
         let is_explained = problems.has_error(|problem| problem.kind() != ProblemKind::Rule);
         if let Some(error) = error.filter(|_| !is_explained) {
-            let problem = || Problem::new(error.kind(), error.to_string()).with_path(error.path());
+            let mut violation = Violation::new(&error);
+            if self.schema.may_hold_secret(self.schema.root()) {
+                violation.hide_parts(&self.root);
+            }
+            let problem = || Problem::new(error.kind(), violation.message()).with_path(error.path());
             problems.error(error.span().or(self.root.span), problem);
         }
         self.problems.absorb(problems);

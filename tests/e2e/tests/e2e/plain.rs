@@ -255,3 +255,107 @@ fn a_default_that_an_override_replaces_is_told_of() {
         shark::edit::Editor::<One>::new().set("pool.weights.b", "2").edit_str("pool.max-size = 1").unwrap_err();
     assert!(refusal.to_string().contains("whole default"), "{refusal}");
 }
+
+#[test]
+fn a_secret_that_has_strayed_from_a_tagged_enum_is_hidden() {
+    for toml in ["key = '4711'\nstorage.kind = 'memory'", "[storage]\nkind = 'disk'\nkey = '4711'\nkey = '4711'"] {
+        #[derive(Debug, Deserialize, SharkConfig)]
+        struct Config {
+            storage: Storage,
+        }
+
+        let report = Loader::<Config>::new().text("app.toml", toml).on_warning(|_| {}).load().unwrap_err().report();
+        assert!(!report.contains("4711"), "{report}");
+    }
+}
+
+#[test]
+fn a_type_that_converts_a_free_table_is_named_and_hidden() {
+    #[derive(Debug, Deserialize)]
+    #[serde(try_from = "shark::toml::Table")]
+    struct Converted(Quota);
+
+    impl TryFrom<shark::toml::Table> for Converted {
+        type Error = shark::toml::de::Error;
+
+        fn try_from(table: shark::toml::Table) -> Result<Self, Self::Error> {
+            table.try_into().map(Self)
+        }
+    }
+
+    #[derive(Debug, Deserialize, SharkConfig)]
+    struct Config {
+        value: Converted,
+    }
+
+    let load = |pin: &str| {
+        Loader::<Config>::new().text("a.toml", format!("value = {{ files = 1, pin = {pin} }}")).load_explained()
+    };
+    let loaded = load("4711").unwrap();
+    assert!(!loaded.to_string().contains("4711"), "{loaded}");
+    assert!(loaded.warnings().any(|warning| warning.message().contains("`Converted`")));
+    let report = load("-4711").unwrap_err().report();
+    assert!(!report.contains("4711"), "{report}");
+}
+
+#[test]
+fn an_enum_with_content_is_named_in_either_order_of_its_keys() {
+    #[derive(Debug, Deserialize)]
+    #[serde(tag = "t", content = "c")]
+    enum Adjacent {
+        A(Quota),
+    }
+
+    #[derive(Debug, Deserialize, SharkConfig)]
+    struct Config {
+        value: Adjacent,
+    }
+
+    for toml in ["value = { c.files = 1, t = 'A' }", "value = { t = 'A', c.files = 1 }"] {
+        assert!(warnings(Loader::<Config>::new().text("a.toml", toml)).concat().contains("`Adjacent`"), "{toml}");
+    }
+}
+
+#[test]
+fn a_text_reaches_each_variant_of_an_untagged_enum() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    #[serde(untagged)]
+    enum Workers {
+        Count(u32),
+        Name(String),
+        Names(Vec<String>),
+    }
+
+    #[derive(Debug, Deserialize, SharkConfig)]
+    struct Config {
+        value: Workers,
+    }
+
+    let set = |text: &str| Loader::<Config>::new().set("value", text).load().unwrap().value;
+    assert_eq!(
+        [set("4"), set("04"), set("['a']")],
+        [Workers::Count(4), Workers::Name("04".into()), Workers::Names(vec!["a".into()])]
+    );
+}
+
+#[test]
+fn a_default_that_cannot_be_written_is_not_dropped_in_silence() {
+    #[derive(Default, Deserialize)]
+    #[serde(default)]
+    struct Sizes {
+        min: u8,
+        max: u8,
+    }
+
+    fn sizes() -> Sizes {
+        Sizes { min: 5, max: 50 }
+    }
+
+    #[derive(Deserialize, SharkConfig)]
+    struct Config {
+        #[serde(default = "sizes")]
+        sizes: Sizes,
+    }
+
+    assert!(warnings(Loader::<Config>::new().set("sizes.min", "7")).concat().contains("whole default"));
+}

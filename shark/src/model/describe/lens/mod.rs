@@ -18,7 +18,7 @@ use super::ask::{Ask, Form, Turn, answer, ask};
 use super::containers::is_set;
 use super::derived::Description;
 use super::fits::{ListLike, MapLike};
-use super::foreign::{foreign, is_free_name, mentions_secret};
+use super::foreign::{foreign, is_free_name, is_free_table_name, mentions_secret};
 use super::trees::{list_tree, map_tree, spelled, written};
 use super::{Loadable, Names, hidden};
 use crate::model::rules::{Probe, Violations};
@@ -365,7 +365,9 @@ where
         let reader = Reader { probe: Some(probe), ..Reader::OUTER };
         let ty = foreign(builder, ask, reader);
         let takes_null = is_free_name(type_name::<T>());
-        Type { secret: ty.secret || mentions_secret::<T>(), takes_null, ..ty }.named::<T>()
+        // What a type takes as a free table and converts may end up in a secret.
+        let veiled = ty.veiled || (is_free_table_name(ty.rust_name) && !is_free_table_name(type_name::<T>()));
+        Type { secret: ty.secret || mentions_secret::<T>(), veiled, takes_null, ..ty }.named::<T>()
     }
 
     fn tree(value: &T) -> Node<'static> {

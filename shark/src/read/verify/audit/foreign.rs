@@ -2,7 +2,7 @@
 
 use super::{Around, Auditor};
 use crate::model::describe::derived::{DerivedType, unwrapped};
-use crate::model::describe::{is_free_name, is_secret_name};
+use crate::model::describe::{is_free_name, is_free_table_name, is_secret_name};
 use crate::model::error::ProblemKind;
 use crate::model::rules::{Probe, Violations};
 use crate::model::schema::{Kind, Reader, Secrecy, Selector, Type, may_name_a_secret};
@@ -212,10 +212,14 @@ fn hiding_type(sights: &[Sight]) -> Option<&'static str> {
     let is_named = |sight: &&Sight| {
         sight.call != Call::Key && !sight.value.is_empty() && !is_buffer(sight.value) && !sight.is_buffering()
     };
-    let name = sights.iter().filter(is_named).map(|sight| sight.value).rfind(|name| !is_free_name(name))?;
+    let is_free = |name: &str| is_free_name(name) || is_free_table_name(name);
+    let name = sights.iter().filter(is_named).map(|sight| sight.value).rfind(|name| !is_free(name))?;
     let is_flattening = last.is_derived() && matches!(last.call, Call::Map | Call::Any);
     // A hand-written impl may take any value, and look into it later.
     let has_newtype = sights.iter().any(|sight| sight.call == Call::Other);
-    let is_put_aside = is_free_name(last.value) && !has_newtype && !is_free_name(unwrapped(name));
-    (last.is_buffering() || is_flattening || is_put_aside).then_some(name)
+    let is_put_aside = is_free(last.value) && !has_newtype && !is_free(unwrapped(name));
+    // An enum with `content` reads that from a copy whenever it comes before the tag.
+    let is_adjacent =
+        sights.iter().any(|sight| sight.call == Call::Key && sight.value.ends_with("::TagContentOtherField"));
+    (last.is_buffering() || is_flattening || is_put_aside || is_adjacent).then_some(name)
 }

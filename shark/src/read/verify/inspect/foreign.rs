@@ -106,6 +106,8 @@ impl Inspector<'_> {
                 let mut violation = Violation::new(error);
                 if at.is_hidden() && !node.has_parts() {
                     violation.hide(Some(node));
+                } else if at.is_hidden() || ty.is_some_and(|ty| schema.may_hold_secret(ty)) {
+                    violation.hide_parts(node);
                 }
                 At::with_path(steps, at, &mut |at| {
                     let problem = || Problem::new(error.kind(), violation.message());
