@@ -41,6 +41,7 @@ fn at(span: proc_macro2::Span) -> proc_macro2::Span {
 /// | `suggest = path` | Calls a `fn() -> T` for what templates and hints offer for a required key. |
 /// | `deprecated`, `deprecated = "why"` | Setting the key gives a warning. Also on a variant. |
 /// | `append` | Later layers add to the list. |
+/// | `replace` | A later layer's map or table takes the place of the earlier one. |
 /// | `env = "NAME"`, `flag(…)` | Names the key's variable and flag. |
 /// | `json_name = "…"` | The key's other spelling in JSON and YAML, if it is not lowerCamel. |
 /// | `base` | With `#[serde(flatten)]`: the struct dereferences to this field. |

@@ -39,12 +39,12 @@ use crate::write::{Keep, direct, prepare, print, read_back, to_toml_table};
 pub trait SharkConfig: Setting {
     /// Parses `toml`, then checks the rules. Problems are reported under the name `<string>`.
     fn parse_toml_str(toml: &str) -> Result<Self> {
-        Plan::from(Input::toml("<string>", toml)).load()
+        Plan::from(Input::text("<string>", toml, Some(Format::Toml))).load()
     }
 
     /// Parses the file at `path`, then checks the rules.
     fn parse_toml_file(path: impl AsRef<Path>) -> Result<Self> {
-        Plan::from(Input::File { path: path.as_ref().to_owned(), optional: false, format: Some(Format::Toml) }).load()
+        Plan::from(Input::file_as(path.as_ref(), Some(Format::Toml))).load()
     }
 
     /// Writes every key as TOML, with a banner above each documented one.

@@ -60,12 +60,12 @@ pub use model::secret::Secret;
 pub use model::{types, with};
 #[cfg(feature = "parquet")]
 pub use parquet;
-pub use read::Loader;
 pub use read::report::explain;
 pub use read::sources::{Format, config_paths};
 pub use read::verify::check;
 #[cfg(feature = "watch")]
 pub use read::watch;
+pub use read::{Layer, Loader};
 #[cfg(all(feature = "cli", feature = "grpc"))]
 pub use rpc::app;
 #[cfg(feature = "grpc")]

@@ -37,6 +37,7 @@ pub struct FieldAttrs {
     pub required: Option<Span>,
     pub secret: Option<Span>,
     pub append: Option<Span>,
+    pub replace: Option<Span>,
     pub skip_default: Option<Span>,
     pub skip_nested: Option<Span>,
     pub unchecked: Option<Span>,
@@ -63,6 +64,7 @@ const TYPE_NAMES: &[&str] = &[
 ];
 const FIELD_NAMES: &[&str] = &[
     "append",
+    "replace",
     "base",
     "deprecated",
     "env",
@@ -110,7 +112,10 @@ impl FieldAttrs {
                 "base" => set(&mut parsed.base, span, &meta),
                 "opaque" => set(&mut parsed.opaque, span, &meta),
                 "required" => set(&mut parsed.required, span, &meta),
+                "append" if parsed.replace.is_some() => Err(meta.error("`append` cannot go with `replace`")),
                 "append" => set(&mut parsed.append, span, &meta),
+                "replace" if parsed.append.is_some() => Err(meta.error("`replace` cannot go with `append`")),
+                "replace" => set(&mut parsed.replace, span, &meta),
                 "skip_default" => set(&mut parsed.skip_default, span, &meta),
                 "skip_nested" => set(&mut parsed.skip_nested, span, &meta),
                 "unchecked" => set(&mut parsed.unchecked, span, &meta),

@@ -111,10 +111,10 @@ impl<'a> Console<'a> {
 
     pub(super) fn config(&mut self, path: &Path, format: Option<Format>) -> Result<Input<'static>, Problem> {
         if !is_stdin(path) {
-            return Ok(Input::File { path: path.to_owned(), optional: false, format });
+            return Ok(Input::file_as(path, format));
         }
         let (text, _) = decode(STDIN, self.read(path)?.1)?;
-        Ok(Input::Text { name: STDIN.into(), text: text.into(), format })
+        Ok(Input::text(STDIN, text, format))
     }
 }
 

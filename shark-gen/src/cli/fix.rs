@@ -43,7 +43,7 @@ pub fn input(args: &Check, loaded: &Loaded, path: &Path, console: &mut Console<'
             console.say(diff.trim_end());
         }
     }
-    Ok(Input::Text { name: name.into(), text: if args.fix { new } else { old }.into(), format })
+    Ok(Input::text(name, if args.fix { new } else { old }, format))
 }
 
 /// The lines that change are found in the real text, and shown from the masked one.

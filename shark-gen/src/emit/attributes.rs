@@ -48,6 +48,7 @@ pub fn shark_items(field: &Field) -> Vec<TokenStream> {
         word("skip_default", field.ty.skip_default),
         word("skip_nested", field.ty.element().unwrap_or(&field.ty).skip_nested),
         word("append", field.append),
+        word("replace", field.replace),
         word("deprecated", field.deprecated.is_some()),
         field.json_key.as_ref().map(|key| pair("json_name", key)),
         field.env.as_ref().map(|name| pair("env", name)),

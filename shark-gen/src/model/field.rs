@@ -171,6 +171,10 @@ fn add_spelling(ty: &mut Type, field: &FieldDescriptor, options: &Options) -> Re
 fn add_layer_options(spec: &mut schema::Field, options: &Options, problems: &mut Vec<String>) {
     spec.aliases = options.texts("alias").into_iter().map(Into::into).collect();
     spec.env = options.text("env").map(Into::into);
+    spec.replace = options.flag("replace");
+    if spec.replace && !matches!(spec.ty.kind, Kind::Map(..) | Kind::Table(_) | Kind::Free | Kind::Any) {
+        problems.push("`replace` applies to maps and messages".to_owned());
+    }
     spec.append = options.flag("append");
     if spec.append && !matches!(spec.ty, Type { kind: Kind::List(_), .. }) {
         problems.push("`append` applies to repeated fields".to_owned());

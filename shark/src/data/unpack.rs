@@ -73,7 +73,7 @@ impl Any {
         Respeller::new(schema, Dialect::Json, &mut problems).run(schema.root(), &mut root);
         let sources = self.give_folders(&mut root);
         let mut merged = Merged::new(schema, &sources, root, problems);
-        merged.accept(&Plan::default(), read_value).map(|(config, _)| config)
+        merged.accept(&Plan::default(), read_value(&schema.section)).map(|(config, _)| config)
     }
 
     /// A source for each folder, and in `root` each string's span pointed to its own.

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::model::tree::MAX_DEPTH;
 use crate::model::wording::quoted;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -130,5 +131,43 @@ mod tests {
         for text in [".a", "a..b", "a.", "a[", "a[-1]", "a[0]b", "\"a", "a.*", "a b"] {
             assert!(Path::parse(text).is_err(), "{text}");
         }
+    }
+}
+
+/// A path that goes only through tables.
+#[derive(Clone, Default, PartialEq, Eq)]
+pub struct Keys(Path);
+
+impl Keys {
+    pub fn parse(text: &str) -> Result<Self, String> {
+        match Path::parse(text) {
+            Ok(path) if path.0.iter().all(|step| matches!(step, Step::Key(_))) && path.0.len() <= MAX_DEPTH => {
+                Ok(Self(path))
+            }
+            _ => Err(format!("expected keys with dots between them, found {}", quoted(text))),
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.0.is_empty()
+    }
+
+    pub fn steps(&self) -> &[Step] {
+        &self.0.0
+    }
+
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &str> {
+        self.steps().iter().filter_map(|step| if let Step::Key(key) = step { Some(key.as_str()) } else { None })
+    }
+
+    /// `path`, below these keys.
+    pub fn join(&self, path: &Path) -> Path {
+        Path([self.steps(), &path.0].concat())
+    }
+}
+
+impl fmt::Display for Keys {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
     }
 }

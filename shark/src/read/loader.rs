@@ -4,17 +4,17 @@ use std::marker::PhantomData;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
-use super::Plan;
+use super::{Layer, Plan};
 use crate::model::describe::Loadable;
 use crate::model::error::{Problem, ProblemKind, Result};
-use crate::model::wording::quoted;
-use crate::read::sources::{Env, EnvFile, Format, Input};
+use crate::model::path::Keys;
+use crate::read::sources::{Env, EnvFile, Input};
 use crate::read::verify::check::Checker;
 
 /// Loads a config from layers.
 ///
 /// Later layers win, in this order whatever the order of the calls: defaults, files and texts,
-/// folders of secrets, `.env` files, variables, flags, [`set`](Self::set).
+/// folders of secrets, `.env` files, variables, flags, [top layers](Self::top_layer), [`set`](Self::set).
 ///
 /// Tables merge deeply, and required keys and rules apply to the merged result. Nothing is read
 /// before [`load`](Self::load), which can be called again.
@@ -51,64 +51,75 @@ impl<T> Loader<T> {
         Self { plan: Plan::default(), config: PhantomData }
     }
 
-    /// Adds a file that must exist. It is not looked for in any other folder.
-    ///
-    /// A `.json`, `.jsonc`, `.yaml` or `.yml` file needs the `json` or `yaml` feature. Any other is TOML.
-    pub fn file(mut self, path: impl AsRef<Path>) -> Self {
-        self.plan.inputs.push(Input::file(path.as_ref(), false));
+    /// Adds a [`Layer`] among the files, in the order of the calls.
+    pub fn layer(mut self, layer: Layer) -> Self {
+        self.plan.inputs.push(layer.0);
         self
+    }
+
+    /// Adds a [`Layer`] above the variables and the flags, and below [`set`](Self::set).
+    pub fn top_layer(mut self, layer: Layer) -> Self {
+        self.plan.top_inputs.push(layer.0);
+        self
+    }
+
+    /// Adds a [file](Layer::file) that must exist. It is not looked for in any other folder.
+    pub fn file(self, path: impl AsRef<Path>) -> Self {
+        self.layer(Layer::file(path))
     }
 
     /// Adds a file that may be absent. One that is there but cannot be read is an error.
-    pub fn optional_file(mut self, path: impl AsRef<Path>) -> Self {
-        self.plan.inputs.push(Input::file(path.as_ref(), true));
-        self
+    pub fn optional_file(self, path: impl AsRef<Path>) -> Self {
+        self.layer(Layer::file(path).optional())
     }
 
-    /// Adds a file whose name does not tell its format. That is a [`Format`], or an extension such as `"yaml"`.
+    /// Adds a file whose name does not tell its format. That is a [`Format`](crate::Format), or an extension such as `"yaml"`.
     pub fn file_as(self, path: impl AsRef<Path>, format: impl AsRef<str>) -> Self {
-        self.input_as(format.as_ref(), |format| Input::File { path: path.as_ref().to_owned(), optional: false, format })
+        self.layer(Layer::file(path).format_named(format.as_ref()))
     }
 
     /// Adds each TOML, JSON and YAML file of a folder that must exist, in name order.
     ///
     /// Folders inside it, hidden files and editors' leftovers are passed over.
-    pub fn dir(mut self, path: impl AsRef<Path>) -> Self {
-        self.plan.inputs.push(Input::folder(path.as_ref(), false));
-        self
+    pub fn dir(self, path: impl AsRef<Path>) -> Self {
+        self.layer(Layer(Input::folder(path.as_ref(), false)))
     }
 
     /// Does the same as [`dir`](Self::dir) for a folder that may be absent.
-    pub fn optional_dir(mut self, path: impl AsRef<Path>) -> Self {
-        self.plan.inputs.push(Input::folder(path.as_ref(), true));
-        self
+    pub fn optional_dir(self, path: impl AsRef<Path>) -> Self {
+        self.layer(Layer(Input::folder(path.as_ref(), true)))
     }
 
     /// Adds TOML text. Problems in it are reported under `name`.
-    pub fn text(mut self, name: impl Into<String>, toml: impl Into<String>) -> Self {
-        self.plan.inputs.push(Input::toml(name.into(), toml.into()));
-        self
+    pub fn text(self, name: impl Into<String>, toml: impl Into<String>) -> Self {
+        self.layer(Layer::text(name, toml))
     }
 
-    /// Adds text in a [`Format`], or in the one that an extension such as `"json"` stands for.
+    /// Adds text in a [`Format`](crate::Format), or in the one that an extension such as `"json"` stands for.
     pub fn text_as(self, name: impl Into<String>, text: impl Into<String>, format: impl AsRef<str>) -> Self {
-        self.input_as(format.as_ref(), |format| Input::Text {
-            name: name.into().into(),
-            text: text.into().into(),
-            format,
-        })
+        self.layer(Layer::text(name, text).format_named(format.as_ref()))
     }
 
-    fn input_as(mut self, format: &str, input: impl FnOnce(Option<Format>) -> Input<'static>) -> Self {
-        let unknown = || {
-            let problem = Problem::new(ProblemKind::Schema, format!("there is no format {}", quoted(format)));
-            Input::Refused(problem.with_fix("expected toml, json, jsonc or yaml"))
-        };
-        self.plan.inputs.push(Format::by_name(format).map_or_else(unknown, |format| input(Some(format))));
+    /// Takes `T` to be what every layer has at `path`, such as `"plugins.cache"`. It may be a single value.
+    ///
+    /// Variables, [`set`](Self::set), checkers and problems use the whole path. What is outside it is passed over.
+    pub fn section(mut self, path: impl AsRef<str>) -> Self {
+        match Keys::parse(path.as_ref()) {
+            Ok(keys) => self.plan.section = keys,
+            Err(why) => return self.layer(Layer::refused(Problem::new(ProblemKind::Schema, why))),
+        }
         self
     }
 
-    /// Adds a folder with one file for each key, such as `db.password` or `db_password`, as Docker and Kubernetes mount it.
+    /// Lets a file name one file, or a list of them, to go below it. `key` is the top-level key for that.
+    ///
+    /// The names are relative to the file that has them. A file that is reached twice is read once.
+    pub fn extends(mut self, key: impl Into<String>) -> Self {
+        self.plan.extends = Some(key.into());
+        self
+    }
+
+    /// Adds a folder with one file for each key, such as `db.password`, `db/password` or `APP_DB_PASSWORD`, as Docker and Kubernetes mount it.
     ///
     /// One final line end is dropped. Every value from it is hidden as a secret is. A folder that is absent gives a warning.
     pub fn secrets_dir(mut self, path: impl AsRef<Path>) -> Self {
@@ -128,7 +139,7 @@ impl<T> Loader<T> {
         self
     }
 
-    /// Replaces `${NAME}`, `${NAME:-fallback}` and `$$` in the strings of files, texts and `.env` files.
+    /// Replaces `${NAME}`, the shell's `${NAME:-fallback}` and its like, and `$$` in the strings of files, texts and `.env` files.
     ///
     /// The result is read by the key's type, so `port = "${PORT}"` works. An unset variable is a problem.
     pub fn interpolate(mut self) -> Self {
@@ -228,7 +239,7 @@ impl<T> Clone for Loader<T> {
 /// Names the files and texts, and shows nothing that is in them.
 impl<T> fmt::Debug for Loader<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let inputs: Vec<_> = self.plan.inputs.iter().map(Input::name).collect();
+        let inputs: Vec<_> = self.plan.all_inputs().map(Input::name).collect();
         f.debug_struct("Loader").field("inputs", &inputs).finish_non_exhaustive()
     }
 }

@@ -3,6 +3,7 @@
 //! Its folders are the steps that a value takes: `sources`, `parse`, `merge`, `verify` and `report`.
 //! A `Plan` runs them, `Loader` is the public way to make one, and `watch` runs it again.
 
+mod layer;
 mod loader;
 pub mod merge;
 pub mod parse;
@@ -18,6 +19,7 @@ pub mod warnings;
 #[cfg(feature = "watch")]
 pub mod watch;
 
+pub use layer::Layer;
 pub use loader::Loader;
 pub use plan::Plan;
 pub use problems::{Problems, UNSET};

@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use super::reading::Reading;
-use crate::model::describe::{Loadable, declared_schema_of, schema_of};
+use crate::model::describe::{Loadable, schema_in};
 use crate::model::error::{Problem, Result};
+use crate::model::path::Keys;
 use crate::model::schema::Schema;
 use crate::model::tree::Node;
 use crate::read::sources::{Assignment, DEFAULT_MAX_SIZE, Env, EnvFile, Input};
@@ -17,6 +18,14 @@ pub struct Plan<'a> {
     pub inputs: Vec<Input<'a>>,
     /// Those from `--config`, which come after the program's own.
     pub flag_inputs: Vec<Input<'a>>,
+    /// Those above the flags.
+    pub top_inputs: Vec<Input<'a>>,
+    /// Where in each layer the config is.
+    pub section: Keys,
+    /// The key under which a file names those below it.
+    pub extends: Option<String>,
+    /// What a search and a `_FILE` variable start from, in place of the process's own.
+    pub working_folder: Option<PathBuf>,
     pub secret_folders: Vec<PathBuf>,
     pub env_files: Vec<EnvFile>,
     pub envs: Vec<Env>,
@@ -43,6 +52,10 @@ impl Default for Plan<'_> {
         Self {
             inputs,
             flag_inputs,
+            top_inputs: Vec::new(),
+            section: Keys::default(),
+            extends: None,
+            working_folder: None,
             secret_folders: Vec::new(),
             env_files: Vec::new(),
             envs,
@@ -103,7 +116,15 @@ impl Plan<'_> {
             && self.sets.is_empty()
             && self.checkers.is_empty()
             && !self.interpolate;
-        if has_only_files { declared_schema_of::<T>() } else { schema_of::<T>() }
+        schema_in::<T>(&self.section, !has_only_files)
+    }
+
+    pub fn schema<T: Loadable>(&self) -> &'static Schema {
+        schema_in::<T>(&self.section, true)
+    }
+
+    pub fn all_inputs(&self) -> impl Iterator<Item = &Input<'_>> {
+        self.inputs.iter().chain(&self.flag_inputs).chain(&self.top_inputs)
     }
 
     /// Checks the config against `schema` alone, rules included, and gives the warnings.

@@ -12,8 +12,8 @@ use toml_spanner::{Arena, Item, Value};
 use crate::model::describe::Loadable;
 use crate::model::rules::Violations;
 use crate::model::tree::{Key, MAX_DEPTH, Number};
-use crate::read::merge::is_placeholder;
 use crate::read::parse::is_mangled_windows_path;
+use crate::read::sources::is_placeholder;
 
 /// `None` unless the text has neither a problem nor a warning. The schema of `T` must be plain.
 pub fn load<T: Loadable>(toml: &str) -> Option<T> {

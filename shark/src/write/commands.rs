@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal, Write};
 
 use clap::{Arg, ArgAction};
 
-use crate::model::describe::{Loadable, schema_of};
+use crate::model::describe::Loadable;
 use crate::model::error::Result;
 use crate::read::verify::read_value;
 use crate::read::{Loader, Plan};
@@ -41,11 +41,16 @@ impl<T: Loadable> Loader<T> {
         let commands: &[(&str, &str, Command)] = &[
             ("check-config", "Checks the config, and exits", |plan| finish(check::<T>(plan))),
             ("explain-config", "Shows where each value comes from, and exits", |plan| {
-                finish(plan.explain(schema_of::<T>(), read_value::<T>).map(|explained| explained.to_string()))
+                finish(
+                    plan.explain(plan.schema::<T>(), read_value::<T>(&plan.section))
+                        .map(|explained| explained.to_string()),
+                )
             }),
-            ("print-config-template", "Prints a starter file, and exits", |_| finish(Ok(schema_of::<T>().template()))),
+            ("print-config-template", "Prints a starter file, and exits", |plan| {
+                finish(Ok(plan.schema::<T>().template()))
+            }),
             ("print-config-reference", "Prints a Markdown reference of every key, and exits", |plan| {
-                finish(Ok(schema_of::<T>().markdown(plan.envs.last().map_or("", |env| &env.prefix))))
+                finish(Ok(plan.schema::<T>().markdown(plan.envs.last().map_or("", |env| &env.prefix))))
             }),
             #[cfg(feature = "json-schema")]
             ("print-config-schema", "Prints the JSON Schema, and exits", |_| {
@@ -62,8 +67,8 @@ impl<T: Loadable> Loader<T> {
 }
 
 fn check<T: Loadable>(plan: &Plan<'_>) -> Result<String> {
-    let schema = schema_of::<T>();
-    let (_, warnings) = plan.read(schema).merge(schema).accept(plan, read_value::<T>)?;
+    let schema = plan.schema::<T>();
+    let (_, warnings) = plan.read(schema).merge(schema).accept(plan, read_value::<T>(&plan.section))?;
     for warning in warnings {
         let _ = writeln!(io::stderr(), "warning: {warning}");
     }

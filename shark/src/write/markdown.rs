@@ -112,6 +112,7 @@ impl<'s> Page<'s> {
                 format!("Also {}.", field.aliases.iter().map(|alias| code(alias)).collect::<Vec<_>>().join(", "))
             }),
             field.append.then(|| "Later layers add to it.".to_owned()),
+            field.replace.then(|| "A later layer replaces all of it.".to_owned()),
             // Several variants may have the key, each with a table of its own.
             table
                 .positions(&field.key)

@@ -229,6 +229,16 @@ impl Comparison<'_> {
                 if new.append { "a later layer now adds to the list" } else { "a later layer now replaces the list" },
             );
         }
+        if old.replace != new.replace {
+            self.report(
+                path,
+                if new.replace {
+                    "a later layer now replaces the table"
+                } else {
+                    "a later layer now merges into the table"
+                },
+            );
+        }
         if old.env != new.env {
             self.report(path, "its variable has another name");
         }

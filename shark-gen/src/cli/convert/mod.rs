@@ -107,7 +107,7 @@ fn read_document(
     format: Format,
     keeps_nulls: bool,
 ) -> Result<Node<'static>, Failure> {
-    let input = Input::Text { name: name.to_owned().into(), text: decode(name, bytes)?.0.into(), format: Some(format) };
+    let input = Input::text(name.to_owned(), decode(name, bytes)?.0, Some(format));
     let (node, warnings) = Loader::new(&loaded.schema, vec![input]).read_partial(keeps_nulls)?;
     // Such a table tolerates keys that it does not know, and they would not be written.
     if let Some(dropped) = warnings.iter().find(|warning| warning.kind() == ProblemKind::UnknownKey) {

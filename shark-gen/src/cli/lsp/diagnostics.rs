@@ -15,7 +15,7 @@ const WARNING: u8 = 2;
 
 /// With their severity. There are warnings only where there is no error, as in `shark check`.
 fn problems(loaded: &Loaded, document: &Document) -> (Vec<Problem>, u8) {
-    let input = Input::Text { name: "".into(), text: document.text.clone().into(), format: document.named_format };
+    let input = Input::text("", document.text.clone(), document.named_format);
     match Loader::new(&loaded.schema, vec![input]).check() {
         Ok(warnings) => (warnings, WARNING),
         Err(error) => (error.problems().cloned().collect(), ERROR),

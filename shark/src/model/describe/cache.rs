@@ -5,16 +5,36 @@ use std::collections::BTreeMap;
 use std::sync::{PoisonError, RwLock};
 
 use super::Loadable;
-use crate::model::schema::{Builder, Rewrite, Schema, Trials, Type};
+use super::derived::Description;
+use crate::model::path::Keys;
+use crate::model::schema::{Builder, Rewrite, Schema, Trials};
 
-/// The type, whether foreign types were asked, and which trials the schema has.
-type Key = (TypeId, bool, bool, bool);
+/// The type, its section, whether foreign types were asked, and which trials the schema has.
+type Key = (TypeId, String, bool, bool, bool);
 
 static SCHEMAS: RwLock<BTreeMap<Key, &'static Schema>> = RwLock::new(BTreeMap::new());
 
 /// The whole schema of `T`. Building it runs the `Deserialize` of each type that lacks the derive, with no value.
 pub fn schema_of<T: Loadable>() -> &'static Schema {
-    schema(TypeId::of::<T>(), T::describe, Trials { probe: None, rewrite: rewriter::<T>() }, true)
+    schema_in::<T>(&Keys::default(), true)
+}
+
+/// What the derives alone say of `T`. Building it runs no code of the user's.
+pub fn declared_schema_of<T: Loadable>() -> &'static Schema {
+    schema(Description::of::<T>(), &Keys::default(), Trials::default(), false)
+}
+
+/// Either of those, for a document that has `T` at `section`.
+pub fn schema_in<T: Loadable>(section: &Keys, may_ask: bool) -> &'static Schema {
+    let trials = Trials { probe: None, rewrite: rewriter::<T>().filter(|_| may_ask) };
+    schema(Description::of::<T>(), section, trials, may_ask)
+}
+
+/// The whole schema for an edit, which may have to try a value on the type.
+#[cfg(feature = "edit")]
+pub fn schema_with_probe<T: Loadable>() -> &'static Schema {
+    let trials = Trials { probe: Some(super::probe_own_rules::<T>), rewrite: rewriter::<T>() };
+    schema(Description::of::<T>(), &Keys::default(), trials, true)
 }
 
 /// A constant condition, so that a large generated schema does not link its writer for this.
@@ -22,31 +42,18 @@ fn rewriter<T: Loadable>() -> Option<Rewrite> {
     if T::IS_GENERATED { None } else { Some(|root| Some(T::deserialize(root).ok()?.to_tree())) }
 }
 
-/// The same, for an edit, which may have to try a value on the type.
-#[cfg(feature = "edit")]
-pub fn schema_with_probe<T: Loadable>() -> &'static Schema {
-    schema(
-        TypeId::of::<T>(),
-        T::describe,
-        Trials { probe: Some(super::probe_own_rules::<T>), rewrite: rewriter::<T>() },
-        true,
-    )
-}
-
-/// What the derives alone say of `T`. Building it runs no code of the user's.
-pub fn declared_schema_of<T: Loadable>() -> &'static Schema {
-    schema(TypeId::of::<T>(), T::describe, Trials::default(), false)
-}
-
-pub(super) fn schema(id: TypeId, describe: fn(&mut Builder) -> Type, trials: Trials, may_ask: bool) -> &'static Schema {
-    let key = |may_ask| (id, may_ask, trials.probe.is_some(), trials.rewrite.is_some());
+pub(super) fn schema(description: Description, section: &Keys, trials: Trials, may_ask: bool) -> &'static Schema {
+    let key =
+        |may_ask| ((description.id)(), section.to_string(), may_ask, trials.probe.is_some(), trials.rewrite.is_some());
     if let Some(schema) = SCHEMAS.read().unwrap_or_else(PoisonError::into_inner).get(&key(may_ask)) {
         return schema;
     }
     let mut builder = if may_ask { Builder::default() } else { Builder::without_asking() };
-    let root = describe(&mut builder);
+    let ty = (description.describe)(&mut builder);
+    let root = builder.nest(ty, section);
     let mut schema = builder.finish(root);
     schema.trials = trials;
+    schema.section = section.clone();
 
     let mut schemas = SCHEMAS.write().unwrap_or_else(PoisonError::into_inner);
     let schema = *schemas.entry(key(may_ask)).or_insert_with(|| Box::leak(Box::new(schema)));

@@ -10,6 +10,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use super::{Loadable, cache};
 use crate::__is_own_target;
+use crate::model::path::Keys;
 use crate::model::rules::Probe;
 use crate::model::schema::{Builder, Kind, Reader, Schema, Trials, Type};
 use crate::model::tree::{Node, base_name};
@@ -72,8 +73,7 @@ impl DerivedType {
     }
 
     pub fn schema(&self, may_ask: bool) -> Option<&'static Schema> {
-        self.description
-            .map(|description| cache::schema((description.id)(), description.describe, Trials::default(), may_ask))
+        self.description.map(|description| cache::schema(description, &Keys::default(), Trials::default(), may_ask))
     }
 }
 

@@ -14,7 +14,7 @@ mod trees;
 
 #[cfg(feature = "edit")]
 pub use cache::schema_with_probe;
-pub use cache::{declared_schema_of, schema_of};
+pub use cache::{declared_schema_of, schema_in, schema_of};
 pub use foreign::{
     Dive, DiveInto, DivePast, is_adapter, is_free_name, is_free_table_name, is_secret_name, mentions_secret,
     read_by_hand, read_with, visit_secret,

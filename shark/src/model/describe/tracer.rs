@@ -134,6 +134,7 @@ impl Tracer<'_> {
                 field.doc = own.doc.clone();
                 field.env = own.env.clone();
                 field.append = own.append;
+                field.replace = own.replace;
             }
             table.push(field);
         }

@@ -4,6 +4,7 @@ use std::any::TypeId;
 
 use super::declaration::{Declaration, Member};
 use super::{Enum, EnumValue, Field, Kind, Needs, Schema, Selector, Type, lower};
+use crate::model::path::Keys;
 use crate::model::rules::{Name, Probe, Rule};
 use crate::model::types::Any;
 
@@ -229,6 +230,18 @@ impl Builder {
         };
         let arms = variants.iter().map(&mut arm).collect();
         table.members.push(Member::Choice { name, selector: Selector::Tag(tag.into()), required: true, arms });
+    }
+
+    /// The type of a document that has `ty` at `section`.
+    pub fn nest(&mut self, mut ty: Type, section: &Keys) -> Type {
+        for key in section.iter().rev() {
+            let mut table = Declaration::default();
+            table.field(key.to_owned(), ty);
+            let id = self.reserve_table();
+            self.define_table(id, table);
+            ty = Kind::Table(id).into();
+        }
+        ty
     }
 
     pub fn finish(mut self, root: Type) -> Schema {

@@ -29,6 +29,8 @@ pub struct Field {
     pub ignored: bool,
     /// Later layers add to the list instead of replacing it.
     pub append: bool,
+    /// A later layer's table takes the place of the earlier one.
+    pub replace: bool,
     /// Its default is a function of its own, and so probably not its type's.
     pub has_own_default: bool,
     pub env: Option<Name>,
@@ -117,6 +119,7 @@ impl Field {
             deprecated: None,
             ignored: false,
             append: false,
+            replace: false,
             has_own_default: false,
             env: None,
             flag: Flag::default(),
@@ -174,6 +177,11 @@ impl Field {
 
     pub fn deprecated(&mut self, why: &'static str) -> &mut Self {
         self.deprecated = Some(why.into());
+        self
+    }
+
+    pub fn replace(&mut self) -> &mut Self {
+        self.replace = true;
         self
     }
 

@@ -42,6 +42,7 @@ pub(super) fn schema(
         secret_in_packed: false,
         respelled_below,
         trials: Trials::default(),
+        section: Default::default(),
         is_plain,
         needs,
         packed,

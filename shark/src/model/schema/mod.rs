@@ -23,6 +23,7 @@ mod words;
 
 use std::fmt;
 
+use crate::model::path::Keys;
 use crate::model::rules::{Name, Probe};
 use crate::model::tree::{Detail, Node};
 use crate::model::types::Any;
@@ -75,6 +76,8 @@ pub struct Schema {
     needs: Needs,
     may_have_two_defaults: std::sync::OnceLock<bool>,
     pub(crate) trials: Trials,
+    /// The tables that have been put around the Rust type.
+    pub(crate) section: Keys,
     /// What an `Any` may hold, by the full name of its message and in that order. Only the command has them.
     packed: Vec<(Name, Type)>,
 }
@@ -214,7 +217,9 @@ impl Schema {
 
     /// Whether a deep merge may not be the right one.
     pub fn has_rules_for_merging(&self) -> bool {
-        self.tables.iter().any(|table| !table.choices.is_empty() || table.fields.iter().any(|field| field.append))
+        self.tables
+            .iter()
+            .any(|table| !table.choices.is_empty() || table.fields.iter().any(|field| field.append || field.replace))
             || !self.alternatives.is_empty()
     }
 

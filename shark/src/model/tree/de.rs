@@ -141,6 +141,15 @@ impl<'de> Node<'de> {
         outcome
     }
 
+    /// The same for the node at the end of `steps`.
+    pub fn read_at<S: DeserializeSeed<'de>>(&'de self, steps: &[Step], seed: S) -> Result<S::Value, DeError> {
+        let Some((step, rest)) = steps.split_first() else { return self.read(seed) };
+        let Some(part) = self.find(std::slice::from_ref(step)) else {
+            return Err(DeError::custom("required key is missing").within(step.clone(), self.span));
+        };
+        part.read_at(rest, seed).map_err(|error| error.within(step.clone(), part.span))
+    }
+
     fn visit<V: Visitor<'de>>(&'de self, visitor: V) -> Result<V::Value, DeError> {
         match &self.value {
             Value::Null => visitor.visit_unit(),

@@ -99,13 +99,26 @@ pub struct Entry<'a> {
     pub typed_key: bool,
     /// A YAML key with nothing under it. Its value is null, and it unsets nothing.
     pub is_blank: bool,
+    pub mark: Mark,
     pub node: Node<'a>,
+}
+
+/// How an entry came to be, where that matters to the merge.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mark {
+    Plain,
+    /// It only leads to the one value that an override sets.
+    OnTheWay,
+    /// Its key is a YAML tag, as in `!Variant`.
+    Tag,
+    /// Its value has a YAML anchor.
+    Anchored,
 }
 
 impl<'a> Entry<'a> {
     #[inline]
     pub fn new(key: impl Into<Cow<'a, str>>, span: Span, node: Node<'a>) -> Self {
-        Self { key: key.into(), span, alias: None, typed_key: false, is_blank: false, node }
+        Self { key: key.into(), span, alias: None, typed_key: false, is_blank: false, mark: Mark::Plain, node }
     }
 
     /// The key as the source spells it.
@@ -221,6 +234,7 @@ impl<'a> Node<'a> {
             Value::Table(entries) => {
                 let copy = |entry: &Entry<'_>| Entry {
                     is_blank: entry.is_blank,
+                    mark: entry.mark,
                     ..Entry::new(entry.key.to_string(), place(entry.span), entry.node.copy(place))
                 };
                 Value::Table(entries.iter().map(copy).collect())

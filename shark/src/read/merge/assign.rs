@@ -7,16 +7,25 @@ use std::path::PathBuf;
 use super::lost::lost_part;
 use super::meaning::Meaning;
 use super::names::explicit_names;
-use super::piece::{leading_zero_warning, other_reading, piece, read_texts};
-use super::{Begun, Guesses, Interpolator, Merger, is_placeholder, placeholder_warning};
+use super::piece::{has_empty_form, leading_zero_warning, other_reading, piece, read_texts};
+use super::{Begun, Guesses, Interpolator, Merger};
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::{Path, Step};
-use crate::model::schema::{Defaults, Kind, Place, Route, Schema, Type};
+use crate::model::schema::{Defaults, Kind, Place, Route, Schema};
 use crate::model::tree::{Node, Positions, Span, Value};
 use crate::read::parse::drops_leading_zero;
-use crate::read::sources::{Assignment, Content, Target, decode, read_file, service_links};
+use crate::read::sources::{
+    Assignment, Content, Target, decode, has_placeholder, placeholder_warning, read_file, service_links,
+};
 use crate::read::verify::{Merged, is_readable};
 use crate::read::{Plan, Problems};
+
+/// A file that a single value was read from.
+pub struct ValueFile {
+    pub path: PathBuf,
+    #[cfg_attr(not(feature = "watch"), allow(dead_code))]
+    pub is_empty: bool,
+}
 
 pub struct Assigner<'r, 'a> {
     pub(super) merger: Merger<'a>,
@@ -24,8 +33,7 @@ pub struct Assigner<'r, 'a> {
     pub(super) defaults: &'r Defaults,
     root: &'r mut Node<'a>,
     problems: &'r mut Problems,
-    /// Those that values were read from.
-    files: &'r mut Vec<PathBuf>,
+    files: &'r mut Vec<ValueFile>,
     guesses: &'r mut Guesses,
     begun: &'r mut Begun,
     pub(super) explicit: Vec<(&'a str, Path)>,
@@ -60,35 +68,52 @@ impl<'r, 'a> Assigner<'r, 'a> {
         let mut ordered: Vec<_> = layer.iter().map(|assignment| (self.order(assignment), assignment)).collect();
         ordered.sort_by(|(a, _), (b, _)| a.cmp(b));
 
-        let (mut taken, mut has_null) = (Positions::new(), false);
+        let mut taken = Positions::new();
+        let mut has_null = false;
         for (position, (_, assignment)) in ordered.iter().enumerate() {
             let span = assignment.span;
-            assignment.warning.iter().for_each(|warning| self.problems.warning(span, || warning.clone()));
-            match self.meaning(assignment) {
-                Meaning::Ignored(warning) => {
-                    warning.into_iter().for_each(|warning| self.problems.warning(span, || warning))
+            if let Some(warning) = &assignment.warning {
+                self.problems.warning(span, || warning.clone());
+            }
+            let (path, names_a_file) = match self.meaning(assignment) {
+                Meaning::Sets { path, names_a_file, doubt } => {
+                    self.warn(span, doubt);
+                    (path, names_a_file)
                 }
-                Meaning::Refused(problem) => self.problems.error(span, || problem),
-                Meaning::Sets { path, names_a_file } => {
-                    let outcome = self.texts(assignment, &path, names_a_file, interpolator).and_then(|texts| {
-                        let Some(texts) = texts else { return Ok(()) };
-                        let is_named = !matches!(assignment.target, Some(Target::Path(_)));
-                        if let Some(twin) = taken.insert(path.to_string().into(), position).filter(|_| is_named) {
-                            let twin = &ordered[twin].1.name;
-                            let problem = Problem::new(ProblemKind::Conflict, format!("{twin} sets this too"));
-                            return Err(problem.with_fix("unset one of them"));
-                        }
-                        has_null |= texts.iter().any(|text| text.contains("null"));
-                        self.set(&path, &texts, span)
-                    });
-                    if let Err(problem) = outcome {
-                        self.problems.excuse_missing(path.to_string());
-                        self.problems.error(span, || problem.with_path(&path));
+                Meaning::Ignored(warning) => {
+                    self.warn(span, warning);
+                    continue;
+                }
+                Meaning::Refused(problem) => {
+                    self.problems.error(span, || problem);
+                    continue;
+                }
+            };
+            let outcome = match (&assignment.content, self.texts(assignment, &path, names_a_file)) {
+                (Ok(Content::Unexpanded(problem)), _) => self.set_unexpanded(&path, problem, span, interpolator),
+                (_, Ok(Some(texts))) => {
+                    let is_named = !matches!(assignment.target, Some(Target::Path(_)));
+                    has_null |= texts.iter().any(|text| text.contains("null"));
+                    match taken.insert(path.to_string().into(), position).filter(|_| is_named) {
+                        Some(twin) => Err(set_twice(ordered[twin].1)),
+                        None => self.set(&path, &texts, span),
                     }
                 }
+                (_, Ok(None)) => Ok(()),
+                (_, Err(problem)) => Err(problem),
+            };
+            if let Err(problem) = outcome {
+                self.problems.excuse_missing(path.to_string());
+                self.problems.error(span, || problem.with_path(&path));
             }
         }
         has_null
+    }
+
+    fn warn(&mut self, span: Span, warning: Option<Problem>) {
+        if let Some(warning) = warning {
+            self.problems.warning(span, || warning);
+        }
     }
 
     /// Whole values come before their parts, items in order, and a tag before the keys that depend on it.
@@ -114,25 +139,22 @@ impl<'r, 'a> Assigner<'r, 'a> {
         assignment: &'t Assignment,
         path: &Path,
         names_a_file: bool,
-        interpolator: &mut Interpolator<'_>,
     ) -> Result<Option<Cow<'t, [String]>>, Problem> {
-        let mut texts = match assignment.content.as_ref().map_err(Problem::clone)? {
+        let texts = match assignment.content.as_ref().map_err(Problem::clone)? {
             Content::File(file) => return self.read(file.clone(), "the file").map(Some),
+            Content::Unexpanded(problem) => return Err(problem.clone()),
             Content::Texts(texts) => Cow::Borrowed(&texts[..]),
         };
         let (Some(Target::Variable { .. }), [text]) = (&assignment.target, &*texts) else { return Ok(Some(texts)) };
-        if self.plan.interpolate && assignment.is_in_file {
-            texts = vec![interpolator.text(text)?].into();
-        }
-        let (text, ty) = (texts.concat(), self.route(path)?.end.ty);
+        let ty = self.route(path)?.end.ty;
         if text.is_empty() && (names_a_file || !has_empty_form(ty)) {
             return Ok(None);
         }
-        if matches!(ty.kind, Kind::Int(_)) && service_links::link_address(&text).is_some() {
+        if matches!(ty.kind, Kind::Int(_)) && service_links::link_address(text).is_some() {
             self.problems.warning(assignment.span, service_links::warning);
             return Ok(None);
         }
-        if assignment.is_in_file && !self.plan.interpolate && is_placeholder(&text) {
+        if assignment.is_in_file && !self.plan.interpolate && has_placeholder(text) {
             self.problems.warning(assignment.span, || placeholder_warning().with_path(path));
         }
         // The path is not repeated: it may be the secret itself, set here by mistake.
@@ -140,12 +162,31 @@ impl<'r, 'a> Assigner<'r, 'a> {
     }
 
     fn read(&mut self, file: PathBuf, what: &str) -> Result<Cow<'static, [String]>, Problem> {
-        let read = read_file(&file, self.plan.max_size).and_then(|bytes| decode("", bytes));
-        self.files.push(file);
+        let path = self.plan.working_folder.as_ref().map_or_else(|| file.clone(), |folder| folder.join(&file));
+        let read = read_file(&path, self.plan.max_size).and_then(|bytes| decode("", bytes));
+        self.files.push(ValueFile { path, is_empty: read.as_ref().is_ok_and(|(text, _)| text.is_empty()) });
         let (text, _) =
             read.map_err(|problem| Problem::new(problem.kind(), format!("cannot use {what}: {}", problem.message())))?;
         // Editors and `echo` end a file with a newline that is no part of the value.
         Ok(vec![text.strip_suffix("\r\n").or(text.strip_suffix('\n')).unwrap_or(&text).to_owned()].into())
+    }
+
+    /// Holds the key's place, so that `problem` is told unless a later layer sets the key.
+    fn set_unexpanded(
+        &mut self,
+        path: &Path,
+        problem: &Problem,
+        span: Span,
+        interpolator: &mut Interpolator<'_>,
+    ) -> Result<(), Problem> {
+        let schema = self.merger.schema;
+        // A later layer may set only a part of a table.
+        let route =
+            schema.route_with_defaults(self.root, path, self.defaults).ok().filter(|route| route.end.ty.is_scalar());
+        let piece = piece(&mut self.merger, &route.ok_or_else(|| problem.clone())?, Node::text("", span), span)?;
+        self.merger.merge(Some(schema.root()), self.root, piece, false);
+        interpolator.defer(problem.clone().with_path(path).at(span));
+        Ok(())
     }
 
     fn set(&mut self, path: &Path, texts: &[String], span: Span) -> Result<(), Problem> {
@@ -177,9 +218,8 @@ impl<'r, 'a> Assigner<'r, 'a> {
     }
 }
 
-/// For other types an empty variable counts as unset, which is how shells and compose files leave one.
-fn has_empty_form(ty: &Type) -> bool {
-    matches!(ty.kind, Kind::String | Kind::Bytes | Kind::List(_) | Kind::Free)
+fn set_twice(twin: &Assignment) -> Problem {
+    Problem::new(ProblemKind::Conflict, format!("{} sets this too", twin.name)).with_fix("unset one of them")
 }
 
 /// Whether `null` means no value here. For a string it is four letters.

@@ -6,7 +6,7 @@
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::{Path, Step};
 use crate::model::schema::{Route, Schema, Type};
-use crate::model::tree::{Node, Span};
+use crate::model::tree::{Entry, Node, Span, Value};
 
 /// The tables and lists in plain structs that no layer had, until an override set a part of them.
 #[derive(Default)]
@@ -26,11 +26,15 @@ impl Begun {
             }
             let path = Path(route.path.0[..=depth].to_vec());
             if is_foreign {
-                self.places.push((path, span));
+                self.add(path, span);
             } else if places[1].field.is_some_and(|field| field.has_own_default && !field.ty.optional) {
                 self.lost.push((span, loss(&path, "its type")));
             }
         }
+    }
+
+    pub fn add(&mut self, path: Path, span: Span) {
+        self.places.push((path, span));
     }
 
     /// Nothing is found in a type without `Serialize`, or in a tree that serde refuses.
@@ -38,8 +42,14 @@ impl Begun {
         let mut losses = self.lost.clone();
         let Some(rewrite) = schema.trials.rewrite.filter(|_| !self.places.is_empty()) else { return losses };
         // The default is run only for a warning.
-        let rewrite =
-            |tree: &Node<'_>| std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| rewrite(tree))).ok().flatten();
+        let rewrite = |tree: &Node<'_>| {
+            let own = tree.find(schema.section.steps())?;
+            let mut written = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| rewrite(own))).ok()??;
+            for key in schema.section.iter().rev() {
+                written = Value::Table(vec![Entry::new(key.to_owned(), Span::NONE, written)]).into();
+            }
+            Some(written)
+        };
         let Some(with) = rewrite(root) else { return losses };
         for (path, span) in &self.places {
             let mut without = root.clone();

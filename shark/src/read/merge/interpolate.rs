@@ -1,48 +1,36 @@
 //! Replaces `${NAME}` in a layer's strings. It comes after parsing, so a variable cannot add a key.
 
 use std::collections::HashSet;
-use std::ffi::OsString;
 
 use super::Guesses;
-use super::piece::{leading_zero_warning, other_reading, read_text};
-use crate::model::error::{Problem, ProblemKind};
+use super::piece::{has_empty_form, leading_zero_warning, other_reading, read_text};
+use crate::model::error::Problem;
 use crate::model::path::Path;
 use crate::model::schema::{Kind, Place, Schema, Type};
-use crate::model::tree::{MAX_DEPTH, Node, Span, StepRef};
+use crate::model::tree::{Node, Span, StepRef, Value};
 use crate::read::Problems;
 use crate::read::parse::drops_leading_zero;
+use crate::read::sources::{Expander, Variables};
+use crate::read::verify::is_readable;
 
 pub struct Interpolator<'a> {
     schema: &'a Schema,
-    variables: &'a [(String, OsString)],
-    /// How many more bytes variables may add.
-    room: usize,
+    expander: Expander<'a>,
     path: Path,
     /// What is wrong with a string counts only if no later layer replaces it.
     errors: Vec<Problem>,
     warnings: Vec<Problem>,
 }
 
-/// Whether all of `text` is one `${NAME}`.
-#[inline]
-pub fn is_placeholder(text: &str) -> bool {
-    let inside = text.strip_prefix("${").and_then(|rest| rest.strip_suffix('}'));
-    inside.is_some_and(|inside| is_name(inside.split_once(":-").map_or(inside, |(name, _)| name)))
-}
-
-pub fn placeholder_warning() -> Problem {
-    Problem::new(ProblemKind::InvalidValue, "this looks like a variable, and is taken as it is")
-        .with_fix("variables are replaced only with interpolate")
-}
-
-fn is_name(text: &str) -> bool {
-    text.starts_with(|c: char| !c.is_ascii_digit())
-        && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
-}
-
 impl<'a> Interpolator<'a> {
-    pub fn new(schema: &'a Schema, variables: &'a [(String, OsString)], room: usize) -> Self {
-        Self { schema, variables, room, path: Path::default(), errors: Vec::new(), warnings: Vec::new() }
+    pub fn new(schema: &'a Schema, variables: &'a Variables, room: usize) -> Self {
+        Self {
+            schema,
+            expander: Expander::new(variables, room),
+            path: Path::default(),
+            errors: Vec::new(),
+            warnings: Vec::new(),
+        }
     }
 
     /// `below` has the lower layers.
@@ -50,8 +38,9 @@ impl<'a> Interpolator<'a> {
         self.value(Some(self.schema.root()), root, below, guesses);
     }
 
-    pub fn text(&mut self, text: &str) -> Result<String, Problem> {
-        self.expand(text, 0)
+    /// Keeps `error` until it is known whether a later layer replaces its value.
+    pub fn defer(&mut self, error: Problem) {
+        self.errors.push(error);
     }
 
     /// Tells of the strings that have survived the merge.
@@ -103,7 +92,7 @@ impl<'a> Interpolator<'a> {
 
     fn string(&mut self, ty: Option<&Type>, node: &mut Node<'_>, below: Option<&Node<'_>>, guesses: &mut Guesses) {
         let span = node.span;
-        let text = match self.expand(node.as_str().unwrap_or_default(), 0) {
+        let text = match self.expander.expand(node.as_str().unwrap_or_default()) {
             Ok(text) => text,
             Err(problem) if has_secret_key(self.schema, &self.path) => return self.errors.push(problem.at(span)),
             Err(problem) => return self.errors.push(problem.with_path(&self.path).at(span)),
@@ -111,6 +100,10 @@ impl<'a> Interpolator<'a> {
         let string = Node::text(text.clone(), span);
         // With nothing to go by, a free value stays the string that the file has.
         let Some(ty) = ty.filter(|ty| !matches!(ty.kind, Kind::Free) || below.is_some()) else { return *node = string };
+        let is_empty_list = ty.reader.is_none() && has_empty_form(ty);
+        if text.is_empty() && ty.optional && !is_empty_list && !is_readable(self.schema, ty, &string) {
+            return *node = Node { value: Value::Null, span };
+        }
         let typed = read_text(self.schema, Place::element(ty, below), &text, span).ok();
         *node = typed.filter(|typed| !typed.any(&Node::is_table)).unwrap_or(string);
         if drops_leading_zero(&text, node) {
@@ -120,50 +113,6 @@ impl<'a> Interpolator<'a> {
             guesses.add(self.path.clone(), Some(other));
         }
     }
-
-    fn expand(&mut self, text: &str, depth: usize) -> Result<String, Problem> {
-        let (mut out, mut rest) = (String::new(), text);
-        while let Some((before, after)) = rest.split_once('$') {
-            out.push_str(before);
-            let Some(inside) = after.strip_prefix('{') else {
-                out.push('$');
-                rest = after.strip_prefix('$').unwrap_or(after);
-                continue;
-            };
-            let end = closing_brace(inside).filter(|_| depth < MAX_DEPTH).ok_or_else(malformed)?;
-            let (name, fallback) =
-                inside[..end].split_once(":-").map_or((&inside[..end], None), |(name, text)| (name, Some(text)));
-            match (self.look_up(name, is_placeholder(text))?, fallback) {
-                (Ok(value), _) if !value.is_empty() || fallback.is_none() => out.push_str(value),
-                (Err(unset), None) => return Err(unset),
-                (_, fallback) => out.push_str(&self.expand(fallback.unwrap_or_default(), depth + 1)?),
-            }
-            rest = &inside[end + 1..];
-        }
-        Ok(out + rest)
-    }
-
-    /// The inner error is the one that a fallback mends.
-    fn look_up(&mut self, name: &str, is_whole: bool) -> Result<Result<&'a str, Problem>, Problem> {
-        if !is_name(name) {
-            return Err(malformed());
-        }
-        // Otherwise it may be a piece of a password.
-        let shown = if is_whole || !name.contains(char::is_lowercase) {
-            format!("the variable {name}")
-        } else {
-            "a variable in this string".to_owned()
-        };
-        let Some(value) = self.variables.iter().rfind(|(each, _)| each == name).map(|(_, value)| value) else {
-            let problem = Problem::new(ProblemKind::InvalidValue, format!("{shown} is not set"));
-            return Ok(Err(problem.with_fix("set it, give a fallback as in ${NAME:-text}, or write $$ for a plain $")));
-        };
-        let value =
-            value.to_str().ok_or_else(|| Problem::new(ProblemKind::Encoding, format!("{shown} is not UTF-8")))?;
-        let too_large = || Problem::new(ProblemKind::Limit, "variables add more text than the size limit allows");
-        self.room = self.room.checked_sub(value.len()).ok_or_else(too_large)?;
-        Ok(Ok(value))
-    }
 }
 
 /// The keys of a map inside a secret are part of it.
@@ -171,20 +120,4 @@ fn has_secret_key(schema: &Schema, path: &Path) -> bool {
     schema.route(None, path).is_ok_and(|route| {
         route.through.iter().any(|place| place.ty.secret || matches!(&place.ty.kind, Kind::Map(key, _) if key.secret))
     })
-}
-
-fn closing_brace(text: &str) -> Option<usize> {
-    let mut open = 0_usize;
-    for (at, brace) in text.match_indices(['{', '}']) {
-        match open.checked_sub(1) {
-            _ if brace == "{" => open += 1,
-            Some(fewer) => open = fewer,
-            None => return Some(at),
-        }
-    }
-    None
-}
-
-fn malformed() -> Problem {
-    Problem::new(ProblemKind::InvalidValue, "expected ${NAME} or ${NAME:-text}").with_fix("write $$ for a plain $")
 }

@@ -10,18 +10,32 @@ use crate::read::sources::{Assignment, Content, Target, variable_part};
 
 /// What an assignment turns out to be.
 pub enum Meaning {
-    Sets { path: Path, names_a_file: bool },
+    /// A `doubt` is a warning that another value may have been meant.
+    Sets {
+        path: Path,
+        names_a_file: bool,
+        doubt: Option<Problem>,
+    },
     Ignored(Option<Problem>),
     Refused(Problem),
+}
+
+impl Meaning {
+    fn sets(path: Path) -> Self {
+        Self::Sets { path, names_a_file: false, doubt: None }
+    }
 }
 
 impl Assigner<'_, '_> {
     pub(super) fn meaning(&self, assignment: &Assignment) -> Meaning {
         match &assignment.target {
             None => assignment.content.clone().map_or_else(Meaning::Refused, |_| Meaning::Ignored(None)),
-            Some(Target::Path(path)) => self
-                .route(path)
-                .map_or_else(Meaning::Refused, |route| Meaning::Sets { path: route.path, names_a_file: false }),
+            Some(Target::Path(path)) if path.0.iter().zip(self.plan.section.steps()).any(|(own, step)| own != step) => {
+                Meaning::Ignored(None)
+            }
+            Some(Target::Path(path)) => {
+                self.route(path).map_or_else(Meaning::Refused, |route| Meaning::sets(route.path))
+            }
             Some(Target::Expected(path)) => {
                 let is_set = |steps: &[Step]| {
                     self.route(&Path(steps.to_vec()))
@@ -35,25 +49,60 @@ impl Assigner<'_, '_> {
                 }
             }
             Some(Target::Variable { prefix }) => self.variable(assignment, prefix),
-            Some(Target::Below { path, keys, separator }) => {
-                let find = |forgives| {
-                    self.find(Style { separator: *separator, is_variable: false }, path, Some(keys), keys, forgives)
-                };
-                match find(false).as_slice() {
-                    [only] => Meaning::Sets { path: only.path.clone(), names_a_file: false },
-                    [first, second, ..] => Meaning::Refused(clash("name", first, second)),
-                    [] => {
-                        let fix = find(true).first().map(|meant| format!("did you mean '{}'?", meant.path));
-                        // A folder of secrets may have other programs' too, but a flag is meant for this one.
-                        if path.0.is_empty() {
-                            Meaning::Ignored(Some(sets_nothing("file", fix)))
-                        } else {
-                            Meaning::Refused(sets_nothing("flag", fix))
-                        }
-                    }
+            Some(Target::Below { path, keys, separator }) => self.below(path, keys, *separator),
+        }
+    }
+
+    /// A flag for a map's entry, or with an empty `path`, a secret's file.
+    fn below(&self, path: &Path, keys: &str, separator: Option<&str>) -> Meaning {
+        let find = |forgives| self.find(Style { separator, is_variable: false }, path, Some(keys), keys, forgives);
+        let mut found = find(false);
+        if path.0.is_empty() && found.iter().all(|found| found.ends_in_new_key) {
+            found = self.find_as_variable(keys).unwrap_or(found);
+        }
+        match found.as_slice() {
+            [only] => Meaning::sets(only.path.clone()),
+            [first, second, ..] => Meaning::Refused(clash("name", first, second)),
+            [] => {
+                let fix = find(true).first().map(|meant| format!("did you mean '{}'?", meant.path));
+                // A folder of secrets may have other programs' too, but a flag is meant for this one.
+                if path.0.is_empty() {
+                    let is_ours = self.is_in_section(keys)
+                        || self.prefixes().any(|prefix| self.is_variable_of_section(keys, &prefix));
+                    Meaning::Ignored(is_ours.then(|| sets_nothing("file", fix)))
+                } else {
+                    Meaning::Refused(sets_nothing("flag", fix))
                 }
             }
         }
+    }
+
+    /// Those of the loader's variables, in upper case.
+    fn prefixes(&self) -> impl Iterator<Item = String> {
+        let of_files = self.plan.env_files.iter().map(|file| &file.prefix);
+        self.plan.envs.iter().map(|env| &env.prefix).chain(of_files).map(|prefix| variable_part(&prefix.to_uppercase()))
+    }
+
+    /// What a file sets that is named as a variable is, in any case.
+    fn find_as_variable(&self, name: &str) -> Option<Vec<Reading>> {
+        let name = name.to_uppercase();
+        let prefixes = self.prefixes().filter(|prefix| !prefix.is_empty() && name.starts_with(prefix));
+        prefixes
+            .map(|prefix| self.find_variable(&name, &prefix, false))
+            .find(|found| !found.is_empty() && !found[0].is_near_miss)
+    }
+
+    /// Whether `keys`, joined in any style, start with the loader's section.
+    fn is_in_section(&self, keys: &str) -> bool {
+        let words = |text: &str| {
+            variable_part(text).split('_').filter(|word| !word.is_empty()).map(str::to_owned).collect::<Vec<_>>()
+        };
+        let section: Vec<_> = self.plan.section.iter().flat_map(words).collect();
+        words(keys).starts_with(&section)
+    }
+
+    fn is_variable_of_section(&self, name: &str, prefix: &str) -> bool {
+        name.strip_prefix(prefix).is_some_and(|keys| self.is_in_section(keys))
     }
 
     /// `keys` are those below `start`, and `name` is the whole that a field may have taken for itself.
@@ -98,6 +147,10 @@ impl Assigner<'_, '_> {
         let in_file =
             without_suffix.map(|name| self.find_variable(name, prefix, false)).filter(|found| !found.is_empty());
         let names_a_file = in_file.is_some();
+        let doubt = match (in_file.as_deref(), direct.as_slice()) {
+            (Some([entry]), [whole]) if entry.ends_in_new_key => Some(file_or_entry(entry, whole)),
+            _ => None,
+        };
         let found = in_file.unwrap_or(direct);
 
         let text = if let Ok(Content::Texts(texts)) = &assignment.content { texts.concat() } else { String::new() };
@@ -115,14 +168,28 @@ impl Assigner<'_, '_> {
             {
                 Some(meant)
             }
-            [only] => return Meaning::Sets { path: only.path.clone(), names_a_file },
+            // The shell's own USER or PATH is no value for a table of that name.
+            [only] if prefix.is_empty() && !names_a_file && !text.contains(['=', '{']) && self.is_table(&only.path) => {
+                return Meaning::Ignored(None);
+            }
+            [only] => return Meaning::Sets { path: only.path.clone(), names_a_file, doubt },
             [first, second, ..] => return Meaning::Refused(clash("variable", first, second)),
             // With no prefix, most variables are someone else's.
-            [] if prefix.is_empty() || !name.starts_with(prefix) => return Meaning::Ignored(None),
+            [] if prefix.is_empty() || !self.is_variable_of_section(name, prefix) => return Meaning::Ignored(None),
             [] => forgiven(),
         };
         let meant = meant.map(|meant| self.spell(&meant.path, prefix)).or_else(|| self.nearest_variable(name, prefix));
         Meaning::Ignored(Some(sets_nothing("variable", meant.map(|name| format!("did you mean {name}?")))))
+    }
+
+    fn is_table(&self, path: &Path) -> bool {
+        let is_table = |place: Place<'_>| match place.ty.kind {
+            Kind::Table(_) | Kind::Map(..) => true,
+            Kind::Free | Kind::Opaque => place.node.is_some_and(|node| node.is_table()),
+            _ => false,
+        };
+        self.route(path)
+            .is_ok_and(|route| route.end.field.is_some_and(|field| field.env.is_none()) && is_table(route.end))
     }
 
     fn spell(&self, path: &Path, prefix: &str) -> String {
@@ -147,6 +214,11 @@ impl Assigner<'_, '_> {
 
 fn sets_nothing(what: &str, fix: Option<String>) -> Problem {
     Problem::new(ProblemKind::UnknownKey, format!("this {what} sets nothing")).with_fix(fix.unwrap_or_default())
+}
+
+fn file_or_entry(entry: &Reading, whole: &Reading) -> Problem {
+    let message = format!("this variable sets '{}' from the file that it names, and not '{}'", entry.path, whole.path);
+    Problem::new(ProblemKind::InvalidValue, message).with_fix("to choose, give the entry that is meant in a file")
 }
 
 fn clash(what: &str, first: &Reading, second: &Reading) -> Problem {

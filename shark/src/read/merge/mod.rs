@@ -7,21 +7,25 @@ mod interpolate;
 mod lost;
 mod meaning;
 mod names;
+mod null_entries;
 mod piece;
 mod respell;
+pub mod section;
 mod unset;
+mod yaml;
 
-pub use assign::Assigner;
+pub use assign::{Assigner, ValueFile};
 pub use begun::Begun;
 pub use guesses::Guesses;
-pub use interpolate::{Interpolator, is_placeholder, placeholder_warning};
+pub use interpolate::Interpolator;
+pub use null_entries::prepare_nulls;
 #[cfg(feature = "edit")]
 pub use piece::{leading_zero, other_reading, piece, read_texts};
 pub use respell::{Dialect, Respeller};
 pub use unset::{Nulls, drop_nulls};
 
 use crate::model::schema::{Kind, Parts, Schema, Selector, Table, Type};
-use crate::model::tree::{Entry, Node, Positions, Span, StepRef, Value};
+use crate::model::tree::{Entry, Mark, Node, Positions, Span, StepRef, Value};
 use crate::model::types::Any;
 
 pub struct Merger<'a> {
@@ -79,7 +83,11 @@ impl<'a> Merger<'a> {
             if entry.is_blank {
                 continue;
             }
-            let append = parts.field(&entry.key).is_some_and(|field| field.append);
+            let field = parts.field(&entry.key);
+            let append = field.is_some_and(|field| field.append);
+            if field.is_some_and(|field| field.replace) && entry.mark != Mark::OnTheWay {
+                old.node = Node::GAP;
+            }
             let ty = parts.type_at(StepRef::Key(&entry.key));
             old.span = entry.span;
             old.is_blank = false;

@@ -4,7 +4,7 @@ use super::{Dialect, Merger, Respeller};
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::Step;
 use crate::model::schema::{Kind, Place, Route, Schema, Type};
-use crate::model::tree::{Entry, Node, Span, Value};
+use crate::model::tree::{Entry, Mark, Node, Span, Value};
 use crate::read::Problems;
 use crate::read::parse::{from_text, from_text_alone, from_text_like, parse_inline};
 use crate::read::verify::is_readable;
@@ -61,10 +61,11 @@ pub fn other_reading(ty: &Type, text: &str, node: &Node<'_>) -> Option<Node<'sta
 pub fn piece<'a>(merger: &mut Merger<'a>, route: &Route<'_>, value: Node<'a>, span: Span) -> Result<Node<'a>, Problem> {
     // Only the value can be a secret, and not the tables around it.
     let (mut piece, span) = (value, Span::new(span.source, span.start as usize..span.start as usize));
+    let mut mark = Mark::Plain;
     for (place, step) in route.through.iter().zip(&route.path.0).rev() {
         let value = match step {
             Step::Key(key) => {
-                let mut entry = Entry::new(key.clone(), span, piece);
+                let mut entry = Entry { mark, ..Entry::new(key.clone(), span, piece) };
                 entry.typed_key = has_typed_keys(merger.schema, place, key);
                 entry.alias = place.node.and_then(|node| node.entry(key)?.alias.clone());
                 Value::Table(vec![entry])
@@ -73,6 +74,7 @@ pub fn piece<'a>(merger: &mut Merger<'a>, route: &Route<'_>, value: Node<'a>, sp
             Step::Each => Value::List(vec![piece]),
         };
         piece = Node { value, span };
+        mark = Mark::OnTheWay;
         // Changing one part of a default keeps the rest of it.
         if let Some(default) = place.node.filter(|_| place.is_default) {
             // The route may go through another variant than the default is.
@@ -112,4 +114,9 @@ pub fn leading_zero(message: &str) -> Problem {
 
 pub fn leading_zero_warning() -> Problem {
     leading_zero("the number starts with 0, and is read as decimal")
+}
+
+/// For other types an empty variable counts as unset, which is how shells and compose files leave one.
+pub fn has_empty_form(ty: &Type) -> bool {
+    matches!(ty.kind, Kind::String | Kind::Bytes | Kind::List(_) | Kind::Free)
 }

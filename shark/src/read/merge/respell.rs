@@ -1,16 +1,38 @@
 //! Rewrites one layer into the spelling that the rest of the loader expects.
 
+use super::yaml;
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::Path;
 use crate::model::schema::{Field, Kind, Parts, Schema, Type};
 use crate::model::tree::{Entry, Node, Number, Span, StepRef, Value};
 use crate::read::Problems;
+use crate::read::parse::{drops_leading_zero, from_text};
+use crate::read::sources::Format;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {
     Toml,
     /// Also takes protobuf's JSON spellings: lowerCamel keys, quoted numbers, and an enum by its number.
     Json,
+    /// The same, and a bare scalar is a string where one is wanted.
+    Yaml,
+    /// A Rust value, whose strings may stand for other types.
+    Value,
+}
+
+impl Dialect {
+    pub fn of(format: Option<Format>) -> Self {
+        match format {
+            Some(Format::Toml) => Self::Toml,
+            Some(Format::Json | Format::Jsonc) => Self::Json,
+            Some(Format::Yaml) => Self::Yaml,
+            None => Self::Value,
+        }
+    }
+
+    pub fn takes_proto_json(self) -> bool {
+        matches!(self, Self::Json | Self::Yaml)
+    }
 }
 
 pub struct Respeller<'a> {
@@ -40,7 +62,13 @@ impl<'a> Respeller<'a> {
         if let (false, Value::Table(entries)) = (is_setting, &mut root.value) {
             entries.retain(|entry| entry.key != "$schema");
         }
+        if self.dialect == Dialect::Yaml {
+            yaml::drop_anchor_holders(table, root);
+        }
         self.value(ty, root, below);
+        if self.dialect == Dialect::Yaml {
+            yaml::refuse_tags(root, self.problems);
+        }
     }
 
     pub fn run(mut self, ty: &Type, node: &mut Node<'_>) {
@@ -51,10 +79,16 @@ impl<'a> Respeller<'a> {
         if self.dialect == Dialect::Toml && !self.schema.respells_keys(ty) {
             return;
         }
+        if self.dialect == Dialect::Yaml {
+            yaml::read_by_type(self.schema, ty, node, self.text.get(node.span.range()).unwrap_or_default());
+        }
         let parts = self.schema.parts_over(Some(ty), node, below);
         // The keys of an `Any` are often copied from protobuf's JSON, whatever the file's format.
         if let (Kind::Any, Some(packed)) = (&ty.kind, parts.ty.filter(|_| parts.table.is_some())) {
-            let outer = std::mem::replace(&mut self.dialect, Dialect::Json);
+            let outer = self.dialect;
+            if outer == Dialect::Toml {
+                self.dialect = Dialect::Json;
+            }
             self.value(packed, node, below);
             self.dialect = outer;
             return;
@@ -70,12 +104,20 @@ impl<'a> Respeller<'a> {
                     }
                 }
             }
+            (Kind::Int(_) | Kind::F32 | Kind::F64 | Kind::Bool | Kind::List(_), Value::Text(text))
+                if self.dialect == Dialect::Value =>
+            {
+                let typed = from_text(self.schema, ty, text, node.span).ok();
+                if let Some(typed) = typed.filter(|typed| !drops_leading_zero(text, typed)) {
+                    *node = typed;
+                }
+            }
             (Kind::Bytes | Kind::Free | Kind::Opaque, _) => {}
             _ if self.binaries.binary_search(&node.span).is_ok() => self.problems.error(node.span, || {
                 let message = format!("expected {}, found binary data", self.schema.type_name(ty));
                 Problem::new(ProblemKind::WrongType, message).with_fix("remove the !!binary tag").with_path(&self.path)
             }),
-            (Kind::Enum(id), Value::Number(Number::Int(number))) if self.dialect == Dialect::Json => {
+            (Kind::Enum(id), Value::Number(Number::Int(number))) if self.dialect.takes_proto_json() => {
                 if let Some(known) = self
                     .schema
                     .enumeration(*id)
@@ -86,7 +128,7 @@ impl<'a> Respeller<'a> {
                     node.value = Value::Text(known.name.clone());
                 }
             }
-            (kind, value) if self.dialect == Dialect::Json => {
+            (kind, value) if self.dialect.takes_proto_json() => {
                 if let Some(number) = json_number(kind, value, self.text.get(node.span.range()).unwrap_or_default()) {
                     *value = Value::Number(number);
                 }
@@ -127,9 +169,18 @@ impl<'a> Respeller<'a> {
                 ty = Some(value);
             }
             if let Some(ty) = ty {
-                let below = below.filter(|_| entry.node.is_table()).and_then(|below| below.entry(&entry.key));
+                let below = below
+                    .filter(|_| entry.node.is_table() && field.is_none_or(|field| !field.replace))
+                    .and_then(|below| below.entry(&entry.key));
                 let spelling = entry.alias.as_deref().unwrap_or(&entry.key);
                 self.part(StepRef::Key(spelling), ty, &mut entry.node, below.map(|entry| &entry.node));
+            }
+            // A struct of arguments in which nothing is set does not ask for its table.
+            let is_unasked = field.is_some_and(|field| !field.required && matches!(field.ty.kind, Kind::Table(_)));
+            if self.dialect == Dialect::Value && is_unasked && entry.node.is_table() && entry.node.entries().is_empty()
+            {
+                entries.remove(index);
+                continue;
             }
             index += 1;
         }
@@ -139,7 +190,7 @@ impl<'a> Respeller<'a> {
         let (table, selection) = parts.table.as_ref()?;
         let field = table.field(key, selection);
         // One variant's lowerCamel key may be another's own.
-        if self.dialect == Dialect::Json && field.is_none_or(|field| !selection.includes(field.arm)) {
+        if self.dialect.takes_proto_json() && field.is_none_or(|field| !selection.includes(field.arm)) {
             let selected = table.fields.iter().find(|field| selection.includes(field.arm) && field.json_key() == key);
             return selected.or(field).or_else(|| table.json_field(key));
         }

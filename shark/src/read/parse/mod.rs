@@ -49,6 +49,9 @@ impl<'a> Parsed<'a> {
 impl Source<'_> {
     /// `id` goes into every span.
     pub fn parse(&self, id: u32) -> Parsed<'_> {
+        if let Some(value) = &self.value {
+            return Parsed::new(value.detached(Span::new(id, 0..0)), Vec::new());
+        }
         #[cfg_attr(not(feature = "yaml"), expect(unused_mut))]
         let mut binaries = Vec::new();
         let outcome = match self.format.unwrap_or(Format::Toml) {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::model::error::{Problem, ProblemKind};
-use crate::model::path::{Path, Step};
+use crate::model::path::{Keys, Path, Step};
 use crate::model::tree::{MAX_DEPTH, Span};
 
 /// What one variable, flag or call of `set` asks for. What that means is settled when it is merged.
@@ -44,6 +44,8 @@ pub enum Content {
     Texts(Vec<String>),
     /// It is read only if the name sets something.
     File(PathBuf),
+    /// It has a `${NAME}` that cannot be replaced, which counts only if no later layer sets the key.
+    Unexpanded(Problem),
 }
 
 impl Assignment {
@@ -65,6 +67,15 @@ impl Assignment {
     pub fn skipped(name: impl Into<String>, warning: Problem) -> Self {
         let content = Ok(Content::Texts(Vec::new()));
         Self { name: name.into(), target: None, content, warning: Some(warning), span: Span::NONE, is_in_file: false }
+    }
+
+    /// A flag of the type that is at `section`.
+    pub fn within(&self, section: &Keys) -> Self {
+        let mut flag = self.clone();
+        if let Some(Target::Path(path) | Target::Expected(path) | Target::Below { path, .. }) = &mut flag.target {
+            *path = section.join(path);
+        }
+        flag
     }
 
     /// `Loader::set`.

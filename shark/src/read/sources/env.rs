@@ -17,9 +17,17 @@ pub struct Env {
 
 pub struct Variable {
     pub name: String,
-    pub value: OsString,
+    /// A line of a `.env` file may fail to expand.
+    pub value: Result<OsString, Problem>,
+    pub is_in_single_quotes: bool,
     /// Where it is, if a file has it.
     pub span: Span,
+}
+
+impl Variable {
+    pub fn text(&self) -> Option<&str> {
+        self.value.as_ref().ok()?.to_str()
+    }
 }
 
 impl Env {
@@ -31,7 +39,8 @@ impl Env {
     pub fn variables(&self) -> Vec<Variable> {
         let variable = |(name, value): (OsString, OsString)| Variable {
             name: name.into_string().unwrap_or_else(|name| name.to_string_lossy().into_owned()),
-            value,
+            value: Ok(value),
+            is_in_single_quotes: false,
             span: Span::NONE,
         };
         match &self.given {
@@ -45,7 +54,11 @@ impl Env {
 pub fn assignments(schema: &Schema, prefix: &str, mut variables: Vec<Variable>) -> Vec<Assignment> {
     let own_names: Vec<_> =
         schema.tables().iter().flat_map(|table| &table.fields).filter_map(|field| field.env.as_deref()).collect();
-    let is_ours = |name: &str| name.starts_with(prefix) || own_names.iter().any(|own| name.starts_with(own));
+    // The prefix `shop` is also read as shells spell it.
+    let upper = variable_part(&prefix.to_uppercase());
+    let prefix_of =
+        |name: &str| if !name.starts_with(prefix) && name.starts_with(&upper) { upper.as_str() } else { prefix };
+    let is_ours = |name: &str| name.starts_with(prefix_of(name)) || own_names.iter().any(|own| name.starts_with(own));
     let links = service_links::take(&mut variables);
     variables.retain(|variable| is_ours(&variable.name));
     variables.sort_by(|a, b| a.name.cmp(&b.name));
@@ -55,14 +68,14 @@ pub fn assignments(schema: &Schema, prefix: &str, mut variables: Vec<Variable>) 
     let link = links.into_iter().find(|link| is_ours(&link.name) && (!prefix.is_empty() || is_like_a_key(&link.name)));
     let link =
         link.map(|link| Assignment { span: link.span, ..Assignment::skipped(link.name, service_links::warning()) });
-    let assignment = |Variable { name, value, span }| {
-        let text = value.into_string().map_err(|_| Problem::new(ProblemKind::Encoding, "the value is not UTF-8"));
-        let target = Target::Variable { prefix: prefix.to_owned() };
-        Assignment {
-            span,
-            is_in_file: span != Span::NONE,
-            ..Assignment::new(name, target, text.map(|text| Content::Texts(vec![text])))
-        }
+    let assignment = |Variable { name, value, span, .. }| {
+        let content = match value.map(OsString::into_string) {
+            Ok(Ok(text)) => Ok(Content::Texts(vec![text])),
+            Ok(Err(_)) => Err(Problem::new(ProblemKind::Encoding, "the value is not UTF-8")),
+            Err(problem) => Ok(Content::Unexpanded(problem)),
+        };
+        let target = Target::Variable { prefix: prefix_of(&name).to_owned() };
+        Assignment { span, is_in_file: span != Span::NONE, ..Assignment::new(name, target, content) }
     };
     link.into_iter().chain(variables.into_iter().map(assignment)).collect()
 }

@@ -27,17 +27,21 @@ pub fn parse(text: &str, source: u32) -> (Vec<Variable>, Vec<Problem>) {
         let start = text.len() - scanner.rest.len();
         let span = Span::new(source, start..start);
         match scanner.statement() {
-            Ok(pair) => variables.extend(pair.map(|(name, value)| Variable { name, value: value.into(), span })),
+            Ok(variable) => variables.extend(variable.map(|variable| Variable { span, ..variable })),
             Err(why) => problems.push(Problem::new(ProblemKind::Syntax, why).at(span)),
         }
         scanner.take_until(is_line_end);
         scanner.rest = scanner.rest.trim_start();
     }
-    // As in a shell, the last of two lines wins.
+    (variables, problems)
+}
+
+/// As in a shell, the last of two lines wins.
+pub fn last_of_each(mut variables: Vec<Variable>) -> Vec<Variable> {
     let mut seen = HashSet::new();
     variables.reverse();
     variables.retain(|variable: &Variable| seen.insert(variable.name.clone()));
-    (variables, problems)
+    variables
 }
 
 fn is_line_end(c: char) -> bool {
@@ -66,7 +70,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// `None` for a comment, or a name with no value.
-    fn statement(&mut self) -> Result<Option<(String, String)>, &'static str> {
+    fn statement(&mut self) -> Result<Option<Variable>, &'static str> {
         if let Some(rest) = self.rest.strip_prefix("export").filter(|rest| rest.starts_with([' ', '\t'])) {
             self.rest = rest.trim_start_matches([' ', '\t']);
         }
@@ -76,6 +80,7 @@ impl<'a> Scanner<'a> {
         }
         self.rest = self.rest.strip_prefix('=').filter(|_| !name.is_empty()).ok_or("expected NAME=value")?;
         let is_spaced = self.skip_spaces();
+        let is_in_single_quotes = self.rest.starts_with('\'');
         let value = match self.rest.chars().next() {
             Some(quote @ ('"' | '\'')) => self.quoted(quote)?,
             Some('#') if is_spaced => String::new(),
@@ -86,7 +91,7 @@ impl<'a> Scanner<'a> {
             }
         };
         if self.is_at_end() {
-            Ok(Some((name.to_owned(), value)))
+            Ok(Some(Variable { name: name.to_owned(), value: Ok(value.into()), is_in_single_quotes, span: Span::NONE }))
         } else {
             Err("there is more text after the closing quote")
         }

@@ -6,18 +6,23 @@ use std::path::{Path, PathBuf};
 use super::{Assignment, Content, Format, Target};
 use crate::model::error::{Location, Problem, ProblemKind};
 
+const MOST_INNER_FOLDERS: usize = 8;
+
+/// Kubernetes puts this in every pod's /run/secrets.
+const SERVICE_ACCOUNT: &str = "kubernetes.io";
+
 /// Whether the file is hidden, or an editor's.
 pub fn is_leftover(file: &Path) -> bool {
     let name = file.file_name().unwrap_or_default().to_string_lossy();
     name.starts_with(['.', '#']) || name.ends_with('~')
 }
 
-/// The files of `folder`, in name order.
+/// The files and folders of `folder`, in name order.
 fn list(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for entry in folder.read_dir()? {
         let path = entry?.path();
-        if !is_leftover(&path) && !path.is_dir() {
+        if !is_leftover(&path) {
             files.push(path);
         }
     }
@@ -41,7 +46,8 @@ fn unlistable(folder: &Path, error: &io::Error) -> Problem {
 pub type Listing = (Vec<PathBuf>, Vec<Problem>);
 
 pub fn configs(folder: &Path) -> Result<Listing, Problem> {
-    let files = list(folder).map_err(|error| unlistable(folder, &error))?;
+    let mut files = list(folder).map_err(|error| unlistable(folder, &error))?;
+    files.retain(|file| !file.is_dir());
     let (configs, others): (Vec<_>, Vec<_>) = files.into_iter().partition(|file| Format::by_extension(file).is_some());
     let is_meant = |file: &&PathBuf| match file.extension() {
         Some(extension) => ["conf", "cfg", "config", "ini"].iter().any(|usual| extension.eq_ignore_ascii_case(usual)),
@@ -52,20 +58,41 @@ pub fn configs(folder: &Path) -> Result<Listing, Problem> {
     Ok((configs, others.iter().filter(is_meant).map(warning).collect()))
 }
 
-/// An assignment for each file of `folder`.
+/// An assignment for each file of `folder`, and of the folders in it.
 pub fn secrets(folder: &Path) -> Vec<Assignment> {
-    let name = folder.to_string_lossy();
-    let assignment = |file: PathBuf| {
-        let keys = file.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        let target = Target::Below { path: crate::model::path::Path::default(), keys, separator: None };
-        Assignment::new(file.display().to_string(), target, Ok(Content::File(file)))
-    };
-    match list(folder) {
-        Ok(files) => files.into_iter().map(assignment).collect(),
-        // A developer's machine has none, and a secret that is required is then missed by name.
-        Err(error) if error.kind() == io::ErrorKind::NotFound => {
-            vec![Assignment::skipped(name, unlistable(folder, &error))]
-        }
-        Err(error) => vec![Assignment::refused(name, unlistable(folder, &error))],
+    let mut assignments = Vec::new();
+    let Err(error) = add_secrets(folder, "", &mut Vec::new(), &mut assignments) else { return assignments };
+    let (name, problem) = (folder.to_string_lossy(), unlistable(folder, &error));
+    // A developer's machine has none, and a secret that is required is then missed by name.
+    let is_absent = error.kind() == io::ErrorKind::NotFound;
+    vec![if is_absent { Assignment::skipped(name, problem) } else { Assignment::refused(name, problem) }]
+}
+
+/// `above` has the real paths of the folders on the way here, since a link may lead back to one.
+fn add_secrets(
+    folder: &Path,
+    keys: &str,
+    above: &mut Vec<PathBuf>,
+    assignments: &mut Vec<Assignment>,
+) -> io::Result<()> {
+    let real = folder.canonicalize()?;
+    if above.contains(&real) || above.len() > MOST_INNER_FOLDERS {
+        return Ok(());
     }
+    let entries = list(folder)?;
+    above.push(real);
+    for path in entries {
+        let keys = format!("{keys}{}", path.file_name().unwrap_or_default().to_string_lossy());
+        let name = path.display().to_string();
+        if !path.is_dir() {
+            let target = Target::Below { path: crate::model::path::Path::default(), keys, separator: None };
+            assignments.push(Assignment::new(name, target, Ok(Content::File(path))));
+        } else if keys != SERVICE_ACCOUNT
+            && let Err(error) = add_secrets(&path, &format!("{keys}/"), above, assignments)
+        {
+            assignments.push(Assignment::skipped(name, unlistable(&path, &error)));
+        }
+    }
+    above.pop();
+    Ok(())
 }

@@ -1,6 +1,6 @@
 use std::path::Path;
 
-/// The format of a file or a text, for [`Loader::file_as`](crate::Loader::file_as).
+/// The format of a file or a text, for [`Layer::format`](crate::Layer::format).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
@@ -29,6 +29,14 @@ impl Format {
     #[doc(hidden)]
     pub fn by_extension(path: &Path) -> Option<Self> {
         Self::by_name(path.extension()?.to_str()?)
+    }
+
+    pub(crate) fn is_compiled_in(self) -> bool {
+        match self {
+            Self::Toml => true,
+            Self::Json | Self::Jsonc => cfg!(feature = "json"),
+            Self::Yaml => cfg!(feature = "yaml"),
+        }
     }
 
     /// Goes by the extension, and takes any other file for TOML.

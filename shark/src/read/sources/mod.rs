@@ -13,7 +13,9 @@ mod file;
 pub mod folder;
 mod format;
 mod input;
+pub mod search;
 pub mod service_links;
+mod variables;
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
@@ -30,9 +32,12 @@ pub use feed::Feed;
 use file::too_large;
 pub use file::{read_file, read_stream};
 pub use format::Format;
-pub use input::{Input, is_absent};
+pub use input::{Input, Supply, is_absent};
+pub use variables::{Expander, Variables, has_placeholder, is_placeholder, placeholder_warning};
 
 use crate::model::error::Problem;
+use crate::model::path::Keys;
+use crate::model::tree::Node;
 
 pub const DEFAULT_MAX_SIZE: usize = 64 << 20;
 
@@ -48,16 +53,44 @@ pub struct Source<'a> {
     pub is_format_assumed: bool,
     /// What its paths are relative to, if it is a file.
     pub folder: Option<PathBuf>,
+    /// The tree of a Rust value, which has no text.
+    pub value: Option<Node<'static>>,
+    /// The table of the document that is the layer.
+    pub at: Keys,
+    /// That table may be absent.
+    pub is_optional: bool,
+    /// It is a file whose bases have been read.
+    pub may_extend: bool,
 }
 
 impl<'a> Source<'a> {
     pub fn new(name: impl Into<Cow<'a, str>>, text: impl Into<Cow<'a, str>>, format: Option<Format>) -> Self {
-        Self { name: name.into(), text: text.into(), format, is_format_assumed: false, folder: None }
+        Self {
+            name: name.into(),
+            text: text.into(),
+            format,
+            is_format_assumed: false,
+            folder: None,
+            value: None,
+            at: Keys::default(),
+            is_optional: false,
+            may_extend: false,
+        }
     }
 
     /// A document in `format`, or else in TOML.
     pub fn document(name: impl Into<Cow<'a, str>>, text: impl Into<Cow<'a, str>>, format: Option<Format>) -> Self {
         Self { is_format_assumed: format.is_none(), ..Self::new(name, text, format.or(Some(Format::Toml))) }
+    }
+
+    pub fn with_table_of(self, input: &Input<'_>) -> Self {
+        Self { at: input.at.clone(), is_optional: input.is_optional, ..self }
+    }
+
+    /// Whether the document has the table `at`, or a syntax error that may hide it.
+    pub fn may_have_table(&self) -> bool {
+        self.at.is_empty()
+            || self.parse(0).whole().is_none_or(|root| root.find(self.at.steps()).is_some_and(Node::is_table))
     }
 
     pub fn has_lines(&self) -> bool {

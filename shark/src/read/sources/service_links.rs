@@ -17,7 +17,7 @@ pub fn link_address(text: &str) -> Option<SocketAddr> {
 /// Takes them out of `variables`, in name order. One that the pod has given a value of its own stays.
 pub fn take(variables: &mut Vec<Variable>) -> Vec<Variable> {
     let link = |variable: &Variable| {
-        let address = link_address(variable.value.to_str()?)?;
+        let address = link_address(variable.text()?)?;
         let (service, rest) = variable.name.rsplit_once("_PORT")?;
         (rest.is_empty() || is_numbered(rest)).then(|| (service.to_owned(), address))
     };
@@ -37,7 +37,7 @@ fn is_numbered(rest: &str) -> bool {
 }
 
 fn belongs(variable: &Variable, (service, address): &(String, SocketAddr)) -> bool {
-    let (Some(rest), Some(value)) = (variable.name.strip_prefix(service), variable.value.to_str()) else {
+    let (Some(rest), Some(value)) = (variable.name.strip_prefix(service), variable.text()) else {
         return false;
     };
     match rest {

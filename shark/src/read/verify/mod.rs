@@ -9,7 +9,6 @@ pub mod check;
 mod inspect;
 
 use std::marker::PhantomData;
-use std::path::PathBuf;
 
 use audit::{Auditor, Findings};
 #[cfg(feature = "edit")]
@@ -18,10 +17,11 @@ pub use inspect::{At, Inspector, Options, Scrutiny, is_readable, must_be_set};
 
 use crate::model::describe::Loadable;
 use crate::model::error::{Error, Problem, ProblemKind, Result};
+use crate::model::path::Keys;
 use crate::model::rules::{Violation, Violations};
 use crate::model::schema::Schema;
 use crate::model::tree::{DeError, Folders, Lent, Node, Sightings};
-use crate::read::merge::{Begun, Guesses};
+use crate::read::merge::{Begun, Guesses, ValueFile};
 use crate::read::report::Locator;
 use crate::read::sources::{Input, Source};
 use crate::read::warnings::{self, LastResort};
@@ -33,7 +33,7 @@ pub struct Merged<'a> {
     pub root: Node<'a>,
     pub problems: Problems,
     /// Those that single values were read from.
-    pub files: Vec<PathBuf>,
+    pub files: Vec<ValueFile>,
     pub guesses: Guesses,
     pub begun: Begun,
     /// A source could not be read at all, so there is no tree to judge.
@@ -56,11 +56,17 @@ pub struct Taken<T> {
     audit: Option<(Problems, Findings)>,
 }
 
-/// Has serde read `root`, and runs the compiled rules.
-pub fn read_value<T: Loadable>(root: &Node<'_>, out: &mut Violations) -> Result<T, DeError> {
-    let value: T = root.read(PhantomData)?;
-    value.check_rules(out);
-    Ok(value)
+/// A function that has serde read the `section` of a tree, and runs the compiled rules.
+pub fn read_value<T: Loadable>(section: &Keys) -> impl Fn(&Node<'_>, &mut Violations) -> Result<T, DeError> {
+    move |root, out| {
+        let value: T = root.read_at(section.steps(), PhantomData)?;
+        let mark = out.mark();
+        value.check_rules(out);
+        for key in section.iter().rev() {
+            out.in_field(mark, key);
+        }
+        Ok(value)
+    }
 }
 
 impl<'a> Merged<'a> {
@@ -138,7 +144,12 @@ impl<'a> Merged<'a> {
     }
 
     /// Goes on as `other`, which has merged the same sources with a fuller schema. serde reads again only if the tree is another.
-    pub fn retry<T: Loadable>(&mut self, mut other: Self, attempt: Attempt<T>) -> Attempt<T> {
+    pub fn retry<T>(
+        &mut self,
+        mut other: Self,
+        attempt: Attempt<T>,
+        read: &mut impl FnMut(&Node<'_>, &mut Violations) -> Result<T, DeError>,
+    ) -> Attempt<T> {
         if let Attempt::Taken(taken) = attempt
             && other.root.to_inline() == self.root.to_inline()
         {
@@ -148,7 +159,7 @@ impl<'a> Merged<'a> {
         }
         other.last_resort = self.last_resort;
         *self = other;
-        self.attempt(&mut read_value)
+        self.attempt(read)
     }
 
     pub fn conclude<T>(&mut self, plan: &Plan<'_>, attempt: Attempt<T>) -> Result<(T, Vec<Problem>)> {
@@ -208,8 +219,7 @@ impl<'a> Merged<'a> {
         if plan.denies_warnings && self.problems.has_warnings() {
             return Err(self.take_error(plan));
         }
-        for input in &plan.inputs {
-            let Input::Feed(feed) = input else { continue };
+        for feed in plan.inputs.iter().filter_map(Input::feed) {
             for source in self.sources.iter().filter(|source| source.name == feed.name) {
                 feed.keep(&source.text);
             }

@@ -24,6 +24,17 @@ pub enum Signal {
     Event(notify::Result<Event>),
     /// Something other than a file has changed.
     Changed,
+    /// The program wants a load now, and its verdict.
+    Asked(Asker),
+    Stop,
+}
+
+pub type Asker = Sender<crate::model::error::Result<()>>;
+
+/// Why a wait has ended.
+pub enum Wake {
+    Changed,
+    Asked(Asker),
     Stop,
 }
 
@@ -35,6 +46,8 @@ pub struct FileWatcher {
     watcher: Option<RecommendedWatcher>,
     /// The last load could not read something, which may pass with no change to see.
     pub must_retry: bool,
+    /// When to load again even if nothing changes.
+    pub alarm: Option<Instant>,
     signals: Receiver<Signal>,
     /// The files, as they were just before the last load.
     files: BTreeMap<PathBuf, Stamp>,
@@ -51,7 +64,7 @@ impl FileWatcher {
             .inspect_err(|error| log::warn!(target: "shark", "polling for changes, which cannot be watched: {error}"))
             .ok();
         let (files, trails, folders, listed) = Default::default();
-        Self { watcher, must_retry: false, signals, files, trails, folders, listed }
+        Self { watcher, must_retry: false, alarm: None, signals, files, trails, folders, listed }
     }
 
     /// Adds `paths` to the files that are watched, and says whether any is new.
@@ -86,28 +99,34 @@ impl FileWatcher {
         self.folders = folders;
     }
 
-    /// `false` when it is time to stop.
-    pub fn wait_for_change(&mut self) -> bool {
+    pub fn wait_for_change(&mut self) -> Wake {
+        let mut wake = Wake::Changed;
         let mut open_for_writing = BTreeSet::new();
         // When the first and the last relevant event came.
         let mut changed: Option<(Instant, Instant)> = None;
         let mut next_poll = Instant::now() + POLL;
         loop {
             let deadline = match changed {
-                None => next_poll,
+                None => self.alarm.map_or(next_poll, |alarm| alarm.min(next_poll)),
                 Some((first, _)) if !open_for_writing.is_empty() => first + PATIENCE,
                 Some((first, last)) => (last + QUIET).min(first + PATIENCE),
             };
             let signal = deadline.checked_duration_since(Instant::now()).map(|wait| self.signals.recv_timeout(wait));
             let is_relevant = match signal.unwrap_or(Err(RecvTimeoutError::Timeout)) {
-                Ok(Signal::Stop) | Err(RecvTimeoutError::Disconnected) => return false,
+                Ok(Signal::Stop) | Err(RecvTimeoutError::Disconnected) => return Wake::Stop,
+                Ok(Signal::Asked(asker)) => {
+                    wake = Wake::Asked(asker);
+                    break;
+                }
                 Ok(Signal::Event(Ok(event))) => self.note(&event, &mut open_for_writing),
                 Ok(Signal::Event(Err(_))) => true,
                 Ok(Signal::Changed) => true,
                 Err(RecvTimeoutError::Timeout) if changed.is_some() => break,
                 Err(RecvTimeoutError::Timeout) => {
                     next_poll = Instant::now() + POLL;
-                    self.must_retry || self.files.iter().any(|(file, known)| stamp(file) != *known)
+                    self.alarm.take_if(|alarm| *alarm <= Instant::now()).is_some()
+                        || self.must_retry
+                        || self.files.iter().any(|(file, known)| stamp(file) != *known)
                 }
             };
             if is_relevant {
@@ -117,7 +136,7 @@ impl FileWatcher {
         }
         self.files.iter_mut().for_each(|(file, known)| *known = stamp(file));
         self.watch_folders();
-        true
+        wake
     }
 
     /// Says whether `event` is about one of the files, and tracks which of them are being written.

@@ -17,25 +17,27 @@
 
 mod files;
 mod reloader;
+mod snapshot;
 mod trail;
 
 use std::fmt;
 use std::sync::mpsc::{Sender, channel};
 use std::sync::{Arc, PoisonError, RwLock};
+use std::thread::ThreadId;
 
-use files::{FileWatcher, Signal};
+use files::{FileWatcher, Signal, Wake};
 use reloader::Reloader;
 
 use crate::model::describe::{Loadable, declared_schema_of};
 use crate::model::error::{Problem, ProblemKind, Result};
-use crate::read::Loader;
-use crate::read::sources::Input;
+use crate::read::sources::{Input, Supply};
+use crate::read::{Loader, Plan};
 
 /// A handle to the last good config. Clones are cheap, and watching ends with the last of them.
 pub struct Watched<T> {
     current: Arc<RwLock<Arc<T>>>,
     has_secrets: bool,
-    _stop: Arc<Stop>,
+    watcher: Arc<Watcher>,
 }
 
 /// A reload that changed something.
@@ -45,11 +47,15 @@ pub struct Change<T> {
     paths: Vec<String>,
 }
 
-struct Stop(Sender<Signal>);
+/// The watching thread, which stops when this is dropped.
+struct Watcher {
+    signals: Sender<Signal>,
+    thread: ThreadId,
+}
 
-impl Drop for Stop {
+impl Drop for Watcher {
     fn drop(&mut self) {
-        let _ = self.0.send(Signal::Stop);
+        let _ = self.signals.send(Signal::Stop);
     }
 }
 
@@ -66,29 +72,71 @@ impl<T: Loadable + Send + Sync> Loader<T> {
             |why: &dyn fmt::Display| Problem::new(ProblemKind::Io, format!("cannot watch for changes: {why}"));
         let (sender, signals) = channel();
         let mut files = FileWatcher::new(sender.clone(), signals);
-        for input in &self.plan.inputs {
-            if let Input::Feed(feed) = input {
-                let sender = sender.clone();
-                feed.listen(Box::new(move || sender.send(Signal::Changed).is_ok()));
-            }
+        for feed in self.plan.all_inputs().filter_map(Input::feed) {
+            let sender = sender.clone();
+            feed.listen(Box::new(move || sender.send(Signal::Changed).is_ok()));
         }
-        let mut reloader = Reloader::start(self.plan, &mut files)?;
+        let mut plan = self.plan;
+        fix_paths(&mut plan);
+        let mut reloader = Reloader::start(plan, &mut files)?;
         let current = reloader.current();
         let schema = declared_schema_of::<T>();
         let watch = move || {
-            while files.wait_for_change() {
-                reloader.reload(&mut files).into_iter().for_each(&mut on_reload);
+            loop {
+                let asker = match files.wait_for_change() {
+                    Wake::Changed => None,
+                    Wake::Asked(asker) => Some(asker),
+                    Wake::Stop => return,
+                };
+                let (verdict, news) = reloader.reload(&mut files);
+                if let Some(news) = news {
+                    on_reload(news);
+                }
+                if let Some(asker) = asker {
+                    let _ = asker.send(verdict);
+                }
             }
         };
-        std::thread::Builder::new()
+        let thread = std::thread::Builder::new()
             .name("shark-watch".to_owned())
             .spawn(watch)
             .map_err(|error| cannot_watch(&error))?;
-        Ok(Watched { current, has_secrets: schema.may_hold_secret(schema.root()), _stop: Arc::new(Stop(sender)) })
+        Ok(Watched {
+            current,
+            has_secrets: schema.may_hold_secret(schema.root()),
+            watcher: Arc::new(Watcher { signals: sender, thread: thread.thread().id() }),
+        })
     }
 }
 
+/// Makes each path mean what it means now, wherever the program goes later.
+fn fix_paths(plan: &mut Plan<'_>) {
+    let Ok(folder) = std::env::current_dir() else { return };
+    for input in plan.inputs.iter_mut().chain(&mut plan.flag_inputs).chain(&mut plan.top_inputs) {
+        if let (Supply::File(path) | Supply::Folder(path), false) = (&mut input.supply, input.searches_parents) {
+            *path = folder.join(&path);
+        }
+    }
+    for path in plan.secret_folders.iter_mut().chain(plan.env_files.iter_mut().map(|file| &mut file.path)) {
+        *path = folder.join(&path);
+    }
+    plan.working_folder = Some(folder);
+}
+
 impl<T> Watched<T> {
+    /// Loads now, as after a change, and waits for `on_reload` if there is news. An error means that the last good config stays.
+    ///
+    /// Use it on a signal, or when the source of a [`Layer::from_fn`](crate::Layer::from_fn) has changed.
+    pub fn reload(&self) -> Result<()> {
+        let refusal = |why: &str| Problem::new(ProblemKind::Io, format!("cannot reload: {why}"));
+        if std::thread::current().id() == self.watcher.thread {
+            return Err(refusal("this call is inside a reload").into());
+        }
+        let (asker, verdict) = channel();
+        let _ = self.watcher.signals.send(Signal::Asked(asker));
+        verdict.recv().map_err(|_| refusal("watching has ended with a panic"))?
+    }
+
     /// The config as it is now. Hold it for one unit of work, so that the work sees one version.
     pub fn current(&self) -> Arc<T> {
         Arc::clone(&self.current.read().unwrap_or_else(PoisonError::into_inner))
@@ -109,7 +157,7 @@ impl<T> Change<T> {
 
 impl<T> Clone for Watched<T> {
     fn clone(&self) -> Self {
-        Self { current: Arc::clone(&self.current), has_secrets: self.has_secrets, _stop: Arc::clone(&self._stop) }
+        Self { current: Arc::clone(&self.current), has_secrets: self.has_secrets, watcher: Arc::clone(&self.watcher) }
     }
 }
 

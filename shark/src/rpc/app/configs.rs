@@ -114,7 +114,7 @@ fn load(app: &App, wanted: &[&Offer], matches: &ArgMatches) -> crate::model::err
     let (all, own) = (schema(&app.offers), schema(wanted.iter().copied()));
     let plan = plan(app, &all, flags(app, &own).assignments(matches), matches);
     for input in plan.inputs.iter().chain(&plan.flag_inputs) {
-        if let Input::File { path, .. } = input {
+        if let Some(path) = input.path() {
             tracing::debug!(target: "shark", "config file {path:?}: {}", if is_absent(path) { "absent" } else { "read" });
         }
     }

@@ -78,7 +78,7 @@ fn message(ty: MessageType, input: Option<Input<'_>>, flags: Vec<Assignment>) ->
 fn standard_input() -> crate::model::error::Result<Input<'static>> {
     let text = Source::from_bytes(STDIN.to_owned(), read_stream(STDIN, io::stdin(), 0, DEFAULT_MAX_SIZE)?, None)?.text;
     let format = if text.trim_start().starts_with('{') { Format::Json } else { Format::Toml };
-    Ok(Input::Text { name: STDIN.into(), text, format: Some(format) })
+    Ok(Input::text(STDIN, text, Some(format)))
 }
 
 /// Each line is sent as it is read, so that a program can hold a conversation through pipes.
@@ -99,8 +99,7 @@ fn lines(path: &Path, ty: MessageType, flags: Vec<Assignment>) -> Result<Body, B
                 Ok(0) => break,
                 Ok(_) if text.trim().is_empty() => continue,
                 Ok(_) => {
-                    let input =
-                        Input::Text { name: name.as_str().into(), text: text.into(), format: Some(Format::Json) };
+                    let input = Input::text(name.as_str(), text, Some(Format::Json));
                     message(ty, Some(input), flags.clone()).map_err(|error| Status::invalid(&on_line(&error, number)))
                 }
                 Err(error) => Err(Status::new(Code::InvalidArgument, format_args!("{name}:{number}: {error}"))),

@@ -15,7 +15,7 @@ use super::stores::failure;
 use crate::model::describe::Loadable;
 use crate::model::error::Result;
 use crate::read::Loader;
-use crate::read::sources::{Feed, Format, Input, LARGEST_MAX_SIZE, read_file};
+use crate::read::sources::{Feed, Format, LARGEST_MAX_SIZE, Supply, read_file};
 
 /// How often the entry is read anyway. A watch does not outlive every restart of the server.
 const POLL: Duration = Duration::from_secs(2);
@@ -158,7 +158,7 @@ impl<T: Loadable> Loader<T> {
     ///
     /// It needs the feature `nats`.
     pub fn entry(mut self, entry: ConfigEntry) -> Self {
-        self.plan.inputs.push(Input::Feed(entry.0));
+        self.plan.inputs.push(Supply::Feed(entry.0).into());
         self
     }
 }

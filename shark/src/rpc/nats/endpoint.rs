@@ -109,7 +109,7 @@ impl Endpoint {
 fn from_json(ty: MessageType, bytes: &[u8]) -> Result<Bytes, String> {
     let text = str::from_utf8(bytes).map_err(|_| "it is not JSON")?;
     Reader::read(ty.form, text, Unknown::Skipped).map(Bytes::from).or_else(|error| {
-        let input = Input::Text { name: "JSON".into(), text: text.into(), format: Some(Format::Json) };
+        let input = Input::text("JSON", text, Some(Format::Json));
         ty.load(&Plan { allow_unknown: true, ..input.into() }).map_err(|_| Status::invalid(&error).message().to_owned())
     })
 }

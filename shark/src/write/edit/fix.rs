@@ -62,7 +62,7 @@ impl Fixer<'_> {
     }
 
     fn problems(&self, text: &str) -> Vec<Problem> {
-        let input = Input::Text { name: "".into(), text: text.into(), format: self.format };
+        let input = Input::text("", text, self.format);
         let outcome = Plan { allow_unknown: self.allow_unknown, ..input.into() }.check(self.schema);
         outcome.err().map(|error| error.problems().cloned().collect()).unwrap_or_default()
     }

@@ -7,9 +7,9 @@ use std::collections::{HashMap, HashSet};
 
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, StrInput, Tag};
 
-use super::{check_keys_differ, number_too_large, too_deep};
+use super::{check_keys_differ, too_deep};
 use crate::model::error::{Cause, Problem, ProblemKind};
-use crate::model::tree::{Entry, MAX_DEPTH, Node, Number, Span, Value};
+use crate::model::tree::{Entry, MAX_DEPTH, Mark, Node, Number, Span, Value};
 use crate::model::types::Bytes;
 
 /// Anchors and aliases may copy this many bytes, plus a few times the file's own size. A few
@@ -79,7 +79,17 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn node(&mut self, event: Event<'a>, span: Span, depth: usize) -> Result<Node<'a>, Problem> {
+    fn node(&mut self, mut event: Event<'a>, span: Span, depth: usize) -> Result<Node<'a>, Problem> {
+        if let Event::Scalar(_, _, anchor, tag) | Event::SequenceStart(anchor, tag) | Event::MappingStart(anchor, tag) =
+            &mut event
+            && let Some(tag) = tag.take_if(|tag| tag.handle == "!" && !tag.suffix.is_empty())
+        {
+            let anchor = std::mem::take(anchor);
+            let content = self.node(event, span, depth + 1)?;
+            let (span, start) = (content.span, Span { end: span.start, ..span });
+            let entry = Entry { mark: Mark::Tag, ..Entry::new(tag.suffix.clone(), start, content) };
+            return self.anchored(Node { value: Value::Table(vec![entry]), span }, anchor, span, depth);
+        }
         let (value, anchor) = match event {
             Event::Scalar(text, style, anchor, tag) => {
                 self.binaries
@@ -108,6 +118,10 @@ impl<'a> Reader<'a> {
         if node.has_parts() {
             node.span.end = self.end_of(&node);
         }
+        self.anchored(node, anchor, span, depth)
+    }
+
+    fn anchored(&mut self, node: Node<'a>, anchor: usize, span: Span, depth: usize) -> Result<Node<'a>, Problem> {
         if anchor != 0 {
             charge(&mut self.copy_budget, &node, span, depth)?;
             self.anchors.insert(anchor, node.clone());
@@ -144,7 +158,9 @@ impl<'a> Reader<'a> {
                 (Event::MappingEnd, _) => break,
                 (Event::Scalar(key, style, 0, None), span) => (key, style == ScalarStyle::Plain, span),
                 (Event::Scalar(key, style, anchor, tag), span) => {
-                    self.node(Event::Scalar(key.clone(), style, anchor, tag), span, depth)?;
+                    if self.node(Event::Scalar(key.clone(), style, anchor, tag), span, depth)?.is_table() {
+                        return Err(malformed(span, "this YAML tag is not supported"));
+                    }
                     (key, false, span)
                 }
                 (alias @ Event::Alias(_), span)
@@ -157,11 +173,17 @@ impl<'a> Reader<'a> {
             };
             let (event, span) = self.next()?;
             let is_blank = matches!(&event, Event::Scalar(text, ScalarStyle::Plain, _, None) if text.is_empty() || self.text.get(span.range()) != Some(text));
+            let anchors = self.anchors.len();
             match self.node(event, span, depth)? {
                 node if !(is_plain && key == "<<") => {
-                    entries.push(Entry { is_blank: is_blank && node.is_null(), ..Entry::new(key, key_span, node) });
+                    let mark = if self.anchors.len() > anchors { Mark::Anchored } else { Mark::Plain };
+                    entries.push(Entry {
+                        is_blank: is_blank && node.is_null(),
+                        mark,
+                        ..Entry::new(key, key_span, node)
+                    });
                 }
-                node if node.is_table() || node.is_table_list() => {
+                node if (node.is_table() || node.is_table_list()) && !is_tagged(&node) => {
                     inherited.extend(node.entries().iter().chain(node.items().iter().flat_map(Node::entries)).cloned());
                 }
                 _ => return Err(malformed(span, "only tables can be merged with <<")),
@@ -174,6 +196,10 @@ impl<'a> Reader<'a> {
         }
         Ok(Value::Table(entries))
     }
+}
+
+fn is_tagged(node: &Node<'_>) -> bool {
+    node.entries().iter().any(|entry| entry.mark == Mark::Tag) || node.items().iter().any(is_tagged)
 }
 
 /// Takes the cost of copying `node` to `depth` out of the budget.
@@ -208,7 +234,7 @@ fn wrong_tag(tag: &Tag, span: Span) -> Problem {
 
 fn scalar<'a>(text: Cow<'a, str>, style: ScalarStyle, tag: Option<&Tag>, span: Span) -> Result<Value<'a>, Problem> {
     let Some(tag) = tag else {
-        return if style == ScalarStyle::Plain { plain(text, span) } else { Ok(Value::Text(text)) };
+        return Ok(if style == ScalarStyle::Plain { plain(text) } else { Value::Text(text) });
     };
     let value = match core_name(tag) {
         Some("" | "str" | "timestamp") => Some(Value::Text(text)),
@@ -216,7 +242,7 @@ fn scalar<'a>(text: Cow<'a, str>, style: ScalarStyle, tag: Option<&Tag>, span: S
             let base64: String = text.split_whitespace().collect();
             base64.parse::<Bytes>().is_ok().then_some(Value::Text(base64.into()))
         }
-        name => match (name, plain(text, span)?) {
+        name => match (name, plain(text)) {
             (Some("null"), value @ Value::Null) | (Some("bool"), value @ Value::Bool(_)) => Some(value),
             (Some("int"), Value::Number(number)) => number.is_integer().then_some(Value::Number(number)),
             (Some("int"), Value::Text(digits)) => Number::parse_integer(&digits, 10).map(Value::Number),
@@ -228,21 +254,20 @@ fn scalar<'a>(text: Cow<'a, str>, style: ScalarStyle, tag: Option<&Tag>, span: S
 }
 
 /// YAML 1.2's core schema, in which `no` and `on` are text.
-fn plain(text: Cow<'_, str>, span: Span) -> Result<Value<'_>, Problem> {
+fn plain(text: Cow<'_, str>) -> Value<'_> {
     let unsigned = text.strip_prefix(['+', '-']).unwrap_or(&text);
     let number = match (&*text, unsigned.as_bytes()) {
-        ("" | "~" | "null" | "Null" | "NULL", _) => return Ok(Value::Null),
-        ("true" | "True" | "TRUE", _) => return Ok(Value::Bool(true)),
-        ("false" | "False" | "FALSE", _) => return Ok(Value::Bool(false)),
+        ("" | "~" | "null" | "Null" | "NULL", _) => return Value::Null,
+        ("true" | "True" | "TRUE", _) => return Value::Bool(true),
+        ("false" | "False" | "FALSE", _) => return Value::Bool(false),
         (_, b".inf" | b".Inf" | b".INF") | (".nan" | ".NaN" | ".NAN", _) => Number::parse(&text.replacen('.', "", 1)),
         _ if let Some(digits) = text.strip_prefix("0x") => Number::parse_integer(digits, 16),
         _ if let Some(digits) = text.strip_prefix("0o") => Number::parse_integer(digits, 8),
         // `0644` stays text: YAML 1.1 reads it as octal, and 1.2 as decimal.
         (_, [b'0', b'0'..=b'9', ..]) => None,
-        (_, [b'0'..=b'9' | b'.', ..]) if text.parse::<f64>().is_ok() => {
-            Some(Number::parse(&text).ok_or_else(|| number_too_large().at(span))?)
-        }
+        // One that is too large for any type, as a commit's hash may be, stays text.
+        (_, [b'0'..=b'9' | b'.', ..]) if text.parse::<f64>().is_ok() => Number::parse(&text),
         _ => None,
     };
-    Ok(number.map_or(Value::Text(text), Value::Number))
+    number.map_or(Value::Text(text), Value::Number)
 }

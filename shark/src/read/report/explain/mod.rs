@@ -33,7 +33,7 @@ mod table;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use crate::model::describe::{Loadable, schema_of};
+use crate::model::describe::Loadable;
 use crate::model::error::{Location, Problem, Result};
 use crate::model::rules::Violations;
 use crate::model::schema::Schema;
@@ -66,7 +66,7 @@ impl<T: Loadable> Loader<T> {
     /// files that were tried.
     pub fn load_explained(&self) -> Result<Explained<T>> {
         self.plan.run_command();
-        self.plan.explain(schema_of::<T>(), read_value)
+        self.plan.explain(self.plan.schema::<T>(), read_value(&self.plan.section))
     }
 }
 
@@ -94,7 +94,8 @@ impl Plan<'_> {
         adjust(&mut merged.root);
         let (value, warnings) = merged.accept(self, read)?;
         let (origins, unset) = history.origins(rows::rows(schema, &merged.root), &reading.sources);
-        let files = reading.files.iter().cloned().chain(merged.files.into_iter().map(|path| (path, true))).collect();
+        let files =
+            reading.files.iter().cloned().chain(merged.files.into_iter().map(|file| (file.path, true))).collect();
         Ok(Explained { value, origins, unset, warnings, files })
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use crate::model::path::{Path, Step};
-use crate::model::schema::{Kind, Schema, Secrecy, Type};
+use crate::model::schema::{Kind, Schema, Secrecy, Spelling, Type};
 use crate::model::tree::{Node, Span, StepRef, Value};
 
 #[derive(Clone)]
@@ -15,6 +15,9 @@ pub struct Row {
     pub is_null: bool,
     /// Its type has null for a value.
     pub is_free: bool,
+    /// Its meaning may depend on the folder of its file.
+    #[cfg_attr(not(feature = "watch"), allow(dead_code))]
+    pub may_be_relative_path: bool,
     pub span: Span,
 }
 
@@ -83,12 +86,16 @@ impl Flattener<'_> {
         }
         let holds_secret = !node.is_table() && ty.is_some_and(|ty| schema.is_secret(ty));
         let is_secret = is_whole || holds_secret || secrecy != Secrecy::Open;
+        let is_path = |ty: &Type| ty.spelling == Spelling::Path || matches!(ty.kind, Kind::Opaque | Kind::Any);
+        let may_be_path = is_whole || ty.is_none_or(|ty| is_path(ty.element().unwrap_or(ty)));
+        let is_relative = |part: &Node<'_>| part.as_str().is_some_and(|text| std::path::Path::new(text).is_relative());
         self.rows.push(Row {
             path: self.path.to_string(),
             value: node.to_inline(),
             is_secret,
             is_null: node.is_null(),
             is_free: free.is_some() || matches!(self.path.0.last(), Some(Step::Index(_))),
+            may_be_relative_path: may_be_path && node.any(&is_relative),
             span: node.span,
         });
     }

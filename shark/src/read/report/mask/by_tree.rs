@@ -6,10 +6,15 @@ use std::ops::Range;
 use super::{is_in_word, line_end};
 use crate::model::schema::{Kind, Schema, Secrecy, Type};
 use crate::model::tree::{Node, StepRef, Value};
+use crate::read::sources::Source;
 
-pub fn find(schema: &Schema, root: &Node<'_>, text: &str) -> Vec<Range<usize>> {
+pub fn find(schema: &Schema, root: &Node<'_>, source: &Source<'_>) -> Vec<Range<usize>> {
+    let text = &*source.text;
     let mut masker = Masker { schema, tokens: Vec::new(), shown_words: HashSet::new() };
-    masker.value(Some(schema.root()), root, Secrecy::Open);
+    masker.shown_words.extend(source.at.iter().flat_map(|key| key.split(|c| !is_in_word(c))));
+    if let Some(layer) = root.find(source.at.steps()) {
+        masker.value(Some(schema.root()), layer, Secrecy::Open);
+    }
     let Masker { mut tokens, shown_words, .. } = masker;
     tokens.sort_by_key(|(range, _)| range.start);
 

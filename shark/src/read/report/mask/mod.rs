@@ -33,7 +33,7 @@ fn of_secrets(schema: &Schema, source: &Source<'_>) -> Vec<Range<usize>> {
     // TOML's tree has a gap for each error. That will do where nothing is known to be a secret.
     let is_toml = source.format == Some(Format::Toml);
     let mut masks = if parsed.problems.is_empty() || (is_toml && !schema.has_secrets()) {
-        by_tree::find(schema, &parsed.root, &source.text)
+        by_tree::find(schema, &parsed.root, source)
     } else {
         by_tokens::find(schema, &source.text, is_toml)
     };

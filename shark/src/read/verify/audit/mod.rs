@@ -14,8 +14,8 @@ use super::inspect::{At, Inspector, is_readable_as_declared};
 use crate::model::rules::Rule;
 use crate::model::schema::{Kind, Type};
 use crate::model::tree::{Node, Sightings, Value};
-use crate::read::merge::is_placeholder;
 use crate::read::parse::is_mangled_windows_path;
+use crate::read::sources::is_placeholder;
 
 pub struct Auditor<'a> {
     pub inspector: Inspector<'a>,

@@ -7,8 +7,8 @@ use crate::model::rules::Scalar;
 use crate::model::schema::{Enum, IntType, Kind, Schema, Spelling, Table, Type, spelled};
 use crate::model::tree::{Node, Number, Span, Value};
 use crate::model::wording::{alternatives, nearest, quoted};
-use crate::read::merge::is_placeholder;
 use crate::read::parse::{number_advice, parse_toml_value};
+use crate::read::sources::is_placeholder;
 
 /// Whether `node` is the sort of value that `ty` is written as, valid or not.
 pub fn is_same_kind(ty: &Type, node: &Node<'_>) -> bool {

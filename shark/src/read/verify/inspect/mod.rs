@@ -22,9 +22,9 @@ use crate::model::schema::{Defaults, Field, Kind, Schema, Type};
 use crate::model::tree::{Entry, Node, Number, Span, Value};
 use crate::model::types::Any;
 use crate::read::Problems;
-use crate::read::merge::{is_placeholder, placeholder_warning};
 use crate::read::parse::is_mangled_windows_path;
 use crate::read::sources::{Format, Source};
+use crate::read::sources::{is_placeholder, placeholder_warning};
 
 /// How much a walk asks of a document.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]

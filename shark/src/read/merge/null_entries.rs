@@ -1,0 +1,77 @@
+//! Looks at a layer's nulls before it is merged, while it is still known what the lower layers have.
+
+use super::Begun;
+use crate::model::error::{Problem, ProblemKind};
+use crate::model::path::Path;
+use crate::model::schema::{Field, Kind, Schema, Type};
+use crate::model::tree::{Node, StepRef, Value};
+use crate::read::Problems;
+
+/// Gives a map in which the layer unsets an entry the rest of its default, and warns of an entry that is blank.
+pub fn prepare_nulls(
+    schema: &Schema,
+    layer: &mut Node<'_>,
+    below: Option<&Node<'_>>,
+    begun: &mut Begun,
+    problems: &mut Problems,
+) {
+    Walk { schema, begun, problems, path: Path::default(), is_secret: false }.value(schema.root(), layer, below);
+}
+
+struct Walk<'a> {
+    schema: &'a Schema,
+    begun: &'a mut Begun,
+    problems: &'a mut Problems,
+    path: Path,
+    /// The keys on the path may be part of a secret.
+    is_secret: bool,
+}
+
+impl Walk<'_> {
+    fn value(&mut self, ty: &Type, node: &mut Node<'_>, below: Option<&Node<'_>>) {
+        let parts = self.schema.parts_over(Some(ty), node, below);
+        let was_secret = self.is_secret;
+        self.is_secret |= self.schema.is_secret(ty);
+        if parts.map().is_some_and(unsets_entries) {
+            for entry in node.entries().iter().filter(|entry| entry.is_blank && parts.field(&entry.key).is_none()) {
+                let problem =
+                    Problem::new(ProblemKind::InvalidValue, "this entry has nothing under it, and so changes nothing")
+                        .with_fix("give it a value, or write null to unset it");
+                let is_hidden = self.is_secret || self.schema.has_secrets();
+                self.problems.warning(entry.span, || {
+                    if is_hidden { problem } else { problem.with_path(&self.path.with_key(&entry.key)) }
+                });
+            }
+        }
+        for (step, part) in node.parts_mut().filter(|(_, part)| part.has_parts()) {
+            let Some(ty) = parts.type_at(step) else { continue };
+            let key = if let StepRef::Key(key) = step { Some(key) } else { None };
+            let below = key.and_then(|key| Some(&below?.entry(key)?.node));
+            self.path.0.push(step.to_step());
+            self.value(ty, part, below);
+            let unsets =
+                unsets_entries(ty) && part.entries().iter().any(|entry| entry.node.is_null() && !entry.is_blank);
+            if let Some(field) = key.and_then(|key| parts.field(key)).filter(|_| unsets && below.is_none()) {
+                self.add_default(field, part);
+            }
+            self.path.0.pop();
+        }
+        self.is_secret = was_secret;
+    }
+
+    fn add_default(&mut self, field: &Field, map: &mut Node<'_>) {
+        if !field.required && !field.default.is_declared() && self.schema.has_readers() {
+            self.begun.add(self.path.clone(), map.span);
+        }
+        let Some(default) = field.default.evaluate_for_reading().filter(|_| !field.replace) else { return };
+        let Value::Table(entries) = &mut map.value else { return };
+        let is_kept = |key: &str| entries.iter().all(|entry| entry.key != key);
+        let kept: Vec<_> = default.entries().iter().filter(|entry| is_kept(&entry.key)).cloned().collect();
+        entries.splice(..0, kept);
+    }
+}
+
+/// Whether `ty` is a map whose values cannot be null.
+fn unsets_entries(ty: &Type) -> bool {
+    matches!(&ty.kind, Kind::Map(_, value) if !value.optional && !value.takes_null && !matches!(value.kind, Kind::Free | Kind::Opaque))
+}

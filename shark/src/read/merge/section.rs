@@ -1,0 +1,34 @@
+//! A loader's section: the one part of every layer that its type is.
+
+use crate::model::path::Step;
+use crate::model::schema::{Kind, Schema};
+use crate::model::tree::{Entry, Node, Span, Value};
+
+/// Takes out all that is outside the section.
+pub fn keep_only(section: &[Step], node: &mut Node<'_>) {
+    let (Some((Step::Key(key), rest)), Value::Table(entries)) = (section.split_first(), &mut node.value) else {
+        return;
+    };
+    entries.retain(|entry| entry.key == *key);
+    for entry in entries {
+        keep_only(rest, &mut entry.node);
+    }
+}
+
+/// Adds a section that no layer has, since its type may have a default for every key.
+pub fn complete(schema: &Schema, root: &mut Node<'_>) {
+    let (mut node, mut ty) = (root, schema.root());
+    for step in schema.section.steps() {
+        let (Step::Key(key), Some((_, inner)), Value::Table(entries)) = (step, schema.step(ty, step), &mut node.value)
+        else {
+            return;
+        };
+        if entries.is_empty() && inner.optional {
+            entries.push(Entry::new(key.clone(), Span::NONE, Value::Null.into()));
+        } else if entries.is_empty() && matches!(inner.kind, Kind::Table(_) | Kind::Map(..) | Kind::Free) {
+            entries.push(Entry::new(key.clone(), Span::NONE, Node::empty_table(Span::NONE)));
+        }
+        let Some(entry) = entries.first_mut() else { return };
+        (node, ty) = (&mut entry.node, inner);
+    }
+}

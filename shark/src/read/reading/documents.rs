@@ -1,0 +1,84 @@
+//! Reads the inputs: files, folders, texts and values.
+
+use std::path::Path;
+
+use super::{Reading, Step};
+use crate::model::error::{Location, Problem, ProblemKind};
+use crate::read::sources::{Format, Input, Source, Supply, folder, is_absent, search};
+
+impl<'s> Reading<'s> {
+    pub(super) fn add_input(&mut self, input: &'s Input<'s>) {
+        let max_size = self.plan.max_size;
+        let source = match &input.supply {
+            Supply::File(path) => return self.add_file(input, path),
+            Supply::Folder(path) => return self.add_folder(path, input.is_optional),
+            Supply::Text { name, text } => Source::from_text(name, text, input.format, max_size),
+            Supply::Value { name, make } => {
+                make().map(|value| Source { value: Some(value), ..Source::new(name, "", None) })
+            }
+            Supply::Feed(feed) => feed.read(max_size),
+            Supply::Refused(problem) => Err(problem.clone()),
+        };
+        self.add_document(source.map(|source| source.with_table_of(input)));
+    }
+
+    pub(super) fn add_document(&mut self, source: Result<Source<'s>, Problem>) {
+        self.steps.push(Step::Document(self.next_span().source));
+        self.add_source(source);
+    }
+
+    fn add_folder(&mut self, path: &Path, is_optional: bool) {
+        if is_optional && is_absent(path) {
+            return self.files.push((path.to_owned(), false));
+        }
+        match folder::configs(path) {
+            Ok((files, warnings)) => {
+                self.warnings.extend(warnings);
+                for file in files {
+                    self.add_file(&Input::file(&file, false), &file);
+                }
+            }
+            Err(problem) => self.add_document(Err(problem)),
+        }
+    }
+
+    fn add_file(&mut self, input: &Input<'_>, path: &Path) {
+        let is_pattern = path.file_name().is_some_and(|name| name.as_encoded_bytes().contains(&b'*'));
+        match self.find_file(input, path) {
+            Ok(Some((path, source))) => self.add_with_bases(&path, source),
+            Ok(None) if is_pattern => {
+                let problem = Problem::new(ProblemKind::Io, "file not found, and * is not a pattern here")
+                    .with_fix("to read each file of a folder, use dir")
+                    .with_location(Location::new(&path.to_string_lossy(), None));
+                if input.is_optional { self.warnings.push(problem) } else { self.add_document(Err(problem)) }
+            }
+            Ok(None) if input.is_optional => {}
+            Ok(None) => self.add_document(Err(search::not_found(input, path))),
+            Err(problem) => self.add_document(Err(problem)),
+        }
+    }
+
+    fn find_file(
+        &mut self,
+        input: &Input<'_>,
+        path: &Path,
+    ) -> Result<Option<(std::path::PathBuf, Source<'s>)>, Problem> {
+        for place in search::places(input, path, self.plan.working_folder.as_deref())? {
+            let names = search::names(input, &place);
+            let found = search::only_present(&names);
+            for name in &names {
+                self.files.push((name.clone(), matches!(found, Ok(Some(file)) if file == name)));
+            }
+            let Some(file) = found? else { continue };
+            if input.searches_parents {
+                search::check_owner(file)?;
+            }
+            let format = input.format.or(Format::by_extension(file));
+            let source = Source::from_file(file, format, self.plan.max_size)?.with_table_of(input);
+            if !input.searches_parents || source.may_have_table() {
+                return Ok(Some((file.clone(), source)));
+            }
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,96 @@
+//! Puts the files that a file names below it.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use super::Reading;
+use crate::model::error::{Problem, ProblemKind};
+use crate::model::path::Keys;
+use crate::model::tree::{Node, Span};
+use crate::model::wording::quoted;
+use crate::read::sources::{Format, Source};
+
+const MOST_LEVELS: usize = 32;
+
+/// A file by its real path, and the table of it that is the layer.
+type Identity = (PathBuf, Keys);
+
+#[derive(Default)]
+pub struct Extended {
+    /// The files whose bases are being read, outermost first.
+    open: Vec<Identity>,
+    done: Vec<Identity>,
+}
+
+impl<'s> Reading<'s> {
+    pub(super) fn add_with_bases(&mut self, path: &Path, mut source: Source<'s>) {
+        let Some(key) = &self.plan.extends else { return self.add_document(Ok(source)) };
+        let own = identity(path, &source);
+        if self.extended.done.contains(&own) {
+            return;
+        }
+        self.extended.open.push(own);
+        let mut problems = Vec::new();
+        for (range, name) in bases(&source, key) {
+            if let Err(problem) = name.and_then(|name| self.add_base(&source, &name)) {
+                problems.push((range, problem));
+            }
+        }
+        self.extended.done.extend(self.extended.open.pop());
+
+        let id = self.next_span().source;
+        self.errors.extend(problems.into_iter().map(|(range, problem)| problem.at(Span::new(id, range))));
+        source.may_extend = true;
+        self.add_document(Ok(source));
+    }
+
+    fn add_base(&mut self, above: &Source<'_>, name: &str) -> Result<(), Problem> {
+        let refusal = |kind, why: &str| Problem::new(kind, format!("cannot extend {}: {why}", quoted(name)));
+        if self.extended.open.len() > MOST_LEVELS {
+            return Err(refusal(
+                ProblemKind::Limit,
+                &format!("files extend one another more than {MOST_LEVELS} levels deep"),
+            ));
+        }
+        let path = above.folder.as_deref().unwrap_or(Path::new("")).join(name);
+        let format = Format::by_extension(&path).or(above.format.filter(|_| !above.is_format_assumed));
+        let read = Source::from_file(&path, format, self.plan.max_size);
+        if !self.files.contains(&(path.clone(), true)) {
+            self.files.push((path.clone(), read.is_ok()));
+        }
+        let mut base = read.map_err(|problem| refusal(problem.kind(), problem.message()))?;
+        // A file that is shared may extend one that is the program's alone.
+        base.at = above.at.clone();
+        if !base.may_have_table() {
+            base.at = Keys::default();
+        }
+        if self.extended.open.contains(&identity(&path, &base)) {
+            return Err(refusal(ProblemKind::Conflict, "it leads back to this file"));
+        }
+        self.add_with_bases(&path, base);
+        Ok(())
+    }
+}
+
+fn identity(path: &Path, source: &Source<'_>) -> Identity {
+    (path.canonicalize().unwrap_or_else(|_| path.to_owned()), source.at.clone())
+}
+
+/// Each name under `key`, with its place. A syntax error is left for the merge to report.
+fn bases(source: &Source<'_>, key: &str) -> Vec<(Range<usize>, Result<String, Problem>)> {
+    let root = source.parse(0).root;
+    let Some(entry) = root.find(source.at.steps()).and_then(|layer| layer.entry(key)) else { return Vec::new() };
+    let names = if entry.node.has_parts() && !entry.node.is_table() {
+        entry.node.items()
+    } else {
+        std::slice::from_ref(&entry.node)
+    };
+    let name = |node: &Node<'_>| match node.as_str() {
+        Some(name) => Ok(name.to_owned()),
+        None => Err(Problem::new(
+            ProblemKind::WrongType,
+            format!("expected the name of a file to extend, found {}", node.kind_name()),
+        )),
+    };
+    names.iter().filter(|node| !node.is_gap() && !node.is_null()).map(|node| (node.span.range(), name(node))).collect()
+}

@@ -1,0 +1,82 @@
+//! Finds the file that an input means: by any extension, and in the folders above.
+
+use std::path::{Path, PathBuf};
+
+use super::{Format, Input, is_absent};
+use crate::model::error::{Location, Problem, ProblemKind};
+
+const EXTENSIONS: [&str; 5] = ["toml", "json", "jsonc", "yaml", "yml"];
+
+/// The places to look in, nearest first.
+pub fn places(input: &Input<'_>, path: &Path, working_folder: Option<&Path>) -> Result<Vec<PathBuf>, Problem> {
+    if !input.searches_parents || path.is_absolute() {
+        return Ok(vec![path.to_owned()]);
+    }
+    let start = match working_folder {
+        Some(folder) => folder.to_owned(),
+        None => {
+            std::env::current_dir().map_err(|error| about(path, format!("cannot find the working folder: {error}")))?
+        }
+    };
+    Ok(start.ancestors().map(|folder| folder.join(path)).collect())
+}
+
+/// The names that the file may have at `place`.
+pub fn names(input: &Input<'_>, place: &Path) -> Vec<PathBuf> {
+    if !input.takes_any_extension {
+        return vec![place.to_owned()];
+    }
+    let stem = if Format::by_extension(place).is_some() { place.with_extension("") } else { place.to_owned() };
+    EXTENSIONS.iter().map(|extension| stem.with_added_extension(extension)).collect()
+}
+
+/// The one of `names` that is there. One in a format that is not compiled in counts only if it is alone, and then fails to parse.
+pub fn only_present(names: &[PathBuf]) -> Result<Option<&PathBuf>, Problem> {
+    let present: Vec<_> = names.iter().filter(|name| !is_absent(name)).collect();
+    let mut readable = present.iter().filter(|name| Format::of(name).is_compiled_in());
+    match (readable.next(), readable.next()) {
+        (Some(first), Some(second)) => {
+            let message = format!("{} is here too, and only one of them can be read", second.display());
+            Err(about(first, message).with_fix("remove one of them"))
+        }
+        (first, _) => Ok(first.or(present.first()).copied()),
+    }
+}
+
+pub fn not_found(input: &Input<'_>, path: &Path) -> Problem {
+    let what = if input.at.is_empty() {
+        "file not found".to_owned()
+    } else {
+        format!("no such file with the table '{}' was found", input.at)
+    };
+    let extension = if input.takes_any_extension { " with any extension of a config" } else { "" };
+    let place = if input.searches_parents { " in the working folder or any above it" } else { "" };
+    about(path, format!("{what}{extension}{place}"))
+}
+
+/// Anyone can put a file in a folder such as /tmp, and so above the working folder.
+#[cfg(unix)]
+pub fn check_owner(file: &Path) -> Result<(), Problem> {
+    use std::os::unix::fs::MetadataExt;
+
+    let unknown = |error: std::io::Error| about(file, format!("cannot tell who owns the file: {error}"));
+    // The standard library has no call for the user's id, but a new pipe belongs to that user.
+    let (pipe, _) = std::io::pipe().map_err(unknown)?;
+    let user = std::fs::File::from(std::os::fd::OwnedFd::from(pipe)).metadata().map_err(unknown)?.uid();
+    for metadata in [file.symlink_metadata(), file.metadata()] {
+        if ![0, user].contains(&metadata.map_err(unknown)?.uid()) {
+            let problem = about(file, "this file was found by a search, and belongs to another user");
+            return Err(problem.with_fix("make it yours, or work in a folder that it is not above"));
+        }
+    }
+    Ok(())
+}
+
+#[cfg(not(unix))]
+pub fn check_owner(_: &Path) -> Result<(), Problem> {
+    Ok(())
+}
+
+fn about(path: &Path, message: impl AsRef<str>) -> Problem {
+    Problem::new(ProblemKind::Io, message).with_location(Location::new(&path.to_string_lossy(), None))
+}

@@ -1,0 +1,62 @@
+//! What is remembered of a good load, to tell what the next one has changed.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::model::error::{Location, Problem, ProblemKind};
+use crate::read::reading::Reading;
+use crate::read::report::explain::rows::rows;
+use crate::read::verify::Merged;
+
+#[derive(Default)]
+pub struct Snapshot {
+    values: BTreeMap<String, String>,
+    /// Each file or entry that was read, and whether it was empty.
+    sources: BTreeMap<String, bool>,
+}
+
+impl Snapshot {
+    pub fn of_sources(reading: &Reading<'_>, merged: &Merged<'_>) -> Self {
+        let mut sources = BTreeMap::new();
+        for source in reading.sources.iter().filter(|source| source.format.is_some() || source.folder.is_some()) {
+            sources.insert(source.name.to_string(), source.text.is_empty());
+        }
+        for file in &merged.files {
+            sources.insert(file.path.display().to_string(), file.is_empty);
+        }
+        Self { values: BTreeMap::new(), sources }
+    }
+
+    pub fn add_values(&mut self, merged: &Merged<'_>) {
+        for row in rows(merged.schema, &merged.root) {
+            let source = merged.sources.get(row.span.source as usize).filter(|_| row.may_be_relative_path);
+            let folder = source.and_then(|source| source.folder.as_deref());
+            self.values
+                .insert(row.path, folder.map_or(String::new(), |folder| folder.display().to_string()) + &row.value);
+        }
+    }
+
+    /// A file that was truncated and not yet written would be valid, and reset every key.
+    pub fn refuse_emptied(&self, last: &Self) -> Result<(), Problem> {
+        let mut emptied =
+            self.sources.iter().filter(|&(name, &is_empty)| is_empty && last.sources.get(name) == Some(&false));
+        let Some((name, _)) = emptied.next() else { return Ok(()) };
+        Err(Problem::new(ProblemKind::Io, "the file has become empty, as if it were half-written")
+            .with_fix("if that is meant, put a comment or a line end in it")
+            .with_location(Location::new(name, None)))
+    }
+
+    pub fn gone_since<'l>(&self, last: &'l Self) -> Vec<&'l String> {
+        last.sources.keys().filter(|name| !self.sources.contains_key(*name)).collect()
+    }
+
+    /// The paths whose values have changed, appeared or gone.
+    pub fn changes_since(&self, last: &Self) -> Vec<String> {
+        let gone = last.values.keys().filter(|path| !self.values.contains_key(*path));
+        let set = self.values.keys().filter(|path| last.values.get(*path) != self.values.get(*path));
+        let changed: BTreeSet<_> = gone.chain(set).cloned().collect();
+        // An empty table or list is a value of its own, and is no news beside what was put in it.
+        let starts =
+            |prefix: String| changed.range(prefix.clone()..).next().is_some_and(|next| next.starts_with(&prefix));
+        changed.iter().filter(|path| !starts(format!("{path}.")) && !starts(format!("{path}["))).cloned().collect()
+    }
+}
