@@ -1,4 +1,4 @@
-use shark::{Deserialize, Loader, Secret, SharkConfig};
+use shark::{Deserialize, Layer, Loader, Secret, SharkConfig};
 
 use crate::{Db, Outcome, lacking};
 
@@ -22,6 +22,11 @@ pub fn run(job: &str, file: &str) -> Outcome {
         }
         "origin" => Ok(format!("{:?}", loader.load_explained()?.origin("port"))),
         "template" => Ok(shark::schema::<App>().template()),
+        "profile" => {
+            let table = |name: &str| Layer::file(file).at(name);
+            Ok(format!("{:?}", Loader::<App>::new().layer(table("default")).layer(table("live")).load()?))
+        }
+        "key" => Ok(Loader::<u16>::new().file(file).section("port").load()?.to_string()),
         _ => lacking(),
     }
 }

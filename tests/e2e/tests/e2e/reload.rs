@@ -185,3 +185,60 @@ fn a_swapped_folder_is_noticed_though_size_and_time_match() {
         let _between_the_renames = running.reloads.recv_timeout(DEADLINE).unwrap();
     }
 }
+
+#[test]
+fn a_secret_that_has_become_empty_is_not_published() {
+    let fixture = Fixture::new();
+    fixture.write("secrets/db/password", "p");
+    let running = Running::start(Loader::new().set("port", "1").secrets_dir(fixture.path("secrets")));
+    fixture.write("secrets/db/password", "");
+    running.expect_error("has become empty", 1);
+    fixture.write("secrets/db/password", "q");
+    running.expect_change("db.password", 1);
+}
+
+#[test]
+fn a_removal_counts_only_once_it_has_lasted() {
+    let fixture = Fixture::new();
+    let file = fixture.write("local.toml", "port = 2");
+    let running = Running::start(Loader::new().text("base", "port = 1").optional_file(&file));
+    fs::remove_file(&file).unwrap();
+    assert!(running.config.reload().unwrap_err().to_string().contains("only just gone"));
+    assert_eq!(running.config.current().port, Some(2));
+    running.expect_change("port", 1);
+}
+
+#[test]
+fn a_base_and_a_function_are_followed() {
+    let fixture = Fixture::new();
+    fixture.write("base.toml", "port = 1");
+    let title = std::sync::Arc::new(std::sync::Mutex::new(Ok("a")));
+    let source = title.clone();
+    let function = shark::Layer::from_fn("title", move || {
+        source.lock().unwrap().map(|title| std::collections::BTreeMap::from([("title", title)]))
+    });
+    let loader = Loader::new().file(fixture.write("app.toml", "extends = 'base.toml'")).extends("extends");
+    let running = Running::start(loader.layer(function));
+    fixture.write("base.toml", "port = 2");
+    running.expect_change("port", 2);
+    *title.lock().unwrap() = Ok("b");
+    running.config.reload().unwrap();
+    assert_eq!(running.reloads.try_recv(), Ok(Ok("title".to_owned())));
+    *title.lock().unwrap() = Err("it is down");
+    assert_eq!(running.config.reload().unwrap_err().to_string(), "title: it is down");
+}
+
+#[test]
+fn a_path_that_moves_to_a_file_in_another_folder_has_changed() {
+    #[derive(serde::Deserialize, shark::SharkConfig)]
+    struct Config {
+        data: shark::types::ConfigPath,
+    }
+
+    let fixture = Fixture::new();
+    let loader = Loader::<Config>::new().file(fixture.write("a/app.toml", "data = 'd'"));
+    let config = loader.optional_file(fixture.path("b/app.toml")).watch(|_| {}).unwrap();
+    fixture.write("b/app.toml", "data = 'd'");
+    config.reload().unwrap();
+    assert_eq!(config.current().data.as_path(), fixture.path("b/d"));
+}
