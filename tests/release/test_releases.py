@@ -38,6 +38,7 @@ def workspace(request):
     for manifest in folder.rglob("Cargo.toml"):
         text = manifest.read_text()
         text = re.sub(r'^    "(shark[a-z-]*|tests/bench|tests/e2e)",\n', "", text, flags=re.MULTILINE)
+        text = re.sub(r"^default-members = .*\n", "", text, flags=re.MULTILINE)
         text = re.sub(r', version = "=[0-9.]+"', "", text)
         manifest.write_text(re.sub(r'path = "(?:\.\./)*(shark[a-z-]*)"', rf'path = "{ROOT.as_posix()}/\1"', text))
     shutil.copy(ROOT / "Cargo.lock", folder)
