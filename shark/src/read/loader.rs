@@ -113,7 +113,7 @@ impl<T> Loader<T> {
 
     /// Lets a file name one file, or a list of them, to go below it. `key` is the top-level key for that.
     ///
-    /// The names are relative to the file that has them. A file that is reached twice is read once.
+    /// The names are relative to the file that has them. A base that is reached twice is read once.
     pub fn extends(mut self, key: impl Into<String>) -> Self {
         self.plan.extends = Some(key.into());
         self

@@ -164,7 +164,10 @@ impl<'r, 'a> Assigner<'r, 'a> {
     fn read(&mut self, file: PathBuf, what: &str) -> Result<Cow<'static, [String]>, Problem> {
         let path = self.plan.working_folder.as_ref().map_or_else(|| file.clone(), |folder| folder.join(&file));
         let read = read_file(&path, self.plan.max_size).and_then(|bytes| decode("", bytes));
-        self.files.push(ValueFile { path, is_empty: read.as_ref().is_ok_and(|(text, _)| text.is_empty()) });
+        self.files.push(ValueFile {
+            path,
+            is_empty: read.as_ref().is_ok_and(|(text, _)| text.trim_end_matches(['\r', '\n']).is_empty()),
+        });
         let (text, _) =
             read.map_err(|problem| Problem::new(problem.kind(), format!("cannot use {what}: {}", problem.message())))?;
         // Editors and `echo` end a file with a newline that is no part of the value.

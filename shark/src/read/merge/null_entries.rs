@@ -35,7 +35,7 @@ impl Walk<'_> {
         if parts.map().is_some_and(unsets_entries) {
             for entry in node.entries().iter().filter(|entry| entry.is_blank && parts.field(&entry.key).is_none()) {
                 let problem =
-                    Problem::new(ProblemKind::InvalidValue, "this entry has nothing under it, and so changes nothing")
+                    Problem::new(ProblemKind::InvalidValue, "this entry has nothing under it, and so sets nothing")
                         .with_fix("give it a value, or write null to unset it");
                 let is_hidden = self.is_secret || self.schema.has_secrets();
                 self.problems.warning(entry.span, || {
@@ -49,8 +49,7 @@ impl Walk<'_> {
             let below = key.and_then(|key| Some(&below?.entry(key)?.node));
             self.path.0.push(step.to_step());
             self.value(ty, part, below);
-            let unsets =
-                unsets_entries(ty) && part.entries().iter().any(|entry| entry.node.is_null() && !entry.is_blank);
+            let unsets = unsets_entries(ty) && part.entries().iter().any(|entry| entry.node.is_null());
             if let Some(field) = key.and_then(|key| parts.field(key)).filter(|_| unsets && below.is_none()) {
                 self.add_default(field, part);
             }
@@ -65,6 +64,7 @@ impl Walk<'_> {
         }
         let Some(default) = field.default.evaluate_for_reading().filter(|_| !field.replace) else { return };
         let Value::Table(entries) = &mut map.value else { return };
+        entries.retain(|entry| !entry.is_blank);
         let is_kept = |key: &str| entries.iter().all(|entry| entry.key != key);
         let kept: Vec<_> = default.entries().iter().filter(|entry| is_kept(&entry.key)).cloned().collect();
         entries.splice(..0, kept);

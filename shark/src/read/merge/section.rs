@@ -1,17 +1,19 @@
 //! A loader's section: the one part of every layer that its type is.
 
+use super::Dialect;
 use crate::model::path::Step;
 use crate::model::schema::{Kind, Schema};
 use crate::model::tree::{Entry, Node, Span, Value};
+use crate::model::wording::lower_camel_case;
 
 /// Takes out all that is outside the section.
-pub fn keep_only(section: &[Step], node: &mut Node<'_>) {
+pub fn keep_only(section: &[Step], node: &mut Node<'_>, dialect: Dialect) {
     let (Some((Step::Key(key), rest)), Value::Table(entries)) = (section.split_first(), &mut node.value) else {
         return;
     };
-    entries.retain(|entry| entry.key == *key);
+    entries.retain(|entry| entry.key == *key || (dialect.takes_proto_json() && entry.key == lower_camel_case(key)));
     for entry in entries {
-        keep_only(rest, &mut entry.node);
+        keep_only(rest, &mut entry.node, dialect);
     }
 }
 

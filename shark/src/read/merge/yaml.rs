@@ -31,6 +31,10 @@ pub fn read_by_type(schema: &Schema, ty: &Type, node: &mut Node<'_>, written: &s
                     .any(|form| schema.table_of(form).is_some_and(|table| has_variant(table, &tag.key)))
                 {
                     tag.mark = Mark::Plain;
+                    // A null would unset the variant, where its content is what is missing.
+                    if tag.node.is_null() {
+                        tag.node = Node::empty_table(tag.node.span);
+                    }
                 }
             }
             false
@@ -62,7 +66,9 @@ pub fn drop_anchor_holders(table: Option<&Table>, root: &mut Node<'_>) {
 pub fn refuse_tags(node: &mut Node<'_>, problems: &mut Problems) {
     if node.entries().first().is_some_and(|entry| entry.mark == Mark::Tag) {
         let problem = Problem::new(ProblemKind::Syntax, "this YAML tag is not supported");
-        problems.error(node.span, || problem.with_fix("a tag can only name a variant of an enum"));
+        problems.error(node.span, || {
+            problem.with_fix("a tag can only name a variant of an enum that has no key for its tag")
+        });
         node.value = Value::Gap;
     }
     for (_, part) in node.parts_mut() {

@@ -78,6 +78,9 @@ impl<'s> Reading<'s> {
             if !input.searches_parents || source.may_have_table() {
                 return Ok(Some((file.clone(), source)));
             }
+            if source.text.is_empty() {
+                self.passed_empty.push(file.clone());
+            }
         }
         Ok(None)
     }

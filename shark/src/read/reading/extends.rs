@@ -25,11 +25,7 @@ pub struct Extended {
 impl<'s> Reading<'s> {
     pub(super) fn add_with_bases(&mut self, path: &Path, mut source: Source<'s>) {
         let Some(key) = &self.plan.extends else { return self.add_document(Ok(source)) };
-        let own = identity(path, &source);
-        if self.extended.done.contains(&own) {
-            return;
-        }
-        self.extended.open.push(own);
+        self.extended.open.push(identity(path, &source));
         let mut problems = Vec::new();
         for (range, name) in bases(&source, key) {
             if let Err(problem) = name.and_then(|name| self.add_base(&source, &name)) {
@@ -64,10 +60,13 @@ impl<'s> Reading<'s> {
         if !base.may_have_table() {
             base.at = Keys::default();
         }
-        if self.extended.open.contains(&identity(&path, &base)) {
+        let identity = identity(&path, &base);
+        if self.extended.open.contains(&identity) {
             return Err(refusal(ProblemKind::Conflict, "it leads back to this file"));
         }
-        self.add_with_bases(&path, base);
+        if !self.extended.done.contains(&identity) {
+            self.add_with_bases(&path, base);
+        }
         Ok(())
     }
 }

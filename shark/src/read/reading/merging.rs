@@ -89,11 +89,11 @@ impl Reading<'_> {
         {
             entries.retain(|entry| entry.key != key);
         }
-        section::keep_only(schema.section.steps(), &mut node);
+        let dialect = Dialect::of(source.format);
+        section::keep_only(schema.section.steps(), &mut node, dialect);
 
         let is_first = merged.root.span == Span::NONE && merged.root.entries().is_empty();
         let below = (!is_first).then_some(&merged.root);
-        let dialect = Dialect::of(source.format);
         let respeller = Respeller::new(schema, dialect, &mut merged.problems);
         Respeller { binaries: &binaries, text: &source.text, ..respeller }.layer(&mut node, below);
         let interpolates = self.plan.interpolate && dialect != Dialect::Value;

@@ -20,6 +20,8 @@ pub struct Reading<'a> {
     pub sources: Vec<Source<'a>>,
     /// Each file that was tried, and whether it was there.
     pub files: Vec<(PathBuf, bool)>,
+    /// The empty files that a search for a table has passed over.
+    pub passed_empty: Vec<PathBuf>,
     steps: Vec<Step>,
     variables: Variables,
     extended: extends::Extended,
@@ -40,6 +42,7 @@ impl<'s> Reading<'s> {
             plan,
             sources: Vec::new(),
             files: Vec::new(),
+            passed_empty: Vec::new(),
             steps: Vec::new(),
             variables: Variables::default(),
             extended: extends::Extended::default(),
@@ -92,7 +95,7 @@ impl<'s> Reading<'s> {
         // An empty source keeps a problem's place in the reading order.
         let source = source.unwrap_or_else(|problem| {
             self.errors.push(problem.at(self.next_span()));
-            Source::new("", "", Some(Format::Toml))
+            Source::new("", "", None)
         });
         self.sources.push(source);
     }

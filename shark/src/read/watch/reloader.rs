@@ -10,7 +10,7 @@ use super::snapshot::Snapshot;
 use crate::model::describe::Loadable;
 use crate::model::error::{Error, Location, Problem, ProblemKind, Result};
 use crate::read::Plan;
-use crate::read::sources::Input;
+use crate::read::sources::{Input, Supply};
 use crate::read::warnings::LastResort;
 
 /// How long a file must be away before that is taken to be meant. A deployment may delete it and then copy the new one.
@@ -66,7 +66,10 @@ impl<T: Loadable> Reloader<T> {
     fn await_removals(&mut self, snapshot: &Snapshot, files: &mut FileWatcher) -> Result<(), Problem> {
         let now = Instant::now();
         let missed = std::mem::take(&mut self.missed);
-        for name in snapshot.gone_since(&self.good) {
+        let of_configs =
+            self.plan.all_inputs().filter(|input| matches!(input.supply, Supply::Folder(_))).filter_map(Input::path);
+        let folders: Vec<_> = of_configs.chain(self.plan.secret_folders.iter().map(|folder| &**folder)).collect();
+        for name in snapshot.gone_since(&self.good, &folders) {
             self.missed.insert(name.clone(), missed.get(name).copied().unwrap_or(now));
         }
         let latest = self.missed.iter().max_by_key(|&(_, since)| since);

@@ -1,6 +1,7 @@
 //! What is remembered of a good load, to tell what the next one has changed.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
 
 use crate::model::error::{Location, Problem, ProblemKind};
 use crate::read::reading::Reading;
@@ -12,6 +13,8 @@ pub struct Snapshot {
     values: BTreeMap<String, String>,
     /// Each file or entry that was read, and whether it was empty.
     sources: BTreeMap<String, bool>,
+    /// The files that were looked for in vain.
+    absent: BTreeSet<String>,
 }
 
 impl Snapshot {
@@ -23,7 +26,11 @@ impl Snapshot {
         for file in &merged.files {
             sources.insert(file.path.display().to_string(), file.is_empty);
         }
-        Self { values: BTreeMap::new(), sources }
+        for file in &reading.passed_empty {
+            sources.insert(file.display().to_string(), true);
+        }
+        let absent = reading.files.iter().filter(|(_, is_there)| !is_there).map(|(path, _)| path.display().to_string());
+        Self { values: BTreeMap::new(), sources, absent: absent.collect() }
     }
 
     pub fn add_values(&mut self, merged: &Merged<'_>) {
@@ -41,12 +48,16 @@ impl Snapshot {
             self.sources.iter().filter(|&(name, &is_empty)| is_empty && last.sources.get(name) == Some(&false));
         let Some((name, _)) = emptied.next() else { return Ok(()) };
         Err(Problem::new(ProblemKind::Io, "the file has become empty, as if it were half-written")
-            .with_fix("if that is meant, put a comment or a line end in it")
+            .with_fix("if that is meant, remove the file, or in a config, leave a comment")
             .with_location(Location::new(name, None)))
     }
 
-    pub fn gone_since<'l>(&self, last: &'l Self) -> Vec<&'l String> {
-        last.sources.keys().filter(|name| !self.sources.contains_key(*name)).collect()
+    /// The sources that have gone. One that is only no longer needed has not, unless it was in one of the `folders`.
+    pub fn gone_since<'l>(&self, last: &'l Self, folders: &[&Path]) -> Vec<&'l String> {
+        let has_gone = |name: &String| {
+            self.absent.contains(name) || folders.iter().any(|folder| Path::new(name).starts_with(folder))
+        };
+        last.sources.keys().filter(|name| !self.sources.contains_key(*name) && has_gone(name)).collect()
     }
 
     /// The paths whose values have changed, appeared or gone.

@@ -284,3 +284,24 @@ fn a_base_is_read_at_the_same_table_if_it_has_that() {
     let app = Loader::<App>::new().layer(layer).extends("extends").load().unwrap();
     assert_eq!((app.port, app.verbose), (1, true));
 }
+
+#[test]
+fn a_layer_that_the_program_names_is_read_though_it_is_a_base_too() {
+    let dir = tempfile::tempdir().unwrap();
+    write(dir.path(), &[("app.toml", "extends = 'base.toml'\nport = 2"), ("base.toml", "port = 1")]);
+    assert_eq!(extending(dir.path()).top_layer(Layer::file(dir.path().join("base.toml"))).load().unwrap().port, 1);
+}
+
+#[test]
+fn a_fix_names_the_header_as_the_file_needs_it() {
+    let told = |text: &str| error(Loader::<App>::new().layer(Layer::text("a.toml", text).at("tool.app")));
+    assert!(told("[tool.app]\nsize = 1").ends_with("it belongs in [tool.app.db]"));
+    assert!(told("[tool.app]\ndb = 1").contains("write it as [tool.app.db]"));
+}
+
+#[test]
+fn a_neighbours_password_is_hidden() {
+    let loader = Loader::<u16>::new().text("app.toml", "port = 1\n[db]\npassword = 'hunter2").section("port");
+    let report = loader.load().unwrap_err().report();
+    assert!(report.contains("password = ") && !report.contains("hunter2"), "{report}");
+}

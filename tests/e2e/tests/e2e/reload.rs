@@ -191,7 +191,7 @@ fn a_secret_that_has_become_empty_is_not_published() {
     let fixture = Fixture::new();
     fixture.write("secrets/db/password", "p");
     let running = Running::start(Loader::new().set("port", "1").secrets_dir(fixture.path("secrets")));
-    fixture.write("secrets/db/password", "");
+    fixture.write("secrets/db/password", "\n");
     running.expect_error("has become empty", 1);
     fixture.write("secrets/db/password", "q");
     running.expect_change("db.password", 1);
@@ -224,6 +224,8 @@ fn a_base_and_a_function_are_followed() {
     *title.lock().unwrap() = Ok("b");
     running.config.reload().unwrap();
     assert_eq!(running.reloads.try_recv(), Ok(Ok("title".to_owned())));
+    fixture.write("app.toml", "port = 2");
+    running.config.reload().unwrap();
     *title.lock().unwrap() = Err("it is down");
     assert_eq!(running.config.reload().unwrap_err().to_string(), "title: it is down");
 }

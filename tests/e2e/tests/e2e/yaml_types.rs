@@ -77,6 +77,7 @@ fn a_null_takes_one_entry_out_of_a_default_map() {
     assert_eq!(keys(from("limits: {c: 3}")), "c");
     assert_eq!(keys(from("limits: {a: 5}").text_as("b", r#"{"limits": {"a": null}}"#, "json")), "");
 
+    assert_eq!(keys(from("limits:\n  a:\n").on_warning(|_| {})), "ab");
     let told = from("limits:\n  a:\n").deny_warnings().load().unwrap_err().to_string();
     assert!(told.starts_with("app.yaml:2:3: Field 'limits.a': this entry has nothing under it"), "{told}");
 }

@@ -6,7 +6,7 @@ mod strayed;
 
 use std::ops::Range;
 
-use crate::model::schema::Schema;
+use crate::model::schema::{Schema, may_name_a_secret};
 use crate::model::url_password;
 use crate::read::sources::{Format, Source};
 
@@ -15,6 +15,9 @@ pub fn find(schema: &Schema, source: &Source<'_>) -> Vec<Range<usize>> {
     let mut masks = url_password::find(&source.text);
     if schema.may_hold_secret(schema.root()) {
         masks.extend(of_secrets(schema, source));
+    }
+    if !source.at.is_empty() || !schema.section.is_empty() {
+        masks.extend(of_others(schema, source));
     }
     masks.retain(|mask| !mask.is_empty());
     masks.sort_by_key(|mask| mask.start);
@@ -38,6 +41,22 @@ fn of_secrets(schema: &Schema, source: &Source<'_>) -> Vec<Range<usize>> {
         by_tokens::find(schema, &source.text, is_toml)
     };
     masks.extend(strayed::find(schema, &source.text));
+    masks
+}
+
+/// The file is shared, and no schema tells of the others' secrets. So the rest of a line is hidden after a key that is named like one.
+fn of_others(schema: &Schema, source: &Source<'_>) -> Vec<Range<usize>> {
+    let text = &*source.text;
+    let is_own = |key: &str| schema.tables().iter().any(|table| table.any_field(key).is_some());
+    let mut masks: Vec<Range<usize>> = Vec::new();
+    for (at, _) in text.match_indices(['=', ':']) {
+        let before = text[..at].trim_end_matches([' ', '\t', '"', '\'']);
+        let key = &before[before.trim_end_matches(is_in_word).len()..];
+        if masks.last().is_none_or(|mask| mask.end < at) && may_name_a_secret(key) && !is_own(key) {
+            let end = line_end(text, at);
+            masks.push(end - text[at + 1..end].trim_start().len()..end);
+        }
+    }
     masks
 }
 

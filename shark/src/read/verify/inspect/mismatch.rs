@@ -2,6 +2,7 @@
 
 use super::At;
 use crate::model::error::{Problem, ProblemKind};
+use crate::model::path::Keys;
 use crate::model::path::Step;
 use crate::model::rules::Scalar;
 use crate::model::schema::{Enum, IntType, Kind, Schema, Spelling, Table, Type, spelled};
@@ -28,7 +29,7 @@ pub fn explain(
     ty: &Type,
     node: &Node<'_>,
     written: Option<&str>,
-    in_toml: bool,
+    toml_root: Option<Keys>,
     at: &At<'_>,
 ) -> Problem {
     let shown = match &node.value {
@@ -37,7 +38,8 @@ pub fn explain(
         Value::Text(text) => Some(quoted(text)),
         _ => Some(written.filter(|text| (1..80).contains(&text.len())).map_or_else(|| node.to_inline(), str::to_owned)),
     };
-    let mismatch = Mismatch { schema, ty, node, at, shown, in_toml };
+    let mismatch =
+        Mismatch { schema, ty, node, at, shown, in_toml: toml_root.is_some(), root: toml_root.unwrap_or_default() };
     if is_same_kind(ty, node) { mismatch.invalid_value() } else { mismatch.wrong_type() }
 }
 
@@ -49,6 +51,8 @@ struct Mismatch<'a> {
     /// The value as it may be shown.
     shown: Option<String>,
     in_toml: bool,
+    /// What the headers of the file start with.
+    root: Keys,
 }
 
 impl Mismatch<'_> {
@@ -101,7 +105,7 @@ impl Mismatch<'_> {
     }
 
     fn right_form(&self) -> Option<String> {
-        let header = self.at.path().header();
+        let header = self.root.join(&self.at.path()).header();
         let holds_tables = self.ty.item(0).is_some_and(|item| matches!(item.kind, Kind::Table(_)));
         let shown = self.shown.as_deref();
         let is_item = matches!(self.at.path().0.last(), Some(Step::Index(_)));

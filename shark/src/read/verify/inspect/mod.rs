@@ -18,6 +18,7 @@ pub use rules::record_violation;
 use unknown::unknown_type;
 
 use crate::model::error::{Problem, ProblemKind};
+use crate::model::path::Keys;
 use crate::model::schema::{Defaults, Field, Kind, Schema, Type};
 use crate::model::tree::{Entry, Node, Number, Span, Value};
 use crate::model::types::Any;
@@ -187,13 +188,19 @@ impl Inspector<'_> {
         self.sources.get(span.source as usize).is_none_or(|source| source.format == Some(Format::Toml))
     }
 
+    /// The table that the headers of the source at `span` start with. `None` if it is not TOML.
+    fn toml_root(&self, span: Span) -> Option<Keys> {
+        let at = self.sources.get(span.source as usize).map(|source| source.at.clone());
+        self.is_toml(span).then(|| at.unwrap_or_default())
+    }
+
     pub fn mismatch(&mut self, ty: &Type, node: &Node<'_>, at: &At<'_>) -> bool {
-        let (schema, in_toml) = (self.schema, self.is_toml(node.span));
+        let (schema, toml_root) = (self.schema, self.toml_root(node.span));
         let source = self.sources.get(node.span.source as usize);
         let written = source.and_then(|source| source.text.get(node.span.range()));
         let is_unreplaced = node.as_str().is_some_and(|text| self.is_unreplaced(text, node.span));
         self.refuse(node.span, at, || {
-            let problem = mismatch::explain(schema, ty, node, written, in_toml, at);
+            let problem = mismatch::explain(schema, ty, node, written, toml_root, at);
             let problem = match source.and_then(|source| remedy::of_value(schema, ty, node, source, at)) {
                 Some((edits, basis)) => problem.with_edits(edits, basis),
                 None => problem,

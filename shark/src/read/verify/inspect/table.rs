@@ -2,7 +2,7 @@
 
 use super::{At, Inspector, Scrutiny};
 use crate::model::error::{Problem, ProblemKind};
-use crate::model::path::Path;
+use crate::model::path::{Keys, Path};
 use crate::model::schema::{Choice, Field, FieldSet, Kind, Schema, Selection, Selector, Table};
 use crate::model::tree::{Entry, Node};
 use crate::model::wording::alternatives;
@@ -125,12 +125,12 @@ impl Inspector<'_> {
 
     pub fn absent_field(&mut self, field: &Field, at: &At<'_>) -> bool {
         if field.required && !(at.skips_rules && field.ty.required_by_rule) {
-            let (schema, in_toml) = (self.schema, self.is_toml(at.span));
+            let (schema, toml_root) = (self.schema, self.toml_root(at.span));
             let at = &at.absent(&field.key);
             let cause = if self.options.empty_file { " (the file is empty)" } else { "" };
             return self.refuse(at.span, at, || {
                 Problem::new(ProblemKind::MissingKey, format!("required key is missing{cause}"))
-                    .with_fix(how_to_add(schema, field, in_toml, at))
+                    .with_fix(how_to_add(schema, field, toml_root, at))
             });
         }
         if self.applies_rules() {
@@ -170,10 +170,10 @@ fn unmade(table: &Table, choice: &Choice) -> Problem {
     Problem::new(ProblemKind::MissingKey, format!("one of the keys {keys} is required"))
 }
 
-fn how_to_add(schema: &Schema, field: &Field, in_toml: bool, at: &At<'_>) -> String {
-    let header = at.path().header();
+fn how_to_add(schema: &Schema, field: &Field, toml_root: Option<Keys>, at: &At<'_>) -> String {
+    let Some(root) = toml_root else { return format!("set it to {}", schema.type_name(&field.ty)) };
+    let header = root.join(&at.path()).header();
     match (&field.ty.kind, field.ty.element().map(|element| &element.kind)) {
-        _ if !in_toml => format!("set it to {}", schema.type_name(&field.ty)),
         (Kind::Table(_) | Kind::Map(..), _) => format!("add a [{header}] table"),
         (Kind::List(_), Some(Kind::Table(_))) => format!("add a [[{header}]] table"),
         _ => {

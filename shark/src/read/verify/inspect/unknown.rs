@@ -52,7 +52,7 @@ impl Inspector<'_> {
             let misspelt = (lacks_required && other_arm.is_none()).then(|| meant(entry)).flatten();
             let misspelt = misspelt.filter(|(_, field)| field.required);
             let mut home = None;
-            let (schema, in_toml) = (self.schema, self.is_toml(entry.span));
+            let (schema, toml_root) = (self.schema, self.toml_root(entry.span));
             let source = self.sources.get(entry.span.source as usize);
             let problem = || {
                 let fix = if let Some(arm) = other_arm {
@@ -64,7 +64,7 @@ impl Inspector<'_> {
                     }
                 } else if let Some(path) = misspelt.is_none().then(|| find_home(schema, entry, at)).flatten() {
                     home = Some(path.with_key(&entry.key).to_string());
-                    belongs_in(&path, in_toml)
+                    belongs_in(&toml_root.as_ref().map_or(path.clone(), |root| root.join(&path)), toml_root.is_some())
                 } else {
                     suggest(table, entry, misspelt.or_else(|| meant(entry)).map(|(_, field)| field))
                 };
