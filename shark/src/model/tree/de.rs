@@ -26,11 +26,17 @@ struct Detail {
     message: String,
     span: Span,
     path: Path,
+    /// The type takes no value of this kind at all.
+    is_of_kind: bool,
 }
 
 impl DeError {
     pub fn kind(&self) -> ProblemKind {
         self.0.kind
+    }
+
+    pub fn is_of_kind(&self) -> bool {
+        self.0.is_of_kind
     }
 
     pub fn span(&self) -> Span {
@@ -65,6 +71,7 @@ impl de::Error for DeError {
             message: message.to_string(),
             span: Span::NONE,
             path: Path::default(),
+            is_of_kind: false,
         }))
     }
 
@@ -79,7 +86,9 @@ impl de::Error for DeError {
             Unexpected::Other(kind) if kind.starts_with("a ") || kind.starts_with("an ") || kind == "null" => kind,
             _ => "another kind of value",
         };
-        Self::custom(format_args!("expected {expected}, found {found}"))
+        let mut error = Self::custom(format_args!("expected {expected}, found {found}"));
+        error.0.is_of_kind = true;
+        error
     }
 
     fn invalid_value(_: Unexpected<'_>, expected: &dyn Expected) -> Self {

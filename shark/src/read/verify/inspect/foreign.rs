@@ -37,7 +37,8 @@ impl Inspector<'_> {
             Ok(()) => {}
             Err(_) if at.in_default || at.is_read => return false,
             Err(error) => {
-                let has_parts = !matches!(ty.kind, Kind::Opaque) && node.has_parts();
+                let has_parts =
+                    !matches!(ty.kind, Kind::Opaque) && node.has_parts() && self.schema.admits_kind(ty, node);
                 let others =
                     if has_parts { further_errors(self.schema, &reader, ty, node, &error) } else { Vec::new() };
                 for error in std::iter::once(&error).chain(&others) {
