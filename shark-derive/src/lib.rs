@@ -39,6 +39,7 @@ fn at(span: proc_macro2::Span) -> proc_macro2::Span {
 /// | `skip_default`, `skip_nested` | Nor to the default; the rules inside the type are not run. |
 /// | `required` | The `Option` must be `Some`. |
 /// | `suggest = path` | Calls a `fn() -> T` for what templates and hints offer for a required key. |
+/// | `computed_default` | The default depends on the machine, so no export, template or reference has its value. |
 /// | `deprecated`, `deprecated = "why"` | Setting the key gives a warning. Also on a variant. |
 /// | `append` | Later layers add to the list. |
 /// | `replace` | A later layer's map or table takes the place of the earlier one. |

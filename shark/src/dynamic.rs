@@ -9,13 +9,16 @@ use crate::model::tree::{Node, Span};
 use crate::model::types::Any;
 use crate::read::merge::Nulls;
 use crate::read::report::explain::Explained;
-use crate::read::sources::{Env, EnvFile, Source};
+pub use crate::read::sources::search::is_same_file;
+use crate::read::sources::{Env, EnvFile, Source, StandIn};
 pub use crate::read::sources::{Format, Input};
 use crate::read::verify::{At, Inspector, Options, Scrutiny};
 use crate::read::{Plan, Problems};
 pub use crate::rpc::templates;
 #[cfg(feature = "edit")]
-pub use crate::write::edit::{Changes, Fixer};
+pub use crate::write::edit::{Changes, Fixer, Layers, not_toml};
+#[cfg(feature = "json")]
+pub use crate::write::export::import;
 #[cfg(feature = "json-schema")]
 pub use crate::write::json_schema::{root_schema as json_schema, rules as json_keywords};
 pub use crate::write::{Keep, markdown_text};
@@ -88,14 +91,50 @@ impl<'s> Loader<'s> {
     }
 
     /// Replaces `${NAME}` in strings.
-    pub fn interpolate(mut self, interpolate: bool) -> Self {
-        self.plan.interpolate = interpolate;
+    pub fn interpolate(mut self) -> Self {
+        self.plan.interpolate = true;
+        self.plan.leaves_unset = false;
         self
+    }
+
+    /// The same, where a value whose variable is not set is left for the program to judge.
+    pub fn interpolate_where_set(mut self) -> Self {
+        self.plan.leaves_unset = true;
+        self.plan.interpolate = true;
+        self
+    }
+
+    /// Lets a file name those below it under `key`.
+    pub fn extends(mut self, key: Option<String>) -> Self {
+        self.plan.extends = key;
+        self
+    }
+
+    /// The files are only the lower layers of a config, so they may lack keys and break rules.
+    pub fn partial(mut self) -> Self {
+        self.plan.scrutiny = Scrutiny::Partial;
+        self
+    }
+
+    /// Reads `text` in place of `file`.
+    pub fn stand_in(mut self, file: &Path, text: String) -> Self {
+        self.plan.stand_in = Some(StandIn { file: file.to_owned(), text });
+        self
+    }
+
+    /// For an edit or a fix of `file`, which is one of the inputs.
+    #[cfg(feature = "edit")]
+    pub fn around<'a>(self, file: &'a Path) -> Layers<'a>
+    where
+        's: 'a,
+    {
+        let judge = |schema: &Schema, plan: Plan<'static>| Loader { schema, plan }.check().map(drop);
+        Layers { schema: self.schema, plan: self.plan, file, at: Default::default(), judge }
     }
 
     /// Makes an unknown key a warning.
     pub fn allow_unknown(mut self, allow: bool) -> Self {
-        self.plan.allow_unknown = allow;
+        self.plan.allow_unknown |= allow;
         self
     }
 

@@ -50,6 +50,8 @@ pub mod __dynamic;
 #[path = "private.rs"]
 pub mod __private;
 
+#[cfg(feature = "cli")]
+pub use clap;
 pub use config::{SharkConfig, check_rules, schema};
 #[cfg(all(feature = "json", feature = "wire"))]
 pub use data::proto_json;
@@ -83,8 +85,6 @@ pub use shark_derive::SharkConfig;
 pub use write::edit;
 #[cfg(feature = "arrow")]
 pub use {arrow, data::columns, data::columns::SharkColumns, shark_derive::SharkColumns};
-#[cfg(feature = "cli")]
-pub use {clap, read::sources::cli};
 #[cfg(feature = "wire")]
 pub use {data::wire, data::wire::SharkWire, shark_derive::SharkWire};
 pub use {garde, serde, toml};
@@ -93,6 +93,35 @@ pub use {
     schemars,
     write::json_schema::{json_schema, json_schema_for},
 };
+
+/// Command-line flags for every key, on [clap].
+///
+/// It needs the feature `cli`.
+///
+/// [`Loader::args`](crate::Loader::args) is the one-call form. [`Flags`](cli::Flags) joins a `clap::Command` of your own, and
+/// [`FlagValues`](cli::FlagValues) can be flattened into a derived parser. [`ConfigCommand`](cli::ConfigCommand) is a subcommand that shows and changes the config.
+///
+/// ```
+/// use shark::cli::Flags;
+/// use shark::{Deserialize, Loader, Serialize, SharkConfig, clap};
+///
+/// #[derive(Serialize, Deserialize, SharkConfig)]
+/// struct Server {
+///     /// The port to listen on.
+///     listen_port: u16,
+/// }
+///
+/// let flags = Flags::<Server>::new();
+/// let matches = flags.add_to(clap::Command::new("server"))?.get_matches_from(["server", "--listen-port", "80"]);
+/// let server = Loader::new().flags(flags.values(&matches)).load()?;
+/// assert_eq!(server.listen_port, 80);
+/// # Ok::<(), shark::Error>(())
+/// ```
+#[cfg(feature = "cli")]
+pub mod cli {
+    pub use crate::read::sources::cli::{Delimiter, FlagValues, Flags};
+    pub use crate::write::ConfigCommand;
+}
 
 /// Includes the module tree that `shark_gen` wrote in this crate's build script.
 ///

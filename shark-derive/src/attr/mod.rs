@@ -37,6 +37,7 @@ pub struct FieldAttrs {
     pub required: Option<Span>,
     pub secret: Option<Span>,
     pub append: Option<Span>,
+    pub computed_default: Option<Span>,
     pub replace: Option<Span>,
     pub skip_default: Option<Span>,
     pub skip_nested: Option<Span>,
@@ -64,6 +65,7 @@ const TYPE_NAMES: &[&str] = &[
 ];
 const FIELD_NAMES: &[&str] = &[
     "append",
+    "computed_default",
     "replace",
     "base",
     "deprecated",
@@ -112,6 +114,7 @@ impl FieldAttrs {
                 "base" => set(&mut parsed.base, span, &meta),
                 "opaque" => set(&mut parsed.opaque, span, &meta),
                 "required" => set(&mut parsed.required, span, &meta),
+                "computed_default" => set(&mut parsed.computed_default, span, &meta),
                 "append" if parsed.replace.is_some() => Err(meta.error("`append` cannot go with `replace`")),
                 "append" => set(&mut parsed.append, span, &meta),
                 "replace" if parsed.append.is_some() => Err(meta.error("`replace` cannot go with `append`")),

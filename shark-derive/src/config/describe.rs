@@ -169,6 +169,7 @@ fn key_attributes(input: &Input<'_>, field: &Field<'_>) -> TokenStream {
     calls.extend(attrs.env.as_ref().map(|name| quote!(.env(#name))));
     calls.extend(attrs.json_name.as_ref().map(|name| quote!(.json_name(#name))));
     calls.extend(attrs.flag.as_ref().map(flag));
+    calls.extend(attrs.computed_default.map(|_| quote!(.computed_default())));
     calls.extend(attrs.replace.map(|_| quote!(.replace())));
     calls.extend(attrs.append.map(|span| {
         let ty = field.ty;

@@ -6,6 +6,8 @@ use clap::builder::NonEmptyStringValueParser;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use shark::Format;
 
+use super::project::Loading;
+
 /// Checks, edits and converts config files against a .proto schema.
 #[derive(Parser)]
 #[command(
@@ -81,7 +83,7 @@ pub enum Command {
 
 #[derive(Args, Clone, Default, PartialEq, Eq)]
 pub struct SchemaArgs {
-    /// The schema, if shark.toml does not name it: a .proto file, a folder of them, or a descriptor set. Repeat it for types that an Any names
+    /// The schema, if shark.toml does not name it: a .proto file, a folder of them, a descriptor set, or a program's .shark.json. Repeat it for types that an Any names
     #[arg(id = "schema", short = 's', long = "schema", value_name = "FILE.proto")]
     pub files: Vec<PathBuf>,
     /// A folder to look for imports in
@@ -90,9 +92,9 @@ pub struct SchemaArgs {
     /// The message that a file holds, if more than one could be it
     #[arg(short, long, value_name = "NAME")]
     pub message: Option<String>,
-    /// What shark.toml says that the file is written in.
+    /// What shark.toml says of how the file is loaded.
     #[arg(skip)]
-    pub file_format: Option<Format>,
+    pub loading: Loading,
 }
 
 #[derive(Args)]

@@ -16,7 +16,7 @@ use super::{fix, verdict};
 
 pub fn run(args: &Check, console: &mut Console<'_>) -> Result<(), Failure> {
     let paths = match (args.configs.is_empty(), args.schema.files.is_empty()) {
-        (true, true) => Project::open(None)?.files()?,
+        (true, true) => Project::all_files()?,
         (true, false) => return Err(Failure::Usage("name the files to check".to_owned())),
         _ => args.configs.files.clone(),
     };
@@ -33,9 +33,12 @@ pub fn run(args: &Check, console: &mut Console<'_>) -> Result<(), Failure> {
             Some(path) => path.to_string_lossy(),
             None => "the config".into(),
         };
-        let inputs = path.iter().map(|path| fix::input(args, loaded, path, console)).collect::<Result<_, _>>();
-        let (mut outcome, packed) = match inputs {
-            Ok(inputs) => loaded.loader(inputs, &args.configs).check_with_packed(),
+        let loader = match path {
+            Some(path) => fix::loader(args, loaded, path, console),
+            None => Ok(loaded.loader(Vec::new(), &args.configs)),
+        };
+        let (mut outcome, packed) = match loader {
+            Ok(loader) => loader.check_with_packed(),
             Err(error) => (Err(error), BTreeSet::new()),
         };
         let skipped = loaded.rules_not_run(&packed);

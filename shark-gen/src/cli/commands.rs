@@ -2,9 +2,8 @@
 
 use clap::CommandFactory;
 use shark::__dynamic::text::decode;
-use shark::__dynamic::tree::Path;
-use shark::__dynamic::{self as dynamic, Changes, Keep};
-use shark::{Location, Problem, ProblemKind};
+use shark::__dynamic::{self as dynamic, Changes, Input, Keep, not_toml};
+use shark::{Format, Location, Problem, ProblemKind};
 
 use super::args::{Cli, Docs, Explain, Gen, Init, JsonSchema, Set};
 use super::console::{Console, Failure, STDIN, is_stdin};
@@ -57,24 +56,31 @@ pub fn explain(args: &Explain, console: &mut Console<'_>) -> Result<(), Failure>
         .iter()
         .map(|path| console.config(path, loaded.format_of(path, args.configs.from)))
         .collect::<Result<_, _>>()?;
-    console.print(loaded.loader(inputs, &args.configs).explain()?.to_string())
+    let mut loader = loaded.loader(inputs, &args.configs);
+    // Each value is to be shown, so none can be left for the program.
+    if loaded.interpolates() {
+        loader = loader.interpolate();
+    }
+    console.print(loader.explain()?.to_string())
 }
 
 pub fn set(args: &Set, console: &mut Console<'_>) -> Result<(), Failure> {
-    let mut changes = Changes(args.remove.iter().map(|path| (path.clone(), None)).collect());
-    for (position, assignment) in args.values.iter().enumerate() {
-        // The argument is not repeated, since it may hold a secret.
-        let malformed = || Failure::Usage(format!("assignment {} is not PATH=VALUE", position + 1));
-        let rest = Path::parse_prefix(assignment).map_err(|_| malformed())?.1;
-        let value = rest.strip_prefix('=').ok_or_else(malformed)?;
-        changes.0.push((assignment[..assignment.len() - rest.len()].to_owned(), Some(value.to_owned())));
+    let changes = Changes::parse(&args.values, &args.remove).map_err(Failure::Usage)?;
+    let loaded = Loaded::for_file(&args.schema, Some(&args.config))?;
+    let (schema, file) = (&loaded.schema, &*args.config);
+    if is_stdin(file) {
+        let (text, encoding) = decode(STDIN, console.read(file)?.1)?;
+        return console.print(encoding.encode(&changes.edit_text(schema, STDIN, &text)?));
     }
-    let schema = Loaded::for_file(&args.schema, Some(&args.config))?.schema;
-    if is_stdin(&args.config) {
-        let (text, encoding) = decode(STDIN, console.read(&args.config)?.1)?;
-        return console.print(encoding.encode(&changes.edit_text(&schema, STDIN, &text)?));
-    }
-    let outcome = changes.edit_file(&schema, &args.config, &mut |notice| console.say(notice));
+    let outcome = match loaded.format_of(file, None) {
+        Some(Format::Toml) | None => {
+            let layers = loaded.project_loader(vec![Input::file_as(file, Some(Format::Toml))]).around(file);
+            changes.edit_layer_file(schema, file, loaded.has_loading().then_some(&layers), &mut |notice| {
+                console.say(notice)
+            })
+        }
+        Some(_) => Err(not_toml(file).into()),
+    };
     outcome.map_err(|error| {
         console.show(&error, console.draws);
         if error.problems().any(|problem| problem.kind() != ProblemKind::Io) {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use shark::__dynamic::text::{decode, printable};
-use shark::__dynamic::{Fixer, Input};
+use shark::__dynamic::{Fixer, Input, Loader};
 use shark::{Problem, ProblemKind};
 use similar::{Algorithm, DiffTag, capture_diff_slices};
 
@@ -11,11 +11,16 @@ use super::args::{Check, ProblemFormat};
 use super::console::{Console, is_stdin};
 use super::loaded::Loaded;
 
-/// The file to check, after any fixes that were asked for.
-pub fn input(args: &Check, loaded: &Loaded, path: &Path, console: &mut Console<'_>) -> shark::Result<Input<'static>> {
+/// The loader of the file to check, after any fixes that were asked for.
+pub fn loader<'l>(
+    args: &Check,
+    loaded: &'l Loaded,
+    path: &Path,
+    console: &mut Console<'_>,
+) -> shark::Result<Loader<'l>> {
     let format = loaded.format_of(path, args.configs.from);
     if !args.fix && !args.diff {
-        return Ok(console.config(path, format)?);
+        return Ok(loaded.loader(vec![console.config(path, format)?], &args.configs));
     }
     if args.fix && is_stdin(path) {
         return Err(Problem::new(ProblemKind::Io, "standard input cannot be fixed in place")
@@ -27,10 +32,13 @@ pub fn input(args: &Check, loaded: &Loaded, path: &Path, console: &mut Console<'
             "note: {} is not fixed, since its format is not known; name it with --from",
             printable(&path.to_string_lossy())
         ));
-        return Ok(console.config(path, format)?);
+        return Ok(loaded.loader(vec![console.config(path, format)?], &args.configs));
     }
-    let fixer = Fixer { schema: &loaded.schema, format, allow_unknown: args.configs.allow_unknown };
     let (name, bytes) = console.read(path)?;
+    let file = Path::new(&name);
+    let loader = || loaded.loader(vec![Input::file_as(file, format)], &args.configs);
+    let layers = loader().around(file);
+    let fixer = Fixer { schema: &loaded.schema, format, layers: Some(&layers) };
     let (mut old, _) = decode(&name, bytes)?;
     let mut new = fixer.fix_text(&old);
     // A file with nothing to fix need not be writable.
@@ -43,7 +51,7 @@ pub fn input(args: &Check, loaded: &Loaded, path: &Path, console: &mut Console<'
             console.say(diff.trim_end());
         }
     }
-    Ok(Input::text(name, if args.fix { new } else { old }, format))
+    Ok(loader().stand_in(file, if args.fix { new } else { old }))
 }
 
 /// The lines that change are found in the real text, and shown from the masked one.

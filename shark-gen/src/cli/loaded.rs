@@ -1,27 +1,33 @@
 //! A schema that was named on the command line, and its root message.
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use shark::__dynamic::schema::{Kind, Rule};
-use shark::__dynamic::text::{alternatives, nearest};
-use shark::__dynamic::{Input, Loader};
+use shark::__dynamic::text::{DEFAULT_MAX_SIZE, alternatives, decode, nearest, read_file};
+use shark::__dynamic::{Input, Loader, import, is_same_file};
 use shark::{Format, Problem, Schema};
 
 use super::args::{Configs, SchemaArgs, TextFormat};
 use super::console::Failure;
+use super::project::{FILE_NAME, Loading, manifest_export};
 use crate::model::{Message, Model, Severity, Wanted};
-use crate::parse::Protos;
+use crate::parse::{Protos, is_export};
 
 pub struct Loaded {
+    pub schema: Schema,
+    /// About the messages that the root leads to.
+    pub warnings: Vec<Problem>,
+    /// `None` for a schema that a program has exported.
+    pub proto: Option<Proto>,
+    loading: Loading,
+}
+
+pub struct Proto {
     pub protos: Protos,
     pub model: Model,
     /// The index of the root among the model's messages, and among the schema's tables.
     pub root: usize,
-    pub schema: Schema,
-    /// About the messages that the root leads to.
-    pub warnings: Vec<Problem>,
-    file_format: Option<Format>,
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -42,6 +48,22 @@ impl Loaded {
 
     /// With no `-m`, takes the message named `preferred` if there is one.
     pub fn preferring(args: &SchemaArgs, preferred: Option<&str>) -> Result<Self, Failure> {
+        let loading = args.loading.clone();
+        if loading.is_manifest {
+            return Ok(Self {
+                schema: import(FILE_NAME, &manifest_export())?,
+                warnings: Vec::new(),
+                proto: None,
+                loading,
+            });
+        }
+        if let [file] = args.files.as_slice()
+            && is_export(file)
+        {
+            let name = file.to_string_lossy();
+            let (text, _) = decode(&name, read_file(file, DEFAULT_MAX_SIZE)?)?;
+            return Ok(Self { schema: import(&name, &text)?, warnings: Vec::new(), proto: None, loading });
+        }
         let protos = Protos::parse(&args.includes, &args.files)?;
         let model = Model::build(&protos, Wanted { cel: true, ..Wanted::default() });
         let root = match (&args.message, preferred.and_then(|name| model.find(name))) {
@@ -50,18 +72,24 @@ impl Loaded {
             (None, None) => only_root(&model, &protos)?,
         };
         let warnings = model.verdict_on(&model.reached_from([root]))?;
-        Ok(Self { schema: model.schema(root), protos, model, root, warnings, file_format: args.file_format })
+        Ok(Self { schema: model.schema(root), warnings, proto: Some(Proto { protos, model, root }), loading })
+    }
+
+    pub fn needing_proto(&self, job: &str) -> Result<&Proto, Failure> {
+        self.proto.as_ref().ok_or_else(|| Failure::Usage(format!("{job} needs field numbers, and so a .proto file")))
     }
 
     /// The format that `--from`, shark.toml or the extension names.
     pub fn format_of(&self, file: &Path, from: Option<TextFormat>) -> Option<Format> {
-        from.map(Format::from).or(self.file_format).or_else(|| Format::by_extension(file))
+        from.map(Format::from).or(self.loading.format).or_else(|| Format::by_extension(file))
     }
 
     /// The rules that a config cannot be held to here, if its `Any`s hold the messages `packed`.
     pub fn rules_not_run(&self, packed: &BTreeSet<String>) -> BTreeSet<NotRun> {
-        let model = &self.model;
-        let reached = model.reached_from(packed.iter().filter_map(|name| model.find(name)).chain([self.root]));
+        let Some(Proto { model, root, .. }) = &self.proto else {
+            return self.schema.custom_rules().into_iter().map(NotRun::Custom).collect();
+        };
+        let reached = model.reached_from(packed.iter().filter_map(|name| model.find(name)).chain([*root]));
         let mut found = BTreeSet::new();
         for finding in model.findings_in(&reached) {
             if let Severity::NotRun(rule) = &finding.severity {
@@ -144,17 +172,46 @@ fn ambiguous(model: &Model, candidates: &[usize]) -> Failure {
 }
 
 impl Loaded {
-    /// `files`, and above them the other layers that `args` names.
+    /// `files` as shark.toml has them loaded: over their bases.
+    pub fn project_loader(&self, files: Vec<Input<'static>>) -> Loader<'_> {
+        let Loading { base, extends, interpolate, allow_unknown, .. } = &self.loading;
+        let is_named = |base: &PathBuf| files.iter().filter_map(Input::path).any(|file| is_same_file(file, base));
+        let lower: Vec<_> = base.iter().take_while(|base| !is_named(base)).collect();
+        let is_a_base = files.len() == 1 && lower.len() < base.len();
+        let lower =
+            lower.into_iter().map(|base| Input::file_as(base, Format::by_extension(base).or(self.loading.format)));
+
+        let mut loader = Loader::new(&self.schema, lower.chain(files).collect())
+            .extends(extends.clone())
+            .allow_unknown(*allow_unknown);
+        if *interpolate {
+            loader = loader.interpolate_where_set();
+        }
+        if is_a_base { loader.partial() } else { loader }
+    }
+
+    /// The same, and above them the other layers that `args` names.
     pub fn loader(&self, mut files: Vec<Input<'static>>, args: &Configs) -> Loader<'_> {
         files.extend(args.dir.iter().map(|path| Input::folder(path, false)));
-        let mut loader =
-            Loader::new(&self.schema, files).env(args.env.as_deref()).env_separator(args.env_separator.clone());
+        let mut loader = self.project_loader(files).env(args.env.as_deref()).env_separator(args.env_separator.clone());
         for path in &args.secrets_dir {
             loader = loader.secrets_dir(path);
         }
         for path in &args.env_file {
             loader = loader.env_file(args.env.as_deref().unwrap_or_default(), path);
         }
-        loader.interpolate(args.interpolate).allow_unknown(args.allow_unknown)
+        if args.interpolate {
+            loader = loader.interpolate();
+        }
+        loader.allow_unknown(args.allow_unknown)
+    }
+
+    pub fn interpolates(&self) -> bool {
+        self.loading.interpolate
+    }
+
+    /// Whether shark.toml has the file loaded in any other way than alone.
+    pub fn has_loading(&self) -> bool {
+        self.loading != Loading { format: self.loading.format, ..Loading::default() }
     }
 }

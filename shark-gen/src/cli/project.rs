@@ -12,33 +12,82 @@ pub const FILE_NAME: &str = "shark.toml";
 const MATCHING: MatchOptions =
     MatchOptions { case_sensitive: true, require_literal_separator: true, require_literal_leading_dot: true };
 
+/// Says which schema each config of a project has, and how it is loaded.
 #[derive(Deserialize, SharkConfig)]
 #[serde(crate = "shark::serde")]
 struct Manifest {
+    /// A file belongs to the first group that matches it.
     #[shark(length(min = 1))]
     configs: Vec<Group>,
 }
 
-/// Its paths are relative to the folder of `shark.toml`.
+/// Files that have one schema. Paths are relative to the folder of shark.toml.
 #[derive(Deserialize, SharkConfig)]
 #[serde(crate = "shark::serde")]
 struct Group {
+    /// Patterns, such as "config/**/*.toml".
     #[shark(length(min = 1), each(custom = is_pattern))]
     files: Vec<String>,
+    /// A .proto file, or a schema that a program has exported.
     schema: PathBuf,
-    /// More schemas, for what an `Any` may hold.
+    /// More schemas, for what an Any may hold.
     #[serde(default)]
     types: Vec<PathBuf>,
+    /// Folders to look for imports in.
     #[serde(default)]
     includes: Vec<PathBuf>,
+    /// The message that a file holds, if more than one could be it.
     message: Option<String>,
     /// For files whose extension does not tell.
-    #[shark(custom = is_format)]
-    format: Option<String>,
+    format: Option<FileFormat>,
+    /// Each file is checked as a layer over these.
+    #[serde(default)]
+    base: Vec<PathBuf>,
+    /// Replaces ${NAME} in strings. A value whose variable is not set is left for the program to judge.
+    #[serde(default)]
+    interpolate: bool,
+    /// The key under which a file may name files to go below it.
+    extends: Option<String>,
+    /// Makes an unknown key a warning.
+    #[serde(default)]
+    allow_unknown: bool,
 }
 
-fn is_format(name: &str) -> Result<(), &'static str> {
-    Format::by_name(name).map(drop).ok_or("must be toml, json, jsonc or yaml")
+#[derive(Clone, Copy, Deserialize, SharkConfig)]
+#[serde(crate = "shark::serde", rename_all = "lowercase")]
+enum FileFormat {
+    Toml,
+    Json,
+    Jsonc,
+    #[serde(alias = "yml")]
+    Yaml,
+}
+
+impl From<FileFormat> for Format {
+    fn from(format: FileFormat) -> Self {
+        match format {
+            FileFormat::Toml => Self::Toml,
+            FileFormat::Json => Self::Json,
+            FileFormat::Jsonc => Self::Jsonc,
+            FileFormat::Yaml => Self::Yaml,
+        }
+    }
+}
+
+/// How the files of a group are loaded.
+#[derive(Clone, Default, PartialEq, Eq)]
+pub struct Loading {
+    pub format: Option<Format>,
+    pub base: Vec<PathBuf>,
+    pub interpolate: bool,
+    pub extends: Option<String>,
+    pub allow_unknown: bool,
+    /// The file is a shark.toml itself.
+    pub is_manifest: bool,
+}
+
+pub fn manifest_export() -> String {
+    shark::schema::<Manifest>().export()
 }
 
 fn is_pattern(text: &str) -> Result<(), &'static str> {
@@ -88,26 +137,73 @@ impl Project {
             files: [&group.schema].into_iter().chain(&group.types).map(place).collect(),
             includes,
             message: given.message.clone().or_else(|| group.message.clone()),
-            file_format: None,
+            loading: Loading::default(),
         }
     }
 
     /// Of the first group that has `file`.
-    pub fn schema_of(&self, file: &Path, given: &SchemaArgs) -> Option<SchemaArgs> {
+    fn schema_of(&self, file: &Path, given: &SchemaArgs) -> Option<SchemaArgs> {
         let file = absolute(file);
         let inside = file.strip_prefix(&self.folder).ok().filter(|inside| *inside != Path::new(FILE_NAME))?;
         let has = |pattern: &String| {
             Pattern::new(pattern.trim_start_matches("./"))
                 .is_ok_and(|pattern| pattern.matches_path_with(inside, MATCHING))
         };
-        self.groups.iter().find(|group| group.files.iter().any(has)).map(|group| SchemaArgs {
-            file_format: group.format.as_deref().and_then(Format::by_name),
-            ..self.args(group, given)
-        })
+        let group = self.groups.iter().find(|group| group.files.iter().any(has))?;
+        let loading = Loading {
+            format: group.format.map(Format::from),
+            base: group.base.iter().map(|base| shortened(self.folder.join(base))).collect(),
+            interpolate: group.interpolate,
+            extends: group.extends.clone(),
+            allow_unknown: group.allow_unknown,
+            is_manifest: false,
+        };
+        Some(SchemaArgs { loading, ..self.args(group, given) })
+    }
+
+    /// Every file of the nearest project, and of those in its folder. With none, of those in the working folder.
+    pub fn all_files() -> Result<Vec<PathBuf>, Failure> {
+        let own = Self::find(None);
+        let top = own.as_deref().and_then(Path::parent).unwrap_or(Path::new("."));
+        let is_same_repository = |entry: &ignore::DirEntry| !entry.path().join(".git").exists();
+        let mut manifests: Vec<_> = own.iter().cloned().collect();
+        for entry in ignore::WalkBuilder::new(top).ignore(false).filter_entry(is_same_repository).build().flatten() {
+            if entry.file_name() == FILE_NAME && entry.depth() > 1 {
+                manifests.push(entry.into_path());
+            }
+        }
+        if manifests.is_empty() {
+            return Self::open(None)?.files();
+        }
+        let mut files = Vec::new();
+        for manifest in manifests {
+            files.extend(Self::open(Some(&manifest))?.files()?);
+        }
+        files.sort();
+        files.dedup();
+        Ok(files)
+    }
+
+    /// What the nearest project that has `file` says of it.
+    pub fn look_up(file: &Path, given: &SchemaArgs) -> Result<Option<SchemaArgs>, Failure> {
+        if file.ends_with(FILE_NAME) {
+            return Ok(Some(SchemaArgs {
+                loading: Loading { is_manifest: true, ..Loading::default() },
+                ..SchemaArgs::default()
+            }));
+        }
+        let mut start = absolute(file);
+        while let Some(manifest) = Self::find(Some(&start)) {
+            if let Some(own) = Self::open(Some(&manifest))?.schema_of(file, given) {
+                return Ok(Some(own));
+            }
+            start = manifest.parent().unwrap_or(&manifest).to_owned();
+        }
+        Ok(None)
     }
 
     /// Every file of the project, in order. A pattern that matches none is a mistake: it would pass any check.
-    pub fn files(&self) -> Result<Vec<PathBuf>, Failure> {
+    fn files(&self) -> Result<Vec<PathBuf>, Failure> {
         let mut files = Vec::new();
         for pattern in self.groups.iter().flat_map(|group| &group.files) {
             let whole = format!("{}/{pattern}", Pattern::escape(&self.folder.to_string_lossy()));
@@ -128,14 +224,16 @@ impl Project {
 impl SchemaArgs {
     /// These arguments if they name a schema, and else what `shark.toml` has for `file`.
     pub fn for_file(&self, file: Option<&Path>) -> Result<Self, Failure> {
-        if !self.files.is_empty() {
+        if !self.files.is_empty() || self.loading.is_manifest {
             return Ok(self.clone());
         }
         let file = file.filter(|file| !is_stdin(file));
-        let project = Project::open(file)?;
-        if let Some(own) = file.and_then(|file| project.schema_of(file, self)) {
+        if let Some(file) = file
+            && let Some(own) = Project::look_up(file, self)?
+        {
             return Ok(own);
         }
+        let project = Project::open(file)?;
         let is_named = |group: &&Group| {
             self.message
                 .as_ref()

@@ -62,11 +62,21 @@ impl Place {
     }
 }
 
+/// Whether the file is named as a schema that a program has exported is.
+pub fn is_export(file: &std::path::Path) -> bool {
+    file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
+}
+
 impl Protos {
     /// Each of `files` is a `.proto` file, a folder of them, or a descriptor set.
     pub fn parse(includes: &[PathBuf], files: &[PathBuf]) -> Result<Self, Error> {
         if files.is_empty() {
             return Err(schema_problem("no .proto file was given").into());
+        }
+        if let Some(export) = files.iter().find(|file| is_export(file)) {
+            let message =
+                format!("this needs .proto files, and {} is a schema that a program has exported", export.display());
+            return Err(schema_problem(&message).into());
         }
         let (sets, files): (Vec<_>, Vec<_>) = files.iter().cloned().partition(|file| descriptors::is_set(file));
         let roots = Roots::new(includes, &files)?;

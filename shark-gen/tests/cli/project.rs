@@ -51,3 +51,57 @@ fn uncommenting_one_line_of_a_starter_file_sets_its_own_key() {
         assert_eq!(keys.join(" "), expected);
     }
 }
+
+fn with_overlays() -> Shell {
+    let shell = Shell::new();
+    let schema = "syntax = 'proto2'; enum Level { LOW = 0; HIGH = 1; } message App { required string name = 1; required uint32 port = 2; \
+                  optional Level level = 3; repeated string hosts = 4; }";
+    shell.write("c.proto", schema);
+    let group = "files = ['*.toml']\nschema = 'c.proto'\nbase = ['base.toml']\ninterpolate = true\nextends = 'extends'\nallow_unknown = true";
+    shell.write("shark.toml", format!("[[configs]]\n{group}"));
+    shell.write("base.toml", "name = 'shop'\nhosts = ['a']\n");
+    shell
+}
+
+#[test]
+fn a_group_says_how_its_files_are_loaded() {
+    let shell = with_overlays();
+    shell.write("live.toml", "port = '${ONLY_IN_PRODUCTION}'\nother = 1\n");
+    shell.write("test.toml", "extends = 'live.toml'\nlevel = '${DEMO_DB_PORT}'\n");
+    let commands = [
+        "check",
+        "set test.toml level=HIGH name=${NAME}",
+        "set test.toml port=-1",
+        "set test.toml hosts[0]=b",
+        "set live.toml --remove port",
+        "check test.toml",
+        "check shark.toml",
+    ];
+    insta::assert_snapshot!(shell.transcript(&commands.map(|line| (line, ""))) + &shell.read("test.toml"));
+}
+
+#[test]
+fn a_fix_of_an_overlay_leaves_its_base_and_its_variables() {
+    let shell = with_overlays();
+    shell.write("base.toml", "name = 'shop'\nhosts = 'a'\n");
+    shell.write("live.toml", "port = '80'\nlevel = '${NOT_SET:-low}'\n");
+    shell.pipe("check --fix live.toml", "");
+    assert_eq!(shell.read("live.toml"), "port = 80\nlevel = '${NOT_SET:-low}'\n");
+    assert_eq!(shell.read("base.toml"), "name = 'shop'\nhosts = 'a'\n");
+}
+
+#[test]
+fn a_bare_check_goes_into_nested_projects_of_the_same_repository() {
+    let shell = Shell::new();
+    shell.write(".git/HEAD", "");
+    shell.write(".gitignore", "built\n");
+    shell.write("vendored/.git", "gitdir: elsewhere");
+    for folder in [".", "a/b", ".hidden", "built", "vendored"] {
+        shell.write(&format!("{folder}/shark.toml"), "[[configs]]\nfiles = ['app.toml']\nschema = 'c.proto'");
+        shell.write(&format!("{folder}/c.proto"), "message App { optional uint32 port = 1; }");
+        shell.write(&format!("{folder}/app.toml"), if folder == "." { "" } else { "port = -1" });
+    }
+    let output = shell.pipe("check", "");
+    let told = String::from_utf8(output.stderr).unwrap();
+    assert!(!output.status.success() && told.lines().count() == 1 && told.starts_with("a/b/app.toml:1:8"), "{told}");
+}

@@ -160,6 +160,10 @@ impl Keys {
         self.steps().iter().filter_map(|step| if let Step::Key(key) = step { Some(key.as_str()) } else { None })
     }
 
+    pub fn with(&self, inner: &Self) -> Self {
+        Self(self.join(&inner.0))
+    }
+
     /// `path`, below these keys.
     pub fn join(&self, path: &Path) -> Path {
         Path([self.steps(), &path.0].concat())

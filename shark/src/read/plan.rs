@@ -8,7 +8,7 @@ use crate::model::error::{Problem, Result};
 use crate::model::path::Keys;
 use crate::model::schema::Schema;
 use crate::model::tree::Node;
-use crate::read::sources::{Assignment, DEFAULT_MAX_SIZE, Env, EnvFile, Input};
+use crate::read::sources::{Assignment, DEFAULT_MAX_SIZE, Env, EnvFile, Input, StandIn};
 use crate::read::verify::Scrutiny;
 use crate::read::verify::check::Checker;
 use crate::read::warnings::{Handler, LastResort};
@@ -26,6 +26,9 @@ pub struct Plan<'a> {
     pub extends: Option<String>,
     /// What a search and a `_FILE` variable start from, in place of the process's own.
     pub working_folder: Option<PathBuf>,
+    pub stand_in: Option<StandIn>,
+    /// A value whose variable is not set is left for the program to judge.
+    pub leaves_unset: bool,
     pub secret_folders: Vec<PathBuf>,
     pub env_files: Vec<EnvFile>,
     pub envs: Vec<Env>,
@@ -56,6 +59,8 @@ impl Default for Plan<'_> {
             section: Keys::default(),
             extends: None,
             working_folder: None,
+            stand_in: None,
+            leaves_unset: false,
             secret_folders: Vec::new(),
             env_files: Vec::new(),
             envs,
@@ -129,7 +134,8 @@ impl Plan<'_> {
 
     /// Checks the config against `schema` alone, rules included, and gives the warnings.
     pub fn check(self, schema: &Schema) -> Result<Vec<Problem>> {
-        let plan = Self { scrutiny: Scrutiny::Rules, ..self };
+        let scrutiny = if self.scrutiny == Scrutiny::Partial { Scrutiny::Partial } else { Scrutiny::Rules };
+        let plan = Self { scrutiny, ..self };
         let ((), warnings) = plan.read(schema).merge(schema).accept(&plan, |_, _| Ok(()))?;
         Ok(warnings)
     }

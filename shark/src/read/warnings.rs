@@ -43,3 +43,9 @@ fn print_once(line: String) {
         printed.insert(line);
     }
 }
+
+/// For a load that is only a trial.
+#[cfg(feature = "edit")]
+pub fn silent() -> Handler {
+    Arc::new(Mutex::new(|_: &Problem| {}))
+}

@@ -8,6 +8,8 @@ mod commands;
 pub mod direct;
 #[cfg(feature = "edit")]
 pub mod edit;
+#[cfg(feature = "json")]
+pub mod export;
 mod json;
 #[cfg(feature = "json-schema")]
 pub mod json_schema;
@@ -19,6 +21,8 @@ mod template;
 mod toml_value;
 mod yaml;
 
+#[cfg(feature = "cli")]
+pub use commands::ConfigCommand;
 pub use json::to_json;
 pub use markdown::prose as markdown_text;
 pub use prepare::{Keep, prepare};

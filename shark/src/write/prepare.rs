@@ -72,7 +72,7 @@ impl Pruner<'_> {
             return Ok(false);
         }
         match field {
-            Some(field) if node.is_null() && field.default.get().is_some() => {
+            Some(field) if node.is_null() && field.default.evaluate().is_some() => {
                 Err(SerError::custom("TOML has no null, and leaving this key out would read back as its default"))
             }
             Some(field) if node.is_null() && !field.required => Ok(false),

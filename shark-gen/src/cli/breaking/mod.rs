@@ -24,10 +24,11 @@ pub fn run(args: &Breaking, console: &mut Console<'_>) -> Result<(), Failure> {
         .or_else(|_| Loaded::new(&SchemaArgs { message: schema.message.clone(), ..old_args }))?;
 
     let (config, notes) = config::breaks(&old.schema, &new.schema);
-    let wire = if args.config_only {
-        Vec::new()
-    } else {
-        wire::breaks(&old.model.messages[old.root].descriptor, &new.model.messages[new.root].descriptor)
+    let wire = match (&old.proto, &new.proto) {
+        (Some(old), Some(new)) if !args.config_only => {
+            Some(wire::breaks(&old.model.messages[old.root].descriptor, &new.model.messages[new.root].descriptor))
+        }
+        _ => None,
     };
     let section = |title: &str, fine: &str, breaks: &[String]| match breaks {
         [] => format!("{title}: {fine}\n"),
@@ -37,10 +38,10 @@ pub fn run(args: &Breaking, console: &mut Console<'_>) -> Result<(), Failure> {
     for note in notes {
         console.print(format!("  note: {}\n", printable(&note)))?;
     }
-    if !args.config_only {
-        console.print(section("Protobuf bytes", "each side still reads the other's", &wire))?;
+    if let Some(wire) = &wire {
+        console.print(section("Protobuf bytes", "each side still reads the other's", wire))?;
     }
-    if config.is_empty() && wire.is_empty() { Ok(()) } else { Err(Failure::Reported) }
+    if config.is_empty() && wire.is_none_or(|wire| wire.is_empty()) { Ok(()) } else { Err(Failure::Reported) }
 }
 
 /// The old schema's imports must be the old ones, so the roots around it come before the shared ones.

@@ -9,7 +9,7 @@ use super::pool::Pool;
 use crate::parse::has_presence;
 
 pub fn print(pool: &Pool<'_>, mut message: DynamicMessage) -> Result<Vec<u8>, Problem> {
-    drop_zeros(&mut message, &pool.loaded.protos.pool);
+    drop_zeros(&mut message, pool.declared);
     // serde_json would write a wrapper's NaN as null, and round the largest float up.
     let tree = to_node(&message)
         .map_err(|_| Problem::new(ProblemKind::Serialize, "a value has no form in protobuf's JSON"))?;

@@ -28,7 +28,7 @@ pub fn run(args: &Convert, console: &mut Console<'_>) -> Result<(), Failure> {
     let from =
         from.ok_or_else(|| Failure::Usage("the extension does not tell the file's format, so give --from".to_owned()))?;
     let loaded = Loaded::for_file(&args.schema, Some(&args.file))?;
-    let pool = Pool::new(&loaded)?;
+    let pool = || Pool::new(&loaded);
     let name = if is_stdin(&args.file) { STDIN.into() } else { args.file.to_string_lossy() };
     let in_file = |problem: Problem| problem.with_location(Location::new(&name, None));
 
@@ -41,14 +41,21 @@ pub fn run(args: &Convert, console: &mut Console<'_>) -> Result<(), Failure> {
     };
     let is_protobuf = |format| matches!(format, DataFormat::Protojson | DataFormat::Txtpb | DataFormat::Binpb);
     let to_protobuf = is_protobuf(args.to);
+    if to_protobuf || is_protobuf(from) {
+        loaded.needing_proto("converting to or from protobuf")?;
+    }
     let read = |bytes, format| read_document(&loaded, &name, bytes, format, !to_protobuf);
     let document = match from {
         DataFormat::Toml => read(bytes, Format::Toml)?,
         DataFormat::Json => read(bytes, if is_jsonc { Format::Jsonc } else { Format::Json })?,
         DataFormat::Protojson => read_document(&loaded, &name, bytes, Format::Json, false)?,
         DataFormat::Yaml => read(bytes, Format::Yaml)?,
-        DataFormat::Txtpb => from_proto::document(&pool, &text::parse(&pool, &name, bytes)?).map_err(in_file)?,
+        DataFormat::Txtpb => {
+            let pool = pool()?;
+            from_proto::document(&pool, &text::parse(&pool, &name, bytes)?).map_err(in_file)?
+        }
         DataFormat::Binpb => {
+            let pool = pool()?;
             let message = DynamicMessage::decode(pool.root.clone(), bytes.as_slice());
             let message = message.map_err(|error| in_file(Problem::new(ProblemKind::Syntax, error.to_string())))?;
             from_proto::document(&pool, &message).map_err(in_file)?
@@ -78,12 +85,13 @@ pub fn run(args: &Convert, console: &mut Console<'_>) -> Result<(), Failure> {
         DataFormat::Json => write(schema, document, Format::Json).map_err(in_file)?.into_bytes(),
         DataFormat::Yaml => write(schema, document, Format::Yaml).map_err(in_file)?.into_bytes(),
         DataFormat::Toml => write(schema, document, Format::Toml).map_err(in_file)?.into_bytes(),
-        DataFormat::Binpb => to_proto::message(&pool, &document).map_err(in_file)?.encode_to_vec(),
+        DataFormat::Binpb => to_proto::message(&pool()?, &document).map_err(in_file)?.encode_to_vec(),
         DataFormat::Protojson => {
+            let pool = pool()?;
             json::print(&pool, to_proto::message(&pool, &document).map_err(in_file)?).map_err(in_file)?
         }
         DataFormat::Txtpb => {
-            let message = to_proto::message(&pool, &document).map_err(in_file)?;
+            let message = to_proto::message(&pool()?, &document).map_err(in_file)?;
             (message.to_text_format_with_options(&FormatOptions::new().pretty(true)) + "\n").into_bytes()
         }
     })

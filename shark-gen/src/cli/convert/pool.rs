@@ -6,23 +6,26 @@ use prost_reflect::prost_types::field_descriptor_proto::{Label, Type};
 use prost_reflect::prost_types::{DescriptorProto, FileDescriptorProto};
 use prost_reflect::{DescriptorPool, MessageDescriptor};
 
+use crate::cli::console::Failure;
 use crate::cli::loaded::Loaded;
-use crate::error::{Error, schema_problem};
+use crate::error::schema_problem;
 use shark::__dynamic::tree::Path;
 use shark::Problem;
 
 pub struct Pool<'l> {
     pub loaded: &'l Loaded,
     pub root: MessageDescriptor,
+    /// As the schema has declared them.
+    pub declared: &'l DescriptorPool,
 }
 
 impl<'l> Pool<'l> {
-    pub fn new(loaded: &'l Loaded) -> Result<Self, Error> {
+    pub fn new(loaded: &'l Loaded) -> Result<Self, Failure> {
+        let declared = &loaded.needing_proto("converting to or from protobuf")?.protos.pool;
         let mut pool = DescriptorPool::new();
-        let added =
-            pool.add_file_descriptor_protos(loaded.protos.pool.file_descriptor_protos().cloned().map(with_presence));
+        let added = pool.add_file_descriptor_protos(declared.file_descriptor_protos().cloned().map(with_presence));
         let root = added.ok().and_then(|()| pool.get_message_by_name(loaded.schema.name()));
-        Ok(Self { loaded, root: root.ok_or_else(|| schema_problem("the schema cannot be used to convert"))? })
+        Ok(Self { loaded, declared, root: root.ok_or_else(|| schema_problem("the schema cannot be used to convert"))? })
     }
 
     /// A problem at `path`, which is cut short where it enters a secret.

@@ -25,12 +25,12 @@ impl<'l> Survey<'l> {
     }
 
     pub fn value(&mut self, ty: &Type, node: &Node<'_>) {
-        let Loaded { schema, model, .. } = self.loaded;
+        let Loaded { schema, proto, .. } = self.loaded;
         if node.is_null() && !matches!(ty.kind, Kind::Free) {
             return self.nulls.push(self.path.clone());
         }
-        if let Kind::Table(id) = ty.kind {
-            let differs = model.messages[id]
+        if let (&Kind::Table(id), Some(proto)) = (&ty.kind, proto) {
+            let differs = proto.model.messages[id]
                 .fields()
                 .filter(|field| !has_presence(&field.descriptor) && (field.has_declared_value || field.spec.required));
             let absent = differs

@@ -8,7 +8,7 @@ use shark::{Format, Problem, ProblemKind, Schema};
 
 use super::cursor::Cursor;
 use super::document::{Document, uri_of};
-use crate::cli::loaded::Loaded;
+use crate::cli::loaded::{Loaded, Proto};
 use crate::parse;
 
 const PROPERTY: u8 = 10;
@@ -125,10 +125,11 @@ pub fn define(loaded: &Loaded, document: &Document, params: &Json) -> Option<Jso
     /// Where a field's descriptor keeps its name.
     const NAME: &[i32] = &[1];
     let (id, field, _) = field_at(loaded, document, params)?;
-    let message = &loaded.model.messages[loaded.model.find(&loaded.schema.table(id).name)?];
+    let Proto { model, protos, .. } = loaded.proto.as_ref()?;
+    let message = &model.messages[model.find(&loaded.schema.table(id).name)?];
     let descriptor = &message.fields().find(|own| own.spec.key == field.key)?.descriptor;
     let place = parse::Place::new(descriptor.parent_file(), descriptor.path()).part(NAME);
-    let located = loaded.protos.locate(&place, Problem::new(ProblemKind::Schema, ""));
+    let located = protos.locate(&place, Problem::new(ProblemKind::Schema, ""));
     let location = located.location()?;
     let text = String::from_utf8_lossy(&std::fs::read(location.source()).ok()?).into_owned();
     let schema = Document::new(&uri_of(location.source().as_ref()), &text, document.columns);

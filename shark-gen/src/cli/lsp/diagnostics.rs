@@ -1,10 +1,11 @@
 //! A document's problems, and their quick fixes.
 
 use std::ops::Range;
+use std::path::Path;
 
 use serde_json::{Value as Json, json};
+use shark::__dynamic::Input;
 use shark::__dynamic::text::string_end;
-use shark::__dynamic::{Input, Loader};
 use shark::{Problem, ProblemKind};
 
 use super::document::Document;
@@ -15,11 +16,18 @@ const WARNING: u8 = 2;
 
 /// With their severity. There are warnings only where there is no error, as in `shark check`.
 fn problems(loaded: &Loaded, document: &Document) -> (Vec<Problem>, u8) {
-    let input = Input::text("", document.text.clone(), document.named_format);
-    match Loader::new(&loaded.schema, vec![input]).check() {
-        Ok(warnings) => (warnings, WARNING),
-        Err(error) => (error.problems().cloned().collect(), ERROR),
-    }
+    let input = Input::file_as(&document.path, document.named_format);
+    let (problems, severity) =
+        match loaded.project_loader(vec![input]).stand_in(&document.path, document.text.clone()).check() {
+            Ok(warnings) => (warnings, WARNING),
+            Err(error) => (error.problems().cloned().collect(), ERROR),
+        };
+    let is_own =
+        |problem: &Problem| problem.location().is_none_or(|location| Path::new(location.source()) == document.path);
+    let (mut own, others): (Vec<_>, Vec<_>) = problems.into_iter().partition(is_own);
+    // Those of a base have no place in this file, and go at its top.
+    own.extend(others.iter().map(|problem| Problem::new(problem.kind(), problem.to_string())));
+    (own, severity)
 }
 
 /// The key or the whole value that is wrong, or else the string, word or character that the problem starts at.

@@ -57,10 +57,10 @@ impl Schemas {
         };
         let position = self.compiled.iter().position(|(known, _)| *known == args).unwrap_or(self.compiled.len());
         if position == self.compiled.len() {
-            self.follow(args.files.clone());
+            self.follow(args.files.iter().chain(&args.loading.base).cloned());
             let loaded = Loaded::new(&args);
             self.follow(match &loaded {
-                Ok(loaded) => loaded.protos.paths(),
+                Ok(loaded) => loaded.proto.as_ref().map(|proto| proto.protos.paths()).unwrap_or_default(),
                 Err(Failure::Schema(error)) => {
                     error.0.problems().filter_map(|problem| Some(problem.location()?.source().into())).collect()
                 }
@@ -75,8 +75,7 @@ impl Schemas {
         if !self.given.files.is_empty() {
             return Some(Ok(self.given.clone()));
         }
-        Project::find(Some(file))?;
-        Project::open(Some(file)).map(|project| project.schema_of(file, &self.given)).map_err(why).transpose()
+        Project::look_up(file, &self.given).map_err(why).transpose()
     }
 }
 

@@ -251,7 +251,7 @@ impl Builder {
             self.define_table(id, declaration);
         }
         self.packed.sort_by(|a, b| a.0.cmp(&b.0));
-        lower::schema(root, &self.declarations, self.enums, self.alternatives, self.needs, self.packed)
+        lower::schema(root, self.declarations, self.enums, self.alternatives, self.needs, self.packed)
     }
 }
 

@@ -13,16 +13,46 @@ pub struct Declaration {
     pub takes_list: bool,
     pub is_foreign: bool,
     pub is_generated: bool,
-    pub(super) members: Vec<Member>,
+    pub members: Vec<Member>,
 }
 
-pub(super) enum Member {
+pub enum Member {
     Field(Box<Field>),
     Flatten(Type),
     Choice { name: Name, selector: Selector, required: bool, arms: Vec<(EnumValue, Option<Member>)> },
 }
 
 impl Declaration {
+    /// The types that it flattens, in any arm.
+    pub fn flattened(&self) -> Vec<&Type> {
+        let mut types = Vec::new();
+        let mut members: Vec<_> = self.members.iter().collect();
+        while let Some(member) = members.pop() {
+            match member {
+                Member::Field(_) => {}
+                Member::Flatten(ty) => types.push(ty),
+                Member::Choice { arms, .. } => members.extend(arms.iter().filter_map(|(_, member)| member.as_ref())),
+            }
+        }
+        types
+    }
+
+    /// Its own fields, in any arm.
+    pub(super) fn fields_mut(&mut self) -> Vec<&mut Field> {
+        let mut fields = Vec::new();
+        let mut members: Vec<_> = self.members.iter_mut().collect();
+        while let Some(member) = members.pop() {
+            match member {
+                Member::Field(field) => fields.push(&mut **field),
+                Member::Flatten(_) => {}
+                Member::Choice { arms, .. } => {
+                    members.extend(arms.iter_mut().filter_map(|(_, member)| member.as_mut()))
+                }
+            }
+        }
+        fields
+    }
+
     pub fn about(&mut self, name: &'static str, doc: &'static str) {
         (self.name, self.doc) = (name.into(), doc.into());
     }

@@ -33,6 +33,8 @@ pub struct Field {
     pub replace: bool,
     /// Its default is a function of its own, and so probably not its type's.
     pub has_own_default: bool,
+    /// Its default depends on the machine, and is shown nowhere but in a load.
+    pub has_computed_default: bool,
     pub env: Option<Name>,
     pub flag: Flag,
     /// The field exists only when this arm of a choice is selected.
@@ -80,6 +82,13 @@ impl Preset {
         self.make.is_some() || self.get().is_some()
     }
 
+    /// Keeps a function's value out of all that is written about the schema.
+    pub(super) fn hide(&mut self) {
+        if self.is_function() {
+            self.value = OnceLock::from(None);
+        }
+    }
+
     pub fn is_function(&self) -> bool {
         self.make.is_some()
     }
@@ -121,6 +130,7 @@ impl Field {
             append: false,
             replace: false,
             has_own_default: false,
+            has_computed_default: false,
             env: None,
             flag: Flag::default(),
             arm: None,
@@ -162,6 +172,11 @@ impl Field {
 
     pub fn default(&mut self, make: fn() -> Node<'static>) -> &mut Self {
         (self.required, self.default) = (false, Preset::lazy(make));
+        self
+    }
+
+    pub fn computed_default(&mut self) -> &mut Self {
+        self.has_computed_default = true;
         self
     }
 

@@ -8,14 +8,15 @@ use crate::model::tree::Detail;
 
 pub(super) fn schema(
     root: Type,
-    declarations: &[Declaration],
+    mut declarations: Vec<Declaration>,
     enums: Vec<Enum>,
     alternatives: Vec<Vec<Type>>,
     mut needs: Needs,
     packed: Vec<(Name, Type)>,
 ) -> Schema {
-    let tables: Vec<_> = (0..declarations.len()).map(|id| table(declarations, &alternatives, id)).collect();
-    let is_plain = is_plain(declarations, &enums, &root);
+    hide_computed_defaults(&mut declarations, &alternatives);
+    let tables: Vec<_> = (0..declarations.len()).map(|id| table(&declarations, &alternatives, id)).collect();
+    let is_plain = is_plain(&declarations, &enums, &root);
     let has_part = |test: &dyn Fn(&Type) -> bool| {
         tables.iter().flat_map(Table::types).chain([&root]).any(|ty| ty.any_part(&alternatives, test))
     };
@@ -32,6 +33,7 @@ pub(super) fn schema(
     let mut schema = Schema {
         root,
         tables,
+        declarations,
         enums,
         alternatives,
         secret_below,
@@ -51,6 +53,28 @@ pub(super) fn schema(
     schema.find_secrets();
     find_respelled(&mut schema);
     schema
+}
+
+/// The default of a table has those of its fields in it, so it is not shown if one of them is computed.
+fn hide_computed_defaults(declarations: &mut [Declaration], alternatives: &[Vec<Type>]) {
+    let mut has_computed = vec![false; declarations.len()];
+    let mut has_changed =
+        declarations.iter_mut().flat_map(Declaration::fields_mut).any(|field| field.has_computed_default);
+    while std::mem::take(&mut has_changed) {
+        for (id, declaration) in declarations.iter_mut().enumerate() {
+            let leads_to_one =
+                |ty: &Type| ty.any_part(alternatives, &|part| matches!(part.kind, Kind::Table(id) if has_computed[id]));
+            let mut has_one = declaration.flattened().into_iter().any(leads_to_one);
+            for field in declaration.fields_mut() {
+                if field.has_computed_default || leads_to_one(&field.ty) {
+                    field.default.hide();
+                    has_one = true;
+                }
+            }
+            has_changed |= has_one && !has_computed[id];
+            has_computed[id] |= has_one;
+        }
+    }
 }
 
 fn find_respelled(schema: &mut Schema) {

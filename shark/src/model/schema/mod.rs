@@ -24,12 +24,14 @@ mod words;
 use std::fmt;
 
 use crate::model::path::Keys;
-use crate::model::rules::{Name, Probe};
+use crate::model::rules::{Name, Probe, Rule};
 use crate::model::tree::{Detail, Node};
 use crate::model::types::Any;
 
 pub use builder::{Builder, Tagging, Variant};
 pub use declaration::Declaration;
+#[cfg(feature = "json")]
+pub use declaration::Member;
 pub use defaults::Defaults;
 pub use field::{Field, Flag, Preset};
 pub use field_set::FieldSet;
@@ -59,8 +61,10 @@ pub use ty::{Enum, EnumValue, IntType, Kind, Reader, Spelling, Syntax, Type};
 pub struct Schema {
     root: Type,
     tables: Vec<Table>,
-    enums: Vec<Enum>,
-    alternatives: Vec<Vec<Type>>,
+    /// The tables as they were written, for an export.
+    pub(crate) declarations: Vec<Declaration>,
+    pub(crate) enums: Vec<Enum>,
+    pub(crate) alternatives: Vec<Vec<Type>>,
     /// For each table, whether a secret can be anywhere below it.
     secret_below: Vec<bool>,
     /// The same, for what Shark cannot look into.
@@ -213,6 +217,32 @@ impl Schema {
     /// Whether Rust code reads any of its values.
     pub fn has_readers(&self) -> bool {
         self.needs.sightings == Detail::Everything
+    }
+
+    /// The tables whose keys a flattened `ty` brings.
+    pub fn flattened_tables(&self, ty: &Type) -> Vec<usize> {
+        match ty.kind {
+            Kind::Table(id) => vec![id],
+            Kind::Either(id) => self.alternatives(id).iter().flat_map(|ty| self.flattened_tables(ty)).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The names of the rules and the types that only Rust code can judge, in every table of the schema.
+    pub fn custom_rules(&self) -> std::collections::BTreeSet<String> {
+        let names = std::cell::RefCell::new(std::collections::BTreeSet::new());
+        let flattened = self.declarations.iter().flat_map(Declaration::flattened);
+        for ty in self.tables.iter().flat_map(Table::types).chain(flattened).chain([&self.root]) {
+            ty.any_part(&self.alternatives, &|part| {
+                for rule in &part.rules {
+                    if let Rule::Custom(name, _) = rule {
+                        names.borrow_mut().insert(name.to_string());
+                    }
+                }
+                false
+            });
+        }
+        names.into_inner()
     }
 
     /// Whether a deep merge may not be the right one.

@@ -16,6 +16,8 @@ use crate::read::verify::is_readable;
 pub struct Interpolator<'a> {
     schema: &'a Schema,
     expander: Expander<'a>,
+    /// A string whose variable is not set becomes a gap, and no problem.
+    pub leaves_unset: bool,
     path: Path,
     /// What is wrong with a string counts only if no later layer replaces it.
     errors: Vec<Problem>,
@@ -27,6 +29,7 @@ impl<'a> Interpolator<'a> {
         Self {
             schema,
             expander: Expander::new(variables, room),
+            leaves_unset: false,
             path: Path::default(),
             errors: Vec::new(),
             warnings: Vec::new(),
@@ -94,6 +97,7 @@ impl<'a> Interpolator<'a> {
         let span = node.span;
         let text = match self.expander.expand(node.as_str().unwrap_or_default()) {
             Ok(text) => text,
+            Err(_) if self.leaves_unset && self.expander.has_missed => return node.value = Value::Gap,
             Err(problem) if has_secret_key(self.schema, &self.path) => return self.errors.push(problem.at(span)),
             Err(problem) => return self.errors.push(problem.with_path(&self.path).at(span)),
         };

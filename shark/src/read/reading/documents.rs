@@ -27,6 +27,19 @@ impl<'s> Reading<'s> {
         self.add_source(source);
     }
 
+    fn stand_in(&self, file: &Path) -> Option<&'s str> {
+        let stand_in = self.plan.stand_in.as_ref().filter(|stand_in| search::is_same_file(&stand_in.file, file))?;
+        Some(stand_in.text.strip_prefix('\u{feff}').unwrap_or(&stand_in.text))
+    }
+
+    pub(super) fn open(&self, file: &Path, format: Option<Format>) -> Result<Source<'s>, Problem> {
+        let Some(text) = self.stand_in(file) else { return Source::from_file(file, format, self.plan.max_size) };
+        Ok(Source {
+            folder: file.parent().map(Path::to_owned),
+            ..Source::document(file.display().to_string(), text, format)
+        })
+    }
+
     fn add_folder(&mut self, path: &Path, is_optional: bool) {
         if is_optional && is_absent(path) {
             return self.files.push((path.to_owned(), false));
@@ -65,17 +78,17 @@ impl<'s> Reading<'s> {
     ) -> Result<Option<(std::path::PathBuf, Source<'s>)>, Problem> {
         for place in search::places(input, path, self.plan.working_folder.as_deref())? {
             let names = search::names(input, &place);
-            let found = search::only_present(&names);
+            let found = search::only_present(&names, |name| !is_absent(name) || self.stand_in(name).is_some());
             for name in &names {
                 self.files.push((name.clone(), matches!(found, Ok(Some(file)) if file == name)));
             }
             let Some(file) = found? else { continue };
-            if input.searches_parents {
+            if input.searches_parents && !is_absent(file) {
                 search::check_owner(file)?;
             }
             let format = input.format.or(Format::by_extension(file));
-            let source = Source::from_file(file, format, self.plan.max_size)?.with_table_of(input);
-            if !input.searches_parents || source.may_have_table() {
+            let source = self.open(file, format)?.with_table_of(input);
+            if !input.searches_parents || source.may_have_table() || self.stand_in(file).is_some() {
                 return Ok(Some((file.clone(), source)));
             }
             if source.text.is_empty() {

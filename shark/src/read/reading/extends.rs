@@ -50,7 +50,7 @@ impl<'s> Reading<'s> {
         }
         let path = above.folder.as_deref().unwrap_or(Path::new("")).join(name);
         let format = Format::by_extension(&path).or(above.format.filter(|_| !above.is_format_assumed));
-        let read = Source::from_file(&path, format, self.plan.max_size);
+        let read = self.open(&path, format);
         if !self.files.contains(&(path.clone(), true)) {
             self.files.push((path.clone(), read.is_ok()));
         }

@@ -48,6 +48,7 @@ impl Reading<'_> {
         }
 
         let mut interpolator = Interpolator::new(schema, &self.variables, self.plan.max_size);
+        interpolator.leaves_unset = self.plan.leaves_unset;
         let defaults = Defaults::default();
         for step in &self.steps {
             let may_have_null = match step {

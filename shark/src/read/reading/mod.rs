@@ -87,6 +87,12 @@ impl<'s> Reading<'s> {
         (self.errors.is_empty() && self.warnings.is_empty() && is_whole && !is_fed).then_some(&source.text)
     }
 
+    /// Why a source could not be read, if one could not.
+    #[cfg(feature = "cli")]
+    pub fn first_error(&self) -> Option<&Problem> {
+        self.errors.first()
+    }
+
     fn next_span(&self) -> Span {
         Span::new(self.sources.len() as u32, 0..0)
     }

@@ -7,13 +7,13 @@ pub mod mask;
 
 use std::ops::Range;
 
-use crate::model::error::{Cause, Location, Problem, ProblemKind};
+use crate::model::error::{Basis, Cause, Location, Problem, ProblemKind};
 use crate::model::path::Path;
 use crate::model::schema::Schema;
 use crate::model::tree::Span;
 use crate::model::wording::HIDDEN;
 use crate::read::parse::duplicate_key;
-use crate::read::sources::{Cursor, Source};
+use crate::read::sources::{Cursor, Source, has_placeholder};
 
 /// Places a problem in a text that is not a config, and has no secrets.
 pub fn place_in_text(name: &str, text: &str, range: Range<usize>, problem: Problem) -> Problem {
@@ -52,6 +52,13 @@ impl<'a> Locator<'a> {
 
     /// Also judges their fixes, and adds excerpts in which whatever may be a secret of `schema` is masked.
     pub fn place_errors(&mut self, mut errors: Vec<Problem>, schema: &Schema) -> Vec<Problem> {
+        for error in errors.iter_mut().filter(|error| error.kind() != ProblemKind::Syntax) {
+            // The value that is wrong may be a variable's, and an edit would put it in the variable's place.
+            let written = self.document_of(error).and_then(|source| source.text.get(error.span.range()));
+            if written.is_some_and(has_placeholder) {
+                *error = error.clone().with_edits(Vec::new(), Basis::Guess);
+            }
+        }
         certainty::judge(self.sources, &mut errors);
         let mut placed = Vec::with_capacity(errors.len());
         for error in errors {

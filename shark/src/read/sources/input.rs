@@ -41,6 +41,13 @@ pub enum Supply<'a> {
 
 pub type MakeValue = Arc<dyn Fn() -> Result<Node<'static>, Problem> + Send + Sync>;
 
+/// The text that a file would have after an edit, or has in an editor. The file need not exist.
+#[derive(Clone)]
+pub struct StandIn {
+    pub file: PathBuf,
+    pub text: String,
+}
+
 impl<'a> From<Supply<'a>> for Input<'a> {
     fn from(supply: Supply<'a>) -> Self {
         Self {

@@ -32,7 +32,7 @@ pub use feed::Feed;
 use file::too_large;
 pub use file::{read_file, read_stream};
 pub use format::Format;
-pub use input::{Input, Supply, is_absent};
+pub use input::{Input, StandIn, Supply, is_absent};
 pub use variables::{Expander, Variables, has_placeholder, is_placeholder, placeholder_warning};
 
 use crate::model::error::Problem;

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Format, Input, is_absent};
+use super::{Format, Input};
 use crate::model::error::{Location, Problem, ProblemKind};
 
 const EXTENSIONS: [&str; 5] = ["toml", "json", "jsonc", "yaml", "yml"];
@@ -31,8 +31,8 @@ pub fn names(input: &Input<'_>, place: &Path) -> Vec<PathBuf> {
 }
 
 /// The one of `names` that is there. One in a format that is not compiled in counts only if it is alone, and then fails to parse.
-pub fn only_present(names: &[PathBuf]) -> Result<Option<&PathBuf>, Problem> {
-    let present: Vec<_> = names.iter().filter(|name| !is_absent(name)).collect();
+pub fn only_present(names: &[PathBuf], is_there: impl Fn(&Path) -> bool) -> Result<Option<&PathBuf>, Problem> {
+    let present: Vec<_> = names.iter().filter(|name| is_there(name)).collect();
     let mut readable = present.iter().filter(|name| Format::of(name).is_compiled_in());
     match (readable.next(), readable.next()) {
         (Some(first), Some(second)) => {
@@ -41,6 +41,16 @@ pub fn only_present(names: &[PathBuf]) -> Result<Option<&PathBuf>, Problem> {
         }
         (first, _) => Ok(first.or(present.first()).copied()),
     }
+}
+
+/// A file that is absent is the same as another if their folders are.
+pub fn is_same_file(a: &Path, b: &Path) -> bool {
+    let real = |path: &Path| {
+        let absolute = std::path::absolute(path).ok()?;
+        let in_real_folder = || Some(absolute.parent()?.canonicalize().ok()?.join(absolute.file_name()?));
+        Some(path.canonicalize().ok().or_else(in_real_folder).unwrap_or(absolute))
+    };
+    a == b || real(a).is_some_and(|a| real(b) == Some(a))
 }
 
 pub fn not_found(input: &Input<'_>, path: &Path) -> Problem {

@@ -70,7 +70,8 @@ impl Variables {
     pub fn expand_lines(&mut self, lines: &mut [Variable], mut room: usize) {
         for line in lines {
             if let Some(text) = line.text() {
-                let mut expander = Expander { variables: self, room, keeps_two_dollars: line.is_in_single_quotes };
+                let mut expander =
+                    Expander { keeps_two_dollars: line.is_in_single_quotes, ..Expander::new(self, room) };
                 line.value = expander.expand(text).map(OsString::from);
                 room = expander.room;
             }
@@ -92,14 +93,17 @@ pub struct Expander<'a> {
     /// How many more bytes variables may add.
     room: usize,
     keeps_two_dollars: bool,
+    /// The last text has failed for a variable that is not set.
+    pub has_missed: bool,
 }
 
 impl<'a> Expander<'a> {
     pub fn new(variables: &'a Variables, room: usize) -> Self {
-        Self { variables, room, keeps_two_dollars: false }
+        Self { variables, room, keeps_two_dollars: false, has_missed: false }
     }
 
     pub fn expand(&mut self, text: &str) -> Result<String, Problem> {
+        self.has_missed = false;
         self.expand_at(text, 0)
     }
 
@@ -140,6 +144,7 @@ impl<'a> Expander<'a> {
                 value.to_str().map(str::to_owned).ok_or_else(not_text)
             }
             (operation, None) => {
+                self.has_missed = true;
                 let fix = match operation {
                     Some((_, message)) if is_shown => message,
                     _ => "set it, give a fallback as in ${NAME:-text}, or write $$ for a plain $",

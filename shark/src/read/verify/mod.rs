@@ -258,7 +258,7 @@ impl<'a> Merged<'a> {
             allow_unknown: plan.allow_unknown,
             empty_file,
             interpolated: plan.interpolate,
-            has_gaps: self.problems.error_count() > 0,
+            has_gaps: self.problems.error_count() > 0 || plan.leaves_unset,
             ..Options::default()
         }
     }

@@ -1,13 +1,13 @@
-//! Gives a program the abilities of the `shark` command, as flags of its own.
+//! The flags that print something and exit, in place of a load.
 
 use std::ffi::OsString;
-use std::io::{self, IsTerminal, Write};
+use std::process::ExitCode;
 
 use clap::{Arg, ArgAction};
 
+use super::actions;
 use crate::model::describe::Loadable;
 use crate::model::error::Result;
-use crate::read::verify::read_value;
 use crate::read::{Loader, Plan};
 
 type Command = fn(&Plan<'_>) -> !;
@@ -24,6 +24,7 @@ impl<T: Loadable> Loader<T> {
     /// | `--print-config-template` | a starter file |
     /// | `--print-config-reference` | a Markdown reference of every key |
     /// | `--print-config-schema` | the JSON Schema, with the `json-schema` feature |
+    /// | `--print-config-export` | the schema as [a file for the `shark` command](crate::Schema::export) |
     ///
     /// With one of them, the load prints and exits in place of giving the config, so every layer and
     /// checker counts, wherever its call stands. The exit status is 1 for a config that has problems.
@@ -39,22 +40,22 @@ impl<T: Loadable> Loader<T> {
         args: impl IntoIterator<Item = impl Into<OsString>>,
     ) -> Result<Self, clap::Error> {
         let commands: &[(&str, &str, Command)] = &[
-            ("check-config", "Checks the config, and exits", |plan| finish(check::<T>(plan))),
+            ("check-config", "Checks the config, and exits", |plan| exit(actions::check::<T>(plan))),
             ("explain-config", "Shows where each value comes from, and exits", |plan| {
-                finish(
-                    plan.explain(plan.schema::<T>(), read_value::<T>(&plan.section))
-                        .map(|explained| explained.to_string()),
-                )
+                exit(actions::explain::<T>(plan))
             }),
             ("print-config-template", "Prints a starter file, and exits", |plan| {
-                finish(Ok(plan.schema::<T>().template()))
+                exit(Ok(plan.schema::<T>().template()))
             }),
             ("print-config-reference", "Prints a Markdown reference of every key, and exits", |plan| {
-                finish(Ok(plan.schema::<T>().markdown(plan.envs.last().map_or("", |env| &env.prefix))))
+                exit(Ok(actions::reference::<T>(plan)))
             }),
             #[cfg(feature = "json-schema")]
-            ("print-config-schema", "Prints the JSON Schema, and exits", |_| {
-                finish(Ok(format!("{:#}\n", super::json_schema::json_schema::<T>().as_value())))
+            ("print-config-schema", "Prints the JSON Schema, and exits", |plan| {
+                exit(Ok(actions::json_schema::<T>(plan)))
+            }),
+            ("print-config-export", "Prints the schema as a file for the shark command, and exits", |plan| {
+                exit(Ok(plan.schema::<T>().export()))
             }),
         ];
         let arg = |&(name, help, _): &(&'static str, &'static str, Command)| {
@@ -66,23 +67,6 @@ impl<T: Loadable> Loader<T> {
     }
 }
 
-fn check<T: Loadable>(plan: &Plan<'_>) -> Result<String> {
-    let schema = plan.schema::<T>();
-    let (_, warnings) = plan.read(schema).merge(schema).accept(plan, read_value::<T>(&plan.section))?;
-    for warning in warnings {
-        let _ = writeln!(io::stderr(), "warning: {warning}");
-    }
-    Ok("the config is ok\n".to_owned())
-}
-
-fn finish(outcome: Result<String>) -> ! {
-    let complaint =
-        match outcome.map(|text| io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush())) {
-            Ok(Err(error)) if error.kind() != io::ErrorKind::BrokenPipe => format!("cannot write the output: {error}"),
-            Ok(_) => std::process::exit(0),
-            Err(error) if io::stderr().is_terminal() => error.report(),
-            Err(error) => error.to_string(),
-        };
-    let _ = writeln!(io::stderr(), "{complaint}");
-    std::process::exit(1)
+fn exit(outcome: Result<String>) -> ! {
+    std::process::exit(i32::from(actions::finish(outcome) != ExitCode::SUCCESS))
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::Layers;
 use super::draft::Draft;
 use super::file::LockedFile;
 use super::splice::splice;
@@ -13,7 +14,7 @@ use crate::model::wording::HIDDEN;
 use crate::read::merge::{Dialect, Respeller};
 use crate::read::parse::Parsed;
 use crate::read::report::Locator;
-use crate::read::sources::{DEFAULT_MAX_SIZE, Format, Source, decode};
+use crate::read::sources::{DEFAULT_MAX_SIZE, Format, Source, decode, has_placeholder, settable_path};
 use crate::read::verify::{At, Inspector, Merged, Options, Scrutiny};
 use crate::read::{Plan, Problems};
 
@@ -24,25 +25,73 @@ pub struct Changes(pub Vec<(String, Option<String>)>);
 
 #[allow(missing_docs)]
 impl Changes {
-    pub fn edit_file(&self, schema: &Schema, path: &std::path::Path, tell: &mut dyn FnMut(&str)) -> Result<()> {
-        let name = path.to_string_lossy();
-        if Format::of(path) != Format::Toml {
-            let problem = Problem::new(ProblemKind::Io, "only TOML files can be edited");
-            return Err(problem.with_location(Location::new(&name, None)).into());
+    /// From the arguments of a command: each assignment is `PATH=VALUE`.
+    pub fn parse(assignments: &[String], removals: &[String]) -> Result<Self, String> {
+        let mut changes: Vec<_> = removals.iter().map(|path| (path.clone(), None)).collect();
+        for (position, assignment) in assignments.iter().enumerate() {
+            // The argument is not repeated, since it may hold a secret.
+            let malformed = || format!("assignment {} is not PATH=VALUE", position + 1);
+            let (_, rest) = Path::parse_prefix(assignment).map_err(|_| malformed())?;
+            let value = rest.strip_prefix('=').ok_or_else(malformed)?;
+            changes.push((assignment[..assignment.len() - rest.len()].to_owned(), Some(value.to_owned())));
         }
+        Ok(Self(changes))
+    }
+
+    /// The same changes, in the table `at`.
+    #[cfg(feature = "cli")]
+    pub(crate) fn below(&self, at: &crate::model::path::Keys) -> Result<Self, Problem> {
+        let mut changes = Vec::new();
+        for (path, value) in &self.0 {
+            changes.push((at.join(&settable_path(path)?).to_string(), value.clone()));
+        }
+        Ok(Self(changes))
+    }
+
+    pub fn edit_file(&self, schema: &Schema, path: &std::path::Path, tell: &mut dyn FnMut(&str)) -> Result<()> {
+        if Format::of(path) != Format::Toml {
+            return Err(not_toml(path).into());
+        }
+        self.edit_layer_file(schema, path, None, tell)
+    }
+
+    /// The file is TOML, whatever its name.
+    pub fn edit_layer_file(
+        &self,
+        schema: &Schema,
+        path: &std::path::Path,
+        layers: Option<&Layers<'_>>,
+        tell: &mut dyn FnMut(&str),
+    ) -> Result<()> {
+        let name = path.to_string_lossy();
         let (file, bytes) = LockedFile::open(path, tell)?;
         let (text, encoding) = decode(&name, bytes.clone())?;
-        let edited = self.edit_text(schema, &name, &text)?;
+        let edited = self.edit_layer_text(schema, &name, &text, layers)?;
         if edited == text { Ok(()) } else { Ok(file.replace(&bytes, &encoding.encode(&edited))?) }
     }
 
     pub fn edit_text(&self, schema: &Schema, name: &str, text: &str) -> Result<String> {
+        self.edit_layer_text(schema, name, text, None)
+    }
+
+    /// With `layers`, the edit is judged with them. `schema` is that of the whole file.
+    pub fn edit_layer_text(
+        &self,
+        schema: &Schema,
+        name: &str,
+        text: &str,
+        layers: Option<&Layers<'_>>,
+    ) -> Result<String> {
         let mark = if text.starts_with('\u{feff}') { "\u{feff}" } else { "" };
         let source = Source::from_text(name, text, Some(Format::Toml), DEFAULT_MAX_SIZE)?;
         let (before, old_problems) = inspect(schema, &source)?;
         let place = |problem: Problem| problem.with_location(Location::new(name, None));
 
         let mut draft = Draft::new(schema, before.clone());
+        if let Some(layers) = layers {
+            draft.below = Some(layers.below(text));
+            draft.keeps_variables = layers.plan.interpolate;
+        }
         let mut twins = Vec::new();
         for (path, value) in &self.0 {
             match value {
@@ -59,12 +108,47 @@ impl Changes {
 
         let source = Source::from_text(name, &edited, Some(Format::Toml), DEFAULT_MAX_SIZE)?;
         let mut added = added_problems(schema, &draft, &old_problems, inspect(schema, &source)?.1);
+        if let Some(layers) = layers {
+            // Alone, the file shows only what is wrong with the new values, which a higher layer may hide.
+            added.retain(|problem| is_of_a_new_value(problem, &draft, &source, layers));
+            if added.is_empty() {
+                refuse_added(&layers.problems(text), layers.problems(&edited), &draft)?;
+            }
+        }
         if added.is_empty() {
             return Ok(format!("{mark}{edited}"));
         }
         let omitted = added.drain(added.len().min(MAX_PROBLEMS)..).count();
         Err(Error::from_problems(Locator::new(&[source]).place_errors(added, schema), omitted))
     }
+}
+
+#[doc(hidden)]
+pub fn not_toml(path: &std::path::Path) -> Problem {
+    Problem::new(ProblemKind::Io, "only TOML files can be edited")
+        .with_location(Location::new(&path.to_string_lossy(), None))
+}
+
+fn is_of_a_new_value(problem: &Problem, draft: &Draft<'_>, source: &Source<'_>, layers: &Layers<'_>) -> bool {
+    let path = Path::parse(problem.path()).unwrap_or_default();
+    let is_variable = layers.plan.interpolate && source.text.get(problem.span.range()).is_some_and(has_placeholder);
+    let needs_other_layers = matches!(problem.kind(), ProblemKind::MissingKey | ProblemKind::UnknownKey);
+    !is_variable && !needs_other_layers && draft.set.iter().any(|set| path.0.starts_with(&set.0))
+}
+
+/// Refuses each problem of the whole config that it did not have `before`. A config that is unfinished may stay so.
+fn refuse_added(before: &[Problem], mut after: Vec<Problem>, draft: &Draft<'_>) -> Result<()> {
+    // A list's items move when one is removed.
+    let identity = |problem: &Problem| (problem.kind(), problem.path().replace(|c: char| c.is_ascii_digit(), ""));
+    let mut known: Vec<_> = before.iter().map(identity).collect();
+    let is_unfinished =
+        before.iter().any(|problem| matches!(problem.kind(), ProblemKind::MissingKey | ProblemKind::Io));
+    after.retain(|problem| {
+        let position = known.iter().position(|known| *known == identity(problem));
+        let is_excused = is_unfinished && problem.kind() == ProblemKind::MissingKey && draft.removed.is_empty();
+        position.map(|position| known.swap_remove(position)).is_none() && !is_excused
+    });
+    if after.is_empty() { Ok(()) } else { Err(Error::from_problems(after, 0)) }
 }
 
 /// The tree, and every problem with it. It is an error if the text does not parse.

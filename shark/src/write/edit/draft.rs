@@ -5,12 +5,12 @@ use std::collections::HashMap;
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::{Path, Step};
 use crate::model::rules::Violations;
-use crate::model::schema::{Defaults, Schema, Type};
+use crate::model::schema::{Defaults, Route, Schema, Type};
 use crate::model::tree::{Node, Span, Value};
 use crate::read::Problems;
 use crate::read::merge::{Begun, Guesses, Merger, leading_zero, other_reading, piece, read_texts};
 use crate::read::parse::drops_leading_zero;
-use crate::read::sources::settable_path;
+use crate::read::sources::{has_placeholder, settable_path};
 
 /// The file is source 0.
 const EDIT: Span = Span { source: 1, start: 0, end: 0 };
@@ -25,6 +25,10 @@ pub struct Draft<'a> {
     pub removed: Vec<Path>,
     /// The tables that were made on the way to a value.
     pub made: Vec<Path>,
+    /// What the lower layers have, which says what variant a key is of, and whether a default is in use.
+    pub below: Option<Node<'static>>,
+    /// A text with a `${NAME}` is written as a string, whatever its key's type.
+    pub keeps_variables: bool,
     begun: Begun,
 }
 
@@ -49,14 +53,24 @@ impl<'a> Draft<'a> {
             set: Vec::new(),
             removed: Vec::new(),
             made: Vec::new(),
+            below: None,
+            keeps_variables: false,
             begun: Begun::default(),
         }
     }
 
     pub fn set(&mut self, path: &str, text: &str) -> Result<(), Problem> {
         let (schema, mut merger) = (self.schema, Merger { schema: self.schema, layer: EDIT.source });
-        let route = schema.route_with_defaults(&self.root, &settable_path(path)?, &self.defaults).map_err(unknown)?;
-        let value = read_texts(schema, &route, &[text.to_owned()], EDIT, &mut Problems::discarding());
+        let merged = self.over_lower_layers();
+        let route = schema
+            .route_with_defaults(merged.as_ref().unwrap_or(&self.root), &settable_path(path)?, &self.defaults)
+            .map_err(unknown)?;
+        self.refuse_item_of_lower_list(&route)?;
+        let value = if self.keeps_variables && has_placeholder(text) {
+            Ok(Node::text(text.to_owned(), EDIT))
+        } else {
+            read_texts(schema, &route, &[text.to_owned()], EDIT, &mut Problems::discarding())
+        };
         if value.as_ref().is_ok_and(|value| drops_leading_zero(text, value)) {
             return Err(leading_zero("a number cannot start with 0").with_path(&route.path));
         }
@@ -83,6 +97,26 @@ impl<'a> Draft<'a> {
         }
         merger.merge(Some(schema.root()), &mut self.root, piece, false);
         self.set.push(path);
+        Ok(())
+    }
+
+    fn over_lower_layers(&self) -> Option<Node<'a>> {
+        let mut merged = self.below.clone()?;
+        Merger { schema: self.schema, layer: 0 }.merge(Some(self.schema.root()), &mut merged, self.root.clone(), false);
+        Some(merged)
+    }
+
+    /// A file cannot change one item of a list that another has.
+    fn refuse_item_of_lower_list(&self, route: &Route<'_>) -> Result<(), Problem> {
+        for (depth, (place, step)) in route.through.iter().zip(&route.path.0).enumerate() {
+            let own = self.root.find(&route.path.0[..depth]).map_or(0, |list| list.items().len());
+            let all = place.node.filter(|_| !place.is_default).map_or(own, |list| list.items().len());
+            if matches!(step, Step::Index(_)) && own != all {
+                let problem = Problem::new(ProblemKind::Conflict, "a lower layer has items of this list")
+                    .with_fix("set the whole list");
+                return Err(problem.with_path(&route.path));
+            }
+        }
         Ok(())
     }
 

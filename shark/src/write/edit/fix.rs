@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::Layers;
 use super::file::LockedFile;
 use crate::model::error::{Basis, Problem, ProblemKind, Result, TextEdit};
 use crate::model::schema::Schema;
@@ -22,8 +23,8 @@ pub struct Fixer<'s> {
     pub schema: &'s Schema,
     /// What they are written in, if that is known.
     pub format: Option<Format>,
-    /// An unknown key is no mistake.
-    pub allow_unknown: bool,
+    /// How the file is loaded, if that is not alone.
+    pub layers: Option<&'s Layers<'s>>,
 }
 
 impl Fixer<'_> {
@@ -62,8 +63,12 @@ impl Fixer<'_> {
     }
 
     fn problems(&self, text: &str) -> Vec<Problem> {
-        let input = Input::text("", text, self.format);
-        let outcome = Plan { allow_unknown: self.allow_unknown, ..input.into() }.check(self.schema);
+        if let Some(layers) = self.layers {
+            let mut problems = layers.problems(text);
+            problems.retain(|problem| layers.is_in_file(problem));
+            return problems;
+        }
+        let outcome = Plan::from(Input::text("", text, self.format)).check(self.schema);
         outcome.err().map(|error| error.problems().cloned().collect()).unwrap_or_default()
     }
 

@@ -25,6 +25,7 @@ mod draft;
 mod file;
 mod fix;
 mod insert;
+mod layers;
 mod lines;
 mod outline;
 mod remove;
@@ -38,7 +39,11 @@ use std::path::Path;
 #[doc(hidden)]
 pub use changes::Changes;
 #[doc(hidden)]
+pub use changes::not_toml;
+#[doc(hidden)]
 pub use fix::Fixer;
+#[doc(hidden)]
+pub use layers::Layers;
 
 use crate::model::describe::{Loadable, schema_with_probe};
 use crate::model::error::Result;

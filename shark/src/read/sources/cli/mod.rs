@@ -1,26 +1,4 @@
-//! Command-line flags for every key, on [clap].
-//!
-//! It needs the feature `cli`.
-//!
-//! [`Loader::args`] is the one-call form. [`Flags`] joins a `clap::Command` of your own, and
-//! [`FlagValues`] can be flattened into a derived parser.
-//!
-//! ```
-//! use shark::cli::Flags;
-//! use shark::{Deserialize, Loader, Serialize, SharkConfig, clap};
-//!
-//! #[derive(Serialize, Deserialize, SharkConfig)]
-//! struct Server {
-//!     /// The port to listen on.
-//!     listen_port: u16,
-//! }
-//!
-//! let flags = Flags::<Server>::new();
-//! let matches = flags.add_to(clap::Command::new("server"))?.get_matches_from(["server", "--listen-port", "80"]);
-//! let server = Loader::new().flags(flags.values(&matches)).load()?;
-//! assert_eq!(server.listen_port, 80);
-//! # Ok::<(), shark::Error>(())
-//! ```
+//! Command-line flags for every key, on clap.
 
 #![warn(missing_docs)]
 
