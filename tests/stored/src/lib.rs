@@ -10,6 +10,8 @@ pub mod v0_1;
 pub mod v0_2;
 
 #[cfg(test)]
+mod exports;
+#[cfg(test)]
 mod second_release;
 
 #[cfg(test)]

@@ -134,7 +134,7 @@ fn a_fix_restores_a_damaged_file_or_leaves_it_alone() {
     for (format, good) in [(Format::Toml, TOML), (Format::Json, &json), (Format::Yaml, YAML)] {
         let load = |text: &str| Loader::<Config>::new().text_as("app", text, format).load();
         assert_eq!(load(good).unwrap(), original);
-        let fixer = Fixer { schema: shark::schema::<Config>(), format: Some(format), allow_unknown: false };
+        let fixer = Fixer { schema: shark::schema::<Config>(), format: Some(format), layers: None };
         let mut texts = BTreeSet::new();
         for _ in 0..2500 {
             texts.insert(damaged(good, &mut rng));
@@ -191,7 +191,7 @@ fn the_password_of_a_url_is_shown_nowhere() {
     ];
     for text in texts.map(|text| text.replace("URL", &url)) {
         let error = Loader::<Config>::new().text("app", &text).load().unwrap_err();
-        let fixer = Fixer { schema: shark::schema::<Config>(), format: Some(Format::Toml), allow_unknown: false };
+        let fixer = Fixer { schema: shark::schema::<Config>(), format: Some(Format::Toml), layers: None };
         let shown = format!("{error} {} {:?}", error.report(), fixer.shown_lines(&text));
         assert!(!shown.contains("MARKER") && !shown.contains("xxx"), "{shown}");
     }

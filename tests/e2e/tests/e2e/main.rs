@@ -10,6 +10,7 @@ mod diagnostics;
 mod differential;
 mod direct_writer;
 mod edit;
+mod export;
 mod files;
 mod fixing;
 mod flags;

@@ -140,3 +140,20 @@ fn a_generated_type_is_never_a_list() {
     assert!(Service::parse_toml_str("name = 'api'\nprimary_db = { host = 'db', port = 3306 }").is_ok());
     assert!(Service::parse_toml_str("name = 'api'\nprimary_db = ['db', 3306]").is_err());
 }
+
+#[test]
+fn the_command_agrees_by_each_types_export() {
+    use proptest::strategy::ValueTree;
+
+    let mut runner = proptest::test_runner::TestRunner::new(seeded(1));
+    let texts: Vec<_> = (0..300).map(|_| format!("v = {}", value().new_tree(&mut runner).unwrap().current())).collect();
+    macro_rules! agree_on {
+        ($($ty:ty)+) => {$(
+            assert!(crate::export::assert_same_verdicts::<BTreeMap<String, $ty>>(&texts) > 0);
+        )+};
+    }
+    agree_on!(Plain Defaults AllDefault Strict Flat FlatEnum Transparent Newtype Tuple Unit Names External Internal Open Untagged Partly);
+    // serde also reads an enum with `content` from a list, and only it knows how long that must be.
+    let tables: Vec<_> = texts.iter().filter(|text| !text.starts_with("v = [")).cloned().collect();
+    assert!(crate::export::assert_same_verdicts::<BTreeMap<String, Adjacent>>(&tables) > 0);
+}

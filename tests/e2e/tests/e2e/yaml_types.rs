@@ -53,6 +53,9 @@ fn a_tag_names_a_variant_and_nothing_else() {
     let config = from("outputs: [Null, !Null , !File 1.10, !Socket {port: 1}]\nplain: !Size 2").load().unwrap();
     assert_eq!(config.outputs, [Output::Null, Output::Null, Output::File("1.10".into()), Output::Socket { port: 1 }]);
     assert_eq!(config.plain, Some(Plain::Size(2)));
+    assert!(
+        from("plain: !Size 2").text_as("b", "plain: !Size", "yaml").load().unwrap_err().to_string().starts_with("b:1:")
+    );
     for yaml in
         ["free: !include a", "limits: !a 1", "name: !secret a", "outputs: [!Fiel a]", "<<: !name a", "!name a: 1"]
     {
