@@ -32,7 +32,7 @@ pub mod schema {
     pub use crate::model::rules::apply::from_the_other_side;
     pub use crate::model::rules::{BytesRule, Expression, Name, PathsRule, Pattern, Rule, Scalar, StringFormat};
     pub use crate::model::schema::{
-        Builder, Declaration, Enum, EnumValue, Field, Flag, Kind, Place, Preset, Spelling, Table, Type,
+        Builder, Declaration, Enum, EnumValue, Field, Flag, Kind, Place, Preset, Selector, Spelling, Table, Type,
     };
     pub use crate::read::verify::must_be_set;
 }

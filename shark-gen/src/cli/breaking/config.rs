@@ -2,7 +2,7 @@
 
 use std::collections::{HashSet, VecDeque};
 
-use shark::__dynamic::schema::{Field, Kind, Scalar, Spelling, Table, Type, must_be_set};
+use shark::__dynamic::schema::{Field, Kind, Scalar, Selector, Spelling, Table, Type, must_be_set};
 use shark::__dynamic::text::quoted;
 use shark::__dynamic::tree::{Node, Path, Step};
 use shark::Schema;
@@ -21,6 +21,7 @@ pub fn breaks(old: &Schema, new: &Schema) -> (Vec<String>, Vec<String>) {
         notes: Vec::new(),
         is_secret: false,
         seen: HashSet::new(),
+        seen_unions: HashSet::new(),
         queue: VecDeque::new(),
     };
     comparison.value(&Path::default(), old.root(), new.root());
@@ -39,6 +40,7 @@ struct Comparison<'s> {
     /// The table at hand is part of a secret.
     is_secret: bool,
     seen: HashSet<(usize, usize)>,
+    seen_unions: HashSet<(usize, usize)>,
     queue: VecDeque<(Path, usize, usize)>,
 }
 
@@ -53,7 +55,30 @@ impl Comparison<'_> {
             (Kind::Table(a), Kind::Table(b)) => {
                 self.queue.extend(self.seen.insert((*a, *b)).then(|| (path.clone(), *a, *b)))
             }
-            (Kind::List(old), Kind::List(new)) => self.value(&path.with(Step::Each), old, new),
+            (Kind::List(old_item), Kind::List(new_item)) => {
+                if let Some(length) = new.fixed_length.filter(|_| old.fixed_length != new.fixed_length) {
+                    self.report(path, format_args!("the list must now have {length} items"));
+                }
+                if new.is_set && !old.is_set {
+                    self.report(path, "the list is now a set, which drops an item that repeats");
+                }
+                self.value(&path.with(Step::Each), old_item, new_item);
+            }
+            (Kind::Tuple(old), Kind::Tuple(new)) if old.len() == new.len() => {
+                for (index, (old, new)) in old.iter().zip(new).enumerate() {
+                    self.value(&path.with(Step::Index(index)), old, new);
+                }
+            }
+            // The first variant that fits is taken, so only one that is added at the end is harmless.
+            (Kind::Either(a), Kind::Either(b))
+                if self.old.alternatives(*a).len() <= self.new.alternatives(*b).len() =>
+            {
+                if self.seen_unions.insert((*a, *b)) {
+                    for (old, new) in self.old.alternatives(*a).iter().zip(self.new.alternatives(*b)) {
+                        self.value(path, old, new);
+                    }
+                }
+            }
             (Kind::Map(old_key, old), Kind::Map(new_key, new)) => {
                 // A key is text in every file, so a plain string takes any.
                 if !matches!(new_key.kind, Kind::String) || !new_key.rules.is_empty() {
@@ -93,6 +118,9 @@ impl Comparison<'_> {
 
     fn enumeration(&mut self, path: &Path, domain: &Domain<'_>, old: usize, new: usize) {
         let (old, new) = (self.old.enumeration(old), self.new.enumeration(new));
+        if old.open && !new.open {
+            self.report(path, "an unknown value is no longer allowed");
+        }
         for value in old.values.iter().filter(|value| domain.allows(&Scalar::text(&value.name))) {
             let meaning = new.find(&value.name).map(|value| &value.name);
             for name in [&value.name].into_iter().chain(&value.aliases) {
@@ -118,7 +146,10 @@ impl Comparison<'_> {
         let (before, now) = (spellings(old), spellings(new));
         let mut pairs = Vec::new();
         for field in &old.fields {
-            let successor = new.any_field(&field.key);
+            let successor = successor(old, field, new);
+            if successor.is_none() && new.any_field(&field.key).is_some() {
+                self.report(&path.with_key(&field.key), "the key is gone from its variant");
+            }
             let own = |name: &String| before.get(name).is_some_and(|owner| std::ptr::eq(*owner, field));
             // Without its key, its other spellings are no news.
             for name in
@@ -143,7 +174,7 @@ impl Comparison<'_> {
         }
         let mut predecessors = HashMap::new();
         for (old, new) in &pairs {
-            match predecessors.insert(&new.key, *old) {
+            match predecessors.insert(std::ptr::from_ref(*new), *old) {
                 Some(other)
                     if other.arm.is_none() || other.arm.map(|arm| arm.choice) != old.arm.map(|arm| arm.choice) =>
                 {
@@ -156,10 +187,13 @@ impl Comparison<'_> {
             }
         }
         for field in &new.fields {
-            let is_required = field.arm.is_none() && must_be_set(self.new, field);
-            match predecessors.get(&field.key) {
+            let is_in_old_variant = variant(new, field).is_some_and(|own| has_variant(old, &own));
+            let is_required = (field.arm.is_none() || is_in_old_variant) && must_be_set(self.new, field);
+            match predecessors.get(&std::ptr::from_ref(field)) {
                 None if is_required => self.report(&path.with_key(&field.key), "the key is new, and required"),
-                Some(old) if is_required && (old.arm.is_some() || !must_be_set(self.old, old)) => {
+                Some(old)
+                    if is_required && ((old.arm.is_some() && !is_in_old_variant) || !must_be_set(self.old, old)) =>
+                {
                     self.report(&path.with_key(&field.key), "the key is now required");
                 }
                 _ => {}
@@ -167,13 +201,18 @@ impl Comparison<'_> {
             for name in [&field.key]
                 .into_iter()
                 .chain(&field.aliases)
-                .filter(|name| old.allow_unknown && !before.contains_key(&***name))
+                .filter(|name| (old.allow_unknown || !old.rest.is_empty()) && !before.contains_key(&***name))
             {
                 self.notes.push(format!(
                     "{}: the key was ignored, and a file that has it will now be read and checked",
                     path.with_key(name)
                 ));
             }
+        }
+        match (old.rest.first(), new.rest.first()) {
+            (Some((_, old)), Some((_, new))) => self.value(path, old, new),
+            (Some(_), None) => self.report(path, "keys of any name are no longer allowed"),
+            (None, _) => {}
         }
         self.exclusions(path, (old, new), &pairs);
         pairs.iter().for_each(|(old, new)| self.field(&path.with_key(&old.key), old, new));
@@ -196,7 +235,9 @@ impl Comparison<'_> {
             }
             earlier.push(old_a);
         }
-        for (id, now) in new.choices.iter().enumerate().filter(|(_, choice)| choice.required) {
+        for (id, now) in
+            new.choices.iter().enumerate().filter(|(_, choice)| choice.required && choice.selector == Selector::OneOf)
+        {
             let members = members.remove(&id).unwrap_or_default();
             // Some member was always there: a required key, or one of a required oneof.
             let was_certain = members.iter().any(|member| member.required && old.is_mandatory(member.arm));
@@ -223,6 +264,10 @@ impl Comparison<'_> {
                 },
             );
         }
+        let is_untold = |field: &Field| field.default.is_declared() && field.default.get().is_none();
+        if is_untold(old) && is_untold(new) {
+            self.notes.push(format!("{path}: its default is in neither schema, and was not compared"));
+        }
         if old.append != new.append {
             self.report(
                 path,
@@ -244,6 +289,38 @@ impl Comparison<'_> {
         }
         self.value(path, &old.ty, &new.ty);
     }
+}
+
+/// The tag's value that the field goes with, or the place of its untagged variant. A member of a oneof has none.
+fn variant(table: &Table, field: &Field) -> Option<String> {
+    let arm = field.arm?;
+    variant_name(table, arm.choice, arm.index)
+}
+
+fn variant_name(table: &Table, choice: usize, index: usize) -> Option<String> {
+    match &table.choices[choice].selector {
+        Selector::OneOf => None,
+        Selector::Tag(key) => Some(format!("{key} = {}", table.choices[choice].arms[index].0.name)),
+        Selector::Fit => Some(format!("{choice}.{index}")),
+    }
+}
+
+fn has_variant(table: &Table, name: &str) -> bool {
+    let has = |id: usize| {
+        (0..table.choices[id].arms.len()).any(|index| variant_name(table, id, index).as_deref() == Some(name))
+    };
+    (0..table.choices.len()).any(has)
+}
+
+/// The field of `new` that takes the key of `field`. Several variants may have that key.
+fn successor<'n>(old: &Table, field: &Field, new: &'n Table) -> Option<&'n Field> {
+    let own = variant(old, field);
+    let is_its_variant = |other: &&Field| {
+        let theirs = variant(new, other);
+        // A variant that has been renamed is compared with the first that has the key.
+        theirs.is_none() || theirs == own || own.as_ref().is_some_and(|own| !has_variant(new, own))
+    };
+    new.positions(&field.key).map(|position| &new.fields[position]).find(is_its_variant)
 }
 
 /// Each way that a file may spell the field, with those that TOML takes first.

@@ -51,7 +51,12 @@ impl Domain<'_> {
             {
                 false
             }
-            (Kind::Int(_), Kind::Int(int)) => within(int.min, int.max),
+            (Kind::Int(old), Kind::Int(int)) => {
+                let may_be_zero = !old.nonzero && self.allows(&Number::Int(0).into());
+                within(int.min, int.max) && !(int.nonzero && may_be_zero)
+            }
+            (Kind::Parsed(old), Kind::Parsed(new)) => old.name == new.name,
+            (Kind::Tuple(_), Kind::Tuple(_)) | (Kind::Either(_), Kind::Either(_)) => false,
             (Kind::Int(_), Kind::F64) => within(-(1 << 53), 1 << 53),
             (Kind::Int(_), Kind::F32) => within(-(1 << 24), 1 << 24),
             (Kind::F32, Kind::F64) | (Kind::Enum(_), Kind::String) | (_, Kind::Free) => true,
