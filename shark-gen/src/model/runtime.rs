@@ -30,8 +30,8 @@ impl Model {
         let pool = self.messages.first().filter(|_| with_packed).map(|message| message.descriptor.parent_pool());
         for message in pool.into_iter().flat_map(|pool| pool.all_messages()) {
             if let Some(ty) = well_known(&message) {
-                let mut declaration = Declaration::default();
-                declaration.name = message.full_name().to_owned().into();
+                let mut declaration =
+                    Declaration { name: message.full_name().to_owned().into(), ..Declaration::default() };
                 declaration.field("value", ty.optional(true));
                 builder.add_packed(declaration.name.clone(), declaration, Vec::new());
             }
@@ -57,9 +57,12 @@ impl Model {
     }
 
     fn declaration(&self, message: &Message) -> Declaration {
-        let mut declaration = Declaration::default();
-        declaration.name = message.descriptor.full_name().to_owned().into();
-        (declaration.doc, declaration.allow_unknown) = (message.doc.clone().into(), message.allow_unknown);
+        let mut declaration = Declaration {
+            name: message.descriptor.full_name().to_owned().into(),
+            doc: message.doc.clone().into(),
+            allow_unknown: message.allow_unknown,
+            ..Declaration::default()
+        };
         let spec = |field: &Field| {
             let mut spec = field.spec.clone();
             self.add_message_rules(&mut spec.ty);

@@ -13,8 +13,7 @@ const TEXT: &str =
 /// A string, a table and a list of tables under `keys`, each with `doc`, and with `text` in each.
 fn config(keys: &[String], doc: &str, text: &str) -> (Schema, Node<'static>) {
     let declare = |types: Vec<Type>| {
-        let mut table = Declaration::default();
-        table.doc = doc.to_owned().into();
+        let mut table = Declaration { doc: doc.to_owned().into(), ..Declaration::default() };
         keys.iter().zip(types).for_each(|(key, ty)| table.field(key.clone(), ty).doc = doc.to_owned().into());
         table
     };

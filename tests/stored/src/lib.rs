@@ -7,6 +7,7 @@
 #[path = "../v0_1/mod.rs"]
 pub mod v0_1;
 #[path = "../v0_2/mod.rs"]
+#[allow(clippy::derivable_impls)]
 pub mod v0_2;
 
 #[cfg(test)]

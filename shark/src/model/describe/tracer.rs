@@ -111,10 +111,7 @@ impl Tracer<'_> {
         if !is_new {
             return Kind::Table(id);
         }
-        let mut table = Declaration::default();
-        table.name = name.into();
-        table.is_foreign = true;
-        table.takes_list = true;
+        let mut table = Declaration { name: name.into(), is_foreign: true, takes_list: true, ..Declaration::default() };
         let declared = derived.and_then(|derived| derived.schema(false));
         let declared = declared.and_then(|schema| Some((schema, schema.table_of(schema.root())?)));
         let identities: Vec<_> = keys.iter().map(|key| self.identity(key)).collect();
@@ -170,9 +167,7 @@ impl Tracer<'_> {
         if !with_content.is_empty() {
             let (id, is_new) = self.builder.foreign_table(rust_name, variants);
             if is_new {
-                let mut table = Declaration::default();
-                table.name = name.into();
-                table.deny_unknown = true;
+                let mut table = Declaration { name: name.into(), deny_unknown: true, ..Declaration::default() };
                 let fields: Vec<_> =
                     with_content.into_iter().map(|key| Field::new(key, self.below(Turn::Variant(key)))).collect();
                 table.oneof(name.into(), true, fields);

@@ -8,6 +8,7 @@ use std::cell::RefCell;
 use super::secret_names::SecretNames;
 use super::{Kind, Schema, Spelling, Table, Type};
 use crate::model::tree::{Node, Value};
+use crate::model::url_password;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Secrecy {
@@ -123,6 +124,9 @@ impl Schema {
 
     /// Whether no part of `node`, a whole value of `ty`, is to be hidden.
     pub fn shows(&self, ty: &Type, node: &Node<'_>) -> bool {
+        if node.any(&|part| part.as_str().is_some_and(|text| !url_password::find(text).is_empty())) {
+            return false;
+        }
         if node.has_parts() {
             return (node.entries().is_empty() && node.items().is_empty()) || !self.may_hold_secret(ty);
         }

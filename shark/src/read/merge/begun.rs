@@ -28,7 +28,7 @@ impl Begun {
             if is_foreign {
                 self.add(path, span);
             } else if places[1].field.is_some_and(|field| field.has_own_default && !field.ty.optional) {
-                self.lost.push((span, loss(&path, "its type")));
+                self.lost.push((span, loss(&path, "its type, if that lacks it")));
             }
         }
     }

@@ -20,7 +20,7 @@ mod variables;
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-#[cfg(feature = "edit")]
+#[cfg(any(feature = "cli", feature = "edit"))]
 pub use assignment::settable_path;
 pub use assignment::{Assignment, Content, Target};
 pub use config_paths::config_paths;

@@ -42,6 +42,7 @@ pub struct Merged<'a> {
 }
 
 /// What serde has made of a tree.
+#[allow(clippy::large_enum_variant, reason = "a load has one, and the large variant is the usual one")]
 pub enum Attempt<T> {
     Taken(Taken<T>),
     Refused(DeError),

@@ -77,8 +77,11 @@ pub fn fix<T: Loadable>(plan: &Plan<'static>) -> Result<()> {
         let layers = layers::<T>(plan, file, &source.at);
         let fixer = Fixer { schema: file_schema::<T>(plan, &source.at), format: Some(format), layers: Some(&layers) };
         // A file with nothing to fix need not be writable.
-        if fixer.fix_text(&source.text) != source.text {
-            fixer.fix_file(file, &mut say)?;
+        if fixer.fix_text(&source.text) == source.text {
+            continue;
+        }
+        let (old, new) = fixer.fix_file(file, &mut say)?;
+        if old != new {
             say(&format!("fixed {}", printable(&source.name)));
         }
     }

@@ -10,6 +10,7 @@ use crate::model::tree::{Node, Span, Value};
 use crate::read::Problems;
 use crate::read::merge::{Begun, Guesses, Merger, leading_zero, other_reading, piece, read_texts};
 use crate::read::parse::drops_leading_zero;
+use crate::read::report::explain::rows::set_rows;
 use crate::read::sources::{has_placeholder, settable_path};
 
 /// The file is source 0.
@@ -65,7 +66,7 @@ impl<'a> Draft<'a> {
         let route = schema
             .route_with_defaults(merged.as_ref().unwrap_or(&self.root), &settable_path(path)?, &self.defaults)
             .map_err(unknown)?;
-        self.refuse_item_of_lower_list(&route)?;
+        self.refuse_part_of_lower_value(&route)?;
         let value = if self.keeps_variables && has_placeholder(text) {
             Ok(Node::text(text.to_owned(), EDIT))
         } else {
@@ -86,6 +87,15 @@ impl<'a> Draft<'a> {
             &route.path.0,
             &mut piece,
         );
+        if self.below.is_some()
+            && set_rows(schema, &piece).iter().any(|row| row.is_secret && !row.is_null && row.span == Span::NONE)
+        {
+            let problem = Problem::new(
+                ProblemKind::Conflict,
+                "the default around this has a secret, which would be written into the file",
+            );
+            return Err(problem.with_fix("set the whole table").with_path(&route.path));
+        }
         self.begun.note(schema, &route, EDIT);
         let made = route.through.iter().position(|place| place.node.is_none() || place.is_default);
         self.made.extend(made.map(|depth| Path(route.path.0[..depth].to_vec())));
@@ -106,10 +116,20 @@ impl<'a> Draft<'a> {
         Some(merged)
     }
 
-    /// A file cannot change one item of a list that another has.
-    fn refuse_item_of_lower_list(&self, route: &Route<'_>) -> Result<(), Problem> {
+    /// A file cannot change one item of a list that another has, or one key of a table that it would replace.
+    fn refuse_part_of_lower_value(&self, route: &Route<'_>) -> Result<(), Problem> {
         for (depth, (place, step)) in route.through.iter().zip(&route.path.0).enumerate() {
-            let own = self.root.find(&route.path.0[..depth]).map_or(0, |list| list.items().len());
+            let own = self.root.find(&route.path.0[..depth]);
+            if own.is_none()
+                && place.node.is_some()
+                && !place.is_default
+                && place.field.is_some_and(|field| field.replace)
+            {
+                let problem =
+                    Problem::new(ProblemKind::Conflict, "this would take the place of a lower layer's whole table");
+                return Err(problem.with_fix("set the whole table").with_path(&route.path));
+            }
+            let own = own.map_or(0, |list| list.items().len());
             let all = place.node.filter(|_| !place.is_default).map_or(own, |list| list.items().len());
             if matches!(step, Step::Index(_)) && own != all {
                 let problem = Problem::new(ProblemKind::Conflict, "a lower layer has items of this list")

@@ -6,7 +6,6 @@ use super::rules::Rule;
 use crate::model::rules::Name;
 use crate::model::schema::{Declaration, EnumValue, Field, Kind, Member, Schema, Selector, Spelling, Type};
 use crate::model::tree::Node;
-use crate::model::url_password;
 
 pub fn file(schema: &Schema) -> format::File {
     let exporter = Exporter {
@@ -151,7 +150,7 @@ impl Exporter<'_> {
     fn field(&self, field: &Field, in_secret: bool) -> format::Field {
         let told = |value: Option<&Node<'static>>| {
             let shown = value.filter(|value| !in_secret && !field.ty.veiled && self.schema.shows(&field.ty, value));
-            Some(self.in_order(Some(&field.ty), shown?).to_inline()).filter(|text| url_password::find(text).is_empty())
+            Some(self.in_order(Some(&field.ty), shown?).to_inline())
         };
         let default = told(field.default.get());
         format::Field {

@@ -21,7 +21,7 @@ pub fn of(schema: &Schema, ty: &Type) -> Verdict {
     let Some(reader) = &ty.reader else { return Verdict::default() };
     let name = short_name(ty.rust_name);
     let is_named = !name.is_empty() && !name.starts_with("__");
-    let unjudged = Some(if is_named { name.to_owned() } else { "deserialize_with".to_owned() });
+    let unjudged = Some(if is_named { name.to_owned() } else { "Deserialize".to_owned() });
     let is_exact = match &ty.kind {
         _ if reader.lenient => return Verdict { may_take_other_forms: true, unjudged },
         Kind::Enum(_) | Kind::Either(_) => true,

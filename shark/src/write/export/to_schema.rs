@@ -9,10 +9,10 @@ use crate::model::describe::type_of;
 use crate::model::error::{Location, Problem, ProblemKind};
 use crate::model::rules::Name;
 use crate::model::schema::{
-    Builder, Declaration, Enum, EnumValue, Field, IntType, Kind, Member, Preset, Reader, Schema, Selector, Spelling,
-    Type,
+    Builder, Declaration, Enum, EnumValue, Field, IntType, Kind, Member, Place, Preset, Reader, Schema, Selector,
+    Spelling, Type,
 };
-use crate::model::tree::{Node, Number, Span, Value};
+use crate::model::tree::{MAX_DEPTH, Node, Number, Span, Value};
 use crate::read::parse::parse_toml_value;
 use crate::read::report::Locator;
 use crate::read::sources::{Format, Source};
@@ -73,7 +73,36 @@ fn build(file: format::File) -> Result<Schema, String> {
         let id = builder.reserve_table();
         builder.define_table(id, importer.table(table)?);
     }
-    Ok(builder.finish(importer.ty(file.root)?))
+    let schema = builder.finish(importer.ty(file.root)?);
+    for field in schema.tables().iter().flat_map(|table| &table.fields) {
+        if let Some(default) = field.default.get() {
+            measure_default(&schema, &field.ty, default, 0, &mut parts)
+                .ok_or_else(|| format!("the default of {:?} holds itself", field.key))?;
+        }
+    }
+    Ok(schema)
+}
+
+/// A key that a default leaves out has its own default in turn. `None` if that does not end.
+fn measure_default(schema: &Schema, ty: &Type, node: &Node<'_>, depth: usize, count: &mut usize) -> Option<()> {
+    *count += 1;
+    if depth > MAX_DEPTH || *count > MOST_PARTS {
+        return None;
+    }
+    for form in Place::element(ty, Some(node)).forms(schema) {
+        let parts = schema.parts(Some(form.ty), node);
+        for (step, part) in node.parts() {
+            if let Some(ty) = parts.type_at(step).filter(|_| part.has_parts()) {
+                measure_default(schema, ty, part, depth + 1, count)?;
+            }
+        }
+        for field in parts.table.iter().flat_map(|(table, _)| &table.fields).filter(|_| node.has_parts()) {
+            if let Some(default) = field.default.get().filter(|_| node.entry(&field.key).is_none()) {
+                measure_default(schema, &field.ty, default, depth + 1, count)?;
+            }
+        }
+    }
+    Some(())
 }
 
 /// Counts what `kind` is when it is laid out. A table that flattens itself stops there, as it does in a Rust type.

@@ -211,9 +211,15 @@ fn no_default_that_is_secret_or_computed_gets_out_inside_another() {
 
     let schema = shark::schema::<Config>();
     let json_schema = shark::json_schema::<Config>().as_value().to_string();
-    for text in
-        [schema.export(), schema.template(), schema.markdown("APP"), json_schema, shark::schema::<Db>().export()]
-    {
+    for text in [
+        schema.export(),
+        schema.template(),
+        schema.markdown("APP"),
+        json_schema,
+        shark::schema::<Db>().export(),
+        shark::schema::<Db>().template(),
+        shark::schema::<Db>().markdown(""),
+    ] {
         assert!(!text.contains("hunter2"), "{text}");
     }
     assert_eq!(Loader::<Config>::new().set("machines.other.home", "a").load().unwrap().machines["own"].home, "hunter2");
@@ -315,6 +321,82 @@ fn a_damaged_schema_never_panics() {
     });
     assert!((100..400).contains(&usable.get()), "{usable:?}");
 
+    let field = r#"{"field": {"key": "a", "type": {"is": {"table": "a"}}, "default": "{}"}}"#;
+    let endless = format!(
+        r#"{{"shark_schema": 1, "root": {{"is": {{"table": "a"}}}}, "tables": {{"a": {{"name": "a", "members": [{field}]}}}}}}"#
+    );
+    assert!(shark(&["schema", "-s", &write(dir.path(), "a.json", &endless)]).1.contains("holds itself"));
     let endless = r#"{"shark_schema": 1, "root": {"is": {"union": "a"}}, "unions": {"a": [{"is": {"union": "a"}}]}}"#;
     assert!(shark(&["docs", "-s", &write(dir.path(), "a.json", endless)]).1.contains("holds itself"));
+}
+
+/// Whether `breaking` finds a break from a value of `Old` to one of `New`.
+fn breaks<Old: Loadable, New: Loadable>() -> bool {
+    let dir = tempfile::tempdir().unwrap();
+    let old = write(dir.path(), "old.json", &shark::schema::<BTreeMap<String, Old>>().export());
+    let new = write(dir.path(), "new.json", &shark::schema::<BTreeMap<String, New>>().export());
+    let (told, errors) = shark(&["breaking", "-s", &new, "--against", &old]);
+    assert_eq!(errors, "");
+    !told.contains("every valid file still loads")
+}
+
+#[test]
+fn breaking_knows_the_shapes_that_only_rust_has() {
+    macro_rules! types {
+        ($($item:item)+) => {$(
+            #[derive(Deserialize, SharkConfig)]
+            $item
+        )+};
+    }
+    types! {
+        #[serde(untagged)] enum Count { Number(u8), List(Vec<Count>) }
+        #[serde(untagged)] enum Switch { Switch(bool), List(Vec<Switch>) }
+        #[serde(untagged)] enum Wider { Number(u16), List(Vec<Wider>), Text(String) }
+        #[serde(tag = "kind")] enum Tagged { A { size: u8 }, B { size: String }, C }
+        #[serde(tag = "kind")] enum MoreVariants { D { size: bool }, B { size: String }, A { size: u16, new: Option<u8> }, C }
+        #[serde(tag = "kind")] enum SecondChanged { A { size: u8 }, B { size: u8 }, C }
+        #[serde(tag = "kind")] enum NewKey { A { size: u8 }, B { size: String }, C { size: u8 } }
+        #[serde(tag = "kind")] enum LostKey { A { size: u8 }, B {}, C }
+        #[serde(tag = "kind")] enum OnlyNames { A, B }
+        struct Open { #[serde(flatten)] rest: BTreeMap<String, u8> }
+        struct Closed {}
+    }
+    assert!(!breaks::<Count, Wider>() && !breaks::<Tagged, MoreVariants>() && !breaks::<OnlyNames, OnlyNames>());
+    assert!(!breaks::<NonZeroU8, u8>() && !breaks::<[u8; 2], Vec<u8>>() && !breaks::<App, App>());
+
+    assert!(breaks::<Count, Switch>() && breaks::<Wider, Count>());
+    assert!(breaks::<Tagged, SecondChanged>() && breaks::<Tagged, NewKey>() && breaks::<Tagged, LostKey>());
+    assert!(breaks::<Open, Closed>() && breaks::<std::net::IpAddr, SocketAddr>() && breaks::<u8, NonZeroU8>());
+    assert!(breaks::<Vec<u8>, [u8; 2]>() && breaks::<(u8, u8), (u8, u8, u8)>() && breaks::<(u8, u8), (u8, bool)>());
+}
+
+#[test]
+fn the_subcommand_refuses_an_edit_that_would_do_more_than_it_says() {
+    use shark::clap::{Command, FromArgMatches, Subcommand};
+    use shark::cli::ConfigCommand;
+
+    fn login() -> Login {
+        Login { user: "me".to_owned(), password: "another".to_owned().into() }
+    }
+
+    #[derive(Deserialize, SharkConfig)]
+    struct Config {
+        #[shark(replace)]
+        routes: BTreeMap<String, u8>,
+        #[serde(default = "login")]
+        login: Login,
+    }
+
+    let dir = tempfile::tempdir().unwrap();
+    let file = write(dir.path(), "app.toml", "");
+    let text_after = |assignment: &str| {
+        let matches =
+            ConfigCommand::augment_subcommands(Command::new("config")).get_matches_from(["config", "set", assignment]);
+        let loader = Loader::<Config>::new().text("base", "routes = { a = 1, b = 2 }").file(&file);
+        ConfigCommand::from_arg_matches(&matches).unwrap().run(&loader);
+        std::fs::read_to_string(&file).unwrap()
+    };
+    assert_eq!(text_after("routes.a=5"), "");
+    assert_eq!(text_after("login.user=you"), "");
+    assert!(text_after("routes=a=5").contains("a = 5"));
 }

@@ -100,7 +100,7 @@ fn guesses(schema: &Schema, texts: &Texts, lines: &[Line<'_>], own: usize) -> Ve
         }
     }
     // Where two lines disagree, one that is indented by an odd number is more likely the wrong one.
-    near.sort_by_key(|&index| lines[index].indent() % 2 == 0);
+    near.sort_by_key(|&index| lines[index].indent().is_multiple_of(2));
     for &index in &near {
         let mut shifts = indentation::shifts(&lines[index], &lines[..index]);
         if let Some(dash) = indentation::missing_dash(&lines[index], &lines[..index]) {
