@@ -11,7 +11,7 @@ import pytest
 from scratch import ROOT, TARGET
 
 RELEASES = ["77a8d75", "795c8fe"]
-PROGRAMS = ["Cargo.toml", "LICENSE", "README.md", "docs", "examples", "tests/docs", "tests/services", "tests/stored"]
+PROGRAMS = ["Cargo.toml", "LICENSE", ":(glob)*.md", "docs", "examples", "tests/docs", "tests/services", "tests/stored"]
 # Snapshots and this one test hold the wording of messages, which may improve.
 ENV = {**os.environ, "CARGO_TARGET_DIR": str(TARGET), "INSTA_FORCE_PASS": "1", "INSTA_UPDATE": "no"}
 WORDING = "commands_print_what_the_pages_show"
@@ -26,7 +26,7 @@ def run(*command, cwd):
 @pytest.fixture(scope="module", params=RELEASES)
 def workspace(request):
     release = request.param
-    folder = TARGET / f"release-{release}"
+    folder = TARGET / "released"
     shutil.rmtree(folder, ignore_errors=True)
     archive = subprocess.run(["git", "archive", release, *PROGRAMS], cwd=ROOT, capture_output=True)
     assert archive.returncode == 0, (
@@ -34,6 +34,9 @@ def workspace(request):
     )
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
+    # Cargo cannot tell the releases apart, so each takes the last one's place, with files that are newer.
+    for file in folder.rglob("*"):
+        os.utime(file)
 
     for manifest in folder.rglob("Cargo.toml"):
         text = manifest.read_text()
