@@ -176,6 +176,11 @@ impl Problem {
     }
 
     #[cold]
+    /// What is wrong with a file or a folder as a whole.
+    pub(crate) fn of_file(path: &std::path::Path, message: impl AsRef<str>) -> Self {
+        Self::new(ProblemKind::Io, message).with_location(Location::new(&path.to_string_lossy(), None))
+    }
+
     pub(crate) fn with_edits(mut self, edits: Vec<TextEdit>, basis: Basis) -> Self {
         self.detail_mut().remedy = (!edits.is_empty()).then_some(Remedy { edits, basis, is_certain: false });
         self

@@ -1,7 +1,7 @@
 //! The one way through a list's items and a table's entries.
 
-use super::{Node, Value};
-use crate::model::path::Step;
+use super::{Entry, Node, Span, Value};
+use crate::model::path::{Keys, Step};
 
 /// A [`Step`] that borrows its key.
 #[derive(Clone, Copy)]
@@ -66,6 +66,14 @@ impl<'a> Node<'a> {
             };
         }
         Some(node)
+    }
+
+    /// A tree that has this one at `keys`.
+    pub fn nested(mut self, keys: &Keys) -> Self {
+        for key in keys.iter().rev() {
+            self = Value::Table(vec![Entry::new(key.to_owned(), Span::NONE, self)]).into();
+        }
+        self
     }
 
     /// Takes out the entry at the end of `steps`, and says whether there was one.

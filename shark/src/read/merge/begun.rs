@@ -6,7 +6,7 @@
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::{Path, Step};
 use crate::model::schema::{Route, Schema, Type};
-use crate::model::tree::{Entry, Node, Span, Value};
+use crate::model::tree::{Node, Span};
 
 /// The tables and lists in plain structs that no layer had, until an override set a part of them.
 #[derive(Default)]
@@ -44,11 +44,8 @@ impl Begun {
         // The default is run only for a warning.
         let rewrite = |tree: &Node<'_>| {
             let own = tree.find(schema.section.steps())?;
-            let mut written = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| rewrite(own))).ok()??;
-            for key in schema.section.iter().rev() {
-                written = Value::Table(vec![Entry::new(key.to_owned(), Span::NONE, written)]).into();
-            }
-            Some(written)
+            let written = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| rewrite(own))).ok()??;
+            Some(written.nested(&schema.section))
         };
         let Some(with) = rewrite(root) else { return losses };
         for (path, span) in &self.places {

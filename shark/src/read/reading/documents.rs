@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{Reading, Step};
-use crate::model::error::{Location, Problem, ProblemKind};
+use crate::model::error::Problem;
 use crate::read::sources::{Format, Input, Source, Supply, folder, is_absent, search};
 
 impl<'s> Reading<'s> {
@@ -60,9 +60,8 @@ impl<'s> Reading<'s> {
         match self.find_file(input, path) {
             Ok(Some((path, source))) => self.add_with_bases(&path, source),
             Ok(None) if is_pattern => {
-                let problem = Problem::new(ProblemKind::Io, "file not found, and * is not a pattern here")
-                    .with_fix("to read each file of a folder, use dir")
-                    .with_location(Location::new(&path.to_string_lossy(), None));
+                let problem = Problem::of_file(path, "file not found, and * is not a pattern here")
+                    .with_fix("to read each file of a folder, use dir");
                 if input.is_optional { self.warnings.push(problem) } else { self.add_document(Err(problem)) }
             }
             Ok(None) if input.is_optional => {}

@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::{Assignment, Content, Format, Target};
-use crate::model::error::{Location, Problem, ProblemKind};
+use crate::model::error::Problem;
 
 const MOST_INNER_FOLDERS: usize = 8;
 
@@ -30,15 +30,11 @@ fn list(folder: &Path) -> io::Result<Vec<PathBuf>> {
     Ok(files)
 }
 
-fn about(path: &Path, message: impl AsRef<str>) -> Problem {
-    Problem::new(ProblemKind::Io, message).with_location(Location::new(&path.to_string_lossy(), None))
-}
-
 fn unlistable(folder: &Path, error: &io::Error) -> Problem {
     match error.kind() {
-        io::ErrorKind::NotFound => about(folder, "folder not found"),
-        io::ErrorKind::NotADirectory => about(folder, "this is not a folder"),
-        _ => about(folder, format!("cannot read the folder: {error}")),
+        io::ErrorKind::NotFound => Problem::of_file(folder, "folder not found"),
+        io::ErrorKind::NotADirectory => Problem::of_file(folder, "this is not a folder"),
+        _ => Problem::of_file(folder, format!("cannot read the folder: {error}")),
     }
 }
 
@@ -53,8 +49,9 @@ pub fn configs(folder: &Path) -> Result<Listing, Problem> {
         Some(extension) => ["conf", "cfg", "config", "ini"].iter().any(|usual| extension.eq_ignore_ascii_case(usual)),
         None => !file.ends_with("README"),
     };
-    let warning =
-        |file: &PathBuf| about(file, "this file is skipped").with_fix("end its name in .toml, .json or .yaml");
+    let warning = |file: &PathBuf| {
+        Problem::of_file(file, "this file is skipped").with_fix("end its name in .toml, .json or .yaml")
+    };
     Ok((configs, others.iter().filter(is_meant).map(warning).collect()))
 }
 

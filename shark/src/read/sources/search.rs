@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{Format, Input};
-use crate::model::error::{Location, Problem, ProblemKind};
+use crate::model::error::Problem;
 
 const EXTENSIONS: [&str; 5] = ["toml", "json", "jsonc", "yaml", "yml"];
 
@@ -14,9 +14,8 @@ pub fn places(input: &Input<'_>, path: &Path, working_folder: Option<&Path>) -> 
     }
     let start = match working_folder {
         Some(folder) => folder.to_owned(),
-        None => {
-            std::env::current_dir().map_err(|error| about(path, format!("cannot find the working folder: {error}")))?
-        }
+        None => std::env::current_dir()
+            .map_err(|error| Problem::of_file(path, format!("cannot find the working folder: {error}")))?,
     };
     Ok(start.ancestors().map(|folder| folder.join(path)).collect())
 }
@@ -37,7 +36,7 @@ pub fn only_present(names: &[PathBuf], is_there: impl Fn(&Path) -> bool) -> Resu
     match (readable.next(), readable.next()) {
         (Some(first), Some(second)) => {
             let message = format!("{} is here too, and only one of them can be read", second.display());
-            Err(about(first, message).with_fix("remove one of them"))
+            Err(Problem::of_file(first, message).with_fix("remove one of them"))
         }
         (first, _) => Ok(first.or(present.first()).copied()),
     }
@@ -61,7 +60,7 @@ pub fn not_found(input: &Input<'_>, path: &Path) -> Problem {
     };
     let extension = if input.takes_any_extension { " with any extension of a config" } else { "" };
     let place = if input.searches_parents { " in the working folder or any above it" } else { "" };
-    about(path, format!("{what}{extension}{place}"))
+    Problem::of_file(path, format!("{what}{extension}{place}"))
 }
 
 /// Anyone can put a file in a folder such as /tmp, and so above the working folder.
@@ -69,13 +68,13 @@ pub fn not_found(input: &Input<'_>, path: &Path) -> Problem {
 pub fn check_owner(file: &Path) -> Result<(), Problem> {
     use std::os::unix::fs::MetadataExt;
 
-    let unknown = |error: std::io::Error| about(file, format!("cannot tell who owns the file: {error}"));
+    let unknown = |error: std::io::Error| Problem::of_file(file, format!("cannot tell who owns the file: {error}"));
     // The standard library has no call for the user's id, but a new pipe belongs to that user.
     let (pipe, _) = std::io::pipe().map_err(unknown)?;
     let user = std::fs::File::from(std::os::fd::OwnedFd::from(pipe)).metadata().map_err(unknown)?.uid();
     for metadata in [file.symlink_metadata(), file.metadata()] {
         if ![0, user].contains(&metadata.map_err(unknown)?.uid()) {
-            let problem = about(file, "this file was found by a search, and belongs to another user");
+            let problem = Problem::of_file(file, "this file was found by a search, and belongs to another user");
             return Err(problem.with_fix("make it yours, or work in a folder that it is not above"));
         }
     }
@@ -85,8 +84,4 @@ pub fn check_owner(file: &Path) -> Result<(), Problem> {
 #[cfg(not(unix))]
 pub fn check_owner(_: &Path) -> Result<(), Problem> {
     Ok(())
-}
-
-fn about(path: &Path, message: impl AsRef<str>) -> Problem {
-    Problem::new(ProblemKind::Io, message).with_location(Location::new(&path.to_string_lossy(), None))
 }

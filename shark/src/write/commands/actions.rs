@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use crate::model::describe::{Loadable, schema_in};
-use crate::model::error::{Location, Problem, ProblemKind, Result};
+use crate::model::error::{Problem, ProblemKind, Result};
 use crate::model::path::Keys;
 use crate::model::schema::Schema;
 use crate::model::tree::Node;
@@ -85,7 +85,7 @@ pub fn get<T: Loadable>(plan: &Plan<'_>, path: &str, reveals: bool) -> Result<St
 pub fn init<T: Loadable>(plan: &Plan<'static>, named: Option<&Path>) -> Result<String> {
     let (file, input) = target::<T>(plan, named)?;
     if input.format.unwrap_or(Format::of(&file)) != Format::Toml {
-        return Err(about(&file, "a starter file is TOML, and this is not").into());
+        return Err(Problem::of_file(&file, "a starter file is TOML, and this is not").into());
     }
     let schema = file_schema::<T>(plan, &input.at);
     create(&file, &schema.template(), schema)?;
@@ -110,8 +110,8 @@ pub fn create(file: &Path, text: &str, schema: &Schema) -> Result<(), Problem> {
         options.open(file)?.write_all(text.as_bytes())
     };
     write().map_err(|error: io::Error| match error.kind() {
-        io::ErrorKind::AlreadyExists => about(file, "the file is there already, and is left as it is"),
-        _ => about(file, &format!("cannot create the file: {error}")),
+        io::ErrorKind::AlreadyExists => Problem::of_file(file, "the file is there already, and is left as it is"),
+        _ => Problem::of_file(file, format!("cannot create the file: {error}")),
     })
 }
 
@@ -134,20 +134,18 @@ fn file_of<T: Loadable>(input: &Input<'static>, path: &Path) -> Result<PathBuf, 
     let alone = Plan::from(input.clone());
     let reading = alone.read(alone.schema::<T>());
     let is_read = |file: &Path| reading.sources.iter().any(|source| Path::new(&*source.name) == file);
-    let mut present = reading.files.iter().filter(|(_, is_there)| *is_there).map(|(file, _)| file);
+    let present: Vec<_> = reading.files.iter().filter(|(_, is_there)| *is_there).map(|(file, _)| file).collect();
     let first = reading.files.first().map(|(file, _)| file);
-    let found = present.clone().find(|file| is_read(file));
+    let found = present.iter().copied().find(|file| is_read(file));
     // A search that has ended at a file which cannot be used must not lead to an edit of it.
-    if let (None, Some(error)) =
-        (found, reading.first_error().filter(|_| present.any(|_| true) && input.searches_parents))
+    if input.searches_parents
+        && found.is_none()
+        && !present.is_empty()
+        && let Some(error) = reading.first_error()
     {
         return Err(error.clone());
     }
     Ok(found.or(first).map_or(path, |file| file).to_owned())
-}
-
-fn about(file: &Path, message: &str) -> Problem {
-    Problem::new(ProblemKind::Io, message).with_location(Location::new(&file.to_string_lossy(), None))
 }
 
 pub fn say(line: &str) {

@@ -125,8 +125,7 @@ impl Changes {
 
 #[doc(hidden)]
 pub fn not_toml(path: &std::path::Path) -> Problem {
-    Problem::new(ProblemKind::Io, "only TOML files can be edited")
-        .with_location(Location::new(&path.to_string_lossy(), None))
+    Problem::of_file(path, "only TOML files can be edited")
 }
 
 fn is_of_a_new_value(problem: &Problem, draft: &Draft<'_>, source: &Source<'_>, layers: &Layers<'_>) -> bool {

@@ -204,17 +204,7 @@ impl<'a> Draft<'a> {
 
     /// A later edit may have set it again.
     fn is_gone(&self, path: &Path) -> bool {
-        let inside = |node: &'_ Node<'a>, step: &Step| match step {
-            Step::Key(key) => node.entries().iter().position(|entry| entry.key == *key),
-            Step::Index(index) => Some(*index).filter(|&index| index < node.items().len()),
-            Step::Each => None,
-        };
-        let mut node = &self.root;
-        for step in &path.0 {
-            let Some(position) = inside(node, step) else { return false };
-            node = if node.is_table() { &node.entries()[position].node } else { &node.items()[position] };
-        }
-        node.is_gap()
+        self.root.find(&path.0).is_some_and(Node::is_gap)
     }
 
     /// `old` is the tree that this started from, and `text` its source.

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::model::error::{Problem, Result};
 use crate::model::path::Keys;
 use crate::model::schema::Schema;
-use crate::model::tree::{Entry, Node, Span, Value};
+use crate::model::tree::{Node, Span, Value};
 use crate::read::Plan;
 use crate::read::sources::StandIn;
 
@@ -52,10 +52,6 @@ impl Layers<'_> {
             reading.sources.iter().rposition(|source| Path::new(&*source.name) == self.file && source.at == self.at);
         let mut root = reading.merge(self.schema).root;
         keep_lower(&mut root, id.unwrap_or(0) as u32);
-        let mut below = root.detached(Span::NONE);
-        for key in self.at.iter().rev() {
-            below = Value::Table(vec![Entry::new(key.to_owned(), Span::NONE, below)]).into();
-        }
-        below
+        root.detached(Span::NONE).nested(&self.at)
     }
 }
