@@ -4,6 +4,7 @@
 //! Rust number exactly.
 
 mod de;
+mod de_error;
 mod folders;
 mod inline;
 mod number;
@@ -15,9 +16,9 @@ mod sightings;
 use std::borrow::Cow;
 use std::ops::Range;
 
-pub use de::DeError;
 #[cfg(feature = "fast-parse")]
 pub use de::Key;
+pub use de_error::DeError;
 pub use folders::{Ambiguous, Folders, Lent};
 pub use inline::{is_plain_text, write_key, write_short_float, write_string, write_value};
 pub use number::Number;
