@@ -45,6 +45,8 @@ fn at(span: proc_macro2::Span) -> proc_macro2::Span {
 /// | `replace` | A later layer's map or table takes the place of the earlier one. |
 /// | `env = "NAME"`, `flag(…)` | Names the key's variable and flag. |
 /// | `json_name = "…"` | The key's other spelling in JSON and YAML, if it is not lowerCamel. |
+/// | `wrapper` | In protobuf the value, or each item, is a message such as `Int32Value`, `Struct` or `ListValue`. |
+/// | `group` | Protobuf's text format may call the field by the name of its type. |
 /// | `base` | With `#[serde(flatten)]`: the struct dereferences to this field. |
 /// | `secret` | The value is hidden as a `Secret<T>` is. Also on a type. |
 /// | `opaque` | The field takes whatever serde takes. What else Shark finds in it is a warning. |
@@ -55,6 +57,7 @@ fn at(span: proc_macro2::Span) -> proc_macro2::Span {
 /// | `custom = path` | A rule across fields. |
 /// | `at_most_one("a", "b")`, `exactly_one(…)` | That many of the keys are set. |
 /// | `allow_unknown` | An unknown key in this table is a warning. |
+/// | `reserved("old")` | Protobuf's text format passes over these fields, with a warning. |
 /// | `name = "…"` | The name that `Any` knows the type by. |
 /// | `json_schema` | Implements `schemars::JsonSchema`. It needs the `json-schema` feature. |
 /// | `generated` | The generator wrote the type: it is read only from a table, and its defaults may run at any time. |

@@ -9,8 +9,19 @@ use crate::attr::RuleKind;
 use crate::input::{Body, Data, Field, Input};
 
 /// The attributes that are about a key, and so need a field that has one.
-const KEY_ATTRS: &[&str] =
-    &["append", "computed_default", "deprecated", "env", "flag", "json_name", "replace", "skip_default", "suggest"];
+const KEY_ATTRS: &[&str] = &[
+    "append",
+    "computed_default",
+    "deprecated",
+    "env",
+    "flag",
+    "group",
+    "json_name",
+    "replace",
+    "skip_default",
+    "suggest",
+    "wrapper",
+];
 
 pub fn check(input: Input<'_>) -> Result<Input<'_>> {
     let checker = Checker { cx: Ctxt::new(), input: &input };

@@ -25,6 +25,7 @@ pub struct TypeAttrs {
     pub as_str: Option<Span>,
     pub generated: Option<Span>,
     pub json_schema: Option<Span>,
+    pub reserved: Option<Vec<LitStr>>,
     pub secret: Option<Span>,
     pub rules: Rules,
 }
@@ -38,6 +39,8 @@ pub struct FieldAttrs {
     pub secret: Option<Span>,
     pub append: Option<Span>,
     pub computed_default: Option<Span>,
+    pub group: Option<Span>,
+    pub wrapper: Option<Span>,
     pub replace: Option<Span>,
     pub skip_default: Option<Span>,
     pub skip_nested: Option<Span>,
@@ -61,6 +64,7 @@ const TYPE_NAMES: &[&str] = &[
     "generated",
     "json_schema",
     "name",
+    "reserved",
     "secret",
 ];
 const FIELD_NAMES: &[&str] = &[
@@ -71,6 +75,7 @@ const FIELD_NAMES: &[&str] = &[
     "deprecated",
     "env",
     "flag",
+    "group",
     "json_name",
     "opaque",
     "required",
@@ -79,6 +84,7 @@ const FIELD_NAMES: &[&str] = &[
     "skip_nested",
     "suggest",
     "unchecked",
+    "wrapper",
 ];
 
 impl TypeAttrs {
@@ -90,6 +96,7 @@ impl TypeAttrs {
             "generated" => set(&mut parsed.generated, meta.path.span(), &meta),
             "json_schema" => set(&mut parsed.json_schema, meta.path.span(), &meta),
             "secret" => set(&mut parsed.secret, meta.path.span(), &meta),
+            "reserved" => set(&mut parsed.reserved, rule::list(&meta)?, &meta),
             "name" => set(&mut parsed.name, meta.value()?.parse()?, &meta),
             "at_most_one" | "exactly_one" => {
                 parsed.rules.push(RuleKind::OneOf { keys: rule::list(&meta)?, required: name == "exactly_one" }, &meta)
@@ -119,6 +126,8 @@ impl FieldAttrs {
                 "append" => set(&mut parsed.append, span, &meta),
                 "replace" if parsed.append.is_some() => Err(meta.error("`replace` cannot go with `append`")),
                 "replace" => set(&mut parsed.replace, span, &meta),
+                "group" => set(&mut parsed.group, span, &meta),
+                "wrapper" => set(&mut parsed.wrapper, span, &meta),
                 "skip_default" => set(&mut parsed.skip_default, span, &meta),
                 "skip_nested" => set(&mut parsed.skip_nested, span, &meta),
                 "unchecked" => set(&mut parsed.unchecked, span, &meta),

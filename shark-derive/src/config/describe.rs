@@ -110,7 +110,8 @@ fn heading(input: &Input<'_>) -> TokenStream {
     let allow = input.attrs.allow_unknown.map(|_| quote!(__table.allow_unknown = true;));
     let deny = input.serde.deny_unknown_fields().then(|| quote!(__table.deny_unknown = true;));
     let generated = input.attrs.generated.map(|_| quote!(__table.is_generated = true;));
-    quote!(__table.about(#name, #doc); #allow #deny #generated)
+    let reserved = input.attrs.reserved.iter().flatten();
+    quote!(__table.about(#name, #doc); #allow #deny #generated #(__table.reserve(#reserved);)*)
 }
 
 fn table(input: &Input<'_>, body: &Body<'_>, variant: Option<&Variant<'_>>) -> TokenStream {
@@ -170,6 +171,8 @@ fn key_attributes(input: &Input<'_>, field: &Field<'_>) -> TokenStream {
     calls.extend(attrs.json_name.as_ref().map(|name| quote!(.json_name(#name))));
     calls.extend(attrs.flag.as_ref().map(flag));
     calls.extend(attrs.computed_default.map(|_| quote!(.computed_default())));
+    calls.extend(attrs.group.map(|_| quote!(.group())));
+    calls.extend(attrs.wrapper.map(|_| quote!(.wrapper())));
     calls.extend(attrs.replace.map(|_| quote!(.replace())));
     calls.extend(attrs.append.map(|span| {
         let ty = field.ty;

@@ -14,7 +14,7 @@ pub fn attribute(name: &str, items: impl IntoIterator<Item = TokenStream>) -> Op
     group(name, items).map(|group| quote!(#[#group]))
 }
 
-fn group(name: &str, items: impl IntoIterator<Item = TokenStream>) -> Option<TokenStream> {
+pub fn group(name: &str, items: impl IntoIterator<Item = TokenStream>) -> Option<TokenStream> {
     let (name, items) = (ident(name), items.into_iter().collect::<Vec<_>>());
     (!items.is_empty()).then(|| quote!(#name(#(#items),*)))
 }
@@ -49,12 +49,19 @@ pub fn shark_items(field: &Field) -> Vec<TokenStream> {
         word("skip_nested", field.ty.element().unwrap_or(&field.ty).skip_nested),
         word("append", field.append),
         word("replace", field.replace),
+        word("wrapper", has_wrapper(&field.ty)),
+        word("group", field.is_group),
         word("deprecated", field.deprecated.is_some()),
         field.json_key.as_ref().map(|key| pair("json_name", key)),
         field.env.as_ref().map(|name| pair("env", name)),
         flag(&field.flag),
     ];
     rules(&field.ty).into_iter().chain(settings.into_iter().flatten()).collect()
+}
+
+/// `shark::types::Value` says so of itself.
+fn has_wrapper(ty: &Type) -> bool {
+    [Some(ty), ty.element()].into_iter().flatten().any(|ty| ty.is_wrapper && !matches!(ty.kind, Kind::Free))
 }
 
 fn flag(flag: &Flag) -> Option<TokenStream> {

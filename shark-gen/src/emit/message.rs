@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-use super::attributes::{attribute, pair, rule, serde_items, shark_items, word};
+use super::attributes::{attribute, group, pair, rule, serde_items, shark_items, word};
 use super::docs::docs;
 use super::names::{claim, distinct, ident, snake_case};
 use super::scope::Scope;
@@ -49,6 +49,7 @@ pub fn items(id: usize, scope: &Scope<'_>) -> Vec<TokenStream> {
         word("generated", true),
         (full_name != name).then(|| pair("name", full_name)),
         word("allow_unknown", message.allow_unknown),
+        group("reserved", message.descriptor.reserved_names().map(|name| quote!(#name))),
     ];
     let shark = attribute("shark", settings.into_iter().flatten().chain(message.rules.iter().filter_map(rule)));
     let (docs, name) = (docs(&message.doc), ident(name));

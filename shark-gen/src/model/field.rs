@@ -95,6 +95,7 @@ impl Context<'_> {
             }
         }
         spec.required = required;
+        spec.is_group = is_named_by_type(&descriptor);
         let comment = self.doc(&descriptor.parent_file(), descriptor.path());
         spec.doc = [Some(comment), adopted.doc]
             .into_iter()
@@ -119,6 +120,14 @@ impl Context<'_> {
             is_defined_only: demands.defined_only,
         }
     }
+}
+
+/// Whether the field is a group, or a delimited field that is declared as one would be.
+pub fn is_named_by_type(field: &FieldDescriptor) -> bool {
+    let Proto::Message(message) = field.kind() else { return false };
+    field.is_group()
+        && message.name().to_ascii_lowercase() == field.name()
+        && message.parent_message().as_ref() == Some(field.parent_message())
 }
 
 pub fn is_secret(field: &FieldDescriptor) -> bool {

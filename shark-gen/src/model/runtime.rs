@@ -61,6 +61,7 @@ impl Model {
             name: message.descriptor.full_name().to_owned().into(),
             doc: message.doc.clone().into(),
             allow_unknown: message.allow_unknown,
+            reserved: message.descriptor.reserved_names().map(|name| name.to_owned().into()).collect(),
             ..Declaration::default()
         };
         let spec = |field: &Field| {

@@ -17,10 +17,12 @@ pub fn well_known(message: &MessageDescriptor) -> Option<Type> {
         "Timestamp" => type_of::<Timestamp>(),
         "Any" => type_of::<Any>(),
         "FieldMask" => type_of::<FieldMask>(),
-        "Struct" => type_of::<Struct>(),
+        "Struct" => type_of::<Struct>().wrapper(),
         "Value" => type_of::<types::Value>(),
-        "ListValue" => type_of::<ListValue>(),
-        _ if message.parent_file().name() == "google/protobuf/wrappers.proto" => scalar(&message.get_field(1)?.kind())?,
+        "ListValue" => type_of::<ListValue>().wrapper(),
+        _ if message.parent_file().name() == "google/protobuf/wrappers.proto" => {
+            scalar(&message.get_field(1)?.kind())?.wrapper()
+        }
         _ => return None,
     })
 }

@@ -140,7 +140,7 @@ leaf!(Bytes, Kind::Bytes, |value| Scalar::Bytes(Cow::Borrowed(value)));
 leaf!(Duration, Kind::Duration, |value| (*value).into());
 leaf!(Timestamp, Kind::Timestamp, |value| (*value).into());
 leaf!(Any, Kind::Any);
-leaf!(Value, Kind::Free);
+leaf!(Value, Type::from(Kind::Free).wrapper());
 leaf!(toml::Value, Kind::Free);
 leaf!(toml::Table, Type::map(Kind::String.into(), Kind::Free.into()));
 leaf!(toml::value::Datetime, Type::from(Kind::Opaque).lenient(probe_own_rules::<Self>));

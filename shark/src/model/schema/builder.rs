@@ -42,6 +42,7 @@ impl Variant {
             aliases: self.aliases.iter().map(|&alias| alias.into()).collect(),
             doc: self.doc.into(),
             deprecated: self.deprecated.map(Into::into),
+            nickname: None,
             number: self.number,
         }
     }

@@ -13,6 +13,7 @@ pub struct Declaration {
     pub takes_list: bool,
     pub is_foreign: bool,
     pub is_generated: bool,
+    pub reserved: Vec<Name>,
     pub members: Vec<Member>,
 }
 
@@ -62,6 +63,10 @@ impl Declaration {
             Member::Field(field) => field,
             _ => unreachable!("a field was just pushed"),
         }
+    }
+
+    pub fn reserve(&mut self, key: &'static str) {
+        self.reserved.push(key.into());
     }
 
     pub fn push(&mut self, field: Field) {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use super::{Arm, Type};
+use super::{Arm, Kind, Type};
 use crate::model::rules::Name;
 use crate::model::tree::{Node, reading_back};
 use crate::model::wording::lower_camel_case;
@@ -31,6 +31,10 @@ pub struct Field {
     pub append: bool,
     /// A later layer's table takes the place of the earlier one.
     pub replace: bool,
+    /// Protobuf's text format calls it by the name of its type.
+    pub is_group: bool,
+    /// It is an extension, which only the command has. Its key is its full name in brackets.
+    pub is_extension: bool,
     /// Its default is a function of its own, and so probably not its type's.
     pub has_own_default: bool,
     /// Its default depends on the machine, and is shown nowhere but in a load.
@@ -129,6 +133,8 @@ impl Field {
             ignored: false,
             append: false,
             replace: false,
+            is_group: false,
+            is_extension: false,
             has_own_default: false,
             has_computed_default: false,
             env: None,
@@ -197,6 +203,22 @@ impl Field {
 
     pub fn replace(&mut self) -> &mut Self {
         self.replace = true;
+        self
+    }
+
+    pub fn group(&mut self) -> &mut Self {
+        self.is_group = true;
+        self
+    }
+
+    /// A list or a map of free values is itself the wrapper: a `ListValue` or a `Struct`. Any other has wrappers in it.
+    pub fn wrapper(&mut self) -> &mut Self {
+        match &mut self.ty.kind {
+            Kind::List(element) | Kind::Map(_, element) if !matches!(element.kind, Kind::Free) => {
+                element.is_wrapper = true
+            }
+            _ => self.ty.is_wrapper = true,
+        }
         self
     }
 

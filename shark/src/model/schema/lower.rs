@@ -44,6 +44,7 @@ pub(super) fn schema(
         secret_in_packed: false,
         respelled_below,
         trials: Trials::default(),
+        has_extensions: false,
         section: Default::default(),
         is_plain,
         needs,
@@ -158,6 +159,7 @@ impl Layout<'_> {
         }
         let declaration = &self.declarations[id];
         self.table.allow_unknown |= declaration.allow_unknown;
+        self.table.reserved.extend_from_slice(&declaration.reserved);
         self.open.push(id);
         match declaration.members.as_slice() {
             [only @ Member::Choice { .. }] => self.member(only, place),

@@ -82,6 +82,8 @@ pub struct Schema {
     pub(crate) trials: Trials,
     /// The tables that have been put around the Rust type.
     pub(crate) section: Keys,
+    /// Its tables have their extension fields too. Only the command's do.
+    pub(crate) has_extensions: bool,
     /// What an `Any` may hold, by the full name of its message and in that order. Only the command has them.
     packed: Vec<(Name, Type)>,
 }
@@ -186,6 +188,10 @@ impl Schema {
     pub fn packed_type(&self, node: &Node<'_>) -> Option<&Type> {
         let name = Any::name_in(node).filter(|_| node.entry(Any::BYTES_KEY).is_none())?;
         self.packed.binary_search_by_key(&name, |(name, _)| name).ok().map(|position| &self.packed[position].1)
+    }
+
+    pub fn with_extensions(self) -> Self {
+        Self { has_extensions: true, ..self }
     }
 
     pub fn looks_into_any(&self) -> bool {

@@ -22,6 +22,8 @@ pub struct Table {
     pub rest: Vec<(Option<Arm>, Type)>,
     /// The custom rules of flattened types, and the fields that each one sees.
     pub flattened_rules: Vec<(Range<usize>, Vec<Rule>)>,
+    /// The names of fields that are gone, which the text format passes over.
+    pub reserved: Vec<Name>,
     pub allow_unknown: bool,
     /// `#[serde(deny_unknown_fields)]`, which nothing can turn into a warning.
     pub deny_unknown: bool,

@@ -35,6 +35,8 @@ pub struct Type {
     pub takes_null: bool,
     /// The programmer knows that Shark cannot see into it.
     pub is_unchecked: bool,
+    /// In protobuf it is a well-known message around this value, such as `Int32Value` or `Struct`.
+    pub is_wrapper: bool,
     /// Empty for generated types, and for those that Shark knows itself.
     pub rust_name: &'static str,
 }
@@ -143,6 +145,8 @@ pub struct EnumValue {
     pub aliases: Vec<Name>,
     pub doc: Name,
     pub deprecated: Option<Name>,
+    /// The one of its aliases that only Shark knows, and protobuf does not.
+    pub nickname: Option<Name>,
     /// In protobuf.
     pub number: Option<i32>,
 }
@@ -182,6 +186,7 @@ impl From<Kind> for Type {
             is_buffered: false,
             takes_null: false,
             is_unchecked: false,
+            is_wrapper: false,
             rust_name: "",
         }
     }
@@ -245,6 +250,10 @@ impl Type {
 
     pub fn unchecked(self) -> Self {
         Self { is_unchecked: true, ..self }
+    }
+
+    pub fn wrapper(self) -> Self {
+        Self { is_wrapper: true, ..self }
     }
 
     /// The type of whatever is inside a free or an opaque value.

@@ -35,6 +35,8 @@ pub struct Table {
     pub doc: String,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub marks: Vec<TableMark>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub reserved: Vec<String>,
     pub members: Vec<Member>,
 }
 
@@ -113,6 +115,7 @@ pub enum FieldMark {
     Ignored,
     Append,
     Replace,
+    Group,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -172,6 +175,7 @@ pub enum TypeMark {
     ReadByProgram,
     /// An unknown key in it is only a warning.
     Lenient,
+    Wrapper,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -97,7 +97,7 @@ fn text(name: &Option<Name>) -> Option<String> {
 }
 
 fn variant(value: &EnumValue) -> format::Variant {
-    let EnumValue { name, aliases, doc, deprecated, number } = value;
+    let EnumValue { name, aliases, doc, deprecated, number, nickname: _ } = value;
     format::Variant {
         name: name.to_string(),
         doc: doc.to_string(),
@@ -119,6 +119,7 @@ impl Exporter<'_> {
                 (TableMark::Plain, table.is_foreign),
                 (TableMark::Generated, table.is_generated),
             ]),
+            reserved: texts(&table.reserved),
             members: table.members.iter().map(|member| self.member(member, in_secret)).collect(),
         }
     }
@@ -164,6 +165,7 @@ impl Exporter<'_> {
                 (FieldMark::Ignored, field.ignored),
                 (FieldMark::Append, field.append),
                 (FieldMark::Replace, field.replace),
+                (FieldMark::Group, field.is_group),
             ]),
             default,
             suggestion: told(field.suggestion.get()),
@@ -217,6 +219,7 @@ impl Exporter<'_> {
                 (TypeMark::TakesNull, ty.takes_null),
                 (TypeMark::ReadByProgram, verdict.may_take_other_forms),
                 (TypeMark::Lenient, ty.is_lenient()),
+                (TypeMark::Wrapper, ty.is_wrapper),
             ]),
             length: ty.fixed_length,
             rules,

@@ -164,6 +164,7 @@ fn names(texts: Vec<String>) -> Vec<Name> {
 fn value(variant: format::Variant) -> EnumValue {
     let format::Variant { name, doc, aliases, deprecated, number } = variant;
     EnumValue {
+        nickname: None,
         name: name.into(),
         aliases: names(aliases),
         doc: doc.into(),
@@ -210,6 +211,7 @@ impl Importer {
             is_generated: has(TableMark::Generated),
             name: table.name.into(),
             doc: table.doc.into(),
+            reserved: names(table.reserved),
             members: table.members.into_iter().map(|member| self.member(member)).collect::<Result<_, _>>()?,
         })
     }
@@ -246,6 +248,7 @@ impl Importer {
             ignored: has(FieldMark::Ignored),
             append: has(FieldMark::Append),
             replace: has(FieldMark::Replace),
+            is_group: has(FieldMark::Group),
             doc: stored.doc.into(),
             aliases: names(stored.aliases),
             twins: names(stored.twins),
@@ -284,6 +287,7 @@ impl Importer {
             required_by_rule: has(TypeMark::RequiredByRule),
             is_buffered: has(TypeMark::Buffered),
             takes_null: has(TypeMark::TakesNull),
+            is_wrapper: has(TypeMark::Wrapper),
             reader: has(TypeMark::ReadByProgram).then_some(Reader { lenient: has(TypeMark::Lenient), ..Reader::OUTER }),
             fixed_length: stored.length,
             spelling,
