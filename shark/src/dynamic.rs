@@ -47,7 +47,7 @@ pub mod tree {
 /// Reading files, and wording problems, as the runtime does.
 pub mod text {
     pub use crate::model::wording::{
-        HIDDEN, alternatives, is_unprintable, lower_camel_case, nearest, printable, quoted,
+        HIDDEN, alternatives, is_unprintable, lower_camel_case, nearest, printable, quoted, whole_name,
     };
     pub use crate::read::parse::{from_hex, string_end};
     pub use crate::read::report::place_in_text;
@@ -199,6 +199,7 @@ pub fn write(schema: &Schema, mut root: Node<'_>, format: Format) -> Result<Stri
     match format {
         Format::Json | Format::Jsonc => Ok(to_json(&root, true)),
         Format::Yaml => Ok(to_yaml(&root)),
+        Format::Textproto => Err(Problem::new(ProblemKind::Serialize, "the text format is written from a message")),
         Format::Toml => match prepare(schema, &mut root, Keep::All) {
             Ok(()) => Ok(print(schema, &root)),
             Err(error) => Err(Problem::new(ProblemKind::Serialize, error.message).with_path(&error.path)),

@@ -7,10 +7,11 @@ use serde::Deserialize;
 use crate::config::{SharkConfig, unwritable};
 use crate::model::error::{Problem, ProblemKind, Result};
 use crate::model::tree::{Node, Span, to_node};
-use crate::model::types::{Any, Struct};
-use crate::model::wording::quoted;
+use crate::model::types::{Any, Struct, Value};
+use crate::model::wording::whole_name;
 use crate::read::merge::{Dialect, Respeller};
-use crate::read::sources::Source;
+use crate::read::parse::Parsed;
+use crate::read::sources::{Format, Source};
 use crate::read::verify::{Merged, read_value};
 use crate::read::{Plan, Problems};
 
@@ -53,7 +54,8 @@ impl Any {
     pub fn unpack<T: SharkConfig>(&self) -> Result<T> {
         let schema = T::schema();
         if !self.is::<T>() {
-            let message = format!("\"@type\" names {}, not {}", quoted(self.type_name()), quoted(schema.name()));
+            let message =
+                format!("\"@type\" names {}, not {}", whole_name(self.type_name()), whole_name(schema.name()));
             return Err(Problem::new(ProblemKind::WrongType, message).into());
         }
         let no_fields = Struct::new();
@@ -68,10 +70,30 @@ impl Any {
                 return Err(problem.with_fix(format!("derive SharkWire for {}", schema.name())).into());
             }
         };
+        if let Some(text) = fields.get(Self::TEXT_KEY) {
+            return self.unpack_text(text, fields.len());
+        }
         let (mut root, mut problems) = (to_node(fields).map_err(unwritable)?, Problems::default());
         // The keys were kept as they came, which may have been from protobuf's JSON.
         Respeller::new(schema, Dialect::Json, &mut problems).run(schema.root(), &mut root);
         let sources = self.give_folders(&mut root);
+        let mut merged = Merged::new(schema, &sources, root, problems);
+        merged.accept(&Plan::default(), read_value(&schema.section)).map(|(config, _)| config)
+    }
+
+    fn unpack_text<T: SharkConfig>(&self, text: &Value, keys: usize) -> Result<T> {
+        let (Value::String(text), 1) = (text, keys) else {
+            let problem =
+                Problem::new(ProblemKind::Conflict, "this Any is in text format, and has keys from another layer too");
+            return Err(problem.with_fix("give all of it in one layer").into());
+        };
+        let schema = T::schema();
+        let folder = self.folders.first().map(|(_, folder)| folder.clone());
+        let sources = [Source { folder, ..Source::new(self.type_name(), &**text, Some(Format::Textproto)) }];
+        let Parsed { mut root, problems: found, .. } = sources[0].parse_for(schema, 0);
+        let mut problems = Problems::default();
+        problems.extend(found);
+        Respeller::new(schema, Dialect::Textproto, &mut problems).run(schema.root(), &mut root);
         let mut merged = Merged::new(schema, &sources, root, problems);
         merged.accept(&Plan::default(), read_value(&schema.section)).map(|(config, _)| config)
     }

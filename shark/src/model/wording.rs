@@ -52,6 +52,12 @@ pub fn quoted(text: &str) -> String {
     out
 }
 
+/// The name of a protobuf type, of which the end tells most. What is no such name is quoted, and cut if it is long.
+pub fn whole_name(name: &str) -> String {
+    let is_name = name.len() <= 1000 && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '.' || c == '_');
+    if is_name && !name.is_empty() { name.to_owned() } else { quoted(name) }
+}
+
 /// `a, b or c`, cut short if there are many.
 pub fn alternatives<T: Display>(items: impl IntoIterator<Item = T>) -> String {
     let mut shown = Vec::new();

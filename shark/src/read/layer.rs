@@ -110,7 +110,7 @@ impl Layer {
     pub(crate) fn format_named(self, name: &str) -> Self {
         let Some(format) = Format::by_name(name) else {
             let problem = Problem::new(ProblemKind::Schema, format!("there is no format {}", quoted(name)));
-            return Self::refused(problem.with_fix("expected toml, json, jsonc or yaml"));
+            return Self::refused(problem.with_fix("expected toml, json, jsonc, yaml or txtpb"));
         };
         self.format(format)
     }

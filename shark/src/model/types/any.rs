@@ -10,7 +10,8 @@ use crate::model::tree::{Folders, Node};
 /// A table that names its own type under `"@type"`: `google.protobuf.Any`.
 ///
 /// Its other keys are kept as they are, and checked when you [`unpack`](Self::unpack) them. One that
-/// was decoded from protobuf has bytes in place of keys, and serializes them under `"@bytes"`.
+/// was decoded from protobuf has bytes in place of keys, and serializes them under `"@bytes"`. One from
+/// protobuf's text format has the one key `"@text"`, since only its type can tell what its fields mean.
 #[derive(Clone, Default)]
 pub struct Any {
     pub(crate) type_url: String,
@@ -24,6 +25,7 @@ pub struct Any {
 impl Any {
     pub(crate) const TYPE_KEY: &str = "@type";
     pub(crate) const BYTES_KEY: &str = "@bytes";
+    pub(crate) const TEXT_KEY: &str = "@text";
 
     /// Joins a type's URL, such as `type.googleapis.com/my.app.Redis`, with its keys.
     pub fn new(type_url: impl Into<String>, mut fields: Struct) -> Self {

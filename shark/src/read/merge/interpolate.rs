@@ -4,12 +4,14 @@ use std::collections::HashSet;
 
 use super::Guesses;
 use super::piece::{has_empty_form, leading_zero_warning, other_reading, read_text};
-use crate::model::error::Problem;
-use crate::model::path::Path;
+use crate::model::error::{Problem, ProblemKind};
+use crate::model::path::{Path, Step};
 use crate::model::schema::{Kind, Place, Schema, Type};
 use crate::model::tree::{Node, Span, StepRef, Value};
+use crate::model::types::Any;
 use crate::read::Problems;
 use crate::read::parse::drops_leading_zero;
+use crate::read::sources::has_placeholder;
 use crate::read::sources::{Expander, Variables};
 use crate::read::verify::is_readable;
 
@@ -95,6 +97,15 @@ impl<'a> Interpolator<'a> {
 
     fn string(&mut self, ty: Option<&Type>, node: &mut Node<'_>, below: Option<&Node<'_>>, guesses: &mut Guesses) {
         let span = node.span;
+        // A variable's value would become part of the syntax.
+        if matches!(self.path.0.last(), Some(Step::Key(key)) if key == Any::TEXT_KEY) {
+            if node.as_str().is_some_and(has_placeholder) {
+                let problem =
+                    Problem::new(ProblemKind::InvalidValue, "no variable can be put into an Any in text format");
+                self.errors.push(problem.at(span));
+            }
+            return;
+        }
         let text = match self.expander.expand(node.as_str().unwrap_or_default()) {
             Ok(text) => text,
             Err(_) if self.leaves_unset && self.expander.has_missed => return node.value = Value::Gap,

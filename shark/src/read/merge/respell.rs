@@ -16,6 +16,8 @@ pub enum Dialect {
     Json,
     /// The same, and a bare scalar is a string where one is wanted.
     Yaml,
+    /// Its reader has already gone by the types.
+    Textproto,
     /// A Rust value, whose strings may stand for other types.
     Value,
 }
@@ -26,8 +28,14 @@ impl Dialect {
             Some(Format::Toml) => Self::Toml,
             Some(Format::Json | Format::Jsonc) => Self::Json,
             Some(Format::Yaml) => Self::Yaml,
+            Some(Format::Textproto) => Self::Textproto,
             None => Self::Value,
         }
+    }
+
+    /// Whether only keys can be spelled in more than one way.
+    fn has_plain_values(self) -> bool {
+        matches!(self, Self::Toml | Self::Textproto)
     }
 
     pub fn takes_proto_json(self) -> bool {
@@ -76,7 +84,7 @@ impl<'a> Respeller<'a> {
     }
 
     fn value(&mut self, ty: &Type, node: &mut Node<'_>, below: Option<&Node<'_>>) {
-        if self.dialect == Dialect::Toml && !self.schema.respells_keys(ty) {
+        if self.dialect.has_plain_values() && !self.schema.respells_keys(ty) {
             return;
         }
         if self.dialect == Dialect::Yaml {
@@ -138,7 +146,7 @@ impl<'a> Respeller<'a> {
     }
 
     fn part(&mut self, step: StepRef<'_>, ty: &Type, node: &mut Node<'_>, below: Option<&Node<'_>>) {
-        if self.dialect == Dialect::Toml && !(node.has_parts() && self.schema.respells_keys(ty)) {
+        if self.dialect.has_plain_values() && !(node.has_parts() && self.schema.respells_keys(ty)) {
             return;
         }
         if !node.has_parts() && self.binaries.is_empty() {

@@ -6,6 +6,8 @@ mod from_text;
 mod json;
 mod mend;
 mod strings;
+#[cfg(feature = "textproto")]
+pub mod textproto;
 mod toml;
 #[cfg(feature = "yaml")]
 mod yaml;
@@ -25,6 +27,7 @@ use crate::read::sources::{Format, Source};
 pub struct Parsed<'a> {
     pub root: Node<'a>,
     pub problems: Vec<Problem>,
+    pub warnings: Vec<Problem>,
     /// The strings that YAML has tagged as base64, in order.
     pub binaries: Vec<Span>,
     /// The lines that are read by a guess. Whatever else seems wrong in them may be the guess's fault.
@@ -33,7 +36,7 @@ pub struct Parsed<'a> {
 
 impl<'a> Parsed<'a> {
     fn new(root: Node<'a>, problems: Vec<Problem>) -> Self {
-        Self { root, problems, binaries: Vec::new(), guessed: Vec::new() }
+        Self { root, problems, warnings: Vec::new(), binaries: Vec::new(), guessed: Vec::new() }
     }
 
     fn gap(problem: Problem) -> Self {
@@ -60,9 +63,15 @@ impl Source<'_> {
             format @ (Format::Json | Format::Jsonc) => json::parse(&self.text, id, format),
             #[cfg(feature = "yaml")]
             Format::Yaml => yaml::parse(&self.text, id, &mut binaries),
-            #[cfg(not(all(feature = "json", feature = "yaml")))]
+            #[cfg(feature = "textproto")]
+            Format::Textproto => return textproto::parse_untyped(&self.text, id),
+            #[cfg(not(all(feature = "json", feature = "textproto", feature = "yaml")))]
             format => {
-                let feature = if format == Format::Yaml { "yaml" } else { "json" };
+                let feature = match format {
+                    Format::Yaml => "yaml",
+                    Format::Textproto => "textproto",
+                    Format::Toml | Format::Json | Format::Jsonc => "json",
+                };
                 let message = format!("this program was built without Shark's `{feature}` feature");
                 let location = crate::model::error::Location::new(&self.name, None);
                 let problem = Problem::new(ProblemKind::Schema, message).with_fix("use a TOML file");

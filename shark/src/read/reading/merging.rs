@@ -1,7 +1,7 @@
 //! Parses what has been read, and lays each layer over the last.
 
 use super::{Reading, Step};
-use crate::model::describe::{Loadable, declared_schema_of};
+use crate::model::describe::Loadable;
 use crate::model::error::{Location, MAX_PROBLEMS, Problem, ProblemKind, Result};
 use crate::model::schema::{Defaults, Schema};
 use crate::model::tree::{Node, Span, Value};
@@ -10,7 +10,7 @@ use crate::read::merge::{
     Assigner, Dialect, Interpolator, Merger, Nulls, Respeller, drop_nulls, prepare_nulls, section,
 };
 use crate::read::parse::Parsed;
-use crate::read::sources::Source;
+use crate::read::sources::{Format, Source};
 use crate::read::verify::{Merged, read_value};
 
 impl Reading<'_> {
@@ -23,7 +23,9 @@ impl Reading<'_> {
         let _folders = merged.lend_folders();
         let mut read = read_value(&self.plan.section);
         let mut attempt = merged.attempt(&mut read);
-        if !merged.schema.is_whole() && !merged.is_settled(self.plan, &mut attempt) {
+        // What the text format means depends on every type.
+        let needs_types = self.sources.iter().any(|source| source.format == Some(Format::Textproto));
+        if !merged.schema.is_whole() && (needs_types || !merged.is_settled(self.plan, &mut attempt)) {
             attempt = merged.retry(self.merge(self.plan.schema::<T>()), attempt, &mut read);
         }
         let (value, _) = merged.conclude(self.plan, attempt)?;
@@ -122,9 +124,10 @@ impl Reading<'_> {
         for step in &self.steps {
             let &Step::Document(id) = step else { continue };
             let source = &self.sources[id as usize];
-            // The schema says nothing of what is around the layer's table.
-            let schema = if source.at.is_empty() { merged.schema } else { declared_schema_of::<toml::Table>() };
-            let mut document = source.parse_for(schema, id);
+            let mut document = source.parse_for(merged.schema, id);
+            for warning in std::mem::take(&mut document.warnings) {
+                merged.problems.warning(warning.span, || warning);
+            }
             let problems = std::mem::take(&mut document.problems);
             merged.is_stopped |= document.root.is_gap()
                 || problems.iter().any(|problem| problem.kind() == ProblemKind::Limit)

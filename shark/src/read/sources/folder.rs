@@ -44,8 +44,10 @@ pub type Listing = (Vec<PathBuf>, Vec<Problem>);
 pub fn configs(folder: &Path) -> Result<Listing, Problem> {
     let mut files = list(folder).map_err(|error| unlistable(folder, &error))?;
     files.retain(|file| !file.is_dir());
-    let (configs, others): (Vec<_>, Vec<_>) = files.into_iter().partition(|file| Format::by_extension(file).is_some());
+    let (configs, others): (Vec<_>, Vec<_>) =
+        files.into_iter().partition(|file| Format::by_extension_in_folder(file).is_some());
     let is_meant = |file: &&PathBuf| match file.extension() {
+        Some(_) if Format::by_extension(file).is_some() => true,
         Some(extension) => ["conf", "cfg", "config", "ini"].iter().any(|usual| extension.eq_ignore_ascii_case(usual)),
         None => !file.ends_with("README"),
     };

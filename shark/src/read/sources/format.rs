@@ -12,6 +12,8 @@ pub enum Format {
     Jsonc,
     /// YAML, with the `yaml` feature.
     Yaml,
+    /// Protobuf's text format, with the `textproto` feature.
+    Textproto,
 }
 
 impl Format {
@@ -22,13 +24,24 @@ impl Format {
             "json" => Some(Self::Json),
             "jsonc" => Some(Self::Jsonc),
             "yaml" | "yml" => Some(Self::Yaml),
+            "txtpb" | "textproto" | "textpb" | "pbtxt" | "prototxt" => Some(Self::Textproto),
             _ => None,
         }
     }
 
     #[doc(hidden)]
     pub fn by_extension(path: &Path) -> Option<Self> {
-        Self::by_name(path.extension()?.to_str()?)
+        let extension = path.extension()?.to_str()?;
+        let inner = Path::new(path.file_stem()?).extension().unwrap_or_default();
+        if extension.eq_ignore_ascii_case("txt") && inner.eq_ignore_ascii_case("pb") {
+            return Some(Self::Textproto);
+        }
+        Self::by_name(extension)
+    }
+
+    /// The same for a folder's files and a store's keys, where an extension of the text format means nothing.
+    pub(crate) fn by_extension_in_folder(path: &Path) -> Option<Self> {
+        Self::by_extension(path).filter(|format| *format != Self::Textproto)
     }
 
     pub(crate) fn is_compiled_in(self) -> bool {
@@ -36,6 +49,7 @@ impl Format {
             Self::Toml => true,
             Self::Json | Self::Jsonc => cfg!(feature = "json"),
             Self::Yaml => cfg!(feature = "yaml"),
+            Self::Textproto => cfg!(feature = "textproto"),
         }
     }
 
@@ -54,6 +68,7 @@ impl AsRef<str> for Format {
             Self::Json => "json",
             Self::Jsonc => "jsonc",
             Self::Yaml => "yaml",
+            Self::Textproto => "txtpb",
         }
     }
 }

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use super::{Format, Input};
 use crate::model::error::Problem;
 
-const EXTENSIONS: [&str; 5] = ["toml", "json", "jsonc", "yaml", "yml"];
+const EXTENSIONS: [&str; 11] =
+    ["toml", "json", "jsonc", "yaml", "yml", "txtpb", "textproto", "textpb", "pbtxt", "prototxt", "pb.txt"];
 
 /// The places to look in, nearest first.
 pub fn places(input: &Input<'_>, path: &Path, working_folder: Option<&Path>) -> Result<Vec<PathBuf>, Problem> {

@@ -42,7 +42,7 @@ impl ConfigEntry {
         let key = key.into();
         let name = format!("{}/{key}", store.name);
         let entry = store.entry(&key).await.map_err(|error| failure(&name, "read", error))?;
-        let feed = Arc::new(Feed::new(name, Format::of(Path::new(&key)), entry.as_ref().and_then(content), None));
+        let feed = Arc::new(Feed::new(name, super::stores::format_of(&key), entry.as_ref().and_then(content), None));
         tokio::spawn(keep_current(store, key, entry, Arc::downgrade(&feed)));
         Ok(Self(feed))
     }
@@ -79,7 +79,7 @@ impl ConfigEntry {
                 kept = saved.ok().map(|()| text.to_owned());
             }
         };
-        let feed = Arc::new(Feed::new(name, Format::of(Path::new(&key)), first, Some(Box::new(keeper))));
+        let feed = Arc::new(Feed::new(name, super::stores::format_of(&key), first, Some(Box::new(keeper))));
         let weak = Arc::downgrade(&feed);
         tokio::spawn(async move {
             while opened.is_err() && weak.strong_count() > 0 {

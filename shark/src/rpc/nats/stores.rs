@@ -40,12 +40,17 @@ pub async fn get<T: SharkWire>(store: &Store, key: &str) -> Result<Option<T>> {
     bytes.map(|bytes| decode(key, &bytes)).transpose()
 }
 
+/// What a config under `key` is written in: TOML, JSON or YAML.
+pub(super) fn format_of(key: &str) -> Format {
+    Format::by_extension_in_folder(Path::new(key)).unwrap_or(Format::Toml)
+}
+
 /// Checks `config` and stores it under `key`, in the format that a [`ConfigEntry`](super::ConfigEntry) reads from that key.
 pub async fn put_config(store: &Store, key: &str, config: &impl SharkConfig) -> Result<u64> {
     let toml = config.check().and_then(|()| config.serialize_to_string())?;
     let source = Source::new(key, &*toml, Some(Format::Toml));
-    let text = match Format::of(Path::new(key)) {
-        Format::Toml => toml.clone(),
+    let text = match format_of(key) {
+        Format::Toml | Format::Textproto => toml.clone(),
         Format::Json | Format::Jsonc => to_json(&source.parse(0).root, true),
         Format::Yaml => to_yaml(&source.parse(0).root),
     };

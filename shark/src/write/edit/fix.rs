@@ -88,7 +88,7 @@ impl Fixer<'_> {
         }
         let source = Source::document("", text, self.format);
         let mut fixes = Vec::new();
-        if let Some(mut root) = source.parse(0).whole() {
+        if let Some(mut root) = source.parse_for(self.schema, 0).whole() {
             // As TOML, since lowerCamel in JSON is no alias.
             Respeller::new(self.schema, Dialect::Toml, &mut Problems::discarding()).layer(&mut root, None);
             collect(&root, &source, &mut fixes);

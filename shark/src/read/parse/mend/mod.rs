@@ -25,6 +25,7 @@ use trials::Trials;
 pub use values::number_advice;
 
 use super::Parsed;
+use crate::model::describe::declared_schema_of;
 use crate::model::error::{Basis, MAX_PROBLEMS, Problem, ProblemKind, TextEdit};
 use crate::model::schema::Schema;
 use crate::model::tree::{Node, Span, Value};
@@ -51,7 +52,13 @@ struct Mender<'s> {
 
 impl Source<'_> {
     /// Does what `parse` does, with the cause and the fix of each problem. The spans are those of this text.
+    ///
+    /// `schema` is that of the table `at`.
     pub fn parse_for(&self, schema: &Schema, id: u32) -> Parsed<'_> {
+        #[cfg(feature = "textproto")]
+        if self.format == Some(Format::Textproto) {
+            return super::textproto::parse(&self.text, id, schema, &self.at);
+        }
         let parsed = self.parse(id);
         if parsed.problems.iter().all(|problem| problem.kind() != ProblemKind::Syntax) {
             return parsed;
@@ -61,6 +68,8 @@ impl Source<'_> {
         {
             return Parsed::gap(problem);
         }
+        // The schema says nothing of what is around the layer's table.
+        let schema = if self.at.is_empty() { schema } else { declared_schema_of::<::toml::Table>() };
         Mender::new(schema, self, id).mend(parsed)
     }
 }

@@ -8,15 +8,25 @@ use crate::model::schema::{Kind, Schema, Secrecy, Type};
 use crate::model::tree::{Node, StepRef, Value};
 use crate::read::sources::Source;
 
-pub fn find(schema: &Schema, root: &Node<'_>, source: &Source<'_>) -> Vec<Range<usize>> {
-    let text = &*source.text;
+/// Each key and plain value in order, and whether it is hidden.
+#[cfg(feature = "textproto")]
+pub fn tokens(schema: &Schema, root: &Node<'_>, source: &Source<'_>) -> Vec<(Range<usize>, bool)> {
+    walk(schema, root, source).tokens
+}
+
+fn walk<'s>(schema: &'s Schema, root: &'s Node<'s>, source: &'s Source<'s>) -> Masker<'s> {
     let mut masker = Masker { schema, tokens: Vec::new(), shown_words: HashSet::new() };
     masker.shown_words.extend(source.at.iter().flat_map(|key| key.split(|c| !is_in_word(c))));
     if let Some(layer) = root.find(source.at.steps()) {
         masker.value(Some(schema.root()), layer, Secrecy::Open);
     }
-    let Masker { mut tokens, shown_words, .. } = masker;
-    tokens.sort_by_key(|(range, _)| range.start);
+    masker.tokens.sort_by_key(|(range, _)| (range.start, range.end));
+    masker
+}
+
+pub fn find(schema: &Schema, root: &Node<'_>, source: &Source<'_>) -> Vec<Range<usize>> {
+    let text = &*source.text;
+    let Masker { tokens, shown_words, .. } = walk(schema, root, source);
 
     let (mut masks, mut at, mut follows_mask) = (Vec::new(), 0, false);
     for (range, is_hidden) in tokens.into_iter().chain([(text.len()..text.len(), false)]) {

@@ -3,6 +3,8 @@
 mod by_tokens;
 mod by_tree;
 mod strayed;
+#[cfg(feature = "textproto")]
+mod textproto;
 
 use std::ops::Range;
 
@@ -32,6 +34,10 @@ pub fn find(schema: &Schema, source: &Source<'_>) -> Vec<Range<usize>> {
 }
 
 fn of_secrets(schema: &Schema, source: &Source<'_>) -> Vec<Range<usize>> {
+    #[cfg(feature = "textproto")]
+    if source.format == Some(Format::Textproto) {
+        return textproto::find(schema, source);
+    }
     let parsed = source.parse(0);
     // TOML's tree has a gap for each error. That will do where nothing is known to be a secret.
     let is_toml = source.format == Some(Format::Toml);

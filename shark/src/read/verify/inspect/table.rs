@@ -1,5 +1,6 @@
 //! Inspects the keys of one table.
 
+use super::unknown::NO_EXTENSIONS;
 use super::{At, Inspector, Scrutiny};
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::{Keys, Path};
@@ -100,10 +101,16 @@ impl Inspector<'_> {
 
     #[inline]
     fn field(&mut self, field: &Field, entry: &Entry<'_>, at: &At<'_>) -> bool {
-        if field.deprecated.is_none() && self.is_plainly_good(&field.ty, &entry.node) {
+        if field.deprecated.is_none() && !field.is_extension && self.is_plainly_good(&field.ty, &entry.node) {
             return true;
         }
         let at = &at.field(entry);
+        // Only a struct reads TOML.
+        if field.is_extension && self.sources.get(entry.span.source as usize).is_some() && self.is_toml(entry.span) {
+            return self.refuse(entry.span, at, || {
+                Problem::new(ProblemKind::UnknownKey, "unknown key").with_fix(NO_EXTENSIONS)
+            });
+        }
         self.warn_of_field(field, entry, at);
         field.ignored || self.value(&field.ty, &entry.node, at)
     }

@@ -14,6 +14,9 @@ use crate::read::sources::{Format, Source};
 /// With more keys than this, listing them all is no help.
 const MOST_KEYS_LISTED: usize = 8;
 
+pub const NO_EXTENSIONS: &str =
+    "a struct cannot hold an extension field, so declare it as a field of the message itself";
+
 impl Inspector<'_> {
     /// Reports `strays`. A field that one of them misspells is added to `present`, so that one
     /// mistake is one problem.
@@ -66,7 +69,7 @@ impl Inspector<'_> {
                     home = Some(path.with_key(&entry.key).to_string());
                     belongs_in(&toml_root.as_ref().map_or(path.clone(), |root| root.join(&path)), toml_root.is_some())
                 } else {
-                    suggest(table, entry, misspelt.or_else(|| meant(entry)).map(|(_, field)| field))
+                    suggest(schema, table, entry, misspelt.or_else(|| meant(entry)).map(|(_, field)| field))
                 };
                 let problem = Problem::new(ProblemKind::UnknownKey, "unknown key").with_fix(fix);
                 let problem = problem.with_path(&at.entry(entry).path());
@@ -125,22 +128,30 @@ fn rename(
     let (key, basis) = meant_name(&entry.key, keys.into_iter())?;
     let field = table.any_field(key)?;
     // In TOML, several headers or dotted keys make one table, and each has its turn.
+    let is_repeated = source.format == Some(Format::Textproto) && field.ty.element().is_some() && !field.ty.is_wrapper;
     let is_free = absent.iter().any(|(_, field)| field.key == key)
+        || is_repeated
         || (source.format == Some(Format::Toml) && entry.node.has_parts());
     if !is_free {
         return None;
     }
-    let takes_value = entry.node.is_gap() || schema.admits(&field.ty, &entry.node);
+    let takes_value = entry.node.is_gap()
+        || schema.admits(&field.ty, &entry.node)
+        || (is_repeated && field.ty.item(0).is_some_and(|item| schema.admits(item, &entry.node)));
     let is_of_another_table = schema.tables().iter().any(|table| table.any_field(&entry.key).is_some());
     Some((renamed(entry, key, source)?, if takes_value && !is_of_another_table { basis } else { Basis::Guess }))
 }
 
-fn suggest(table: &Table, entry: &Entry<'_>, absent: Option<&Field>) -> String {
+fn suggest(schema: &Schema, table: &Table, entry: &Entry<'_>, absent: Option<&Field>) -> String {
     let keys = || table.distinct_fields().map(|field| &*field.key);
     match absent.map(|field| &*field.key).or_else(|| nearest(&entry.key, keys())) {
         // This is how protobuf's JSON and text formats spell one.
         _ if entry.key.starts_with('[') && entry.key.ends_with(']') => {
-            "extension fields cannot be set, so declare it as a field of the message itself".to_owned()
+            match nearest(&entry.key, keys()).filter(|key| key.starts_with('[')) {
+                Some(key) => format!("did you mean '{key}'?"),
+                None if schema.has_extensions => "add the file that declares this extension with another -s".to_owned(),
+                None => NO_EXTENSIONS.to_owned(),
+            }
         }
         Some(key) => format!("did you mean '{key}'?"),
         None => match keys().count() {
@@ -196,7 +207,7 @@ fn find_home(schema: &Schema, entry: &Entry<'_>, at: &At<'_>) -> Option<Path> {
 }
 
 pub(super) fn unknown_type(schema: &Schema, name: &str) -> Problem {
-    let is_name = name.len() <= 300 && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '.' || c == '_');
+    let is_name = name.len() <= 1000 && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '.' || c == '_');
     let shown = if is_name { name } else { "that this names" };
     let meant = nearest(name, schema.tables().iter().map(|table| &*table.name))
         .filter(|known| strsim::osa_distance(known, name) <= 2);

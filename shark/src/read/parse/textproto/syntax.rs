@@ -1,0 +1,413 @@
+//! Finds the fields as they are written, and reads on past each slip whose meaning is plain.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::literal::{Literal, unescape};
+use super::scanner::{Scanner, StringEnd, is_in_name, starts_name};
+use crate::model::error::{Basis, Cause, MAX_PROBLEMS, Problem, ProblemKind, TextEdit};
+use crate::model::tree::{MAX_DEPTH, Span};
+use crate::read::parse::{line_at, too_deep};
+
+pub struct Document<'a> {
+    /// `None` if a slip has hidden the structure.
+    pub fields: Option<Vec<Field<'a>>>,
+    pub problems: Vec<Problem>,
+    /// How many messages the deepest is inside of.
+    pub depth: usize,
+}
+
+pub struct Field<'a> {
+    /// An extension's name, or the type of an `Any`, keeps its brackets.
+    pub name: Cow<'a, str>,
+    pub span: Span,
+    pub value: Written<'a>,
+}
+
+pub struct Written<'a> {
+    pub form: Form<'a>,
+    pub span: Span,
+}
+
+pub enum Form<'a> {
+    Literal(Literal<'a>),
+    Message(Vec<Field<'a>>),
+    List(Vec<Written<'a>>),
+}
+
+pub fn parse(text: &str, source: u32) -> Document<'_> {
+    let mut parser = Parser { scanner: Scanner::new(text), source, problems: Vec::new(), deepest: 0, closed: None };
+    let fields = match parser.fields(None, 0) {
+        Ok(fields) => Some(fields),
+        Err(problem) => {
+            parser.problems.push(problem);
+            None
+        }
+    };
+    Document { fields, problems: parser.problems, depth: parser.deepest }
+}
+
+/// An error ends the reading. Any other problem goes to `problems`.
+struct Parser<'a> {
+    scanner: Scanner<'a>,
+    source: u32,
+    problems: Vec<Problem>,
+    deepest: usize,
+    /// The bracket that opens the last message to end, and the one that closes it.
+    closed: Option<(usize, usize)>,
+}
+
+impl<'a> Parser<'a> {
+    fn span(&self, range: Range<usize>) -> Span {
+        Span::new(self.source, range)
+    }
+
+    #[cold]
+    fn problem(&self, range: Range<usize>, message: &str, fix: &str) -> Problem {
+        Problem::new(ProblemKind::Syntax, message).with_fix(fix).at(self.span(range))
+    }
+
+    /// Reports a slip that `edit` mends.
+    #[cold]
+    fn slip(&mut self, message: &str, fix: &str, edit: TextEdit, basis: Basis) {
+        let problem = self.problem(edit.range(), message, fix).with_edits(vec![edit], basis);
+        self.report(problem);
+    }
+
+    fn report(&mut self, problem: Problem) {
+        if self.problems.len() < MAX_PROBLEMS {
+            self.problems.push(problem);
+        }
+    }
+
+    /// Passes white space and comments, also those of other languages.
+    fn skip_blank(&mut self) {
+        self.scanner.skip_blank();
+        while self.scanner.peek() == Some(b'/') {
+            let start = self.scanner.at;
+            if self.scanner.rest().starts_with("//") {
+                let edit = TextEdit::new(start..start + 2, "#");
+                self.slip("a comment starts with #, not with //", "write #", edit, Basis::Comment);
+                self.scanner.at = self.scanner.line_end();
+            } else if self.scanner.rest().starts_with("/*") {
+                self.report(self.problem(
+                    start..start + 2,
+                    "this format has no /* comments */",
+                    "start each line with #",
+                ));
+                let inside = &self.scanner.rest()[2..];
+                self.scanner.at += 2 + inside.find("*/").map_or(inside.len(), |length| length + 2);
+            } else {
+                return;
+            }
+            self.scanner.skip_blank();
+        }
+    }
+
+    /// The fields up to the bracket that closes the one at `open`, or to the end of the text.
+    fn fields(&mut self, open: Option<usize>, depth: usize) -> Result<Vec<Field<'a>>, Problem> {
+        let closer = open.map(|open| if self.scanner.text.as_bytes()[open] == b'<' { b'>' } else { b'}' });
+        let mut fields = Vec::new();
+        loop {
+            self.skip_blank();
+            let at = self.scanner.at;
+            match self.scanner.peek() {
+                None if let Some(open) = open => return Err(self.unclosed(open)),
+                None => return Ok(fields),
+                Some(byte) if Some(byte) == closer => {
+                    self.scanner.at += 1;
+                    self.closed = open.map(|open| (open, at));
+                    return Ok(fields);
+                }
+                Some(b'}' | b'>' | b']') => return Err(Problem::of(Cause::StrayBracket).at(self.span(at..at + 1))),
+                Some(b',' | b';') => {
+                    self.slip("this follows no field", "delete it", TextEdit::new(at..at + 1, ""), Basis::Punctuation);
+                    self.scanner.at += 1;
+                }
+                Some(_) => {
+                    fields.push(self.field(depth)?);
+                    self.skip_blank();
+                    if !self.scanner.eat(b',') {
+                        self.scanner.eat(b';');
+                    }
+                }
+            }
+        }
+    }
+
+    /// The last bracket of the file has closed the wrong message if it is indented less than that one is.
+    #[cold]
+    fn unclosed(&self, outermost: usize) -> Problem {
+        let text = self.scanner.text;
+        let indent = |at: usize| {
+            let line = &text[line_at(text, at)];
+            line.len() - line.trim_start().len()
+        };
+        let open = match self.closed {
+            Some((open, close)) if open > outermost && indent(close) < indent(open) => open,
+            _ => outermost,
+        };
+        let problem = self.problem(open..open + 1, "this message is never closed", "add its closing bracket");
+        problem.with_cause(Cause::UnclosedBracket)
+    }
+
+    fn field(&mut self, depth: usize) -> Result<Field<'a>, Problem> {
+        let start = self.scanner.at;
+        let name = self.name()?;
+        let span = self.span(start..self.scanner.at);
+        self.skip_blank();
+        let after_name = self.scanner.at;
+        let mut has_colon = self.scanner.eat(b':');
+        if !has_colon && self.scanner.eat(b'=') {
+            let start = if self.is_on_line_of(span) { span.range().end } else { after_name };
+            let edit = TextEdit::new(start..after_name + 1, ":");
+            self.slip("a field and its value have a colon between them, not =", "write :", edit, Basis::Punctuation);
+            has_colon = true;
+        }
+        self.skip_blank();
+        if self.lacks_value(span, has_colon) {
+            self.report(Problem::of(Cause::MissingValue).with_cause(Cause::Other).at(span));
+            return Ok(Field { name, span, value: Written { form: Form::Literal(Literal::Unreadable), span } });
+        }
+        let value = if self.scanner.peek() == Some(b'[') { self.list(depth)? } else { self.value(depth)? };
+        if !has_colon && value.needs_colon() {
+            let edit = TextEdit::insert(span.range().end, ":");
+            self.slip("a colon is missing after the field's name", "add it", edit, Basis::Punctuation);
+        }
+        Ok(Field { name, span, value })
+    }
+
+    fn is_on_line_of(&self, name: Span) -> bool {
+        !self.scanner.text[name.range().end..self.scanner.at].contains('\n')
+    }
+
+    /// Whether the message ends, or the next field starts, where the value of `name` should be.
+    fn lacks_value(&self, name: Span, has_colon: bool) -> bool {
+        let Some(next) = self.scanner.peek() else { return true };
+        if !starts_name(next) {
+            return matches!(next, b'}' | b'>' | b',' | b';');
+        }
+        if self.is_on_line_of(name) {
+            return false;
+        }
+        let mut ahead = Scanner { text: self.scanner.text, at: self.scanner.at };
+        ahead.name();
+        ahead.skip_blank();
+        !has_colon || matches!(ahead.peek(), Some(b':' | b'{' | b'<'))
+    }
+
+    fn name(&mut self) -> Result<Cow<'a, str>, Problem> {
+        let start = self.scanner.at;
+        let fix = match self.scanner.peek() {
+            Some(b'[') => return self.bracketed_name(),
+            Some(b'"' | b'\'') if let Some(name) = self.quoted_name() => return Ok(name.into()),
+            Some(byte) if starts_name(byte) => {
+                let word = self.scanner.word();
+                if word.bytes().all(is_in_name) {
+                    return Ok(word.into());
+                }
+                if word.contains('.') { "write a { b: 1 } for a.b" } else { "a name has only letters, digits and _" }
+            }
+            Some(b'{') if self.scanner.text[..start].trim().is_empty() => "a file has no braces around its fields",
+            Some(b'0'..=b'9') => "a field goes by its name, and a list has brackets around it",
+            _ => "",
+        };
+        let end = self.scanner.text.ceil_char_boundary(self.scanner.at.max(start + 1));
+        Err(self.problem(start..end, "expected the name of a field", fix).with_cause(Cause::BadKey))
+    }
+
+    /// A name that is written as in JSON.
+    fn quoted_name(&mut self) -> Option<&'a str> {
+        let start = self.scanner.at;
+        let StringEnd::Closed(end) = self.scanner.string_end() else { return None };
+        let name = &self.scanner.text[start + 1..end - 1];
+        let has_colon = self.scanner.text[end..].trim_start().starts_with(':');
+        if !has_colon || !name.bytes().next().is_some_and(starts_name) || !name.bytes().all(is_in_name) {
+            return None;
+        }
+        let edits = vec![TextEdit::new(start..start + 1, ""), TextEdit::new(end - 1..end, "")];
+        let problem = self.problem(start..end, "a field's name has no quotes", "remove them");
+        self.report(problem.with_edits(edits, Basis::Respelling));
+        self.scanner.at = end;
+        Some(name)
+    }
+
+    /// `[my.extension]` or `[type.googleapis.com/my.Message]`, without the spaces and comments that may be in it.
+    fn bracketed_name(&mut self) -> Result<Cow<'a, str>, Problem> {
+        let start = self.scanner.at;
+        self.scanner.at += 1;
+        let mut inside = String::new();
+        loop {
+            self.scanner.skip_blank();
+            match self.scanner.peek() {
+                Some(byte) if is_in_name(byte) || b"-.~!$&()*+,;=%/".contains(&byte) => inside.push(char::from(byte)),
+                _ => break,
+            }
+            self.scanner.at += 1;
+        }
+        if !self.scanner.eat(b']') || !is_extension_or_url(&inside) {
+            let fix = "write [my.extension], or [type.googleapis.com/my.Message] in an Any";
+            return Err(self.problem(start..start + 1, "expected the name of a field", fix).with_cause(Cause::BadKey));
+        }
+        Ok(format!("[{inside}]").into())
+    }
+
+    fn list(&mut self, depth: usize) -> Result<Written<'a>, Problem> {
+        let start = self.scanner.at;
+        self.scanner.at += 1;
+        let mut items: Vec<Written<'a>> = Vec::new();
+        let mut comma = None;
+        loop {
+            self.skip_blank();
+            let at = self.scanner.at;
+            match self.scanner.peek() {
+                None | Some(b'}' | b'>' | b':' | b'=' | b';') => {
+                    let problem =
+                        self.problem(start..start + 1, "this list is never closed", "add its closing bracket");
+                    return Err(problem.with_cause(Cause::UnclosedBracket));
+                }
+                Some(b']') => break,
+                Some(b',') if comma.is_some() || items.is_empty() => {
+                    return Err(Problem::of(Cause::ExtraComma).at(self.span(at..at + 1)));
+                }
+                Some(b',') => {
+                    comma = Some(at);
+                    self.scanner.at += 1;
+                }
+                Some(_) => {
+                    let item = self.value(depth)?;
+                    self.skip_blank();
+                    // What looked like an item is the next field, so it is the bracket that is missing.
+                    let is_field = matches!(self.scanner.peek(), Some(b':' | b'{' | b'<')) && item.needs_colon();
+                    if let (Some(last), None, false) = (items.last(), comma.take(), is_field) {
+                        let edit = TextEdit::insert(last.span.range().end, ",");
+                        self.slip("a comma is missing here", "add it", edit, Basis::Punctuation);
+                    }
+                    items.push(item);
+                }
+            }
+        }
+        if let Some(comma) = comma {
+            let edit = TextEdit::new(comma..comma + 1, "");
+            self.slip("a list has no comma after its last item", "delete it", edit, Basis::Punctuation);
+        }
+        self.scanner.at += 1;
+        Ok(Written { form: Form::List(items), span: self.span(start..self.scanner.at) })
+    }
+
+    fn value(&mut self, depth: usize) -> Result<Written<'a>, Problem> {
+        let start = self.scanner.at;
+        let form = match self.scanner.peek() {
+            Some(b'{' | b'<') if depth >= MAX_DEPTH => return Err(too_deep().at(self.span(start..start + 1))),
+            Some(b'{' | b'<') => {
+                self.scanner.at += 1;
+                self.deepest = self.deepest.max(depth + 1);
+                Form::Message(self.fields(Some(start), depth + 1)?)
+            }
+            Some(b'"' | b'\'') => Form::Literal(self.strings()),
+            Some(b'[') => return Err(self.problem(start..start + 1, "a list cannot hold a list", "")),
+            Some(b':' | b'=' | b']') => return Err(self.problem(start..start + 1, "expected a value", "")),
+            _ => Form::Literal(self.word()),
+        };
+        Ok(Written { form, span: self.span(start..self.scanner.at) })
+    }
+
+    /// A number or a name, with its sign.
+    fn word(&mut self) -> Literal<'a> {
+        let start = self.scanner.at;
+        let is_negative = self.scanner.eat(b'-');
+        if is_negative {
+            self.scanner.skip_blank();
+        }
+        let word = self.scanner.word();
+        // No value has a colon after it, so this is a bare address or URL.
+        let goes_on = self.scanner.peek() == Some(b':');
+        if !goes_on && let Some(literal) = Literal::of_word(word, is_negative) {
+            return literal;
+        }
+        while goes_on && self.scanner.rest().starts_with(':') && !self.scanner.rest()[1..].starts_with([' ', '\n']) {
+            self.scanner.at += 1;
+            self.scanner.word();
+        }
+        let range = start..self.scanner.at;
+        if range.len() > word.len() + 1 || !goes_on {
+            let fix = "put text in quotes, and write a duration as { seconds: 30 }";
+            self.report(self.problem(range, "this is not a number or a name", fix).with_cause(Cause::BadValue));
+        }
+        Literal::Unreadable
+    }
+
+    /// Strings that follow one another are one.
+    fn strings(&mut self) -> Literal<'a> {
+        let mut parts = Vec::new();
+        loop {
+            let start = self.scanner.at;
+            let end = match self.scanner.string_end() {
+                StringEnd::Closed(end) => end,
+                StringEnd::Open(end) => {
+                    self.report(Problem::of(Cause::UnclosedString).at(self.span(start..end)));
+                    self.scanner.at = end;
+                    return Literal::Unreadable;
+                }
+            };
+            self.scanner.at = end;
+            self.scanner.skip_blank();
+            let is_last = !self.is_string_next();
+            let content = &self.scanner.text[start + 1..end - 1];
+            if is_last {
+                self.scanner.at = end;
+                if parts.is_empty() && !content.contains('\\') {
+                    return Literal::Text(content.into());
+                }
+            }
+            parts.push(start + 1..end - 1);
+            if is_last {
+                return self.joined(&parts);
+            }
+        }
+    }
+
+    /// A string with a colon after it is the next field's name, in quotes that it should not have.
+    fn is_string_next(&self) -> bool {
+        if !matches!(self.scanner.peek(), Some(b'"' | b'\'')) {
+            return false;
+        }
+        match self.scanner.string_end() {
+            StringEnd::Closed(end) => !self.scanner.text[end..].starts_with(':'),
+            StringEnd::Open(_) => true,
+        }
+    }
+
+    fn joined(&mut self, parts: &[Range<usize>]) -> Literal<'a> {
+        let mut bytes = Vec::new();
+        for part in parts {
+            if let Err(offset) = unescape(&self.scanner.text[part.clone()], &mut bytes) {
+                let at = part.start + offset;
+                self.report(Problem::of(Cause::BadEscape).at(self.span(at..at + 1)));
+                return Literal::Unreadable;
+            }
+        }
+        Literal::of_bytes(bytes)
+    }
+}
+
+impl Written<'_> {
+    /// Only a message, or a list of them, may follow a name with no colon.
+    fn needs_colon(&self) -> bool {
+        match &self.form {
+            Form::Literal(_) => true,
+            Form::Message(_) => false,
+            Form::List(items) => items.iter().any(Self::needs_colon),
+        }
+    }
+}
+
+fn is_extension_or_url(text: &str) -> bool {
+    let (prefix, name) = text.rsplit_once('/').unwrap_or(("none", text));
+    let is_name = |part: &str| part.bytes().next().is_some_and(starts_name) && part.bytes().all(is_in_name);
+    let is_escape = |after: &str| after.len() >= 2 && after.bytes().take(2).all(|byte| byte.is_ascii_hexdigit());
+    !prefix.is_empty()
+        && !prefix.starts_with('/')
+        && prefix.split('%').skip(1).all(is_escape)
+        && name.split('.').all(is_name)
+}
