@@ -95,6 +95,9 @@ pub struct SchemaArgs {
     /// What shark.toml says of how the file is loaded.
     #[arg(skip)]
     pub loading: Loading,
+    /// The message to take if the schema has it, and `-m` is not given.
+    #[arg(skip)]
+    pub preferred_message: Option<String>,
 }
 
 #[derive(Args)]
@@ -175,12 +178,12 @@ pub struct JsonSchema {
 
 #[derive(Args)]
 pub struct Configs {
-    /// TOML, JSON or YAML files
+    /// Files in TOML, JSON, YAML or protobuf's text format
     #[arg(value_name = "CONFIG")]
     pub files: Vec<PathBuf>,
     /// The files' format, if not the one that their extension says
     #[arg(long, value_name = "FORMAT")]
-    pub from: Option<TextFormat>,
+    pub from: Option<ConfigFormat>,
     /// Makes an unknown key a warning
     #[arg(long)]
     pub allow_unknown: bool,
@@ -312,6 +315,16 @@ pub enum TextFormat {
     Yaml,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+pub enum ConfigFormat {
+    Toml,
+    Json,
+    Yaml,
+    /// Protobuf's text format
+    #[value(alias = "textproto")]
+    Txtpb,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum DataFormat {
     Toml,
@@ -319,6 +332,7 @@ pub enum DataFormat {
     Yaml,
     /// Protobuf's canonical JSON
     Protojson,
+    #[value(alias = "textproto")]
     Txtpb,
     Binpb,
 }
@@ -335,6 +349,17 @@ impl From<TextFormat> for Format {
             TextFormat::Toml => Self::Toml,
             TextFormat::Json => Self::Json,
             TextFormat::Yaml => Self::Yaml,
+        }
+    }
+}
+
+impl From<ConfigFormat> for Format {
+    fn from(format: ConfigFormat) -> Self {
+        match format {
+            ConfigFormat::Toml => Self::Toml,
+            ConfigFormat::Json => Self::Json,
+            ConfigFormat::Yaml => Self::Yaml,
+            ConfigFormat::Txtpb => Self::Textproto,
         }
     }
 }

@@ -129,7 +129,7 @@ fn schema_for<'s>(
     let args = given.for_file(file)?;
     let position = schemas.iter().position(|(known, _)| *known == args).unwrap_or(schemas.len());
     if position == schemas.len() {
-        let loaded = Loaded::new(&args)?;
+        let loaded = Loaded::for_configs(&args)?;
         console.warn(&loaded.warnings);
         schemas.push((args, loaded));
     }

@@ -8,7 +8,7 @@ use shark::__dynamic::text::{DEFAULT_MAX_SIZE, alternatives, decode, nearest, re
 use shark::__dynamic::{Input, Loader, import, is_same_file};
 use shark::{Format, Problem, Schema};
 
-use super::args::{Configs, SchemaArgs, TextFormat};
+use super::args::{ConfigFormat, Configs, SchemaArgs};
 use super::console::Failure;
 use super::project::{FILE_NAME, Loading, manifest_export};
 use crate::model::{Message, Model, Severity, Wanted};
@@ -38,16 +38,21 @@ pub enum NotRun {
 }
 
 impl Loaded {
+    /// The schema as a struct has it, to be described or compared.
     pub fn new(args: &SchemaArgs) -> Result<Self, Failure> {
-        Self::for_file(args, None)
+        Self::compile(&args.for_file(None)?, Wanted { cel: true, ..Wanted::default() })
     }
 
     pub fn for_file(args: &SchemaArgs, file: Option<&Path>) -> Result<Self, Failure> {
-        Self::preferring(&args.for_file(file)?, None)
+        Self::for_configs(&args.for_file(file)?)
     }
 
-    /// With no `-m`, takes the message named `preferred` if there is one.
-    pub fn preferring(args: &SchemaArgs, preferred: Option<&str>) -> Result<Self, Failure> {
+    /// The schema that files are held to, which has the extension fields too. `args` name it.
+    pub fn for_configs(args: &SchemaArgs) -> Result<Self, Failure> {
+        Self::compile(args, Wanted { cel: true, extensions: true, ..Wanted::default() })
+    }
+
+    fn compile(args: &SchemaArgs, wanted: Wanted) -> Result<Self, Failure> {
         let loading = args.loading.clone();
         if loading.is_manifest {
             return Ok(Self {
@@ -65,14 +70,16 @@ impl Loaded {
             return Ok(Self { schema: import(&name, &text)?, warnings: Vec::new(), proto: None, loading });
         }
         let protos = Protos::parse(&args.includes, &args.files)?;
-        let model = Model::build(&protos, Wanted { cel: true, ..Wanted::default() });
-        let root = match (&args.message, preferred.and_then(|name| model.find(name))) {
+        let model = Model::build(&protos, wanted);
+        let preferred = args.preferred_message.as_ref().and_then(|name| named(&model, name).ok());
+        let root = match (&args.message, preferred) {
             (Some(name), _) => named(&model, name.trim_start_matches('.'))?,
             (None, Some(root)) => root,
             (None, None) => only_root(&model, &protos)?,
         };
         let warnings = model.verdict_on(&model.reached_from([root]))?;
-        Ok(Self { schema: model.schema(root), warnings, proto: Some(Proto { protos, model, root }), loading })
+        let schema = if wanted.extensions { model.schema(root).with_extensions() } else { model.schema(root) };
+        Ok(Self { schema, warnings, proto: Some(Proto { protos, model, root }), loading })
     }
 
     pub fn needing_proto(&self, job: &str) -> Result<&Proto, Failure> {
@@ -80,7 +87,7 @@ impl Loaded {
     }
 
     /// The format that `--from`, shark.toml or the extension names.
-    pub fn format_of(&self, file: &Path, from: Option<TextFormat>) -> Option<Format> {
+    pub fn format_of(&self, file: &Path, from: Option<ConfigFormat>) -> Option<Format> {
         from.map(Format::from).or(self.loading.format).or_else(|| Format::by_extension(file))
     }
 

@@ -7,6 +7,7 @@ mod commands;
 mod console;
 mod convert;
 mod fix;
+mod header;
 mod loaded;
 mod lsp;
 mod openapi;

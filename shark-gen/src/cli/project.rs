@@ -7,6 +7,7 @@ use shark::{Deserialize, Format, Loader, SharkConfig};
 
 use super::args::SchemaArgs;
 use super::console::{Failure, is_stdin};
+use super::header::Header;
 
 pub const FILE_NAME: &str = "shark.toml";
 const MATCHING: MatchOptions =
@@ -61,6 +62,9 @@ enum FileFormat {
     Jsonc,
     #[serde(alias = "yml")]
     Yaml,
+    /// Protobuf's text format.
+    #[serde(alias = "textproto")]
+    Txtpb,
 }
 
 impl From<FileFormat> for Format {
@@ -70,6 +74,7 @@ impl From<FileFormat> for Format {
             FileFormat::Json => Self::Json,
             FileFormat::Jsonc => Self::Jsonc,
             FileFormat::Yaml => Self::Yaml,
+            FileFormat::Txtpb => Self::Textproto,
         }
     }
 }
@@ -108,7 +113,7 @@ fn absolute(file: &Path) -> PathBuf {
 }
 
 /// Messages name a file as one would type it here.
-fn shortened(path: PathBuf) -> PathBuf {
+pub fn shortened(path: PathBuf) -> PathBuf {
     let inside = std::env::current_dir().ok().and_then(|here| Some(path.strip_prefix(here).ok()?.to_owned()));
     inside.map_or(path, |inside| if inside.as_os_str().is_empty() { ".".into() } else { inside })
 }
@@ -137,7 +142,7 @@ impl Project {
             files: [&group.schema].into_iter().chain(&group.types).map(place).collect(),
             includes,
             message: given.message.clone().or_else(|| group.message.clone()),
-            loading: Loading::default(),
+            ..SchemaArgs::default()
         }
     }
 
@@ -222,16 +227,25 @@ impl Project {
 }
 
 impl SchemaArgs {
-    /// These arguments if they name a schema, and else what `shark.toml` has for `file`.
-    pub fn for_file(&self, file: Option<&Path>) -> Result<Self, Failure> {
-        if !self.files.is_empty() || self.loading.is_manifest {
-            return Ok(self.clone());
+    /// These arguments if they name a schema, else what `shark.toml` has for `file`, else what its header names.
+    pub fn look_up(&self, file: &Path, header: &Header) -> Result<Option<Self>, Failure> {
+        let found = if self.files.is_empty() { Project::look_up(file, self)? } else { Some(self.clone()) };
+        match found {
+            Some(found) => Ok(Some(Self { preferred_message: header.message.clone(), ..found })),
+            None => header.schema(file, self),
         }
+    }
+
+    /// The same, and for any other file the one schema of its project.
+    pub fn for_file(&self, file: Option<&Path>) -> Result<Self, Failure> {
         let file = file.filter(|file| !is_stdin(file));
         if let Some(file) = file
-            && let Some(own) = Project::look_up(file, self)?
+            && let Some(own) = self.look_up(file, &Header::of_file(file))?
         {
             return Ok(own);
+        }
+        if !self.files.is_empty() {
+            return Ok(self.clone());
         }
         let project = Project::open(file)?;
         let is_named = |group: &&Group| {

@@ -16,7 +16,7 @@ use crate::parse::{Comments, Options, Place, Protos};
 
 impl Model {
     pub fn build(protos: &Protos, wanted: Wanted) -> Self {
-        let files = selection::files(protos, wanted.services);
+        let files = selection::files(protos, wanted);
         let messages: Vec<_> = files.iter().flat_map(selection::messages).collect();
         let enums: Vec<_> = files.iter().flat_map(selection::enums).collect();
         let names = messages.iter().map(|message| message.full_name()).zip(0..);
@@ -38,6 +38,9 @@ impl Model {
         let enums: Vec<_> = enums.into_iter().map(|enumeration| context.enumeration(enumeration)).collect();
         context.shapes = shapes(&enums, messages.len());
         let mut messages: Vec<_> = messages.into_iter().map(|message| context.message(message)).collect();
+        if wanted.extensions {
+            context.add_extensions(&mut messages);
+        }
         recursion::resolve(&mut messages, &mut context);
         nested::add_defaults(&mut messages, &context.shapes);
         context.message = None;
@@ -82,15 +85,20 @@ impl Context<'_> {
                 None => {
                     let deprecated = Options::new(value.options()).flag("deprecated").then(Default::default);
                     let doc = self.doc(&file, value.path()).into();
-                    values
-                        .push((number, EnumValue { name, aliases: Vec::new(), doc, deprecated, number: Some(number) }));
+                    values.push((
+                        number,
+                        EnumValue { name, aliases: Vec::new(), doc, deprecated, nickname: None, number: Some(number) },
+                    ));
                 }
             }
             let place = Place::new(file.clone(), value.path());
             self.warn_of_unread(&Options::new(value.options()), &place, &format!("value {}", value.name()));
             let taken: Vec<_> = values.iter().flat_map(|(_, each)| &each.aliases).map(|name| &**name).collect();
             let adopted = self.cli_enum_name(&value, &taken);
-            values[position].1.aliases.extend(adopted.map(Into::into));
+            if let Some(nickname) = adopted {
+                values[position].1.aliases.push(nickname.clone().into());
+                values[position].1.nickname = Some(nickname.into());
+            }
         }
         Enum { doc: self.doc(&file, descriptor.path()), values, repr: repr.map(|(name, _)| name), descriptor }
     }

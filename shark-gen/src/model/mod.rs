@@ -8,6 +8,7 @@ mod context;
 mod defaults;
 #[cfg(feature = "cel")]
 mod expressions;
+mod extensions;
 mod field;
 mod findings;
 mod foreign;
@@ -20,6 +21,8 @@ mod selection;
 mod service;
 mod types;
 
+#[cfg(feature = "cli")]
+pub use field::is_named_by_type;
 pub use findings::{Finding, Severity};
 use prost_reflect::{EnumDescriptor, FieldDescriptor, MessageDescriptor, OneofDescriptor};
 pub use service::{Command, HttpRule, Method, Nats, Service, Store};
@@ -44,6 +47,8 @@ pub struct Wanted {
     pub cel: bool,
     /// An optional field with a default is an `Option`.
     pub presence: bool,
+    /// Extensions are fields of the messages that they extend. No struct can hold them.
+    pub extensions: bool,
 }
 
 pub struct Message {

@@ -2,24 +2,29 @@
 
 use std::collections::BTreeMap;
 
-use prost_reflect::{EnumDescriptor, FieldDescriptor, FileDescriptor, Kind, MessageDescriptor};
+use prost_reflect::{EnumDescriptor, FileDescriptor, Kind, MessageDescriptor};
 
+use super::Wanted;
 use super::types::is_mapped;
 use crate::parse::{OPTIONS_FILE, Protos};
 
 /// The listed files and their imports, by name. An import that only defines options is left out
 /// unless a field or a method uses one of its types.
-pub fn files(protos: &Protos, with_services: bool) -> Vec<FileDescriptor> {
+pub fn files(protos: &Protos, wanted: Wanted) -> Vec<FileDescriptor> {
     let mut selected = BTreeMap::new();
     let mut pending: Vec<_> = protos.listed.iter().filter_map(|name| protos.pool.get_file_by_name(name)).collect();
     pending.retain(|file| file.name() != OPTIONS_FILE);
     while let Some(file) = pending.pop() {
         if selected.insert(file.name().to_owned(), file.clone()).is_none() {
             pending.extend(file.dependencies().filter(|import| !defines_options(import)));
-            let fields = messages(&file).into_iter().flat_map(|message| message.fields().collect::<Vec<_>>());
-            pending.extend(fields.filter_map(|field| home_of_type(&field)));
+            for message in messages(&file) {
+                pending.extend(message.fields().filter_map(|field| home_of_type(field.kind())));
+                if wanted.extensions {
+                    pending.extend(message.extensions().filter_map(|extension| home_of_type(extension.kind())));
+                }
+            }
             let methods =
-                file.services().filter(|_| with_services).flat_map(|service| service.methods().collect::<Vec<_>>());
+                file.services().filter(|_| wanted.services).flat_map(|service| service.methods().collect::<Vec<_>>());
             let payloads = methods.flat_map(|method| [method.input(), method.output()]);
             pending.extend(payloads.filter(|message| !is_mapped(message)).map(|message| message.parent_file()));
         }
@@ -32,9 +37,9 @@ fn defines_options(file: &FileDescriptor) -> bool {
         || file.extensions().any(|extension| extension.containing_message().package_name() == "google.protobuf")
 }
 
-fn home_of_type(field: &FieldDescriptor) -> Option<FileDescriptor> {
-    match field.kind() {
-        Kind::Message(entry) if entry.is_map_entry() => home_of_type(&entry.map_entry_value_field()),
+fn home_of_type(kind: Kind) -> Option<FileDescriptor> {
+    match kind {
+        Kind::Message(entry) if entry.is_map_entry() => home_of_type(entry.map_entry_value_field().kind()),
         Kind::Message(message) => (!is_mapped(&message)).then(|| message.parent_file()),
         Kind::Enum(enumeration) => Some(enumeration.parent_file()),
         _ => None,

@@ -20,7 +20,7 @@ pub fn run(args: &Breaking, console: &mut Console<'_>) -> Result<(), Failure> {
         includes: old_includes(args, &schema),
         ..SchemaArgs::default()
     };
-    let old = Loaded::preferring(&old_args, Some(new.schema.name()))
+    let old = Loaded::new(&SchemaArgs { preferred_message: Some(new.schema.name().to_owned()), ..old_args.clone() })
         .or_else(|_| Loaded::new(&SchemaArgs { message: schema.message.clone(), ..old_args }))?;
 
     let (config, notes) = config::breaks(&old.schema, &new.schema);

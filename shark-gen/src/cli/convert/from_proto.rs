@@ -1,7 +1,6 @@
 //! A protobuf message as a document.
 
 use prost_reflect::{DynamicMessage, Kind, ReflectMessage, Value as Proto};
-use shark::__dynamic::text::quoted;
 use shark::__dynamic::tree::{Entry, MAX_DEPTH, Node, Number, Path, Span, Step, Value, too_deep};
 use shark::Problem;
 use shark::types::{Bytes, Duration, FieldMask, Timestamp};
@@ -49,11 +48,6 @@ impl Reader<'_> {
 
     fn message(&mut self, message: &DynamicMessage) -> Outcome {
         let descriptor = message.descriptor();
-        if let Some((extension, _)) = message.extensions().next() {
-            let problem = self
-                .refuse(format!("the extension field [{}] is set, and Shark has no key for it", extension.full_name()));
-            return Err(problem.with_fix(format!("declare it as a field of {} itself", descriptor.name())));
-        }
         if let Some(unknown) = message.unknown_fields().next() {
             return Err(self.refuse(format!(
                 "{} has no field {}, so its value would be lost",
@@ -64,9 +58,14 @@ impl Reader<'_> {
         if is_mapped(&descriptor) {
             return self.well_known(message);
         }
-        let fields = descriptor.fields().filter(|field| message.has_field(field));
-        let entries = fields.map(|field| self.entry(field.name(), &field.kind(), &message.get_field(&field)));
-        Ok(Value::Table(entries.collect::<Result<_, _>>()?).into())
+        let mut entries = Vec::new();
+        for (field, value) in message.fields() {
+            entries.push(self.entry(field.name(), &field.kind(), value)?);
+        }
+        for (extension, value) in message.extensions() {
+            entries.push(self.entry(extension.json_name(), &extension.kind(), value)?);
+        }
+        Ok(Value::Table(entries).into())
     }
 
     fn value(&mut self, kind: &Kind, value: &Proto) -> Outcome {
@@ -146,8 +145,7 @@ impl Reader<'_> {
         if url.is_empty() && bytes.is_empty() {
             return Ok(Node::empty_table(Span::NONE));
         }
-        let unknown =
-            || self.refuse(format!("the schema has no type {}", quoted(url))).with_fix("add its file with another -s");
+        let unknown = || self.pool.unknown_type(&self.path, url);
         let descriptor = any.descriptor().parent_pool().get_message_by_name(type_name(url)).ok_or_else(unknown)?;
         let message =
             DynamicMessage::decode(descriptor.clone(), bytes).map_err(|error| self.refuse(error.to_string()))?;

@@ -9,11 +9,10 @@ mod to_proto;
 
 use std::path::Path;
 
-use pool::Pool;
+use pool::{BYTES_KEY, Pool};
 use prost::Message;
 use prost_reflect::DynamicMessage;
-use prost_reflect::text_format::FormatOptions;
-use shark::__dynamic::text::decode;
+use shark::__dynamic::text::{decode, string_end};
 use shark::__dynamic::tree::Node;
 use shark::__dynamic::{Format, Input, Loader, tree, write};
 use shark::{Location, Problem, ProblemKind};
@@ -36,23 +35,30 @@ pub fn run(args: &Convert, console: &mut Console<'_>) -> Result<(), Failure> {
     let is_jsonc = Format::of(&args.file) == Format::Jsonc;
     let has_comments = match from {
         DataFormat::Binpb => false,
-        DataFormat::Json | DataFormat::Protojson => is_jsonc && text::has_comment(&bytes, b'/'),
-        _ => text::has_comment(&bytes, b'#'),
+        DataFormat::Json | DataFormat::Protojson => is_jsonc && has_comment(&bytes, b'/'),
+        _ => has_comment(&bytes, b'#'),
     };
     let is_protobuf = |format| matches!(format, DataFormat::Protojson | DataFormat::Txtpb | DataFormat::Binpb);
     let to_protobuf = is_protobuf(args.to);
     if to_protobuf || is_protobuf(from) {
         loaded.needing_proto("converting to or from protobuf")?;
     }
-    let read = |bytes, format| read_document(&loaded, &name, bytes, format, !to_protobuf);
+    let keeps_nulls = !to_protobuf && !is_protobuf(from);
+    let mut read = |bytes, format| read_document(&loaded, &name, bytes, format, keeps_nulls, console);
     let document = match from {
         DataFormat::Toml => read(bytes, Format::Toml)?,
         DataFormat::Json => read(bytes, if is_jsonc { Format::Jsonc } else { Format::Json })?,
-        DataFormat::Protojson => read_document(&loaded, &name, bytes, Format::Json, false)?,
+        DataFormat::Protojson => read(bytes, Format::Json)?,
         DataFormat::Yaml => read(bytes, Format::Yaml)?,
         DataFormat::Txtpb => {
-            let pool = pool()?;
-            from_proto::document(&pool, &text::parse(&pool, &name, bytes)?).map_err(in_file)?
+            let document = read(bytes, Format::Textproto)?;
+            if document.any(&|node| node.entry(BYTES_KEY).is_some()) {
+                // Through protobuf, the bytes of each `Any` become its keys.
+                let pool = pool()?;
+                from_proto::document(&pool, &to_proto::message(&pool, &document).map_err(in_file)?).map_err(in_file)?
+            } else {
+                document
+            }
         }
         DataFormat::Binpb => {
             let pool = pool()?;
@@ -66,6 +72,12 @@ pub fn run(args: &Convert, console: &mut Console<'_>) -> Result<(), Failure> {
     if let (DataFormat::Toml, Some(path)) = (args.to, survey.nulls.first()) {
         let problem = unconvertible(path, "this null unsets an earlier layer, and TOML has no null");
         return Err(in_file(problem.with_fix("convert to JSON or YAML, or remove it")).into());
+    }
+    if let (DataFormat::Toml, Some(path)) = (args.to, survey.extensions.first()) {
+        let problem = unconvertible(path, "this is an extension field, which no struct can hold");
+        return Err(
+            in_file(problem.with_fix("convert to another format, or declare it as a field of its message")).into()
+        );
     }
     let change = match (is_protobuf(from), to_protobuf) {
         (true, false) => Some("the field is absent, which meant zero; it will now take its default, or be required"),
@@ -90,19 +102,19 @@ pub fn run(args: &Convert, console: &mut Console<'_>) -> Result<(), Failure> {
             let pool = pool()?;
             json::print(&pool, to_proto::message(&pool, &document).map_err(in_file)?).map_err(in_file)?
         }
-        DataFormat::Txtpb => {
-            let message = to_proto::message(&pool()?, &document).map_err(in_file)?;
-            (message.to_text_format_with_options(&FormatOptions::new().pretty(true)) + "\n").into_bytes()
-        }
+        DataFormat::Txtpb => text::print(&to_proto::message(&pool()?, &document).map_err(in_file)?).into_bytes(),
     })
 }
 
 fn format_of(path: &Path) -> Option<DataFormat> {
+    if Format::by_extension(path) == Some(Format::Textproto) {
+        return Some(DataFormat::Txtpb);
+    }
     Some(match path.extension()?.to_ascii_lowercase().to_str()? {
         "toml" => DataFormat::Toml,
         "json" | "jsonc" => DataFormat::Json,
         "yaml" | "yml" => DataFormat::Yaml,
-        "txtpb" | "textproto" | "textpb" | "pbtxt" | "prototxt" | "config" => DataFormat::Txtpb,
+        "config" => DataFormat::Txtpb,
         "binpb" | "pb" | "bin" => DataFormat::Binpb,
         _ => return None,
     })
@@ -114,6 +126,7 @@ fn read_document(
     bytes: Vec<u8>,
     format: Format,
     keeps_nulls: bool,
+    console: &mut Console<'_>,
 ) -> Result<Node<'static>, Failure> {
     let input = Input::text(name.to_owned(), decode(name, bytes)?.0, Some(format));
     let (node, warnings) = Loader::new(&loaded.schema, vec![input]).read_partial(keeps_nulls)?;
@@ -121,9 +134,25 @@ fn read_document(
     if let Some(dropped) = warnings.iter().find(|warning| warning.kind() == ProblemKind::UnknownKey) {
         return Err(dropped.clone().into());
     }
+    console.warn(&warnings);
     Ok(node)
 }
 
 fn unconvertible(path: &tree::Path, message: impl AsRef<str>) -> Problem {
     Problem::new(ProblemKind::Serialize, message).with_path(path)
+}
+
+/// Whether `mark` starts a comment anywhere outside a string.
+fn has_comment(bytes: &[u8], mark: u8) -> bool {
+    let mut at = 0;
+    while let Some(&byte) = bytes.get(at) {
+        let follows_word = at > 0 && bytes[at - 1].is_ascii_alphanumeric();
+        match byte {
+            _ if follows_word => at += 1,
+            b'"' | b'\'' => at = string_end(bytes, at),
+            _ if byte == mark => return true,
+            _ => at += 1,
+        }
+    }
+    false
 }

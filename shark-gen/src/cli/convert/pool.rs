@@ -9,6 +9,7 @@ use prost_reflect::{DescriptorPool, MessageDescriptor};
 use crate::cli::console::Failure;
 use crate::cli::loaded::Loaded;
 use crate::error::schema_problem;
+use shark::__dynamic::text::whole_name;
 use shark::__dynamic::tree::Path;
 use shark::Problem;
 
@@ -26,6 +27,11 @@ impl<'l> Pool<'l> {
         let added = pool.add_file_descriptor_protos(declared.file_descriptor_protos().cloned().map(with_presence));
         let root = added.ok().and_then(|()| pool.get_message_by_name(loaded.schema.name()));
         Ok(Self { loaded, declared, root: root.ok_or_else(|| schema_problem("the schema cannot be used to convert"))? })
+    }
+
+    pub fn unknown_type(&self, path: &Path, url: &str) -> Problem {
+        let message = format!("the schema has no type {}", whole_name(type_name(url)));
+        self.unconvertible(path, message).with_fix("add its file with another -s")
     }
 
     /// A problem at `path`, which is cut short where it enters a secret.
@@ -60,6 +66,7 @@ fn with_presence(mut file: FileDescriptorProto) -> FileDescriptorProto {
 }
 
 pub const TYPE_KEY: &str = "@type";
+pub const BYTES_KEY: &str = "@bytes";
 
 pub fn type_name(url: &str) -> &str {
     url.rsplit('/').next().unwrap_or(url)

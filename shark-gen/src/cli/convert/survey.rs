@@ -17,11 +17,12 @@ pub struct Survey<'l> {
     pub nulls: Vec<Path>,
     /// The absent fields that protobuf reads as zero, and Shark does not.
     pub absent: Vec<Path>,
+    pub extensions: Vec<Path>,
 }
 
 impl<'l> Survey<'l> {
     pub fn new(loaded: &'l Loaded) -> Self {
-        Self { loaded, path: Path::default(), nulls: Vec::new(), absent: Vec::new() }
+        Self { loaded, path: Path::default(), nulls: Vec::new(), absent: Vec::new(), extensions: Vec::new() }
     }
 
     pub fn value(&mut self, ty: &Type, node: &Node<'_>) {
@@ -30,6 +31,10 @@ impl<'l> Survey<'l> {
             return self.nulls.push(self.path.clone());
         }
         if let (&Kind::Table(id), Some(proto)) = (&ty.kind, proto) {
+            let is_extension = |key: &str| schema.table(id).any_field(key).is_some_and(|field| field.is_extension);
+            if let Some(entry) = node.entries().iter().find(|entry| is_extension(&entry.key)) {
+                self.extensions.push(self.path.with_key(&entry.key));
+            }
             let differs = proto.model.messages[id]
                 .fields()
                 .filter(|field| !has_presence(&field.descriptor) && (field.has_declared_value || field.spec.required));

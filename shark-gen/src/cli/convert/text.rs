@@ -1,72 +1,120 @@
-//! Reads protobuf's text format.
+//! Prints a message in protobuf's text format, as protoc does.
 
-use miette::Diagnostic;
-use prost_reflect::DynamicMessage;
-use shark::__dynamic::text::{Cursor, decode, place_in_text, string_end};
-use shark::__dynamic::tree::{MAX_DEPTH, too_deep};
-use shark::{Location, Problem, ProblemKind};
+use std::fmt::Write;
 
-use super::pool::Pool;
-use shark::__dynamic::text::HIDDEN;
+use prost_reflect::{DynamicMessage, Kind, ReflectMessage, Value};
+use shark::__dynamic::text::is_unprintable;
+use shark::__dynamic::tree::Number;
 
-pub fn parse(pool: &Pool<'_>, name: &str, bytes: Vec<u8>) -> Result<DynamicMessage, Problem> {
-    let (text, _) = decode(name, bytes)?;
-    let schema = &pool.loaded.schema;
-    let has_secrets = schema.holds_secret(schema.root());
-    let place = |range: std::ops::Range<usize>, problem: Problem| match has_secrets {
-        true => problem.with_location(Location::new(name, Some(Cursor::new(&text).seek(range.start)))),
-        false => place_in_text(name, &text, range, problem),
-    };
-    if let Some(at) = excess_nesting(&text) {
-        return Err(place(at..at + 1, too_deep()));
+use super::pool::type_name;
+use crate::model::is_named_by_type;
+
+// Writing to a `String` cannot fail, so the results below are dropped.
+
+pub fn print(message: &DynamicMessage) -> String {
+    let mut out = String::new();
+    write_fields(&mut out, message, "");
+    out
+}
+
+fn write_fields(out: &mut String, message: &DynamicMessage, indent: &str) {
+    if let Some((url, inner)) = unpacked(message) {
+        return write_message(out, &format!("[{url}]"), &inner, indent);
     }
-    DynamicMessage::parse_text_format(pool.root.clone(), &text).map_err(|error| {
-        let message = error.to_string();
-        // What follows a "but" is text from the file.
-        let message = message.split(", but ").next().filter(|_| has_secrets).unwrap_or(&message);
-        // So is whatever is in quotes, unless it is punctuation or a name from the schema.
-        let is_ours = |part: &str| {
-            part.len() < 3 || schema.tables().iter().any(|table| table.name == part || table.any_field(part).is_some())
+    for (field, value) in message.fields() {
+        let kind = field.kind();
+        let name = match kind.as_message() {
+            Some(group) if is_named_by_type(&field) => group.name(),
+            _ => field.name(),
         };
-        let parts = message
-            .split('\'')
-            .enumerate()
-            .map(|(at, part)| if has_secrets && at % 2 == 1 && !is_ours(part) { HIDDEN } else { part });
-        let message = parts.collect::<Vec<_>>().join("'");
-        let label = error.labels().into_iter().flatten().next();
-        let range = label.map_or(text.len()..text.len(), |label| label.offset()..label.offset() + label.len());
-        place(range, Problem::new(ProblemKind::Syntax, message))
-    })
+        write_field(out, name, &kind, value, indent);
+    }
+    for (extension, value) in message.extensions() {
+        write_field(out, extension.json_name(), &extension.kind(), value, indent);
+    }
 }
 
-/// Whether `mark` starts a comment anywhere outside a string.
-pub fn has_comment(bytes: &[u8], mark: u8) -> bool {
-    let mut at = 0;
-    while let Some(&byte) = bytes.get(at) {
-        let follows_word = at > 0 && bytes[at - 1].is_ascii_alphanumeric();
-        match byte {
-            _ if follows_word => at += 1,
-            b'"' | b'\'' => at = string_end(bytes, at),
-            _ if byte == mark => return true,
-            _ => at += 1,
-        }
+/// The URL and the message of an `Any`, if its type is known and the URL can stand in brackets.
+fn unpacked(any: &DynamicMessage) -> Option<(String, DynamicMessage)> {
+    if any.descriptor().full_name() != "google.protobuf.Any" {
+        return None;
     }
-    false
+    let url = any.get_field_by_number(1)?.as_str()?.to_owned();
+    let is_plain = url.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-/".contains(&byte));
+    if !is_plain || !url.contains('/') || url.starts_with('/') {
+        return None;
+    }
+    let descriptor = any.descriptor().parent_pool().get_message_by_name(type_name(&url))?;
+    let inner = DynamicMessage::decode(descriptor, any.get_field_by_number(2)?.as_bytes()?.clone()).ok()?;
+    Some((url, inner))
 }
 
-/// The parser recurses with no limit of its own.
-fn excess_nesting(text: &str) -> Option<usize> {
-    let (bytes, mut depth, mut at) = (text.as_bytes(), 0_usize, 0);
-    while let Some(byte) = bytes.get(at) {
-        match byte {
-            b'{' | b'<' if depth == MAX_DEPTH => return Some(at),
-            b'{' | b'<' => depth += 1,
-            b'}' | b'>' => depth = depth.saturating_sub(1),
-            b'#' => at += bytes[at..].iter().take_while(|&&b| b != b'\n').count() - 1,
-            b'"' | b'\'' => at = string_end(bytes, at) - 1,
-            _ => {}
+fn write_message(out: &mut String, name: &str, message: &DynamicMessage, indent: &str) {
+    let _ = writeln!(out, "{indent}{name} {{");
+    write_fields(out, message, &format!("{indent}  "));
+    let _ = writeln!(out, "{indent}}}");
+}
+
+fn write_field(out: &mut String, name: &str, kind: &Kind, value: &Value, indent: &str) {
+    let text = match value {
+        Value::Message(message) => return write_message(out, name, message, indent),
+        Value::List(items) => {
+            for item in items {
+                write_field(out, name, kind, item, indent);
+            }
+            return;
         }
-        at += 1;
+        Value::Map(map) => {
+            let Some(entry) = kind.as_message() else { return };
+            let mut sorted: Vec<_> = map.iter().collect();
+            sorted.sort_by_key(|&(key, _)| key);
+            let inner = format!("{indent}  ");
+            for (key, value) in sorted {
+                let _ = writeln!(out, "{indent}{name} {{");
+                write_field(out, "key", &entry.map_entry_key_field().kind(), &key.clone().into(), &inner);
+                write_field(out, "value", &entry.map_entry_value_field().kind(), value, &inner);
+                let _ = writeln!(out, "{indent}}}");
+            }
+            return;
+        }
+        Value::Bool(value) => value.to_string(),
+        Value::I32(number) => number.to_string(),
+        Value::I64(number) => number.to_string(),
+        Value::U32(number) => number.to_string(),
+        Value::U64(number) => number.to_string(),
+        Value::F32(number) => Number::F32(*number).to_string(),
+        Value::F64(number) => Number::F64(*number).to_string(),
+        Value::String(text) => quoted(text.as_bytes(), |c| !is_unprintable(c)),
+        Value::Bytes(bytes) => quoted(bytes, |c| matches!(c, ' '..='~')),
+        Value::EnumNumber(number) => match kind.as_enum().and_then(|values| values.get_value(*number)) {
+            Some(value) => value.name().to_owned(),
+            None => number.to_string(),
+        },
+    };
+    let _ = writeln!(out, "{indent}{name}: {text}");
+}
+
+fn quoted(bytes: &[u8], is_plain: fn(char) -> bool) -> String {
+    let mut out = String::from('"');
+    for chunk in bytes.utf8_chunks() {
+        for c in chunk.valid().chars() {
+            match c {
+                '"' | '\\' => out.extend(['\\', c]),
+                '\n' => out.push_str("\\n"),
+                '\t' => out.push_str("\\t"),
+                '\r' => out.push_str("\\r"),
+                _ if is_plain(c) => out.push(c),
+                _ => push_octal(&mut out, c.encode_utf8(&mut [0; 4]).as_bytes()),
+            }
+        }
+        push_octal(&mut out, chunk.invalid());
     }
-    None
+    out.push('"');
+    out
+}
+
+fn push_octal(out: &mut String, bytes: &[u8]) {
+    for byte in bytes {
+        let _ = write!(out, "\\{byte:03o}");
+    }
 }

@@ -1,13 +1,12 @@
 //! A document as a protobuf message.
 
 use prost::Message;
-use prost_reflect::{DynamicMessage, FieldDescriptor, Kind, MessageDescriptor, Value as Proto};
-use shark::__dynamic::text::quoted;
+use prost_reflect::{DynamicMessage, ExtensionDescriptor, FieldDescriptor, Kind, MessageDescriptor, Value as Proto};
 use shark::__dynamic::tree::{Entry, Node, Number, Path, Step, Value};
 use shark::Problem;
 use shark::types::{ByteSize, Bytes, Duration, FieldMask, Timestamp};
 
-use super::pool::{Pool, TYPE_KEY, type_name};
+use super::pool::{BYTES_KEY, Pool, TYPE_KEY, type_name};
 use crate::model::is_mapped;
 
 type Outcome<T> = Result<T, Problem>;
@@ -44,6 +43,9 @@ impl Writer<'_> {
         let mut message = DynamicMessage::new(descriptor.clone());
         for (key, node) in present {
             self.below(Step::Key(key.to_owned()), |writer| {
+                if let Some(extension) = descriptor.get_extension_by_json_name(key) {
+                    return writer.set_extension(&mut message, &extension, node);
+                }
                 let field = descriptor.get_field_by_name(key).or_else(|| descriptor.get_field_by_json_name(key));
                 writer.set(&mut message, field, node)
             })?;
@@ -57,16 +59,39 @@ impl Writer<'_> {
             (Kind::Message(entry), Value::Table(entries)) if field.is_map() => {
                 Proto::Map(entries.iter().map(|each| self.map_entry(&entry, each)).collect::<Outcome<_>>()?)
             }
-            (kind, Value::List(items)) if field.is_list() => {
-                let items = items
-                    .iter()
-                    .enumerate()
-                    .map(|(index, item)| self.below(Step::Index(index), |writer| writer.single(&kind, item)));
-                Proto::List(items.collect::<Outcome<_>>()?)
-            }
+            (kind, Value::List(items)) if field.is_list() => self.list(&kind, items)?,
             (kind, _) => self.single(&kind, node)?,
         };
         message.try_set_field(&field, value).map_err(|_| self.misfit())
+    }
+
+    fn set_extension(
+        &mut self,
+        message: &mut DynamicMessage,
+        extension: &ExtensionDescriptor,
+        node: &Node<'_>,
+    ) -> Outcome<()> {
+        let options = extension.containing_message().descriptor_proto().options.clone();
+        if options.is_some_and(|options| options.message_set_wire_format()) {
+            return Err(self.pool.unconvertible(&self.path, "a message set cannot be converted"));
+        }
+        let value = match &node.value {
+            Value::List(items) if extension.is_list() => self.list(&extension.kind(), items)?,
+            _ => self.single(&extension.kind(), node)?,
+        };
+        if !value.is_valid(&extension.kind()) && !extension.is_list() {
+            return Err(self.misfit());
+        }
+        message.set_extension(extension, value);
+        Ok(())
+    }
+
+    fn list(&mut self, kind: &Kind, items: &[Node<'_>]) -> Outcome<Proto> {
+        let mut values = Vec::new();
+        for (index, item) in items.iter().enumerate() {
+            values.push(self.below(Step::Index(index), |writer| writer.single(kind, item))?);
+        }
+        Ok(Proto::List(values))
     }
 
     fn map_entry(
@@ -161,16 +186,21 @@ impl Writer<'_> {
     fn any(&mut self, descriptor: &MessageDescriptor, node: &Node<'_>) -> Outcome<DynamicMessage> {
         let mut any = DynamicMessage::new(descriptor.clone());
         let Some(url) = node.entry(TYPE_KEY).and_then(|entry| entry.node.as_str()) else { return Ok(any) };
-        let unknown = || {
-            self.pool
-                .unconvertible(&self.path, format!("the schema has no type {}", quoted(url)))
-                .with_fix("add its file with another -s")
+        let bytes = match node.entry(BYTES_KEY) {
+            Some(bytes) => self.single(&Kind::Bytes, &bytes.node)?,
+            None => Proto::Bytes(self.packed(descriptor, url, node)?.into()),
         };
-        let inner = descriptor.parent_pool().get_message_by_name(type_name(url)).ok_or_else(unknown)?;
-        let content = if is_mapped(&inner) { &node.entry("value").ok_or_else(|| self.misfit())?.node } else { node };
-        let bytes = self.message(&inner, content)?.encode_to_vec();
         let set = any.try_set_field_by_number(1, Proto::String(url.to_owned()));
-        set.and_then(|()| any.try_set_field_by_number(2, Proto::Bytes(bytes.into()))).map_err(|_| self.misfit())?;
+        set.and_then(|()| any.try_set_field_by_number(2, bytes)).map_err(|_| self.misfit())?;
         Ok(any)
+    }
+
+    /// The bytes of the message whose keys are beside `"@type"`.
+    fn packed(&mut self, any: &MessageDescriptor, url: &str, node: &Node<'_>) -> Outcome<Vec<u8>> {
+        let Some(inner) = any.parent_pool().get_message_by_name(type_name(url)) else {
+            return Err(self.pool.unknown_type(&self.path, url));
+        };
+        let content = if is_mapped(&inner) { &node.entry("value").ok_or_else(|| self.misfit())?.node } else { node };
+        Ok(self.message(&inner, content)?.encode_to_vec())
     }
 }

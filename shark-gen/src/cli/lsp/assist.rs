@@ -68,6 +68,9 @@ pub fn complete(loaded: &Loaded, document: &Document, params: &Json) -> Option<J
                 place.entries().iter().all(|entry| {
                     field_named(table, &entry.key).is_none_or(|set| set.key != field.key)
                         || (document.format == Format::Toml && entry.node.has_parts())
+                        || (document.format == Format::Textproto
+                            && field.ty.element().is_some()
+                            && !field.ty.is_wrapper)
                 })
             };
             let fields = table.distinct_fields().filter(|field| field.deprecated.is_none()).filter(is_free);
@@ -78,7 +81,14 @@ pub fn complete(loaded: &Loaded, document: &Document, params: &Json) -> Option<J
         (Kind::Enum(id), false) => {
             let values = schema.enumeration(*id).values.iter().filter(|value| value.deprecated.is_none());
             values
-                .map(|value| item(&value.name, ENUM_MEMBER, document.format != Format::Yaml, markdown(&value.doc)))
+                .map(|value| {
+                    item(
+                        &value.name,
+                        ENUM_MEMBER,
+                        !matches!(document.format, Format::Yaml | Format::Textproto),
+                        markdown(&value.doc),
+                    )
+                })
                 .collect()
         }
         (Kind::Bool, false) => ["true", "false"].map(|value| item(value, ENUM_MEMBER, false, Json::Null)).into(),
@@ -128,8 +138,11 @@ pub fn define(loaded: &Loaded, document: &Document, params: &Json) -> Option<Jso
     let Proto { model, protos, .. } = loaded.proto.as_ref()?;
     let message = &model.messages[model.find(&loaded.schema.table(id).name)?];
     let descriptor = &message.fields().find(|own| own.spec.key == field.key)?.descriptor;
-    let place = parse::Place::new(descriptor.parent_file(), descriptor.path()).part(NAME);
-    let located = protos.locate(&place, Problem::new(ProblemKind::Schema, ""));
+    let place = match message.descriptor.get_extension_by_json_name(&field.key) {
+        Some(extension) => parse::Place::new(extension.parent_file(), extension.path()),
+        None => parse::Place::new(descriptor.parent_file(), descriptor.path()),
+    };
+    let located = protos.locate(&place.part(NAME), Problem::new(ProblemKind::Schema, ""));
     let location = located.location()?;
     let text = String::from_utf8_lossy(&std::fs::read(location.source()).ok()?).into_owned();
     let schema = Document::new(&uri_of(location.source().as_ref()), &text, document.columns);

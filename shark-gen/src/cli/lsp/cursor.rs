@@ -10,7 +10,7 @@ use shark::{Format, Schema};
 
 use super::document::Document;
 
-const MARKER: &str = "shark-cursor-marker";
+const MARKER: &str = "shark_cursor_marker";
 
 pub struct Cursor {
     pub root: Node<'static>,
@@ -23,15 +23,15 @@ pub struct Cursor {
 
 impl Cursor {
     pub fn at(schema: &Schema, document: &Document, at: usize) -> Option<Self> {
-        let (text, word) = (&document.text, document.word(at));
+        let text = &document.text;
+        let word = document.extension_name(at).unwrap_or(document.word(at));
         let quote = text[..word.start].chars().next_back().filter(|c| matches!(c, '"' | '\''));
         let (before, after) =
             (&text[document.mark().min(word.start)..word.start - usize::from(quote.is_some())], &text[word.end..]);
         let after = quote.and_then(|quote| after.strip_prefix(quote)).unwrap_or(after);
-        let endings: &[&str] =
-            if document.format == Format::Toml { &["", " = 0", "]", "]]", " = 0 }"] } else { &["", ": 0", "]"] };
-        let attempt = |ending: &&str| {
-            let (root, slips) = parse(schema, &format!("{before}\"{MARKER}\"{ending}{after}"), document.format);
+        let attempt = |form: &&str| {
+            let marker = form.replace('_', MARKER);
+            let (root, slips) = parse(schema, &format!("{before}{marker}{after}"), document.format);
             let mut path = Path::default();
             let is_key = find(&root, &mut path)?;
             // In YAML a lone word below a key is that key's value, but is more likely to become a key.
@@ -42,13 +42,22 @@ impl Cursor {
             ))
         };
         let mut best: Option<(usize, Self)> = None;
-        for (slips, cursor) in endings.iter().filter_map(attempt) {
+        for (slips, cursor) in forms(document.format).iter().filter_map(attempt) {
             if slips == 0 {
                 return Some(cursor);
             }
             best = best.filter(|(fewest, _)| *fewest <= slips).or(Some((slips, cursor)));
         }
         best.map(|(_, cursor)| cursor)
+    }
+}
+
+/// The ways to write the marker, which `_` stands for.
+fn forms(format: Format) -> &'static [&'static str] {
+    match format {
+        Format::Toml => &["\"_\"", "\"_\" = 0", "\"_\"]", "\"_\"]]", "\"_\" = 0 }"],
+        Format::Textproto => &["_", "_: 0", "\"_\"", "_ }", "_: 0 }"],
+        _ => &["\"_\"", "\"_\": 0", "\"_\"]"],
     }
 }
 

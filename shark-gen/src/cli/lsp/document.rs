@@ -138,6 +138,15 @@ impl Document {
         line.starts_with('[') && !line.contains(['{', '=', ']'])
     }
 
+    /// In text format, the name in brackets that `at` is in.
+    pub fn extension_name(&self, at: usize) -> Option<Range<usize>> {
+        let is_in_name = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '.';
+        let before = self.text[..at].trim_end_matches(is_in_name).strip_suffix('[')?;
+        let after = self.text[at..].trim_start_matches(is_in_name).strip_prefix(']')?;
+        let is_name = self.format == Format::Textproto && !before.trim_end().ends_with(':');
+        is_name.then_some(before.len()..self.text.len() - after.len())
+    }
+
     /// The word at `at`, which may be empty.
     pub fn word(&self, at: usize) -> Range<usize> {
         let is_in_word = |c: char| c.is_alphanumeric() || c == '_' || c == '-';

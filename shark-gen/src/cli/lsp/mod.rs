@@ -99,7 +99,7 @@ impl Server {
         let Some(document) = params["textDocument"]["uri"].as_str().and_then(|uri| self.documents.get(uri)) else {
             return Response::new_ok(id.clone(), ());
         };
-        let loaded = self.schemas.of(&document.path).and_then(Result::ok);
+        let loaded = self.schemas.of(document).and_then(Result::ok);
         match catch_unwind(AssertUnwindSafe(|| handler(loaded?, document, params))) {
             Ok(result) => Response::new_ok(id.clone(), result),
             Err(_) => refuse(ErrorCode::InternalError, "shark lsp has failed on this request"),
@@ -143,7 +143,7 @@ impl Server {
         let has_changed = self.schemas.forget_if_changed();
         for (uri, document) in &mut self.documents {
             if std::mem::take(&mut document.is_stale) || has_changed {
-                let schema = self.schemas.of(&document.path);
+                let schema = self.schemas.of(document);
                 if let Some(Ok(loaded)) = schema {
                     document.set_format(loaded.format_of(&document.path, None));
                 }

@@ -4,10 +4,12 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use super::document::Document;
 use crate::cli::args::SchemaArgs;
 use crate::cli::console::Failure;
+use crate::cli::header::Header;
 use crate::cli::loaded::Loaded;
-use crate::cli::project::{FILE_NAME, Project};
+use crate::cli::project::FILE_NAME;
 
 type Stamp = Option<(u64, SystemTime)>;
 
@@ -15,7 +17,7 @@ pub struct Schemas {
     /// What the command line has named, for every file.
     given: SchemaArgs,
     /// For each config, what it uses. `None` if it is none of ours.
-    uses: BTreeMap<PathBuf, Option<Result<SchemaArgs, String>>>,
+    uses: BTreeMap<(PathBuf, Header), Option<Result<SchemaArgs, String>>>,
     compiled: Vec<(SchemaArgs, Result<Loaded, String>)>,
     /// The files that all this was made from.
     stamps: BTreeMap<PathBuf, Stamp>,
@@ -46,19 +48,21 @@ impl Schemas {
     }
 
     /// The error says why the file's schema cannot be used.
-    pub fn of(&mut self, file: &Path) -> Option<Result<&Loaded, String>> {
-        if !self.uses.contains_key(file) {
+    pub fn of(&mut self, document: &Document) -> Option<Result<&Loaded, String>> {
+        let file = &document.path;
+        let key = (file.clone(), Header::of(&document.text));
+        if !self.uses.contains_key(&key) {
             self.follow(file.ancestors().skip(1).map(|folder| folder.join(FILE_NAME)));
-            self.uses.insert(file.to_owned(), self.look_up(file));
+            self.uses.insert(key.clone(), self.given.look_up(file, &key.1).map_err(why).transpose());
         }
-        let args = match self.uses.get(file)?.clone()? {
+        let args = match self.uses.get(&key)?.clone()? {
             Ok(args) => args,
             Err(why) => return Some(Err(why)),
         };
         let position = self.compiled.iter().position(|(known, _)| *known == args).unwrap_or(self.compiled.len());
         if position == self.compiled.len() {
             self.follow(args.files.iter().chain(&args.loading.base).cloned());
-            let loaded = Loaded::new(&args);
+            let loaded = Loaded::for_configs(&args);
             self.follow(match &loaded {
                 Ok(loaded) => loaded.proto.as_ref().map(|proto| proto.protos.paths()).unwrap_or_default(),
                 Err(Failure::Schema(error)) => {
@@ -69,13 +73,6 @@ impl Schemas {
             self.compiled.push((args, loaded.map_err(why)));
         }
         Some(self.compiled[position].1.as_ref().map_err(String::clone))
-    }
-
-    fn look_up(&self, file: &Path) -> Option<Result<SchemaArgs, String>> {
-        if !self.given.files.is_empty() {
-            return Some(Ok(self.given.clone()));
-        }
-        Project::look_up(file, &self.given).map_err(why).transpose()
     }
 }
 
