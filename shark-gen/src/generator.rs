@@ -6,7 +6,7 @@ use shark::Problem;
 use crate::emit::{self, Settings};
 use crate::error::{Error, schema_problem};
 use crate::model::Model;
-use crate::parse::Protos;
+use crate::parse::{IfBroken, Includes, Protos};
 
 /// Turns `.proto` files into one Rust module tree.
 ///
@@ -23,7 +23,7 @@ use crate::parse::Protos;
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Generator {
-    includes: Vec<PathBuf>,
+    pub(crate) includes: Includes,
     files: Vec<PathBuf>,
     out_dir: Option<PathBuf>,
     settings: Settings,
@@ -44,8 +44,10 @@ impl Generator {
     }
 
     /// Adds a folder that imports are looked up in. A listed file that is under none adds its own.
+    ///
+    /// As with protoc, `PREFIX=DIR` is a folder for the imports that start with the prefix.
     pub fn include(mut self, dir: impl AsRef<Path>) -> Self {
-        self.includes.push(dir.as_ref().to_owned());
+        self.includes.given.push(dir.as_ref().to_owned());
         self
     }
 
@@ -121,7 +123,7 @@ impl Generator {
 
     /// Generates the code and writes nothing.
     pub fn generate(&self) -> Result<Generated, Error> {
-        Generated::from_protos(&Protos::parse(&self.includes, &self.files)?, &self.settings)
+        Generated::from_protos(&Protos::parse(&self.includes, &self.files, IfBroken::Fail)?, &self.settings)
     }
 }
 

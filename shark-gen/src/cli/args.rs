@@ -86,7 +86,7 @@ pub struct SchemaArgs {
     /// The schema, if shark.toml does not name it: a .proto file, a folder of them, a descriptor set, or a program's .shark.json. Repeat it for types that an Any names
     #[arg(id = "schema", short = 's', long = "schema", value_name = "FILE.proto")]
     pub files: Vec<PathBuf>,
-    /// A folder to look for imports in
+    /// A folder to look for imports in, or PREFIX=DIR for those that start with the prefix
     #[arg(short = 'I', long = "include", value_name = "DIR")]
     pub includes: Vec<PathBuf>,
     /// The message that a file holds, if more than one could be it
@@ -110,7 +110,7 @@ pub struct Gen {
     /// The folder to write mod.rs in
     #[arg(short, long, value_name = "DIR")]
     pub out: PathBuf,
-    /// A folder to look for imports in
+    /// A folder to look for imports in, or PREFIX=DIR for those that start with the prefix
     #[arg(short = 'I', long = "include", value_name = "DIR")]
     pub includes: Vec<PathBuf>,
     /// Uses existing types for a package, as in db.mariadb=::common::db::mariadb
@@ -144,7 +144,7 @@ pub struct Openapi {
     /// The same
     #[arg(short = 's', long = "schema", value_name = "FILE.proto")]
     pub schemas: Vec<PathBuf>,
-    /// A folder to look for imports in
+    /// A folder to look for imports in, or PREFIX=DIR for those that start with the prefix
     #[arg(short = 'I', long = "include", value_name = "DIR")]
     pub includes: Vec<PathBuf>,
     /// The URL that the services are at

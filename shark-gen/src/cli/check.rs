@@ -41,6 +41,9 @@ pub fn run(args: &Check, console: &mut Console<'_>) -> Result<(), Failure> {
             Ok(loader) => loader.check_with_packed(),
             Err(error) => (Err(error), BTreeSet::new()),
         };
+        if let Some(error) = loaded.error_of_needed_file(&packed) {
+            outcome = Err(error);
+        }
         let skipped = loaded.rules_not_run(&packed);
         if args.strict {
             outcome = outcome.and_then(|warnings| strict(warnings, loaded, &skipped, &name));

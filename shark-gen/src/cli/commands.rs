@@ -11,8 +11,9 @@ use super::loaded::Loaded;
 use crate::Generator;
 
 pub fn generate(args: &Gen, console: &mut Console<'_>) -> Result<(), Failure> {
-    let mut generator = args.includes.iter().fold(Generator::new(), Generator::include);
-    generator = args.files.iter().chain(&args.schemas).fold(generator, Generator::file);
+    let files = [&args.files[..], &args.schemas].concat();
+    let mut generator = files.iter().fold(Generator::new(), Generator::file);
+    generator.includes = super::buf::includes(&args.includes, &files);
     for mapping in &args.externs {
         let (package, path) =
             mapping.split_once('=').ok_or_else(|| Failure::Usage("--extern takes PACKAGE=PATH".to_owned()))?;

@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 use shark::__dynamic::schema::{Kind, Rule};
 use shark::__dynamic::text::{DEFAULT_MAX_SIZE, alternatives, decode, nearest, read_file};
 use shark::__dynamic::{Input, Loader, import, is_same_file};
-use shark::{Format, Problem, Schema};
+use shark::{Format, Problem, ProblemKind, Schema};
 
 use super::args::{ConfigFormat, Configs, SchemaArgs};
 use super::console::Failure;
 use super::project::{FILE_NAME, Loading, manifest_export};
 use crate::model::{Message, Model, Severity, Wanted};
-use crate::parse::{Protos, is_export};
+use crate::parse::{IfBroken, Protos, is_export};
 
 pub struct Loaded {
     pub schema: Schema,
@@ -69,15 +69,20 @@ impl Loaded {
             let (text, _) = decode(&name, read_file(file, DEFAULT_MAX_SIZE)?)?;
             return Ok(Self { schema: import(&name, &text)?, warnings: Vec::new(), proto: None, loading });
         }
-        let protos = Protos::parse(&args.includes, &args.files)?;
+        // With nothing but folders and no name, any file may have the message that is meant.
+        let is_root_named = args.message.is_some() || args.files.iter().any(|file| !file.is_dir());
+        let if_broken = if is_root_named { IfBroken::PassOver } else { IfBroken::Fail };
+        let protos = Protos::parse(&super::buf::includes(&args.includes, &args.files), &args.files, if_broken)?;
         let model = Model::build(&protos, wanted);
         let preferred = args.preferred_message.as_ref().and_then(|name| named(&model, name).ok());
         let root = match (&args.message, preferred) {
-            (Some(name), _) => named(&model, name.trim_start_matches('.'))?,
+            (Some(name), _) => named(&model, name.trim_start_matches('.'))
+                .map_err(|failure| protos.error_about(name).map_or(failure, Failure::from))?,
             (None, Some(root)) => root,
             (None, None) => only_root(&model, &protos)?,
         };
-        let warnings = model.verdict_on(&model.reached_from([root]))?;
+        let mut warnings = model.verdict_on(&model.reached_from([root]))?;
+        warnings.extend(protos.passed_over());
         let schema = if wanted.extensions { model.schema(root).with_extensions() } else { model.schema(root) };
         Ok(Self { schema, warnings, proto: Some(Proto { protos, model, root }), loading })
     }
@@ -89,6 +94,13 @@ impl Loaded {
     /// The format that `--from`, shark.toml or the extension names.
     pub fn format_of(&self, file: &Path, from: Option<ConfigFormat>) -> Option<Format> {
         from.map(Format::from).or(self.loading.format).or_else(|| Format::by_extension(file))
+    }
+
+    /// The error of a schema that was passed over, and that an `Any` with one of the messages `packed` needs.
+    pub fn error_of_needed_file(&self, packed: &BTreeSet<String>) -> Option<shark::Error> {
+        let Proto { protos, model, .. } = self.proto.as_ref()?;
+        let mut unknown = packed.iter().filter(|name| model.find(name).is_none());
+        Some(unknown.find_map(|name| protos.error_about(name))?.0)
     }
 
     /// The rules that a config cannot be held to here, if its `Any`s hold the messages `packed`.
@@ -116,6 +128,26 @@ impl Loaded {
             }
         }
         found
+    }
+}
+
+impl Protos {
+    /// The error of a file that was passed over, and seems to declare `message`.
+    fn error_about(&self, message: &str) -> Option<crate::Error> {
+        self.broken.iter().find(|broken| broken.may_declare(message)).map(|broken| broken.error.clone())
+    }
+
+    /// A warning for each fault, however many files have failed of it.
+    fn passed_over(&self) -> Vec<Problem> {
+        let mut warnings = Vec::new();
+        for problem in self.broken.iter().filter_map(|broken| broken.error.problems().next()) {
+            let warning = Problem::new(ProblemKind::Schema, format!("this file is passed over: {}", problem.message()));
+            let warning = problem.location().map_or(warning.clone(), |at| warning.with_location(at.clone()));
+            if !warnings.contains(&warning) {
+                warnings.push(warning);
+            }
+        }
+        warnings
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod args;
 mod breaking;
+mod buf;
 mod check;
 mod commands;
 mod console;

@@ -8,6 +8,7 @@ use shark::{Deserialize, Format, Loader, SharkConfig};
 use super::args::SchemaArgs;
 use super::console::{Failure, is_stdin};
 use super::header::Header;
+use crate::parse::split_mapping;
 
 pub const FILE_NAME: &str = "shark.toml";
 const MATCHING: MatchOptions =
@@ -137,7 +138,11 @@ impl Project {
 
     fn args(&self, group: &Group, given: &SchemaArgs) -> SchemaArgs {
         let place = |path: &PathBuf| shortened(self.folder.join(path));
-        let includes = given.includes.iter().cloned().chain(group.includes.iter().map(place)).collect();
+        let place_include = |include: &PathBuf| match split_mapping(include).filter(|_| !place(include).is_dir()) {
+            Some((prefix, folder)) => format!("{}={}", prefix.display(), place(&folder.to_owned()).display()).into(),
+            None => place(include),
+        };
+        let includes = given.includes.iter().cloned().chain(group.includes.iter().map(place_include)).collect();
         SchemaArgs {
             files: [&group.schema].into_iter().chain(&group.types).map(place).collect(),
             includes,

@@ -45,9 +45,16 @@ struct NewerOptions {
     of_file: Option<Features>,
 }
 
+/// Goes by the extension, or else by the content.
 pub fn is_set(path: &Path) -> bool {
     let extension = path.extension().and_then(|extension| extension.to_str()).unwrap_or_default();
     ["binpb", "pb", "bin", "desc", "protoset", "fds"].contains(&extension.to_ascii_lowercase().as_str())
+        || (path.is_file() && read_file(path, DEFAULT_MAX_SIZE).is_ok_and(|bytes| has_only_files(&bytes)))
+}
+
+fn has_only_files(bytes: &[u8]) -> bool {
+    let is_file = |bytes: &Vec<u8>| NewerFile::decode(bytes.as_slice()).is_ok_and(|file| !file.name.is_empty());
+    Set::decode(bytes).is_ok_and(|set| !set.files.is_empty() && set.files.iter().all(is_file))
 }
 
 /// Adds the files of a `FileDescriptorSet`, and gives the names of those that no other imports.

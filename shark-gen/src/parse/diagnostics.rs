@@ -1,6 +1,7 @@
 //! Turns protox's errors into ours.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use miette::Diagnostic;
 use shark::__dynamic::text::{Cursor, nearest, place_in_text, quoted};
@@ -9,12 +10,18 @@ use shark::Location;
 use super::resolver::{OPTIONS_SOURCE, SourceFile};
 use crate::error::{Error, schema_problem};
 
-pub fn explain(error: &protox::Error, sources: &BTreeMap<String, SourceFile>) -> Error {
+/// `advise` says how to supply a missing import.
+pub fn explain(
+    error: &protox::Error,
+    sources: &BTreeMap<String, SourceFile>,
+    advise: fn(&str, Option<&Path>) -> String,
+) -> Error {
     let source = error.file().and_then(|name| sources.get(name));
     let all = std::iter::once(error as &dyn Diagnostic).chain(error.related().into_iter().flatten());
     let place = |diagnostic: &dyn Diagnostic| {
-        let advice = error.is_file_not_found().then(|| "add the folder that holds it as an include root".to_owned());
-        let advice = diagnostic.help().map(|help| help.to_string()).or(advice).unwrap_or_default();
+        let advice =
+            missing_import(error).map(|import| advise(&import, source.and_then(|source| source.path.as_deref())));
+        let advice = advice.or(diagnostic.help().map(|help| help.to_string())).unwrap_or_default();
         let cause = diagnostic.source().map(|cause| format!(": {cause}")).unwrap_or_default();
         let message = format!("{diagnostic}{cause}").replace("JSON name ''", "the same JSON name");
         let Some(source) = source else { return schema_problem(message).with_fix(advice) };
@@ -36,6 +43,11 @@ pub fn explain(error: &protox::Error, sources: &BTreeMap<String, SourceFile>) ->
         }
     };
     Error::from_problems(all.map(place).collect())
+}
+
+fn missing_import(error: &protox::Error) -> Option<String> {
+    let message = error.to_string();
+    Some(message.strip_prefix("import '")?.strip_suffix("' not found")?.to_owned())
 }
 
 /// protox says only that an option's value is invalid, not which of its keys.

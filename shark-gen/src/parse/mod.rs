@@ -5,6 +5,7 @@ mod descriptors;
 mod diagnostics;
 mod editions;
 mod json_names;
+mod missing_import;
 mod names;
 mod options;
 mod resolver;
@@ -26,7 +27,10 @@ pub use resolver::OPTIONS_FILE;
 #[cfg(feature = "cli")]
 pub use resolver::OPTIONS_SOURCE;
 use resolver::{Resolver, SourceFile};
+pub use roots::Includes;
 use roots::Roots;
+#[cfg(feature = "cli")]
+pub use roots::split_mapping;
 use shark::__dynamic::text::place_in_text;
 use shark::{Location, Problem};
 
@@ -39,9 +43,37 @@ pub struct Protos {
     /// Those of them that were only found in a folder.
     #[cfg(feature = "cli")]
     pub in_folders: Vec<String>,
+    /// The files of a folder that did not compile, and were passed over.
+    #[cfg(feature = "cli")]
+    pub broken: Vec<Broken>,
     sources: BTreeMap<String, SourceFile>,
     /// The descriptor sets and folders that were given.
     containers: Vec<PathBuf>,
+}
+
+#[cfg(feature = "cli")]
+pub struct Broken {
+    pub error: Error,
+    text: String,
+}
+
+#[cfg(feature = "cli")]
+impl Broken {
+    /// Whether it seems to declare the message, whose name may be whole or short.
+    pub fn may_declare(&self, message: &str) -> bool {
+        let name = message.rsplit('.').next().unwrap_or(message);
+        let words: Vec<_> =
+            self.text.split(|c: char| c.is_whitespace() || c == '{').filter(|word| !word.is_empty()).collect();
+        words.windows(2).any(|pair| pair == ["message", name])
+    }
+}
+
+/// What becomes of a file that is only found in a folder, and does not compile.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum IfBroken {
+    Fail,
+    #[cfg(feature = "cli")]
+    PassOver,
 }
 
 /// Something in a schema: a file, and the path of a declaration in its descriptor.
@@ -69,7 +101,7 @@ pub fn is_export(file: &std::path::Path) -> bool {
 
 impl Protos {
     /// Each of `files` is a `.proto` file, a folder of them, or a descriptor set.
-    pub fn parse(includes: &[PathBuf], files: &[PathBuf]) -> Result<Self, Error> {
+    pub fn parse(includes: &Includes, files: &[PathBuf], if_broken: IfBroken) -> Result<Self, Error> {
         if files.is_empty() {
             return Err(schema_problem("no .proto file was given").into());
         }
@@ -84,7 +116,11 @@ impl Protos {
         for set in &sets {
             listed.extend(descriptors::read_set(set, &mut encoded)?);
         }
-        let mut protos = Self::compile(roots, encoded, listed)?;
+        let mut protos = match if_broken {
+            IfBroken::Fail => Self::compile(roots, encoded, listed)?,
+            #[cfg(feature = "cli")]
+            IfBroken::PassOver => Self::compile_what_can_be(roots, encoded, listed)?,
+        };
         protos.containers.extend(sets);
         Ok(protos)
     }
@@ -93,6 +129,30 @@ impl Protos {
     #[cfg(feature = "cli")]
     pub fn from_encoded(files: Vec<Vec<u8>>, listed: Vec<String>) -> Result<Self, Error> {
         Self::compile(Roots::default(), descriptors::by_name(files), listed)
+    }
+
+    #[cfg(feature = "cli")]
+    fn compile_what_can_be(roots: Roots, encoded: Encoded, mut listed: Vec<String>) -> Result<Self, Error> {
+        let first_error = match Self::compile(roots.clone(), encoded.clone(), listed.clone()) {
+            Ok(protos) => return Ok(protos),
+            Err(error) => error,
+        };
+        if roots.in_folders.is_empty() {
+            return Err(first_error);
+        }
+        let resolver = Resolver::new(roots.clone(), encoded.clone(), None);
+        let mut compiler = protox::Compiler::with_file_resolver(resolver.clone());
+        compiler.include_source_info(true);
+        // Of two files that declare one name, the later fails. That must not be one that was asked for.
+        listed.sort_by_key(|name| roots.in_folders.contains(name));
+        let mut broken = Vec::new();
+        listed.retain(|name| {
+            let Err(error) = compiler.open_file(name) else { return true };
+            let error = resolver.explain(&error);
+            broken.push(Broken { error, text: resolver.text_of(name) });
+            !roots.in_folders.contains(name)
+        });
+        Ok(Self { broken, ..Self::compile(roots, encoded, listed)? })
     }
 
     fn compile(roots: Roots, encoded: Encoded, listed: Vec<String>) -> Result<Self, Error> {
@@ -109,6 +169,8 @@ impl Protos {
                 listed,
                 #[cfg(feature = "cli")]
                 in_folders: roots.in_folders,
+                #[cfg(feature = "cli")]
+                broken: Vec::new(),
                 sources,
                 containers: roots.folders,
             }),
@@ -117,13 +179,13 @@ impl Protos {
             (Err(error), (sources, None)) => {
                 let placed =
                     attempt(error.file().map(str::to_owned)).0.err().filter(|placed| placed.file() == error.file());
-                Err(diagnostics::explain(&placed.unwrap_or(error), &sources))
+                Err(diagnostics::explain(&placed.unwrap_or(error), &sources, missing_import::advice))
             }
         }
     }
 
     pub fn warnings(&self) -> Vec<Problem> {
-        self.sources.values().filter_map(|source| source.warning.clone()).collect()
+        self.sources.values().flat_map(|source| source.warnings.clone()).collect()
     }
 
     /// The files that were read from disk.

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
 use std::path::PathBuf;
 use std::rc::Rc;
 
@@ -29,10 +30,18 @@ pub struct SourceFile {
     pub path: Option<PathBuf>,
     pub shown_name: String,
     pub text: String,
-    pub warning: Option<Problem>,
+    pub warnings: Vec<Problem>,
 }
 
 impl SourceFile {
+    fn warn_of_refusal(&mut self, range: Range<usize>, why: &str) {
+        let problem = schema_problem(format!("protoc refuses this: {why}"));
+        let warning = place_in_text(&self.shown_name, &self.text, range, problem);
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
     /// The offset of a line and a byte in it, both counted from 0.
     pub fn offset(&self, (line, column): (i32, i32)) -> usize {
         self.text.split_inclusive('\n').take(line as usize).map(str::len).sum::<usize>() + column as usize
@@ -81,6 +90,18 @@ impl Resolver {
         (self.0.sources.take(), self.0.unreadable.take())
     }
 
+    /// The error of the file that has just failed to open. It costs no search for a missing import.
+    #[cfg(feature = "cli")]
+    pub fn explain(&self, error: &protox::Error) -> Error {
+        let unreadable = self.0.unreadable.take();
+        unreadable.unwrap_or_else(|| super::diagnostics::explain(error, &self.0.sources.borrow(), |_, _| String::new()))
+    }
+
+    #[cfg(feature = "cli")]
+    pub fn text_of(&self, name: &str) -> String {
+        self.0.sources.borrow().get(name).map(|source| source.text.clone()).unwrap_or_default()
+    }
+
     fn refuse(&self, error: impl Into<Error>) -> protox::Error {
         self.0.unreadable.replace(Some(error.into()));
         protox::Error::new("unreadable")
@@ -123,14 +144,30 @@ impl Resolver {
             return Ok((forward(name, first_name), false));
         }
         let (text, warning) = text::read(&path).map_err(|error| self.refuse(error))?;
-        self.parse(name, SourceFile { shown_name: path.display().to_string(), path: Some(path), text, warning })
+        self.parse(
+            name,
+            SourceFile {
+                shown_name: path.display().to_string(),
+                path: Some(path),
+                text,
+                warnings: Vec::from_iter(warning),
+            },
+        )
     }
 
     fn built_in(&self, name: &str, text: &str) -> Result<(File, bool), protox::Error> {
-        self.parse(name, SourceFile { path: None, shown_name: name.to_owned(), text: text.to_owned(), warning: None })
+        self.parse(
+            name,
+            SourceFile { path: None, shown_name: name.to_owned(), text: text.to_owned(), warnings: Vec::new() },
+        )
     }
 
-    fn parse(&self, name: &str, source: SourceFile) -> Result<(File, bool), protox::Error> {
+    fn parse(&self, name: &str, mut source: SourceFile) -> Result<(File, bool), protox::Error> {
+        let refusals = editions::refused_words(&source.text);
+        for (range, why) in refusals {
+            source.warn_of_refusal(range, why);
+        }
+        editions::make_room(&mut source.text);
         let disguised = editions::disguise(&source.text).map_err(|range| {
             let problem = schema_problem("this edition is not known").with_fix("expected \"2023\" or \"2024\"");
             self.refuse(place_in_text(&source.shown_name, &source.text, range, problem))
@@ -169,6 +206,12 @@ impl FileResolver for Resolver {
         let imports = self.imports(&file);
         Visible([&opened].into_iter().chain(&imports).map(|opened| &opened.symbols).collect()).qualify(&mut file);
         if opened.is_edition {
+            if let Some(source) = self.0.sources.borrow_mut().get_mut(name) {
+                for (start, why) in editions::refused_declarations(&file, &source.text) {
+                    let start = source.offset(start);
+                    source.warn_of_refusal(start..start + 1, &why);
+                }
+            }
             let features = editions::take_features(&mut file)
                 .map_err(|why| self.refuse(Error::io(self.0.sources.borrow()[name].shown_name.as_ref(), why)))?;
             editions::lower(&mut file, &features);

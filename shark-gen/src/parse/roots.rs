@@ -5,9 +5,21 @@ use std::path::{Component, Path, PathBuf};
 
 use crate::error::Error;
 
+/// Where imports are looked for.
+#[derive(Clone, Debug, Default)]
+pub struct Includes {
+    /// Each is a folder, or `PREFIX=DIR` for one that has the imports which start with the prefix.
+    pub given: Vec<PathBuf>,
+    /// These come last, and give no listed file its name.
+    pub fallbacks: Vec<PathBuf>,
+}
+
 #[derive(Clone, Default)]
 pub struct Roots {
     pub dirs: Vec<PathBuf>,
+    /// Each prefix, and the folder or the file that stands for it.
+    mapped: Vec<(PathBuf, PathBuf)>,
+    fallbacks: Vec<PathBuf>,
     pub listed: BTreeMap<String, PathBuf>,
     /// The folders that were given in place of a file, and the names of the files that only they list.
     pub folders: Vec<PathBuf>,
@@ -15,16 +27,20 @@ pub struct Roots {
 }
 
 impl Roots {
-    pub fn new(includes: &[PathBuf], files: &[PathBuf]) -> Result<Self, Error> {
-        if let Some(missing) = includes.iter().find(|dir| !dir.is_dir()) {
-            return Err(Error::io(missing, "the include root is not a folder"));
+    pub fn new(includes: &Includes, files: &[PathBuf]) -> Result<Self, Error> {
+        let mut roots = Self { fallbacks: includes.fallbacks.clone(), ..Self::default() };
+        for include in &includes.given {
+            match split_mapping(include) {
+                _ if include.is_dir() => roots.dirs.push(include.clone()),
+                Some((prefix, target)) if target.exists() => roots.mapped.push((prefix.to_owned(), target.to_owned())),
+                _ => return Err(Error::io(include, "the include root is not a folder")),
+            }
         }
-        let mut roots = Self { dirs: includes.to_vec(), ..Self::default() };
         let given = files.iter().map(|file| roots.find_listed(file)).collect::<Result<Vec<_>, _>>()?;
         let (folders, mut files): (Vec<_>, Vec<_>) = given.into_iter().partition(|path| path.is_dir());
         let named: Vec<_> = files.iter().map(|file| identity(file)).collect();
         for folder in &folders {
-            if roots.dirs.iter().all(|dir| name_under(dir, folder).is_none()) {
+            if roots.name_of(folder).is_none() {
                 roots.dirs.push(folder.clone());
             }
             files.extend(schemas_in(folder)?);
@@ -32,7 +48,7 @@ impl Roots {
         roots.folders = folders;
         // The order in which the files are listed must not matter.
         files.sort_by_key(|file| (file.components().count(), file.clone()));
-        let names: Vec<_> = files.iter().map(|file| roots.dirs.iter().find_map(|dir| name_under(dir, file))).collect();
+        let names: Vec<_> = files.iter().map(|file| roots.name_of(file)).collect();
         for (file, _) in files.iter().zip(&names).filter(|(_, name)| name.is_none()) {
             let folder = file.parent().unwrap_or(Path::new("")).to_owned();
             if !roots.dirs.contains(&folder) {
@@ -57,9 +73,34 @@ impl Roots {
     }
 
     pub fn find(&self, name: &str) -> Option<PathBuf> {
-        let in_roots = || self.dirs.iter().map(|dir| dir.join(name)).find(|path| path.is_file());
-        self.listed.get(name).cloned().or_else(in_roots)
+        if let Some(listed) = self.listed.get(name) {
+            return Some(listed.clone());
+        }
+        let mut places = Vec::new();
+        for (prefix, target) in &self.mapped {
+            if let Ok(rest) = Path::new(name).strip_prefix(prefix) {
+                places.push(if rest.as_os_str().is_empty() { target.clone() } else { target.join(rest) });
+            }
+        }
+        places.extend(self.dirs.iter().chain(&self.fallbacks).map(|dir| dir.join(name)));
+        places.into_iter().find(|path| path.is_file())
     }
+
+    /// What an import would call `file`, if it is under a root that was given.
+    fn name_of(&self, file: &Path) -> Option<String> {
+        for (prefix, target) in &self.mapped {
+            if let Some(rest) = name_under(target, file) {
+                return Some(slashed(&prefix.join(rest)));
+            }
+        }
+        self.dirs.iter().find_map(|dir| name_under(dir, file))
+    }
+}
+
+/// The two sides of `PREFIX=DIR`.
+pub fn split_mapping(include: &Path) -> Option<(&Path, &Path)> {
+    let (prefix, target) = include.to_str()?.split_once('=')?;
+    Some((Path::new(prefix), Path::new(target)))
 }
 
 /// The `.proto` files at any depth. Hidden entries, and links to folders, are passed over.
@@ -93,7 +134,7 @@ fn name_under(dir: &Path, file: &Path) -> Option<String> {
     as_written.map(slashed).or_else(|| identity(file).strip_prefix(identity(dir)).ok().map(slashed))
 }
 
-fn slashed(path: &Path) -> String {
+pub fn slashed(path: &Path) -> String {
     let parts = path.components().filter(|part| matches!(part, Component::Normal(_)));
     parts.map(|part| part.as_os_str().to_string_lossy()).collect::<Vec<_>>().join("/")
 }

@@ -14,10 +14,11 @@ use shark::__dynamic::schema::Kind;
 use super::args::Openapi;
 use super::console::{Console, Failure};
 use crate::model::{Model, Service, Wanted};
-use crate::parse::Protos;
+use crate::parse::{IfBroken, Protos};
 
 pub fn run(args: &Openapi, console: &mut Console<'_>) -> Result<(), Failure> {
-    let protos = Protos::parse(&args.includes, &[&args.files[..], &args.schemas].concat())?;
+    let files = [&args.files[..], &args.schemas].concat();
+    let protos = Protos::parse(&super::buf::includes(&args.includes, &files), &files, IfBroken::Fail)?;
     let model = Model::build(&protos, Wanted { services: true, cel: true, ..Wanted::default() });
     let is_listed =
         |service: &&Service| protos.listed.iter().any(|name| name == service.descriptor.parent_file().name());

@@ -1,5 +1,6 @@
 //! Lowers a file of an edition to proto2, which can say all but one thing that Shark needs of it.
 
+mod refusals;
 mod source;
 
 use std::collections::{HashMap, HashSet};
@@ -7,7 +8,8 @@ use std::collections::{HashMap, HashSet};
 use prost_reflect::FieldDescriptor;
 use prost_reflect::prost_types::field_descriptor_proto::{Label, Type};
 use prost_reflect::prost_types::{FieldDescriptorProto, FileDescriptorProto};
-pub use source::{disguise, take_features};
+pub use refusals::{refused_declarations, refused_words};
+pub use source::{disguise, make_room, take_features};
 
 use super::walk;
 

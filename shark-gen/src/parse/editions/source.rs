@@ -14,13 +14,15 @@ use super::{DELIMITED, Declared, EXPANDED, Features, IMPLICIT, KNOWN, LEGACY_REQ
 use crate::parse::walk;
 
 /// proto3 has no `default`, and takes this for an option to look up later.
-const DEFAULT: &str = "d_fault";
+pub const DEFAULT: &str = "d_fault";
+
+const SYNTAX: &str = "syntax='proto3'";
 
 /// In an option, a word cannot have a sign.
 const MINUS: &str = "_";
 
 /// Where each word, string and mark is.
-fn tokens(text: &str) -> impl Iterator<Item = Range<usize>> {
+pub fn tokens(text: &str) -> impl Iterator<Item = Range<usize>> {
     let is_in_word = |c: char| c.is_alphanumeric() || c == '_';
     let mut at = 0;
     std::iter::from_fn(move || {
@@ -43,6 +45,41 @@ fn tokens(text: &str) -> impl Iterator<Item = Range<usize>> {
     })
 }
 
+/// The edition that `text` is of, as it is written.
+pub fn edition_of(text: &str) -> Option<&str> {
+    let mut words = tokens(text).map(|token| &text[token]);
+    words.next().filter(|first| *first == "edition")?;
+    Some(words.nth(1)?.trim_matches(['"', '\'']))
+}
+
+/// Makes the two changes to an edition's text that its disguise has no room for. No line moves.
+pub fn make_room(text: &mut String) {
+    if edition_of(text).is_none() {
+        return;
+    }
+    let tokens: Vec<_> = tokens(text).collect();
+    let mut insertions = Vec::new();
+    if tokens[2].end - tokens[0].start < SYNTAX.len() {
+        insertions.push((tokens[0].end, ' '));
+    }
+    // Reserved names have lost their quotes.
+    let mut is_reserving = false;
+    for (index, token) in tokens.iter().enumerate().skip(1) {
+        let word = |index: usize| tokens.get(index).map_or("", |token| &text[token.clone()]);
+        let is_name = word(index).starts_with(|c: char| c.is_ascii_alphabetic() || c == '_');
+        let is_listed = matches!(word(index - 1), "reserved" | ",") && matches!(word(index + 1), "," | ";");
+        if is_reserving && is_name && is_listed {
+            insertions.extend([(token.start, '"'), (token.end, '"')]);
+        }
+        if matches!(word(index - 1), ";" | "{" | "}") {
+            is_reserving = word(index) == "reserved";
+        }
+    }
+    for (at, mark) in insertions.into_iter().rev() {
+        text.insert(at, mark);
+    }
+}
+
 /// `text` as proto3, if it is of an edition. The error is where it names one that is not known.
 pub fn disguise(text: &str) -> Result<Option<String>, Range<usize>> {
     if tokens(text).next().is_none_or(|first| &text[first] != "edition") {
@@ -58,10 +95,9 @@ pub fn disguise(text: &str) -> Result<Option<String>, Range<usize>> {
         let mut with = with.bytes();
         bytes[range].iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = with.next().unwrap_or(b' '));
     };
-    overwrite(tokens[0].start..tokens[2].end, "syntax='proto3'");
+    overwrite(tokens[0].start..tokens[2].end, SYNTAX);
     for index in 3..tokens.len() {
         let starts_statement = matches!(word(index - 1), ";" | "{" | "}");
-        let is_name = |index| word(index).starts_with(|c: char| c.is_ascii_alphabetic() || c == '_');
         match (word(index), word(index + 1)) {
             ("default", "=") if matches!(word(index - 1), "[" | ",") => {
                 overwrite(tokens[index].clone(), DEFAULT);
@@ -73,12 +109,6 @@ pub fn disguise(text: &str) -> Result<Option<String>, Range<usize>> {
                 overwrite(tokens[index].clone(), "")
             }
             ("import", "option") if starts_statement => overwrite(tokens[index + 1].clone(), ""),
-            // Reserved names have lost their quotes. They only forbid what the file does not have.
-            ("reserved", _) if starts_statement && is_name(index + 1) && matches!(word(index + 2), "," | ";") => {
-                (index..tokens.len())
-                    .take_while(|&index| word(index) != ";")
-                    .for_each(|index| overwrite(tokens[index].clone(), ""));
-            }
             _ => {}
         }
     }
@@ -109,20 +139,25 @@ pub fn take_features(file: &mut FileDescriptorProto) -> Result<Declared, String>
     all.into_iter().map(|(name, features)| Ok((name, features?))).collect()
 }
 
-fn is_named(option: &UninterpretedOption, name: &str) -> bool {
+pub fn is_named(option: &UninterpretedOption, name: &str) -> bool {
     option.name.first().is_some_and(|part| !part.is_extension && part.name_part == name)
+}
+
+/// Each feature that an option `features` sets, with its value.
+pub fn settings(option: &UninterpretedOption) -> Vec<(&str, &str)> {
+    if let [_, name] = option.name.as_slice() {
+        return vec![(&name.name_part, option.identifier_value())];
+    }
+    let aggregate = option.aggregate_value();
+    let words: Vec<_> = tokens(aggregate).map(|token| &aggregate[token]).filter(|word| *word != ":").collect();
+    words.windows(2).map(|pair| (pair[0], pair[1])).collect()
 }
 
 fn features<'o>(options: impl Iterator<Item = &'o UninterpretedOption>) -> Result<Features, String> {
     let mut features = Features::default();
     for option in options.filter(|option| is_named(option, "features")) {
-        let aggregate = option.aggregate_value();
-        let words: Vec<_> = match option.name.as_slice() {
-            [_, name] => vec![&name.name_part, option.identifier_value()],
-            _ => tokens(aggregate).map(|token| &aggregate[token]).filter(|word| *word != ":").collect(),
-        };
-        for pair in words.windows(2) {
-            match (pair[0], pair[1]) {
+        for (name, value) in settings(option) {
+            match (name, value) {
                 ("field_presence", "EXPLICIT") => features.field_presence = Some(1),
                 ("field_presence", "IMPLICIT") => features.field_presence = Some(IMPLICIT),
                 ("field_presence", "LEGACY_REQUIRED") => features.field_presence = Some(LEGACY_REQUIRED),

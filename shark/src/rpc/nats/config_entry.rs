@@ -15,7 +15,7 @@ use super::stores::failure;
 use crate::model::describe::Loadable;
 use crate::model::error::Result;
 use crate::read::Loader;
-use crate::read::sources::{Feed, Format, LARGEST_MAX_SIZE, Supply, read_file};
+use crate::read::sources::{Feed, LARGEST_MAX_SIZE, Supply, read_file};
 
 /// How often the entry is read anyway. A watch does not outlive every restart of the server.
 const POLL: Duration = Duration::from_secs(2);
