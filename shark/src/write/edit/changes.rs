@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::Layers;
 use super::draft::Draft;
 use super::file::LockedFile;
-use super::splice::splice;
+use super::toml::splice;
 use crate::model::error::{Error, Location, MAX_PROBLEMS, Problem, ProblemKind, Result};
 use crate::model::path::{Path, Step};
 use crate::model::schema::Schema;

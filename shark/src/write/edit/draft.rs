@@ -6,7 +6,7 @@ use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::{Path, Step};
 use crate::model::rules::Violations;
 use crate::model::schema::{Defaults, Route, Schema, Type};
-use crate::model::tree::{Node, Span, Value};
+use crate::model::tree::{Entry, Node, Span, Value};
 use crate::read::Problems;
 use crate::read::merge::{Begun, Guesses, Merger, leading_zero, other_reading, piece, read_texts};
 use crate::read::parse::drops_leading_zero;
@@ -283,4 +283,12 @@ impl Difference {
             }
         }
     }
+}
+
+/// `value` inside the tables that `steps` go through.
+pub fn nest(steps: &[Step], value: Node<'static>) -> Node<'static> {
+    steps.iter().rev().fold(value, |inner, step| match step {
+        Step::Key(key) => Value::Table(vec![Entry::new(key.clone(), Span::NONE, inner)]).into(),
+        Step::Index(_) | Step::Each => Value::List(vec![inner]).into(),
+    })
 }

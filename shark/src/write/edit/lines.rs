@@ -1,4 +1,24 @@
-//! Finds the edges of lines and of what stands between values.
+//! Finds the edges of lines and of what stands between values, and replaces text.
+
+use std::ops::Range;
+
+/// Replaces the range with the text, which has plain newlines.
+pub type Splice = (Range<usize>, String);
+
+pub fn apply(text: &str, mut splices: Vec<Splice>, newline: &str) -> String {
+    splices.sort_by_key(|(range, _)| (range.start, range.end));
+    let (mut edited, mut at) = (String::with_capacity(text.len()), 0);
+    for (range, new) in splices {
+        edited.extend([&text[at..range.start.max(at)], &new.replace('\n', newline)]);
+        at = at.max(range.end);
+    }
+    edited + &text[at..]
+}
+
+/// What ends the first line.
+pub fn newline_of(text: &str) -> &'static str {
+    if text.split_inclusive('\n').next().is_some_and(|line| line.ends_with("\r\n")) { "\r\n" } else { "\n" }
+}
 
 pub fn line_start(text: &str, at: usize) -> usize {
     text[..at].rfind('\n').map_or(0, |newline| newline + 1)

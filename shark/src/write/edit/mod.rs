@@ -24,13 +24,9 @@ mod changes;
 mod draft;
 mod file;
 mod fix;
-mod insert;
 mod layers;
 mod lines;
-mod outline;
-mod remove;
-mod route;
-mod splice;
+mod toml;
 
 use std::fmt;
 use std::marker::PhantomData;

@@ -1,15 +1,10 @@
 //! Follows a path into a file's outline.
 
-use std::ops::Range;
-
 use super::outline::{Child, Form, Part};
 use crate::model::path::{Path, Step};
 use crate::model::schema::{Field, Schema, Type};
 use crate::model::tree::write_key;
 use crate::write::banner::write_banner;
-
-/// Replaces the range with the text, which has plain newlines.
-pub type Splice = (Range<usize>, String);
 
 /// How far a path leads into the document.
 #[derive(Clone)]

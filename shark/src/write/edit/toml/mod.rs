@@ -1,25 +1,30 @@
-//! Turns the difference between two trees into replacements of text.
+//! Turns the difference between two trees into replacements of TOML text.
 //!
 //! It works in rounds. Each reads the layout once, and makes every change that needs no other made first.
+
+mod insert;
+mod outline;
+mod remove;
+mod route;
 
 use std::cmp::Reverse;
 use std::collections::HashSet;
 
-use super::draft::Difference;
-use super::insert::{self, Placing};
-use super::outline::{Form, Part};
-use super::remove;
-use super::route::{Route, Splice};
+use insert::Placing;
+use outline::{Form, Part};
+use route::Route;
+
+use super::draft::{Difference, nest};
+use super::lines::{Splice, apply, newline_of};
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::{Path, Step};
 use crate::model::schema::Schema;
-use crate::model::tree::{Entry, Node, Span, Value};
+use crate::model::tree::Node;
 
 type Pending = Vec<(Path, Node<'static>)>;
 
 pub fn splice(schema: &Schema, text: &str, Difference { mut values, removals }: Difference) -> Result<String, Problem> {
-    let newline =
-        if text.split_inclusive('\n').next().is_some_and(|line| line.ends_with("\r\n")) { "\r\n" } else { "\n" };
+    let newline = newline_of(text);
     // With a newline at the end, every line is alike.
     let lacks_final_newline = !text.is_empty() && !text.ends_with('\n');
     let mut text = if lacks_final_newline { format!("{text}{newline}") } else { text.to_owned() };
@@ -104,22 +109,4 @@ fn round(schema: &Schema, text: &str, root: &Part, values: &mut Pending) -> Resu
     splices.extend(insert::into_brackets(text, &bracketed));
     *values = later;
     Ok(splices)
-}
-
-fn apply(text: &str, mut splices: Vec<Splice>, newline: &str) -> String {
-    splices.sort_by_key(|(range, _)| (range.start, range.end));
-    let (mut edited, mut at) = (String::with_capacity(text.len()), 0);
-    for (range, new) in splices {
-        edited.extend([&text[at..range.start.max(at)], &new.replace('\n', newline)]);
-        at = at.max(range.end);
-    }
-    edited + &text[at..]
-}
-
-/// `value` inside the tables that `steps` go through.
-fn nest(steps: &[Step], value: Node<'static>) -> Node<'static> {
-    steps.iter().rev().fold(value, |inner, step| match step {
-        Step::Key(key) => Value::Table(vec![Entry::new(key.clone(), Span::NONE, inner)]).into(),
-        Step::Index(_) | Step::Each => Value::List(vec![inner]).into(),
-    })
 }

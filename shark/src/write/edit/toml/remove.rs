@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::insert::last_content_before;
-use super::lines::{comma_after, comment, line_end, line_start, skip_blank};
 use super::outline::{Child, Form, Part};
-use super::route::{Route, Splice};
+use super::route::Route;
 use crate::model::path::{Step, is_bare_key};
 use crate::model::schema::Type;
 use crate::write::banner::write_banner;
+use crate::write::edit::lines::{Splice, comma_after, comment, line_end, line_start, skip_blank};
 
 /// Removes what `routes`, which the document has whole, lead to.
 pub fn splices<'r>(routes: impl Iterator<Item = Route<'r>>) -> Vec<Splice> {

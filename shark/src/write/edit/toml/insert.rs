@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::lines::{comma_after, comment, indent, line_end, line_start, lines_from};
 use super::outline::{Form, Part};
-use super::route::{Route, Splice};
+use super::route::Route;
 use crate::model::path::Step;
 use crate::model::tree::{Entry, Node, Span, Value, write_key};
+use crate::write::edit::lines::{Splice, comma_after, comment, indent, line_end, line_start, lines_from};
 use crate::write::printer::print_section;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
