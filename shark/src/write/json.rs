@@ -5,14 +5,43 @@ use std::fmt::Write;
 use crate::model::tree::{Node, Value};
 use crate::model::wording::is_unprintable;
 
-/// Indented, or else on one line. It ends with a newline either way.
+/// Indented, or else on one line with no spaces. It ends with a newline either way.
 pub fn to_json(node: &Node<'_>, indented: bool) -> String {
-    let mut out = String::new();
-    write_node(&mut out, node, indented.then_some(0));
-    out + "\n"
+    let layout = if indented { Layout::Lines { indent: "", unit: "  " } } else { Layout::Tight };
+    spell(node, layout) + "\n"
 }
 
-fn write_node(out: &mut String, node: &Node<'_>, depth: Option<usize>) {
+/// With `indent` before each line but the first, and `unit` more for each level.
+#[cfg(feature = "edit")]
+pub fn on_lines(node: &Node<'_>, indent: &str, unit: &str) -> String {
+    spell(node, Layout::Lines { indent, unit })
+}
+
+#[cfg(feature = "edit")]
+pub fn on_one_line(node: &Node<'_>) -> String {
+    spell(node, Layout::Spaced)
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Layout<'a> {
+    Tight,
+    Spaced,
+    Lines { indent: &'a str, unit: &'a str },
+}
+
+fn spell(node: &Node<'_>, layout: Layout<'_>) -> String {
+    let mut out = String::new();
+    write_node(&mut out, node, layout, 0);
+    out
+}
+
+fn start_line(out: &mut String, layout: Layout<'_>, depth: usize) {
+    if let Layout::Lines { indent, unit } = layout {
+        out.extend(["\n", indent, &unit.repeat(depth)]);
+    }
+}
+
+fn write_node(out: &mut String, node: &Node<'_>, layout: Layout<'_>, depth: usize) {
     let (brackets, members): (_, Vec<_>) = match &node.value {
         Value::List(items) => (['[', ']'], items.iter().map(|item| (None, item)).collect()),
         Value::Table(entries) => (['{', '}'], entries.iter().map(|entry| (Some(&entry.key), &entry.node)).collect()),
@@ -28,20 +57,21 @@ fn write_node(out: &mut String, node: &Node<'_>, depth: Option<usize>) {
             });
         }
     };
-    let new_line =
-        |out: &mut String, depth: Option<usize>| out.extend(depth.map(|depth| format!("\n{}", "  ".repeat(depth))));
-    let inner = depth.map(|depth| depth + 1);
     out.push(brackets[0]);
     for (position, (key, node)) in members.iter().enumerate() {
-        out.push_str(if position == 0 { "" } else { "," });
-        new_line(out, inner);
+        if position > 0 {
+            out.push_str(if layout == Layout::Spaced { ", " } else { "," });
+        }
+        start_line(out, layout, depth + 1);
         if let Some(key) = key {
             write_quoted(out, key);
-            out.push_str(if depth.is_some() { ": " } else { ":" });
+            out.push_str(if layout == Layout::Tight { ":" } else { ": " });
         }
-        write_node(out, node, inner);
+        write_node(out, node, layout, depth + 1);
     }
-    new_line(out, depth.filter(|_| !members.is_empty()));
+    if !members.is_empty() {
+        start_line(out, layout, depth);
+    }
     out.push(brackets[1]);
 }
 

@@ -1,47 +1,74 @@
 //! Prints a document as YAML that versions 1.1 and 1.2 read alike.
 
 use super::json::write_quoted;
-use crate::model::tree::{Node, Value};
+use crate::model::tree::{Node, StepRef, Value};
 
 /// Longer keys need the explicit `? key` form.
 const LONGEST_IMPLICIT_KEY: usize = 1000;
 
 pub fn to_yaml(node: &Node<'_>) -> String {
-    let mut out = String::new();
-    write_node(&mut out, node, 0);
-    out
+    block(node, "", "  ") + "\n"
 }
 
-fn is_block(node: &Node<'_>) -> bool {
+pub fn is_block(node: &Node<'_>) -> bool {
     !node.items().is_empty() || !node.entries().is_empty()
 }
 
-/// Writes `node` from the current position, and its further lines at `depth`.
-fn write_node(out: &mut String, node: &Node<'_>, depth: usize) {
-    let indent = "  ".repeat(depth);
+/// With `indent` before each line but the first, `unit` more for each level, and no newline at the end.
+pub fn block(node: &Node<'_>, indent: &str, unit: &str) -> String {
+    let mut out = String::new();
+    write_block(&mut out, node, indent, unit);
+    out
+}
+
+fn write_block(out: &mut String, node: &Node<'_>, indent: &str, unit: &str) {
+    if !is_block(node) {
+        return write_flow(out, node);
+    }
+    let next_line = format!("\n{indent}");
     for (position, item) in node.items().iter().enumerate() {
-        out.extend([if position == 0 { "" } else { &indent }, "- "]);
-        write_node(out, item, depth + 1);
+        out.extend([if position == 0 { "" } else { &next_line }, "- "]);
+        write_block(out, item, &format!("{indent}  "), unit);
     }
     for (position, entry) in node.entries().iter().enumerate() {
-        out.push_str(if position == 0 { "" } else { &indent });
+        out.push_str(if position == 0 { "" } else { &next_line });
         let start = out.len();
         write_text(out, &entry.key);
         if out.len() - start > LONGEST_IMPLICIT_KEY {
             out.insert_str(start, "? ");
-            out.extend(["\n", &indent]);
+            out.push_str(&next_line);
         }
-        out.extend(if is_block(&entry.node) { [":\n", &indent, "  "] } else { [": ", "", ""] });
-        write_node(out, &entry.node, depth + 1);
+        out.extend(if is_block(&entry.node) { [":", &next_line, unit] } else { [": ", "", ""] });
+        write_block(out, &entry.node, &format!("{indent}{unit}"), unit);
     }
+}
+
+/// On one line, with brackets.
+pub fn flow(node: &Node<'_>) -> String {
+    let mut out = String::new();
+    write_flow(&mut out, node);
+    out
+}
+
+fn write_flow(out: &mut String, node: &Node<'_>) {
     match &node.value {
-        _ if is_block(node) => return,
         Value::Text(text) => write_text(out, text),
         Value::Datetime(_) => write_quoted(out, &node.to_inline()),
         Value::Number(number) if !number.is_integer() => out.push_str(&float(&node.to_inline())),
+        Value::List(_) | Value::Table(_) => {
+            out.push(if node.is_table() { '{' } else { '[' });
+            for (position, (step, part)) in node.parts().enumerate() {
+                out.push_str(if position == 0 { "" } else { ", " });
+                if let StepRef::Key(key) = step {
+                    write_text(out, key);
+                    out.push_str(": ");
+                }
+                write_flow(out, part);
+            }
+            out.push(if node.is_table() { '}' } else { ']' });
+        }
         _ => out.push_str(&node.to_inline()),
     }
-    out.push('\n');
 }
 
 /// Without quotes only where no reader could take the text for anything else.

@@ -18,6 +18,8 @@ pub use mend::{MOST_ROUNDS, is_field, line_at, number_advice};
 pub use strings::{is_mangled_windows_path, string_end};
 
 pub use self::toml::parse_value as parse_toml_value;
+#[cfg(all(feature = "yaml", feature = "edit"))]
+pub use self::yaml::Events as YamlEvents;
 use crate::model::error::{Cause, Problem, ProblemKind};
 use crate::model::tree::{MAX_DEPTH, Node, Span, Value};
 use crate::model::wording::quoted;

@@ -11,7 +11,7 @@ use crate::model::wording::printable;
 use crate::read::Plan;
 use crate::read::sources::{Format, is_absent, search, settable_path};
 use crate::read::verify::read_value;
-use crate::write::edit::{Changes, Fixer, Layers, not_toml};
+use crate::write::edit::{Changes, Fixer, Layers, Target, rewrite_file};
 
 fn judge<T: Loadable>(schema: &Schema, plan: Plan<'static>) -> Result<()> {
     let plan = Plan { on_warning: Some(crate::read::warnings::silent()), ..plan };
@@ -32,19 +32,18 @@ pub fn change<T: Loadable>(plan: &Plan<'static>, named: Option<&Path>, changes: 
             with_file.inputs.push(input.clone());
         }
     }
-    if input.format.unwrap_or(Format::of(&file)) != Format::Toml {
-        return Err(not_toml(&file).into());
-    }
     let schema = file_schema::<T>(plan, &input.at);
     let layers = layers::<T>(&with_file, &file, &input.at);
     let in_file = changes.below(&input.at)?;
+    let format = input.format.unwrap_or(Format::of(&file));
+    let target = Target { schema, name: &file.to_string_lossy(), format, layers: Some(&layers) };
     if input.is_optional && is_absent(&file) {
-        let text = in_file.edit_layer_text(schema, &file.to_string_lossy(), "", Some(&layers))?;
+        let text = in_file.edit_text(&target, "")?;
         if !text.is_empty() {
             create(&file, &text, schema)?;
         }
     } else {
-        in_file.edit_layer_file(schema, &file, Some(&layers), &mut say)?;
+        in_file.edit_file(&target, &file, &mut say)?;
     }
     warn_if_hidden::<T>(&with_file, &file, changes)?;
     Ok(String::new())
@@ -80,10 +79,8 @@ pub fn fix<T: Loadable>(plan: &Plan<'static>) -> Result<()> {
         if fixer.fix_text(&source.text) == source.text {
             continue;
         }
-        let (old, new) = fixer.fix_file(file, &mut say)?;
-        if old != new {
-            say(&format!("fixed {}", printable(&source.name)));
-        }
+        rewrite_file(file, &mut say, |text| Ok(fixer.fix_text(text)))?;
+        say(&format!("fixed {}", printable(&source.name)));
     }
     Ok(())
 }

@@ -2,21 +2,32 @@
 
 use std::collections::HashMap;
 
-use super::Layers;
 use super::draft::Draft;
-use super::file::LockedFile;
-use super::toml::splice;
+use super::file::rewrite_file;
+use super::{Layers, nested, toml};
 use crate::model::error::{Error, Location, MAX_PROBLEMS, Problem, ProblemKind, Result};
-use crate::model::path::{Path, Step};
+use crate::model::path::{Keys, Path, Step};
 use crate::model::schema::Schema;
 use crate::model::tree::Node;
 use crate::model::wording::HIDDEN;
-use crate::read::merge::{Dialect, Respeller};
+use crate::read::merge::{Dialect, Guesses, Nulls, Respeller, drop_nulls};
 use crate::read::parse::Parsed;
 use crate::read::report::Locator;
-use crate::read::sources::{DEFAULT_MAX_SIZE, Format, Source, decode, has_placeholder, settable_path};
+use crate::read::sources::{DEFAULT_MAX_SIZE, Format, Source, has_placeholder, settable_path};
 use crate::read::verify::{At, Inspector, Merged, Options, Scrutiny};
 use crate::read::{Plan, Problems};
+
+/// The file or the text to edit.
+#[derive(Clone, Copy)]
+#[allow(missing_docs)]
+pub struct Target<'a> {
+    /// That of the whole file.
+    pub schema: &'a Schema,
+    pub name: &'a str,
+    pub format: Format,
+    /// With these, the edit is judged among the other layers of its config.
+    pub layers: Option<&'a Layers<'a>>,
+}
 
 /// Each path with its new text, or `None` to remove it.
 #[derive(Clone, Default)]
@@ -39,8 +50,7 @@ impl Changes {
     }
 
     /// The same changes, in the table `at`.
-    #[cfg(feature = "cli")]
-    pub(crate) fn below(&self, at: &crate::model::path::Keys) -> Result<Self, Problem> {
+    pub fn below(&self, at: &Keys) -> Result<Self, Problem> {
         let mut changes = Vec::new();
         for (path, value) in &self.0 {
             changes.push((at.join(&settable_path(path)?).to_string(), value.clone()));
@@ -48,44 +58,19 @@ impl Changes {
         Ok(Self(changes))
     }
 
-    pub fn edit_file(&self, schema: &Schema, path: &std::path::Path, tell: &mut dyn FnMut(&str)) -> Result<()> {
-        if Format::of(path) != Format::Toml {
-            return Err(not_toml(path).into());
-        }
-        self.edit_layer_file(schema, path, None, tell)
+    pub fn edit_file(&self, target: &Target<'_>, path: &std::path::Path, tell: &mut dyn FnMut(&str)) -> Result<()> {
+        rewrite_file(path, tell, |text| self.edit_text(target, text))
     }
 
-    /// The file is TOML, whatever its name.
-    pub fn edit_layer_file(
-        &self,
-        schema: &Schema,
-        path: &std::path::Path,
-        layers: Option<&Layers<'_>>,
-        tell: &mut dyn FnMut(&str),
-    ) -> Result<()> {
-        let name = path.to_string_lossy();
-        let (file, bytes) = LockedFile::open(path, tell)?;
-        let (text, encoding) = decode(&name, bytes.clone())?;
-        let edited = self.edit_layer_text(schema, &name, &text, layers)?;
-        if edited == text { Ok(()) } else { Ok(file.replace(&bytes, &encoding.encode(&edited))?) }
-    }
-
-    pub fn edit_text(&self, schema: &Schema, name: &str, text: &str) -> Result<String> {
-        self.edit_layer_text(schema, name, text, None)
-    }
-
-    /// With `layers`, the edit is judged with them. `schema` is that of the whole file.
-    pub fn edit_layer_text(
-        &self,
-        schema: &Schema,
-        name: &str,
-        text: &str,
-        layers: Option<&Layers<'_>>,
-    ) -> Result<String> {
-        let mark = if text.starts_with('\u{feff}') { "\u{feff}" } else { "" };
-        let source = Source::from_text(name, text, Some(Format::Toml), DEFAULT_MAX_SIZE)?;
-        let (before, old_problems) = inspect(schema, &source)?;
+    pub fn edit_text(&self, target: &Target<'_>, text: &str) -> Result<String> {
+        let Target { schema, name, format, layers } = *target;
         let place = |problem: Problem| problem.with_location(Location::new(name, None));
+        if format == Format::Textproto {
+            return Err(place(Problem::new(ProblemKind::Io, "only TOML, JSON and YAML files can be edited")).into());
+        }
+        let mark = if text.starts_with('\u{feff}') { "\u{feff}" } else { "" };
+        let source = Source::from_text(name, text, Some(format), DEFAULT_MAX_SIZE)?;
+        let (before, old_problems) = inspect(schema, &source)?;
 
         let mut draft = Draft::new(schema, before.clone());
         if let Some(layers) = layers {
@@ -104,9 +89,13 @@ impl Changes {
         draft.keep_defaults().map_err(place)?;
         let mut difference = draft.difference(&before, &source.text);
         difference.removals.extend(twins);
-        let edited = splice(schema, &source.text, difference).map_err(place)?;
+        let edited = match format {
+            Format::Toml => toml::splice(schema, &source.text, difference),
+            _ => nested::splice(schema, &source, &before, difference),
+        };
+        let edited = edited.map_err(place)?;
 
-        let source = Source::from_text(name, &edited, Some(Format::Toml), DEFAULT_MAX_SIZE)?;
+        let source = Source::from_text(name, &edited, Some(format), DEFAULT_MAX_SIZE)?;
         let mut added = added_problems(schema, &draft, &old_problems, inspect(schema, &source)?.1);
         if let Some(layers) = layers {
             // Alone, the file shows only what is wrong with the new values, which a higher layer may hide.
@@ -123,11 +112,6 @@ impl Changes {
     }
 }
 
-#[doc(hidden)]
-pub fn not_toml(path: &std::path::Path) -> Problem {
-    Problem::of_file(path, "only TOML files can be edited")
-}
-
 fn is_of_a_new_value(problem: &Problem, draft: &Draft<'_>, source: &Source<'_>, layers: &Layers<'_>) -> bool {
     let path = Path::parse(problem.path()).unwrap_or_default();
     let is_variable = layers.plan.interpolate && source.text.get(problem.span.range()).is_some_and(has_placeholder);
@@ -138,7 +122,7 @@ fn is_of_a_new_value(problem: &Problem, draft: &Draft<'_>, source: &Source<'_>, 
 /// Refuses each problem of the whole config that it did not have `before`. A config that is unfinished may stay so.
 fn refuse_added(before: &[Problem], mut after: Vec<Problem>, draft: &Draft<'_>) -> Result<()> {
     // A list's items move when one is removed.
-    let identity = |problem: &Problem| (problem.kind(), problem.path().replace(|c: char| c.is_ascii_digit(), ""));
+    let identity = |problem: &Problem| (problem.kind(), Path::parse(problem.path()).unwrap_or_default().header());
     let mut known: Vec<_> = before.iter().map(identity).collect();
     let is_unfinished =
         before.iter().any(|problem| matches!(problem.kind(), ProblemKind::MissingKey | ProblemKind::Io));
@@ -160,9 +144,15 @@ fn inspect<'s>(schema: &Schema, source: &'s Source<'s>) -> Result<(Node<'s>, Vec
         return Err(Merged::new(schema, sources, root, problems).take_error(&Plan::default()));
     }
     let mut problems = Problems::unlimited();
-    Respeller::new(schema, Dialect::Toml, &mut problems).layer(&mut root, None);
+    let dialect = Dialect::of(source.format);
+    Respeller { text: &source.text, ..Respeller::new(schema, dialect, &mut problems) }.layer(&mut root, None);
+    // A null stays in the tree that is edited, and is no value for the rules.
+    let mut set = root.clone();
+    if dialect.takes_proto_json() {
+        drop_nulls(schema, &mut set, Nulls::Unset, &mut Guesses::default());
+    }
     let options = Options { scrutiny: Scrutiny::Rules, ..Options::default() };
-    Inspector::new(schema, sources, &mut problems, options).value(schema.root(), &root, &At::root(root.span));
+    Inspector::new(schema, sources, &mut problems, options).value(schema.root(), &set, &At::root(root.span));
     Ok((root, problems.take_errors().0))
 }
 

@@ -4,12 +4,27 @@ use std::fs::{self, File, Metadata, TryLockError};
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use crate::model::error::{Location, Problem, ProblemKind};
+use crate::model::error::{Location, Problem, ProblemKind, Result};
 use crate::model::wording::printable;
-use crate::read::sources::{DEFAULT_MAX_SIZE, read_file};
+use crate::read::sources::{DEFAULT_MAX_SIZE, decode, read_file};
+
+/// Gives the file the text that `change` makes of its own, in the encoding that it has.
+pub fn rewrite_file(
+    path: &Path,
+    tell: &mut dyn FnMut(&str),
+    change: impl FnOnce(&str) -> Result<String>,
+) -> Result<()> {
+    let (file, bytes) = LockedFile::open(path, tell)?;
+    let (text, encoding) = decode(&path.to_string_lossy(), bytes.clone())?;
+    let changed = change(&text)?;
+    if changed != text {
+        file.replace(&bytes, &encoding.encode(&changed))?;
+    }
+    Ok(())
+}
 
 /// A file that no other edit can change until this is dropped.
-pub struct LockedFile {
+struct LockedFile {
     name: String,
     /// With symbolic links resolved, so that they stay links.
     target: PathBuf,
@@ -17,7 +32,7 @@ pub struct LockedFile {
 }
 
 impl LockedFile {
-    pub fn open(path: &Path, tell: &mut dyn FnMut(&str)) -> Result<(Self, Vec<u8>), Problem> {
+    fn open(path: &Path, tell: &mut dyn FnMut(&str)) -> Result<(Self, Vec<u8>), Problem> {
         let name = path.to_string_lossy().into_owned();
         let mut lock = || loop {
             let target = path.canonicalize()?;
@@ -42,7 +57,7 @@ impl LockedFile {
         }
     }
 
-    pub fn replace(self, old: &[u8], new: &[u8]) -> Result<(), Problem> {
+    fn replace(self, old: &[u8], new: &[u8]) -> Result<(), Problem> {
         match self.swap(new) {
             Ok(true) => Ok(()),
             Ok(false) => self.overwrite(old, new),

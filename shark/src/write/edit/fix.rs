@@ -1,16 +1,13 @@
 //! Makes the fixes that are certain, until none is left.
 
-use std::path::Path;
-
 use super::Layers;
-use super::file::LockedFile;
-use crate::model::error::{Basis, Problem, ProblemKind, Result, TextEdit};
+use crate::model::error::{Basis, Problem, ProblemKind, TextEdit};
 use crate::model::schema::Schema;
 use crate::model::tree::Node;
 use crate::model::wording::{HIDDEN, printable};
 use crate::read::merge::{Dialect, Respeller};
 use crate::read::report::{certainty, mask};
-use crate::read::sources::{Format, Input, Source, decode};
+use crate::read::sources::{Format, Input, Source};
 use crate::read::verify::renamed;
 use crate::read::{Plan, Problems};
 
@@ -28,17 +25,6 @@ pub struct Fixer<'s> {
 }
 
 impl Fixer<'_> {
-    /// Mends the file in place, and gives its text before and after.
-    pub fn fix_file(&self, path: &Path, tell: &mut dyn FnMut(&str)) -> Result<(String, String)> {
-        let (file, bytes) = LockedFile::open(path, tell)?;
-        let (text, encoding) = decode(&path.to_string_lossy(), bytes.clone())?;
-        let fixed = self.fix_text(&text);
-        if fixed != text {
-            file.replace(&bytes, &encoding.encode(&fixed))?;
-        }
-        Ok((text, fixed))
-    }
-
     /// `text` has no byte-order mark.
     pub fn fix_text(&self, text: &str) -> String {
         let mut text = text.to_owned();

@@ -1,6 +1,6 @@
-//! Changes values in a TOML file, and leaves every other byte as it is.
+//! Changes values in a TOML, JSON or YAML file, and leaves every other byte as it is.
 //!
-//! It needs the feature `edit`.
+//! It needs the feature `edit`, and for JSON or YAML that format's feature too.
 //!
 //! ```
 //! use shark::edit::Editor;
@@ -26,6 +26,7 @@ mod file;
 mod fix;
 mod layers;
 mod lines;
+mod nested;
 mod toml;
 
 use std::fmt;
@@ -33,9 +34,9 @@ use std::marker::PhantomData;
 use std::path::Path;
 
 #[doc(hidden)]
-pub use changes::Changes;
+pub use changes::{Changes, Target};
 #[doc(hidden)]
-pub use changes::not_toml;
+pub use file::rewrite_file;
 #[doc(hidden)]
 pub use fix::Fixer;
 #[doc(hidden)]
@@ -43,6 +44,7 @@ pub use layers::Layers;
 
 use crate::model::describe::{Loadable, schema_with_probe};
 use crate::model::error::Result;
+use crate::read::sources::Format;
 
 /// Edits for a file that holds a `T`. They are made in order, and all or none are.
 /// Every index means the file as it was before any of them.
@@ -52,18 +54,19 @@ use crate::model::error::Result;
 #[must_use]
 pub struct Editor<T> {
     changes: Changes,
+    format: Option<Format>,
     config: PhantomData<fn() -> T>,
 }
 
 impl<T: Loadable> Editor<T> {
     /// No edits yet.
     pub fn new() -> Self {
-        Self { changes: Changes::default(), config: PhantomData }
+        Self { changes: Changes::default(), format: None, config: PhantomData }
     }
 
     /// Sets the value at `path`. `text` is read as an environment variable's would be.
     ///
-    /// A missing key or table is added with its banner. The index after a list's last adds an item.
+    /// A missing key or table is added, in TOML with its banner. The index after a list's last adds an item.
     pub fn set(mut self, path: impl Into<String>, text: impl Into<String>) -> Self {
         self.changes.0.push((path.into(), Some(text.into())));
         self
@@ -75,9 +78,17 @@ impl<T: Loadable> Editor<T> {
         self
     }
 
-    /// `toml` with the edits made.
-    pub fn edit_str(&self, toml: &str) -> Result<String> {
-        self.changes.edit_text(schema_with_probe::<T>(), "<string>", toml)
+    /// Names the format. Without this, a file goes by its extension, and anything else is TOML.
+    pub fn format(mut self, format: Format) -> Self {
+        self.format = Some(format);
+        self
+    }
+
+    /// `text` with the edits made.
+    pub fn edit_str(&self, text: &str) -> Result<String> {
+        let format = self.format.unwrap_or(Format::Toml);
+        self.changes
+            .edit_text(&Target { schema: schema_with_probe::<T>(), name: "<string>", format, layers: None }, text)
     }
 
     /// Edits the file in place.
@@ -86,11 +97,10 @@ impl<T: Loadable> Editor<T> {
     /// The file is replaced atomically where that can keep them all. Otherwise it is overwritten, and
     /// the old text is put back if that fails.
     pub fn edit_file(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.changes.edit_file(
-            schema_with_probe::<T>(),
-            path.as_ref(),
-            &mut |notice| log::warn!(target: "shark", "{notice}"),
-        )
+        let path = path.as_ref();
+        let format = self.format.unwrap_or(Format::of(path));
+        let target = Target { schema: schema_with_probe::<T>(), name: &path.to_string_lossy(), format, layers: None };
+        self.changes.edit_file(&target, path, &mut |notice| log::warn!(target: "shark", "{notice}"))
     }
 }
 
@@ -102,7 +112,7 @@ impl<T: Loadable> Default for Editor<T> {
 
 impl<T> Clone for Editor<T> {
     fn clone(&self) -> Self {
-        Self { changes: self.changes.clone(), config: PhantomData }
+        Self { changes: self.changes.clone(), format: self.format, config: PhantomData }
     }
 }
 

@@ -1,11 +1,13 @@
 //! Parses YAML 1.2, with saphyr-parser, which gives events with positions.
 
 mod causes;
+mod events;
 
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
-use saphyr_parser::{Event, Marker, Parser, ScalarStyle, StrInput, Tag};
+pub use events::Events;
+use saphyr_parser::{Event, ScalarStyle, Tag};
 
 use super::{check_keys_differ, too_deep};
 use crate::model::error::{Cause, Problem, ProblemKind};
@@ -19,17 +21,16 @@ const COPY_ALLOWANCE: usize = 32 << 20;
 pub fn parse<'a>(text: &'a str, source: u32, binaries: &mut Vec<Span>) -> Result<Node<'a>, Problem> {
     let copy_budget = COPY_ALLOWANCE + 16 * text.len();
     let mut reader = Reader {
-        parser: Parser::new_from_str(text),
+        events: Events::new(text, source),
         text,
         source,
-        at: (0, 0),
         anchors: HashMap::new(),
         copy_budget,
         binaries: Vec::new(),
     };
     let mut root = None;
     loop {
-        match reader.next()? {
+        match reader.events.next_event()? {
             (Event::StreamEnd, _) => {
                 *binaries = reader.binaries;
                 return Ok(root.unwrap_or(Node::empty_table(Span::new(source, 0..0))));
@@ -49,36 +50,15 @@ fn malformed(span: Span, message: &str) -> Problem {
 }
 
 struct Reader<'a> {
-    parser: Parser<'a, StrInput<'a>>,
+    events: Events<'a>,
     text: &'a str,
     source: u32,
-    /// The last position, in characters as the parser counts and in bytes as spans do.
-    at: (usize, usize),
     anchors: HashMap<usize, Node<'a>>,
     copy_budget: usize,
     binaries: Vec<Span>,
 }
 
 impl<'a> Reader<'a> {
-    fn offset(&mut self, marker: Marker) -> usize {
-        let ((chars, bytes), target) = (self.at, marker.index());
-        let ahead = self.text[bytes..].chars().take(target.saturating_sub(chars));
-        let behind = self.text[..bytes].chars().rev().take(chars.saturating_sub(target));
-        let at = ahead.fold(self.at, |(chars, bytes), c| (chars + 1, bytes + c.len_utf8()));
-        self.at = behind.fold(at, |(chars, bytes), c| (chars - 1, bytes - c.len_utf8()));
-        self.at.1
-    }
-
-    fn next(&mut self) -> Result<(Event<'a>, Span), Problem> {
-        match self.parser.next_event().unwrap_or(Ok((Event::StreamEnd, saphyr_parser::Span::default()))) {
-            Ok((event, span)) => Ok((event, Span::new(self.source, self.offset(span.start)..self.offset(span.end)))),
-            Err(error) => {
-                let at = self.offset(*error.marker());
-                Err(causes::problem_of(error.info()).at(Span::new(self.source, at..at)))
-            }
-        }
-    }
-
     fn node(&mut self, mut event: Event<'a>, span: Span, depth: usize) -> Result<Node<'a>, Problem> {
         if let Event::Scalar(_, _, anchor, tag) | Event::SequenceStart(anchor, tag) | Event::MappingStart(anchor, tag) =
             &mut event
@@ -132,9 +112,9 @@ impl<'a> Reader<'a> {
     /// Where the list or table that has just been read ends. One in brackets ends with them.
     fn end_of(&self, node: &Node<'_>) -> u32 {
         let last = node.items().last().or(node.entries().last().map(|entry| &entry.node));
-        let is_in_brackets = self.text[..self.at.1].ends_with([']', '}']);
+        let is_in_brackets = self.text[..self.events.end()].ends_with([']', '}']);
         let end = if is_in_brackets {
-            Span::new(self.source, 0..self.at.1).end
+            Span::new(self.source, 0..self.events.end()).end
         } else {
             last.map_or(0, |last| last.span.end)
         };
@@ -144,7 +124,7 @@ impl<'a> Reader<'a> {
     fn list(&mut self, depth: usize) -> Result<Value<'a>, Problem> {
         let mut items = Vec::new();
         loop {
-            match self.next()? {
+            match self.events.next_event()? {
                 (Event::SequenceEnd, _) => return Ok(Value::List(items)),
                 (event, span) => items.push(self.node(event, span, depth)?),
             }
@@ -154,7 +134,7 @@ impl<'a> Reader<'a> {
     fn table(&mut self, depth: usize) -> Result<Value<'a>, Problem> {
         let (mut entries, mut inherited) = (Vec::new(), Vec::new());
         loop {
-            let (key, is_plain, key_span) = match self.next()? {
+            let (key, is_plain, key_span) = match self.events.next_event()? {
                 (Event::MappingEnd, _) => break,
                 (Event::Scalar(key, style, 0, None), span) => (key, style == ScalarStyle::Plain, span),
                 (Event::Scalar(key, style, anchor, tag), span) => {
@@ -171,7 +151,7 @@ impl<'a> Reader<'a> {
                 }
                 (_, span) => return Err(malformed(span, "a key must be text or a number").with_cause(Cause::BadKey)),
             };
-            let (event, span) = self.next()?;
+            let (event, span) = self.events.next_event()?;
             let is_blank = matches!(&event, Event::Scalar(text, ScalarStyle::Plain, _, None) if text.is_empty() || self.text.get(span.range()) != Some(text));
             let anchors = self.anchors.len();
             match self.node(event, span, depth)? {

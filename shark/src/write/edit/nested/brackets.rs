@@ -1,0 +1,128 @@
+//! Edits the tables and lists that are in brackets: all of JSON, and YAML's flow style.
+
+use super::Document;
+use super::outline::Part;
+use crate::model::path::Step;
+use crate::model::tree::{Node, Span};
+use crate::read::sources::Format;
+use crate::write::edit::lines::{Splice, indent, line_end, line_start};
+use crate::write::json;
+use crate::write::yaml::flow;
+
+impl Document<'_> {
+    /// Passes white space and comments. Unless it `may_cross_lines`, it stops at the end of the line.
+    fn skip_blank(&self, mut at: usize, may_cross_lines: bool) -> usize {
+        let line_comment = if self.format == Format::Yaml { "#" } else { "//" };
+        loop {
+            let is_blank = |c: char| c == ' ' || c == '\t' || (may_cross_lines && (c == '\r' || c == '\n'));
+            let rest = self.text[at..].trim_start_matches(is_blank);
+            at = self.text.len() - rest.len();
+            if rest.starts_with(line_comment) {
+                at += rest.find(['\r', '\n']).unwrap_or(rest.len());
+            } else if let Some(length) = rest.strip_prefix("/*").and_then(|inside| inside.find("*/")) {
+                at += length + 4;
+            } else {
+                return at;
+            }
+        }
+    }
+
+    fn comma_after(&self, end: usize) -> Option<usize> {
+        Some(self.skip_blank(end, true)).filter(|&at| self.text[at..].starts_with(','))
+    }
+
+    fn ends_line(&self, at: usize) -> bool {
+        self.text[at..].starts_with(['\r', '\n'])
+    }
+
+    fn is_on_lines(&self, part: &Part) -> bool {
+        self.text[part.range.clone()].contains('\n')
+    }
+
+    /// JSON gets a line for each member if it has an `indent` to start from.
+    fn spell(&self, value: &Node<'_>, indent: Option<&str>) -> String {
+        match indent {
+            _ if self.format == Format::Yaml => flow(value),
+            Some(indent) => json::on_lines(value, indent, &self.unit),
+            None => json::on_one_line(value),
+        }
+    }
+
+    pub(super) fn replace_in_brackets(&self, owner: Option<&Part>, old: &Part, value: &Node<'_>) -> Vec<Splice> {
+        let Some(owner) = owner else {
+            let newline = if self.text.is_empty() || self.text.ends_with('\n') { "" } else { "\n" };
+            return vec![(old.range.clone(), format!("{newline}{}\n", self.spell(value, Some(""))))];
+        };
+        let gets_lines = if old.members.is_empty() { self.is_on_lines(owner) } else { self.is_on_lines(old) };
+        let text = self.spell(value, gets_lines.then(|| indent(self.text, old.range.start)));
+        // In YAML a key may have no value, and then no colon either.
+        let before = &self.text[..old.range.start];
+        let lead = match (old.range.is_empty(), before.ends_with(':')) {
+            (false, _) => "",
+            (true, true) => " ",
+            (true, false) => ": ",
+        };
+        vec![(old.range.clone(), format!("{lead}{text}"))]
+    }
+
+    pub(super) fn add_to_brackets(&self, owner: &Part, step: &Step, value: &Node<'_>) -> Vec<Splice> {
+        let member = |indent: Option<&str>| match step {
+            Step::Key(key) => {
+                format!("{}: {}", self.spell(&Node::text(&**key, Span::NONE), None), self.spell(value, indent))
+            }
+            _ => self.spell(value, indent),
+        };
+        let Some(last) = owner.members.last() else {
+            let inside = owner.range.start + 1;
+            let is_spread = self.text.trim_end().contains('\n') || self.text.trim() == "{}";
+            if self.format == Format::Yaml || !is_spread {
+                return vec![(inside..inside, member(None))];
+            }
+            let outer = indent(self.text, inside);
+            let inner = format!("{outer}{}", self.unit);
+            let at = self.skip_blank(inside, false);
+            let close = if self.ends_line(at) { String::new() } else { format!("\n{outer}") };
+            return vec![(at..at, format!("\n{inner}{}{close}", member(Some(&inner))))];
+        };
+        let end = last.part.range.end;
+        let comma = self.comma_after(end);
+        let after = self.skip_blank(comma.map_or(end, |comma| comma + 1), false);
+        if !self.ends_line(after) {
+            return vec![(end..end, format!(", {}", member(None)))];
+        }
+        let indent = " ".repeat(last.start - line_start(self.text, last.start));
+        let own = self::indent(self.text, last.start);
+        let indent = if own.len() == indent.len() || self.format != Format::Yaml { own } else { &indent };
+        let line = format!("\n{indent}{}", member(Some(indent)));
+        match comma {
+            Some(_) => vec![(after..after, line + ",")],
+            None => vec![(end..end, ",".to_owned()), (after..after, line)],
+        }
+    }
+
+    pub(super) fn remove_from_brackets(&self, owner: &Part, position: usize) -> Vec<Splice> {
+        let member = &owner.members[position];
+        let comma = self.comma_after(member.part.range.end);
+        let end = comma.map_or(member.part.range.end, |comma| comma + 1);
+        let line = line_start(self.text, member.start);
+        let after = self.skip_blank(end, false);
+        let has_own_lines = self.text[line..member.start].trim().is_empty() && self.ends_line(after);
+        let mut cut = match comma {
+            _ if has_own_lines => line..line_end(self.text, after),
+            Some(_) => member.start..self.text.len() - self.text[end..].trim_start_matches(' ').len(),
+            None => member.start..end,
+        };
+        let mut cuts = Vec::new();
+        // JSON has no comma after the last member.
+        let previous = position.checked_sub(1).map(|previous| owner.members[previous].part.range.end);
+        if let Some(stray) = previous.filter(|_| comma.is_none()).and_then(|end| self.comma_after(end)) {
+            if self.text.get(stray + 1..cut.start).is_some_and(|between| between.trim_matches(' ').is_empty()) {
+                cut.start = stray;
+            } else {
+                cuts.push((stray..stray + 1, String::new()));
+            }
+        }
+        cuts.push((cut, String::new()));
+        cuts
+    }
+}
