@@ -8,15 +8,17 @@ use crate::model::schema::{Schema, Type};
 use crate::model::tree::{Node, Span};
 use crate::model::types::Any;
 use crate::read::merge::Nulls;
+pub use crate::read::merge::canonical::Canonical;
 use crate::read::report::explain::Explained;
 pub use crate::read::sources::search::is_same_file;
 use crate::read::sources::{Env, EnvFile, Source, StandIn};
 pub use crate::read::sources::{Format, Input};
+pub use crate::read::stream;
 use crate::read::verify::{At, Inspector, Options, Scrutiny};
 use crate::read::{Plan, Problems};
 pub use crate::rpc::templates;
 #[cfg(feature = "edit")]
-pub use crate::write::edit::{Changes, Fixer, Layers, not_toml};
+pub use crate::write::edit::{Changes, Fixer, Layers, Target, rewrite_file};
 #[cfg(feature = "json")]
 pub use crate::write::export::import;
 #[cfg(feature = "json-schema")]
@@ -39,7 +41,7 @@ pub mod schema {
 
 /// A config as data.
 pub mod tree {
-    pub use crate::model::path::{Path, Step};
+    pub use crate::model::path::{Keys, Path, Step};
     pub use crate::model::tree::{Entry, MAX_DEPTH, Node, Number, Span, Value, to_node};
     pub use crate::read::parse::{from_text, too_deep};
 }
@@ -129,7 +131,15 @@ impl<'s> Loader<'s> {
         's: 'a,
     {
         let judge = |schema: &Schema, plan: Plan<'static>| Loader { schema, plan }.check().map(drop);
-        Layers { schema: self.schema, plan: self.plan, file, at: Default::default(), judge }
+        let own = self.plan.inputs.iter().rfind(|input| input.path() == Some(file));
+        let at = own.map(|input| input.at.clone()).unwrap_or_default();
+        Layers { schema: self.schema, plan: self.plan, file, at, judge }
+    }
+
+    /// Looks for spellings that are not those of protobuf's JSON.
+    pub fn canonical(mut self, canonical: Option<Canonical>) -> Self {
+        self.plan.canonical = canonical;
+        self
     }
 
     /// Makes an unknown key a warning.

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::NonEmptyStringValueParser;
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use shark::__dynamic::tree::Keys;
 use shark::Format;
 
 use super::project::Loading;
@@ -46,7 +47,7 @@ pub enum Command {
     /// Merges files and variables, and shows where each value comes from
     #[command(after_help = "Example:\n  shark explain -s app.proto app.toml app.local.toml --env APP")]
     Explain(Explain),
-    /// Changes values in a TOML file, and keeps everything else as it is
+    /// Changes values in a TOML, JSON or YAML file, and keeps everything else as it is
     #[command(
         after_help = "Examples:\n  shark set -s app.proto app.toml db.port=3307 'tags=a,b'\n  shark set -s app.proto app.toml --remove 'backends[2]'"
     )]
@@ -81,7 +82,7 @@ pub enum Command {
     },
 }
 
-#[derive(Args, Clone, Default, PartialEq, Eq)]
+#[derive(Args, Clone, Default, PartialEq)]
 pub struct SchemaArgs {
     /// The schema, if shark.toml does not name it: a .proto file, a folder of them, a descriptor set, or a program's .shark.json. Repeat it for types that an Any names
     #[arg(id = "schema", short = 's', long = "schema", value_name = "FILE.proto")]
@@ -205,6 +206,12 @@ pub struct Configs {
     /// Replaces ${NAME} in strings
     #[arg(long)]
     pub interpolate: bool,
+    /// The table of each document that is the config, such as spec
+    #[arg(long, value_name = "PATH", value_parser = Keys::parse)]
+    pub at: Option<Keys>,
+    /// Takes only the spellings of protobuf's own JSON, as Go and Python do
+    #[arg(long)]
+    pub canonical: bool,
 }
 
 #[derive(Args)]
@@ -242,8 +249,14 @@ pub struct Explain {
 pub struct Set {
     #[command(flatten)]
     pub schema: SchemaArgs,
-    /// The TOML file. For - the result goes to standard output
+    /// The file. For - the result goes to standard output
     pub config: PathBuf,
+    /// The file's format, if not the one that its extension says
+    #[arg(long, value_name = "FORMAT")]
+    pub from: Option<TextFormat>,
+    /// The table of the document that is the config, such as spec
+    #[arg(long, value_name = "PATH", value_parser = Keys::parse)]
+    pub at: Option<Keys>,
     /// What to set. A value is read by its key's type, so a string needs no quotes
     #[arg(value_name = "PATH=VALUE", required_unless_present = "remove")]
     pub values: Vec<String>,
@@ -338,6 +351,16 @@ pub enum DataFormat {
 }
 
 impl Configs {
+    /// `group`, with what these flags say in place of what shark.toml does.
+    pub fn over(&self, mut group: SchemaArgs) -> SchemaArgs {
+        if !group.loading.is_manifest {
+            group.loading.format = self.from.map(Format::from).or(group.loading.format);
+            group.loading.at = self.at.clone().unwrap_or(group.loading.at);
+            group.loading.canonical |= self.canonical;
+        }
+        group
+    }
+
     pub fn is_empty(&self) -> bool {
         self.files.is_empty() && self.dir.is_empty() && self.secrets_dir.is_empty() && self.env.is_none()
     }

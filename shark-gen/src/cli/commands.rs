@@ -1,12 +1,11 @@
 //! The commands that are a few calls into the library.
 
 use clap::CommandFactory;
-use shark::__dynamic::text::decode;
-use shark::__dynamic::{self as dynamic, Changes, Input, Keep, not_toml};
-use shark::{Format, Location, Problem, ProblemKind};
+use shark::__dynamic::{self as dynamic, Keep};
+use shark::{Location, Problem, ProblemKind};
 
-use super::args::{Cli, Docs, Explain, Gen, Init, JsonSchema, Set};
-use super::console::{Console, Failure, STDIN, is_stdin};
+use super::args::{Cli, Docs, Explain, Gen, Init, JsonSchema};
+use super::console::{Console, Failure};
 use super::loaded::Loaded;
 use crate::Generator;
 
@@ -50,12 +49,13 @@ pub fn explain(args: &Explain, console: &mut Console<'_>) -> Result<(), Failure>
     if args.configs.is_empty() {
         return Err(Failure::Usage("name the files to merge".to_owned()));
     }
-    let loaded = Loaded::for_file(&args.schema, args.configs.files.first().map(|file| &**file))?;
+    let group = args.schema.for_file(args.configs.files.first().map(|file| &**file))?;
+    let loaded = Loaded::for_configs(&args.configs.over(group))?;
     let inputs = args
         .configs
         .files
         .iter()
-        .map(|path| console.config(path, loaded.format_of(path, args.configs.from)))
+        .map(|path| console.config(path, loaded.loading.format_of(path)))
         .collect::<Result<_, _>>()?;
     let mut loader = loaded.loader(inputs, &args.configs);
     // Each value is to be shown, so none can be left for the program.
@@ -63,32 +63,6 @@ pub fn explain(args: &Explain, console: &mut Console<'_>) -> Result<(), Failure>
         loader = loader.interpolate();
     }
     console.print(loader.explain()?.to_string())
-}
-
-pub fn set(args: &Set, console: &mut Console<'_>) -> Result<(), Failure> {
-    let changes = Changes::parse(&args.values, &args.remove).map_err(Failure::Usage)?;
-    let loaded = Loaded::for_file(&args.schema, Some(&args.config))?;
-    let (schema, file) = (&loaded.schema, &*args.config);
-    if is_stdin(file) {
-        let (text, encoding) = decode(STDIN, console.read(file)?.1)?;
-        return console.print(encoding.encode(&changes.edit_text(schema, STDIN, &text)?));
-    }
-    let outcome = match loaded.format_of(file, None) {
-        Some(Format::Toml) | None => {
-            let layers = loaded.project_loader(vec![Input::file_as(file, Some(Format::Toml))]).around(file);
-            changes.edit_layer_file(schema, file, loaded.has_loading().then_some(&layers), &mut |notice| {
-                console.say(notice)
-            })
-        }
-        Some(_) => Err(not_toml(file).into()),
-    };
-    outcome.map_err(|error| {
-        console.show(&error, console.draws);
-        if error.problems().any(|problem| problem.kind() != ProblemKind::Io) {
-            console.say("nothing was changed");
-        }
-        Failure::Reported
-    })
 }
 
 pub fn docs(args: &Docs, console: &mut Console<'_>) -> Result<(), Failure> {

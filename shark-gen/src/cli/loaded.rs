@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use shark::__dynamic::schema::{Kind, Rule};
 use shark::__dynamic::text::{DEFAULT_MAX_SIZE, alternatives, decode, nearest, read_file};
-use shark::__dynamic::{Input, Loader, import, is_same_file};
+use shark::__dynamic::tree::Keys;
+use shark::__dynamic::{Canonical, Input, Loader, import, is_same_file};
 use shark::{Format, Problem, ProblemKind, Schema};
 
-use super::args::{ConfigFormat, Configs, SchemaArgs};
+use super::args::{Configs, SchemaArgs};
 use super::console::Failure;
 use super::project::{FILE_NAME, Loading, manifest_export};
 use crate::model::{Message, Model, Severity, Wanted};
@@ -20,7 +21,9 @@ pub struct Loaded {
     pub warnings: Vec<Problem>,
     /// `None` for a schema that a program has exported.
     pub proto: Option<Proto>,
-    loading: Loading,
+    pub loading: Loading,
+    /// That of a whole document, if the config is only its table `at`.
+    around: Option<Schema>,
 }
 
 pub struct Proto {
@@ -54,20 +57,17 @@ impl Loaded {
 
     fn compile(args: &SchemaArgs, wanted: Wanted) -> Result<Self, Failure> {
         let loading = args.loading.clone();
-        if loading.is_manifest {
+        let top = Keys::default();
+        let at = Some(&args.loading.at).filter(|at| !at.is_empty());
+        if let Some((name, text)) = export(args)? {
+            let around = at.map(|at| import(&name, &text, at)).transpose()?;
             return Ok(Self {
-                schema: import(FILE_NAME, &manifest_export())?,
+                schema: import(&name, &text, &top)?,
                 warnings: Vec::new(),
                 proto: None,
                 loading,
+                around,
             });
-        }
-        if let [file] = args.files.as_slice()
-            && is_export(file)
-        {
-            let name = file.to_string_lossy();
-            let (text, _) = decode(&name, read_file(file, DEFAULT_MAX_SIZE)?)?;
-            return Ok(Self { schema: import(&name, &text)?, warnings: Vec::new(), proto: None, loading });
         }
         // With nothing but folders and no name, any file may have the message that is meant.
         let is_root_named = args.message.is_some() || args.files.iter().any(|file| !file.is_dir());
@@ -83,17 +83,19 @@ impl Loaded {
         };
         let mut warnings = model.verdict_on(&model.reached_from([root]))?;
         warnings.extend(protos.passed_over());
-        let schema = if wanted.extensions { model.schema(root).with_extensions() } else { model.schema(root) };
-        Ok(Self { schema, warnings, proto: Some(Proto { protos, model, root }), loading })
+        let schema = model.schema(root, &top);
+        let schema = if wanted.extensions { schema.with_extensions() } else { schema };
+        let around = at.map(|at| model.schema(root, at));
+        Ok(Self { schema, warnings, proto: Some(Proto { protos, model, root }), loading, around })
     }
 
     pub fn needing_proto(&self, job: &str) -> Result<&Proto, Failure> {
         self.proto.as_ref().ok_or_else(|| Failure::Usage(format!("{job} needs field numbers, and so a .proto file")))
     }
 
-    /// The format that `--from`, shark.toml or the extension names.
-    pub fn format_of(&self, file: &Path, from: Option<ConfigFormat>) -> Option<Format> {
-        from.map(Format::from).or(self.loading.format).or_else(|| Format::by_extension(file))
+    /// The schema of a whole document, for an edit or a fix.
+    pub fn document_schema(&self) -> &Schema {
+        self.around.as_ref().unwrap_or(&self.schema)
     }
 
     /// The error of a schema that was passed over, and that an `Any` with one of the messages `packed` needs.
@@ -128,6 +130,19 @@ impl Loaded {
             }
         }
         found
+    }
+}
+
+/// The name and the text of the exported schema that `args` stand for, if they do.
+fn export(args: &SchemaArgs) -> Result<Option<(String, String)>, Problem> {
+    match args.files.as_slice() {
+        _ if args.loading.is_manifest => Ok(Some((FILE_NAME.to_owned(), manifest_export()))),
+        [file] if is_export(file) => {
+            let name = file.to_string_lossy().into_owned();
+            let (text, _) = decode(&name, read_file(file, DEFAULT_MAX_SIZE)?)?;
+            Ok(Some((name, text)))
+        }
+        _ => Ok(None),
     }
 }
 
@@ -213,14 +228,16 @@ fn ambiguous(model: &Model, candidates: &[usize]) -> Failure {
 impl Loaded {
     /// `files` as shark.toml has them loaded: over their bases.
     pub fn project_loader(&self, files: Vec<Input<'static>>) -> Loader<'_> {
-        let Loading { base, extends, interpolate, allow_unknown, .. } = &self.loading;
+        let Loading { base, extends, interpolate, allow_unknown, at, canonical, .. } = &self.loading;
         let is_named = |base: &PathBuf| files.iter().filter_map(Input::path).any(|file| is_same_file(file, base));
         let lower: Vec<_> = base.iter().take_while(|base| !is_named(base)).collect();
         let is_a_base = files.len() == 1 && lower.len() < base.len();
         let lower =
             lower.into_iter().map(|base| Input::file_as(base, Format::by_extension(base).or(self.loading.format)));
+        let inputs = lower.chain(files).map(|input| Input { at: at.clone(), ..input });
 
-        let mut loader = Loader::new(&self.schema, lower.chain(files).collect())
+        let mut loader = Loader::new(&self.schema, inputs.collect())
+            .canonical(canonical.then_some(Canonical::Require))
             .extends(extends.clone())
             .allow_unknown(*allow_unknown);
         if *interpolate {

@@ -7,14 +7,14 @@ mod check;
 mod commands;
 mod console;
 mod convert;
-mod fix;
+mod documents;
 mod header;
 mod loaded;
 mod lsp;
 mod openapi;
 mod plugin;
 mod project;
-mod verdict;
+mod set;
 
 use std::ffi::OsString;
 use std::io;
@@ -48,7 +48,7 @@ fn dispatch(command: Command, console: &mut Console<'_>) -> Result<(), Failure> 
         Command::Init(args) => commands::init(&args, console),
         Command::Check(args) => check::run(&args, console),
         Command::Explain(args) => commands::explain(&args, console),
-        Command::Set(args) => commands::set(&args, console),
+        Command::Set(args) => set::run(&args, console),
         Command::Convert(args) => convert::run(&args, console),
         Command::Schema(args) => commands::json_schema(&args, console),
         Command::Openapi(args) => openapi::run(&args, console),

@@ -3,10 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use glob::{MatchOptions, Pattern};
+use shark::__dynamic::tree::Keys;
+use shark::types::Struct;
 use shark::{Deserialize, Format, Loader, SharkConfig};
 
 use super::args::SchemaArgs;
 use super::console::{Failure, is_stdin};
+use super::documents::{Documents, When};
 use super::header::Header;
 use crate::parse::split_mapping;
 
@@ -53,6 +56,15 @@ struct Group {
     /// Makes an unknown key a warning.
     #[serde(default)]
     allow_unknown: bool,
+    /// The table of each document that is the config, such as "spec".
+    #[shark(custom = is_keys)]
+    at: Option<String>,
+    /// Only documents with these values belong to the group. A list stands for any of its items.
+    #[shark(length(min = 1))]
+    when: Option<Struct>,
+    /// Takes only the spellings of protobuf's own JSON.
+    #[serde(default)]
+    canonical: bool,
 }
 
 #[derive(Clone, Copy, Deserialize, SharkConfig)]
@@ -81,15 +93,25 @@ impl From<FileFormat> for Format {
 }
 
 /// How the files of a group are loaded.
-#[derive(Clone, Default, PartialEq, Eq)]
+#[derive(Clone, Default, PartialEq)]
 pub struct Loading {
     pub format: Option<Format>,
     pub base: Vec<PathBuf>,
     pub interpolate: bool,
     pub extends: Option<String>,
     pub allow_unknown: bool,
+    pub at: Keys,
+    pub when: Option<When>,
+    pub canonical: bool,
     /// The file is a shark.toml itself.
     pub is_manifest: bool,
+}
+
+impl Loading {
+    /// The format that `--from`, shark.toml or the extension names.
+    pub fn format_of(&self, file: &Path) -> Option<Format> {
+        self.format.or(Format::by_extension(file))
+    }
 }
 
 pub fn manifest_export() -> String {
@@ -98,6 +120,10 @@ pub fn manifest_export() -> String {
 
 fn is_pattern(text: &str) -> Result<(), &'static str> {
     Pattern::new(text).map(drop).map_err(|error| error.msg)
+}
+
+fn is_keys(text: &str) -> Result<(), String> {
+    Keys::parse(text).map(drop)
 }
 
 pub struct Project {
@@ -151,28 +177,50 @@ impl Project {
         }
     }
 
-    /// Of the first group that has `file`.
-    fn schema_of(&self, file: &Path, given: &SchemaArgs) -> Option<SchemaArgs> {
+    /// Of the groups that have `file`, up to the first that takes all of its documents.
+    fn groups_of(&self, file: &Path, given: &SchemaArgs) -> Vec<SchemaArgs> {
         let file = absolute(file);
-        let inside = file.strip_prefix(&self.folder).ok().filter(|inside| *inside != Path::new(FILE_NAME))?;
+        let Some(inside) = file.strip_prefix(&self.folder).ok().filter(|inside| *inside != Path::new(FILE_NAME)) else {
+            return Vec::new();
+        };
         let has = |pattern: &String| {
             Pattern::new(pattern.trim_start_matches("./"))
                 .is_ok_and(|pattern| pattern.matches_path_with(inside, MATCHING))
         };
-        let group = self.groups.iter().find(|group| group.files.iter().any(has))?;
-        let loading = Loading {
+        let mut groups = Vec::new();
+        for group in self.groups.iter().filter(|group| group.files.iter().any(has)) {
+            groups.push(SchemaArgs { loading: self.loading(group), ..self.args(group, given) });
+            if group.when.is_none() {
+                break;
+            }
+        }
+        groups
+    }
+
+    fn loading(&self, group: &Group) -> Loading {
+        Loading {
             format: group.format.map(Format::from),
             base: group.base.iter().map(|base| shortened(self.folder.join(base))).collect(),
             interpolate: group.interpolate,
             extends: group.extends.clone(),
             allow_unknown: group.allow_unknown,
+            at: group.at.as_deref().and_then(|at| Keys::parse(at).ok()).unwrap_or_default(),
+            when: self.when(group),
+            canonical: group.canonical,
             is_manifest: false,
-        };
-        Some(SchemaArgs { loading, ..self.args(group, given) })
+        }
     }
 
-    /// Every file of the nearest project, and of those in its folder. With none, of those in the working folder.
-    pub fn all_files() -> Result<Vec<PathBuf>, Failure> {
+    fn when(&self, group: &Group) -> Option<When> {
+        Some(When { values: group.when.clone()?, manifest: shortened(self.folder.join(FILE_NAME)) })
+    }
+
+    pub fn whens(&self) -> Vec<When> {
+        self.groups.iter().filter_map(|group| self.when(group)).collect()
+    }
+
+    /// The nearest project, and those in its folder. With none, those in the working folder.
+    pub fn all() -> Result<Vec<Self>, Failure> {
         let own = Self::find(None);
         let top = own.as_deref().and_then(Path::parent).unwrap_or(Path::new("."));
         let is_same_repository = |entry: &ignore::DirEntry| !entry.path().join(".git").exists();
@@ -183,37 +231,32 @@ impl Project {
             }
         }
         if manifests.is_empty() {
-            return Self::open(None)?.files();
+            return Ok(vec![Self::open(None)?]);
         }
-        let mut files = Vec::new();
-        for manifest in manifests {
-            files.extend(Self::open(Some(&manifest))?.files()?);
-        }
-        files.sort();
-        files.dedup();
-        Ok(files)
+        manifests.iter().map(|manifest| Self::open(Some(manifest))).collect()
     }
 
-    /// What the nearest project that has `file` says of it.
-    pub fn look_up(file: &Path, given: &SchemaArgs) -> Result<Option<SchemaArgs>, Failure> {
+    /// What the nearest project that has `file` says of it, for each group that may have a part of it.
+    fn look_up(file: &Path, given: &SchemaArgs) -> Result<Vec<SchemaArgs>, Failure> {
         if file.ends_with(FILE_NAME) {
-            return Ok(Some(SchemaArgs {
+            return Ok(vec![SchemaArgs {
                 loading: Loading { is_manifest: true, ..Loading::default() },
                 ..SchemaArgs::default()
-            }));
+            }]);
         }
         let mut start = absolute(file);
         while let Some(manifest) = Self::find(Some(&start)) {
-            if let Some(own) = Self::open(Some(&manifest))?.schema_of(file, given) {
-                return Ok(Some(own));
+            let groups = Self::open(Some(&manifest))?.groups_of(file, given);
+            if !groups.is_empty() {
+                return Ok(groups);
             }
             start = manifest.parent().unwrap_or(&manifest).to_owned();
         }
-        Ok(None)
+        Ok(Vec::new())
     }
 
     /// Every file of the project, in order. A pattern that matches none is a mistake: it would pass any check.
-    fn files(&self) -> Result<Vec<PathBuf>, Failure> {
+    pub fn files(&self) -> Result<Vec<PathBuf>, Failure> {
         let mut files = Vec::new();
         for pattern in self.groups.iter().flat_map(|group| &group.files) {
             let whole = format!("{}/{pattern}", Pattern::escape(&self.folder.to_string_lossy()));
@@ -233,22 +276,43 @@ impl Project {
 
 impl SchemaArgs {
     /// These arguments if they name a schema, else what `shark.toml` has for `file`, else what its header names.
-    pub fn look_up(&self, file: &Path, header: &Header) -> Result<Option<Self>, Failure> {
-        let found = if self.files.is_empty() { Project::look_up(file, self)? } else { Some(self.clone()) };
-        match found {
-            Some(found) => Ok(Some(Self { preferred_message: header.message.clone(), ..found })),
-            None => header.schema(file, self),
+    ///
+    /// There are several only where groups share the file's documents.
+    pub fn look_up(&self, file: &Path, header: &Header) -> Result<Vec<Self>, Failure> {
+        let mut found = if self.files.is_empty() { Project::look_up(file, self)? } else { vec![self.clone()] };
+        if found.is_empty() {
+            found.extend(header.schema(file, self)?);
         }
+        for args in &mut found {
+            args.preferred_message = header.message.clone().or(self.preferred_message.clone());
+        }
+        Ok(found)
     }
 
     /// The same, and for any other file the one schema of its project.
-    pub fn for_file(&self, file: Option<&Path>) -> Result<Self, Failure> {
-        let file = file.filter(|file| !is_stdin(file));
-        if let Some(file) = file
-            && let Some(own) = self.look_up(file, &Header::of_file(file))?
-        {
-            return Ok(own);
+    pub fn groups_for(&self, file: &Path) -> Result<Vec<Self>, Failure> {
+        if is_stdin(file) {
+            return Ok(vec![self.or_only_schema(None)?]);
         }
+        let found = self.look_up(file, &Header::of_file(file))?;
+        if found.is_empty() { Ok(vec![self.or_only_schema(Some(file))?]) } else { Ok(found) }
+    }
+
+    /// The one group of a file that is to be read whole.
+    pub fn for_file(&self, file: Option<&Path>) -> Result<Self, Failure> {
+        let Some(file) = file else { return self.or_only_schema(None) };
+        let mut groups = self.groups_for(file)?;
+        if groups[0].loading.when.is_none() {
+            return Ok(groups.remove(0));
+        }
+        match Documents::in_file(file, &groups)?.chosen.first() {
+            Some(&(_, group)) => Ok(groups.remove(group)),
+            None => Err(Failure::Usage(format!("no `when` in {FILE_NAME} matches {}", file.display()))),
+        }
+    }
+
+    /// These arguments if they name a schema, and else the one of the project around `file`.
+    fn or_only_schema(&self, file: Option<&Path>) -> Result<Self, Failure> {
         if !self.files.is_empty() {
             return Ok(self.clone());
         }

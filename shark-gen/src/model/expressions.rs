@@ -1,6 +1,7 @@
 //! Compiles each rule in CEL, so that a slip in one is an error in the schema.
 
 use shark::__dynamic::schema::{Kind, Rule, Type};
+use shark::__dynamic::tree::Keys;
 use shark::Schema;
 
 use super::Model;
@@ -9,7 +10,7 @@ use crate::error::schema_problem;
 use crate::parse::Place;
 
 pub fn check(model: &Model, context: &mut Context<'_>) {
-    let schema = std::cell::LazyCell::new(|| model.schema_of(Kind::Free.into(), false));
+    let schema = std::cell::LazyCell::new(|| model.schema_of(Kind::Free.into(), false, &Keys::default()));
     for (id, message) in model.messages.iter().enumerate() {
         context.message = Some(id);
         let descriptor = &message.descriptor;

@@ -1,6 +1,7 @@
 //! Builds from the model the schema that the derive would build from the generated code.
 
 use shark::__dynamic::schema::{Declaration, Kind, Rule, Type};
+use shark::__dynamic::tree::Keys;
 use shark::Schema;
 
 use super::types::well_known;
@@ -8,13 +9,15 @@ use super::{Field, Member, Message, Model, Severity, builder_with};
 
 impl Model {
     /// The schema of the message at `root`. Unlike the derive's, it lets an `Any` hold any message of the model.
+    ///
+    /// It is that of a file which has the message at `at`.
     #[cfg(feature = "cli")]
-    pub fn schema(&self, root: usize) -> Schema {
+    pub fn schema(&self, root: usize, at: &Keys) -> Schema {
         let has_any = self.reached_from([root]).into_iter().any(|id| self.messages[id].holds_any());
-        self.schema_of(Kind::Table(root).into(), has_any)
+        self.schema_of(Kind::Table(root).into(), has_any, at)
     }
 
-    pub fn schema_of(&self, mut root: Type, with_packed: bool) -> Schema {
+    pub fn schema_of(&self, mut root: Type, with_packed: bool, at: &Keys) -> Schema {
         let mut builder = builder_with(&self.enums);
         for message in &self.messages {
             let id = builder.reserve_table();
@@ -37,7 +40,7 @@ impl Model {
             }
         }
         self.add_message_rules(&mut root);
-        builder.finish(root)
+        builder.finish_at(root, at)
     }
 
     /// The rules that go with each use of a message. No value passes for one whose schema is at fault.

@@ -14,6 +14,8 @@ pub mod report;
 #[cfg(feature = "fast-parse")]
 mod shortcut;
 pub mod sources;
+#[cfg(feature = "__dynamic")]
+pub mod stream;
 pub mod verify;
 pub mod warnings;
 #[cfg(feature = "watch")]

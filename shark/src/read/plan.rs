@@ -37,6 +37,9 @@ pub struct Plan<'a> {
     pub interpolate: bool,
     /// Changes each document that has been parsed.
     pub reshape: Option<fn(&Schema, &mut Node<'_>)>,
+    /// Looks for spellings that are not those of protobuf's JSON.
+    #[cfg(feature = "__dynamic")]
+    pub canonical: Option<super::merge::canonical::Canonical>,
     pub flags: Vec<Vec<Assignment>>,
     pub sets: Vec<(String, String)>,
     pub checkers: Vec<(String, Checker)>,
@@ -67,6 +70,8 @@ impl Default for Plan<'_> {
             env_separator: None,
             interpolate: false,
             reshape: None,
+            #[cfg(feature = "__dynamic")]
+            canonical: None,
             flags,
             sets,
             checkers,

@@ -14,7 +14,7 @@ use prost::Message;
 use prost_reflect::DynamicMessage;
 use shark::__dynamic::text::{decode, string_end};
 use shark::__dynamic::tree::Node;
-use shark::__dynamic::{Format, Input, Loader, tree, write};
+use shark::__dynamic::{Canonical, Format, Input, Loader, tree, write};
 use shark::{Location, Problem, ProblemKind};
 use survey::Survey;
 
@@ -44,7 +44,11 @@ pub fn run(args: &Convert, console: &mut Console<'_>) -> Result<(), Failure> {
         loaded.needing_proto("converting to or from protobuf")?;
     }
     let keeps_nulls = !to_protobuf && !is_protobuf(from);
-    let mut read = |bytes, format| read_document(&loaded, &name, bytes, format, keeps_nulls, console);
+    let mut read = |bytes, format| {
+        let input = Input::text(name.to_string(), decode(&name, bytes)?.0, Some(format));
+        let canonical = (from == DataFormat::Protojson).then_some(Canonical::Warn);
+        read_document(Loader::new(&loaded.schema, vec![input]).canonical(canonical), keeps_nulls, console)
+    };
     let document = match from {
         DataFormat::Toml => read(bytes, Format::Toml)?,
         DataFormat::Json => read(bytes, if is_jsonc { Format::Jsonc } else { Format::Json })?,
@@ -120,16 +124,8 @@ fn format_of(path: &Path) -> Option<DataFormat> {
     })
 }
 
-fn read_document(
-    loaded: &Loaded,
-    name: &str,
-    bytes: Vec<u8>,
-    format: Format,
-    keeps_nulls: bool,
-    console: &mut Console<'_>,
-) -> Result<Node<'static>, Failure> {
-    let input = Input::text(name.to_owned(), decode(name, bytes)?.0, Some(format));
-    let (node, warnings) = Loader::new(&loaded.schema, vec![input]).read_partial(keeps_nulls)?;
+fn read_document(loader: Loader<'_>, keeps_nulls: bool, console: &mut Console<'_>) -> Result<Node<'static>, Failure> {
+    let (node, warnings) = loader.read_partial(keeps_nulls)?;
     // Such a table tolerates keys that it does not know, and they would not be written.
     if let Some(dropped) = warnings.iter().find(|warning| warning.kind() == ProblemKind::UnknownKey) {
         return Err(dropped.clone().into());

@@ -53,7 +53,7 @@ fn describe(schema: &Schema, table: &Table, field: &Field) -> Json {
 
 pub fn complete(loaded: &Loaded, document: &Document, params: &Json) -> Option<Json> {
     let schema = &loaded.schema;
-    let cursor = Cursor::at(schema, document, document.offset(&params["position"])?)?;
+    let cursor = Cursor::at(loaded, document, document.offset(&params["position"])?)?;
     let place = place(schema, &cursor, &cursor.path.0)?;
     let item = |label: &str, kind: u8, needs_quotes: bool, documentation: Json| {
         let text = if needs_quotes && !cursor.is_quoted { format!("\"{label}\"") } else { label.to_owned() };
@@ -110,7 +110,7 @@ fn takes_a_header(schema: &Schema, ty: &Type) -> bool {
 /// The field whose key or value the cursor is on, with the index of its table.
 fn field_at<'l>(loaded: &'l Loaded, document: &Document, params: &Json) -> Option<(usize, &'l Field, Cursor)> {
     let schema = &loaded.schema;
-    let cursor = Cursor::at(schema, document, document.offset(&params["position"])?)?;
+    let cursor = Cursor::at(loaded, document, document.offset(&params["position"])?)?;
     let mut steps = cursor.path.0.clone();
     steps.extend(cursor.is_key.then(|| Step::Key(document.text[cursor.word.clone()].to_owned())));
     let named = |length: usize| {

@@ -6,9 +6,10 @@ use std::ops::Range;
 
 use shark::__dynamic::parse;
 use shark::__dynamic::tree::{Node, Path, Step};
-use shark::{Format, Schema};
+use shark::Format;
 
 use super::document::Document;
+use crate::cli::loaded::Loaded;
 
 const MARKER: &str = "shark_cursor_marker";
 
@@ -22,7 +23,8 @@ pub struct Cursor {
 }
 
 impl Cursor {
-    pub fn at(schema: &Schema, document: &Document, at: usize) -> Option<Self> {
+    pub fn at(loaded: &Loaded, document: &Document, at: usize) -> Option<Self> {
+        let schema = &loaded.schema;
         let text = &document.text;
         let word = document.extension_name(at).unwrap_or(document.word(at));
         let quote = text[..word.start].chars().next_back().filter(|c| matches!(c, '"' | '\''));
@@ -31,7 +33,8 @@ impl Cursor {
         let after = quote.and_then(|quote| after.strip_prefix(quote)).unwrap_or(after);
         let attempt = |form: &&str| {
             let marker = form.replace('_', MARKER);
-            let (root, slips) = parse(schema, &format!("{before}{marker}{after}"), document.format);
+            let (root, slips) = parse(loaded.document_schema(), &format!("{before}{marker}{after}"), document.format);
+            let root = root.find(loaded.loading.at.steps())?.clone();
             let mut path = Path::default();
             let is_key = find(&root, &mut path)?;
             // In YAML a lone word below a key is that key's value, but is more likely to become a key.

@@ -51,17 +51,28 @@ fn diagnostic(document: &Document, problem: &Problem, severity: u8) -> Json {
     json!({ "range": document.range(&extent(document, problem)), "severity": severity, "source": "shark", "message": field + problem.message() })
 }
 
-pub fn all(schema: Option<Result<&Loaded, String>>, document: &Document) -> Vec<Json> {
-    match schema {
-        None => Vec::new(),
-        Some(Err(why)) => vec![
-            json!({ "range": document.range(&(0..0)), "severity": ERROR, "source": "shark", "message": format!("the schema cannot be used: {why}") }),
-        ],
-        Some(Ok(loaded)) => {
-            let (problems, severity) = problems(loaded, document);
-            problems.iter().map(|problem| diagnostic(document, problem, severity)).collect()
+pub fn all(groups: Result<Vec<&Loaded>, String>, document: &Document) -> Vec<Json> {
+    let groups = match groups {
+        Ok(groups) => groups,
+        Err(why) => {
+            let message = format!("the schema cannot be used: {why}");
+            return vec![
+                json!({ "range": document.range(&(0..0)), "severity": ERROR, "source": "shark", "message": message }),
+            ];
         }
+    };
+    let documents = document.documents(&groups);
+    let mut all = Vec::new();
+    for (part, group) in &documents.chosen {
+        let part = document.only(part);
+        let (problems, severity) = problems(groups[*group], &part);
+        all.extend(problems.iter().map(|problem| diagnostic(&part, problem, severity)));
     }
+    let loadings: Vec<_> = groups.iter().map(|group| &group.loading).collect();
+    if let Some(warning) = documents.warning("", &loadings).filter(|_| !groups.is_empty()) {
+        all.push(diagnostic(document, &warning, WARNING));
+    }
+    all
 }
 
 /// For the problems on the lines of the range.

@@ -5,7 +5,11 @@ use std::path::{Path, PathBuf};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use serde_json::{Value as Json, json};
+use shark::__dynamic::stream;
 use shark::Format;
+
+use crate::cli::documents::Documents;
+use crate::cli::loaded::Loaded;
 
 /// What the editor counts columns in.
 #[derive(Clone, Copy)]
@@ -82,6 +86,29 @@ impl Document {
     pub fn set_format(&mut self, format: Option<Format>) {
         self.named_format = format;
         self.format = format.unwrap_or(Format::Toml);
+    }
+
+    /// Its YAML documents, or else itself, with the groups that they belong to.
+    pub fn documents(&self, groups: &[&Loaded]) -> Documents {
+        let loadings: Vec<_> = groups.iter().map(|group| &group.loading).collect();
+        Documents::of(&self.text, self.named_format, &loadings)
+    }
+
+    /// The file with nothing but `part` in it, which stays on its lines.
+    pub fn only(&self, part: &stream::Document) -> Self {
+        let text = "\n".repeat(part.lines_above) + &self.text[part.range.clone()];
+        let mut only = Self::new(&self.uri, &text, self.columns);
+        only.set_format(self.named_format);
+        only
+    }
+
+    /// The part that has `line`, if it belongs to one of `groups`.
+    pub fn part_at<'l>(&self, groups: &[&'l Loaded], line: usize) -> Option<(Self, &'l Loaded)> {
+        let at = *self.line_starts.get(line)?;
+        let has_line =
+            |part: &stream::Document| part.range.contains(&at) || (at == part.range.end && at == self.text.len());
+        let (part, group) = self.documents(groups).chosen.into_iter().find(|(part, _)| has_line(part))?;
+        Some((self.only(&part), groups[group]))
     }
 
     pub fn change(&mut self, change: &Json) {

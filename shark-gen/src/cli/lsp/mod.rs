@@ -99,8 +99,13 @@ impl Server {
         let Some(document) = params["textDocument"]["uri"].as_str().and_then(|uri| self.documents.get(uri)) else {
             return Response::new_ok(id.clone(), ());
         };
-        let loaded = self.schemas.of(document).and_then(Result::ok);
-        match catch_unwind(AssertUnwindSafe(|| handler(loaded?, document, params))) {
+        let groups = self.schemas.of(document).unwrap_or_default();
+        let line = params["position"]["line"].as_u64().or(params["range"]["start"]["line"].as_u64());
+        let answer = || {
+            let (part, loaded) = document.part_at(&groups, line?.try_into().ok()?)?;
+            handler(loaded, &part, params)
+        };
+        match catch_unwind(AssertUnwindSafe(answer)) {
             Ok(result) => Response::new_ok(id.clone(), result),
             Err(_) => refuse(ErrorCode::InternalError, "shark lsp has failed on this request"),
         }
@@ -144,8 +149,8 @@ impl Server {
         for (uri, document) in &mut self.documents {
             if std::mem::take(&mut document.is_stale) || has_changed {
                 let schema = self.schemas.of(document);
-                if let Some(Ok(loaded)) = schema {
-                    document.set_format(loaded.format_of(&document.path, None));
+                if let Ok([first, ..]) = schema.as_deref() {
+                    document.set_format(first.loading.format_of(&document.path));
                 }
                 publish(
                     uri,

@@ -16,8 +16,8 @@ type Stamp = Option<(u64, SystemTime)>;
 pub struct Schemas {
     /// What the command line has named, for every file.
     given: SchemaArgs,
-    /// For each config, what it uses. `None` if it is none of ours.
-    uses: BTreeMap<(PathBuf, Header), Option<Result<SchemaArgs, String>>>,
+    /// For each config, the groups that it may be in. There are none if it is none of ours.
+    uses: BTreeMap<(PathBuf, Header), Result<Vec<SchemaArgs>, String>>,
     compiled: Vec<(SchemaArgs, Result<Loaded, String>)>,
     /// The files that all this was made from.
     stamps: BTreeMap<PathBuf, Stamp>,
@@ -47,18 +47,20 @@ impl Schemas {
         paths.into_iter().for_each(|path| _ = self.stamps.entry(path).or_insert_with_key(|path| stamp(path)));
     }
 
-    /// The error says why the file's schema cannot be used.
-    pub fn of(&mut self, document: &Document) -> Option<Result<&Loaded, String>> {
+    /// One for each group that the file may be in. The error says why one cannot be used.
+    pub fn of(&mut self, document: &Document) -> Result<Vec<&Loaded>, String> {
         let file = &document.path;
         let key = (file.clone(), Header::of(&document.text));
         if !self.uses.contains_key(&key) {
             self.follow(file.ancestors().skip(1).map(|folder| folder.join(FILE_NAME)));
-            self.uses.insert(key.clone(), self.given.look_up(file, &key.1).map_err(why).transpose());
+            self.uses.insert(key.clone(), self.given.look_up(file, &key.1).map_err(why));
         }
-        let args = match self.uses.get(&key)?.clone()? {
-            Ok(args) => args,
-            Err(why) => return Some(Err(why)),
-        };
+        let positions: Vec<_> = self.uses[&key].clone()?.into_iter().map(|args| self.compile(args)).collect();
+        positions.into_iter().map(|position| self.compiled[position].1.as_ref().map_err(String::clone)).collect()
+    }
+
+    /// Gives its index among the compiled ones.
+    fn compile(&mut self, args: SchemaArgs) -> usize {
         let position = self.compiled.iter().position(|(known, _)| *known == args).unwrap_or(self.compiled.len());
         if position == self.compiled.len() {
             self.follow(args.files.iter().chain(&args.loading.base).cloned());
@@ -72,7 +74,7 @@ impl Schemas {
             });
             self.compiled.push((args, loaded.map_err(why)));
         }
-        Some(self.compiled[position].1.as_ref().map_err(String::clone))
+        position
     }
 }
 

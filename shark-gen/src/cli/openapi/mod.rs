@@ -11,6 +11,8 @@ use schemas::Schemas;
 use serde_json::{Value as Json, json};
 use shark::__dynamic::schema::Kind;
 
+use shark::__dynamic::tree::Keys;
+
 use super::args::Openapi;
 use super::console::{Console, Failure};
 use crate::model::{Model, Service, Wanted};
@@ -28,7 +30,7 @@ pub fn run(args: &Openapi, console: &mut Console<'_>) -> Result<(), Failure> {
     }
     console.warn(&model.verdict_on(&messages_of(&model, &services))?);
 
-    let schema = model.schema_of(Kind::Free.into(), false);
+    let schema = model.schema_of(Kind::Free.into(), false, &Keys::default());
     let (mut schemas, mut paths) = (Schemas::new(&model, &schema), Paths::default());
     for service in &services {
         for method in &service.methods {

@@ -50,10 +50,8 @@ pub(super) fn schema(description: Description, section: &Keys, trials: Trials, m
     }
     let mut builder = if may_ask { Builder::default() } else { Builder::without_asking() };
     let ty = (description.describe)(&mut builder);
-    let root = builder.nest(ty, section);
-    let mut schema = builder.finish(root);
+    let mut schema = builder.finish_at(ty, section);
     schema.trials = trials;
-    schema.section = section.clone();
 
     let mut schemas = SCHEMAS.write().unwrap_or_else(PoisonError::into_inner);
     let schema = *schemas.entry(key(may_ask)).or_insert_with(|| Box::leak(Box::new(schema)));

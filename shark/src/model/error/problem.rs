@@ -217,6 +217,22 @@ impl Problem {
         self.detail.remedy.as_ref().is_some_and(|remedy| remedy.is_certain)
     }
 
+    /// The same problem, in a text that has so many more lines and bytes before it.
+    #[cfg(feature = "__dynamic")]
+    pub(crate) fn moved_down(mut self, lines: usize, bytes: usize) -> Self {
+        let moved = |range: &Range<usize>| range.start + bytes..range.end + bytes;
+        let detail = self.detail_mut();
+        if let Some(location) = &mut detail.location {
+            let (line, column) = location.position.unwrap_or((1, 1));
+            location.position = Some((line + lines, column));
+        }
+        detail.extent = detail.extent.as_ref().map(moved);
+        for edit in detail.remedy.iter_mut().flat_map(|remedy| &mut remedy.edits) {
+            edit.range = moved(&edit.range);
+        }
+        self
+    }
+
     pub(crate) fn at(self, span: Span) -> Self {
         Self { span, ..self }
     }

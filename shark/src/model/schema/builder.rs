@@ -234,7 +234,7 @@ impl Builder {
     }
 
     /// The type of a document that has `ty` at `section`.
-    pub fn nest(&mut self, mut ty: Type, section: &Keys) -> Type {
+    fn nest(&mut self, mut ty: Type, section: &Keys) -> Type {
         for key in section.iter().rev() {
             let mut table = Declaration::default();
             table.field(key.to_owned(), ty);
@@ -243,6 +243,14 @@ impl Builder {
             ty = Kind::Table(id).into();
         }
         ty
+    }
+
+    /// The schema of a whole file that has `root` at `at`.
+    pub fn finish_at(mut self, root: Type, at: &Keys) -> Schema {
+        let root = self.nest(root, at);
+        let mut schema = self.finish(root);
+        schema.section = at.clone();
+        schema
     }
 
     pub fn finish(mut self, root: Type) -> Schema {

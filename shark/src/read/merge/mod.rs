@@ -2,6 +2,8 @@
 
 mod assign;
 mod begun;
+#[cfg(feature = "__dynamic")]
+pub mod canonical;
 mod guesses;
 mod interpolate;
 mod lost;

@@ -94,6 +94,10 @@ impl Reading<'_> {
         }
         let dialect = Dialect::of(source.format);
         section::keep_only(schema.section.steps(), &mut node, dialect);
+        #[cfg(feature = "__dynamic")]
+        if let Some(canonical) = self.plan.canonical {
+            canonical.judge(schema, source, &node, &mut merged.problems);
+        }
 
         let is_first = merged.root.span == Span::NONE && merged.root.entries().is_empty();
         let below = (!is_first).then_some(&merged.root);

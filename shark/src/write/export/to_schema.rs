@@ -7,6 +7,7 @@ use super::format::{self, FieldMark, TableMark, TypeMark, VERSION, VERSION_KEY};
 use super::readers::parsed_kinds;
 use crate::model::describe::type_of;
 use crate::model::error::{Location, Problem, ProblemKind};
+use crate::model::path::Keys;
 use crate::model::rules::Name;
 use crate::model::schema::{
     Builder, Declaration, Enum, EnumValue, Field, IntType, Kind, Member, Place, Preset, Reader, Schema, Selector,
@@ -21,7 +22,8 @@ use crate::read::sources::{Format, Source};
 const MOST_LEVELS: usize = 32;
 const MOST_PARTS: usize = 1 << 20;
 
-pub fn import(name: &str, text: &str) -> Result<Schema, Problem> {
+/// The schema of a file that has the config at `at`.
+pub fn import(name: &str, text: &str, at: &Keys) -> Result<Schema, Problem> {
     let sources = [Source::new(name, text, Some(Format::Json))];
     let damaged = |span: Span, why: &str| {
         let location = Locator::new(&sources).locate(span).unwrap_or_else(|| Location::new(name, None));
@@ -43,10 +45,10 @@ pub fn import(name: &str, text: &str) -> Result<Schema, Problem> {
         _ => return Err(damaged(Span::NONE, &format!("it has no version under \"{VERSION_KEY}\""))),
     }
     let file = parsed.root.read(PhantomData).map_err(|error| damaged(error.span(), &error.to_string()))?;
-    build(file).map_err(|why| damaged(Span::NONE, &why))
+    build(file, at).map_err(|why| damaged(Span::NONE, &why))
 }
 
-fn build(file: format::File) -> Result<Schema, String> {
+fn build(file: format::File, at: &Keys) -> Result<Schema, String> {
     let mut parts = 0;
     for label in file.tables.keys() {
         measure(&file, &format::Kind::Table(label.clone()), true, &mut Vec::new(), &mut parts)?;
@@ -73,7 +75,7 @@ fn build(file: format::File) -> Result<Schema, String> {
         let id = builder.reserve_table();
         builder.define_table(id, importer.table(table)?);
     }
-    let schema = builder.finish(importer.ty(file.root)?);
+    let schema = builder.finish_at(importer.ty(file.root)?, at);
     for field in schema.tables().iter().flat_map(|table| &table.fields) {
         if let Some(default) = field.default.get() {
             measure_default(&schema, &field.ty, default, 0, &mut parts)

@@ -1,0 +1,212 @@
+//! Finds what Shark takes in a layer, and protobuf's own JSON parsers do not.
+
+use crate::model::error::{Basis, Problem, ProblemKind, TextEdit};
+use crate::model::path::Path;
+use crate::model::rules::Scalar;
+use crate::model::schema::{Field, Kind, Schema, Spelling, Type};
+use crate::model::tree::{Entry, Mark, Node, Number, Span, StepRef, Value};
+use crate::model::types::{Any, FieldMask};
+use crate::read::Problems;
+use crate::read::sources::{Format, Source};
+use crate::read::verify::renamed;
+
+/// What becomes of such a spelling.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Canonical {
+    Warn,
+    Require,
+}
+
+impl Canonical {
+    pub fn judge(self, schema: &Schema, source: &Source<'_>, root: &Node<'_>, problems: &mut Problems) {
+        for problem in other_spellings(schema, source, root) {
+            match self {
+                Self::Warn => problems.warning(problem.span, || problem),
+                Self::Require => problems.error(problem.span, || problem),
+            }
+        }
+    }
+}
+
+/// Most programs turn YAML into JSON by version 1.1, where these are booleans.
+const OLD_BOOLEANS: [&str; 16] =
+    ["y", "Y", "yes", "Yes", "YES", "n", "N", "no", "No", "NO", "on", "On", "ON", "off", "Off", "OFF"];
+
+/// `root` is as it was parsed. What Shark refuses too is left for the usual explanation.
+fn other_spellings(schema: &Schema, source: &Source<'_>, root: &Node<'_>) -> Vec<Problem> {
+    let mut finder = Finder { schema, source, path: Path::default(), is_secret: false, found: Vec::new() };
+    match source.format {
+        None | Some(Format::Textproto) => return Vec::new(),
+        Some(Format::Jsonc) => {
+            let strict = Source::new("", &*source.text, Some(Format::Json));
+            if let Some(first) = strict.parse(root.span.source).problems.first() {
+                finder.report(first.span, "has no comments and no trailing commas", "remove this", None);
+            }
+        }
+        Some(_) => {}
+    }
+    finder.value(schema.root(), root);
+    finder.found
+}
+
+struct Finder<'a> {
+    schema: &'a Schema,
+    source: &'a Source<'a>,
+    path: Path,
+    is_secret: bool,
+    found: Vec<Problem>,
+}
+
+impl Finder<'_> {
+    fn report(&mut self, span: Span, what: &str, fix: &str, edit: Option<TextEdit>) {
+        let problem = Problem::new(ProblemKind::InvalidValue, format!("protobuf's JSON {what}")).with_fix(fix);
+        self.found.push(problem.with_edits(Vec::from_iter(edit), Basis::Respelling).with_path(&self.path).at(span));
+    }
+
+    fn value(&mut self, ty: &Type, node: &Node<'_>) {
+        let was_secret = self.is_secret;
+        self.is_secret |= self.schema.is_secret(ty);
+        if ty.is_scalar() {
+            self.scalar(ty, node);
+        } else {
+            self.parts(ty, node);
+        }
+        self.is_secret = was_secret;
+    }
+
+    fn parts(&mut self, ty: &Type, node: &Node<'_>) {
+        let parts = self.schema.parts(Some(ty), node);
+        let depth = self.path.0.len();
+        for (index, (step, part)) in node.parts().enumerate() {
+            // The keys of a secret are part of it.
+            if !self.is_secret {
+                self.path.0.push(step.to_step());
+            }
+            if let (StepRef::Key(key), Some(entry)) = (step, node.entries().get(index)) {
+                let field = parts.field(key).or_else(|| parts.table.as_ref()?.0.json_field(key));
+                self.key(ty, field, entry, depth);
+            }
+            if let Some(ty) = parts.type_at(step) {
+                self.value(ty, part);
+            }
+            self.path.0.truncate(depth);
+        }
+    }
+
+    fn key(&mut self, owner: &Type, field: Option<&Field>, entry: &Entry<'_>, depth: usize) {
+        let key = &*entry.key;
+        let is_passed_over = match owner.kind {
+            Kind::Any => key == Any::BYTES_KEY || key == Any::TEXT_KEY,
+            Kind::Table(_) if depth == 0 => {
+                key == "$schema" || (entry.mark == Mark::Anchored && key.starts_with(['x', '.']))
+            }
+            _ => false,
+        };
+        match field {
+            _ if entry.mark == Mark::Tag => self.report(entry.span, "has no tags", "write it as a key", None),
+            None if is_passed_over => self.report(entry.span, "has no such key", "remove it", None),
+            Some(field) if key != field.key && key != field.json_key() => {
+                let edit = renamed(entry, &field.key, self.source);
+                self.report(entry.span, "does not know this alias", &format!("write '{}'", field.key), edit);
+            }
+            _ => {}
+        }
+    }
+
+    fn scalar(&mut self, ty: &Type, node: &Node<'_>) {
+        let written = self.source.text.get(node.span.range()).unwrap_or_default();
+        let Some((what, right)) = self.right_spelling(ty, node, written) else { return };
+        match right.filter(|_| !self.is_secret) {
+            Some(right) => {
+                let edit = TextEdit::new(node.span.range(), &*right);
+                let is_whole = !written.is_empty() && !written.starts_with(['&', '!']) && !written.contains('\n');
+                self.report(node.span, what, &format!("write {right}"), Some(edit).filter(|_| is_whole));
+            }
+            None => self.report(node.span, what, "", None),
+        }
+    }
+
+    /// What protobuf asks for, and the value written so, unless it is written so already.
+    fn right_spelling(&self, ty: &Type, node: &Node<'_>, written: &str) -> Option<(&'static str, Option<String>)> {
+        let quoted = |text: &dyn std::fmt::Display| Some(format!("\"{text}\""));
+        let is_yaml = self.source.format == Some(Format::Yaml);
+        let text = node.as_str().map_or_else(|| node.to_inline(), str::to_owned);
+        let is_bare = match node.value {
+            Value::Bool(_) | Value::Number(_) => true,
+            _ => OLD_BOOLEANS.contains(&written),
+        };
+        Some(match (&ty.kind, self.schema.read(ty, node)) {
+            (Kind::String | Kind::Parsed(_), _) | (Kind::Enum(_), Some(_)) if is_yaml && is_bare => {
+                ("needs quotes around this string", quoted(&written))
+            }
+            (_, Some(Scalar::Duration(duration))) if !is_seconds(&text) => {
+                ("has a duration in seconds", quoted(&duration))
+            }
+            (_, Some(Scalar::Timestamp(time))) if !is_rfc_3339(&text) => {
+                ("has a timestamp with a T, seconds and a zone", quoted(&time))
+            }
+            (Kind::Enum(id), Some(Scalar::Text(name))) => {
+                let is_nickname = self.schema.enumeration(*id).find(&name)?.nickname.as_deref() == Some(&text);
+                if !is_nickname && !node.is_table() {
+                    return None;
+                }
+                ("has an enum's value by its own name", quoted(&name))
+            }
+            (_, Some(_)) if ty.is_field_mask() && text.contains('_') => {
+                let mask = text.parse::<FieldMask>().ok()?.to_string();
+                ("has a mask's paths in lowerCamel case", quoted(&mask).filter(|_| !mask.contains('_')))
+            }
+            (_, Some(Scalar::Number(bytes))) if ty.spelling == Spelling::Size && !is_json_number(&text) => {
+                ("has a size with no unit", Some(bytes.to_string()))
+            }
+            (Kind::Int(_) | Kind::F32 | Kind::F64, _) if self.source.format != Some(Format::Toml) => {
+                return other_number(&text, node.as_str().is_some());
+            }
+            _ => return None,
+        })
+    }
+}
+
+fn other_number(text: &str, is_string: bool) -> Option<(&'static str, Option<String>)> {
+    let number = Number::parse(text)?;
+    let name = match number.to_f64() {
+        f64::INFINITY => "Infinity",
+        f64::NEG_INFINITY => "-Infinity",
+        value if value.is_nan() => "NaN",
+        _ if is_string && !is_json_number(text) && !text.trim_start_matches('-').starts_with('0') => {
+            return Some(("has a number as JSON spells it", Some(number.to_string())));
+        }
+        _ => return None,
+    };
+    (text != name).then(|| ("has its own name for this number", Some(format!("\"{name}\""))))
+}
+
+fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// Digits, with up to `most_decimals` more after a point.
+fn is_decimal(text: &str, most_decimals: usize) -> bool {
+    let (whole, fraction) = text.split_once('.').unwrap_or((text, "0"));
+    is_digits(whole) && is_digits(fraction) && fraction.len() <= most_decimals
+}
+
+fn is_json_number(text: &str) -> bool {
+    let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    is_decimal(digits.strip_prefix('-').unwrap_or(digits), usize::MAX)
+        && is_digits(exponent.strip_prefix(['+', '-']).unwrap_or(exponent))
+}
+
+fn is_seconds(text: &str) -> bool {
+    let unsigned = text.strip_prefix('-').unwrap_or(text);
+    unsigned.strip_suffix('s').is_some_and(|seconds| is_decimal(seconds, 9))
+}
+
+/// `text` is known to be a timestamp in some spelling.
+fn is_rfc_3339(text: &str) -> bool {
+    let Some((_, time)) = text.split_once('T') else { return false };
+    let Some(zone) = time.find(['Z', '+', '-']) else { return false };
+    let (time, zone) = time.split_at(zone);
+    let has_seconds = time.get(6..).is_some_and(|seconds| is_decimal(seconds, 9) && !seconds.starts_with("60"));
+    has_seconds && (zone == "Z" || zone.len() == "+00:00".len())
+}
