@@ -5,6 +5,7 @@ use arrow::compute::{CastOptions, cast_with_options};
 use arrow::datatypes::DataType;
 
 use super::column::BoxedProblem;
+use super::duration_unit;
 use crate::model::error::ProblemKind;
 
 pub fn mismatch(expected: impl std::fmt::Display, array: &dyn Array) -> BoxedProblem {
@@ -29,8 +30,10 @@ pub fn conform<A: Array + Clone + 'static>(array: &dyn Array, target: &DataType)
         (T::LargeUtf8 | T::Utf8View, T::Utf8) | (T::LargeBinary | T::BinaryView | T::FixedSizeBinary(_), T::Binary) => {
             cast(array, target)?
         }
-        // Parquet has no type for durations, so other engines see ours as nanoseconds and write those back.
-        (T::Duration(_) | T::Int64, T::Duration(_)) => exactly(array, target)?,
+        (T::Int64, T::Duration(_)) => {
+            return conform(&cast(array, &T::Duration(duration_unit::of_numbers(array.len())))?, target);
+        }
+        (T::Duration(_), T::Duration(_)) => exactly(array, target)?,
         // The numbers count from the epoch in UTC whatever the zone, so only the unit is converted.
         (T::Timestamp(unit, _), T::Timestamp(wanted, _)) => {
             let counts = cast(&cast(array, &T::Int64)?, &T::Duration(*unit))?;

@@ -23,6 +23,7 @@
 #[allow(missing_docs)]
 mod column;
 mod conform;
+mod duration_unit;
 mod empty;
 mod entries;
 #[allow(missing_docs)]
@@ -46,7 +47,7 @@ use std::sync::Arc;
 #[cfg(feature = "parquet")]
 pub use self::parquet::{ParquetReader, ParquetWriter};
 use arrow::array::{Array, BooleanArray, BooleanBufferBuilder, RecordBatch, RecordBatchOptions, StructArray};
-use arrow::datatypes::{Schema as ArrowSchema, SchemaRef};
+use arrow::datatypes::{Schema as ArrowSchema, SchemaRef, TimeUnit};
 use column::{BoxedProblem, doc_metadata};
 pub use nested::{ListView, MapView};
 pub use record::StructView;
@@ -114,6 +115,14 @@ pub trait SharkColumns: Record {
     fn columns(batch: &RecordBatch) -> Result<Columns<Self>> {
         Self::arrow_schema()?;
         Ok(StructView::of::<Self>(&StructArray::from(batch.clone()))?)
+    }
+
+    /// This type's columns of `batch`, where each `Int64` column that stands for durations counts `unit`s.
+    ///
+    /// Without this, such a column is read as nanoseconds, with a warning.
+    fn with_duration_unit(batch: &RecordBatch, unit: TimeUnit) -> Result<RecordBatch> {
+        let columns = duration_unit::told(Some(unit), || Self::columns(batch))?;
+        Ok(RecordBatch::from(columns.array()))
     }
 
     /// Runs the rules over the columns, and finds the rows that `check()` would refuse.

@@ -17,7 +17,7 @@ use parquet::file::reader::{ChunkReader, Length};
 
 use super::layout::{bytes_in, with_leaves};
 use super::{BATCH_BYTES, batch_rows, failure, in_file};
-use crate::data::columns::{Columns, SharkColumns};
+use crate::data::columns::{Columns, SharkColumns, duration_unit};
 use crate::model::error::{Error, Location, Problem, Result};
 
 /// Reads a Parquet file a batch at a time, whoever wrote it.
@@ -27,6 +27,7 @@ use crate::model::error::{Error, Location, Problem, Result};
 pub struct ParquetReader<T> {
     metadata: ArrowReaderMetadata,
     start: Box<Start>,
+    duration_unit: Option<TimeUnit>,
     row: PhantomData<fn() -> T>,
 }
 
@@ -89,7 +90,14 @@ impl<T: SharkColumns> ParquetReader<T> {
             let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(Shared(Arc::clone(&source)), metadata);
             builder.with_projection(columns).with_batch_size(rows).build()
         };
-        Ok(Self { metadata, start: Box::new(start), row: PhantomData })
+        Ok(Self { metadata, start: Box::new(start), duration_unit: None, row: PhantomData })
+    }
+
+    /// Says what an `Int64` column counts where `T` has a duration. Without this it is nanoseconds, with a warning.
+    ///
+    /// [`batches`](Self::batches) then have only the columns of `T`, converted.
+    pub fn duration_unit(self, unit: TimeUnit) -> Self {
+        Self { duration_unit: Some(unit), ..self }
     }
 
     /// A file whose columns do not fit is refused at once, even if it has no rows.
@@ -100,11 +108,19 @@ impl<T: SharkColumns> ParquetReader<T> {
 
     /// The batches as they are stored, for [`SharkColumns::columns`] and [`SharkColumns::check_batch`].
     pub fn batches(self) -> impl Iterator<Item = Result<RecordBatch>> {
-        self.parts(ProjectionMask::all(), false).map(|part| {
+        let unit = self.duration_unit;
+        self.parts(ProjectionMask::all(), false).map(move |part| {
             let Part { batch, coarse, .. } = part?;
-            let has_wrapped =
-                coarse.and_then(|coarse| T::columns(&coarse).err()).filter(|_| T::columns(&batch).is_ok());
-            has_wrapped.map_or(Ok(batch), Err)
+            let view = |batch: &RecordBatch| duration_unit::told(unit, || T::columns(batch));
+            if let Some(Err(wrapped)) = coarse.as_ref().map(view)
+                && view(&batch).is_ok()
+            {
+                return Err(wrapped);
+            }
+            match unit {
+                Some(unit) => T::with_duration_unit(&batch, unit),
+                None => Ok(batch),
+            }
         })
     }
 
@@ -113,6 +129,7 @@ impl<T: SharkColumns> ParquetReader<T> {
     /// Only the columns that `T` has are read.
     pub fn rows(self) -> impl Iterator<Item = Result<T>> {
         let mut parts = self.parts(self.own_columns(), true);
+        let unit = self.duration_unit;
         let mut pending = Vec::new();
         let typed = std::iter::from_fn(move || {
             loop {
@@ -122,7 +139,9 @@ impl<T: SharkColumns> ParquetReader<T> {
                 };
                 // Halving finds the one row that keeps its column from being converted.
                 let is_single = part.batch.num_rows() <= 1;
-                match (is_single || bytes_in(&part.batch) <= BATCH_BYTES).then(|| part.columns::<T>()) {
+                match (is_single || bytes_in(&part.batch) <= BATCH_BYTES)
+                    .then(|| duration_unit::told(unit, || part.columns::<T>()))
+                {
                     Some(Ok(columns)) => return Some(Ok((part.first_row, columns))),
                     Some(Err(error)) if is_single => return Some(Err(part.blame(&error))),
                     _ => pending.extend(part.halves().into_iter().rev()),
