@@ -82,10 +82,10 @@ fn describe_one(rule: &Rule, ty: &TokenStream, reach: Reach) -> TokenStream {
     quote!(.rule(__shark::Rule::#described))
 }
 
-fn expression(Cel { source, message, constants }: &Cel) -> TokenStream {
+fn expression(Cel { source, message, constants, is_protobuf }: &Cel) -> TokenStream {
     let (cow, message) = (quote!(__shark::Cow::Borrowed), message.as_ref().map(syn::LitStr::value).unwrap_or_default());
     let constants = constants.iter().map(|(name, value)| quote!((#cow(#name), #cow(#value))));
-    quote!(__shark::Expression::new(#cow(#source), #cow(#message), #cow(const { &[#(#constants),*] })))
+    quote!(__shark::Expression::new(#cow(#source), #cow(#message), #cow(const { &[#(#constants),*] })).of_protobuf(#is_protobuf))
 }
 
 fn bytes_rule(name: &syn::Ident, argument: &Option<syn::Lit>) -> TokenStream {

@@ -111,20 +111,23 @@ pub fn rule(rule: &Rule) -> Option<TokenStream> {
         Rule::Format(format) => pair(name, format.name()),
         Rule::Allow(values) | Rule::Deny(values) => group(name, values.iter().map(listed))?,
         Rule::Unique => quote!(unique),
-        Rule::Cel(Expression { source, message, constants, .. }) if message.is_empty() && constants.is_empty() => {
-            pair(name, source)
-        }
-        Rule::Cel(Expression { source, message, constants, .. }) => {
-            let constants = group("with", constants.iter().map(|(name, value)| pair(name, value)));
-            group(
-                name,
-                [Some(pair("expression", source)), (!message.is_empty()).then(|| pair("message", message)), constants]
-                    .into_iter()
-                    .flatten(),
-            )?
-        }
+        Rule::Cel(expression) => cel(expression)?,
         Rule::Custom(path, _) => custom(path),
     })
+}
+
+fn cel(Expression { source, message, constants, is_protobuf, .. }: &Expression) -> Option<TokenStream> {
+    let mut settings = Vec::new();
+    if !message.is_empty() {
+        settings.push(pair("message", message));
+    }
+    settings.extend(group("with", constants.iter().map(|(name, value)| pair(name, value))));
+    settings.extend(word("protobuf", *is_protobuf));
+    if settings.is_empty() {
+        return Some(pair("cel", source));
+    }
+    settings.insert(0, pair("expression", source));
+    group("cel", settings)
 }
 
 /// `path` has been checked to be one.

@@ -12,7 +12,7 @@ use crate::parse::Options;
 pub fn declared(rules: &Options, name: &str) -> Option<Vec<Rule>> {
     match name {
         "cel" => Some(rules.messages(name).iter().map(|rule| with_message(rule, Vec::new())).collect()),
-        "cel_expression" => Some(rules.texts(name).into_iter().map(bare_expression).collect()),
+        "cel_expression" => Some(rules.texts(name).into_iter().map(bare_expression).map(of_protobuf).collect()),
         _ => None,
     }
 }
@@ -33,7 +33,14 @@ pub fn predefined(group: &Options, name: &str) -> Option<Vec<Rule>> {
 
 fn with_message(rule: &Options, constants: Vec<(Name, Name)>) -> Rule {
     let text = |name| Name::from(rule.text(name).unwrap_or_default());
-    Rule::Cel(Expression::new(text("expression"), text("message"), constants.into()))
+    of_protobuf(Rule::Cel(Expression::new(text("expression"), text("message"), constants.into())))
+}
+
+fn of_protobuf(mut rule: Rule) -> Rule {
+    if let Rule::Cel(expression) = &mut rule {
+        expression.is_protobuf = true;
+    }
+    rule
 }
 
 /// `value` in CEL's syntax.

@@ -5,7 +5,7 @@
 
 use std::cell::Cell;
 
-use cel::common::ast::{Expr, LiteralValue, operators};
+use cel::common::ast::{CallExpr, Expr, LiteralValue, operators};
 use cel::common::types::{CelBytes, CelInt, CelList, CelMap, CelString};
 use cel::common::value::{CowVal, Val};
 use cel::{ExecutionError, IdedExpr};
@@ -18,8 +18,9 @@ const BUDGET: usize = 10_000_000;
 const STEP: usize = 10;
 const BYTES_PER_UNIT: usize = 16;
 
-/// No source can name it.
+/// No source can name these.
 pub const PAY: &str = "@pay";
+pub const PAY_FOR_SEARCH: &str = "@payForSearch";
 
 thread_local! {
     /// The interpreter's functions are plain pointers, with no place for this.
@@ -63,6 +64,15 @@ pub fn pay<'b, 'v>(mut args: Vec<CowVal<'b, 'v>>) -> Result<CowVal<'b, 'v>, Exec
     Ok(value)
 }
 
+/// Gives the right side of an `in`. A list is searched through, and a map is not.
+pub fn pay_for_search<'b, 'v>(mut args: Vec<CowVal<'b, 'v>>) -> Result<CowVal<'b, 'v>, ExecutionError> {
+    let value = args.pop().ok_or_else(ExecutionError::missing_argument_or_target)?;
+    if value.downcast_ref::<CelMap<'_>>().is_none() {
+        spend_on(value.as_ref())?;
+    }
+    Ok(value)
+}
+
 /// Puts the payments into `expr`, and gives its number of steps.
 pub fn meter(expr: &mut IdedExpr) -> usize {
     let steps: Vec<_> = parts(expr).into_iter().map(meter).collect();
@@ -71,6 +81,10 @@ pub fn meter(expr: &mut IdedExpr) -> usize {
         Expr::Comprehension(fold) => fold.iter_range.expr = paid(&mut fold.iter_range, total - steps[0]),
         Expr::Select(_) => {}
         Expr::Call(call) if is_free(&call.func_name) => {}
+        Expr::Call(CallExpr { func_name, args, .. }) if func_name == operators::IN && args.len() == 2 => {
+            args[0].expr = paid(&mut args[0], 0);
+            args[1].expr = call(PAY_FOR_SEARCH, [std::mem::take(&mut args[1].expr)]);
+        }
         _ => {
             for part in parts(expr) {
                 // A list has paid for its items. The interpreter grows a loop's result in place if it can see it.

@@ -12,11 +12,12 @@ use cel::common::types::{
 use cel::common::value::{CowVal, FromVal};
 use cel::{Env, ExecutionError, Value};
 
-use super::cost::{self, PAY, spend, spend_on_bytes};
+use super::cost::{self, PAY, PAY_FOR_SEARCH, spend, spend_on_bytes};
 use super::values::SET_KEYS;
 use crate::model::rules::{BytesRule, Pattern, StringFormat, is_host_before_port};
 
 pub const HAS: &str = "@has";
+pub const MATCHES_RE2: &str = "@matchesRe2";
 
 /// Those that `typing` has nothing more to say of.
 pub const OTHERS: &[&str] = &[
@@ -102,7 +103,9 @@ fn overloads() -> Vec<(&'static str, Vec<Type>, Function)> {
         (HAS, vec![DYN_TYPE, STRING_TYPE], has),
         ("@join", vec![LIST_TYPE], join),
         ("@join", vec![LIST_TYPE, STRING_TYPE], join),
-        ("@matches", vec![STRING_TYPE, STRING_TYPE], matches),
+        ("@matches", vec![STRING_TYPE, STRING_TYPE], |args| matches(&args, Pattern::with_ascii_classes)),
+        (MATCHES_RE2, vec![STRING_TYPE, STRING_TYPE], |args| matches(&args, Pattern::from_re2)),
+        (PAY_FOR_SEARCH, vec![DYN_TYPE], cost::pay_for_search),
         ("@replace", vec![STRING_TYPE, STRING_TYPE, STRING_TYPE], replace),
         ("@replace", vec![STRING_TYPE, STRING_TYPE, STRING_TYPE, INT_TYPE], replace),
         ("contains", vec![BYTES_TYPE, BYTES_TYPE], |args| has_part(&args, BytesRule::Contains)),
@@ -161,22 +164,21 @@ fn has<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
     verdict(keys.map_or(Ok(false), |keys| keys.contains(key.as_ref()))?)
 }
 
-fn matches<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
+fn matches<'b, 'v>(args: &[CowVal<'_, '_>], translate: fn(&str) -> Pattern) -> Outcome<'b, 'v> {
     thread_local! {
         static PATTERNS: RefCell<HashMap<String, Pattern>> = RefCell::default();
     }
+    let pattern = translate(text(args, 1));
+    let source = pattern.as_str().to_owned();
     PATTERNS.with_borrow_mut(|patterns| {
-        let source = text(&args, 1);
-        if !patterns.contains_key(source) {
+        if !patterns.contains_key(&source) {
             spend(COMPILING_COST)?;
             if patterns.len() == MOST_PATTERNS_KEPT {
                 patterns.clear();
             }
-            patterns.insert(source.to_owned(), Pattern::from_re2(source));
         }
-        verdict(
-            patterns[source].is_match(text(&args, 0)).map_err(|why| ExecutionError::function_error("matches", why))?,
-        )
+        let is_match = patterns.entry(source).or_insert(pattern).is_match(text(args, 0));
+        verdict(is_match.map_err(|why| ExecutionError::function_error("matches", why))?)
     })
 }
 

@@ -32,6 +32,7 @@ pub struct Program {
     depth: usize,
     constants: Vec<(String, Value)>,
     mentions: Mentions,
+    is_protobuf: bool,
 }
 
 pub fn check_value<T: Loadable>(expression: &Expression, value: &T) -> Result<(), Violation> {
@@ -72,20 +73,20 @@ impl Program {
         let mut constants = Vec::new();
         for (name, source) in expression.constants.iter() {
             let (mut constant, _) = parse(source)?;
-            Typing::new(schema, None, &[]).run(&mut constant)?;
+            Typing::new(schema, None, &[], expression.is_protobuf).run(&mut constant)?;
             cost::meter(&mut constant);
             let value = cost::within_budget(|| Context::with_env(functions::env()).resolve(&constant).map_err(cause))?;
             constants.push((name.to_string(), value));
         }
         let (mut body, depth) = parse(&expression.source)?;
-        let mentions = Typing::new(schema, Some(ty), &constants).run(&mut body)?;
+        let mentions = Typing::new(schema, Some(ty), &constants, expression.is_protobuf).run(&mut body)?;
         cost::meter(&mut body);
-        Ok(Self { body, depth, constants, mentions })
+        Ok(Self { body, depth, constants, mentions, is_protobuf: expression.is_protobuf })
     }
 
     fn run(&self, schema: &Schema, ty: &Type, node: &Node<'_>) -> Result<Value, &'static str> {
         cost::within_budget(|| {
-            let this = Converter { schema, mentions: &self.mentions }.value(ty, node);
+            let this = Converter { schema, mentions: &self.mentions, is_protobuf: self.is_protobuf }.value(ty, node);
             let mut context = Context::with_env(functions::env());
             context.add_variable_from_value("this", this.ok_or("a value has no form in CEL")?);
             let now = Timestamp::try_from(std::time::SystemTime::now()).unwrap_or_default();

@@ -8,7 +8,7 @@ use std::collections::HashSet;
 use cel::common::ast::{CallExpr, Expr, LiteralValue, SelectExpr, operators as op};
 use cel::{IdedExpr, Value};
 
-use super::functions::{HAS, OF_STRINGS, OTHERS, REPLACED};
+use super::functions::{HAS, MATCHES_RE2, OF_STRINGS, OTHERS, REPLACED};
 use super::{call, parts};
 use crate::model::rules::Pattern;
 use crate::model::schema::{Enum, Kind, Schema, Type};
@@ -37,13 +37,14 @@ pub struct Typing<'s> {
     variables: Vec<(String, Known<'s>)>,
     mentions: Mentions,
     depth: usize,
+    is_protobuf: bool,
 }
 
 impl<'s> Typing<'s> {
-    pub fn new(schema: &'s Schema, this: Known<'s>, constants: &[(String, Value)]) -> Self {
+    pub fn new(schema: &'s Schema, this: Known<'s>, constants: &[(String, Value)], is_protobuf: bool) -> Self {
         let untyped = TYPE_NAMES.iter().copied().chain(["now"]).chain(constants.iter().map(|(name, _)| name.as_str()));
         let variables = untyped.map(|name| (name.to_owned(), None)).chain([("this".to_owned(), this)]).collect();
-        Self { schema, variables, mentions: Mentions::default(), depth: 0 }
+        Self { schema, variables, mentions: Mentions::default(), depth: 0, is_protobuf }
     }
 
     pub fn run(mut self, expr: &mut IdedExpr) -> Result<Mentions, String> {
@@ -169,12 +170,12 @@ impl<'s> Typing<'s> {
             (op::IN, [item, _], [_, Some(Type { kind: Kind::List(ty) | Kind::Map(ty, _), .. })]) => {
                 self.fit_literal(item, Some(ty)).map(|()| None)
             }
-            // An absent key reads as zero, so this would never be true.
+            // An absent key reads as zero, so this would never be true. To protovalidate it never is, but of a wrapper.
             (
                 op::EQUALS | op::NOT_EQUALS,
                 [IdedExpr { expr: Expr::Select(select), .. }, IdedExpr { expr: Expr::Literal(LiteralValue::Null), .. }],
                 [Some(_), _],
-            ) => {
+            ) if !self.is_protobuf => {
                 expr.expr = if name == op::EQUALS { call(op::LOGICAL_NOT, [has(select)]) } else { has(select) };
                 Ok(None)
             }
@@ -211,10 +212,12 @@ impl<'s> Typing<'s> {
         if let ("matches", Some(IdedExpr { expr: Expr::Literal(LiteralValue::String(source)), .. })) =
             (name, called.args.last())
         {
-            Pattern::from_re2(source.inner()).is_match("")?;
+            let compile = if self.is_protobuf { Pattern::from_re2 } else { Pattern::with_ascii_classes };
+            compile(source.inner()).is_match("")?;
         }
         if REPLACED.contains(&name) {
-            called.func_name.insert(0, '@');
+            let is_re2 = self.is_protobuf && name == "matches";
+            called.func_name = if is_re2 { MATCHES_RE2.to_owned() } else { format!("@{name}") };
             called.args.splice(0..0, called.target.take().map(|target| *target));
         }
         Ok(())

@@ -19,6 +19,7 @@ pub const SET_KEYS: &str = "@set";
 pub struct Converter<'a> {
     pub schema: &'a Schema,
     pub mentions: &'a Mentions,
+    pub is_protobuf: bool,
 }
 
 pub fn timestamp(at: Timestamp) -> Value {
@@ -52,7 +53,9 @@ impl Converter<'_> {
                 let url = node.entry(Any::TYPE_KEY).and_then(|entry| entry.node.as_str());
                 Some(record([("type_url", url.unwrap_or_default().into())]))
             }
-            _ => self.schema.read(ty, node).map_or_else(|| free(node), |scalar| self.scalar(ty, scalar)),
+            _ if let Some(scalar) = self.schema.read(ty, node) => self.scalar(ty, scalar),
+            _ if self.is_protobuf => free(&with_doubles(node.clone())),
+            _ => free(node),
         }
     }
 
@@ -104,6 +107,7 @@ impl Converter<'_> {
         cost::spend(100).ok()?;
         let text = |text: &str| Node::text(text.to_owned(), tree::Span::NONE);
         let zero = match &ty.kind {
+            _ if self.is_protobuf && ty.is_wrapper && ty.is_scalar() => return Some(Value::Null),
             Kind::Table(id) if depth > 0 => {
                 return self.table(self.schema.table(*id), &tree::Value::Null.into(), depth - 1);
             }
@@ -119,6 +123,17 @@ impl Converter<'_> {
         };
         self.value(ty, &zero)
     }
+}
+
+/// Every number in a `Struct` is a double.
+fn with_doubles(mut node: Node<'_>) -> Node<'_> {
+    if let tree::Value::Number(number) = &mut node.value {
+        *number = Number::F64(number.to_f64());
+    }
+    for (_, part) in node.parts_mut() {
+        *part = with_doubles(std::mem::replace(part, Node::GAP));
+    }
+    node
 }
 
 /// A value that the schema does not describe.

@@ -10,6 +10,8 @@ pub struct Expression {
     pub message: Name,
     /// CEL for the values of other names than `this`.
     pub constants: Cow<'static, [(Name, Name)]>,
+    /// It is protovalidate's: a free number is a double, an unset wrapper is null, and a pattern is RE2's.
+    pub is_protobuf: bool,
     #[cfg(feature = "cel")]
     pub(crate) program: std::sync::OnceLock<Result<std::sync::Arc<crate::model::cel::Program>, String>>,
 }
@@ -20,9 +22,15 @@ impl Expression {
             source,
             message,
             constants,
+            is_protobuf: false,
             #[cfg(feature = "cel")]
             program: std::sync::OnceLock::new(),
         }
+    }
+
+    pub const fn of_protobuf(mut self, is_protobuf: bool) -> Self {
+        self.is_protobuf = is_protobuf;
+        self
     }
 
     /// The source on one line.

@@ -9,6 +9,7 @@ mod expression;
 mod format;
 mod paths;
 mod pattern;
+mod re2;
 mod scalar;
 mod uri;
 mod violation;

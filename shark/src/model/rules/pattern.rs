@@ -5,7 +5,7 @@ use regex_automata::nfa::thompson::pikevm::PikeVM;
 use regex_automata::nfa::thompson::{NFA, WhichCaptures};
 use regex_automata::util::pool::Pool;
 
-use super::Name;
+use super::{Name, re2};
 
 /// In bytes.
 const LARGEST_AUTOMATON: usize = 10 << 20;
@@ -26,9 +26,14 @@ impl Pattern {
         Self { source, compile, compiled: OnceLock::new() }
     }
 
-    /// A pattern in RE2's syntax, which protovalidate's and CEL's are in.
+    /// A pattern in RE2's syntax, which protovalidate's are in.
     pub fn from_re2(source: &str) -> Self {
-        Self::new(with_ascii_classes(source).into())
+        Self::new(re2::to_rust(source).into())
+    }
+
+    /// A pattern in Rust's syntax, whose `\d`, `\w`, `\s` and `\b` are ASCII.
+    pub fn with_ascii_classes(source: &str) -> Self {
+        Self::new(re2::with_ascii_classes(source).into())
     }
 
     pub fn as_str(&self) -> &str {
@@ -63,26 +68,4 @@ fn compile(source: &str) -> Result<Matcher, String> {
         let (for_short, for_long) = &mut *caches.get();
         short.try_is_match(for_short, text).unwrap_or_else(|_| long.is_match(for_long, text))
     }))
-}
-
-/// RE2's `\d`, `\w`, `\s` and `\b` are ASCII, where Rust's are Unicode.
-fn with_ascii_classes(pattern: &str) -> String {
-    let mut out = String::with_capacity(pattern.len());
-    let mut chars = pattern.chars();
-    while let Some(c) = chars.next() {
-        match (c, (c == '\\').then(|| chars.next()).flatten()) {
-            (_, Some('d')) => out.push_str("[0-9]"),
-            (_, Some('D')) => out.push_str("[^0-9]"),
-            (_, Some('w')) => out.push_str("[0-9A-Za-z_]"),
-            (_, Some('W')) => out.push_str("[^0-9A-Za-z_]"),
-            (_, Some('s')) => out.push_str(r"[\t\n\f\r ]"),
-            (_, Some('S')) => out.push_str(r"[^\t\n\f\r ]"),
-            (_, Some('b')) => out.push_str(r"(?-u:\b)"),
-            (_, Some('B')) => out.push_str(r"(?-u:\B)"),
-            // To RE2 these are the characters themselves, to Rust the edges of a word.
-            (_, Some(literal @ ('<' | '>'))) => out.push(literal),
-            (c, escaped) => out.extend([c].into_iter().chain(escaped)),
-        }
-    }
-    out
 }

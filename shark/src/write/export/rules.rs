@@ -40,6 +40,8 @@ pub enum Rule {
         source: String,
         message: String,
         constants: BTreeMap<String, String>,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        protobuf: bool,
     },
     /// A function or a type that only the program can run.
     Custom(String),
@@ -162,7 +164,8 @@ impl Rule {
             Own::Unique => Self::Unique,
             Own::OneOf { keys, required: false } => Self::AtMostOne(names(keys)),
             Own::OneOf { keys, required: true } => Self::ExactlyOne(names(keys)),
-            Own::Cel(Expression { source, message, constants, .. }) => Self::Cel {
+            Own::Cel(Expression { source, message, constants, is_protobuf, .. }) => Self::Cel {
+                protobuf: *is_protobuf,
                 source: source.to_string(),
                 message: message.to_string(),
                 constants: constants.iter().map(|(name, value)| (name.to_string(), value.to_string())).collect(),
@@ -203,9 +206,9 @@ impl Rule {
             Self::Unique => Own::Unique,
             Self::AtMostOne(keys) => Own::OneOf { keys: names(keys), required: false },
             Self::ExactlyOne(keys) => Own::OneOf { keys: names(keys), required: true },
-            Self::Cel { source, message, constants } => {
+            Self::Cel { source, message, constants, protobuf } => {
                 let constants = constants.into_iter().map(|(name, value)| (name.into(), value.into())).collect();
-                Own::Cel(Expression::new(source.into(), message.into(), constants))
+                Own::Cel(Expression::new(source.into(), message.into(), constants).of_protobuf(protobuf))
             }
             Self::Custom(name) => Own::Custom(name.into(), None),
         })
