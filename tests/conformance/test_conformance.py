@@ -50,14 +50,15 @@ def testee(package):
     files = [include / f"google/protobuf/test_messages_{name}.proto" for name in SCHEMAS]
     script = build_script([include], [*files, include / "conformance/conformance.proto"], ["wire", "presence"])
     sources = {"build.rs": script, "src/main.rs": (HERE / "testee.rs").read_text()}
-    Crate("testee", sources, 'serde_json = "1"', ["cel", "json", "wire"]).cargo("build", "-q")
+    Crate("testee", sources, 'serde_json = "1"', ["cel", "json", "textproto", "wire"]).cargo("build", "-q")
     return TARGET / "debug/testee"
 
 
 def test_only_the_listed_tests_fail(runner, testee, tmp_path):
     options = ["--enforce_recommended", "--maximum_edition", "2023", "--failure_list", HERE / "failures.txt"]
+    options += ["--text_format_failure_list", HERE / "text_failures.txt"]
     result = subprocess.run([*runner, *options, "--output_dir", tmp_path, testee], capture_output=True)
     report = result.stderr.decode(errors="replace")
     assert result.returncode == 0, report[-6000:]
-    passed = int(re.search(r"PASSED: (\d+) successes", report)[1])
-    assert passed > 5500, report
+    binary_and_json, text = map(int, re.findall(r"PASSED: (\d+) successes", report))
+    assert binary_and_json > 5500 and text > 400, report

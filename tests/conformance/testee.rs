@@ -6,7 +6,7 @@ use conformance::conformance_request::Payload;
 use conformance::conformance_response::Result as Answer;
 use conformance::{ConformanceRequest, ConformanceResponse, TestCategory, WireFormat};
 use protobuf_test_messages::{editions, proto2, proto3};
-use shark::{SharkWire, proto_json};
+use shark::{Format, Layer, Loadable, Loader, SharkWire, proto_json};
 
 shark::include_config!();
 
@@ -37,13 +37,16 @@ fn answer(request: &ConformanceRequest) -> Answer {
     }
 }
 
-fn echo<T: SharkWire>(request: &ConformanceRequest) -> Answer {
+fn echo<T: SharkWire + Loadable>(request: &ConformanceRequest) -> Answer {
     let is_lenient = request.test_category == TestCategory::JsonIgnoreUnknownParsingTest;
     let read = match &request.payload {
         Some(Payload::ProtobufPayload(bytes)) => T::decode(bytes),
         Some(Payload::JsonPayload(json)) if is_lenient => proto_json::from_str_lenient(json),
         Some(Payload::JsonPayload(json)) => proto_json::from_str(json),
-        _ => return Answer::Skipped("the library does not read the text format".to_owned()),
+        Some(Payload::TextPayload(text)) => {
+            Loader::<T>::new().layer(Layer::text("text", text).format(Format::Textproto)).on_warning(|_| {}).load()
+        }
+        _ => return Answer::Skipped("that format is Google's own".to_owned()),
     };
     match (read, request.requested_output_format) {
         (Err(error), _) => Answer::ParseError(error.to_string()),

@@ -133,3 +133,38 @@ async def test_it_outlives_any_text(client, tmp_path):
         await editor.complete()
         await editor.hover()
     assert await editor.open("c.toml", "port = 1")
+
+
+async def test_a_file_in_text_format_names_its_own_schema(client, tmp_path):
+    editor = await Editor(client, tmp_path).start()
+    (tmp_path / "g.proto").write_text(
+        'syntax = "proto2"; enum Mode { SLOW = 0; FAST = 1; } message Graph { repeated Node node = 1; }\n'
+        "message Node { optional Mode mode = 1; repeated string input = 2; extensions 9; }\n"
+        "extend Node {\n// How far.\noptional int32 reach = 9; }"
+    )
+    header = "# proto-file: g.proto\n# proto-message: Graph\n"
+    [problem] = await editor.open("a.txtpb", header + "node { [rea|ch]: 1.5 }")
+    assert (problem.range.start.line, problem.range.start.character) == (2, 16)
+    assert "How far." in (await editor.hover()).contents.value
+    definition = await client.text_document_definition_async(types.DefinitionParams(**editor.at))
+    assert definition.range.start.line == 4
+    await editor.open("b.txtpb", header + "node {}\nnode { mode: FAST input: 'a'\n  |\n}")
+    assert await editor.complete() == ["input", "[reach]"]
+    await editor.open("d.txtpb", header + "node { mode: | }")
+    assert await editor.complete() == ["SLOW", "FAST"]
+
+
+async def test_each_document_of_a_stream_has_its_own_group(client, tmp_path):
+    editor = await Editor(client, tmp_path).start()
+    group = "[[configs]]\nfiles = ['*.yaml']\nschema = 'c.proto'\nmessage = '%s'\nat = 'spec'\nwhen.kind = '%s'\n"
+    (tmp_path / "shark.toml").write_text(group % ("Config", "C") + group % ("Db", "D"))
+    text = "kind: X\nspec: {prot: 1}\n---\nkind: C\nspec: {name: é, nmae: a}\n---\nkind: D\nspec:\n  prot|: 1\n"
+    problems = await editor.open("all.yaml", text)
+    assert [(problem.range.start.line, problem.range.start.character) for problem in problems] == [(4, 16), (8, 2)]
+    assert "host" in await editor.complete()
+    params = types.CodeActionParams(
+        text_document=editor.id, range=problems[1].range, context=types.CodeActionContext([])
+    )
+    [fix] = await client.text_document_code_action_async(params)
+    [edit] = fix.edit.changes[editor.id.uri]
+    assert (edit.range, edit.new_text) == (problems[1].range, "port")

@@ -44,6 +44,7 @@ fn write_block(out: &mut String, node: &Node<'_>, indent: &str, unit: &str) {
 }
 
 /// On one line, with brackets.
+#[cfg(feature = "edit")]
 pub fn flow(node: &Node<'_>) -> String {
     let mut out = String::new();
     write_flow(&mut out, node);

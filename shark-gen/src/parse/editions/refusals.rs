@@ -7,6 +7,7 @@ use prost_reflect::prost_types::field_descriptor_proto::{Label, Type};
 use prost_reflect::prost_types::{
     DescriptorProto, EnumDescriptorProto, FieldDescriptorProto, FileDescriptorProto, UninterpretedOption,
 };
+use shark::__dynamic::text::lower_camel_case;
 
 use super::source::{DEFAULT, edition_of, is_named, settings, tokens};
 use crate::parse::walk;
@@ -166,6 +167,7 @@ impl Judge<'_> {
                 self.fields(&part(6), &message.extension, &[]);
                 continue;
             }
+            self.names(&part(2), message);
             self.enums(&scope, &part(4), &message.enum_type);
             self.style(&path, message.name(), "TitleCase");
             if let Some(options) = &message.options {
@@ -175,6 +177,20 @@ impl Judge<'_> {
                 if let Some(options) = &oneof.options {
                     self.targets(&path, "oneof", &options.uninterpreted_option);
                 }
+            }
+        }
+    }
+
+    fn names(&mut self, list: &[i32], message: &DescriptorProto) {
+        let options = message.options.as_ref().map_or(&[][..], |options| &options.uninterpreted_option);
+        let json_format = value_of(&features(options), "json_format").or(value_of(&self.of_file, "json_format"));
+        let mut json_names = HashSet::new();
+        for (path, field) in with_paths(list, &message.field) {
+            if message.reserved_name.iter().any(|reserved| reserved == field.name()) {
+                self.refuse(&path, "the name of this field is reserved");
+            }
+            if !json_names.insert(lower_camel_case(field.name())) && json_format != Some("LEGACY_BEST_EFFORT") {
+                self.refuse(&path, "another field has the same name in JSON");
             }
         }
     }

@@ -11,7 +11,7 @@ mod inspect;
 use std::marker::PhantomData;
 
 use audit::{Auditor, Findings};
-#[cfg(feature = "edit")]
+#[cfg(any(feature = "edit", feature = "__dynamic"))]
 pub use inspect::renamed;
 pub use inspect::{At, Inspector, Options, Scrutiny, is_readable, must_be_set};
 

@@ -7,7 +7,7 @@ use shark::arrow::array::{
     Array, ArrayRef, AsArray, DictionaryArray, Float64Array, Int32Array, Int64Array, LargeStringArray, RecordBatch,
     StringArray, StringViewArray, StructArray, TimestampMillisecondArray,
 };
-use shark::arrow::datatypes::{Int8Type, UInt16Type};
+use shark::arrow::datatypes::{Int8Type, TimeUnit, UInt16Type};
 use shark::columns::{ParquetReader, ParquetWriter};
 use shark::types::{Duration, Timestamp};
 use shark::{Deserialize, Secret, Serialize, SharkColumns, SharkConfig};
@@ -206,4 +206,31 @@ fn a_damaged_parquet_file_is_an_error() {
     assert!(read(&whole[..whole.len() - 1]).unwrap_err().to_string().contains("cannot read the Parquet file"));
     let damage = |at: usize| read(&[&whole[..at], &[!whole[at]], &whole[at + 1..]].concat());
     assert!((0..whole.len()).step_by(13).filter(|&at| damage(at).is_err()).count() > 50);
+}
+
+#[test]
+fn a_column_of_plain_numbers_is_durations_in_the_unit_that_is_told() {
+    #[derive(Debug, PartialEq, SharkColumns)]
+    struct Job {
+        wait: Duration,
+    }
+    #[derive(SharkColumns)]
+    struct Copied {
+        wait: i64,
+    }
+    let thirty_seconds = [Job { wait: Duration::from_secs(30) }];
+    let numbers = batch([("wait", integers(&[30_000_000]))]);
+    let told = Job::with_duration_unit(&numbers, TimeUnit::Microsecond).unwrap();
+    assert_eq!(Job::from_record_batch(&told).unwrap(), thirty_seconds);
+    assert_eq!(Job::from_record_batch(&numbers).unwrap(), [Job { wait: Duration::from_millis(30) }]);
+    assert!(Job::with_duration_unit(&batch([("wait", integers(&[i64::MAX]))]), TimeUnit::Second).is_err());
+
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("jobs.parquet");
+    let mut writer = ParquetWriter::<Copied, _>::create(&file).unwrap();
+    writer.write(&[Copied { wait: 30_000_000 }]).unwrap();
+    writer.finish().unwrap();
+    let reader = || ParquetReader::<Job>::open(&file).unwrap().duration_unit(TimeUnit::Microsecond);
+    assert_eq!(reader().rows().map(Result::unwrap).collect::<Vec<_>>(), thirty_seconds);
+    assert_eq!(Job::from_record_batch(&reader().batches().next().unwrap().unwrap()).unwrap(), thirty_seconds);
 }

@@ -126,6 +126,6 @@ fn groups_are_tables_and_extensions_are_refused() {
     assert_eq!(
         problems::<Outer>("'[kinds.extra]' = 1"),
         "app.toml:1:1: Field '\"[kinds.extra]\"': unknown key; \
-         extension fields cannot be set, so declare it as a field of the message itself"
+         a struct cannot hold an extension field, so declare it as a field of the message itself"
     );
 }

@@ -37,6 +37,7 @@ mod shortcut;
 mod slips;
 mod sources;
 mod support;
+mod textproto;
 mod types;
 mod variables;
 mod wire;

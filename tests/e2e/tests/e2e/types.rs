@@ -88,7 +88,7 @@ fn any_unpacks_only_as_the_type_it_names() {
     );
     assert_eq!(
         any("").unpack::<Scalars>().unwrap_err().to_string(),
-        "\"@type\" names \"db.mariadb.Connection\", not \"kinds.Scalars\""
+        "\"@type\" names db.mariadb.Connection, not kinds.Scalars"
     );
     assert!(
         problems::<FreeForm>("[any]\nhost = 'h'")

@@ -2,14 +2,17 @@
 
 use std::borrow::Cow;
 use std::collections::HashMap;
+use std::sync::LazyLock;
 
 use super::literal::Literal;
 use super::syntax::{Field, Form, Written};
 use super::untyped;
+use crate::model::describe::{Loadable, type_of};
 use crate::model::error::{MAX_PROBLEMS, Problem, ProblemKind};
 use crate::model::path::{Path, Step};
 use crate::model::schema::{self, Kind, Schema, Selector, Table, Type};
 use crate::model::tree::{Entry, Node, Positions, Span, Value};
+use crate::model::types::{Any, Bytes, Duration, FieldMask, Timestamp};
 
 pub struct Reader<'s, 'a> {
     pub schema: &'s Schema,
@@ -89,6 +92,7 @@ impl<'s, 'a> Reader<'s, 'a> {
     /// One value of `ty`, which is no list and no map unless it is a wrapper around one.
     pub fn single(&mut self, ty: &'s Type, written: Written<'a>) -> Node<'a> {
         let span = written.span;
+        let ty = own_type(ty);
         match (&ty.kind, written.form) {
             (_, Form::Literal(Literal::Unreadable)) => Node { value: Value::Gap, span },
             (Kind::Table(id), Form::Message(fields)) => self.message(self.schema.table(*id), fields, span),
@@ -185,6 +189,7 @@ impl<'s, 'a> Reader<'s, 'a> {
     /// `position` is that of the field's entry, if it has been given before.
     fn add(&mut self, entries: &mut Vec<Entry<'a>>, position: Option<usize>, ty: &'s Type, field: Field<'a>) {
         let Field { name, span, value } = field;
+        let ty = own_type(ty);
         if is_repeated(ty) {
             let position = position.unwrap_or(entries.len());
             if position == entries.len() {
@@ -277,12 +282,27 @@ impl<'s, 'a> Reader<'s, 'a> {
 
     /// A field that is left out of the message at `span` is zero, or empty.
     pub fn single_or_zero(&mut self, ty: &'s Type, written: Option<Written<'a>>, span: Span) -> Node<'a> {
+        let ty = own_type(ty);
         match written {
             Some(written) => self.single(ty, written),
             None if ty.is_scalar() && !is_well_known(ty) => Node { value: self.zero(ty), span: start_of(span) },
             None => self.single(ty, Written { form: Form::Message(Vec::new()), span: start_of(span) }),
         }
     }
+}
+
+/// Inside a type that lacks the derive, Shark's own types are only known by their names, and seem to be strings.
+fn own_type(ty: &Type) -> &Type {
+    fn named<T: Loadable>() -> Type {
+        type_of::<T>().named::<T>()
+    }
+    static OWN: LazyLock<[Type; 5]> = LazyLock::new(|| {
+        [named::<Bytes>(), named::<Duration>(), named::<Timestamp>(), named::<FieldMask>(), named::<Any>()]
+    });
+    if ty.reader.is_none() {
+        return ty;
+    }
+    OWN.iter().find(|own| own.rust_name == ty.rust_name).unwrap_or(ty)
 }
 
 pub fn start_of(span: Span) -> Span {

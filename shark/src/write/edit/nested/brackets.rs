@@ -109,6 +109,8 @@ impl Document<'_> {
         let has_own_lines = self.text[line..member.start].trim().is_empty() && self.ends_line(after);
         let mut cut = match comma {
             _ if has_own_lines => line..line_end(self.text, after),
+            // A comment needs the space before it.
+            Some(_) if self.ends_line(after) => member.start..end,
             Some(_) => member.start..self.text.len() - self.text[end..].trim_start_matches(' ').len(),
             None => member.start..end,
         };
