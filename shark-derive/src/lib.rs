@@ -33,7 +33,7 @@ fn at(span: proc_macro2::Span) -> proc_macro2::Span {
 /// | `unique` | No item of the list repeats. |
 /// | `each(…)`, `keys(…)` | Applies rules to items or values, or to a map's keys. |
 /// | `outside(…)`, `from_now(…)`, `byte_length(…)`, `excludes = "…"`, `bytes(…)`, `paths(…)` | The rarer rules of protovalidate. |
-/// | `cel = "…"` | An expression over `this`. It needs the `cel` feature. Also on a type. |
+/// | `cel = "…"` | An expression over `this`. It needs the `cel` feature. Also on a type. `cel(expression = "…", protobuf)` has protovalidate's meaning. |
 /// | `custom = path` | Calls a `fn(&T) -> Result<(), impl Display>`. |
 /// | `skip_zero` | The rules beside it do not apply to a zero or empty value. |
 /// | `skip_default`, `skip_nested` | Nor to the default; the rules inside the type are not run. |

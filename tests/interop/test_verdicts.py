@@ -71,8 +71,8 @@ def test_canonical_takes_only_what_python_does_and_fixes_the_rest(shark, tmp_pat
     assert refused > 20
 
 
-ATOMS = r"a b c - & ~ { } ] , 1 2 . \. \- \{ \d \w \s \W \b \101 \x62 \Q{.\E \pL \p{^L} ^ $ é \_ \/ \<".split()
-MEMBERS = r"a b c - & && ~~ -- [ ^ { a-c +-- \] \d \W [:digit:] [:^alpha:] \\ é \p{Ll}".split()
+ATOMS = r"a b c - & ~ { } ] , 1 2 . \. \- \{ \d \w \s \W \b \101 \x62 \Q{.\E \pL \p{^L} ^ $ é \_ \/ \<"
+MEMBERS = r"a b c - & && ~~ -- [ ^ { a-c +-- \] \d \W [:digit:] [:^alpha:] \\ é \p{Ll}"
 COUNTS = ["", "", "", "*", "+", "?", "*?", "{2}", "{1,2}", "{1,}", "{,2}", "{1, 2}", "{01}", "{a}", "{"]
 
 
@@ -81,8 +81,8 @@ def random_pattern(rng, depth=0):
         if depth < 2 and rng.random() < 0.15:
             return rng.choice(["(%s)", "(?:%s)", "(?i:%s)"]) % random_pattern(rng, depth + 1)
         if rng.random() < 0.4:
-            return f"[{rng.choice(['', '', '^', ']'])}{''.join(rng.choices(MEMBERS, k=rng.randrange(1, 4)))}]"
-        return rng.choice(ATOMS)
+            return f"[{rng.choice(['', '', '^', ']'])}{''.join(rng.choices(MEMBERS.split(), k=rng.randrange(1, 4)))}]"
+        return rng.choice(ATOMS.split())
 
     return rng.choice(["", "", "|"]).join(piece() + rng.choice(COUNTS) for _ in range(rng.randrange(1, 3)))
 
@@ -151,7 +151,7 @@ def test_patterns_are_re2s(shark, tmp_path, validate_root):
     patterns = [json.dumps(f"^(?:{random_pattern(rng)})$", ensure_ascii=False) for _ in range(300)]
     messages = [f"string t = 1 [(buf.validate.field).string.pattern = {pattern}];" for pattern in patterns]
     texts = [*"abcA-&~{}[],1é^\\_ ", "aa", "a{", "a{,2}", "{.", "&&", "a{01}", "1{a}"]
-    assert 0.05 < assert_protovalidate_agrees(shark, tmp_path, validate_root, messages, [{"t": text} for text in texts])
+    assert assert_protovalidate_agrees(shark, tmp_path, validate_root, messages, [{"t": text} for text in texts]) > 0.05
 
 
 def test_expressions_have_protobufs_meaning(shark, tmp_path, validate_root):
