@@ -27,7 +27,7 @@ impl<'l> Survey<'l> {
 
     pub fn value(&mut self, ty: &Type, node: &Node<'_>) {
         let Loaded { schema, proto, .. } = self.loaded;
-        if node.is_null() && !matches!(ty.kind, Kind::Free) {
+        if node.is_null() && (ty.optional || !matches!(ty.kind, Kind::Free)) {
             return self.nulls.push(self.path.clone());
         }
         if let (&Kind::Table(id), Some(proto)) = (&ty.kind, proto) {

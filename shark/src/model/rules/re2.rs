@@ -118,6 +118,11 @@ impl Translator<'_> {
         }
         match self.next() {
             Some(letter) if let Some(class) = ascii_class(letter) => self.out.push_str(class),
+            // Rust's class has the unassigned characters too.
+            Some(letter @ ('p' | 'P')) if self.eat("{C}") || self.eat("C") => {
+                let negation = if letter == 'P' { "^" } else { "" };
+                let _ = write!(self.out, r"[{negation}\p{{Cc}}\p{{Cf}}\p{{Co}}]");
+            }
             Some(letter @ ('p' | 'P')) if self.eat("{^") => {
                 self.out.push_str(if letter == 'p' { r"\P{" } else { r"\p{" });
                 self.copy(self.rest.find('}').map_or(0, |end| end + 1));

@@ -57,7 +57,7 @@ struct Finder<'a> {
     found: Vec<Problem>,
 }
 
-impl Finder<'_> {
+impl<'a> Finder<'a> {
     fn report(&mut self, span: Span, what: &str, fix: &str, edit: Option<TextEdit>) {
         let problem = Problem::new(ProblemKind::InvalidValue, format!("protobuf's JSON {what}")).with_fix(fix);
         self.found.push(problem.with_edits(Vec::from_iter(edit), Basis::Respelling).with_path(&self.path).at(span));
@@ -66,7 +66,9 @@ impl Finder<'_> {
     fn value(&mut self, ty: &Type, node: &Node<'_>) {
         let was_secret = self.is_secret;
         self.is_secret |= self.schema.is_secret(ty);
-        if ty.is_scalar() {
+        if matches!(ty.kind, Kind::Free) {
+            self.free(node);
+        } else if ty.is_scalar() {
             self.scalar(ty, node);
         } else {
             self.parts(ty, node);
@@ -85,6 +87,9 @@ impl Finder<'_> {
             if let (StepRef::Key(key), Some(entry)) = (step, node.entries().get(index)) {
                 let field = parts.field(key).or_else(|| parts.table.as_ref()?.0.json_field(key));
                 self.key(ty, field, entry, depth);
+                if let Kind::Map(key, value) = &ty.kind {
+                    self.map_entry(key, value, entry);
+                }
             }
             if let Some(ty) = parts.type_at(step) {
                 self.value(ty, part);
@@ -113,8 +118,44 @@ impl Finder<'_> {
         }
     }
 
+    fn map_entry(&mut self, key: &Type, value: &Type, entry: &Entry<'_>) {
+        if matches!(key.kind, Kind::String) {
+            self.text_key(entry);
+        }
+        if entry.node.is_null() && !matches!(value.kind, Kind::Free) {
+            self.report(entry.node.span, "has no null in a map", "remove the entry", None);
+        }
+    }
+
+    fn text_key(&mut self, entry: &Entry<'_>) {
+        let written = self.written(entry.span);
+        let is_bare_value = is_misread_by_old_yaml(written) || Number::parse(written).is_some();
+        if self.source.format == Some(Format::Yaml) && (is_bare_value || matches!(written, "true" | "false")) {
+            self.report(entry.span, "needs quotes around this key", "", None);
+        }
+    }
+
+    /// What a `Struct` holds. With no type to go by, it is not known which reading was meant.
+    fn free(&mut self, node: &Node<'_>) {
+        let is_yaml = self.source.format == Some(Format::Yaml);
+        if is_yaml && !node.has_parts() && is_misread_by_old_yaml(self.written(node.span)) {
+            let fix = "put it in quotes, or write it as JSON does";
+            self.report(node.span, "comes from YAML 1.1 in most programs, where this is no string", fix, None);
+        }
+        for entry in node.entries() {
+            self.text_key(entry);
+        }
+        for (_, part) in node.parts() {
+            self.free(part);
+        }
+    }
+
+    fn written(&self, span: Span) -> &'a str {
+        self.source.text.get(span.range()).unwrap_or_default()
+    }
+
     fn scalar(&mut self, ty: &Type, node: &Node<'_>) {
-        let written = self.source.text.get(node.span.range()).unwrap_or_default();
+        let written = self.written(node.span);
         let Some((what, right)) = self.right_spelling(ty, node, written) else { return };
         match right.filter(|_| !self.is_secret) {
             Some(right) => {
@@ -133,7 +174,7 @@ impl Finder<'_> {
         let text = node.as_str().map_or_else(|| node.to_inline(), str::to_owned);
         let is_bare = match node.value {
             Value::Bool(_) | Value::Number(_) => true,
-            _ => OLD_BOOLEANS.contains(&written),
+            _ => is_misread_by_old_yaml(written),
         };
         Some(match (&ty.kind, self.schema.read(ty, node)) {
             (Kind::String | Kind::Parsed(_), _) | (Kind::Enum(_), Some(_)) if is_yaml && is_bare => {
@@ -165,6 +206,20 @@ impl Finder<'_> {
             _ => return None,
         })
     }
+}
+
+/// Whether YAML 1.1 reads a bare word as a boolean, a date, or a number such as `1_000` or `12:30`.
+fn is_misread_by_old_yaml(written: &str) -> bool {
+    let date: Vec<_> = written.split(['T', 't', ' ']).next().unwrap_or_default().split('-').collect();
+    let is_date = date.len() == 3 && date[0].len() == 4 && date.iter().all(|part| is_digits(part));
+    let unsigned = written.trim_start_matches(['+', '-']);
+    let mut parts = unsigned.split(':');
+    let first = parts.next().unwrap_or_default();
+    let is_number = first.starts_with(|c: char| c.is_ascii_digit())
+        && unsigned.contains(['_', ':'])
+        && is_decimal(&first.replace('_', ""), usize::MAX)
+        && parts.all(|part| part.len() <= 2 && part.parse::<u8>().is_ok_and(|sixtieths| sixtieths < 60));
+    OLD_BOOLEANS.contains(&written) || is_date || is_number
 }
 
 fn other_number(text: &str, is_string: bool) -> Option<(&'static str, Option<String>)> {

@@ -106,6 +106,8 @@ fn every_problem_is_found_in_one_run() {
         "flat {\n  scalars {\n    f_int32:\n    f_string: \"open\n  }\n}",
         "flat {\n  scalars {\n    f_int32: 1\n}",
         "flat {}\n}",
+        "flat { scalars { f_int32: a:} }",
+        "flat { scalars { f_string: '\\ud83d\\ude00' } }",
         "{ \"flat\": {} }",
         "flat.scalars { }",
         "menu { [my.extension]: 1 \"label\": 'a' }",

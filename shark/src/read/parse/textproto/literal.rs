@@ -100,3 +100,8 @@ fn push_character(text: &str, length: usize, out: &mut Vec<u8>) -> Option<usize>
     out.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes());
     Some(length)
 }
+
+pub fn starts_with_surrogate(escape: &str) -> bool {
+    let Some(digits) = escape.strip_prefix("\\u").and_then(|rest| rest.get(..4)) else { return false };
+    u32::from_str_radix(digits, 16).is_ok_and(|code| char::from_u32(code).is_none())
+}

@@ -109,11 +109,16 @@ impl<'a> Reader<'_, 'a> {
             Literal::Bytes(_) => Err(not_utf8()),
             _ => {
                 let range = span.range();
-                let is_one_word = !self.text[range.clone()].contains(char::is_whitespace);
-                let mut edits = vec![TextEdit::insert(range.start, "\""), TextEdit::insert(range.end, "\"")];
-                edits.retain(|_| is_one_word);
+                let word = &self.text[range.clone()];
+                // Quotes would change what `0xFF` means for bytes, and what `null` and `issue#42` mean for a string.
+                let has_other_meaning = is_bytes
+                    || word.contains(char::is_whitespace)
+                    || ["null", "none", "nil"].iter().any(|nothing| word.eq_ignore_ascii_case(nothing))
+                    || self.text[range.end..].starts_with('#');
+                let basis = if has_other_meaning { Basis::Guess } else { Basis::Quoting };
+                let edits = vec![TextEdit::insert(range.start, "\""), TextEdit::insert(range.end, "\"")];
                 let problem = Problem::new(ProblemKind::WrongType, "expected a string").with_fix("put it in quotes");
-                Err(problem.with_edits(edits, Basis::Quoting))
+                Err(problem.with_edits(edits, basis))
             }
         }
     }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::literal::{Literal, unescape};
+use super::literal::{Literal, starts_with_surrogate, unescape};
 use super::scanner::{Scanner, StringEnd, is_in_name, starts_name};
 use crate::model::error::{Basis, Cause, MAX_PROBLEMS, Problem, ProblemKind, TextEdit};
 use crate::model::tree::{MAX_DEPTH, Span};
@@ -280,8 +280,7 @@ impl<'a> Parser<'a> {
                     // What looked like an item is the next field, so it is the bracket that is missing.
                     let is_field = matches!(self.scanner.peek(), Some(b':' | b'{' | b'<')) && item.needs_colon();
                     if let (Some(last), None, false) = (items.last(), comma.take(), is_field) {
-                        let edit = TextEdit::insert(last.span.range().end, ",");
-                        self.slip("a comma is missing here", "add it", edit, Basis::Punctuation);
+                        self.missing_comma(last, &item);
                     }
                     items.push(item);
                 }
@@ -293,6 +292,15 @@ impl<'a> Parser<'a> {
         }
         self.scanner.at += 1;
         Ok(Written { form: Form::List(items), span: self.span(start..self.scanner.at) })
+    }
+
+    /// Two words on one line may also be one value with a space in it, as `New York` and `10 000` are.
+    fn missing_comma(&mut self, before: &Written<'a>, after: &Written<'a>) {
+        let end = before.span.range().end;
+        let is_one_line = !self.scanner.text[end..after.span.range().start].contains('\n');
+        let may_be_one_value = is_one_line && (before.needs_colon() || after.needs_colon());
+        let basis = if may_be_one_value { Basis::Guess } else { Basis::Punctuation };
+        self.slip("a comma is missing here", "add it", TextEdit::insert(end, ","), basis);
     }
 
     fn value(&mut self, depth: usize) -> Result<Written<'a>, Problem> {
@@ -321,6 +329,7 @@ impl<'a> Parser<'a> {
         }
         let word = self.scanner.word();
         // No value has a colon after it, so this is a bare address or URL.
+        let word_end = self.scanner.at;
         let goes_on = self.scanner.peek() == Some(b':');
         if !goes_on && let Some(literal) = Literal::of_word(word, is_negative) {
             return literal;
@@ -330,8 +339,14 @@ impl<'a> Parser<'a> {
             self.scanner.word();
         }
         let range = start..self.scanner.at;
-        if range.len() > word.len() + 1 || !goes_on {
-            let fix = "put text in quotes, and write a duration as { seconds: 30 }";
+        // A colon that is left where it is ends the reading, with a problem of its own.
+        let stops_at_colon = goes_on && self.scanner.at == word_end;
+        if !stops_at_colon {
+            let fix = if word.starts_with(|c: char| c.is_ascii_digit()) {
+                "put text in quotes, and write a duration as { seconds: 30 }"
+            } else {
+                "put it in plain quotes"
+            };
             self.report(self.problem(range, "this is not a number or a name", fix).with_cause(Cause::BadValue));
         }
         Literal::Unreadable
@@ -383,7 +398,11 @@ impl<'a> Parser<'a> {
         for part in parts {
             if let Err(offset) = unescape(&self.scanner.text[part.clone()], &mut bytes) {
                 let at = part.start + offset;
-                self.report(Problem::of(Cause::BadEscape).at(self.span(at..at + 1)));
+                let mut problem = Problem::of(Cause::BadEscape);
+                if starts_with_surrogate(&self.scanner.text[at..]) {
+                    problem = problem.with_fix("write the character itself, or \\U and its eight digits");
+                }
+                self.report(problem.at(self.span(at..at + 1)));
                 return Literal::Unreadable;
             }
         }

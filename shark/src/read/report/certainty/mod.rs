@@ -108,7 +108,7 @@ fn is_prose(rest: &str) -> bool {
     note.is_empty()
         || (rest.starts_with([' ', '\t', '/', ';'])
             && note.starts_with(char::is_alphabetic)
-            && !note.contains('=')
+            && !note.contains(['=', '{', '[', '<'])
             && !first_word.ends_with(':')
             && !is_item)
 }

@@ -167,7 +167,7 @@ impl Mismatch<'_> {
             }
             (Kind::Duration, Value::Number(_)) => format!("give it a unit, as in \"{}s\"", shown.unwrap_or("30")),
             (_, Value::Text(text)) if !self.in_toml && matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]) => {
-                "drop the leading zero, or write 0o for octal".to_owned()
+                "drop the leading zero, and write the number in decimal".to_owned()
             }
             (_, Value::Text(text)) if let Some(value) = self.unquoted(text) => {
                 shown.map_or_else(|| "remove the quotes".to_owned(), |_| format!("write {value}, without quotes"))

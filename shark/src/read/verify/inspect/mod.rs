@@ -271,10 +271,8 @@ impl Inspector<'_> {
         match node.entry(Any::TYPE_KEY) {
             Some(entry) => {
                 let at = &at.field(entry);
-                if let Some(name) =
-                    Any::name_in(node).filter(|_| self.schema.looks_into_any() && node.entry(Any::BYTES_KEY).is_none())
-                {
-                    self.problems.warning(entry.node.span, || unknown_type(self.schema, name).with_path(&at.path()));
+                if self.schema.looks_into_any() {
+                    self.warn_of_unchecked_any(node, entry, at);
                 }
                 self.value(&Kind::String.into(), &entry.node, at)
             }
@@ -284,6 +282,19 @@ impl Inspector<'_> {
                     .with_fix("name the table's type, as in \"@type\" = \"type.googleapis.com/my.Message\"")
             }),
         }
+    }
+
+    fn warn_of_unchecked_any(&mut self, any: &Node<'_>, type_entry: &Entry<'_>, at: &At<'_>) {
+        let Some(name) = Any::name_in(any) else { return };
+        let problem = if any.entry(Any::BYTES_KEY).is_none() {
+            unknown_type(self.schema, name)
+        } else if self.applies_rules() {
+            Problem::new(ProblemKind::InvalidValue, "this Any holds encoded bytes, which are not checked")
+                .with_fix("write its fields out, as shark convert does")
+        } else {
+            return;
+        };
+        self.problems.warning(type_entry.node.span, || problem.with_path(&at.path()));
     }
 
     /// Warns of a valid value that is probably not wanted.

@@ -64,8 +64,7 @@ fn impossible(format: Format) -> Problem {
     if format != Format::Yaml {
         return Problem::new(ProblemKind::Conflict, "the file cannot be edited in this way");
     }
-    let message =
-        "this edit would change another value too, or miss its own, as through an anchor, a merge key or a tag";
+    let message = "this edit would change another value too, or miss its own, as an anchor, a merge key, a tag or a | block can cause";
     Problem::new(ProblemKind::Conflict, message).with_fix("set the whole value that uses it, or edit the file by hand")
 }
 
