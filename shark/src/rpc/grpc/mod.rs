@@ -12,15 +12,16 @@
 
 mod client;
 mod codec;
-pub(super) mod connections;
 pub(super) mod convert;
 mod health;
-mod in_flight;
+pub(super) mod protection;
+mod protocol;
 mod reflection;
 mod router;
 mod server;
 mod upload;
 
+pub use super::listener::Peer;
 pub use client::Client;
 pub use server::Server;
 pub use {tonic, tower};

@@ -15,21 +15,32 @@ use super::codec::WireCodec;
 use super::convert::{answer_to_tonic, metadata_from_tonic, status_to_tonic, timeout};
 use super::upload::{self, Upload};
 use super::{HttpService, erase};
+use crate::rpc::listener::{Pace, Paced, Patience};
 use crate::rpc::service::{Body, Request, Result, Service, Streaming};
 
 /// tonic has a timer for the same deadline, which would answer `CANCELLED`. Ours must be first.
 const HEAD_START: Duration = Duration::from_millis(2);
 
-#[derive(Default)]
 pub struct Router {
     /// By path.
-    pub methods: HashMap<&'static str, (Service, usize)>,
-    /// Health and reflection, by the name of the service.
-    pub built_in: HashMap<&'static str, HttpService>,
-    pub max_message_size: usize,
+    methods: HashMap<&'static str, (Service, usize)>,
+    /// Health, reflection and tonic's own services, by name.
+    pub others: HashMap<&'static str, HttpService>,
+    max_message_size: usize,
+    patience: Patience,
 }
 
 impl Router {
+    pub fn new(services: &[Service], max_message_size: usize, patience: Patience) -> Self {
+        let mut methods = HashMap::new();
+        for service in services {
+            for (index, method) in service.descriptor().methods().iter().enumerate() {
+                methods.insert(method.path.as_str(), (service.clone(), index));
+            }
+        }
+        Self { methods, others: HashMap::new(), max_message_size, patience }
+    }
+
     pub fn into_service(self) -> HttpService {
         let router = Arc::new(self);
         erase(service_fn(move |request| Arc::clone(&router).route(request)))
@@ -46,8 +57,11 @@ impl Router {
         if let Some((service, index)) = self.methods.get(path) {
             return Ok(self.serve(service.clone(), *index, request).await);
         }
-        match path.split('/').nth(1).and_then(|name| self.built_in.get(name)) {
-            Some(service) => service.clone().oneshot(request).await,
+        match path.split('/').nth(1).and_then(|name| self.others.get(name)) {
+            Some(service) => {
+                let paced = |body| HttpBody::new(Paced::new(body, Pace::between_messages(), self.patience.clone()));
+                service.clone().oneshot(request.map(paced)).await
+            }
             None => Ok(tonic::Status::unimplemented(format!("the server has no method {path}")).into_http()),
         }
     }
@@ -61,12 +75,15 @@ impl Router {
     ) -> http::Response<HttpBody> {
         let deadline = timeout(request.headers())
             .and_then(|timeout| Instant::now().checked_add(timeout.saturating_sub(HEAD_START)));
+        let is_stream = service.descriptor().methods()[index].is_client_streaming();
+        let pace = if is_stream { Pace::between_messages() } else { Pace::Nowhere };
+        let request = request.map(|body| Paced::new(Upload(body), pace, self.patience.clone()));
         let handler =
             service_fn(move |request| call(service.clone(), index, request, deadline).map_err(status_to_tonic));
         let mut grpc = Grpc::new(WireCodec)
             .max_decoding_message_size(self.max_message_size)
             .accept_compressed(CompressionEncoding::Gzip);
-        grpc.streaming(handler, request.map(Upload)).await
+        grpc.streaming(handler, request).await
     }
 }
 

@@ -1,47 +1,92 @@
+use std::convert::Infallible;
 use std::fmt;
+use std::time::Duration;
 
 use bytes::Bytes;
 use futures_util::FutureExt;
 use tokio::net::{TcpListener, ToSocketAddrs};
 use tokio::sync::oneshot;
 use tonic::body::Body;
-use tonic::transport::ServerTlsConfig;
+use tonic::server::NamedService;
+use tonic::service::Routes;
+use tonic::transport::{Certificate, ServerTlsConfig};
 use tonic_health::pb::health_server::HealthServer;
-use tower::{BoxError, Layer};
+use tower::{BoxError, Layer, ServiceExt, service_fn};
 
 use super::convert::with_causes;
 use super::health::Health;
-use super::in_flight::InFlight;
+use super::protection::Protection;
+use super::protocol::{Grpc, refusal};
 use super::reflection::{self, name_of};
 use super::router::Router;
-use super::{DEFAULT_MAX_MESSAGE_SIZE, HttpService, connections, erase};
+use super::{DEFAULT_MAX_MESSAGE_SIZE, HttpService, erase};
+use crate::rpc::listener::{self, Identity, Patience, Settings};
 use crate::rpc::service::{Code, Result, Running, Service, Status, Stop};
 
 /// Serves services over gRPC, with health checks and reflection.
+///
+/// A REST server that is made of it has its `tls_pem`, its `client_ca`, its layers and its limits too.
+///
+/// ```no_run
+/// # async fn run(service: shark::service::Service) -> Result<(), Box<dyn std::error::Error>> {
+/// use std::fs::read;
+///
+/// let server = shark::grpc::Server::new()
+///     .service(service)
+///     .tls_pem(read("server.pem")?, read("server.key")?)
+///     .client_ca(read("ca.pem")?)
+///     .start("0.0.0.0:50051")
+///     .await?;
+/// # Ok(())
+/// # }
+/// ```
 #[must_use]
 pub struct Server {
     pub(crate) services: Vec<Service>,
+    tonic_services: Vec<(&'static str, HttpService)>,
     layers: Vec<Box<dyn FnOnce(HttpService) -> HttpService + Send>>,
-    transport: tonic::transport::Server,
-    pub(crate) tls: Option<ServerTlsConfig>,
+    transport: Option<tonic::transport::Server>,
+    tls: Option<ServerTlsConfig>,
+    pub(crate) settings: Settings,
     pub(crate) max_message_size: usize,
     reflection: bool,
 }
 
-fn cannot_start(error: impl std::error::Error + 'static) -> Status {
-    Status::new(Code::FailedPrecondition, format_args!("cannot start the gRPC server: {}", with_causes(&error)))
+fn cannot_start(error: impl Into<BoxError>) -> Status {
+    let causes = with_causes(&*error.into());
+    Status::new(Code::FailedPrecondition, format_args!("cannot start the gRPC server: {causes}"))
 }
 
 impl Server {
     /// A server with no services.
     pub fn new() -> Self {
-        let (services, layers, transport) = (Vec::new(), Vec::new(), tonic::transport::Server::builder());
-        Self { services, layers, transport, tls: None, max_message_size: DEFAULT_MAX_MESSAGE_SIZE, reflection: true }
+        Self {
+            services: Vec::new(),
+            tonic_services: Vec::new(),
+            layers: Vec::new(),
+            transport: None,
+            tls: None,
+            settings: Settings::default(),
+            max_message_size: DEFAULT_MAX_MESSAGE_SIZE,
+            reflection: true,
+        }
     }
 
     /// Adds a service.
     pub fn service(mut self, service: impl Into<Service>) -> Self {
         self.services.push(service.into());
+        self
+    }
+
+    /// Adds a service that tonic has generated. It passes this server's layers, and is not served over REST.
+    ///
+    /// A health or reflection service takes the place of the built-in one.
+    pub fn tonic_service<S>(mut self, service: S) -> Self
+    where
+        S: tower::Service<http::Request<Body>, Response = http::Response<Body>, Error = Infallible, Future: Send>,
+        S: NamedService + Clone + Send + Sync + 'static,
+    {
+        self.tonic_services.push((S::NAME, erase(service)));
         self
     }
 
@@ -57,9 +102,41 @@ impl Server {
         self
     }
 
-    /// Serves TLS.
+    /// Serves TLS, with a certificate chain and its private key in PEM.
+    pub fn tls_pem(mut self, chain: impl Into<Vec<u8>>, key: impl Into<Vec<u8>>) -> Self {
+        self.settings.identity = Some(Identity { chain: chain.into(), key: key.into() });
+        self
+    }
+
+    /// Has each client show a certificate that one of these has signed. They are in PEM.
+    pub fn client_ca(mut self, roots: impl Into<Vec<u8>>) -> Self {
+        self.settings.client_roots = Some(roots.into());
+        self
+    }
+
+    /// Serves TLS with tonic's settings, in place of [`tls_pem`](Self::tls_pem). REST cannot share these.
     pub fn tls(self, config: ServerTlsConfig) -> Self {
         Self { tls: Some(config), ..self }
+    }
+
+    /// Sets how long a new connection has for its handshake and its first request's head. It is 30 seconds unless set.
+    pub fn head_timeout(mut self, timeout: Duration) -> Self {
+        self.settings.timeouts.head = timeout;
+        self
+    }
+
+    /// Sets how long a request's body may stall. It is 30 seconds unless set.
+    ///
+    /// A stream may rest between two messages for any time.
+    pub fn body_timeout(mut self, timeout: Duration) -> Self {
+        self.settings.timeouts.body = timeout;
+        self
+    }
+
+    /// Sets how long a connection is kept after its last call. It is 65 seconds unless set.
+    pub fn idle_timeout(mut self, timeout: Duration) -> Self {
+        self.settings.timeouts.idle = timeout;
+        self
     }
 
     /// Sets the size above which a request's message is refused. It is 4 MiB unless set.
@@ -72,67 +149,115 @@ impl Server {
         Self { reflection: enabled, ..self }
     }
 
-    /// Uses tonic's own builder for the rest, such as keep-alive and window sizes.
+    /// Uses tonic's own builder for the rest, such as keep-alive and window sizes. None of it applies to REST.
     pub fn transport(self, transport: tonic::transport::Server) -> Self {
-        Self { transport, ..self }
+        Self { transport: Some(transport), ..self }
     }
 
     /// Listens on `address`, and serves in the background. With port 0 the system picks one.
     pub async fn start(mut self, address: impl ToSocketAddrs) -> Result<Running> {
-        let ((begin_drain, draining), (cut_connections, cut)) = (oneshot::channel::<()>(), oneshot::channel::<()>());
-        let in_flight = InFlight::default();
-        let routes = in_flight.count(self.stack(draining.shared())?);
-        let transport = self
-            .tls
-            .into_iter()
-            .try_fold(self.transport, |transport, tls| transport.tls_config(tls))
-            .map_err(cannot_start)?;
-        let listener = TcpListener::bind(address).await.map_err(cannot_start)?;
-        let address = listener.local_addr().map_err(cannot_start)?;
-        Ok(Running::spawn(Some(address), |stop| async move {
-            // However this task ends, its connections end with it, and they drop their handlers.
-            let _cut_connections = cut_connections;
-            let served = transport.serve_with_incoming_shutdown(
-                routes,
-                connections::accept(listener, cut.shared()),
-                stop.clone().map(drop),
-            );
-            let drained = async {
-                let _ = stop.await;
-                drop(begin_drain);
-                in_flight.idle().await;
-            };
-            tokio::select! {
-                served = served => served.map_err(|error| Status::new(Code::Internal, with_causes(&error))),
-                () = drained => Ok(()),
+        let (begin_drain, draining) = oneshot::channel::<()>();
+        let stack = self.stack(draining.shared())?;
+        let transport = self.secured_transport().await?;
+        let socket = TcpListener::bind(address).await.map_err(cannot_start)?;
+        listener::spawn(socket, self.settings.timeouts, Grpc { transport, stack }, begin_drain).map_err(cannot_start)
+    }
+
+    /// Adds the services, inside this server's layers, to the routes of a tonic server of your own.
+    ///
+    /// TLS, connections, health checks and reflection are then that server's business.
+    ///
+    /// ```no_run
+    /// use shark::grpc::tonic::{service::Routes, transport};
+    ///
+    /// # async fn run(theirs: Routes, ours: shark::service::Service) -> Result<(), Box<dyn std::error::Error>> {
+    /// let routes = shark::grpc::Server::new().service(ours).add_to(theirs)?;
+    /// transport::Server::builder().add_routes(routes).serve("127.0.0.1:50051".parse()?).await?;
+    /// # Ok(())
+    /// # }
+    /// ```
+    pub fn add_to(mut self, routes: Routes) -> Result<Routes> {
+        let (begin_drain, draining) = oneshot::channel::<()>();
+        let stack = self.stack(draining.shared())?;
+        // Only the other server knows when it drains, so the signal is held for as long as the routes live.
+        let never_sent = std::sync::Arc::new(begin_drain);
+        let answer = service_fn(move |request: http::Request<_>| {
+            let _held = &never_sent;
+            let response = stack.clone().oneshot(request.map(Body::new));
+            async move { Ok::<_, Infallible>(response.await.unwrap_or_else(refusal)) }
+        });
+        let mut router = routes.into_axum_router();
+        for name in self.service_names() {
+            // With a name for the last segment, the route cannot collide with one of tonic's, which would panic.
+            router = router.route_service(&format!("/{name}/{{method}}"), answer.clone());
+        }
+        Ok(router.into())
+    }
+
+    /// tonic's builder with the TLS that this server has been given. It replaces any that the builder has.
+    pub(crate) fn secured_transport(&self) -> impl Future<Output = Result<tonic::transport::Server>> + use<> {
+        let (own, tls) = (self.transport.clone(), self.tls_config());
+        async move {
+            let Some(tls) = tls? else { return Ok(own.unwrap_or_default()) };
+            let secured = own.clone().unwrap_or_default().tls_config(tls).map_err(cannot_start)?;
+            if let Some(own) = &own
+                && Protection::of(own).await > Protection::of(&secured).await
+            {
+                return Err(cannot_start(
+                    "its transport asks for client certificates, and its other TLS settings would end that; call client_ca",
+                ));
             }
-        }))
+            Ok(secured)
+        }
+    }
+
+    fn tls_config(&self) -> Result<Option<ServerTlsConfig>> {
+        let Settings { identity, client_roots, .. } = &self.settings;
+        let config = match (&self.tls, identity) {
+            (Some(config), _) => config.clone(),
+            (None, Some(Identity { chain, key })) => {
+                ServerTlsConfig::new().identity(tonic::transport::Identity::from_pem(chain, key))
+            }
+            (None, None) if client_roots.is_some() => {
+                return Err(cannot_start("a client CA needs the server's own certificate, from tls_pem or --tls-cert"));
+            }
+            (None, None) => return Ok(None),
+        };
+        match client_roots {
+            Some(roots) => Ok(Some(config.client_ca_root(Certificate::from_pem(roots)).client_auth_optional(false))),
+            None => Ok(Some(config)),
+        }
     }
 
     /// All that a request passes through once it has come off the network.
     pub(crate) fn stack(&mut self, draining: Stop) -> Result<HttpService> {
-        let router = self.router(draining)?.into_service();
-        Ok(self.layers.drain(..).rfold(router, |inner, layer| layer(inner)))
+        let mut stack = self.router(draining)?.into_service();
+        while let Some(layer) = self.layers.pop() {
+            stack = layer(stack);
+        }
+        Ok(stack)
+    }
+
+    fn service_names(&self) -> Vec<&'static str> {
+        let own = self.services.iter().map(|service| service.descriptor().name());
+        own.chain(self.tonic_services.iter().map(|(name, _)| *name)).collect()
     }
 
     fn router(&self, draining: Stop) -> Result<Router> {
-        let mut router = Router { max_message_size: self.max_message_size, ..Router::default() };
-        for service in &self.services {
-            for (index, method) in service.descriptor().methods().iter().enumerate() {
-                if router.methods.insert(&method.path, (service.clone(), index)).is_some() {
-                    return Err(cannot_start(std::io::Error::other(format!(
-                        "{} was added twice",
-                        service.descriptor().name()
-                    ))));
-                }
+        let names = self.service_names();
+        for (position, name) in names.iter().enumerate() {
+            if names[..position].contains(name) {
+                return Err(cannot_start(format!("{name} was added twice")));
             }
         }
-        let services = self.services.iter().map(|service| service.descriptor().name()).collect();
-        let health = HealthServer::new(Health { services, stop: draining });
+        let patience = Patience { limit: self.settings.timeouts.body, draining: draining.clone() };
+        let mut router = Router::new(&self.services, self.max_message_size, patience);
+        let health = HealthServer::new(Health { services: names, stop: draining });
         if self.reflection {
-            router.built_in.extend(reflection::services(&self.services, name_of(&health)).map_err(cannot_start)?);
+            router.others.extend(reflection::services(&self.services, name_of(&health)).map_err(cannot_start)?);
         }
-        router.built_in.insert(name_of(&health), erase(health));
+        router.others.insert(name_of(&health), erase(health));
+        router.others.extend(self.tonic_services.iter().cloned());
         Ok(router)
     }
 }

@@ -12,7 +12,9 @@
 mod abandon;
 mod call;
 mod channel;
+mod chunks;
 mod descriptor;
+mod failure_log;
 mod guard;
 mod handlers;
 mod http_rule;
@@ -43,6 +45,7 @@ pub use stored::{StoreOptions, Stored};
 pub use streaming::{Sender, Streaming};
 #[cfg_attr(not(feature = "nats"), allow(unused_imports))]
 pub(crate) use {
+    failure_log::log_failure,
     guard::within,
     message::MessageType,
     running::Stop,
