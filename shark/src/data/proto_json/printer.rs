@@ -33,6 +33,9 @@ pub enum Audience {
     /// written, and an `Any` of a type that is not known goes under `"@bytes"`.
     #[cfg_attr(not(feature = "nats"), allow(dead_code))]
     NatsPeer,
+    /// It has asked for the number of an enum's value, in place of its name.
+    #[cfg_attr(not(feature = "http"), allow(dead_code))]
+    EnumsAsNumbers,
 }
 
 #[cold]
@@ -54,8 +57,8 @@ impl Printer {
 
     /// One field of a message of `shape`, which is zero if it is absent.
     #[cfg(feature = "http")]
-    pub fn print_field(shape: &'static Shape, field: &FieldInfo, bytes: &[u8]) -> Result<String> {
-        let mut printer = Self { around: vec![shape], ..Self::new(0, Audience::Anyone) };
+    pub fn print_field(shape: &'static Shape, field: &FieldInfo, bytes: &[u8], audience: Audience) -> Result<String> {
+        let mut printer = Self { around: vec![shape], ..Self::new(0, audience) };
         let mut parts = Part::all(bytes)?;
         parts.retain(|part| part.tag.number == field.number);
         printer.field(field.form, &parts)?;
@@ -134,8 +137,8 @@ impl Printer {
             Form::Bytes => drop(write!(out, "\"{}\"", Bytes::from(part.bytes))),
             Form::Enum(_) if form.has_null() => out.push_str("null"),
             Form::Enum(values) => match values.iter().find(|(_, number)| *number == part.bits as i32) {
-                Some((name, _)) => print_string(out, name),
-                None => out.push_str(itoa::Buffer::new().format(part.bits as i32)),
+                Some((name, _)) if self.audience != Audience::EnumsAsNumbers => print_string(out, name),
+                _ => out.push_str(itoa::Buffer::new().format(part.bits as i32)),
             },
             _ => return self.message(form, part.bytes),
         }

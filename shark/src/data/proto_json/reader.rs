@@ -35,7 +35,12 @@ pub struct Reader<'j> {
     out: Vec<u8>,
     around: Vec<&'static Shape>,
     unknown: Unknown,
+    /// It is there for a request over REST.
+    resolve_path: Option<&'j ResolvePath<'j>>,
 }
+
+/// Spells one path of a field mask as the schema does. It is given the message that has the mask.
+pub type ResolvePath<'r> = dyn Fn(Option<&'static Shape>, &str) -> String + 'r;
 
 #[cold]
 fn conflict(message: &str) -> BoxedProblem {
@@ -50,6 +55,13 @@ impl<'j> Reader<'j> {
         })
     }
 
+    /// Reads what a handler will get as a Rust value, which would lose an enum's number that the schema lacks.
+    #[cfg(feature = "http")]
+    pub fn read_request(form: Form, json: &'j str, resolve_path: &'j ResolvePath<'j>) -> Result<Vec<u8>> {
+        let reader = Self { resolve_path: Some(resolve_path), ..Self::new(&[], json, Unknown::Refused) };
+        reader.finish(form).map_err(|(problem, _)| problem.into_problem().into())
+    }
+
     /// The error has the offset that it is at.
     pub(super) fn read_within(
         around: &[&'static Shape],
@@ -57,15 +69,18 @@ impl<'j> Reader<'j> {
         json: &'j str,
         unknown: Unknown,
     ) -> Result<Vec<u8>, (BoxedProblem, usize)> {
-        let mut reader = Self {
-            json: Scanner::new(json),
-            out: Vec::with_capacity(json.len() / 2),
-            around: around.to_vec(),
-            unknown,
-        };
-        match reader.message(form).and_then(|()| reader.json.end()) {
-            Ok(()) => Ok(reader.out),
-            Err(problem) => Err((problem, reader.json.start)),
+        Self::new(around, json, unknown).finish(form)
+    }
+
+    fn new(around: &[&'static Shape], json: &'j str, unknown: Unknown) -> Self {
+        let out = Vec::with_capacity(json.len() / 2);
+        Self { json: Scanner::new(json), out, around: around.to_vec(), unknown, resolve_path: None }
+    }
+
+    fn finish(mut self, form: Form) -> Result<Vec<u8>, (BoxedProblem, usize)> {
+        match self.message(form).and_then(|()| self.json.end()) {
+            Ok(()) => Ok(self.out),
+            Err(problem) => Err((problem, self.json.start)),
         }
     }
 
@@ -170,7 +185,9 @@ impl<'j> Reader<'j> {
             }
             _ => {
                 let whole = Number::parse_whole(&self.json.number()?).and_then(|whole| i32::try_from(whole).ok());
-                Some(whole.ok_or_else(|| BoxedProblem::invalid("the value is not the number of an enum"))?)
+                let whole = whole.ok_or_else(|| BoxedProblem::invalid("the value is not the number of an enum"))?;
+                let is_request = self.resolve_path.is_some();
+                if is_request && values.iter().all(|(_, known)| *known != whole) { None } else { Some(whole) }
             }
         };
         match value {
@@ -199,17 +216,26 @@ impl<'j> Reader<'j> {
                 }
                 Ok(())
             }
-            Form::FieldMask => {
-                let text = self.json.string()?;
-                let mask = text.parse::<FieldMask>().ok().filter(|_| !text.contains('_'));
-                let mask =
-                    mask.ok_or_else(|| BoxedProblem::invalid("a field mask is lowerCamel paths joined by commas"))?;
-                mask.paths().for_each(|path| put_bytes(&mut self.out, 1, path.as_bytes()));
-                Ok(())
-            }
+            Form::FieldMask => self.field_mask(),
             Form::Any => self.any(),
             _ => self.value(),
         }
+    }
+
+    fn field_mask(&mut self) -> Outcome {
+        let text = self.json.string()?;
+        let refusal = || BoxedProblem::invalid("a field mask is lowerCamel paths joined by commas");
+        let mask: FieldMask = text.parse().map_err(|_| refusal())?;
+        let owner = self.around.last().copied();
+        let paths = match self.resolve_path {
+            Some(resolve) => text.split_terminator(',').map(|path| resolve(owner, path)).collect(),
+            None if text.contains('_') => return Err(refusal()),
+            None => mask,
+        };
+        for path in paths.paths() {
+            put_bytes(&mut self.out, 1, path.as_bytes());
+        }
+        Ok(())
     }
 
     fn fields(&mut self, shape: &'static Shape, is_in_any: bool) -> Outcome {

@@ -31,7 +31,7 @@ impl<P: Into<String>> FromIterator<P> for FieldMask {
     }
 }
 
-fn snake_case(path: &str) -> String {
+pub(crate) fn snake_case(path: &str) -> String {
     path.chars()
         .flat_map(|c| c.is_ascii_uppercase().then_some('_').into_iter().chain([c.to_ascii_lowercase()]))
         .collect()

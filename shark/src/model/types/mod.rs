@@ -28,6 +28,8 @@ pub use bytes::Bytes;
 pub use config_path::ConfigPath;
 pub use duration::Duration;
 pub use field_mask::FieldMask;
+#[cfg(feature = "http")]
+pub(crate) use field_mask::snake_case;
 pub use timestamp::Timestamp;
 pub use value::{ListValue, Struct, Value};
 

@@ -1,84 +1,119 @@
 //! Answers one HTTP request with a call.
 
-use std::collections::BTreeSet;
-use std::sync::Arc;
 use std::time::Instant;
 
-use axum::extract::{ConnectInfo, Request as HttpRequest};
+use axum::extract::Request as HttpRequest;
 use http::header::{ALLOW, CONTENT_TYPE, ORIGIN};
 use http::request::Parts;
 use http::{HeaderValue, StatusCode};
 
-use super::listener::Peer;
+use super::chunks::Chunks;
+use super::masks::Implied;
 use super::response::{self, HttpResponse, failure, failure_as};
-use super::routes::{Route, Routes};
+use super::routes::{Found, Route, Routes};
+use super::system_parameters::SystemParameters;
 use super::{body, headers, invalid, parameters};
 use crate::rpc::grpc::convert::timeout;
-use crate::rpc::service::{Call, Channel, Code, Request, Result, Status, within};
+use crate::rpc::listener::Patience;
+use crate::rpc::service::{Call, Channel, Code, Request, Result, Status, log_failure, within};
+
+/// A web page can post these to any address, this machine's too. For any other content type the browser asks first.
+const TYPES_OF_FORMS: [&str; 4] = ["", "text/plain", "application/x-www-form-urlencoded", "multipart/form-data"];
 
 pub struct Gateway {
     pub routes: Routes,
     pub channel: Channel,
     pub max_message_size: usize,
+    pub patience: Patience,
+    pub infers_masks: bool,
 }
 
 impl Gateway {
-    pub async fn answer(self: Arc<Self>, request: HttpRequest) -> HttpResponse {
+    pub async fn answer(&self, found: Found<'_>, request: HttpRequest) -> HttpResponse {
         let (head, body) = request.into_parts();
-        let found = self
-            .routes
-            .matching(head.uri.path())
-            .find(|(route, _)| ["*", head.method.as_str()].contains(&route.rule.verb));
-        match found {
-            None => self.no_route(&head),
-            Some(_) if is_form_of_a_page(&head) => failure_as(
-                StatusCode::UNSUPPORTED_MEDIA_TYPE,
-                &invalid("a browser must send Content-Type: application/json"),
-            ),
-            Some((route, captured)) => {
-                self.call(route, captured, &head, body).await.unwrap_or_else(|status| failure(&status))
+        let method = found.route.method();
+        if let Err(status) = refuse_unasked_post(found.route, &head) {
+            log_failure("REST", &method.path, &status);
+            return failure_as(StatusCode::UNSUPPORTED_MEDIA_TYPE, &status);
+        }
+        let mut system = SystemParameters::default();
+        match self.call(found, head, body, &mut system).await {
+            Ok(response) => response,
+            Err(status) => {
+                log_failure("REST", &method.path, &status);
+                failure(&status, system)
             }
         }
     }
 
     async fn call(
         &self,
-        route: &Route,
-        captured: Vec<String>,
-        head: &Parts,
+        found: Found<'_>,
+        head: Parts,
         body: axum::body::Body,
+        system: &mut SystemParameters,
     ) -> Result<HttpResponse> {
+        let route = found.route;
+        let parameters = parameters::read(&found, head.uri.query().unwrap_or_default(), system)?;
+        let reader = body::Reader {
+            route: route.clone(),
+            implied_mask: if self.infers_masks { Implied::of(route, &parameters) } else { None },
+            parameters,
+            content_type: content_type(&head).to_owned(),
+        };
+        let chunks = Chunks::new(body, self.max_message_size, self.patience.clone());
+
         let deadline = timeout(&head.headers).and_then(|timeout| Instant::now().checked_add(timeout));
         let mut request = Request::new(()).with_deadline(deadline).carrying(headers::to_metadata(&head.headers));
-        if let Some(ConnectInfo(Peer(addresses))) = head.extensions.get() {
-            request.extensions.insert(addresses.clone());
-        }
-        let parameters = parameters::read(route, captured, head.uri.query().unwrap_or_default())?;
+        request.extensions = head.extensions;
         let response = within(deadline, async {
-            let body = body::read(route, body, parameters, self.max_message_size).await?;
-            self.channel
-                .send(Call { descriptor: route.service, index: route.index, request: request.map(|()| body) })
-                .await
+            let body = reader.read(chunks).await?;
+            let call = Call { descriptor: route.service, index: route.index, request: request.map(|()| body) };
+            self.channel.send(call).await
         });
-        response::success(route, response.await?).await
+        response::success(route, *system, response.await?).await
     }
 
-    fn no_route(&self, head: &Parts) -> HttpResponse {
-        let verbs: BTreeSet<_> = self.routes.matching(head.uri.path()).map(|(route, _)| route.rule.verb).collect();
-        let verbs = Vec::from_iter(verbs).join(", ");
-        if verbs.is_empty() {
-            return failure(&Status::new(Code::NotFound, "no method has this path"));
+    /// The answer to a request that no rule matches. `own_verbs` are those that the program's own routes have for the path.
+    pub fn no_route(&self, path: &str, own_verbs: &str) -> HttpResponse {
+        let mut verbs = self.routes.verbs(path);
+        verbs.extend(own_verbs.split(',').map(str::trim).filter(|verb| !verb.is_empty()));
+        let listed = |verbs: &std::collections::BTreeSet<&str>| verbs.iter().copied().collect::<Vec<_>>().join(", ");
+        let (code, status) = if verbs.is_empty() {
+            (StatusCode::NOT_FOUND, Status::new(Code::NotFound, "no method has this path"))
+        } else {
+            let message = format!("this path takes only {}", listed(&verbs));
+            (StatusCode::METHOD_NOT_ALLOWED, Status::new(Code::Unimplemented, message))
+        };
+        // The path is not logged, since it may hold anything.
+        log_failure("REST", "an unknown method", &status);
+        let mut response = failure_as(code, &status);
+        if verbs.contains("GET") {
+            verbs.insert("HEAD");
         }
-        let status = Status::new(Code::Unimplemented, format_args!("this path takes only {verbs}"));
-        let mut response = failure_as(StatusCode::METHOD_NOT_ALLOWED, &status);
-        response.headers_mut().extend(HeaderValue::try_from(verbs).map(|verbs| (ALLOW, verbs)));
+        if let Ok(allowed) = HeaderValue::try_from(listed(&verbs))
+            && !allowed.is_empty()
+        {
+            response.headers_mut().insert(ALLOW, allowed);
+        }
         response
     }
 }
 
-/// Any web page can have a browser post a form to any address, this machine's too. For JSON the browser asks first.
-fn is_form_of_a_page(head: &Parts) -> bool {
-    let media_type = head.headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok()?.split(';').next());
-    let is_json = media_type.is_some_and(|name| name.trim().to_ascii_lowercase().ends_with("json"));
-    head.method == http::Method::POST && head.headers.contains_key(ORIGIN) && !is_json
+fn content_type(head: &Parts) -> &str {
+    head.headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok()).unwrap_or_default()
+}
+
+fn refuse_unasked_post(route: &Route, head: &Parts) -> Result<()> {
+    if head.method != http::Method::POST || !head.headers.contains_key(ORIGIN) {
+        return Ok(());
+    }
+    let media_type = content_type(head).split([';', ',']).next().unwrap_or_default().trim().to_ascii_lowercase();
+    match route.raw_request() {
+        None if !media_type.ends_with("json") => Err(invalid("a browser must send Content-Type: application/json")),
+        Some(_) if TYPES_OF_FORMS.contains(&media_type.as_str()) => {
+            Err(invalid("a browser must send a Content-Type that no form has, such as application/octet-stream"))
+        }
+        _ => Ok(()),
+    }
 }

@@ -18,13 +18,20 @@ fn is_metadata(key: &str) -> bool {
         && !OF_THE_TRANSPORT.iter().any(|name| key.eq_ignore_ascii_case(name))
 }
 
+/// A proxy vouches for a header by its plain name, so the prefixed spelling counts only where that is absent.
 pub fn to_metadata(headers: &HeaderMap) -> Metadata {
     let mut metadata = Metadata::new();
     for (name, value) in headers {
-        let key = name.as_str().strip_prefix(GATEWAY_PREFIX).unwrap_or(name.as_str());
+        let key = match name.as_str().strip_prefix(GATEWAY_PREFIX) {
+            Some(plain) if headers.contains_key(plain) => continue,
+            Some(plain) => plain,
+            None => name.as_str(),
+        };
+        if !is_metadata(key) {
+            continue;
+        }
         let text = percent_encode(value.as_bytes(), CONTROLS).to_string();
         match text.parse::<Bytes>() {
-            _ if !is_metadata(key) => {}
             Ok(bytes) if Metadata::is_binary(key) => metadata.append(key, bytes),
             _ => metadata.append(key, text),
         }

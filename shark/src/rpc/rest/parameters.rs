@@ -1,34 +1,47 @@
 //! Makes fields of a request from its path and its query. They become JSON, so that one reader judges every value.
 
-use super::body::from_json;
-use super::invalid;
-use super::routes::{Route, decoded};
-use crate::data::proto_json::scalars::print_string;
+use super::json::{self, string};
+use super::masks::Written;
+use super::routes::{Found, decoded};
+use super::system_parameters::SystemParameters;
+use super::{field_named, invalid, shape_of};
 use crate::data::wire::decoder::MAX_DEPTH;
 use crate::data::wire::form::Form;
 use crate::data::wire::message::FieldInfo;
-use crate::model::wording::{lower_camel_case, nearest, quoted};
+use crate::model::wording::{nearest, quoted};
 use crate::read::parse::boolean;
 use crate::rpc::service::Result;
 
-/// The fields as protobuf.
-pub fn read(route: &Route, captured: Vec<String>, query: &str) -> Result<Vec<u8>> {
-    let (form, in_path) = (route.method().input.form, route.decode(captured)?);
-    let mut object = Object::default();
-    for (name, text) in &in_path {
-        object.set(&fields(form, name)?, name, text)?;
-    }
+/// The fields as protobuf. A system parameter goes to `system`, unless the request has a field of its name.
+pub fn read(found: &Found<'_>, query: &str, system: &mut SystemParameters) -> Result<Vec<u8>> {
+    let route = found.route;
+    let form = route.method().input.form;
+    let mut in_query = Vec::new();
     for pair in query.split('&').filter(|pair| !pair.is_empty()) {
         let pair = pair.replace('+', " ");
         let (name, text) = pair.split_once('=').unwrap_or((&pair, ""));
         let (name, text) = (decoded(name)?, decoded(text)?);
-        let fields = fields(form, &name)?;
-        if route.rule.body.is_some_and(|body| body == "*" || body == fields[0].name) {
-            return Err(invalid(format_args!("the parameter {} belongs in the body", quoted(&name))));
+        let is_field = shape_of(form).is_some_and(|shape| field_named(shape, &name).is_some());
+        if is_field || !system.take(&name, &text)? {
+            in_query.push((name, text));
         }
-        object.set(&fields, &name, &text)?;
     }
-    if object.0.is_empty() { Ok(Vec::new()) } else { from_json(form, &object.to_json()) }
+
+    let mut object = Object::default();
+    for (name, text) in found.fields()? {
+        object.set(&fields(form, name)?, name, &text)?;
+    }
+    for (name, text) in &in_query {
+        let fields = fields(form, name)?;
+        if route.rule.body.is_some_and(|body| body == "*" || body == fields[0].name) {
+            return Err(invalid(format_args!("the parameter {} belongs in the body", quoted(name))));
+        }
+        object.set(&fields, name, text)?;
+    }
+    if object.0.is_empty() {
+        return Ok(Vec::new());
+    }
+    json::read(route, form, &object.to_json(), Written::InUrl)
 }
 
 /// The fields on the way to `name`, which has dots between them.
@@ -98,13 +111,6 @@ fn literal(form: Form, text: &str) -> Option<String> {
         Form::Wrapper(inner) => return literal(*inner, text),
         Form::Bool if let Some(value) = boolean(text) => value.to_string(),
         Form::Enum(_) if let Ok(number) = text.parse::<i32>() => number.to_string(),
-        Form::FieldMask => string(&lower_camel_case(text)),
         _ => string(text),
     })
-}
-
-pub fn string(text: &str) -> String {
-    let mut json = String::new();
-    print_string(&mut json, text);
-    json
 }

@@ -1,62 +1,77 @@
 //! Finds the method that a request's path stands for.
 
-use std::cmp::Reverse;
+use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use percent_encoding::percent_decode_str;
 
-use super::{cannot_start, invalid};
+use super::raw::Raw;
+use super::{cannot_start, field_named, invalid, shape_of};
+use crate::data::wire::message::FieldInfo;
 use crate::rpc::service::{Descriptor, HttpRule, Method, Result, Service};
-use crate::rpc::templates::{PathTemplate, Segment};
+use crate::rpc::templates::{Binding, PathTemplate, Segment, overlaps};
 
 #[derive(Clone)]
 pub struct Route {
     pub service: &'static Descriptor,
     pub index: usize,
     pub rule: HttpRule,
-    template: PathTemplate,
+    template: Arc<PathTemplate>,
 }
 
-/// The more exact come first.
+/// In the order of their ranks.
 pub struct Routes(Vec<Route>);
+
+pub struct Found<'r> {
+    pub route: &'r Route,
+    /// The text of each variable, still percent-encoded.
+    captured: Vec<String>,
+}
 
 impl Routes {
     pub fn of(services: &[Service]) -> Result<Self> {
         let mut routes = Vec::new();
         for service in services.iter().map(Service::descriptor) {
             for (index, method) in service.methods().iter().enumerate() {
-                let default = method.http.is_empty().then(|| HttpRule::new("POST", &method.path).body("*"));
-                for rule in method.http.iter().cloned().chain(default) {
-                    let refuse = |why| cannot_start(format_args!("{} is no path, because {why}", rule.path));
-                    routes.push(Route {
-                        service,
-                        index,
-                        template: PathTemplate::parse(rule.path).map_err(refuse)?,
-                        rule,
-                    });
+                let mut rules = method.http.clone();
+                if rules.is_empty() {
+                    rules.push(HttpRule::new("POST", &method.path).body("*"));
+                }
+                for rule in rules {
+                    let template = PathTemplate::parse(rule.path)
+                        .map_err(|why| cannot_start(format_args!("{} is no path, because {why}", rule.path)))?;
+                    routes.push(Route { service, index, rule, template: Arc::new(template) });
                 }
             }
         }
-        let rank = |route: &Route| {
-            let PathTemplate { segments, verb, .. } = &route.template;
-            (
-                Reverse(verb.clone()),
-                segments.contains(&Segment::Many).then_some(Reverse(segments.len())),
-                segments.clone(),
-            )
-        };
-        routes.sort_by_cached_key(|route| (rank(route), route.rule.verb == "*", route.rule.verb));
-        for [a, b] in routes.array_windows() {
-            if rank(a) == rank(b) && a.rule.verb == b.rule.verb {
-                let (HttpRule { verb, path, .. }, [a, b]) = (&a.rule, [a, b].map(|route| &route.method().path));
-                return Err(cannot_start(format_args!("{verb} {path} would stand for both {a} and {b}")));
-            }
+        routes.sort_by_cached_key(|route| route.binding().rank());
+        let bindings: Vec<_> = routes.iter().map(Route::binding).collect();
+        for warning in overlaps(&bindings).map_err(cannot_start)? {
+            tracing::warn!(target: "shark", "{warning}");
         }
         Ok(Self(routes))
     }
 
-    /// The routes that have this path, each with the text of its variables.
-    pub fn matching<'r>(&'r self, path: &'r str) -> impl Iterator<Item = (&'r Route, Vec<String>)> {
-        self.0.iter().filter_map(move |route| Some((route, route.capture(path)?)))
+    /// A rule for `GET` answers `HEAD` too, unless that has its own.
+    pub fn find(&self, verb: &str, path: &str) -> Option<Found<'_>> {
+        let mut for_get = None;
+        for route in &self.0 {
+            let takes_verb = route.binding().takes_verb(verb);
+            if !takes_verb && (verb, route.rule.verb) != ("HEAD", "GET") {
+                continue;
+            }
+            let Some(captured) = route.capture(path) else { continue };
+            if takes_verb {
+                return Some(Found { route, captured });
+            }
+            for_get.get_or_insert(Found { route, captured });
+        }
+        for_get
+    }
+
+    /// Those of the rules that have this path.
+    pub fn verbs(&self, path: &str) -> BTreeSet<&str> {
+        self.0.iter().filter(|route| route.capture(path).is_some()).map(|route| route.rule.verb).collect()
     }
 }
 
@@ -65,40 +80,46 @@ impl Route {
         &self.service.methods()[self.index]
     }
 
-    /// The variables' texts are still percent-encoded.
-    fn capture(&self, path: &str) -> Option<Vec<String>> {
-        let PathTemplate { segments, variables, verb } = &self.template;
-        let mut path = path.strip_prefix('/')?;
-        if let Some(verb) = verb {
-            path = path.strip_suffix(verb)?.strip_suffix(':')?;
-        }
-        let parts: Vec<_> = path.split('/').collect();
-        // Where the parts of each segment start.
-        let mut starts = vec![0];
-        for segment in segments {
-            let start = starts[starts.len() - 1];
-            let length = match segment {
-                Segment::Many => (parts.len() + 1).checked_sub(segments.len())?,
-                Segment::One if !parts.get(start)?.is_empty() => 1,
-                Segment::Literal(text) if percent_decode_str(parts.get(start)?).eq(text.bytes()) => 1,
-                _ => return None,
-            };
-            starts.push(start + length);
-        }
-        let texts =
-            variables.iter().map(|each| parts[starts[each.segments.start]..starts[each.segments.end]].join("/"));
-        (starts.last() == Some(&parts.len())).then(|| texts.collect())
+    /// The field of the request that the body is, if it is one.
+    pub fn body_field(&self) -> Option<&'static FieldInfo> {
+        field_named(shape_of(self.method().input.form)?, self.rule.body?)
     }
 
+    pub fn response_field(&self) -> Option<&'static FieldInfo> {
+        field_named(shape_of(self.method().output.form)?, self.rule.response_body?)
+    }
+
+    pub fn raw_request(&self) -> Option<Raw> {
+        self.rule.body?;
+        Raw::of(self.method().input.form, self.body_field())
+    }
+
+    pub fn raw_response(&self) -> Option<Raw> {
+        Raw::of(self.method().output.form, self.response_field())
+    }
+
+    fn binding(&self) -> Binding<'_> {
+        Binding { verb: self.rule.verb, path: self.rule.path, template: &self.template, method: &self.method().path }
+    }
+
+    fn capture(&self, path: &str) -> Option<Vec<String>> {
+        self.template.capture(path, |part, literal| percent_decode_str(part).eq(literal.bytes()))
+    }
+}
+
+impl Found<'_> {
     /// Each field that the path sets, with its text.
-    pub fn decode(&self, captured: Vec<String>) -> Result<Vec<(String, String)>> {
+    pub fn fields(&self) -> Result<Vec<(&str, String)>> {
+        let template = &self.route.template;
         let mut fields = Vec::new();
-        for (variable, mut text) in self.template.variables.iter().zip(captured) {
-            // Across segments an escaped slash stays escaped, so that it cannot pass for a real one.
-            if self.template.segments[variable.segments.clone()] != [Segment::One] {
-                text = text.replace("%2F", "%252F").replace("%2f", "%252f");
-            }
-            fields.push((variable.field.clone(), decoded(&text)?));
+        for (variable, text) in template.variables.iter().zip(&self.captured) {
+            let text = if template.segments[variable.segments.clone()] == [Segment::One] {
+                decoded(text)?
+            } else {
+                // Across segments an escaped slash stays escaped, so that it cannot pass for a real one.
+                decoded(&text.replace("%2F", "%252F").replace("%2f", "%252f"))?
+            };
+            fields.push((variable.field.as_str(), text));
         }
         Ok(fields)
     }

@@ -4,6 +4,8 @@
 
 mod key;
 mod path;
+mod routing;
 
 pub use key::KeyTemplate;
 pub use path::{PathTemplate, Segment, Variable};
+pub use routing::{Binding, overlaps};
