@@ -66,6 +66,7 @@ pub struct Store {
     pub is_client_only: bool,
 }
 
+#[derive(Clone)]
 pub struct HttpRule {
     pub verb: String,
     pub path: String,

@@ -27,6 +27,11 @@ impl Options {
         self.extension_value(name).and_then(Value::as_bool).unwrap_or(false)
     }
 
+    #[cfg(feature = "cli")]
+    pub fn extension_list(&self, name: &str) -> Vec<Value> {
+        self.extension_value(name).and_then(Value::as_list).unwrap_or_default().to_vec()
+    }
+
     /// Whether the option's type has such a field, set or not.
     pub fn declares(&self, name: &str) -> bool {
         self.0.as_ref().is_some_and(|options| options.descriptor().get_field_by_name(name).is_some())

@@ -7,6 +7,7 @@ mod convert;
 mod fix;
 mod imports;
 mod mutations;
+mod openapi;
 mod project;
 mod slips;
 mod streams;

@@ -1,12 +1,12 @@
 //! `shark openapi`: describes what the REST server takes and gives.
 
+mod behavior;
 mod operation;
 mod paths;
 mod schemas;
 
 use std::collections::BTreeSet;
 
-use paths::Paths;
 use schemas::Schemas;
 use serde_json::{Value as Json, json};
 use shark::__dynamic::schema::Kind;
@@ -31,19 +31,16 @@ pub fn run(args: &Openapi, console: &mut Console<'_>) -> Result<(), Failure> {
     console.warn(&model.verdict_on(&messages_of(&model, &services))?);
 
     let schema = model.schema_of(Kind::Free.into(), false, &Keys::default());
-    let (mut schemas, mut paths) = (Schemas::new(&model, &schema), Paths::default());
-    for service in &services {
-        for method in &service.methods {
-            paths.add(method, &mut schemas, console)?;
-        }
-    }
+    let mut schemas = Schemas::new(&model, &schema);
+    let methods: Vec<_> = services.iter().flat_map(|service| &service.methods).collect();
+    let paths = paths::describe(&methods, &mut schemas, console)?;
     let names: Vec<_> = services.iter().map(|service| service.descriptor.full_name()).collect();
     let tag = |service: &&Service| described(json!({ "name": service.descriptor.full_name() }), &service.doc);
     let mut document = json!({
         "openapi": "3.1.0",
         "info": { "title": names.join(", "), "version": args.api_version },
         "tags": services.iter().map(tag).collect::<Json>(),
-        "paths": paths.finish(),
+        "paths": paths,
         "components": { "schemas": schemas.finish() },
     });
     if !args.server.is_empty() {

@@ -1,8 +1,10 @@
 //! One rule of one method as an operation.
 
+use prost_reflect::MessageDescriptor;
 use serde_json::{Value as Json, json};
 use shark::__dynamic::schema::{Kind, Type};
 
+use super::behavior::Behavior;
 use super::described;
 use super::paths::wildcards;
 use super::schemas::Schemas;
@@ -80,6 +82,7 @@ impl<'a, 'm> Operation<'a, 'm> {
             let path = route.iter().map(|field| field.descriptor.name()).collect::<Vec<_>>().join(".");
             if self.bound().contains(&path.as_str())
                 || self.rule.body.as_ref() == Some(&path)
+                || Behavior::OutputOnly.is_of(&field.descriptor)
                 || parameters.len() >= MOST_PARAMETERS
             {
                 continue;
@@ -101,6 +104,9 @@ impl<'a, 'm> Operation<'a, 'm> {
 
     fn request_body(&mut self) -> Option<Json> {
         let (Method { descriptor, input, .. }, rule) = (self.method, self.rule);
+        if rule.body.is_some() && is_raw(&descriptor.input(), self.body_field()) {
+            return Some(json!({ "content": raw_content() }));
+        }
         let bound = self.bound();
         let schema = match self.body_field() {
             Some(field) => self.schemas.field(field, &bound),
@@ -109,17 +115,24 @@ impl<'a, 'm> Operation<'a, 'm> {
             }
             None => return None,
         };
-        Some(match descriptor.is_client_streaming() {
-            true => {
-                json!({ "description": "One message on each line.", "content": { LINES: { "schema": schema }, JSON: { "schema": schema } } })
-            }
-            false => json!({ "content": { JSON: { "schema": schema } } }),
-        })
+        let mut body = json!({ "content": { JSON: { "schema": schema } } });
+        if descriptor.is_client_streaming() {
+            body["description"] = "One message on each line.".into();
+            body["content"][LINES] = json!({ "schema": schema });
+        }
+        if self.body_field().is_some_and(|field| Behavior::Required.is_of(&field.descriptor)) {
+            body["required"] = true.into();
+        }
+        Some(body)
     }
 
     fn response(&mut self) -> Json {
         let Method { descriptor, output, .. } = self.method;
-        let schema = match self.rule.response_body.as_ref().and_then(|name| self.schemas.field_at(output, name)) {
+        let field = self.rule.response_body.as_ref().and_then(|name| self.schemas.field_at(output, name));
+        if is_raw(&descriptor.output(), field) {
+            return json!({ "description": "The response.", "content": raw_content() });
+        }
+        let schema = match field {
             Some(field) => self.schemas.field(field, &[]),
             None => self.schemas.message(&descriptor.output(), output, &[]),
         };
@@ -132,6 +145,20 @@ impl<'a, 'm> Operation<'a, 'm> {
             "content": { LINES: { "schema": { "anyOf": [schema, failure] } } },
         })
     }
+}
+
+/// Whether the body is a `google.api.HttpBody`. It is `field` if the rule names one, else the whole message.
+fn is_raw(message: &MessageDescriptor, field: Option<&Field>) -> bool {
+    let body = match field {
+        Some(field) if field.descriptor.is_list() => None,
+        Some(field) => field.descriptor.kind().as_message().cloned(),
+        None => Some(message.clone()),
+    };
+    body.is_some_and(|body| body.full_name() == "google.api.HttpBody")
+}
+
+fn raw_content() -> Json {
+    json!({ "*/*": { "schema": { "type": "string", "format": "binary" } } })
 }
 
 fn parameter(name: &str, place: &str, is_required: bool, mut schema: Json) -> Json {

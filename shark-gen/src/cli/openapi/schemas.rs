@@ -9,6 +9,7 @@ use shark::__dynamic::json_keywords::{keywords, tighten};
 use shark::__dynamic::schema::{Kind, Preset, Type, must_be_set};
 use shark::Schema;
 
+use super::behavior::Behavior;
 use super::described;
 use crate::model::{Field, Member, Message, Model};
 use crate::parse::has_presence;
@@ -37,6 +38,8 @@ impl<'m> Schemas<'m> {
                 "code": { "type": "integer", "description": "The number of gRPC's code." },
                 "status": { "type": "string", "description": "The code's name, or one of the service's own." },
                 "message": { "type": "string" },
+                "details": { "type": "array", "items": well_known("Any") },
+                "data": { "type": "string", "contentEncoding": "base64" },
             },
         });
         Self { model, schema, components: BTreeMap::from([(ERROR.to_owned(), error)]), pending: Vec::new() }
@@ -64,7 +67,8 @@ impl<'m> Schemas<'m> {
         if rest.is_empty() { Some(field) } else { self.field_at(&field.spec.ty, rest) }
     }
 
-    /// Whether a message without the field is refused. One with no presence is then zero, whatever its default in a file.
+    /// Whether the field is marked as required, or a message without it is refused.
+    /// One with no presence is then zero, whatever its default in a file.
     pub fn is_required(&self, field: &Field) -> bool {
         let mut spec = field.spec.clone();
         if !has_presence(&field.descriptor) {
@@ -72,7 +76,7 @@ impl<'m> Schemas<'m> {
         }
         let is_in_oneof = field.descriptor.containing_oneof().is_some()
             && !field.descriptor.field_descriptor_proto().proto3_optional();
-        !is_in_oneof && must_be_set(self.schema, &spec)
+        !is_in_oneof && (Behavior::Required.is_of(&field.descriptor) || must_be_set(self.schema, &spec))
     }
 
     /// Without the fields at the paths in `bound`, which the URL sets.
@@ -125,8 +129,17 @@ impl<'m> Schemas<'m> {
         if field.spec.deprecated.is_some() {
             schema["deprecated"] = true.into();
         }
-        let rules = self.schema.demands(ty).into_iter().filter(|demand| !demand.contains("one of \""));
-        described(schema, &with_rules(&field.spec.doc, rules.collect()))
+        for (behavior, keyword) in [(Behavior::OutputOnly, "readOnly"), (Behavior::InputOnly, "writeOnly")] {
+            if behavior.is_of(descriptor) {
+                schema[keyword] = true.into();
+            }
+        }
+        let mut rules = self.schema.demands(ty);
+        rules.retain(|demand| !demand.contains("one of \""));
+        if Behavior::Immutable.is_of(descriptor) {
+            rules.push("cannot be changed once it is set".to_owned());
+        }
+        described(schema, &with_rules(&field.spec.doc, rules))
     }
 
     /// In a URL a 64-bit integer has one spelling.
