@@ -6,7 +6,7 @@ use clap::{Arg, Command};
 use heck::ToKebabCase;
 
 use super::configs::{self, Offer};
-use super::{App, input, invoke, logging, serve};
+use super::{App, input, invoke, logging, serve, settings};
 use crate::model::error::{Problem, ProblemKind, Result};
 use crate::read::sources::cli::{Owners, config_arg, printable_lines, summary};
 use crate::rpc::service::{CommandOptions, Method};
@@ -88,6 +88,7 @@ pub fn tree(app: &App) -> Result<Command> {
     }
     let serve = with_config(app, &app.offers, serve::command(app).args(&globals))?;
     let serve = with_bare_config_flags(&app.offers, with_those_free(serve, serve::optional_args(app)));
+    let serve = with_those_free(serve, settings::last_args());
     Ok(logging::with_short(root.subcommand(serve)))
 }
 
@@ -103,13 +104,19 @@ fn method_command(app: &App, offer: &Offer, method: &Method, command: Command) -
     let command = command.args(invoke::args(method)).arg(input::arg(method)).args(app.formats.args());
     let command = with_config(app, [offer], command)?;
     let request = input::flags(app, offer, method).args(&command)?;
-    Ok(with_bare_config_flags([offer], command.args(request.into_iter().map(|arg| arg.help_heading("Request")))))
+    let command = command.args(request.into_iter().map(|arg| arg.help_heading("Request")));
+    let command = with_bare_config_flags([offer], command);
+    Ok(if method.command.is_local_only { command } else { with_those_free(command, settings::nats_args()) })
 }
 
-/// These give way to a global flag of the program's.
-fn with_those_free(command: Command, args: Vec<Arg>) -> Command {
+/// Adds each of `args` unless the command has a flag, or an argument's id, of that name already.
+fn with_those_free(command: Command, mut args: Vec<Arg>) -> Command {
     let mut owners = Owners::of(&command);
-    command.args(args.into_iter().filter(|arg| owners.take(&[format!("--{}", arg.get_id())])))
+    args.retain(|arg| {
+        let has_id = command.get_arguments().any(|other| other.get_id() == arg.get_id());
+        !has_id && owners.take(&[format!("--{}", arg.get_id())])
+    });
+    command.args(args)
 }
 
 /// proto-cli has no service's name before a config's flags.

@@ -8,8 +8,10 @@ use clap::ArgMatches;
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 use heck::{ToKebabCase, ToSnakeCase};
+use serde::Deserialize;
 
-use super::{App, BoxError, proto_cli};
+use super::settings::{self, Settings};
+use super::{App, BoxError, proto_cli, serve};
 use crate::model::describe::Loadable;
 use crate::model::schema::{Builder, Declaration, Kind, Schema, Type};
 use crate::model::tree::{DeError, Entry, Node, Span, Value};
@@ -75,6 +77,11 @@ impl Offer {
 
 /// One table for each service.
 pub fn schema<'a>(offers: impl IntoIterator<Item = &'a Offer>) -> Schema {
+    schema_with(offers, None)
+}
+
+/// The same, with the table of the `serve` command under `serve_key`.
+fn schema_with<'a>(offers: impl IntoIterator<Item = &'a Offer>, serve_key: Option<&'static str>) -> Schema {
     let (mut builder, mut root) = (Builder::default(), Declaration::default());
     let id = builder.reserve_table();
     let offers: Vec<_> = offers.into_iter().collect();
@@ -82,6 +89,9 @@ pub fn schema<'a>(offers: impl IntoIterator<Item = &'a Offer>) -> Schema {
     for offer in offers {
         let field = root.field(offer.key(), (offer.describe)(&mut builder).optional(true));
         field.aliases.extend(offer.other_keys().into_iter().filter(|key| taken.insert(key.clone())).map(Into::into));
+    }
+    if let Some(key) = serve_key {
+        root.field(key, settings::Table::describe(&mut builder).optional(true));
     }
     builder.define_table(id, root);
     builder.finish(Kind::Table(id).into())
@@ -97,8 +107,24 @@ pub fn flags<'s>(app: &App, schema: &'s Schema) -> FlagSet<'s> {
 
 /// Builds the `wanted` services. The other services' tables are not looked at.
 pub async fn build(app: &App, wanted: &[&Offer], matches: &ArgMatches) -> Result<Vec<Service>, BoxError> {
+    let (buildings, _) = load(app, wanted, matches, Purpose::Call)?;
+    finish(app, buildings).await
+}
+
+/// The same, with the settings of `serve`.
+pub async fn build_for_serving(
+    app: &App,
+    wanted: &[&Offer],
+    matches: &ArgMatches,
+) -> Result<(Vec<Service>, Settings), BoxError> {
+    let (buildings, table) = load(app, wanted, matches, Purpose::Serve)?;
+    let settings = Settings::new(table, matches)?;
+    Ok((finish(app, buildings).await?, settings))
+}
+
+async fn finish(app: &App, buildings: Vec<Building>) -> Result<Vec<Service>, BoxError> {
     let mut services = Vec::new();
-    for building in load(app, wanted, matches)? {
+    for building in buildings {
         let logged = building.await?.intercept(|call, next| async move {
             let (path, start) = (&call.method().path, Instant::now());
             let outcome = next.run(call).await;
@@ -110,9 +136,29 @@ pub async fn build(app: &App, wanted: &[&Offer], matches: &ArgMatches) -> Result
     Ok(services)
 }
 
-fn load(app: &App, wanted: &[&Offer], matches: &ArgMatches) -> crate::model::error::Result<Vec<Building>> {
-    let (all, own) = (schema(&app.offers), schema(wanted.iter().copied()));
-    let plan = plan(app, &all, flags(app, &own).assignments(matches), matches);
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Purpose {
+    Call,
+    Serve,
+}
+
+/// The key of the table of `serve`, unless a service has it.
+fn serve_key(app: &App) -> Option<&'static str> {
+    let has_key = |offer: &Offer| offer.key() == serve::NAME || offer.other_keys().iter().any(|key| key == serve::NAME);
+    if app.offers.iter().any(has_key) { None } else { Some(serve::NAME) }
+}
+
+fn load(
+    app: &App,
+    wanted: &[&Offer],
+    matches: &ArgMatches,
+    purpose: Purpose,
+) -> crate::model::error::Result<(Vec<Building>, settings::Table)> {
+    let all = schema_with(&app.offers, serve_key(app));
+    let wanted_serve_key = serve_key(app).filter(|_| purpose == Purpose::Serve);
+    let own = schema_with(wanted.iter().copied(), wanted_serve_key);
+    let flags = flags(app, &schema(wanted.iter().copied())).assignments(matches);
+    let plan = plan(app, flags, matches);
     for input in plan.inputs.iter().chain(&plan.flag_inputs) {
         if let Some(path) = input.path() {
             tracing::debug!(target: "shark", "config file {path:?}: {}", if is_absent(path) { "absent" } else { "read" });
@@ -131,7 +177,11 @@ fn load(app: &App, wanted: &[&Offer], matches: &ArgMatches) -> crate::model::err
     let explained = plan.explain_adjusted(&all, keep_own, |root, _| {
         warn_of_required(&own, root);
         let tables = wanted.iter().filter_map(|offer| Some((offer, root.entry(&offer.key())?)));
-        tables.map(|(offer, table)| (offer.build)(&table.node)).collect()
+        let buildings = tables.map(|(offer, table)| (offer.build)(&table.node)).collect::<Result<_, _>>()?;
+        match wanted_serve_key.and_then(|key| root.entry(key)) {
+            Some(table) => Ok((buildings, settings::Table::deserialize(&table.node)?)),
+            None => Ok((buildings, settings::Table::default())),
+        }
     });
     let explained = explained?;
     if tracing::enabled!(target: "shark", tracing::Level::DEBUG) {
@@ -142,12 +192,13 @@ fn load(app: &App, wanted: &[&Offer], matches: &ArgMatches) -> crate::model::err
     Ok(explained.into_value())
 }
 
-fn plan(app: &App, all: &Schema, flags: Vec<Assignment>, matches: &ArgMatches) -> Plan<'static> {
+fn plan(app: &App, flags: Vec<Assignment>, matches: &ArgMatches) -> Plan<'static> {
     let theirs: Vec<_> = app.offers.iter().filter(|offer| offer.follows_proto_cli).collect();
     let mut files = if theirs.is_empty() { Vec::new() } else { proto_cli::files(&app.name) };
     files.extend(config_paths(&app.name).into_iter().chain(app.config_files.iter().cloned()));
     let (mut env, mut variables) = (Env::new(&app.env_prefix, None), std::env::vars_os().collect());
-    let their_variables = proto_cli::take_variables(&mut variables, all, &theirs, &env.prefix);
+    // A variable that a service has in this way stays its own, even if `serve` has one of that name.
+    let their_variables = proto_cli::take_variables(&mut variables, &schema(&app.offers), &theirs, &env.prefix);
     env.given = Some(variables);
     Plan {
         inputs: files.iter().map(|path| Input::file(path, true)).collect(),

@@ -93,8 +93,9 @@ fn show(metadata: &Metadata) {
 #[cfg_attr(not(feature = "nats"), expect(unused_variables))]
 async fn server(app: &App, matches: &ArgMatches) -> Result<Option<Channel>, BoxError> {
     #[cfg(feature = "nats")]
-    if let Some(address) = matches.get_one::<String>("nats") {
-        return Ok(Some(crate::rpc::nats::Client::connect(address).await?.options(app.nats_options.clone()).into()));
+    if let Some(nats) = super::settings::NatsSettings::new(&Default::default(), matches) {
+        let client = crate::rpc::nats::Client::new(nats.connect().await?);
+        return Ok(Some(client.options(app.nats_options.clone()).into()));
     }
     let Some(address) = matches.get_one::<String>("remote") else { return Ok(None) };
     let client = match matches.get_one::<PathBuf>("tls-ca") {

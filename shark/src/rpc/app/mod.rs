@@ -20,6 +20,7 @@ mod proto_cli;
 #[cfg(feature = "http")]
 mod rest;
 mod serve;
+mod settings;
 
 use std::ffi::OsString;
 use std::fmt;
@@ -201,7 +202,7 @@ impl App {
         Self { grpc: Box::new(adjust), ..self }
     }
 
-    /// Adjusts the server that `serve --http-port` starts: its TLS, or routes of your own.
+    /// Adjusts the server that `serve --http-port` starts: its layers, or routes of your own.
     ///
     /// It needs the feature `http`.
     #[cfg(feature = "http")]

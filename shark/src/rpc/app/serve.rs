@@ -4,14 +4,13 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser};
-use clap::parser::ValueSource;
-use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use clap::{Arg, ArgAction, Command, value_parser};
 use futures_util::future::join_all;
-use tonic::transport::{Identity, ServerTlsConfig};
 
 use super::configs::{self, Offer};
 use super::hooks::{Context, Moment};
-use super::invoke::{duration, flag, read_pem};
+use super::invoke::{duration, flag};
+use super::settings::Settings;
 use super::{App, BoxError, logging};
 use crate::rpc::grpc;
 use crate::rpc::service::{Code, Running, Service};
@@ -50,7 +49,7 @@ pub fn command(app: &App) -> Command {
 pub fn optional_args(app: &App) -> Vec<Arg> {
     vec![
         #[cfg(feature = "http")]
-        super::rest::arg(),
+        super::settings::http_port_arg(),
         logging::format_arg(app),
     ]
 }
@@ -66,16 +65,16 @@ pub async fn serve(app: &App, context: &mut Context) -> Result<(), BoxError> {
         context.matches().get_many::<String>("service").is_none_or(|mut names| names.any(picks))
     };
     let wanted: Vec<_> = app.offers.iter().filter(picked).collect();
-    let services = configs::build(app, &wanted, context.matches()).await?;
+    let (services, settings) = configs::build_for_serving(app, &wanted, context.matches()).await?;
     app.hooks.run(Moment::Startup, context).await?;
 
     // A signal's default is to kill, so the handlers come before the first call can.
     let terminated = termination()?;
     #[cfg_attr(not(feature = "http"), expect(unused_mut))]
-    let mut servers = start(app, &services, context.matches()).await?;
+    let mut servers = start(app, &services, &settings).await?;
     context.address = servers.iter().find_map(Running::local_addr);
     #[cfg(feature = "http")]
-    if let Some(rest) = super::rest::start(app, &services, context.matches()).await? {
+    if let Some(rest) = super::rest::start(app, &services, &settings).await? {
         context.http_address = rest.local_addr();
         servers.push(rest);
     }
@@ -88,7 +87,7 @@ pub async fn serve(app: &App, context: &mut Context) -> Result<(), BoxError> {
     }
 
     tracing::info!(target: "shark", "draining calls in flight");
-    let timeout = context.matches().get_one("drain-timeout").copied().unwrap_or_default();
+    let timeout = settings.drain_timeout;
     for status in
         join_all(servers.into_iter().map(|server| server.shutdown(timeout))).await.into_iter().filter_map(Result::err)
     {
@@ -100,11 +99,11 @@ pub async fn serve(app: &App, context: &mut Context) -> Result<(), BoxError> {
     outcome.and(app.hooks.run(Moment::Shutdown, context).await)
 }
 
-async fn start(app: &App, services: &[Service], matches: &ArgMatches) -> Result<Vec<Running>, BoxError> {
+async fn start(app: &App, services: &[Service], settings: &Settings) -> Result<Vec<Running>, BoxError> {
     let mut servers = Vec::new();
     #[cfg(feature = "nats")]
-    if let Some(address) = matches.get_one::<String>("nats") {
-        let connection = crate::rpc::nats::connect(address).await?;
+    if let Some(nats) = &settings.nats {
+        let connection = nats.connect().await?;
         for service in services {
             let server = (app.nats)(crate::rpc::nats::Server::new(service.clone()).options(app.nats_options.clone()));
             if server.endpoints().is_empty() {
@@ -117,33 +116,26 @@ async fn start(app: &App, services: &[Service], matches: &ArgMatches) -> Result<
             return Err("every service is skipped on NATS".into());
         }
     }
-    let is_given = |name: &&str| matches.value_source(name) == Some(ValueSource::CommandLine);
-    if servers.is_empty() || ["host", "port"].iter().any(is_given) {
-        let mut server = services.iter().cloned().fold(grpc::Server::new(), grpc::Server::service);
-        if let Some([chain, key]) = identity(matches)? {
-            server = server.tls(ServerTlsConfig::new().identity(Identity::from_pem(chain, key)));
+    if servers.is_empty() || settings.has_address {
+        let Settings { host, port, .. } = settings;
+        let running = grpc_server(app, services, settings).start((host.as_str(), *port)).await;
+        let running = running.map_err(|status| format!("{host}:{port}: {}", status.message()))?;
+        if let Some(address) = running.local_addr() {
+            tracing::info!(target: "shark", "serving gRPC on {address}");
         }
-        let (host, port) =
-            matches.get_one::<String>("host").zip(matches.get_one::<u16>("port")).ok_or("there is no address")?;
-        let running = (app.grpc)(server)
-            .start((host.as_str(), *port))
-            .await
-            .map_err(|status| format!("{host}:{port}: {}", status.message()))?;
-        running
-            .local_addr()
-            .into_iter()
-            .for_each(|address| tracing::info!(target: "shark", "serving gRPC on {address}"));
         servers.push(running);
     }
     Ok(servers)
 }
 
-/// The certificate chain and its key.
-pub fn identity(matches: &ArgMatches) -> Result<Option<[Vec<u8>; 2]>, BoxError> {
-    match matches.get_one::<PathBuf>("tls-cert").zip(matches.get_one::<PathBuf>("tls-key")) {
-        Some((chain, key)) => Ok(Some([read_pem(chain)?, read_pem(key)?])),
-        None => Ok(None),
+/// What gRPC serves, and REST is made of.
+pub fn grpc_server(app: &App, services: &[Service], settings: &Settings) -> grpc::Server {
+    let mut server = grpc::Server::new();
+    server.settings = settings.listener.clone();
+    for service in services {
+        server = server.service(service.clone());
     }
+    (app.grpc)(server)
 }
 
 async fn failure(servers: &[Running]) {

@@ -12,12 +12,12 @@ use crate::rpc::service::{Code, Result, Status};
 ///
 /// A URL may have a user and password or a token, percent-encoded. For any other option use [`ConnectOptions`].
 pub async fn connect(address: &str) -> Result<Client> {
-    open(address, ConnectOptions::new()).await
+    connect_with(address, ConnectOptions::new()).await
 }
 
 /// Does the same as [`connect`], but returns at once, and keeps trying while NATS is away.
 pub async fn connect_lazily(address: &str) -> Result<Client> {
-    open(address, ConnectOptions::new().retry_on_initial_connect()).await
+    connect_with(address, ConnectOptions::new().retry_on_initial_connect()).await
 }
 
 /// A comma may also be part of a password.
@@ -32,7 +32,7 @@ fn split(mut address: &str) -> Vec<&str> {
     parts
 }
 
-async fn open(address: &str, mut options: ConnectOptions) -> Result<Client> {
+pub async fn connect_with(address: &str, mut options: ConnectOptions) -> Result<Client> {
     let parts = split(address);
     let hosts: Vec<_> = parts.iter().map(|part| part.rsplit('@').next().unwrap_or_default()).collect();
     let failed = |why: &dyn std::fmt::Display| {
