@@ -3,6 +3,7 @@
 //! Its folders are the steps that a value takes: `sources`, `parse`, `merge`, `verify` and `report`.
 //! A `Plan` runs them, `Loader` is the public way to make one, and `watch` runs it again.
 
+mod copies;
 mod layer;
 mod loader;
 pub mod merge;

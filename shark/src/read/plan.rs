@@ -41,8 +41,13 @@ pub struct Plan<'a> {
     #[cfg(feature = "__dynamic")]
     pub canonical: Option<super::merge::canonical::Canonical>,
     pub flags: Vec<Vec<Assignment>>,
+    /// The arguments that are parsed take `--config FILE`.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    pub has_config_flag: bool,
     pub sets: Vec<(String, String)>,
     pub checkers: Vec<(String, Checker)>,
+    /// What every load warns of.
+    pub warnings: Vec<Problem>,
     pub allow_unknown: bool,
     pub on_warning: Option<Handler>,
     pub denies_warnings: bool,
@@ -73,8 +78,10 @@ impl Default for Plan<'_> {
             #[cfg(feature = "__dynamic")]
             canonical: None,
             flags,
+            has_config_flag: true,
             sets,
             checkers,
+            warnings: Vec::new(),
             allow_unknown: false,
             on_warning: None,
             denies_warnings: false,
@@ -100,6 +107,10 @@ impl Plan<'_> {
 
     pub fn load<T: Loadable>(&self) -> Result<T> {
         self.run_command();
+        self.or_from_copies(|plan| plan.load_once())
+    }
+
+    fn load_once<T: Loadable>(&self) -> Result<T> {
         let schema = self.first_schema::<T>();
         let reading = self.read(schema);
         #[cfg(feature = "fast-parse")]

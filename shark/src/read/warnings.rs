@@ -46,6 +46,7 @@ fn print_once(line: String) {
 
 /// For a load that is only a trial.
 #[cfg(feature = "edit")]
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub fn silent() -> Handler {
     Arc::new(Mutex::new(|_: &Problem| {}))
 }

@@ -47,7 +47,7 @@ impl<'s> Reading<'s> {
             variables: Variables::default(),
             extended: extends::Extended::default(),
             errors: Vec::new(),
-            warnings: Vec::new(),
+            warnings: plan.warnings.clone(),
         };
         if plan.interpolate {
             for env in [&Env::new("", None)].into_iter().chain(&plan.envs) {

@@ -29,6 +29,8 @@ pub use encoding::decode;
 pub use env::{Env, variable_part};
 pub use env_file::EnvFile;
 pub use feed::Feed;
+#[cfg(feature = "nats")]
+pub use feed::LastGood;
 use file::too_large;
 pub use file::{read_file, read_stream};
 pub use format::Format;

@@ -27,7 +27,7 @@ pub struct Reloader<T> {
 
 impl<T: Loadable> Reloader<T> {
     pub fn start(plan: Plan<'static>, files: &mut FileWatcher) -> Result<Self> {
-        let (value, good) = load(&plan, None, files)?;
+        let (value, good) = plan.or_from_copies(|plan| load(plan, None, files))?;
         let current = Arc::new(RwLock::new(Arc::new(value)));
         Ok(Self { plan, current, good, last_error: None, missed: BTreeMap::new() })
     }

@@ -15,7 +15,7 @@ use super::stores::failure;
 use crate::model::describe::Loadable;
 use crate::model::error::Result;
 use crate::read::Loader;
-use crate::read::sources::{Feed, LARGEST_MAX_SIZE, Supply, read_file};
+use crate::read::sources::{Feed, LARGEST_MAX_SIZE, LastGood, Supply, read_file};
 
 /// How often the entry is read anyway. A watch does not outlive every restart of the server.
 const POLL: Duration = Duration::from_secs(2);
@@ -42,15 +42,15 @@ impl ConfigEntry {
         let key = key.into();
         let name = format!("{}/{key}", store.name);
         let entry = store.entry(&key).await.map_err(|error| failure(&name, "read", error))?;
-        let feed = Arc::new(Feed::new(name, super::stores::format_of(&key), entry.as_ref().and_then(content), None));
+        let feed = Arc::new(Feed::new(name, super::stores::format_of(&key), entry.as_ref().and_then(content)));
         tokio::spawn(keep_current(store, key, entry, Arc::downgrade(&feed)));
         Ok(Self(feed))
     }
 
     /// Does the same for the store `bucket`, and keeps the last entry that loaded in the file `copy`, which only its owner can read.
     ///
-    /// If NATS gives no answer within 3 seconds, the program starts from that copy, and follows the entry when NATS
-    /// is back. Make the connection with [`connect_lazily`](super::connect_lazily).
+    /// The program starts from that copy, with a warning, if the entry does not load, is gone, or NATS gives no answer
+    /// within 3 seconds. It follows the entry from then on. Make the connection with [`connect_lazily`](super::connect_lazily).
     pub async fn follow_with_copy(
         context: Context,
         bucket: &str,
@@ -60,10 +60,12 @@ impl ConfigEntry {
         let (bucket, key, copy) = (bucket.to_owned(), key.into(), copy.as_ref().to_owned());
         let name = format!("{bucket}/{key}");
         let mut opened = open(&context, &bucket, &key).await;
+        let recalled = read_file(&copy, LARGEST_MAX_SIZE);
+        let last_good = recalled.clone().ok().map(|content| LastGood { path: copy.clone(), content });
         let first = match &opened {
             Ok((_, entry)) => entry.as_ref().and_then(content),
             Err(why) => {
-                let recalled = read_file(&copy, LARGEST_MAX_SIZE).map_err(|problem| {
+                let recalled = recalled.map_err(|problem| {
                     failure(&name, "read", why).with_fix(format!("nor is there a copy: {problem}"))
                 })?;
                 log::warn!(target: "shark", "{}; starting from {}", failure(&name, "read", why), copy.display());
@@ -79,7 +81,8 @@ impl ConfigEntry {
                 kept = saved.ok().map(|()| text.to_owned());
             }
         };
-        let feed = Arc::new(Feed::new(name, super::stores::format_of(&key), first, Some(Box::new(keeper))));
+        let feed = Feed::new(name, super::stores::format_of(&key), first);
+        let feed = Arc::new(feed.with_keeper(Box::new(keeper), last_good));
         let weak = Arc::downgrade(&feed);
         tokio::spawn(async move {
             while opened.is_err() && weak.strong_count() > 0 {

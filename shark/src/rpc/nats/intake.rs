@@ -13,7 +13,7 @@ use super::discovery::Discovery;
 use super::endpoint::DEFAULT_TIMEOUT;
 use super::unavailable;
 use super::worker::Worker;
-use crate::rpc::service::{Code, Result, Status, Stop};
+use crate::rpc::service::{Code, Result, Status, Stop, log_failure};
 
 /// About what a waiting call costs beside its message.
 const OVERHEAD: usize = 4096;
@@ -58,10 +58,14 @@ impl Intake {
         let (arrival, deadline) = (Instant::now(), worker.deadline(&request));
         let turn = self.turn(&mut request, deadline.unwrap_or(arrival + DEFAULT_TIMEOUT));
         self.calls.spawn(async move {
+            let method = worker.endpoint.method;
             let (start, outcome) = match turn.await {
                 Ok(_turn) => (Instant::now(), Box::pin(worker.answer(request, deadline)).await),
                 Err(status) => (Instant::now(), worker.refuse(request, status).await),
             };
+            if let Err(status) = &outcome {
+                log_failure("NATS", &method.path, status);
+            }
             discovery.record(position, start.elapsed(), outcome);
         });
     }

@@ -11,6 +11,7 @@
 //! # }
 //! ```
 
+mod bucket;
 mod client;
 mod config_entry;
 mod connection;
@@ -30,6 +31,8 @@ mod worker;
 pub use async_nats;
 pub use client::Client;
 pub use config_entry::ConfigEntry;
+#[cfg(all(feature = "cli", feature = "grpc"))]
+pub(crate) use connection::connect_with;
 pub use connection::{connect, connect_lazily};
 pub use endpoint::Endpoint;
 pub use server::Server;

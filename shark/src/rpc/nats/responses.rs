@@ -1,121 +1,109 @@
 //! Keeps a method's responses in the stores that its schema names, and reads them.
 
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use async_nats::jetstream::{self, kv, object_store};
 use bytes::Bytes;
-use tokio::sync::Mutex;
+use futures_util::future::join_all;
 
-use super::stores::read_object;
-use super::{Endpoint, unavailable};
-use crate::rpc::service::{Access, Body, Code, Method, Result, StoreKind, StoreOptions};
+use super::Endpoint;
+use super::bucket::Bucket;
+use crate::rpc::service::{Access, Body, Code, Method, Result, StoreOptions};
 
-/// A bucket that cannot be opened must not slow every call down.
-const BETWEEN_TRIES: Duration = Duration::from_secs(30);
-
-#[derive(Clone)]
-enum Bucket {
-    KeyValue(Box<kv::Store>),
-    Object(Box<object_store::ObjectStore>),
-}
-
-impl Bucket {
-    /// A bucket that is there keeps its settings.
-    async fn open(connection: &async_nats::Client, options: &StoreOptions, may_create: bool) -> Result<Self> {
-        let context = jetstream::new(connection.clone());
-        let (bucket, description, max_age) = (options.bucket.to_owned(), options.description.to_owned(), options.ttl);
-        let failed =
-            |error: &dyn std::fmt::Display| unavailable(format_args!("the bucket {}: {error}", options.bucket));
-        Ok(match options.kind {
-            StoreKind::KeyValue => Self::KeyValue(Box::new(match context.get_key_value(&bucket).await {
-                Err(_) if may_create => {
-                    let config = kv::Config {
-                        bucket,
-                        description,
-                        max_age,
-                        history: options.history.into(),
-                        ..Default::default()
-                    };
-                    context.create_key_value(config).await.map_err(|error| failed(&error))?
-                }
-                store => store.map_err(|error| failed(&error))?,
-            })),
-            StoreKind::Object => Self::Object(Box::new(match context.get_object_store(&bucket).await {
-                Err(_) if may_create => {
-                    let config =
-                        object_store::Config { bucket, description: Some(description), max_age, ..Default::default() };
-                    context.create_object_store(config).await.map_err(|error| failed(&error))?
-                }
-                store => store.map_err(|error| failed(&error))?,
-            })),
-        })
-    }
-
-    async fn put(&self, key: &str, value: Bytes) -> Result<()> {
-        match self {
-            Self::KeyValue(store) => store.put(key, value).await.map(drop).map_err(unavailable),
-            Self::Object(store) => store.put(key, &mut &*value).await.map(drop).map_err(unavailable),
-        }
-    }
-
-    async fn get(&self, key: &str) -> Result<Option<Bytes>> {
-        match self {
-            Self::KeyValue(store) => store.get(key).await.map_err(unavailable),
-            Self::Object(store) => Ok(read_object(store, key).await.map_err(unavailable)?.map(Bytes::from)),
-        }
-    }
-}
+/// How long a reply waits for its stores. A write that takes longer goes on behind it.
+const LONGEST_DELAY: Duration = Duration::from_millis(500);
+/// How long after an attempt to open a bucket the next may start.
+const BETWEEN_TRIES: Duration = Duration::from_secs(5);
 
 /// A client's read or write. A value is stored as it travels.
 pub async fn access(connection: &async_nats::Client, endpoint: &Endpoint, access: Access) -> Result<Option<Bytes>> {
-    let (bucket, ty) = (Bucket::open(connection, access.store, access.value.is_some()).await?, endpoint.method.output);
+    let ty = endpoint.method.output;
     if let Some(value) = access.value {
-        bucket.put(&access.key, endpoint.outgoing(ty, Body::one(value))?.into_one()?).await?;
+        let bucket = Bucket::open_or_create(connection, access.store).await?;
+        bucket.write(&access.key, endpoint.outgoing(ty, Body::one(value))?.into_one()?).await?;
         return Ok(None);
     }
-    let Some(value) = bucket.get(&access.key).await? else { return Ok(None) };
+    let Some(value) = Bucket::open(connection, access.store).await?.read(&access.key).await? else { return Ok(None) };
     endpoint.incoming(ty, Body::one(value), Code::Internal)?.into_one().map(Some)
 }
 
-/// A server's side of one store. A response that cannot be kept is logged, and still sent.
-pub struct Keeper {
+/// A server's side of a method's stores. A response that cannot be kept is logged, and still sent.
+#[derive(Clone)]
+pub struct Keepers(Arc<[Arc<Keeper>]>);
+
+struct Keeper {
     connection: async_nats::Client,
     method: &'static Method,
     options: &'static StoreOptions,
-    /// Without one, when it may be opened again.
-    bucket: Mutex<Result<Bucket, Instant>>,
+    state: Mutex<State>,
 }
 
-impl Keeper {
-    pub async fn all(connection: &async_nats::Client, method: &'static Method) -> Vec<Self> {
+enum State {
+    Open(Bucket),
+    Away { next_try: Instant },
+}
+
+impl Keepers {
+    pub async fn of(connection: &async_nats::Client, method: &'static Method) -> Self {
         let mut keepers = Vec::new();
         for options in &method.stores {
-            let keeper =
-                Self { connection: connection.clone(), method, options, bucket: Mutex::new(Err(Instant::now())) };
+            let state = Mutex::new(State::Away { next_try: Instant::now() });
+            let keeper = Keeper { connection: connection.clone(), method, options, state };
             keeper.bucket().await;
-            keepers.extend(Some(keeper).filter(|_| !options.is_client_only));
+            if !options.is_client_only {
+                keepers.push(Arc::new(keeper));
+            }
         }
-        keepers
-    }
-
-    async fn bucket(&self) -> Option<Bucket> {
-        let mut bucket = self.bucket.lock().await;
-        if bucket.as_ref().is_err_and(|next_try| Instant::now() >= *next_try) {
-            *bucket = Bucket::open(&self.connection, self.options, true).await.map_err(|status| {
-                log::warn!(target: "shark", "the responses of {} are not stored: {status}", self.method.name());
-                Instant::now() + BETWEEN_TRIES
-            });
-        }
-        bucket.clone().ok()
+        Self(keepers.into())
     }
 
     /// `request` is protobuf.
-    pub async fn keep(&self, request: &[u8], response: Bytes) {
+    pub async fn keep(&self, request: Bytes, response: Bytes) {
+        if self.0.is_empty() {
+            return;
+        }
+        let write = |keeper: &Arc<Keeper>| tokio::spawn(Arc::clone(keeper).keep(request.clone(), response.clone()));
+        let _ = tokio::time::timeout(LONGEST_DELAY, join_all(self.0.iter().map(write))).await;
+    }
+}
+
+impl Keeper {
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Only the one call that tries to open a bucket waits for that.
+    async fn bucket(&self) -> Option<Bucket> {
+        match &mut *self.state() {
+            State::Open(bucket) => return Some(bucket.clone()),
+            State::Away { next_try } if Instant::now() < *next_try => return None,
+            State::Away { next_try } => *next_try = Instant::now() + BETWEEN_TRIES,
+        }
+        match Bucket::open_or_create(&self.connection, self.options).await {
+            Ok(bucket) => {
+                *self.state() = State::Open(bucket.clone());
+                Some(bucket)
+            }
+            Err(status) => {
+                log::warn!(target: "shark", "the responses of {} are not stored: {status}", self.method.name());
+                None
+            }
+        }
+    }
+
+    async fn keep(self: Arc<Self>, request: Bytes, response: Bytes) {
+        let warn = |status| log::warn!(target: "shark", "a response of {} is not stored: {status}", self.method.name());
+        let key = match self.options.key(self.method, &request) {
+            Ok(key) => key,
+            Err(status) => return warn(status),
+        };
         let Some(bucket) = self.bucket().await else { return };
-        let kept = async { bucket.put(&self.options.key(self.method, request)?, response).await };
-        if let Err(status) = kept.await {
-            log::warn!(target: "shark", "a response of {} is not stored: {status}", self.method.name());
-            *self.bucket.lock().await = Err(Instant::now());
+        if let Err(status) = bucket.write(&key, response).await {
+            warn(status);
+            let mut state = self.state();
+            if matches!(*state, State::Open(_)) {
+                *state = State::Away { next_try: Instant::now() };
+            }
         }
     }
 }

@@ -9,7 +9,7 @@ use tokio::task::JoinSet;
 use super::connection::round_trip;
 use super::discovery::Discovery;
 use super::intake::Intake;
-use super::responses::Keeper;
+use super::responses::Keepers;
 use super::worker::Worker;
 use super::{Endpoint, permissions, unavailable};
 use crate::rpc::service::{Code, NatsOptions, Result, Running, Service, Status, Stop};
@@ -84,7 +84,7 @@ impl Server {
                 connection: connection.clone(),
                 service: self.service.clone(),
                 endpoint: endpoint.clone(),
-                keepers: Keeper::all(&connection, endpoint.method).await.into(),
+                keepers: Keepers::of(&connection, endpoint.method).await,
             };
             for subject in endpoint.subjects() {
                 let requests = connection.queue_subscribe(subject.clone(), self.queue_group.clone());

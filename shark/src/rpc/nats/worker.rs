@@ -1,6 +1,5 @@
 //! Answers one request.
 
-use std::sync::Arc;
 use std::time::Instant;
 
 use async_nats::{Client, HeaderMap, Message, Subject};
@@ -8,7 +7,7 @@ use bytes::Bytes;
 use futures_util::{FutureExt, StreamExt, stream};
 
 use super::link::{Frame, Link, Peer, Side, is_open, mark_open, unpublished};
-use super::responses::Keeper;
+use super::responses::Keepers;
 use super::{Endpoint, headers, micro, unavailable};
 use crate::rpc::service::{Body, Code, Request, Response, Result, Service, Status, Streaming};
 
@@ -17,7 +16,7 @@ pub struct Worker {
     pub connection: Client,
     pub service: Service,
     pub endpoint: Endpoint,
-    pub keepers: Arc<[Keeper]>,
+    pub keepers: Keepers,
 }
 
 impl Worker {
@@ -75,9 +74,7 @@ impl Worker {
         let response = self.service.clone().call(endpoint.index, request.map(|()| body)).await?;
         let response = response.try_map(|body| endpoint.outgoing(method.output, body))?;
         if let Some((asked, answered)) = asked.zip(response.only()) {
-            for keeper in self.keepers.iter() {
-                keeper.keep(&asked, answered.clone()).await;
-            }
+            self.keepers.keep(asked, answered).await;
         }
         Ok(response)
     }

@@ -66,7 +66,7 @@ impl<T: Loadable> Loader<T> {
     /// files that were tried.
     pub fn load_explained(&self) -> Result<Explained<T>> {
         self.plan.run_command();
-        self.plan.explain(self.plan.schema::<T>(), read_value(&self.plan.section))
+        self.plan.or_from_copies(|plan| plan.explain(plan.schema::<T>(), read_value(&plan.section)))
     }
 }
 
