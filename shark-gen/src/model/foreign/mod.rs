@@ -39,6 +39,7 @@ const MICRO_SERVICE: &str = "natsmicro.service";
 const MICRO_METHOD: &str = "natsmicro.endpoint";
 const MICRO_KV_STORE: &str = "natsmicro.kv_store";
 const MICRO_OBJECT_STORE: &str = "natsmicro.object_store";
+const MICRO_CHUNKED_IO: &str = "natsmicro.chunked_io";
 const MICRO_STREAM: &str = "natsmicro.stream";
 
 /// Google's REST transcoding.

@@ -2,7 +2,7 @@
 
 use super::{
     CLI_CONFIG, CLI_ENUM_VALUE, CLI_FIELD, CLI_METHOD, CLI_SERVICE, FLAGS_ALLOW_EMPTY, FLAGS_FIELD, FLAGS_OFF,
-    MICRO_KV_STORE, MICRO_METHOD, MICRO_OBJECT_STORE, MICRO_SERVICE, MICRO_STREAM,
+    MICRO_CHUNKED_IO, MICRO_KV_STORE, MICRO_METHOD, MICRO_OBJECT_STORE, MICRO_SERVICE, MICRO_STREAM,
 };
 use crate::error::schema_problem;
 use crate::model::context::Context;
@@ -41,11 +41,15 @@ impl Context<'_> {
                         options.extension(name).names().into_iter().filter(|part| !read.contains(&part.as_str()));
                     parts.map(|part| format!("{written}.{part}")).collect()
                 }
-                None if PACKAGES.iter().any(|package| name.starts_with(package)) => vec![written],
+                None if PACKAGES.iter().any(|package| name.starts_with(package)) => vec![written.clone()],
                 None => continue,
             };
             for option in unread {
-                self.warning(place, schema_problem(format!("{owner}: the option {option} has no effect in Shark")));
+                let mut problem = schema_problem(format!("{owner}: the option {option} has no effect in Shark"));
+                if name == MICRO_CHUNKED_IO {
+                    problem = problem.with_fix("any stream of chunks has Streaming::into_reader and from_reader");
+                }
+                self.warning(place, problem);
             }
         }
     }

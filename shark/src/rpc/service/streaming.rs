@@ -37,7 +37,7 @@ pub struct Streaming<T> {
 type Unshared<T> = std::sync::Mutex<BoxStream<'static, Result<T>>>;
 
 /// The sending end of [`Streaming::produce`].
-pub struct Sender<T>(mpsc::Sender<T>);
+pub struct Sender<T>(pub(super) mpsc::Sender<T>);
 
 impl<T: Send + 'static> Streaming<T> {
     /// Wraps any stream.

@@ -2,7 +2,7 @@
 
 use shark::types::{Duration, Timestamp};
 use shark::{Loader, SharkConfig, SharkWire};
-use shark_e2e::go_flags::{Grain, Mill, Pool, Store};
+use shark_e2e::go_flags::{Grain, Mill, Pool, Quota, Renamed, Store};
 
 fn loader(args: &[&str]) -> Result<Loader<Mill>, clap::Error> {
     Loader::new().env_from("MILL", [("OTHER", "")]).try_args_from([&["mill"], args].concat())
@@ -86,4 +86,14 @@ fn a_time_may_have_any_form_that_go_lists() {
     }
     // The name of a zone that Shark does not know must not be taken for UTC.
     assert!(since("Mon, 01 Jan 2024 15:04:05 CEST").is_err() && since("15:04:05").is_err());
+}
+
+#[test]
+fn a_field_has_the_flag_config_where_shark_does_not() {
+    let quota = Loader::<Quota>::new().try_args_from(["quota", r#"--config={"cpu": 2}"#]).unwrap().load().unwrap();
+    assert_eq!(quota.config["cpu"], 2);
+
+    let load = |loader: Loader<Renamed>| loader.try_args_from(["renamed", "--config", "fast"]).unwrap().load();
+    assert!(load(Loader::new()).unwrap_err().to_string().starts_with("fast: file not found"));
+    assert_eq!(load(Loader::new().without_config_flag()).unwrap().profile, "fast");
 }

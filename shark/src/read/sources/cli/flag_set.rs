@@ -74,6 +74,11 @@ impl<'s> FlagSet<'s> {
         self.rename.as_ref().map_or_else(|| name.clone(), |rename| rename(&name))
     }
 
+    /// Whether another tool's option asks for `name`, for a field that has no other name to fall back on.
+    pub fn has_adopted_own_name(&self, name: &str) -> bool {
+        self.flags().any(|flag| flag.leaf.field.flag.adopted && flag.name == name && flag.own_name == name)
+    }
+
     /// The arguments to add to `command`, unless a name is taken or is no name.
     pub fn args(&self, command: &Command) -> Result<Vec<Arg>> {
         let mut owners = Owners::of(command);

@@ -125,6 +125,14 @@ impl<T: Loadable> Loader<T> {
         self
     }
 
+    /// Has [`args`](Self::args) add no `--config FILE`, so that a field can have that flag. Call it before `args`.
+    ///
+    /// It needs the feature `cli`.
+    pub fn without_config_flag(mut self) -> Self {
+        self.plan.has_config_flag = false;
+        self
+    }
+
     /// Parses the process's arguments as a flag for each key, and `--config FILE`.
     ///
     /// It needs the feature `cli`.
@@ -151,7 +159,11 @@ impl<T: Loadable> Loader<T> {
         let mut flags = Flags::<T>::new();
         flags.set.typed = flag_set::long_names(&args);
         flags.set.env_prefix = self.plan.envs.last().map(|env| env.prefix.clone());
-        let command = Command::new("").about(printable_lines(schema_of::<T>().doc())).arg(config_arg()).args(more);
+        let mut command = Command::new("").about(printable_lines(schema_of::<T>().doc()));
+        if self.plan.has_config_flag && !flags.set.has_adopted_own_name(CONFIG) {
+            command = command.arg(config_arg());
+        }
+        let command = command.args(more);
         let command = flags
             .add_to(command)
             .map_err(|error| clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, format!("{error}\n")))?;
@@ -169,7 +181,7 @@ pub(crate) fn config_arg() -> Arg {
 }
 
 pub(crate) fn config_files(matches: &ArgMatches) -> impl Iterator<Item = Input<'static>> {
-    matches.get_many::<PathBuf>(CONFIG).into_iter().flatten().map(|path| Input::file(path, false))
+    matches.try_get_many::<PathBuf>(CONFIG).ok().flatten().into_iter().flatten().map(|path| Input::file(path, false))
 }
 
 /// `clap::Args` has no way to fail, so a collision travels to the load in this hidden argument.
