@@ -1,14 +1,19 @@
 """Our services on a real NATS server, beside nats-py."""
 
 import asyncio
+import base64
+import binascii
 import json
 import subprocess
 
 import nats
 import nats.micro
 import pytest
+import trustme
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from scratch import ROOT
 from servers import USERS_PROTO, broker, running, stubs, with_connection
+from web import vault
 
 SUBJECT = "api.v1.get_user"
 
@@ -126,3 +131,67 @@ def test_settings_at_run_time_beat_the_schema(programs):
         with running(command, r"serving (\S+) over NATS") as (_, first):
             assert first == "lab.v2.Lab"
             assert with_connection(port, work) == [("adjusted.once", "next"), ("adjusted.each", "next")]
+
+
+def nkey(*prefix, key):
+    """A key as NATS spells it: a prefix, the key and a CRC-16, in base32."""
+    raw = bytes(prefix) + key
+    return base64.b32encode(raw + binascii.crc_hqx(raw, 0).to_bytes(2, "little")).decode().rstrip("=")
+
+
+class Signer:
+    """An operator (14), an account (0) or a user (20) of NATS."""
+
+    def __init__(self, role):
+        self.key = Ed25519PrivateKey.generate()
+        self.public = nkey(role << 3, key=self.key.public_key().public_bytes_raw())
+        self.seed = nkey(18 << 3 | role >> 2, (role & 3) << 6, key=self.key.private_bytes_raw())
+
+    def token(self, subject, **claims):
+        def encoded(data):
+            return base64.urlsafe_b64encode(data).rstrip(b"=")
+
+        body = {"iss": self.public, "sub": subject.public, "iat": 1, "nats": {"version": 2, **claims}}
+        signed = b".".join(encoded(json.dumps(part).encode()) for part in [{"typ": "JWT", "alg": "ed25519-nkey"}, body])
+        return (signed + b"." + encoded(self.key.sign(signed))).decode()
+
+
+@pytest.mark.parametrize("kind", ["creds", "seed"])
+def test_credentials_come_from_a_file_and_a_private_ca_is_trusted(programs, tmp_path, kind):
+    authority = trustme.CA()
+    authority.cert_pem.write_to_path(tmp_path / "ca.pem")
+    authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(tmp_path / "server.pem")
+    operator, account, user = Signer(14), Signer(0), Signer(20)
+    unlimited = {"subs": -1, "data": -1, "payload": -1}
+    config = f'tls {{ cert_file: "{tmp_path}/server.pem", key_file: "{tmp_path}/server.pem" }}\n'
+    if kind == "seed":
+        config += f"authorization {{ users: [{{ nkey: {user.public} }}] }}"
+        credentials = user.seed + "\n"
+    else:
+        account_token = operator.token(account, type="account", limits={"conn": -1, **unlimited})
+        config += f"operator: {operator.token(operator, type='operator')}\nresolver: MEMORY\n"
+        config += f"resolver_preload: {{ {account.public}: {account_token} }}"
+        parts = {"NATS USER JWT": account.token(user, type="user", **unlimited), "USER NKEY SEED": user.seed}
+        credentials = "".join(
+            f"-----BEGIN {name}-----\n{text}\n------END {name}------\n\n" for name, text in parts.items()
+        )
+    (tmp_path / "nats.conf").write_text(config)
+    (tmp_path / "user").write_text(credentials)
+
+    nats_server = ["nats-server", "-a", "127.0.0.1", "-p", "-1", "-c", tmp_path / "nats.conf"]
+    with running(nats_server, r"client connections on 127.0.0.1:(\d+)") as (_, port):
+        table = f"[serve]\nnats = '127.0.0.1:{port}'\nnats_credentials = 'user'\nnats_ca = 'ca.pem'"
+        (tmp_path / "vault.toml").write_text(table)
+        with vault(programs, "--config", tmp_path / "vault.toml", "--verbosity", "trace") as server:
+            call = [programs / "vault", "lab", "once", "--nats", f"127.0.0.1:{port}"]
+            signed, trusting = ["--nats-credentials", tmp_path / "user"], ["--nats-ca", tmp_path / "ca.pem"]
+            for flags, words in [
+                ([*signed, *trusting, "--text", "hello"], "hello"),
+                ([*signed, *trusting, "--fail", "NOT_FOUND"], "NOT_FOUND"),
+                (trusting, "authorization"),
+                (signed, "certificate"),
+            ]:
+                result = subprocess.run([*call, *flags], capture_output=True, text=True)
+                assert words in result.stdout + result.stderr
+            log = server.whole_log()
+    assert "NATS call of /lab.Lab/Once failed with NOT_FOUND" in log and user.seed not in log

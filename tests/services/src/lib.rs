@@ -2,10 +2,12 @@
 
 #![deny(warnings)]
 
+mod keeper;
 mod librarian;
 
 use std::time::Duration;
 
+pub use keeper::Keeper;
 pub use librarian::Librarian;
 
 use lab::{Lab, LabError, Note, Order};

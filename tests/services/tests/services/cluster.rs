@@ -9,7 +9,9 @@ use shark::nats::async_nats::jetstream;
 use shark::nats::{self, Client, ConfigEntry, Server};
 use shark::service::futures_util::{StreamExt, future, stream};
 use shark::service::{Code, Request};
+use shark_services::Librarian;
 use shark_services::lab::{LabClient, LabConfig};
+use shark_services::shelf::{BookShelfClient, BookShelfServer, Query};
 use tokio::time::{sleep, timeout};
 
 use crate::contract::{lab, slow};
@@ -28,9 +30,7 @@ async fn persist<T, E>(attempt: impl AsyncFn() -> Result<T, E>) -> T {
     timeout(Duration::from_secs(120), retry).await.unwrap()
 }
 
-#[tokio::test(flavor = "multi_thread")]
-#[ignore = "needs nats-server"]
-async fn calls_and_configs_outlast_the_leader() {
+fn three_nodes() -> [Broker; 3] {
     let ports = [(); 3]
         .map(|()| TcpListener::bind("127.0.0.1:0").unwrap())
         .map(|listener| listener.local_addr().unwrap().port());
@@ -41,7 +41,39 @@ async fn calls_and_configs_outlast_the_leader() {
             ports[index]
         ))
     };
-    let mut nodes = [0, 1, 2].map(node);
+    [0, 1, 2].map(node)
+}
+
+#[tokio::test(flavor = "multi_thread")]
+#[ignore = "needs nats-server"]
+async fn a_store_that_is_lost_with_its_node_holds_up_no_reply() {
+    let mut nodes = three_nodes();
+    let context = jetstream::new(nodes[0].connect().await);
+    // The key-value store is there with one replica, and the object store is the server's to make.
+    let config = jetstream::kv::Config { bucket: "books".into(), ..Default::default() };
+    let books = persist(async || context.create_key_value(config.clone()).await).await;
+    let all_three = jetstream::kv::Config { bucket: "ready".into(), num_replicas: 3, ..Default::default() };
+    persist(async || context.create_key_value(all_three.clone()).await).await;
+    let holder: usize = books.stream.get_info().await.unwrap().cluster.unwrap().leader.unwrap().parse().unwrap();
+
+    let connection = nodes[(holder + 1) % 3].connect().await;
+    let _running = Server::new(BookShelfServer(Librarian::default())).start(connection.clone()).await.unwrap();
+    let scans = persist(async || context.get_stream("OBJ_scans").await).await;
+    assert_eq!(scans.cached_info().config.num_replicas, 3);
+
+    nodes[holder].stop();
+    let client = BookShelfClient::new(Client::new(connection));
+    // A write to the lost store takes five seconds to fail.
+    let call =
+        |id| client.get_book(Request::new(Query { id, ..Query::default() }).with_timeout(Duration::from_secs(4)));
+    let outcomes: Vec<_> = stream::iter(0..100).map(call).buffer_unordered(10).collect().await;
+    assert_eq!(outcomes.iter().filter(|outcome| outcome.is_ok()).count(), 100);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+#[ignore = "needs nats-server"]
+async fn calls_and_configs_outlast_the_leader() {
+    let mut nodes = three_nodes();
     let addresses = nodes.each_ref().map(|node| format!("127.0.0.1:{}", node.port));
     let context = jetstream::new(nats::connect(&addresses.join(",")).await.unwrap());
     let config = jetstream::kv::Config { bucket: "fleet".into(), num_replicas: 3, ..Default::default() };

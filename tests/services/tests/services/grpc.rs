@@ -5,6 +5,9 @@ use shark::grpc::tower::util::MapRequestLayer;
 use shark::grpc::{Client, Server, tonic};
 use shark::service::{Code, Running, http};
 use shark_services::lab::{LabClient, Order, v2};
+use tonic_health::ServingStatus;
+use tonic_health::pb::HealthCheckRequest;
+use tonic_health::pb::health_client::HealthClient;
 
 use crate::contract::{self, drain, lab, order, slow};
 
@@ -108,4 +111,34 @@ async fn https_trusts_only_the_systems_roots() {
     let running = Server::new().tls(tls).start("127.0.0.1:0").await.unwrap();
     let status = Client::connect(&format!("https://{}", running.local_addr().unwrap())).await.unwrap_err();
     assert!(status.message().contains("cert"), "{status}");
+}
+
+#[tokio::test]
+async fn a_service_of_tonics_and_one_of_sharks_share_either_server() {
+    let (reporter, health) = tonic_health::server::health_reporter();
+    reporter.set_service_status("theirs", ServingStatus::NotServing).await;
+
+    let ours = Server::new().service(lab()).tonic_service(health.clone()).start("127.0.0.1:0").await.unwrap();
+    let routes = Server::new().service(lab()).add_to(tonic::service::Routes::new(health)).unwrap();
+    let theirs = tonic::transport::server::TcpIncoming::bind("127.0.0.1:0".parse().unwrap()).unwrap();
+    let addresses = [ours.local_addr().unwrap(), theirs.local_addr().unwrap()];
+    tokio::spawn(tonic::transport::Server::builder().add_routes(routes).serve_with_incoming(theirs));
+
+    for address in addresses {
+        let endpoint = tonic::transport::Endpoint::from_shared(format!("http://{address}")).unwrap();
+        let channel = endpoint.connect().await.unwrap();
+        contract::holds(Client::from(channel.clone()).into()).await;
+        let answer = HealthClient::new(channel).check(HealthCheckRequest { service: "theirs".into() }).await.unwrap();
+        assert_eq!(answer.get_ref().status(), ServingStatus::NotServing.into());
+    }
+}
+
+#[tokio::test]
+async fn a_client_goes_on_after_its_idle_connection_is_closed() {
+    let limit = Duration::from_millis(300);
+    let (_running, client) = start(Server::new().head_timeout(limit).idle_timeout(limit)).await;
+    for _ in 0..2 {
+        tokio::time::sleep(4 * limit).await;
+        assert!(LabClient::new(client.clone()).once(slow(1000)).await.is_ok());
+    }
 }

@@ -470,3 +470,41 @@ async fn an_object_that_is_replaced_or_purged_does_not_hang_its_reader() {
     context.get_stream("OBJ_things").await.unwrap().purge().filter("$O.things.C.>").await.unwrap();
     assert!(timeout(LONG, nats::get_object::<Order>(&store, "a")).await.unwrap().is_err());
 }
+
+#[tokio::test(flavor = "multi_thread")]
+#[ignore = "needs nats-server"]
+async fn a_restart_after_a_bad_or_deleted_entry_starts_from_the_copy() {
+    let (broker, folder) = (Broker::start(), tempfile::tempdir().unwrap());
+    let context = jetstream::new(broker.connect().await);
+    let store = context.create_key_value(jetstream::kv::Config { bucket: "fleet".into(), ..Default::default() });
+    let (store, copy) = (store.await.unwrap(), folder.path().join("copy.toml"));
+    let restart = async || {
+        let entry = ConfigEntry::follow_with_copy(context.clone(), "fleet", "lab", &copy).await.unwrap();
+        Loader::<LabConfig>::new().entry(entry).on_warning(|_| {})
+    };
+    assert!(restart().await.load().is_err());
+    store.put("lab", "prefix = 'good'".into()).await.unwrap();
+    let running = restart().await;
+    assert_eq!(running.load_explained().unwrap().warnings().len(), 0);
+
+    for bad in [Some("prefix = 'much too long'"), Some("prefix = "), None] {
+        match bad {
+            Some(text) => drop(store.put("lab", text.into()).await.unwrap()),
+            None => store.delete("lab").await.unwrap(),
+        }
+        let explained = restart().await.load_explained().unwrap();
+        assert_eq!(explained.value().prefix, "good");
+        assert!(explained.warnings().next().unwrap().to_string().contains("starting from the copy"));
+        assert_eq!(restart().await.load().unwrap().prefix, "good");
+        assert!(restart().await.deny_warnings().load().is_err());
+        assert!(restart().await.text("other", "unknown = 1").load().is_err());
+        assert_eq!(std::fs::read_to_string(&copy).unwrap(), "prefix = 'good'");
+    }
+    // A program that is running already is told of the fault.
+    until(|| running.load().is_err()).await;
+
+    let watched = restart().await.watch(|_| {}).unwrap();
+    assert_eq!(watched.current().prefix, "good");
+    store.put("lab", "prefix = 'new'".into()).await.unwrap();
+    until(|| watched.current().prefix == "new").await;
+}

@@ -119,3 +119,13 @@ async fn over_grpc() {
     relay.abort();
     seen.expect_one_of(&[Code::Cancelled]).await;
 }
+
+#[tokio::test]
+async fn a_reader_of_chunks_fails_with_its_stream() {
+    let chunks =
+        [Ok(b"ab".to_vec()), Ok(Vec::new()), Ok(b"c".to_vec()), Err(shark::service::Status::new(Code::Aborted, "cut"))];
+    let mut reader = Streaming::new(shark::service::futures_util::stream::iter(chunks)).into_reader(|chunk| chunk);
+    let mut read = Vec::new();
+    let error = tokio::io::AsyncReadExt::read_to_end(&mut reader, &mut read).await.unwrap_err();
+    assert_eq!((read.as_slice(), error.to_string().as_str()), (&b"abc"[..], "ABORTED: cut"));
+}
