@@ -38,7 +38,7 @@ impl Env {
 
     pub fn variables(&self) -> Vec<Variable> {
         let variable = |(name, value): (OsString, OsString)| Variable {
-            name: name.into_string().unwrap_or_else(|name| name.to_string_lossy().into_owned()),
+            name: same_case(name.into_string().unwrap_or_else(|name| name.to_string_lossy().into_owned())),
             value: Ok(value),
             is_in_single_quotes: false,
             span: Span::NONE,
@@ -50,10 +50,18 @@ impl Env {
     }
 }
 
+/// On Windows a variable's name has no letter case, so each is put in upper case there.
+pub fn same_case(name: String) -> String {
+    if cfg!(windows) { name.to_uppercase() } else { name }
+}
+
 /// An assignment for each of `variables` that may be meant for this program.
 pub fn assignments(schema: &Schema, prefix: &str, mut variables: Vec<Variable>) -> Vec<Assignment> {
     let own_names: Vec<_> =
         schema.tables().iter().flat_map(|table| &table.fields).filter_map(|field| field.env.as_deref()).collect();
+    if cfg!(windows) {
+        respell_own_names(&mut variables, &own_names);
+    }
     // The prefix `shop` is also read as shells spell it.
     let upper = variable_part(&prefix.to_uppercase());
     let prefix_of =
@@ -78,6 +86,19 @@ pub fn assignments(schema: &Schema, prefix: &str, mut variables: Vec<Variable>) 
         Assignment { span, is_in_file: span != Span::NONE, ..Assignment::new(name, target, content) }
     };
     link.into_iter().chain(variables.into_iter().map(assignment)).collect()
+}
+
+/// A field may name its variable in any case, and gets it back in that one.
+fn respell_own_names(variables: &mut [Variable], own_names: &[&str]) {
+    for variable in variables {
+        for own in own_names {
+            if let Some(rest) = variable.name.strip_prefix(&own.to_uppercase())
+                && (rest.is_empty() || rest.starts_with('_'))
+            {
+                variable.name = format!("{own}{rest}");
+            }
+        }
+    }
 }
 
 /// A key as part of a variable's name: `MAX_AGE` for `max_age`, `max-age` and `maxAge`.

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::Env;
-use super::env::Variable;
+use super::env::{Variable, same_case};
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::tree::Span;
 
@@ -91,7 +91,12 @@ impl<'a> Scanner<'a> {
             }
         };
         if self.is_at_end() {
-            Ok(Some(Variable { name: name.to_owned(), value: Ok(value.into()), is_in_single_quotes, span: Span::NONE }))
+            Ok(Some(Variable {
+                name: same_case(name.to_owned()),
+                value: Ok(value.into()),
+                is_in_single_quotes,
+                span: Span::NONE,
+            }))
         } else {
             Err("there is more text after the closing quote")
         }

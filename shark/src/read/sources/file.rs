@@ -1,14 +1,19 @@
 //! Reads bytes, up to a limit.
 
-use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use super::sharing::open_when_written;
 use crate::model::error::{Location, Problem, ProblemKind};
 
 pub fn read_file(path: &Path, max_size: usize) -> Result<Vec<u8>, Problem> {
     let name = path.display().to_string();
-    let file = File::open(path).map_err(|error| unreadable(&name, &error))?;
+    let file = match open_when_written(path) {
+        Ok(file) => file,
+        // Windows opens no folder, and says only that access is denied.
+        Err(_) if path.is_dir() => return Err(unreadable(&name, &io::ErrorKind::IsADirectory.into())),
+        Err(error) => return Err(unreadable(&name, &error)),
+    };
     match file.metadata() {
         Ok(metadata) if metadata.is_dir() => Err(unreadable(&name, &io::ErrorKind::IsADirectory.into())),
         Ok(metadata) if metadata.len() > max_size as u64 => Err(too_large(&name, max_size)),

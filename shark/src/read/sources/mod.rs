@@ -15,6 +15,7 @@ mod format;
 mod input;
 pub mod search;
 pub mod service_links;
+pub mod sharing;
 mod variables;
 
 use std::borrow::Cow;

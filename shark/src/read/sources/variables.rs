@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 
-use super::env::Variable;
+use super::env::{Variable, same_case};
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::tree::MAX_DEPTH;
 
@@ -80,6 +80,7 @@ impl Variables {
     }
 
     fn get(&self, name: &str) -> Result<Option<&OsString>, Problem> {
+        let name = &same_case(name.to_owned());
         if let Some((_, value)) = self.environment.iter().rfind(|(each, _)| each == name) {
             return Ok(Some(value));
         }

@@ -5,11 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant, SystemTime};
 
+use file_id::{FileId, get_file_id};
 use notify::event::{AccessKind, AccessMode, ModifyKind};
 use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher};
 
 use super::trail::trail;
 use crate::read::sources::folder::is_leftover;
+use crate::read::sources::sharing::is_being_written;
 
 /// One save is several events. It is over when there has been none for this long.
 const QUIET: Duration = Duration::from_millis(50);
@@ -17,7 +19,7 @@ const QUIET: Duration = Duration::from_millis(50);
 const PATIENCE: Duration = Duration::from_secs(10);
 /// How often to look anyway. Network and bind mounts can change with no event.
 const POLL: Duration = Duration::from_secs(2);
-/// Only inotify tells when a writer closes a file.
+/// Only inotify tells when a writer closes a file. Windows can be asked whether a file has one.
 const REPORTS_CLOSE: bool = cfg!(any(target_os = "linux", target_os = "android"));
 
 pub enum Signal {
@@ -39,7 +41,7 @@ pub enum Wake {
 }
 
 /// A file's size, time and identity.
-type Stamp = Option<(u64, SystemTime, (u64, u64))>;
+type Stamp = Option<(u64, SystemTime, Option<FileId>)>;
 
 pub struct FileWatcher {
     /// `None` where the system has no events to give, and polling has to do.
@@ -121,7 +123,12 @@ impl FileWatcher {
                 Ok(Signal::Event(Ok(event))) => self.note(&event, &mut open_for_writing),
                 Ok(Signal::Event(Err(_))) => true,
                 Ok(Signal::Changed) => true,
-                Err(RecvTimeoutError::Timeout) if changed.is_some() => break,
+                Err(RecvTimeoutError::Timeout) if let Some((first, _)) = changed => {
+                    if first.elapsed() >= PATIENCE || !self.has_writer() {
+                        break;
+                    }
+                    true
+                }
                 Err(RecvTimeoutError::Timeout) => {
                     next_poll = Instant::now() + POLL;
                     self.alarm.take_if(|alarm| *alarm <= Instant::now()).is_some()
@@ -137,6 +144,13 @@ impl FileWatcher {
         self.files.iter_mut().for_each(|(file, known)| *known = stamp(file));
         self.watch_folders();
         wake
+    }
+
+    fn has_writer(&self) -> bool {
+        let listed = self.listed.iter().filter_map(|folder| folder.read_dir().ok()).flatten().flatten();
+        let mut listed = listed.map(|entry| entry.path()).filter(|file| !is_leftover(file));
+        cfg!(windows)
+            && (self.files.keys().any(|file| is_being_written(file)) || listed.any(|file| is_being_written(&file)))
     }
 
     /// Says whether `event` is about one of the files, and tracks which of them are being written.
@@ -163,9 +177,5 @@ impl FileWatcher {
 
 fn stamp(file: &Path) -> Stamp {
     let metadata = file.metadata().ok()?;
-    #[cfg(unix)]
-    let identity = (std::os::unix::fs::MetadataExt::dev(&metadata), std::os::unix::fs::MetadataExt::ino(&metadata));
-    #[cfg(not(unix))]
-    let identity = (0, 0);
-    Some((metadata.len(), metadata.modified().ok()?, identity))
+    Some((metadata.len(), metadata.modified().ok()?, get_file_id(file).ok()))
 }

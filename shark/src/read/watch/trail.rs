@@ -26,7 +26,8 @@ pub fn trail(path: &Path) -> Vec<PathBuf> {
                 walked.pop();
                 target.join(components.as_path())
             }
-            Err(_) if walked.exists() => components.as_path().to_owned(),
+            // A drive's name is no place by itself.
+            Err(_) if walked.exists() || matches!(component, Component::Prefix(_)) => components.as_path().to_owned(),
             Err(_) => break,
         };
     }

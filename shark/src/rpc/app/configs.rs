@@ -196,7 +196,11 @@ fn plan(app: &App, flags: Vec<Assignment>, matches: &ArgMatches) -> Plan<'static
     let theirs: Vec<_> = app.offers.iter().filter(|offer| offer.follows_proto_cli).collect();
     let mut files = if theirs.is_empty() { Vec::new() } else { proto_cli::files(&app.name) };
     files.extend(config_paths(&app.name).into_iter().chain(app.config_files.iter().cloned()));
-    let (mut env, mut variables) = (Env::new(&app.env_prefix, None), std::env::vars_os().collect());
+    let mut env = Env::new(&app.env_prefix, None);
+    let mut variables = Vec::new();
+    for variable in env.variables() {
+        variables.extend(variable.value.map(|value| (variable.name.into(), value)));
+    }
     // A variable that a service has in this way stays its own, even if `serve` has one of that name.
     let their_variables = proto_cli::take_variables(&mut variables, &schema(&app.offers), &theirs, &env.prefix);
     env.given = Some(variables);

@@ -97,7 +97,8 @@ pub fn file_schema<T: Loadable>(plan: &Plan<'_>, at: &Keys) -> &'static Schema {
     schema_in::<T>(&at.with(&plan.section), true)
 }
 
-/// Never overwrites. A file for secrets is its owner's alone.
+/// Never overwrites. On Unix a file for secrets is its owner's alone.
+#[cfg_attr(not(unix), expect(unused_variables))]
 pub fn create(file: &Path, text: &str, schema: &Schema) -> Result<(), Problem> {
     let mut options = OpenOptions::new();
     options.write(true).create_new(true);
@@ -111,6 +112,7 @@ pub fn create(file: &Path, text: &str, schema: &Schema) -> Result<(), Problem> {
     };
     write().map_err(|error: io::Error| match error.kind() {
         io::ErrorKind::AlreadyExists => Problem::of_file(file, "the file is there already, and is left as it is"),
+        _ if file.is_dir() => Problem::of_file(file, "this is a folder, not a file"),
         _ => Problem::of_file(file, format!("cannot create the file: {error}")),
     })
 }
