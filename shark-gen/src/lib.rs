@@ -18,6 +18,7 @@ mod error;
 mod generator;
 mod model;
 mod parse;
+mod paths;
 
 use std::path::Path;
 

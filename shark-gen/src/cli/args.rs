@@ -232,6 +232,9 @@ pub struct Check {
     /// Shows those fixes, and changes nothing
     #[arg(long, conflicts_with = "fix")]
     pub diff: bool,
+    /// Of the files that shark.toml names, checks only those that git tracks
+    #[arg(long)]
+    pub tracked: bool,
     /// Leaves out the line for each file that is ok
     #[arg(short, long)]
     pub quiet: bool,

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use shark::{Deserialize, Format, Loader, SharkConfig};
 
-use super::project::shortened;
 use crate::parse::Includes;
+use crate::paths::shortened;
 
 /// What `buf.yaml`, in any of its versions, and `buf.work.yaml` say of where the schemas are.
 #[derive(Default, Deserialize, SharkConfig)]

@@ -58,7 +58,9 @@ impl<'a> Console<'a> {
         let draws = io::stderr().is_terminal();
         let is_plain = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
             || std::env::var_os("TERM").is_some_and(|term| term == "dumb");
-        Self { draws, color: draws && !is_plain, ..self }
+        // The older console of Windows has colours only once it is asked for them.
+        let color = draws && !is_plain && anstyle_query::windows::enable_ansi_colors() != Some(false);
+        Self { draws, color, ..self }
     }
 
     pub(super) fn print(&mut self, result: impl AsRef<[u8]>) -> Result<(), Failure> {

@@ -69,7 +69,7 @@ impl When {
 
     /// Whether any file of its project has a document that goes to its group.
     pub fn is_met_in_project(&self) -> bool {
-        let files = Project::open(Some(&self.manifest)).and_then(|project| project.files());
+        let files = Project::open(Some(&self.manifest)).and_then(|project| project.files(None));
         files.unwrap_or_default().iter().any(|file| self.is_met_in(file).unwrap_or(false))
     }
 

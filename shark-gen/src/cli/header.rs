@@ -8,7 +8,7 @@ use shark::Format;
 
 use super::args::SchemaArgs;
 use super::console::Failure;
-use super::project::shortened;
+use crate::paths::shortened;
 
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Header {

@@ -8,6 +8,7 @@ mod commands;
 mod console;
 mod convert;
 mod documents;
+mod git;
 mod header;
 mod loaded;
 mod lsp;
@@ -29,7 +30,8 @@ pub use plugin::plugin_main;
 /// Runs `shark` with the process's own arguments and streams.
 pub fn main() -> ExitCode {
     let (mut input, mut out, mut err) = (io::stdin(), io::stdout(), io::stderr());
-    run(std::env::args_os(), Console::new(&mut input, &mut out, &mut err).on_stderr()).into()
+    // No shell of Windows expands `*.toml`.
+    run(wild::args_os(), Console::new(&mut input, &mut out, &mut err).on_stderr()).into()
 }
 
 /// Gives 0 for success, 1 for problems in the input and 2 for a wrong call.

@@ -10,12 +10,14 @@ use shark::{Deserialize, Format, Loader, SharkConfig};
 use super::args::SchemaArgs;
 use super::console::{Failure, is_stdin};
 use super::documents::{Documents, When};
+use super::git::{self, Tracked};
 use super::header::Header;
 use crate::parse::split_mapping;
+use crate::paths::{in_real_folder, is_named, shortened};
 
 pub const FILE_NAME: &str = "shark.toml";
 const MATCHING: MatchOptions =
-    MatchOptions { case_sensitive: true, require_literal_separator: true, require_literal_leading_dot: true };
+    MatchOptions { case_sensitive: !cfg!(windows), require_literal_separator: true, require_literal_leading_dot: true };
 
 /// Says which schema each config of a project has, and how it is loaded.
 #[derive(Deserialize, SharkConfig)]
@@ -132,23 +134,14 @@ pub struct Project {
     groups: Vec<Group>,
 }
 
-/// With `..` and links to folders resolved, as far as the file's folder exists.
-fn absolute(file: &Path) -> PathBuf {
-    let file = std::path::absolute(file).unwrap_or_else(|_| file.to_owned());
-    let resolved = || Some(file.parent()?.canonicalize().ok()?.join(file.file_name()?));
-    resolved().unwrap_or(file)
-}
-
-/// Messages name a file as one would type it here.
-pub fn shortened(path: PathBuf) -> PathBuf {
-    let inside = std::env::current_dir().ok().and_then(|here| Some(path.strip_prefix(here).ok()?.to_owned()));
-    inside.map_or(path, |inside| if inside.as_os_str().is_empty() { ".".into() } else { inside })
+fn is_manifest(file: &Path) -> bool {
+    is_named(file.file_name(), FILE_NAME)
 }
 
 impl Project {
     /// The nearest `shark.toml` above `file`, or else above the working directory.
     pub fn find(file: Option<&Path>) -> Option<PathBuf> {
-        absolute(file.unwrap_or(Path::new(FILE_NAME)))
+        in_real_folder(file.unwrap_or(Path::new(FILE_NAME)))
             .ancestors()
             .skip(1)
             .map(|folder| folder.join(FILE_NAME))
@@ -179,8 +172,8 @@ impl Project {
 
     /// Of the groups that have `file`, up to the first that takes all of its documents.
     fn groups_of(&self, file: &Path, given: &SchemaArgs) -> Vec<SchemaArgs> {
-        let file = absolute(file);
-        let Some(inside) = file.strip_prefix(&self.folder).ok().filter(|inside| *inside != Path::new(FILE_NAME)) else {
+        let file = in_real_folder(file);
+        let Some(inside) = file.strip_prefix(&self.folder).ok().filter(|_| !is_manifest(&file)) else {
             return Vec::new();
         };
         let has = |pattern: &String| {
@@ -220,13 +213,14 @@ impl Project {
     }
 
     /// The nearest project, and those in its folder. With none, those in the working folder.
-    pub fn all() -> Result<Vec<Self>, Failure> {
+    pub fn all(tracked: Option<&Tracked>) -> Result<Vec<Self>, Failure> {
         let own = Self::find(None);
         let top = own.as_deref().and_then(Path::parent).unwrap_or(Path::new("."));
         let is_same_repository = |entry: &ignore::DirEntry| !entry.path().join(".git").exists();
         let mut manifests: Vec<_> = own.iter().cloned().collect();
         for entry in ignore::WalkBuilder::new(top).ignore(false).filter_entry(is_same_repository).build().flatten() {
-            if entry.file_name() == FILE_NAME && entry.depth() > 1 {
+            if is_manifest(entry.path()) && entry.depth() > 1 && tracked.is_none_or(|tracked| tracked.has(entry.path()))
+            {
                 manifests.push(entry.into_path());
             }
         }
@@ -238,13 +232,13 @@ impl Project {
 
     /// What the nearest project that has `file` says of it, for each group that may have a part of it.
     fn look_up(file: &Path, given: &SchemaArgs) -> Result<Vec<SchemaArgs>, Failure> {
-        if file.ends_with(FILE_NAME) {
+        if is_manifest(file) {
             return Ok(vec![SchemaArgs {
                 loading: Loading { is_manifest: true, ..Loading::default() },
                 ..SchemaArgs::default()
             }]);
         }
-        let mut start = absolute(file);
+        let mut start = in_real_folder(file);
         while let Some(manifest) = Self::find(Some(&start)) {
             let groups = Self::open(Some(&manifest))?.groups_of(file, given);
             if !groups.is_empty() {
@@ -256,18 +250,20 @@ impl Project {
     }
 
     /// Every file of the project, in order. A pattern that matches none is a mistake: it would pass any check.
-    pub fn files(&self) -> Result<Vec<PathBuf>, Failure> {
+    ///
+    /// With `tracked` it has only those files, and a pattern that git ignores may match none.
+    pub fn files(&self, tracked: Option<&Tracked>) -> Result<Vec<PathBuf>, Failure> {
         let mut files = Vec::new();
         for pattern in self.groups.iter().flat_map(|group| &group.files) {
             let whole = format!("{}/{pattern}", Pattern::escape(&self.folder.to_string_lossy()));
             let found = glob::glob_with(&whole, MATCHING).into_iter().flatten().flatten();
-            let found: Vec<_> =
-                found.filter(|file| !file.is_dir() && !file.ends_with(FILE_NAME)).map(shortened).collect();
-            if found.is_empty() {
+            let found: Vec<_> = found.filter(|file| !file.is_dir() && !is_manifest(file)).map(shortened).collect();
+            if found.is_empty() && !(tracked.is_some() && git::ignores(&self.folder.join(pattern))) {
                 return Err(Failure::Usage(format!("no file matches {pattern}, which {FILE_NAME} names")));
             }
             files.extend(found);
         }
+        files.retain(|file| tracked.is_none_or(|tracked| tracked.has(file)));
         files.sort();
         files.dedup();
         Ok(files)
@@ -317,7 +313,7 @@ impl SchemaArgs {
             return Ok(self.clone());
         }
         let project = Project::open(file)?;
-        let is_named = |group: &&Group| {
+        let is_asked_for = |group: &&Group| {
             self.message
                 .as_ref()
                 .zip(group.message.as_ref())
@@ -326,7 +322,7 @@ impl SchemaArgs {
         let mut candidates: Vec<_> = project
             .groups
             .iter()
-            .find(is_named)
+            .find(is_asked_for)
             .map_or_else(|| project.groups.iter().collect(), |group| vec![group])
             .into_iter()
             .map(|group| project.args(group, self))

@@ -13,9 +13,10 @@ use shark::Problem;
 
 use super::descriptors::{self, Encoded};
 use super::names::{Symbols, Visible, symbols};
-use super::roots::{Roots, identity};
+use super::roots::Roots;
 use super::{editions, json_names, text};
 use crate::error::{Error, schema_problem};
+use crate::paths::identity;
 
 pub const OPTIONS_FILE: &str = "shark/idl/shark_options.proto";
 pub const OPTIONS_SOURCE: &str = include_str!("../../proto/shark/idl/shark_options.proto");

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 
 use crate::error::Error;
+use crate::paths::{identity, is_named};
 
 /// Where imports are looked for.
 #[derive(Clone, Debug, Default)]
@@ -115,17 +116,12 @@ fn schemas_in(folder: &Path) -> Result<Vec<PathBuf>, Error> {
             }
             if entry.file_type().map_err(unreadable)?.is_dir() {
                 pending.push(entry.path());
-            } else if entry.path().extension().is_some_and(|extension| extension == "proto") {
+            } else if is_named(entry.path().extension(), "proto") {
                 found.push(entry.path());
             }
         }
     }
     if found.is_empty() { Err(Error::io(folder, "this folder has no .proto file")) } else { Ok(found) }
-}
-
-/// The same for every way of spelling one file's path.
-pub fn identity(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
 fn name_under(dir: &Path, file: &Path) -> Option<String> {

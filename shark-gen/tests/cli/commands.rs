@@ -139,3 +139,22 @@ fn a_schema_that_is_saved_oddly_is_told_so() {
     let commands = ["latin", "mac", "huge"].map(|name| format!("check -s {name}.proto -"));
     insta::assert_snapshot!(shell.transcript(&commands.each_ref().map(|line| (line.as_str(), ""))));
 }
+
+#[test]
+fn edits_at_the_same_time_are_all_kept() {
+    let shell = Shell::new();
+    shell.write("map.proto", "message M { map<string, int32> m = 1; }");
+    shell.write("app.toml", "[m]\n");
+    let children: Vec<_> =
+        (0..8).map(|key| shell.command(&format!("set -s map.proto app.toml m.k{key}=1")).spawn().unwrap()).collect();
+    assert!(children.into_iter().all(|child| child.wait_with_output().unwrap().status.success()));
+    assert_eq!(shell.read("app.toml").lines().count(), 9);
+}
+
+#[test]
+fn a_folder_is_not_taken_for_a_file() {
+    let shell = Shell::new();
+    shell.write("conf.toml/a", "");
+    let output = shell.pipe("check -s app.proto conf.toml", "");
+    assert!(String::from_utf8_lossy(&output.stderr).contains("a folder"));
+}

@@ -14,3 +14,4 @@ mod streams;
 mod support;
 mod textproto;
 mod unix;
+mod windows;

@@ -77,7 +77,10 @@ impl Shell {
         let entry = |(line, input): &(&str, &str)| {
             let output = self.pipe(line, input);
             let marked = |mark: &str, text: &[u8]| {
-                String::from_utf8_lossy(text).lines().map(|line| format!("{mark}{line}\n")).collect::<String>()
+                with_slashes(&String::from_utf8_lossy(text))
+                    .lines()
+                    .map(|line| format!("{mark}{line}\n"))
+                    .collect::<String>()
             };
             let (input, out, err) =
                 (marked("< ", input.as_bytes()), marked("", &output.stdout), marked("! ", &output.stderr));
@@ -85,4 +88,12 @@ impl Shell {
         };
         commands.iter().map(entry).collect::<Vec<_>>().join("\n")
     }
+}
+
+/// Spells the paths in `text` as Unix does, so that one snapshot serves each system.
+fn with_slashes(text: &str) -> String {
+    let is_path =
+        |word: &str| [".toml", ".proto", ".yaml", ".json", ".txtpb", ".rs"].iter().any(|end| word.contains(end));
+    let respell = |word: &str| if cfg!(windows) && is_path(word) { word.replace('\\', "/") } else { word.to_owned() };
+    text.split_inclusive(char::is_whitespace).map(respell).collect()
 }

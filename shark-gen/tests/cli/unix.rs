@@ -50,17 +50,6 @@ fn a_failed_or_killed_write_leaves_the_old_file_whole() {
     }
 }
 
-#[test]
-fn edits_at_the_same_time_are_all_kept() {
-    let shell = Shell::new();
-    shell.write("map.proto", "message M { map<string, int32> m = 1; }");
-    shell.write("app.toml", "[m]\n");
-    let children: Vec<_> =
-        (0..8).map(|key| shell.command(&format!("set -s map.proto app.toml m.k{key}=1")).spawn().unwrap()).collect();
-    assert!(children.into_iter().all(|child| child.wait_with_output().unwrap().status.success()));
-    assert_eq!(shell.read("app.toml").lines().count(), 9);
-}
-
 #[cfg(target_os = "linux")]
 #[test]
 fn set_keeps_an_acl_and_other_attributes() {

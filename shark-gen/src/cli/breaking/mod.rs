@@ -11,6 +11,7 @@ use shark::__dynamic::text::printable;
 use super::args::{Breaking, SchemaArgs};
 use super::console::{Console, Failure};
 use super::loaded::Loaded;
+use crate::paths::identity;
 
 pub fn run(args: &Breaking, console: &mut Console<'_>) -> Result<(), Failure> {
     let schema = args.schema.for_file(None)?;
@@ -46,8 +47,7 @@ pub fn run(args: &Breaking, console: &mut Console<'_>) -> Result<(), Failure> {
 
 /// The old schema's imports must be the old ones, so the roots around it come before the shared ones.
 fn old_includes(args: &Breaking, schema: &SchemaArgs) -> Vec<PathBuf> {
-    let absolute = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let (old, new) = (absolute(&args.against), schema.files.first().map(|file| absolute(file)).unwrap_or_default());
+    let (old, new) = (identity(&args.against), schema.files.first().map(|file| identity(file)).unwrap_or_default());
     // The two are taken to lie alike in two copies of one tree.
     let shared = old
         .ancestors()
@@ -57,11 +57,11 @@ fn old_includes(args: &Breaking, schema: &SchemaArgs) -> Vec<PathBuf> {
         .count();
     let (old_tree, new_tree) = (old.ancestors().nth(shared + 1), new.ancestors().nth(shared + 1));
     let mirror = |root: &PathBuf| {
-        Some(old_tree?.join(absolute(root).strip_prefix(new_tree?).ok()?)).filter(|root| root.is_dir())
+        Some(old_tree?.join(identity(root).strip_prefix(new_tree?).ok()?)).filter(|root| root.is_dir())
     };
     let mut includes = args.against_include.clone();
     includes.extend(schema.includes.iter().filter_map(mirror));
-    if !includes.iter().any(|root| old.starts_with(absolute(root))) {
+    if !includes.iter().any(|root| old.starts_with(identity(root))) {
         includes.extend(old.parent().map(Path::to_owned).filter(|folder| folder.is_dir()));
     }
     includes.extend(schema.includes.iter().cloned());

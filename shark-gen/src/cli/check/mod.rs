@@ -16,6 +16,7 @@ use subject::{Findings, Subject};
 use super::args::{Check, ProblemFormat, SchemaArgs};
 use super::console::{Console, Failure, STDIN, is_stdin};
 use super::documents::When;
+use super::git::Tracked;
 use super::loaded::{Loaded, NotRun};
 use super::project::Project;
 
@@ -50,8 +51,9 @@ pub fn run(args: &Check, console: &mut Console<'_>) -> Result<(), Failure> {
         if !args.schema.files.is_empty() {
             return Err(Failure::Usage("name the files to check".to_owned()));
         }
-        for project in Project::all()? {
-            paths.extend(project.files()?);
+        let tracked = if args.tracked { Some(Tracked::ask()?) } else { None };
+        for project in Project::all(tracked.as_ref())? {
+            paths.extend(project.files(tracked.as_ref())?);
             run.whens.extend(project.whens());
         }
         paths.sort();
@@ -60,7 +62,7 @@ pub fn run(args: &Check, console: &mut Console<'_>) -> Result<(), Failure> {
     for path in &paths {
         run.file(path, console)?;
     }
-    if paths.is_empty() {
+    if paths.is_empty() && !args.configs.is_empty() {
         run.other_layers(console)?;
     }
     run.finish(console)

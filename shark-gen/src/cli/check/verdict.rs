@@ -35,7 +35,8 @@ pub fn github(file: &str, outcome: &shark::Result<Vec<Problem>>) -> String {
     let data = |text: &str| text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A");
     let command = |level: &str, problem: &Problem| {
         let location = problem.location();
-        let file = data(location.map_or(file, |at| at.source())).replace(':', "%3A").replace(',', "%2C");
+        let file = location.map_or(file, |at| at.source()).replace(std::path::MAIN_SEPARATOR, "/");
+        let file = data(&file).replace(':', "%3A").replace(',', "%2C");
         let position = location.and_then(|at| Some(format!(",line={},col={}", at.line()?, at.column()?)));
         let field = if problem.path().is_empty() { String::new() } else { format!("Field '{}': ", problem.path()) };
         format!("::{level} file={file}{}::{}\n", position.unwrap_or_default(), data(&(field + problem.message())))

@@ -60,15 +60,29 @@ pub fn uri_of(path: &Path) -> String {
         .unwrap_or_else(|_| path.to_owned())
         .to_string_lossy()
         .replace(std::path::MAIN_SEPARATOR, "/");
-    format!("file:///{}", utf8_percent_encode(path.trim_start_matches('/'), ESCAPED))
+    match path.strip_prefix("//") {
+        Some(share) if cfg!(windows) => format!("file://{}", utf8_percent_encode(share, ESCAPED)),
+        _ => format!("file:///{}", utf8_percent_encode(path.trim_start_matches('/'), ESCAPED)),
+    }
+}
+
+fn path_of(uri: &str) -> PathBuf {
+    let decoded = |text| percent_decode_str(text).decode_utf8_lossy().into_owned();
+    let Some(rest) = uri.strip_prefix("file://") else { return decoded(uri).into() };
+    if !cfg!(windows) {
+        return decoded(rest).into();
+    }
+    // Either a drive follows, as in `file:///c%3A/a`, or a server, as in `file://server/share/a`.
+    let path = match rest.strip_prefix('/') {
+        Some(on_drive) => decoded(on_drive),
+        None => format!("//{}", decoded(rest)),
+    };
+    path.replace('/', "\\").into()
 }
 
 impl Document {
     pub fn new(uri: &str, text: &str, columns: Columns) -> Self {
-        let path =
-            percent_decode_str(uri.strip_prefix(if cfg!(windows) { "file:///" } else { "file://" }).unwrap_or(uri))
-                .decode_utf8_lossy();
-        let path = PathBuf::from(&*path);
+        let path = path_of(uri);
         let mut document = Self {
             uri: uri.to_owned(),
             format: Format::of(&path),
@@ -179,5 +193,26 @@ impl Document {
         let is_in_word = |c: char| c.is_alphanumeric() || c == '_' || c == '-';
         self.text[..at].trim_end_matches(is_in_word).len()
             ..self.text.len() - self.text[at..].trim_start_matches(is_in_word).len()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{path_of, uri_of};
+
+    #[test]
+    fn a_path_and_its_uri_lead_to_each_other() {
+        let pairs: &[_] = if cfg!(windows) {
+            &[
+                (r"C:\a b\c.proto", "file:///C:/a%20b/c.proto"),
+                (r"\\server\share\c.proto", "file://server/share/c.proto"),
+            ]
+        } else {
+            &[("/a b/c.proto", "file:///a%20b/c.proto")]
+        };
+        for (path, uri) in pairs {
+            assert_eq!(uri_of(path.as_ref()), *uri);
+            assert_eq!(path_of(uri).to_str(), Some(*path));
+        }
     }
 }
