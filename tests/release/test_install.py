@@ -62,13 +62,22 @@ def test_from_packages(tmp_path):
     follow_the_readme(tmp_path, FILES["Cargo.toml"], ["--path", "../shark/shark-gen"])
 
 
-def test_from_a_git_url(tmp_path):
-    # A repository of its own has the working tree's changes, and is whole even if this clone is shallow.
-    repository = tmp_path / "repository"
+def git(*command, cwd):
+    settings = ["user.name=test", "user.email=test@example.com", "commit.gpgsign=false", "core.hooksPath=/dev/null"]
+    return run("git", *[part for setting in settings for part in ("-c", setting)], *command, cwd=cwd)
+
+
+def repository_with_the_working_tree(folder):
+    """It has the changes that are not committed, and is whole even if this clone is shallow."""
+    repository = folder / "repository"
     shutil.copytree(ROOT, repository, symlinks=True, ignore=shutil.ignore_patterns(".git", "target", "corpus"))
-    for command in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "--no-verify", "-m", "Shark"]):
-        run("git", "-c", "user.name=test", "-c", "user.email=test@example.com", *command, cwd=repository)
-    url = repository.as_uri()
+    for command in (["init"], ["add", "."], ["commit", "-m", "Shark"]):
+        git(*command, cwd=repository)
+    return repository
+
+
+def test_from_a_git_url(tmp_path):
+    url = repository_with_the_working_tree(tmp_path).as_uri()
     manifest = re.sub(r'path = "[^"]*"', f'git = "{url}"', FILES["Cargo.toml"])
     follow_the_readme(tmp_path, manifest, ["--git", url, "shark-gen"])
 
