@@ -79,7 +79,7 @@ fn a_good_edit_is_swapped_in_and_a_bad_one_is_not() {
     assert_eq!(before.port, Some(1));
 }
 
-#[cfg(target_os = "linux")]
+#[cfg(any(target_os = "linux", windows))]
 #[test]
 fn a_half_written_file_is_not_read_even_if_it_is_valid() {
     let fixture = Fixture::new();
@@ -107,6 +107,19 @@ fn it_survives_renames_deletion_and_a_new_folder() {
     running.expect_change("port", 4);
     fixture.write("conf/app.toml", "port = 5");
     running.expect_change("port", 5);
+}
+
+#[test]
+fn a_swapped_folder_is_noticed_though_its_file_has_the_same_size_and_time() {
+    let fixture = Fixture::new();
+    let old = fixture.write("deploy/current/app.toml", "port = 1");
+    let new = fs::File::options().write(true).open(fixture.write("next/current/app.toml", "port = 2")).unwrap();
+    new.set_modified(old.metadata().unwrap().modified().unwrap()).unwrap();
+    drop(new);
+    let running = Running::start(Loader::new().file(old));
+    fs::rename(fixture.path("deploy/current"), fixture.path("previous")).unwrap();
+    fs::rename(fixture.path("next/current"), fixture.path("deploy/current")).unwrap();
+    running.expect_change("port", 2);
 }
 
 #[cfg(unix)]
