@@ -1,3 +1,6 @@
 fn main() -> Result<(), shark_gen::Error> {
-    shark_gen::Generator::new().file("proto/host.proto").columns(true).run()
+    shark_gen::Generator::new()
+        .file("proto/host.proto")
+        .columns(true)
+        .run()
 }

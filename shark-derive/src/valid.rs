@@ -24,7 +24,10 @@ const KEY_ATTRS: &[&str] = &[
 ];
 
 pub fn check(input: Input<'_>) -> Result<Input<'_>> {
-    let checker = Checker { cx: Ctxt::new(), input: &input };
+    let checker = Checker {
+        cx: Ctxt::new(),
+        input: &input,
+    };
     checker.owns_its_data();
     checker.type_attributes_fit();
     checker.has_one_flattened_base();
@@ -48,25 +51,48 @@ impl Checker<'_> {
 
     fn owns_its_data(&self) {
         for lifetime in self.input.item.generics.lifetimes() {
-            self.cx.error_spanned_by(lifetime, "a config owns its data, so it cannot have a lifetime parameter");
+            self.cx.error_spanned_by(
+                lifetime,
+                "a config owns its data, so it cannot have a lifetime parameter",
+            );
         }
-        if let Some(remote) = self.input.serde.remote().filter(|remote| !remote.is_ident(&self.input.item.ident)) {
-            self.cx.error_spanned_by(remote, "a remote type cannot be a config; use it through `#[serde(with = …)]`");
+        if let Some(remote) = self
+            .input
+            .serde
+            .remote()
+            .filter(|remote| !remote.is_ident(&self.input.item.ident))
+        {
+            self.cx.error_spanned_by(
+                remote,
+                "a remote type cannot be a config; use it through `#[serde(with = …)]`",
+            );
         }
     }
 
     fn type_attributes_fit(&self) {
         let attrs = &self.input.attrs;
         if let Some(span) = attrs.as_str.filter(|_| !self.input.is_names()) {
-            self.error(span, "`as_str` needs an enum whose variants are all plain names");
+            self.error(
+                span,
+                "`as_str` needs an enum whose variants are all plain names",
+            );
         }
-        if let Some(span) = attrs.allow_unknown.filter(|_| self.input.serde.deny_unknown_fields()) {
-            self.error(span, "`allow_unknown` contradicts `#[serde(deny_unknown_fields)]`");
+        if let Some(span) = attrs
+            .allow_unknown
+            .filter(|_| self.input.serde.deny_unknown_fields())
+        {
+            self.error(
+                span,
+                "`allow_unknown` contradicts `#[serde(deny_unknown_fields)]`",
+            );
         }
     }
 
     fn has_one_flattened_base(&self) {
-        let bases = self.input.fields().filter_map(|field| Some((field, field.attrs.base?)));
+        let bases = self
+            .input
+            .fields()
+            .filter_map(|field| Some((field, field.attrs.base?)));
         for (position, (field, span)) in bases.enumerate() {
             if matches!(self.input.data, Data::Enum(_)) {
                 self.error(span, "only a struct can have a base");
@@ -80,22 +106,45 @@ impl Checker<'_> {
 
     fn skipped_fields_are_bare(&self) {
         for field in self.input.fields().filter(|field| !field.is_read()) {
-            for (name, span) in field.attrs.given.iter().filter(|(name, _)| name != "opaque" && name != "secret") {
-                self.error(*span, format_args!("`{name}` has no effect on a field that serde never reads"));
+            for (name, span) in field
+                .attrs
+                .given
+                .iter()
+                .filter(|(name, _)| name != "opaque" && name != "secret")
+            {
+                self.error(
+                    *span,
+                    format_args!("`{name}` has no effect on a field that serde never reads"),
+                );
             }
         }
     }
 
     fn key_attributes_have_keys(&self) {
         let check = |body: &Body<'_>, has_keys: bool| {
-            for field in body.fields.iter().filter(|field| !has_keys || field.serde.flatten()) {
-                for (name, span) in field.attrs.given.iter().filter(|(name, _)| KEY_ATTRS.contains(&name.as_str())) {
-                    self.error(*span, format_args!("`{name}` needs a field with a key of its own"));
+            for field in body
+                .fields
+                .iter()
+                .filter(|field| !has_keys || field.serde.flatten())
+            {
+                for (name, span) in field
+                    .attrs
+                    .given
+                    .iter()
+                    .filter(|(name, _)| KEY_ATTRS.contains(&name.as_str()))
+                {
+                    self.error(
+                        *span,
+                        format_args!("`{name}` needs a field with a key of its own"),
+                    );
                 }
             }
         };
         if let Data::Struct(body) = &self.input.data {
-            check(body, matches!(body.style, Style::Struct) && !self.input.serde.transparent());
+            check(
+                body,
+                matches!(body.style, Style::Struct) && !self.input.serde.transparent(),
+            );
         }
         for variant in self.input.variants() {
             check(&variant.body, !matches!(variant.body.style, Style::Tuple));
@@ -103,9 +152,16 @@ impl Checker<'_> {
     }
 
     fn variant_attributes_fit(&self) {
-        let given = self.input.variants().iter().flat_map(|variant| &variant.attrs.given);
+        let given = self
+            .input
+            .variants()
+            .iter()
+            .flat_map(|variant| &variant.attrs.given);
         for (name, span) in given.filter(|(name, _)| name != "deprecated") {
-            self.error(*span, format_args!("`{name}` goes on a field, or on a variant that has exactly one"));
+            self.error(
+                *span,
+                format_args!("`{name}` goes on a field, or on a variant that has exactly one"),
+            );
         }
     }
 
@@ -115,19 +171,28 @@ impl Checker<'_> {
             return;
         }
         for rule in &self.input.attrs.rules.list {
-            let RuleKind::OneOf { keys, .. } = &rule.kind else { continue };
-            for key in keys.iter().filter(|key| self.input.fields().all(|field| field.key() != key.value())) {
+            let RuleKind::OneOf { keys, .. } = &rule.kind else {
+                continue;
+            };
+            for key in keys
+                .iter()
+                .filter(|key| self.input.fields().all(|field| field.key() != key.value()))
+            {
                 self.cx.error_spanned_by(key, "no field has this key");
             }
         }
     }
 
     fn suggestions_are_for_required_keys(&self) {
-        let has_default =
-            |field: &&Field<'_>| !field.serde.default().is_none() || !self.input.serde.default().is_none();
+        let has_default = |field: &&Field<'_>| {
+            !field.serde.default().is_none() || !self.input.serde.default().is_none()
+        };
         for field in self.input.fields().filter(has_default) {
             if let Some(suggest) = &field.attrs.suggest {
-                self.cx.error_spanned_by(suggest, "`suggest` is for a required key, and this one has a serde default");
+                self.cx.error_spanned_by(
+                    suggest,
+                    "`suggest` is for a required key, and this one has a serde default",
+                );
             }
         }
     }

@@ -25,7 +25,9 @@ impl Error {
 
     pub(crate) fn io(path: &Path, message: impl fmt::Display) -> Self {
         let location = Location::new(&path.to_string_lossy(), None);
-        Problem::new(ProblemKind::Io, message.to_string()).with_location(location).into()
+        Problem::new(ProblemKind::Io, message.to_string())
+            .with_location(location)
+            .into()
     }
 }
 

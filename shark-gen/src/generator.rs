@@ -59,7 +59,11 @@ impl Generator {
 
     /// Uses the types at `rust_path` for the proto package `package` and those below it, instead of
     /// generating them again.
-    pub fn extern_package(mut self, package: impl Into<String>, rust_path: impl Into<String>) -> Self {
+    pub fn extern_package(
+        mut self,
+        package: impl Into<String>,
+        rust_path: impl Into<String>,
+    ) -> Self {
         self.settings.add_extern(&package.into(), &rust_path.into());
         self
     }
@@ -111,19 +115,30 @@ impl Generator {
     /// or anything it imports changes. List all the schemas in one run: a second replaces the first.
     pub fn run(&self) -> Result<(), Error> {
         let build_dir = env::var_os("OUT_DIR").map(|dir| Path::new(&dir).join("shark"));
-        let no_place = || schema_problem("OUT_DIR is not set").with_fix("call this from build.rs, or set out_dir");
+        let no_place = || {
+            schema_problem("OUT_DIR is not set").with_fix("call this from build.rs, or set out_dir")
+        };
         let dir = self.out_dir.clone().or(build_dir).ok_or_else(no_place)?;
         let generated = self.generate()?;
         if env::var_os("TARGET").is_some() && env::var_os("OUT_DIR").is_some() {
-            generated.inputs.iter().for_each(|path| println!("cargo::rerun-if-changed={}", path.display()));
-            generated.warnings.iter().for_each(|warning| println!("cargo::warning={warning}"));
+            generated
+                .inputs
+                .iter()
+                .for_each(|path| println!("cargo::rerun-if-changed={}", path.display()));
+            generated
+                .warnings
+                .iter()
+                .for_each(|warning| println!("cargo::warning={warning}"));
         }
         generated.write_to(&dir)
     }
 
     /// Generates the code and writes nothing.
     pub fn generate(&self) -> Result<Generated, Error> {
-        Generated::from_protos(&Protos::parse(&self.includes, &self.files, IfBroken::Fail)?, &self.settings)
+        Generated::from_protos(
+            &Protos::parse(&self.includes, &self.files, IfBroken::Fail)?,
+            &self.settings,
+        )
     }
 }
 
@@ -131,7 +146,11 @@ impl Generated {
     pub(crate) fn from_protos(protos: &Protos, settings: &Settings) -> Result<Self, Error> {
         let model = Model::build(protos, settings.wanted);
         let warnings = model.verdict_on(&(0..model.messages.len()).collect())?;
-        Ok(Self { code: emit::code(&model, protos, settings)?, warnings, inputs: protos.paths() })
+        Ok(Self {
+            code: emit::code(&model, protos, settings)?,
+            warnings,
+            inputs: protos.paths(),
+        })
     }
 
     /// The contents of `mod.rs`.

@@ -30,5 +30,8 @@ pub use shark::Problem;
 ///
 /// This is [`Generator`] with nothing else set.
 pub fn compile(files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<(), Error> {
-    files.into_iter().fold(Generator::new(), Generator::file).run()
+    files
+        .into_iter()
+        .fold(Generator::new(), Generator::file)
+        .run()
 }

@@ -7,7 +7,10 @@ use std::path::{Path, PathBuf};
 /// With `..` and links resolved. On Windows it is spelled as people do, with no `\\?\` before it.
 pub fn real(path: &Path) -> io::Result<PathBuf> {
     let real = dunce::canonicalize(path)?;
-    match real.to_str().and_then(|text| text.strip_prefix(r"\\?\UNC\")) {
+    match real
+        .to_str()
+        .and_then(|text| text.strip_prefix(r"\\?\UNC\"))
+    {
         Some(share) if cfg!(windows) => Ok(format!(r"\\{share}").into()),
         _ => Ok(real),
     }
@@ -36,9 +39,14 @@ pub fn in_real_folder(file: &Path) -> PathBuf {
 /// Messages name a file as one would type it here.
 #[cfg(feature = "cli")]
 pub fn shortened(path: PathBuf) -> PathBuf {
-    let Ok(here) = std::env::current_dir() else { return path };
+    let Ok(here) = std::env::current_dir() else {
+        return path;
+    };
     // On Windows the working folder is spelled as it was typed, in any case and with short names.
-    match path.strip_prefix(&here).or_else(|_| path.strip_prefix(identity(&here))) {
+    match path
+        .strip_prefix(&here)
+        .or_else(|_| path.strip_prefix(identity(&here)))
+    {
         Ok(inside) if inside.as_os_str().is_empty() => ".".into(),
         Ok(inside) => inside.components().collect(),
         Err(_) => path,

@@ -119,11 +119,17 @@ pub fn schema<T: Loadable>() -> &'static Schema {
 pub fn check_rules<T: Loadable>(value: &T) -> Result<()> {
     let mut violations = Violations::default();
     value.check_rules(&mut violations);
-    if violations.found.is_empty() { Ok(()) } else { Err(broken_rules(violations)) }
+    if violations.found.is_empty() {
+        Ok(())
+    } else {
+        Err(broken_rules(violations))
+    }
 }
 
 pub(crate) fn unwritable(error: SerError) -> Error {
-    Problem::new(ProblemKind::Serialize, error.message).with_path(&error.path).into()
+    Problem::new(ProblemKind::Serialize, error.message)
+        .with_path(&error.path)
+        .into()
 }
 
 #[cold]

@@ -32,9 +32,12 @@ use std::path::Path;
 pub mod schema {
     pub use crate::model::describe::type_of;
     pub use crate::model::rules::apply::from_the_other_side;
-    pub use crate::model::rules::{BytesRule, Expression, Name, PathsRule, Pattern, Rule, Scalar, StringFormat};
+    pub use crate::model::rules::{
+        BytesRule, Expression, Name, PathsRule, Pattern, Rule, Scalar, StringFormat,
+    };
     pub use crate::model::schema::{
-        Builder, Declaration, Enum, EnumValue, Field, Flag, Kind, Place, Preset, Selector, Spelling, Table, Type,
+        Builder, Declaration, Enum, EnumValue, Field, Flag, Kind, Place, Preset, Selector,
+        Spelling, Table, Type,
     };
     pub use crate::read::verify::must_be_set;
 }
@@ -49,11 +52,14 @@ pub mod tree {
 /// Reading files, and wording problems, as the runtime does.
 pub mod text {
     pub use crate::model::wording::{
-        HIDDEN, alternatives, is_unprintable, lower_camel_case, nearest, printable, quoted, whole_name,
+        HIDDEN, alternatives, is_unprintable, lower_camel_case, nearest, printable, quoted,
+        whole_name,
     };
     pub use crate::read::parse::{from_hex, string_end};
     pub use crate::read::report::place_in_text;
-    pub use crate::read::sources::{Cursor, DEFAULT_MAX_SIZE, Env, decode, read_file, read_stream, variable_part};
+    pub use crate::read::sources::{
+        Cursor, DEFAULT_MAX_SIZE, Env, decode, read_file, read_stream, variable_part,
+    };
 }
 
 /// What [`crate::Loader`] is to a Rust type.
@@ -65,12 +71,21 @@ pub struct Loader<'s> {
 impl<'s> Loader<'s> {
     /// Merges `inputs`, each over the last.
     pub fn new(schema: &'s Schema, inputs: Vec<Input<'static>>) -> Self {
-        Self { schema, plan: Plan { inputs, scrutiny: Scrutiny::Rules, ..Plan::default() } }
+        Self {
+            schema,
+            plan: Plan {
+                inputs,
+                scrutiny: Scrutiny::Rules,
+                ..Plan::default()
+            },
+        }
     }
 
     /// Adds the process's variables, if there is a prefix.
     pub fn env(mut self, prefix: Option<&str>) -> Self {
-        self.plan.envs.extend(prefix.map(|prefix| Env::new(prefix, None)));
+        self.plan
+            .envs
+            .extend(prefix.map(|prefix| Env::new(prefix, None)));
         self
     }
 
@@ -120,7 +135,10 @@ impl<'s> Loader<'s> {
 
     /// Reads `text` in place of `file`.
     pub fn stand_in(mut self, file: &Path, text: String) -> Self {
-        self.plan.stand_in = Some(StandIn { file: file.to_owned(), text });
+        self.plan.stand_in = Some(StandIn {
+            file: file.to_owned(),
+            text,
+        });
         self
     }
 
@@ -130,10 +148,21 @@ impl<'s> Loader<'s> {
     where
         's: 'a,
     {
-        let judge = |schema: &Schema, plan: Plan<'static>| Loader { schema, plan }.check().map(drop);
-        let own = self.plan.inputs.iter().rfind(|input| input.path() == Some(file));
+        let judge =
+            |schema: &Schema, plan: Plan<'static>| Loader { schema, plan }.check().map(drop);
+        let own = self
+            .plan
+            .inputs
+            .iter()
+            .rfind(|input| input.path() == Some(file));
         let at = own.map(|input| input.at.clone()).unwrap_or_default();
-        Layers { schema: self.schema, plan: self.plan, file, at, judge }
+        Layers {
+            schema: self.schema,
+            plan: self.plan,
+            file,
+            at,
+            judge,
+        }
     }
 
     /// Looks for spellings that are not those of protobuf's JSON.
@@ -177,7 +206,10 @@ impl<'s> Loader<'s> {
     ///
     /// With `keeps_nulls`, a null that unsets a key is among them.
     pub fn read_partial(self, keeps_nulls: bool) -> Result<(Node<'static>, Vec<Problem>)> {
-        let plan = Plan { scrutiny: Scrutiny::Partial, ..self.plan };
+        let plan = Plan {
+            scrutiny: Scrutiny::Partial,
+            ..self.plan
+        };
         let reading = plan.read(self.schema);
         let mut merged = reading.merge(self.schema);
         let (root, warnings) = merged.accept(&plan, |root, _| Ok(root.detached(Span::NONE)))?;
@@ -199,9 +231,17 @@ pub fn parse(schema: &Schema, text: &str, format: Format) -> (Node<'static>, usi
 /// The first problem with `node` as a value of `ty`, rules included.
 pub fn check_value(schema: &Schema, ty: &Type, node: &Node<'_>) -> Result<(), Problem> {
     let mut problems = Problems::default();
-    let options = Options { scrutiny: Scrutiny::Rules, ..Options::default() };
+    let options = Options {
+        scrutiny: Scrutiny::Rules,
+        ..Options::default()
+    };
     Inspector::new(schema, &[], &mut problems, options).value(ty, node, &At::root(Span::NONE));
-    problems.take_errors().0.into_iter().next().map_or(Ok(()), Err)
+    problems
+        .take_errors()
+        .0
+        .into_iter()
+        .next()
+        .map_or(Ok(()), Err)
 }
 
 /// Prints a config. Only TOML has banners, and values that it cannot hold.
@@ -209,10 +249,15 @@ pub fn write(schema: &Schema, mut root: Node<'_>, format: Format) -> Result<Stri
     match format {
         Format::Json | Format::Jsonc => Ok(to_json(&root, true)),
         Format::Yaml => Ok(to_yaml(&root)),
-        Format::Textproto => Err(Problem::new(ProblemKind::Serialize, "the text format is written from a message")),
+        Format::Textproto => Err(Problem::new(
+            ProblemKind::Serialize,
+            "the text format is written from a message",
+        )),
         Format::Toml => match prepare(schema, &mut root, Keep::All) {
             Ok(()) => Ok(print(schema, &root)),
-            Err(error) => Err(Problem::new(ProblemKind::Serialize, error.message).with_path(&error.path)),
+            Err(error) => {
+                Err(Problem::new(ProblemKind::Serialize, error.message).with_path(&error.path))
+            }
         },
     }
 }

@@ -130,7 +130,10 @@ pub mod cli {
 macro_rules! include_config {
     () => {
         ::core::include!(::core::concat!(
-            ::core::env!("OUT_DIR", "include_config! needs a build.rs that calls shark_gen::compile"),
+            ::core::env!(
+                "OUT_DIR",
+                "include_config! needs a build.rs that calls shark_gen::compile"
+            ),
             "/shark/mod.rs"
         ));
     };

@@ -15,10 +15,10 @@ pub use crate::__lens as lens;
 pub use crate::model::cel::check_value;
 pub use crate::model::describe::derived::{DerivedType, Unknown};
 pub use crate::model::describe::{
-    Codec, Dive, DiveInto, DivePast, Lens, NO_LENS, Names, Of, Own, choices, default_tree, enum_number, hidden,
-    is_adapter, list_tree, mentions_secret, name_tree, one_of, probe, probe_own_rules, read_by_hand, read_with,
-    report_to_garde, require, require_one, schema_of, table_tree, tree_if_read_back, unknown_name, visit_secret,
-    written,
+    Codec, Dive, DiveInto, DivePast, Lens, NO_LENS, Names, Of, Own, choices, default_tree,
+    enum_number, hidden, is_adapter, list_tree, mentions_secret, name_tree, one_of, probe,
+    probe_own_rules, read_by_hand, read_with, report_to_garde, require, require_one, schema_of,
+    table_tree, tree_if_read_back, unknown_name, visit_secret, written,
 };
 pub use crate::model::rules::{
     BytesRule, Expression, PathsRule, Pattern, Rule, Scalar, StringFormat, Violations, apply,

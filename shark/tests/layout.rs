@@ -20,11 +20,20 @@ fn files_in(path: &Path, files: &mut Vec<PathBuf>) {
 /// What `code` names at the crate's root, from a module that is `depth` levels below it.
 fn roots_named(code: &str, depth: usize) -> Vec<&str> {
     let mut roots = Vec::new();
-    for line in code.lines().filter(|line| !line.trim_start().starts_with("//")) {
+    for line in code
+        .lines()
+        .filter(|line| !line.trim_start().starts_with("//"))
+    {
         for start in ["crate::".to_owned(), "super::".repeat(depth)] {
             // A macro's `$crate` is its user's way in, and `__` starts the name of such a macro.
-            for (at, _) in line.match_indices(&start).filter(|&(at, _)| !line[..at].ends_with('$')) {
-                let name = line[at + start.len()..].split([':', ';', '(', '<', '!']).next().unwrap();
+            for (at, _) in line
+                .match_indices(&start)
+                .filter(|&(at, _)| !line[..at].ends_with('$'))
+            {
+                let name = line[at + start.len()..]
+                    .split([':', ';', '(', '<', '!'])
+                    .next()
+                    .unwrap();
                 roots.extend(Some(name).filter(|name| !name.starts_with("__")));
             }
         }
@@ -38,9 +47,18 @@ fn a_wing_uses_only_those_before_it() {
         let mut files = Vec::new();
         files_in(&src().join(wing), &mut files);
         for file in files {
-            let depth = file.strip_prefix(src()).unwrap().iter().filter(|part| *part != "mod.rs").count();
+            let depth = file
+                .strip_prefix(src())
+                .unwrap()
+                .iter()
+                .filter(|part| *part != "mod.rs")
+                .count();
             for root in roots_named(&fs::read_to_string(&file).unwrap(), depth) {
-                assert!(WINGS[..=rank].contains(&root), "{} uses crate::{root}", file.display());
+                assert!(
+                    WINGS[..=rank].contains(&root),
+                    "{} uses crate::{root}",
+                    file.display()
+                );
             }
         }
     }

@@ -8,12 +8,21 @@ use std::{env, fs};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let out = Path::new(&env::var("OUT_DIR")?).to_owned();
-    let (mut generator, mut modules) = (shark_gen::Generator::new().services(true).columns(true), String::new());
+    let (mut generator, mut modules) = (
+        shark_gen::Generator::new().services(true).columns(true),
+        String::new(),
+    );
     println!(
         "cargo::rerun-if-changed=../../README.md\ncargo::rerun-if-changed=../../CONTRIBUTING.md\ncargo::rerun-if-changed=../../docs"
     );
     for (path, text) in pages::all() {
-        let name = path.file_stem().unwrap_or_default().display().to_string().to_lowercase().replace('-', "_");
+        let name = path
+            .file_stem()
+            .unwrap_or_default()
+            .display()
+            .to_string()
+            .to_lowercase()
+            .replace('-', "_");
         modules += &format!("#[doc = include_str!({path:?})] mod {name} {{}}\n");
         for (name, schema) in pages::files(&text).filter(|(name, _)| name.ends_with(".proto")) {
             let path = out.join(name.replace('/', "-"));
@@ -24,5 +33,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     fs::write(out.join("pages.rs"), modules)?;
     // `run` would have cargo watch the copies just written, and so build this every time.
     fs::create_dir_all(out.join("shark"))?;
-    Ok(fs::write(out.join("shark/mod.rs"), generator.generate()?.code())?)
+    Ok(fs::write(
+        out.join("shark/mod.rs"),
+        generator.generate()?.code(),
+    )?)
 }

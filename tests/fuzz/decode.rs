@@ -9,7 +9,9 @@ shark::include_config!();
 fn probe<T: SharkWire + SharkConfig>(bytes: &[u8]) {
     let _ = T::read_delimited(bytes).count();
     let strict = T::decode_strict(bytes);
-    let Ok(value) = T::decode(bytes) else { return assert!(strict.is_err()) };
+    let Ok(value) = T::decode(bytes) else {
+        return assert!(strict.is_err());
+    };
     let encoded = value.encode_to_vec();
     assert_eq!(T::decode_strict(&encoded).unwrap().encode_to_vec(), encoded);
     let _ = (value.check(), value.serialize_to_string());

@@ -12,13 +12,23 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let ours = Document::parse_toml_str(text);
     if let Err(error) = &ours {
         assert!(!error.report().is_empty());
-        if error.problems().any(|problem| problem.kind() == ProblemKind::Limit) {
+        if error
+            .problems()
+            .any(|problem| problem.kind() == ProblemKind::Limit)
+        {
             return;
         }
     }
     // Shark reads CRLF in a multi-line string as LF. Doing the same here must not hide a bare CR.
-    let plain = if text.contains("\r\r") { text.to_owned() } else { text.replace("\r\n", "\n") };
+    let plain = if text.contains("\r\r") {
+        text.to_owned()
+    } else {
+        text.replace("\r\n", "\n")
+    };
     // As text, since NaN equals nothing.
-    let (ours, theirs) = (ours.ok().map(|ours| ours.0), plain.parse::<toml::Table>().ok());
+    let (ours, theirs) = (
+        ours.ok().map(|ours| ours.0),
+        plain.parse::<toml::Table>().ok(),
+    );
     assert_eq!(format!("{ours:?}"), format!("{theirs:?}"));
 });

@@ -14,7 +14,9 @@ use fleet::Host;
 fn main() -> Result<(), Box<dyn Error>> {
     let parquet = env::args().nth(1).ok_or("usage: fleet OUTPUT.parquet")?;
     let folder = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/hosts"))?;
-    let mut files = folder.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>()?;
+    let mut files = folder
+        .map(|entry| Ok(entry?.path()))
+        .collect::<std::io::Result<Vec<_>>>()?;
     files.sort();
 
     let mut writer = ParquetWriter::<Host>::create(&parquet)?;
@@ -27,9 +29,15 @@ fn main() -> Result<(), Box<dyn Error>> {
     for batch in ParquetReader::<Host>::open(&parquet)?.batches() {
         let batch = batch?;
         let hosts = Host::columns(&batch)?;
-        println!("{} hosts, {} workers", batch.num_rows(), shark::arrow::compute::sum(&hosts.workers).unwrap_or(0));
+        println!(
+            "{} hosts, {} workers",
+            batch.num_rows(),
+            shark::arrow::compute::sum(&hosts.workers).unwrap_or(0)
+        );
         for (row, error) in Host::check_batch(&batch)?.bad_rows() {
-            error.problems().for_each(|problem| println!("{}: {problem}", hosts.name.value(row)));
+            error
+                .problems()
+                .for_each(|problem| println!("{}: {problem}", hosts.name.value(row)));
         }
     }
     Ok(())

@@ -64,7 +64,11 @@ admin-token = "letmein"
 store = { kind = "memory", megabites = 512 }
 "#;
     if let Err(error) = Loader::<Proxy>::new().text("proxy.toml", broken).load() {
-        let report = if stdout().is_terminal() { error.report_in_color() } else { error.report() };
+        let report = if stdout().is_terminal() {
+            error.report_in_color()
+        } else {
+            error.report()
+        };
         println!("\n--- A broken config ---\n{report}");
     }
     Ok(())

@@ -11,6 +11,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("--- From JSON to TOML ---\n{}", job.serialize_to_string()?);
 
     let job = batch::Job::parse_toml_str("name = 'restore'\nretries = 0")?;
-    println!("--- From TOML to JSON ---\n{}", serde_json::to_string_pretty(&job)?);
+    println!(
+        "--- From TOML to JSON ---\n{}",
+        serde_json::to_string_pretty(&job)?
+    );
     Ok(())
 }

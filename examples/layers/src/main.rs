@@ -19,7 +19,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("{}", loader.load_explained()?);
 
     let config = loader.watch(|reload| match reload {
-        Ok(change) => println!("reloaded: {}", change.paths().collect::<Vec<_>>().join(", ")),
+        Ok(change) => println!(
+            "reloaded: {}",
+            change.paths().collect::<Vec<_>>().join(", ")
+        ),
         Err(error) => eprintln!("keeping the last good config:\n{}", error.report()),
     })?;
     for round in 0..config.current().rounds {
@@ -28,7 +31,14 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             std::thread::sleep(config.pause.try_into()?);
         }
         let line = format!("{}, {}!", config.greeting, config.names.join(" and "));
-        println!("{}", if config.shout { line.to_uppercase() } else { line });
+        println!(
+            "{}",
+            if config.shout {
+                line.to_uppercase()
+            } else {
+                line
+            }
+        );
     }
     Ok(())
 }

@@ -71,9 +71,16 @@ fn main() -> shark::Result<ExitCode> {
         Action::Config(command) => Ok(command.run(&loader)),
         Action::Write { words } => {
             let config = loader.load()?;
-            let words: Vec<_> =
-                words.iter().map(|word| config.abbreviations.get(word).unwrap_or(word).as_str()).collect();
-            println!("{:.width$}\n-- {}", words.join(" "), config.author, width = config.width);
+            let words: Vec<_> = words
+                .iter()
+                .map(|word| config.abbreviations.get(word).unwrap_or(word).as_str())
+                .collect();
+            println!(
+                "{:.width$}\n-- {}",
+                words.join(" "),
+                config.author,
+                width = config.width
+            );
             Ok(ExitCode::SUCCESS)
         }
     }
@@ -82,5 +89,9 @@ fn main() -> shark::Result<ExitCode> {
 #[test]
 fn the_exported_schema_is_fresh() {
     let checked_in = include_str!("../notes.shark.json");
-    assert_eq!(checked_in, shark::schema::<Config>().export(), "run: notes config export > notes.shark.json");
+    assert_eq!(
+        checked_in,
+        shark::schema::<Config>().export(),
+        "run: notes config export > notes.shark.json"
+    );
 }

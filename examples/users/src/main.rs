@@ -18,8 +18,15 @@ struct Directory {
 
 impl Directory {
     fn new(config: &UserServiceConfig) -> Self {
-        let user = |id, name: &str| User { id, name: name.into(), email: Some(format!("{name}@example.com")) };
-        Self { capacity: config.capacity as usize, users: RwLock::new(vec![user(1, "admin"), user(2, "guest")]) }
+        let user = |id, name: &str| User {
+            id,
+            name: name.into(),
+            email: Some(format!("{name}@example.com")),
+        };
+        Self {
+            capacity: config.capacity as usize,
+            users: RwLock::new(vec![user(1, "admin"), user(2, "guest")]),
+        }
     }
 }
 
@@ -33,17 +40,34 @@ impl UserService for Directory {
         find(&self.users.read().await, request.id).map(Response::new)
     }
 
-    async fn list_users(&self, request: Request<ListUsersRequest>) -> Result<Response<Streaming<User>>> {
+    async fn list_users(
+        &self,
+        request: Request<ListUsersRequest>,
+    ) -> Result<Response<Streaming<User>>> {
         let limit = request.limit.map_or(usize::MAX, |limit| limit as usize);
-        Ok(Response::new(self.users.read().await.iter().take(limit).cloned().collect()))
+        Ok(Response::new(
+            self.users
+                .read()
+                .await
+                .iter()
+                .take(limit)
+                .cloned()
+                .collect(),
+        ))
     }
 
-    async fn import_users(&self, mut request: Request<Streaming<NewUser>>) -> Result<Response<ImportSummary>> {
+    async fn import_users(
+        &self,
+        mut request: Request<Streaming<NewUser>>,
+    ) -> Result<Response<ImportSummary>> {
         let mut added = 0;
         while let Some(NewUser { name, email }) = request.message().await? {
             let mut users = self.users.write().await;
             if users.len() >= self.capacity {
-                return Err(Status::custom(UserServiceError::DirectoryFull, format!("only {added} users were added")));
+                return Err(Status::custom(
+                    UserServiceError::DirectoryFull,
+                    format!("only {added} users were added"),
+                ));
             }
             let id = users.len() as i64 + 1;
             users.push(User { id, name, email });
@@ -67,5 +91,7 @@ impl UserService for Directory {
 }
 
 fn main() -> ExitCode {
-    App::new("users").service(|config| async move { Ok(UserServiceServer(Directory::new(&config))) }).run()
+    App::new("users")
+        .service(|config| async move { Ok(UserServiceServer(Directory::new(&config))) })
+        .run()
 }

@@ -41,26 +41,43 @@ impl Literal {
         let (sign, lit) = match expr {
             Expr::Group(group) => return Self::from_expr(&group.expr),
             Expr::Lit(ExprLit { lit, .. }) => ("", lit),
-            Expr::Unary(ExprUnary { op: UnOp::Neg(_), expr, .. }) if let Expr::Lit(ExprLit { lit, .. }) = &**expr => {
-                ("-", lit)
-            }
+            Expr::Unary(ExprUnary {
+                op: UnOp::Neg(_),
+                expr,
+                ..
+            }) if let Expr::Lit(ExprLit { lit, .. }) = &**expr => ("-", lit),
             Expr::Call(call)
                 if is_path(&call.func, "duration")
-                    && let Some(Expr::Lit(ExprLit { lit: Lit::Str(text), .. })) = call.args.first() =>
+                    && let Some(Expr::Lit(ExprLit {
+                        lit: Lit::Str(text),
+                        ..
+                    })) = call.args.first() =>
             {
-                return Ok(if let Limit::Duration(text) = time(text)? { Some(Self::Duration(text)) } else { None });
+                return Ok(if let Limit::Duration(text) = time(text)? {
+                    Some(Self::Duration(text))
+                } else {
+                    None
+                });
             }
             _ if is_path(expr, "f64::INFINITY") => return Ok(Some(Self::Float(f64::INFINITY))),
-            _ if is_path(expr, "f64::NEG_INFINITY") => return Ok(Some(Self::Float(f64::NEG_INFINITY))),
+            _ if is_path(expr, "f64::NEG_INFINITY") => {
+                return Ok(Some(Self::Float(f64::NEG_INFINITY)));
+            }
             _ => return Ok(None),
         };
         let literal = match lit {
             Lit::Int(int) => {
                 let digits = format!("{sign}{}", int.base10_digits());
-                digits.parse().map(Self::Int).or_else(|_| digits.parse().map(Self::Huge)).ok()
+                digits
+                    .parse()
+                    .map(Self::Int)
+                    .or_else(|_| digits.parse().map(Self::Huge))
+                    .ok()
             }
             Lit::Float(float) => {
-                let value = format!("{sign}{}", float.base10_digits()).parse::<f64>().ok();
+                let value = format!("{sign}{}", float.base10_digits())
+                    .parse::<f64>()
+                    .ok();
                 value.filter(|value| value.is_finite()).map(Self::Float)
             }
             Lit::Bool(value) if sign.is_empty() => Some(Self::Bool(value.value)),
@@ -68,7 +85,9 @@ impl Literal {
             Lit::ByteStr(bytes) if sign.is_empty() => Some(Self::Bytes(bytes.value())),
             _ => None,
         };
-        literal.map(Some).ok_or_else(|| Error::new_spanned(expr, "no field can have this value"))
+        literal
+            .map(Some)
+            .ok_or_else(|| Error::new_spanned(expr, "no field can have this value"))
     }
 }
 
@@ -84,21 +103,31 @@ impl Parse for End {
         } else {
             let expr = input.parse()?;
             match Literal::from_expr(&expr)? {
-                Some(Literal::Bool(_)) => return Err(Error::new(expr.span(), "a bound cannot be a boolean")),
+                Some(Literal::Bool(_)) => {
+                    return Err(Error::new(expr.span(), "a bound cannot be a boolean"));
+                }
                 Some(Literal::Duration(text)) => Limit::Duration(text),
                 Some(number) => Limit::Literal(number),
                 None => Limit::Expr(Box::new(expr)),
             }
         };
-        Ok(Self { limit, open: false, span })
+        Ok(Self {
+            limit,
+            open: false,
+            span,
+        })
     }
 }
 
 fn time(lit: &LitStr) -> Result<Limit> {
     let text = lit.value();
-    let could_be_duration =
-        text.trim_start_matches(['+', '-', 'P', 'p', 'T', 't']).starts_with(|c: char| c.is_ascii_digit())
-            && !text.get(1..).unwrap_or_default().contains(['-', '+', 'Z', 'z']);
+    let could_be_duration = text
+        .trim_start_matches(['+', '-', 'P', 'p', 'T', 't'])
+        .starts_with(|c: char| c.is_ascii_digit())
+        && !text
+            .get(1..)
+            .unwrap_or_default()
+            .contains(['-', '+', 'Z', 'z']);
     match timestamp::nanos(&text) {
         Some(nanos) => Ok(Limit::Timestamp(nanos)),
         None if could_be_duration => Ok(Limit::Duration(lit.clone())),

@@ -15,7 +15,12 @@ impl Cel {
     pub fn parse(meta: &ParseNestedMeta<'_>) -> Result<Self> {
         let (mut source, mut message, mut constants) = (None, None, Vec::new());
         if meta.input.peek(Token![=]) {
-            return Ok(Self { source: meta.value()?.parse()?, message, constants, is_protobuf: false });
+            return Ok(Self {
+                source: meta.value()?.parse()?,
+                message,
+                constants,
+                is_protobuf: false,
+            });
         }
         let mut protobuf = None;
         meta.parse_nested_meta(|meta| match name_of(&meta).as_str() {
@@ -26,9 +31,17 @@ impl Cel {
                 constants.push((name_of(&meta), meta.value()?.parse()?));
                 Ok(())
             }),
-            _ => Err(unknown(&meta, &[&["expression", "message", "protobuf", "with"]])),
+            _ => Err(unknown(
+                &meta,
+                &[&["expression", "message", "protobuf", "with"]],
+            )),
         })?;
         let source = source.ok_or_else(|| meta.error("this needs `expression = \"…\"`"))?;
-        Ok(Self { source, message, constants, is_protobuf: protobuf.is_some() })
+        Ok(Self {
+            source,
+            message,
+            constants,
+            is_protobuf: protobuf.is_some(),
+        })
     }
 }

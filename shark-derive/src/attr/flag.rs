@@ -20,8 +20,19 @@ pub struct Flag {
     pub adopted: Option<Span>,
 }
 
-const NAMES: &[&str] =
-    &["name", "short", "usage", "deprecated", "hidden", "skip", "hex", "formats", "placeholder", "required", "adopted"];
+const NAMES: &[&str] = &[
+    "name",
+    "short",
+    "usage",
+    "deprecated",
+    "hidden",
+    "skip",
+    "hex",
+    "formats",
+    "placeholder",
+    "required",
+    "adopted",
+];
 
 impl Flag {
     pub fn parse(meta: &ParseNestedMeta<'_>) -> Result<Self> {
@@ -50,6 +61,8 @@ fn letter(lit: &Lit) -> Result<LitChar> {
         Lit::Str(text) => text.value().parse().ok(),
         _ => None,
     };
-    let letter = letter.filter(char::is_ascii_alphanumeric).map(|letter| LitChar::new(letter, lit.span()));
+    let letter = letter
+        .filter(char::is_ascii_alphanumeric)
+        .map(|letter| LitChar::new(letter, lit.span()));
     letter.ok_or_else(|| syn::Error::new_spanned(lit, "a short flag is one letter or digit"))
 }

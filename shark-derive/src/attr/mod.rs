@@ -98,9 +98,13 @@ impl TypeAttrs {
             "secret" => set(&mut parsed.secret, meta.path.span(), &meta),
             "reserved" => set(&mut parsed.reserved, rule::list(&meta)?, &meta),
             "name" => set(&mut parsed.name, meta.value()?.parse()?, &meta),
-            "at_most_one" | "exactly_one" => {
-                parsed.rules.push(RuleKind::OneOf { keys: rule::list(&meta)?, required: name == "exactly_one" }, &meta)
-            }
+            "at_most_one" | "exactly_one" => parsed.rules.push(
+                RuleKind::OneOf {
+                    keys: rule::list(&meta)?,
+                    required: name == "exactly_one",
+                },
+                &meta,
+            ),
             "cel" | "custom" => parsed.rules.parse_one(name, &meta, &[]),
             _ if rule::NAMES.contains(&name) || FIELD_NAMES.contains(&name) => {
                 Err(meta.error(format_args!("`{name}` goes on a field, not on the type")))
@@ -122,9 +126,13 @@ impl FieldAttrs {
                 "opaque" => set(&mut parsed.opaque, span, &meta),
                 "required" => set(&mut parsed.required, span, &meta),
                 "computed_default" => set(&mut parsed.computed_default, span, &meta),
-                "append" if parsed.replace.is_some() => Err(meta.error("`append` cannot go with `replace`")),
+                "append" if parsed.replace.is_some() => {
+                    Err(meta.error("`append` cannot go with `replace`"))
+                }
                 "append" => set(&mut parsed.append, span, &meta),
-                "replace" if parsed.append.is_some() => Err(meta.error("`replace` cannot go with `append`")),
+                "replace" if parsed.append.is_some() => {
+                    Err(meta.error("`replace` cannot go with `append`"))
+                }
                 "replace" => set(&mut parsed.replace, span, &meta),
                 "group" => set(&mut parsed.group, span, &meta),
                 "wrapper" => set(&mut parsed.wrapper, span, &meta),
@@ -137,9 +145,9 @@ impl FieldAttrs {
                 "json_name" => set(&mut parsed.json_name, meta.value()?.parse()?, &meta),
                 "flag" => set(&mut parsed.flag, Flag::parse(&meta)?, &meta),
                 "secret" => set(&mut parsed.secret, span, &meta),
-                "default" | "alias" | "rename" | "flatten" | "skip" => {
-                    Err(meta.error(format_args!("`{name}` is serde's: write `#[serde({name} …)]`")))
-                }
+                "default" | "alias" | "rename" | "flatten" | "skip" => Err(meta.error(
+                    format_args!("`{name}` is serde's: write `#[serde({name} …)]`"),
+                )),
                 _ => parsed.rules.parse_one(name, &meta, FIELD_NAMES),
             }
         });
@@ -152,7 +160,10 @@ fn each_meta<'a>(
     attrs: impl IntoIterator<Item = &'a Attribute>,
     mut parse: impl FnMut(&str, ParseNestedMeta<'_>) -> Result<()>,
 ) {
-    for attr in attrs.into_iter().filter(|attr| attr.path().is_ident("shark")) {
+    for attr in attrs
+        .into_iter()
+        .filter(|attr| attr.path().is_ident("shark"))
+    {
         if let Err(error) = attr.parse_nested_meta(|meta| parse(&name_of(&meta), meta)) {
             cx.syn_error(error);
         }
@@ -160,7 +171,10 @@ fn each_meta<'a>(
 }
 
 pub fn name_of(meta: &ParseNestedMeta<'_>) -> String {
-    meta.path.get_ident().map(ToString::to_string).unwrap_or_default()
+    meta.path
+        .get_ident()
+        .map(ToString::to_string)
+        .unwrap_or_default()
 }
 
 pub fn set<T>(slot: &mut Option<T>, value: T, meta: &ParseNestedMeta<'_>) -> Result<()> {
@@ -173,22 +187,41 @@ pub fn set<T>(slot: &mut Option<T>, value: T, meta: &ParseNestedMeta<'_>) -> Res
 /// `= path`, or `= "path"` as serde would have it.
 fn function(meta: &ParseNestedMeta<'_>) -> Result<ExprPath> {
     let value = meta.value()?;
-    if value.peek(LitStr) { value.parse::<LitStr>()?.parse() } else { value.parse() }
+    if value.peek(LitStr) {
+        value.parse::<LitStr>()?.parse()
+    } else {
+        value.parse()
+    }
 }
 
 /// `= "why"`, or nothing.
 fn reason(meta: &ParseNestedMeta<'_>) -> Result<LitStr> {
-    if meta.input.peek(Token![=]) { meta.value()?.parse() } else { Ok(LitStr::new("", meta.path.span())) }
+    if meta.input.peek(Token![=]) {
+        meta.value()?.parse()
+    } else {
+        Ok(LitStr::new("", meta.path.span()))
+    }
 }
 
 pub fn unknown(meta: &ParseNestedMeta<'_>, known: &[&[&str]]) -> syn::Error {
     let name = name_of(meta);
-    syn::Error::new_spanned(&meta.path, format!("unknown attribute `{name}`; {}", advice(&name, &known.concat())))
+    syn::Error::new_spanned(
+        &meta.path,
+        format!(
+            "unknown attribute `{name}`; {}",
+            advice(&name, &known.concat())
+        ),
+    )
 }
 
 fn advice(given: &str, known: &[&str]) -> String {
-    let scored = known.iter().map(|name| (strsim::osa_distance(given, name), name));
-    match scored.min().filter(|(distance, name)| *distance <= (name.len() / 3).max(1)) {
+    let scored = known
+        .iter()
+        .map(|name| (strsim::osa_distance(given, name), name));
+    match scored
+        .min()
+        .filter(|(distance, name)| *distance <= (name.len() / 3).max(1))
+    {
         Some((_, name)) => format!("did you mean `{name}`?"),
         None => format!("expected one of `{}`", known.join("`, `")),
     }

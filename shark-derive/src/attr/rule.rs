@@ -95,11 +95,18 @@ pub enum RuleKind {
 
 impl Rules {
     /// `others` are the attributes besides rules that could have stood here.
-    pub(super) fn parse_one(&mut self, name: &str, meta: &ParseNestedMeta<'_>, others: &[&str]) -> Result<()> {
+    pub(super) fn parse_one(
+        &mut self,
+        name: &str,
+        meta: &ParseNestedMeta<'_>,
+        others: &[&str],
+    ) -> Result<()> {
         let text = || meta.value()?.parse::<LitStr>();
         let kind = match name {
-            "range" => ends(meta, &["min", "max", "gt", "lt"]).map(|(min, max)| RuleKind::Range(min, max))?,
-            "outside" => ends(meta, &["min", "max", "gt", "lt"]).map(|(min, max)| RuleKind::Outside(min, max))?,
+            "range" => ends(meta, &["min", "max", "gt", "lt"])
+                .map(|(min, max)| RuleKind::Range(min, max))?,
+            "outside" => ends(meta, &["min", "max", "gt", "lt"])
+                .map(|(min, max)| RuleKind::Outside(min, max))?,
             "from_now" => from_now(meta)?,
             "length" => length(meta).map(|(min, max)| RuleKind::Length(min, max))?,
             "byte_length" => length(meta).map(|(min, max)| RuleKind::ByteLength(min, max))?,
@@ -125,7 +132,10 @@ impl Rules {
     }
 
     pub(super) fn push(&mut self, kind: RuleKind, meta: &ParseNestedMeta<'_>) -> Result<()> {
-        self.list.push(Rule { kind, span: meta.path.span() });
+        self.list.push(Rule {
+            kind,
+            span: meta.path.span(),
+        });
         Ok(())
     }
 
@@ -143,17 +153,35 @@ fn ends(meta: &ParseNestedMeta<'_>, names: &[&str]) -> Result<(Option<End>, Opti
         if !names.contains(&name.as_str()) {
             return Err(unknown(&meta, &[names]));
         }
-        let end = End { open: matches!(name.as_str(), "gt" | "lt"), ..meta.value()?.parse()? };
-        let slot = if matches!(name.as_str(), "min" | "gt") { &mut min } else { &mut max };
-        slot.replace(end).map_or(Ok(()), |_| Err(Error::new_spanned(&meta.path, "this end is given twice")))
+        let end = End {
+            open: matches!(name.as_str(), "gt" | "lt"),
+            ..meta.value()?.parse()?
+        };
+        let slot = if matches!(name.as_str(), "min" | "gt") {
+            &mut min
+        } else {
+            &mut max
+        };
+        slot.replace(end).map_or(Ok(()), |_| {
+            Err(Error::new_spanned(&meta.path, "this end is given twice"))
+        })
     })?;
     if let (Some(min), Some(max)) = (&min, &max) {
-        if min.limit.kind().zip(max.limit.kind()).is_some_and(|(min, max)| min != max) {
+        if min
+            .limit
+            .kind()
+            .zip(max.limit.kind())
+            .is_some_and(|(min, max)| min != max)
+        {
             return Err(Error::new(max.span, "the two ends are not of one kind"));
         }
         match min.limit.compare(&max.limit) {
-            Some(Ordering::Greater) => return Err(Error::new(min.span, "the minimum is above the maximum")),
-            Some(Ordering::Equal) if min.open || max.open => return Err(Error::new(min.span, "this range is empty")),
+            Some(Ordering::Greater) => {
+                return Err(Error::new(min.span, "the minimum is above the maximum"));
+            }
+            Some(Ordering::Equal) if min.open || max.open => {
+                return Err(Error::new(min.span, "this range is empty"));
+            }
             _ => {}
         }
     }
@@ -162,7 +190,11 @@ fn ends(meta: &ParseNestedMeta<'_>, names: &[&str]) -> Result<(Option<End>, Opti
 
 fn from_now(meta: &ParseNestedMeta<'_>) -> Result<RuleKind> {
     let (min, max) = ends(meta, &["min", "max", "gt", "lt"])?;
-    match min.iter().chain(&max).find(|end| !matches!(end.limit, Limit::Duration(_))) {
+    match min
+        .iter()
+        .chain(&max)
+        .find(|end| !matches!(end.limit, Limit::Duration(_)))
+    {
         Some(end) => Err(Error::new(end.span, "expected a duration, such as \"-1h\"")),
         None => Ok(RuleKind::FromNow(min, max)),
     }
@@ -174,7 +206,12 @@ fn bytes(meta: &ParseNestedMeta<'_>) -> Result<RuleKind> {
         "prefix" | "suffix" | "contains" => Some(Lit::ByteStr(meta.value()?.parse()?)),
         "pattern" => Some(Lit::Str(pattern(meta.value()?.parse()?)?)),
         "ip" => None,
-        _ => return Err(unknown(meta, &[&["prefix", "suffix", "contains", "pattern", "ip"]])),
+        _ => {
+            return Err(unknown(
+                meta,
+                &[&["prefix", "suffix", "contains", "pattern", "ip"]],
+            ));
+        }
     };
     Ok(RuleKind::Bytes(variant(&name, meta.path.span()), argument))
 }
@@ -185,14 +222,25 @@ fn paths(meta: &ParseNestedMeta<'_>) -> Result<RuleKind> {
     if !TESTS.contains(&name.as_str()) {
         return Err(unknown(meta, &[TESTS]));
     }
-    Ok(RuleKind::Paths(variant(&name, meta.path.span()), meta.value()?.parse()?))
+    Ok(RuleKind::Paths(
+        variant(&name, meta.path.span()),
+        meta.value()?.parse()?,
+    ))
 }
 
 fn length(meta: &ParseNestedMeta<'_>) -> Result<(Option<End>, Option<End>)> {
     let (min, max) = ends(meta, &["min", "max"])?;
-    let is_length = |end: &&End| matches!(end.limit, Limit::Literal(Literal::Int(0..)) | Limit::Expr(_));
+    let is_length = |end: &&End| {
+        matches!(
+            end.limit,
+            Limit::Literal(Literal::Int(0..)) | Limit::Expr(_)
+        )
+    };
     match min.iter().chain(&max).find(|end| !is_length(end)) {
-        Some(end) => Err(Error::new(end.span, "a length is a whole number, 0 or more")),
+        Some(end) => Err(Error::new(
+            end.span,
+            "a length is a whole number, 0 or more",
+        )),
         None => Ok((min, max)),
     }
 }
@@ -207,13 +255,22 @@ fn pattern(lit: LitStr) -> Result<LitStr> {
 fn format(lit: &LitStr) -> Result<Ident> {
     let name = lit.value();
     if !FORMATS.contains(&name.as_str()) {
-        return Err(Error::new_spanned(lit, format!("unknown format; {}", advice(&name, FORMATS))));
+        return Err(Error::new_spanned(
+            lit,
+            format!("unknown format; {}", advice(&name, FORMATS)),
+        ));
     }
     Ok(variant(&name, lit.span()))
 }
 
 fn variant(name: &str, span: Span) -> Ident {
-    Ident::new(&name.split('_').map(|word| word[..1].to_uppercase() + &word[1..]).collect::<String>(), span)
+    Ident::new(
+        &name
+            .split('_')
+            .map(|word| word[..1].to_uppercase() + &word[1..])
+            .collect::<String>(),
+        span,
+    )
 }
 
 /// `(a, b, …)`, with at least one item.
@@ -229,7 +286,10 @@ pub(super) fn list<T: Parse>(meta: &ParseNestedMeta<'_>) -> Result<Vec<T>> {
 fn literals(meta: &ParseNestedMeta<'_>) -> Result<Vec<(Literal, Span)>> {
     let literal = |expr: Expr| match Literal::from_expr(&expr)? {
         Some(literal) => Ok((literal, expr.span())),
-        None => Err(Error::new_spanned(expr, "expected a literal; an enum value is its name in quotes")),
+        None => Err(Error::new_spanned(
+            expr,
+            "expected a literal; an enum value is its name in quotes",
+        )),
     };
     list(meta)?.into_iter().map(literal).collect()
 }

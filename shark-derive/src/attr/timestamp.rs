@@ -11,12 +11,17 @@ pub fn nanos(text: &str) -> Option<i128> {
         _ => return None,
     };
     let (clock, fraction) = clock.split_once(['.', ',']).unwrap_or((clock, "0"));
-    let fraction = number(&format!("{fraction:0<9}")).filter(|_| (1..=9).contains(&fraction.len()))?;
+    let fraction =
+        number(&format!("{fraction:0<9}")).filter(|_| (1..=9).contains(&fraction.len()))?;
     Some((days(date)? * 86_400 + seconds(clock)? - offset) * 1_000_000_000 + fraction)
 }
 
 fn number(digits: &str) -> Option<i128> {
-    digits.parse::<u32>().ok().map(i128::from).filter(|_| !digits.starts_with('+'))
+    digits
+        .parse::<u32>()
+        .ok()
+        .map(i128::from)
+        .filter(|_| !digits.starts_with('+'))
 }
 
 /// Of `15`, `15:04` or `15:04:05`.
@@ -30,12 +35,31 @@ fn seconds(clock: &str) -> Option<i128> {
 fn days(date: &str) -> Option<i128> {
     let digits = date.replace('-', "");
     let whole = number(&digits).filter(|_| digits.len() == 8)?;
-    let (year, month, day) = (whole / 10_000, usize::try_from(whole / 100 % 100).ok()?, whole % 100);
+    let (year, month, day) = (
+        whole / 10_000,
+        usize::try_from(whole / 100 % 100).ok()?,
+        whole % 100,
+    );
     let leap_days_before = |year: i128| (year + 3) / 4 - (year + 99) / 100 + (year + 399) / 400;
-    let months = [31, 28 + leap_days_before(year + 1) - leap_days_before(year), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+    let months = [
+        31,
+        28 + leap_days_before(year + 1) - leap_days_before(year),
+        31,
+        30,
+        31,
+        30,
+        31,
+        31,
+        30,
+        31,
+        30,
+        31,
+    ];
     let (length, earlier) = months.get(..month)?.split_last()?;
     let before_year = 365 * (year - 1970) + leap_days_before(year) - leap_days_before(1970);
-    (1..=*length).contains(&day).then(|| before_year + earlier.iter().sum::<i128>() + day - 1)
+    (1..=*length)
+        .contains(&day)
+        .then(|| before_year + earlier.iter().sum::<i128>() + day - 1)
 }
 
 #[test]
@@ -43,11 +67,18 @@ fn instants_are_those_that_python_gives() {
     for (text, seconds) in [
         ("2024-02-29T15:04:05Z", Some(1_709_219_045)),
         ("20240229t170405+0200", Some(1_709_219_045)),
-        ("0001-01-01 00:00-01[Atlantic/Azores]", Some(-62_135_593_200)),
+        (
+            "0001-01-01 00:00-01[Atlantic/Azores]",
+            Some(-62_135_593_200),
+        ),
         ("2100-02-29T00:00:00Z", None),
         ("2024-01-01T00:00:00", None),
     ] {
-        assert_eq!(nanos(text), seconds.map(|seconds: i128| seconds * 1_000_000_000), "{text}");
+        assert_eq!(
+            nanos(text),
+            seconds.map(|seconds: i128| seconds * 1_000_000_000),
+            "{text}"
+        );
     }
     assert_eq!(nanos("1969-12-31T23:59:59.5Z"), Some(-500_000_000));
 }

@@ -12,7 +12,10 @@ use crate::input::{Input, Variant};
 pub fn names(input: &Input<'_>, variants: &[Variant<'_>]) -> TokenStream {
     let ident = &input.item.ident;
     let spellings = variants.iter().map(|variant| {
-        let (name, aliases) = (variant.name(), variant.serde.aliases().iter().map(|alias| &alias.value));
+        let (name, aliases) = (
+            variant.name(),
+            variant.serde.aliases().iter().map(|alias| &alias.value),
+        );
         let aliases = aliases.filter(|alias| *alias != name);
         quote!(&[#name, #(#aliases),*])
     });
@@ -47,14 +50,19 @@ pub fn names(input: &Input<'_>, variants: &[Variant<'_>]) -> TokenStream {
 pub fn oneof(input: &Input<'_>, variants: &[Variant<'_>]) -> Result<TokenStream> {
     let mut parts: Vec<Part> = Vec::new();
     for variant in variants {
-        let refusal =
-            || Error::new_spanned(&variant.ident, "a variant is one column, so it must hold exactly one value");
+        let refusal = || {
+            Error::new_spanned(
+                &variant.ident,
+                "a variant is one column, so it must hold exactly one value",
+            )
+        };
         let ty = variant.only_field().ok_or_else(refusal)?.ty;
         let mut name = RenameRule::SnakeCase
             .apply_to_variant(&variant.ident.unraw().to_string())
             .trim_start_matches('_')
             .to_owned();
-        while matches!(name.as_str(), "self" | "super" | "crate") || parts.iter().any(|part| part.ident.unraw() == name)
+        while matches!(name.as_str(), "self" | "super" | "crate")
+            || parts.iter().any(|part| part.ident.unraw() == name)
         {
             name.push('_');
         }
@@ -63,7 +71,11 @@ pub fn oneof(input: &Input<'_>, variants: &[Variant<'_>]) -> Result<TokenStream>
         } else {
             format_ident!("_{name}_")
         };
-        let aliases = variant.serde.aliases().iter().map(|alias| alias.value.clone());
+        let aliases = variant
+            .serde
+            .aliases()
+            .iter()
+            .map(|alias| alias.value.clone());
         parts.push(Part {
             ident,
             ty: quote!(__Option<#ty>),
@@ -71,8 +83,14 @@ pub fn oneof(input: &Input<'_>, variants: &[Variant<'_>]) -> Result<TokenStream>
         });
     }
     let columns: Vec<_> = parts.iter().map(|part| &part.ident).collect();
-    let types: Vec<_> = variants.iter().filter_map(|variant| Some(variant.only_field()?.ty)).collect();
-    let (idents, names): (Vec<_>, Vec<_>) = variants.iter().map(|variant| (&variant.ident, variant.name())).unzip();
+    let types: Vec<_> = variants
+        .iter()
+        .filter_map(|variant| Some(variant.only_field()?.ty))
+        .collect();
+    let (idents, names): (Vec<_>, Vec<_>) = variants
+        .iter()
+        .map(|variant| (&variant.ident, variant.name()))
+        .unzip();
     let push = quote! {#(
         #[allow(irrefutable_let_patterns)]
         let __value = if let Self::#idents(__value) = self { __Option::Some(__value) } else { __Option::None };

@@ -12,7 +12,9 @@ use crate::input::{Data, Input};
 
 pub fn expand(input: &Input<'_>) -> Result<TokenStream> {
     let impls = match &input.data {
-        Data::Struct(body) if matches!(body.style, Style::Struct | Style::Unit) => record::structure(input, body),
+        Data::Struct(body) if matches!(body.style, Style::Struct | Style::Unit) => {
+            record::structure(input, body)
+        }
         Data::Struct(body) if let [only] = body.fields.as_slice() => record::newtype(input, only),
         Data::Struct(_) => {
             return Err(Error::new_spanned(
@@ -20,7 +22,9 @@ pub fn expand(input: &Input<'_>) -> Result<TokenStream> {
                 "columns need names, which a tuple struct's fields lack",
             ));
         }
-        Data::Enum(variants) if input.fields().next().is_none() => enumeration::names(input, variants),
+        Data::Enum(variants) if input.fields().next().is_none() => {
+            enumeration::names(input, variants)
+        }
         Data::Enum(variants) => enumeration::oneof(input, variants)?,
     };
     Ok(quote! {

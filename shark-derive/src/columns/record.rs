@@ -40,11 +40,17 @@ pub fn record(
     let (ident, visibility, doc) = (&input.item.ident, &input.item.vis, &input.doc);
     let name = ident.to_string();
     let mut generics = input.generics_with(|_| quote!(__columns::Column));
-    let params: Vec<_> = input.item.generics.type_params().map(|param| param.ident.clone()).collect();
-    generics
-        .make_where_clause()
-        .predicates
-        .extend(params.iter().map(|param| -> syn::WherePredicate { syn::parse_quote!(#param: 'static) }));
+    let params: Vec<_> = input
+        .item
+        .generics
+        .type_params()
+        .map(|param| param.ident.clone())
+        .collect();
+    generics.make_where_clause().predicates.extend(
+        params
+            .iter()
+            .map(|param| -> syn::WherePredicate { syn::parse_quote!(#param: 'static) }),
+    );
     let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
     let idents: Vec<_> = parts.iter().map(|part| &part.ident).collect();
     let types: Vec<_> = parts.iter().map(|part| &part.ty).collect();
@@ -125,10 +131,26 @@ pub fn structure(input: &Input<'_>, body: &Body<'_>) -> TokenStream {
         quote_spanned!(at(ty.span())=> <#ty as __columns::Column>)
     };
     let part = |field: &Field<'_>| {
-        let (ty, aliases) = (field.ty, field.serde.aliases().iter().map(|alias| alias.value.clone()));
-        let slot =
-            Part::slot(field.key(), aliases, &field.doc, field.serde.flatten(), input.default_of(field).is_some());
-        Some(Part { ident: field.original.ident.clone()?, ty: quote!(#ty), slot })
+        let (ty, aliases) = (
+            field.ty,
+            field
+                .serde
+                .aliases()
+                .iter()
+                .map(|alias| alias.value.clone()),
+        );
+        let slot = Part::slot(
+            field.key(),
+            aliases,
+            &field.doc,
+            field.serde.flatten(),
+            input.default_of(field).is_some(),
+        );
+        Some(Part {
+            ident: field.original.ident.clone()?,
+            ty: quote!(#ty),
+            slot,
+        })
     };
     let parts: Vec<_> = body.read_fields().filter_map(part).collect();
     let pushes = body.read_fields().map(|field| {
@@ -159,10 +181,19 @@ pub fn structure(input: &Input<'_>, body: &Body<'_>) -> TokenStream {
             None => quote!(#member: #value),
         }
     });
-    let record = record(input, &parts, &quote!(#(#pushes)*), &quote!(__Result::Ok(Self { #(#reads),* })), &quote!());
+    let record = record(
+        input,
+        &parts,
+        &quote!(#(#pushes)*),
+        &quote!(__Result::Ok(Self { #(#reads),* })),
+        &quote!(),
+    );
     let (ident, generics) = (&input.item.ident, &input.item.generics);
     let mut generics = generics.clone();
-    generics.make_where_clause().predicates.push(syn::parse_quote!(Self: __columns::Record));
+    generics
+        .make_where_clause()
+        .predicates
+        .push(syn::parse_quote!(Self: __columns::Record));
     let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
     quote! {
         #record

@@ -25,7 +25,9 @@ pub fn body(input: &Input<'_>) -> TokenStream {
     let own = rules::calls(&input.attrs.rules, Reach::Direct);
     let own = (!own.is_empty()).then(|| quote!(let __value = self; #own));
     match input.attrs.secret {
-        Some(_) => quote!(__shark::hidden(__out, || ::shark::Loadable::to_tree(self), |__out| { #fields #own });),
+        Some(_) => {
+            quote!(__shark::hidden(__out, || ::shark::Loadable::to_tree(self), |__out| { #fields #own });)
+        }
         None => quote!(#fields #own),
     }
 }
@@ -66,7 +68,9 @@ fn fields(
         match body.style {
             _ if transparent || field.serde.flatten() => checks,
             Style::Newtype | Style::Unit => checks,
-            Style::Tuple => quote!(let __mark = __out.mark(); { #checks } __out.in_item(__mark, #index);),
+            Style::Tuple => {
+                quote!(let __mark = __out.mark(); { #checks } __out.in_item(__mark, #index);)
+            }
             Style::Struct if is_plain => {
                 let lens = lens::of(input, field);
                 quote!(#lens.check_field(#access, #key, __out);)
@@ -85,7 +89,11 @@ fn within_field(key: &str, checks: &TokenStream) -> TokenStream {
 pub fn value(input: &Input<'_>, field: &Field<'_>, access: &TokenStream) -> TokenStream {
     let (lens, reach) = (lens::of(input, field), lens::reach(input, field));
     let required = field.attrs.required.map(|span| {
-        let require = if field.serde.flatten() { quote!(require_one) } else { quote!(require) };
+        let require = if field.serde.flatten() {
+            quote!(require_one)
+        } else {
+            quote!(require)
+        };
         let value = quote_spanned!(at(span)=> &*#access);
         quote_spanned!(at(span)=> __shark::#require(#value, __out);)
     });
@@ -103,10 +111,15 @@ pub fn value(input: &Input<'_>, field: &Field<'_>, access: &TokenStream) -> Toke
     let calls = match reach {
         _ if calls.is_empty() => calls,
         Reach::Opaque if rules::has_custom(&field.attrs.rules) => unwrapped(field.ty, calls),
-        Reach::Opaque => rules::on_target(&rules::calls(&field.attrs.rules, Reach::Lens), Reach::Lens),
+        Reach::Opaque => {
+            rules::on_target(&rules::calls(&field.attrs.rules, Reach::Lens), Reach::Lens)
+        }
         Reach::Direct | Reach::Lens => rules::on_target(&calls, reach),
     };
-    let calls = match input.default_of(field).filter(|_| field.attrs.skip_default.is_some()) {
+    let calls = match input
+        .default_of(field)
+        .filter(|_| field.attrs.skip_default.is_some())
+    {
         Some(default) => quote! {
             let __mark = __out.mark();
             { #calls }
@@ -134,13 +147,19 @@ pub fn value(input: &Input<'_>, field: &Field<'_>, access: &TokenStream) -> Toke
 /// Runs `calls` on what is inside an `Option`, `Box` or `Secret`. This goes by how the type is spelled,
 /// since that has always decided what the `custom` function of an opaque field is given.
 fn unwrapped(ty: &syn::Type, calls: TokenStream) -> TokenStream {
-    let syn::Type::Path(ty) = serde_derive_internals::ungroup(ty) else { return calls };
-    let Some(syn::PathSegment { ident, arguments: syn::PathArguments::AngleBracketed(arguments) }) =
-        ty.path.segments.last()
+    let syn::Type::Path(ty) = serde_derive_internals::ungroup(ty) else {
+        return calls;
+    };
+    let Some(syn::PathSegment {
+        ident,
+        arguments: syn::PathArguments::AngleBracketed(arguments),
+    }) = ty.path.segments.last()
     else {
         return calls;
     };
-    let Some(syn::GenericArgument::Type(inner)) = arguments.args.first().filter(|_| !calls.is_empty()) else {
+    let Some(syn::GenericArgument::Type(inner)) =
+        arguments.args.first().filter(|_| !calls.is_empty())
+    else {
         return calls;
     };
     let inside = unwrapped(inner, calls.clone());

@@ -30,23 +30,30 @@ pub fn body(input: &Input<'_>) -> TokenStream {
 
 fn own_type(input: &Input<'_>) -> TokenStream {
     let probe = quote!(__shark::probe_own_rules::<Self>);
-    let newtype =
-        |content: TokenStream| quote!(__builder.newtype(__shark::TypeId::of::<Self>(), |__builder| #content, #probe));
+    let newtype = |content: TokenStream| quote!(__builder.newtype(__shark::TypeId::of::<Self>(), |__builder| #content, #probe));
     if let Some(source) = input.serde.type_from().or(input.serde.type_try_from()) {
         let (source, types) = (lens::for_type(source), input.fields().map(|field| field.ty));
         let has_secret = input.fields().any(|field| field.attrs.secret.is_some());
         let ty = newtype(quote!(#source.describe(__builder.may_not_read_back())));
-        let has_rules =
-            !input.attrs.rules.list.is_empty() || input.fields().any(|field| !field.attrs.rules.list.is_empty());
+        let has_rules = !input.attrs.rules.list.is_empty()
+            || input
+                .fields()
+                .any(|field| !field.attrs.rules.list.is_empty());
         let ty = quote!(#ty.secret_scalar(#has_secret #(|| __shark::mentions_secret::<#types>())*));
         return quote!(#ty.lenient(#probe).with_rules_in_probe(#has_rules).named::<Self>());
     }
     let has_optional_items = |body: &Body<'_>| {
-        !input.serde.default().is_none() || body.read_fields().any(|field| !field.serde.default().is_none())
+        !input.serde.default().is_none()
+            || body
+                .read_fields()
+                .any(|field| !field.serde.default().is_none())
     };
     let ty = match &input.data {
         Data::Enum(variants) => enumeration(input, variants),
-        Data::Struct(body) => match (body.style, body.fields.iter().find(|field| field.serde.transparent())) {
+        Data::Struct(body) => match (
+            body.style,
+            body.fields.iter().find(|field| field.serde.transparent()),
+        ) {
             (_, Some(only)) => newtype(field_type(input, only)),
             (Style::Newtype, None)
                 if let [only] = body.fields.as_slice()
@@ -69,7 +76,10 @@ fn own_type(input: &Input<'_>) -> TokenStream {
 
 /// Whether serde's derive starts by copying the value, to look at it more than once.
 fn is_buffered(input: &Input<'_>) -> bool {
-    let has_untagged = input.variants().iter().any(|variant| variant.serde.untagged());
+    let has_untagged = input
+        .variants()
+        .iter()
+        .any(|variant| variant.serde.untagged());
     matches!(input.data, Data::Enum(_))
         && (has_untagged || matches!(input.serde.tag(), TagType::Internal { .. } | TagType::None))
 }
@@ -78,16 +88,25 @@ fn is_buffered(input: &Input<'_>) -> bool {
 fn is_asymmetric(input: &Input<'_>) -> bool {
     let of_field = |field: &Field<'_>| {
         let serde = &field.serde;
-        let is_written_otherwise =
-            serde.skip_serializing() || serde.serialize_with().is_some_and(|with| !is_adapter(with));
+        let is_written_otherwise = serde.skip_serializing()
+            || serde.serialize_with().is_some_and(|with| !is_adapter(with));
         // Leaving out a `None` is the usual case, and reads back unless there is a default.
         let is_none = serde.skip_serializing_if().is_some_and(|test| {
-            test.path.segments.iter().rev().take(2).map(|part| part.ident.to_string()).eq(["is_none", "Option"])
+            test.path
+                .segments
+                .iter()
+                .rev()
+                .take(2)
+                .map(|part| part.ident.to_string())
+                .eq(["is_none", "Option"])
         });
-        let has_own_default = matches!(serde.default(), SerdeDefault::Path(_)) || !input.serde.default().is_none();
+        let has_own_default =
+            matches!(serde.default(), SerdeDefault::Path(_)) || !input.serde.default().is_none();
         let may_be_lost = serde.skip_serializing_if().is_some() && (!is_none || has_own_default);
         field.is_read()
-            && (is_written_otherwise || may_be_lost || !serde.aliases().contains(serde.name().serialize_name()))
+            && (is_written_otherwise
+                || may_be_lost
+                || !serde.aliases().contains(serde.name().serialize_name()))
     };
     let of_variant = |variant: &Variant<'_>| {
         let serde = &variant.serde;
@@ -95,7 +114,9 @@ fn is_asymmetric(input: &Input<'_>) -> bool {
             || serde.serialize_with().is_some()
             || !serde.aliases().contains(serde.name().serialize_name())
     };
-    input.serde.type_into().is_some() || input.fields().any(of_field) || input.variants().iter().any(of_variant)
+    input.serde.type_into().is_some()
+        || input.fields().any(of_field)
+        || input.variants().iter().any(of_variant)
 }
 
 fn tuple(input: &Input<'_>, body: &Body<'_>) -> TokenStream {
@@ -107,21 +128,35 @@ fn tuple(input: &Input<'_>, body: &Body<'_>) -> TokenStream {
 fn heading(input: &Input<'_>) -> TokenStream {
     let name = input.name();
     let doc = &input.doc;
-    let allow = input.attrs.allow_unknown.map(|_| quote!(__table.allow_unknown = true;));
-    let deny = input.serde.deny_unknown_fields().then(|| quote!(__table.deny_unknown = true;));
-    let generated = input.attrs.generated.map(|_| quote!(__table.is_generated = true;));
+    let allow = input
+        .attrs
+        .allow_unknown
+        .map(|_| quote!(__table.allow_unknown = true;));
+    let deny = input
+        .serde
+        .deny_unknown_fields()
+        .then(|| quote!(__table.deny_unknown = true;));
+    let generated = input
+        .attrs
+        .generated
+        .map(|_| quote!(__table.is_generated = true;));
     let reserved = input.attrs.reserved.iter().flatten();
     quote!(__table.about(#name, #doc); #allow #deny #generated #(__table.reserve(#reserved);)*)
 }
 
 fn table(input: &Input<'_>, body: &Body<'_>, variant: Option<&Variant<'_>>) -> TokenStream {
     let heading = heading(input);
-    let is_untagged =
-        variant.is_some_and(|variant| variant.serde.untagged() || !matches!(input.serde.tag(), TagType::External));
-    let takes_list =
-        matches!(body.style, Style::Struct) && !input.is_generated() && !body.has_flatten() && !is_untagged;
+    let is_untagged = variant.is_some_and(|variant| {
+        variant.serde.untagged() || !matches!(input.serde.tag(), TagType::External)
+    });
+    let takes_list = matches!(body.style, Style::Struct)
+        && !input.is_generated()
+        && !body.has_flatten()
+        && !is_untagged;
     let takes_list = takes_list.then(|| quote!(__table.takes_list = true;));
-    let variant = variant.map(|variant| variant.ident.to_string()).unwrap_or_default();
+    let variant = variant
+        .map(|variant| variant.ident.to_string())
+        .unwrap_or_default();
     let tag = match (&input.data, input.serde.tag()) {
         (Data::Struct(_), TagType::Internal { tag }) => Some(quote!(__table.constant(#tag);)),
         _ => None,
@@ -142,18 +177,30 @@ fn member(input: &Input<'_>, field: &Field<'_>) -> TokenStream {
     let written = &field.serde.name().serialize_name().value;
     if !field.is_read() {
         let is_written = !field.serde.skip_serializing() && !field.serde.flatten();
-        return if is_written { quote!(__table.ignored(#written).doc(#doc);) } else { quote!() };
+        return if is_written {
+            quote!(__table.ignored(#written).doc(#doc);)
+        } else {
+            quote!()
+        };
     }
     let ty = field_type(input, field);
     if field.serde.flatten() {
         return quote!(__table.flatten(#ty););
     }
     let doc = (!doc.is_empty()).then(|| quote!(.doc(#doc)));
-    let aliases = field.serde.aliases().iter().map(|alias| &alias.value).filter(|alias| *alias != key);
+    let aliases = field
+        .serde
+        .aliases()
+        .iter()
+        .map(|alias| &alias.value)
+        .filter(|alias| *alias != key);
     let written = (written != key).then(|| quote!(.written_as(#written)));
-    let default = default(input, field).filter(|_| field.attrs.required.is_none()).map(|make| quote!(.default(#make)));
+    let default = default(input, field)
+        .filter(|_| field.attrs.required.is_none())
+        .map(|make| quote!(.default(#make)));
     let extras = key_attributes(input, field);
-    let has_own_default = !input.is_generated() && matches!(field.serde.default(), SerdeDefault::Path(_));
+    let has_own_default =
+        !input.is_generated() && matches!(field.serde.default(), SerdeDefault::Path(_));
     let own_default = has_own_default.then(|| quote!(.own_default()));
     quote!(__table.field(#key, #ty) #doc #(.alias(#aliases))* #written #default #own_default #extras;)
 }
@@ -163,12 +210,26 @@ fn key_attributes(input: &Input<'_>, field: &Field<'_>) -> TokenStream {
     let mut calls = TokenStream::new();
     calls.extend(attrs.suggest.as_ref().map(|make| {
         let ty = field.ty;
-        let make = preset(input, field, &quote_spanned!(at(make.span())=> (#make as fn() -> #ty)()));
+        let make = preset(
+            input,
+            field,
+            &quote_spanned!(at(make.span())=> (#make as fn() -> #ty)()),
+        );
         quote!(.suggest(#make))
     }));
-    calls.extend(attrs.deprecated.as_ref().map(|why| quote!(.deprecated(#why))));
+    calls.extend(
+        attrs
+            .deprecated
+            .as_ref()
+            .map(|why| quote!(.deprecated(#why))),
+    );
     calls.extend(attrs.env.as_ref().map(|name| quote!(.env(#name))));
-    calls.extend(attrs.json_name.as_ref().map(|name| quote!(.json_name(#name))));
+    calls.extend(
+        attrs
+            .json_name
+            .as_ref()
+            .map(|name| quote!(.json_name(#name))),
+    );
     calls.extend(attrs.flag.as_ref().map(flag));
     calls.extend(attrs.computed_default.map(|_| quote!(.computed_default())));
     calls.extend(attrs.group.map(|_| quote!(.group())));
@@ -179,19 +240,33 @@ fn key_attributes(input: &Input<'_>, field: &Field<'_>) -> TokenStream {
         let is_list = quote_spanned!(at(span)=> ::shark::check::fits::Sequence::is_list(__value););
         // The closure is never called, and only has to compile.
         let is_list = rules::on_target(&is_list, lens::reach(input, field));
-        let is_list =
-            (!field.opaque).then(|| quote!(let _ = |__value: &#ty, __out: &mut __shark::Violations| { #is_list };));
+        let is_list = (!field.opaque).then(
+            || quote!(let _ = |__value: &#ty, __out: &mut __shark::Violations| { #is_list };),
+        );
         quote!(.append({ #is_list true }))
     }));
     calls
 }
 
 fn flag(flag: &Flag) -> TokenStream {
-    let text = |text: &Option<syn::LitStr>| option(text.as_ref().map(|text| quote!(__shark::Cow::Borrowed(#text))));
+    let text = |text: &Option<syn::LitStr>| {
+        option(
+            text.as_ref()
+                .map(|text| quote!(__shark::Cow::Borrowed(#text))),
+        )
+    };
     let (name, usage, deprecated) = (text(&flag.name), text(&flag.usage), text(&flag.deprecated));
     let (short, formats) = (option(flag.short.as_ref()), &flag.formats);
-    let (hidden, skip, hex) = (flag.hidden.is_some(), flag.skip.is_some(), flag.hex.is_some());
-    let (placeholder, required, adopted) = (text(&flag.placeholder), flag.required.is_some(), flag.adopted.is_some());
+    let (hidden, skip, hex) = (
+        flag.hidden.is_some(),
+        flag.skip.is_some(),
+        flag.hex.is_some(),
+    );
+    let (placeholder, required, adopted) = (
+        text(&flag.placeholder),
+        flag.required.is_some(),
+        flag.adopted.is_some(),
+    );
     quote! {
         .flag(__shark::Flag {
             placeholder: #placeholder, required: #required, adopted: #adopted,
@@ -208,7 +283,9 @@ fn default(input: &Input<'_>, field: &Field<'_>) -> Option<TokenStream> {
         SerdeDefault::Default if lens::reach(input, field) == Reach::Direct => {
             Some(quote_spanned!(at(ty.span())=> __shark::default_tree::<#ty>))
         }
-        _ => input.default_of(field).map(|value| preset(input, field, &value)),
+        _ => input
+            .default_of(field)
+            .map(|value| preset(input, field, &value)),
     }
 }
 
@@ -219,7 +296,11 @@ fn preset(input: &Input<'_>, field: &Field<'_>, value: &TokenStream) -> TokenStr
 }
 
 fn field_type(input: &Input<'_>, field: &Field<'_>) -> TokenStream {
-    let (ty, reach, own) = (field.ty, lens::reach(input, field), lens::describe(input, field));
+    let (ty, reach, own) = (
+        field.ty,
+        lens::reach(input, field),
+        lens::describe(input, field),
+    );
     let rules = rules::describe(&field.attrs.rules, &ty.to_token_stream(), reach);
     let required = field.attrs.required.map(|_| quote!(.required_by_rule()));
     let secret = field.attrs.secret.map(|_| quote!(.secret()));
@@ -230,8 +311,10 @@ fn field_type(input: &Input<'_>, field: &Field<'_>) -> TokenStream {
         return quote!(#own #skip_nested #rules #required #secret #unchecked #skip_default);
     }
 
-    let read =
-        field.read_with.as_ref().map_or_else(|| quote!(::shark::Deserialize::deserialize), ToTokens::to_token_stream);
+    let read = field.read_with.as_ref().map_or_else(
+        || quote!(::shark::Deserialize::deserialize),
+        ToTokens::to_token_stream,
+    );
     let check = check::value(input, field, &quote!(&__read));
     let lenient = quote! {
         .lenient(|__node, __out| {
@@ -262,8 +345,10 @@ fn enumeration(input: &Input<'_>, variants: &[Variant<'_>]) -> TokenStream {
         TagType::Internal { tag } => quote!(Internal { tag: #tag }),
         TagType::Adjacent { tag, content } => quote!(Adjacent { tag: #tag, content: #content }),
     };
-    let variants =
-        variants.iter().filter(|variant| !variant.serde.skip_deserializing()).map(|each| variant(input, each));
+    let variants = variants
+        .iter()
+        .filter(|variant| !variant.serde.skip_deserializing())
+        .map(|each| variant(input, each));
     quote! {
         __builder.variants(
             __shark::TypeId::of::<Self>(),
@@ -289,12 +374,20 @@ fn variant(input: &Input<'_>, variant: &Variant<'_>) -> TokenStream {
         (Style::Tuple, _) => Some((tuple(input, &variant.body), quote!())),
         (Style::Struct, _) => Some((table(input, &variant.body, Some(variant)), quote!())),
     };
-    let aliases: Vec<_> =
-        variant.serde.aliases().iter().map(|alias| &alias.value).filter(|alias| *alias != name).collect();
+    let aliases: Vec<_> = variant
+        .serde
+        .aliases()
+        .iter()
+        .map(|alias| &alias.value)
+        .filter(|alias| *alias != name)
+        .collect();
     let untagged = variant.serde.untagged() || matches!(input.serde.tag(), TagType::None);
     let ident = &variant.ident;
-    let is_numbered =
-        input.is_names() && input.variants().iter().all(|variant| variant.original.discriminant.is_some());
+    let is_numbered = input.is_names()
+        && input
+            .variants()
+            .iter()
+            .all(|variant| variant.original.discriminant.is_some());
     let settings = [
         is_numbered.then(|| quote!(number: __shark::enum_number(Self::#ident as ::core::primitive::i128))),
         content.map(|(ty, extras)| {
@@ -306,7 +399,12 @@ fn variant(input: &Input<'_>, variant: &Variant<'_>) -> TokenStream {
         variant.serde.other().then(|| quote!(other: true)),
     ];
     let plain = quote!(__shark::Variant::new(#name, #doc));
-    match settings.into_iter().flatten().collect::<Vec<_>>().as_slice() {
+    match settings
+        .into_iter()
+        .flatten()
+        .collect::<Vec<_>>()
+        .as_slice()
+    {
         [] => plain,
         settings => quote!(__shark::Variant { #(#settings,)* ..#plain }),
     }

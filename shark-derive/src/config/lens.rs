@@ -41,11 +41,18 @@ fn parts(ty: &Type) -> Vec<&Type> {
         Type::Paren(inner) => vec![&inner.elem],
         Type::Tuple(tuple) => tuple.elems.iter().collect(),
         Type::Path(ty)
-            if let Some(PathArguments::AngleBracketed(list)) = ty.path.segments.last().map(|last| &last.arguments) =>
+            if let Some(PathArguments::AngleBracketed(list)) =
+                ty.path.segments.last().map(|last| &last.arguments) =>
         {
             list.args
                 .iter()
-                .filter_map(|part| if let GenericArgument::Type(ty) = part { Some(ty) } else { None })
+                .filter_map(|part| {
+                    if let GenericArgument::Type(ty) = part {
+                        Some(ty)
+                    } else {
+                        None
+                    }
+                })
                 .collect()
         }
         _ => Vec::new(),
@@ -53,7 +60,11 @@ fn parts(ty: &Type) -> Vec<&Type> {
 }
 
 fn depth(ty: &Type) -> usize {
-    parts(ty).into_iter().map(|part| 1 + depth(part)).max().unwrap_or(0)
+    parts(ty)
+        .into_iter()
+        .map(|part| 1 + depth(part))
+        .max()
+        .unwrap_or(0)
 }
 
 /// A new lens for `ty`.
@@ -78,7 +89,13 @@ pub fn of(input: &Input<'_>, field: &Field<'_>) -> TokenStream {
 }
 
 fn function_name(input: &Input<'_>, field: &Field<'_>) -> syn::Ident {
-    format_ident!("__shark_lens{}", input.fields().take_while(|other| !std::ptr::eq(*other, field)).count())
+    format_ident!(
+        "__shark_lens{}",
+        input
+            .fields()
+            .take_while(|other| !std::ptr::eq(*other, field))
+            .count()
+    )
 }
 
 pub fn functions(input: &Input<'_>) -> TokenStream {
@@ -86,7 +103,11 @@ pub fn functions(input: &Input<'_>) -> TokenStream {
         let (name, ty, lens) = (function_name(input, field), field.ty, for_type(field.ty));
         quote!(#[inline] fn #name() -> __shark::Of<impl __shark::Lens<Value = #ty>> { #lens })
     };
-    input.fields().filter(|field| field.is_read() && !is_direct(input, field)).map(function).collect()
+    input
+        .fields()
+        .filter(|field| field.is_read() && !is_direct(input, field))
+        .map(function)
+        .collect()
 }
 
 /// The `Type` of a field.

@@ -27,8 +27,16 @@ pub fn expand(input: &Input<'_>) -> Option<TokenStream> {
     // A large generated schema has many oneofs, and each description would be linked into every program.
     let none = quote!(::core::option::Option::None);
     let is_described = can_be_named && (has_attributes || !input.is_generated());
-    let description = if is_described { quote!(#of::DESCRIPTION) } else { none.clone() };
-    let probe = if is_generic || input.is_generated() { none } else { quote!(#of::PROBE) };
+    let description = if is_described {
+        quote!(#of::DESCRIPTION)
+    } else {
+        none.clone()
+    };
+    let probe = if is_generic || input.is_generated() {
+        none
+    } else {
+        quote!(#of::PROBE)
+    };
     Some(quote! {
         #[allow(dead_code)]
         struct __Neighbour;
@@ -49,7 +57,12 @@ pub fn expand(input: &Input<'_>) -> Option<TokenStream> {
 fn has_attributes(input: &Input<'_>) -> bool {
     let attrs = &input.attrs;
     let of_fields = input.fields().flat_map(|field| &field.attrs.given);
-    let mut given = of_fields.chain(input.variants().iter().flat_map(|variant| &variant.attrs.given));
+    let mut given = of_fields.chain(
+        input
+            .variants()
+            .iter()
+            .flat_map(|variant| &variant.attrs.given),
+    );
     !attrs.rules.list.is_empty()
         || attrs.secret.is_some()
         || attrs.allow_unknown.is_some()
@@ -58,8 +71,14 @@ fn has_attributes(input: &Input<'_>) -> bool {
 
 /// Whether the derive knows more of its form or its defaults than serde shows.
 fn is_hidden_from_serde(input: &Input<'_>) -> bool {
-    let has_default = |field: &Field<'_>| !input.is_generated() && input.default_of(field).is_some();
-    input.fields().any(|field| field.serde.flatten() || has_default(field))
-        || input.variants().iter().any(|variant| variant.serde.untagged())
+    let has_default =
+        |field: &Field<'_>| !input.is_generated() && input.default_of(field).is_some();
+    input
+        .fields()
+        .any(|field| field.serde.flatten() || has_default(field))
+        || input
+            .variants()
+            .iter()
+            .any(|variant| variant.serde.untagged())
         || !matches!(input.serde.tag(), TagType::External)
 }

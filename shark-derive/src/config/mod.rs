@@ -24,12 +24,15 @@ pub fn expand(input: &Input<'_>) -> TokenStream {
     let describe = describe::body(input);
     let check = check::body(input);
     let (tree, lenses) = (tree::body(input), lens::functions(input));
-    let lenses =
-        (!lenses.is_empty()).then(|| quote!(impl #impl_generics #ident #type_generics #where_clause { #lenses }));
+    let lenses = (!lenses.is_empty())
+        .then(|| quote!(impl #impl_generics #ident #type_generics #where_clause { #lenses }));
     let writable = bounds::with(&generics, quote!(::shark::Serialize));
     let where_writable = &writable.where_clause;
     // A type that has garde's attributes derives garde's trait itself.
-    let mut attributes = input.fields().flat_map(|field| &field.original.attrs).chain(&input.item.attrs);
+    let mut attributes = input
+        .fields()
+        .flat_map(|field| &field.original.attrs)
+        .chain(&input.item.attrs);
     let garde = attributes.all(|attr| !attr.path().is_ident("garde")).then(|| {
         quote! {
             #[automatically_derived]
@@ -53,12 +56,23 @@ pub fn expand(input: &Input<'_>) -> TokenStream {
         quote_spanned!(at(ident.span())=> const _: fn(&#ident) = <#ident as ::shark::check::fits::Deserialized>::holds;)
     });
     let (name_methods, name_impls) = names::expand(input);
-    let assertions = input.item.generics.params.is_empty().then(|| rules::assertions(input));
+    let assertions = input
+        .item
+        .generics
+        .params
+        .is_empty()
+        .then(|| rules::assertions(input));
     let base = base(input);
     let is_generated = input.is_generated();
     let listing = listing::expand(input);
     // Field numbers mean that SharkWire is derived too, and then an `Any` can hold the type as bytes.
-    let is_numbered = input.fields().any(|field| field.original.attrs.iter().any(|attr| attr.path().is_ident("wire")));
+    let is_numbered = input.fields().any(|field| {
+        field
+            .original
+            .attrs
+            .iter()
+            .any(|attr| attr.path().is_ident("wire"))
+    });
     let codec =
         (is_numbered && matches!(input.data, Data::Struct(_)) && input.item.generics.params.is_empty()).then(|| {
             quote! {
@@ -154,7 +168,10 @@ fn base(input: &Input<'_>) -> Option<TokenStream> {
 /// The error, with impls that keep each use of the type from adding an error of its own.
 pub fn fallback(item: &DeriveInput, error: syn::Error) -> TokenStream {
     let ident = &item.ident;
-    let generics = bounds::with(&item.generics, quote!(::shark::serde::de::DeserializeOwned + 'static));
+    let generics = bounds::with(
+        &item.generics,
+        quote!(::shark::serde::de::DeserializeOwned + 'static),
+    );
     let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
     let writable = bounds::with(&generics, quote!(::shark::Serialize));
     let where_writable = &writable.where_clause;

@@ -7,11 +7,21 @@ use crate::input::Input;
 
 /// Items for the `Loadable` impl, and impls of their own.
 pub fn expand(input: &Input<'_>) -> (TokenStream, TokenStream) {
-    let (true, Some(first)) = (input.is_names(), input.variants().first()) else { return Default::default() };
+    let (true, Some(first)) = (input.is_names(), input.variants().first()) else {
+        return Default::default();
+    };
     let (ident, first) = (&input.item.ident, &first.ident);
     let (impl_generics, type_generics, where_clause) = input.item.generics.split_for_impl();
-    let variants: Vec<_> = input.variants().iter().map(|variant| &variant.ident).collect();
-    let names: Vec<_> = input.variants().iter().map(|variant| variant.name()).collect();
+    let variants: Vec<_> = input
+        .variants()
+        .iter()
+        .map(|variant| &variant.ident)
+        .collect();
+    let names: Vec<_> = input
+        .variants()
+        .iter()
+        .map(|variant| variant.name())
+        .collect();
     let methods = quote! {
         const NAMES: &'static __shark::Names =
             &__shark::Names { own: ::core::option::Option::Some(&[#(#names),*]), ..__shark::Names::ANY };
@@ -27,7 +37,11 @@ pub fn expand(input: &Input<'_>) -> (TokenStream, TokenStream) {
         }
     };
     let name_of_self = quote!(match self { #(Self::#variants => #names,)* });
-    let name = if input.attrs.as_str.is_some() { quote!(self.as_str()) } else { name_of_self.clone() };
+    let name = if input.attrs.as_str.is_some() {
+        quote!(self.as_str())
+    } else {
+        name_of_self.clone()
+    };
     let strings = input.attrs.as_str.map(|_| strings(input, &name_of_self));
     let impls = quote! {
         #[automatically_derived]
@@ -45,10 +59,17 @@ pub fn expand(input: &Input<'_>) -> (TokenStream, TokenStream) {
 
 fn strings(input: &Input<'_>, name_of_self: &TokenStream) -> TokenStream {
     let (ident, visibility) = (&input.item.ident, &input.item.vis);
-    let readable: Vec<_> = input.variants().iter().filter(|variant| !variant.serde.skip_deserializing()).collect();
+    let readable: Vec<_> = input
+        .variants()
+        .iter()
+        .filter(|variant| !variant.serde.skip_deserializing())
+        .collect();
     let names = readable.iter().map(|variant| variant.name());
     let arms = readable.iter().map(|variant| {
-        let (ident, spellings) = (&variant.ident, variant.serde.aliases().iter().map(|alias| &alias.value));
+        let (ident, spellings) = (
+            &variant.ident,
+            variant.serde.aliases().iter().map(|alias| &alias.value),
+        );
         quote!(#(#spellings)|* => ::core::result::Result::Ok(Self::#ident),)
     });
     quote! {

@@ -13,7 +13,12 @@ use crate::input::{Field, Input};
 /// Method calls that add `rules` to the `Type` of a `ty`.
 pub fn describe(rules: &Rules, ty: &TokenStream, reach: Reach) -> TokenStream {
     let skip_zero = rules.skip_zero.map(|_| quote!(.skip_zero()));
-    rules.list.iter().map(|rule| describe_one(rule, ty, reach)).chain(skip_zero).collect()
+    rules
+        .list
+        .iter()
+        .map(|rule| describe_one(rule, ty, reach))
+        .chain(skip_zero)
+        .collect()
 }
 
 fn describe_one(rule: &Rule, ty: &TokenStream, reach: Reach) -> TokenStream {
@@ -39,7 +44,9 @@ fn describe_one(rule: &Rule, ty: &TokenStream, reach: Reach) -> TokenStream {
             let rule = bytes_rule(name, argument);
             quote!(Bytes(#rule))
         }
-        RuleKind::Paths(name, paths) => quote!(Paths(__shark::PathsRule::#name(__shark::Cow::Borrowed(#paths)))),
+        RuleKind::Paths(name, paths) => {
+            quote!(Paths(__shark::PathsRule::#name(__shark::Cow::Borrowed(#paths))))
+        }
         RuleKind::OneOf { keys, required } => {
             quote!(OneOf { keys: ::std::vec![#(__shark::Cow::Borrowed(#keys)),*], required: #required })
         }
@@ -47,13 +54,19 @@ fn describe_one(rule: &Rule, ty: &TokenStream, reach: Reach) -> TokenStream {
             let (min, max) = (length(min), length(max));
             quote!(Length(#min, #max))
         }
-        RuleKind::Pattern(text) => quote!(Pattern(__shark::Pattern::new(__shark::Cow::Borrowed(#text)))),
+        RuleKind::Pattern(text) => {
+            quote!(Pattern(__shark::Pattern::new(__shark::Cow::Borrowed(#text))))
+        }
         RuleKind::Prefix(text) => quote!(Prefix(__shark::Cow::Borrowed(#text))),
         RuleKind::Suffix(text) => quote!(Suffix(__shark::Cow::Borrowed(#text))),
         RuleKind::Contains(text) => quote!(Contains(__shark::Cow::Borrowed(#text))),
         RuleKind::Format(name) => quote!(Format(__shark::StringFormat::#name)),
         RuleKind::Allow(values) | RuleKind::Deny(values) => {
-            let name = if matches!(rule.kind, RuleKind::Allow(_)) { quote!(Allow) } else { quote!(Deny) };
+            let name = if matches!(rule.kind, RuleKind::Allow(_)) {
+                quote!(Allow)
+            } else {
+                quote!(Deny)
+            };
             let values = values.iter().map(|(value, _)| scalar(value));
             quote!(#name(::std::vec![#(#values),*]))
         }
@@ -63,7 +76,11 @@ fn describe_one(rule: &Rule, ty: &TokenStream, reach: Reach) -> TokenStream {
             quote!(Cel(#expression))
         }
         RuleKind::Each(rules) | RuleKind::Keys(rules) => {
-            let method = if matches!(rule.kind, RuleKind::Each(_)) { quote!(each) } else { quote!(keys) };
+            let method = if matches!(rule.kind, RuleKind::Each(_)) {
+                quote!(each)
+            } else {
+                quote!(keys)
+            };
             if reach != Reach::Lens {
                 let rules = describe(rules, &inner_type(rule, ty), reach);
                 return quote!(.#method(|__type| __type #rules));
@@ -82,9 +99,21 @@ fn describe_one(rule: &Rule, ty: &TokenStream, reach: Reach) -> TokenStream {
     quote!(.rule(__shark::Rule::#described))
 }
 
-fn expression(Cel { source, message, constants, is_protobuf }: &Cel) -> TokenStream {
-    let (cow, message) = (quote!(__shark::Cow::Borrowed), message.as_ref().map(syn::LitStr::value).unwrap_or_default());
-    let constants = constants.iter().map(|(name, value)| quote!((#cow(#name), #cow(#value))));
+fn expression(
+    Cel {
+        source,
+        message,
+        constants,
+        is_protobuf,
+    }: &Cel,
+) -> TokenStream {
+    let (cow, message) = (
+        quote!(__shark::Cow::Borrowed),
+        message.as_ref().map(syn::LitStr::value).unwrap_or_default(),
+    );
+    let constants = constants
+        .iter()
+        .map(|(name, value)| quote!((#cow(#name), #cow(#value))));
     quote!(__shark::Expression::new(#cow(#source), #cow(#message), #cow(const { &[#(#constants),*] })).of_protobuf(#is_protobuf))
 }
 
@@ -127,7 +156,9 @@ fn only_custom(rule: &Rule) -> Option<TokenStream> {
 pub fn on_target(calls: &TokenStream, reach: Reach) -> TokenStream {
     let lens = lens::for_value(&quote!(__value));
     match reach {
-        Reach::Direct => quote!(::shark::Loadable::visit(__value, __out, |__value, __out| { #calls });),
+        Reach::Direct => {
+            quote!(::shark::Loadable::visit(__value, __out, |__value, __out| { #calls });)
+        }
         Reach::Lens => quote!(#lens.visit(__value, __out, |__value, __out| { #calls });),
         Reach::Opaque => calls.clone(),
     }
@@ -156,14 +187,19 @@ fn tree_of_part(reach: Reach) -> TokenStream {
 fn inner_type(rule: &Rule, ty: &TokenStream) -> TokenStream {
     let target = quote!(<#ty as ::shark::Loadable>::Target);
     match rule.kind {
-        RuleKind::Keys(_) => quote_spanned!(at(rule.span)=> <#target as ::shark::check::fits::Keyed>::Key),
+        RuleKind::Keys(_) => {
+            quote_spanned!(at(rule.span)=> <#target as ::shark::check::fits::Keyed>::Key)
+        }
         _ => quote_spanned!(at(rule.span)=> <#target as ::shark::check::fits::Collection<_>>::Item),
     }
 }
 
 /// Statements that apply `rules` to the reference `__value`.
 pub fn calls(rules: &Rules, reach: Reach) -> TokenStream {
-    unless_zero(rules, rules.list.iter().map(|rule| call(rule, reach)).collect())
+    unless_zero(
+        rules,
+        rules.list.iter().map(|rule| call(rule, reach)).collect(),
+    )
 }
 
 fn unless_zero(rules: &Rules, calls: TokenStream) -> TokenStream {
@@ -178,10 +214,17 @@ fn call(rule: &Rule, reach: Reach) -> TokenStream {
     let text = quote_spanned!(span=> &::shark::check::fits::Textual::text(__value));
     let verdict = match &rule.kind {
         RuleKind::Range(min, max) | RuleKind::Outside(min, max) => {
-            let function = if matches!(rule.kind, RuleKind::Range(..)) { quote!(range) } else { quote!(outside) };
+            let function = if matches!(rule.kind, RuleKind::Range(..)) {
+                quote!(range)
+            } else {
+                quote!(outside)
+            };
             let limit = match min.iter().chain(max).find_map(|end| end.limit.kind()) {
                 Some("f64") => quote!(::core::primitive::f64),
-                Some(time) => time.parse::<TokenStream>().map(|time| quote!(::shark::types::#time)).unwrap_or_default(),
+                Some(time) => time
+                    .parse::<TokenStream>()
+                    .map(|time| quote!(::shark::types::#time))
+                    .unwrap_or_default(),
                 None => quote!(_),
             };
             let (min, max) = (bound(min), bound(max));
@@ -228,15 +271,22 @@ fn call(rule: &Rule, reach: Reach) -> TokenStream {
             let expression = expression(cel);
             return quote_spanned!(span=> __out.record(__shark::check_cel!(#expression, __value)););
         }
-        RuleKind::Custom(path) => return quote_spanned!(span=> __out.record_custom(#path(__value));),
-        RuleKind::Each(rules) | RuleKind::Keys(rules) => return on_each(rule, &calls(rules, reach), reach),
+        RuleKind::Custom(path) => {
+            return quote_spanned!(span=> __out.record_custom(#path(__value)););
+        }
+        RuleKind::Each(rules) | RuleKind::Keys(rules) => {
+            return on_each(rule, &calls(rules, reach), reach);
+        }
     };
     quote!(__out.record(__shark::apply::#verdict);)
 }
 
 fn listed(function: TokenStream, values: &[(Literal, Span)]) -> TokenStream {
     // One conversion for each kind of literal, so that each is checked against the field's type.
-    let mut kinds: Vec<_> = values.iter().map(|(value, span)| (literal_type(value), at(*span))).collect();
+    let mut kinds: Vec<_> = values
+        .iter()
+        .map(|(value, span)| (literal_type(value), at(*span)))
+        .collect();
     kinds.dedup_by_key(|(kind, _)| kind.to_string());
     let conversions =
         kinds.iter().map(|(kind, span)| quote_spanned!(*span=> ::shark::check::fits::Listed::<#kind>::listed(__value)));
@@ -277,7 +327,9 @@ fn number(literal: &Literal, span: Span) -> TokenStream {
     match literal {
         Literal::Int(value) => quote_spanned!(span=> __shark::Number::Int(#value)),
         Literal::Huge(value) => quote_spanned!(span=> __shark::Number::Huge(#value)),
-        Literal::Float(f64::INFINITY) => quote_spanned!(span=> __shark::Number::F64(::core::primitive::f64::INFINITY)),
+        Literal::Float(f64::INFINITY) => {
+            quote_spanned!(span=> __shark::Number::F64(::core::primitive::f64::INFINITY))
+        }
         Literal::Float(f64::NEG_INFINITY) => {
             quote_spanned!(span=> __shark::Number::F64(::core::primitive::f64::NEG_INFINITY))
         }
@@ -304,7 +356,9 @@ fn timestamp(nanos: i128, span: Span) -> TokenStream {
 }
 
 fn bound(end: &Option<End>) -> TokenStream {
-    let Some(End { limit, open, span }) = end else { return quote!(__shark::Bound::Unbounded) };
+    let Some(End { limit, open, span }) = end else {
+        return quote!(__shark::Bound::Unbounded);
+    };
     let span = at(*span);
     let value = match limit {
         Limit::Literal(literal) => number(literal, span),
@@ -312,7 +366,11 @@ fn bound(end: &Option<End>) -> TokenStream {
         Limit::Timestamp(nanos) => timestamp(*nanos, span),
         Limit::Expr(expr) => quote_spanned!(span=> ::shark::check::fits::Ordered::unit(&(#expr))),
     };
-    if *open { quote!(__shark::Bound::Excluded(#value)) } else { quote!(__shark::Bound::Included(#value)) }
+    if *open {
+        quote!(__shark::Bound::Excluded(#value))
+    } else {
+        quote!(__shark::Bound::Included(#value))
+    }
 }
 
 fn length(end: &Option<End>) -> TokenStream {
@@ -324,8 +382,14 @@ fn length(end: &Option<End>) -> TokenStream {
 }
 
 fn in_order(min: &End, max: &End) -> TokenStream {
-    let (Limit::Duration(low), Limit::Duration(high)) = (&min.limit, &max.limit) else { return TokenStream::new() };
-    let (least_gap, low, high) = (i128::from(min.open || max.open), duration(low), duration(high));
+    let (Limit::Duration(low), Limit::Duration(high)) = (&min.limit, &max.limit) else {
+        return TokenStream::new();
+    };
+    let (least_gap, low, high) = (
+        i128::from(min.open || max.open),
+        duration(low),
+        duration(high),
+    );
     let gap = quote!((#high).as_nanos() - (#low).as_nanos());
     quote_spanned!(at(min.span)=> const _: () = ::core::assert!(#gap >= #least_gap, "the minimum is not below the maximum");)
 }
@@ -334,12 +398,18 @@ fn in_order(min: &End, max: &End) -> TokenStream {
 pub fn assertions(input: &Input<'_>) -> TokenStream {
     fn of(rules: &Rules, names: &TokenStream) -> TokenStream {
         let name_exists = |(value, span): &(Literal, Span)| {
-            let Literal::Text(name) = value else { return None };
+            let Literal::Text(name) = value else {
+                return None;
+            };
             let message = format!("the enum has no value named {name:?}");
-            Some(quote_spanned!(at(*span)=> const _: () = ::core::assert!(#names.has(#name), "{}", #message);))
+            Some(
+                quote_spanned!(at(*span)=> const _: () = ::core::assert!(#names.has(#name), "{}", #message);),
+            )
         };
         let of_rule = |rule: &Rule| match &rule.kind {
-            RuleKind::Allow(values) | RuleKind::Deny(values) => values.iter().filter_map(name_exists).collect(),
+            RuleKind::Allow(values) | RuleKind::Deny(values) => {
+                values.iter().filter_map(name_exists).collect()
+            }
             RuleKind::Range(Some(min), Some(max))
             | RuleKind::Outside(Some(min), Some(max))
             | RuleKind::FromNow(Some(min), Some(max)) => in_order(min, max),
@@ -353,5 +423,9 @@ pub fn assertions(input: &Input<'_>) -> TokenStream {
         let ty = field.ty;
         of(&field.attrs.rules, &quote!(__shark::Of::<#ty>::NAMES))
     };
-    input.fields().filter(|field| !field.opaque).map(of_field).collect()
+    input
+        .fields()
+        .filter(|field| !field.opaque)
+        .map(of_field)
+        .collect()
 }

@@ -36,32 +36,54 @@ pub fn body(input: &Input<'_>) -> TokenStream {
 fn arm(input: &Input<'_>, variant: &Variant<'_>) -> TokenStream {
     let (ident, name) = (&variant.ident, variant.name());
     let members = variant.body.read_fields().map(|field| &field.member);
-    let bindings: Vec<_> =
-        (0..variant.body.read_fields().count()).map(|index| format_ident!("__field{index}")).collect();
-    let content =
-        fields(input, &variant.body, bindings.iter().map(|binding| quote!(#binding)).collect(), Some(variant));
-    let (name_tree, some) = (quote!(__shark::name_tree(#name)), quote!(::core::option::Option::Some));
+    let bindings: Vec<_> = (0..variant.body.read_fields().count())
+        .map(|index| format_ident!("__field{index}"))
+        .collect();
+    let content = fields(
+        input,
+        &variant.body,
+        bindings.iter().map(|binding| quote!(#binding)).collect(),
+        Some(variant),
+    );
+    let (name_tree, some) = (
+        quote!(__shark::name_tree(#name)),
+        quote!(::core::option::Option::Some),
+    );
     let is_unit = matches!(variant.body.style, Style::Unit);
     let entries = match input.serde.tag() {
         _ if variant.serde.untagged() => None,
         TagType::None => None,
         TagType::External if is_unit => return quote!(Self::#ident => #name_tree,),
         TagType::External => Some(quote!((#some(#name), #content))),
-        TagType::Internal { tag } => Some(quote!((#some(#tag), #name_tree), (::core::option::Option::None, #content))),
-        TagType::Adjacent { tag, content: key } => Some(quote!((#some(#tag), #name_tree), (#some(#key), #content))),
+        TagType::Internal { tag } => {
+            Some(quote!((#some(#tag), #name_tree), (::core::option::Option::None, #content)))
+        }
+        TagType::Adjacent { tag, content: key } => {
+            Some(quote!((#some(#tag), #name_tree), (#some(#key), #content)))
+        }
     };
-    let tree = entries.map_or(content, |entries| quote!(__shark::table_tree(::std::vec![#entries])));
+    let tree = entries.map_or(content, |entries| {
+        quote!(__shark::table_tree(::std::vec![#entries]))
+    });
     quote!(Self::#ident { #(#members: ref #bindings,)* .. } => #tree,)
 }
 
 /// `values` are references to the fields that are read.
-fn fields(input: &Input<'_>, body: &Body<'_>, values: Vec<TokenStream>, variant: Option<&Variant<'_>>) -> TokenStream {
-    let mut trees = body.read_fields().zip(values).map(|(field, value)| (field, of_field(input, field, &value)));
+fn fields(
+    input: &Input<'_>,
+    body: &Body<'_>,
+    values: Vec<TokenStream>,
+    variant: Option<&Variant<'_>>,
+) -> TokenStream {
+    let mut trees = body
+        .read_fields()
+        .zip(values)
+        .map(|(field, value)| (field, of_field(input, field, &value)));
     let nothing = quote!(::core::convert::From::from(__shark::Value::Null));
     match body.style {
-        _ if input.serde.transparent() => {
-            trees.find(|(field, _)| field.serde.transparent()).map_or(nothing, |(_, tree)| tree)
-        }
+        _ if input.serde.transparent() => trees
+            .find(|(field, _)| field.serde.transparent())
+            .map_or(nothing, |(_, tree)| tree),
         Style::Newtype => trees.next().map_or(nothing, |(_, tree)| tree),
         Style::Unit if variant.is_some() => nothing,
         Style::Tuple => {
@@ -81,8 +103,14 @@ fn fields(input: &Input<'_>, body: &Body<'_>, values: Vec<TokenStream>, variant:
 /// The tree of the field's value behind the reference `value`.
 pub fn of_field(input: &Input<'_>, field: &Field<'_>, value: &TokenStream) -> TokenStream {
     let (ty, lens) = (field.ty, lens::of(input, field));
-    let Some(read) = &field.read_with else { return quote!(#lens.tree(#value)) };
-    let write = match field.serde.serialize_with().filter(|with| !is_adapter(with) && !field.serde.skip_serializing()) {
+    let Some(read) = &field.read_with else {
+        return quote!(#lens.tree(#value));
+    };
+    let write = match field
+        .serde
+        .serialize_with()
+        .filter(|with| !is_adapter(with) && !field.serde.skip_serializing())
+    {
         Some(with) => {
             quote!(#with(__value, <__shark::NodeSerializer as ::core::default::Default>::default()).unwrap_or(__shark::Node::GAP))
         }

@@ -37,55 +37,80 @@ impl WireAttrs {
             parsed.span = attr.meta.span();
             for item in attr.parse_args_with(Punctuated::<Item, Token![,]>::parse_terminated)? {
                 let (is_repeated, span) = match item {
-                    Item::Number(number) => (parsed.number.replace(field_number(&number)?).is_some(), number.span()),
+                    Item::Number(number) => (
+                        parsed.number.replace(field_number(&number)?).is_some(),
+                        number.span(),
+                    ),
                     Item::Key(word) => {
-                        let key = encoding(&word).filter(|name| name == "Zigzag" || name == "Fixed");
-                        let key = key.ok_or_else(|| Error::new_spanned(&word, "expected `zigzag` or `fixed`"))?;
+                        let key =
+                            encoding(&word).filter(|name| name == "Zigzag" || name == "Fixed");
+                        let key = key.ok_or_else(|| {
+                            Error::new_spanned(&word, "expected `zigzag` or `fixed`")
+                        })?;
                         (parsed.key_encoding.replace(key).is_some(), word.span())
                     }
-                    Item::Word(word) if word == "oneof" => (std::mem::replace(&mut is_oneof, true), word.span()),
+                    Item::Word(word) if word == "oneof" => {
+                        (std::mem::replace(&mut is_oneof, true), word.span())
+                    }
                     Item::Word(word) if word == "implicit" => {
                         (std::mem::replace(&mut parsed.implicit, true), word.span())
                     }
-                    Item::Word(word) if word == "defined_only" => {
-                        (std::mem::replace(&mut parsed.defined_only, true), word.span())
-                    }
+                    Item::Word(word) if word == "defined_only" => (
+                        std::mem::replace(&mut parsed.defined_only, true),
+                        word.span(),
+                    ),
                     Item::Word(word) if word == "unpacked" => {
                         (!std::mem::replace(&mut parsed.packed, false), word.span())
                     }
                     Item::Word(word) => {
-                        let encoding = encoding(&word).ok_or_else(|| Error::new_spanned(&word, EXPECTED))?;
+                        let encoding =
+                            encoding(&word).ok_or_else(|| Error::new_spanned(&word, EXPECTED))?;
                         (parsed.encoding.replace(encoding).is_some(), word.span())
                     }
                 };
                 if is_repeated {
-                    return Err(Error::new(span, "this repeats or contradicts an earlier item"));
+                    return Err(Error::new(
+                        span,
+                        "this repeats or contradicts an earlier item",
+                    ));
                 }
             }
         }
         match (parsed.number, is_oneof) {
             (Some(_), false) | (None, true) => Ok(parsed),
-            (Some(_), true) => Err(Error::new(parsed.span, "a oneof has no number; its variants do")),
-            (None, false) => {
-                Err(Error::new(parsed.span, "this needs a field number, as in `#[wire(1)]`, or `#[serde(skip)]`"))
-            }
+            (Some(_), true) => Err(Error::new(
+                parsed.span,
+                "a oneof has no number; its variants do",
+            )),
+            (None, false) => Err(Error::new(
+                parsed.span,
+                "this needs a field number, as in `#[wire(1)]`, or `#[serde(skip)]`",
+            )),
         }
     }
 
     /// The expression `merge`, which reads the field from `__input`.
     pub fn merging(&self, merge: TokenStream) -> TokenStream {
-        if self.defined_only { quote!(__input.defined_only(|__input| #merge)) } else { merge }
+        if self.defined_only {
+            quote!(__input.defined_only(|__input| #merge))
+        } else {
+            merge
+        }
     }
 
     pub fn value_encoding(&self) -> TokenStream {
-        self.encoding.as_ref().map_or(quote!(__wire::Plain), |name| quote!(__wire::#name))
+        self.encoding
+            .as_ref()
+            .map_or(quote!(__wire::Plain), |name| quote!(__wire::#name))
     }
 
     /// The type arguments of `Wire`.
     pub fn encodings(&self) -> TokenStream {
         let (value, key) = (
             self.value_encoding(),
-            self.key_encoding.as_ref().map_or(quote!(__wire::Plain), |name| quote!(__wire::#name)),
+            self.key_encoding
+                .as_ref()
+                .map_or(quote!(__wire::Plain), |name| quote!(__wire::#name)),
         );
         quote!(#value, #key)
     }
@@ -103,9 +128,14 @@ impl Parse for Item {
         if input.peek(LitInt) {
             return input.parse().map(Self::Number);
         }
-        let word: Ident = input.parse().map_err(|error| Error::new(error.span(), EXPECTED))?;
+        let word: Ident = input
+            .parse()
+            .map_err(|error| Error::new(error.span(), EXPECTED))?;
         if word == "key" {
-            input.parse::<Token![=]>().and_then(|_| input.parse()).map(Self::Key)
+            input
+                .parse::<Token![=]>()
+                .and_then(|_| input.parse())
+                .map(Self::Key)
         } else {
             Ok(Self::Word(word))
         }
@@ -113,24 +143,37 @@ impl Parse for Item {
 }
 
 fn encoding(word: &Ident) -> Option<Ident> {
-    let name = ["Zigzag", "Fixed", "Wrapper", "Group"].into_iter().find(|name| *word == name.to_lowercase())?;
+    let name = ["Zigzag", "Fixed", "Wrapper", "Group"]
+        .into_iter()
+        .find(|name| *word == name.to_lowercase())?;
     Some(Ident::new(name, crate::at(word.span())))
 }
 
 fn field_number(literal: &LitInt) -> Result<u32> {
     match literal.base10_parse() {
-        Ok(19_000..=19_999) => Err(Error::new_spanned(literal, "protobuf reserves the numbers 19000 to 19999")),
+        Ok(19_000..=19_999) => Err(Error::new_spanned(
+            literal,
+            "protobuf reserves the numbers 19000 to 19999",
+        )),
         Ok(number @ 1..0x2000_0000) => Ok(number),
-        _ => Err(Error::new_spanned(literal, "a field number is from 1 to 536870911")),
+        _ => Err(Error::new_spanned(
+            literal,
+            "a field number is from 1 to 536870911",
+        )),
     }
 }
 
 /// Parses the attribute of each owner, and refuses a number that two of them have.
-pub fn parse_all<'a>(owners: impl Iterator<Item = (&'a [Attribute], Span)>) -> Result<Vec<WireAttrs>> {
+pub fn parse_all<'a>(
+    owners: impl Iterator<Item = (&'a [Attribute], Span)>,
+) -> Result<Vec<WireAttrs>> {
     let (mut all, mut errors): (Vec<WireAttrs>, Vec<_>) = Default::default();
     for (attrs, span) in owners {
         match WireAttrs::parse(attrs, span) {
-            Ok(parsed) if parsed.number.is_some() && all.iter().any(|other| other.number == parsed.number) => {
+            Ok(parsed)
+                if parsed.number.is_some()
+                    && all.iter().any(|other| other.number == parsed.number) =>
+            {
                 errors.push(Error::new(parsed.span, "another field has this number"));
             }
             Ok(parsed) => all.push(parsed),

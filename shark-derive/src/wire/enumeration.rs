@@ -12,21 +12,41 @@ use crate::input::{Input, Variant};
 
 pub fn names(input: &Input<'_>, variants: &[Variant<'_>]) -> Result<TokenStream> {
     let ident = &input.item.ident;
-    let is_default = |variant: &&Variant<'_>| variant.original.attrs.iter().any(|attr| attr.path().is_ident("default"));
+    let is_default = |variant: &&Variant<'_>| {
+        variant
+            .original
+            .attrs
+            .iter()
+            .any(|attr| attr.path().is_ident("default"))
+    };
     let default = variants.iter().find(is_default).or(variants.first());
-    let default = &default.ok_or_else(|| Error::new_spanned(ident, "a protobuf enum has at least one value"))?.ident;
+    let default = &default
+        .ok_or_else(|| Error::new_spanned(ident, "a protobuf enum has at least one value"))?
+        .ident;
     let names = variants.iter().flat_map(|variant| {
         let (ident, name) = (&variant.ident, variant.name());
-        let aliases =
-            variant.serde.aliases().iter().map(|alias| alias.value.as_str()).filter(move |alias| *alias != name);
-        [name].into_iter().chain(aliases).map(move |name| quote!((#name, Self::#ident as ::core::primitive::i32)))
+        let aliases = variant
+            .serde
+            .aliases()
+            .iter()
+            .map(|alias| alias.value.as_str())
+            .filter(move |alias| *alias != name);
+        [name]
+            .into_iter()
+            .chain(aliases)
+            .map(move |name| quote!((#name, Self::#ident as ::core::primitive::i32)))
     });
     let variants: Vec<_> = variants.iter().map(|variant| &variant.ident).collect();
     let methods = wire_methods(
         &quote!(Self::#default),
         &quote!(::core::matches!(self, Self::#default)),
-        &quote!(__wire::put_number::<Self, __wire::Plain>(self, __number, __out)),
-        &quote!(__visitor.number(<Self as __wire::Wire>::FORM, __wire::Enumeration::number(self) as _)),
+        &quote!(__wire::put_number::<Self, __wire::Plain>(
+            self, __number, __out
+        )),
+        &quote!(__visitor.number(
+            <Self as __wire::Wire>::FORM,
+            __wire::Enumeration::number(self) as _
+        )),
         &quote!(__wire::merge_enum(self, __tag, __input)),
     );
     Ok(quote! {
@@ -66,8 +86,13 @@ pub fn names(input: &Input<'_>, variants: &[Variant<'_>]) -> Result<TokenStream>
 }
 
 pub fn oneof(input: &Input<'_>, variants: &[Variant<'_>]) -> Result<TokenStream> {
-    let attrs = parse_all(variants.iter().map(|variant| (variant.original.attrs.as_slice(), variant.ident.span())))?;
-    let (mut infos, mut puts, mut walks, mut merges) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let attrs = parse_all(
+        variants
+            .iter()
+            .map(|variant| (variant.original.attrs.as_slice(), variant.ident.span())),
+    )?;
+    let (mut infos, mut puts, mut walks, mut merges) =
+        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for (variant, attrs) in variants.iter().zip(&attrs) {
         let (Some(field), Some(number)) = (variant.only_field(), attrs.number) else {
             return Err(Error::new_spanned(
@@ -75,7 +100,12 @@ pub fn oneof(input: &Input<'_>, variants: &[Variant<'_>]) -> Result<TokenStream>
                 "a member of a oneof holds exactly one value, and has a number",
             ));
         };
-        let (ident, name, ty, encoding) = (&variant.ident, variant.name(), field.ty, attrs.value_encoding());
+        let (ident, name, ty, encoding) = (
+            &variant.ident,
+            variant.name(),
+            field.ty,
+            attrs.value_encoding(),
+        );
         let wire = quote_spanned!(at(ty.span())=> <#ty as __wire::Wire<#encoding>>);
         let json_name = json_name(field, name);
         infos.push(quote_spanned!(at(ty.span())=> __wire::FieldInfo::of::<#ty, #encoding, __wire::Plain>(#number, #name, #json_name, __wire::Absence::Zero)));

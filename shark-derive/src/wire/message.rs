@@ -18,39 +18,61 @@ struct Numbered<'a> {
 }
 
 pub fn expand(input: &Input<'_>, body: &Body<'_>) -> Result<TokenStream> {
-    let attrs = parse_all(body.read_fields().map(|field| (field.original.attrs.as_slice(), field.original.span())))?;
+    let attrs = parse_all(
+        body.read_fields()
+            .map(|field| (field.original.attrs.as_slice(), field.original.span())),
+    )?;
     let all = || body.read_fields().zip(&attrs);
-    let mut numbered: Vec<_> =
-        all().filter_map(|(field, attrs)| Some(Numbered { field, attrs, number: attrs.number? })).collect();
+    let mut numbered: Vec<_> = all()
+        .filter_map(|(field, attrs)| {
+            Some(Numbered {
+                field,
+                attrs,
+                number: attrs.number?,
+            })
+        })
+        .collect();
     numbered.sort_by_key(|each| each.number);
-    let oneofs: Vec<_> = all().filter(|(_, attrs)| attrs.number.is_none()).map(|(field, _)| field).collect();
+    let oneofs: Vec<_> = all()
+        .filter(|(_, attrs)| attrs.number.is_none())
+        .map(|(field, _)| field)
+        .collect();
 
     let infos = numbered.iter().map(|each| each.info(input));
-    let oneof_infos =
-        oneofs.iter().map(|Field { ty, .. }| quote_spanned!(at(ty.span())=> <#ty as __wire::OneofField>::FIELDS));
+    let oneof_infos = oneofs.iter().map(
+        |Field { ty, .. }| quote_spanned!(at(ty.span())=> <#ty as __wire::OneofField>::FIELDS),
+    );
     let blanks = body.fields.iter().map(|field| {
         let member = &field.member;
         let blank = match numbered.iter().find(|each| std::ptr::eq(each.field, field)) {
             Some(each) => each.blank(input),
             None if field.is_read() => quote!(__Option::None),
-            None => input.default_of(field).unwrap_or(quote!(::core::default::Default::default())),
+            None => input
+                .default_of(field)
+                .unwrap_or(quote!(::core::default::Default::default())),
         };
         quote!(#member: #blank)
     });
     let oneofs: Vec<_> = oneofs.iter().map(|field| &field.member).collect();
     let puts = numbered.iter().map(Numbered::put);
     let walks = numbered.iter().map(Numbered::walk);
-    let merges = numbered.iter().enumerate().map(|(index, each)| each.merge(index));
+    let merges = numbered
+        .iter()
+        .enumerate()
+        .map(|(index, each)| each.merge(index));
 
     let (ident, name) = (&input.item.ident, input.name());
     let any_types = any_types(&input.item.attrs)?.map_or(quote!(&[]), |path| quote!(#path));
-    let generics = input.generics_with(|field| match all().find(|(each, _)| std::ptr::eq(*each, field)) {
-        Some((_, attrs)) if attrs.number.is_some() => {
-            let encodings = attrs.encodings();
-            quote!(__wire::Wire<#encodings>)
-        }
-        _ => quote!(__wire::OneofField),
-    });
+    let generics =
+        input.generics_with(
+            |field| match all().find(|(each, _)| std::ptr::eq(*each, field)) {
+                Some((_, attrs)) if attrs.number.is_some() => {
+                    let encodings = attrs.encodings();
+                    quote!(__wire::Wire<#encodings>)
+                }
+                _ => quote!(__wire::OneofField),
+            },
+        );
     let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
     let mut framed = generics.clone();
     framed.params.push(syn::parse_quote!(__F: __wire::Framing));
@@ -132,7 +154,12 @@ impl Numbered<'_> {
     }
 
     fn info(&self, input: &Input<'_>) -> TokenStream {
-        let (ty, encodings, number, key) = (self.field.ty, self.attrs.encodings(), self.number, self.field.key());
+        let (ty, encodings, number, key) = (
+            self.field.ty,
+            self.attrs.encodings(),
+            self.number,
+            self.field.key(),
+        );
         let json_name = json_name(self.field, key);
         let absence = match input.default_of(self.field) {
             _ if self.attrs.implicit => quote!(Implicit),
@@ -145,7 +172,12 @@ impl Numbered<'_> {
 
     fn blank(&self, input: &Input<'_>) -> TokenStream {
         let wire = self.as_wire();
-        let suggested = self.field.attrs.suggest.as_ref().map(|make| quote!(#make()));
+        let suggested = self
+            .field
+            .attrs
+            .suggest
+            .as_ref()
+            .map(|make| quote!(#make()));
         match input.default_of(self.field).or(suggested) {
             // Occurrences of a list or a message merge into what is there, so they must start from nothing.
             Some(default) if !self.is_implicit() => {
@@ -156,21 +188,33 @@ impl Numbered<'_> {
     }
 
     fn put(&self) -> TokenStream {
-        let (wire, member, number, packed) = (self.as_wire(), &self.field.member, self.number, self.attrs.packed);
+        let (wire, member, number, packed) = (
+            self.as_wire(),
+            &self.field.member,
+            self.number,
+            self.attrs.packed,
+        );
         let put = quote!(#wire::put(&self.#member, #number, #packed, __out););
-        if self.is_implicit() { quote!(if !#wire::is_zero(&self.#member) { #put }) } else { put }
+        if self.is_implicit() {
+            quote!(if !#wire::is_zero(&self.#member) { #put })
+        } else {
+            put
+        }
     }
 
     fn walk(&self) -> TokenStream {
         let (ty, encodings, member) = (self.field.ty, self.attrs.encodings(), &self.field.member);
-        let (json_name, is_implicit) = (json_name(self.field, self.field.key()), self.is_implicit());
+        let (json_name, is_implicit) =
+            (json_name(self.field, self.field.key()), self.is_implicit());
         quote_spanned!(at(ty.span())=> __wire::walk_field::<#ty, #encodings>(&self.#member, #json_name, #is_implicit, __visitor))
     }
 
     fn merge(&self, index: usize) -> TokenStream {
         let (wire, member, number) = (self.as_wire(), &self.field.member, self.number);
         let bit = if index < 63 { 1_u64 << index } else { 0 };
-        let merge = self.attrs.merging(quote!(#wire::merge(&mut self.#member, __tag, __input)));
+        let merge = self
+            .attrs
+            .merging(quote!(#wire::merge(&mut self.#member, __tag, __input)));
         quote!(#number => { #merge?; __Result::Ok(#bit) })
     }
 }

@@ -13,7 +13,9 @@ use crate::input::{Data, Field, Input};
 pub fn expand(input: &Input<'_>) -> Result<TokenStream> {
     let impls = match &input.data {
         Data::Struct(body) => message::expand(input, body)?,
-        Data::Enum(variants) if input.fields().next().is_none() => enumeration::names(input, variants)?,
+        Data::Enum(variants) if input.fields().next().is_none() => {
+            enumeration::names(input, variants)?
+        }
         Data::Enum(variants) => enumeration::oneof(input, variants)?,
     };
     Ok(quote! {
@@ -31,9 +33,18 @@ fn json_name(field: &Field<'_>, key: &str) -> String {
     let mut words = key.split('_');
     let mut camel = words.next().unwrap_or_default().to_owned();
     for mut word in words.map(str::chars) {
-        camel.extend(word.next().map(|first| first.to_ascii_uppercase()).into_iter().chain(word));
+        camel.extend(
+            word.next()
+                .map(|first| first.to_ascii_uppercase())
+                .into_iter()
+                .chain(word),
+        );
     }
-    field.attrs.json_name.as_ref().map_or(camel, syn::LitStr::value)
+    field
+        .attrs
+        .json_name
+        .as_ref()
+        .map_or(camel, syn::LitStr::value)
 }
 
 /// The parameters and result that every `merge` method has.

@@ -45,7 +45,9 @@ pub enum Command {
     )]
     Check(Check),
     /// Merges files and variables, and shows where each value comes from
-    #[command(after_help = "Example:\n  shark explain -s app.proto app.toml app.local.toml --env APP")]
+    #[command(
+        after_help = "Example:\n  shark explain -s app.proto app.toml app.local.toml --env APP"
+    )]
     Explain(Explain),
     /// Changes values in a TOML, JSON or YAML file, and keeps everything else as it is
     #[command(
@@ -53,7 +55,9 @@ pub enum Command {
     )]
     Set(Set),
     /// Converts between TOML, JSON, YAML and protobuf's JSON, text and binary forms
-    #[command(after_help = "Example:\n  shark convert -s app.proto app.textproto --to toml > app.toml")]
+    #[command(
+        after_help = "Example:\n  shark convert -s app.proto app.textproto --to toml > app.toml"
+    )]
     Convert(Convert),
     /// Prints a JSON Schema, for editors
     #[command(
@@ -61,13 +65,17 @@ pub enum Command {
     )]
     Schema(JsonSchema),
     /// Prints the OpenAPI 3.1 document of the services' REST form
-    #[command(after_help = "Example:\n  shark openapi -s users.proto --server https://api.example.com > openapi.json")]
+    #[command(
+        after_help = "Example:\n  shark openapi -s users.proto --server https://api.example.com > openapi.json"
+    )]
     Openapi(Openapi),
     /// Prints a Markdown reference of every key
     #[command(after_help = "Example:\n  shark docs -s app.proto --env APP > CONFIG.md")]
     Docs(Docs),
     /// Tells whether files written for an older schema still load, and mean the same
-    #[command(after_help = "Example:\n  shark breaking -s proto/app.proto --against v1/proto/app.proto")]
+    #[command(
+        after_help = "Example:\n  shark breaking -s proto/app.proto --against v1/proto/app.proto"
+    )]
     Breaking(Breaking),
     /// Serves the Language Server Protocol on standard input and output, for the files that shark.toml names
     Lsp(Lsp),
@@ -365,7 +373,10 @@ impl Configs {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.files.is_empty() && self.dir.is_empty() && self.secrets_dir.is_empty() && self.env.is_none()
+        self.files.is_empty()
+            && self.dir.is_empty()
+            && self.secrets_dir.is_empty()
+            && self.env.is_none()
     }
 }
 

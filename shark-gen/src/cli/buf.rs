@@ -31,9 +31,17 @@ struct Build {
 /// The folders `given`, and after them those of the buf projects that `schemas` are in.
 pub fn includes(given: &[PathBuf], schemas: &[PathBuf]) -> Includes {
     let mut fallbacks = Vec::new();
-    for schema in schemas.iter().filter_map(|schema| std::path::absolute(schema).ok()) {
+    for schema in schemas
+        .iter()
+        .filter_map(|schema| std::path::absolute(schema).ok())
+    {
         for folder in schema.ancestors() {
-            for root in [roots(&folder.join("buf.yaml")), roots(&folder.join("buf.work.yaml"))].concat() {
+            for root in [
+                roots(&folder.join("buf.yaml")),
+                roots(&folder.join("buf.work.yaml")),
+            ]
+            .concat()
+            {
                 let root = shortened(folder.join(root));
                 if !fallbacks.contains(&root) {
                     fallbacks.push(root);
@@ -41,7 +49,10 @@ pub fn includes(given: &[PathBuf], schemas: &[PathBuf]) -> Includes {
             }
         }
     }
-    Includes { given: given.to_vec(), fallbacks }
+    Includes {
+        given: given.to_vec(),
+        fallbacks,
+    }
 }
 
 /// A file that cannot be read has none. Any import that it would have supplied is then reported as missing.
@@ -50,8 +61,28 @@ fn roots(file: &Path) -> Vec<PathBuf> {
         return Vec::new();
     }
     let layer = shark::Layer::file(file).format(Format::Yaml);
-    let loaded = Loader::<Settings>::new().layer(layer).allow_unknown().on_warning(|_| {}).load();
-    let Ok(Settings { modules, build, directories }) = loaded else { return Vec::new() };
-    let roots: Vec<_> = modules.into_iter().map(|module| module.path).chain(build.roots).chain(directories).collect();
-    if roots.is_empty() { vec![PathBuf::new()] } else { roots }
+    let loaded = Loader::<Settings>::new()
+        .layer(layer)
+        .allow_unknown()
+        .on_warning(|_| {})
+        .load();
+    let Ok(Settings {
+        modules,
+        build,
+        directories,
+    }) = loaded
+    else {
+        return Vec::new();
+    };
+    let roots: Vec<_> = modules
+        .into_iter()
+        .map(|module| module.path)
+        .chain(build.roots)
+        .chain(directories)
+        .collect();
+    if roots.is_empty() {
+        vec![PathBuf::new()]
+    } else {
+        roots
+    }
 }

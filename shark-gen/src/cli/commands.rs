@@ -14,8 +14,9 @@ pub fn generate(args: &Gen, console: &mut Console<'_>) -> Result<(), Failure> {
     let mut generator = files.iter().fold(Generator::new(), Generator::file);
     generator.includes = super::buf::includes(&args.includes, &files);
     for mapping in &args.externs {
-        let (package, path) =
-            mapping.split_once('=').ok_or_else(|| Failure::Usage("--extern takes PACKAGE=PATH".to_owned()))?;
+        let (package, path) = mapping
+            .split_once('=')
+            .ok_or_else(|| Failure::Usage("--extern takes PACKAGE=PATH".to_owned()))?;
         generator = generator.extern_package(package, path);
     }
     let generated = generator
@@ -30,26 +31,37 @@ pub fn generate(args: &Gen, console: &mut Console<'_>) -> Result<(), Failure> {
         (_, true) => Ok(()),
         (false, false) => Ok(generated.write_to(&args.out)?),
         (true, false) => {
-            let problem = Problem::new(ProblemKind::Schema, "the generated code is stale or missing");
+            let problem = Problem::new(
+                ProblemKind::Schema,
+                "the generated code is stale or missing",
+            );
             let file = Location::new(&args.out.join("mod.rs").to_string_lossy(), None);
-            Err(problem.with_fix("run this again without --check").with_location(file).into())
+            Err(problem
+                .with_fix("run this again without --check")
+                .with_location(file)
+                .into())
         }
     }
 }
 
 pub fn init(args: &Init, console: &mut Console<'_>) -> Result<(), Failure> {
-    console.print(
-        Loaded::new(&args.schema)?
-            .schema
-            .template_of(if args.required { Keep::Required } else { Keep::All }, args.brief),
-    )
+    console.print(Loaded::new(&args.schema)?.schema.template_of(
+        if args.required {
+            Keep::Required
+        } else {
+            Keep::All
+        },
+        args.brief,
+    ))
 }
 
 pub fn explain(args: &Explain, console: &mut Console<'_>) -> Result<(), Failure> {
     if args.configs.is_empty() {
         return Err(Failure::Usage("name the files to merge".to_owned()));
     }
-    let group = args.schema.for_file(args.configs.files.first().map(|file| &**file))?;
+    let group = args
+        .schema
+        .for_file(args.configs.files.first().map(|file| &**file))?;
     let loaded = Loaded::for_configs(&args.configs.over(group))?;
     let inputs = args
         .configs

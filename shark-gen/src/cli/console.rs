@@ -50,7 +50,13 @@ pub struct Console<'a> {
 impl<'a> Console<'a> {
     /// A console that is not a terminal.
     pub fn new(input: &'a mut dyn Read, out: &'a mut dyn Write, err: &'a mut dyn Write) -> Self {
-        Self { input, out, err, draws: false, color: false }
+        Self {
+            input,
+            out,
+            err,
+            draws: false,
+            color: false,
+        }
     }
 
     /// Suits the output to where the process's standard error leads.
@@ -59,16 +65,27 @@ impl<'a> Console<'a> {
         let is_plain = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
             || std::env::var_os("TERM").is_some_and(|term| term == "dumb");
         // The older console of Windows has colours only once it is asked for them.
-        let color = draws && !is_plain && anstyle_query::windows::enable_ansi_colors() != Some(false);
-        Self { draws, color, ..self }
+        let color =
+            draws && !is_plain && anstyle_query::windows::enable_ansi_colors() != Some(false);
+        Self {
+            draws,
+            color,
+            ..self
+        }
     }
 
     pub(super) fn print(&mut self, result: impl AsRef<[u8]>) -> Result<(), Failure> {
-        match self.out.write_all(result.as_ref()).and_then(|()| self.out.flush()) {
+        match self
+            .out
+            .write_all(result.as_ref())
+            .and_then(|()| self.out.flush())
+        {
             // `head` has seen enough, which is no failure.
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-                Err(Problem::new(ProblemKind::Io, format!("cannot write the output: {error}")).into())
-            }
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Problem::new(
+                ProblemKind::Io,
+                format!("cannot write the output: {error}"),
+            )
+            .into()),
             _ => Ok(()),
         }
     }
@@ -79,7 +96,9 @@ impl<'a> Console<'a> {
     }
 
     pub(super) fn warn<'p>(&mut self, warnings: impl IntoIterator<Item = &'p Problem>) {
-        warnings.into_iter().for_each(|warning| self.say(format_args!("warning: {warning}")));
+        warnings
+            .into_iter()
+            .for_each(|warning| self.say(format_args!("warning: {warning}")));
     }
 
     pub(super) fn show(&mut self, error: &shark::Error, draws: bool) {
@@ -99,19 +118,33 @@ impl<'a> Console<'a> {
             Failure::Usage(message) => self.say(format_args!("error: {}", printable(message))),
             Failure::Parse(error) => self.say(error.to_string().trim_end()),
         }
-        if matches!(failure, Failure::Usage(_) | Failure::Parse(_)) { 2 } else { 1 }
+        if matches!(failure, Failure::Usage(_) | Failure::Parse(_)) {
+            2
+        } else {
+            1
+        }
     }
 
     /// The name to report a file under, and its bytes. `-` is standard input.
     pub(super) fn read(&mut self, path: &Path) -> Result<(String, Vec<u8>), Problem> {
         if is_stdin(path) {
-            Ok((STDIN.to_owned(), read_stream(STDIN, &mut self.input, 0, DEFAULT_MAX_SIZE)?))
+            Ok((
+                STDIN.to_owned(),
+                read_stream(STDIN, &mut self.input, 0, DEFAULT_MAX_SIZE)?,
+            ))
         } else {
-            Ok((path.display().to_string(), read_file(path, DEFAULT_MAX_SIZE)?))
+            Ok((
+                path.display().to_string(),
+                read_file(path, DEFAULT_MAX_SIZE)?,
+            ))
         }
     }
 
-    pub(super) fn config(&mut self, path: &Path, format: Option<Format>) -> Result<Input<'static>, Problem> {
+    pub(super) fn config(
+        &mut self,
+        path: &Path,
+        format: Option<Format>,
+    ) -> Result<Input<'static>, Problem> {
         if !is_stdin(path) {
             return Ok(Input::file_as(path, format));
         }

@@ -35,7 +35,12 @@ impl Documents {
         let mut chosen = Vec::new();
         for document in all {
             let tree = std::cell::LazyCell::new(|| outline(&text[document.range.clone()], format));
-            let takes = |group: &&Loading| group.when.as_ref().is_none_or(|when| when.takes(&tree.0, tree.1));
+            let takes = |group: &&Loading| {
+                group
+                    .when
+                    .as_ref()
+                    .is_none_or(|when| when.takes(&tree.0, tree.1))
+            };
             if let Some(group) = groups.iter().position(takes) {
                 chosen.push((document.clone(), group));
             }
@@ -52,11 +57,15 @@ impl Documents {
     /// The warning of a stream whose group does not say that it expects one.
     pub fn warning(&self, name: &str, groups: &[&Loading]) -> Option<Problem> {
         let second = self.second.as_ref()?;
-        if groups.iter().any(|group| group.when.is_some() || !group.at.is_empty()) {
+        if groups
+            .iter()
+            .any(|group| group.when.is_some() || !group.at.is_empty())
+        {
             return None;
         }
         let message = "a second document starts here; each is checked on its own, but a Loader reads only one";
-        let problem = Problem::new(ProblemKind::Syntax, message).with_fix("if that is meant, set `at` or `when`");
+        let problem = Problem::new(ProblemKind::Syntax, message)
+            .with_fix("if that is meant, set `at` or `when`");
         Some(problem.with_location(Location::new(name, Some((second.lines_above + 1, 1)))))
     }
 }
@@ -70,33 +79,54 @@ impl When {
     /// Whether any file of its project has a document that goes to its group.
     pub fn is_met_in_project(&self) -> bool {
         let files = Project::open(Some(&self.manifest)).and_then(|project| project.files(None));
-        files.unwrap_or_default().iter().any(|file| self.is_met_in(file).unwrap_or(false))
+        files
+            .unwrap_or_default()
+            .iter()
+            .any(|file| self.is_met_in(file).unwrap_or(false))
     }
 
     fn is_met_in(&self, file: &Path) -> Option<bool> {
         let groups = SchemaArgs::default().groups_for(file).ok()?;
-        let own = groups.iter().position(|group| group.loading.when.as_ref() == Some(self))?;
+        let own = groups
+            .iter()
+            .position(|group| group.loading.when.as_ref() == Some(self))?;
         let documents = Documents::in_file(file, &groups).ok()?;
         Some(documents.chosen.iter().any(|(_, group)| *group == own))
     }
 
     pub fn unmatched(&self) -> Problem {
-        let values = to_node(&self.values).map(|values| values.to_inline()).unwrap_or_default();
-        let problem = Problem::new(ProblemKind::Schema, format!("no document matches when = {values}"));
+        let values = to_node(&self.values)
+            .map(|values| values.to_inline())
+            .unwrap_or_default();
+        let problem = Problem::new(
+            ProblemKind::Schema,
+            format!("no document matches when = {values}"),
+        );
         let location = Location::new(&self.manifest.to_string_lossy(), None);
-        problem.with_fix("correct it, or remove its group").with_location(location)
+        problem
+            .with_fix("correct it, or remove its group")
+            .with_location(location)
     }
 }
 
 /// A table asks for each of its keys, and a list for any of its items.
 fn has(found: Option<&Node<'_>>, wanted: &Node<'_>, parses: bool) -> bool {
-    let Some(found) = found.filter(|found| !found.is_gap()) else { return !parses };
+    let Some(found) = found.filter(|found| !found.is_gap()) else {
+        return !parses;
+    };
     if wanted.is_table() {
-        let has_key = |key: &str, wanted| has(found.entry(key).map(|entry| &entry.node), wanted, parses);
-        return wanted.entries().iter().all(|entry| has_key(&entry.key, &entry.node));
+        let has_key =
+            |key: &str, wanted| has(found.entry(key).map(|entry| &entry.node), wanted, parses);
+        return wanted
+            .entries()
+            .iter()
+            .all(|entry| has_key(&entry.key, &entry.node));
     }
     if wanted.has_parts() {
-        return wanted.items().iter().any(|item| has(Some(found), item, parses));
+        return wanted
+            .items()
+            .iter()
+            .any(|item| has(Some(found), item, parses));
     }
     found.to_inline() == wanted.to_inline()
 }

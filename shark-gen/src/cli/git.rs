@@ -12,8 +12,10 @@ pub struct Tracked(HashSet<PathBuf>);
 
 impl Tracked {
     pub fn ask() -> Result<Self, Failure> {
-        let refusal = |why: &str| Failure::Usage(format!("--tracked cannot ask git: {}", why.trim()));
-        let output = git(&["ls-files", "-z", "--", ":/"]).map_err(|error| refusal(&error.to_string()))?;
+        let refusal =
+            |why: &str| Failure::Usage(format!("--tracked cannot ask git: {}", why.trim()));
+        let output =
+            git(&["ls-files", "-z", "--", ":/"]).map_err(|error| refusal(&error.to_string()))?;
         if !output.status.success() {
             return Err(refusal(&String::from_utf8_lossy(&output.stderr)));
         }
@@ -32,7 +34,8 @@ impl Tracked {
 
 /// Whether a file of this name would be ignored. It need not exist.
 pub fn ignores(file: &Path) -> bool {
-    git(&["check-ignore", "-q", "--", &file.to_string_lossy()]).is_ok_and(|output| output.status.success())
+    git(&["check-ignore", "-q", "--", &file.to_string_lossy()])
+        .is_ok_and(|output| output.status.success())
 }
 
 fn git(args: &[&str]) -> std::io::Result<Output> {
@@ -49,5 +52,9 @@ fn key(folder: &Path, file: &Path) -> PathBuf {
             path.push(part);
         }
     }
-    if cfg!(windows) { path.to_string_lossy().to_lowercase().into() } else { path }
+    if cfg!(windows) {
+        path.to_string_lossy().to_lowercase().into()
+    } else {
+        path
+    }
 }

@@ -22,9 +22,18 @@ impl Header {
     /// It is in the comments above the first field.
     pub fn of(text: &str) -> Self {
         let mut header = Self::default();
-        for line in text.trim_start_matches('\u{feff}').lines().map(str::trim).filter(|line| !line.is_empty()) {
-            let Some(comment) = line.strip_prefix('#') else { break };
-            let Some((name, value)) = comment.split_once(':') else { continue };
+        for line in text
+            .trim_start_matches('\u{feff}')
+            .lines()
+            .map(str::trim)
+            .filter(|line| !line.is_empty())
+        {
+            let Some(comment) = line.strip_prefix('#') else {
+                break;
+            };
+            let Some((name, value)) = comment.split_once(':') else {
+                continue;
+            };
             let value = value.trim().to_owned();
             match name.trim() {
                 "proto-file" => header.file = Some(value),
@@ -40,7 +49,8 @@ impl Header {
     pub fn of_file(file: &Path) -> Self {
         const LONGEST: u64 = 64 << 10;
         let mut start = Vec::new();
-        let may_have_one = matches!(Format::by_extension(file), None | Some(Format::Textproto)) && file.is_file();
+        let may_have_one =
+            matches!(Format::by_extension(file), None | Some(Format::Textproto)) && file.is_file();
         if may_have_one && let Ok(opened) = File::open(file) {
             // Whoever reads the whole file tells of a failure.
             let _ = opened.take(LONGEST).read_to_end(&mut start);
@@ -50,8 +60,13 @@ impl Header {
 
     /// The schema that it names for `config`, if it names one.
     pub fn schema(&self, config: &Path, given: &SchemaArgs) -> Result<Option<SchemaArgs>, Failure> {
-        let Some(file) = &self.file else { return Ok(None) };
-        let mut args = SchemaArgs { message: given.message.clone().or(self.message.clone()), ..given.clone() };
+        let Some(file) = &self.file else {
+            return Ok(None);
+        };
+        let mut args = SchemaArgs {
+            message: given.message.clone().or(self.message.clone()),
+            ..given.clone()
+        };
         for name in [file].into_iter().chain(&self.imports) {
             // Bazel's users write a path from the root of the repository so.
             let name = name.trim_start_matches('/');
@@ -73,6 +88,14 @@ impl Header {
 /// The folder that `name` is relative to: an include folder, the config's own, or the nearest above that.
 fn root_of(name: &str, config: &Path, given: &SchemaArgs) -> Option<PathBuf> {
     let config = std::path::absolute(config).ok()?;
-    let above = config.ancestors().skip(1).map(|folder| shortened(folder.to_owned()));
-    given.includes.iter().cloned().chain(above).find(|root| root.join(name).is_file())
+    let above = config
+        .ancestors()
+        .skip(1)
+        .map(|folder| shortened(folder.to_owned()));
+    given
+        .includes
+        .iter()
+        .cloned()
+        .chain(above)
+        .find(|root| root.join(name).is_file())
 }

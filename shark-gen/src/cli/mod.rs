@@ -31,7 +31,11 @@ pub use plugin::plugin_main;
 pub fn main() -> ExitCode {
     let (mut input, mut out, mut err) = (io::stdin(), io::stdout(), io::stderr());
     // No shell of Windows expands `*.toml`.
-    run(wild::args_os(), Console::new(&mut input, &mut out, &mut err).on_stderr()).into()
+    run(
+        wild::args_os(),
+        Console::new(&mut input, &mut out, &mut err).on_stderr(),
+    )
+    .into()
 }
 
 /// Gives 0 for success, 1 for problems in the input and 2 for a wrong call.

@@ -59,7 +59,10 @@ pub fn plugin_main() -> ExitCode {
     };
     match generate() {
         Ok(generated) => {
-            generated.warnings().iter().for_each(|warning| _ = writeln!(io::stderr(), "warning: {warning}"));
+            generated
+                .warnings()
+                .iter()
+                .for_each(|warning| _ = writeln!(io::stderr(), "warning: {warning}"));
             response.file.push(File {
                 name: Some("mod.rs".to_owned()),
                 content: Some(generated.code().to_owned()),
@@ -69,7 +72,11 @@ pub fn plugin_main() -> ExitCode {
         Err(error) => response.error = Some(error.0.to_string()),
     }
     let mut out = io::stdout();
-    if out.write_all(&response.encode_to_vec()).and_then(|()| out.flush()).is_ok() {
+    if out
+        .write_all(&response.encode_to_vec())
+        .and_then(|()| out.flush())
+        .is_ok()
+    {
         ExitCode::SUCCESS
     } else {
         ExitCode::FAILURE
@@ -77,13 +84,23 @@ pub fn plugin_main() -> ExitCode {
 }
 
 fn generate() -> Result<Generated, Error> {
-    let unreadable = |error: &dyn std::fmt::Display| schema_problem(format!("cannot read the request: {error}"));
+    let unreadable =
+        |error: &dyn std::fmt::Display| schema_problem(format!("cannot read the request: {error}"));
     let mut bytes = Vec::new();
-    io::stdin().read_to_end(&mut bytes).map_err(|error| unreadable(&error))?;
+    io::stdin()
+        .read_to_end(&mut bytes)
+        .map_err(|error| unreadable(&error))?;
     let request = Request::decode(bytes.as_slice()).map_err(|error| unreadable(&error))?;
     let mut settings = Settings::default();
-    for option in request.parameter.split(',').filter(|option| !option.is_empty()) {
-        match option.strip_prefix("extern=").and_then(|mapping| mapping.split_once('=')) {
+    for option in request
+        .parameter
+        .split(',')
+        .filter(|option| !option.is_empty())
+    {
+        match option
+            .strip_prefix("extern=")
+            .and_then(|mapping| mapping.split_once('='))
+        {
             Some((package, path)) => settings.add_extern(package, path),
             None if option == "wire" => settings.wire = true,
             None if option == "columns" => settings.columns = true,
@@ -92,10 +109,15 @@ fn generate() -> Result<Generated, Error> {
             None if option == "cel" => settings.wanted.cel = true,
             None => {
                 return Err(schema_problem(format!("unknown option {option}"))
-                    .with_fix("expected wire, columns, services, cel, presence or extern=PACKAGE=PATH")
+                    .with_fix(
+                        "expected wire, columns, services, cel, presence or extern=PACKAGE=PATH",
+                    )
                     .into());
             }
         }
     }
-    Generated::from_protos(&Protos::from_encoded(request.proto_file, request.file_to_generate)?, &settings)
+    Generated::from_protos(
+        &Protos::from_encoded(request.proto_file, request.file_to_generate)?,
+        &settings,
+    )
 }

@@ -16,8 +16,11 @@ use crate::parse::split_mapping;
 use crate::paths::{in_real_folder, is_named, shortened};
 
 pub const FILE_NAME: &str = "shark.toml";
-const MATCHING: MatchOptions =
-    MatchOptions { case_sensitive: !cfg!(windows), require_literal_separator: true, require_literal_leading_dot: true };
+const MATCHING: MatchOptions = MatchOptions {
+    case_sensitive: !cfg!(windows),
+    require_literal_separator: true,
+    require_literal_leading_dot: true,
+};
 
 /// Says which schema each config of a project has, and how it is loaded.
 #[derive(Deserialize, SharkConfig)]
@@ -149,21 +152,44 @@ impl Project {
     }
 
     pub fn open(file: Option<&Path>) -> Result<Self, Failure> {
-        let path = Self::find(file)
-            .ok_or_else(|| Failure::Usage(format!("name the schema with -s FILE.proto, or in a {FILE_NAME}")))?;
-        let manifest = Loader::<Manifest>::new().file(shortened(path.clone())).load()?;
-        Ok(Self { folder: path.parent().unwrap_or(&path).to_owned(), groups: manifest.configs })
+        let path = Self::find(file).ok_or_else(|| {
+            Failure::Usage(format!(
+                "name the schema with -s FILE.proto, or in a {FILE_NAME}"
+            ))
+        })?;
+        let manifest = Loader::<Manifest>::new()
+            .file(shortened(path.clone()))
+            .load()?;
+        Ok(Self {
+            folder: path.parent().unwrap_or(&path).to_owned(),
+            groups: manifest.configs,
+        })
     }
 
     fn args(&self, group: &Group, given: &SchemaArgs) -> SchemaArgs {
         let place = |path: &PathBuf| shortened(self.folder.join(path));
-        let place_include = |include: &PathBuf| match split_mapping(include).filter(|_| !place(include).is_dir()) {
-            Some((prefix, folder)) => format!("{}={}", prefix.display(), place(&folder.to_owned()).display()).into(),
-            None => place(include),
-        };
-        let includes = given.includes.iter().cloned().chain(group.includes.iter().map(place_include)).collect();
+        let place_include =
+            |include: &PathBuf| match split_mapping(include).filter(|_| !place(include).is_dir()) {
+                Some((prefix, folder)) => format!(
+                    "{}={}",
+                    prefix.display(),
+                    place(&folder.to_owned()).display()
+                )
+                .into(),
+                None => place(include),
+            };
+        let includes = given
+            .includes
+            .iter()
+            .cloned()
+            .chain(group.includes.iter().map(place_include))
+            .collect();
         SchemaArgs {
-            files: [&group.schema].into_iter().chain(&group.types).map(place).collect(),
+            files: [&group.schema]
+                .into_iter()
+                .chain(&group.types)
+                .map(place)
+                .collect(),
             includes,
             message: given.message.clone().or_else(|| group.message.clone()),
             ..SchemaArgs::default()
@@ -173,7 +199,11 @@ impl Project {
     /// Of the groups that have `file`, up to the first that takes all of its documents.
     fn groups_of(&self, file: &Path, given: &SchemaArgs) -> Vec<SchemaArgs> {
         let file = in_real_folder(file);
-        let Some(inside) = file.strip_prefix(&self.folder).ok().filter(|_| !is_manifest(&file)) else {
+        let Some(inside) = file
+            .strip_prefix(&self.folder)
+            .ok()
+            .filter(|_| !is_manifest(&file))
+        else {
             return Vec::new();
         };
         let has = |pattern: &String| {
@@ -181,8 +211,15 @@ impl Project {
                 .is_ok_and(|pattern| pattern.matches_path_with(inside, MATCHING))
         };
         let mut groups = Vec::new();
-        for group in self.groups.iter().filter(|group| group.files.iter().any(has)) {
-            groups.push(SchemaArgs { loading: self.loading(group), ..self.args(group, given) });
+        for group in self
+            .groups
+            .iter()
+            .filter(|group| group.files.iter().any(has))
+        {
+            groups.push(SchemaArgs {
+                loading: self.loading(group),
+                ..self.args(group, given)
+            });
             if group.when.is_none() {
                 break;
             }
@@ -193,11 +230,19 @@ impl Project {
     fn loading(&self, group: &Group) -> Loading {
         Loading {
             format: group.format.map(Format::from),
-            base: group.base.iter().map(|base| shortened(self.folder.join(base))).collect(),
+            base: group
+                .base
+                .iter()
+                .map(|base| shortened(self.folder.join(base)))
+                .collect(),
             interpolate: group.interpolate,
             extends: group.extends.clone(),
             allow_unknown: group.allow_unknown,
-            at: group.at.as_deref().and_then(|at| Keys::parse(at).ok()).unwrap_or_default(),
+            at: group
+                .at
+                .as_deref()
+                .and_then(|at| Keys::parse(at).ok())
+                .unwrap_or_default(),
             when: self.when(group),
             canonical: group.canonical,
             is_manifest: false,
@@ -205,21 +250,37 @@ impl Project {
     }
 
     fn when(&self, group: &Group) -> Option<When> {
-        Some(When { values: group.when.clone()?, manifest: shortened(self.folder.join(FILE_NAME)) })
+        Some(When {
+            values: group.when.clone()?,
+            manifest: shortened(self.folder.join(FILE_NAME)),
+        })
     }
 
     pub fn whens(&self) -> Vec<When> {
-        self.groups.iter().filter_map(|group| self.when(group)).collect()
+        self.groups
+            .iter()
+            .filter_map(|group| self.when(group))
+            .collect()
     }
 
     /// The nearest project, and those in its folder. With none, those in the working folder.
     pub fn all(tracked: Option<&Tracked>) -> Result<Vec<Self>, Failure> {
         let own = Self::find(None);
-        let top = own.as_deref().and_then(Path::parent).unwrap_or(Path::new("."));
+        let top = own
+            .as_deref()
+            .and_then(Path::parent)
+            .unwrap_or(Path::new("."));
         let is_same_repository = |entry: &ignore::DirEntry| !entry.path().join(".git").exists();
         let mut manifests: Vec<_> = own.iter().cloned().collect();
-        for entry in ignore::WalkBuilder::new(top).ignore(false).filter_entry(is_same_repository).build().flatten() {
-            if is_manifest(entry.path()) && entry.depth() > 1 && tracked.is_none_or(|tracked| tracked.has(entry.path()))
+        for entry in ignore::WalkBuilder::new(top)
+            .ignore(false)
+            .filter_entry(is_same_repository)
+            .build()
+            .flatten()
+        {
+            if is_manifest(entry.path())
+                && entry.depth() > 1
+                && tracked.is_none_or(|tracked| tracked.has(entry.path()))
             {
                 manifests.push(entry.into_path());
             }
@@ -227,14 +288,20 @@ impl Project {
         if manifests.is_empty() {
             return Ok(vec![Self::open(None)?]);
         }
-        manifests.iter().map(|manifest| Self::open(Some(manifest))).collect()
+        manifests
+            .iter()
+            .map(|manifest| Self::open(Some(manifest)))
+            .collect()
     }
 
     /// What the nearest project that has `file` says of it, for each group that may have a part of it.
     fn look_up(file: &Path, given: &SchemaArgs) -> Result<Vec<SchemaArgs>, Failure> {
         if is_manifest(file) {
             return Ok(vec![SchemaArgs {
-                loading: Loading { is_manifest: true, ..Loading::default() },
+                loading: Loading {
+                    is_manifest: true,
+                    ..Loading::default()
+                },
                 ..SchemaArgs::default()
             }]);
         }
@@ -255,11 +322,23 @@ impl Project {
     pub fn files(&self, tracked: Option<&Tracked>) -> Result<Vec<PathBuf>, Failure> {
         let mut files = Vec::new();
         for pattern in self.groups.iter().flat_map(|group| &group.files) {
-            let whole = format!("{}/{pattern}", Pattern::escape(&self.folder.to_string_lossy()));
-            let found = glob::glob_with(&whole, MATCHING).into_iter().flatten().flatten();
-            let found: Vec<_> = found.filter(|file| !file.is_dir() && !is_manifest(file)).map(shortened).collect();
-            if found.is_empty() && !(tracked.is_some() && git::ignores(&self.folder.join(pattern))) {
-                return Err(Failure::Usage(format!("no file matches {pattern}, which {FILE_NAME} names")));
+            let whole = format!(
+                "{}/{pattern}",
+                Pattern::escape(&self.folder.to_string_lossy())
+            );
+            let found = glob::glob_with(&whole, MATCHING)
+                .into_iter()
+                .flatten()
+                .flatten();
+            let found: Vec<_> = found
+                .filter(|file| !file.is_dir() && !is_manifest(file))
+                .map(shortened)
+                .collect();
+            if found.is_empty() && !(tracked.is_some() && git::ignores(&self.folder.join(pattern)))
+            {
+                return Err(Failure::Usage(format!(
+                    "no file matches {pattern}, which {FILE_NAME} names"
+                )));
             }
             files.extend(found);
         }
@@ -275,7 +354,11 @@ impl SchemaArgs {
     ///
     /// There are several only where groups share the file's documents.
     pub fn look_up(&self, file: &Path, header: &Header) -> Result<Vec<Self>, Failure> {
-        let mut found = if self.files.is_empty() { Project::look_up(file, self)? } else { vec![self.clone()] };
+        let mut found = if self.files.is_empty() {
+            Project::look_up(file, self)?
+        } else {
+            vec![self.clone()]
+        };
         if found.is_empty() {
             found.extend(header.schema(file, self)?);
         }
@@ -291,19 +374,28 @@ impl SchemaArgs {
             return Ok(vec![self.or_only_schema(None)?]);
         }
         let found = self.look_up(file, &Header::of_file(file))?;
-        if found.is_empty() { Ok(vec![self.or_only_schema(Some(file))?]) } else { Ok(found) }
+        if found.is_empty() {
+            Ok(vec![self.or_only_schema(Some(file))?])
+        } else {
+            Ok(found)
+        }
     }
 
     /// The one group of a file that is to be read whole.
     pub fn for_file(&self, file: Option<&Path>) -> Result<Self, Failure> {
-        let Some(file) = file else { return self.or_only_schema(None) };
+        let Some(file) = file else {
+            return self.or_only_schema(None);
+        };
         let mut groups = self.groups_for(file)?;
         if groups[0].loading.when.is_none() {
             return Ok(groups.remove(0));
         }
         match Documents::in_file(file, &groups)?.chosen.first() {
             Some(&(_, group)) => Ok(groups.remove(group)),
-            None => Err(Failure::Usage(format!("no `when` in {FILE_NAME} matches {}", file.display()))),
+            None => Err(Failure::Usage(format!(
+                "no `when` in {FILE_NAME} matches {}",
+                file.display()
+            ))),
         }
     }
 
@@ -330,7 +422,9 @@ impl SchemaArgs {
         candidates.dedup();
         match <[Self; 1]>::try_from(candidates) {
             Ok([only]) => Ok(only),
-            Err(_) => Err(Failure::Usage(format!("{FILE_NAME} has several schemas, so say which with -m or -s"))),
+            Err(_) => Err(Failure::Usage(format!(
+                "{FILE_NAME} has several schemas, so say which with -m or -s"
+            ))),
         }
     }
 }

@@ -25,10 +25,15 @@ pub fn run(args: &Set, console: &mut Console<'_>) -> Result<(), Failure> {
         let (text, encoding) = decode(STDIN, console.read(file)?.1)?;
         return console.print(encoding.encode(&edit(&changes, &groups, Path::new(STDIN), &text)?));
     }
-    let outcome = rewrite_file(file, &mut |notice| console.say(notice), |text| edit(&changes, &groups, file, text));
+    let outcome = rewrite_file(file, &mut |notice| console.say(notice), |text| {
+        edit(&changes, &groups, file, text)
+    });
     let Err(error) = outcome else { return Ok(()) };
     console.show(&error, console.draws);
-    if error.problems().any(|problem| problem.kind() != ProblemKind::Io) {
+    if error
+        .problems()
+        .any(|problem| problem.kind() != ProblemKind::Io)
+    {
         console.say("nothing was changed");
     }
     Err(Failure::Reported)
@@ -41,12 +46,18 @@ fn edit(changes: &Changes, groups: &[Loaded], file: &Path, text: &str) -> shark:
     let loadings: Vec<&Loading> = groups.iter().map(|group| &group.loading).collect();
     let documents = Documents::of(text, Some(format), &loadings);
     let [(document, group)] = documents.chosen.as_slice() else {
-        let message = format!("{} of its documents are configs, and only one can be edited", documents.chosen.len());
-        let problem = Problem::new(ProblemKind::Conflict, message).with_fix("choose one with `when` in shark.toml");
+        let message = format!(
+            "{} of its documents are configs, and only one can be edited",
+            documents.chosen.len()
+        );
+        let problem = Problem::new(ProblemKind::Conflict, message)
+            .with_fix("choose one with `when` in shark.toml");
         return Err(problem.with_location(Location::new(&name, None)).into());
     };
     let loaded = &groups[*group];
-    let layers = loaded.project_loader(vec![Input::file_as(file, Some(format))]).around(file);
+    let layers = loaded
+        .project_loader(vec![Input::file_as(file, Some(format))])
+        .around(file);
     let target = Target {
         schema: loaded.document_schema(),
         name: &name,
@@ -54,10 +65,15 @@ fn edit(changes: &Changes, groups: &[Loaded], file: &Path, text: &str) -> shark:
         layers: loaded.has_loading().then_some(&layers),
     };
     let range = document.range.clone();
-    match changes.below(&loaded.loading.at)?.edit_text(&target, &text[range.clone()]) {
+    match changes
+        .below(&loaded.loading.at)?
+        .edit_text(&target, &text[range.clone()])
+    {
         Ok(edited) => Ok([&text[..range.start], &edited, &text[range.end..]].concat()),
         Err(error) => {
-            let problems = error.problems().map(|problem| document.place(problem.clone(), &name));
+            let problems = error
+                .problems()
+                .map(|problem| document.place(problem.clone(), &name));
             Err(shark::Error::from_problems(problems, error.omitted()))
         }
     }

@@ -4,7 +4,9 @@ use std::ops::Bound;
 
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, quote};
-use shark::__dynamic::schema::{BytesRule, Expression, Field, Flag, Kind, Name, PathsRule, Rule, Scalar, Type};
+use shark::__dynamic::schema::{
+    BytesRule, Expression, Field, Flag, Kind, Name, PathsRule, Rule, Scalar, Type,
+};
 
 use super::names::ident;
 use super::values::number;
@@ -32,7 +34,10 @@ pub fn word(name: &str, is_set: bool) -> Option<TokenStream> {
 /// What serde needs in order to know the Rust name `rust_name` as `key`.
 pub fn spellings(rust_name: &str, key: &str, aliases: &[Name]) -> Vec<TokenStream> {
     let rename = (rust_name != key).then(|| pair("rename", key));
-    rename.into_iter().chain(aliases.iter().map(|alias| pair("alias", alias))).collect()
+    rename
+        .into_iter()
+        .chain(aliases.iter().map(|alias| pair("alias", alias)))
+        .collect()
 }
 
 pub fn serde_items(field: &Field, rust_name: &str) -> Vec<TokenStream> {
@@ -46,7 +51,10 @@ pub fn serde_items(field: &Field, rust_name: &str) -> Vec<TokenStream> {
 pub fn shark_items(field: &Field) -> Vec<TokenStream> {
     let settings = [
         word("skip_default", field.ty.skip_default),
-        word("skip_nested", field.ty.element().unwrap_or(&field.ty).skip_nested),
+        word(
+            "skip_nested",
+            field.ty.element().unwrap_or(&field.ty).skip_nested,
+        ),
         word("append", field.append),
         word("replace", field.replace),
         word("wrapper", has_wrapper(&field.ty)),
@@ -56,12 +64,18 @@ pub fn shark_items(field: &Field) -> Vec<TokenStream> {
         field.env.as_ref().map(|name| pair("env", name)),
         flag(&field.flag),
     ];
-    rules(&field.ty).into_iter().chain(settings.into_iter().flatten()).collect()
+    rules(&field.ty)
+        .into_iter()
+        .chain(settings.into_iter().flatten())
+        .collect()
 }
 
 /// `shark::types::Value` says so of itself.
 fn has_wrapper(ty: &Type) -> bool {
-    [Some(ty), ty.element()].into_iter().flatten().any(|ty| ty.is_wrapper && !matches!(ty.kind, Kind::Free))
+    [Some(ty), ty.element()]
+        .into_iter()
+        .flatten()
+        .any(|ty| ty.is_wrapper && !matches!(ty.kind, Kind::Free))
 }
 
 fn flag(flag: &Flag) -> Option<TokenStream> {
@@ -88,7 +102,10 @@ fn rules(ty: &Type) -> Vec<TokenStream> {
     if let Kind::Map(key, _) = &ty.kind {
         items.extend(group("keys", rules(key)));
     }
-    items.extend(ty.element().and_then(|element| group("each", rules(element))));
+    items.extend(
+        ty.element()
+            .and_then(|element| group("each", rules(element))),
+    );
     items
 }
 
@@ -103,11 +120,21 @@ pub fn rule(rule: &Rule) -> Option<TokenStream> {
         Rule::Paths(PathsRule::Outside(paths)) => group(name, [pair("outside", paths)])?,
         Rule::OneOf { keys, .. } => group(name, keys.iter().map(|key| quote!(#key)))?,
         Rule::Length(min, max) | Rule::ByteLength(min, max) => {
-            let (min, max) = (min.map(Literal::usize_unsuffixed), max.map(Literal::usize_unsuffixed));
-            group(name, min.map(|min| quote!(min = #min)).into_iter().chain(max.map(|max| quote!(max = #max))))?
+            let (min, max) = (
+                min.map(Literal::usize_unsuffixed),
+                max.map(Literal::usize_unsuffixed),
+            );
+            group(
+                name,
+                min.map(|min| quote!(min = #min))
+                    .into_iter()
+                    .chain(max.map(|max| quote!(max = #max))),
+            )?
         }
         Rule::Pattern(pattern) => pair(name, pattern.as_str()),
-        Rule::Prefix(text) | Rule::Suffix(text) | Rule::Contains(text) | Rule::Excludes(text) => pair(name, text),
+        Rule::Prefix(text) | Rule::Suffix(text) | Rule::Contains(text) | Rule::Excludes(text) => {
+            pair(name, text)
+        }
         Rule::Format(format) => pair(name, format.name()),
         Rule::Allow(values) | Rule::Deny(values) => group(name, values.iter().map(listed))?,
         Rule::Unique => quote!(unique),
@@ -116,12 +143,23 @@ pub fn rule(rule: &Rule) -> Option<TokenStream> {
     })
 }
 
-fn cel(Expression { source, message, constants, is_protobuf, .. }: &Expression) -> Option<TokenStream> {
+fn cel(
+    Expression {
+        source,
+        message,
+        constants,
+        is_protobuf,
+        ..
+    }: &Expression,
+) -> Option<TokenStream> {
     let mut settings = Vec::new();
     if !message.is_empty() {
         settings.push(pair("message", message));
     }
-    settings.extend(group("with", constants.iter().map(|(name, value)| pair(name, value))));
+    settings.extend(group(
+        "with",
+        constants.iter().map(|(name, value)| pair(name, value)),
+    ));
     settings.extend(word("protobuf", *is_protobuf));
     if settings.is_empty() {
         return Some(pair("cel", source));
@@ -149,13 +187,22 @@ fn bytes_rule(rule: &BytesRule) -> TokenStream {
 }
 
 fn ends(name: &str, min: &Bound<Scalar<'_>>, max: &Bound<Scalar<'_>>) -> Option<TokenStream> {
-    group(name, end(min, "min", "gt").into_iter().chain(end(max, "max", "lt")))
+    group(
+        name,
+        end(min, "min", "gt")
+            .into_iter()
+            .chain(end(max, "max", "lt")),
+    )
 }
 
 /// In a list, a string is only ever text.
 fn listed(value: &Scalar<'_>) -> TokenStream {
     let literal = literal(value);
-    if let Scalar::Duration(_) = value { quote!(duration(#literal)) } else { literal }
+    if let Scalar::Duration(_) = value {
+        quote!(duration(#literal))
+    } else {
+        literal
+    }
 }
 
 fn end(bound: &Bound<Scalar<'_>>, closed: &str, open: &str) -> Option<TokenStream> {

@@ -9,29 +9,40 @@ use super::names::ident;
 use crate::model::{Command, HttpRule, Method, Nats, Service, Store};
 
 pub fn of_service(service: &Service) -> TokenStream {
-    let (common, config) =
-        (common(&service.doc, &service.command, &service.nats), call("with_config", service.config.as_ref()));
+    let (common, config) = (
+        common(&service.doc, &service.command, &service.nats),
+        call("with_config", service.config.as_ref()),
+    );
     quote!(#common #config)
 }
 
 pub fn of_method(method: &Method) -> TokenStream {
     let common = common(&method.doc, &method.command, &method.nats);
-    let (stores, rules) = (method.stores.iter().map(store), method.http.iter().map(http_rule));
+    let (stores, rules) = (
+        method.stores.iter().map(store),
+        method.http.iter().map(http_rule),
+    );
     quote!(#common #(.with_store(#stores))* #(.with_http(#rules))*)
 }
 
 /// `.name(argument)`, or nothing.
 fn call(name: &str, argument: Option<impl ToTokens>) -> TokenStream {
     let name = ident(name);
-    argument.map(|argument| quote!(.#name(#argument))).unwrap_or_default()
+    argument
+        .map(|argument| quote!(.#name(#argument)))
+        .unwrap_or_default()
 }
 
 fn common(doc: &str, command: &Command, nats: &Nats) -> TokenStream {
-    let built =
-        |ty: TokenStream, calls: TokenStream| (!calls.is_empty()).then(|| quote!(::shark::service::#ty::new() #calls));
+    let built = |ty: TokenStream, calls: TokenStream| {
+        (!calls.is_empty()).then(|| quote!(::shark::service::#ty::new() #calls))
+    };
     TokenStream::from_iter([
         call("with_doc", Some(doc).filter(|doc| !doc.is_empty())),
-        call("with_command", built(quote!(CommandOptions), command_calls(command))),
+        call(
+            "with_command",
+            built(quote!(CommandOptions), command_calls(command)),
+        ),
         call("with_nats", built(quote!(NatsOptions), nats_calls(nats))),
     ])
 }
@@ -48,13 +59,27 @@ fn command_calls(command: &Command) -> TokenStream {
 }
 
 fn nats_calls(nats: &Nats) -> TokenStream {
-    let mut calls: TokenStream = nats.texts.iter().map(|(name, text)| call(name, Some(text))).collect();
-    calls.extend(nats.metadata.iter().map(|(key, value)| quote!(.metadata(#key, #value))));
+    let mut calls: TokenStream = nats
+        .texts
+        .iter()
+        .map(|(name, text)| call(name, Some(text)))
+        .collect();
+    calls.extend(
+        nats.metadata
+            .iter()
+            .map(|(key, value)| quote!(.metadata(#key, #value))),
+    );
     calls.extend([
-        call("timeout", duration(nats.timeout.and_then(|timeout| timeout.try_into().ok()))),
+        call(
+            "timeout",
+            duration(nats.timeout.and_then(|timeout| timeout.try_into().ok())),
+        ),
         call("json", nats.json.then_some(true)),
         call("skip", nats.skip.then_some(true)),
-        call("max_in_flight", nats.max_in_flight.map(Literal::u32_unsuffixed)),
+        call(
+            "max_in_flight",
+            nats.max_in_flight.map(Literal::u32_unsuffixed),
+        ),
         call("micro_peers", nats.has_micro_peers.then_some(true)),
     ]);
     calls
@@ -63,14 +88,29 @@ fn nats_calls(nats: &Nats) -> TokenStream {
 /// Zero stands for none.
 fn duration(duration: Option<Duration>) -> Option<TokenStream> {
     let duration = duration.filter(|duration| !duration.is_zero())?;
-    let (seconds, nanos) =
-        (Literal::u64_unsuffixed(duration.as_secs()), Literal::u32_unsuffixed(duration.subsec_nanos()));
+    let (seconds, nanos) = (
+        Literal::u64_unsuffixed(duration.as_secs()),
+        Literal::u32_unsuffixed(duration.subsec_nanos()),
+    );
     Some(quote!(::std::time::Duration::new(#seconds, #nanos)))
 }
 
 fn store(store: &Store) -> TokenStream {
-    let (kind, Store { bucket, key_template, .. }) =
-        (ident(if store.is_object { "object" } else { "key_value" }), store);
+    let (
+        kind,
+        Store {
+            bucket,
+            key_template,
+            ..
+        },
+    ) = (
+        ident(if store.is_object {
+            "object"
+        } else {
+            "key_value"
+        }),
+        store,
+    );
     TokenStream::from_iter([
         quote!(::shark::service::StoreOptions::#kind(#bucket, #key_template)),
         call("ttl", duration(store.ttl)),
@@ -80,7 +120,18 @@ fn store(store: &Store) -> TokenStream {
     ])
 }
 
-fn http_rule(HttpRule { verb, path, body, response_body, .. }: &HttpRule) -> TokenStream {
-    let (body, response_body) = (call("body", body.as_ref()), call("response_body", response_body.as_ref()));
+fn http_rule(
+    HttpRule {
+        verb,
+        path,
+        body,
+        response_body,
+        ..
+    }: &HttpRule,
+) -> TokenStream {
+    let (body, response_body) = (
+        call("body", body.as_ref()),
+        call("response_body", response_body.as_ref()),
+    );
     quote!(::shark::service::HttpRule::new(#verb, #path) #body #response_body)
 }

@@ -10,9 +10,16 @@ use super::values::number;
 use crate::model::Enum;
 
 pub fn items(enumeration: &Enum, home: &Home, settings: &Settings) -> Vec<TokenStream> {
-    let variants =
-        enumeration.values.iter().zip(&home.variants).enumerate().map(|(index, ((value_number, value), name))| {
-            let (docs, serde) = (docs(&value.doc), attribute("serde", spellings(name, &value.name, &value.aliases)));
+    let variants = enumeration
+        .values
+        .iter()
+        .zip(&home.variants)
+        .enumerate()
+        .map(|(index, ((value_number, value), name))| {
+            let (docs, serde) = (
+                docs(&value.doc),
+                attribute("serde", spellings(name, &value.name, &value.aliases)),
+            );
             let shark = attribute("shark", word("deprecated", value.deprecated.is_some()));
             let default = (index == 0).then(|| quote!(#[default]));
             let (name, number) = (ident(name), number((*value_number).into()));

@@ -59,8 +59,15 @@ struct Unnamed<'m> {
 
 impl Layout {
     pub fn plan(model: &Model, protos: &Protos, settings: &Settings) -> Result<Self, Error> {
-        let (messages, enums) = (vec![Home::default(); model.messages.len()], vec![Home::default(); model.enums.len()]);
-        let mut layout = Self { messages, enums, ..Self::default() };
+        let (messages, enums) = (
+            vec![Home::default(); model.messages.len()],
+            vec![Home::default(); model.enums.len()],
+        );
+        let mut layout = Self {
+            messages,
+            enums,
+            ..Self::default()
+        };
         let mut problems = check_externs(protos, settings);
         let mut children: HashMap<String, Vec<Unnamed<'_>>> = HashMap::new();
         // Modules are named outermost first, since a nested type's module depends on its parent's name.
@@ -77,19 +84,48 @@ impl Layout {
                 Some(parent) => children.entry(parent.full_name().to_owned()).or_default(),
                 None => pending.entry(module.clone()).or_default(),
             };
-            siblings.push(Unnamed { kind, name, is_generated: *is_generated });
+            siblings.push(Unnamed {
+                kind,
+                name,
+                is_generated: *is_generated,
+            });
         };
-        for (id, message) in model.messages.iter().map(|message| &message.descriptor).enumerate() {
-            add(Kind::Table(id), message.name(), message.parent_file(), message.parent_message());
+        for (id, message) in model
+            .messages
+            .iter()
+            .map(|message| &message.descriptor)
+            .enumerate()
+        {
+            add(
+                Kind::Table(id),
+                message.name(),
+                message.parent_file(),
+                message.parent_message(),
+            );
         }
-        for (id, enumeration) in model.enums.iter().map(|enumeration| &enumeration.descriptor).enumerate() {
-            add(Kind::Enum(id), enumeration.name(), enumeration.parent_file(), enumeration.parent_message());
+        for (id, enumeration) in model
+            .enums
+            .iter()
+            .map(|enumeration| &enumeration.descriptor)
+            .enumerate()
+        {
+            add(
+                Kind::Enum(id),
+                enumeration.name(),
+                enumeration.parent_file(),
+                enumeration.parent_message(),
+            );
         }
 
         while let Some((module, types)) = pending.pop_first() {
             for id in layout.name_types(model, &module, &types) {
-                let nested = children.remove(model.messages[id].descriptor.full_name()).unwrap_or_default();
-                pending.entry(layout.messages[id].inner_module()).or_default().extend(nested);
+                let nested = children
+                    .remove(model.messages[id].descriptor.full_name())
+                    .unwrap_or_default();
+                pending
+                    .entry(layout.messages[id].inner_module())
+                    .or_default()
+                    .extend(nested);
             }
         }
         layout.name_oneofs(model);
@@ -98,26 +134,55 @@ impl Layout {
             let file = service.descriptor.parent_file();
             match file_module(&file, settings) {
                 Ok((module, is_generated)) => layout.name_service(service, module, is_generated),
-                Err(problem) => problems.push(protos.locate(&Place::new(file, &[8, 52001]), problem)),
+                Err(problem) => {
+                    problems.push(protos.locate(&Place::new(file, &[8, 52001]), problem))
+                }
             }
         }
         problems.extend(layout.check_references(model, protos));
         problems.extend(super::wire::check_groups(model, protos).filter(|_| settings.has_wire()));
-        if problems.is_empty() { Ok(layout) } else { Err(Error::from_problems(problems)) }
+        if problems.is_empty() {
+            Ok(layout)
+        } else {
+            Err(Error::from_problems(problems))
+        }
     }
 
     /// Returns the messages among `types`.
     fn name_types(&mut self, model: &Model, module: &Module, types: &[Unnamed<'_>]) -> Vec<usize> {
         let names: Vec<_> = types.iter().map(|unnamed| unnamed.name).collect();
-        let names = distinct(&names, camel_case, self.taken.entry(module.clone()).or_default());
+        let names = distinct(
+            &names,
+            camel_case,
+            self.taken.entry(module.clone()).or_default(),
+        );
         let mut messages = Vec::new();
         for (unnamed, name) in types.iter().zip(names) {
-            let home = Home { module: module.clone(), name, is_generated: unnamed.is_generated, variants: Vec::new() };
+            let home = Home {
+                module: module.clone(),
+                name,
+                is_generated: unnamed.is_generated,
+                variants: Vec::new(),
+            };
             match unnamed.kind {
-                Kind::Enum(id) => self.enums[id] = Home { variants: variants(&model.enums[id]), ..home },
-                Kind::Table(id) if model.messages[id].descriptor.full_name() == "google.protobuf.Empty" => {
-                    let module = Module { external: Some("::shark::types".to_owned()), path: Vec::new() };
-                    self.messages[id] = Home { module, is_generated: false, ..home };
+                Kind::Enum(id) => {
+                    self.enums[id] = Home {
+                        variants: variants(&model.enums[id]),
+                        ..home
+                    }
+                }
+                Kind::Table(id)
+                    if model.messages[id].descriptor.full_name() == "google.protobuf.Empty" =>
+                {
+                    let module = Module {
+                        external: Some("::shark::types".to_owned()),
+                        path: Vec::new(),
+                    };
+                    self.messages[id] = Home {
+                        module,
+                        is_generated: false,
+                        ..home
+                    };
                 }
                 Kind::Table(id) => {
                     self.messages[id] = home;
@@ -132,15 +197,34 @@ impl Layout {
     fn name_oneofs(&mut self, model: &Model) {
         for (message, home) in model.messages.iter().zip(&self.messages) {
             for member in &message.members {
-                let Member::Oneof(oneof) = member else { continue };
+                let Member::Oneof(oneof) = member else {
+                    continue;
+                };
                 let module = home.inner_module();
                 let taken = self.taken.entry(module.clone()).or_default();
                 let name = camel_case(oneof.descriptor.name());
-                let name = claim(if taken.contains(&name) { camel_case(&format!("{name}Oneof")) } else { name }, taken);
-                let members: Vec<_> = oneof.fields.iter().map(|field| field.descriptor.name()).collect();
+                let name = claim(
+                    if taken.contains(&name) {
+                        camel_case(&format!("{name}Oneof"))
+                    } else {
+                        name
+                    },
+                    taken,
+                );
+                let members: Vec<_> = oneof
+                    .fields
+                    .iter()
+                    .map(|field| field.descriptor.name())
+                    .collect();
                 let variants = distinct(&members, camel_case, &mut HashSet::new());
-                let home = Home { module, name, variants, is_generated: home.is_generated };
-                self.oneofs.insert(oneof.descriptor.full_name().to_owned(), home);
+                let home = Home {
+                    module,
+                    name,
+                    variants,
+                    is_generated: home.is_generated,
+                };
+                self.oneofs
+                    .insert(oneof.descriptor.full_name().to_owned(), home);
             }
         }
     }
@@ -148,41 +232,90 @@ impl Layout {
     /// Messages and enums have had first pick, so turning services on renames none of them.
     fn name_service(&mut self, service: &Service, module: Module, is_generated: bool) {
         let taken = self.taken.entry(module.clone()).or_default();
-        let mut name = |suffix: &str| claim(camel_case(&format!("{}_{suffix}", service.descriptor.name())), taken);
-        let (name, server, client, errors) =
-            (name(""), name("server"), name("client"), (!service.nats.error_codes.is_empty()).then(|| name("error")));
-        self.services.push(ServiceHome { module, is_generated, name, server, client, errors });
+        let mut name = |suffix: &str| {
+            claim(
+                camel_case(&format!("{}_{suffix}", service.descriptor.name())),
+                taken,
+            )
+        };
+        let (name, server, client, errors) = (
+            name(""),
+            name("server"),
+            name("client"),
+            (!service.nats.error_codes.is_empty()).then(|| name("error")),
+        );
+        self.services.push(ServiceHome {
+            module,
+            is_generated,
+            name,
+            server,
+            client,
+            errors,
+        });
     }
 
     /// Generated code cannot use a type from a `no_generate` file unless it is somewhere else.
     fn check_references(&self, model: &Model, protos: &Protos) -> Vec<Problem> {
         let check = |kind: &Kind, user: String, place: Place| {
             let (home, name) = match *kind {
-                Kind::Table(id) => (&self.messages[id], model.messages[id].descriptor.full_name()),
+                Kind::Table(id) => (
+                    &self.messages[id],
+                    model.messages[id].descriptor.full_name(),
+                ),
                 Kind::Enum(id) => (&self.enums[id], model.enums[id].descriptor.full_name()),
                 _ => return None,
             };
             (!home.is_generated && home.module.external.is_none()).then(|| {
-                let problem = schema_problem(format!("{user}: the file of '{name}' has no_generate"));
-                protos.locate(&place, problem.with_fix("say where its Rust types are, with extern_package"))
+                let problem =
+                    schema_problem(format!("{user}: the file of '{name}' has no_generate"));
+                protos.locate(
+                    &place,
+                    problem.with_fix("say where its Rust types are, with extern_package"),
+                )
             })
         };
-        let messages = model.messages.iter().zip(&self.messages).filter(|(_, home)| home.is_generated);
-        let fields =
-            messages.flat_map(|(message, _)| message.fields()).filter_map(|Field { descriptor, spec, .. }| {
-                let place = Place::new(descriptor.parent_file(), descriptor.path());
-                check(&spec.ty.element().unwrap_or(&spec.ty).kind, format!("field '{}'", spec.key), place)
-            });
-        let services = model.services.iter().zip(&self.services).filter(|(_, home)| home.is_generated);
-        let methods = services.flat_map(|(service, _)| &service.methods).filter_map(
-            |Method { descriptor, input, output, .. }| {
-                let (user, place) = (
-                    format!("method '{}'", descriptor.name()),
-                    Place::new(descriptor.parent_file(), descriptor.path()),
-                );
-                [input, output].into_iter().find_map(|ty| check(&ty.kind, user.clone(), place.clone()))
-            },
-        );
+        let messages = model
+            .messages
+            .iter()
+            .zip(&self.messages)
+            .filter(|(_, home)| home.is_generated);
+        let fields = messages
+            .flat_map(|(message, _)| message.fields())
+            .filter_map(
+                |Field {
+                     descriptor, spec, ..
+                 }| {
+                    let place = Place::new(descriptor.parent_file(), descriptor.path());
+                    check(
+                        &spec.ty.element().unwrap_or(&spec.ty).kind,
+                        format!("field '{}'", spec.key),
+                        place,
+                    )
+                },
+            );
+        let services = model
+            .services
+            .iter()
+            .zip(&self.services)
+            .filter(|(_, home)| home.is_generated);
+        let methods = services
+            .flat_map(|(service, _)| &service.methods)
+            .filter_map(
+                |Method {
+                     descriptor,
+                     input,
+                     output,
+                     ..
+                 }| {
+                    let (user, place) = (
+                        format!("method '{}'", descriptor.name()),
+                        Place::new(descriptor.parent_file(), descriptor.path()),
+                    );
+                    [input, output]
+                        .into_iter()
+                        .find_map(|ty| check(&ty.kind, user.clone(), place.clone()))
+                },
+            );
         fields.chain(methods).collect()
     }
 
@@ -191,7 +324,9 @@ impl Layout {
     }
 
     pub fn has_type(&self, module: &Module, name: &str) -> bool {
-        self.taken.get(module).is_some_and(|taken| taken.contains(name))
+        self.taken
+            .get(module)
+            .is_some_and(|taken| taken.contains(name))
     }
 }
 
@@ -207,7 +342,10 @@ impl Module {
     fn push(&mut self, name: &str) {
         let mut name = snake_case(name);
         // At the top these would shadow the tools that the attributes there name.
-        if self.path.is_empty() && self.external.is_none() && matches!(name.as_str(), "clippy" | "rustfmt") {
+        if self.path.is_empty()
+            && self.external.is_none()
+            && matches!(name.as_str(), "clippy" | "rustfmt")
+        {
             name.push('_');
         }
         self.path.push(name);
@@ -220,35 +358,66 @@ fn file_module(file: &FileDescriptor, settings: &Settings) -> Result<(Module, bo
     let options = Options::new(file.options()).extension("shark.idl.shark_file");
     let namespace = options.text("runtime_namespace");
     // In this order the most specific package is the last that matches.
-    let external = settings.externs.iter().rev().find_map(|(name, path)| Some((path, below(package, name)?)));
+    let external = settings
+        .externs
+        .iter()
+        .rev()
+        .find_map(|(name, path)| Some((path, below(package, name)?)));
     let (mut module, names) = match (external, &namespace) {
-        (Some((path, rest)), _) => (Module { external: Some(path.clone()), path: Vec::new() }, rest),
+        (Some((path, rest)), _) => (
+            Module {
+                external: Some(path.clone()),
+                path: Vec::new(),
+            },
+            rest,
+        ),
         (None, namespace) => (Module::default(), namespace.as_deref().unwrap_or(package)),
     };
-    if !names.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '_' | ':' | '.')) {
-        let problem = schema_problem(format!("runtime_namespace {} is not a module path", quoted(names)));
+    if !names
+        .chars()
+        .all(|c| c.is_ascii_alphanumeric() || matches!(c, '_' | ':' | '.'))
+    {
+        let problem = schema_problem(format!(
+            "runtime_namespace {} is not a module path",
+            quoted(names)
+        ));
         return Err(problem.with_fix("write it like \"my::app\""));
     }
-    names.split([':', '.']).filter(|name| !name.is_empty()).for_each(|name| module.push(name));
+    names
+        .split([':', '.'])
+        .filter(|name| !name.is_empty())
+        .for_each(|name| module.push(name));
     let is_generated = module.external.is_none() && !options.flag("no_generate");
     Ok((module, is_generated))
 }
 
 /// The rest of `package`, if it is `outer` or a package below it.
 fn below<'p>(package: &'p str, outer: &str) -> Option<&'p str> {
-    package.strip_prefix(outer).filter(|rest| rest.is_empty() || rest.starts_with('.'))
+    package
+        .strip_prefix(outer)
+        .filter(|rest| rest.is_empty() || rest.starts_with('.'))
 }
 
 fn check_externs(protos: &Protos, settings: &Settings) -> Vec<Problem> {
     let check = |(package, path): (&String, &String)| {
         let problem = if syn::parse_str::<syn::Path>(path).is_err() {
-            format!("{} is not a Rust path, such as \"::common::db\"", quoted(path))
-        } else if protos.pool.files().all(|file| below(file.package_name(), package).is_none()) {
+            format!(
+                "{} is not a Rust path, such as \"::common::db\"",
+                quoted(path)
+            )
+        } else if protos
+            .pool
+            .files()
+            .all(|file| below(file.package_name(), package).is_none())
+        {
             "no schema that was read has this package".to_owned()
         } else {
             return None;
         };
-        Some(schema_problem(format!("extern_package({}): {problem}", quoted(package))))
+        Some(schema_problem(format!(
+            "extern_package({}): {problem}",
+            quoted(package)
+        )))
     };
     settings.externs.iter().filter_map(check).collect()
 }

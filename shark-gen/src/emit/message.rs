@@ -36,26 +36,52 @@ pub fn items(id: usize, scope: &Scope<'_>) -> Vec<TokenStream> {
     let keys: Vec<_> = message.members.iter().map(Member::name).collect();
     let names = distinct(&keys, snake_case, &mut HashSet::new());
     let defaults = names.iter().map(|name| default_function(name).to_string());
-    let mut methods: HashSet<_> = TRAIT_METHODS.iter().map(|&name| name.to_owned()).chain(defaults).collect();
-    let parts = message.members.iter().zip(&names).map(|(member, field_name)| match member {
-        Member::Field(field) => Part::field(field, field_name, name, &mut methods, scope),
-        Member::Oneof(oneof) => Part::oneof(oneof, field_name, scope),
-    });
+    let mut methods: HashSet<_> = TRAIT_METHODS
+        .iter()
+        .map(|&name| name.to_owned())
+        .chain(defaults)
+        .collect();
+    let parts = message
+        .members
+        .iter()
+        .zip(&names)
+        .map(|(member, field_name)| match member {
+            Member::Field(field) => Part::field(field, field_name, name, &mut methods, scope),
+            Member::Oneof(oneof) => Part::oneof(oneof, field_name, scope),
+        });
     let parts: Vec<_> = parts.collect();
-    let functions: Vec<_> = parts.iter().filter_map(|part| part.function.as_ref()).collect();
+    let functions: Vec<_> = parts
+        .iter()
+        .filter_map(|part| part.function.as_ref())
+        .collect();
 
     let full_name = message.descriptor.full_name();
     let settings = [
         word("generated", true),
         (full_name != name).then(|| pair("name", full_name)),
         word("allow_unknown", message.allow_unknown),
-        group("reserved", message.descriptor.reserved_names().map(|name| quote!(#name))),
+        group(
+            "reserved",
+            message
+                .descriptor
+                .reserved_names()
+                .map(|name| quote!(#name)),
+        ),
     ];
-    let shark = attribute("shark", settings.into_iter().flatten().chain(message.rules.iter().filter_map(rule)));
+    let shark = attribute(
+        "shark",
+        settings
+            .into_iter()
+            .flatten()
+            .chain(message.rules.iter().filter_map(rule)),
+    );
     let (docs, name) = (docs(&message.doc), ident(name));
     let fields = parts.iter().map(|part| &part.declaration);
     let derives = scope.settings.derives();
-    let any_types = scope.any_types().filter(|_| message.holds_any()).map(|path| quote!(#[wire(any_types = #path)]));
+    let any_types = scope
+        .any_types()
+        .filter(|_| message.holds_any())
+        .map(|path| quote!(#[wire(any_types = #path)]));
     let derive_default = functions.is_empty().then(|| quote!(Default,));
     let mut items = vec![quote! {
         #docs
@@ -66,9 +92,14 @@ pub fn items(id: usize, scope: &Scope<'_>) -> Vec<TokenStream> {
         pub struct #name { #(#fields),* }
     }];
     if !functions.is_empty() {
-        let (default, values) = (scope.prelude("Default"), parts.iter().map(|part| &part.initializer));
+        let (default, values) = (
+            scope.prelude("Default"),
+            parts.iter().map(|part| &part.initializer),
+        );
         items.push(quote!(impl #name { #(#functions)* }));
-        items.push(quote!(impl #default for #name { fn default() -> Self { Self { #(#values),* } } }));
+        items.push(
+            quote!(impl #default for #name { fn default() -> Self { Self { #(#values),* } } }),
+        );
     }
     items
 }
@@ -82,24 +113,42 @@ struct Part {
 }
 
 impl Part {
-    fn field(field: &Field, name: &str, owner: &str, methods: &mut HashSet<String>, scope: &Scope<'_>) -> Self {
+    fn field(
+        field: &Field,
+        name: &str,
+        owner: &str,
+        methods: &mut HashSet<String>,
+        scope: &Scope<'_>,
+    ) -> Self {
         let (mut serde, mut shark) = (serde_items(&field.spec, name), shark_items(&field.spec));
         let (ty, value) = (scope.field_type(field), scope.declared_value(field));
         let function = default_function(name);
         let starts_as_some = field.is_option && field.spec.default.is_declared();
-        let value = value.map(|value| if starts_as_some { quote!(Some(#value)) } else { value });
+        let value = value.map(|value| {
+            if starts_as_some {
+                quote!(Some(#value))
+            } else {
+                value
+            }
+        });
         let starts_as_none = field.is_option && !starts_as_some;
         match (&value, field.spec.required, starts_as_none) {
-            (Some(_), required, true) => {
-                shark.extend(word("required", required).into_iter().chain([quote!(suggest = Self::#function)]))
-            }
+            (Some(_), required, true) => shark.extend(
+                word("required", required)
+                    .into_iter()
+                    .chain([quote!(suggest = Self::#function)]),
+            ),
             (Some(_), true, false) => shark.push(quote!(suggest = Self::#function)),
             (Some(_), false, false) => serde.push(pair("default", &format!("{owner}::{function}"))),
             (None, true, true) => shark.insert(0, quote!(required)),
             (None, false, false) => serde.push(quote!(default)),
             (None, true, false) | (None, false, true) => {}
         }
-        let (docs, serde, shark) = (docs(&field.spec.doc), attribute("serde", serde), attribute("shark", shark));
+        let (docs, serde, shark) = (
+            docs(&field.spec.doc),
+            attribute("serde", serde),
+            attribute("shark", shark),
+        );
         let wire = scope.wire(field);
         let default = scope.prelude("Default");
         let initial = match &value {
@@ -125,9 +174,16 @@ impl Part {
     }
 
     fn oneof(oneof: &Oneof, name: &str, scope: &Scope<'_>) -> Self {
-        let (docs, shark) = (docs(&oneof.doc), attribute("shark", word("required", oneof.required)));
+        let (docs, shark) = (
+            docs(&oneof.doc),
+            attribute("shark", word("required", oneof.required)),
+        );
         let wire = scope.settings.has_wire().then(|| quote!(#[wire(oneof)]));
-        let (name, option, ty) = (ident(name), scope.prelude("Option"), scope.path(scope.layout.oneof(oneof)));
+        let (name, option, ty) = (
+            ident(name),
+            scope.prelude("Option"),
+            scope.path(scope.layout.oneof(oneof)),
+        );
         Self {
             declaration: quote!(#docs #[serde(flatten, with = "::shark::with::oneof")] #shark #wire pub #name: #option<#ty>),
             initializer: quote!(#name: None),
@@ -138,13 +194,24 @@ impl Part {
 
 pub fn oneof(oneof: &Oneof, scope: &Scope<'_>) -> TokenStream {
     let home = scope.layout.oneof(oneof);
-    let variants = oneof.fields.iter().zip(&home.variants).map(|(field, name)| {
-        let serde = attribute("serde", serde_items(&field.spec, name));
-        let (docs, shark) = (docs(&field.spec.doc), attribute("shark", shark_items(&field.spec)));
-        let (name, ty, wire) = (ident(name), scope.field_type(field), scope.wire(field));
-        quote!(#docs #serde #shark #wire #name(#ty))
-    });
-    let (docs, name, derives) = (docs(&oneof.doc), ident(&home.name), scope.settings.derives());
+    let variants = oneof
+        .fields
+        .iter()
+        .zip(&home.variants)
+        .map(|(field, name)| {
+            let serde = attribute("serde", serde_items(&field.spec, name));
+            let (docs, shark) = (
+                docs(&field.spec.doc),
+                attribute("shark", shark_items(&field.spec)),
+            );
+            let (name, ty, wire) = (ident(name), scope.field_type(field), scope.wire(field));
+            quote!(#docs #serde #shark #wire #name(#ty))
+        });
+    let (docs, name, derives) = (
+        docs(&oneof.doc),
+        ident(&home.name),
+        scope.settings.derives(),
+    );
     quote! {
         #docs
         #[derive(Debug, Clone, PartialEq)]

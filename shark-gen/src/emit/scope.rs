@@ -17,8 +17,18 @@ pub struct Scope<'a> {
 }
 
 impl<'a> Scope<'a> {
-    pub fn new(model: &'a Model, layout: &'a Layout, settings: &'a Settings, module: &'a Module) -> Self {
-        Self { model, layout, settings, module }
+    pub fn new(
+        model: &'a Model,
+        layout: &'a Layout,
+        settings: &'a Settings,
+        module: &'a Module,
+    ) -> Self {
+        Self {
+            model,
+            layout,
+            settings,
+            module,
+        }
     }
 
     /// Relative, so that the tree can be included in any module.
@@ -26,11 +36,26 @@ impl<'a> Scope<'a> {
         let (start, shared) = match &home.module.external {
             Some(path) => (format!("{path}::").parse().unwrap_or_default(), 0),
             None => {
-                let shared = self.module.path.iter().zip(&home.module.path).take_while(|(a, b)| a == b).count();
-                (self.module.path[shared..].iter().map(|_| quote!(super::)).collect::<TokenStream>(), shared)
+                let shared = self
+                    .module
+                    .path
+                    .iter()
+                    .zip(&home.module.path)
+                    .take_while(|(a, b)| a == b)
+                    .count();
+                (
+                    self.module.path[shared..]
+                        .iter()
+                        .map(|_| quote!(super::))
+                        .collect::<TokenStream>(),
+                    shared,
+                )
             }
         };
-        let (modules, name) = (home.module.path[shared..].iter().map(|name| ident(name)), ident(&home.name));
+        let (modules, name) = (
+            home.module.path[shared..].iter().map(|name| ident(name)),
+            ident(&home.name),
+        );
         quote!(#start #(#modules::)* #name)
     }
 
@@ -50,14 +75,20 @@ impl<'a> Scope<'a> {
 
     pub fn field_type(&self, field: &Field) -> TokenStream {
         let (option, ty) = (self.prelude("Option"), self.present_type(field));
-        if field.is_option { quote!(#option<#ty>) } else { ty }
+        if field.is_option {
+            quote!(#option<#ty>)
+        } else {
+            ty
+        }
     }
 
     /// Without the `Option`.
     pub fn present_type(&self, field: &Field) -> TokenStream {
         let mut ty = self.value_type(&field.spec.ty);
-        let wrappers =
-            [field.is_boxed.then(|| self.prelude("Box")), field.spec.ty.secret.then(|| quote!(::shark::Secret))];
+        let wrappers = [
+            field.is_boxed.then(|| self.prelude("Box")),
+            field.spec.ty.secret.then(|| quote!(::shark::Secret)),
+        ];
         for wrapper in wrappers.into_iter().flatten() {
             ty = quote!(#wrapper<#ty>);
         }
@@ -80,7 +111,9 @@ impl<'a> Scope<'a> {
             Kind::Any => quote!(::shark::types::Any),
             Kind::Enum(id) => self.path(&self.layout.enums[*id]),
             Kind::Table(id) => self.path(&self.layout.messages[*id]),
-            Kind::Map(key, value) if matches!((&key.kind, &value.kind), (Kind::String, Kind::Free)) => {
+            Kind::Map(key, value)
+                if matches!((&key.kind, &value.kind), (Kind::String, Kind::Free)) =>
+            {
                 quote!(::shark::types::Struct)
             }
             Kind::Map(key, value) => {
@@ -91,7 +124,9 @@ impl<'a> Scope<'a> {
                 let (list, item) = (self.prelude("Vec"), self.value_type(item));
                 quote!(#list<#item>)
             }
-            Kind::Free | Kind::Tuple(_) | Kind::Either(_) | Kind::Opaque => quote!(::shark::types::Value),
+            Kind::Free | Kind::Tuple(_) | Kind::Either(_) | Kind::Opaque => {
+                quote!(::shark::types::Value)
+            }
         }
     }
 }

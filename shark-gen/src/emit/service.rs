@@ -24,21 +24,32 @@ struct Signature<'a> {
 pub fn items(service: &Service, home: &ServiceHome, scope: &Scope<'_>) -> Vec<TokenStream> {
     let payload = |ty, is_stream: bool| {
         let message = scope.value_type(ty);
-        if is_stream { quote!(::shark::service::Streaming<#message>) } else { message }
+        if is_stream {
+            quote!(::shark::service::Streaming<#message>)
+        } else {
+            message
+        }
     };
     let mut taken = HashSet::from(["new", "descriptor", "clone"].map(str::to_owned));
     let names = method_names(service, &mut taken);
-    let signatures = service.methods.iter().zip(&names).map(|(method, name)| Signature {
-        method,
-        docs: docs(&method.doc),
-        name: ident(name),
-        input: payload(&method.input, method.descriptor.is_client_streaming()),
-        output: payload(&method.output, method.descriptor.is_server_streaming()),
-    });
+    let signatures = service
+        .methods
+        .iter()
+        .zip(&names)
+        .map(|(method, name)| Signature {
+            method,
+            docs: docs(&method.doc),
+            name: ident(name),
+            input: payload(&method.input, method.descriptor.is_client_streaming()),
+            output: payload(&method.output, method.descriptor.is_server_streaming()),
+        });
     let signatures: Vec<_> = signatures.collect();
     let mut items = vec![service_trait(service, home, &signatures)];
     items.extend(server(home, &signatures));
-    let stores: Vec<_> = signatures.iter().flat_map(|signature| stores(signature, &mut taken)).collect();
+    let stores: Vec<_> = signatures
+        .iter()
+        .flat_map(|signature| stores(signature, &mut taken))
+        .collect();
     items.extend(client(service, home, &signatures, &stores));
     items.extend(error_codes(service, home));
     items
@@ -48,9 +59,16 @@ pub fn items(service: &Service, home: &ServiceHome, scope: &Scope<'_>) -> Vec<To
 fn method_names(service: &Service, taken: &mut HashSet<String>) -> Vec<String> {
     let mut names = vec![String::new(); service.methods.len()];
     for is_last in [false, true] {
-        let methods =
-            || service.methods.iter().enumerate().filter(|(_, method)| method.has_well_known_type() == is_last);
-        let declared: Vec<_> = methods().map(|(_, method)| method.descriptor.name()).collect();
+        let methods = || {
+            service
+                .methods
+                .iter()
+                .enumerate()
+                .filter(|(_, method)| method.has_well_known_type() == is_last)
+        };
+        let declared: Vec<_> = methods()
+            .map(|(_, method)| method.descriptor.name())
+            .collect();
         for ((index, _), name) in methods().zip(distinct(&declared, snake_case, taken)) {
             names[index] = name;
         }
@@ -58,7 +76,11 @@ fn method_names(service: &Service, taken: &mut HashSet<String>) -> Vec<String> {
     names
 }
 
-fn service_trait(service: &Service, home: &ServiceHome, signatures: &[Signature<'_>]) -> TokenStream {
+fn service_trait(
+    service: &Service,
+    home: &ServiceHome,
+    signatures: &[Signature<'_>],
+) -> TokenStream {
     let methods = signatures.iter().map(|Signature { method, docs, name, input, output }| {
         let message = format!("{} is not implemented", method.descriptor.name());
         let body = match method.has_well_known_type() {
@@ -80,7 +102,10 @@ fn service_trait(service: &Service, home: &ServiceHome, signatures: &[Signature<
 }
 
 fn server(home: &ServiceHome, signatures: &[Signature<'_>]) -> [TokenStream; 2] {
-    let doc = format!(" Serves an implementation of [`{}`], on any transport.", home.name);
+    let doc = format!(
+        " Serves an implementation of [`{}`], on any transport.",
+        home.name
+    );
     let (name, server, client) = (ident(&home.name), ident(&home.server), ident(&home.client));
     let parameter = ident(if home.name == "T" { "S" } else { "T" });
     let methods = signatures.iter().map(|signature| &signature.name);
@@ -107,12 +132,22 @@ fn client(
     signatures: &[Signature<'_>],
     stores: &[TokenStream],
 ) -> [TokenStream; 2] {
-    let (doc, client, files) =
-        (format!(" Calls [`{}`], on any transport.", home.name), ident(&home.client), ident(super::reflection::FILES));
-    let described = signatures.iter().map(|Signature { method, input, output, .. }| {
-        let (name, options) = (method.descriptor.name(), descriptor::of_method(method));
-        quote!(.with_method(::shark::service::Method::new::<#input, #output>(#name) #options))
-    });
+    let (doc, client, files) = (
+        format!(" Calls [`{}`], on any transport.", home.name),
+        ident(&home.client),
+        ident(super::reflection::FILES),
+    );
+    let described = signatures.iter().map(
+        |Signature {
+             method,
+             input,
+             output,
+             ..
+         }| {
+            let (name, options) = (method.descriptor.name(), descriptor::of_method(method));
+            quote!(.with_method(::shark::service::Method::new::<#input, #output>(#name) #options))
+        },
+    );
     let calls = signatures.iter().map(|Signature { method, docs, name, input, output }| {
         let method = method.descriptor.name();
         quote! {
@@ -123,7 +158,10 @@ fn client(
             }
         }
     });
-    let (name, options) = (service.descriptor.full_name(), descriptor::of_service(service));
+    let (name, options) = (
+        service.descriptor.full_name(),
+        descriptor::of_service(service),
+    );
     [
         quote!(#[doc = #doc] #[derive(Debug, Clone)] pub struct #client(::shark::service::Channel);),
         quote! {
@@ -146,14 +184,30 @@ fn client(
 
 /// The client's ways to the stores of one method.
 fn stores(
-    Signature { method, name, input, output, .. }: &Signature<'_>,
+    Signature {
+        method,
+        name,
+        input,
+        output,
+        ..
+    }: &Signature<'_>,
     taken: &mut HashSet<String>,
 ) -> Vec<TokenStream> {
     let accessor = |store: &Store| {
-        let kind = if store.is_object { "object_store" } else { "kv_store" };
-        let own = ident(&claim(format!("{}_{kind}", name.to_string().trim_start_matches("r#")), taken));
+        let kind = if store.is_object {
+            "object_store"
+        } else {
+            "kv_store"
+        };
+        let own = ident(&claim(
+            format!("{}_{kind}", name.to_string().trim_start_matches("r#")),
+            taken,
+        ));
         let (kind, method) = (ident(kind), method.descriptor.name());
-        let doc = format!(" The responses of `{method}` in the NATS bucket `{}`.", store.bucket);
+        let doc = format!(
+            " The responses of `{method}` in the NATS bucket `{}`.",
+            store.bucket
+        );
         quote! {
             #[doc = #doc]
             pub fn #own(&self) -> ::shark::service::Stored<#input, #output> {
@@ -165,10 +219,21 @@ fn stores(
 }
 
 fn error_codes(service: &Service, home: &ServiceHome) -> Vec<TokenStream> {
-    let Some(name) = home.errors.as_deref().map(ident) else { return Vec::new() };
-    let (doc, codes) =
-        (format!(" The error codes of [`{}`] beyond the standard ones.", home.name), &service.nats.error_codes);
-    let variants = distinct(&codes.iter().map(String::as_str).collect::<Vec<_>>(), camel_case, &mut HashSet::new());
+    let Some(name) = home.errors.as_deref().map(ident) else {
+        return Vec::new();
+    };
+    let (doc, codes) = (
+        format!(
+            " The error codes of [`{}`] beyond the standard ones.",
+            home.name
+        ),
+        &service.nats.error_codes,
+    );
+    let variants = distinct(
+        &codes.iter().map(String::as_str).collect::<Vec<_>>(),
+        camel_case,
+        &mut HashSet::new(),
+    );
     let variants: Vec<_> = variants.iter().map(|variant| ident(variant)).collect();
     vec![
         quote!(#[doc = #doc] #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)] pub enum #name { #(#variants),* }),

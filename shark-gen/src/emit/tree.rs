@@ -32,7 +32,9 @@ pub struct Tree {
 
 impl Tree {
     pub fn add(&mut self, module: &Module, items: Vec<TokenStream>) {
-        let tree = module.path.iter().fold(self, |tree, name| tree.modules.entry(name.clone()).or_default());
+        let tree = module.path.iter().fold(self, |tree, name| {
+            tree.modules.entry(name.clone()).or_default()
+        });
         tree.items.extend(items);
     }
 
@@ -45,7 +47,10 @@ impl Tree {
             }
         } else {
             // Types with no package get a module too, which keeps the includer's own names out of them.
-            out.extend(["\n#[allow(unused_imports)]\npub use self::shark_generated::*;\n\n", ALLOWED_LINTS]);
+            out.extend([
+                "\n#[allow(unused_imports)]\npub use self::shark_generated::*;\n\n",
+                ALLOWED_LINTS,
+            ]);
             self.print_module("mod shark_generated", 0, &mut out);
         }
         out

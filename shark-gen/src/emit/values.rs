@@ -13,24 +13,43 @@ use crate::model::Field;
 impl Scope<'_> {
     /// The value that the schema declares for `field`, unless `Default::default()` gives the same.
     pub fn declared_value(&self, field: &Field) -> Option<TokenStream> {
-        let (ty, node) = (&field.spec.ty, field.spec.example().filter(|_| field.has_declared_value)?);
+        let (ty, node) = (
+            &field.spec.ty,
+            field.spec.example().filter(|_| field.has_declared_value)?,
+        );
         if !field.spec.required && !field.is_option && self.is_rust_default(ty, node) {
             return None;
         }
         let value = self.value(ty, node);
-        Some(if ty.secret { quote!(::shark::Secret::new(#value)) } else { value })
+        Some(if ty.secret {
+            quote!(::shark::Secret::new(#value))
+        } else {
+            value
+        })
     }
 
     /// The type and the body of a method that gives the `Option` in `field`, or else `default`.
-    pub fn accessor(&self, field: &Field, name: &Ident, default: &TokenStream) -> (TokenStream, TokenStream) {
+    pub fn accessor(
+        &self,
+        field: &Field,
+        name: &Ident,
+        default: &TokenStream,
+    ) -> (TokenStream, TokenStream) {
         let ty = &field.spec.ty;
-        let is_copy = !ty.secret && !matches!(ty.kind, Kind::String | Kind::Bytes | Kind::Parsed(_));
+        let is_copy =
+            !ty.secret && !matches!(ty.kind, Kind::String | Kind::Bytes | Kind::Parsed(_));
         match (&ty.kind, field.spec.example().and_then(Node::as_str)) {
             (Kind::String, Some(text)) if !ty.secret && ty.spelling == Spelling::Plain => {
                 (quote!(&str), quote!(self.#name.as_deref().unwrap_or(#text)))
             }
-            _ if is_copy => (self.present_type(field), quote!(self.#name.unwrap_or(#default))),
-            _ => (self.present_type(field), quote!(self.#name.clone().unwrap_or_else(|| #default))),
+            _ if is_copy => (
+                self.present_type(field),
+                quote!(self.#name.unwrap_or(#default)),
+            ),
+            _ => (
+                self.present_type(field),
+                quote!(self.#name.clone().unwrap_or_else(|| #default)),
+            ),
         }
     }
 
@@ -45,7 +64,11 @@ impl Scope<'_> {
     }
 
     fn variant_index(&self, id: usize, node: &Node<'_>) -> usize {
-        self.model.enums[id].values.iter().position(|(_, value)| node.as_str() == Some(&value.name)).unwrap_or(0)
+        self.model.enums[id]
+            .values
+            .iter()
+            .position(|(_, value)| node.as_str() == Some(&value.name))
+            .unwrap_or(0)
     }
 
     /// `node` has been checked against `ty`.
@@ -62,7 +85,10 @@ impl Scope<'_> {
             (_, Value::Number(value)) => number(*value),
             (Kind::Enum(id), _) => {
                 let home = &self.layout.enums[*id];
-                let (path, variant) = (self.path(home), ident(&home.variants[self.variant_index(*id, node)]));
+                let (path, variant) = (
+                    self.path(home),
+                    ident(&home.variants[self.variant_index(*id, node)]),
+                );
                 quote!(#path::#variant)
             }
             (Kind::Bytes, _) => {
@@ -71,7 +97,10 @@ impl Scope<'_> {
             }
             (Kind::Duration, _) => {
                 let duration = text.parse::<Duration>().unwrap_or_default();
-                let (seconds, nanos) = (number(duration.seconds().into()), number(duration.nanos().into()));
+                let (seconds, nanos) = (
+                    number(duration.seconds().into()),
+                    number(duration.nanos().into()),
+                );
                 quote!(::shark::types::Duration::new(#seconds, #nanos))
             }
             (Kind::Timestamp, _) => {
@@ -89,8 +118,14 @@ impl Scope<'_> {
                 quote!([#(#items),*].into())
             }
             (Kind::Map(key, value), _) => {
-                let keys = node.entries().iter().map(|entry| self.value(key, &shark::Schema::key_node(key, entry)));
-                let values = node.entries().iter().map(|entry| self.value(value, &entry.node));
+                let keys = node
+                    .entries()
+                    .iter()
+                    .map(|entry| self.value(key, &shark::Schema::key_node(key, entry)));
+                let values = node
+                    .entries()
+                    .iter()
+                    .map(|entry| self.value(value, &entry.node));
                 quote!([#((#keys, #values)),*].into())
             }
             _ => quote!(#text.to_owned()),

@@ -24,7 +24,11 @@ pub struct Context<'a> {
 
 impl Context<'_> {
     fn find(&mut self, severity: Severity, place: &Place, problem: Problem) {
-        self.findings.push(Finding { severity, message: self.message, problem: self.protos.locate(place, problem) });
+        self.findings.push(Finding {
+            severity,
+            message: self.message,
+            problem: self.protos.locate(place, problem),
+        });
     }
 
     pub fn error(&mut self, place: &Place, problem: Problem) {
@@ -41,21 +45,35 @@ impl Context<'_> {
         } else {
             "a `cel` or `custom` rule can do the same check"
         };
-        let problem = schema_problem(format!("{owner}: the rule {rule} is not enforced")).with_fix(fix);
-        self.find(Severity::NotRun(format!("{rule} on {owner}")), place, problem);
+        let problem =
+            schema_problem(format!("{owner}: the rule {rule} is not enforced")).with_fix(fix);
+        self.find(
+            Severity::NotRun(format!("{rule} on {owner}")),
+            place,
+            problem,
+        );
     }
 
     pub fn doc(&self, file: &FileDescriptor, path: &[i32]) -> String {
-        self.comments.get(file.name()).map(|comments| comments.doc(path)).unwrap_or_default()
+        self.comments
+            .get(file.name())
+            .map(|comments| comments.doc(path))
+            .unwrap_or_default()
     }
 
     pub fn field_error(&mut self, field: &FieldDescriptor, part: &[i32], message: String) {
         let place = Place::new(field.parent_file(), field.path()).part(part);
-        self.error(&place, schema_problem(format!("field '{}': {message}", field.name())));
+        self.error(
+            &place,
+            schema_problem(format!("field '{}': {message}", field.name())),
+        );
     }
 
     pub fn field_warning(&mut self, field: &FieldDescriptor, part: &[i32], message: String) {
         let place = Place::new(field.parent_file(), field.path()).part(part);
-        self.warning(&place, schema_problem(format!("field '{}': {message}", field.name())));
+        self.warning(
+            &place,
+            schema_problem(format!("field '{}': {message}", field.name())),
+        );
     }
 }

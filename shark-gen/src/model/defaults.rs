@@ -8,7 +8,12 @@ use shark::types::{Duration, Timestamp};
 use shark::{ProblemKind, Schema};
 
 /// A single protobuf value as the rules see it.
-pub fn scalar(shapes: &Schema, ty: &Type, value: &Proto, kind: &prost_reflect::Kind) -> Option<Scalar<'static>> {
+pub fn scalar(
+    shapes: &Schema,
+    ty: &Type,
+    value: &Proto,
+    kind: &prost_reflect::Kind,
+) -> Option<Scalar<'static>> {
     let part = |name| value.as_message()?.get_field_by_name(name);
     let time = || Some((part("seconds")?.as_i64()?, part("nanos")?.as_i32()?));
     Some(match (value, &ty.kind) {
@@ -25,8 +30,12 @@ pub fn scalar(shapes: &Schema, ty: &Type, value: &Proto, kind: &prost_reflect::K
         (Proto::F64(value), _) => Number::from(*value).into(),
         (Proto::String(text), _) => Scalar::Text(text.clone().into()),
         (Proto::Bytes(bytes), _) => Scalar::Bytes(bytes.to_vec().into()),
-        (Proto::Message(_), Kind::Duration) => time().map(|(seconds, nanos)| Duration::new(seconds, nanos))?.into(),
-        (Proto::Message(_), Kind::Timestamp) => time().map(|(seconds, nanos)| Timestamp::new(seconds, nanos))?.into(),
+        (Proto::Message(_), Kind::Duration) => time()
+            .map(|(seconds, nanos)| Duration::new(seconds, nanos))?
+            .into(),
+        (Proto::Message(_), Kind::Timestamp) => time()
+            .map(|(seconds, nanos)| Timestamp::new(seconds, nanos))?
+            .into(),
         _ => return None,
     })
 }
@@ -48,20 +57,23 @@ pub fn from_option(shapes: &Schema, ty: &Type, text: &str) -> Result<Node<'stati
             shapes.type_name(ty)
         ));
     }
-    from_text(shapes, ty, text, Span::NONE).map_err(|problem| format!("in the default, {}", problem.message()))
+    from_text(shapes, ty, text, Span::NONE)
+        .map_err(|problem| format!("in the default, {}", problem.message()))
 }
 
 /// Gives the default in the spelling that its type writes.
 pub fn check(shapes: &Schema, ty: &Type, node: &Node<'_>) -> Result<Node<'static>, String> {
     // Whether CEL can be run here depends on a feature, and the generated code must not.
     let mut ty = ty.clone();
-    ty.rules.retain(|rule| !matches!(rule, Rule::Cel(_) | Rule::FromNow(..)));
+    ty.rules
+        .retain(|rule| !matches!(rule, Rule::Cel(_) | Rule::FromNow(..)));
     let ty = &ty;
     match check_value(shapes, ty, node) {
         Ok(()) => Ok(shapes.complete(ty, node).detached(Span::NONE)),
-        Err(problem) if problem.kind() == ProblemKind::Rule => {
-            Err(format!("the default breaks the field's own rule: {}", problem.message()))
-        }
+        Err(problem) if problem.kind() == ProblemKind::Rule => Err(format!(
+            "the default breaks the field's own rule: {}",
+            problem.message()
+        )),
         Err(problem) => Err(format!("the default is not valid: {}", problem.message())),
     }
 }

@@ -10,13 +10,23 @@ use crate::error::schema_problem;
 use crate::parse::Place;
 
 pub fn check(model: &Model, context: &mut Context<'_>) {
-    let schema = std::cell::LazyCell::new(|| model.schema_of(Kind::Free.into(), false, &Keys::default()));
+    let schema =
+        std::cell::LazyCell::new(|| model.schema_of(Kind::Free.into(), false, &Keys::default()));
     for (id, message) in model.messages.iter().enumerate() {
         context.message = Some(id);
         let descriptor = &message.descriptor;
-        for fault in faults(&|| &schema, &Type { rules: message.rules.clone(), ..Kind::Table(id).into() }) {
+        for fault in faults(
+            &|| &schema,
+            &Type {
+                rules: message.rules.clone(),
+                ..Kind::Table(id).into()
+            },
+        ) {
             let place = Place::new(descriptor.parent_file(), descriptor.path()).part(&[7]);
-            context.error(&place, schema_problem(format!("message '{}': {fault}", descriptor.name())));
+            context.error(
+                &place,
+                schema_problem(format!("message '{}': {fault}", descriptor.name())),
+            );
         }
         for field in message.fields() {
             faults(&|| &schema, &field.spec.ty)
@@ -35,7 +45,15 @@ fn faults<'s>(schema: &dyn Fn() -> &'s Schema, ty: &Type) -> Vec<String> {
             found.push(format!("in the rule `{}`: {why}", expression.to_line()));
         }
     }
-    let key = if let Kind::Map(key, _) = &ty.kind { Some(&**key) } else { None };
-    found.extend(key.into_iter().chain(ty.element()).flat_map(|part| faults(schema, part)));
+    let key = if let Kind::Map(key, _) = &ty.kind {
+        Some(&**key)
+    } else {
+        None
+    };
+    found.extend(
+        key.into_iter()
+            .chain(ty.element())
+            .flat_map(|part| faults(schema, part)),
+    );
     found
 }

@@ -45,12 +45,22 @@ impl Context<'_> {
     pub fn add_extensions(&mut self, messages: &mut [Message]) {
         let mut extensions = Vec::new();
         for (id, message) in messages.iter().enumerate() {
-            extensions.extend(message.descriptor.extensions().map(|extension| (id, extension)));
+            extensions.extend(
+                message
+                    .descriptor
+                    .extensions()
+                    .map(|extension| (id, extension)),
+            );
         }
-        let Some((_, first)) = extensions.first() else { return };
+        let Some((_, first)) = extensions.first() else {
+            return;
+        };
         let Some(fields) = as_fields(&extensions) else {
             let place = Place::new(first.parent_file(), first.path());
-            return self.error(&place, schema_problem("the extensions of this schema cannot be checked"));
+            return self.error(
+                &place,
+                schema_problem("the extensions of this schema cannot be checked"),
+            );
         };
         for ((id, extension), descriptor) in extensions.iter().zip(fields) {
             self.message = Some(*id);
@@ -74,16 +84,31 @@ fn as_fields(extensions: &[(usize, ExtensionDescriptor)]) -> Option<Vec<FieldDes
     };
     for (position, (_, extension)) in extensions.iter().enumerate() {
         let declared = extension.field_descriptor_proto().clone();
-        let field = FieldDescriptorProto { extendee: None, options: None, proto3_optional: None, ..declared };
-        let options = FieldOptions { options: extension.options().encode_to_vec() };
+        let field = FieldDescriptorProto {
+            extendee: None,
+            options: None,
+            proto3_optional: None,
+            ..declared
+        };
+        let options = FieldOptions {
+            options: extension.options().encode_to_vec(),
+        };
         let field = [field.encode_to_vec(), options.encode_to_vec()].concat();
-        file.holders.push(Holder { name: format!("Holder{position}"), field });
+        file.holders.push(Holder {
+            name: format!("Holder{position}"),
+            field,
+        });
     }
-    pool.decode_file_descriptor_proto(file.encode_to_vec().as_slice()).ok()?;
+    pool.decode_file_descriptor_proto(file.encode_to_vec().as_slice())
+        .ok()?;
 
     let mut fields = Vec::new();
     for holder in &file.holders {
-        fields.push(pool.get_message_by_name(&format!("{PACKAGE}.{}", holder.name))?.fields().next()?);
+        fields.push(
+            pool.get_message_by_name(&format!("{PACKAGE}.{}", holder.name))?
+                .fields()
+                .next()?,
+        );
     }
     Some(fields)
 }

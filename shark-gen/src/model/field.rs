@@ -26,17 +26,36 @@ impl Context<'_> {
         let own_rules = ty.clone();
         let demands = self.validate_field(&descriptor, &mut ty);
 
-        let (declared, part) = match (ours.text("default"), &descriptor.field_descriptor_proto().default_value) {
-            (Some(_), Some(_)) => (Err("it has two defaults, protobuf's and Shark's".to_owned()), DEFAULT),
-            (Some(_), _) if in_oneof => (Err("a member of a oneof cannot have a default".to_owned()), SHARK_OPTIONS),
-            (Some(text), None) => (defaults::from_option(&self.shapes, &ty, &text).map(Some), SHARK_OPTIONS),
-            (None, Some(_)) if !in_oneof => {
-                (Ok(Some(defaults::from_descriptor(&self.shapes, &ty, &descriptor))), DEFAULT)
-            }
+        let (declared, part) = match (
+            ours.text("default"),
+            &descriptor.field_descriptor_proto().default_value,
+        ) {
+            (Some(_), Some(_)) => (
+                Err("it has two defaults, protobuf's and Shark's".to_owned()),
+                DEFAULT,
+            ),
+            (Some(_), _) if in_oneof => (
+                Err("a member of a oneof cannot have a default".to_owned()),
+                SHARK_OPTIONS,
+            ),
+            (Some(text), None) => (
+                defaults::from_option(&self.shapes, &ty, &text).map(Some),
+                SHARK_OPTIONS,
+            ),
+            (None, Some(_)) if !in_oneof => (
+                Ok(Some(defaults::from_descriptor(
+                    &self.shapes,
+                    &ty,
+                    &descriptor,
+                ))),
+                DEFAULT,
+            ),
             (None, _) => (Ok(None), DEFAULT),
         };
-        let checked =
-            declared.and_then(|node| node.map(|node| defaults::check(&self.shapes, &own_rules, &node)).transpose());
+        let checked = declared.and_then(|node| {
+            node.map(|node| defaults::check(&self.shapes, &own_rules, &node))
+                .transpose()
+        });
         let declared = checked.unwrap_or_else(|problem| {
             self.field_error(&descriptor, part, problem);
             None
@@ -45,25 +64,37 @@ impl Context<'_> {
         // protovalidate does not check a field that is not set. One with no presence always is.
         let is_checked_when_absent = !has_presence(&descriptor);
         if let Some(default) = declared.as_ref().filter(|_| !demands.required) {
-            let depends_on_more = ty.rules.iter().any(|rule| matches!(rule, Rule::FromNow(..) | Rule::Cel(_)));
+            let depends_on_more = ty
+                .rules
+                .iter()
+                .any(|rule| matches!(rule, Rule::FromNow(..) | Rule::Cel(_)));
             match defaults::check(&self.shapes, &ty, default) {
-                Err(problem) if is_checked_when_absent => self.field_error(&descriptor, part, problem),
+                Err(problem) if is_checked_when_absent => {
+                    self.field_error(&descriptor, part, problem)
+                }
                 verdict => {
-                    ty.skip_default =
-                        !is_checked_when_absent && !self.wanted.presence && (verdict.is_err() || depends_on_more)
+                    ty.skip_default = !is_checked_when_absent
+                        && !self.wanted.presence
+                        && (verdict.is_err() || depends_on_more)
                 }
             }
         }
 
-        let is_required = descriptor.cardinality() == Cardinality::Required || ours.flag("is_required");
+        let is_required =
+            descriptor.cardinality() == Cardinality::Required || ours.flag("is_required");
         if is_required && in_oneof {
             problems.push("a member of a oneof cannot be required".to_owned());
         }
-        let is_option =
-            has_presence(&descriptor) && !is_required && !in_oneof && (declared.is_none() || self.wanted.presence);
+        let is_option = has_presence(&descriptor)
+            && !is_required
+            && !in_oneof
+            && (declared.is_none() || self.wanted.presence);
         let required = is_required || demands.required;
         ty.required_by_rule = is_option && required;
-        let mut spec = schema::Field::new(descriptor.name().to_owned(), ty.optional(is_option && !required));
+        let mut spec = schema::Field::new(
+            descriptor.name().to_owned(),
+            ty.optional(is_option && !required),
+        );
         let mut adopted = self.adopt(&descriptor, &spec.ty);
         let obstacles = [
             (declared.is_some(), "it has a default of its own"),
@@ -71,10 +102,21 @@ impl Context<'_> {
             (in_oneof, "it is in a oneof"),
         ];
         let adopted_default = adopted.default.take().and_then(|default| {
-            let obstacle = obstacles.into_iter().find(|(applies, _)| *applies).map(|(_, why)| why.to_owned());
-            let checked = obstacle.map_or(default, Err).and_then(|node| defaults::check(&self.shapes, &spec.ty, &node));
+            let obstacle = obstacles
+                .into_iter()
+                .find(|(applies, _)| *applies)
+                .map(|(_, why)| why.to_owned());
+            let checked = obstacle
+                .map_or(default, Err)
+                .and_then(|node| defaults::check(&self.shapes, &spec.ty, &node));
             checked
-                .map_err(|why| self.field_warning(&descriptor, &[8], format!("its flag's default is not used: {why}")))
+                .map_err(|why| {
+                    self.field_warning(
+                        &descriptor,
+                        &[8],
+                        format!("its flag's default is not used: {why}"),
+                    )
+                })
                 .ok()
         });
         let has_declared_value = declared.is_some() || adopted_default.is_some();
@@ -105,11 +147,14 @@ impl Context<'_> {
             .join("\n\n")
             .into();
         spec.deprecated = options.flag("deprecated").then(Default::default);
-        spec.json_key = (descriptor.json_name() != spec.json_key()).then(|| descriptor.json_name().to_owned().into());
+        spec.json_key = (descriptor.json_name() != spec.json_key())
+            .then(|| descriptor.json_name().to_owned().into());
         add_layer_options(&mut spec, &ours, &mut problems);
         spec.flag = with_adopted(spec.flag, adopted.flag);
 
-        problems.into_iter().for_each(|problem| self.field_error(&descriptor, SHARK_OPTIONS, problem));
+        problems
+            .into_iter()
+            .for_each(|problem| self.field_error(&descriptor, SHARK_OPTIONS, problem));
         Field {
             descriptor,
             spec,
@@ -124,7 +169,9 @@ impl Context<'_> {
 
 /// Whether the field is a group, or a delimited field that is declared as one would be.
 pub fn is_named_by_type(field: &FieldDescriptor) -> bool {
-    let Proto::Message(message) = field.kind() else { return false };
+    let Proto::Message(message) = field.kind() else {
+        return false;
+    };
     field.is_group()
         && message.name().to_ascii_lowercase() == field.name()
         && message.parent_message().as_ref() == Some(field.parent_message())
@@ -138,8 +185,11 @@ pub fn is_secret(field: &FieldDescriptor) -> bool {
 /// Shark's own options come first.
 fn with_adopted(ours: Flag, theirs: Flag) -> Flag {
     let is_named = ours.name.is_some() || ours.short.is_some();
-    let (name, short, adopted) =
-        if is_named { (ours.name, ours.short, false) } else { (theirs.name, theirs.short, theirs.adopted) };
+    let (name, short, adopted) = if is_named {
+        (ours.name, ours.short, false)
+    } else {
+        (theirs.name, theirs.short, theirs.adopted)
+    };
     Flag {
         name,
         short,
@@ -160,7 +210,11 @@ fn add_spelling(ty: &mut Type, field: &FieldDescriptor, options: &Options) -> Re
     if let Kind::List(value) | Kind::Map(_, value) = &mut ty.kind {
         return add_spelling(value, field, options);
     }
-    let entry = field.kind().as_message().filter(|_| field.is_map()).cloned();
+    let entry = field
+        .kind()
+        .as_message()
+        .filter(|_| field.is_map())
+        .cloned();
     ty.spelling = match (
         entry.map_or(field.kind(), |entry| entry.map_entry_value_field().kind()),
         options.flag("size"),
@@ -168,11 +222,18 @@ fn add_spelling(ty: &mut Type, field: &FieldDescriptor, options: &Options) -> Re
     ) {
         (_, false, false) => return Ok(()),
         (Proto::Uint64 | Proto::Int64, true, false) => {
-            *ty = Type { secret: ty.secret, ..type_of::<ByteSize>() };
+            *ty = Type {
+                secret: ty.secret,
+                ..type_of::<ByteSize>()
+            };
             Spelling::Size
         }
         (Proto::String, false, true) => Spelling::Path,
-        _ => return Err("`size` applies to uint64 and int64 fields, and `path` to string fields".to_owned()),
+        _ => {
+            return Err(
+                "`size` applies to uint64 and int64 fields, and `path` to string fields".to_owned(),
+            );
+        }
     };
     Ok(())
 }
@@ -181,16 +242,31 @@ fn add_layer_options(spec: &mut schema::Field, options: &Options, problems: &mut
     spec.aliases = options.texts("alias").into_iter().map(Into::into).collect();
     spec.env = options.text("env").map(Into::into);
     spec.replace = options.flag("replace");
-    if spec.replace && !matches!(spec.ty.kind, Kind::Map(..) | Kind::Table(_) | Kind::Free | Kind::Any) {
+    if spec.replace
+        && !matches!(
+            spec.ty.kind,
+            Kind::Map(..) | Kind::Table(_) | Kind::Free | Kind::Any
+        )
+    {
         problems.push("`replace` applies to maps and messages".to_owned());
     }
     spec.append = options.flag("append");
-    if spec.append && !matches!(spec.ty, Type { kind: Kind::List(_), .. }) {
+    if spec.append
+        && !matches!(
+            spec.ty,
+            Type {
+                kind: Kind::List(_),
+                ..
+            }
+        )
+    {
         problems.push("`append` applies to repeated fields".to_owned());
     }
 
     let flag = options.message("flag");
-    let short = flag.text("short").map(|text| text.parse().ok().filter(char::is_ascii_alphanumeric));
+    let short = flag
+        .text("short")
+        .map(|text| text.parse().ok().filter(char::is_ascii_alphanumeric));
     if short == Some(None) {
         problems.push("a short flag is one letter or digit".to_owned());
     }

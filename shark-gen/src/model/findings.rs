@@ -28,7 +28,10 @@ impl Model {
     pub fn reached_from(&self, roots: impl IntoIterator<Item = usize>) -> BTreeSet<usize> {
         let (mut reached, mut pending) = (BTreeSet::new(), Vec::from_iter(roots));
         while let Some(id) = pending.pop() {
-            for field in self.messages[id].fields().filter(|_| !reached.contains(&id)) {
+            for field in self.messages[id]
+                .fields()
+                .filter(|_| !reached.contains(&id))
+            {
                 if let shark::__dynamic::schema::Kind::Table(inner) =
                     field.spec.ty.element().unwrap_or(&field.spec.ty).kind
                 {
@@ -40,16 +43,33 @@ impl Model {
         reached
     }
 
-    pub fn findings_in<'m>(&'m self, messages: &BTreeSet<usize>) -> impl Iterator<Item = &'m Finding> {
-        self.findings.iter().filter(|finding| finding.message.is_none_or(|id| messages.contains(&id)))
+    pub fn findings_in<'m>(
+        &'m self,
+        messages: &BTreeSet<usize>,
+    ) -> impl Iterator<Item = &'m Finding> {
+        self.findings
+            .iter()
+            .filter(|finding| finding.message.is_none_or(|id| messages.contains(&id)))
     }
 
     /// The warnings about `messages`, unless there are errors.
     pub fn verdict_on(&self, messages: &BTreeSet<usize>) -> Result<Vec<Problem>, Error> {
         let (mut errors, mut warnings) = (Vec::new(), Vec::new());
-        for Finding { severity, problem, .. } in self.findings_in(messages) {
-            if *severity == Severity::Error { &mut errors } else { &mut warnings }.push(problem.clone());
+        for Finding {
+            severity, problem, ..
+        } in self.findings_in(messages)
+        {
+            if *severity == Severity::Error {
+                &mut errors
+            } else {
+                &mut warnings
+            }
+            .push(problem.clone());
         }
-        if errors.is_empty() { Ok(warnings) } else { Err(Error::from_problems(errors)) }
+        if errors.is_empty() {
+            Ok(warnings)
+        } else {
+            Err(Error::from_problems(errors))
+        }
     }
 }

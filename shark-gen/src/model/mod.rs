@@ -121,7 +121,12 @@ impl Member {
 
 impl Message {
     pub fn holds_any(&self) -> bool {
-        self.fields().any(|field| matches!(field.spec.ty.element().unwrap_or(&field.spec.ty).kind, schema::Kind::Any))
+        self.fields().any(|field| {
+            matches!(
+                field.spec.ty.element().unwrap_or(&field.spec.ty).kind,
+                schema::Kind::Any
+            )
+        })
     }
 
     pub fn fields(&self) -> impl Iterator<Item = &Field> {
@@ -131,9 +136,16 @@ impl Message {
 
 fn builder_with(enums: &[Enum]) -> Builder {
     let mut builder = Builder::default();
-    for Enum { descriptor, values, .. } in enums {
+    for Enum {
+        descriptor, values, ..
+    } in enums
+    {
         let values = values.iter().map(|(_, value)| value.clone()).collect();
-        builder.add_enum(schema::Enum { name: descriptor.full_name().to_owned().into(), values, open: false });
+        builder.add_enum(schema::Enum {
+            name: descriptor.full_name().to_owned().into(),
+            values,
+            open: false,
+        });
     }
     builder
 }

@@ -14,7 +14,11 @@ pub fn add_defaults(messages: &mut [Message], shapes: &Schema) {
             for (position, member) in message.members.iter().enumerate() {
                 if let Member::Field(field) = member
                     && let Some(default) = default(field, messages, shapes)
-                    && field.spec.default.get().is_none_or(|old| old.to_inline() != default.to_inline())
+                    && field
+                        .spec
+                        .default
+                        .get()
+                        .is_none_or(|old| old.to_inline() != default.to_inline())
                 {
                     found.push((id, position, default));
                 }
@@ -33,7 +37,9 @@ pub fn add_defaults(messages: &mut [Message], shapes: &Schema) {
 
 /// `None` unless the inner message has a default to give, and is valid with nothing set.
 fn default(field: &Field, messages: &[Message], shapes: &Schema) -> Option<Node<'static>> {
-    let Kind::Table(id) = field.spec.ty.kind else { return None };
+    let Kind::Table(id) = field.spec.ty.kind else {
+        return None;
+    };
     let inner = &messages[id];
     let is_demanding = |member: &Member| match member {
         Member::Field(field) => must_be_set(shapes, &field.spec),
@@ -47,6 +53,12 @@ fn default(field: &Field, messages: &[Message], shapes: &Schema) -> Option<Node<
     {
         return None;
     }
-    let entry = |field: &Field| Some(Entry::new(field.spec.key.clone(), Span::NONE, field.spec.default.get()?.clone()));
+    let entry = |field: &Field| {
+        Some(Entry::new(
+            field.spec.key.clone(),
+            Span::NONE,
+            field.spec.default.get()?.clone(),
+        ))
+    };
     Some(Value::Table(inner.fields().filter_map(entry).collect()).into())
 }

@@ -10,10 +10,12 @@ use super::{Field, Member, Message};
 pub fn resolve(messages: &mut [Message], context: &mut Context<'_>) {
     let edges = |keep: fn(&Member, &Field) -> bool| -> Vec<Vec<usize>> {
         let of = |message: &Message| {
-            let fields = message
-                .members
-                .iter()
-                .flat_map(|member| member.fields().iter().filter(move |field| keep(member, field)));
+            let fields = message.members.iter().flat_map(|member| {
+                member
+                    .fields()
+                    .iter()
+                    .filter(move |field| keep(member, field))
+            });
             fields.filter_map(target).collect()
         };
         messages.iter().map(of).collect()
@@ -28,14 +30,21 @@ pub fn resolve(messages: &mut [Message], context: &mut Context<'_>) {
                 Member::Oneof(oneof) => (oneof.fields.as_mut_slice(), true),
             };
             for field in fields {
-                let Some(target) = target(field) else { continue };
+                let Some(target) = target(field) else {
+                    continue;
+                };
                 if in_oneof || field.is_option {
                     field.is_boxed = reaches(&inline, target, id);
                 } else if reaches(&mandatory, target, id) {
-                    (field.is_option, field.is_boxed, field.spec.ty.required_by_rule) = (true, true, true);
+                    (
+                        field.is_option,
+                        field.is_boxed,
+                        field.spec.ty.required_by_rule,
+                    ) = (true, true, true);
                     let name = message.descriptor.name();
-                    let problem =
-                        format!("it is required and leads back to '{name}', so no config could end; make it optional");
+                    let problem = format!(
+                        "it is required and leads back to '{name}', so no config could end; make it optional"
+                    );
                     context.message = Some(id);
                     context.field_warning(&field.descriptor, &[], problem);
                 }
@@ -45,7 +54,11 @@ pub fn resolve(messages: &mut [Message], context: &mut Context<'_>) {
 }
 
 fn target(field: &Field) -> Option<usize> {
-    if let Kind::Table(id) = field.spec.ty.kind { Some(id) } else { None }
+    if let Kind::Table(id) = field.spec.ty.kind {
+        Some(id)
+    } else {
+        None
+    }
 }
 
 fn reaches(edges: &[Vec<usize>], from: usize, to: usize) -> bool {

@@ -2,7 +2,9 @@
 
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 
-use shark::__dynamic::schema::{Expression, Kind, Pattern, Rule, Scalar, Spelling, StringFormat, Type};
+use shark::__dynamic::schema::{
+    Expression, Kind, Pattern, Rule, Scalar, Spelling, StringFormat, Type,
+};
 use shark::__dynamic::text::{alternatives, nearest, quoted};
 use shark::__dynamic::tree::Number;
 use shark::types::{ByteSize, Duration, Timestamp};
@@ -22,21 +24,31 @@ impl Context<'_> {
             match rule.and_then(|rule| self.shapes.check_fit(&rule, ty).map(|()| rule)) {
                 Ok(rule) => ty.rules.push(rule),
                 Err(problem) if ty.element().is_some() && problem.contains(" applies to ") => {
-                    problems.push(format!("{problem}; put it in `each: {{ … }}` to apply it to the items"));
+                    problems.push(format!(
+                        "{problem}; put it in `each: {{ … }}` to apply it to the items"
+                    ));
                 }
                 Err(problem) => problems.push(problem),
             }
         }
 
-        let (each, keys, name) = (options.message("each"), options.message("keys"), self.shapes.type_name(ty));
+        let (each, keys, name) = (
+            options.message("each"),
+            options.message("keys"),
+            self.shapes.type_name(ty),
+        );
         match &mut ty.kind {
             Kind::List(element) | Kind::Map(_, element) => self.add_rules(&each, element, problems),
-            _ if each.is_set() => problems.push(format!("`each` applies to lists and maps, but this is {name}")),
+            _ if each.is_set() => problems.push(format!(
+                "`each` applies to lists and maps, but this is {name}"
+            )),
             _ => {}
         }
         match &mut ty.kind {
             Kind::Map(key, _) => self.add_rules(&keys, key, problems),
-            _ if keys.is_set() => problems.push(format!("`keys` applies to maps, but this is {name}")),
+            _ if keys.is_set() => {
+                problems.push(format!("`keys` applies to maps, but this is {name}"))
+            }
             _ => {}
         }
     }
@@ -45,7 +57,13 @@ impl Context<'_> {
         let text = |name, rule: fn(String) -> Rule| options.text(name).map(|text| Ok(rule(text)));
         let list = |name, rule: fn(Vec<Scalar<'static>>) -> Rule| {
             let texts = Some(options.texts(name)).filter(|texts| !texts.is_empty())?;
-            Some(texts.iter().map(|text| self.listed_value(text, ty)).collect::<Outcome<_>>().map(rule))
+            Some(
+                texts
+                    .iter()
+                    .map(|text| self.listed_value(text, ty))
+                    .collect::<Outcome<_>>()
+                    .map(rule),
+            )
         };
         let rules = [
             options.text("range").map(|text| {
@@ -66,18 +84,29 @@ impl Context<'_> {
             .texts("custom")
             .into_iter()
             .map(|path| check_function(&path).map(|()| Rule::Custom(path.into(), None)));
-        rules.into_iter().flatten().chain(expressions(options).into_iter().map(Ok)).chain(customs).collect()
+        rules
+            .into_iter()
+            .flatten()
+            .chain(expressions(options).into_iter().map(Ok))
+            .chain(customs)
+            .collect()
     }
 
     fn listed_value(&self, text: &str, ty: &Type) -> Outcome<Scalar<'static>> {
         let value = match &ty.kind {
             _ if ty.spelling == Spelling::Size => size(text, ty),
             Kind::Bool => text.parse().ok().map(Scalar::Bool),
-            Kind::Int(int) => Number::parse(text).filter(|&number| int.contains(number)).map(Scalar::Number),
-            Kind::F32 | Kind::F64 => {
-                Number::parse(text).filter(|number| number.to_f64().is_finite()).map(Scalar::Number)
-            }
-            Kind::Enum(id) => self.shapes.enumeration(*id).find(text).map(|value| Scalar::Text(value.name.clone())),
+            Kind::Int(int) => Number::parse(text)
+                .filter(|&number| int.contains(number))
+                .map(Scalar::Number),
+            Kind::F32 | Kind::F64 => Number::parse(text)
+                .filter(|number| number.to_f64().is_finite())
+                .map(Scalar::Number),
+            Kind::Enum(id) => self
+                .shapes
+                .enumeration(*id)
+                .find(text)
+                .map(|value| Scalar::Text(value.name.clone())),
             _ => Some(Scalar::Text(text.to_owned().into())),
         };
         value.ok_or_else(|| match ty.kind {
@@ -88,59 +117,106 @@ impl Context<'_> {
 }
 
 pub fn expressions(options: &Options) -> Vec<Rule> {
-    options.texts("cel").into_iter().map(bare_expression).collect()
+    options
+        .texts("cel")
+        .into_iter()
+        .map(bare_expression)
+        .collect()
 }
 
 /// A rule in CEL with no message and no constants.
 pub fn bare_expression(source: String) -> Rule {
-    Rule::Cel(Expression::new(source.into(), Default::default(), Vec::new().into()))
+    Rule::Cel(Expression::new(
+        source.into(),
+        Default::default(),
+        Vec::new().into(),
+    ))
 }
 
 pub fn check_function(path: &str) -> Outcome<()> {
-    let problem = |_| format!("{} is not the path of a Rust function, such as \"crate::checks::even\"", quoted(path));
-    syn::parse_str::<syn::ExprPath>(path).map(drop).map_err(problem)
+    let problem = |_| {
+        format!(
+            "{} is not the path of a Rust function, such as \"crate::checks::even\"",
+            quoted(path)
+        )
+    };
+    syn::parse_str::<syn::ExprPath>(path)
+        .map(drop)
+        .map_err(problem)
 }
 
 fn format(name: &str) -> Outcome<Rule> {
     let names = StringFormat::ALL.map(StringFormat::name);
-    StringFormat::ALL.into_iter().find(|format| format.name() == name).map(Rule::Format).ok_or_else(|| {
-        match nearest(name, names) {
+    StringFormat::ALL
+        .into_iter()
+        .find(|format| format.name() == name)
+        .map(Rule::Format)
+        .ok_or_else(|| match nearest(name, names) {
             Some(meant) => format!("unknown format {}; did you mean \"{meant}\"?", quoted(name)),
-            None => format!("unknown format {}; expected {}", quoted(name), alternatives(names)),
-        }
-    })
+            None => format!(
+                "unknown format {}; expected {}",
+                quoted(name),
+                alternatives(names)
+            ),
+        })
 }
 
 fn interval<T>(text: &str, end: impl Fn(&str) -> Outcome<T>) -> Outcome<(Bound<T>, Bound<T>)> {
-    let malformed = || format!("{} is not an interval; write \"[1, 64]\", \"(0, 1]\" or \"[1, )\"", quoted(text));
+    let malformed = || {
+        format!(
+            "{} is not an interval; write \"[1, 64]\", \"(0, 1]\" or \"[1, )\"",
+            quoted(text)
+        )
+    };
     let text = text.trim();
-    let inside = text.strip_prefix(['[', '(']).and_then(|rest| rest.strip_suffix([']', ')']));
-    let (min, max) = inside.and_then(|inside| inside.split_once(',')).ok_or_else(malformed)?;
+    let inside = text
+        .strip_prefix(['[', '('])
+        .and_then(|rest| rest.strip_suffix([']', ')']));
+    let (min, max) = inside
+        .and_then(|inside| inside.split_once(','))
+        .ok_or_else(malformed)?;
     let bound = |text: &str, closed: bool| match text.trim() {
         "" => Ok(Unbounded),
         text if text.contains(',') => Err(malformed()),
         text => end(text).map(if closed { Included } else { Excluded }),
     };
-    match (bound(min, text.starts_with('['))?, bound(max, text.ends_with(']'))?) {
+    match (
+        bound(min, text.starts_with('['))?,
+        bound(max, text.ends_with(']'))?,
+    ) {
         (Unbounded, Unbounded) => Err(malformed()),
         ends => Ok(ends),
     }
 }
 
 fn size(text: &str, ty: &Type) -> Option<Scalar<'static>> {
-    let size = text.parse::<ByteSize>().ok().filter(|_| ty.spelling == Spelling::Size)?;
+    let size = text
+        .parse::<ByteSize>()
+        .ok()
+        .filter(|_| ty.spelling == Spelling::Size)?;
     Some(Number::from(size.as_u64()).into())
 }
 
 fn bound(text: &str) -> Outcome<Scalar<'static>> {
     let duration = || text.parse::<Duration>().ok().map(Scalar::from);
     let timestamp = || text.parse::<Timestamp>().ok().map(Scalar::from);
-    let bound = Number::parse(text).map(Scalar::from).or_else(duration).or_else(timestamp);
-    bound.ok_or_else(|| format!("{} is not a number, a duration or a timestamp", quoted(text)))
+    let bound = Number::parse(text)
+        .map(Scalar::from)
+        .or_else(duration)
+        .or_else(timestamp);
+    bound.ok_or_else(|| {
+        format!(
+            "{} is not a number, a duration or a timestamp",
+            quoted(text)
+        )
+    })
 }
 
 fn length(text: &str) -> Outcome<Rule> {
-    let count = |text: &str| text.parse::<u32>().map_err(|_| format!("{} is not a length", quoted(text)));
+    let count = |text: &str| {
+        text.parse::<u32>()
+            .map_err(|_| format!("{} is not a length", quoted(text)))
+    };
     let (min, max) = interval(text, |text| count(text).map(|count| count as usize))?;
     let min = match min {
         Included(min) => Some(min),

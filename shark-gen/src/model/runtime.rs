@@ -13,7 +13,10 @@ impl Model {
     /// It is that of a file which has the message at `at`.
     #[cfg(feature = "cli")]
     pub fn schema(&self, root: usize, at: &Keys) -> Schema {
-        let has_any = self.reached_from([root]).into_iter().any(|id| self.messages[id].holds_any());
+        let has_any = self
+            .reached_from([root])
+            .into_iter()
+            .any(|id| self.messages[id].holds_any());
         self.schema_of(Kind::Table(root).into(), has_any, at)
     }
 
@@ -30,11 +33,17 @@ impl Model {
                 self.rules_of(id),
             );
         }
-        let pool = self.messages.first().filter(|_| with_packed).map(|message| message.descriptor.parent_pool());
+        let pool = self
+            .messages
+            .first()
+            .filter(|_| with_packed)
+            .map(|message| message.descriptor.parent_pool());
         for message in pool.into_iter().flat_map(|pool| pool.all_messages()) {
             if let Some(ty) = well_known(&message) {
-                let mut declaration =
-                    Declaration { name: message.full_name().to_owned().into(), ..Declaration::default() };
+                let mut declaration = Declaration {
+                    name: message.full_name().to_owned().into(),
+                    ..Declaration::default()
+                };
                 declaration.field("value", ty.optional(true));
                 builder.add_packed(declaration.name.clone(), declaration, Vec::new());
             }
@@ -45,8 +54,15 @@ impl Model {
 
     /// The rules that go with each use of a message. No value passes for one whose schema is at fault.
     fn rules_of(&self, id: usize) -> Vec<Rule> {
-        match self.findings.iter().find(|finding| finding.message == Some(id) && finding.severity == Severity::Error) {
-            Some(finding) => vec![Rule::failing(format!("the schema of this table has an error: {}", finding.problem))],
+        match self
+            .findings
+            .iter()
+            .find(|finding| finding.message == Some(id) && finding.severity == Severity::Error)
+        {
+            Some(finding) => vec![Rule::failing(format!(
+                "the schema of this table has an error: {}",
+                finding.problem
+            ))],
             None => self.messages[id].rules.clone(),
         }
     }
@@ -64,7 +80,11 @@ impl Model {
             name: message.descriptor.full_name().to_owned().into(),
             doc: message.doc.clone().into(),
             allow_unknown: message.allow_unknown,
-            reserved: message.descriptor.reserved_names().map(|name| name.to_owned().into()).collect(),
+            reserved: message
+                .descriptor
+                .reserved_names()
+                .map(|name| name.to_owned().into())
+                .collect(),
             ..Declaration::default()
         };
         let spec = |field: &Field| {

@@ -12,21 +12,45 @@ use crate::parse::{OPTIONS_FILE, Protos};
 /// unless a field or a method uses one of its types.
 pub fn files(protos: &Protos, wanted: Wanted) -> Vec<FileDescriptor> {
     let mut selected = BTreeMap::new();
-    let mut pending: Vec<_> = protos.listed.iter().filter_map(|name| protos.pool.get_file_by_name(name)).collect();
+    let mut pending: Vec<_> = protos
+        .listed
+        .iter()
+        .filter_map(|name| protos.pool.get_file_by_name(name))
+        .collect();
     pending.retain(|file| file.name() != OPTIONS_FILE);
     while let Some(file) = pending.pop() {
-        if selected.insert(file.name().to_owned(), file.clone()).is_none() {
-            pending.extend(file.dependencies().filter(|import| !defines_options(import)));
+        if selected
+            .insert(file.name().to_owned(), file.clone())
+            .is_none()
+        {
+            pending.extend(
+                file.dependencies()
+                    .filter(|import| !defines_options(import)),
+            );
             for message in messages(&file) {
-                pending.extend(message.fields().filter_map(|field| home_of_type(field.kind())));
+                pending.extend(
+                    message
+                        .fields()
+                        .filter_map(|field| home_of_type(field.kind())),
+                );
                 if wanted.extensions {
-                    pending.extend(message.extensions().filter_map(|extension| home_of_type(extension.kind())));
+                    pending.extend(
+                        message
+                            .extensions()
+                            .filter_map(|extension| home_of_type(extension.kind())),
+                    );
                 }
             }
-            let methods =
-                file.services().filter(|_| wanted.services).flat_map(|service| service.methods().collect::<Vec<_>>());
+            let methods = file
+                .services()
+                .filter(|_| wanted.services)
+                .flat_map(|service| service.methods().collect::<Vec<_>>());
             let payloads = methods.flat_map(|method| [method.input(), method.output()]);
-            pending.extend(payloads.filter(|message| !is_mapped(message)).map(|message| message.parent_file()));
+            pending.extend(
+                payloads
+                    .filter(|message| !is_mapped(message))
+                    .map(|message| message.parent_file()),
+            );
         }
     }
     selected.into_values().collect()
@@ -34,12 +58,16 @@ pub fn files(protos: &Protos, wanted: Wanted) -> Vec<FileDescriptor> {
 
 fn defines_options(file: &FileDescriptor) -> bool {
     file.package_name().starts_with("google.protobuf")
-        || file.extensions().any(|extension| extension.containing_message().package_name() == "google.protobuf")
+        || file
+            .extensions()
+            .any(|extension| extension.containing_message().package_name() == "google.protobuf")
 }
 
 fn home_of_type(kind: Kind) -> Option<FileDescriptor> {
     match kind {
-        Kind::Message(entry) if entry.is_map_entry() => home_of_type(entry.map_entry_value_field().kind()),
+        Kind::Message(entry) if entry.is_map_entry() => {
+            home_of_type(entry.map_entry_value_field().kind())
+        }
         Kind::Message(message) => (!is_mapped(&message)).then(|| message.parent_file()),
         Kind::Enum(enumeration) => Some(enumeration.parent_file()),
         _ => None,
@@ -60,6 +88,8 @@ pub fn messages(file: &FileDescriptor) -> Vec<MessageDescriptor> {
 }
 
 pub fn enums(file: &FileDescriptor) -> Vec<EnumDescriptor> {
-    let nested = messages(file).into_iter().flat_map(|message| message.child_enums().collect::<Vec<_>>());
+    let nested = messages(file)
+        .into_iter()
+        .flat_map(|message| message.child_enums().collect::<Vec<_>>());
     file.enums().chain(nested).collect()
 }

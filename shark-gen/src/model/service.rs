@@ -79,7 +79,9 @@ pub struct HttpRule {
 impl Method {
     /// Implementations that were written when such a method was left out must still compile.
     pub fn has_well_known_type(&self) -> bool {
-        [&self.input, &self.output].iter().any(|ty| !matches!(ty.kind, Kind::Table(_)))
+        [&self.input, &self.output]
+            .iter()
+            .any(|ty| !matches!(ty.kind, Kind::Table(_)))
     }
 }
 
@@ -87,7 +89,13 @@ impl Command {
     fn read(options: &Options) -> Self {
         let [name, description, long_description, usage] =
             ["name", "description", "long_description", "usage"].map(|name| options.text(name));
-        Self { name, description, long_description, usage, ..Self::default() }
+        Self {
+            name,
+            description,
+            long_description,
+            usage,
+            ..Self::default()
+        }
     }
 }
 
@@ -97,7 +105,10 @@ impl Nats {
     /// Shark's options and protoc-gen-nats-micro's have the same names.
     pub(super) fn read(options: &Options, timeout: Option<shark::types::Duration>) -> Self {
         Self {
-            texts: Self::TEXTS.into_iter().filter_map(|name| Some((name, options.text(name)?))).collect(),
+            texts: Self::TEXTS
+                .into_iter()
+                .filter_map(|name| Some((name, options.text(name)?)))
+                .collect(),
             metadata: options.pairs("metadata").into_iter().collect(),
             timeout,
             json: options.flag("json"),
@@ -111,9 +122,16 @@ impl Nats {
     pub(super) fn or(mut self, mut other: Self) -> Self {
         other.metadata.append(&mut self.metadata);
         for code in other.error_codes {
-            self.error_codes.extend((!self.error_codes.contains(&code)).then_some(code));
+            self.error_codes
+                .extend((!self.error_codes.contains(&code)).then_some(code));
         }
-        let text = |name| self.texts.iter().chain(&other.texts).find(|(each, _)| *each == name).cloned();
+        let text = |name| {
+            self.texts
+                .iter()
+                .chain(&other.texts)
+                .find(|(each, _)| *each == name)
+                .cloned()
+        };
         Self {
             texts: Self::TEXTS.into_iter().filter_map(text).collect(),
             metadata: other.metadata,
@@ -128,9 +146,15 @@ impl Nats {
 impl Context<'_> {
     pub fn service(&mut self, descriptor: ServiceDescriptor) -> Service {
         let (file, options) = (descriptor.parent_file(), Options::new(descriptor.options()));
-        let (ours, place) =
-            (options.extension("shark.idl.shark_service"), Place::new(file.clone(), descriptor.path()).part(&[3]));
-        self.warn_of_unread(&options, &place, &format!("service '{}'", descriptor.name()));
+        let (ours, place) = (
+            options.extension("shark.idl.shark_service"),
+            Place::new(file.clone(), descriptor.path()).part(&[3]),
+        );
+        self.warn_of_unread(
+            &options,
+            &place,
+            &format!("service '{}'", descriptor.name()),
+        );
         let nats = self.nats(&ours, &place, |nats| nats.adopt_for_service(&descriptor));
         for (position, code) in nats.error_codes.iter().enumerate() {
             if code.is_empty()
@@ -138,7 +162,10 @@ impl Context<'_> {
                 || nats.error_codes[..position].contains(code)
             {
                 let problem = schema_problem(format!("{} cannot be an error code", quoted(code)));
-                self.error(&place, problem.with_fix("list each once, in letters, digits and underscores"));
+                self.error(
+                    &place,
+                    problem.with_fix("list each once, in letters, digits and underscores"),
+                );
             }
         }
         Service {
@@ -146,15 +173,20 @@ impl Context<'_> {
             command: Command::read(&ours.message("command")).adopt_for_service(&descriptor),
             config: self.cli_config(&descriptor, &place),
             nats,
-            methods: descriptor.methods().map(|method| self.method(method)).collect(),
+            methods: descriptor
+                .methods()
+                .map(|method| self.method(method))
+                .collect(),
             descriptor,
         }
     }
 
     fn method(&mut self, descriptor: MethodDescriptor) -> Method {
         let (file, options) = (descriptor.parent_file(), Options::new(descriptor.options()));
-        let (ours, place) =
-            (options.extension("shark.idl.shark_method"), Place::new(file.clone(), descriptor.path()).part(&[4]));
+        let (ours, place) = (
+            options.extension("shark.idl.shark_method"),
+            Place::new(file.clone(), descriptor.path()).part(&[4]),
+        );
         self.warn_of_unread(&options, &place, &format!("method '{}'", descriptor.name()));
         Method {
             doc: self.doc(&file, descriptor.path()),

@@ -12,19 +12,21 @@ pub fn is_mapped(message: &MessageDescriptor) -> bool {
 }
 
 pub fn well_known(message: &MessageDescriptor) -> Option<Type> {
-    Some(match message.full_name().strip_prefix("google.protobuf.")? {
-        "Duration" => type_of::<Duration>(),
-        "Timestamp" => type_of::<Timestamp>(),
-        "Any" => type_of::<Any>(),
-        "FieldMask" => type_of::<FieldMask>(),
-        "Struct" => type_of::<Struct>().wrapper(),
-        "Value" => type_of::<types::Value>(),
-        "ListValue" => type_of::<ListValue>().wrapper(),
-        _ if message.parent_file().name() == "google/protobuf/wrappers.proto" => {
-            scalar(&message.get_field(1)?.kind())?.wrapper()
-        }
-        _ => return None,
-    })
+    Some(
+        match message.full_name().strip_prefix("google.protobuf.")? {
+            "Duration" => type_of::<Duration>(),
+            "Timestamp" => type_of::<Timestamp>(),
+            "Any" => type_of::<Any>(),
+            "FieldMask" => type_of::<FieldMask>(),
+            "Struct" => type_of::<Struct>().wrapper(),
+            "Value" => type_of::<types::Value>(),
+            "ListValue" => type_of::<ListValue>().wrapper(),
+            _ if message.parent_file().name() == "google/protobuf/wrappers.proto" => {
+                scalar(&message.get_field(1)?.kind())?.wrapper()
+            }
+            _ => return None,
+        },
+    )
 }
 
 fn scalar(kind: &Proto) -> Option<Type> {
@@ -58,14 +60,21 @@ impl Context<'_> {
     fn value_type(&self, field: &FieldDescriptor) -> Type {
         match field.kind() {
             Proto::Message(message) => self.message_type(&message),
-            Proto::Enum(enumeration) if let Some(&id) = self.ids.get(enumeration.full_name()) => Kind::Enum(id).into(),
+            Proto::Enum(enumeration) if let Some(&id) = self.ids.get(enumeration.full_name()) => {
+                Kind::Enum(id).into()
+            }
             kind => scalar(&kind).unwrap_or_else(type_of::<Struct>),
         }
     }
 
     pub fn message_type(&self, message: &MessageDescriptor) -> Type {
-        let table = self.ids.get(message.full_name()).map(|&id| Kind::Table(id).into());
+        let table = self
+            .ids
+            .get(message.full_name())
+            .map(|&id| Kind::Table(id).into());
         // Only a map's entry type, used outside its map, is neither.
-        table.or_else(|| well_known(message)).unwrap_or_else(type_of::<Struct>)
+        table
+            .or_else(|| well_known(message))
+            .unwrap_or_else(type_of::<Struct>)
     }
 }

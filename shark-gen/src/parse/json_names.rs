@@ -15,7 +15,12 @@ pub fn make_distinct(file: &mut FileDescriptorProto) {
 }
 
 fn json_names(message: &DescriptorProto) -> impl Iterator<Item = String> {
-    message.field.iter().map(|field| field.json_name.clone().unwrap_or_else(|| lower_camel_case(field.name())))
+    message.field.iter().map(|field| {
+        field
+            .json_name
+            .clone()
+            .unwrap_or_else(|| lower_camel_case(field.name()))
+    })
 }
 
 /// Each field in a clash goes by its own name.

@@ -23,9 +23,22 @@ pub type Symbols = HashMap<String, Symbol>;
 pub fn symbols(file: &FileDescriptorProto) -> Symbols {
     fn add_message(scope: &str, message: &DescriptorProto, symbols: &mut Symbols) {
         let name = format!("{scope}.{}", message.name());
-        message.nested_type.iter().for_each(|nested| add_message(&name, nested, symbols));
-        symbols.extend(message.enum_type.iter().map(|nested| (format!("{name}.{}", nested.name()), Symbol::Enum)));
-        symbols.extend(message.extension.iter().map(|field| (format!("{name}.{}", field.name()), Symbol::Extension)));
+        message
+            .nested_type
+            .iter()
+            .for_each(|nested| add_message(&name, nested, symbols));
+        symbols.extend(
+            message
+                .enum_type
+                .iter()
+                .map(|nested| (format!("{name}.{}", nested.name()), Symbol::Enum)),
+        );
+        symbols.extend(
+            message
+                .extension
+                .iter()
+                .map(|field| (format!("{name}.{}", field.name()), Symbol::Extension)),
+        );
         symbols.insert(name, Symbol::Message);
     }
     let (mut symbols, mut scope) = (Symbols::new(), String::new());
@@ -33,9 +46,19 @@ pub fn symbols(file: &FileDescriptorProto) -> Symbols {
         scope = format!("{scope}.{part}");
         symbols.insert(scope.clone(), Symbol::Package);
     }
-    file.message_type.iter().for_each(|message| add_message(&scope, message, &mut symbols));
-    symbols.extend(file.enum_type.iter().map(|own| (format!("{scope}.{}", own.name()), Symbol::Enum)));
-    symbols.extend(file.extension.iter().map(|field| (format!("{scope}.{}", field.name()), Symbol::Extension)));
+    file.message_type
+        .iter()
+        .for_each(|message| add_message(&scope, message, &mut symbols));
+    symbols.extend(
+        file.enum_type
+            .iter()
+            .map(|own| (format!("{scope}.{}", own.name()), Symbol::Enum)),
+    );
+    symbols.extend(
+        file.extension
+            .iter()
+            .map(|field| (format!("{scope}.{}", field.name()), Symbol::Extension)),
+    );
     symbols
 }
 
@@ -47,13 +70,24 @@ impl Visible<'_> {
     pub fn qualify(&self, file: &mut FileDescriptorProto) {
         let package = walk::package_scope(file);
         walk::fields(file, &mut |scope, field| self.field(scope, field));
-        for method in file.service.iter_mut().flat_map(|service| &mut service.method) {
-            for name in [&mut method.input_type, &mut method.output_type].into_iter().flatten() {
+        for method in file
+            .service
+            .iter_mut()
+            .flat_map(|service| &mut service.method)
+        {
+            for name in [&mut method.input_type, &mut method.output_type]
+                .into_iter()
+                .flatten()
+            {
                 self.resolve(&package, name, &[Symbol::Message]);
             }
         }
         walk::options(file, &mut |scope, options| {
-            for part in options.iter_mut().flat_map(|option| &mut option.name).filter(|part| part.is_extension) {
+            for part in options
+                .iter_mut()
+                .flat_map(|option| &mut option.name)
+                .filter(|part| part.is_extension)
+            {
                 self.resolve(scope, &mut part.name_part, &[Symbol::Extension]);
             }
         });
@@ -63,10 +97,16 @@ impl Visible<'_> {
         if let Some(name) = &mut field.extendee {
             self.resolve(scope, name, &[Symbol::Message]);
         }
-        let symbol =
-            field.type_name.as_mut().and_then(|name| self.resolve(scope, name, &[Symbol::Message, Symbol::Enum]));
+        let symbol = field
+            .type_name
+            .as_mut()
+            .and_then(|name| self.resolve(scope, name, &[Symbol::Message, Symbol::Enum]));
         if let (Some(symbol), None) = (symbol, field.r#type) {
-            field.set_type(if symbol == Symbol::Enum { Type::Enum } else { Type::Message });
+            field.set_type(if symbol == Symbol::Enum {
+                Type::Enum
+            } else {
+                Type::Message
+            });
         }
     }
 
@@ -76,8 +116,16 @@ impl Visible<'_> {
 
     /// The innermost scope that has the name's first part decides.
     fn resolve(&self, mut scope: &str, name: &mut String, wanted: &[Symbol]) -> Option<Symbol> {
-        let (first, is_compound) = name.split_once('.').map_or((name.as_str(), false), |(first, _)| (first, true));
-        let decides = |symbol| if is_compound { symbol != Symbol::Extension } else { wanted.contains(&symbol) };
+        let (first, is_compound) = name
+            .split_once('.')
+            .map_or((name.as_str(), false), |(first, _)| (first, true));
+        let decides = |symbol| {
+            if is_compound {
+                symbol != Symbol::Extension
+            } else {
+                wanted.contains(&symbol)
+            }
+        };
         let full = loop {
             match self.get(&format!("{scope}.{first}")) {
                 _ if first.is_empty() => break name.clone(),

@@ -16,25 +16,42 @@ impl Options {
     }
 
     fn extension_value(&self, name: &str) -> Option<&Value> {
-        Some(self.0.as_ref()?.extensions().find(|(extension, _)| extension.full_name() == name)?.1)
+        Some(
+            self.0
+                .as_ref()?
+                .extensions()
+                .find(|(extension, _)| extension.full_name() == name)?
+                .1,
+        )
     }
 
     pub fn extension(&self, name: &str) -> Self {
-        Self(self.extension_value(name).and_then(Value::as_message).cloned())
+        Self(
+            self.extension_value(name)
+                .and_then(Value::as_message)
+                .cloned(),
+        )
     }
 
     pub fn extension_flag(&self, name: &str) -> bool {
-        self.extension_value(name).and_then(Value::as_bool).unwrap_or(false)
+        self.extension_value(name)
+            .and_then(Value::as_bool)
+            .unwrap_or(false)
     }
 
     #[cfg(feature = "cli")]
     pub fn extension_list(&self, name: &str) -> Vec<Value> {
-        self.extension_value(name).and_then(Value::as_list).unwrap_or_default().to_vec()
+        self.extension_value(name)
+            .and_then(Value::as_list)
+            .unwrap_or_default()
+            .to_vec()
     }
 
     /// Whether the option's type has such a field, set or not.
     pub fn declares(&self, name: &str) -> bool {
-        self.0.as_ref().is_some_and(|options| options.descriptor().get_field_by_name(name).is_some())
+        self.0
+            .as_ref()
+            .is_some_and(|options| options.descriptor().get_field_by_name(name).is_some())
     }
 
     pub fn is_set(&self) -> bool {
@@ -42,18 +59,27 @@ impl Options {
     }
 
     pub fn get(&self, name: &str) -> Option<Cow<'_, Value>> {
-        self.0.as_ref().filter(|options| options.has_field_by_name(name))?.get_field_by_name(name)
+        self.0
+            .as_ref()
+            .filter(|options| options.has_field_by_name(name))?
+            .get_field_by_name(name)
     }
 
     /// The options on the definition of what [`names`](Self::names) calls `name`, and its value here.
     pub fn member(&self, name: &str) -> Option<(Self, Value)> {
         let message = self.0.as_ref()?;
-        let mut fields =
-            message.fields().filter(|(field, _)| field.name() == name).map(|(field, value)| (field.options(), value));
-        let mut extensions =
-            message.extensions().filter(|(extension, _)| format!("({})", extension.full_name()) == name);
-        let (options, value) =
-            fields.next().or_else(|| extensions.next().map(|(extension, value)| (extension.options(), value)))?;
+        let mut fields = message
+            .fields()
+            .filter(|(field, _)| field.name() == name)
+            .map(|(field, value)| (field.options(), value));
+        let mut extensions = message
+            .extensions()
+            .filter(|(extension, _)| format!("({})", extension.full_name()) == name);
+        let (options, value) = fields.next().or_else(|| {
+            extensions
+                .next()
+                .map(|(extension, value)| (extension.options(), value))
+        })?;
         Some((Self::new(options), value.clone()))
     }
 
@@ -62,7 +88,9 @@ impl Options {
     }
 
     pub fn flag(&self, name: &str) -> bool {
-        self.get(name).and_then(|value| value.as_bool()).unwrap_or(false)
+        self.get(name)
+            .and_then(|value| value.as_bool())
+            .unwrap_or(false)
     }
 
     pub fn text(&self, name: &str) -> Option<String> {
@@ -70,17 +98,28 @@ impl Options {
     }
 
     pub fn list(&self, name: &str) -> Vec<Value> {
-        self.get(name).and_then(|value| value.as_list().map(<[_]>::to_vec)).unwrap_or_default()
+        self.get(name)
+            .and_then(|value| value.as_list().map(<[_]>::to_vec))
+            .unwrap_or_default()
     }
 
     pub fn texts(&self, name: &str) -> Vec<String> {
-        self.list(name).iter().filter_map(Value::as_str).map(str::to_owned).collect()
+        self.list(name)
+            .iter()
+            .filter_map(Value::as_str)
+            .map(str::to_owned)
+            .collect()
     }
 
     /// The entries of a `map<string, string>`.
     pub fn pairs(&self, name: &str) -> Vec<(String, String)> {
-        let map = self.get(name).and_then(|value| value.as_map().cloned()).unwrap_or_default();
-        map.iter().filter_map(|(key, value)| Some((key.as_str()?.to_owned(), value.as_str()?.to_owned()))).collect()
+        let map = self
+            .get(name)
+            .and_then(|value| value.as_map().cloned())
+            .unwrap_or_default();
+        map.iter()
+            .filter_map(|(key, value)| Some((key.as_str()?.to_owned(), value.as_str()?.to_owned())))
+            .collect()
     }
 
     pub fn number(&self, name: &str) -> Option<i32> {
@@ -96,21 +135,42 @@ impl Options {
     }
 
     pub fn messages(&self, name: &str) -> Vec<Self> {
-        self.list(name).iter().filter_map(Value::as_message).cloned().map(Self::new).collect()
+        self.list(name)
+            .iter()
+            .filter_map(Value::as_message)
+            .cloned()
+            .map(Self::new)
+            .collect()
     }
 
     pub fn duration(&self, name: &str) -> Option<Duration> {
         let parts = self.message(name).0?;
-        Some(Duration::new(parts.get_field_by_name("seconds")?.as_i64()?, parts.get_field_by_name("nanos")?.as_i32()?))
+        Some(Duration::new(
+            parts.get_field_by_name("seconds")?.as_i64()?,
+            parts.get_field_by_name("nanos")?.as_i32()?,
+        ))
     }
 
     /// The names of the fields and extensions that are set.
     pub fn names(&self) -> Vec<String> {
-        let Some(options) = &self.0 else { return Vec::new() };
-        let extensions = options.extensions().map(|(extension, _)| format!("({})", extension.full_name()));
-        let unknown = options
-            .unknown_fields()
-            .map(|field| format!("field {} of {}", field.number(), options.descriptor().name()));
-        options.fields().map(|(field, _)| field.name().to_owned()).chain(extensions).chain(unknown).collect()
+        let Some(options) = &self.0 else {
+            return Vec::new();
+        };
+        let extensions = options
+            .extensions()
+            .map(|(extension, _)| format!("({})", extension.full_name()));
+        let unknown = options.unknown_fields().map(|field| {
+            format!(
+                "field {} of {}",
+                field.number(),
+                options.descriptor().name()
+            )
+        });
+        options
+            .fields()
+            .map(|(field, _)| field.name().to_owned())
+            .chain(extensions)
+            .chain(unknown)
+            .collect()
     }
 }

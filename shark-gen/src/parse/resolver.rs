@@ -23,8 +23,14 @@ pub const OPTIONS_SOURCE: &str = include_str!("../../proto/shark/idl/shark_optio
 
 /// For a schema that imports them, if the include path has none.
 const STAND_INS: [(&str, &str); 2] = [
-    ("google/api/annotations.proto", include_str!("../../proto/google/api/annotations.proto")),
-    ("google/api/http.proto", include_str!("../../proto/google/api/http.proto")),
+    (
+        "google/api/annotations.proto",
+        include_str!("../../proto/google/api/annotations.proto"),
+    ),
+    (
+        "google/api/http.proto",
+        include_str!("../../proto/google/api/http.proto"),
+    ),
 ];
 
 pub struct SourceFile {
@@ -45,7 +51,12 @@ impl SourceFile {
 
     /// The offset of a line and a byte in it, both counted from 0.
     pub fn offset(&self, (line, column): (i32, i32)) -> usize {
-        self.text.split_inclusive('\n').take(line as usize).map(str::len).sum::<usize>() + column as usize
+        self.text
+            .split_inclusive('\n')
+            .take(line as usize)
+            .map(str::len)
+            .sum::<usize>()
+            + column as usize
     }
 }
 
@@ -95,12 +106,19 @@ impl Resolver {
     #[cfg(feature = "cli")]
     pub fn explain(&self, error: &protox::Error) -> Error {
         let unreadable = self.0.unreadable.take();
-        unreadable.unwrap_or_else(|| super::diagnostics::explain(error, &self.0.sources.borrow(), |_, _| String::new()))
+        unreadable.unwrap_or_else(|| {
+            super::diagnostics::explain(error, &self.0.sources.borrow(), |_, _| String::new())
+        })
     }
 
     #[cfg(feature = "cli")]
     pub fn text_of(&self, name: &str) -> String {
-        self.0.sources.borrow().get(name).map(|source| source.text.clone()).unwrap_or_default()
+        self.0
+            .sources
+            .borrow()
+            .get(name)
+            .map(|source| source.text.clone())
+            .unwrap_or_default()
     }
 
     fn refuse(&self, error: impl Into<Error>) -> protox::Error {
@@ -113,8 +131,15 @@ impl Resolver {
             return Ok(Rc::clone(opened));
         }
         let (file, is_edition) = self.find(name)?;
-        let opened = Rc::new(Opened { symbols: symbols(file.file_descriptor_proto()), file, is_edition });
-        self.0.opened.borrow_mut().insert(name.to_owned(), Rc::clone(&opened));
+        let opened = Rc::new(Opened {
+            symbols: symbols(file.file_descriptor_proto()),
+            file,
+            is_edition,
+        });
+        self.0
+            .opened
+            .borrow_mut()
+            .insert(name.to_owned(), Rc::clone(&opened));
         Ok(opened)
     }
 
@@ -128,19 +153,36 @@ impl Resolver {
         }
         // These have only the features of other languages.
         if name.starts_with("google/protobuf/") && name.ends_with("_features.proto") {
-            return Ok((forward(name, "google/protobuf/descriptor.proto".to_owned()), false));
+            return Ok((
+                forward(name, "google/protobuf/descriptor.proto".to_owned()),
+                false,
+            ));
         }
         if let Some(bytes) = self.0.encoded.get(name) {
             let file = descriptors::open(bytes).map_err(|why| {
-                self.refuse(Error::io(name.as_ref(), format_args!("the descriptor cannot be used: {why}")))
+                self.refuse(Error::io(
+                    name.as_ref(),
+                    format_args!("the descriptor cannot be used: {why}"),
+                ))
             })?;
             return Ok((file, false));
         }
         let Some(path) = self.0.roots.find(name) else {
             let stand_in = STAND_INS.iter().find(|(known, _)| *known == name);
-            return self.built_in(name, stand_in.ok_or_else(|| protox::Error::file_not_found(name))?.1);
+            return self.built_in(
+                name,
+                stand_in
+                    .ok_or_else(|| protox::Error::file_not_found(name))?
+                    .1,
+            );
         };
-        let first_name = self.0.names.borrow_mut().entry(identity(&path)).or_insert_with(|| name.to_owned()).clone();
+        let first_name = self
+            .0
+            .names
+            .borrow_mut()
+            .entry(identity(&path))
+            .or_insert_with(|| name.to_owned())
+            .clone();
         if first_name != name {
             return Ok((forward(name, first_name), false));
         }
@@ -159,7 +201,12 @@ impl Resolver {
     fn built_in(&self, name: &str, text: &str) -> Result<(File, bool), protox::Error> {
         self.parse(
             name,
-            SourceFile { path: None, shown_name: name.to_owned(), text: text.to_owned(), warnings: Vec::new() },
+            SourceFile {
+                path: None,
+                shown_name: name.to_owned(),
+                text: text.to_owned(),
+                warnings: Vec::new(),
+            },
         )
     }
 
@@ -170,8 +217,14 @@ impl Resolver {
         }
         editions::make_room(&mut source.text);
         let disguised = editions::disguise(&source.text).map_err(|range| {
-            let problem = schema_problem("this edition is not known").with_fix("expected \"2023\" or \"2024\"");
-            self.refuse(place_in_text(&source.shown_name, &source.text, range, problem))
+            let problem = schema_problem("this edition is not known")
+                .with_fix("expected \"2023\" or \"2024\"");
+            self.refuse(place_in_text(
+                &source.shown_name,
+                &source.text,
+                range,
+                problem,
+            ))
         })?;
         let file = File::from_source(name, disguised.as_ref().unwrap_or(&source.text));
         self.0.sources.borrow_mut().insert(name.to_owned(), source);
@@ -187,7 +240,11 @@ impl Resolver {
             {
                 let import = opened.file.file_descriptor_proto();
                 pending.extend(
-                    import.public_dependency.iter().filter_map(|&index| import.dependency.get(index as usize)).cloned(),
+                    import
+                        .public_dependency
+                        .iter()
+                        .filter_map(|&index| import.dependency.get(index as usize))
+                        .cloned(),
                 );
                 found.insert(name, opened);
             }
@@ -205,7 +262,14 @@ impl FileResolver for Resolver {
         }
         let mut file = opened.file.file_descriptor_proto().clone();
         let imports = self.imports(&file);
-        Visible([&opened].into_iter().chain(&imports).map(|opened| &opened.symbols).collect()).qualify(&mut file);
+        Visible(
+            [&opened]
+                .into_iter()
+                .chain(&imports)
+                .map(|opened| &opened.symbols)
+                .collect(),
+        )
+        .qualify(&mut file);
         if opened.is_edition {
             if let Some(source) = self.0.sources.borrow_mut().get_mut(name) {
                 for (start, why) in editions::refused_declarations(&file, &source.text) {
@@ -213,8 +277,12 @@ impl FileResolver for Resolver {
                     source.warn_of_refusal(start..start + 1, &why);
                 }
             }
-            let features = editions::take_features(&mut file)
-                .map_err(|why| self.refuse(Error::io(self.0.sources.borrow()[name].shown_name.as_ref(), why)))?;
+            let features = editions::take_features(&mut file).map_err(|why| {
+                self.refuse(Error::io(
+                    self.0.sources.borrow()[name].shown_name.as_ref(),
+                    why,
+                ))
+            })?;
             editions::lower(&mut file, &features);
         }
         json_names::make_distinct(&mut file);

@@ -29,16 +29,25 @@ pub struct Roots {
 
 impl Roots {
     pub fn new(includes: &Includes, files: &[PathBuf]) -> Result<Self, Error> {
-        let mut roots = Self { fallbacks: includes.fallbacks.clone(), ..Self::default() };
+        let mut roots = Self {
+            fallbacks: includes.fallbacks.clone(),
+            ..Self::default()
+        };
         for include in &includes.given {
             match split_mapping(include) {
                 _ if include.is_dir() => roots.dirs.push(include.clone()),
-                Some((prefix, target)) if target.exists() => roots.mapped.push((prefix.to_owned(), target.to_owned())),
+                Some((prefix, target)) if target.exists() => {
+                    roots.mapped.push((prefix.to_owned(), target.to_owned()))
+                }
                 _ => return Err(Error::io(include, "the include root is not a folder")),
             }
         }
-        let given = files.iter().map(|file| roots.find_listed(file)).collect::<Result<Vec<_>, _>>()?;
-        let (folders, mut files): (Vec<_>, Vec<_>) = given.into_iter().partition(|path| path.is_dir());
+        let given = files
+            .iter()
+            .map(|file| roots.find_listed(file))
+            .collect::<Result<Vec<_>, _>>()?;
+        let (folders, mut files): (Vec<_>, Vec<_>) =
+            given.into_iter().partition(|path| path.is_dir());
         let named: Vec<_> = files.iter().map(|file| identity(file)).collect();
         for folder in &folders {
             if roots.name_of(folder).is_none() {
@@ -59,9 +68,15 @@ impl Roots {
         for (file, name) in files.into_iter().zip(names) {
             let name = name.or_else(|| Some(file.file_name()?.to_string_lossy().into_owned()));
             // Where an earlier root has another file of that name, this one goes by its whole path.
-            let is_own = |name: &String| roots.find(name).is_some_and(|found| identity(&found) == identity(&file));
+            let is_own = |name: &String| {
+                roots
+                    .find(name)
+                    .is_some_and(|found| identity(&found) == identity(&file))
+            };
             let name = name.filter(is_own).unwrap_or_else(|| slashed(&file));
-            roots.in_folders.extend((!named.contains(&identity(&file))).then(|| name.clone()));
+            roots
+                .in_folders
+                .extend((!named.contains(&identity(&file))).then(|| name.clone()));
             roots.listed.insert(name, file);
         }
         Ok(roots)
@@ -69,8 +84,11 @@ impl Roots {
 
     /// A listed file is relative to the current folder or, as with protoc, to an include root.
     fn find_listed(&self, file: &Path) -> Result<PathBuf, Error> {
-        let mut candidates = std::iter::once(file.to_owned()).chain(self.dirs.iter().map(|dir| dir.join(file)));
-        candidates.find(|path| path.exists()).ok_or_else(|| Error::io(file, "file not found"))
+        let mut candidates =
+            std::iter::once(file.to_owned()).chain(self.dirs.iter().map(|dir| dir.join(file)));
+        candidates
+            .find(|path| path.exists())
+            .ok_or_else(|| Error::io(file, "file not found"))
     }
 
     pub fn find(&self, name: &str) -> Option<PathBuf> {
@@ -80,10 +98,19 @@ impl Roots {
         let mut places = Vec::new();
         for (prefix, target) in &self.mapped {
             if let Ok(rest) = Path::new(name).strip_prefix(prefix) {
-                places.push(if rest.as_os_str().is_empty() { target.clone() } else { target.join(rest) });
+                places.push(if rest.as_os_str().is_empty() {
+                    target.clone()
+                } else {
+                    target.join(rest)
+                });
             }
         }
-        places.extend(self.dirs.iter().chain(&self.fallbacks).map(|dir| dir.join(name)));
+        places.extend(
+            self.dirs
+                .iter()
+                .chain(&self.fallbacks)
+                .map(|dir| dir.join(name)),
+        );
         places.into_iter().find(|path| path.is_file())
     }
 
@@ -121,16 +148,29 @@ fn schemas_in(folder: &Path) -> Result<Vec<PathBuf>, Error> {
             }
         }
     }
-    if found.is_empty() { Err(Error::io(folder, "this folder has no .proto file")) } else { Ok(found) }
+    if found.is_empty() {
+        Err(Error::io(folder, "this folder has no .proto file"))
+    } else {
+        Ok(found)
+    }
 }
 
 fn name_under(dir: &Path, file: &Path) -> Option<String> {
-    let as_written =
-        file.strip_prefix(dir).ok().filter(|rest| rest.components().all(|part| matches!(part, Component::Normal(_))));
-    as_written.map(slashed).or_else(|| identity(file).strip_prefix(identity(dir)).ok().map(slashed))
+    let as_written = file.strip_prefix(dir).ok().filter(|rest| {
+        rest.components()
+            .all(|part| matches!(part, Component::Normal(_)))
+    });
+    as_written
+        .map(slashed)
+        .or_else(|| identity(file).strip_prefix(identity(dir)).ok().map(slashed))
 }
 
 pub fn slashed(path: &Path) -> String {
-    let parts = path.components().filter(|part| matches!(part, Component::Normal(_)));
-    parts.map(|part| part.as_os_str().to_string_lossy()).collect::<Vec<_>>().join("/")
+    let parts = path
+        .components()
+        .filter(|part| matches!(part, Component::Normal(_)));
+    parts
+        .map(|part| part.as_os_str().to_string_lossy())
+        .collect::<Vec<_>>()
+        .join("/")
 }

@@ -24,24 +24,40 @@ pub fn read(path: &Path) -> Result<(String, Option<Problem>), Error> {
         _ => bytes,
     };
     let mut scanner = Scanner::default();
-    for chunk in bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes).utf8_chunks() {
+    for chunk in bytes
+        .strip_prefix(b"\xef\xbb\xbf")
+        .unwrap_or(&bytes)
+        .utf8_chunks()
+    {
         chunk.valid().chars().for_each(|c| scanner.push(c));
-        chunk.invalid().iter().for_each(|&byte| scanner.push_stray(byte));
+        chunk
+            .invalid()
+            .iter()
+            .for_each(|&byte| scanner.push_stray(byte));
     }
     let place = |at: usize, problem| place_in_text(&name, &scanner.text, at..at + 1, problem);
     if let Some(at) = scanner.too_deep {
-        return Err(
-            place(at, schema_problem(format!("the schema is nested more than {MAX_NESTING} levels deep"))).into()
-        );
+        return Err(place(
+            at,
+            schema_problem(format!(
+                "the schema is nested more than {MAX_NESTING} levels deep"
+            )),
+        )
+        .into());
     }
-    if let Some(at) =
-        scanner.return_in_comment.filter(|&at| !scanner.text.contains('\n') && !scanner.text[at..].trim().is_empty())
+    if let Some(at) = scanner
+        .return_in_comment
+        .filter(|&at| !scanner.text.contains('\n') && !scanner.text[at..].trim().is_empty())
     {
-        let problem = schema_problem("lines end in a bare carriage return, so this comment never ends");
+        let problem =
+            schema_problem("lines end in a bare carriage return, so this comment never ends");
         return Err(place(at, problem.with_fix("save the file with LF or CRLF")).into());
     }
     let warning = scanner.stray_in_comment.map(|at| {
-        let problem = Problem::new(ProblemKind::Encoding, "this comment is not UTF-8, and is read as Latin-1");
+        let problem = Problem::new(
+            ProblemKind::Encoding,
+            "this comment is not UTF-8, and is read as Latin-1",
+        );
         place(at, problem.with_fix("save the file as UTF-8"))
     });
     Ok((scanner.text, warning))
@@ -76,13 +92,17 @@ impl Scanner {
             (Context::Code, _, '"' | '\'') => (Context::String(c), true),
             (Context::String(_), '\\', _) => (self.context, true),
             (Context::String(quote), _, _) if c == quote || c == '\n' => (Context::Code, true),
-            (Context::LineComment, _, '\n') | (Context::BlockComment, '*', '/') => (Context::Code, true),
+            (Context::LineComment, _, '\n') | (Context::BlockComment, '*', '/') => {
+                (Context::Code, true)
+            }
             _ => (self.context, false),
         };
         match (context, c) {
             (Context::Code, '{' | '<' | '[') => self.depth += 1,
             (Context::Code, '}' | '>' | ']') => self.depth = self.depth.saturating_sub(1),
-            (Context::LineComment, '\r') => self.return_in_comment = self.return_in_comment.or(Some(self.text.len())),
+            (Context::LineComment, '\r') => {
+                self.return_in_comment = self.return_in_comment.or(Some(self.text.len()))
+            }
             _ => {}
         }
         if self.depth > MAX_NESTING {

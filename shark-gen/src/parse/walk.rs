@@ -1,18 +1,27 @@
 //! Visits the parts of a file's descriptor, each with the full name of the scope that it is in.
 
 use prost_reflect::prost_types::{
-    DescriptorProto, EnumDescriptorProto, FieldDescriptorProto, FileDescriptorProto, UninterpretedOption,
+    DescriptorProto, EnumDescriptorProto, FieldDescriptorProto, FileDescriptorProto,
+    UninterpretedOption,
 };
 
 type OptionsVisitor<'v> = dyn FnMut(&str, &mut Vec<UninterpretedOption>) + 'v;
 
 pub fn package_scope(file: &FileDescriptorProto) -> String {
-    if file.package().is_empty() { String::new() } else { format!(".{}", file.package()) }
+    if file.package().is_empty() {
+        String::new()
+    } else {
+        format!(".{}", file.package())
+    }
 }
 
 /// Each message, with its own full name.
 pub fn messages(file: &mut FileDescriptorProto, visit: &mut dyn FnMut(&str, &mut DescriptorProto)) {
-    fn each(scope: &str, list: &mut [DescriptorProto], visit: &mut dyn FnMut(&str, &mut DescriptorProto)) {
+    fn each(
+        scope: &str,
+        list: &mut [DescriptorProto],
+        visit: &mut dyn FnMut(&str, &mut DescriptorProto),
+    ) {
         for message in list {
             let name = format!("{scope}.{}", message.name());
             visit(&name, message);
@@ -23,11 +32,20 @@ pub fn messages(file: &mut FileDescriptorProto, visit: &mut dyn FnMut(&str, &mut
 }
 
 /// Extensions too.
-pub fn fields(file: &mut FileDescriptorProto, visit: &mut dyn FnMut(&str, &mut FieldDescriptorProto)) {
+pub fn fields(
+    file: &mut FileDescriptorProto,
+    visit: &mut dyn FnMut(&str, &mut FieldDescriptorProto),
+) {
     let package = package_scope(file);
-    file.extension.iter_mut().for_each(|field| visit(&package, field));
+    file.extension
+        .iter_mut()
+        .for_each(|field| visit(&package, field));
     messages(file, &mut |scope, message| {
-        message.field.iter_mut().chain(&mut message.extension).for_each(|field| visit(scope, field))
+        message
+            .field
+            .iter_mut()
+            .chain(&mut message.extension)
+            .for_each(|field| visit(scope, field))
     });
 }
 
@@ -42,16 +60,30 @@ pub fn options(file: &mut FileDescriptorProto, visit: &mut OptionsVisitor<'_>) {
     }
     fn enums(scope: &str, list: &mut [EnumDescriptorProto], visit: &mut OptionsVisitor<'_>) {
         visit!(visit, scope, &mut *list);
-        visit!(visit, scope, list.iter_mut().flat_map(|owner| &mut owner.value));
+        visit!(
+            visit,
+            scope,
+            list.iter_mut().flat_map(|owner| &mut owner.value)
+        );
     }
     let package = package_scope(file);
     visit!(visit, &package, [&mut *file]);
     visit!(visit, &package, &mut file.service);
-    visit!(visit, &package, file.service.iter_mut().flat_map(|service| &mut service.method));
+    visit!(
+        visit,
+        &package,
+        file.service
+            .iter_mut()
+            .flat_map(|service| &mut service.method)
+    );
     enums(&package, &mut file.enum_type, visit);
     fields(file, &mut |scope, field| visit!(visit, scope, [field]));
     messages(file, &mut |name, message| {
-        visit!(visit, name.rsplit_once('.').map_or("", |(scope, _)| scope), [&mut *message]);
+        visit!(
+            visit,
+            name.rsplit_once('.').map_or("", |(scope, _)| scope),
+            [&mut *message]
+        );
         visit!(visit, name, &mut message.oneof_decl);
         visit!(visit, name, &mut message.extension_range);
         enums(name, &mut message.enum_type, visit);

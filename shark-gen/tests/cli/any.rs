@@ -24,13 +24,31 @@ fn every_command_sees_into_it() {
     let good = with_plugin("plugins.Cache", "maxSize = 2\nkey = 'hunter2'");
     insta::assert_snapshot!(shell.transcript(&[
         ("check -s app.proto -s plugins -", &good),
-        ("check -s app.proto -s plugins -", &with_plugin("plugins.Cache", "max_siez = 2\nkey = 7")),
-        ("check -s app.proto -s plugins -", &with_plugin("plugins.Cache", "min_size = 2")),
-        ("check -s app.proto -s plugins -", &with_plugin("plugins.Cach", "min_size = 2")),
-        ("check -s app.proto -s plugins -", &with_plugin("plugins.Faulty", "")),
+        (
+            "check -s app.proto -s plugins -",
+            &with_plugin("plugins.Cache", "max_siez = 2\nkey = 7")
+        ),
+        (
+            "check -s app.proto -s plugins -",
+            &with_plugin("plugins.Cache", "min_size = 2")
+        ),
+        (
+            "check -s app.proto -s plugins -",
+            &with_plugin("plugins.Cach", "min_size = 2")
+        ),
+        (
+            "check -s app.proto -s plugins -",
+            &with_plugin("plugins.Faulty", "")
+        ),
         ("check -s app.proto -s plugins -m Faulty -", ""),
-        ("check -s app.proto -", &with_plugin("google.protobuf.Duration", "value = 'soon'")),
-        ("check -s app.proto -", &with_plugin(&format!("{}Cache", "long.".repeat(20)), "")),
+        (
+            "check -s app.proto -",
+            &with_plugin("google.protobuf.Duration", "value = 'soon'")
+        ),
+        (
+            "check -s app.proto -",
+            &with_plugin(&format!("{}Cache", "long.".repeat(20)), "")
+        ),
         ("explain -s app.proto -s plugins -", &good),
         ("set -s app.proto -s plugins - plugin.min_size=1", &good),
         ("set -s app.proto -s plugins - plugin.min_size=3", &good),

@@ -55,7 +55,10 @@ const VALUES: &[&str] = &[
 
 fn shark(args: &[&str]) -> (u8, String) {
     let (mut out, mut err) = (Vec::new(), Vec::new());
-    let status = run(["shark"].iter().chain(args), Console::new(&mut io::empty(), &mut out, &mut err));
+    let status = run(
+        ["shark"].iter().chain(args),
+        Console::new(&mut io::empty(), &mut out, &mut err),
+    );
     (status, String::from_utf8(out).unwrap())
 }
 
@@ -66,20 +69,30 @@ fn where_it_passes_every_file_still_loads() {
         shell.write(&name, text);
         shell.path(&name).to_str().unwrap().to_owned()
     };
-    let single = ["a_b", "aB", "other", "c"]
-        .iter()
-        .flat_map(|key| VALUES.iter().map(move |value| format!("{{\"{key}\": {value}}}")));
+    let single = ["a_b", "aB", "other", "c"].iter().flat_map(|key| {
+        VALUES
+            .iter()
+            .map(move |value| format!("{{\"{key}\": {value}}}"))
+    });
     let texts = single.chain(["{}", r#"{"a_b": "A", "c": "A"}"#].map(str::to_owned));
-    let files: Vec<_> = texts.enumerate().map(|(number, text)| write(format!("{number}.json"), text)).collect();
+    let files: Vec<_> = texts
+        .enumerate()
+        .map(|(number, text)| write(format!("{number}.json"), text))
+        .collect();
     let mut passed = 0;
     for family in FAMILIES {
         let schema = |(number, body): (usize, &&str)| {
             let body = body.replace('@', "(shark.idl.shark_field).");
             let path = write(
                 format!("{number}.proto"),
-                format!("syntax = 'proto2'; import 'shark/idl/shark_options.proto'; message M {{ {body} }}"),
+                format!(
+                    "syntax = 'proto2'; import 'shark/idl/shark_options.proto'; message M {{ {body} }}"
+                ),
             );
-            let args: Vec<_> = ["check", "-s", &path].into_iter().chain(files.iter().map(String::as_str)).collect();
+            let args: Vec<_> = ["check", "-s", &path]
+                .into_iter()
+                .chain(files.iter().map(String::as_str))
+                .collect();
             let loaded = shark(&args).1;
             assert!(!loaded.is_empty(), "{body}");
             (body, path, loaded)
@@ -87,7 +100,14 @@ fn where_it_passes_every_file_still_loads() {
         let schemas: Vec<_> = family.iter().enumerate().map(schema).collect();
         for (old, old_path, old_loaded) in &schemas {
             for (new, new_path, new_loaded) in &schemas {
-                let (status, report) = shark(&["breaking", "--config-only", "-s", new_path, "--against", old_path]);
+                let (status, report) = shark(&[
+                    "breaking",
+                    "--config-only",
+                    "-s",
+                    new_path,
+                    "--against",
+                    old_path,
+                ]);
                 let lost = old_loaded.lines().find(|line| !new_loaded.contains(line));
                 assert!(status == 1 || lost.is_none(), "{old}\n{new}\n{lost:?}");
                 assert!(status == 0 || old != new, "{old}\n{report}");

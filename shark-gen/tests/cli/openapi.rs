@@ -21,8 +21,14 @@ fn a_path_leads_to_the_method_that_the_server_would_run() {
     let document: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
     let id = |path: &str, verb: &str| document["paths"][path][verb]["operationId"].as_str();
     assert_eq!(id("/v1/trees/{treesId}", "get"), Some("Trees.Get"));
-    assert_eq!(id("/v1/trees/{treesId}/{name}/{kind}", "get"), Some("Trees.List"));
-    assert_eq!(id("/v1/trees/{treesId}/trees/{treesId2}", "delete"), Some("Trees.Drop"));
+    assert_eq!(
+        id("/v1/trees/{treesId}/{name}/{kind}", "get"),
+        Some("Trees.List")
+    );
+    assert_eq!(
+        id("/v1/trees/{treesId}/trees/{treesId2}", "delete"),
+        Some("Trees.Drop")
+    );
     assert_eq!(
         String::from_utf8_lossy(&output.stderr),
         "warning: GET /v1/{name=trees/*/**}/{kind} and GET /v1/{name=trees/*/**} can match one path, \

@@ -24,7 +24,11 @@ fn with_shark_toml_no_command_needs_a_schema() {
     ];
     let shown = shell.transcript(&commands.map(|line| (line, "")));
     shell.write("shark.toml", groups.replace("db.yaml", "gone.yaml"));
-    let from_below = shell.command("check").current_dir(shell.path("etc")).output().unwrap();
+    let from_below = shell
+        .command("check")
+        .current_dir(shell.path("etc"))
+        .output()
+        .unwrap();
     insta::assert_snapshot!(shown + &String::from_utf8(from_below.stderr).unwrap());
 }
 
@@ -33,11 +37,17 @@ fn uncommenting_one_line_of_a_starter_file_sets_its_own_key() {
     let shell = Shell::new();
     shell.write("c.proto", SCHEMA);
     for flags in ["", "--brief"] {
-        let template = String::from_utf8(shell.pipe(&format!("init -s c.proto {flags}"), "").stdout).unwrap();
+        let template =
+            String::from_utf8(shell.pipe(&format!("init -s c.proto {flags}"), "").stdout).unwrap();
         let mut keys = Vec::new();
-        for line in template.lines().filter(|line| line.starts_with("# ") && line.contains(" = ")) {
-            let table = shell
-                .pipe("explain -s c.proto -", template.replace(&format!("\n{line}\n"), &format!("\n{}\n", &line[2..])));
+        for line in template
+            .lines()
+            .filter(|line| line.starts_with("# ") && line.contains(" = "))
+        {
+            let table = shell.pipe(
+                "explain -s c.proto -",
+                template.replace(&format!("\n{line}\n"), &format!("\n{}\n", &line[2..])),
+            );
             let table = String::from_utf8(table.stdout).unwrap();
             keys.extend(
                 table
@@ -46,8 +56,7 @@ fn uncommenting_one_line_of_a_starter_file_sets_its_own_key() {
                     .map(|row| row.split(' ').next().unwrap().to_owned()),
             );
         }
-        let expected =
-            "name port tags max_body debug ratio level timeout db.host db.port backends[0].host backends[0].port";
+        let expected = "name port tags max_body debug ratio level timeout db.host db.port backends[0].host backends[0].port";
         assert_eq!(keys.join(" "), expected);
     }
 }
@@ -67,7 +76,10 @@ fn with_overlays() -> Shell {
 fn a_group_says_how_its_files_are_loaded() {
     let shell = with_overlays();
     shell.write("live.toml", "port = '${ONLY_IN_PRODUCTION}'\nother = 1\n");
-    shell.write("test.toml", "extends = 'live.toml'\nlevel = '${DEMO_DB_PORT}'\n");
+    shell.write(
+        "test.toml",
+        "extends = 'live.toml'\nlevel = '${DEMO_DB_PORT}'\n",
+    );
     let commands = [
         "check",
         "set test.toml level=HIGH name=${NAME}",
@@ -77,7 +89,9 @@ fn a_group_says_how_its_files_are_loaded() {
         "check test.toml",
         "check shark.toml",
     ];
-    insta::assert_snapshot!(shell.transcript(&commands.map(|line| (line, ""))) + &shell.read("test.toml"));
+    insta::assert_snapshot!(
+        shell.transcript(&commands.map(|line| (line, ""))) + &shell.read("test.toml")
+    );
 }
 
 #[test]
@@ -86,7 +100,10 @@ fn a_fix_of_an_overlay_leaves_its_base_and_its_variables() {
     shell.write("base.toml", "name = 'shop'\nhosts = 'a'\n");
     shell.write("live.toml", "port = '80'\nlevel = '${NOT_SET:-low}'\n");
     shell.pipe("check --fix live.toml", "");
-    assert_eq!(shell.read("live.toml"), "port = 80\nlevel = '${NOT_SET:-low}'\n");
+    assert_eq!(
+        shell.read("live.toml"),
+        "port = 80\nlevel = '${NOT_SET:-low}'\n"
+    );
     assert_eq!(shell.read("base.toml"), "name = 'shop'\nhosts = 'a'\n");
 }
 
@@ -97,11 +114,25 @@ fn a_bare_check_goes_into_nested_projects_of_the_same_repository() {
     shell.write(".gitignore", "built\n");
     shell.write("vendored/.git", "gitdir: elsewhere");
     for folder in [".", "a/b", ".hidden", "built", "vendored"] {
-        shell.write(&format!("{folder}/shark.toml"), "[[configs]]\nfiles = ['app.toml']\nschema = 'c.proto'");
-        shell.write(&format!("{folder}/c.proto"), "message App { optional uint32 port = 1; }");
-        shell.write(&format!("{folder}/app.toml"), if folder == "." { "" } else { "port = -1" });
+        shell.write(
+            &format!("{folder}/shark.toml"),
+            "[[configs]]\nfiles = ['app.toml']\nschema = 'c.proto'",
+        );
+        shell.write(
+            &format!("{folder}/c.proto"),
+            "message App { optional uint32 port = 1; }",
+        );
+        shell.write(
+            &format!("{folder}/app.toml"),
+            if folder == "." { "" } else { "port = -1" },
+        );
     }
     let output = shell.pipe("check", "");
     let told = String::from_utf8(output.stderr).unwrap();
-    assert!(!output.status.success() && told.lines().count() == 1 && told.starts_with("a/b/app.toml:1:8"), "{told}");
+    assert!(
+        !output.status.success()
+            && told.lines().count() == 1
+            && told.starts_with("a/b/app.toml:1:8"),
+        "{told}"
+    );
 }

@@ -12,20 +12,35 @@ pub const CORPUS: [(&str, &str); 3] = [
 ];
 
 /// Writes each slip to a file, and gives its name, its line and its text.
-pub fn written(shell: &Shell, format: &str, corpus: &'static str) -> Vec<(String, u64, &'static str)> {
+pub fn written(
+    shell: &Shell,
+    format: &str,
+    corpus: &'static str,
+) -> Vec<(String, u64, &'static str)> {
     shell.write("c.proto", SCHEMA);
     let write = |(number, slip): (usize, &'static str)| {
         let (line, text) = slip.split_once('\n').unwrap();
         shell.write(&format!("{number}.{format}"), text);
         (format!("{number}.{format}"), line.parse().unwrap(), text)
     };
-    corpus.split("--- line ").skip(1).enumerate().map(write).collect()
+    corpus
+        .split("--- line ")
+        .skip(1)
+        .enumerate()
+        .map(write)
+        .collect()
 }
 
 pub fn verdicts(shell: &Shell, flags: &str, slips: &[(String, u64, &str)]) -> Vec<Json> {
     let names: Vec<_> = slips.iter().map(|(name, ..)| name.as_str()).collect();
-    let output = shell.pipe(&format!("check -s c.proto --format json {flags} {}", names.join(" ")), "");
-    serde_json::from_slice::<Json>(&output.stdout).unwrap()["files"].as_array().unwrap().clone()
+    let output = shell.pipe(
+        &format!("check -s c.proto --format json {flags} {}", names.join(" ")),
+        "",
+    );
+    serde_json::from_slice::<Json>(&output.stdout).unwrap()["files"]
+        .as_array()
+        .unwrap()
+        .clone()
 }
 
 #[test]
@@ -38,7 +53,11 @@ fn each_slip_is_one_problem_on_its_line_with_a_fix() {
             let problems = verdict["problems"].as_array().unwrap();
             told.extend(text.lines().map(|line| format!("> {line}\n")));
             for problem in problems {
-                let certain = if problem["certain"] == true { " (certain)" } else { "" };
+                let certain = if problem["certain"] == true {
+                    " (certain)"
+                } else {
+                    ""
+                };
                 told += &format!(
                     "{}:{}: {}{certain}\n",
                     problem["line"],
@@ -47,7 +66,8 @@ fn each_slip_is_one_problem_on_its_line_with_a_fix() {
                 );
             }
             told.push('\n');
-            if !matches!(problems.as_slice(), [only] if only["line"] == *line && only["fix"].is_string()) {
+            if !matches!(problems.as_slice(), [only] if only["line"] == *line && only["fix"].is_string())
+            {
                 wrong.push(*text);
             }
         }
@@ -61,8 +81,17 @@ fn one_run_tells_of_syntax_and_meaning_together() {
     let shell = Shell::new();
     shell.write("c.proto", SCHEMA);
     insta::assert_snapshot!(shell.transcript(&[
-        ("check -s c.proto -", "debug = True\nnmae = “api”\nport = 80;\n[db\nhost = 1"),
-        ("check -s c.proto - --from json", "{\n  debug: True,\n  \"nmae\": \"api\"\n  \"port\": 80,\n}"),
-        ("check -s c.proto - --from yaml", "debug:true\nnmae: api\nport = 80\ndb:\n\thost: 1"),
+        (
+            "check -s c.proto -",
+            "debug = True\nnmae = “api”\nport = 80;\n[db\nhost = 1"
+        ),
+        (
+            "check -s c.proto - --from json",
+            "{\n  debug: True,\n  \"nmae\": \"api\"\n  \"port\": 80,\n}"
+        ),
+        (
+            "check -s c.proto - --from yaml",
+            "debug:true\nnmae: api\nport = 80\ndb:\n\thost: 1"
+        ),
     ]));
 }

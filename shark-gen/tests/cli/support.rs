@@ -62,7 +62,10 @@ impl Shell {
             .current_dir(self.0.path())
             .env("DEMO_DB_PORT", "6432")
             .env_remove("PGPASSWORD");
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         command
     }
 
@@ -82,9 +85,15 @@ impl Shell {
                     .map(|line| format!("{mark}{line}\n"))
                     .collect::<String>()
             };
-            let (input, out, err) =
-                (marked("< ", input.as_bytes()), marked("", &output.stdout), marked("! ", &output.stderr));
-            format!("$ shark {line}\n{input}{out}{err}[{}]\n", output.status.code().unwrap())
+            let (input, out, err) = (
+                marked("< ", input.as_bytes()),
+                marked("", &output.stdout),
+                marked("! ", &output.stderr),
+            );
+            format!(
+                "$ shark {line}\n{input}{out}{err}[{}]\n",
+                output.status.code().unwrap()
+            )
         };
         commands.iter().map(entry).collect::<Vec<_>>().join("\n")
     }
@@ -92,8 +101,19 @@ impl Shell {
 
 /// Spells the paths in `text` as Unix does, so that one snapshot serves each system.
 fn with_slashes(text: &str) -> String {
-    let is_path =
-        |word: &str| [".toml", ".proto", ".yaml", ".json", ".txtpb", ".rs"].iter().any(|end| word.contains(end));
-    let respell = |word: &str| if cfg!(windows) && is_path(word) { word.replace('\\', "/") } else { word.to_owned() };
-    text.split_inclusive(char::is_whitespace).map(respell).collect()
+    let is_path = |word: &str| {
+        [".toml", ".proto", ".yaml", ".json", ".txtpb", ".rs"]
+            .iter()
+            .any(|end| word.contains(end))
+    };
+    let respell = |word: &str| {
+        if cfg!(windows) && is_path(word) {
+            word.replace('\\', "/")
+        } else {
+            word.to_owned()
+        }
+    };
+    text.split_inclusive(char::is_whitespace)
+        .map(respell)
+        .collect()
 }

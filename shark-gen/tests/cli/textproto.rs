@@ -20,8 +20,12 @@ fn shell() -> Shell {
 fn a_header_names_the_schema_and_extension_fields_are_checked() {
     let shell = shell();
     let header = "# proto-file: protos/base.proto\n# proto-import: protos/blur.proto\n# proto-message: Graph\n";
-    shell.write("graphs/good.pbtxt", format!("{header}node {{ old: 1 options {{ [p.Blur.ext] {{ radius: 2 }} }} }}"));
-    let bad = "node { options { [p.Blur.ext] { radios: 2 } [p.level]: 10 [p.levle]: 1 [q.far]: 1 } }";
+    shell.write(
+        "graphs/good.pbtxt",
+        format!("{header}node {{ old: 1 options {{ [p.Blur.ext] {{ radius: 2 }} }} }}"),
+    );
+    let bad =
+        "node { options { [p.Blur.ext] { radios: 2 } [p.level]: 10 [p.levle]: 1 [q.far]: 1 } }";
     shell.write("graphs/bad.pbtxt", format!("{header}{bad}"));
     shell.write("graphs/lost.pbtxt", "# proto-file: gone.proto\n");
     shell.write("graph.toml", "[[node]]\noptions = { '[p.level]' = 1 }");
@@ -40,8 +44,14 @@ fn a_header_names_the_schema_and_extension_fields_are_checked() {
 #[test]
 fn certain_fixes_are_made_and_others_are_not() {
     let shell = shell();
-    shell.write("shark.toml", "[[configs]]\nfiles = ['*.cfg']\nformat = 'txtpb'\nschema = 'protos/base.proto'");
-    shell.write("a.cfg", "// The graph\nname = main\nnode { name 'a' }\nnodde { name: 'b' }\nnode [{} {},]\n");
+    shell.write(
+        "shark.toml",
+        "[[configs]]\nfiles = ['*.cfg']\nformat = 'txtpb'\nschema = 'protos/base.proto'",
+    );
+    shell.write(
+        "a.cfg",
+        "// The graph\nname = main\nnode { name 'a' }\nnodde { name: 'b' }\nnode [{} {},]\n",
+    );
     assert!(shell.pipe("check --fix", "").status.success());
     assert_eq!(
         shell.read("a.cfg"),
@@ -84,7 +94,12 @@ fn a_fix_does_not_split_a_value_or_change_its_bytes() {
     shell.write("loose.proto", LOOSE);
     for unclear in ["tags: [New York, Paris]", "sizes: [10 000]", "data: 0xFF"] {
         shell.write("a.txtpb", unclear);
-        assert!(!shell.pipe("check --fix -s loose.proto a.txtpb", "").status.success());
+        assert!(
+            !shell
+                .pipe("check --fix -s loose.proto a.txtpb", "")
+                .status
+                .success()
+        );
         assert_eq!(shell.read("a.txtpb"), unclear);
     }
 }
@@ -93,10 +108,24 @@ fn a_fix_does_not_split_a_value_or_change_its_bytes() {
 fn what_is_unchecked_or_would_be_lost_is_told() {
     let shell = shell();
     shell.write("loose.proto", LOOSE);
-    let passes = |command: &str, text: &str| shell.pipe(&format!("{command} -s loose.proto"), text).status.success();
-    assert!(!passes("check - --from txtpb --strict", "any { type_url: 'a/Loose' value: '\\xff' }"));
-    assert!(!passes("convert - --from txtpb --to toml", "free { null_value: NULL_VALUE }"));
-    assert!(passes("convert - --from txtpb --to json", "free { null_value: NULL_VALUE }"));
+    let passes = |command: &str, text: &str| {
+        shell
+            .pipe(&format!("{command} -s loose.proto"), text)
+            .status
+            .success()
+    };
+    assert!(!passes(
+        "check - --from txtpb --strict",
+        "any { type_url: 'a/Loose' value: '\\xff' }"
+    ));
+    assert!(!passes(
+        "convert - --from txtpb --to toml",
+        "free { null_value: NULL_VALUE }"
+    ));
+    assert!(passes(
+        "convert - --from txtpb --to json",
+        "free { null_value: NULL_VALUE }"
+    ));
 
     let canonical = "check - --from yaml --canonical";
     assert!(passes(
@@ -112,6 +141,9 @@ fn what_is_unchecked_or_would_be_lost_is_told() {
         "tags: [1_000]",
         "free: {a: [no]}",
     ] {
-        assert!(passes("check - --from yaml", misread) && !passes(canonical, misread), "{misread}");
+        assert!(
+            passes("check - --from yaml", misread) && !passes(canonical, misread),
+            "{misread}"
+        );
     }
 }

@@ -20,24 +20,43 @@ fn patterns_are_expanded_and_have_no_letter_case() {
     let both = "Conf\\A.TOML: ok\nConf\\b.toml: ok\n";
     assert!(output_of(&shell, "check -s app.proto Conf\\*.toml").starts_with(both));
 
-    shell.write("Shark.toml", "[[configs]]\nfiles = ['c*/*.toml', '*.toml']\nschema = 'APP.PROTO'");
+    shell.write(
+        "Shark.toml",
+        "[[configs]]\nfiles = ['c*/*.toml', '*.toml']\nschema = 'APP.PROTO'",
+    );
     shell.write("c.toml", "name = 'api'");
     let whole = output_of(&shell, "check");
-    assert!(whole.starts_with(both) && whole.matches(": ok").count() == 3, "{whole}");
+    assert!(
+        whole.starts_with(both) && whole.matches(": ok").count() == 3,
+        "{whole}"
+    );
     assert!(output_of(&shell, "check CONF\\B.toml").starts_with("CONF\\B.toml: ok"));
 
     // The working folder is spelled in another case than the disk has.
-    let from_inside = shell.command("check").current_dir(shell.path("CONF")).output().unwrap();
+    let from_inside = shell
+        .command("check")
+        .current_dir(shell.path("CONF"))
+        .output()
+        .unwrap();
     let text = String::from_utf8(from_inside.stdout).unwrap();
-    assert!(text.contains("\nA.TOML: ok\n") && !text.contains("\\\\?\\"), "{text}");
+    assert!(
+        text.contains("\nA.TOML: ok\n") && !text.contains("\\\\?\\"),
+        "{text}"
+    );
 }
 
 #[test]
 fn variables_have_no_letter_case() {
     let shell = Shell::new();
-    shell.write("app.toml", "name = '${Service_Name}'\npath = '${SYSTEMROOT}'");
+    shell.write(
+        "app.toml",
+        "name = '${Service_Name}'\npath = '${SYSTEMROOT}'",
+    );
     let mut command = shell.command("explain -s app.proto app.toml --interpolate --env APP");
-    command.env("app_max_conns", "9").env("SERVICE_name", "web").env("pgPassword", "hunter2");
+    command
+        .env("app_max_conns", "9")
+        .env("SERVICE_name", "web")
+        .env("pgPassword", "hunter2");
     let text = String::from_utf8(command.output().unwrap().stdout).unwrap();
     for part in ["APP_MAX_CONNS", "\"web\"", "PGPASSWORD", "C:\\"] {
         assert!(text.contains(part), "{text}");
@@ -50,10 +69,18 @@ fn set_waits_for_a_writer_and_keeps_the_very_file() {
     shell.write("app.toml", "name = 'api'\n");
     // A file that was replaced would lose this other name, as it would its ACL.
     fs::hard_link(shell.path("app.toml"), shell.path("same.toml")).unwrap();
-    let writer = fs::File::options().write(true).open(shell.path("app.toml")).unwrap();
-    let mut child = shell.command("set -s app.proto app.toml name=web").spawn().unwrap();
+    let writer = fs::File::options()
+        .write(true)
+        .open(shell.path("app.toml"))
+        .unwrap();
+    let mut child = shell
+        .command("set -s app.proto app.toml name=web")
+        .spawn()
+        .unwrap();
     let mut notice = String::new();
-    BufReader::new(child.stderr.take().unwrap()).read_line(&mut notice).unwrap();
+    BufReader::new(child.stderr.take().unwrap())
+        .read_line(&mut notice)
+        .unwrap();
     assert!(notice.contains("waiting"), "{notice}");
     drop(writer);
     assert!(child.wait().unwrap().success());
@@ -65,6 +92,7 @@ fn an_annotation_has_the_path_as_git_does() {
     let shell = Shell::new();
     shell.write("conf/a.toml", "name = 1");
     assert!(
-        output_of(&shell, "check -s app.proto --format github conf\\a.toml").starts_with("::error file=conf/a.toml,")
+        output_of(&shell, "check -s app.proto --format github conf\\a.toml")
+            .starts_with("::error file=conf/a.toml,")
     );
 }

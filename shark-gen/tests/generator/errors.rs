@@ -1,7 +1,11 @@
 use crate::support::{Folder, PROTO2, generate};
 
 fn refusals(schemas: impl IntoIterator<Item = String>) -> String {
-    schemas.into_iter().map(|schema| generate(schema).map(drop).unwrap_err()).collect::<Vec<_>>().join("\n\n")
+    schemas
+        .into_iter()
+        .map(|schema| generate(schema).map(drop).unwrap_err())
+        .collect::<Vec<_>>()
+        .join("\n\n")
 }
 
 #[test]
@@ -70,23 +74,54 @@ fn schemas_that_no_config_could_satisfy() {
 
 #[test]
 fn a_cycle_of_required_fields_is_a_warning() {
-    let generated =
-        generate("syntax = 'proto2'; message A { required B b = 1; } message B { required A a = 1; }").unwrap();
-    assert!(generated.code().contains("#[shark(required)]\n        pub b: Option<Box<B>>"), "{}", generated.code());
-    assert!(generated.warnings().iter().all(|warning| warning.message().contains("no config could end")));
+    let generated = generate(
+        "syntax = 'proto2'; message A { required B b = 1; } message B { required A a = 1; }",
+    )
+    .unwrap();
+    assert!(
+        generated
+            .code()
+            .contains("#[shark(required)]\n        pub b: Option<Box<B>>"),
+        "{}",
+        generated.code()
+    );
+    assert!(
+        generated
+            .warnings()
+            .iter()
+            .all(|warning| warning.message().contains("no config could end"))
+    );
     assert_eq!(generated.warnings().len(), 2);
 }
 
 #[test]
 fn a_type_that_is_not_generated_must_be_somewhere() {
-    let base = format!("{PROTO2}package base;\noption (shark.idl.shark_file).no_generate = true;\nmessage B {{}}");
+    let base = format!(
+        "{PROTO2}package base;\noption (shark.idl.shark_file).no_generate = true;\nmessage B {{}}"
+    );
     let folder = Folder::with(&[
         ("base.proto", &*base),
-        ("app.proto", "import \"base.proto\";\nmessage A { optional base.B b = 1; }"),
+        (
+            "app.proto",
+            "import \"base.proto\";\nmessage A { optional base.B b = 1; }",
+        ),
     ]);
-    assert!(!folder.generator(&["base.proto"]).generate().unwrap().code().contains("struct"));
-    assert!(folder.generator(&["app.proto"]).extern_package("base", "::base").generate().is_ok());
-    let errors =
-        [&["app.proto"], &["typo.proto"]].map(|files| folder.relative(folder.generator(files).generate().unwrap_err()));
+    assert!(
+        !folder
+            .generator(&["base.proto"])
+            .generate()
+            .unwrap()
+            .code()
+            .contains("struct")
+    );
+    assert!(
+        folder
+            .generator(&["app.proto"])
+            .extern_package("base", "::base")
+            .generate()
+            .is_ok()
+    );
+    let errors = [&["app.proto"], &["typo.proto"]]
+        .map(|files| folder.relative(folder.generator(files).generate().unwrap_err()));
     insta::assert_snapshot!(errors.join("\n\n"));
 }

@@ -45,9 +45,23 @@ message A {
 
 #[test]
 fn each_rule_is_mapped_or_warned_of() {
-    let folder = Folder::with(&[("buf/validate/validate.proto", VALIDATE), ("app.proto", SCHEMA)]);
+    let folder = Folder::with(&[
+        ("buf/validate/validate.proto", VALIDATE),
+        ("app.proto", SCHEMA),
+    ]);
     let generated = folder.generator(&["app.proto"]).generate().unwrap();
-    let fields = generated.code().split("pub struct A").nth(1).unwrap().split("\n    }").next().unwrap();
-    let warnings: Vec<_> = generated.warnings().iter().map(|warning| folder.relative(warning)).collect();
+    let fields = generated
+        .code()
+        .split("pub struct A")
+        .nth(1)
+        .unwrap()
+        .split("\n    }")
+        .next()
+        .unwrap();
+    let warnings: Vec<_> = generated
+        .warnings()
+        .iter()
+        .map(|warning| folder.relative(warning))
+        .collect();
     insta::assert_snapshot!(format!("struct A{fields}\n}}\n\n{}", warnings.join("\n")));
 }

@@ -10,7 +10,9 @@ pub struct Folder(tempfile::TempDir);
 impl Folder {
     pub fn with(files: &[(&str, impl AsRef<[u8]>)]) -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
-        files.iter().for_each(|(name, contents)| folder.write(name, contents));
+        files
+            .iter()
+            .for_each(|(name, contents)| folder.write(name, contents));
         folder
     }
 
@@ -24,16 +26,25 @@ impl Folder {
     }
 
     pub fn generator(&self, files: &[&str]) -> Generator {
-        files.iter().map(|name| self.path(name)).fold(Generator::new(), Generator::file)
+        files
+            .iter()
+            .map(|name| self.path(name))
+            .fold(Generator::new(), Generator::file)
     }
 
     /// `text` with this folder's own path taken out.
     pub fn relative(&self, text: impl ToString) -> String {
-        text.to_string().replace(&format!("{}{}", self.0.path().display(), std::path::MAIN_SEPARATOR), "")
+        text.to_string().replace(
+            &format!("{}{}", self.0.path().display(), std::path::MAIN_SEPARATOR),
+            "",
+        )
     }
 }
 
 pub fn generate(schema: impl AsRef<[u8]>) -> Result<Generated, String> {
     let folder = Folder::with(&[("app.proto", schema)]);
-    folder.generator(&["app.proto"]).generate().map_err(|error| folder.relative(error))
+    folder
+        .generator(&["app.proto"])
+        .generate()
+        .map_err(|error| folder.relative(error))
 }

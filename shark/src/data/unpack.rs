@@ -22,10 +22,16 @@ impl Any {
     pub fn pack<T: SharkConfig>(config: &T) -> Result<Self> {
         let mut node = to_node(config).map_err(unwritable)?;
         node.drop_nulls();
-        let fields =
-            Struct::deserialize(&node).map_err(|error| Problem::new(ProblemKind::Serialize, error.to_string()))?;
+        let fields = Struct::deserialize(&node)
+            .map_err(|error| Problem::new(ProblemKind::Serialize, error.to_string()))?;
         let bytes = T::codec().map(|(encode, _)| encode(config).into());
-        Ok(Self { bytes, ..Self::new(format!("type.googleapis.com/{}", T::schema().name()), fields) })
+        Ok(Self {
+            bytes,
+            ..Self::new(
+                format!("type.googleapis.com/{}", T::schema().name()),
+                fields,
+            )
+        })
     }
 
     /// Whether `"@type"` names `T`.
@@ -54,20 +60,26 @@ impl Any {
     pub fn unpack<T: SharkConfig>(&self) -> Result<T> {
         let schema = T::schema();
         if !self.is::<T>() {
-            let message =
-                format!("\"@type\" names {}, not {}", whole_name(self.type_name()), whole_name(schema.name()));
+            let message = format!(
+                "\"@type\" names {}, not {}",
+                whole_name(self.type_name()),
+                whole_name(schema.name())
+            );
             return Err(Problem::new(ProblemKind::WrongType, message).into());
         }
         let no_fields = Struct::new();
         let fields = match (self.fields(), T::codec()) {
             (Some(fields), _) => fields,
             (None, Some((_, decode))) => {
-                return decode(self.bytes().unwrap_or_default()).and_then(|config| config.check().map(|()| config));
+                return decode(self.bytes().unwrap_or_default())
+                    .and_then(|config| config.check().map(|()| config));
             }
             (None, None) if !self.has_content() => &no_fields,
             (None, None) => {
                 let problem = Problem::new(ProblemKind::Schema, "this Any holds protobuf bytes");
-                return Err(problem.with_fix(format!("derive SharkWire for {}", schema.name())).into());
+                return Err(problem
+                    .with_fix(format!("derive SharkWire for {}", schema.name()))
+                    .into());
             }
         };
         if let Some(text) = fields.get(Self::TEXT_KEY) {
@@ -78,24 +90,37 @@ impl Any {
         Respeller::new(schema, Dialect::Json, &mut problems).run(schema.root(), &mut root);
         let sources = self.give_folders(&mut root);
         let mut merged = Merged::new(schema, &sources, root, problems);
-        merged.accept(&Plan::default(), read_value(&schema.section)).map(|(config, _)| config)
+        merged
+            .accept(&Plan::default(), read_value(&schema.section))
+            .map(|(config, _)| config)
     }
 
     fn unpack_text<T: SharkConfig>(&self, text: &Value, keys: usize) -> Result<T> {
         let (Value::String(text), 1) = (text, keys) else {
-            let problem =
-                Problem::new(ProblemKind::Conflict, "this Any is in text format, and has keys from another layer too");
+            let problem = Problem::new(
+                ProblemKind::Conflict,
+                "this Any is in text format, and has keys from another layer too",
+            );
             return Err(problem.with_fix("give all of it in one layer").into());
         };
         let schema = T::schema();
         let folder = self.folders.first().map(|(_, folder)| folder.clone());
-        let sources = [Source { folder, ..Source::new(self.type_name(), &**text, Some(Format::Textproto)) }];
-        let Parsed { mut root, problems: found, .. } = sources[0].parse_for(schema, 0);
+        let sources = [Source {
+            folder,
+            ..Source::new(self.type_name(), &**text, Some(Format::Textproto))
+        }];
+        let Parsed {
+            mut root,
+            problems: found,
+            ..
+        } = sources[0].parse_for(schema, 0);
         let mut problems = Problems::default();
         problems.extend(found);
         Respeller::new(schema, Dialect::Textproto, &mut problems).run(schema.root(), &mut root);
         let mut merged = Merged::new(schema, &sources, root, problems);
-        merged.accept(&Plan::default(), read_value(&schema.section)).map(|(config, _)| config)
+        merged
+            .accept(&Plan::default(), read_value(&schema.section))
+            .map(|(config, _)| config)
     }
 
     /// A source for each folder, and in `root` each string's span pointed to its own.
@@ -112,7 +137,10 @@ impl Any {
         let mut by_text = HashMap::new();
         for (text, folder) in &self.folders {
             by_text.insert(&**text, sources.len() as u32);
-            sources.push(Source { folder: Some(folder.clone()), ..Source::new("", "", None) });
+            sources.push(Source {
+                folder: Some(folder.clone()),
+                ..Source::new("", "", None)
+            });
         }
         point(root, &by_text);
         sources

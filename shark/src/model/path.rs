@@ -22,7 +22,9 @@ impl Path {
         let (path, rest) = Self::parse_prefix(text)?;
         match rest.chars().next() {
             None => Ok(path),
-            Some(c) => Err(format!("unexpected {c:?}; put a key with special characters in double quotes")),
+            Some(c) => Err(format!(
+                "unexpected {c:?}; put a key with special characters in double quotes"
+            )),
         }
     }
 
@@ -55,7 +57,13 @@ impl Path {
 
     /// The path as a TOML table header spells it, which is without indices.
     pub fn header(&self) -> Self {
-        Self(self.0.iter().filter(|step| matches!(step, Step::Key(_))).cloned().collect())
+        Self(
+            self.0
+                .iter()
+                .filter(|step| matches!(step, Step::Key(_)))
+                .cloned()
+                .collect(),
+        )
     }
 }
 
@@ -63,7 +71,14 @@ fn parse_index(text: &str) -> Result<(Step, &str), String> {
     let (index, rest) = text.split_once(']').ok_or("a '[' is never closed")?;
     match index {
         "*" => Ok((Step::Each, rest)),
-        _ => Ok((Step::Index(index.parse().map_err(|_| "expected a number or * between '[' and ']'")?), rest)),
+        _ => Ok((
+            Step::Index(
+                index
+                    .parse()
+                    .map_err(|_| "expected a number or * between '[' and ']'")?,
+            ),
+            rest,
+        )),
     }
 }
 
@@ -121,14 +136,23 @@ mod tests {
 
     #[test]
     fn paths_read_back_as_written() {
-        for text in ["", "a", "a.b[2].c", "a[*][0]", r#"hosts."a.example".port"#, r#""a\"b\n"."""#] {
+        for text in [
+            "",
+            "a",
+            "a.b[2].c",
+            "a[*][0]",
+            r#"hosts."a.example".port"#,
+            r#""a\"b\n"."""#,
+        ] {
             assert_eq!(Path::parse(text).unwrap().to_string(), text);
         }
     }
 
     #[test]
     fn malformed_paths_are_refused() {
-        for text in [".a", "a..b", "a.", "a[", "a[-1]", "a[0]b", "\"a", "a.*", "a b"] {
+        for text in [
+            ".a", "a..b", "a.", "a[", "a[-1]", "a[0]b", "\"a", "a.*", "a b",
+        ] {
             assert!(Path::parse(text).is_err(), "{text}");
         }
     }
@@ -141,10 +165,16 @@ pub struct Keys(Path);
 impl Keys {
     pub fn parse(text: &str) -> Result<Self, String> {
         match Path::parse(text) {
-            Ok(path) if path.0.iter().all(|step| matches!(step, Step::Key(_))) && path.0.len() <= MAX_DEPTH => {
+            Ok(path)
+                if path.0.iter().all(|step| matches!(step, Step::Key(_)))
+                    && path.0.len() <= MAX_DEPTH =>
+            {
                 Ok(Self(path))
             }
-            _ => Err(format!("expected keys with dots between them, found {}", quoted(text))),
+            _ => Err(format!(
+                "expected keys with dots between them, found {}",
+                quoted(text)
+            )),
         }
     }
 
@@ -157,7 +187,13 @@ impl Keys {
     }
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &str> {
-        self.steps().iter().filter_map(|step| if let Step::Key(key) = step { Some(key.as_str()) } else { None })
+        self.steps().iter().filter_map(|step| {
+            if let Step::Key(key) = step {
+                Some(key.as_str())
+            } else {
+                None
+            }
+        })
     }
 
     pub fn with(&self, inner: &Self) -> Self {

@@ -66,6 +66,8 @@ impl<T: Serialize> Serialize for Secret<T> {
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Secret<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         // The inner error would quote the value.
-        T::deserialize(deserializer).map(Self).map_err(|_| D::Error::custom("a secret value is missing or not valid"))
+        T::deserialize(deserializer)
+            .map(Self)
+            .map_err(|_| D::Error::custom("a secret value is missing or not valid"))
     }
 }

@@ -38,20 +38,27 @@ pub fn find(text: &str) -> Vec<Range<usize>> {
         if passwords.last().is_some_and(|last| at < last.end) {
             continue;
         }
-        let password = if mark == ":" { after_user(text, at) } else { in_parameter(text, at + 1) };
+        let password = if mark == ":" {
+            after_user(text, at)
+        } else {
+            in_parameter(text, at + 1)
+        };
         passwords.extend(password.filter(|password| !password.is_empty()));
     }
     passwords
 }
 
 fn after_user(text: &str, colon: usize) -> Option<Range<usize>> {
-    let is_in_user = |c: char| c.is_alphanumeric() || matches!(c, '_' | '-' | '.' | '%' | '+' | '@' | '$' | '~');
+    let is_in_user =
+        |c: char| c.is_alphanumeric() || matches!(c, '_' | '-' | '.' | '%' | '+' | '@' | '$' | '~');
     let before = text[..colon].trim_end_matches(is_in_user);
     let user = &text[before.len()..colon];
     let has_scheme = before.ends_with("://");
     let start = colon + 1;
     let rest = &text[start..text.floor_char_boundary(start + LONGEST)];
-    if !has_scheme && (user.is_empty() || rest.starts_with("//") || WITHOUT_PASSWORD.contains(&user)) {
+    if !has_scheme
+        && (user.is_empty() || rest.starts_with("//") || WITHOUT_PASSWORD.contains(&user))
+    {
         return None;
     }
     // `host:8080/path` has a port. Only a web address is likely to have an `@` in its path too.
@@ -85,10 +92,14 @@ fn after_user(text: &str, colon: usize) -> Option<Range<usize>> {
 
 fn in_parameter(text: &str, at: usize) -> Option<Range<usize>> {
     let rest = &text[at..];
-    let name =
-        PARAMETERS.iter().find(|name| rest.get(..name.len()).is_some_and(|own| own.eq_ignore_ascii_case(name)))?;
+    let name = PARAMETERS.iter().find(|name| {
+        rest.get(..name.len())
+            .is_some_and(|own| own.eq_ignore_ascii_case(name))
+    })?;
     let value = &rest[name.len()..];
-    let length = value.find(|c: char| c.is_whitespace() || matches!(c, '&' | ';' | '"' | '\'')).unwrap_or(value.len());
+    let length = value
+        .find(|c: char| c.is_whitespace() || matches!(c, '&' | ';' | '"' | '\''))
+        .unwrap_or(value.len());
     Some(at + name.len()..at + name.len() + length)
 }
 
@@ -98,13 +109,40 @@ mod tests {
 
     #[test]
     fn a_password_is_hidden_whatever_is_in_it() {
-        for password in ["pw", "1234", "12/x", "p@ss", "a/b#c?d", "a:b", "two words", "it's", "a,b", "pa\\\"ss", "é"] {
-            assert_eq!(hide(&format!("x = \"redis://u:{password}@h:1/0\" # y")), "x = \"redis://u:***@h:1/0\" # y");
+        for password in [
+            "pw",
+            "1234",
+            "12/x",
+            "p@ss",
+            "a/b#c?d",
+            "a:b",
+            "two words",
+            "it's",
+            "a,b",
+            "pa\\\"ss",
+            "é",
+        ] {
+            assert_eq!(
+                hide(&format!("x = \"redis://u:{password}@h:1/0\" # y")),
+                "x = \"redis://u:***@h:1/0\" # y"
+            );
         }
-        assert_eq!(hide("redis://:pw@h, amqp://me@corp:pw@h"), "redis://:***@h, amqp://me@corp:***@h");
-        assert_eq!(hide("host=h password=pw user=u"), "host=h password=*** user=u");
-        assert_eq!(hide("root:pw@tcp(db:3306)/shop"), "root:***@tcp(db:3306)/shop");
-        assert_eq!(hide("jdbc:mysql://h/db?user=u&Password=pw&x=1"), "jdbc:mysql://h/db?user=u&Password=***&x=1");
+        assert_eq!(
+            hide("redis://:pw@h, amqp://me@corp:pw@h"),
+            "redis://:***@h, amqp://me@corp:***@h"
+        );
+        assert_eq!(
+            hide("host=h password=pw user=u"),
+            "host=h password=*** user=u"
+        );
+        assert_eq!(
+            hide("root:pw@tcp(db:3306)/shop"),
+            "root:***@tcp(db:3306)/shop"
+        );
+        assert_eq!(
+            hide("jdbc:mysql://h/db?user=u&Password=pw&x=1"),
+            "jdbc:mysql://h/db?user=u&Password=***&x=1"
+        );
     }
 
     #[test]

@@ -12,7 +12,10 @@ const LONGEST_LIST: usize = 12;
 /// Whether `c` can move a cursor, end a line or reorder text instead of showing itself.
 pub fn is_unprintable(c: char) -> bool {
     c.is_control()
-        || matches!(c, '\u{61c}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{feff}')
+        || matches!(
+            c,
+            '\u{61c}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{feff}'
+        )
         || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
@@ -48,14 +51,25 @@ pub fn quoted(text: &str) -> String {
         }
         push_printable(&mut out, c);
     }
-    out.push_str(if chars.next().is_some() { "...\"" } else { "\"" });
+    out.push_str(if chars.next().is_some() {
+        "...\""
+    } else {
+        "\""
+    });
     out
 }
 
 /// The name of a protobuf type, of which the end tells most. What is no such name is quoted, and cut if it is long.
 pub fn whole_name(name: &str) -> String {
-    let is_name = name.len() <= 1000 && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '.' || c == '_');
-    if is_name && !name.is_empty() { name.to_owned() } else { quoted(name) }
+    let is_name = name.len() <= 1000
+        && name
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || c == '.' || c == '_');
+    if is_name && !name.is_empty() {
+        name.to_owned()
+    } else {
+        quoted(name)
+    }
 }
 
 /// `a, b or c`, cut short if there are many.
@@ -63,7 +77,11 @@ pub fn alternatives<T: Display>(items: impl IntoIterator<Item = T>) -> String {
     let mut shown = Vec::new();
     let mut more = 0;
     for item in items {
-        if shown.len() < LONGEST_LIST { shown.push(item.to_string()) } else { more += 1 }
+        if shown.len() < LONGEST_LIST {
+            shown.push(item.to_string())
+        } else {
+            more += 1
+        }
     }
     if more > 0 {
         shown.push(format!("{more} more"));
@@ -83,14 +101,24 @@ pub fn nearest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -
     let typed = folded(typed);
     let distance = |candidate: &str| {
         let candidate = folded(candidate);
-        let (short, long) = (typed.len().min(candidate.len()), typed.len().max(candidate.len()));
+        let (short, long) = (
+            typed.len().min(candidate.len()),
+            typed.len().max(candidate.len()),
+        );
         let allowed = (long / 3).min(3);
         let edits = (long - short <= allowed).then(|| strsim::osa_distance(&typed, &candidate));
-        let abbreviates = || short >= 4 && (candidate.starts_with(&typed) || candidate.ends_with(&typed));
-        edits.filter(|&edits| edits <= allowed).or_else(|| abbreviates().then_some(4 + long - short))
+        let abbreviates =
+            || short >= 4 && (candidate.starts_with(&typed) || candidate.ends_with(&typed));
+        edits
+            .filter(|&edits| edits <= allowed)
+            .or_else(|| abbreviates().then_some(4 + long - short))
     };
-    let scored = candidates.into_iter().filter_map(|candidate| Some((distance(candidate)?, candidate)));
-    scored.min_by_key(|&(distance, _)| distance).map(|(_, candidate)| candidate)
+    let scored = candidates
+        .into_iter()
+        .filter_map(|candidate| Some((distance(candidate)?, candidate)));
+    scored
+        .min_by_key(|&(distance, _)| distance)
+        .map(|(_, candidate)| candidate)
 }
 
 /// Drops what differs between naming styles: case and separators.
@@ -105,7 +133,12 @@ pub fn lower_camel_case(name: &str) -> String {
     let mut words = name.split('_');
     let mut camel = words.next().unwrap_or_default().to_owned();
     for mut word in words.map(str::chars) {
-        camel.extend(word.next().map(|first| first.to_ascii_uppercase()).into_iter().chain(word));
+        camel.extend(
+            word.next()
+                .map(|first| first.to_ascii_uppercase())
+                .into_iter()
+                .chain(word),
+        );
     }
     camel
 }

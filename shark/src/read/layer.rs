@@ -50,7 +50,13 @@ impl Layer {
     pub fn value(name: impl Into<String>, value: &(impl Serialize + ?Sized)) -> Self {
         let name = name.into();
         let tree = tree_of(&name, value);
-        Self(Supply::Value { name, make: Arc::new(move || tree.clone()) }.into())
+        Self(
+            Supply::Value {
+                name,
+                make: Arc::new(move || tree.clone()),
+            }
+            .into(),
+        )
     }
 
     /// A source or a format of your own. `make` is called at each load, and gives what [`value`](Self::value) takes.
@@ -64,11 +70,16 @@ impl Layer {
         let own_name = name.clone();
         let make = move || match make() {
             Ok(value) => tree_of(&own_name, &value),
-            Err(why) => {
-                Err(Problem::new(ProblemKind::Io, why.to_string()).with_location(Location::new(&own_name, None)))
-            }
+            Err(why) => Err(Problem::new(ProblemKind::Io, why.to_string())
+                .with_location(Location::new(&own_name, None))),
         };
-        Self(Supply::Value { name, make: Arc::new(make) }.into())
+        Self(
+            Supply::Value {
+                name,
+                make: Arc::new(make),
+            }
+            .into(),
+        )
     }
 
     /// Lets the file, or the table of [`at`](Self::at), be absent. A file that is there but cannot be read is an error.
@@ -109,7 +120,10 @@ impl Layer {
     /// The same as [`format`](Self::format), by an extension such as `"yaml"`.
     pub(crate) fn format_named(self, name: &str) -> Self {
         let Some(format) = Format::by_name(name) else {
-            let problem = Problem::new(ProblemKind::Schema, format!("there is no format {}", quoted(name)));
+            let problem = Problem::new(
+                ProblemKind::Schema,
+                format!("there is no format {}", quoted(name)),
+            );
             return Self::refused(problem.with_fix("expected toml, json, jsonc, yaml or txtpb"));
         };
         self.format(format)
@@ -128,7 +142,8 @@ fn tree_of(name: &str, value: &(impl Serialize + ?Sized)) -> Result<Node<'static
             Ok(tree)
         }
         Err(error) => {
-            let problem = Problem::new(ProblemKind::Serialize, error.message).with_path(&error.path);
+            let problem =
+                Problem::new(ProblemKind::Serialize, error.message).with_path(&error.path);
             Err(problem.with_location(Location::new(name, None)))
         }
     }
@@ -137,6 +152,8 @@ fn tree_of(name: &str, value: &(impl Serialize + ?Sized)) -> Result<Node<'static
 /// Names the layer, and shows nothing that is in it.
 impl fmt::Debug for Layer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Layer").field(&self.0.name()).finish_non_exhaustive()
+        f.debug_tuple("Layer")
+            .field(&self.0.name())
+            .finish_non_exhaustive()
     }
 }

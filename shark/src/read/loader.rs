@@ -48,7 +48,10 @@ impl<T> Loader<T> {
     where
         T: Loadable,
     {
-        Self { plan: Plan::default(), config: PhantomData }
+        Self {
+            plan: Plan::default(),
+            config: PhantomData,
+        }
     }
 
     /// Adds a [`Layer`] among the files, in the order of the calls.
@@ -96,7 +99,12 @@ impl<T> Loader<T> {
     }
 
     /// Adds text in a [`Format`](crate::Format), or in the one that an extension such as `"json"` stands for.
-    pub fn text_as(self, name: impl Into<String>, text: impl Into<String>, format: impl AsRef<str>) -> Self {
+    pub fn text_as(
+        self,
+        name: impl Into<String>,
+        text: impl Into<String>,
+        format: impl AsRef<str>,
+    ) -> Self {
         self.layer(Layer::text(name, text).format_named(format.as_ref()))
     }
 
@@ -129,7 +137,9 @@ impl<T> Loader<T> {
 
     /// Adds the variables of a `.env` file, which may be absent. The process's environment is not changed.
     pub fn env_file(mut self, prefix: impl AsRef<str>, path: impl AsRef<Path>) -> Self {
-        self.plan.env_files.push(EnvFile::new(prefix.as_ref(), path.as_ref()));
+        self.plan
+            .env_files
+            .push(EnvFile::new(prefix.as_ref(), path.as_ref()));
         self
     }
 
@@ -159,9 +169,12 @@ impl<T> Loader<T> {
         prefix: impl AsRef<str>,
         variables: impl IntoIterator<Item = (impl AsRef<OsStr>, impl AsRef<OsStr>)>,
     ) -> Self {
-        let variables =
-            variables.into_iter().map(|(name, value)| (name.as_ref().to_owned(), value.as_ref().to_owned()));
-        self.plan.envs.push(Env::new(prefix.as_ref(), Some(variables.collect())));
+        let variables = variables
+            .into_iter()
+            .map(|(name, value)| (name.as_ref().to_owned(), value.as_ref().to_owned()));
+        self.plan
+            .envs
+            .push(Env::new(prefix.as_ref(), Some(variables.collect())));
         self
     }
 
@@ -232,7 +245,10 @@ impl<T: Loadable> Default for Loader<T> {
 
 impl<T> Clone for Loader<T> {
     fn clone(&self) -> Self {
-        Self { plan: self.plan.clone(), config: PhantomData }
+        Self {
+            plan: self.plan.clone(),
+            config: PhantomData,
+        }
     }
 }
 
@@ -240,6 +256,8 @@ impl<T> Clone for Loader<T> {
 impl<T> fmt::Debug for Loader<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let inputs: Vec<_> = self.plan.all_inputs().map(Input::name).collect();
-        f.debug_struct("Loader").field("inputs", &inputs).finish_non_exhaustive()
+        f.debug_struct("Loader")
+            .field("inputs", &inputs)
+            .finish_non_exhaustive()
     }
 }

@@ -94,7 +94,10 @@ impl Default for Plan<'_> {
 
 impl<'a> From<Input<'a>> for Plan<'a> {
     fn from(input: Input<'a>) -> Self {
-        Self { inputs: vec![input], ..Self::default() }
+        Self {
+            inputs: vec![input],
+            ..Self::default()
+        }
     }
 }
 
@@ -145,14 +148,24 @@ impl Plan<'_> {
     }
 
     pub fn all_inputs(&self) -> impl Iterator<Item = &Input<'_>> {
-        self.inputs.iter().chain(&self.flag_inputs).chain(&self.top_inputs)
+        self.inputs
+            .iter()
+            .chain(&self.flag_inputs)
+            .chain(&self.top_inputs)
     }
 
     /// Checks the config against `schema` alone, rules included, and gives the warnings.
     pub fn check(self, schema: &Schema) -> Result<Vec<Problem>> {
-        let scrutiny = if self.scrutiny == Scrutiny::Partial { Scrutiny::Partial } else { Scrutiny::Rules };
+        let scrutiny = if self.scrutiny == Scrutiny::Partial {
+            Scrutiny::Partial
+        } else {
+            Scrutiny::Rules
+        };
         let plan = Self { scrutiny, ..self };
-        let ((), warnings) = plan.read(schema).merge(schema).accept(&plan, |_, _| Ok(()))?;
+        let ((), warnings) = plan
+            .read(schema)
+            .merge(schema)
+            .accept(&plan, |_, _| Ok(()))?;
         Ok(warnings)
     }
 

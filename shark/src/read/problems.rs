@@ -35,7 +35,11 @@ impl Earliest {
 
     #[cold]
     fn push(&mut self, span: Span, problem: impl FnOnce() -> Problem) {
-        if self.wants(span) { self.keep(span, problem()) } else { self.omitted += 1 }
+        if self.wants(span) {
+            self.keep(span, problem())
+        } else {
+            self.omitted += 1
+        }
     }
 
     #[inline(never)]
@@ -61,13 +65,26 @@ impl Earliest {
 impl Problems {
     /// For a walk that only wants the verdict.
     pub fn discarding() -> Self {
-        let none = || Earliest { cutoff: Some(Span::new(0, 0..0)), ..Earliest::default() };
-        Self { errors: none(), warnings: none(), ..Self::default() }
+        let none = || Earliest {
+            cutoff: Some(Span::new(0, 0..0)),
+            ..Earliest::default()
+        };
+        Self {
+            errors: none(),
+            warnings: none(),
+            ..Self::default()
+        }
     }
 
     #[cfg(feature = "edit")]
     pub fn unlimited() -> Self {
-        Self { errors: Earliest { is_unlimited: true, ..Earliest::default() }, ..Self::discarding() }
+        Self {
+            errors: Earliest {
+                is_unlimited: true,
+                ..Earliest::default()
+            },
+            ..Self::discarding()
+        }
     }
 
     pub fn error(&mut self, span: Span, problem: impl FnOnce() -> Problem) {
@@ -92,7 +109,10 @@ impl Problems {
     }
 
     pub fn absorb(&mut self, other: Self) {
-        for (ours, theirs) in [(&mut self.errors, other.errors), (&mut self.warnings, other.warnings)] {
+        for (ours, theirs) in [
+            (&mut self.errors, other.errors),
+            (&mut self.warnings, other.warnings),
+        ] {
             ours.omitted += theirs.omitted;
             for problem in theirs.kept {
                 ours.push(problem.span, || problem);
@@ -144,15 +164,24 @@ impl Problems {
             (is_absent && homes.iter().any(|home| home == problem.path()))
                 || (self.has_lost_keys && (is_absent || problem.fix() == Some(UNSET)))
         };
-        let follows =
-            |problem: &Problem| self.settled.iter().any(|cause| cause.span == problem.span && cause != problem);
+        let follows = |problem: &Problem| {
+            self.settled
+                .iter()
+                .any(|cause| cause.span == problem.span && cause != problem)
+        };
         let is_of_a_guess = |problem: &Problem| {
             let is_in = |line: &Span| {
-                line.source == problem.span.source && (line.start..=line.end).contains(&problem.span.start)
+                line.source == problem.span.source
+                    && (line.start..=line.end).contains(&problem.span.start)
             };
-            !matches!(problem.kind(), ProblemKind::Syntax | ProblemKind::MissingKey) && self.guessed.iter().any(is_in)
+            !matches!(
+                problem.kind(),
+                ProblemKind::Syntax | ProblemKind::MissingKey
+            ) && self.guessed.iter().any(is_in)
         };
-        errors.kept.retain(|problem| !is_excused(problem) && !follows(problem) && !is_of_a_guess(problem));
+        errors
+            .kept
+            .retain(|problem| !is_excused(problem) && !follows(problem) && !is_of_a_guess(problem));
         errors.trim();
         (errors.kept, errors.omitted)
     }

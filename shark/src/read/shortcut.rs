@@ -18,8 +18,15 @@ use crate::read::sources::is_placeholder;
 /// `None` unless the text has neither a problem nor a warning. The schema of `T` must be plain.
 pub fn load<T: Loadable>(toml: &str) -> Option<T> {
     let arena = Arena::new();
-    let root = toml_spanner::parse(toml, &arena).ok().filter(|_| !toml.starts_with('\u{feff}'))?.into_item();
-    let value = T::deserialize(Bare { item: &root, depth: 0 }).ok()?;
+    let root = toml_spanner::parse(toml, &arena)
+        .ok()
+        .filter(|_| !toml.starts_with('\u{feff}'))?
+        .into_item();
+    let value = T::deserialize(Bare {
+        item: &root,
+        depth: 0,
+    })
+    .ok()?;
     let mut violations = Violations::default();
     value.check_rules(&mut violations);
     violations.found.is_empty().then_some(value)
@@ -55,14 +62,22 @@ impl<'de> Bare<'de> {
         // Such a string may have line ends to be made plain, or be one to be warned of.
         self.item
             .as_str()
-            .filter(|text| !text.contains('\r') && !is_mangled_windows_path(text) && !is_placeholder(text))
+            .filter(|text| {
+                !text.contains('\r') && !is_mangled_windows_path(text) && !is_placeholder(text)
+            })
             .ok_or(GaveUp)
     }
 
     #[inline]
     fn members<I>(self, rest: Option<I>) -> Result<Members<'de, I>, GaveUp> {
         let rest = rest.filter(|_| self.depth < MAX_DEPTH).ok_or(GaveUp)?;
-        Ok(Members { rest, current: Self { depth: self.depth + 1, ..self } })
+        Ok(Members {
+            rest,
+            current: Self {
+                depth: self.depth + 1,
+                ..self
+            },
+        })
     }
 }
 
@@ -86,18 +101,32 @@ impl<'de> Deserializer<'de> for Bare<'de> {
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, GaveUp> {
         let mut items = self.members(self.item.as_array().map(|array| array.iter()))?;
         let value = visitor.visit_seq(&mut items)?;
-        if items.rest.len() == 0 { Ok(value) } else { Err(GaveUp) }
+        if items.rest.len() == 0 {
+            Ok(value)
+        } else {
+            Err(GaveUp)
+        }
     }
 
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, GaveUp> {
         visitor.visit_map(self.members(self.item.as_table().map(|table| table.iter()))?)
     }
 
-    fn deserialize_struct<V: Visitor<'de>>(self, _: &str, _: &[&str], visitor: V) -> Result<V::Value, GaveUp> {
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        _: &str,
+        _: &[&str],
+        visitor: V,
+    ) -> Result<V::Value, GaveUp> {
         self.deserialize_map(visitor)
     }
 
-    fn deserialize_enum<V: Visitor<'de>>(self, _: &str, _: &[&str], visitor: V) -> Result<V::Value, GaveUp> {
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        _: &str,
+        _: &[&str],
+        visitor: V,
+    ) -> Result<V::Value, GaveUp> {
         visitor.visit_enum(BorrowedStrDeserializer::new(self.text()?))
     }
 
@@ -120,7 +149,11 @@ impl<'de> Deserializer<'de> for Bare<'de> {
         visitor.visit_some(self)
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &str, visitor: V) -> Result<V::Value, GaveUp> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        _: &str,
+        visitor: V,
+    ) -> Result<V::Value, GaveUp> {
         visitor.visit_newtype_struct(self)
     }
 
@@ -144,8 +177,19 @@ impl<'de> de::SeqAccess<'de> for Members<'de, std::slice::Iter<'de, Item<'de>>> 
     type Error = GaveUp;
 
     #[inline]
-    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, GaveUp> {
-        self.rest.next().map(|item| seed.deserialize(Bare { item, ..self.current })).transpose()
+    fn next_element_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, GaveUp> {
+        self.rest
+            .next()
+            .map(|item| {
+                seed.deserialize(Bare {
+                    item,
+                    ..self.current
+                })
+            })
+            .transpose()
     }
 
     fn size_hint(&self) -> Option<usize> {
@@ -153,14 +197,26 @@ impl<'de> de::SeqAccess<'de> for Members<'de, std::slice::Iter<'de, Item<'de>>> 
     }
 }
 
-impl<'de> de::MapAccess<'de> for Members<'de, std::slice::Iter<'de, (toml_spanner::Key<'de>, Item<'de>)>> {
+impl<'de> de::MapAccess<'de>
+    for Members<'de, std::slice::Iter<'de, (toml_spanner::Key<'de>, Item<'de>)>>
+{
     type Error = GaveUp;
 
     #[inline]
-    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, GaveUp> {
-        let Some((key, item)) = self.rest.next() else { return Ok(None) };
+    fn next_key_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, GaveUp> {
+        let Some((key, item)) = self.rest.next() else {
+            return Ok(None);
+        };
         self.current.item = item;
-        seed.deserialize(Key { text: key.name, is_typed: false }).map(Some).map_err(|_| GaveUp)
+        seed.deserialize(Key {
+            text: key.name,
+            is_typed: false,
+        })
+        .map(Some)
+        .map_err(|_| GaveUp)
     }
 
     #[inline]

@@ -21,12 +21,18 @@ impl Document {
     ///
     /// No string can hold a line that starts with a marker, so a text is cut rightly even if it does not parse.
     pub fn all(text: &str, format: Option<Format>) -> Vec<Self> {
-        let whole = vec![Self { range: 0..text.len(), lines_above: 0 }];
+        let whole = vec![Self {
+            range: 0..text.len(),
+            lines_above: 0,
+        }];
         if format != Some(Format::Yaml) {
             return whole;
         }
         let mut documents = Vec::new();
-        let mut open = Self { range: 0..0, lines_above: 0 };
+        let mut open = Self {
+            range: 0..0,
+            lines_above: 0,
+        };
         let mut has_begun = false;
         let mut has_content = false;
         for (number, line) in text.split_inclusive('\n').enumerate() {
@@ -46,7 +52,11 @@ impl Document {
         }
         open.close(0, has_content, &mut documents);
         documents.retain(|document| !is_null(&text[document.range.clone()]));
-        if documents.len() < 2 { whole } else { documents }
+        if documents.len() < 2 {
+            whole
+        } else {
+            documents
+        }
     }
 
     /// Ends this one, and goes on as the next, which has `lines_above` it.
@@ -54,12 +64,19 @@ impl Document {
         if is_kept {
             documents.push(self.clone());
         }
-        *self = Self { range: self.range.end..self.range.end, lines_above };
+        *self = Self {
+            range: self.range.end..self.range.end,
+            lines_above,
+        };
     }
 
     /// Moves a problem of this document alone to its place in the file `name`.
     pub fn place(&self, problem: Problem, name: &str) -> Problem {
-        if self.range.start == 0 || problem.location().is_none_or(|location| location.source() != name) {
+        if self.range.start == 0
+            || problem
+                .location()
+                .is_none_or(|location| location.source() != name)
+        {
             return problem;
         }
         problem.moved_down(self.lines_above, self.range.start)
@@ -67,7 +84,8 @@ impl Document {
 }
 
 fn after_marker<'l>(line: &'l str, marker: &str) -> Option<&'l str> {
-    line.strip_prefix(marker).filter(|rest| rest.is_empty() || rest.starts_with([' ', '\t', '\r', '\n']))
+    line.strip_prefix(marker)
+        .filter(|rest| rest.is_empty() || rest.starts_with([' ', '\t', '\r', '\n']))
 }
 
 /// A template that comes to nothing may leave a `null`, which a loader passes over too.
@@ -79,6 +97,10 @@ fn is_null(document: &str) -> bool {
 pub fn outline(text: &str, format: Option<Format>) -> (Node<'static>, bool) {
     let source = Source::document("", text, format);
     let any: &Schema = crate::model::describe::declared_schema_of::<toml::Table>();
-    let parsed = if format == Some(Format::Textproto) { source.parse(0) } else { source.parse_for(any, 0) };
+    let parsed = if format == Some(Format::Textproto) {
+        source.parse(0)
+    } else {
+        source.parse_for(any, 0)
+    };
     (parsed.root.into_owned(), parsed.problems.is_empty())
 }

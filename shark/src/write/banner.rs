@@ -33,7 +33,13 @@ pub fn write_banner_lines<'a>(out: &mut String, lines: impl IntoIterator<Item = 
         if !line.contains(is_unprintable) {
             out.push_str(line);
         } else {
-            line.chars().for_each(|c| if c == '\t' { out.push(c) } else { push_printable(out, c) });
+            line.chars().for_each(|c| {
+                if c == '\t' {
+                    out.push(c)
+                } else {
+                    push_printable(out, c)
+                }
+            });
         }
         out.push('\n');
     }

@@ -7,7 +7,14 @@ use crate::model::wording::is_unprintable;
 
 /// Indented, or else on one line with no spaces. It ends with a newline either way.
 pub fn to_json(node: &Node<'_>, indented: bool) -> String {
-    let layout = if indented { Layout::Lines { indent: "", unit: "  " } } else { Layout::Tight };
+    let layout = if indented {
+        Layout::Lines {
+            indent: "",
+            unit: "  ",
+        }
+    } else {
+        Layout::Tight
+    };
     spell(node, layout) + "\n"
 }
 
@@ -44,7 +51,13 @@ fn start_line(out: &mut String, layout: Layout<'_>, depth: usize) {
 fn write_node(out: &mut String, node: &Node<'_>, layout: Layout<'_>, depth: usize) {
     let (brackets, members): (_, Vec<_>) = match &node.value {
         Value::List(items) => (['[', ']'], items.iter().map(|item| (None, item)).collect()),
-        Value::Table(entries) => (['{', '}'], entries.iter().map(|entry| (Some(&entry.key), &entry.node)).collect()),
+        Value::Table(entries) => (
+            ['{', '}'],
+            entries
+                .iter()
+                .map(|entry| (Some(&entry.key), &entry.node))
+                .collect(),
+        ),
         Value::Text(text) => return write_quoted(out, text),
         Value::Datetime(_) => return write_quoted(out, &node.to_inline()),
         // JSON has no such numbers. These are protobuf's strings for them.

@@ -6,7 +6,11 @@ use crate::model::schema::{Schema, Type};
 use crate::model::tree::{Node, write_key, write_value};
 
 pub fn print(schema: &Schema, root: &Node<'_>) -> String {
-    let mut printer = Printer { schema, out: String::new(), header: String::new() };
+    let mut printer = Printer {
+        schema,
+        out: String::new(),
+        header: String::new(),
+    };
     write_banner(&mut printer.out, schema.doc());
     if !root.entries().is_empty() {
         separate(&mut printer.out);
@@ -17,8 +21,19 @@ pub fn print(schema: &Schema, root: &Node<'_>) -> String {
 
 /// One table or list of tables under `key`, below the table whose header is `outer`.
 #[cfg(any(feature = "edit", all(feature = "cli", feature = "grpc")))]
-pub fn print_section(schema: &Schema, outer: &str, key: &str, ty: Option<&Type>, doc: &str, node: &Node<'_>) -> String {
-    let mut printer = Printer { schema, out: String::new(), header: outer.to_owned() };
+pub fn print_section(
+    schema: &Schema,
+    outer: &str,
+    key: &str,
+    ty: Option<&Type>,
+    doc: &str,
+    node: &Node<'_>,
+) -> String {
+    let mut printer = Printer {
+        schema,
+        out: String::new(),
+        header: outer.to_owned(),
+    };
     printer.section(key, ty, doc, node);
     printer.out
 }
@@ -35,7 +50,9 @@ impl<'s> Printer<'s> {
     fn body(&mut self, ty: Option<&'s Type>, node: &Node<'_>) {
         let schema = self.schema;
         let ty = ty.map(|ty| schema.narrow(ty, node));
-        let table = ty.and_then(|ty| schema.table_of(ty)).map(|table| (table, table.select(schema, node.entries())));
+        let table = ty
+            .and_then(|ty| schema.table_of(ty))
+            .map(|table| (table, table.select(schema, node.entries())));
         let describe = |key: &str| match &table {
             Some((table, selection)) => match written_field(table, selection, key) {
                 Some(field) => (Some(&field.ty), schema.doc_of(field)),
@@ -46,7 +63,12 @@ impl<'s> Printer<'s> {
         let is_section = |node: &Node<'_>| node.is_table() || node.is_table_list();
 
         // A key after a header would belong to that header's table.
-        for (position, entry) in node.entries().iter().filter(|entry| !is_section(&entry.node)).enumerate() {
+        for (position, entry) in node
+            .entries()
+            .iter()
+            .filter(|entry| !is_section(&entry.node))
+            .enumerate()
+        {
             let (_, doc) = describe(&entry.key);
             if position > 0 && !doc.is_empty() {
                 separate(&mut self.out);
@@ -57,7 +79,11 @@ impl<'s> Printer<'s> {
             write_value(&mut self.out, &entry.node);
             self.out.push('\n');
         }
-        for entry in node.entries().iter().filter(|entry| is_section(&entry.node)) {
+        for entry in node
+            .entries()
+            .iter()
+            .filter(|entry| is_section(&entry.node))
+        {
             let (ty, doc) = describe(&entry.key);
             self.section(&entry.key, ty, doc, &entry.node);
         }
@@ -74,7 +100,8 @@ impl<'s> Printer<'s> {
             self.body(ty, node);
         }
         for (index, item) in node.items().iter().enumerate() {
-            self.out.extend([if index == 0 { "[[" } else { "\n[[" }, &self.header, "]]\n"]);
+            self.out
+                .extend([if index == 0 { "[[" } else { "\n[[" }, &self.header, "]]\n"]);
             self.body(ty.filter(|_| index == 0).and_then(|ty| ty.item(0)), item);
         }
         self.header.truncate(outer);

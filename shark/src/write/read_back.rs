@@ -11,7 +11,8 @@ use crate::read::merge::{Dialect, Respeller};
 pub fn read_back<T: Loadable>(value: &T, written: &Node<'_>, keep: Keep) -> Result<(), SerError> {
     let mut written = written.clone();
     let schema = schema_of::<T>();
-    Respeller::new(schema, Dialect::Toml, &mut Problems::discarding()).run(schema.root(), &mut written);
+    Respeller::new(schema, Dialect::Toml, &mut Problems::discarding())
+        .run(schema.root(), &mut written);
     // serde's own message is left out, since Rust code may have put a secret in it.
     let again = T::deserialize(&written).map_err(|error| SerError {
         message: "what serde writes for this key cannot be read back".to_owned(),
@@ -22,18 +23,32 @@ pub fn read_back<T: Loadable>(value: &T, written: &Node<'_>, keep: Keep) -> Resu
         return Ok(());
     }
     let message = "what serde writes for this key would read back as another value".to_owned();
-    Err(SerError { message, path: first_difference(&before, &after) })
+    Err(SerError {
+        message,
+        path: first_difference(&before, &after),
+    })
 }
 
 fn first_difference(before: &Node<'_>, after: &Node<'_>) -> Path {
-    let entries = before.entries().iter().filter(|_| before.entry("").is_none());
-    let entries = entries
-        .filter_map(|entry| Some((Step::Key(entry.key.to_string()), &entry.node, &after.entry(&entry.key)?.node)));
+    let entries = before
+        .entries()
+        .iter()
+        .filter(|_| before.entry("").is_none());
+    let entries = entries.filter_map(|entry| {
+        Some((
+            Step::Key(entry.key.to_string()),
+            &entry.node,
+            &after.entry(&entry.key)?.node,
+        ))
+    });
     let items = (0..)
         .zip(before.items())
         .zip(after.items())
         .map(|((index, before), after)| (Step::Index(index), before, after));
-    let Some((step, before, after)) = entries.chain(items).find(|(_, before, after)| !before.is_same_as(after)) else {
+    let Some((step, before, after)) = entries
+        .chain(items)
+        .find(|(_, before, after)| !before.is_same_as(after))
+    else {
         return Path::default();
     };
     let mut path = first_difference(before, after);

@@ -29,11 +29,23 @@ impl Schema {
     #[inline]
     pub fn template_of(&self, keep: Keep, is_brief: bool) -> String {
         let shown_at = vec![None; self.tables().len()];
-        let mut template =
-            Template { schema: self, keep, is_brief, out: String::new(), keys: 0, shown_at, open: Vec::new() };
+        let mut template = Template {
+            schema: self,
+            keep,
+            is_brief,
+            out: String::new(),
+            keys: 0,
+            shown_at,
+            open: Vec::new(),
+        };
         template.comment(self.doc(), &[]);
-        let root =
-            Outer { path: String::new(), dotted: String::new(), mode: Mode::Live, default: None, is_secret: false };
+        let root = Outer {
+            path: String::new(),
+            dotted: String::new(),
+            mode: Mode::Live,
+            default: None,
+            is_secret: false,
+        };
         template.tables(&self.tables_of(self.root()), &root);
         template.out
     }
@@ -90,7 +102,11 @@ impl<'s> Section<'s> {
     #[inline]
     fn of(schema: &'s Schema, ty: &'s Type) -> Option<Self> {
         // Of an enum's forms, the first that has keys.
-        let forms = if let Kind::Either(id) = ty.kind { schema.alternatives(id) } else { &[] };
+        let forms = if let Kind::Either(id) = ty.kind {
+            schema.alternatives(id)
+        } else {
+            &[]
+        };
         let tables = schema.tables_of(ty.element().unwrap_or(ty));
         if tables.is_empty() {
             return forms.iter().find_map(|form| Self::of(schema, form));
@@ -101,7 +117,11 @@ impl<'s> Section<'s> {
 
 #[inline]
 fn joined(outer: &str, key: &str) -> String {
-    let mut path = if outer.is_empty() { String::new() } else { format!("{outer}.") };
+    let mut path = if outer.is_empty() {
+        String::new()
+    } else {
+        format!("{outer}.")
+    };
     write_key(&mut path, key);
     path
 }
@@ -116,13 +136,26 @@ impl<'s> Template<'s> {
             self.shown_at[id].get_or_insert_with(|| outer.path.clone());
             let form = (ids.len() > 1).then(|| format!("Form {variant} of {}.", ids.len()));
             for field in self.wanted(table) {
-                let is_live = outer.mode == Mode::Live && ids.len() == 1 && field.required && field.arm.is_none();
-                keys.push((Key { table, field, form: form.clone(), is_live }, Section::of(self.schema, &field.ty)));
+                let is_live = outer.mode == Mode::Live
+                    && ids.len() == 1
+                    && field.required
+                    && field.arm.is_none();
+                keys.push((
+                    Key {
+                        table,
+                        field,
+                        form: form.clone(),
+                        is_live,
+                    },
+                    Section::of(self.schema, &field.ty),
+                ));
             }
         }
         // A header takes all the keys below it, so those come last.
         keys.sort_by_key(|(key, section)| {
-            section.as_ref().map(|_| key.is_live && matches!(key.field.ty.kind, Kind::Table(_)))
+            section
+                .as_ref()
+                .map(|_| key.is_live && matches!(key.field.ty.kind, Kind::Table(_)))
         });
         self.open.extend(ids);
         for (key, section) in &keys {
@@ -138,28 +171,48 @@ impl<'s> Template<'s> {
     fn wanted(&self, table: &'s Table) -> impl Iterator<Item = &'s Field> + use<'s> {
         let keep = self.keep;
         table.fields.iter().filter(move |field| {
-            !field.ignored && (keep == Keep::All || (field.required && table.is_mandatory(field.arm)))
+            !field.ignored
+                && (keep == Keep::All || (field.required && table.is_mandatory(field.arm)))
         })
     }
 
     #[inline]
     fn example(&self, field: &'s Field, outer: &Outer<'s>) -> Option<String> {
-        let example = field.default_within(outer.default).or(field.suggestion.get());
-        example.filter(|value| !outer.is_secret && self.schema.shows(&field.ty, value)).map(Node::to_inline)
+        let example = field
+            .default_within(outer.default)
+            .or(field.suggestion.get());
+        example
+            .filter(|value| !outer.is_secret && self.schema.shows(&field.ty, value))
+            .map(Node::to_inline)
     }
 
     #[inline]
     fn plain(&mut self, key: &Key<'s>, outer: &Outer<'s>) {
         self.describe(key, outer, None);
         let example = self.example(key.field, outer);
-        let mark = if key.is_live && example.is_some() { "" } else { "# " };
-        self.line(mark, key, outer, &example.unwrap_or_else(|| self.schema.placeholder(&key.field.ty)));
+        let mark = if key.is_live && example.is_some() {
+            ""
+        } else {
+            "# "
+        };
+        self.line(
+            mark,
+            key,
+            outer,
+            &example.unwrap_or_else(|| self.schema.placeholder(&key.field.ty)),
+        );
     }
 
     #[inline]
     fn line(&mut self, mark: &str, key: &Key<'s>, outer: &Outer<'s>, value: &str) {
         if outer.mode != Mode::Item {
-            self.out.extend([mark, &joined(&outer.dotted, &key.field.key), " = ", value, "\n"]);
+            self.out.extend([
+                mark,
+                &joined(&outer.dotted, &key.field.key),
+                " = ",
+                value,
+                "\n",
+            ]);
         }
     }
 
@@ -169,7 +222,11 @@ impl<'s> Template<'s> {
         let is_live = key.is_live && matches!(field.ty.kind, Kind::Table(_));
         let mut inner = Outer {
             path: joined(&outer.path, &field.key),
-            dotted: if is_live { String::new() } else { joined(&outer.dotted, &field.key) },
+            dotted: if is_live {
+                String::new()
+            } else {
+                joined(&outer.dotted, &field.key)
+            },
             mode: if is_live {
                 Mode::Live
             } else if outer.mode == Mode::Item {
@@ -177,14 +234,19 @@ impl<'s> Template<'s> {
             } else {
                 Mode::Dotted
             },
-            default: field.default_within(outer.default).filter(|_| field.ty.element().is_none()),
+            default: field
+                .default_within(outer.default)
+                .filter(|_| field.ty.element().is_none()),
             is_secret: outer.is_secret || self.schema.is_secret(&field.ty),
         };
         let must_refer = self.open.contains(&first) || (self.keys > REPEAT_BUDGET && !is_live);
-        let reference = self.shown_at[first].as_deref().filter(|_| must_refer).map(|first| match first {
-            "" => "Same keys as the top level.".to_owned(),
-            first => format!("Same keys as {first}."),
-        });
+        let reference = self.shown_at[first]
+            .as_deref()
+            .filter(|_| must_refer)
+            .map(|first| match first {
+                "" => "Same keys as the top level.".to_owned(),
+                first => format!("Same keys as {first}."),
+            });
         self.describe(key, outer, reference.as_deref());
         match &section.ty.kind {
             _ if is_live => self.out.extend(["[", &inner.path, "]\n"]),
@@ -196,9 +258,14 @@ impl<'s> Template<'s> {
                 (inner.mode, inner.path) = (Mode::Item, format!("{}[N]", inner.path));
             }
             Kind::Map(key, _) => {
-                let name =
-                    if matches!(key.kind, Kind::String) { "NAME".to_owned() } else { self.schema.placeholder(key) };
-                [&mut inner.path, &mut inner.dotted].into_iter().for_each(|path| path.extend([".", &name]));
+                let name = if matches!(key.kind, Kind::String) {
+                    "NAME".to_owned()
+                } else {
+                    self.schema.placeholder(key)
+                };
+                [&mut inner.path, &mut inner.dotted]
+                    .into_iter()
+                    .for_each(|path| path.extend([".", &name]));
             }
             _ => {}
         }
@@ -217,26 +284,45 @@ impl<'s> Template<'s> {
             format!(
                 "{} = {}",
                 joined("", &field.key),
-                self.example(field, inner).unwrap_or_else(|| self.schema.placeholder(&field.ty))
+                self.example(field, inner)
+                    .unwrap_or_else(|| self.schema.placeholder(&field.ty))
             )
         };
         format!("{{ {} }}", fields.map(pair).collect::<Vec<_>>().join(", "))
     }
 
     #[inline]
-    fn describe(&mut self, Key { table, field, form, .. }: &Key<'s>, outer: &Outer<'s>, reference: Option<&str>) {
+    fn describe(
+        &mut self,
+        Key {
+            table, field, form, ..
+        }: &Key<'s>,
+        outer: &Outer<'s>,
+        reference: Option<&str>,
+    ) {
         self.keys += 1;
         let (schema, demands) = (self.schema, self.schema.demands(&field.ty));
         let notes = [
-            (outer.mode == Mode::Item).then(|| format!("Key: {}.", joined(&outer.path, &field.key))),
-            Some(format!("Type: {}, {}.", schema.type_label(&field.ty), table.presence(field))),
+            (outer.mode == Mode::Item)
+                .then(|| format!("Key: {}.", joined(&outer.path, &field.key))),
+            Some(format!(
+                "Type: {}, {}.",
+                schema.type_label(&field.ty),
+                table.presence(field)
+            )),
             (outer.is_secret || schema.is_secret(&field.ty)).then(|| "Secret.".to_owned()),
             form.clone(),
             (!demands.is_empty()).then(|| format!("Rules: {}.", demands.join("; "))),
-            field.deprecated.as_ref().map(|why| format!("Deprecated. {why}").trim_end().to_owned()),
+            field
+                .deprecated
+                .as_ref()
+                .map(|why| format!("Deprecated. {why}").trim_end().to_owned()),
             reference.map(str::to_owned),
         ];
-        let values = schema.value_docs(&field.ty).into_iter().filter(|_| !self.is_brief);
+        let values = schema
+            .value_docs(&field.ty)
+            .into_iter()
+            .filter(|_| !self.is_brief);
         let notes: Vec<_> = notes.into_iter().flatten().chain(values).collect();
         self.comment(schema.doc_of(field), &notes);
     }
@@ -248,7 +334,13 @@ impl<'s> Template<'s> {
             separate(&mut self.out);
             return write_banner_lines(&mut self.out, doc.lines().chain(notes));
         }
-        let line = doc.lines().take_while(|line| !line.is_empty()).chain(notes).collect::<Vec<_>>().join(" ");
-        self.out.extend((!line.is_empty()).then(|| format!("## {}\n", printable(&line))));
+        let line = doc
+            .lines()
+            .take_while(|line| !line.is_empty())
+            .chain(notes)
+            .collect::<Vec<_>>()
+            .join(" ");
+        self.out
+            .extend((!line.is_empty()).then(|| format!("## {}\n", printable(&line))));
     }
 }

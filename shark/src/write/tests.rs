@@ -7,14 +7,18 @@ use super::{print, to_toml_table};
 use crate::model::schema::{Builder, Declaration, Kind, Schema, Type};
 use crate::model::tree::{Entry, Node, Span, Value};
 
-const TEXT: &str =
-    "(\"\"\"|'''|### end|\r\n|[\\x00-\\x7f]|[\\\\\"'#=.\\[\\]\n]|[\u{80}\u{85}\u{2028}\u{feff}é🦈]){0,8}";
+const TEXT: &str = "(\"\"\"|'''|### end|\r\n|[\\x00-\\x7f]|[\\\\\"'#=.\\[\\]\n]|[\u{80}\u{85}\u{2028}\u{feff}é🦈]){0,8}";
 
 /// A string, a table and a list of tables under `keys`, each with `doc`, and with `text` in each.
 fn config(keys: &[String], doc: &str, text: &str) -> (Schema, Node<'static>) {
     let declare = |types: Vec<Type>| {
-        let mut table = Declaration { doc: doc.to_owned().into(), ..Declaration::default() };
-        keys.iter().zip(types).for_each(|(key, ty)| table.field(key.clone(), ty).doc = doc.to_owned().into());
+        let mut table = Declaration {
+            doc: doc.to_owned().into(),
+            ..Declaration::default()
+        };
+        keys.iter()
+            .zip(types)
+            .for_each(|(key, ty)| table.field(key.clone(), ty).doc = doc.to_owned().into());
         table
     };
     let mut builder = Builder::default();
@@ -22,17 +26,31 @@ fn config(keys: &[String], doc: &str, text: &str) -> (Schema, Node<'static>) {
     builder.define_table(inner, declare(vec![Kind::String.into()]));
     builder.define_table(
         root,
-        declare(vec![Kind::Table(inner).into(), Type::list(Kind::Table(inner).into()), Kind::String.into()]),
+        declare(vec![
+            Kind::Table(inner).into(),
+            Type::list(Kind::Table(inner).into()),
+            Kind::String.into(),
+        ]),
     );
 
     let table = |nodes: Vec<Node<'static>>| {
         Node::from(Value::Table(
-            keys.iter().zip(nodes).map(|(key, node)| Entry::new(key.clone(), Span::NONE, node)).collect(),
+            keys.iter()
+                .zip(nodes)
+                .map(|(key, node)| Entry::new(key.clone(), Span::NONE, node))
+                .collect(),
         ))
     };
     let text = Node::text(text.to_owned(), Span::NONE);
     let inner = table(vec![text.clone()]);
-    (builder.finish(Kind::Table(root).into()), table(vec![inner.clone(), Value::List(vec![inner; 2]).into(), text]))
+    (
+        builder.finish(Kind::Table(root).into()),
+        table(vec![
+            inner.clone(),
+            Value::List(vec![inner; 2]).into(),
+            text,
+        ]),
+    )
 }
 
 proptest! {

@@ -11,7 +11,8 @@ use crate::model::tree::{Node, Number, SerError, Value};
 pub fn to_toml_table(node: &Node<'_>) -> Result<toml::Table, SerError> {
     let mut table = toml::Table::new();
     for entry in node.entries() {
-        let value = to_toml(&entry.node).map_err(|error| error.within(Step::Key(entry.key.to_string())))?;
+        let value =
+            to_toml(&entry.node).map_err(|error| error.within(Step::Key(entry.key.to_string())))?;
         table.insert(entry.key.to_string(), value);
     }
     Ok(table)
@@ -32,8 +33,15 @@ fn to_toml(node: &Node<'_>) -> Result<toml::Value, SerError> {
         Value::Text(text) => text.to_string().into(),
         Value::Datetime(value) => (*value).into(),
         Value::List(items) => {
-            let convert = |(index, item)| to_toml(item).map_err(|error| error.within(Step::Index(index)));
-            toml::Value::Array(items.iter().enumerate().map(convert).collect::<Result<_, _>>()?)
+            let convert =
+                |(index, item)| to_toml(item).map_err(|error| error.within(Step::Index(index)));
+            toml::Value::Array(
+                items
+                    .iter()
+                    .enumerate()
+                    .map(convert)
+                    .collect::<Result<_, _>>()?,
+            )
         }
         Value::Table(_) => to_toml_table(node)?.into(),
         Value::Null | Value::Gap => return Err(SerError::custom("TOML has no null")),

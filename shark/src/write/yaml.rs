@@ -38,7 +38,11 @@ fn write_block(out: &mut String, node: &Node<'_>, indent: &str, unit: &str) {
             out.insert_str(start, "? ");
             out.push_str(&next_line);
         }
-        out.extend(if is_block(&entry.node) { [":", &next_line, unit] } else { [": ", "", ""] });
+        out.extend(if is_block(&entry.node) {
+            [":", &next_line, unit]
+        } else {
+            [": ", "", ""]
+        });
         write_block(out, &entry.node, &format!("{indent}{unit}"), unit);
     }
 }
@@ -75,19 +79,27 @@ fn write_flow(out: &mut String, node: &Node<'_>) {
 /// Without quotes only where no reader could take the text for anything else.
 fn write_text(out: &mut String, text: &str) {
     let is_word = text.starts_with(|c: char| c.is_ascii_alphabetic() || c == '/')
-        && text.bytes().all(|b| b.is_ascii_alphanumeric() || b"_-./".contains(&b));
+        && text
+            .bytes()
+            .all(|b| b.is_ascii_alphanumeric() || b"_-./".contains(&b));
     let is_special = ["y", "n", "yes", "no", "on", "off", "true", "false", "null"]
         .iter()
         .any(|word| text.eq_ignore_ascii_case(word));
-    if is_word && !is_special { out.push_str(text) } else { write_quoted(out, text) }
+    if is_word && !is_special {
+        out.push_str(text)
+    } else {
+        write_quoted(out, text)
+    }
 }
 
 /// YAML 1.1 wants a point, and a sign in the exponent.
 fn float(toml: &str) -> String {
     match toml.split_once('e') {
         Some((digits, exponent)) => {
-            let (point, sign) =
-                (if digits.contains('.') { "" } else { ".0" }, if exponent.starts_with('-') { "" } else { "+" });
+            let (point, sign) = (
+                if digits.contains('.') { "" } else { ".0" },
+                if exponent.starts_with('-') { "" } else { "+" },
+            );
             format!("{digits}{point}e{sign}{exponent}")
         }
         None => toml.replace("nan", ".nan").replace("inf", ".inf"),

@@ -31,21 +31,34 @@ fn grown(head: &str, size: usize, part: impl Fn(&mut String, usize) -> std::fmt:
 pub fn gateway(size: usize) -> String {
     grown(HEAD, size, |text, n| {
         let (zone, port, weight, timeout) = (n % 7, 8000 + n % 1000, n % 50, 100 + n % 900);
-        writeln!(text, "\n[[backends]]\nname = \"api-{n}\"\nhost = \"api-{n}.zone-{zone}.internal\"")?;
+        writeln!(
+            text,
+            "\n[[backends]]\nname = \"api-{n}\"\nhost = \"api-{n}.zone-{zone}.internal\""
+        )?;
         writeln!(text, "port = {port}\nweight = {weight}.5\nhealthy = true")?;
-        writeln!(text, "\n[[routes]]\nprefix = \"/v1/things/{n}/\"\nbackend = \"api-{n}\"")?;
-        writeln!(text, "methods = [\"GET\", \"POST\"]\ntimeout_ms = {timeout}")
+        writeln!(
+            text,
+            "\n[[routes]]\nprefix = \"/v1/things/{n}/\"\nbackend = \"api-{n}\""
+        )?;
+        writeln!(
+            text,
+            "methods = [\"GET\", \"POST\"]\ntimeout_ms = {timeout}"
+        )
     })
 }
 
 /// A config with a misspelt key and a broken rule in every backend.
 pub fn broken(size: usize) -> String {
-    gateway(size).replace("healthy", "helthy").replace("\nport = ", "\nport = -")
+    gateway(size)
+        .replace("healthy", "helthy")
+        .replace("\nport = ", "\nport = -")
 }
 
 /// A config that is nearly all one table.
 pub fn wide(size: usize) -> String {
-    grown(&format!("{}\n[labels]\n", gateway(300)), size, |text, n| writeln!(text, "label-{n} = \"value-{n}\""))
+    grown(&format!("{}\n[labels]\n", gateway(300)), size, |text, n| {
+        writeln!(text, "label-{n} = \"value-{n}\"")
+    })
 }
 
 /// One table of unknown keys.

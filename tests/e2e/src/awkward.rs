@@ -20,21 +20,38 @@ pub trait Awkward: Debug + Clone + 'static {
 
 /// The same `cases` cases in every run.
 pub fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(2026), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(2026),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 /// The same `count` values in every run.
 pub fn samples<T: Awkward>(count: usize) -> Vec<T> {
     let (strategy, mut runner) = (T::awkward(), TestRunner::new(seeded(1)));
-    (0..count).map(|_| strategy.new_tree(&mut runner).expect("no strategy filters much").current()).collect()
+    (0..count)
+        .map(|_| {
+            strategy
+                .new_tree(&mut runner)
+                .expect("no strategy filters much")
+                .current()
+        })
+        .collect()
 }
 
 /// Like [`samples`], without the values whose times are too far out for a column.
 pub fn rows<T: Awkward + SharkColumns>(count: usize) -> Vec<T> {
     let fits = |row: &T| {
-        !T::to_record_batch(std::slice::from_ref(row)).is_err_and(|error| error.to_string().contains("nanoseconds"))
+        !T::to_record_batch(std::slice::from_ref(row))
+            .is_err_and(|error| error.to_string().contains("nanoseconds"))
     };
-    samples(count * 3).into_iter().filter(fits).take(count).collect()
+    samples(count * 3)
+        .into_iter()
+        .filter(fits)
+        .take(count)
+        .collect()
 }
 
 /// Implements [`Awkward`] from an expression for the strategy.
@@ -150,7 +167,9 @@ impl<T: Awkward> Awkward for Vec<T> {
 
 impl<K: Awkward + Ord, V: Awkward> Awkward for BTreeMap<K, V> {
     fn awkward() -> BoxedStrategy<Self> {
-        prop::collection::vec((K::awkward(), V::awkward()), 0..3).prop_map(Self::from_iter).boxed()
+        prop::collection::vec((K::awkward(), V::awkward()), 0..3)
+            .prop_map(Self::from_iter)
+            .boxed()
     }
 }
 

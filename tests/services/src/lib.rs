@@ -22,7 +22,11 @@ pub struct Obedient(pub String);
 
 impl Obedient {
     fn note(&self, order: &Order, number: u32) -> Note {
-        Note { text: format!("{}{}", self.0, order.text), number, order: Some(order.clone()) }
+        Note {
+            text: format!("{}{}", self.0, order.text),
+            number,
+            order: Some(order.clone()),
+        }
     }
 
     async fn obey(&self, order: &Order) -> Result<Note> {
@@ -40,18 +44,31 @@ impl Obedient {
 
 /// Sends back the metadata whose keys start with `x-`, and says whether there is a deadline.
 fn echoing<I, O>(request: &Request<I>) -> impl FnOnce(O) -> Response<O> + use<I, O> {
-    let mut response = Response::new(()).with_metadata("has-deadline", request.deadline().is_some().to_string());
-    let ours = request.metadata().iter().filter(|(key, _)| key.to_ascii_lowercase().starts_with("x-"));
+    let mut response =
+        Response::new(()).with_metadata("has-deadline", request.deadline().is_some().to_string());
+    let ours = request
+        .metadata()
+        .iter()
+        .filter(|(key, _)| key.to_ascii_lowercase().starts_with("x-"));
     ours.for_each(|(key, value)| response.metadata_mut().append(key, value));
     move |output| {
-        response.metadata().iter().fold(Response::new(output), |echo, (key, value)| echo.with_metadata(key, value))
+        response
+            .metadata()
+            .iter()
+            .fold(Response::new(output), |echo, (key, value)| {
+                echo.with_metadata(key, value)
+            })
     }
 }
 
 impl Lab for Obedient {
     async fn once(&self, request: Request<Order>) -> Result<Response<Note>> {
         let response = self.obey(&request).await.map(echoing(&request))?;
-        Ok(if request.format == "header" { response.with_metadata("x-text", request.text.clone()) } else { response })
+        Ok(if request.format == "header" {
+            response.with_metadata("x-text", request.text.clone())
+        } else {
+            response
+        })
     }
 
     async fn repeat(&self, request: Request<Order>) -> Result<Response<Streaming<Note>>> {
@@ -73,7 +90,10 @@ impl Lab for Obedient {
         Ok(echoing(&request)(joined))
     }
 
-    async fn each(&self, mut request: Request<Streaming<Order>>) -> Result<Response<Streaming<Note>>> {
+    async fn each(
+        &self,
+        mut request: Request<Streaming<Order>>,
+    ) -> Result<Response<Streaming<Note>>> {
         let (this, respond) = (self.clone(), echoing(&request));
         Ok(respond(Streaming::produce(|out| async move {
             while let Some(order) = request.message().await? {

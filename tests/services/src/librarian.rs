@@ -30,7 +30,10 @@ impl BookShelf for Librarian {
     }
 
     async fn list_tags(&self, request: Request<Query>) -> Result<Response<Streaming<Book>>> {
-        let book = |count| Book { tags: vec![request.name.clone(); count as usize % 3], ..Book::default() };
+        let book = |count| Book {
+            tags: vec![request.name.clone(); count as usize % 3],
+            ..Book::default()
+        };
         Ok(Response::new((0..request.id).map(book).collect()))
     }
 

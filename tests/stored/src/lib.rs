@@ -24,9 +24,13 @@ mod tests {
     use super::v0_1::stored::{ArchiveClient, Level, Record, record};
 
     fn expected() -> Record {
-        let part = record::Part { tags: vec!["a".into(), "\"é\"\n".into()] };
-        let extra =
-            [("exact".into(), Value::Integer((1 << 53) + 1)), ("list".into(), Value::List(vec![Value::Float(0.5)]))];
+        let part = record::Part {
+            tags: vec!["a".into(), "\"é\"\n".into()],
+        };
+        let extra = [
+            ("exact".into(), Value::Integer((1 << 53) + 1)),
+            ("list".into(), Value::List(vec![Value::Float(0.5)])),
+        ];
         Record {
             name: "first".into(),
             large: u64::MAX,
@@ -50,8 +54,17 @@ mod tests {
     #[test]
     fn what_0_1_wrote_loads_whole() {
         assert_eq!(Record::parse_toml_file("v0_1/record.toml"), Ok(expected()));
-        assert_eq!(Record::decode_strict(include_bytes!("../v0_1/record.binpb")), Ok(expected()));
-        assert_eq!(ParquetReader::open("v0_1/record.parquet").unwrap().rows().collect::<Vec<_>>(), [Ok(expected())]);
+        assert_eq!(
+            Record::decode_strict(include_bytes!("../v0_1/record.binpb")),
+            Ok(expected())
+        );
+        assert_eq!(
+            ParquetReader::open("v0_1/record.parquet")
+                .unwrap()
+                .rows()
+                .collect::<Vec<_>>(),
+            [Ok(expected())]
+        );
         assert!(ArchiveClient::descriptor().methods()[1].is_server_streaming());
     }
 }

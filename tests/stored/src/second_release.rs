@@ -25,10 +25,26 @@ fn expected() -> Site {
 fn what_0_2_wrote_loads_whole() {
     let site = Site::parse_toml_file("v0_2/site.toml").unwrap();
     assert_eq!(site, expected());
-    assert!(site.certificate.unwrap().ends_with(Path::new("v0_2/certs/site.pem")));
-    assert_eq!(Site::decode_strict(include_bytes!("../v0_2/site.binpb")), Ok(expected()));
-    assert_eq!(proto_json::from_str(include_str!("../v0_2/site.json")), Ok(expected()));
-    assert_eq!(ParquetReader::open("v0_2/site.parquet").unwrap().rows().collect::<Vec<_>>(), [Ok(expected())]);
+    assert!(
+        site.certificate
+            .unwrap()
+            .ends_with(Path::new("v0_2/certs/site.pem"))
+    );
+    assert_eq!(
+        Site::decode_strict(include_bytes!("../v0_2/site.binpb")),
+        Ok(expected())
+    );
+    assert_eq!(
+        proto_json::from_str(include_str!("../v0_2/site.json")),
+        Ok(expected())
+    );
+    assert_eq!(
+        ParquetReader::open("v0_2/site.parquet")
+            .unwrap()
+            .rows()
+            .collect::<Vec<_>>(),
+        [Ok(expected())]
+    );
 }
 
 #[test]
@@ -46,8 +62,12 @@ async fn an_instance_starts_from_its_copy_of_an_entry() {
     let copy = folder.path().join("copy");
     std::fs::copy("v0_2/nats-copy", &copy).unwrap();
     let silent = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
-    let client = nats::connect_lazily(&silent.local_addr().unwrap().to_string()).await.unwrap();
+    let client = nats::connect_lazily(&silent.local_addr().unwrap().to_string())
+        .await
+        .unwrap();
     let context = nats::async_nats::jetstream::new(client);
-    let entry = ConfigEntry::follow_with_copy(context, "fleet", "site.json", &copy).await.unwrap();
+    let entry = ConfigEntry::follow_with_copy(context, "fleet", "site.json", &copy)
+        .await
+        .unwrap();
     assert_eq!(Loader::<Site>::new().entry(entry).load(), Ok(expected()));
 }

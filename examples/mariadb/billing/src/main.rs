@@ -27,6 +27,11 @@ fn main() -> shark::Result<()> {
         .add_checker("primary_db.port", Range::closed(1024, 65535))
         .load()?;
     let reads = config.replica_db.as_ref().unwrap_or(&config.primary_db);
-    println!("{} has {} workers and reads from {}", config.service_name, config.workers, reads.address());
+    println!(
+        "{} has {} workers and reads from {}",
+        config.service_name,
+        config.workers,
+        reads.address()
+    );
     Ok(())
 }

@@ -6,8 +6,18 @@ use shark::SharkConfig;
 shark::include_config!();
 
 fn main() -> shark::Result<()> {
-    let source = Connection { host: "db.internal".into(), user: "reports".into(), ..Connection::default() };
+    let source = Connection {
+        host: "db.internal".into(),
+        user: "reports".into(),
+        ..Connection::default()
+    };
     println!("collecting from {}", source.address());
-    print!("{}", reports::ReportsConfig { sources: vec![source] }.serialize_to_string()?);
+    print!(
+        "{}",
+        reports::ReportsConfig {
+            sources: vec![source]
+        }
+        .serialize_to_string()?
+    );
     Ok(())
 }

@@ -24,25 +24,39 @@ impl Domain<'_> {
 
     /// Every value, if there are few enough to try.
     fn listed(&self) -> Option<Vec<Scalar<'static>>> {
-        let allow_list = self
-            .ty
-            .rules
-            .iter()
-            .find_map(|rule| if let Rule::Allow(values) = rule { Some(values.clone()) } else { None });
+        let allow_list = self.ty.rules.iter().find_map(|rule| {
+            if let Rule::Allow(values) = rule {
+                Some(values.clone())
+            } else {
+                None
+            }
+        });
         let values = match self.ty.kind {
             Kind::Bool => vec![Scalar::Bool(false), Scalar::Bool(true)],
-            Kind::Enum(id) => {
-                self.schema.enumeration(id).values.iter().map(|value| Scalar::Text(value.name.clone())).collect()
-            }
+            Kind::Enum(id) => self
+                .schema
+                .enumeration(id)
+                .values
+                .iter()
+                .map(|value| Scalar::Text(value.name.clone()))
+                .collect(),
             _ => allow_list.filter(|_| !self.ty.skip_zero)?,
         };
-        Some(values.into_iter().filter(|value| self.allows(value)).collect())
+        Some(
+            values
+                .into_iter()
+                .filter(|value| self.allows(value))
+                .collect(),
+        )
     }
 
     /// Whether each value, as a file spells it, is a value of `new` with the same meaning.
     pub fn fits(&self, schema: &Schema, new: &Type) -> bool {
         let within = |min: i128, max: u128| {
-            self.stays_in(&Included(Number::from(min).into()), &Included(Number::from(max).into()))
+            self.stays_in(
+                &Included(Number::from(min).into()),
+                &Included(Number::from(max).into()),
+            )
         };
         match (&self.ty.kind, &new.kind) {
             // A size may stop being a number, and a path starts to mean another file.
@@ -60,9 +74,11 @@ impl Domain<'_> {
             (Kind::Int(_), Kind::F64) => within(-(1 << 53), 1 << 53),
             (Kind::Int(_), Kind::F32) => within(-(1 << 24), 1 << 24),
             (Kind::F32, Kind::F64) | (Kind::Enum(_), Kind::String) | (_, Kind::Free) => true,
-            (Kind::String, Kind::Enum(_)) => self
-                .listed()
-                .is_some_and(|values| values.into_iter().all(|value| schema.admits(new, &value.into_value().into()))),
+            (Kind::String, Kind::Enum(_)) => self.listed().is_some_and(|values| {
+                values
+                    .into_iter()
+                    .all(|value| schema.admits(new, &value.into_value().into()))
+            }),
             (old, new) => std::mem::discriminant(old) == std::mem::discriminant(new),
         }
     }
@@ -72,12 +88,18 @@ impl Domain<'_> {
         let passes = |value: Scalar<'_>| {
             let node = Node::from(value.into_value());
             // A value that the type itself has lost is reported as that.
-            schema
-                .read(new, &node)
-                .is_none_or(|value| (new.skip_zero && is_zero(schema, new, &value)) || rule.apply(&value).is_ok())
+            schema.read(new, &node).is_none_or(|value| {
+                (new.skip_zero && is_zero(schema, new, &value)) || rule.apply(&value).is_ok()
+            })
         };
-        if let Some(values) = self.listed().filter(|_| !matches!(rule, Rule::Custom(..) | Rule::Cel(_))) {
-            return values.iter().flat_map(|value| self.spellings(value)).all(passes);
+        if let Some(values) = self
+            .listed()
+            .filter(|_| !matches!(rule, Rule::Custom(..) | Rule::Cel(_)))
+        {
+            return values
+                .iter()
+                .flat_map(|value| self.spellings(value))
+                .all(passes);
         }
         // A number that was rounded onto a limit no longer is.
         if matches!((&self.ty.kind, &new.kind), (Kind::F32, Kind::F64)) {
@@ -96,13 +118,22 @@ impl Domain<'_> {
                 Rule::Length(min, max) => {
                     let lengths = || {
                         self.ty.rules.iter().filter_map(|rule| {
-                            if let Rule::Length(min, max) = rule { Some((*min, *max)) } else { None }
+                            if let Rule::Length(min, max) = rule {
+                                Some((*min, *max))
+                            } else {
+                                None
+                            }
                         })
                     };
-                    let lowest =
-                        lengths().filter_map(|(min, _)| min).max().unwrap_or(0).max(usize::from(new.skip_zero));
+                    let lowest = lengths()
+                        .filter_map(|(min, _)| min)
+                        .max()
+                        .unwrap_or(0)
+                        .max(usize::from(new.skip_zero));
                     lowest >= min.unwrap_or(0)
-                        && max.is_none_or(|max| lengths().any(|(_, old)| old.is_some_and(|old| old <= max)))
+                        && max.is_none_or(|max| {
+                            lengths().any(|(_, old)| old.is_some_and(|old| old <= max))
+                        })
                 }
                 Rule::Unique if let (Some(old), Some(new)) = (self.ty.element(), new.element()) => {
                     self.ty.rules.iter().any(|old| implies(old, rule))
@@ -116,10 +147,19 @@ impl Domain<'_> {
     /// `value`, and its aliases.
     fn spellings(&self, value: &Scalar<'static>) -> Vec<Scalar<'static>> {
         let aliases = match (&self.ty.kind, value) {
-            (Kind::Enum(id), Scalar::Text(name)) => self.schema.enumeration(*id).find(name).map(|value| &value.aliases),
+            (Kind::Enum(id), Scalar::Text(name)) => self
+                .schema
+                .enumeration(*id)
+                .find(name)
+                .map(|value| &value.aliases),
             _ => None,
         };
-        aliases.into_iter().flatten().map(|alias| Scalar::Text(alias.clone())).chain([value.clone()]).collect()
+        aliases
+            .into_iter()
+            .flatten()
+            .map(|alias| Scalar::Text(alias.clone()))
+            .chain([value.clone()])
+            .collect()
     }
 
     /// Whether two values that differ still do, as values of `new`.
@@ -127,7 +167,9 @@ impl Domain<'_> {
         match (&new.kind, self.listed()) {
             (Kind::Enum(_), Some(values)) => {
                 let mut seen = HashSet::new();
-                values.into_iter().all(|value| seen.insert(schema.tidy(new, &value.into_value().into()).to_inline()))
+                values.into_iter().all(|value| {
+                    seen.insert(schema.tidy(new, &value.into_value().into()).to_inline())
+                })
             }
             _ => true,
         }
@@ -135,20 +177,29 @@ impl Domain<'_> {
 
     fn stays_in(&self, min: &End, max: &End) -> bool {
         if let Some(values) = self.listed() {
-            return values.iter().all(|value| Rule::Range(min.clone(), max.clone()).apply(value).is_ok());
+            return values
+                .iter()
+                .all(|value| Rule::Range(min.clone(), max.clone()).apply(value).is_ok());
         }
         let own = if let Kind::Int(int) = self.ty.kind {
-            Some((Included(Number::from(int.min).into()), Included(Number::from(int.max).into())))
+            Some((
+                Included(Number::from(int.min).into()),
+                Included(Number::from(int.max).into()),
+            ))
         } else {
             None
         };
-        let ruled =
-            self.ty.rules.iter().filter_map(|rule| {
-                if let Rule::Range(min, max) = rule { Some((min.clone(), max.clone())) } else { None }
-            });
+        let ruled = self.ty.rules.iter().filter_map(|rule| {
+            if let Rule::Range(min, max) = rule {
+                Some((min.clone(), max.clone()))
+            } else {
+                None
+            }
+        });
         let ranges: Vec<(End, End)> = own.into_iter().chain(ruled).collect();
         let is_integer = matches!(self.ty.kind, Kind::Int(_));
-        let holds = |old: &End, new: &End, step: i128| is_inside(&closed(old, is_integer, step), new, step);
+        let holds =
+            |old: &End, new: &End, step: i128| is_inside(&closed(old, is_integer, step), new, step);
         (*min == Unbounded || ranges.iter().any(|(old, _)| holds(old, min, 1)))
             && (*max == Unbounded || ranges.iter().any(|(_, old)| holds(old, max, -1)))
     }
@@ -157,7 +208,9 @@ impl Domain<'_> {
 /// An enum's zero is its first value.
 fn is_zero(schema: &Schema, ty: &Type, value: &Scalar<'_>) -> bool {
     match (&ty.kind, value) {
-        (Kind::Enum(id), Scalar::Text(name)) => schema.enumeration(*id).names().next() == Some(name),
+        (Kind::Enum(id), Scalar::Text(name)) => {
+            schema.enumeration(*id).names().next() == Some(name)
+        }
         _ => value.is_zero(),
     }
 }
@@ -174,7 +227,9 @@ fn closed(end: &End, is_integer: bool, step: i128) -> End {
 
 /// Whether the end `old` lets nothing past that `new` stops. `step` points inward.
 fn is_inside(old: &End, new: &End, step: i128) -> bool {
-    let (Included(a) | Excluded(a), Included(b) | Excluded(b)) = (old, new) else { return false };
+    let (Included(a) | Excluded(a), Included(b) | Excluded(b)) = (old, new) else {
+        return false;
+    };
     let is_further_in = if step > 0 { a > b } else { a < b };
     is_further_in || (a == b && (matches!(old, Excluded(_)) || matches!(new, Included(_))))
 }
@@ -184,7 +239,9 @@ fn implies(old: &Rule, new: &Rule) -> bool {
         (Rule::Pattern(old), Rule::Pattern(new)) => old.as_str() == new.as_str(),
         (Rule::Prefix(old), Rule::Prefix(new)) => old.starts_with(&**new),
         (Rule::Suffix(old), Rule::Suffix(new)) => old.ends_with(&**new),
-        (Rule::Prefix(old) | Rule::Suffix(old) | Rule::Contains(old), Rule::Contains(new)) => old.contains(&**new),
+        (Rule::Prefix(old) | Rule::Suffix(old) | Rule::Contains(old), Rule::Contains(new)) => {
+            old.contains(&**new)
+        }
         (Rule::Format(StringFormat::Ipv4 | StringFormat::Ipv6), Rule::Format(StringFormat::Ip))
         | (Rule::Unique, Rule::Unique) => true,
         (Rule::Format(old), Rule::Format(new)) => old == new,

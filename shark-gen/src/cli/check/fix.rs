@@ -22,7 +22,9 @@ impl Subject<'_> {
         }
         let name = printable(&self.name);
         if self.format.is_none() {
-            console.say(format_args!("note: {name} is not fixed, since its format is not known; name it with --from"));
+            console.say(format_args!(
+                "note: {name} is not fixed, since its format is not known; name it with --from"
+            ));
             return Ok(text);
         }
         let (mut new, mut hunks) = self.fix(&text);
@@ -36,7 +38,10 @@ impl Subject<'_> {
         }
         if !hunks.is_empty() {
             let diff = format!("--- {name}\n+++ {name}\n{hunks}");
-            let is_output_taken = matches!(args.format, Some(ProblemFormat::Json | ProblemFormat::Github));
+            let is_output_taken = matches!(
+                args.format,
+                Some(ProblemFormat::Json | ProblemFormat::Github)
+            );
             if is_output_taken || console.print(&diff).is_err() {
                 console.say(diff.trim_end());
             }
@@ -53,11 +58,18 @@ impl Subject<'_> {
         for (document, group) in self.documents(text).chosen {
             let loaded = self.groups[group];
             let layers = self.loader(loaded).around(self.file());
-            let fixer = Fixer { schema: loaded.document_schema(), format: self.format, layers: Some(&layers) };
+            let fixer = Fixer {
+                schema: loaded.document_schema(),
+                format: self.format,
+                layers: Some(&layers),
+            };
             let old = &text[document.range.clone()];
             let fixed = fixer.fix_text(old);
             if fixed != old {
-                let above = [document.lines_above, document.lines_above.saturating_add_signed(lines_added)];
+                let above = [
+                    document.lines_above,
+                    document.lines_above.saturating_add_signed(lines_added),
+                ];
                 hunks.push_str(&diff(&fixer, old, &fixed, above));
                 lines_added += fixed.lines().count() as isize - old.lines().count() as isize;
             }
@@ -77,11 +89,27 @@ fn diff(fixer: &Fixer<'_>, old: &str, new: &str, above: [usize; 2]) -> String {
         let (tag, before, after) = change.as_tag_tuple();
         if tag != DiffTag::Equal {
             let [from, to] = [(&before, above[0]), (&after, above[1])].map(|(lines, above)| {
-                format!("{},{}", above + lines.start + usize::from(!lines.is_empty()), lines.len())
+                format!(
+                    "{},{}",
+                    above + lines.start + usize::from(!lines.is_empty()),
+                    lines.len()
+                )
             });
             out.push_str(&format!("@@ -{from} +{to} @@\n"));
-            out.extend(old_shown.get(before).into_iter().flatten().map(|line| format!("-{line}\n")));
-            out.extend(new_shown.get(after).into_iter().flatten().map(|line| format!("+{line}\n")));
+            out.extend(
+                old_shown
+                    .get(before)
+                    .into_iter()
+                    .flatten()
+                    .map(|line| format!("-{line}\n")),
+            );
+            out.extend(
+                new_shown
+                    .get(after)
+                    .into_iter()
+                    .flatten()
+                    .map(|line| format!("+{line}\n")),
+            );
         }
     }
     out

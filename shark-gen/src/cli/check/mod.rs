@@ -38,7 +38,9 @@ struct Run<'a> {
 pub fn run(args: &Check, console: &mut Console<'_>) -> Result<(), Failure> {
     let mut run = Run {
         args,
-        draws: args.format.map_or(console.draws, |format| format == ProblemFormat::Report),
+        draws: args
+            .format
+            .map_or(console.draws, |format| format == ProblemFormat::Report),
         schemas: Vec::new(),
         whens: Vec::new(),
         met: Vec::new(),
@@ -51,7 +53,11 @@ pub fn run(args: &Check, console: &mut Console<'_>) -> Result<(), Failure> {
         if !args.schema.files.is_empty() {
             return Err(Failure::Usage("name the files to check".to_owned()));
         }
-        let tracked = if args.tracked { Some(Tracked::ask()?) } else { None };
+        let tracked = if args.tracked {
+            Some(Tracked::ask()?)
+        } else {
+            None
+        };
         for project in Project::all(tracked.as_ref())? {
             paths.extend(project.files(tracked.as_ref())?);
             run.whens.extend(project.whens());
@@ -76,9 +82,19 @@ impl Run<'_> {
             return Ok(position);
         }
         let loaded = Loaded::for_configs(&group)?;
-        let is_told = |warning: &&Problem| self.schemas.iter().any(|(_, known)| known.warnings.contains(warning));
+        let is_told = |warning: &&Problem| {
+            self.schemas
+                .iter()
+                .any(|(_, known)| known.warnings.contains(warning))
+        };
         console.warn(loaded.warnings.iter().filter(|warning| !is_told(warning)));
-        self.whens.extend(group.loading.when.clone().filter(|when| !self.whens.contains(when)));
+        self.whens.extend(
+            group
+                .loading
+                .when
+                .clone()
+                .filter(|when| !self.whens.contains(when)),
+        );
         self.schemas.push((group, loaded));
         Ok(self.schemas.len() - 1)
     }
@@ -88,10 +104,24 @@ impl Run<'_> {
         for group in self.args.schema.groups_for(path)? {
             positions.push(self.compile(group, console)?);
         }
-        let groups: Vec<_> = positions.into_iter().map(|position| &self.schemas[position].1).collect();
-        let name = if is_stdin(path) { STDIN.to_owned() } else { path.to_string_lossy().into_owned() };
+        let groups: Vec<_> = positions
+            .into_iter()
+            .map(|position| &self.schemas[position].1)
+            .collect();
+        let name = if is_stdin(path) {
+            STDIN.to_owned()
+        } else {
+            path.to_string_lossy().into_owned()
+        };
         let format = groups[0].loading.format_of(path);
-        let findings = Subject { args: self.args, path, name: name.clone(), format, groups }.check(console);
+        let findings = Subject {
+            args: self.args,
+            path,
+            name: name.clone(),
+            format,
+            groups,
+        }
+        .check(console);
         self.tell(&name, findings, console)
     }
 
@@ -100,19 +130,43 @@ impl Run<'_> {
         let position = self.compile(self.args.schema.for_file(None)?, console)?;
         let loaded = &self.schemas[position].1;
         let mut findings = Findings::default();
-        findings.add(loaded, loaded.loader(Vec::new(), &self.args.configs), &|problem| problem);
-        let name = self.args.configs.dir.first().map_or("the config".into(), |folder| folder.to_string_lossy());
+        findings.add(
+            loaded,
+            loaded.loader(Vec::new(), &self.args.configs),
+            &|problem| problem,
+        );
+        let name = self
+            .args
+            .configs
+            .dir
+            .first()
+            .map_or("the config".into(), |folder| folder.to_string_lossy());
         self.tell(&name, findings, console)
     }
 
-    fn tell(&mut self, name: &str, mut findings: Findings, console: &mut Console<'_>) -> Result<(), Failure> {
+    fn tell(
+        &mut self,
+        name: &str,
+        mut findings: Findings,
+        console: &mut Console<'_>,
+    ) -> Result<(), Failure> {
         let mut outcome = findings.take_outcome();
         if self.args.strict {
             outcome = outcome.and_then(|warnings| strict(warnings, &findings, name));
         }
         self.not_run.extend(findings.not_run);
-        self.met.extend(findings.whens.into_iter().filter(|when| !self.met.contains(when)).collect::<Vec<_>>());
-        let verdict = if findings.is_passed_over { "passed over, since no `when` matches" } else { "ok" };
+        self.met.extend(
+            findings
+                .whens
+                .into_iter()
+                .filter(|when| !self.met.contains(when))
+                .collect::<Vec<_>>(),
+        );
+        let verdict = if findings.is_passed_over {
+            "passed over, since no `when` matches"
+        } else {
+            "ok"
+        };
         self.show(name, outcome, verdict, console)
     }
 
@@ -125,8 +179,12 @@ impl Run<'_> {
     ) -> Result<(), Failure> {
         self.tally.count(&outcome);
         match (self.args.format, outcome) {
-            (Some(ProblemFormat::Json), outcome) => self.verdicts.push(verdict::json(name, &outcome)),
-            (Some(ProblemFormat::Github), outcome) => console.print(verdict::github(name, &outcome))?,
+            (Some(ProblemFormat::Json), outcome) => {
+                self.verdicts.push(verdict::json(name, &outcome))
+            }
+            (Some(ProblemFormat::Github), outcome) => {
+                console.print(verdict::github(name, &outcome))?
+            }
             (_, Err(error)) => console.show(&error, self.draws),
             (_, Ok(warnings)) => {
                 console.warn(&warnings);
@@ -142,13 +200,24 @@ impl Run<'_> {
         for when in std::mem::take(&mut self.whens) {
             // A hook names only the files that have changed, and the others may have what it asks for.
             if !self.met.contains(&when) && !when.is_met_in_project() {
-                self.show(&when.manifest.to_string_lossy(), Err(when.unmatched().into()), "", console)?;
+                self.show(
+                    &when.manifest.to_string_lossy(),
+                    Err(when.unmatched().into()),
+                    "",
+                    console,
+                )?;
             }
         }
         if self.args.format == Some(ProblemFormat::Json) {
-            let not_run: Vec<_> =
-                self.not_run.iter().map(|(NotRun::Custom(name) | NotRun::Unknown(name))| name).collect();
-            console.print(format!("{:#}\n", json!({ "files": self.verdicts, "rules_not_run": not_run })))?;
+            let not_run: Vec<_> = self
+                .not_run
+                .iter()
+                .map(|(NotRun::Custom(name) | NotRun::Unknown(name))| name)
+                .collect();
+            console.print(format!(
+                "{:#}\n",
+                json!({ "files": self.verdicts, "rules_not_run": not_run })
+            ))?;
         } else if !self.args.strict {
             for rule in &self.not_run {
                 console.say(format_args!("note: {}", printable(&why_not_run(rule))));
@@ -157,7 +226,11 @@ impl Run<'_> {
         if self.draws && self.tally.files > 1 {
             console.say(&self.tally);
         }
-        if self.tally.with_problems == 0 { Ok(()) } else { Err(Failure::Reported) }
+        if self.tally.with_problems == 0 {
+            Ok(())
+        } else {
+            Err(Failure::Reported)
+        }
     }
 }
 
@@ -182,8 +255,15 @@ impl Tally {
 
 impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { files, with_problems, mendable } = self;
-        write!(f, "{files} files checked, {with_problems} with problems, {mendable} of which --fix can mend")
+        let Self {
+            files,
+            with_problems,
+            mendable,
+        } = self;
+        write!(
+            f,
+            "{files} files checked, {with_problems} with problems, {mendable} of which --fix can mend"
+        )
     }
 }
 
@@ -195,11 +275,21 @@ fn why_not_run(rule: &NotRun) -> String {
 }
 
 /// Makes an error of each doubt about a file that is otherwise good.
-fn strict(mut doubts: Vec<Problem>, findings: &Findings, file: &str) -> shark::Result<Vec<Problem>> {
-    let in_file = |rule| Problem::new(ProblemKind::Rule, why_not_run(rule)).with_location(Location::new(file, None));
+fn strict(
+    mut doubts: Vec<Problem>,
+    findings: &Findings,
+    file: &str,
+) -> shark::Result<Vec<Problem>> {
+    let in_file = |rule| {
+        Problem::new(ProblemKind::Rule, why_not_run(rule)).with_location(Location::new(file, None))
+    };
     doubts.extend(findings.not_run.iter().map(in_file));
     if doubts.is_empty() {
         doubts.clone_from(&findings.schema_warnings);
     }
-    if doubts.is_empty() { Ok(doubts) } else { Err(shark::Error::from_problems(doubts, 0)) }
+    if doubts.is_empty() {
+        Ok(doubts)
+    } else {
+        Err(shark::Error::from_problems(doubts, 0))
+    }
 }

@@ -54,7 +54,12 @@ impl Findings {
         if self.schema_warnings.is_empty() {
             self.schema_warnings.clone_from(&loaded.warnings);
         }
-        if let Some(when) = loaded.loading.when.as_ref().filter(|when| !self.whens.contains(when)) {
+        if let Some(when) = loaded
+            .loading
+            .when
+            .as_ref()
+            .filter(|when| !self.whens.contains(when))
+        {
             self.whens.push(when.clone());
         }
     }
@@ -64,7 +69,10 @@ impl Findings {
         if self.errors.is_empty() {
             return Ok(std::mem::take(&mut self.warnings));
         }
-        Err(shark::Error::from_problems(std::mem::take(&mut self.errors), self.omitted))
+        Err(shark::Error::from_problems(
+            std::mem::take(&mut self.errors),
+            self.omitted,
+        ))
     }
 }
 
@@ -73,15 +81,26 @@ impl Subject<'_> {
         let mut findings = Findings::default();
         let text = match self.read(console) {
             Ok(text) => text,
-            Err(error) => return Findings { errors: error.problems().cloned().collect(), ..findings },
+            Err(error) => {
+                return Findings {
+                    errors: error.problems().cloned().collect(),
+                    ..findings
+                };
+            }
         };
         let documents = self.documents(&text);
         findings.is_passed_over = documents.chosen.is_empty();
-        findings.warnings.extend(documents.warning(&self.name, &self.loadings()));
+        findings
+            .warnings
+            .extend(documents.warning(&self.name, &self.loadings()));
         for (document, group) in &documents.chosen {
             let loaded = self.groups[*group];
-            let loader = self.loader(loaded).stand_in(self.file(), text[document.range.clone()].to_owned());
-            findings.add(loaded, loader, &|problem| document.place(problem, &self.name));
+            let loader = self
+                .loader(loaded)
+                .stand_in(self.file(), text[document.range.clone()].to_owned());
+            findings.add(loaded, loader, &|problem| {
+                document.place(problem, &self.name)
+            });
         }
         findings
     }
@@ -93,7 +112,11 @@ impl Subject<'_> {
 
     /// What a loader knows it by. Standard input has a name, and a stand-in for its text.
     pub fn file(&self) -> &Path {
-        if is_stdin(self.path) { Path::new(&self.name) } else { self.path }
+        if is_stdin(self.path) {
+            Path::new(&self.name)
+        } else {
+            self.path
+        }
     }
 
     fn loadings(&self) -> Vec<&Loading> {
@@ -105,6 +128,9 @@ impl Subject<'_> {
     }
 
     pub fn loader<'l>(&self, loaded: &'l Loaded) -> Loader<'l> {
-        loaded.loader(vec![Input::file_as(self.file(), self.format)], &self.args.configs)
+        loaded.loader(
+            vec![Input::file_as(self.file(), self.format)],
+            &self.args.configs,
+        )
     }
 }

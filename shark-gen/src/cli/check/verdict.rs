@@ -32,17 +32,38 @@ fn problem(problem: &Problem) -> Json {
 
 /// A workflow command of GitHub Actions for each problem.
 pub fn github(file: &str, outcome: &shark::Result<Vec<Problem>>) -> String {
-    let data = |text: &str| text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A");
+    let data = |text: &str| {
+        text.replace('%', "%25")
+            .replace('\r', "%0D")
+            .replace('\n', "%0A")
+    };
     let command = |level: &str, problem: &Problem| {
         let location = problem.location();
-        let file = location.map_or(file, |at| at.source()).replace(std::path::MAIN_SEPARATOR, "/");
+        let file = location
+            .map_or(file, |at| at.source())
+            .replace(std::path::MAIN_SEPARATOR, "/");
         let file = data(&file).replace(':', "%3A").replace(',', "%2C");
-        let position = location.and_then(|at| Some(format!(",line={},col={}", at.line()?, at.column()?)));
-        let field = if problem.path().is_empty() { String::new() } else { format!("Field '{}': ", problem.path()) };
-        format!("::{level} file={file}{}::{}\n", position.unwrap_or_default(), data(&(field + problem.message())))
+        let position =
+            location.and_then(|at| Some(format!(",line={},col={}", at.line()?, at.column()?)));
+        let field = if problem.path().is_empty() {
+            String::new()
+        } else {
+            format!("Field '{}': ", problem.path())
+        };
+        format!(
+            "::{level} file={file}{}::{}\n",
+            position.unwrap_or_default(),
+            data(&(field + problem.message()))
+        )
     };
     match outcome {
-        Ok(warnings) => warnings.iter().map(|warning| command("warning", warning)).collect(),
-        Err(error) => error.problems().map(|problem| command("error", problem)).collect(),
+        Ok(warnings) => warnings
+            .iter()
+            .map(|warning| command("warning", warning))
+            .collect(),
+        Err(error) => error
+            .problems()
+            .map(|problem| command("error", problem))
+            .collect(),
     }
 }

@@ -11,7 +11,11 @@ use crate::model::is_mapped;
 type Outcome = Result<Node<'static>, Problem>;
 
 pub fn document(pool: &Pool<'_>, message: &DynamicMessage) -> Outcome {
-    Reader { pool, path: Path::default() }.message(message)
+    Reader {
+        pool,
+        path: Path::default(),
+    }
+    .message(message)
 }
 
 struct Reader<'p> {
@@ -43,7 +47,11 @@ impl Reader<'_> {
     }
 
     fn entry(&mut self, key: &str, kind: &Kind, value: &Proto) -> Result<Entry<'static>, Problem> {
-        Ok(Entry::new(key.to_owned(), Span::NONE, self.below(Step::Key(key.to_owned()), kind, value)?))
+        Ok(Entry::new(
+            key.to_owned(),
+            Span::NONE,
+            self.below(Step::Key(key.to_owned()), kind, value)?,
+        ))
     }
 
     fn message(&mut self, message: &DynamicMessage) -> Outcome {
@@ -79,22 +87,33 @@ impl Reader<'_> {
             Proto::F64(value) => number(*value),
             Proto::String(value) => text(value),
             Proto::Bytes(bytes) => text(Bytes::from(&**bytes)),
-            Proto::EnumNumber(value) => match kind.as_enum().and_then(|values| values.get_value(*value)) {
-                Some(value) => text(value.name()),
-                None => return Err(self.refuse(format!("the enum has no value {value}"))),
-            },
+            Proto::EnumNumber(value) => {
+                match kind.as_enum().and_then(|values| values.get_value(*value)) {
+                    Some(value) => text(value.name()),
+                    None => return Err(self.refuse(format!("the enum has no value {value}"))),
+                }
+            }
             Proto::Message(message) => return self.message(message),
             Proto::List(items) => {
-                let items = items.iter().enumerate().map(|(index, item)| self.below(Step::Index(index), kind, item));
+                let items = items
+                    .iter()
+                    .enumerate()
+                    .map(|(index, item)| self.below(Step::Index(index), kind, item));
                 Value::List(items.collect::<Result<_, _>>()?).into()
             }
             Proto::Map(map) => {
-                let kind = kind.as_message().map_or(kind.clone(), |entry| entry.map_entry_value_field().kind());
+                let kind = kind
+                    .as_message()
+                    .map_or(kind.clone(), |entry| entry.map_entry_value_field().kind());
                 let mut sorted: Vec<_> = map.iter().collect();
                 sorted.sort_by_key(|&(key, _)| key);
                 let entries = sorted.into_iter().map(|(key, value)| {
                     let key = self.value(&Kind::String, &key.clone().into())?;
-                    self.entry(&key.as_str().map_or_else(|| key.to_inline(), str::to_owned), &kind, value)
+                    self.entry(
+                        &key.as_str().map_or_else(|| key.to_inline(), str::to_owned),
+                        &kind,
+                        value,
+                    )
                 });
                 Value::Table(entries.collect::<Result<_, _>>()?).into()
             }
@@ -103,7 +122,11 @@ impl Reader<'_> {
 
     fn well_known(&mut self, message: &DynamicMessage) -> Outcome {
         let descriptor = message.descriptor();
-        let part = |number| message.get_field_by_number(number).map_or(Proto::Bool(false), |value| value.into_owned());
+        let part = |number| {
+            message
+                .get_field_by_number(number)
+                .map_or(Proto::Bool(false), |value| value.into_owned())
+        };
         let time = (part(1).as_i64().unwrap_or(0), part(2).as_i32().unwrap_or(0));
         match descriptor.name() {
             "Duration"
@@ -118,15 +141,23 @@ impl Reader<'_> {
             {
                 Ok(text(at))
             }
-            name @ ("Duration" | "Timestamp") => Err(self.refuse(format!("this is not a valid {name}"))),
+            name @ ("Duration" | "Timestamp") => {
+                Err(self.refuse(format!("this is not a valid {name}")))
+            }
             "FieldMask" => {
                 let paths = part(1);
-                let paths = paths.as_list().into_iter().flatten().filter_map(Proto::as_str);
+                let paths = paths
+                    .as_list()
+                    .into_iter()
+                    .flatten()
+                    .filter_map(Proto::as_str);
                 Ok(text(paths.collect::<FieldMask>()))
             }
-            "Any" => {
-                self.any(message, part(1).as_str().unwrap_or_default(), part(2).as_bytes().map_or(&[], |bytes| bytes))
-            }
+            "Any" => self.any(
+                message,
+                part(1).as_str().unwrap_or_default(),
+                part(2).as_bytes().map_or(&[], |bytes| bytes),
+            ),
             "Value" => match message.fields().next() {
                 Some((_, Proto::F64(value)))
                     if value.fract() == 0.0 && value.abs() < 9e15 && value.to_bits() != 1 << 63 =>
@@ -137,7 +168,12 @@ impl Reader<'_> {
                 Some((field, value)) => self.value(&field.kind(), value),
             },
             // Struct, ListValue and the wrappers are their one field.
-            _ => self.value(&descriptor.get_field(1).map_or(Kind::Bool, |field| field.kind()), &part(1)),
+            _ => self.value(
+                &descriptor
+                    .get_field(1)
+                    .map_or(Kind::Bool, |field| field.kind()),
+                &part(1),
+            ),
         }
     }
 
@@ -146,12 +182,20 @@ impl Reader<'_> {
             return Ok(Node::empty_table(Span::NONE));
         }
         let unknown = || self.pool.unknown_type(&self.path, url);
-        let descriptor = any.descriptor().parent_pool().get_message_by_name(type_name(url)).ok_or_else(unknown)?;
-        let message =
-            DynamicMessage::decode(descriptor.clone(), bytes).map_err(|error| self.refuse(error.to_string()))?;
+        let descriptor = any
+            .descriptor()
+            .parent_pool()
+            .get_message_by_name(type_name(url))
+            .ok_or_else(unknown)?;
+        let message = DynamicMessage::decode(descriptor.clone(), bytes)
+            .map_err(|error| self.refuse(error.to_string()))?;
         let mut entries = vec![Entry::new(TYPE_KEY, Span::NONE, text(url))];
         if is_mapped(&descriptor) {
-            entries.push(self.entry("value", &Kind::Message(descriptor), &Proto::Message(message))?);
+            entries.push(self.entry(
+                "value",
+                &Kind::Message(descriptor),
+                &Proto::Message(message),
+            )?);
         } else {
             entries.extend_from_slice(self.message(&message)?.entries());
         }

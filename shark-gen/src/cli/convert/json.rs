@@ -11,14 +11,20 @@ use crate::parse::has_presence;
 pub fn print(pool: &Pool<'_>, mut message: DynamicMessage) -> Result<Vec<u8>, Problem> {
     drop_zeros(&mut message, pool.declared);
     // serde_json would write a wrapper's NaN as null, and round the largest float up.
-    let tree = to_node(&message)
-        .map_err(|_| Problem::new(ProblemKind::Serialize, "a value has no form in protobuf's JSON"))?;
+    let tree = to_node(&message).map_err(|_| {
+        Problem::new(
+            ProblemKind::Serialize,
+            "a value has no form in protobuf's JSON",
+        )
+    })?;
     write(&pool.loaded.schema, tree, Format::Json).map(String::into_bytes)
 }
 
 /// Clears each zero that has no presence in `original`. prost-reflect would take -0.0 for one.
 fn drop_zeros(message: &mut DynamicMessage, original: &DescriptorPool) {
-    let Some(declared) = original.get_message_by_name(message.descriptor().full_name()) else { return };
+    let Some(declared) = original.get_message_by_name(message.descriptor().full_name()) else {
+        return;
+    };
     let mut zeros = Vec::new();
     for (field, value) in message.fields_mut() {
         let is_zero = match &*value {
@@ -26,7 +32,11 @@ fn drop_zeros(message: &mut DynamicMessage, original: &DescriptorPool) {
             Value::F64(number) => number.to_bits() == 0,
             value => value.is_default(&field.kind()),
         };
-        if is_zero && declared.get_field(field.number()).is_some_and(|field| !has_presence(&field)) {
+        if is_zero
+            && declared
+                .get_field(field.number())
+                .is_some_and(|field| !has_presence(&field))
+        {
             zeros.push(field);
         }
         let parts: Vec<_> = match value {

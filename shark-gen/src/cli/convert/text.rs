@@ -40,12 +40,18 @@ fn unpacked(any: &DynamicMessage) -> Option<(String, DynamicMessage)> {
         return None;
     }
     let url = any.get_field_by_number(1)?.as_str()?.to_owned();
-    let is_plain = url.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-/".contains(&byte));
+    let is_plain = url
+        .bytes()
+        .all(|byte| byte.is_ascii_alphanumeric() || b"._-/".contains(&byte));
     if !is_plain || !url.contains('/') || url.starts_with('/') {
         return None;
     }
-    let descriptor = any.descriptor().parent_pool().get_message_by_name(type_name(&url))?;
-    let inner = DynamicMessage::decode(descriptor, any.get_field_by_number(2)?.as_bytes()?.clone()).ok()?;
+    let descriptor = any
+        .descriptor()
+        .parent_pool()
+        .get_message_by_name(type_name(&url))?;
+    let inner =
+        DynamicMessage::decode(descriptor, any.get_field_by_number(2)?.as_bytes()?.clone()).ok()?;
     Some((url, inner))
 }
 
@@ -65,14 +71,28 @@ fn write_field(out: &mut String, name: &str, kind: &Kind, value: &Value, indent:
             return;
         }
         Value::Map(map) => {
-            let Some(entry) = kind.as_message() else { return };
+            let Some(entry) = kind.as_message() else {
+                return;
+            };
             let mut sorted: Vec<_> = map.iter().collect();
             sorted.sort_by_key(|&(key, _)| key);
             let inner = format!("{indent}  ");
             for (key, value) in sorted {
                 let _ = writeln!(out, "{indent}{name} {{");
-                write_field(out, "key", &entry.map_entry_key_field().kind(), &key.clone().into(), &inner);
-                write_field(out, "value", &entry.map_entry_value_field().kind(), value, &inner);
+                write_field(
+                    out,
+                    "key",
+                    &entry.map_entry_key_field().kind(),
+                    &key.clone().into(),
+                    &inner,
+                );
+                write_field(
+                    out,
+                    "value",
+                    &entry.map_entry_value_field().kind(),
+                    value,
+                    &inner,
+                );
                 let _ = writeln!(out, "{indent}}}");
             }
             return;
@@ -86,10 +106,12 @@ fn write_field(out: &mut String, name: &str, kind: &Kind, value: &Value, indent:
         Value::F64(number) => Number::F64(*number).to_string(),
         Value::String(text) => quoted(text.as_bytes(), |c| !is_unprintable(c)),
         Value::Bytes(bytes) => quoted(bytes, |c| matches!(c, ' '..='~')),
-        Value::EnumNumber(number) => match kind.as_enum().and_then(|values| values.get_value(*number)) {
-            Some(value) => value.name().to_owned(),
-            None => number.to_string(),
-        },
+        Value::EnumNumber(number) => {
+            match kind.as_enum().and_then(|values| values.get_value(*number)) {
+                Some(value) => value.name().to_owned(),
+                None => number.to_string(),
+            }
+        }
     };
     let _ = writeln!(out, "{indent}{name}: {text}");
 }

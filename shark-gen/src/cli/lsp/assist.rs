@@ -24,14 +24,25 @@ fn place<'c>(schema: &'c Schema, cursor: &'c Cursor, steps: &[Step]) -> Option<P
     path.0.clear();
     for step in steps {
         let table = schema.table_of(end_of(schema, cursor, &path)?.ty);
-        let field = if let Step::Key(key) = step { table.and_then(|table| field_named(table, key)) } else { None };
-        path.0.push(field.map_or_else(|| step.clone(), |field| Step::Key(field.key.to_string())));
+        let field = if let Step::Key(key) = step {
+            table.and_then(|table| field_named(table, key))
+        } else {
+            None
+        };
+        path.0
+            .push(field.map_or_else(|| step.clone(), |field| Step::Key(field.key.to_string())));
     }
     end_of(schema, cursor, &path)
 }
 
 fn end_of<'c>(schema: &'c Schema, cursor: &'c Cursor, path: &Path) -> Option<Place<'c>> {
-    schema.route(Some(&cursor.root), path).ok()?.end.forms(schema).first().copied()
+    schema
+        .route(Some(&cursor.root), path)
+        .ok()?
+        .end
+        .forms(schema)
+        .first()
+        .copied()
 }
 
 fn field_named<'t>(table: &'t Table, key: &str) -> Option<&'t Field> {
@@ -39,16 +50,33 @@ fn field_named<'t>(table: &'t Table, key: &str) -> Option<&'t Field> {
 }
 
 fn describe(schema: &Schema, table: &Table, field: &Field) -> Json {
-    let default = field.example().filter(|value| schema.shows_default(table, &field.ty, value));
+    let default = field
+        .example()
+        .filter(|value| schema.shows_default(table, &field.ty, value));
     let demands = schema.demands(&field.ty);
     let paragraphs = [
-        Some(format!("`{}`: {}, {}", field.key, schema.type_label(&field.ty), table.presence(field))),
+        Some(format!(
+            "`{}`: {}, {}",
+            field.key,
+            schema.type_label(&field.ty),
+            table.presence(field)
+        )),
         Some(schema.doc_of(field).to_owned()).filter(|doc| !doc.is_empty()),
         default.map(|value| format!("Default: `{}`", value.to_inline())),
         (!demands.is_empty()).then(|| format!("Rules: {}.", demands.join("; "))),
-        field.deprecated.as_ref().map(|why| format!("Deprecated. {why}")),
+        field
+            .deprecated
+            .as_ref()
+            .map(|why| format!("Deprecated. {why}")),
     ];
-    markdown(&paragraphs.into_iter().flatten().chain(schema.value_docs(&field.ty)).collect::<Vec<_>>().join("\n\n"))
+    markdown(
+        &paragraphs
+            .into_iter()
+            .flatten()
+            .chain(schema.value_docs(&field.ty))
+            .collect::<Vec<_>>()
+            .join("\n\n"),
+    )
 }
 
 pub fn complete(loaded: &Loaded, document: &Document, params: &Json) -> Option<Json> {
@@ -56,7 +84,11 @@ pub fn complete(loaded: &Loaded, document: &Document, params: &Json) -> Option<J
     let cursor = Cursor::at(loaded, document, document.offset(&params["position"])?)?;
     let place = place(schema, &cursor, &cursor.path.0)?;
     let item = |label: &str, kind: u8, needs_quotes: bool, documentation: Json| {
-        let text = if needs_quotes && !cursor.is_quoted { format!("\"{label}\"") } else { label.to_owned() };
+        let text = if needs_quotes && !cursor.is_quoted {
+            format!("\"{label}\"")
+        } else {
+            label.to_owned()
+        };
         json!({ "label": label, "kind": kind, "documentation": documentation, "textEdit": { "range": document.range(&cursor.word), "newText": text } })
     };
     let is_json = matches!(document.format, Format::Json | Format::Jsonc);
@@ -73,13 +105,30 @@ pub fn complete(loaded: &Loaded, document: &Document, params: &Json) -> Option<J
                             && !field.ty.is_wrapper)
                 })
             };
-            let fields = table.distinct_fields().filter(|field| field.deprecated.is_none()).filter(is_free);
-            let is_header = document.format == Format::Toml && document.is_in_header(cursor.word.start);
+            let fields = table
+                .distinct_fields()
+                .filter(|field| field.deprecated.is_none())
+                .filter(is_free);
+            let is_header =
+                document.format == Format::Toml && document.is_in_header(cursor.word.start);
             let fields = fields.filter(|field| !is_header || takes_a_header(schema, &field.ty));
-            fields.map(|field| item(&field.key, PROPERTY, is_json, describe(schema, table, field))).collect()
+            fields
+                .map(|field| {
+                    item(
+                        &field.key,
+                        PROPERTY,
+                        is_json,
+                        describe(schema, table, field),
+                    )
+                })
+                .collect()
         }
         (Kind::Enum(id), false) => {
-            let values = schema.enumeration(*id).values.iter().filter(|value| value.deprecated.is_none());
+            let values = schema
+                .enumeration(*id)
+                .values
+                .iter()
+                .filter(|value| value.deprecated.is_none());
             values
                 .map(|value| {
                     item(
@@ -91,7 +140,9 @@ pub fn complete(loaded: &Loaded, document: &Document, params: &Json) -> Option<J
                 })
                 .collect()
         }
-        (Kind::Bool, false) => ["true", "false"].map(|value| item(value, ENUM_MEMBER, false, Json::Null)).into(),
+        (Kind::Bool, false) => ["true", "false"]
+            .map(|value| item(value, ENUM_MEMBER, false, Json::Null))
+            .into(),
         _ => return None,
     })
 }
@@ -101,21 +152,35 @@ fn takes_a_header(schema: &Schema, ty: &Type) -> bool {
         Kind::Table(_) | Kind::Map(..) | Kind::Any | Kind::Free | Kind::Opaque => true,
         Kind::List(item) => takes_a_header(schema, item),
         Kind::Either(id) => {
-            !schema.tables_of(ty).is_empty() || schema.alternatives(*id).iter().any(|ty| ty.element().is_some())
+            !schema.tables_of(ty).is_empty()
+                || schema
+                    .alternatives(*id)
+                    .iter()
+                    .any(|ty| ty.element().is_some())
         }
         _ => false,
     }
 }
 
 /// The field whose key or value the cursor is on, with the index of its table.
-fn field_at<'l>(loaded: &'l Loaded, document: &Document, params: &Json) -> Option<(usize, &'l Field, Cursor)> {
+fn field_at<'l>(
+    loaded: &'l Loaded,
+    document: &Document,
+    params: &Json,
+) -> Option<(usize, &'l Field, Cursor)> {
     let schema = &loaded.schema;
     let cursor = Cursor::at(loaded, document, document.offset(&params["position"])?)?;
     let mut steps = cursor.path.0.clone();
-    steps.extend(cursor.is_key.then(|| Step::Key(document.text[cursor.word.clone()].to_owned())));
+    steps.extend(
+        cursor
+            .is_key
+            .then(|| Step::Key(document.text[cursor.word.clone()].to_owned())),
+    );
     let named = |length: usize| {
-        let (Kind::Table(id), Step::Key(key)) = (&place(schema, &cursor, &steps[..length])?.ty.kind, &steps[length])
-        else {
+        let (Kind::Table(id), Step::Key(key)) = (
+            &place(schema, &cursor, &steps[..length])?.ty.kind,
+            &steps[length],
+        ) else {
             return None;
         };
         Some((*id, field_named(schema.table(*id), key)))
@@ -137,7 +202,10 @@ pub fn define(loaded: &Loaded, document: &Document, params: &Json) -> Option<Jso
     let (id, field, _) = field_at(loaded, document, params)?;
     let Proto { model, protos, .. } = loaded.proto.as_ref()?;
     let message = &model.messages[model.find(&loaded.schema.table(id).name)?];
-    let descriptor = &message.fields().find(|own| own.spec.key == field.key)?.descriptor;
+    let descriptor = &message
+        .fields()
+        .find(|own| own.spec.key == field.key)?
+        .descriptor;
     let place = match message.descriptor.get_extension_by_json_name(&field.key) {
         Some(extension) => parse::Place::new(extension.parent_file(), extension.path()),
         None => parse::Place::new(descriptor.parent_file(), descriptor.path()),
@@ -146,5 +214,7 @@ pub fn define(loaded: &Loaded, document: &Document, params: &Json) -> Option<Jso
     let location = located.location()?;
     let text = String::from_utf8_lossy(&std::fs::read(location.source()).ok()?).into_owned();
     let schema = Document::new(&uri_of(location.source().as_ref()), &text, document.columns);
-    Some(json!({ "uri": schema.uri, "range": schema.range(&schema.word(schema.offset_of(location)?)) }))
+    Some(
+        json!({ "uri": schema.uri, "range": schema.range(&schema.word(schema.offset_of(location)?)) }),
+    )
 }

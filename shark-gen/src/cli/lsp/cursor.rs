@@ -27,21 +27,41 @@ impl Cursor {
         let schema = &loaded.schema;
         let text = &document.text;
         let word = document.extension_name(at).unwrap_or(document.word(at));
-        let quote = text[..word.start].chars().next_back().filter(|c| matches!(c, '"' | '\''));
-        let (before, after) =
-            (&text[document.mark().min(word.start)..word.start - usize::from(quote.is_some())], &text[word.end..]);
-        let after = quote.and_then(|quote| after.strip_prefix(quote)).unwrap_or(after);
+        let quote = text[..word.start]
+            .chars()
+            .next_back()
+            .filter(|c| matches!(c, '"' | '\''));
+        let (before, after) = (
+            &text[document.mark().min(word.start)..word.start - usize::from(quote.is_some())],
+            &text[word.end..],
+        );
+        let after = quote
+            .and_then(|quote| after.strip_prefix(quote))
+            .unwrap_or(after);
         let attempt = |form: &&str| {
             let marker = form.replace('_', MARKER);
-            let (root, slips) = parse(loaded.document_schema(), &format!("{before}{marker}{after}"), document.format);
+            let (root, slips) = parse(
+                loaded.document_schema(),
+                &format!("{before}{marker}{after}"),
+                document.format,
+            );
             let root = root.find(loaded.loading.at.steps())?.clone();
             let mut path = Path::default();
             let is_key = find(&root, &mut path)?;
             // In YAML a lone word below a key is that key's value, but is more likely to become a key.
-            let is_misfit = !is_key && !schema.route(Some(&root), &path).is_ok_and(|route| route.end.ty.is_scalar());
+            let is_misfit = !is_key
+                && !schema
+                    .route(Some(&root), &path)
+                    .is_ok_and(|route| route.end.ty.is_scalar());
             Some((
                 slips + usize::from(is_misfit),
-                Self { root, path, is_key, word: word.clone(), is_quoted: quote.is_some() },
+                Self {
+                    root,
+                    path,
+                    is_key,
+                    word: word.clone(),
+                    is_quoted: quote.is_some(),
+                },
             ))
         };
         let mut best: Option<(usize, Self)> = None;
@@ -49,7 +69,9 @@ impl Cursor {
             if slips == 0 {
                 return Some(cursor);
             }
-            best = best.filter(|(fewest, _)| *fewest <= slips).or(Some((slips, cursor)));
+            best = best
+                .filter(|(fewest, _)| *fewest <= slips)
+                .or(Some((slips, cursor)));
         }
         best.map(|(_, cursor)| cursor)
     }
@@ -69,8 +91,16 @@ fn find(node: &Node<'_>, path: &mut Path) -> Option<bool> {
     if node.as_str() == Some(MARKER) || node.entry(MARKER).is_some() {
         return Some(node.is_table());
     }
-    let items = node.items().iter().enumerate().map(|(index, item)| (Step::Index(index), item));
-    for (step, part) in node.entries().iter().map(|entry| (Step::Key(entry.key.to_string()), &entry.node)).chain(items)
+    let items = node
+        .items()
+        .iter()
+        .enumerate()
+        .map(|(index, item)| (Step::Index(index), item));
+    for (step, part) in node
+        .entries()
+        .iter()
+        .map(|entry| (Step::Key(entry.key.to_string()), &entry.node))
+        .chain(items)
     {
         path.0.push(step);
         if let found @ Some(_) = find(part, path) {

@@ -17,16 +17,26 @@ const WARNING: u8 = 2;
 /// With their severity. There are warnings only where there is no error, as in `shark check`.
 fn problems(loaded: &Loaded, document: &Document) -> (Vec<Problem>, u8) {
     let input = Input::file_as(&document.path, document.named_format);
-    let (problems, severity) =
-        match loaded.project_loader(vec![input]).stand_in(&document.path, document.text.clone()).check() {
-            Ok(warnings) => (warnings, WARNING),
-            Err(error) => (error.problems().cloned().collect(), ERROR),
-        };
-    let is_own =
-        |problem: &Problem| problem.location().is_none_or(|location| Path::new(location.source()) == document.path);
+    let (problems, severity) = match loaded
+        .project_loader(vec![input])
+        .stand_in(&document.path, document.text.clone())
+        .check()
+    {
+        Ok(warnings) => (warnings, WARNING),
+        Err(error) => (error.problems().cloned().collect(), ERROR),
+    };
+    let is_own = |problem: &Problem| {
+        problem
+            .location()
+            .is_none_or(|location| Path::new(location.source()) == document.path)
+    };
     let (mut own, others): (Vec<_>, Vec<_>) = problems.into_iter().partition(is_own);
     // Those of a base have no place in this file, and go at its top.
-    own.extend(others.iter().map(|problem| Problem::new(problem.kind(), problem.to_string())));
+    own.extend(
+        others
+            .iter()
+            .map(|problem| Problem::new(problem.kind(), problem.to_string())),
+    );
     (own, severity)
 }
 
@@ -35,10 +45,16 @@ fn extent(document: &Document, problem: &Problem) -> Range<usize> {
     // A table that lacks a key is not wrong all through, and nor is the whole file.
     let is_whole = problem.kind() == ProblemKind::Syntax
         || (problem.kind() != ProblemKind::MissingKey && !problem.path().is_empty());
-    if let Some(extent) = problem.extent().filter(|extent| is_whole && !extent.is_empty()) {
+    if let Some(extent) = problem
+        .extent()
+        .filter(|extent| is_whole && !extent.is_empty())
+    {
         return extent.start + document.mark()..extent.end + document.mark();
     }
-    let start = problem.location().and_then(|location| document.offset_of(location)).unwrap_or(0);
+    let start = problem
+        .location()
+        .and_then(|location| document.offset_of(location))
+        .unwrap_or(0);
     start..match document.text[start..].chars().next() {
         Some('"' | '\'') => string_end(document.text.as_bytes(), start),
         None | Some('\r' | '\n') => start,
@@ -47,7 +63,11 @@ fn extent(document: &Document, problem: &Problem) -> Range<usize> {
 }
 
 fn diagnostic(document: &Document, problem: &Problem, severity: u8) -> Json {
-    let field = if problem.path().is_empty() { String::new() } else { format!("{}: ", problem.path()) };
+    let field = if problem.path().is_empty() {
+        String::new()
+    } else {
+        format!("{}: ", problem.path())
+    };
     json!({ "range": document.range(&extent(document, problem)), "severity": severity, "source": "shark", "message": field + problem.message() })
 }
 
@@ -66,10 +86,17 @@ pub fn all(groups: Result<Vec<&Loaded>, String>, document: &Document) -> Vec<Jso
     for (part, group) in &documents.chosen {
         let part = document.only(part);
         let (problems, severity) = problems(groups[*group], &part);
-        all.extend(problems.iter().map(|problem| diagnostic(&part, problem, severity)));
+        all.extend(
+            problems
+                .iter()
+                .map(|problem| diagnostic(&part, problem, severity)),
+        );
     }
     let loadings: Vec<_> = groups.iter().map(|group| &group.loading).collect();
-    if let Some(warning) = documents.warning("", &loadings).filter(|_| !groups.is_empty()) {
+    if let Some(warning) = documents
+        .warning("", &loadings)
+        .filter(|_| !groups.is_empty())
+    {
         all.push(diagnostic(document, &warning, WARNING));
     }
     all
@@ -77,11 +104,15 @@ pub fn all(groups: Result<Vec<&Loaded>, String>, document: &Document) -> Vec<Jso
 
 /// For the problems on the lines of the range.
 pub fn fixes(loaded: &Loaded, document: &Document, params: &Json) -> Option<Json> {
-    let lines = params["range"]["start"]["line"].as_u64()?..=params["range"]["end"]["line"].as_u64()?;
+    let lines =
+        params["range"]["start"]["line"].as_u64()?..=params["range"]["end"]["line"].as_u64()?;
     let (problems, severity) = problems(loaded, document);
     let is_wanted = |problem: &&Problem| {
         !problem.edits().is_empty()
-            && problem.location().and_then(|at| at.line()).is_some_and(|line| lines.contains(&(line as u64 - 1)))
+            && problem
+                .location()
+                .and_then(|at| at.line())
+                .is_some_and(|line| lines.contains(&(line as u64 - 1)))
     };
     let action = |problem: &Problem| {
         let edits = problem.edits().iter().map(|edit| {

@@ -21,7 +21,9 @@ pub enum Columns {
 
 impl Columns {
     pub fn by_name(name: &str) -> Option<Self> {
-        [Self::Utf8, Self::Utf16, Self::Utf32].into_iter().find(|columns| columns.name() == name)
+        [Self::Utf8, Self::Utf16, Self::Utf32]
+            .into_iter()
+            .find(|columns| columns.name() == name)
     }
 
     pub fn name(self) -> &'static str {
@@ -55,20 +57,30 @@ pub struct Document {
 }
 
 pub fn uri_of(path: &Path) -> String {
-    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b':');
+    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
+        .remove(b'/')
+        .remove(b'.')
+        .remove(b'-')
+        .remove(b'_')
+        .remove(b':');
     let path = std::path::absolute(path)
         .unwrap_or_else(|_| path.to_owned())
         .to_string_lossy()
         .replace(std::path::MAIN_SEPARATOR, "/");
     match path.strip_prefix("//") {
         Some(share) if cfg!(windows) => format!("file://{}", utf8_percent_encode(share, ESCAPED)),
-        _ => format!("file:///{}", utf8_percent_encode(path.trim_start_matches('/'), ESCAPED)),
+        _ => format!(
+            "file:///{}",
+            utf8_percent_encode(path.trim_start_matches('/'), ESCAPED)
+        ),
     }
 }
 
 fn path_of(uri: &str) -> PathBuf {
     let decoded = |text| percent_decode_str(text).decode_utf8_lossy().into_owned();
-    let Some(rest) = uri.strip_prefix("file://") else { return decoded(uri).into() };
+    let Some(rest) = uri.strip_prefix("file://") else {
+        return decoded(uri).into();
+    };
     if !cfg!(windows) {
         return decoded(rest).into();
     }
@@ -119,24 +131,42 @@ impl Document {
     /// The part that has `line`, if it belongs to one of `groups`.
     pub fn part_at<'l>(&self, groups: &[&'l Loaded], line: usize) -> Option<(Self, &'l Loaded)> {
         let at = *self.line_starts.get(line)?;
-        let has_line =
-            |part: &stream::Document| part.range.contains(&at) || (at == part.range.end && at == self.text.len());
-        let (part, group) = self.documents(groups).chosen.into_iter().find(|(part, _)| has_line(part))?;
+        let has_line = |part: &stream::Document| {
+            part.range.contains(&at) || (at == part.range.end && at == self.text.len())
+        };
+        let (part, group) = self
+            .documents(groups)
+            .chosen
+            .into_iter()
+            .find(|(part, _)| has_line(part))?;
         Some((self.only(&part), groups[group]))
     }
 
     pub fn change(&mut self, change: &Json) {
         let range = self.offsets(&change["range"]).unwrap_or(0..self.text.len());
-        self.text.replace_range(range, change["text"].as_str().unwrap_or_default());
-        self.line_starts = [0].into_iter().chain(self.text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+        self.text
+            .replace_range(range, change["text"].as_str().unwrap_or_default());
+        self.line_starts = [0]
+            .into_iter()
+            .chain(self.text.match_indices('\n').map(|(at, _)| at + 1))
+            .collect();
         self.is_stale = true;
     }
 
     /// Past the end of its line is that end.
     fn find(&self, line: usize, mut column: usize, columns: Columns) -> usize {
-        let start = self.line_starts.get(line).copied().unwrap_or(self.text.len());
+        let start = self
+            .line_starts
+            .get(line)
+            .copied()
+            .unwrap_or(self.text.len());
         let passed = self.text[start..].chars().take_while(|&c| {
-            c != '\n' && c != '\r' && column.checked_sub(columns.width(c)).inspect(|&left| column = left).is_some()
+            c != '\n'
+                && c != '\r'
+                && column
+                    .checked_sub(columns.width(c))
+                    .inspect(|&left| column = left)
+                    .is_some()
         });
         start + passed.map(char::len_utf8).sum::<usize>()
     }
@@ -156,12 +186,20 @@ impl Document {
 
     /// How long a byte-order mark that the editor has left in the text is. Shark counts from after it.
     pub fn mark(&self) -> usize {
-        if self.text.starts_with('\u{feff}') { 3 } else { 0 }
+        if self.text.starts_with('\u{feff}') {
+            3
+        } else {
+            0
+        }
     }
 
     pub fn offset_of(&self, location: &shark::Location) -> Option<usize> {
         let (line, column) = (location.line()? - 1, location.column()? - 1);
-        Some(self.find(line, column + usize::from(line == 0 && self.mark() > 0), Columns::Utf32))
+        Some(self.find(
+            line,
+            column + usize::from(line == 0 && self.mark() > 0),
+            Columns::Utf32,
+        ))
     }
 
     pub fn range(&self, range: &Range<usize>) -> Json {
@@ -175,15 +213,23 @@ impl Document {
 
     /// Whether the line of `at` is a TOML header up to there.
     pub fn is_in_header(&self, at: usize) -> bool {
-        let line = self.text[..at].rsplit('\n').next().unwrap_or_default().trim_start_matches(['\u{feff}', ' ', '\t']);
+        let line = self.text[..at]
+            .rsplit('\n')
+            .next()
+            .unwrap_or_default()
+            .trim_start_matches(['\u{feff}', ' ', '\t']);
         line.starts_with('[') && !line.contains(['{', '=', ']'])
     }
 
     /// In text format, the name in brackets that `at` is in.
     pub fn extension_name(&self, at: usize) -> Option<Range<usize>> {
         let is_in_name = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '.';
-        let before = self.text[..at].trim_end_matches(is_in_name).strip_suffix('[')?;
-        let after = self.text[at..].trim_start_matches(is_in_name).strip_prefix(']')?;
+        let before = self.text[..at]
+            .trim_end_matches(is_in_name)
+            .strip_suffix('[')?;
+        let after = self.text[at..]
+            .trim_start_matches(is_in_name)
+            .strip_prefix(']')?;
         let is_name = self.format == Format::Textproto && !before.trim_end().ends_with(':');
         is_name.then_some(before.len()..self.text.len() - after.len())
     }

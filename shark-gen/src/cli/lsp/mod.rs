@@ -44,11 +44,17 @@ pub fn run(given: SchemaArgs) -> Result<(), Failure> {
         let has_work = server.documents.values().any(|document| document.is_stale);
         match messages.recv_timeout(if has_work { Duration::ZERO } else { POLL }) {
             Ok(Message::Request(request)) => send(server.answer(&request)),
-            Ok(Message::Notification(notification)) if notification.method != "exit" => server.note(&notification),
+            Ok(Message::Notification(notification)) if notification.method != "exit" => {
+                server.note(&notification)
+            }
             Ok(Message::Response(_)) => {}
             Err(RecvTimeoutError::Timeout) => server.publish(),
             Ok(_) | Err(RecvTimeoutError::Disconnected) => {
-                return if server.is_shut_down { Ok(()) } else { Err(Failure::Reported) };
+                return if server.is_shut_down {
+                    Ok(())
+                } else {
+                    Err(Failure::Reported)
+                };
             }
         }
     }
@@ -83,7 +89,8 @@ fn publish(uri: &str, diagnostics: &[Json]) {
 
 impl Server {
     fn answer(&mut self, Request { id, method, params }: &Request) -> Response {
-        let refuse = |code: ErrorCode, why: &str| Response::new_err(id.clone(), code as i32, why.to_owned());
+        let refuse =
+            |code: ErrorCode, why: &str| Response::new_err(id.clone(), code as i32, why.to_owned());
         let handler = match method.as_str() {
             "initialize" => return Response::new_ok(id.clone(), self.initialize(params)),
             "shutdown" => {
@@ -94,27 +101,43 @@ impl Server {
             "textDocument/completion" => assist::complete,
             "textDocument/hover" => assist::hover,
             "textDocument/definition" => assist::define,
-            _ => return refuse(ErrorCode::MethodNotFound, "shark lsp does not have this method"),
+            _ => {
+                return refuse(
+                    ErrorCode::MethodNotFound,
+                    "shark lsp does not have this method",
+                );
+            }
         };
-        let Some(document) = params["textDocument"]["uri"].as_str().and_then(|uri| self.documents.get(uri)) else {
+        let Some(document) = params["textDocument"]["uri"]
+            .as_str()
+            .and_then(|uri| self.documents.get(uri))
+        else {
             return Response::new_ok(id.clone(), ());
         };
         let groups = self.schemas.of(document).unwrap_or_default();
-        let line = params["position"]["line"].as_u64().or(params["range"]["start"]["line"].as_u64());
+        let line = params["position"]["line"]
+            .as_u64()
+            .or(params["range"]["start"]["line"].as_u64());
         let answer = || {
             let (part, loaded) = document.part_at(&groups, line?.try_into().ok()?)?;
             handler(loaded, &part, params)
         };
         match catch_unwind(AssertUnwindSafe(answer)) {
             Ok(result) => Response::new_ok(id.clone(), result),
-            Err(_) => refuse(ErrorCode::InternalError, "shark lsp has failed on this request"),
+            Err(_) => refuse(
+                ErrorCode::InternalError,
+                "shark lsp has failed on this request",
+            ),
         }
     }
 
     fn initialize(&mut self, params: &Json) -> Json {
         let offered = params["capabilities"]["general"]["positionEncodings"].as_array();
-        self.columns =
-            offered.into_iter().flatten().find_map(|name| Columns::by_name(name.as_str()?)).unwrap_or(Columns::Utf16);
+        self.columns = offered
+            .into_iter()
+            .flatten()
+            .find_map(|name| Columns::by_name(name.as_str()?))
+            .unwrap_or(Columns::Utf16);
         let capabilities = json!({
             "positionEncoding": self.columns.name(),
             "textDocumentSync": { "openClose": true, "change": 2 },
@@ -127,15 +150,20 @@ impl Server {
     }
 
     fn note(&mut self, Notification { method, params }: &Notification) {
-        let Some(uri) = params["textDocument"]["uri"].as_str() else { return };
+        let Some(uri) = params["textDocument"]["uri"].as_str() else {
+            return;
+        };
         match (method.as_str(), self.documents.get_mut(uri)) {
             ("textDocument/didOpen", _) => {
                 let text = params["textDocument"]["text"].as_str().unwrap_or_default();
-                self.documents.insert(uri.to_owned(), Document::new(uri, text, self.columns));
+                self.documents
+                    .insert(uri.to_owned(), Document::new(uri, text, self.columns));
             }
-            ("textDocument/didChange", Some(document)) => {
-                params["contentChanges"].as_array().into_iter().flatten().for_each(|change| document.change(change))
-            }
+            ("textDocument/didChange", Some(document)) => params["contentChanges"]
+                .as_array()
+                .into_iter()
+                .flatten()
+                .for_each(|change| document.change(change)),
             ("textDocument/didClose", Some(_)) => {
                 self.documents.remove(uri);
                 publish(uri, &[]);
@@ -154,7 +182,8 @@ impl Server {
                 }
                 publish(
                     uri,
-                    &catch_unwind(AssertUnwindSafe(|| diagnostics::all(schema, document))).unwrap_or_default(),
+                    &catch_unwind(AssertUnwindSafe(|| diagnostics::all(schema, document)))
+                        .unwrap_or_default(),
                 );
             }
         }

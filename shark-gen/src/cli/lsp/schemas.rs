@@ -24,19 +24,31 @@ pub struct Schemas {
 }
 
 fn stamp(path: &Path) -> Stamp {
-    path.metadata().ok().and_then(|metadata| Some((metadata.len(), metadata.modified().ok()?)))
+    path.metadata()
+        .ok()
+        .and_then(|metadata| Some((metadata.len(), metadata.modified().ok()?)))
 }
 
 impl Schemas {
     pub fn new(given: SchemaArgs) -> Self {
-        Self { given, uses: BTreeMap::new(), compiled: Vec::new(), stamps: BTreeMap::new() }
+        Self {
+            given,
+            uses: BTreeMap::new(),
+            compiled: Vec::new(),
+            stamps: BTreeMap::new(),
+        }
     }
 
     /// Says whether a schema or a `shark.toml` has changed.
     pub fn forget_if_changed(&mut self) -> bool {
-        let has_changed = self.stamps.iter().any(|(path, known)| stamp(path) != *known);
+        let has_changed = self
+            .stamps
+            .iter()
+            .any(|(path, known)| stamp(path) != *known);
         if has_changed {
-            self.stamps.iter_mut().for_each(|(path, known)| *known = stamp(path));
+            self.stamps
+                .iter_mut()
+                .for_each(|(path, known)| *known = stamp(path));
             self.uses.clear();
             self.compiled.clear();
         }
@@ -44,7 +56,12 @@ impl Schemas {
     }
 
     fn follow(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
-        paths.into_iter().for_each(|path| _ = self.stamps.entry(path).or_insert_with_key(|path| stamp(path)));
+        paths.into_iter().for_each(|path| {
+            _ = self
+                .stamps
+                .entry(path)
+                .or_insert_with_key(|path| stamp(path))
+        });
     }
 
     /// One for each group that the file may be in. The error says why one cannot be used.
@@ -52,24 +69,46 @@ impl Schemas {
         let file = &document.path;
         let key = (file.clone(), Header::of(&document.text));
         if !self.uses.contains_key(&key) {
-            self.follow(file.ancestors().skip(1).map(|folder| folder.join(FILE_NAME)));
-            self.uses.insert(key.clone(), self.given.look_up(file, &key.1).map_err(why));
+            self.follow(
+                file.ancestors()
+                    .skip(1)
+                    .map(|folder| folder.join(FILE_NAME)),
+            );
+            self.uses
+                .insert(key.clone(), self.given.look_up(file, &key.1).map_err(why));
         }
-        let positions: Vec<_> = self.uses[&key].clone()?.into_iter().map(|args| self.compile(args)).collect();
-        positions.into_iter().map(|position| self.compiled[position].1.as_ref().map_err(String::clone)).collect()
+        let positions: Vec<_> = self.uses[&key]
+            .clone()?
+            .into_iter()
+            .map(|args| self.compile(args))
+            .collect();
+        positions
+            .into_iter()
+            .map(|position| self.compiled[position].1.as_ref().map_err(String::clone))
+            .collect()
     }
 
     /// Gives its index among the compiled ones.
     fn compile(&mut self, args: SchemaArgs) -> usize {
-        let position = self.compiled.iter().position(|(known, _)| *known == args).unwrap_or(self.compiled.len());
+        let position = self
+            .compiled
+            .iter()
+            .position(|(known, _)| *known == args)
+            .unwrap_or(self.compiled.len());
         if position == self.compiled.len() {
             self.follow(args.files.iter().chain(&args.loading.base).cloned());
             let loaded = Loaded::for_configs(&args);
             self.follow(match &loaded {
-                Ok(loaded) => loaded.proto.as_ref().map(|proto| proto.protos.paths()).unwrap_or_default(),
-                Err(Failure::Schema(error)) => {
-                    error.0.problems().filter_map(|problem| Some(problem.location()?.source().into())).collect()
-                }
+                Ok(loaded) => loaded
+                    .proto
+                    .as_ref()
+                    .map(|proto| proto.protos.paths())
+                    .unwrap_or_default(),
+                Err(Failure::Schema(error)) => error
+                    .0
+                    .problems()
+                    .filter_map(|problem| Some(problem.location()?.source().into()))
+                    .collect(),
                 Err(_) => Vec::new(),
             });
             self.compiled.push((args, loaded.map_err(why)));

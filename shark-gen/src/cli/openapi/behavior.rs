@@ -16,6 +16,8 @@ pub enum Behavior {
 impl Behavior {
     pub fn is_of(self, field: &FieldDescriptor) -> bool {
         let given = Options::new(field.options()).extension_list("google.api.field_behavior");
-        given.iter().any(|value| value.as_enum_number() == Some(self as i32))
+        given
+            .iter()
+            .any(|value| value.as_enum_number() == Some(self as i32))
     }
 }

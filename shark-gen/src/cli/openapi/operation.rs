@@ -26,11 +26,16 @@ impl<'a, 'm> Operation<'a, 'm> {
     pub fn describe(mut self, id: &str, names: &[String]) -> Json {
         let descriptor = &self.method.descriptor;
         let mut parameters = self.path_parameters(names);
-        let body_is_all = self.body_field().is_none() && (self.rule.body.is_some() || descriptor.is_client_streaming());
+        let body_is_all = self.body_field().is_none()
+            && (self.rule.body.is_some() || descriptor.is_client_streaming());
         if !body_is_all {
             self.add_query(&self.method.input, &[], &mut parameters);
         }
-        let (summary, more) = self.method.doc.split_once("\n\n").unwrap_or((&self.method.doc, ""));
+        let (summary, more) = self
+            .method
+            .doc
+            .split_once("\n\n")
+            .unwrap_or((&self.method.doc, ""));
         let mut operation = json!({
             "operationId": id,
             "tags": [descriptor.parent_service().full_name()],
@@ -50,26 +55,37 @@ impl<'a, 'm> Operation<'a, 'm> {
     }
 
     fn bound(&self) -> Vec<&'a str> {
-        self.rule.template.variables.iter().map(|variable| variable.field.as_str()).collect()
+        self.rule
+            .template
+            .variables
+            .iter()
+            .map(|variable| variable.field.as_str())
+            .collect()
     }
 
     fn body_field(&self) -> Option<&'m Field> {
-        self.schemas.field_at(&self.method.input, self.rule.body.as_ref()?)
+        self.schemas
+            .field_at(&self.method.input, self.rule.body.as_ref()?)
     }
 
     fn path_parameters(&mut self, names: &[String]) -> Vec<Json> {
         let (template, mut parameters) = (&self.rule.template, Vec::new());
         for (at, name) in wildcards(template).zip(names) {
-            let variable = template.variables.iter().find(|variable| variable.segments.contains(&at));
+            let variable = template
+                .variables
+                .iter()
+                .find(|variable| variable.segments.contains(&at));
             let whole = variable.filter(|variable| variable.segments.len() == 1);
-            let schema =
-                match (whole.and_then(|whole| self.schemas.field_at(&self.method.input, &whole.field)), variable) {
-                    (Some(field), _) => self.schemas.parameter(field),
-                    (None, Some(variable)) => {
-                        json!({ "type": "string", "description": format!("A part of `{}`.", variable.field) })
-                    }
-                    (None, None) => json!({ "type": "string" }),
-                };
+            let schema = match (
+                whole.and_then(|whole| self.schemas.field_at(&self.method.input, &whole.field)),
+                variable,
+            ) {
+                (Some(field), _) => self.schemas.parameter(field),
+                (None, Some(variable)) => {
+                    json!({ "type": "string", "description": format!("A part of `{}`.", variable.field) })
+                }
+                (None, None) => json!({ "type": "string" }),
+            };
             parameters.push(parameter(name, "path", true, schema));
         }
         parameters
@@ -79,7 +95,11 @@ impl<'a, 'm> Operation<'a, 'm> {
     fn add_query(&mut self, ty: &Type, outer: &[&'m Field], parameters: &mut Vec<Json>) {
         for field in self.schemas.fields(ty) {
             let route = [outer, &[field]].concat();
-            let path = route.iter().map(|field| field.descriptor.name()).collect::<Vec<_>>().join(".");
+            let path = route
+                .iter()
+                .map(|field| field.descriptor.name())
+                .collect::<Vec<_>>()
+                .join(".");
             if self.bound().contains(&path.as_str())
                 || self.rule.body.as_ref() == Some(&path)
                 || Behavior::OutputOnly.is_of(&field.descriptor)
@@ -94,16 +114,30 @@ impl<'a, 'm> Operation<'a, 'm> {
                 }
                 Kind::Table(_) | Kind::Map(..) | Kind::List(_) | Kind::Any | Kind::Free => {}
                 _ => {
-                    let name = route.iter().map(|field| field.descriptor.json_name()).collect::<Vec<_>>().join(".");
+                    let name = route
+                        .iter()
+                        .map(|field| field.descriptor.json_name())
+                        .collect::<Vec<_>>()
+                        .join(".");
                     let is_required = route.iter().all(|field| self.schemas.is_required(field));
-                    parameters.push(parameter(&name, "query", is_required, self.schemas.parameter(field)));
+                    parameters.push(parameter(
+                        &name,
+                        "query",
+                        is_required,
+                        self.schemas.parameter(field),
+                    ));
                 }
             }
         }
     }
 
     fn request_body(&mut self) -> Option<Json> {
-        let (Method { descriptor, input, .. }, rule) = (self.method, self.rule);
+        let (
+            Method {
+                descriptor, input, ..
+            },
+            rule,
+        ) = (self.method, self.rule);
         if rule.body.is_some() && is_raw(&descriptor.input(), self.body_field()) {
             return Some(json!({ "content": raw_content() }));
         }
@@ -120,15 +154,24 @@ impl<'a, 'm> Operation<'a, 'm> {
             body["description"] = "One message on each line.".into();
             body["content"][LINES] = json!({ "schema": schema });
         }
-        if self.body_field().is_some_and(|field| Behavior::Required.is_of(&field.descriptor)) {
+        if self
+            .body_field()
+            .is_some_and(|field| Behavior::Required.is_of(&field.descriptor))
+        {
             body["required"] = true.into();
         }
         Some(body)
     }
 
     fn response(&mut self) -> Json {
-        let Method { descriptor, output, .. } = self.method;
-        let field = self.rule.response_body.as_ref().and_then(|name| self.schemas.field_at(output, name));
+        let Method {
+            descriptor, output, ..
+        } = self.method;
+        let field = self
+            .rule
+            .response_body
+            .as_ref()
+            .and_then(|name| self.schemas.field_at(output, name));
         if is_raw(&descriptor.output(), field) {
             return json!({ "description": "The response.", "content": raw_content() });
         }
@@ -162,7 +205,10 @@ fn raw_content() -> Json {
 }
 
 fn parameter(name: &str, place: &str, is_required: bool, mut schema: Json) -> Json {
-    let description = schema.as_object_mut().and_then(|schema| schema.remove("description")).unwrap_or_default();
+    let description = schema
+        .as_object_mut()
+        .and_then(|schema| schema.remove("description"))
+        .unwrap_or_default();
     let parameter = json!({ "name": name, "in": place, "required": is_required, "schema": schema });
     described(parameter, description.as_str().unwrap_or_default())
 }

@@ -11,7 +11,9 @@ use crate::cli::console::{Console, Failure};
 use crate::error::schema_problem;
 use crate::model::{HttpRule, Method};
 
-const VERBS: [&str; 8] = ["get", "put", "post", "delete", "options", "head", "patch", "trace"];
+const VERBS: [&str; 8] = [
+    "get", "put", "post", "delete", "options", "head", "patch", "trace",
+];
 
 /// How many segments to show for a `**`, the most wanted first.
 const OPEN_LENGTHS: [usize; 3] = [1, 0, 2];
@@ -28,7 +30,10 @@ pub fn describe<'m>(
         }
         rules.extend(method.http.iter().map(|rule| (method, rule.clone())));
     }
-    let mut ranked: Vec<_> = rules.iter().map(|(method, rule)| binding(method, rule)).collect();
+    let mut ranked: Vec<_> = rules
+        .iter()
+        .map(|(method, rule)| binding(method, rule))
+        .collect();
     ranked.sort_by_cached_key(Binding::rank);
     let mut warnings = overlaps(&ranked).map_err(schema_problem)?;
 
@@ -36,11 +41,24 @@ pub fn describe<'m>(
     for (method, rule) in &rules {
         let name = method.descriptor.full_name();
         if !VERBS.contains(&rule.verb.to_ascii_lowercase().as_str()) {
-            warnings.push(format!("{name}: OpenAPI has no way to describe the method {}", rule.verb));
+            warnings.push(format!(
+                "{name}: OpenAPI has no way to describe the method {}",
+                rule.verb
+            ));
         } else if let Some(template) = reaching(&binding(method, rule), &ranked) {
-            paths.add(method, &HttpRule { template, ..rule.clone() }, schemas);
+            paths.add(
+                method,
+                &HttpRule {
+                    template,
+                    ..rule.clone()
+                },
+                schemas,
+            );
         } else {
-            warnings.push(format!("{name}: {} {} is left out, since other rules take its paths", rule.verb, rule.path));
+            warnings.push(format!(
+                "{name}: {} {} is left out, since other rules take its paths",
+                rule.verb, rule.path
+            ));
         }
     }
     console.warn(&warnings.into_iter().map(schema_problem).collect::<Vec<_>>());
@@ -48,7 +66,12 @@ pub fn describe<'m>(
 }
 
 fn binding<'a>(method: &'a Method, rule: &'a HttpRule) -> Binding<'a> {
-    Binding { verb: &rule.verb, path: &rule.path, template: &rule.template, method: method.descriptor.full_name() }
+    Binding {
+        verb: &rule.verb,
+        path: &rule.path,
+        template: &rule.template,
+        method: method.descriptor.full_name(),
+    }
 }
 
 /// The template of `rule` with no `**`, in a length for which the server would choose that rule.
@@ -57,9 +80,14 @@ fn reaching(rule: &Binding<'_>, ranked: &[Binding<'_>]) -> Option<PathTemplate> 
         let template = rule.template.expanded(length);
         // No literal has braces, so each parameter stands for a value that is none.
         let path = spell(&template, &[]);
-        let matches =
-            |other: &&Binding<'_>| other.takes_verb(rule.verb) && other.template.capture(&path, str::eq).is_some();
-        if ranked.iter().find(matches).is_some_and(|chosen| chosen.rank() == rule.rank()) {
+        let matches = |other: &&Binding<'_>| {
+            other.takes_verb(rule.verb) && other.template.capture(&path, str::eq).is_some()
+        };
+        if ranked
+            .iter()
+            .find(matches)
+            .is_some_and(|chosen| chosen.rank() == rule.rank())
+        {
             return Some(template);
         }
     }
@@ -77,10 +105,21 @@ struct Paths {
 impl Paths {
     fn add<'m>(&mut self, method: &'m Method, rule: &HttpRule, schemas: &mut Schemas<'m>) {
         let template = &rule.template;
-        let names = self.names.entry(spell(template, &[])).or_insert_with(|| parameter_names(template));
+        let names = self
+            .names
+            .entry(spell(template, &[]))
+            .or_insert_with(|| parameter_names(template));
         let id = unique(method.descriptor.full_name(), ".", &mut self.operations);
-        let item = self.items.entry(spell(template, names)).or_insert_with(|| json!({}));
-        item[rule.verb.to_ascii_lowercase()] = Operation { method, rule, schemas }.describe(&id, names);
+        let item = self
+            .items
+            .entry(spell(template, names))
+            .or_insert_with(|| json!({}));
+        item[rule.verb.to_ascii_lowercase()] = Operation {
+            method,
+            rule,
+            schemas,
+        }
+        .describe(&id, names);
     }
 }
 
@@ -96,11 +135,24 @@ fn unique(name: &str, separator: &str, taken: &mut HashSet<String>) -> String {
 }
 
 fn default_rule(method: &Method) -> HttpRule {
-    let (service, name) = (method.descriptor.parent_service().full_name().to_owned(), method.descriptor.name());
+    let (service, name) = (
+        method.descriptor.parent_service().full_name().to_owned(),
+        method.descriptor.name(),
+    );
     let path = format!("/{service}/{name}");
     let segments = vec![Segment::Literal(service), Segment::Literal(name.to_owned())];
-    let template = PathTemplate { segments, variables: Vec::new(), verb: None };
-    HttpRule { verb: "POST".to_owned(), path, template, body: Some("*".to_owned()), response_body: None }
+    let template = PathTemplate {
+        segments,
+        variables: Vec::new(),
+        verb: None,
+    };
+    HttpRule {
+        verb: "POST".to_owned(),
+        path,
+        template,
+        body: Some("*".to_owned()),
+        response_body: None,
+    }
 }
 
 /// Where each segment that is a parameter is.
@@ -113,7 +165,10 @@ fn parameter_names(template: &PathTemplate) -> Vec<String> {
     let mut taken = HashSet::new();
     let mut names = Vec::new();
     for at in wildcards(template) {
-        let variable = template.variables.iter().find(|variable| variable.segments.contains(&at));
+        let variable = template
+            .variables
+            .iter()
+            .find(|variable| variable.segments.contains(&at));
         let name = match (variable, template.segments[..at].last()) {
             (Some(variable), _) if variable.segments.len() == 1 => variable.field.clone(),
             (_, Some(Segment::Literal(collection))) => format!("{collection}Id"),
@@ -131,7 +186,9 @@ fn spell(template: &PathTemplate, names: &[String]) -> String {
     for segment in &template.segments {
         path += &match segment {
             Segment::Literal(text) => format!("/{text}"),
-            Segment::One | Segment::Many => format!("/{{{}}}", names.next().map_or("", String::as_str)),
+            Segment::One | Segment::Many => {
+                format!("/{{{}}}", names.next().map_or("", String::as_str))
+            }
         };
     }
     match &template.verb {

@@ -30,18 +30,35 @@ const HEX: i32 = 2;
 impl Context<'_> {
     /// A field that has no flag in Go has a hidden one here, so that a command line that used it still works.
     pub(super) fn go_flags(&mut self, field: &FieldDescriptor, ty: &Type, adopted: &mut Adopted) {
-        let (mut theirs, mut path) = (Options::new(field.options()).extension(FLAGS_FIELD), format!("({FLAGS_FIELD})"));
+        let (mut theirs, mut path) = (
+            Options::new(field.options()).extension(FLAGS_FIELD),
+            format!("({FLAGS_FIELD})"),
+        );
         while let Some(kind) = theirs.names().pop().filter(|_| theirs.declares("int32")) {
             (theirs, path) = (theirs.message(&kind), format!("{path}.{kind}"));
         }
         adopted.is_nested = theirs.flag("nested");
         let is_off = theirs.flag("disabled") || (theirs.declares("nested") && !adopted.is_nested);
         if is_off || Options::new(field.parent_message().options()).extension_flag(FLAGS_OFF) {
-            *adopted = Adopted { flag: Flag { hidden: true, ..Flag::default() }, ..Adopted::default() };
+            *adopted = Adopted {
+                flag: Flag {
+                    hidden: true,
+                    ..Flag::default()
+                },
+                ..Adopted::default()
+            };
             return;
         }
-        for name in theirs.names().into_iter().filter(|name| !READ.contains(&name.as_str())) {
-            self.field_warning(field, &[8], format!("the option {path}.{name} has no effect in Shark"));
+        for name in theirs
+            .names()
+            .into_iter()
+            .filter(|name| !READ.contains(&name.as_str()))
+        {
+            self.field_warning(
+                field,
+                &[8],
+                format!("the option {path}.{name} has no effect in Shark"),
+            );
         }
         let mut formats = Vec::new();
         for layout in theirs.texts("formats") {
@@ -58,13 +75,17 @@ impl Context<'_> {
             name: theirs.text("name").map(Into::into),
             short: self.short_flag(field, theirs.text("short")),
             usage: theirs.text("usage").map(Into::into),
-            deprecated: theirs.flag("deprecated").then(|| theirs.text("deprecated_usage").unwrap_or_default().into()),
+            deprecated: theirs
+                .flag("deprecated")
+                .then(|| theirs.text("deprecated_usage").unwrap_or_default().into()),
             hidden: theirs.flag("hidden"),
             hex: theirs.number("encoding") == Some(HEX),
             formats,
             ..Flag::default()
         };
-        adopted.default = theirs.get("default").map(|value| self.go_default(field, ty, &adopted.flag, &value));
+        adopted.default = theirs
+            .get("default")
+            .map(|value| self.go_default(field, ty, &adopted.flag, &value));
     }
 
     fn go_default(
@@ -77,12 +98,20 @@ impl Context<'_> {
         let text = |text: String| Ok(Node::text(text, Span::NONE));
         match (&ty.kind, value) {
             (Kind::List(item), Proto::List(values)) => {
-                let items = values.iter().map(|value| self.go_default(field, item, flag, value));
+                let items = values
+                    .iter()
+                    .map(|value| self.go_default(field, item, flag, value));
                 Ok(Value::List(items.collect::<Result<_, _>>()?).into())
             }
-            (Kind::Map(..), Proto::String(pairs)) => defaults::from_option(&self.shapes, ty, &as_toml(pairs)),
+            (Kind::Map(..), Proto::String(pairs)) => {
+                defaults::from_option(&self.shapes, ty, &as_toml(pairs))
+            }
             (Kind::Bytes, Proto::Bytes(digits)) => match String::from_utf8_lossy(digits) {
-                hex if flag.hex => text(from_hex(&hex).map_err(|problem| problem.message().to_owned())?.to_string()),
+                hex if flag.hex => text(
+                    from_hex(&hex)
+                        .map_err(|problem| problem.message().to_owned())?
+                        .to_string(),
+                ),
                 base64 => text(base64.into_owned()),
             },
             (Kind::Duration, Proto::String(zero)) if zero == "0" => text("0s".to_owned()),
@@ -102,7 +131,11 @@ fn as_toml(map: &str) -> String {
         if byte == b':' {
             bytes[at] = b'=';
         }
-        at = if byte == b'"' { string_end(&bytes, at) } else { at + 1 };
+        at = if byte == b'"' {
+            string_end(&bytes, at)
+        } else {
+            at + 1
+        };
     }
     String::from_utf8_lossy(&bytes).into_owned()
 }

@@ -55,16 +55,25 @@ const PARTS: [(&str, &str); 27] = [
 
 /// `None` if `layout` has no part of a time.
 pub fn formats(layout: &str) -> Option<Vec<String>> {
-    let layout = NAMED.iter().find(|(name, _)| *name == layout).map_or(layout, |(_, layout)| layout);
+    let layout = NAMED
+        .iter()
+        .find(|(name, _)| *name == layout)
+        .map_or(layout, |(_, layout)| layout);
     if layout.is_empty() {
         return Some(Vec::new());
     }
     // `Z07:00` is an offset, or a Z for none.
     let mut layouts = vec![layout.replace("Z07", "-07")];
     layouts.extend(
-        ["Z07:00", "Z0700", "Z07"].into_iter().find(|zone| layout.contains(zone)).map(|zone| layout.replace(zone, "Z")),
+        ["Z07:00", "Z0700", "Z07"]
+            .into_iter()
+            .find(|zone| layout.contains(zone))
+            .map(|zone| layout.replace(zone, "Z")),
     );
-    layouts.iter().map(|layout| Some(format(layout)).filter(|format| format.contains('%'))).collect()
+    layouts
+        .iter()
+        .map(|layout| Some(format(layout)).filter(|format| format.contains('%')))
+        .collect()
 }
 
 fn format(mut layout: &str) -> String {
@@ -73,7 +82,10 @@ fn format(mut layout: &str) -> String {
         let digits = &layout[first.len_utf8()..];
         match PARTS.iter().find(|(part, _)| layout.starts_with(part)) {
             // The seconds have taken their fraction already.
-            _ if ".,".contains(first) && format.ends_with("%.f") && digits.starts_with(['0', '9']) => {
+            _ if ".,".contains(first)
+                && format.ends_with("%.f")
+                && digits.starts_with(['0', '9']) =>
+            {
                 layout = digits.trim_start_matches(['0', '9']);
             }
             Some((part, specifier)) => {
@@ -91,6 +103,10 @@ fn format(mut layout: &str) -> String {
 
 /// A default that is a date, or a date and a time with no offset, is in UTC. Any other must be RFC 3339 already.
 pub fn in_rfc3339(time: &str) -> String {
-    let mut completed = ["", "Z", "T00:00:00Z"].into_iter().map(|end| format!("{time}{end}"));
-    completed.find(|text| text.parse::<shark::types::Timestamp>().is_ok()).unwrap_or_else(|| time.to_owned())
+    let mut completed = ["", "Z", "T00:00:00Z"]
+        .into_iter()
+        .map(|end| format!("{time}{end}"));
+    completed
+        .find(|text| text.parse::<shark::types::Timestamp>().is_ok())
+        .unwrap_or_else(|| time.to_owned())
 }

@@ -21,7 +21,10 @@ impl Context<'_> {
                 Ok(rule) => rules.push(rule),
                 Err(why) => self.warning(
                     place,
-                    schema_problem(format!("method '{}': a rule of ({HTTP}) is left out: {why}", method.name())),
+                    schema_problem(format!(
+                        "method '{}': a rule of ({HTTP}) is left out: {why}",
+                        method.name()
+                    )),
                 ),
             }
         }
@@ -34,20 +37,43 @@ fn rule(method: &MethodDescriptor, theirs: &Options) -> Result<HttpRule, String>
         .into_iter()
         .find_map(|verb| Some((verb.to_owned(), theirs.text(verb)?)));
     let custom = theirs.message("custom");
-    let (verb, path) = standard.or_else(|| custom.text("kind").zip(custom.text("path"))).ok_or("it has no path")?;
-    let template = PathTemplate::parse(&path).map_err(|why| format!("{} is no path, because {why}", quoted(&path)))?;
+    let (verb, path) = standard
+        .or_else(|| custom.text("kind").zip(custom.text("path")))
+        .ok_or("it has no path")?;
+    let template = PathTemplate::parse(&path)
+        .map_err(|why| format!("{} is no path, because {why}", quoted(&path)))?;
     let (input, output) = (method.input(), method.output());
     for variable in &template.variables {
-        let field = field_at(&input, &variable.field).filter(|field| !field.is_list() && !is_mapped(&input));
-        if !field.is_some_and(|field| !matches!(field.kind(), Kind::Message(message) if !is_mapped(&message))) {
-            return Err(format!("{} is no single value in the request", quoted(&variable.field)));
+        let field = field_at(&input, &variable.field)
+            .filter(|field| !field.is_list() && !is_mapped(&input));
+        if !field.is_some_and(
+            |field| !matches!(field.kind(), Kind::Message(message) if !is_mapped(&message)),
+        ) {
+            return Err(format!(
+                "{} is no single value in the request",
+                quoted(&variable.field)
+            ));
         }
     }
-    let (body, response_body) = (theirs.text("body"), theirs.text("response_body").filter(|name| name != "*"));
-    for (name, message) in [(body.as_ref().filter(|name| *name != "*"), &input), (response_body.as_ref(), &output)] {
-        if let Some(name) = name.filter(|name| is_mapped(message) || message.get_field_by_name(name).is_none()) {
+    let (body, response_body) = (
+        theirs.text("body"),
+        theirs.text("response_body").filter(|name| name != "*"),
+    );
+    for (name, message) in [
+        (body.as_ref().filter(|name| *name != "*"), &input),
+        (response_body.as_ref(), &output),
+    ] {
+        if let Some(name) =
+            name.filter(|name| is_mapped(message) || message.get_field_by_name(name).is_none())
+        {
             return Err(format!("{} has no field {}", message.name(), quoted(name)));
         }
     }
-    Ok(HttpRule { verb: verb.to_ascii_uppercase(), path, template, body, response_body })
+    Ok(HttpRule {
+        verb: verb.to_ascii_uppercase(),
+        path,
+        template,
+        body,
+        response_body,
+    })
 }

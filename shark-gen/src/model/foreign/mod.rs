@@ -77,7 +77,10 @@ impl Context<'_> {
     /// Neither Go tool has a flag of another shape.
     fn short_flag(&mut self, field: &FieldDescriptor, text: Option<String>) -> Option<char> {
         let text = text?;
-        let letter = text.parse().ok().filter(|letter: &char| letter.is_ascii_alphanumeric() && *letter != 'h');
+        let letter = text
+            .parse()
+            .ok()
+            .filter(|letter: &char| letter.is_ascii_alphanumeric() && *letter != 'h');
         if letter.is_none() {
             let message = format!(
                 "the short flag {} is left out: it must be one letter or digit, and -h is the help",
@@ -91,7 +94,13 @@ impl Context<'_> {
 
 /// The field at `path`, which has dots and leads through single messages.
 fn field_at(message: &MessageDescriptor, path: &str) -> Option<FieldDescriptor> {
-    let Some((outer, name)) = path.rsplit_once('.') else { return message.get_field_by_name(path) };
+    let Some((outer, name)) = path.rsplit_once('.') else {
+        return message.get_field_by_name(path);
+    };
     let outer = field_at(message, outer).filter(|field| !field.is_list() && !field.is_map())?;
-    outer.kind().as_message().filter(|inner| !super::types::is_mapped(inner))?.get_field_by_name(name)
+    outer
+        .kind()
+        .as_message()
+        .filter(|inner| !super::types::is_mapped(inner))?
+        .get_field_by_name(name)
 }

@@ -13,20 +13,36 @@ use crate::parse::{Options, Place};
 
 fn either(options: prost_reflect::DynamicMessage, names: [&str; 2]) -> Options {
     let options = Options::new(options);
-    names.map(|name| options.extension(name)).into_iter().find(Options::is_set).unwrap_or_default()
+    names
+        .map(|name| options.extension(name))
+        .into_iter()
+        .find(Options::is_set)
+        .unwrap_or_default()
 }
 
 impl Context<'_> {
     pub(super) fn cli_flag(&mut self, field: &FieldDescriptor, ty: &Type, adopted: &mut Adopted) {
         let (theirs, flag) = (either(field.options(), CLI_FIELD), &mut adopted.flag);
-        flag.name = flag.name.take().or_else(|| theirs.text("name").map(Into::into));
-        flag.short = flag.short.or_else(|| self.short_flag(field, theirs.text("shorthand")));
-        flag.usage = flag.usage.take().or_else(|| theirs.text("usage").map(Into::into));
-        flag.placeholder = theirs.text("placeholder").map(|text| text.trim_matches(['<', '>']).to_owned().into());
+        flag.name = flag
+            .name
+            .take()
+            .or_else(|| theirs.text("name").map(Into::into));
+        flag.short = flag
+            .short
+            .or_else(|| self.short_flag(field, theirs.text("shorthand")));
+        flag.usage = flag
+            .usage
+            .take()
+            .or_else(|| theirs.text("usage").map(Into::into));
+        flag.placeholder = theirs
+            .text("placeholder")
+            .map(|text| text.trim_matches(['<', '>']).to_owned().into());
         flag.required = theirs.flag("required");
         adopted.doc = theirs.text("description");
         if adopted.default.is_none() {
-            adopted.default = theirs.text("default_value").map(|text| defaults::from_option(&self.shapes, ty, &text));
+            adopted.default = theirs
+                .text("default_value")
+                .map(|text| defaults::from_option(&self.shapes, ty, &text));
         }
     }
 
@@ -39,10 +55,18 @@ impl Context<'_> {
             .filter(|other| other.number() != value.number())
             .collect::<Vec<_>>()
             .into_iter();
-        if others.any(|other| other.name().eq_ignore_ascii_case(&name)) || taken.contains(&name.as_str()) {
-            let problem =
-                format!("value {}: the name {} in cli.enum_value is another value's", value.name(), quoted(&name));
-            self.warning(&Place::new(value.parent_file(), value.path()), schema_problem(problem));
+        if others.any(|other| other.name().eq_ignore_ascii_case(&name))
+            || taken.contains(&name.as_str())
+        {
+            let problem = format!(
+                "value {}: the name {} in cli.enum_value is another value's",
+                value.name(),
+                quoted(&name)
+            );
+            self.warning(
+                &Place::new(value.parent_file(), value.path()),
+                schema_problem(problem),
+            );
             return None;
         }
         Some(name).filter(|name| value.parent_enum().get_value_by_name(name).is_none())
@@ -56,7 +80,10 @@ impl Context<'_> {
         if found.is_none() {
             self.warning(
                 place,
-                schema_problem(format!("cli.service_config names {}, which is no message", quoted(&name))),
+                schema_problem(format!(
+                    "cli.service_config names {}, which is no message",
+                    quoted(&name)
+                )),
             );
         }
         found
@@ -65,20 +92,32 @@ impl Context<'_> {
 
 impl Command {
     pub fn adopt_for_service(self, service: &ServiceDescriptor) -> Self {
-        self.adopt(&either(service.options(), CLI_SERVICE), "<COMMAND>", service.name())
+        self.adopt(
+            &either(service.options(), CLI_SERVICE),
+            "<COMMAND>",
+            service.name(),
+        )
     }
 
     pub fn adopt_for_method(self, method: &MethodDescriptor) -> Self {
-        self.adopt(&either(method.options(), CLI_METHOD), "[OPTIONS]", method.name())
+        self.adopt(
+            &either(method.options(), CLI_METHOD),
+            "[OPTIONS]",
+            method.name(),
+        )
     }
 
     /// Shark's own options come first.
     fn adopt(self, theirs: &Options, before_arguments: &str, declared: &str) -> Self {
         let adopted_name = theirs.text("name").filter(|_| self.name.is_none());
-        let name =
-            self.name.clone().or(adopted_name.clone()).unwrap_or_else(|| heck::ToKebabCase::to_kebab_case(declared));
-        let with_arguments =
-            theirs.text("args_usage").map(|arguments| format!("{name} {before_arguments} {arguments}"));
+        let name = self
+            .name
+            .clone()
+            .or(adopted_name.clone())
+            .unwrap_or_else(|| heck::ToKebabCase::to_kebab_case(declared));
+        let with_arguments = theirs
+            .text("args_usage")
+            .map(|arguments| format!("{name} {before_arguments} {arguments}"));
         Self {
             name: self.name,
             adopted_name,

@@ -31,26 +31,37 @@ impl Group<'_> {
         let is_off = self.rules.get(name)?.as_bool() == Some(false) && name != "const";
         let rule = match (name, &self.ty.kind) {
             // Each of these constrains nothing, holds for every Rust value, or is not a rule of the type.
-            ("example" | "strict" | "no_sparse" | "defined_only" | "ignore_empty" | "required", _) => {
+            (
+                "example" | "strict" | "no_sparse" | "defined_only" | "ignore_empty" | "required",
+                _,
+            ) => {
                 return Some(Vec::new());
             }
             _ if is_off => return Some(Vec::new()),
             // Both ends are one rule, made at the lower.
-            ("lt" | "lte", _) if self.rules.get("gt").or(self.rules.get("gte")).is_some() => return Some(Vec::new()),
-            ("gt" | "gte" | "lt" | "lte", _) => return self.range(),
-            ("len" | "min_len" | "max_len" | "min_items" | "max_items" | "min_pairs" | "max_pairs", _) => {
-                self.counts(name).map(|(min, max)| Rule::Length(min, max))?
+            ("lt" | "lte", _) if self.rules.get("gt").or(self.rules.get("gte")).is_some() => {
+                return Some(Vec::new());
             }
+            ("gt" | "gte" | "lt" | "lte", _) => return self.range(),
+            (
+                "len" | "min_len" | "max_len" | "min_items" | "max_items" | "min_pairs"
+                | "max_pairs",
+                _,
+            ) => self.counts(name).map(|(min, max)| Rule::Length(min, max))?,
             (_, Kind::Parsed(_)) => self.of_field_mask(name)?,
             ("const" | "in" | "not_in", _) => return self.listed(name),
             ("well_known_regex", _) => {
                 return Some(
-                    self.header().map(|source| Rule::Pattern(Pattern::new(source.into()))).into_iter().collect(),
+                    self.header()
+                        .map(|source| Rule::Pattern(Pattern::new(source.into())))
+                        .into_iter()
+                        .collect(),
                 );
             }
-            ("finite", _) => {
-                Rule::range(Excluded(Number::F64(f64::NEG_INFINITY)), Excluded(Number::F64(f64::INFINITY)))
-            }
+            ("finite", _) => Rule::range(
+                Excluded(Number::F64(f64::NEG_INFINITY)),
+                Excluded(Number::F64(f64::INFINITY)),
+            ),
             ("unique", _) => Rule::Unique,
             (_, Kind::Timestamp) => self.of_timestamp(name)?,
             (_, Kind::Bytes) => self.of_bytes(name)?,
@@ -61,42 +72,75 @@ impl Group<'_> {
 
     fn counts(&self, name: &str) -> Option<(Option<usize>, Option<usize>)> {
         let count = usize::try_from(self.rules.get(name)?.as_u64()?.min(u32::MAX.into())).ok()?;
-        Some(((!name.starts_with("max_")).then_some(count), (!name.starts_with("min_")).then_some(count)))
+        Some((
+            (!name.starts_with("max_")).then_some(count),
+            (!name.starts_with("min_")).then_some(count),
+        ))
     }
 
     fn scalar(&self, name: &str) -> Option<Scalar<'static>> {
-        defaults::scalar(self.shapes, self.ty, self.rules.get(name)?.as_ref(), self.kind)
+        defaults::scalar(
+            self.shapes,
+            self.ty,
+            self.rules.get(name)?.as_ref(),
+            self.kind,
+        )
     }
 
     fn end(&self, open: &str, closed: &str) -> Bound<Scalar<'static>> {
-        self.scalar(open).map(Excluded).or_else(|| self.scalar(closed).map(Included)).unwrap_or(Unbounded)
+        self.scalar(open)
+            .map(Excluded)
+            .or_else(|| self.scalar(closed).map(Included))
+            .unwrap_or(Unbounded)
     }
 
     fn range(&self) -> Option<Vec<Rule>> {
         let (min, max) = (self.end("gt", "gte"), self.end("lt", "lte"));
         let order = match (&min, &max) {
-            (Included(min) | Excluded(min), Included(max) | Excluded(max)) => min.partial_cmp(max)?,
+            (Included(min) | Excluded(min), Included(max) | Excluded(max)) => {
+                min.partial_cmp(max)?
+            }
             _ => Ordering::Less,
         };
         Some(match (order, min, max) {
             // Ends the wrong way round mean "outside this interval".
-            (Ordering::Greater, min, max) => vec![Rule::Outside(from_the_other_side(max), from_the_other_side(min))],
-            (Ordering::Less, min, max) | (_, min @ Included(_), max @ Included(_)) => vec![Rule::Range(min, max)],
+            (Ordering::Greater, min, max) => vec![Rule::Outside(
+                from_the_other_side(max),
+                from_the_other_side(min),
+            )],
+            (Ordering::Less, min, max) | (_, min @ Included(_), max @ Included(_)) => {
+                vec![Rule::Range(min, max)]
+            }
             // No value keeps both, and one range may not be empty.
-            (Ordering::Equal, min, max) => vec![Rule::Range(min, Unbounded), Rule::Range(Unbounded, max)],
+            (Ordering::Equal, min, max) => {
+                vec![Rule::Range(min, Unbounded), Rule::Range(Unbounded, max)]
+            }
         })
     }
 
     fn listed(&self, name: &str) -> Option<Vec<Rule>> {
-        let given = if name == "const" { vec![self.rules.get(name)?.into_owned()] } else { self.rules.list(name) };
+        let given = if name == "const" {
+            vec![self.rules.get(name)?.into_owned()]
+        } else {
+            self.rules.list(name)
+        };
         // No value is a number that the enum does not define, or equals NaN.
-        let values = given.iter().filter_map(|value| defaults::scalar(self.shapes, self.ty, value, self.kind));
-        let values: Vec<_> = values.filter(|value| value.partial_cmp(value).is_some()).collect();
+        let values = given
+            .iter()
+            .filter_map(|value| defaults::scalar(self.shapes, self.ty, value, self.kind));
+        let values: Vec<_> = values
+            .filter(|value| value.partial_cmp(value).is_some())
+            .collect();
         Some(vec![match (name, values.as_slice(), &self.ty.kind) {
             ("not_in", [], _) => return Some(Vec::new()),
             ("not_in", ..) => Rule::Deny(values),
             (_, [], Kind::Enum(id)) => Rule::Deny(
-                self.shapes.enumeration(*id).values.iter().map(|value| Scalar::Text(value.name.clone())).collect(),
+                self.shapes
+                    .enumeration(*id)
+                    .values
+                    .iter()
+                    .map(|value| Scalar::Text(value.name.clone()))
+                    .collect(),
             ),
             (_, [], _) => Rule::range(Excluded(Number::F64(f64::INFINITY)), Unbounded),
             (_, [only], Kind::Duration | Kind::Timestamp) => {
@@ -120,8 +164,14 @@ impl Group<'_> {
             "lt_now" => Rule::FromNow(Unbounded, Included(Duration::ZERO)),
             "gt_now" => Rule::FromNow(Included(Duration::ZERO), Unbounded),
             "within" => {
-                let span = self.rules.duration(name).filter(|span| *span >= Duration::ZERO)?;
-                Rule::FromNow(Included(Duration::new(-span.seconds(), -span.nanos())), Included(span))
+                let span = self
+                    .rules
+                    .duration(name)
+                    .filter(|span| *span >= Duration::ZERO)?;
+                Rule::FromNow(
+                    Included(Duration::new(-span.seconds(), -span.nanos())),
+                    Included(span),
+                )
             }
             _ => return None,
         })
@@ -145,9 +195,9 @@ impl Group<'_> {
         let text = || self.rules.text(name);
         let pattern = |source: &'static str| Rule::Pattern(Pattern::new(source.into()));
         Some(match name {
-            "len_bytes" | "min_bytes" | "max_bytes" => {
-                self.counts(name).map(|(min, max)| Rule::ByteLength(min, max))?
-            }
+            "len_bytes" | "min_bytes" | "max_bytes" => self
+                .counts(name)
+                .map(|(min, max)| Rule::ByteLength(min, max))?,
             "pattern" => Rule::Pattern(Pattern::from_re2(&text()?)),
             "prefix" => Rule::Prefix(text()?.into()),
             "suffix" => Rule::Suffix(text()?.into()),
@@ -185,6 +235,10 @@ fn format(name: &str) -> Option<StringFormat> {
         "ip_prefix" => StringFormat::Network,
         "ipv4_prefix" => StringFormat::Ipv4Network,
         "ipv6_prefix" => StringFormat::Ipv6Network,
-        _ => return StringFormat::ALL.into_iter().find(|format| format.name() == name),
+        _ => {
+            return StringFormat::ALL
+                .into_iter()
+                .find(|format| format.name() == name);
+        }
     })
 }

@@ -6,7 +6,9 @@ use shark::__dynamic::tree::Number;
 use shark::Schema;
 
 use super::standard_rules::Group;
-use super::{BUF_FIELD, BUF_MESSAGE, BUF_ONEOF, PGV_FIELD, PGV_MESSAGE_OFF, PGV_ONEOF_REQUIRED, cel};
+use super::{
+    BUF_FIELD, BUF_MESSAGE, BUF_ONEOF, PGV_FIELD, PGV_MESSAGE_OFF, PGV_ONEOF_REQUIRED, cel,
+};
 use crate::error::schema_problem;
 use crate::model::context::Context;
 use crate::parse::{Options, Place, has_presence};
@@ -33,11 +35,15 @@ pub fn is_required_oneof(oneof: &OneofDescriptor) -> bool {
 
 fn is_pgv_off(message: &MessageDescriptor) -> bool {
     let options = Options::new(message.options());
-    PGV_MESSAGE_OFF.iter().any(|name| options.extension_flag(name))
+    PGV_MESSAGE_OFF
+        .iter()
+        .any(|name| options.extension_flag(name))
 }
 
 fn exclusive_groups(message: &MessageDescriptor) -> Vec<Options> {
-    Options::new(message.options()).extension(BUF_MESSAGE).messages("oneof")
+    Options::new(message.options())
+        .extension(BUF_MESSAGE)
+        .messages("oneof")
 }
 
 impl Context<'_> {
@@ -56,7 +62,9 @@ impl Context<'_> {
             if keys.is_empty() || keys.iter().enumerate().any(is_amiss) {
                 self.error(
                     &place,
-                    schema_problem(format!("{owner}: a `oneof` rule lists fields of the message, each once")),
+                    schema_problem(format!(
+                        "{owner}: a `oneof` rule lists fields of the message, each once"
+                    )),
                 );
             }
             rules.push(Rule::OneOf {
@@ -91,11 +99,19 @@ impl Context<'_> {
                 not_run: Vec::new(),
             };
             mapper.field(field, &rules, ty);
-            let Mapper { errors, not_run, .. } = mapper;
-            errors.into_iter().for_each(|error| self.field_error(field, part, error));
-            let (owner, place) =
-                (format!("field '{}'", field.full_name()), Place::new(field.parent_file(), field.path()).part(part));
-            not_run.iter().for_each(|(rule, is_cel)| self.not_run(&place, &owner, rule, *is_cel));
+            let Mapper {
+                errors, not_run, ..
+            } = mapper;
+            errors
+                .into_iter()
+                .for_each(|error| self.field_error(field, part, error));
+            let (owner, place) = (
+                format!("field '{}'", field.full_name()),
+                Place::new(field.parent_file(), field.path()).part(part),
+            );
+            not_run
+                .iter()
+                .for_each(|(rule, is_cel)| self.not_run(&place, &owner, rule, *is_cel));
         }
         demands
     }
@@ -122,7 +138,12 @@ struct Subject {
 
 impl Subject {
     fn part(kind: Proto, prefix: String) -> Self {
-        Self { group: group_of(&kind), kind, has_presence: false, prefix }
+        Self {
+            group: group_of(&kind),
+            kind,
+            has_presence: false,
+            prefix,
+        }
     }
 }
 
@@ -135,12 +156,24 @@ impl Mapper<'_> {
         } else {
             group_of(&field.kind())
         };
-        let subject = Subject { kind: field.kind(), group, has_presence: has_presence(field), prefix: String::new() };
+        let subject = Subject {
+            kind: field.kind(),
+            group,
+            has_presence: has_presence(field),
+            prefix: String::new(),
+        };
         // protovalidate takes the zero value of a field in its own kind of oneof for an absent one.
-        let is_exclusive = |group: &Options| group.texts("fields").iter().any(|name| name == field.name());
+        let is_exclusive = |group: &Options| {
+            group
+                .texts("fields")
+                .iter()
+                .any(|name| name == field.name())
+        };
         ty.skip_zero |= !subject.has_presence
             && rules.number("ignore").is_none()
-            && exclusive_groups(field.parent_message()).iter().any(is_exclusive);
+            && exclusive_groups(field.parent_message())
+                .iter()
+                .any(is_exclusive);
         self.value(&subject, rules, ty);
 
         if rules.flag("required") && rules.number("ignore") != Some(IGNORE_ALWAYS) {
@@ -156,7 +189,9 @@ impl Mapper<'_> {
         let is_optional_member = field.containing_oneof().is_some();
         self.demands.required |= !is_optional_member
             && subject.has_presence
-            && ["message", "any", "duration", "timestamp"].iter().any(|name| rules.message(name).flag("required"));
+            && ["message", "any", "duration", "timestamp"]
+                .iter()
+                .any(|name| rules.message(name).flag("required"));
     }
 
     fn value(&mut self, subject: &Subject, rules: &Options, ty: &mut Type) {
@@ -167,7 +202,8 @@ impl Mapper<'_> {
         if is_ignored {
             return;
         }
-        ty.skip_zero |= !subject.has_presence && rules.number("ignore") == Some(IGNORE_IF_ZERO_VALUE);
+        ty.skip_zero |=
+            !subject.has_presence && rules.number("ignore") == Some(IGNORE_IF_ZERO_VALUE);
         for name in rules.names() {
             let path = format!("{}{name}", subject.prefix);
             match name.as_str() {
@@ -180,9 +216,13 @@ impl Mapper<'_> {
                         && subject.kind.as_message().is_some()
                         && rules.message(&name).names() == ["required"] => {}
                 name if rules.message(name).is_set() && !name.starts_with('(') => {
-                    let fits =
-                        if subject.group.is_empty() { String::new() } else { format!("; use `{}`", subject.group) };
-                    self.errors.push(format!("`{path}` rules do not apply to its type{fits}"));
+                    let fits = if subject.group.is_empty() {
+                        String::new()
+                    } else {
+                        format!("; use `{}`", subject.group)
+                    };
+                    self.errors
+                        .push(format!("`{path}` rules do not apply to its type{fits}"));
                 }
                 name => self.cel(cel::declared(rules, name), path, ty),
             }
@@ -197,24 +237,40 @@ impl Mapper<'_> {
     }
 
     fn group(&mut self, subject: &Subject, rules: &Options, ty: &mut Type) {
-        let entry = subject.kind.as_message().filter(|message| message.is_map_entry());
+        let entry = subject
+            .kind
+            .as_message()
+            .filter(|message| message.is_map_entry());
         for name in rules.names() {
             let path = format!("{}{}.{name}", subject.prefix, subject.group);
             let part = match (name.as_str(), &mut ty.kind, entry) {
                 ("items", Kind::List(item), _) => Some((subject.kind.clone(), item)),
-                ("keys", Kind::Map(key, _), Some(entry)) => Some((entry.map_entry_key_field().kind(), key)),
-                ("values", Kind::Map(_, value), Some(entry)) => Some((entry.map_entry_value_field().kind(), value)),
+                ("keys", Kind::Map(key, _), Some(entry)) => {
+                    Some((entry.map_entry_key_field().kind(), key))
+                }
+                ("values", Kind::Map(_, value), Some(entry)) => {
+                    Some((entry.map_entry_value_field().kind(), value))
+                }
                 _ => None,
             };
             if let Some((kind, ty)) = part {
-                self.value(&Subject::part(kind, format!("{path}.")), &rules.message(&name), ty);
+                self.value(
+                    &Subject::part(kind, format!("{path}.")),
+                    &rules.message(&name),
+                    ty,
+                );
                 continue;
             }
             ty.skip_zero |= name == "ignore_empty" && rules.flag(&name);
             // An unknown number would be read as the first value, which may be one that is listed.
             self.demands.defined_only |=
                 subject.group == "enum" && (rules.flag(&name) || name == "const" || name == "in");
-            let group = Group { shapes: self.shapes, kind: &subject.kind, ty, rules };
+            let group = Group {
+                shapes: self.shapes,
+                kind: &subject.kind,
+                ty,
+                rules,
+            };
             let Some(mapped) = group.rules_for(&name) else {
                 self.cel(cel::predefined(rules, &name), path, ty);
                 continue;
@@ -260,9 +316,9 @@ fn group_of(kind: &Proto) -> &'static str {
             "google.protobuf.Duration" => "duration",
             "google.protobuf.FieldMask" => "field_mask",
             "google.protobuf.Timestamp" => "timestamp",
-            _ if message.parent_file().name() == "google/protobuf/wrappers.proto" => {
-                message.get_field(1).map_or("", |value| group_of(&value.kind()))
-            }
+            _ if message.parent_file().name() == "google/protobuf/wrappers.proto" => message
+                .get_field(1)
+                .map_or("", |value| group_of(&value.kind())),
             _ => "",
         },
     }
@@ -272,7 +328,13 @@ fn not_zero(shapes: &Schema, ty: &Type) -> Rule {
     match &ty.kind {
         Kind::Bool => Rule::Allow(vec![Scalar::Bool(true)]),
         Kind::Enum(id) => Rule::Deny(
-            shapes.enumeration(*id).values.iter().take(1).map(|zero| Scalar::Text(zero.name.clone())).collect(),
+            shapes
+                .enumeration(*id)
+                .values
+                .iter()
+                .take(1)
+                .map(|zero| Scalar::Text(zero.name.clone()))
+                .collect(),
         ),
         Kind::Int(_) | Kind::F32 | Kind::F64 => Rule::Deny(vec![Number::Int(0).into()]),
         _ => Rule::Length(Some(1), None),

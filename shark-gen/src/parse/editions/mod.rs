@@ -44,12 +44,20 @@ pub fn has_presence(field: &FieldDescriptor) -> bool {
 pub fn lower(file: &mut FileDescriptorProto, declared: &Declared) {
     let mut map_entries = HashSet::new();
     walk::messages(file, &mut |name, message| {
-        map_entries
-            .extend(message.options.as_ref().is_some_and(|options| options.map_entry()).then(|| name.to_owned()));
+        map_entries.extend(
+            message
+                .options
+                .as_ref()
+                .is_some_and(|options| options.map_entry())
+                .then(|| name.to_owned()),
+        );
     });
     let of_file = declared.get("").copied().unwrap_or_default();
     walk::fields(file, &mut |scope, field| {
-        let own = declared.get(&format!("{scope}.{}", field.name())).copied().unwrap_or_default();
+        let own = declared
+            .get(&format!("{scope}.{}", field.name()))
+            .copied()
+            .unwrap_or_default();
         if !map_entries.contains(scope) && !map_entries.contains(field.type_name()) {
             lower_field(field, own.or(of_file));
         }
@@ -61,7 +69,9 @@ impl Features {
     fn or(self, outer: Self) -> Self {
         Self {
             field_presence: self.field_presence.or(outer.field_presence),
-            repeated_field_encoding: self.repeated_field_encoding.or(outer.repeated_field_encoding),
+            repeated_field_encoding: self
+                .repeated_field_encoding
+                .or(outer.repeated_field_encoding),
             message_encoding: self.message_encoding.or(outer.message_encoding),
         }
     }
@@ -74,15 +84,19 @@ fn lower_field(field: &mut FieldDescriptorProto, features: Features) {
     }
     if field.label() == Label::Repeated {
         if !is_message && !matches!(field.r#type(), Type::String | Type::Bytes) {
-            field.options.get_or_insert_default().packed = Some(features.repeated_field_encoding != Some(EXPANDED));
+            field.options.get_or_insert_default().packed =
+                Some(features.repeated_field_encoding != Some(EXPANDED));
         }
         return;
     }
     let is_plain = field.oneof_index.is_none() && field.extendee.is_none();
-    field.set_label(if is_plain && features.field_presence == Some(LEGACY_REQUIRED) {
-        Label::Required
-    } else {
-        Label::Optional
-    });
-    field.proto3_optional = (is_plain && !is_message && features.field_presence == Some(IMPLICIT)).then_some(false);
+    field.set_label(
+        if is_plain && features.field_presence == Some(LEGACY_REQUIRED) {
+            Label::Required
+        } else {
+            Label::Optional
+        },
+    );
+    field.proto3_optional =
+        (is_plain && !is_message && features.field_presence == Some(IMPLICIT)).then_some(false);
 }

@@ -29,12 +29,16 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Range<usize>> {
         loop {
             let (start, rest) = (at, &text[at..]);
             let first = rest.chars().next()?;
-            let comment_end = [("//", "\n"), ("/*", "*/")].into_iter().find(|(open, _)| rest.starts_with(open));
+            let comment_end = [("//", "\n"), ("/*", "*/")]
+                .into_iter()
+                .find(|(open, _)| rest.starts_with(open));
             at += match (first, comment_end) {
-                (_, Some((open, close))) => {
-                    rest[open.len()..].find(close).map_or(rest.len(), |end| open.len() + end + close.len())
+                (_, Some((open, close))) => rest[open.len()..]
+                    .find(close)
+                    .map_or(rest.len(), |end| open.len() + end + close.len()),
+                ('"' | '\'', _) => {
+                    text.ceil_char_boundary(string_end(text.as_bytes(), start)) - start
                 }
-                ('"' | '\'', _) => text.ceil_char_boundary(string_end(text.as_bytes(), start)) - start,
                 _ if is_in_word(first) => rest.find(|c| !is_in_word(c)).unwrap_or(rest.len()),
                 _ => first.len_utf8(),
             };
@@ -67,7 +71,8 @@ pub fn make_room(text: &mut String) {
     for (index, token) in tokens.iter().enumerate().skip(1) {
         let word = |index: usize| tokens.get(index).map_or("", |token| &text[token.clone()]);
         let is_name = word(index).starts_with(|c: char| c.is_ascii_alphabetic() || c == '_');
-        let is_listed = matches!(word(index - 1), "reserved" | ",") && matches!(word(index + 1), "," | ";");
+        let is_listed =
+            matches!(word(index - 1), "reserved" | ",") && matches!(word(index + 1), "," | ";");
         if is_reserving && is_name && is_listed {
             insertions.extend([(token.start, '"'), (token.end, '"')]);
         }
@@ -82,18 +87,28 @@ pub fn make_room(text: &mut String) {
 
 /// `text` as proto3, if it is of an edition. The error is where it names one that is not known.
 pub fn disguise(text: &str) -> Result<Option<String>, Range<usize>> {
-    if tokens(text).next().is_none_or(|first| &text[first] != "edition") {
+    if tokens(text)
+        .next()
+        .is_none_or(|first| &text[first] != "edition")
+    {
         return Ok(None);
     }
     let tokens: Vec<_> = tokens(text).collect();
     let word = |index: usize| tokens.get(index).map_or("", |token| &text[token.clone()]);
-    if word(1) != "=" || KNOWN.iter().all(|(name, _)| word(2).trim_matches(['"', '\'']) != *name) {
+    if word(1) != "="
+        || KNOWN
+            .iter()
+            .all(|(name, _)| word(2).trim_matches(['"', '\'']) != *name)
+    {
         return Err(tokens.get(2).unwrap_or(&tokens[0]).clone());
     }
     let mut bytes = text.as_bytes().to_vec();
     let mut overwrite = |range: Range<usize>, with: &str| {
         let mut with = with.bytes();
-        bytes[range].iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = with.next().unwrap_or(b' '));
+        bytes[range]
+            .iter_mut()
+            .filter(|byte| **byte != b'\n')
+            .for_each(|byte| *byte = with.next().unwrap_or(b' '));
     };
     overwrite(tokens[0].start..tokens[2].end, SYNTAX);
     for index in 3..tokens.len() {
@@ -102,10 +117,15 @@ pub fn disguise(text: &str) -> Result<Option<String>, Range<usize>> {
             ("default", "=") if matches!(word(index - 1), "[" | ",") => {
                 overwrite(tokens[index].clone(), DEFAULT);
                 if let ("-", value @ ("inf" | "nan")) = (word(index + 2), word(index + 3)) {
-                    overwrite(tokens[index + 2].start..tokens[index + 3].end, &format!("{MINUS}{value}"));
+                    overwrite(
+                        tokens[index + 2].start..tokens[index + 3].end,
+                        &format!("{MINUS}{value}"),
+                    );
                 }
             }
-            ("export" | "local", "message" | "enum") if starts_statement && word(index + 2) != "=" => {
+            ("export" | "local", "message" | "enum")
+                if starts_statement && word(index + 2) != "=" =>
+            {
                 overwrite(tokens[index].clone(), "")
             }
             ("import", "option") if starts_statement => overwrite(tokens[index + 1].clone(), ""),
@@ -117,17 +137,30 @@ pub fn disguise(text: &str) -> Result<Option<String>, Range<usize>> {
 
 /// Takes the features out of the options, and puts each default where it belongs. The error says what is wrong.
 pub fn take_features(file: &mut FileDescriptorProto) -> Result<Declared, String> {
-    let mut all =
-        vec![(String::new(), features(file.options.iter().flat_map(|options| &options.uninterpreted_option)))];
+    let mut all = vec![(
+        String::new(),
+        features(
+            file.options
+                .iter()
+                .flat_map(|options| &options.uninterpreted_option),
+        ),
+    )];
     walk::fields(file, &mut |scope, field| {
-        let options = field.options.iter().flat_map(|options| &options.uninterpreted_option);
+        let options = field
+            .options
+            .iter()
+            .flat_map(|options| &options.uninterpreted_option);
         let name = format!("{scope}.{}", field.name());
         let default = options.clone().find(|option| is_named(option, DEFAULT));
-        if field.r#type() != Type::Bytes && default.is_some_and(|option| str::from_utf8(option.string_value()).is_err())
+        if field.r#type() != Type::Bytes
+            && default.is_some_and(|option| str::from_utf8(option.string_value()).is_err())
         {
             all.push((
                 String::new(),
-                Err(format!("the default of '{}' is not UTF-8; save the file as UTF-8", field.name())),
+                Err(format!(
+                    "the default of '{}' is not UTF-8; save the file as UTF-8",
+                    field.name()
+                )),
             ));
         }
         all.push((name, features(options)));
@@ -136,11 +169,16 @@ pub fn take_features(file: &mut FileDescriptorProto) -> Result<Declared, String>
     walk::options(file, &mut |_, options| {
         options.retain(|option| !is_named(option, "features") && !is_named(option, DEFAULT))
     });
-    all.into_iter().map(|(name, features)| Ok((name, features?))).collect()
+    all.into_iter()
+        .map(|(name, features)| Ok((name, features?)))
+        .collect()
 }
 
 pub fn is_named(option: &UninterpretedOption, name: &str) -> bool {
-    option.name.first().is_some_and(|part| !part.is_extension && part.name_part == name)
+    option
+        .name
+        .first()
+        .is_some_and(|part| !part.is_extension && part.name_part == name)
 }
 
 /// Each feature that an option `features` sets, with its value.
@@ -149,23 +187,35 @@ pub fn settings(option: &UninterpretedOption) -> Vec<(&str, &str)> {
         return vec![(&name.name_part, option.identifier_value())];
     }
     let aggregate = option.aggregate_value();
-    let words: Vec<_> = tokens(aggregate).map(|token| &aggregate[token]).filter(|word| *word != ":").collect();
+    let words: Vec<_> = tokens(aggregate)
+        .map(|token| &aggregate[token])
+        .filter(|word| *word != ":")
+        .collect();
     words.windows(2).map(|pair| (pair[0], pair[1])).collect()
 }
 
-fn features<'o>(options: impl Iterator<Item = &'o UninterpretedOption>) -> Result<Features, String> {
+fn features<'o>(
+    options: impl Iterator<Item = &'o UninterpretedOption>,
+) -> Result<Features, String> {
     let mut features = Features::default();
     for option in options.filter(|option| is_named(option, "features")) {
         for (name, value) in settings(option) {
             match (name, value) {
                 ("field_presence", "EXPLICIT") => features.field_presence = Some(1),
                 ("field_presence", "IMPLICIT") => features.field_presence = Some(IMPLICIT),
-                ("field_presence", "LEGACY_REQUIRED") => features.field_presence = Some(LEGACY_REQUIRED),
+                ("field_presence", "LEGACY_REQUIRED") => {
+                    features.field_presence = Some(LEGACY_REQUIRED)
+                }
                 ("repeated_field_encoding", "PACKED") => features.repeated_field_encoding = Some(1),
-                ("repeated_field_encoding", "EXPANDED") => features.repeated_field_encoding = Some(EXPANDED),
+                ("repeated_field_encoding", "EXPANDED") => {
+                    features.repeated_field_encoding = Some(EXPANDED)
+                }
                 ("message_encoding", "LENGTH_PREFIXED") => features.message_encoding = Some(1),
                 ("message_encoding", "DELIMITED") => features.message_encoding = Some(DELIMITED),
-                (name @ ("field_presence" | "repeated_field_encoding" | "message_encoding"), value) => {
+                (
+                    name @ ("field_presence" | "repeated_field_encoding" | "message_encoding"),
+                    value,
+                ) => {
                     return Err(format!("the feature {name} = {value} is not known"));
                 }
                 // These change nothing for Shark.
@@ -189,20 +239,30 @@ fn features<'o>(options: impl Iterator<Item = &'o UninterpretedOption>) -> Resul
 
 /// As a descriptor spells it.
 fn default_value(field: &FieldDescriptorProto, option: &UninterpretedOption) -> Option<String> {
-    let text = option.string_value.as_ref().map(|bytes| match field.r#type() {
-        Type::Bytes => bytes.iter().fold(String::new(), |mut text, byte| {
-            let _ = write!(text, "\\{byte:03o}");
-            text
-        }),
-        _ => String::from_utf8_lossy(bytes).into_owned(),
-    });
-    let word = option.identifier_value.as_ref().map(|word| match field.r#type() {
-        Type::Float | Type::Double => word.replace(MINUS, "-"),
-        _ => word.clone(),
-    });
+    let text = option
+        .string_value
+        .as_ref()
+        .map(|bytes| match field.r#type() {
+            Type::Bytes => bytes.iter().fold(String::new(), |mut text, byte| {
+                let _ = write!(text, "\\{byte:03o}");
+                text
+            }),
+            _ => String::from_utf8_lossy(bytes).into_owned(),
+        });
+    let word = option
+        .identifier_value
+        .as_ref()
+        .map(|word| match field.r#type() {
+            Type::Float | Type::Double => word.replace(MINUS, "-"),
+            _ => word.clone(),
+        });
     text.or(word)
         .or_else(|| option.positive_int_value.map(|number| number.to_string()))
         .or_else(|| option.negative_int_value.map(|number| number.to_string()))
-        .or_else(|| option.double_value.map(|number| number.to_string().to_lowercase()))
+        .or_else(|| {
+            option
+                .double_value
+                .map(|number| number.to_string().to_lowercase())
+        })
         .or_else(|| option.aggregate_value.clone())
 }

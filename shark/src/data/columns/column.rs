@@ -14,7 +14,10 @@ use crate::model::path::Step;
 /// The records being described, outermost first, to notice one that holds itself.
 pub type Trail = Vec<std::any::TypeId>;
 
-#[diagnostic::on_unimplemented(message = "`{Self}` has no Arrow column type", note = "derive `SharkColumns` for it")]
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` has no Arrow column type",
+    note = "derive `SharkColumns` for it"
+)]
 pub trait Column: Sized {
     type Builder;
     /// The typed form of the column, over the same memory.
@@ -59,13 +62,19 @@ pub struct Slot {
 }
 
 pub fn doc_metadata(doc: &str) -> HashMap<String, String> {
-    (!doc.is_empty()).then(|| ("doc".to_owned(), doc.to_owned())).into_iter().collect()
+    (!doc.is_empty())
+        .then(|| ("doc".to_owned(), doc.to_owned()))
+        .into_iter()
+        .collect()
 }
 
 #[inline]
 pub fn read_value<T: Column>(view: &T::View, row: usize) -> Result<T, BoxedProblem> {
     if !T::NULLABLE && T::is_absent(view, row) {
-        return Err(BoxedProblem::new(ProblemKind::MissingKey, "the value is null, but is required"));
+        return Err(BoxedProblem::new(
+            ProblemKind::MissingKey,
+            "the value is null, but is required",
+        ));
     }
     T::read(view, row)
 }
@@ -77,14 +86,22 @@ pub fn read_field<T: Column>(view: &T::View, row: usize, name: &str) -> Result<T
 }
 
 #[inline]
-pub fn read_secret_field<T: Column>(view: &T::View, row: usize, name: &str) -> Result<T, BoxedProblem> {
+pub fn read_secret_field<T: Column>(
+    view: &T::View,
+    row: usize,
+    name: &str,
+) -> Result<T, BoxedProblem> {
     read_value(view, row).map_err(|problem| problem.hidden().in_column(name))
 }
 
 impl BoxedProblem {
     #[cold]
     pub(super) fn in_column(self, name: &str) -> Self {
-        if name.is_empty() { self } else { self.within(Step::Key(name.to_owned())) }
+        if name.is_empty() {
+            self
+        } else {
+            self.within(Step::Key(name.to_owned()))
+        }
     }
 
     /// Drops what may quote a secret.
@@ -100,7 +117,9 @@ impl BoxedProblem {
 
     #[cold]
     pub(super) fn in_row(self, row: usize) -> Error {
-        self.into_problem().with_location(Location::new(&format!("row {row}"), None)).into()
+        self.into_problem()
+            .with_location(Location::new(&format!("row {row}"), None))
+            .into()
     }
 }
 

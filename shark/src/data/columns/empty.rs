@@ -5,7 +5,9 @@ use std::option::Option as __Option;
 use std::primitive::{bool as __Bool, usize as __Usize};
 use std::result::Result as __Result;
 
-use super::__private::{self as __columns, ArrayList, BoxedProblem, Column, ColumnFinder, FieldList, Record};
+use super::__private::{
+    self as __columns, ArrayList, BoxedProblem, Column, ColumnFinder, FieldList, Record,
+};
 use super::SharkColumns;
 use crate::model::types::Empty;
 

@@ -46,7 +46,9 @@ use std::sync::Arc;
 
 #[cfg(feature = "parquet")]
 pub use self::parquet::{ParquetReader, ParquetWriter};
-use arrow::array::{Array, BooleanArray, BooleanBufferBuilder, RecordBatch, RecordBatchOptions, StructArray};
+use arrow::array::{
+    Array, BooleanArray, BooleanBufferBuilder, RecordBatch, RecordBatchOptions, StructArray,
+};
 use arrow::datatypes::{Schema as ArrowSchema, SchemaRef, TimeUnit};
 use column::{BoxedProblem, doc_metadata};
 pub use nested::{ListView, MapView};
@@ -85,7 +87,9 @@ pub trait SharkColumns: Record {
     /// The columns' names and types, with docs under the metadata key `doc`. A recursive type has none.
     fn arrow_schema() -> Result<SchemaRef> {
         let fields = record::fields_of::<Self>(&mut Vec::new())?;
-        Ok(Arc::new(ArrowSchema::new(fields).with_metadata(doc_metadata(Self::DOC))))
+        Ok(Arc::new(
+            ArrowSchema::new(fields).with_metadata(doc_metadata(Self::DOC)),
+        ))
     }
 
     /// Lays `rows` out as columns.
@@ -95,7 +99,8 @@ pub trait SharkColumns: Record {
         rows.iter().for_each(|row| builder.push(row));
         let (_, columns, _) = builder.finish(None, schema.fields())?.into_parts();
         let options = RecordBatchOptions::new().with_row_count(Some(rows.len()));
-        Ok(RecordBatch::try_new_with_options(schema, columns, &options).map_err(BoxedProblem::from)?)
+        Ok(RecordBatch::try_new_with_options(schema, columns, &options)
+            .map_err(BoxedProblem::from)?)
     }
 
     /// Reads every row. The batch may be another writer's: see [`columns`](Self::columns).
@@ -134,13 +139,28 @@ pub trait SharkColumns: Record {
         let suspects = scan::suspects(Self::schema(), Self::schema().root(), columns.array());
         // The scan only clears rows. Those that it cannot clear get their verdict, and its wording, from `check`.
         let judge = |row| {
-            Some((row, Self::read_fields(&columns, row).map_err(Error::from).and_then(|value| value.check()).err()?))
+            Some((
+                row,
+                Self::read_fields(&columns, row)
+                    .map_err(Error::from)
+                    .and_then(|value| value.check())
+                    .err()?,
+            ))
         };
-        let problems: Vec<_> = suspects.iter().flat_map(|suspects| suspects.set_indices()).filter_map(judge).collect();
+        let problems: Vec<_> = suspects
+            .iter()
+            .flat_map(|suspects| suspects.set_indices())
+            .filter_map(judge)
+            .collect();
         let mut mask = BooleanBufferBuilder::new(0);
         mask.append_n(columns.array().len(), false);
-        problems.iter().for_each(|&(row, _)| mask.set_bit(row, true));
-        Ok(Verdicts { mask: mask.finish().into(), problems })
+        problems
+            .iter()
+            .for_each(|&(row, _)| mask.set_bit(row, true));
+        Ok(Verdicts {
+            mask: mask.finish().into(),
+            problems,
+        })
     }
 }
 

@@ -30,32 +30,59 @@ fn names(spellings: Spellings) -> StringArray {
     StringArray::from_iter_values(spellings.iter().filter_map(|names| names.first()))
 }
 
-pub fn finish_names(spellings: Spellings, keys: Vec<i32>, nulls: Option<NullBuffer>) -> Result<ArrayRef, BoxedProblem> {
-    Ok(Arc::new(DictionaryArray::try_new(Int32Array::try_new(keys.into(), nulls)?, Arc::new(names(spellings)))?))
+pub fn finish_names(
+    spellings: Spellings,
+    keys: Vec<i32>,
+    nulls: Option<NullBuffer>,
+) -> Result<ArrayRef, BoxedProblem> {
+    Ok(Arc::new(DictionaryArray::try_new(
+        Int32Array::try_new(keys.into(), nulls)?,
+        Arc::new(names(spellings)),
+    )?))
 }
 
-pub fn names_view(spellings: Spellings, array: &dyn Array) -> Result<DictionaryArray<Int32Type>, BoxedProblem> {
+pub fn names_view(
+    spellings: Spellings,
+    array: &dyn Array,
+) -> Result<DictionaryArray<Int32Type>, BoxedProblem> {
     let names = names(spellings);
-    if let Some(own) = array.as_dictionary_opt::<Int32Type>().filter(|own| own.values().as_string_opt() == Some(&names))
+    if let Some(own) = array
+        .as_dictionary_opt::<Int32Type>()
+        .filter(|own| own.values().as_string_opt() == Some(&names))
     {
         return Ok(own.clone());
     }
-    let texts: StringArray = conform(array, &DataType::Utf8).map_err(|_| mismatch("enum names", array))?;
-    let indices = spellings.iter().zip(0..).flat_map(|(names, index)| names.iter().map(move |name| (*name, index)));
+    let texts: StringArray =
+        conform(array, &DataType::Utf8).map_err(|_| mismatch("enum names", array))?;
+    let indices = spellings
+        .iter()
+        .zip(0..)
+        .flat_map(|(names, index)| names.iter().map(move |name| (*name, index)));
     let indices: HashMap<&str, i32> = indices.collect();
     let index = |text: &str| {
         let known = || alternatives(names.iter().flatten().map(quoted));
         indices.get(text).copied().ok_or_else(|| {
-            BoxedProblem::invalid(format_args!("value {} is unknown; expected {}", quoted(text), known()))
+            BoxedProblem::invalid(format_args!(
+                "value {} is unknown; expected {}",
+                quoted(text),
+                known()
+            ))
         })
     };
-    let keys: Int32Array = texts.iter().map(|text| text.map(index).transpose()).collect::<Result<_, _>>()?;
+    let keys: Int32Array = texts
+        .iter()
+        .map(|text| text.map(index).transpose())
+        .collect::<Result<_, _>>()?;
     Ok(DictionaryArray::try_new(keys, Arc::new(names))?)
 }
 
 #[inline]
-pub fn read_name<T: Names>(view: &DictionaryArray<Int32Type>, row: usize) -> Result<T, BoxedProblem> {
-    T::from_index(view.keys().values()[row]).ok_or_else(|| BoxedProblem::invalid("the dictionary has no such key"))
+pub fn read_name<T: Names>(
+    view: &DictionaryArray<Int32Type>,
+    row: usize,
+) -> Result<T, BoxedProblem> {
+    T::from_index(view.keys().values()[row])
+        .ok_or_else(|| BoxedProblem::invalid("the dictionary has no such key"))
 }
 
 /// The body of `Column` for a type that implements [`Names`].
@@ -66,7 +93,9 @@ macro_rules! __names_column {
         type Builder = ::std::vec::Vec<::core::primitive::i32>;
         type View = __columns::DictionaryArray<__columns::Int32Type>;
 
-        fn data_type(_: &mut __columns::Trail) -> __Result<__columns::DataType, __columns::BoxedProblem> {
+        fn data_type(
+            _: &mut __columns::Trail,
+        ) -> __Result<__columns::DataType, __columns::BoxedProblem> {
             __Result::Ok(__columns::dictionary_type())
         }
 
@@ -92,7 +121,9 @@ macro_rules! __names_column {
             __columns::finish_names(<Self as __columns::Names>::SPELLINGS, builder, nulls)
         }
 
-        fn view(array: &dyn __columns::Array) -> __Result<<Self as __columns::Column>::View, __columns::BoxedProblem> {
+        fn view(
+            array: &dyn __columns::Array,
+        ) -> __Result<<Self as __columns::Column>::View, __columns::BoxedProblem> {
             __columns::names_view(<Self as __columns::Names>::SPELLINGS, array)
         }
 
@@ -106,7 +137,10 @@ macro_rules! __names_column {
         }
 
         #[inline]
-        fn read(view: &<Self as __columns::Column>::View, row: __Usize) -> __Result<Self, __columns::BoxedProblem> {
+        fn read(
+            view: &<Self as __columns::Column>::View,
+            row: __Usize,
+        ) -> __Result<Self, __columns::BoxedProblem> {
             __columns::read_name(view, row)
         }
     };

@@ -58,10 +58,13 @@ impl<V> ListView<V> {
         } else {
             OffsetBuffer::new(offsets.iter().map(|offset| offset - start).collect())
         };
-        let (items, array) =
-            view(&items.slice(start as usize, (end - start) as usize)).map_err(|problem| problem.within(Step::Each))?;
+        let (items, array) = view(&items.slice(start as usize, (end - start) as usize))
+            .map_err(|problem| problem.within(Step::Each))?;
         let field = Field::new_list_field(array.data_type().clone(), true);
-        Ok(Self { array: ListArray::try_new(field.into(), offsets, array, nulls.cloned())?, items: Box::new(items) })
+        Ok(Self {
+            array: ListArray::try_new(field.into(), offsets, array, nulls.cloned())?,
+            items: Box::new(items),
+        })
     }
 }
 
@@ -99,20 +102,27 @@ fn field<T: Column>(name: &str, trail: &mut Trail) -> Result<Field, BoxedProblem
 fn inner_field(data_type: &DataType) -> Result<&FieldRef, BoxedProblem> {
     match data_type {
         DataType::List(field) | DataType::Map(field, _) => Ok(field),
-        _ => Err(BoxedProblem::new(ProblemKind::Schema, format_args!("{data_type} is no list or map"))),
+        _ => Err(BoxedProblem::new(
+            ProblemKind::Schema,
+            format_args!("{data_type} is no list or map"),
+        )),
     }
 }
 
 fn as_list(array: &dyn Array, expected: &str) -> Result<ListArray, BoxedProblem> {
     use DataType as T;
     let list = match array.data_type() {
-        T::List(item) | T::LargeList(item) | T::ListView(item) | T::LargeListView(item) | T::FixedSizeList(item, _) => {
-            cast(array, &T::List(Arc::clone(item)))?
-        }
+        T::List(item)
+        | T::LargeList(item)
+        | T::ListView(item)
+        | T::LargeListView(item)
+        | T::FixedSizeList(item, _) => cast(array, &T::List(Arc::clone(item)))?,
         T::Null => new_null_array(&T::new_list(T::Null, true), array.len()),
         _ => return Err(mismatch(expected, array)),
     };
-    list.as_list_opt().cloned().ok_or_else(|| mismatch(expected, array))
+    list.as_list_opt()
+        .cloned()
+        .ok_or_else(|| mismatch(expected, array))
 }
 
 macro_rules! list {
@@ -180,15 +190,27 @@ list!([T] VecDeque<T>);
 list!([T: Ord] BTreeSet<T>);
 list!([T: Eq + Hash, S: BuildHasher + Default] HashSet<T, S>);
 
-fn map_view<K: Column, V: Column>(array: &dyn Array) -> Result<MapView<K::View, V::View>, BoxedProblem> {
+fn map_view<K: Column, V: Column>(
+    array: &dyn Array,
+) -> Result<MapView<K::View, V::View>, BoxedProblem> {
     let view = |entries: &dyn Array| {
         let (keys, values) = match keys_and_values(entries, array.as_map_opt().is_some()) {
             Some([keys, values]) => (K::view(&keys)?, V::view(&values)?),
-            _ if entries.is_empty() && entries.as_struct_opt().is_none() => (K::view(entries)?, V::view(entries)?),
+            _ if entries.is_empty() && entries.as_struct_opt().is_none() => {
+                (K::view(entries)?, V::view(entries)?)
+            }
             _ => return Err(mismatch("maps", array)),
         };
-        let column = |name, array: ArrayRef| (Arc::new(Field::new(name, array.data_type().clone(), true)), array);
-        let array = StructArray::from(vec![column("key", K::array(&keys)), column("value", V::array(&values))]);
+        let column = |name, array: ArrayRef| {
+            (
+                Arc::new(Field::new(name, array.data_type().clone(), true)),
+                array,
+            )
+        };
+        let array = StructArray::from(vec![
+            column("key", K::array(&keys)),
+            column("value", V::array(&values)),
+        ]);
         Ok(((keys, values), Arc::new(array) as ArrayRef))
     };
     let entries = match array.as_map_opt() {
@@ -197,9 +219,8 @@ fn map_view<K: Column, V: Column>(array: &dyn Array) -> Result<MapView<K::View, 
             let (offsets, entries) = entries_of_struct::<V>(columns)?;
             ListView::new(&offsets, &entries, columns.nulls(), view)?
         }
-        None => {
-            as_list(array, "maps").and_then(|list| ListView::new(list.offsets(), list.values(), list.nulls(), view))?
-        }
+        None => as_list(array, "maps")
+            .and_then(|list| ListView::new(list.offsets(), list.values(), list.nulls(), view))?,
     };
     Ok(MapView { entries })
 }

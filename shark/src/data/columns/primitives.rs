@@ -31,7 +31,10 @@ macro_rules! primitive {
             }
 
             fn builder(capacity: usize) -> Self::Builder {
-                Values { values: Vec::with_capacity(capacity), misfit: None }
+                Values {
+                    values: Vec::with_capacity(capacity),
+                    misfit: None,
+                }
             }
 
             #[inline]
@@ -54,8 +57,13 @@ macro_rules! primitive {
                 nulls: Option<NullBuffer>,
                 data_type: &DataType,
             ) -> Result<ArrayRef, BoxedProblem> {
-                builder.misfit.map_or(Ok(()), |why| Err(BoxedProblem::invalid(why)))?;
-                Ok(Arc::new(Self::View::try_new(builder.values.into(), nulls)?.with_data_type(data_type.clone())))
+                builder
+                    .misfit
+                    .map_or(Ok(()), |why| Err(BoxedProblem::invalid(why)))?;
+                Ok(Arc::new(
+                    Self::View::try_new(builder.values.into(), nulls)?
+                        .with_data_type(data_type.clone()),
+                ))
             }
 
             fn view(array: &dyn Array) -> Result<Self::View, BoxedProblem> {
@@ -89,13 +97,22 @@ numbers!(i8: Int8Type, i16: Int16Type, i32: Int32Type, i64: Int64Type, isize: In
 numbers!(u8: UInt8Type, u16: UInt16Type, u32: UInt32Type, u64: UInt64Type, usize: UInt64Type);
 nonzero!(u8: UInt8Type, u16: UInt16Type, u32: UInt32Type, u64: UInt64Type, usize: UInt64Type);
 
-primitive!(ByteSize, UInt64Type, DataType::UInt64, |value| Ok(value.as_u64()), |bytes| Ok(bytes.into()));
+primitive!(
+    ByteSize,
+    UInt64Type,
+    DataType::UInt64,
+    |value| Ok(value.as_u64()),
+    |bytes| Ok(bytes.into())
+);
 
 primitive!(
     Duration,
     DurationNanosecondType,
     DataType::Duration(TimeUnit::Nanosecond),
-    |value| value.as_nanos().try_into().map_err(|_| "a column of nanoseconds holds durations of up to 292 years"),
+    |value| value
+        .as_nanos()
+        .try_into()
+        .map_err(|_| "a column of nanoseconds holds durations of up to 292 years"),
     |nanos| Ok(Duration::from_nanos(nanos))
 );
 
@@ -106,7 +123,9 @@ primitive!(
     DataType::Timestamp(TimeUnit::Nanosecond, Some("+00:00".into())),
     |value| {
         let nanos = i128::from(value.seconds()) * 1_000_000_000 + i128::from(value.nanos());
-        nanos.try_into().map_err(|_| "a column of nanoseconds holds timestamps from 1678 to 2261")
+        nanos
+            .try_into()
+            .map_err(|_| "a column of nanoseconds holds timestamps from 1678 to 2261")
     },
     |nanos| Ok(Timestamp::from_unix_nanos(nanos))
 );

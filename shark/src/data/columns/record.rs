@@ -4,7 +4,9 @@ use std::any::TypeId;
 use std::ops::Deref;
 use std::sync::Arc;
 
-use arrow::array::{Array, ArrayRef, AsArray, BooleanArray, NullArray, StructArray, new_null_array};
+use arrow::array::{
+    Array, ArrayRef, AsArray, BooleanArray, NullArray, StructArray, new_null_array,
+};
 use arrow::buffer::NullBuffer;
 use arrow::compute::nullif;
 use arrow::datatypes::{DataType, Field, FieldRef, Fields};
@@ -38,7 +40,10 @@ pub trait Record: Sized + 'static {
     #[doc(hidden)]
     fn push_blanks(builders: &mut Self::Builders);
     #[doc(hidden)]
-    fn finish_fields(builders: Self::Builders, arrays: &mut ArrayList<'_>) -> Result<(), BoxedProblem>;
+    fn finish_fields(
+        builders: Self::Builders,
+        arrays: &mut ArrayList<'_>,
+    ) -> Result<(), BoxedProblem>;
     #[doc(hidden)]
     fn views(finder: &mut ColumnFinder<'_>) -> Result<Self::Views, BoxedProblem>;
     #[doc(hidden)]
@@ -59,10 +64,16 @@ pub struct FieldList<'t> {
 
 impl FieldList<'_> {
     pub fn add<T: Column>(&mut self, slot: &Slot) -> Result<(), BoxedProblem> {
-        let data_type = T::data_type(self.trail).map_err(|problem| problem.in_column(slot.column_name()))?;
+        let data_type =
+            T::data_type(self.trail).map_err(|problem| problem.in_column(slot.column_name()))?;
         match data_type {
             DataType::Struct(fields) if slot.flattened && (T::IS_ONEOF || !T::NULLABLE) => {
-                self.fields.extend(fields.iter().filter(|field| field.name() != PLACEHOLDER).cloned());
+                self.fields.extend(
+                    fields
+                        .iter()
+                        .filter(|field| field.name() != PLACEHOLDER)
+                        .cloned(),
+                );
             }
             _ if slot.flattened => {
                 return Err(BoxedProblem::new(
@@ -71,9 +82,11 @@ impl FieldList<'_> {
                 )
                 .in_column(slot.name));
             }
-            _ => self
-                .fields
-                .push(Field::new(slot.name, data_type, T::NULLABLE).with_metadata(doc_metadata(slot.doc)).into()),
+            _ => self.fields.push(
+                Field::new(slot.name, data_type, T::NULLABLE)
+                    .with_metadata(doc_metadata(slot.doc))
+                    .into(),
+            ),
         }
         Ok(())
     }
@@ -93,11 +106,18 @@ pub fn fields_of<T: Record>(trail: &mut Trail) -> Result<Fields, BoxedProblem> {
         ));
     }
     trail.push(TypeId::of::<T>());
-    let mut list = FieldList { trail, fields: Vec::new() };
+    let mut list = FieldList {
+        trail,
+        fields: Vec::new(),
+    };
     T::describe(&mut list)?;
     let FieldList { trail, mut fields } = list;
     trail.pop();
-    fields.extend(fields.is_empty().then(|| Field::new(PLACEHOLDER, DataType::Boolean, true).into()));
+    fields.extend(
+        fields
+            .is_empty()
+            .then(|| Field::new(PLACEHOLDER, DataType::Boolean, true).into()),
+    );
     Ok(fields.into())
 }
 
@@ -108,7 +128,10 @@ pub fn struct_type<T: Record>(trail: &mut Trail) -> Result<DataType, BoxedProble
 pub fn struct_fields(data_type: &DataType) -> Result<&Fields, BoxedProblem> {
     match data_type {
         DataType::Struct(fields) => Ok(fields),
-        _ => Err(BoxedProblem::new(ProblemKind::Schema, format_args!("{data_type} is no struct"))),
+        _ => Err(BoxedProblem::new(
+            ProblemKind::Schema,
+            format_args!("{data_type} is no struct"),
+        )),
     }
 }
 
@@ -119,7 +142,10 @@ pub struct RecordBuilder<T: Record> {
 
 impl<T: Record> RecordBuilder<T> {
     pub fn new(capacity: usize) -> Self {
-        Self { builders: T::builders(capacity), length: 0 }
+        Self {
+            builders: T::builders(capacity),
+            length: 0,
+        }
     }
 
     #[inline]
@@ -134,15 +160,30 @@ impl<T: Record> RecordBuilder<T> {
         T::push_blanks(&mut self.builders);
     }
 
-    pub fn finish(self, nulls: Option<NullBuffer>, fields: &Fields) -> Result<StructArray, BoxedProblem> {
-        let mut list = ArrayList { fields, arrays: Vec::with_capacity(fields.len()) };
+    pub fn finish(
+        self,
+        nulls: Option<NullBuffer>,
+        fields: &Fields,
+    ) -> Result<StructArray, BoxedProblem> {
+        let mut list = ArrayList {
+            fields,
+            arrays: Vec::with_capacity(fields.len()),
+        };
         T::finish_fields(self.builders, &mut list)?;
         let mut arrays = list.arrays;
-        arrays.extend(arrays.is_empty().then(|| new_null_array(&DataType::Boolean, self.length)));
+        arrays.extend(
+            arrays
+                .is_empty()
+                .then(|| new_null_array(&DataType::Boolean, self.length)),
+        );
         Ok(StructArray::try_new(fields.clone(), arrays, nulls)?)
     }
 
-    pub fn finish_column(self, nulls: Option<NullBuffer>, data_type: &DataType) -> Result<ArrayRef, BoxedProblem> {
+    pub fn finish_column(
+        self,
+        nulls: Option<NullBuffer>,
+        data_type: &DataType,
+    ) -> Result<ArrayRef, BoxedProblem> {
         Ok(Arc::new(self.finish(nulls, struct_fields(data_type)?)?))
     }
 }
@@ -156,20 +197,27 @@ impl ArrayList<'_> {
     pub fn add<T: Column>(&mut self, slot: &Slot, builder: T::Builder) -> Result<(), BoxedProblem> {
         if slot.flattened {
             let array = T::finish(builder, None, &T::data_type(&mut Trail::new())?)?;
-            self.arrays.extend(own_columns(&array).map(|(_, column)| column));
+            self.arrays
+                .extend(own_columns(&array).map(|(_, column)| column));
         } else {
             let data_type = self.fields[self.arrays.len()].data_type();
-            self.arrays.push(T::finish(builder, None, data_type).map_err(|problem| problem.in_column(slot.name))?);
+            self.arrays.push(
+                T::finish(builder, None, data_type)
+                    .map_err(|problem| problem.in_column(slot.name))?,
+            );
         }
         Ok(())
     }
 }
 
 fn own_columns(array: &dyn Array) -> impl Iterator<Item = (FieldRef, ArrayRef)> {
-    let columns = array
-        .as_struct_opt()
-        .into_iter()
-        .flat_map(|array| array.fields().iter().cloned().zip(array.columns().iter().cloned()));
+    let columns = array.as_struct_opt().into_iter().flat_map(|array| {
+        array
+            .fields()
+            .iter()
+            .cloned()
+            .zip(array.columns().iter().cloned())
+    });
     columns.filter(|(field, _)| field.name() != PLACEHOLDER)
 }
 
@@ -182,14 +230,18 @@ pub struct ColumnFinder<'a> {
 impl ColumnFinder<'_> {
     pub fn take<T: Column>(&mut self, slot: &Slot) -> Result<T::View, BoxedProblem> {
         if slot.flattened {
-            return T::view(self.array).inspect(|view| self.taken.extend(own_columns(&T::array(view))));
+            return T::view(self.array)
+                .inspect(|view| self.taken.extend(own_columns(&T::array(view))));
         }
         let view = self
             .find(slot, T::NULLABLE)
             .and_then(|array| T::view(&array))
             .map_err(|problem| problem.in_column(slot.name))?;
         let array = T::array(&view);
-        self.taken.push((Field::new(slot.name, array.data_type().clone(), true).into(), array));
+        self.taken.push((
+            Field::new(slot.name, array.data_type().clone(), true).into(),
+            array,
+        ));
         Ok(view)
     }
 
@@ -199,13 +251,21 @@ impl ColumnFinder<'_> {
 
     fn named(&self, slot: &Slot) -> impl Iterator<Item = ArrayRef> {
         let is_named = |name: &str| name == slot.name || slot.aliases.contains(&name);
-        own_columns(self.array).filter_map(move |(field, column)| is_named(field.name()).then_some(column))
+        own_columns(self.array)
+            .filter_map(move |(field, column)| is_named(field.name()).then_some(column))
     }
 
     /// Under a null struct a writer may leave anything, so the column gets those nulls too.
     fn covered(&self, column: ArrayRef) -> Result<ArrayRef, BoxedProblem> {
-        let takes_nulls = !matches!(column.data_type(), DataType::RunEndEncoded(..) | DataType::Union(..));
-        match self.array.nulls().filter(|nulls| takes_nulls && nulls.null_count() > 0) {
+        let takes_nulls = !matches!(
+            column.data_type(),
+            DataType::RunEndEncoded(..) | DataType::Union(..)
+        );
+        match self
+            .array
+            .nulls()
+            .filter(|nulls| takes_nulls && nulls.null_count() > 0)
+        {
             Some(nulls) => Ok(nullif(&column, &BooleanArray::new(!nulls.inner(), None))?),
             None => Ok(column),
         }
@@ -215,13 +275,17 @@ impl ColumnFinder<'_> {
         let mut named = self.named(slot);
         match (named.next(), named.next()) {
             (Some(column), None) => self.covered(column),
-            (Some(_), Some(_)) => {
-                Err(BoxedProblem::new(ProblemKind::Conflict, "two columns have this name, or an alias of it"))
-            }
+            (Some(_), Some(_)) => Err(BoxedProblem::new(
+                ProblemKind::Conflict,
+                "two columns have this name, or an alias of it",
+            )),
             _ if nullable || slot.has_default || self.array.data_type().is_null() => {
                 Ok(Arc::new(NullArray::new(self.array.len())))
             }
-            _ => Err(BoxedProblem::new(ProblemKind::MissingKey, "required column is missing")),
+            _ => Err(BoxedProblem::new(
+                ProblemKind::MissingKey,
+                "required column is missing",
+            )),
         }
     }
 }
@@ -243,11 +307,19 @@ impl<V> StructView<V> {
         if !matches!(array.data_type(), DataType::Struct(_) | DataType::Null) {
             return Err(mismatch("structs", array));
         }
-        let mut finder = ColumnFinder { array, taken: Vec::new() };
+        let mut finder = ColumnFinder {
+            array,
+            taken: Vec::new(),
+        };
         let views = T::views(&mut finder)?;
         let (fields, columns): (Vec<_>, Vec<_>) = finder.taken.into_iter().unzip();
         Ok(Self {
-            array: StructArray::try_new_with_length(fields.into(), columns, array.logical_nulls(), array.len())?,
+            array: StructArray::try_new_with_length(
+                fields.into(),
+                columns,
+                array.logical_nulls(),
+                array.len(),
+            )?,
             fields: views,
         })
     }
@@ -275,10 +347,11 @@ pub fn read_member<O, T: Column>(
     }
     match chosen.replace((wrap(read_field(view, row, name)?), name)) {
         None => Ok(()),
-        Some((_, rival)) => {
-            Err(BoxedProblem::new(ProblemKind::Conflict, format_args!("cannot be set together with '{rival}'"))
-                .in_column(name))
-        }
+        Some((_, rival)) => Err(BoxedProblem::new(
+            ProblemKind::Conflict,
+            format_args!("cannot be set together with '{rival}'"),
+        )
+        .in_column(name)),
     }
 }
 
@@ -299,7 +372,9 @@ macro_rules! __record_column {
 
         const IS_ONEOF: __Bool = <Self as __columns::Record>::IS_ONEOF;
 
-        fn data_type(trail: &mut __columns::Trail) -> __Result<__columns::DataType, __columns::BoxedProblem> {
+        fn data_type(
+            trail: &mut __columns::Trail,
+        ) -> __Result<__columns::DataType, __columns::BoxedProblem> {
             __columns::struct_type::<Self>(trail)
         }
 
@@ -325,7 +400,9 @@ macro_rules! __record_column {
             builder.finish_column(nulls, data_type)
         }
 
-        fn view(array: &dyn __columns::Array) -> __Result<$crate::columns::Columns<Self>, __columns::BoxedProblem> {
+        fn view(
+            array: &dyn __columns::Array,
+        ) -> __Result<$crate::columns::Columns<Self>, __columns::BoxedProblem> {
             $crate::columns::StructView::of::<Self>(array)
         }
 
@@ -335,11 +412,15 @@ macro_rules! __record_column {
 
         #[inline]
         fn is_absent(view: &$crate::columns::Columns<Self>, row: __Usize) -> __Bool {
-            __columns::Array::is_null(view.array(), row) || <Self as __columns::Record>::is_unset(view, row)
+            __columns::Array::is_null(view.array(), row)
+                || <Self as __columns::Record>::is_unset(view, row)
         }
 
         #[inline]
-        fn read(view: &$crate::columns::Columns<Self>, row: __Usize) -> __Result<Self, __columns::BoxedProblem> {
+        fn read(
+            view: &$crate::columns::Columns<Self>,
+            row: __Usize,
+        ) -> __Result<Self, __columns::BoxedProblem> {
             <Self as __columns::Record>::read_fields(view, row)
         }
     };

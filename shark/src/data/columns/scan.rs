@@ -35,15 +35,24 @@ pub fn suspects(schema: &Schema, ty: &Type, array: &dyn Array) -> Suspects {
         (Kind::Table(id), Some(columns), _) => table(schema, schema.table(*id), columns),
         (Kind::List(item), _, Some(lists)) => owners(lists, suspects(schema, item, lists.values())),
         (Kind::Map(key, value), _, Some(lists))
-            if let Some([keys, values]) = lists.values().as_struct_opt().map(StructArray::columns) =>
+            if let Some([keys, values]) =
+                lists.values().as_struct_opt().map(StructArray::columns) =>
         {
-            owners(lists, union([suspects(schema, key, keys), suspects(schema, value, values)]))
+            owners(
+                lists,
+                union([suspects(schema, key, keys), suspects(schema, value, values)]),
+            )
         }
         (Kind::Free | Kind::Any, ..) => None,
         _ if ty.is_scalar() => None,
         _ => everything(array),
     };
-    let broken = union(ty.rules.iter().map(|rule| breaking(rule, ty, array)).chain([inside]));
+    let broken = union(
+        ty.rules
+            .iter()
+            .map(|rule| breaking(rule, ty, array))
+            .chain([inside]),
+    );
     match array.nulls() {
         // What a null covers is not a value. Where none may be, reading the row gives the default or the error.
         Some(nulls) if ty.optional => broken.map(|broken| &broken & nulls.inner()),
@@ -53,24 +62,47 @@ pub fn suspects(schema: &Schema, ty: &Type, array: &dyn Array) -> Suspects {
 }
 
 fn table(schema: &Schema, table: &Table, array: &StructArray) -> Suspects {
-    if !table.flattened_rules.is_empty() || table.choices.iter().any(|choice| choice.selector != Selector::OneOf) {
+    if !table.flattened_rules.is_empty()
+        || table
+            .choices
+            .iter()
+            .any(|choice| choice.selector != Selector::OneOf)
+    {
         return everything(array);
     }
-    let fields =
-        table.fields.iter().filter(|field| !field.ignored).map(|field| match array.column_by_name(&field.key) {
-            Some(column) if field.arm.is_some() => suspects(schema, &field.ty.clone().optional(true), column),
+    let fields = table
+        .fields
+        .iter()
+        .filter(|field| !field.ignored)
+        .map(|field| match array.column_by_name(&field.key) {
+            Some(column) if field.arm.is_some() => {
+                suspects(schema, &field.ty.clone().optional(true), column)
+            }
             Some(column) => suspects(schema, &field.ty, column),
             None => everything(array),
         });
     let oneofs = table.choices.iter().map(|choice| {
-        let members = choice.arms.iter().filter_map(|(arm, _)| array.column_by_name(&arm.name));
-        let (mut one, mut several) = (BooleanBuffer::new_unset(array.len()), BooleanBuffer::new_unset(array.len()));
+        let members = choice
+            .arms
+            .iter()
+            .filter_map(|(arm, _)| array.column_by_name(&arm.name));
+        let (mut one, mut several) = (
+            BooleanBuffer::new_unset(array.len()),
+            BooleanBuffer::new_unset(array.len()),
+        );
         for set in members.map(|member| {
-            member.nulls().map_or_else(|| BooleanBuffer::new_set(array.len()), |nulls| nulls.inner().clone())
+            member.nulls().map_or_else(
+                || BooleanBuffer::new_set(array.len()),
+                |nulls| nulls.inner().clone(),
+            )
         }) {
             (several, one) = (&several | &(&one & &set), &one | &set);
         }
-        Some(if choice.required { &several | &!&one } else { several })
+        Some(if choice.required {
+            &several | &!&one
+        } else {
+            several
+        })
     });
     union(fields.chain(oneofs))
 }
@@ -79,7 +111,10 @@ fn table(schema: &Schema, table: &Table, array: &StructArray) -> Suspects {
 fn owners(lists: &ListArray, items: Suspects) -> Suspects {
     let (items, offsets) = (items?, lists.value_offsets());
     let mut suspects = items.set_indices().peekable();
-    rows(lists, |row| std::iter::from_fn(|| suspects.next_if(|&item| item < offsets[row + 1] as usize)).count() > 0)
+    rows(lists, |row| {
+        std::iter::from_fn(|| suspects.next_if(|&item| item < offsets[row + 1] as usize)).count()
+            > 0
+    })
 }
 
 fn breaking(rule: &Rule, ty: &Type, array: &dyn Array) -> Suspects {
@@ -92,9 +127,13 @@ fn breaking(rule: &Rule, ty: &Type, array: &dyn Array) -> Suspects {
     match (rule, array.as_dictionary_opt::<Int32Type>()) {
         (Rule::Custom(..) | Rule::Cel(_), _) => everything(array),
         (_, Some(names)) => {
-            let bad: Vec<_> = (0..names.values().len()).map(|index| fails(scalar(names.values(), index))).collect();
+            let bad: Vec<_> = (0..names.values().len())
+                .map(|index| fails(scalar(names.values(), index)))
+                .collect();
             let keys = names.keys().values();
-            rows(array, |row| bad.get(keys[row] as usize).is_none_or(|&bad| bad))
+            rows(array, |row| {
+                bad.get(keys[row] as usize).is_none_or(|&bad| bad)
+            })
         }
         (Rule::Range(min, max), _)
             if !ty.skip_zero
@@ -108,10 +147,12 @@ fn breaking(rule: &Rule, ty: &Type, array: &dyn Array) -> Suspects {
 }
 
 fn breaking_lists(rule: &Rule, ty: &Type, lists: &ListArray) -> Suspects {
-    let range = |row: usize| lists.value_offsets()[row] as usize..lists.value_offsets()[row + 1] as usize;
+    let range =
+        |row: usize| lists.value_offsets()[row] as usize..lists.value_offsets()[row + 1] as usize;
     match rule {
         Rule::Length(min, max) => rows(lists, |row| {
-            !(ty.skip_zero && range(row).is_empty()) && apply::length(range(row).len(), *min, *max).is_err()
+            !(ty.skip_zero && range(row).is_empty())
+                && apply::length(range(row).len(), *min, *max).is_err()
         }),
         Rule::Unique => rows(lists, |row| {
             if range(row).len() < 2 {
@@ -167,14 +208,21 @@ fn scalar(array: &dyn Array, row: usize) -> Option<Scalar<'_>> {
     }
     match array.data_type() {
         DataType::Utf8 => Some(Scalar::text(array.as_string_opt::<i32>()?.value(row))),
-        DataType::Binary => Some(Scalar::Bytes(array.as_binary_opt::<i32>()?.value(row).into())),
+        DataType::Binary => Some(Scalar::Bytes(
+            array.as_binary_opt::<i32>()?.value(row).into(),
+        )),
         DataType::Boolean => Some(Scalar::Bool(array.as_boolean_opt()?.value(row))),
         DataType::Dictionary(..) => scalar(array.as_dictionary_opt::<Int32Type>()?.keys(), row),
         _ => with_numbers!(array, at(row)),
     }
 }
 
-fn outside(rule: &Rule, min: &Bound<Scalar<'_>>, max: &Bound<Scalar<'_>>, array: &dyn Array) -> Suspects {
+fn outside(
+    rule: &Rule,
+    min: &Bound<Scalar<'_>>,
+    max: &Bound<Scalar<'_>>,
+    array: &dyn Array,
+) -> Suspects {
     with_numbers!(array, outside_natively(rule, min, max))
 }
 
@@ -187,26 +235,37 @@ fn outside_natively<T: ArrowPrimitiveType<Native: Stepped>>(
     min: &Bound<Scalar<'_>>,
     max: &Bound<Scalar<'_>>,
 ) -> Suspects {
-    let edge = |bound: &Bound<Scalar<'_>>, extreme: T::Native, inward: fn(T::Native) -> T::Native| {
-        let near = match bound {
-            Included(value) | Excluded(value) => T::Native::near(value)?,
-            Unbounded => extreme,
+    let edge =
+        |bound: &Bound<Scalar<'_>>, extreme: T::Native, inward: fn(T::Native) -> T::Native| {
+            let near = match bound {
+                Included(value) | Excluded(value) => T::Native::near(value)?,
+                Unbounded => extreme,
+            };
+            std::iter::successors(Some(near), |&value| Some(inward(value)))
+                .take(3)
+                .find(|&value| rule.apply(&convert(value)).is_ok())
         };
-        std::iter::successors(Some(near), |&value| Some(inward(value)))
-            .take(3)
-            .find(|&value| rule.apply(&convert(value)).is_ok())
-    };
-    let (low, high) = (edge(min, T::Native::LOWEST, Stepped::up)?, edge(max, T::Native::HIGHEST, Stepped::down)?);
+    let (low, high) = (
+        edge(min, T::Native::LOWEST, Stepped::up)?,
+        edge(max, T::Native::HIGHEST, Stepped::down)?,
+    );
     let values = array.as_primitive_opt::<T>()?.values();
     let (chunks, rest) = values.as_chunks::<64>();
     // NaN fails both comparisons, and so is a suspect.
     let is_inside = |value: &T::Native| (*value >= low) & (*value <= high);
     // Nearly every chunk is clear, and a test with no branch or shift in it is done several values at a time.
-    let word = |chunk: &[T::Native]| match chunk.iter().fold(true, |all, value| all & is_inside(value)) {
-        true => 0,
-        false => chunk.iter().enumerate().fold(0, |word, (bit, value)| word | u64::from(!is_inside(value)) << bit),
-    };
-    let words: Vec<u64> = chunks.iter().map(|chunk| word(chunk).to_le()).chain([word(rest).to_le()]).collect();
+    let word =
+        |chunk: &[T::Native]| match chunk.iter().fold(true, |all, value| all & is_inside(value)) {
+            true => 0,
+            false => chunk.iter().enumerate().fold(0, |word, (bit, value)| {
+                word | u64::from(!is_inside(value)) << bit
+            }),
+        };
+    let words: Vec<u64> = chunks
+        .iter()
+        .map(|chunk| word(chunk).to_le())
+        .chain([word(rest).to_le()])
+        .collect();
     Some(BooleanBuffer::new(words.into(), 0, values.len()))
 }
 

@@ -63,15 +63,19 @@ impl Texts {
 
     fn push_json(&mut self, value: &impl Serialize) {
         fn is_finite(node: &Node<'_>) -> bool {
-            let mut children = node.items().iter().chain(node.entries().iter().map(|entry| &entry.node));
+            let mut children = node
+                .items()
+                .iter()
+                .chain(node.entries().iter().map(|entry| &entry.node));
             !matches!(node.value, tree::Value::Number(number) if !number.to_f64().is_finite())
                 && children.all(is_finite)
         }
         match to_node(value) {
             Ok(node) if is_finite(&node) => self.push(to_json(&node, false).trim_end()),
             Ok(_) => {
-                self.misfit =
-                    Some(BoxedProblem::invalid("a free-form value is stored as JSON, which has no nan or inf"))
+                self.misfit = Some(BoxedProblem::invalid(
+                    "a free-form value is stored as JSON, which has no nan or inf",
+                ))
             }
             Err(error) => self.misfit = Some(BoxedProblem::invalid(error)),
         }
@@ -81,9 +85,9 @@ impl Texts {
 fn from_json<T: DeserializeOwned>(text: &str) -> Result<T, BoxedProblem> {
     let source = Source::new("", text, Some(Format::Json));
     let node = source.parse(0).whole().filter(|_| !text.trim().is_empty());
-    T::deserialize(
-        &node.ok_or_else(|| BoxedProblem::invalid("a free-form value is stored as JSON, and this is not JSON"))?,
-    )
+    T::deserialize(&node.ok_or_else(|| {
+        BoxedProblem::invalid("a free-form value is stored as JSON, and this is not JSON")
+    })?)
     .map_err(BoxedProblem::invalid)
 }
 

@@ -42,7 +42,10 @@ impl<T: Column> Column for Option<T> {
     }
 
     fn builder(capacity: usize) -> Self::Builder {
-        Optional { values: T::builder(capacity), nulls: NullBufferBuilder::new(capacity) }
+        Optional {
+            values: T::builder(capacity),
+            nulls: NullBufferBuilder::new(capacity),
+        }
     }
 
     #[inline]
@@ -79,7 +82,11 @@ impl<T: Column> Column for Option<T> {
 
     #[inline]
     fn read(view: &T::View, row: usize) -> Result<Self, BoxedProblem> {
-        if T::is_absent(view, row) { Ok(None) } else { T::read(view, row).map(Some) }
+        if T::is_absent(view, row) {
+            Ok(None)
+        } else {
+            T::read(view, row).map(Some)
+        }
     }
 }
 
@@ -165,6 +172,12 @@ mod pointers {
         type Builder = T::Builder;
         type View = T::View;
 
-        crate::__delegate_column!(T, |value| value.expose(), Self::new, std::convert::identity, BoxedProblem::hidden);
+        crate::__delegate_column!(
+            T,
+            |value| value.expose(),
+            Self::new,
+            std::convert::identity,
+            BoxedProblem::hidden
+        );
     }
 }

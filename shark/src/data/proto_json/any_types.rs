@@ -21,8 +21,15 @@ pub fn find(url: &str, around: &[&'static Shape]) -> Option<Packed> {
     if let Some(found) = name.strip_prefix("google.protobuf.").and_then(well_known) {
         return Some(found);
     }
-    let mut listed = around.iter().rev().flat_map(|shape| (shape.any_types)()).map(|listed| listed.0());
-    listed.find(|shape| shape.name == name).or_else(|| search(name, around)).map(Packed::Message)
+    let mut listed = around
+        .iter()
+        .rev()
+        .flat_map(|shape| (shape.any_types)())
+        .map(|listed| listed.0());
+    listed
+        .find(|shape| shape.name == name)
+        .or_else(|| search(name, around))
+        .map(Packed::Message)
 }
 
 /// Among the types that have been packed, and those that the fields of any of them lead to.
@@ -34,11 +41,20 @@ fn search(name: &str, around: &[&'static Shape]) -> Option<&'static Shape> {
             return Some(shape);
         }
         // A hand-written type has no package.
-        by_last_name = by_last_name.or(Some(shape).filter(|shape| name.rsplit('.').next() == Some(shape.name)));
+        by_last_name = by_last_name
+            .or(Some(shape).filter(|shape| name.rsplit('.').next() == Some(shape.name)));
         if seen.insert((shape.name, shape.fields.len()))
-            || shape.fields.first().is_some_and(|field| field.name.is_empty())
+            || shape
+                .fields
+                .first()
+                .is_some_and(|field| field.name.is_empty())
         {
-            pending.extend(shape.all().filter_map(|field| field.shape).map(|shape| shape()));
+            pending.extend(
+                shape
+                    .all()
+                    .filter_map(|field| field.shape)
+                    .map(|shape| shape()),
+            );
         }
     }
     by_last_name

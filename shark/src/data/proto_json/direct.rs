@@ -16,7 +16,10 @@ struct Direct {
 
 /// Where it gives up, the printer names the place and the cause.
 pub fn print(message: &impl Message) -> Option<String> {
-    let mut direct = Direct { printer: Printer::new(1024, Audience::Anyone), bytes: Vec::new() };
+    let mut direct = Direct {
+        printer: Printer::new(1024, Audience::Anyone),
+        bytes: Vec::new(),
+    };
     walk_message(message, &mut direct).ok()?;
     direct.printer.out.pop();
     Some(direct.printer.out)
@@ -61,13 +64,26 @@ impl Visitor for Direct {
         let out = &mut self.printer.out;
         match form {
             Form::Bool => out.push_str(if bits == 0 { "false" } else { "true" }),
-            Form::Integer(integer) => {
-                print_integer(out, Integer { encoding: IntegerEncoding::Varint, ..integer }, bits)
-            }
+            Form::Integer(integer) => print_integer(
+                out,
+                Integer {
+                    encoding: IntegerEncoding::Varint,
+                    ..integer
+                },
+                bits,
+            ),
             Form::Double => print_float(out, f64::from_bits(bits)),
-            _ => self
-                .printer
-                .single(form, &Part { tag: Tag { number: 1, wire_type: form.wire_type() }, bits, bytes: &[] })?,
+            _ => self.printer.single(
+                form,
+                &Part {
+                    tag: Tag {
+                        number: 1,
+                        wire_type: form.wire_type(),
+                    },
+                    bits,
+                    bytes: &[],
+                },
+            )?,
         }
         self.printer.out.push(',');
         Ok(())

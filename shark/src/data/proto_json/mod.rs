@@ -46,16 +46,26 @@ use crate::model::error::Result;
 pub fn to_string<T: SharkWire>(message: &T) -> Result<String> {
     match direct::print(message) {
         Some(json) => Ok(json),
-        None => Printer::print(Form::Message(shape_of::<T>), &message.encode_to_vec(), Audience::Anyone),
+        None => Printer::print(
+            Form::Message(shape_of::<T>),
+            &message.encode_to_vec(),
+            Audience::Anyone,
+        ),
     }
 }
 
 /// Reads a message, and refuses a key or an enum value that it does not have. It runs no rules: call `check()` for that.
 pub fn from_str<T: SharkWire>(json: &str) -> Result<T> {
-    decode(&Reader::read(Form::Message(shape_of::<T>), json, Unknown::Refused)?, true)
+    decode(
+        &Reader::read(Form::Message(shape_of::<T>), json, Unknown::Refused)?,
+        true,
+    )
 }
 
 /// Reads a message that a newer schema may have written: an unknown key or enum value is skipped.
 pub fn from_str_lenient<T: SharkWire>(json: &str) -> Result<T> {
-    decode(&Reader::read(Form::Message(shape_of::<T>), json, Unknown::Skipped)?, false)
+    decode(
+        &Reader::read(Form::Message(shape_of::<T>), json, Unknown::Skipped)?,
+        false,
+    )
 }

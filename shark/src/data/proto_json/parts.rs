@@ -17,11 +17,21 @@ pub struct Part<'b> {
 
 impl<'b> Part<'b> {
     /// Stands for a field that is absent.
-    pub const ZERO: Self = Self { tag: Tag { number: 0, wire_type: WireType::EndGroup }, bits: 0, bytes: &[] };
+    pub const ZERO: Self = Self {
+        tag: Tag {
+            number: 0,
+            wire_type: WireType::EndGroup,
+        },
+        bits: 0,
+        bytes: &[],
+    };
 
     #[inline]
     pub fn next(input: &mut Decoder<'b>) -> Result<Option<Self>, BoxedProblem> {
-        input.tag(None)?.map(|tag| Self::after(tag, input)).transpose()
+        input
+            .tag(None)?
+            .map(|tag| Self::after(tag, input))
+            .transpose()
     }
 
     #[inline]
@@ -49,7 +59,10 @@ impl<'b> Part<'b> {
     }
 
     pub fn all(bytes: &'b [u8]) -> Result<Vec<Self>, BoxedProblem> {
-        let (mut parts, mut input) = (Vec::with_capacity((bytes.len() / 4).min(16)), Decoder::new(bytes, false));
+        let (mut parts, mut input) = (
+            Vec::with_capacity((bytes.len() / 4).min(16)),
+            Decoder::new(bytes, false),
+        );
         while let Some(part) = Self::next(&mut input)? {
             parts.push(part);
         }
@@ -75,10 +88,17 @@ impl Form {
     #[inline]
     pub(crate) fn wire_type(self) -> WireType {
         match self {
-            Self::Float | Self::Integer(Integer { encoding: IntegerEncoding::Fixed, is_wide: false, .. }) => {
-                WireType::Fixed32
-            }
-            Self::Double | Self::Integer(Integer { encoding: IntegerEncoding::Fixed, .. }) => WireType::Fixed64,
+            Self::Float
+            | Self::Integer(Integer {
+                encoding: IntegerEncoding::Fixed,
+                is_wide: false,
+                ..
+            }) => WireType::Fixed32,
+            Self::Double
+            | Self::Integer(Integer {
+                encoding: IntegerEncoding::Fixed,
+                ..
+            }) => WireType::Fixed64,
             Self::Bool | Self::Integer(_) | Self::Enum(_) => WireType::Varint,
             Self::Group(_) => WireType::StartGroup,
             _ => WireType::Delimited,

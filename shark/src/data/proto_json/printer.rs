@@ -45,7 +45,12 @@ fn unwritable(message: impl std::fmt::Display) -> BoxedProblem {
 
 impl Printer {
     pub(super) fn new(capacity: usize, audience: Audience) -> Self {
-        Self { out: String::with_capacity(capacity), around: Vec::new(), depth: 0, audience }
+        Self {
+            out: String::with_capacity(capacity),
+            around: Vec::new(),
+            depth: 0,
+            audience,
+        }
     }
 
     /// `form` is that of a message.
@@ -57,8 +62,16 @@ impl Printer {
 
     /// One field of a message of `shape`, which is zero if it is absent.
     #[cfg(feature = "http")]
-    pub fn print_field(shape: &'static Shape, field: &FieldInfo, bytes: &[u8], audience: Audience) -> Result<String> {
-        let mut printer = Self { around: vec![shape], ..Self::new(0, audience) };
+    pub fn print_field(
+        shape: &'static Shape,
+        field: &FieldInfo,
+        bytes: &[u8],
+        audience: Audience,
+    ) -> Result<String> {
+        let mut printer = Self {
+            around: vec![shape],
+            ..Self::new(0, audience)
+        };
         let mut parts = Part::all(bytes)?;
         parts.retain(|part| part.tag.number == field.number);
         printer.field(field.form, &parts)?;
@@ -71,7 +84,9 @@ impl Printer {
         match form {
             Form::List(item) => self.list(*item, parts),
             Form::Map(key, value) => self.map(*key, *value, parts),
-            Form::Message(_) | Form::Group(_) if parts.len() > 1 => self.message(form, &Part::joined(parts)),
+            Form::Message(_) | Form::Group(_) if parts.len() > 1 => {
+                self.message(form, &Part::joined(parts))
+            }
             _ => self.single(form, parts.last().unwrap_or(&Part::ZERO)),
         }
     }
@@ -94,11 +109,21 @@ impl Printer {
             {
                 let mut packed = Decoder::new(part.bytes, false);
                 while !packed.rest().is_empty() {
-                    self.single(item, &Part::after(Tag { wire_type, ..part.tag }, &mut packed)?)?;
+                    self.single(
+                        item,
+                        &Part::after(
+                            Tag {
+                                wire_type,
+                                ..part.tag
+                            },
+                            &mut packed,
+                        )?,
+                    )?;
                     self.out.push(',');
                 }
             } else {
-                self.single(item, part).map_err(|problem| problem.within(Step::Index(index)))?;
+                self.single(item, part)
+                    .map_err(|problem| problem.within(Step::Index(index)))?;
                 self.out.push(',');
             }
         }
@@ -125,7 +150,10 @@ impl Printer {
 
     pub(super) fn single(&mut self, form: Form, part: &Part<'_>) -> Outcome {
         if part.tag.wire_type != form.wire_type() && part.tag.number != 0 {
-            return Err(BoxedProblem::new(ProblemKind::WrongType, "the bytes have another wire type"));
+            return Err(BoxedProblem::new(
+                ProblemKind::WrongType,
+                "the bytes have another wire type",
+            ));
         }
         let out = &mut self.out;
         match form {
@@ -136,8 +164,13 @@ impl Printer {
             Form::String => print_string(out, part.text()?),
             Form::Bytes => drop(write!(out, "\"{}\"", Bytes::from(part.bytes))),
             Form::Enum(_) if form.has_null() => out.push_str("null"),
-            Form::Enum(values) => match values.iter().find(|(_, number)| *number == part.bits as i32) {
-                Some((name, _)) if self.audience != Audience::EnumsAsNumbers => print_string(out, name),
+            Form::Enum(values) => match values
+                .iter()
+                .find(|(_, number)| *number == part.bits as i32)
+            {
+                Some((name, _)) if self.audience != Audience::EnumsAsNumbers => {
+                    print_string(out, name)
+                }
                 _ => out.push_str(itoa::Buffer::new().format(part.bits as i32)),
             },
             _ => return self.message(form, part.bytes),
@@ -177,8 +210,15 @@ impl Printer {
         let mut parts = Part::all(bytes)?;
         // Another program may have written the bytes of an `Any`, in any order.
         for members in shape.oneofs {
-            let is_member = |part: &Part<'_>| members.iter().any(|member| member.number == part.tag.number);
-            let last = parts.iter().rfind(|part| is_member(part)).map(|part| part.tag.number);
+            let is_member = |part: &Part<'_>| {
+                members
+                    .iter()
+                    .any(|member| member.number == part.tag.number)
+            };
+            let last = parts
+                .iter()
+                .rfind(|part| is_member(part))
+                .map(|part| part.tag.number);
             parts.retain(|part| Some(part.tag.number) == last || !is_member(part));
         }
         if !parts.is_sorted_by_key(|part| part.tag.number) {
@@ -205,7 +245,8 @@ impl Printer {
     fn named(&mut self, field: &FieldInfo, occurrences: &[Part<'_>]) -> Outcome {
         print_string(&mut self.out, field.json_name);
         self.out.push(':');
-        self.field(field.form, occurrences).map_err(|problem| problem.within(Step::Key(field.name.to_owned())))?;
+        self.field(field.form, occurrences)
+            .map_err(|problem| problem.within(Step::Key(field.name.to_owned())))?;
         self.out.push(',');
         Ok(())
     }
@@ -213,9 +254,14 @@ impl Printer {
     fn time(&mut self, form: Form, bytes: &[u8]) -> Outcome {
         let [seconds, nanos] = Part::pair(bytes)?;
         let given = (seconds.bits as i64, nanos.bits as i32);
-        let (span, at) = (Duration::new(given.0, given.1), Timestamp::new(given.0, given.1));
+        let (span, at) = (
+            Duration::new(given.0, given.1),
+            Timestamp::new(given.0, given.1),
+        );
         let _ = match form {
-            Form::Duration if (span.seconds(), span.nanos()) == given => write!(self.out, "\"{span}\""),
+            Form::Duration if (span.seconds(), span.nanos()) == given => {
+                write!(self.out, "\"{span}\"")
+            }
             Form::Timestamp if (at.seconds(), at.nanos()) == given => write!(self.out, "\"{at}\""),
             _ => return Err(unwritable("this is not a valid time")),
         };
@@ -223,10 +269,15 @@ impl Printer {
     }
 
     fn field_mask(&mut self, bytes: &[u8]) -> Outcome {
-        let mask: FieldMask = first_field(bytes)?.into_iter().map(Part::text).collect::<Result<_, _>>()?;
+        let mask: FieldMask = first_field(bytes)?
+            .into_iter()
+            .map(Part::text)
+            .collect::<Result<_, _>>()?;
         let text = mask.to_string();
         if text.contains('_') || text.parse() != Ok(mask) {
-            return Err(unwritable("a path of the field mask has no lowerCamel form that reads back"));
+            return Err(unwritable(
+                "a path of the field mask has no lowerCamel form that reads back",
+            ));
         }
         print_string(&mut self.out, &text);
         Ok(())
@@ -242,7 +293,9 @@ impl Printer {
         let number = f64::from_bits(kind.bits);
         match kind.tag.number {
             0 | 1 => self.out.push_str("null"),
-            2 if !number.is_finite() => return Err(unwritable("a Value cannot be NaN or infinite in JSON")),
+            2 if !number.is_finite() => {
+                return Err(unwritable("a Value cannot be NaN or infinite in JSON"));
+            }
             2 if (number as i64 as f64).to_bits() == kind.bits && number.abs() < 1e18 => {
                 self.out.push_str(itoa::Buffer::new().format(number as i64))
             }
@@ -251,9 +304,13 @@ impl Printer {
             4 => self.single(Form::Bool, &kind)?,
             5 => self.single(STRUCT, &kind)?,
             6 => self.single(LIST_VALUE, &kind)?,
-            _ => self
-                .out
-                .push_str(itoa::Buffer::new().format(kind.text()?.parse::<i128>().map_err(BoxedProblem::invalid)?)),
+            _ => self.out.push_str(
+                itoa::Buffer::new().format(
+                    kind.text()?
+                        .parse::<i128>()
+                        .map_err(BoxedProblem::invalid)?,
+                ),
+            ),
         }
         Ok(())
     }
@@ -307,8 +364,13 @@ impl Printer {
         self.out.pop();
         self.close('}');
         if url.text()? != TYPED_STRUCT && any_types::find(url.text()?, &self.around).is_some() {
-            let bytes = Reader::read_within(&self.around, Form::Any, &self.out[start..], Unknown::Refused)
-                .map_err(|(problem, _)| problem)?;
+            let bytes = Reader::read_within(
+                &self.around,
+                Form::Any,
+                &self.out[start..],
+                Unknown::Refused,
+            )
+            .map_err(|(problem, _)| problem)?;
             self.out.truncate(start);
             self.message(Form::Any, &bytes)?;
         }
@@ -325,6 +387,9 @@ fn first_field(bytes: &[u8]) -> Result<Vec<Part<'_>>, BoxedProblem> {
 #[inline]
 fn numbered(shape: &Shape, number: u32) -> Option<&'static FieldInfo> {
     // Fields are in the order of their numbers, which mostly have no gaps.
-    let guess = shape.fields.get(number as usize - 1).filter(|field| field.number == number);
+    let guess = shape
+        .fields
+        .get(number as usize - 1)
+        .filter(|field| field.number == number);
     guess.or_else(|| shape.all().find(|field| field.number == number))
 }

@@ -51,15 +51,27 @@ impl<'j> Reader<'j> {
     /// `form` is that of a message.
     pub fn read(form: Form, json: &'j str, unknown: Unknown) -> Result<Vec<u8>> {
         Self::read_within(&[], form, json, unknown).map_err(|(problem, at)| {
-            problem.into_problem().with_location(Location::new("<json>", Some(Cursor::new(json).seek(at)))).into()
+            problem
+                .into_problem()
+                .with_location(Location::new("<json>", Some(Cursor::new(json).seek(at))))
+                .into()
         })
     }
 
     /// Reads what a handler will get as a Rust value, which would lose an enum's number that the schema lacks.
     #[cfg(feature = "http")]
-    pub fn read_request(form: Form, json: &'j str, resolve_path: &'j ResolvePath<'j>) -> Result<Vec<u8>> {
-        let reader = Self { resolve_path: Some(resolve_path), ..Self::new(&[], json, Unknown::Refused) };
-        reader.finish(form).map_err(|(problem, _)| problem.into_problem().into())
+    pub fn read_request(
+        form: Form,
+        json: &'j str,
+        resolve_path: &'j ResolvePath<'j>,
+    ) -> Result<Vec<u8>> {
+        let reader = Self {
+            resolve_path: Some(resolve_path),
+            ..Self::new(&[], json, Unknown::Refused)
+        };
+        reader
+            .finish(form)
+            .map_err(|(problem, _)| problem.into_problem().into())
     }
 
     /// The error has the offset that it is at.
@@ -74,7 +86,13 @@ impl<'j> Reader<'j> {
 
     fn new(around: &[&'static Shape], json: &'j str, unknown: Unknown) -> Self {
         let out = Vec::with_capacity(json.len() / 2);
-        Self { json: Scanner::new(json), out, around: around.to_vec(), unknown, resolve_path: None }
+        Self {
+            json: Scanner::new(json),
+            out,
+            around: around.to_vec(),
+            unknown,
+            resolve_path: None,
+        }
     }
 
     fn finish(mut self, form: Form) -> Result<Vec<u8>, (BoxedProblem, usize)> {
@@ -85,7 +103,11 @@ impl<'j> Reader<'j> {
     }
 
     #[inline]
-    fn delimited<R>(&mut self, number: u32, body: impl FnOnce(&mut Self) -> Outcome<R>) -> Outcome<R> {
+    fn delimited<R>(
+        &mut self,
+        number: u32,
+        body: impl FnOnce(&mut Self) -> Outcome<R>,
+    ) -> Outcome<R> {
         put_tag(&mut self.out, number, WireType::Delimited);
         let start = begin_delimited(&mut self.out);
         let value = body(self)?;
@@ -99,8 +121,12 @@ impl<'j> Reader<'j> {
             Form::List(item) => self.list(number, *item)?,
             Form::Map(key, value) => self.map(number, *key, *value)?,
             Form::Enum(values) => return self.enumeration(number, form, values),
-            Form::Bool if self.json.eat("true") => Wire::<Plain>::put(&true, number, false, &mut self.out),
-            Form::Bool if self.json.eat("false") => Wire::<Plain>::put(&false, number, false, &mut self.out),
+            Form::Bool if self.json.eat("true") => {
+                Wire::<Plain>::put(&true, number, false, &mut self.out)
+            }
+            Form::Bool if self.json.eat("false") => {
+                Wire::<Plain>::put(&false, number, false, &mut self.out)
+            }
             Form::Bool => return Err(self.json.expected("true or false")),
             Form::Integer(_) | Form::Float | Form::Double => {
                 put_tag(&mut self.out, number, form.wire_type());
@@ -127,7 +153,8 @@ impl<'j> Reader<'j> {
         self.json.open("[")?;
         let mut index = 0;
         while self.json.has_item()? {
-            self.field(number, item).map_err(|problem| problem.within(Step::Index(index)))?;
+            self.field(number, item)
+                .map_err(|problem| problem.within(Step::Index(index)))?;
             index += 1;
         }
         Ok(())
@@ -138,8 +165,10 @@ impl<'j> Reader<'j> {
         let mut keys = Vec::new();
         while let Some(key) = self.json.key()? {
             let (start, at) = (self.out.len(), self.json.start);
-            let is_known = self.delimited(number, |reader| reader.entry(key_form, &key, value_form))?;
-            self.out.truncate(if is_known { self.out.len() } else { start });
+            let is_known =
+                self.delimited(number, |reader| reader.entry(key_form, &key, value_form))?;
+            self.out
+                .truncate(if is_known { self.out.len() } else { start });
             keys.push((key, at));
         }
         self.check_keys_differ(keys)
@@ -147,7 +176,9 @@ impl<'j> Reader<'j> {
 
     fn check_keys_differ(&mut self, mut keys: Vec<(Cow<'j, str>, usize)>) -> Outcome {
         keys.sort_unstable();
-        let Some([_, (_, second)]) = keys.windows(2).find(|pair| pair[0].0 == pair[1].0) else { return Ok(()) };
+        let Some([_, (_, second)]) = keys.windows(2).find(|pair| pair[0].0 == pair[1].0) else {
+            return Ok(());
+        };
         self.json.start = *second;
         Err(conflict("this key is given twice"))
     }
@@ -155,7 +186,8 @@ impl<'j> Reader<'j> {
     fn entry(&mut self, key_form: Form, key: &str, value_form: Form) -> Outcome<bool> {
         match key_form {
             Form::Bool => Wire::<Plain>::put(
-                &key.parse::<bool>().map_err(|_| BoxedProblem::invalid("the key is not true or false"))?,
+                &key.parse::<bool>()
+                    .map_err(|_| BoxedProblem::invalid("the key is not true or false"))?,
                 1,
                 false,
                 &mut self.out,
@@ -181,13 +213,23 @@ impl<'j> Reader<'j> {
             Some(b'n') if form.has_null() && self.json.eat("null") => Some(0),
             Some(b'"') => {
                 let name = self.json.string()?;
-                values.iter().find(|(known, _)| *known == name).map(|(_, value)| *value)
+                values
+                    .iter()
+                    .find(|(known, _)| *known == name)
+                    .map(|(_, value)| *value)
             }
             _ => {
-                let whole = Number::parse_whole(&self.json.number()?).and_then(|whole| i32::try_from(whole).ok());
-                let whole = whole.ok_or_else(|| BoxedProblem::invalid("the value is not the number of an enum"))?;
+                let whole = Number::parse_whole(&self.json.number()?)
+                    .and_then(|whole| i32::try_from(whole).ok());
+                let whole = whole.ok_or_else(|| {
+                    BoxedProblem::invalid("the value is not the number of an enum")
+                })?;
                 let is_request = self.resolve_path.is_some();
-                if is_request && values.iter().all(|(_, known)| *known != whole) { None } else { Some(whole) }
+                if is_request && values.iter().all(|(_, known)| *known != whole) {
+                    None
+                } else {
+                    Some(whole)
+                }
             }
         };
         match value {
@@ -210,7 +252,10 @@ impl<'j> Reader<'j> {
             Form::Wrapper(inner) => self.field(1, *inner).map(drop),
             Form::Duration | Form::Timestamp => {
                 let (seconds, nanos) = time(form, &self.json.string()?)?;
-                for (number, part) in [(1, seconds), (2, nanos.into())].into_iter().filter(|(_, part)| *part != 0) {
+                for (number, part) in [(1, seconds), (2, nanos.into())]
+                    .into_iter()
+                    .filter(|(_, part)| *part != 0)
+                {
                     put_tag(&mut self.out, number, WireType::Varint);
                     put_varint(&mut self.out, part as u64);
                 }
@@ -228,7 +273,10 @@ impl<'j> Reader<'j> {
         let mask: FieldMask = text.parse().map_err(|_| refusal())?;
         let owner = self.around.last().copied();
         let paths = match self.resolve_path {
-            Some(resolve) => text.split_terminator(',').map(|path| resolve(owner, path)).collect(),
+            Some(resolve) => text
+                .split_terminator(',')
+                .map(|path| resolve(owner, path))
+                .collect(),
             None if text.contains('_') => return Err(refusal()),
             None => mask,
         };
@@ -244,9 +292,11 @@ impl<'j> Reader<'j> {
         let (mut seen, mut chosen, mut next) = (FieldSet::default(), Vec::new(), 0);
         while let Some(key) = self.json.key()? {
             // Keys mostly come in the order of the fields.
-            let is_named = |(_, field): &(usize, &FieldInfo)| field.json_name == key || field.name == key;
+            let is_named =
+                |(_, field): &(usize, &FieldInfo)| field.json_name == key || field.name == key;
             let later = shape.fields.iter().enumerate().skip(next).find(is_named);
-            let Some((position, field)) = later.or_else(|| shape.all().enumerate().find(is_named)) else {
+            let Some((position, field)) = later.or_else(|| shape.all().enumerate().find(is_named))
+            else {
                 self.stray(shape, &key, is_in_any)?;
                 continue;
             };
@@ -260,8 +310,10 @@ impl<'j> Reader<'j> {
                 continue;
             }
             if position >= shape.fields.len() {
-                let oneof =
-                    shape.oneofs.iter().position(|members| members.iter().any(|member| member.number == field.number));
+                let oneof = shape
+                    .oneofs
+                    .iter()
+                    .position(|members| members.iter().any(|member| member.number == field.number));
                 if chosen.contains(&oneof) {
                     return Err(within(conflict("another member of its oneof is set too")));
                 }
@@ -275,14 +327,22 @@ impl<'j> Reader<'j> {
 
     #[cold]
     fn stray(&mut self, shape: &Shape, key: &str, is_in_any: bool) -> Outcome {
-        let is_expected = is_in_any && (key == Any::TYPE_KEY || (key == "value" && shape.name == Shape::EMPTY.name));
+        let is_expected = is_in_any
+            && (key == Any::TYPE_KEY || (key == "value" && shape.name == Shape::EMPTY.name));
         if is_expected || self.unknown == Unknown::Skipped {
             return self.json.skip();
         }
-        let hint = nearest(key, shape.all().map(|field| field.json_name)).map(|key| format!("; did you mean '{key}'?"));
-        let problem =
-            BoxedProblem::new(ProblemKind::UnknownKey, format_args!("unknown key{}", hint.unwrap_or_default()));
-        Err(if is_bare_key(key) { problem.within(Step::Key(key.to_owned())) } else { problem })
+        let hint = nearest(key, shape.all().map(|field| field.json_name))
+            .map(|key| format!("; did you mean '{key}'?"));
+        let problem = BoxedProblem::new(
+            ProblemKind::UnknownKey,
+            format_args!("unknown key{}", hint.unwrap_or_default()),
+        );
+        Err(if is_bare_key(key) {
+            problem.within(Step::Key(key.to_owned()))
+        } else {
+            problem
+        })
     }
 
     fn value(&mut self) -> Outcome {
@@ -296,7 +356,10 @@ impl<'j> Reader<'j> {
                 let digits = self.json.number()?;
                 put_tag(&mut self.out, 2, WireType::Fixed64);
                 put_number(&mut self.out, Form::Double, &digits)?;
-                if digits.parse::<i128>().is_ok_and(|whole| Number::Int(whole) != Number::F64(whole as f64)) {
+                if digits
+                    .parse::<i128>()
+                    .is_ok_and(|whole| Number::Int(whole) != Number::F64(whole as f64))
+                {
                     put_bytes(&mut self.out, EXACT_INTEGER, digits.as_bytes());
                 }
                 return Ok(());
@@ -318,14 +381,19 @@ impl<'j> Reader<'j> {
             }
             keys.push((key, at));
         }
-        let (has_bytes, count) = (keys.iter().any(|(key, _)| key == Any::BYTES_KEY), keys.len());
+        let (has_bytes, count) = (
+            keys.iter().any(|(key, _)| key == Any::BYTES_KEY),
+            keys.len(),
+        );
         self.check_keys_differ(keys)?;
         if count == 0 {
             return Ok(());
         }
         self.json = start;
         let url = url.filter(|url| url.contains('/')).ok_or_else(|| {
-            BoxedProblem::invalid("an Any names its type, as in \"@type\": \"type.googleapis.com/my.Message\"")
+            BoxedProblem::invalid(
+                "an Any names its type, as in \"@type\": \"type.googleapis.com/my.Message\"",
+            )
         })?;
         let packed = any_types::find(&url, &self.around);
         if packed.is_none() && !has_bytes {
@@ -334,7 +402,9 @@ impl<'j> Reader<'j> {
         put_bytes(&mut self.out, 1, url.as_bytes());
         match packed.filter(|_| !has_bytes) {
             Some(Packed::Message(shape)) => self.delimited(2, |reader| reader.fields(shape, true)),
-            Some(Packed::WellKnown(form)) => self.only("value", |reader| reader.field(2, form).map(drop)),
+            Some(Packed::WellKnown(form)) => {
+                self.only("value", |reader| reader.field(2, form).map(drop))
+            }
             None => self.only(Any::BYTES_KEY, |reader| reader.bytes(2)),
         }
     }
@@ -343,7 +413,18 @@ impl<'j> Reader<'j> {
     fn only(&mut self, wanted: &str, read: impl Fn(&mut Self) -> Outcome) -> Outcome {
         self.json.open("{")?;
         while let Some(key) = self.json.key()? {
-            if key == wanted { read(self)? } else { self.stray(&Shape { name: "", ..Shape::EMPTY }, &key, true)? }
+            if key == wanted {
+                read(self)?
+            } else {
+                self.stray(
+                    &Shape {
+                        name: "",
+                        ..Shape::EMPTY
+                    },
+                    &key,
+                    true,
+                )?
+            }
         }
         Ok(())
     }

@@ -36,7 +36,15 @@ fn print_escaped(out: &mut String, text: &str) {
 }
 
 #[inline]
-pub fn print_integer(out: &mut String, Integer { is_signed, is_wide, encoding }: Integer, bits: u64) {
+pub fn print_integer(
+    out: &mut String,
+    Integer {
+        is_signed,
+        is_wide,
+        encoding,
+    }: Integer,
+    bits: u64,
+) {
     let bits = if is_wide { bits } else { (bits as u32).into() };
     let mut digits = itoa::Buffer::new();
     let digits = match (is_signed, is_wide) {
@@ -46,7 +54,11 @@ pub fn print_integer(out: &mut String, Integer { is_signed, is_wide, encoding }:
         (false, _) => digits.format(bits),
     };
     // JavaScript would round it.
-    if is_wide { out.extend(["\"", digits, "\""]) } else { out.push_str(digits) }
+    if is_wide {
+        out.extend(["\"", digits, "\""])
+    } else {
+        out.push_str(digits)
+    }
 }
 
 pub fn print_float(out: &mut String, value: impl ryu::Float + Into<f64>) {
@@ -56,7 +68,9 @@ pub fn print_float(out: &mut String, value: impl ryu::Float + Into<f64>) {
         wide if wide.is_nan() => out.push_str("\"NaN\""),
         wide if write_short_float(out, wide) => {}
         // The short form of the largest float is a little above it, and Python's protobuf refuses that.
-        wide if wide.abs() == f64::from(f32::MAX) => out.push_str(ryu::Buffer::new().format_finite(wide)),
+        wide if wide.abs() == f64::from(f32::MAX) => {
+            out.push_str(ryu::Buffer::new().format_finite(wide))
+        }
         _ => out.push_str(ryu::Buffer::new().format_finite(value)),
     }
 }
@@ -84,11 +98,21 @@ pub fn put_number(out: &mut Vec<u8>, form: Form, text: &str) -> Result<(), Boxed
 #[inline]
 fn put_integer(
     out: &mut Vec<u8>,
-    Integer { is_signed, is_wide, encoding }: Integer,
+    Integer {
+        is_signed,
+        is_wide,
+        encoding,
+    }: Integer,
     text: &str,
 ) -> Result<(), BoxedProblem> {
-    let whole = text.parse::<i64>().map(i128::from).ok().or_else(|| Number::parse_whole(text));
-    let value = whole.filter(|_| is_number(text)).ok_or_else(|| not("an integer"))?;
+    let whole = text
+        .parse::<i64>()
+        .map(i128::from)
+        .ok()
+        .or_else(|| Number::parse_whole(text));
+    let value = whole
+        .filter(|_| is_number(text))
+        .ok_or_else(|| not("an integer"))?;
     let (fits, name) = match (is_signed, is_wide) {
         (true, true) => (i64::try_from(value).is_ok(), "i64"),
         (true, false) => (i32::try_from(value).is_ok(), "i32"),
@@ -96,7 +120,11 @@ fn put_integer(
         (false, false) => (u32::try_from(value).is_ok(), "u32"),
     };
     match encoding {
-        _ if !fits => return Err(BoxedProblem::invalid(format_args!("the value is out of range for {name}"))),
+        _ if !fits => {
+            return Err(BoxedProblem::invalid(format_args!(
+                "the value is out of range for {name}"
+            )));
+        }
         IntegerEncoding::Varint => put_varint(out, value as u64),
         IntegerEncoding::Zigzag => put_varint(out, (value << 1 ^ value >> 127) as u64),
         IntegerEncoding::Fixed => out.extend(&value.to_le_bytes()[..if is_wide { 8 } else { 4 }]),
@@ -116,11 +144,18 @@ fn float<T: std::str::FromStr + Into<f64> + Copy>(text: &str) -> Result<T, Boxed
 /// The seconds and the nanoseconds.
 pub fn time(form: Form, text: &str) -> Result<(i64, i32), BoxedProblem> {
     if let Form::Duration = form {
-        return text.parse::<Duration>().map(|span| (span.seconds(), span.nanos())).map_err(BoxedProblem::invalid);
+        return text
+            .parse::<Duration>()
+            .map(|span| (span.seconds(), span.nanos()))
+            .map_err(BoxedProblem::invalid);
     }
     // TOML has more spellings than RFC 3339 as protobuf takes it.
     let bytes = text.as_bytes();
-    let fraction = bytes.iter().skip(20).take_while(|byte| byte.is_ascii_digit()).count();
+    let fraction = bytes
+        .iter()
+        .skip(20)
+        .take_while(|byte| byte.is_ascii_digit())
+        .count();
     if bytes.get(10) != Some(&b'T')
         || !matches!(bytes.get(16..19), Some([b':', ..=b'5', _]))
         || fraction > 9
@@ -128,7 +163,9 @@ pub fn time(form: Form, text: &str) -> Result<(i64, i32), BoxedProblem> {
     {
         return Err(not("a timestamp such as 2030-01-02T15:04:05Z"));
     }
-    text.parse::<Timestamp>().map(|at| (at.seconds(), at.nanos())).map_err(BoxedProblem::invalid)
+    text.parse::<Timestamp>()
+        .map(|at| (at.seconds(), at.nanos()))
+        .map_err(BoxedProblem::invalid)
 }
 
 /// In either alphabet, padded or not. Unlike a config file's, it may have stray bits at its end.
@@ -138,5 +175,8 @@ pub fn base64(text: &str) -> Result<Vec<u8>, BoxedProblem> {
         .with_decode_allow_trailing_bits(true);
     const STANDARD: GeneralPurpose = GeneralPurpose::new(&alphabet::STANDARD, LAX);
     const URL_SAFE: GeneralPurpose = GeneralPurpose::new(&alphabet::URL_SAFE, LAX);
-    STANDARD.decode(text).or_else(|_| URL_SAFE.decode(text)).map_err(|_| not("base64"))
+    STANDARD
+        .decode(text)
+        .or_else(|_| URL_SAFE.decode(text))
+        .map_err(|_| not("base64"))
 }

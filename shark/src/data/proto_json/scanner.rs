@@ -30,8 +30,14 @@ fn malformed(what: &str) -> BoxedProblem {
 #[inline]
 pub fn number_length(bytes: &[u8]) -> Option<usize> {
     let after_digits = |from: usize| {
-        Some(from + bytes.get(from..)?.iter().take_while(|byte| byte.is_ascii_digit()).count())
-            .filter(|&end| end > from)
+        Some(
+            from + bytes
+                .get(from..)?
+                .iter()
+                .take_while(|byte| byte.is_ascii_digit())
+                .count(),
+        )
+        .filter(|&end| end > from)
     };
     let start = usize::from(bytes.first() == Some(&b'-'));
     let mut end = after_digits(start).filter(|&end| bytes[start] != b'0' || end == start + 1)?;
@@ -46,7 +52,13 @@ pub fn number_length(bytes: &[u8]) -> Option<usize> {
 
 impl<'j> Scanner<'j> {
     pub fn new(text: &'j str) -> Self {
-        Self { text, at: 0, start: 0, depth: 0, is_at_first: false }
+        Self {
+            text,
+            at: 0,
+            start: 0,
+            depth: 0,
+            is_at_first: false,
+        }
     }
 
     /// The first byte of the next token.
@@ -61,7 +73,8 @@ impl<'j> Scanner<'j> {
 
     #[inline]
     pub fn eat(&mut self, word: &str) -> bool {
-        let is_next = self.peek().is_some() && self.text.as_bytes()[self.at..].starts_with(word.as_bytes());
+        let is_next =
+            self.peek().is_some() && self.text.as_bytes()[self.at..].starts_with(word.as_bytes());
         self.at += if is_next { word.len() } else { 0 };
         is_next
     }
@@ -77,18 +90,26 @@ impl<'j> Scanner<'j> {
             _ if self.eat("null") => "null",
             _ => return malformed(&format!("expected {what}")),
         };
-        BoxedProblem::new(ProblemKind::WrongType, format_args!("expected {what}, found {found}"))
+        BoxedProblem::new(
+            ProblemKind::WrongType,
+            format_args!("expected {what}, found {found}"),
+        )
     }
 
     pub fn end(&mut self) -> Outcome<()> {
-        self.peek().map_or(Ok(()), |_| Err(malformed("there is more after the value")))
+        self.peek()
+            .map_or(Ok(()), |_| Err(malformed("there is more after the value")))
     }
 
     /// `bracket` is `[` or `{`.
     #[inline]
     pub fn open(&mut self, bracket: &str) -> Outcome<()> {
         if !self.eat(bracket) {
-            return Err(self.expected(if bracket == "[" { "a list" } else { "an object" }));
+            return Err(self.expected(if bracket == "[" {
+                "a list"
+            } else {
+                "an object"
+            }));
         }
         (self.depth, self.is_at_first) = (self.depth + 1, true);
         if self.depth > MAX_DEPTH {
@@ -107,7 +128,11 @@ impl<'j> Scanner<'j> {
             self.depth -= 1;
             return Ok(false);
         }
-        if is_first || self.eat(",") { Ok(true) } else { Err(malformed(&format!("expected a comma or {closing}"))) }
+        if is_first || self.eat(",") {
+            Ok(true)
+        } else {
+            Err(malformed(&format!("expected a comma or {closing}")))
+        }
     }
 
     #[inline]
@@ -148,7 +173,10 @@ impl<'j> Scanner<'j> {
             self.at += length + 1;
             match rest.as_bytes()[length] {
                 b'"' => return Ok(text),
-                b'\\' => text.to_mut().push(self.escape().ok_or_else(|| malformed("a string has a bad escape"))?),
+                b'\\' => text.to_mut().push(
+                    self.escape()
+                        .ok_or_else(|| malformed("a string has a bad escape"))?,
+                ),
                 _ => return Err(malformed("a string has a control character")),
             }
         }
@@ -177,7 +205,10 @@ impl<'j> Scanner<'j> {
     }
 
     fn code_unit(&mut self) -> Option<u16> {
-        let digits = self.text.get(self.at..self.at + 4).filter(|digits| !digits.starts_with('+'))?;
+        let digits = self
+            .text
+            .get(self.at..self.at + 4)
+            .filter(|digits| !digits.starts_with('+'))?;
         self.at += 4;
         u16::from_str_radix(digits, 16).ok()
     }
@@ -188,8 +219,8 @@ impl<'j> Scanner<'j> {
         match self.peek() {
             Some(b'"') => self.string(),
             Some(b'-' | b'0'..=b'9') => {
-                self.at +=
-                    number_length(&self.text.as_bytes()[self.at..]).ok_or_else(|| malformed("this is no number"))?;
+                self.at += number_length(&self.text.as_bytes()[self.at..])
+                    .ok_or_else(|| malformed("this is no number"))?;
                 Ok(self.text[self.start..self.at].into())
             }
             _ => Err(self.expected("a number")),

@@ -12,7 +12,13 @@ use crate::model::types::{Any, Bytes, Struct};
 
 pub const TYPED_STRUCT: &str = "type.googleapis.com/xds.type.v3.TypedStruct";
 
-message!(Any, Plain, Form::Any, |any, out| put_any(any, out), |any, tag, input| merge_any(any, tag, input));
+message!(
+    Any,
+    Plain,
+    Form::Any,
+    |any, out| put_any(any, out),
+    |any, tag, input| merge_any(any, tag, input)
+);
 
 fn put_any(any: &Any, out: &mut Vec<u8>) {
     match (&any.bytes, &any.fields) {
@@ -25,7 +31,9 @@ fn put_any(any: &Any, out: &mut Vec<u8>) {
         }
         (bytes, _) => {
             put_implicit::<_, Plain, Plain>(&any.type_url, 1, false, out);
-            bytes.iter().for_each(|bytes| put_implicit::<_, Plain, Plain>(bytes, 2, false, out));
+            bytes
+                .iter()
+                .for_each(|bytes| put_implicit::<_, Plain, Plain>(bytes, 2, false, out));
         }
     }
 }
@@ -48,7 +56,8 @@ fn merge_any(any: &mut Any, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, B
 }
 
 fn typed_struct(bytes: &Bytes) -> Result<Any, BoxedProblem> {
-    let (mut input, mut type_url, mut fields) = (Decoder::new(bytes, true), String::new(), Struct::new());
+    let (mut input, mut type_url, mut fields) =
+        (Decoder::new(bytes, true), String::new(), Struct::new());
     while let Some(tag) = input.tag(None)? {
         match tag.number {
             1 => Wire::<Plain>::merge(&mut type_url, tag, &mut input)?,

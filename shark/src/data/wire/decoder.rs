@@ -51,7 +51,13 @@ pub struct Decoder<'a> {
 
 impl<'a> Decoder<'a> {
     pub(crate) fn new(bytes: &'a [u8], strict: bool) -> Self {
-        Self { rest: bytes, depth: 0, strict, is_defined_only: false, may_be_incomplete: false }
+        Self {
+            rest: bytes,
+            depth: 0,
+            strict,
+            is_defined_only: false,
+            may_be_incomplete: false,
+        }
     }
 
     #[inline]
@@ -109,10 +115,16 @@ impl<'a> Decoder<'a> {
     #[inline]
     pub(crate) fn tag(&mut self, group: Option<u32>) -> Result<Option<Tag>, BoxedProblem> {
         if self.rest.is_empty() {
-            return if group.is_some() { Err(truncated()) } else { Ok(None) };
+            return if group.is_some() {
+                Err(truncated())
+            } else {
+                Ok(None)
+            };
         }
         let (before, key) = (self.rest.len(), self.varint()?);
-        let (Ok(number @ 1..0x2000_0000), ..=5) = (u32::try_from(key >> 3), before - self.rest.len()) else {
+        let (Ok(number @ 1..0x2000_0000), ..=5) =
+            (u32::try_from(key >> 3), before - self.rest.len())
+        else {
             return Err(BoxedProblem::malformed("a tag has no valid field number"));
         };
         let wire_type = match key & 7 {
@@ -122,7 +134,11 @@ impl<'a> Decoder<'a> {
             3 => WireType::StartGroup,
             4 if group == Some(number) => return Ok(None),
             5 => WireType::Fixed32,
-            _ => return Err(BoxedProblem::malformed(format_args!("field {number} has an invalid wire type"))),
+            _ => {
+                return Err(BoxedProblem::malformed(format_args!(
+                    "field {number} has an invalid wire type"
+                )));
+            }
         };
         Ok(Some(Tag { number, wire_type }))
     }
@@ -138,7 +154,11 @@ impl<'a> Decoder<'a> {
             return Err(too_deep());
         }
         let group = (tag.wire_type == WireType::StartGroup).then_some(tag.number);
-        let inner = if group.is_some() { self.rest } else { self.delimited()? };
+        let inner = if group.is_some() {
+            self.rest
+        } else {
+            self.delimited()?
+        };
         let outer = std::mem::replace(&mut self.rest, inner);
         self.depth += 1;
         let value = read(self, group)?;
@@ -173,7 +193,10 @@ impl<'a> Decoder<'a> {
     /// Passes over a field that the type does not have.
     pub fn unknown(&mut self, tag: Tag) -> Result<(), BoxedProblem> {
         self.tolerate(|| {
-            BoxedProblem::new(ProblemKind::UnknownKey, format_args!("the schema has no field {}", tag.number))
+            BoxedProblem::new(
+                ProblemKind::UnknownKey,
+                format_args!("the schema has no field {}", tag.number),
+            )
         })?;
         self.skip(tag)
     }
@@ -209,7 +232,10 @@ impl Tag {
         }
         Err(BoxedProblem::new(
             ProblemKind::WrongType,
-            format_args!("expected the wire type {wire_type:?}, found {:?}", self.wire_type),
+            format_args!(
+                "expected the wire type {wire_type:?}, found {:?}",
+                self.wire_type
+            ),
         ))
     }
 }

@@ -44,13 +44,19 @@ pub enum IntegerEncoding {
 
 impl Form {
     pub(super) const fn integer<T>(is_signed: bool, encoding: IntegerEncoding) -> Self {
-        Self::Integer(Integer { is_signed, is_wide: size_of::<T>() > 4, encoding })
+        Self::Integer(Integer {
+            is_signed,
+            is_wide: size_of::<T>() > 4,
+            encoding,
+        })
     }
 }
 
 /// A message that an [`Any`](crate::types::Any) may hold. List them in `#[wire(any_types = …)]`.
 #[derive(Clone, Copy, Debug)]
-pub struct AnyType(#[allow(dead_code, reason = "only JSON asks")] pub(crate) fn() -> &'static Shape);
+pub struct AnyType(
+    #[allow(dead_code, reason = "only JSON asks")] pub(crate) fn() -> &'static Shape,
+);
 
 impl AnyType {
     /// The type `T`, under its `#[shark(name = "…")]` or else its own name.
@@ -64,7 +70,9 @@ pub(crate) static PACKED: RwLock<Vec<&'static Shape>> = RwLock::new(Vec::new());
 
 /// Encodes a message for an `Any`, and makes its type known.
 pub fn pack<T: Message>(message: &T) -> Vec<u8> {
-    let is_known = PACKED.read().is_ok_and(|known| known.iter().any(|shape| shape.name == T::SHAPE.name));
+    let is_known = PACKED
+        .read()
+        .is_ok_and(|known| known.iter().any(|shape| shape.name == T::SHAPE.name));
     if !is_known && let Ok(mut known) = PACKED.write() {
         known.push(T::SHAPE);
     }

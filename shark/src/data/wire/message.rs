@@ -61,10 +61,17 @@ impl FieldInfo {
 }
 
 impl Shape {
-    pub const EMPTY: Self = Self { name: "google.protobuf.Empty", any_types: || &[], fields: &[], oneofs: &[] };
+    pub const EMPTY: Self = Self {
+        name: "google.protobuf.Empty",
+        any_types: || &[],
+        fields: &[],
+        oneofs: &[],
+    };
 
     pub(crate) fn all(&self) -> impl Iterator<Item = &'static FieldInfo> {
-        self.fields.iter().chain(self.oneofs.iter().copied().flatten())
+        self.fields
+            .iter()
+            .chain(self.oneofs.iter().copied().flatten())
     }
 
     /// One bit for each of the first 63 fields that is required. The last bit stands for any other.
@@ -134,7 +141,11 @@ pub trait Oneof: Sized {
     fn walk(&self, visitor: &mut impl Visitor) -> Walked;
 
     /// Returns `false` if the tag is none of the members'.
-    fn merge(slot: &mut Option<Self>, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, BoxedProblem>;
+    fn merge(
+        slot: &mut Option<Self>,
+        tag: Tag,
+        input: &mut Decoder<'_>,
+    ) -> Result<bool, BoxedProblem>;
 }
 
 /// The field that holds a oneof.
@@ -172,7 +183,11 @@ impl<O: Oneof> OneofField for Option<O> {
 }
 
 pub const fn form_of<M: Message, F: Framing>() -> Form {
-    if matches!(F::WIRE_TYPE, WireType::StartGroup) { Form::Group(shape_of::<M>) } else { Form::Message(shape_of::<M>) }
+    if matches!(F::WIRE_TYPE, WireType::StartGroup) {
+        Form::Group(shape_of::<M>)
+    } else {
+        Form::Message(shape_of::<M>)
+    }
 }
 
 pub fn shape_of<M: Message>() -> &'static Shape {
@@ -225,13 +240,21 @@ pub fn merge_nested<M: Message, E: Framing>(
     input: &mut Decoder<'_>,
 ) -> Result<bool, BoxedProblem> {
     tag.expect(E::WIRE_TYPE)?;
-    input.nested(tag, |input, group| merge_fields(message, group, input)).map(|()| true)
+    input
+        .nested(tag, |input, group| merge_fields(message, group, input))
+        .map(|()| true)
 }
 
-fn merge_fields<M: Message>(message: &mut M, group: Option<u32>, input: &mut Decoder<'_>) -> Result<(), BoxedProblem> {
+fn merge_fields<M: Message>(
+    message: &mut M,
+    group: Option<u32>,
+    input: &mut Decoder<'_>,
+) -> Result<(), BoxedProblem> {
     let mut seen = 0;
     while let Some(tag) = input.tag(group)? {
-        seen |= message.merge_field(tag, input).map_err(|problem| in_field(problem, M::SHAPE, tag))?;
+        seen |= message
+            .merge_field(tag, input)
+            .map_err(|problem| in_field(problem, M::SHAPE, tag))?;
     }
     let required = const { M::SHAPE.required_bits() };
     input.may_be_incomplete |= seen & required != required;

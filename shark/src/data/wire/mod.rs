@@ -53,11 +53,13 @@ use crate::model::error::Result;
 #[allow(missing_docs)]
 pub mod __private {
     pub use super::decoder::{BoxedProblem, Decoder, Tag, WireType};
-    pub use super::field::{Buffer, Fixed, Group, Plain, Single, Wire, Wrapper, Zigzag, put_number};
+    pub use super::field::{
+        Buffer, Fixed, Group, Plain, Single, Wire, Wrapper, Zigzag, put_number,
+    };
     pub use super::form::{Form, pack};
     pub use super::message::{
-        Absence, FieldInfo, Framing, Message, Oneof, OneofField, Shape, are_distinct, form_of, merge_member,
-        merge_nested, put_nested, shape_of,
+        Absence, FieldInfo, Framing, Message, Oneof, OneofField, Shape, are_distinct, form_of,
+        merge_member, merge_nested, put_nested, shape_of,
     };
     pub use super::scalars::{Enumeration, merge_enum, put_enum};
     pub use super::walk::{Visitor, Walked, walk_field, walk_message};

@@ -22,24 +22,37 @@ pub fn check(shape: &Shape, parts: &[&[u8]]) -> Result<(), BoxedProblem> {
                 WireType::StartGroup => Some(input.group(tag)?),
                 _ => input.skip(tag).map(|()| None)?,
             };
-            let Some(field) = shape.all().find(|field| field.number == tag.number) else { continue };
+            let Some(field) = shape.all().find(|field| field.number == tag.number) else {
+                continue;
+            };
             // A member of a oneof discards the one before it.
-            for oneof in shape.oneofs.iter().filter(|oneof| oneof.iter().any(|member| member.number == tag.number)) {
+            for oneof in shape
+                .oneofs
+                .iter()
+                .filter(|oneof| oneof.iter().any(|member| member.number == tag.number))
+            {
                 oneof
                     .iter()
                     .filter(|rival| rival.number != tag.number)
                     .for_each(|rival| drop(occurrences.remove(&rival.number)));
             }
-            occurrences.entry(tag.number).or_default().extend(body.filter(|_| field.shape.is_some()));
+            occurrences
+                .entry(tag.number)
+                .or_default()
+                .extend(body.filter(|_| field.shape.is_some()));
         }
     }
 
     for field in shape.all() {
         let verdict = match (occurrences.get(&field.number), field.shape) {
-            (None, _) if field.required => Err(BoxedProblem::new(ProblemKind::MissingKey, "required field is missing")),
+            (None, _) if field.required => Err(BoxedProblem::new(
+                ProblemKind::MissingKey,
+                "required field is missing",
+            )),
             (Some(items), Some(shape)) if field.repeated => {
-                let check_item =
-                    |(index, item)| check(shape(), &[item]).map_err(|problem| problem.within(Step::Index(index)));
+                let check_item = |(index, item)| {
+                    check(shape(), &[item]).map_err(|problem| problem.within(Step::Index(index)))
+                };
                 items.iter().copied().enumerate().try_for_each(check_item)
             }
             (Some(parts), Some(shape)) => check(shape(), parts),
@@ -48,7 +61,11 @@ pub fn check(shape: &Shape, parts: &[&[u8]]) -> Result<(), BoxedProblem> {
             _ => Ok(()),
         };
         verdict.map_err(|problem| {
-            if field.name.is_empty() { problem } else { problem.within(Step::Key(field.name.to_owned())) }
+            if field.name.is_empty() {
+                problem
+            } else {
+                problem.within(Step::Key(field.name.to_owned()))
+            }
         })?;
     }
     Ok(())

@@ -87,7 +87,10 @@ bits! {
 fn out_of_range<T>() -> BoxedProblem {
     BoxedProblem::invalid(format_args!(
         "the value is out of range for {}",
-        std::any::type_name::<T>().rsplit("::").next().unwrap_or_default()
+        std::any::type_name::<T>()
+            .rsplit("::")
+            .next()
+            .unwrap_or_default()
     ))
 }
 
@@ -98,7 +101,11 @@ fn narrow<T: TryFrom<W>, W>(wide: W) -> Result<T, BoxedProblem> {
 
 /// protobuf cuts a 64-bit value down to a 32-bit field, so that the two types can read each other.
 #[inline]
-fn truncate<T: TryFrom<W>, W: Copy>(wide: W, cut: T, input: &Decoder<'_>) -> Result<T, BoxedProblem> {
+fn truncate<T: TryFrom<W>, W: Copy>(
+    wide: W,
+    cut: T,
+    input: &Decoder<'_>,
+) -> Result<T, BoxedProblem> {
     T::try_from(wide).or_else(|_| input.tolerate(out_of_range::<T>).map(|()| cut))
 }
 
@@ -181,14 +188,22 @@ pub fn put_enum(value: &impl Enumeration, out: &mut Vec<u8>) {
 }
 
 #[inline]
-pub fn merge_enum<T: Enumeration>(value: &mut T, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, BoxedProblem> {
+pub fn merge_enum<T: Enumeration>(
+    value: &mut T,
+    tag: Tag,
+    input: &mut Decoder<'_>,
+) -> Result<bool, BoxedProblem> {
     let mut number = 0_i32;
     Wire::<Plain>::merge(&mut number, tag, input)?;
     let undefined = |kind| BoxedProblem::new(kind, format_args!("the enum has no value {number}"));
     match T::from_number(number) {
         Some(known) => *value = known,
         None if input.is_defined_only => return Err(undefined(ProblemKind::Rule)),
-        None => return input.tolerate(|| undefined(ProblemKind::InvalidValue)).map(|()| false),
+        None => {
+            return input
+                .tolerate(|| undefined(ProblemKind::InvalidValue))
+                .map(|()| false);
+        }
     }
     Ok(true)
 }

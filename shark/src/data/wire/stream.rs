@@ -47,22 +47,37 @@ impl<T, R> Messages<T, R> {
 
     /// Sets the size above which one message is refused. It is 64 MiB unless set.
     pub fn max_size(self, bytes: usize) -> Self {
-        Self { max_size: bytes, ..self }
+        Self {
+            max_size: bytes,
+            ..self
+        }
     }
 
     /// Decodes as [`SharkWire::decode_strict`] does.
     pub fn strict(self) -> Self {
-        Self { strict: true, ..self }
+        Self {
+            strict: true,
+            ..self
+        }
     }
 }
 
 impl<T: SharkWire, R: Read> Messages<T, R> {
     fn read(&mut self, reader: &mut R) -> Result<Option<T>> {
-        let unreadable =
-            |error: io::Error| Error::from(Problem::new(ProblemKind::Io, format!("cannot read the stream: {error}")));
+        let unreadable = |error: io::Error| {
+            Error::from(Problem::new(
+                ProblemKind::Io,
+                format!("cannot read the stream: {error}"),
+            ))
+        };
         // The buffer grows only as bytes arrive, whatever length the stream claims.
-        let mut fill =
-            |buffer: &mut Vec<u8>, count: u64| reader.by_ref().take(count).read_to_end(buffer).map_err(unreadable);
+        let mut fill = |buffer: &mut Vec<u8>, count: u64| {
+            reader
+                .by_ref()
+                .take(count)
+                .read_to_end(buffer)
+                .map_err(unreadable)
+        };
         self.buffer.clear();
         while self.buffer.len() < 10
             && self.buffer.last().is_none_or(|&byte| byte >= 0x80)
@@ -73,12 +88,19 @@ impl<T: SharkWire, R: Read> Messages<T, R> {
         }
         let length = Decoder::new(&self.buffer, false).varint()?;
         if length > self.max_size as u64 {
-            let message = format!("a message of {length} bytes is larger than the size limit of {}", self.max_size);
+            let message = format!(
+                "a message of {length} bytes is larger than the size limit of {}",
+                self.max_size
+            );
             return Err(Problem::new(ProblemKind::Limit, message).into());
         }
         self.buffer.clear();
         if (fill(&mut self.buffer, length)? as u64) < length {
-            return Err(Problem::new(ProblemKind::Syntax, "the stream ends in the middle of a message").into());
+            return Err(Problem::new(
+                ProblemKind::Syntax,
+                "the stream ends in the middle of a message",
+            )
+            .into());
         }
         message::decode(&self.buffer, self.strict).map(Some)
     }

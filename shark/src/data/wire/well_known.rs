@@ -41,12 +41,18 @@ macro_rules! message {
 pub(super) use message;
 
 /// Reads a message whose only field is `value`, as number 1.
-fn merge_only<T: Wire>(value: &mut T, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, BoxedProblem> {
-    merge_parts(
-        tag,
-        input,
-        |tag, input| if tag.number == 1 { value.merge(tag, input) } else { input.unknown(tag).map(|()| true) },
-    )
+fn merge_only<T: Wire>(
+    value: &mut T,
+    tag: Tag,
+    input: &mut Decoder<'_>,
+) -> Result<bool, BoxedProblem> {
+    merge_parts(tag, input, |tag, input| {
+        if tag.number == 1 {
+            value.merge(tag, input)
+        } else {
+            input.unknown(tag).map(|()| true)
+        }
+    })
 }
 
 macro_rules! wrappers {
@@ -55,7 +61,9 @@ macro_rules! wrappers {
     )+};
 }
 
-wrappers!(bool, i32, i64, u32, u64, f32, f64, String, Bytes, Struct, ListValue);
+wrappers!(
+    bool, i32, i64, u32, u64, f32, f64, String, Bytes, Struct, ListValue
+);
 
 message!(
     FieldMask,
@@ -102,11 +110,13 @@ fn merge_time(
 /// field, which other readers skip.
 pub const EXACT_INTEGER: u32 = 52_000;
 
-message!(Value, Plain, Form::Value, |value, out| put_value(value, out), |value, tag, input| merge_parts(
-    tag,
-    input,
-    |tag, input| merge_value(value, tag, input)
-));
+message!(
+    Value,
+    Plain,
+    Form::Value,
+    |value, out| put_value(value, out),
+    |value, tag, input| merge_parts(tag, input, |tag, input| merge_value(value, tag, input))
+);
 
 fn put_value(value: &Value, out: &mut Vec<u8>) {
     match value {
@@ -126,7 +136,11 @@ fn put_value(value: &Value, out: &mut Vec<u8>) {
 }
 
 fn merge_value(value: &mut Value, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, BoxedProblem> {
-    fn read<T: Wire<E>, E>(mut value: T, tag: Tag, input: &mut Decoder<'_>) -> Result<T, BoxedProblem> {
+    fn read<T: Wire<E>, E>(
+        mut value: T,
+        tag: Tag,
+        input: &mut Decoder<'_>,
+    ) -> Result<T, BoxedProblem> {
         value.merge(tag, input).map(|_| value)
     }
     *value = match (tag.number, std::mem::take(value)) {
@@ -147,9 +161,11 @@ fn merge_value(value: &mut Value, tag: Tag, input: &mut Decoder<'_>) -> Result<b
         (5, _) => Value::Struct(read::<_, Wrapper>(Struct::new(), tag, input)?),
         (6, Value::List(items)) => Value::List(read::<_, Wrapper>(items, tag, input)?),
         (6, _) => Value::List(read::<_, Wrapper>(ListValue::new(), tag, input)?),
-        (EXACT_INTEGER, _) => {
-            Value::Integer(read::<_, Plain>(String::new(), tag, input)?.parse().map_err(BoxedProblem::invalid)?)
-        }
+        (EXACT_INTEGER, _) => Value::Integer(
+            read::<_, Plain>(String::new(), tag, input)?
+                .parse()
+                .map_err(BoxedProblem::invalid)?,
+        ),
         (_, kept) => input.unknown(tag).map(|()| kept)?,
     };
     Ok(true)

@@ -30,12 +30,18 @@ thread_local! {
 pub fn within_budget<R>(run: impl FnOnce() -> Result<R, &'static str>) -> Result<R, &'static str> {
     LEFT.set(Some(BUDGET));
     let outcome = run();
-    if LEFT.get().is_some() { outcome } else { Err("it costs too much for a value of this size") }
+    if LEFT.get().is_some() {
+        outcome
+    } else {
+        Err("it costs too much for a value of this size")
+    }
 }
 
 pub fn spend(units: usize) -> Result<(), ExecutionError> {
     LEFT.set(LEFT.get().and_then(|left| left.checked_sub(units)));
-    LEFT.get().map(drop).ok_or_else(|| ExecutionError::function_error(PAY, "over budget"))
+    LEFT.get()
+        .map(drop)
+        .ok_or_else(|| ExecutionError::function_error(PAY, "over budget"))
 }
 
 pub fn spend_on_bytes(bytes: usize) -> Result<(), ExecutionError> {
@@ -47,26 +53,46 @@ fn spend_on(value: &dyn Val) -> Result<(), ExecutionError> {
         list.inner().iter().try_for_each(|item| spend_on(&**item))?;
     }
     if let Some(map) = value.downcast_ref::<CelMap<'_>>() {
-        map.inner().iter().try_for_each(|(key, value)| spend_on(key.inner()).and_then(|()| spend_on(&**value)))?;
+        map.inner()
+            .iter()
+            .try_for_each(|(key, value)| spend_on(key.inner()).and_then(|()| spend_on(&**value)))?;
     }
-    let text = value.downcast_ref::<CelString<'_>>().map(|text| text.inner().len());
-    spend_on_bytes(text.or_else(|| Some(value.downcast_ref::<CelBytes<'_>>()?.inner().len())).unwrap_or(0))
+    let text = value
+        .downcast_ref::<CelString<'_>>()
+        .map(|text| text.inner().len());
+    spend_on_bytes(
+        text.or_else(|| Some(value.downcast_ref::<CelBytes<'_>>()?.inner().len()))
+            .unwrap_or(0),
+    )
 }
 
 /// `@pay(value, steps)` gives `value`, and pays for it and for `steps` on each of its items.
 pub fn pay<'b, 'v>(mut args: Vec<CowVal<'b, 'v>>) -> Result<CowVal<'b, 'v>, ExecutionError> {
-    let steps = args.pop().and_then(|steps| Some(*steps.downcast_ref::<CelInt>()?.inner() as usize)).unwrap_or(0);
-    let value = args.pop().ok_or_else(ExecutionError::missing_argument_or_target)?;
-    let items = value.downcast_ref::<CelList<'_>>().map(|list| list.inner().len());
-    let items = items.or_else(|| Some(value.downcast_ref::<CelMap<'_>>()?.inner().len())).unwrap_or(0);
+    let steps = args
+        .pop()
+        .and_then(|steps| Some(*steps.downcast_ref::<CelInt>()?.inner() as usize))
+        .unwrap_or(0);
+    let value = args
+        .pop()
+        .ok_or_else(ExecutionError::missing_argument_or_target)?;
+    let items = value
+        .downcast_ref::<CelList<'_>>()
+        .map(|list| list.inner().len());
+    let items = items
+        .or_else(|| Some(value.downcast_ref::<CelMap<'_>>()?.inner().len()))
+        .unwrap_or(0);
     spend(items.saturating_mul(steps * STEP))?;
     spend_on(value.as_ref())?;
     Ok(value)
 }
 
 /// Gives the right side of an `in`. A list is searched through, and a map is not.
-pub fn pay_for_search<'b, 'v>(mut args: Vec<CowVal<'b, 'v>>) -> Result<CowVal<'b, 'v>, ExecutionError> {
-    let value = args.pop().ok_or_else(ExecutionError::missing_argument_or_target)?;
+pub fn pay_for_search<'b, 'v>(
+    mut args: Vec<CowVal<'b, 'v>>,
+) -> Result<CowVal<'b, 'v>, ExecutionError> {
+    let value = args
+        .pop()
+        .ok_or_else(ExecutionError::missing_argument_or_target)?;
     if value.downcast_ref::<CelMap<'_>>().is_none() {
         spend_on(value.as_ref())?;
     }
@@ -78,10 +104,14 @@ pub fn meter(expr: &mut IdedExpr) -> usize {
     let steps: Vec<_> = parts(expr).into_iter().map(meter).collect();
     let total = 1 + steps.iter().sum::<usize>();
     match &mut expr.expr {
-        Expr::Comprehension(fold) => fold.iter_range.expr = paid(&mut fold.iter_range, total - steps[0]),
+        Expr::Comprehension(fold) => {
+            fold.iter_range.expr = paid(&mut fold.iter_range, total - steps[0])
+        }
         Expr::Select(_) => {}
         Expr::Call(call) if is_free(&call.func_name) => {}
-        Expr::Call(CallExpr { func_name, args, .. }) if func_name == operators::IN && args.len() == 2 => {
+        Expr::Call(CallExpr {
+            func_name, args, ..
+        }) if func_name == operators::IN && args.len() == 2 => {
             args[0].expr = paid(&mut args[0], 0);
             args[1].expr = call(PAY_FOR_SEARCH, [std::mem::take(&mut args[1].expr)]);
         }
@@ -102,9 +132,25 @@ pub fn meter(expr: &mut IdedExpr) -> usize {
 /// These take no longer for a larger list or map.
 fn is_free(function: &str) -> bool {
     use operators::{CONDITIONAL, INDEX, LOGICAL_AND, LOGICAL_NOT, LOGICAL_OR, NOT_STRICTLY_FALSE};
-    [CONDITIONAL, HAS, INDEX, LOGICAL_AND, LOGICAL_NOT, LOGICAL_OR, NOT_STRICTLY_FALSE, "size"].contains(&function)
+    [
+        CONDITIONAL,
+        HAS,
+        INDEX,
+        LOGICAL_AND,
+        LOGICAL_NOT,
+        LOGICAL_OR,
+        NOT_STRICTLY_FALSE,
+        "size",
+    ]
+    .contains(&function)
 }
 
 fn paid(value: &mut IdedExpr, steps: usize) -> Expr {
-    call(PAY, [std::mem::take(&mut value.expr), Expr::Literal(LiteralValue::Int((steps as i64).into()))])
+    call(
+        PAY,
+        [
+            std::mem::take(&mut value.expr),
+            Expr::Literal(LiteralValue::Int((steps as i64).into())),
+        ],
+    )
 }

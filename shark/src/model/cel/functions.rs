@@ -6,8 +6,8 @@ use std::sync::{Arc, OnceLock};
 
 use cel::common::functions::Function;
 use cel::common::types::{
-    BOOL_TYPE, BYTES_TYPE, CelBool, CelBytes, CelDouble, CelInt, CelList, CelMap, CelString, DOUBLE_TYPE, DYN_TYPE,
-    INT_TYPE, LIST_TYPE, STRING_TYPE, Type,
+    BOOL_TYPE, BYTES_TYPE, CelBool, CelBytes, CelDouble, CelInt, CelList, CelMap, CelString,
+    DOUBLE_TYPE, DYN_TYPE, INT_TYPE, LIST_TYPE, STRING_TYPE, Type,
 };
 use cel::common::value::{CowVal, FromVal};
 use cel::{Env, ExecutionError, Value};
@@ -90,7 +90,9 @@ pub fn env() -> Arc<Env> {
         for (id, (name, mut types, function)) in overloads().into_iter().enumerate() {
             let _ = match name.starts_with('@') {
                 true => env.add_overload(name, &id.to_string(), types, function),
-                false => env.add_member_overload(name, &id.to_string(), types.remove(0), types, function),
+                false => {
+                    env.add_member_overload(name, &id.to_string(), types.remove(0), types, function)
+                }
             };
         }
         Arc::new(env)
@@ -103,26 +105,62 @@ fn overloads() -> Vec<(&'static str, Vec<Type>, Function)> {
         (HAS, vec![DYN_TYPE, STRING_TYPE], has),
         ("@join", vec![LIST_TYPE], join),
         ("@join", vec![LIST_TYPE, STRING_TYPE], join),
-        ("@matches", vec![STRING_TYPE, STRING_TYPE], |args| matches(&args, Pattern::with_ascii_classes)),
-        (MATCHES_RE2, vec![STRING_TYPE, STRING_TYPE], |args| matches(&args, Pattern::from_re2)),
+        ("@matches", vec![STRING_TYPE, STRING_TYPE], |args| {
+            matches(&args, Pattern::with_ascii_classes)
+        }),
+        (MATCHES_RE2, vec![STRING_TYPE, STRING_TYPE], |args| {
+            matches(&args, Pattern::from_re2)
+        }),
         (PAY_FOR_SEARCH, vec![DYN_TYPE], cost::pay_for_search),
-        ("@replace", vec![STRING_TYPE, STRING_TYPE, STRING_TYPE], replace),
-        ("@replace", vec![STRING_TYPE, STRING_TYPE, STRING_TYPE, INT_TYPE], replace),
-        ("contains", vec![BYTES_TYPE, BYTES_TYPE], |args| has_part(&args, BytesRule::Contains)),
-        ("startsWith", vec![BYTES_TYPE, BYTES_TYPE], |args| has_part(&args, BytesRule::Prefix)),
-        ("endsWith", vec![BYTES_TYPE, BYTES_TYPE], |args| has_part(&args, BytesRule::Suffix)),
-        ("isEmail", vec![STRING_TYPE], |args| is(&args, StringFormat::Email)),
-        ("isHostname", vec![STRING_TYPE], |args| is(&args, StringFormat::Hostname)),
-        ("isUri", vec![STRING_TYPE], |args| is(&args, StringFormat::Uri)),
-        ("isUriRef", vec![STRING_TYPE], |args| is(&args, StringFormat::UriRef)),
-        ("isHostAndPort", vec![STRING_TYPE, BOOL_TYPE], is_host_and_port),
+        (
+            "@replace",
+            vec![STRING_TYPE, STRING_TYPE, STRING_TYPE],
+            replace,
+        ),
+        (
+            "@replace",
+            vec![STRING_TYPE, STRING_TYPE, STRING_TYPE, INT_TYPE],
+            replace,
+        ),
+        ("contains", vec![BYTES_TYPE, BYTES_TYPE], |args| {
+            has_part(&args, BytesRule::Contains)
+        }),
+        ("startsWith", vec![BYTES_TYPE, BYTES_TYPE], |args| {
+            has_part(&args, BytesRule::Prefix)
+        }),
+        ("endsWith", vec![BYTES_TYPE, BYTES_TYPE], |args| {
+            has_part(&args, BytesRule::Suffix)
+        }),
+        ("isEmail", vec![STRING_TYPE], |args| {
+            is(&args, StringFormat::Email)
+        }),
+        ("isHostname", vec![STRING_TYPE], |args| {
+            is(&args, StringFormat::Hostname)
+        }),
+        ("isUri", vec![STRING_TYPE], |args| {
+            is(&args, StringFormat::Uri)
+        }),
+        ("isUriRef", vec![STRING_TYPE], |args| {
+            is(&args, StringFormat::UriRef)
+        }),
+        (
+            "isHostAndPort",
+            vec![STRING_TYPE, BOOL_TYPE],
+            is_host_and_port,
+        ),
         ("isIp", vec![STRING_TYPE], is_ip),
         ("isIp", vec![STRING_TYPE, INT_TYPE], is_ip),
         ("isIpPrefix", vec![STRING_TYPE], is_ip_prefix),
         ("isIpPrefix", vec![STRING_TYPE, INT_TYPE], is_ip_prefix),
         ("isIpPrefix", vec![STRING_TYPE, BOOL_TYPE], is_ip_prefix),
-        ("isIpPrefix", vec![STRING_TYPE, INT_TYPE, BOOL_TYPE], is_ip_prefix),
-        ("isNan", vec![DOUBLE_TYPE], |args| verdict(double(&args).is_nan())),
+        (
+            "isIpPrefix",
+            vec![STRING_TYPE, INT_TYPE, BOOL_TYPE],
+            is_ip_prefix,
+        ),
+        ("isNan", vec![DOUBLE_TYPE], |args| {
+            verdict(double(&args).is_nan())
+        }),
         ("isInf", vec![DOUBLE_TYPE], is_infinite),
         ("isInf", vec![DOUBLE_TYPE, INT_TYPE], is_infinite),
         ("unique", vec![LIST_TYPE], unique),
@@ -139,7 +177,9 @@ fn find<'a, 'v, T: FromVal<'a, 'v>>(args: &'a [CowVal<'_, 'v>]) -> Option<&'a T>
 }
 
 fn text<'a>(args: &'a [CowVal<'_, '_>], position: usize) -> &'a str {
-    args.get(position..).and_then(find::<CelString<'_>>).map_or("", CelString::inner)
+    args.get(position..)
+        .and_then(find::<CelString<'_>>)
+        .map_or("", CelString::inner)
 }
 
 fn integer(args: &[CowVal<'_, '_>]) -> Option<i64> {
@@ -159,7 +199,9 @@ fn has<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
     let ([table, key], Some(_)) = (args.as_slice(), find::<CelMap<'_>>(&args)) else {
         return Err(ExecutionError::missing_argument_or_target());
     };
-    let set_keys = table.as_indexer().and_then(|table| table.get(&CelString::from(SET_KEYS)).ok());
+    let set_keys = table
+        .as_indexer()
+        .and_then(|table| table.get(&CelString::from(SET_KEYS)).ok());
     let keys = set_keys.as_ref().unwrap_or(table).as_container();
     verdict(keys.map_or(Ok(false), |keys| keys.contains(key.as_ref()))?)
 }
@@ -177,24 +219,42 @@ fn matches<'b, 'v>(args: &[CowVal<'_, '_>], translate: fn(&str) -> Pattern) -> O
                 patterns.clear();
             }
         }
-        let is_match = patterns.entry(source).or_insert(pattern).is_match(text(args, 0));
+        let is_match = patterns
+            .entry(source)
+            .or_insert(pattern)
+            .is_match(text(args, 0));
         verdict(is_match.map_err(|why| ExecutionError::function_error("matches", why))?)
     })
 }
 
 fn replace<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
     let (whole, old, new) = (text(&args, 0), text(&args, 1), text(&args, 2));
-    let most = integer(&args).and_then(|most| usize::try_from(most).ok()).unwrap_or(usize::MAX);
-    spend_on_bytes(whole.matches(old).take(most).count().saturating_mul(new.len()))?;
-    Ok(CowVal::owned(CelString::from(whole.replacen(old, new, most))))
+    let most = integer(&args)
+        .and_then(|most| usize::try_from(most).ok())
+        .unwrap_or(usize::MAX);
+    spend_on_bytes(
+        whole
+            .matches(old)
+            .take(most)
+            .count()
+            .saturating_mul(new.len()),
+    )?;
+    Ok(CowVal::owned(CelString::from(
+        whole.replacen(old, new, most),
+    )))
 }
 
 fn join<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
     let items = find::<CelList<'_>>(&args).map_or(&[][..], CelList::inner);
-    let texts: Option<Vec<_>> = items.iter().map(|item| item.downcast_ref().map(CelString::inner)).collect();
+    let texts: Option<Vec<_>> = items
+        .iter()
+        .map(|item| item.downcast_ref().map(CelString::inner))
+        .collect();
     spend_on_bytes(items.len().saturating_mul(text(&args, 1).len()))?;
     Ok(CowVal::owned(CelString::from(
-        texts.ok_or_else(ExecutionError::missing_argument_or_target)?.join(text(&args, 1)),
+        texts
+            .ok_or_else(ExecutionError::missing_argument_or_target)?
+            .join(text(&args, 1)),
     )))
 }
 
@@ -202,7 +262,11 @@ fn has_part<'b, 'v>(
     args: &[CowVal<'_, '_>],
     rule: fn(std::borrow::Cow<'static, [u8]>) -> BytesRule,
 ) -> Outcome<'b, 'v> {
-    let bytes = |position: usize| args.get(position..).and_then(find::<CelBytes<'_>>).map_or(&[][..], CelBytes::inner);
+    let bytes = |position: usize| {
+        args.get(position..)
+            .and_then(find::<CelBytes<'_>>)
+            .map_or(&[][..], CelBytes::inner)
+    };
     verdict(rule(bytes(1).to_vec().into()).holds(bytes(0)))
 }
 
@@ -212,10 +276,16 @@ fn is<'b, 'v>(args: &[CowVal<'_, '_>], format: StringFormat) -> Outcome<'b, 'v> 
 
 fn is_host_and_port<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
     let needs_port = flag(&args);
-    verdict(StringFormat::HostPort.accepts(text(&args, 0)) || (!needs_port && is_host_before_port(text(&args, 0))))
+    verdict(
+        StringFormat::HostPort.accepts(text(&args, 0))
+            || (!needs_port && is_host_before_port(text(&args, 0))),
+    )
 }
 
-fn is_of_version<'b, 'v>(args: &[CowVal<'_, '_>], [any, v4, v6]: [StringFormat; 3]) -> Outcome<'b, 'v> {
+fn is_of_version<'b, 'v>(
+    args: &[CowVal<'_, '_>],
+    [any, v4, v6]: [StringFormat; 3],
+) -> Outcome<'b, 'v> {
     match integer(args) {
         None | Some(0) => is(args, any),
         Some(4) => is(args, v4),
@@ -225,12 +295,22 @@ fn is_of_version<'b, 'v>(args: &[CowVal<'_, '_>], [any, v4, v6]: [StringFormat; 
 }
 
 fn is_ip<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
-    is_of_version(&args, [StringFormat::Ip, StringFormat::Ipv4, StringFormat::Ipv6])
+    is_of_version(
+        &args,
+        [StringFormat::Ip, StringFormat::Ipv4, StringFormat::Ipv6],
+    )
 }
 
 fn is_ip_prefix<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
     use StringFormat::{Cidr, Ipv4Cidr, Ipv4Network, Ipv6Cidr, Ipv6Network, Network};
-    is_of_version(&args, if flag(&args) { [Network, Ipv4Network, Ipv6Network] } else { [Cidr, Ipv4Cidr, Ipv6Cidr] })
+    is_of_version(
+        &args,
+        if flag(&args) {
+            [Network, Ipv4Network, Ipv6Network]
+        } else {
+            [Cidr, Ipv4Cidr, Ipv6Cidr]
+        },
+    )
 }
 
 fn is_infinite<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
@@ -245,7 +325,9 @@ fn unique<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
             Value::Float(number) if number.is_nan() => continue,
             // Adding zero turns -0.0 into the 0.0 that it equals.
             Value::Float(number) => format!("{:?}", number + 0.0),
-            Value::List(_) | Value::Map(_) => return Err(ExecutionError::missing_argument_or_target()),
+            Value::List(_) | Value::Map(_) => {
+                return Err(ExecutionError::missing_argument_or_target());
+            }
             other => format!("{other:?}"),
         };
         if !seen.insert(identity) {

@@ -43,26 +43,42 @@ pub fn check_value<T: Loadable>(expression: &Expression, value: &T) -> Result<()
 impl Expression {
     /// The error says why this is no rule for a `ty`.
     pub fn compile(&self, schema: &Schema, ty: &Type) -> Result<&Program, &str> {
-        let program = self.program.get_or_init(|| on_large_stack(|| Program::new(self, schema, ty))?.map(Arc::new));
+        let program = self
+            .program
+            .get_or_init(|| on_large_stack(|| Program::new(self, schema, ty))?.map(Arc::new));
         program.as_deref().map_err(String::as_str)
     }
 
     pub fn check(&self, schema: &Schema, ty: &Type, node: &Node<'_>) -> Result<(), Violation> {
-        let not_run = |why: &str| Violation::new(format_args!("the rule `{}` cannot be run: {why}", self.to_line()));
+        let not_run = |why: &str| {
+            Violation::new(format_args!(
+                "the rule `{}` cannot be run: {why}",
+                self.to_line()
+            ))
+        };
         let program = self.compile(schema, ty).map_err(not_run)?;
         let run = || program.run(schema, ty, node);
-        let outcome = if program.depth > DEPTH_ON_ANY_STACK { on_large_stack(run).flatten() } else { run() };
+        let outcome = if program.depth > DEPTH_ON_ANY_STACK {
+            on_large_stack(run).flatten()
+        } else {
+            run()
+        };
         match outcome.map_err(not_run)? {
             Value::Bool(true) => Ok(()),
             Value::String(said) if said.is_empty() => Ok(()),
             // A message that is put together may have a secret in it.
-            Value::String(said) if !schema.holds_secret(ty) || program.mentions.texts.contains(&*said) => {
+            Value::String(said)
+                if !schema.holds_secret(ty) || program.mentions.texts.contains(&*said) =>
+            {
                 Err(Violation::new(said))
             }
-            Value::Bool(false) | Value::String(_) if !self.message.is_empty() => Err(Violation::new(&self.message)),
-            Value::Bool(false) | Value::String(_) => {
-                Err(Violation::new(format_args!("must satisfy `{}`", self.to_line())))
+            Value::Bool(false) | Value::String(_) if !self.message.is_empty() => {
+                Err(Violation::new(&self.message))
             }
+            Value::Bool(false) | Value::String(_) => Err(Violation::new(format_args!(
+                "must satisfy `{}`",
+                self.to_line()
+            ))),
             _ => Err(not_run("it gives neither a boolean nor a string")),
         }
     }
@@ -75,18 +91,34 @@ impl Program {
             let (mut constant, _) = parse(source)?;
             Typing::new(schema, None, &[], expression.is_protobuf).run(&mut constant)?;
             cost::meter(&mut constant);
-            let value = cost::within_budget(|| Context::with_env(functions::env()).resolve(&constant).map_err(cause))?;
+            let value = cost::within_budget(|| {
+                Context::with_env(functions::env())
+                    .resolve(&constant)
+                    .map_err(cause)
+            })?;
             constants.push((name.to_string(), value));
         }
         let (mut body, depth) = parse(&expression.source)?;
-        let mentions = Typing::new(schema, Some(ty), &constants, expression.is_protobuf).run(&mut body)?;
+        let mentions =
+            Typing::new(schema, Some(ty), &constants, expression.is_protobuf).run(&mut body)?;
         cost::meter(&mut body);
-        Ok(Self { body, depth, constants, mentions, is_protobuf: expression.is_protobuf })
+        Ok(Self {
+            body,
+            depth,
+            constants,
+            mentions,
+            is_protobuf: expression.is_protobuf,
+        })
     }
 
     fn run(&self, schema: &Schema, ty: &Type, node: &Node<'_>) -> Result<Value, &'static str> {
         cost::within_budget(|| {
-            let this = Converter { schema, mentions: &self.mentions, is_protobuf: self.is_protobuf }.value(ty, node);
+            let this = Converter {
+                schema,
+                mentions: &self.mentions,
+                is_protobuf: self.is_protobuf,
+            }
+            .value(ty, node);
             let mut context = Context::with_env(functions::env());
             context.add_variable_from_value("this", this.ok_or("a value has no form in CEL")?);
             let now = Timestamp::try_from(std::time::SystemTime::now()).unwrap_or_default();
@@ -105,11 +137,11 @@ fn parse(source: &str) -> Result<(IdedExpr, usize), String> {
         return Err(format!("it is longer than {MAX_LENGTH} bytes"));
     }
     let too_deep = || format!("it is nested more than {MAX_DEPTH} levels deep");
-    let mut parsed =
-        functions::env().parser().max_recursion_depth(MAX_DEPTH as u16).parse(source).map_err(|errors| match errors
-            .errors
-            .first()
-        {
+    let mut parsed = functions::env()
+        .parser()
+        .max_recursion_depth(MAX_DEPTH as u16)
+        .parse(source)
+        .map_err(|errors| match errors.errors.first() {
             Some(error) if !error.msg.contains("Recursion limit") => {
                 format!("{}, at column {}", error.msg, error.pos.1)
             }
@@ -120,12 +152,21 @@ fn parse(source: &str) -> Result<(IdedExpr, usize), String> {
         deepest = depth.max(deepest);
         pending.extend(parts(expr).into_iter().map(|part| (part, depth + 1)));
     }
-    if deepest > MAX_DEPTH { Err(too_deep()) } else { Ok((parsed, deepest)) }
+    if deepest > MAX_DEPTH {
+        Err(too_deep())
+    } else {
+        Ok((parsed, deepest))
+    }
 }
 
 fn on_large_stack<R: Send>(work: impl FnOnce() -> R + Send) -> Result<R, &'static str> {
     let done = std::thread::scope(|scope| {
-        std::thread::Builder::new().stack_size(LARGE_STACK).spawn_scoped(scope, work).ok()?.join().ok()
+        std::thread::Builder::new()
+            .stack_size(LARGE_STACK)
+            .spawn_scoped(scope, work)
+            .ok()?
+            .join()
+            .ok()
     });
     done.ok_or("the thread for it has failed")
 }
@@ -135,7 +176,9 @@ fn cause(error: ExecutionError) -> &'static str {
     match error {
         ExecutionError::NoSuchKey(_) => "a map lacks the key that it asks for",
         ExecutionError::IndexOutOfBounds(_) => "a list lacks the item that it asks for",
-        ExecutionError::DivisionByZero(_) | ExecutionError::RemainderByZero(_) => "it divides by zero",
+        ExecutionError::DivisionByZero(_) | ExecutionError::RemainderByZero(_) => {
+            "it divides by zero"
+        }
         ExecutionError::Overflow(..) => "a number overflows",
         ExecutionError::FunctionError { .. } => "a function refuses its argument",
         _ => "an operator or a function does not apply to the type of its argument",
@@ -145,24 +188,45 @@ fn cause(error: ExecutionError) -> &'static str {
 /// The expressions directly inside `expr`.
 fn parts(expr: &mut IdedExpr) -> Vec<&mut IdedExpr> {
     match &mut expr.expr {
-        Expr::Call(call) => call.target.as_deref_mut().into_iter().chain(&mut call.args).collect(),
+        Expr::Call(call) => call
+            .target
+            .as_deref_mut()
+            .into_iter()
+            .chain(&mut call.args)
+            .collect(),
         Expr::Select(select) => vec![&mut select.operand],
         Expr::List(list) => list.elements.iter_mut().collect(),
         Expr::Map(map) => {
-            let entries = map.entries.iter_mut().filter_map(|entry| match &mut entry.expr {
-                EntryExpr::MapEntry(entry) => Some([&mut entry.key, &mut entry.value]),
-                EntryExpr::StructField(_) => None,
-            });
+            let entries = map
+                .entries
+                .iter_mut()
+                .filter_map(|entry| match &mut entry.expr {
+                    EntryExpr::MapEntry(entry) => Some([&mut entry.key, &mut entry.value]),
+                    EntryExpr::StructField(_) => None,
+                });
             entries.flatten().collect()
         }
         Expr::Comprehension(fold) => {
-            vec![&mut fold.iter_range, &mut fold.accu_init, &mut fold.loop_cond, &mut fold.loop_step, &mut fold.result]
+            vec![
+                &mut fold.iter_range,
+                &mut fold.accu_init,
+                &mut fold.loop_cond,
+                &mut fold.loop_step,
+                &mut fold.result,
+            ]
         }
         Expr::Ident(_) | Expr::Literal(_) | Expr::Struct(_) | Expr::Unspecified => Vec::new(),
     }
 }
 
 fn call(name: &str, args: impl IntoIterator<Item = Expr>) -> Expr {
-    let args = args.into_iter().map(|expr| IdedExpr { id: 0, expr }).collect();
-    Expr::Call(CallExpr { func_name: name.to_owned(), target: None, args })
+    let args = args
+        .into_iter()
+        .map(|expr| IdedExpr { id: 0, expr })
+        .collect();
+    Expr::Call(CallExpr {
+        func_name: name.to_owned(),
+        target: None,
+        args,
+    })
 }

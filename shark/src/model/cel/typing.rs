@@ -14,9 +14,27 @@ use crate::model::rules::Pattern;
 use crate::model::schema::{Enum, Kind, Schema, Type};
 use crate::model::wording::{alternatives, nearest, quoted};
 
-const TYPE_NAMES: &[&str] = &["bool", "bytes", "double", "int", "list", "map", "null_type", "string", "type", "uint"];
+const TYPE_NAMES: &[&str] = &[
+    "bool",
+    "bytes",
+    "double",
+    "int",
+    "list",
+    "map",
+    "null_type",
+    "string",
+    "type",
+    "uint",
+];
 const ARITHMETIC: &[&str] = &[op::ADD, op::SUBSTRACT, op::MULTIPLY, op::DIVIDE, op::MODULO];
-const COMPARISONS: &[&str] = &[op::EQUALS, op::NOT_EQUALS, op::LESS, op::LESS_EQUALS, op::GREATER, op::GREATER_EQUALS];
+const COMPARISONS: &[&str] = &[
+    op::EQUALS,
+    op::NOT_EQUALS,
+    op::LESS,
+    op::LESS_EQUALS,
+    op::GREATER,
+    op::GREATER_EQUALS,
+];
 
 /// What an expression asks for, and so what a value must be filled in with.
 #[derive(Default)]
@@ -41,10 +59,28 @@ pub struct Typing<'s> {
 }
 
 impl<'s> Typing<'s> {
-    pub fn new(schema: &'s Schema, this: Known<'s>, constants: &[(String, Value)], is_protobuf: bool) -> Self {
-        let untyped = TYPE_NAMES.iter().copied().chain(["now"]).chain(constants.iter().map(|(name, _)| name.as_str()));
-        let variables = untyped.map(|name| (name.to_owned(), None)).chain([("this".to_owned(), this)]).collect();
-        Self { schema, variables, mentions: Mentions::default(), depth: 0, is_protobuf }
+    pub fn new(
+        schema: &'s Schema,
+        this: Known<'s>,
+        constants: &[(String, Value)],
+        is_protobuf: bool,
+    ) -> Self {
+        let untyped = TYPE_NAMES
+            .iter()
+            .copied()
+            .chain(["now"])
+            .chain(constants.iter().map(|(name, _)| name.as_str()));
+        let variables = untyped
+            .map(|name| (name.to_owned(), None))
+            .chain([("this".to_owned(), this)])
+            .collect();
+        Self {
+            schema,
+            variables,
+            mentions: Mentions::default(),
+            depth: 0,
+            is_protobuf,
+        }
     }
 
     pub fn run(mut self, expr: &mut IdedExpr) -> Result<Mentions, String> {
@@ -61,9 +97,9 @@ impl<'s> Typing<'s> {
             expr.expr = integer(number);
         }
         let known = match &mut expr.expr {
-            Expr::Ident(name) => {
-                self.variable(name).ok_or_else(|| format!("there is no `{name}`; the value is `this`"))?
-            }
+            Expr::Ident(name) => self
+                .variable(name)
+                .ok_or_else(|| format!("there is no `{name}`; the value is `this`"))?,
             Expr::Literal(LiteralValue::String(text)) => {
                 self.mentions.texts.insert(text.inner().to_owned());
                 None
@@ -78,40 +114,76 @@ impl<'s> Typing<'s> {
             }
             Expr::Call(_) => self.call(expr)?,
             Expr::Comprehension(fold) => {
-                let item = self
-                    .expr(&mut fold.iter_range)?
-                    .and_then(|ty| if let Kind::Map(key, _) = &ty.kind { Some(&**key) } else { ty.element() });
+                let item = self.expr(&mut fold.iter_range)?.and_then(|ty| {
+                    if let Kind::Map(key, _) = &ty.kind {
+                        Some(&**key)
+                    } else {
+                        ty.element()
+                    }
+                });
                 let outer = self.variables.len();
-                self.variables.extend([(fold.iter_var.clone(), item), (fold.accu_var.clone(), None)]);
-                parts(expr).into_iter().skip(1).try_for_each(|part| self.expr(part).map(drop))?;
+                self.variables
+                    .extend([(fold.iter_var.clone(), item), (fold.accu_var.clone(), None)]);
+                parts(expr)
+                    .into_iter()
+                    .skip(1)
+                    .try_for_each(|part| self.expr(part).map(drop))?;
                 self.variables.truncate(outer);
                 None
             }
-            Expr::Struct(_) | Expr::Unspecified => return Err("a rule cannot build a message".to_owned()),
-            _ => parts(expr).into_iter().try_for_each(|part| self.expr(part).map(drop)).map(|()| None)?,
+            Expr::Struct(_) | Expr::Unspecified => {
+                return Err("a rule cannot build a message".to_owned());
+            }
+            _ => parts(expr)
+                .into_iter()
+                .try_for_each(|part| self.expr(part).map(drop))
+                .map(|()| None)?,
         };
-        Ok(known.filter(|ty| !matches!(ty.kind, Kind::Free | Kind::Opaque | Kind::Either(_)) && ty.reader.is_none()))
+        Ok(known.filter(|ty| {
+            !matches!(ty.kind, Kind::Free | Kind::Opaque | Kind::Either(_)) && ty.reader.is_none()
+        }))
     }
 
     fn variable(&self, name: &str) -> Option<Known<'s>> {
-        self.variables.iter().rfind(|(known, _)| known == name).map(|(_, ty)| *ty)
+        self.variables
+            .iter()
+            .rfind(|(known, _)| known == name)
+            .map(|(_, ty)| *ty)
     }
 
     /// The number of `my.package.Mode.FAST`.
     fn enum_constant(&self, expr: &Expr) -> Option<i32> {
         let (mut names, mut rest) = (Vec::new(), expr);
-        while let Expr::Select(SelectExpr { operand, field, test: false }) = rest {
+        while let Expr::Select(SelectExpr {
+            operand,
+            field,
+            test: false,
+        }) = rest
+        {
             names.push(field);
             rest = &operand.expr;
         }
         let Expr::Ident(root) = rest else { return None };
-        let (value, owner) = (names.first()?, names.get(1).unwrap_or(&root).replace('_', ""));
+        let (value, owner) = (
+            names.first()?,
+            names.get(1).unwrap_or(&root).replace('_', ""),
+        );
         let is_named = |names: &&Enum| {
-            names.name.rsplit('.').next().is_some_and(|name| name.replace('_', "").eq_ignore_ascii_case(&owner))
+            names
+                .name
+                .rsplit('.')
+                .next()
+                .is_some_and(|name| name.replace('_', "").eq_ignore_ascii_case(&owner))
         };
-        let mut candidates =
-            self.schema.enumerations().iter().filter(is_named).filter_map(|names| names.find(value)?.number);
-        candidates.next().filter(|&first| self.variable(root).is_none() && candidates.all(|other| other == first))
+        let mut candidates = self
+            .schema
+            .enumerations()
+            .iter()
+            .filter(is_named)
+            .filter_map(|names| names.find(value)?.number);
+        candidates.next().filter(|&first| {
+            self.variable(root).is_none() && candidates.all(|other| other == first)
+        })
     }
 
     fn select(&mut self, select: &mut SelectExpr) -> Result<Known<'s>, String> {
@@ -120,12 +192,16 @@ impl<'s> Typing<'s> {
         self.mentions.depth = self.mentions.depth.max(self.depth);
         let operand = self.expr(&mut select.operand)?;
         self.depth -= 1;
-        let (Some(ty), key) = (operand, &select.field) else { return Ok(None) };
+        let (Some(ty), key) = (operand, &select.field) else {
+            return Ok(None);
+        };
         match &ty.kind {
             Kind::Table(id) => {
                 let table = self.schema.table(*id);
                 let meant = nearest(key, table.distinct_fields().map(|field| &*field.key));
-                let hint = meant.map(|key| format!("; did you mean '{key}'?")).unwrap_or_default();
+                let hint = meant
+                    .map(|key| format!("; did you mean '{key}'?"))
+                    .unwrap_or_default();
                 table
                     .any_field(key)
                     .map(|field| Some(&field.ty))
@@ -139,23 +215,49 @@ impl<'s> Typing<'s> {
     }
 
     fn call(&mut self, expr: &mut IdedExpr) -> Result<Known<'s>, String> {
-        if let Expr::Call(CallExpr { func_name, target: None, args }) = &mut expr.expr
+        if let Expr::Call(CallExpr {
+            func_name,
+            target: None,
+            args,
+        }) = &mut expr.expr
             && func_name == "getField"
-            && let [IdedExpr { expr: operand, .. }, IdedExpr { expr: Expr::Literal(LiteralValue::String(key)), .. }] =
-                args.as_mut_slice()
+            && let [
+                IdedExpr { expr: operand, .. },
+                IdedExpr {
+                    expr: Expr::Literal(LiteralValue::String(key)),
+                    ..
+                },
+            ] = args.as_mut_slice()
         {
-            let operand = Box::new(IdedExpr { id: 0, expr: std::mem::take(operand) });
-            expr.expr = Expr::Select(SelectExpr { operand, field: key.inner().to_owned(), test: false });
+            let operand = Box::new(IdedExpr {
+                id: 0,
+                expr: std::mem::take(operand),
+            });
+            expr.expr = Expr::Select(SelectExpr {
+                operand,
+                field: key.inner().to_owned(),
+                test: false,
+            });
             return self.expr(expr);
         }
-        let Expr::Call(called) = &mut expr.expr else { return Ok(None) };
+        let Expr::Call(called) = &mut expr.expr else {
+            return Ok(None);
+        };
         if called.func_name == "quote"
-            && called.target.take_if(|target| matches!(&target.expr, Expr::Ident(name) if name == "strings")).is_some()
+            && called
+                .target
+                .take_if(|target| matches!(&target.expr, Expr::Ident(name) if name == "strings"))
+                .is_some()
         {
             called.func_name = "strings.quote".to_owned();
         }
-        let types = parts(expr).into_iter().map(|part| self.expr(part)).collect::<Result<Vec<_>, _>>()?;
-        let Expr::Call(called) = &mut expr.expr else { return Ok(None) };
+        let types = parts(expr)
+            .into_iter()
+            .map(|part| self.expr(part))
+            .collect::<Result<Vec<_>, _>>()?;
+        let Expr::Call(called) = &mut expr.expr else {
+            return Ok(None);
+        };
         let name = called.func_name.as_str();
         match (name, called.args.as_mut_slice(), types.as_slice()) {
             (op::INDEX, [_, key], [Some(ty), _]) => {
@@ -164,19 +266,52 @@ impl<'s> Typing<'s> {
                 }
                 Ok(ty.element())
             }
-            (op::IN, [_, IdedExpr { expr: Expr::List(list), .. }], [ty, _]) => {
-                list.elements.iter_mut().try_for_each(|item| self.fit_literal(item, *ty)).map(|()| None)
-            }
-            (op::IN, [item, _], [_, Some(Type { kind: Kind::List(ty) | Kind::Map(ty, _), .. })]) => {
-                self.fit_literal(item, Some(ty)).map(|()| None)
-            }
+            (
+                op::IN,
+                [
+                    _,
+                    IdedExpr {
+                        expr: Expr::List(list),
+                        ..
+                    },
+                ],
+                [ty, _],
+            ) => list
+                .elements
+                .iter_mut()
+                .try_for_each(|item| self.fit_literal(item, *ty))
+                .map(|()| None),
+            (
+                op::IN,
+                [item, _],
+                [
+                    _,
+                    Some(Type {
+                        kind: Kind::List(ty) | Kind::Map(ty, _),
+                        ..
+                    }),
+                ],
+            ) => self.fit_literal(item, Some(ty)).map(|()| None),
             // An absent key reads as zero, so this would never be true. To protovalidate it never is, but of a wrapper.
             (
                 op::EQUALS | op::NOT_EQUALS,
-                [IdedExpr { expr: Expr::Select(select), .. }, IdedExpr { expr: Expr::Literal(LiteralValue::Null), .. }],
+                [
+                    IdedExpr {
+                        expr: Expr::Select(select),
+                        ..
+                    },
+                    IdedExpr {
+                        expr: Expr::Literal(LiteralValue::Null),
+                        ..
+                    },
+                ],
                 [Some(_), _],
             ) if !self.is_protobuf => {
-                expr.expr = if name == op::EQUALS { call(op::LOGICAL_NOT, [has(select)]) } else { has(select) };
+                expr.expr = if name == op::EQUALS {
+                    call(op::LOGICAL_NOT, [has(select)])
+                } else {
+                    has(select)
+                };
                 Ok(None)
             }
             (_, [left, right], [left_type, right_type])
@@ -184,12 +319,16 @@ impl<'s> Typing<'s> {
             {
                 self.fit_literal(left, *right_type)?;
                 self.fit_literal(right, *left_type)?;
-                let is_number =
-                    |ty: &&Type| ARITHMETIC.contains(&name) && matches!(ty.kind, Kind::Int(_) | Kind::F32 | Kind::F64);
+                let is_number = |ty: &&Type| {
+                    ARITHMETIC.contains(&name)
+                        && matches!(ty.kind, Kind::Int(_) | Kind::F32 | Kind::F64)
+                };
                 Ok(left_type.or(*right_type).filter(is_number))
             }
             _ if !name.starts_with(char::is_alphabetic) || name == "strings.quote" => Ok(None),
-            _ => self.function(called, types.first().copied().flatten()).map(|()| None),
+            _ => self
+                .function(called, types.first().copied().flatten())
+                .map(|()| None),
         }
     }
 
@@ -199,47 +338,80 @@ impl<'s> Typing<'s> {
             let meant = nearest(name, OF_STRINGS.iter().chain(OTHERS).copied());
             return Err(format!(
                 "there is no function `{name}`{}",
-                meant.map(|name| format!("; did you mean `{name}`?")).unwrap_or_default()
+                meant
+                    .map(|name| format!("; did you mean `{name}`?"))
+                    .unwrap_or_default()
             ));
         }
         let is_misapplied = |ty: &&Type| match name {
-            "contains" | "endsWith" | "startsWith" => !self.is_text(ty) && !matches!(ty.kind, Kind::Bytes),
+            "contains" | "endsWith" | "startsWith" => {
+                !self.is_text(ty) && !matches!(ty.kind, Kind::Bytes)
+            }
             _ => OF_STRINGS.contains(&name) && !self.is_text(ty),
         };
         if let Some(ty) = target.filter(is_misapplied) {
-            return Err(format!("`{name}` does not apply to {}", self.schema.type_name(ty)));
+            return Err(format!(
+                "`{name}` does not apply to {}",
+                self.schema.type_name(ty)
+            ));
         }
-        if let ("matches", Some(IdedExpr { expr: Expr::Literal(LiteralValue::String(source)), .. })) =
-            (name, called.args.last())
+        if let (
+            "matches",
+            Some(IdedExpr {
+                expr: Expr::Literal(LiteralValue::String(source)),
+                ..
+            }),
+        ) = (name, called.args.last())
         {
-            let compile = if self.is_protobuf { Pattern::from_re2 } else { Pattern::with_ascii_classes };
+            let compile = if self.is_protobuf {
+                Pattern::from_re2
+            } else {
+                Pattern::with_ascii_classes
+            };
             compile(source.inner()).is_match("")?;
         }
         if REPLACED.contains(&name) {
             let is_re2 = self.is_protobuf && name == "matches";
-            called.func_name = if is_re2 { MATCHES_RE2.to_owned() } else { format!("@{name}") };
-            called.args.splice(0..0, called.target.take().map(|target| *target));
+            called.func_name = if is_re2 {
+                MATCHES_RE2.to_owned()
+            } else {
+                format!("@{name}")
+            };
+            called
+                .args
+                .splice(0..0, called.target.take().map(|target| *target));
         }
         Ok(())
     }
 
     fn is_text(&self, ty: &Type) -> bool {
         match ty.kind {
-            Kind::Enum(id) => self.schema.enumeration(id).values.iter().all(|value| value.number.is_none()),
+            Kind::Enum(id) => self
+                .schema
+                .enumeration(id)
+                .values
+                .iter()
+                .all(|value| value.number.is_none()),
             _ => matches!(ty.kind, Kind::String | Kind::Parsed(_)),
         }
     }
 
     /// Gives a literal the type of what it meets, or refuses it.
     fn fit_literal(&self, literal: &mut IdedExpr, other: Known<'_>) -> Result<(), String> {
-        let (Expr::Literal(value), Some(ty)) = (&mut literal.expr, other) else { return Ok(()) };
+        let (Expr::Literal(value), Some(ty)) = (&mut literal.expr, other) else {
+            return Ok(());
+        };
         let is_number = matches!(ty.kind, Kind::Int(_) | Kind::F32 | Kind::F64)
             || (matches!(ty.kind, Kind::Enum(_)) && !self.is_text(ty));
         match (&*value, &ty.kind) {
             (LiteralValue::String(name), Kind::Enum(id)) => {
                 let names = self.schema.enumeration(*id);
                 let known = names.find(name.inner()).ok_or_else(|| {
-                    format!("{} is not {}", quoted(name.inner()), alternatives(names.names().map(quoted)))
+                    format!(
+                        "{} is not {}",
+                        quoted(name.inner()),
+                        alternatives(names.names().map(quoted))
+                    )
                 })?;
                 literal.expr = known.number.map_or_else(|| text(&known.name), integer);
             }
@@ -252,12 +424,18 @@ impl<'s> Typing<'s> {
             (LiteralValue::Int(number), Kind::F32 | Kind::F64) => {
                 *value = LiteralValue::Double((*number.inner() as f64).into())
             }
-            (LiteralValue::Int(_) | LiteralValue::UInt(_) | LiteralValue::Double(_), _) if is_number => {}
+            (LiteralValue::Int(_) | LiteralValue::UInt(_) | LiteralValue::Double(_), _)
+                if is_number => {}
             (LiteralValue::String(_), _) if self.is_text(ty) => {}
             (LiteralValue::Boolean(_), Kind::Bool)
             | (LiteralValue::Bytes(_), Kind::Bytes)
             | (LiteralValue::Null, _) => {}
-            _ => return Err(format!("a literal of another type meets {}", self.schema.type_name(ty))),
+            _ => {
+                return Err(format!(
+                    "a literal of another type meets {}",
+                    self.schema.type_name(ty)
+                ));
+            }
         }
         Ok(())
     }
@@ -272,5 +450,11 @@ fn text(text: &str) -> Expr {
 }
 
 fn has(select: &mut SelectExpr) -> Expr {
-    call(HAS, [std::mem::take(&mut select.operand.expr), text(&select.field)])
+    call(
+        HAS,
+        [
+            std::mem::take(&mut select.operand.expr),
+            text(&select.field),
+        ],
+    )
 }

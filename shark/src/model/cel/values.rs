@@ -23,7 +23,8 @@ pub struct Converter<'a> {
 }
 
 pub fn timestamp(at: Timestamp) -> Value {
-    let at = chrono::DateTime::from_timestamp(at.seconds(), at.nanos().unsigned_abs()).unwrap_or_default();
+    let at = chrono::DateTime::from_timestamp(at.seconds(), at.nanos().unsigned_abs())
+        .unwrap_or_default();
     Value::Timestamp(at.fixed_offset())
 }
 
@@ -34,23 +35,37 @@ fn record<'k>(entries: impl IntoIterator<Item = (&'k str, Value)>) -> Value {
 impl Converter<'_> {
     /// `None` if a part of it is not known, or is an integer of more than 64 bits.
     pub fn value(&self, ty: &Type, node: &Node<'_>) -> Option<Value> {
-        let ty = if let Kind::Any = ty.kind { ty } else { self.schema.narrow(ty, node) };
+        let ty = if let Kind::Any = ty.kind {
+            ty
+        } else {
+            self.schema.narrow(ty, node)
+        };
         match (&ty.kind, &node.value) {
-            (Kind::Table(id), tree::Value::Table(_)) => self.table(self.schema.table(*id), node, self.mentions.depth),
+            (Kind::Table(id), tree::Value::Table(_)) => {
+                self.table(self.schema.table(*id), node, self.mentions.depth)
+            }
             (Kind::Map(key, value), tree::Value::Table(entries)) => {
                 let mut map = HashMap::new();
                 for entry in entries {
-                    let key: Key = self.value(key, &Schema::key_node(key, entry))?.try_into().ok()?;
+                    let key: Key = self
+                        .value(key, &Schema::key_node(key, entry))?
+                        .try_into()
+                        .ok()?;
                     map.insert(key, self.value(value, &entry.node)?);
                 }
                 Some(map.into())
             }
             (Kind::List(_) | Kind::Tuple(_), tree::Value::List(items)) => {
-                let items = items.iter().enumerate().map(|(index, item)| self.value(ty.item(index)?, item));
+                let items = items
+                    .iter()
+                    .enumerate()
+                    .map(|(index, item)| self.value(ty.item(index)?, item));
                 items.collect::<Option<Vec<_>>>().map(Value::from)
             }
             (Kind::Any, _) => {
-                let url = node.entry(Any::TYPE_KEY).and_then(|entry| entry.node.as_str());
+                let url = node
+                    .entry(Any::TYPE_KEY)
+                    .and_then(|entry| entry.node.as_str());
                 Some(record([("type_url", url.unwrap_or_default().into())]))
             }
             _ if let Some(scalar) = self.schema.read(ty, node) => self.scalar(ty, scalar),
@@ -65,16 +80,26 @@ impl Converter<'_> {
                 Value::UInt(number.try_into().ok()?)
             }
             (Scalar::Text(name), Kind::Enum(id))
-                if let Some(number) = self.schema.enumeration(*id).find(&name).and_then(|value| value.number) =>
+                if let Some(number) = self
+                    .schema
+                    .enumeration(*id)
+                    .find(&name)
+                    .and_then(|value| value.number) =>
             {
                 Value::Int(number.into())
             }
-            (Scalar::Text(text), _) if ty.is_field_mask() => {
-                record([("paths", text.parse::<FieldMask>().ok()?.paths().collect::<Vec<_>>().into())])
-            }
+            (Scalar::Text(text), _) if ty.is_field_mask() => record([(
+                "paths",
+                text.parse::<FieldMask>()
+                    .ok()?
+                    .paths()
+                    .collect::<Vec<_>>()
+                    .into(),
+            )]),
             (Scalar::Bytes(bytes), _) => Value::Bytes(Arc::new(bytes.into_owned())),
             (Scalar::Duration(span), _) => Value::Duration(
-                chrono::Duration::try_seconds(span.seconds())? + chrono::Duration::nanoseconds(span.nanos().into()),
+                chrono::Duration::try_seconds(span.seconds())?
+                    + chrono::Duration::nanoseconds(span.nanos().into()),
             ),
             (Scalar::Timestamp(at), _) => timestamp(at),
             (other, _) => free(&other.into_value().into())?,
@@ -93,9 +118,10 @@ impl Converter<'_> {
             } else if self.mentions.keys.contains(key) {
                 entries.push((
                     key,
-                    field
-                        .example()
-                        .map_or_else(|| self.zero(&field.ty, depth), |default| self.value(&field.ty, default))?,
+                    field.example().map_or_else(
+                        || self.zero(&field.ty, depth),
+                        |default| self.value(&field.ty, default),
+                    )?,
                 ));
             }
         }
@@ -141,16 +167,20 @@ fn free(node: &Node<'_>) -> Option<Value> {
     Some(match &node.value {
         tree::Value::Null => Value::Null,
         tree::Value::Bool(value) => Value::Bool(*value),
-        tree::Value::Number(Number::Int(number)) => {
-            i64::try_from(*number).map(Value::Int).or(u64::try_from(*number).map(Value::UInt)).ok()?
-        }
+        tree::Value::Number(Number::Int(number)) => i64::try_from(*number)
+            .map(Value::Int)
+            .or(u64::try_from(*number).map(Value::UInt))
+            .ok()?,
         tree::Value::Number(Number::Huge(_)) | tree::Value::Gap => return None,
         tree::Value::Number(number) => Value::Float(number.to_f64()),
         tree::Value::Text(text) => (&**text).into(),
         tree::Value::Datetime(_) => node.to_inline().into(),
         tree::Value::List(items) => items.iter().map(free).collect::<Option<Vec<_>>>()?.into(),
-        tree::Value::Table(entries) => {
-            record(entries.iter().map(|entry| Some((&*entry.key, free(&entry.node)?))).collect::<Option<Vec<_>>>()?)
-        }
+        tree::Value::Table(entries) => record(
+            entries
+                .iter()
+                .map(|entry| Some((&*entry.key, free(&entry.node)?)))
+                .collect::<Option<Vec<_>>>()?,
+        ),
     })
 }

@@ -63,7 +63,12 @@ pub(super) enum Form {
 pub(super) fn answer(ask: Ask, route: &[Turn<'_>]) -> Answer {
     let mut answer = Answer::default();
     // An impl may unwrap the error that stops it.
-    let _ = catch_unwind(AssertUnwindSafe(|| ask(Asker { route, answer: &mut answer })));
+    let _ = catch_unwind(AssertUnwindSafe(|| {
+        ask(Asker {
+            route,
+            answer: &mut answer,
+        })
+    }));
     answer
 }
 
@@ -103,20 +108,33 @@ impl Asker<'_> {
     /// Notes a wrapper. A type may wrap itself without end.
     fn pass<T>(&mut self) -> Result<(), Stop> {
         self.answer.names.push(type_name::<T>());
-        if self.answer.names.len() > 32 { Err(Stop) } else { Ok(()) }
+        if self.answer.names.len() > 32 {
+            Err(Stop)
+        } else {
+            Ok(())
+        }
     }
 
     /// Takes the next turn, to a value that `seed` reads.
     fn turn<'de, S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, Stop> {
-        *self.answer = Answer { names: vec![type_name::<S::Value>()], ..Answer::default() };
-        let _ = seed.deserialize(Asker { route: self.route.get(1..).unwrap_or_default(), answer: self.answer });
+        *self.answer = Answer {
+            names: vec![type_name::<S::Value>()],
+            ..Answer::default()
+        };
+        let _ = seed.deserialize(Asker {
+            route: self.route.get(1..).unwrap_or_default(),
+            answer: self.answer,
+        });
         Err(Stop)
     }
 
     /// Takes the turn to a variant's content, which is no type of its own.
     fn into_variant(self) -> Self {
         *self.answer = Answer::default();
-        Self { route: self.route.get(1..).unwrap_or_default(), answer: self.answer }
+        Self {
+            route: self.route.get(1..).unwrap_or_default(),
+            answer: self.answer,
+        }
     }
 
     fn list<'de, V: Visitor<'de>>(self, form: Form, visitor: V) -> Result<V::Value, Stop> {
@@ -171,10 +189,17 @@ impl<'de> Deserializer<'de> for Asker<'_> {
         visitor.visit_some(self)
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(mut self, _: &'static str, visitor: V) -> Result<V::Value, Stop> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        mut self,
+        _: &'static str,
+        visitor: V,
+    ) -> Result<V::Value, Stop> {
         self.pass::<V::Value>()?;
         let (was_optional, answer) = (self.answer.optional, &mut *self.answer);
-        let outcome = visitor.visit_newtype_struct(Asker { route: self.route, answer });
+        let outcome = visitor.visit_newtype_struct(Asker {
+            route: self.route,
+            answer,
+        });
         // serde requires the key of a newtype, even one around an `Option`.
         self.answer.optional &= was_optional || !self.route.is_empty();
         outcome
@@ -184,16 +209,29 @@ impl<'de> Deserializer<'de> for Asker<'_> {
         self.list(Form::List, visitor)
     }
 
-    fn deserialize_tuple<V: Visitor<'de>>(self, length: usize, visitor: V) -> Result<V::Value, Stop> {
+    fn deserialize_tuple<V: Visitor<'de>>(
+        self,
+        length: usize,
+        visitor: V,
+    ) -> Result<V::Value, Stop> {
         self.list(Form::Tuple(length), visitor)
     }
 
-    fn deserialize_tuple_struct<V: Visitor<'de>>(self, _: &str, length: usize, visitor: V) -> Result<V::Value, Stop> {
+    fn deserialize_tuple_struct<V: Visitor<'de>>(
+        self,
+        _: &str,
+        length: usize,
+        visitor: V,
+    ) -> Result<V::Value, Stop> {
         self.list(Form::Tuple(length), visitor)
     }
 
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Stop> {
-        if self.route.is_empty() { self.tell::<V>(Form::Map) } else { visitor.visit_map(self) }
+        if self.route.is_empty() {
+            self.tell::<V>(Form::Map)
+        } else {
+            visitor.visit_map(self)
+        }
     }
 
     fn deserialize_struct<V: Visitor<'de>>(
@@ -202,7 +240,11 @@ impl<'de> Deserializer<'de> for Asker<'_> {
         keys: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, Stop> {
-        if self.route.is_empty() { self.tell::<V>(Form::Struct(name, keys)) } else { visitor.visit_map(self) }
+        if self.route.is_empty() {
+            self.tell::<V>(Form::Struct(name, keys))
+        } else {
+            visitor.visit_map(self)
+        }
     }
 
     fn deserialize_enum<V: Visitor<'de>>(
@@ -227,7 +269,10 @@ impl<'de> Deserializer<'de> for Asker<'_> {
 impl<'de> de::SeqAccess<'de> for Asker<'_> {
     type Error = Stop;
 
-    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, Stop> {
+    fn next_element_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, Stop> {
         self.turn(seed).map(Some)
     }
 }
@@ -235,7 +280,10 @@ impl<'de> de::SeqAccess<'de> for Asker<'_> {
 impl<'de> de::MapAccess<'de> for Asker<'_> {
     type Error = Stop;
 
-    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, Stop> {
+    fn next_key_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, Stop> {
         match self.route.first() {
             Some(Turn::Key) => self.turn(seed).map(Some),
             Some(Turn::Field(key)) => seed.deserialize(StrDeserializer::new(key)).map(Some),
@@ -276,7 +324,9 @@ impl<'de> de::EnumAccess<'de> for Asker<'_> {
     type Variant = Self;
 
     fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, Self), Stop> {
-        let Some(Turn::Variant(name)) = self.route.first() else { return Err(Stop) };
+        let Some(Turn::Variant(name)) = self.route.first() else {
+            return Err(Stop);
+        };
         Ok((seed.deserialize(StrDeserializer::new(name))?, self))
     }
 }
@@ -296,8 +346,16 @@ impl<'de> de::VariantAccess<'de> for Asker<'_> {
         self.into_variant().deserialize_tuple(length, visitor)
     }
 
-    fn struct_variant<V: Visitor<'de>>(self, keys: &'static [&'static str], visitor: V) -> Result<V::Value, Stop> {
-        let name = if let Some(Turn::Variant(name)) = self.route.first() { name } else { "" };
+    fn struct_variant<V: Visitor<'de>>(
+        self,
+        keys: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Stop> {
+        let name = if let Some(Turn::Variant(name)) = self.route.first() {
+            name
+        } else {
+            ""
+        };
         self.into_variant().deserialize_struct(name, keys, visitor)
     }
 }

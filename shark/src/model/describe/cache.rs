@@ -21,40 +21,77 @@ pub fn schema_of<T: Loadable>() -> &'static Schema {
 
 /// What the derives alone say of `T`. Building it runs no code of the user's.
 pub fn declared_schema_of<T: Loadable>() -> &'static Schema {
-    schema(Description::of::<T>(), &Keys::default(), Trials::default(), false)
+    schema(
+        Description::of::<T>(),
+        &Keys::default(),
+        Trials::default(),
+        false,
+    )
 }
 
 /// Either of those, for a document that has `T` at `section`.
 pub fn schema_in<T: Loadable>(section: &Keys, may_ask: bool) -> &'static Schema {
-    let trials = Trials { probe: None, rewrite: rewriter::<T>().filter(|_| may_ask) };
+    let trials = Trials {
+        probe: None,
+        rewrite: rewriter::<T>().filter(|_| may_ask),
+    };
     schema(Description::of::<T>(), section, trials, may_ask)
 }
 
 /// The whole schema for an edit, which may have to try a value on the type.
 #[cfg(feature = "edit")]
 pub fn schema_with_probe<T: Loadable>() -> &'static Schema {
-    let trials = Trials { probe: Some(super::probe_own_rules::<T>), rewrite: rewriter::<T>() };
+    let trials = Trials {
+        probe: Some(super::probe_own_rules::<T>),
+        rewrite: rewriter::<T>(),
+    };
     schema(Description::of::<T>(), &Keys::default(), trials, true)
 }
 
 /// A constant condition, so that a large generated schema does not link its writer for this.
 fn rewriter<T: Loadable>() -> Option<Rewrite> {
-    if T::IS_GENERATED { None } else { Some(|root| Some(T::deserialize(root).ok()?.to_tree())) }
+    if T::IS_GENERATED {
+        None
+    } else {
+        Some(|root| Some(T::deserialize(root).ok()?.to_tree()))
+    }
 }
 
-pub(super) fn schema(description: Description, section: &Keys, trials: Trials, may_ask: bool) -> &'static Schema {
-    let key =
-        |may_ask| ((description.id)(), section.to_string(), may_ask, trials.probe.is_some(), trials.rewrite.is_some());
-    if let Some(schema) = SCHEMAS.read().unwrap_or_else(PoisonError::into_inner).get(&key(may_ask)) {
+pub(super) fn schema(
+    description: Description,
+    section: &Keys,
+    trials: Trials,
+    may_ask: bool,
+) -> &'static Schema {
+    let key = |may_ask| {
+        (
+            (description.id)(),
+            section.to_string(),
+            may_ask,
+            trials.probe.is_some(),
+            trials.rewrite.is_some(),
+        )
+    };
+    if let Some(schema) = SCHEMAS
+        .read()
+        .unwrap_or_else(PoisonError::into_inner)
+        .get(&key(may_ask))
+    {
         return schema;
     }
-    let mut builder = if may_ask { Builder::default() } else { Builder::without_asking() };
+    let mut builder = if may_ask {
+        Builder::default()
+    } else {
+        Builder::without_asking()
+    };
     let ty = (description.describe)(&mut builder);
     let mut schema = builder.finish_at(ty, section);
     schema.trials = trials;
 
     let mut schemas = SCHEMAS.write().unwrap_or_else(PoisonError::into_inner);
-    let schema = *schemas.entry(key(may_ask)).or_insert_with(|| Box::leak(Box::new(schema)));
+    let schema = *schemas
+        .entry(key(may_ask))
+        .or_insert_with(|| Box::leak(Box::new(schema)));
     if schema.is_whole() {
         schemas.entry(key(true)).or_insert(schema);
     }

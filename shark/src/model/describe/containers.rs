@@ -60,7 +60,11 @@ impl<T: Loadable> Loadable for Secret<T> {
 
     #[inline]
     fn visit(&self, out: &mut Violations, rules: impl FnOnce(&T::Target, &mut Violations)) {
-        hidden(out, || self.to_tree(), |out| self.expose().visit(out, rules));
+        hidden(
+            out,
+            || self.to_tree(),
+            |out| self.expose().visit(out, rules),
+        );
     }
 
     #[inline]

@@ -35,19 +35,39 @@ pub struct Description {
 inventory::collect!(DerivedType);
 
 /// For two types of one name, as two versions of a crate have.
-static AMBIGUOUS: DerivedType =
-    DerivedType { neighbour: || "", ident: "", description: None, probe: None, is_generic: false };
+static AMBIGUOUS: DerivedType = DerivedType {
+    neighbour: || "",
+    ident: "",
+    description: None,
+    probe: None,
+    is_generic: false,
+};
 
 /// These are read as the type that they hold.
-const WRAPPERS: [&str; 10] =
-    ["Option", "Box", "Rc", "Arc", "Mutex", "RwLock", "Cell", "RefCell", "Secret", "SecretBox"];
+const WRAPPERS: [&str; 10] = [
+    "Option",
+    "Box",
+    "Rc",
+    "Arc",
+    "Mutex",
+    "RwLock",
+    "Cell",
+    "RefCell",
+    "Secret",
+    "SecretBox",
+];
 
 static BY_NAME: LazyLock<HashMap<String, &DerivedType>> = LazyLock::new(|| {
     let mut by_name = HashMap::new();
     for derived in inventory::iter::<DerivedType> {
-        let module = (derived.neighbour)().rsplit_once("::_::").map_or("", |(module, _)| module);
+        let module = (derived.neighbour)()
+            .rsplit_once("::_::")
+            .map_or("", |(module, _)| module);
         let name = format!("{module}::{}", derived.ident);
-        by_name.entry(name).and_modify(|known| *known = &AMBIGUOUS).or_insert(derived);
+        by_name
+            .entry(name)
+            .and_modify(|known| *known = &AMBIGUOUS)
+            .or_insert(derived);
     }
     by_name
 });
@@ -55,7 +75,9 @@ static BY_NAME: LazyLock<HashMap<String, &DerivedType>> = LazyLock::new(|| {
 /// The name of the type inside any `Option`, pointer or lock.
 pub fn unwrapped(mut name: &str) -> &str {
     while let Some((path, arguments)) = name.split_once('<')
-        && WRAPPERS.iter().any(|wrapper| path.rsplit("::").next() == Some(wrapper))
+        && WRAPPERS
+            .iter()
+            .any(|wrapper| path.rsplit("::").next() == Some(wrapper))
     {
         name = arguments.strip_suffix('>').unwrap_or(arguments);
     }
@@ -64,7 +86,10 @@ pub fn unwrapped(mut name: &str) -> &str {
 
 /// A type's name as a person would write it.
 pub fn short_name(name: &str) -> &str {
-    base_name(unwrapped(name)).rsplit("::").next().unwrap_or(name)
+    base_name(unwrapped(name))
+        .rsplit("::")
+        .next()
+        .unwrap_or(name)
 }
 
 impl DerivedType {
@@ -73,13 +98,18 @@ impl DerivedType {
     }
 
     pub fn schema(&self, may_ask: bool) -> Option<&'static Schema> {
-        self.description.map(|description| cache::schema(description, &Keys::default(), Trials::default(), may_ask))
+        self.description.map(|description| {
+            cache::schema(description, &Keys::default(), Trials::default(), may_ask)
+        })
     }
 }
 
 impl Description {
     pub const fn of<T: Loadable>() -> Self {
-        Self { id: TypeId::of::<T>, describe: T::describe }
+        Self {
+            id: TypeId::of::<T>,
+            describe: T::describe,
+        }
     }
 }
 
@@ -97,7 +127,12 @@ impl Loadable for Unknown {
     __is_own_target!();
 
     fn describe(_: &mut Builder) -> Type {
-        Type { veiled: true, rust_name: type_name::<Self>(), ..Kind::Opaque.into() }.read_by(Reader::OUTER)
+        Type {
+            veiled: true,
+            rust_name: type_name::<Self>(),
+            ..Kind::Opaque.into()
+        }
+        .read_by(Reader::OUTER)
     }
 
     fn to_tree(&self) -> Node<'static> {

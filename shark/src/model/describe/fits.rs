@@ -77,7 +77,10 @@ pub trait Listed<Literal> {
 }
 
 /// Takes `each`: any list, set or map.
-#[diagnostic::on_unimplemented(message = "`each` does not apply to `{Self}`", label = "needs a list, a set or a map")]
+#[diagnostic::on_unimplemented(
+    message = "`each` does not apply to `{Self}`",
+    label = "needs a list, a set or a map"
+)]
 pub trait Collection<How> {
     #[doc(hidden)]
     type Key;
@@ -89,17 +92,28 @@ pub trait Collection<How> {
 }
 
 /// Takes `keys`: any map.
-#[diagnostic::on_unimplemented(message = "`keys` does not apply to `{Self}`", label = "needs a map")]
+#[diagnostic::on_unimplemented(
+    message = "`keys` does not apply to `{Self}`",
+    label = "needs a map"
+)]
 pub trait Keyed {
     #[doc(hidden)]
     type Key;
 
     #[doc(hidden)]
-    fn each_key(&self, out: &mut Violations, key: impl Tree<Self::Key>, rules: impl Rules<Self::Key>);
+    fn each_key(
+        &self,
+        out: &mut Violations,
+        key: impl Tree<Self::Key>,
+        rules: impl Rules<Self::Key>,
+    );
 }
 
 /// Takes `unique` and `append`: any list or set.
-#[diagnostic::on_unimplemented(message = "this attribute does not apply to `{Self}`", label = "needs a list")]
+#[diagnostic::on_unimplemented(
+    message = "this attribute does not apply to `{Self}`",
+    label = "needs a list"
+)]
 pub trait Sequence {
     #[doc(hidden)]
     type Item;
@@ -126,7 +140,10 @@ mod shapes {
     impl<T, F: FnMut(&T, &mut Violations)> Rules<T> for F {}
 
     /// Iterates as `Vec` does.
-    #[diagnostic::on_unimplemented(message = "this attribute does not apply to `{Self}`", label = "needs a list")]
+    #[diagnostic::on_unimplemented(
+        message = "this attribute does not apply to `{Self}`",
+        label = "needs a list"
+    )]
     pub trait ListLike {
         type Element;
 
@@ -156,7 +173,10 @@ mod shapes {
     }
 
     /// Iterates as `BTreeMap` does.
-    #[diagnostic::on_unimplemented(message = "this attribute does not apply to `{Self}`", label = "needs a map")]
+    #[diagnostic::on_unimplemented(
+        message = "this attribute does not apply to `{Self}`",
+        label = "needs a map"
+    )]
     pub trait MapLike {
         type MapKey;
         type Element;
@@ -214,8 +234,13 @@ impl<T: Textual> Measured<AsText> for T {
     fn length_for(&self, min: Option<usize>, max: Option<usize>) -> usize {
         // A character has from one to four bytes.
         let text = self.text();
-        let is_within = text.len().div_ceil(4) >= min.unwrap_or(0) && text.len() <= max.unwrap_or(usize::MAX);
-        if is_within || text.is_ascii() { text.len() } else { text.chars().count() }
+        let is_within =
+            text.len().div_ceil(4) >= min.unwrap_or(0) && text.len() <= max.unwrap_or(usize::MAX);
+        if is_within || text.is_ascii() {
+            text.len()
+        } else {
+            text.chars().count()
+        }
     }
 }
 
@@ -270,7 +295,12 @@ impl<C: MapLike> Keyed for C {
     type Key = C::MapKey;
 
     #[inline]
-    fn each_key(&self, out: &mut Violations, key: impl Tree<C::MapKey>, rules: impl Rules<C::MapKey>) {
+    fn each_key(
+        &self,
+        out: &mut Violations,
+        key: impl Tree<C::MapKey>,
+        rules: impl Rules<C::MapKey>,
+    ) {
         self.each_map_key(out, |value| spelled(&key(value)), rules);
     }
 }
@@ -280,7 +310,13 @@ impl<C: ListLike> Sequence for C {
     type Item = C::Element;
 
     fn unique(&self, out: &mut Violations, item: impl Tree<C::Element>) {
-        let identities = self.elements().map(|value| Scalar::identity(item(value))).enumerate();
-        apply::unique(identities.filter_map(|(index, identity)| Some((index, identity?))), out);
+        let identities = self
+            .elements()
+            .map(|value| Scalar::identity(item(value)))
+            .enumerate();
+        apply::unique(
+            identities.filter_map(|(index, identity)| Some((index, identity?))),
+            out,
+        );
     }
 }

@@ -24,7 +24,11 @@ pub fn read_with(builder: &mut Builder, ask: Ask, own: &Type) -> Type {
     let ty = trace(builder, ask).read_by(Reader::OUTER);
     let secret = ty.secret || own.secret || own.element().is_some_and(|item| item.secret);
     // serde requires the key even for an `Option`.
-    Type { optional: false, secret, ..ty }
+    Type {
+        optional: false,
+        secret,
+        ..ty
+    }
 }
 
 /// Whether the function is one of Shark's adapters, which read the same form as the field's own type.
@@ -43,17 +47,27 @@ pub fn read_by_hand<T: Loadable>(builder: &mut Builder, is_buffered: bool) -> Op
         return None;
     }
     let mut first = FirstCall::default();
-    let _ = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| T::deserialize(&mut first).is_ok()));
+    let _ = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+        T::deserialize(&mut first).is_ok()
+    }));
     if first.is_derived_for(type_name::<T>(), is_buffered) {
         return None;
     }
-    Some(by_hand(builder, ask::<T>, super::probe_own_rules::<T>, type_name::<T>()))
+    Some(by_hand(
+        builder,
+        ask::<T>,
+        super::probe_own_rules::<T>,
+        type_name::<T>(),
+    ))
 }
 
 fn by_hand(builder: &mut Builder, ask: Ask, probe: Probe, rust_name: &'static str) -> Type {
     builder.may_not_read_back();
     let ty = super::tracer::trace_itself(builder, ask, rust_name);
-    Type { rust_name, ..ty }.read_by(Reader::OUTER).lenient(probe).with_rules_in_probe(true)
+    Type { rust_name, ..ty }
+        .read_by(Reader::OUTER)
+        .lenient(probe)
+        .with_rules_in_probe(true)
 }
 
 /// Hears an impl's first call, and never runs its visitor.
@@ -77,7 +91,10 @@ impl<'de> Deserializer<'de> for &mut FirstCall {
     type Error = Stop;
 
     fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value, Stop> {
-        *self = FirstCall { value: type_name::<V::Value>(), visitor: type_name::<V>() };
+        *self = FirstCall {
+            value: type_name::<V::Value>(),
+            visitor: type_name::<V>(),
+        };
         Err(Stop)
     }
 
@@ -108,15 +125,31 @@ pub fn is_free_name(name: &str) -> bool {
 
 /// The same, for a table of such values.
 pub fn is_free_table_name(name: &str) -> bool {
-    is_of_a_format(name) && ["::Map", "::Mapping"].iter().any(|table| base_name(name).ends_with(table))
+    is_of_a_format(name)
+        && ["::Map", "::Mapping"]
+            .iter()
+            .any(|table| base_name(name).ends_with(table))
 }
 
 fn is_of_a_format(name: &str) -> bool {
-    let formats = ["toml", "serde_", "shark::", "ciborium", "ron::", "config::value", "figment::value", "simd_json"];
+    let formats = [
+        "toml",
+        "serde_",
+        "shark::",
+        "ciborium",
+        "ron::",
+        "config::value",
+        "figment::value",
+        "simd_json",
+    ];
     formats.iter().any(|format| name.starts_with(format))
 }
 
-pub fn visit_secret<T>(secret: &Secret<T>, out: &mut Violations, rules: impl FnOnce(&T, &mut Violations)) {
+pub fn visit_secret<T>(
+    secret: &Secret<T>,
+    out: &mut Violations,
+    rules: impl FnOnce(&T, &mut Violations),
+) {
     let mark = out.mark();
     rules(secret.expose(), out);
     out.hide(mark, || None);

@@ -12,10 +12,15 @@ use crate::__is_own_target;
 use crate::model::rules::Scalar;
 use crate::model::schema::{Builder, IntType, Kind, Spelling, Syntax, Type};
 use crate::model::tree::{Node, Number};
-use crate::model::types::{Any, ByteSize, Bytes, ConfigPath, Duration, Empty, FieldMask, Timestamp, Value};
+use crate::model::types::{
+    Any, ByteSize, Bytes, ConfigPath, Duration, Empty, FieldMask, Timestamp, Value,
+};
 
 fn path() -> Type {
-    Type { spelling: Spelling::Path, ..Kind::String.into() }
+    Type {
+        spelling: Spelling::Path,
+        ..Kind::String.into()
+    }
 }
 
 macro_rules! leaf {
@@ -83,7 +88,14 @@ macro_rules! integers {
 }
 
 integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
-number!(ByteSize, Type { spelling: Spelling::Size, ..integers!(@kind u64, false).into() }, |value| value.as_u64());
+number!(
+    ByteSize,
+    Type {
+        spelling: Spelling::Size,
+        ..integers!(@kind u64, false).into()
+    },
+    |value| value.as_u64()
+);
 number!(f32, Kind::F32, |value| value);
 number!(f64, Kind::F64, |value| value);
 
@@ -136,18 +148,28 @@ parsed! {
 }
 
 leaf!(bool, Kind::Bool, |value| Scalar::Bool(*value));
-leaf!(Bytes, Kind::Bytes, |value| Scalar::Bytes(Cow::Borrowed(value)));
+leaf!(Bytes, Kind::Bytes, |value| Scalar::Bytes(Cow::Borrowed(
+    value
+)));
 leaf!(Duration, Kind::Duration, |value| (*value).into());
 leaf!(Timestamp, Kind::Timestamp, |value| (*value).into());
 leaf!(Any, Kind::Any);
 leaf!(Value, Type::from(Kind::Free).wrapper());
 leaf!(toml::Value, Kind::Free);
-leaf!(toml::Table, Type::map(Kind::String.into(), Kind::Free.into()));
-leaf!(toml::value::Datetime, Type::from(Kind::Opaque).lenient(probe_own_rules::<Self>));
+leaf!(
+    toml::Table,
+    Type::map(Kind::String.into(), Kind::Free.into())
+);
+leaf!(
+    toml::value::Datetime,
+    Type::from(Kind::Opaque).lenient(probe_own_rules::<Self>)
+);
 
 ordered!(Duration, Duration, Duration, |value| value);
 ordered!(Timestamp, Timestamp, Timestamp, |value| value);
-ordered!(std::time::Duration, Duration, Duration, |value| Duration::saturating(value.as_nanos() as i128));
+ordered!(std::time::Duration, Duration, Duration, |value| {
+    Duration::saturating(value.as_nanos() as i128)
+});
 
 macro_rules! listed {
     ($($ty:ty as $literal:ty: |$value:ident| $scalar:expr;)+) => {$(
@@ -173,7 +195,9 @@ impl Loadable for Empty {
     __is_own_target!();
 
     fn describe(builder: &mut Builder) -> Type {
-        builder.table(TypeId::of::<Self>(), "", |_, table| table.about("google.protobuf.Empty", ""))
+        builder.table(TypeId::of::<Self>(), "", |_, table| {
+            table.about("google.protobuf.Empty", "")
+        })
     }
 
     fn to_tree(&self) -> Node<'static> {

@@ -16,8 +16,8 @@ mod trees;
 pub use cache::schema_with_probe;
 pub use cache::{declared_schema_of, schema_in, schema_of};
 pub use foreign::{
-    Dive, DiveInto, DivePast, is_adapter, is_free_name, is_free_table_name, is_secret_name, mentions_secret,
-    read_by_hand, read_with, visit_secret,
+    Dive, DiveInto, DivePast, is_adapter, is_free_name, is_free_table_name, is_secret_name,
+    mentions_secret, read_by_hand, read_with, visit_secret,
 };
 pub use lens::{Lens, NO_LENS, Of, Own, choices};
 pub use names::Names;
@@ -118,8 +118,14 @@ pub fn require<T>(value: &Option<T>, out: &mut Violations) {
 #[inline]
 pub fn require_one<T: Loadable>(value: &Option<T>, out: &mut Violations) {
     if value.is_none() {
-        let keys = alternatives(declared_schema_of::<T>().keys().map(|key| format!("'{key}'")));
-        out.record(Err(Violation::absence(format_args!("one of the keys {keys} is required"))));
+        let keys = alternatives(
+            declared_schema_of::<T>()
+                .keys()
+                .map(|key| format!("'{key}'")),
+        );
+        out.record(Err(Violation::absence(format_args!(
+            "one of the keys {keys} is required"
+        ))));
     }
 }
 
@@ -133,7 +139,11 @@ pub fn one_of<T: Loadable>(value: &T, keys: &[Name], required: bool, out: &mut V
 
 /// Runs `rules`, and takes the value that `secret` gives out of what they report.
 #[inline]
-pub fn hidden(out: &mut Violations, secret: impl FnOnce() -> Node<'static>, rules: impl FnOnce(&mut Violations)) {
+pub fn hidden(
+    out: &mut Violations,
+    secret: impl FnOnce() -> Node<'static>,
+    rules: impl FnOnce(&mut Violations),
+) {
     let mark = out.mark();
     rules(out);
     out.hide(mark, || Some(secret()));
@@ -149,39 +159,66 @@ pub fn probe<T: DeserializeOwned>(
 }
 
 /// The probe of a type that the schema cannot look into.
-pub fn probe_own_rules<'a, T: Loadable>(node: &'a Node<'a>, out: &mut Violations) -> Result<(), DeError> {
+pub fn probe_own_rules<'a, T: Loadable>(
+    node: &'a Node<'a>,
+    out: &mut Violations,
+) -> Result<(), DeError> {
     T::deserialize(node).map(|value| value.check_rules(out))
 }
 
 /// A discriminant as protobuf's number for its variant.
 pub const fn enum_number(discriminant: i128) -> Option<i32> {
-    if discriminant as i32 as i128 == discriminant { Some(discriminant as i32) } else { None }
+    if discriminant as i32 as i128 == discriminant {
+        Some(discriminant as i32)
+    } else {
+        None
+    }
 }
 
 /// The error of an enum's `FromStr`.
 pub fn unknown_name(text: &str, names: &[&str]) -> Error {
     let fix = match nearest(text, names.iter().copied()) {
         Some(name) => format!("did you mean {}?", quoted(name)),
-        None => format!("expected {}", alternatives(names.iter().map(|name| quoted(name)))),
+        None => format!(
+            "expected {}",
+            alternatives(names.iter().map(|name| quoted(name)))
+        ),
     };
-    Problem::new(ProblemKind::InvalidValue, format!("value {} is unknown", quoted(text))).with_fix(fix).into()
+    Problem::new(
+        ProblemKind::InvalidValue,
+        format!("value {} is unknown", quoted(text)),
+    )
+    .with_fix(fix)
+    .into()
 }
 
 /// The body of `garde::Validate::validate_into`.
-pub fn report_to_garde<T: Loadable>(value: &T, parent: &mut dyn FnMut() -> garde::Path, report: &mut garde::Report) {
+pub fn report_to_garde<T: Loadable>(
+    value: &T,
+    parent: &mut dyn FnMut() -> garde::Path,
+    report: &mut garde::Report,
+) {
     let mut violations = Violations::default();
     value.check_rules(&mut violations);
     append_to_report(violations, parent, report);
 }
 
 #[inline]
-fn append_to_report(violations: Violations, parent: &mut dyn FnMut() -> garde::Path, report: &mut garde::Report) {
+fn append_to_report(
+    violations: Violations,
+    parent: &mut dyn FnMut() -> garde::Path,
+    report: &mut garde::Report,
+) {
     for violation in violations.found {
-        let path = violation.path().0.iter().fold(parent(), |path, step| match step {
-            Step::Key(key) => path.join(key),
-            Step::Index(index) => path.join(index),
-            Step::Each => path,
-        });
+        let path = violation
+            .path()
+            .0
+            .iter()
+            .fold(parent(), |path, step| match step {
+                Step::Key(key) => path.join(key),
+                Step::Index(index) => path.join(index),
+                Step::Each => path,
+            });
         report.append(path, garde::Error::new(violation.message()));
     }
 }

@@ -8,18 +8,32 @@ pub struct Names {
 }
 
 impl Names {
-    pub const ANY: Self = Self { own: None, items: None, keys: None };
+    pub const ANY: Self = Self {
+        own: None,
+        items: None,
+        keys: None,
+    };
 
     pub const fn items(&self) -> &'static Self {
-        if let Some(items) = self.items { items } else { &Self::ANY }
+        if let Some(items) = self.items {
+            items
+        } else {
+            &Self::ANY
+        }
     }
 
     pub const fn keys(&self) -> &'static Self {
-        if let Some(keys) = self.keys { keys } else { &Self::ANY }
+        if let Some(keys) = self.keys {
+            keys
+        } else {
+            &Self::ANY
+        }
     }
 
     pub const fn has(&self, name: &str) -> bool {
-        let Some(mut names) = self.own else { return true };
+        let Some(mut names) = self.own else {
+            return true;
+        };
         while let [first, rest @ ..] = names {
             if is_equal(first.as_bytes(), name.as_bytes()) {
                 return true;

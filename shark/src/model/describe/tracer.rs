@@ -3,7 +3,9 @@
 use super::ask::{Answer, Ask, Form, Turn, answer};
 use super::derived::{DerivedType, unwrapped};
 use super::foreign::{is_free_name, is_free_table_name, is_secret_name, unasked};
-use crate::model::schema::{Builder, Declaration, Enum, EnumValue, Field, Kind, Reader, Type, may_name_a_secret};
+use crate::model::schema::{
+    Builder, Declaration, Enum, EnumValue, Field, Kind, Reader, Type, may_name_a_secret,
+};
 use crate::model::tree::{base_name, is_buffer, is_derived};
 
 /// How far into a foreign type to ask. It may hold itself.
@@ -20,7 +22,13 @@ pub fn trace_itself(builder: &mut Builder, ask: Ask, name: &'static str) -> Type
     if !builder.may_ask() {
         return unasked();
     }
-    Tracer { builder, ask, route: Vec::new(), itself: base_name(name) }.ty()
+    Tracer {
+        builder,
+        ask,
+        route: Vec::new(),
+        itself: base_name(name),
+    }
+    .ty()
 }
 
 struct Tracer<'b> {
@@ -35,37 +43,67 @@ impl Tracer<'_> {
     fn ty(&mut self) -> Type {
         let answer = answer(self.ask, &self.route);
         let secret = answer.names.iter().any(|name| is_secret_name(name));
-        let others = answer.names.iter().filter(|name| base_name(unwrapped(name)) != self.itself);
+        let others = answer
+            .names
+            .iter()
+            .filter(|name| base_name(unwrapped(name)) != self.itself);
         // A variant's content goes by the name of its enum.
-        let is_variant = matches!(self.route.last(), Some(Turn::Variant(_))) && answer.names.len() == 1;
-        let derived = others.filter_map(|name| DerivedType::find(name)).next().filter(|_| !is_variant);
+        let is_variant =
+            matches!(self.route.last(), Some(Turn::Variant(_))) && answer.names.len() == 1;
+        let derived = others
+            .filter_map(|name| DerivedType::find(name))
+            .next()
+            .filter(|_| !is_variant);
         // Of a generic struct, serde can tell what the arguments are and the list cannot.
-        let is_generic_struct =
-            derived.is_some_and(|derived| derived.is_generic) && matches!(answer.form, Form::Struct(..));
+        let is_generic_struct = derived.is_some_and(|derived| derived.is_generic)
+            && matches!(answer.form, Form::Struct(..));
         if let Some(description) = derived.and_then(|derived| derived.description)
             && !is_generic_struct
             && self.builder.may_describe((description.id)())
         {
             let ty = (description.describe)(self.builder);
             self.builder.has_described();
-            return Type { optional: answer.optional, secret: secret || ty.secret, ..ty };
+            return Type {
+                optional: answer.optional,
+                secret: secret || ty.secret,
+                ..ty
+            };
         }
 
-        let rust_name = answer.names.iter().rfind(|name| !is_buffer(name)).copied().unwrap_or_default();
+        let rust_name = answer
+            .names
+            .iter()
+            .rfind(|name| !is_buffer(name))
+            .copied()
+            .unwrap_or_default();
         let is_buffered = is_buffer(answer.visitor)
             || (is_derived(answer.visitor) && matches!(answer.form, Form::Map | Form::Unknown));
-        let kind = if is_buffered { Kind::Opaque } else { self.kind(&answer, derived) };
+        let kind = if is_buffered {
+            Kind::Opaque
+        } else {
+            self.kind(&answer, derived)
+        };
         // What a function reads may end up in any type.
-        let is_of_a_function = answer.names.iter().any(|name| name.contains("::__DeserializeWith"));
+        let is_of_a_function = answer
+            .names
+            .iter()
+            .any(|name| name.contains("::__DeserializeWith"));
         // So may what a type takes as a free table, and converts.
-        let is_converted =
-            is_free_table_name(rust_name) && !answer.names.iter().all(|name| is_free_table_name(unwrapped(name)));
+        let is_converted = is_free_table_name(rust_name)
+            && !answer
+                .names
+                .iter()
+                .all(|name| is_free_table_name(unwrapped(name)));
         let is_unreached = derived.is_some_and(|derived| derived.description.is_none());
         Type {
             optional: answer.optional,
             takes_null: is_free_name(rust_name),
             secret,
-            veiled: is_buffered || is_of_a_function || is_converted || is_unreached || matches!(kind, Kind::Tuple(_)),
+            veiled: is_buffered
+                || is_of_a_function
+                || is_converted
+                || is_unreached
+                || matches!(kind, Kind::Tuple(_)),
             is_buffered,
             rust_name,
             ..Type::from(kind).read_by(Reader::OUTER)
@@ -111,7 +149,12 @@ impl Tracer<'_> {
         if !is_new {
             return Kind::Table(id);
         }
-        let mut table = Declaration { name: name.into(), is_foreign: true, takes_list: true, ..Declaration::default() };
+        let mut table = Declaration {
+            name: name.into(),
+            is_foreign: true,
+            takes_list: true,
+            ..Declaration::default()
+        };
         let declared = derived.and_then(|derived| derived.schema(false));
         let declared = declared.and_then(|schema| Some((schema, schema.table_of(schema.root())?)));
         let identities: Vec<_> = keys.iter().map(|key| self.identity(key)).collect();
@@ -119,9 +162,12 @@ impl Tracer<'_> {
             let mut field = Field::new(key, self.below(Turn::Field(key)));
             // Whether it has a default is not told.
             field.required = false;
-            field.ty.veiled |= may_name_a_secret(key) && field.ty.element().unwrap_or(&field.ty).is_scalar();
-            let twins =
-                keys.iter().zip(&identities).filter(|&(other, its)| *other != key && its.is_some() && its == identity);
+            field.ty.veiled |=
+                may_name_a_secret(key) && field.ty.element().unwrap_or(&field.ty).is_scalar();
+            let twins = keys
+                .iter()
+                .zip(&identities)
+                .filter(|&(other, its)| *other != key && its.is_some() && its == identity);
             field.twins = twins.map(|(&twin, _)| twin.into()).collect();
             if let Some((schema, table)) = declared
                 && let Some(own) = table.any_field(key)
@@ -156,20 +202,38 @@ impl Tracer<'_> {
         for name in names {
             // Hand-written impls often take any case, and list only one.
             let lower = name.to_lowercase();
-            let aliases = if !variants.contains(&&*lower) && takes(&lower) { vec![lower.into()] } else { Vec::new() };
-            values.push(EnumValue { name: name.into(), aliases, ..EnumValue::default() });
+            let aliases = if !variants.contains(&&*lower) && takes(&lower) {
+                vec![lower.into()]
+            } else {
+                Vec::new()
+            };
+            values.push(EnumValue {
+                name: name.into(),
+                aliases,
+                ..EnumValue::default()
+            });
         }
         let open = takes("\0");
         let mut forms = Vec::new();
         if !values.is_empty() {
-            forms.push(self.builder.add_enum(Enum { name: name.into(), values, open }));
+            forms.push(self.builder.add_enum(Enum {
+                name: name.into(),
+                values,
+                open,
+            }));
         }
         if !with_content.is_empty() {
             let (id, is_new) = self.builder.foreign_table(rust_name, variants);
             if is_new {
-                let mut table = Declaration { name: name.into(), deny_unknown: true, ..Declaration::default() };
-                let fields: Vec<_> =
-                    with_content.into_iter().map(|key| Field::new(key, self.below(Turn::Variant(key)))).collect();
+                let mut table = Declaration {
+                    name: name.into(),
+                    deny_unknown: true,
+                    ..Declaration::default()
+                };
+                let fields: Vec<_> = with_content
+                    .into_iter()
+                    .map(|key| Field::new(key, self.below(Turn::Variant(key))))
+                    .collect();
                 table.oneof(name.into(), true, fields);
                 self.builder.define_table(id, table);
             }
@@ -178,7 +242,9 @@ impl Tracer<'_> {
         match forms.len() {
             0 => Kind::Opaque,
             1 => forms.remove(0),
-            _ => self.builder.add_alternatives(forms.into_iter().map(Type::from).collect()),
+            _ => self
+                .builder
+                .add_alternatives(forms.into_iter().map(Type::from).collect()),
         }
     }
 }

@@ -6,7 +6,9 @@ use super::Loadable;
 use crate::model::tree::{DeError, Entry, Node, NodeSerializer, Span, Value, must_read_back};
 
 pub fn written<T: Serialize + ?Sized>(value: &T) -> Node<'static> {
-    value.serialize(NodeSerializer::WITH_NULLS).unwrap_or(Node::GAP)
+    value
+        .serialize(NodeSerializer::WITH_NULLS)
+        .unwrap_or(Node::GAP)
 }
 
 pub fn default_tree<T: Loadable + Default>() -> Node<'static> {
@@ -35,7 +37,9 @@ pub fn table_tree(fields: Vec<(Option<&'static str>, Node<'static>)>) -> Node<'s
     Value::Table(entries).into()
 }
 
-pub(super) fn map_tree(pairs: impl Iterator<Item = (Node<'static>, Node<'static>)>) -> Node<'static> {
+pub(super) fn map_tree(
+    pairs: impl Iterator<Item = (Node<'static>, Node<'static>)>,
+) -> Node<'static> {
     // An entry has no default to fall back on, so without it the whole map is unknown.
     let entry = |(key, node): (Node<'_>, Node<'static>)| match key.is_gap() || node.is_gap() {
         true => Entry::new("", Span::NONE, Node::GAP),
@@ -60,7 +64,10 @@ pub fn tree_if_read_back<T>(
     read: impl for<'a> Fn(&'a Node<'a>) -> Result<T, DeError>,
 ) -> Node<'static> {
     let node = write(value);
-    if !must_read_back() || node.is_null() || read(&node).is_ok_and(|again| write(&again).is_same_as(&node)) {
+    if !must_read_back()
+        || node.is_null()
+        || read(&node).is_ok_and(|again| write(&again).is_same_as(&node))
+    {
         return node;
     }
     table_tree(vec![(None, Node::GAP), (Some("written"), node)])

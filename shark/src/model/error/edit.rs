@@ -9,7 +9,10 @@ pub struct TextEdit {
 
 impl TextEdit {
     pub(crate) fn new(range: Range<usize>, replacement: impl Into<String>) -> Self {
-        Self { range, replacement: replacement.into() }
+        Self {
+            range,
+            replacement: replacement.into(),
+        }
     }
 
     pub(crate) fn insert(at: usize, text: impl Into<String>) -> Self {
@@ -30,7 +33,10 @@ impl TextEdit {
     pub(crate) fn apply(text: &str, edits: &[Self]) -> String {
         let (mut edited, mut at) = (String::with_capacity(text.len()), 0);
         for edit in edits {
-            edited.extend([text.get(at..edit.range.start).unwrap_or_default(), &edit.replacement]);
+            edited.extend([
+                text.get(at..edit.range.start).unwrap_or_default(),
+                &edit.replacement,
+            ]);
             at = edit.range.end;
         }
         edited + text.get(at..).unwrap_or_default()
@@ -51,8 +57,14 @@ impl TextEdit {
 
     /// Adds all of `more` to `edits` and keeps them in order, unless one touches another that is there.
     pub(crate) fn join(edits: &mut Vec<Self>, more: &[Self]) -> bool {
-        let place = |edits: &[Self], edit: &Self| edits.partition_point(|other| other.range.end < edit.range.start);
-        let is_free = |edit: &Self| edits.get(place(edits, edit)).is_none_or(|next| next.range.start > edit.range.end);
+        let place = |edits: &[Self], edit: &Self| {
+            edits.partition_point(|other| other.range.end < edit.range.start)
+        };
+        let is_free = |edit: &Self| {
+            edits
+                .get(place(edits, edit))
+                .is_none_or(|next| next.range.start > edit.range.end)
+        };
         let are_free = more.iter().all(is_free);
         if are_free {
             edits.extend_from_slice(more);

@@ -43,11 +43,16 @@ impl Error {
     #[doc(hidden)]
     pub fn from_problems(problems: impl IntoIterator<Item = Problem>, omitted: usize) -> Self {
         let mut problems = problems.into_iter();
-        Self { problems: problems.by_ref().take(MAX_PROBLEMS).collect(), omitted: omitted + problems.count() }
+        Self {
+            problems: problems.by_ref().take(MAX_PROBLEMS).collect(),
+            omitted: omitted + problems.count(),
+        }
     }
 
     /// The problems: all of them, or the first 100.
-    pub fn problems(&self) -> impl ExactSizeIterator<Item = &Problem> + DoubleEndedIterator + Clone {
+    pub fn problems(
+        &self,
+    ) -> impl ExactSizeIterator<Item = &Problem> + DoubleEndedIterator + Clone {
         self.problems.iter()
     }
 
@@ -69,13 +74,20 @@ impl Error {
 
 impl From<Problem> for Error {
     fn from(problem: Problem) -> Self {
-        Self { problems: vec![problem], omitted: 0 }
+        Self {
+            problems: vec![problem],
+            omitted: 0,
+        }
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let lines = self.problems.iter().map(Problem::to_string).chain(report::omission(self.omitted));
+        let lines = self
+            .problems
+            .iter()
+            .map(Problem::to_string)
+            .chain(report::omission(self.omitted));
         f.write_str(&lines.collect::<Vec<_>>().join("\n"))
     }
 }

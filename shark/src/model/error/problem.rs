@@ -89,7 +89,10 @@ impl Problem {
 
     #[cold]
     fn worded(kind: ProblemKind, message: &str) -> Self {
-        let (path, message) = (String::new(), printable(&url_password::hide(message)).into_owned());
+        let (path, message) = (
+            String::new(),
+            printable(&url_password::hide(message)).into_owned(),
+        );
         let detail = Detail {
             kind,
             path,
@@ -102,13 +105,18 @@ impl Problem {
             is_for_the_programmer: false,
             extent: None,
         };
-        Self { span: Span::NONE, detail: Arc::new(detail) }
+        Self {
+            span: Span::NONE,
+            detail: Arc::new(detail),
+        }
     }
 
     /// A syntax error of which only the cause is known.
     pub(crate) fn of(cause: Cause) -> Self {
         let (message, fix) = cause.words();
-        Self::new(ProblemKind::Syntax, message).with_fix(fix).with_cause(cause)
+        Self::new(ProblemKind::Syntax, message)
+            .with_fix(fix)
+            .with_cause(cause)
     }
 
     pub(crate) fn with_cause(mut self, cause: Cause) -> Self {
@@ -156,7 +164,9 @@ impl Problem {
             let detail = self.detail_mut();
             detail.message.push_str("; ");
             detail.fix = Some(detail.message.len());
-            detail.message.push_str(&printable(&url_password::hide(fix)));
+            detail
+                .message
+                .push_str(&printable(&url_password::hide(fix)));
         }
         self
     }
@@ -178,16 +188,24 @@ impl Problem {
     #[cold]
     /// What is wrong with a file or a folder as a whole.
     pub(crate) fn of_file(path: &std::path::Path, message: impl AsRef<str>) -> Self {
-        Self::new(ProblemKind::Io, message).with_location(Location::new(&path.to_string_lossy(), None))
+        Self::new(ProblemKind::Io, message)
+            .with_location(Location::new(&path.to_string_lossy(), None))
     }
 
     pub(crate) fn with_edits(mut self, edits: Vec<TextEdit>, basis: Basis) -> Self {
-        self.detail_mut().remedy = (!edits.is_empty()).then_some(Remedy { edits, basis, is_certain: false });
+        self.detail_mut().remedy = (!edits.is_empty()).then_some(Remedy {
+            edits,
+            basis,
+            is_certain: false,
+        });
         self
     }
 
     pub(crate) fn basis(&self) -> Basis {
-        self.detail.remedy.as_ref().map_or(Basis::Guess, |remedy| remedy.basis)
+        self.detail
+            .remedy
+            .as_ref()
+            .map_or(Basis::Guess, |remedy| remedy.basis)
     }
 
     /// Only `read::report::certainty` calls this.
@@ -209,12 +227,18 @@ impl Problem {
 
     /// The fix as replacements in the problem's file, in order. There are none if it needs a value that only you know.
     pub fn edits(&self) -> &[TextEdit] {
-        self.detail.remedy.as_ref().map_or(&[], |remedy| &remedy.edits)
+        self.detail
+            .remedy
+            .as_ref()
+            .map_or(&[], |remedy| &remedy.edits)
     }
 
     /// Whether [`edits`](Self::edits) are proven to mend the mistake and nothing else, and so safe to make unasked.
     pub fn is_fix_certain(&self) -> bool {
-        self.detail.remedy.as_ref().is_some_and(|remedy| remedy.is_certain)
+        self.detail
+            .remedy
+            .as_ref()
+            .is_some_and(|remedy| remedy.is_certain)
     }
 
     /// The same problem, in a text that has so many more lines and bytes before it.
@@ -227,7 +251,11 @@ impl Problem {
             location.position = Some((line + lines, column));
         }
         detail.extent = detail.extent.as_ref().map(moved);
-        for edit in detail.remedy.iter_mut().flat_map(|remedy| &mut remedy.edits) {
+        for edit in detail
+            .remedy
+            .iter_mut()
+            .flat_map(|remedy| &mut remedy.edits)
+        {
             edit.range = moved(&edit.range);
         }
         self
@@ -265,9 +293,16 @@ impl Problem {
 
     /// The path and the message, without the fix.
     pub(super) fn headline(&self) -> String {
-        let cause =
-            self.detail.fix.and_then(|fix| self.detail.message.get(..fix - "; ".len())).unwrap_or(&self.detail.message);
-        if self.detail.path.is_empty() { cause.to_owned() } else { format!("Field '{}': {cause}", self.detail.path) }
+        let cause = self
+            .detail
+            .fix
+            .and_then(|fix| self.detail.message.get(..fix - "; ".len()))
+            .unwrap_or(&self.detail.message);
+        if self.detail.path.is_empty() {
+            cause.to_owned()
+        } else {
+            format!("Field '{}': {cause}", self.detail.path)
+        }
     }
 }
 
@@ -290,7 +325,10 @@ impl fmt::Debug for Problem {
 impl Location {
     #[doc(hidden)]
     pub fn new(source: &str, position: Option<(usize, usize)>) -> Self {
-        Self { source: printable(&url_password::hide(source)).into_owned(), position }
+        Self {
+            source: printable(&url_password::hide(source)).into_owned(),
+            position,
+        }
     }
 
     /// The file's path, the text's name, the variable or the flag.
@@ -312,6 +350,7 @@ impl Location {
 impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.source)?;
-        self.position.map_or(Ok(()), |(line, column)| write!(f, ":{line}:{column}"))
+        self.position
+            .map_or(Ok(()), |(line, column)| write!(f, ":{line}:{column}"))
     }
 }

@@ -22,7 +22,11 @@ pub fn render(problems: &[Problem], omitted: usize, has_color: bool) -> String {
 
 /// Every text in a problem has been made printable.
 fn draw(problem: &Problem, has_color: bool) -> String {
-    let [bold, red, blue, plain] = if has_color { [BOLD, RED, BLUE, PLAIN] } else { [""; 4] };
+    let [bold, red, blue, plain] = if has_color {
+        [BOLD, RED, BLUE, PLAIN]
+    } else {
+        [""; 4]
+    };
     let mut out = format!("{red}error{plain}{bold}: {}{plain}", problem.headline());
     let mut margin = String::new();
     match (problem.location(), problem.excerpt()) {
@@ -30,11 +34,23 @@ fn draw(problem: &Problem, has_color: bool) -> String {
             let number = location.line().unwrap_or(1).to_string();
             margin = " ".repeat(number.len());
             let expand = |text: &str| text.replace('\t', "    ");
-            let (before, marked) = (expand(&line[..highlight.start]), expand(&line[highlight.clone()]));
-            let (indent, carets) = (" ".repeat(before.width()), "^".repeat(marked.width().max(1)));
-            let _ = write!(out, "\n{margin}{blue}--> {plain}{location}\n{margin} {blue}|{plain}");
+            let (before, marked) = (
+                expand(&line[..highlight.start]),
+                expand(&line[highlight.clone()]),
+            );
+            let (indent, carets) = (
+                " ".repeat(before.width()),
+                "^".repeat(marked.width().max(1)),
+            );
+            let _ = write!(
+                out,
+                "\n{margin}{blue}--> {plain}{location}\n{margin} {blue}|{plain}"
+            );
             let _ = write!(out, "\n{blue}{number} |{plain} {}", expand(line));
-            let _ = write!(out, "\n{margin} {blue}|{plain} {indent}{red}{carets}{plain}");
+            let _ = write!(
+                out,
+                "\n{margin} {blue}|{plain} {indent}{red}{carets}{plain}"
+            );
         }
         (Some(location), None) => {
             let _ = write!(out, "\n{blue}--> {plain}{location}");

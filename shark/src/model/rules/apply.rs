@@ -29,12 +29,23 @@ pub fn range<T: PartialOrd + Display>(value: T, min: Bound<T>, max: Bound<T>) ->
         Excluded(max) => value.partial_cmp(max).is_some_and(Ordering::is_lt),
         Unbounded => true,
     };
-    if above && below { Ok(()) } else { Err(out_of_range(value, if above { at_most(max) } else { at_least(min) })) }
+    if above && below {
+        Ok(())
+    } else {
+        Err(out_of_range(
+            value,
+            if above { at_most(max) } else { at_least(min) },
+        ))
+    }
 }
 
 #[cold]
 fn out_of_range(value: impl Display, demand: Option<String>) -> Violation {
-    Violation::about("value", &value, format_args!("must be {}", demand.unwrap_or_default()))
+    Violation::about(
+        "value",
+        &value,
+        format_args!("must be {}", demand.unwrap_or_default()),
+    )
 }
 
 /// NaN is not outside a range either.
@@ -48,19 +59,30 @@ pub fn outside<T: PartialOrd + Display>(value: T, min: Bound<T>, max: Bound<T>) 
 pub fn from_now(at: Timestamp, min: Bound<Duration>, max: Bound<Duration>) -> Verdict {
     let now = Timestamp::try_from(SystemTime::now()).unwrap_or_default();
     let ahead = Duration::new(at.seconds() - now.seconds(), at.nanos() - now.nanos());
-    if (min, max).contains(&ahead) { Ok(()) } else { Err(out_of_range(at, Some(around_now(min, max)))) }
+    if (min, max).contains(&ahead) {
+        Ok(())
+    } else {
+        Err(out_of_range(at, Some(around_now(min, max))))
+    }
 }
 
 pub(super) fn between<T: Display>(min: Bound<T>, max: Bound<T>) -> String {
-    [at_least(min), at_most(max)].into_iter().flatten().collect::<Vec<_>>().join(" and ")
-}
-
-pub(super) fn beyond<T: Display>(min: Bound<T>, max: Bound<T>) -> String {
-    [at_most(from_the_other_side(min)), at_least(from_the_other_side(max))]
+    [at_least(min), at_most(max)]
         .into_iter()
         .flatten()
         .collect::<Vec<_>>()
-        .join(" or ")
+        .join(" and ")
+}
+
+pub(super) fn beyond<T: Display>(min: Bound<T>, max: Bound<T>) -> String {
+    [
+        at_most(from_the_other_side(min)),
+        at_least(from_the_other_side(max)),
+    ]
+    .into_iter()
+    .flatten()
+    .collect::<Vec<_>>()
+    .join(" or ")
 }
 
 pub fn from_the_other_side<T>(bound: Bound<T>) -> Bound<T> {
@@ -127,51 +149,77 @@ fn text_rule(holds: bool, text: &str, demand: impl FnOnce() -> String) -> Verdic
     fn broken(text: &str, demand: impl FnOnce() -> String) -> Violation {
         Violation::about("value", &quoted(text), format_args!("must {}", demand()))
     }
-    if holds { Ok(()) } else { Err(broken(text, demand)) }
+    if holds {
+        Ok(())
+    } else {
+        Err(broken(text, demand))
+    }
 }
 
 #[inline]
 pub fn pattern(text: &str, pattern: &Pattern) -> Verdict {
-    text_rule(pattern.is_match(text).map_err(Violation::new)?, text, || format!("match /{}/", pattern.as_str()))
+    text_rule(
+        pattern.is_match(text).map_err(Violation::new)?,
+        text,
+        || format!("match /{}/", pattern.as_str()),
+    )
 }
 
 #[inline]
 pub fn prefix(text: &str, prefix: &str) -> Verdict {
-    text_rule(text.validate_prefix(prefix), text, || format!("start with {}", quoted(prefix)))
+    text_rule(text.validate_prefix(prefix), text, || {
+        format!("start with {}", quoted(prefix))
+    })
 }
 
 #[inline]
 pub fn suffix(text: &str, suffix: &str) -> Verdict {
-    text_rule(text.validate_suffix(suffix), text, || format!("end with {}", quoted(suffix)))
+    text_rule(text.validate_suffix(suffix), text, || {
+        format!("end with {}", quoted(suffix))
+    })
 }
 
 #[inline]
 pub fn contains(text: &str, part: &str) -> Verdict {
-    text_rule(text.validate_contains(part), text, || format!("contain {}", quoted(part)))
+    text_rule(text.validate_contains(part), text, || {
+        format!("contain {}", quoted(part))
+    })
 }
 
 #[inline]
 pub fn excludes(text: &str, part: &str) -> Verdict {
-    text_rule(!text.contains(part), text, || format!("not contain {}", quoted(part)))
+    text_rule(!text.contains(part), text, || {
+        format!("not contain {}", quoted(part))
+    })
 }
 
 pub fn bytes(bytes: &[u8], rule: &BytesRule) -> Verdict {
     if rule.holds(bytes) {
         return Ok(());
     }
-    Err(Violation::about("value", &Scalar::Bytes(bytes.into()), format_args!("must {rule}")))
+    Err(Violation::about(
+        "value",
+        &Scalar::Bytes(bytes.into()),
+        format_args!("must {rule}"),
+    ))
 }
 
 pub fn paths(mask: &FieldMask, rule: &PathsRule) -> Verdict {
     if rule.holds(mask) {
         return Ok(());
     }
-    Err(Violation::about("value", &quoted(&mask.to_string()), format_args!("must {rule}")))
+    Err(Violation::about(
+        "value",
+        &quoted(&mask.to_string()),
+        format_args!("must {rule}"),
+    ))
 }
 
 #[inline]
 pub fn format(text: &str, format: StringFormat) -> Verdict {
-    text_rule(format.accepts(text), text, || format!("be {}", format.description()))
+    text_rule(format.accepts(text), text, || {
+        format!("be {}", format.description())
+    })
 }
 
 #[inline]
@@ -179,12 +227,24 @@ pub fn allow(value: &Scalar<'_>, allowed: &[Scalar<'_>]) -> Verdict {
     if allowed.contains(value) {
         return Ok(());
     }
-    Err(Violation::about("value", value, format_args!("must be {}", alternatives(allowed))))
+    Err(Violation::about(
+        "value",
+        value,
+        format_args!("must be {}", alternatives(allowed)),
+    ))
 }
 
 #[inline]
 pub fn deny(value: &Scalar<'_>, denied: &[Scalar<'_>]) -> Verdict {
-    if denied.contains(value) { Err(Violation::about("value", value, format_args!("is not allowed"))) } else { Ok(()) }
+    if denied.contains(value) {
+        Err(Violation::about(
+            "value",
+            value,
+            format_args!("is not allowed"),
+        ))
+    } else {
+        Ok(())
+    }
 }
 
 /// Reports each item that equals an earlier one. `items` pairs each with its index.

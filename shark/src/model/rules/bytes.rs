@@ -20,8 +20,12 @@ impl BytesRule {
         match self {
             Self::Prefix(part) => bytes.starts_with(part),
             Self::Suffix(part) => bytes.ends_with(part),
-            Self::Contains(part) => part.is_empty() || bytes.windows(part.len()).any(|window| window == &**part),
-            Self::Pattern(pattern) => str::from_utf8(bytes).is_ok_and(|text| pattern.is_match(text) == Ok(true)),
+            Self::Contains(part) => {
+                part.is_empty() || bytes.windows(part.len()).any(|window| window == &**part)
+            }
+            Self::Pattern(pattern) => {
+                str::from_utf8(bytes).is_ok_and(|text| pattern.is_match(text) == Ok(true))
+            }
             Self::Ip => matches!(bytes.len(), 4 | 16),
         }
     }
@@ -34,7 +38,9 @@ impl fmt::Display for BytesRule {
             Self::Prefix(part) => write!(f, "start with the bytes \"{}\"", part.escape_ascii()),
             Self::Suffix(part) => write!(f, "end with the bytes \"{}\"", part.escape_ascii()),
             Self::Contains(part) => write!(f, "contain the bytes \"{}\"", part.escape_ascii()),
-            Self::Pattern(pattern) => write!(f, "decode to text that matches /{}/", pattern.as_str()),
+            Self::Pattern(pattern) => {
+                write!(f, "decode to text that matches /{}/", pattern.as_str())
+            }
             Self::Ip => f.write_str("be the 4 or 16 bytes of an IP address"),
         }
     }

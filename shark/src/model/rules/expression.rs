@@ -13,7 +13,8 @@ pub struct Expression {
     /// It is protovalidate's: a free number is a double, an unset wrapper is null, and a pattern is RE2's.
     pub is_protobuf: bool,
     #[cfg(feature = "cel")]
-    pub(crate) program: std::sync::OnceLock<Result<std::sync::Arc<crate::model::cel::Program>, String>>,
+    pub(crate) program:
+        std::sync::OnceLock<Result<std::sync::Arc<crate::model::cel::Program>, String>>,
 }
 
 impl Expression {

@@ -113,46 +113,71 @@ impl StringFormat {
 /// The HTML standard's definition. garde's also takes `a@[10.0.0.1]`, and compiles two regexes.
 fn is_email(text: &str) -> bool {
     let in_user = |b: u8| b.is_ascii_alphanumeric() || b".!#$%&'*+/=?^_`{|}~-".contains(&b);
-    text.split_once('@')
-        .is_some_and(|(user, domain)| !user.is_empty() && user.bytes().all(in_user) && domain.split('.').all(is_label))
+    text.split_once('@').is_some_and(|(user, domain)| {
+        !user.is_empty() && user.bytes().all(in_user) && domain.split('.').all(is_label)
+    })
 }
 
 fn is_hostname(text: &str) -> bool {
     let name = text.strip_suffix('.').unwrap_or(text);
-    let last_is_numeric = name.rsplit('.').next().is_some_and(|last| last.bytes().all(|b| b.is_ascii_digit()));
+    let last_is_numeric = name
+        .rsplit('.')
+        .next()
+        .is_some_and(|last| last.bytes().all(|b| b.is_ascii_digit()));
     name.len() <= 253 && name.split('.').all(is_label) && !last_is_numeric
 }
 
 fn is_label(label: &str) -> bool {
     (1..=63).contains(&label.len())
-        && label.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'-')
+        && label
+            .bytes()
+            .all(|b| b.is_ascii_alphanumeric() || b == b'-')
         && !label.starts_with('-')
         && !label.ends_with('-')
 }
 
 /// `fe80::1%eth0` without the interface.
 fn without_zone(text: &str) -> &str {
-    text.split_once('%').filter(|(_, zone)| !zone.is_empty()).map_or(text, |(address, _)| address)
+    text.split_once('%')
+        .filter(|(_, zone)| !zone.is_empty())
+        .map_or(text, |(address, _)| address)
 }
 
 /// The part of the address after its prefix, if `text` is an address with a prefix length.
 fn host_bits_v4(text: &str) -> Option<u32> {
     let (address, length) = text.split_once('/')?;
-    Some(address.parse::<Ipv4Addr>().ok()?.to_bits().unbounded_shl(number_up_to(length, 32)?))
+    Some(
+        address
+            .parse::<Ipv4Addr>()
+            .ok()?
+            .to_bits()
+            .unbounded_shl(number_up_to(length, 32)?),
+    )
 }
 
 fn host_bits_v6(text: &str) -> Option<u128> {
     let (address, length) = text.split_once('/')?;
-    Some(address.parse::<Ipv6Addr>().ok()?.to_bits().unbounded_shl(number_up_to(length, 128)?))
+    Some(
+        address
+            .parse::<Ipv6Addr>()
+            .ok()?
+            .to_bits()
+            .unbounded_shl(number_up_to(length, 128)?),
+    )
 }
 
 fn is_host_port(text: &str) -> bool {
-    text.rsplit_once(':').is_some_and(|(host, port)| is_host_before_port(host) && number_up_to(port, 65535).is_some())
+    text.rsplit_once(':').is_some_and(|(host, port)| {
+        is_host_before_port(host) && number_up_to(port, 65535).is_some()
+    })
 }
 
 /// An IPv6 address is in brackets there.
 pub fn is_host_before_port(host: &str) -> bool {
-    match host.strip_prefix('[').and_then(|host| host.strip_suffix(']')) {
+    match host
+        .strip_prefix('[')
+        .and_then(|host| host.strip_suffix(']'))
+    {
         Some(address) => StringFormat::Ipv6.accepts(address),
         None => is_hostname(host) || StringFormat::Ipv4.accepts(host),
     }
@@ -160,9 +185,12 @@ pub fn is_host_before_port(host: &str) -> bool {
 
 fn number_up_to(text: &str, max: u32) -> Option<u32> {
     let is_plain = text == "0" || !text.starts_with(['0', '+']);
-    text.parse().ok().filter(|&number| is_plain && number <= max)
+    text.parse()
+        .ok()
+        .filter(|&number| is_plain && number <= max)
 }
 
 fn is_uuid(text: &str) -> bool {
-    text.split('-').map(str::len).eq([8, 4, 4, 4, 12]) && text.bytes().all(|b| b.is_ascii_hexdigit() || b == b'-')
+    text.split('-').map(str::len).eq([8, 4, 4, 4, 12])
+        && text.bytes().all(|b| b.is_ascii_hexdigit() || b == b'-')
 }

@@ -123,8 +123,12 @@ impl Rule {
     pub fn apply(&self, value: &Scalar<'_>) -> Result<(), Violation> {
         match (self, value) {
             (Self::Range(min, max), _) => apply::range(value, min.as_ref(), max.as_ref()),
-            (Self::Length(min, max), Scalar::Text(text)) => apply::length(text.chars().count(), *min, *max),
-            (Self::Length(min, max), Scalar::Bytes(bytes)) => apply::length(bytes.len(), *min, *max),
+            (Self::Length(min, max), Scalar::Text(text)) => {
+                apply::length(text.chars().count(), *min, *max)
+            }
+            (Self::Length(min, max), Scalar::Bytes(bytes)) => {
+                apply::length(bytes.len(), *min, *max)
+            }
             (Self::Pattern(pattern), Scalar::Text(text)) => apply::pattern(text, pattern),
             (Self::Prefix(prefix), Scalar::Text(text)) => apply::prefix(text, prefix),
             (Self::Suffix(suffix), Scalar::Text(text)) => apply::suffix(text, suffix),
@@ -132,10 +136,14 @@ impl Rule {
             (Self::Format(format), Scalar::Text(text)) => apply::format(text, *format),
             (Self::Outside(min, max), _) => apply::outside(value, min.as_ref(), max.as_ref()),
             (Self::FromNow(min, max), Scalar::Timestamp(at)) => apply::from_now(*at, *min, *max),
-            (Self::ByteLength(min, max), Scalar::Text(text)) => apply::byte_length(text, *min, *max),
+            (Self::ByteLength(min, max), Scalar::Text(text)) => {
+                apply::byte_length(text, *min, *max)
+            }
             (Self::Excludes(part), Scalar::Text(text)) => apply::excludes(text, part),
             (Self::Bytes(rule), Scalar::Bytes(bytes)) => apply::bytes(bytes, rule),
-            (Self::Paths(rule), Scalar::Text(text)) => apply::paths(&text.parse().unwrap_or_default(), rule),
+            (Self::Paths(rule), Scalar::Text(text)) => {
+                apply::paths(&text.parse().unwrap_or_default(), rule)
+            }
             (Self::Allow(allowed), _) => apply::allow(value, allowed),
             (Self::Deny(denied), _) => apply::deny(value, denied),
             _ => Ok(()),
@@ -155,7 +163,12 @@ impl fmt::Display for Rule {
             Self::Bytes(rule) => write!(f, "must {rule}"),
             Self::Paths(rule) => write!(f, "must {rule}"),
             Self::OneOf { keys, required } => {
-                write!(f, "{} one of {}", if *required { "exactly" } else { "at most" }, keys.join(", "))
+                write!(
+                    f,
+                    "{} one of {}",
+                    if *required { "exactly" } else { "at most" },
+                    keys.join(", ")
+                )
             }
             Self::Length(Some(min), Some(max)) if min == max => write!(f, "length {min}"),
             Self::Length(min, Some(max)) => write!(f, "length {} to {max}", min.unwrap_or(0)),

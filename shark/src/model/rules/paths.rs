@@ -17,7 +17,9 @@ pub enum PathsRule {
 impl PathsRule {
     pub fn holds(&self, mask: &FieldMask) -> bool {
         let is_under = |path: &str, roots: &str| {
-            let mut rests = roots.split_terminator(',').filter_map(|root| path.strip_prefix(root));
+            let mut rests = roots
+                .split_terminator(',')
+                .filter_map(|root| path.strip_prefix(root));
             rests.any(|rest| rest.is_empty() || rest.starts_with('.'))
         };
         match self {

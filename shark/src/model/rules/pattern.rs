@@ -23,7 +23,11 @@ pub struct Pattern {
 
 impl Pattern {
     pub const fn new(source: Name) -> Self {
-        Self { source, compile, compiled: OnceLock::new() }
+        Self {
+            source,
+            compile,
+            compiled: OnceLock::new(),
+        }
     }
 
     /// A pattern in RE2's syntax, which protovalidate's are in.
@@ -54,18 +58,30 @@ fn compile(source: &str) -> Result<Matcher, String> {
     let invalid = |error: &dyn std::error::Error| {
         // The lines before the last draw the pattern.
         let error = error.to_string();
-        let cause = error.lines().last().unwrap_or_default().trim_start_matches("error: ");
+        let cause = error
+            .lines()
+            .last()
+            .unwrap_or_default()
+            .trim_start_matches("error: ");
         format!("/{source}/ is not a valid regular expression: {cause}")
     };
     let parsed = regex_syntax::parse(source).map_err(|error| invalid(&error))?;
-    let config = NFA::config().which_captures(WhichCaptures::Implicit).nfa_size_limit(Some(LARGEST_AUTOMATON));
-    let automaton = NFA::compiler().configure(config).build_from_hir(&parsed).map_err(|error| invalid(&error))?;
-    let short = BoundedBacktracker::new_from_nfa(automaton.clone()).map_err(|error| invalid(&error))?;
+    let config = NFA::config()
+        .which_captures(WhichCaptures::Implicit)
+        .nfa_size_limit(Some(LARGEST_AUTOMATON));
+    let automaton = NFA::compiler()
+        .configure(config)
+        .build_from_hir(&parsed)
+        .map_err(|error| invalid(&error))?;
+    let short =
+        BoundedBacktracker::new_from_nfa(automaton.clone()).map_err(|error| invalid(&error))?;
     let long = PikeVM::new_from_nfa(automaton).map_err(|error| invalid(&error))?;
     let blank = (short.create_cache(), long.create_cache());
     let caches = Pool::new(move || blank.clone());
     Ok(Arc::new(move |text| {
         let (for_short, for_long) = &mut *caches.get();
-        short.try_is_match(for_short, text).unwrap_or_else(|_| long.is_match(for_long, text))
+        short
+            .try_is_match(for_short, text)
+            .unwrap_or_else(|_| long.is_match(for_long, text))
     }))
 }

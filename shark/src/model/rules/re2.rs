@@ -6,7 +6,10 @@
 use std::fmt::Write;
 
 pub fn to_rust(pattern: &str) -> String {
-    let mut translator = Translator { rest: pattern, out: String::with_capacity(pattern.len()) };
+    let mut translator = Translator {
+        rest: pattern,
+        out: String::with_capacity(pattern.len()),
+    };
     while let Some(c) = translator.next() {
         match c {
             '\\' if translator.eat("Q") => translator.quoted(),
@@ -66,7 +69,9 @@ impl Translator<'_> {
     }
 
     fn eat(&mut self, text: &str) -> bool {
-        let Some(rest) = self.rest.strip_prefix(text) else { return false };
+        let Some(rest) = self.rest.strip_prefix(text) else {
+            return false;
+        };
         self.rest = rest;
         true
     }
@@ -96,7 +101,8 @@ impl Translator<'_> {
     /// After `{`.
     fn brace(&mut self) {
         let is_number = |text: &str| {
-            text.bytes().all(|byte| byte.is_ascii_digit()) && (text == "0" || text.starts_with(|c| c != '0'))
+            text.bytes().all(|byte| byte.is_ascii_digit())
+                && (text == "0" || text.starts_with(|c| c != '0'))
         };
         let inside = self.rest.split_once('}').map_or("", |(inside, _)| inside);
         let (least, most) = inside.split_once(',').unwrap_or((inside, ""));
@@ -109,10 +115,19 @@ impl Translator<'_> {
 
     /// After a backslash. What RE2 refuses is copied, for Rust's parser to judge.
     fn escape(&mut self) {
-        let octal_digits = self.rest.chars().take(3).take_while(|c| c.is_digit(8)).count();
+        let octal_digits = self
+            .rest
+            .chars()
+            .take(3)
+            .take_while(|c| c.is_digit(8))
+            .count();
         if octal_digits > 1 || self.rest.starts_with('0') {
             let (digits, rest) = self.rest.split_at(octal_digits);
-            let _ = write!(self.out, r"\x{{{:x}}}", u32::from_str_radix(digits, 8).unwrap_or(0));
+            let _ = write!(
+                self.out,
+                r"\x{{{:x}}}",
+                u32::from_str_radix(digits, 8).unwrap_or(0)
+            );
             self.rest = rest;
             return;
         }
@@ -124,12 +139,18 @@ impl Translator<'_> {
                 let _ = write!(self.out, r"[{negation}\p{{Cc}}\p{{Cf}}\p{{Co}}]");
             }
             Some(letter @ ('p' | 'P')) if self.eat("{^") => {
-                self.out.push_str(if letter == 'p' { r"\P{" } else { r"\p{" });
+                self.out
+                    .push_str(if letter == 'p' { r"\P{" } else { r"\p{" });
                 self.copy(self.rest.find('}').map_or(0, |end| end + 1));
             }
             Some(letter @ ('p' | 'P' | 'x')) => {
                 self.out.extend(['\\', letter]);
-                let short = self.rest.chars().take(if letter == 'x' { 2 } else { 1 }).map(char::len_utf8).sum();
+                let short = self
+                    .rest
+                    .chars()
+                    .take(if letter == 'x' { 2 } else { 1 })
+                    .map(char::len_utf8)
+                    .sum();
                 let long = self.rest.find('}').filter(|_| self.rest.starts_with('{'));
                 self.copy(long.map_or(short, |end| end + 1));
             }
@@ -150,7 +171,11 @@ impl Translator<'_> {
                 return self.out.push(']');
             }
             is_first = false;
-            if let Some(length) = self.rest.strip_prefix("[:").and_then(|name| name.find(":]")) {
+            if let Some(length) = self
+                .rest
+                .strip_prefix("[:")
+                .and_then(|name| name.find(":]"))
+            {
                 self.copy(length + "[::]".len());
                 continue;
             }

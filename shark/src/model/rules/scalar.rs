@@ -30,7 +30,10 @@ impl<'a> Scalar<'a> {
             match &node.value {
                 Value::List(items) => items.iter().for_each(|item| write(out, item)),
                 Value::Table(entries) => {
-                    let mut sorted: Vec<_> = entries.iter().filter(|entry| !entry.node.is_null()).collect();
+                    let mut sorted: Vec<_> = entries
+                        .iter()
+                        .filter(|entry| !entry.node.is_null())
+                        .collect();
                     sorted.sort_by_key(|&entry| &entry.key);
                     for entry in sorted {
                         write_key(out, &entry.key);

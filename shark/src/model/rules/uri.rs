@@ -3,18 +3,25 @@
 use std::net::Ipv6Addr;
 
 pub fn is_uri(text: &str) -> bool {
-    text.split_once(':').is_some_and(|(scheme, rest)| is_scheme(scheme) && is_after_scheme(rest))
+    text.split_once(':')
+        .is_some_and(|(scheme, rest)| is_scheme(scheme) && is_after_scheme(rest))
 }
 
 pub fn is_uri_ref(text: &str) -> bool {
     // A colon in the first segment of a relative path would end a scheme.
     let first_segment = text.split(['/', '?', '#']).next().unwrap_or_default();
-    if first_segment.contains(':') { is_uri(text) } else { is_after_scheme(text) }
+    if first_segment.contains(':') {
+        is_uri(text)
+    } else {
+        is_after_scheme(text)
+    }
 }
 
 fn is_scheme(text: &str) -> bool {
     text.starts_with(|c: char| c.is_ascii_alphabetic())
-        && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte))
+        && text
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte))
 }
 
 fn is_after_scheme(text: &str) -> bool {
@@ -24,7 +31,10 @@ fn is_after_scheme(text: &str) -> bool {
         Some(rest) => rest.split_once('/').unwrap_or((rest, "")),
         None => ("", text),
     };
-    is_authority(authority) && [path, query, fragment].iter().all(|part| decoded(part, ":@/?").is_some())
+    is_authority(authority)
+        && [path, query, fragment]
+            .iter()
+            .all(|part| decoded(part, ":@/?").is_some())
 }
 
 fn is_authority(text: &str) -> bool {
@@ -33,7 +43,10 @@ fn is_authority(text: &str) -> bool {
         Some((host, port)) if !text.ends_with(']') => (host, port),
         _ => (text, ""),
     };
-    let is_host = match host.strip_prefix('[').and_then(|host| host.strip_suffix(']')) {
+    let is_host = match host
+        .strip_prefix('[')
+        .and_then(|host| host.strip_suffix(']'))
+    {
         Some(literal) => is_ip_literal(literal),
         None => is_utf8_name(host),
     };
@@ -42,11 +55,18 @@ fn is_authority(text: &str) -> bool {
 
 fn is_ip_literal(text: &str) -> bool {
     if let Some((version, address)) = text.strip_prefix('v').and_then(|rest| rest.split_once('.')) {
-        let is_version = !version.is_empty() && version.bytes().all(|byte| byte.is_ascii_hexdigit());
-        return is_version && !address.is_empty() && !address.contains('%') && decoded(address, ":").is_some();
+        let is_version =
+            !version.is_empty() && version.bytes().all(|byte| byte.is_ascii_hexdigit());
+        return is_version
+            && !address.is_empty()
+            && !address.contains('%')
+            && decoded(address, ":").is_some();
     }
     let (address, zone) = text.split_once("%25").unwrap_or((text, "none"));
-    address.parse::<Ipv6Addr>().is_ok() && !zone.is_empty() && !zone.contains(is_sub_delimiter) && is_utf8_name(zone)
+    address.parse::<Ipv6Addr>().is_ok()
+        && !zone.is_empty()
+        && !zone.contains(is_sub_delimiter)
+        && is_utf8_name(zone)
 }
 
 fn is_utf8_name(text: &str) -> bool {
@@ -63,7 +83,11 @@ fn decoded(text: &str, also: &str) -> Option<Vec<u8>> {
     while let Some(c) = chars.next() {
         if c == '%' {
             bytes.push((chars.next()?.to_digit(16)? * 16 + chars.next()?.to_digit(16)?) as u8);
-        } else if c.is_ascii_alphanumeric() || "-._~".contains(c) || is_sub_delimiter(c) || also.contains(c) {
+        } else if c.is_ascii_alphanumeric()
+            || "-._~".contains(c)
+            || is_sub_delimiter(c)
+            || also.contains(c)
+        {
             bytes.push(c as u8);
         } else {
             return None;

@@ -81,7 +81,11 @@ impl Violation {
     }
 
     #[cold]
-    pub(crate) fn about(subject: &'static str, shown: &dyn Display, complaint: fmt::Arguments<'_>) -> Self {
+    pub(crate) fn about(
+        subject: &'static str,
+        shown: &dyn Display,
+        complaint: fmt::Arguments<'_>,
+    ) -> Self {
         let mut violation = Self::new(complaint);
         violation.0.subject = Some((subject, Some(shown.to_string())));
         violation
@@ -126,7 +130,13 @@ impl Violation {
     /// Takes `secret` out of the violation: as its value, as map keys in its path, and wherever a
     /// custom rule has quoted it.
     pub(crate) fn hide(&mut self, secret: Option<&Node<'_>>) {
-        let Detail { subject, complaint, path, map_keys, .. } = &mut *self.0;
+        let Detail {
+            subject,
+            complaint,
+            path,
+            map_keys,
+            ..
+        } = &mut *self.0;
         match (subject, secret) {
             (Some((_, shown)), _) => *shown = None,
             (None, Some(secret)) => scrub(complaint, secret),
@@ -143,7 +153,9 @@ impl Violation {
 fn scrub(message: &mut String, secret: &Node<'_>) {
     let spellings = match &secret.value {
         Value::List(items) => return items.iter().for_each(|item| scrub(message, item)),
-        Value::Table(entries) => return entries.iter().for_each(|entry| scrub(message, &entry.node)),
+        Value::Table(entries) => {
+            return entries.iter().for_each(|entry| scrub(message, &entry.node));
+        }
         Value::Text(text) => [text.escape_debug().to_string(), text.to_string()],
         _ => [secret.to_inline(), String::new()],
     };
@@ -161,7 +173,10 @@ impl<E: Display> From<E> for Violation {
 
 impl fmt::Debug for Violation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Violation").field("path", &self.0.path.to_string()).field("message", &self.message()).finish()
+        f.debug_struct("Violation")
+            .field("path", &self.0.path.to_string())
+            .field("message", &self.message())
+            .finish()
     }
 }
 
@@ -243,7 +258,9 @@ impl Violations {
     pub(crate) fn hide<'a>(&mut self, mark: Mark, secret: impl FnOnce() -> Option<Node<'a>>) {
         if self.found.len() > mark.0 {
             let secret = secret();
-            self.since(mark).iter_mut().for_each(|violation| violation.hide(secret.as_ref()));
+            self.since(mark)
+                .iter_mut()
+                .for_each(|violation| violation.hide(secret.as_ref()));
         }
     }
 
@@ -259,6 +276,8 @@ impl Violations {
 
     #[cold]
     fn prepend(&mut self, mark: Mark, step: &Step) {
-        self.since(mark).iter_mut().for_each(|violation| violation.0.path.0.insert(0, step.clone()));
+        self.since(mark)
+            .iter_mut()
+            .for_each(|violation| violation.0.path.0.insert(0, step.clone()));
     }
 }

@@ -12,8 +12,13 @@ use crate::model::types::Any;
 #[derive(Clone, Copy)]
 pub enum Tagging {
     External,
-    Internal { tag: &'static str },
-    Adjacent { tag: &'static str, content: &'static str },
+    Internal {
+        tag: &'static str,
+    },
+    Adjacent {
+        tag: &'static str,
+        content: &'static str,
+    },
 }
 
 /// Describes a variant's content, as a field named after the variant.
@@ -33,7 +38,16 @@ pub struct Variant {
 
 impl Variant {
     pub const fn new(name: &'static str, doc: &'static str) -> Self {
-        Self { name, aliases: &[], doc, deprecated: None, number: None, untagged: false, other: false, payload: None }
+        Self {
+            name,
+            aliases: &[],
+            doc,
+            deprecated: None,
+            number: None,
+            untagged: false,
+            other: false,
+            payload: None,
+        }
     }
 
     fn value(&self) -> EnumValue {
@@ -50,9 +64,21 @@ impl Variant {
     fn content(&self, builder: &mut Builder) -> Option<Field> {
         let mut holder = Declaration::default();
         self.payload?(builder, &mut holder);
-        let Member::Field(field) = holder.members.pop()? else { return None };
-        let EnumValue { aliases, doc, deprecated, .. } = self.value();
-        Some(Field { aliases, doc, deprecated, ..*field })
+        let Member::Field(field) = holder.members.pop()? else {
+            return None;
+        };
+        let EnumValue {
+            aliases,
+            doc,
+            deprecated,
+            ..
+        } = self.value();
+        Some(Field {
+            aliases,
+            doc,
+            deprecated,
+            ..*field
+        })
     }
 }
 
@@ -80,7 +106,10 @@ pub struct Builder {
 impl Builder {
     /// A builder that runs no code of the user's, and so leaves each foreign type opaque.
     pub fn without_asking() -> Self {
-        Self { must_not_ask: true, ..Self::default() }
+        Self {
+            must_not_ask: true,
+            ..Self::default()
+        }
     }
 
     /// Call this before asking a `Deserialize` what it reads.
@@ -110,14 +139,27 @@ impl Builder {
 
     /// Lets an `Any` hold the message `name`. `content` has its keys, and `rules` are those across them.
     pub fn add_packed(&mut self, name: Name, mut content: Declaration, rules: Vec<Rule>) {
-        content.members.insert(0, Member::Field(Box::new(Field::new(Any::TYPE_KEY, Kind::String.into()))));
+        content.members.insert(
+            0,
+            Member::Field(Box::new(Field::new(Any::TYPE_KEY, Kind::String.into()))),
+        );
         let id = self.reserve_table();
         self.define_table(id, content);
-        self.packed.push((name, Type { rules, ..Kind::Table(id).into() }));
+        self.packed.push((
+            name,
+            Type {
+                rules,
+                ..Kind::Table(id).into()
+            },
+        ));
     }
 
     /// The table for a foreign struct, and whether it is still to be defined.
-    pub fn foreign_table(&mut self, rust_name: &'static str, keys: &'static [&'static str]) -> (usize, bool) {
+    pub fn foreign_table(
+        &mut self,
+        rust_name: &'static str,
+        keys: &'static [&'static str],
+    ) -> (usize, bool) {
         if let Some(&id) = find(&self.foreign_tables, (rust_name, keys)) {
             return (id, false);
         }
@@ -163,7 +205,10 @@ impl Builder {
     /// A type that is spelled like its content. Inside itself, it is left to `probe`.
     pub fn newtype(&mut self, id: TypeId, content: fn(&mut Self) -> Type, probe: Probe) -> Type {
         if self.open_newtypes.contains(&id) {
-            return Type::from(Kind::Opaque).lenient(probe).with_rules_in_probe(true).reached(true);
+            return Type::from(Kind::Opaque)
+                .lenient(probe)
+                .with_rules_in_probe(true)
+                .reached(true);
         }
         self.open_newtypes.push(id);
         let ty = content(self);
@@ -172,15 +217,25 @@ impl Builder {
     }
 
     /// The enum `id`: names, a table with a choice, or either of those and its untagged variants.
-    pub fn variants(&mut self, id: TypeId, about: Payload, tagging: Tagging, variants: &[Variant]) -> Type {
+    pub fn variants(
+        &mut self,
+        id: TypeId,
+        about: Payload,
+        tagging: Tagging,
+        variants: &[Variant],
+    ) -> Type {
         if let Some(kind) = find(&self.known, (id, "")) {
             return kind.clone().into();
         }
-        let (untagged, tagged): (Vec<_>, Vec<_>) = variants.iter().copied().partition(|variant| variant.untagged);
+        let (untagged, tagged): (Vec<_>, Vec<_>) = variants
+            .iter()
+            .copied()
+            .partition(|variant| variant.untagged);
         let mut heading = Declaration::default();
         about(self, &mut heading);
-        let (names, tables): (Vec<_>, Vec<_>) =
-            tagged.into_iter().partition(|variant| matches!(tagging, Tagging::External) && variant.payload.is_none());
+        let (names, tables): (Vec<_>, Vec<_>) = tagged
+            .into_iter()
+            .partition(|variant| matches!(tagging, Tagging::External) && variant.payload.is_none());
         let mut forms = Vec::new();
         if !names.is_empty() {
             forms.push(self.names(heading.name.clone(), &names));
@@ -197,12 +252,19 @@ impl Builder {
         }
 
         let either = self.alternatives.len();
-        self.alternatives.push(forms.into_iter().map(Type::from).collect());
+        self.alternatives
+            .push(forms.into_iter().map(Type::from).collect());
         self.known.push(((id, ""), Kind::Either(either)));
         for variant in untagged {
-            let Some(Field { ty, .. }) = variant.content(self) else { continue };
+            let Some(Field { ty, .. }) = variant.content(self) else {
+                continue;
+            };
             // Splicing keeps every list of alternatives free of others, and so of cycles.
-            let types = if let Kind::Either(inner) = ty.kind { self.alternatives[inner].clone() } else { vec![ty] };
+            let types = if let Kind::Either(inner) = ty.kind {
+                self.alternatives[inner].clone()
+            } else {
+                vec![ty]
+            };
             self.alternatives[either].extend(types);
         }
         Kind::Either(either).into()
@@ -210,7 +272,11 @@ impl Builder {
 
     fn names(&mut self, name: Name, variants: &[Variant]) -> Kind {
         let open = variants.iter().any(|variant| variant.other);
-        self.add_enum(Enum { name, open, values: variants.iter().map(Variant::value).collect() })
+        self.add_enum(Enum {
+            name,
+            open,
+            values: variants.iter().map(Variant::value).collect(),
+        })
     }
 
     fn declare_tagged(&mut self, table: &mut Declaration, tagging: Tagging, variants: &[Variant]) {
@@ -218,19 +284,33 @@ impl Builder {
         let (Tagging::Internal { tag } | Tagging::Adjacent { tag, .. }) = tagging else {
             // serde takes exactly one key here, unless the enum is flattened.
             table.deny_unknown = true;
-            return table.oneof(name, true, variants.iter().filter_map(|variant| variant.content(self)));
+            return table.oneof(
+                name,
+                true,
+                variants.iter().filter_map(|variant| variant.content(self)),
+            );
         };
         table.takes_list = true;
         table.field(tag, self.names(name.clone(), variants).into());
         let mut arm = |variant: &Variant| {
-            let member = variant.content(self).map(|Field { ty, doc, .. }| match tagging {
-                Tagging::Adjacent { content, .. } => Member::Field(Box::new(Field { doc, ..Field::new(content, ty) })),
-                _ => Member::Flatten(ty),
-            });
+            let member = variant
+                .content(self)
+                .map(|Field { ty, doc, .. }| match tagging {
+                    Tagging::Adjacent { content, .. } => Member::Field(Box::new(Field {
+                        doc,
+                        ..Field::new(content, ty)
+                    })),
+                    _ => Member::Flatten(ty),
+                });
             (variant.value(), member)
         };
         let arms = variants.iter().map(&mut arm).collect();
-        table.members.push(Member::Choice { name, selector: Selector::Tag(tag.into()), required: true, arms });
+        table.members.push(Member::Choice {
+            name,
+            selector: Selector::Tag(tag.into()),
+            required: true,
+            arms,
+        });
     }
 
     /// The type of a document that has `ty` at `section`.
@@ -260,11 +340,21 @@ impl Builder {
             self.define_table(id, declaration);
         }
         self.packed.sort_by(|a, b| a.0.cmp(&b.0));
-        lower::schema(root, self.declarations, self.enums, self.alternatives, self.needs, self.packed)
+        lower::schema(
+            root,
+            self.declarations,
+            self.enums,
+            self.alternatives,
+            self.needs,
+            self.packed,
+        )
     }
 }
 
 /// The latest entry with `key`.
 fn find<K: PartialEq<Q>, Q, V>(entries: &[(K, V)], key: Q) -> Option<&V> {
-    entries.iter().rfind(|(each, _)| *each == key).map(|(_, value)| value)
+    entries
+        .iter()
+        .rfind(|(each, _)| *each == key)
+        .map(|(_, value)| value)
 }

@@ -20,7 +20,12 @@ pub struct Declaration {
 pub enum Member {
     Field(Box<Field>),
     Flatten(Type),
-    Choice { name: Name, selector: Selector, required: bool, arms: Vec<(EnumValue, Option<Member>)> },
+    Choice {
+        name: Name,
+        selector: Selector,
+        required: bool,
+        arms: Vec<(EnumValue, Option<Member>)>,
+    },
 }
 
 impl Declaration {
@@ -32,7 +37,9 @@ impl Declaration {
             match member {
                 Member::Field(_) => {}
                 Member::Flatten(ty) => types.push(ty),
-                Member::Choice { arms, .. } => members.extend(arms.iter().filter_map(|(_, member)| member.as_ref())),
+                Member::Choice { arms, .. } => {
+                    members.extend(arms.iter().filter_map(|(_, member)| member.as_ref()))
+                }
             }
         }
         types
@@ -59,7 +66,10 @@ impl Declaration {
     }
 
     pub fn field(&mut self, key: impl Into<Name>, ty: Type) -> &mut Field {
-        match self.members.push_mut(Member::Field(Box::new(Field::new(key, ty)))) {
+        match self
+            .members
+            .push_mut(Member::Field(Box::new(Field::new(key, ty))))
+        {
             Member::Field(field) => field,
             _ => unreachable!("a field was just pushed"),
         }
@@ -91,10 +101,24 @@ impl Declaration {
 
     pub fn oneof(&mut self, name: Name, required: bool, fields: impl IntoIterator<Item = Field>) {
         let arm = |field: Field| {
-            let name = EnumValue { name: field.key.clone(), ..EnumValue::default() };
-            (name, Some(Member::Field(Box::new(Field { required: true, ..field }))))
+            let name = EnumValue {
+                name: field.key.clone(),
+                ..EnumValue::default()
+            };
+            (
+                name,
+                Some(Member::Field(Box::new(Field {
+                    required: true,
+                    ..field
+                }))),
+            )
         };
         let arms = fields.into_iter().map(arm).collect();
-        self.members.push(Member::Choice { name, selector: Selector::OneOf, required, arms });
+        self.members.push(Member::Choice {
+            name,
+            selector: Selector::OneOf,
+            required,
+            arms,
+        });
     }
 }

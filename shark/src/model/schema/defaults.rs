@@ -38,9 +38,13 @@ impl Defaults {
         let preset = std::ptr::from_ref(&field.default).addr();
         let mut defaults = self;
         loop {
-            let made = defaults
-                .0
-                .get_or_init(|| Box::new(Made { preset, node: make(&field.default), others: Self::default() }));
+            let made = defaults.0.get_or_init(|| {
+                Box::new(Made {
+                    preset,
+                    node: make(&field.default),
+                    others: Self::default(),
+                })
+            });
             if made.preset == preset {
                 return made.node.as_ref();
             }
@@ -51,7 +55,10 @@ impl Defaults {
 
 impl Field {
     /// What the key is when it is not set, for a template or the docs. `outer` is the default of the table around it.
-    pub fn default_within<'d>(&'d self, outer: Option<&'d Node<'static>>) -> Option<&'d Node<'static>> {
+    pub fn default_within<'d>(
+        &'d self,
+        outer: Option<&'d Node<'static>>,
+    ) -> Option<&'d Node<'static>> {
         self.within(outer, || self.default.get())
     }
 
@@ -91,14 +98,24 @@ impl Field {
 impl Schema {
     /// `default`, with a null for each `None` that would otherwise be read as its key's own default.
     pub fn spell_out(&self, table: Option<&Table>, default: &Node<'static>) -> Node<'static> {
-        let Some(table) = table.filter(|_| default.is_table()) else { return default.clone() };
+        let Some(table) = table.filter(|_| default.is_table()) else {
+            return default.clone();
+        };
         let mut entries = default.entries().to_vec();
-        for field in table.fields.iter().filter(|field| field.arm.is_none() && field.twins.is_empty()) {
+        for field in table
+            .fields
+            .iter()
+            .filter(|field| field.arm.is_none() && field.twins.is_empty())
+        {
             let may_have_default = || table.is_foreign || field.default.evaluate().is_some();
             match entries.iter_mut().find(|entry| entry.key == field.key) {
                 Some(entry) => entry.node = self.spell_out(self.table_of(&field.ty), &entry.node),
                 None if field.ty.optional && may_have_default() => {
-                    entries.push(Entry::new(field.key.clone(), Span::NONE, Value::Null.into()));
+                    entries.push(Entry::new(
+                        field.key.clone(),
+                        Span::NONE,
+                        Value::Null.into(),
+                    ));
                 }
                 None => {}
             }
@@ -110,10 +127,20 @@ impl Schema {
     pub fn may_have_two_defaults(&self) -> bool {
         *self.may_have_two_defaults.get_or_init(|| {
             for outer in &self.tables {
-                for field in outer.fields.iter().filter(|field| field.default.is_declared()) {
-                    let Some(table) = self.table_of(&field.ty) else { continue };
-                    let differs =
-                        |inner: &Field| field.default.get().is_some_and(|default| inner.is_overruled_by(default));
+                for field in outer
+                    .fields
+                    .iter()
+                    .filter(|field| field.default.is_declared())
+                {
+                    let Some(table) = self.table_of(&field.ty) else {
+                        continue;
+                    };
+                    let differs = |inner: &Field| {
+                        field
+                            .default
+                            .get()
+                            .is_some_and(|default| inner.is_overruled_by(default))
+                    };
                     if !outer.is_generated || table.fields.iter().any(differs) {
                         return true;
                     }

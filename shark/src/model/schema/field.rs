@@ -74,11 +74,17 @@ pub struct Preset {
 
 impl Preset {
     pub fn fixed(node: Node<'static>) -> Self {
-        Self { make: None, value: OnceLock::from(Some(Box::new(node))) }
+        Self {
+            make: None,
+            value: OnceLock::from(Some(Box::new(node))),
+        }
     }
 
     fn lazy(make: fn() -> Node<'static>) -> Self {
-        Self { make: Some(make), value: OnceLock::new() }
+        Self {
+            make: Some(make),
+            value: OnceLock::new(),
+        }
     }
 
     /// Whether there is a value, even one that is `None` or cannot be written.
@@ -99,12 +105,16 @@ impl Preset {
 
     /// The value for a template, the docs or a help text. It is made once, so a load must not use it.
     pub fn get(&self) -> Option<&Node<'static>> {
-        self.value.get_or_init(|| self.evaluate_for_reading().map(Box::new)).as_deref()
+        self.value
+            .get_or_init(|| self.evaluate_for_reading().map(Box::new))
+            .as_deref()
     }
 
     /// The value as it is now. A function that panics has none.
     pub fn evaluate(&self) -> Option<Node<'static>> {
-        let Some(make) = self.make else { return self.value.get()?.as_deref().cloned() };
+        let Some(make) = self.make else {
+            return self.value.get()?.as_deref().cloned();
+        };
         let mut node = std::panic::catch_unwind(make).ok()?;
         node.drop_nulls();
         (node.drop_gaps() && !node.is_null()).then_some(node)
@@ -145,7 +155,9 @@ impl Field {
 
     /// The key in protobuf's JSON: `maxAge` for `max_age`, unless the schema names another.
     pub fn json_key(&self) -> Cow<'_, str> {
-        self.json_key.as_deref().map_or_else(|| lower_camel_case(&self.key).into(), Cow::Borrowed)
+        self.json_key
+            .as_deref()
+            .map_or_else(|| lower_camel_case(&self.key).into(), Cow::Borrowed)
     }
 
     /// The value that a template shows.

@@ -8,11 +8,19 @@ pub struct FieldSet {
 impl FieldSet {
     #[inline]
     pub fn insert(&mut self, position: usize) {
-        if position < 128 { self.first |= 1 << position } else { self.others.push(position) }
+        if position < 128 {
+            self.first |= 1 << position
+        } else {
+            self.others.push(position)
+        }
     }
 
     #[inline]
     pub fn contains(&self, position: usize) -> bool {
-        if position < 128 { self.first >> position & 1 == 1 } else { self.others.contains(&position) }
+        if position < 128 {
+            self.first >> position & 1 == 1
+        } else {
+            self.others.contains(&position)
+        }
     }
 }

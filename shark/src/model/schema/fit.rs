@@ -13,25 +13,38 @@ impl Schema {
     pub fn check_fit(&self, rule: &Rule, ty: &Type) -> Result<(), String> {
         let needs = |fits: bool, what: &str| match fits {
             true => Ok(()),
-            false => Err(format!("`{}` applies to {what}, but this is {}", rule.name(), self.type_name(ty))),
+            false => Err(format!(
+                "`{}` applies to {what}, but this is {}",
+                rule.name(),
+                self.type_name(ty)
+            )),
         };
         let is_string = matches!(ty.kind, Kind::String);
         match rule {
             Rule::Range(min, max) | Rule::Outside(min, max) => {
-                let ordered =
-                    matches!(ty.kind, Kind::Int(_) | Kind::F32 | Kind::F64 | Kind::Duration | Kind::Timestamp);
+                let ordered = matches!(
+                    ty.kind,
+                    Kind::Int(_) | Kind::F32 | Kind::F64 | Kind::Duration | Kind::Timestamp
+                );
                 needs(ordered, "numbers, durations and timestamps")?;
-                [min, max].into_iter().filter_map(end).try_for_each(|bound| self.check_comparable(bound, ty))?;
+                [min, max]
+                    .into_iter()
+                    .filter_map(end)
+                    .try_for_each(|bound| self.check_comparable(bound, ty))?;
                 check_not_empty(min, max)
             }
-            Rule::Length(Some(min), Some(max)) if min > max => Err(format!("no length is >= {min} and <= {max}")),
+            Rule::Length(Some(min), Some(max)) if min > max => {
+                Err(format!("no length is >= {min} and <= {max}"))
+            }
             Rule::Length(..) => {
-                let measured = matches!(ty.kind, Kind::String | Kind::Bytes | Kind::List(_) | Kind::Map(..));
+                let measured = matches!(
+                    ty.kind,
+                    Kind::String | Kind::Bytes | Kind::List(_) | Kind::Map(..)
+                );
                 needs(measured, "strings, bytes, lists and maps")
             }
-            Rule::Pattern(pattern) => {
-                needs(is_string, "strings").and(pattern.is_match("").map(drop).map_err(str::to_owned))
-            }
+            Rule::Pattern(pattern) => needs(is_string, "strings")
+                .and(pattern.is_match("").map(drop).map_err(str::to_owned)),
             Rule::Prefix(_)
             | Rule::Suffix(_)
             | Rule::Contains(_)
@@ -39,14 +52,19 @@ impl Schema {
             | Rule::Format(_)
             | Rule::ByteLength(..) => needs(is_string, "strings"),
             Rule::FromNow(..) => needs(matches!(ty.kind, Kind::Timestamp), "timestamps"),
-            Rule::Bytes(BytesRule::Pattern(pattern)) if let Err(why) = pattern.is_match("") => Err(why.to_owned()),
+            Rule::Bytes(BytesRule::Pattern(pattern)) if let Err(why) = pattern.is_match("") => {
+                Err(why.to_owned())
+            }
             Rule::Bytes(_) => needs(matches!(ty.kind, Kind::Bytes), "bytes"),
             Rule::Paths(_) => needs(ty.is_field_mask(), "field masks"),
             Rule::OneOf { .. } => needs(matches!(ty.kind, Kind::Table(_)), "tables"),
             Rule::Allow(values) | Rule::Deny(values) => {
-                let is_listed = matches!(ty.kind, Kind::Any) || (ty.is_scalar() && !matches!(ty.kind, Kind::Parsed(_)));
+                let is_listed = matches!(ty.kind, Kind::Any)
+                    || (ty.is_scalar() && !matches!(ty.kind, Kind::Parsed(_)));
                 needs(is_listed, "strings, enums, numbers and booleans")?;
-                values.iter().try_for_each(|value| self.check_comparable(value, ty))
+                values
+                    .iter()
+                    .try_for_each(|value| self.check_comparable(value, ty))
             }
             Rule::Unique => needs(matches!(ty.kind, Kind::List(_)), "lists"),
             Rule::Cel(_) | Rule::Custom(..) => Ok(()),
@@ -61,7 +79,10 @@ impl Schema {
             (Scalar::Text(name), Kind::Enum(id)) => {
                 let mut names = self.enumeration(*id).names();
                 let known = alternatives(names.clone().map(quoted));
-                names.any(|known| known == name).then_some(()).ok_or_else(|| format!("{value} is not {known}"))
+                names
+                    .any(|known| known == name)
+                    .then_some(())
+                    .ok_or_else(|| format!("{value} is not {known}"))
             }
             (Scalar::Number(_), Kind::Int(_) | Kind::F32 | Kind::F64)
             | (Scalar::Bool(_), Kind::Bool)
@@ -69,7 +90,10 @@ impl Schema {
             | (Scalar::Bytes(_), Kind::Bytes)
             | (Scalar::Duration(_), Kind::Duration)
             | (Scalar::Timestamp(_), Kind::Timestamp) => Ok(()),
-            _ => Err(format!("{value} cannot be compared with {}", self.type_name(ty))),
+            _ => Err(format!(
+                "{value} cannot be compared with {}",
+                self.type_name(ty)
+            )),
         }
     }
 }
@@ -81,11 +105,20 @@ fn end<T>(bound: &Bound<T>) -> Option<&T> {
     }
 }
 
-fn check_not_empty(min: &Bound<Scalar<'static>>, max: &Bound<Scalar<'static>>) -> Result<(), String> {
+fn check_not_empty(
+    min: &Bound<Scalar<'static>>,
+    max: &Bound<Scalar<'static>>,
+) -> Result<(), String> {
     let closed = matches!((min, max), (Included(_), Included(_)));
-    match end(min).zip(end(max)).and_then(|(min, max)| min.partial_cmp(max)) {
+    match end(min)
+        .zip(end(max))
+        .and_then(|(min, max)| min.partial_cmp(max))
+    {
         None | Some(Ordering::Less) => Ok(()),
         Some(Ordering::Equal) if closed => Ok(()),
-        Some(_) => Err(format!("no value is {}", Rule::Range(min.clone(), max.clone()))),
+        Some(_) => Err(format!(
+            "no value is {}",
+            Rule::Range(min.clone(), max.clone())
+        )),
     }
 }

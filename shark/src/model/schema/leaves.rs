@@ -21,16 +21,25 @@ pub struct Leaf<'s> {
 
 impl Leaf<'_> {
     pub fn path(&self) -> Path {
-        Path(self.route.iter().map(|(_, field)| Step::Key(field.key.to_string())).collect())
+        Path(
+            self.route
+                .iter()
+                .map(|(_, field)| Step::Key(field.key.to_string()))
+                .collect(),
+        )
     }
 
     /// What an empty load gives.
     pub fn default(&self) -> Option<&Node<'static>> {
-        self.route.iter().fold(None, |outer, (_, field)| field.default_within(outer))
+        self.route
+            .iter()
+            .fold(None, |outer, (_, field)| field.default_within(outer))
     }
 
     pub fn is_in_secret(&self) -> bool {
-        self.route.iter().any(|(_, field)| field.ty.secret || field.ty.veiled)
+        self.route
+            .iter()
+            .any(|(_, field)| field.ty.secret || field.ty.veiled)
     }
 }
 
@@ -45,34 +54,64 @@ impl Schema {
         let mut leaves = Vec::new();
         let roots = self.tables_of(self.root()).into_iter();
         let is_untagged = matches!(self.root().kind, Kind::Either(_));
-        let mut queue: VecDeque<_> =
-            roots.map(|id| (Vec::<usize>::new(), Vec::new(), self.table(id), is_untagged)).collect();
+        let mut queue: VecDeque<_> = roots
+            .map(|id| (Vec::<usize>::new(), Vec::new(), self.table(id), is_untagged))
+            .collect();
         while let Some((order, route, table, is_alternative)) = queue.pop_front() {
-            for (position, field) in table.fields.iter().enumerate().filter(|(_, field)| !field.ignored) {
-                let (order, route) = ([&order[..], &[position]].concat(), [&route[..], &[(table, field)]].concat());
-                let is_alternative = is_alternative || table.positions(&field.key).next() != Some(position);
+            for (position, field) in table
+                .fields
+                .iter()
+                .enumerate()
+                .filter(|(_, field)| !field.ignored)
+            {
+                let (order, route) = (
+                    [&order[..], &[position]].concat(),
+                    [&route[..], &[(table, field)]].concat(),
+                );
+                let is_alternative =
+                    is_alternative || table.positions(&field.key).next() != Some(position);
                 let is_untagged = matches!(field.ty.kind, Kind::Either(_));
                 let has_room = leaves.len() + queue.len() < BUDGET;
                 let may_open = has_room && !is_whole(&field.ty) && !field.ty.is_lenient();
                 let mut is_leaf = true;
-                for inner in self.tables_of(&field.ty).into_iter().map(|id| self.table(id)) {
+                for inner in self
+                    .tables_of(&field.ty)
+                    .into_iter()
+                    .map(|id| self.table(id))
+                {
                     if may_open
                         && !inner.fields.is_empty()
                         && route.iter().all(|(outer, _)| !std::ptr::eq(*outer, inner))
                     {
-                        queue.push_back((order.clone(), route.clone(), inner, is_alternative || is_untagged));
+                        queue.push_back((
+                            order.clone(),
+                            route.clone(),
+                            inner,
+                            is_alternative || is_untagged,
+                        ));
                         is_leaf = is_untagged;
                     }
                 }
                 if is_leaf {
-                    leaves.push((order, Leaf { route, field, is_alternative }));
+                    leaves.push((
+                        order,
+                        Leaf {
+                            route,
+                            field,
+                            is_alternative,
+                        },
+                    ));
                 }
             }
         }
         leaves.sort_by(|(a, _), (b, _)| a.cmp(b));
         let mut leaves: Vec<_> = leaves.into_iter().map(|(_, leaf)| leaf).collect();
         if leaves.iter().any(|leaf| leaf.is_alternative) {
-            let mut paths: HashSet<_> = leaves.iter().filter(|leaf| !leaf.is_alternative).map(Leaf::path).collect();
+            let mut paths: HashSet<_> = leaves
+                .iter()
+                .filter(|leaf| !leaf.is_alternative)
+                .map(Leaf::path)
+                .collect();
             leaves.retain(|leaf| !leaf.is_alternative || paths.insert(leaf.path()));
         }
         leaves

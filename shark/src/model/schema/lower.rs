@@ -2,7 +2,10 @@
 
 use super::declaration::{Declaration, Member};
 use super::table::by_length;
-use super::{Arm, Choice, Enum, EnumValue, Field, Kind, Needs, Schema, Selector, Spelling, Table, Trials, Type};
+use super::{
+    Arm, Choice, Enum, EnumValue, Field, Kind, Needs, Schema, Selector, Spelling, Table, Trials,
+    Type,
+};
 use crate::model::rules::{Name, Rule};
 use crate::model::tree::Detail;
 
@@ -15,13 +18,20 @@ pub(super) fn schema(
     packed: Vec<(Name, Type)>,
 ) -> Schema {
     hide_computed_defaults(&mut declarations, &alternatives);
-    let tables: Vec<_> = (0..declarations.len()).map(|id| table(&declarations, &alternatives, id)).collect();
+    let tables: Vec<_> = (0..declarations.len())
+        .map(|id| table(&declarations, &alternatives, id))
+        .collect();
     let is_plain = is_plain(&declarations, &enums, &root);
     let has_part = |test: &dyn Fn(&Type) -> bool| {
-        tables.iter().flat_map(Table::types).chain([&root]).any(|ty| ty.any_part(&alternatives, test))
+        tables
+            .iter()
+            .flat_map(Table::types)
+            .chain([&root])
+            .any(|ty| ty.any_part(&alternatives, test))
     };
     let has_readers = has_part(&|part| part.reader.is_some());
-    needs.folders = has_readers || has_part(&|part| part.spelling == Spelling::Path || matches!(part.kind, Kind::Any));
+    needs.folders = has_readers
+        || has_part(&|part| part.spelling == Spelling::Path || matches!(part.kind, Kind::Any));
     if has_readers {
         needs.sightings = Detail::Everything;
     } else if has_part(&|part| !part.rust_name.is_empty()) {
@@ -59,12 +69,18 @@ pub(super) fn schema(
 /// The default of a table has those of its fields in it, so it is not shown if one of them is computed.
 fn hide_computed_defaults(declarations: &mut [Declaration], alternatives: &[Vec<Type>]) {
     let mut has_computed = vec![false; declarations.len()];
-    let mut has_changed =
-        declarations.iter_mut().flat_map(Declaration::fields_mut).any(|field| field.has_computed_default);
+    let mut has_changed = declarations
+        .iter_mut()
+        .flat_map(Declaration::fields_mut)
+        .any(|field| field.has_computed_default);
     while std::mem::take(&mut has_changed) {
         for (id, declaration) in declarations.iter_mut().enumerate() {
-            let leads_to_one =
-                |ty: &Type| ty.any_part(alternatives, &|part| matches!(part.kind, Kind::Table(id) if has_computed[id]));
+            let leads_to_one = |ty: &Type| {
+                ty.any_part(
+                    alternatives,
+                    &|part| matches!(part.kind, Kind::Table(id) if has_computed[id]),
+                )
+            };
             let mut has_one = declaration.flattened().into_iter().any(leads_to_one);
             for field in declaration.fields_mut() {
                 if field.has_computed_default || leads_to_one(&field.ty) {
@@ -84,7 +100,9 @@ fn find_respelled(schema: &mut Schema) {
         for id in (0..schema.tables.len()).rev() {
             let table = &schema.tables[id];
             let has_alias = table.fields.iter().any(|field| !field.aliases.is_empty());
-            if !schema.respelled_below[id] && (has_alias || table.types().any(|ty| schema.respells_keys(ty))) {
+            if !schema.respelled_below[id]
+                && (has_alias || table.types().any(|ty| schema.respells_keys(ty)))
+            {
                 schema.respelled_below[id] = true;
                 has_changed = true;
             }
@@ -102,11 +120,16 @@ fn is_plain(declarations: &[Declaration], enums: &[Enum], root: &Type) -> bool {
                 || matches!(part.kind, Kind::Any | Kind::Either(_) | Kind::Opaque)
         })
     };
-    let is_plain =
-        |member: &Member| matches!(member, Member::Field(field) if field.deprecated.is_none() && is_known(&field.ty));
+    let is_plain = |member: &Member| matches!(member, Member::Field(field) if field.deprecated.is_none() && is_known(&field.ty));
     is_known(root)
-        && declarations.iter().flat_map(|declaration| &declaration.members).all(is_plain)
-        && enums.iter().flat_map(|names| &names.values).all(|value| value.deprecated.is_none())
+        && declarations
+            .iter()
+            .flat_map(|declaration| &declaration.members)
+            .all(is_plain)
+        && enums
+            .iter()
+            .flat_map(|names| &names.values)
+            .all(|value| value.deprecated.is_none())
 }
 
 fn table(declarations: &[Declaration], alternatives: &[Vec<Type>], id: usize) -> Table {
@@ -120,15 +143,27 @@ fn table(declarations: &[Declaration], alternatives: &[Vec<Type>], id: usize) ->
         is_generated: declaration.is_generated,
         ..Table::default()
     };
-    let mut layout = Layout { declarations, alternatives, table, open: Vec::new() };
+    let mut layout = Layout {
+        declarations,
+        alternatives,
+        table,
+        open: Vec::new(),
+    };
     layout.inline(id, Place::default());
 
     let mut table = layout.table;
     table.has_required_by_rule = table.fields.iter().any(|field| field.ty.required_by_rule);
     for (position, field) in table.fields.iter().enumerate() {
-        table.index.extend([&field.key].into_iter().chain(&field.aliases).map(|name| (name.clone(), position)));
+        table.index.extend(
+            [&field.key]
+                .into_iter()
+                .chain(&field.aliases)
+                .map(|name| (name.clone(), position)),
+        );
     }
-    table.index.sort_by(|a, b| by_length(&a.0).cmp(&by_length(&b.0)));
+    table
+        .index
+        .sort_by(|a, b| by_length(&a.0).cmp(&by_length(&b.0)));
     table
 }
 
@@ -174,7 +209,10 @@ impl Layout<'_> {
         let declaration = &self.declarations[id];
         let choice = self.choice(&declaration.name, Selector::Fit, false, place);
         self.arm(choice, EnumValue::default(), place, |layout, place| {
-            declaration.members.iter().for_each(|member| layout.member(member, place));
+            declaration
+                .members
+                .iter()
+                .for_each(|member| layout.member(member, place));
         });
     }
 
@@ -190,14 +228,26 @@ impl Layout<'_> {
                 if place.is_foreign {
                     self.table.unreached.push(self.table.fields.len());
                 }
-                self.table.fields.push(Field { arm: place.arm, ty, ..(**field).clone() });
+                self.table.fields.push(Field {
+                    arm: place.arm,
+                    ty,
+                    ..(**field).clone()
+                });
             }
             Member::Flatten(ty) => self.flatten(ty, place),
-            Member::Choice { name, selector, required, arms } => {
-                let choice = self.choice(name, selector.clone(), *required && !place.optional, place);
+            Member::Choice {
+                name,
+                selector,
+                required,
+                arms,
+            } => {
+                let choice =
+                    self.choice(name, selector.clone(), *required && !place.optional, place);
                 for (name, member) in arms {
                     self.arm(choice, name.clone(), place, |layout, place| {
-                        member.iter().for_each(|member| layout.member(member, place));
+                        member
+                            .iter()
+                            .for_each(|member| layout.member(member, place));
                     });
                 }
             }
@@ -224,25 +274,33 @@ impl Layout<'_> {
                     veiled: value.veiled || place.veiled,
                     ..(**value).clone()
                 };
-                self.table.rest.push((place.arm, Type::map((**key).clone(), value)));
+                self.table
+                    .rest
+                    .push((place.arm, Type::map((**key).clone(), value)));
             }
             Kind::Either(id) => self.flatten_either(*id, place),
             _ => self.take_any_key(ty, place),
         }
         if ty.rules.iter().any(|rule| matches!(rule, Rule::Custom(..))) {
-            self.table.flattened_rules.push((start..self.table.fields.len(), ty.rules.clone()));
+            self.table
+                .flattened_rules
+                .push((start..self.table.fields.len(), ty.rules.clone()));
         }
     }
 
     fn flatten_either(&mut self, id: usize, place: Place) {
         let alternatives = self.alternatives[id].iter();
-        let tables: Vec<_> = alternatives.filter(|ty| !ty.is_scalar() && ty.item(0).is_none()).collect();
+        let tables: Vec<_> = alternatives
+            .filter(|ty| !ty.is_scalar() && ty.item(0).is_none())
+            .collect();
         if let [only] = tables.as_slice() {
             return self.flatten(only, place);
         }
         let choice = self.choice(&Name::default(), Selector::Fit, !place.optional, place);
         for ty in tables {
-            self.arm(choice, EnumValue::default(), place, |layout, place| layout.flatten(ty, place));
+            self.arm(choice, EnumValue::default(), place, |layout, place| {
+                layout.flatten(ty, place)
+            });
         }
     }
 
@@ -250,11 +308,18 @@ impl Layout<'_> {
     fn take_any_key(&mut self, ty: &Type, place: Place) {
         let is_free = matches!(ty.kind, Kind::Free) || ty.takes_null;
         let kind = if is_free { Kind::Free } else { Kind::Opaque };
-        let value = Type { secret: place.secret, veiled: true, is_buffered: !is_free, ..kind.into() };
+        let value = Type {
+            secret: place.secret,
+            veiled: true,
+            is_buffered: !is_free,
+            ..kind.into()
+        };
         if !is_free && !ty.is_unchecked {
             self.table.unseen.push((place.arm, ty.rust_name));
         }
-        self.table.rest.push((place.arm, Type::map(Kind::String.into(), value)));
+        self.table
+            .rest
+            .push((place.arm, Type::map(Kind::String.into(), value)));
     }
 
     fn choice(&mut self, name: &Name, selector: Selector, required: bool, place: Place) -> usize {
@@ -269,10 +334,28 @@ impl Layout<'_> {
         self.table.choices.len() - 1
     }
 
-    fn arm(&mut self, choice: usize, name: EnumValue, place: Place, fill: impl FnOnce(&mut Self, Place)) {
-        let arm = Some(Arm { choice, index: self.table.choices[choice].arms.len() });
+    fn arm(
+        &mut self,
+        choice: usize,
+        name: EnumValue,
+        place: Place,
+        fill: impl FnOnce(&mut Self, Place),
+    ) {
+        let arm = Some(Arm {
+            choice,
+            index: self.table.choices[choice].arms.len(),
+        });
         let start = self.table.fields.len();
-        fill(self, Place { arm, optional: false, ..place });
-        self.table.choices[choice].arms.push((name, start..self.table.fields.len()));
+        fill(
+            self,
+            Place {
+                arm,
+                optional: false,
+                ..place
+            },
+        );
+        self.table.choices[choice]
+            .arms
+            .push((name, start..self.table.fields.len()));
     }
 }

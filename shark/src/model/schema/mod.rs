@@ -127,7 +127,10 @@ impl Schema {
 
     /// The top-level keys, in declaration order.
     pub fn keys(&self) -> impl Iterator<Item = &str> {
-        self.table_of(&self.root).into_iter().flat_map(Table::distinct_fields).map(|field| &*field.key)
+        self.table_of(&self.root)
+            .into_iter()
+            .flat_map(Table::distinct_fields)
+            .map(|field| &*field.key)
     }
 }
 
@@ -167,13 +170,27 @@ impl Schema {
 
     /// The table that `ty` is, or those of its variants if it is an untagged enum.
     pub fn tables_of(&self, ty: &Type) -> Vec<usize> {
-        let types = if let Kind::Either(id) = ty.kind { self.alternatives(id) } else { std::slice::from_ref(ty) };
-        types.iter().filter_map(|ty| if let Kind::Table(id) = ty.kind { Some(id) } else { None }).collect()
+        let types = if let Kind::Either(id) = ty.kind {
+            self.alternatives(id)
+        } else {
+            std::slice::from_ref(ty)
+        };
+        types
+            .iter()
+            .filter_map(|ty| {
+                if let Kind::Table(id) = ty.kind {
+                    Some(id)
+                } else {
+                    None
+                }
+            })
+            .collect()
     }
 
     /// The table that `ty` is, or that each of its items or entries is.
     pub fn table_below(&self, ty: &Type) -> Option<&Table> {
-        self.table_of(ty).or_else(|| self.table_below(ty.element()?))
+        self.table_of(ty)
+            .or_else(|| self.table_below(ty.element()?))
     }
 
     /// A field's own docs, else those of the table that it holds.
@@ -187,11 +204,17 @@ impl Schema {
     /// The table that the `Any` in `node` is, `"@type"` included.
     pub fn packed_type(&self, node: &Node<'_>) -> Option<&Type> {
         let name = Any::name_in(node).filter(|_| node.entry(Any::BYTES_KEY).is_none())?;
-        self.packed.binary_search_by_key(&name, |(name, _)| name).ok().map(|position| &self.packed[position].1)
+        self.packed
+            .binary_search_by_key(&name, |(name, _)| name)
+            .ok()
+            .map(|position| &self.packed[position].1)
     }
 
     pub fn with_extensions(self) -> Self {
-        Self { has_extensions: true, ..self }
+        Self {
+            has_extensions: true,
+            ..self
+        }
     }
 
     pub fn looks_into_any(&self) -> bool {
@@ -202,7 +225,9 @@ impl Schema {
     pub fn respells_keys(&self, ty: &Type) -> bool {
         match &ty.kind {
             Kind::Table(id) => self.respelled_below[*id],
-            Kind::Map(key, value) => matches!(key.kind, Kind::Int(_) | Kind::Bool) || self.respells_keys(value),
+            Kind::Map(key, value) => {
+                matches!(key.kind, Kind::Int(_) | Kind::Bool) || self.respells_keys(value)
+            }
             Kind::List(item) => self.respells_keys(item),
             Kind::Tuple(items) => items.iter().any(|item| self.respells_keys(item)),
             Kind::Either(_) => true,
@@ -229,7 +254,11 @@ impl Schema {
     pub fn flattened_tables(&self, ty: &Type) -> Vec<usize> {
         match ty.kind {
             Kind::Table(id) => vec![id],
-            Kind::Either(id) => self.alternatives(id).iter().flat_map(|ty| self.flattened_tables(ty)).collect(),
+            Kind::Either(id) => self
+                .alternatives(id)
+                .iter()
+                .flat_map(|ty| self.flattened_tables(ty))
+                .collect(),
             _ => Vec::new(),
         }
     }
@@ -238,7 +267,13 @@ impl Schema {
     pub fn custom_rules(&self) -> std::collections::BTreeSet<String> {
         let names = std::cell::RefCell::new(std::collections::BTreeSet::new());
         let flattened = self.declarations.iter().flat_map(Declaration::flattened);
-        for ty in self.tables.iter().flat_map(Table::types).chain(flattened).chain([&self.root]) {
+        for ty in self
+            .tables
+            .iter()
+            .flat_map(Table::types)
+            .chain(flattened)
+            .chain([&self.root])
+        {
             ty.any_part(&self.alternatives, &|part| {
                 for rule in &part.rules {
                     if let Rule::Custom(name, _) = rule {
@@ -253,10 +288,13 @@ impl Schema {
 
     /// Whether a deep merge may not be the right one.
     pub fn has_rules_for_merging(&self) -> bool {
-        self.tables
-            .iter()
-            .any(|table| !table.choices.is_empty() || table.fields.iter().any(|field| field.append || field.replace))
-            || !self.alternatives.is_empty()
+        self.tables.iter().any(|table| {
+            !table.choices.is_empty()
+                || table
+                    .fields
+                    .iter()
+                    .any(|field| field.append || field.replace)
+        }) || !self.alternatives.is_empty()
     }
 
     pub fn is_plain(&self) -> bool {
@@ -267,6 +305,9 @@ impl Schema {
 impl fmt::Debug for Schema {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let keys: Vec<_> = self.keys().collect();
-        f.debug_struct("Schema").field("name", &self.name()).field("keys", &keys).finish_non_exhaustive()
+        f.debug_struct("Schema")
+            .field("name", &self.name())
+            .field("keys", &keys)
+            .finish_non_exhaustive()
     }
 }

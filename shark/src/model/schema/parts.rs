@@ -16,20 +16,33 @@ impl Schema {
     }
 
     /// The same for a layer's value. What that leaves open, such as a tag, is as the layers `below` have it.
-    pub fn parts_over<'s>(&'s self, ty: Option<&'s Type>, node: &Node<'_>, below: Option<&Node<'_>>) -> Parts<'s> {
+    pub fn parts_over<'s>(
+        &'s self,
+        ty: Option<&'s Type>,
+        node: &Node<'_>,
+        below: Option<&Node<'_>>,
+    ) -> Parts<'s> {
         let ty = ty.map(|ty| self.narrow_over(ty, node, below));
-        let Some(table) = ty.and_then(|ty| self.table_of(ty)) else { return Parts { ty, table: None } };
+        let Some(table) = ty.and_then(|ty| self.table_of(ty)) else {
+            return Parts { ty, table: None };
+        };
         let selection = match below {
             Some(below) if !table.choices.is_empty() => table.select(self, &outline(node, below)),
             _ => table.select(self, node.entries()),
         };
-        Parts { ty, table: Some((table, selection)) }
+        Parts {
+            ty,
+            table: Some((table, selection)),
+        }
     }
 }
 
 /// The keys of both tables, with no more of their values than it takes to select a variant.
 fn outline<'a>(node: &'a Node<'_>, below: &'a Node<'_>) -> Vec<Entry<'a>> {
-    let only_below = below.entries().iter().filter(|entry| node.entry(&entry.key).is_none());
+    let only_below = below
+        .entries()
+        .iter()
+        .filter(|entry| node.entry(&entry.key).is_none());
     let mut entries = Vec::new();
     for entry in node.entries().iter().chain(only_below) {
         let value = match &entry.node.value {
@@ -64,8 +77,12 @@ impl<'s> Parts<'s> {
             (Kind::Free | Kind::Opaque, _) => Some(ty.inside()),
             (_, StepRef::Index(index)) => ty.item(index),
             (_, StepRef::Key(key)) => {
-                let field = self.field(key).or_else(|| self.table.as_ref()?.0.json_field(key));
-                field.map(|field| &field.ty).or_else(|| self.map()?.element())
+                let field = self
+                    .field(key)
+                    .or_else(|| self.table.as_ref()?.0.json_field(key));
+                field
+                    .map(|field| &field.ty)
+                    .or_else(|| self.map()?.element())
             }
         }
     }

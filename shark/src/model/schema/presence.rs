@@ -9,13 +9,19 @@ use crate::model::wording::alternatives;
 impl Schema {
     /// A Rust value cannot tell an absent key from one at its default, so in a file they are the same too.
     pub fn is_set(&self, field: &Field, table: &Node<'_>) -> bool {
-        let Some(node) = table.entry(&field.key).map(|entry| &entry.node).filter(|node| !node.is_null()) else {
+        let Some(node) = table
+            .entry(&field.key)
+            .map(|entry| &entry.node)
+            .filter(|node| !node.is_null())
+        else {
             return false;
         };
         if field.ty.optional {
             return true;
         }
-        let Some(default) = &field.default.evaluate() else { return true };
+        let Some(default) = &field.default.evaluate() else {
+            return true;
+        };
         let fingerprint = |node| Scalar::fingerprint(&self.complete(&field.ty, node));
         if default.has_parts() && default.items().is_empty() && default.entries().is_empty() {
             return !self.is_zero(&field.ty, node);
@@ -29,28 +35,50 @@ impl Schema {
     /// Whether `node` is what protobuf calls the zero value.
     pub fn is_zero(&self, ty: &Type, node: &Node<'_>) -> bool {
         match (&ty.kind, self.read(ty, node)) {
-            (Kind::List(_) | Kind::Map(..), _) => node.items().is_empty() && node.entries().is_empty(),
-            (Kind::Enum(id), Some(Scalar::Text(name))) => self.enumeration(*id).names().next() == Some(&name),
+            (Kind::List(_) | Kind::Map(..), _) => {
+                node.items().is_empty() && node.entries().is_empty()
+            }
+            (Kind::Enum(id), Some(Scalar::Text(name))) => {
+                self.enumeration(*id).names().next() == Some(&name)
+            }
             (_, value) => value.is_some_and(|value| value.is_zero()),
         }
     }
 
-    pub fn check_one_of(&self, table: &Table, keys: &[Name], required: bool, node: &Node<'_>, out: &mut Violations) {
+    pub fn check_one_of(
+        &self,
+        table: &Table,
+        keys: &[Name],
+        required: bool,
+        node: &Node<'_>,
+        out: &mut Violations,
+    ) {
         if let Some(key) = keys.iter().find(|key| table.any_field(key).is_none()) {
-            return out.record(Err(Violation::new(format_args!("a rule names the key '{key}', which the type lacks"))));
+            return out.record(Err(Violation::new(format_args!(
+                "a rule names the key '{key}', which the type lacks"
+            ))));
         }
-        let mut set = keys.iter().filter(|key| table.any_field(key).is_some_and(|field| self.is_set(field, node)));
+        let mut set = keys.iter().filter(|key| {
+            table
+                .any_field(key)
+                .is_some_and(|field| self.is_set(field, node))
+        });
         let Some(first) = set.next() else {
             let keys = || alternatives(keys.iter().map(|key| format!("'{key}'")));
             return out.record(if required {
-                Err(Violation::absence(format_args!("one of the keys {} is required", keys())))
+                Err(Violation::absence(format_args!(
+                    "one of the keys {} is required",
+                    keys()
+                )))
             } else {
                 Ok(())
             });
         };
         for other in set {
             let mark = out.mark();
-            out.record(Err(Violation::new(format_args!("cannot be set together with '{first}'"))));
+            out.record(Err(Violation::new(format_args!(
+                "cannot be set together with '{first}'"
+            ))));
             out.in_field(mark, other);
         }
     }

@@ -25,7 +25,11 @@ impl Schema {
     /// How secret `node` is, inside a value that is as secret as `outer`. An unknown key has no `ty`.
     #[inline]
     pub fn secrecy(&self, outer: Secrecy, ty: Option<&Type>, node: &Node<'_>) -> Secrecy {
-        if self.has_secrets || self.has_veiled || node.span.is_secret() || ty.is_some_and(|ty| ty.secret) {
+        if self.has_secrets
+            || self.has_veiled
+            || node.span.is_secret()
+            || ty.is_some_and(|ty| ty.secret)
+        {
             self.judge(outer, ty, node)
         } else {
             outer
@@ -46,8 +50,13 @@ impl Schema {
                 _ => ty.veiled,
             },
         };
-        let is_veiled = is_veiled || (self.has_secrets && ty.is_some_and(|ty| self.is_out_of_place(ty, node)));
-        outer.max(if is_veiled { Secrecy::Veiled } else { Secrecy::Open })
+        let is_veiled =
+            is_veiled || (self.has_secrets && ty.is_some_and(|ty| self.is_out_of_place(ty, node)));
+        outer.max(if is_veiled {
+            Secrecy::Veiled
+        } else {
+            Secrecy::Open
+        })
     }
 
     fn is_out_of_place(&self, ty: &Type, node: &Node<'_>) -> bool {
@@ -56,7 +65,10 @@ impl Schema {
             (_, Value::Null)
             | (Kind::Int(_) | Kind::F32 | Kind::F64, Value::Number(_))
             | (Kind::Timestamp, Value::Datetime(_)) => true,
-            (Kind::Enum(_) | Kind::Parsed(_) | Kind::Bytes | Kind::Duration | Kind::Timestamp, Value::Text(_)) => true,
+            (
+                Kind::Enum(_) | Kind::Parsed(_) | Kind::Bytes | Kind::Duration | Kind::Timestamp,
+                Value::Text(_),
+            ) => true,
             (Kind::Int(_), Value::Text(_)) => ty.spelling == Spelling::Size,
             _ => self.admits_kind(ty, node) || (!self.holds_secret(ty) && self.admits(ty, node)),
         };
@@ -67,17 +79,24 @@ impl Schema {
     #[inline]
     pub fn secrecy_under(&self, outer: Secrecy, key: &str, is_field: bool) -> Secrecy {
         let names = &self.secret_names;
-        let is_suspect =
-            self.has_secrets && outer == Secrecy::Open && if is_field { names.has(key) } else { names.resembles(key) };
+        let is_suspect = self.has_secrets
+            && outer == Secrecy::Open
+            && if is_field {
+                names.has(key)
+            } else {
+                names.resembles(key)
+            };
         if is_suspect { Secrecy::Veiled } else { outer }
     }
 
     /// Whether a key that the schema does not name is part of a secret, or may have swallowed a value.
     pub fn hides_key(&self, outer: Secrecy, key: &str, is_bare: bool) -> bool {
-        let has_two_parts = || key.contains(|c: char| c.is_whitespace() || matches!(c, '=' | ':' | '"' | '\''));
+        let has_two_parts =
+            || key.contains(|c: char| c.is_whitespace() || matches!(c, '=' | ':' | '"' | '\''));
         // With no value, it may be the rest of the value before it.
         outer == Secrecy::Secret
-            || (self.has_secrets && (is_bare || (has_two_parts() && self.secret_names.resembles(key))))
+            || (self.has_secrets
+                && (is_bare || (has_two_parts() && self.secret_names.resembles(key))))
     }
 
     /// Whether a default of a field of `table` may be shown, wherever the table is used.
@@ -124,11 +143,15 @@ impl Schema {
 
     /// Whether no part of `node`, a whole value of `ty`, is to be hidden.
     pub fn shows(&self, ty: &Type, node: &Node<'_>) -> bool {
-        if node.any(&|part| part.as_str().is_some_and(|text| !url_password::find(text).is_empty())) {
+        if node.any(&|part| {
+            part.as_str()
+                .is_some_and(|text| !url_password::find(text).is_empty())
+        }) {
             return false;
         }
         if node.has_parts() {
-            return (node.entries().is_empty() && node.items().is_empty()) || !self.may_hold_secret(ty);
+            return (node.entries().is_empty() && node.items().is_empty())
+                || !self.may_hold_secret(ty);
         }
         !self.holds_secret(ty)
     }
@@ -140,16 +163,24 @@ impl Schema {
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for id in (0..self.tables.len()).rev() {
-                let has = |holds: fn(&Self, &Type) -> bool| Table::types(self.table(id)).any(|ty| holds(self, ty));
+                let has = |holds: fn(&Self, &Type) -> bool| {
+                    Table::types(self.table(id)).any(|ty| holds(self, ty))
+                };
                 let found = (has(Self::holds_secret), has(Self::holds_veiled));
                 changed |= found != (self.secret_below[id], self.veiled_below[id]);
                 (self.secret_below[id], self.veiled_below[id]) = found;
             }
         }
-        (self.has_secrets, self.has_veiled) = (self.holds_secret(&self.root), self.holds_veiled(&self.root));
+        (self.has_secrets, self.has_veiled) =
+            (self.holds_secret(&self.root), self.holds_veiled(&self.root));
         // What serde reads from a copy may have a secret, and a slip can put that anywhere in the file.
         let is_buffered = |ty: &Type| ty.any_part(&self.alternatives, &|part| part.is_buffered);
-        let has_buffered = self.tables.iter().flat_map(Table::types).chain([&self.root]).any(is_buffered);
+        let has_buffered = self
+            .tables
+            .iter()
+            .flat_map(Table::types)
+            .chain([&self.root])
+            .any(is_buffered);
         self.has_secrets |= has_buffered;
         if self.has_secrets {
             self.mark_secret_tables();
@@ -159,12 +190,20 @@ impl Schema {
 
     fn mark_secret_tables(&mut self) {
         let mut pending = Vec::new();
-        for ty in self.tables.iter().flat_map(Table::types).chain([&self.root]).filter(|ty| self.is_secret(ty)) {
+        for ty in self
+            .tables
+            .iter()
+            .flat_map(Table::types)
+            .chain([&self.root])
+            .filter(|ty| self.is_secret(ty))
+        {
             self.add_tables_in(ty, &mut pending);
         }
         while let Some(id) = pending.pop() {
             if !std::mem::replace(&mut self.tables[id].is_in_secret, true) {
-                self.tables[id].types().for_each(|ty| self.add_tables_in(ty, &mut pending));
+                self.tables[id]
+                    .types()
+                    .for_each(|ty| self.add_tables_in(ty, &mut pending));
             }
         }
     }

@@ -4,7 +4,16 @@ use super::Schema;
 use crate::model::wording::nearest;
 
 /// What people call a secret, whatever the schema does.
-const USUAL: [&str; 8] = ["password", "passwd", "passphrase", "pwd", "secret", "token", "apikey", "credentials"];
+const USUAL: [&str; 8] = [
+    "password",
+    "passwd",
+    "passphrase",
+    "pwd",
+    "secret",
+    "token",
+    "apikey",
+    "credentials",
+];
 
 #[derive(Default)]
 pub struct SecretNames {
@@ -15,7 +24,9 @@ pub struct SecretNames {
 }
 
 fn letters(text: &str) -> impl DoubleEndedIterator<Item = u8> {
-    text.bytes().filter(|byte| !matches!(byte, b'_' | b'-')).map(|byte| byte.to_ascii_lowercase())
+    text.bytes()
+        .filter(|byte| !matches!(byte, b'_' | b'-'))
+        .map(|byte| byte.to_ascii_lowercase())
 }
 
 fn is_in_word(c: char) -> bool {
@@ -27,8 +38,11 @@ impl SecretNames {
         let mut names = Self::default();
         for table in schema.tables() {
             for field in &table.fields {
-                let spellings =
-                    [&field.key].into_iter().chain(&field.aliases).chain(&field.json_key).map(ToString::to_string);
+                let spellings = [&field.key]
+                    .into_iter()
+                    .chain(&field.aliases)
+                    .chain(&field.json_key)
+                    .map(ToString::to_string);
                 if schema.is_secret(&field.ty) {
                     names.own.extend(spellings);
                 } else if table.is_in_secret {
@@ -41,8 +55,9 @@ impl SecretNames {
 
     /// Whether `key` is a secret's, in any style, or ends in a usual word for one.
     pub fn has(&self, key: &str) -> bool {
-        let ends_in =
-            |word: &&str| key.len() >= word.len() && letters(key).rev().take(word.len()).eq(word.bytes().rev());
+        let ends_in = |word: &&str| {
+            key.len() >= word.len() && letters(key).rev().take(word.len()).eq(word.bytes().rev())
+        };
         self.own.iter().any(|own| letters(own).eq(letters(key))) || USUAL.iter().any(ends_in)
     }
 
@@ -69,7 +84,19 @@ impl SecretNames {
 /// Whether a key of a foreign struct may hold a secret. Nothing but its name says so, so this errs on the safe side.
 pub fn may_name_a_secret(key: &str) -> bool {
     let key = key.to_lowercase();
-    let parts =
-        ["pass", "pwd", "secret", "token", "key", "credential", "auth", "dsn", "salt", "pepper", "bearer", "private"];
+    let parts = [
+        "pass",
+        "pwd",
+        "secret",
+        "token",
+        "key",
+        "credential",
+        "auth",
+        "dsn",
+        "salt",
+        "pepper",
+        "bearer",
+        "private",
+    ];
     parts.iter().any(|part| key.contains(part)) || key == "pin"
 }

@@ -11,7 +11,9 @@ pub fn read(ty: &Type, node: &Node<'_>) -> Result<Scalar<'static>, InvalidValue>
     Ok(match (&ty.kind, &node.value) {
         (Kind::Bytes, _) => Scalar::Bytes(Vec::from(text.parse::<Bytes>()?).into()),
         (Kind::Duration, _) => Scalar::Duration(text.parse()?),
-        (Kind::Timestamp, Value::Datetime(value)) => Scalar::Timestamp(Timestamp::from_datetime(*value)?),
+        (Kind::Timestamp, Value::Datetime(value)) => {
+            Scalar::Timestamp(Timestamp::from_datetime(*value)?)
+        }
         (Kind::Timestamp, _) => Scalar::Timestamp(text.parse()?),
         _ => Scalar::Number(u64::from(text.parse::<ByteSize>()?).into()),
     })

@@ -90,61 +90,101 @@ impl Selection {
 #[inline]
 pub(super) fn by_length(key: &str) -> (usize, &str) {
     let ends = key.bytes().next().zip(key.bytes().next_back());
-    (ends.map_or(0, |(first, last)| key.len() << 16 | usize::from(first) << 8 | usize::from(last)), key)
+    (
+        ends.map_or(0, |(first, last)| {
+            key.len() << 16 | usize::from(first) << 8 | usize::from(last)
+        }),
+        key,
+    )
 }
 
 impl Table {
     /// Whether the key is of a struct that lacks the derive, which may be flattened into this one.
     pub fn is_foreign_key(&self, key: &str) -> bool {
-        self.is_foreign || self.positions(key).any(|position| self.unreached.contains(&position))
+        self.is_foreign
+            || self
+                .positions(key)
+                .any(|position| self.unreached.contains(&position))
     }
 
     /// The indices of the fields that answer to `key`. Several arms may use one key.
     pub fn positions<'t>(&'t self, key: &'t str) -> impl Iterator<Item = usize> + 't {
         let wanted = by_length(key);
-        let start = self.index.partition_point(|(name, _)| by_length(name) < wanted);
-        self.index[start..].iter().take_while(move |(name, _)| name == key).map(|&(_, position)| position)
+        let start = self
+            .index
+            .partition_point(|(name, _)| by_length(name) < wanted);
+        self.index[start..]
+            .iter()
+            .take_while(move |(name, _)| name == key)
+            .map(|&(_, position)| position)
     }
 
     pub fn position(&self, key: &str, selection: &Selection) -> Option<usize> {
-        self.positions(key).find(|&position| selection.includes(self.fields[position].arm))
+        self.positions(key)
+            .find(|&position| selection.includes(self.fields[position].arm))
     }
 
     /// The field for `key` in the selected arms, else in any.
     pub fn field(&self, key: &str, selection: &Selection) -> Option<&Field> {
-        self.position(key, selection).map(|position| &self.fields[position]).or_else(|| self.any_field(key))
+        self.position(key, selection)
+            .map(|position| &self.fields[position])
+            .or_else(|| self.any_field(key))
     }
 
     /// The field that protobuf's JSON spells as `key`, now or under an earlier name.
     pub fn json_field(&self, key: &str) -> Option<&Field> {
-        let by_alias = |field: &&Field| field.aliases.iter().any(|alias| lower_camel_case(alias) == key);
-        self.fields.iter().find(|field| field.json_key() == key).or_else(|| self.fields.iter().find(by_alias))
+        let by_alias = |field: &&Field| {
+            field
+                .aliases
+                .iter()
+                .any(|alias| lower_camel_case(alias) == key)
+        };
+        self.fields
+            .iter()
+            .find(|field| field.json_key() == key)
+            .or_else(|| self.fields.iter().find(by_alias))
     }
 
     pub fn any_field(&self, key: &str) -> Option<&Field> {
-        self.positions(key).next().map(|position| &self.fields[position])
+        self.positions(key)
+            .next()
+            .map(|position| &self.fields[position])
     }
 
     /// The fields that can be set, with one for each key.
     pub fn distinct_fields(&self) -> impl Iterator<Item = &Field> {
-        let is_first = |&(position, field): &(usize, &Field)| self.positions(&field.key).next() == Some(position);
-        self.fields.iter().enumerate().filter(is_first).map(|(_, field)| field).filter(|field| !field.ignored)
+        let is_first = |&(position, field): &(usize, &Field)| {
+            self.positions(&field.key).next() == Some(position)
+        };
+        self.fields
+            .iter()
+            .enumerate()
+            .filter(is_first)
+            .map(|(_, field)| field)
+            .filter(|field| !field.ignored)
     }
 
     /// The map that takes keys which no field does.
     pub fn rest(&self, selection: &Selection) -> Option<&Type> {
-        self.rest.iter().find(|(arm, _)| selection.includes(*arm)).map(|(_, ty)| ty)
+        self.rest
+            .iter()
+            .find(|(arm, _)| selection.includes(*arm))
+            .map(|(_, ty)| ty)
     }
 
     /// The type of the value under `key`, be it a field's or the flattened map's.
     pub fn type_of(&self, key: &str, selection: &Selection) -> Option<&Type> {
-        self.field(key, selection).map(|field| &field.ty).or_else(|| self.rest(selection)?.element())
+        self.field(key, selection)
+            .map(|field| &field.ty)
+            .or_else(|| self.rest(selection)?.element())
     }
 
     pub fn select(&self, schema: &Schema, entries: &[Entry<'_>]) -> Selection {
         let mut selection = Selection(Vec::with_capacity(self.choices.len()));
         for (id, choice) in self.choices.iter().enumerate() {
-            let arm = selection.includes(choice.parent).then(|| self.select_arm(schema, id, entries));
+            let arm = selection
+                .includes(choice.parent)
+                .then(|| self.select_arm(schema, id, entries));
             selection.0.push(arm.flatten());
         }
         selection
@@ -155,47 +195,72 @@ impl Table {
         let mut arms = 0..choice.arms.len();
         match &choice.selector {
             Selector::Tag(key) => {
-                let name = entries.iter().find(|entry| entry.key == *key)?.node.as_str()?;
+                let name = entries
+                    .iter()
+                    .find(|entry| entry.key == *key)?
+                    .node
+                    .as_str()?;
                 choice.arms.iter().position(|(arm, _)| arm.answers_to(name))
             }
-            Selector::OneOf => {
-                entries.iter().filter(|entry| !entry.node.is_null()).find_map(|entry| self.arm_with_key(id, &entry.key))
-            }
+            Selector::OneOf => entries
+                .iter()
+                .filter(|entry| !entry.node.is_null())
+                .find_map(|entry| self.arm_with_key(id, &entry.key)),
             Selector::Fit => {
                 let keys_in = |index: usize| {
                     let fields = &choice.arms[index].1;
-                    entries.iter().filter(|entry| self.positions(&entry.key).any(|at| fields.contains(&at))).count()
+                    entries
+                        .iter()
+                        .filter(|entry| self.positions(&entry.key).any(|at| fields.contains(&at)))
+                        .count()
                 };
-                let fits = |&index: &usize| self.satisfies(schema, Some(Arm { choice: id, index }), entries);
+                let fits = |&index: &usize| {
+                    self.satisfies(schema, Some(Arm { choice: id, index }), entries)
+                };
                 let closest = arms.clone().rev().max_by_key(|&index| keys_in(index));
-                arms.find(fits).or(closest.filter(|&index| keys_in(index) > 0))
+                arms.find(fits)
+                    .or(closest.filter(|&index| keys_in(index) > 0))
             }
         }
     }
 
     /// The arm of choice `id` that has a field for `key`.
     pub fn arm_with_key(&self, id: usize, key: &str) -> Option<usize> {
-        let mut arms = self.positions(key).filter_map(|position| self.fields[position].arm);
+        let mut arms = self
+            .positions(key)
+            .filter_map(|position| self.fields[position].arm);
         arms.find(|arm| arm.choice == id).map(|arm| arm.index)
     }
 
     /// Whether `entries` has the required keys of `arm`, and the right kind of value for each key.
     fn satisfies(&self, schema: &Schema, arm: Option<Arm>, entries: &[Entry<'_>]) -> bool {
-        self.fields.iter().filter(|field| field.arm == arm).all(|field| {
-            let entry = entries.iter().find(|entry| entry.key == field.key || field.aliases.contains(&entry.key));
-            entry.map_or(!field.required, |entry| schema.admits(&field.ty, &entry.node))
-        })
+        self.fields
+            .iter()
+            .filter(|field| field.arm == arm)
+            .all(|field| {
+                let entry = entries
+                    .iter()
+                    .find(|entry| entry.key == field.key || field.aliases.contains(&entry.key));
+                entry.map_or(!field.required, |entry| {
+                    schema.admits(&field.ty, &entry.node)
+                })
+            })
     }
 
     /// The types of its fields and of its flattened maps.
     pub(super) fn types(&self) -> impl Iterator<Item = &Type> {
-        self.fields.iter().map(|field| &field.ty).chain(self.rest.iter().map(|(_, ty)| ty))
+        self.fields
+            .iter()
+            .map(|field| &field.ty)
+            .chain(self.rest.iter().map(|(_, ty)| ty))
     }
 
     /// `node` as a table, if it is a list that serde would read this struct's fields from, in order.
     /// Where most of the items fit, the others are the mistake, and not the list.
     pub fn from_list<'a>(&self, schema: &Schema, node: &Node<'a>) -> Option<Node<'a>> {
-        let (true, Value::List(items)) = (self.takes_list, &node.value) else { return None };
+        let (true, Value::List(items)) = (self.takes_list, &node.value) else {
+            return None;
+        };
         let mut entries: Vec<Entry<'a>> = Vec::new();
         let (mut items, mut misfits) = (items.iter(), 0);
         for field in self.fields.iter().filter(|field| !field.ignored) {
@@ -212,12 +277,17 @@ impl Table {
             }
         }
         let fits = items.next().is_none() && (misfits == 0 || 2 * misfits < entries.len());
-        fits.then_some(Node { value: Value::Table(entries), span: node.span })
+        fits.then_some(Node {
+            value: Value::Table(entries),
+            span: node.span,
+        })
     }
 
     /// Whether `key` holds the name of a variant.
     pub fn is_tag(&self, key: &str) -> bool {
-        self.choices.iter().any(|choice| matches!(&choice.selector, Selector::Tag(tag) if tag == key))
+        self.choices
+            .iter()
+            .any(|choice| matches!(&choice.selector, Selector::Tag(tag) if tag == key))
     }
 
     /// Whether `arm` is part of a flattened `Option`.

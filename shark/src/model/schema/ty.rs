@@ -67,8 +67,13 @@ pub struct Reader {
 
 impl Reader {
     /// For a part of a value that is read as a whole.
-    pub const OUTER: Self =
-        Self { probe: None, lenient: false, is_declared: false, has_rules: false, is_reached: false };
+    pub const OUTER: Self = Self {
+        probe: None,
+        lenient: false,
+        is_declared: false,
+        has_rules: false,
+        is_reached: false,
+    };
 
     pub fn read(&self, node: &Node<'_>, out: &mut Violations) -> Result<(), DeError> {
         self.probe.map_or(Ok(()), |probe| probe(node, out))
@@ -117,7 +122,9 @@ impl IntType {
     pub fn contains(&self, number: Number) -> bool {
         match number {
             Number::Int(0) => !self.nonzero,
-            Number::Int(value) => u128::try_from(value).map_or(value >= self.min, |value| value <= self.max),
+            Number::Int(value) => {
+                u128::try_from(value).map_or(value >= self.min, |value| value <= self.max)
+            }
             Number::Huge(value) => value <= self.max,
             Number::F32(_) | Number::F64(_) => false,
         }
@@ -215,16 +222,25 @@ impl Type {
     }
 
     pub fn secret(self) -> Self {
-        Self { secret: true, ..self }
+        Self {
+            secret: true,
+            ..self
+        }
     }
 
     /// A single value is a secret if `is_made_of_one`. A table says for itself where its secrets are.
     pub fn secret_scalar(self, is_made_of_one: bool) -> Self {
-        Self { secret: self.secret || (is_made_of_one && !matches!(self.kind, Kind::Table(_))), ..self }
+        Self {
+            secret: self.secret || (is_made_of_one && !matches!(self.kind, Kind::Table(_))),
+            ..self
+        }
     }
 
     pub fn read_by(self, reader: Reader) -> Self {
-        Self { reader: Some(reader), ..self }
+        Self {
+            reader: Some(reader),
+            ..self
+        }
     }
 
     pub fn lenient(self, probe: Probe) -> Self {
@@ -232,36 +248,69 @@ impl Type {
         let is_declared = self.reader.is_none() && !matches!(self.kind, Kind::Opaque);
         Self {
             rules: Vec::new(),
-            ..self.read_by(Reader { probe: Some(probe), lenient: true, is_declared, ..Reader::OUTER })
+            ..self.read_by(Reader {
+                probe: Some(probe),
+                lenient: true,
+                is_declared,
+                ..Reader::OUTER
+            })
         }
     }
 
     pub fn with_rules_in_probe(self, has_rules: bool) -> Self {
-        Self { reader: self.reader.map(|reader| Reader { has_rules, ..reader }), ..self }
+        Self {
+            reader: self.reader.map(|reader| Reader {
+                has_rules,
+                ..reader
+            }),
+            ..self
+        }
     }
 
     pub fn reached(self, is_reached: bool) -> Self {
-        Self { reader: self.reader.map(|reader| Reader { is_reached, ..reader }), ..self }
+        Self {
+            reader: self.reader.map(|reader| Reader {
+                is_reached,
+                ..reader
+            }),
+            ..self
+        }
     }
 
     pub fn named<T>(self) -> Self {
-        Self { rust_name: std::any::type_name::<T>(), ..self }
+        Self {
+            rust_name: std::any::type_name::<T>(),
+            ..self
+        }
     }
 
     pub fn unchecked(self) -> Self {
-        Self { is_unchecked: true, ..self }
+        Self {
+            is_unchecked: true,
+            ..self
+        }
     }
 
     pub fn wrapper(self) -> Self {
-        Self { is_wrapper: true, ..self }
+        Self {
+            is_wrapper: true,
+            ..self
+        }
     }
 
     /// The type of whatever is inside a free or an opaque value.
     pub fn inside(&self) -> &'static Self {
         static FREE: LazyLock<Type> = LazyLock::new(|| Kind::Free.into());
-        static OPAQUE: LazyLock<Type> =
-            LazyLock::new(|| Type { veiled: true, is_buffered: true, ..Kind::Opaque.into() });
-        if matches!(self.kind, Kind::Free) { &FREE } else { &OPAQUE }
+        static OPAQUE: LazyLock<Type> = LazyLock::new(|| Type {
+            veiled: true,
+            is_buffered: true,
+            ..Kind::Opaque.into()
+        });
+        if matches!(self.kind, Kind::Free) {
+            &FREE
+        } else {
+            &OPAQUE
+        }
     }
 
     pub fn is_field_mask(&self) -> bool {
@@ -273,26 +322,42 @@ impl Type {
     }
 
     pub fn skip_zero(self) -> Self {
-        Self { skip_zero: true, ..self }
+        Self {
+            skip_zero: true,
+            ..self
+        }
     }
 
     pub fn skip_default(self) -> Self {
-        Self { skip_default: true, ..self }
+        Self {
+            skip_default: true,
+            ..self
+        }
     }
 
     /// Drops the rules that the type, or that of its items, has come with.
     pub fn skip_nested(self) -> Self {
         let skip_nested = self.element().is_none();
-        Self { rules: Vec::new(), skip_nested, ..self.each(Self::skip_nested) }
+        Self {
+            rules: Vec::new(),
+            skip_nested,
+            ..self.each(Self::skip_nested)
+        }
     }
 
     pub fn required_by_rule(self) -> Self {
-        Self { optional: false, required_by_rule: true, ..self }
+        Self {
+            optional: false,
+            required_by_rule: true,
+            ..self
+        }
     }
 
     /// Changes the type of a list's items or a map's values.
     pub fn each(mut self, change: fn(Self) -> Self) -> Self {
-        if let (false, Kind::List(element) | Kind::Map(_, element)) = (self.is_lenient(), &mut self.kind) {
+        if let (false, Kind::List(element) | Kind::Map(_, element)) =
+            (self.is_lenient(), &mut self.kind)
+        {
             **element = change((**element).clone());
         }
         self
@@ -326,11 +391,18 @@ impl Type {
     /// Whether values of this type are single values, which [`Schema::read`](super::Schema::read) reads.
     pub fn is_scalar(&self) -> bool {
         use Kind::{Any, Either, Free, List, Map, Opaque, Table, Tuple};
-        !matches!(self.kind, List(_) | Tuple(_) | Map(..) | Table(_) | Either(_) | Free | Any | Opaque)
+        !matches!(
+            self.kind,
+            List(_) | Tuple(_) | Map(..) | Table(_) | Either(_) | Free | Any | Opaque
+        )
     }
 
     /// Tests this type and those inside it, stopping at tables.
-    pub(super) fn any_part(&self, alternatives: &[Vec<Self>], test: &dyn Fn(&Self) -> bool) -> bool {
+    pub(super) fn any_part(
+        &self,
+        alternatives: &[Vec<Self>],
+        test: &dyn Fn(&Self) -> bool,
+    ) -> bool {
         let mut pending = vec![self];
         let mut expanded = Vec::new();
         while let Some(ty) = pending.pop() {

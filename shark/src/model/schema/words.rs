@@ -18,7 +18,11 @@ impl Schema {
             Kind::Tuple(items) => format!("a list of {} items", items.len()),
             Kind::Map(_, value) => format!("a table of {}", nouns(value).1),
             Kind::Either(id) => {
-                let mut names: Vec<_> = self.alternatives(*id).iter().map(|ty| self.type_name(ty)).collect();
+                let mut names: Vec<_> = self
+                    .alternatives(*id)
+                    .iter()
+                    .map(|ty| self.type_name(ty))
+                    .collect();
                 names.dedup();
                 alternatives(names)
             }
@@ -34,7 +38,10 @@ impl Schema {
             Kind::Enum(_) => "string".to_owned(),
             _ => {
                 let name = self.type_name(ty);
-                name.strip_prefix("a ").or_else(|| name.strip_prefix("an ")).unwrap_or(&name).to_owned()
+                name.strip_prefix("a ")
+                    .or_else(|| name.strip_prefix("an "))
+                    .unwrap_or(&name)
+                    .to_owned()
             }
         }
     }
@@ -59,9 +66,16 @@ impl Schema {
                 .map(|rule| format!("{rule}{unless}")),
         );
         if let Kind::Map(key, _) = &ty.kind {
-            demands.extend(self.demands(key).iter().map(|demand| format!("each key: {demand}")));
+            demands.extend(
+                self.demands(key)
+                    .iter()
+                    .map(|demand| format!("each key: {demand}")),
+            );
         }
-        let of_elements = ty.element().map(|element| self.demands(element)).unwrap_or_default();
+        let of_elements = ty
+            .element()
+            .map(|element| self.demands(element))
+            .unwrap_or_default();
         demands.extend(of_elements.iter().map(|demand| format!("each: {demand}")));
         demands
     }
@@ -69,11 +83,21 @@ impl Schema {
     /// `"NAME": what it means`, for each documented value of the enum that `ty` is or holds.
     #[inline]
     pub fn value_docs(&self, ty: &Type) -> Vec<String> {
-        let Kind::Enum(id) = ty.element().unwrap_or(ty).kind else { return Vec::new() };
-        let documented = self.enumeration(id).values.iter().filter(|value| !value.doc.is_empty());
+        let Kind::Enum(id) = ty.element().unwrap_or(ty).kind else {
+            return Vec::new();
+        };
+        let documented = self
+            .enumeration(id)
+            .values
+            .iter()
+            .filter(|value| !value.doc.is_empty());
         documented
             .map(|value| {
-                format!("{}: {}", quoted(&value.name), value.doc.split_whitespace().collect::<Vec<_>>().join(" "))
+                format!(
+                    "{}: {}",
+                    quoted(&value.name),
+                    value.doc.split_whitespace().collect::<Vec<_>>().join(" ")
+                )
             })
             .collect()
     }
@@ -92,12 +116,24 @@ impl Schema {
             Kind::List(_) => "[]".to_owned(),
             Kind::Tuple(items) => {
                 let is_flat = |ty: &Type| !matches!(ty.kind, Kind::Either(_));
-                let item = |ty| if is_flat(ty) { self.placeholder(ty) } else { quoted("") };
-                format!("[{}]", items.iter().map(item).collect::<Vec<_>>().join(", "))
+                let item = |ty| {
+                    if is_flat(ty) {
+                        self.placeholder(ty)
+                    } else {
+                        quoted("")
+                    }
+                };
+                format!(
+                    "[{}]",
+                    items.iter().map(item).collect::<Vec<_>>().join(", ")
+                )
             }
             Kind::Map(..) | Kind::Table(_) => "{}".to_owned(),
             Kind::Any => r#"{ "@type" = "" }"#.to_owned(),
-            Kind::Either(id) => self.alternatives(*id).first().map_or_else(|| quoted(""), |ty| self.placeholder(ty)),
+            Kind::Either(id) => self
+                .alternatives(*id)
+                .first()
+                .map_or_else(|| quoted(""), |ty| self.placeholder(ty)),
             Kind::String | Kind::Bytes | Kind::Free | Kind::Opaque => quoted(""),
         }
     }
@@ -112,16 +148,40 @@ impl Table {
             false if self.is_foreign && !field.ty.optional => "may be required",
             false => "optional",
         };
-        let Some(arm) = field.arm else { return plain.to_owned() };
+        let Some(arm) = field.arm else {
+            return plain.to_owned();
+        };
         let choice = &self.choices[arm.choice];
-        let keys = |fields: &[Field]| fields.iter().map(|field| field.key.to_string()).collect::<Vec<_>>().join(", ");
-        match (&choice.selector, choice.arms.first().zip(choice.arms.last())) {
-            (Selector::Tag(tag), _) => format!("{plain} with {tag} = {}", quoted(&choice.arms[arm.index].0.name)),
+        let keys = |fields: &[Field]| {
+            fields
+                .iter()
+                .map(|field| field.key.to_string())
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
+        match (
+            &choice.selector,
+            choice.arms.first().zip(choice.arms.last()),
+        ) {
+            (Selector::Tag(tag), _) => format!(
+                "{plain} with {tag} = {}",
+                quoted(&choice.arms[arm.index].0.name)
+            ),
             (Selector::OneOf, Some(((_, first), (_, last)))) => {
-                let count = if choice.required { "exactly" } else { "at most" };
-                format!("{count} one of {}", keys(&self.fields[first.start..last.end]))
+                let count = if choice.required {
+                    "exactly"
+                } else {
+                    "at most"
+                };
+                format!(
+                    "{count} one of {}",
+                    keys(&self.fields[first.start..last.end])
+                )
             }
-            _ => format!("{plain} in the group of {}", keys(&self.fields[choice.arms[arm.index].1.clone()])),
+            _ => format!(
+                "{plain} in the group of {}",
+                keys(&self.fields[choice.arms[arm.index].1.clone()])
+            ),
         }
     }
 }

@@ -13,7 +13,10 @@ use super::{DeError, Entry, Folders, Node, Number, Span, Value};
 use crate::model::path::Step;
 
 #[inline]
-fn visit_number<'de, V: Visitor<'de>, E: de::Error>(number: Number, visitor: V) -> Result<V::Value, E> {
+fn visit_number<'de, V: Visitor<'de>, E: de::Error>(
+    number: Number,
+    visitor: V,
+) -> Result<V::Value, E> {
     match number {
         Number::Int(value) => match (i64::try_from(value), u64::try_from(value)) {
             (Ok(value), _) => visitor.visit_i64(value),
@@ -47,12 +50,19 @@ impl<'de> Node<'de> {
     }
 
     /// The same for the node at the end of `steps`.
-    pub fn read_at<S: DeserializeSeed<'de>>(&'de self, steps: &[Step], seed: S) -> Result<S::Value, DeError> {
-        let Some((step, rest)) = steps.split_first() else { return self.read(seed) };
+    pub fn read_at<S: DeserializeSeed<'de>>(
+        &'de self,
+        steps: &[Step],
+        seed: S,
+    ) -> Result<S::Value, DeError> {
+        let Some((step, rest)) = steps.split_first() else {
+            return self.read(seed);
+        };
         let Some(part) = self.find(std::slice::from_ref(step)) else {
             return Err(DeError::custom("required key is missing").within(step.clone(), self.span));
         };
-        part.read_at(rest, seed).map_err(|error| error.within(step.clone(), part.span))
+        part.read_at(rest, seed)
+            .map_err(|error| error.within(step.clone(), part.span))
     }
 
     fn visit<V: Visitor<'de>>(&'de self, visitor: V) -> Result<V::Value, DeError> {
@@ -81,7 +91,11 @@ impl<'de> Node<'de> {
     /// To serde a date is a table, which only its own type should take.
     #[inline]
     fn visit_unless_date<V: Visitor<'de>>(&'de self, visitor: V) -> Result<V::Value, DeError> {
-        if matches!(self.value, Value::Datetime(_)) { Err(self.is_not(&visitor)) } else { self.visit(visitor) }
+        if matches!(self.value, Value::Datetime(_)) {
+            Err(self.is_not(&visitor))
+        } else {
+            self.visit(visitor)
+        }
     }
 }
 
@@ -115,7 +129,12 @@ impl<'de> Deserializer<'de> for &'de Node<'de> {
         self.visit(visitor)
     }
 
-    fn deserialize_tuple_struct<V: Visitor<'de>>(self, _: &str, _: usize, visitor: V) -> Result<V::Value, DeError> {
+    fn deserialize_tuple_struct<V: Visitor<'de>>(
+        self,
+        _: &str,
+        _: usize,
+        visitor: V,
+    ) -> Result<V::Value, DeError> {
         self.note::<V>(Call::Other);
         self.visit(visitor)
     }
@@ -133,9 +152,9 @@ impl<'de> Deserializer<'de> for &'de Node<'de> {
     ) -> Result<V::Value, DeError> {
         match &self.value {
             Value::Datetime(_) if toml_datetime::de::is_datetime(name) => self.visit(visitor),
-            _ if serde_spanned::de::is_spanned(name) => {
-                visitor.visit_map(serde_spanned::de::SpannedDeserializer::new(self, self.span.range()))
-            }
+            _ if serde_spanned::de::is_spanned(name) => visitor.visit_map(
+                serde_spanned::de::SpannedDeserializer::new(self, self.span.range()),
+            ),
             _ => {
                 self.note::<V>(Call::Struct(keys));
                 self.visit_unless_date(visitor)
@@ -152,7 +171,9 @@ impl<'de> Deserializer<'de> for &'de Node<'de> {
         self.note::<V>(Call::Other);
         match &self.value {
             Value::Text(name) => visitor.visit_enum(BorrowedStrDeserializer::new(name)),
-            Value::Table(entries) if let [only] = entries.as_slice() => visitor.visit_enum(Variant(only)),
+            Value::Table(entries) if let [only] = entries.as_slice() => {
+                visitor.visit_enum(Variant(only))
+            }
             _ => Err(self.is_not(&"a string, or a table with one key")),
         }
     }
@@ -166,19 +187,33 @@ impl<'de> Deserializer<'de> for &'de Node<'de> {
     }
 
     fn deserialize_f32<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, DeError> {
-        let Value::Number(number) = self.value else { return self.visit(visitor) };
+        let Value::Number(number) = self.value else {
+            return self.visit(visitor);
+        };
         // serde reads no float from a 128-bit integer.
         if number.needs_128_bits() {
             return self.visit(visitor);
         }
-        visitor.visit_f32(number.to_f32().ok_or_else(|| DeError::custom("value is out of range for f32"))?)
+        visitor.visit_f32(
+            number
+                .to_f32()
+                .ok_or_else(|| DeError::custom("value is out of range for f32"))?,
+        )
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, DeError> {
-        if self.is_null() { visitor.visit_none() } else { visitor.visit_some(self) }
+        if self.is_null() {
+            visitor.visit_none()
+        } else {
+            visitor.visit_some(self)
+        }
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value, DeError> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        visitor: V,
+    ) -> Result<V::Value, DeError> {
         self.note::<V>(Call::Other);
         visitor.visit_newtype_struct(self)
     }
@@ -195,7 +230,11 @@ impl<'de> Deserializer<'de> for &'de Node<'de> {
         visitor.visit_unit()
     }
 
-    fn deserialize_unit_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value, DeError> {
+    fn deserialize_unit_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        visitor: V,
+    ) -> Result<V::Value, DeError> {
         self.deserialize_unit(visitor)
     }
 
@@ -227,11 +266,18 @@ struct Items<'de> {
 impl<'de> de::SeqAccess<'de> for Items<'de> {
     type Error = DeError;
 
-    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, DeError> {
+    fn next_element_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, DeError> {
         let index = self.next;
-        let Some(item) = self.items.get(index) else { return Ok(None) };
+        let Some(item) = self.items.get(index) else {
+            return Ok(None);
+        };
         self.next += 1;
-        item.read(seed).map(Some).map_err(|error| error.within(Step::Index(index), item.span))
+        item.read(seed)
+            .map(Some)
+            .map_err(|error| error.within(Step::Index(index), item.span))
     }
 
     fn size_hint(&self) -> Option<usize> {
@@ -247,7 +293,11 @@ struct Entries<'de> {
 
 impl<'de> Entries<'de> {
     fn new(table: &'de Node<'de>) -> Self {
-        Self { table, rest: table.entries().iter(), current: None }
+        Self {
+            table,
+            rest: table.entries().iter(),
+            current: None,
+        }
     }
 }
 
@@ -261,7 +311,10 @@ impl<'de> Entry<'de> {
     fn read_key<S: DeserializeSeed<'de>>(&'de self, seed: S) -> Result<S::Value, DeError> {
         let outer = Folders::enter(true);
         Folders::hand_out(&self.key, self.span);
-        let outcome = seed.deserialize(Key { text: &self.key, is_typed: self.typed_key });
+        let outcome = seed.deserialize(Key {
+            text: &self.key,
+            is_typed: self.typed_key,
+        });
         Folders::leave(outer);
         outcome.map_err(|error| self.blame(error, self.span))
     }
@@ -289,8 +342,11 @@ impl<'de> de::VariantAccess<'de> for Variant<'de> {
 
     fn unit_variant(self) -> Result<(), DeError> {
         let node = &self.0.node;
-        let outcome =
-            if node.entries().is_empty() { node.read(PhantomData) } else { Err(node.is_not(&"an empty table")) };
+        let outcome = if node.entries().is_empty() {
+            node.read(PhantomData)
+        } else {
+            Err(node.is_not(&"an empty table"))
+        };
         self.0.blaming_value(outcome)
     }
 
@@ -303,7 +359,11 @@ impl<'de> de::VariantAccess<'de> for Variant<'de> {
         self.0.blaming_value(self.0.node.visit_unless_date(visitor))
     }
 
-    fn struct_variant<V: Visitor<'de>>(self, keys: &'static [&'static str], visitor: V) -> Result<V::Value, DeError> {
+    fn struct_variant<V: Visitor<'de>>(
+        self,
+        keys: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, DeError> {
         // The visitor makes the enum, which this table is only a part of.
         note(&self.0.node, Call::Struct(keys), "", "");
         self.0.blaming_value(self.0.node.visit_unless_date(visitor))
@@ -313,17 +373,24 @@ impl<'de> de::VariantAccess<'de> for Variant<'de> {
 impl<'de> de::MapAccess<'de> for Entries<'de> {
     type Error = DeError;
 
-    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, DeError> {
+    fn next_key_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, DeError> {
         if self.current.is_none() {
             note(self.table, Call::Key, type_name::<S::Value>(), "");
         }
         self.current = self.rest.next();
-        let Some(entry) = self.current else { return Ok(None) };
+        let Some(entry) = self.current else {
+            return Ok(None);
+        };
         entry.read_key(seed).map(Some)
     }
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, DeError> {
-        let Some(entry) = self.current else { return Err(DeError::custom("a value was read before its key")) };
+        let Some(entry) = self.current else {
+            return Err(DeError::custom("a value was read before its key"));
+        };
         entry.blaming_value(entry.node.read(seed))
     }
 
@@ -354,7 +421,10 @@ impl Value<'static> {
     /// `02` cannot be two keys for one entry.
     pub fn from_key(key: &str) -> Option<Self> {
         let number = || Number::parse_integer(key, 10).filter(|number| number.to_string() == key);
-        key.parse().ok().map(Self::Bool).or_else(|| number().map(Self::Number))
+        key.parse()
+            .ok()
+            .map(Self::Bool)
+            .or_else(|| number().map(Self::Number))
     }
 }
 
@@ -370,14 +440,22 @@ impl<'de> Deserializer<'de> for Key<'de> {
     type Error = DeError;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, DeError> {
-        if self.is_typed { self.deserialize_typed(visitor) } else { self.deserialize_identifier(visitor) }
+        if self.is_typed {
+            self.deserialize_typed(visitor)
+        } else {
+            self.deserialize_identifier(visitor)
+        }
     }
 
     fn deserialize_identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, DeError> {
         visitor.visit_borrowed_str(self.text)
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value, DeError> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        visitor: V,
+    ) -> Result<V::Value, DeError> {
         visitor.visit_newtype_struct(self)
     }
 

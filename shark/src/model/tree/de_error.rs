@@ -77,7 +77,11 @@ impl de::Error for DeError {
             Unexpected::Char(_) | Unexpected::Str(_) => "a string",
             Unexpected::Seq => "a list",
             Unexpected::Map => "a table",
-            Unexpected::Other(kind) if kind.starts_with("a ") || kind.starts_with("an ") || kind == "null" => kind,
+            Unexpected::Other(kind)
+                if kind.starts_with("a ") || kind.starts_with("an ") || kind == "null" =>
+            {
+                kind
+            }
             _ => "another kind of value",
         };
         let mut error = Self::custom(format_args!("expected {expected}, found {found}"));
@@ -90,7 +94,8 @@ impl de::Error for DeError {
     }
 
     fn missing_field(key: &'static str) -> Self {
-        let mut error = Self::custom("required key is missing").within(Step::Key(key.to_owned()), Span::NONE);
+        let mut error =
+            Self::custom("required key is missing").within(Step::Key(key.to_owned()), Span::NONE);
         error.0.kind = ProblemKind::MissingKey;
         error
     }
@@ -98,7 +103,10 @@ impl de::Error for DeError {
     fn unknown_field(key: &str, expected: &'static [&'static str]) -> Self {
         let fix = match nearest(key, expected.iter().copied()) {
             Some(meant) => format!("did you mean '{meant}'?"),
-            None => format!("expected {}", alternatives(expected.iter().map(|key| format!("'{key}'")))),
+            None => format!(
+                "expected {}",
+                alternatives(expected.iter().map(|key| format!("'{key}'")))
+            ),
         };
         let mut error = Self::custom(format_args!("unknown key; {fix}"));
         error.0.kind = ProblemKind::UnknownKey;
@@ -106,6 +114,9 @@ impl de::Error for DeError {
     }
 
     fn unknown_variant(_: &str, expected: &'static [&'static str]) -> Self {
-        Self::custom(format_args!("expected {}", alternatives(expected.iter().map(|name| quoted(name)))))
+        Self::custom(format_args!(
+            "expected {}",
+            alternatives(expected.iter().map(|name| quoted(name)))
+        ))
     }
 }

@@ -56,18 +56,32 @@ impl Folders {
     /// Makes the folder of each source known, until the result is dropped.
     pub fn lend<'f>(folders: impl Iterator<Item = Option<&'f Path>>) -> Lent {
         // The working directory may change later.
-        let absolute = |folder: &Path| std::path::absolute(folder.join(".")).unwrap_or_else(|_| folder.to_owned());
+        let absolute = |folder: &Path| {
+            std::path::absolute(folder.join(".")).unwrap_or_else(|_| folder.to_owned())
+        };
         let by_source: Vec<_> = folders.map(|folder| folder.map(absolute)).collect();
         let has_any = by_source.iter().any(Option::is_some);
-        let scope = has_any.then_some(Scope { first_string: 0, is_one_string: false });
-        Lent(SCOPE.replace(scope), LENT.replace(Self { by_source, strings: Vec::new() }))
+        let scope = has_any.then_some(Scope {
+            first_string: 0,
+            is_one_string: false,
+        });
+        Lent(
+            SCOPE.replace(scope),
+            LENT.replace(Self {
+                by_source,
+                strings: Vec::new(),
+            }),
+        )
     }
 
     /// serde starts on a value. The result is for [`leave`](Self::leave).
     #[inline]
     pub(super) fn enter(is_one_string: bool) -> Option<Scope> {
         let outer = SCOPE.get()?;
-        SCOPE.set(Some(Scope { first_string: LENT.with_borrow(|lent| lent.strings.len()), is_one_string }));
+        SCOPE.set(Some(Scope {
+            first_string: LENT.with_borrow(|lent| lent.strings.len()),
+            is_one_string,
+        }));
         Some(outer)
     }
 
@@ -81,23 +95,41 @@ impl Folders {
     #[inline]
     pub(super) fn hand_out(text: &str, span: Span) {
         if SCOPE.get().is_some() {
-            let handed = Handed { address: text.as_ptr().addr(), hash: hash(text), source: span.source };
+            let handed = Handed {
+                address: text.as_ptr().addr(),
+                hash: hash(text),
+                source: span.source,
+            };
             LENT.with_borrow_mut(|lent| lent.strings.push(handed));
         }
     }
 
     /// The folder of the file that has `text` in the value that is being read.
     pub fn of_read(text: &str) -> Result<Option<PathBuf>, Ambiguous> {
-        let Some(scope) = SCOPE.get() else { return Ok(None) };
+        let Some(scope) = SCOPE.get() else {
+            return Ok(None);
+        };
         LENT.with_borrow(|lent| {
             let hash = hash(text);
-            let alike = lent.strings[scope.first_string..].iter().rev().filter(|handed| handed.hash == hash);
-            if let Some(itself) = alike.clone().find(|handed| handed.address == text.as_ptr().addr()) {
+            let alike = lent.strings[scope.first_string..]
+                .iter()
+                .rev()
+                .filter(|handed| handed.hash == hash);
+            if let Some(itself) = alike
+                .clone()
+                .find(|handed| handed.address == text.as_ptr().addr())
+            {
                 return Ok(lent.folder(itself).cloned());
             }
             let mut folders = alike.map(|handed| lent.folder(handed));
-            let Some(first) = folders.next() else { return Ok(None) };
-            if folders.all(|other| other == first) { Ok(first.cloned()) } else { Err(Ambiguous) }
+            let Some(first) = folders.next() else {
+                return Ok(None);
+            };
+            if folders.all(|other| other == first) {
+                Ok(first.cloned())
+            } else {
+                Err(Ambiguous)
+            }
         })
     }
 
@@ -106,8 +138,11 @@ impl Folders {
         let scope = SCOPE.get()?;
         let hash = hash(text);
         LENT.with_borrow(|lent| {
-            let alike = lent.strings[scope.first_string..].iter().filter(|handed| handed.hash == hash);
-            lent.folder(alike.max_by_key(|handed| handed.source)?).cloned()
+            let alike = lent.strings[scope.first_string..]
+                .iter()
+                .filter(|handed| handed.hash == hash);
+            lent.folder(alike.max_by_key(|handed| handed.source)?)
+                .cloned()
         })
     }
 
@@ -115,9 +150,13 @@ impl Folders {
     pub fn of_given(text: &str) -> Option<PathBuf> {
         let scope = SCOPE.get()?;
         let is_handed = |handed: &Handed| handed.address == text.as_ptr().addr();
-        let is_certain =
-            scope.is_one_string || LENT.with_borrow(|lent| lent.strings[scope.first_string..].iter().any(is_handed));
-        if is_certain { Self::of_read(text).ok()? } else { None }
+        let is_certain = scope.is_one_string
+            || LENT.with_borrow(|lent| lent.strings[scope.first_string..].iter().any(is_handed));
+        if is_certain {
+            Self::of_read(text).ok()?
+        } else {
+            None
+        }
     }
 
     fn folder(&self, handed: &Handed) -> Option<&PathBuf> {

@@ -12,7 +12,11 @@ use crate::model::wording::{is_unprintable, push_printable};
 
 #[inline(always)]
 pub fn write_key(out: &mut String, key: &str) {
-    if is_bare_key(key) { out.push_str(key) } else { write_unusual_string(out, key) }
+    if is_bare_key(key) {
+        out.push_str(key)
+    } else {
+        write_unusual_string(out, key)
+    }
 }
 
 #[inline]
@@ -116,20 +120,29 @@ pub fn is_plain_text(bytes: &[u8]) -> bool {
     const ONES: u64 = u64::MAX / 255;
     let is_plain = |word: u64| {
         let is_zero = |word: u64| word.wrapping_sub(ONES);
-        let (quote, backslash) = (word ^ (ONES * u64::from(b'"')), word ^ (ONES * u64::from(b'\\')));
+        let (quote, backslash) = (
+            word ^ (ONES * u64::from(b'"')),
+            word ^ (ONES * u64::from(b'\\')),
+        );
         let is_control = word.wrapping_sub(ONES * u64::from(b' ')) | word.wrapping_add(ONES);
         // Each term sets the high bit of a byte that it objects to.
         (word | is_control | is_zero(quote) | is_zero(backslash)) & ONES << 7 == 0
     };
     if let Some(last) = bytes.last_chunk() {
-        return bytes.as_chunks().0.iter().all(|word| is_plain(u64::from_ne_bytes(*word)))
+        return bytes
+            .as_chunks()
+            .0
+            .iter()
+            .all(|word| is_plain(u64::from_ne_bytes(*word)))
             && is_plain(u64::from_ne_bytes(*last));
     }
     match (bytes.first_chunk(), bytes.last_chunk()) {
-        (Some(first), Some(last)) => {
-            is_plain(u64::from(u32::from_ne_bytes(*first)) << 32 | u64::from(u32::from_ne_bytes(*last)))
-        }
-        _ => bytes.iter().all(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b'"' | b'\\')),
+        (Some(first), Some(last)) => is_plain(
+            u64::from(u32::from_ne_bytes(*first)) << 32 | u64::from(u32::from_ne_bytes(*last)),
+        ),
+        _ => bytes
+            .iter()
+            .all(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b'"' | b'\\')),
     }
 }
 
@@ -144,18 +157,28 @@ mod tests {
     #[test]
     fn any_byte_is_judged_alike_in_any_place() {
         for (length, byte) in (1..20).flat_map(|length| (0..=255).map(move |byte| (length, byte))) {
-            for (place, around) in (0..length).flat_map(|place| [(place, b' '), (place, b'#'), (place, b'~')]) {
+            for (place, around) in
+                (0..length).flat_map(|place| [(place, b' '), (place, b'#'), (place, b'~')])
+            {
                 let mut text = vec![around; length];
                 text[place] = byte;
-                assert_eq!(is_plain_text(&text), (b' '..=b'~').contains(&byte) && !b"\"\\".contains(&byte), "{text:?}");
+                assert_eq!(
+                    is_plain_text(&text),
+                    (b' '..=b'~').contains(&byte) && !b"\"\\".contains(&byte),
+                    "{text:?}"
+                );
             }
         }
     }
 
     #[test]
     fn short_floats_are_spelled_as_the_standard_library_spells_them() {
-        let config =
-            Config { cases: 5000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
+        let config = Config {
+            cases: 5000,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..Config::default()
+        };
         proptest!(config, |(digits in any::<i32>(), shift in 0..28, places in 0..7)| {
             let text = format!("{}e-{places}", digits >> shift);
             let (wide, narrow, mut out) = (text.parse().unwrap(), text.parse::<f32>().unwrap(), String::new());

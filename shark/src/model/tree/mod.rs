@@ -41,12 +41,20 @@ pub struct Span {
 
 impl Span {
     /// The span of a value that no source supplied.
-    pub const NONE: Self = Self { source: u32::MAX, start: 0, end: 0 };
+    pub const NONE: Self = Self {
+        source: u32::MAX,
+        start: 0,
+        end: 0,
+    };
 
     #[inline]
     pub fn new(source: u32, range: Range<usize>) -> Self {
         let narrow = |offset| u32::try_from(offset).unwrap_or(u32::MAX);
-        Self { source, start: narrow(range.start), end: narrow(range.end) }
+        Self {
+            source,
+            start: narrow(range.start),
+            end: narrow(range.end),
+        }
     }
 
     #[inline]
@@ -56,7 +64,11 @@ impl Span {
 
     /// The span of a source that is one secret, whatever its key's type says.
     pub fn secret(source: u32) -> Self {
-        Self { source, start: 0, end: u32::MAX }
+        Self {
+            source,
+            start: 0,
+            end: u32::MAX,
+        }
     }
 
     #[inline]
@@ -119,7 +131,15 @@ pub enum Mark {
 impl<'a> Entry<'a> {
     #[inline]
     pub fn new(key: impl Into<Cow<'a, str>>, span: Span, node: Node<'a>) -> Self {
-        Self { key: key.into(), span, alias: None, typed_key: false, is_blank: false, mark: Mark::Plain, node }
+        Self {
+            key: key.into(),
+            span,
+            alias: None,
+            typed_key: false,
+            is_blank: false,
+            mark: Mark::Plain,
+            node,
+        }
     }
 
     /// The key as the source spells it.
@@ -130,19 +150,31 @@ impl<'a> Entry<'a> {
 
 impl<'a> From<Value<'a>> for Node<'a> {
     fn from(value: Value<'a>) -> Self {
-        Self { value, span: Span::NONE }
+        Self {
+            value,
+            span: Span::NONE,
+        }
     }
 }
 
 impl<'a> Node<'a> {
-    pub const GAP: Self = Self { value: Value::Gap, span: Span::NONE };
+    pub const GAP: Self = Self {
+        value: Value::Gap,
+        span: Span::NONE,
+    };
 
     pub fn text(text: impl Into<Cow<'a, str>>, span: Span) -> Self {
-        Self { value: Value::Text(text.into()), span }
+        Self {
+            value: Value::Text(text.into()),
+            span,
+        }
     }
 
     pub fn empty_table(span: Span) -> Self {
-        Self { value: Value::Table(Vec::new()), span }
+        Self {
+            value: Value::Table(Vec::new()),
+            span,
+        }
     }
 
     pub fn as_str(&self) -> Option<&str> {
@@ -170,7 +202,13 @@ impl<'a> Node<'a> {
         match &mut self.value {
             Value::Gap => false,
             Value::List(items) => items.iter_mut().all(Self::drop_gaps),
-            Value::Table(entries) if entries.iter().any(|entry| entry.key.is_empty() && entry.node.is_gap()) => false,
+            Value::Table(entries)
+                if entries
+                    .iter()
+                    .any(|entry| entry.key.is_empty() && entry.node.is_gap()) =>
+            {
+                false
+            }
             Value::Table(entries) => {
                 entries.retain_mut(|entry| entry.node.drop_gaps());
                 true
@@ -236,12 +274,19 @@ impl<'a> Node<'a> {
                 let copy = |entry: &Entry<'_>| Entry {
                     is_blank: entry.is_blank,
                     mark: entry.mark,
-                    ..Entry::new(entry.key.to_string(), place(entry.span), entry.node.copy(place))
+                    ..Entry::new(
+                        entry.key.to_string(),
+                        place(entry.span),
+                        entry.node.copy(place),
+                    )
                 };
                 Value::Table(entries.iter().map(copy).collect())
             }
         };
-        Node { value, span: place(self.span) }
+        Node {
+            value,
+            span: place(self.span),
+        }
     }
 
     /// Whether two trees hold the same. Order does not count, since a set or a map may have none.

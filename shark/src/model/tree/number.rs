@@ -20,7 +20,9 @@ impl Number {
             return Some(small.into());
         }
         let signed = i128::from_str_radix(digits, radix).map(Self::Int);
-        signed.or_else(|_| u128::from_str_radix(digits, radix).map(Self::Huge)).ok()
+        signed
+            .or_else(|_| u128::from_str_radix(digits, radix).map(Self::Huge))
+            .ok()
     }
 
     /// Reads a float, unless it is too large to be finite.
@@ -38,15 +40,21 @@ impl Number {
     pub fn parse_whole(text: &str) -> Option<i128> {
         let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
         let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-        if !whole.ends_with(|c: char| c.is_ascii_digit()) || !fraction.bytes().all(|byte| byte.is_ascii_digit()) {
+        if !whole.ends_with(|c: char| c.is_ascii_digit())
+            || !fraction.bytes().all(|byte| byte.is_ascii_digit())
+        {
             return None;
         }
         let digits = format!("{whole}{fraction}");
         let significant = digits.trim_end_matches('0');
-        let shift = i64::from(exponent.parse::<i32>().ok()?) + whole.len() as i64 - significant.len() as i64;
+        let shift = i64::from(exponent.parse::<i32>().ok()?) + whole.len() as i64
+            - significant.len() as i64;
         match significant {
             "" | "-" | "+" => Some(0),
-            _ => significant.parse::<i128>().ok()?.checked_mul(10_i128.checked_pow(shift.try_into().ok()?)?),
+            _ => significant
+                .parse::<i128>()
+                .ok()?
+                .checked_mul(10_i128.checked_pow(shift.try_into().ok()?)?),
         }
     }
 
@@ -82,7 +90,8 @@ impl Number {
     pub fn to_f32(self) -> Option<f32> {
         let wide = self.to_f64();
         let narrow = wide as f32;
-        (narrow.is_finite() == wide.is_finite() && (narrow == 0.0) == (wide == 0.0)).then_some(narrow)
+        (narrow.is_finite() == wide.is_finite() && (narrow == 0.0) == (wide == 0.0))
+            .then_some(narrow)
     }
 
     /// The `f64` with the shortest spelling that narrows to `value`: 0.1 for `0.1f32`.
@@ -95,13 +104,19 @@ impl Number {
         // Readers parse an f64 and then narrow it, which for a few values rounds the wrong way. Some
         // also refuse the short form of `f32::MAX`, which is a little above it.
         let short = value.to_string().parse::<f64>().ok();
-        short.filter(|&short| short as f32 == value && short.abs() <= f32::MAX.into()).unwrap_or(value.into())
+        short
+            .filter(|&short| short as f32 == value && short.abs() <= f32::MAX.into())
+            .unwrap_or(value.into())
     }
 
     /// `0.1` as the bound of an f32 means the f32 that `0.1` in a file becomes.
     #[inline]
     fn compare_as_f32(narrow: f32, wide: f64) -> Option<Ordering> {
-        Self::F64(wide).to_f32().map_or(f64::from(narrow).partial_cmp(&wide), |wide| narrow.partial_cmp(&wide))
+        Self::F64(wide)
+            .to_f32()
+            .map_or(f64::from(narrow).partial_cmp(&wide), |wide| {
+                narrow.partial_cmp(&wide)
+            })
     }
 
     /// Compares an integer with a float, rounding neither.
@@ -153,8 +168,12 @@ impl fmt::Display for Number {
             Self::Huge(value) => value.fmt(f),
             Self::F32(value) => Self::F64(Self::widen(value)).fmt(f),
             Self::F64(value) if value.is_nan() => f.write_str("nan"),
-            Self::F64(value) if value != 0.0 && !(1e-5..1e16).contains(&value.abs()) => write!(f, "{value:e}"),
-            Self::F64(value) => write!(f, "{value}{}", if value.fract() == 0.0 { ".0" } else { "" }),
+            Self::F64(value) if value != 0.0 && !(1e-5..1e16).contains(&value.abs()) => {
+                write!(f, "{value:e}")
+            }
+            Self::F64(value) => {
+                write!(f, "{value}{}", if value.fract() == 0.0 { ".0" } else { "" })
+            }
         }
     }
 }
@@ -205,8 +224,20 @@ mod tests {
             ("100e-2", 1),
             ("9007199254740993.0", 9_007_199_254_740_993),
         ];
-        whole.iter().for_each(|&(text, value)| assert_eq!(Number::parse_whole(text), Some(value), "{text}"));
-        for text in ["1.5", "1e-1", "1e99", "e1", ".0", "1e", "1000000000000000000.1", "1.-0", "1e9999999999"] {
+        whole.iter().for_each(|&(text, value)| {
+            assert_eq!(Number::parse_whole(text), Some(value), "{text}")
+        });
+        for text in [
+            "1.5",
+            "1e-1",
+            "1e99",
+            "e1",
+            ".0",
+            "1e",
+            "1000000000000000000.1",
+            "1.-0",
+            "1e9999999999",
+        ] {
             assert_eq!(Number::parse_whole(text), None, "{text}");
         }
     }
@@ -215,6 +246,12 @@ mod tests {
     fn an_f32_survives_being_read_as_an_f64() {
         assert_eq!(Number::from(0.1_f32).to_string(), "0.1");
         let rounds_twice = 7.038_531e-26_f32;
-        assert_eq!(Number::from(rounds_twice).to_string().parse::<f64>().unwrap() as f32, rounds_twice);
+        assert_eq!(
+            Number::from(rounds_twice)
+                .to_string()
+                .parse::<f64>()
+                .unwrap() as f32,
+            rounds_twice
+        );
     }
 }

@@ -21,8 +21,16 @@ impl StepRef<'_> {
 
 impl<'a> Node<'a> {
     pub fn parts(&self) -> impl Iterator<Item = (StepRef<'_>, &Self)> {
-        let items = self.items().iter().enumerate().map(|(index, item)| (StepRef::Index(index), item));
-        items.chain(self.entries().iter().map(|entry| (StepRef::Key(&entry.key), &entry.node)))
+        let items = self
+            .items()
+            .iter()
+            .enumerate()
+            .map(|(index, item)| (StepRef::Index(index), item));
+        items.chain(
+            self.entries()
+                .iter()
+                .map(|entry| (StepRef::Key(&entry.key), &entry.node)),
+        )
     }
 
     pub fn parts_mut(&mut self) -> impl Iterator<Item = (StepRef<'_>, &mut Self)> {
@@ -31,8 +39,15 @@ impl<'a> Node<'a> {
             Value::Table(entries) => (&mut [], entries),
             _ => (&mut [], &mut []),
         };
-        let items = items.iter_mut().enumerate().map(|(index, item)| (StepRef::Index(index), item));
-        items.chain(entries.iter_mut().map(|entry| (StepRef::Key(&entry.key), &mut entry.node)))
+        let items = items
+            .iter_mut()
+            .enumerate()
+            .map(|(index, item)| (StepRef::Index(index), item));
+        items.chain(
+            entries
+                .iter_mut()
+                .map(|entry| (StepRef::Key(&entry.key), &mut entry.node)),
+        )
     }
 
     /// Whether this node, or any inside it, passes `test`.
@@ -45,7 +60,11 @@ impl<'a> Node<'a> {
         for step in steps {
             node = match step {
                 Step::Key(key) => {
-                    &node.entries().iter().find(|entry| entry.key == *key || entry.spelling() == key)?.node
+                    &node
+                        .entries()
+                        .iter()
+                        .find(|entry| entry.key == *key || entry.spelling() == key)?
+                        .node
                 }
                 Step::Index(index) => node.items().get(*index)?,
                 Step::Each => return None,
@@ -59,7 +78,10 @@ impl<'a> Node<'a> {
         for step in steps {
             node = match (step, &mut node.value) {
                 (Step::Key(key), Value::Table(entries)) => {
-                    &mut entries.iter_mut().find(|entry| entry.key == *key || entry.spelling() == key)?.node
+                    &mut entries
+                        .iter_mut()
+                        .find(|entry| entry.key == *key || entry.spelling() == key)?
+                        .node
                 }
                 (Step::Index(index), Value::List(items)) => items.get_mut(*index)?,
                 _ => return None,
@@ -78,9 +100,20 @@ impl<'a> Node<'a> {
 
     /// Takes out the entry at the end of `steps`, and says whether there was one.
     pub fn remove(&mut self, steps: &[Step]) -> bool {
-        let Some((Step::Key(key), above)) = steps.split_last() else { return false };
-        let Some(Self { value: Value::Table(entries), .. }) = self.find_mut(above) else { return false };
-        entries.extract_if(.., |entry| entry.key == *key || entry.spelling() == key).count() > 0
+        let Some((Step::Key(key), above)) = steps.split_last() else {
+            return false;
+        };
+        let Some(Self {
+            value: Value::Table(entries),
+            ..
+        }) = self.find_mut(above)
+        else {
+            return false;
+        };
+        entries
+            .extract_if(.., |entry| entry.key == *key || entry.spelling() == key)
+            .count()
+            > 0
     }
 
     /// Whether more than one layer has set something in it.

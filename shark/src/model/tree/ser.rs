@@ -36,7 +36,10 @@ impl std::error::Error for SerError {}
 
 impl ser::Error for SerError {
     fn custom<T: fmt::Display>(message: T) -> Self {
-        Self { message: message.to_string(), path: Path::default() }
+        Self {
+            message: message.to_string(),
+            path: Path::default(),
+        }
     }
 }
 
@@ -51,24 +54,50 @@ pub struct NodeSerializer {
 
 impl NodeSerializer {
     /// For a tree that is looked at, and not written to a file.
-    pub const WITH_NULLS: Self = Self { depth: 0, has_nulls: true };
+    pub const WITH_NULLS: Self = Self {
+        depth: 0,
+        has_nulls: true,
+    };
 
     fn deeper(self) -> Result<Self, SerError> {
         if self.depth > MAX_DEPTH {
-            return Err(SerError::custom(format_args!("value is nested more than {MAX_DEPTH} levels deep")));
+            return Err(SerError::custom(format_args!(
+                "value is nested more than {MAX_DEPTH} levels deep"
+            )));
         }
-        Ok(Self { depth: self.depth + 1, ..self })
+        Ok(Self {
+            depth: self.depth + 1,
+            ..self
+        })
     }
 
     fn list(self, len: usize, variant: Option<&'static str>) -> Result<List, SerError> {
-        let outer = if variant.is_some() { self.deeper()? } else { self };
-        Ok(List { inner: outer.deeper()?, items: Vec::with_capacity(len), variant })
+        let outer = if variant.is_some() {
+            self.deeper()?
+        } else {
+            self
+        };
+        Ok(List {
+            inner: outer.deeper()?,
+            items: Vec::with_capacity(len),
+            variant,
+        })
     }
 
     fn table(self, len: usize, variant: Option<&'static str>) -> Result<Table, SerError> {
-        let outer = if variant.is_some() { self.deeper()? } else { self };
+        let outer = if variant.is_some() {
+            self.deeper()?
+        } else {
+            self
+        };
         let entries = Vec::with_capacity(len);
-        Ok(Table { inner: outer.deeper()?, entries, variant, key: Cow::Borrowed(""), is_datetime: false })
+        Ok(Table {
+            inner: outer.deeper()?,
+            entries,
+            variant,
+            key: Cow::Borrowed(""),
+            is_datetime: false,
+        })
     }
 }
 
@@ -127,7 +156,9 @@ impl ser::Serializer for NodeSerializer {
     fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Outcome {
         let node = value.serialize(self)?;
         if node.is_null() && !self.has_nulls {
-            return Err(SerError::custom("TOML has no null, so this value would read back as not set"));
+            return Err(SerError::custom(
+                "TOML has no null, so this value would read back as not set",
+            ));
         }
         Ok(node)
     }
@@ -144,7 +175,11 @@ impl ser::Serializer for NodeSerializer {
         Ok(Node::text(variant, Span::NONE))
     }
 
-    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: &'static str, value: &T) -> Outcome {
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(
+        self,
+        _: &'static str,
+        value: &T,
+    ) -> Outcome {
         value.serialize(self)
     }
 
@@ -155,7 +190,9 @@ impl ser::Serializer for NodeSerializer {
         variant: &'static str,
         value: &T,
     ) -> Outcome {
-        let node = value.serialize(self.deeper()?).map_err(|error| error.within(Step::Key(variant.to_owned())))?;
+        let node = value
+            .serialize(self.deeper()?)
+            .map_err(|error| error.within(Step::Key(variant.to_owned())))?;
         tagged(Some(variant), node)
     }
 
@@ -186,7 +223,10 @@ impl ser::Serializer for NodeSerializer {
     }
 
     fn serialize_struct(self, name: &'static str, len: usize) -> Result<Table, SerError> {
-        Ok(Table { is_datetime: toml_datetime::ser::is_datetime(name), ..self.table(len, None)? })
+        Ok(Table {
+            is_datetime: toml_datetime::ser::is_datetime(name),
+            ..self.table(len, None)?
+        })
     }
 
     fn serialize_struct_variant(
@@ -247,7 +287,12 @@ impl Table {
 
     fn finish(self) -> Outcome {
         if let (true, [only]) = (self.is_datetime, self.entries.as_slice()) {
-            let datetime = only.node.as_str().unwrap_or_default().parse().map_err(SerError::custom)?;
+            let datetime = only
+                .node
+                .as_str()
+                .unwrap_or_default()
+                .parse()
+                .map_err(SerError::custom)?;
             return Ok(Value::Datetime(datetime).into());
         }
         tagged(self.variant, Value::Table(self.entries).into())
@@ -264,7 +309,12 @@ impl ser::SerializeMap for Table {
             Value::Text(text) => text,
             Value::Bool(value) => value.to_string().into(),
             Value::Number(number) if number.is_integer() => number.to_string().into(),
-            _ => return Err(SerError::custom(format_args!("{} cannot be the key of a table", key.kind_name()))),
+            _ => {
+                return Err(SerError::custom(format_args!(
+                    "{} cannot be the key of a table",
+                    key.kind_name()
+                )));
+            }
         };
         Ok(())
     }

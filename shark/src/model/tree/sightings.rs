@@ -62,7 +62,11 @@ pub fn is_derived(visitor: &str) -> bool {
 
 /// Whether this names serde's own copy of a value, or what makes one. Nothing is seen of how a copy is read.
 pub fn is_buffer(name: &str) -> bool {
-    name.starts_with("serde") && name.split('<').next().is_some_and(|path| path.contains("::content::"))
+    name.starts_with("serde")
+        && name
+            .split('<')
+            .next()
+            .is_some_and(|path| path.contains("::content::"))
 }
 
 /// A type's name without its arguments.
@@ -83,7 +87,14 @@ pub(super) fn note(node: &Node<'_>, call: Call, value: &'static str, visitor: &'
 
 fn keep(node: &Node<'_>, call: Call, value: &'static str, visitor: &'static str) {
     if DETAIL.get() == Detail::Everything || node.has_parts() || call == Call::Ignored {
-        SIGHTS.with_borrow_mut(|sights| sights.push(Sight { node: address(node), call, value, visitor }));
+        SIGHTS.with_borrow_mut(|sights| {
+            sights.push(Sight {
+                node: address(node),
+                call,
+                value,
+                visitor,
+            })
+        });
     }
 }
 
@@ -117,12 +128,17 @@ impl Sightings {
     /// From the outermost type inwards.
     pub fn of(&self, node: &Node<'_>) -> &[Sight] {
         let start = self.0.partition_point(|sight| sight.node < address(node));
-        let length = self.0[start..].iter().take_while(|sight| sight.node == address(node)).count();
+        let length = self.0[start..]
+            .iter()
+            .take_while(|sight| sight.node == address(node))
+            .count();
         &self.0[start..start + length]
     }
 
     /// Whether the node's own type has read it, and not a copy of it.
     pub fn is_direct(&self, node: &Node<'_>) -> bool {
-        self.of(node).first().is_some_and(|first| !is_buffer(first.value))
+        self.of(node)
+            .first()
+            .is_some_and(|first| !is_buffer(first.value))
     }
 }

@@ -30,7 +30,11 @@ impl Any {
     /// Joins a type's URL, such as `type.googleapis.com/my.app.Redis`, with its keys.
     pub fn new(type_url: impl Into<String>, mut fields: Struct) -> Self {
         fields.remove(Self::TYPE_KEY);
-        Self { type_url: type_url.into(), fields: Some(fields), ..Self::default() }
+        Self {
+            type_url: type_url.into(),
+            fields: Some(fields),
+            ..Self::default()
+        }
     }
 
     /// The value of `"@type"`.
@@ -55,12 +59,17 @@ impl Any {
 
     /// The full name of the message that a table says it is.
     pub(crate) fn name_in<'n>(node: &'n Node<'_>) -> Option<&'n str> {
-        node.entry(Self::TYPE_KEY)?.node.as_str()?.rsplit('/').next()
+        node.entry(Self::TYPE_KEY)?
+            .node
+            .as_str()?
+            .rsplit('/')
+            .next()
     }
 
     /// An empty message is the same in either form.
     pub(crate) fn has_content(&self) -> bool {
-        self.fields().is_some_and(|fields| !fields.is_empty()) || self.bytes().is_some_and(|bytes| !bytes.is_empty())
+        self.fields().is_some_and(|fields| !fields.is_empty())
+            || self.bytes().is_some_and(|bytes| !bytes.is_empty())
     }
 }
 
@@ -69,28 +78,42 @@ impl PartialEq for Any {
         let same_keys = self.fields().zip(other.fields()).map(|(a, b)| a == b);
         let same_bytes = self.bytes().zip(other.bytes()).map(|(a, b)| a == b);
         self.type_url == other.type_url
-            && same_keys.or(same_bytes).unwrap_or(!self.has_content() && !other.has_content())
+            && same_keys
+                .or(same_bytes)
+                .unwrap_or(!self.has_content() && !other.has_content())
     }
 }
 
 /// Shows only the type: until the keys are unpacked, nothing says which of them are secrets.
 impl std::fmt::Debug for Any {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Any").field("type_url", &self.type_url).finish_non_exhaustive()
+        f.debug_struct("Any")
+            .field("type_url", &self.type_url)
+            .finish_non_exhaustive()
     }
 }
 
 impl Serialize for Any {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let is_set = !self.type_url.is_empty() || self.has_content();
-        let bytes = self.bytes.as_ref().filter(|bytes| self.fields.is_none() && !bytes.is_empty());
-        let length = usize::from(is_set) + usize::from(bytes.is_some()) + self.fields().map_or(0, Struct::len);
+        let bytes = self
+            .bytes
+            .as_ref()
+            .filter(|bytes| self.fields.is_none() && !bytes.is_empty());
+        let length = usize::from(is_set)
+            + usize::from(bytes.is_some())
+            + self.fields().map_or(0, Struct::len);
         let mut map = serializer.serialize_map(Some(length))?;
         if is_set {
             map.serialize_entry(Self::TYPE_KEY, &self.type_url)?;
         }
-        bytes.iter().try_for_each(|bytes| map.serialize_entry(Self::BYTES_KEY, bytes))?;
-        self.fields.iter().flatten().try_for_each(|(key, value)| map.serialize_entry(key, value))?;
+        bytes
+            .iter()
+            .try_for_each(|bytes| map.serialize_entry(Self::BYTES_KEY, bytes))?;
+        self.fields
+            .iter()
+            .flatten()
+            .try_for_each(|(key, value)| map.serialize_entry(key, value))?;
         map.end()
     }
 }
@@ -110,19 +133,28 @@ impl<'de> Deserialize<'de> for Any {
                 for value in fields.values() {
                     note_folders(value, &mut folders);
                 }
-                Ok(Self { folders, ..Self::new(type_url, fields) })
+                Ok(Self {
+                    folders,
+                    ..Self::new(type_url, fields)
+                })
             }
-            Some(Value::String(text)) if fields.len() == 1 => {
-                Ok(Self { type_url, bytes: Some(text.parse().map_err(D::Error::custom)?), ..Self::default() })
-            }
-            Some(_) => Err(D::Error::custom("\"@bytes\" is base64, and stands in place of every other key")),
+            Some(Value::String(text)) if fields.len() == 1 => Ok(Self {
+                type_url,
+                bytes: Some(text.parse().map_err(D::Error::custom)?),
+                ..Self::default()
+            }),
+            Some(_) => Err(D::Error::custom(
+                "\"@bytes\" is base64, and stands in place of every other key",
+            )),
         }
     }
 }
 
 fn note_folders(value: &Value, folders: &mut Vec<(String, PathBuf)>) {
     match value {
-        Value::String(text) => folders.extend(Folders::of_last_read(text).map(|folder| (text.clone(), folder))),
+        Value::String(text) => {
+            folders.extend(Folders::of_last_read(text).map(|folder| (text.clone(), folder)))
+        }
         Value::List(items) => {
             for item in items {
                 note_folders(item, folders);

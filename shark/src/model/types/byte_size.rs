@@ -66,38 +66,49 @@ impl FromStr for ByteSize {
     type Err = InvalidValue;
 
     fn from_str(text: &str) -> Result<Self, InvalidValue> {
-        const MALFORMED: InvalidValue = InvalidValue("write a number and a unit, as in \"10 MB\" or \"1.5 GiB\"");
+        const MALFORMED: InvalidValue =
+            InvalidValue("write a number and a unit, as in \"10 MB\" or \"1.5 GiB\"");
         const TOO_LARGE: InvalidValue = InvalidValue("a size is less than 16 EiB");
         let text = text.trim();
-        let (number, name) = text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));
+        let (number, name) = text.split_at(
+            text.find(|c: char| !c.is_ascii_digit() && c != '.')
+                .unwrap_or(text.len()),
+        );
         let (whole, fraction) = number.split_once('.').unwrap_or((number, "0"));
         let name = name.trim_start();
-        let is_it =
-            |unit: &str| name.eq_ignore_ascii_case(unit) || (unit.len() == 3 && name.eq_ignore_ascii_case(&unit[..2]));
+        let is_it = |unit: &str| {
+            name.eq_ignore_ascii_case(unit)
+                || (unit.len() == 3 && name.eq_ignore_ascii_case(&unit[..2]))
+        };
         let unit = match UNITS.iter().find(|(unit, _)| is_it(unit)) {
             Some(&(_, unit)) => u128::from(unit),
             None if name.is_empty() => 1,
             None if name.len() == 1 && "kKmMgGtT".contains(name) => {
-                return Err(InvalidValue("say which unit is meant, as in MB for 1000 kB or MiB for 1024 KiB"));
+                return Err(InvalidValue(
+                    "say which unit is meant, as in MB for 1000 kB or MiB for 1024 KiB",
+                ));
             }
             None => return Err(MALFORMED),
         };
         // Eighteen digits are more than any unit has bytes for, and keep the product in range.
         let digits = &fraction[..fraction.len().min(18)];
-        let part = digits
-            .parse::<u128>()
-            .ok()
-            .filter(|&part| !whole.is_empty() && !fraction.contains('.') && (unit > 1 || part == 0));
+        let part = digits.parse::<u128>().ok().filter(|&part| {
+            !whole.is_empty() && !fraction.contains('.') && (unit > 1 || part == 0)
+        });
         let part = part.ok_or(MALFORMED)? * unit / 10_u128.pow(digits.len() as u32);
         let whole = whole.parse::<u64>().map_err(|_| TOO_LARGE)?;
-        u64::try_from(u128::from(whole) * unit + part).map(Self).map_err(|_| TOO_LARGE)
+        u64::try_from(u128::from(whole) * unit + part)
+            .map(Self)
+            .map_err(|_| TOO_LARGE)
     }
 }
 
 impl fmt::Display for ByteSize {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (name, unit) =
-            UNITS.into_iter().rfind(|&(_, unit)| self.0 >= unit && self.0.is_multiple_of(unit)).unwrap_or(UNITS[0]);
+        let (name, unit) = UNITS
+            .into_iter()
+            .rfind(|&(_, unit)| self.0 >= unit && self.0.is_multiple_of(unit))
+            .unwrap_or(UNITS[0]);
         f.pad(&format!("{} {name}", self.0 / unit))
     }
 }
@@ -110,7 +121,11 @@ impl fmt::Debug for ByteSize {
 
 impl Serialize for ByteSize {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        if serializer.is_human_readable() { serializer.collect_str(self) } else { serializer.serialize_u64(self.0) }
+        if serializer.is_human_readable() {
+            serializer.collect_str(self)
+        } else {
+            serializer.serialize_u64(self.0)
+        }
     }
 }
 
@@ -138,7 +153,9 @@ impl Visitor<'_> for SizeVisitor {
     }
 
     fn visit_i64<E: de::Error>(self, bytes: i64) -> Result<ByteSize, E> {
-        u64::try_from(bytes).map(ByteSize).map_err(|_| E::invalid_value(Unexpected::Other("a negative number"), &self))
+        u64::try_from(bytes)
+            .map(ByteSize)
+            .map_err(|_| E::invalid_value(Unexpected::Other("a negative number"), &self))
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<ByteSize, E> {

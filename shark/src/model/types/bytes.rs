@@ -3,7 +3,9 @@ use std::ops::{Deref, DerefMut};
 use std::str::FromStr;
 
 use base64::Engine;
-use base64::engine::general_purpose::{STANDARD, STANDARD_PAD_INDIFFERENT, URL_SAFE_PAD_INDIFFERENT};
+use base64::engine::general_purpose::{
+    STANDARD, STANDARD_PAD_INDIFFERENT, URL_SAFE_PAD_INDIFFERENT,
+};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{FromText, InvalidValue};
@@ -68,8 +70,12 @@ impl FromStr for Bytes {
     type Err = InvalidValue;
 
     fn from_str(text: &str) -> Result<Self, InvalidValue> {
-        let bytes = STANDARD_PAD_INDIFFERENT.decode(text).or_else(|_| URL_SAFE_PAD_INDIFFERENT.decode(text));
-        bytes.map(Self).map_err(|_| InvalidValue("bytes are written as base64, such as \"aGk=\""))
+        let bytes = STANDARD_PAD_INDIFFERENT
+            .decode(text)
+            .or_else(|_| URL_SAFE_PAD_INDIFFERENT.decode(text));
+        bytes
+            .map(Self)
+            .map_err(|_| InvalidValue("bytes are written as base64, such as \"aGk=\""))
     }
 }
 

@@ -9,7 +9,11 @@ const BEFORE_EPOCH: i64 = 719_468;
 pub type Date = (i64, i64, i64);
 
 pub fn days_since_epoch((year, month, day): Date) -> i64 {
-    let (year, month) = if month > 2 { (year, month - 3) } else { (year - 1, month + 9) };
+    let (year, month) = if month > 2 {
+        (year, month - 3)
+    } else {
+        (year - 1, month + 9)
+    };
     days_before_year(year) + days_before_month(month) + day - 1 - BEFORE_EPOCH
 }
 
@@ -22,7 +26,11 @@ pub fn date(days_since_epoch: i64) -> Date {
     let in_year = days - days_before_year(year);
     let month = (5 * in_year + 2) / 153;
     let day = in_year - days_before_month(month) + 1;
-    if month < 10 { (year, month + 3, day) } else { (year + 1, month - 9, day) }
+    if month < 10 {
+        (year, month + 3, day)
+    } else {
+        (year + 1, month - 9, day)
+    }
 }
 
 fn days_before_year(year: i64) -> i64 {

@@ -29,13 +29,21 @@ pub struct ConfigPath {
 
 impl ConfigPath {
     fn in_folder(typed: &str, folder: Option<PathBuf>) -> Self {
-        let in_home = typed.strip_prefix('~').filter(|rest| rest.is_empty() || rest.starts_with(is_separator));
-        let resolved = match (in_home.zip(in_home.and_then(|_| std::env::home_dir())), folder) {
+        let in_home = typed
+            .strip_prefix('~')
+            .filter(|rest| rest.is_empty() || rest.starts_with(is_separator));
+        let resolved = match (
+            in_home.zip(in_home.and_then(|_| std::env::home_dir())),
+            folder,
+        ) {
             (Some((rest, home)), _) => home.join(rest.trim_start_matches(is_separator)),
             (None, Some(folder)) if !typed.is_empty() => folder.join(typed),
             (None, _) => typed.into(),
         };
-        Self { typed: typed.to_owned(), resolved }
+        Self {
+            typed: typed.to_owned(),
+            resolved,
+        }
     }
 
     /// The path to open.

@@ -50,7 +50,10 @@ impl Duration {
 
     /// A number of nanoseconds.
     pub const fn from_nanos(nanos: i64) -> Self {
-        Self { seconds: nanos / NANOS_PER_SECOND as i64, nanos: (nanos % NANOS_PER_SECOND as i64) as i32 }
+        Self {
+            seconds: nanos / NANOS_PER_SECOND as i64,
+            nanos: (nanos % NANOS_PER_SECOND as i64) as i32,
+        }
     }
 
     /// The whole seconds.
@@ -79,12 +82,21 @@ impl Duration {
 
     pub(crate) const fn saturating(nanos: i128) -> Self {
         let limit = (MAX_SECONDS as i128 + 1) * NANOS_PER_SECOND - 1;
-        let nanos = if nanos.abs() > limit { limit * nanos.signum() } else { nanos };
-        Self { seconds: (nanos / NANOS_PER_SECOND) as i64, nanos: (nanos % NANOS_PER_SECOND) as i32 }
+        let nanos = if nanos.abs() > limit {
+            limit * nanos.signum()
+        } else {
+            nanos
+        };
+        Self {
+            seconds: (nanos / NANOS_PER_SECOND) as i64,
+            nanos: (nanos % NANOS_PER_SECOND) as i32,
+        }
     }
 
     fn exact(nanos: i128) -> Result<Self, InvalidValue> {
-        Some(Self::saturating(nanos)).filter(|duration| duration.as_nanos() == nanos).ok_or(TOO_LONG)
+        Some(Self::saturating(nanos))
+            .filter(|duration| duration.as_nanos() == nanos)
+            .ok_or(TOO_LONG)
     }
 }
 
@@ -94,7 +106,9 @@ impl FromStr for Duration {
     fn from_str(text: &str) -> Result<Self, InvalidValue> {
         // A comma is a decimal point in ISO 8601, which would make "1,500ms" one and a half.
         if text.contains(',') {
-            return Err(InvalidValue("a duration has no comma, as in \"1.5s\" or \"1500ms\""));
+            return Err(InvalidValue(
+                "a duration has no comma, as in \"1.5s\" or \"1500ms\"",
+            ));
         }
         Self::exact(duration_text::parse(text)?)
     }
@@ -103,7 +117,12 @@ impl FromStr for Duration {
 impl fmt::Display for Duration {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let sign = if self.as_nanos() < 0 { "-" } else { "" };
-        write!(f, "{sign}{}{}s", self.seconds.unsigned_abs(), Fraction(self.nanos.unsigned_abs()))
+        write!(
+            f,
+            "{sign}{}{}s",
+            self.seconds.unsigned_abs(),
+            Fraction(self.nanos.unsigned_abs())
+        )
     }
 }
 

@@ -6,7 +6,8 @@ use super::InvalidValue;
 
 const MALFORMED: InvalidValue =
     InvalidValue("a duration is a number with a unit, such as \"250ms\", \"1.5s\" or \"1h30m\"");
-const VARYING: InvalidValue = InvalidValue("months and years vary in length, so count days, as in \"30d\"");
+const VARYING: InvalidValue =
+    InvalidValue("months and years vary in length, so count days, as in \"30d\"");
 
 const SECOND: i128 = 1_000_000_000;
 const MINUTE: i128 = 60 * SECOND;
@@ -18,16 +19,32 @@ const YEAR: i128 = 365 * DAY;
 
 /// In nanoseconds.
 pub const fn parse(text: &str) -> Result<i128, InvalidValue> {
-    let mut reader = Reader { rest: text.as_bytes(), sum: 0, last_unit: i128::MAX, varies: false };
+    let mut reader = Reader {
+        rest: text.as_bytes(),
+        sum: 0,
+        last_unit: i128::MAX,
+        varies: false,
+    };
     let mut is_negative = reader.eat(b'-');
     let has_sign = is_negative || reader.eat(b'+');
-    let is_whole = if reader.eat(b'p') { reader.iso() } else { reader.words() };
-    if !has_sign && matches!(reader.rest.trim_ascii_start(), b"ago") && reader.rest.len() > b"ago".len() {
+    let is_whole = if reader.eat(b'p') {
+        reader.iso()
+    } else {
+        reader.words()
+    };
+    if !has_sign
+        && matches!(reader.rest.trim_ascii_start(), b"ago")
+        && reader.rest.len() > b"ago".len()
+    {
         (is_negative, reader.rest) = (true, &[]);
     }
     reader.rest = reader.rest.trim_ascii_start();
     match reader {
-        Reader { rest: [], varies: true, .. } if is_whole => Err(VARYING),
+        Reader {
+            rest: [],
+            varies: true,
+            ..
+        } if is_whole => Err(VARYING),
         Reader { rest: [], sum, .. } if is_whole => Ok(if is_negative { -sum } else { sum }),
         _ => Err(MALFORMED),
     }
@@ -59,27 +76,43 @@ impl Reader<'_> {
     const fn digits(&mut self) -> (i128, u32) {
         let (mut value, mut length) = (0_i128, 0_u32);
         while let [digit @ b'0'..=b'9', rest @ ..] = self.rest {
-            (value, length) =
-                (value.saturating_mul(10).saturating_add((*digit - b'0') as i128), length.saturating_add(1));
+            (value, length) = (
+                value
+                    .saturating_mul(10)
+                    .saturating_add((*digit - b'0') as i128),
+                length.saturating_add(1),
+            );
             self.rest = rest;
         }
         (value, length)
     }
 
     const fn count(&mut self) -> Option<Count> {
-        let (whole, 1..) = self.digits() else { return None };
+        let (whole, 1..) = self.digits() else {
+            return None;
+        };
         if !self.eat(b'.') && !self.eat(b',') {
             return Some(Count(whole, None));
         }
-        let (fraction, length @ 1..=9) = self.digits() else { return None };
+        let (fraction, length @ 1..=9) = self.digits() else {
+            return None;
+        };
         Some(Count(whole, Some(fraction * 10_i128.pow(9 - length))))
     }
 
     /// A `unit` of 0 stands for one that is not known.
     const fn add(&mut self, Count(whole, fraction): Count, unit: i128) -> bool {
-        let part = if let Some(fraction) = fraction { fraction * unit / SECOND } else { 0 };
-        let fits = 0 < unit && unit < self.last_unit && (fraction.is_none() || (1 < unit && unit <= HOUR));
-        self.sum = self.sum.saturating_add(whole.saturating_mul(unit)).saturating_add(part);
+        let part = if let Some(fraction) = fraction {
+            fraction * unit / SECOND
+        } else {
+            0
+        };
+        let fits =
+            0 < unit && unit < self.last_unit && (fraction.is_none() || (1 < unit && unit <= HOUR));
+        self.sum = self
+            .sum
+            .saturating_add(whole.saturating_mul(unit))
+            .saturating_add(part);
         self.last_unit = if fraction.is_some() { 0 } else { unit };
         self.varies |= unit >= MONTH && whole > 0;
         fits
@@ -88,16 +121,21 @@ impl Reader<'_> {
     const fn words(&mut self) -> bool {
         while let Some(count) = self.count() {
             if self.eat(b':') {
-                let (Some(minutes), true, Some(seconds)) = (self.count(), self.eat(b':'), self.count()) else {
+                let (Some(minutes), true, Some(seconds)) =
+                    (self.count(), self.eat(b':'), self.count())
+                else {
                     return false;
                 };
-                return self.add(count, HOUR) && self.add(minutes, MINUTE) && self.add(seconds, SECOND);
+                return self.add(count, HOUR)
+                    && self.add(minutes, MINUTE)
+                    && self.add(seconds, SECOND);
             }
             let unit = self.word();
             if !self.add(count, unit) {
                 return false;
             }
-            let has_comma = matches!(self.rest, [b',', b' ' | b'\t' | b'\n' | b'\r', ..]) && self.eat(b',');
+            let has_comma =
+                matches!(self.rest, [b',', b' ' | b'\t' | b'\n' | b'\r', ..]) && self.eat(b',');
             match self.rest.trim_ascii_start() {
                 next @ [b'0'..=b'9', ..] => self.rest = next,
                 _ => return !has_comma,
@@ -108,7 +146,9 @@ impl Reader<'_> {
 
     const fn word(&mut self) -> i128 {
         let (text, mut length) = (self.rest.trim_ascii_start(), 0);
-        while length < text.len() && (text[length].is_ascii_alphabetic() || !text[length].is_ascii()) {
+        while length < text.len()
+            && (text[length].is_ascii_alphabetic() || !text[length].is_ascii())
+        {
             length += 1;
         }
         let (word, rest) = text.split_at(length);
@@ -121,8 +161,10 @@ impl Reader<'_> {
             b"hours" | b"hour" | b"hrs" | b"hr" | b"h" => HOUR,
             b"minutes" | b"minute" | b"mins" | b"min" | b"m" => MINUTE,
             b"seconds" | b"second" | b"secs" | b"sec" | b"s" => SECOND,
-            b"milliseconds" | b"millisecond" | b"millis" | b"milli" | b"msecs" | b"msec" | b"ms" => 1_000_000,
-            b"microseconds" | b"microsecond" | b"micros" | b"micro" | b"usecs" | b"usec" | b"us" => 1_000,
+            b"milliseconds" | b"millisecond" | b"millis" | b"milli" | b"msecs" | b"msec"
+            | b"ms" => 1_000_000,
+            b"microseconds" | b"microsecond" | b"micros" | b"micro" | b"usecs" | b"usec"
+            | b"us" => 1_000,
             // With the micro sign.
             b"\xc2\xb5secs" | b"\xc2\xb5sec" | b"\xc2\xb5s" => 1_000,
             b"nanoseconds" | b"nanosecond" | b"nanos" | b"nano" | b"nsecs" | b"nsec" | b"ns" => 1,
@@ -135,7 +177,9 @@ impl Reader<'_> {
         let mut is_in_time = false;
         loop {
             is_in_time = is_in_time || self.eat(b't');
-            let (Some(count), [letter, rest @ ..]) = (self.count(), self.rest) else { return false };
+            let (Some(count), [letter, rest @ ..]) = (self.count(), self.rest) else {
+                return false;
+            };
             self.rest = rest;
             let unit = match (letter.to_ascii_lowercase(), is_in_time) {
                 (b'y', false) => YEAR,

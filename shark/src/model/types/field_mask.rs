@@ -33,7 +33,12 @@ impl<P: Into<String>> FromIterator<P> for FieldMask {
 
 pub(crate) fn snake_case(path: &str) -> String {
     path.chars()
-        .flat_map(|c| c.is_ascii_uppercase().then_some('_').into_iter().chain([c.to_ascii_lowercase()]))
+        .flat_map(|c| {
+            c.is_ascii_uppercase()
+                .then_some('_')
+                .into_iter()
+                .chain([c.to_ascii_lowercase()])
+        })
         .collect()
 }
 
@@ -41,8 +46,14 @@ impl FromStr for FieldMask {
     type Err = InvalidValue;
 
     fn from_str(text: &str) -> Result<Self, InvalidValue> {
-        if !text.is_empty() && text.split(',').any(|path| path.is_empty() || path.contains(char::is_whitespace)) {
-            return Err(InvalidValue("a field mask is paths joined by commas, with no spaces"));
+        if !text.is_empty()
+            && text
+                .split(',')
+                .any(|path| path.is_empty() || path.contains(char::is_whitespace))
+        {
+            return Err(InvalidValue(
+                "a field mask is paths joined by commas, with no spaces",
+            ));
         }
         Ok(text.split_terminator(',').map(snake_case).collect())
     }
@@ -52,7 +63,9 @@ impl fmt::Display for FieldMask {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         // `line_1` has no lowerCamel form that reads back.
         let spell = |path: &str| {
-            Some(lower_camel_case(path)).filter(|camel| snake_case(camel) == path).unwrap_or(path.to_owned())
+            Some(lower_camel_case(path))
+                .filter(|camel| snake_case(camel) == path)
+                .unwrap_or(path.to_owned())
         };
         f.write_str(&self.paths().map(spell).collect::<Vec<_>>().join(","))
     }

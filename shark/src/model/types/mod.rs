@@ -34,7 +34,9 @@ pub use timestamp::Timestamp;
 pub use value::{ListValue, Struct, Value};
 
 /// `google.protobuf.Empty`: a table with no keys.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize,
+)]
 pub struct Empty {}
 
 /// Text or a number that does not make a value of one of these types.

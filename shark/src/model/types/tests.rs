@@ -6,11 +6,16 @@ use proptest::test_runner::{Config, RngSeed};
 use super::{Timestamp, duration_text};
 
 const WORDS: &str = "[-+]?(([0-9]{1,4}([.,][0-9]{0,10})? ?(y|mos|wk|days|d|h|hr|m|min|s|secs|ms|millis|us|µs|ns|nano|S|x)|[0-9]{1,2}:[0-9]{1,2}(:[0-9]{1,2}(\\.5)?)?)(,? )?){0,3}( ago|ago|  ago)?";
-const ISO: &str = "[-+]?[Pp]([0-9]{1,3}(\\.5)?[YMWDdH]){0,3}([Tt]([0-9]{1,5}([.,][0-9]{0,10})?[HhMSD]){0,3})?";
+const ISO: &str =
+    "[-+]?[Pp]([0-9]{1,3}(\\.5)?[YMWDdH]){0,3}([Tt]([0-9]{1,5}([.,][0-9]{0,10})?[HhMSD]){0,3})?";
 
 fn by_jiff(text: &str) -> Option<i128> {
     let span: jiff::Span = text.parse().ok()?;
-    Some(span.to_duration(jiff::SpanRelativeTo::days_are_24_hours()).ok()?.as_nanos())
+    Some(
+        span.to_duration(jiff::SpanRelativeTo::days_are_24_hours())
+            .ok()?
+            .as_nanos(),
+    )
 }
 
 proptest! {

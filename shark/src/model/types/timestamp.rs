@@ -63,7 +63,10 @@ impl Timestamp {
             FIRST..LAST => nanos,
             LAST.. => LAST,
         };
-        Self { seconds: nanos.div_euclid(NANOS_PER_SECOND) as i64, nanos: nanos.rem_euclid(NANOS_PER_SECOND) as i32 }
+        Self {
+            seconds: nanos.div_euclid(NANOS_PER_SECOND) as i64,
+            nanos: nanos.rem_euclid(NANOS_PER_SECOND) as i32,
+        }
     }
 
     pub(crate) fn from_nanos(nanos: i128) -> Result<Self, InvalidValue> {
@@ -74,13 +77,27 @@ impl Timestamp {
     }
 
     pub(crate) fn from_datetime(datetime: Datetime) -> Result<Self, InvalidValue> {
-        let Datetime { date: Some(date), time: Some(time), offset: Some(offset) } = datetime else {
+        let Datetime {
+            date: Some(date),
+            time: Some(time),
+            offset: Some(offset),
+        } = datetime
+        else {
             return Err(MALFORMED);
         };
-        let given = (i64::from(date.year), i64::from(date.month), i64::from(date.day));
-        let days =
-            Some(calendar::days_since_epoch(given)).filter(|&days| calendar::date(days) == given).ok_or(MALFORMED)?;
-        let offset = if let Offset::Custom { minutes } = offset { i128::from(minutes) } else { 0 };
+        let given = (
+            i64::from(date.year),
+            i64::from(date.month),
+            i64::from(date.day),
+        );
+        let days = Some(calendar::days_since_epoch(given))
+            .filter(|&days| calendar::date(days) == given)
+            .ok_or(MALFORMED)?;
+        let offset = if let Offset::Custom { minutes } = offset {
+            i128::from(minutes)
+        } else {
+            0
+        };
         let minutes = i128::from(time.hour) * 60 + i128::from(time.minute) - offset;
         let seconds = minutes * 60 + i128::from(time.second.unwrap_or(0));
         let nanos = seconds * NANOS_PER_SECOND + i128::from(time.nanosecond.unwrap_or(0));
@@ -99,7 +116,10 @@ impl FromStr for Timestamp {
 impl fmt::Display for Timestamp {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (year, month, day) = calendar::date(self.seconds.div_euclid(SECONDS_PER_DAY));
-        let (second, fraction) = (self.seconds.rem_euclid(SECONDS_PER_DAY), Fraction(self.nanos.unsigned_abs()));
+        let (second, fraction) = (
+            self.seconds.rem_euclid(SECONDS_PER_DAY),
+            Fraction(self.nanos.unsigned_abs()),
+        );
         write!(
             f,
             "{year:04}-{month:02}-{day:02}T{:02}:{:02}:{:02}{fraction}Z",
@@ -131,10 +151,18 @@ impl TryFrom<Timestamp> for SystemTime {
     type Error = InvalidValue;
 
     fn try_from(at: Timestamp) -> Result<Self, InvalidValue> {
-        let shift = if at.seconds < 0 { Self::checked_sub } else { Self::checked_add };
+        let shift = if at.seconds < 0 {
+            Self::checked_sub
+        } else {
+            Self::checked_add
+        };
         shift(&UNIX_EPOCH, Duration::from_secs(at.seconds.unsigned_abs()))
-            .and_then(|whole| whole.checked_add(Duration::from_nanos(at.nanos.unsigned_abs().into())))
-            .ok_or(InvalidValue("this platform's clock does not reach the timestamp"))
+            .and_then(|whole| {
+                whole.checked_add(Duration::from_nanos(at.nanos.unsigned_abs().into()))
+            })
+            .ok_or(InvalidValue(
+                "this platform's clock does not reach the timestamp",
+            ))
     }
 }
 
@@ -169,7 +197,9 @@ impl<'de> Visitor<'de> for TextOrDatetime {
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Timestamp, A::Error> {
         match VisitMap::next_key_seed(&mut map)? {
-            Some(VisitMap::Datetime(datetime)) => Timestamp::from_datetime(datetime).map_err(A::Error::custom),
+            Some(VisitMap::Datetime(datetime)) => {
+                Timestamp::from_datetime(datetime).map_err(A::Error::custom)
+            }
             _ => Err(A::Error::custom(MALFORMED)),
         }
     }

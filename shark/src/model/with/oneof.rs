@@ -31,16 +31,23 @@ use serde::de::{DeserializeSeed, Error as _, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// Writes the variant's key into the parent table, or nothing.
-pub fn serialize<T: Serialize, S: Serializer>(value: &Option<T>, serializer: S) -> Result<S::Ok, S::Error> {
+pub fn serialize<T: Serialize, S: Serializer>(
+    value: &Option<T>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
     value.serialize(serializer)
 }
 
 /// Takes the one key that names a variant out of the parent table.
-pub fn deserialize<'de, T: Deserialize<'de>, D: Deserializer<'de>>(deserializer: D) -> Result<Option<T>, D::Error> {
+pub fn deserialize<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Option<T>, D::Error> {
     let mut variants = &[][..];
     let _ = T::deserialize(VariantNames(&mut variants));
     if variants.is_empty() {
-        return Err(D::Error::custom("shark::with::oneof needs an externally tagged enum"));
+        return Err(D::Error::custom(
+            "shark::with::oneof needs an externally tagged enum",
+        ));
     }
     deserializer.deserialize_struct("oneof", variants, AtMostOne(PhantomData))
 }
@@ -55,10 +62,17 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for AtMostOne<T> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Option<T>, A::Error> {
-        let Some(first) = map.next_key::<String>()? else { return Ok(None) };
-        let value = T::deserialize(MapAccessDeserializer::new(KeyRead { key: &first, map: &mut map }))?;
+        let Some(first) = map.next_key::<String>()? else {
+            return Ok(None);
+        };
+        let value = T::deserialize(MapAccessDeserializer::new(KeyRead {
+            key: &first,
+            map: &mut map,
+        }))?;
         match map.next_key::<String>()? {
-            Some(second) => Err(A::Error::custom(format_args!("`{first}` and `{second}` cannot both be set"))),
+            Some(second) => Err(A::Error::custom(format_args!(
+                "`{first}` and `{second}` cannot both be set"
+            ))),
             None => Ok(Some(value)),
         }
     }
@@ -73,7 +87,10 @@ struct KeyRead<'a, A> {
 impl<'de, A: MapAccess<'de>> MapAccess<'de> for KeyRead<'_, A> {
     type Error = A::Error;
 
-    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, A::Error> {
+    fn next_key_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, A::Error> {
         seed.deserialize(StrDeserializer::new(self.key)).map(Some)
     }
 

@@ -31,11 +31,17 @@ pub fn serialize<M: sealed::Map, S: Serializer>(map: &M, serializer: S) -> Resul
 where
     M::Value: Serialize,
 {
-    serializer.collect_map(map.as_map().iter().map(|(key, value)| (key.to_string(), value)))
+    serializer.collect_map(
+        map.as_map()
+            .iter()
+            .map(|(key, value)| (key.to_string(), value)),
+    )
 }
 
 /// Reads each key from its plain spelling.
-pub fn deserialize<'de, M: sealed::Map, D: Deserializer<'de>>(deserializer: D) -> Result<M, D::Error>
+pub fn deserialize<'de, M: sealed::Map, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<M, D::Error>
 where
     M::Value: Deserialize<'de>,
 {
@@ -69,7 +75,10 @@ mod sealed {
             V: Deserialize<'de>,
         {
             let map = BTreeMap::<Key<K>, V>::deserialize(deserializer)?;
-            Ok(map.into_iter().map(|(Key(key), value)| (key, value)).collect())
+            Ok(map
+                .into_iter()
+                .map(|(Key(key), value)| (key, value))
+                .collect())
         }
     }
 
@@ -85,7 +94,9 @@ mod sealed {
         where
             M::Value: Deserialize<'de>,
         {
-            M::read(deserializer).map(Self::new).map_err(|_| de::Error::custom("a secret map is not valid"))
+            M::read(deserializer)
+                .map(Self::new)
+                .map_err(|_| de::Error::custom("a secret map is not valid"))
         }
     }
 }
@@ -109,12 +120,17 @@ impl<K: Display + FromStr> Visitor<'_> for KeyVisitor<K> {
     type Value = Key<K>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "a key of type {}, with no plus sign or leading zero", std::any::type_name::<K>())
+        write!(
+            f,
+            "a key of type {}, with no plus sign or leading zero",
+            std::any::type_name::<K>()
+        )
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Key<K>, E> {
         let key = text.parse().ok().filter(|key: &K| key.to_string() == text);
-        key.map(Key).ok_or_else(|| E::invalid_value(de::Unexpected::Str(text), &self))
+        key.map(Key)
+            .ok_or_else(|| E::invalid_value(de::Unexpected::Str(text), &self))
     }
 
     fn visit_bool<E: de::Error>(self, key: bool) -> Result<Key<K>, E> {

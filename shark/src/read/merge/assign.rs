@@ -15,7 +15,8 @@ use crate::model::schema::{Defaults, Kind, Place, Route, Schema};
 use crate::model::tree::{Node, Positions, Span, Value};
 use crate::read::parse::drops_leading_zero;
 use crate::read::sources::{
-    Assignment, Content, Target, decode, has_placeholder, placeholder_warning, read_file, service_links,
+    Assignment, Content, Target, decode, has_placeholder, placeholder_warning, read_file,
+    service_links,
 };
 use crate::read::verify::{Merged, is_readable};
 use crate::read::{Plan, Problems};
@@ -43,7 +44,15 @@ pub struct Assigner<'r, 'a> {
 
 impl<'r, 'a> Assigner<'r, 'a> {
     pub fn new(plan: &'r Plan<'r>, merged: &'r mut Merged<'a>, defaults: &'r Defaults) -> Self {
-        let Merged { schema, root, problems, files, guesses, begun, .. } = merged;
+        let Merged {
+            schema,
+            root,
+            problems,
+            files,
+            guesses,
+            begun,
+            ..
+        } = merged;
         let merger = Merger { schema, layer: 0 };
         Self {
             merger,
@@ -61,11 +70,21 @@ impl<'r, 'a> Assigner<'r, 'a> {
 
     /// Says whether the layer has set anything to null.
     pub fn apply(mut self, layer: &[Assignment], interpolator: &mut Interpolator<'_>) -> bool {
-        self.merger.layer = layer.iter().map(|assignment| assignment.span.source).min().unwrap_or(0);
-        if layer.iter().any(|assignment| !matches!(assignment.target, Some(Target::Path(_)))) {
+        self.merger.layer = layer
+            .iter()
+            .map(|assignment| assignment.span.source)
+            .min()
+            .unwrap_or(0);
+        if layer
+            .iter()
+            .any(|assignment| !matches!(assignment.target, Some(Target::Path(_))))
+        {
             self.explicit = explicit_names(self.merger.schema);
         }
-        let mut ordered: Vec<_> = layer.iter().map(|assignment| (self.order(assignment), assignment)).collect();
+        let mut ordered: Vec<_> = layer
+            .iter()
+            .map(|assignment| (self.order(assignment), assignment))
+            .collect();
         ordered.sort_by(|(a, _), (b, _)| a.cmp(b));
 
         let mut taken = Positions::new();
@@ -76,7 +95,11 @@ impl<'r, 'a> Assigner<'r, 'a> {
                 self.problems.warning(span, || warning.clone());
             }
             let (path, names_a_file) = match self.meaning(assignment) {
-                Meaning::Sets { path, names_a_file, doubt } => {
+                Meaning::Sets {
+                    path,
+                    names_a_file,
+                    doubt,
+                } => {
                     self.warn(span, doubt);
                     (path, names_a_file)
                 }
@@ -89,12 +112,20 @@ impl<'r, 'a> Assigner<'r, 'a> {
                     continue;
                 }
             };
-            let outcome = match (&assignment.content, self.texts(assignment, &path, names_a_file)) {
-                (Ok(Content::Unexpanded(problem)), _) => self.set_unexpanded(&path, problem, span, interpolator),
+            let outcome = match (
+                &assignment.content,
+                self.texts(assignment, &path, names_a_file),
+            ) {
+                (Ok(Content::Unexpanded(problem)), _) => {
+                    self.set_unexpanded(&path, problem, span, interpolator)
+                }
                 (_, Ok(Some(texts))) => {
                     let is_named = !matches!(assignment.target, Some(Target::Path(_)));
                     has_null |= texts.iter().any(|text| text.contains("null"));
-                    match taken.insert(path.to_string().into(), position).filter(|_| is_named) {
+                    match taken
+                        .insert(path.to_string().into(), position)
+                        .filter(|_| is_named)
+                    {
                         Some(twin) => Err(set_twice(ordered[twin].1)),
                         None => self.set(&path, &texts, span),
                     }
@@ -118,8 +149,12 @@ impl<'r, 'a> Assigner<'r, 'a> {
 
     /// Whole values come before their parts, items in order, and a tag before the keys that depend on it.
     fn order(&self, assignment: &Assignment) -> (bool, Path) {
-        let Meaning::Sets { mut path, .. } = self.meaning(assignment) else { return (true, Path::default()) };
-        let may_be_tag = self.route(&path).is_ok_and(|route| matches!(route.end.ty.kind, Kind::Enum(_)));
+        let Meaning::Sets { mut path, .. } = self.meaning(assignment) else {
+            return (true, Path::default());
+        };
+        let may_be_tag = self
+            .route(&path)
+            .is_ok_and(|route| matches!(route.end.ty.kind, Kind::Enum(_)));
         if let (true, Some(Step::Key(key))) = (may_be_tag, path.0.last_mut()) {
             key.clear();
         }
@@ -145,33 +180,57 @@ impl<'r, 'a> Assigner<'r, 'a> {
             Content::Unexpanded(problem) => return Err(problem.clone()),
             Content::Texts(texts) => Cow::Borrowed(&texts[..]),
         };
-        let (Some(Target::Variable { .. }), [text]) = (&assignment.target, &*texts) else { return Ok(Some(texts)) };
+        let (Some(Target::Variable { .. }), [text]) = (&assignment.target, &*texts) else {
+            return Ok(Some(texts));
+        };
         let ty = self.route(path)?.end.ty;
         if text.is_empty() && (names_a_file || !has_empty_form(ty)) {
             return Ok(None);
         }
         if matches!(ty.kind, Kind::Int(_)) && service_links::link_address(text).is_some() {
-            self.problems.warning(assignment.span, service_links::warning);
+            self.problems
+                .warning(assignment.span, service_links::warning);
             return Ok(None);
         }
         if assignment.is_in_file && !self.plan.interpolate && has_placeholder(text) {
-            self.problems.warning(assignment.span, || placeholder_warning().with_path(path));
+            self.problems
+                .warning(assignment.span, || placeholder_warning().with_path(path));
         }
         // The path is not repeated: it may be the secret itself, set here by mistake.
-        if names_a_file { self.read(text.into(), "the file it names").map(Some) } else { Ok(Some(texts)) }
+        if names_a_file {
+            self.read(text.into(), "the file it names").map(Some)
+        } else {
+            Ok(Some(texts))
+        }
     }
 
     fn read(&mut self, file: PathBuf, what: &str) -> Result<Cow<'static, [String]>, Problem> {
-        let path = self.plan.working_folder.as_ref().map_or_else(|| file.clone(), |folder| folder.join(&file));
+        let path = self
+            .plan
+            .working_folder
+            .as_ref()
+            .map_or_else(|| file.clone(), |folder| folder.join(&file));
         let read = read_file(&path, self.plan.max_size).and_then(|bytes| decode("", bytes));
         self.files.push(ValueFile {
             path,
-            is_empty: read.as_ref().is_ok_and(|(text, _)| text.trim_end_matches(['\r', '\n']).is_empty()),
+            is_empty: read
+                .as_ref()
+                .is_ok_and(|(text, _)| text.trim_end_matches(['\r', '\n']).is_empty()),
         });
-        let (text, _) =
-            read.map_err(|problem| Problem::new(problem.kind(), format!("cannot use {what}: {}", problem.message())))?;
+        let (text, _) = read.map_err(|problem| {
+            Problem::new(
+                problem.kind(),
+                format!("cannot use {what}: {}", problem.message()),
+            )
+        })?;
         // Editors and `echo` end a file with a newline that is no part of the value.
-        Ok(vec![text.strip_suffix("\r\n").or(text.strip_suffix('\n')).unwrap_or(&text).to_owned()].into())
+        Ok(vec![
+            text.strip_suffix("\r\n")
+                .or(text.strip_suffix('\n'))
+                .unwrap_or(&text)
+                .to_owned(),
+        ]
+        .into())
     }
 
     /// Holds the key's place, so that `problem` is told unless a later layer sets the key.
@@ -184,10 +243,18 @@ impl<'r, 'a> Assigner<'r, 'a> {
     ) -> Result<(), Problem> {
         let schema = self.merger.schema;
         // A later layer may set only a part of a table.
-        let route =
-            schema.route_with_defaults(self.root, path, self.defaults).ok().filter(|route| route.end.ty.is_scalar());
-        let piece = piece(&mut self.merger, &route.ok_or_else(|| problem.clone())?, Node::text("", span), span)?;
-        self.merger.merge(Some(schema.root()), self.root, piece, false);
+        let route = schema
+            .route_with_defaults(self.root, path, self.defaults)
+            .ok()
+            .filter(|route| route.end.ty.is_scalar());
+        let piece = piece(
+            &mut self.merger,
+            &route.ok_or_else(|| problem.clone())?,
+            Node::text("", span),
+            span,
+        )?;
+        self.merger
+            .merge(Some(schema.root()), self.root, piece, false);
         interpolator.defer(problem.clone().with_path(path).at(span));
         Ok(())
     }
@@ -198,15 +265,21 @@ impl<'r, 'a> Assigner<'r, 'a> {
             .route_with_defaults(self.root, path, self.defaults)
             .map_err(|why| Problem::new(ProblemKind::UnknownKey, why))?;
         let value = match texts {
-            [text] if text == "null" && may_be_unset(schema, &route) => Node { value: Value::Null, span },
+            [text] if text == "null" && may_be_unset(schema, &route) => Node {
+                value: Value::Null,
+                span,
+            },
             _ => read_texts(schema, &route, texts, span, self.problems)?,
         };
         if texts.iter().any(|text| drops_leading_zero(text, &value)) {
-            self.problems.warning(span, || leading_zero_warning().with_path(path));
+            self.problems
+                .warning(span, || leading_zero_warning().with_path(path));
         }
         if let Some(lost) = lost_part(schema, &route, &value) {
             let message = format!("this replaces what an earlier layer has set for '{lost}'");
-            self.problems.warning(span, || Problem::new(ProblemKind::Conflict, message).with_path(path));
+            self.problems.warning(span, || {
+                Problem::new(ProblemKind::Conflict, message).with_path(path)
+            });
         }
         self.begun.note(schema, &route, span);
         self.guesses.forget(path);
@@ -216,18 +289,25 @@ impl<'r, 'a> Assigner<'r, 'a> {
             self.guesses.add(path.clone(), Some(other));
         }
         let piece = piece(&mut self.merger, &route, value, span)?;
-        self.merger.merge(Some(schema.root()), self.root, piece, false);
+        self.merger
+            .merge(Some(schema.root()), self.root, piece, false);
         Ok(())
     }
 }
 
 fn set_twice(twin: &Assignment) -> Problem {
-    Problem::new(ProblemKind::Conflict, format!("{} sets this too", twin.name)).with_fix("unset one of them")
+    Problem::new(
+        ProblemKind::Conflict,
+        format!("{} sets this too", twin.name),
+    )
+    .with_fix("unset one of them")
 }
 
 /// Whether `null` means no value here. For a string it is four letters.
 fn may_be_unset(schema: &Schema, route: &Route<'_>) -> bool {
     let Place { ty, field, .. } = route.end;
     let is_entry = field.is_none() && matches!(route.path.0.last(), Some(Step::Key(_)));
-    (ty.optional || is_entry) && ty.element().is_none() && !is_readable(schema, ty, &Node::text("null", Span::NONE))
+    (ty.optional || is_entry)
+        && ty.element().is_none()
+        && !is_readable(schema, ty, &Node::text("null", Span::NONE))
 }

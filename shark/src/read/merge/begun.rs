@@ -19,16 +19,24 @@ pub struct Begun {
 impl Begun {
     pub fn note(&mut self, schema: &Schema, route: &Route<'_>, span: Span) {
         for (depth, places) in route.through.windows(2).enumerate() {
-            let Step::Key(key) = &route.path.0[depth] else { continue };
-            let is_foreign = schema.table_of(places[0].ty).is_some_and(|table| table.is_foreign_key(key));
+            let Step::Key(key) = &route.path.0[depth] else {
+                continue;
+            };
+            let is_foreign = schema
+                .table_of(places[0].ty)
+                .is_some_and(|table| table.is_foreign_key(key));
             if places[1].node.is_some() {
                 continue;
             }
             let path = Path(route.path.0[..=depth].to_vec());
             if is_foreign {
                 self.add(path, span);
-            } else if places[1].field.is_some_and(|field| field.has_own_default && !field.ty.optional) {
-                self.lost.push((span, loss(&path, "its type, if that lacks it")));
+            } else if places[1]
+                .field
+                .is_some_and(|field| field.has_own_default && !field.ty.optional)
+            {
+                self.lost
+                    .push((span, loss(&path, "its type, if that lacks it")));
             }
         }
     }
@@ -40,23 +48,34 @@ impl Begun {
     /// Nothing is found in a type without `Serialize`, or in a tree that serde refuses.
     pub fn losses(&self, schema: &Schema, root: &Node<'_>) -> Vec<(Span, Problem)> {
         let mut losses = self.lost.clone();
-        let Some(rewrite) = schema.trials.rewrite.filter(|_| !self.places.is_empty()) else { return losses };
+        let Some(rewrite) = schema.trials.rewrite.filter(|_| !self.places.is_empty()) else {
+            return losses;
+        };
         // The default is run only for a warning.
         let rewrite = |tree: &Node<'_>| {
             let own = tree.find(schema.section.steps())?;
-            let written = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| rewrite(own))).ok()??;
+            let written =
+                std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| rewrite(own))).ok()??;
             Some(written.nested(&schema.section))
         };
-        let Some(with) = rewrite(root) else { return losses };
+        let Some(with) = rewrite(root) else {
+            return losses;
+        };
         for (path, span) in &self.places {
             let mut without = root.clone();
             without.remove(&path.0);
-            let Some(without) = rewrite(&without) else { continue };
-            let (Ok(default), Ok(result)) = (schema.route(Some(&without), path), schema.route(Some(&with), path))
-            else {
+            let Some(without) = rewrite(&without) else {
                 continue;
             };
-            let (Some(set), Some(old), Some(new)) = (root.find(&path.0), default.end.node, result.end.node) else {
+            let (Ok(default), Ok(result)) = (
+                schema.route(Some(&without), path),
+                schema.route(Some(&with), path),
+            ) else {
+                continue;
+            };
+            let (Some(set), Some(old), Some(new)) =
+                (root.find(&path.0), default.end.node, result.end.node)
+            else {
                 continue;
             };
             if is_lost(schema, Some(default.end.ty), set, old, new) {
@@ -68,19 +87,33 @@ impl Begun {
 }
 
 fn loss(path: &Path, plain_type: &str) -> Problem {
-    Problem::new(ProblemKind::Conflict, "only a part of this is set, which takes the place of its whole default")
-        .with_fix(format!("set all of it in a file, or add `#[derive(SharkConfig)]` to {plain_type}"))
-        .with_path(path)
+    Problem::new(
+        ProblemKind::Conflict,
+        "only a part of this is set, which takes the place of its whole default",
+    )
+    .with_fix(format!(
+        "set all of it in a file, or add `#[derive(SharkConfig)]` to {plain_type}"
+    ))
+    .with_path(path)
 }
 
 /// Whether a part of `default` that is not `set` is otherwise in the `result`.
-fn is_lost(schema: &Schema, ty: Option<&Type>, set: &Node<'_>, default: &Node<'_>, result: &Node<'_>) -> bool {
+fn is_lost(
+    schema: &Schema,
+    ty: Option<&Type>,
+    set: &Node<'_>,
+    default: &Node<'_>,
+    result: &Node<'_>,
+) -> bool {
     if !set.has_parts() {
         return false;
     }
     let parts = schema.parts(ty, default);
     // Another variant is meant to replace this one.
-    let is_choice = parts.table.as_ref().is_some_and(|(table, _)| !table.choices.is_empty());
+    let is_choice = parts
+        .table
+        .as_ref()
+        .is_some_and(|(table, _)| !table.choices.is_empty());
     for (step, old) in default.parts() {
         let path = [step.to_step()];
         let is_part_lost = match (set.find(&path), result.find(&path)) {

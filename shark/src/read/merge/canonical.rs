@@ -18,7 +18,13 @@ pub enum Canonical {
 }
 
 impl Canonical {
-    pub fn judge(self, schema: &Schema, source: &Source<'_>, root: &Node<'_>, problems: &mut Problems) {
+    pub fn judge(
+        self,
+        schema: &Schema,
+        source: &Source<'_>,
+        root: &Node<'_>,
+        problems: &mut Problems,
+    ) {
         for problem in other_spellings(schema, source, root) {
             match self {
                 Self::Warn => problems.warning(problem.span, || problem),
@@ -29,18 +35,31 @@ impl Canonical {
 }
 
 /// Most programs turn YAML into JSON by version 1.1, where these are booleans.
-const OLD_BOOLEANS: [&str; 16] =
-    ["y", "Y", "yes", "Yes", "YES", "n", "N", "no", "No", "NO", "on", "On", "ON", "off", "Off", "OFF"];
+const OLD_BOOLEANS: [&str; 16] = [
+    "y", "Y", "yes", "Yes", "YES", "n", "N", "no", "No", "NO", "on", "On", "ON", "off", "Off",
+    "OFF",
+];
 
 /// `root` is as it was parsed. What Shark refuses too is left for the usual explanation.
 fn other_spellings(schema: &Schema, source: &Source<'_>, root: &Node<'_>) -> Vec<Problem> {
-    let mut finder = Finder { schema, source, path: Path::default(), is_secret: false, found: Vec::new() };
+    let mut finder = Finder {
+        schema,
+        source,
+        path: Path::default(),
+        is_secret: false,
+        found: Vec::new(),
+    };
     match source.format {
         None | Some(Format::Textproto) => return Vec::new(),
         Some(Format::Jsonc) => {
             let strict = Source::new("", &*source.text, Some(Format::Json));
             if let Some(first) = strict.parse(root.span.source).problems.first() {
-                finder.report(first.span, "has no comments and no trailing commas", "remove this", None);
+                finder.report(
+                    first.span,
+                    "has no comments and no trailing commas",
+                    "remove this",
+                    None,
+                );
             }
         }
         Some(_) => {}
@@ -59,8 +78,14 @@ struct Finder<'a> {
 
 impl<'a> Finder<'a> {
     fn report(&mut self, span: Span, what: &str, fix: &str, edit: Option<TextEdit>) {
-        let problem = Problem::new(ProblemKind::InvalidValue, format!("protobuf's JSON {what}")).with_fix(fix);
-        self.found.push(problem.with_edits(Vec::from_iter(edit), Basis::Respelling).with_path(&self.path).at(span));
+        let problem = Problem::new(ProblemKind::InvalidValue, format!("protobuf's JSON {what}"))
+            .with_fix(fix);
+        self.found.push(
+            problem
+                .with_edits(Vec::from_iter(edit), Basis::Respelling)
+                .with_path(&self.path)
+                .at(span),
+        );
     }
 
     fn value(&mut self, ty: &Type, node: &Node<'_>) {
@@ -85,7 +110,9 @@ impl<'a> Finder<'a> {
                 self.path.0.push(step.to_step());
             }
             if let (StepRef::Key(key), Some(entry)) = (step, node.entries().get(index)) {
-                let field = parts.field(key).or_else(|| parts.table.as_ref()?.0.json_field(key));
+                let field = parts
+                    .field(key)
+                    .or_else(|| parts.table.as_ref()?.0.json_field(key));
                 self.key(ty, field, entry, depth);
                 if let Kind::Map(key, value) = &ty.kind {
                     self.map_entry(key, value, entry);
@@ -108,11 +135,18 @@ impl<'a> Finder<'a> {
             _ => false,
         };
         match field {
-            _ if entry.mark == Mark::Tag => self.report(entry.span, "has no tags", "write it as a key", None),
+            _ if entry.mark == Mark::Tag => {
+                self.report(entry.span, "has no tags", "write it as a key", None)
+            }
             None if is_passed_over => self.report(entry.span, "has no such key", "remove it", None),
             Some(field) if key != field.key && key != field.json_key() => {
                 let edit = renamed(entry, &field.key, self.source);
-                self.report(entry.span, "does not know this alias", &format!("write '{}'", field.key), edit);
+                self.report(
+                    entry.span,
+                    "does not know this alias",
+                    &format!("write '{}'", field.key),
+                    edit,
+                );
             }
             _ => {}
         }
@@ -123,14 +157,21 @@ impl<'a> Finder<'a> {
             self.text_key(entry);
         }
         if entry.node.is_null() && !matches!(value.kind, Kind::Free) {
-            self.report(entry.node.span, "has no null in a map", "remove the entry", None);
+            self.report(
+                entry.node.span,
+                "has no null in a map",
+                "remove the entry",
+                None,
+            );
         }
     }
 
     fn text_key(&mut self, entry: &Entry<'_>) {
         let written = self.written(entry.span);
         let is_bare_value = is_misread_by_old_yaml(written) || Number::parse(written).is_some();
-        if self.source.format == Some(Format::Yaml) && (is_bare_value || matches!(written, "true" | "false")) {
+        if self.source.format == Some(Format::Yaml)
+            && (is_bare_value || matches!(written, "true" | "false"))
+        {
             self.report(entry.span, "needs quotes around this key", "", None);
         }
     }
@@ -140,7 +181,12 @@ impl<'a> Finder<'a> {
         let is_yaml = self.source.format == Some(Format::Yaml);
         if is_yaml && !node.has_parts() && is_misread_by_old_yaml(self.written(node.span)) {
             let fix = "put it in quotes, or write it as JSON does";
-            self.report(node.span, "comes from YAML 1.1 in most programs, where this is no string", fix, None);
+            self.report(
+                node.span,
+                "comes from YAML 1.1 in most programs, where this is no string",
+                fix,
+                None,
+            );
         }
         for entry in node.entries() {
             self.text_key(entry);
@@ -156,38 +202,63 @@ impl<'a> Finder<'a> {
 
     fn scalar(&mut self, ty: &Type, node: &Node<'_>) {
         let written = self.written(node.span);
-        let Some((what, right)) = self.right_spelling(ty, node, written) else { return };
+        let Some((what, right)) = self.right_spelling(ty, node, written) else {
+            return;
+        };
         match right.filter(|_| !self.is_secret) {
             Some(right) => {
                 let edit = TextEdit::new(node.span.range(), &*right);
-                let is_whole = !written.is_empty() && !written.starts_with(['&', '!']) && !written.contains('\n');
-                self.report(node.span, what, &format!("write {right}"), Some(edit).filter(|_| is_whole));
+                let is_whole = !written.is_empty()
+                    && !written.starts_with(['&', '!'])
+                    && !written.contains('\n');
+                self.report(
+                    node.span,
+                    what,
+                    &format!("write {right}"),
+                    Some(edit).filter(|_| is_whole),
+                );
             }
             None => self.report(node.span, what, "", None),
         }
     }
 
     /// What protobuf asks for, and the value written so, unless it is written so already.
-    fn right_spelling(&self, ty: &Type, node: &Node<'_>, written: &str) -> Option<(&'static str, Option<String>)> {
+    fn right_spelling(
+        &self,
+        ty: &Type,
+        node: &Node<'_>,
+        written: &str,
+    ) -> Option<(&'static str, Option<String>)> {
         let quoted = |text: &dyn std::fmt::Display| Some(format!("\"{text}\""));
         let is_yaml = self.source.format == Some(Format::Yaml);
-        let text = node.as_str().map_or_else(|| node.to_inline(), str::to_owned);
+        let text = node
+            .as_str()
+            .map_or_else(|| node.to_inline(), str::to_owned);
         let is_bare = match node.value {
             Value::Bool(_) | Value::Number(_) => true,
             _ => is_misread_by_old_yaml(written),
         };
         Some(match (&ty.kind, self.schema.read(ty, node)) {
-            (Kind::String | Kind::Parsed(_), _) | (Kind::Enum(_), Some(_)) if is_yaml && is_bare => {
+            (Kind::String | Kind::Parsed(_), _) | (Kind::Enum(_), Some(_))
+                if is_yaml && is_bare =>
+            {
                 ("needs quotes around this string", quoted(&written))
             }
             (_, Some(Scalar::Duration(duration))) if !is_seconds(&text) => {
                 ("has a duration in seconds", quoted(&duration))
             }
-            (_, Some(Scalar::Timestamp(time))) if !is_rfc_3339(&text) => {
-                ("has a timestamp with a T, seconds and a zone", quoted(&time))
-            }
+            (_, Some(Scalar::Timestamp(time))) if !is_rfc_3339(&text) => (
+                "has a timestamp with a T, seconds and a zone",
+                quoted(&time),
+            ),
             (Kind::Enum(id), Some(Scalar::Text(name))) => {
-                let is_nickname = self.schema.enumeration(*id).find(&name)?.nickname.as_deref() == Some(&text);
+                let is_nickname = self
+                    .schema
+                    .enumeration(*id)
+                    .find(&name)?
+                    .nickname
+                    .as_deref()
+                    == Some(&text);
                 if !is_nickname && !node.is_table() {
                     return None;
                 }
@@ -195,12 +266,19 @@ impl<'a> Finder<'a> {
             }
             (_, Some(_)) if ty.is_field_mask() && text.contains('_') => {
                 let mask = text.parse::<FieldMask>().ok()?.to_string();
-                ("has a mask's paths in lowerCamel case", quoted(&mask).filter(|_| !mask.contains('_')))
+                (
+                    "has a mask's paths in lowerCamel case",
+                    quoted(&mask).filter(|_| !mask.contains('_')),
+                )
             }
-            (_, Some(Scalar::Number(bytes))) if ty.spelling == Spelling::Size && !is_json_number(&text) => {
+            (_, Some(Scalar::Number(bytes)))
+                if ty.spelling == Spelling::Size && !is_json_number(&text) =>
+            {
                 ("has a size with no unit", Some(bytes.to_string()))
             }
-            (Kind::Int(_) | Kind::F32 | Kind::F64, _) if self.source.format != Some(Format::Toml) => {
+            (Kind::Int(_) | Kind::F32 | Kind::F64, _)
+                if self.source.format != Some(Format::Toml) =>
+            {
                 return other_number(&text, node.as_str().is_some());
             }
             _ => return None,
@@ -210,7 +288,12 @@ impl<'a> Finder<'a> {
 
 /// Whether YAML 1.1 reads a bare word as a boolean, a date, or a number such as `1_000` or `12:30`.
 fn is_misread_by_old_yaml(written: &str) -> bool {
-    let date: Vec<_> = written.split(['T', 't', ' ']).next().unwrap_or_default().split('-').collect();
+    let date: Vec<_> = written
+        .split(['T', 't', ' '])
+        .next()
+        .unwrap_or_default()
+        .split('-')
+        .collect();
     let is_date = date.len() == 3 && date[0].len() == 4 && date.iter().all(|part| is_digits(part));
     let unsigned = written.trim_start_matches(['+', '-']);
     let mut parts = unsigned.split(':');
@@ -218,7 +301,9 @@ fn is_misread_by_old_yaml(written: &str) -> bool {
     let is_number = first.starts_with(|c: char| c.is_ascii_digit())
         && unsigned.contains(['_', ':'])
         && is_decimal(&first.replace('_', ""), usize::MAX)
-        && parts.all(|part| part.len() <= 2 && part.parse::<u8>().is_ok_and(|sixtieths| sixtieths < 60));
+        && parts.all(|part| {
+            part.len() <= 2 && part.parse::<u8>().is_ok_and(|sixtieths| sixtieths < 60)
+        });
     OLD_BOOLEANS.contains(&written) || is_date || is_number
 }
 
@@ -228,12 +313,20 @@ fn other_number(text: &str, is_string: bool) -> Option<(&'static str, Option<Str
         f64::INFINITY => "Infinity",
         f64::NEG_INFINITY => "-Infinity",
         value if value.is_nan() => "NaN",
-        _ if is_string && !is_json_number(text) && !text.trim_start_matches('-').starts_with('0') => {
+        _ if is_string
+            && !is_json_number(text)
+            && !text.trim_start_matches('-').starts_with('0') =>
+        {
             return Some(("has a number as JSON spells it", Some(number.to_string())));
         }
         _ => return None,
     };
-    (text != name).then(|| ("has its own name for this number", Some(format!("\"{name}\""))))
+    (text != name).then(|| {
+        (
+            "has its own name for this number",
+            Some(format!("\"{name}\"")),
+        )
+    })
 }
 
 fn is_digits(text: &str) -> bool {
@@ -254,14 +347,22 @@ fn is_json_number(text: &str) -> bool {
 
 fn is_seconds(text: &str) -> bool {
     let unsigned = text.strip_prefix('-').unwrap_or(text);
-    unsigned.strip_suffix('s').is_some_and(|seconds| is_decimal(seconds, 9))
+    unsigned
+        .strip_suffix('s')
+        .is_some_and(|seconds| is_decimal(seconds, 9))
 }
 
 /// `text` is known to be a timestamp in some spelling.
 fn is_rfc_3339(text: &str) -> bool {
-    let Some((_, time)) = text.split_once('T') else { return false };
-    let Some(zone) = time.find(['Z', '+', '-']) else { return false };
+    let Some((_, time)) = text.split_once('T') else {
+        return false;
+    };
+    let Some(zone) = time.find(['Z', '+', '-']) else {
+        return false;
+    };
     let (time, zone) = time.split_at(zone);
-    let has_seconds = time.get(6..).is_some_and(|seconds| is_decimal(seconds, 9) && !seconds.starts_with("60"));
+    let has_seconds = time
+        .get(6..)
+        .is_some_and(|seconds| is_decimal(seconds, 9) && !seconds.starts_with("60"));
     has_seconds && (zone == "Z" || zone.len() == "+00:00".len())
 }

@@ -43,8 +43,11 @@ impl Guesses {
         let mut outcome = read(root);
         while let Err(error) = &outcome {
             let failed = error.path().clone();
-            let suspects: Vec<_> =
-                self.0.extract_if(.., |guess| is_inside(root, &guess.path, &failed)).take(MOST_TOGETHER).collect();
+            let suspects: Vec<_> = self
+                .0
+                .extract_if(.., |guess| is_inside(root, &guess.path, &failed))
+                .take(MOST_TOGETHER)
+                .collect();
             if suspects.is_empty() {
                 break;
             }
@@ -54,11 +57,18 @@ impl Guesses {
             let mut better = None;
             for choice in choices {
                 *root = first.clone();
-                for (_, guess) in suspects.iter().enumerate().filter(|(bit, _)| choice >> bit & 1 == 1) {
+                for (_, guess) in suspects
+                    .iter()
+                    .enumerate()
+                    .filter(|(bit, _)| choice >> bit & 1 == 1)
+                {
                     guess.take_other(root);
                 }
                 let again = read(root);
-                if !again.as_ref().is_err_and(|error| error.path().0.starts_with(&failed.0)) {
+                if !again
+                    .as_ref()
+                    .is_err_and(|error| error.path().0.starts_with(&failed.0))
+                {
                     better = Some(again);
                     break;
                 }
@@ -76,7 +86,10 @@ impl Guesses {
 /// An error's path has the keys as the file spells them, so the two are compared by where they lead.
 fn is_inside(root: &Node<'_>, path: &Path, outer: &Path) -> bool {
     let start: Option<&[Step]> = path.0.get(..outer.0.len());
-    match (start.and_then(|steps| root.find(steps)), root.find(&outer.0)) {
+    match (
+        start.and_then(|steps| root.find(steps)),
+        root.find(&outer.0),
+    ) {
         (Some(own), Some(outer)) => std::ptr::eq(own, outer),
         _ => false,
     }

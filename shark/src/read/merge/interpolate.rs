@@ -61,15 +61,29 @@ impl<'a> Interpolator<'a> {
         }
         let mut surviving = HashSet::new();
         collect(root, &mut surviving);
-        for error in self.errors.into_iter().filter(|error| surviving.contains(&error.span)) {
+        for error in self
+            .errors
+            .into_iter()
+            .filter(|error| surviving.contains(&error.span))
+        {
             problems.settle(error.span, error);
         }
-        for warning in self.warnings.into_iter().filter(|warning| surviving.contains(&warning.span)) {
+        for warning in self
+            .warnings
+            .into_iter()
+            .filter(|warning| surviving.contains(&warning.span))
+        {
             problems.warning(warning.span, || warning);
         }
     }
 
-    fn value(&mut self, ty: Option<&Type>, node: &mut Node<'_>, below: Option<&Node<'_>>, guesses: &mut Guesses) {
+    fn value(
+        &mut self,
+        ty: Option<&Type>,
+        node: &mut Node<'_>,
+        below: Option<&Node<'_>>,
+        guesses: &mut Guesses,
+    ) {
         if node.as_str().is_some_and(|text| text.contains('$')) {
             return self.string(ty, node, below, guesses);
         }
@@ -77,10 +91,9 @@ impl<'a> Interpolator<'a> {
         for is_for_tags in [true, false] {
             let parts = self.schema.parts_over(ty, node, below);
             for (step, part) in node.parts_mut() {
-                let is_tag = parts
-                    .table
-                    .as_ref()
-                    .is_some_and(|(table, _)| matches!(step, StepRef::Key(key) if table.is_tag(key)));
+                let is_tag = parts.table.as_ref().is_some_and(
+                    |(table, _)| matches!(step, StepRef::Key(key) if table.is_tag(key)),
+                );
                 if is_tag != is_for_tags {
                     continue;
                 }
@@ -95,34 +108,58 @@ impl<'a> Interpolator<'a> {
         }
     }
 
-    fn string(&mut self, ty: Option<&Type>, node: &mut Node<'_>, below: Option<&Node<'_>>, guesses: &mut Guesses) {
+    fn string(
+        &mut self,
+        ty: Option<&Type>,
+        node: &mut Node<'_>,
+        below: Option<&Node<'_>>,
+        guesses: &mut Guesses,
+    ) {
         let span = node.span;
         // A variable's value would become part of the syntax.
         if matches!(self.path.0.last(), Some(Step::Key(key)) if key == Any::TEXT_KEY) {
             if node.as_str().is_some_and(has_placeholder) {
-                let problem =
-                    Problem::new(ProblemKind::InvalidValue, "no variable can be put into an Any in text format");
+                let problem = Problem::new(
+                    ProblemKind::InvalidValue,
+                    "no variable can be put into an Any in text format",
+                );
                 self.errors.push(problem.at(span));
             }
             return;
         }
         let text = match self.expander.expand(node.as_str().unwrap_or_default()) {
             Ok(text) => text,
-            Err(_) if self.leaves_unset && self.expander.has_missed => return node.value = Value::Gap,
-            Err(problem) if has_secret_key(self.schema, &self.path) => return self.errors.push(problem.at(span)),
+            Err(_) if self.leaves_unset && self.expander.has_missed => {
+                return node.value = Value::Gap;
+            }
+            Err(problem) if has_secret_key(self.schema, &self.path) => {
+                return self.errors.push(problem.at(span));
+            }
             Err(problem) => return self.errors.push(problem.with_path(&self.path).at(span)),
         };
         let string = Node::text(text.clone(), span);
         // With nothing to go by, a free value stays the string that the file has.
-        let Some(ty) = ty.filter(|ty| !matches!(ty.kind, Kind::Free) || below.is_some()) else { return *node = string };
+        let Some(ty) = ty.filter(|ty| !matches!(ty.kind, Kind::Free) || below.is_some()) else {
+            return *node = string;
+        };
         let is_empty_list = ty.reader.is_none() && has_empty_form(ty);
-        if text.is_empty() && ty.optional && !is_empty_list && !is_readable(self.schema, ty, &string) {
-            return *node = Node { value: Value::Null, span };
+        if text.is_empty()
+            && ty.optional
+            && !is_empty_list
+            && !is_readable(self.schema, ty, &string)
+        {
+            return *node = Node {
+                value: Value::Null,
+                span,
+            };
         }
         let typed = read_text(self.schema, Place::element(ty, below), &text, span).ok();
-        *node = typed.filter(|typed| !typed.any(&Node::is_table)).unwrap_or(string);
+        *node = typed
+            .filter(|typed| !typed.any(&Node::is_table))
+            .unwrap_or(string);
         if drops_leading_zero(&text, node) {
-            self.warnings.push(leading_zero_warning().with_path(&self.path).at(span));
+            self.warnings
+                .push(leading_zero_warning().with_path(&self.path).at(span));
         }
         if let Some(other) = other_reading(ty, &text, node) {
             guesses.add(self.path.clone(), Some(other));
@@ -133,6 +170,8 @@ impl<'a> Interpolator<'a> {
 /// The keys of a map inside a secret are part of it.
 fn has_secret_key(schema: &Schema, path: &Path) -> bool {
     schema.route(None, path).is_ok_and(|route| {
-        route.through.iter().any(|place| place.ty.secret || matches!(&place.ty.kind, Kind::Map(key, _) if key.secret))
+        route.through.iter().any(|place| {
+            place.ty.secret || matches!(&place.ty.kind, Kind::Map(key, _) if key.secret)
+        })
     })
 }

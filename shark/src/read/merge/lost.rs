@@ -8,27 +8,45 @@ use crate::model::tree::{Node, Span};
 pub fn lost_part(schema: &Schema, route: &Route<'_>, value: &Node<'_>) -> Option<Path> {
     let is_set = |node: &&Node<'_>| node.span != Span::NONE;
     for (depth, place) in route.through.iter().enumerate() {
-        if place.node.filter(is_set).is_some_and(|node| !schema.admits_kind(place.ty, node)) {
+        if place
+            .node
+            .filter(is_set)
+            .is_some_and(|node| !schema.admits_kind(place.ty, node))
+        {
             return Some(Path(route.path.0[..depth].to_vec()));
         }
     }
-    if let Some(first) =
-        route.end.entries().first().filter(|entry| is_set(&&entry.node) && !value.is_table() && !value.is_null())
+    if let Some(first) = route
+        .end
+        .entries()
+        .first()
+        .filter(|entry| is_set(&&entry.node) && !value.is_table() && !value.is_null())
     {
         return Some(route.path.with_key(&first.key));
     }
 
     // Another tag takes the old variant's keys with it, even those that the new one has too.
-    let ((Step::Key(key), above), outer) = (route.path.0.split_last()?, route.through.last()?) else { return None };
+    let ((Step::Key(key), above), outer) = (route.path.0.split_last()?, route.through.last()?)
+    else {
+        return None;
+    };
     let table = schema.table_of(outer.ty)?;
-    let choice = table.choices.iter().find(|choice| matches!(&choice.selector, Selector::Tag(tag) if tag == key))?;
-    let arm =
-        |node: &Node<'_>| choice.arms.iter().find(|(arm, _)| node.as_str().is_some_and(|name| arm.answers_to(name)));
-    let ((_, old), (_, new)) = (arm(route.end.node?)?, arm(value)?);
-    let is_in = |key: &str, arm: &std::ops::Range<usize>| table.positions(key).any(|position| arm.contains(&position));
-    let shared = outer
-        .entries()
+    let choice = table
+        .choices
         .iter()
-        .find(|entry| old != new && is_set(&&entry.node) && is_in(&entry.key, old) && is_in(&entry.key, new));
+        .find(|choice| matches!(&choice.selector, Selector::Tag(tag) if tag == key))?;
+    let arm = |node: &Node<'_>| {
+        choice
+            .arms
+            .iter()
+            .find(|(arm, _)| node.as_str().is_some_and(|name| arm.answers_to(name)))
+    };
+    let ((_, old), (_, new)) = (arm(route.end.node?)?, arm(value)?);
+    let is_in = |key: &str, arm: &std::ops::Range<usize>| {
+        table.positions(key).any(|position| arm.contains(&position))
+    };
+    let shared = outer.entries().iter().find(|entry| {
+        old != new && is_set(&&entry.node) && is_in(&entry.key, old) && is_in(&entry.key, new)
+    });
     Some(Path(above.to_vec()).with_key(&shared?.key))
 }

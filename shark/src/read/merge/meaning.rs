@@ -22,20 +22,33 @@ pub enum Meaning {
 
 impl Meaning {
     fn sets(path: Path) -> Self {
-        Self::Sets { path, names_a_file: false, doubt: None }
+        Self::Sets {
+            path,
+            names_a_file: false,
+            doubt: None,
+        }
     }
 }
 
 impl Assigner<'_, '_> {
     pub(super) fn meaning(&self, assignment: &Assignment) -> Meaning {
         match &assignment.target {
-            None => assignment.content.clone().map_or_else(Meaning::Refused, |_| Meaning::Ignored(None)),
-            Some(Target::Path(path)) if path.0.iter().zip(self.plan.section.steps()).any(|(own, step)| own != step) => {
+            None => assignment
+                .content
+                .clone()
+                .map_or_else(Meaning::Refused, |_| Meaning::Ignored(None)),
+            Some(Target::Path(path))
+                if path
+                    .0
+                    .iter()
+                    .zip(self.plan.section.steps())
+                    .any(|(own, step)| own != step) =>
+            {
                 Meaning::Ignored(None)
             }
-            Some(Target::Path(path)) => {
-                self.route(path).map_or_else(Meaning::Refused, |route| Meaning::sets(route.path))
-            }
+            Some(Target::Path(path)) => self
+                .route(path)
+                .map_or_else(Meaning::Refused, |route| Meaning::sets(route.path)),
             Some(Target::Expected(path)) => {
                 let is_set = |steps: &[Step]| {
                     self.route(&Path(steps.to_vec()))
@@ -49,13 +62,28 @@ impl Assigner<'_, '_> {
                 }
             }
             Some(Target::Variable { prefix }) => self.variable(assignment, prefix),
-            Some(Target::Below { path, keys, separator }) => self.below(path, keys, *separator),
+            Some(Target::Below {
+                path,
+                keys,
+                separator,
+            }) => self.below(path, keys, *separator),
         }
     }
 
     /// A flag for a map's entry, or with an empty `path`, a secret's file.
     fn below(&self, path: &Path, keys: &str, separator: Option<&str>) -> Meaning {
-        let find = |forgives| self.find(Style { separator, is_variable: false }, path, Some(keys), keys, forgives);
+        let find = |forgives| {
+            self.find(
+                Style {
+                    separator,
+                    is_variable: false,
+                },
+                path,
+                Some(keys),
+                keys,
+                forgives,
+            )
+        };
         let mut found = find(false);
         if path.0.is_empty() && found.iter().all(|found| found.ends_in_new_key) {
             found = self.find_as_variable(keys).unwrap_or(found);
@@ -64,11 +92,15 @@ impl Assigner<'_, '_> {
             [only] => Meaning::sets(only.path.clone()),
             [first, second, ..] => Meaning::Refused(clash("name", first, second)),
             [] => {
-                let fix = find(true).first().map(|meant| format!("did you mean '{}'?", meant.path));
+                let fix = find(true)
+                    .first()
+                    .map(|meant| format!("did you mean '{}'?", meant.path));
                 // A folder of secrets may have other programs' too, but a flag is meant for this one.
                 if path.0.is_empty() {
                     let is_ours = self.is_in_section(keys)
-                        || self.prefixes().any(|prefix| self.is_variable_of_section(keys, &prefix));
+                        || self
+                            .prefixes()
+                            .any(|prefix| self.is_variable_of_section(keys, &prefix));
                     Meaning::Ignored(is_ours.then(|| sets_nothing("file", fix)))
                 } else {
                     Meaning::Refused(sets_nothing("flag", fix))
@@ -80,13 +112,20 @@ impl Assigner<'_, '_> {
     /// Those of the loader's variables, in upper case.
     fn prefixes(&self) -> impl Iterator<Item = String> {
         let of_files = self.plan.env_files.iter().map(|file| &file.prefix);
-        self.plan.envs.iter().map(|env| &env.prefix).chain(of_files).map(|prefix| variable_part(&prefix.to_uppercase()))
+        self.plan
+            .envs
+            .iter()
+            .map(|env| &env.prefix)
+            .chain(of_files)
+            .map(|prefix| variable_part(&prefix.to_uppercase()))
     }
 
     /// What a file sets that is named as a variable is, in any case.
     fn find_as_variable(&self, name: &str) -> Option<Vec<Reading>> {
         let name = name.to_uppercase();
-        let prefixes = self.prefixes().filter(|prefix| !prefix.is_empty() && name.starts_with(prefix));
+        let prefixes = self
+            .prefixes()
+            .filter(|prefix| !prefix.is_empty() && name.starts_with(prefix));
         prefixes
             .map(|prefix| self.find_variable(&name, &prefix, false))
             .find(|found| !found.is_empty() && !found[0].is_near_miss)
@@ -95,25 +134,49 @@ impl Assigner<'_, '_> {
     /// Whether `keys`, joined in any style, start with the loader's section.
     fn is_in_section(&self, keys: &str) -> bool {
         let words = |text: &str| {
-            variable_part(text).split('_').filter(|word| !word.is_empty()).map(str::to_owned).collect::<Vec<_>>()
+            variable_part(text)
+                .split('_')
+                .filter(|word| !word.is_empty())
+                .map(str::to_owned)
+                .collect::<Vec<_>>()
         };
         let section: Vec<_> = self.plan.section.iter().flat_map(words).collect();
         words(keys).starts_with(&section)
     }
 
     fn is_variable_of_section(&self, name: &str, prefix: &str) -> bool {
-        name.strip_prefix(prefix).is_some_and(|keys| self.is_in_section(keys))
+        name.strip_prefix(prefix)
+            .is_some_and(|keys| self.is_in_section(keys))
     }
 
     /// `keys` are those below `start`, and `name` is the whole that a field may have taken for itself.
-    fn find(&self, style: Style<'_>, start: &Path, keys: Option<&str>, name: &str, forgives: bool) -> Vec<Reading> {
+    fn find(
+        &self,
+        style: Style<'_>,
+        start: &Path,
+        keys: Option<&str>,
+        name: &str,
+        forgives: bool,
+    ) -> Vec<Reading> {
         let (schema, layer, explicit) = (self.merger.schema, self.merger.layer, &self.explicit[..]);
-        let mut names =
-            Names { schema, defaults: self.defaults, style, explicit, layer, forgives, found: Vec::new(), steps: 0 };
+        let mut names = Names {
+            schema,
+            defaults: self.defaults,
+            style,
+            explicit,
+            layer,
+            forgives,
+            found: Vec::new(),
+            steps: 0,
+        };
         let enter = |path: &Path| {
             let mut reading = Reading::default();
             reading.path.clone_from(path);
-            (self.route(path).map_or(Place::root(schema, None), |route| route.end), reading)
+            (
+                self.route(path)
+                    .map_or(Place::root(schema, None), |route| route.end),
+                reading,
+            )
         };
         for (own, path) in explicit.iter().filter(|_| start.0.is_empty()) {
             names.after(own, name, style.is_variable, &|| enter(path));
@@ -127,11 +190,26 @@ impl Assigner<'_, '_> {
 
     fn find_variable(&self, name: &str, prefix: &str, forgives: bool) -> Vec<Reading> {
         let find = |separator, keys| {
-            self.find(Style { separator: Some(separator), is_variable: true }, &Path::default(), keys, name, forgives)
+            self.find(
+                Style {
+                    separator: Some(separator),
+                    is_variable: true,
+                },
+                &Path::default(),
+                keys,
+                name,
+                forgives,
+            )
         };
-        if let Some(separator) = self.plan.env_separator.as_deref().filter(|separator| name.contains(separator)) {
-            let after_prefix =
-                name.strip_prefix(prefix.trim_end_matches('_')).and_then(|rest| rest.strip_prefix(separator));
+        if let Some(separator) = self
+            .plan
+            .env_separator
+            .as_deref()
+            .filter(|separator| name.contains(separator))
+        {
+            let after_prefix = name
+                .strip_prefix(prefix.trim_end_matches('_'))
+                .and_then(|rest| rest.strip_prefix(separator));
             let found = find(separator, after_prefix.or(name.strip_prefix(prefix)));
             if !found.is_empty() {
                 return found;
@@ -143,9 +221,12 @@ impl Assigner<'_, '_> {
     fn variable(&self, assignment: &Assignment, prefix: &str) -> Meaning {
         let name = &assignment.name;
         let direct = self.find_variable(name, prefix, false);
-        let without_suffix = name.strip_suffix("_FILE").filter(|_| direct.iter().all(|found| found.ends_in_new_key));
-        let in_file =
-            without_suffix.map(|name| self.find_variable(name, prefix, false)).filter(|found| !found.is_empty());
+        let without_suffix = name
+            .strip_suffix("_FILE")
+            .filter(|_| direct.iter().all(|found| found.ends_in_new_key));
+        let in_file = without_suffix
+            .map(|name| self.find_variable(name, prefix, false))
+            .filter(|found| !found.is_empty());
         let names_a_file = in_file.is_some();
         let doubt = match (in_file.as_deref(), direct.as_slice()) {
             (Some([entry]), [whole]) if entry.ends_in_new_key => Some(file_or_entry(entry, whole)),
@@ -153,10 +234,16 @@ impl Assigner<'_, '_> {
         };
         let found = in_file.unwrap_or(direct);
 
-        let text = if let Ok(Content::Texts(texts)) = &assignment.content { texts.concat() } else { String::new() };
+        let text = if let Ok(Content::Texts(texts)) = &assignment.content {
+            texts.concat()
+        } else {
+            String::new()
+        };
         // Any name would do for a new entry, but only one with a table for its value can mean a table.
         let is_doubtful = |found: &Reading| {
-            let is_table = self.route(&found.path).is_ok_and(|route| matches!(route.end.ty.kind, Kind::Table(_)));
+            let is_table = self
+                .route(&found.path)
+                .is_ok_and(|route| matches!(route.end.ty.kind, Kind::Table(_)));
             found.ends_in_new_key && is_table && !names_a_file && !text.contains(['=', '{'])
         };
         let forgiven = || self.find_variable(name, prefix, true).into_iter().next();
@@ -169,17 +256,35 @@ impl Assigner<'_, '_> {
                 Some(meant)
             }
             // The shell's own USER or PATH is no value for a table of that name.
-            [only] if prefix.is_empty() && !names_a_file && !text.contains(['=', '{']) && self.is_table(&only.path) => {
+            [only]
+                if prefix.is_empty()
+                    && !names_a_file
+                    && !text.contains(['=', '{'])
+                    && self.is_table(&only.path) =>
+            {
                 return Meaning::Ignored(None);
             }
-            [only] => return Meaning::Sets { path: only.path.clone(), names_a_file, doubt },
+            [only] => {
+                return Meaning::Sets {
+                    path: only.path.clone(),
+                    names_a_file,
+                    doubt,
+                };
+            }
             [first, second, ..] => return Meaning::Refused(clash("variable", first, second)),
             // With no prefix, most variables are someone else's.
-            [] if prefix.is_empty() || !self.is_variable_of_section(name, prefix) => return Meaning::Ignored(None),
+            [] if prefix.is_empty() || !self.is_variable_of_section(name, prefix) => {
+                return Meaning::Ignored(None);
+            }
             [] => forgiven(),
         };
-        let meant = meant.map(|meant| self.spell(&meant.path, prefix)).or_else(|| self.nearest_variable(name, prefix));
-        Meaning::Ignored(Some(sets_nothing("variable", meant.map(|name| format!("did you mean {name}?")))))
+        let meant = meant
+            .map(|meant| self.spell(&meant.path, prefix))
+            .or_else(|| self.nearest_variable(name, prefix));
+        Meaning::Ignored(Some(sets_nothing(
+            "variable",
+            meant.map(|name| format!("did you mean {name}?")),
+        )))
     }
 
     fn is_table(&self, path: &Path) -> bool {
@@ -188,23 +293,36 @@ impl Assigner<'_, '_> {
             Kind::Free | Kind::Opaque => place.node.is_some_and(|node| node.is_table()),
             _ => false,
         };
-        self.route(path)
-            .is_ok_and(|route| route.end.field.is_some_and(|field| field.env.is_none()) && is_table(route.end))
+        self.route(path).is_ok_and(|route| {
+            route.end.field.is_some_and(|field| field.env.is_none()) && is_table(route.end)
+        })
     }
 
     fn spell(&self, path: &Path, prefix: &str) -> String {
-        let own = self.explicit.iter().rfind(|(_, start)| path.0.starts_with(&start.0));
-        let parts = path.0[own.map_or(0, |(_, start)| start.0.len())..].iter().map(|step| match step {
-            Step::Key(key) => variable_part(key),
-            Step::Index(index) => index.to_string(),
-            Step::Each => String::new(),
-        });
-        own.map_or_else(|| prefix.to_owned(), |(name, _)| format!("{name}_")) + &parts.collect::<Vec<_>>().join("_")
+        let own = self
+            .explicit
+            .iter()
+            .rfind(|(_, start)| path.0.starts_with(&start.0));
+        let parts = path.0[own.map_or(0, |(_, start)| start.0.len())..]
+            .iter()
+            .map(|step| match step {
+                Step::Key(key) => variable_part(key),
+                Step::Index(index) => index.to_string(),
+                Step::Each => String::new(),
+            });
+        own.map_or_else(|| prefix.to_owned(), |(name, _)| format!("{name}_"))
+            + &parts.collect::<Vec<_>>().join("_")
     }
 
     fn nearest_variable(&self, name: &str, prefix: &str) -> Option<String> {
-        let known =
-            self.known.get_or_init(|| self.merger.schema.leaves().iter().map(|leaf| leaf.variable(prefix)).collect());
+        let known = self.known.get_or_init(|| {
+            self.merger
+                .schema
+                .leaves()
+                .iter()
+                .map(|leaf| leaf.variable(prefix))
+                .collect()
+        });
         // The prefix that every name shares would make them all look alike.
         let short = |name| str::strip_prefix(name, prefix).unwrap_or(name);
         let meant = nearest(short(name), known.iter().map(|name| short(name)))?;
@@ -213,15 +331,26 @@ impl Assigner<'_, '_> {
 }
 
 fn sets_nothing(what: &str, fix: Option<String>) -> Problem {
-    Problem::new(ProblemKind::UnknownKey, format!("this {what} sets nothing")).with_fix(fix.unwrap_or_default())
+    Problem::new(ProblemKind::UnknownKey, format!("this {what} sets nothing"))
+        .with_fix(fix.unwrap_or_default())
 }
 
 fn file_or_entry(entry: &Reading, whole: &Reading) -> Problem {
-    let message = format!("this variable sets '{}' from the file that it names, and not '{}'", entry.path, whole.path);
-    Problem::new(ProblemKind::InvalidValue, message).with_fix("to choose, give the entry that is meant in a file")
+    let message = format!(
+        "this variable sets '{}' from the file that it names, and not '{}'",
+        entry.path, whole.path
+    );
+    Problem::new(ProblemKind::InvalidValue, message)
+        .with_fix("to choose, give the entry that is meant in a file")
 }
 
 fn clash(what: &str, first: &Reading, second: &Reading) -> Problem {
-    Problem::new(ProblemKind::Schema, format!("this {what} could set '{}' or '{}'", first.path, second.path))
-        .with_fix("set it in a file, or give one of the fields an `env` name")
+    Problem::new(
+        ProblemKind::Schema,
+        format!(
+            "this {what} could set '{}' or '{}'",
+            first.path, second.path
+        ),
+    )
+    .with_fix("set it in a file, or give one of the fields an `env` name")
 }

@@ -43,21 +43,37 @@ impl<'a> Merger<'a> {
         let is_any = ty.is_some_and(|ty| matches!(ty.kind, Kind::Any));
         let old = ty.map(|ty| self.schema.narrow(ty, base));
         let is_either = ty.is_some_and(|ty| matches!(ty.kind, Kind::Either(_)));
-        let ty = if is_either { ty.map(|ty| self.schema.narrow_over(ty, &over, Some(base))) } else { old };
+        let ty = if is_either {
+            ty.map(|ty| self.schema.narrow_over(ty, &over, Some(base)))
+        } else {
+            old
+        };
         if let Some((old, new)) = old.zip(ty).filter(|&(old, new)| !std::ptr::eq(old, new)) {
             self.drop_keys_of_variant(old, new, base);
         }
-        if let Some(table) = ty.and_then(|ty| self.schema.table_of(ty)?.from_list(self.schema, base)) {
+        if let Some(table) =
+            ty.and_then(|ty| self.schema.table_of(ty)?.from_list(self.schema, base))
+        {
             *base = table;
         }
         let changes_type = is_any && type_url(&over).is_some_and(|url| Some(url) != type_url(base));
         match (&mut base.value, over.value) {
-            (Value::Table(entries), Value::Table(over)) if !changes_type => self.merge_entries(ty, entries, over),
+            (Value::Table(entries), Value::Table(over)) if !changes_type => {
+                self.merge_entries(ty, entries, over)
+            }
             // A gap stands for what is there, so a list that ends in one changes single items.
-            (Value::List(items), Value::List(changes)) if changes.last().is_some_and(Node::is_gap) => {
-                for (index, change) in changes.into_iter().enumerate().filter(|(_, change)| !change.is_gap()) {
+            (Value::List(items), Value::List(changes))
+                if changes.last().is_some_and(Node::is_gap) =>
+            {
+                for (index, change) in changes
+                    .into_iter()
+                    .enumerate()
+                    .filter(|(_, change)| !change.is_gap())
+                {
                     match items.get_mut(index) {
-                        Some(item) => self.merge(ty.and_then(|ty| ty.item(index)), item, change, false),
+                        Some(item) => {
+                            self.merge(ty.and_then(|ty| ty.item(index)), item, change, false)
+                        }
                         None => items.push(change),
                     }
                 }
@@ -66,17 +82,30 @@ impl<'a> Merger<'a> {
                 items.extend(more);
                 base.span = over.span;
             }
-            (_, value) => *base = Node { value, span: over.span },
+            (_, value) => {
+                *base = Node {
+                    value,
+                    span: over.span,
+                }
+            }
         }
     }
 
-    fn merge_entries(&mut self, ty: Option<&Type>, base: &mut Vec<Entry<'a>>, mut over: Vec<Entry<'a>>) {
+    fn merge_entries(
+        &mut self,
+        ty: Option<&Type>,
+        base: &mut Vec<Entry<'a>>,
+        mut over: Vec<Entry<'a>>,
+    ) {
         let table = ty.and_then(|ty| self.schema.table_of(ty));
         if let Some(table) = table {
             self.drop_displaced(table, base, &over);
             join_twins(table, base, &mut over);
         }
-        let parts = Parts { ty, table: table.map(|table| (table, table.select(self.schema, base))) };
+        let parts = Parts {
+            ty,
+            table: table.map(|table| (table, table.select(self.schema, base))),
+        };
         for (position, entry) in positions(base, &over).into_iter().zip(over) {
             let Some(old) = position.map(|position| &mut base[position]) else {
                 base.push(entry);
@@ -105,13 +134,17 @@ impl<'a> Merger<'a> {
 
     /// An untagged enum changes from the variant `old` to `new`, and keeps only the keys that both have.
     fn drop_keys_of_variant(&self, old: &Type, new: &Type, base: &mut Node<'a>) {
-        let (Some(old), Some(new), Value::Table(entries)) =
-            (self.schema.table_of(old), self.schema.table_of(new), &mut base.value)
-        else {
+        let (Some(old), Some(new), Value::Table(entries)) = (
+            self.schema.table_of(old),
+            self.schema.table_of(new),
+            &mut base.value,
+        ) else {
             return;
         };
         entries.retain(|entry| {
-            self.is_own(entry) || old.any_field(&entry.key).is_none() || new.any_field(&entry.key).is_some()
+            self.is_own(entry)
+                || old.any_field(&entry.key).is_none()
+                || new.any_field(&entry.key).is_some()
         });
     }
 
@@ -123,12 +156,24 @@ impl<'a> Merger<'a> {
         let before = table.select(self.schema, base);
         let after = table.select(self.schema, over);
         for (id, choice) in table.choices.iter().enumerate() {
-            let Some((old, new)) = before.arm(id).zip(after.arm(id)).filter(|(old, new)| old != new) else { continue };
-            let is_in =
-                |arm: usize, entry: &Entry<'_>| table.positions(&entry.key).any(|at| choice.arms[arm].1.contains(&at));
+            let Some((old, new)) = before
+                .arm(id)
+                .zip(after.arm(id))
+                .filter(|(old, new)| old != new)
+            else {
+                continue;
+            };
+            let is_in = |arm: usize, entry: &Entry<'_>| {
+                table
+                    .positions(&entry.key)
+                    .any(|at| choice.arms[arm].1.contains(&at))
+            };
             if choice.selector != Selector::Fit {
                 base.retain(|entry| self.is_own(entry) || !is_in(old, entry));
-            } else if over.iter().any(|entry| is_in(new, entry) && !is_in(old, entry)) {
+            } else if over
+                .iter()
+                .any(|entry| is_in(new, entry) && !is_in(old, entry))
+            {
                 base.retain(|entry| self.is_own(entry) || !is_in(old, entry) || is_in(new, entry));
             }
         }
@@ -138,7 +183,9 @@ impl<'a> Merger<'a> {
 /// Gives a key of a foreign struct the spelling that the lower layers have for the same field.
 fn join_twins<'a>(table: &Table, base: &[Entry<'a>], over: &mut [Entry<'a>]) {
     for entry in over.iter_mut().filter(|_| table.is_foreign) {
-        let Some(field) = table.any_field(&entry.key) else { continue };
+        let Some(field) = table.any_field(&entry.key) else {
+            continue;
+        };
         if let Some(twin) = base.iter().find(|old| field.twins.contains(&old.key)) {
             entry.alias = Some(std::mem::replace(&mut entry.key, twin.key.clone()).into());
         }
@@ -152,11 +199,16 @@ fn type_url<'n>(any: &'n Node<'_>) -> Option<&'n str> {
 /// Where in `base` each key of `over` is.
 fn positions(base: &[Entry<'_>], over: &[Entry<'_>]) -> Vec<Option<usize>> {
     if base.len().min(over.len()) <= 16 {
-        return over.iter().map(|entry| base.iter().position(|old| old.key == entry.key)).collect();
+        return over
+            .iter()
+            .map(|entry| base.iter().position(|old| old.key == entry.key))
+            .collect();
     }
     let mut index = Positions::with_capacity(base.len());
     for (position, old) in base.iter().enumerate() {
         index.insert((*old.key).into(), position);
     }
-    over.iter().map(|entry| index.get(&*entry.key).copied()).collect()
+    over.iter()
+        .map(|entry| index.get(&*entry.key).copied())
+        .collect()
 }

@@ -36,7 +36,11 @@ pub struct Reading {
 
 impl Reading {
     fn with(&self, step: Step) -> Self {
-        Self { path: self.path.with(step), ends_in_new_key: false, ..*self }
+        Self {
+            path: self.path.with(step),
+            ends_in_new_key: false,
+            ..*self
+        }
     }
 }
 
@@ -60,10 +64,16 @@ pub struct Names<'n> {
 /// Each field that names its own variable, and is in no list or map.
 pub fn explicit_names(schema: &Schema) -> Vec<(&str, Path)> {
     let mut explicit: Vec<(&str, Path)> = Vec::new();
-    let has_any = schema.tables().iter().flat_map(|table| &table.fields).any(|field| field.env.is_some());
+    let has_any = schema
+        .tables()
+        .iter()
+        .flat_map(|table| &table.fields)
+        .any(|field| field.env.is_some());
     for leaf in has_any.then(|| schema.leaves()).into_iter().flatten() {
         for (depth, (_, field)) in leaf.route.iter().enumerate() {
-            let Some(name) = field.env.as_deref() else { continue };
+            let Some(name) = field.env.as_deref() else {
+                continue;
+            };
             let path = Path(leaf.path().0[..=depth].to_vec());
             if explicit.iter().all(|(_, known)| *known != path) {
                 explicit.push((name, path));
@@ -79,7 +89,11 @@ impl<'n> Names<'n> {
         if self.found.iter().any(|reading| !reading.is_near_miss) {
             self.found.retain(|reading| !reading.is_near_miss);
         }
-        if self.found.iter().any(|reading| reading.has_known_key && !reading.has_new_key) {
+        if self
+            .found
+            .iter()
+            .any(|reading| reading.has_known_key && !reading.has_new_key)
+        {
             self.found.retain(|reading| !reading.has_new_key);
         }
         self.found.dedup_by(|a, b| a.path == b.path);
@@ -90,10 +104,18 @@ impl<'n> Names<'n> {
     pub fn after(&mut self, part: &str, name: &str, is_exact: bool, enter: &Enter<'_, 'n>) {
         let is_same = |(typed, wanted): (char, char)| {
             typed == wanted
-                || (!is_exact && (is_lower_of(typed, wanted) || (wanted == '_' && !typed.is_alphanumeric())))
+                || (!is_exact
+                    && (is_lower_of(typed, wanted) || (wanted == '_' && !typed.is_alphanumeric())))
         };
-        let end = name.char_indices().map(|(at, _)| at).chain([name.len()]).nth(part.chars().count());
-        let Some(rest) = end.filter(|_| name.chars().zip(part.chars()).all(is_same)).map(|end| &name[end..]) else {
+        let end = name
+            .char_indices()
+            .map(|(at, _)| at)
+            .chain([name.len()])
+            .nth(part.chars().count());
+        let Some(rest) = end
+            .filter(|_| name.chars().zip(part.chars()).all(is_same))
+            .map(|end| &name[end..])
+        else {
             return;
         };
         if rest.is_empty() {
@@ -107,7 +129,9 @@ impl<'n> Names<'n> {
     fn past_separator<'t>(&self, text: &'t str) -> Option<&'t str> {
         match self.style.separator {
             Some(separator) => text.strip_prefix(separator),
-            None => text.strip_prefix("__").or_else(|| text.strip_prefix(|c: char| !c.is_alphanumeric())),
+            None => text
+                .strip_prefix("__")
+                .or_else(|| text.strip_prefix(|c: char| !c.is_alphanumeric())),
         }
     }
 
@@ -124,19 +148,24 @@ impl<'n> Names<'n> {
         match &place.ty.kind {
             Kind::Table(id) => self.table(self.schema.table(*id), place, name, so_far),
             Kind::Map(_, value) => self.map(place, None, value, name, so_far),
-            Kind::Free | Kind::Opaque if place.node.is_some_and(|node| !node.items().is_empty()) => {
+            Kind::Free | Kind::Opaque
+                if place.node.is_some_and(|node| !node.items().is_empty()) =>
+            {
                 self.item(place, |_| Some(place.ty.inside()), name, so_far);
             }
             // One underscore may be part of a key, so it leads only into a table that is there, or that the type may be.
             Kind::Free | Kind::Opaque
-                if place.node.is_some_and(Node::is_table) || (place.may_have_parts() && !so_far.is_untyped) =>
+                if place.node.is_some_and(Node::is_table)
+                    || (place.may_have_parts() && !so_far.is_untyped) =>
             {
                 self.untyped(place, name, so_far);
             }
             Kind::Free | Kind::Opaque if place.may_have_parts() && self.has_own_separator() => {
                 self.untyped(place, name, so_far)
             }
-            Kind::List(_) | Kind::Tuple(_) => self.item(place, |index| place.ty.item(index), name, so_far),
+            Kind::List(_) | Kind::Tuple(_) => {
+                self.item(place, |index| place.ty.item(index), name, so_far)
+            }
             Kind::Either(_) => {
                 let before = self.found.len();
                 for form in place.forms(self.schema) {
@@ -149,12 +178,29 @@ impl<'n> Names<'n> {
         }
     }
 
-    fn item(&mut self, list: Place<'n>, type_of: impl Fn(usize) -> Option<&'n Type>, name: &str, so_far: &Reading) {
-        let digits = name.split(|c: char| !c.is_ascii_digit()).next().unwrap_or_default();
-        let Some(index) = digits.parse::<usize>().ok().filter(|index| index.to_string() == digits) else { return };
+    fn item(
+        &mut self,
+        list: Place<'n>,
+        type_of: impl Fn(usize) -> Option<&'n Type>,
+        name: &str,
+        so_far: &Reading,
+    ) {
+        let digits = name
+            .split(|c: char| !c.is_ascii_digit())
+            .next()
+            .unwrap_or_default();
+        let Some(index) = digits
+            .parse::<usize>()
+            .ok()
+            .filter(|index| index.to_string() == digits)
+        else {
+            return;
+        };
         let Some(ty) = type_of(index) else { return };
         let item = list.node.and_then(|node| node.items().get(index));
-        self.after(digits, name, true, &|| (Place::element(ty, item), so_far.with(Step::Index(index))));
+        self.after(digits, name, true, &|| {
+            (Place::element(ty, item), so_far.with(Step::Index(index)))
+        });
     }
 
     /// A table whose keys only the lower layers tell.
@@ -164,26 +210,34 @@ impl<'n> Names<'n> {
 
     /// Whether the separator is one that no key has.
     fn has_own_separator(&self) -> bool {
-        self.style.separator.is_some_and(|separator| separator != "_")
+        self.style
+            .separator
+            .is_some_and(|separator| separator != "_")
     }
 
     fn table(&mut self, table: &'n Table, place: Place<'n>, name: &str, so_far: &Reading) {
         let (schema, before, explicit) = (self.schema, self.found.len(), self.explicit);
         let selection = place.selection(schema, table);
         // A field that names its variable has only that name, unless a list or map is on the way.
-        let is_renamed = |key: &str| explicit.iter().any(|(_, known)| *known == so_far.path.with_key(key));
+        let is_renamed = |key: &str| {
+            explicit
+                .iter()
+                .any(|(_, known)| *known == so_far.path.with_key(key))
+        };
         let is_variable = self.style.is_variable;
         let fields = || {
-            table
-                .fields
-                .iter()
-                .filter(|field| !(field.ignored || (is_variable && field.env.is_some() && is_renamed(&field.key))))
+            table.fields.iter().filter(|field| {
+                !(field.ignored || (is_variable && field.env.is_some() && is_renamed(&field.key)))
+            })
         };
         for is_selected in [true, false] {
             for field in fields().filter(|field| selection.includes(field.arm) == is_selected) {
                 for key in [&field.key].into_iter().chain(&field.aliases) {
                     let enter = || {
-                        (place.in_field(schema, table, field), so_far.with(Step::Key(place.key_of(field).to_owned())))
+                        (
+                            place.in_field(schema, table, field),
+                            so_far.with(Step::Key(place.key_of(field).to_owned())),
+                        )
                     };
                     self.after_key(key, name, is_variable, &enter);
                 }
@@ -197,7 +251,10 @@ impl<'n> Names<'n> {
         } else if self.forgives
             && let Some(key) = nearest(name, fields().map(|field| &*field.key))
         {
-            self.found.push(Reading { is_near_miss: true, ..so_far.with(Step::Key(key.to_owned())) });
+            self.found.push(Reading {
+                is_near_miss: true,
+                ..so_far.with(Step::Key(key.to_owned()))
+            });
         }
     }
 
@@ -205,7 +262,9 @@ impl<'n> Names<'n> {
     fn after_key(&mut self, key: &str, name: &str, is_exact: bool, enter: &Enter<'_, 'n>) {
         // This spares most keys the work of being spelled as a variable.
         let mut starts = key.bytes().zip(name.bytes());
-        if starts.next().is_some_and(|(key, name)| !key.is_ascii_alphanumeric() || key.eq_ignore_ascii_case(&name)) {
+        if starts.next().is_some_and(|(key, name)| {
+            !key.is_ascii_alphanumeric() || key.eq_ignore_ascii_case(&name)
+        }) {
             self.after(&variable_part(key), name, is_exact, enter);
             if key.contains(char::is_uppercase)
                 && let plain = variable_part(&key.to_lowercase())
@@ -217,34 +276,61 @@ impl<'n> Names<'n> {
     }
 
     /// With a `table`, the entries are those that are none of its fields.
-    fn map(&mut self, place: Place<'n>, table: Option<&Table>, value: &'n Type, name: &str, so_far: &Reading) {
+    fn map(
+        &mut self,
+        place: Place<'n>,
+        table: Option<&Table>,
+        value: &'n Type,
+        name: &str,
+        so_far: &Reading,
+    ) {
         let is_untyped = matches!(value.kind, Kind::Free | Kind::Opaque) && value.reader.is_none();
-        let so_far = &Reading { is_untyped, ..so_far.clone() };
-        let entries =
-            place.entries().iter().filter(|entry| table.is_none_or(|table| table.any_field(&entry.key).is_none()));
+        let so_far = &Reading {
+            is_untyped,
+            ..so_far.clone()
+        };
+        let entries = place
+            .entries()
+            .iter()
+            .filter(|entry| table.is_none_or(|table| table.any_field(&entry.key).is_none()));
         let (before, depth) = (self.found.len(), so_far.path.0.len());
         let is_variable = self.style.is_variable;
-        let new_key = |typed: &str| if is_variable { typed.to_lowercase() } else { typed.to_owned() };
+        let new_key = |typed: &str| {
+            if is_variable {
+                typed.to_lowercase()
+            } else {
+                typed.to_owned()
+            }
+        };
         for entry in entries.clone() {
-            let reading = || Reading { has_known_key: true, ..so_far.with(Step::Key(entry.key.to_string())) };
-            self.after_key(&entry.key, name, false, &|| (Place::element(value, Some(&entry.node)), reading()));
+            let reading = || Reading {
+                has_known_key: true,
+                ..so_far.with(Step::Key(entry.key.to_string()))
+            };
+            self.after_key(&entry.key, name, false, &|| {
+                (Place::element(value, Some(&entry.node)), reading())
+            });
         }
         if self.found.len() > before {
             // Of entries that a name cannot tell apart, the one that it would have made.
             let spelled = new_key(name);
-            let is_as_typed =
-                |reading: &Reading| matches!(&reading.path.0[depth], Step::Key(key) if spelled.starts_with(key));
+            let is_as_typed = |reading: &Reading| matches!(&reading.path.0[depth], Step::Key(key) if spelled.starts_with(key));
             if self.found[before..].iter().any(is_as_typed) {
-                self.found.extract_if(before.., |reading| !is_as_typed(reading)).for_each(drop);
+                self.found
+                    .extract_if(before.., |reading| !is_as_typed(reading))
+                    .for_each(drop);
             }
             return;
         }
 
         let lower = self.layer..Span::NONE.source;
         let reading = |typed: &str| {
-            let mut lower = entries.clone().filter(|entry| is_variable && !lower.contains(&entry.span.source));
-            let meant =
-                lower.find(|entry| is_slip(typed, &variable_part(&entry.key))).filter(|_| has_named_keys(place));
+            let mut lower = entries
+                .clone()
+                .filter(|entry| is_variable && !lower.contains(&entry.span.source));
+            let meant = lower
+                .find(|entry| is_slip(typed, &variable_part(&entry.key)))
+                .filter(|_| has_named_keys(place));
             let key = meant.map_or_else(|| new_key(typed), |entry| entry.key.to_string());
             Reading {
                 has_new_key: true,
@@ -262,7 +348,10 @@ impl<'n> Names<'n> {
             }
         }
         if self.found.len() == before && !self.forgives {
-            self.found.push(Reading { ends_in_new_key: true, ..reading(name) });
+            self.found.push(Reading {
+                ends_in_new_key: true,
+                ..reading(name)
+            });
         }
     }
 }
@@ -273,11 +362,16 @@ fn has_named_keys(map: Place<'_>) -> bool {
 
 /// One slip in a word of five letters or more. Names that are numbered or lettered, as `DB2` and `SHARDB`, differ on purpose.
 fn is_slip(typed: &str, known: &str) -> bool {
-    let mut differing = typed.split('_').zip(known.split('_')).filter(|(typed, known)| typed != known);
+    let mut differing = typed
+        .split('_')
+        .zip(known.split('_'))
+        .filter(|(typed, known)| typed != known);
     let is_slip = |(typed, known): (&str, &str)| {
         let (mut a, mut b) = (typed.chars(), known.chars());
         let is_lettered = a.next_back().is_some() && b.next_back().is_some() && a.eq(b);
-        known.len() >= 5 && !is_lettered && typed.chars().chain(known.chars()).all(char::is_alphabetic)
+        known.len() >= 5
+            && !is_lettered
+            && typed.chars().chain(known.chars()).all(char::is_alphabetic)
     };
     typed.len().abs_diff(known.len()) <= 1
         && differing.next().is_some_and(is_slip)

@@ -15,7 +15,14 @@ pub fn prepare_nulls(
     begun: &mut Begun,
     problems: &mut Problems,
 ) {
-    Walk { schema, begun, problems, path: Path::default(), is_secret: false }.value(schema.root(), layer, below);
+    Walk {
+        schema,
+        begun,
+        problems,
+        path: Path::default(),
+        is_secret: false,
+    }
+    .value(schema.root(), layer, below);
 }
 
 struct Walk<'a> {
@@ -33,24 +40,44 @@ impl Walk<'_> {
         let was_secret = self.is_secret;
         self.is_secret |= self.schema.is_secret(ty);
         if parts.map().is_some_and(unsets_entries) {
-            for entry in node.entries().iter().filter(|entry| entry.is_blank && parts.field(&entry.key).is_none()) {
-                let problem =
-                    Problem::new(ProblemKind::InvalidValue, "this entry has nothing under it, and so sets nothing")
-                        .with_fix("give it a value, or write null to unset it");
+            for entry in node
+                .entries()
+                .iter()
+                .filter(|entry| entry.is_blank && parts.field(&entry.key).is_none())
+            {
+                let problem = Problem::new(
+                    ProblemKind::InvalidValue,
+                    "this entry has nothing under it, and so sets nothing",
+                )
+                .with_fix("give it a value, or write null to unset it");
                 let is_hidden = self.is_secret || self.schema.has_secrets();
                 self.problems.warning(entry.span, || {
-                    if is_hidden { problem } else { problem.with_path(&self.path.with_key(&entry.key)) }
+                    if is_hidden {
+                        problem
+                    } else {
+                        problem.with_path(&self.path.with_key(&entry.key))
+                    }
                 });
             }
         }
         for (step, part) in node.parts_mut().filter(|(_, part)| part.has_parts()) {
-            let Some(ty) = parts.type_at(step) else { continue };
-            let key = if let StepRef::Key(key) = step { Some(key) } else { None };
+            let Some(ty) = parts.type_at(step) else {
+                continue;
+            };
+            let key = if let StepRef::Key(key) = step {
+                Some(key)
+            } else {
+                None
+            };
             let below = key.and_then(|key| Some(&below?.entry(key)?.node));
             self.path.0.push(step.to_step());
             self.value(ty, part, below);
-            let unsets = unsets_entries(ty) && part.entries().iter().any(|entry| entry.node.is_null());
-            if let Some(field) = key.and_then(|key| parts.field(key)).filter(|_| unsets && below.is_none()) {
+            let unsets =
+                unsets_entries(ty) && part.entries().iter().any(|entry| entry.node.is_null());
+            if let Some(field) = key
+                .and_then(|key| parts.field(key))
+                .filter(|_| unsets && below.is_none())
+            {
                 self.add_default(field, part);
             }
             self.path.0.pop();
@@ -62,11 +89,24 @@ impl Walk<'_> {
         if !field.required && !field.default.is_declared() && self.schema.has_readers() {
             self.begun.add(self.path.clone(), map.span);
         }
-        let Some(default) = field.default.evaluate_for_reading().filter(|_| !field.replace) else { return };
-        let Value::Table(entries) = &mut map.value else { return };
+        let Some(default) = field
+            .default
+            .evaluate_for_reading()
+            .filter(|_| !field.replace)
+        else {
+            return;
+        };
+        let Value::Table(entries) = &mut map.value else {
+            return;
+        };
         entries.retain(|entry| !entry.is_blank);
         let is_kept = |key: &str| entries.iter().all(|entry| entry.key != key);
-        let kept: Vec<_> = default.entries().iter().filter(|entry| is_kept(&entry.key)).cloned().collect();
+        let kept: Vec<_> = default
+            .entries()
+            .iter()
+            .filter(|entry| is_kept(&entry.key))
+            .cloned()
+            .collect();
         entries.splice(..0, kept);
     }
 }

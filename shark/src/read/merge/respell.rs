@@ -57,7 +57,14 @@ pub struct Respeller<'a> {
 
 impl<'a> Respeller<'a> {
     pub fn new(schema: &'a Schema, dialect: Dialect, problems: &'a mut Problems) -> Self {
-        Self { schema, dialect, problems, path: Path::default(), binaries: &[], text: "" }
+        Self {
+            schema,
+            dialect,
+            problems,
+            path: Path::default(),
+            binaries: &[],
+            text: "",
+        }
     }
 
     /// `below` has the lower layers, which may say what variant a key belongs to.
@@ -88,7 +95,12 @@ impl<'a> Respeller<'a> {
             return;
         }
         if self.dialect == Dialect::Yaml {
-            yaml::read_by_type(self.schema, ty, node, self.text.get(node.span.range()).unwrap_or_default());
+            yaml::read_by_type(
+                self.schema,
+                ty,
+                node,
+                self.text.get(node.span.range()).unwrap_or_default(),
+            );
         }
         let parts = self.schema.parts_over(Some(ty), node, below);
         // The keys of an `Any` are often copied from protobuf's JSON, whatever the file's format.
@@ -104,7 +116,9 @@ impl<'a> Respeller<'a> {
         let ty = parts.ty.unwrap_or(ty);
         match (&ty.kind, &mut node.value) {
             _ if ty.is_lenient() => {}
-            (Kind::Table(_) | Kind::Map(..), Value::Table(entries)) => self.table(&parts, entries, below),
+            (Kind::Table(_) | Kind::Map(..), Value::Table(entries)) => {
+                self.table(&parts, entries, below)
+            }
             (_, Value::List(items)) => {
                 for (index, item) in items.iter_mut().enumerate() {
                     if let Some(ty) = ty.item(index) {
@@ -112,20 +126,28 @@ impl<'a> Respeller<'a> {
                     }
                 }
             }
-            (Kind::Int(_) | Kind::F32 | Kind::F64 | Kind::Bool | Kind::List(_), Value::Text(text))
-                if self.dialect == Dialect::Value =>
-            {
+            (
+                Kind::Int(_) | Kind::F32 | Kind::F64 | Kind::Bool | Kind::List(_),
+                Value::Text(text),
+            ) if self.dialect == Dialect::Value => {
                 let typed = from_text(self.schema, ty, text, node.span).ok();
                 if let Some(typed) = typed.filter(|typed| !drops_leading_zero(text, typed)) {
                     *node = typed;
                 }
             }
             (Kind::Bytes | Kind::Free | Kind::Opaque, _) => {}
-            _ if self.binaries.binary_search(&node.span).is_ok() => self.problems.error(node.span, || {
-                let message = format!("expected {}, found binary data", self.schema.type_name(ty));
-                Problem::new(ProblemKind::WrongType, message).with_fix("remove the !!binary tag").with_path(&self.path)
-            }),
-            (Kind::Enum(id), Value::Number(Number::Int(number))) if self.dialect.takes_proto_json() => {
+            _ if self.binaries.binary_search(&node.span).is_ok() => {
+                self.problems.error(node.span, || {
+                    let message =
+                        format!("expected {}, found binary data", self.schema.type_name(ty));
+                    Problem::new(ProblemKind::WrongType, message)
+                        .with_fix("remove the !!binary tag")
+                        .with_path(&self.path)
+                })
+            }
+            (Kind::Enum(id), Value::Number(Number::Int(number)))
+                if self.dialect.takes_proto_json() =>
+            {
                 if let Some(known) = self
                     .schema
                     .enumeration(*id)
@@ -137,7 +159,11 @@ impl<'a> Respeller<'a> {
                 }
             }
             (kind, value) if self.dialect.takes_proto_json() => {
-                if let Some(number) = json_number(kind, value, self.text.get(node.span.range()).unwrap_or_default()) {
+                if let Some(number) = json_number(
+                    kind,
+                    value,
+                    self.text.get(node.span.range()).unwrap_or_default(),
+                ) {
                     *value = Value::Number(number);
                 }
             }
@@ -145,7 +171,13 @@ impl<'a> Respeller<'a> {
         }
     }
 
-    fn part(&mut self, step: StepRef<'_>, ty: &Type, node: &mut Node<'_>, below: Option<&Node<'_>>) {
+    fn part(
+        &mut self,
+        step: StepRef<'_>,
+        ty: &Type,
+        node: &mut Node<'_>,
+        below: Option<&Node<'_>>,
+    ) {
         if self.dialect.has_plain_values() && !(node.has_parts() && self.schema.respells_keys(ty)) {
             return;
         }
@@ -181,11 +213,20 @@ impl<'a> Respeller<'a> {
                     .filter(|_| entry.node.is_table() && field.is_none_or(|field| !field.replace))
                     .and_then(|below| below.entry(&entry.key));
                 let spelling = entry.alias.as_deref().unwrap_or(&entry.key);
-                self.part(StepRef::Key(spelling), ty, &mut entry.node, below.map(|entry| &entry.node));
+                self.part(
+                    StepRef::Key(spelling),
+                    ty,
+                    &mut entry.node,
+                    below.map(|entry| &entry.node),
+                );
             }
             // A struct of arguments in which nothing is set does not ask for its table.
-            let is_unasked = field.is_some_and(|field| !field.required && matches!(field.ty.kind, Kind::Table(_)));
-            if self.dialect == Dialect::Value && is_unasked && entry.node.is_table() && entry.node.entries().is_empty()
+            let is_unasked = field
+                .is_some_and(|field| !field.required && matches!(field.ty.kind, Kind::Table(_)));
+            if self.dialect == Dialect::Value
+                && is_unasked
+                && entry.node.is_table()
+                && entry.node.entries().is_empty()
             {
                 entries.remove(index);
                 continue;
@@ -198,19 +239,34 @@ impl<'a> Respeller<'a> {
         let (table, selection) = parts.table.as_ref()?;
         let field = table.field(key, selection);
         // One variant's lowerCamel key may be another's own.
-        if self.dialect.takes_proto_json() && field.is_none_or(|field| !selection.includes(field.arm)) {
-            let selected = table.fields.iter().find(|field| selection.includes(field.arm) && field.json_key() == key);
+        if self.dialect.takes_proto_json()
+            && field.is_none_or(|field| !selection.includes(field.arm))
+        {
+            let selected = table
+                .fields
+                .iter()
+                .find(|field| selection.includes(field.arm) && field.json_key() == key);
             return selected.or(field).or_else(|| table.json_field(key));
         }
         field
     }
 
     fn report_twins(&mut self, entry: &Entry<'_>, twin: &Entry<'_>) {
-        let (first, second) = if entry.span < twin.span { (entry, twin) } else { (twin, entry) };
+        let (first, second) = if entry.span < twin.span {
+            (entry, twin)
+        } else {
+            (twin, entry)
+        };
         self.problems.error(second.span, || {
-            Problem::new(ProblemKind::Conflict, format!("is another name for '{}', which is set too", first.spelling()))
-                .with_fix(format!("keep only '{}'", twin.key))
-                .with_path(&self.path.with_key(second.spelling()))
+            Problem::new(
+                ProblemKind::Conflict,
+                format!(
+                    "is another name for '{}', which is set too",
+                    first.spelling()
+                ),
+            )
+            .with_fix(format!("keep only '{}'", twin.key))
+            .with_path(&self.path.with_key(second.spelling()))
         });
     }
 }
@@ -219,17 +275,31 @@ impl<'a> Respeller<'a> {
 fn json_number(kind: &Kind, value: &Value<'_>, written: &str) -> Option<Number> {
     let number = match value {
         // YAML's 0644 is octal to some readers and decimal to others.
-        Value::Text(text) if matches!(text.trim_start_matches('-').as_bytes(), [b'0', b'0'..=b'9', ..]) => return None,
+        Value::Text(text)
+            if matches!(
+                text.trim_start_matches('-').as_bytes(),
+                [b'0', b'0'..=b'9', ..]
+            ) =>
+        {
+            return None;
+        }
         Value::Text(text) => Number::parse(text)?,
         Value::Number(number) => *number,
         _ => return None,
     };
-    let is_exact = |float: f64| float.fract() == 0.0 && float.abs() < (1_u64 << f64::MANTISSA_DIGITS) as f64;
+    let is_exact =
+        |float: f64| float.fract() == 0.0 && float.abs() < (1_u64 << f64::MANTISSA_DIGITS) as f64;
     match (kind, number) {
         (Kind::Int(_), Number::F64(float)) => {
-            let digits = if let Value::Text(text) = value { text } else { written };
+            let digits = if let Value::Text(text) = value {
+                text
+            } else {
+                written
+            };
             let by_digits = Number::parse_whole(digits).filter(|&whole| whole as f64 == float);
-            by_digits.or(is_exact(float).then_some(float as i128)).map(Number::Int)
+            by_digits
+                .or(is_exact(float).then_some(float as i128))
+                .map(Number::Int)
         }
         (Kind::Int(_) | Kind::F32 | Kind::F64, _) => Some(number),
         _ => None,

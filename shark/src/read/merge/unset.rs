@@ -15,7 +15,13 @@ pub enum Nulls {
 }
 
 pub fn drop_nulls(schema: &Schema, root: &mut Node<'_>, nulls: Nulls, guesses: &mut Guesses) {
-    Dropper { schema, nulls, guesses, path: Path::default() }.value(schema.root(), root);
+    Dropper {
+        schema,
+        nulls,
+        guesses,
+        path: Path::default(),
+    }
+    .value(schema.root(), root);
 }
 
 struct Dropper<'a> {
@@ -28,7 +34,10 @@ struct Dropper<'a> {
 impl Dropper<'_> {
     fn value(&mut self, ty: &Type, node: &mut Node<'_>) {
         let parts = self.schema.parts(Some(ty), node);
-        if parts.ty.is_some_and(|ty| ty.is_lenient() || ty.takes_null || matches!(ty.kind, Kind::Free)) {
+        if parts
+            .ty
+            .is_some_and(|ty| ty.is_lenient() || ty.takes_null || matches!(ty.kind, Kind::Free))
+        {
             return;
         }
         for (step, part) in node.parts_mut() {
@@ -38,12 +47,20 @@ impl Dropper<'_> {
                 self.path.0.pop();
             }
         }
-        let Value::Table(entries) = &mut node.value else { return };
+        let Value::Table(entries) = &mut node.value else {
+            return;
+        };
         // A plain struct may have a default for an `Option`, and only the null keeps that away.
-        let is_foreign = |key: &str| parts.table.as_ref().is_some_and(|(table, _)| table.is_foreign_key(key));
+        let is_foreign = |key: &str| {
+            parts
+                .table
+                .as_ref()
+                .is_some_and(|(table, _)| table.is_foreign_key(key))
+        };
         entries.retain(|entry| match parts.type_at(StepRef::Key(&entry.key)) {
             Some(ty) if entry.node.is_null() => {
-                (ty.optional && is_foreign(&entry.key)) || self.keeps(ty, parts.field(&entry.key), entry)
+                (ty.optional && is_foreign(&entry.key))
+                    || self.keeps(ty, parts.field(&entry.key), entry)
             }
             _ => true,
         });
@@ -51,7 +68,10 @@ impl Dropper<'_> {
 
     /// Where null is a value, it stays.
     fn keeps(&mut self, ty: &Type, field: Option<&Field>, entry: &Entry<'_>) -> bool {
-        if (self.nulls == Nulls::Blank && !entry.is_blank) || ty.takes_null || matches!(ty.kind, Kind::Free) {
+        if (self.nulls == Nulls::Blank && !entry.is_blank)
+            || ty.takes_null
+            || matches!(ty.kind, Kind::Free)
+        {
             return true;
         }
         if ty.optional {
@@ -66,7 +86,8 @@ impl Dropper<'_> {
                 true
             }
             Some(reader) if reader.probe.is_some() && !entry.is_blank => {
-                !self.schema.is_whole() || reader.read(&entry.node, &mut Violations::default()).is_ok()
+                !self.schema.is_whole()
+                    || reader.read(&entry.node, &mut Violations::default()).is_ok()
             }
             _ => false,
         }

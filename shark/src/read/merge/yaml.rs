@@ -9,7 +9,11 @@ use crate::read::Problems;
 pub fn read_by_type(schema: &Schema, ty: &Type, node: &mut Node<'_>, written: &str) {
     // An anchor or a tag may come before it, and no number has a space.
     let written = written.split_whitespace().next_back().unwrap_or_default();
-    let forms = if let Kind::Either(id) = ty.kind { schema.alternatives(id) } else { std::slice::from_ref(ty) };
+    let forms = if let Kind::Either(id) = ty.kind {
+        schema.alternatives(id)
+    } else {
+        std::slice::from_ref(ty)
+    };
     let is_name = |name: &str| {
         forms.iter().any(|form| matches!(form.kind, Kind::Enum(id) if schema.enumeration(id).find(name).is_some()))
     };
@@ -18,7 +22,9 @@ pub fn read_by_type(schema: &Schema, ty: &Type, node: &mut Node<'_>, written: &s
         Value::Bool(_) | Value::Number(_) if matches!(ty.kind, Kind::Either(_)) => {
             is_name(written) && !schema.admits(ty, node)
         }
-        Value::Bool(_) | Value::Number(_) => matches!(ty.kind, Kind::String | Kind::Parsed(_)) || is_name(written),
+        Value::Bool(_) | Value::Number(_) => {
+            matches!(ty.kind, Kind::String | Kind::Parsed(_)) || is_name(written)
+        }
         Value::Null => !ty.optional && is_name(written),
         Value::Table(entries) => {
             if let [tag] = entries.as_mut_slice()
@@ -26,10 +32,11 @@ pub fn read_by_type(schema: &Schema, ty: &Type, node: &mut Node<'_>, written: &s
             {
                 if tag.node.is_null() && is_name(&tag.key) {
                     node.value = Value::Text(tag.key.clone());
-                } else if forms
-                    .iter()
-                    .any(|form| schema.table_of(form).is_some_and(|table| has_variant(table, &tag.key)))
-                {
+                } else if forms.iter().any(|form| {
+                    schema
+                        .table_of(form)
+                        .is_some_and(|table| has_variant(table, &tag.key))
+                }) {
                     tag.mark = Mark::Plain;
                     // A null would unset the variant, where its content is what is missing.
                     if tag.node.is_null() {
@@ -48,23 +55,34 @@ pub fn read_by_type(schema: &Schema, ty: &Type, node: &mut Node<'_>, written: &s
 
 fn has_variant(table: &Table, name: &str) -> bool {
     let arm = table.any_field(name).and_then(|field| field.arm);
-    arm.is_some() && table.choices.iter().any(|choice| choice.selector == Selector::OneOf)
+    arm.is_some()
+        && table
+            .choices
+            .iter()
+            .any(|choice| choice.selector == Selector::OneOf)
 }
 
 /// Takes out the keys, such as `x-defaults`, that are there only to hold anchors.
 pub fn drop_anchor_holders(table: Option<&Table>, root: &mut Node<'_>) {
-    let (Some(table), Value::Table(entries)) = (table.filter(|table| table.rest.is_empty()), &mut root.value) else {
+    let (Some(table), Value::Table(entries)) =
+        (table.filter(|table| table.rest.is_empty()), &mut root.value)
+    else {
         return;
     };
     entries.retain(|entry| {
-        let is_holder = entry.mark == Mark::Anchored && (entry.key.starts_with("x-") || entry.key.starts_with('.'));
+        let is_holder = entry.mark == Mark::Anchored
+            && (entry.key.starts_with("x-") || entry.key.starts_with('.'));
         !is_holder || table.any_field(&entry.key).is_some()
     });
 }
 
 /// Reports each tag that has named no variant. It may be another program's, as `!include` is.
 pub fn refuse_tags(node: &mut Node<'_>, problems: &mut Problems) {
-    if node.entries().first().is_some_and(|entry| entry.mark == Mark::Tag) {
+    if node
+        .entries()
+        .first()
+        .is_some_and(|entry| entry.mark == Mark::Tag)
+    {
         let problem = Problem::new(ProblemKind::Syntax, "this YAML tag is not supported");
         problems.error(node.span, || {
             problem.with_fix("a tag can only name a variant of an enum that has no key for its tag")

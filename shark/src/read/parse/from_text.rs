@@ -10,7 +10,12 @@ use crate::read::verify::is_readable;
 
 /// Reads `text` as the type says. Text that is no such value stays a string, for the inspector to
 /// explain; only a list or table that does not parse is refused here.
-pub fn from_text(schema: &Schema, ty: &Type, text: &str, span: Span) -> Result<Node<'static>, Problem> {
+pub fn from_text(
+    schema: &Schema,
+    ty: &Type,
+    text: &str,
+    span: Span,
+) -> Result<Node<'static>, Problem> {
     let by_kind = by_kind(schema, ty, text, span);
     if ty.reader.is_none() {
         return by_kind;
@@ -18,8 +23,17 @@ pub fn from_text(schema: &Schema, ty: &Type, text: &str, span: Span) -> Result<N
     // Rust code may take more forms than it has told of.
     let literal = parse_inline(text.trim()).map(|node| node.detached(span));
     let string = Node::text(text.to_owned(), span);
-    let readings = [ty.is_lenient().then(|| string.clone()), by_kind.as_ref().ok().cloned(), Some(string), literal];
-    readings.into_iter().flatten().find(|node| is_readable(schema, ty, node)).map_or(by_kind, Ok)
+    let readings = [
+        ty.is_lenient().then(|| string.clone()),
+        by_kind.as_ref().ok().cloned(),
+        Some(string),
+        literal,
+    ];
+    readings
+        .into_iter()
+        .flatten()
+        .find(|node| is_readable(schema, ty, node))
+        .map_or(by_kind, Ok)
 }
 
 fn by_kind(schema: &Schema, ty: &Type, text: &str, span: Span) -> Result<Node<'static>, Problem> {
@@ -29,50 +43,91 @@ fn by_kind(schema: &Schema, ty: &Type, text: &str, span: Span) -> Result<Node<'s
     let value = match &ty.kind {
         Kind::Bool => boolean(trimmed).map(Value::Bool),
         Kind::Int(_) | Kind::F32 | Kind::F64 => {
-            let in_toml = || literal().map(|node| node.value).filter(|value| matches!(value, Value::Number(_)));
+            let in_toml = || {
+                literal()
+                    .map(|node| node.value)
+                    .filter(|value| matches!(value, Value::Number(_)))
+            };
             Number::parse(trimmed).map(Value::Number).or_else(in_toml)
         }
         Kind::Enum(id) => {
             let values = &schema.enumeration(*id).values;
-            let numbered =
-                || values.iter().find(|value| value.number.is_some_and(|number| trimmed.parse() == Ok(number)));
-            let name = schema.enum_name(ty, trimmed).or_else(|| numbered().map(|value| &*value.name));
+            let numbered = || {
+                values.iter().find(|value| {
+                    value
+                        .number
+                        .is_some_and(|number| trimmed.parse() == Ok(number))
+                })
+            };
+            let name = schema
+                .enum_name(ty, trimmed)
+                .or_else(|| numbered().map(|value| &*value.name));
             name.map(|name| Value::Text(name.to_owned().into()))
         }
-        Kind::Duration | Kind::Timestamp | Kind::Bytes => Some(Value::Text(trimmed.to_owned().into())),
+        Kind::Duration | Kind::Timestamp | Kind::Bytes => {
+            Some(Value::Text(trimmed.to_owned().into()))
+        }
         Kind::String | Kind::Parsed(_) => None,
         Kind::List(_) | Kind::Tuple(_) if trimmed.starts_with('[') && trimmed.ends_with(']') => {
             return literal().ok_or_else(|| malformed("list", "write a,b or [\"a\", \"b\"]"));
         }
         Kind::List(_) | Kind::Tuple(_) => {
-            let item = |(index, text)| from_text(schema, ty.item(index).unwrap_or(&Kind::String.into()), text, span);
-            Some(Value::List(split(trimmed).enumerate().map(item).collect::<Result<_, _>>()?))
+            let item = |(index, text)| {
+                from_text(
+                    schema,
+                    ty.item(index).unwrap_or(&Kind::String.into()),
+                    text,
+                    span,
+                )
+            };
+            Some(Value::List(
+                split(trimmed)
+                    .enumerate()
+                    .map(item)
+                    .collect::<Result<_, _>>()?,
+            ))
         }
         Kind::Map(..) | Kind::Table(_) | Kind::Any => {
-            let table = if trimmed.starts_with('{') { literal() } else { pairs(schema, ty, trimmed, span)? };
-            return table.ok_or_else(|| malformed("table", "write a=1,b=2 or {a = 1, b = \"two\"}"));
+            let table = if trimmed.starts_with('{') {
+                literal()
+            } else {
+                pairs(schema, ty, trimmed, span)?
+            };
+            return table
+                .ok_or_else(|| malformed("table", "write a=1,b=2 or {a = 1, b = \"two\"}"));
         }
         Kind::Either(_)
-            if let Some(form) =
-                literal().filter(|node| asks_for_a_form(node, trimmed) && is_readable(schema, ty, node)) =>
+            if let Some(form) = literal()
+                .filter(|node| asks_for_a_form(node, trimmed) && is_readable(schema, ty, node)) =>
         {
             return Ok(form);
         }
         Kind::Either(id) => {
-            let mut readings =
-                schema.alternatives(*id).iter().filter_map(|ty| Some((ty, from_text(schema, ty, text, span).ok()?)));
-            return Ok(readings.find(|(ty, node)| is_readable(schema, ty, node)).map_or_else(string, |(_, node)| node));
+            let mut readings = schema
+                .alternatives(*id)
+                .iter()
+                .filter_map(|ty| Some((ty, from_text(schema, ty, text, span).ok()?)));
+            return Ok(readings
+                .find(|(ty, node)| is_readable(schema, ty, node))
+                .map_or_else(string, |(_, node)| node));
         }
         Kind::Opaque
-            if ty.reader.is_some_and(|reader| reader.probe.is_some()) && is_readable(schema, ty, &string()) =>
+            if ty.reader.is_some_and(|reader| reader.probe.is_some())
+                && is_readable(schema, ty, &string()) =>
         {
             None
         }
         Kind::Opaque if ty.is_buffered => {
-            return Ok(literal().filter(|node| asks_for_a_form(node, trimmed)).unwrap_or_else(string));
+            return Ok(literal()
+                .filter(|node| asks_for_a_form(node, trimmed))
+                .unwrap_or_else(string));
         }
         // A function or a hand-written impl inside a foreign type. Most of those take a string.
-        Kind::Opaque if ty.reader.is_some_and(|reader| reader.probe.is_none()) && !ty.takes_null => None,
+        Kind::Opaque
+            if ty.reader.is_some_and(|reader| reader.probe.is_none()) && !ty.takes_null =>
+        {
+            None
+        }
         Kind::Opaque | Kind::Free => return Ok(literal().unwrap_or_else(string)),
     };
     Ok(value.map_or_else(string, |value| Node { value, span }))
@@ -89,7 +144,11 @@ pub fn from_text_like(model: &Node<'_>, text: &str, span: Span) -> Option<Node<'
         Value::Datetime(_) => Value::Datetime(trimmed.parse().ok()?),
         Value::List(items) if !trimmed.starts_with('[') => {
             let first = items.first().filter(|first| !first.has_parts())?;
-            Value::List(split(trimmed).map(|item| from_text_like(first, item, span)).collect::<Option<_>>()?)
+            Value::List(
+                split(trimmed)
+                    .map(|item| from_text_like(first, item, span))
+                    .collect::<Option<_>>()?,
+            )
         }
         _ => return None,
     };
@@ -104,7 +163,9 @@ pub fn from_text_alone(text: &str, span: Span) -> Option<Node<'static>> {
 
 /// Whether `text` looks like something other than a string. `1.10` and `1_0` would lose their spelling as numbers.
 fn asks_for_a_form(literal: &Node<'_>, text: &str) -> bool {
-    literal.has_parts() || (matches!(literal.value, Value::Bool(_) | Value::Number(_)) && literal.to_inline() == text)
+    literal.has_parts()
+        || (matches!(literal.value, Value::Bool(_) | Value::Number(_))
+            && literal.to_inline() == text)
 }
 
 pub fn boolean(text: &str) -> Option<bool> {
@@ -116,15 +177,24 @@ pub fn boolean(text: &str) -> Option<bool> {
 }
 
 fn split(text: &str) -> impl Iterator<Item = &str> {
-    text.split(',').map(str::trim).filter(move |_| !text.is_empty())
+    text.split(',')
+        .map(str::trim)
+        .filter(move |_| !text.is_empty())
 }
 
 /// `a=1,b=2`. `None` if a part has no `=`, or a key repeats.
-fn pairs(schema: &Schema, ty: &Type, text: &str, span: Span) -> Result<Option<Node<'static>>, Problem> {
+fn pairs(
+    schema: &Schema,
+    ty: &Type,
+    text: &str,
+    span: Span,
+) -> Result<Option<Node<'static>>, Problem> {
     let mut entries = Vec::new();
     let mut keys = Positions::new();
     for pair in split(text) {
-        let Some((key, value)) = pair.split_once('=').filter(|(key, _)| keys.insert(key.trim().into(), 0).is_none())
+        let Some((key, value)) = pair
+            .split_once('=')
+            .filter(|(key, _)| keys.insert(key.trim().into(), 0).is_none())
         else {
             return Ok(None);
         };
@@ -135,18 +205,40 @@ fn pairs(schema: &Schema, ty: &Type, text: &str, span: Span) -> Result<Option<No
         };
         entries.push(Entry::new(key, span, node));
     }
-    Ok(Some(Node { value: Value::Table(entries), span }))
+    Ok(Some(Node {
+        value: Value::Table(entries),
+        span,
+    }))
 }
 
 fn malformed(what: &str, fix: &str) -> Problem {
-    Problem::new(ProblemKind::Syntax, format!("this is not a well-formed {what}")).with_fix(fix)
+    Problem::new(
+        ProblemKind::Syntax,
+        format!("this is not a well-formed {what}"),
+    )
+    .with_fix(fix)
 }
 
 pub fn from_hex(text: &str) -> Result<Bytes, Problem> {
-    let digits = text.strip_prefix("0x").unwrap_or(text).chars().map(|c| c.to_digit(16).map(|digit| digit as u8));
-    match digits.collect::<Option<Vec<_>>>().as_deref().map(<[u8]>::as_chunks) {
-        Some((pairs, [])) => Ok(pairs.iter().map(|[high, low]| high << 4 | low).collect::<Vec<_>>().into()),
-        _ => Err(Problem::new(ProblemKind::InvalidValue, "expected hex, with two digits for each byte")),
+    let digits = text
+        .strip_prefix("0x")
+        .unwrap_or(text)
+        .chars()
+        .map(|c| c.to_digit(16).map(|digit| digit as u8));
+    match digits
+        .collect::<Option<Vec<_>>>()
+        .as_deref()
+        .map(<[u8]>::as_chunks)
+    {
+        Some((pairs, [])) => Ok(pairs
+            .iter()
+            .map(|[high, low]| high << 4 | low)
+            .collect::<Vec<_>>()
+            .into()),
+        _ => Err(Problem::new(
+            ProblemKind::InvalidValue,
+            "expected hex, with two digits for each byte",
+        )),
     }
 }
 
@@ -158,7 +250,9 @@ pub fn drops_leading_zero(text: &str, node: &Node<'_>) -> bool {
             || node.entries().iter().any(|entry| has(&entry.node, wanted))
     }
     text.split([',', '=']).map(str::trim).any(|word| {
-        matches!(word.trim_start_matches(['+', '-']).as_bytes(), [b'0', b'0'..=b'9', ..])
-            && Number::parse(word).is_some_and(|number| has(node, number))
+        matches!(
+            word.trim_start_matches(['+', '-']).as_bytes(),
+            [b'0', b'0'..=b'9', ..]
+        ) && Number::parse(word).is_some_and(|number| has(node, number))
     })
 }

@@ -25,7 +25,11 @@ const STRICT: ParseOptions = ParseOptions {
 
 pub fn parse(text: &str, source: u32, format: Format) -> Result<Node<'_>, Problem> {
     let is_lax = format == Format::Jsonc;
-    let options = ParseOptions { allow_comments: is_lax, allow_trailing_commas: is_lax, ..STRICT };
+    let options = ParseOptions {
+        allow_comments: is_lax,
+        allow_trailing_commas: is_lax,
+        ..STRICT
+    };
     let parsed = parse_to_ast(text, &CollectOptions::default(), &options).map_err(|error| {
         let problem = match error.kind() {
             ParseErrorKind::NestingDepthExceeded => too_deep(),
@@ -33,15 +37,25 @@ pub fn parse(text: &str, source: u32, format: Format) -> Result<Node<'_>, Proble
         };
         problem.at(span(source, error.range()))
     })?;
-    parsed.value.map_or(Ok(Node::empty_table(Span::new(source, 0..0))), |value| convert(value, source, 0))
+    parsed
+        .value
+        .map_or(Ok(Node::empty_table(Span::new(source, 0..0))), |value| {
+            convert(value, source, 0)
+        })
 }
 
 fn cause_of(kind: &ParseErrorKind) -> Cause {
     match kind {
-        ParseErrorKind::String(ParseStringErrorKind::UnterminatedStringLiteral) => Cause::UnclosedString,
+        ParseErrorKind::String(ParseStringErrorKind::UnterminatedStringLiteral) => {
+            Cause::UnclosedString
+        }
         ParseErrorKind::String(_) => Cause::BadEscape,
-        ParseErrorKind::UnterminatedArray | ParseErrorKind::UnterminatedObject => Cause::UnclosedBracket,
-        ParseErrorKind::UnexpectedCloseBrace | ParseErrorKind::UnexpectedCloseBracket => Cause::StrayBracket,
+        ParseErrorKind::UnterminatedArray | ParseErrorKind::UnterminatedObject => {
+            Cause::UnclosedBracket
+        }
+        ParseErrorKind::UnexpectedCloseBrace | ParseErrorKind::UnexpectedCloseBracket => {
+            Cause::StrayBracket
+        }
         ParseErrorKind::ExpectedComma => Cause::MissingComma,
         ParseErrorKind::MultipleRootJsonValues => Cause::TrailingText,
         _ => Cause::Other,
@@ -63,7 +77,11 @@ fn convert(json: Json<'_>, source: u32, depth: usize) -> Result<Node<'_>, Proble
         Json::StringLit(literal) => Value::Text(literal.value),
         Json::Array(_) | Json::Object(_) if depth > MAX_DEPTH => return Err(too_deep().at(at)),
         Json::Array(array) => Value::List(
-            array.elements.into_iter().map(|item| convert(item, source, depth + 1)).collect::<Result<_, _>>()?,
+            array
+                .elements
+                .into_iter()
+                .map(|item| convert(item, source, depth + 1))
+                .collect::<Result<_, _>>()?,
         ),
         Json::Object(object) => {
             let mut entries = Vec::with_capacity(object.properties.len());
@@ -72,7 +90,11 @@ fn convert(json: Json<'_>, source: u32, depth: usize) -> Result<Node<'_>, Proble
                     ObjectPropName::String(name) => (name.value, name.range),
                     ObjectPropName::Word(name) => (name.value.into(), name.range),
                 };
-                entries.push(Entry::new(key, span(source, range), convert(property.value, source, depth + 1)?));
+                entries.push(Entry::new(
+                    key,
+                    span(source, range),
+                    convert(property.value, source, depth + 1)?,
+                ));
             }
             check_keys_differ(&entries)?;
             Value::Table(entries)

@@ -13,7 +13,9 @@ mod toml;
 mod yaml;
 
 pub use bare_text::{is_placeholder_text, is_plain_words, resembles_keyword};
-pub use from_text::{boolean, drops_leading_zero, from_hex, from_text, from_text_alone, from_text_like};
+pub use from_text::{
+    boolean, drops_leading_zero, from_hex, from_text, from_text_alone, from_text_like,
+};
 pub use mend::{MOST_ROUNDS, is_field, line_at, number_advice};
 pub use strings::{is_mangled_windows_path, string_end};
 
@@ -38,11 +40,23 @@ pub struct Parsed<'a> {
 
 impl<'a> Parsed<'a> {
     fn new(root: Node<'a>, problems: Vec<Problem>) -> Self {
-        Self { root, problems, warnings: Vec::new(), binaries: Vec::new(), guessed: Vec::new() }
+        Self {
+            root,
+            problems,
+            warnings: Vec::new(),
+            binaries: Vec::new(),
+            guessed: Vec::new(),
+        }
     }
 
     fn gap(problem: Problem) -> Self {
-        Self::new(Node { value: Value::Gap, span: problem.span }, vec![problem])
+        Self::new(
+            Node {
+                value: Value::Gap,
+                span: problem.span,
+            },
+            vec![problem],
+        )
     }
 
     /// The tree, if it has no gaps.
@@ -76,11 +90,15 @@ impl Source<'_> {
                 };
                 let message = format!("this program was built without Shark's `{feature}` feature");
                 let location = crate::model::error::Location::new(&self.name, None);
-                let problem = Problem::new(ProblemKind::Schema, message).with_fix("use a TOML file");
+                let problem =
+                    Problem::new(ProblemKind::Schema, message).with_fix("use a TOML file");
                 Err(problem.with_location(location).at(Span::new(id, 0..0)))
             }
         };
-        outcome.map_or_else(Parsed::gap, |root| Parsed { binaries, ..Parsed::new(root, Vec::new()) })
+        outcome.map_or_else(Parsed::gap, |root| Parsed {
+            binaries,
+            ..Parsed::new(root, Vec::new())
+        })
     }
 }
 
@@ -88,8 +106,11 @@ impl Source<'_> {
 pub fn parse_inline(text: &str) -> Option<Node<'_>> {
     let value = parse_toml_value(text);
     #[cfg(feature = "json")]
-    let value = value
-        .or_else(|| json::parse(text, Span::NONE.source, Format::Json).ok().filter(|_| text.starts_with(['[', '{'])));
+    let value = value.or_else(|| {
+        json::parse(text, Span::NONE.source, Format::Json)
+            .ok()
+            .filter(|_| text.starts_with(['[', '{']))
+    });
     value
 }
 
@@ -113,9 +134,15 @@ pub fn duplicate_key(key: &str) -> Problem {
 }
 
 fn number_too_large() -> Problem {
-    Problem::new(ProblemKind::InvalidValue, "the number is out of range for every numeric type")
+    Problem::new(
+        ProblemKind::InvalidValue,
+        "the number is out of range for every numeric type",
+    )
 }
 
 pub fn too_deep() -> Problem {
-    Problem::new(ProblemKind::Limit, format!("tables and lists are nested deeper than the limit of {MAX_DEPTH} levels"))
+    Problem::new(
+        ProblemKind::Limit,
+        format!("tables and lists are nested deeper than the limit of {MAX_DEPTH} levels"),
+    )
 }

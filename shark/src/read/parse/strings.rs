@@ -3,7 +3,10 @@
 /// `"C:\temp"` is valid TOML, with a tab in it.
 #[inline]
 pub fn is_mangled_windows_path(text: &str) -> bool {
-    matches!(text.as_bytes(), [b'A'..=b'Z', b':', 8..=13 | 27, b'a'..=b'z', ..])
+    matches!(
+        text.as_bytes(),
+        [b'A'..=b'Z', b':', 8..=13 | 27, b'a'..=b'z', ..]
+    )
 }
 
 /// The offset just past the string that opens at `start`.
@@ -18,7 +21,12 @@ pub fn string_end(bytes: &[u8], start: usize) -> usize {
             _ if byte != quote => {}
             _ if !multiline => return at + 1,
             _ if bytes[at..].starts_with(&[quote; 3]) => {
-                return at + bytes[at..].iter().take(5).take_while(|&&b| b == quote).count();
+                return at
+                    + bytes[at..]
+                        .iter()
+                        .take(5)
+                        .take_while(|&&b| b == quote)
+                        .count();
             }
             _ => {}
         }

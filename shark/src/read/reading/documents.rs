@@ -13,9 +13,10 @@ impl<'s> Reading<'s> {
             Supply::File(path) => return self.add_file(input, path),
             Supply::Folder(path) => return self.add_folder(path, input.is_optional),
             Supply::Text { name, text } => Source::from_text(name, text, input.format, max_size),
-            Supply::Value { name, make } => {
-                make().map(|value| Source { value: Some(value), ..Source::new(name, "", None) })
-            }
+            Supply::Value { name, make } => make().map(|value| Source {
+                value: Some(value),
+                ..Source::new(name, "", None)
+            }),
             Supply::Feed(feed) => feed.read(max_size),
             Supply::Refused(problem) => Err(problem.clone()),
         };
@@ -28,12 +29,23 @@ impl<'s> Reading<'s> {
     }
 
     fn stand_in(&self, file: &Path) -> Option<&'s str> {
-        let stand_in = self.plan.stand_in.as_ref().filter(|stand_in| search::is_same_file(&stand_in.file, file))?;
-        Some(stand_in.text.strip_prefix('\u{feff}').unwrap_or(&stand_in.text))
+        let stand_in = self
+            .plan
+            .stand_in
+            .as_ref()
+            .filter(|stand_in| search::is_same_file(&stand_in.file, file))?;
+        Some(
+            stand_in
+                .text
+                .strip_prefix('\u{feff}')
+                .unwrap_or(&stand_in.text),
+        )
     }
 
     pub(super) fn open(&self, file: &Path, format: Option<Format>) -> Result<Source<'s>, Problem> {
-        let Some(text) = self.stand_in(file) else { return Source::from_file(file, format, self.plan.max_size) };
+        let Some(text) = self.stand_in(file) else {
+            return Source::from_file(file, format, self.plan.max_size);
+        };
         Ok(Source {
             folder: file.parent().map(Path::to_owned),
             ..Source::document(file.display().to_string(), text, format)
@@ -56,13 +68,19 @@ impl<'s> Reading<'s> {
     }
 
     fn add_file(&mut self, input: &Input<'_>, path: &Path) {
-        let is_pattern = path.file_name().is_some_and(|name| name.as_encoded_bytes().contains(&b'*'));
+        let is_pattern = path
+            .file_name()
+            .is_some_and(|name| name.as_encoded_bytes().contains(&b'*'));
         match self.find_file(input, path) {
             Ok(Some((path, source))) => self.add_with_bases(&path, source),
             Ok(None) if is_pattern => {
                 let problem = Problem::of_file(path, "file not found, and * is not a pattern here")
                     .with_fix("to read each file of a folder, use dir");
-                if input.is_optional { self.warnings.push(problem) } else { self.add_document(Err(problem)) }
+                if input.is_optional {
+                    self.warnings.push(problem)
+                } else {
+                    self.add_document(Err(problem))
+                }
             }
             Ok(None) if input.is_optional => {}
             Ok(None) => self.add_document(Err(search::not_found(input, path))),
@@ -77,9 +95,14 @@ impl<'s> Reading<'s> {
     ) -> Result<Option<(std::path::PathBuf, Source<'s>)>, Problem> {
         for place in search::places(input, path, self.plan.working_folder.as_deref())? {
             let names = search::names(input, &place);
-            let found = search::only_present(&names, |name| !is_absent(name) || self.stand_in(name).is_some());
+            let found = search::only_present(&names, |name| {
+                !is_absent(name) || self.stand_in(name).is_some()
+            });
             for name in &names {
-                self.files.push((name.clone(), matches!(found, Ok(Some(file)) if file == name)));
+                self.files.push((
+                    name.clone(),
+                    matches!(found, Ok(Some(file)) if file == name),
+                ));
             }
             let Some(file) = found? else { continue };
             if input.searches_parents && !is_absent(file) {

@@ -24,7 +24,9 @@ pub struct Extended {
 
 impl<'s> Reading<'s> {
     pub(super) fn add_with_bases(&mut self, path: &Path, mut source: Source<'s>) {
-        let Some(key) = &self.plan.extends else { return self.add_document(Ok(source)) };
+        let Some(key) = &self.plan.extends else {
+            return self.add_document(Ok(source));
+        };
         self.extended.open.push(identity(path, &source));
         let mut problems = Vec::new();
         for (range, name) in bases(&source, key) {
@@ -35,13 +37,18 @@ impl<'s> Reading<'s> {
         self.extended.done.extend(self.extended.open.pop());
 
         let id = self.next_span().source;
-        self.errors.extend(problems.into_iter().map(|(range, problem)| problem.at(Span::new(id, range))));
+        self.errors.extend(
+            problems
+                .into_iter()
+                .map(|(range, problem)| problem.at(Span::new(id, range))),
+        );
         source.may_extend = true;
         self.add_document(Ok(source));
     }
 
     fn add_base(&mut self, above: &Source<'_>, name: &str) -> Result<(), Problem> {
-        let refusal = |kind, why: &str| Problem::new(kind, format!("cannot extend {}: {why}", quoted(name)));
+        let refusal =
+            |kind, why: &str| Problem::new(kind, format!("cannot extend {}: {why}", quoted(name)));
         if self.extended.open.len() > MOST_LEVELS {
             return Err(refusal(
                 ProblemKind::Limit,
@@ -49,7 +56,8 @@ impl<'s> Reading<'s> {
             ));
         }
         let path = above.folder.as_deref().unwrap_or(Path::new("")).join(name);
-        let format = Format::by_extension(&path).or(above.format.filter(|_| !above.is_format_assumed));
+        let format =
+            Format::by_extension(&path).or(above.format.filter(|_| !above.is_format_assumed));
         let read = self.open(&path, format);
         if !self.files.contains(&(path.clone(), true)) {
             self.files.push((path.clone(), read.is_ok()));
@@ -72,13 +80,21 @@ impl<'s> Reading<'s> {
 }
 
 fn identity(path: &Path, source: &Source<'_>) -> Identity {
-    (path.canonicalize().unwrap_or_else(|_| path.to_owned()), source.at.clone())
+    (
+        path.canonicalize().unwrap_or_else(|_| path.to_owned()),
+        source.at.clone(),
+    )
 }
 
 /// Each name under `key`, with its place. A syntax error is left for the merge to report.
 fn bases(source: &Source<'_>, key: &str) -> Vec<(Range<usize>, Result<String, Problem>)> {
     let root = source.parse(0).root;
-    let Some(entry) = root.find(source.at.steps()).and_then(|layer| layer.entry(key)) else { return Vec::new() };
+    let Some(entry) = root
+        .find(source.at.steps())
+        .and_then(|layer| layer.entry(key))
+    else {
+        return Vec::new();
+    };
     let names = if entry.node.has_parts() && !entry.node.is_table() {
         entry.node.items()
     } else {
@@ -88,8 +104,15 @@ fn bases(source: &Source<'_>, key: &str) -> Vec<(Range<usize>, Result<String, Pr
         Some(name) => Ok(name.to_owned()),
         None => Err(Problem::new(
             ProblemKind::WrongType,
-            format!("expected the name of a file to extend, found {}", node.kind_name()),
+            format!(
+                "expected the name of a file to extend, found {}",
+                node.kind_name()
+            ),
         )),
     };
-    names.iter().filter(|node| !node.is_gap() && !node.is_null()).map(|node| (node.span.range(), name(node))).collect()
+    names
+        .iter()
+        .filter(|node| !node.is_gap() && !node.is_null())
+        .map(|node| (node.span.range(), name(node)))
+        .collect()
 }

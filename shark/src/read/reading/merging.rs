@@ -24,8 +24,12 @@ impl Reading<'_> {
         let mut read = read_value(&self.plan.section);
         let mut attempt = merged.attempt(&mut read);
         // What the text format means depends on every type.
-        let needs_types = self.sources.iter().any(|source| source.format == Some(Format::Textproto));
-        if !merged.schema.is_whole() && (needs_types || !merged.is_settled(self.plan, &mut attempt)) {
+        let needs_types = self
+            .sources
+            .iter()
+            .any(|source| source.format == Some(Format::Textproto));
+        if !merged.schema.is_whole() && (needs_types || !merged.is_settled(self.plan, &mut attempt))
+        {
             attempt = merged.retry(self.merge(self.plan.schema::<T>()), attempt, &mut read);
         }
         let (value, _) = merged.conclude(self.plan, attempt)?;
@@ -39,7 +43,12 @@ impl Reading<'_> {
         nulls: Nulls,
         observe: &mut dyn FnMut(&Node<'a>),
     ) -> Merged<'a> {
-        let mut merged = Merged::new(schema, &self.sources, Node::empty_table(Span::NONE), Problems::default());
+        let mut merged = Merged::new(
+            schema,
+            &self.sources,
+            Node::empty_table(Span::NONE),
+            Problems::default(),
+        );
         merged.problems.extend(self.errors.iter().cloned());
         for warning in &self.warnings {
             merged.problems.warning(warning.span, || warning.clone());
@@ -55,7 +64,9 @@ impl Reading<'_> {
         for step in &self.steps {
             let may_have_null = match step {
                 Step::Document(id) => {
-                    let Some(document) = documents.next() else { continue };
+                    let Some(document) = documents.next() else {
+                        continue;
+                    };
                     self.lay(*id, document, &mut merged, &mut interpolator, nulls)
                 }
                 Step::Assignments(layer) => {
@@ -82,13 +93,18 @@ impl Reading<'_> {
         nulls: Nulls,
     ) -> bool {
         let (schema, source) = (merged.schema, &self.sources[id as usize]);
-        let Parsed { root: mut node, binaries, .. } = document;
+        let Parsed {
+            root: mut node,
+            binaries,
+            ..
+        } = document;
         if let Some(reshape) = self.plan.reshape {
             reshape(schema, &mut node);
         }
-        if let (Some(key), Value::Table(entries)) =
-            (self.plan.extends.as_deref().filter(|_| source.may_extend), &mut node.value)
-            && schema.keys().all(|own| own != key)
+        if let (Some(key), Value::Table(entries)) = (
+            self.plan.extends.as_deref().filter(|_| source.may_extend),
+            &mut node.value,
+        ) && schema.keys().all(|own| own != key)
         {
             entries.retain(|entry| entry.key != key);
         }
@@ -102,14 +118,25 @@ impl Reading<'_> {
         let is_first = merged.root.span == Span::NONE && merged.root.entries().is_empty();
         let below = (!is_first).then_some(&merged.root);
         let respeller = Respeller::new(schema, dialect, &mut merged.problems);
-        Respeller { binaries: &binaries, text: &source.text, ..respeller }.layer(&mut node, below);
+        Respeller {
+            binaries: &binaries,
+            text: &source.text,
+            ..respeller
+        }
+        .layer(&mut node, below);
         let interpolates = self.plan.interpolate && dialect != Dialect::Value;
         if interpolates {
             interpolator.tree(&mut node, below, &mut merged.guesses);
         }
         let has_null = (interpolates || dialect.takes_proto_json()) && node.any(&Node::is_null);
         if has_null && nulls == Nulls::Unset {
-            prepare_nulls(schema, &mut node, below, &mut merged.begun, &mut merged.problems);
+            prepare_nulls(
+                schema,
+                &mut node,
+                below,
+                &mut merged.begun,
+                &mut merged.problems,
+            );
         }
 
         if is_first {
@@ -134,7 +161,9 @@ impl Reading<'_> {
             }
             let problems = std::mem::take(&mut document.problems);
             merged.is_stopped |= document.root.is_gap()
-                || problems.iter().any(|problem| problem.kind() == ProblemKind::Limit)
+                || problems
+                    .iter()
+                    .any(|problem| problem.kind() == ProblemKind::Limit)
                 || problems.len() >= MAX_PROBLEMS;
             if !problems.is_empty() && drop_lost_keys(&mut document.root) {
                 merged.problems.excuse_all_missing();
@@ -142,10 +171,14 @@ impl Reading<'_> {
             if let Err(problem) = descend(source, &mut document.root, id) {
                 merged.is_stopped = true;
                 // The slip may be what has hidden the table.
-                merged.problems.extend(problems.is_empty().then_some(problem));
+                merged
+                    .problems
+                    .extend(problems.is_empty().then_some(problem));
             }
             merged.problems.extend(problems);
-            merged.problems.excuse_lines(std::mem::take(&mut document.guessed));
+            merged
+                .problems
+                .excuse_lines(std::mem::take(&mut document.guessed));
             documents.push(document);
         }
         documents
@@ -159,12 +192,21 @@ fn descend(source: &Source<'_>, root: &mut Node<'_>, id: u32) -> Result<(), Prob
         _ if source.at.is_empty() => {}
         Some(table) if table.is_table() => *root = std::mem::replace(table, Node::GAP),
         Some(other) if !other.is_null() => {
-            let message = format!("expected a table at '{}', found {}", source.at, other.kind_name());
+            let message = format!(
+                "expected a table at '{}', found {}",
+                source.at,
+                other.kind_name()
+            );
             return Err(Problem::new(ProblemKind::WrongType, message).at(other.span));
         }
         None if !source.is_optional => {
-            let problem = Problem::new(ProblemKind::MissingKey, format!("there is no table '{}'", source.at));
-            return Err(problem.with_location(Location::new(&source.name, None)).at(start));
+            let problem = Problem::new(
+                ProblemKind::MissingKey,
+                format!("there is no table '{}'", source.at),
+            );
+            return Err(problem
+                .with_location(Location::new(&source.name, None))
+                .at(start));
         }
         _ => *root = Node::empty_table(start),
     }
@@ -175,7 +217,10 @@ fn descend(source: &Source<'_>, root: &mut Node<'_>, id: u32) -> Result<(), Prob
 fn drop_lost_keys(node: &mut Node<'_>) -> bool {
     let mut has_lost = false;
     if let Value::Table(entries) = &mut node.value {
-        has_lost = entries.extract_if(.., |entry| entry.key.is_empty() && entry.node.is_gap()).count() > 0;
+        has_lost = entries
+            .extract_if(.., |entry| entry.key.is_empty() && entry.node.is_gap())
+            .count()
+            > 0;
     }
     for (_, part) in node.parts_mut() {
         has_lost |= drop_lost_keys(part);

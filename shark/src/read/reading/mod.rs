@@ -8,7 +8,9 @@ use std::path::PathBuf;
 
 use super::Plan;
 use super::sources::env::{self, Env};
-use super::sources::{Assignment, Content, EnvFile, Format, Source, Variables, env_file, folder, is_absent};
+use super::sources::{
+    Assignment, Content, EnvFile, Format, Source, Variables, env_file, folder, is_absent,
+};
 use crate::model::error::Problem;
 use crate::model::schema::Schema;
 use crate::model::tree::Span;
@@ -67,7 +69,12 @@ impl<'s> Reading<'s> {
             reading.add_assignments(env::assignments(schema, &env.prefix, env.variables()));
         }
         for flags in &plan.flags {
-            reading.add_assignments(flags.iter().map(|flag| flag.within(&plan.section)).collect());
+            reading.add_assignments(
+                flags
+                    .iter()
+                    .map(|flag| flag.within(&plan.section))
+                    .collect(),
+            );
         }
         for input in &plan.top_inputs {
             reading.add_input(input);
@@ -81,10 +88,19 @@ impl<'s> Reading<'s> {
     /// The text of the one layer, if that is all of a TOML document.
     #[cfg(feature = "fast-parse")]
     pub fn only_toml(&self) -> Option<&str> {
-        let [source @ Source { format: Some(Format::Toml), .. }] = self.sources.as_slice() else { return None };
+        let [
+            source @ Source {
+                format: Some(Format::Toml),
+                ..
+            },
+        ] = self.sources.as_slice()
+        else {
+            return None;
+        };
         let is_whole = source.at.is_empty() && !source.may_extend && self.plan.section.is_empty();
         let is_fed = self.plan.all_inputs().any(|input| input.feed().is_some());
-        (self.errors.is_empty() && self.warnings.is_empty() && is_whole && !is_fed).then_some(&source.text)
+        (self.errors.is_empty() && self.warnings.is_empty() && is_whole && !is_fed)
+            .then_some(&source.text)
     }
 
     /// Why a source could not be read, if one could not.
@@ -114,20 +130,35 @@ impl<'s> Reading<'s> {
         }
         let id = self.sources.len();
         let source = Source::from_file(&file.path, Some(Format::Toml), self.plan.max_size);
-        self.add_source(source.map(|source| Source { format: None, ..source }));
+        self.add_source(source.map(|source| Source {
+            format: None,
+            ..source
+        }));
         let (mut lines, problems) = env_file::parse(&self.sources[id].text, id as u32);
         self.errors.extend(problems);
         if self.plan.interpolate {
             self.variables.expand_lines(&mut lines, self.plan.max_size);
         }
-        self.add_assignments(env::assignments(schema, &file.prefix, env_file::last_of_each(lines)));
+        self.add_assignments(env::assignments(
+            schema,
+            &file.prefix,
+            env_file::last_of_each(lines),
+        ));
     }
 
     fn add_assignments(&mut self, mut assignments: Vec<Assignment>) {
-        for assignment in assignments.iter_mut().filter(|assignment| assignment.span == Span::NONE) {
+        for assignment in assignments
+            .iter_mut()
+            .filter(|assignment| assignment.span == Span::NONE)
+        {
             let is_secret = matches!(assignment.content, Ok(Content::File(_)));
-            assignment.span = if is_secret { Span::secret(self.next_span().source) } else { self.next_span() };
-            self.sources.push(Source::new(assignment.name.clone(), "", None));
+            assignment.span = if is_secret {
+                Span::secret(self.next_span().source)
+            } else {
+                self.next_span()
+            };
+            self.sources
+                .push(Source::new(assignment.name.clone(), "", None));
         }
         self.steps.push(Step::Assignments(assignments));
     }

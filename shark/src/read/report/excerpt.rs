@@ -10,9 +10,16 @@ const BEFORE: usize = 60;
 const AFTER: usize = 100;
 
 /// `masks` are the ranges to hide, in order and apart.
-pub fn cut(text: &str, line_start: usize, problem: Range<usize>, masks: &[Range<usize>]) -> Option<Excerpt> {
+pub fn cut(
+    text: &str,
+    line_start: usize,
+    problem: Range<usize>,
+    masks: &[Range<usize>],
+) -> Option<Excerpt> {
     let at = text.floor_char_boundary(problem.start);
-    let start = text.floor_char_boundary(at.saturating_sub(BEFORE)).max(line_start);
+    let start = text
+        .floor_char_boundary(at.saturating_sub(BEFORE))
+        .max(line_start);
     let window = &text[start..text.ceil_char_boundary(at.saturating_add(AFTER))];
     let (shown, is_cropped) = match window.split_once('\n') {
         Some((line, _)) => (line.strip_suffix('\r').unwrap_or(line), false),
@@ -22,13 +29,20 @@ pub fn cut(text: &str, line_start: usize, problem: Range<usize>, masks: &[Range<
         return None;
     }
 
-    let mut masks = masks[masks.partition_point(|mask| mask.end <= start)..].iter().peekable();
+    let mut masks = masks[masks.partition_point(|mask| mask.end <= start)..]
+        .iter()
+        .peekable();
     let mut line = String::from(if start > line_start { "..." } else { "" });
     let (mut highlight, mut was_masked) = (None::<Range<usize>>, false);
     for (offset, c) in shown.char_indices().map(|(offset, c)| (start + offset, c)) {
         while masks.next_if(|mask| mask.end <= offset).is_some() {}
         let is_masked = masks.peek().is_some_and(|mask| mask.contains(&offset));
-        let from = line.len() - if is_masked && was_masked { HIDDEN.len() } else { 0 };
+        let from = line.len()
+            - if is_masked && was_masked {
+                HIDDEN.len()
+            } else {
+                0
+            };
         match (is_masked, was_masked) {
             (true, true) => {}
             (true, false) => line.push_str(HIDDEN),

@@ -19,7 +19,12 @@ use crate::read::sources::{Cursor, Source, has_placeholder};
 pub fn place_in_text(name: &str, text: &str, range: Range<usize>, problem: Problem) -> Problem {
     let mut cursor = Cursor::new(text);
     let problem = problem.with_location(Location::new(name, Some(cursor.seek(range.start))));
-    problem.with_excerpt(excerpt::cut(text, cursor.line_start(), range, &crate::model::url_password::find(text)))
+    problem.with_excerpt(excerpt::cut(
+        text,
+        cursor.line_start(),
+        range,
+        &crate::model::url_password::find(text),
+    ))
 }
 
 /// Places spans in their sources. It is quickest when they come in reading order.
@@ -32,13 +37,22 @@ pub struct Locator<'a> {
 
 impl<'a> Locator<'a> {
     pub fn new(sources: &'a [Source<'a>]) -> Self {
-        let cursors = sources.iter().map(|source| Cursor::new(&source.text)).collect();
-        Self { sources, cursors, masks: vec![None; sources.len()] }
+        let cursors = sources
+            .iter()
+            .map(|source| Cursor::new(&source.text))
+            .collect();
+        Self {
+            sources,
+            cursors,
+            masks: vec![None; sources.len()],
+        }
     }
 
     pub fn locate(&mut self, span: Span) -> Option<Location> {
-        let source =
-            self.sources.get(span.source as usize).filter(|source| source.has_lines() || !source.name.is_empty())?;
+        let source = self
+            .sources
+            .get(span.source as usize)
+            .filter(|source| source.has_lines() || !source.name.is_empty())?;
         let cursor = &mut self.cursors[span.source as usize];
         Some(Location::new(
             &source.name,
@@ -47,14 +61,22 @@ impl<'a> Locator<'a> {
     }
 
     pub fn place_warnings(&mut self, warnings: Vec<Problem>, schema: &Schema) -> Vec<Problem> {
-        warnings.into_iter().map(|warning| self.place(warning, schema)).collect()
+        warnings
+            .into_iter()
+            .map(|warning| self.place(warning, schema))
+            .collect()
     }
 
     /// Also judges their fixes, and adds excerpts in which whatever may be a secret of `schema` is masked.
     pub fn place_errors(&mut self, mut errors: Vec<Problem>, schema: &Schema) -> Vec<Problem> {
-        for error in errors.iter_mut().filter(|error| error.kind() != ProblemKind::Syntax) {
+        for error in errors
+            .iter_mut()
+            .filter(|error| error.kind() != ProblemKind::Syntax)
+        {
             // The value that is wrong may be a variable's, and an edit would put it in the variable's place.
-            let written = self.document_of(error).and_then(|source| source.text.get(error.span.range()));
+            let written = self
+                .document_of(error)
+                .and_then(|source| source.text.get(error.span.range()));
             if written.is_some_and(has_placeholder) {
                 *error = error.clone().with_edits(Vec::new(), Basis::Guess);
             }
@@ -67,8 +89,12 @@ impl<'a> Locator<'a> {
             let mut error = self.place(error, schema);
             if let Some(source) = document {
                 let line_start = self.cursors[span.source as usize].line_start();
-                error =
-                    error.with_excerpt(excerpt::cut(&source.text, line_start, span.range(), self.masks(span, schema)));
+                error = error.with_excerpt(excerpt::cut(
+                    &source.text,
+                    line_start,
+                    span.range(),
+                    self.masks(span, schema),
+                ));
             }
             placed.push(error);
         }
@@ -107,7 +133,11 @@ impl<'a> Locator<'a> {
             return problem;
         }
         let key = problem.span.range();
-        if !self.masks(problem.span, schema).iter().any(|mask| mask.start < key.end && key.start < mask.end) {
+        if !self
+            .masks(problem.span, schema)
+            .iter()
+            .any(|mask| mask.start < key.end && key.start < mask.end)
+        {
             return problem;
         }
         if is_duplicate {

@@ -50,7 +50,14 @@ pub enum Content {
 
 impl Assignment {
     pub fn new(name: impl Into<String>, target: Target, content: Result<Content, Problem>) -> Self {
-        Self { name: name.into(), target: Some(target), content, warning: None, span: Span::NONE, is_in_file: false }
+        Self {
+            name: name.into(),
+            target: Some(target),
+            content,
+            warning: None,
+            span: Span::NONE,
+            is_in_file: false,
+        }
     }
 
     pub fn refused(name: impl Into<String>, error: Problem) -> Self {
@@ -66,13 +73,22 @@ impl Assignment {
 
     pub fn skipped(name: impl Into<String>, warning: Problem) -> Self {
         let content = Ok(Content::Texts(Vec::new()));
-        Self { name: name.into(), target: None, content, warning: Some(warning), span: Span::NONE, is_in_file: false }
+        Self {
+            name: name.into(),
+            target: None,
+            content,
+            warning: Some(warning),
+            span: Span::NONE,
+            is_in_file: false,
+        }
     }
 
     /// A flag of the type that is at `section`.
     pub fn within(&self, section: &Keys) -> Self {
         let mut flag = self.clone();
-        if let Some(Target::Path(path) | Target::Expected(path) | Target::Below { path, .. }) = &mut flag.target {
+        if let Some(Target::Path(path) | Target::Expected(path) | Target::Below { path, .. }) =
+            &mut flag.target
+        {
             *path = section.join(path);
         }
         flag
@@ -82,7 +98,11 @@ impl Assignment {
     pub fn direct(path: &str, text: &str) -> Self {
         let name = format!("set({path})");
         match settable_path(path) {
-            Ok(path) => Self::new(name, Target::Path(path), Ok(Content::Texts(vec![text.to_owned()]))),
+            Ok(path) => Self::new(
+                name,
+                Target::Path(path),
+                Ok(Content::Texts(vec![text.to_owned()])),
+            ),
             Err(problem) => Self::refused(name, problem),
         }
     }
@@ -93,7 +113,9 @@ pub fn settable_path(path: &str) -> Result<Path, Problem> {
     let parsed = Path::parse(path).and_then(|path| match &path.0 {
         steps if steps.is_empty() => Err("the path is empty".to_owned()),
         steps if steps.contains(&Step::Each) => Err("[*] names no one value".to_owned()),
-        steps if steps.len() > MAX_DEPTH => Err(crate::read::parse::too_deep().message().to_owned()),
+        steps if steps.len() > MAX_DEPTH => {
+            Err(crate::read::parse::too_deep().message().to_owned())
+        }
         _ => Ok(path),
     });
     parsed.map_err(|why| Problem::new(ProblemKind::UnknownKey, why))

@@ -22,14 +22,23 @@ use std::path::PathBuf;
 #[inline]
 pub fn config_paths(app: &str) -> Vec<PathBuf> {
     // The XDG specification has relative paths ignored.
-    let variable = |name| env::var_os(name).map(PathBuf::from).filter(|dir| dir.is_absolute());
+    let variable = |name| {
+        env::var_os(name)
+            .map(PathBuf::from)
+            .filter(|dir| dir.is_absolute())
+    };
     let mut dirs = Vec::new();
     if cfg!(windows) {
         dirs.extend(["ProgramData", "AppData"].into_iter().filter_map(variable));
     } else {
-        let shared =
-            env::var_os("XDG_CONFIG_DIRS").filter(|dirs| !dirs.is_empty()).unwrap_or_else(|| "/etc/xdg".into());
-        dirs.extend(env::split_paths(&shared).filter(|dir| dir.is_absolute()).chain(["/etc".into()]));
+        let shared = env::var_os("XDG_CONFIG_DIRS")
+            .filter(|dirs| !dirs.is_empty())
+            .unwrap_or_else(|| "/etc/xdg".into());
+        dirs.extend(
+            env::split_paths(&shared)
+                .filter(|dir| dir.is_absolute())
+                .chain(["/etc".into()]),
+        );
         dirs.reverse();
         if cfg!(target_os = "macos") {
             dirs.extend(
@@ -42,7 +51,11 @@ pub fn config_paths(app: &str) -> Vec<PathBuf> {
         dirs.extend(variable("XDG_CONFIG_HOME").or_else(|| Some(env::home_dir()?.join(".config"))));
     }
     dirs.retain(|dir| {
-        !dir.join(app).symlink_metadata().is_err_and(|error| error.kind() == ErrorKind::PermissionDenied)
+        !dir.join(app)
+            .symlink_metadata()
+            .is_err_and(|error| error.kind() == ErrorKind::PermissionDenied)
     });
-    dirs.into_iter().map(|dir| dir.join(app).join("config.toml")).collect()
+    dirs.into_iter()
+        .map(|dir| dir.join(app).join("config.toml"))
+        .collect()
 }

@@ -9,7 +9,13 @@ pub struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text, offset: 0, line: 1, column: 1, line_start: 0 }
+        Self {
+            text,
+            offset: 0,
+            line: 1,
+            column: 1,
+            line_start: 0,
+        }
     }
 
     /// The line and the column, in characters, both counted from 1.
@@ -21,7 +27,14 @@ impl<'a> Cursor<'a> {
         let mut passed = &self.text[self.offset..offset];
         if let Some(last_newline) = passed.rfind('\n') {
             // Counts that fit in a byte are added many at a time.
-            let count = |chunk: &[u8]| usize::from(chunk.iter().map(|&byte| u8::from(byte == b'\n')).sum::<u8>());
+            let count = |chunk: &[u8]| {
+                usize::from(
+                    chunk
+                        .iter()
+                        .map(|&byte| u8::from(byte == b'\n'))
+                        .sum::<u8>(),
+                )
+            };
             self.line += passed.as_bytes().chunks(128).map(count).sum::<usize>();
             (self.line_start, self.column) = (self.offset + last_newline + 1, 1);
             passed = &passed[last_newline + 1..];

@@ -28,25 +28,40 @@ impl Encoding {
 pub fn decode(name: &str, mut bytes: Vec<u8>) -> Result<(String, Encoding), Problem> {
     let refuse = |valid: &str, cause: &str| {
         let location = Location::new(name, Some(Cursor::new(valid).seek(valid.len())));
-        Problem::new(ProblemKind::Encoding, cause).with_fix("save it as UTF-8").with_location(location)
+        Problem::new(ProblemKind::Encoding, cause)
+            .with_fix("save it as UTF-8")
+            .with_location(location)
     };
     let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16, encoding| {
         let (units, odd_byte) = bytes.as_chunks();
         let mut text = String::with_capacity(units.len());
         for c in char::decode_utf16(units.iter().copied().map(unit)) {
-            text.push(c.map_err(|_| refuse(&text, "the file is marked as UTF-16, but this is not valid UTF-16"))?);
+            text.push(c.map_err(|_| {
+                refuse(
+                    &text,
+                    "the file is marked as UTF-16, but this is not valid UTF-16",
+                )
+            })?);
         }
         match odd_byte {
             [] => Ok((text, encoding)),
-            _ => Err(refuse(&text, "the file is marked as UTF-16, but ends in half a character")),
+            _ => Err(refuse(
+                &text,
+                "the file is marked as UTF-16, but ends in half a character",
+            )),
         }
     };
     let encoding = match bytes.as_slice() {
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => return Err(refuse("", "the file is UTF-32")),
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+            return Err(refuse("", "the file is UTF-32"));
+        }
         [0xff, 0xfe, rest @ ..] => return utf16(rest, u16::from_le_bytes, Encoding::Utf16Le),
         [0xfe, 0xff, rest @ ..] => return utf16(rest, u16::from_be_bytes, Encoding::Utf16Be),
         [0, 1..=127, 0, 1..=127, ..] | [1..=127, 0, 1..=127, 0, ..] => {
-            return Err(refuse("", "the file looks like UTF-16 with no byte-order mark"));
+            return Err(refuse(
+                "",
+                "the file looks like UTF-16 with no byte-order mark",
+            ));
         }
         [0xef, 0xbb, 0xbf, ..] => {
             bytes.drain(..3);
@@ -54,8 +69,17 @@ pub fn decode(name: &str, mut bytes: Vec<u8>) -> Result<(String, Encoding), Prob
         }
         _ => Encoding::Utf8,
     };
-    String::from_utf8(bytes).map(|text| (text, encoding)).map_err(|error| {
-        let valid = error.as_bytes().utf8_chunks().next().map_or("", |chunk| chunk.valid());
-        refuse(valid, "the file is not UTF-8 here, and may be in a legacy code page such as Windows-1252")
-    })
+    String::from_utf8(bytes)
+        .map(|text| (text, encoding))
+        .map_err(|error| {
+            let valid = error
+                .as_bytes()
+                .utf8_chunks()
+                .next()
+                .map_or("", |chunk| chunk.valid());
+            refuse(
+                valid,
+                "the file is not UTF-8 here, and may be in a legacy code page such as Windows-1252",
+            )
+        })
 }

@@ -32,13 +32,23 @@ impl Variable {
 
 impl Env {
     pub fn new(prefix: &str, given: Option<Vec<(OsString, OsString)>>) -> Self {
-        let separator = if prefix.is_empty() || prefix.ends_with('_') { "" } else { "_" };
-        Self { prefix: format!("{prefix}{separator}"), given }
+        let separator = if prefix.is_empty() || prefix.ends_with('_') {
+            ""
+        } else {
+            "_"
+        };
+        Self {
+            prefix: format!("{prefix}{separator}"),
+            given,
+        }
     }
 
     pub fn variables(&self) -> Vec<Variable> {
         let variable = |(name, value): (OsString, OsString)| Variable {
-            name: same_case(name.into_string().unwrap_or_else(|name| name.to_string_lossy().into_owned())),
+            name: same_case(
+                name.into_string()
+                    .unwrap_or_else(|name| name.to_string_lossy().into_owned()),
+            ),
             value: Ok(value),
             is_in_single_quotes: false,
             span: Span::NONE,
@@ -52,40 +62,77 @@ impl Env {
 
 /// On Windows a variable's name has no letter case, so each is put in upper case there.
 pub fn same_case(name: String) -> String {
-    if cfg!(windows) { name.to_uppercase() } else { name }
+    if cfg!(windows) {
+        name.to_uppercase()
+    } else {
+        name
+    }
 }
 
 /// An assignment for each of `variables` that may be meant for this program.
 pub fn assignments(schema: &Schema, prefix: &str, mut variables: Vec<Variable>) -> Vec<Assignment> {
-    let own_names: Vec<_> =
-        schema.tables().iter().flat_map(|table| &table.fields).filter_map(|field| field.env.as_deref()).collect();
+    let own_names: Vec<_> = schema
+        .tables()
+        .iter()
+        .flat_map(|table| &table.fields)
+        .filter_map(|field| field.env.as_deref())
+        .collect();
     if cfg!(windows) {
         respell_own_names(&mut variables, &own_names);
     }
     // The prefix `shop` is also read as shells spell it.
     let upper = variable_part(&prefix.to_uppercase());
-    let prefix_of =
-        |name: &str| if !name.starts_with(prefix) && name.starts_with(&upper) { upper.as_str() } else { prefix };
-    let is_ours = |name: &str| name.starts_with(prefix_of(name)) || own_names.iter().any(|own| name.starts_with(own));
+    let prefix_of = |name: &str| {
+        if !name.starts_with(prefix) && name.starts_with(&upper) {
+            upper.as_str()
+        } else {
+            prefix
+        }
+    };
+    let is_ours = |name: &str| {
+        name.starts_with(prefix_of(name)) || own_names.iter().any(|own| name.starts_with(own))
+    };
     let links = service_links::take(&mut variables);
     variables.retain(|variable| is_ours(&variable.name));
     variables.sort_by(|a, b| a.name.cmp(&b.name));
 
     // With no prefix, only a link that is named like a key is worth a word.
-    let is_like_a_key = |name: &str| schema.leaves().iter().any(|leaf| leaf.variable(prefix) == name);
-    let link = links.into_iter().find(|link| is_ours(&link.name) && (!prefix.is_empty() || is_like_a_key(&link.name)));
-    let link =
-        link.map(|link| Assignment { span: link.span, ..Assignment::skipped(link.name, service_links::warning()) });
-    let assignment = |Variable { name, value, span, .. }| {
+    let is_like_a_key = |name: &str| {
+        schema
+            .leaves()
+            .iter()
+            .any(|leaf| leaf.variable(prefix) == name)
+    };
+    let link = links
+        .into_iter()
+        .find(|link| is_ours(&link.name) && (!prefix.is_empty() || is_like_a_key(&link.name)));
+    let link = link.map(|link| Assignment {
+        span: link.span,
+        ..Assignment::skipped(link.name, service_links::warning())
+    });
+    let assignment = |Variable {
+                          name, value, span, ..
+                      }| {
         let content = match value.map(OsString::into_string) {
             Ok(Ok(text)) => Ok(Content::Texts(vec![text])),
-            Ok(Err(_)) => Err(Problem::new(ProblemKind::Encoding, "the value is not UTF-8")),
+            Ok(Err(_)) => Err(Problem::new(
+                ProblemKind::Encoding,
+                "the value is not UTF-8",
+            )),
             Err(problem) => Ok(Content::Unexpanded(problem)),
         };
-        let target = Target::Variable { prefix: prefix_of(&name).to_owned() };
-        Assignment { span, is_in_file: span != Span::NONE, ..Assignment::new(name, target, content) }
+        let target = Target::Variable {
+            prefix: prefix_of(&name).to_owned(),
+        };
+        Assignment {
+            span,
+            is_in_file: span != Span::NONE,
+            ..Assignment::new(name, target, content)
+        }
     };
-    link.into_iter().chain(variables.into_iter().map(assignment)).collect()
+    link.into_iter()
+        .chain(variables.into_iter().map(assignment))
+        .collect()
 }
 
 /// A field may name its variable in any case, and gets it back in that one.
@@ -118,10 +165,13 @@ pub fn variable_part(key: &str) -> String {
 impl Leaf<'_> {
     /// `prefix` ends in its underscore.
     pub fn variable(&self, prefix: &str) -> String {
-        let name = self.route.iter().fold(prefix.to_owned(), |name, (_, field)| match &field.env {
-            Some(own) => format!("{own}_"),
-            None => format!("{name}{}_", variable_part(&field.key)),
-        });
+        let name = self
+            .route
+            .iter()
+            .fold(prefix.to_owned(), |name, (_, field)| match &field.env {
+                Some(own) => format!("{own}_"),
+                None => format!("{name}{}_", variable_part(&field.key)),
+            });
         name.strip_suffix('_').unwrap_or(&name).to_owned()
     }
 }

@@ -16,18 +16,25 @@ pub struct EnvFile {
 
 impl EnvFile {
     pub fn new(prefix: &str, path: &Path) -> Self {
-        Self { prefix: Env::new(prefix, None).prefix, path: path.to_owned() }
+        Self {
+            prefix: Env::new(prefix, None).prefix,
+            path: path.to_owned(),
+        }
     }
 }
 
 pub fn parse(text: &str, source: u32) -> (Vec<Variable>, Vec<Problem>) {
     let (mut variables, mut problems) = (Vec::new(), Vec::new());
-    let mut scanner = Scanner { rest: text.trim_start() };
+    let mut scanner = Scanner {
+        rest: text.trim_start(),
+    };
     while !scanner.rest.is_empty() {
         let start = text.len() - scanner.rest.len();
         let span = Span::new(source, start..start);
         match scanner.statement() {
-            Ok(variable) => variables.extend(variable.map(|variable| Variable { span, ..variable })),
+            Ok(variable) => {
+                variables.extend(variable.map(|variable| Variable { span, ..variable }))
+            }
             Err(why) => problems.push(Problem::new(ProblemKind::Syntax, why).at(span)),
         }
         scanner.take_until(is_line_end);
@@ -55,30 +62,47 @@ struct Scanner<'a> {
 impl<'a> Scanner<'a> {
     fn take_until(&mut self, stops: impl Fn(char) -> bool) -> &'a str {
         let taken;
-        (taken, self.rest) = self.rest.split_at(self.rest.find(stops).unwrap_or(self.rest.len()));
+        (taken, self.rest) = self
+            .rest
+            .split_at(self.rest.find(stops).unwrap_or(self.rest.len()));
         taken
     }
 
     /// Says whether there were any.
     fn skip_spaces(&mut self) -> bool {
-        !self.take_until(|c| !c.is_whitespace() || is_line_end(c)).is_empty()
+        !self
+            .take_until(|c| !c.is_whitespace() || is_line_end(c))
+            .is_empty()
     }
 
     fn is_at_end(&mut self) -> bool {
         self.skip_spaces();
-        self.rest.chars().next().is_none_or(|c| c == '#' || is_line_end(c))
+        self.rest
+            .chars()
+            .next()
+            .is_none_or(|c| c == '#' || is_line_end(c))
     }
 
     /// `None` for a comment, or a name with no value.
     fn statement(&mut self) -> Result<Option<Variable>, &'static str> {
-        if let Some(rest) = self.rest.strip_prefix("export").filter(|rest| rest.starts_with([' ', '\t'])) {
+        if let Some(rest) = self
+            .rest
+            .strip_prefix("export")
+            .filter(|rest| rest.starts_with([' ', '\t']))
+        {
             self.rest = rest.trim_start_matches([' ', '\t']);
         }
-        let name = self.take_until(|c| c == '=' || c == '#' || c.is_whitespace()).trim_matches('\'');
+        let name = self
+            .take_until(|c| c == '=' || c == '#' || c.is_whitespace())
+            .trim_matches('\'');
         if self.is_at_end() {
             return Ok(None);
         }
-        self.rest = self.rest.strip_prefix('=').filter(|_| !name.is_empty()).ok_or("expected NAME=value")?;
+        self.rest = self
+            .rest
+            .strip_prefix('=')
+            .filter(|_| !name.is_empty())
+            .ok_or("expected NAME=value")?;
         let is_spaced = self.skip_spaces();
         let is_in_single_quotes = self.rest.starts_with('\'');
         let value = match self.rest.chars().next() {
@@ -86,8 +110,12 @@ impl<'a> Scanner<'a> {
             Some('#') if is_spaced => String::new(),
             _ => {
                 let line = self.take_until(is_line_end);
-                let comment = line.match_indices('#').find(|&(at, _)| line[..at].ends_with(char::is_whitespace));
-                line[..comment.map_or(line.len(), |(at, _)| at)].trim_end().to_owned()
+                let comment = line
+                    .match_indices('#')
+                    .find(|&(at, _)| line[..at].ends_with(char::is_whitespace));
+                line[..comment.map_or(line.len(), |(at, _)| at)]
+                    .trim_end()
+                    .to_owned()
             }
         };
         if self.is_at_end() {
@@ -111,11 +139,18 @@ impl<'a> Scanner<'a> {
                     self.rest = &self.rest[at + 1..];
                     return Ok(value);
                 }
-                '\\' if let Some(meant) = chars.peek().and_then(|&(_, next)| unescape(next, quote)) => {
+                '\\' if let Some(meant) =
+                    chars.peek().and_then(|&(_, next)| unescape(next, quote)) =>
+                {
                     chars.next();
                     value.push(meant);
                 }
-                '\r' => value.extend(chars.peek().is_none_or(|&(_, next)| next != '\n').then_some('\n')),
+                '\r' => value.extend(
+                    chars
+                        .peek()
+                        .is_none_or(|&(_, next)| next != '\n')
+                        .then_some('\n'),
+                ),
                 _ => value.push(c),
             }
         }

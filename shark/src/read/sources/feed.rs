@@ -37,12 +37,23 @@ pub struct LastGood {
 
 impl Feed {
     pub fn new(name: String, format: Format, content: Option<Vec<u8>>) -> Self {
-        Self { name, format, state: Mutex::new(State { content, ..State::default() }), keeper: Mutex::new(None) }
+        Self {
+            name,
+            format,
+            state: Mutex::new(State {
+                content,
+                ..State::default()
+            }),
+            keeper: Mutex::new(None),
+        }
     }
 
     pub fn with_keeper(self, keeper: Keeper, copy: Option<LastGood>) -> Self {
         self.state().copy = copy;
-        Self { keeper: Mutex::new(Some(keeper)), ..self }
+        Self {
+            keeper: Mutex::new(Some(keeper)),
+            ..self
+        }
     }
 
     /// A feed of the same name that always has `content`.
@@ -83,6 +94,10 @@ impl Feed {
             let problem = Problem::new(ProblemKind::Io, "the entry does not exist");
             return Err(problem.with_location(Location::new(&self.name, None)));
         };
-        Source::from_bytes(self.name.clone(), read_stream(&self.name, bytes, bytes.len(), max_size)?, Some(self.format))
+        Source::from_bytes(
+            self.name.clone(),
+            read_stream(&self.name, bytes, bytes.len(), max_size)?,
+            Some(self.format),
+        )
     }
 }

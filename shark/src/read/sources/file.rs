@@ -11,22 +11,42 @@ pub fn read_file(path: &Path, max_size: usize) -> Result<Vec<u8>, Problem> {
     let file = match open_when_written(path) {
         Ok(file) => file,
         // Windows opens no folder, and says only that access is denied.
-        Err(_) if path.is_dir() => return Err(unreadable(&name, &io::ErrorKind::IsADirectory.into())),
+        Err(_) if path.is_dir() => {
+            return Err(unreadable(&name, &io::ErrorKind::IsADirectory.into()));
+        }
         Err(error) => return Err(unreadable(&name, &error)),
     };
     match file.metadata() {
-        Ok(metadata) if metadata.is_dir() => Err(unreadable(&name, &io::ErrorKind::IsADirectory.into())),
+        Ok(metadata) if metadata.is_dir() => {
+            Err(unreadable(&name, &io::ErrorKind::IsADirectory.into()))
+        }
         Ok(metadata) if metadata.len() > max_size as u64 => Err(too_large(&name, max_size)),
-        metadata => read_stream(&name, file, metadata.map_or(0, |metadata| metadata.len() as usize), max_size),
+        metadata => read_stream(
+            &name,
+            file,
+            metadata.map_or(0, |metadata| metadata.len() as usize),
+            max_size,
+        ),
     }
 }
 
 /// Reads to the end, or stops just past `max_size`: a pipe or a device may have no end.
-pub fn read_stream(name: &str, stream: impl Read, size_hint: usize, max_size: usize) -> Result<Vec<u8>, Problem> {
+pub fn read_stream(
+    name: &str,
+    stream: impl Read,
+    size_hint: usize,
+    max_size: usize,
+) -> Result<Vec<u8>, Problem> {
     let mut bytes = Vec::with_capacity(size_hint);
     let mut stream = stream.take((max_size as u64).saturating_add(1));
-    stream.read_to_end(&mut bytes).map_err(|error| unreadable(name, &error))?;
-    if bytes.len() > max_size { Err(too_large(name, max_size)) } else { Ok(bytes) }
+    stream
+        .read_to_end(&mut bytes)
+        .map_err(|error| unreadable(name, &error))?;
+    if bytes.len() > max_size {
+        Err(too_large(name, max_size))
+    } else {
+        Ok(bytes)
+    }
 }
 
 fn unreadable(name: &str, error: &io::Error) -> Problem {
@@ -43,6 +63,9 @@ pub(super) fn too_large(name: &str, max_size: usize) -> Problem {
         size if size > 0 && size.is_multiple_of(1 << 20) => format!("{} MiB", size >> 20),
         size => format!("{size} bytes"),
     };
-    Problem::new(ProblemKind::Limit, format!("the input is larger than the size limit of {limit}"))
-        .with_location(Location::new(name, None))
+    Problem::new(
+        ProblemKind::Limit,
+        format!("the input is larger than the size limit of {limit}"),
+    )
+    .with_location(Location::new(name, None))
 }

@@ -44,27 +44,40 @@ pub type Listing = (Vec<PathBuf>, Vec<Problem>);
 pub fn configs(folder: &Path) -> Result<Listing, Problem> {
     let mut files = list(folder).map_err(|error| unlistable(folder, &error))?;
     files.retain(|file| !file.is_dir());
-    let (configs, others): (Vec<_>, Vec<_>) =
-        files.into_iter().partition(|file| Format::by_extension_in_folder(file).is_some());
+    let (configs, others): (Vec<_>, Vec<_>) = files
+        .into_iter()
+        .partition(|file| Format::by_extension_in_folder(file).is_some());
     let is_meant = |file: &&PathBuf| match file.extension() {
         Some(_) if Format::by_extension(file).is_some() => true,
-        Some(extension) => ["conf", "cfg", "config", "ini"].iter().any(|usual| extension.eq_ignore_ascii_case(usual)),
+        Some(extension) => ["conf", "cfg", "config", "ini"]
+            .iter()
+            .any(|usual| extension.eq_ignore_ascii_case(usual)),
         None => !file.ends_with("README"),
     };
     let warning = |file: &PathBuf| {
-        Problem::of_file(file, "this file is skipped").with_fix("end its name in .toml, .json or .yaml")
+        Problem::of_file(file, "this file is skipped")
+            .with_fix("end its name in .toml, .json or .yaml")
     };
-    Ok((configs, others.iter().filter(is_meant).map(warning).collect()))
+    Ok((
+        configs,
+        others.iter().filter(is_meant).map(warning).collect(),
+    ))
 }
 
 /// An assignment for each file of `folder`, and of the folders in it.
 pub fn secrets(folder: &Path) -> Vec<Assignment> {
     let mut assignments = Vec::new();
-    let Err(error) = add_secrets(folder, "", &mut Vec::new(), &mut assignments) else { return assignments };
+    let Err(error) = add_secrets(folder, "", &mut Vec::new(), &mut assignments) else {
+        return assignments;
+    };
     let (name, problem) = (folder.to_string_lossy(), unlistable(folder, &error));
     // A developer's machine has none, and a secret that is required is then missed by name.
     let is_absent = error.kind() == io::ErrorKind::NotFound;
-    vec![if is_absent { Assignment::skipped(name, problem) } else { Assignment::refused(name, problem) }]
+    vec![if is_absent {
+        Assignment::skipped(name, problem)
+    } else {
+        Assignment::refused(name, problem)
+    }]
 }
 
 /// `above` has the real paths of the folders on the way here, since a link may lead back to one.
@@ -81,10 +94,17 @@ fn add_secrets(
     let entries = list(folder)?;
     above.push(real);
     for path in entries {
-        let keys = format!("{keys}{}", path.file_name().unwrap_or_default().to_string_lossy());
+        let keys = format!(
+            "{keys}{}",
+            path.file_name().unwrap_or_default().to_string_lossy()
+        );
         let name = path.display().to_string();
         if !path.is_dir() {
-            let target = Target::Below { path: crate::model::path::Path::default(), keys, separator: None };
+            let target = Target::Below {
+                path: crate::model::path::Path::default(),
+                keys,
+                separator: None,
+            };
             assignments.push(Assignment::new(name, target, Ok(Content::File(path))));
         } else if keys != SERVICE_ACCOUNT
             && let Err(error) = add_secrets(&path, &format!("{keys}/"), above, assignments)

@@ -63,19 +63,39 @@ impl<'a> From<Supply<'a>> for Input<'a> {
 
 impl<'a> Input<'a> {
     pub fn file(path: &Path, is_optional: bool) -> Self {
-        Self { is_optional, ..Supply::File(path.to_owned()).into() }
+        Self {
+            is_optional,
+            ..Supply::File(path.to_owned()).into()
+        }
     }
 
     pub fn file_as(path: &Path, format: Option<Format>) -> Self {
-        Self { format, ..Self::file(path, false) }
+        Self {
+            format,
+            ..Self::file(path, false)
+        }
     }
 
     pub fn folder(path: &Path, is_optional: bool) -> Self {
-        Self { is_optional, ..Supply::Folder(path.to_owned()).into() }
+        Self {
+            is_optional,
+            ..Supply::Folder(path.to_owned()).into()
+        }
     }
 
-    pub fn text(name: impl Into<Cow<'a, str>>, text: impl Into<Cow<'a, str>>, format: Option<Format>) -> Self {
-        Self { format, ..Supply::Text { name: name.into(), text: text.into() }.into() }
+    pub fn text(
+        name: impl Into<Cow<'a, str>>,
+        text: impl Into<Cow<'a, str>>,
+        format: Option<Format>,
+    ) -> Self {
+        Self {
+            format,
+            ..Supply::Text {
+                name: name.into(),
+                text: text.into(),
+            }
+            .into()
+        }
     }
 
     pub fn name(&self) -> Cow<'_, str> {
@@ -89,15 +109,24 @@ impl<'a> Input<'a> {
     }
 
     pub fn path(&self) -> Option<&Path> {
-        if let Supply::File(path) | Supply::Folder(path) = &self.supply { Some(path) } else { None }
+        if let Supply::File(path) | Supply::Folder(path) = &self.supply {
+            Some(path)
+        } else {
+            None
+        }
     }
 
     pub fn feed(&self) -> Option<&Feed> {
-        if let Supply::Feed(feed) = &self.supply { Some(feed) } else { None }
+        if let Supply::Feed(feed) = &self.supply {
+            Some(feed)
+        } else {
+            None
+        }
     }
 }
 
 /// A link to nothing is there, and cannot be read.
 pub fn is_absent(path: &Path) -> bool {
-    path.symlink_metadata().is_err_and(|error| matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory))
+    path.symlink_metadata()
+        .is_err_and(|error| matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory))
 }

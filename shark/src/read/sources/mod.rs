@@ -67,7 +67,11 @@ pub struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    pub fn new(name: impl Into<Cow<'a, str>>, text: impl Into<Cow<'a, str>>, format: Option<Format>) -> Self {
+    pub fn new(
+        name: impl Into<Cow<'a, str>>,
+        text: impl Into<Cow<'a, str>>,
+        format: Option<Format>,
+    ) -> Self {
         Self {
             name: name.into(),
             text: text.into(),
@@ -82,25 +86,44 @@ impl<'a> Source<'a> {
     }
 
     /// A document in `format`, or else in TOML.
-    pub fn document(name: impl Into<Cow<'a, str>>, text: impl Into<Cow<'a, str>>, format: Option<Format>) -> Self {
-        Self { is_format_assumed: format.is_none(), ..Self::new(name, text, format.or(Some(Format::Toml))) }
+    pub fn document(
+        name: impl Into<Cow<'a, str>>,
+        text: impl Into<Cow<'a, str>>,
+        format: Option<Format>,
+    ) -> Self {
+        Self {
+            is_format_assumed: format.is_none(),
+            ..Self::new(name, text, format.or(Some(Format::Toml)))
+        }
     }
 
     pub fn with_table_of(self, input: &Input<'_>) -> Self {
-        Self { at: input.at.clone(), is_optional: input.is_optional, ..self }
+        Self {
+            at: input.at.clone(),
+            is_optional: input.is_optional,
+            ..self
+        }
     }
 
     /// Whether the document has the table `at`, or a syntax error that may hide it.
     pub fn may_have_table(&self) -> bool {
         self.at.is_empty()
-            || self.parse(0).whole().is_none_or(|root| root.find(self.at.steps()).is_some_and(Node::is_table))
+            || self
+                .parse(0)
+                .whole()
+                .is_none_or(|root| root.find(self.at.steps()).is_some_and(Node::is_table))
     }
 
     pub fn has_lines(&self) -> bool {
         self.format.is_some() || !self.text.is_empty()
     }
 
-    pub fn from_text(name: &'a str, text: &'a str, format: Option<Format>, max_size: usize) -> Result<Self, Problem> {
+    pub fn from_text(
+        name: &'a str,
+        text: &'a str,
+        format: Option<Format>,
+        max_size: usize,
+    ) -> Result<Self, Problem> {
         if text.len() > max_size {
             return Err(too_large(name, max_size));
         }
@@ -108,12 +131,27 @@ impl<'a> Source<'a> {
         Ok(Self::document(name, text, format))
     }
 
-    pub fn from_file(path: &Path, format: Option<Format>, max_size: usize) -> Result<Self, Problem> {
-        let source = Self::from_bytes(path.display().to_string(), read_file(path, max_size)?, format)?;
-        Ok(Self { folder: path.parent().map(Path::to_owned), ..source })
+    pub fn from_file(
+        path: &Path,
+        format: Option<Format>,
+        max_size: usize,
+    ) -> Result<Self, Problem> {
+        let source = Self::from_bytes(
+            path.display().to_string(),
+            read_file(path, max_size)?,
+            format,
+        )?;
+        Ok(Self {
+            folder: path.parent().map(Path::to_owned),
+            ..source
+        })
     }
 
-    pub fn from_bytes(name: String, bytes: Vec<u8>, format: Option<Format>) -> Result<Self, Problem> {
+    pub fn from_bytes(
+        name: String,
+        bytes: Vec<u8>,
+        format: Option<Format>,
+    ) -> Result<Self, Problem> {
         let (text, _) = decode(&name, bytes)?;
         Ok(Self::document(name, text, format))
     }

@@ -5,18 +5,34 @@ use std::path::{Path, PathBuf};
 use super::{Format, Input};
 use crate::model::error::Problem;
 
-const EXTENSIONS: [&str; 11] =
-    ["toml", "json", "jsonc", "yaml", "yml", "txtpb", "textproto", "textpb", "pbtxt", "prototxt", "pb.txt"];
+const EXTENSIONS: [&str; 11] = [
+    "toml",
+    "json",
+    "jsonc",
+    "yaml",
+    "yml",
+    "txtpb",
+    "textproto",
+    "textpb",
+    "pbtxt",
+    "prototxt",
+    "pb.txt",
+];
 
 /// The places to look in, nearest first.
-pub fn places(input: &Input<'_>, path: &Path, working_folder: Option<&Path>) -> Result<Vec<PathBuf>, Problem> {
+pub fn places(
+    input: &Input<'_>,
+    path: &Path,
+    working_folder: Option<&Path>,
+) -> Result<Vec<PathBuf>, Problem> {
     if !input.searches_parents || path.is_absolute() {
         return Ok(vec![path.to_owned()]);
     }
     let start = match working_folder {
         Some(folder) => folder.to_owned(),
-        None => std::env::current_dir()
-            .map_err(|error| Problem::of_file(path, format!("cannot find the working folder: {error}")))?,
+        None => std::env::current_dir().map_err(|error| {
+            Problem::of_file(path, format!("cannot find the working folder: {error}"))
+        })?,
     };
     Ok(start.ancestors().map(|folder| folder.join(path)).collect())
 }
@@ -26,17 +42,32 @@ pub fn names(input: &Input<'_>, place: &Path) -> Vec<PathBuf> {
     if !input.takes_any_extension {
         return vec![place.to_owned()];
     }
-    let stem = if Format::by_extension(place).is_some() { place.with_extension("") } else { place.to_owned() };
-    EXTENSIONS.iter().map(|extension| stem.with_added_extension(extension)).collect()
+    let stem = if Format::by_extension(place).is_some() {
+        place.with_extension("")
+    } else {
+        place.to_owned()
+    };
+    EXTENSIONS
+        .iter()
+        .map(|extension| stem.with_added_extension(extension))
+        .collect()
 }
 
 /// The one of `names` that is there. One in a format that is not compiled in counts only if it is alone, and then fails to parse.
-pub fn only_present(names: &[PathBuf], is_there: impl Fn(&Path) -> bool) -> Result<Option<&PathBuf>, Problem> {
+pub fn only_present(
+    names: &[PathBuf],
+    is_there: impl Fn(&Path) -> bool,
+) -> Result<Option<&PathBuf>, Problem> {
     let present: Vec<_> = names.iter().filter(|name| is_there(name)).collect();
-    let mut readable = present.iter().filter(|name| Format::of(name).is_compiled_in());
+    let mut readable = present
+        .iter()
+        .filter(|name| Format::of(name).is_compiled_in());
     match (readable.next(), readable.next()) {
         (Some(first), Some(second)) => {
-            let message = format!("{} is here too, and only one of them can be read", second.display());
+            let message = format!(
+                "{} is here too, and only one of them can be read",
+                second.display()
+            );
             Err(Problem::of_file(first, message).with_fix("remove one of them"))
         }
         (first, _) => Ok(first.or(present.first()).copied()),
@@ -47,8 +78,21 @@ pub fn only_present(names: &[PathBuf], is_there: impl Fn(&Path) -> bool) -> Resu
 pub fn is_same_file(a: &Path, b: &Path) -> bool {
     let real = |path: &Path| {
         let absolute = std::path::absolute(path).ok()?;
-        let in_real_folder = || Some(absolute.parent()?.canonicalize().ok()?.join(absolute.file_name()?));
-        Some(path.canonicalize().ok().or_else(in_real_folder).unwrap_or(absolute))
+        let in_real_folder = || {
+            Some(
+                absolute
+                    .parent()?
+                    .canonicalize()
+                    .ok()?
+                    .join(absolute.file_name()?),
+            )
+        };
+        Some(
+            path.canonicalize()
+                .ok()
+                .or_else(in_real_folder)
+                .unwrap_or(absolute),
+        )
     };
     a == b || real(a).is_some_and(|a| real(b) == Some(a))
 }
@@ -59,8 +103,16 @@ pub fn not_found(input: &Input<'_>, path: &Path) -> Problem {
     } else {
         format!("no such file with the table '{}' was found", input.at)
     };
-    let extension = if input.takes_any_extension { " with any extension of a config" } else { "" };
-    let place = if input.searches_parents { " in the working folder or any above it" } else { "" };
+    let extension = if input.takes_any_extension {
+        " with any extension of a config"
+    } else {
+        ""
+    };
+    let place = if input.searches_parents {
+        " in the working folder or any above it"
+    } else {
+        ""
+    };
     Problem::of_file(path, format!("{what}{extension}{place}"))
 }
 
@@ -69,13 +121,21 @@ pub fn not_found(input: &Input<'_>, path: &Path) -> Problem {
 pub fn check_owner(file: &Path) -> Result<(), Problem> {
     use std::os::unix::fs::MetadataExt;
 
-    let unknown = |error: std::io::Error| Problem::of_file(file, format!("cannot tell who owns the file: {error}"));
+    let unknown = |error: std::io::Error| {
+        Problem::of_file(file, format!("cannot tell who owns the file: {error}"))
+    };
     // The standard library has no call for the user's id, but a new pipe belongs to that user.
     let (pipe, _) = std::io::pipe().map_err(unknown)?;
-    let user = std::fs::File::from(std::os::fd::OwnedFd::from(pipe)).metadata().map_err(unknown)?.uid();
+    let user = std::fs::File::from(std::os::fd::OwnedFd::from(pipe))
+        .metadata()
+        .map_err(unknown)?
+        .uid();
     for metadata in [file.symlink_metadata(), file.metadata()] {
         if ![0, user].contains(&metadata.map_err(unknown)?.uid()) {
-            let problem = Problem::of_file(file, "this file was found by a search, and belongs to another user");
+            let problem = Problem::of_file(
+                file,
+                "this file was found by a search, and belongs to another user",
+            );
             return Err(problem.with_fix("make it yours, or work in a folder that it is not above"));
         }
     }

@@ -6,12 +6,19 @@ use super::env::Variable;
 use crate::model::error::{Problem, ProblemKind};
 
 pub fn warning() -> Problem {
-    Problem::new(ProblemKind::UnknownKey, "Kubernetes sets this and others like it for a Service, so they are skipped")
-        .with_fix("set enableServiceLinks: false in the pod, or use another prefix")
+    Problem::new(
+        ProblemKind::UnknownKey,
+        "Kubernetes sets this and others like it for a Service, so they are skipped",
+    )
+    .with_fix("set enableServiceLinks: false in the pod, or use another prefix")
 }
 
 pub fn link_address(text: &str) -> Option<SocketAddr> {
-    ["tcp://", "udp://", "sctp://"].iter().find_map(|scheme| text.strip_prefix(scheme))?.parse().ok()
+    ["tcp://", "udp://", "sctp://"]
+        .iter()
+        .find_map(|scheme| text.strip_prefix(scheme))?
+        .parse()
+        .ok()
 }
 
 /// Takes them out of `variables`, in name order. One that the pod has given a value of its own stays.
@@ -23,9 +30,18 @@ pub fn take(variables: &mut Vec<Variable>) -> Vec<Variable> {
     };
     let mut links: Vec<_> = variables.iter().filter_map(link).collect();
     // One alone may well be a setting.
-    links.retain(|link| variables.iter().filter(|variable| belongs(variable, link)).nth(1).is_some());
-    let mut taken: Vec<_> =
-        variables.extract_if(.., |variable| links.iter().any(|link| belongs(variable, link))).collect();
+    links.retain(|link| {
+        variables
+            .iter()
+            .filter(|variable| belongs(variable, link))
+            .nth(1)
+            .is_some()
+    });
+    let mut taken: Vec<_> = variables
+        .extract_if(.., |variable| {
+            links.iter().any(|link| belongs(variable, link))
+        })
+        .collect();
     taken.sort_by(|a, b| a.name.cmp(&b.name));
     taken
 }
@@ -33,7 +49,9 @@ pub fn take(variables: &mut Vec<Variable>) -> Vec<Variable> {
 /// `_80_TCP`
 fn is_numbered(rest: &str) -> bool {
     let parts = rest.strip_prefix('_').and_then(|rest| rest.split_once('_'));
-    parts.is_some_and(|(port, protocol)| port.parse::<u16>().is_ok() && matches!(protocol, "TCP" | "UDP" | "SCTP"))
+    parts.is_some_and(|(port, protocol)| {
+        port.parse::<u16>().is_ok() && matches!(protocol, "TCP" | "UDP" | "SCTP")
+    })
 }
 
 fn belongs(variable: &Variable, (service, address): &(String, SocketAddr)) -> bool {
@@ -43,9 +61,13 @@ fn belongs(variable: &Variable, (service, address): &(String, SocketAddr)) -> bo
     match rest {
         "_PORT" => link_address(value).is_some(),
         "_SERVICE_HOST" => value.parse() == Ok(address.ip()),
-        _ if rest == "_SERVICE_PORT" || rest.starts_with("_SERVICE_PORT_") => value.parse() == Ok(address.port()),
+        _ if rest == "_SERVICE_PORT" || rest.starts_with("_SERVICE_PORT_") => {
+            value.parse() == Ok(address.port())
+        }
         _ => rest.strip_prefix("_PORT").is_some_and(|rest| {
-            ["", "_PROTO", "_PORT", "_ADDR"].iter().any(|part| rest.strip_suffix(part).is_some_and(is_numbered))
+            ["", "_PROTO", "_PORT", "_ADDR"]
+                .iter()
+                .any(|part| rest.strip_suffix(part).is_some_and(is_numbered))
         }),
     }
 }

@@ -20,7 +20,10 @@ pub fn keeping_writers_out() -> OpenOptions {
     {
         const FILE_SHARE_READ: u32 = 1;
         const FILE_SHARE_DELETE: u32 = 4;
-        std::os::windows::fs::OpenOptionsExt::share_mode(&mut options, FILE_SHARE_READ | FILE_SHARE_DELETE);
+        std::os::windows::fs::OpenOptionsExt::share_mode(
+            &mut options,
+            FILE_SHARE_READ | FILE_SHARE_DELETE,
+        );
     }
     options
 }
@@ -32,7 +35,10 @@ pub fn is_in_use(error: &io::Error) -> bool {
 
 #[cfg(feature = "watch")]
 pub fn is_being_written(file: &Path) -> bool {
-    cfg!(windows) && keeping_writers_out().open(file).is_err_and(|error| is_in_use(&error))
+    cfg!(windows)
+        && keeping_writers_out()
+            .open(file)
+            .is_err_and(|error| is_in_use(&error))
 }
 
 /// Opens `file` for reading, once a write that is under way is over.

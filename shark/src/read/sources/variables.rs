@@ -26,43 +26,60 @@ struct Reference<'t> {
 
 impl<'t> Reference<'t> {
     fn parse(inside: &'t str) -> Option<Self> {
-        let end = inside.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(inside.len());
+        let end = inside
+            .find(|c: char| !c.is_ascii_alphanumeric() && c != '_')
+            .unwrap_or(inside.len());
         let (name, rest) = inside.split_at(end);
         if !name.starts_with(|c: char| !c.is_ascii_digit()) {
             return None;
         }
         if rest.is_empty() {
-            return Some(Self { name, has_colon: false, operation: None });
+            return Some(Self {
+                name,
+                has_colon: false,
+                operation: None,
+            });
         }
         let mut after = rest.strip_prefix(':').unwrap_or(rest).chars();
         let operator = after.next().filter(|c| matches!(c, '-' | '+' | '?'))?;
-        Some(Self { name, has_colon: rest.starts_with(':'), operation: Some((operator, after.as_str())) })
+        Some(Self {
+            name,
+            has_colon: rest.starts_with(':'),
+            operation: Some((operator, after.as_str())),
+        })
     }
 }
 
 /// Whether all of `text` is one `${NAME}`.
 #[inline]
 pub fn is_placeholder(text: &str) -> bool {
-    let inside = text.strip_prefix("${").and_then(|rest| rest.strip_suffix('}'));
+    let inside = text
+        .strip_prefix("${")
+        .and_then(|rest| rest.strip_suffix('}'));
     inside.is_some_and(|inside| Reference::parse(inside).is_some())
 }
 
 /// Whether there is one anywhere in `text`.
 pub fn has_placeholder(text: &str) -> bool {
-    text.split("${")
-        .skip(1)
-        .any(|rest| rest.split_once('}').is_some_and(|(inside, _)| Reference::parse(inside).is_some()))
+    text.split("${").skip(1).any(|rest| {
+        rest.split_once('}')
+            .is_some_and(|(inside, _)| Reference::parse(inside).is_some())
+    })
 }
 
 pub fn placeholder_warning() -> Problem {
-    Problem::new(ProblemKind::InvalidValue, "this looks like a variable, and is taken as it is")
-        .with_fix("variables are replaced only with interpolate")
+    Problem::new(
+        ProblemKind::InvalidValue,
+        "this looks like a variable, and is taken as it is",
+    )
+    .with_fix("variables are replaced only with interpolate")
 }
 
 impl Variables {
     pub fn add_environment(&mut self, variables: Vec<Variable>) {
         for variable in variables {
-            self.environment.extend(variable.value.ok().map(|value| (variable.name, value)));
+            self.environment
+                .extend(variable.value.ok().map(|value| (variable.name, value)));
         }
     }
 
@@ -70,8 +87,10 @@ impl Variables {
     pub fn expand_lines(&mut self, lines: &mut [Variable], mut room: usize) {
         for line in lines {
             if let Some(text) = line.text() {
-                let mut expander =
-                    Expander { keeps_two_dollars: line.is_in_single_quotes, ..Expander::new(self, room) };
+                let mut expander = Expander {
+                    keeps_two_dollars: line.is_in_single_quotes,
+                    ..Expander::new(self, room)
+                };
                 line.value = expander.expand(text).map(OsString::from);
                 room = expander.room;
             }
@@ -85,7 +104,8 @@ impl Variables {
             return Ok(Some(value));
         }
         let line = self.lines.iter().rfind(|(each, _)| each == name);
-        line.map(|(_, value)| value.as_ref().map_err(Problem::clone)).transpose()
+        line.map(|(_, value)| value.as_ref().map_err(Problem::clone))
+            .transpose()
     }
 }
 
@@ -100,7 +120,12 @@ pub struct Expander<'a> {
 
 impl<'a> Expander<'a> {
     pub fn new(variables: &'a Variables, room: usize) -> Self {
-        Self { variables, room, keeps_two_dollars: false, has_missed: false }
+        Self {
+            variables,
+            room,
+            keeps_two_dollars: false,
+            has_missed: false,
+        }
     }
 
     pub fn expand(&mut self, text: &str) -> Result<String, Problem> {
@@ -115,10 +140,15 @@ impl<'a> Expander<'a> {
             out.push_str(before);
             let Some(inside) = after.strip_prefix('{') else {
                 out.push('$');
-                rest = after.strip_prefix('$').filter(|_| !self.keeps_two_dollars).unwrap_or(after);
+                rest = after
+                    .strip_prefix('$')
+                    .filter(|_| !self.keeps_two_dollars)
+                    .unwrap_or(after);
                 continue;
             };
-            let end = closing_brace(inside).filter(|_| depth < MAX_DEPTH).ok_or_else(malformed)?;
+            let end = closing_brace(inside)
+                .filter(|_| depth < MAX_DEPTH)
+                .ok_or_else(malformed)?;
             let reference = Reference::parse(&inside[..end]).ok_or_else(malformed)?;
             out.push_str(&self.resolve(&reference, is_placeholder(text), depth)?);
             rest = &inside[end + 1..];
@@ -126,22 +156,37 @@ impl<'a> Expander<'a> {
         Ok(out + rest)
     }
 
-    fn resolve(&mut self, reference: &Reference<'_>, is_whole: bool, depth: usize) -> Result<String, Problem> {
+    fn resolve(
+        &mut self,
+        reference: &Reference<'_>,
+        is_whole: bool,
+        depth: usize,
+    ) -> Result<String, Problem> {
         // Otherwise it may be a piece of a password.
         let is_shown = is_whole || !reference.name.contains(char::is_lowercase);
-        let subject =
-            if is_shown { format!("the variable {}", reference.name) } else { "a variable in this string".to_owned() };
+        let subject = if is_shown {
+            format!("the variable {}", reference.name)
+        } else {
+            "a variable in this string".to_owned()
+        };
         let found = self.variables.get(reference.name)?;
         let state = if found.is_some() { "empty" } else { "not set" };
         let value = found.filter(|value| !(reference.has_colon && value.is_empty()));
         match (reference.operation, value) {
-            (Some(('+', text)), Some(_)) | (Some(('-', text)), None) => self.expand_at(text, depth + 1),
+            (Some(('+', text)), Some(_)) | (Some(('-', text)), None) => {
+                self.expand_at(text, depth + 1)
+            }
             (Some(('+', _)), None) => Ok(String::new()),
             (_, Some(value)) => {
-                let too_large =
-                    || Problem::new(ProblemKind::Limit, "variables add more text than the size limit allows");
+                let too_large = || {
+                    Problem::new(
+                        ProblemKind::Limit,
+                        "variables add more text than the size limit allows",
+                    )
+                };
                 self.room = self.room.checked_sub(value.len()).ok_or_else(too_large)?;
-                let not_text = || Problem::new(ProblemKind::Encoding, format!("{subject} is not UTF-8"));
+                let not_text =
+                    || Problem::new(ProblemKind::Encoding, format!("{subject} is not UTF-8"));
                 value.to_str().map(str::to_owned).ok_or_else(not_text)
             }
             (operation, None) => {
@@ -150,7 +195,10 @@ impl<'a> Expander<'a> {
                     Some((_, message)) if is_shown => message,
                     _ => "set it, give a fallback as in ${NAME:-text}, or write $$ for a plain $",
                 };
-                Err(Problem::new(ProblemKind::InvalidValue, format!("{subject} is {state}")).with_fix(fix))
+                Err(
+                    Problem::new(ProblemKind::InvalidValue, format!("{subject} is {state}"))
+                        .with_fix(fix),
+                )
             }
         }
     }
@@ -169,5 +217,9 @@ fn closing_brace(text: &str) -> Option<usize> {
 }
 
 fn malformed() -> Problem {
-    Problem::new(ProblemKind::InvalidValue, "expected ${NAME} or ${NAME:-text}").with_fix("write $$ for a plain $")
+    Problem::new(
+        ProblemKind::InvalidValue,
+        "expected ${NAME} or ${NAME:-text}",
+    )
+    .with_fix("write $$ for a plain $")
 }

@@ -42,7 +42,10 @@ pub struct Merged<'a> {
 }
 
 /// What serde has made of a tree.
-#[allow(clippy::large_enum_variant, reason = "a load has one, and the large variant is the usual one")]
+#[allow(
+    clippy::large_enum_variant,
+    reason = "a load has one, and the large variant is the usual one"
+)]
 pub enum Attempt<T> {
     Taken(Taken<T>),
     Refused(DeError),
@@ -58,7 +61,9 @@ pub struct Taken<T> {
 }
 
 /// A function that has serde read the `section` of a tree, and runs the compiled rules.
-pub fn read_value<T: Loadable>(section: &Keys) -> impl Fn(&Node<'_>, &mut Violations) -> Result<T, DeError> {
+pub fn read_value<T: Loadable>(
+    section: &Keys,
+) -> impl Fn(&Node<'_>, &mut Violations) -> Result<T, DeError> {
     move |root, out| {
         let value: T = root.read_at(section.steps(), PhantomData)?;
         let mark = out.mark();
@@ -71,7 +76,12 @@ pub fn read_value<T: Loadable>(section: &Keys) -> impl Fn(&Node<'_>, &mut Violat
 }
 
 impl<'a> Merged<'a> {
-    pub fn new(schema: &'a Schema, sources: &'a [Source<'a>], root: Node<'a>, problems: Problems) -> Self {
+    pub fn new(
+        schema: &'a Schema,
+        sources: &'a [Source<'a>],
+        root: Node<'a>,
+        problems: Problems,
+    ) -> Self {
         let guesses = Guesses::default();
         Self {
             schema,
@@ -113,7 +123,11 @@ impl<'a> Merged<'a> {
 
     /// Hold the result while any value is read from the tree.
     pub fn lend_folders(&self) -> Lent {
-        let sources = if self.schema.needs().folders { self.sources } else { &[] };
+        let sources = if self.schema.needs().folders {
+            self.sources
+        } else {
+            &[]
+        };
         Folders::lend(sources.iter().map(|source| source.folder.as_deref()))
     }
 
@@ -129,18 +143,28 @@ impl<'a> Merged<'a> {
         let outcome = self.guesses.settle(&mut self.root, |root| {
             let mut violations = Violations::default();
             let (value, sightings) = Sightings::during(detail, || read(root, &mut violations));
-            Ok(Taken { value: value?, violations, sightings, audit: None })
+            Ok(Taken {
+                value: value?,
+                violations,
+                sightings,
+                audit: None,
+            })
         });
         outcome.map_or_else(Attempt::Refused, Attempt::Taken)
     }
 
     /// Whether the attempt has given a good config, and asking the foreign types could not change that.
     pub fn is_settled<T>(&self, plan: &Plan<'_>, attempt: &mut Attempt<T>) -> bool {
-        let Attempt::Taken(taken) = attempt else { return false };
+        let Attempt::Taken(taken) = attempt else {
+            return false;
+        };
         if self.problems.error_count() > 0 || !taken.violations.found.is_empty() {
             return false;
         }
-        let (problems, findings) = taken.audit.insert(self.audit(plan, &taken.sightings, &taken.violations));
+        let (problems, findings) =
+            taken
+                .audit
+                .insert(self.audit(plan, &taken.sightings, &taken.violations));
         problems.error_count() == 0 && !findings.needs_asking
     }
 
@@ -156,20 +180,33 @@ impl<'a> Merged<'a> {
         {
             self.schema = other.schema;
             self.problems = other.problems;
-            return Attempt::Taken(Taken { audit: None, ..taken });
+            return Attempt::Taken(Taken {
+                audit: None,
+                ..taken
+            });
         }
         other.last_resort = self.last_resort;
         *self = other;
         self.attempt(read)
     }
 
-    pub fn conclude<T>(&mut self, plan: &Plan<'_>, attempt: Attempt<T>) -> Result<(T, Vec<Problem>)> {
+    pub fn conclude<T>(
+        &mut self,
+        plan: &Plan<'_>,
+        attempt: Attempt<T>,
+    ) -> Result<(T, Vec<Problem>)> {
         if !self.is_stopped {
             self.run_checkers(plan)?;
         }
         match attempt {
-            Attempt::Taken(Taken { value, violations, sightings, audit }) => {
-                let (problems, findings) = audit.unwrap_or_else(|| self.audit(plan, &sightings, &violations));
+            Attempt::Taken(Taken {
+                value,
+                violations,
+                sightings,
+                audit,
+            }) => {
+                let (problems, findings) =
+                    audit.unwrap_or_else(|| self.audit(plan, &sightings, &violations));
                 Ok((value, self.judge(plan, problems, findings, violations)?))
             }
             Attempt::Refused(error) => Err(self.refuse(plan, Some(error))),
@@ -178,11 +215,21 @@ impl<'a> Merged<'a> {
         }
     }
 
-    fn audit(&self, plan: &Plan<'_>, sightings: &Sightings, violations: &Violations) -> (Problems, Findings) {
+    fn audit(
+        &self,
+        plan: &Plan<'_>,
+        sightings: &Sightings,
+        violations: &Violations,
+    ) -> (Problems, Findings) {
         let mut problems = Problems::default();
         let mut findings = Findings::default();
         let mut auditor = Auditor {
-            inspector: Inspector::new(self.schema, self.sources, &mut problems, self.options(plan, Scrutiny::Form)),
+            inspector: Inspector::new(
+                self.schema,
+                self.sources,
+                &mut problems,
+                self.options(plan, Scrutiny::Form),
+            ),
             sightings,
             has_empty_flatten: violations.has_empty_flatten,
             has_asked: self.schema.is_whole(),
@@ -221,7 +268,11 @@ impl<'a> Merged<'a> {
             return Err(self.take_error(plan));
         }
         for feed in plan.inputs.iter().filter_map(Input::feed) {
-            for source in self.sources.iter().filter(|source| source.name == feed.name) {
+            for source in self
+                .sources
+                .iter()
+                .filter(|source| source.name == feed.name)
+            {
                 feed.keep(&source.text);
             }
         }
@@ -233,7 +284,12 @@ impl<'a> Merged<'a> {
             return Ok(());
         }
         let has_gaps = self.root.has_gap();
-        let mut inspector = Inspector::new(self.schema, self.sources, &mut self.problems, Options::default());
+        let mut inspector = Inspector::new(
+            self.schema,
+            self.sources,
+            &mut self.problems,
+            Options::default(),
+        );
         let mut misfits = Vec::new();
         for (path, checker) in &plan.checkers {
             match checker.bind(self.schema, path) {
@@ -246,11 +302,19 @@ impl<'a> Merged<'a> {
                 Err(misfit) => misfits.push(misfit),
             }
         }
-        if misfits.is_empty() { Ok(()) } else { Err(Error::from_problems(misfits, 0)) }
+        if misfits.is_empty() {
+            Ok(())
+        } else {
+            Err(Error::from_problems(misfits, 0))
+        }
     }
 
     fn options(&self, plan: &Plan<'_>, scrutiny: Scrutiny) -> Options {
-        let mut files = self.sources.iter().filter(|source| source.format.is_some()).peekable();
+        let mut files = self
+            .sources
+            .iter()
+            .filter(|source| source.format.is_some())
+            .peekable();
         let empty_file = files.peek().is_some()
             && files.all(|file| file.text.trim_start().is_empty())
             && self.root.entries().is_empty();
@@ -266,7 +330,12 @@ impl<'a> Merged<'a> {
 
     fn inspect(&self, plan: &Plan<'_>, scrutiny: Scrutiny) -> Problems {
         let mut problems = Problems::default();
-        let mut inspector = Inspector::new(self.schema, self.sources, &mut problems, self.options(plan, scrutiny));
+        let mut inspector = Inspector::new(
+            self.schema,
+            self.sources,
+            &mut problems,
+            self.options(plan, scrutiny),
+        );
         inspector.value(self.schema.root(), &self.root, &At::root(self.root.span));
         problems
     }
@@ -274,8 +343,11 @@ impl<'a> Merged<'a> {
     /// Explains why serde has refused the tree, or could not be given it.
     #[cold]
     fn refuse(&mut self, plan: &Plan<'_>, error: Option<DeError>) -> Error {
-        let mut problems =
-            if plan.scrutiny == Scrutiny::Form { self.inspect(plan, Scrutiny::Rules) } else { Problems::default() };
+        let mut problems = if plan.scrutiny == Scrutiny::Form {
+            self.inspect(plan, Scrutiny::Rules)
+        } else {
+            Problems::default()
+        };
         // Rust code can refuse what the schema allows.
         let is_explained = problems.has_error(|problem| problem.kind() != ProblemKind::Rule);
         if let Some(error) = error.filter(|_| !is_explained) {
@@ -283,7 +355,8 @@ impl<'a> Merged<'a> {
             if self.schema.may_hold_secret(self.schema.root()) {
                 violation.hide_parts(&self.root);
             }
-            let problem = || Problem::new(error.kind(), violation.message()).with_path(error.path());
+            let problem =
+                || Problem::new(error.kind(), violation.message()).with_path(error.path());
             problems.error(error.span().or(self.root.span), problem);
         }
         self.problems.absorb(problems);
@@ -307,6 +380,9 @@ impl<'a> Merged<'a> {
         self.tell_warnings(plan);
         let (errors, omitted) = self.problems.take_errors();
         self.root = Node::empty_table(self.root.span);
-        Error::from_problems(Locator::new(self.sources).place_errors(errors, self.schema), omitted)
+        Error::from_problems(
+            Locator::new(self.sources).place_errors(errors, self.schema),
+            omitted,
+        )
     }
 }

@@ -61,19 +61,31 @@ pub struct FileWatcher {
 
 impl FileWatcher {
     pub fn new(sender: Sender<Signal>, signals: Receiver<Signal>) -> Self {
-        let watcher = notify::recommended_watcher(move |event| drop(sender.send(Signal::Event(event))));
+        let watcher =
+            notify::recommended_watcher(move |event| drop(sender.send(Signal::Event(event))));
         let watcher = watcher
             .inspect_err(|error| log::warn!(target: "shark", "polling for changes, which cannot be watched: {error}"))
             .ok();
         let (files, trails, folders, listed) = Default::default();
-        Self { watcher, must_retry: false, alarm: None, signals, files, trails, folders, listed }
+        Self {
+            watcher,
+            must_retry: false,
+            alarm: None,
+            signals,
+            files,
+            trails,
+            folders,
+            listed,
+        }
     }
 
     /// Adds `paths` to the files that are watched, and says whether any is new.
     pub fn follow<'p>(&mut self, paths: impl Iterator<Item = &'p Path>) -> bool {
         let known = self.files.len();
         for path in paths {
-            self.files.entry(path.to_owned()).or_insert_with(|| stamp(path));
+            self.files
+                .entry(path.to_owned())
+                .or_insert_with(|| stamp(path));
         }
         let has_grown = self.files.len() > known;
         if has_grown {
@@ -84,10 +96,21 @@ impl FileWatcher {
 
     fn watch_folders(&mut self) {
         self.trails = self.files.keys().flat_map(|file| trail(file)).collect();
-        let Some(watcher) = &mut self.watcher else { return };
-        let mut folders: BTreeSet<_> =
-            self.trails.iter().filter_map(|entry| entry.parent()).map(Path::to_owned).collect();
-        self.listed = self.files.keys().filter(|path| path.is_dir()).filter_map(|path| trail(path).pop()).collect();
+        let Some(watcher) = &mut self.watcher else {
+            return;
+        };
+        let mut folders: BTreeSet<_> = self
+            .trails
+            .iter()
+            .filter_map(|entry| entry.parent())
+            .map(Path::to_owned)
+            .collect();
+        self.listed = self
+            .files
+            .keys()
+            .filter(|path| path.is_dir())
+            .filter_map(|path| trail(path).pop())
+            .collect();
         folders.extend(self.listed.iter().cloned());
         for gone in self.folders.difference(&folders) {
             let _ = watcher.unwatch(gone);
@@ -113,7 +136,9 @@ impl FileWatcher {
                 Some((first, _)) if !open_for_writing.is_empty() => first + PATIENCE,
                 Some((first, last)) => (last + QUIET).min(first + PATIENCE),
             };
-            let signal = deadline.checked_duration_since(Instant::now()).map(|wait| self.signals.recv_timeout(wait));
+            let signal = deadline
+                .checked_duration_since(Instant::now())
+                .map(|wait| self.signals.recv_timeout(wait));
             let is_relevant = match signal.unwrap_or(Err(RecvTimeoutError::Timeout)) {
                 Ok(Signal::Stop) | Err(RecvTimeoutError::Disconnected) => return Wake::Stop,
                 Ok(Signal::Asked(asker)) => {
@@ -131,7 +156,9 @@ impl FileWatcher {
                 }
                 Err(RecvTimeoutError::Timeout) => {
                     next_poll = Instant::now() + POLL;
-                    self.alarm.take_if(|alarm| *alarm <= Instant::now()).is_some()
+                    self.alarm
+                        .take_if(|alarm| *alarm <= Instant::now())
+                        .is_some()
                         || self.must_retry
                         || self.files.iter().any(|(file, known)| stamp(file) != *known)
                 }
@@ -141,27 +168,44 @@ impl FileWatcher {
                 changed = Some((changed.map_or(now, |(first, _)| first), now));
             }
         }
-        self.files.iter_mut().for_each(|(file, known)| *known = stamp(file));
+        self.files
+            .iter_mut()
+            .for_each(|(file, known)| *known = stamp(file));
         self.watch_folders();
         wake
     }
 
     fn has_writer(&self) -> bool {
-        let listed = self.listed.iter().filter_map(|folder| folder.read_dir().ok()).flatten().flatten();
-        let mut listed = listed.map(|entry| entry.path()).filter(|file| !is_leftover(file));
+        let listed = self
+            .listed
+            .iter()
+            .filter_map(|folder| folder.read_dir().ok())
+            .flatten()
+            .flatten();
+        let mut listed = listed
+            .map(|entry| entry.path())
+            .filter(|file| !is_leftover(file));
         cfg!(windows)
-            && (self.files.keys().any(|file| is_being_written(file)) || listed.any(|file| is_being_written(&file)))
+            && (self.files.keys().any(|file| is_being_written(file))
+                || listed.any(|file| is_being_written(&file)))
     }
 
     /// Says whether `event` is about one of the files, and tracks which of them are being written.
     fn note(&self, event: &Event, open_for_writing: &mut BTreeSet<PathBuf>) -> bool {
-        let is_listed =
-            |path: &Path| path.parent().is_some_and(|folder| self.listed.contains(folder)) && !is_leftover(path);
-        let is_ours = |path: &&PathBuf| is_listed(path) || self.trails.iter().any(|entry| entry.starts_with(path));
+        let is_listed = |path: &Path| {
+            path.parent()
+                .is_some_and(|folder| self.listed.contains(folder))
+                && !is_leftover(path)
+        };
+        let is_ours = |path: &&PathBuf| {
+            is_listed(path) || self.trails.iter().any(|entry| entry.starts_with(path))
+        };
         let mut paths = event.paths.iter().filter(is_ours).peekable();
         let is_ours = paths.peek().is_some();
         match event.kind {
-            EventKind::Modify(ModifyKind::Data(_)) if REPORTS_CLOSE => open_for_writing.extend(paths.cloned()),
+            EventKind::Modify(ModifyKind::Data(_)) if REPORTS_CLOSE => {
+                open_for_writing.extend(paths.cloned())
+            }
             EventKind::Access(AccessKind::Close(AccessMode::Write))
             | EventKind::Remove(_)
             | EventKind::Modify(ModifyKind::Name(_)) => {
@@ -177,5 +221,9 @@ impl FileWatcher {
 
 fn stamp(file: &Path) -> Stamp {
     let metadata = file.metadata().ok()?;
-    Some((metadata.len(), metadata.modified().ok()?, get_file_id(file).ok()))
+    Some((
+        metadata.len(),
+        metadata.modified().ok()?,
+        get_file_id(file).ok(),
+    ))
 }

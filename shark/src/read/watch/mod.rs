@@ -66,10 +66,14 @@ impl<T: Loadable + Send + Sync> Loader<T> {
     ///
     /// A good edit is swapped in and then passed to `on_reload`. A bad one keeps the last good
     /// config, and its error is passed instead. `on_reload` runs on the watching thread.
-    pub fn watch(self, mut on_reload: impl FnMut(Result<Change<T>>) + Send + 'static) -> Result<Watched<T>> {
+    pub fn watch(
+        self,
+        mut on_reload: impl FnMut(Result<Change<T>>) + Send + 'static,
+    ) -> Result<Watched<T>> {
         self.plan.run_command();
-        let cannot_watch =
-            |why: &dyn fmt::Display| Problem::new(ProblemKind::Io, format!("cannot watch for changes: {why}"));
+        let cannot_watch = |why: &dyn fmt::Display| {
+            Problem::new(ProblemKind::Io, format!("cannot watch for changes: {why}"))
+        };
         let (sender, signals) = channel();
         let mut files = FileWatcher::new(sender.clone(), signals);
         for feed in self.plan.all_inputs().filter_map(Input::feed) {
@@ -104,20 +108,36 @@ impl<T: Loadable + Send + Sync> Loader<T> {
         Ok(Watched {
             current,
             has_secrets: schema.may_hold_secret(schema.root()),
-            watcher: Arc::new(Watcher { signals: sender, thread: thread.thread().id() }),
+            watcher: Arc::new(Watcher {
+                signals: sender,
+                thread: thread.thread().id(),
+            }),
         })
     }
 }
 
 /// Makes each path mean what it means now, wherever the program goes later.
 fn fix_paths(plan: &mut Plan<'_>) {
-    let Ok(folder) = std::env::current_dir() else { return };
-    for input in plan.inputs.iter_mut().chain(&mut plan.flag_inputs).chain(&mut plan.top_inputs) {
-        if let (Supply::File(path) | Supply::Folder(path), false) = (&mut input.supply, input.searches_parents) {
+    let Ok(folder) = std::env::current_dir() else {
+        return;
+    };
+    for input in plan
+        .inputs
+        .iter_mut()
+        .chain(&mut plan.flag_inputs)
+        .chain(&mut plan.top_inputs)
+    {
+        if let (Supply::File(path) | Supply::Folder(path), false) =
+            (&mut input.supply, input.searches_parents)
+        {
             *path = folder.join(&path);
         }
     }
-    for path in plan.secret_folders.iter_mut().chain(plan.env_files.iter_mut().map(|file| &mut file.path)) {
+    for path in plan
+        .secret_folders
+        .iter_mut()
+        .chain(plan.env_files.iter_mut().map(|file| &mut file.path))
+    {
         *path = folder.join(&path);
     }
     plan.working_folder = Some(folder);
@@ -134,7 +154,9 @@ impl<T> Watched<T> {
         }
         let (asker, verdict) = channel();
         let _ = self.watcher.signals.send(Signal::Asked(asker));
-        verdict.recv().map_err(|_| refusal("watching has ended with a panic"))?
+        verdict
+            .recv()
+            .map_err(|_| refusal("watching has ended with a panic"))?
     }
 
     /// The config as it is now. Hold it for one unit of work, so that the work sees one version.
@@ -157,7 +179,11 @@ impl<T> Change<T> {
 
 impl<T> Clone for Watched<T> {
     fn clone(&self) -> Self {
-        Self { current: Arc::clone(&self.current), has_secrets: self.has_secrets, watcher: Arc::clone(&self.watcher) }
+        Self {
+            current: Arc::clone(&self.current),
+            has_secrets: self.has_secrets,
+            watcher: Arc::clone(&self.watcher),
+        }
     }
 }
 
@@ -165,13 +191,19 @@ impl<T> Clone for Watched<T> {
 impl<T: fmt::Debug> fmt::Debug for Watched<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_tuple("Watched");
-        if self.has_secrets { fields.finish_non_exhaustive() } else { fields.field(&self.current()).finish() }
+        if self.has_secrets {
+            fields.finish_non_exhaustive()
+        } else {
+            fields.field(&self.current()).finish()
+        }
     }
 }
 
 /// Names the paths, and shows no value.
 impl<T> fmt::Debug for Change<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Change").field("paths", &self.paths).finish_non_exhaustive()
+        f.debug_struct("Change")
+            .field("paths", &self.paths)
+            .finish_non_exhaustive()
     }
 }

@@ -29,7 +29,13 @@ impl<T: Loadable> Reloader<T> {
     pub fn start(plan: Plan<'static>, files: &mut FileWatcher) -> Result<Self> {
         let (value, good) = plan.or_from_copies(|plan| load(plan, None, files))?;
         let current = Arc::new(RwLock::new(Arc::new(value)));
-        Ok(Self { plan, current, good, last_error: None, missed: BTreeMap::new() })
+        Ok(Self {
+            plan,
+            current,
+            good,
+            last_error: None,
+            missed: BTreeMap::new(),
+        })
     }
 
     pub fn current(&self) -> Arc<RwLock<Arc<T>>> {
@@ -41,7 +47,9 @@ impl<T: Loadable> Reloader<T> {
         let (value, snapshot) = match load(&self.plan, Some(&self.good), files) {
             Ok(loaded) => loaded,
             Err(error) => {
-                files.must_retry = error.problems().any(|problem| problem.kind() == ProblemKind::Io);
+                files.must_retry = error
+                    .problems()
+                    .any(|problem| problem.kind() == ProblemKind::Io);
                 self.missed.clear();
                 let is_new = self.last_error.replace(error.clone()).as_ref() != Some(&error);
                 return (Err(error.clone()), is_new.then_some(Err(error)));
@@ -63,14 +71,24 @@ impl<T: Loadable> Reloader<T> {
     }
 
     /// Refuses a load that lacks a source which has only just gone, and sets the time to look again.
-    fn await_removals(&mut self, snapshot: &Snapshot, files: &mut FileWatcher) -> Result<(), Problem> {
+    fn await_removals(
+        &mut self,
+        snapshot: &Snapshot,
+        files: &mut FileWatcher,
+    ) -> Result<(), Problem> {
         let now = Instant::now();
         let missed = std::mem::take(&mut self.missed);
-        let of_configs =
-            self.plan.all_inputs().filter(|input| matches!(input.supply, Supply::Folder(_))).filter_map(Input::path);
-        let folders: Vec<_> = of_configs.chain(self.plan.secret_folders.iter().map(|folder| &**folder)).collect();
+        let of_configs = self
+            .plan
+            .all_inputs()
+            .filter(|input| matches!(input.supply, Supply::Folder(_)))
+            .filter_map(Input::path);
+        let folders: Vec<_> = of_configs
+            .chain(self.plan.secret_folders.iter().map(|folder| &**folder))
+            .collect();
         for name in snapshot.gone_since(&self.good, &folders) {
-            self.missed.insert(name.clone(), missed.get(name).copied().unwrap_or(now));
+            self.missed
+                .insert(name.clone(), missed.get(name).copied().unwrap_or(now));
         }
         let latest = self.missed.iter().max_by_key(|&(_, since)| since);
         let Some((name, &since)) = latest.filter(|&(_, &since)| now < since + REMOVAL) else {
@@ -78,27 +96,56 @@ impl<T: Loadable> Reloader<T> {
             return Ok(());
         };
         files.alarm = Some(since + REMOVAL);
-        let problem = Problem::new(ProblemKind::Io, "the file has only just gone, and may come back");
+        let problem = Problem::new(
+            ProblemKind::Io,
+            "the file has only just gone, and may come back",
+        );
         Err(problem.with_location(Location::new(name, None)))
     }
 }
 
 /// `last` is of the last good load, if there has been one.
-fn load<T: Loadable>(plan: &Plan<'_>, last: Option<&Snapshot>, files: &mut FileWatcher) -> Result<(T, Snapshot)> {
+fn load<T: Loadable>(
+    plan: &Plan<'_>,
+    last: Option<&Snapshot>,
+    files: &mut FileWatcher,
+) -> Result<(T, Snapshot)> {
     let schema = plan.first_schema::<T>();
     // Watching starts before reading, or a change in between would be missed.
-    files.follow(plan.all_inputs().filter(|input| !input.searches_parents).filter_map(Input::path));
-    files.follow(plan.secret_folders.iter().chain(plan.env_files.iter().map(|file| &file.path)).map(|path| &**path));
+    files.follow(
+        plan.all_inputs()
+            .filter(|input| !input.searches_parents)
+            .filter_map(Input::path),
+    );
+    files.follow(
+        plan.secret_folders
+            .iter()
+            .chain(plan.env_files.iter().map(|file| &file.path))
+            .map(|path| &**path),
+    );
     let reading = plan.read(schema);
     if files.follow(reading.files.iter().map(|(path, _)| &**path)) {
         return load(plan, last, files);
     }
     let mut merged = reading.merge(schema);
     // A new secret may appear beside the others, in a folder inside theirs.
-    let is_of_secrets =
-        |folder: &&std::path::Path| plan.secret_folders.iter().any(|secrets| folder.starts_with(secrets));
-    let inner_folders = merged.files.iter().filter_map(|file| file.path.parent()).filter(is_of_secrets);
-    if files.follow(merged.files.iter().map(|file| &*file.path).chain(inner_folders)) {
+    let is_of_secrets = |folder: &&std::path::Path| {
+        plan.secret_folders
+            .iter()
+            .any(|secrets| folder.starts_with(secrets))
+    };
+    let inner_folders = merged
+        .files
+        .iter()
+        .filter_map(|file| file.path.parent())
+        .filter(is_of_secrets);
+    if files.follow(
+        merged
+            .files
+            .iter()
+            .map(|file| &*file.path)
+            .chain(inner_folders),
+    ) {
         return load(plan, last, files);
     }
     let mut snapshot = Snapshot::of_sources(&reading, &merged);

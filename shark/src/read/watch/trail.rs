@@ -15,7 +15,9 @@ pub fn trail(path: &Path) -> Vec<PathBuf> {
     let mut rest = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     while trail.len() < MAX_LINKS {
         let mut components = rest.components();
-        let Some(component) = components.next() else { break };
+        let Some(component) = components.next() else {
+            break;
+        };
         match component {
             Component::ParentDir => drop(walked.pop()),
             component => walked.push(component),
@@ -27,7 +29,9 @@ pub fn trail(path: &Path) -> Vec<PathBuf> {
                 target.join(components.as_path())
             }
             // A drive's name is no place by itself.
-            Err(_) if walked.exists() || matches!(component, Component::Prefix(_)) => components.as_path().to_owned(),
+            Err(_) if walked.exists() || matches!(component, Component::Prefix(_)) => {
+                components.as_path().to_owned()
+            }
             Err(_) => break,
         };
     }

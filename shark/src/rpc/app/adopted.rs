@@ -22,29 +22,51 @@ impl Adopted {
             if offer.is_hoisted {
                 at_top.extend(methods(offer));
             } else {
-                root =
-                    root.mut_subcommand(offer.name(), |service| self.within(&offer.name(), service, &methods(offer)));
-                at_top.extend(offer.descriptor.command.adopted_name.map(|name| (offer.name(), name)));
+                root = root.mut_subcommand(offer.name(), |service| {
+                    self.within(&offer.name(), service, &methods(offer))
+                });
+                at_top.extend(
+                    offer
+                        .descriptor
+                        .command
+                        .adopted_name
+                        .map(|name| (offer.name(), name)),
+                );
             }
         }
         self.within("", root, &at_top)
     }
 
-    fn within(&mut self, parent: &str, mut command: Command, names: &[(String, &'static str)]) -> Command {
+    fn within(
+        &mut self,
+        parent: &str,
+        mut command: Command,
+        names: &[(String, &'static str)],
+    ) -> Command {
         for (own, adopted) in names.iter().filter(|(own, adopted)| own != adopted) {
-            let is_shared = names.iter().any(|(other, name)| other != own && name == adopted);
-            if is_shared || !is_name(adopted) || *adopted == "help" || command.find_subcommand(adopted).is_some() {
+            let is_shared = names
+                .iter()
+                .any(|(other, name)| other != own && name == adopted);
+            if is_shared
+                || !is_name(adopted)
+                || *adopted == "help"
+                || command.find_subcommand(adopted).is_some()
+            {
                 self.refused.push((own.clone(), adopted));
                 continue;
             }
             command = command.mut_subcommand(own, |inner| inner.name(adopted).alias(own.clone()));
-            self.own_names.insert((parent.to_owned(), (*adopted).to_owned()), own.clone());
+            self.own_names
+                .insert((parent.to_owned(), (*adopted).to_owned()), own.clone());
         }
         command
     }
 
     pub fn own_name(&self, parent: &str, shown: String) -> String {
-        self.own_names.get(&(parent.to_owned(), shown.clone())).cloned().unwrap_or(shown)
+        self.own_names
+            .get(&(parent.to_owned(), shown.clone()))
+            .cloned()
+            .unwrap_or(shown)
     }
 
     pub fn warn(&self) {
@@ -56,5 +78,7 @@ impl Adopted {
 
 fn methods(offer: &Offer) -> Vec<(String, &'static str)> {
     let methods = offer.descriptor.methods().iter();
-    methods.filter_map(|method| Some((method_name(method), method.command.adopted_name?))).collect()
+    methods
+        .filter_map(|method| Some((method_name(method), method.command.adopted_name?)))
+        .collect()
 }

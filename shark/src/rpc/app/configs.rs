@@ -35,14 +35,22 @@ pub struct Offer {
 }
 
 impl Offer {
-    pub fn new<C: Loadable, S: Serve, F>(build: impl Fn(C) -> F + Send + Sync + 'static, is_hoisted: bool) -> Self
+    pub fn new<C: Loadable, S: Serve, F>(
+        build: impl Fn(C) -> F + Send + Sync + 'static,
+        is_hoisted: bool,
+    ) -> Self
     where
         F: Future<Output = Result<S, BoxError>> + Send + 'static,
     {
         let build = move |node: &Node<'_>| {
-            C::deserialize(node).map(|config| build(config).map(|server| Ok(server?.into_service())).boxed())
+            C::deserialize(node).map(|config| {
+                build(config)
+                    .map(|server| Ok(server?.into_service()))
+                    .boxed()
+            })
         };
-        let follows_proto_cli = S::descriptor().config.is_some() && TypeId::of::<C>() != TypeId::of::<Empty>();
+        let follows_proto_cli =
+            S::descriptor().config.is_some() && TypeId::of::<C>() != TypeId::of::<Empty>();
         Self {
             descriptor: S::descriptor(),
             is_hoisted,
@@ -54,7 +62,10 @@ impl Offer {
 
     /// Its name on the command line.
     pub fn name(&self) -> String {
-        self.descriptor.command.name.map_or_else(|| self.descriptor.short_name().to_kebab_case(), str::to_owned)
+        self.descriptor.command.name.map_or_else(
+            || self.descriptor.short_name().to_kebab_case(),
+            str::to_owned,
+        )
     }
 
     /// As in `userservice`.
@@ -70,7 +81,12 @@ impl Offer {
         let adopted = self.descriptor.command.adopted_name.map(str::to_snake_case);
         adopted
             .into_iter()
-            .chain(self.follows_proto_cli.then(|| proto_cli::table_keys(self)).into_iter().flatten())
+            .chain(
+                self.follows_proto_cli
+                    .then(|| proto_cli::table_keys(self))
+                    .into_iter()
+                    .flatten(),
+            )
             .collect()
     }
 }
@@ -81,14 +97,23 @@ pub fn schema<'a>(offers: impl IntoIterator<Item = &'a Offer>) -> Schema {
 }
 
 /// The same, with the table of the `serve` command under `serve_key`.
-fn schema_with<'a>(offers: impl IntoIterator<Item = &'a Offer>, serve_key: Option<&'static str>) -> Schema {
+fn schema_with<'a>(
+    offers: impl IntoIterator<Item = &'a Offer>,
+    serve_key: Option<&'static str>,
+) -> Schema {
     let (mut builder, mut root) = (Builder::default(), Declaration::default());
     let id = builder.reserve_table();
     let offers: Vec<_> = offers.into_iter().collect();
     let mut taken: HashSet<_> = offers.iter().map(|offer| offer.key()).collect();
     for offer in offers {
         let field = root.field(offer.key(), (offer.describe)(&mut builder).optional(true));
-        field.aliases.extend(offer.other_keys().into_iter().filter(|key| taken.insert(key.clone())).map(Into::into));
+        field.aliases.extend(
+            offer
+                .other_keys()
+                .into_iter()
+                .filter(|key| taken.insert(key.clone()))
+                .map(Into::into),
+        );
     }
     if let Some(key) = serve_key {
         root.field(key, settings::Table::describe(&mut builder).optional(true));
@@ -106,7 +131,11 @@ pub fn flags<'s>(app: &App, schema: &'s Schema) -> FlagSet<'s> {
 }
 
 /// Builds the `wanted` services. The other services' tables are not looked at.
-pub async fn build(app: &App, wanted: &[&Offer], matches: &ArgMatches) -> Result<Vec<Service>, BoxError> {
+pub async fn build(
+    app: &App,
+    wanted: &[&Offer],
+    matches: &ArgMatches,
+) -> Result<Vec<Service>, BoxError> {
     let (buildings, _) = load(app, wanted, matches, Purpose::Call)?;
     finish(app, buildings).await
 }
@@ -131,7 +160,11 @@ async fn finish(app: &App, buildings: Vec<Building>) -> Result<Vec<Service>, Box
             tracing::debug!(target: "shark", "{path}: {} in {:?}", outcome.as_ref().map_or_else(Status::code_name, |_| "OK"), start.elapsed());
             outcome
         });
-        services.push(app.interceptors.iter().fold(logged, |service, intercept| intercept(service)));
+        services.push(
+            app.interceptors
+                .iter()
+                .fold(logged, |service, intercept| intercept(service)),
+        );
     }
     Ok(services)
 }
@@ -144,8 +177,14 @@ enum Purpose {
 
 /// The key of the table of `serve`, unless a service has it.
 fn serve_key(app: &App) -> Option<&'static str> {
-    let has_key = |offer: &Offer| offer.key() == serve::NAME || offer.other_keys().iter().any(|key| key == serve::NAME);
-    if app.offers.iter().any(has_key) { None } else { Some(serve::NAME) }
+    let has_key = |offer: &Offer| {
+        offer.key() == serve::NAME || offer.other_keys().iter().any(|key| key == serve::NAME)
+    };
+    if app.offers.iter().any(has_key) {
+        None
+    } else {
+        Some(serve::NAME)
+    }
 }
 
 fn load(
@@ -165,19 +204,31 @@ fn load(
         }
     }
     let keep_own = |root: &mut Node<'_>| {
-        let Value::Table(tables) = &mut root.value else { return };
-        tables.retain(|table| own.keys().any(|key| key == table.key) || all.keys().all(|key| key != table.key));
+        let Value::Table(tables) = &mut root.value else {
+            return;
+        };
+        tables.retain(|table| {
+            own.keys().any(|key| key == table.key) || all.keys().all(|key| key != table.key)
+        });
         // A service with no table still has its defaults and its required keys.
         for key in own.keys() {
             if tables.iter().all(|table| table.key != key) {
-                tables.push(Entry::new(key.to_owned(), Span::NONE, Node::empty_table(Span::NONE)));
+                tables.push(Entry::new(
+                    key.to_owned(),
+                    Span::NONE,
+                    Node::empty_table(Span::NONE),
+                ));
             }
         }
     };
     let explained = plan.explain_adjusted(&all, keep_own, |root, _| {
         warn_of_required(&own, root);
-        let tables = wanted.iter().filter_map(|offer| Some((offer, root.entry(&offer.key())?)));
-        let buildings = tables.map(|(offer, table)| (offer.build)(&table.node)).collect::<Result<_, _>>()?;
+        let tables = wanted
+            .iter()
+            .filter_map(|offer| Some((offer, root.entry(&offer.key())?)));
+        let buildings = tables
+            .map(|(offer, table)| (offer.build)(&table.node))
+            .collect::<Result<_, _>>()?;
         match wanted_serve_key.and_then(|key| root.entry(key)) {
             Some(table) => Ok((buildings, settings::Table::deserialize(&table.node)?)),
             None => Ok((buildings, settings::Table::default())),
@@ -185,7 +236,11 @@ fn load(
     });
     let explained = explained?;
     if tracing::enabled!(target: "shark", tracing::Level::DEBUG) {
-        for line in explained.to_string().lines().take_while(|line| !line.is_empty()) {
+        for line in explained
+            .to_string()
+            .lines()
+            .take_while(|line| !line.is_empty())
+        {
             tracing::debug!(target: "shark", "config: {line}");
         }
     }
@@ -193,16 +248,29 @@ fn load(
 }
 
 fn plan(app: &App, flags: Vec<Assignment>, matches: &ArgMatches) -> Plan<'static> {
-    let theirs: Vec<_> = app.offers.iter().filter(|offer| offer.follows_proto_cli).collect();
-    let mut files = if theirs.is_empty() { Vec::new() } else { proto_cli::files(&app.name) };
-    files.extend(config_paths(&app.name).into_iter().chain(app.config_files.iter().cloned()));
+    let theirs: Vec<_> = app
+        .offers
+        .iter()
+        .filter(|offer| offer.follows_proto_cli)
+        .collect();
+    let mut files = if theirs.is_empty() {
+        Vec::new()
+    } else {
+        proto_cli::files(&app.name)
+    };
+    files.extend(
+        config_paths(&app.name)
+            .into_iter()
+            .chain(app.config_files.iter().cloned()),
+    );
     let mut env = Env::new(&app.env_prefix, None);
     let mut variables = Vec::new();
     for variable in env.variables() {
         variables.extend(variable.value.map(|value| (variable.name.into(), value)));
     }
     // A variable that a service has in this way stays its own, even if `serve` has one of that name.
-    let their_variables = proto_cli::take_variables(&mut variables, &schema(&app.offers), &theirs, &env.prefix);
+    let their_variables =
+        proto_cli::take_variables(&mut variables, &schema(&app.offers), &theirs, &env.prefix);
     env.given = Some(variables);
     Plan {
         inputs: files.iter().map(|path| Input::file(path, true)).collect(),
@@ -217,7 +285,11 @@ fn plan(app: &App, flags: Vec<Assignment>, matches: &ArgMatches) -> Plan<'static
 
 /// A required flag of a config is only warned of: the service's own rules say what it cannot do without.
 fn warn_of_required(schema: &Schema, root: &Node<'_>) {
-    for leaf in schema.leaves().iter().filter(|leaf| leaf.field.flag.required) {
+    for leaf in schema
+        .leaves()
+        .iter()
+        .filter(|leaf| leaf.field.flag.required)
+    {
         let around = leaf.route[..leaf.route.len() - 1]
             .iter()
             .try_fold(root, |node, (_, field)| Some(&node.entry(&field.key)?.node));

@@ -66,7 +66,9 @@ impl Context {
 /// Shows no flag, since one may be a secret.
 impl fmt::Debug for Context {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Context").field("command", &self.command).finish_non_exhaustive()
+        f.debug_struct("Context")
+            .field("command", &self.command)
+            .finish_non_exhaustive()
     }
 }
 
@@ -92,11 +94,16 @@ impl Hooks {
     where
         F: Future<Output = Result<(), BoxError>> + Send + 'static,
     {
-        self.all.push((moment, Box::new(move |context| hook(context).boxed())));
+        self.all
+            .push((moment, Box::new(move |context| hook(context).boxed())));
     }
 
     pub async fn run(&self, now: Moment, context: &Context) -> Result<(), BoxError> {
-        let mut due: Vec<_> = self.all.iter().filter(|(moment, _)| *moment == now).collect();
+        let mut due: Vec<_> = self
+            .all
+            .iter()
+            .filter(|(moment, _)| *moment == now)
+            .collect();
         if self.unwinds && matches!(now, Moment::AfterCommand | Moment::Shutdown) {
             due.reverse();
         }

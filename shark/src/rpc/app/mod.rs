@@ -112,7 +112,10 @@ impl App {
     ///
     /// The config is the table named after the service, such as `[user_service]`. A service with
     /// none takes [`Empty`](crate::types::Empty).
-    pub fn service<C: Loadable, S: Serve, F>(mut self, build: impl Fn(C) -> F + Send + Sync + 'static) -> Self
+    pub fn service<C: Loadable, S: Serve, F>(
+        mut self,
+        build: impl Fn(C) -> F + Send + Sync + 'static,
+    ) -> Self
     where
         F: Future<Output = Result<S, BoxError>> + Send + 'static,
     {
@@ -121,7 +124,10 @@ impl App {
     }
 
     /// Does the same as [`service`](Self::service), with the methods as top-level commands.
-    pub fn hoisted_service<C: Loadable, S: Serve, F>(mut self, build: impl Fn(C) -> F + Send + Sync + 'static) -> Self
+    pub fn hoisted_service<C: Loadable, S: Serve, F>(
+        mut self,
+        build: impl Fn(C) -> F + Send + Sync + 'static,
+    ) -> Self
     where
         F: Future<Output = Result<S, BoxError>> + Send + 'static,
     {
@@ -131,7 +137,10 @@ impl App {
 
     /// Sets the prefix of the configs' variables.
     pub fn env(self, prefix: impl Into<String>) -> Self {
-        Self { env_prefix: prefix.into(), ..self }
+        Self {
+            env_prefix: prefix.into(),
+            ..self
+        }
     }
 
     /// Reads the configs from this file too, if it is there. It is above the standard ones, and below `--config`.
@@ -142,7 +151,10 @@ impl App {
 
     /// Has `serve` log lines of JSON, unless it is given `--log-format text`.
     pub fn json_logs(self) -> Self {
-        Self { has_json_logs: true, ..self }
+        Self {
+            has_json_logs: true,
+            ..self
+        }
     }
 
     /// Runs the `after_command` and `on_shutdown` hooks in the reverse of the order that they were added in.
@@ -173,14 +185,21 @@ impl App {
     }
 
     /// Adds `--format NAME`, which renders each message with the template that has its type's full name.
-    pub fn templates(self, name: impl Into<String>, templates: minijinja::Environment<'static>) -> Self {
+    pub fn templates(
+        self,
+        name: impl Into<String>,
+        templates: minijinja::Environment<'static>,
+    ) -> Self {
         self.format(name, move |message| {
             output::render_template(&templates.get_template(message.type_name())?, message)
         })
     }
 
     /// Adds an interceptor to every service: see [`Service::intercept`].
-    pub fn intercept<F>(mut self, interceptor: impl Fn(Call, Next) -> F + Send + Sync + 'static) -> Self
+    pub fn intercept<F>(
+        mut self,
+        interceptor: impl Fn(Call, Next) -> F + Send + Sync + 'static,
+    ) -> Self
     where
         F: Future<Output = Result<Response<Body>, Status>> + Send + 'static,
     {
@@ -194,12 +213,21 @@ impl App {
 
     /// Adjusts the top-level command: its version, its help, or global flags of your own.
     pub fn command(self, adjust: impl Fn(Command) -> Command + Send + Sync + 'static) -> Self {
-        Self { command: Box::new(adjust), ..self }
+        Self {
+            command: Box::new(adjust),
+            ..self
+        }
     }
 
     /// Adjusts the server that `serve` starts: its layers, its limits, or more services.
-    pub fn grpc(self, adjust: impl Fn(grpc::Server) -> grpc::Server + Send + Sync + 'static) -> Self {
-        Self { grpc: Box::new(adjust), ..self }
+    pub fn grpc(
+        self,
+        adjust: impl Fn(grpc::Server) -> grpc::Server + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            grpc: Box::new(adjust),
+            ..self
+        }
     }
 
     /// Adjusts the server that `serve --http-port` starts: its layers, or routes of your own.
@@ -210,7 +238,10 @@ impl App {
         self,
         adjust: impl Fn(crate::rpc::rest::Server) -> crate::rpc::rest::Server + Send + Sync + 'static,
     ) -> Self {
-        Self { rest: Box::new(adjust), ..self }
+        Self {
+            rest: Box::new(adjust),
+            ..self
+        }
     }
 
     /// Overrides the schemas' options for NATS, in `serve` and in calls alike.
@@ -218,7 +249,10 @@ impl App {
     /// It needs the feature `nats`.
     #[cfg(feature = "nats")]
     pub fn nats_options(self, nats_options: crate::rpc::service::NatsOptions) -> Self {
-        Self { nats_options, ..self }
+        Self {
+            nats_options,
+            ..self
+        }
     }
 
     /// Adjusts each server that `serve --nats` starts.
@@ -229,7 +263,10 @@ impl App {
         self,
         adjust: impl Fn(crate::rpc::nats::Server) -> crate::rpc::nats::Server + Send + Sync + 'static,
     ) -> Self {
-        Self { nats: Box::new(adjust), ..self }
+        Self {
+            nats: Box::new(adjust),
+            ..self
+        }
     }
 
     hooks! {
@@ -285,7 +322,9 @@ impl App {
         self.hooks.run(Moment::BeforeCommand, &context).await?;
         let outcome = match target {
             Target::Serve => serve::serve(self, &mut context).await,
-            Target::Method(offer, index) => invoke::invoke(self, offer, index, context.matches()).await,
+            Target::Method(offer, index) => {
+                invoke::invoke(self, offer, index, context.matches()).await
+            }
             Target::Own => Ok(()),
         };
         context.has_failed = outcome.is_err();
@@ -295,12 +334,18 @@ impl App {
 
 fn report(error: &dyn fmt::Display) -> ExitCode {
     use std::io::Write;
-    let _ = writeln!(std::io::stderr(), "error: {}", crate::read::sources::cli::printable_lines(&error.to_string()));
+    let _ = writeln!(
+        std::io::stderr(),
+        "error: {}",
+        crate::read::sources::cli::printable_lines(&error.to_string())
+    );
     ExitCode::FAILURE
 }
 
 impl fmt::Debug for App {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("App").field("name", &self.name).finish_non_exhaustive()
+        f.debug_struct("App")
+            .field("name", &self.name)
+            .finish_non_exhaustive()
     }
 }

@@ -64,15 +64,30 @@ pub struct Formats(Vec<(String, Render<'static>)>);
 impl Default for Formats {
     fn default() -> Self {
         let mut formats = Self(Vec::new());
-        formats.add("json".into(), Box::new(|message| Ok(to_json(&message.node, message.matches.get_flag("pretty")))));
+        formats.add(
+            "json".into(),
+            Box::new(|message| Ok(to_json(&message.node, message.matches.get_flag("pretty")))),
+        );
         formats.add(
             "yaml".into(),
-            Box::new(|message| Ok([message.index.map_or("", |_| "---\n"), &to_yaml(&message.node)].concat())),
+            Box::new(|message| {
+                Ok([
+                    message.index.map_or("", |_| "---\n"),
+                    &to_yaml(&message.node),
+                ]
+                .concat())
+            }),
         );
         formats.add("toml".into(), Box::new(toml));
         formats.add(
             "protojson".into(),
-            Box::new(|message| Ok(JsonPrinter::print(message.form, message.bytes, Audience::Anyone)?)),
+            Box::new(|message| {
+                Ok(JsonPrinter::print(
+                    message.form,
+                    message.bytes,
+                    Audience::Anyone,
+                )?)
+            }),
         );
         formats
     }
@@ -85,14 +100,24 @@ fn toml(message: &Message<'_>) -> Result<String, BoxError> {
     Ok(match message.index {
         Some(index) => [
             if index == 0 { "" } else { "\n" },
-            &print_section(message.schema, "", "messages", None, "", &Value::List(vec![node]).into()),
+            &print_section(
+                message.schema,
+                "",
+                "messages",
+                None,
+                "",
+                &Value::List(vec![node]).into(),
+            ),
         ]
         .concat(),
         None => print(message.schema, &node),
     })
 }
 
-pub fn render_template(template: &minijinja::Template<'_, '_>, message: &Message<'_>) -> Result<String, BoxError> {
+pub fn render_template(
+    template: &minijinja::Template<'_, '_>,
+    message: &Message<'_>,
+) -> Result<String, BoxError> {
     Ok(template.render(minijinja::value::Serde(Struct::deserialize(&message.node)?))?)
 }
 
@@ -104,14 +129,22 @@ impl Formats {
     }
 
     pub fn args(&self) -> [Arg; 4] {
-        let flag = |name: &'static str, help: &'static str| Arg::new(name).long(name).help(help).help_heading("Output");
+        let flag = |name: &'static str, help: &'static str| {
+            Arg::new(name).long(name).help(help).help_heading("Output")
+        };
         let names = PossibleValuesParser::new(self.0.iter().map(|(name, _)| name.clone()));
         [
-            flag("format", "How to print each message").value_name("FORMAT").value_parser(names).default_value("json"),
+            flag("format", "How to print each message")
+                .value_name("FORMAT")
+                .value_parser(names)
+                .default_value("json"),
             flag("pretty", "Indents JSON").action(ArgAction::SetTrue),
-            flag("template", "Prints each message with this Jinja template, such as '{{ name }}'")
-                .value_name("TEXT")
-                .conflicts_with("format"),
+            flag(
+                "template",
+                "Prints each message with this Jinja template, such as '{{ name }}'",
+            )
+            .value_name("TEXT")
+            .conflicts_with("format"),
             flag("output", "Writes to FILE instead of standard output")
                 .value_name("FILE")
                 .value_parser(clap::value_parser!(PathBuf)),
@@ -119,13 +152,19 @@ impl Formats {
     }
 
     /// Whatever can be wrong with the flags is found here, before the call has any effect.
-    pub fn printer<'a>(&'a self, ty: MessageType, matches: &'a ArgMatches) -> Result<Printer<'a>, BoxError> {
+    pub fn printer<'a>(
+        &'a self,
+        ty: MessageType,
+        matches: &'a ArgMatches,
+    ) -> Result<Printer<'a>, BoxError> {
         let render: Render<'a> = match matches.get_one::<String>("template") {
             Some(source) => {
                 let mut templates = minijinja::Environment::new();
                 templates.set_undefined_behavior(minijinja::UndefinedBehavior::SemiStrict);
                 templates.add_template("--template", source)?;
-                Box::new(move |message| render_template(&templates.get_template("--template")?, message))
+                Box::new(move |message| {
+                    render_template(&templates.get_template("--template")?, message)
+                })
             }
             None => Box::new(
                 &self
@@ -144,8 +183,19 @@ impl Formats {
                 .open(path)
                 .map_err(|error| format!("{}: {error}", path.display()))
         };
-        let file = matches.get_one::<PathBuf>("output").filter(|path| *path != "-").map(open).transpose()?;
-        Ok(Printer { ty, matches, render, file, count: 0, has_old_content: true })
+        let file = matches
+            .get_one::<PathBuf>("output")
+            .filter(|path| *path != "-")
+            .map(open)
+            .transpose()?;
+        Ok(Printer {
+            ty,
+            matches,
+            render,
+            file,
+            count: 0,
+            has_old_content: true,
+        })
     }
 }
 
@@ -162,7 +212,8 @@ pub struct Printer<'a> {
 impl Printer<'_> {
     /// `false` if the reader has gone, as `head` does.
     pub fn print(&mut self, bytes: &[u8]) -> Result<bool, BoxError> {
-        let node = (self.ty.decode)(bytes).map_err(|error| format!("cannot decode the response: {error}"))?;
+        let node = (self.ty.decode)(bytes)
+            .map_err(|error| format!("cannot decode the response: {error}"))?;
         let index = self.ty.is_stream.then_some(self.count);
         let mut text = (self.render)(&Message {
             node,
@@ -176,7 +227,9 @@ impl Printer<'_> {
         self.count += 1;
         match self.write(&text) {
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(false),
-            written => written.map(|()| true).map_err(|error| format!("cannot write the output: {error}").into()),
+            written => written
+                .map(|()| true)
+                .map_err(|error| format!("cannot write the output: {error}").into()),
         }
     }
 
@@ -195,8 +248,13 @@ impl Printer<'_> {
             // A template passes on a peer's text as it is, and a terminal would obey it.
             None if io::stdout().is_terminal() => {
                 let mut shown = String::new();
-                text.chars()
-                    .for_each(|c| if matches!(c, '\n' | '\t') { shown.push(c) } else { push_printable(&mut shown, c) });
+                text.chars().for_each(|c| {
+                    if matches!(c, '\n' | '\t') {
+                        shown.push(c)
+                    } else {
+                        push_printable(&mut shown, c)
+                    }
+                });
                 io::stdout().write_all(shown.as_bytes())
             }
             None => io::stdout().write_all(text.as_bytes()),

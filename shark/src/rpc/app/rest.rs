@@ -10,7 +10,11 @@ use crate::model::wording::quoted;
 use crate::rpc::rest;
 use crate::rpc::service::{Running, Service};
 
-pub async fn start(app: &App, services: &[Service], settings: &Settings) -> Result<Option<Running>, BoxError> {
+pub async fn start(
+    app: &App,
+    services: &[Service],
+    settings: &Settings,
+) -> Result<Option<Running>, BoxError> {
     let origins = &settings.rest.cors_origins;
     let Some(port) = settings.rest.port else {
         if !origins.is_empty() {
@@ -21,7 +25,9 @@ pub async fn start(app: &App, services: &[Service], settings: &Settings) -> Resu
     let mut grpc = grpc_server(app, services, settings);
     // The program may have put a new server in place of the one that it was given.
     if grpc.settings.identity.is_none() {
-        grpc.settings.identity.clone_from(&settings.listener.identity);
+        grpc.settings
+            .identity
+            .clone_from(&settings.listener.identity);
     }
     let mut server = rest::Server::new(grpc);
     if !origins.is_empty() {
@@ -41,7 +47,12 @@ fn cors(origins: &[String]) -> Result<CorsLayer, BoxError> {
     let allowed = if origins.iter().any(|origin| origin == "*") {
         AllowOrigin::any()
     } else {
-        AllowOrigin::list(origins.iter().map(|origin| header_of(origin)).collect::<Result<Vec<_>, _>>()?)
+        AllowOrigin::list(
+            origins
+                .iter()
+                .map(|origin| header_of(origin))
+                .collect::<Result<Vec<_>, _>>()?,
+        )
     };
     Ok(CorsLayer::new()
         .allow_origin(allowed)
@@ -52,7 +63,12 @@ fn cors(origins: &[String]) -> Result<CorsLayer, BoxError> {
 
 /// An origin is compared byte for byte, so one in another spelling than a browser's would never match.
 fn header_of(origin: &str) -> Result<HeaderValue, String> {
-    let refusal = || format!("{} is no origin; write one as https://example.com, or *", quoted(origin));
+    let refusal = || {
+        format!(
+            "{} is no origin; write one as https://example.com, or *",
+            quoted(origin)
+        )
+    };
     let uri: Uri = origin.parse().map_err(|_| refusal())?;
     let (Some(scheme), Some(host), "/" | "") = (uri.scheme_str(), uri.host(), uri.path()) else {
         return Err(refusal());

@@ -20,9 +20,15 @@ pub const ALIAS: &str = "daemonize";
 
 pub fn command(app: &App) -> Command {
     let services = PossibleValuesParser::new(
-        app.offers.iter().map(|offer| PossibleValue::new(offer.name()).aliases(other_names(offer))),
+        app.offers
+            .iter()
+            .map(|offer| PossibleValue::new(offer.name()).aliases(other_names(offer))),
     );
-    let pem = |name, help, other| flag(name, "FILE", help).value_parser(value_parser!(PathBuf)).requires(other);
+    let pem = |name, help, other| {
+        flag(name, "FILE", help)
+            .value_parser(value_parser!(PathBuf))
+            .requires(other)
+    };
     Command::new(NAME).visible_alias(ALIAS).about("Serves the services until SIGTERM or Ctrl-C").args([
         flag("host", "HOST", "The address to listen on").default_value("127.0.0.1"),
         flag("port", "PORT", "The port that gRPC listens on; 0 picks a free one")
@@ -55,14 +61,26 @@ pub fn optional_args(app: &App) -> Vec<Arg> {
 }
 
 fn other_names(offer: &Offer) -> Vec<String> {
-    offer.descriptor.command.adopted_name.map(str::to_owned).into_iter().chain([offer.compact_name()]).collect()
+    offer
+        .descriptor
+        .command
+        .adopted_name
+        .map(str::to_owned)
+        .into_iter()
+        .chain([offer.compact_name()])
+        .collect()
 }
 
 pub async fn serve(app: &App, context: &mut Context) -> Result<(), BoxError> {
     let picked = |offer: &&Offer| {
         let is_own_name = |name: &String| app.offers.iter().any(|offer| offer.name() == *name);
-        let picks = |name: &String| *name == offer.name() || (!is_own_name(name) && other_names(offer).contains(name));
-        context.matches().get_many::<String>("service").is_none_or(|mut names| names.any(picks))
+        let picks = |name: &String| {
+            *name == offer.name() || (!is_own_name(name) && other_names(offer).contains(name))
+        };
+        context
+            .matches()
+            .get_many::<String>("service")
+            .is_none_or(|mut names| names.any(picks))
     };
     let wanted: Vec<_> = app.offers.iter().filter(picked).collect();
     let (services, settings) = configs::build_for_serving(app, &wanted, context.matches()).await?;
@@ -88,8 +106,10 @@ pub async fn serve(app: &App, context: &mut Context) -> Result<(), BoxError> {
 
     tracing::info!(target: "shark", "draining calls in flight");
     let timeout = settings.drain_timeout;
-    for status in
-        join_all(servers.into_iter().map(|server| server.shutdown(timeout))).await.into_iter().filter_map(Result::err)
+    for status in join_all(servers.into_iter().map(|server| server.shutdown(timeout)))
+        .await
+        .into_iter()
+        .filter_map(Result::err)
     {
         match status.code() {
             Code::DeadlineExceeded => tracing::warn!(target: "shark", "{}", status.message()),
@@ -99,13 +119,19 @@ pub async fn serve(app: &App, context: &mut Context) -> Result<(), BoxError> {
     outcome.and(app.hooks.run(Moment::Shutdown, context).await)
 }
 
-async fn start(app: &App, services: &[Service], settings: &Settings) -> Result<Vec<Running>, BoxError> {
+async fn start(
+    app: &App,
+    services: &[Service],
+    settings: &Settings,
+) -> Result<Vec<Running>, BoxError> {
     let mut servers = Vec::new();
     #[cfg(feature = "nats")]
     if let Some(nats) = &settings.nats {
         let connection = nats.connect().await?;
         for service in services {
-            let server = (app.nats)(crate::rpc::nats::Server::new(service.clone()).options(app.nats_options.clone()));
+            let server = (app.nats)(
+                crate::rpc::nats::Server::new(service.clone()).options(app.nats_options.clone()),
+            );
             if server.endpoints().is_empty() {
                 continue;
             }
@@ -118,7 +144,9 @@ async fn start(app: &App, services: &[Service], settings: &Settings) -> Result<V
     }
     if servers.is_empty() || settings.has_address {
         let Settings { host, port, .. } = settings;
-        let running = grpc_server(app, services, settings).start((host.as_str(), *port)).await;
+        let running = grpc_server(app, services, settings)
+            .start((host.as_str(), *port))
+            .await;
         let running = running.map_err(|status| format!("{host}:{port}: {}", status.message()))?;
         if let Some(address) = running.local_addr() {
             tracing::info!(target: "shark", "serving gRPC on {address}");
@@ -147,7 +175,10 @@ async fn failure(servers: &[Running]) {
 #[cfg(unix)]
 fn termination() -> std::io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
-    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let (mut terminate, mut interrupt) = (
+        signal(SignalKind::terminate())?,
+        signal(SignalKind::interrupt())?,
+    );
     Ok(async move {
         tokio::select! {
             _ = terminate.recv() => {}

@@ -43,16 +43,27 @@ impl Table {
         for key in ["tls_cert", "tls_key", "tls_client_ca"] {
             table.field(key, Option::<ConfigPath>::describe(builder));
         }
-        for key in ["drain_timeout", "head_timeout", "body_timeout", "idle_timeout"] {
+        for key in [
+            "drain_timeout",
+            "head_timeout",
+            "body_timeout",
+            "idle_timeout",
+        ] {
             table.field(key, Option::<Duration>::describe(builder));
         }
         if cfg!(feature = "http") {
             table.field("http_port", Option::<u16>::describe(builder));
-            table.field("cors_origins", Vec::<String>::describe(builder).optional(true));
+            table.field(
+                "cors_origins",
+                Vec::<String>::describe(builder).optional(true),
+            );
         }
         if cfg!(feature = "nats") {
             // The address may have a password in it.
-            table.field("nats", Option::<String>::describe(builder)).ty.secret = true;
+            table
+                .field("nats", Option::<String>::describe(builder))
+                .ty
+                .secret = true;
             for key in ["nats_credentials", "nats_ca"] {
                 table.field(key, Option::<ConfigPath>::describe(builder));
             }
@@ -94,8 +105,12 @@ struct Ours<T>(T);
 
 #[cfg(feature = "http")]
 pub fn http_port_arg() -> Arg {
-    flag("http-port", "PORT", "Serves REST too, on this port; 0 picks a free one")
-        .value_parser(|text: &str| text.parse::<u16>().map(Ours))
+    flag(
+        "http-port",
+        "PORT",
+        "Serves REST too, on this port; 0 picks a free one",
+    )
+    .value_parser(|text: &str| text.parse::<u16>().map(Ours))
 }
 
 fn file_arg(name: &'static str, help: &'static str) -> Arg {
@@ -104,10 +119,21 @@ fn file_arg(name: &'static str, help: &'static str) -> Arg {
 
 /// Those of `serve` that give way to any other flag.
 pub fn last_args() -> Vec<Arg> {
-    let mut args = vec![file_arg("tls-client-ca", "Has each client show a certificate that one of these has signed")];
+    let mut args = vec![file_arg(
+        "tls-client-ca",
+        "Has each client show a certificate that one of these has signed",
+    )];
     if cfg!(feature = "http") {
-        let origin = flag("cors-origin", "ORIGIN", "Lets the web pages of this origin call REST; may be repeated");
-        args.push(origin.action(ArgAction::Append).value_parser(|text: &str| text.parse::<String>().map(Ours)));
+        let origin = flag(
+            "cors-origin",
+            "ORIGIN",
+            "Lets the web pages of this origin call REST; may be repeated",
+        );
+        args.push(
+            origin
+                .action(ArgAction::Append)
+                .value_parser(|text: &str| text.parse::<String>().map(Ours)),
+        );
     }
     args.extend(nats_args());
     args
@@ -119,15 +145,25 @@ pub fn nats_args() -> Vec<Arg> {
         return Vec::new();
     }
     vec![
-        file_arg("nats-credentials", "Signs in to NATS with this .creds file or nkey seed"),
-        file_arg("nats-ca", "Uses TLS with NATS, and trusts the certificates in this PEM file"),
+        file_arg(
+            "nats-credentials",
+            "Signs in to NATS with this .creds file or nkey seed",
+        ),
+        file_arg(
+            "nats-ca",
+            "Uses TLS with NATS, and trusts the certificates in this PEM file",
+        ),
     ]
 }
 
 /// The value of a flag that was typed.
 fn given<T: Clone + Send + Sync + 'static>(matches: &ArgMatches, name: &str) -> Option<T> {
     let value = matches.try_get_one::<T>(name).ok()??;
-    if matches.value_source(name) == Some(ValueSource::CommandLine) { Some(value.clone()) } else { None }
+    if matches.value_source(name) == Some(ValueSource::CommandLine) {
+        Some(value.clone())
+    } else {
+        None
+    }
 }
 
 fn ours<T: Clone + Send + Sync + 'static>(matches: &ArgMatches, name: &str) -> Option<T> {
@@ -140,7 +176,11 @@ fn path(key: Option<&ConfigPath>) -> Option<PathBuf> {
 
 fn duration(key: &str, value: Option<Duration>) -> Result<Option<std::time::Duration>, BoxError> {
     let Some(value) = value else { return Ok(None) };
-    Ok(Some(value.try_into().map_err(|why| format!("serve.{key}: {why}"))?))
+    Ok(Some(
+        value
+            .try_into()
+            .map_err(|why| format!("serve.{key}: {why}"))?,
+    ))
 }
 
 impl Settings {
@@ -148,17 +188,27 @@ impl Settings {
     pub fn new(table: Table, matches: &ArgMatches) -> Result<Self, BoxError> {
         let host = given(matches, "host").or(table.host.clone());
         let port = given(matches, "port").or(table.port);
-        let drain_timeout = given(matches, "drain-timeout").or(duration("drain_timeout", table.drain_timeout)?);
+        let drain_timeout =
+            given(matches, "drain-timeout").or(duration("drain_timeout", table.drain_timeout)?);
         let cors_origins = match matches.try_get_many::<Ours<String>>("cors-origin") {
             Ok(Some(origins)) => origins.map(|Ours(origin)| origin.clone()).collect(),
             _ => table.cors_origins.clone(),
         };
         Ok(Self {
             has_address: host.is_some() || port.is_some(),
-            host: host.or(matches.get_one("host").cloned()).unwrap_or_default(),
-            port: port.or(matches.get_one("port").copied()).unwrap_or_default(),
-            drain_timeout: drain_timeout.or(matches.get_one("drain-timeout").copied()).unwrap_or_default(),
-            rest: RestSettings { port: ours(matches, "http-port").or(table.http_port), cors_origins },
+            host: host
+                .or(matches.get_one("host").cloned())
+                .unwrap_or_default(),
+            port: port
+                .or(matches.get_one("port").copied())
+                .unwrap_or_default(),
+            drain_timeout: drain_timeout
+                .or(matches.get_one("drain-timeout").copied())
+                .unwrap_or_default(),
+            rest: RestSettings {
+                port: ours(matches, "http-port").or(table.http_port),
+                cors_origins,
+            },
             nats: NatsSettings::new(&table, matches),
             listener: listener_settings(&table, matches)?,
         })
@@ -171,10 +221,15 @@ fn listener_settings(table: &Table, matches: &ArgMatches) -> Result<listener::Se
     let key = given(matches, "tls-key").or(path(table.tls_key.as_ref()));
     match (chain, key) {
         (Some(chain), Some(key)) => {
-            settings.identity = Some(listener::Identity { chain: read_pem(&chain)?, key: read_pem(&key)? });
+            settings.identity = Some(listener::Identity {
+                chain: read_pem(&chain)?,
+                key: read_pem(&key)?,
+            });
         }
         (None, None) => {}
-        _ => return Err("serve.tls_cert and serve.tls_key go together, and only one is set".into()),
+        _ => {
+            return Err("serve.tls_cert and serve.tls_key go together, and only one is set".into());
+        }
     }
     let client_ca = ours(matches, "tls-client-ca").or(path(table.tls_client_ca.as_ref()));
     settings.client_roots = client_ca.as_deref().map(read_pem).transpose()?;
@@ -190,8 +245,11 @@ impl NatsSettings {
     /// `None` if nothing names a NATS server.
     pub fn new(table: &Table, matches: &ArgMatches) -> Option<Self> {
         Some(Self {
-            address: given(matches, "nats").or(table.nats.clone()).filter(|_| cfg!(feature = "nats"))?,
-            credentials: ours(matches, "nats-credentials").or(path(table.nats_credentials.as_ref())),
+            address: given(matches, "nats")
+                .or(table.nats.clone())
+                .filter(|_| cfg!(feature = "nats"))?,
+            credentials: ours(matches, "nats-credentials")
+                .or(path(table.nats_credentials.as_ref())),
             ca: ours(matches, "nats-ca").or(path(table.nats_ca.as_ref())),
         })
     }
@@ -200,7 +258,12 @@ impl NatsSettings {
     pub async fn connect(&self) -> Result<async_nats::Client, BoxError> {
         let mut options = async_nats::ConnectOptions::new();
         if let Some(file) = &self.credentials {
-            let unusable = || format!("{}: this is no .creds file and no nkey seed", file.display());
+            let unusable = || {
+                format!(
+                    "{}: this is no .creds file and no nkey seed",
+                    file.display()
+                )
+            };
             let text = String::from_utf8(read_pem(file)?).map_err(|_| unusable())?;
             options = match text.trim() {
                 seed if seed.starts_with("SU") => options.nkey(seed.to_owned()),
@@ -211,7 +274,9 @@ impl NatsSettings {
         if let Some(file) = &self.ca {
             // This names the file if it is missing, which async-nats would not.
             read_pem(file)?;
-            options = options.add_root_certificates(file.clone()).require_tls(true);
+            options = options
+                .add_root_certificates(file.clone())
+                .require_tls(true);
         }
         Ok(crate::rpc::nats::connect_with(&self.address, options).await?)
     }

@@ -25,7 +25,9 @@ pub fn metadata_to_tonic(metadata: &Metadata) -> Result<MetadataMap> {
                 .zip(value.try_into().ok())
                 .map(|(key, value)| map.append(key, value)),
         };
-        appended.ok_or_else(|| Metadata::unsendable(key, "gRPC takes only ASCII, unless the key ends in -bin"))?;
+        appended.ok_or_else(|| {
+            Metadata::unsendable(key, "gRPC takes only ASCII, unless the key ends in -bin")
+        })?;
     }
     Ok(map)
 }
@@ -46,13 +48,20 @@ pub fn metadata_from_tonic(map: &MetadataMap) -> Metadata {
         match entry {
             KeyAndValueRef::Ascii(key, value) if !Metadata::is_reserved(key.as_str()) => {
                 match str::from_utf8(value.as_bytes()) {
-                    Ok(text) if !text.contains(char::is_control) => metadata.append(key.as_str(), text),
-                    _ => metadata.append(key.as_str(), percent_encode(value.as_bytes(), CONTROLS).to_string()),
+                    Ok(text) if !text.contains(char::is_control) => {
+                        metadata.append(key.as_str(), text)
+                    }
+                    _ => metadata.append(
+                        key.as_str(),
+                        percent_encode(value.as_bytes(), CONTROLS).to_string(),
+                    ),
                 }
             }
             KeyAndValueRef::Binary(key, value) if !Metadata::is_reserved(key.as_str()) => {
                 // A proxy may have joined the values of one key with commas.
-                let values = str::from_utf8(value.as_encoded_bytes()).into_iter().flat_map(|text| text.split(','));
+                let values = str::from_utf8(value.as_encoded_bytes())
+                    .into_iter()
+                    .flat_map(|text| text.split(','));
                 values
                     .filter_map(|text| text.trim().parse::<Bytes>().ok())
                     .for_each(|bytes| metadata.append(key.as_str(), bytes));
@@ -68,14 +77,24 @@ pub fn status_to_tonic(status: Status) -> tonic::Status {
         Ok(trailers) => trailers,
         Err(unsendable) => return status_to_tonic(unsendable),
     };
-    if let Some(name) = status.code_name().parse().ok().filter(|_| status.code_name() != status.code().as_str()) {
+    if let Some(name) = status
+        .code_name()
+        .parse()
+        .ok()
+        .filter(|_| status.code_name() != status.code().as_str())
+    {
         trailers.insert(CUSTOM_CODE, name);
     }
     if !status.data().is_empty() {
         trailers.insert_bin(DATA, BinaryMetadataValue::from_bytes(status.data()));
     }
     trailers.remove_bin(Metadata::STATUS_DETAILS);
-    let details = status.metadata().get_all(Metadata::STATUS_DETAILS).next().unwrap_or_default().to_vec();
+    let details = status
+        .metadata()
+        .get_all(Metadata::STATUS_DETAILS)
+        .next()
+        .unwrap_or_default()
+        .to_vec();
     tonic::Status::with_details_and_metadata(
         (status.code() as i32).into(),
         status.short_message(),
@@ -85,19 +104,34 @@ pub fn status_to_tonic(status: Status) -> tonic::Status {
 }
 
 pub fn status_from_tonic(status: tonic::Status) -> Status {
-    let code = Code::ALL.iter().copied().find(|&code| code as i32 == status.code() as i32).unwrap_or(Code::Unknown);
-    let ours = match status.metadata().get(CUSTOM_CODE).and_then(|name| name.to_str().ok()) {
+    let code = Code::ALL
+        .iter()
+        .copied()
+        .find(|&code| code as i32 == status.code() as i32)
+        .unwrap_or(Code::Unknown);
+    let ours = match status
+        .metadata()
+        .get(CUSTOM_CODE)
+        .and_then(|name| name.to_str().ok())
+    {
         Some(name) => Status::named(name, status.message()),
         // gRPC's specification gives a message that is too large another code than tonic does.
-        None if code == Code::OutOfRange && status.message().contains("message length too large") => {
+        None if code == Code::OutOfRange
+            && status.message().contains("message length too large") =>
+        {
             Status::new(Code::ResourceExhausted, status.message())
         }
         // Only a status that tonic has made up has a source.
         None if let Some(causes) = std::error::Error::source(&status).map(with_causes)
             && (code == Code::Unknown
-                || ["connection", "broken pipe"].iter().any(|word| causes.to_lowercase().contains(word))) =>
+                || ["connection", "broken pipe"]
+                    .iter()
+                    .any(|word| causes.to_lowercase().contains(word))) =>
         {
-            Status::new(Code::Unavailable, format_args!("the connection was lost: {causes}"))
+            Status::new(
+                Code::Unavailable,
+                format_args!("the connection was lost: {causes}"),
+            )
         }
         None => Status::new(code, status.message()),
     };
@@ -105,7 +139,10 @@ pub fn status_from_tonic(status: tonic::Status) -> Status {
     if !status.details().is_empty() {
         metadata.insert(Metadata::STATUS_DETAILS, status.details());
     }
-    let data = status.metadata().get_bin(DATA).and_then(|data| data.to_bytes().ok());
+    let data = status
+        .metadata()
+        .get_bin(DATA)
+        .and_then(|data| data.to_bytes().ok());
     ours.carrying(metadata).with_data(data.unwrap_or_default())
 }
 
@@ -127,8 +164,9 @@ pub fn timeout(headers: &http::HeaderMap) -> Option<Duration> {
 
 /// An error with its causes, since a transport's outermost says only "transport error".
 pub fn with_causes(error: &(dyn std::error::Error + 'static)) -> String {
-    let mut causes: Vec<_> =
-        std::iter::successors(Some(error), |error| error.source()).map(ToString::to_string).collect();
+    let mut causes: Vec<_> = std::iter::successors(Some(error), |error| error.source())
+        .map(ToString::to_string)
+        .collect();
     causes.dedup();
     causes.join(": ")
 }

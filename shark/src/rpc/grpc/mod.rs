@@ -50,6 +50,8 @@ where
 {
     use tower::ServiceExt;
     HttpService::new(
-        service.map_response(|response| response.map(tonic::body::Body::new)).map_err(Into::<tower::BoxError>::into),
+        service
+            .map_response(|response| response.map(tonic::body::Body::new))
+            .map_err(Into::<tower::BoxError>::into),
     )
 }

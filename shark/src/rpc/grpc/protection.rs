@@ -8,7 +8,9 @@ use std::time::Duration;
 use futures_util::{StreamExt, stream};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, DuplexStream};
 use tokio_rustls::TlsConnector;
-use tokio_rustls::rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
+use tokio_rustls::rustls::client::danger::{
+    HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier,
+};
 use tokio_rustls::rustls::crypto::{self, CryptoProvider};
 use tokio_rustls::rustls::pki_types::{CertificateDer, ServerName, UnixTime};
 use tokio_rustls::rustls::{ClientConfig, DigitallySignedStruct, Error, SignatureScheme};
@@ -55,8 +57,9 @@ pub fn crypto_provider() -> Arc<CryptoProvider> {
 async fn admits(server: &Server, client: impl AsyncFnOnce(DuplexStream) -> io::Result<()>) -> bool {
     let (ours, theirs) = tokio::io::duplex(1 << 16);
     let incoming = stream::iter([Ok::<_, Infallible>(theirs)]).chain(stream::pending());
-    let no_methods =
-        service_fn(|_: http::Request<Body>| async { Ok::<_, Infallible>(http::Response::new(Body::empty())) });
+    let no_methods = service_fn(|_: http::Request<Body>| async {
+        Ok::<_, Infallible>(http::Response::new(Body::empty()))
+    });
     tokio::select! {
         outcome = client(ours) => outcome.is_ok(),
         _ = server.clone().serve_with_incoming(no_methods, incoming) => false,
@@ -85,7 +88,9 @@ async fn start_tls(socket: DuplexStream) -> io::Result<impl AsyncRead + AsyncWri
         .with_no_client_auth();
     config.alpn_protocols = vec![b"h2".to_vec()];
     let name = ServerName::from(std::net::Ipv4Addr::LOCALHOST);
-    TlsConnector::from(Arc::new(config)).connect(name, socket).await
+    TlsConnector::from(Arc::new(config))
+        .connect(name, socket)
+        .await
 }
 
 /// Trusts any certificate, since the server is this very process.
@@ -123,6 +128,8 @@ impl ServerCertVerifier for OwnServer {
     }
 
     fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
-        crypto_provider().signature_verification_algorithms.supported_schemes()
+        crypto_provider()
+            .signature_verification_algorithms
+            .supported_schemes()
     }
 }

@@ -22,7 +22,11 @@ impl Protocol for Grpc {
     async fn speak(&self, connection: Connection, close: Stop) {
         let service = counted(self.stack.clone(), connection.activity());
         let incoming = stream::iter([Ok::<_, Infallible>(connection)]).chain(stream::pending());
-        let _ = self.transport.clone().serve_with_incoming_shutdown(service, incoming, close.map(drop)).await;
+        let _ = self
+            .transport
+            .clone()
+            .serve_with_incoming_shutdown(service, incoming, close.map(drop))
+            .await;
     }
 }
 
@@ -30,7 +34,11 @@ fn counted(stack: HttpService, activity: Activity) -> HttpService {
     erase(service_fn(move |request: http::Request<Body>| {
         // A tool may keep a reflection stream open for as long as it runs.
         let is_reflection = request.uri().path().starts_with("/grpc.reflection.");
-        let call = activity.begin_call(if is_reflection { Drain::Cuts } else { Drain::Waits });
+        let call = activity.begin_call(if is_reflection {
+            Drain::Cuts
+        } else {
+            Drain::Waits
+        });
         let answer = logged(stack.clone(), request);
         async move { Ok::<_, Infallible>(answer.await.map(|body| call.until_sent(body))) }
     }))

@@ -21,25 +21,50 @@ pub fn name_of<S: NamedService>(_: &S) -> &'static str {
 }
 
 /// Both versions, by name. They list only the services that are served, whatever others their files have.
-pub fn services(services: &[Service], health: &'static str) -> Result<[(&'static str, HttpService); 2], Error> {
+pub fn services(
+    services: &[Service],
+    health: &'static str,
+) -> Result<[(&'static str, HttpService); 2], Error> {
     let schemas = || {
-        let own = services.iter().map(|service| (service.descriptor().name(), service.descriptor().files));
+        let own = services
+            .iter()
+            .map(|service| (service.descriptor().name(), service.descriptor().files));
         let all = own.chain([(health, tonic_health::pb::FILE_DESCRIPTOR_SET)]);
         all.fold(Builder::configure(), |builder, (name, files)| {
-            builder.with_service_name(name).register_encoded_file_descriptor_set(files)
+            builder
+                .with_service_name(name)
+                .register_encoded_file_descriptor_set(files)
         })
     };
     let (v1, v1alpha) = (schemas().build_v1()?, schemas().build_v1alpha()?);
-    Ok([(name_of(&v1), one_by_one(erase(v1))), (name_of(&v1alpha), one_by_one(erase(v1alpha)))])
+    Ok([
+        (name_of(&v1), one_by_one(erase(v1))),
+        (name_of(&v1alpha), one_by_one(erase(v1alpha))),
+    ])
 }
 
 /// Asks `inner` each question in a call of its own.
 fn one_by_one(inner: HttpService) -> HttpService {
-    erase(service_fn(move |request: http::Request<tonic::body::Body>| {
-        let path = request.uri().path_and_query().cloned().unwrap_or(PathAndQuery::from_static("/"));
-        let asker = Asker { inner: inner.clone(), path };
-        async move { Ok::<_, Infallible>(tonic::server::Grpc::new(WireCodec).streaming(asker, request).await) }
-    }))
+    erase(service_fn(
+        move |request: http::Request<tonic::body::Body>| {
+            let path = request
+                .uri()
+                .path_and_query()
+                .cloned()
+                .unwrap_or(PathAndQuery::from_static("/"));
+            let asker = Asker {
+                inner: inner.clone(),
+                path,
+            };
+            async move {
+                Ok::<_, Infallible>(
+                    tonic::server::Grpc::new(WireCodec)
+                        .streaming(asker, request)
+                        .await,
+                )
+            }
+        },
+    ))
 }
 
 #[derive(Clone)]
@@ -56,19 +81,27 @@ impl StreamingService<Bytes> for Asker {
     fn call(&mut self, questions: tonic::Request<tonic::Streaming<Bytes>>) -> Self::Future {
         let asker = self.clone();
         future::ok(tonic::Response::new(
-            questions.into_inner().and_then(move |question| ask(asker.clone(), question)).boxed(),
+            questions
+                .into_inner()
+                .and_then(move |question| ask(asker.clone(), question))
+                .boxed(),
         ))
     }
 }
 
 async fn ask(Asker { inner, path }: Asker, question: Bytes) -> Result<Bytes, tonic::Status> {
     let mut grpc = tonic::client::Grpc::new(Erased(inner)).max_decoding_message_size(usize::MAX);
-    grpc.ready().await.map_err(|_| tonic::Status::internal("reflection is not ready"))?;
+    grpc.ready()
+        .await
+        .map_err(|_| tonic::Status::internal("reflection is not ready"))?;
     let request = tonic::Request::new(stream::iter([question.clone()]));
     Ok(grpc
         .client_streaming(request, path, WireCodec)
         .await
-        .map_or_else(|miss| error_response(&question, &miss), tonic::Response::into_inner))
+        .map_or_else(
+            |miss| error_response(&question, &miss),
+            tonic::Response::into_inner,
+        ))
 }
 
 /// A `ServerReflectionResponse` with its `original_request` and its `error_response`.
@@ -77,7 +110,12 @@ fn error_response(question: &[u8], miss: &tonic::Status) -> Bytes {
     Wire::<Plain>::put(&(miss.code() as i32), 1, false, &mut error);
     Wire::<Plain>::put(&miss.message().to_owned(), 2, false, &mut error);
     for (number, message) in [(2, question), (7, &error)] {
-        Wire::<Plain>::put(&crate::model::types::Bytes::from(message), number, false, &mut response);
+        Wire::<Plain>::put(
+            &crate::model::types::Bytes::from(message),
+            number,
+            false,
+            &mut response,
+        );
     }
     response.into()
 }

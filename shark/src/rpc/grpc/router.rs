@@ -38,15 +38,25 @@ impl Router {
                 methods.insert(method.path.as_str(), (service.clone(), index));
             }
         }
-        Self { methods, others: HashMap::new(), max_message_size, patience }
+        Self {
+            methods,
+            others: HashMap::new(),
+            max_message_size,
+            patience,
+        }
     }
 
     pub fn into_service(self) -> HttpService {
         let router = Arc::new(self);
-        erase(service_fn(move |request| Arc::clone(&router).route(request)))
+        erase(service_fn(move |request| {
+            Arc::clone(&router).route(request)
+        }))
     }
 
-    async fn route(self: Arc<Self>, request: http::Request<HttpBody>) -> Result<http::Response<HttpBody>, BoxError> {
+    async fn route(
+        self: Arc<Self>,
+        request: http::Request<HttpBody>,
+    ) -> Result<http::Response<HttpBody>, BoxError> {
         if !is_grpc(request.headers()) {
             // Any other status would look like success to a plain HTTP client.
             return Ok(http::Response::builder()
@@ -57,12 +67,25 @@ impl Router {
         if let Some((service, index)) = self.methods.get(path) {
             return Ok(self.serve(service.clone(), *index, request).await);
         }
-        match path.split('/').nth(1).and_then(|name| self.others.get(name)) {
+        match path
+            .split('/')
+            .nth(1)
+            .and_then(|name| self.others.get(name))
+        {
             Some(service) => {
-                let paced = |body| HttpBody::new(Paced::new(body, Pace::between_messages(), self.patience.clone()));
+                let paced = |body| {
+                    HttpBody::new(Paced::new(
+                        body,
+                        Pace::between_messages(),
+                        self.patience.clone(),
+                    ))
+                };
                 service.clone().oneshot(request.map(paced)).await
             }
-            None => Ok(tonic::Status::unimplemented(format!("the server has no method {path}")).into_http()),
+            None => Ok(
+                tonic::Status::unimplemented(format!("the server has no method {path}"))
+                    .into_http(),
+            ),
         }
     }
 
@@ -76,10 +99,15 @@ impl Router {
         let deadline = timeout(request.headers())
             .and_then(|timeout| Instant::now().checked_add(timeout.saturating_sub(HEAD_START)));
         let is_stream = service.descriptor().methods()[index].is_client_streaming();
-        let pace = if is_stream { Pace::between_messages() } else { Pace::Nowhere };
+        let pace = if is_stream {
+            Pace::between_messages()
+        } else {
+            Pace::Nowhere
+        };
         let request = request.map(|body| Paced::new(Upload(body), pace, self.patience.clone()));
-        let handler =
-            service_fn(move |request| call(service.clone(), index, request, deadline).map_err(status_to_tonic));
+        let handler = service_fn(move |request| {
+            call(service.clone(), index, request, deadline).map_err(status_to_tonic)
+        });
         let mut grpc = Grpc::new(WireCodec)
             .max_decoding_message_size(self.max_message_size)
             .accept_compressed(CompressionEncoding::Gzip);
@@ -88,9 +116,13 @@ impl Router {
 }
 
 fn is_grpc(headers: &http::HeaderMap) -> bool {
-    let given = headers.get(http::header::CONTENT_TYPE).and_then(|value| value.to_str().ok()?.split(';').next());
+    let given = headers
+        .get(http::header::CONTENT_TYPE)
+        .and_then(|value| value.to_str().ok()?.split(';').next());
     given.is_some_and(|given| {
-        ["application/grpc", "application/grpc+proto"].iter().any(|ours| given.trim().eq_ignore_ascii_case(ours))
+        ["application/grpc", "application/grpc+proto"]
+            .iter()
+            .any(|ours| given.trim().eq_ignore_ascii_case(ours))
     })
 }
 
@@ -102,10 +134,18 @@ async fn call(
 ) -> Result<tonic::Response<impl Stream<Item = Result<Bytes, tonic::Status>>>> {
     let (metadata, extensions, messages) = request.into_parts();
     let messages = Streaming::new(messages.map_err(upload::status));
-    let body = Body::gather(messages, service.descriptor().methods()[index].is_client_streaming()).await?;
+    let body = Body::gather(
+        messages,
+        service.descriptor().methods()[index].is_client_streaming(),
+    )
+    .await?;
     let mut request = Request::new(body).with_deadline(deadline);
     (request.metadata, request.extensions) = (metadata_from_tonic(&metadata), extensions);
     let (body, envelope) = service.call(index, request).await?.replace(());
     let messages = body.into_stream().map_err(status_to_tonic);
-    Ok(tonic::Response::from_parts(answer_to_tonic(envelope.metadata())?, messages, http::Extensions::new()))
+    Ok(tonic::Response::from_parts(
+        answer_to_tonic(envelope.metadata())?,
+        messages,
+        http::Extensions::new(),
+    ))
 }

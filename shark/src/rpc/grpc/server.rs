@@ -54,7 +54,10 @@ pub struct Server {
 
 fn cannot_start(error: impl Into<BoxError>) -> Status {
     let causes = with_causes(&*error.into());
-    Status::new(Code::FailedPrecondition, format_args!("cannot start the gRPC server: {causes}"))
+    Status::new(
+        Code::FailedPrecondition,
+        format_args!("cannot start the gRPC server: {causes}"),
+    )
 }
 
 impl Server {
@@ -83,7 +86,12 @@ impl Server {
     /// A health or reflection service takes the place of the built-in one.
     pub fn tonic_service<S>(mut self, service: S) -> Self
     where
-        S: tower::Service<http::Request<Body>, Response = http::Response<Body>, Error = Infallible, Future: Send>,
+        S: tower::Service<
+                http::Request<Body>,
+                Response = http::Response<Body>,
+                Error = Infallible,
+                Future: Send,
+            >,
         S: NamedService + Clone + Send + Sync + 'static,
     {
         self.tonic_services.push((S::NAME, erase(service)));
@@ -94,17 +102,25 @@ impl Server {
     pub fn layer<L, B>(mut self, layer: L) -> Self
     where
         L: Layer<HttpService, Service: Clone + Send + Sync + 'static> + Send + 'static,
-        L::Service:
-            tower::Service<http::Request<Body>, Response = http::Response<B>, Future: Send, Error: Into<BoxError>>,
+        L::Service: tower::Service<
+                http::Request<Body>,
+                Response = http::Response<B>,
+                Future: Send,
+                Error: Into<BoxError>,
+            >,
         B: http_body::Body<Data = Bytes, Error: Into<BoxError>> + Send + 'static,
     {
-        self.layers.push(Box::new(move |inner| erase(layer.layer(inner))));
+        self.layers
+            .push(Box::new(move |inner| erase(layer.layer(inner))));
         self
     }
 
     /// Serves TLS, with a certificate chain and its private key in PEM.
     pub fn tls_pem(mut self, chain: impl Into<Vec<u8>>, key: impl Into<Vec<u8>>) -> Self {
-        self.settings.identity = Some(Identity { chain: chain.into(), key: key.into() });
+        self.settings.identity = Some(Identity {
+            chain: chain.into(),
+            key: key.into(),
+        });
         self
     }
 
@@ -116,7 +132,10 @@ impl Server {
 
     /// Serves TLS with tonic's settings, in place of [`tls_pem`](Self::tls_pem). REST cannot share these.
     pub fn tls(self, config: ServerTlsConfig) -> Self {
-        Self { tls: Some(config), ..self }
+        Self {
+            tls: Some(config),
+            ..self
+        }
     }
 
     /// Sets how long a new connection has for its handshake and its first request's head. It is 30 seconds unless set.
@@ -141,17 +160,26 @@ impl Server {
 
     /// Sets the size above which a request's message is refused. It is 4 MiB unless set.
     pub fn max_message_size(self, bytes: usize) -> Self {
-        Self { max_message_size: bytes, ..self }
+        Self {
+            max_message_size: bytes,
+            ..self
+        }
     }
 
     /// Whether to serve the schemas to anyone who asks. It is on unless set.
     pub fn reflection(self, enabled: bool) -> Self {
-        Self { reflection: enabled, ..self }
+        Self {
+            reflection: enabled,
+            ..self
+        }
     }
 
     /// Uses tonic's own builder for the rest, such as keep-alive and window sizes. None of it applies to REST.
     pub fn transport(self, transport: tonic::transport::Server) -> Self {
-        Self { transport: Some(transport), ..self }
+        Self {
+            transport: Some(transport),
+            ..self
+        }
     }
 
     /// Listens on `address`, and serves in the background. With port 0 the system picks one.
@@ -160,7 +188,13 @@ impl Server {
         let stack = self.stack(draining.shared())?;
         let transport = self.secured_transport().await?;
         let socket = TcpListener::bind(address).await.map_err(cannot_start)?;
-        listener::spawn(socket, self.settings.timeouts, Grpc { transport, stack }, begin_drain).map_err(cannot_start)
+        listener::spawn(
+            socket,
+            self.settings.timeouts,
+            Grpc { transport, stack },
+            begin_drain,
+        )
+        .map_err(cannot_start)
     }
 
     /// Adds the services, inside this server's layers, to the routes of a tonic server of your own.
@@ -195,11 +229,19 @@ impl Server {
     }
 
     /// tonic's builder with the TLS that this server has been given. It replaces any that the builder has.
-    pub(crate) fn secured_transport(&self) -> impl Future<Output = Result<tonic::transport::Server>> + use<> {
+    pub(crate) fn secured_transport(
+        &self,
+    ) -> impl Future<Output = Result<tonic::transport::Server>> + use<> {
         let (own, tls) = (self.transport.clone(), self.tls_config());
         async move {
-            let Some(tls) = tls? else { return Ok(own.unwrap_or_default()) };
-            let secured = own.clone().unwrap_or_default().tls_config(tls).map_err(cannot_start)?;
+            let Some(tls) = tls? else {
+                return Ok(own.unwrap_or_default());
+            };
+            let secured = own
+                .clone()
+                .unwrap_or_default()
+                .tls_config(tls)
+                .map_err(cannot_start)?;
             if let Some(own) = &own
                 && Protection::of(own).await > Protection::of(&secured).await
             {
@@ -212,19 +254,29 @@ impl Server {
     }
 
     fn tls_config(&self) -> Result<Option<ServerTlsConfig>> {
-        let Settings { identity, client_roots, .. } = &self.settings;
+        let Settings {
+            identity,
+            client_roots,
+            ..
+        } = &self.settings;
         let config = match (&self.tls, identity) {
             (Some(config), _) => config.clone(),
             (None, Some(Identity { chain, key })) => {
                 ServerTlsConfig::new().identity(tonic::transport::Identity::from_pem(chain, key))
             }
             (None, None) if client_roots.is_some() => {
-                return Err(cannot_start("a client CA needs the server's own certificate, from tls_pem or --tls-cert"));
+                return Err(cannot_start(
+                    "a client CA needs the server's own certificate, from tls_pem or --tls-cert",
+                ));
             }
             (None, None) => return Ok(None),
         };
         match client_roots {
-            Some(roots) => Ok(Some(config.client_ca_root(Certificate::from_pem(roots)).client_auth_optional(false))),
+            Some(roots) => Ok(Some(
+                config
+                    .client_ca_root(Certificate::from_pem(roots))
+                    .client_auth_optional(false),
+            )),
             None => Ok(Some(config)),
         }
     }
@@ -239,8 +291,12 @@ impl Server {
     }
 
     fn service_names(&self) -> Vec<&'static str> {
-        let own = self.services.iter().map(|service| service.descriptor().name());
-        own.chain(self.tonic_services.iter().map(|(name, _)| *name)).collect()
+        let own = self
+            .services
+            .iter()
+            .map(|service| service.descriptor().name());
+        own.chain(self.tonic_services.iter().map(|(name, _)| *name))
+            .collect()
     }
 
     fn router(&self, draining: Stop) -> Result<Router> {
@@ -250,11 +306,19 @@ impl Server {
                 return Err(cannot_start(format!("{name} was added twice")));
             }
         }
-        let patience = Patience { limit: self.settings.timeouts.body, draining: draining.clone() };
+        let patience = Patience {
+            limit: self.settings.timeouts.body,
+            draining: draining.clone(),
+        };
         let mut router = Router::new(&self.services, self.max_message_size, patience);
-        let health = HealthServer::new(Health { services: names, stop: draining });
+        let health = HealthServer::new(Health {
+            services: names,
+            stop: draining,
+        });
         if self.reflection {
-            router.others.extend(reflection::services(&self.services, name_of(&health)).map_err(cannot_start)?);
+            router.others.extend(
+                reflection::services(&self.services, name_of(&health)).map_err(cannot_start)?,
+            );
         }
         router.others.insert(name_of(&health), erase(health));
         router.others.extend(self.tonic_services.iter().cloned());
@@ -270,6 +334,8 @@ impl Default for Server {
 
 impl fmt::Debug for Server {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Server").field("services", &self.services).finish_non_exhaustive()
+        f.debug_struct("Server")
+            .field("services", &self.services)
+            .finish_non_exhaustive()
     }
 }

@@ -32,5 +32,9 @@ impl Body for Upload {
 
 /// What the handler is told of an error in reading its request.
 pub fn status(status: tonic::Status) -> Status {
-    if status.message() == CUT_OFF { Status::new(Code::Cancelled, CUT_OFF) } else { status_from_tonic(status) }
+    if status.message() == CUT_OFF {
+        Status::new(Code::Cancelled, CUT_OFF)
+    } else {
+        status_from_tonic(status)
+    }
 }

@@ -78,7 +78,10 @@ impl Activity {
         let mut state = self.state();
         state.open_calls += 1;
         state.awaited_calls += usize::from(drain == Drain::Waits);
-        OpenCall { activity: self.clone(), drain }
+        OpenCall {
+            activity: self.clone(),
+            drain,
+        }
     }
 
     /// For a stream whose end cannot be seen from here. The connection is then never taken for idle.
@@ -131,7 +134,9 @@ impl State {
     /// The least time that must still pass.
     fn time_until_idle(&self) -> Duration {
         let Timeouts { head, idle, .. } = self.timeouts;
-        let Some(idle_for) = self.idle_for() else { return idle.max(STEP) };
+        let Some(idle_for) = self.idle_for() else {
+            return idle.max(STEP);
+        };
         match self.last_call_ended {
             Some(_) => idle.saturating_sub(idle_for),
             // A first call may come and go meanwhile, and then the other limit counts.
@@ -140,14 +145,19 @@ impl State {
     }
 
     fn is_busy(&self) -> bool {
-        let is_sending = self.blocked_since.is_some_and(|since| since.elapsed() < self.timeouts.body);
+        let is_sending = self
+            .blocked_since
+            .is_some_and(|since| since.elapsed() < self.timeouts.body);
         self.awaited_calls > 0 || is_sending
     }
 }
 
 impl OpenCall {
     pub fn until_sent<B>(self, body: B) -> Counted<B> {
-        Counted { inner: body, call: Arc::new(self) }
+        Counted {
+            inner: body,
+            call: Arc::new(self),
+        }
     }
 }
 
@@ -170,10 +180,18 @@ impl<B: Body<Data = Bytes> + Unpin> Body for Counted<B> {
     type Data = Bytes;
     type Error = B::Error;
 
-    fn poll_frame(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Result<Frame<Bytes>, B::Error>>> {
+    fn poll_frame(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+    ) -> Poll<Option<Result<Frame<Bytes>, B::Error>>> {
         let frame = Pin::new(&mut self.inner).poll_frame(context);
         // A slow reader keeps the data waiting after the body is gone.
-        let count = |data| Bytes::from_owner(Counted { inner: data, call: Arc::clone(&self.call) });
+        let count = |data| {
+            Bytes::from_owner(Counted {
+                inner: data,
+                call: Arc::clone(&self.call),
+            })
+        };
         frame.map_ok(|frame| frame.map_data(count))
     }
 

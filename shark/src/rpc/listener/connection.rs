@@ -35,7 +35,15 @@ impl Connection {
     pub fn new(socket: TcpStream, activity: Activity) -> (Self, Handle) {
         let _ = socket.set_nodelay(true);
         let (handle, cut) = oneshot::channel();
-        (Self { socket, activity, cut: Some(cut), is_blocked: false }, Handle(handle))
+        (
+            Self {
+                socket,
+                activity,
+                cut: Some(cut),
+                is_blocked: false,
+            },
+            Handle(handle),
+        )
     }
 
     pub fn activity(&self) -> Activity {
@@ -43,7 +51,11 @@ impl Connection {
     }
 
     fn socket_unless_cut(&mut self, context: &mut Context<'_>) -> io::Result<Pin<&mut TcpStream>> {
-        if self.cut.as_mut().is_none_or(|cut| cut.poll_unpin(context).is_ready()) {
+        if self
+            .cut
+            .as_mut()
+            .is_none_or(|cut| cut.poll_unpin(context).is_ready())
+        {
             self.cut = None;
             return Err(io::ErrorKind::ConnectionAborted.into());
         }
@@ -53,7 +65,11 @@ impl Connection {
     fn note_write<T>(&mut self, write: Poll<T>) -> Poll<T> {
         if write.is_pending() != self.is_blocked {
             self.is_blocked = write.is_pending();
-            self.activity.set_blocked_since(if self.is_blocked { Some(Instant::now()) } else { None });
+            self.activity.set_blocked_since(if self.is_blocked {
+                Some(Instant::now())
+            } else {
+                None
+            });
         }
         write
     }
@@ -78,7 +94,11 @@ impl AsyncRead for Connection {
 }
 
 impl AsyncWrite for Connection {
-    fn poll_write(mut self: Pin<&mut Self>, context: &mut Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>> {
+    fn poll_write(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+        bytes: &[u8],
+    ) -> Poll<io::Result<usize>> {
         let write = self.socket_unless_cut(context)?.poll_write(context, bytes);
         self.note_write(write)
     }
@@ -88,7 +108,9 @@ impl AsyncWrite for Connection {
         context: &mut Context<'_>,
         slices: &[io::IoSlice<'_>],
     ) -> Poll<io::Result<usize>> {
-        let write = self.socket_unless_cut(context)?.poll_write_vectored(context, slices);
+        let write = self
+            .socket_unless_cut(context)?
+            .poll_write_vectored(context, slices);
         self.note_write(write)
     }
 

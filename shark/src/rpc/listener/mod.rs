@@ -75,24 +75,27 @@ pub fn spawn(
     begin_drain: oneshot::Sender<()>,
 ) -> io::Result<Running> {
     let protocol = Arc::new(protocol);
-    Ok(Running::spawn(Some(listener.local_addr()?), |stop| async move {
-        // However this task ends, its connections end with it, and they drop their handlers.
-        let mut connections = JoinSet::new();
-        let mut has_warned = false;
-        loop {
-            tokio::select! {
-                _ = stop.clone() => break,
-                Some(_) = connections.join_next() => {}
-                socket = accept(&listener, &mut has_warned) => {
-                    connections.spawn(attend(socket, timeouts, Arc::clone(&protocol), stop.clone()));
+    Ok(Running::spawn(
+        Some(listener.local_addr()?),
+        |stop| async move {
+            // However this task ends, its connections end with it, and they drop their handlers.
+            let mut connections = JoinSet::new();
+            let mut has_warned = false;
+            loop {
+                tokio::select! {
+                    _ = stop.clone() => break,
+                    Some(_) = connections.join_next() => {}
+                    socket = accept(&listener, &mut has_warned) => {
+                        connections.spawn(attend(socket, timeouts, Arc::clone(&protocol), stop.clone()));
+                    }
                 }
             }
-        }
-        drop(listener);
-        drop(begin_drain);
-        while connections.join_next().await.is_some() {}
-        Ok(())
-    }))
+            drop(listener);
+            drop(begin_drain);
+            while connections.join_next().await.is_some() {}
+            Ok(())
+        },
+    ))
 }
 
 async fn accept(listener: &TcpListener, has_warned: &mut bool) -> TcpStream {
@@ -101,7 +104,10 @@ async fn accept(listener: &TcpListener, has_warned: &mut bool) -> TcpStream {
             Ok((socket, _)) => return socket,
             Err(error) => error,
         };
-        if matches!(error.kind(), io::ErrorKind::ConnectionAborted | io::ErrorKind::ConnectionReset) {
+        if matches!(
+            error.kind(),
+            io::ErrorKind::ConnectionAborted | io::ErrorKind::ConnectionReset
+        ) {
             continue;
         }
         if !*has_warned {

@@ -70,7 +70,9 @@ impl Framing {
         loop {
             let of_message = self.bytes_left.min(data.len());
             self.bytes_left -= of_message;
-            let Some((&byte, rest)) = data[of_message..].split_first() else { return };
+            let Some((&byte, rest)) = data[of_message..].split_first() else {
+                return;
+            };
             data = rest;
             self.prefix.push(byte);
             if let Ok([_, length @ ..]) = <[u8; PREFIX_LENGTH]>::try_from(self.prefix.as_slice()) {
@@ -91,7 +93,12 @@ pub struct Paced<B> {
 
 impl<B> Paced<B> {
     pub fn new(body: B, pace: Pace, patience: Patience) -> Self {
-        Self { body, pace, patience, alarm: None }
+        Self {
+            body,
+            pace,
+            patience,
+            alarm: None,
+        }
     }
 }
 
@@ -99,8 +106,16 @@ impl<B: Body<Data = Bytes, Error: Into<BoxError>> + Unpin> Body for Paced<B> {
     type Data = Bytes;
     type Error = BoxError;
 
-    fn poll_frame(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Result<Frame<Bytes>, BoxError>>> {
-        let Self { body, pace, patience, alarm } = &mut *self;
+    fn poll_frame(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+    ) -> Poll<Option<Result<Frame<Bytes>, BoxError>>> {
+        let Self {
+            body,
+            pace,
+            patience,
+            alarm,
+        } = &mut *self;
         if let Poll::Ready(frame) = Pin::new(body).poll_frame(context) {
             *alarm = None;
             if let (Pace::BetweenMessages(framing), Some(Ok(frame))) = (pace, &frame)
@@ -113,9 +128,16 @@ impl<B: Body<Data = Bytes, Error: Into<BoxError>> + Unpin> Body for Paced<B> {
         if pace.may_rest() {
             return Poll::Pending;
         }
-        ready!(alarm.get_or_insert_with(|| patience.clone().run_out().boxed()).poll_unpin(context));
+        ready!(
+            alarm
+                .get_or_insert_with(|| patience.clone().run_out().boxed())
+                .poll_unpin(context)
+        );
         *alarm = None;
-        Poll::Ready(Some(Err(tonic::Status::deadline_exceeded(Patience::STALLED).into())))
+        Poll::Ready(Some(Err(tonic::Status::deadline_exceeded(
+            Patience::STALLED,
+        )
+        .into())))
     }
 
     fn is_end_stream(&self) -> bool {
@@ -133,7 +155,12 @@ mod tests {
 
     #[test]
     fn a_stream_rests_only_after_whole_messages_however_it_is_cut() {
-        let body = [&[0, 0, 0, 0, 2, 7, 7][..], &[0, 0, 0, 0, 0], &[1, 0, 0, 0, 1, 0]].concat();
+        let body = [
+            &[0, 0, 0, 0, 2, 7, 7][..],
+            &[0, 0, 0, 0, 0],
+            &[1, 0, 0, 0, 1, 0],
+        ]
+        .concat();
         for end in 0..=body.len() {
             for cut in 0..=end {
                 let mut pace = Pace::between_messages();
@@ -141,7 +168,11 @@ mod tests {
                     framing.pass(&body[..cut]);
                     framing.pass(&body[cut..end]);
                 }
-                assert_eq!(pace.may_rest(), [0, 7, 12, 18].contains(&end), "{cut} {end}");
+                assert_eq!(
+                    pace.may_rest(),
+                    [0, 7, 12, 18].contains(&end),
+                    "{cut} {end}"
+                );
             }
         }
     }

@@ -27,10 +27,17 @@ pub struct Peer {
 impl Peer {
     /// From the extensions of a call, or of the request that a tower layer or an axum route has.
     pub fn of(extensions: &Extensions) -> Self {
-        let address = extensions.get::<TcpConnectInfo>().and_then(TcpConnectInfo::remote_addr);
-        let chain = extensions.get::<TlsConnectInfo<TcpConnectInfo>>().and_then(TlsConnectInfo::peer_certs);
+        let address = extensions
+            .get::<TcpConnectInfo>()
+            .and_then(TcpConnectInfo::remote_addr);
+        let chain = extensions
+            .get::<TlsConnectInfo<TcpConnectInfo>>()
+            .and_then(TlsConnectInfo::peer_certs);
         let certificate = chain.and_then(|chain| Some(chain.first()?.to_vec()));
-        Self { address, certificate }
+        Self {
+            address,
+            certificate,
+        }
     }
 
     /// `None` for a call through NATS, or within the process.

@@ -28,7 +28,8 @@ pub fn acceptor(settings: &Settings) -> Result<Option<TlsAcceptor>, BoxError> {
         }
     };
     // The parser's own error may quote the key.
-    let key = PrivateKeyDer::from_pem_slice(&identity.key).map_err(|_| "the private key is not PEM")?;
+    let key =
+        PrivateKeyDer::from_pem_slice(&identity.key).map_err(|_| "the private key is not PEM")?;
     let mut config = ServerConfig::builder_with_provider(crypto_provider())
         .with_safe_default_protocol_versions()?
         .with_client_cert_verifier(verifier)
@@ -38,5 +39,7 @@ pub fn acceptor(settings: &Settings) -> Result<Option<TlsAcceptor>, BoxError> {
 }
 
 fn certificates(pem: &[u8]) -> Result<Vec<CertificateDer<'static>>, &'static str> {
-    CertificateDer::pem_slice_iter(pem).collect::<Result<_, _>>().map_err(|_| "a certificate is not PEM")
+    CertificateDer::pem_slice_iter(pem)
+        .collect::<Result<_, _>>()
+        .map_err(|_| "a certificate is not PEM")
 }

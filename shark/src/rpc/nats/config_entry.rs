@@ -41,8 +41,15 @@ impl ConfigEntry {
     pub async fn follow(store: Store, key: impl Into<String>) -> Result<Self> {
         let key = key.into();
         let name = format!("{}/{key}", store.name);
-        let entry = store.entry(&key).await.map_err(|error| failure(&name, "read", error))?;
-        let feed = Arc::new(Feed::new(name, super::stores::format_of(&key), entry.as_ref().and_then(content)));
+        let entry = store
+            .entry(&key)
+            .await
+            .map_err(|error| failure(&name, "read", error))?;
+        let feed = Arc::new(Feed::new(
+            name,
+            super::stores::format_of(&key),
+            entry.as_ref().and_then(content),
+        ));
         tokio::spawn(keep_current(store, key, entry, Arc::downgrade(&feed)));
         Ok(Self(feed))
     }
@@ -61,7 +68,10 @@ impl ConfigEntry {
         let name = format!("{bucket}/{key}");
         let mut opened = open(&context, &bucket, &key).await;
         let recalled = read_file(&copy, LARGEST_MAX_SIZE);
-        let last_good = recalled.clone().ok().map(|content| LastGood { path: copy.clone(), content });
+        let last_good = recalled.clone().ok().map(|content| LastGood {
+            path: copy.clone(),
+            content,
+        });
         let first = match &opened {
             Ok((_, entry)) => entry.as_ref().and_then(content),
             Err(why) => {
@@ -97,13 +107,22 @@ impl ConfigEntry {
     }
 }
 
-async fn open(context: &Context, bucket: &str, key: &str) -> Result<(Store, Option<Entry>), String> {
+async fn open(
+    context: &Context,
+    bucket: &str,
+    key: &str,
+) -> Result<(Store, Option<Entry>), String> {
     let open = async {
-        let store = context.get_key_value(bucket).await.map_err(|error| error.to_string())?;
+        let store = context
+            .get_key_value(bucket)
+            .await
+            .map_err(|error| error.to_string())?;
         let entry = store.entry(key).await.map_err(|error| error.to_string())?;
         Ok((store, entry))
     };
-    timeout(Duration::from_secs(3), open).await.map_err(|_| "there is no answer")?
+    timeout(Duration::from_secs(3), open)
+        .await
+        .map_err(|_| "there is no answer")?
 }
 
 /// A temporary file is its owner's alone, and the rename leaves the old copy or the new.
@@ -134,24 +153,34 @@ async fn keep_current(store: Store, key: String, mut last: Option<Entry>, feed: 
             },
             None => {
                 watch = store.watch_with_history(&key).await.ok();
-                tokio::time::sleep(if watch.is_some() { Duration::ZERO } else { POLL }).await;
+                tokio::time::sleep(if watch.is_some() {
+                    Duration::ZERO
+                } else {
+                    POLL
+                })
+                .await;
                 store.entry(&key).await.ok()
             }
         };
         // A replica that lags, or a watch that starts again, may give an older entry than the last.
         let is_older = |entry: &Entry| {
-            last.as_ref().is_some_and(|last| entry.revision < last.revision && entry.created < last.created)
+            last.as_ref()
+                .is_some_and(|last| entry.revision < last.revision && entry.created < last.created)
         };
         let Some(entry) = entry else { continue };
         if let Some(older) = entry.as_ref().filter(|entry| is_older(entry)) {
             // If the leader has nothing newer either, the store was restored from a copy.
-            let newest = store.stream.get_last_raw_message_by_subject(&format!("{}{key}", store.prefix)).await;
+            let newest = store
+                .stream
+                .get_last_raw_message_by_subject(&format!("{}{key}", store.prefix))
+                .await;
             if !newest.is_ok_and(|newest| newest.sequence == older.revision) {
                 continue;
             }
             watch = None;
         }
-        feed.upgrade().inspect(|feed| feed.set(entry.as_ref().and_then(content)));
+        feed.upgrade()
+            .inspect(|feed| feed.set(entry.as_ref().and_then(content)));
         last = entry;
     }
 }

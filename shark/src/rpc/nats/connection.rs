@@ -23,8 +23,14 @@ pub async fn connect_lazily(address: &str) -> Result<Client> {
 /// A comma may also be part of a password.
 fn split(mut address: &str) -> Vec<&str> {
     let mut parts = Vec::new();
-    let is_separator = |rest: &str| rest.split_once('@').is_none_or(|(before, _)| before.contains("://"));
-    while let Some((at, _)) = address.match_indices(',').find(|&(at, _)| is_separator(&address[at + 1..])) {
+    let is_separator = |rest: &str| {
+        rest.split_once('@')
+            .is_none_or(|(before, _)| before.contains("://"))
+    };
+    while let Some((at, _)) = address
+        .match_indices(',')
+        .find(|&(at, _)| is_separator(&address[at + 1..]))
+    {
         parts.push(address[..at].trim());
         address = &address[at + 1..];
     }
@@ -34,9 +40,15 @@ fn split(mut address: &str) -> Vec<&str> {
 
 pub async fn connect_with(address: &str, mut options: ConnectOptions) -> Result<Client> {
     let parts = split(address);
-    let hosts: Vec<_> = parts.iter().map(|part| part.rsplit('@').next().unwrap_or_default()).collect();
+    let hosts: Vec<_> = parts
+        .iter()
+        .map(|part| part.rsplit('@').next().unwrap_or_default())
+        .collect();
     let failed = |why: &dyn std::fmt::Display| {
-        Status::new(Code::Unavailable, format_args!("cannot connect to NATS at {}: {why}", hosts.join(",")))
+        Status::new(
+            Code::Unavailable,
+            format_args!("cannot connect to NATS at {}: {why}", hosts.join(",")),
+        )
     };
     let servers: Vec<ServerAddr> = parts
         .iter()
@@ -45,8 +57,9 @@ pub async fn connect_with(address: &str, mut options: ConnectOptions) -> Result<
         .map_err(|_| failed(&"expected HOST:PORT or a nats:// URL"))?;
 
     let decode = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
-    let mut credentials =
-        servers.iter().filter_map(|server| Some((decode(server.username()?), server.password().map(decode))));
+    let mut credentials = servers
+        .iter()
+        .filter_map(|server| Some((decode(server.username()?), server.password().map(decode))));
     let first = credentials.next();
     if credentials.any(|other| Some(&other) != first.as_ref()) {
         return Err(failed(&"the servers of one list share their credentials"));
@@ -58,7 +71,11 @@ pub async fn connect_with(address: &str, mut options: ConnectOptions) -> Result<
     };
     // async-nats logs the addresses that it is given, so those have no credentials.
     let bare = |(server, host): (&ServerAddr, &&str)| {
-        format!("{}://{}", server.scheme(), host.rsplit("://").next().unwrap_or_default())
+        format!(
+            "{}://{}",
+            server.scheme(),
+            host.rsplit("://").next().unwrap_or_default()
+        )
     };
     let refusals = Refusals::default();
     let connection = refusals
@@ -74,7 +91,9 @@ pub async fn connect_with(address: &str, mut options: ConnectOptions) -> Result<
 /// async-nats's `flush` only writes to the socket. The answer here is that nobody is listening.
 pub async fn round_trip(connection: &Client) {
     let request = async_nats::Request::new().timeout(Some(Duration::from_secs(2)));
-    let _ = connection.send_request(connection.new_inbox(), request).await;
+    let _ = connection
+        .send_request(connection.new_inbox(), request)
+        .await;
 }
 
 #[cfg(test)]
@@ -84,6 +103,9 @@ mod tests {
     #[test]
     fn a_comma_in_a_password_does_not_split() {
         assert_eq!(split("a:1, b:2"), ["a:1", "b:2"]);
-        assert_eq!(split("nats://u:p,w@a:1,nats://u:p,w@b:2,c:3"), ["nats://u:p,w@a:1", "nats://u:p,w@b:2", "c:3"]);
+        assert_eq!(
+            split("nats://u:p,w@a:1,nats://u:p,w@b:2,c:3"),
+            ["nats://u:p,w@a:1", "nats://u:p,w@b:2", "c:3"]
+        );
     }
 }

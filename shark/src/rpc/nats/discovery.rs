@@ -39,30 +39,50 @@ impl Discovery {
         queue_group: &str,
     ) -> Result<Self> {
         let pick = |option: fn(&NatsOptions) -> &Option<String>| {
-            option(given).clone().or_else(|| option(&service.nats).clone())
+            option(given)
+                .clone()
+                .or_else(|| option(&service.nats).clone())
         };
         let describe = |each: &Endpoint| endpoint::Info {
-            name: each.subject.rsplit('.').next().unwrap_or_default().to_owned(),
+            name: each
+                .subject
+                .rsplit('.')
+                .next()
+                .unwrap_or_default()
+                .to_owned(),
             subject: each.subject.clone(),
             queue_group: queue_group.to_owned(),
             metadata: each.metadata().clone().into_iter().collect(),
         };
         let name = pick(|options| &options.name);
-        let mut metadata = if given.replaces_metadata { BTreeMap::new() } else { service.nats.metadata.clone() };
+        let mut metadata = if given.replaces_metadata {
+            BTreeMap::new()
+        } else {
+            service.nats.metadata.clone()
+        };
         metadata.extend(given.metadata.clone());
         let info = Info {
             kind: "io.nats.micro.v1.info_response".to_owned(),
-            name: name.clone().unwrap_or_else(|| service.short_name().to_owned()),
+            name: name
+                .clone()
+                .unwrap_or_else(|| service.short_name().to_owned()),
             // An inbox ends in a token that is unique.
-            id: connection.new_inbox().rsplit('.').next().unwrap_or_default().to_owned(),
+            id: connection
+                .new_inbox()
+                .rsplit('.')
+                .next()
+                .unwrap_or_default()
+                .to_owned(),
             version: pick(|options| &options.version).unwrap_or_else(|| "1.0.0".to_owned()),
-            description: pick(|options| &options.description).unwrap_or_else(|| service.doc.to_owned()),
+            description: pick(|options| &options.description)
+                .unwrap_or_else(|| service.doc.to_owned()),
             metadata: metadata.into_iter().collect(),
             endpoints: endpoints.iter().map(describe).collect(),
         };
-        for (text, pattern, what) in
-            [(&info.name, &NAME, "name of letters, digits, '-' and '_'"), (&info.version, &VERSION, "semantic version")]
-        {
+        for (text, pattern, what) in [
+            (&info.name, &NAME, "name of letters, digits, '-' and '_'"),
+            (&info.version, &VERSION, "semantic version"),
+        ] {
             if pattern.is_match(text) != Ok(true) {
                 return Err(Status::new(
                     Code::FailedPrecondition,
@@ -72,16 +92,27 @@ impl Discovery {
         }
         // nats-py requires this key.
         let data = Some(serde_json::Value::Null);
-        let blank = |endpoint::Info { name, subject, queue_group, .. }| endpoint::Stats {
+        let blank = |endpoint::Info {
+                         name,
+                         subject,
+                         queue_group,
+                         ..
+                     }| endpoint::Stats {
             name,
             subject,
             queue_group,
             data: data.clone(),
             ..Default::default()
         };
-        let plain_name = Some(info.name.to_snake_case()).filter(|plain| name.is_none() && *plain != info.name);
+        let plain_name =
+            Some(info.name.to_snake_case()).filter(|plain| name.is_none() && *plain != info.name);
         let stats = Mutex::new(info.endpoints.iter().cloned().map(blank).collect());
-        Ok(Self { stats, info, plain_name, started: start_time() })
+        Ok(Self {
+            stats,
+            info,
+            plain_name,
+            started: start_time(),
+        })
     }
 
     /// Each verb is asked of every service, of one by name, and of one instance.
@@ -89,7 +120,12 @@ impl Discovery {
         let (Info { name, id, .. }, mut questions) = (&self.info, SelectAll::new());
         for verb in ["PING", "INFO", "STATS"] {
             let names = [name].into_iter().chain(&self.plain_name);
-            let named = names.flat_map(|name| [format!("$SRV.{verb}.{name}"), format!("$SRV.{verb}.{name}.{id}")]);
+            let named = names.flat_map(|name| {
+                [
+                    format!("$SRV.{verb}.{name}"),
+                    format!("$SRV.{verb}.{name}.{id}"),
+                ]
+            });
             for subject in named.chain([format!("$SRV.{verb}")]) {
                 questions.push(connection.subscribe(subject).await.map_err(unavailable)?);
             }
@@ -102,13 +138,33 @@ impl Discovery {
         if let Some(asked) = subject.split('.').nth(2) {
             asked.clone_into(&mut info.name);
         }
-        let Info { name, id, version, metadata, .. } = info.clone();
+        let Info {
+            name,
+            id,
+            version,
+            metadata,
+            ..
+        } = info.clone();
         match subject.split('.').nth(1) {
             Some("INFO") => serde_json::to_vec(&info),
             Some("STATS") => {
-                let (kind, started) = ("io.nats.micro.v1.stats_response".to_owned(), self.started.into());
-                let endpoints = self.stats.lock().unwrap_or_else(PoisonError::into_inner).clone();
-                let mut stats = serde_json::to_value(Stats { kind, name, id, version, started, endpoints })?;
+                let (kind, started) = (
+                    "io.nats.micro.v1.stats_response".to_owned(),
+                    self.started.into(),
+                );
+                let endpoints = self
+                    .stats
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .clone();
+                let mut stats = serde_json::to_value(Stats {
+                    kind,
+                    name,
+                    id,
+                    version,
+                    started,
+                    endpoints,
+                })?;
                 // The protocol has this key here too, and async-nats's type lacks it.
                 stats["metadata"] = serde_json::to_value(metadata)?;
                 serde_json::to_vec(&stats)
@@ -131,8 +187,10 @@ impl Discovery {
         stats.average_processing_time = stats.processing_time.div_f64(stats.requests as f64);
         if let Err(status) = outcome {
             // Anyone may ask for these, so the message, which was for one caller, stays out.
-            stats.last_error =
-                Some(error::Error { code: status.code() as usize, status: status.code_name().to_owned() });
+            stats.last_error = Some(error::Error {
+                code: status.code() as usize,
+                status: status.code_name().to_owned(),
+            });
             stats.errors += 1;
         }
     }
@@ -140,6 +198,8 @@ impl Discovery {
 
 /// nats-py reads only a time that has a fraction, of at most six digits.
 fn start_time() -> SystemTime {
-    let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+    let now = SystemTime::now()
+        .duration_since(UNIX_EPOCH)
+        .unwrap_or_default();
     UNIX_EPOCH + Duration::new(now.as_secs(), now.subsec_micros().max(1) * 1000)
 }

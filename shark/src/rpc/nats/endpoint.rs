@@ -11,7 +11,9 @@ use crate::data::proto_json::reader::{Reader, Unknown};
 use crate::model::wording::quoted;
 use crate::read::Plan;
 use crate::read::sources::{Format, Input};
-use crate::rpc::service::{Body, Code, Descriptor, MessageType, Method, NatsOptions, Result, Status};
+use crate::rpc::service::{
+    Body, Code, Descriptor, MessageType, Method, NatsOptions, Result, Status,
+};
 
 pub(super) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
 
@@ -31,14 +33,23 @@ pub struct Endpoint {
 
 impl Endpoint {
     /// `None` for a method that is skipped.
-    pub(super) fn resolve(service: &'static Descriptor, index: usize, given: &NatsOptions) -> Option<Self> {
+    pub(super) fn resolve(
+        service: &'static Descriptor,
+        index: usize,
+        given: &NatsOptions,
+    ) -> Option<Self> {
         let method = &service.methods()[index];
         let levels = [given, &method.nats, &service.nats];
         if levels.iter().find_map(|level| level.skip) == Some(true) {
             return None;
         }
-        let (subject, plain_subject) =
-            subjects(service, index, levels.iter().find_map(|level| level.subject_prefix.as_deref()));
+        let (subject, plain_subject) = subjects(
+            service,
+            index,
+            levels
+                .iter()
+                .find_map(|level| level.subject_prefix.as_deref()),
+        );
         Some(Self {
             method,
             index,
@@ -47,7 +58,10 @@ impl Endpoint {
             max_in_flight: levels.iter().find_map(|level| level.max_in_flight),
             has_micro_peers: levels.iter().find_map(|level| level.micro_peers) == Some(true),
             json: levels.iter().find_map(|level| level.json) == Some(true),
-            timeout: levels.iter().find_map(|level| level.timeout).or(method.is_unary().then_some(DEFAULT_TIMEOUT)),
+            timeout: levels
+                .iter()
+                .find_map(|level| level.timeout)
+                .or(method.is_unary().then_some(DEFAULT_TIMEOUT)),
         })
     }
 
@@ -57,7 +71,9 @@ impl Endpoint {
     }
 
     pub(super) fn all(service: &'static Descriptor, given: &NatsOptions) -> Vec<Self> {
-        (0..service.methods().len()).filter_map(|index| Self::resolve(service, index, given)).collect()
+        (0..service.methods().len())
+            .filter_map(|index| Self::resolve(service, index, given))
+            .collect()
     }
 
     /// The method's name in the schema.
@@ -84,32 +100,54 @@ impl Endpoint {
         if is_subject(&self.subject) {
             return Ok(());
         }
-        Err(Status::new(Code::FailedPrecondition, format_args!("{} is not a NATS subject", quoted(&self.subject))))
+        Err(Status::new(
+            Code::FailedPrecondition,
+            format_args!("{} is not a NATS subject", quoted(&self.subject)),
+        ))
     }
 
     /// Turns protobuf into what travels.
     pub(super) fn outgoing(&self, ty: MessageType, body: Body) -> Result<Body> {
-        let convert = move |bytes: Bytes| match Printer::print(ty.form, &bytes, Audience::NatsPeer) {
+        let convert = move |bytes: Bytes| match Printer::print(ty.form, &bytes, Audience::NatsPeer)
+        {
             Ok(json) => Ok(json.into()),
-            Err(error) => Err(Status::new(Code::Internal, format_args!("cannot write the message as JSON: {error}"))),
+            Err(error) => Err(Status::new(
+                Code::Internal,
+                format_args!("cannot write the message as JSON: {error}"),
+            )),
         };
-        if self.json { body.convert(convert) } else { Ok(body) }
+        if self.json {
+            body.convert(convert)
+        } else {
+            Ok(body)
+        }
     }
 
     /// Turns what travelled into protobuf. `blame` is the code for JSON that does not fit.
     pub(super) fn incoming(&self, ty: MessageType, body: Body, blame: Code) -> Result<Body> {
         let convert = move |bytes: Bytes| {
-            from_json(ty, &bytes).map_err(|why| Status::new(blame, format_args!("cannot decode the message: {why}")))
+            from_json(ty, &bytes)
+                .map_err(|why| Status::new(blame, format_args!("cannot decode the message: {why}")))
         };
-        if self.json { body.convert(convert) } else { Ok(body) }
+        if self.json {
+            body.convert(convert)
+        } else {
+            Ok(body)
+        }
     }
 }
 
 /// As with protobuf, the peer's schema may be newer. The peer may also be a Shark that spells JSON as a config file does.
 fn from_json(ty: MessageType, bytes: &[u8]) -> Result<Bytes, String> {
     let text = str::from_utf8(bytes).map_err(|_| "it is not JSON")?;
-    Reader::read(ty.form, text, Unknown::Skipped).map(Bytes::from).or_else(|error| {
-        let input = Input::text("JSON", text, Some(Format::Json));
-        ty.load(&Plan { allow_unknown: true, ..input.into() }).map_err(|_| Status::invalid(&error).message().to_owned())
-    })
+    Reader::read(ty.form, text, Unknown::Skipped)
+        .map(Bytes::from)
+        .or_else(|error| {
+            let input = Input::text("JSON", text, Some(Format::Json));
+            ty.load(&Plan {
+                allow_unknown: true,
+                ..input.into()
+            })
+            .map_err(|_| Status::invalid(&error).message().to_owned())
+        })
 }

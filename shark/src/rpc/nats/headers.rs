@@ -19,13 +19,18 @@ const STATUS_IS_METADATA: &str = "Shark-Status-Is-Metadata";
 
 /// Whatever `value` is, it stays on its line.
 pub fn append(headers: &mut HeaderMap, name: &str, value: impl ToString) {
-    if let (Ok(name), Ok(value)) = (HeaderName::from_str(name), HeaderValue::from_str(&printable(&value.to_string()))) {
+    if let (Ok(name), Ok(value)) = (
+        HeaderName::from_str(name),
+        HeaderValue::from_str(&printable(&value.to_string())),
+    ) {
         headers.append(name, value);
     }
 }
 
 pub fn get<'h>(headers: Option<&'h HeaderMap>, name: &'static str) -> Option<&'h str> {
-    headers?.get(HeaderName::from_static(name)).map(HeaderValue::as_str)
+    headers?
+        .get(HeaderName::from_static(name))
+        .map(HeaderValue::as_str)
 }
 
 /// `metadata` has been checked.
@@ -46,9 +51,18 @@ pub fn to_metadata(headers: Option<&HeaderMap>) -> Metadata {
     let mut metadata = Metadata::new();
     for (name, values) in headers.into_iter().flat_map(HeaderMap::iter) {
         let key: &str = name.as_ref();
-        for value in values.iter().map(HeaderValue::as_str).filter(|_| !Metadata::is_reserved(key)) {
-            let decoded = Metadata::is_binary(key).then(|| value.parse::<Bytes>().ok()).flatten();
-            metadata.append(key, decoded.map_or_else(|| value.into(), |bytes| bytes.to_vec()));
+        for value in values
+            .iter()
+            .map(HeaderValue::as_str)
+            .filter(|_| !Metadata::is_reserved(key))
+        {
+            let decoded = Metadata::is_binary(key)
+                .then(|| value.parse::<Bytes>().ok())
+                .flatten();
+            metadata.append(
+                key,
+                decoded.map_or_else(|| value.into(), |bytes| bytes.to_vec()),
+            );
         }
     }
     metadata
@@ -61,7 +75,11 @@ pub fn from_status(status: &Status) -> HeaderMap {
     append(
         &mut headers,
         NATS_SERVICE_ERROR,
-        if status.message().trim().is_empty() { status.code_name().to_owned() } else { status.short_message() },
+        if status.message().trim().is_empty() {
+            status.code_name().to_owned()
+        } else {
+            status.short_message()
+        },
     );
     headers
 }
@@ -73,36 +91,51 @@ pub fn to_status(message: &Message) -> Option<Status> {
     let metadata = || to_metadata(Some(headers));
     let status = match (get(NATS_SERVICE_ERROR_CODE), get(NATS_SERVICE_ERROR)) {
         (None, None) => {
-            let is_success =
-                |code: &str| code.eq_ignore_ascii_case("ok") || code.parse().is_ok_and(|code: u16| code < 400);
-            let code = get(STATUS).filter(|code| get(STATUS_IS_METADATA).is_none() && !is_success(code))?;
+            let is_success = |code: &str| {
+                code.eq_ignore_ascii_case("ok") || code.parse().is_ok_and(|code: u16| code < 400)
+            };
+            let code = get(STATUS)
+                .filter(|code| get(STATUS_IS_METADATA).is_none() && !is_success(code))?;
             let description = get(DESCRIPTION).or(message.payload.is_empty().then_some(""))?;
             let mut metadata = metadata();
             metadata.remove(STATUS);
             metadata.remove(DESCRIPTION);
             Status::named(code, description).carrying(metadata)
         }
-        (code, text) => {
-            Status::named(code.unwrap_or(Code::Unknown.as_str()), text.unwrap_or_default()).carrying(metadata())
-        }
+        (code, text) => Status::named(
+            code.unwrap_or(Code::Unknown.as_str()),
+            text.unwrap_or_default(),
+        )
+        .carrying(metadata()),
     };
     Some(status.with_data(message.payload.clone()))
 }
 
 pub fn put_deadline(headers: &mut HeaderMap, deadline: Option<Instant>) {
     // Rounded up, so that the caller's own timer is the first.
-    deadline
-        .into_iter()
-        .for_each(|at| append(headers, TIMEOUT, at.saturating_duration_since(Instant::now()).as_millis() + 1));
+    deadline.into_iter().for_each(|at| {
+        append(
+            headers,
+            TIMEOUT,
+            at.saturating_duration_since(Instant::now()).as_millis() + 1,
+        )
+    });
 }
 
 pub fn timeout(headers: Option<&HeaderMap>) -> Option<Duration> {
-    get(headers, TIMEOUT)?.parse().ok().map(Duration::from_millis)
+    get(headers, TIMEOUT)?
+        .parse()
+        .ok()
+        .map(Duration::from_millis)
 }
 
 /// An error's data, unless it is so large that NATS would refuse the error with it.
 pub fn data(status: &Status, connection: &Client) -> bytes::Bytes {
     const ROOM_FOR_HEADERS: usize = 16 << 10;
     let fits = || status.data().len() + ROOM_FOR_HEADERS <= connection.server_info().max_payload;
-    if status.data().is_empty() || !fits() { bytes::Bytes::new() } else { status.data().to_vec().into() }
+    if status.data().is_empty() || !fits() {
+        bytes::Bytes::new()
+    } else {
+        status.data().to_vec().into()
+    }
 }

@@ -42,7 +42,10 @@ impl Intake {
         }
         // async-nats forgets a subscription as it unsubscribes, and so drops the requests that are on
         // their way. NATS takes a count that it cannot parse as "now", while async-nats keeps listening.
-        self.requests.unsubscribe_after(u64::MAX).await.map_err(unavailable)?;
+        self.requests
+            .unsubscribe_after(u64::MAX)
+            .await
+            .map_err(unavailable)?;
         round_trip(&self.worker.connection).await;
         self.requests.unsubscribe().await.map_err(unavailable)?;
         while let Some(request) = self.requests.next().await {
@@ -54,13 +57,20 @@ impl Intake {
 
     fn begin(&mut self, mut request: Message) {
         while self.calls.try_join_next().is_some() {}
-        let (worker, discovery, position) = (self.worker.clone(), Arc::clone(&self.discovery), self.position);
+        let (worker, discovery, position) = (
+            self.worker.clone(),
+            Arc::clone(&self.discovery),
+            self.position,
+        );
         let (arrival, deadline) = (Instant::now(), worker.deadline(&request));
         let turn = self.turn(&mut request, deadline.unwrap_or(arrival + DEFAULT_TIMEOUT));
         self.calls.spawn(async move {
             let method = worker.endpoint.method;
             let (start, outcome) = match turn.await {
-                Ok(_turn) => (Instant::now(), Box::pin(worker.answer(request, deadline)).await),
+                Ok(_turn) => (
+                    Instant::now(),
+                    Box::pin(worker.answer(request, deadline)).await,
+                ),
                 Err(status) => (Instant::now(), worker.refuse(request, status).await),
             };
             if let Err(status) = &outcome {
@@ -75,19 +85,36 @@ impl Intake {
         request: &mut Message,
         deadline: Instant,
     ) -> impl Future<Output = Result<OwnedSemaphorePermit>> + use<> {
-        let (turns, size) = (Arc::clone(&self.turns), u32::try_from(request.length + OVERHEAD).unwrap_or(u32::MAX));
+        let (turns, size) = (
+            Arc::clone(&self.turns),
+            u32::try_from(request.length + OVERHEAD).unwrap_or(u32::MAX),
+        );
         let at_once = Arc::clone(&turns).try_acquire_owned();
-        let room = at_once.is_err().then(|| Arc::clone(&self.backlog).try_acquire_many_owned(size).ok()).flatten();
+        let room = at_once
+            .is_err()
+            .then(|| Arc::clone(&self.backlog).try_acquire_many_owned(size).ok())
+            .flatten();
         if at_once.is_err() && room.is_none() {
             request.payload = bytes::Bytes::new();
         }
         async move {
-            let Err(_) = at_once else { return at_once.map_err(unavailable) };
-            let _room =
-                room.ok_or_else(|| Status::new(Code::ResourceExhausted, "the server has too many calls waiting"))?;
+            let Err(_) = at_once else {
+                return at_once.map_err(unavailable);
+            };
+            let _room = room.ok_or_else(|| {
+                Status::new(
+                    Code::ResourceExhausted,
+                    "the server has too many calls waiting",
+                )
+            })?;
             let turn = tokio::time::timeout_at(deadline.into(), turns.acquire_owned()).await;
-            turn.map_err(|_| Status::new(Code::DeadlineExceeded, "the deadline passed while the call waited its turn"))?
-                .map_err(unavailable)
+            turn.map_err(|_| {
+                Status::new(
+                    Code::DeadlineExceeded,
+                    "the deadline passed while the call waited its turn",
+                )
+            })?
+            .map_err(unavailable)
         }
     }
 }

@@ -43,7 +43,8 @@ pub enum Frame {
 impl Frame {
     /// The messages, and then how they ended.
     pub fn all(messages: Streaming<Bytes>) -> impl Stream<Item = Self> + Send {
-        let frames = messages.map(|message| message.map_or_else(|status| Self::End(Err(status)), Self::Data));
+        let frames = messages
+            .map(|message| message.map_or_else(|status| Self::End(Err(status)), Self::Data));
         frames.chain(stream::iter([Self::End(Ok(()))]))
     }
 }
@@ -77,9 +78,14 @@ pub struct Peer {
 impl Peer {
     /// `open` has the headers of its first frame.
     pub fn new(inbox: Subject, open: Option<&HeaderMap>) -> Self {
-        let window_bytes = headers::get(open, WINDOW_BYTES_HEADER).and_then(|text| text.parse::<usize>().ok());
+        let window_bytes =
+            headers::get(open, WINDOW_BYTES_HEADER).and_then(|text| text.parse::<usize>().ok());
         let window = window(headers::get(open, WINDOW_HEADER).and_then(|text| text.parse().ok()));
-        Self { inbox, window, window_bytes: window_bytes.map(|bytes| bytes.clamp(1, LARGEST_WINDOW_BYTES)) }
+        Self {
+            inbox,
+            window,
+            window_bytes: window_bytes.map(|bytes| bytes.clamp(1, LARGEST_WINDOW_BYTES)),
+        }
     }
 }
 
@@ -123,7 +129,10 @@ impl Count {
 
     /// Of the frames up to `last` that are not yet acknowledged.
     fn bytes(&self, last: u64) -> usize {
-        self.sizes.iter().take(last.saturating_sub(self.acknowledged) as usize).sum()
+        self.sizes
+            .iter()
+            .take(last.saturating_sub(self.acknowledged) as usize)
+            .sum()
     }
 }
 
@@ -137,7 +146,12 @@ impl Arrivals {
     pub async fn next(&mut self) -> Frame {
         let frame = self.frames.recv().await;
         self.taken.send_modify(|taken| *taken += 1);
-        frame.unwrap_or_else(|| Frame::End(Err(Status::new(Code::Unavailable, "the stream was cut off"))))
+        frame.unwrap_or_else(|| {
+            Frame::End(Err(Status::new(
+                Code::Unavailable,
+                "the stream was cut off",
+            )))
+        })
     }
 
     pub fn messages(self) -> Streaming<Bytes> {
@@ -153,7 +167,10 @@ impl Arrivals {
 }
 
 pub fn violation(what: &str) -> Status {
-    Status::new(Code::Internal, format_args!("the peer broke the streaming protocol: {what}"))
+    Status::new(
+        Code::Internal,
+        format_args!("the peer broke the streaming protocol: {what}"),
+    )
 }
 
 pub fn unpublished(error: PublishError) -> Status {
@@ -164,7 +181,10 @@ pub fn unpublished(error: PublishError) -> Status {
 }
 
 pub fn too_large(error: &dyn std::fmt::Display) -> Status {
-    Status::new(Code::ResourceExhausted, format_args!("the message is larger than the NATS server's limit: {error}"))
+    Status::new(
+        Code::ResourceExhausted,
+        format_args!("the message is larger than the NATS server's limit: {error}"),
+    )
 }
 
 impl Link {
@@ -176,11 +196,26 @@ impl Link {
         max_in_flight: Option<u32>,
     ) -> (Self, Arrivals) {
         // One more than the window, for the error that says why the link ended.
-        let ((arrived, frames), (count, taken)) = (mpsc::channel(WINDOW as usize + 1), watch::channel(0));
+        let ((arrived, frames), (count, taken)) =
+            (mpsc::channel(WINDOW as usize + 1), watch::channel(0));
         let (window, (sent, received)) = (window(max_in_flight), Default::default());
         (
-            Self { side, connection, inbox, own, peer, window, arrived, taken, sent, received },
-            Arrivals { frames, taken: count },
+            Self {
+                side,
+                connection,
+                inbox,
+                own,
+                peer,
+                window,
+                arrived,
+                taken,
+                sent,
+                received,
+            },
+            Arrivals {
+                frames,
+                taken: count,
+            },
         )
     }
 
@@ -203,7 +238,8 @@ impl Link {
         let (mut silent_beats, mut is_sending, mut is_listening) = (0, true, true);
         loop {
             let has_credit = self.sent.for_program - self.sent.acknowledged < self.peer.window
-                && self.sent.bytes(u64::MAX) < self.peer.window_bytes.unwrap_or(LARGEST_WINDOW_BYTES);
+                && self.sent.bytes(u64::MAX)
+                    < self.peer.window_bytes.unwrap_or(LARGEST_WINDOW_BYTES);
             tokio::select! {
                 message = self.inbox.next() => {
                     silent_beats = 0;
@@ -241,19 +277,24 @@ impl Link {
 
     fn owes_credit(&self) -> bool {
         let taken = *self.taken.borrow();
-        taken - self.received.acknowledged >= self.window.div_ceil(2) || self.received.bytes(taken) >= WINDOW_BYTES / 2
+        taken - self.received.acknowledged >= self.window.div_ceil(2)
+            || self.received.bytes(taken) >= WINDOW_BYTES / 2
     }
 
     /// `None` is a heartbeat.
     async fn send(&mut self, frame: Option<Frame>) -> Result<()> {
         let uses_credit = frame.is_some();
         let (kind, mut headers, payload) = match frame {
-            Some(Frame::Head(metadata)) => ("head", headers::from_metadata(&metadata), Bytes::new()),
+            Some(Frame::Head(metadata)) => {
+                ("head", headers::from_metadata(&metadata), Bytes::new())
+            }
             Some(Frame::Data(bytes)) => ("data", HeaderMap::new(), bytes),
             Some(Frame::End(Ok(()))) => ("end", HeaderMap::new(), Bytes::new()),
-            Some(Frame::End(Err(status))) => {
-                ("end", headers::from_status(&status), headers::data(&status, &self.connection))
-            }
+            Some(Frame::End(Err(status))) => (
+                "end",
+                headers::from_status(&status),
+                headers::data(&status, &self.connection),
+            ),
             None => ("beat", HeaderMap::new(), Bytes::new()),
         };
         let size = payload.len();
@@ -262,8 +303,12 @@ impl Link {
         headers::append(&mut headers, SEQUENCE, self.sent.frames + 1);
         headers::append(&mut headers, TAKEN, self.received.acknowledged);
         // With a reply subject, NATS says so if nobody is listening. Publishing waits while NATS is away.
-        let published =
-            self.connection.publish_with_reply_and_headers(self.peer.inbox.clone(), self.own.clone(), headers, payload);
+        let published = self.connection.publish_with_reply_and_headers(
+            self.peer.inbox.clone(),
+            self.own.clone(),
+            headers,
+            payload,
+        );
         tokio::time::timeout(HEARTBEAT * PATIENCE, published)
             .await
             .map_err(|_| unavailable("the server is away"))?
@@ -294,8 +339,10 @@ impl Link {
             ));
         }
         self.sent.acknowledge(number(TAKEN)?);
-        let (size, is_full) =
-            (message.payload.len(), self.peer.window_bytes.is_some() && self.received.bytes(u64::MAX) >= WINDOW_BYTES);
+        let (size, is_full) = (
+            message.payload.len(),
+            self.peer.window_bytes.is_some() && self.received.bytes(u64::MAX) >= WINDOW_BYTES,
+        );
         let frame = match headers::get(headers, FRAME) {
             Some("head") => Frame::Head(headers::to_metadata(headers)),
             Some("data") => Frame::Data(message.payload),
@@ -305,14 +352,16 @@ impl Link {
         };
         self.received.add(size);
         let outcome = match &frame {
-            Frame::End(outcome) => {
-                Some(outcome.clone()).filter(|outcome| outcome.is_err() || self.side == Side::Caller)
-            }
+            Frame::End(outcome) => Some(outcome.clone())
+                .filter(|outcome| outcome.is_err() || self.side == Side::Caller),
             _ if self.received.for_program > self.received.acknowledged + WINDOW => {
                 return Err(violation("it sent more than its credit"));
             }
             _ if is_full => {
-                return Err(Status::new(Code::ResourceExhausted, "the peer sent more bytes than its credit"));
+                return Err(Status::new(
+                    Code::ResourceExhausted,
+                    "the peer sent more bytes than its credit",
+                ));
             }
             _ => None,
         };

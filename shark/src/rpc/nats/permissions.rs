@@ -41,42 +41,73 @@ impl Refusals {
     async fn among<'s>(&self, subjects: &[&'s str]) -> Vec<&'s str> {
         tokio::time::sleep(EVENT_DELAY).await;
         let mut refusals = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let names = |text: &str, subject: &str| text.contains(&format!("\"{}\"", subject.to_lowercase()));
-        let ours: Vec<_> =
-            refusals.extract_if(.., |text| subjects.iter().any(|subject| names(text, subject))).collect();
-        subjects.iter().copied().filter(|subject| ours.iter().any(|text| names(text, subject))).collect()
+        let names =
+            |text: &str, subject: &str| text.contains(&format!("\"{}\"", subject.to_lowercase()));
+        let ours: Vec<_> = refusals
+            .extract_if(.., |text| {
+                subjects.iter().any(|subject| names(text, subject))
+            })
+            .collect();
+        subjects
+            .iter()
+            .copied()
+            .filter(|subject| ours.iter().any(|text| names(text, subject)))
+            .collect()
     }
 
     fn of(connection: &Client) -> Option<Self> {
-        let (all, own) =
-            (BY_CONNECTION.lock().unwrap_or_else(PoisonError::into_inner), Arc::downgrade(&connection.statistics()));
-        all.iter().find(|(statistics, _)| statistics.ptr_eq(&own)).map(|(_, refusals)| refusals.clone())
+        let (all, own) = (
+            BY_CONNECTION.lock().unwrap_or_else(PoisonError::into_inner),
+            Arc::downgrade(&connection.statistics()),
+        );
+        all.iter()
+            .find(|(statistics, _)| statistics.ptr_eq(&own))
+            .map(|(_, refusals)| refusals.clone())
     }
 }
 
 /// The first of `endpoints` that NATS will deliver on none of its subjects. It has seen the subscriptions by now.
 pub async fn refused<'e>(connection: &Client, endpoints: &'e [Endpoint]) -> Option<&'e str> {
-    let subjects: Vec<_> = endpoints.iter().flat_map(Endpoint::subjects).map(String::as_str).collect();
+    let subjects: Vec<_> = endpoints
+        .iter()
+        .flat_map(Endpoint::subjects)
+        .map(String::as_str)
+        .collect();
     let refused = match Refusals::of(connection) {
         Some(refusals) => refusals.among(&subjects).await,
         None => denied(connection, &subjects).await?,
     };
-    let is_refused = |endpoint: &&Endpoint| endpoint.subjects().all(|subject| refused.contains(&subject.as_str()));
+    let is_refused = |endpoint: &&Endpoint| {
+        endpoint
+            .subjects()
+            .all(|subject| refused.contains(&subject.as_str()))
+    };
     endpoints.iter().find(is_refused).map(Endpoint::subject)
 }
 
 /// The events of a connection that the program has made are not ours to hear, so NATS is asked for the user's permissions.
 async fn denied<'s>(connection: &Client, subjects: &[&'s str]) -> Option<Vec<&'s str>> {
     let request = async_nats::Request::new().timeout(Some(Duration::from_millis(500)));
-    let answer = connection.send_request("$SYS.REQ.USER.INFO", request).await.ok()?;
+    let answer = connection
+        .send_request("$SYS.REQ.USER.INFO", request)
+        .await
+        .ok()?;
     let answer: serde_json::Value = serde_json::from_slice(&answer.payload).ok()?;
-    let list = |name: &str| answer["data"]["permissions"]["subscribe"][name].as_array().filter(|list| !list.is_empty());
+    let list = |name: &str| {
+        answer["data"]["permissions"]["subscribe"][name]
+            .as_array()
+            .filter(|list| !list.is_empty())
+    };
     let covers = |list: &Vec<serde_json::Value>, subject| {
-        list.iter().filter_map(serde_json::Value::as_str).any(|pattern| matches(pattern, subject))
+        list.iter()
+            .filter_map(serde_json::Value::as_str)
+            .any(|pattern| matches(pattern, subject))
     };
     // A pattern may name a queue group after a space. Such a one is taken to allow, and never to deny.
     let allows = |list: &Vec<serde_json::Value>, subject| {
-        list.iter().filter_map(|pattern| pattern.as_str()?.split(' ').next()).any(|pattern| matches(pattern, subject))
+        list.iter()
+            .filter_map(|pattern| pattern.as_str()?.split(' ').next())
+            .any(|pattern| matches(pattern, subject))
     };
     let is_denied = |&subject: &&'s str| {
         list("deny").is_some_and(|list| covers(list, subject))

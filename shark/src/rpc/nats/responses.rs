@@ -16,15 +16,33 @@ const LONGEST_DELAY: Duration = Duration::from_millis(500);
 const BETWEEN_TRIES: Duration = Duration::from_secs(5);
 
 /// A client's read or write. A value is stored as it travels.
-pub async fn access(connection: &async_nats::Client, endpoint: &Endpoint, access: Access) -> Result<Option<Bytes>> {
+pub async fn access(
+    connection: &async_nats::Client,
+    endpoint: &Endpoint,
+    access: Access,
+) -> Result<Option<Bytes>> {
     let ty = endpoint.method.output;
     if let Some(value) = access.value {
         let bucket = Bucket::open_or_create(connection, access.store).await?;
-        bucket.write(&access.key, endpoint.outgoing(ty, Body::one(value))?.into_one()?).await?;
+        bucket
+            .write(
+                &access.key,
+                endpoint.outgoing(ty, Body::one(value))?.into_one()?,
+            )
+            .await?;
         return Ok(None);
     }
-    let Some(value) = Bucket::open(connection, access.store).await?.read(&access.key).await? else { return Ok(None) };
-    endpoint.incoming(ty, Body::one(value), Code::Internal)?.into_one().map(Some)
+    let Some(value) = Bucket::open(connection, access.store)
+        .await?
+        .read(&access.key)
+        .await?
+    else {
+        return Ok(None);
+    };
+    endpoint
+        .incoming(ty, Body::one(value), Code::Internal)?
+        .into_one()
+        .map(Some)
 }
 
 /// A server's side of a method's stores. A response that cannot be kept is logged, and still sent.
@@ -47,8 +65,15 @@ impl Keepers {
     pub async fn of(connection: &async_nats::Client, method: &'static Method) -> Self {
         let mut keepers = Vec::new();
         for options in &method.stores {
-            let state = Mutex::new(State::Away { next_try: Instant::now() });
-            let keeper = Keeper { connection: connection.clone(), method, options, state };
+            let state = Mutex::new(State::Away {
+                next_try: Instant::now(),
+            });
+            let keeper = Keeper {
+                connection: connection.clone(),
+                method,
+                options,
+                state,
+            };
             keeper.bucket().await;
             if !options.is_client_only {
                 keepers.push(Arc::new(keeper));
@@ -62,7 +87,9 @@ impl Keepers {
         if self.0.is_empty() {
             return;
         }
-        let write = |keeper: &Arc<Keeper>| tokio::spawn(Arc::clone(keeper).keep(request.clone(), response.clone()));
+        let write = |keeper: &Arc<Keeper>| {
+            tokio::spawn(Arc::clone(keeper).keep(request.clone(), response.clone()))
+        };
         let _ = tokio::time::timeout(LONGEST_DELAY, join_all(self.0.iter().map(write))).await;
     }
 }
@@ -97,12 +124,16 @@ impl Keeper {
             Ok(key) => key,
             Err(status) => return warn(status),
         };
-        let Some(bucket) = self.bucket().await else { return };
+        let Some(bucket) = self.bucket().await else {
+            return;
+        };
         if let Err(status) = bucket.write(&key, response).await {
             warn(status);
             let mut state = self.state();
             if matches!(*state, State::Open(_)) {
-                *state = State::Away { next_try: Instant::now() };
+                *state = State::Away {
+                    next_try: Instant::now(),
+                };
             }
         }
     }

@@ -44,17 +44,26 @@ impl Server {
 
     /// Sets the group that shares the calls. It is `q` unless set, as for every NATS service.
     pub fn queue_group(self, name: impl Into<String>) -> Self {
-        Self { queue_group: name.into(), ..self }
+        Self {
+            queue_group: name.into(),
+            ..self
+        }
     }
 
     /// Sets how many calls are handled at once; the others wait. It is 256 unless set.
     pub fn concurrency(self, limit: u32) -> Self {
-        Self { concurrency: limit.max(1), ..self }
+        Self {
+            concurrency: limit.max(1),
+            ..self
+        }
     }
 
     /// Sets how many bytes of requests may wait. Past that a call is refused with `RESOURCE_EXHAUSTED`. It is 64 MiB unless set.
     pub fn backlog(self, bytes: usize) -> Self {
-        Self { backlog: bytes.min(Semaphore::MAX_PERMITS), ..self }
+        Self {
+            backlog: bytes.min(Semaphore::MAX_PERMITS),
+            ..self
+        }
     }
 
     /// Where the methods are served.
@@ -65,20 +74,35 @@ impl Server {
     /// Subscribes, and serves in the background. Calls reach it from when this returns.
     pub async fn start(self, connection: Client) -> Result<Running> {
         let (descriptor, endpoints) = (self.service.descriptor(), self.endpoints());
-        let refusal =
-            |why: &str| Err(Status::new(Code::FailedPrecondition, format_args!("{} {why}", descriptor.name())));
+        let refusal = |why: &str| {
+            Err(Status::new(
+                Code::FailedPrecondition,
+                format_args!("{} {why}", descriptor.name()),
+            ))
+        };
         if endpoints.is_empty() {
             return refusal("has no method to serve over NATS");
         }
-        let discovery =
-            Arc::new(Discovery::new(&connection, descriptor, &self.options, &endpoints, &self.queue_group)?);
-        let [turns, backlog] =
-            [self.concurrency as usize, self.backlog].map(|permits| Arc::new(Semaphore::new(permits)));
+        let discovery = Arc::new(Discovery::new(
+            &connection,
+            descriptor,
+            &self.options,
+            &endpoints,
+            &self.queue_group,
+        )?);
+        let [turns, backlog] = [self.concurrency as usize, self.backlog]
+            .map(|permits| Arc::new(Semaphore::new(permits)));
         let mut intakes = Vec::new();
         for (position, endpoint) in endpoints.iter().enumerate() {
             endpoint.check_subject()?;
-            if endpoints[..position].iter().any(|other| other.subject == endpoint.subject) {
-                return refusal(&format!("has two methods for the subject {}", endpoint.subject));
+            if endpoints[..position]
+                .iter()
+                .any(|other| other.subject == endpoint.subject)
+            {
+                return refusal(&format!(
+                    "has two methods for the subject {}",
+                    endpoint.subject
+                ));
             }
             let worker = Worker {
                 connection: connection.clone(),
@@ -87,7 +111,8 @@ impl Server {
                 keepers: Keepers::of(&connection, endpoint.method).await,
             };
             for subject in endpoint.subjects() {
-                let requests = connection.queue_subscribe(subject.clone(), self.queue_group.clone());
+                let requests =
+                    connection.queue_subscribe(subject.clone(), self.queue_group.clone());
                 intakes.push(Intake {
                     worker: worker.clone(),
                     position,
@@ -108,7 +133,8 @@ impl Server {
             ));
         }
         Ok(Running::spawn(None, |stop| {
-            let serving = future::try_join_all(intakes.into_iter().map(|intake| intake.run(stop.clone())));
+            let serving =
+                future::try_join_all(intakes.into_iter().map(|intake| intake.run(stop.clone())));
             let answering = answer(connection.clone(), discovery, questions, stop);
             async move {
                 let (served, ()) = future::join(serving, answering).await;
@@ -119,7 +145,12 @@ impl Server {
     }
 }
 
-async fn answer(connection: Client, discovery: Arc<Discovery>, questions: SelectAll<Subscriber>, stop: Stop) {
+async fn answer(
+    connection: Client,
+    discovery: Arc<Discovery>,
+    questions: SelectAll<Subscriber>,
+    stop: Stop,
+) {
     let mut questions = questions.take_until(stop);
     while let Some(question) = questions.next().await {
         if let (Some(reply), Ok(answer)) = (question.reply, discovery.answer(&question.subject)) {

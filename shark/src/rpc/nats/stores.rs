@@ -20,8 +20,11 @@ const PATIENCE: Duration = Duration::from_secs(8);
 const STALL: Duration = Duration::from_millis(100);
 
 pub(super) fn failure(name: &str, doing: &str, error: impl Display) -> Problem {
-    Problem::new(ProblemKind::Io, format!("cannot {doing} it in NATS: {error}"))
-        .with_location(Location::new(name, None))
+    Problem::new(
+        ProblemKind::Io,
+        format!("cannot {doing} it in NATS: {error}"),
+    )
+    .with_location(Location::new(name, None))
 }
 
 fn decode<T: SharkWire>(name: &str, bytes: &[u8]) -> Result<T> {
@@ -31,12 +34,18 @@ fn decode<T: SharkWire>(name: &str, bytes: &[u8]) -> Result<T> {
 
 /// Stores `message` under `key` as protobuf, and gives its revision.
 pub async fn put(store: &Store, key: &str, message: &impl SharkWire) -> Result<u64> {
-    Ok(store.put(key, message.encode_to_vec().into()).await.map_err(|error| failure(key, "store", error))?)
+    Ok(store
+        .put(key, message.encode_to_vec().into())
+        .await
+        .map_err(|error| failure(key, "store", error))?)
 }
 
 /// The message under `key`, or `None` if there is none or it was deleted.
 pub async fn get<T: SharkWire>(store: &Store, key: &str) -> Result<Option<T>> {
-    let bytes = store.get(key).await.map_err(|error| failure(key, "read", error))?;
+    let bytes = store
+        .get(key)
+        .await
+        .map_err(|error| failure(key, "read", error))?;
     bytes.map(|bytes| decode(key, &bytes)).transpose()
 }
 
@@ -54,7 +63,10 @@ pub async fn put_config(store: &Store, key: &str, config: &impl SharkConfig) -> 
         Format::Json | Format::Jsonc => to_json(&source.parse(0).root, true),
         Format::Yaml => to_yaml(&source.parse(0).root),
     };
-    Ok(store.put(key, text.into()).await.map_err(|error| failure(key, "store", error))?)
+    Ok(store
+        .put(key, text.into())
+        .await
+        .map_err(|error| failure(key, "store", error))?)
 }
 
 /// Stores `message` as the object `name`. Unlike an entry, it may be larger than one NATS message.
@@ -70,14 +82,26 @@ pub async fn put_object(store: &ObjectStore, name: &str, message: &impl SharkWir
 ///
 /// If the object is replaced meanwhile, the new one is read. It gives up after 8 seconds without progress.
 pub async fn get_object<T: SharkWire>(store: &ObjectStore, name: &str) -> Result<Option<T>> {
-    read_object(store, name).await?.map(|bytes| decode(name, &bytes)).transpose()
+    read_object(store, name)
+        .await?
+        .map(|bytes| decode(name, &bytes))
+        .transpose()
 }
 
 pub(super) async fn read_object(store: &ObjectStore, name: &str) -> Result<Option<Vec<u8>>> {
     let mut deadline = Instant::now() + PATIENCE;
-    let gave_up = |_| failure(name, "read", "its data does not come, or it keeps being replaced");
+    let gave_up = |_| {
+        failure(
+            name,
+            "read",
+            "its data does not come, or it keeps being replaced",
+        )
+    };
     'start: loop {
-        let mut object = match timeout_at(deadline, store.get(name)).await.map_err(gave_up)? {
+        let mut object = match timeout_at(deadline, store.get(name))
+            .await
+            .map_err(gave_up)?
+        {
             Err(error) if error.kind() == GetErrorKind::NotFound => return Ok(None),
             object => object.map_err(|error| failure(name, "read", error))?,
         };
@@ -93,7 +117,9 @@ pub(super) async fn read_object(store: &ObjectStore, name: &str) -> Result<Optio
                 Ok(Err(error)) => Some(error),
                 Err(_) => None,
             };
-            let now = timeout_at(deadline, store.info(name)).await.map_err(gave_up)?;
+            let now = timeout_at(deadline, store.info(name))
+                .await
+                .map_err(gave_up)?;
             if !now.is_ok_and(|now| now.nuid == object.info.nuid && !now.deleted) {
                 deadline = patience;
                 continue 'start;

@@ -22,8 +22,12 @@ pub struct Worker {
 impl Worker {
     /// For a request that has just arrived.
     pub fn deadline(&self, message: &Message) -> Option<Instant> {
-        Instant::now()
-            .checked_add(headers::timeout(message.headers.as_ref()).into_iter().chain(self.endpoint.timeout()).min()?)
+        Instant::now().checked_add(
+            headers::timeout(message.headers.as_ref())
+                .into_iter()
+                .chain(self.endpoint.timeout())
+                .min()?,
+        )
     }
 
     /// The caller has been told of any error that this returns, if it could be.
@@ -32,9 +36,20 @@ impl Worker {
             return micro::serve(&self, message, caller, deadline).await;
         }
         let (reply, headers) = (message.reply.clone(), message.headers.as_ref());
-        let mut request = Request::new(()).with_deadline(deadline).carrying(headers::to_metadata(headers));
-        let misuse = |kind| Err(Status::new(Code::FailedPrecondition, format_args!("{} {kind}", self.endpoint.name())));
-        let outcome = match (reply.clone(), self.endpoint.method.is_unary(), is_open(&message)) {
+        let mut request = Request::new(())
+            .with_deadline(deadline)
+            .carrying(headers::to_metadata(headers));
+        let misuse = |kind| {
+            Err(Status::new(
+                Code::FailedPrecondition,
+                format_args!("{} {kind}", self.endpoint.name()),
+            ))
+        };
+        let outcome = match (
+            reply.clone(),
+            self.endpoint.method.is_unary(),
+            is_open(&message),
+        ) {
             (reply, true, false) => self.unary(request, message.payload.clone(), reply).await,
             (Some(peer), false, true) => {
                 if micro::caller(&message).as_ref() == Some(&peer) {
@@ -50,7 +65,11 @@ impl Worker {
     }
 
     fn micro_caller(&self, message: &Message) -> Option<Subject> {
-        if self.endpoint.method.is_unary() || is_open(message) { None } else { micro::caller(message) }
+        if self.endpoint.method.is_unary() || is_open(message) {
+            None
+        } else {
+            micro::caller(message)
+        }
     }
 
     pub async fn refuse(&self, request: Message, status: Status) -> Result<()> {
@@ -59,8 +78,14 @@ impl Worker {
                 micro::refuse(&self.connection, caller, &status).await
             }
             (_, Some(reply)) => {
-                let (headers, data) = (headers::from_status(&status), headers::data(&status, &self.connection));
-                self.connection.publish_with_headers(reply, headers, data).await.map_err(unpublished)?;
+                let (headers, data) = (
+                    headers::from_status(&status),
+                    headers::data(&status, &self.connection),
+                );
+                self.connection
+                    .publish_with_headers(reply, headers, data)
+                    .await
+                    .map_err(unpublished)?;
             }
             (_, None) => {}
         }
@@ -71,7 +96,11 @@ impl Worker {
         let (endpoint, method) = (&self.endpoint, self.endpoint.method);
         let body = endpoint.incoming(method.input, body, Code::InvalidArgument)?;
         let asked = body.only();
-        let response = self.service.clone().call(endpoint.index, request.map(|()| body)).await?;
+        let response = self
+            .service
+            .clone()
+            .call(endpoint.index, request.map(|()| body))
+            .await?;
         let response = response.try_map(|body| endpoint.outgoing(method.output, body))?;
         if let Some((asked, answered)) = asked.zip(response.only()) {
             self.keepers.keep(asked, answered).await;
@@ -79,37 +108,68 @@ impl Worker {
         Ok(response)
     }
 
-    async fn unary(&self, request: Request<()>, payload: Bytes, reply: Option<Subject>) -> Result<()> {
+    async fn unary(
+        &self,
+        request: Request<()>,
+        payload: Bytes,
+        reply: Option<Subject>,
+    ) -> Result<()> {
         let (body, envelope) = self.call(request, Body::one(payload)).await?.replace(());
         let Some(reply) = reply else { return Ok(()) };
         self.connection
-            .publish_with_headers(reply, headers::from_metadata(envelope.metadata()), body.into_one()?)
+            .publish_with_headers(
+                reply,
+                headers::from_metadata(envelope.metadata()),
+                body.into_one()?,
+            )
             .await
             .map_err(unpublished)
     }
 
     async fn stream(self, request: Request<()>, peer: Peer) -> Result<()> {
         let own = Subject::from(self.connection.new_inbox());
-        let inbox = self.connection.subscribe(own.clone()).await.map_err(unavailable)?;
+        let inbox = self
+            .connection
+            .subscribe(own.clone())
+            .await
+            .map_err(unavailable)?;
         let mut headers = HeaderMap::new();
         mark_open(&mut headers, self.endpoint.max_in_flight);
         self.connection
             .publish_with_reply_and_headers(peer.inbox.clone(), own.clone(), headers, Bytes::new())
             .await
             .map_err(unpublished)?;
-        let (link, arrivals) =
-            Link::new(Side::Server, self.connection.clone(), (own, inbox), peer, self.endpoint.max_in_flight);
-        link.run(self.frames(request, arrivals.messages()).flatten_stream().boxed()).await
+        let (link, arrivals) = Link::new(
+            Side::Server,
+            self.connection.clone(),
+            (own, inbox),
+            peer,
+            self.endpoint.max_in_flight,
+        );
+        link.run(
+            self.frames(request, arrivals.messages())
+                .flatten_stream()
+                .boxed(),
+        )
+        .await
     }
 
-    async fn frames(self, request: Request<()>, messages: Streaming<Bytes>) -> stream::BoxStream<'static, Frame> {
+    async fn frames(
+        self,
+        request: Request<()>,
+        messages: Streaming<Bytes>,
+    ) -> stream::BoxStream<'static, Frame> {
         let response = async {
-            self.call(request, Body::gather(messages, self.endpoint.method.is_client_streaming()).await?).await
+            self.call(
+                request,
+                Body::gather(messages, self.endpoint.method.is_client_streaming()).await?,
+            )
+            .await
         };
         match response.await.map(|response| response.replace(())) {
-            Ok((body, envelope)) => {
-                stream::iter([Frame::Head(envelope.metadata)]).chain(Frame::all(body.into_stream())).boxed()
-            }
+            Ok((body, envelope)) => stream::iter([Frame::Head(envelope.metadata)])
+                .chain(Frame::all(body.into_stream()))
+                .boxed(),
             Err(status) => stream::iter([Frame::End(Err(status))]).boxed(),
         }
     }

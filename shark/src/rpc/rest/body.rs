@@ -26,14 +26,17 @@ impl Reader {
         if !self.route.method().is_client_streaming() {
             return Ok(Body::one(self.message(&chunks.whole().await?)?));
         }
-        Ok(Body::many(stream::try_unfold((self, chunks), |(reader, mut chunks)| async move {
-            let next = match reader.route.raw_request() {
-                Some(_) => chunks.next_chunk().await?,
-                None => chunks.next_value().await?,
-            };
-            let Some(next) = next else { return Ok(None) };
-            Ok(Some((reader.message(&next)?, (reader, chunks))))
-        })))
+        Ok(Body::many(stream::try_unfold(
+            (self, chunks),
+            |(reader, mut chunks)| async move {
+                let next = match reader.route.raw_request() {
+                    Some(_) => chunks.next_chunk().await?,
+                    None => chunks.next_value().await?,
+                };
+                let Some(next) = next else { return Ok(None) };
+                Ok(Some((reader.message(&next)?, (reader, chunks))))
+            },
+        )))
     }
 
     fn message(&self, body: &[u8]) -> Result<Bytes> {
@@ -72,6 +75,8 @@ impl Reader {
 }
 
 fn is_empty_object(text: &str) -> bool {
-    let inside = text.strip_prefix('{').and_then(|rest| rest.strip_suffix('}'));
+    let inside = text
+        .strip_prefix('{')
+        .and_then(|rest| rest.strip_suffix('}'));
     inside.is_some_and(|inside| inside.trim_ascii().is_empty())
 }

@@ -21,15 +21,24 @@ pub struct Chunks {
 /// HTTP has statuses of its own for the two limits.
 pub fn http_status(status: &Status) -> Option<StatusCode> {
     match status.code() {
-        Code::ResourceExhausted if status.message().starts_with(TOO_LARGE) => Some(StatusCode::PAYLOAD_TOO_LARGE),
-        Code::DeadlineExceeded if status.message() == Patience::STALLED => Some(StatusCode::REQUEST_TIMEOUT),
+        Code::ResourceExhausted if status.message().starts_with(TOO_LARGE) => {
+            Some(StatusCode::PAYLOAD_TOO_LARGE)
+        }
+        Code::DeadlineExceeded if status.message() == Patience::STALLED => {
+            Some(StatusCode::REQUEST_TIMEOUT)
+        }
         _ => None,
     }
 }
 
 impl Chunks {
     pub fn new(body: axum::body::Body, max_message_size: usize, patience: Patience) -> Self {
-        Self { stream: body.into_data_stream(), rest: Bytes::new(), max_message_size, patience }
+        Self {
+            stream: body.into_data_stream(),
+            rest: Bytes::new(),
+            max_message_size,
+            patience,
+        }
     }
 
     pub async fn whole(&mut self) -> Result<Vec<u8>> {
@@ -47,7 +56,12 @@ impl Chunks {
         }
         let mut chunk = Vec::new();
         // The message has more in it than these bytes.
-        self.take(self.rest.len().min(self.max_message_size.div_ceil(2).max(1)), &mut chunk)?;
+        self.take(
+            self.rest
+                .len()
+                .min(self.max_message_size.div_ceil(2).max(1)),
+            &mut chunk,
+        )?;
         Ok(Some(chunk))
     }
 
@@ -61,7 +75,11 @@ impl Chunks {
                 return Ok(Some(value));
             }
             self.take(self.rest.len(), &mut value)?;
-            let has_more = if nesting.is_open() { self.receive_in_time().await? } else { self.receive().await? };
+            let has_more = if nesting.is_open() {
+                self.receive_in_time().await?
+            } else {
+                self.receive().await?
+            };
             if !has_more {
                 return Ok(if nesting.has_begun { Some(value) } else { None });
             }
@@ -71,7 +89,10 @@ impl Chunks {
     fn take(&mut self, count: usize, message: &mut Vec<u8>) -> Result<()> {
         let limit = self.max_message_size;
         if message.len() + count > limit {
-            return Err(Status::new(Code::ResourceExhausted, format_args!("{TOO_LARGE} of {limit} bytes")));
+            return Err(Status::new(
+                Code::ResourceExhausted,
+                format_args!("{TOO_LARGE} of {limit} bytes"),
+            ));
         }
         message.extend_from_slice(&self.rest.split_to(count));
         Ok(())
@@ -79,7 +100,9 @@ impl Chunks {
 
     /// Says whether there was more.
     async fn receive(&mut self) -> Result<bool> {
-        let Some(chunk) = self.stream.next().await else { return Ok(false) };
+        let Some(chunk) = self.stream.next().await else {
+            return Ok(false);
+        };
         self.rest = chunk.map_err(|_| Status::new(Code::Cancelled, "the body was cut off"))?;
         Ok(true)
     }

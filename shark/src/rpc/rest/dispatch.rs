@@ -46,8 +46,15 @@ impl Dispatcher {
             };
             axum::Extension(claim).into_response()
         });
-        let probe = own_routes.clone().layer(tell_claim).method_not_allowed_fallback(async || ());
-        Self { gateway, own_routes, probe }
+        let probe = own_routes
+            .clone()
+            .layer(tell_claim)
+            .method_not_allowed_fallback(async || ());
+        Self {
+            gateway,
+            own_routes,
+            probe,
+        }
     }
 
     pub fn into_router(self) -> Router {
@@ -63,19 +70,40 @@ impl Dispatcher {
         {
             return self.gateway.answer(found, request).await;
         }
-        if claim == Claim::Nothing && uri.path() == HEALTH_PATH && matches!(verb, Method::GET | Method::HEAD) {
-            return response::health(self.gateway.patience.draining.clone().now_or_never().is_some());
+        if claim == Claim::Nothing
+            && uri.path() == HEALTH_PATH
+            && matches!(verb, Method::GET | Method::HEAD)
+        {
+            return response::health(
+                self.gateway
+                    .patience
+                    .draining
+                    .clone()
+                    .now_or_never()
+                    .is_some(),
+            );
         }
 
-        let Ok(response) = self.own_routes.clone().oneshot(request.map(|body| self.paced(body))).await;
+        let Ok(response) = self
+            .own_routes
+            .clone()
+            .oneshot(request.map(|body| self.paced(body)))
+            .await;
         let is_axums_own_refusal = claim == Claim::Nothing
-            && matches!(response.status(), StatusCode::NOT_FOUND | StatusCode::METHOD_NOT_ALLOWED)
+            && matches!(
+                response.status(),
+                StatusCode::NOT_FOUND | StatusCode::METHOD_NOT_ALLOWED
+            )
             && response.body().size_hint().exact() == Some(0);
         if !is_axums_own_refusal {
             return response;
         }
-        let own_verbs = response.headers().get(ALLOW).and_then(|verbs| verbs.to_str().ok());
-        self.gateway.no_route(uri.path(), own_verbs.unwrap_or_default())
+        let own_verbs = response
+            .headers()
+            .get(ALLOW)
+            .and_then(|verbs| verbs.to_str().ok());
+        self.gateway
+            .no_route(uri.path(), own_verbs.unwrap_or_default())
     }
 
     async fn claim(&self, verb: &Method, uri: &Uri) -> Claim {
@@ -92,7 +120,11 @@ impl Dispatcher {
     /// Only a body that has declared its length is known to be no stream, which may rest.
     fn paced(&self, body: Body) -> Body {
         match body.size_hint().exact() {
-            Some(1..) => Body::new(Paced::new(body, Pace::Nowhere, self.gateway.patience.clone())),
+            Some(1..) => Body::new(Paced::new(
+                body,
+                Pace::Nowhere,
+                self.gateway.patience.clone(),
+            )),
             Some(0) | None => body,
         }
     }

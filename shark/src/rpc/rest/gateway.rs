@@ -18,7 +18,12 @@ use crate::rpc::listener::Patience;
 use crate::rpc::service::{Call, Channel, Code, Request, Result, Status, log_failure, within};
 
 /// A web page can post these to any address, this machine's too. For any other content type the browser asks first.
-const TYPES_OF_FORMS: [&str; 4] = ["", "text/plain", "application/x-www-form-urlencoded", "multipart/form-data"];
+const TYPES_OF_FORMS: [&str; 4] = [
+    "",
+    "text/plain",
+    "application/x-www-form-urlencoded",
+    "multipart/form-data",
+];
 
 pub struct Gateway {
     pub routes: Routes,
@@ -57,18 +62,29 @@ impl Gateway {
         let parameters = parameters::read(&found, head.uri.query().unwrap_or_default(), system)?;
         let reader = body::Reader {
             route: route.clone(),
-            implied_mask: if self.infers_masks { Implied::of(route, &parameters) } else { None },
+            implied_mask: if self.infers_masks {
+                Implied::of(route, &parameters)
+            } else {
+                None
+            },
             parameters,
             content_type: content_type(&head).to_owned(),
         };
         let chunks = Chunks::new(body, self.max_message_size, self.patience.clone());
 
-        let deadline = timeout(&head.headers).and_then(|timeout| Instant::now().checked_add(timeout));
-        let mut request = Request::new(()).with_deadline(deadline).carrying(headers::to_metadata(&head.headers));
+        let deadline =
+            timeout(&head.headers).and_then(|timeout| Instant::now().checked_add(timeout));
+        let mut request = Request::new(())
+            .with_deadline(deadline)
+            .carrying(headers::to_metadata(&head.headers));
         request.extensions = head.extensions;
         let response = within(deadline, async {
             let body = reader.read(chunks).await?;
-            let call = Call { descriptor: route.service, index: route.index, request: request.map(|()| body) };
+            let call = Call {
+                descriptor: route.service,
+                index: route.index,
+                request: request.map(|()| body),
+            };
             self.channel.send(call).await
         });
         response::success(route, *system, response.await?).await
@@ -77,13 +93,26 @@ impl Gateway {
     /// The answer to a request that no rule matches. `own_verbs` are those that the program's own routes have for the path.
     pub fn no_route(&self, path: &str, own_verbs: &str) -> HttpResponse {
         let mut verbs = self.routes.verbs(path);
-        verbs.extend(own_verbs.split(',').map(str::trim).filter(|verb| !verb.is_empty()));
-        let listed = |verbs: &std::collections::BTreeSet<&str>| verbs.iter().copied().collect::<Vec<_>>().join(", ");
+        verbs.extend(
+            own_verbs
+                .split(',')
+                .map(str::trim)
+                .filter(|verb| !verb.is_empty()),
+        );
+        let listed = |verbs: &std::collections::BTreeSet<&str>| {
+            verbs.iter().copied().collect::<Vec<_>>().join(", ")
+        };
         let (code, status) = if verbs.is_empty() {
-            (StatusCode::NOT_FOUND, Status::new(Code::NotFound, "no method has this path"))
+            (
+                StatusCode::NOT_FOUND,
+                Status::new(Code::NotFound, "no method has this path"),
+            )
         } else {
             let message = format!("this path takes only {}", listed(&verbs));
-            (StatusCode::METHOD_NOT_ALLOWED, Status::new(Code::Unimplemented, message))
+            (
+                StatusCode::METHOD_NOT_ALLOWED,
+                Status::new(Code::Unimplemented, message),
+            )
         };
         // The path is not logged, since it may hold anything.
         log_failure("REST", "an unknown method", &status);
@@ -101,19 +130,29 @@ impl Gateway {
 }
 
 fn content_type(head: &Parts) -> &str {
-    head.headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok()).unwrap_or_default()
+    head.headers
+        .get(CONTENT_TYPE)
+        .and_then(|value| value.to_str().ok())
+        .unwrap_or_default()
 }
 
 fn refuse_unasked_post(route: &Route, head: &Parts) -> Result<()> {
     if head.method != http::Method::POST || !head.headers.contains_key(ORIGIN) {
         return Ok(());
     }
-    let media_type = content_type(head).split([';', ',']).next().unwrap_or_default().trim().to_ascii_lowercase();
+    let media_type = content_type(head)
+        .split([';', ','])
+        .next()
+        .unwrap_or_default()
+        .trim()
+        .to_ascii_lowercase();
     match route.raw_request() {
-        None if !media_type.ends_with("json") => Err(invalid("a browser must send Content-Type: application/json")),
-        Some(_) if TYPES_OF_FORMS.contains(&media_type.as_str()) => {
-            Err(invalid("a browser must send a Content-Type that no form has, such as application/octet-stream"))
-        }
+        None if !media_type.ends_with("json") => Err(invalid(
+            "a browser must send Content-Type: application/json",
+        )),
+        Some(_) if TYPES_OF_FORMS.contains(&media_type.as_str()) => Err(invalid(
+            "a browser must send a Content-Type that no form has, such as application/octet-stream",
+        )),
         _ => Ok(()),
     }
 }

@@ -9,13 +9,23 @@ use crate::rpc::service::Metadata;
 /// grpc-gateway passes on only the headers that have this before their names.
 const GATEWAY_PREFIX: &str = "grpc-metadata-";
 /// These are about one connection, or one body.
-const OF_THE_TRANSPORT: [&str; 8] =
-    ["connection", "content-encoding", "expect", "host", "keep-alive", "trailer", "transfer-encoding", "upgrade"];
+const OF_THE_TRANSPORT: [&str; 8] = [
+    "connection",
+    "content-encoding",
+    "expect",
+    "host",
+    "keep-alive",
+    "trailer",
+    "transfer-encoding",
+    "upgrade",
+];
 
 fn is_metadata(key: &str) -> bool {
     Metadata::is_key(key)
         && !Metadata::is_reserved(key)
-        && !OF_THE_TRANSPORT.iter().any(|name| key.eq_ignore_ascii_case(name))
+        && !OF_THE_TRANSPORT
+            .iter()
+            .any(|name| key.eq_ignore_ascii_case(name))
 }
 
 /// A proxy vouches for a header by its plain name, so the prefixed spelling counts only where that is absent.

@@ -11,7 +11,10 @@ use crate::rpc::service::{Result, Status};
 
 /// Reads `json` as a `form`, which is the request of `route` or a part of it.
 pub fn read(route: &Route, form: Form, json: &str, written: Written) -> Result<Vec<u8>> {
-    Reader::read_request(form, json, &|owner, path| masks::resolve(route, owner, path, written)).map_err(refusal)
+    Reader::read_request(form, json, &|owner, path| {
+        masks::resolve(route, owner, path, written)
+    })
+    .map_err(refusal)
 }
 
 /// A position would mislead, since the JSON is not always the caller's own.

@@ -24,13 +24,31 @@ pub enum Written {
 /// `path` with each field named as the schema names it. `owner` is the message that has the mask.
 ///
 /// Nothing says which message a mask is about, so the likely ones are tried in turn.
-pub fn resolve(route: &Route, owner: Option<&'static Shape>, path: &str, written: Written) -> String {
-    let mut subjects: Vec<_> = route.body_field().and_then(|field| shape_of(field.form)).into_iter().collect();
-    for message in [owner, shape_of(route.method().output.form)].into_iter().flatten() {
-        subjects.extend(message.all().filter_map(|field| shape_of(item_of(field.form))));
+pub fn resolve(
+    route: &Route,
+    owner: Option<&'static Shape>,
+    path: &str,
+    written: Written,
+) -> String {
+    let mut subjects: Vec<_> = route
+        .body_field()
+        .and_then(|field| shape_of(field.form))
+        .into_iter()
+        .collect();
+    for message in [owner, shape_of(route.method().output.form)]
+        .into_iter()
+        .flatten()
+    {
+        subjects.extend(
+            message
+                .all()
+                .filter_map(|field| shape_of(item_of(field.form))),
+        );
         subjects.push(message);
     }
-    let resolved = subjects.into_iter().find_map(|subject| resolve_in(subject, path, written));
+    let resolved = subjects
+        .into_iter()
+        .find_map(|subject| resolve_in(subject, path, written));
     resolved.unwrap_or_else(|| snake_case(path))
 }
 
@@ -47,7 +65,9 @@ fn resolve_in(subject: &'static Shape, path: &str, written: Written) -> Option<S
             None => resolve_in(shape_of(*item)?, rest, written)?,
         },
         (Form::Map(_, value), Written::InUrl) => match (rest.split_once('.'), shape_of(*value)) {
-            (Some((key, rest)), Some(value)) => format!("{key}.{}", resolve_in(value, rest, written)?),
+            (Some((key, rest)), Some(value)) => {
+                format!("{key}.{}", resolve_in(value, rest, written)?)
+            }
             _ => rest.to_owned(),
         },
         (Form::Value | Form::Wrapper(Form::Map(..)), Written::InUrl) => rest.to_owned(),
@@ -57,7 +77,11 @@ fn resolve_in(subject: &'static Shape, path: &str, written: Written) -> Option<S
 }
 
 fn item_of(form: Form) -> Form {
-    if let Form::List(item) = form { *item } else { form }
+    if let Form::List(item) = form {
+        *item
+    } else {
+        form
+    }
 }
 
 /// The mask that is made of a body's keys, as in grpc-gateway.
@@ -70,10 +94,18 @@ pub struct Implied {
 impl Implied {
     /// It takes a `PATCH` whose body is one field of a request with one mask, for which `parameters` have no path.
     pub fn of(route: &Route, parameters: &[u8]) -> Option<Self> {
-        let subject = shape_of(route.body_field().filter(|_| route.rule.verb == "PATCH")?.form)?;
-        let mut masks =
-            shape_of(route.method().input.form)?.all().filter(|field| matches!(field.form, Form::FieldMask));
-        let (Some(mask), None) = (masks.next(), masks.next()) else { return None };
+        let subject = shape_of(
+            route
+                .body_field()
+                .filter(|_| route.rule.verb == "PATCH")?
+                .form,
+        )?;
+        let mut masks = shape_of(route.method().input.form)?
+            .all()
+            .filter(|field| matches!(field.form, Form::FieldMask));
+        let (Some(mask), None) = (masks.next(), masks.next()) else {
+            return None;
+        };
         let is_given = |part: &Part<'_>| part.tag.number == mask.number && !part.bytes.is_empty();
         if Part::all(parameters).ok()?.iter().any(is_given) {
             return None;

@@ -38,15 +38,25 @@ fn invalid(message: impl std::fmt::Display) -> Status {
 }
 
 fn cannot_start(why: impl std::fmt::Display) -> Status {
-    Status::new(Code::FailedPrecondition, format_args!("cannot start the REST server: {why}"))
+    Status::new(
+        Code::FailedPrecondition,
+        format_args!("cannot start the REST server: {why}"),
+    )
 }
 
 /// `None` for anything but a message with fields of its own.
 fn shape_of(form: Form) -> Option<&'static Shape> {
-    if let Form::Message(shape) | Form::Group(shape) = form { Some(shape()) } else { None }
+    if let Form::Message(shape) | Form::Group(shape) = form {
+        Some(shape())
+    } else {
+        None
+    }
 }
 
 /// By its name in the schema, or in JSON.
 fn field_named(shape: &Shape, name: &str) -> Option<&'static FieldInfo> {
-    shape.all().find(|field| field.name == name).or_else(|| shape.all().find(|field| field.json_name == name))
+    shape
+        .all()
+        .find(|field| field.name == name)
+        .or_else(|| shape.all().find(|field| field.json_name == name))
 }

@@ -33,8 +33,15 @@ pub fn read(found: &Found<'_>, query: &str, system: &mut SystemParameters) -> Re
     }
     for (name, text) in &in_query {
         let fields = fields(form, name)?;
-        if route.rule.body.is_some_and(|body| body == "*" || body == fields[0].name) {
-            return Err(invalid(format_args!("the parameter {} belongs in the body", quoted(name))));
+        if route
+            .rule
+            .body
+            .is_some_and(|body| body == "*" || body == fields[0].name)
+        {
+            return Err(invalid(format_args!(
+                "the parameter {} belongs in the body",
+                quoted(name)
+            )));
         }
         object.set(&fields, name, text)?;
     }
@@ -52,10 +59,18 @@ fn fields(mut form: Form, name: &str) -> Result<Vec<&'static FieldInfo>> {
             Form::Message(shape) | Form::Group(shape) => shape().all().collect(),
             _ => Vec::new(),
         };
-        let Some(&field) = known.iter().find(|field| field.name == key || field.json_name == key) else {
+        let Some(&field) = known
+            .iter()
+            .find(|field| field.name == key || field.json_name == key)
+        else {
             let meant = nearest(key, known.iter().map(|field| field.json_name));
-            let hint = meant.map(|key| format!("; did you mean '{key}'?")).unwrap_or_default();
-            return Err(invalid(format_args!("unknown parameter {}{hint}", quoted(name))));
+            let hint = meant
+                .map(|key| format!("; did you mean '{key}'?"))
+                .unwrap_or_default();
+            return Err(invalid(format_args!(
+                "unknown parameter {}{hint}",
+                quoted(name)
+            )));
         };
         fields.push(field);
         form = field.form;
@@ -75,8 +90,14 @@ struct Member {
 
 impl Object {
     fn set(&mut self, fields: &[&'static FieldInfo], name: &str, text: &str) -> Result<()> {
-        let [field, rest @ ..] = fields else { return Ok(()) };
-        let member = match self.0.iter().position(|(known, _)| known.number == field.number) {
+        let [field, rest @ ..] = fields else {
+            return Ok(());
+        };
+        let member = match self
+            .0
+            .iter()
+            .position(|(known, _)| known.number == field.number)
+        {
             Some(position) => &mut self.0[position].1,
             None => &mut self.0.push_mut((field, Member::default())).1,
         };
@@ -89,7 +110,10 @@ impl Object {
             _ if !member.values.is_empty() => return Err(refuse("is given twice")),
             form => form,
         };
-        member.values.push(literal(form, text).ok_or_else(|| refuse("is a message or a map, and takes no text"))?);
+        member.values.push(
+            literal(form, text)
+                .ok_or_else(|| refuse("is a message or a map, and takes no text"))?,
+        );
         Ok(())
     }
 
@@ -97,17 +121,26 @@ impl Object {
         let member = |(field, member): &(&FieldInfo, Member)| {
             let value = match field.form {
                 Form::List(_) => format!("[{}]", member.values.join(",")),
-                _ => member.values.first().cloned().unwrap_or_else(|| member.inner.to_json()),
+                _ => member
+                    .values
+                    .first()
+                    .cloned()
+                    .unwrap_or_else(|| member.inner.to_json()),
             };
             format!("{}:{value}", string(field.json_name))
         };
-        format!("{{{}}}", self.0.iter().map(member).collect::<Vec<_>>().join(","))
+        format!(
+            "{{{}}}",
+            self.0.iter().map(member).collect::<Vec<_>>().join(",")
+        )
     }
 }
 
 fn literal(form: Form, text: &str) -> Option<String> {
     Some(match form {
-        Form::Message(_) | Form::Group(_) | Form::List(_) | Form::Map(..) | Form::Any => return None,
+        Form::Message(_) | Form::Group(_) | Form::List(_) | Form::Map(..) | Form::Any => {
+            return None;
+        }
         Form::Wrapper(inner) => return literal(*inner, text),
         Form::Bool if let Some(value) = boolean(text) => value.to_string(),
         Form::Enum(_) if let Ok(number) = text.parse::<i32>() => number.to_string(),

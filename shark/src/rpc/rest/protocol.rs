@@ -65,8 +65,10 @@ impl Rest {
         });
         let mut builder = Builder::new(TokioExecutor::new());
         builder.http2().enable_connect_protocol();
-        let mut served =
-            pin!(builder.serve_connection_with_upgrades(TokioIo::new(socket), TowerToHyperService::new(service)));
+        let mut served = pin!(builder.serve_connection_with_upgrades(
+            TokioIo::new(socket),
+            TowerToHyperService::new(service)
+        ));
         tokio::select! {
             _ = &mut served => return,
             _ = close => served.as_mut().graceful_shutdown(),

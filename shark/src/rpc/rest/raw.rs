@@ -33,7 +33,11 @@ impl Raw {
             Some(field) => (field.form, Self::Field(field.number)),
             None => (message, Self::Whole),
         };
-        if shape_of(form)?.name == NAME { Some(raw) } else { None }
+        if shape_of(form)?.name == NAME {
+            Some(raw)
+        } else {
+            None
+        }
     }
 
     /// The request as protobuf.
@@ -41,30 +45,46 @@ impl Raw {
         let mut body = Vec::new();
         put_bytes(&mut body, CONTENT_TYPE, content_type.as_bytes());
         put_bytes(&mut body, DATA, data);
-        let Self::Field(number) = self else { return body };
+        let Self::Field(number) = self else {
+            return body;
+        };
         let mut request = Vec::new();
         put_bytes(&mut request, number, &body);
         request
     }
 
     pub fn decode(self, response: &Bytes) -> Result<Content> {
-        let unwritable = || Status::new(Code::Internal, "the response's content type cannot be sent as a header");
+        let unwritable = || {
+            Status::new(
+                Code::Internal,
+                "the response's content type cannot be sent as a header",
+            )
+        };
         let mut body: &[u8] = response;
         if let Self::Field(number) = self {
             let parts = Part::all(body).map_err(|_| unwritable())?;
-            body = parts.iter().rfind(|part| part.tag.number == number).map_or(&[], |part| part.bytes);
+            body = parts
+                .iter()
+                .rfind(|part| part.tag.number == number)
+                .map_or(&[], |part| part.bytes);
         }
         let [content_type, data] = Part::pair(body).map_err(|_| unwritable())?;
         let content_type = match content_type.bytes {
             [] => Content::empty().content_type,
             given => HeaderValue::from_bytes(given).map_err(|_| unwritable())?,
         };
-        Ok(Content { content_type, data: response.slice_ref(data.bytes) })
+        Ok(Content {
+            content_type,
+            data: response.slice_ref(data.bytes),
+        })
     }
 }
 
 impl Content {
     pub fn empty() -> Self {
-        Self { content_type: HeaderValue::from_static("application/octet-stream"), data: Bytes::new() }
+        Self {
+            content_type: HeaderValue::from_static("application/octet-stream"),
+            data: Bytes::new(),
+        }
     }
 }

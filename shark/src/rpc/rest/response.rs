@@ -25,40 +25,69 @@ const LINES: HeaderValue = HeaderValue::from_static("application/x-ndjson");
 /// How long a stream's headers wait for its first message, so that an early error keeps its status.
 const FIRST_MESSAGE: Duration = Duration::from_secs(1);
 
-pub async fn success(route: &Route, system: SystemParameters, response: Response<Body>) -> Result<HttpResponse> {
+pub async fn success(
+    route: &Route,
+    system: SystemParameters,
+    response: Response<Body>,
+) -> Result<HttpResponse> {
     let (body, envelope) = response.replace(());
     let (content_type, body) = match route.raw_response() {
         Some(raw) => raw_body(route, raw, body).await?,
         None => json_body(route, system, body).await?,
     };
-    Ok(with(StatusCode::OK, content_type, envelope.metadata(), body))
+    Ok(with(
+        StatusCode::OK,
+        content_type,
+        envelope.metadata(),
+        body,
+    ))
 }
 
-async fn json_body(route: &Route, system: SystemParameters, body: Body) -> Result<(HeaderValue, HttpBody)> {
+async fn json_body(
+    route: &Route,
+    system: SystemParameters,
+    body: Body,
+) -> Result<(HeaderValue, HttpBody)> {
     let method = route.method();
-    let audience = if system.has_enums_as_numbers { Audience::EnumsAsNumbers } else { Audience::Anyone };
+    let audience = if system.has_enums_as_numbers {
+        Audience::EnumsAsNumbers
+    } else {
+        Audience::Anyone
+    };
     let field = route.response_field();
     let to_line = move |bytes: Result<Bytes>| {
         let json = match shape_of(method.output.form).zip(field) {
             Some((shape, field)) => Printer::print_field(shape, field, &bytes?, audience),
             None => Printer::print(method.output.form, &bytes?, audience),
         };
-        let unwritable =
-            |error| Status::new(Code::Internal, format_args!("cannot write the response as JSON: {error}"));
+        let unwritable = |error| {
+            Status::new(
+                Code::Internal,
+                format_args!("cannot write the response as JSON: {error}"),
+            )
+        };
         Ok(json.map_err(unwritable)? + "\n")
     };
     let mut lines = Streaming::new(body.into_stream().map(to_line));
     if !method.is_server_streaming() {
         return Ok((JSON, lines.message().await?.unwrap_or_default().into()));
     }
-    let first = tokio::time::timeout(FIRST_MESSAGE, lines.message()).await.unwrap_or(Ok(None))?;
+    let first = tokio::time::timeout(FIRST_MESSAGE, lines.message())
+        .await
+        .unwrap_or(Ok(None))?;
     let rest = lines.map(move |line| {
         line.unwrap_or_else(|status| {
             log_failure("REST", &method.path, &status);
-            format!("{{\"error\":{{{}}}}}\n", error_members(status.code() as u16, &status))
+            format!(
+                "{{\"error\":{{{}}}}}\n",
+                error_members(status.code() as u16, &status)
+            )
         })
     });
-    Ok((LINES, HttpBody::from_stream(stream::iter(first).chain(rest).map(Ok::<_, Status>))))
+    Ok((
+        LINES,
+        HttpBody::from_stream(stream::iter(first).chain(rest).map(Ok::<_, Status>)),
+    ))
 }
 
 /// The first message has the content type, so the headers wait for it. A later error breaks the body off.
@@ -69,14 +98,22 @@ async fn raw_body(route: &Route, raw: Raw, body: Body) -> Result<(HeaderValue, H
     if !method.is_server_streaming() {
         return Ok((first.content_type, first.data.into()));
     }
-    let rest = contents.map_ok(|content| content.data).inspect_err(|status| log_failure("REST", &method.path, status));
-    Ok((first.content_type, HttpBody::from_stream(stream::iter([Ok(first.data)]).chain(rest))))
+    let rest = contents
+        .map_ok(|content| content.data)
+        .inspect_err(|status| log_failure("REST", &method.path, status));
+    Ok((
+        first.content_type,
+        HttpBody::from_stream(stream::iter([Ok(first.data)]).chain(rest)),
+    ))
 }
 
 pub fn health(is_draining: bool) -> HttpResponse {
     let (code, body) = match is_draining {
         false => (StatusCode::OK, "{\"status\":\"SERVING\"}\n"),
-        true => (StatusCode::SERVICE_UNAVAILABLE, "{\"status\":\"NOT_SERVING\"}\n"),
+        true => (
+            StatusCode::SERVICE_UNAVAILABLE,
+            "{\"status\":\"NOT_SERVING\"}\n",
+        ),
     };
     with(code, JSON, &Metadata::new(), body.into())
 }
@@ -87,7 +124,12 @@ pub fn failure(status: &Status, system: SystemParameters) -> HttpResponse {
     if system.is_google_client {
         members += &format!(",\"error\":{{{}}}", error_members(code.as_u16(), status));
     }
-    with(code, JSON, status.metadata(), format!("{{{members}}}\n").into())
+    with(
+        code,
+        JSON,
+        status.metadata(),
+        format!("{{{members}}}\n").into(),
+    )
 }
 
 /// For a refusal that HTTP has a more exact status for than gRPC has.
@@ -129,10 +171,17 @@ fn error_members(code: u16, status: &Status) -> String {
     members
 }
 
-fn with(code: StatusCode, content_type: HeaderValue, metadata: &Metadata, body: HttpBody) -> HttpResponse {
+fn with(
+    code: StatusCode,
+    content_type: HeaderValue,
+    metadata: &Metadata,
+    body: HttpBody,
+) -> HttpResponse {
     let mut response = HttpResponse::new(body);
     *response.status_mut() = code;
     *response.headers_mut() = headers::from_metadata(metadata);
-    let _ = response.headers_mut().try_insert(CONTENT_TYPE, content_type);
+    let _ = response
+        .headers_mut()
+        .try_insert(CONTENT_TYPE, content_type);
     response
 }

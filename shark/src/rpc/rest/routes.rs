@@ -38,9 +38,15 @@ impl Routes {
                     rules.push(HttpRule::new("POST", &method.path).body("*"));
                 }
                 for rule in rules {
-                    let template = PathTemplate::parse(rule.path)
-                        .map_err(|why| cannot_start(format_args!("{} is no path, because {why}", rule.path)))?;
-                    routes.push(Route { service, index, rule, template: Arc::new(template) });
+                    let template = PathTemplate::parse(rule.path).map_err(|why| {
+                        cannot_start(format_args!("{} is no path, because {why}", rule.path))
+                    })?;
+                    routes.push(Route {
+                        service,
+                        index,
+                        rule,
+                        template: Arc::new(template),
+                    });
                 }
             }
         }
@@ -60,7 +66,9 @@ impl Routes {
             if !takes_verb && (verb, route.rule.verb) != ("HEAD", "GET") {
                 continue;
             }
-            let Some(captured) = route.capture(path) else { continue };
+            let Some(captured) = route.capture(path) else {
+                continue;
+            };
             if takes_verb {
                 return Some(Found { route, captured });
             }
@@ -71,7 +79,11 @@ impl Routes {
 
     /// Those of the rules that have this path.
     pub fn verbs(&self, path: &str) -> BTreeSet<&str> {
-        self.0.iter().filter(|route| route.capture(path).is_some()).map(|route| route.rule.verb).collect()
+        self.0
+            .iter()
+            .filter(|route| route.capture(path).is_some())
+            .map(|route| route.rule.verb)
+            .collect()
     }
 }
 
@@ -86,7 +98,10 @@ impl Route {
     }
 
     pub fn response_field(&self) -> Option<&'static FieldInfo> {
-        field_named(shape_of(self.method().output.form)?, self.rule.response_body?)
+        field_named(
+            shape_of(self.method().output.form)?,
+            self.rule.response_body?,
+        )
     }
 
     pub fn raw_request(&self) -> Option<Raw> {
@@ -99,11 +114,18 @@ impl Route {
     }
 
     fn binding(&self) -> Binding<'_> {
-        Binding { verb: self.rule.verb, path: self.rule.path, template: &self.template, method: &self.method().path }
+        Binding {
+            verb: self.rule.verb,
+            path: self.rule.path,
+            template: &self.template,
+            method: &self.method().path,
+        }
     }
 
     fn capture(&self, path: &str) -> Option<Vec<String>> {
-        self.template.capture(path, |part, literal| percent_decode_str(part).eq(literal.bytes()))
+        self.template.capture(path, |part, literal| {
+            percent_decode_str(part).eq(literal.bytes())
+        })
     }
 }
 
@@ -126,5 +148,8 @@ impl Found<'_> {
 }
 
 pub fn decoded(text: &str) -> Result<String> {
-    Ok(percent_decode_str(text).decode_utf8().map_err(|_| invalid("the URL is not UTF-8"))?.into_owned())
+    Ok(percent_decode_str(text)
+        .decode_utf8()
+        .map_err(|_| invalid("the URL is not UTF-8"))?
+        .into_owned())
 }

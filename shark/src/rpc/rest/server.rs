@@ -48,12 +48,21 @@ pub struct Server {
 impl Server {
     /// Serves the services of `grpc`, which opens no port of its own, with its `tls_pem`, `client_ca` and limits.
     pub fn new(grpc: grpc::Server) -> Self {
-        Self { settings: grpc.settings.clone(), grpc, routes: Router::new(), layers: Vec::new(), infers_masks: true }
+        Self {
+            settings: grpc.settings.clone(),
+            grpc,
+            routes: Router::new(),
+            layers: Vec::new(),
+            infers_masks: true,
+        }
     }
 
     /// Serves TLS with another certificate than gRPC does. The chain and its private key are in PEM.
     pub fn tls(mut self, chain: impl Into<Vec<u8>>, key: impl Into<Vec<u8>>) -> Self {
-        self.settings.identity = Some(Identity { chain: chain.into(), key: key.into() });
+        self.settings.identity = Some(Identity {
+            chain: chain.into(),
+            key: key.into(),
+        });
         self
     }
 
@@ -76,16 +85,24 @@ impl Server {
     pub fn layer<L, B>(mut self, layer: L) -> Self
     where
         L: Layer<Router, Service: Clone + Send + Sync + 'static> + Send + 'static,
-        L::Service: tower::Service<Request, Response = http::Response<B>, Future: Send, Error: Into<BoxError>>,
+        L::Service: tower::Service<
+                Request,
+                Response = http::Response<B>,
+                Future: Send,
+                Error: Into<BoxError>,
+            >,
         B: http_body::Body<Data = Bytes, Error: Into<BoxError>> + Send + 'static,
     {
         self.layers.push(Box::new(move |inner| {
             let service = layer.layer(inner);
             Router::new().fallback_service(service_fn(move |request: Request| {
-                service.clone().oneshot(request).map(|outcome| match outcome {
-                    Ok(response) => Ok::<_, Infallible>(response.map(Body::new)),
-                    Err(error) => Ok(refusal(error.into())),
-                })
+                service
+                    .clone()
+                    .oneshot(request)
+                    .map(|outcome| match outcome {
+                        Ok(response) => Ok::<_, Infallible>(response.map(Body::new)),
+                        Err(error) => Ok(refusal(error.into())),
+                    })
             }))
         }));
         self
@@ -93,7 +110,10 @@ impl Server {
 
     /// Whether a `PATCH` with no field mask gets one from the keys of its body. It is on unless set.
     pub fn infer_masks(self, enabled: bool) -> Self {
-        Self { infers_masks: enabled, ..self }
+        Self {
+            infers_masks: enabled,
+            ..self
+        }
     }
 
     /// Listens on `address`, and serves in the background. With port 0 the system picks one.
@@ -109,7 +129,10 @@ impl Server {
         let gateway = Gateway {
             routes: Routes::of(&self.grpc.services)?,
             max_message_size: self.grpc.max_message_size,
-            patience: Patience { limit: self.settings.timeouts.body, draining: draining.clone() },
+            patience: Patience {
+                limit: self.settings.timeouts.body,
+                draining: draining.clone(),
+            },
             infers_masks: self.infers_masks,
             channel: grpc::Client::in_process(self.grpc.stack(draining)?).into(),
         };
@@ -118,15 +141,26 @@ impl Server {
             router = layer(router);
         }
         let socket = TcpListener::bind(address).await.map_err(cannot_start)?;
-        listener::spawn(socket, self.settings.timeouts, Rest { tls, router }, begin_drain).map_err(cannot_start)
+        listener::spawn(
+            socket,
+            self.settings.timeouts,
+            Rest { tls, router },
+            begin_drain,
+        )
+        .map_err(cannot_start)
     }
 }
 
 fn refuse_less_protection(settings: &Settings, of_grpc: Protection) -> Result<()> {
     let (what, call) = match (of_grpc, &settings.identity, &settings.client_roots) {
         (Protection::Tls, None, _) => ("has TLS", "tls"),
-        (Protection::ClientCertificate, None, _) => ("has TLS and asks for client certificates", "tls and client_ca"),
-        (Protection::ClientCertificate, Some(_), None) => ("asks for client certificates", "client_ca"),
+        (Protection::ClientCertificate, None, _) => (
+            "has TLS and asks for client certificates",
+            "tls and client_ca",
+        ),
+        (Protection::ClientCertificate, Some(_), None) => {
+            ("asks for client certificates", "client_ca")
+        }
         _ => return Ok(()),
     };
     Err(cannot_start(format_args!(
@@ -149,6 +183,8 @@ fn refusal(error: BoxError) -> HttpResponse {
 
 impl fmt::Debug for Server {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Server").field("grpc", &self.grpc).finish_non_exhaustive()
+        f.debug_struct("Server")
+            .field("grpc", &self.grpc)
+            .finish_non_exhaustive()
     }
 }

@@ -39,7 +39,12 @@ impl SystemParameters {
         match text {
             "json" | "media" => {}
             "json;enum-encoding=int" => self.has_enums_as_numbers = true,
-            _ => return Err(invalid(format_args!("the parameter {} can only be json", quoted(name)))),
+            _ => {
+                return Err(invalid(format_args!(
+                    "the parameter {} can only be json",
+                    quoted(name)
+                )));
+            }
         }
         Ok(true)
     }

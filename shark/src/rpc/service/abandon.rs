@@ -19,9 +19,10 @@ pub fn attend(request: Body, deadline: Option<Instant>) -> (Body, Attendance) {
             Poll::Ready(Err(_)) if deadline.is_some_and(|deadline| Instant::now() >= deadline) => {
                 Poll::Ready(Some(Err(guard::late())))
             }
-            Poll::Ready(Err(_)) => {
-                Poll::Ready(Some(Err(Status::new(Code::Cancelled, "the call ended before its stream did"))))
-            }
+            Poll::Ready(Err(_)) => Poll::Ready(Some(Err(Status::new(
+                Code::Cancelled,
+                "the call ended before its stream did",
+            )))),
             _ => messages.poll_next_unpin(context),
         })
     });

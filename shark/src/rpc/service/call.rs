@@ -35,13 +35,20 @@ impl Body {
     pub(crate) fn into_one(self) -> Result<Bytes> {
         match self.0 {
             Content::One(bytes) => Ok(bytes),
-            Content::Many(_) => Err(Status::new(Code::Internal, "expected one message, found a stream")),
+            Content::Many(_) => Err(Status::new(
+                Code::Internal,
+                "expected one message, found a stream",
+            )),
         }
     }
 
     /// The message, unless this is a stream.
     pub(crate) fn only(&self) -> Option<Bytes> {
-        if let Content::One(bytes) = &self.0 { Some(bytes.clone()) } else { None }
+        if let Content::One(bytes) = &self.0 {
+            Some(bytes.clone())
+        } else {
+            None
+        }
     }
 
     pub(crate) fn into_stream(self) -> Streaming<Bytes> {
@@ -63,7 +70,10 @@ impl Body {
     }
 
     /// Changes each message.
-    pub(crate) fn convert(self, convert: impl Fn(Bytes) -> Result<Bytes> + Send + 'static) -> Result<Self> {
+    pub(crate) fn convert(
+        self,
+        convert: impl Fn(Bytes) -> Result<Bytes> + Send + 'static,
+    ) -> Result<Self> {
         match self.0 {
             Content::One(bytes) => convert(bytes).map(Self::one),
             Content::Many(stream) => Ok(Self::many(stream.map(move |bytes| convert(bytes?)))),
@@ -75,7 +85,11 @@ impl Body {
         self,
         wrap: impl FnOnce(Streaming<Bytes>) -> S,
     ) -> Self {
-        if let Content::Many(stream) = self.0 { Self(Content::Many(stream.wrap(wrap))) } else { self }
+        if let Content::Many(stream) = self.0 {
+            Self(Content::Many(stream.wrap(wrap)))
+        } else {
+            self
+        }
     }
 }
 
@@ -126,7 +140,11 @@ pub struct Next {
 
 impl Next {
     pub(super) fn new(end: impl Fn(Call) -> Outcome + Send + Sync + 'static) -> Self {
-        Self { interceptors: Arc::new([]), passed: 0, end: Arc::new(end) }
+        Self {
+            interceptors: Arc::new([]),
+            passed: 0,
+            end: Arc::new(end),
+        }
     }
 
     pub(super) fn push<F>(&mut self, interceptor: impl Fn(Call, Self) -> F + Send + Sync + 'static)
@@ -140,7 +158,13 @@ impl Next {
     /// Passes the call on.
     pub fn run(self, call: Call) -> impl Future<Output = Result<Response<Body>>> + Send {
         match self.interceptors.get(self.passed).cloned() {
-            Some(interceptor) => interceptor(call, Self { passed: self.passed + 1, ..self }),
+            Some(interceptor) => interceptor(
+                call,
+                Self {
+                    passed: self.passed + 1,
+                    ..self
+                },
+            ),
             None => (self.end)(call),
         }
     }

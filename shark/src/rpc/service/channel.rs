@@ -9,7 +9,10 @@ use futures_util::{FutureExt, TryStreamExt, future};
 
 use super::message::read_response;
 use super::stored::Access;
-use super::{Body, Call, Code, Descriptor, Next, Payload, Request, Response, Result, Serve, Service, Status, guard};
+use super::{
+    Body, Call, Code, Descriptor, Next, Payload, Request, Response, Result, Serve, Service, Status,
+    guard,
+};
 
 /// The way to a service, for a generated client: over gRPC, over NATS, or in this process. Clones share it.
 #[derive(Clone)]
@@ -37,12 +40,18 @@ impl Channel {
             (Ok(()), None) => transport(call).boxed(),
             (Ok(()), deadline) => guard::within(deadline, transport(call).boxed()).boxed(),
         });
-        Self { chain, stores: None }
+        Self {
+            chain,
+            stores: None,
+        }
     }
 
     /// Runs `interceptor` around each call, inside any that were added before.
     #[must_use]
-    pub fn intercept<F>(mut self, interceptor: impl Fn(Call, Next) -> F + Send + Sync + 'static) -> Self
+    pub fn intercept<F>(
+        mut self,
+        interceptor: impl Fn(Call, Next) -> F + Send + Sync + 'static,
+    ) -> Self
     where
         F: Future<Output = Result<Response<Body>>> + Send + 'static,
     {
@@ -57,12 +66,24 @@ impl Channel {
         method: &str,
         request: Request<I>,
     ) -> Result<Response<O>> {
-        let index = service.methods().iter().position(|each| each.name() == method);
+        let index = service
+            .methods()
+            .iter()
+            .position(|each| each.name() == method);
         let index = index.ok_or_else(|| {
-            Status::new(Code::Unimplemented, format_args!("{} has no method {method}", service.name()))
+            Status::new(
+                Code::Unimplemented,
+                format_args!("{} has no method {method}", service.name()),
+            )
         })?;
-        let call = Call { descriptor: service, index, request: request.map(I::into_body) };
-        self.send(call).await?.try_map(|body| O::from_body(body, read_response))
+        let call = Call {
+            descriptor: service,
+            index,
+            request: request.map(I::into_body),
+        };
+        self.send(call)
+            .await?
+            .try_map(|body| O::from_body(body, read_response))
     }
 
     /// An error in the request's stream cancels the call, and is then the one to report.
@@ -72,9 +93,9 @@ impl Channel {
         }
         let own = Arc::new(OnceLock::<Status>::new());
         let seen = Arc::clone(&own);
-        call.request = call
-            .request
-            .map(|body| body.wrap(|messages| messages.inspect_err(move |status| drop(seen.set(status.clone())))));
+        call.request = call.request.map(|body| {
+            body.wrap(|messages| messages.inspect_err(move |status| drop(seen.set(status.clone()))))
+        });
         let cause = move |status| own.get().cloned().unwrap_or(status);
         let response = self.chain.clone().run(call).await.map_err(&cause)?;
         Ok(response.map(|body| body.wrap(|messages| messages.map_err(cause))))
@@ -87,9 +108,16 @@ impl From<Service> for Channel {
         Self::new(move |call| {
             let service = service.clone();
             async move {
-                let index = service.descriptor().methods().iter().position(|method| method.path == call.method().path);
+                let index = service
+                    .descriptor()
+                    .methods()
+                    .iter()
+                    .position(|method| method.path == call.method().path);
                 let unknown = || {
-                    Status::new(Code::Unimplemented, format_args!("the server has no method {}", call.method().path))
+                    Status::new(
+                        Code::Unimplemented,
+                        format_args!("the server has no method {}", call.method().path),
+                    )
                 };
                 service.call(index.ok_or_else(unknown)?, call.request).await
             }

@@ -51,10 +51,15 @@ impl<T: Send + 'static> Streaming<T> {
         reader: impl AsyncRead + Send + 'static,
         mut message_of: impl FnMut(Vec<u8>) -> T + Send + 'static,
     ) -> Self {
-        Self::new(ReaderStream::with_capacity(reader, LARGEST_CHUNK).map(move |chunk| match chunk {
-            Ok(chunk) => Ok(message_of(chunk.into())),
-            Err(error) => Err(Status::new(Code::Internal, format_args!("cannot read the stream's bytes: {error}"))),
-        }))
+        Self::new(ReaderStream::with_capacity(reader, LARGEST_CHUNK).map(
+            move |chunk| match chunk {
+                Ok(chunk) => Ok(message_of(chunk.into())),
+                Err(error) => Err(Status::new(
+                    Code::Internal,
+                    format_args!("cannot read the stream's bytes: {error}"),
+                )),
+            },
+        ))
     }
 }
 
@@ -62,8 +67,14 @@ impl<T: Send + 'static> Sender<T> {
     /// Sends what is written, in messages that `message_of` makes of up to 64 KiB each.
     ///
     /// Each write is sent as it is, so put a `BufWriter` around it for many small ones.
-    pub fn into_writer(self, message_of: impl FnMut(Vec<u8>) -> T + Send + Unpin) -> impl AsyncWrite + Send + Unpin {
-        Writer { sender: PollSender::new(self.0), message_of }
+    pub fn into_writer(
+        self,
+        message_of: impl FnMut(Vec<u8>) -> T + Send + Unpin,
+    ) -> impl AsyncWrite + Send + Unpin {
+        Writer {
+            sender: PollSender::new(self.0),
+            message_of,
+        }
     }
 }
 
@@ -73,7 +84,11 @@ struct Writer<T, F> {
 }
 
 impl<T: Send, F: FnMut(Vec<u8>) -> T + Unpin> AsyncWrite for Writer<T, F> {
-    fn poll_write(mut self: Pin<&mut Self>, context: &mut Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>> {
+    fn poll_write(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+        bytes: &[u8],
+    ) -> Poll<io::Result<usize>> {
         let ended = |_| io::Error::new(io::ErrorKind::BrokenPipe, "the stream has ended");
         ready!(self.sender.poll_reserve(context)).map_err(ended)?;
         let chunk = &bytes[..bytes.len().min(LARGEST_CHUNK)];

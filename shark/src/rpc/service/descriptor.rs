@@ -62,7 +62,10 @@ impl Descriptor {
 
     /// Adds a method.
     pub fn with_method(mut self, method: Method) -> Self {
-        self.methods.push(Method { path: format!("/{}/{}", self.name, method.name), ..method });
+        self.methods.push(Method {
+            path: format!("/{}/{}", self.name, method.name),
+            ..method
+        });
         self
     }
 
@@ -73,7 +76,10 @@ impl Descriptor {
 
     /// Names the message that is its config. An app then also reads that where proto-cli keeps it.
     pub fn with_config(self, message: &'static str) -> Self {
-        Self { config: Some(message), ..self }
+        Self {
+            config: Some(message),
+            ..self
+        }
     }
 
     /// The full name, such as `users.UserService`.
@@ -177,31 +183,49 @@ impl CommandOptions {
 
     /// The subcommand's name.
     pub fn name(self, name: &'static str) -> Self {
-        Self { name: Some(name), ..self }
+        Self {
+            name: Some(name),
+            ..self
+        }
     }
 
     /// The name that help shows. The other still works, and this one gives way if it is taken.
     pub fn adopted_name(self, name: &'static str) -> Self {
-        Self { adopted_name: Some(name), ..self }
+        Self {
+            adopted_name: Some(name),
+            ..self
+        }
     }
 
     /// The method's command calls no server.
     pub fn local_only(self) -> Self {
-        Self { is_local_only: true, ..self }
+        Self {
+            is_local_only: true,
+            ..self
+        }
     }
 
     /// The line in a list of commands.
     pub fn description(self, text: &'static str) -> Self {
-        Self { description: Some(text), ..self }
+        Self {
+            description: Some(text),
+            ..self
+        }
     }
 
     /// The text at the top of `--help`.
     pub fn long_description(self, text: &'static str) -> Self {
-        Self { long_description: Some(text), ..self }
+        Self {
+            long_description: Some(text),
+            ..self
+        }
     }
 
     /// The usage line.
     pub fn usage(self, text: &'static str) -> Self {
-        Self { usage: Some(text), ..self }
+        Self {
+            usage: Some(text),
+            ..self
+        }
     }
 }

@@ -9,7 +9,12 @@ pub fn log_failure(transport: &str, method: &str, status: &Status) {
     // A caller may make up a path of any length.
     let method = printable(&method[..method.floor_char_boundary(200)]);
     let is_custom = status.code_name() != status.code().as_str();
-    if !is_custom && matches!(status.code(), Code::Unknown | Code::Internal | Code::DataLoss) {
+    if !is_custom
+        && matches!(
+            status.code(),
+            Code::Unknown | Code::Internal | Code::DataLoss
+        )
+    {
         let message = printable(&status.short_message()).into_owned();
         log::warn!(target: "shark", "{transport} call of {method} failed with {code}: {message}");
     } else {

@@ -10,21 +10,29 @@ use tokio::time::{sleep_until, timeout_at};
 use super::{Body, Code, Response, Result, Status};
 
 pub fn late() -> Status {
-    Status::new(Code::DeadlineExceeded, "the deadline passed before the call was over")
+    Status::new(
+        Code::DeadlineExceeded,
+        "the deadline passed before the call was over",
+    )
 }
 
 pub async fn within(
     deadline: Option<Instant>,
     call: impl Future<Output = Result<Response<Body>>>,
 ) -> Result<Response<Body>> {
-    let Some(deadline) = deadline else { return call.await };
+    let Some(deadline) = deadline else {
+        return call.await;
+    };
     let is_late = move || Instant::now() >= deadline;
     if is_late() {
         return Err(late());
     }
     // A transport has its own words for the same timeout.
     let reworded = move |status| if is_late() { late() } else { status };
-    let response = timeout_at(deadline.into(), call).await.map_err(|_| late())?.map_err(reworded)?;
+    let response = timeout_at(deadline.into(), call)
+        .await
+        .map_err(|_| late())?
+        .map_err(reworded)?;
     Ok(response.map(|body| {
         body.wrap(|mut messages| {
             let mut alarm = Box::pin(sleep_until(deadline.into()));
@@ -43,6 +51,11 @@ pub async fn catching_panics<F: Future<Output = Result<Response<Body>>>>(
     fn flatten<T>(outcome: std::thread::Result<Result<T>>) -> Result<T> {
         outcome.unwrap_or_else(|_| Err(Status::new(Code::Internal, "the handler panicked")))
     }
-    let response = flatten(AssertUnwindSafe(async { start().await }).catch_unwind().await)?;
-    Ok(response.map(|body| body.wrap(|messages| AssertUnwindSafe(messages).catch_unwind().map(flatten))))
+    let response = flatten(
+        AssertUnwindSafe(async { start().await })
+            .catch_unwind()
+            .await,
+    )?;
+    Ok(response
+        .map(|body| body.wrap(|messages| AssertUnwindSafe(messages).catch_unwind().map(flatten))))
 }

@@ -8,7 +8,9 @@ use futures_util::future::{self, FutureExt};
 
 use super::call::Outcome;
 use super::message::read_request;
-use super::{Body, Call, Code, Descriptor, Next, Payload, Request, Response, Result, Status, abandon, guard};
+use super::{
+    Body, Call, Code, Descriptor, Next, Payload, Request, Response, Result, Status, abandon, guard,
+};
 
 /// An implementation of a service, ready for any transport. Clones share it.
 #[derive(Clone)]
@@ -48,7 +50,10 @@ impl Service {
     /// }
     /// ```
     #[must_use]
-    pub fn intercept<F>(mut self, interceptor: impl Fn(Call, Next) -> F + Send + Sync + 'static) -> Self
+    pub fn intercept<F>(
+        mut self,
+        interceptor: impl Fn(Call, Next) -> F + Send + Sync + 'static,
+    ) -> Self
     where
         F: Future<Output = Result<Response<Body>>> + Send + 'static,
     {
@@ -62,7 +67,8 @@ impl Service {
     }
 
     pub(crate) async fn call(self, index: usize, request: Request<Body>) -> Result<Response<Body>> {
-        let (deadline, method, mut attendance) = (request.deadline, &self.descriptor.methods()[index], None);
+        let (deadline, method, mut attendance) =
+            (request.deadline, &self.descriptor.methods()[index], None);
         let request = request.map(|body| {
             if !method.is_client_streaming() {
                 return body;
@@ -71,10 +77,15 @@ impl Service {
             attendance = Some(attending);
             body
         });
-        let call = Call { descriptor: self.descriptor, index, request };
+        let call = Call {
+            descriptor: self.descriptor,
+            index,
+            request,
+        };
         let sendable = |status: Status| status.metadata().check().err().unwrap_or(status);
-        let response =
-            guard::within(deadline, guard::catching_panics(|| self.chain.run(call))).await.map_err(sendable)?;
+        let response = guard::within(deadline, guard::catching_panics(|| self.chain.run(call)))
+            .await
+            .map_err(sendable)?;
         response.metadata.check()?;
         let response = response.map(|body| body.wrap(|messages| messages.map_err(sendable)));
         Ok(match attendance {
@@ -95,7 +106,11 @@ pub struct Handlers<T> {
 impl<T: Send + Sync + 'static> Handlers<T> {
     /// No handlers yet.
     pub fn new(descriptor: &'static Descriptor, implementation: T) -> Self {
-        Self { descriptor, implementation: Arc::new(implementation), handlers: Vec::new() }
+        Self {
+            descriptor,
+            implementation: Arc::new(implementation),
+            handlers: Vec::new(),
+        }
     }
 
     /// Adds the next method's handler. It sees only requests that keep their rules.
@@ -104,11 +119,13 @@ impl<T: Send + Sync + 'static> Handlers<T> {
         F: Future<Output = Result<Response<O>>> + Send + 'static,
     {
         let implementation = Arc::clone(&self.implementation);
-        self.handlers.push(Box::new(move |request| match request.try_map(|body| I::from_body(body, read_request)) {
-            Ok(request) => {
-                handler(Arc::clone(&implementation), request).map(|response| Ok(response?.map(O::into_body))).boxed()
+        self.handlers.push(Box::new(move |request| {
+            match request.try_map(|body| I::from_body(body, read_request)) {
+                Ok(request) => handler(Arc::clone(&implementation), request)
+                    .map(|response| Ok(response?.map(O::into_body)))
+                    .boxed(),
+                Err(status) => future::err(status).boxed(),
             }
-            Err(status) => future::err(status).boxed(),
         }));
         self
     }
@@ -118,20 +135,31 @@ impl<T: Send + Sync + 'static> Handlers<T> {
         let handlers = self.handlers;
         let dispatch = move |call: Call| match handlers.get(call.index) {
             Some(handler) => handler(call.request),
-            None => future::err(Status::new(Code::Unimplemented, "the method has no handler")).boxed(),
+            None => future::err(Status::new(
+                Code::Unimplemented,
+                "the method has no handler",
+            ))
+            .boxed(),
         };
-        Service { descriptor: self.descriptor, chain: Next::new(dispatch) }
+        Service {
+            descriptor: self.descriptor,
+            chain: Next::new(dispatch),
+        }
     }
 }
 
 impl fmt::Debug for Service {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Service").field(&self.descriptor.name()).finish()
+        f.debug_tuple("Service")
+            .field(&self.descriptor.name())
+            .finish()
     }
 }
 
 impl<T> fmt::Debug for Handlers<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Handlers").field(&self.descriptor.name()).finish()
+        f.debug_tuple("Handlers")
+            .field(&self.descriptor.name())
+            .finish()
     }
 }

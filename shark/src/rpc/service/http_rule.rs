@@ -11,16 +11,27 @@ pub struct HttpRule {
 impl HttpRule {
     /// A request such as `GET /v1/users/{id}`. The fields that the path does not have are query parameters.
     pub fn new(verb: &'static str, path: &'static str) -> Self {
-        Self { verb, path, body: None, response_body: None }
+        Self {
+            verb,
+            path,
+            body: None,
+            response_body: None,
+        }
     }
 
     /// The field that the body is, or `*` for the whole request.
     pub fn body(self, field: &'static str) -> Self {
-        Self { body: Some(field), ..self }
+        Self {
+            body: Some(field),
+            ..self
+        }
     }
 
     /// The field of the response that is sent in its place.
     pub fn response_body(self, field: &'static str) -> Self {
-        Self { response_body: Some(field), ..self }
+        Self {
+            response_body: Some(field),
+            ..self
+        }
     }
 }

@@ -103,20 +103,33 @@ impl<T: Message> Payload for Streaming<T> {
     }
 
     fn from_body(body: Body, read: fn(&[u8]) -> Result<T>) -> Result<Self> {
-        Ok(body.into_stream().wrap(|messages| messages.map(move |bytes| read(&bytes?))))
+        Ok(body
+            .into_stream()
+            .wrap(|messages| messages.map(move |bytes| read(&bytes?))))
     }
 }
 
 pub(super) fn read_request<T: Message>(bytes: &[u8]) -> Result<T> {
-    let undecodable = |error| Status::new(Code::InvalidArgument, format_args!("cannot decode the request: {error}"));
+    let undecodable = |error| {
+        Status::new(
+            Code::InvalidArgument,
+            format_args!("cannot decode the request: {error}"),
+        )
+    };
     let request = T::from_bytes(bytes).map_err(undecodable)?;
-    request.keeps_rules().map_err(|error| Status::invalid(&error))?;
+    request
+        .keeps_rules()
+        .map_err(|error| Status::invalid(&error))?;
     Ok(request)
 }
 
 pub(super) fn read_response<T: Message>(bytes: &[u8]) -> Result<T> {
-    T::from_bytes(bytes)
-        .map_err(|error| Status::new(Code::Internal, format_args!("cannot decode the response: {error}")))
+    T::from_bytes(bytes).map_err(|error| {
+        Status::new(
+            Code::Internal,
+            format_args!("cannot decode the response: {error}"),
+        )
+    })
 }
 
 /// A message type for code that does not know it: the command line, and JSON.
@@ -133,7 +146,10 @@ impl MessageType {
     /// The message that the layers of `plan` spell, as protobuf.
     pub fn load(self, plan: &Plan<'_>) -> Result<Bytes, Error> {
         let schema = (self.schema)();
-        plan.read(schema).merge(schema).accept(plan, |root, _| (self.encode)(root)).map(|(bytes, _)| bytes)
+        plan.read(schema)
+            .merge(schema)
+            .accept(plan, |root, _| (self.encode)(root))
+            .map(|(bytes, _)| bytes)
     }
 
     pub(super) fn of<P: Payload>() -> Self {

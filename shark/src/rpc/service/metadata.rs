@@ -30,7 +30,9 @@ impl Metadata {
 
     /// Every value of `key`.
     pub fn get_all<'a>(&'a self, key: &str) -> impl Iterator<Item = &'a [u8]> {
-        self.iter().filter(move |(name, _)| name.eq_ignore_ascii_case(key)).map(|(_, value)| value)
+        self.iter()
+            .filter(move |(name, _)| name.eq_ignore_ascii_case(key))
+            .map(|(_, value)| value)
     }
 
     /// Gives `key` this one value.
@@ -52,7 +54,9 @@ impl Metadata {
 
     /// The entries.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, &[u8])> {
-        self.0.iter().map(|(key, value)| (key.as_str(), value.as_slice()))
+        self.0
+            .iter()
+            .map(|(key, value)| (key.as_str(), value.as_slice()))
     }
 
     /// The entries as text, with base64 for the value of a `-bin` key.
@@ -64,40 +68,64 @@ impl Metadata {
     }
 
     pub(crate) fn is_key(key: &str) -> bool {
-        !key.is_empty() && key.bytes().all(|b| b.is_ascii_alphanumeric() || b"-_.".contains(&b))
+        !key.is_empty()
+            && key
+                .bytes()
+                .all(|b| b.is_ascii_alphanumeric() || b"-_.".contains(&b))
     }
 
     pub(crate) fn is_binary(key: &str) -> bool {
-        key.as_bytes().last_chunk::<4>().is_some_and(|end| end.eq_ignore_ascii_case(b"-bin"))
+        key.as_bytes()
+            .last_chunk::<4>()
+            .is_some_and(|end| end.eq_ignore_ascii_case(b"-bin"))
     }
 
     /// Whether a transport uses `key` itself.
     pub(crate) fn is_reserved(key: &str) -> bool {
-        let starts = |prefix: &&str| key.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix));
+        let starts = |prefix: &&str| {
+            key.get(..prefix.len())
+                .is_some_and(|start| start.eq_ignore_ascii_case(prefix))
+        };
         (["grpc-", "nats-service-error", "shark-"].iter().any(starts)
             && !key.eq_ignore_ascii_case(Self::STATUS_DETAILS))
-            || ["content-type", "content-length", "te"].iter().any(|name| key.eq_ignore_ascii_case(name))
+            || ["content-type", "content-length", "te"]
+                .iter()
+                .any(|name| key.eq_ignore_ascii_case(name))
     }
 
     /// Refuses what could break out of its header, or pass for one of the transport's.
     pub(crate) fn check(&self) -> Result<()> {
-        let is_line = |value| str::from_utf8(value).is_ok_and(|text| !text.contains(char::is_control));
+        let is_line =
+            |value| str::from_utf8(value).is_ok_and(|text| !text.contains(char::is_control));
         self.iter().try_for_each(|(key, value)| match key {
-            _ if !Self::is_key(key) => Err(Self::unsendable(key, "a key has only letters, digits, '-', '_' and '.'")),
-            _ if Self::is_reserved(key) => Err(Self::unsendable(key, "the transport uses this key")),
+            _ if !Self::is_key(key) => Err(Self::unsendable(
+                key,
+                "a key has only letters, digits, '-', '_' and '.'",
+            )),
+            _ if Self::is_reserved(key) => {
+                Err(Self::unsendable(key, "the transport uses this key"))
+            }
             _ if Self::is_binary(key) || is_line(value) => Ok(()),
-            _ => Err(Self::unsendable(key, "the value is not one line of text, so its key must end in -bin")),
+            _ => Err(Self::unsendable(
+                key,
+                "the value is not one line of text, so its key must end in -bin",
+            )),
         })
     }
 
     pub(crate) fn unsendable(key: &str, why: &str) -> Status {
-        Status::new(Code::Internal, format_args!("cannot send the metadata {}: {why}", quoted(key)))
+        Status::new(
+            Code::Internal,
+            format_args!("cannot send the metadata {}: {why}", quoted(key)),
+        )
     }
 }
 
 /// Shows only the keys: the values are often credentials.
 impl fmt::Debug for Metadata {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.iter().map(|(key, _)| key)).finish()
+        f.debug_list()
+            .entries(self.iter().map(|(key, _)| key))
+            .finish()
     }
 }

@@ -7,7 +7,10 @@
 //! [`Channel`]. A service can be its own channel, which is how tests call one in-process.
 
 // Parts of this module serve only one transport, or only the command line.
-#![cfg_attr(not(all(feature = "cli", feature = "http", feature = "nats")), allow(dead_code))]
+#![cfg_attr(
+    not(all(feature = "cli", feature = "http", feature = "nats")),
+    allow(dead_code)
+)]
 
 mod abandon;
 mod call;

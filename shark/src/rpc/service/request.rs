@@ -28,7 +28,12 @@ pub struct Response<T> {
 impl<T> Request<T> {
     /// A request with no metadata and no deadline.
     pub fn new(message: T) -> Self {
-        Self { message, metadata: Metadata::new(), deadline: None, extensions: Extensions::new() }
+        Self {
+            message,
+            metadata: Metadata::new(),
+            deadline: None,
+            extensions: Extensions::new(),
+        }
     }
 
     /// Fails the call, streams included, unless it is over within `timeout` from now.
@@ -40,7 +45,10 @@ impl<T> Request<T> {
     /// Sets the deadline. Pass on that of the request being served, so that both end together.
     #[must_use]
     pub fn with_deadline(self, deadline: impl Into<Option<Instant>>) -> Self {
-        Self { deadline: deadline.into(), ..self }
+        Self {
+            deadline: deadline.into(),
+            ..self
+        }
     }
 
     /// When the call fails and its handler is dropped.
@@ -61,7 +69,12 @@ impl<T> Request<T> {
     pub(crate) fn replace<U>(self, message: U) -> (T, Request<U>) {
         (
             self.message,
-            Request { message, metadata: self.metadata, deadline: self.deadline, extensions: self.extensions },
+            Request {
+                message,
+                metadata: self.metadata,
+                deadline: self.deadline,
+                extensions: self.extensions,
+            },
         )
     }
 }
@@ -69,11 +82,20 @@ impl<T> Request<T> {
 impl<T> Response<T> {
     /// A response with no metadata.
     pub fn new(message: T) -> Self {
-        Self { message, metadata: Metadata::new() }
+        Self {
+            message,
+            metadata: Metadata::new(),
+        }
     }
 
     pub(crate) fn replace<U>(self, message: U) -> (T, Response<U>) {
-        (self.message, Response { message, metadata: self.metadata })
+        (
+            self.message,
+            Response {
+                message,
+                metadata: self.metadata,
+            },
+        )
     }
 }
 

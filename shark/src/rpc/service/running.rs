@@ -28,7 +28,11 @@ impl Running {
         F: Future<Output = Result<()>> + Send + 'static,
     {
         let (stop, stopped) = oneshot::channel();
-        Self { address, stop, task: tokio::spawn(serve(stopped.shared())) }
+        Self {
+            address,
+            stop,
+            task: tokio::spawn(serve(stopped.shared())),
+        }
     }
 
     /// Where a gRPC or REST server listens.

@@ -169,7 +169,10 @@ impl Status {
     }
 
     pub(crate) fn short_message(&self) -> String {
-        let (kept, cut) = self.0.message.split_at(self.0.message.floor_char_boundary(LONGEST_MESSAGE));
+        let (kept, cut) = self
+            .0
+            .message
+            .split_at(self.0.message.floor_char_boundary(LONGEST_MESSAGE));
         [kept, if cut.is_empty() { "" } else { "…" }].concat()
     }
 
@@ -188,7 +191,12 @@ impl fmt::Display for Code {
 /// A peer wrote the text, so control characters are escaped.
 impl fmt::Display for Status {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", printable(self.code_name()), printable(self.message()))
+        write!(
+            f,
+            "{}: {}",
+            printable(self.code_name()),
+            printable(self.message())
+        )
     }
 }
 

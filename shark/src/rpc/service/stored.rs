@@ -35,12 +35,23 @@ impl StoreOptions {
     /// A key-value store. In `key_template`, `{id}` stands for the request's field `id`.
     pub fn key_value(bucket: &'static str, key_template: &'static str) -> Self {
         let kind = StoreKind::KeyValue;
-        Self { kind, bucket, key_template, ttl: Duration::ZERO, description: "", history: 1, is_client_only: false }
+        Self {
+            kind,
+            bucket,
+            key_template,
+            ttl: Duration::ZERO,
+            description: "",
+            history: 1,
+            is_client_only: false,
+        }
     }
 
     /// An object store, whose values may be larger than a NATS message.
     pub fn object(bucket: &'static str, key_template: &'static str) -> Self {
-        Self { kind: StoreKind::Object, ..Self::key_value(bucket, key_template) }
+        Self {
+            kind: StoreKind::Object,
+            ..Self::key_value(bucket, key_template)
+        }
     }
 
     /// How long a value is kept, in a bucket that has to be made.
@@ -50,7 +61,10 @@ impl StoreOptions {
 
     /// What a bucket that has to be made says of itself.
     pub fn description(self, description: &'static str) -> Self {
-        Self { description, ..self }
+        Self {
+            description,
+            ..self
+        }
     }
 
     /// How many values of a key are kept, in a key-value store that has to be made.
@@ -60,23 +74,35 @@ impl StoreOptions {
 
     /// The server stores nothing itself.
     pub fn client_only(self) -> Self {
-        Self { is_client_only: true, ..self }
+        Self {
+            is_client_only: true,
+            ..self
+        }
     }
 
     /// The key of the response to `request`. No field's text can add a part to it, or pass for another's.
     pub(crate) fn key(&self, method: &Method, request: &[u8]) -> Result<String> {
-        let failed = |why: &dyn fmt::Display| Status::new(Code::Internal, format_args!("cannot make the key: {why}"));
+        let failed = |why: &dyn fmt::Display| {
+            Status::new(Code::Internal, format_args!("cannot make the key: {why}"))
+        };
         let template = KeyTemplate::parse(self.key_template).map_err(|why| failed(&why))?;
         let request = (method.input.decode)(request).map_err(|why| failed(&why))?;
         let mut key = template.start.to_owned();
         for (position, (path, after)) in template.fields.iter().enumerate() {
-            let separator = after.chars().next().filter(|_| position + 1 < template.fields.len());
+            let separator = after
+                .chars()
+                .next()
+                .filter(|_| position + 1 < template.fields.len());
             let text = field_text(method, &request, path);
             for c in text.chars() {
                 if Some(c) != separator && self.keeps(c) {
                     key.push(c);
                 } else {
-                    key.extend(c.encode_utf8(&mut [0; 4]).bytes().map(|byte| format!("={byte:02X}")));
+                    key.extend(
+                        c.encode_utf8(&mut [0; 4])
+                            .bytes()
+                            .map(|byte| format!("={byte:02X}")),
+                    );
                 }
             }
             key.push_str(if text.is_empty() { "=" } else { "" });
@@ -99,11 +125,21 @@ fn field_text(method: &Method, request: &Node<'_>, path: &str) -> String {
     let schema = (method.input.schema)();
     let (mut node, mut ty) = (Some(request), Some(schema.root()));
     for key in path.split('.') {
-        node = node.and_then(|table| table.entry(key)).map(|entry| &entry.node);
-        ty = ty.and_then(|ty| schema.table_of(ty)?.any_field(key)).map(|field| &field.ty);
+        node = node
+            .and_then(|table| table.entry(key))
+            .map(|entry| &entry.node);
+        ty = ty
+            .and_then(|ty| schema.table_of(ty)?.any_field(key))
+            .map(|field| &field.ty);
     }
     match (node.filter(|node| !node.is_null()), ty.map(|ty| &ty.kind)) {
-        (Some(Node { value: Value::Text(text), .. }), _) => text.to_string(),
+        (
+            Some(Node {
+                value: Value::Text(text),
+                ..
+            }),
+            _,
+        ) => text.to_string(),
         (Some(node), _) => node.to_inline(),
         (None, Some(Kind::Int(_))) => "0".to_owned(),
         (None, Some(Kind::Bool)) => "false".to_owned(),
@@ -131,13 +167,30 @@ pub struct Stored<I, O> {
 
 impl Channel {
     /// The key-value store of the method named `method`. A generated client does this for you.
-    pub fn kv_store<I, O>(&self, service: &'static Descriptor, method: &'static str) -> Stored<I, O> {
-        Stored { channel: self.clone(), descriptor: service, method, kind: StoreKind::KeyValue, types: PhantomData }
+    pub fn kv_store<I, O>(
+        &self,
+        service: &'static Descriptor,
+        method: &'static str,
+    ) -> Stored<I, O> {
+        Stored {
+            channel: self.clone(),
+            descriptor: service,
+            method,
+            kind: StoreKind::KeyValue,
+            types: PhantomData,
+        }
     }
 
     /// The same for its object store.
-    pub fn object_store<I, O>(&self, service: &'static Descriptor, method: &'static str) -> Stored<I, O> {
-        Stored { kind: StoreKind::Object, ..self.kv_store(service, method) }
+    pub fn object_store<I, O>(
+        &self,
+        service: &'static Descriptor,
+        method: &'static str,
+    ) -> Stored<I, O> {
+        Stored {
+            kind: StoreKind::Object,
+            ..self.kv_store(service, method)
+        }
     }
 }
 
@@ -150,7 +203,10 @@ impl<I: Message, O: Message> Stored<I, O> {
 
     /// The response under `key`, or `None` if there is none.
     pub async fn get(&self, key: &str) -> Result<Option<O>> {
-        self.access(key, None).await?.map(|bytes| read_response(&bytes)).transpose()
+        self.access(key, None)
+            .await?
+            .map(|bytes| read_response(&bytes))
+            .transpose()
     }
 
     /// Stores `response` under `key`.
@@ -161,8 +217,16 @@ impl<I: Message, O: Message> Stored<I, O> {
     async fn access(&self, key: &str, value: Option<Bytes>) -> Result<Option<Bytes>> {
         let (index, store) = self.find()?;
         let stores = self.channel.stores.as_ref();
-        let stores = stores.ok_or_else(|| Status::new(Code::Unimplemented, "only a NATS client has stores"))?;
-        stores(Access { descriptor: self.descriptor, index, store, key: key.to_owned(), value }).await
+        let stores = stores
+            .ok_or_else(|| Status::new(Code::Unimplemented, "only a NATS client has stores"))?;
+        stores(Access {
+            descriptor: self.descriptor,
+            index,
+            store,
+            key: key.to_owned(),
+            value,
+        })
+        .await
     }
 
     fn find(&self) -> Result<(usize, &'static StoreOptions)> {
@@ -172,12 +236,18 @@ impl<I: Message, O: Message> Stored<I, O> {
                 return Ok((index, store));
             }
         }
-        Err(Status::new(Code::Unimplemented, format_args!("{} has no such store", self.method)))
+        Err(Status::new(
+            Code::Unimplemented,
+            format_args!("{} has no such store", self.method),
+        ))
     }
 }
 
 impl<I, O> fmt::Debug for Stored<I, O> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Stored").field(&self.method).field(&self.kind).finish()
+        f.debug_tuple("Stored")
+            .field(&self.method)
+            .field(&self.kind)
+            .finish()
     }
 }

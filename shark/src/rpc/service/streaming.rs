@@ -42,13 +42,18 @@ pub struct Sender<T>(pub(super) mpsc::Sender<T>);
 impl<T: Send + 'static> Streaming<T> {
     /// Wraps any stream.
     pub fn new(stream: impl Stream<Item = Result<T>> + Send + 'static) -> Self {
-        Self { stream: Some(stream.boxed().into()), trailers: None }
+        Self {
+            stream: Some(stream.boxed().into()),
+            trailers: None,
+        }
     }
 
     /// The messages that `producer` sends, and then its error if it has one.
     ///
     /// It runs only as fast as the messages are taken, and is dropped with the stream.
-    pub fn produce<F: Future<Output = Result<()>> + Send + 'static>(producer: impl FnOnce(Sender<T>) -> F) -> Self {
+    pub fn produce<F: Future<Output = Result<()>> + Send + 'static>(
+        producer: impl FnOnce(Sender<T>) -> F,
+    ) -> Self {
         let (sender, mut receiver) = mpsc::channel(1);
         let (mut running, mut failure) = (producer(Sender(sender)).boxed().fuse(), None);
         Self::new(stream::poll_fn(move |context| {
@@ -58,7 +63,9 @@ impl<T: Send + 'static> Streaming<T> {
             }
             match ready!(receiver.poll_recv(context)) {
                 Some(message) => Poll::Ready(Some(Ok(message))),
-                None => failure.take().map_or(Poll::Pending, |failure| Poll::Ready(failure.map(Err))),
+                None => failure
+                    .take()
+                    .map_or(Poll::Pending, |failure| Poll::Ready(failure.map(Err))),
             }
         }))
     }
@@ -68,7 +75,10 @@ impl<T: Send + 'static> Streaming<T> {
         self,
         wrap: impl FnOnce(Self) -> S,
     ) -> Streaming<U> {
-        Streaming { trailers: self.trailers.clone(), ..Streaming::new(wrap(self)) }
+        Streaming {
+            trailers: self.trailers.clone(),
+            ..Streaming::new(wrap(self))
+        }
     }
 
     /// The metadata that a gRPC server sent after the last message, once the stream has ended well.
@@ -85,7 +95,10 @@ impl<T: Send + 'static> Streaming<T> {
 impl<T> Sender<T> {
     /// Waits until the stream has room, and adds `message`.
     pub async fn send(&self, message: T) -> Result<()> {
-        self.0.send(message).await.map_err(|_| Status::new(Code::Cancelled, "the stream has ended"))
+        self.0
+            .send(message)
+            .await
+            .map_err(|_| Status::new(Code::Cancelled, "the stream has ended"))
     }
 }
 
@@ -93,7 +106,9 @@ impl<T> Stream for Streaming<T> {
     type Item = Result<T>;
 
     fn poll_next(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Result<T>>> {
-        let Some(Ok(stream)) = self.stream.as_mut().map(Unshared::get_mut) else { return Poll::Ready(None) };
+        let Some(Ok(stream)) = self.stream.as_mut().map(Unshared::get_mut) else {
+            return Poll::Ready(None);
+        };
         let item = ready!(stream.poll_next_unpin(context));
         if !matches!(item, Some(Ok(_))) {
             self.stream = None;

@@ -84,5 +84,7 @@ fn to_table(value: &impl Setting) -> Result<Node<'static>> {
 }
 
 fn from_table<T: DeserializeOwned + Default>(table: &Node<'_>) -> Result<T, DeError> {
-    table.entry(KEY).map_or_else(|| Ok(T::default()), |entry| T::deserialize(&entry.node))
+    table
+        .entry(KEY)
+        .map_or_else(|| Ok(T::default()), |entry| T::deserialize(&entry.node))
 }

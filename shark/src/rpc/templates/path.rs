@@ -29,10 +29,16 @@ impl PathTemplate {
     pub fn parse(text: &str) -> Result<Self, &'static str> {
         let path = text.strip_prefix('/').ok_or("it does not start with /")?;
         let (mut rest, verb) = match path.rsplit_once(':') {
-            Some((path, verb)) if !verb.is_empty() && !verb.contains(['/', '}']) => (path, Some(verb.to_owned())),
+            Some((path, verb)) if !verb.is_empty() && !verb.contains(['/', '}']) => {
+                (path, Some(verb.to_owned()))
+            }
             _ => (path, None),
         };
-        let mut template = Self { segments: Vec::new(), variables: Vec::new(), verb };
+        let mut template = Self {
+            segments: Vec::new(),
+            variables: Vec::new(),
+            verb,
+        };
         loop {
             let end = match rest.strip_prefix('{') {
                 Some(inner) => {
@@ -55,14 +61,20 @@ impl PathTemplate {
     }
 
     fn push_variable(&mut self, variable: &str) -> Result<(), &'static str> {
-        let ((field, pattern), start) = (variable.split_once('=').unwrap_or((variable, "*")), self.segments.len());
+        let ((field, pattern), start) = (
+            variable.split_once('=').unwrap_or((variable, "*")),
+            self.segments.len(),
+        );
         if self.variables.iter().any(|other| other.field == field) {
             return Err("it has a field twice");
         }
         for segment in pattern.split('/') {
             self.push(segment)?;
         }
-        self.variables.push(Variable { field: field.to_owned(), segments: start..self.segments.len() });
+        self.variables.push(Variable {
+            field: field.to_owned(),
+            segments: start..self.segments.len(),
+        });
         Ok(())
     }
 
@@ -71,7 +83,9 @@ impl PathTemplate {
             "*" => Segment::One,
             "**" if self.segments.contains(&Segment::Many) => return Err("it has ** twice"),
             "**" => Segment::Many,
-            _ if segment.contains(['{', '}', '*', '?', '#']) => return Err("a segment has one of { } * ? #"),
+            _ if segment.contains(['{', '}', '*', '?', '#']) => {
+                return Err("a segment has one of { } * ? #");
+            }
             _ => Segment::Literal(segment.to_owned()),
         });
         Ok(())

@@ -23,8 +23,18 @@ impl<'a> Binding<'a> {
     /// segment that differs decides: a literal, then `*`, then `**`.
     pub fn rank(&self) -> impl Ord + use<> {
         let PathTemplate { segments, verb, .. } = self.template;
-        let open_length = if self.template.is_open() { Some(Reverse(segments.len())) } else { None };
-        (Reverse(verb.clone()), open_length, segments.clone(), self.verb == "*", self.verb.to_owned())
+        let open_length = if self.template.is_open() {
+            Some(Reverse(segments.len()))
+        } else {
+            None
+        };
+        (
+            Reverse(verb.clone()),
+            open_length,
+            segments.clone(),
+            self.verb == "*",
+            self.verb.to_owned(),
+        )
     }
 
     pub fn takes_verb(&self, verb: &str) -> bool {
@@ -32,7 +42,8 @@ impl<'a> Binding<'a> {
     }
 
     fn overlaps(&self, other: &Self) -> bool {
-        (self.takes_verb(other.verb) || other.takes_verb(self.verb)) && self.template.overlaps(other.template)
+        (self.takes_verb(other.verb) || other.takes_verb(self.verb))
+            && self.template.overlaps(other.template)
     }
 }
 
@@ -42,8 +53,13 @@ impl<'a> Binding<'a> {
 pub fn overlaps(bindings: &[Binding<'_>]) -> Result<Vec<String>, String> {
     for [first, second] in bindings.array_windows() {
         if first.rank() == second.rank() {
-            let Binding { verb, path, method, .. } = first;
-            return Err(format!("{verb} {path} would stand for both {method} and {}", second.method));
+            let Binding {
+                verb, path, method, ..
+            } = first;
+            return Err(format!(
+                "{verb} {path} would stand for both {method} and {}",
+                second.method
+            ));
         }
     }
     let mut warnings = Vec::new();
@@ -69,7 +85,13 @@ impl PathTemplate {
     /// The same template with `count` times `*` in place of its `**`.
     pub fn expanded(&self, count: usize) -> Self {
         let mut template = self.clone();
-        let Some(at) = self.segments.iter().position(|segment| *segment == Segment::Many) else { return template };
+        let Some(at) = self
+            .segments
+            .iter()
+            .position(|segment| *segment == Segment::Many)
+        else {
+            return template;
+        };
         template.segments.splice(at..=at, vec![Segment::One; count]);
         for variable in &mut template.variables {
             for edge in [&mut variable.segments.start, &mut variable.segments.end] {
@@ -84,7 +106,11 @@ impl PathTemplate {
     /// The text of each variable, if `path` matches. It is still percent-encoded.
     ///
     /// `is_literal` says whether a part of the path, which may have escapes, is the given literal.
-    pub fn capture(&self, path: &str, is_literal: impl Fn(&str, &str) -> bool) -> Option<Vec<String>> {
+    pub fn capture(
+        &self,
+        path: &str,
+        is_literal: impl Fn(&str, &str) -> bool,
+    ) -> Option<Vec<String>> {
         let mut path = path.strip_prefix('/')?;
         if let Some(verb) = &self.verb {
             path = path.strip_suffix(verb)?.strip_suffix(':')?;
@@ -105,8 +131,15 @@ impl PathTemplate {
         if next != parts.len() {
             return None;
         }
-        let text_of = |segments: &std::ops::Range<usize>| parts[starts[segments.start]..starts[segments.end]].join("/");
-        Some(self.variables.iter().map(|variable| text_of(&variable.segments)).collect())
+        let text_of = |segments: &std::ops::Range<usize>| {
+            parts[starts[segments.start]..starts[segments.end]].join("/")
+        };
+        Some(
+            self.variables
+                .iter()
+                .map(|variable| text_of(&variable.segments))
+                .collect(),
+        )
     }
 
     /// Whether some path matches both. A custom verb is taken to tell two rules apart.
@@ -117,10 +150,15 @@ impl PathTemplate {
             (true, false) => other.segments.len(),
             (true, true) => self.segments.len() + other.segments.len(),
         };
-        let of_length = |template: &Self| template.expanded((length + 1).saturating_sub(template.segments.len()));
+        let of_length = |template: &Self| {
+            template.expanded((length + 1).saturating_sub(template.segments.len()))
+        };
         let (ours, theirs) = (of_length(self).segments, of_length(other).segments);
-        let differ = |pair| matches!(pair, (&Segment::Literal(ref a), &Segment::Literal(ref b)) if a != b);
-        self.verb == other.verb && ours.len() == theirs.len() && !ours.iter().zip(&theirs).any(differ)
+        let differ =
+            |pair| matches!(pair, (&Segment::Literal(ref a), &Segment::Literal(ref b)) if a != b);
+        self.verb == other.verb
+            && ours.len() == theirs.len()
+            && !ours.iter().zip(&theirs).any(differ)
     }
 }
 
@@ -133,7 +171,10 @@ mod tests {
         let mut all = Vec::new();
         let mut last = vec![String::new()];
         for _ in 0..most {
-            last = last.iter().flat_map(|start| parts.iter().map(move |part| format!("{start}/{part}"))).collect();
+            last = last
+                .iter()
+                .flat_map(|start| parts.iter().map(move |part| format!("{start}/{part}")))
+                .collect();
             all.extend(last.clone());
         }
         all
@@ -142,12 +183,18 @@ mod tests {
     #[test]
     fn two_templates_overlap_if_and_only_if_a_path_matches_both() {
         let templates = paths(&["a", "b", "*", "**"], 3);
-        let templates: Vec<_> = templates.iter().filter_map(|text| PathTemplate::parse(text).ok()).collect();
+        let templates: Vec<_> = templates
+            .iter()
+            .filter_map(|text| PathTemplate::parse(text).ok())
+            .collect();
         let requests = paths(&["a", "b"], 5);
-        let matches = |template: &PathTemplate, path: &str| template.capture(path, str::eq).is_some();
+        let matches =
+            |template: &PathTemplate, path: &str| template.capture(path, str::eq).is_some();
         for first in &templates {
             for second in &templates {
-                let has_witness = requests.iter().any(|path| matches(first, path) && matches(second, path));
+                let has_witness = requests
+                    .iter()
+                    .any(|path| matches(first, path) && matches(second, path));
                 assert_eq!(first.overlaps(second), has_witness, "{first:?} {second:?}");
             }
         }

@@ -19,7 +19,10 @@ use crate::read::verify::read_value;
 
 pub fn check<T: Loadable>(plan: &Plan<'_>) -> Result<String> {
     let schema = plan.schema::<T>();
-    let (_, warnings) = plan.read(schema).merge(schema).accept(plan, read_value::<T>(&plan.section))?;
+    let (_, warnings) = plan
+        .read(schema)
+        .merge(schema)
+        .accept(plan, read_value::<T>(&plan.section))?;
     for warning in warnings {
         say(&format!("warning: {warning}"));
     }
@@ -27,16 +30,22 @@ pub fn check<T: Loadable>(plan: &Plan<'_>) -> Result<String> {
 }
 
 pub fn explain<T: Loadable>(plan: &Plan<'_>) -> Result<String> {
-    Ok(plan.explain(plan.schema::<T>(), read_value::<T>(&plan.section))?.to_string())
+    Ok(plan
+        .explain(plan.schema::<T>(), read_value::<T>(&plan.section))?
+        .to_string())
 }
 
 pub fn reference<T: Loadable>(plan: &Plan<'_>) -> String {
-    plan.schema::<T>().markdown(plan.envs.last().map_or("", |env| &env.prefix))
+    plan.schema::<T>()
+        .markdown(plan.envs.last().map_or("", |env| &env.prefix))
 }
 
 #[cfg(feature = "json-schema")]
 pub fn json_schema<T: Loadable>(plan: &Plan<'_>) -> String {
-    format!("{:#}\n", crate::write::json_schema::root_schema(plan.schema::<T>(), Format::Toml).as_value())
+    format!(
+        "{:#}\n",
+        crate::write::json_schema::root_schema(plan.schema::<T>(), Format::Toml).as_value()
+    )
 }
 
 /// A string is bare, a table is a line for each value in it, and any other value is TOML.
@@ -47,20 +56,29 @@ pub fn get<T: Loadable>(plan: &Plan<'_>, path: &str, reveals: bool) -> Result<St
     let (config, _) = merged.accept(plan, read_value::<T>(&plan.section))?;
     let unknown = |why| Problem::new(ProblemKind::UnknownKey, why);
     let mut root = schema.complete(schema.root(), &merged.root).into_owned();
-    let route = schema.route(Some(&root), &settable_path(path)?).map_err(unknown)?;
+    let route = schema
+        .route(Some(&root), &settable_path(path)?)
+        .map_err(unknown)?;
     let (path, is_known) = (route.path, route.end.node.is_some());
     // Only the value itself has the defaults of a plain struct.
     if let (false, Some(own)) = (is_known, root.find_mut(plan.section.steps())) {
         *own = config.to_tree();
         own.drop_nulls();
     }
-    let Some(value) = root.find(&path.0).filter(|value| !value.is_null() && !value.has_gap()) else {
+    let Some(value) = root
+        .find(&path.0)
+        .filter(|value| !value.is_null() && !value.has_gap())
+    else {
         let message = "this has no value, or a default that Shark cannot see";
-        return Err(Problem::new(ProblemKind::MissingKey, message).with_path(&path).into());
+        return Err(Problem::new(ProblemKind::MissingKey, message)
+            .with_path(&path)
+            .into());
     };
 
     let is_inside = |inner: &str, outer: &str| {
-        inner.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
+        inner
+            .strip_prefix(outer)
+            .is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
     };
     let own = path.to_string();
     let mut rows = rows(schema, &root);
@@ -68,12 +86,22 @@ pub fn get<T: Loadable>(plan: &Plan<'_>, path: &str, reveals: bool) -> Result<St
     if value.is_table() && rows.iter().all(|row| row.path.len() > own.len()) {
         let mut lines = String::new();
         for row in rows.iter().filter(|row| !row.is_null) {
-            let shown = if row.is_secret { HIDDEN.into() } else { url_password::hide(&row.value) };
-            lines.push_str(&format!("{} = {}\n", row.path, if reveals { &row.value } else { &*shown }));
+            let shown = if row.is_secret {
+                HIDDEN.into()
+            } else {
+                url_password::hide(&row.value)
+            };
+            lines.push_str(&format!(
+                "{} = {}\n",
+                row.path,
+                if reveals { &row.value } else { &*shown }
+            ));
         }
         return Ok(lines);
     }
-    let text = value.as_str().map_or_else(|| Node::to_inline(value), str::to_owned);
+    let text = value
+        .as_str()
+        .map_or_else(|| Node::to_inline(value), str::to_owned);
     if !reveals && (rows.iter().any(|row| row.is_secret) || !url_password::find(&text).is_empty()) {
         let problem = Problem::new(ProblemKind::InvalidValue, "this is or may hold a secret")
             .with_fix("add --reveal to print it");
@@ -111,32 +139,54 @@ pub fn create(file: &Path, text: &str, schema: &Schema) -> Result<(), Problem> {
         options.open(file)?.write_all(text.as_bytes())
     };
     write().map_err(|error: io::Error| match error.kind() {
-        io::ErrorKind::AlreadyExists => Problem::of_file(file, "the file is there already, and is left as it is"),
+        io::ErrorKind::AlreadyExists => {
+            Problem::of_file(file, "the file is there already, and is left as it is")
+        }
         _ if file.is_dir() => Problem::of_file(file, "this is a folder, not a file"),
         _ => Problem::of_file(file, format!("cannot create the file: {error}")),
     })
 }
 
 /// The file that was named, or else the highest of the loader, with the input that reads it.
-pub fn target<T: Loadable>(plan: &Plan<'static>, named: Option<&Path>) -> Result<(PathBuf, Input<'static>), Problem> {
+pub fn target<T: Loadable>(
+    plan: &Plan<'static>,
+    named: Option<&Path>,
+) -> Result<(PathBuf, Input<'static>), Problem> {
     let inputs = [&plan.inputs, &plan.flag_inputs, &plan.top_inputs];
     for input in inputs.into_iter().flatten().rev() {
-        let Supply::File(path) = &input.supply else { continue };
+        let Supply::File(path) = &input.supply else {
+            continue;
+        };
         let file = file_of::<T>(input, path)?;
         if named.is_none_or(|named| search::is_same_file(named, &file)) {
             return Ok((file, input.clone()));
         }
     }
-    let none = || Problem::new(ProblemKind::Io, "the program reads no single file").with_fix("name one with --file");
-    named.map(|named| (named.to_owned(), Input::file(named, true))).ok_or_else(none)
+    let none = || {
+        Problem::new(ProblemKind::Io, "the program reads no single file")
+            .with_fix("name one with --file")
+    };
+    named
+        .map(|named| (named.to_owned(), Input::file(named, true)))
+        .ok_or_else(none)
 }
 
 /// The file that `input` finds, or else the first that it would.
 fn file_of<T: Loadable>(input: &Input<'static>, path: &Path) -> Result<PathBuf, Problem> {
     let alone = Plan::from(input.clone());
     let reading = alone.read(alone.schema::<T>());
-    let is_read = |file: &Path| reading.sources.iter().any(|source| Path::new(&*source.name) == file);
-    let present: Vec<_> = reading.files.iter().filter(|(_, is_there)| *is_there).map(|(file, _)| file).collect();
+    let is_read = |file: &Path| {
+        reading
+            .sources
+            .iter()
+            .any(|source| Path::new(&*source.name) == file)
+    };
+    let present: Vec<_> = reading
+        .files
+        .iter()
+        .filter(|(_, is_there)| *is_there)
+        .map(|(file, _)| file)
+        .collect();
     let first = reading.files.first().map(|(file, _)| file);
     let found = present.iter().copied().find(|file| is_read(file));
     // A search that has ended at a file which cannot be used must not lead to an edit of it.
@@ -157,9 +207,15 @@ pub fn say(line: &str) {
 
 /// Prints the text, or the problems.
 pub fn finish(outcome: Result<String>) -> ExitCode {
-    let print = |text: String| io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush());
+    let print = |text: String| {
+        io::stdout()
+            .write_all(text.as_bytes())
+            .and_then(|()| io::stdout().flush())
+    };
     let complaint = match outcome.map(print) {
-        Ok(Err(error)) if error.kind() != io::ErrorKind::BrokenPipe => format!("cannot write the output: {error}"),
+        Ok(Err(error)) if error.kind() != io::ErrorKind::BrokenPipe => {
+            format!("cannot write the output: {error}")
+        }
         Ok(_) => return ExitCode::SUCCESS,
         Err(error) if io::stderr().is_terminal() => error.report(),
         Err(error) => error.to_string(),

@@ -14,21 +14,45 @@ use crate::read::verify::read_value;
 use crate::write::edit::{Changes, Fixer, Layers, Target, rewrite_file};
 
 fn judge<T: Loadable>(schema: &Schema, plan: Plan<'static>) -> Result<()> {
-    let plan = Plan { on_warning: Some(crate::read::warnings::silent()), ..plan };
-    plan.read(schema).merge(schema).accept(&plan, read_value::<T>(&plan.section)).map(drop)
+    let plan = Plan {
+        on_warning: Some(crate::read::warnings::silent()),
+        ..plan
+    };
+    plan.read(schema)
+        .merge(schema)
+        .accept(&plan, read_value::<T>(&plan.section))
+        .map(drop)
 }
 
 fn layers<'a, T: Loadable>(plan: &Plan<'static>, file: &'a Path, at: &Keys) -> Layers<'a> {
-    Layers { schema: plan.schema::<T>(), plan: plan.clone(), file, at: at.clone(), judge: judge::<T> }
+    Layers {
+        schema: plan.schema::<T>(),
+        plan: plan.clone(),
+        file,
+        at: at.clone(),
+        judge: judge::<T>,
+    }
 }
 
-pub fn change<T: Loadable>(plan: &Plan<'static>, named: Option<&Path>, changes: &Changes) -> Result<String> {
+pub fn change<T: Loadable>(
+    plan: &Plan<'static>,
+    named: Option<&Path>,
+    changes: &Changes,
+) -> Result<String> {
     let (mut file, input) = target::<T>(plan, named)?;
     let mut with_file = plan.clone();
-    match plan.read(plan.schema::<T>()).files.iter().find(|(read, _)| search::is_same_file(read, &file)) {
+    match plan
+        .read(plan.schema::<T>())
+        .files
+        .iter()
+        .find(|(read, _)| search::is_same_file(read, &file))
+    {
         Some((read, _)) => file.clone_from(read),
         None => {
-            say(&format!("warning: the program does not read {}", printable(&file.to_string_lossy())));
+            say(&format!(
+                "warning: the program does not read {}",
+                printable(&file.to_string_lossy())
+            ));
             with_file.inputs.push(input.clone());
         }
     }
@@ -36,7 +60,12 @@ pub fn change<T: Loadable>(plan: &Plan<'static>, named: Option<&Path>, changes: 
     let layers = layers::<T>(&with_file, &file, &input.at);
     let in_file = changes.below(&input.at)?;
     let format = input.format.unwrap_or(Format::of(&file));
-    let target = Target { schema, name: &file.to_string_lossy(), format, layers: Some(&layers) };
+    let target = Target {
+        schema,
+        name: &file.to_string_lossy(),
+        format,
+        layers: Some(&layers),
+    };
     if input.is_optional && is_absent(&file) {
         let text = in_file.edit_text(&target, "")?;
         if !text.is_empty() {
@@ -53,14 +82,26 @@ fn warn_if_hidden<T: Loadable>(plan: &Plan<'_>, file: &Path, changes: &Changes) 
     let schema = plan.schema::<T>();
     let reading = plan.read(schema);
     let root = reading.merge(schema).root;
-    let own = reading.sources.iter().rposition(|source| Path::new(&*source.name) == file).unwrap_or(0);
+    let own = reading
+        .sources
+        .iter()
+        .rposition(|source| Path::new(&*source.name) == file)
+        .unwrap_or(0);
     for (path, _) in &changes.0 {
-        let Ok(route) = schema.route(Some(&root), &settable_path(path)?) else { continue };
+        let Ok(route) = schema.route(Some(&root), &settable_path(path)?) else {
+            continue;
+        };
         let is_added_to = route.end.field.is_some_and(|field| field.append);
-        let Some(value) = route.end.node.filter(|_| !is_added_to) else { continue };
+        let Some(value) = route.end.node.filter(|_| !is_added_to) else {
+            continue;
+        };
         for (id, source) in (0..).zip(&reading.sources).skip(own + 1) {
             if value.any(&|part| part.span.source == id) {
-                say(&format!("warning: '{}' is also set by {}, which wins", route.path, printable(&source.name)));
+                say(&format!(
+                    "warning: '{}' is also set by {}, which wins",
+                    route.path,
+                    printable(&source.name)
+                ));
             }
         }
     }
@@ -70,11 +111,21 @@ fn warn_if_hidden<T: Loadable>(plan: &Plan<'_>, file: &Path, changes: &Changes) 
 /// Makes the certain fixes in each file that the loader reads.
 pub fn fix<T: Loadable>(plan: &Plan<'static>) -> Result<()> {
     let reading = plan.read(plan.schema::<T>());
-    for source in reading.sources.iter().filter(|source| source.folder.is_some() && !source.is_format_assumed) {
-        let Some(format) = source.format else { continue };
+    for source in reading
+        .sources
+        .iter()
+        .filter(|source| source.folder.is_some() && !source.is_format_assumed)
+    {
+        let Some(format) = source.format else {
+            continue;
+        };
         let file = Path::new(&*source.name);
         let layers = layers::<T>(plan, file, &source.at);
-        let fixer = Fixer { schema: file_schema::<T>(plan, &source.at), format: Some(format), layers: Some(&layers) };
+        let fixer = Fixer {
+            schema: file_schema::<T>(plan, &source.at),
+            format: Some(format),
+            layers: Some(&layers),
+        };
         // A file with nothing to fix need not be writable.
         if fixer.fix_text(&source.text) == source.text {
             continue;

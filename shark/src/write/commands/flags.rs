@@ -29,7 +29,8 @@ impl<T: Loadable> Loader<T> {
     /// With one of them, the load prints and exits in place of giving the config, so every layer and
     /// checker counts, wherever its call stands. The exit status is 1 for a config that has problems.
     pub fn args_with_commands(self) -> Self {
-        self.try_args_with_commands_from(std::env::args_os()).unwrap_or_else(|error| error.exit())
+        self.try_args_with_commands_from(std::env::args_os())
+            .unwrap_or_else(|error| error.exit())
     }
 
     /// Does the same for `args`, which start with the program's name. Only the load may exit.
@@ -40,29 +41,48 @@ impl<T: Loadable> Loader<T> {
         args: impl IntoIterator<Item = impl Into<OsString>>,
     ) -> Result<Self, clap::Error> {
         let commands: &[(&str, &str, Command)] = &[
-            ("check-config", "Checks the config, and exits", |plan| exit(actions::check::<T>(plan))),
-            ("explain-config", "Shows where each value comes from, and exits", |plan| {
-                exit(actions::explain::<T>(plan))
+            ("check-config", "Checks the config, and exits", |plan| {
+                exit(actions::check::<T>(plan))
             }),
-            ("print-config-template", "Prints a starter file, and exits", |plan| {
-                exit(Ok(plan.schema::<T>().template()))
-            }),
-            ("print-config-reference", "Prints a Markdown reference of every key, and exits", |plan| {
-                exit(Ok(actions::reference::<T>(plan)))
-            }),
+            (
+                "explain-config",
+                "Shows where each value comes from, and exits",
+                |plan| exit(actions::explain::<T>(plan)),
+            ),
+            (
+                "print-config-template",
+                "Prints a starter file, and exits",
+                |plan| exit(Ok(plan.schema::<T>().template())),
+            ),
+            (
+                "print-config-reference",
+                "Prints a Markdown reference of every key, and exits",
+                |plan| exit(Ok(actions::reference::<T>(plan))),
+            ),
             #[cfg(feature = "json-schema")]
-            ("print-config-schema", "Prints the JSON Schema, and exits", |plan| {
-                exit(Ok(actions::json_schema::<T>(plan)))
-            }),
-            ("print-config-export", "Prints the schema as a file for the shark command, and exits", |plan| {
-                exit(Ok(plan.schema::<T>().export()))
-            }),
+            (
+                "print-config-schema",
+                "Prints the JSON Schema, and exits",
+                |plan| exit(Ok(actions::json_schema::<T>(plan))),
+            ),
+            (
+                "print-config-export",
+                "Prints the schema as a file for the shark command, and exits",
+                |plan| exit(Ok(plan.schema::<T>().export())),
+            ),
         ];
         let arg = |&(name, help, _): &(&'static str, &'static str, Command)| {
-            Arg::new(name).long(name).help(help).action(ArgAction::SetTrue).group("command")
+            Arg::new(name)
+                .long(name)
+                .help(help)
+                .action(ArgAction::SetTrue)
+                .group("command")
         };
         let (mut loader, matches) = self.parse_args(args, commands.iter().map(arg).collect())?;
-        loader.plan.command = commands.iter().find(|(name, ..)| matches.get_flag(name)).map(|&(.., command)| command);
+        loader.plan.command = commands
+            .iter()
+            .find(|(name, ..)| matches.get_flag(name))
+            .map(|&(.., command)| command);
         Ok(loader)
     }
 }

@@ -37,30 +37,65 @@ pub struct ConfigCommand {
 }
 
 fn commands() -> Vec<Command> {
-    let switch =
-        |name: &'static str, help: &'static str| Arg::new(name).long(name).action(ArgAction::SetTrue).help(help);
-    let file = Arg::new("file").long("file").value_name("FILE").value_parser(value_parser!(PathBuf));
+    let switch = |name: &'static str, help: &'static str| {
+        Arg::new(name)
+            .long(name)
+            .action(ArgAction::SetTrue)
+            .help(help)
+    };
+    let file = Arg::new("file")
+        .long("file")
+        .value_name("FILE")
+        .value_parser(value_parser!(PathBuf));
     let file = file.help("The file, in place of the highest that the program reads");
-    let path = Arg::new("path").value_name("PATH").required(true).help("A key, such as db.port");
+    let path = Arg::new("path")
+        .value_name("PATH")
+        .required(true)
+        .help("A key, such as db.port");
 
-    let mut commands =
-        vec![Command::new("get").about("Prints a value").arg(&path).arg(switch("reveal", "Prints a secret too"))];
+    let mut commands = vec![
+        Command::new("get")
+            .about("Prints a value")
+            .arg(&path)
+            .arg(switch("reveal", "Prints a secret too")),
+    ];
     let mut check = Command::new("check").about("Checks the config");
     if cfg!(feature = "edit") {
-        let values =
-            Arg::new("values").value_name("PATH=VALUE").required(true).num_args(1..).help("A key and its new value");
-        commands.push(Command::new("set").about("Changes values in a file").arg(values).arg(&file));
-        commands.push(Command::new("unset").about("Removes keys from a file").arg(path.num_args(1..)).arg(&file));
-        check = check.arg(switch("fix", "First mends the mistakes that have one certain fix"));
+        let values = Arg::new("values")
+            .value_name("PATH=VALUE")
+            .required(true)
+            .num_args(1..)
+            .help("A key and its new value");
+        commands.push(
+            Command::new("set")
+                .about("Changes values in a file")
+                .arg(values)
+                .arg(&file),
+        );
+        commands.push(
+            Command::new("unset")
+                .about("Removes keys from a file")
+                .arg(path.num_args(1..))
+                .arg(&file),
+        );
+        check = check.arg(switch(
+            "fix",
+            "First mends the mistakes that have one certain fix",
+        ));
     }
     commands.push(check);
     commands.push(Command::new("explain").about("Shows where each value comes from"));
-    commands.push(Command::new("init").about("Creates a starter file, if there is none").arg(file));
+    commands.push(
+        Command::new("init")
+            .about("Creates a starter file, if there is none")
+            .arg(file),
+    );
     commands.push(Command::new("docs").about("Prints a Markdown reference of every key"));
     if cfg!(feature = "json-schema") {
         commands.push(Command::new("schema").about("Prints the JSON Schema"));
     }
-    commands.push(Command::new("export").about("Prints the schema as a file for the shark command"));
+    commands
+        .push(Command::new("export").about("Prints the schema as a file for the shark command"));
     commands
 }
 
@@ -71,19 +106,34 @@ impl ConfigCommand {
     }
 
     fn output<T: Loadable>(&self, plan: &Plan<'static>) -> Result<String> {
-        let texts = |name: &str| self.args.get_many::<String>(name).into_iter().flatten().cloned().collect::<Vec<_>>();
+        let texts = |name: &str| {
+            self.args
+                .get_many::<String>(name)
+                .into_iter()
+                .flatten()
+                .cloned()
+                .collect::<Vec<_>>()
+        };
         let file = || self.args.get_one::<PathBuf>("file").map(PathBuf::as_path);
         match self.name.as_str() {
             "get" => actions::get::<T>(plan, &texts("path").concat(), self.args.get_flag("reveal")),
             #[cfg(feature = "edit")]
             "set" => {
                 let changes = crate::write::edit::Changes::parse(&texts("values"), &[]);
-                super::edits::change::<T>(plan, file(), &changes.map_err(|why| Problem::new(ProblemKind::Syntax, why))?)
+                super::edits::change::<T>(
+                    plan,
+                    file(),
+                    &changes.map_err(|why| Problem::new(ProblemKind::Syntax, why))?,
+                )
             }
             #[cfg(feature = "edit")]
             "unset" => {
                 let removals = texts("path").into_iter().map(|path| (path, None));
-                super::edits::change::<T>(plan, file(), &crate::write::edit::Changes(removals.collect()))
+                super::edits::change::<T>(
+                    plan,
+                    file(),
+                    &crate::write::edit::Changes(removals.collect()),
+                )
             }
             "check" => {
                 #[cfg(feature = "edit")]
@@ -98,7 +148,9 @@ impl ConfigCommand {
             #[cfg(feature = "json-schema")]
             "schema" => Ok(actions::json_schema::<T>(plan)),
             "export" => Ok(plan.schema::<T>().export()),
-            name => Err(Problem::new(ProblemKind::Schema, format!("there is no command {name}")).into()),
+            name => {
+                Err(Problem::new(ProblemKind::Schema, format!("there is no command {name}")).into())
+            }
         }
     }
 }
@@ -106,7 +158,10 @@ impl ConfigCommand {
 impl FromArgMatches for ConfigCommand {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         match matches.subcommand() {
-            Some((name, args)) if Self::has_subcommand(name) => Ok(Self { name: name.to_owned(), args: args.clone() }),
+            Some((name, args)) if Self::has_subcommand(name) => Ok(Self {
+                name: name.to_owned(),
+                args: args.clone(),
+            }),
             _ => Err(clap::Error::new(ErrorKind::MissingSubcommand)),
         }
     }
@@ -134,6 +189,8 @@ impl Subcommand for ConfigCommand {
 /// Names the command, and shows no value.
 impl fmt::Debug for ConfigCommand {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("ConfigCommand").field(&self.name).finish_non_exhaustive()
+        f.debug_tuple("ConfigCommand")
+            .field(&self.name)
+            .finish_non_exhaustive()
     }
 }

@@ -100,7 +100,10 @@ impl<'a> Serializer for Inline<'a> {
             return Err(fmt::Error);
         }
         self.out.push('[');
-        Ok(Items { out: self.out, is_first: true })
+        Ok(Items {
+            out: self.out,
+            is_first: true,
+        })
     }
 }
 
@@ -117,7 +120,8 @@ impl SerializeSeq for Items<'_> {
         if !std::mem::take(&mut self.is_first) {
             self.out.push_str(", ");
         }
-        item.serialize(Inline::new(self.out, Role::Item))?.expect_value()
+        item.serialize(Inline::new(self.out, Role::Item))?
+            .expect_value()
     }
 
     fn end(self) -> Outcome {
@@ -128,6 +132,10 @@ impl SerializeSeq for Items<'_> {
 
 impl Wrote {
     pub fn expect_value(self) -> Outcome<()> {
-        if self == Self::Value { Ok(()) } else { Err(fmt::Error) }
+        if self == Self::Value {
+            Ok(())
+        } else {
+            Err(fmt::Error)
+        }
     }
 }

@@ -24,11 +24,21 @@ pub enum Wrote {
 type Outcome<T = Wrote> = Result<T, std::fmt::Error>;
 
 pub fn write(schema: &Schema, value: &impl Serialize) -> Option<String> {
-    let mut page = section::Page { schema, out: String::with_capacity(2048), header: String::new(), depth: 0 };
+    let mut page = section::Page {
+        schema,
+        out: String::with_capacity(2048),
+        header: String::new(),
+        depth: 0,
+    };
     write_banner(&mut page.out, schema.doc());
     separate(&mut page.out);
     let start = page.out.len();
-    let root = section::Section { page: &mut page, ty: schema.root(), has_banners: true, has_header: true };
+    let root = section::Section {
+        page: &mut page,
+        ty: schema.root(),
+        has_banners: true,
+        has_header: true,
+    };
     (value.serialize(root).ok()? == Wrote::Value && page.out.len() > start).then_some(page.out)
 }
 

@@ -41,8 +41,15 @@ impl<'a, 's> Serializer for Section<'a, 's> {
     }
 
     fn serialize_seq(self, _: Option<usize>) -> Outcome<Tables<'a, 's>> {
-        let (Kind::List(ty), false) = (&self.ty.kind, self.has_header) else { return Err(fmt::Error) };
-        Ok(Tables { page: self.page, ty, has_banners: self.has_banners, is_first: true })
+        let (Kind::List(ty), false) = (&self.ty.kind, self.has_header) else {
+            return Err(fmt::Error);
+        };
+        Ok(Tables {
+            page: self.page,
+            ty,
+            has_banners: self.has_banners,
+            is_first: true,
+        })
     }
 
     #[inline]
@@ -52,17 +59,39 @@ impl<'a, 's> Serializer for Section<'a, 's> {
 
     #[inline]
     fn serialize_map(self, _: Option<usize>) -> Outcome<Entries<'a, 's>> {
-        let Self { page, ty, has_banners, has_header } = self;
+        let Self {
+            page,
+            ty,
+            has_banners,
+            has_header,
+        } = self;
         let table = page.schema.table_of(ty);
-        let has_fixed_keys = |table: &Table| table.choices.iter().all(|choice| choice.selector == Selector::OneOf);
-        if !table.map_or(matches!(ty.kind, Kind::Map(..)), has_fixed_keys) || page.depth >= MAX_DEPTH / 4 {
+        let has_fixed_keys = |table: &Table| {
+            table
+                .choices
+                .iter()
+                .all(|choice| choice.selector == Selector::OneOf)
+        };
+        if !table.map_or(matches!(ty.kind, Kind::Map(..)), has_fixed_keys)
+            || page.depth >= MAX_DEPTH / 4
+        {
             return Err(fmt::Error);
         }
         if !has_header {
             page.out.extend(["[", &page.header, "]\n"]);
         }
         let (key, late) = Default::default();
-        Ok(Entries { page, ty, table, has_banners, next_field: 0, has_pairs: false, first_section: None, late, key })
+        Ok(Entries {
+            page,
+            ty,
+            table,
+            has_banners,
+            next_field: 0,
+            has_pairs: false,
+            first_section: None,
+            late,
+            key,
+        })
     }
 }
 
@@ -82,12 +111,21 @@ impl SerializeSeq for Tables<'_, '_> {
         page.out.push_str(if is_first { "[[" } else { "\n[[" });
         page.out.push_str(&page.header);
         page.out.push_str("]]\n");
-        item.serialize(Section { page, ty: self.ty, has_banners: self.has_banners && is_first, has_header: true })?
-            .expect_value()
+        item.serialize(Section {
+            page,
+            ty: self.ty,
+            has_banners: self.has_banners && is_first,
+            has_header: true,
+        })?
+        .expect_value()
     }
 
     fn end(self) -> Outcome {
-        Ok(if self.is_first { Wrote::EmptyList } else { Wrote::Value })
+        Ok(if self.is_first {
+            Wrote::EmptyList
+        } else {
+            Wrote::Value
+        })
     }
 }
 
@@ -113,31 +151,62 @@ impl<'s> Entries<'_, 's> {
         let wrote = match ty.item(0).unwrap_or(ty).kind {
             Kind::Table(_) | Kind::Map(..) => {
                 match self.section(key, ty, banner, |section| value.serialize(section))? {
-                    Wrote::EmptyList => self.pair(key, banner, |inline| inline.serialize_seq(None)?.end())?,
+                    Wrote::EmptyList => {
+                        self.pair(key, banner, |inline| inline.serialize_seq(None)?.end())?
+                    }
                     wrote => wrote,
                 }
             }
             _ => self.pair(key, banner, |inline| value.serialize(inline))?,
         };
         let may_be_left_out = |field: &Field| !field.required && field.default.get().is_none();
-        if wrote == Wrote::Value || field.is_some_and(may_be_left_out) { Ok(()) } else { Err(fmt::Error) }
+        if wrote == Wrote::Value || field.is_some_and(may_be_left_out) {
+            Ok(())
+        } else {
+            Err(fmt::Error)
+        }
     }
 
     #[inline(always)]
     fn describe(&mut self, key: &str) -> Option<(Option<&'s Field>, &'s Type, &'s str)> {
-        let Some(table) = self.table else { return Some((None, self.ty.element()?, "")) };
+        let Some(table) = self.table else {
+            return Some((None, self.ty.element()?, ""));
+        };
         // serde nearly always goes in the order of declaration.
-        let is_next =
-            table.fields.get(self.next_field).is_some_and(|field| std::ptr::eq(&*field.key, key) || field.key == key);
-        let position = if is_next { self.next_field } else { table.positions(key).next()? };
+        let is_next = table
+            .fields
+            .get(self.next_field)
+            .is_some_and(|field| std::ptr::eq(&*field.key, key) || field.key == key);
+        let position = if is_next {
+            self.next_field
+        } else {
+            table.positions(key).next()?
+        };
         self.next_field = position + 1;
         let field = &table.fields[position];
-        Some((Some(field), &field.ty, if self.has_banners { &banners(self.page.schema, table)[position] } else { "" }))
+        Some((
+            Some(field),
+            &field.ty,
+            if self.has_banners {
+                &banners(self.page.schema, table)[position]
+            } else {
+                ""
+            },
+        ))
     }
 
     #[inline(always)]
-    fn pair(&mut self, key: &str, banner: &str, value: impl FnOnce(Inline<'_>) -> Outcome) -> Outcome {
-        let out = if self.first_section.is_some() { &mut self.late } else { &mut self.page.out };
+    fn pair(
+        &mut self,
+        key: &str,
+        banner: &str,
+        value: impl FnOnce(Inline<'_>) -> Outcome,
+    ) -> Outcome {
+        let out = if self.first_section.is_some() {
+            &mut self.late
+        } else {
+            &mut self.page.out
+        };
         let start = out.len();
         if !banner.is_empty() {
             out.push_str(if self.has_pairs { "\n" } else { "" });
@@ -171,7 +240,12 @@ impl<'s> Entries<'_, 's> {
         separate(&mut page.out);
         page.out.push_str(banner);
         page.depth += 1;
-        let wrote = value(Section { page, ty, has_banners: self.has_banners, has_header: false })?;
+        let wrote = value(Section {
+            page,
+            ty,
+            has_banners: self.has_banners,
+            has_header: false,
+        })?;
         page.depth -= 1;
         page.header.truncate(outer);
         if wrote == Wrote::Value {
@@ -185,7 +259,8 @@ impl<'s> Entries<'_, 's> {
     #[inline]
     fn finish(mut self) -> Outcome {
         if let Some(start) = self.first_section.filter(|_| !self.late.is_empty()) {
-            self.late.extend((!self.page.out[start..].starts_with('\n')).then_some('\n'));
+            self.late
+                .extend((!self.page.out[start..].starts_with('\n')).then_some('\n'));
             self.page.out.insert_str(start, &self.late);
         }
         Ok(Wrote::Value)
@@ -197,7 +272,11 @@ impl SerializeStruct for Entries<'_, '_> {
     type Error = fmt::Error;
 
     #[inline(always)]
-    fn serialize_field<T: Serialize + ?Sized>(&mut self, key: &'static str, value: &T) -> Outcome<()> {
+    fn serialize_field<T: Serialize + ?Sized>(
+        &mut self,
+        key: &'static str,
+        value: &T,
+    ) -> Outcome<()> {
         self.entry(key, value)
     }
 
@@ -218,7 +297,8 @@ impl SerializeMap for Entries<'_, '_> {
 
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Outcome<()> {
         self.key.clear();
-        key.serialize(Inline::new(&mut self.key, Role::Key))?.expect_value()
+        key.serialize(Inline::new(&mut self.key, Role::Key))?
+            .expect_value()
     }
 
     fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Outcome<()> {

@@ -44,7 +44,10 @@ impl Changes {
             let malformed = || format!("assignment {} is not PATH=VALUE", position + 1);
             let (_, rest) = Path::parse_prefix(assignment).map_err(|_| malformed())?;
             let value = rest.strip_prefix('=').ok_or_else(malformed)?;
-            changes.push((assignment[..assignment.len() - rest.len()].to_owned(), Some(value.to_owned())));
+            changes.push((
+                assignment[..assignment.len() - rest.len()].to_owned(),
+                Some(value.to_owned()),
+            ));
         }
         Ok(Self(changes))
     }
@@ -58,17 +61,35 @@ impl Changes {
         Ok(Self(changes))
     }
 
-    pub fn edit_file(&self, target: &Target<'_>, path: &std::path::Path, tell: &mut dyn FnMut(&str)) -> Result<()> {
+    pub fn edit_file(
+        &self,
+        target: &Target<'_>,
+        path: &std::path::Path,
+        tell: &mut dyn FnMut(&str),
+    ) -> Result<()> {
         rewrite_file(path, tell, |text| self.edit_text(target, text))
     }
 
     pub fn edit_text(&self, target: &Target<'_>, text: &str) -> Result<String> {
-        let Target { schema, name, format, layers } = *target;
+        let Target {
+            schema,
+            name,
+            format,
+            layers,
+        } = *target;
         let place = |problem: Problem| problem.with_location(Location::new(name, None));
         if format == Format::Textproto {
-            return Err(place(Problem::new(ProblemKind::Io, "only TOML, JSON and YAML files can be edited")).into());
+            return Err(place(Problem::new(
+                ProblemKind::Io,
+                "only TOML, JSON and YAML files can be edited",
+            ))
+            .into());
         }
-        let mark = if text.starts_with('\u{feff}') { "\u{feff}" } else { "" };
+        let mark = if text.starts_with('\u{feff}') {
+            "\u{feff}"
+        } else {
+            ""
+        };
         let source = Source::from_text(name, text, Some(format), DEFAULT_MAX_SIZE)?;
         let (before, old_problems) = inspect(schema, &source)?;
 
@@ -81,7 +102,9 @@ impl Changes {
         for (path, value) in &self.0 {
             match value {
                 Some(value) => draft.set(path, value).map_err(place)?,
-                None if let Some(twin) = twin(&source, &before, &old_problems, path) => twins.push(twin),
+                None if let Some(twin) = twin(&source, &before, &old_problems, path) => {
+                    twins.push(twin)
+                }
                 None => draft.remove(path).map_err(place)?,
             }
         }
@@ -108,36 +131,69 @@ impl Changes {
             return Ok(format!("{mark}{edited}"));
         }
         let omitted = added.drain(added.len().min(MAX_PROBLEMS)..).count();
-        Err(Error::from_problems(Locator::new(&[source]).place_errors(added, schema), omitted))
+        Err(Error::from_problems(
+            Locator::new(&[source]).place_errors(added, schema),
+            omitted,
+        ))
     }
 }
 
-fn is_of_a_new_value(problem: &Problem, draft: &Draft<'_>, source: &Source<'_>, layers: &Layers<'_>) -> bool {
+fn is_of_a_new_value(
+    problem: &Problem,
+    draft: &Draft<'_>,
+    source: &Source<'_>,
+    layers: &Layers<'_>,
+) -> bool {
     let path = Path::parse(problem.path()).unwrap_or_default();
-    let is_variable = layers.plan.interpolate && source.text.get(problem.span.range()).is_some_and(has_placeholder);
-    let needs_other_layers = matches!(problem.kind(), ProblemKind::MissingKey | ProblemKind::UnknownKey);
+    let is_variable = layers.plan.interpolate
+        && source
+            .text
+            .get(problem.span.range())
+            .is_some_and(has_placeholder);
+    let needs_other_layers = matches!(
+        problem.kind(),
+        ProblemKind::MissingKey | ProblemKind::UnknownKey
+    );
     !is_variable && !needs_other_layers && draft.set.iter().any(|set| path.0.starts_with(&set.0))
 }
 
 /// Refuses each problem of the whole config that it did not have `before`. A config that is unfinished may stay so.
 fn refuse_added(before: &[Problem], mut after: Vec<Problem>, draft: &Draft<'_>) -> Result<()> {
     // A list's items move when one is removed.
-    let identity = |problem: &Problem| (problem.kind(), Path::parse(problem.path()).unwrap_or_default().header());
+    let identity = |problem: &Problem| {
+        (
+            problem.kind(),
+            Path::parse(problem.path()).unwrap_or_default().header(),
+        )
+    };
     let mut known: Vec<_> = before.iter().map(identity).collect();
-    let is_unfinished =
-        before.iter().any(|problem| matches!(problem.kind(), ProblemKind::MissingKey | ProblemKind::Io));
+    let is_unfinished = before
+        .iter()
+        .any(|problem| matches!(problem.kind(), ProblemKind::MissingKey | ProblemKind::Io));
     after.retain(|problem| {
         let position = known.iter().position(|known| *known == identity(problem));
-        let is_excused = is_unfinished && problem.kind() == ProblemKind::MissingKey && draft.removed.is_empty();
-        position.map(|position| known.swap_remove(position)).is_none() && !is_excused
+        let is_excused =
+            is_unfinished && problem.kind() == ProblemKind::MissingKey && draft.removed.is_empty();
+        position
+            .map(|position| known.swap_remove(position))
+            .is_none()
+            && !is_excused
     });
-    if after.is_empty() { Ok(()) } else { Err(Error::from_problems(after, 0)) }
+    if after.is_empty() {
+        Ok(())
+    } else {
+        Err(Error::from_problems(after, 0))
+    }
 }
 
 /// The tree, and every problem with it. It is an error if the text does not parse.
 fn inspect<'s>(schema: &Schema, source: &'s Source<'s>) -> Result<(Node<'s>, Vec<Problem>)> {
     let sources = std::slice::from_ref(source);
-    let Parsed { mut root, problems: syntax, .. } = source.parse_for(schema, 0);
+    let Parsed {
+        mut root,
+        problems: syntax,
+        ..
+    } = source.parse_for(schema, 0);
     if !syntax.is_empty() {
         let mut problems = Problems::default();
         problems.extend(syntax);
@@ -145,14 +201,25 @@ fn inspect<'s>(schema: &Schema, source: &'s Source<'s>) -> Result<(Node<'s>, Vec
     }
     let mut problems = Problems::unlimited();
     let dialect = Dialect::of(source.format);
-    Respeller { text: &source.text, ..Respeller::new(schema, dialect, &mut problems) }.layer(&mut root, None);
+    Respeller {
+        text: &source.text,
+        ..Respeller::new(schema, dialect, &mut problems)
+    }
+    .layer(&mut root, None);
     // A null stays in the tree that is edited, and is no value for the rules.
     let mut set = root.clone();
     if dialect.takes_proto_json() {
         drop_nulls(schema, &mut set, Nulls::Unset, &mut Guesses::default());
     }
-    let options = Options { scrutiny: Scrutiny::Rules, ..Options::default() };
-    Inspector::new(schema, sources, &mut problems, options).value(schema.root(), &set, &At::root(root.span));
+    let options = Options {
+        scrutiny: Scrutiny::Rules,
+        ..Options::default()
+    };
+    Inspector::new(schema, sources, &mut problems, options).value(
+        schema.root(),
+        &set,
+        &At::root(root.span),
+    );
     Ok((root, problems.take_errors().0))
 }
 
@@ -160,34 +227,66 @@ fn inspect<'s>(schema: &Schema, source: &'s Source<'s>) -> Result<(Node<'s>, Vec
 fn twin(source: &Source<'_>, root: &Node<'_>, problems: &[Problem], path: &str) -> Option<Path> {
     let has = |root: &Node<'_>, path: &Path| {
         let found = path.0.iter().try_fold(root, |node, step| match step {
-            Step::Key(key) => Some(&node.entries().iter().find(|entry| entry.spelling() == key)?.node),
+            Step::Key(key) => Some(
+                &node
+                    .entries()
+                    .iter()
+                    .find(|entry| entry.spelling() == key)?
+                    .node,
+            ),
             Step::Index(index) => node.items().get(*index),
             Step::Each => None,
         });
         found.is_some()
     };
-    let has_twins = problems.iter().any(|problem| problem.kind() == ProblemKind::Conflict);
-    Path::parse(path).ok().filter(|path| has_twins && !has(root, path) && has(&source.parse(0).root, path))
+    let has_twins = problems
+        .iter()
+        .any(|problem| problem.kind() == ProblemKind::Conflict);
+    Path::parse(path)
+        .ok()
+        .filter(|path| has_twins && !has(root, path) && has(&source.parse(0).root, path))
 }
 
 /// The problems in `after` that are in a value that was set, or of a kind and path that `before` did not have.
-fn added_problems(schema: &Schema, draft: &Draft<'_>, before: &[Problem], mut after: Vec<Problem>) -> Vec<Problem> {
+fn added_problems(
+    schema: &Schema,
+    draft: &Draft<'_>,
+    before: &[Problem],
+    mut after: Vec<Problem>,
+) -> Vec<Problem> {
     let path_of = |problem: &Problem| {
         let path = Path::parse(problem.path()).unwrap_or_default();
         schema.resolve(&path).map_or(path, |(path, _)| path)
     };
     let mut known: HashMap<_, usize> = HashMap::new();
     for problem in before {
-        *known.entry((problem.kind(), draft.renumber(&path_of(problem)))).or_default() += 1;
+        *known
+            .entry((problem.kind(), draft.renumber(&path_of(problem))))
+            .or_default() += 1;
     }
-    let renumber = |paths: &[Path]| paths.iter().filter_map(|path| draft.renumber(path)).collect::<Vec<_>>();
-    let (set, made) = if after.is_empty() { Default::default() } else { (renumber(&draft.set), renumber(&draft.made)) };
-    let is_unfinished = before.iter().any(|problem| problem.kind() == ProblemKind::MissingKey);
+    let renumber = |paths: &[Path]| {
+        paths
+            .iter()
+            .filter_map(|path| draft.renumber(path))
+            .collect::<Vec<_>>()
+    };
+    let (set, made) = if after.is_empty() {
+        Default::default()
+    } else {
+        (renumber(&draft.set), renumber(&draft.made))
+    };
+    let is_unfinished = before
+        .iter()
+        .any(|problem| problem.kind() == ProblemKind::MissingKey);
     after.retain(|problem| {
         let path = path_of(problem);
         // A secret's keys are hidden in a problem's path.
-        let is_same = |(step, outer): (&Step, &Step)| step == outer || matches!(step, Step::Key(key) if key == HIDDEN);
-        let is_in = |outer: &Path| path.0.len() >= outer.0.len() && path.0.iter().zip(&outer.0).all(is_same);
+        let is_same = |(step, outer): (&Step, &Step)| {
+            step == outer || matches!(step, Step::Key(key) if key == HIDDEN)
+        };
+        let is_in = |outer: &Path| {
+            path.0.len() >= outer.0.len() && path.0.iter().zip(&outer.0).all(is_same)
+        };
         match problem.kind() {
             ProblemKind::MissingKey if is_unfinished && made.iter().any(is_in) => return false,
             ProblemKind::MissingKey => {}

@@ -14,7 +14,11 @@ use crate::read::report::explain::rows::set_rows;
 use crate::read::sources::{has_placeholder, settable_path};
 
 /// The file is source 0.
-const EDIT: Span = Span { source: 1, start: 0, end: 0 };
+const EDIT: Span = Span {
+    source: 1,
+    start: 0,
+    end: 0,
+};
 
 /// A removed item stays as a gap, so every index means the file as it was.
 pub struct Draft<'a> {
@@ -61,44 +65,79 @@ impl<'a> Draft<'a> {
     }
 
     pub fn set(&mut self, path: &str, text: &str) -> Result<(), Problem> {
-        let (schema, mut merger) = (self.schema, Merger { schema: self.schema, layer: EDIT.source });
+        let (schema, mut merger) = (
+            self.schema,
+            Merger {
+                schema: self.schema,
+                layer: EDIT.source,
+            },
+        );
         let merged = self.over_lower_layers();
         let route = schema
-            .route_with_defaults(merged.as_ref().unwrap_or(&self.root), &settable_path(path)?, &self.defaults)
+            .route_with_defaults(
+                merged.as_ref().unwrap_or(&self.root),
+                &settable_path(path)?,
+                &self.defaults,
+            )
             .map_err(unknown)?;
         self.refuse_part_of_lower_value(&route)?;
         let value = if self.keeps_variables && has_placeholder(text) {
             Ok(Node::text(text.to_owned(), EDIT))
         } else {
-            read_texts(schema, &route, &[text.to_owned()], EDIT, &mut Problems::discarding())
+            read_texts(
+                schema,
+                &route,
+                &[text.to_owned()],
+                EDIT,
+                &mut Problems::discarding(),
+            )
         };
-        if value.as_ref().is_ok_and(|value| drops_leading_zero(text, value)) {
+        if value
+            .as_ref()
+            .is_ok_and(|value| drops_leading_zero(text, value))
+        {
             return Err(leading_zero("a number cannot start with 0").with_path(&route.path));
         }
         self.guesses.forget(&route.path);
-        if let Some(other) = value.as_ref().ok().and_then(|value| other_reading(route.end.ty, text, value)) {
+        if let Some(other) = value
+            .as_ref()
+            .ok()
+            .and_then(|value| other_reading(route.end.ty, text, value))
+        {
             self.guesses.add(route.path.clone(), Some(other));
         }
         let piece = value.and_then(|value| piece(&mut merger, &route, value, EDIT));
         let mut piece = piece.map_err(|problem| problem.with_path(&route.path))?;
         drop_implied(
             schema,
-            &route.through.iter().map(|place| place.ty).collect::<Vec<_>>(),
+            &route
+                .through
+                .iter()
+                .map(|place| place.ty)
+                .collect::<Vec<_>>(),
             &route.path.0,
             &mut piece,
         );
         if self.below.is_some()
-            && set_rows(schema, &piece).iter().any(|row| row.is_secret && !row.is_null && row.span == Span::NONE)
+            && set_rows(schema, &piece)
+                .iter()
+                .any(|row| row.is_secret && !row.is_null && row.span == Span::NONE)
         {
             let problem = Problem::new(
                 ProblemKind::Conflict,
                 "the default around this has a secret, which would be written into the file",
             );
-            return Err(problem.with_fix("set the whole table").with_path(&route.path));
+            return Err(problem
+                .with_fix("set the whole table")
+                .with_path(&route.path));
         }
         self.begun.note(schema, &route, EDIT);
-        let made = route.through.iter().position(|place| place.node.is_none() || place.is_default);
-        self.made.extend(made.map(|depth| Path(route.path.0[..depth].to_vec())));
+        let made = route
+            .through
+            .iter()
+            .position(|place| place.node.is_none() || place.is_default);
+        self.made
+            .extend(made.map(|depth| Path(route.path.0[..depth].to_vec())));
 
         // A layer would add to a table, but an edit is of the file itself.
         let path = route.path;
@@ -112,7 +151,16 @@ impl<'a> Draft<'a> {
 
     fn over_lower_layers(&self) -> Option<Node<'a>> {
         let mut merged = self.below.clone()?;
-        Merger { schema: self.schema, layer: 0 }.merge(Some(self.schema.root()), &mut merged, self.root.clone(), false);
+        Merger {
+            schema: self.schema,
+            layer: 0,
+        }
+        .merge(
+            Some(self.schema.root()),
+            &mut merged,
+            self.root.clone(),
+            false,
+        );
         Some(merged)
     }
 
@@ -125,15 +173,25 @@ impl<'a> Draft<'a> {
                 && !place.is_default
                 && place.field.is_some_and(|field| field.replace)
             {
-                let problem =
-                    Problem::new(ProblemKind::Conflict, "this would take the place of a lower layer's whole table");
-                return Err(problem.with_fix("set the whole table").with_path(&route.path));
+                let problem = Problem::new(
+                    ProblemKind::Conflict,
+                    "this would take the place of a lower layer's whole table",
+                );
+                return Err(problem
+                    .with_fix("set the whole table")
+                    .with_path(&route.path));
             }
             let own = own.map_or(0, |list| list.items().len());
-            let all = place.node.filter(|_| !place.is_default).map_or(own, |list| list.items().len());
+            let all = place
+                .node
+                .filter(|_| !place.is_default)
+                .map_or(own, |list| list.items().len());
             if matches!(step, Step::Index(_)) && own != all {
-                let problem = Problem::new(ProblemKind::Conflict, "a lower layer has items of this list")
-                    .with_fix("set the whole list");
+                let problem = Problem::new(
+                    ProblemKind::Conflict,
+                    "a lower layer has items of this list",
+                )
+                .with_fix("set the whole list");
                 return Err(problem.with_path(&route.path));
             }
         }
@@ -142,16 +200,34 @@ impl<'a> Draft<'a> {
 
     pub fn remove(&mut self, path: &str) -> Result<(), Problem> {
         let typed = settable_path(path)?;
-        let (path, has_default) = match self.schema.route_with_defaults(&self.root, &typed, &self.defaults) {
-            Ok(route) => {
-                let default = route.through.last().and_then(|outer| self.defaults.of(outer.field?));
-                (route.path, default.is_some_and(|default| !default.items().is_empty()))
-            }
-            // A key that the schema does not know is the very thing to remove, if the file has it.
-            Err(why) => self.root.find_mut(&typed.0).map(|_| (typed.clone(), false)).ok_or_else(|| unknown(why))?,
+        let (path, has_default) =
+            match self
+                .schema
+                .route_with_defaults(&self.root, &typed, &self.defaults)
+            {
+                Ok(route) => {
+                    let default = route
+                        .through
+                        .last()
+                        .and_then(|outer| self.defaults.of(outer.field?));
+                    (
+                        route.path,
+                        default.is_some_and(|default| !default.items().is_empty()),
+                    )
+                }
+                // A key that the schema does not know is the very thing to remove, if the file has it.
+                Err(why) => self
+                    .root
+                    .find_mut(&typed.0)
+                    .map(|_| (typed.clone(), false))
+                    .ok_or_else(|| unknown(why))?,
+            };
+        let Some((last, above)) = path.0.split_last() else {
+            return Ok(());
         };
-        let Some((last, above)) = path.0.split_last() else { return Ok(()) };
-        let Some(outer) = self.root.find_mut(above) else { return Ok(()) };
+        let Some(outer) = self.root.find_mut(above) else {
+            return Ok(());
+        };
         match (last, &mut outer.value) {
             (Step::Key(key), Value::Table(entries)) => entries.retain(|entry| entry.key != *key),
             (Step::Index(index), Value::List(items)) if *index < items.len() => {
@@ -169,22 +245,37 @@ impl<'a> Draft<'a> {
 
     /// Gives each value whose type only serde knows the one that serde takes.
     pub fn settle_guesses(&mut self) {
-        if let Some(probe) = self.schema.trials.probe.filter(|_| !self.guesses.is_empty()) {
+        if let Some(probe) = self
+            .schema
+            .trials
+            .probe
+            .filter(|_| !self.guesses.is_empty())
+        {
             // If none is taken, the check of the edited text says why.
-            let _ = self.guesses.settle(&mut self.root, |root| probe(root, &mut Violations::default()));
+            let _ = self.guesses.settle(&mut self.root, |root| {
+                probe(root, &mut Violations::default())
+            });
         }
     }
 
     /// Refuses edits that would replace a default which only serde knows.
     pub fn keep_defaults(&self) -> Result<(), Problem> {
-        self.begun.losses(self.schema, &self.root).into_iter().next().map_or(Ok(()), |(_, problem)| Err(problem))
+        self.begun
+            .losses(self.schema, &self.root)
+            .into_iter()
+            .next()
+            .map_or(Ok(()), |(_, problem)| Err(problem))
     }
 
     /// What `path` is once the removed items are gone. `None` if it goes with one.
     pub fn renumber(&self, path: &Path) -> Option<Path> {
         let mut renumbered = path.clone();
         let mut counted = Vec::new();
-        for removed in self.removed.iter().filter(|removed| removed.0.len() <= path.0.len()) {
+        for removed in self
+            .removed
+            .iter()
+            .filter(|removed| removed.0.len() <= path.0.len())
+        {
             let depth = removed.0.len() - 1;
             if let (Step::Index(gone), Step::Index(own), Step::Index(new)) =
                 (&removed.0[depth], &path.0[depth], &mut renumbered.0[depth])
@@ -217,11 +308,16 @@ impl<'a> Draft<'a> {
 
 /// Leaves out each part of a default that a load would supply anyway.
 fn drop_implied(schema: &Schema, types: &[&Type], steps: &[Step], piece: &mut Node<'_>) {
-    let Some((ty, types)) = types.split_first() else { return };
+    let Some((ty, types)) = types.split_first() else {
+        return;
+    };
     if let (Some(table), Value::Table(entries)) = (schema.table_of(ty), &mut piece.value) {
         entries.retain(|entry| {
-            let own = table.any_field(&entry.key).and_then(|field| field.default.evaluate());
-            entry.span != Span::NONE || own.is_none_or(|own| own.to_inline() != entry.node.to_inline())
+            let own = table
+                .any_field(&entry.key)
+                .and_then(|field| field.default.evaluate());
+            entry.span != Span::NONE
+                || own.is_none_or(|own| own.to_inline() != entry.node.to_inline())
         });
     }
     if let Some(inner) = piece.find_mut(&steps[..1]) {
@@ -235,7 +331,9 @@ fn without_gaps(node: &mut Node<'_>) {
             items.retain(|item| !item.is_gap());
             items.iter_mut().for_each(without_gaps);
         }
-        Value::Table(entries) => entries.iter_mut().for_each(|entry| without_gaps(&mut entry.node)),
+        Value::Table(entries) => entries
+            .iter_mut()
+            .for_each(|entry| without_gaps(&mut entry.node)),
         _ => {}
     }
 }
@@ -245,8 +343,9 @@ impl Difference {
         let is_kept = new.span.source == 0 || path.0.is_empty();
         let is_item = matches!(path.0.last(), Some(Step::Index(_)));
         // A table that has lines of its own is set key by key, which keeps its comments.
-        let has_lines =
-            |old: &Node<'_>| !text[old.span.range()].starts_with('{') && (is_item || !new.entries().is_empty());
+        let has_lines = |old: &Node<'_>| {
+            !text[old.span.range()].starts_with('{') && (is_item || !new.entries().is_empty())
+        };
         let mut below = |this: &mut Self, step, old, new| {
             path.0.push(step);
             match new {
@@ -256,22 +355,37 @@ impl Difference {
             path.0.pop();
         };
         match (old, old.map(|old| &old.value), &new.value) {
-            (Some(old), Some(Value::Table(before)), Value::Table(after)) if is_kept || has_lines(old) => {
-                let mut left: HashMap<_, _> = before.iter().map(|entry| (&*entry.key, entry)).collect();
+            (Some(old), Some(Value::Table(before)), Value::Table(after))
+                if is_kept || has_lines(old) =>
+            {
+                let mut left: HashMap<_, _> =
+                    before.iter().map(|entry| (&*entry.key, entry)).collect();
                 for entry in after {
                     let old = left.remove(&*entry.key);
                     let key = old.map_or(&*entry.key, |old| old.spelling());
-                    below(self, Step::Key(key.to_owned()), old.map(|old| &old.node), Some(&entry.node));
+                    below(
+                        self,
+                        Step::Key(key.to_owned()),
+                        old.map(|old| &old.node),
+                        Some(&entry.node),
+                    );
                 }
                 for gone in before.iter().filter(|entry| left.contains_key(&*entry.key)) {
                     below(self, Step::Key(gone.spelling().to_owned()), None, None);
                 }
             }
             (_, Some(Value::List(before)), Value::List(after)) if is_kept => {
-                for (index, item) in
-                    after.iter().enumerate().filter(|(index, item)| *index < before.len() || !item.is_gap())
+                for (index, item) in after
+                    .iter()
+                    .enumerate()
+                    .filter(|(index, item)| *index < before.len() || !item.is_gap())
                 {
-                    below(self, Step::Index(index), before.get(index), Some(item).filter(|item| !item.is_gap()));
+                    below(
+                        self,
+                        Step::Index(index),
+                        before.get(index),
+                        Some(item).filter(|item| !item.is_gap()),
+                    );
                 }
             }
             _ if is_kept && !new.has_parts() => {}

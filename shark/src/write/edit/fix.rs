@@ -30,14 +30,19 @@ impl Fixer<'_> {
         let mut text = text.to_owned();
         let mut problems = self.problems(&text);
         for _ in 0..MOST_ROUNDS {
-            let mut fixes: Vec<_> = problems.iter().filter(|problem| problem.is_fix_certain()).cloned().collect();
+            let mut fixes: Vec<_> = problems
+                .iter()
+                .filter(|problem| problem.is_fix_certain())
+                .cloned()
+                .collect();
             if fixes.is_empty() && conflicts(&problems) == 0 {
                 fixes = self.aliases(&text);
             }
             let attempt = |fixes: &[Problem]| {
                 let fixed = apply(&text, fixes)?;
                 let left = self.problems(&fixed);
-                let is_harmless = conflicts(&left) <= conflicts(&problems) && (left.is_empty() || !problems.is_empty());
+                let is_harmless = conflicts(&left) <= conflicts(&problems)
+                    && (left.is_empty() || !problems.is_empty());
                 is_harmless.then_some((fixed, left))
             };
             match attempt(&fixes).or_else(|| fixes.chunks(1).take(MOST_ROUNDS).find_map(attempt)) {
@@ -55,16 +60,25 @@ impl Fixer<'_> {
             return problems;
         }
         let outcome = Plan::from(Input::text("", text, self.format)).check(self.schema);
-        outcome.err().map(|error| error.problems().cloned().collect()).unwrap_or_default()
+        outcome
+            .err()
+            .map(|error| error.problems().cloned().collect())
+            .unwrap_or_default()
     }
 
     /// Gives each key that is an alias its new name.
     fn aliases(&self, text: &str) -> Vec<Problem> {
         fn collect(node: &Node<'_>, source: &Source<'_>, fixes: &mut Vec<Problem>) {
             for entry in node.entries() {
-                if let Some(edit) = renamed(entry, &entry.key, source).filter(|_| entry.alias.is_some()) {
+                if let Some(edit) =
+                    renamed(entry, &entry.key, source).filter(|_| entry.alias.is_some())
+                {
                     let problem = Problem::new(ProblemKind::Deprecated, "this key has a new name");
-                    fixes.push(problem.with_edits(vec![edit], Basis::Respelling).at(entry.span));
+                    fixes.push(
+                        problem
+                            .with_edits(vec![edit], Basis::Respelling)
+                            .at(entry.span),
+                    );
                 }
                 collect(&entry.node, source, fixes);
             }
@@ -76,7 +90,8 @@ impl Fixer<'_> {
         let mut fixes = Vec::new();
         if let Some(mut root) = source.parse_for(self.schema, 0).whole() {
             // As TOML, since lowerCamel in JSON is no alias.
-            Respeller::new(self.schema, Dialect::Toml, &mut Problems::discarding()).layer(&mut root, None);
+            Respeller::new(self.schema, Dialect::Toml, &mut Problems::discarding())
+                .layer(&mut root, None);
             collect(&root, &source, &mut fixes);
         }
         certainty::judge(std::slice::from_ref(&source), &mut fixes);
@@ -88,11 +103,23 @@ impl Fixer<'_> {
     pub fn shown_lines(&self, text: &str) -> Vec<String> {
         let masks = mask::find(self.schema, &Source::document("", text, self.format));
         let hide = |mask: &std::ops::Range<usize>| {
-            let lines = text.get(mask.clone()).unwrap_or_default().split('\n').map(|_| HIDDEN);
+            let lines = text
+                .get(mask.clone())
+                .unwrap_or_default()
+                .split('\n')
+                .map(|_| HIDDEN);
             TextEdit::new(mask.clone(), lines.collect::<Vec<_>>().join("\n"))
         };
         let masked = TextEdit::apply(text, &masks.iter().map(hide).collect::<Vec<_>>());
-        masked.lines().map(|line| line.split('\t').map(printable).collect::<Vec<_>>().join("\t")).collect()
+        masked
+            .lines()
+            .map(|line| {
+                line.split('\t')
+                    .map(printable)
+                    .collect::<Vec<_>>()
+                    .join("\t")
+            })
+            .collect()
     }
 }
 
@@ -105,5 +132,8 @@ fn apply(text: &str, fixes: &[Problem]) -> Option<String> {
 
 /// A rename may give a key that excludes another, which no parser can tell.
 fn conflicts(problems: &[Problem]) -> usize {
-    problems.iter().filter(|problem| problem.kind() == ProblemKind::Conflict).count()
+    problems
+        .iter()
+        .filter(|problem| problem.kind() == ProblemKind::Conflict)
+        .count()
 }

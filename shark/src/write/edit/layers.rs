@@ -23,17 +23,28 @@ pub struct Layers<'a> {
 
 impl Layers<'_> {
     fn with_text(&self, text: &str) -> Plan<'static> {
-        Plan { stand_in: Some(StandIn { file: self.file.to_owned(), text: text.to_owned() }), ..self.plan.clone() }
+        Plan {
+            stand_in: Some(StandIn {
+                file: self.file.to_owned(),
+                text: text.to_owned(),
+            }),
+            ..self.plan.clone()
+        }
     }
 
     /// Those of the whole config, if the file had `text`.
     pub(super) fn problems(&self, text: &str) -> Vec<Problem> {
         let verdict = (self.judge)(self.schema, self.with_text(text));
-        verdict.err().map(|error| error.problems().cloned().collect()).unwrap_or_default()
+        verdict
+            .err()
+            .map(|error| error.problems().cloned().collect())
+            .unwrap_or_default()
     }
 
     pub(crate) fn is_in_file(&self, problem: &Problem) -> bool {
-        problem.location().is_some_and(|location| Path::new(location.source()) == self.file)
+        problem
+            .location()
+            .is_some_and(|location| Path::new(location.source()) == self.file)
     }
 
     /// What the layers under the file have, as the file would nest it.
@@ -48,8 +59,10 @@ impl Layers<'_> {
         }
         let plan = self.with_text(text);
         let reading = plan.read(self.schema);
-        let id =
-            reading.sources.iter().rposition(|source| Path::new(&*source.name) == self.file && source.at == self.at);
+        let id = reading
+            .sources
+            .iter()
+            .rposition(|source| Path::new(&*source.name) == self.file && source.at == self.at);
         let mut root = reading.merge(self.schema).root;
         keep_lower(&mut root, id.unwrap_or(0) as u32);
         root.detached(Span::NONE).nested(&self.at)

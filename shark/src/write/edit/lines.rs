@@ -17,7 +17,15 @@ pub fn apply(text: &str, mut splices: Vec<Splice>, newline: &str) -> String {
 
 /// What ends the first line.
 pub fn newline_of(text: &str) -> &'static str {
-    if text.split_inclusive('\n').next().is_some_and(|line| line.ends_with("\r\n")) { "\r\n" } else { "\n" }
+    if text
+        .split_inclusive('\n')
+        .next()
+        .is_some_and(|line| line.ends_with("\r\n"))
+    {
+        "\r\n"
+    } else {
+        "\n"
+    }
 }
 
 pub fn line_start(text: &str, at: usize) -> usize {
@@ -26,7 +34,9 @@ pub fn line_start(text: &str, at: usize) -> usize {
 
 /// Just past the newline.
 pub fn line_end(text: &str, at: usize) -> usize {
-    text[at..].find('\n').map_or(text.len(), |newline| at + newline + 1)
+    text[at..]
+        .find('\n')
+        .map_or(text.len(), |newline| at + newline + 1)
 }
 
 /// The spaces that the line at `at` starts with.
@@ -53,7 +63,9 @@ pub fn comma_after(text: &str, end: usize) -> Option<usize> {
 
 /// Each line from `start` on, with its offset.
 pub fn lines_from(text: &str, start: usize) -> impl Iterator<Item = (usize, &str)> {
-    text[start..].split_inclusive('\n').scan(start, |at, line| Some((std::mem::replace(at, *at + line.len()), line)))
+    text[start..].split_inclusive('\n').scan(start, |at, line| {
+        Some((std::mem::replace(at, *at + line.len()), line))
+    })
 }
 
 /// What a line says after its `#`.

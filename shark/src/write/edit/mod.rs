@@ -61,7 +61,11 @@ pub struct Editor<T> {
 impl<T: Loadable> Editor<T> {
     /// No edits yet.
     pub fn new() -> Self {
-        Self { changes: Changes::default(), format: None, config: PhantomData }
+        Self {
+            changes: Changes::default(),
+            format: None,
+            config: PhantomData,
+        }
     }
 
     /// Sets the value at `path`. `text` is read as an environment variable's would be.
@@ -87,8 +91,15 @@ impl<T: Loadable> Editor<T> {
     /// `text` with the edits made.
     pub fn edit_str(&self, text: &str) -> Result<String> {
         let format = self.format.unwrap_or(Format::Toml);
-        self.changes
-            .edit_text(&Target { schema: schema_with_probe::<T>(), name: "<string>", format, layers: None }, text)
+        self.changes.edit_text(
+            &Target {
+                schema: schema_with_probe::<T>(),
+                name: "<string>",
+                format,
+                layers: None,
+            },
+            text,
+        )
     }
 
     /// Edits the file in place.
@@ -99,8 +110,17 @@ impl<T: Loadable> Editor<T> {
     pub fn edit_file(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         let format = self.format.unwrap_or(Format::of(path));
-        let target = Target { schema: schema_with_probe::<T>(), name: &path.to_string_lossy(), format, layers: None };
-        self.changes.edit_file(&target, path, &mut |notice| log::warn!(target: "shark", "{notice}"))
+        let target = Target {
+            schema: schema_with_probe::<T>(),
+            name: &path.to_string_lossy(),
+            format,
+            layers: None,
+        };
+        self.changes.edit_file(
+            &target,
+            path,
+            &mut |notice| log::warn!(target: "shark", "{notice}"),
+        )
     }
 }
 
@@ -112,13 +132,19 @@ impl<T: Loadable> Default for Editor<T> {
 
 impl<T> Clone for Editor<T> {
     fn clone(&self) -> Self {
-        Self { changes: self.changes.clone(), format: self.format, config: PhantomData }
+        Self {
+            changes: self.changes.clone(),
+            format: self.format,
+            config: PhantomData,
+        }
     }
 }
 
 /// Names the paths, and shows no value.
 impl<T> fmt::Debug for Editor<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.changes.0.iter().map(|(path, _)| path)).finish()
+        f.debug_list()
+            .entries(self.changes.0.iter().map(|(path, _)| path))
+            .finish()
     }
 }

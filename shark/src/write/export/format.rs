@@ -56,7 +56,12 @@ pub enum TableMark {
 pub enum Member {
     Field(Box<Field>),
     Flatten(Type),
-    Choice { name: String, by: Selector, required: bool, arms: Vec<Arm> },
+    Choice {
+        name: String,
+        by: Selector,
+        required: bool,
+        arms: Vec<Arm>,
+    },
 }
 
 #[derive(Serialize, Deserialize)]

@@ -4,15 +4,26 @@ use super::format::{self, FieldMark, TableMark, TypeMark};
 use super::readers;
 use super::rules::Rule;
 use crate::model::rules::Name;
-use crate::model::schema::{Declaration, EnumValue, Field, Kind, Member, Schema, Selector, Spelling, Type};
+use crate::model::schema::{
+    Declaration, EnumValue, Field, Kind, Member, Schema, Selector, Spelling, Type,
+};
 use crate::model::tree::Node;
 
 pub fn file(schema: &Schema) -> format::File {
     let exporter = Exporter {
         schema,
-        tables: distinct(schema.declarations.iter().map(|table| &*table.name), "table"),
+        tables: distinct(
+            schema.declarations.iter().map(|table| &*table.name),
+            "table",
+        ),
         enums: distinct(schema.enums.iter().map(|names| &*names.name), "enum"),
-        unions: distinct(schema.alternatives.iter().map(|variants| union_name(schema, variants)), "union"),
+        unions: distinct(
+            schema
+                .alternatives
+                .iter()
+                .map(|variants| union_name(schema, variants)),
+            "union",
+        ),
         in_secret: in_secret(schema),
     };
     let mut file = format::File {
@@ -23,14 +34,27 @@ pub fn file(schema: &Schema) -> format::File {
         unions: Default::default(),
     };
     for (id, table) in schema.declarations.iter().enumerate() {
-        file.tables.insert(exporter.tables[id].clone(), exporter.table(table, exporter.in_secret[id]));
+        file.tables.insert(
+            exporter.tables[id].clone(),
+            exporter.table(table, exporter.in_secret[id]),
+        );
     }
     for (label, names) in exporter.enums.iter().zip(&schema.enums) {
         let variants = names.values.iter().map(variant).collect();
-        file.enums.insert(label.clone(), format::Enum { name: names.name.to_string(), open: names.open, variants });
+        file.enums.insert(
+            label.clone(),
+            format::Enum {
+                name: names.name.to_string(),
+                open: names.open,
+                variants,
+            },
+        );
     }
     for (label, variants) in exporter.unions.iter().zip(&schema.alternatives) {
-        file.unions.insert(label.clone(), variants.iter().map(|ty| exporter.ty(ty)).collect());
+        file.unions.insert(
+            label.clone(),
+            variants.iter().map(|ty| exporter.ty(ty)).collect(),
+        );
     }
     file
 }
@@ -41,8 +65,15 @@ fn distinct<'n>(names: impl Iterator<Item = &'n str>, nameless: &'n str) -> Vec<
     let mut labels = Vec::new();
     for name in names {
         let name = if name.is_empty() { nameless } else { name };
-        let count = counts.entry(name).and_modify(|count| *count += 1).or_insert(1);
-        labels.push(if *count == 1 { name.to_owned() } else { format!("{name} ({count})") });
+        let count = counts
+            .entry(name)
+            .and_modify(|count| *count += 1)
+            .or_insert(1);
+        labels.push(if *count == 1 {
+            name.to_owned()
+        } else {
+            format!("{name} ({count})")
+        });
     }
     labels
 }
@@ -58,7 +89,11 @@ fn union_name<'s>(schema: &'s Schema, variants: &[Type]) -> &'s str {
 
 /// For each table, whether it is part of a secret, also by being flattened into one.
 fn in_secret(schema: &Schema) -> Vec<bool> {
-    let mut in_secret: Vec<_> = schema.tables().iter().map(|table| table.is_in_secret).collect();
+    let mut in_secret: Vec<_> = schema
+        .tables()
+        .iter()
+        .map(|table| table.is_in_secret)
+        .collect();
     let mut has_changed = true;
     while std::mem::take(&mut has_changed) {
         for (outer, table) in schema.declarations.iter().enumerate() {
@@ -85,7 +120,10 @@ struct Exporter<'s> {
 
 /// Those that are on.
 fn marks<M, const N: usize>(all: [(M, bool); N]) -> Vec<M> {
-    all.into_iter().filter(|(_, is_on)| *is_on).map(|(mark, _)| mark).collect()
+    all.into_iter()
+        .filter(|(_, is_on)| *is_on)
+        .map(|(mark, _)| mark)
+        .collect()
 }
 
 fn texts(names: &[Name]) -> Vec<String> {
@@ -97,7 +135,14 @@ fn text(name: &Option<Name>) -> Option<String> {
 }
 
 fn variant(value: &EnumValue) -> format::Variant {
-    let EnumValue { name, aliases, doc, deprecated, number, nickname: _ } = value;
+    let EnumValue {
+        name,
+        aliases,
+        doc,
+        deprecated,
+        number,
+        nickname: _,
+    } = value;
     format::Variant {
         name: name.to_string(),
         doc: doc.to_string(),
@@ -120,7 +165,11 @@ impl Exporter<'_> {
                 (TableMark::Generated, table.is_generated),
             ]),
             reserved: texts(&table.reserved),
-            members: table.members.iter().map(|member| self.member(member, in_secret)).collect(),
+            members: table
+                .members
+                .iter()
+                .map(|member| self.member(member, in_secret))
+                .collect(),
         }
     }
 
@@ -128,7 +177,12 @@ impl Exporter<'_> {
         match member {
             Member::Field(field) => format::Member::Field(Box::new(self.field(field, in_secret))),
             Member::Flatten(ty) => format::Member::Flatten(self.ty(ty)),
-            Member::Choice { name, selector, required, arms } => {
+            Member::Choice {
+                name,
+                selector,
+                required,
+                arms,
+            } => {
                 let by = match selector {
                     Selector::OneOf => format::Selector::Key,
                     Selector::Tag(key) => format::Selector::Tag(key.to_string()),
@@ -150,7 +204,9 @@ impl Exporter<'_> {
 
     fn field(&self, field: &Field, in_secret: bool) -> format::Field {
         let told = |value: Option<&Node<'static>>| {
-            let shown = value.filter(|value| !in_secret && !field.ty.veiled && self.schema.shows(&field.ty, value));
+            let shown = value.filter(|value| {
+                !in_secret && !field.ty.veiled && self.schema.shows(&field.ty, value)
+            });
             Some(self.in_order(Some(&field.ty), shown?).to_inline())
         };
         let default = told(field.default.get());
@@ -160,7 +216,10 @@ impl Exporter<'_> {
             ty: self.ty(&field.ty),
             marks: marks([
                 (FieldMark::Required, field.required),
-                (FieldMark::UntoldDefault, default.is_none() && field.default.is_declared()),
+                (
+                    FieldMark::UntoldDefault,
+                    default.is_none() && field.default.is_declared(),
+                ),
                 (FieldMark::OwnDefault, field.has_own_default),
                 (FieldMark::Ignored, field.ignored),
                 (FieldMark::Append, field.append),
@@ -186,7 +245,9 @@ impl Exporter<'_> {
         for (step, part) in value.parts_mut() {
             *part = self.in_order(parts.type_at(step), part);
         }
-        let is_set = parts.ty.is_some_and(|ty| ty.is_set || ty.rust_name.contains("Set<"));
+        let is_set = parts
+            .ty
+            .is_some_and(|ty| ty.is_set || ty.rust_name.contains("Set<"));
         match &mut value.value {
             Value::Table(entries) => entries.sort_by(|a, b| a.key.cmp(&b.key)),
             Value::List(items) if is_set => items.sort_by_cached_key(Node::to_inline),
@@ -207,7 +268,10 @@ impl Exporter<'_> {
                 (TypeMark::Optional, ty.optional),
                 (TypeMark::Secret, ty.secret),
                 (TypeMark::Veiled, ty.veiled),
-                (TypeMark::Nonzero, matches!(ty.kind, Kind::Int(int) if int.nonzero)),
+                (
+                    TypeMark::Nonzero,
+                    matches!(ty.kind, Kind::Int(int) if int.nonzero),
+                ),
                 (TypeMark::Size, ty.spelling == Spelling::Size),
                 (TypeMark::Path, ty.spelling == Spelling::Path),
                 (TypeMark::Set, ty.is_set),
@@ -235,8 +299,7 @@ impl Exporter<'_> {
             Kind::F64 => Stored::F64,
             Kind::String => Stored::String,
             Kind::Parsed(syntax) => {
-                let is_it =
-                    |(_, known): &(&str, Kind)| matches!(known, Kind::Parsed(known) if known.name == syntax.name);
+                let is_it = |(_, known): &(&str, Kind)| matches!(known, Kind::Parsed(known) if known.name == syntax.name);
                 let known = readers::parsed_kinds().into_iter().find(is_it);
                 Stored::Parsed(known.map_or(syntax.name, |(name, _)| name).to_owned())
             }

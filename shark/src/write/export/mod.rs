@@ -37,7 +37,10 @@ impl Schema {
         match to_node(&from_schema::file(self)) {
             Ok(tree) => to_json(&tree, true),
             // Only a type of more than thirty lists in one another comes here, and the command then refuses the file.
-            Err(error) => to_json(&crate::model::tree::Node::text(error.message, crate::model::tree::Span::NONE), true),
+            Err(error) => to_json(
+                &crate::model::tree::Node::text(error.message, crate::model::tree::Span::NONE),
+                true,
+            ),
         }
     }
 }

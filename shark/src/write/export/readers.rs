@@ -18,12 +18,23 @@ pub struct Verdict {
 }
 
 pub fn of(schema: &Schema, ty: &Type) -> Verdict {
-    let Some(reader) = &ty.reader else { return Verdict::default() };
+    let Some(reader) = &ty.reader else {
+        return Verdict::default();
+    };
     let name = short_name(ty.rust_name);
     let is_named = !name.is_empty() && !name.starts_with("__");
-    let unjudged = Some(if is_named { name.to_owned() } else { "Deserialize".to_owned() });
+    let unjudged = Some(if is_named {
+        name.to_owned()
+    } else {
+        "Deserialize".to_owned()
+    });
     let is_exact = match &ty.kind {
-        _ if reader.lenient => return Verdict { may_take_other_forms: true, unjudged },
+        _ if reader.lenient => {
+            return Verdict {
+                may_take_other_forms: true,
+                unjudged,
+            };
+        }
         Kind::Enum(_) | Kind::Either(_) => true,
         Kind::Table(id) => !schema.table(*id).is_foreign,
         Kind::Tuple(_) => false,
@@ -34,12 +45,21 @@ pub fn of(schema: &Schema, ty: &Type) -> Verdict {
         return Verdict::default();
     }
     let has_one_form = matches!(ty.kind, Kind::Table(_)) || refuses_other_kinds(schema, ty, reader);
-    Verdict { may_take_other_forms: !has_one_form, unjudged }
+    Verdict {
+        may_take_other_forms: !has_one_form,
+        unjudged,
+    }
 }
 
 /// Whether it takes every value of its kind.
 fn is_standard(name: &str) -> bool {
-    let families = ["alloc::string::", "alloc::vec::", "alloc::collections::", "std::collections::", "std::path::"];
+    let families = [
+        "alloc::string::",
+        "alloc::vec::",
+        "alloc::collections::",
+        "std::collections::",
+        "std::path::",
+    ];
     (!name.contains("::") && name != "char" && !name.is_empty())
         || families.iter().any(|family| name.starts_with(family))
 }
@@ -54,11 +74,15 @@ fn refuses_other_kinds(schema: &Schema, ty: &Type, reader: &Reader) -> bool {
         Node::empty_table(Span::NONE),
     ];
     let is_refused = |sample: &Node<'_>| {
-        let read =
-            std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| reader.read(sample, &mut Violations::default())));
+        let read = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+            reader.read(sample, &mut Violations::default())
+        }));
         matches!(read, Ok(Err(error)) if error.is_of_kind())
     };
-    samples.iter().filter(|sample| !schema.admits_kind(ty, sample)).all(is_refused)
+    samples
+        .iter()
+        .filter(|sample| !schema.admits_kind(ty, sample))
+        .all(is_refused)
 }
 
 /// The strings with a syntax that Shark knows, by the names that the file has for them.

@@ -95,7 +95,10 @@ impl<T> Interval<T> {
         Self { min, gt, max, lt }
     }
 
-    fn bounds<U>(self, convert: fn(T) -> Result<U, String>) -> Result<(Bound<U>, Bound<U>), String> {
+    fn bounds<U>(
+        self,
+        convert: fn(T) -> Result<U, String>,
+    ) -> Result<(Bound<U>, Bound<U>), String> {
         let join = |closed, open| match (closed, open) {
             (Some(end), None) => convert(end).map(Bound::Included),
             (None, Some(end)) => convert(end).map(Bound::Excluded),
@@ -112,7 +115,9 @@ impl Value {
             Scalar::Bool(value) => Self::Bool(*value),
             Scalar::Number(Number::F32(value)) => Self::F32(format!("{value:?}")),
             Scalar::Number(Number::F64(value)) => Self::F64(format!("{value:?}")),
-            Scalar::Number(number @ (Number::Int(_) | Number::Huge(_))) => Self::Integer(number.to_string()),
+            Scalar::Number(number @ (Number::Int(_) | Number::Huge(_))) => {
+                Self::Integer(number.to_string())
+            }
             Scalar::Text(text) => Self::Text(text.to_string()),
             Scalar::Bytes(bytes) => Self::Bytes(bytes.to_vec().into()),
             Scalar::Duration(duration) => Self::Duration(*duration),
@@ -154,7 +159,9 @@ impl Rule {
             Own::Bytes(BytesRule::Prefix(part)) => Self::BytesPrefix(part.to_vec().into()),
             Own::Bytes(BytesRule::Suffix(part)) => Self::BytesSuffix(part.to_vec().into()),
             Own::Bytes(BytesRule::Contains(part)) => Self::BytesContains(part.to_vec().into()),
-            Own::Bytes(BytesRule::Pattern(pattern)) => Self::BytesPattern(pattern.as_str().to_owned()),
+            Own::Bytes(BytesRule::Pattern(pattern)) => {
+                Self::BytesPattern(pattern.as_str().to_owned())
+            }
             Own::Bytes(BytesRule::Ip) => Self::BytesIp,
             Own::Paths(PathsRule::Exactly(paths)) => Self::PathsExactly(paths.to_string()),
             Own::Paths(PathsRule::Within(paths)) => Self::PathsWithin(paths.to_string()),
@@ -162,13 +169,28 @@ impl Rule {
             Own::Allow(values) => Self::Allow(values.iter().map(Value::new).collect()),
             Own::Deny(values) => Self::Deny(values.iter().map(Value::new).collect()),
             Own::Unique => Self::Unique,
-            Own::OneOf { keys, required: false } => Self::AtMostOne(names(keys)),
-            Own::OneOf { keys, required: true } => Self::ExactlyOne(names(keys)),
-            Own::Cel(Expression { source, message, constants, is_protobuf, .. }) => Self::Cel {
+            Own::OneOf {
+                keys,
+                required: false,
+            } => Self::AtMostOne(names(keys)),
+            Own::OneOf {
+                keys,
+                required: true,
+            } => Self::ExactlyOne(names(keys)),
+            Own::Cel(Expression {
+                source,
+                message,
+                constants,
+                is_protobuf,
+                ..
+            }) => Self::Cel {
                 protobuf: *is_protobuf,
                 source: source.to_string(),
                 message: message.to_string(),
-                constants: constants.iter().map(|(name, value)| (name.to_string(), value.to_string())).collect(),
+                constants: constants
+                    .iter()
+                    .map(|(name, value)| (name.to_string(), value.to_string()))
+                    .collect(),
             },
             Own::Custom(name, _) => Self::Custom(name.to_string()),
         }
@@ -177,10 +199,19 @@ impl Rule {
     pub fn rule(self) -> Result<rules::Rule, String> {
         use rules::Rule as Own;
         let names = |keys: Vec<String>| keys.into_iter().map(Into::into).collect();
-        let scalars = |values: Vec<Value>| values.into_iter().map(Value::scalar).collect::<Result<_, _>>();
+        let scalars = |values: Vec<Value>| {
+            values
+                .into_iter()
+                .map(Value::scalar)
+                .collect::<Result<_, _>>()
+        };
         Ok(match self {
-            Self::Range(ends) => ends.bounds(Value::scalar).map(|(low, high)| Own::Range(low, high))?,
-            Self::Outside(ends) => ends.bounds(Value::scalar).map(|(low, high)| Own::Outside(low, high))?,
+            Self::Range(ends) => ends
+                .bounds(Value::scalar)
+                .map(|(low, high)| Own::Range(low, high))?,
+            Self::Outside(ends) => ends
+                .bounds(Value::scalar)
+                .map(|(low, high)| Own::Outside(low, high))?,
             Self::FromNow(ends) => ends.bounds(Ok).map(|(low, high)| Own::FromNow(low, high))?,
             Self::Length(Counts { min, max }) => Own::Length(min, max),
             Self::ByteLength(Counts { min, max }) => Own::ByteLength(min, max),
@@ -190,7 +221,9 @@ impl Rule {
             Self::Contains(text) => Own::Contains(text.into()),
             Self::Excludes(text) => Own::Excludes(text.into()),
             Self::Format(name) => {
-                let format = StringFormat::ALL.into_iter().find(|format| format.name() == name);
+                let format = StringFormat::ALL
+                    .into_iter()
+                    .find(|format| format.name() == name);
                 Own::Format(format.ok_or_else(|| format!("there is no format {name:?}"))?)
             }
             Self::BytesPrefix(part) => Own::Bytes(BytesRule::Prefix(part.to_vec().into())),
@@ -204,11 +237,27 @@ impl Rule {
             Self::Allow(values) => Own::Allow(scalars(values)?),
             Self::Deny(values) => Own::Deny(scalars(values)?),
             Self::Unique => Own::Unique,
-            Self::AtMostOne(keys) => Own::OneOf { keys: names(keys), required: false },
-            Self::ExactlyOne(keys) => Own::OneOf { keys: names(keys), required: true },
-            Self::Cel { source, message, constants, protobuf } => {
-                let constants = constants.into_iter().map(|(name, value)| (name.into(), value.into())).collect();
-                Own::Cel(Expression::new(source.into(), message.into(), constants).of_protobuf(protobuf))
+            Self::AtMostOne(keys) => Own::OneOf {
+                keys: names(keys),
+                required: false,
+            },
+            Self::ExactlyOne(keys) => Own::OneOf {
+                keys: names(keys),
+                required: true,
+            },
+            Self::Cel {
+                source,
+                message,
+                constants,
+                protobuf,
+            } => {
+                let constants = constants
+                    .into_iter()
+                    .map(|(name, value)| (name.into(), value.into()))
+                    .collect();
+                Own::Cel(
+                    Expression::new(source.into(), message.into(), constants).of_protobuf(protobuf),
+                )
             }
             Self::Custom(name) => Own::Custom(name.into(), None),
         })

@@ -10,8 +10,8 @@ use crate::model::error::{Location, Problem, ProblemKind};
 use crate::model::path::Keys;
 use crate::model::rules::Name;
 use crate::model::schema::{
-    Builder, Declaration, Enum, EnumValue, Field, IntType, Kind, Member, Place, Preset, Reader, Schema, Selector,
-    Spelling, Type,
+    Builder, Declaration, Enum, EnumValue, Field, IntType, Kind, Member, Place, Preset, Reader,
+    Schema, Selector, Spelling, Type,
 };
 use crate::model::tree::{MAX_DEPTH, Node, Number, Span, Value};
 use crate::read::parse::parse_toml_value;
@@ -26,40 +26,74 @@ const MOST_PARTS: usize = 1 << 20;
 pub fn import(name: &str, text: &str, at: &Keys) -> Result<Schema, Problem> {
     let sources = [Source::new(name, text, Some(Format::Json))];
     let damaged = |span: Span, why: &str| {
-        let location = Locator::new(&sources).locate(span).unwrap_or_else(|| Location::new(name, None));
-        let problem =
-            Problem::new(ProblemKind::Schema, format!("this is no schema that a program has exported: {why}"));
+        let location = Locator::new(&sources)
+            .locate(span)
+            .unwrap_or_else(|| Location::new(name, None));
+        let problem = Problem::new(
+            ProblemKind::Schema,
+            format!("this is no schema that a program has exported: {why}"),
+        );
         problem.with_fix("export it again").with_location(location)
     };
     let parsed = sources[0].parse(0);
     if let Some(problem) = parsed.problems.first() {
         return Err(damaged(problem.span, problem.message()));
     }
-    match parsed.root.entry(VERSION_KEY).map(|entry| &entry.node.value) {
+    match parsed
+        .root
+        .entry(VERSION_KEY)
+        .map(|entry| &entry.node.value)
+    {
         Some(&Value::Number(Number::Int(version))) if version > VERSION.into() => {
-            let message = format!("this schema has format version {version}, and this command reads up to {VERSION}");
-            let problem = Problem::new(ProblemKind::Schema, message).with_fix("install a newer shark");
+            let message = format!(
+                "this schema has format version {version}, and this command reads up to {VERSION}"
+            );
+            let problem =
+                Problem::new(ProblemKind::Schema, message).with_fix("install a newer shark");
             return Err(problem.with_location(Location::new(name, None)));
         }
         Some(Value::Number(Number::Int(1..))) => {}
-        _ => return Err(damaged(Span::NONE, &format!("it has no version under \"{VERSION_KEY}\""))),
+        _ => {
+            return Err(damaged(
+                Span::NONE,
+                &format!("it has no version under \"{VERSION_KEY}\""),
+            ));
+        }
     }
-    let file = parsed.root.read(PhantomData).map_err(|error| damaged(error.span(), &error.to_string()))?;
+    let file = parsed
+        .root
+        .read(PhantomData)
+        .map_err(|error| damaged(error.span(), &error.to_string()))?;
     build(file, at).map_err(|why| damaged(Span::NONE, &why))
 }
 
 fn build(file: format::File, at: &Keys) -> Result<Schema, String> {
     let mut parts = 0;
     for label in file.tables.keys() {
-        measure(&file, &format::Kind::Table(label.clone()), true, &mut Vec::new(), &mut parts)?;
+        measure(
+            &file,
+            &format::Kind::Table(label.clone()),
+            true,
+            &mut Vec::new(),
+            &mut parts,
+        )?;
     }
     for label in file.unions.keys() {
-        measure(&file, &format::Kind::Union(label.clone()), false, &mut Vec::new(), &mut parts)?;
+        measure(
+            &file,
+            &format::Kind::Union(label.clone()),
+            false,
+            &mut Vec::new(),
+            &mut parts,
+        )?;
     }
 
     // The builder counts each of the three from zero.
-    let importer =
-        Importer { tables: numbered(&file.tables), enums: numbered(&file.enums), unions: numbered(&file.unions) };
+    let importer = Importer {
+        tables: numbered(&file.tables),
+        enums: numbered(&file.enums),
+        unions: numbered(&file.unions),
+    };
     let mut builder = Builder::default();
     for names in file.enums.into_values() {
         builder.add_enum(Enum {
@@ -86,7 +120,13 @@ fn build(file: format::File, at: &Keys) -> Result<Schema, String> {
 }
 
 /// A key that a default leaves out has its own default in turn. `None` if that does not end.
-fn measure_default(schema: &Schema, ty: &Type, node: &Node<'_>, depth: usize, count: &mut usize) -> Option<()> {
+fn measure_default(
+    schema: &Schema,
+    ty: &Type,
+    node: &Node<'_>,
+    depth: usize,
+    count: &mut usize,
+) -> Option<()> {
     *count += 1;
     if depth > MAX_DEPTH || *count > MOST_PARTS {
         return None;
@@ -98,8 +138,17 @@ fn measure_default(schema: &Schema, ty: &Type, node: &Node<'_>, depth: usize, co
                 measure_default(schema, ty, part, depth + 1, count)?;
             }
         }
-        for field in parts.table.iter().flat_map(|(table, _)| &table.fields).filter(|_| node.has_parts()) {
-            if let Some(default) = field.default.get().filter(|_| node.entry(&field.key).is_none()) {
+        for field in parts
+            .table
+            .iter()
+            .flat_map(|(table, _)| &table.fields)
+            .filter(|_| node.has_parts())
+        {
+            if let Some(default) = field
+                .default
+                .get()
+                .filter(|_| node.entry(&field.key).is_none())
+            {
                 measure_default(schema, &field.ty, default, depth + 1, count)?;
             }
         }
@@ -118,7 +167,12 @@ fn measure(
     let mut inner = Vec::new();
     let mark = match kind {
         format::Kind::Table(label) if is_flat && !open.contains(&format!("table {label}")) => {
-            let mut members: Vec<_> = file.tables.get(label).iter().flat_map(|table| &table.members).collect();
+            let mut members: Vec<_> = file
+                .tables
+                .get(label)
+                .iter()
+                .flat_map(|table| &table.members)
+                .collect();
             while let Some(member) = members.pop() {
                 *parts += 1;
                 match member {
@@ -132,7 +186,13 @@ fn measure(
             format!("table {label}")
         }
         format::Kind::Union(label) => {
-            inner.extend(file.unions.get(label).into_iter().flatten().map(|ty| &ty.is));
+            inner.extend(
+                file.unions
+                    .get(label)
+                    .into_iter()
+                    .flatten()
+                    .map(|ty| &ty.is),
+            );
             format!("union {label}")
         }
         _ => return Ok(()),
@@ -156,7 +216,9 @@ fn numbered<T>(named: &BTreeMap<String, T>) -> Ids {
 }
 
 fn id(ids: &Ids, label: &str) -> Result<usize, String> {
-    ids.get(label).copied().ok_or_else(|| format!("{label:?} is used, and not defined"))
+    ids.get(label)
+        .copied()
+        .ok_or_else(|| format!("{label:?} is used, and not defined"))
 }
 
 fn names(texts: Vec<String>) -> Vec<Name> {
@@ -164,7 +226,13 @@ fn names(texts: Vec<String>) -> Vec<Name> {
 }
 
 fn value(variant: format::Variant) -> EnumValue {
-    let format::Variant { name, doc, aliases, deprecated, number } = variant;
+    let format::Variant {
+        name,
+        doc,
+        aliases,
+        deprecated,
+        number,
+    } = variant;
     EnumValue {
         nickname: None,
         name: name.into(),
@@ -176,9 +244,11 @@ fn value(variant: format::Variant) -> EnumValue {
 }
 
 fn preset(toml: Option<&str>, key: &str) -> Result<Preset, String> {
-    let Some(toml) = toml else { return Ok(Preset::default()) };
-    let node =
-        parse_toml_value(toml).ok_or_else(|| format!("the default or the suggestion of {key:?} is no TOML value"))?;
+    let Some(toml) = toml else {
+        return Ok(Preset::default());
+    };
+    let node = parse_toml_value(toml)
+        .ok_or_else(|| format!("the default or the suggestion of {key:?} is no TOML value"))?;
     Ok(Preset::fixed(node.detached(Span::NONE)))
 }
 
@@ -214,15 +284,26 @@ impl Importer {
             name: table.name.into(),
             doc: table.doc.into(),
             reserved: names(table.reserved),
-            members: table.members.into_iter().map(|member| self.member(member)).collect::<Result<_, _>>()?,
+            members: table
+                .members
+                .into_iter()
+                .map(|member| self.member(member))
+                .collect::<Result<_, _>>()?,
         })
     }
 
     fn member(&self, member: format::Member) -> Result<Member, String> {
         let (name, by, required, stored_arms) = match member {
-            format::Member::Field(field) => return Ok(Member::Field(Box::new(self.field(*field)?))),
+            format::Member::Field(field) => {
+                return Ok(Member::Field(Box::new(self.field(*field)?)));
+            }
             format::Member::Flatten(ty) => return Ok(Member::Flatten(self.ty(ty)?)),
-            format::Member::Choice { name, by, required, arms } => (name, by, required, arms),
+            format::Member::Choice {
+                name,
+                by,
+                required,
+                arms,
+            } => (name, by, required, arms),
         };
         let selector = match by {
             format::Selector::Key => Selector::OneOf,
@@ -233,11 +314,19 @@ impl Importer {
         for arm in stored_arms {
             let member = arm.member.map(|member| self.member(member)).transpose()?;
             if selector == Selector::OneOf && !matches!(member, Some(Member::Field(_))) {
-                return Err(format!("the arm {:?} is chosen by its key, and has none", arm.variant.name));
+                return Err(format!(
+                    "the arm {:?} is chosen by its key, and has none",
+                    arm.variant.name
+                ));
             }
             arms.push((value(arm.variant), member));
         }
-        Ok(Member::Choice { name: name.into(), selector, required, arms })
+        Ok(Member::Choice {
+            name: name.into(),
+            selector,
+            required,
+            arms,
+        })
     }
 
     fn field(&self, stored: format::Field) -> Result<Field, String> {
@@ -278,7 +367,11 @@ impl Importer {
             _ => Spelling::Plain,
         };
         Ok(Type {
-            rules: stored.rules.into_iter().map(super::rules::Rule::rule).collect::<Result<_, _>>()?,
+            rules: stored
+                .rules
+                .into_iter()
+                .map(super::rules::Rule::rule)
+                .collect::<Result<_, _>>()?,
             optional: has(TypeMark::Optional),
             secret: has(TypeMark::Secret),
             veiled: has(TypeMark::Veiled),
@@ -290,7 +383,10 @@ impl Importer {
             is_buffered: has(TypeMark::Buffered),
             takes_null: has(TypeMark::TakesNull),
             is_wrapper: has(TypeMark::Wrapper),
-            reader: has(TypeMark::ReadByProgram).then_some(Reader { lenient: has(TypeMark::Lenient), ..Reader::OUTER }),
+            reader: has(TypeMark::ReadByProgram).then_some(Reader {
+                lenient: has(TypeMark::Lenient),
+                ..Reader::OUTER
+            }),
             fixed_length: stored.length,
             spelling,
             ..self.kind(stored.is, has(TypeMark::Nonzero))?.into()
@@ -307,7 +403,9 @@ impl Importer {
             Stored::String => Kind::String,
             Stored::Parsed(name) => {
                 let known = parsed_kinds().into_iter().find(|(known, _)| *known == name);
-                known.ok_or_else(|| format!("there is no syntax {name:?}"))?.1
+                known
+                    .ok_or_else(|| format!("there is no syntax {name:?}"))?
+                    .1
             }
             Stored::Bytes => Kind::Bytes,
             Stored::Duration => Kind::Duration,
@@ -315,7 +413,9 @@ impl Importer {
             Stored::Enum(label) => Kind::Enum(id(&self.enums, &label)?),
             Stored::List(item) => Kind::List(Box::new(self.ty(*item)?)),
             Stored::Tuple(items) => Kind::Tuple(self.types(items)?),
-            Stored::Map(key, value) => Kind::Map(Box::new(self.ty(*key)?), Box::new(self.ty(*value)?)),
+            Stored::Map(key, value) => {
+                Kind::Map(Box::new(self.ty(*key)?), Box::new(self.ty(*value)?))
+            }
             Stored::Table(label) => Kind::Table(id(&self.tables, &label)?),
             Stored::Union(label) => Kind::Either(id(&self.unions, &label)?),
             Stored::Free => Kind::Free,

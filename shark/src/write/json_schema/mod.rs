@@ -51,11 +51,17 @@ pub fn root_schema(schema: &Schema, format: Format) -> JsonSchema {
         root.insert("definitions".to_owned(), definitions.into());
     }
     if let Some(Json::Object(keys)) = root.get_mut("properties") {
-        keys.entry("$schema").or_insert_with(|| json!({ "type": "string" }));
+        keys.entry("$schema")
+            .or_insert_with(|| json!({ "type": "string" }));
     }
-    root.insert("$schema".to_owned(), json!(generator.settings().meta_schema));
+    root.insert(
+        "$schema".to_owned(),
+        json!(generator.settings().meta_schema),
+    );
     root.insert("title".to_owned(), schema.name().into());
-    generator.transforms_mut().for_each(|transform| transform.transform(&mut root));
+    generator
+        .transforms_mut()
+        .for_each(|transform| transform.transform(&mut root));
     root
 }
 
@@ -66,9 +72,20 @@ pub fn subschema(schema: &Schema, generator: &mut SchemaGenerator) -> JsonSchema
 }
 
 fn described(schema: &Schema, generator: &mut SchemaGenerator, is_json: bool) -> JsonSchema {
-    let path = generator.settings().definitions_path.trim_start_matches('#').trim_end_matches('/').to_owned();
+    let path = generator
+        .settings()
+        .definitions_path
+        .trim_start_matches('#')
+        .trim_end_matches('/')
+        .to_owned();
     let taken = generator.definitions().keys().cloned().collect();
-    let mut writer = Writer { schema, is_json, path, names: Vec::new(), taken };
+    let mut writer = Writer {
+        schema,
+        is_json,
+        path,
+        names: Vec::new(),
+        taken,
+    };
     let root = match schema.root().kind {
         Kind::Table(id) => writer.table(schema.table(id)),
         _ => writer.value(schema.root()),
@@ -91,7 +108,11 @@ fn described(schema: &Schema, generator: &mut SchemaGenerator, is_json: bool) ->
 type Object = Map<String, Json>;
 
 fn object(json: Json) -> Object {
-    if let Json::Object(object) = json { object } else { Object::new() }
+    if let Json::Object(object) = json {
+        object
+    } else {
+        Object::new()
+    }
 }
 
 /// Adds the keywords of `more`, under `allOf` where one is there already.
@@ -121,12 +142,23 @@ struct Writer<'s> {
 
 impl Writer<'_> {
     fn reference(&mut self, named: Named) -> Object {
-        let known = self.names.iter().find(|(known, _)| *known == named).map(|(_, name)| name.clone());
+        let known = self
+            .names
+            .iter()
+            .find(|(known, _)| *known == named)
+            .map(|(_, name)| name.clone());
         let name = known.unwrap_or_else(|| {
-            let own = if let Named::Table(id) = named { &self.schema.table(id).name } else { "Untagged" };
+            let own = if let Named::Table(id) = named {
+                &self.schema.table(id).name
+            } else {
+                "Untagged"
+            };
             let own = own.replace(|c: char| !c.is_ascii_alphanumeric() && c != '.', "_");
-            let mut candidates = std::iter::once(own.clone()).chain((2..).map(|number| format!("{own}{number}")));
-            let name = candidates.find(|name| self.taken.insert(name.clone())).unwrap_or_default();
+            let mut candidates =
+                std::iter::once(own.clone()).chain((2..).map(|number| format!("{own}{number}")));
+            let name = candidates
+                .find(|name| self.taken.insert(name.clone()))
+                .unwrap_or_default();
             self.names.push((named, name.clone()));
             name
         });
@@ -147,7 +179,9 @@ macro_rules! __json_schema_methods {
             $crate::__private::Cow::Borrowed(::core::any::type_name::<Self>())
         }
 
-        fn json_schema(generator: &mut $crate::schemars::SchemaGenerator) -> $crate::schemars::Schema {
+        fn json_schema(
+            generator: &mut $crate::schemars::SchemaGenerator,
+        ) -> $crate::schemars::Schema {
             $crate::__private::subschema($crate::__private::schema_of::<Self>(), generator)
         }
     };

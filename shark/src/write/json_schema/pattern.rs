@@ -23,10 +23,11 @@ pub fn ecmascript(pattern: &str) -> Option<String> {
             ']' | '}' if !is_in_class => out.extend(['\\', c]),
             _ if is_quantifier => {
                 if c == '{' {
-                    length = rest
-                        .find('}')
-                        .filter(|&end| rest[1..end].bytes().all(|byte| byte.is_ascii_digit() || byte == b','))?
-                        + 1;
+                    length = rest.find('}').filter(|&end| {
+                        rest[1..end]
+                            .bytes()
+                            .all(|byte| byte.is_ascii_digit() || byte == b',')
+                    })? + 1;
                 }
                 length += usize::from(rest[length..].starts_with('?'));
                 out.push_str(can_repeat.then_some(&rest[..length])?);
@@ -36,7 +37,8 @@ pub fn ecmascript(pattern: &str) -> Option<String> {
                 out.push(c);
             }
         }
-        can_repeat = !is_quantifier && !matches!(&rest[..length], "^" | "$" | r"\b" | r"\B" | r"\A" | r"\z");
+        can_repeat =
+            !is_quantifier && !matches!(&rest[..length], "^" | "$" | r"\b" | r"\B" | r"\A" | r"\z");
         rest = &rest[length..];
     }
     Some(out)

@@ -12,7 +12,8 @@ use crate::write::to_json;
 
 const LABEL: &str = "[A-Za-z0-9](?:[A-Za-z0-9-]{0,61}[A-Za-z0-9])?";
 const OCTET: &str = "(?:25[0-5]|2[0-4][0-9]|1[0-9]{2}|[1-9]?[0-9])";
-const PORT: &str = "(?:0|[1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5])";
+const PORT: &str =
+    "(?:0|[1-9][0-9]{0,3}|[1-5][0-9]{4}|6[0-4][0-9]{3}|65[0-4][0-9]{2}|655[0-2][0-9]|6553[0-5])";
 /// Only the characters of an IPv6 address, not its grammar.
 const IPV6: &str = "[0-9A-Fa-f]*:[0-9A-Fa-f]*:[0-9A-Fa-f:.]*";
 
@@ -25,13 +26,21 @@ pub fn keywords(schema: &Schema, rule: &Rule, ty: &Type) -> Option<Object> {
     let pattern = |pattern: String| json!({ "pattern": pattern });
     Some(object(match (rule, &ty.kind) {
         (
-            Rule::Custom(..) | Rule::Cel(_) | Rule::FromNow(..) | Rule::Bytes(_) | Rule::Paths(_) | Rule::OneOf { .. },
+            Rule::Custom(..)
+            | Rule::Cel(_)
+            | Rule::FromNow(..)
+            | Rule::Bytes(_)
+            | Rule::Paths(_)
+            | Rule::OneOf { .. },
             _,
         ) => {
             return None;
         }
         // Such values have many spellings.
-        (Rule::Allow(_) | Rule::Deny(_), Kind::Bytes | Kind::Duration | Kind::Timestamp | Kind::Any) => return None,
+        (
+            Rule::Allow(_) | Rule::Deny(_),
+            Kind::Bytes | Kind::Duration | Kind::Timestamp | Kind::Any,
+        ) => return None,
         // Such a rule is about the Rust value, not about what the file has.
         _ if ty.is_lenient() => return None,
         (Rule::Range(min, max), _) => {
@@ -43,13 +52,17 @@ pub fn keywords(schema: &Schema, rule: &Rule, ty: &Type) -> Option<Object> {
             );
         }
         (Rule::Outside(min, max), _) => {
-            let inside =
-                keywords(schema, &Rule::Range(min.clone(), max.clone()), ty).filter(|ends| !ends.is_empty())?;
+            let inside = keywords(schema, &Rule::Range(min.clone(), max.clone()), ty)
+                .filter(|ends| !ends.is_empty())?;
             json!({ "not": { "type": "number", "allOf": [inside] } })
         }
         // A character has from one to four bytes.
         (Rule::ByteLength(min, max), _) => {
-            return keywords(schema, &Rule::Length(min.map(|min| min.div_ceil(4)), *max), ty);
+            return keywords(
+                schema,
+                &Rule::Length(min.map(|min| min.div_ceil(4)), *max),
+                ty,
+            );
         }
         (Rule::Excludes(text), _) => json!({ "not": { "pattern": escaped(text) } }),
         (Rule::Length(min, max), Kind::Bytes) => {
@@ -64,7 +77,10 @@ pub fn keywords(schema: &Schema, rule: &Rule, ty: &Type) -> Option<Object> {
                 _ => "Length",
             };
             let ends = [("min", min), ("max", max)].into_iter();
-            return Some(ends.filter_map(|(end, length)| Some((format!("{end}{unit}"), (*length)?.into()))).collect());
+            return Some(
+                ends.filter_map(|(end, length)| Some((format!("{end}{unit}"), (*length)?.into())))
+                    .collect(),
+            );
         }
         (Rule::Pattern(regex), _) => pattern(super::pattern::ecmascript(regex.as_str())?),
         (Rule::Prefix(text), _) => pattern(format!("^{}", escaped(text))),
@@ -82,8 +98,9 @@ pub fn tighten(target: &mut Object, keywords: Object) {
     let number = |json: &Json| Number::parse(&json.to_string());
     for (keyword, value) in &keywords {
         let order = target.get(keyword).and_then(number).zip(number(value));
-        if order.is_some_and(|(old, new)| (keyword == "minimum" && new >= old) || (keyword == "maximum" && new <= old))
-        {
+        if order.is_some_and(|(old, new)| {
+            (keyword == "minimum" && new >= old) || (keyword == "maximum" && new <= old)
+        }) {
             target.remove(keyword);
         }
     }
@@ -96,7 +113,11 @@ fn end(bound: &Bound<Scalar<'_>>, closed: &str, open: &str) -> Option<(String, J
         Excluded(value) => (open, value),
         Unbounded => return None,
     };
-    Some((keyword.to_owned(), json_of(&value.clone().into_value().into()))).filter(|(_, value)| value.is_number())
+    Some((
+        keyword.to_owned(),
+        json_of(&value.clone().into_value().into()),
+    ))
+    .filter(|(_, value)| value.is_number())
 }
 
 /// `values`, with the aliases of those that are an enum's.
@@ -105,22 +126,40 @@ fn spellings(schema: &Schema, values: &[Scalar<'_>], ty: &Type) -> Vec<Json> {
         (Scalar::Text(name), Kind::Enum(id)) => Some(&schema.enumeration(*id).find(name)?.aliases),
         _ => None,
     });
-    let values = values.iter().map(|value| json_of(&value.clone().into_value().into()));
-    values.chain(aliases.flatten().map(|alias| json!(alias))).collect()
+    let values = values
+        .iter()
+        .map(|value| json_of(&value.clone().into_value().into()));
+    values
+        .chain(aliases.flatten().map(|alias| json!(alias)))
+        .collect()
 }
 
 /// Escapes only what every dialect of regular expression lets be escaped.
 fn escaped(text: &str) -> String {
-    text.chars().flat_map(|c| r"\^$.|?*+()[]{}".contains(c).then_some('\\').into_iter().chain([c])).collect()
+    text.chars()
+        .flat_map(|c| {
+            r"\^$.|?*+()[]{}"
+                .contains(c)
+                .then_some('\\')
+                .into_iter()
+                .chain([c])
+        })
+        .collect()
 }
 
 /// A pattern as well as a name, since validators need not check `format`.
 fn of_format(format: StringFormat) -> Object {
-    let (host, ipv4) = (format!("(?:{LABEL}\\.)*{LABEL}"), format!("(?:{OCTET}\\.){{3}}{OCTET}"));
+    let (host, ipv4) = (
+        format!("(?:{LABEL}\\.)*{LABEL}"),
+        format!("(?:{OCTET}\\.){{3}}{OCTET}"),
+    );
     let cidr_v4 = format!("{ipv4}/(?:3[0-2]|[12]?[0-9])");
     let cidr_v6 = format!("{IPV6}/(?:12[0-8]|1[01][0-9]|[1-9]?[0-9])");
     let (name, pattern) = match format {
-        StringFormat::Email => (Some("email"), format!("[A-Za-z0-9.!#$%&'*+/=?^_`{{|}}~-]+@{host}")),
+        StringFormat::Email => (
+            Some("email"),
+            format!("[A-Za-z0-9.!#$%&'*+/=?^_`{{|}}~-]+@{host}"),
+        ),
         StringFormat::Hostname => (None, format!("{host}\\.?")),
         StringFormat::Ip => (None, format!("{ipv4}|{IPV6}(?:%.+)?")),
         StringFormat::Ipv4 => (Some("ipv4"), ipv4),
@@ -132,13 +171,22 @@ fn of_format(format: StringFormat) -> Object {
         StringFormat::UriRef => (None, "[!#-;=?-\\[\\]_a-z~]*".to_owned()),
         StringFormat::HostPort => (None, format!("(?:{host}\\.?|\\[{IPV6}(?:%.+)?\\]):{PORT}")),
         // Validators' own `uri` refuses an IPv6 zone.
-        StringFormat::Uri => (None, "[A-Za-z][A-Za-z0-9+.-]*:[!#-;=?-\\[\\]_a-z~]*".to_owned()),
-        StringFormat::Uuid => (Some("uuid"), "[0-9A-Fa-f]{8}(?:-[0-9A-Fa-f]{4}){3}-[0-9A-Fa-f]{12}".to_owned()),
+        StringFormat::Uri => (
+            None,
+            "[A-Za-z][A-Za-z0-9+.-]*:[!#-;=?-\\[\\]_a-z~]*".to_owned(),
+        ),
+        StringFormat::Uuid => (
+            Some("uuid"),
+            "[0-9A-Fa-f]{8}(?:-[0-9A-Fa-f]{4}){3}-[0-9A-Fa-f]{12}".to_owned(),
+        ),
     };
     let mut keywords = object(json!({ "pattern": format!("^(?:{pattern})$") }));
     keywords.extend(name.map(|name| ("format".to_owned(), name.into())));
     if format == StringFormat::Hostname {
-        keywords.insert("not".to_owned(), json!({ "pattern": "(?:^|\\.)[0-9]+\\.?$" }));
+        keywords.insert(
+            "not".to_owned(),
+            json!({ "pattern": "(?:^|\\.)[0-9]+\\.?$" }),
+        );
     }
     keywords
 }

@@ -16,15 +16,24 @@ impl Writer<'_> {
         let mut properties = Object::new();
         for field in &table.fields {
             let is_shared = table.positions(&field.key).count() > 1;
-            let property = if is_shared { Object::new() } else { self.property(table, field) };
-            properties.extend(names(field, is_json).map(|name| (name.to_string(), property.clone().into())));
+            let property = if is_shared {
+                Object::new()
+            } else {
+                self.property(table, field)
+            };
+            properties.extend(
+                names(field, is_json).map(|name| (name.to_string(), property.clone().into())),
+            );
         }
         let others = match table.rest.first().and_then(|(_, map)| map.element()) {
             Some(value) => self.value(value).into(),
             None => Json::from(table.allow_unknown && !table.deny_unknown),
         };
-        described.extend(object(json!({ "type": "object", "properties": properties, "additionalProperties": others })));
-        described.extend((!table.doc.is_empty()).then(|| ("description".to_owned(), json!(table.doc))));
+        described.extend(object(
+            json!({ "type": "object", "properties": properties, "additionalProperties": others }),
+        ));
+        described
+            .extend((!table.doc.is_empty()).then(|| ("description".to_owned(), json!(table.doc))));
         described
     }
 
@@ -44,14 +53,22 @@ impl Writer<'_> {
             .chain(rules)
             .collect();
         let shown = |keyword: &str, node| (keyword.to_owned(), json_of(node));
-        property.extend((!description.is_empty()).then(|| ("description".to_owned(), description.join("\n\n").into())));
+        property.extend(
+            (!description.is_empty())
+                .then(|| ("description".to_owned(), description.join("\n\n").into())),
+        );
         property.extend(
             field
                 .example()
                 .filter(|node| self.schema.shows_default(table, &field.ty, node))
                 .map(|node| shown("default", node)),
         );
-        property.extend(field.deprecated.as_ref().map(|_| ("deprecated".to_owned(), true.into())));
+        property.extend(
+            field
+                .deprecated
+                .as_ref()
+                .map(|_| ("deprecated".to_owned(), true.into())),
+        );
         property
     }
 
@@ -64,7 +81,9 @@ impl Writer<'_> {
             match names(field, is_json).count() {
                 1 => required.extend(is_required.then_some(&field.key)),
                 _ => conditions.push(one_of(
-                    names(field, is_json).map(|name| json!({ "required": [name] })).collect(),
+                    names(field, is_json)
+                        .map(|name| json!({ "required": [name] }))
+                        .collect(),
                     is_required,
                 )),
             }
@@ -72,7 +91,12 @@ impl Writer<'_> {
                 shared.insert(field.key.to_string(), self.property(table, field).into());
             }
         }
-        for (id, choice) in table.choices.iter().enumerate().filter(|(_, choice)| choice.parent == arm) {
+        for (id, choice) in table
+            .choices
+            .iter()
+            .enumerate()
+            .filter(|(_, choice)| choice.parent == arm)
+        {
             conditions.extend(self.choice(table, id, choice));
         }
         described.extend((!required.is_empty()).then(|| ("required".to_owned(), json!(required))));
@@ -87,17 +111,25 @@ impl Writer<'_> {
         let all = || (0..choice.arms.len()).flat_map(fields_of);
         let mut whole_arm = |index: usize| {
             let mut arm = self.arm(table, Some(Arm { choice: id, index }));
-            let foreign: Vec<_> =
-                all().filter(|field| fields_of(index).iter().all(|own| own.key != field.key)).collect();
+            let foreign: Vec<_> = all()
+                .filter(|field| fields_of(index).iter().all(|own| own.key != field.key))
+                .collect();
             if !foreign.is_empty() {
-                constrain(&mut arm, object(json!({ "not": has_any(foreign.into_iter(), is_json) })));
+                constrain(
+                    &mut arm,
+                    object(json!({ "not": has_any(foreign.into_iter(), is_json) })),
+                );
             }
             arm
         };
         let arms = 0..choice.arms.len();
         match &choice.selector {
             Selector::OneOf => {
-                vec![one_of(arms.map(|index| has_any(fields_of(index).iter(), is_json)).collect(), choice.required)]
+                vec![one_of(
+                    arms.map(|index| has_any(fields_of(index).iter(), is_json))
+                        .collect(),
+                    choice.required,
+                )]
             }
             Selector::Tag(tag) => {
                 let case = |index: usize| {
@@ -109,16 +141,23 @@ impl Writer<'_> {
             }
             Selector::Fit => {
                 let none = (!choice.required).then(|| json!({ "not": has_any(all(), is_json) }));
-                vec![json!({ "anyOf": arms.map(|index| whole_arm(index).into()).chain(none).collect::<Vec<Json>>() })]
+                vec![
+                    json!({ "anyOf": arms.map(|index| whole_arm(index).into()).chain(none).collect::<Vec<Json>>() }),
+                ]
             }
         }
     }
 }
 
 fn names(field: &Field, is_json: bool) -> impl Iterator<Item = String> {
-    let mut names: Vec<_> = [&field.key].into_iter().chain(&field.aliases).map(ToString::to_string).collect();
-    let camel =
-        [field.json_key().into_owned()].into_iter().chain(field.aliases.iter().map(|alias| lower_camel_case(alias)));
+    let mut names: Vec<_> = [&field.key]
+        .into_iter()
+        .chain(&field.aliases)
+        .map(ToString::to_string)
+        .collect();
+    let camel = [field.json_key().into_owned()]
+        .into_iter()
+        .chain(field.aliases.iter().map(|alias| lower_camel_case(alias)));
     for name in camel.filter(|_| is_json) {
         names.extend((!names.contains(&name)).then_some(name));
     }
@@ -126,8 +165,10 @@ fn names(field: &Field, is_json: bool) -> impl Iterator<Item = String> {
 }
 
 fn has_any<'f>(fields: impl Iterator<Item = &'f Field>, is_json: bool) -> Json {
-    let mut each: Vec<_> =
-        fields.flat_map(|field| names(field, is_json)).map(|name| json!({ "required": [name] })).collect();
+    let mut each: Vec<_> = fields
+        .flat_map(|field| names(field, is_json))
+        .map(|name| json!({ "required": [name] }))
+        .collect();
     match each.len() {
         0 => json!(false),
         1 => each.remove(0),

@@ -10,36 +10,54 @@ const BASE64: &str = "^(?:[A-Za-z0-9+/_-]{4})*(?:[A-Za-z0-9+/_-][AQgw]={0,2}|[A-
 /// Numbers with units, ISO 8601, or a clock time.
 const DURATION: &str = "^[-+]?(?:(?:[0-9]+(?:\\.[0-9]+)? *[A-Za-zµ]+ *)+(?:[0-9:.]{5,})?(?: ago)?|[Pp][0-9A-Za-z.]+|[0-9]+:[0-9]+:[0-9.]+)$";
 const QUOTED_INTEGER: &str = "^[-+]?(?:0|[1-9][0-9]*)(?:\\.0*)?(?:[eE]\\+?[0-9]+)?$";
-const QUOTED_FLOAT: &str = "^(?:[-+]?(?:(?:0|[1-9][0-9]*)(?:\\.[0-9]*)?(?:[eE][-+]?[0-9]+)?|Infinity|inf)|NaN|nan)$";
+const QUOTED_FLOAT: &str =
+    "^(?:[-+]?(?:(?:0|[1-9][0-9]*)(?:\\.[0-9]*)?(?:[eE][-+]?[0-9]+)?|Infinity|inf)|NaN|nan)$";
 const SIZE: &str = "^ *[0-9]+(?:\\.[0-9]+)? *(?:[Bb]|[KkMmGgTtPpEe](?:[Bb]|[Ii][Bb]?))? *$";
-const TIMESTAMP: &str =
-    "^[0-9]{4}-[0-9]{2}-[0-9]{2}[Tt ][0-9]{2}:[0-9]{2}(?::[0-9]{2}(?:\\.[0-9]+)?)?(?:[Zz]|[-+][0-9]{2}:[0-9]{2})$";
+const TIMESTAMP: &str = "^[0-9]{4}-[0-9]{2}-[0-9]{2}[Tt ][0-9]{2}:[0-9]{2}(?::[0-9]{2}(?:\\.[0-9]+)?)?(?:[Zz]|[-+][0-9]{2}:[0-9]{2})$";
 
 impl Writer<'_> {
     pub(super) fn value(&mut self, ty: &Type) -> Object {
         let mut described = self.form(ty);
         let mut ruled = Object::new();
-        let rules = ty.rules.iter().filter_map(|rule| rules::keywords(self.schema, rule, ty));
+        let rules = ty
+            .rules
+            .iter()
+            .filter_map(|rule| rules::keywords(self.schema, rule, ty));
         if !ty.skip_zero {
             rules.for_each(|keywords| rules::tighten(&mut described, keywords));
         } else {
             rules.for_each(|keywords| constrain(&mut ruled, keywords));
-            constrain(&mut described, object(json!({ "anyOf": [{ "const": self.zero(ty) }, ruled] })));
+            constrain(
+                &mut described,
+                object(json!({ "anyOf": [{ "const": self.zero(ty) }, ruled] })),
+            );
         }
-        if self.is_json && ty.spelling == Spelling::Plain && matches!(ty.kind, Kind::Int(_) | Kind::F32 | Kind::F64) {
-            let quoted = if matches!(ty.kind, Kind::Int(_)) { QUOTED_INTEGER } else { QUOTED_FLOAT };
-            described = object(json!({ "anyOf": [described, { "type": "string", "pattern": quoted }] }));
+        if self.is_json
+            && ty.spelling == Spelling::Plain
+            && matches!(ty.kind, Kind::Int(_) | Kind::F32 | Kind::F64)
+        {
+            let quoted = if matches!(ty.kind, Kind::Int(_)) {
+                QUOTED_INTEGER
+            } else {
+                QUOTED_FLOAT
+            };
+            described =
+                object(json!({ "anyOf": [described, { "type": "string", "pattern": quoted }] }));
         }
         if let (true, Kind::Enum(id)) = (self.is_json, &ty.kind) {
-            let is_allowed =
-                |value: &&EnumValue| ty.rules.iter().all(|rule| rule.apply(&Scalar::text(&value.name)).is_ok());
+            let is_allowed = |value: &&EnumValue| {
+                ty.rules
+                    .iter()
+                    .all(|rule| rule.apply(&Scalar::text(&value.name)).is_ok())
+            };
             let values = self.schema.enumeration(*id).values.iter().enumerate();
             let numbers: Vec<_> = values
                 .filter(|(index, value)| (ty.skip_zero && *index == 0) || is_allowed(value))
                 .filter_map(|(_, value)| value.number)
                 .collect();
             if !numbers.is_empty() {
-                described = object(json!({ "anyOf": [described, { "type": "integer", "enum": numbers }] }));
+                described =
+                    object(json!({ "anyOf": [described, { "type": "integer", "enum": numbers }] }));
             }
         }
         if ty.secret {
@@ -69,9 +87,20 @@ impl Writer<'_> {
             }
             Kind::Int(int) => {
                 let mut integer = object(json!({ "type": "integer" }));
-                integer.extend(i64::try_from(int.min).ok().map(|min| ("minimum".to_owned(), min.into())));
-                integer.extend(u64::try_from(int.max).ok().map(|max| ("maximum".to_owned(), max.into())));
-                integer.extend(int.nonzero.then(|| ("not".to_owned(), json!({ "const": 0 }))));
+                integer.extend(
+                    i64::try_from(int.min)
+                        .ok()
+                        .map(|min| ("minimum".to_owned(), min.into())),
+                );
+                integer.extend(
+                    u64::try_from(int.max)
+                        .ok()
+                        .map(|max| ("maximum".to_owned(), max.into())),
+                );
+                integer.extend(
+                    int.nonzero
+                        .then(|| ("not".to_owned(), json!({ "const": 0 }))),
+                );
                 return integer;
             }
             Kind::F32 | Kind::F64 => json!({ "type": "number" }),
@@ -96,7 +125,8 @@ impl Writer<'_> {
                 json!({ "type": "array", "prefixItems": items, "minItems": types.len(), "maxItems": types.len() })
             }
             Kind::Map(key, value) => {
-                let mut map = object(json!({ "type": "object", "additionalProperties": self.value(value) }));
+                let mut map =
+                    object(json!({ "type": "object", "additionalProperties": self.value(value) }));
                 map.extend(self.key(key).map(|key| ("propertyNames".to_owned(), key)));
                 return map;
             }
@@ -113,9 +143,9 @@ impl Writer<'_> {
         match &key.kind {
             Kind::String if key.rules.is_empty() => None,
             Kind::Bool => Some(json!({ "enum": ["true", "false"] })),
-            Kind::Int(int) => {
-                Some(json!({ "pattern": if int.min < 0 { "^(?:0|-?[1-9][0-9]*)$" } else { "^(?:0|[1-9][0-9]*)$" } }))
-            }
+            Kind::Int(int) => Some(
+                json!({ "pattern": if int.min < 0 { "^(?:0|-?[1-9][0-9]*)$" } else { "^(?:0|[1-9][0-9]*)$" } }),
+            ),
             _ => Some(self.value(key).into()),
         }
     }

@@ -17,7 +17,11 @@ impl Meter for Clock {
 
 fn main() {
     contests::run(
-        if cfg!(feature = "fast-parse") { "Speed with fast-parse (more is better)" } else { "Speed (more is better)" },
+        if cfg!(feature = "fast-parse") {
+            "Speed with fast-parse (more is better)"
+        } else {
+            "Speed (more is better)"
+        },
         &Clock,
     );
 }

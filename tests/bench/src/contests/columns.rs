@@ -4,7 +4,8 @@ use std::cell::LazyCell;
 use std::sync::Arc;
 
 use shark::arrow::array::{
-    ArrayRef, BooleanBuilder, Float64Builder, Int32Builder, Int64Builder, RecordBatch, StringBuilder, UInt32Builder,
+    ArrayRef, BooleanBuilder, Float64Builder, Int32Builder, Int64Builder, RecordBatch,
+    StringBuilder, UInt32Builder,
 };
 use shark::{SharkColumns, SharkConfig};
 
@@ -35,13 +36,23 @@ pub fn run(judge: &Judge<'_>) {
     });
     judge.once("1M rows from Arrow / a hand-written loop", || {
         assert!(read(&batch) == *rows);
-        judge.versus(|| Sample::from_record_batch(&batch).unwrap(), || read(&batch))
+        judge.versus(
+            || Sample::from_record_batch(&batch).unwrap(),
+            || read(&batch),
+        )
     });
     judge.once("1M rows' rules as columns / check() row by row", || {
         let ours = || Sample::check_batch(&batch).unwrap();
-        let peer =
-            || rows.iter().enumerate().filter_map(|(index, row)| Some((index, row.check().err()?))).collect::<Vec<_>>();
-        let found: Vec<_> = ours().bad_rows().map(|(index, error)| (index, error.clone())).collect();
+        let peer = || {
+            rows.iter()
+                .enumerate()
+                .filter_map(|(index, row)| Some((index, row.check().err()?)))
+                .collect::<Vec<_>>()
+        };
+        let found: Vec<_> = ours()
+            .bad_rows()
+            .map(|(index, error)| (index, error.clone()))
+            .collect();
         assert!(found == peer() && found.len() == 100);
         judge.versus(ours, peer)
     });
@@ -62,9 +73,18 @@ fn read(batch: &RecordBatch) -> Vec<Sample> {
 
 fn build(rows: &[Sample]) -> Vec<ArrayRef> {
     let count = rows.len();
-    let (mut host, mut healthy) = (StringBuilder::with_capacity(count, 0), BooleanBuilder::with_capacity(count));
-    let (mut port, mut workers) = (Int32Builder::with_capacity(count), UInt32Builder::with_capacity(count));
-    let (mut memory, mut load) = (Int64Builder::with_capacity(count), Float64Builder::with_capacity(count));
+    let (mut host, mut healthy) = (
+        StringBuilder::with_capacity(count, 0),
+        BooleanBuilder::with_capacity(count),
+    );
+    let (mut port, mut workers) = (
+        Int32Builder::with_capacity(count),
+        UInt32Builder::with_capacity(count),
+    );
+    let (mut memory, mut load) = (
+        Int64Builder::with_capacity(count),
+        Float64Builder::with_capacity(count),
+    );
     for row in rows {
         host.append_value(&row.host);
         port.append_value(row.port);

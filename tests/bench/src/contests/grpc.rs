@@ -36,9 +36,19 @@ pub fn run(judge: &Judge<'_>) {
         let route = gateway(1000).routes.remove(0);
         let mirrored = mirror::Route::decode(route.encode_to_vec().as_slice()).unwrap();
 
-        let server = runtime.block_on(grpc::Server::new().service(EchoServer(Parrot)).start("127.0.0.1:0")).unwrap();
+        let server = runtime
+            .block_on(
+                grpc::Server::new()
+                    .service(EchoServer(Parrot))
+                    .start("127.0.0.1:0"),
+            )
+            .unwrap();
         let client = EchoClient::new(
-            runtime.block_on(grpc::Client::connect(&server.local_addr().unwrap().to_string())).unwrap(),
+            runtime
+                .block_on(grpc::Client::connect(
+                    &server.local_addr().unwrap().to_string(),
+                ))
+                .unwrap(),
         );
         let ours = async |_| assert!(*client.call(route.clone()).await.unwrap() == route);
 
@@ -46,9 +56,18 @@ pub fn run(judge: &Judge<'_>) {
         let peer = async |_| {
             let mut client = tonic::client::Grpc::new(channel.clone());
             client.ready().await.unwrap();
-            let (request, path) =
-                (tonic::Request::new(mirrored.clone()), PathAndQuery::from_static("/bench.Echo/Call"));
-            assert!(mirrored == client.unary(request, path, ProstCodec::default()).await.unwrap().into_inner());
+            let (request, path) = (
+                tonic::Request::new(mirrored.clone()),
+                PathAndQuery::from_static("/bench.Echo/Call"),
+            );
+            assert!(
+                mirrored
+                    == client
+                        .unary(request, path, ProstCodec::default())
+                        .await
+                        .unwrap()
+                        .into_inner()
+            );
         };
         judge.versus(
             || runtime.block_on(join_all((0..IN_FLIGHT).map(&ours))),
@@ -59,13 +78,24 @@ pub fn run(judge: &Judge<'_>) {
 
 /// What tonic's generator writes for one method, without the router.
 async fn start_peer() -> Channel {
-    let echo =
-        service_fn(async |request: tonic::Request<mirror::Route>| Ok(tonic::Response::new(request.into_inner())));
-    let service = service_fn(move |request| async move {
-        Ok::<_, Infallible>(tonic::server::Grpc::new(ProstCodec::default()).unary(echo, request).await)
+    let echo = service_fn(async |request: tonic::Request<mirror::Route>| {
+        Ok(tonic::Response::new(request.into_inner()))
     });
-    let incoming = TcpIncoming::bind(([127, 0, 0, 1], 0).into()).unwrap().with_nodelay(Some(true));
+    let service = service_fn(move |request| async move {
+        Ok::<_, Infallible>(
+            tonic::server::Grpc::new(ProstCodec::default())
+                .unary(echo, request)
+                .await,
+        )
+    });
+    let incoming = TcpIncoming::bind(([127, 0, 0, 1], 0).into())
+        .unwrap()
+        .with_nodelay(Some(true));
     let address = incoming.local_addr().unwrap();
     tokio::spawn(Server::builder().serve_with_incoming(service, incoming));
-    Channel::from_shared(format!("http://{address}")).unwrap().connect().await.unwrap()
+    Channel::from_shared(format!("http://{address}"))
+        .unwrap()
+        .connect()
+        .await
+        .unwrap()
 }

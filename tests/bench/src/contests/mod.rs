@@ -37,14 +37,18 @@ impl Judge<'_> {
             return work == only;
         }
         if work.contains(&self.filter) {
-            let status = env::current_exe().and_then(|program| Command::new(program).args(["", work]).status());
+            let status = env::current_exe()
+                .and_then(|program| Command::new(program).args(["", work]).status());
             assert!(status.is_ok_and(|status| status.success()), "{work}");
         }
         false
     }
 
     fn ratio<A, B>(&self, mut first: impl FnMut() -> A, mut second: impl FnMut() -> B) -> f64 {
-        self.meter.cost_ratio(&mut || drop(black_box(first())), &mut || drop(black_box(second())))
+        self.meter
+            .cost_ratio(&mut || drop(black_box(first())), &mut || {
+                drop(black_box(second()))
+            })
     }
 
     fn versus<A, B>(&self, ours: impl FnMut() -> A, peer: impl FnMut() -> B) -> f64 {
@@ -59,16 +63,28 @@ impl Judge<'_> {
 
     fn at_each_size(&self, work: &str, contest: impl Fn(usize) -> f64) {
         if self.wants(work) {
-            println!("{work:<52}{}", SIZES.map(|(size, _)| format!("{:>8.2}", contest(size))).concat());
+            println!(
+                "{work:<52}{}",
+                SIZES
+                    .map(|(size, _)| format!("{:>8.2}", contest(size)))
+                    .concat()
+            );
         }
     }
 }
 
 /// Runs the contests that the first argument picks, or all of them.
 pub fn run(title: &str, meter: &dyn Meter) {
-    let judge = Judge { meter, filter: env::args().nth(1).unwrap_or_default(), only: env::args().nth(2) };
+    let judge = Judge {
+        meter,
+        filter: env::args().nth(1).unwrap_or_default(),
+        only: env::args().nth(2),
+    };
     if judge.only.is_none() {
-        println!("\n{title:<52}{}", SIZES.map(|(_, name)| format!("{name:>8}")).concat());
+        println!(
+            "\n{title:<52}{}",
+            SIZES.map(|(_, name)| format!("{name:>8}")).concat()
+        );
     }
     config::run(&judge);
     wire::run(&judge);

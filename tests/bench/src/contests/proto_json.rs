@@ -17,7 +17,10 @@ pub fn run(judge: &Judge<'_>) {
     judge.at_each_size("proto_json::to_string / pbjson", |size| {
         let value = gateway(size);
         let mirrored = pbjson_types::Gateway::decode(value.encode_to_vec().as_slice()).unwrap();
-        let (ours, peer) = (|| proto_json::to_string(&value).unwrap(), || serde_json::to_string(&mirrored).unwrap());
+        let (ours, peer) = (
+            || proto_json::to_string(&value).unwrap(),
+            || serde_json::to_string(&mirrored).unwrap(),
+        );
         assert!(ours() == peer());
         judge.versus(ours, peer)
     });

@@ -17,7 +17,10 @@ pub fn run(judge: &Judge<'_>) {
     });
     judge.at_each_size("protobuf decode / prost", |size| {
         let bytes = gateway(size).encode_to_vec();
-        let (ours, peer) = (|| Gateway::decode(&bytes).unwrap(), || mirror::Gateway::decode(bytes.as_slice()).unwrap());
+        let (ours, peer) = (
+            || Gateway::decode(&bytes).unwrap(),
+            || mirror::Gateway::decode(bytes.as_slice()).unwrap(),
+        );
         assert!(ours().encode_to_vec() == peer().encode_to_vec());
         judge.versus(ours, peer)
     });

@@ -34,21 +34,37 @@ struct Peer(String);
 
 impl From<String> for Peer {
     fn from(address: String) -> Self {
-        Self(address.split_once(':').expect("an address has a port").0.to_owned())
+        Self(
+            address
+                .split_once(':')
+                .expect("an address has a port")
+                .0
+                .to_owned(),
+        )
     }
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
     std::panic::set_hook(Box::new(|_| std::process::abort()));
-    let [_, how, toml] = &env::args().collect::<Vec<_>>()[..] else { return Err("usage: no-logger HOW TOML".into()) };
+    let [_, how, toml] = &env::args().collect::<Vec<_>>()[..] else {
+        return Err("usage: no-logger HOW TOML".into());
+    };
     let loader = Loader::<Config>::new().text("app.toml", toml);
     let config = match how.as_str() {
         "twice" => loader.load().and_then(|_| loader.load())?,
         "explained" => loader.load_explained()?.into_value(),
-        "handler" => loader.on_warning(|warning| println!("handled: {}", warning.path())).load()?,
+        "handler" => loader
+            .on_warning(|warning| println!("handled: {}", warning.path()))
+            .load()?,
         "deny" => loader.deny_warnings().load()?,
         _ => loader.load()?,
     };
-    println!("{} {} {:?} {:?}", config.home, config.count, config.peer.map(|peer| peer.0), config.old);
+    println!(
+        "{} {} {:?} {:?}",
+        config.home,
+        config.count,
+        config.peer.map(|peer| peer.0),
+        config.old
+    );
     Ok(())
 }

@@ -8,7 +8,9 @@ use shark::columns::ParquetReader;
 use shark::{SharkConfig, SharkWire};
 use shark_e2e::kinds::{Everything, Flat};
 
-fn as_toml<T: SharkConfig>(values: impl Iterator<Item = shark::Result<T>>) -> shark::Result<Vec<String>> {
+fn as_toml<T: SharkConfig>(
+    values: impl Iterator<Item = shark::Result<T>>,
+) -> shark::Result<Vec<String>> {
     values.map(|value| value?.serialize_to_string()).collect()
 }
 

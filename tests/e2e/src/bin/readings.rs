@@ -39,12 +39,27 @@ fn write(path: &str, rows: u32, step: i64) -> Result<(), Box<dyn Error>> {
     let reading = |id: u32| {
         let nanos = i64::from(id) * step;
         let at = Timestamp::new(nanos / 1_000_000_000, (nanos % 1_000_000_000) as i32);
-        let name =
-            (1..8).map(|salt| format!("{:x}", u64::from(id + salt).wrapping_mul(0x9e37_79b9_7f4a_7c15))).collect();
-        Reading { id, name: Some(name), at: Some(at), ..Reading::default() }
+        let name = (1..8)
+            .map(|salt| {
+                format!(
+                    "{:x}",
+                    u64::from(id + salt).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+                )
+            })
+            .collect();
+        Reading {
+            id,
+            name: Some(name),
+            at: Some(at),
+            ..Reading::default()
+        }
     };
     for start in (0..rows).step_by(10_000) {
-        writer.write(&(start..rows.min(start + 10_000)).map(reading).collect::<Vec<_>>())?;
+        writer.write(
+            &(start..rows.min(start + 10_000))
+                .map(reading)
+                .collect::<Vec<_>>(),
+        )?;
     }
     Ok(writer.finish().map(drop)?)
 }
@@ -52,10 +67,22 @@ fn write(path: &str, rows: u32, step: i64) -> Result<(), Box<dyn Error>> {
 fn run(args: &[&str]) -> Result<(), Box<dyn Error>> {
     match *args {
         [path, "write", rows, step] => write(path, rows.parse()?, step.parse()?)?,
-        [path, "count"] => println!("{} rows", ParquetReader::<Reading>::open(path)?.rows().flatten().count()),
+        [path, "count"] => println!(
+            "{} rows",
+            ParquetReader::<Reading>::open(path)?
+                .rows()
+                .flatten()
+                .count()
+        ),
         [path] => {
             for row in ParquetReader::<Reading>::open(path)?.rows() {
-                println!("{}", row.map_or_else(|error| Ok(error.to_string()), |row| serde_json::to_string(&row))?);
+                println!(
+                    "{}",
+                    row.map_or_else(
+                        |error| Ok(error.to_string()),
+                        |row| serde_json::to_string(&row)
+                    )?
+                );
             }
         }
         _ => return Err("usage: readings FILE [count | write ROWS STEP]".into()),

@@ -14,12 +14,24 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     };
     let (folder, count) = (PathBuf::from(folder), count.parse()?);
     for (number, value) in samples::<Everything>(count).iter().enumerate() {
-        fs::write(folder.join(format!("{number}.toml")), value.serialize_to_string()?)?;
-        fs::write(folder.join(format!("{number}.binpb")), value.encode_to_vec())?;
+        fs::write(
+            folder.join(format!("{number}.toml")),
+            value.serialize_to_string()?,
+        )?;
+        fs::write(
+            folder.join(format!("{number}.binpb")),
+            value.encode_to_vec(),
+        )?;
     }
-    let (rows, mut writer) = (rows::<Flat>(count), ParquetWriter::create(folder.join("rows.parquet"))?);
+    let (rows, mut writer) = (
+        rows::<Flat>(count),
+        ParquetWriter::create(folder.join("rows.parquet"))?,
+    );
     for (number, row) in rows.iter().enumerate() {
-        fs::write(folder.join(format!("row{number}.toml")), row.serialize_to_string()?)?;
+        fs::write(
+            folder.join(format!("row{number}.toml")),
+            row.serialize_to_string()?,
+        )?;
     }
     writer.write(&rows)?;
     writer.finish()?;

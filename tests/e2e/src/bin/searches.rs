@@ -12,8 +12,14 @@ struct Lint {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let project = Layer::file("project").any_extension().search_parents().at("tool.lint");
-    let lint = Loader::<Lint>::new().layer(project).optional_file("local.toml").watch(|_| {})?;
+    let project = Layer::file("project")
+        .any_extension()
+        .search_parents()
+        .at("tool.lint");
+    let lint = Loader::<Lint>::new()
+        .layer(project)
+        .optional_file("local.toml")
+        .watch(|_| {})?;
     if let Some(folder) = std::env::args().nth(1) {
         std::env::set_current_dir(folder)?;
         lint.reload()?;

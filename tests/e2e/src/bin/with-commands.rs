@@ -16,6 +16,10 @@ struct Server {
 fn main() -> shark::Result<()> {
     let loader = Loader::<Server>::new().env("SERVER").args_with_commands();
     let server = loader.add_checker("port", Range::at_least(1024)).load()?;
-    println!("listening on {}, with a token: {}", server.port, server.token.is_some());
+    println!(
+        "listening on {}, with a token: {}",
+        server.port,
+        server.token.is_some()
+    );
     Ok(())
 }

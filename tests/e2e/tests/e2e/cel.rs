@@ -8,7 +8,10 @@ use shark::{Deserialize, Secret, Serialize, SharkConfig};
 use crate::support::{problems, transcript};
 
 #[derive(Debug, Serialize, Deserialize, SharkConfig)]
-#[shark(cel(expression = "this.min * 2 <= this.max", message = "max must be twice min"))]
+#[shark(cel(
+    expression = "this.min * 2 <= this.max",
+    message = "max must be twice min"
+))]
 #[shark(cel = "this.mode != 'Tls' || has(this.cert) ? '' : 'TLS needs a cert'")]
 #[shark(cel = "this.password.size() != 3 ? '' : this.password + ' is short'")]
 struct Pool {
@@ -23,7 +26,10 @@ struct Pool {
     #[shark(cel(expression = "this < limit", with(limit = "duration('1m')")))]
     wait: Option<Duration>,
     #[serde(default)]
-    #[shark(cel = "this.all(name, this[name] > 0)", keys(cel = "this.isHostname()"))]
+    #[shark(
+        cel = "this.all(name, this[name] > 0)",
+        keys(cel = "this.isHostname()")
+    )]
     weights: BTreeMap<String, i32>,
 }
 
@@ -62,11 +68,15 @@ macro_rules! said {
             text: String,
             next: Option<Box<Lists>>,
         }
-        Lists { items: $items, text: $text.to_owned(), next: None }
-            .check()
-            .err()
-            .map(|error| error.to_string())
-            .unwrap_or_default()
+        Lists {
+            items: $items,
+            text: $text.to_owned(),
+            next: None,
+        }
+        .check()
+        .err()
+        .map(|error| error.to_string())
+        .unwrap_or_default()
     }};
 }
 
@@ -90,7 +100,14 @@ fn a_slip_in_a_rule_is_never_a_pass() {
 #[test]
 fn functions_do_what_they_say() {
     assert_eq!(said!("1+1+1+1+1+1+1+1+1+1 > 0", vec![], ""), "");
-    assert_eq!(said!("1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1 > 0", vec![], ""), "");
+    assert_eq!(
+        said!(
+            "1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1+1 > 0",
+            vec![],
+            ""
+        ),
+        ""
+    );
     assert_eq!(
         said!(
             "[1].all(a, [1].all(b, [1].all(c, [1].all(d, [1].all(e, [1].all(f, [1].all(g, [1].all(h, [1].all(i, [1].all(j, [1].all(k, [1].all(l, [1].all(m, [1].all(n, true))))))))))))))",
@@ -99,8 +116,22 @@ fn functions_do_what_they_say() {
         ),
         ""
     );
-    assert_eq!(said!("this.next.next.text == '' && this.next == null && !has(this.next)", vec![], ""), "");
-    assert_eq!(said!("this.items.unique() && !(this.items + [1]).unique()", vec![1, 2], ""), "");
+    assert_eq!(
+        said!(
+            "this.next.next.text == '' && this.next == null && !has(this.next)",
+            vec![],
+            ""
+        ),
+        ""
+    );
+    assert_eq!(
+        said!(
+            "this.items.unique() && !(this.items + [1]).unique()",
+            vec![1, 2],
+            ""
+        ),
+        ""
+    );
     assert_eq!(
         said!(
             "this.text.split('a').join('-') == this.text.replace('a', '-') && this.text.replace('a', '', 1) == 'bna'",
@@ -110,7 +141,11 @@ fn functions_do_what_they_say() {
         ""
     );
     assert_eq!(
-        said!("!this.text.matches('^\\\\d$') && getField(this, 'text') != '' && '%d'.format([1]) == '1'", vec![], "٣"),
+        said!(
+            "!this.text.matches('^\\\\d$') && getField(this, 'text') != '' && '%d'.format([1]) == '1'",
+            vec![],
+            "٣"
+        ),
         ""
     );
     assert_eq!(
@@ -121,17 +156,33 @@ fn functions_do_what_they_say() {
         ),
         ""
     );
-    assert_eq!(said!("this.items.filter(n, n > 0).map(n, n * 2).exists_one(n, n == 4)", (0..5000).collect(), ""), "");
+    assert_eq!(
+        said!(
+            "this.items.filter(n, n > 0).map(n, n * 2).exists_one(n, n == 4)",
+            (0..5000).collect(),
+            ""
+        ),
+        ""
+    );
 }
 
 #[test]
 fn cost_is_bounded() {
     let (items, text) = (|| (0..5000).collect(), "a".repeat(100_000));
     let all = [
-        said!("this.items.all(a, this.items.all(b, this.items.all(c, a + b + c >= 0)))", items(), ""),
+        said!(
+            "this.items.all(a, this.items.all(b, this.items.all(c, a + b + c >= 0)))",
+            items(),
+            ""
+        ),
         said!("this.items.all(a, a in this.items) || true", items(), ""),
         said!("this.text.replace('a', this.text) != ''", vec![], text),
         said!("this.items.map(n, this.text).size() > 0", items(), text),
     ];
-    all.iter().for_each(|said| assert!(said.ends_with("it costs too much for a value of this size"), "{said}"));
+    all.iter().for_each(|said| {
+        assert!(
+            said.ends_with("it costs too much for a value of this size"),
+            "{said}"
+        )
+    });
 }

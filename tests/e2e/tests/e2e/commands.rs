@@ -5,11 +5,20 @@ use crate::support::transcript;
 #[test]
 fn a_program_checks_explains_and_describes_its_own_config() {
     let run = |args: &str| {
-        let output = Command::new(env!("CARGO_BIN_EXE_with-commands")).args(args.split(' ')).output().unwrap();
-        let (out, err) = (String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap());
+        let output = Command::new(env!("CARGO_BIN_EXE_with-commands"))
+            .args(args.split(' '))
+            .output()
+            .unwrap();
+        let (out, err) = (
+            String::from_utf8(output.stdout).unwrap(),
+            String::from_utf8(output.stderr).unwrap(),
+        );
         format!(
             "{out}{}{}",
-            err.lines().take(1).map(|line| format!("stderr: {line}\n")).collect::<String>(),
+            err.lines()
+                .take(1)
+                .map(|line| format!("stderr: {line}\n"))
+                .collect::<String>(),
             output.status
         )
     };

@@ -37,8 +37,16 @@ struct Renamed {
 
 #[test]
 fn keys_are_serdes() {
-    assert_eq!(agreed::<Renamed>("max-conns = 1\ntitle = 'ab'").name.unwrap(), "ab");
-    assert_eq!(Renamed::schema().keys().collect::<Vec<_>>(), ["max-conns", "Name", "tags"]);
+    assert_eq!(
+        agreed::<Renamed>("max-conns = 1\ntitle = 'ab'")
+            .name
+            .unwrap(),
+        "ab"
+    );
+    assert_eq!(
+        Renamed::schema().keys().collect::<Vec<_>>(),
+        ["max-conns", "Name", "tags"]
+    );
     let inputs = [
         "max-conns = 11\nlabel = 'a'",
         "max_conns = 1",
@@ -63,7 +71,10 @@ fn a_container_default_makes_every_key_optional() {
         }
     }
     assert_eq!(agreed::<Limits>("low = 2"), Limits { low: 2, high: 9 });
-    assert_eq!(Limits::default().serialize_required_to_string().unwrap(), "");
+    assert_eq!(
+        Limits::default().serialize_required_to_string().unwrap(),
+        ""
+    );
     assert!(Limits::template().ends_with("# high = 9\n"));
 }
 
@@ -80,10 +91,21 @@ struct Derived {
 #[test]
 fn a_base_gives_its_keys_docs_and_rules() {
     let mut derived = agreed::<Derived>(&format!("workers = 2\nbucket = 'abc'\n{SERVICE}"));
-    assert!(derived.serialize_to_string().unwrap().contains("# The service's name.\n"));
+    assert!(
+        derived
+            .serialize_to_string()
+            .unwrap()
+            .contains("# The service's name.\n")
+    );
     derived.primary_db.port = 80;
-    assert_eq!(derived.check().unwrap_err().to_string(), "Field 'primary_db.port': value 80 must be >= 1024");
-    let input = format!("workers = 65\nratio = 1e300\nbucket = 3\ntag = []\n{}", SERVICE.replace("3306", "80"));
+    assert_eq!(
+        derived.check().unwrap_err().to_string(),
+        "Field 'primary_db.port': value 80 must be >= 1024"
+    );
+    let input = format!(
+        "workers = 65\nratio = 1e300\nbucket = 3\ntag = []\n{}",
+        SERVICE.replace("3306", "80")
+    );
     insta::assert_snapshot!(problems::<Derived>(&input));
 }
 
@@ -106,7 +128,11 @@ enum External {
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize, SharkConfig)]
-#[serde(tag = "type", rename_all = "lowercase", rename_all_fields = "camelCase")]
+#[serde(
+    tag = "type",
+    rename_all = "lowercase",
+    rename_all_fields = "camelCase"
+)]
 enum Internal {
     None,
     Disk {
@@ -196,14 +222,25 @@ struct Login {
 }
 
 fn differ(login: &Login) -> Result<(), &'static str> {
-    if login.user == login.role { Err("the user and the role must differ") } else { Ok(()) }
+    if login.user == login.role {
+        Err("the user and the role must differ")
+    } else {
+        Ok(())
+    }
 }
 
 #[test]
 fn a_flattened_option_is_whole_or_absent() {
     assert_eq!(agreed::<Flattened>("type = 'none'").login, None);
-    assert_eq!(agreed::<Flattened>("type = 'none'\nuser = 'u'\nrole = 'r'\nfixed = 2").limit, Some(External::Fixed(2)));
-    let inputs = ["type = 'none'\nuser = 'u'", "type = 'none'\nuser = 'u'\nrole = 'u'", "type = 'none'\nfixed = 'x'"];
+    assert_eq!(
+        agreed::<Flattened>("type = 'none'\nuser = 'u'\nrole = 'r'\nfixed = 2").limit,
+        Some(External::Fixed(2))
+    );
+    let inputs = [
+        "type = 'none'\nuser = 'u'",
+        "type = 'none'\nuser = 'u'\nrole = 'u'",
+        "type = 'none'\nfixed = 'x'",
+    ];
     insta::assert_snapshot!(transcript(&inputs, problems::<Flattened>));
 }
 
@@ -217,8 +254,14 @@ fn a_flattened_map_takes_the_other_keys() {
         others: BTreeMap<String, u8>,
     }
     assert_eq!(agreed::<Labels>("name = 'n'\nX-Id = 1").others["X-Id"], 1);
-    assert_eq!(problems::<Labels>("name = 'n'\na = 10"), "app.toml:2:5: Field 'a': value 10 must be <= 9");
-    assert_eq!(problems::<Labels>("name = 'n'\na = 1\nb = 2"), "app.toml:1:1: length 2 must be <= 1");
+    assert_eq!(
+        problems::<Labels>("name = 'n'\na = 10"),
+        "app.toml:2:5: Field 'a': value 10 must be <= 9"
+    );
+    assert_eq!(
+        problems::<Labels>("name = 'n'\na = 1\nb = 2"),
+        "app.toml:1:1: length 2 must be <= 1"
+    );
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize, SharkConfig)]
@@ -232,8 +275,16 @@ struct Generic<T, M> {
 
 #[test]
 fn each_instance_of_a_generic_type_has_its_own_schema() {
-    assert_eq!(agreed::<Generic<u8, ()>>("children = [{ value = 1 }]").children.unwrap()[0].value, 1);
-    assert!(problems::<Generic<String, ()>>("children = [{ value = 1 }]").contains("expected a string"));
+    assert_eq!(
+        agreed::<Generic<u8, ()>>("children = [{ value = 1 }]")
+            .children
+            .unwrap()[0]
+            .value,
+        1
+    );
+    assert!(
+        problems::<Generic<String, ()>>("children = [{ value = 1 }]").contains("expected a string")
+    );
 }
 
 mod hex {
@@ -242,8 +293,11 @@ mod hex {
     }
 
     pub fn deserialize<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<u32, D::Error> {
-        u32::from_str_radix(&<String as serde::Deserialize>::deserialize(deserializer)?, 16)
-            .map_err(serde::de::Error::custom)
+        u32::from_str_radix(
+            &<String as serde::Deserialize>::deserialize(deserializer)?,
+            16,
+        )
+        .map_err(serde::de::Error::custom)
     }
 }
 
@@ -255,7 +309,11 @@ impl TryFrom<String> for Upper {
     type Error = &'static str;
 
     fn try_from(text: String) -> Result<Self, Self::Error> {
-        if text.chars().all(char::is_uppercase) { Ok(Self(text)) } else { Err("must be in upper case") }
+        if text.chars().all(char::is_uppercase) {
+            Ok(Self(text))
+        } else {
+            Err("must be in upper case")
+        }
     }
 }
 
@@ -296,12 +354,18 @@ fn white() -> u32 {
 }
 
 fn not_empty(range: &std::ops::Range<u8>) -> Result<(), &'static str> {
-    if range.is_empty() { Err("is empty") } else { Ok(()) }
+    if range.is_empty() {
+        Err("is empty")
+    } else {
+        Ok(())
+    }
 }
 
 #[test]
 fn types_that_only_serde_knows_are_checked_one_by_one() {
-    let foreign = agreed::<Foreign>("color = 'ff'\nspan = { start = 1, end = 2 }\ncode = 'AB'\ntree = [[], [[]]]");
+    let foreign = agreed::<Foreign>(
+        "color = 'ff'\nspan = { start = 1, end = 2 }\ncode = 'AB'\ntree = [[], [[]]]",
+    );
     assert_eq!((foreign.color, foreign.port), (255, Port(None)));
     assert!(Foreign::template().contains("# color = \"ffffff\"\n"));
     let inputs = [
@@ -316,8 +380,16 @@ fn deny_unknown_fields_outranks_the_loader() {
     #[derive(Serialize, Deserialize, SharkConfig)]
     #[serde(deny_unknown_fields)]
     struct Strict {}
-    let error = shark::Loader::<Strict>::new().text("app.toml", "a = 1").allow_unknown().load().err().unwrap();
-    assert_eq!(error.to_string(), "app.toml:1:1: Field 'a': unknown key; this table takes no keys");
+    let error = shark::Loader::<Strict>::new()
+        .text("app.toml", "a = 1")
+        .allow_unknown()
+        .load()
+        .err()
+        .unwrap();
+    assert_eq!(
+        error.to_string(),
+        "app.toml:1:1: Field 'a': unknown key; this table takes no keys"
+    );
 }
 
 /// The expansion names everything by its full path.
@@ -367,7 +439,11 @@ mod without_prelude {
 
     #[::core::prelude::v1::test]
     fn still_checks() {
-        let value = Everything { number: 1, names: ::std::vec![Name::A], text: ::std::option::Option::None };
+        let value = Everything {
+            number: 1,
+            names: ::std::vec![Name::A],
+            text: ::std::option::Option::None,
+        };
         ::std::assert!(::shark::SharkConfig::check(&value).is_err());
     }
 }

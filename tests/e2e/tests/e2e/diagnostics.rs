@@ -140,7 +140,10 @@ fn one_load_reports_everything_in_file_order() {
         (problem.kind(), problem.path(), problem.fix()),
         (ProblemKind::WrongType, "tags[1]", Some("put it in quotes"))
     );
-    assert_eq!((location.source(), location.line(), location.column()), ("app.toml", Some(3), Some(14)));
+    assert_eq!(
+        (location.source(), location.line(), location.column()),
+        ("app.toml", Some(3), Some(14))
+    );
 }
 
 #[test]
@@ -152,16 +155,26 @@ fn control_characters_never_reach_the_terminal() {
         "a = \u{1b}[2J",
     ];
     for input in inputs {
-        let error = Loader::<Service>::new().text("\u{1b}[1m.toml", input).load().unwrap_err();
+        let error = Loader::<Service>::new()
+            .text("\u{1b}[1m.toml", input)
+            .load()
+            .unwrap_err();
         let shown = format!("{error}{}", error.report());
-        assert!(!shown.contains(|c: char| c == '\u{202e}' || (c.is_control() && c != '\n')), "{shown:?}");
+        assert!(
+            !shown.contains(|c: char| c == '\u{202e}' || (c.is_control() && c != '\n')),
+            "{shown:?}"
+        );
     }
 }
 
 #[test]
 fn a_long_line_is_cropped_around_its_problem() {
     let items = "\"item\", ".repeat(500);
-    insta::assert_snapshot!(load::<Service>(&format!("tags = [{items}7, {items}]\n{SERVICE}")).unwrap_err().report());
+    insta::assert_snapshot!(
+        load::<Service>(&format!("tags = [{items}7, {items}]\n{SERVICE}"))
+            .unwrap_err()
+            .report()
+    );
 }
 
 #[test]
@@ -172,7 +185,10 @@ fn warnings_go_to_the_log() {
             true
         }
         fn log(&self, record: &log::Record<'_>) {
-            self.0.lock().unwrap().push(format!("{} {}", record.level(), record.args()));
+            self.0
+                .lock()
+                .unwrap()
+                .push(format!("{} {}", record.level(), record.args()));
         }
         fn flush(&self) {}
     }
@@ -180,9 +196,23 @@ fn warnings_go_to_the_log() {
     log::set_logger(&RECORDER).unwrap();
     log::set_max_level(log::LevelFilter::Warn);
 
-    let text = format!("old_timeout = 1\nlevel = 'TRACE'\ndebg = true\nbucket = \"C:\\temp\"\n{SERVICE}");
-    assert_eq!(Loader::<Service>::new().text("logged.toml", text).allow_unknown().load().unwrap().old_timeout, Some(1));
-    assert!(Loader::<shark_e2e::rules::Ruled>::new().text("logged.toml", "lenient.new = 1").load().is_ok());
+    let text =
+        format!("old_timeout = 1\nlevel = 'TRACE'\ndebg = true\nbucket = \"C:\\temp\"\n{SERVICE}");
+    assert_eq!(
+        Loader::<Service>::new()
+            .text("logged.toml", text)
+            .allow_unknown()
+            .load()
+            .unwrap()
+            .old_timeout,
+        Some(1)
+    );
+    assert!(
+        Loader::<shark_e2e::rules::Ruled>::new()
+            .text("logged.toml", "lenient.new = 1")
+            .load()
+            .is_ok()
+    );
     let mut lines = RECORDER.0.lock().unwrap().clone();
     lines.retain(|line| line.contains("logged.toml"));
     insta::assert_snapshot!(lines.join("\n"));
@@ -199,6 +229,13 @@ fn with_no_secret_in_the_schema_a_fix_repeats_the_value() {
         tags: Vec<String>,
         timeout: std::time::Duration,
     }
-    let inputs = ["debug = 'true'", "port = '8080'", "name = 12.50", "name = 0x10", "tags = 'a'", "timeout = '1m 30s'"];
+    let inputs = [
+        "debug = 'true'",
+        "port = '8080'",
+        "name = 12.50",
+        "name = 0x10",
+        "tags = 'a'",
+        "timeout = '1m 30s'",
+    ];
     insta::assert_snapshot!(transcript(&inputs, problems::<Open>));
 }

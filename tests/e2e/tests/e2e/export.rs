@@ -22,9 +22,19 @@ use crate::mutation::{full_service, mutate, mutations};
 /// Standard output and standard error.
 fn shark(args: &[&str]) -> (String, String) {
     let (mut out, mut err) = (Vec::new(), Vec::new());
-    let args: Vec<_> = ["shark"].iter().chain(args).map(|arg| arg.to_string()).collect();
-    run(&args, Console::new(&mut std::io::empty(), &mut out, &mut err));
-    (String::from_utf8(out).unwrap(), String::from_utf8(err).unwrap())
+    let args: Vec<_> = ["shark"]
+        .iter()
+        .chain(args)
+        .map(|arg| arg.to_string())
+        .collect();
+    run(
+        &args,
+        Console::new(&mut std::io::empty(), &mut out, &mut err),
+    );
+    (
+        String::from_utf8(out).unwrap(),
+        String::from_utf8(err).unwrap(),
+    )
 }
 
 fn write(folder: &Path, name: &str, text: &str) -> String {
@@ -36,11 +46,18 @@ fn write(folder: &Path, name: &str, text: &str) -> String {
 pub fn assert_same_verdicts<T: Loadable>(texts: &[String]) -> usize {
     let dir = tempfile::tempdir().unwrap();
     let schema = write(dir.path(), "app.shark.json", &shark::schema::<T>().export());
-    let files: Vec<_> =
-        texts.iter().enumerate().map(|(number, text)| write(dir.path(), &format!("{number}.toml"), text)).collect();
-    let args: Vec<_> = ["check", "-s", &schema].into_iter().chain(files.iter().map(String::as_str)).collect();
+    let files: Vec<_> = texts
+        .iter()
+        .enumerate()
+        .map(|(number, text)| write(dir.path(), &format!("{number}.toml"), text))
+        .collect();
+    let args: Vec<_> = ["check", "-s", &schema]
+        .into_iter()
+        .chain(files.iter().map(String::as_str))
+        .collect();
     let (_, reported) = shark(&args);
-    let is_custom = |line: &&str| line.ends_with("must be even") || line.ends_with("must not be below min");
+    let is_custom =
+        |line: &&str| line.ends_with("must be even") || line.ends_with("must not be below min");
     let mut bad = 0;
     for (file, text) in files.iter().zip(texts) {
         let own = Loader::<T>::new()
@@ -51,7 +68,10 @@ pub fn assert_same_verdicts<T: Loadable>(texts: &[String]) -> usize {
             .map(|error| error.to_string())
             .unwrap_or_default();
         let own: Vec<_> = own.lines().filter(|line| !is_custom(line)).collect();
-        let theirs: Vec<_> = reported.lines().filter(|line| line.starts_with(file)).collect();
+        let theirs: Vec<_> = reported
+            .lines()
+            .filter(|line| line.starts_with(file))
+            .collect();
         assert_eq!(theirs, own, "{}\n{text}", std::any::type_name::<T>());
         bad += usize::from(!own.is_empty());
     }
@@ -60,8 +80,12 @@ pub fn assert_same_verdicts<T: Loadable>(texts: &[String]) -> usize {
 
 fn assert_agree_when_damaged<T: Loadable>(good: &[String], count: usize) {
     let mut runner = TestRunner::new(seeded(1));
-    let damage =
-        |number: usize| mutate(&good[number % good.len()], &mutations().new_tree(&mut runner).unwrap().current());
+    let damage = |number: usize| {
+        mutate(
+            &good[number % good.len()],
+            &mutations().new_tree(&mut runner).unwrap().current(),
+        )
+    };
     let bad = assert_same_verdicts::<T>(&(0..count).map(damage).collect::<Vec<_>>());
     assert!(count / 3 < bad && bad < count, "{bad}");
 }
@@ -136,7 +160,9 @@ fn minute() -> Duration {
 }
 
 fn labels() -> HashMap<String, String> {
-    ('a'..='h').map(|key| (key.to_string(), "x".to_owned())).collect()
+    ('a'..='h')
+        .map(|key| (key.to_string(), "x".to_owned()))
+        .collect()
 }
 
 fn ports() -> HashSet<u16> {
@@ -155,8 +181,10 @@ const APP: &str = "listen = '127.0.0.1:80'\nratio = 0.5\nwait = '5s'\nsize = '1 
 fn a_damaged_config_gets_the_loaders_verdict() {
     assert_agree_when_damaged::<App>(&[APP.to_owned()], 1500);
     assert_agree_when_damaged::<my::app::Service>(&[full_service()], 300);
-    let files: Vec<_> =
-        samples::<kinds::Everything>(10).iter().map(|value| value.serialize_to_string().unwrap()).collect();
+    let files: Vec<_> = samples::<kinds::Everything>(10)
+        .iter()
+        .map(|value| value.serialize_to_string().unwrap())
+        .collect();
     assert_agree_when_damaged::<kinds::Everything>(&files, 100);
 }
 
@@ -222,13 +250,25 @@ fn no_default_that_is_secret_or_computed_gets_out_inside_another() {
     ] {
         assert!(!text.contains("hunter2"), "{text}");
     }
-    assert_eq!(Loader::<Config>::new().set("machines.other.home", "a").load().unwrap().machines["own"].home, "hunter2");
+    assert_eq!(
+        Loader::<Config>::new()
+            .set("machines.other.home", "a")
+            .load()
+            .unwrap()
+            .machines["own"]
+            .home,
+        "hunter2"
+    );
 }
 
 #[test]
 fn what_only_the_program_can_judge_is_named() {
     fn is_odd(number: &u8) -> Result<(), &'static str> {
-        if number % 2 == 1 { Ok(()) } else { Err("must be odd") }
+        if number % 2 == 1 {
+            Ok(())
+        } else {
+            Err("must be odd")
+        }
     }
 
     #[derive(Deserialize)]
@@ -247,16 +287,32 @@ fn what_only_the_program_can_judge_is_named() {
 
     assert_eq!(
         assert_same_verdicts::<Config>(
-            &["url = 1", "pool.size = 'a'", "pool = { size = 1, sise = 1 }", "level = 'low'"].map(String::from)
+            &[
+                "url = 1",
+                "pool.size = 'a'",
+                "pool = { size = 1, sise = 1 }",
+                "level = 'low'"
+            ]
+            .map(String::from)
         ),
         4
     );
     let dir = tempfile::tempdir().unwrap();
-    let schema = write(dir.path(), "app.shark.json", &shark::schema::<Config>().export());
+    let schema = write(
+        dir.path(),
+        "app.shark.json",
+        &shark::schema::<Config>().export(),
+    );
     let file = write(dir.path(), "app.toml", "url = 'no url'");
     let (passed, notes) = shark(&["check", "-s", &schema, &file]);
-    let named: Vec<_> = notes.lines().map(|note| note.split(' ').nth(4).unwrap()).collect();
-    assert_eq!((passed.ends_with("ok\n"), named), (true, vec!["Pool", "Url", "is_odd"]));
+    let named: Vec<_> = notes
+        .lines()
+        .map(|note| note.split(' ').nth(4).unwrap())
+        .collect();
+    assert_eq!(
+        (passed.ends_with("ok\n"), named),
+        (true, vec!["Pool", "Url", "is_odd"])
+    );
     assert_eq!(shark(&["check", "--strict", "-s", &schema, &file]).0, "");
 }
 
@@ -266,19 +322,54 @@ fn each_command_takes_the_file_or_says_what_it_needs() {
     let export = shark::schema::<App>().export();
     let schema = write(dir.path(), "app.shark.json", &export);
     let file = write(dir.path(), "app.toml", APP);
-    assert!(shark(&["convert", "-s", &schema, &file, "--to", "yaml"]).0.contains("listen: "));
-    assert!(shark(&["convert", "-s", &schema, &file, "--to", "binpb"]).1.contains("a .proto file"));
-    assert!(shark(&["openapi", "-s", &schema]).1.contains("needs .proto files"));
-    assert!(shark(&["init", "-s", &schema]).0.contains("Where it listens."));
+    assert!(
+        shark(&["convert", "-s", &schema, &file, "--to", "yaml"])
+            .0
+            .contains("listen: ")
+    );
+    assert!(
+        shark(&["convert", "-s", &schema, &file, "--to", "binpb"])
+            .1
+            .contains("a .proto file")
+    );
+    assert!(
+        shark(&["openapi", "-s", &schema])
+            .1
+            .contains("needs .proto files")
+    );
+    assert!(
+        shark(&["init", "-s", &schema])
+            .0
+            .contains("Where it listens.")
+    );
 
     assert_eq!(
-        shark(&["breaking", "-s", &schema, "--against", &schema]).0.lines().next(),
+        shark(&["breaking", "-s", &schema, "--against", &schema])
+            .0
+            .lines()
+            .next(),
         Some("Config files: every valid file still loads, and means the same")
     );
-    let renamed = write(dir.path(), "new.shark.json", &export.replace("\"workers\"", "\"threads\""));
-    assert!(shark(&["breaking", "-s", &renamed, "--against", &schema]).0.contains("workers"));
-    let newer = write(dir.path(), "newer.shark.json", r#"{"shark_schema": 2, "shape": "new"}"#);
-    assert!(shark(&["docs", "-s", &newer]).1.contains("format version 2"));
+    let renamed = write(
+        dir.path(),
+        "new.shark.json",
+        &export.replace("\"workers\"", "\"threads\""),
+    );
+    assert!(
+        shark(&["breaking", "-s", &renamed, "--against", &schema])
+            .0
+            .contains("workers")
+    );
+    let newer = write(
+        dir.path(),
+        "newer.shark.json",
+        r#"{"shark_schema": 2, "shape": "new"}"#,
+    );
+    assert!(
+        shark(&["docs", "-s", &newer])
+            .1
+            .contains("format version 2")
+    );
 }
 
 fn pointers(value: &serde_json::Value, at: String, all: &mut Vec<String>) {
@@ -300,7 +391,10 @@ fn a_damaged_schema_never_panics() {
     let mut all = Vec::new();
     pointers(&export, String::new(), &mut all);
     let last_key = |pointer: &str| {
-        pointer.trim_end_matches(|c: char| c.is_ascii_digit()).rsplit_once('/').map(|(_, key)| key.to_owned())
+        pointer
+            .trim_end_matches(|c: char| c.is_ascii_digit())
+            .rsplit_once('/')
+            .map(|(_, key)| key.to_owned())
     };
     let usable = std::cell::Cell::new(0);
     proptest!(seeded(400), |(swaps in prop::collection::vec(any::<(Index, Index)>(), 1..4))| {
@@ -325,16 +419,32 @@ fn a_damaged_schema_never_panics() {
     let endless = format!(
         r#"{{"shark_schema": 1, "root": {{"is": {{"table": "a"}}}}, "tables": {{"a": {{"name": "a", "members": [{field}]}}}}}}"#
     );
-    assert!(shark(&["schema", "-s", &write(dir.path(), "a.json", &endless)]).1.contains("holds itself"));
+    assert!(
+        shark(&["schema", "-s", &write(dir.path(), "a.json", &endless)])
+            .1
+            .contains("holds itself")
+    );
     let endless = r#"{"shark_schema": 1, "root": {"is": {"union": "a"}}, "unions": {"a": [{"is": {"union": "a"}}]}}"#;
-    assert!(shark(&["docs", "-s", &write(dir.path(), "a.json", endless)]).1.contains("holds itself"));
+    assert!(
+        shark(&["docs", "-s", &write(dir.path(), "a.json", endless)])
+            .1
+            .contains("holds itself")
+    );
 }
 
 /// Whether `breaking` finds a break from a value of `Old` to one of `New`.
 fn breaks<Old: Loadable, New: Loadable>() -> bool {
     let dir = tempfile::tempdir().unwrap();
-    let old = write(dir.path(), "old.json", &shark::schema::<BTreeMap<String, Old>>().export());
-    let new = write(dir.path(), "new.json", &shark::schema::<BTreeMap<String, New>>().export());
+    let old = write(
+        dir.path(),
+        "old.json",
+        &shark::schema::<BTreeMap<String, Old>>().export(),
+    );
+    let new = write(
+        dir.path(),
+        "new.json",
+        &shark::schema::<BTreeMap<String, New>>().export(),
+    );
     let (told, errors) = shark(&["breaking", "-s", &new, "--against", &old]);
     assert_eq!(errors, "");
     !told.contains("every valid file still loads")
@@ -361,13 +471,29 @@ fn breaking_knows_the_shapes_that_only_rust_has() {
         struct Open { #[serde(flatten)] rest: BTreeMap<String, u8> }
         struct Closed {}
     }
-    assert!(!breaks::<Count, Wider>() && !breaks::<Tagged, MoreVariants>() && !breaks::<OnlyNames, OnlyNames>());
+    assert!(
+        !breaks::<Count, Wider>()
+            && !breaks::<Tagged, MoreVariants>()
+            && !breaks::<OnlyNames, OnlyNames>()
+    );
     assert!(!breaks::<NonZeroU8, u8>() && !breaks::<[u8; 2], Vec<u8>>() && !breaks::<App, App>());
 
     assert!(breaks::<Count, Switch>() && breaks::<Wider, Count>());
-    assert!(breaks::<Tagged, SecondChanged>() && breaks::<Tagged, NewKey>() && breaks::<Tagged, LostKey>());
-    assert!(breaks::<Open, Closed>() && breaks::<std::net::IpAddr, SocketAddr>() && breaks::<u8, NonZeroU8>());
-    assert!(breaks::<Vec<u8>, [u8; 2]>() && breaks::<(u8, u8), (u8, u8, u8)>() && breaks::<(u8, u8), (u8, bool)>());
+    assert!(
+        breaks::<Tagged, SecondChanged>()
+            && breaks::<Tagged, NewKey>()
+            && breaks::<Tagged, LostKey>()
+    );
+    assert!(
+        breaks::<Open, Closed>()
+            && breaks::<std::net::IpAddr, SocketAddr>()
+            && breaks::<u8, NonZeroU8>()
+    );
+    assert!(
+        breaks::<Vec<u8>, [u8; 2]>()
+            && breaks::<(u8, u8), (u8, u8, u8)>()
+            && breaks::<(u8, u8), (u8, bool)>()
+    );
 }
 
 #[test]
@@ -376,7 +502,10 @@ fn the_subcommand_refuses_an_edit_that_would_do_more_than_it_says() {
     use shark::cli::ConfigCommand;
 
     fn login() -> Login {
-        Login { user: "me".to_owned(), password: "another".to_owned().into() }
+        Login {
+            user: "me".to_owned(),
+            password: "another".to_owned().into(),
+        }
     }
 
     #[derive(Deserialize, SharkConfig)]
@@ -390,10 +519,14 @@ fn the_subcommand_refuses_an_edit_that_would_do_more_than_it_says() {
     let dir = tempfile::tempdir().unwrap();
     let file = write(dir.path(), "app.toml", "");
     let text_after = |assignment: &str| {
-        let matches =
-            ConfigCommand::augment_subcommands(Command::new("config")).get_matches_from(["config", "set", assignment]);
-        let loader = Loader::<Config>::new().text("base", "routes = { a = 1, b = 2 }").file(&file);
-        ConfigCommand::from_arg_matches(&matches).unwrap().run(&loader);
+        let matches = ConfigCommand::augment_subcommands(Command::new("config"))
+            .get_matches_from(["config", "set", assignment]);
+        let loader = Loader::<Config>::new()
+            .text("base", "routes = { a = 1, b = 2 }")
+            .file(&file);
+        ConfigCommand::from_arg_matches(&matches)
+            .unwrap()
+            .run(&loader);
         std::fs::read_to_string(&file).unwrap()
     };
     assert_eq!(text_after("routes.a=5"), "");

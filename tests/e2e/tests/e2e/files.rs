@@ -9,7 +9,11 @@ fn parse(bytes: &[u8]) -> Result<Service, String> {
     let dir = tempfile::tempdir().unwrap();
     let path = dir.path().join("app.toml");
     std::fs::write(&path, bytes).unwrap();
-    Service::parse_toml_file(&path).map_err(|error| error.to_string().replace(&*path.to_string_lossy(), "app.toml"))
+    Service::parse_toml_file(&path).map_err(|error| {
+        error
+            .to_string()
+            .replace(&*path.to_string_lossy(), "app.toml")
+    })
 }
 
 fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
@@ -20,8 +24,15 @@ fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
 fn encodings_and_line_ends_change_nothing() {
     let good = format!("tags = ['né🦈', '''\na\nb''', \"\"\"c\nd\\r\\n\"\"\"]\n{SERVICE}");
     let bad = good.replace("'né🦈',", "'né🦈', 1,").replace("3306", "80");
-    assert_eq!(parse(good.as_bytes()).unwrap().tags, ["né🦈", "a\nb", "c\nd\r\n"]);
-    assert!(parse(bad.as_bytes()).unwrap_err().starts_with("app.toml:1:16: "));
+    assert_eq!(
+        parse(good.as_bytes()).unwrap().tags,
+        ["né🦈", "a\nb", "c\nd\r\n"]
+    );
+    assert!(
+        parse(bad.as_bytes())
+            .unwrap_err()
+            .starts_with("app.toml:1:16: ")
+    );
     for text in [good, bad] {
         let marked = format!("\u{feff}{text}");
         let crlf = text.replace('\n', "\r\n");
@@ -32,7 +43,9 @@ fn encodings_and_line_ends_change_nothing() {
             crlf.into(),
             text.trim_end().into(),
         ];
-        saved.iter().for_each(|bytes| assert_eq!(parse(bytes), parse(text.as_bytes())));
+        saved
+            .iter()
+            .for_each(|bytes| assert_eq!(parse(bytes), parse(text.as_bytes())));
     }
 }
 
@@ -49,10 +62,17 @@ fn what_cannot_be_read_names_its_cause() {
     ];
     insta::assert_snapshot!(inputs.map(|bytes| parse(&bytes).unwrap_err()).join("\n"));
 
-    for (path, message) in
-        [("typo.toml", "typo.toml: file not found"), ("src", "src: this is a directory (a folder), not a file")]
-    {
+    for (path, message) in [
+        ("typo.toml", "typo.toml: file not found"),
+        ("src", "src: this is a directory (a folder), not a file"),
+    ] {
         let error = Service::parse_toml_file(path).unwrap_err();
-        assert_eq!((error.to_string().as_str(), error.problems().next().unwrap().kind()), (message, ProblemKind::Io));
+        assert_eq!(
+            (
+                error.to_string().as_str(),
+                error.problems().next().unwrap().kind()
+            ),
+            (message, ProblemKind::Io)
+        );
     }
 }

@@ -60,11 +60,18 @@ struct Db {
 }
 
 fn replica() -> Db {
-    Db { host: "replica".into(), port: 6432 }
+    Db {
+        host: "replica".into(),
+        port: 6432,
+    }
 }
 
 fn is_https(url: &Url) -> Result<(), &'static str> {
-    if url.scheme() == "https" { Ok(()) } else { Err("must be https") }
+    if url.scheme() == "https" {
+        Ok(())
+    } else {
+        Err("must be https")
+    }
 }
 
 #[test]
@@ -93,22 +100,69 @@ fn variables_and_flags_reach_inside() {
         ("APP_TOKEN", "1234"),
         ("APP_REPLICA_PORT", "1"),
     ];
-    let loader = Loader::<App>::new().text("app.toml", "jobs.nightly = [{ tries = 1 }]").env_from("APP", variables);
-    let app =
-        loader.try_args_from(["app", "--limits.level", "info", "--tags", "a", "--tags", "b"]).unwrap().load().unwrap();
-    assert_eq!((app.mirrors.len(), app.jobs.unwrap()["nightly"][0].tries, app.tags.len()), (2, 2, 2));
+    let loader = Loader::<App>::new()
+        .text("app.toml", "jobs.nightly = [{ tries = 1 }]")
+        .env_from("APP", variables);
+    let app = loader
+        .try_args_from([
+            "app",
+            "--limits.level",
+            "info",
+            "--tags",
+            "a",
+            "--tags",
+            "b",
+        ])
+        .unwrap()
+        .load()
+        .unwrap();
+    assert_eq!(
+        (
+            app.mirrors.len(),
+            app.jobs.unwrap()["nightly"][0].tries,
+            app.tags.len()
+        ),
+        (2, 2, 2)
+    );
     let limits = app.limits.unwrap();
-    assert_eq!((limits.max_open, limits.level, limits.password.as_str()), (7, Some(log::Level::Info), ""));
-    assert_eq!((app.level, app.token.unwrap().expose_secret()), (Some(log::Level::Warn), "1234"));
-    assert_eq!((app.replica.host.as_str(), app.replica.port), ("replica", 1));
+    assert_eq!(
+        (limits.max_open, limits.level, limits.password.as_str()),
+        (7, Some(log::Level::Info), "")
+    );
+    assert_eq!(
+        (app.level, app.token.unwrap().expose_secret()),
+        (Some(log::Level::Warn), "1234")
+    );
+    assert_eq!(
+        (app.replica.host.as_str(), app.replica.port),
+        ("replica", 1)
+    );
 }
 
 #[test]
 fn a_value_is_checked_through_foreign_containers() {
-    let jobs = Some(IndexMap::from([("a".to_owned(), vec![Job { tries: 11, key: Some("abc".into()) }])]));
-    let by_site = HashMap::from([("https://a.example".parse().unwrap(), Job { tries: 12, key: None })]);
+    let jobs = Some(IndexMap::from([(
+        "a".to_owned(),
+        vec![Job {
+            tries: 11,
+            key: Some("abc".into()),
+        }],
+    )]));
+    let by_site = HashMap::from([(
+        "https://a.example".parse().unwrap(),
+        Job {
+            tries: 12,
+            key: None,
+        },
+    )]);
     assert_eq!(
-        shark::check_rules(&App { jobs, by_site, ..App::default() }).unwrap_err().to_string(),
+        shark::check_rules(&App {
+            jobs,
+            by_site,
+            ..App::default()
+        })
+        .unwrap_err()
+        .to_string(),
         "Field 'jobs.a[0].tries': value 11 must be <= 10\n\
          Field 'jobs.a[0].key': length must be >= 4\n\
          Field 'by_site.\"https://a.example/\".tries': value 12 must be <= 10"
@@ -118,9 +172,19 @@ fn a_value_is_checked_through_foreign_containers() {
 #[test]
 fn descriptions_say_what_serde_tells() {
     let schema = shark::json_schema::<App>();
-    assert_eq!(schema.pointer("/properties/mirrors/items/type"), Some(&"string".into()));
-    assert_eq!(schema.pointer("/definitions/Limits/properties/max_open/maximum"), Some(&65535.into()));
-    assert!(shark::schema::<App>().template().contains("# Type: string, optional.\n### end\n# site = "));
+    assert_eq!(
+        schema.pointer("/properties/mirrors/items/type"),
+        Some(&"string".into())
+    );
+    assert_eq!(
+        schema.pointer("/definitions/Limits/properties/max_open/maximum"),
+        Some(&65535.into())
+    );
+    assert!(
+        shark::schema::<App>()
+            .template()
+            .contains("# Type: string, optional.\n### end\n# site = ")
+    );
     insta::assert_snapshot!(shark::schema::<App>().markdown("APP"));
 }
 
@@ -153,8 +217,13 @@ fn what_may_be_a_secret_is_shown_nowhere() {
         }
     }
     let all = [
-        ["token = 'hunter2'", "tokn = 'hunter2'", "token = 'hunter2", "locked = { tries = 1, key = 'hunter2' }"]
-            .map(outputs::<App>),
+        [
+            "token = 'hunter2'",
+            "tokn = 'hunter2'",
+            "token = 'hunter2",
+            "locked = { tries = 1, key = 'hunter2' }",
+        ]
+        .map(outputs::<App>),
         [
             "limits = { max_open = 1, password = 'hunter2' }",
             "limits = { max_open = -1, password = 'hunter2' }",
@@ -174,7 +243,10 @@ fn what_may_be_a_secret_is_shown_nowhere() {
         assert!(!output.contains("hunter2"), "{output}");
     }
     let own = load::<Own>("token = 't-1'\ntokens = 't-2'").unwrap();
-    assert_eq!((own.token.unwrap().0, &own.tokens[0].0), ("t-1".to_owned(), &"t-2".to_owned()));
+    assert_eq!(
+        (own.token.unwrap().0, &own.tokens[0].0),
+        ("t-1".to_owned(), &"t-2".to_owned())
+    );
 }
 
 #[test]
@@ -187,15 +259,27 @@ fn an_opaque_field_takes_what_serde_takes_with_a_warning() {
         limits: Limits,
     }
     let text = "jobs.a = [{ tries = 11, tires = 1 }]\nlimits = { max_open = 1, extra = 1 }";
-    let explained = Loader::<Marked>::new().text("app.toml", text).load_explained().unwrap();
-    let warnings: Vec<_> = explained.warnings().map(|warning| (warning.kind(), warning.path())).collect();
+    let explained = Loader::<Marked>::new()
+        .text("app.toml", text)
+        .load_explained()
+        .unwrap();
+    let warnings: Vec<_> = explained
+        .warnings()
+        .map(|warning| (warning.kind(), warning.path()))
+        .collect();
     let expected = [
         (ProblemKind::Rule, "jobs.a[0].tries"),
         (ProblemKind::UnknownKey, "jobs.a[0].tires"),
         (ProblemKind::UnknownKey, "limits.extra"),
     ];
     assert_eq!(warnings, expected);
-    assert_eq!((explained.value().jobs.as_ref().unwrap()["a"][0].tries, explained.value().limits.max_open), (11, 1));
+    assert_eq!(
+        (
+            explained.value().jobs.as_ref().unwrap()["a"][0].tries,
+            explained.value().limits.max_open
+        ),
+        (11, 1)
+    );
 }
 
 #[test]
@@ -208,12 +292,19 @@ fn the_derive_beside_a_hand_written_deserialize_follows_that() {
     impl<'de> Deserialize<'de> for Endpoint {
         fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
             let port = String::deserialize(from)?.trim_start_matches(':').parse();
-            port.map(|port| Self { port }).map_err(serde::de::Error::custom)
+            port.map(|port| Self { port })
+                .map_err(serde::de::Error::custom)
         }
     }
     type Endpoints = BTreeMap<String, Endpoint>;
-    assert_eq!(load::<Endpoints>("a = ':8080'").unwrap()["a"], Endpoint { port: 8080 });
-    assert_eq!(problems::<Endpoints>("a = ':80'"), "app.toml:1:5: Field 'a.port': value 80 must be >= 1024");
+    assert_eq!(
+        load::<Endpoints>("a = ':8080'").unwrap()["a"],
+        Endpoint { port: 8080 }
+    );
+    assert_eq!(
+        problems::<Endpoints>("a = ':80'"),
+        "app.toml:1:5: Field 'a.port': value 80 must be >= 1024"
+    );
 }
 
 #[test]
@@ -230,9 +321,22 @@ fn a_foreign_type_may_hold_itself() {
         nest: shark::toml::Spanned<Nest>,
     }
     let forest = load::<Forest>("nest = [[]]\ntree.below = [{ below = [] }]").unwrap();
-    assert_eq!((forest.nest.span(), forest.nest.get_ref().0.len(), forest.tree.below.len()), (7..11, 1, 1));
+    assert_eq!(
+        (
+            forest.nest.span(),
+            forest.nest.get_ref().0.len(),
+            forest.tree.below.len()
+        ),
+        (7..11, 1, 1)
+    );
     let error = load::<Forest>("nest = []\ntree.below = [{ below = [], above = 1 }]").unwrap_err();
-    assert_eq!(error.problems().map(|problem| problem.path()).collect::<Vec<_>>(), ["tree.below[0].above"]);
+    assert_eq!(
+        error
+            .problems()
+            .map(|problem| problem.path())
+            .collect::<Vec<_>>(),
+        ["tree.below[0].above"]
+    );
 }
 
 #[test]
@@ -255,5 +359,7 @@ fn an_untagged_enum_is_blamed_as_its_closest_variant() {
         "steps = [{ cmd = 'c', timeout = 'soon' }]",
         "steps = [{ url = 'u' }, 5]",
     ];
-    insta::assert_snapshot!(transcript(&inputs, problems::<Plan>) + &shark::schema::<Plan>().template());
+    insta::assert_snapshot!(
+        transcript(&inputs, problems::<Plan>) + &shark::schema::<Plan>().template()
+    );
 }

@@ -9,10 +9,15 @@ use crate::support::{SERVICE, transcript};
 fn over<T: SharkConfig>(base: &str, name: &str, text: &str) -> Result<T, String> {
     let dir = tempfile::tempdir().unwrap();
     std::fs::write(dir.path().join(name), text).unwrap();
-    let loaded = Loader::new().text("base.toml", base).file(dir.path().join(name)).load();
+    let loaded = Loader::new()
+        .text("base.toml", base)
+        .file(dir.path().join(name))
+        .load();
     loaded.map_err(|error| {
         assert!(!error.report().contains("hunter"), "{}", error.report());
-        error.to_string().replace(&*dir.path().join(name).to_string_lossy(), name)
+        error
+            .to_string()
+            .replace(&*dir.path().join(name).to_string_lossy(), name)
     })
 }
 
@@ -26,7 +31,8 @@ fn protobufs_json_spellings_load() {
         ..Scalars::default()
     };
     let json = r#"{ "fUint64": "18446744073709551615", "f_int32": 1e2, "fDouble": "Infinity", "otherName": "\u00e9", "maybe": null }"#;
-    let yaml = "fUint64: '18446744073709551615'\nf_int32: 0x64\nfDouble: .inf\notherName: é\nmaybe: ~";
+    let yaml =
+        "fUint64: '18446744073709551615'\nf_int32: 0x64\nfDouble: .inf\notherName: é\nmaybe: ~";
     assert_eq!(over("maybe = 1", "a.json", json), Ok(expected.clone()));
     assert_eq!(over("maybe = 1", "a.YML", yaml), Ok(expected));
     assert!(Scalars::parse_toml_str("fUint64 = 1").is_err());
@@ -35,7 +41,10 @@ fn protobufs_json_spellings_load() {
 #[test]
 fn yaml_anchors_and_merge_keys_work() {
     let yaml = "primary_db: &db\n  host: no\n  port: 2000\nreplica_db:\n  <<: *db\n  port: 3000\n";
-    let replica = over::<Service>(SERVICE, "a.yaml", yaml).unwrap().replica_db.unwrap();
+    let replica = over::<Service>(SERVICE, "a.yaml", yaml)
+        .unwrap()
+        .replica_db
+        .unwrap();
     assert_eq!((&*replica.host, replica.port), ("no", 3000));
     assert!(over::<Service>(SERVICE, "a.yaml", "# nothing\n---\n").is_ok());
 }
@@ -51,7 +60,10 @@ fn json_problems_have_positions() {
         "{ \"name\": null }",
         "[]",
     ];
-    insta::assert_snapshot!(transcript(&inputs, |text| over::<Service>(SERVICE, "a.json", text).unwrap_err()));
+    insta::assert_snapshot!(transcript(&inputs, |text| over::<Service>(
+        SERVICE, "a.json", text
+    )
+    .unwrap_err()));
 }
 
 #[test]
@@ -65,14 +77,20 @@ fn yaml_problems_have_positions() {
         "name: a\n---\nname: b",
         "name: *missing",
     ];
-    insta::assert_snapshot!(transcript(&inputs, |text| over::<Service>(SERVICE, "a.yaml", text).unwrap_err()));
+    insta::assert_snapshot!(transcript(&inputs, |text| over::<Service>(
+        SERVICE, "a.yaml", text
+    )
+    .unwrap_err()));
 }
 
 #[test]
 fn small_files_that_stand_for_huge_ones_are_refused() {
-    let laughs: String =
-        (1..30).map(|level| format!("  k{level}: &a{level} [*a{0}, *a{0}, *a{0}]\n", level - 1)).collect();
-    let chain: String = (1..200).map(|level| format!("  k{level}: &a{level} [*a{}]\n", level - 1)).collect();
+    let laughs: String = (1..30)
+        .map(|level| format!("  k{level}: &a{level} [*a{0}, *a{0}, *a{0}]\n", level - 1))
+        .collect();
+    let chain: String = (1..200)
+        .map(|level| format!("  k{level}: &a{level} [*a{}]\n", level - 1))
+        .collect();
     let dir = tempfile::tempdir().unwrap();
     for (name, text) in [
         ("a.yaml", format!("table:\n  k0: &a0 x\n{laughs}")),
@@ -82,7 +100,14 @@ fn small_files_that_stand_for_huge_ones_are_refused() {
         ("e.json", format!("{{\"value\": {}", "[".repeat(100_000))),
     ] {
         std::fs::write(dir.path().join(name), text).unwrap();
-        let error = Loader::<FreeForm>::new().file(dir.path().join(name)).load().unwrap_err();
-        assert_eq!(error.problems().next().unwrap().kind(), ProblemKind::Limit, "{error}");
+        let error = Loader::<FreeForm>::new()
+            .file(dir.path().join(name))
+            .load()
+            .unwrap_err();
+        assert_eq!(
+            error.problems().next().unwrap().kind(),
+            ProblemKind::Limit,
+            "{error}"
+        );
     }
 }

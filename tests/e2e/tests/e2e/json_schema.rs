@@ -14,7 +14,14 @@ struct Proxy {
 
 #[test]
 fn a_config_is_a_schemars_type() {
-    insta::assert_snapshot!(format!("{:#}", schemars::schema_for!(Vec<Proxy>).as_value()));
+    insta::assert_snapshot!(format!(
+        "{:#}",
+        schemars::schema_for!(Vec<Proxy>).as_value()
+    ));
     // Draft 7 has an older spelling for tuples.
-    assert!(shark::json_schema::<Proxy>().pointer("/properties/pair/items/1").is_some());
+    assert!(
+        shark::json_schema::<Proxy>()
+            .pointer("/properties/pair/items/1")
+            .is_some()
+    );
 }

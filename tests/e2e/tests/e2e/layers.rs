@@ -79,11 +79,18 @@ pub enum Cache {
 }
 
 fn texts(texts: &[&str]) -> Loader<App> {
-    texts.iter().zip(["a.toml", "b.toml"]).fold(Loader::new(), |loader, (text, name)| loader.text(name, *text))
+    texts
+        .iter()
+        .zip(["a.toml", "b.toml"])
+        .fold(Loader::new(), |loader, (text, name)| {
+            loader.text(name, *text)
+        })
 }
 
 fn with_env(text: &str, variables: &[(&str, &str)]) -> shark::Result<App> {
-    texts(&[text]).env_from("APP", variables.iter().copied()).load()
+    texts(&[text])
+        .env_from("APP", variables.iter().copied())
+        .load()
 }
 
 /// The variables over `base` must give what `expected` alone does.
@@ -94,19 +101,39 @@ fn assert_sets(base: &str, variables: &[(&str, &str)], expected: &str) {
 
 #[test]
 fn precedence_does_not_depend_on_the_order_of_the_calls() {
-    let loader = Loader::<App>::new().set("port", "4").env_from("APP", [("APP_PORT", "3"), ("APP_PIN", "3")]);
-    let app =
-        loader.text("a", "port = 1\npin = '1'\ntitle = '1'\nretries = 1").text("b", "title = '2'").load().unwrap();
-    assert_eq!(app, App::parse_toml_str("port = 4\npin = '3'\ntitle = '2'\nretries = 1").unwrap());
+    let loader = Loader::<App>::new()
+        .set("port", "4")
+        .env_from("APP", [("APP_PORT", "3"), ("APP_PIN", "3")]);
+    let app = loader
+        .text("a", "port = 1\npin = '1'\ntitle = '1'\nretries = 1")
+        .text("b", "title = '2'")
+        .load()
+        .unwrap();
+    assert_eq!(
+        app,
+        App::parse_toml_str("port = 4\npin = '3'\ntitle = '2'\nretries = 1").unwrap()
+    );
 }
 
 #[test]
 fn files_merge() {
     for (first, second, merged) in [
-        ("db = { host = 'h', port = 1 }", "db.port = 2", "db = { host = 'h', port = 2 }"),
+        (
+            "db = { host = 'h', port = 1 }",
+            "db.port = 2",
+            "db = { host = 'h', port = 2 }",
+        ),
         ("db.pool = 1", "db.max_conns = 2", "db.max_conns = 2"),
-        ("tags = ['a']\nplugins = ['a']", "tags = ['b']\nplugins = ['b']", "tags = ['b']\nplugins = ['a', 'b']"),
-        ("[store.disk]\npath = '/'", "[store.s3]\nbucket = 'b'", "store.s3.bucket = 'b'"),
+        (
+            "tags = ['a']\nplugins = ['a']",
+            "tags = ['b']\nplugins = ['b']",
+            "tags = ['b']\nplugins = ['a', 'b']",
+        ),
+        (
+            "[store.disk]\npath = '/'",
+            "[store.s3]\nbucket = 'b'",
+            "store.s3.bucket = 'b'",
+        ),
         (
             "cache = { kind = 'memory', amount = 1, shards = 2 }",
             "cache = { kind = 'redis', amount = 'all' }",
@@ -117,10 +144,17 @@ fn files_merge() {
             "cache.shards = 2",
             "cache = { kind = 'memory', amount = 1, shards = 2 }",
         ),
-        ("[headers]\nX-Id = 'a'", "headers.x-id = 'b'", "headers = { X-Id = 'a', x-id = 'b' }"),
+        (
+            "[headers]\nX-Id = 'a'",
+            "headers.x-id = 'b'",
+            "headers = { X-Id = 'a', x-id = 'b' }",
+        ),
         ("[tls]", "tls.cert = 'c'", "tls.cert = 'c'"),
     ] {
-        assert_eq!(texts(&[first, second]).load().unwrap(), App::parse_toml_str(merged).unwrap());
+        assert_eq!(
+            texts(&[first, second]).load().unwrap(),
+            App::parse_toml_str(merged).unwrap()
+        );
     }
     assert_eq!(texts(&[""]).load().unwrap().tls, None);
     assert!(texts(&["[tls]"]).load().is_err());
@@ -132,10 +166,29 @@ fn names_come_from_the_schema() {
     assert_sets("", &[("APP_DB_POOL", "5")], "db.max_conns = 5");
     assert_sets("", &[("APP_LOG_LEVEL", "warn")], "log-level = 'warn'");
     assert_sets("", &[("APP_RETRIES", "3")], "retries = 3");
-    assert_sets("", &[("DATABASE_URL", "u"), ("APP_DB_URL", "not its name"), ("OTHER_PORT", "1")], "db.url = 'u'");
-    assert_sets("", &[("APP_NAMED_EU_WEST_HOST", "h")], "named.eu_west.host = 'h'");
-    assert_sets("headers.X-Id = 'a'", &[("APP_HEADERS_X_ID", "b")], "headers.X-Id = 'b'");
-    let menu = Loader::<Menu>::new().env_from("M_", [("M_ITEMS_0_ITEMS_0_LABEL", "deep")]).load().unwrap();
+    assert_sets(
+        "",
+        &[
+            ("DATABASE_URL", "u"),
+            ("APP_DB_URL", "not its name"),
+            ("OTHER_PORT", "1"),
+        ],
+        "db.url = 'u'",
+    );
+    assert_sets(
+        "",
+        &[("APP_NAMED_EU_WEST_HOST", "h")],
+        "named.eu_west.host = 'h'",
+    );
+    assert_sets(
+        "headers.X-Id = 'a'",
+        &[("APP_HEADERS_X_ID", "b")],
+        "headers.X-Id = 'b'",
+    );
+    let menu = Loader::<Menu>::new()
+        .env_from("M_", [("M_ITEMS_0_ITEMS_0_LABEL", "deep")])
+        .load()
+        .unwrap();
     assert_eq!(menu.items[0].items[0].label, "deep");
 }
 
@@ -143,19 +196,31 @@ fn names_come_from_the_schema() {
 fn values_are_read_by_the_fields_type() {
     assert_sets(
         "",
-        &[("APP_PIN", "007"), ("APP_TITLE", "a,b"), ("APP_PORT", " 080 ")],
+        &[
+            ("APP_PIN", "007"),
+            ("APP_TITLE", "a,b"),
+            ("APP_PORT", " 080 "),
+        ],
         "pin = '007'\ntitle = 'a,b'\nport = 80",
     );
     assert_sets("", &[("APP_TAGS", "a, b")], "tags = ['a', 'b']");
     assert_sets("", &[("APP_TAGS", "[\"a,b\"]")], "tags = ['a,b']");
     assert_sets("tags = ['a']", &[("APP_TAGS", "")], "tags = []");
-    assert_sets("plugins = ['a']", &[("APP_PLUGINS", "b")], "plugins = ['a', 'b']");
+    assert_sets(
+        "plugins = ['a']",
+        &[("APP_PLUGINS", "b")],
+        "plugins = ['a', 'b']",
+    );
     assert_sets(
         "limits.z = 9",
         &[("APP_LIMITS", "{a=1}"), ("APP_HEADERS", "K=v=w,l=")],
         "limits = { a = 1, z = 9 }\nheaders = { K = 'v=w', l = '' }",
     );
-    assert_sets("port = 1", &[("APP_PORT", ""), ("APP_TITLE", "")], "port = 1\ntitle = ''");
+    assert_sets(
+        "port = 1",
+        &[("APP_PORT", ""), ("APP_TITLE", "")],
+        "port = 1\ntitle = ''",
+    );
     assert_sets("", &[("APP_LOG_LEVEL", "WARN")], "log-level = 'warn'");
 }
 
@@ -166,9 +231,22 @@ fn variables_reach_into_lists_and_choices() {
         &[("APP_PEERS_0_HOST", "x")],
         "peers = [{ host = 'x', port = 1 }]",
     );
-    let names: Vec<_> = (0..12).map(|index| (format!("APP_TAGS_{index}"), index.to_string())).collect();
-    assert_eq!(Loader::<App>::new().env_from("APP", names).load().unwrap().tags[9..], ["9", "10", "11"]);
-    assert_sets("store.disk.path = '/'", &[("APP_STORE_S3_BUCKET", "b")], "store.s3.bucket = 'b'");
+    let names: Vec<_> = (0..12)
+        .map(|index| (format!("APP_TAGS_{index}"), index.to_string()))
+        .collect();
+    assert_eq!(
+        Loader::<App>::new()
+            .env_from("APP", names)
+            .load()
+            .unwrap()
+            .tags[9..],
+        ["9", "10", "11"]
+    );
+    assert_sets(
+        "store.disk.path = '/'",
+        &[("APP_STORE_S3_BUCKET", "b")],
+        "store.s3.bucket = 'b'",
+    );
     let redis = [("APP_CACHE_AMOUNT", "5"), ("APP_CACHE_KIND", "redis")];
     assert_sets(
         "cache = { kind = 'memory', amount = 1, shards = 2 }",
@@ -185,10 +263,22 @@ fn a_variable_changes_one_part_of_a_default() {
         peer: Peer,
     }
     fn local() -> Peer {
-        Peer { host: "localhost".into(), port: None }
+        Peer {
+            host: "localhost".into(),
+            port: None,
+        }
     }
-    let seeded = Loader::<Seeded>::new().env_from("APP", [("APP_PEER_PORT", "1")]).load().unwrap();
-    assert_eq!(seeded.peer, Peer { port: Some(1), ..local() });
+    let seeded = Loader::<Seeded>::new()
+        .env_from("APP", [("APP_PEER_PORT", "1")])
+        .load()
+        .unwrap();
+    assert_eq!(
+        seeded.peer,
+        Peer {
+            port: Some(1),
+            ..local()
+        }
+    );
 }
 
 #[test]
@@ -198,7 +288,10 @@ fn a_value_can_come_from_a_file() {
     let path = file.path().to_str().unwrap();
     assert_sets(
         "",
-        &[("APP_DB_PASSWORD_FILE", path), ("APP_HEADERS_KEY_FILE", path)],
+        &[
+            ("APP_DB_PASSWORD_FILE", path),
+            ("APP_HEADERS_KEY_FILE", path),
+        ],
         "db.password = 's3cret '\nheaders.key = 's3cret '",
     );
     assert_sets(
@@ -229,8 +322,15 @@ fn each_problem_names_the_layer_that_supplied_the_value() {
     ];
     let loader = texts(&["db.port = 5\ntitle = 1", "\ndb.port = 0"]).env_from("APP", variables);
     let errors = [
-        loader.set("retries", "256").set("db.prot", "1").load().unwrap_err(),
-        Loader::<Clashing>::new().env_from("APP", [("APP_DB_MAX_CONNS", "5")]).load().unwrap_err(),
+        loader
+            .set("retries", "256")
+            .set("db.prot", "1")
+            .load()
+            .unwrap_err(),
+        Loader::<Clashing>::new()
+            .env_from("APP", [("APP_DB_MAX_CONNS", "5")])
+            .load()
+            .unwrap_err(),
         texts(&["port =", "pin: 1"])
             .file("typo.toml")
             .optional_file("src")
@@ -245,9 +345,16 @@ fn each_problem_names_the_layer_that_supplied_the_value() {
 #[test]
 fn a_variable_that_is_not_utf8_matters_only_if_it_is_ours() {
     use std::os::unix::ffi::OsStrExt;
-    let load = |name| Loader::<App>::new().env_from("APP", [(name, std::ffi::OsStr::from_bytes(b"caf\xe9"))]).load();
+    let load = |name| {
+        Loader::<App>::new()
+            .env_from("APP", [(name, std::ffi::OsStr::from_bytes(b"caf\xe9"))])
+            .load()
+    };
     assert!(load("OTHER").is_ok());
-    assert_eq!(load("APP_TITLE").unwrap_err().to_string(), "APP_TITLE: Field 'title': the value is not UTF-8");
+    assert_eq!(
+        load("APP_TITLE").unwrap_err().to_string(),
+        "APP_TITLE: Field 'title': the value is not UTF-8"
+    );
 }
 
 #[test]
@@ -256,7 +363,14 @@ fn the_process_environment_is_read() {
     struct Package {
         name: String,
     }
-    assert_eq!(Loader::<Package>::new().env("CARGO_PKG").load().unwrap().name, "shark-e2e");
+    assert_eq!(
+        Loader::<Package>::new()
+            .env("CARGO_PKG")
+            .load()
+            .unwrap()
+            .name,
+        "shark-e2e"
+    );
 }
 
 #[test]
@@ -269,15 +383,31 @@ fn explains_every_value() {
         ("APP_DB__HOST", "h"),
         ("APP_X", "1"),
     ];
-    let loader = texts(&[first, "port = 2\nplugins = ['b']\ntags = ['x', 'y']"]).optional_file("absent.toml");
-    let explained = loader.env_from("APP", variables).set("peers[0].port", "9").load_explained().unwrap();
+    let loader = texts(&[first, "port = 2\nplugins = ['b']\ntags = ['x', 'y']"])
+        .optional_file("absent.toml");
+    let explained = loader
+        .env_from("APP", variables)
+        .set("peers[0].port", "9")
+        .load_explained()
+        .unwrap();
     insta::assert_snapshot!(explained.to_string());
     assert!(!format!("{explained:?}").contains("hunter"));
 
     let port = explained.origin("port").unwrap();
-    assert_eq!((port.value(), port.location().unwrap().source()), ("3", "APP_PORT"));
-    assert_eq!(port.overridden().map(|old| old.to_string()).collect::<Vec<_>>(), ["b.toml:1:8", "a.toml:1:8"]);
-    assert_eq!(explained.files_absent().collect::<Vec<_>>(), ["absent.toml"]);
+    assert_eq!(
+        (port.value(), port.location().unwrap().source()),
+        ("3", "APP_PORT")
+    );
+    assert_eq!(
+        port.overridden()
+            .map(|old| old.to_string())
+            .collect::<Vec<_>>(),
+        ["b.toml:1:8", "a.toml:1:8"]
+    );
+    assert_eq!(
+        explained.files_absent().collect::<Vec<_>>(),
+        ["absent.toml"]
+    );
 }
 
 #[cfg(target_os = "linux")]
@@ -285,5 +415,10 @@ fn explains_every_value() {
 fn usual_paths_go_from_the_machine_to_the_user() {
     let paths = shark::config_paths("demo");
     assert_eq!(paths[0].to_str(), Some("/etc/demo/config.toml"));
-    assert!(paths.len() >= 2 && paths.iter().all(|path| path.is_absolute() && path.ends_with("demo/config.toml")));
+    assert!(
+        paths.len() >= 2
+            && paths
+                .iter()
+                .all(|path| path.is_absolute() && path.ends_with("demo/config.toml"))
+    );
 }

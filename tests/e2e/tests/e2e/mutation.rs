@@ -33,8 +33,10 @@ const VALUES: &[&str] = &[
     "2030-01-02T03:04:05Z",
     "07:32",
 ];
-const FRAGMENTS: &[&str] =
-    &["[", "]", "{", "}", "=", ".", ",", "\"", "'", "\"\"\"", "\\", "#", "\n", "\r", "é", "\0", "x", "0", " "];
+const FRAGMENTS: &[&str] = &[
+    "[", "]", "{", "}", "=", ".", ",", "\"", "'", "\"\"\"", "\\", "#", "\n", "\r", "é", "\0", "x",
+    "0", " ",
+];
 
 #[derive(Clone, Debug)]
 pub enum Mutation {
@@ -59,8 +61,11 @@ pub fn mutations() -> impl Strategy<Value = Vec<(Index, Mutation)>> {
 }
 
 pub fn mutate(text: &str, mutations: &[(Index, Mutation)]) -> String {
-    let mut lines: Vec<_> =
-        text.lines().filter(|line| !line.is_empty() && !line.starts_with('#')).map(str::to_owned).collect();
+    let mut lines: Vec<_> = text
+        .lines()
+        .filter(|line| !line.is_empty() && !line.starts_with('#'))
+        .map(str::to_owned)
+        .collect();
     lines.extend([const { String::new() }; 3]);
     for (at, mutation) in mutations {
         let (at, count) = (at.index(lines.len()), lines.len());
@@ -68,7 +73,9 @@ pub fn mutate(text: &str, mutations: &[(Index, Mutation)]) -> String {
         let within = |index: &Index| line.floor_char_boundary(index.index(line.len() + 1));
         match mutation {
             Mutation::SetValue(value) => {
-                *line = line.split_once(" = ").map_or(line.clone(), |(key, _)| format!("{key} = {value}"))
+                *line = line
+                    .split_once(" = ")
+                    .map_or(line.clone(), |(key, _)| format!("{key} = {value}"))
             }
             Mutation::Insert(index, fragment) => line.insert_str(within(index), fragment),
             Mutation::Cut(index) => line.truncate(within(index)),
@@ -99,13 +106,24 @@ fn verdicts_agree<T: SharkConfig + Debug>(text: &str) -> Result<(), TestCaseErro
         (Err(error), theirs) => {
             prop_assert!(error.problems().len() > 0 && !error.report().is_empty());
             prop_assert!(
-                error.problems().all(|problem| problem.location().is_some_and(|at| at.line().is_some())),
+                error
+                    .problems()
+                    .all(|problem| problem.location().is_some_and(|at| at.line().is_some())),
                 "{error}"
             );
             let is_deliberate = error.problems().all(is_stricter_than_serde);
             // A misspelt required key is one problem, the unknown key, where serde sees a missing one.
-            let may_hide_one = error.problems().any(|problem| problem.kind() != ProblemKind::Rule);
-            prop_assert!(if theirs.is_ok() { is_deliberate } else { may_hide_one }, "{error}\n{text}");
+            let may_hide_one = error
+                .problems()
+                .any(|problem| problem.kind() != ProblemKind::Rule);
+            prop_assert!(
+                if theirs.is_ok() {
+                    is_deliberate
+                } else {
+                    may_hide_one
+                },
+                "{error}\n{text}"
+            );
         }
     }
     Ok(())
@@ -123,6 +141,9 @@ fn shark_and_serde_refuse_the_same_files() {
     let service = full_service();
     proptest!(seeded(3000), |(mutations in mutations())| verdicts_agree::<Service>(&mutate(&service, &mutations))?);
 
-    let files: Vec<_> = samples::<Everything>(30).iter().map(|value| value.serialize_to_string().unwrap()).collect();
+    let files: Vec<_> = samples::<Everything>(30)
+        .iter()
+        .map(|value| value.serialize_to_string().unwrap())
+        .collect();
     proptest!(seeded(1000), |(file in any::<Index>(), mutations in mutations())| verdicts_agree::<Everything>(&mutate(file.get::<String>(&files), &mutations))?);
 }

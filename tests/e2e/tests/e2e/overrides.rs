@@ -38,12 +38,20 @@ types! {
 
 impl Default for Db {
     fn default() -> Self {
-        Self { host: "primary".into(), port: 5432, pool: Some(4) }
+        Self {
+            host: "primary".into(),
+            port: 5432,
+            pool: Some(4),
+        }
     }
 }
 
 fn replica() -> Db {
-    Db { host: "replica".into(), port: 6432, pool: Some(4) }
+    Db {
+        host: "replica".into(),
+        port: 6432,
+        pool: Some(4),
+    }
 }
 
 fn hundred() -> Option<u32> {
@@ -55,19 +63,39 @@ fn file<T: Loadable>(toml: &str) -> Loader<T> {
 }
 
 fn with(toml: &str, variables: &[(&str, &str)]) -> (Config, String) {
-    let explained = file::<Config>(toml).env_from("APP", variables.iter().copied()).load_explained().unwrap();
-    let warnings = explained.warnings().map(ToString::to_string).collect::<Vec<_>>().join("\n");
+    let explained = file::<Config>(toml)
+        .env_from("APP", variables.iter().copied())
+        .load_explained()
+        .unwrap();
+    let warnings = explained
+        .warnings()
+        .map(ToString::to_string)
+        .collect::<Vec<_>>()
+        .join("\n");
     (explained.into_value(), warnings)
 }
 
 /// The config after one change, made in each of the four ways.
 fn four_ways<T: Loadable + Debug>(toml: &str, path: &str, text: &str) -> [Result<T, String>; 4] {
-    let variable = format!("APP_{}", path.to_uppercase().replace(['.', '['], "_").replace(']', ""));
-    let flag = format!("--{}={text}", path.replace('[', ".").replace(']', "").replace("tls_", "tls-"));
+    let variable = format!(
+        "APP_{}",
+        path.to_uppercase()
+            .replace(['.', '['], "_")
+            .replace(']', "")
+    );
+    let flag = format!(
+        "--{}={text}",
+        path.replace('[', ".")
+            .replace(']', "")
+            .replace("tls_", "tls-")
+    );
     let load = |loader: Loader<T>| loader.load().map_err(|error| error.to_string());
     [
         load(file(toml).env_from("APP", [(variable, text)])),
-        file(toml).try_args_from(["app", &flag]).map_err(|error| error.to_string()).and_then(load),
+        file(toml)
+            .try_args_from(["app", &flag])
+            .map_err(|error| error.to_string())
+            .and_then(load),
         load(file(toml).set(path, text)),
         Editor::<T>::new()
             .set(path, text)
@@ -91,10 +119,22 @@ fn the_selected_variant_decides_what_a_key_means() {
         "b",
         "sink = { type = 'file', with.path = 'b' }",
     );
-    assert_means("queue = { type = 'slow' }", "queue.size", "7", "queue = { type = 'slow', size = '7' }");
-    assert_means("queue = { type = 'fast', size = 1 }", "queue.size", "7", "queue = { type = 'fast', size = 7 }");
-    let (config, _) =
-        with("sink = { type = 'file', with.path = 'a' }", &[("APP_SINK_WITH_PORT", "1"), ("APP_SINK_TYPE", "TCP")]);
+    assert_means(
+        "queue = { type = 'slow' }",
+        "queue.size",
+        "7",
+        "queue = { type = 'slow', size = '7' }",
+    );
+    assert_means(
+        "queue = { type = 'fast', size = 1 }",
+        "queue.size",
+        "7",
+        "queue = { type = 'fast', size = 7 }",
+    );
+    let (config, _) = with(
+        "sink = { type = 'file', with.path = 'a' }",
+        &[("APP_SINK_WITH_PORT", "1"), ("APP_SINK_TYPE", "TCP")],
+    );
     assert_eq!(config.sink, Some(Sink::Tcp { port: 1 }));
     assert_means("", "level", "LOUD", "level = 'Warn'");
 }
@@ -102,12 +142,38 @@ fn the_selected_variant_decides_what_a_key_means() {
 #[test]
 fn an_entry_that_exists_wins() {
     assert_means("hosts.MySQL = 'a'", "hosts.mysql", "b", "hosts.MySQL = 'b'");
-    assert_means("sites.a.port = 1", "sites.a.tls_port", "2", "sites.a = { port = 1, tls_port = 2 }");
-    assert_eq!(with("sites.a-tls.port = 1", &[("APP_SITES_A_TLS_PORT", "2")]).0.sites["a-tls"].port, 2);
-    assert_eq!(with("hosts.log_file = 'a'", &[("APP_HOSTS_LOG_FILE", "b")]).0.hosts["log_file"], "b");
-    assert!(file::<Config>("").env_from("APP", [("APP_SITES_A_TLS_PORT", "2")]).load().is_err());
+    assert_means(
+        "sites.a.port = 1",
+        "sites.a.tls_port",
+        "2",
+        "sites.a = { port = 1, tls_port = 2 }",
+    );
     assert_eq!(
-        file::<Config>("").try_args_from(["app", "--hosts.My-db", "a"]).unwrap().load().unwrap().hosts["My-db"],
+        with("sites.a-tls.port = 1", &[("APP_SITES_A_TLS_PORT", "2")])
+            .0
+            .sites["a-tls"]
+            .port,
+        2
+    );
+    assert_eq!(
+        with("hosts.log_file = 'a'", &[("APP_HOSTS_LOG_FILE", "b")])
+            .0
+            .hosts["log_file"],
+        "b"
+    );
+    assert!(
+        file::<Config>("")
+            .env_from("APP", [("APP_SITES_A_TLS_PORT", "2")])
+            .load()
+            .is_err()
+    );
+    assert_eq!(
+        file::<Config>("")
+            .try_args_from(["app", "--hosts.My-db", "a"])
+            .unwrap()
+            .load()
+            .unwrap()
+            .hosts["My-db"],
         "a"
     );
 }
@@ -122,10 +188,19 @@ fn a_near_miss_is_a_warning_and_no_entry() {
     ] {
         assert_eq!(
             with(toml, &[(typed, "b")]),
-            (with(toml, &[]).0, format!("{typed}: this variable sets nothing; did you mean {meant}?"))
+            (
+                with(toml, &[]).0,
+                format!("{typed}: this variable sets nothing; did you mean {meant}?")
+            )
         );
     }
-    assert_eq!(with(toml, &[("APP_HOSTS_DB2", "b"), ("APP_HOSTS_SHARD_B", "b")]).0.hosts.len(), 5);
+    assert_eq!(
+        with(toml, &[("APP_HOSTS_DB2", "b"), ("APP_HOSTS_SHARD_B", "b")])
+            .0
+            .hosts
+            .len(),
+        5
+    );
 }
 
 #[test]
@@ -133,47 +208,112 @@ fn an_untagged_enum_goes_by_the_form_of_the_text() {
     assert_means("", "peers", "a", "peers = 'a'");
     assert_means("", "peers", "3", "peers = 3");
     assert_means("peers = 'a'", "peers", "['a', 'b']", "peers = ['a', 'b']");
-    assert_means("peers.service = 'a'", "peers.service", "b", "peers.service = 'b'");
-    let flags = file::<Config>("").try_args_from(["app", "--peers", "a", "--peers", "b"]).unwrap();
-    assert_eq!(flags.load().unwrap().peers, Some(Peers::Many(vec!["a".into(), "b".into()])));
+    assert_means(
+        "peers.service = 'a'",
+        "peers.service",
+        "b",
+        "peers.service = 'b'",
+    );
+    let flags = file::<Config>("")
+        .try_args_from(["app", "--peers", "a", "--peers", "b"])
+        .unwrap();
+    assert_eq!(
+        flags.load().unwrap().peers,
+        Some(Peers::Many(vec!["a".into(), "b".into()]))
+    );
 }
 
 #[test]
 fn no_other_part_is_dropped_in_silence() {
-    assert!(with("peers = 'a'", &[("APP_PEERS_SERVICE", "b")]).1.ends_with("has set for 'peers'"));
-    assert!(with("peers.service = 'a'", &[("APP_PEERS", "b")]).1.ends_with("has set for 'peers.service'"));
     assert!(
-        with("queue = { type = 'fast', size = 1 }", &[("APP_QUEUE_TYPE", "slow")])
+        with("peers = 'a'", &[("APP_PEERS_SERVICE", "b")])
             .1
-            .ends_with("has set for 'queue.size'")
+            .ends_with("has set for 'peers'")
+    );
+    assert!(
+        with("peers.service = 'a'", &[("APP_PEERS", "b")])
+            .1
+            .ends_with("has set for 'peers.service'")
+    );
+    assert!(
+        with(
+            "queue = { type = 'fast', size = 1 }",
+            &[("APP_QUEUE_TYPE", "slow")]
+        )
+        .1
+        .ends_with("has set for 'queue.size'")
     );
 }
 
 #[test]
 fn only_a_file_starts_a_table_from_its_types_defaults() {
-    assert_means("", "replica.port", "1", "replica = { host = 'replica', port = 1 }");
+    assert_means(
+        "",
+        "replica.port",
+        "1",
+        "replica = { host = 'replica', port = 1 }",
+    );
     assert_eq!(
-        Editor::<Config>::new().set("replica.port", "1").edit_str("").unwrap(),
+        Editor::<Config>::new()
+            .set("replica.port", "1")
+            .edit_str("")
+            .unwrap(),
         "[replica]\nhost = \"replica\"\nport = 1\n"
     );
     let (config, warning) = with("replica.port = 1", &[]);
     assert_eq!(config.replica.host, "primary");
-    assert!(warning.contains("'replica.host'") && warning.contains("\"primary\", and not \"replica\""), "{warning}");
-    let help = file::<Config>("").try_args_from(["app", "--help"]).unwrap_err().to_string();
+    assert!(
+        warning.contains("'replica.host'") && warning.contains("\"primary\", and not \"replica\""),
+        "{warning}"
+    );
+    let help = file::<Config>("")
+        .try_args_from(["app", "--help"])
+        .unwrap_err()
+        .to_string();
     for text in [help, Config::template(), Config::schema().markdown("APP")] {
-        assert!(text.contains("\"replica\"") && !text.contains("primary"), "{text}");
+        assert!(
+            text.contains("\"replica\"") && !text.contains("primary"),
+            "{text}"
+        );
     }
 }
 
 #[test]
 fn a_null_unsets_and_a_blank_key_does_not() {
     let base = || file::<Config>("hosts = { a = 'a', b = 'b' }\nsites.a.port = 1\nport = 1");
-    let unset =
-        base().text_as("over", "hosts: { a: null }\nlimit: ~\nsites: null", Format::Yaml).load_explained().unwrap();
-    assert_eq!((unset.value().hosts.len(), unset.value().limit, unset.value().sites.len()), (1, None, 0));
-    let told: Vec<_> = unset.unset().map(|origin| format!("{} {origin}", origin.path())).collect();
-    assert_eq!(told, ["hosts.a over:1:13", "limit over:2:8", "sites.a.port over:3:8"]);
-    let blank = base().text_as("over", "hosts:\n  a:\nlimit:\nsites:\n  # none\nport:", "yml");
+    let unset = base()
+        .text_as(
+            "over",
+            "hosts: { a: null }\nlimit: ~\nsites: null",
+            Format::Yaml,
+        )
+        .load_explained()
+        .unwrap();
+    assert_eq!(
+        (
+            unset.value().hosts.len(),
+            unset.value().limit,
+            unset.value().sites.len()
+        ),
+        (1, None, 0)
+    );
+    let told: Vec<_> = unset
+        .unset()
+        .map(|origin| format!("{} {origin}", origin.path()))
+        .collect();
+    assert_eq!(
+        told,
+        [
+            "hosts.a over:1:13",
+            "limit over:2:8",
+            "sites.a.port over:3:8"
+        ]
+    );
+    let blank = base().text_as(
+        "over",
+        "hosts:\n  a:\nlimit:\nsites:\n  # none\nport:",
+        "yml",
+    );
     assert_eq!(blank.load().unwrap(), base().load().unwrap());
     assert_eq!(with("", &[("APP_LIMIT", "null")]).0.limit, None);
 }
@@ -189,17 +329,29 @@ fn the_variables_of_a_kubernetes_service_are_skipped() {
         ("APP_PORT", link),
     ];
     let (config, warnings) = with("port = 1", &variables);
-    assert!(config.port == 1 && warnings.contains("Kubernetes") && warnings.lines().count() == 1, "{warnings}");
+    assert!(
+        config.port == 1 && warnings.contains("Kubernetes") && warnings.lines().count() == 1,
+        "{warnings}"
+    );
     variables[4].1 = "2";
     assert_eq!(with("port = 1", &variables).0.port, 2);
 }
 
 #[test]
 fn yaml_tags_and_anchors_follow_version_1_2() {
-    let load =
-        |yaml: &str| Loader::<Config>::new().text_as("y", yaml, Format::Yaml).load().map_err(|error| error.to_string());
+    let load = |yaml: &str| {
+        Loader::<Config>::new()
+            .text_as("y", yaml, Format::Yaml)
+            .load()
+            .map_err(|error| error.to_string())
+    };
     assert_eq!(load("$schema: s.json\nport: !!int '7'").unwrap().port, 7);
-    assert_eq!(load("hosts: { &k a: ! 1, b: *k }\nsites: { *k : {} }").unwrap().hosts["b"], "a");
+    assert_eq!(
+        load("hosts: { &k a: ! 1, b: *k }\nsites: { *k : {} }")
+            .unwrap()
+            .hosts["b"],
+        "a"
+    );
     for wrong in [
         "port: !!int 1.5",
         "port: !!bool yes",
@@ -209,21 +361,36 @@ fn yaml_tags_and_anchors_follow_version_1_2() {
     ] {
         assert!(load(wrong).is_err(), "{wrong}");
     }
-    let bytes =
-        Loader::<BTreeMap<String, shark::types::Bytes>>::new().text_as("y", "a: !!binary |\n  aG\n  k=", Format::Yaml);
+    let bytes = Loader::<BTreeMap<String, shark::types::Bytes>>::new().text_as(
+        "y",
+        "a: !!binary |\n  aG\n  k=",
+        Format::Yaml,
+    );
     assert_eq!(&*bytes.load().unwrap()["a"], b"hi");
     assert_eq!(
-        Loader::<Config>::new().text_as("j", "{ // note\n\"port\": 1, }", Format::Jsonc).load().unwrap().port,
+        Loader::<Config>::new()
+            .text_as("j", "{ // note\n\"port\": 1, }", Format::Jsonc)
+            .load()
+            .unwrap()
+            .port,
         1
     );
     assert!(
-        Loader::<Config>::new().text_as("j", "", "ini").load().unwrap_err().to_string().contains("no format \"ini\"")
+        Loader::<Config>::new()
+            .text_as("j", "", "ini")
+            .load()
+            .unwrap_err()
+            .to_string()
+            .contains("no format \"ini\"")
     );
 }
 
 /// Lines of a file, in groups of which it has at most one.
 const LINES: &[&[&str]] = &[
-    &["sink = { type = 'file', with.path = 'a' }", "sink = { type = 'tcp', with = { port = 1 } }"],
+    &[
+        "sink = { type = 'file', with.path = 'a' }",
+        "sink = { type = 'tcp', with = { port = 1 } }",
+    ],
     &["queue = { type = 'fast', size = 1 }", "queue.type = 'slow'"],
     &["hosts = { Main = 'a', b = 'b' }", "hosts = {}"],
     &["peers = 'a'", "peers = ['a', 'b']", "peers.service = 'a'"],

@@ -41,7 +41,11 @@ enum External {
 #[derive(Debug, Deserialize)]
 #[serde(tag = "kind", rename_all = "lowercase")]
 enum Storage {
-    Disk { size: u32, label: String, key: Option<Secret<String>> },
+    Disk {
+        size: u32,
+        label: String,
+        key: Option<Secret<String>>,
+    },
     Memory,
 }
 
@@ -70,7 +74,12 @@ struct Config {
 }
 
 fn warnings<T: Loadable>(loader: Loader<T>) -> Vec<String> {
-    loader.load_explained().unwrap().warnings().map(ToString::to_string).collect()
+    loader
+        .load_explained()
+        .unwrap()
+        .warnings()
+        .map(ToString::to_string)
+        .collect()
 }
 
 fn from(toml: &str) -> Loader<Config> {
@@ -88,17 +97,29 @@ fn a_rule_holds_below_whatever_serde_shows() {
     ] {
         assert_eq!(warnings(from(&format!("{key} = 1"))), [""; 0]);
         let told = problems::<Config>(&format!("{key} = 0"));
-        assert!(told.contains(&format!("Field '{}'", path.unwrap_or(key))) && told.ends_with("must be >= 1"), "{told}");
+        assert!(
+            told.contains(&format!("Field '{}'", path.unwrap_or(key)))
+                && told.ends_with("must be >= 1"),
+            "{told}"
+        );
     }
     let told = problems::<Config>("outer.generic.items = ['http://a', 'http://b']");
-    assert!(told.contains("'outer.generic.items'") && told.contains("must be <= 1"), "{told}");
+    assert!(
+        told.contains("'outer.generic.items'") && told.contains("must be <= 1"),
+        "{told}"
+    );
 }
 
 #[test]
 fn a_plain_struct_has_all_its_faults_reported_in_one_run() {
-    let error = from("[plain]\nnmae = 'x'\nname = 4\nquota.files = 0").load().unwrap_err();
+    let error = from("[plain]\nnmae = 'x'\nname = 4\nquota.files = 0")
+        .load()
+        .unwrap_err();
     assert_eq!(
-        error.problems().map(|problem| problem.path()).collect::<Vec<_>>(),
+        error
+            .problems()
+            .map(|problem| problem.path())
+            .collect::<Vec<_>>(),
         ["plain.nmae", "plain.name", "plain.quota.files"]
     );
     assert!(error.report().contains("name = 4"), "{}", error.report());
@@ -114,27 +135,54 @@ fn a_secret_is_hidden_below_a_plain_type() {
         "storage = { kind = 'disk', size = 1, label = '', key = 4711 }",
     ] {
         let error = from(toml).load().unwrap_err();
-        assert!(!format!("{error} {error:?} {}", error.report()).contains("4711"), "{}", error.report());
+        assert!(
+            !format!("{error} {error:?} {}", error.report()).contains("4711"),
+            "{}",
+            error.report()
+        );
     }
-    let loaded = from("storage = { kind = 'disk', size = 1, label = '', key = '4711' }\nfree.port = 80")
-        .load_explained()
-        .unwrap();
+    let loaded =
+        from("storage = { kind = 'disk', size = 1, label = '', key = '4711' }\nfree.port = 80")
+            .load_explained()
+            .unwrap();
     let shown = loaded.to_string();
     assert!(!shown.contains("4711") && shown.contains("80"), "{shown}");
 }
 
 #[test]
 fn an_override_takes_the_type_of_the_value_that_is_there() {
-    let variables =
-        [("APP_STORAGE_SIZE", "2"), ("APP_STORAGE_LABEL", "3"), ("APP_FREE_MAX_AGE", "4"), ("APP_FREE_TAG", "5")];
-    let toml = "storage = { kind = 'disk', size = 1, label = 'a' }\nfree = { max-age = 1, tag = 'a' }";
-    let config = from(toml).env_from("APP", variables).on_warning(|_| {}).load().unwrap();
-    assert!(matches!(&config.storage, Some(Storage::Disk { size: 2, label, .. }) if label == "3"), "{config:?}");
-    assert_eq!(config.free.unwrap().to_string(), "max-age = 4\ntag = \"5\"\n");
+    let variables = [
+        ("APP_STORAGE_SIZE", "2"),
+        ("APP_STORAGE_LABEL", "3"),
+        ("APP_FREE_MAX_AGE", "4"),
+        ("APP_FREE_TAG", "5"),
+    ];
+    let toml =
+        "storage = { kind = 'disk', size = 1, label = 'a' }\nfree = { max-age = 1, tag = 'a' }";
+    let config = from(toml)
+        .env_from("APP", variables)
+        .on_warning(|_| {})
+        .load()
+        .unwrap();
+    assert!(
+        matches!(&config.storage, Some(Storage::Disk { size: 2, label, .. }) if label == "3"),
+        "{config:?}"
+    );
+    assert_eq!(
+        config.free.unwrap().to_string(),
+        "max-age = 4\ntag = \"5\"\n"
+    );
 
-    let fresh =
-        from("").set("unchecked.kind", "disk").set("unchecked.size", "1").set("unchecked.label", "2").load().unwrap();
-    assert!(matches!(&fresh.unchecked, Some(Storage::Disk { size: 1, label, .. }) if label == "2"), "{fresh:?}");
+    let fresh = from("")
+        .set("unchecked.kind", "disk")
+        .set("unchecked.size", "1")
+        .set("unchecked.label", "2")
+        .load()
+        .unwrap();
+    assert!(
+        matches!(&fresh.unchecked, Some(Storage::Disk { size: 1, label, .. }) if label == "2"),
+        "{fresh:?}"
+    );
 }
 
 #[test]
@@ -144,14 +192,29 @@ fn a_variable_of_its_own_name_is_found_below_a_plain_struct() {
         plain: Plain,
     }
 
-    assert_eq!(Loader::<One>::new().env_from("APP", [("QUOTA_FILES", "7")]).load().unwrap().plain.quota.files, 7);
+    assert_eq!(
+        Loader::<One>::new()
+            .env_from("APP", [("QUOTA_FILES", "7")])
+            .load()
+            .unwrap()
+            .plain
+            .quota
+            .files,
+        7
+    );
 }
 
 #[test]
 fn a_type_that_hides_its_content_is_named_once() {
     let told = warnings(from("storage.kind = 'memory'"));
-    assert!(matches!(&told[..], [only] if only.contains("add `#[derive(SharkConfig)]` to `Storage`")), "{told:?}");
-    assert_eq!(warnings(from("unchecked.kind = 'memory'\nfree.a.b = 1")), [""; 0]);
+    assert!(
+        matches!(&told[..], [only] if only.contains("add `#[derive(SharkConfig)]` to `Storage`")),
+        "{told:?}"
+    );
+    assert_eq!(
+        warnings(from("unchecked.kind = 'memory'\nfree.a.b = 1")),
+        [""; 0]
+    );
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -204,15 +267,23 @@ fn base() -> Value {
 }
 
 fn leaves(value: &Value, path: Vec<String>) -> Vec<Vec<String>> {
-    let Some(table) = value.as_object() else { return vec![path] };
+    let Some(table) = value.as_object() else {
+        return vec![path];
+    };
     let keys = table.iter().filter(|(key, _)| *key != "type");
-    keys.flat_map(|(key, part)| leaves(part, [&path[..], std::slice::from_ref(key)].concat())).collect()
+    keys.flat_map(|(key, part)| leaves(part, [&path[..], std::slice::from_ref(key)].concat()))
+        .collect()
 }
 
 #[test]
 fn a_change_by_any_layer_gives_what_a_deep_merge_and_serde_give() {
     let texts = prop::sample::select(vec!["7", "true", "1.10", "x y", "007"]);
-    let changes = (prop::sample::select(leaves(&base(), Vec::new())), texts, 0_u8..200, 0..4);
+    let changes = (
+        prop::sample::select(leaves(&base(), Vec::new())),
+        texts,
+        0_u8..200,
+        0..4,
+    );
     proptest!(seeded(400), |((path, text, number, layer) in changes)| {
         let mut merged = base();
         let old = merged.pointer_mut(&format!("/{}", path.join("/"))).unwrap();
@@ -243,7 +314,13 @@ fn a_default_that_an_override_replaces_is_told_of() {
         pool: Pool,
     }
 
-    let set = |path: &str| warnings(Loader::<One>::new().text("a.toml", "pool.max-size = 1").set(path, "2"));
+    let set = |path: &str| {
+        warnings(
+            Loader::<One>::new()
+                .text("a.toml", "pool.max-size = 1")
+                .set(path, "2"),
+        )
+    };
     assert_eq!(set("pool.weights.a"), [""; 0]);
     let told = set("pool.weights.b");
     assert!(
@@ -251,20 +328,30 @@ fn a_default_that_an_override_replaces_is_told_of() {
         "{told:?}"
     );
 
-    let refusal =
-        shark::edit::Editor::<One>::new().set("pool.weights.b", "2").edit_str("pool.max-size = 1").unwrap_err();
+    let refusal = shark::edit::Editor::<One>::new()
+        .set("pool.weights.b", "2")
+        .edit_str("pool.max-size = 1")
+        .unwrap_err();
     assert!(refusal.to_string().contains("whole default"), "{refusal}");
 }
 
 #[test]
 fn a_secret_that_has_strayed_from_a_tagged_enum_is_hidden() {
-    for toml in ["key = '4711'\nstorage.kind = 'memory'", "[storage]\nkind = 'disk'\nkey = '4711'\nkey = '4711'"] {
+    for toml in [
+        "key = '4711'\nstorage.kind = 'memory'",
+        "[storage]\nkind = 'disk'\nkey = '4711'\nkey = '4711'",
+    ] {
         #[derive(Debug, Deserialize, SharkConfig)]
         struct Config {
             storage: Storage,
         }
 
-        let report = Loader::<Config>::new().text("app.toml", toml).on_warning(|_| {}).load().unwrap_err().report();
+        let report = Loader::<Config>::new()
+            .text("app.toml", toml)
+            .on_warning(|_| {})
+            .load()
+            .unwrap_err()
+            .report();
         assert!(!report.contains("4711"), "{report}");
     }
 }
@@ -289,11 +376,17 @@ fn a_type_that_converts_a_free_table_is_named_and_hidden() {
     }
 
     let load = |pin: &str| {
-        Loader::<Config>::new().text("a.toml", format!("value = {{ files = 1, pin = {pin} }}")).load_explained()
+        Loader::<Config>::new()
+            .text("a.toml", format!("value = {{ files = 1, pin = {pin} }}"))
+            .load_explained()
     };
     let loaded = load("4711").unwrap();
     assert!(!loaded.to_string().contains("4711"), "{loaded}");
-    assert!(loaded.warnings().any(|warning| warning.message().contains("`Converted`")));
+    assert!(
+        loaded
+            .warnings()
+            .any(|warning| warning.message().contains("`Converted`"))
+    );
     let report = load("-4711").unwrap_err().report();
     assert!(!report.contains("4711"), "{report}");
 }
@@ -311,8 +404,16 @@ fn an_enum_with_content_is_named_in_either_order_of_its_keys() {
         value: Adjacent,
     }
 
-    for toml in ["value = { c.files = 1, t = 'A' }", "value = { t = 'A', c.files = 1 }"] {
-        assert!(warnings(Loader::<Config>::new().text("a.toml", toml)).concat().contains("`Adjacent`"), "{toml}");
+    for toml in [
+        "value = { c.files = 1, t = 'A' }",
+        "value = { t = 'A', c.files = 1 }",
+    ] {
+        assert!(
+            warnings(Loader::<Config>::new().text("a.toml", toml))
+                .concat()
+                .contains("`Adjacent`"),
+            "{toml}"
+        );
     }
 }
 
@@ -331,10 +432,20 @@ fn a_text_reaches_each_variant_of_an_untagged_enum() {
         value: Workers,
     }
 
-    let set = |text: &str| Loader::<Config>::new().set("value", text).load().unwrap().value;
+    let set = |text: &str| {
+        Loader::<Config>::new()
+            .set("value", text)
+            .load()
+            .unwrap()
+            .value
+    };
     assert_eq!(
         [set("4"), set("04"), set("['a']")],
-        [Workers::Count(4), Workers::Name("04".into()), Workers::Names(vec!["a".into()])]
+        [
+            Workers::Count(4),
+            Workers::Name("04".into()),
+            Workers::Names(vec!["a".into()])
+        ]
     );
 }
 
@@ -357,5 +468,9 @@ fn a_default_that_cannot_be_written_is_not_dropped_in_silence() {
         sizes: Sizes,
     }
 
-    assert!(warnings(Loader::<Config>::new().set("sizes.min", "7")).concat().contains("whole default"));
+    assert!(
+        warnings(Loader::<Config>::new().set("sizes.min", "7"))
+            .concat()
+            .contains("whole default")
+    );
 }

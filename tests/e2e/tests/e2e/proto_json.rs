@@ -59,9 +59,16 @@ fn again(json: &str) -> String {
 fn a_value_and_its_bytes_are_printed_alike() {
     fn alike<T: SharkConfig + SharkWire>(value: &T) {
         let json = |text: String| serde_json::from_str::<serde_json::Value>(&text).unwrap();
-        let packed = Envelope { extra: Some(Any::pack(value).unwrap()), ..Envelope::default() };
-        let (Ok(direct), Ok(packed)) = (proto_json::to_string(value), proto_json::to_string(&packed)) else {
-            return assert!(proto_json::to_string(value).is_err() && proto_json::to_string(&packed).is_err());
+        let packed = Envelope {
+            extra: Some(Any::pack(value).unwrap()),
+            ..Envelope::default()
+        };
+        let (Ok(direct), Ok(packed)) =
+            (proto_json::to_string(value), proto_json::to_string(&packed))
+        else {
+            return assert!(
+                proto_json::to_string(value).is_err() && proto_json::to_string(&packed).is_err()
+            );
         };
         let mut from_bytes = json(packed)["extra"].take();
         from_bytes.as_object_mut().unwrap().remove("@type");
@@ -79,7 +86,10 @@ fn the_largest_float_is_not_rounded_up() {
         #[wire(1)]
         most: f32,
     }
-    assert_eq!(proto_json::to_string(&Limit { most: f32::MAX }).unwrap(), r#"{"most":3.4028234663852886e38}"#);
+    assert_eq!(
+        proto_json::to_string(&Limit { most: f32::MAX }).unwrap(),
+        r#"{"most":3.4028234663852886e38}"#
+    );
 }
 
 #[test]
@@ -106,10 +116,18 @@ fn reads_and_refusals() {
 
 #[test]
 fn an_any_has_its_own_keys_however_it_was_made() {
-    let packed = Envelope { extra: Some(Any::pack(&Packed { id: 5 }).unwrap()), ..Envelope::default() };
-    assert_eq!(proto_json::to_string(&packed).unwrap(), r#"{"extra":{"@type":"type.googleapis.com/Packed","id":5}}"#);
-    let loaded =
-        Envelope::parse_toml_str("extra = { '@type' = 'x/demo.Listed', max_wait = '1m', big_id = 2 }").unwrap();
+    let packed = Envelope {
+        extra: Some(Any::pack(&Packed { id: 5 }).unwrap()),
+        ..Envelope::default()
+    };
+    assert_eq!(
+        proto_json::to_string(&packed).unwrap(),
+        r#"{"extra":{"@type":"type.googleapis.com/Packed","id":5}}"#
+    );
+    let loaded = Envelope::parse_toml_str(
+        "extra = { '@type' = 'x/demo.Listed', max_wait = '1m', big_id = 2 }",
+    )
+    .unwrap();
     assert_eq!(
         proto_json::to_string(&loaded).unwrap(),
         r#"{"extra":{"@type":"x/demo.Listed","maxWait":"60s","bigId":"2"}}"#
@@ -118,21 +136,34 @@ fn an_any_has_its_own_keys_however_it_was_made() {
 
 #[test]
 fn an_unknown_enum_number_is_left_out_unless_a_rule_refuses_it() {
-    let read =
-        proto_json::from_str_lenient::<Envelope>(r#"{"levels": {"1": 7, "2": "New", "3": 5}, "new": [{}]}"#).unwrap();
+    let read = proto_json::from_str_lenient::<Envelope>(
+        r#"{"levels": {"1": 7, "2": "New", "3": 5}, "new": [{}]}"#,
+    )
+    .unwrap();
     assert_eq!(read.levels, [(3, Level::High)].into());
-    assert_eq!(Envelope::decode(&[0x20, 7]).unwrap_err().to_string(), "Field 'level': the enum has no value 7");
+    assert_eq!(
+        Envelope::decode(&[0x20, 7]).unwrap_err().to_string(),
+        "Field 'level': the enum has no value 7"
+    );
 }
 
 #[test]
 fn a_layer_takes_an_enum_by_number_and_an_integer_by_exponent() {
-    let load = |json| shark::Loader::<Envelope>::new().text_as("a.json", json, "json").load();
+    let load = |json| {
+        shark::Loader::<Envelope>::new()
+            .text_as("a.json", json, "json")
+            .load()
+    };
     assert_eq!(load(r#"{"level": 5}"#).unwrap().level, Some(Level::High));
     assert!(load(r#"{"level": 1}"#).is_err());
     for id in ["1e18", "\"1e18\""] {
         let json = format!(r#"{{"maxWait": "1s", "bigId": {id}}}"#);
         assert_eq!(
-            shark::Loader::<Listed>::new().text_as("a.json", json, "json").load().unwrap().big_id,
+            shark::Loader::<Listed>::new()
+                .text_as("a.json", json, "json")
+                .load()
+                .unwrap()
+                .big_id,
             10_u64.pow(18)
         );
     }

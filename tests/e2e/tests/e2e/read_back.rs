@@ -9,9 +9,17 @@ use crate::support::load;
 
 #[derive(Debug, Serialize, Deserialize, SharkConfig)]
 struct Lopsided {
-    #[serde(default, deserialize_with = "pairs", skip_serializing_if = "Vec::is_empty")]
+    #[serde(
+        default,
+        deserialize_with = "pairs",
+        skip_serializing_if = "Vec::is_empty"
+    )]
     labels: Vec<(String, String)>,
-    #[serde(default = "one_second", deserialize_with = "from_seconds", skip_serializing_if = "is_one_second")]
+    #[serde(
+        default = "one_second",
+        deserialize_with = "from_seconds",
+        skip_serializing_if = "is_one_second"
+    )]
     millis: u64,
     #[serde(skip_serializing)]
     token: Option<secrecy::SecretString>,
@@ -39,12 +47,25 @@ fn is_one_second(millis: &u64) -> bool {
 
 #[test]
 fn what_would_not_read_back_is_refused_by_its_key() {
-    for (text, key) in
-        [("labels = { a = 'b' }", "labels"), ("millis = 2", "millis"), ("token = 'x'", "token"), ("read = 1", "read")]
-    {
+    for (text, key) in [
+        ("labels = { a = 'b' }", "labels"),
+        ("millis = 2", "millis"),
+        ("token = 'x'", "token"),
+        ("read = 1", "read"),
+    ] {
         let value = load::<Lopsided>(text).unwrap();
-        for error in [value.serialize_to_string().unwrap_err(), value.serialize_toml().unwrap_err()] {
-            assert_eq!(error.problems().map(|problem| problem.path()).collect::<Vec<_>>(), [key], "{error}");
+        for error in [
+            value.serialize_to_string().unwrap_err(),
+            value.serialize_toml().unwrap_err(),
+        ] {
+            assert_eq!(
+                error
+                    .problems()
+                    .map(|problem| problem.path())
+                    .collect::<Vec<_>>(),
+                [key],
+                "{error}"
+            );
         }
         assert_eq!(value.serialize_required_to_string().unwrap(), "");
     }
@@ -52,13 +73,26 @@ fn what_would_not_read_back_is_refused_by_its_key() {
 
 #[test]
 fn the_order_of_a_set_does_not_count() {
-    let sites: Vec<_> = (0..20).map(|number| format!("'https://{number}.example'")).collect();
-    assert!(load::<Lopsided>(&format!("sites = [{}]", sites.join(","))).unwrap().serialize_to_string().is_ok());
+    let sites: Vec<_> = (0..20)
+        .map(|number| format!("'https://{number}.example'"))
+        .collect();
+    assert!(
+        load::<Lopsided>(&format!("sites = [{}]", sites.join(",")))
+            .unwrap()
+            .serialize_to_string()
+            .is_ok()
+    );
 }
 
 #[test]
 fn a_default_that_would_be_misread_is_not_offered() {
     let template = Lopsided::template();
-    assert!(template.contains("# labels = {}\n") && !template.contains("1000"), "{template}");
-    assert_eq!(shark::json_schema::<Lopsided>().pointer("/properties/millis/default"), None);
+    assert!(
+        template.contains("# labels = {}\n") && !template.contains("1000"),
+        "{template}"
+    );
+    assert_eq!(
+        shark::json_schema::<Lopsided>().pointer("/properties/millis/default"),
+        None
+    );
 }

@@ -25,7 +25,9 @@ struct Running {
 
 impl Fixture {
     fn new() -> Self {
-        Self { dir: tempfile::tempdir().unwrap() }
+        Self {
+            dir: tempfile::tempdir().unwrap(),
+        }
     }
 
     fn path(&self, name: &str) -> PathBuf {
@@ -46,12 +48,18 @@ impl Running {
             let paths = reload.map(|change| change.paths().collect::<Vec<_>>().join(" "));
             let _ = sender.send(paths.map_err(|error| error.to_string()));
         });
-        Self { config: config.unwrap(), reloads }
+        Self {
+            config: config.unwrap(),
+            reloads,
+        }
     }
 
     #[track_caller]
     fn expect_change(&self, paths: &str, port: u16) {
-        assert_eq!(self.reloads.recv_timeout(DEADLINE), Ok(Ok(paths.to_owned())));
+        assert_eq!(
+            self.reloads.recv_timeout(DEADLINE),
+            Ok(Ok(paths.to_owned()))
+        );
         assert_eq!(self.config.current().port, Some(port));
     }
 
@@ -66,7 +74,8 @@ impl Running {
 #[test]
 fn a_good_edit_is_swapped_in_and_a_bad_one_is_not() {
     let fixture = Fixture::new();
-    let running = Running::start(Loader::new().file(fixture.write("app.toml", "port = 1\ntitle = 't'")));
+    let running =
+        Running::start(Loader::new().file(fixture.write("app.toml", "port = 1\ntitle = 't'")));
     let before = running.config.current();
     fixture.write("app.toml", "port = 2\ndb.password = 'p'");
     running.expect_change("db.password port title", 2);
@@ -86,7 +95,10 @@ fn a_half_written_file_is_not_read_even_if_it_is_valid() {
     let running = Running::start(Loader::new().file(fixture.write("app.toml", "port = 1")));
     let mut file = fs::File::create(fixture.path("app.toml")).unwrap();
     file.write_all(b"port = 80").unwrap();
-    assert_eq!(running.reloads.recv_timeout(Duration::from_millis(400)), Err(RecvTimeoutError::Timeout));
+    assert_eq!(
+        running.reloads.recv_timeout(Duration::from_millis(400)),
+        Err(RecvTimeoutError::Timeout)
+    );
     file.write_all(b"80").unwrap();
     drop(file);
     running.expect_change("port", 8080);
@@ -97,8 +109,11 @@ fn it_survives_renames_deletion_and_a_new_folder() {
     let fixture = Fixture::new();
     let running = Running::start(Loader::new().file(fixture.write("conf/app.toml", "port = 1")));
     for port in [2, 3] {
-        fs::rename(fixture.write("conf/.app.toml.swp", &format!("port = {port}")), fixture.path("conf/app.toml"))
-            .unwrap();
+        fs::rename(
+            fixture.write("conf/.app.toml.swp", &format!("port = {port}")),
+            fixture.path("conf/app.toml"),
+        )
+        .unwrap();
         running.expect_change("port", port);
     }
     fs::remove_dir_all(fixture.path("conf")).unwrap();
@@ -113,8 +128,12 @@ fn it_survives_renames_deletion_and_a_new_folder() {
 fn a_swapped_folder_is_noticed_though_its_file_has_the_same_size_and_time() {
     let fixture = Fixture::new();
     let old = fixture.write("deploy/current/app.toml", "port = 1");
-    let new = fs::File::options().write(true).open(fixture.write("next/current/app.toml", "port = 2")).unwrap();
-    new.set_modified(old.metadata().unwrap().modified().unwrap()).unwrap();
+    let new = fs::File::options()
+        .write(true)
+        .open(fixture.write("next/current/app.toml", "port = 2"))
+        .unwrap();
+    new.set_modified(old.metadata().unwrap().modified().unwrap())
+        .unwrap();
     drop(new);
     let running = Running::start(Loader::new().file(old));
     fs::rename(fixture.path("deploy/current"), fixture.path("previous")).unwrap();
@@ -128,7 +147,10 @@ fn it_follows_a_config_maps_symlink_swap() {
     use std::os::unix::fs::symlink;
     let fixture = Fixture::new();
     let publish = |version: u16| {
-        fixture.write(&format!("..v{version}/app.toml"), &format!("port = {version}"));
+        fixture.write(
+            &format!("..v{version}/app.toml"),
+            &format!("port = {version}"),
+        );
         symlink(format!("..v{version}"), fixture.path("..data_tmp")).unwrap();
         fs::rename(fixture.path("..data_tmp"), fixture.path("..data")).unwrap();
         let _ = fs::remove_dir_all(fixture.path(&format!("..v{}", version - 1)));
@@ -145,8 +167,13 @@ fn it_follows_a_config_maps_symlink_swap() {
 #[test]
 fn optional_files_and_value_files_are_watched_too() {
     let fixture = Fixture::new();
-    let loader = Loader::new().text("base", "port = 1").optional_file(fixture.path("later/local.toml"));
-    let running = Running::start(loader.env_from("APP", [("APP_DB_PASSWORD_FILE", fixture.write("password", "a"))]));
+    let loader = Loader::new()
+        .text("base", "port = 1")
+        .optional_file(fixture.path("later/local.toml"));
+    let running = Running::start(loader.env_from(
+        "APP",
+        [("APP_DB_PASSWORD_FILE", fixture.write("password", "a"))],
+    ));
     fixture.write("later/local.toml", "port = 2");
     running.expect_change("port", 2);
     fixture.write("password", "b");
@@ -156,14 +183,26 @@ fn optional_files_and_value_files_are_watched_too() {
 #[test]
 fn watching_ends_with_the_last_handle() {
     let fixture = Fixture::new();
-    let Running { config, reloads } = Running::start(Loader::new().file(fixture.write("app.toml", "port = 1")));
-    let running = Running { config: config.clone(), reloads };
+    let Running { config, reloads } =
+        Running::start(Loader::new().file(fixture.write("app.toml", "port = 1")));
+    let running = Running {
+        config: config.clone(),
+        reloads,
+    };
     drop(config);
     fixture.write("app.toml", "port = 2");
     running.expect_change("port", 2);
     drop(running.config);
-    assert_eq!(running.reloads.recv_timeout(DEADLINE), Err(RecvTimeoutError::Disconnected));
-    assert!(Loader::<App>::new().file(fixture.path("typo.toml")).watch(|_| {}).is_err());
+    assert_eq!(
+        running.reloads.recv_timeout(DEADLINE),
+        Err(RecvTimeoutError::Disconnected)
+    );
+    assert!(
+        Loader::<App>::new()
+            .file(fixture.path("typo.toml"))
+            .watch(|_| {})
+            .is_err()
+    );
 }
 
 #[test]
@@ -171,7 +210,9 @@ fn folders_and_env_files_are_watched() {
     let fixture = Fixture::new();
     fixture.write("conf.d/a.toml", "port = 1");
     fixture.write("secrets/title", "a");
-    let loader = Loader::new().dir(fixture.path("conf.d")).secrets_dir(fixture.path("secrets"));
+    let loader = Loader::new()
+        .dir(fixture.path("conf.d"))
+        .secrets_dir(fixture.path("secrets"));
     let running = Running::start(loader.env_file("APP", fixture.path(".env")));
     fixture.write("conf.d/b.toml", "port = 2");
     running.expect_change("port", 2);
@@ -184,7 +225,10 @@ fn folders_and_env_files_are_watched() {
 #[test]
 fn a_swapped_folder_is_noticed_though_size_and_time_match() {
     let fixture = Fixture::new();
-    let (old, new) = (fixture.write("live/etc/app.toml", "port = 1"), fixture.write("next/etc/app.toml", "port = 2"));
+    let (old, new) = (
+        fixture.write("live/etc/app.toml", "port = 1"),
+        fixture.write("next/etc/app.toml", "port = 2"),
+    );
     fs::File::options()
         .write(true)
         .open(new)
@@ -203,7 +247,11 @@ fn a_swapped_folder_is_noticed_though_size_and_time_match() {
 fn a_secret_that_has_become_empty_is_not_published() {
     let fixture = Fixture::new();
     fixture.write("secrets/db/password", "p");
-    let running = Running::start(Loader::new().set("port", "1").secrets_dir(fixture.path("secrets")));
+    let running = Running::start(
+        Loader::new()
+            .set("port", "1")
+            .secrets_dir(fixture.path("secrets")),
+    );
     fixture.write("secrets/db/password", "\n");
     running.expect_error("has become empty", 1);
     fixture.write("secrets/db/password", "q");
@@ -216,7 +264,14 @@ fn a_removal_counts_only_once_it_has_lasted() {
     let file = fixture.write("local.toml", "port = 2");
     let running = Running::start(Loader::new().text("base", "port = 1").optional_file(&file));
     fs::remove_file(&file).unwrap();
-    assert!(running.config.reload().unwrap_err().to_string().contains("only just gone"));
+    assert!(
+        running
+            .config
+            .reload()
+            .unwrap_err()
+            .to_string()
+            .contains("only just gone")
+    );
     assert_eq!(running.config.current().port, Some(2));
     running.expect_change("port", 1);
 }
@@ -228,9 +283,14 @@ fn a_base_and_a_function_are_followed() {
     let title = std::sync::Arc::new(std::sync::Mutex::new(Ok("a")));
     let source = title.clone();
     let function = shark::Layer::from_fn("title", move || {
-        source.lock().unwrap().map(|title| std::collections::BTreeMap::from([("title", title)]))
+        source
+            .lock()
+            .unwrap()
+            .map(|title| std::collections::BTreeMap::from([("title", title)]))
     });
-    let loader = Loader::new().file(fixture.write("app.toml", "extends = 'base.toml'")).extends("extends");
+    let loader = Loader::new()
+        .file(fixture.write("app.toml", "extends = 'base.toml'"))
+        .extends("extends");
     let running = Running::start(loader.layer(function));
     fixture.write("base.toml", "port = 2");
     running.expect_change("port", 2);
@@ -240,7 +300,10 @@ fn a_base_and_a_function_are_followed() {
     fixture.write("app.toml", "port = 2");
     running.config.reload().unwrap();
     *title.lock().unwrap() = Err("it is down");
-    assert_eq!(running.config.reload().unwrap_err().to_string(), "title: it is down");
+    assert_eq!(
+        running.config.reload().unwrap_err().to_string(),
+        "title: it is down"
+    );
 }
 
 #[test]
@@ -252,7 +315,10 @@ fn a_path_that_moves_to_a_file_in_another_folder_has_changed() {
 
     let fixture = Fixture::new();
     let loader = Loader::<Config>::new().file(fixture.write("a/app.toml", "data = 'd'"));
-    let config = loader.optional_file(fixture.path("b/app.toml")).watch(|_| {}).unwrap();
+    let config = loader
+        .optional_file(fixture.path("b/app.toml"))
+        .watch(|_| {})
+        .unwrap();
     fixture.write("b/app.toml", "data = 'd'");
     config.reload().unwrap();
     assert_eq!(config.current().data.as_path(), fixture.path("b/d"));

@@ -46,7 +46,11 @@ enum Tagged {
     Unit,
     Newtype(String),
     Tuple(i8, String),
-    Struct { internal: Internal, adjacent: Adjacent, untagged: Untagged },
+    Struct {
+        internal: Internal,
+        adjacent: Adjacent,
+        untagged: Untagged,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, SharkConfig)]

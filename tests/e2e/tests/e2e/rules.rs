@@ -48,7 +48,13 @@ fn compiled_rules_and_described_rules_agree() {
     let summary = |error: shark::Error| {
         let mut all: Vec<_> = error
             .problems()
-            .map(|problem| (problem.kind(), problem.path().to_owned(), problem.message().to_owned()))
+            .map(|problem| {
+                (
+                    problem.kind(),
+                    problem.path().to_owned(),
+                    problem.message().to_owned(),
+                )
+            })
             .collect();
         all.sort_by(|a, b| (&a.1, &a.2).cmp(&(&b.1, &b.2)));
         all
@@ -56,9 +62,14 @@ fn compiled_rules_and_described_rules_agree() {
     for text in BROKEN {
         let unchecked: Ruled = shark::toml::from_str(text).unwrap();
         let compiled = summary(unchecked.check().unwrap_err());
-        assert_eq!(compiled, summary(load::<Ruled>(text).unwrap_err()), "{text}");
+        assert_eq!(
+            compiled,
+            summary(load::<Ruled>(text).unwrap_err()),
+            "{text}"
+        );
 
-        let mut beside_a_wrong_type = summary(load::<Ruled>(&format!("lenient = 1\n{text}")).unwrap_err());
+        let mut beside_a_wrong_type =
+            summary(load::<Ruled>(&format!("lenient = 1\n{text}")).unwrap_err());
         beside_a_wrong_type.retain(|(kind, ..)| *kind != ProblemKind::WrongType);
         assert_eq!(compiled, beside_a_wrong_type, "{text}");
     }
@@ -88,22 +99,48 @@ fn formats() {
         uuid: Option<String>,
     }
     for (key, good, bad) in [
-        ("email", "a.b+c@example.com x@y", "a@ @b a@b@c a@-b.com é@b.com"),
-        ("hostname", "localhost a-b.example. 1a", "-a a..b a_b 10.0.0.1 ."),
+        (
+            "email",
+            "a.b+c@example.com x@y",
+            "a@ @b a@b@c a@-b.com é@b.com",
+        ),
+        (
+            "hostname",
+            "localhost a-b.example. 1a",
+            "-a a..b a_b 10.0.0.1 .",
+        ),
         ("ip", "10.0.0.1 ::1", "10.0.0 host"),
         ("ipv4", "255.255.255.255", "256.0.0.1 01.0.0.1 ::1"),
         ("ipv6", ":: fe80::1%eth0", "10.0.0.1 [::1] ::1%"),
-        ("cidr", "10.0.0.1/8 ::/0", "10.0.0.0 10.0.0.0/33 ::/129 ::/08 ::/+8"),
-        ("host_port", "a:0 10.0.0.1:65535 [::1]:80", "a a: a:65536 ::1:80 :80"),
-        ("uri", "https://a.example/b?c#d mailto:a@b", "/relative a.example http://a/%zz http://é"),
+        (
+            "cidr",
+            "10.0.0.1/8 ::/0",
+            "10.0.0.0 10.0.0.0/33 ::/129 ::/08 ::/+8",
+        ),
+        (
+            "host_port",
+            "a:0 10.0.0.1:65535 [::1]:80",
+            "a a: a:65536 ::1:80 :80",
+        ),
+        (
+            "uri",
+            "https://a.example/b?c#d mailto:a@b",
+            "/relative a.example http://a/%zz http://é",
+        ),
         (
             "uuid",
             "123e4567-E89B-12d3-a456-426614174000",
             "123e4567e89b12d3a456426614174000 123e4567-e89b-12d3-a456-42661417400g",
         ),
     ] {
-        good.split(' ').for_each(|value| assert_eq!(problems::<Formats>(&format!("{key} = '{value}'")), ""));
-        bad.split(' ').for_each(|value| assert!(load::<Formats>(&format!("{key} = '{value}'")).is_err(), "{value}"));
+        good.split(' ')
+            .for_each(|value| assert_eq!(problems::<Formats>(&format!("{key} = '{value}'")), ""));
+        bad.split(' ').for_each(|value| {
+            assert!(
+                load::<Formats>(&format!("{key} = '{value}'")).is_err(),
+                "{value}"
+            )
+        });
     }
 }
 
@@ -128,7 +165,10 @@ fn an_item_of_a_set_is_found_where_the_file_has_it() {
         #[shark(each(range(min = 10)))]
         ports: std::collections::BTreeSet<u16>,
     }
-    assert_eq!(problems::<Ports>("ports = [30, 20, 1]"), "app.toml:1:18: Field 'ports[2]': value 1 must be >= 10");
+    assert_eq!(
+        problems::<Ports>("ports = [30, 20, 1]"),
+        "app.toml:1:18: Field 'ports[2]': value 1 must be >= 10"
+    );
 }
 
 #[test]
@@ -138,9 +178,18 @@ fn a_config_works_under_garde_dive() {
         #[garde(dive)]
         configs: Vec<Ruled>,
     }
-    let config = Ruled { names: vec![String::new()], ..Ruled::default() };
-    let report = garde::Validate::validate(&Request { configs: vec![Ruled::default(), config] }).unwrap_err();
-    assert_eq!(report.to_string(), "configs[1].names[0]: length 0 must be >= 1\n");
+    let config = Ruled {
+        names: vec![String::new()],
+        ..Ruled::default()
+    };
+    let report = garde::Validate::validate(&Request {
+        configs: vec![Ruled::default(), config],
+    })
+    .unwrap_err();
+    assert_eq!(
+        report.to_string(),
+        "configs[1].names[0]: length 0 must be >= 1\n"
+    );
 }
 
 #[test]
@@ -181,11 +230,18 @@ fn rules_about_presence_and_time() {
     ];
     for input in inputs {
         assert_eq!(
-            shark::toml::from_str::<Peer>(input).unwrap().check().is_ok(),
+            shark::toml::from_str::<Peer>(input)
+                .unwrap()
+                .check()
+                .is_ok(),
             problems::<Peer>(input).is_empty(),
             "{input}"
         );
     }
-    assert_ne!(problems::<Peer>("workers = -1"), "", "a file that sets the default is held to the rule");
+    assert_ne!(
+        problems::<Peer>("workers = -1"),
+        "",
+        "a file that sets the default is held to the rule"
+    );
     insta::assert_snapshot!(crate::support::transcript(&inputs, problems::<Peer>));
 }

@@ -21,7 +21,11 @@ struct Vault {
 type Hidden = Secret<std::ops::Range<u8>>;
 
 fn quotes_its_input(password: &str) -> Result<(), String> {
-    if password.starts_with('h') { Err(format!("{password:?} is too weak")) } else { Ok(()) }
+    if password.starts_with('h') {
+        Err(format!("{password:?} is too weak"))
+    } else {
+        Ok(())
+    }
 }
 
 const LEAKS: &[&str] = &[
@@ -59,8 +63,15 @@ const LEAKS: &[&str] = &[
 fn no_message_or_excerpt_shows_a_secret() {
     let report = |text: &str| {
         let error = load::<Vault>(text).unwrap_err();
-        let shown = format!("{error} {error:?} {} {:?}", error.report(), error.problems().collect::<Vec<_>>());
-        assert!(!shown.contains("hunter") && !shown.contains("4242"), "{shown}");
+        let shown = format!(
+            "{error} {error:?} {} {:?}",
+            error.report(),
+            error.problems().collect::<Vec<_>>()
+        );
+        assert!(
+            !shown.contains("hunter") && !shown.contains("4242"),
+            "{shown}"
+        );
         error.report()
     };
     insta::assert_snapshot!(transcript(LEAKS, report));
@@ -72,7 +83,10 @@ fn nor_does_an_overridden_one_a_checker_or_a_loader() {
         .text("a", "db = { password = 'hunter2', prot = 1 }")
         .text("b", "db.password = 'a long hunter3'")
         .add_checker("db.password", InSet::deny(["a long hunter3"]))
-        .add_checker("db.password", Custom::new(|password: &String| Err(format!("{password} is known"))));
+        .add_checker(
+            "db.password",
+            Custom::new(|password: &String| Err(format!("{password} is known"))),
+        );
     let error = loader.load().unwrap_err();
     assert_eq!(error.problems().len(), 3);
     assert!(!format!("{loader:?} {}", error.report()).contains("hunter"));
@@ -86,6 +100,14 @@ fn nor_does_check_debug_or_plain_serde() {
         "Field 'password': length must be >= 12\nField 'password': \"***\" is too weak"
     );
     assert!(!format!("{vault:?}").contains("hunter"));
-    assert!(!serde_json::from_str::<Vault>(r#"{"pin": "hunter2"}"#).unwrap_err().to_string().contains("hunter"));
-    assert_eq!(vault.serialize_to_string().unwrap(), "password = \"hunter2\"\n");
+    assert!(
+        !serde_json::from_str::<Vault>(r#"{"pin": "hunter2"}"#)
+            .unwrap_err()
+            .to_string()
+            .contains("hunter")
+    );
+    assert_eq!(
+        vault.serialize_to_string().unwrap(),
+        "password = \"hunter2\"\n"
+    );
 }

@@ -47,28 +47,44 @@ impl From<Plain> for Converted {
 /// Small values over the few keys and names that the types have, so that many of them load.
 fn value() -> impl Strategy<Value = String> {
     r#"1|1|"a"|"b"|"c""#.prop_recursive(2, 8, 3, |inner| {
-        let table = prop::collection::btree_map("a|a|b|c|kind", inner.clone(), 0..3).prop_map(|table| {
-            format!(
-                "{{ {} }}",
-                table.iter().map(|(key, value)| format!("{key} = {value}")).collect::<Vec<_>>().join(", ")
-            )
-        });
-        prop_oneof![table, prop::collection::vec(inner, 0..3).prop_map(|items| format!("[{}]", items.join(", ")))]
+        let table =
+            prop::collection::btree_map("a|a|b|c|kind", inner.clone(), 0..3).prop_map(|table| {
+                format!(
+                    "{{ {} }}",
+                    table
+                        .iter()
+                        .map(|(key, value)| format!("{key} = {value}"))
+                        .collect::<Vec<_>>()
+                        .join(", ")
+                )
+            });
+        prop_oneof![
+            table,
+            prop::collection::vec(inner, 0..3).prop_map(|items| format!("[{}]", items.join(", ")))
+        ]
     })
 }
 
 /// Whether serde reads the same without the last item of one of the lists.
 fn drops_an_item<T: Loadable + PartialEq>(text: &str, whole: &T) -> bool {
     text.match_indices(']').any(|(end, _)| {
-        let mut starts = text[..end].match_indices([',', '[']).map(|(start, _)| start + 1);
-        starts.any(|start| toml::from_str(&[&text[..start], &text[end..]].concat()).is_ok_and(|less: T| less == *whole))
+        let mut starts = text[..end]
+            .match_indices([',', '['])
+            .map(|(start, _)| start + 1);
+        starts.any(|start| {
+            toml::from_str(&[&text[..start], &text[end..]].concat())
+                .is_ok_and(|less: T| less == *whole)
+        })
     })
 }
 
 /// Says whether the value loads.
 fn agree<T: Loadable + Debug + PartialEq>(value: &str) -> bool {
     let text = format!("v = {value}");
-    let ours = Loader::<BTreeMap<String, T>>::new().text("app.toml", &text).allow_unknown().load();
+    let ours = Loader::<BTreeMap<String, T>>::new()
+        .text("app.toml", &text)
+        .allow_unknown()
+        .load();
     match (toml::from_str::<BTreeMap<String, T>>(&text), ours) {
         (Ok(theirs), Ok(ours)) => assert_eq!(ours, theirs, "{text}"),
         (Err(_), Err(_)) => return false,
@@ -77,7 +93,10 @@ fn agree<T: Loadable + Debug + PartialEq>(value: &str) -> bool {
         (Err(error), Ok(_)) if error.message().starts_with("unexpected keys") => {}
         // It is how a unit struct is written.
         (Err(_), Ok(_)) if std::any::type_name::<T>().ends_with("Unit") => {}
-        (theirs, ours) => panic!("{}: {text}\nserde: {theirs:?}\nshark: {ours:?}", std::any::type_name::<T>()),
+        (theirs, ours) => panic!(
+            "{}: {text}\nserde: {theirs:?}\nshark: {ours:?}",
+            std::any::type_name::<T>()
+        ),
     }
     true
 }
@@ -116,9 +135,17 @@ fn over_serdes_attributes() {
 
 #[test]
 fn a_struct_given_as_a_list_has_keys_for_the_other_layers() {
-    let loader = Loader::<BTreeMap<String, Plain>>::new().text("app.toml", "v = [1, 'x']").set("v.b", "y");
+    let loader = Loader::<BTreeMap<String, Plain>>::new()
+        .text("app.toml", "v = [1, 'x']")
+        .set("v.b", "y");
     let explained = loader.load_explained().unwrap();
-    assert_eq!(explained.value()["v"], Plain { a: 1, b: "y".into() });
+    assert_eq!(
+        explained.value()["v"],
+        Plain {
+            a: 1,
+            b: "y".into()
+        }
+    );
     assert_eq!(explained.origin("v.a").unwrap().to_string(), "app.toml:1:6");
 }
 
@@ -130,14 +157,29 @@ fn one_wrong_item_of_a_struct_given_as_a_list_is_the_problem() {
         port: u16,
         primary: bool,
     }
-    let error = |text: &str| Loader::<BTreeMap<String, Server>>::new().text("app.toml", text).load().unwrap_err();
-    assert!(error("v = ['db', 99999, true]").to_string().starts_with("app.toml:1:12: Field 'v.port': value 99999"));
-    assert!(error("v = [[], [], true]").to_string().contains("expected a table, found a list"));
+    let error = |text: &str| {
+        Loader::<BTreeMap<String, Server>>::new()
+            .text("app.toml", text)
+            .load()
+            .unwrap_err()
+    };
+    assert!(
+        error("v = ['db', 99999, true]")
+            .to_string()
+            .starts_with("app.toml:1:12: Field 'v.port': value 99999")
+    );
+    assert!(
+        error("v = [[], [], true]")
+            .to_string()
+            .contains("expected a table, found a list")
+    );
 }
 
 #[test]
 fn a_generated_type_is_never_a_list() {
-    assert!(Service::parse_toml_str("name = 'api'\nprimary_db = { host = 'db', port = 3306 }").is_ok());
+    assert!(
+        Service::parse_toml_str("name = 'api'\nprimary_db = { host = 'db', port = 3306 }").is_ok()
+    );
     assert!(Service::parse_toml_str("name = 'api'\nprimary_db = ['db', 3306]").is_err());
 }
 
@@ -146,7 +188,9 @@ fn the_command_agrees_by_each_types_export() {
     use proptest::strategy::ValueTree;
 
     let mut runner = proptest::test_runner::TestRunner::new(seeded(1));
-    let texts: Vec<_> = (0..300).map(|_| format!("v = {}", value().new_tree(&mut runner).unwrap().current())).collect();
+    let texts: Vec<_> = (0..300)
+        .map(|_| format!("v = {}", value().new_tree(&mut runner).unwrap().current()))
+        .collect();
     macro_rules! agree_on {
         ($($ty:ty)+) => {$(
             assert!(crate::export::assert_same_verdicts::<BTreeMap<String, $ty>>(&texts) > 0);
@@ -154,6 +198,10 @@ fn the_command_agrees_by_each_types_export() {
     }
     agree_on!(Plain Defaults AllDefault Strict Flat FlatEnum Transparent Newtype Tuple Unit Names External Internal Open Untagged Partly);
     // serde also reads an enum with `content` from a list, and only it knows how long that must be.
-    let tables: Vec<_> = texts.iter().filter(|text| !text.starts_with("v = [")).cloned().collect();
+    let tables: Vec<_> = texts
+        .iter()
+        .filter(|text| !text.starts_with("v = ["))
+        .cloned()
+        .collect();
     assert!(crate::export::assert_same_verdicts::<BTreeMap<String, Adjacent>>(&tables) > 0);
 }

@@ -17,7 +17,10 @@ fn both_ways_agree<T: SharkConfig + Debug>(text: &str) -> Result<(), TestCaseErr
     let explained = loader.load_explained();
     prop_assert_eq!(
         format!("{:?}", loader.load()),
-        format!("{:?}", explained.as_ref().map(|explained| explained.value())),
+        format!(
+            "{:?}",
+            explained.as_ref().map(|explained| explained.value())
+        ),
         "{}",
         text
     );
@@ -25,12 +28,19 @@ fn both_ways_agree<T: SharkConfig + Debug>(text: &str) -> Result<(), TestCaseErr
 }
 
 fn on_damaged<T: SharkConfig + Debug>(files: &[String]) {
-    files.iter().for_each(|file| both_ways_agree::<T>(file).unwrap());
+    files
+        .iter()
+        .for_each(|file| both_ways_agree::<T>(file).unwrap());
     proptest!(seeded(500), |(file in any::<Index>(), mutations in mutations())| both_ways_agree::<T>(&mutate(file.get::<String>(files), &mutations))?);
 }
 
 fn on_damaged_samples<T: SharkConfig + Awkward>() {
-    on_damaged::<T>(&samples::<T>(30).iter().map(|value| value.serialize_to_string().unwrap()).collect::<Vec<_>>());
+    on_damaged::<T>(
+        &samples::<T>(30)
+            .iter()
+            .map(|value| value.serialize_to_string().unwrap())
+            .collect::<Vec<_>>(),
+    );
 }
 
 #[test]
@@ -78,9 +88,13 @@ fn the_edges_of_toml() {
     {
         both_ways_agree::<Anything>(&text).unwrap();
     }
-    for text in
-        ["unit = { a = 1 }", "unit = {}", "pair = [1, 2, 3]", "old = { 2 = 1, 02 = 1 }", "old = {}\nnumbered = {}"]
-    {
+    for text in [
+        "unit = { a = 1 }",
+        "unit = {}",
+        "pair = [1, 2, 3]",
+        "old = { 2 = 1, 02 = 1 }",
+        "old = {}\nnumbered = {}",
+    ] {
         both_ways_agree::<Odd>(text).unwrap();
     }
 }

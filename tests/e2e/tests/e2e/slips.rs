@@ -53,14 +53,22 @@ const FILES: [(Format, &str); 4] = [
         "name: n\ndb:\n  user: u\n  password: @\n  port: 1\nlimits:\n  a: 1\nlabels:\n  b: b\ntags:\n  - t\nlogin:\n  phrase: \"@\"",
     ),
 ];
-const SECRETS: [&str; 5] = ["MARKER", "MARKER-123", "a MARKER, b", "a:MARKER=", "a#MARKER]"];
+const SECRETS: [&str; 5] = [
+    "MARKER",
+    "MARKER-123",
+    "a MARKER, b",
+    "a:MARKER=",
+    "a#MARKER]",
+];
 
 fn slip(lines: &mut Vec<String>, kind: u8, at: usize, other: usize) {
     let (at, other) = (at % lines.len(), other % lines.len());
     let mut drop_one = |of: &[char]| {
         let line = &mut lines[at];
         let marks: Vec<_> = line.match_indices(of).map(|(offset, _)| offset).collect();
-        marks.get(other % marks.len().max(1)).map(|&offset| line.remove(offset))
+        marks
+            .get(other % marks.len().max(1))
+            .map(|&offset| line.remove(offset))
     };
     match kind {
         0 => _ = drop_one(&['"']),
@@ -78,17 +86,28 @@ fn slip(lines: &mut Vec<String>, kind: u8, at: usize, other: usize) {
             lines[at] += &format!(" {}", next.trim_start());
         }
         _ => {
-            lines[at] =
-                lines[at].replace("password", ["pasword", "passwd", "Password"][other % 3]).replace("phrase", "prhase")
+            lines[at] = lines[at]
+                .replace("password", ["pasword", "passwd", "Password"][other % 3])
+                .replace("phrase", "prhase")
         }
     }
 }
 
 fn renderings(text: &str, format: Format, allow_unknown: bool) -> String {
     let loader = Loader::<Config>::new().text_as("app", text, format);
-    match if allow_unknown { loader.allow_unknown() } else { loader }.load_explained() {
+    match if allow_unknown {
+        loader.allow_unknown()
+    } else {
+        loader
+    }
+    .load_explained()
+    {
         Ok(explained) => format!("{explained}\n{explained:?}"),
-        Err(error) => format!("{}\n{error:?}\n{:?}", error.report(), error.problems().collect::<Vec<_>>()),
+        Err(error) => format!(
+            "{}\n{error:?}\n{:?}",
+            error.report(),
+            error.problems().collect::<Vec<_>>()
+        ),
     }
 }
 
@@ -114,14 +133,27 @@ proptest! {
 fn what_is_harmless_stays_in_an_excerpt() {
     let reports = [
         (Format::Json, "{\n  \"db\": {\n    \"port\": 1,\n  }\n}"),
-        (Format::Json, "{\"db\": {\"user\": \"u\" \"password\": \"MARKER\", \"port\": 1}}"),
+        (
+            Format::Json,
+            "{\"db\": {\"user\": \"u\" \"password\": \"MARKER\", \"port\": 1}}",
+        ),
         (Format::Yaml, "db:\n  user: u\n   port: 1"),
         (Format::Toml, "[limits]\nacme = 1O"),
         (Format::Toml, "[db]\nuser = \"u\", passwd = \"MARKER\""),
-        (Format::Toml, "db = { user = \"x\", password = \"MARKER\", port = 70000 } # was MARKER"),
+        (
+            Format::Toml,
+            "db = { user = \"x\", password = \"MARKER\", port = 70000 } # was MARKER",
+        ),
         (Format::Toml, "[limits]\ndb.password = \"MARKER\""),
     ];
-    let report = |(format, text)| Loader::<Config>::new().text_as("app", text, format).load().err().unwrap().report();
+    let report = |(format, text)| {
+        Loader::<Config>::new()
+            .text_as("app", text, format)
+            .load()
+            .err()
+            .unwrap()
+            .report()
+    };
     insta::assert_snapshot!(reports.map(report).join("\n\n"));
 }
 

@@ -27,9 +27,17 @@ fn told(loader: &Loader<App>, folder: &TempDir) -> String {
     let told = loader.load_explained().map_or_else(
         |error| error.report(),
         |explained| {
-            let set = explained.origins().filter(|origin| origin.location().is_some());
-            let set = set.map(|origin| format!("{} = {} from {origin}\n", origin.path(), origin.value()));
-            set.chain(explained.warnings().map(|warning| format!("warning: {warning}\n"))).collect()
+            let set = explained
+                .origins()
+                .filter(|origin| origin.location().is_some());
+            let set =
+                set.map(|origin| format!("{} = {} from {origin}\n", origin.path(), origin.value()));
+            set.chain(
+                explained
+                    .warnings()
+                    .map(|warning| format!("warning: {warning}\n")),
+            )
+            .collect()
         },
     );
     told.replace(&format!("{}/", folder.path().display()), "")
@@ -69,7 +77,10 @@ fn every_source_has_its_rank() {
         .optional_dir(at("absent"));
     let loader = loader.env_separator("__");
     insta::assert_snapshot!(told(&loader, &root));
-    assert_eq!(loader.load().unwrap().db.password.unwrap().expose(), "hunter2");
+    assert_eq!(
+        loader.load().unwrap().db.password.unwrap().expose(),
+        "hunter2"
+    );
     assert!(std::env::var_os("APP_PIN").is_none());
 }
 
@@ -86,7 +97,9 @@ fn each_source_says_what_is_wrong_with_it() {
     let loaders = [
         Loader::new().dir(at("absent")),
         Loader::new().file(at("big/*.toml")),
-        Loader::new().optional_file(at("big/*.toml")).secrets_dir(at("absent")),
+        Loader::new()
+            .optional_file(at("big/*.toml"))
+            .secrets_dir(at("absent")),
         Loader::new().dir(at("big")).max_size(9),
         Loader::new().secrets_dir(at("big")).max_size(9),
         Loader::new().env_file("APP", at(".env")).max_size(9),
@@ -99,15 +112,29 @@ fn each_source_says_what_is_wrong_with_it() {
 
 #[test]
 fn interpolation_fills_strings_and_adds_no_key() {
-    let variables = [("PORT", "80"), ("EMPTY", ""), ("SLY", "x\"\nport = 1"), ("PAIRS", "a=1")];
-    let loader = |toml: &str| Loader::<App>::new().text("app.toml", toml).env_from("APP", variables);
+    let variables = [
+        ("PORT", "80"),
+        ("EMPTY", ""),
+        ("SLY", "x\"\nport = 1"),
+        ("PAIRS", "a=1"),
+    ];
+    let loader = |toml: &str| {
+        Loader::<App>::new()
+            .text("app.toml", toml)
+            .env_from("APP", variables)
+    };
     let app = loader("port = '${PORT}'\ntitle = '${SLY}'\npin = '$$${EMPTY:-${PORT}}$ $${PORT}'\ntags = ['${PORT}']")
         .interpolate()
         .load()
         .unwrap();
     assert_eq!(
         (app.port, app.title.unwrap(), app.pin.unwrap(), app.tags),
-        (Some(80), variables[2].1.into(), "$80$ ${PORT}".into(), vec!["80".into()])
+        (
+            Some(80),
+            variables[2].1.into(),
+            "$80$ ${PORT}".into(),
+            vec!["80".into()]
+        )
     );
 
     let inputs = [
@@ -116,11 +143,27 @@ fn interpolation_fills_strings_and_adds_no_key() {
         "db.password = 'hunter${two}'",
         "title = '${'",
     ];
-    let refused =
-        crate::support::transcript(&inputs, |toml| loader(toml).interpolate().load().unwrap_err().to_string());
-    let warned = loader("title = '${PORT}'").load_explained().unwrap().warnings().next().unwrap().to_string();
-    insta::assert_snapshot!(format!("{refused}\n{warned}\n{}", loader("port = '${PORT}'").load().unwrap_err()));
-    assert!(loader(&format!("title = '{}'", "${SLY}".repeat(20))).interpolate().max_size(200).load().is_err());
+    let refused = crate::support::transcript(&inputs, |toml| {
+        loader(toml).interpolate().load().unwrap_err().to_string()
+    });
+    let warned = loader("title = '${PORT}'")
+        .load_explained()
+        .unwrap()
+        .warnings()
+        .next()
+        .unwrap()
+        .to_string();
+    insta::assert_snapshot!(format!(
+        "{refused}\n{warned}\n{}",
+        loader("port = '${PORT}'").load().unwrap_err()
+    ));
+    assert!(
+        loader(&format!("title = '{}'", "${SLY}".repeat(20)))
+            .interpolate()
+            .max_size(200)
+            .load()
+            .is_err()
+    );
 }
 
 #[test]
@@ -135,18 +178,32 @@ fn a_size_is_exact() {
     ];
     for (text, bytes) in sizes {
         assert_eq!(text.parse().map(ByteSize::as_u64), Ok(bytes));
-        assert_eq!(ByteSize::new(bytes).to_string().parse(), Ok(ByteSize::new(bytes)));
+        assert_eq!(
+            ByteSize::new(bytes).to_string().parse(),
+            Ok(ByteSize::new(bytes))
+        );
     }
-    for text in ["", "MB", "-1 MB", "10 M", "1.5", "1.2.3 MB", "1. MB", "16 EiB", "1,5 MB", "1 é"] {
+    for text in [
+        "", "MB", "-1 MB", "10 M", "1.5", "1.2.3 MB", "1. MB", "16 EiB", "1,5 MB", "1 é",
+    ] {
         assert!(text.parse::<ByteSize>().is_err(), "{text}");
     }
 }
 
 #[test]
 fn a_schema_has_sizes_and_paths() {
-    let root = folder(&[("etc/app.toml", "limit = '1.5 MiB'\nroot = 'data'\nquotas.a = 7\nspares = ['~/x', '/abs']")]);
-    let storage = Loader::<Storage>::new().file(root.path().join("etc/app.toml")).load().unwrap();
-    assert_eq!((u64::from(storage.limit), storage.quotas["a"].as_u64()), (3 << 19, 7));
+    let root = folder(&[(
+        "etc/app.toml",
+        "limit = '1.5 MiB'\nroot = 'data'\nquotas.a = 7\nspares = ['~/x', '/abs']",
+    )]);
+    let storage = Loader::<Storage>::new()
+        .file(root.path().join("etc/app.toml"))
+        .load()
+        .unwrap();
+    assert_eq!(
+        (u64::from(storage.limit), storage.quotas["a"].as_u64()),
+        (3 << 19, 7)
+    );
     assert_eq!(*storage.root, root.path().join("etc/data"));
     assert_eq!(
         [&*storage.spares[0], &*storage.spares[1]],
@@ -154,11 +211,17 @@ fn a_schema_has_sizes_and_paths() {
     );
 
     let written = storage.serialize_to_string().unwrap();
-    assert!(written.contains("root = \"data\"") && written.contains("limit = \"1536 KiB\""), "{written}");
+    assert!(
+        written.contains("root = \"data\"") && written.contains("limit = \"1536 KiB\""),
+        "{written}"
+    );
     assert_eq!(shark::toml::from_str::<Storage>(&written).unwrap(), storage);
     assert_eq!(Storage::decode(&storage.encode_to_vec()).unwrap(), storage);
     let rows = [storage];
-    assert_eq!(Storage::from_record_batch(&Storage::to_record_batch(&rows).unwrap()).unwrap(), rows);
+    assert_eq!(
+        Storage::from_record_batch(&Storage::to_record_batch(&rows).unwrap()).unwrap(),
+        rows
+    );
     insta::assert_snapshot!(
         crate::support::transcript(
             &["limit = '2 GiB'", "limit = '10M'", "limit = true"],
@@ -180,14 +243,28 @@ fn a_path_follows_its_own_layer_through_serdes_buffers() {
         Number(u8),
         Path(ConfigPath),
     }
-    let root = folder(&[("a/a.toml", "a = 'x'\nb = 'x'"), ("b/b.json", r#"{"b": "\u0078"}"#)]);
-    let loader =
-        Loader::<Paths>::new().file(root.path().join("a/a.toml")).file(root.path().join("b/b.json")).set("c", "x");
+    let root = folder(&[
+        ("a/a.toml", "a = 'x'\nb = 'x'"),
+        ("b/b.json", r#"{"b": "\u0078"}"#),
+    ]);
+    let loader = Loader::<Paths>::new()
+        .file(root.path().join("a/a.toml"))
+        .file(root.path().join("b/b.json"))
+        .set("c", "x");
     let paths = loader
         .load()
         .unwrap()
         .all
         .into_values()
-        .filter_map(|value| if let Either::Path(path) = value { Some(path.to_path_buf()) } else { None });
-    assert_eq!(paths.collect::<Vec<_>>(), [root.path().join("a/x"), root.path().join("b/x"), "x".into()]);
+        .filter_map(|value| {
+            if let Either::Path(path) = value {
+                Some(path.to_path_buf())
+            } else {
+                None
+            }
+        });
+    assert_eq!(
+        paths.collect::<Vec<_>>(),
+        [root.path().join("a/x"), root.path().join("b/x"), "x".into()]
+    );
 }

@@ -9,15 +9,28 @@ pub fn load<T: Loadable>(toml: &str) -> shark::Result<T> {
 
 /// The problems with `toml`, a line each, or nothing.
 pub fn problems<T: Loadable>(toml: &str) -> String {
-    load::<T>(toml).err().map(|error| error.to_string()).unwrap_or_default()
+    load::<T>(toml)
+        .err()
+        .map(|error| error.to_string())
+        .unwrap_or_default()
 }
 
 /// Each input above its problems, for a snapshot.
 pub fn transcript(inputs: &[&str], run: impl Fn(&str) -> String) -> String {
     let entry = |input: &&str| {
-        let quoted: String = input.split('\n').map(|line| format!("> {}\n", line.replace('\r', "␍"))).collect();
+        let quoted: String = input
+            .split('\n')
+            .map(|line| format!("> {}\n", line.replace('\r', "␍")))
+            .collect();
         let outcome = run(input);
-        format!("{quoted}{}\n", if outcome.is_empty() { "(loads)" } else { &outcome })
+        format!(
+            "{quoted}{}\n",
+            if outcome.is_empty() {
+                "(loads)"
+            } else {
+                &outcome
+            }
+        )
     };
     inputs.iter().map(entry).collect::<Vec<_>>().join("\n")
 }

@@ -17,7 +17,17 @@ fn durations_read_units_and_write_seconds() {
     ] {
         assert_eq!(text.parse::<Duration>().unwrap().to_string(), written);
     }
-    for text in ["", "30", "1,500ms", "1mo", "1y", "1M", "315576000001s", "0.0000000001s", "s"] {
+    for text in [
+        "",
+        "30",
+        "1,500ms",
+        "1mo",
+        "1y",
+        "1M",
+        "315576000001s",
+        "0.0000000001s",
+        "s",
+    ] {
         assert!(text.parse::<Duration>().is_err(), "{text}");
     }
     assert!(std::time::Duration::try_from(Duration::from_millis(-1)).is_err());
@@ -26,19 +36,33 @@ fn durations_read_units_and_write_seconds() {
 
 #[test]
 fn timestamps_read_datetimes_and_strings() {
-    for text in ["2030-01-02T05:04:05+02:00", "'2030-01-02T03:04:05Z'", "2030-01-02 03:04:05z"] {
+    for text in [
+        "2030-01-02T05:04:05+02:00",
+        "'2030-01-02T03:04:05Z'",
+        "2030-01-02 03:04:05z",
+    ] {
         let text = format!("timestamp = {text}");
-        assert_eq!(load::<WellKnown>(&text).unwrap().timestamp, Some(Timestamp::new(1_893_553_445, 0)));
+        assert_eq!(
+            load::<WellKnown>(&text).unwrap().timestamp,
+            Some(Timestamp::new(1_893_553_445, 0))
+        );
         assert_eq!(
             shark::toml::from_str::<WellKnown>(&text).unwrap().timestamp,
             Some(Timestamp::new(1_893_553_445, 0))
         );
     }
-    for text in ["0001-01-01T00:00:00Z", "9999-12-31T23:59:59.999999999Z", "1969-12-31T23:59:59.250Z"] {
+    for text in [
+        "0001-01-01T00:00:00Z",
+        "9999-12-31T23:59:59.999999999Z",
+        "1969-12-31T23:59:59.250Z",
+    ] {
         assert_eq!(text.parse::<Timestamp>().unwrap().to_string(), text);
     }
     let before_epoch = Timestamp::new(-1, 250_000_000);
-    assert_eq!(Timestamp::try_from(std::time::SystemTime::try_from(before_epoch).unwrap()), Ok(before_epoch));
+    assert_eq!(
+        Timestamp::try_from(std::time::SystemTime::try_from(before_epoch).unwrap()),
+        Ok(before_epoch)
+    );
 }
 
 #[test]
@@ -69,21 +93,35 @@ fn bad_values_say_what_a_good_one_is() {
 #[test]
 fn free_form_values_keep_every_digit() {
     let free = load::<FreeForm>("list = [18446744073709551615, 1.0, 2030-01-02]").unwrap();
-    let expected = [Value::Integer(u64::MAX.into()), Value::Float(1.0), Value::String("2030-01-02".into())];
+    let expected = [
+        Value::Integer(u64::MAX.into()),
+        Value::Float(1.0),
+        Value::String("2030-01-02".into()),
+    ];
     assert_eq!(format!("{:?}", free.list.unwrap()), format!("{expected:?}"));
 }
 
 #[test]
 fn any_unpacks_only_as_the_type_it_names() {
     let any = |keys: &str| {
-        load::<FreeForm>(&format!("[any]\n'@type' = 'x.example/db.mariadb.Connection'\n{keys}")).unwrap().any.unwrap()
+        load::<FreeForm>(&format!(
+            "[any]\n'@type' = 'x.example/db.mariadb.Connection'\n{keys}"
+        ))
+        .unwrap()
+        .any
+        .unwrap()
     };
-    let connection: Connection = any("host = 'h'\nport = '3307'\nmaxConns = 2").unpack().unwrap();
+    let connection: Connection = any("host = 'h'\nport = '3307'\nmaxConns = 2")
+        .unpack()
+        .unwrap();
     assert_eq!((connection.port, connection.max_conns), (3307, 2));
     assert_eq!(Any::pack(&connection).unwrap().unpack(), Ok(connection));
 
     assert_eq!(
-        any("host = 'h'\nport = 80").unpack::<Connection>().unwrap_err().to_string(),
+        any("host = 'h'\nport = 80")
+            .unpack::<Connection>()
+            .unwrap_err()
+            .to_string(),
         "Field 'port': value 80 must be >= 1024"
     );
     assert_eq!(

@@ -19,8 +19,16 @@ fn every_key_with_banners() {
 
 #[test]
 fn a_banner_has_the_agreed_form() {
-    let banner = format!("{}\n# Port for the database connection.\n### end\nport = 3306\n", "#".repeat(45));
-    assert!(full_service().serialize_to_string().unwrap().contains(&banner));
+    let banner = format!(
+        "{}\n# Port for the database connection.\n### end\nport = 3306\n",
+        "#".repeat(45)
+    );
+    assert!(
+        full_service()
+            .serialize_to_string()
+            .unwrap()
+            .contains(&banner)
+    );
 }
 
 #[test]
@@ -28,28 +36,67 @@ fn required_output_keeps_required_keys_at_every_level() {
     let service = full_service();
     let expected: shark::toml::Table = SERVICE.parse().unwrap();
     assert_eq!(service.serialize_required_toml().unwrap(), expected);
-    assert_eq!(service.serialize_required_to_string().unwrap().parse::<shark::toml::Table>().unwrap(), expected);
+    assert_eq!(
+        service
+            .serialize_required_to_string()
+            .unwrap()
+            .parse::<shark::toml::Table>()
+            .unwrap(),
+        expected
+    );
 
     #[derive(Serialize, Deserialize, SharkConfig)]
     struct Fleet {
         backends: Vec<shark_e2e::my::app::Backend>,
     }
-    let fleet = Fleet { backends: service.backends }.serialize_required_toml().unwrap();
-    assert_eq!(fleet, "backends = [{ name = 'a', zones = ['x'] }, { name = 'b', zones = [] }]".parse().unwrap());
+    let fleet = Fleet {
+        backends: service.backends,
+    }
+    .serialize_required_toml()
+    .unwrap();
+    assert_eq!(
+        fleet,
+        "backends = [{ name = 'a', zones = ['x'] }, { name = 'b', zones = [] }]"
+            .parse()
+            .unwrap()
+    );
 }
 
 #[test]
 fn numbers_are_written_as_people_write_them() {
-    let scalars = kinds::Scalars { f_uint64: u64::MAX, f_float: 0.1, f_double: 1.0, ..Default::default() };
+    let scalars = kinds::Scalars {
+        f_uint64: u64::MAX,
+        f_float: 0.1,
+        f_double: 1.0,
+        ..Default::default()
+    };
     let text = scalars.serialize_to_string().unwrap();
-    for line in ["f_uint64 = 18446744073709551615", "f_float = 0.1", "f_double = 1.0"] {
-        assert!(text.lines().any(|written| written == line), "{line} in {text}");
+    for line in [
+        "f_uint64 = 18446744073709551615",
+        "f_float = 0.1",
+        "f_double = 1.0",
+    ] {
+        assert!(
+            text.lines().any(|written| written == line),
+            "{line} in {text}"
+        );
     }
     assert_eq!(load::<kinds::Scalars>(&text).unwrap(), scalars);
 
     let error = scalars.serialize_toml().unwrap_err();
-    assert_eq!(error.problems().map(|problem| problem.path()).collect::<Vec<_>>(), ["f_uint64"]);
-    let table = kinds::Scalars { f_uint64: 1, ..scalars }.serialize_toml().unwrap();
+    assert_eq!(
+        error
+            .problems()
+            .map(|problem| problem.path())
+            .collect::<Vec<_>>(),
+        ["f_uint64"]
+    );
+    let table = kinds::Scalars {
+        f_uint64: 1,
+        ..scalars
+    }
+    .serialize_toml()
+    .unwrap();
     assert_eq!(table["f_float"].to_string(), "0.1");
 }
 
@@ -66,17 +113,49 @@ fn what_toml_cannot_give_back_is_refused() {
     fn five() -> Option<u8> {
         Some(5)
     }
-    let whole = Holes { items: vec![], entries: BTreeMap::new(), limit: Some(1), free: None };
+    let whole = Holes {
+        items: vec![],
+        entries: BTreeMap::new(),
+        limit: Some(1),
+        free: None,
+    };
     assert!(whole.serialize_to_string().is_ok());
     for (holes, path) in [
-        (Holes { items: vec![Some(1), None], ..whole.clone() }, "items[1]"),
-        (Holes { entries: [("a".into(), None)].into(), ..whole.clone() }, "entries.a"),
-        (Holes { limit: None, ..whole.clone() }, "limit"),
-        (Holes { free: Some(shark::types::Value::Null), ..whole.clone() }, "free"),
+        (
+            Holes {
+                items: vec![Some(1), None],
+                ..whole.clone()
+            },
+            "items[1]",
+        ),
+        (
+            Holes {
+                entries: [("a".into(), None)].into(),
+                ..whole.clone()
+            },
+            "entries.a",
+        ),
+        (
+            Holes {
+                limit: None,
+                ..whole.clone()
+            },
+            "limit",
+        ),
+        (
+            Holes {
+                free: Some(shark::types::Value::Null),
+                ..whole.clone()
+            },
+            "free",
+        ),
     ] {
         let error = holes.serialize_to_string().unwrap_err();
         let problem = error.problems().next().unwrap();
-        assert_eq!((problem.kind(), problem.path()), (ProblemKind::Serialize, path));
+        assert_eq!(
+            (problem.kind(), problem.path()),
+            (ProblemKind::Serialize, path)
+        );
     }
 }
 
@@ -95,7 +174,19 @@ fn templates() {
 #[test]
 fn a_fresh_template_lacks_exactly_what_has_no_default() {
     let error = load::<Service>(&Service::template()).unwrap_err();
-    let found: Vec<_> = error.problems().map(|problem| (problem.kind(), problem.path())).collect();
-    assert_eq!(found, [(ProblemKind::MissingKey, "name"), (ProblemKind::MissingKey, "primary_db.host")]);
-    assert_eq!(load::<kinds::Everything>(&kinds::Everything::template()).unwrap(), Default::default());
+    let found: Vec<_> = error
+        .problems()
+        .map(|problem| (problem.kind(), problem.path()))
+        .collect();
+    assert_eq!(
+        found,
+        [
+            (ProblemKind::MissingKey, "name"),
+            (ProblemKind::MissingKey, "primary_db.host")
+        ]
+    );
+    assert_eq!(
+        load::<kinds::Everything>(&kinds::Everything::template()).unwrap(),
+        Default::default()
+    );
 }

@@ -11,7 +11,10 @@ use shark_services::lab::{self, LabConfig, LabServer, Note, Point};
 
 fn point(text: &str) -> Result<Point, BoxError> {
     let (x, y) = text.split_once('x').ok_or("expected XxY")?;
-    Ok(Point { x: x.parse()?, y: y.parse()? })
+    Ok(Point {
+        x: x.parse()?,
+        y: y.parse()?,
+    })
 }
 
 async fn announce(moment: &str, context: Context) -> Result<(), BoxError> {
@@ -60,11 +63,20 @@ fn main() -> Result<ExitCode, BoxError> {
         .parse_flag(point)
         .parse_flag(|seconds| seconds.parse().map(|seconds| Timestamp::new(seconds, 0)))
         .templates("shout", templates)
-        .format("csv", |message| message.read().map(|note: Note| format!("{},{}", note.number, note.text)))
+        .format("csv", |message| {
+            message
+                .read()
+                .map(|note: Note| format!("{},{}", note.number, note.text))
+        })
         .before_command(|context| announce("before", context))
         .on_startup(|context| announce("startup", context))
         .on_ready(|context| announce("ready", context))
         .on_shutdown(|context| announce("shutdown", context))
         .after_command(|context| announce("after", context));
-    Ok(if env::var("ADJUST").is_ok() { adjusted(app) } else { app }.run())
+    Ok(if env::var("ADJUST").is_ok() {
+        adjusted(app)
+    } else {
+        app
+    }
+    .run())
 }

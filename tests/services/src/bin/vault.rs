@@ -19,12 +19,18 @@ use shark_services::vault::VaultServer;
 use shark_services::{Keeper, Obedient};
 
 fn words() -> Vec<String> {
-    env::var("ADJUST").unwrap_or_default().split_whitespace().map(str::to_owned).collect()
+    env::var("ADJUST")
+        .unwrap_or_default()
+        .split_whitespace()
+        .map(str::to_owned)
+        .collect()
 }
 
 fn adjust_grpc(mut server: grpc::Server) -> grpc::Server {
     let pem = |name| read(name).unwrap();
-    let tls = || ServerTlsConfig::new().identity(Identity::from_pem(pem("server.pem"), pem("server.pem")));
+    let tls = || {
+        ServerTlsConfig::new().identity(Identity::from_pem(pem("server.pem"), pem("server.pem")))
+    };
     let mutual = || tls().client_ca_root(Certificate::from_pem(pem("ca.pem")));
     let builder = transport::Server::builder;
     for word in words() {
@@ -60,7 +66,9 @@ fn adjust_rest(mut server: rest::Server) -> rest::Server {
         server = match word.as_str() {
             "rest-tls" => server.tls(pem("server.pem"), pem("server.pem")),
             "rest-ca" => server.client_ca(pem("ca.pem")),
-            "routes" => server.routes(own_routes()).layer(MapResponseLayer::new(stamp)),
+            "routes" => server
+                .routes(own_routes())
+                .layer(MapResponseLayer::new(stamp)),
             "fallback" => server.routes(Router::new().fallback(async || "own fallback")),
             "no-masks" => server.infer_masks(false),
             _ => server,

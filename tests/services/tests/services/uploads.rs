@@ -3,7 +3,9 @@
 use std::time::Duration;
 
 use shark::service::futures_util::{StreamExt, stream};
-use shark::service::{Channel, Code, Handlers, Request, Response, Result, Serve, Service, Status, Streaming};
+use shark::service::{
+    Channel, Code, Handlers, Request, Response, Result, Serve, Service, Status, Streaming,
+};
 use shark_services::Obedient;
 use shark_services::lab::{LabClient, LabServer, Note, Order};
 use tokio::io::copy_bidirectional;
@@ -20,7 +22,8 @@ pub struct Seen(UnboundedReceiver<Result<bool, Code>>);
 /// Its `Join` reads in a task of its own, which outlives the handler and so can tell how the stream ended.
 pub fn witness() -> (Service, Seen) {
     let (sender, seen) = unbounded_channel();
-    let join = |sender: std::sync::Arc<UnboundedSender<_>>, mut request: Request<Streaming<Order>>| async move {
+    let join = |sender: std::sync::Arc<UnboundedSender<_>>,
+                mut request: Request<Streaming<Order>>| async move {
         let read = async move {
             loop {
                 let message = request.message().await.map(|message| message.is_some());
@@ -32,16 +35,25 @@ pub fn witness() -> (Service, Seen) {
         };
         tokio::spawn(read).await.unwrap()
     };
-    let unused = |_, _: Request<Order>| async { Err::<Response<Note>, _>(Status::new(Code::Unimplemented, "")) };
+    let unused = |_, _: Request<Order>| async {
+        Err::<Response<Note>, _>(Status::new(Code::Unimplemented, ""))
+    };
     (
-        Handlers::new(LabServer::<Obedient>::descriptor(), sender).method(unused).method(unused).method(join).finish(),
+        Handlers::new(LabServer::<Obedient>::descriptor(), sender)
+            .method(unused)
+            .method(unused)
+            .method(join)
+            .finish(),
         Seen(seen),
     )
 }
 
 impl Seen {
     async fn next(&mut self) -> Result<bool, Code> {
-        timeout(Duration::from_secs(60), self.0.recv()).await.unwrap().unwrap()
+        timeout(Duration::from_secs(60), self.0.recv())
+            .await
+            .unwrap()
+            .unwrap()
     }
 
     /// Starts an upload, and returns once the handler has its first message.
@@ -51,10 +63,12 @@ impl Seen {
         limit: Duration,
     ) -> (UnboundedSender<Result<Order>>, JoinHandle<bool>) {
         let (source, mut orders) = unbounded_channel();
-        let orders =
-            stream::iter([Ok(order("first"))]).chain(stream::poll_fn(move |context| orders.poll_recv(context)));
-        let (client, request) =
-            (LabClient::new(channel.clone()), Request::new(Streaming::new(orders)).with_timeout(limit));
+        let orders = stream::iter([Ok(order("first"))])
+            .chain(stream::poll_fn(move |context| orders.poll_recv(context)));
+        let (client, request) = (
+            LabClient::new(channel.clone()),
+            Request::new(Streaming::new(orders)).with_timeout(limit),
+        );
         let call = tokio::spawn(async move { client.join(request).await.is_ok() });
         assert_eq!(self.next().await, Ok(true));
         (source, call)
@@ -81,14 +95,17 @@ pub async fn only_a_whole_one_ends_cleanly(channel: &Channel, seen: &mut Seen) {
     seen.expect_one_of(&[Code::Cancelled]).await;
 
     let (source, call) = seen.start(channel, LONG).await;
-    source.send(Err(Status::new(Code::DataLoss, "the disk failed"))).unwrap();
+    source
+        .send(Err(Status::new(Code::DataLoss, "the disk failed")))
+        .unwrap();
     seen.expect_one_of(&[Code::Cancelled, Code::DataLoss]).await;
     assert!(!call.await.unwrap());
 
     let (source, call) = seen.start(channel, Duration::from_secs(1)).await;
     assert!(!call.await.unwrap());
     drop(source);
-    seen.expect_one_of(&[Code::Cancelled, Code::DeadlineExceeded]).await;
+    seen.expect_one_of(&[Code::Cancelled, Code::DeadlineExceeded])
+        .await;
 }
 
 /// Passes one connection on to `address`, until its task is aborted.
@@ -97,7 +114,8 @@ pub async fn relay(address: String) -> (String, JoinHandle<()>) {
     let own = listener.local_addr().unwrap().to_string();
     let pass = async move {
         let (mut near, _) = listener.accept().await.unwrap();
-        let _ = copy_bidirectional(&mut near, &mut TcpStream::connect(address).await.unwrap()).await;
+        let _ =
+            copy_bidirectional(&mut near, &mut TcpStream::connect(address).await.unwrap()).await;
     };
     (own, tokio::spawn(pass))
 }
@@ -111,7 +129,11 @@ async fn in_process() {
 #[tokio::test]
 async fn over_grpc() {
     let (service, mut seen) = witness();
-    let running = shark::grpc::Server::new().service(service).start("127.0.0.1:0").await.unwrap();
+    let running = shark::grpc::Server::new()
+        .service(service)
+        .start("127.0.0.1:0")
+        .await
+        .unwrap();
     let (address, relay) = relay(running.local_addr().unwrap().to_string()).await;
     let channel = shark::grpc::Client::connect(&address).await.unwrap().into();
     only_a_whole_one_ends_cleanly(&channel, &mut seen).await;
@@ -122,10 +144,20 @@ async fn over_grpc() {
 
 #[tokio::test]
 async fn a_reader_of_chunks_fails_with_its_stream() {
-    let chunks =
-        [Ok(b"ab".to_vec()), Ok(Vec::new()), Ok(b"c".to_vec()), Err(shark::service::Status::new(Code::Aborted, "cut"))];
-    let mut reader = Streaming::new(shark::service::futures_util::stream::iter(chunks)).into_reader(|chunk| chunk);
+    let chunks = [
+        Ok(b"ab".to_vec()),
+        Ok(Vec::new()),
+        Ok(b"c".to_vec()),
+        Err(shark::service::Status::new(Code::Aborted, "cut")),
+    ];
+    let mut reader = Streaming::new(shark::service::futures_util::stream::iter(chunks))
+        .into_reader(|chunk| chunk);
     let mut read = Vec::new();
-    let error = tokio::io::AsyncReadExt::read_to_end(&mut reader, &mut read).await.unwrap_err();
-    assert_eq!((read.as_slice(), error.to_string().as_str()), (&b"abc"[..], "ABORTED: cut"));
+    let error = tokio::io::AsyncReadExt::read_to_end(&mut reader, &mut read)
+        .await
+        .unwrap_err();
+    assert_eq!(
+        (read.as_slice(), error.to_string().as_str()),
+        (&b"abc"[..], "ABORTED: cut")
+    );
 }

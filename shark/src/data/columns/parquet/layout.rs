@@ -10,7 +10,11 @@ type Change<'c> = dyn Fn(usize, &DataType) -> DataType + 'c;
 /// `change` is given each leaf's index, which is that of its column in Parquet.
 pub fn with_leaves(schema: &Schema, change: &Change<'_>) -> SchemaRef {
     let mut next = 0;
-    let fields: Vec<_> = schema.fields().iter().map(|field| changed(field, &mut next, change)).collect();
+    let fields: Vec<_> = schema
+        .fields()
+        .iter()
+        .map(|field| changed(field, &mut next, change))
+        .collect();
     Arc::new(Schema::new_with_metadata(fields, schema.metadata().clone()))
 }
 
@@ -39,21 +43,35 @@ fn bytes(array: &dyn Array) -> usize {
     let views = |views: &[u128]| views.iter().map(|&view| view as u32 as usize).sum();
 
     match array.data_type() {
-        DataType::Struct(_) => array.as_struct().columns().iter().map(|column| bytes(column)).sum(),
-        DataType::List(_) => items(array.as_list::<i32>().values(), array.as_list::<i32>().offsets()),
-        DataType::LargeList(_) => items(array.as_list::<i64>().values(), array.as_list::<i64>().offsets()),
+        DataType::Struct(_) => array
+            .as_struct()
+            .columns()
+            .iter()
+            .map(|column| bytes(column))
+            .sum(),
+        DataType::List(_) => items(
+            array.as_list::<i32>().values(),
+            array.as_list::<i32>().offsets(),
+        ),
+        DataType::LargeList(_) => items(
+            array.as_list::<i64>().values(),
+            array.as_list::<i64>().offsets(),
+        ),
         DataType::Map(..) => items(array.as_map().entries(), array.as_map().offsets()),
         DataType::Utf8View => views(array.as_string_view().views()),
         DataType::BinaryView => views(array.as_binary_view().views()),
         DataType::Dictionary(..) => {
             let values = array.as_any_dictionary().values();
-            array.len().saturating_mul(bytes(values) / values.len().max(1))
+            array
+                .len()
+                .saturating_mul(bytes(values) / values.len().max(1))
         }
         _ => array.to_data().get_slice_memory_size().unwrap_or(0),
     }
 }
 
 fn items<O: ArrowNativeType>(values: &dyn Array, offsets: &[O]) -> usize {
-    let [start, end] = [offsets.first(), offsets.last()].map(|offset| offset.map_or(0, |offset| offset.as_usize()));
+    let [start, end] = [offsets.first(), offsets.last()]
+        .map(|offset| offset.map_or(0, |offset| offset.as_usize()));
     bytes(&values.slice(start, end - start))
 }

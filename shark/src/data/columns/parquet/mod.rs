@@ -21,7 +21,10 @@ fn batch_rows(row_bytes: usize) -> usize {
 }
 
 fn failure(doing: &str, error: impl fmt::Display) -> Problem {
-    Problem::new(ProblemKind::Io, format!("cannot {doing} the Parquet file: {error}"))
+    Problem::new(
+        ProblemKind::Io,
+        format!("cannot {doing} the Parquet file: {error}"),
+    )
 }
 
 fn in_file(problem: Problem, path: &Path) -> Problem {

@@ -9,7 +9,8 @@ use arrow::array::{Array, RecordBatch};
 use arrow::datatypes::{DataType, IntervalUnit, Schema, TimeUnit};
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{
-    ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder,
+    ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReader,
+    ParquetRecordBatchReaderBuilder,
 };
 use parquet::basic::Type as PhysicalType;
 use parquet::errors::ParquetError;
@@ -32,8 +33,8 @@ pub struct ParquetReader<T> {
 }
 
 /// Hides the type of the source.
-type Start =
-    dyn Fn(ArrowReaderMetadata, ProjectionMask, usize) -> Result<ParquetRecordBatchReader, ParquetError> + Send;
+type Start = dyn Fn(ArrowReaderMetadata, ProjectionMask, usize) -> Result<ParquetRecordBatchReader, ParquetError>
+    + Send;
 
 struct Shared<R>(Arc<R>);
 
@@ -74,8 +75,12 @@ fn guarded<R, E: fmt::Display>(read: impl FnOnce() -> Result<R, E>) -> Result<R,
 impl<T: SharkColumns> ParquetReader<T> {
     /// Opens the file at `path`.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let reader = File::open(&path).map_err(|error| failure("open", error)).and_then(Self::unchecked);
-        reader.map_err(|problem| in_file(problem, path.as_ref()))?.checked()
+        let reader = File::open(&path)
+            .map_err(|error| failure("open", error))
+            .and_then(Self::unchecked);
+        reader
+            .map_err(|problem| in_file(problem, path.as_ref()))?
+            .checked()
     }
 
     /// Reads from `source`, which is a file or bytes in memory.
@@ -87,22 +92,38 @@ impl<T: SharkColumns> ParquetReader<T> {
         let metadata = guarded(|| ArrowReaderMetadata::load(&source, ArrowReaderOptions::new()))?;
         let source = Arc::new(source);
         let start = move |metadata, columns, rows| {
-            let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(Shared(Arc::clone(&source)), metadata);
-            builder.with_projection(columns).with_batch_size(rows).build()
+            let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(
+                Shared(Arc::clone(&source)),
+                metadata,
+            );
+            builder
+                .with_projection(columns)
+                .with_batch_size(rows)
+                .build()
         };
-        Ok(Self { metadata, start: Box::new(start), duration_unit: None, row: PhantomData })
+        Ok(Self {
+            metadata,
+            start: Box::new(start),
+            duration_unit: None,
+            row: PhantomData,
+        })
     }
 
     /// Says what an `Int64` column counts where `T` has a duration. Without this it is nanoseconds, with a warning.
     ///
     /// [`batches`](Self::batches) then have only the columns of `T`, converted.
     pub fn duration_unit(self, unit: TimeUnit) -> Self {
-        Self { duration_unit: Some(unit), ..self }
+        Self {
+            duration_unit: Some(unit),
+            ..self
+        }
     }
 
     /// A file whose columns do not fit is refused at once, even if it has no rows.
     fn checked(self) -> Result<Self> {
-        T::columns(&guarded(|| Ok::<_, ParquetError>(RecordBatch::new_empty(Arc::clone(self.metadata.schema()))))?)?;
+        T::columns(&guarded(|| {
+            Ok::<_, ParquetError>(RecordBatch::new_empty(Arc::clone(self.metadata.schema())))
+        })?)?;
         Ok(self)
     }
 
@@ -149,12 +170,17 @@ impl<T: SharkColumns> ParquetReader<T> {
             }
         });
         typed.flat_map(|typed| {
-            let (typed, error) = typed.map_or_else(|error| (None, Some(Err(error))), |typed| (Some(typed), None));
-            let count = typed.as_ref().map_or(0, |(_, columns)| columns.array().len());
+            let (typed, error) = typed.map_or_else(
+                |error| (None, Some(Err(error))),
+                |typed| (Some(typed), None),
+            );
+            let count = typed
+                .as_ref()
+                .map_or(0, |(_, columns)| columns.array().len());
             let read = move |row| {
-                typed
-                    .as_ref()
-                    .map(|(first, columns)| T::read_fields(columns, row).map_err(|problem| problem.in_row(first + row)))
+                typed.as_ref().map(|(first, columns)| {
+                    T::read_fields(columns, row).map_err(|problem| problem.in_row(first + row))
+                })
             };
             (0..count).filter_map(read).chain(error)
         })
@@ -165,26 +191,44 @@ impl<T: SharkColumns> ParquetReader<T> {
         let fields = self.metadata.schema().fields();
         let is_own = |&index: &usize| {
             let mut fields = fields.to_vec();
-            fields[index] =
-                Arc::new(fields[index].as_ref().clone().with_data_type(DataType::Interval(IntervalUnit::YearMonth)));
+            fields[index] = Arc::new(
+                fields[index]
+                    .as_ref()
+                    .clone()
+                    .with_data_type(DataType::Interval(IntervalUnit::YearMonth)),
+            );
             T::columns(&RecordBatch::new_empty(Arc::new(Schema::new(fields)))).is_err()
         };
-        ProjectionMask::roots(self.metadata.parquet_schema(), (0..fields.len()).filter(is_own))
+        ProjectionMask::roots(
+            self.metadata.parquet_schema(),
+            (0..fields.len()).filter(is_own),
+        )
     }
 
     /// It ends after an error. With `as_views`, a wide string that many rows share is not copied for each.
-    fn parts(&self, columns: ProjectionMask, as_views: bool) -> impl Iterator<Item = Result<Part, Problem>> + use<T> {
+    fn parts(
+        &self,
+        columns: ProjectionMask,
+        as_views: bool,
+    ) -> impl Iterator<Item = Result<Part, Problem>> + use<T> {
         let leaves = self.metadata.parquet_schema().columns();
-        let is_int96 = |leaf: usize| columns.leaf_included(leaf) && leaves[leaf].physical_type() == PhysicalType::INT96;
+        let is_int96 = |leaf: usize| {
+            columns.leaf_included(leaf) && leaves[leaf].physical_type() == PhysicalType::INT96
+        };
         let start = |unit: Option<TimeUnit>| {
-            let schema = with_leaves(self.metadata.schema(), &|leaf, stored| match (stored, unit) {
-                (DataType::Utf8 | DataType::LargeUtf8, _) if as_views => DataType::Utf8View,
-                (DataType::Binary | DataType::LargeBinary, _) if as_views => DataType::BinaryView,
-                (DataType::Timestamp(_, zone), _) if is_int96(leaf) => {
-                    DataType::Timestamp(unit.unwrap_or(TimeUnit::Nanosecond), zone.clone())
-                }
-                _ => stored.clone(),
-            });
+            let schema = with_leaves(
+                self.metadata.schema(),
+                &|leaf, stored| match (stored, unit) {
+                    (DataType::Utf8 | DataType::LargeUtf8, _) if as_views => DataType::Utf8View,
+                    (DataType::Binary | DataType::LargeBinary, _) if as_views => {
+                        DataType::BinaryView
+                    }
+                    (DataType::Timestamp(_, zone), _) if is_int96(leaf) => {
+                        DataType::Timestamp(unit.unwrap_or(TimeUnit::Nanosecond), zone.clone())
+                    }
+                    _ => stored.clone(),
+                },
+            );
             let mut metadata = self.metadata.clone();
             if schema != *metadata.schema() {
                 metadata = ArrowReaderMetadata::try_new(
@@ -192,16 +236,27 @@ impl<T: SharkColumns> ParquetReader<T> {
                     ArrowReaderOptions::new().with_schema(schema),
                 )?;
             }
-            (self.start)(metadata, columns.clone(), batch_rows(self.row_bytes(&columns)))
+            (self.start)(
+                metadata,
+                columns.clone(),
+                batch_rows(self.row_bytes(&columns)),
+            )
         };
         let has_int96 = (0..leaves.len()).any(is_int96);
         let mut readers = Some(guarded(|| {
-            Ok::<_, ParquetError>((start(None)?, has_int96.then(|| start(Some(TimeUnit::Millisecond))).transpose()?))
+            Ok::<_, ParquetError>((
+                start(None)?,
+                has_int96
+                    .then(|| start(Some(TimeUnit::Millisecond)))
+                    .transpose()?,
+            ))
         }));
         let mut first_row = 0;
         std::iter::from_fn(move || {
             let next = readers.take()?.and_then(|(mut fine, mut coarse)| {
-                let Some(batch) = guarded(|| fine.next().transpose())? else { return Ok(None) };
+                let Some(batch) = guarded(|| fine.next().transpose())? else {
+                    return Ok(None);
+                };
                 let part = Part {
                     first_row,
                     batch,
@@ -218,12 +273,22 @@ impl<T: SharkColumns> ParquetReader<T> {
     /// The mean size of a row, in the row group where that is largest.
     fn row_bytes(&self, columns: &ProjectionMask) -> usize {
         let groups = self.metadata.metadata().row_groups().iter().map(|group| {
-            let chunks = group.columns().iter().enumerate().filter(|(leaf, _)| columns.leaf_included(*leaf));
-            let sizes = chunks
-                .map(|(_, chunk)| chunk.uncompressed_size().max(chunk.unencoded_byte_array_data_bytes().unwrap_or(0)));
+            let chunks = group
+                .columns()
+                .iter()
+                .enumerate()
+                .filter(|(leaf, _)| columns.leaf_included(*leaf));
+            let sizes = chunks.map(|(_, chunk)| {
+                chunk
+                    .uncompressed_size()
+                    .max(chunk.unencoded_byte_array_data_bytes().unwrap_or(0))
+            });
             sizes.fold(0, i64::saturating_add) / group.num_rows().max(1)
         });
-        groups.max().and_then(|bytes| bytes.try_into().ok()).unwrap_or(0)
+        groups
+            .max()
+            .and_then(|bytes| bytes.try_into().ok())
+            .unwrap_or(0)
     }
 }
 
@@ -238,13 +303,21 @@ impl Part {
         [(0, rows / 2), (rows / 2, rows - rows / 2)].map(|(start, length)| Self {
             first_row: self.first_row + start,
             batch: self.batch.slice(start, length),
-            coarse: self.coarse.as_ref().map(|coarse| coarse.slice(start, length)),
+            coarse: self
+                .coarse
+                .as_ref()
+                .map(|coarse| coarse.slice(start, length)),
         })
     }
 
     fn blame(&self, error: &Error) -> Error {
         let row = Location::new(&format!("row {}", self.first_row), None);
-        Error::from_problems(error.problems().map(|problem| problem.clone().with_location(row.clone())), 0)
+        Error::from_problems(
+            error
+                .problems()
+                .map(|problem| problem.clone().with_location(row.clone())),
+            0,
+        )
     }
 }
 

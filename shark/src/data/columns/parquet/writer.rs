@@ -57,7 +57,10 @@ impl<T: SharkColumns> ParquetWriter<T> {
     /// Creates or replaces the file at `path`.
     pub fn create(path: impl AsRef<Path>) -> Result<Self> {
         T::arrow_schema()?;
-        Self::new(File::create(&path).map_err(|error| in_file(failure("create", error), path.as_ref()))?)
+        Self::new(
+            File::create(&path)
+                .map_err(|error| in_file(failure("create", error), path.as_ref()))?,
+        )
     }
 }
 
@@ -70,16 +73,24 @@ impl<T: SharkColumns, W: Write + Send> ParquetWriter<T, W> {
     /// Writes timestamps as microseconds, which Spark reads by default. One that is finer is an error.
     pub fn with_microseconds(sink: W) -> Result<Self> {
         let coarse = |_, leaf: &DataType| match leaf {
-            DataType::Timestamp(_, zone) => DataType::Timestamp(TimeUnit::Microsecond, zone.clone()),
+            DataType::Timestamp(_, zone) => {
+                DataType::Timestamp(TimeUnit::Microsecond, zone.clone())
+            }
             _ => leaf.clone(),
         };
         Self::with_schema(sink, with_leaves(&*T::arrow_schema()?, &coarse))
     }
 
     fn with_schema(sink: W, schema: SchemaRef) -> Result<Self> {
-        let properties = WriterProperties::builder().set_compression(Compression::SNAPPY).build();
+        let properties = WriterProperties::builder()
+            .set_compression(Compression::SNAPPY)
+            .build();
         let writer = ArrowWriter::try_new(sink, schema.clone(), Some(properties));
-        Ok(Self { writer: writer.map_err(|error| failure("write", error))?, schema, row: PhantomData })
+        Ok(Self {
+            writer: writer.map_err(|error| failure("write", error))?,
+            schema,
+            row: PhantomData,
+        })
     }
 
     /// Adds `rows`. Each call lays out a batch, so thousands at a time are cheaper than one.
@@ -92,9 +103,13 @@ impl<T: SharkColumns, W: Write + Send> ParquetWriter<T, W> {
             }
             let batch = self.conformed(T::to_record_batch(&rows[..count])?)?;
             rows = &rows[count..];
-            self.writer.write(&batch).map_err(|error| failure("write", error))?;
+            self.writer
+                .write(&batch)
+                .map_err(|error| failure("write", error))?;
             if self.writer.memory_size() > ROW_GROUP_BYTES {
-                self.writer.flush().map_err(|error| failure("write", error))?;
+                self.writer
+                    .flush()
+                    .map_err(|error| failure("write", error))?;
             }
         }
         Ok(())
@@ -106,10 +121,15 @@ impl<T: SharkColumns, W: Write + Send> ParquetWriter<T, W> {
         }
         let mut columns = Vec::new();
         for (column, field) in batch.columns().iter().zip(self.schema.fields()) {
-            let coarse = cast(column, field.data_type()).map_err(|error| failure("write", error))?;
-            if !cast(&coarse, column.data_type()).is_ok_and(|back| back.to_data() == column.to_data()) {
-                let problem =
-                    Problem::new(ProblemKind::Serialize, "a timestamp is finer than a microsecond, and would change");
+            let coarse =
+                cast(column, field.data_type()).map_err(|error| failure("write", error))?;
+            if !cast(&coarse, column.data_type())
+                .is_ok_and(|back| back.to_data() == column.to_data())
+            {
+                let problem = Problem::new(
+                    ProblemKind::Serialize,
+                    "a timestamp is finer than a microsecond, and would change",
+                );
                 return Err(problem.with_path(&ValuePath::default().with_key(field.name())));
             }
             columns.push(coarse);
@@ -119,7 +139,10 @@ impl<T: SharkColumns, W: Write + Send> ParquetWriter<T, W> {
 
     /// Writes the footer, and gives the sink back.
     pub fn finish(self) -> Result<W> {
-        let mut sink = self.writer.into_inner().map_err(|error| failure("write", error))?;
+        let mut sink = self
+            .writer
+            .into_inner()
+            .map_err(|error| failure("write", error))?;
         sink.flush().map_err(|error| failure("write", error))?;
         Ok(sink)
     }

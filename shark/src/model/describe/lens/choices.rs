@@ -5,8 +5,9 @@ use super::*;
 /// Imports them all with no name, so that none can hide one of the user's.
 pub mod traits {
     pub use super::{
-        EndsForeign as _, EndsOwn as _, IsLeaf as _, IsList as _, IsMap as _, IsNotRead as _, IsNotWritten as _,
-        IsOwn as _, IsPair as _, IsRead as _, IsUnknown as _, IsWrapper as _, IsWritten as _,
+        EndsForeign as _, EndsOwn as _, IsLeaf as _, IsList as _, IsMap as _, IsNotRead as _,
+        IsNotWritten as _, IsOwn as _, IsPair as _, IsRead as _, IsUnknown as _, IsWrapper as _,
+        IsWritten as _,
     };
 }
 

@@ -67,7 +67,11 @@ pub trait Lens {
 
     fn describe(builder: &mut Builder) -> Type;
     fn tree(value: &Self::Value) -> Node<'static>;
-    fn visit(value: &Self::Value, out: &mut Violations, rules: impl FnOnce(&Self::Target, &mut Violations));
+    fn visit(
+        value: &Self::Value,
+        out: &mut Violations,
+        rules: impl FnOnce(&Self::Target, &mut Violations),
+    );
     fn check(value: &Self::Value, out: &mut Violations);
 }
 
@@ -83,7 +87,12 @@ impl<L: Lens> Of<L> {
     }
 
     #[inline]
-    pub fn visit(self, value: &L::Value, out: &mut Violations, rules: impl FnOnce(&L::Target, &mut Violations)) {
+    pub fn visit(
+        self,
+        value: &L::Value,
+        out: &mut Violations,
+        rules: impl FnOnce(&L::Target, &mut Violations),
+    ) {
         L::visit(value, out, rules);
     }
 
@@ -214,7 +223,11 @@ impl<T: Wrapper, I: Lens<Value = T::Inner>> Lens for Wrapped<T, I> {
 
     fn describe(builder: &mut Builder) -> Type {
         let ty = I::describe(builder);
-        Type { optional: ty.optional || T::IS_OPTION, secret: ty.secret || T::IS_SECRET, ..ty }
+        Type {
+            optional: ty.optional || T::IS_OPTION,
+            secret: ty.secret || T::IS_SECRET,
+            ..ty
+        }
     }
 
     fn tree(value: &T) -> Node<'static> {
@@ -248,7 +261,11 @@ pub trait Contents<T> {
         Node::GAP
     }
 
-    fn check<K: Lens<Value = Self::Key>, I: Lens<Value = Self::Inner>>(_value: &T, _out: &mut Violations) {}
+    fn check<K: Lens<Value = Self::Key>, I: Lens<Value = Self::Inner>>(
+        _value: &T,
+        _out: &mut Violations,
+    ) {
+    }
 }
 
 pub struct Nothing;
@@ -274,7 +291,10 @@ impl<T: ListLike> Contents<T> for Items {
     fn describe<K: Lens, I: Lens>(builder: &mut Builder, ask: Ask) -> Option<Type> {
         // Unasked, it is taken for what it seems. A value that serde reads otherwise has no items to go through.
         if !builder.may_ask() {
-            return Some(Type { is_set: is_set::<T>(), ..Type::list(I::describe(builder)) });
+            return Some(Type {
+                is_set: is_set::<T>(),
+                ..Type::list(I::describe(builder))
+            });
         }
         let fixed_length = match answer(ask, &[]).form {
             Form::List => None,
@@ -302,16 +322,23 @@ impl<T: MapLike> Contents<T> for Entries {
     type Inner = T::Element;
 
     fn describe<K: Lens, I: Lens>(builder: &mut Builder, ask: Ask) -> Option<Type> {
-        let is_map =
-            !builder.may_ask() || (matches!(answer(ask, &[]).form, Form::Map) && is_read_as::<I>(ask, Turn::Element));
+        let is_map = !builder.may_ask()
+            || (matches!(answer(ask, &[]).form, Form::Map) && is_read_as::<I>(ask, Turn::Element));
         is_map.then(|| Type::map(K::describe(builder), I::describe(builder)))
     }
 
     fn tree<K: Lens<Value = T::MapKey>, I: Lens<Value = T::Element>>(value: &T) -> Node<'static> {
-        map_tree(value.pairs().map(|(key, value)| (K::tree(key), I::tree(value))))
+        map_tree(
+            value
+                .pairs()
+                .map(|(key, value)| (K::tree(key), I::tree(value))),
+        )
     }
 
-    fn check<K: Lens<Value = T::MapKey>, I: Lens<Value = T::Element>>(value: &T, out: &mut Violations) {
+    fn check<K: Lens<Value = T::MapKey>, I: Lens<Value = T::Element>>(
+        value: &T,
+        out: &mut Violations,
+    ) {
         value.each_map_key(out, |key| spelled(&K::tree(key)), K::check);
         value.each_element(out, |key| spelled(&K::tree(key)), I::check);
     }
@@ -357,21 +384,40 @@ where
     type Target = T;
 
     fn describe(builder: &mut Builder) -> Type {
-        let Some(ask) = R::ASK else { return Type { secret: mentions_secret::<T>(), ..Kind::Opaque.into() } };
+        let Some(ask) = R::ASK else {
+            return Type {
+                secret: mentions_secret::<T>(),
+                ..Kind::Opaque.into()
+            };
+        };
         if let Some(ty) = C::describe::<K, I>(builder, ask) {
             return ty;
         }
         let probe: Probe = |node, out| R::read(node).map(|value| Self::check(&value, out));
-        let reader = Reader { probe: Some(probe), ..Reader::OUTER };
+        let reader = Reader {
+            probe: Some(probe),
+            ..Reader::OUTER
+        };
         let ty = foreign(builder, ask, reader);
         let takes_null = is_free_name(type_name::<T>());
         // What a type takes as a free table and converts may end up in a secret.
-        let veiled = ty.veiled || (is_free_table_name(ty.rust_name) && !is_free_table_name(type_name::<T>()));
-        Type { secret: ty.secret || mentions_secret::<T>(), veiled, takes_null, ..ty }.named::<T>()
+        let veiled = ty.veiled
+            || (is_free_table_name(ty.rust_name) && !is_free_table_name(type_name::<T>()));
+        Type {
+            secret: ty.secret || mentions_secret::<T>(),
+            veiled,
+            takes_null,
+            ..ty
+        }
+        .named::<T>()
     }
 
     fn tree(value: &T) -> Node<'static> {
-        if W::CAN_WRITE { W::write(value) } else { C::tree::<K, I>(value) }
+        if W::CAN_WRITE {
+            W::write(value)
+        } else {
+            C::tree::<K, I>(value)
+        }
     }
 
     fn visit(value: &T, out: &mut Violations, rules: impl FnOnce(&T, &mut Violations)) {

@@ -7,7 +7,8 @@ use crate::model::error::{Basis, Cause, MAX_PROBLEMS, TextEdit};
 use crate::model::schema::Schema;
 use crate::read::parse::string_end;
 
-pub const WINDOWS_PATH: &str = r"for a Windows path use single quotes, as in 'C:\dir', or double each backslash";
+pub const WINDOWS_PATH: &str =
+    r"for a Windows path use single quotes, as in 'C:\dir', or double each backslash";
 
 /// The strings and block scalars that span lines, in order.
 #[derive(Default)]
@@ -35,7 +36,9 @@ pub fn lines_after(text: &str, at: usize) -> impl Iterator<Item = Range<usize>> 
         let start = at + text[at..].find('\n')? + 1;
         (start < text.len()).then(|| line_at(text, start))
     };
-    std::iter::successors(next(text.floor_char_boundary(at)), move |line| next(line.end))
+    std::iter::successors(next(text.floor_char_boundary(at)), move |line| {
+        next(line.end)
+    })
 }
 
 /// `range` without the white space at its ends.
@@ -81,7 +84,10 @@ pub fn is_in_key(c: char) -> bool {
 /// Whether any table has the key, or the last part of a dotted one.
 pub fn is_field(schema: &Schema, key: &str) -> bool {
     let last = key.rsplit('.').next().unwrap_or(key);
-    schema.tables().iter().any(|table| table.any_field(last).is_some() || table.json_field(last).is_some())
+    schema
+        .tables()
+        .iter()
+        .any(|table| table.any_field(last).is_some() || table.json_field(last).is_some())
 }
 
 /// Conflict markers and Markdown fences. The errors that they cause may be anywhere.
@@ -104,10 +110,15 @@ pub fn in_whole_file(text: &str, texts: &Texts) -> Vec<Slip> {
         // A marker's line is left blank, so that the edits of two conflicts in a row do not touch.
         let end = whole.start + line.trim_end().len();
         let is = |marker: &str| {
-            line.strip_prefix(marker).is_some_and(|rest| rest.chars().next().is_none_or(char::is_whitespace))
+            line.strip_prefix(marker)
+                .is_some_and(|rest| rest.chars().next().is_none_or(char::is_whitespace))
         };
         if is("<<<<<<<") || (!is_in_conflict && (is("=======") || is(">>>>>>>"))) {
-            let slip = Slip::new(whole.start..whole.start + 7, "this is a merge conflict marker", "finish the merge");
+            let slip = Slip::new(
+                whole.start..whole.start + 7,
+                "this is a merge conflict marker",
+                "finish the merge",
+            );
             slips.push(slip.reading_past([TextEdit::new(whole.start..end, "")]));
             is_in_conflict = is("<<<<<<<");
         } else if is("=======") || (is_in_conflict && is("|||||||")) {
@@ -115,18 +126,31 @@ pub fn in_whole_file(text: &str, texts: &Texts) -> Vec<Slip> {
         } else if is(">>>>>>>")
             && let Some(slip) = slips.last_mut()
         {
-            slip.edits.push(TextEdit::new(theirs.take().unwrap_or(whole.start)..end, ""));
+            slip.edits
+                .push(TextEdit::new(theirs.take().unwrap_or(whole.start)..end, ""));
             is_in_conflict = false;
-        } else if line.trim_end().strip_prefix("```").is_some_and(|name| name.chars().all(char::is_alphanumeric)) {
+        } else if line
+            .trim_end()
+            .strip_prefix("```")
+            .is_some_and(|name| name.chars().all(char::is_alphanumeric))
+        {
             fences.push(whole);
         }
     }
     // One in the middle may be part of a string that has lost its quotes.
-    fences.retain(|fence| text[..fence.start].trim().is_empty() || text[fence.end..].trim().is_empty());
+    fences.retain(|fence| {
+        text[..fence.start].trim().is_empty() || text[fence.end..].trim().is_empty()
+    });
     if let Some(first) = fences.first() {
-        let slip =
-            Slip::new(first.start..first.start + 3, "this is a Markdown code fence", "delete the lines with ```");
-        slips.push(slip.editing(fences.into_iter().map(|fence| TextEdit::new(fence, "")), Basis::Punctuation));
+        let slip = Slip::new(
+            first.start..first.start + 3,
+            "this is a Markdown code fence",
+            "delete the lines with ```",
+        );
+        slips.push(slip.editing(
+            fences.into_iter().map(|fence| TextEdit::new(fence, "")),
+            Basis::Punctuation,
+        ));
     }
     slips
 }
@@ -135,9 +159,15 @@ pub fn in_whole_file(text: &str, texts: &Texts) -> Vec<Slip> {
 pub fn odd_character(text: &str, line: Range<usize>) -> Option<Slip> {
     let code = code(text, line.clone());
     // Between words, a dash is part of a text that has lost its quotes.
-    let is_in_text =
-        |at: usize, c| matches!(c, '–' | '—') && text[line.start..at].trim_end().ends_with(char::is_alphabetic);
-    let &(at, odd) = code.iter().find(|&&(at, c)| plain_form(c).is_some() && !is_in_text(at, c))?;
+    let is_in_text = |at: usize, c| {
+        matches!(c, '–' | '—')
+            && text[line.start..at]
+                .trim_end()
+                .ends_with(char::is_alphabetic)
+    };
+    let &(at, odd) = code
+        .iter()
+        .find(|&&(at, c)| plain_form(c).is_some() && !is_in_text(at, c))?;
     let (plain, message, fix) = plain_form(odd)?;
     let slip = Slip::new(at..at + odd.len_utf8(), message, fix);
     if plain != "\"" {
@@ -154,31 +184,62 @@ pub fn odd_character(text: &str, line: Range<usize>) -> Option<Slip> {
         return Some(slip.editing(edits, Basis::Punctuation));
     }
 
-    let closers: &[char] = if matches!(odd, '‘' | '’') { &['’', '\''] } else { &['”', '“', '"'] };
+    let closers: &[char] = if matches!(odd, '‘' | '’') {
+        &['’', '\'']
+    } else {
+        &['”', '“', '"']
+    };
     let inside = slip.at.end;
     let Some((length, closer)) = text[inside..line.end].match_indices(closers).next() else {
         return Some(slip.replacing("\"", Basis::Guess));
     };
-    let basis = if text[inside..inside + length].contains(['\\', '"']) { Basis::Guess } else { Basis::Punctuation };
-    let quotes = [slip.at.clone(), inside + length..inside + length + closer.len()];
+    let basis = if text[inside..inside + length].contains(['\\', '"']) {
+        Basis::Guess
+    } else {
+        Basis::Punctuation
+    };
+    let quotes = [
+        slip.at.clone(),
+        inside + length..inside + length + closer.len(),
+    ];
     Some(slip.editing(quotes.map(|quote| TextEdit::new(quote, "\"")), basis))
 }
 
 fn plain_form(c: char) -> Option<(&'static str, &'static str, &'static str)> {
-    let full_width = |plain| (plain, "this is full-width punctuation", "use the ASCII character");
+    let full_width = |plain| {
+        (
+            plain,
+            "this is full-width punctuation",
+            "use the ASCII character",
+        )
+    };
     Some(match c {
-        '“' | '”' | '„' | '‘' | '’' | '＂' => {
-            ("\"", "curly quotes do not make a string", "use straight quotes: \"text\"")
+        '“' | '”' | '„' | '‘' | '’' | '＂' => (
+            "\"",
+            "curly quotes do not make a string",
+            "use straight quotes: \"text\"",
+        ),
+        '\u{a0}' | '\u{202f}' | '\u{2007}' => (
+            " ",
+            "this is a non-breaking space",
+            "replace it with a plain space",
+        ),
+        '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => {
+            ("", "there is an invisible character here", "delete it")
         }
-        '\u{a0}' | '\u{202f}' | '\u{2007}' => (" ", "this is a non-breaking space", "replace it with a plain space"),
-        '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => ("", "there is an invisible character here", "delete it"),
-        '−' | '–' | '—' => ("-", "this is a typographic dash", "use a plain minus sign: -"),
+        '−' | '–' | '—' => (
+            "-",
+            "this is a typographic dash",
+            "use a plain minus sign: -",
+        ),
         '＝' => full_width("="),
         '，' => full_width(","),
         '：' => full_width(":"),
         '［' => full_width("["),
         '］' => full_width("]"),
-        _ if c.is_whitespace() && !c.is_ascii() => (" ", "this is not a plain space", "replace it with one"),
+        _ if c.is_whitespace() && !c.is_ascii() => {
+            (" ", "this is not a plain space", "replace it with one")
+        }
         _ => return None,
     })
 }
@@ -188,26 +249,50 @@ pub fn backslashes(text: &str, string: Range<usize>, fix: &'static str) -> Optio
     if !text[string.clone()].replace(r"\\", "").contains('\\') {
         return None;
     }
-    let all: Vec<_> = text[string.clone()].match_indices('\\').map(|(at, _)| string.start + at).collect();
-    let is_bad = |&&at: &&usize| !text[at + 1..].starts_with(['\\', '"', '/', 'b', 'f', 'n', 'r', 't']);
+    let all: Vec<_> = text[string.clone()]
+        .match_indices('\\')
+        .map(|(at, _)| string.start + at)
+        .collect();
+    let is_bad =
+        |&&at: &&usize| !text[at + 1..].starts_with(['\\', '"', '/', 'b', 'f', 'n', 'r', 't']);
     let at = *all.iter().find(is_bad).or(all.first())?;
-    let slip = Slip::new(at..at + 1, "a backslash in double quotes starts an escape, and this one is not valid", fix);
-    Some(slip.editing(all.into_iter().map(|at| TextEdit::insert(at, "\\")), Basis::Guess))
+    let slip = Slip::new(
+        at..at + 1,
+        "a backslash in double quotes starts an escape, and this one is not valid",
+        fix,
+    );
+    Some(slip.editing(
+        all.into_iter().map(|at| TextEdit::insert(at, "\\")),
+        Basis::Guess,
+    ))
 }
 
 /// The bracket at `bracket`, which should close at `end`.
 pub fn unclosed(text: &str, bracket: usize, end: usize) -> Slip {
     let (message, fix, closer) = if text[bracket..].starts_with('[') {
-        ("this '[' is never closed", "add ']' after the list's last item", "]")
+        (
+            "this '[' is never closed",
+            "add ']' after the list's last item",
+            "]",
+        )
     } else {
-        ("this '{' is never closed", "add '}' after the table's last value", "}")
+        (
+            "this '{' is never closed",
+            "add '}' after the table's last value",
+            "}",
+        )
     };
-    Slip::new(bracket..bracket + 1, message, fix).editing([TextEdit::insert(end, closer)], Basis::Guess)
+    Slip::new(bracket..bracket + 1, message, fix)
+        .editing([TextEdit::insert(end, closer)], Basis::Guess)
 }
 
 /// A list or a table that should open with `bracket` at `at`.
 pub fn unopened(at: usize, bracket: char) -> Slip {
-    let message = if bracket == '[' { "the list's '[' is missing" } else { "the table's '{' is missing" };
+    let message = if bracket == '[' {
+        "the list's '[' is missing"
+    } else {
+        "the table's '{' is missing"
+    };
     Slip::new(at..at, message, "add it").replacing(bracket, Basis::Guess)
 }
 
@@ -224,11 +309,22 @@ pub fn wrong_closer(text: &str, at: usize) -> Slip {
 /// Pairs in the square brackets at `opener` and `closer`, or items in braces.
 pub fn wrong_brackets(text: &str, opener: usize, closer: usize) -> Slip {
     let (message, fix, [open, close]) = if text[opener..].starts_with('[') {
-        ("keys with values go in braces, not in square brackets", "write { } in place of [ ]", ["{", "}"])
+        (
+            "keys with values go in braces, not in square brackets",
+            "write { } in place of [ ]",
+            ["{", "}"],
+        )
     } else {
-        ("the items of a list go in square brackets, not in braces", "write [ ] in place of { }", ["[", "]"])
+        (
+            "the items of a list go in square brackets, not in braces",
+            "write [ ] in place of { }",
+            ["[", "]"],
+        )
     };
-    let edits = [TextEdit::new(opener..opener + 1, open), TextEdit::new(closer..closer + 1, close)];
+    let edits = [
+        TextEdit::new(opener..opener + 1, open),
+        TextEdit::new(closer..closer + 1, close),
+    ];
     Slip::new(opener..opener + 1, message, fix).editing(edits, Basis::Guess)
 }
 

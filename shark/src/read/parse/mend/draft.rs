@@ -10,7 +10,10 @@ pub struct Draft {
 
 impl Draft {
     pub fn new(text: &str) -> Self {
-        Self { text: text.to_owned(), rounds: Vec::new() }
+        Self {
+            text: text.to_owned(),
+            rounds: Vec::new(),
+        }
     }
 
     pub fn text(&self) -> &str {
@@ -31,9 +34,15 @@ impl Draft {
     pub fn original(&self, mut at: usize) -> usize {
         for edits in self.rounds.iter().rev() {
             let before = edits.partition_point(|&(_, start)| start <= at);
-            let Some((edit, start)) = edits[..before].last() else { continue };
+            let Some((edit, start)) = edits[..before].last() else {
+                continue;
+            };
             let end = start + edit.replacement.len();
-            at = if at < end { edit.range.start } else { edit.range.end + (at - end) };
+            at = if at < end {
+                edit.range.start
+            } else {
+                edit.range.end + (at - end)
+            };
         }
         at
     }

@@ -60,7 +60,11 @@ impl Source<'_> {
             return super::textproto::parse(&self.text, id, schema, &self.at);
         }
         let parsed = self.parse(id);
-        if parsed.problems.iter().all(|problem| problem.kind() != ProblemKind::Syntax) {
+        if parsed
+            .problems
+            .iter()
+            .all(|problem| problem.kind() != ProblemKind::Syntax)
+        {
             return parsed;
         }
         if self.is_format_assumed
@@ -69,7 +73,11 @@ impl Source<'_> {
             return Parsed::gap(problem);
         }
         // The schema says nothing of what is around the layer's table.
-        let schema = if self.at.is_empty() { schema } else { declared_schema_of::<::toml::Table>() };
+        let schema = if self.at.is_empty() {
+            schema
+        } else {
+            declared_schema_of::<::toml::Table>()
+        };
         Mender::new(schema, self, id).mend(parsed)
     }
 }
@@ -110,7 +118,10 @@ impl<'s> Mender<'s> {
                 guessed.push(Span::new(self.id, line));
             }
         }
-        Parsed { guessed, ..Parsed::new(root, self.problems) }
+        Parsed {
+            guessed,
+            ..Parsed::new(root, self.problems)
+        }
     }
 
     /// Reports the slips behind `errors`, and says whether it has changed the draft.
@@ -164,7 +175,9 @@ impl<'s> Mender<'s> {
                 (vec![slip], Vec::new())
             }
             #[cfg(feature = "yaml")]
-            (Format::Yaml, error) if let Some(slip) = yaml::slip(schema, text, &texts, error, &mut self.trials) => {
+            (Format::Yaml, error)
+                if let Some(slip) = yaml::slip(schema, text, &texts, error, &mut self.trials) =>
+            {
                 (vec![slip], Vec::new())
             }
             _ => (Vec::new(), errors.to_vec()),
@@ -183,25 +196,39 @@ impl<'s> Mender<'s> {
 
     /// Where `range` of the draft is in the source.
     fn original(&self, range: Range<usize>) -> Range<usize> {
-        let start = self.source.text.floor_char_boundary(self.draft.original(range.start));
-        let end = self.source.text.floor_char_boundary(self.draft.original(range.end));
+        let start = self
+            .source
+            .text
+            .floor_char_boundary(self.draft.original(range.start));
+        let end = self
+            .source
+            .text
+            .floor_char_boundary(self.draft.original(range.end));
         start..end.max(start)
     }
 
     fn report_slip(&mut self, slip: &Slip) {
         let at = self.original(slip.at.clone());
-        let mut problem = Problem::new(ProblemKind::Syntax, slip.message).with_fix(slip.fix).with_cause(slip.cause);
+        let mut problem = Problem::new(ProblemKind::Syntax, slip.message)
+            .with_fix(slip.fix)
+            .with_cause(slip.cause);
         if let Mending::Fix(basis) = slip.mending {
-            let place = |edit: &TextEdit| TextEdit::new(self.original(edit.range()), edit.replacement());
+            let place =
+                |edit: &TextEdit| TextEdit::new(self.original(edit.range()), edit.replacement());
             problem = problem.with_edits(slip.edits.iter().map(place).collect(), basis);
         }
         self.report(at.clone(), problem);
         match slip.mending {
             Mending::Fix(Basis::Guess) | Mending::Makeshift => {
-                self.guessed.push(line_at(&self.source.text, at.start).start);
+                self.guessed
+                    .push(line_at(&self.source.text, at.start).start);
             }
             Mending::StandIn => {
-                let replaced: Vec<_> = slip.edits.iter().map(|edit| self.original(edit.range())).collect();
+                let replaced: Vec<_> = slip
+                    .edits
+                    .iter()
+                    .map(|edit| self.original(edit.range()))
+                    .collect();
                 self.gaps.extend(replaced);
             }
             Mending::Fix(_) => {}
@@ -209,7 +236,11 @@ impl<'s> Mender<'s> {
     }
 
     fn report(&mut self, at: Range<usize>, problem: Problem) {
-        if self.guessed.is_empty() || !self.guessed.contains(&line_at(&self.source.text, at.start).start) {
+        if self.guessed.is_empty()
+            || !self
+                .guessed
+                .contains(&line_at(&self.source.text, at.start).start)
+        {
             self.problems.push(problem.at(Span::new(self.id, at)));
         }
     }
@@ -231,8 +262,15 @@ impl<'s> Mender<'s> {
             }
             _ => {
                 let own = node.span.range();
-                if let Some(gap) = self.gaps.iter().find(|gap| gap.start == own.start || gap.end == own.end) {
-                    *node = Node { value: Value::Gap, span: Span::new(self.id, gap.clone()) };
+                if let Some(gap) = self
+                    .gaps
+                    .iter()
+                    .find(|gap| gap.start == own.start || gap.end == own.end)
+                {
+                    *node = Node {
+                        value: Value::Gap,
+                        span: Span::new(self.id, gap.clone()),
+                    };
                 }
             }
         }

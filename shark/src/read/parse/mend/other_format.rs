@@ -17,8 +17,12 @@ pub fn problem(text: &str, id: u32) -> Option<Problem> {
         if line.is_empty() || line.starts_with(['#', ';']) {
             continue;
         }
-        let after_key = line.trim_start_matches(|c| is_in_key(c) || matches!(c, ' ' | '\t' | '"' | '\''));
-        let is_header = line.starts_with('[') && line.trim_start_matches(['[', ' ']).starts_with(char::is_alphabetic);
+        let after_key =
+            line.trim_start_matches(|c| is_in_key(c) || matches!(c, ' ' | '\t' | '"' | '\''));
+        let is_header = line.starts_with('[')
+            && line
+                .trim_start_matches(['[', ' '])
+                .starts_with(char::is_alphabetic);
         if is_header || after_key.starts_with('=') {
             like_toml += 1;
         } else {
@@ -29,8 +33,12 @@ pub fn problem(text: &str, id: u32) -> Option<Problem> {
     if others.len() < like_toml {
         return None;
     }
-    let problem =
-        Problem::new(ProblemKind::Syntax, "this does not look like TOML, which was assumed since no format is named")
-            .with_fix("give the file the extension of its format, or name that with --from or Loader::file_as");
+    let problem = Problem::new(
+        ProblemKind::Syntax,
+        "this does not look like TOML, which was assumed since no format is named",
+    )
+    .with_fix(
+        "give the file the extension of its format, or name that with --from or Loader::file_as",
+    );
     Some(problem.at(Span::new(id, first..first)))
 }

@@ -28,7 +28,15 @@ pub struct Slip {
 
 impl Slip {
     pub fn new(at: Range<usize>, message: &'static str, fix: &'static str) -> Self {
-        Self { at, message, fix, cause: Cause::Other, edits: Vec::new(), mending: Mending::Makeshift, reach: 0 }
+        Self {
+            at,
+            message,
+            fix,
+            cause: Cause::Other,
+            edits: Vec::new(),
+            mending: Mending::Makeshift,
+            reach: 0,
+        }
     }
 
     /// A slip of which only the cause is known.
@@ -48,17 +56,29 @@ impl Slip {
     }
 
     pub fn editing(self, edits: impl IntoIterator<Item = TextEdit>, basis: Basis) -> Self {
-        Self { edits: edits.into_iter().collect(), mending: Mending::Fix(basis), ..self }
+        Self {
+            edits: edits.into_iter().collect(),
+            mending: Mending::Fix(basis),
+            ..self
+        }
     }
 
     /// Goes on with `edits`, and offers none of them.
     pub fn reading_past(self, edits: impl IntoIterator<Item = TextEdit>) -> Self {
-        Self { edits: edits.into_iter().collect(), mending: Mending::Makeshift, ..self }
+        Self {
+            edits: edits.into_iter().collect(),
+            mending: Mending::Makeshift,
+            ..self
+        }
     }
 
     /// Goes on with a gap in place of `value`.
     pub fn with_gap_over(self, value: Range<usize>) -> Self {
-        Self { edits: vec![TextEdit::new(value, "0")], mending: Mending::StandIn, ..self }
+        Self {
+            edits: vec![TextEdit::new(value, "0")],
+            mending: Mending::StandIn,
+            ..self
+        }
     }
 
     /// Goes on with a gap in place of the text from the slip's start to `end`.
@@ -70,7 +90,11 @@ impl Slip {
     /// The same, with `separator` between the key and the gap.
     pub fn with_gap_after(self, separator: &str, end: usize) -> Self {
         let edit = TextEdit::new(self.at.start..end, format!("{separator}0"));
-        Self { edits: vec![edit], mending: Mending::StandIn, ..self }
+        Self {
+            edits: vec![edit],
+            mending: Mending::StandIn,
+            ..self
+        }
     }
 
     /// Claims the errors up to `end` as its own.
@@ -80,6 +104,9 @@ impl Slip {
 
     /// Where the text that it has spoiled ends.
     pub fn end(&self) -> usize {
-        self.edits.iter().map(|edit| edit.range.end).fold(self.at.end.max(self.reach), usize::max)
+        self.edits
+            .iter()
+            .map(|edit| edit.range.end)
+            .fold(self.at.end.max(self.reach), usize::max)
     }
 }

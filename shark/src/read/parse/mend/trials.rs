@@ -15,11 +15,19 @@ pub struct Trials {
 
 impl Trials {
     pub fn new(format: Format) -> Self {
-        Self { format, bytes_left: MOST_BYTES_TRIED }
+        Self {
+            format,
+            bytes_left: MOST_BYTES_TRIED,
+        }
     }
 
     /// What `judge` says of `text` with `edits` made. `None` once the budget is spent.
-    pub fn run<R>(&mut self, text: &str, edits: &[TextEdit], judge: impl FnOnce(&str, Parsed<'_>) -> R) -> Option<R> {
+    pub fn run<R>(
+        &mut self,
+        text: &str,
+        edits: &[TextEdit],
+        judge: impl FnOnce(&str, Parsed<'_>) -> R,
+    ) -> Option<R> {
         if self.bytes_left == 0 {
             return None;
         }

@@ -9,40 +9,69 @@ use crate::model::tree::{Node, Number, Span, StepRef, Value};
 use crate::read::parse::{boolean, is_placeholder_text, is_plain_words, resembles_keyword};
 use crate::read::sources::{Format, Source};
 
-pub fn explain(schema: &Schema, source: &Source<'_>, root: &mut Node<'static>, problems: &mut [Problem]) {
-    let mut explainer =
-        Explainer { schema, text: &source.text, is_toml: source.format == Some(Format::Toml), problems };
+pub fn explain(
+    schema: &Schema,
+    source: &Source<'_>,
+    root: &mut Node<'static>,
+    problems: &mut [Problem],
+) {
+    let mut explainer = Explainer {
+        schema,
+        text: &source.text,
+        is_toml: source.format == Some(Format::Toml),
+        problems,
+    };
     explainer.value(Some(schema.root()), root, None);
 }
 
 /// What `text` is, where a number belongs, and what to do about it.
 pub fn number_advice(text: &str) -> Option<(&'static str, &'static str)> {
-    let rest = text.trim_start_matches(|c: char| c.is_ascii_digit() || matches!(c, '+' | '-' | '.' | '_'));
+    let rest =
+        text.trim_start_matches(|c: char| c.is_ascii_digit() || matches!(c, '+' | '-' | '.' | '_'));
     let has_number = text[..text.len() - rest.len()].contains(|c: char| c.is_ascii_digit());
-    let is_grouped =
-        |mark| rest.strip_prefix(mark).is_some_and(|rest: &str| rest.starts_with(|c: char| c.is_ascii_digit()));
+    let is_grouped = |mark| {
+        rest.strip_prefix(mark)
+            .is_some_and(|rest: &str| rest.starts_with(|c: char| c.is_ascii_digit()))
+    };
     Some(match rest.trim_start() {
-        _ if text.starts_with(['$', '<', '%']) || text.starts_with("{{") => {
-            ("this is a placeholder, and not a number", "write the number; only interpolate replaces a \"${NAME}\"")
-        }
+        _ if text.starts_with(['$', '<', '%']) || text.starts_with("{{") => (
+            "this is a placeholder, and not a number",
+            "write the number; only interpolate replaces a \"${NAME}\"",
+        ),
         _ if !has_number => return None,
-        ";" | "," => ("there is punctuation after the number", "delete what follows the number"),
+        ";" | "," => (
+            "there is punctuation after the number",
+            "delete what follows the number",
+        ),
         note if note.starts_with("//") || note.starts_with(';') => {
             ("there is a note after the number", "start a comment with #")
         }
-        _ if is_grouped(',') => {
-            ("a number cannot contain a comma", "use a decimal point, as in 1.5, and no thousands separator")
-        }
+        _ if is_grouped(',') => (
+            "a number cannot contain a comma",
+            "use a decimal point, as in 1.5, and no thousands separator",
+        ),
         _ if is_grouped(' ') => ("a number cannot contain a space", "delete the space"),
-        "" if matches!(text.trim_start_matches('-').as_bytes(), [b'0', b'0'..=b'9', ..]) => {
-            ("a number cannot start with 0", "drop the leading zero, or write 0o for octal")
+        "" if matches!(
+            text.trim_start_matches('-').as_bytes(),
+            [b'0', b'0'..=b'9', ..]
+        ) =>
+        {
+            (
+                "a number cannot start with 0",
+                "drop the leading zero, or write 0o for octal",
+            )
         }
-        _ if rest.chars().all(|c| c.is_ascii_digit() || matches!(c, 'O' | 'o' | 'l' | 'I')) && !rest.is_empty() => {
+        _ if rest
+            .chars()
+            .all(|c| c.is_ascii_digit() || matches!(c, 'O' | 'o' | 'l' | 'I'))
+            && !rest.is_empty() =>
+        {
             ("the number has a letter in it", "write 0 and 1 as digits")
         }
-        unit if !unit.is_empty() && unit.chars().all(|c| c.is_alphabetic() || c == '%') => {
-            ("the number has a unit, and this key takes none", "write a plain number, with no unit")
-        }
+        unit if !unit.is_empty() && unit.chars().all(|c| c.is_alphabetic() || c == '%') => (
+            "the number has a unit, and this key takes none",
+            "write a plain number, with no unit",
+        ),
         _ => return None,
     })
 }
@@ -58,7 +87,9 @@ struct Explainer<'a> {
 type Reading = (Problem, Value<'static>);
 
 fn told(message: &str, fix: &str) -> Problem {
-    Problem::new(ProblemKind::Syntax, message).with_fix(fix).with_cause(Cause::BadValue)
+    Problem::new(ProblemKind::Syntax, message)
+        .with_fix(fix)
+        .with_cause(Cause::BadValue)
 }
 
 impl Explainer<'_> {
@@ -72,7 +103,11 @@ impl Explainer<'_> {
             }
             Value::Table(entries) => {
                 for entry in entries.iter_mut().filter(|entry| !entry.key.is_empty()) {
-                    self.value(parts.type_at(StepRef::Key(&entry.key)), &mut entry.node, Some(entry.span));
+                    self.value(
+                        parts.type_at(StepRef::Key(&entry.key)),
+                        &mut entry.node,
+                        Some(entry.span),
+                    );
                 }
             }
             Value::Gap => self.gap(ty, node, key),
@@ -81,14 +116,24 @@ impl Explainer<'_> {
     }
 
     fn gap(&mut self, ty: Option<&Type>, node: &mut Node<'static>, key: Option<Span>) {
-        let Some(raw) = self.raw(node.span, key) else { return };
-        let Some((better, value)) = self.reading(ty, raw.clone(), key.is_none()) else { return };
-        let owns = |problem: &&mut Problem| {
-            problem.cause() == Some(Cause::BadValue) && (raw.start..=raw.end).contains(&problem.span.range().start)
+        let Some(raw) = self.raw(node.span, key) else {
+            return;
         };
-        let Some(problem) = self.problems.iter_mut().find(owns) else { return };
+        let Some((better, value)) = self.reading(ty, raw.clone(), key.is_none()) else {
+            return;
+        };
+        let owns = |problem: &&mut Problem| {
+            problem.cause() == Some(Cause::BadValue)
+                && (raw.start..=raw.end).contains(&problem.span.range().start)
+        };
+        let Some(problem) = self.problems.iter_mut().find(owns) else {
+            return;
+        };
         *problem = better.at(Span::new(node.span.source, raw));
-        *node = Node { value, span: problem.span };
+        *node = Node {
+            value,
+            span: problem.span,
+        };
     }
 
     /// The text of a value that is one bare word or a few. TOML's gap may stand for a whole line.
@@ -96,13 +141,21 @@ impl Explainer<'_> {
         let mut range = gap.range();
         if let Some(key) = key.filter(|key| key.start >= gap.start) {
             let line = key.range().end..line_at(self.text, key.range().end).end;
-            let value = self.text.get(line.clone())?.trim_start().strip_prefix(['=', ':'])?.trim_start();
+            let value = self
+                .text
+                .get(line.clone())?
+                .trim_start()
+                .strip_prefix(['=', ':'])?
+                .trim_start();
             let start = line.end - value.len();
             range = start..start + value.split(" #").next()?.trim_end().len();
         }
         let raw = self.text.get(range.clone())?;
         let has_parts = raw.starts_with('[') || (raw.starts_with('{') && !raw.starts_with("{{"));
-        let is_bare = !raw.is_empty() && !raw.starts_with(['"', '\'', '#']) && !has_parts && !raw.contains('\n');
+        let is_bare = !raw.is_empty()
+            && !raw.starts_with(['"', '\'', '#'])
+            && !has_parts
+            && !raw.contains('\n');
         is_bare.then_some(range)
     }
 
@@ -110,7 +163,9 @@ impl Explainer<'_> {
         let raw = &self.text[range.clone()];
         let as_text = Node::text(raw.to_owned(), Span::NONE);
         let takes_text = ty.is_none_or(|ty| self.schema.admits(ty, &as_text));
-        let is_nothing = ["null", "nil", "none", "undefined", "~"].iter().any(|word| raw.eq_ignore_ascii_case(word));
+        let is_nothing = ["null", "nil", "none", "undefined", "~"]
+            .iter()
+            .any(|word| raw.eq_ignore_ascii_case(word));
         let is_truth = raw.eq_ignore_ascii_case("true") || raw.eq_ignore_ascii_case("false");
         let wants_boolean = match ty.map(|ty| &ty.kind) {
             Some(Kind::Bool) => true,
@@ -118,26 +173,45 @@ impl Explainer<'_> {
             Some(_) => false,
         };
         if let Some(value) = boolean(raw).filter(|_| wants_boolean) {
-            let problem = told("this is not a boolean", &format!("write {value}, in lower case"));
+            let problem = told(
+                "this is not a boolean",
+                &format!("write {value}, in lower case"),
+            );
             let edit = TextEdit::new(range, value.to_string());
-            return Some((problem.with_edits(vec![edit], Basis::Respelling), Value::Bool(value)));
+            return Some((
+                problem.with_edits(vec![edit], Basis::Respelling),
+                Value::Bool(value),
+            ));
         }
         if is_nothing && ty.is_none_or(|ty| self.schema.enum_name(ty, raw).is_none()) {
             // It may also be a string that has lost its quotes.
-            let basis = if takes_text { Basis::Guess } else { Basis::Respelling };
-            let problem =
-                told("JSON spells this null", "write null").with_edits(vec![TextEdit::new(range, "null")], basis);
+            let basis = if takes_text {
+                Basis::Guess
+            } else {
+                Basis::Respelling
+            };
+            let problem = told("JSON spells this null", "write null")
+                .with_edits(vec![TextEdit::new(range, "null")], basis);
             return (!self.is_toml).then_some((problem, Value::Gap));
         }
 
         let ty = ty?;
-        let starts_like_a_number = raw.starts_with(|c: char| c.is_ascii_digit() || matches!(c, '+' | '-' | '.'));
+        let starts_like_a_number =
+            raw.starts_with(|c: char| c.is_ascii_digit() || matches!(c, '+' | '-' | '.'));
         match ty.kind {
-            Kind::Int(_) | Kind::F32 | Kind::F64 if !(ty.spelling == Spelling::Size && takes_text) => {
+            Kind::Int(_) | Kind::F32 | Kind::F64
+                if !(ty.spelling == Spelling::Size && takes_text) =>
+            {
                 Some(self.number(ty, range))
             }
-            Kind::Bool => Some((told("this is not a boolean", "write true or false"), Value::Gap)),
-            Kind::List(_) => Some((told("a list needs brackets", "write [\"a\", \"b\"]"), Value::Gap)),
+            Kind::Bool => Some((
+                told("this is not a boolean", "write true or false"),
+                Value::Gap,
+            )),
+            Kind::List(_) => Some((
+                told("a list needs brackets", "write [\"a\", \"b\"]"),
+                Value::Gap,
+            )),
             // Where any type will do, it may have been meant as a number.
             _ if !ty.is_scalar() && starts_like_a_number => None,
             _ if ty.is_scalar() || takes_text => Some(self.text(range, is_item, takes_text)),
@@ -152,41 +226,87 @@ impl Explainer<'_> {
             && has_bare_point
             && !matches!(ty.kind, Kind::Int(_))
         {
-            let edit = TextEdit::insert(if raw.starts_with('.') { range.start } else { range.end }, "0");
+            let edit = TextEdit::insert(
+                if raw.starts_with('.') {
+                    range.start
+                } else {
+                    range.end
+                },
+                "0",
+            );
             let problem = told("a decimal point needs a digit on each side", "add a 0");
-            return (problem.with_edits(vec![edit], Basis::Respelling), Value::Number(Number::F64(number)));
+            return (
+                problem.with_edits(vec![edit], Basis::Respelling),
+                Value::Number(Number::F64(number)),
+            );
         }
         match number_advice(raw) {
             Some((message, fix)) => (told(message, fix), Value::Gap),
-            None => (told("this is not a number", &format!("write {}", self.schema.type_name(ty))), Value::Gap),
+            None => (
+                told(
+                    "this is not a number",
+                    &format!("write {}", self.schema.type_name(ty)),
+                ),
+                Value::Gap,
+            ),
         }
     }
 
     fn text(&self, range: Range<usize>, is_item: bool, is_valid: bool) -> Reading {
         // With no space before it, a `#` is more likely part of the text than the start of a comment.
         let rest = &self.text[range.end..];
-        let more = if rest.starts_with('#') { rest.find(char::is_whitespace).unwrap_or(rest.len()) } else { 0 };
+        let more = if rest.starts_with('#') {
+            rest.find(char::is_whitespace).unwrap_or(rest.len())
+        } else {
+            0
+        };
         let range = range.start..range.end + more;
         let raw = &self.text[range.clone()];
         if is_placeholder_text(raw) && !raw.starts_with('$') {
-            return (told("this looks like a placeholder", "put the value in its place, in quotes"), Value::Gap);
+            return (
+                told(
+                    "this looks like a placeholder",
+                    "put the value in its place, in quotes",
+                ),
+                Value::Gap,
+            );
         }
         for quote in ["\"", "'"] {
-            if raw.strip_suffix(quote).is_some_and(|inside| !inside.contains(quote)) {
+            if raw
+                .strip_suffix(quote)
+                .is_some_and(|inside| !inside.contains(quote))
+            {
                 let edit = TextEdit::insert(range.start, quote);
                 return (
-                    told("the string's opening quote is missing", "add it").with_edits(vec![edit], Basis::Guess),
+                    told("the string's opening quote is missing", "add it")
+                        .with_edits(vec![edit], Basis::Guess),
                     Value::Gap,
                 );
             }
         }
-        let quote = if self.is_toml && raw.contains(['\\', '"']) { "'" } else { "\"" };
+        let quote = if self.is_toml && raw.contains(['\\', '"']) {
+            "'"
+        } else {
+            "\""
+        };
         let edits = [range.start, range.end].map(|at| TextEdit::insert(at, quote));
         // Two words in a list may be two items.
-        let is_one_value =
-            is_plain_words(raw) && !(is_item && raw.contains(' ')) && (self.is_toml || !raw.contains('\\'));
-        let basis = if is_one_value && is_valid && !resembles_keyword(raw) { Basis::Quoting } else { Basis::Guess };
-        let value = if is_one_value { Value::Text(raw.to_owned().into()) } else { Value::Gap };
-        (told("text needs quotes", "put it in quotes").with_edits(edits.into(), basis), value)
+        let is_one_value = is_plain_words(raw)
+            && !(is_item && raw.contains(' '))
+            && (self.is_toml || !raw.contains('\\'));
+        let basis = if is_one_value && is_valid && !resembles_keyword(raw) {
+            Basis::Quoting
+        } else {
+            Basis::Guess
+        };
+        let value = if is_one_value {
+            Value::Text(raw.to_owned().into())
+        } else {
+            Value::Gap
+        };
+        (
+            told("text needs quotes", "put it in quotes").with_edits(edits.into(), basis),
+            value,
+        )
     }
 }

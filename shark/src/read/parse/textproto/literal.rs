@@ -28,7 +28,13 @@ impl<'a> Literal<'a> {
     pub fn of_word(word: &'a str, is_negative: bool) -> Option<Self> {
         let bytes = word.as_bytes();
         if starts_name(*bytes.first()?) {
-            return bytes.iter().all(|&byte| is_in_name(byte)).then_some(Self::Name { name: word, is_negative });
+            return bytes
+                .iter()
+                .all(|&byte| is_in_name(byte))
+                .then_some(Self::Name {
+                    name: word,
+                    is_negative,
+                });
         }
         let (digits, radix) = match bytes {
             [b'0', b'x' | b'X', ..] => (&word[2..], 16),
@@ -36,7 +42,11 @@ impl<'a> Literal<'a> {
             _ => (word, 10),
         };
         if !digits.is_empty() && digits.chars().all(|digit| digit.is_digit(radix)) {
-            return Some(Self::Integer { digits, radix, is_negative });
+            return Some(Self::Integer {
+                digits,
+                radix,
+                is_negative,
+            });
         }
         if radix != 10 || !matches!(bytes[0], b'0'..=b'9' | b'.') {
             return None;
@@ -88,20 +98,28 @@ fn push_escape(escape: &str, out: &mut Vec<u8>) -> Option<usize> {
 }
 
 fn push_byte(text: &str, radix: u32, most_digits: usize, out: &mut Vec<u8>) -> Option<usize> {
-    let length = text.chars().take(most_digits).take_while(|digit| digit.is_digit(radix)).count();
+    let length = text
+        .chars()
+        .take(most_digits)
+        .take_while(|digit| digit.is_digit(radix))
+        .count();
     out.push(u8::from_str_radix(&text[..length], radix).ok()?);
     Some(length)
 }
 
 /// A surrogate is no character, even as one of a pair.
 fn push_character(text: &str, length: usize, out: &mut Vec<u8>) -> Option<usize> {
-    let digits = text.get(..length).filter(|digits| digits.bytes().all(|digit| digit.is_ascii_hexdigit()))?;
+    let digits = text
+        .get(..length)
+        .filter(|digits| digits.bytes().all(|digit| digit.is_ascii_hexdigit()))?;
     let character = char::from_u32(u32::from_str_radix(digits, 16).ok()?)?;
     out.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes());
     Some(length)
 }
 
 pub fn starts_with_surrogate(escape: &str) -> bool {
-    let Some(digits) = escape.strip_prefix("\\u").and_then(|rest| rest.get(..4)) else { return false };
+    let Some(digits) = escape.strip_prefix("\\u").and_then(|rest| rest.get(..4)) else {
+        return false;
+    };
     u32::from_str_radix(digits, 16).is_ok_and(|code| char::from_u32(code).is_none())
 }

@@ -9,22 +9,36 @@ use crate::model::tree::{Entry, Span, Value};
 impl<'s, 'a> Reader<'s, 'a> {
     /// Of two entries with one key, the later counts. `map` tells this map from the others.
     pub fn insert(&mut self, map: Span, entries: &mut Vec<Entry<'a>>, entry: Entry<'a>) {
-        let position = *self.map_keys.entry((map.start, entry.key.clone())).or_insert(entries.len());
+        let position = *self
+            .map_keys
+            .entry((map.start, entry.key.clone()))
+            .or_insert(entries.len());
         if position == entries.len() {
             return entries.push(entry);
         }
         let earlier = std::mem::replace(&mut entries[position], entry);
-        let problem = Problem::new(ProblemKind::Conflict, "a later entry has the same key, so this one is not used");
+        let problem = Problem::new(
+            ProblemKind::Conflict,
+            "a later entry has the same key, so this one is not used",
+        );
         self.warn(earlier.span, problem.with_fix("keep one of the two"));
     }
 
-    pub fn map_entry(&mut self, key_type: &'s Type, value_type: &'s Type, written: Written<'a>) -> Option<Entry<'a>> {
+    pub fn map_entry(
+        &mut self,
+        key_type: &'s Type,
+        value_type: &'s Type,
+        written: Written<'a>,
+    ) -> Option<Entry<'a>> {
         let span = written.span;
-        let [key, value] = self.fixed_fields(written, ["key", "value"], "{ key: ... value: ... }")?;
+        let [key, value] =
+            self.fixed_fields(written, ["key", "value"], "{ key: ... value: ... }")?;
         let key = self.single_or_zero(key_type, key, span);
         let text = match key.value {
             Value::Gap => return None,
-            _ if !self.schema.admits(key_type, &key) && !matches!(key_type.kind, Kind::Enum(_) | Kind::Parsed(_)) => {
+            _ if !self.schema.admits(key_type, &key)
+                && !matches!(key_type.kind, Kind::Enum(_) | Kind::Parsed(_)) =>
+            {
                 let message = format!("the key must be {}", self.schema.type_name(key_type));
                 self.refuse(key.span, Problem::new(ProblemKind::WrongType, message));
                 return None;

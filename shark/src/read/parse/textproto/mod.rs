@@ -35,14 +35,20 @@ pub fn parse<'a>(text: &'a str, source: u32, schema: &Schema, at: &Keys) -> Pars
     {
         return Parsed::gap(too_deep().at(span));
     }
-    Parsed { warnings: reader.warnings, ..Parsed::new(root, reader.problems) }
+    Parsed {
+        warnings: reader.warnings,
+        ..Parsed::new(root, reader.problems)
+    }
 }
 
 /// The tree with no schema, in which only a field that is given twice, or in brackets, is a list.
 pub fn parse_untyped(text: &str, source: u32) -> Parsed<'_> {
     let document = syntax::parse(text, source);
     match document.fields {
-        Some(fields) => Parsed::new(untyped::table(&fields, Span::new(source, 0..0)), document.problems),
+        Some(fields) => Parsed::new(
+            untyped::table(&fields, Span::new(source, 0..0)),
+            document.problems,
+        ),
         None => unreadable(source, document.problems),
     }
 }
@@ -53,12 +59,19 @@ pub fn tokens(text: &str) -> Vec<Range<usize>> {
 }
 
 fn unreadable(source: u32, problems: Vec<Problem>) -> Parsed<'static> {
-    Parsed::new(Node { span: Span::new(source, 0..0), ..Node::GAP }, problems)
+    Parsed::new(
+        Node {
+            span: Span::new(source, 0..0),
+            ..Node::GAP
+        },
+        problems,
+    )
 }
 
 fn first_too_deep(node: &Node<'_>, depth: usize) -> Option<Span> {
     if node.has_parts() && depth > MAX_DEPTH {
         return Some(node.span);
     }
-    node.parts().find_map(|(_, part)| first_too_deep(part, depth + 1))
+    node.parts()
+        .find_map(|(_, part)| first_too_deep(part, depth + 1))
 }

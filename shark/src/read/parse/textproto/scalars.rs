@@ -41,17 +41,25 @@ impl<'a> Reader<'_, 'a> {
     }
 
     fn wrong_type(&self, ty: &Type, found: &str) -> Problem {
-        Problem::new(ProblemKind::WrongType, format!("expected {}, found {found}", self.schema.type_name(ty)))
+        Problem::new(
+            ProblemKind::WrongType,
+            format!("expected {}, found {found}", self.schema.type_name(ty)),
+        )
     }
 
     fn integer(&self, ty: &Type, literal: Literal<'a>) -> Result<Value<'a>, Problem> {
         let is_unsigned = matches!(ty.kind, Kind::Int(int) if int.min == 0);
         match literal {
-            Literal::Text(_) if ty.spelling == Spelling::Size => {
-                Err(Problem::new(ProblemKind::WrongType, "a size has no unit here")
-                    .with_fix("write the number of bytes"))
-            }
-            Literal::Integer { digits, is_negative: true, .. } if is_unsigned && is_zero(digits) => {
+            Literal::Text(_) if ty.spelling == Spelling::Size => Err(Problem::new(
+                ProblemKind::WrongType,
+                "a size has no unit here",
+            )
+            .with_fix("write the number of bytes")),
+            Literal::Integer {
+                digits,
+                is_negative: true,
+                ..
+            } if is_unsigned && is_zero(digits) => {
                 Err(self.wrong_type(ty, "a minus sign").with_fix("write 0"))
             }
             literal => Ok(untyped::of_literal(literal)),
@@ -61,40 +69,74 @@ impl<'a> Reader<'_, 'a> {
     fn float(&mut self, ty: &Type, literal: Literal<'a>, span: Span) -> Result<Value<'a>, Problem> {
         let wide = match literal {
             Literal::Float(wide) => wide,
-            Literal::Integer { digits, radix: 10, is_negative } => {
+            Literal::Integer {
+                digits,
+                radix: 10,
+                is_negative,
+            } => {
                 let magnitude: f64 = digits.parse().unwrap_or(f64::INFINITY);
                 if is_negative { -magnitude } else { magnitude }
             }
             Literal::Integer { .. } => {
-                return Err(self.wrong_type(ty, "an octal or hex number").with_fix("write it with no leading zero"));
+                return Err(self
+                    .wrong_type(ty, "an octal or hex number")
+                    .with_fix("write it with no leading zero"));
             }
             literal => return Ok(untyped::of_literal(literal)),
         };
-        let number = if matches!(ty.kind, Kind::F32) { Number::F32(wide as f32) } else { Number::F64(wide) };
+        let number = if matches!(ty.kind, Kind::F32) {
+            Number::F32(wide as f32)
+        } else {
+            Number::F64(wide)
+        };
         if number.to_f64().is_infinite() {
-            let problem = Problem::new(ProblemKind::InvalidValue, "the number is too large, and is read as infinity");
+            let problem = Problem::new(
+                ProblemKind::InvalidValue,
+                "the number is too large, and is read as infinity",
+            );
             self.warn(span, problem.with_fix("write inf if that is meant"));
         }
         Ok(Value::Number(number))
     }
 
-    fn enum_value(&self, id: usize, literal: Literal<'a>, span: Span) -> Result<Value<'a>, Problem> {
+    fn enum_value(
+        &self,
+        id: usize,
+        literal: Literal<'a>,
+        span: Span,
+    ) -> Result<Value<'a>, Problem> {
         let names = self.schema.enumeration(id);
         match literal {
-            Literal::Name { name, is_negative: false } => Ok(Value::Text(name.into())),
+            Literal::Name {
+                name,
+                is_negative: false,
+            } => Ok(Value::Text(name.into())),
             // A Rust enum may have a name, such as `read-only`, that cannot be written without quotes.
-            Literal::Text(name) if matches!(Literal::of_word(&name, false), Some(Literal::Name { .. })) => {
-                let problem = Problem::new(ProblemKind::WrongType, "the value of an enum has no quotes");
+            Literal::Text(name)
+                if matches!(Literal::of_word(&name, false), Some(Literal::Name { .. })) =>
+            {
+                let problem =
+                    Problem::new(ProblemKind::WrongType, "the value of an enum has no quotes");
                 let (start, end) = (span.range().start, span.range().end);
                 let is_one_string = end - start == name.len() + 2;
-                let mut edits = vec![TextEdit::new(start..start + 1, ""), TextEdit::new(end - 1..end, "")];
+                let mut edits = vec![
+                    TextEdit::new(start..start + 1, ""),
+                    TextEdit::new(end - 1..end, ""),
+                ];
                 edits.retain(|_| is_one_string);
-                Err(problem.with_fix("remove them").with_edits(edits, Basis::Respelling))
+                Err(problem
+                    .with_fix("remove them")
+                    .with_edits(edits, Basis::Respelling))
             }
             literal => {
                 let value = untyped::of_literal(literal);
-                let Value::Number(Number::Int(number)) = value else { return Ok(value) };
-                let known = names.values.iter().find(|known| known.number.map(i128::from) == Some(number));
+                let Value::Number(Number::Int(number)) = value else {
+                    return Ok(value);
+                };
+                let known = names
+                    .values
+                    .iter()
+                    .find(|known| known.number.map(i128::from) == Some(number));
                 Ok(known.map_or(value, |known| Value::Text(known.name.clone())))
             }
         }
@@ -113,11 +155,21 @@ impl<'a> Reader<'_, 'a> {
                 // Quotes would change what `0xFF` means for bytes, and what `null` and `issue#42` mean for a string.
                 let has_other_meaning = is_bytes
                     || word.contains(char::is_whitespace)
-                    || ["null", "none", "nil"].iter().any(|nothing| word.eq_ignore_ascii_case(nothing))
+                    || ["null", "none", "nil"]
+                        .iter()
+                        .any(|nothing| word.eq_ignore_ascii_case(nothing))
                     || self.text[range.end..].starts_with('#');
-                let basis = if has_other_meaning { Basis::Guess } else { Basis::Quoting };
-                let edits = vec![TextEdit::insert(range.start, "\""), TextEdit::insert(range.end, "\"")];
-                let problem = Problem::new(ProblemKind::WrongType, "expected a string").with_fix("put it in quotes");
+                let basis = if has_other_meaning {
+                    Basis::Guess
+                } else {
+                    Basis::Quoting
+                };
+                let edits = vec![
+                    TextEdit::insert(range.start, "\""),
+                    TextEdit::insert(range.end, "\""),
+                ];
+                let problem = Problem::new(ProblemKind::WrongType, "expected a string")
+                    .with_fix("put it in quotes");
                 Err(problem.with_edits(edits, basis))
             }
         }
@@ -135,12 +187,24 @@ pub fn base64(bytes: &[u8]) -> Value<'static> {
 
 fn boolean(literal: Literal<'_>) -> Value<'_> {
     match literal {
-        Literal::Name { name: "t", is_negative: false } => Value::Bool(true),
-        Literal::Name { name: "f", is_negative: false } => Value::Bool(false),
-        Literal::Integer { digits, is_negative: false, .. } if is_zero(digits) => Value::Bool(false),
-        Literal::Integer { digits, is_negative: false, .. } if digits.trim_start_matches('0') == "1" => {
-            Value::Bool(true)
-        }
+        Literal::Name {
+            name: "t",
+            is_negative: false,
+        } => Value::Bool(true),
+        Literal::Name {
+            name: "f",
+            is_negative: false,
+        } => Value::Bool(false),
+        Literal::Integer {
+            digits,
+            is_negative: false,
+            ..
+        } if is_zero(digits) => Value::Bool(false),
+        Literal::Integer {
+            digits,
+            is_negative: false,
+            ..
+        } if digits.trim_start_matches('0') == "1" => Value::Bool(true),
         literal => untyped::of_literal(literal),
     }
 }

@@ -105,7 +105,8 @@ impl<'a> Scanner<'a> {
             if byte == b'\n' {
                 break;
             }
-            let escapes_next = byte == b'\\' && bytes.get(at + 1).is_some_and(|&next| next != b'\n');
+            let escapes_next =
+                byte == b'\\' && bytes.get(at + 1).is_some_and(|&next| next != b'\n');
             at += if escapes_next { 2 } else { 1 };
         }
         StringEnd::Open(at)

@@ -36,7 +36,13 @@ pub enum Form<'a> {
 }
 
 pub fn parse(text: &str, source: u32) -> Document<'_> {
-    let mut parser = Parser { scanner: Scanner::new(text), source, problems: Vec::new(), deepest: 0, closed: None };
+    let mut parser = Parser {
+        scanner: Scanner::new(text),
+        source,
+        problems: Vec::new(),
+        deepest: 0,
+        closed: None,
+    };
     let fields = match parser.fields(None, 0) {
         Ok(fields) => Some(fields),
         Err(problem) => {
@@ -44,7 +50,11 @@ pub fn parse(text: &str, source: u32) -> Document<'_> {
             None
         }
     };
-    Document { fields, problems: parser.problems, depth: parser.deepest }
+    Document {
+        fields,
+        problems: parser.problems,
+        depth: parser.deepest,
+    }
 }
 
 /// An error ends the reading. Any other problem goes to `problems`.
@@ -64,13 +74,17 @@ impl<'a> Parser<'a> {
 
     #[cold]
     fn problem(&self, range: Range<usize>, message: &str, fix: &str) -> Problem {
-        Problem::new(ProblemKind::Syntax, message).with_fix(fix).at(self.span(range))
+        Problem::new(ProblemKind::Syntax, message)
+            .with_fix(fix)
+            .at(self.span(range))
     }
 
     /// Reports a slip that `edit` mends.
     #[cold]
     fn slip(&mut self, message: &str, fix: &str, edit: TextEdit, basis: Basis) {
-        let problem = self.problem(edit.range(), message, fix).with_edits(vec![edit], basis);
+        let problem = self
+            .problem(edit.range(), message, fix)
+            .with_edits(vec![edit], basis);
         self.report(problem);
     }
 
@@ -87,7 +101,12 @@ impl<'a> Parser<'a> {
             let start = self.scanner.at;
             if self.scanner.rest().starts_with("//") {
                 let edit = TextEdit::new(start..start + 2, "#");
-                self.slip("a comment starts with #, not with //", "write #", edit, Basis::Comment);
+                self.slip(
+                    "a comment starts with #, not with //",
+                    "write #",
+                    edit,
+                    Basis::Comment,
+                );
                 self.scanner.at = self.scanner.line_end();
             } else if self.scanner.rest().starts_with("/*") {
                 self.report(self.problem(
@@ -106,7 +125,13 @@ impl<'a> Parser<'a> {
 
     /// The fields up to the bracket that closes the one at `open`, or to the end of the text.
     fn fields(&mut self, open: Option<usize>, depth: usize) -> Result<Vec<Field<'a>>, Problem> {
-        let closer = open.map(|open| if self.scanner.text.as_bytes()[open] == b'<' { b'>' } else { b'}' });
+        let closer = open.map(|open| {
+            if self.scanner.text.as_bytes()[open] == b'<' {
+                b'>'
+            } else {
+                b'}'
+            }
+        });
         let mut fields = Vec::new();
         loop {
             self.skip_blank();
@@ -119,9 +144,16 @@ impl<'a> Parser<'a> {
                     self.closed = open.map(|open| (open, at));
                     return Ok(fields);
                 }
-                Some(b'}' | b'>' | b']') => return Err(Problem::of(Cause::StrayBracket).at(self.span(at..at + 1))),
+                Some(b'}' | b'>' | b']') => {
+                    return Err(Problem::of(Cause::StrayBracket).at(self.span(at..at + 1)));
+                }
                 Some(b',' | b';') => {
-                    self.slip("this follows no field", "delete it", TextEdit::new(at..at + 1, ""), Basis::Punctuation);
+                    self.slip(
+                        "this follows no field",
+                        "delete it",
+                        TextEdit::new(at..at + 1, ""),
+                        Basis::Punctuation,
+                    );
                     self.scanner.at += 1;
                 }
                 Some(_) => {
@@ -147,7 +179,11 @@ impl<'a> Parser<'a> {
             Some((open, close)) if open > outermost && indent(close) < indent(open) => open,
             _ => outermost,
         };
-        let problem = self.problem(open..open + 1, "this message is never closed", "add its closing bracket");
+        let problem = self.problem(
+            open..open + 1,
+            "this message is never closed",
+            "add its closing bracket",
+        );
         problem.with_cause(Cause::UnclosedBracket)
     }
 
@@ -159,20 +195,49 @@ impl<'a> Parser<'a> {
         let after_name = self.scanner.at;
         let mut has_colon = self.scanner.eat(b':');
         if !has_colon && self.scanner.eat(b'=') {
-            let start = if self.is_on_line_of(span) { span.range().end } else { after_name };
+            let start = if self.is_on_line_of(span) {
+                span.range().end
+            } else {
+                after_name
+            };
             let edit = TextEdit::new(start..after_name + 1, ":");
-            self.slip("a field and its value have a colon between them, not =", "write :", edit, Basis::Punctuation);
+            self.slip(
+                "a field and its value have a colon between them, not =",
+                "write :",
+                edit,
+                Basis::Punctuation,
+            );
             has_colon = true;
         }
         self.skip_blank();
         if self.lacks_value(span, has_colon) {
-            self.report(Problem::of(Cause::MissingValue).with_cause(Cause::Other).at(span));
-            return Ok(Field { name, span, value: Written { form: Form::Literal(Literal::Unreadable), span } });
+            self.report(
+                Problem::of(Cause::MissingValue)
+                    .with_cause(Cause::Other)
+                    .at(span),
+            );
+            return Ok(Field {
+                name,
+                span,
+                value: Written {
+                    form: Form::Literal(Literal::Unreadable),
+                    span,
+                },
+            });
         }
-        let value = if self.scanner.peek() == Some(b'[') { self.list(depth)? } else { self.value(depth)? };
+        let value = if self.scanner.peek() == Some(b'[') {
+            self.list(depth)?
+        } else {
+            self.value(depth)?
+        };
         if !has_colon && value.needs_colon() {
             let edit = TextEdit::insert(span.range().end, ":");
-            self.slip("a colon is missing after the field's name", "add it", edit, Basis::Punctuation);
+            self.slip(
+                "a colon is missing after the field's name",
+                "add it",
+                edit,
+                Basis::Punctuation,
+            );
         }
         Ok(Field { name, span, value })
     }
@@ -183,14 +248,19 @@ impl<'a> Parser<'a> {
 
     /// Whether the message ends, or the next field starts, where the value of `name` should be.
     fn lacks_value(&self, name: Span, has_colon: bool) -> bool {
-        let Some(next) = self.scanner.peek() else { return true };
+        let Some(next) = self.scanner.peek() else {
+            return true;
+        };
         if !starts_name(next) {
             return matches!(next, b'}' | b'>' | b',' | b';');
         }
         if self.is_on_line_of(name) {
             return false;
         }
-        let mut ahead = Scanner { text: self.scanner.text, at: self.scanner.at };
+        let mut ahead = Scanner {
+            text: self.scanner.text,
+            at: self.scanner.at,
+        };
         ahead.name();
         ahead.skip_blank();
         !has_colon || matches!(ahead.peek(), Some(b':' | b'{' | b'<'))
@@ -206,26 +276,45 @@ impl<'a> Parser<'a> {
                 if word.bytes().all(is_in_name) {
                     return Ok(word.into());
                 }
-                if word.contains('.') { "write a { b: 1 } for a.b" } else { "a name has only letters, digits and _" }
+                if word.contains('.') {
+                    "write a { b: 1 } for a.b"
+                } else {
+                    "a name has only letters, digits and _"
+                }
             }
-            Some(b'{') if self.scanner.text[..start].trim().is_empty() => "a file has no braces around its fields",
+            Some(b'{') if self.scanner.text[..start].trim().is_empty() => {
+                "a file has no braces around its fields"
+            }
             Some(b'0'..=b'9') => "a field goes by its name, and a list has brackets around it",
             _ => "",
         };
-        let end = self.scanner.text.ceil_char_boundary(self.scanner.at.max(start + 1));
-        Err(self.problem(start..end, "expected the name of a field", fix).with_cause(Cause::BadKey))
+        let end = self
+            .scanner
+            .text
+            .ceil_char_boundary(self.scanner.at.max(start + 1));
+        Err(self
+            .problem(start..end, "expected the name of a field", fix)
+            .with_cause(Cause::BadKey))
     }
 
     /// A name that is written as in JSON.
     fn quoted_name(&mut self) -> Option<&'a str> {
         let start = self.scanner.at;
-        let StringEnd::Closed(end) = self.scanner.string_end() else { return None };
+        let StringEnd::Closed(end) = self.scanner.string_end() else {
+            return None;
+        };
         let name = &self.scanner.text[start + 1..end - 1];
         let has_colon = self.scanner.text[end..].trim_start().starts_with(':');
-        if !has_colon || !name.bytes().next().is_some_and(starts_name) || !name.bytes().all(is_in_name) {
+        if !has_colon
+            || !name.bytes().next().is_some_and(starts_name)
+            || !name.bytes().all(is_in_name)
+        {
             return None;
         }
-        let edits = vec![TextEdit::new(start..start + 1, ""), TextEdit::new(end - 1..end, "")];
+        let edits = vec![
+            TextEdit::new(start..start + 1, ""),
+            TextEdit::new(end - 1..end, ""),
+        ];
         let problem = self.problem(start..end, "a field's name has no quotes", "remove them");
         self.report(problem.with_edits(edits, Basis::Respelling));
         self.scanner.at = end;
@@ -240,14 +329,18 @@ impl<'a> Parser<'a> {
         loop {
             self.scanner.skip_blank();
             match self.scanner.peek() {
-                Some(byte) if is_in_name(byte) || b"-.~!$&()*+,;=%/".contains(&byte) => inside.push(char::from(byte)),
+                Some(byte) if is_in_name(byte) || b"-.~!$&()*+,;=%/".contains(&byte) => {
+                    inside.push(char::from(byte))
+                }
                 _ => break,
             }
             self.scanner.at += 1;
         }
         if !self.scanner.eat(b']') || !is_extension_or_url(&inside) {
             let fix = "write [my.extension], or [type.googleapis.com/my.Message] in an Any";
-            return Err(self.problem(start..start + 1, "expected the name of a field", fix).with_cause(Cause::BadKey));
+            return Err(self
+                .problem(start..start + 1, "expected the name of a field", fix)
+                .with_cause(Cause::BadKey));
         }
         Ok(format!("[{inside}]").into())
     }
@@ -262,8 +355,11 @@ impl<'a> Parser<'a> {
             let at = self.scanner.at;
             match self.scanner.peek() {
                 None | Some(b'}' | b'>' | b':' | b'=' | b';') => {
-                    let problem =
-                        self.problem(start..start + 1, "this list is never closed", "add its closing bracket");
+                    let problem = self.problem(
+                        start..start + 1,
+                        "this list is never closed",
+                        "add its closing bracket",
+                    );
                     return Err(problem.with_cause(Cause::UnclosedBracket));
                 }
                 Some(b']') => break,
@@ -278,7 +374,8 @@ impl<'a> Parser<'a> {
                     let item = self.value(depth)?;
                     self.skip_blank();
                     // What looked like an item is the next field, so it is the bracket that is missing.
-                    let is_field = matches!(self.scanner.peek(), Some(b':' | b'{' | b'<')) && item.needs_colon();
+                    let is_field = matches!(self.scanner.peek(), Some(b':' | b'{' | b'<'))
+                        && item.needs_colon();
                     if let (Some(last), None, false) = (items.last(), comma.take(), is_field) {
                         self.missing_comma(last, &item);
                     }
@@ -288,10 +385,18 @@ impl<'a> Parser<'a> {
         }
         if let Some(comma) = comma {
             let edit = TextEdit::new(comma..comma + 1, "");
-            self.slip("a list has no comma after its last item", "delete it", edit, Basis::Punctuation);
+            self.slip(
+                "a list has no comma after its last item",
+                "delete it",
+                edit,
+                Basis::Punctuation,
+            );
         }
         self.scanner.at += 1;
-        Ok(Written { form: Form::List(items), span: self.span(start..self.scanner.at) })
+        Ok(Written {
+            form: Form::List(items),
+            span: self.span(start..self.scanner.at),
+        })
     }
 
     /// Two words on one line may also be one value with a space in it, as `New York` and `10 000` are.
@@ -299,25 +404,43 @@ impl<'a> Parser<'a> {
         let end = before.span.range().end;
         let is_one_line = !self.scanner.text[end..after.span.range().start].contains('\n');
         let may_be_one_value = is_one_line && (before.needs_colon() || after.needs_colon());
-        let basis = if may_be_one_value { Basis::Guess } else { Basis::Punctuation };
-        self.slip("a comma is missing here", "add it", TextEdit::insert(end, ","), basis);
+        let basis = if may_be_one_value {
+            Basis::Guess
+        } else {
+            Basis::Punctuation
+        };
+        self.slip(
+            "a comma is missing here",
+            "add it",
+            TextEdit::insert(end, ","),
+            basis,
+        );
     }
 
     fn value(&mut self, depth: usize) -> Result<Written<'a>, Problem> {
         let start = self.scanner.at;
         let form = match self.scanner.peek() {
-            Some(b'{' | b'<') if depth >= MAX_DEPTH => return Err(too_deep().at(self.span(start..start + 1))),
+            Some(b'{' | b'<') if depth >= MAX_DEPTH => {
+                return Err(too_deep().at(self.span(start..start + 1)));
+            }
             Some(b'{' | b'<') => {
                 self.scanner.at += 1;
                 self.deepest = self.deepest.max(depth + 1);
                 Form::Message(self.fields(Some(start), depth + 1)?)
             }
             Some(b'"' | b'\'') => Form::Literal(self.strings()),
-            Some(b'[') => return Err(self.problem(start..start + 1, "a list cannot hold a list", "")),
-            Some(b':' | b'=' | b']') => return Err(self.problem(start..start + 1, "expected a value", "")),
+            Some(b'[') => {
+                return Err(self.problem(start..start + 1, "a list cannot hold a list", ""));
+            }
+            Some(b':' | b'=' | b']') => {
+                return Err(self.problem(start..start + 1, "expected a value", ""));
+            }
             _ => Form::Literal(self.word()),
         };
-        Ok(Written { form, span: self.span(start..self.scanner.at) })
+        Ok(Written {
+            form,
+            span: self.span(start..self.scanner.at),
+        })
     }
 
     /// A number or a name, with its sign.
@@ -334,7 +457,10 @@ impl<'a> Parser<'a> {
         if !goes_on && let Some(literal) = Literal::of_word(word, is_negative) {
             return literal;
         }
-        while goes_on && self.scanner.rest().starts_with(':') && !self.scanner.rest()[1..].starts_with([' ', '\n']) {
+        while goes_on
+            && self.scanner.rest().starts_with(':')
+            && !self.scanner.rest()[1..].starts_with([' ', '\n'])
+        {
             self.scanner.at += 1;
             self.scanner.word();
         }
@@ -347,7 +473,10 @@ impl<'a> Parser<'a> {
             } else {
                 "put it in plain quotes"
             };
-            self.report(self.problem(range, "this is not a number or a name", fix).with_cause(Cause::BadValue));
+            self.report(
+                self.problem(range, "this is not a number or a name", fix)
+                    .with_cause(Cause::BadValue),
+            );
         }
         Literal::Unreadable
     }
@@ -400,7 +529,8 @@ impl<'a> Parser<'a> {
                 let at = part.start + offset;
                 let mut problem = Problem::of(Cause::BadEscape);
                 if starts_with_surrogate(&self.scanner.text[at..]) {
-                    problem = problem.with_fix("write the character itself, or \\U and its eight digits");
+                    problem =
+                        problem.with_fix("write the character itself, or \\U and its eight digits");
                 }
                 self.report(problem.at(self.span(at..at + 1)));
                 return Literal::Unreadable;
@@ -423,8 +553,11 @@ impl Written<'_> {
 
 fn is_extension_or_url(text: &str) -> bool {
     let (prefix, name) = text.rsplit_once('/').unwrap_or(("none", text));
-    let is_name = |part: &str| part.bytes().next().is_some_and(starts_name) && part.bytes().all(is_in_name);
-    let is_escape = |after: &str| after.len() >= 2 && after.bytes().take(2).all(|byte| byte.is_ascii_hexdigit());
+    let is_name =
+        |part: &str| part.bytes().next().is_some_and(starts_name) && part.bytes().all(is_in_name);
+    let is_escape = |after: &str| {
+        after.len() >= 2 && after.bytes().take(2).all(|byte| byte.is_ascii_hexdigit())
+    };
     !prefix.is_empty()
         && !prefix.starts_with('/')
         && prefix.split('%').skip(1).all(is_escape)

@@ -34,7 +34,14 @@ pub enum Mark<'s, 'a> {
 
 impl<'s, 'a> Reader<'s, 'a> {
     pub fn new(schema: &'s Schema, text: &'a str, problems: Vec<Problem>) -> Self {
-        Self { schema, text, problems, warnings: Vec::new(), trail: Vec::new(), map_keys: HashMap::new() }
+        Self {
+            schema,
+            text,
+            problems,
+            warnings: Vec::new(),
+            trail: Vec::new(),
+            map_keys: HashMap::new(),
+        }
     }
 
     fn path(&self) -> Path {
@@ -54,7 +61,10 @@ impl<'s, 'a> Reader<'s, 'a> {
         if self.problems.len() < MAX_PROBLEMS {
             self.problems.push(problem.with_path(&self.path()).at(span));
         }
-        Node { value: Value::Gap, span }
+        Node {
+            value: Value::Gap,
+            span,
+        }
     }
 
     #[cold]
@@ -69,21 +79,35 @@ impl<'s, 'a> Reader<'s, 'a> {
         let Some((Step::Key(key), below)) = steps.split_first() else {
             let ty = self.schema.root();
             let Kind::Map(_, value) = &ty.kind else {
-                return self.single(ty, Written { form: Form::Message(fields), span });
+                return self.single(
+                    ty,
+                    Written {
+                        form: Form::Message(fields),
+                        span,
+                    },
+                );
             };
             // A file is a message, so its fields stand for the map's entries.
             let mut entries = Vec::new();
             self.add_others(&mut entries, Some(value), fields);
-            return Node { value: Value::Table(entries), span };
+            return Node {
+                value: Value::Table(entries),
+                span,
+            };
         };
         let named: Vec<_> = fields.extract_if(.., |field| field.name == *key).collect();
         let mut named = named.into_iter();
         let mut root = untyped::table(&fields, span);
-        let (Some(field), Value::Table(entries)) = (named.next(), &mut root.value) else { return root };
+        let (Some(field), Value::Table(entries)) = (named.next(), &mut root.value) else {
+            return root;
+        };
         let node = match (field.value.form, named.next()) {
             (_, Some(second)) => self.refuse(second.span, given_twice()),
             (Form::Message(inner), None) => self.root(inner, field.value.span, below),
-            (form, None) => untyped::value(&Written { form, span: field.value.span }),
+            (form, None) => untyped::value(&Written {
+                form,
+                span: field.value.span,
+            }),
         };
         entries.push(Entry::new(field.name, field.span, node));
         root
@@ -94,8 +118,13 @@ impl<'s, 'a> Reader<'s, 'a> {
         let span = written.span;
         let ty = own_type(ty);
         match (&ty.kind, written.form) {
-            (_, Form::Literal(Literal::Unreadable)) => Node { value: Value::Gap, span },
-            (Kind::Table(id), Form::Message(fields)) => self.message(self.schema.table(*id), fields, span),
+            (_, Form::Literal(Literal::Unreadable)) => Node {
+                value: Value::Gap,
+                span,
+            },
+            (Kind::Table(id), Form::Message(fields)) => {
+                self.message(self.schema.table(*id), fields, span)
+            }
             (_, form) if ty.is_lenient() => self.undescribed(&Written { form, span }),
             (_, form) if is_well_known(ty) => self.well_known(ty, Written { form, span }),
             (Kind::Table(_) | Kind::List(_) | Kind::Tuple(_) | Kind::Map(..), _) => {
@@ -123,8 +152,12 @@ impl<'s, 'a> Reader<'s, 'a> {
     }
 
     pub fn message(&mut self, table: &'s Table, fields: Vec<Field<'a>>, span: Span) -> Node<'a> {
-        let has_tags = table.choices.iter().any(|choice| choice.selector != Selector::OneOf);
-        let selection = has_tags.then(|| table.select(self.schema, untyped::table(&fields, span).entries()));
+        let has_tags = table
+            .choices
+            .iter()
+            .any(|choice| choice.selector != Selector::OneOf);
+        let selection =
+            has_tags.then(|| table.select(self.schema, untyped::table(&fields, span).entries()));
         let mut entries: Vec<Entry<'a>> = Vec::with_capacity(fields.len().min(table.fields.len()));
         let mut others = Vec::new();
         for mut field in fields {
@@ -146,12 +179,17 @@ impl<'s, 'a> Reader<'s, 'a> {
             let rest = table.rest.first().and_then(|(_, map)| map.element());
             self.add_others(&mut entries, rest, others);
         }
-        Node { value: Value::Table(entries), span }
+        Node {
+            value: Value::Table(entries),
+            span,
+        }
     }
 
     /// A group goes by the name of its type. If `field` names one, it is given the group's key.
     fn group(&self, table: &'s Table, field: &mut Field<'a>) -> Option<&'s schema::Field> {
-        let group = table.any_field(&field.name.to_ascii_lowercase()).filter(|known| known.is_group)?;
+        let group = table
+            .any_field(&field.name.to_ascii_lowercase())
+            .filter(|known| known.is_group)?;
         if self.schema.table_below(&group.ty)?.name.rsplit('.').next() != Some(&field.name) {
             return None;
         }
@@ -162,14 +200,25 @@ impl<'s, 'a> Reader<'s, 'a> {
     fn is_reserved(&mut self, table: &Table, field: &Field<'a>) -> bool {
         let is_reserved = table.reserved.iter().any(|name| *name == field.name);
         if is_reserved {
-            let message = format!("the field '{}' is reserved, so its value is not used", field.name);
-            self.warn(field.span, Problem::new(ProblemKind::Deprecated, message).with_fix("remove it"));
+            let message = format!(
+                "the field '{}' is reserved, so its value is not used",
+                field.name
+            );
+            self.warn(
+                field.span,
+                Problem::new(ProblemKind::Deprecated, message).with_fix("remove it"),
+            );
         }
         is_reserved
     }
 
     /// Adds fields that the schema does not name, each of which is a `ty` if there is one.
-    fn add_others(&mut self, entries: &mut Vec<Entry<'a>>, ty: Option<&'s Type>, fields: Vec<Field<'a>>) {
+    fn add_others(
+        &mut self,
+        entries: &mut Vec<Entry<'a>>,
+        ty: Option<&'s Type>,
+        fields: Vec<Field<'a>>,
+    ) {
         let Some(ty) = ty else {
             if let Value::Table(unknown) = untyped::table(&fields, Span::NONE).value {
                 entries.extend(unknown);
@@ -187,16 +236,37 @@ impl<'s, 'a> Reader<'s, 'a> {
     }
 
     /// `position` is that of the field's entry, if it has been given before.
-    fn add(&mut self, entries: &mut Vec<Entry<'a>>, position: Option<usize>, ty: &'s Type, field: Field<'a>) {
+    fn add(
+        &mut self,
+        entries: &mut Vec<Entry<'a>>,
+        position: Option<usize>,
+        ty: &'s Type,
+        field: Field<'a>,
+    ) {
         let Field { name, span, value } = field;
         let ty = own_type(ty);
         if is_repeated(ty) {
             let position = position.unwrap_or(entries.len());
             if position == entries.len() {
                 let is_map = matches!(ty.kind, Kind::Map(..));
-                let empty = if is_map { Value::Table(Vec::new()) } else { Value::List(Vec::new()) };
-                let start = if matches!(value.form, Form::List(_)) { value.span } else { span };
-                entries.push(Entry::new(name, span, Node { value: empty, span: start }));
+                let empty = if is_map {
+                    Value::Table(Vec::new())
+                } else {
+                    Value::List(Vec::new())
+                };
+                let start = if matches!(value.form, Form::List(_)) {
+                    value.span
+                } else {
+                    span
+                };
+                entries.push(Entry::new(
+                    name,
+                    span,
+                    Node {
+                        value: empty,
+                        span: start,
+                    },
+                ));
             }
             return self.add_items(&mut entries[position].node, ty, value);
         }
@@ -281,12 +351,26 @@ impl<'s, 'a> Reader<'s, 'a> {
     }
 
     /// A field that is left out of the message at `span` is zero, or empty.
-    pub fn single_or_zero(&mut self, ty: &'s Type, written: Option<Written<'a>>, span: Span) -> Node<'a> {
+    pub fn single_or_zero(
+        &mut self,
+        ty: &'s Type,
+        written: Option<Written<'a>>,
+        span: Span,
+    ) -> Node<'a> {
         let ty = own_type(ty);
         match written {
             Some(written) => self.single(ty, written),
-            None if ty.is_scalar() && !is_well_known(ty) => Node { value: self.zero(ty), span: start_of(span) },
-            None => self.single(ty, Written { form: Form::Message(Vec::new()), span: start_of(span) }),
+            None if ty.is_scalar() && !is_well_known(ty) => Node {
+                value: self.zero(ty),
+                span: start_of(span),
+            },
+            None => self.single(
+                ty,
+                Written {
+                    form: Form::Message(Vec::new()),
+                    span: start_of(span),
+                },
+            ),
         }
     }
 }
@@ -297,16 +381,27 @@ fn own_type(ty: &Type) -> &Type {
         type_of::<T>().named::<T>()
     }
     static OWN: LazyLock<[Type; 5]> = LazyLock::new(|| {
-        [named::<Bytes>(), named::<Duration>(), named::<Timestamp>(), named::<FieldMask>(), named::<Any>()]
+        [
+            named::<Bytes>(),
+            named::<Duration>(),
+            named::<Timestamp>(),
+            named::<FieldMask>(),
+            named::<Any>(),
+        ]
     });
     if ty.reader.is_none() {
         return ty;
     }
-    OWN.iter().find(|own| own.rust_name == ty.rust_name).unwrap_or(ty)
+    OWN.iter()
+        .find(|own| own.rust_name == ty.rust_name)
+        .unwrap_or(ty)
 }
 
 pub fn start_of(span: Span) -> Span {
-    Span { end: span.start, ..span }
+    Span {
+        end: span.start,
+        ..span
+    }
 }
 
 fn is_repeated(ty: &Type) -> bool {
@@ -315,34 +410,52 @@ fn is_repeated(ty: &Type) -> bool {
 
 /// Whether only the Rust type knows how many values it takes.
 fn may_be_list(ty: &Type) -> bool {
-    !ty.is_wrapper && (ty.is_lenient() || matches!(ty.kind, Kind::Free | Kind::Opaque | Kind::Either(_)))
+    !ty.is_wrapper
+        && (ty.is_lenient() || matches!(ty.kind, Kind::Free | Kind::Opaque | Kind::Either(_)))
 }
 
 fn is_well_known(ty: &Type) -> bool {
-    ty.is_wrapper || ty.is_field_mask() || matches!(ty.kind, Kind::Duration | Kind::Timestamp | Kind::Any)
+    ty.is_wrapper
+        || ty.is_field_mask()
+        || matches!(ty.kind, Kind::Duration | Kind::Timestamp | Kind::Any)
 }
 
 fn not_a_message(ty: &Type) -> Problem {
     if matches!(ty.kind, Kind::Table(_)) {
-        return Problem::new(ProblemKind::WrongType, "expected a message").with_fix("write its fields in braces");
+        return Problem::new(ProblemKind::WrongType, "expected a message")
+            .with_fix("write its fields in braces");
     }
-    Problem::new(ProblemKind::WrongType, "the text format has no way to put a list or a map here")
+    Problem::new(
+        ProblemKind::WrongType,
+        "the text format has no way to put a list or a map here",
+    )
 }
 
 pub fn unknown_field(shape: &str) -> Problem {
-    Problem::new(ProblemKind::InvalidValue, "this message has no such field").with_fix(format!("write {shape}"))
+    Problem::new(ProblemKind::InvalidValue, "this message has no such field")
+        .with_fix(format!("write {shape}"))
 }
 
 fn given_twice() -> Problem {
-    Problem::new(ProblemKind::Conflict, "this field is not repeated, and is set above").with_fix("keep one of the two")
+    Problem::new(
+        ProblemKind::Conflict,
+        "this field is not repeated, and is set above",
+    )
+    .with_fix("keep one of the two")
 }
 
 fn not_repeated() -> Problem {
-    Problem::new(ProblemKind::WrongType, "this field is not repeated, so it takes no list")
-        .with_fix("give it one value")
+    Problem::new(
+        ProblemKind::WrongType,
+        "this field is not repeated, so it takes no list",
+    )
+    .with_fix("give it one value")
 }
 
 pub fn not_utf8() -> Problem {
-    Problem::new(ProblemKind::Encoding, "the escapes in this string do not make UTF-8")
-        .with_fix("write a character as \\u and four digits")
+    Problem::new(
+        ProblemKind::Encoding,
+        "the escapes in this string do not make UTF-8",
+    )
+    .with_fix("write a character as \\u and four digits")
 }

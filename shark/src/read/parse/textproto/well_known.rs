@@ -10,8 +10,14 @@ use crate::model::tree::{Entry, Node, Number, Span, Value};
 use crate::model::types::{Any, Duration, FieldMask, Timestamp};
 
 /// The members of `google.protobuf.Value`.
-const VALUE_FIELDS: [&str; 6] =
-    ["null_value", "number_value", "string_value", "bool_value", "struct_value", "list_value"];
+const VALUE_FIELDS: [&str; 6] = [
+    "null_value",
+    "number_value",
+    "string_value",
+    "bool_value",
+    "struct_value",
+    "list_value",
+];
 
 impl<'s, 'a> Reader<'s, 'a> {
     pub fn well_known(&mut self, ty: &'s Type, written: Written<'a>) -> Node<'a> {
@@ -25,7 +31,10 @@ impl<'s, 'a> Reader<'s, 'a> {
             _ if ty.is_field_mask() => self.field_mask(written),
             _ => self.wrapper(ty, written),
         };
-        node.unwrap_or(Node { value: Value::Gap, span })
+        node.unwrap_or(Node {
+            value: Value::Gap,
+            span,
+        })
     }
 
     /// The value of a field of the well-known message itself, if it is a valid one of `kind`.
@@ -44,14 +53,23 @@ impl<'s, 'a> Reader<'s, 'a> {
         let span = written.span;
         if matches!(written.form, Form::Literal(_)) {
             let range = span.range();
-            let edits = vec![TextEdit::insert(range.start, "{ value: "), TextEdit::insert(range.end, " }")];
-            let problem = Problem::new(ProblemKind::WrongType, "expected a message").with_fix("write { value: ... }");
+            let edits = vec![
+                TextEdit::insert(range.start, "{ value: "),
+                TextEdit::insert(range.end, " }"),
+            ];
+            let problem = Problem::new(ProblemKind::WrongType, "expected a message")
+                .with_fix("write { value: ... }");
             return Some(self.refuse(span, problem.with_edits(edits, Basis::Respelling)));
         }
-        Some(match self.fixed_fields(written, ["value"], "{ value: ... }")? {
-            [Some(value)] => self.scalar(ty, value),
-            [None] => Node { value: self.zero(ty), span: start_of(span) },
-        })
+        Some(
+            match self.fixed_fields(written, ["value"], "{ value: ... }")? {
+                [Some(value)] => self.scalar(ty, value),
+                [None] => Node {
+                    value: self.zero(ty),
+                    span: start_of(span),
+                },
+            },
+        )
     }
 
     fn time(&mut self, ty: &Type, written: Written<'a>) -> Option<Node<'a>> {
@@ -61,14 +79,18 @@ impl<'s, 'a> Reader<'s, 'a> {
         {
             return Some(self.refuse(span, problem));
         }
-        let [seconds, nanos] = self.fixed_fields(written, ["seconds", "nanos"], "{ seconds: ... nanos: ... }")?;
+        let [seconds, nanos] =
+            self.fixed_fields(written, ["seconds", "nanos"], "{ seconds: ... nanos: ... }")?;
         let seconds = self.whole_number(seconds);
         let nanos = self.whole_number(nanos);
         let text = time_text(ty, seconds?, nanos?);
         Some(match text {
             Some(text) => Node::text(text, span),
             None => {
-                let message = format!("these seconds and nanos are not {}", self.schema.type_name(ty));
+                let message = format!(
+                    "these seconds and nanos are not {}",
+                    self.schema.type_name(ty)
+                );
                 self.refuse(span, Problem::new(ProblemKind::InvalidValue, message))
             }
         })
@@ -80,23 +102,38 @@ impl<'s, 'a> Reader<'s, 'a> {
             return None;
         }
         let (seconds, nanos) = match ty.kind {
-            Kind::Duration => text.parse().map(|time: Duration| (time.seconds(), time.nanos())).ok()?,
-            _ => text.parse().map(|time: Timestamp| (time.seconds(), time.nanos())).ok()?,
+            Kind::Duration => text
+                .parse()
+                .map(|time: Duration| (time.seconds(), time.nanos()))
+                .ok()?,
+            _ => text
+                .parse()
+                .map(|time: Timestamp| (time.seconds(), time.nanos()))
+                .ok()?,
         };
         let message = match nanos {
             0 => format!("{{ seconds: {seconds} }}"),
             _ => format!("{{ seconds: {seconds} nanos: {nanos} }}"),
         };
-        let problem = Problem::new(ProblemKind::WrongType, "expected a message").with_fix(format!("write {message}"));
-        Some(problem.with_edits(vec![TextEdit::new(span.range(), message)], Basis::Respelling))
+        let problem = Problem::new(ProblemKind::WrongType, "expected a message")
+            .with_fix(format!("write {message}"));
+        Some(problem.with_edits(
+            vec![TextEdit::new(span.range(), message)],
+            Basis::Respelling,
+        ))
     }
 
     fn whole_number(&mut self, written: Option<Written<'a>>) -> Option<i128> {
-        let Some(written) = written else { return Some(0) };
+        let Some(written) = written else {
+            return Some(0);
+        };
         match untyped::value(&written).value {
             Value::Number(Number::Int(number)) => return Some(number),
             Value::Gap => {}
-            _ => drop(self.refuse(written.span, Problem::new(ProblemKind::WrongType, "expected an integer"))),
+            _ => drop(self.refuse(
+                written.span,
+                Problem::new(ProblemKind::WrongType, "expected an integer"),
+            )),
         }
         None
     }
@@ -122,8 +159,14 @@ impl<'s, 'a> Reader<'s, 'a> {
             let node = self.part(Kind::String, path)?;
             let path = node.as_str()?;
             // The tree has a mask as one string, in which a capital letter stands for an underscore.
-            if !path.parse::<FieldMask>().is_ok_and(|mask| mask.paths().eq([path])) {
-                let problem = Problem::new(ProblemKind::InvalidValue, "a path is names in lower case, joined by dots");
+            if !path
+                .parse::<FieldMask>()
+                .is_ok_and(|mask| mask.paths().eq([path]))
+            {
+                let problem = Problem::new(
+                    ProblemKind::InvalidValue,
+                    "a path is names in lower case, joined by dots",
+                );
                 return Some(self.refuse(node.span, problem));
             }
             paths.push(path.to_owned());
@@ -140,7 +183,10 @@ impl<'s, 'a> Reader<'s, 'a> {
                 self.insert(span, &mut entries, entry);
             }
         }
-        Some(Node { value: Value::Table(entries), span })
+        Some(Node {
+            value: Value::Table(entries),
+            span,
+        })
     }
 
     fn list_value(&mut self, item_type: &'s Type, written: Written<'a>) -> Option<Node<'a>> {
@@ -149,14 +195,24 @@ impl<'s, 'a> Reader<'s, 'a> {
         for written in self.repeated_field(written, "values")? {
             items.push(self.single(item_type, written));
         }
-        Some(Node { value: Value::List(items), span })
+        Some(Node {
+            value: Value::List(items),
+            span,
+        })
     }
 
     fn value(&mut self, ty: &'s Type, written: Written<'a>) -> Option<Node<'a>> {
         let span = written.span;
-        let members = self.fixed_fields(written, VALUE_FIELDS, "{ string_value: ... }, or another kind of value")?;
+        let members = self.fixed_fields(
+            written,
+            VALUE_FIELDS,
+            "{ string_value: ... }, or another kind of value",
+        )?;
         if members.iter().flatten().count() > 1 {
-            return Some(self.refuse(span, Problem::new(ProblemKind::Conflict, "a Value has only one of its fields")));
+            return Some(self.refuse(
+                span,
+                Problem::new(ProblemKind::Conflict, "a Value has only one of its fields"),
+            ));
         }
         match members {
             [Some(null), ..] => self.null_value(&null),
@@ -165,17 +221,29 @@ impl<'s, 'a> Reader<'s, 'a> {
             [.., Some(flag), _, _] => self.part(Kind::Bool, flag),
             [.., Some(table), _] => self.struct_value(ty, table),
             [.., Some(list)] => self.list_value(ty, list),
-            _ => Some(Node { value: Value::Null, span: start_of(span) }),
+            _ => Some(Node {
+                value: Value::Null,
+                span: start_of(span),
+            }),
         }
     }
 
     fn null_value(&mut self, written: &Written<'a>) -> Option<Node<'a>> {
         let span = written.span;
         match written.form {
-            Form::Literal(Literal::Name { name: "NULL_VALUE", is_negative: false })
-            | Form::Literal(Literal::Integer { digits: "0", .. }) => Some(Node { value: Value::Null, span }),
+            Form::Literal(Literal::Name {
+                name: "NULL_VALUE",
+                is_negative: false,
+            })
+            | Form::Literal(Literal::Integer { digits: "0", .. }) => Some(Node {
+                value: Value::Null,
+                span,
+            }),
             Form::Literal(Literal::Unreadable) => None,
-            _ => Some(self.refuse(span, Problem::new(ProblemKind::InvalidValue, "expected NULL_VALUE"))),
+            _ => Some(self.refuse(
+                span,
+                Problem::new(ProblemKind::InvalidValue, "expected NULL_VALUE"),
+            )),
         }
     }
 
@@ -183,24 +251,41 @@ impl<'s, 'a> Reader<'s, 'a> {
         const SHAPE: &str = "{ [type.googleapis.com/my.Message] { ... } }";
         let span = written.span;
         let mut fields = self.fields_of(written, SHAPE)?;
-        if matches!(fields.as_slice(), [only] if only.name.starts_with('[') && only.name.contains('/')) {
+        if matches!(fields.as_slice(), [only] if only.name.starts_with('[') && only.name.contains('/'))
+        {
             return self.expanded_any(fields.pop()?, span);
         }
-        let [url, bytes] =
-            self.fixed_fields(Written { form: Form::Message(fields), span }, ["type_url", "value"], SHAPE)?;
+        let [url, bytes] = self.fixed_fields(
+            Written {
+                form: Form::Message(fields),
+                span,
+            },
+            ["type_url", "value"],
+            SHAPE,
+        )?;
         let mut entries = Vec::new();
         if let Some(url) = url {
-            entries.push(Entry::new(Any::TYPE_KEY, start_of(url.span), self.part(Kind::String, url)?));
+            entries.push(Entry::new(
+                Any::TYPE_KEY,
+                start_of(url.span),
+                self.part(Kind::String, url)?,
+            ));
         }
         if !entries.is_empty() || bytes.is_some() {
-            let empty = Node { value: scalars::base64(&[]), span: start_of(span) };
+            let empty = Node {
+                value: scalars::base64(&[]),
+                span: start_of(span),
+            };
             let bytes = match bytes {
                 Some(bytes) => self.part(Kind::Bytes, bytes)?,
                 None => empty,
             };
             entries.push(Entry::new(Any::BYTES_KEY, start_of(bytes.span), bytes));
         }
-        Some(Node { value: Value::Table(entries), span })
+        Some(Node {
+            value: Value::Table(entries),
+            span,
+        })
     }
 
     fn expanded_any(&mut self, field: Field<'a>, span: Span) -> Option<Node<'a>> {
@@ -208,11 +293,26 @@ impl<'s, 'a> Reader<'s, 'a> {
         let mut entries = vec![Entry::new(Any::TYPE_KEY, start_of(field.span), url)];
         let body = field.value.span;
         let fields = self.fields_of(field.value, "its fields in braces")?;
-        let named = Node { value: Value::Table(entries.clone()), span };
-        match self.schema.packed_type(&named).and_then(|packed| self.schema.table_of(packed)) {
+        let named = Node {
+            value: Value::Table(entries.clone()),
+            span,
+        };
+        match self
+            .schema
+            .packed_type(&named)
+            .and_then(|packed| self.schema.table_of(packed))
+        {
             // A well-known message has its usual form under the key `value`.
-            Some(table) if let Some(only) = table.any_field("value").filter(|_| is_mapped(&table.name)) => {
-                let node = self.well_known(&only.ty, Written { form: Form::Message(fields), span: body });
+            Some(table)
+                if let Some(only) = table.any_field("value").filter(|_| is_mapped(&table.name)) =>
+            {
+                let node = self.well_known(
+                    &only.ty,
+                    Written {
+                        form: Form::Message(fields),
+                        span: body,
+                    },
+                );
                 entries.push(Entry::new("value", start_of(body), node));
             }
             Some(table) => entries.extend_from_slice(self.message(table, fields, body).entries()),
@@ -220,16 +320,25 @@ impl<'s, 'a> Reader<'s, 'a> {
             // Only its type can tell what the fields mean, so they are kept as text until it is unpacked.
             None => {
                 let inside = body.range().start + 1..body.range().end - 1;
-                entries.push(Entry::new(Any::TEXT_KEY, start_of(body), Node::text(&self.text[inside], body)));
+                entries.push(Entry::new(
+                    Any::TEXT_KEY,
+                    start_of(body),
+                    Node::text(&self.text[inside], body),
+                ));
             }
         }
-        Some(Node { value: Value::Table(entries), span })
+        Some(Node {
+            value: Value::Table(entries),
+            span,
+        })
     }
 }
 
 fn is_mapped(message: &str) -> bool {
     const PLAIN: [&str; 5] = ["Any", "Duration", "FieldMask", "Struct", "Timestamp"];
-    let Some(name) = message.strip_prefix("google.protobuf.") else { return false };
+    let Some(name) = message.strip_prefix("google.protobuf.") else {
+        return false;
+    };
     PLAIN.contains(&name) || (name.ends_with("Value") && name != "EnumValue")
 }
 

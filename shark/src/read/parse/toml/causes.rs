@@ -10,12 +10,19 @@ use crate::model::error::Cause;
 pub const BAD_DATE: &str = "invalid date-time";
 
 pub fn cause_of(error: &ParseError) -> Cause {
-    let expects_quote = matches!(error.expected(), Some([Expected::Literal("\"" | "'" | "\"\"\"" | "'''")]));
+    let expects_quote = matches!(
+        error.expected(),
+        Some([Expected::Literal("\"" | "'" | "\"\"\"" | "'''")])
+    );
     match error.description() {
         "unclosed array" | "unclosed inline table" => Cause::UnclosedBracket,
-        "missing array opening" | "missing inline table opening" | "missing table open" => Cause::StrayBracket,
+        "missing array opening" | "missing inline table opening" | "missing table open" => {
+            Cause::StrayBracket
+        }
         "unclosed table" | "unclosed array table" => Cause::BadHeader,
-        "missing escaped value" | "too few unicode value digits" | "invalid value" => Cause::BadEscape,
+        "missing escaped value" | "too few unicode value digits" | "invalid value" => {
+            Cause::BadEscape
+        }
         "invalid basic string"
         | "invalid literal string"
         | "invalid multi-line basic string"
@@ -28,9 +35,13 @@ pub fn cause_of(error: &ParseError) -> Cause {
         }
         "invalid comment character" => Cause::ControlCharacter,
         "carriage return must be followed by newline" => Cause::BareReturn,
-        "missing comma between array elements" | "missing comma between key-value pairs" => Cause::MissingComma,
+        "missing comma between array elements" | "missing comma between key-value pairs" => {
+            Cause::MissingComma
+        }
         "extra comma in array" | "extra comma in inline table" => Cause::ExtraComma,
-        "key with no value" | "missing assignment between key-value pairs" => Cause::MissingSeparator,
+        "key with no value" | "missing assignment between key-value pairs" => {
+            Cause::MissingSeparator
+        }
         "missing value" | "missing value for key" => Cause::MissingValue,
         "invalid unquoted key"
         | "unquoted keys cannot be empty"
@@ -72,8 +83,12 @@ pub fn cause_of(error: &ParseError) -> Cause {
 pub fn of_statement(text: &str, mut errors: Vec<ParseError>) -> Vec<(Range<usize>, Cause)> {
     errors.sort_by_key(|error| range_of(error).start);
     // An unclosed string takes the rest of its line, and the closing bracket with it.
-    let has_unclosed_string = errors.iter().any(|error| cause_of(error) == Cause::UnclosedString);
-    let unclosed = errors.iter().find(|error| cause_of(error) == Cause::UnclosedBracket);
+    let has_unclosed_string = errors
+        .iter()
+        .any(|error| cause_of(error) == Cause::UnclosedString);
+    let unclosed = errors
+        .iter()
+        .find(|error| cause_of(error) == Cause::UnclosedBracket);
     if let Some(bracket) = unclosed.and_then(ParseError::context)
         && !has_unclosed_string
     {
@@ -115,21 +130,36 @@ mod tests {
             (Cause::UnclosedBracket, &["a = [1", "a = { b = 1"]),
             (Cause::StrayBracket, &["a = ]", "a = }", "]"]),
             (Cause::BadHeader, &["[a", "[[a]"]),
-            (Cause::BadEscape, &[r#"a = "\q""#, r#"a = "\u12""#, r#"a = "\uD800""#]),
-            (Cause::UnclosedString, &["a = \"b", "a = 'b", "a = \"\"\"b", "a = '''b"]),
-            (Cause::ControlCharacter, &["a = \"\u{1}\"", "a = '\u{1}'", "# \u{1}"]),
+            (
+                Cause::BadEscape,
+                &[r#"a = "\q""#, r#"a = "\u12""#, r#"a = "\uD800""#],
+            ),
+            (
+                Cause::UnclosedString,
+                &["a = \"b", "a = 'b", "a = \"\"\"b", "a = '''b"],
+            ),
+            (
+                Cause::ControlCharacter,
+                &["a = \"\u{1}\"", "a = '\u{1}'", "# \u{1}"],
+            ),
             (Cause::BareReturn, &["a = 1\rb = 1"]),
-            (Cause::MissingComma, &["a = ['b' 'c']", "a = { b = 'c' d = 1 }"]),
+            (
+                Cause::MissingComma,
+                &["a = ['b' 'c']", "a = { b = 'c' d = 1 }"],
+            ),
             (Cause::ExtraComma, &["a = [1,,2]", "a = { b = 1,, }"]),
             (Cause::MissingSeparator, &["a", "a = { b 1 }"]),
-            (Cause::BadKey, &["a! = 1", "a..b = 1", "\"\"\"a\"\"\" = 1", "'''a''' = 1"]),
+            (
+                Cause::BadKey,
+                &["a! = 1", "a..b = 1", "\"\"\"a\"\"\" = 1", "'''a''' = 1"],
+            ),
             (Cause::TrailingText, &["a = 'b' c", "a == 1"]),
             (Cause::BadDate, &["a = 2030-13-01"]),
             (
                 Cause::BadValue,
                 &[
-                    "a = b", "a = b\"", "a = True", "a = 01", "a = 1__0", "a = 0X1", "a = -0x1", "a = 0xg", "a = 1.",
-                    "a = ++1",
+                    "a = b", "a = b\"", "a = True", "a = 01", "a = 1__0", "a = 0X1", "a = -0x1",
+                    "a = 0xg", "a = 1.", "a = ++1",
                 ],
             ),
             (Cause::DuplicateKey, &["a = 1\na = 1"]),

@@ -64,7 +64,14 @@ impl ErrorSink for Errors {
 impl<'a> Reader<'a> {
     pub fn new(text: &'a str, source: u32) -> Self {
         let (root, orphans, problems, statement) = Default::default();
-        Self { text, source, root, orphans, problems, statement }
+        Self {
+            text,
+            source,
+            root,
+            orphans,
+            problems,
+            statement,
+        }
     }
 
     pub fn problem_count(&self) -> usize {
@@ -72,7 +79,10 @@ impl<'a> Reader<'a> {
     }
 
     pub fn finish(self) -> Parsed<'a> {
-        let root = Node { value: Value::Table(self.root.into_entries()), span: Span::new(self.source, 0..0) };
+        let root = Node {
+            value: Value::Table(self.root.into_entries()),
+            span: Span::new(self.source, 0..0),
+        };
         Parsed::new(root, self.problems)
     }
 
@@ -81,7 +91,8 @@ impl<'a> Reader<'a> {
         // As if it stood under a key of the root.
         self.root.depth = 1;
         parse_value(tokens, &mut self, &mut errors);
-        let is_good = errors.0.is_empty() && self.statement.errors.0.is_empty() && self.problems.is_empty();
+        let is_good =
+            errors.0.is_empty() && self.statement.errors.0.is_empty() && self.problems.is_empty();
         self.statement.value.filter(|_| is_good)
     }
 
@@ -89,10 +100,16 @@ impl<'a> Reader<'a> {
     pub fn read_statement(&mut self, tokens: &[Token]) {
         let mut errors = Errors::default();
         parse_document(tokens, self, &mut errors);
-        if !errors.0.is_empty() || !self.statement.errors.0.is_empty() || self.statement.is_too_deep {
+        if !errors.0.is_empty() || !self.statement.errors.0.is_empty() || self.statement.is_too_deep
+        {
             self.recover(tokens, errors);
         }
-        let Statement { header, keys, value, .. } = &mut self.statement;
+        let Statement {
+            header,
+            keys,
+            value,
+            ..
+        } = &mut self.statement;
         let Some(key) = keys.pop() else { return };
         let outcome = match (header.take(), value.take()) {
             (Some((range, is_item)), _) => {
@@ -104,7 +121,11 @@ impl<'a> Reader<'a> {
                 }
                 outcome
             }
-            (None, Some(value)) => self.orphans.as_mut().unwrap_or(&mut self.root).pair(keys, key, value),
+            (None, Some(value)) => self
+                .orphans
+                .as_mut()
+                .unwrap_or(&mut self.root)
+                .pair(keys, key, value),
             (None, None) => Ok(()),
         };
         self.statement.keys.clear();
@@ -117,22 +138,39 @@ impl<'a> Reader<'a> {
     #[cold]
     fn recover(&mut self, tokens: &[Token], mut errors: Errors) {
         let ends = tokens.first().zip(tokens.last());
-        let whole = self.span(ends.map_or_else(Range::default, |(first, last)| first.span().append(last.span())));
+        let whole = self.span(ends.map_or_else(Range::default, |(first, last)| {
+            first.span().append(last.span())
+        }));
         let old = std::mem::take(&mut self.statement);
         let is_whole = errors.0.is_empty() && !old.is_too_deep;
         errors.0.extend(old.errors.0);
         if !old.is_too_deep {
             for (range, cause) in causes::of_statement(self.text, errors.0) {
-                self.problems.push(Problem::of(cause).at(Span::new(self.source, range)));
+                self.problems
+                    .push(Problem::of(cause).at(Span::new(self.source, range)));
             }
         }
         let mut keys = old.keys;
-        keys.truncate(old.open.first().map_or(keys.len(), |outermost| outermost.first_key));
-        let value = old.value.filter(|_| is_whole).unwrap_or(Node { value: Value::Gap, span: whole });
+        keys.truncate(
+            old.open
+                .first()
+                .map_or(keys.len(), |outermost| outermost.first_key),
+        );
+        let value = old.value.filter(|_| is_whole).unwrap_or(Node {
+            value: Value::Gap,
+            span: whole,
+        });
         match old.header {
             Some(_) if old.has_bad_key => self.leave_header_out(whole),
             None if old.has_bad_key || (keys.is_empty() && !is_whole) => self.leave_gap(whole),
-            header => self.statement = Statement { header, keys, value: Some(value), ..Statement::default() },
+            header => {
+                self.statement = Statement {
+                    header,
+                    keys,
+                    value: Some(value),
+                    ..Statement::default()
+                }
+            }
         }
     }
 
@@ -140,8 +178,13 @@ impl<'a> Reader<'a> {
     #[cold]
     fn report_once(&mut self, problem: Problem) {
         let shares_line = |other: &Problem| {
-            let (a, b) = (other.span.start.min(problem.span.start), other.span.start.max(problem.span.start));
-            self.text.get(a as usize..b as usize).is_some_and(|between| !between.contains('\n'))
+            let (a, b) = (
+                other.span.start.min(problem.span.start),
+                other.span.start.max(problem.span.start),
+            );
+            self.text
+                .get(a as usize..b as usize)
+                .is_some_and(|between| !between.contains('\n'))
         };
         if !self.problems.last().is_some_and(shares_line) {
             self.problems.push(problem);
@@ -157,8 +200,21 @@ impl<'a> Reader<'a> {
 
     /// For a part whose key is not known. One such gap is enough for a table.
     fn leave_gap(&mut self, span: Span) {
-        let (key, gap) = (Key { text: Cow::Borrowed(""), span }, Node { value: Value::Gap, span });
-        let _ = self.orphans.as_mut().unwrap_or(&mut self.root).pair(&[], key, gap);
+        let (key, gap) = (
+            Key {
+                text: Cow::Borrowed(""),
+                span,
+            },
+            Node {
+                value: Value::Gap,
+                span,
+            },
+        );
+        let _ = self
+            .orphans
+            .as_mut()
+            .unwrap_or(&mut self.root)
+            .pair(&[], key, gap);
     }
 
     #[inline]
@@ -168,7 +224,13 @@ impl<'a> Reader<'a> {
 
     #[inline]
     fn raw(&self, range: Range, encoding: Option<Encoding>) -> Raw<'a> {
-        Raw::new_unchecked(self.text.get(range.start()..range.end()).unwrap_or_default(), encoding, range)
+        Raw::new_unchecked(
+            self.text
+                .get(range.start()..range.end())
+                .unwrap_or_default(),
+            encoding,
+            range,
+        )
     }
 
     /// `None` if the value is bad, which has been reported.
@@ -180,15 +242,24 @@ impl<'a> Reader<'a> {
             return None;
         }
         let number = match kind {
-            ScalarKind::String if matches!(encoding, Some(Encoding::MlBasicString | Encoding::MlLiteralString)) => {
-                return Some(Value::Text(with_plain_newlines(raw, encoding).unwrap_or(text)));
+            ScalarKind::String
+                if matches!(
+                    encoding,
+                    Some(Encoding::MlBasicString | Encoding::MlLiteralString)
+                ) =>
+            {
+                return Some(Value::Text(
+                    with_plain_newlines(raw, encoding).unwrap_or(text),
+                ));
             }
             ScalarKind::String => return Some(Value::Text(text)),
             ScalarKind::Boolean(value) => return Some(Value::Bool(value)),
             ScalarKind::DateTime => {
                 let date = text.parse().ok();
                 if date.is_none() {
-                    self.statement.errors.report_error(ParseError::new(causes::BAD_DATE).with_unexpected(range));
+                    self.statement
+                        .errors
+                        .report_error(ParseError::new(causes::BAD_DATE).with_unexpected(range));
                 }
                 return date.map(Value::Datetime);
             }
@@ -203,12 +274,26 @@ impl<'a> Reader<'a> {
 
     #[inline(always)]
     fn add_value(&mut self, node: Node<'a>) {
-        let Statement { keys, open, value, .. } = &mut self.statement;
+        let Statement {
+            keys, open, value, ..
+        } = &mut self.statement;
         match open.last_mut() {
             None => *value = Some(node),
-            Some(Brackets { tables: None, items, .. }) => items.push(node),
-            Some(Brackets { tables: Some(tables), first_key, .. }) => {
-                let key = if keys.len() > *first_key { keys.pop() } else { None };
+            Some(Brackets {
+                tables: None,
+                items,
+                ..
+            }) => items.push(node),
+            Some(Brackets {
+                tables: Some(tables),
+                first_key,
+                ..
+            }) => {
+                let key = if keys.len() > *first_key {
+                    keys.pop()
+                } else {
+                    None
+                };
                 let outcome = key.map_or(Ok(()), |key| tables.pair(&keys[*first_key..], key, node));
                 keys.truncate(*first_key);
                 if let Err(problem) = outcome {
@@ -221,7 +306,12 @@ impl<'a> Reader<'a> {
 
     /// Says whether the parser may go in.
     fn open(&mut self, start: Range, is_table: bool) -> bool {
-        let Statement { keys, open, is_too_deep, .. } = &self.statement;
+        let Statement {
+            keys,
+            open,
+            is_too_deep,
+            ..
+        } = &self.statement;
         let depth = match open.last() {
             Some(outer) => outer.depth + (keys.len() - outer.first_key).max(1),
             None => self.root.depth + keys.len(),
@@ -233,19 +323,33 @@ impl<'a> Reader<'a> {
         if self.statement.is_too_deep {
             return false;
         }
-        let (first_key, tables) = (self.statement.keys.len(), is_table.then(|| Tables::inline(depth)));
-        self.statement.open.push(Brackets { start, first_key, items: Vec::new(), tables, depth });
+        let (first_key, tables) = (
+            self.statement.keys.len(),
+            is_table.then(|| Tables::inline(depth)),
+        );
+        self.statement.open.push(Brackets {
+            start,
+            first_key,
+            items: Vec::new(),
+            tables,
+            depth,
+        });
         true
     }
 
     fn close(&mut self, end: Range) {
-        let Some(brackets) = self.statement.open.pop_if(|_| !self.statement.is_too_deep) else { return };
+        let Some(brackets) = self.statement.open.pop_if(|_| !self.statement.is_too_deep) else {
+            return;
+        };
         self.statement.keys.truncate(brackets.first_key);
         let value = match brackets.tables {
             Some(tables) => Value::Table(tables.into_entries()),
             None => Value::List(brackets.items),
         };
-        self.add_value(Node { value, span: self.span(brackets.start.append(end)) });
+        self.add_value(Node {
+            value,
+            span: self.span(brackets.start.append(end)),
+        });
     }
 }
 
@@ -253,8 +357,13 @@ impl<'a> Reader<'a> {
 #[inline]
 fn as_written(raw: &str) -> Option<Value<'_>> {
     match raw.as_bytes() {
-        [b'"', inner @ .., b'"'] if is_plain_text(inner) => Some(Value::Text(raw.get(1..raw.len() - 1)?.into())),
-        [b'1'..=b'9', ..] => raw.parse::<u64>().ok().map(|number| Value::Number(number.into())),
+        [b'"', inner @ .., b'"'] if is_plain_text(inner) => {
+            Some(Value::Text(raw.get(1..raw.len() - 1)?.into()))
+        }
+        [b'1'..=b'9', ..] => raw
+            .parse::<u64>()
+            .ok()
+            .map(|number| Value::Number(number.into())),
         _ => None,
     }
 }
@@ -265,7 +374,8 @@ fn with_plain_newlines(raw: Raw<'_>, encoding: Option<Encoding>) -> Option<Cow<'
         return None;
     }
     let (plain, mut text) = (raw.as_str().replace("\r\n", "\n"), String::new());
-    let _ = Raw::new_unchecked(&plain, encoding, Range::default()).decode_scalar(&mut text, &mut ());
+    let _ =
+        Raw::new_unchecked(&plain, encoding, Range::default()).decode_scalar(&mut text, &mut ());
     Some(text.into())
 }
 
@@ -307,7 +417,10 @@ impl EventReceiver for Reader<'_> {
     fn simple_key(&mut self, range: Range, encoding: Option<Encoding>, _: &mut dyn ErrorSink) {
         let (raw, span) = (self.raw(range, encoding), self.span(range));
         if is_bare_key(raw.as_str()) {
-            return self.statement.keys.push(Key { text: Cow::Borrowed(raw.as_str()), span });
+            return self.statement.keys.push(Key {
+                text: Cow::Borrowed(raw.as_str()),
+                span,
+            });
         }
         let (mut text, mut error) = (Cow::Borrowed(""), None);
         raw.decode_key(&mut text, &mut error);
@@ -323,16 +436,21 @@ impl EventReceiver for Reader<'_> {
             Some(value) => value,
             None => self.decode(range, encoding).unwrap_or(Value::Gap),
         };
-        self.add_value(Node { value, span: self.span(range) });
+        self.add_value(Node {
+            value,
+            span: self.span(range),
+        });
     }
 
     fn comment(&mut self, range: Range, _: &mut dyn ErrorSink) {
-        self.raw(range, None).decode_comment(&mut self.statement.errors);
+        self.raw(range, None)
+            .decode_comment(&mut self.statement.errors);
     }
 
     fn newline(&mut self, range: Range, _: &mut dyn ErrorSink) {
         if self.text.as_bytes().get(range.start()) == Some(&b'\r') {
-            self.raw(range, None).decode_newline(&mut self.statement.errors);
+            self.raw(range, None)
+                .decode_newline(&mut self.statement.errors);
         }
     }
 }

@@ -25,7 +25,11 @@ const MOST_PROBLEMS: usize = 1000;
 pub fn parse(text: &str, source: u32) -> Parsed<'_> {
     // The file's own mark is gone by now, and both parsers would pass over another.
     if text.starts_with('\u{feff}') {
-        let problem = Problem::new(ProblemKind::Syntax, "there is a second byte-order mark here").with_fix("delete it");
+        let problem = Problem::new(
+            ProblemKind::Syntax,
+            "there is a second byte-order mark here",
+        )
+        .with_fix("delete it");
         return Parsed::gap(problem.at(Span::new(source, 0..3)));
     }
     #[cfg(feature = "fast-parse")]
@@ -57,5 +61,6 @@ pub fn statement_ranges(text: &str) -> impl Iterator<Item = std::ops::Range<usiz
 
 /// Parses one value, such as `[1, 2]`.
 pub fn parse_value(text: &str) -> Option<Node<'_>> {
-    Reader::new(text, Span::NONE.source).read_value(&toml_parser::Source::new(text).lex().into_vec())
+    Reader::new(text, Span::NONE.source)
+        .read_value(&toml_parser::Source::new(text).lex().into_vec())
 }

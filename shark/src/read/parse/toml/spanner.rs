@@ -11,9 +11,16 @@ use crate::model::tree::{Entry, MAX_DEPTH, Node, Number, Span, Value};
 pub fn parse(text: &str, source: u32) -> Option<Node<'_>> {
     let arena = Arena::new();
     let root = toml_spanner::parse(text, &arena).ok()?.into_item();
-    let mut copier = Copier { text, source, is_good: true };
+    let mut copier = Copier {
+        text,
+        source,
+        is_good: true,
+    };
     let entries = copier.entries(root.as_table()?, 0);
-    copier.is_good.then_some(Node { value: Value::Table(entries), span: Span::new(source, 0..0) })
+    copier.is_good.then_some(Node {
+        value: Value::Table(entries),
+        span: Span::new(source, 0..0),
+    })
 }
 
 struct Copier<'a> {
@@ -29,13 +36,21 @@ impl<'a> Copier<'a> {
         for (key, item) in table {
             let span = self.span(key.span);
             match (self.as_written(key.name, span), self.scalar(item)) {
-                (Some(key), Some(value)) => {
-                    entries.push(Entry::new(key, span, Node { value, span: self.span(item.span()) }))
-                }
+                (Some(key), Some(value)) => entries.push(Entry::new(
+                    key,
+                    span,
+                    Node {
+                        value,
+                        span: self.span(item.span()),
+                    },
+                )),
                 (written, _) => {
                     let mut node = self.node(item, depth + 1);
                     // A table with no header or braces stands where its key first does.
-                    if item.as_table().is_some_and(|table| table.style() == TableStyle::Dotted) {
+                    if item
+                        .as_table()
+                        .is_some_and(|table| table.style() == TableStyle::Dotted)
+                    {
                         node.span = span;
                     }
                     entries.push(Entry::new(
@@ -52,7 +67,10 @@ impl<'a> Copier<'a> {
     #[inline]
     fn node(&mut self, item: &Item<'_>, depth: usize) -> Node<'a> {
         match self.scalar(item) {
-            Some(value) => Node { value, span: self.span(item.span()) },
+            Some(value) => Node {
+                value,
+                span: self.span(item.span()),
+            },
             None => self.other_node(item, depth),
         }
     }
@@ -63,7 +81,9 @@ impl<'a> Copier<'a> {
             Their::Boolean(value) => Some(Value::Bool(*value)),
             Their::Integer(value) => Some(Value::Number(Number::Int(value.as_i128()))),
             Their::Float(value) if value.is_finite() => Some(Value::Number(Number::F64(*value))),
-            Their::String(text) => Some(Value::Text(self.as_written(text, self.span(item.span()))?.into())),
+            Their::String(text) => Some(Value::Text(
+                self.as_written(text, self.span(item.span()))?.into(),
+            )),
             _ => None,
         }
     }
@@ -73,7 +93,10 @@ impl<'a> Copier<'a> {
         let value = match item.value() {
             Their::Array(_) | Their::Table(_) if depth > MAX_DEPTH => None,
             Their::Array(array) => {
-                let items: Vec<_> = array.iter().map(|item| self.node(item, depth + 1)).collect();
+                let items: Vec<_> = array
+                    .iter()
+                    .map(|item| self.node(item, depth + 1))
+                    .collect();
                 if let (ArrayStyle::Header, Some(first)) = (array.style(), items.first()) {
                     span = first.span;
                 }
@@ -86,15 +109,26 @@ impl<'a> Copier<'a> {
                 Some(Value::Table(self.entries(table, depth)))
             }
             // Escapes, line ends, times and floats that overflow are where two parsers could differ.
-            _ => self.text.get(span.range()).and_then(parse_value).map(|node| node.value),
+            _ => self
+                .text
+                .get(span.range())
+                .and_then(parse_value)
+                .map(|node| node.value),
         };
         self.is_good &= value.is_some();
-        Node { value: value.unwrap_or(Value::Gap), span }
+        Node {
+            value: value.unwrap_or(Value::Gap),
+            span,
+        }
     }
 
     #[inline]
     fn span(&self, span: toml_spanner::Span) -> Span {
-        Span { source: self.source, start: span.start, end: span.end }
+        Span {
+            source: self.source,
+            start: span.start,
+            end: span.end,
+        }
     }
 
     /// `decoded` as a part of the text, if it has no escapes. Each of those makes it shorter.

@@ -16,7 +16,12 @@ pub struct Statements<'a> {
 
 impl<'a> Statements<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text, lexer: Source::new(text).lex(), tokens: Vec::with_capacity(16), brackets: Vec::new() }
+        Self {
+            text,
+            lexer: Source::new(text).lex(),
+            tokens: Vec::with_capacity(16),
+            brackets: Vec::new(),
+        }
     }
 
     #[inline]
@@ -28,9 +33,13 @@ impl<'a> Statements<'a> {
             let (kind, end) = (token.kind(), token.span().end());
             // The parser has no use for a blank line, a line of comment or the space around `=`, and is quicker without.
             let is_needed = match kind {
-                Kind::Whitespace => bytes.get(end) != Some(&b'=') && !bytes[..token.span().start()].ends_with(b"="),
+                Kind::Whitespace => {
+                    bytes.get(end) != Some(&b'=') && !bytes[..token.span().start()].ends_with(b"=")
+                }
                 Kind::Newline => !self.tokens.is_empty() || bytes[end - 1] == b'\r',
-                Kind::Comment => !self.tokens.is_empty() || !is_printable(&bytes[token.span().start()..end]),
+                Kind::Comment => {
+                    !self.tokens.is_empty() || !is_printable(&bytes[token.span().start()..end])
+                }
                 _ => true,
             };
             if !is_needed {
@@ -40,12 +49,18 @@ impl<'a> Statements<'a> {
             match kind {
                 Kind::Newline if self.brackets.is_empty() || self.is_unclosed_at(end) => break,
                 Kind::Equals => is_in_value = true,
-                Kind::LeftSquareBracket | Kind::LeftCurlyBracket if is_in_value => self.brackets.push(kind),
+                Kind::LeftSquareBracket | Kind::LeftCurlyBracket if is_in_value => {
+                    self.brackets.push(kind)
+                }
                 Kind::RightSquareBracket | Kind::RightCurlyBracket => drop(self.brackets.pop()),
                 _ => {}
             }
         }
-        if self.tokens.is_empty() { None } else { Some(&self.tokens) }
+        if self.tokens.is_empty() {
+            None
+        } else {
+            Some(&self.tokens)
+        }
     }
 
     /// Whether the line at `start` is a new statement, which no valid value could go on with.
@@ -58,8 +73,14 @@ impl<'a> Statements<'a> {
             Line::Pair if is_in_list => true,
             // In an inline table a pair follows a comma. One that is indented has more likely lost it.
             Line::Pair => {
-                let last = self.tokens.iter().rev().map(Token::kind).find(|&kind| !is_blank(kind));
-                !line.starts_with([' ', '\t']) && !matches!(last, Some(Kind::Comma | Kind::LeftCurlyBracket))
+                let last = self
+                    .tokens
+                    .iter()
+                    .rev()
+                    .map(Token::kind)
+                    .find(|&kind| !is_blank(kind));
+                !line.starts_with([' ', '\t'])
+                    && !matches!(last, Some(Kind::Comma | Kind::LeftCurlyBracket))
             }
         }
     }
@@ -73,7 +94,9 @@ enum Line {
 
 /// With no early exit, the scan is done many bytes at a time.
 fn is_printable(comment: &[u8]) -> bool {
-    comment.iter().fold(true, |all, &byte| all & (byte >= b' ') & (byte != 0x7f))
+    comment
+        .iter()
+        .fold(true, |all, &byte| all & (byte >= b' ') & (byte != 0x7f))
 }
 
 fn is_blank(kind: Kind) -> bool {
@@ -82,14 +105,33 @@ fn is_blank(kind: Kind) -> bool {
 
 /// What the first line of `text` starts like.
 fn look_ahead(text: &str) -> Line {
-    let mut tokens = Source::new(text).lex().filter(|token| token.kind() != Kind::Whitespace).peekable();
-    let brackets = (0..2).filter(|_| tokens.next_if(|token| token.kind() == Kind::LeftSquareBracket).is_some()).count();
-    let is_key = |kind| matches!(kind, Kind::Atom | Kind::Dot | Kind::BasicString | Kind::LiteralString);
-    let Some(first) = tokens.next_if(|token| is_key(token.kind())) else { return Line::Other };
+    let mut tokens = Source::new(text)
+        .lex()
+        .filter(|token| token.kind() != Kind::Whitespace)
+        .peekable();
+    let brackets = (0..2)
+        .filter(|_| {
+            tokens
+                .next_if(|token| token.kind() == Kind::LeftSquareBracket)
+                .is_some()
+        })
+        .count();
+    let is_key = |kind| {
+        matches!(
+            kind,
+            Kind::Atom | Kind::Dot | Kind::BasicString | Kind::LiteralString
+        )
+    };
+    let Some(first) = tokens.next_if(|token| is_key(token.kind())) else {
+        return Line::Other;
+    };
     let word = &text[first.span().start()..first.span().end()];
     // `[1]`, `["a"]` and `[true]` are lists too.
-    let is_name = word.starts_with(char::is_alphabetic) && !matches!(word, "true" | "false" | "inf" | "nan");
-    let mut rest = tokens.map(|token| token.kind()).skip_while(|&kind| is_key(kind));
+    let is_name =
+        word.starts_with(char::is_alphabetic) && !matches!(word, "true" | "false" | "inf" | "nan");
+    let mut rest = tokens
+        .map(|token| token.kind())
+        .skip_while(|&kind| is_key(kind));
     match rest.next() {
         Some(Kind::Equals) if brackets == 0 => Line::Pair,
         Some(Kind::RightSquareBracket) if brackets > 0 && is_name => match rest.nth(brackets - 1) {

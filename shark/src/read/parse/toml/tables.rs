@@ -49,7 +49,10 @@ pub struct Tables<'a> {
 
 impl<'a> Tables<'a> {
     pub fn inline(depth: usize) -> Self {
-        Self { depth, ..Self::default() }
+        Self {
+            depth,
+            ..Self::default()
+        }
     }
 
     pub fn into_entries(self) -> Vec<Entry<'a>> {
@@ -58,8 +61,16 @@ impl<'a> Tables<'a> {
 
     /// Adds `dotted.key = node`.
     #[inline]
-    pub fn pair(&mut self, dotted: &[Key<'a>], key: Key<'a>, node: Node<'a>) -> Result<(), Problem> {
-        let mut table = Table { entries: &mut self.entries, notes: &mut self.notes };
+    pub fn pair(
+        &mut self,
+        dotted: &[Key<'a>],
+        key: Key<'a>,
+        node: Node<'a>,
+    ) -> Result<(), Problem> {
+        let mut table = Table {
+            entries: &mut self.entries,
+            notes: &mut self.notes,
+        };
         for &index in &self.section {
             table = table.enter(index);
         }
@@ -81,21 +92,39 @@ impl<'a> Tables<'a> {
     }
 
     /// Starts the table `[dotted.key]`, or an item of the list `[[dotted.key]]`.
-    pub fn header(&mut self, dotted: &[Key<'a>], key: &Key<'a>, span: Span, is_item: bool) -> Result<(), Problem> {
+    pub fn header(
+        &mut self,
+        dotted: &[Key<'a>],
+        key: &Key<'a>,
+        span: Span,
+        is_item: bool,
+    ) -> Result<(), Problem> {
         self.leave_section();
-        let mut table = Table { entries: &mut self.entries, notes: &mut self.notes };
+        let mut table = Table {
+            entries: &mut self.entries,
+            notes: &mut self.notes,
+        };
         for step in dotted {
             let index = table.find_or_add(step, Origin::Implicit, self.depth + 1)?;
             table = table.enter(index);
             self.section.push(index);
-            self.depth += if table.notes.origin == Origin::Item { 2 } else { 1 };
+            self.depth += if table.notes.origin == Origin::Item {
+                2
+            } else {
+                1
+            };
         }
         self.depth += if is_item { 2 } else { 1 };
         if self.depth > MAX_DEPTH {
             return Err(too_deep().at(key.span));
         }
-        let index = if is_item { table.add_item(key, span) } else { table.define(key, span) };
-        self.section.push(index.ok_or_else(|| duplicate_key(&key.text).at(key.span))?);
+        let index = if is_item {
+            table.add_item(key, span)
+        } else {
+            table.define(key, span)
+        };
+        self.section
+            .push(index.ok_or_else(|| duplicate_key(&key.text).at(key.span))?);
         Ok(())
     }
 
@@ -119,7 +148,9 @@ impl<'a> Table<'_, 'a> {
             Value::List(items) => items.last_mut().map(|item| &mut item.value),
             value => Some(value),
         };
-        let Some(Value::Table(entries)) = value else { unreachable!("only a table has notes") };
+        let Some(Value::Table(entries)) = value else {
+            unreachable!("only a table has notes")
+        };
         Self { entries, notes }
     }
 
@@ -132,14 +163,28 @@ impl<'a> Table<'_, 'a> {
     }
 
     fn index_of(&self, position: usize) -> Option<usize> {
-        self.notes.inner.binary_search_by_key(&position, |&(position, _)| position).ok()
+        self.notes
+            .inner
+            .binary_search_by_key(&position, |&(position, _)| position)
+            .ok()
     }
 
     #[inline]
     fn push(&mut self, entry: Entry<'a>) {
         if self.entries.len() >= MOST_KEYS_SCANNED {
-            let all = || Box::new(self.entries.iter().map(|entry| entry.key.clone()).zip(0..).collect());
-            self.notes.positions.get_or_insert_with(all).insert(entry.key.clone(), self.entries.len());
+            let all = || {
+                Box::new(
+                    self.entries
+                        .iter()
+                        .map(|entry| entry.key.clone())
+                        .zip(0..)
+                        .collect(),
+                )
+            };
+            self.notes
+                .positions
+                .get_or_insert_with(all)
+                .insert(entry.key.clone(), self.entries.len());
         }
         self.entries.push(entry);
     }
@@ -148,21 +193,40 @@ impl<'a> Table<'_, 'a> {
         if self.notes.inner.is_empty() {
             self.notes.inner.reserve_exact(1);
         }
-        self.notes.inner.push((self.entries.len(), Notes { origin, ..Notes::default() }));
+        self.notes.inner.push((
+            self.entries.len(),
+            Notes {
+                origin,
+                ..Notes::default()
+            },
+        ));
         self.push(Entry::new(key.text.clone(), key.span, node));
         self.notes.inner.len() - 1
     }
 
     /// A table on the way to another key.
-    fn find_or_add(&mut self, key: &Key<'a>, origin: Origin, depth: usize) -> Result<usize, Problem> {
+    fn find_or_add(
+        &mut self,
+        key: &Key<'a>,
+        origin: Origin,
+        depth: usize,
+    ) -> Result<usize, Problem> {
         if depth > MAX_DEPTH {
             return Err(too_deep().at(key.span));
         }
         let Some(position) = self.position(&key.text) else {
             // Most of these only ever hold one key.
-            return Ok(self.add(key, Node { value: Value::Table(Vec::with_capacity(1)), span: key.span }, origin));
+            return Ok(self.add(
+                key,
+                Node {
+                    value: Value::Table(Vec::with_capacity(1)),
+                    span: key.span,
+                },
+                origin,
+            ));
         };
-        self.index_of(position).ok_or_else(|| closed(&self.entries[position].node).at(key.span))
+        self.index_of(position)
+            .ok_or_else(|| closed(&self.entries[position].node).at(key.span))
     }
 
     /// `None` if the key is taken.
@@ -170,7 +234,9 @@ impl<'a> Table<'_, 'a> {
         let Some(position) = self.position(&key.text) else {
             return Some(self.add(key, Node::empty_table(header), Origin::Explicit));
         };
-        let index = self.index_of(position).filter(|&index| self.notes.inner[index].1.origin == Origin::Implicit)?;
+        let index = self
+            .index_of(position)
+            .filter(|&index| self.notes.inner[index].1.origin == Origin::Implicit)?;
         self.notes.inner[index].1.origin = Origin::Explicit;
         self.entries[position].node.span = header;
         Some(index)
@@ -179,21 +245,39 @@ impl<'a> Table<'_, 'a> {
     /// `None` if the key is taken.
     fn add_item(&mut self, key: &Key<'a>, header: Span) -> Option<usize> {
         let Some(position) = self.position(&key.text) else {
-            let list = Node { value: Value::List(vec![Node::empty_table(header)]), span: header };
+            let list = Node {
+                value: Value::List(vec![Node::empty_table(header)]),
+                span: header,
+            };
             return Some(self.add(key, list, Origin::Item));
         };
         let index = self.index_of(position)?;
-        let Value::List(items) = &mut self.entries[position].node.value else { return None };
+        let Value::List(items) = &mut self.entries[position].node.value else {
+            return None;
+        };
         // The items of a list tend to be alike.
         let capacity = items.last().map_or(0, |last| last.entries().len());
-        items.push(Node { value: Value::Table(Vec::with_capacity(capacity)), span: header });
-        self.notes.inner[index].1 = Notes { origin: Origin::Item, ..Notes::default() };
+        items.push(Node {
+            value: Value::Table(Vec::with_capacity(capacity)),
+            span: header,
+        });
+        self.notes.inner[index].1 = Notes {
+            origin: Origin::Item,
+            ..Notes::default()
+        };
         Some(index)
     }
 }
 
 fn closed(node: &Node<'_>) -> Problem {
-    let kind = if node.is_table() { "an inline table" } else { node.kind_name() };
-    Problem::new(ProblemKind::Syntax, format!("this key is set above to {kind}, which cannot be added to"))
-        .with_fix("keep one of the two")
+    let kind = if node.is_table() {
+        "an inline table"
+    } else {
+        node.kind_name()
+    };
+    Problem::new(
+        ProblemKind::Syntax,
+        format!("this key is set above to {kind}, which cannot be added to"),
+    )
+    .with_fix("keep one of the two")
 }

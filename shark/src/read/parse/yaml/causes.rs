@@ -23,7 +23,11 @@ pub fn problem_of(message: &str) -> Problem {
         return too_deep();
     }
     // "unprintable" has "tab" in it.
-    let has = |part: &str| message.match_indices(part).any(|(at, _)| !message[..at].ends_with(char::is_alphabetic));
+    let has = |part: &str| {
+        message
+            .match_indices(part)
+            .any(|(at, _)| !message[..at].ends_with(char::is_alphabetic))
+    };
     match CAUSES.iter().find(|(part, _)| has(part)) {
         Some(&(_, cause)) => Problem::of(cause),
         None if OF_LAYOUT.iter().any(|part| has(part)) => Problem::of(Cause::Indentation),
@@ -47,7 +51,15 @@ mod tests {
             (Cause::UnclosedString, &["a: \"b", "a: \"b\nc: 1"]),
             (Cause::UnclosedBracket, &["a: [b", "a: {b: 1"]),
             (Cause::MissingSeparator, &["a: 1\nb\nc: 1"]),
-            (Cause::Indentation, &["a: 1\n  b: 1", "a:\n    b: 1\n  c: 1", "a: 1 # b\n  c: 1", "a: - b"]),
+            (
+                Cause::Indentation,
+                &[
+                    "a: 1\n  b: 1",
+                    "a:\n    b: 1\n  c: 1",
+                    "a: 1 # b\n  c: 1",
+                    "a: - b",
+                ],
+            ),
         ];
         let error = |text: &str| parse(text, 0, &mut Vec::new()).err().unwrap();
         for (cause, texts) in samples {

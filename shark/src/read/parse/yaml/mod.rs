@@ -18,7 +18,11 @@ use crate::model::types::Bytes;
 /// lines of them can otherwise stand for gigabytes.
 const COPY_ALLOWANCE: usize = 32 << 20;
 
-pub fn parse<'a>(text: &'a str, source: u32, binaries: &mut Vec<Span>) -> Result<Node<'a>, Problem> {
+pub fn parse<'a>(
+    text: &'a str,
+    source: u32,
+    binaries: &mut Vec<Span>,
+) -> Result<Node<'a>, Problem> {
     let copy_budget = COPY_ALLOWANCE + 16 * text.len();
     let mut reader = Reader {
         events: Events::new(text, source),
@@ -39,7 +43,12 @@ pub fn parse<'a>(text: &'a str, source: u32, binaries: &mut Vec<Span>) -> Result
             (event, span) => match (reader.node(event, span, 0)?, &root) {
                 (node, _) if node.is_null() => {}
                 (node, None) => root = Some(node),
-                (_, Some(_)) => return Err(malformed(span, "a config is one YAML document, and this is a second")),
+                (_, Some(_)) => {
+                    return Err(malformed(
+                        span,
+                        "a config is one YAML document, and this is a second",
+                    ));
+                }
             },
         }
     }
@@ -59,28 +68,61 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn node(&mut self, mut event: Event<'a>, span: Span, depth: usize) -> Result<Node<'a>, Problem> {
-        if let Event::Scalar(_, _, anchor, tag) | Event::SequenceStart(anchor, tag) | Event::MappingStart(anchor, tag) =
-            &mut event
+    fn node(
+        &mut self,
+        mut event: Event<'a>,
+        span: Span,
+        depth: usize,
+    ) -> Result<Node<'a>, Problem> {
+        if let Event::Scalar(_, _, anchor, tag)
+        | Event::SequenceStart(anchor, tag)
+        | Event::MappingStart(anchor, tag) = &mut event
             && let Some(tag) = tag.take_if(|tag| tag.handle == "!" && !tag.suffix.is_empty())
         {
             let anchor = std::mem::take(anchor);
             let content = self.node(event, span, depth + 1)?;
-            let (span, start) = (content.span, Span { end: span.start, ..span });
-            let entry = Entry { mark: Mark::Tag, ..Entry::new(tag.suffix.clone(), start, content) };
-            return self.anchored(Node { value: Value::Table(vec![entry]), span }, anchor, span, depth);
+            let (span, start) = (
+                content.span,
+                Span {
+                    end: span.start,
+                    ..span
+                },
+            );
+            let entry = Entry {
+                mark: Mark::Tag,
+                ..Entry::new(tag.suffix.clone(), start, content)
+            };
+            return self.anchored(
+                Node {
+                    value: Value::Table(vec![entry]),
+                    span,
+                },
+                anchor,
+                span,
+                depth,
+            );
         }
         let (value, anchor) = match event {
             Event::Scalar(text, style, anchor, tag) => {
-                self.binaries
-                    .extend(tag.as_deref().and_then(core_name).is_some_and(|name| name == "binary").then_some(span));
+                self.binaries.extend(
+                    tag.as_deref()
+                        .and_then(core_name)
+                        .is_some_and(|name| name == "binary")
+                        .then_some(span),
+                );
                 (scalar(text, style, tag.as_deref(), span)?, anchor)
             }
-            Event::SequenceStart(..) | Event::MappingStart(..) if depth > MAX_DEPTH => return Err(too_deep().at(span)),
-            Event::SequenceStart(_, Some(tag)) if !matches!(core_name(&tag), Some("" | "seq" | "omap" | "pairs")) => {
+            Event::SequenceStart(..) | Event::MappingStart(..) if depth > MAX_DEPTH => {
+                return Err(too_deep().at(span));
+            }
+            Event::SequenceStart(_, Some(tag))
+                if !matches!(core_name(&tag), Some("" | "seq" | "omap" | "pairs")) =>
+            {
                 return Err(wrong_tag(&tag, span));
             }
-            Event::MappingStart(_, Some(tag)) if !matches!(core_name(&tag), Some("" | "map" | "set")) => {
+            Event::MappingStart(_, Some(tag))
+                if !matches!(core_name(&tag), Some("" | "map" | "set")) =>
+            {
                 return Err(wrong_tag(&tag, span));
             }
             Event::SequenceStart(anchor, _) => (self.list(depth + 1)?, anchor),
@@ -101,7 +143,13 @@ impl<'a> Reader<'a> {
         self.anchored(node, anchor, span, depth)
     }
 
-    fn anchored(&mut self, node: Node<'a>, anchor: usize, span: Span, depth: usize) -> Result<Node<'a>, Problem> {
+    fn anchored(
+        &mut self,
+        node: Node<'a>,
+        anchor: usize,
+        span: Span,
+        depth: usize,
+    ) -> Result<Node<'a>, Problem> {
         if anchor != 0 {
             charge(&mut self.copy_budget, &node, span, depth)?;
             self.anchors.insert(anchor, node.clone());
@@ -111,7 +159,10 @@ impl<'a> Reader<'a> {
 
     /// Where the list or table that has just been read ends. One in brackets ends with them.
     fn end_of(&self, node: &Node<'_>) -> u32 {
-        let last = node.items().last().or(node.entries().last().map(|entry| &entry.node));
+        let last = node
+            .items()
+            .last()
+            .or(node.entries().last().map(|entry| &entry.node));
         let is_in_brackets = self.text[..self.events.end()].ends_with([']', '}']);
         let end = if is_in_brackets {
             Span::new(self.source, 0..self.events.end()).end
@@ -136,9 +187,14 @@ impl<'a> Reader<'a> {
         loop {
             let (key, is_plain, key_span) = match self.events.next_event()? {
                 (Event::MappingEnd, _) => break,
-                (Event::Scalar(key, style, 0, None), span) => (key, style == ScalarStyle::Plain, span),
+                (Event::Scalar(key, style, 0, None), span) => {
+                    (key, style == ScalarStyle::Plain, span)
+                }
                 (Event::Scalar(key, style, anchor, tag), span) => {
-                    if self.node(Event::Scalar(key.clone(), style, anchor, tag), span, depth)?.is_table() {
+                    if self
+                        .node(Event::Scalar(key.clone(), style, anchor, tag), span, depth)?
+                        .is_table()
+                    {
                         return Err(malformed(span, "this YAML tag is not supported"));
                     }
                     (key, false, span)
@@ -147,16 +203,30 @@ impl<'a> Reader<'a> {
                     if let key = self.node(alias.clone(), span, depth)?
                         && !key.has_parts() =>
                 {
-                    (key.as_str().map_or_else(|| key.to_inline(), str::to_owned).into(), false, span)
+                    (
+                        key.as_str()
+                            .map_or_else(|| key.to_inline(), str::to_owned)
+                            .into(),
+                        false,
+                        span,
+                    )
                 }
-                (_, span) => return Err(malformed(span, "a key must be text or a number").with_cause(Cause::BadKey)),
+                (_, span) => {
+                    return Err(
+                        malformed(span, "a key must be text or a number").with_cause(Cause::BadKey)
+                    );
+                }
             };
             let (event, span) = self.events.next_event()?;
             let is_blank = matches!(&event, Event::Scalar(text, ScalarStyle::Plain, _, None) if text.is_empty() || self.text.get(span.range()) != Some(text));
             let anchors = self.anchors.len();
             match self.node(event, span, depth)? {
                 node if !(is_plain && key == "<<") => {
-                    let mark = if self.anchors.len() > anchors { Mark::Anchored } else { Mark::Plain };
+                    let mark = if self.anchors.len() > anchors {
+                        Mark::Anchored
+                    } else {
+                        Mark::Plain
+                    };
                     entries.push(Entry {
                         is_blank: is_blank && node.is_null(),
                         mark,
@@ -164,7 +234,12 @@ impl<'a> Reader<'a> {
                     });
                 }
                 node if (node.is_table() || node.is_table_list()) && !is_tagged(&node) => {
-                    inherited.extend(node.entries().iter().chain(node.items().iter().flat_map(Node::entries)).cloned());
+                    inherited.extend(
+                        node.entries()
+                            .iter()
+                            .chain(node.items().iter().flat_map(Node::entries))
+                            .cloned(),
+                    );
                 }
                 _ => return Err(malformed(span, "only tables can be merged with <<")),
             }
@@ -172,7 +247,11 @@ impl<'a> Reader<'a> {
         check_keys_differ(&entries)?;
         if !inherited.is_empty() {
             let mut keys: HashSet<_> = entries.iter().map(|entry| entry.key.clone()).collect();
-            entries.extend(inherited.into_iter().filter(|entry: &Entry<'_>| keys.insert(entry.key.clone())));
+            entries.extend(
+                inherited
+                    .into_iter()
+                    .filter(|entry: &Entry<'_>| keys.insert(entry.key.clone())),
+            );
         }
         Ok(Value::Table(entries))
     }
@@ -187,10 +266,26 @@ fn charge(budget: &mut usize, node: &Node<'_>, span: Span, depth: usize) -> Resu
     if depth > MAX_DEPTH + 1 {
         return Err(too_deep().at(span));
     }
-    let text = node.as_str().map_or(0, str::len) + node.entries().iter().map(|entry| entry.key.len()).sum::<usize>();
-    let exhausted = || Problem::new(ProblemKind::Limit, "aliases expand to far more than the file holds").at(span);
-    *budget = budget.checked_sub(size_of::<Entry<'_>>() + text).ok_or_else(exhausted)?;
-    let mut children = node.items().iter().chain(node.entries().iter().map(|entry| &entry.node));
+    let text = node.as_str().map_or(0, str::len)
+        + node
+            .entries()
+            .iter()
+            .map(|entry| entry.key.len())
+            .sum::<usize>();
+    let exhausted = || {
+        Problem::new(
+            ProblemKind::Limit,
+            "aliases expand to far more than the file holds",
+        )
+        .at(span)
+    };
+    *budget = budget
+        .checked_sub(size_of::<Entry<'_>>() + text)
+        .ok_or_else(exhausted)?;
+    let mut children = node
+        .items()
+        .iter()
+        .chain(node.entries().iter().map(|entry| &entry.node));
     children.try_for_each(|child| charge(budget, child, span, depth + 1))
 }
 
@@ -212,21 +307,41 @@ fn wrong_tag(tag: &Tag, span: Span) -> Problem {
     }
 }
 
-fn scalar<'a>(text: Cow<'a, str>, style: ScalarStyle, tag: Option<&Tag>, span: Span) -> Result<Value<'a>, Problem> {
+fn scalar<'a>(
+    text: Cow<'a, str>,
+    style: ScalarStyle,
+    tag: Option<&Tag>,
+    span: Span,
+) -> Result<Value<'a>, Problem> {
     let Some(tag) = tag else {
-        return Ok(if style == ScalarStyle::Plain { plain(text) } else { Value::Text(text) });
+        return Ok(if style == ScalarStyle::Plain {
+            plain(text)
+        } else {
+            Value::Text(text)
+        });
     };
     let value = match core_name(tag) {
         Some("" | "str" | "timestamp") => Some(Value::Text(text)),
         Some("binary") => {
             let base64: String = text.split_whitespace().collect();
-            base64.parse::<Bytes>().is_ok().then_some(Value::Text(base64.into()))
+            base64
+                .parse::<Bytes>()
+                .is_ok()
+                .then_some(Value::Text(base64.into()))
         }
         name => match (name, plain(text)) {
-            (Some("null"), value @ Value::Null) | (Some("bool"), value @ Value::Bool(_)) => Some(value),
-            (Some("int"), Value::Number(number)) => number.is_integer().then_some(Value::Number(number)),
-            (Some("int"), Value::Text(digits)) => Number::parse_integer(&digits, 10).map(Value::Number),
-            (Some("float"), Value::Number(number)) => Some(Value::Number(Number::F64(number.to_f64()))),
+            (Some("null"), value @ Value::Null) | (Some("bool"), value @ Value::Bool(_)) => {
+                Some(value)
+            }
+            (Some("int"), Value::Number(number)) => {
+                number.is_integer().then_some(Value::Number(number))
+            }
+            (Some("int"), Value::Text(digits)) => {
+                Number::parse_integer(&digits, 10).map(Value::Number)
+            }
+            (Some("float"), Value::Number(number)) => {
+                Some(Value::Number(Number::F64(number.to_f64())))
+            }
             _ => None,
         },
     };
@@ -240,7 +355,9 @@ fn plain(text: Cow<'_, str>) -> Value<'_> {
         ("" | "~" | "null" | "Null" | "NULL", _) => return Value::Null,
         ("true" | "True" | "TRUE", _) => return Value::Bool(true),
         ("false" | "False" | "FALSE", _) => return Value::Bool(false),
-        (_, b".inf" | b".Inf" | b".INF") | (".nan" | ".NaN" | ".NAN", _) => Number::parse(&text.replacen('.', "", 1)),
+        (_, b".inf" | b".Inf" | b".INF") | (".nan" | ".NaN" | ".NAN", _) => {
+            Number::parse(&text.replacen('.', "", 1))
+        }
         _ if let Some(digits) = text.strip_prefix("0x") => Number::parse_integer(digits, 16),
         _ if let Some(digits) = text.strip_prefix("0o") => Number::parse_integer(digits, 8),
         // `0644` stays text: YAML 1.1 reads it as octal, and 1.2 as decimal.

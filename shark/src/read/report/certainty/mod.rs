@@ -20,7 +20,9 @@ use crate::read::sources::Source;
 /// Marks the certain ones among `problems`, which are in reading order and still have their spans.
 pub fn judge(sources: &[Source<'_>], problems: &mut [Problem]) {
     for problems in problems.chunk_by_mut(|a, b| a.span.source == b.span.source) {
-        let Some(source) = sources.get(problems[0].span.source as usize) else { continue };
+        let Some(source) = sources.get(problems[0].span.source as usize) else {
+            continue;
+        };
         for index in proven(source, problems) {
             problems[index].mark_certain();
         }
@@ -55,8 +57,11 @@ fn proven(source: &Source<'_>, problems: &[Problem]) -> Vec<usize> {
         }
     }
     let is_apart = |&index: &usize| {
-        let touches =
-            |edit: &TextEdit| unknown_lines.iter().any(|line| (line.start..=line.end).contains(&edit.range.start));
+        let touches = |edit: &TextEdit| {
+            unknown_lines
+                .iter()
+                .any(|line| (line.start..=line.end).contains(&edit.range.start))
+        };
         !problems[index].edits().iter().any(touches)
     };
     of_syntax.retain(is_apart);
@@ -79,23 +84,43 @@ fn proven(source: &Source<'_>, problems: &[Problem]) -> Vec<usize> {
 
 /// Whether another key of the same table would get the same name.
 fn has_rival(problem: &Problem, problems: &[Problem]) -> bool {
-    let table = |problem: &Problem| problem.path().rsplit_once('.').map_or("", |(table, _)| table).to_owned();
-    let name = |problem: &Problem| problem.edits().first().map(|edit| edit.replacement().to_owned());
-    let is_rival = |other: &Problem| {
-        other.kind() == ProblemKind::UnknownKey && table(other) == table(problem) && name(other) == name(problem)
+    let table = |problem: &Problem| {
+        problem
+            .path()
+            .rsplit_once('.')
+            .map_or("", |(table, _)| table)
+            .to_owned()
     };
-    problem.kind() == ProblemKind::UnknownKey && problems.iter().filter(|other| is_rival(other)).count() > 1
+    let name = |problem: &Problem| {
+        problem
+            .edits()
+            .first()
+            .map(|edit| edit.replacement().to_owned())
+    };
+    let is_rival = |other: &Problem| {
+        other.kind() == ProblemKind::UnknownKey
+            && table(other) == table(problem)
+            && name(other) == name(problem)
+    };
+    problem.kind() == ProblemKind::UnknownKey
+        && problems.iter().filter(|other| is_rival(other)).count() > 1
 }
 
 /// Whether the fix is of a kind that can be certain, and keeps to it.
 fn has_one_meaning(text: &str, problem: &Problem) -> bool {
-    let (Some(first), Some(last)) = (problem.edits().first(), problem.edits().last()) else { return false };
-    let Some(written) = text.get(first.range.start..last.range.end) else { return false };
+    let (Some(first), Some(last)) = (problem.edits().first(), problem.edits().last()) else {
+        return false;
+    };
+    let Some(written) = text.get(first.range.start..last.range.end) else {
+        return false;
+    };
     match problem.basis() {
         Basis::Guess => false,
         Basis::Punctuation | Basis::Respelling => true,
         Basis::Quoting => !is_placeholder_text(written),
-        Basis::Comment => is_prose(&text[last.range.end..line_at(text, last.range.end).end.max(last.range.end)]),
+        Basis::Comment => {
+            is_prose(&text[last.range.end..line_at(text, last.range.end).end.max(last.range.end)])
+        }
         Basis::Rename => is_slip_of_the_fingers(written, first.replacement()),
     }
 }
@@ -104,7 +129,9 @@ fn has_one_meaning(text: &str, problem: &Problem) -> bool {
 fn is_prose(rest: &str) -> bool {
     let note = rest.trim_matches([' ', '\t', '/', ';', '-']);
     let first_word = note.split(char::is_whitespace).next().unwrap_or_default();
-    let is_item = rest.trim_start().starts_with("- ") || note.ends_with(',') || matches!(note, "true" | "false");
+    let is_item = rest.trim_start().starts_with("- ")
+        || note.ends_with(',')
+        || matches!(note, "true" | "false");
     note.is_empty()
         || (rest.starts_with([' ', '\t', '/', ';'])
             && note.starts_with(char::is_alphabetic)
@@ -116,5 +143,6 @@ fn is_prose(rest: &str) -> bool {
 /// Whether the problem is a value that nobody can read, with no quote that could open a string.
 fn is_one_unknown_value(text: &str, problem: &Problem) -> bool {
     let written = text.get(problem.span.range()).unwrap_or("\"");
-    matches!(problem.cause(), Some(Cause::BadValue | Cause::MissingValue)) && !written.contains(['"', '\'', '\n'])
+    matches!(problem.cause(), Some(Cause::BadValue | Cause::MissingValue))
+        && !written.contains(['"', '\'', '\n'])
 }

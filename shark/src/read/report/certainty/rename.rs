@@ -7,21 +7,25 @@ const SHORTEST_TO_CHANGE: usize = 6;
 
 /// The ends of the names of units.
 const UNITS: [&str; 24] = [
-    "bit", "byte", "octet", "sec", "second", "milli", "micro", "nano", "min", "minute", "hour", "day", "week", "month",
-    "year", "bps", "hertz", "hz", "meter", "metre", "mile", "gram", "percent", "pixel",
+    "bit", "byte", "octet", "sec", "second", "milli", "micro", "nano", "min", "minute", "hour",
+    "day", "week", "month", "year", "bps", "hertz", "hz", "meter", "metre", "mile", "gram",
+    "percent", "pixel",
 ];
 const PROTOCOLS: [&str; 30] = [
-    "amqp", "coap", "dccp", "dhcp", "dtls", "ftp", "grpc", "http", "icmp", "igmp", "imap", "ipv", "irc", "ldap",
-    "lmtp", "mqtt", "mtls", "nats", "nntp", "quic", "redis", "rtmp", "rtsp", "sctp", "sftp", "smtp", "snmp", "sntp",
-    "socks", "tftp",
+    "amqp", "coap", "dccp", "dhcp", "dtls", "ftp", "grpc", "http", "icmp", "igmp", "imap", "ipv",
+    "irc", "ldap", "lmtp", "mqtt", "mtls", "nats", "nntp", "quic", "redis", "rtmp", "rtsp", "sctp",
+    "sftp", "smtp", "snmp", "sntp", "socks", "tftp",
 ];
-const NEGATIONS: [&str; 10] = ["a", "anti", "de", "dis", "im", "in", "no", "non", "not", "un"];
+const NEGATIONS: [&str; 10] = [
+    "a", "anti", "de", "dis", "im", "in", "no", "non", "not", "un",
+];
 /// Words that configs use, and that are one letter from another such word.
 const LOOKALIKES: [&str; 46] = [
-    "black", "block", "callee", "caller", "clock", "cloud", "could", "employee", "employer", "expert", "export",
-    "followed", "follower", "form", "from", "internal", "interval", "issued", "issuer", "lease", "least", "macro",
-    "panel", "patch", "path", "quiet", "quite", "read", "ready", "sample", "scale", "shard", "share", "simple",
-    "stage", "stale", "state", "stats", "trace", "track", "trail", "trial", "umount", "unmount", "white", "write",
+    "black", "block", "callee", "caller", "clock", "cloud", "could", "employee", "employer",
+    "expert", "export", "followed", "follower", "form", "from", "internal", "interval", "issued",
+    "issuer", "lease", "least", "macro", "panel", "patch", "path", "quiet", "quite", "read",
+    "ready", "sample", "scale", "shard", "share", "simple", "stage", "stale", "state", "stats",
+    "trace", "track", "trail", "trial", "umount", "unmount", "white", "write",
 ];
 
 /// Whether `typed` differs from `meant` only in case and separators, or by one letter of a long word.
@@ -32,7 +36,10 @@ pub fn is_slip_of_the_fingers(typed: &str, meant: &str) -> bool {
         return false;
     }
     if typed_words.concat().to_lowercase() == meant_words.concat().to_lowercase() {
-        return !typed_words.iter().zip(&meant_words).any(|(typed, meant)| changes_unit_by_case(typed, meant));
+        return !typed_words
+            .iter()
+            .zip(&meant_words)
+            .any(|(typed, meant)| changes_unit_by_case(typed, meant));
     }
     if typed_words.len() != meant_words.len() {
         return false;
@@ -55,8 +62,9 @@ fn words(name: &str) -> Vec<String> {
     let mut last = '_';
     for c in name.chars() {
         let is_separator = |c| matches!(c, '_' | '-' | ' ');
-        let starts_word =
-            is_separator(last) || c.is_numeric() != last.is_numeric() || (c.is_uppercase() && last.is_lowercase());
+        let starts_word = is_separator(last)
+            || c.is_numeric() != last.is_numeric()
+            || (c.is_uppercase() && last.is_lowercase());
         match words.last_mut() {
             _ if is_separator(c) => {}
             Some(word) if !starts_word => word.push(c),
@@ -68,14 +76,18 @@ fn words(name: &str) -> Vec<String> {
 }
 
 fn numbers(words: &[String]) -> Vec<&String> {
-    words.iter().filter(|word| word.starts_with(char::is_numeric)).collect()
+    words
+        .iter()
+        .filter(|word| word.starts_with(char::is_numeric))
+        .collect()
 }
 
 /// `Mb` is not `MB`, and `m` is not `M`. A name in small letters makes no such difference.
 fn changes_unit_by_case(typed: &str, meant: &str) -> bool {
     let lower = meant.to_lowercase();
-    let is_size =
-        lower.len() <= 5 && (lower.ends_with('b') || lower.ends_with("bps")) && lower.starts_with(['k', 'm', 'g', 't']);
+    let is_size = lower.len() <= 5
+        && (lower.ends_with('b') || lower.ends_with("bps"))
+        && lower.starts_with(['k', 'm', 'g', 't']);
     let b_of = |word: &str| word.chars().rfind(|c| c.eq_ignore_ascii_case(&'b'));
     let has_capital = meant != lower;
     (is_size && (has_capital || lower.ends_with("bps")) && b_of(typed) != b_of(meant))
@@ -85,9 +97,16 @@ fn changes_unit_by_case(typed: &str, meant: &str) -> bool {
 fn is_slip_in_word(typed: &str, meant: &str) -> bool {
     let is_fixed = |word: &str| {
         let singular = word.strip_suffix('s').unwrap_or(word);
-        PROTOCOLS.contains(&word) || PROTOCOLS.contains(&singular) || is_unit(word) || is_unit(singular)
+        PROTOCOLS.contains(&word)
+            || PROTOCOLS.contains(&singular)
+            || is_unit(word)
+            || is_unit(singular)
     };
-    if is_fixed(typed) || is_fixed(meant) || LOOKALIKES.contains(&typed) || !typed.chars().all(char::is_alphabetic) {
+    if is_fixed(typed)
+        || is_fixed(meant)
+        || LOOKALIKES.contains(&typed)
+        || !typed.chars().all(char::is_alphabetic)
+    {
         return false;
     }
     let typed_letters: Vec<char> = typed.chars().collect();
@@ -96,19 +115,34 @@ fn is_slip_in_word(typed: &str, meant: &str) -> bool {
         return false;
     }
 
-    let at = typed_letters.iter().zip(&meant_letters).take_while(|(a, b)| a == b).count();
+    let at = typed_letters
+        .iter()
+        .zip(&meant_letters)
+        .take_while(|(a, b)| a == b)
+        .count();
     let is_in_negation = |word: &str| {
-        let negates = |prefix: &&str| word.starts_with(prefix) && word.len() >= prefix.len() + SHORTEST_WORD;
-        NEGATIONS.into_iter().filter(negates).any(|prefix| at < prefix.len())
+        let negates =
+            |prefix: &&str| word.starts_with(prefix) && word.len() >= prefix.len() + SHORTEST_WORD;
+        NEGATIONS
+            .into_iter()
+            .filter(negates)
+            .any(|prefix| at < prefix.len())
     };
     if is_in_negation(typed) || is_in_negation(meant) {
         return false;
     }
-    let is_swap = typed_letters.len() == meant_letters.len() && typed_letters[at + 1..] != meant_letters[at + 1..];
-    let longer = if typed_letters.len() > meant_letters.len() { &typed_letters } else { &meant_letters };
+    let is_swap = typed_letters.len() == meant_letters.len()
+        && typed_letters[at + 1..] != meant_letters[at + 1..];
+    let longer = if typed_letters.len() > meant_letters.len() {
+        &typed_letters
+    } else {
+        &meant_letters
+    };
     // `xxlarge` is a size of its own.
-    let is_doubling =
-        typed_letters.len() != meant_letters.len() && at > 0 && longer[at] == longer[at - 1] && longer[at] != 'x';
+    let is_doubling = typed_letters.len() != meant_letters.len()
+        && at > 0
+        && longer[at] == longer[at - 1]
+        && longer[at] != 'x';
     if is_swap || is_doubling {
         return true;
     }
@@ -125,11 +159,16 @@ fn is_slip_in_word(typed: &str, meant: &str) -> bool {
 
 /// A unit, with any of the usual prefixes.
 fn is_unit(word: &str) -> bool {
-    const PREFIXES: [&str; 17] =
-        ["", "k", "m", "g", "t", "u", "n", "ki", "mi", "gi", "kilo", "kibi", "mega", "mebi", "giga", "gibi", "tera"];
-    let has_prefix =
-        |prefix: &str| PREFIXES.contains(&prefix) || matches!(prefix, "milli" | "micro" | "nano" | "centi");
-    UNITS.iter().any(|unit| word.strip_suffix(unit).is_some_and(has_prefix))
+    const PREFIXES: [&str; 17] = [
+        "", "k", "m", "g", "t", "u", "n", "ki", "mi", "gi", "kilo", "kibi", "mega", "mebi", "giga",
+        "gibi", "tera",
+    ];
+    let has_prefix = |prefix: &str| {
+        PREFIXES.contains(&prefix) || matches!(prefix, "milli" | "micro" | "nano" | "centi")
+    };
+    UNITS
+        .iter()
+        .any(|unit| word.strip_suffix(unit).is_some_and(has_prefix))
 }
 
 #[cfg(test)]
@@ -137,7 +176,8 @@ mod tests {
     use super::is_slip_of_the_fingers;
 
     fn pairs(list: &str) -> impl Iterator<Item = (&str, &str)> {
-        list.split_whitespace().map(|pair| pair.split_once('>').unwrap())
+        list.split_whitespace()
+            .map(|pair| pair.split_once('>').unwrap())
     }
 
     #[test]

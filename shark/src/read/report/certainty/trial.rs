@@ -19,7 +19,12 @@ pub struct Trial<'a> {
 
 impl<'a> Trial<'a> {
     pub fn new(source: &'a Source<'a>) -> Self {
-        Self { source, edits: Vec::new(), slips: 0, bytes_tried: 0 }
+        Self {
+            source,
+            edits: Vec::new(),
+            slips: 0,
+            bytes_tried: 0,
+        }
     }
 
     pub fn add(&mut self, problem: &Problem) {
@@ -57,9 +62,18 @@ impl<'a> Trial<'a> {
             return false;
         }
         let starts = TextEdit::starts_afterwards(&edits);
-        let edited = Source::new("", TextEdit::apply(&self.source.text, &edits), self.source.format);
+        let edited = Source::new(
+            "",
+            TextEdit::apply(&self.source.text, &edits),
+            self.source.format,
+        );
         let parsed = edited.parse(0);
-        if let Some(first_error) = parsed.problems.iter().map(|problem| problem.span.range().start).min() {
+        if let Some(first_error) = parsed
+            .problems
+            .iter()
+            .map(|problem| problem.span.range().start)
+            .min()
+        {
             // With very many slips the reading has stopped early. The edits have helped if the parser gets past them all.
             let last_line = line_at(&edited.text, starts.last().copied().unwrap_or(0));
             return self.slips >= MOST_ROUNDS
@@ -73,7 +87,9 @@ impl<'a> Trial<'a> {
         tokens.strings.sort_by_key(|string| string.start);
         for ((edit, basis), start) in with_bases.iter().zip(starts) {
             let range = start..start + edit.replacement.len();
-            if matches!(basis, Basis::Punctuation | Basis::Comment) && tokens.is_inside_a_string(&range) {
+            if matches!(basis, Basis::Punctuation | Basis::Comment)
+                && tokens.is_inside_a_string(&range)
+            {
                 return false;
             }
             if self.source.format == Some(Format::Yaml) && tokens.is_used_twice(&range) {
@@ -85,7 +101,10 @@ impl<'a> Trial<'a> {
 }
 
 fn edits_of(problem: &Problem) -> impl Iterator<Item = (TextEdit, Basis)> {
-    problem.edits().iter().map(|edit| (edit.clone(), problem.basis()))
+    problem
+        .edits()
+        .iter()
+        .map(|edit| (edit.clone(), problem.basis()))
 }
 
 /// Where a tree's keys and plain values are written.
@@ -113,8 +132,12 @@ impl Tokens {
     }
 
     fn is_inside_a_string(&self, range: &Range<usize>) -> bool {
-        let begun = self.strings.partition_point(|string| string.start < range.start);
-        self.strings[..begun].last().is_some_and(|string| range.end < string.end)
+        let begun = self
+            .strings
+            .partition_point(|string| string.start < range.start);
+        self.strings[..begun]
+            .last()
+            .is_some_and(|string| range.end < string.end)
     }
 
     /// An alias has the span of its anchor.

@@ -19,8 +19,10 @@ impl History {
     pub fn observe(&mut self, rows: Vec<Row>) {
         for row in rows.into_iter().filter(|row| row.span != Span::NONE) {
             // A null unsets everything below it.
-            let below =
-                self.0.range(row.path.clone()..).take_while(|(path, _)| row.is_null && path.starts_with(&row.path));
+            let below = self
+                .0
+                .range(row.path.clone()..)
+                .take_while(|(path, _)| row.is_null && path.starts_with(&row.path));
             let below: Vec<_> = below
                 .map(|(path, _)| path)
                 .filter(|path| path[row.path.len()..].starts_with(['.', '[']))
@@ -29,7 +31,13 @@ impl History {
             let rows = if below.is_empty() {
                 vec![row]
             } else {
-                below.into_iter().map(|path| Row { path, ..row.clone() }).collect()
+                below
+                    .into_iter()
+                    .map(|path| Row {
+                        path,
+                        ..row.clone()
+                    })
+                    .collect()
             };
             for row in rows {
                 let values = self.0.entry(row.path.clone()).or_default();
@@ -41,7 +49,11 @@ impl History {
     }
 
     /// The origins of `rows`, and those of the keys that a null has left with no value.
-    pub fn origins(mut self, mut rows: Vec<Row>, sources: &[Source<'_>]) -> (Vec<Origin>, Vec<Origin>) {
+    pub fn origins(
+        mut self,
+        mut rows: Vec<Row>,
+        sources: &[Source<'_>],
+    ) -> (Vec<Origin>, Vec<Origin>) {
         rows.retain(|row| !row.is_null || row.is_free);
         let locations = self.locations(sources);
         let origin = |row: Row, earlier: Vec<Row>| {
@@ -64,7 +76,10 @@ impl History {
                     overridden.push(bare(old));
                 }
             }
-            Origin { overridden, ..bare(row) }
+            Origin {
+                overridden,
+                ..bare(row)
+            }
         };
         let (mut set, mut unset) = (Vec::new(), Vec::new());
         for row in rows {

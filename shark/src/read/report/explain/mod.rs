@@ -66,7 +66,8 @@ impl<T: Loadable> Loader<T> {
     /// files that were tried.
     pub fn load_explained(&self) -> Result<Explained<T>> {
         self.plan.run_command();
-        self.plan.or_from_copies(|plan| plan.explain(plan.schema::<T>(), read_value(&plan.section)))
+        self.plan
+            .or_from_copies(|plan| plan.explain(plan.schema::<T>(), read_value(&plan.section)))
     }
 }
 
@@ -89,14 +90,25 @@ impl Plan<'_> {
     ) -> Result<Explained<T>> {
         let reading = self.read(schema);
         let mut history = history::History::default();
-        let mut merged =
-            reading.merge_observed(schema, Nulls::Unset, &mut |root| history.observe(rows::set_rows(schema, root)));
+        let mut merged = reading.merge_observed(schema, Nulls::Unset, &mut |root| {
+            history.observe(rows::set_rows(schema, root))
+        });
         adjust(&mut merged.root);
         let (value, warnings) = merged.accept(self, read)?;
         let (origins, unset) = history.origins(rows::rows(schema, &merged.root), &reading.sources);
-        let files =
-            reading.files.iter().cloned().chain(merged.files.into_iter().map(|file| (file.path, true))).collect();
-        Ok(Explained { value, origins, unset, warnings, files })
+        let files = reading
+            .files
+            .iter()
+            .cloned()
+            .chain(merged.files.into_iter().map(|file| (file.path, true)))
+            .collect();
+        Ok(Explained {
+            value,
+            origins,
+            unset,
+            warnings,
+            files,
+        })
     }
 }
 
@@ -133,12 +145,18 @@ impl<T> Explained<T> {
 
     /// The files that were read, in order.
     pub fn files_read(&self) -> impl Iterator<Item = &Path> {
-        self.files.iter().filter(|(_, found)| *found).map(|(path, _)| &**path)
+        self.files
+            .iter()
+            .filter(|(_, found)| *found)
+            .map(|(path, _)| &**path)
     }
 
     /// The optional files that were not there.
     pub fn files_absent(&self) -> impl Iterator<Item = &Path> {
-        self.files.iter().filter(|(_, found)| !found).map(|(path, _)| &**path)
+        self.files
+            .iter()
+            .filter(|(_, found)| !found)
+            .map(|(path, _)| &**path)
     }
 }
 
@@ -146,7 +164,10 @@ impl<T> Explained<T> {
 impl<T> fmt::Debug for Explained<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Explained");
-        fields.field("origins", &self.origins).field("warnings", &self.warnings).field("files", &self.files);
+        fields
+            .field("origins", &self.origins)
+            .field("warnings", &self.warnings)
+            .field("files", &self.files);
         fields.finish_non_exhaustive()
     }
 }

@@ -32,10 +32,19 @@ pub fn set_rows(schema: &Schema, root: &Node<'_>) -> Vec<Row> {
 }
 
 fn flatten(schema: &Schema, root: &Node<'_>) -> Vec<Row> {
-    let mut flattener = Flattener { schema, path: Path::default(), rows: Vec::new() };
+    let mut flattener = Flattener {
+        schema,
+        path: Path::default(),
+        rows: Vec::new(),
+    };
     flattener.value(Some(schema.root()), root, Secrecy::Open);
     // A YAML alias shows its anchor's value under another key.
-    let secrets: HashSet<_> = flattener.rows.iter().filter(|row| row.is_secret).map(|row| row.span).collect();
+    let secrets: HashSet<_> = flattener
+        .rows
+        .iter()
+        .filter(|row| row.is_secret)
+        .map(|row| row.span)
+        .collect();
     for row in &mut flattener.rows {
         row.is_secret |= row.span.start < row.span.end && secrets.contains(&row.span);
     }
@@ -55,15 +64,23 @@ impl Flattener<'_> {
         let parts = schema.parts(ty, node);
         let ty = parts.ty;
         let secrecy = schema.secrecy(secrecy, ty, node);
-        let has_secret_keys = matches!(ty, Some(Type { kind: Kind::Map(key, _), .. }) if key.secret);
+        let has_secret_keys =
+            matches!(ty, Some(Type { kind: Kind::Map(key, _), .. }) if key.secret);
         let is_whole = secrecy == Secrecy::Secret
             || has_secret_keys
-            || node.entries().iter().any(|entry| schema.hides_key(Secrecy::Open, &entry.key, false))
+            || node
+                .entries()
+                .iter()
+                .any(|entry| schema.hides_key(Secrecy::Open, &entry.key, false))
             || (secrecy == Secrecy::Veiled && ty.is_some_and(|ty| matches!(ty.kind, Kind::Any)));
         let is_plain = |item: &Node<'_>| {
-            let is_like_the_list = schema.secrecy(secrecy, ty.and_then(Type::element).or(ty), item) == secrecy
+            let is_like_the_list = schema.secrecy(secrecy, ty.and_then(Type::element).or(ty), item)
+                == secrecy
                 || ty.is_some_and(|ty| schema.is_secret(ty) || ty.element().is_none());
-            !item.has_parts() && item.span.source == node.span.source && !item.span.is_secret() && is_like_the_list
+            !item.has_parts()
+                && item.span.source == node.span.source
+                && !item.span.is_secret()
+                && is_like_the_list
         };
         // What is inside a free-form value is free-form too.
         let free = ty.filter(|ty| matches!(ty.kind, Kind::Free | Kind::Any | Kind::Opaque));
@@ -75,7 +92,9 @@ impl Flattener<'_> {
         if has_rows_inside && !is_whole {
             for (step, part) in node.parts() {
                 let secrecy = match step {
-                    StepRef::Key(key) => schema.secrecy_under(secrecy, key, parts.field(key).is_some()),
+                    StepRef::Key(key) => {
+                        schema.secrecy_under(secrecy, key, parts.field(key).is_some())
+                    }
                     StepRef::Index(_) => secrecy,
                 };
                 self.path.0.push(step.to_step());
@@ -86,9 +105,14 @@ impl Flattener<'_> {
         }
         let holds_secret = !node.is_table() && ty.is_some_and(|ty| schema.is_secret(ty));
         let is_secret = is_whole || holds_secret || secrecy != Secrecy::Open;
-        let is_path = |ty: &Type| ty.spelling == Spelling::Path || matches!(ty.kind, Kind::Opaque | Kind::Any);
+        let is_path = |ty: &Type| {
+            ty.spelling == Spelling::Path || matches!(ty.kind, Kind::Opaque | Kind::Any)
+        };
         let may_be_path = is_whole || ty.is_none_or(|ty| is_path(ty.element().unwrap_or(ty)));
-        let is_relative = |part: &Node<'_>| part.as_str().is_some_and(|text| std::path::Path::new(text).is_relative());
+        let is_relative = |part: &Node<'_>| {
+            part.as_str()
+                .is_some_and(|text| std::path::Path::new(text).is_relative())
+        };
         self.rows.push(Row {
             path: self.path.to_string(),
             value: node.to_inline(),

@@ -15,25 +15,43 @@ pub fn tokens(schema: &Schema, root: &Node<'_>, source: &Source<'_>) -> Vec<(Ran
 }
 
 fn walk<'s>(schema: &'s Schema, root: &'s Node<'s>, source: &'s Source<'s>) -> Masker<'s> {
-    let mut masker = Masker { schema, tokens: Vec::new(), shown_words: HashSet::new() };
-    masker.shown_words.extend(source.at.iter().flat_map(|key| key.split(|c| !is_in_word(c))));
+    let mut masker = Masker {
+        schema,
+        tokens: Vec::new(),
+        shown_words: HashSet::new(),
+    };
+    masker.shown_words.extend(
+        source
+            .at
+            .iter()
+            .flat_map(|key| key.split(|c| !is_in_word(c))),
+    );
     if let Some(layer) = root.find(source.at.steps()) {
         masker.value(Some(schema.root()), layer, Secrecy::Open);
     }
-    masker.tokens.sort_by_key(|(range, _)| (range.start, range.end));
+    masker
+        .tokens
+        .sort_by_key(|(range, _)| (range.start, range.end));
     masker
 }
 
 pub fn find(schema: &Schema, root: &Node<'_>, source: &Source<'_>) -> Vec<Range<usize>> {
     let text = &*source.text;
-    let Masker { tokens, shown_words, .. } = walk(schema, root, source);
+    let Masker {
+        tokens,
+        shown_words,
+        ..
+    } = walk(schema, root, source);
 
     let (mut masks, mut at, mut follows_mask) = (Vec::new(), 0, false);
     for (range, is_hidden) in tokens.into_iter().chain([(text.len()..text.len(), false)]) {
         let between = text.get(at..range.start).unwrap_or_default();
         if schema.has_secrets() {
             hide_between(between, at, &shown_words, &mut masks);
-        } else if let Some(comment) = between[..line_end(between, 0)].find('#').filter(|_| follows_mask) {
+        } else if let Some(comment) = between[..line_end(between, 0)]
+            .find('#')
+            .filter(|_| follows_mask)
+        {
             // A comment beside a secret is often its old value.
             masks.push(at + comment + 1..at + line_end(between, 0));
         }
@@ -44,7 +62,12 @@ pub fn find(schema: &Schema, root: &Node<'_>, source: &Source<'_>) -> Vec<Range<
 }
 
 /// Leaves punctuation, and the keys that a header or a dotted key repeats.
-fn hide_between(text: &str, offset: usize, shown_words: &HashSet<&str>, masks: &mut Vec<Range<usize>>) {
+fn hide_between(
+    text: &str,
+    offset: usize,
+    shown_words: &HashSet<&str>,
+    masks: &mut Vec<Range<usize>>,
+) {
     let mut at = 0;
     while let Some(c) = text[at..].chars().next() {
         let (start, rest) = (at, &text[at..]);
@@ -84,7 +107,8 @@ impl<'s> Masker<'s> {
                 }
             }
             Value::Table(entries) => {
-                let has_secret_keys = matches!(parts.ty, Some(Type { kind: Kind::Map(key, _), .. }) if key.secret);
+                let has_secret_keys =
+                    matches!(parts.ty, Some(Type { kind: Kind::Map(key, _), .. }) if key.secret);
                 for entry in entries {
                     let key = &*entry.key;
                     let field = parts.table.as_ref().and_then(|(table, selection)| {
@@ -94,17 +118,26 @@ impl<'s> Masker<'s> {
                             .or_else(|| table.field(key, selection))
                             .or_else(|| table.json_field(key))
                     });
-                    let ty = field.map(|field| &field.ty).or_else(|| parts.type_at(StepRef::Key(key)));
-                    let is_hidden =
-                        field.is_none() && (has_secret_keys || schema.hides_key(secrecy, key, entry.is_blank));
+                    let ty = field
+                        .map(|field| &field.ty)
+                        .or_else(|| parts.type_at(StepRef::Key(key)));
+                    let is_hidden = field.is_none()
+                        && (has_secret_keys || schema.hides_key(secrecy, key, entry.is_blank));
                     self.tokens.push((entry.span.range(), is_hidden));
-                    self.shown_words.extend(key.split(|c| !is_in_word(c)).filter(|_| !is_hidden));
+                    self.shown_words
+                        .extend(key.split(|c| !is_in_word(c)).filter(|_| !is_hidden));
                     if !entry.is_blank {
-                        self.value(ty, &entry.node, schema.secrecy_under(secrecy, key, field.is_some()));
+                        self.value(
+                            ty,
+                            &entry.node,
+                            schema.secrecy_under(secrecy, key, field.is_some()),
+                        );
                     }
                 }
             }
-            _ => self.tokens.push((node.span.range(), secrecy != Secrecy::Open)),
+            _ => self
+                .tokens
+                .push((node.span.range(), secrecy != Secrecy::Open)),
         }
     }
 }

@@ -53,7 +53,12 @@ fn of_secrets(schema: &Schema, source: &Source<'_>) -> Vec<Range<usize>> {
 /// The file is shared, and no schema tells of the others' secrets. So the rest of a line is hidden after a key that is named like one.
 fn of_others(schema: &Schema, source: &Source<'_>) -> Vec<Range<usize>> {
     let text = &*source.text;
-    let is_own = |key: &str| schema.tables().iter().any(|table| table.any_field(key).is_some());
+    let is_own = |key: &str| {
+        schema
+            .tables()
+            .iter()
+            .any(|table| table.any_field(key).is_some())
+    };
     let mut masks: Vec<Range<usize>> = Vec::new();
     for (at, _) in text.match_indices(['=', ':']) {
         let before = text[..at].trim_end_matches([' ', '\t', '"', '\'']);
@@ -71,5 +76,7 @@ fn is_in_word(c: char) -> bool {
 }
 
 fn line_end(text: &str, at: usize) -> usize {
-    text[at..].find(['\r', '\n']).map_or(text.len(), |length| at + length)
+    text[at..]
+        .find(['\r', '\n'])
+        .map_or(text.len(), |length| at + length)
 }

@@ -18,8 +18,13 @@ pub fn find(schema: &Schema, text: &str) -> Vec<Range<usize>> {
         if content.is_empty() || content.starts_with('#') {
             continue;
         }
-        let first_word = content.trim_start_matches(['[', '"', '\'', '-', ' ']).split(|c| !is_in_word(c)).next();
-        if follows_empty_secret && first_word.is_some_and(|word| !word.is_empty() && !is_field(schema, word)) {
+        let first_word = content
+            .trim_start_matches(['[', '"', '\'', '-', ' '])
+            .split(|c| !is_in_word(c))
+            .next();
+        if follows_empty_secret
+            && first_word.is_some_and(|word| !word.is_empty() && !is_field(schema, word))
+        {
             masks.push(start..start + content.len());
         }
         follows_empty_secret = is_empty_secret(schema, content);
@@ -28,8 +33,19 @@ pub fn find(schema: &Schema, text: &str) -> Vec<Range<usize>> {
 }
 
 fn is_empty_secret(schema: &Schema, line: &str) -> bool {
-    let Some((key, value)) = line.split_once(['=', ':']) else { return false };
-    let value = value.split('#').next().unwrap_or_default().trim().trim_end_matches(',');
-    let key = key.rsplit('.').next().unwrap_or(key).trim_matches([' ', '"', '\'', '-']);
+    let Some((key, value)) = line.split_once(['=', ':']) else {
+        return false;
+    };
+    let value = value
+        .split('#')
+        .next()
+        .unwrap_or_default()
+        .trim()
+        .trim_end_matches(',');
+    let key = key
+        .rsplit('.')
+        .next()
+        .unwrap_or(key)
+        .trim_matches([' ', '"', '\'', '-']);
     matches!(value, "" | "\"\"" | "''" | "[]" | "|" | ">") && schema.is_name_of_secret(key)
 }

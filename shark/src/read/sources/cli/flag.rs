@@ -36,7 +36,10 @@ impl Flag<'_> {
 
     /// What it takes up under the long name `name`.
     pub fn spellings(&self, name: &str) -> Vec<String> {
-        [format!("--{name}")].into_iter().chain(self.is_switch().then(|| format!("--no-{name}"))).collect()
+        [format!("--{name}")]
+            .into_iter()
+            .chain(self.is_switch().then(|| format!("--no-{name}")))
+            .collect()
     }
 
     /// The flag, and for a boolean its negation.
@@ -44,9 +47,15 @@ impl Flag<'_> {
         let field = self.leaf.field;
         let named = |id: String, prefix: &str| {
             let alias = (self.name != self.own_name).then(|| format!("{prefix}{}", self.own_name));
-            Arg::new(id).long(format!("{prefix}{}", self.name)).aliases(alias)
+            Arg::new(id)
+                .long(format!("{prefix}{}", self.name))
+                .aliases(alias)
         };
-        let is_hidden = self.leaf.route.iter().any(|(_, field)| field.flag.hidden || field.flag.deprecated.is_some());
+        let is_hidden = self
+            .leaf
+            .route
+            .iter()
+            .any(|(_, field)| field.flag.hidden || field.flag.deprecated.is_some());
         let value_name = match &field.flag.placeholder {
             Some(placeholder) => printable(placeholder).to_string(),
             None if self.parser.is_some() => "TEXT".to_owned(),
@@ -58,8 +67,14 @@ impl Flag<'_> {
             _ if self.is_switch() => {
                 let both = [self.id(), self.negation_id()];
                 let negation = named(self.negation_id(), "no-").action(ArgAction::SetTrue);
-                let arg = arg.num_args(0..=1).require_equals(true).default_missing_value("true");
-                vec![arg.overrides_with_all(both.clone()), negation.hide(true).overrides_with_all(both)]
+                let arg = arg
+                    .num_args(0..=1)
+                    .require_equals(true)
+                    .default_missing_value("true");
+                vec![
+                    arg.overrides_with_all(both.clone()),
+                    negation.hide(true).overrides_with_all(both),
+                ]
             }
             Kind::List(_) | Kind::Map(..) | Kind::Either(_) => {
                 vec![arg.action(ArgAction::Append).allow_negative_numbers(true)]
@@ -75,7 +90,11 @@ impl Flag<'_> {
     /// For a required flag that was not given.
     pub fn expectation(&self) -> Assignment {
         let problem = Problem::new(ProblemKind::MissingKey, "this flag is required");
-        Assignment::new(format!("--{}", self.name), Target::Expected(self.leaf.path()), Err(problem))
+        Assignment::new(
+            format!("--{}", self.name),
+            Target::Expected(self.leaf.path()),
+            Err(problem),
+        )
     }
 
     /// `None` if the flag was not given.
@@ -88,21 +107,38 @@ impl Flag<'_> {
         };
         let (name, texts) = match matches.try_get_many::<String>(&self.id()).ok().flatten() {
             Some(texts) => (format!("--{}", self.name), texts.map(respell).collect()),
-            None if self.is_switch() && is_negated() => (format!("--no-{}", self.name), Ok(vec!["false".to_owned()])),
+            None if self.is_switch() && is_negated() => {
+                (format!("--no-{}", self.name), Ok(vec!["false".to_owned()]))
+            }
             None => return None,
         };
         let path = self.leaf.path();
-        let deprecated = self.leaf.route.iter().find_map(|(_, field)| field.flag.deprecated.as_ref());
-        let warning =
-            deprecated.map(|why| Problem::new(ProblemKind::Deprecated, "this flag is deprecated").with_fix(why));
-        Some(Assignment { warning, ..Assignment::new(name, Target::Path(path), texts.map(Content::Texts)) })
+        let deprecated = self
+            .leaf
+            .route
+            .iter()
+            .find_map(|(_, field)| field.flag.deprecated.as_ref());
+        let warning = deprecated.map(|why| {
+            Problem::new(ProblemKind::Deprecated, "this flag is deprecated").with_fix(why)
+        });
+        Some(Assignment {
+            warning,
+            ..Assignment::new(name, Target::Path(path), texts.map(Content::Texts))
+        })
     }
 
     /// The keys that `name` has after this flag's own, if this is a map or a list.
     pub fn keys_below<'n>(&self, name: &'n str, separator: &str) -> Option<&'n str> {
-        let after = |own: &String| name.strip_prefix(own)?.strip_prefix(separator).filter(|keys| !keys.is_empty());
+        let after = |own: &String| {
+            name.strip_prefix(own)?
+                .strip_prefix(separator)
+                .filter(|keys| !keys.is_empty())
+        };
         let keys = after(&self.own_name).or_else(|| after(&self.name))?;
         let forms = Place::element(&self.leaf.field.ty, None).forms(self.schema);
-        forms.iter().any(|form| form.ty.element().is_some()).then_some(keys)
+        forms
+            .iter()
+            .any(|form| form.ty.element().is_some())
+            .then_some(keys)
     }
 }

@@ -46,7 +46,11 @@ impl<'s> FlagSet<'s> {
     }
 
     fn flags(&self) -> impl Iterator<Item = Flag<'s>> {
-        let parser = |ty: &Type| self.parsers.iter().rfind(|parser| parser.reads(self.schema, ty));
+        let parser = |ty: &Type| {
+            self.parsers
+                .iter()
+                .rfind(|parser| parser.reads(self.schema, ty))
+        };
         let leaves = self
             .schema
             .leaves_where(|ty| parser(ty).is_some())
@@ -64,19 +68,33 @@ impl<'s> FlagSet<'s> {
 
     fn name(&self, leaf: &Leaf<'_>, adopts: bool) -> String {
         let (between_parts, between_words) = self.delimiter.between_parts_and_words();
-        let derived = |key: &str| variable_part(key).to_lowercase().trim_start_matches('_').replace('_', between_words);
+        let derived = |key: &str| {
+            variable_part(key)
+                .to_lowercase()
+                .trim_start_matches('_')
+                .replace('_', between_words)
+        };
         let parts = leaf.route.iter().map(|(_, field)| match &field.flag.name {
             Some(name) if adopts || !field.flag.adopted => name.to_string(),
             _ => derived(&field.key),
         });
-        let parts: Vec<_> = self.prefixes.iter().cloned().chain(parts).filter(|part| !part.is_empty()).collect();
+        let parts: Vec<_> = self
+            .prefixes
+            .iter()
+            .cloned()
+            .chain(parts)
+            .filter(|part| !part.is_empty())
+            .collect();
         let name = parts.join(between_parts);
-        self.rename.as_ref().map_or_else(|| name.clone(), |rename| rename(&name))
+        self.rename
+            .as_ref()
+            .map_or_else(|| name.clone(), |rename| rename(&name))
     }
 
     /// Whether another tool's option asks for `name`, for a field that has no other name to fall back on.
     pub fn has_adopted_own_name(&self, name: &str) -> bool {
-        self.flags().any(|flag| flag.leaf.field.flag.adopted && flag.name == name && flag.own_name == name)
+        self.flags()
+            .any(|flag| flag.leaf.field.flag.adopted && flag.name == name && flag.own_name == name)
     }
 
     /// The arguments to add to `command`, unless a name is taken or is no name.
@@ -89,17 +107,29 @@ impl<'s> FlagSet<'s> {
         let (mut args, variables) = (Vec::new(), self.variables());
         for flag in &mut flags {
             owners.adopt(flag);
-            let variable = self.env_prefix.as_ref().map(|prefix| flag.leaf.variable(prefix));
+            let variable = self
+                .env_prefix
+                .as_ref()
+                .map(|prefix| flag.leaf.variable(prefix));
             args.extend(
-                flag.args(variable.as_deref().filter(|name| variables.get(*name).is_none_or(|count| *count == 1))),
+                flag.args(
+                    variable
+                        .as_deref()
+                        .filter(|name| variables.get(*name).is_none_or(|count| *count == 1)),
+                ),
             );
         }
         // clap has to know of an entry's flag before it is met.
         let (separator, _) = self.delimiter.between_parts_and_words();
         for name in &self.typed {
-            let is_entry = flags.iter().any(|flag| flag.keys_below(name, separator).is_some());
+            let is_entry = flags
+                .iter()
+                .any(|flag| flag.keys_below(name, separator).is_some());
             if is_entry && owners.take(&[format!("--{name}")]) {
-                let arg = Arg::new(format!("{ENTRY}{name}")).long(name.clone()).value_name("VALUE").hide(true);
+                let arg = Arg::new(format!("{ENTRY}{name}"))
+                    .long(name.clone())
+                    .value_name("VALUE")
+                    .hide(true);
                 args.push(arg.action(ArgAction::Append).allow_negative_numbers(true));
             }
         }
@@ -109,8 +139,11 @@ impl<'s> FlagSet<'s> {
     /// A flag of a further variant gives way to any other of its name.
     fn distinct_flags(&self) -> Vec<Flag<'s>> {
         let mut flags: Vec<_> = self.flags().collect();
-        let mut taken: HashSet<_> =
-            flags.iter().filter(|flag| !flag.leaf.is_alternative).map(|flag| flag.own_name.clone()).collect();
+        let mut taken: HashSet<_> = flags
+            .iter()
+            .filter(|flag| !flag.leaf.is_alternative)
+            .map(|flag| flag.own_name.clone())
+            .collect();
         flags.retain(|flag| !flag.leaf.is_alternative || taken.insert(flag.own_name.clone()));
         flags
     }
@@ -131,13 +164,29 @@ impl<'s> FlagSet<'s> {
         let (separator, _) = self.delimiter.between_parts_and_words();
         let entry = |id: &clap::Id| {
             let name = id.as_str().strip_prefix(ENTRY)?;
-            let below = flags.iter().filter_map(|flag| Some((flag.leaf.path(), flag.keys_below(name, separator)?)));
+            let below = flags
+                .iter()
+                .filter_map(|flag| Some((flag.leaf.path(), flag.keys_below(name, separator)?)));
             let (path, keys) = below.min_by_key(|(_, keys)| keys.len())?;
-            let target = Target::Below { path, keys: keys.to_owned(), separator: Some(separator) };
-            let texts = matches.try_get_many::<String>(id.as_str()).ok()??.cloned().collect();
-            Some(Assignment::new(format!("--{name}"), target, Ok(Content::Texts(texts))))
+            let target = Target::Below {
+                path,
+                keys: keys.to_owned(),
+                separator: Some(separator),
+            };
+            let texts = matches
+                .try_get_many::<String>(id.as_str())
+                .ok()??
+                .cloned()
+                .collect();
+            Some(Assignment::new(
+                format!("--{name}"),
+                target,
+                Ok(Content::Texts(texts)),
+            ))
         };
-        let expectation = |flag: &Flag<'_>| (self.enforces_required && flag.is_required()).then(|| flag.expectation());
+        let expectation = |flag: &Flag<'_>| {
+            (self.enforces_required && flag.is_required()).then(|| flag.expectation())
+        };
         flags
             .iter()
             .filter_map(|flag| flag.assignment(matches).or_else(|| expectation(flag)))
@@ -147,6 +196,16 @@ impl<'s> FlagSet<'s> {
 }
 
 pub fn long_names(args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Vec<String> {
-    let name = |arg: &OsStr| Some(arg.to_str()?.strip_prefix("--")?.split('=').next()?.to_owned());
-    args.into_iter().filter_map(|arg| name(arg.as_ref())).collect()
+    let name = |arg: &OsStr| {
+        Some(
+            arg.to_str()?
+                .strip_prefix("--")?
+                .split('=')
+                .next()?
+                .to_owned(),
+        )
+    };
+    args.into_iter()
+        .filter_map(|arg| name(arg.as_ref()))
+        .collect()
 }

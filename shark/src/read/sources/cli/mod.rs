@@ -76,7 +76,10 @@ pub struct FlagValues<T> {
 impl<T: Loadable> Flags<T> {
     /// A flag for each key, such as `--primary-db.port`.
     pub fn new() -> Self {
-        Self { set: FlagSet::new(schema_of::<T>()), config: PhantomData }
+        Self {
+            set: FlagSet::new(schema_of::<T>()),
+            config: PhantomData,
+        }
     }
 
     /// Puts `prefix` before every name, after any earlier prefix.
@@ -112,7 +115,10 @@ impl<T: Loadable> Flags<T> {
 
     /// Picks these flags out of what the command parsed. A flag that was not given sets nothing.
     pub fn values(&self, matches: &ArgMatches) -> FlagValues<T> {
-        FlagValues { assignments: self.set.assignments(matches), config: PhantomData }
+        FlagValues {
+            assignments: self.set.assignments(matches),
+            config: PhantomData,
+        }
     }
 }
 
@@ -140,13 +146,17 @@ impl<T: Loadable> Loader<T> {
     /// For `--help` or a wrong call it prints and exits, as clap does. Call it after
     /// [`env`](Self::env), so that the help can name the variables.
     pub fn args(self) -> Self {
-        self.try_args_from(std::env::args_os()).unwrap_or_else(|error| error.exit())
+        self.try_args_from(std::env::args_os())
+            .unwrap_or_else(|error| error.exit())
     }
 
     /// Does the same as [`args`](Self::args) for `args`, which start with the program's name, and never exits.
     ///
     /// It needs the feature `cli`.
-    pub fn try_args_from(self, args: impl IntoIterator<Item = impl Into<OsString>>) -> Result<Self, clap::Error> {
+    pub fn try_args_from(
+        self,
+        args: impl IntoIterator<Item = impl Into<OsString>>,
+    ) -> Result<Self, clap::Error> {
         self.parse_args(args, Vec::new()).map(|(loader, _)| loader)
     }
 
@@ -164,9 +174,12 @@ impl<T: Loadable> Loader<T> {
             command = command.arg(config_arg());
         }
         let command = command.args(more);
-        let command = flags
-            .add_to(command)
-            .map_err(|error| clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, format!("{error}\n")))?;
+        let command = flags.add_to(command).map_err(|error| {
+            clap::Error::raw(
+                clap::error::ErrorKind::ArgumentConflict,
+                format!("{error}\n"),
+            )
+        })?;
         let matches = command.try_get_matches_from(args)?;
         self.plan.flag_inputs.extend(config_files(&matches));
         Ok((self.flags(flags.values(&matches)), matches))
@@ -176,12 +189,22 @@ impl<T: Loadable> Loader<T> {
 const CONFIG: &str = "config";
 
 pub(crate) fn config_arg() -> Arg {
-    let arg = Arg::new(CONFIG).long(CONFIG).value_name("FILE").value_parser(clap::value_parser!(PathBuf));
-    arg.action(ArgAction::Append).help("Reads settings from a file. A later file overrides an earlier one")
+    let arg = Arg::new(CONFIG)
+        .long(CONFIG)
+        .value_name("FILE")
+        .value_parser(clap::value_parser!(PathBuf));
+    arg.action(ArgAction::Append)
+        .help("Reads settings from a file. A later file overrides an earlier one")
 }
 
 pub(crate) fn config_files(matches: &ArgMatches) -> impl Iterator<Item = Input<'static>> {
-    matches.try_get_many::<PathBuf>(CONFIG).ok().flatten().into_iter().flatten().map(|path| Input::file(path, false))
+    matches
+        .try_get_many::<PathBuf>(CONFIG)
+        .ok()
+        .flatten()
+        .into_iter()
+        .flatten()
+        .map(|path| Input::file(path, false))
 }
 
 /// `clap::Args` has no way to fail, so a collision travels to the load in this hidden argument.
@@ -194,7 +217,10 @@ impl<T: Loadable> clap::Args for FlagValues<T> {
         match Flags::<T>::new().set.args(&command) {
             Ok(args) => command.args(args),
             Err(error) => command.arg(
-                Arg::new(collision_id::<T>()).long(collision_id::<T>()).hide(true).default_value(error.to_string()),
+                Arg::new(collision_id::<T>())
+                    .long(collision_id::<T>())
+                    .hide(true)
+                    .default_value(error.to_string()),
             ),
         }
     }
@@ -207,10 +233,14 @@ impl<T: Loadable> clap::Args for FlagValues<T> {
 impl<T: Loadable> clap::FromArgMatches for FlagValues<T> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let mut values = Flags::new().values(matches);
-        let collision = matches.try_get_one::<String>(&collision_id::<T>()).ok().flatten();
-        values
-            .assignments
-            .extend(collision.map(|why| Assignment::refused("flags", Problem::new(ProblemKind::Schema, why))));
+        let collision = matches
+            .try_get_one::<String>(&collision_id::<T>())
+            .ok()
+            .flatten();
+        values.assignments.extend(
+            collision
+                .map(|why| Assignment::refused("flags", Problem::new(ProblemKind::Schema, why))),
+        );
         Ok(values)
     }
 
@@ -227,13 +257,19 @@ impl<T: Loadable> Default for Flags<T> {
 
 impl<T> Clone for Flags<T> {
     fn clone(&self) -> Self {
-        Self { set: self.set.clone(), config: PhantomData }
+        Self {
+            set: self.set.clone(),
+            config: PhantomData,
+        }
     }
 }
 
 impl<T> Clone for FlagValues<T> {
     fn clone(&self) -> Self {
-        Self { assignments: self.assignments.clone(), config: PhantomData }
+        Self {
+            assignments: self.assignments.clone(),
+            config: PhantomData,
+        }
     }
 }
 
@@ -249,7 +285,12 @@ impl<T> fmt::Debug for Flags<T> {
 /// Names the flags, and shows no value.
 impl<T> fmt::Debug for FlagValues<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let given = self.assignments.iter().filter(|each| !matches!(each.target, Some(Target::Expected(_))));
-        f.debug_list().entries(given.map(|assignment| &assignment.name)).finish()
+        let given = self
+            .assignments
+            .iter()
+            .filter(|each| !matches!(each.target, Some(Target::Expected(_))));
+        f.debug_list()
+            .entries(given.map(|assignment| &assignment.name))
+            .finish()
     }
 }

@@ -26,31 +26,51 @@ impl Owners {
             let owner = format!("the program's own argument '{}'", arg.get_id());
             by_spelling.extend(spellings(arg).map(|spelling| (spelling, owner.clone())));
         }
-        Self { by_spelling, problems: Vec::new() }
+        Self {
+            by_spelling,
+            problems: Vec::new(),
+        }
     }
 
     /// Gives `flag` the spellings that it must have, and says whether it is to be added.
     pub fn claim(&mut self, flag: &Flag<'_>) -> bool {
         let owner = format!("the field '{}'", flag.leaf.path());
         let mut wanted = flag.spellings(&flag.own_name);
-        wanted.extend(flag.short.filter(|_| !flag.leaf.field.flag.adopted).map(|short| format!("-{short}")));
-        let message = match wanted.iter().find_map(|name| Some((name, self.by_spelling.get(name)?))) {
+        wanted.extend(
+            flag.short
+                .filter(|_| !flag.leaf.field.flag.adopted)
+                .map(|short| format!("-{short}")),
+        );
+        let message = match wanted
+            .iter()
+            .find_map(|name| Some((name, self.by_spelling.get(name)?)))
+        {
             _ if !is_name(&flag.own_name) => {
-                format!("{} cannot be the name of a flag, for {owner}", quoted(&flag.own_name))
+                format!(
+                    "{} cannot be the name of a flag, for {owner}",
+                    quoted(&flag.own_name)
+                )
             }
             Some(_) if flag.leaf.is_alternative => return false,
             Some((name, other)) => format!("{name} would stand for both {other} and {owner}"),
             None => {
-                self.by_spelling.extend(wanted.into_iter().map(|name| (name, owner.clone())));
+                self.by_spelling
+                    .extend(wanted.into_iter().map(|name| (name, owner.clone())));
                 return true;
             }
         };
-        self.problems.push(Problem::new(ProblemKind::Schema, message).with_fix("rename or skip a field's flag"));
+        self.problems.push(
+            Problem::new(ProblemKind::Schema, message).with_fix("rename or skip a field's flag"),
+        );
         false
     }
 
     pub fn verdict(&mut self) -> Result<()> {
-        if self.problems.is_empty() { Ok(()) } else { Err(Error::from_problems(self.problems.drain(..), 0)) }
+        if self.problems.is_empty() {
+            Ok(())
+        } else {
+            Err(Error::from_problems(self.problems.drain(..), 0))
+        }
     }
 
     /// Leaves `flag` those of its adopted spellings that are free.
@@ -58,12 +78,15 @@ impl Owners {
         let give_way = |spelling: String| {
             log::warn!(target: "shark", "the flag for '{}' cannot be {}, which is taken", flag.leaf.path(), quoted(&spelling));
         };
-        if flag.name != flag.own_name && !(is_name(&flag.name) && self.take(&flag.spellings(&flag.name))) {
+        if flag.name != flag.own_name
+            && !(is_name(&flag.name) && self.take(&flag.spellings(&flag.name)))
+        {
             give_way(format!("--{}", flag.name));
             flag.name.clone_from(&flag.own_name);
         }
-        if let Some(short) =
-            flag.short.take_if(|short| flag.leaf.field.flag.adopted && !self.take(&[format!("-{short}")]))
+        if let Some(short) = flag
+            .short
+            .take_if(|short| flag.leaf.field.flag.adopted && !self.take(&[format!("-{short}")]))
         {
             give_way(format!("-{short}"));
         }
@@ -71,20 +94,36 @@ impl Owners {
 
     /// Takes all of `spellings`, if all are free.
     pub fn take(&mut self, spellings: &[String]) -> bool {
-        let are_free = spellings.iter().all(|spelling| !self.by_spelling.contains_key(spelling));
+        let are_free = spellings
+            .iter()
+            .all(|spelling| !self.by_spelling.contains_key(spelling));
         if are_free {
-            self.by_spelling.extend(spellings.iter().map(|spelling| (spelling.clone(), String::new())));
+            self.by_spelling.extend(
+                spellings
+                    .iter()
+                    .map(|spelling| (spelling.clone(), String::new())),
+            );
         }
         are_free
     }
 }
 
 fn is_name(name: &str) -> bool {
-    !name.is_empty() && !name.starts_with('-') && !name.contains(|c: char| c == '=' || c.is_whitespace())
+    !name.is_empty()
+        && !name.starts_with('-')
+        && !name.contains(|c: char| c == '=' || c.is_whitespace())
 }
 
 fn spellings(arg: &Arg) -> impl Iterator<Item = String> {
-    let longs = arg.get_long().into_iter().chain(arg.get_all_aliases().unwrap_or_default());
-    let shorts = arg.get_short().into_iter().chain(arg.get_all_short_aliases().unwrap_or_default());
-    longs.map(|long| format!("--{long}")).chain(shorts.map(|short| format!("-{short}")))
+    let longs = arg
+        .get_long()
+        .into_iter()
+        .chain(arg.get_all_aliases().unwrap_or_default());
+    let shorts = arg
+        .get_short()
+        .into_iter()
+        .chain(arg.get_all_short_aliases().unwrap_or_default());
+    longs
+        .map(|long| format!("--{long}"))
+        .chain(shorts.map(|short| format!("-{short}")))
 }

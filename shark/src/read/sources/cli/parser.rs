@@ -19,17 +19,24 @@ pub struct Parser {
 
 impl Parser {
     #[cfg_attr(not(feature = "grpc"), expect(dead_code))]
-    pub fn new<T: Setting, E: Display>(parse: impl Fn(&str) -> Result<T, E> + Send + Sync + 'static) -> Self {
+    pub fn new<T: Setting, E: Display>(
+        parse: impl Fn(&str) -> Result<T, E> + Send + Sync + 'static,
+    ) -> Self {
         let respell = move |text: &str, is_item: bool| {
-            let mut node = to_node(&parse(text).map_err(|error| error.to_string())?).map_err(|error| error.message)?;
+            let mut node = to_node(&parse(text).map_err(|error| error.to_string())?)
+                .map_err(|error| error.message)?;
             node.drop_nulls();
             Ok(if is_item {
                 format!("[{}]", node.to_inline())
             } else {
-                node.as_str().map_or_else(|| node.to_inline(), str::to_owned)
+                node.as_str()
+                    .map_or_else(|| node.to_inline(), str::to_owned)
             })
         };
-        Self { target: schema_of::<T>(), respell: Arc::new(respell) }
+        Self {
+            target: schema_of::<T>(),
+            respell: Arc::new(respell),
+        }
     }
 
     /// Whether it reads `ty`, or the items of `ty`.
@@ -38,14 +45,22 @@ impl Parser {
         match (schema.table_of(ty), self.target.table_of(own)) {
             (Some(table), Some(own)) => table.name == own.name,
             _ => {
-                matches!(ty.kind, Kind::Duration | Kind::Timestamp) && discriminant(&ty.kind) == discriminant(&own.kind)
+                matches!(ty.kind, Kind::Duration | Kind::Timestamp)
+                    && discriminant(&ty.kind) == discriminant(&own.kind)
             }
         }
     }
 
     /// `text` as a variable of type `ty` would spell it.
     pub fn respell(&self, ty: &Type, text: &str) -> Result<String, Problem> {
-        let why = |why: String| if ty.secret { "the secret is not valid".to_owned() } else { why };
-        (self.respell)(text, ty.item(0).is_some()).map_err(|error| Problem::new(ProblemKind::InvalidValue, why(error)))
+        let why = |why: String| {
+            if ty.secret {
+                "the secret is not valid".to_owned()
+            } else {
+                why
+            }
+        };
+        (self.respell)(text, ty.item(0).is_some())
+            .map_err(|error| Problem::new(ProblemKind::InvalidValue, why(error)))
     }
 }

@@ -17,7 +17,9 @@ pub fn respell(field: &Field, text: &str) -> Result<String, Problem> {
         Ok(Some(whole)) => Ok(whole),
         whole if field.ty.item(0).is_none() => whole.map(|_| text.to_owned()),
         _ => {
-            let items = text.split(',').map(|item| Ok(one(item)?.unwrap_or_else(|| item.to_owned())));
+            let items = text
+                .split(',')
+                .map(|item| Ok(one(item)?.unwrap_or_else(|| item.to_owned())));
             Ok(items.collect::<Result<Vec<_>, _>>()?.join(","))
         }
     }

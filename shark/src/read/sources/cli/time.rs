@@ -8,7 +8,12 @@ use crate::model::rules::Name;
 use crate::model::types::Timestamp;
 
 /// Those that need no `formats`, beside RFC 3339 and RFC 2822.
-const FORMATS: [&str; 4] = ["%Y-%m-%d", "%Y-%m-%dT%H:%M:%S%.f", "%Y-%m-%d %H:%M:%S%.f", "%A, %d-%b-%y %H:%M:%S %z"];
+const FORMATS: [&str; 4] = [
+    "%Y-%m-%d",
+    "%Y-%m-%dT%H:%M:%S%.f",
+    "%Y-%m-%d %H:%M:%S%.f",
+    "%A, %d-%b-%y %H:%M:%S %z",
+];
 
 /// RFC 2822's names, with their hours. Any other may mean several zones.
 const ZONES: [(&str, i8); 12] = [
@@ -32,13 +37,26 @@ pub fn timestamp(text: &str, formats: &[Name]) -> Option<Timestamp> {
     let by_either = |format| by_format(format, text).or_else(|| by_format(format, &numeric));
     // jiff would take the name of any zone for UTC.
     let has_unknown_zone = numeric.ends_with(|c: char| c.is_ascii_alphabetic());
-    let by_rfc2822 = || rfc2822::DateTimeParser::new().parse_timestamp(&numeric).ok().filter(|_| !has_unknown_zone);
-    let at = formats.iter().map(|format| &**format).chain(FORMATS).find_map(by_either).or_else(by_rfc2822)?;
+    let by_rfc2822 = || {
+        rfc2822::DateTimeParser::new()
+            .parse_timestamp(&numeric)
+            .ok()
+            .filter(|_| !has_unknown_zone)
+    };
+    let at = formats
+        .iter()
+        .map(|format| &**format)
+        .chain(FORMATS)
+        .find_map(by_either)
+        .or_else(by_rfc2822)?;
     Timestamp::from_nanos(at.as_nanosecond()).ok()
 }
 
 fn with_numeric_zone(text: &str) -> String {
-    let word = |word: &str| match ZONES.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)) {
+    let word = |word: &str| match ZONES
+        .iter()
+        .find(|(name, _)| name.eq_ignore_ascii_case(word))
+    {
         Some((_, hours)) => format!("{hours:+03}00"),
         None => word.to_owned(),
     };
@@ -54,5 +72,8 @@ fn by_format(format: &str, text: &str) -> Option<jiff::Timestamp> {
         Some(_) => time.to_date(),
         None => Date::new(1, time.month().unwrap_or(1), time.day().unwrap_or(1)),
     };
-    time.offset().unwrap_or(Offset::UTC).to_timestamp(date.ok()?.to_datetime(time.to_time().ok()?)).ok()
+    time.offset()
+        .unwrap_or(Offset::UTC)
+        .to_timestamp(date.ok()?.to_datetime(time.to_time().ok()?))
+        .ok()
 }

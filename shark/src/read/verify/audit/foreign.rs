@@ -10,17 +10,33 @@ use crate::model::tree::{Call, Entry, Node, Sight, base_name, is_buffer};
 use crate::read::verify::inspect::{At, Inspector, record_violation};
 
 impl Auditor<'_> {
-    pub(super) fn foreign(&mut self, reader: &Reader, ty: &Type, node: &Node<'_>, at: &At<'_>, around: Around) {
+    pub(super) fn foreign(
+        &mut self,
+        reader: &Reader,
+        ty: &Type,
+        node: &Node<'_>,
+        at: &At<'_>,
+        around: Around,
+    ) {
         let mut at = *at;
         // The rules of a field that a function reads are on what the function makes of the value.
-        let needs_probe = around.is_unreached && reader.lenient && (reader.has_rules || !ty.rules.is_empty());
+        let needs_probe =
+            around.is_unreached && reader.lenient && (reader.has_rules || !ty.rules.is_empty());
         if needs_probe {
             self.run_probe(reader.probe, node, &at);
         }
         at.skips_rules |= needs_probe || (reader.is_reached && !around.is_unreached);
         at.is_lenient |= reader.lenient;
-        let entered = if reader.lenient && !ty.rust_name.is_empty() { ty.rust_name } else { around.entered };
-        let inside = Around { is_unreached: true, entered, ..around };
+        let entered = if reader.lenient && !ty.rust_name.is_empty() {
+            ty.rust_name
+        } else {
+            around.entered
+        };
+        let inside = Around {
+            is_unreached: true,
+            entered,
+            ..around
+        };
 
         if reader.is_declared {
             self.parts(ty, node, &at, inside);
@@ -45,13 +61,24 @@ impl Auditor<'_> {
             self.note_unseen(ty.rust_name, node, at, around);
         } else {
             self.parts(ty, node, at, around);
-            if self.inspector.schema.table_of(ty).is_some_and(|table| !table.is_foreign) {
+            if self
+                .inspector
+                .schema
+                .table_of(ty)
+                .is_some_and(|table| !table.is_foreign)
+            {
                 self.rules(ty, node, at, around);
             }
         }
     }
 
-    fn note_unseen(&mut self, rust_name: &'static str, node: &Node<'_>, at: &At<'_>, around: Around) {
+    fn note_unseen(
+        &mut self,
+        rust_name: &'static str,
+        node: &Node<'_>,
+        at: &At<'_>,
+        around: Around,
+    ) {
         if !around.is_unchecked && (node.any(&Node::is_table) || node.has_several_sources()) {
             self.findings.unseen.add(rust_name, node, at);
         }
@@ -64,7 +91,13 @@ impl Auditor<'_> {
             let _ = probe(node, &mut violations);
         }
         for violation in violations.found {
-            record_violation(self.inspector.problems, ProblemKind::Rule, violation, node, at);
+            record_violation(
+                self.inspector.problems,
+                ProblemKind::Rule,
+                violation,
+                node,
+                at,
+            );
         }
     }
 
@@ -78,8 +111,12 @@ impl Auditor<'_> {
             return around.is_unreached && !self.inspector.schema.admits_kind(ty, node);
         }
         let table = self.inspector.schema.table_of(ty);
-        let has_tag =
-            table.is_some_and(|table| table.choices.iter().any(|choice| matches!(choice.selector, Selector::Tag(_))));
+        let has_tag = table.is_some_and(|table| {
+            table
+                .choices
+                .iter()
+                .any(|choice| matches!(choice.selector, Selector::Tag(_)))
+        });
         let may_buffer = has_tag || matches!(ty.kind, Kind::Either(_));
         let is_derived = |sight: &Sight| {
             (sight.is_derived() && base_name(sight.value) == base_name(ty.rust_name))
@@ -89,14 +126,32 @@ impl Auditor<'_> {
     }
 
     /// The fields of such a type say nothing of its form, so it takes whatever serde takes.
-    pub(super) fn by_hand(&mut self, rust_name: &'static str, node: &Node<'_>, at: &At<'_>, around: Around) {
+    pub(super) fn by_hand(
+        &mut self,
+        rust_name: &'static str,
+        node: &Node<'_>,
+        at: &At<'_>,
+        around: Around,
+    ) {
         let mut at = *at;
         if around.is_unreached {
-            self.run_probe(DerivedType::find(rust_name).and_then(|derived| derived.probe), node, &at);
+            self.run_probe(
+                DerivedType::find(rust_name).and_then(|derived| derived.probe),
+                node,
+                &at,
+            );
         }
         at.is_lenient = true;
         at.skips_rules = true;
-        self.sighted(node, &at, Around { is_unreached: true, entered: rust_name, ..around });
+        self.sighted(
+            node,
+            &at,
+            Around {
+                is_unreached: true,
+                entered: rust_name,
+                ..around
+            },
+        );
     }
 
     fn sighted(&mut self, node: &Node<'_>, at: &At<'_>, around: Around) {
@@ -109,7 +164,15 @@ impl Auditor<'_> {
             at.secrecy = Secrecy::Secret;
         }
         if let Some((name, derived)) = derived_type(sights, around.entered) {
-            if self.derived(derived, node, &at, Around { entered: name, ..around }) {
+            if self.derived(
+                derived,
+                node,
+                &at,
+                Around {
+                    entered: name,
+                    ..around
+                },
+            ) {
                 return;
             }
             if !around.is_unchecked && !at.skips_rules {
@@ -123,12 +186,19 @@ impl Auditor<'_> {
         }
 
         if node.as_str().is_some() {
-            self.inspector.warn_of_value(&Kind::String.into(), node, &at);
+            self.inspector
+                .warn_of_value(&Kind::String.into(), node, &at);
         }
         for (index, item) in node.items().iter().enumerate() {
             self.sighted(item, &at.index(index, item.span), around.inside());
         }
-        let keys = sights.iter().find_map(|sight| if let Call::Struct(keys) = sight.call { Some(keys) } else { None });
+        let keys = sights.iter().find_map(|sight| {
+            if let Call::Struct(keys) = sight.call {
+                Some(keys)
+            } else {
+                None
+            }
+        });
         for entry in node.entries() {
             self.sighted_entry(keys, node, entry, &at, around.inside());
         }
@@ -145,16 +215,26 @@ impl Auditor<'_> {
         let sights = self.sightings.of(&entry.node);
         let is_known = keys.is_some_and(|keys| keys.contains(&&*entry.key));
         // A struct reads the value of a key that it does not know as `IgnoredAny`. So does a map of such values.
-        let is_of_a_struct =
-            keys.is_some() || self.sightings.of(table).iter().any(|sight| struct_of_key(sight).is_some());
+        let is_of_a_struct = keys.is_some()
+            || self
+                .sightings
+                .of(table)
+                .iter()
+                .any(|sight| struct_of_key(sight).is_some());
         if !is_known && is_of_a_struct && sights.iter().any(|sight| sight.call == Call::Ignored) {
             self.note_strays(&[entry]);
-            return self.inspector.unknown_foreign_key(keys.unwrap_or_default(), table, entry, at);
+            return self
+                .inspector
+                .unknown_foreign_key(keys.unwrap_or_default(), table, entry, at);
         }
         if !self.sightings.is_direct(&entry.node) {
             return;
         }
-        let mut at = if is_known { at.field(entry) } else { at.entry(entry) };
+        let mut at = if is_known {
+            at.field(entry)
+        } else {
+            at.entry(entry)
+        };
         if may_name_a_secret(&entry.key) && !entry.node.is_table() {
             at.secrecy = at.secrecy.max(Secrecy::Veiled);
         }
@@ -162,13 +242,24 @@ impl Auditor<'_> {
     }
 
     /// Goes on with the schema of a type that has the derive. `false` if that cannot be had.
-    fn derived(&mut self, derived: &DerivedType, node: &Node<'_>, at: &At<'_>, around: Around) -> bool {
-        let Some(schema) = derived.schema(self.has_asked) else { return false };
+    fn derived(
+        &mut self,
+        derived: &DerivedType,
+        node: &Node<'_>,
+        at: &At<'_>,
+        around: Around,
+    ) -> bool {
+        let Some(schema) = derived.schema(self.has_asked) else {
+            return false;
+        };
         // The merge has taken it for plain data.
         let has_blank = node.any(&|part| part.entries().iter().any(|entry| entry.is_blank));
-        self.findings.needs_asking |= has_blank || (schema.has_rules_for_merging() && node.has_several_sources());
+        self.findings.needs_asking |=
+            has_blank || (schema.has_rules_for_merging() && node.has_several_sources());
 
-        let Inspector { sources, options, .. } = self.inspector;
+        let Inspector {
+            sources, options, ..
+        } = self.inspector;
         let mut auditor = Auditor {
             inspector: Inspector::new(schema, sources, self.inspector.problems, options),
             sightings: self.sightings,
@@ -183,7 +274,10 @@ impl Auditor<'_> {
 
 /// The struct whose derived code has read a table's keys. Nothing else names one that a hand-written visitor hands the table to.
 fn struct_of_key(sight: &Sight) -> Option<&'static str> {
-    let implementation = sight.value.strip_suffix(">::deserialize::__Field").filter(|_| sight.call == Call::Key)?;
+    let implementation = sight
+        .value
+        .strip_suffix(">::deserialize::__Field")
+        .filter(|_| sight.call == Call::Key)?;
     Some(implementation.split_once(" for ")?.1)
 }
 
@@ -210,16 +304,24 @@ fn derived_type(sights: &[Sight], entered: &str) -> Option<(&'static str, &'stat
 fn hiding_type(sights: &[Sight]) -> Option<&'static str> {
     let last = sights.iter().rfind(|sight| !sight.visitor.is_empty())?;
     let is_named = |sight: &&Sight| {
-        sight.call != Call::Key && !sight.value.is_empty() && !is_buffer(sight.value) && !sight.is_buffering()
+        sight.call != Call::Key
+            && !sight.value.is_empty()
+            && !is_buffer(sight.value)
+            && !sight.is_buffering()
     };
     let is_free = |name: &str| is_free_name(name) || is_free_table_name(name);
-    let name = sights.iter().filter(is_named).map(|sight| sight.value).rfind(|name| !is_free(name))?;
+    let name = sights
+        .iter()
+        .filter(is_named)
+        .map(|sight| sight.value)
+        .rfind(|name| !is_free(name))?;
     let is_flattening = last.is_derived() && matches!(last.call, Call::Map | Call::Any);
     // A hand-written impl may take any value, and look into it later.
     let has_newtype = sights.iter().any(|sight| sight.call == Call::Other);
     let is_put_aside = is_free(last.value) && !has_newtype && !is_free(unwrapped(name));
     // An enum with `content` reads that from a copy whenever it comes before the tag.
-    let is_adjacent =
-        sights.iter().any(|sight| sight.call == Call::Key && sight.value.ends_with("::TagContentOtherField"));
+    let is_adjacent = sights
+        .iter()
+        .any(|sight| sight.call == Call::Key && sight.value.ends_with("::TagContentOtherField"));
     (last.is_buffering() || is_flattening || is_put_aside || is_adjacent).then_some(name)
 }

@@ -49,13 +49,22 @@ pub struct Around {
 
 impl Around {
     fn inside(self) -> Self {
-        Self { entered: "", is_variant: false, ..self }
+        Self {
+            entered: "",
+            is_variant: false,
+            ..self
+        }
     }
 }
 
 impl Auditor<'_> {
     pub fn root(&mut self, root: &Node<'_>) {
-        self.value(self.inspector.schema.root(), root, &At::root(root.span), Around::default());
+        self.value(
+            self.inspector.schema.root(),
+            root,
+            &At::root(root.span),
+            Around::default(),
+        );
     }
 
     fn value(&mut self, ty: &Type, node: &Node<'_>, at: &At<'_>, mut around: Around) {
@@ -85,10 +94,15 @@ impl Auditor<'_> {
         }
         // Compiled code compares items as they are written, and a foreign type may have no `Serialize`.
         let may_be_unwritten = self.inspector.schema.has_readers()
-            && ty.element().is_some_and(|item| item.reader.is_some() || !item.is_scalar());
+            && ty
+                .element()
+                .is_some_and(|item| item.reader.is_some() || !item.is_scalar());
         for rule in &ty.rules {
             // Only the file tells whether a value that equals the default was set.
-            if around.is_unreached || ty.skip_default || (matches!(rule, Rule::Unique) && may_be_unwritten) {
+            if around.is_unreached
+                || ty.skip_default
+                || (matches!(rule, Rule::Unique) && may_be_unwritten)
+            {
                 self.inspector.rule(rule, ty, node, true, at);
             }
         }
@@ -97,11 +111,15 @@ impl Auditor<'_> {
     fn parts(&mut self, ty: &Type, node: &Node<'_>, at: &At<'_>, around: Around) {
         let schema = self.inspector.schema;
         match (&ty.kind, &node.value) {
-            (Kind::Table(id), Value::Table(_)) => self.table(schema.table(*id), node, at, around.inside()),
+            (Kind::Table(id), Value::Table(_)) => {
+                self.table(schema.table(*id), node, at, around.inside())
+            }
             (Kind::Table(id), Value::List(_)) if schema.table(*id).is_generated => {
                 self.inspector.mismatch(ty, node, at);
             }
-            (Kind::Table(id), Value::List(_)) if let Some(table) = schema.table(*id).from_list(schema, node) => {
+            (Kind::Table(id), Value::List(_))
+                if let Some(table) = schema.table(*id).from_list(schema, node) =>
+            {
                 self.table(schema.table(*id), &table, at, around.inside());
             }
             (Kind::List(_) | Kind::Tuple(_), Value::List(items)) => {
@@ -125,7 +143,9 @@ impl Auditor<'_> {
             (Kind::Any, Value::Table(_)) => {
                 self.inspector.value(ty, node, at);
             }
-            (Kind::String | Kind::Enum(_), Value::Text(_)) => self.inspector.warn_of_value(ty, node, at),
+            (Kind::String | Kind::Enum(_), Value::Text(_)) => {
+                self.inspector.warn_of_value(ty, node, at)
+            }
             _ => {}
         }
     }
@@ -137,7 +157,9 @@ impl Auditor<'_> {
             return false;
         }
         match (&ty.kind, &node.value) {
-            (Kind::String, Value::Text(text)) => !is_mangled_windows_path(text) && !is_placeholder(text),
+            (Kind::String, Value::Text(text)) => {
+                !is_mangled_windows_path(text) && !is_placeholder(text)
+            }
             (Kind::F32, Value::Number(number)) => number.to_f32().is_some(),
             (Kind::Enum(_) | Kind::Either(_), _) => false,
             _ => !node.has_parts(),
@@ -145,7 +167,14 @@ impl Auditor<'_> {
     }
 
     /// Follows serde, which takes the first variant that reads the value.
-    fn either(&mut self, ty: &Type, alternatives: &[Type], node: &Node<'_>, at: &At<'_>, around: Around) {
+    fn either(
+        &mut self,
+        ty: &Type,
+        alternatives: &[Type],
+        node: &Node<'_>,
+        at: &At<'_>,
+        around: Around,
+    ) {
         let schema = self.inspector.schema;
         let is_foreign = |variant: &Type| variant.reader.is_some_and(|reader| !reader.is_declared);
         // Only running a foreign variant tells whether it has taken the value, which matters only if there is more to check.
@@ -153,13 +182,24 @@ impl Auditor<'_> {
             self.findings.needs_asking |= around.is_unreached || node.any(&Node::is_table);
             return;
         }
-        let is_chosen = |variant: &&Type| is_readable_as_declared(schema, variant, node, self.has_asked);
-        let Some(chosen) = alternatives.iter().find(is_chosen) else { return };
+        let is_chosen =
+            |variant: &&Type| is_readable_as_declared(schema, variant, node, self.has_asked);
+        let Some(chosen) = alternatives.iter().find(is_chosen) else {
+            return;
+        };
         if self.inspector.refuses_keys(chosen, node) {
             // The variant that was meant may be another, in which a value is bad.
             self.inspector.value(ty, node, at);
         } else {
-            self.value(chosen, node, at, Around { is_variant: true, ..around });
+            self.value(
+                chosen,
+                node,
+                at,
+                Around {
+                    is_variant: true,
+                    ..around
+                },
+            );
         }
     }
 }

@@ -14,16 +14,34 @@ impl Auditor<'_> {
         let mut next = 0;
         for entry in node.entries() {
             // Keys mostly come in the order of the fields.
-            let is_next = table.fields.get(next).is_some_and(|field| field.arm.is_none() && field.key == entry.key);
-            let position = if is_next { Some(next) } else { table.position(&entry.key, &selection) };
+            let is_next = table
+                .fields
+                .get(next)
+                .is_some_and(|field| field.arm.is_none() && field.key == entry.key);
+            let position = if is_next {
+                Some(next)
+            } else {
+                table.position(&entry.key, &selection)
+            };
             if let Some(position) = position {
                 next = position + 1;
                 present.insert(position);
                 let is_unreached = around.is_unreached || table.unreached.contains(&position);
-                self.field(table, &table.fields[position], entry, at, Around { is_unreached, ..around });
+                self.field(
+                    table,
+                    &table.fields[position],
+                    entry,
+                    at,
+                    Around {
+                        is_unreached,
+                        ..around
+                    },
+                );
             } else if self.inspector.has_rival(table, &selection, entry, node, at) {
                 continue;
-            } else if let Some(Kind::Map(key, value)) = table.rest(&selection).map(|rest| &rest.kind) {
+            } else if let Some(Kind::Map(key, value)) =
+                table.rest(&selection).map(|rest| &rest.kind)
+            {
                 self.unseen_keys(table, &selection, node, entry, at, around);
                 self.map_entry(key, value, entry, at, around);
             } else {
@@ -32,13 +50,19 @@ impl Auditor<'_> {
         }
         if !strays.is_empty() {
             self.note_strays(&strays);
-            self.inspector.unknown_keys(table, &selection, &strays, &mut present, at);
+            self.inspector
+                .unknown_keys(table, &selection, &strays, &mut present, at);
         }
-        if around.is_unreached || self.has_empty_flatten || table.has_required_by_rule || !table.unreached.is_empty() {
+        if around.is_unreached
+            || self.has_empty_flatten
+            || table.has_required_by_rule
+            || !table.unreached.is_empty()
+        {
             self.absent_fields(table, &selection, &present, at, around);
         }
         if !table.choices.is_empty() {
-            self.inspector.unmade_choices(table, &selection, &present, at);
+            self.inspector
+                .unmade_choices(table, &selection, &present, at);
         }
         if (around.is_unreached || !table.unreached.is_empty()) && !at.skips_rules {
             self.inspector.flattened_rules(table, node, at);
@@ -46,9 +70,19 @@ impl Auditor<'_> {
     }
 
     #[inline]
-    fn field(&mut self, table: &Table, field: &Field, entry: &Entry<'_>, at: &At<'_>, around: Around) {
+    fn field(
+        &mut self,
+        table: &Table,
+        field: &Field,
+        entry: &Entry<'_>,
+        at: &At<'_>,
+        around: Around,
+    ) {
         let may_be_lost = self.may_be_lost(table, field, around);
-        if field.deprecated.is_none() && !field.ignored && !may_be_lost && self.is_quiet(&field.ty, &entry.node, around)
+        if field.deprecated.is_none()
+            && !field.ignored
+            && !may_be_lost
+            && self.is_quiet(&field.ty, &entry.node, around)
         {
             return;
         }
@@ -64,15 +98,26 @@ impl Auditor<'_> {
     /// Whether serde may have passed over a bad value of the field, because it is part of a flattened `Option`.
     #[inline]
     fn may_be_lost(&self, table: &Table, field: &Field, around: Around) -> bool {
-        (self.has_empty_flatten || around.is_unreached) && !table.is_generated && table.is_in_option(field.arm)
+        (self.has_empty_flatten || around.is_unreached)
+            && !table.is_generated
+            && table.is_in_option(field.arm)
     }
 
-    fn absent_fields(&mut self, table: &Table, selection: &Selection, present: &FieldSet, at: &At<'_>, around: Around) {
+    fn absent_fields(
+        &mut self,
+        table: &Table,
+        selection: &Selection,
+        present: &FieldSet,
+        at: &At<'_>,
+        around: Around,
+    ) {
         for (position, field) in table.fields.iter().enumerate() {
             if present.contains(position) || !selection.includes(field.arm) {
                 continue;
             }
-            if field.required && (field.ty.required_by_rule || self.may_be_lost(table, field, around)) {
+            if field.required
+                && (field.ty.required_by_rule || self.may_be_lost(table, field, around))
+            {
                 self.inspector.absent_field(field, at);
             } else if around.is_unreached || table.unreached.contains(&position) {
                 self.inspector.rules_of_default(field, at);
@@ -80,7 +125,14 @@ impl Auditor<'_> {
         }
     }
 
-    pub(super) fn map_entry(&mut self, key: &Type, value: &Type, entry: &Entry<'_>, at: &At<'_>, around: Around) {
+    pub(super) fn map_entry(
+        &mut self,
+        key: &Type,
+        value: &Type,
+        entry: &Entry<'_>,
+        at: &At<'_>,
+        around: Around,
+    ) {
         let at = &at.entry(entry);
         let key_node = Schema::key_node(key, entry);
         if key.is_scalar() && key.reader.is_none() && !self.is_quiet(key, &key_node, around) {
@@ -114,8 +166,9 @@ impl Auditor<'_> {
 
     /// In JSON and YAML a key may be lowerCamel, which the merge could not know of a type that it had not asked.
     pub(super) fn note_strays(&mut self, strays: &[&Entry<'_>]) {
-        let may_be_respelled =
-            |entry: &&Entry<'_>| !self.inspector.is_toml(entry.span) && entry.key.contains(char::is_uppercase);
+        let may_be_respelled = |entry: &&Entry<'_>| {
+            !self.inspector.is_toml(entry.span) && entry.key.contains(char::is_uppercase)
+        };
         self.findings.needs_asking |= strays.iter().any(may_be_respelled);
     }
 }

@@ -19,13 +19,24 @@ struct Found {
 impl Unseen {
     /// `node` is a value of the type.
     pub fn add(&mut self, rust_name: &'static str, node: &Node<'_>, at: &At<'_>) {
-        self.note(rust_name, at.span, node.has_several_sources(), || hidden(rust_name, at));
+        self.note(rust_name, at.span, node.has_several_sources(), || {
+            hidden(rust_name, at)
+        });
     }
 
     /// `entry` goes to the type, which is flattened into `table`.
-    pub fn add_part(&mut self, rust_name: &'static str, table: &Node<'_>, entry: &Entry<'_>, at: &At<'_>) {
-        let layers_meet = entry.span.source != table.span.source || entry.node.has_several_sources();
-        self.note(rust_name, entry.span, layers_meet, || hidden(rust_name, &at.entry(entry)));
+    pub fn add_part(
+        &mut self,
+        rust_name: &'static str,
+        table: &Node<'_>,
+        entry: &Entry<'_>,
+        at: &At<'_>,
+    ) {
+        let layers_meet =
+            entry.span.source != table.span.source || entry.node.has_several_sources();
+        self.note(rust_name, entry.span, layers_meet, || {
+            hidden(rust_name, &at.entry(entry))
+        });
     }
 
     /// The type has the derive, and no way leads to its rules.
@@ -38,21 +49,47 @@ impl Unseen {
         });
     }
 
-    fn note(&mut self, rust_name: &'static str, span: Span, layers_meet: bool, warning: impl FnOnce() -> Problem) {
-        let known = self.0.iter().position(|found| short_name(found.rust_name) == short_name(rust_name));
+    fn note(
+        &mut self,
+        rust_name: &'static str,
+        span: Span,
+        layers_meet: bool,
+        warning: impl FnOnce() -> Problem,
+    ) {
+        let known = self
+            .0
+            .iter()
+            .position(|found| short_name(found.rust_name) == short_name(rust_name));
         if known.is_some_and(|known| self.0[known].layers_meet || !layers_meet) {
             return;
         }
         if let Some(known) = known {
             self.0.remove(known);
         }
-        self.0.push(Found { rust_name, span, warning: warning(), layers_meet });
+        self.0.push(Found {
+            rust_name,
+            span,
+            warning: warning(),
+            layers_meet,
+        });
     }
 
     pub fn warn(self, problems: &mut Problems) {
-        for Found { span, warning, layers_meet, .. } in self.0 {
+        for Found {
+            span,
+            warning,
+            layers_meet,
+            ..
+        } in self.0
+        {
             // Where layers meet, the value may be wrong today, which whoever runs the program should know.
-            problems.warning(span, || if layers_meet { warning } else { warning.for_the_programmer() });
+            problems.warning(span, || {
+                if layers_meet {
+                    warning
+                } else {
+                    warning.for_the_programmer()
+                }
+            });
         }
     }
 }
@@ -60,7 +97,11 @@ impl Unseen {
 fn hidden(rust_name: &str, at: &At<'_>) -> Problem {
     let name = short_name(rust_name);
     let is_named = !name.is_empty() && !name.starts_with("__");
-    let subject = if is_named { format!("`{name}`") } else { "this value".to_owned() };
+    let subject = if is_named {
+        format!("`{name}`")
+    } else {
+        "this value".to_owned()
+    };
     let message = format!(
         "Shark cannot see into {subject}, so a typo or a rule in it goes unnoticed, and layers are merged key by key"
     );
@@ -69,5 +110,7 @@ fn hidden(rust_name: &str, at: &At<'_>) -> Problem {
     } else {
         "add `#[shark(unchecked)]` to the field, if that is as it should be".to_owned()
     };
-    Problem::new(ProblemKind::Schema, message).with_fix(fix).with_path(&at.path())
+    Problem::new(ProblemKind::Schema, message)
+        .with_fix(fix)
+        .with_path(&at.path())
 }

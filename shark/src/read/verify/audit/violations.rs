@@ -10,12 +10,22 @@ use crate::read::verify::inspect::{At, Inspector, Scrutiny, record_violation};
 impl Inspector<'_> {
     pub fn place_violations(&mut self, violations: Vec<Violation>, root: &Node<'_>) {
         // The audit has told of a missing key, or of the typo that was meant for it.
-        let has_key_problem =
-            self.problems.has_error(|error| matches!(error.kind(), ProblemKind::MissingKey | ProblemKind::UnknownKey));
+        let has_key_problem = self.problems.has_error(|error| {
+            matches!(
+                error.kind(),
+                ProblemKind::MissingKey | ProblemKind::UnknownKey
+            )
+        });
         let mut searched = Vec::new();
         for violation in violations {
             if !(violation.is_absence() && has_key_problem) {
-                self.place(violation, Some(self.schema.root()), root, &At::root(root.span), &mut searched);
+                self.place(
+                    violation,
+                    Some(self.schema.root()),
+                    root,
+                    &At::root(root.span),
+                    &mut searched,
+                );
             }
         }
     }
@@ -31,7 +41,11 @@ impl Inspector<'_> {
     ) {
         let at = &ty.map_or(*at, |ty| at.holding(self.schema, ty, node));
         let parts = self.schema.parts(ty, node);
-        if let Some(table) = parts.table.as_ref().and_then(|(table, _)| table.from_list(self.schema, node)) {
+        if let Some(table) = parts
+            .table
+            .as_ref()
+            .and_then(|(table, _)| table.from_list(self.schema, node))
+        {
             return self.place(violation, parts.ty, &table, at, searched);
         }
         let Some(step) = violation.path().0.first().cloned() else {
@@ -40,18 +54,41 @@ impl Inspector<'_> {
         match &step {
             Step::Key(key) if let Some(entry) = node.entry(key) => {
                 violation.drop_first_step();
-                let mut at = if parts.field(key).is_some() { at.field(entry) } else { at.entry(entry) };
+                let mut at = if parts.field(key).is_some() {
+                    at.field(entry)
+                } else {
+                    at.entry(entry)
+                };
                 if violation.is_about_key() && violation.path().0.is_empty() {
                     at.span = entry.span;
                 }
-                return self.place(violation, parts.type_at(StepRef::Key(key)), &entry.node, &at, searched);
+                return self.place(
+                    violation,
+                    parts.type_at(StepRef::Key(key)),
+                    &entry.node,
+                    &at,
+                    searched,
+                );
             }
-            Step::Key(key) if parts.field(key).is_some_and(|field| field.default.is_declared()) => {
+            Step::Key(key)
+                if parts
+                    .field(key)
+                    .is_some_and(|field| field.default.is_declared()) =>
+            {
                 violation.drop_first_step();
-                return record_violation(self.problems, ProblemKind::Rule, violation, &Node::GAP, &at.default_of(key));
+                return record_violation(
+                    self.problems,
+                    ProblemKind::Rule,
+                    violation,
+                    &Node::GAP,
+                    &at.default_of(key),
+                );
             }
             Step::Index(index)
-                if let Some(item) = node.items().get(*index).filter(|_| !ty.is_some_and(|ty| ty.is_set)) =>
+                if let Some(item) = node
+                    .items()
+                    .get(*index)
+                    .filter(|_| !ty.is_some_and(|ty| ty.is_set)) =>
             {
                 violation.drop_first_step();
                 return self.place(

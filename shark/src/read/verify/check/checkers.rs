@@ -33,12 +33,20 @@ pub(super) enum Needs {
 
 impl Checker {
     fn and(mut self, rule: Rule) -> Self {
-        self.0.push(Part { depth: 0, rule: Some(rule), needs: Needs::Nothing });
+        self.0.push(Part {
+            depth: 0,
+            rule: Some(rule),
+            needs: Needs::Nothing,
+        });
         self
     }
 
     fn needing(needs: Needs, rule: Option<Rule>) -> Self {
-        Self(vec![Part { depth: 0, rule, needs }])
+        Self(vec![Part {
+            depth: 0,
+            rule,
+            needs,
+        }])
     }
 
     fn of(rule: Rule) -> Self {
@@ -48,7 +56,14 @@ impl Checker {
 
 impl fmt::Debug for Checker {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.0.iter().filter_map(|part| part.rule.as_ref()).map(Rule::name)).finish()
+        f.debug_list()
+            .entries(
+                self.0
+                    .iter()
+                    .filter_map(|part| part.rule.as_ref())
+                    .map(Rule::name),
+            )
+            .finish()
     }
 }
 
@@ -58,7 +73,10 @@ pub struct Range(Checker);
 
 impl Range {
     fn new(min: Bound<Literal>, max: Bound<Literal>) -> Self {
-        Self(Checker::of(Rule::Range(min.map(|min| min.0), max.map(|max| max.0))))
+        Self(Checker::of(Rule::Range(
+            min.map(|min| min.0),
+            max.map(|max| max.0),
+        )))
     }
 
     /// `min <= value <= max`
@@ -145,7 +163,14 @@ impl Text {
 
     /// It is one of `values`.
     pub fn allow(self, values: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self(self.0.and(Rule::Allow(values.into_iter().map(|value| Literal::from(value.into()).0).collect())))
+        Self(
+            self.0.and(Rule::Allow(
+                values
+                    .into_iter()
+                    .map(|value| Literal::from(value.into()).0)
+                    .collect(),
+            )),
+        )
     }
 }
 
@@ -162,12 +187,16 @@ pub struct InSet(Checker);
 impl InSet {
     /// The value is one of `values`.
     pub fn allow(values: impl IntoIterator<Item = impl Into<Literal>>) -> Self {
-        Self(Checker::of(Rule::Allow(values.into_iter().map(|value| value.into().0).collect())))
+        Self(Checker::of(Rule::Allow(
+            values.into_iter().map(|value| value.into().0).collect(),
+        )))
     }
 
     /// The value is none of `values`.
     pub fn deny(values: impl IntoIterator<Item = impl Into<Literal>>) -> Self {
-        Self(Checker::of(Rule::Deny(values.into_iter().map(|value| value.into().0).collect())))
+        Self(Checker::of(Rule::Deny(
+            values.into_iter().map(|value| value.into().0).collect(),
+        )))
     }
 }
 
@@ -183,10 +212,14 @@ pub struct Custom(Checker);
 
 impl Custom {
     /// `T` is the field's type, without any `Option` or `Secret` around it.
-    pub fn new<T: Loadable, E: Into<Violation>>(check: impl Fn(&T) -> Result<(), E> + Send + Sync + 'static) -> Self {
+    pub fn new<T: Loadable, E: Into<Violation>>(
+        check: impl Fn(&T) -> Result<(), E> + Send + Sync + 'static,
+    ) -> Self {
         let rule = Rule::Custom(
             "a closure".into(),
-            Some(Arc::new(move |node, out| T::deserialize(node).map(|value| out.record_custom(check(&value))))),
+            Some(Arc::new(move |node, out| {
+                T::deserialize(node).map(|value| out.record_custom(check(&value)))
+            })),
         );
         Self(Checker::needing(Needs::Like(schema_of::<T>), Some(rule)))
     }
@@ -205,7 +238,12 @@ impl Repeated {
 
     /// Each item of the list, or value of the map, passes `checker`.
     pub fn each(mut self, checker: impl Into<Checker>) -> Self {
-        self.0.0.extend(checker.into().0.into_iter().map(|part| Part { depth: part.depth + 1, ..part }));
+        self.0
+            .0
+            .extend(checker.into().0.into_iter().map(|part| Part {
+                depth: part.depth + 1,
+                ..part
+            }));
         self
     }
 

@@ -60,8 +60,13 @@ impl<'a> At<'a> {
 
     #[inline]
     pub fn field(&'a self, entry: &'a Entry<'_>) -> Self {
-        let secrecy = self.guard.map_or(self.secrecy, |schema| schema.secrecy_under(self.secrecy, &entry.key, true));
-        Self { secrecy, ..self.child(StepRef::Key(entry.spelling()), entry.node.span) }
+        let secrecy = self.guard.map_or(self.secrecy, |schema| {
+            schema.secrecy_under(self.secrecy, &entry.key, true)
+        });
+        Self {
+            secrecy,
+            ..self.child(StepRef::Key(entry.spelling()), entry.node.span)
+        }
     }
 
     /// Under a key that the schema does not name, and that is therefore part of any secret.
@@ -69,10 +74,24 @@ impl<'a> At<'a> {
     pub fn entry(&'a self, entry: &'a Entry<'_>) -> Self {
         let (key, span) = (entry.spelling(), entry.node.span);
         let Some(schema) = self.guard else {
-            return self.child(StepRef::Key(if self.secrecy == Secrecy::Secret { HIDDEN } else { key }), span);
+            return self.child(
+                StepRef::Key(if self.secrecy == Secrecy::Secret {
+                    HIDDEN
+                } else {
+                    key
+                }),
+                span,
+            );
         };
-        let shown = if schema.hides_key(self.secrecy, key, entry.is_blank) { HIDDEN } else { key };
-        Self { secrecy: schema.secrecy_under(self.secrecy, key, false), ..self.child(StepRef::Key(shown), span) }
+        let shown = if schema.hides_key(self.secrecy, key, entry.is_blank) {
+            HIDDEN
+        } else {
+            key
+        };
+        Self {
+            secrecy: schema.secrecy_under(self.secrecy, key, false),
+            ..self.child(StepRef::Key(shown), span)
+        }
     }
 
     #[inline]
@@ -85,7 +104,10 @@ impl<'a> At<'a> {
     }
 
     pub fn default_of(&'a self, key: &'a str) -> Self {
-        Self { in_default: true, ..self.absent(key) }
+        Self {
+            in_default: true,
+            ..self.absent(key)
+        }
     }
 
     /// The same place, as that of `node`.
@@ -99,11 +121,18 @@ impl<'a> At<'a> {
     }
 
     pub fn starting_schema(&self) -> Self {
-        Self { starts_schema: true, guard: None, ..*self }
+        Self {
+            starts_schema: true,
+            guard: None,
+            ..*self
+        }
     }
 
     pub fn unruled(&self) -> Self {
-        Self { skips_rules: true, ..*self }
+        Self {
+            skips_rules: true,
+            ..*self
+        }
     }
 
     pub fn is_hidden(&self) -> bool {
@@ -112,19 +141,28 @@ impl<'a> At<'a> {
 
     #[inline]
     pub fn as_key(&self, span: Span) -> Self {
-        Self { is_key: true, span: span.or(self.span), ..*self }
+        Self {
+            is_key: true,
+            span: span.or(self.span),
+            ..*self
+        }
     }
 
     #[inline]
     pub fn in_table(&self, table: &'a Table, entries: &'a [Entry<'a>]) -> Self {
-        Self { table: Some((table, entries)), ..*self }
+        Self {
+            table: Some((table, entries)),
+            ..*self
+        }
     }
 
     /// Calls `walk` at the place that `steps` lead to from `start`.
     pub fn with_path<R>(steps: &[Step], start: &At<'_>, walk: &mut dyn FnMut(&At<'_>) -> R) -> R {
         match steps.split_first() {
             Some((Step::Key(key), rest)) => At::with_path(rest, &start.absent(key), walk),
-            Some((Step::Index(index), rest)) => At::with_path(rest, &start.index(*index, Span::NONE), walk),
+            Some((Step::Index(index), rest)) => {
+                At::with_path(rest, &start.index(*index, Span::NONE), walk)
+            }
             Some((Step::Each, _)) | None => walk(start),
         }
     }
@@ -140,7 +178,11 @@ impl<'a> At<'a> {
     }
 
     pub fn path(&self) -> Path {
-        let mut steps: Vec<_> = self.outward().filter_map(|at| at.step).map(StepRef::to_step).collect();
+        let mut steps: Vec<_> = self
+            .outward()
+            .filter_map(|at| at.step)
+            .map(StepRef::to_step)
+            .collect();
         steps.reverse();
         Path(steps)
     }

@@ -6,8 +6,18 @@ use crate::model::schema::{Field, Table};
 use crate::model::tree::Node;
 
 impl Inspector<'_> {
-    pub(super) fn partial_default(&mut self, field: &Field, table: &Table, node: &Node<'_>, at: &At<'_>) {
-        if at.in_default || self.options.trial || self.options.scrutiny == Scrutiny::Partial || !node.is_table() {
+    pub(super) fn partial_default(
+        &mut self,
+        field: &Field,
+        table: &Table,
+        node: &Node<'_>,
+        at: &At<'_>,
+    ) {
+        if at.in_default
+            || self.options.trial
+            || self.options.scrutiny == Scrutiny::Partial
+            || !node.is_table()
+        {
             return;
         }
         // A foreign struct does not tell its own defaults.
@@ -15,14 +25,27 @@ impl Inspector<'_> {
             return;
         }
         let defaults = self.defaults();
-        for inner in table.fields.iter().filter(|inner| !inner.required && node.entry(&inner.key).is_none()) {
-            let Some(outer) = defaults.to_show(field) else { return };
+        for inner in table
+            .fields
+            .iter()
+            .filter(|inner| !inner.required && node.entry(&inner.key).is_none())
+        {
+            let Some(outer) = defaults.to_show(field) else {
+                return;
+            };
             let taken = defaults.to_show(inner);
-            let Some(lost) = inner.overruled(taken, outer) else { continue };
+            let Some(lost) = inner.overruled(taken, outer) else {
+                continue;
+            };
             let is_shown = !at.is_hidden()
                 && !field.ty.secret
-                && [taken, lost].into_iter().flatten().all(|value| self.schema.shows(&inner.ty, value));
-            let spell = |value: Option<&Node<'_>>| value.map_or_else(|| "unset".to_owned(), Node::to_inline);
+                && [taken, lost]
+                    .into_iter()
+                    .flatten()
+                    .all(|value| self.schema.shows(&inner.ty, value));
+            let spell = |value: Option<&Node<'_>>| {
+                value.map_or_else(|| "unset".to_owned(), Node::to_inline)
+            };
             let values = if is_shown {
                 format!("{}, and not {}", spell(taken), spell(lost))
             } else {
@@ -32,8 +55,11 @@ impl Inspector<'_> {
                 "the table does not set this, so it is {values} {}when the whole table is left out",
                 if is_shown { "as " } else { "" }
             );
-            let problem = Problem::new(ProblemKind::InvalidValue, message).with_fix("set it, to be sure");
-            self.problems.warning(node.span.or(at.span), || problem.with_path(&at.absent(&inner.key).path()));
+            let problem =
+                Problem::new(ProblemKind::InvalidValue, message).with_fix("set it, to be sure");
+            self.problems.warning(node.span.or(at.span), || {
+                problem.with_path(&at.absent(&inner.key).path())
+            });
         }
     }
 }

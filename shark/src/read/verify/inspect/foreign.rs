@@ -10,7 +10,13 @@ use crate::model::tree::{DeError, Entry, Node};
 use crate::model::wording::nearest;
 
 impl Inspector<'_> {
-    pub(super) fn foreign(&mut self, reader: Reader, ty: &Type, node: &Node<'_>, at: &At<'_>) -> bool {
+    pub(super) fn foreign(
+        &mut self,
+        reader: Reader,
+        ty: &Type,
+        node: &Node<'_>,
+        at: &At<'_>,
+    ) -> bool {
         let mut violations = Violations::default();
         let verdict = reader.read(node, &mut violations);
         if self.options.trial {
@@ -19,7 +25,10 @@ impl Inspector<'_> {
         let (options, errors) = (self.options, self.problems.error_count());
         // What the probe has found need not be found again.
         if !violations.found.is_empty() {
-            self.options = Options { scrutiny: options.scrutiny.min(Scrutiny::Form), ..options };
+            self.options = Options {
+                scrutiny: options.scrutiny.min(Scrutiny::Form),
+                ..options
+            };
         }
         let mut inside = *at;
         inside.is_read |= verdict.is_ok();
@@ -37,13 +46,20 @@ impl Inspector<'_> {
             Ok(()) => {}
             Err(_) if at.in_default || at.is_read => return false,
             Err(error) => {
-                let has_parts =
-                    !matches!(ty.kind, Kind::Opaque) && node.has_parts() && self.schema.admits_kind(ty, node);
-                let others =
-                    if has_parts { further_errors(self.schema, &reader, ty, node, &error) } else { Vec::new() };
+                let has_parts = !matches!(ty.kind, Kind::Opaque)
+                    && node.has_parts()
+                    && self.schema.admits_kind(ty, node);
+                let others = if has_parts {
+                    further_errors(self.schema, &reader, ty, node, &error)
+                } else {
+                    Vec::new()
+                };
                 for error in std::iter::once(&error).chain(&others) {
-                    let is_explained =
-                        if has_parts { self.has_explained(error, node, is_explained) } else { is_explained };
+                    let is_explained = if has_parts {
+                        self.has_explained(error, node, is_explained)
+                    } else {
+                        is_explained
+                    };
                     self.blame(error, &error.path().0, Some(ty), node, at, is_explained);
                 }
                 return false;
@@ -55,21 +71,30 @@ impl Inspector<'_> {
     /// Whether the walk of `node` has told of what `error` is about. `has_any` if it has told of anything.
     fn has_explained(&self, error: &DeError, node: &Node<'_>, has_any: bool) -> bool {
         let steps = &error.path().0;
-        if let (ProblemKind::MissingKey, Some((Step::Key(key), above))) = (error.kind(), steps.split_last()) {
+        if let (ProblemKind::MissingKey, Some((Step::Key(key), above))) =
+            (error.kind(), steps.split_last())
+        {
             let table = node.find(above).map_or(&[][..], Node::entries);
             let is_misspelt = |entry: &&Entry<'_>| nearest(&entry.key, [&**key]).is_some();
             let mut typos = table.iter().filter(is_misspelt);
             let is_told = |problem: &Problem| {
-                problem.kind() == ProblemKind::MissingKey && problem.path().ends_with(&error.path().to_string())
+                problem.kind() == ProblemKind::MissingKey
+                    && problem.path().ends_with(&error.path().to_string())
             };
             return typos.any(|typo| self.problems.has_error(|problem| problem.span == typo.span))
                 || self.problems.has_error(is_told);
         }
-        let Some(value) = node.find(steps).filter(|_| !steps.is_empty()) else { return has_any };
+        let Some(value) = node.find(steps).filter(|_| !steps.is_empty()) else {
+            return has_any;
+        };
         let is_in_value = |problem: &Problem| {
             problem.span == error.span()
                 || value.any(&|part| {
-                    part.span == problem.span || part.entries().iter().any(|entry| entry.span == problem.span)
+                    part.span == problem.span
+                        || part
+                            .entries()
+                            .iter()
+                            .any(|entry| entry.span == problem.span)
                 })
         };
         self.problems.has_error(is_in_value)
@@ -90,19 +115,39 @@ impl Inspector<'_> {
         let inner = |step| ty.and_then(|ty| schema.step(ty, step)).map(|(_, ty)| ty);
         match steps.split_first() {
             _ if at.secrecy == Secrecy::Secret && !is_explained => {
-                self.refuse(node.span, at, || Problem::new(ProblemKind::InvalidValue, "the secret is not valid"));
+                self.refuse(node.span, at, || {
+                    Problem::new(ProblemKind::InvalidValue, "the secret is not valid")
+                });
             }
             Some((step @ Step::Key(key), rest))
                 if let Some(entry) = node.entry(key)
                     && error.kind() != ProblemKind::UnknownKey =>
             {
-                self.blame(error, rest, inner(step), &entry.node, &at.entry(entry), is_explained);
+                self.blame(
+                    error,
+                    rest,
+                    inner(step),
+                    &entry.node,
+                    &at.entry(entry),
+                    is_explained,
+                );
             }
-            Some((step @ Step::Index(index), rest)) if let Some(item) = node.items().get(*index) => {
-                self.blame(error, rest, inner(step), item, &at.index(*index, item.span), is_explained);
+            Some((step @ Step::Index(index), rest))
+                if let Some(item) = node.items().get(*index) =>
+            {
+                self.blame(
+                    error,
+                    rest,
+                    inner(step),
+                    item,
+                    &at.index(*index, item.span),
+                    is_explained,
+                );
             }
             _ if is_explained => {}
-            None if let Some(ty) = ty.filter(|ty| !schema.admits_kind(ty, node)) => drop(self.mismatch(ty, node, at)),
+            None if let Some(ty) = ty.filter(|ty| !schema.admits_kind(ty, node)) => {
+                drop(self.mismatch(ty, node, at))
+            }
             _ => {
                 let mut violation = Violation::new(error);
                 if at.is_hidden() && !node.has_parts() {

@@ -12,18 +12,27 @@ use crate::model::tree::{DeError, Entry, Node, Span, Value};
 const TEXTS: [&str; 6] = ["1", "127.0.0.1", "127.0.0.1:1", "a:a", "1s", "1.0.0"];
 
 /// The errors after `first`, which is what reading `node` gave.
-pub fn further_errors(schema: &Schema, reader: &Reader, ty: &Type, node: &Node<'_>, first: &DeError) -> Vec<DeError> {
+pub fn further_errors(
+    schema: &Schema,
+    reader: &Reader,
+    ty: &Type,
+    node: &Node<'_>,
+    first: &DeError,
+) -> Vec<DeError> {
     let mut draft = node.clone().into_owned();
     let mut patches = Patches::default();
     let mut errors = Vec::new();
     let mut path = first.path().clone();
     let mut kind = first.kind();
     while patches.0.len() < 4 * MAX_PROBLEMS && patches.patch(schema, ty, &mut draft, &path, kind) {
-        let Err(error) = reader.read(&draft, &mut Violations::default()) else { break };
+        let Err(error) = reader.read(&draft, &mut Violations::default()) else {
+            break;
+        };
         path = error.path().clone();
         kind = error.kind();
         // What is wrong with a patch, or with what holds one, is no fault of the file.
-        let is_related = |patched: &Path| path.0.starts_with(&patched.0) || patched.0.starts_with(&path.0);
+        let is_related =
+            |patched: &Path| path.0.starts_with(&patched.0) || patched.0.starts_with(&path.0);
         if !patches.0.iter().any(is_related) {
             errors.push(error);
         }
@@ -50,7 +59,9 @@ impl Patches {
         for step in &path.0 {
             ty = ty.and_then(|ty| Some(schema.step(ty, step)?.1));
         }
-        let sample = ty.filter(|_| kind != ProblemKind::UnknownKey).and_then(|ty| sample(schema, ty, tries));
+        let sample = ty
+            .filter(|_| kind != ProblemKind::UnknownKey)
+            .and_then(|ty| sample(schema, ty, tries));
         if sample.is_some_and(|sample| put(draft, &path.0, sample)) {
             self.0.push(path.clone());
             return true;
@@ -58,7 +69,10 @@ impl Patches {
         for length in (1..=path.0.len()).rev() {
             if draft.remove(&path.0[..length]) {
                 // It is left out for good, so no sample must take its place.
-                self.0.extend(std::iter::repeat_n(Path(path.0[..length].to_vec()), TEXTS.len()));
+                self.0.extend(std::iter::repeat_n(
+                    Path(path.0[..length].to_vec()),
+                    TEXTS.len(),
+                ));
                 return true;
             }
         }
@@ -80,12 +94,21 @@ fn sample(schema: &Schema, ty: &Type, tries: usize) -> Option<Value<'static>> {
 }
 
 fn put(draft: &mut Node<'static>, steps: &[Step], value: Value<'static>) -> bool {
-    let Some((last, above)) = steps.split_last() else { return false };
+    let Some((last, above)) = steps.split_last() else {
+        return false;
+    };
     if let Some(node) = draft.find_mut(steps) {
         node.value = value;
         return true;
     }
-    let (Some(Node { value: Value::Table(entries), .. }), Step::Key(key)) = (draft.find_mut(above), last) else {
+    let (
+        Some(Node {
+            value: Value::Table(entries),
+            ..
+        }),
+        Step::Key(key),
+    ) = (draft.find_mut(above), last)
+    else {
         return false;
     };
     entries.push(Entry::new(key.clone(), Span::NONE, value.into()));

@@ -18,7 +18,10 @@ pub fn is_same_kind(ty: &Type, node: &Node<'_>) -> bool {
         (Kind::Int(_), Value::Text(_)) => ty.spelling == Spelling::Size,
         (Kind::F32, Value::Number(number)) => !number.is_integer(),
         (Kind::Timestamp, Value::Datetime(_)) => true,
-        (Kind::Enum(_) | Kind::Parsed(_) | Kind::Bytes | Kind::Duration | Kind::Timestamp, Value::Text(_)) => true,
+        (
+            Kind::Enum(_) | Kind::Parsed(_) | Kind::Bytes | Kind::Duration | Kind::Timestamp,
+            Value::Text(_),
+        ) => true,
         _ => false,
     }
 }
@@ -36,11 +39,26 @@ pub fn explain(
         _ if at.is_hidden() => None,
         Value::Null | Value::List(_) | Value::Table(_) => None,
         Value::Text(text) => Some(quoted(text)),
-        _ => Some(written.filter(|text| (1..80).contains(&text.len())).map_or_else(|| node.to_inline(), str::to_owned)),
+        _ => Some(
+            written
+                .filter(|text| (1..80).contains(&text.len()))
+                .map_or_else(|| node.to_inline(), str::to_owned),
+        ),
     };
-    let mismatch =
-        Mismatch { schema, ty, node, at, shown, in_toml: toml_root.is_some(), root: toml_root.unwrap_or_default() };
-    if is_same_kind(ty, node) { mismatch.invalid_value() } else { mismatch.wrong_type() }
+    let mismatch = Mismatch {
+        schema,
+        ty,
+        node,
+        at,
+        shown,
+        in_toml: toml_root.is_some(),
+        root: toml_root.unwrap_or_default(),
+    };
+    if is_same_kind(ty, node) {
+        mismatch.invalid_value()
+    } else {
+        mismatch.wrong_type()
+    }
 }
 
 struct Mismatch<'a> {
@@ -58,34 +76,55 @@ struct Mismatch<'a> {
 impl Mismatch<'_> {
     fn invalid_value(&self) -> Problem {
         let noun = if self.at.is_key { "key" } else { "value" };
-        let subject = self.shown.as_ref().map_or_else(|| noun.to_owned(), |shown| format!("{noun} {shown}"));
+        let subject = self
+            .shown
+            .as_ref()
+            .map_or_else(|| noun.to_owned(), |shown| format!("{noun} {shown}"));
         let text = self.node.as_str().unwrap_or_default();
         let not_valid = |what: &str| {
             let why = spelled::read(self.ty, self.node).err();
-            (format!("is not {what}"), why.map(|why| why.to_string()).unwrap_or_default())
+            (
+                format!("is not {what}"),
+                why.map(|why| why.to_string()).unwrap_or_default(),
+            )
         };
         let (complaint, fix) = match (&self.ty.kind, &self.node.value) {
             (Kind::Int(_), Value::Text(_)) => not_valid("a size"),
             (Kind::Int(int), _) => (out_of_range(int), String::new()),
-            (Kind::Enum(id), _) => ("is unknown".to_owned(), self.enum_fix(self.schema.enumeration(*id), text)),
-            (Kind::Parsed(syntax), _) => {
-                (format!("is not {}", syntax.name), format!("write it like {}", quoted(syntax.example)))
-            }
+            (Kind::Enum(id), _) => (
+                "is unknown".to_owned(),
+                self.enum_fix(self.schema.enumeration(*id), text),
+            ),
+            (Kind::Parsed(syntax), _) => (
+                format!("is not {}", syntax.name),
+                format!("write it like {}", quoted(syntax.example)),
+            ),
             (Kind::Bytes, _) => not_valid("base64"),
             (Kind::Duration, _) => not_valid("a duration"),
             (Kind::Timestamp, _) => not_valid("a timestamp"),
-            _ => ("is out of range for f32 (0, or 1e-45 to 3.4028235e38 in size)".to_owned(), String::new()),
+            _ => (
+                "is out of range for f32 (0, or 1e-45 to 3.4028235e38 in size)".to_owned(),
+                String::new(),
+            ),
         };
         Problem::new(ProblemKind::InvalidValue, format!("{subject} {complaint}")).with_fix(fix)
     }
 
     fn enum_fix(&self, values: &Enum, text: &str) -> String {
         let text_lower = text.to_lowercase();
-        let is_tail =
-            |name: &&str| name.to_lowercase().strip_suffix(&text_lower).is_some_and(|head| head.ends_with('_'));
-        let close = values.names().find(is_tail).or_else(|| nearest(text, values.names()));
+        let is_tail = |name: &&str| {
+            name.to_lowercase()
+                .strip_suffix(&text_lower)
+                .is_some_and(|head| head.ends_with('_'))
+        };
+        let close = values
+            .names()
+            .find(is_tail)
+            .or_else(|| nearest(text, values.names()));
         match close.filter(|_| self.shown.is_some()) {
-            Some(name) if name.eq_ignore_ascii_case(text) => format!("case matters, so write {}", quoted(name)),
+            Some(name) if name.eq_ignore_ascii_case(text) => {
+                format!("case matters, so write {}", quoted(name))
+            }
             Some(name) => format!("did you mean {}?", quoted(name)),
             None => format!("expected {}", alternatives(values.names().map(quoted))),
         }
@@ -94,26 +133,47 @@ impl Mismatch<'_> {
     fn wrong_type(&self) -> Problem {
         let expected = self.schema.type_name(self.ty);
         if self.at.is_key {
-            let plain = matches!(self.ty.kind, Kind::Int(_)).then_some("write it with no plus sign or leading zero");
-            return Problem::new(ProblemKind::WrongType, format!("the key must be {expected}"))
-                .with_fix(plain.filter(|_| self.node.as_str().and_then(Number::parse).is_some()).unwrap_or_default());
+            let plain = matches!(self.ty.kind, Kind::Int(_))
+                .then_some("write it with no plus sign or leading zero");
+            return Problem::new(
+                ProblemKind::WrongType,
+                format!("the key must be {expected}"),
+            )
+            .with_fix(
+                plain
+                    .filter(|_| self.node.as_str().and_then(Number::parse).is_some())
+                    .unwrap_or_default(),
+            );
         }
         let kind = self.node.kind_name();
-        let found = self.shown.as_ref().map_or_else(|| kind.to_owned(), |shown| format!("{kind} ({shown})"));
-        Problem::new(ProblemKind::WrongType, format!("expected {expected}, found {found}"))
-            .with_fix(self.right_form().unwrap_or_default())
+        let found = self
+            .shown
+            .as_ref()
+            .map_or_else(|| kind.to_owned(), |shown| format!("{kind} ({shown})"));
+        Problem::new(
+            ProblemKind::WrongType,
+            format!("expected {expected}, found {found}"),
+        )
+        .with_fix(self.right_form().unwrap_or_default())
     }
 
     fn right_form(&self) -> Option<String> {
         let header = self.root.join(&self.at.path()).header();
-        let holds_tables = self.ty.item(0).is_some_and(|item| matches!(item.kind, Kind::Table(_)));
+        let holds_tables = self
+            .ty
+            .item(0)
+            .is_some_and(|item| matches!(item.kind, Kind::Table(_)));
         let shown = self.shown.as_deref();
         let is_item = matches!(self.at.path().0.last(), Some(Step::Index(_)));
         Some(match (&self.ty.kind, &self.node.value) {
             _ if header.0.is_empty() && self.node.as_str().is_none() => return None,
-            (Kind::Table(id), Value::Text(_) | Value::Number(_)) if is_std_duration(self.schema.table(*id)) => {
+            (Kind::Table(id), Value::Text(_) | Value::Number(_))
+                if is_std_duration(self.schema.table(*id)) =>
+            {
                 let (secs, nanos) = match spelled::read(&Kind::Duration.into(), self.node) {
-                    Ok(Scalar::Duration(typed)) if shown.is_some() => (typed.seconds().to_string(), typed.nanos()),
+                    Ok(Scalar::Duration(typed)) if shown.is_some() => {
+                        (typed.seconds().to_string(), typed.nanos())
+                    }
                     _ => ("...".to_owned(), 0),
                 };
                 format!(
@@ -132,24 +192,37 @@ impl Mismatch<'_> {
             (Kind::List(_), Value::Text(text)) if !self.in_toml && text.starts_with('-') => {
                 "put a space after each dash".to_owned()
             }
-            (Kind::Map(..), Value::Text(text)) if !self.in_toml && text.contains([':', '=', ' ']) => {
+            (Kind::Map(..), Value::Text(text))
+                if !self.in_toml && text.contains([':', '=', ' ']) =>
+            {
                 "write key: value, with a colon and a space".to_owned()
             }
             (Kind::List(_), Value::Text(text)) if !self.in_toml && text.contains([',', ' ']) => {
                 "write the items in brackets, as in [a, b]".to_owned()
             }
             _ if !self.in_toml
-                && (holds_tables || matches!(self.ty.kind, Kind::Table(_) | Kind::Map(..) | Kind::Any)) =>
+                && (holds_tables
+                    || matches!(self.ty.kind, Kind::Table(_) | Kind::Map(..) | Kind::Any)) =>
             {
                 return None;
             }
-            (Kind::List(_), Value::Table(_)) if holds_tables => format!("write [[{header}]], with double brackets"),
-            (Kind::List(_), _) if holds_tables => format!("write each item as a [[{header}]] table"),
-            (Kind::Table(_) | Kind::Map(..), Value::List(_)) if self.node.is_table_list() && !is_item => {
+            (Kind::List(_), Value::Table(_)) if holds_tables => {
+                format!("write [[{header}]], with double brackets")
+            }
+            (Kind::List(_), _) if holds_tables => {
+                format!("write each item as a [[{header}]] table")
+            }
+            (Kind::Table(_) | Kind::Map(..), Value::List(_))
+                if self.node.is_table_list() && !is_item =>
+            {
                 format!("write [{header}], with single brackets")
             }
             (Kind::Table(id), _) => {
-                let keys = self.schema.table(*id).distinct_fields().map(|field| format!("{} = ...", field.key));
+                let keys = self
+                    .schema
+                    .table(*id)
+                    .distinct_fields()
+                    .map(|field| format!("{} = ...", field.key));
                 let (open, close) = if is_item { ("[[", "]]") } else { ("[", "]") };
                 let keys = keys.take(3).collect::<Vec<_>>().join(", ");
                 format!("write it as {open}{header}{close}, or as {{ {keys} }}")
@@ -157,30 +230,44 @@ impl Mismatch<'_> {
             (Kind::Map(..), _) if self.schema.table_below(self.ty).is_some() => {
                 format!("write a [{header}.NAME] table for each entry")
             }
-            (Kind::Map(..) | Kind::Any, _) => format!("write it as [{header}], with a key = value line for each entry"),
+            (Kind::Map(..) | Kind::Any, _) => {
+                format!("write it as [{header}], with a key = value line for each entry")
+            }
             (Kind::List(item), _) if self.schema.admits(item, self.node) => {
                 format!("write [{}]", shown.unwrap_or("..."))
             }
             (_, Value::List(_) | Value::Table(_) | Value::Null) => return None,
-            (Kind::String, _) => {
-                shown.map_or_else(|| "put it in quotes".to_owned(), |shown| format!("write \"{shown}\""))
+            (Kind::String, _) => shown.map_or_else(
+                || "put it in quotes".to_owned(),
+                |shown| format!("write \"{shown}\""),
+            ),
+            (Kind::Duration, Value::Number(_)) => {
+                format!("give it a unit, as in \"{}s\"", shown.unwrap_or("30"))
             }
-            (Kind::Duration, Value::Number(_)) => format!("give it a unit, as in \"{}s\"", shown.unwrap_or("30")),
-            (_, Value::Text(text)) if !self.in_toml && matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]) => {
+            (_, Value::Text(text))
+                if !self.in_toml && matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]) =>
+            {
                 "drop the leading zero, and write the number in decimal".to_owned()
             }
-            (_, Value::Text(text)) if let Some(value) = self.unquoted(text) => {
-                shown.map_or_else(|| "remove the quotes".to_owned(), |_| format!("write {value}, without quotes"))
-            }
+            (_, Value::Text(text)) if let Some(value) = self.unquoted(text) => shown.map_or_else(
+                || "remove the quotes".to_owned(),
+                |_| format!("write {value}, without quotes"),
+            ),
             (Kind::Int(_) | Kind::F32 | Kind::F64, Value::Text(text)) if !is_placeholder(text) => {
                 number_advice(text)?.1.to_owned()
             }
-            (Kind::Int(_), Value::Number(number)) if number.to_f64().fract() == 0.0 && number.to_f64().abs() < 1e15 => {
+            (Kind::Int(_), Value::Number(number))
+                if number.to_f64().fract() == 0.0 && number.to_f64().abs() < 1e15 =>
+            {
                 shown.map(|_| format!("write {}", number.to_f64()))?
             }
-            (Kind::F32 | Kind::F64, Value::Number(number)) => shown.map(|_| format!("write {:?}", number.to_f64()))?,
+            (Kind::F32 | Kind::F64, Value::Number(number)) => {
+                shown.map(|_| format!("write {:?}", number.to_f64()))?
+            }
             (Kind::Bool, _) => "write true or false".to_owned(),
-            (Kind::Timestamp | Kind::Parsed(_), _) => format!("write it like {}", self.schema.placeholder(self.ty)),
+            (Kind::Timestamp | Kind::Parsed(_), _) => {
+                format!("write it like {}", self.schema.placeholder(self.ty))
+            }
             _ => return None,
         })
     }
@@ -188,20 +275,38 @@ impl Mismatch<'_> {
     /// `text` as TOML, if that would be of the right type.
     fn unquoted(&self, text: &str) -> Option<String> {
         let lower = text.trim().to_ascii_lowercase();
-        let number = || Number::parse(&lower).map(|number| Node { value: Value::Number(number), span: Span::NONE });
-        let node = parse_toml_value(text.trim()).or_else(|| parse_toml_value(&lower)).or_else(number)?;
+        let number = || {
+            Number::parse(&lower).map(|number| Node {
+                value: Value::Number(number),
+                span: Span::NONE,
+            })
+        };
+        let node = parse_toml_value(text.trim())
+            .or_else(|| parse_toml_value(&lower))
+            .or_else(number)?;
         (text.len() < 80 && self.schema.admits(self.ty, &node)).then(|| node.to_inline())
     }
 }
 
 fn is_std_duration(table: &Table) -> bool {
-    table.name == "Duration" && table.fields.iter().map(|field| &field.key).eq(["secs", "nanos"])
+    table.name == "Duration"
+        && table
+            .fields
+            .iter()
+            .map(|field| &field.key)
+            .eq(["secs", "nanos"])
 }
 
 fn out_of_range(int: &IntType) -> String {
     match (int.nonzero, int.min) {
-        (true, 0) => format!("is out of range for a non-zero {} (1 to {})", int.name, int.max),
-        (true, min) => format!("is out of range for a non-zero {} ({min} to {}, but not 0)", int.name, int.max),
+        (true, 0) => format!(
+            "is out of range for a non-zero {} (1 to {})",
+            int.name, int.max
+        ),
+        (true, min) => format!(
+            "is out of range for a non-zero {} ({min} to {}, but not 0)",
+            int.name, int.max
+        ),
         (false, min) => format!("is out of range for {} ({min} to {})", int.name, int.max),
     }
 }

@@ -21,9 +21,20 @@ pub fn of_value(
         .text
         .get(range.clone())
         .filter(|written| source.format.is_some() && !written.is_empty() && !at.is_key)?;
-    let around = |text: &str| vec![TextEdit::insert(range.start, &text[..1]), TextEdit::insert(range.end, &text[1..])];
-    let ends = || vec![TextEdit::new(range.start..range.start + 1, ""), TextEdit::new(range.end - 1..range.end, "")];
-    let is_header = source.format == Some(Format::Toml) && written.starts_with('[') && written.ends_with(']');
+    let around = |text: &str| {
+        vec![
+            TextEdit::insert(range.start, &text[..1]),
+            TextEdit::insert(range.end, &text[1..]),
+        ]
+    };
+    let ends = || {
+        vec![
+            TextEdit::new(range.start..range.start + 1, ""),
+            TextEdit::new(range.end - 1..range.end, ""),
+        ]
+    };
+    let is_header =
+        source.format == Some(Format::Toml) && written.starts_with('[') && written.ends_with(']');
     let quotes = node
         .as_str()
         .filter(|text| written.trim_matches(['"', '\'']) == *text)
@@ -37,15 +48,24 @@ pub fn of_value(
         (Kind::Bool, Value::Text(text)) if !ty.secret && quotes.is_some() => {
             vec![TextEdit::new(range, boolean(text)?.to_string())]
         }
-        (Kind::Int(_) | Kind::F32 | Kind::F64, Value::Text(text)) if quotes == Some(1) => parse_toml_value(text)
-            .filter(|number| schema.admits(ty, number) && number.to_inline() == *text)
-            .map(|_| ends())?,
-        (Kind::String, Value::Number(_) | Value::Bool(_) | Value::Datetime(_)) if !written.starts_with(['&', '!']) => {
+        (Kind::Int(_) | Kind::F32 | Kind::F64, Value::Text(text)) if quotes == Some(1) => {
+            parse_toml_value(text)
+                .filter(|number| schema.admits(ty, number) && number.to_inline() == *text)
+                .map(|_| ends())?
+        }
+        (Kind::String, Value::Number(_) | Value::Bool(_) | Value::Datetime(_))
+            if !written.starts_with(['&', '!']) =>
+        {
             around("\"\"")
         }
-        (Kind::List(item), Value::Table(_)) if is_header && schema.table_of(item).is_some() => around("[]"),
+        (Kind::List(item), Value::Table(_)) if is_header && schema.table_of(item).is_some() => {
+            around("[]")
+        }
         (Kind::Table(_) | Kind::Map(..), Value::List(items))
-            if is_header && written.starts_with("[[") && items.len() == 1 && node.is_table_list() =>
+            if is_header
+                && written.starts_with("[[")
+                && items.len() == 1
+                && node.is_table_list() =>
         {
             ends()
         }
@@ -55,20 +75,31 @@ pub fn of_value(
 }
 
 /// The one of `names` that `typed` is nearest to. It is a guess if another is as near.
-pub fn meant_name<'n>(typed: &str, names: impl Iterator<Item = &'n str> + Clone) -> Option<(&'n str, Basis)> {
+pub fn meant_name<'n>(
+    typed: &str,
+    names: impl Iterator<Item = &'n str> + Clone,
+) -> Option<(&'n str, Basis)> {
     let name = nearest(typed, names.clone())?;
     let distance = |other: &str| strsim::osa_distance(&folded(typed), &folded(other));
-    let has_rival = names.into_iter().any(|other| other != name && distance(other) <= distance(name));
-    Some((name, if has_rival { Basis::Guess } else { Basis::Rename }))
+    let has_rival = names
+        .into_iter()
+        .any(|other| other != name && distance(other) <= distance(name));
+    Some((
+        name,
+        if has_rival {
+            Basis::Guess
+        } else {
+            Basis::Rename
+        },
+    ))
 }
 
 /// Gives `entry` the key `key`, in the quotes that it has.
 pub fn renamed(entry: &Entry<'_>, key: &str, source: &Source<'_>) -> Option<TextEdit> {
     let range = entry.span.range();
-    let written = source
-        .text
-        .get(range.clone())
-        .filter(|written| source.format.is_some() && written.trim_matches(['"', '\'']) == entry.spelling())?;
+    let written = source.text.get(range.clone()).filter(|written| {
+        source.format.is_some() && written.trim_matches(['"', '\'']) == entry.spelling()
+    })?;
     let quotes = (written.len() - entry.spelling().len()) / 2;
     is_bare_key(key).then(|| TextEdit::new(range.start + quotes..range.end - quotes, key))
 }

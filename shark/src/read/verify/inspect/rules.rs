@@ -9,9 +9,17 @@ use crate::model::tree::{Node, Value};
 use crate::read::UNSET;
 
 impl Inspector<'_> {
-    pub fn rule(&mut self, rule: &Rule, ty: &Type, node: &Node<'_>, well_formed: bool, at: &At<'_>) {
+    pub fn rule(
+        &mut self,
+        rule: &Rule,
+        ty: &Type,
+        node: &Node<'_>,
+        well_formed: bool,
+        at: &At<'_>,
+    ) {
         let mut out = Violations::default();
-        self.schema.apply_rule(rule, ty, node, well_formed, &mut out);
+        self.schema
+            .apply_rule(rule, ty, node, well_formed, &mut out);
         for violation in out.found {
             record_violation(self.problems, ProblemKind::Rule, violation, node, at);
         }
@@ -19,13 +27,28 @@ impl Inspector<'_> {
 
     /// Runs the custom rules of flattened types, each on the entries that are its own.
     pub fn flattened_rules(&mut self, table: &Table, node: &Node<'_>, at: &At<'_>) {
-        for (fields, rule) in
-            table.flattened_rules.iter().flat_map(|(fields, rules)| rules.iter().map(move |rule| (fields, rule)))
+        for (fields, rule) in table
+            .flattened_rules
+            .iter()
+            .flat_map(|(fields, rules)| rules.iter().map(move |rule| (fields, rule)))
         {
-            let Rule::Custom(_, Some(probe)) = rule else { continue };
-            let is_own = |key| table.any_field(key).is_none() || table.positions(key).any(|at| fields.contains(&at));
-            let own = node.entries().iter().filter(|entry| is_own(&entry.key)).cloned().collect();
-            let own = Node { value: Value::Table(own), span: node.span };
+            let Rule::Custom(_, Some(probe)) = rule else {
+                continue;
+            };
+            let is_own = |key| {
+                table.any_field(key).is_none()
+                    || table.positions(key).any(|at| fields.contains(&at))
+            };
+            let own = node
+                .entries()
+                .iter()
+                .filter(|entry| is_own(&entry.key))
+                .cloned()
+                .collect();
+            let own = Node {
+                value: Value::Table(own),
+                span: node.span,
+            };
             let mut out = Violations::default();
             // It fails for an arm that is not selected, which has nothing to check.
             let _ = probe(&own, &mut out);
@@ -66,7 +89,13 @@ pub fn record_violation(
         let mut path = at.path();
         path.0.extend(steps);
         let fix = if at.in_default { UNSET } else { "" };
-        Problem::new(kind, violation.message()).with_fix(fix).with_path(&path)
+        Problem::new(kind, violation.message())
+            .with_fix(fix)
+            .with_path(&path)
     };
-    if at.is_lenient { problems.warning(span, problem) } else { problems.error(span, problem) }
+    if at.is_lenient {
+        problems.warning(span, problem)
+    } else {
+        problems.error(span, problem)
+    }
 }

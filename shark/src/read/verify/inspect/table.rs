@@ -19,14 +19,23 @@ impl Inspector<'_> {
         let mut next = 0;
         for entry in node.entries() {
             // Keys mostly come in the order of the fields.
-            let is_next = table.fields.get(next).is_some_and(|field| field.arm.is_none() && field.key == entry.key);
-            if let Some(position) = if is_next { Some(next) } else { table.position(&entry.key, &selection) } {
+            let is_next = table
+                .fields
+                .get(next)
+                .is_some_and(|field| field.arm.is_none() && field.key == entry.key);
+            if let Some(position) = if is_next {
+                Some(next)
+            } else {
+                table.position(&entry.key, &selection)
+            } {
                 next = position + 1;
                 present.insert(position);
                 well_formed &= self.field(&table.fields[position], entry, at);
             } else if self.has_rival(table, &selection, entry, node, at) {
                 well_formed = false;
-            } else if let Some(Kind::Map(key, value)) = table.rest(&selection).map(|rest| &rest.kind) {
+            } else if let Some(Kind::Map(key, value)) =
+                table.rest(&selection).map(|rest| &rest.kind)
+            {
                 well_formed &= self.map_entry(key, value, entry, at);
             } else {
                 strays.push(entry);
@@ -60,18 +69,33 @@ impl Inspector<'_> {
         node: &Node<'_>,
         at: &At<'_>,
     ) -> bool {
-        let Some(rival) = rival(table, selection, entry, node) else { return false };
+        let Some(rival) = rival(table, selection, entry, node) else {
+            return false;
+        };
         self.refuse(entry.span, &at.field(entry), || conflict(rival));
         true
     }
 
-    pub fn unmade_choices(&mut self, table: &Table, selection: &Selection, present: &FieldSet, at: &At<'_>) -> bool {
+    pub fn unmade_choices(
+        &mut self,
+        table: &Table,
+        selection: &Selection,
+        present: &FieldSet,
+        at: &At<'_>,
+    ) -> bool {
         let mut well_formed = true;
         for (id, choice) in table.choices.iter().enumerate() {
-            let is_unmade =
-                choice.required && !at.skips_rules && selection.includes(choice.parent) && selection.arm(id).is_none();
-            let is_misspelt =
-                || choice.arms.iter().flat_map(|(_, fields)| fields.clone()).any(|at| present.contains(at));
+            let is_unmade = choice.required
+                && !at.skips_rules
+                && selection.includes(choice.parent)
+                && selection.arm(id).is_none();
+            let is_misspelt = || {
+                choice
+                    .arms
+                    .iter()
+                    .flat_map(|(_, fields)| fields.clone())
+                    .any(|at| present.contains(at))
+            };
             // A missing or bad tag has been reported as a field.
             if is_unmade && !matches!(choice.selector, Selector::Tag(_)) && !is_misspelt() {
                 well_formed = self.refuse(at.span, at, || unmade(table, choice));
@@ -89,7 +113,9 @@ impl Inspector<'_> {
         let mut entries = entries.iter().peekable();
         for field in &table.fields {
             let is_good = match entries.next_if(|entry| entry.key == field.key) {
-                Some(entry) => field.deprecated.is_none() && self.is_plainly_good(&field.ty, &entry.node),
+                Some(entry) => {
+                    field.deprecated.is_none() && self.is_plainly_good(&field.ty, &entry.node)
+                }
                 None => !field.required,
             };
             if !is_good {
@@ -101,12 +127,18 @@ impl Inspector<'_> {
 
     #[inline]
     fn field(&mut self, field: &Field, entry: &Entry<'_>, at: &At<'_>) -> bool {
-        if field.deprecated.is_none() && !field.is_extension && self.is_plainly_good(&field.ty, &entry.node) {
+        if field.deprecated.is_none()
+            && !field.is_extension
+            && self.is_plainly_good(&field.ty, &entry.node)
+        {
             return true;
         }
         let at = &at.field(entry);
         // Only a struct reads TOML.
-        if field.is_extension && self.sources.get(entry.span.source as usize).is_some() && self.is_toml(entry.span) {
+        if field.is_extension
+            && self.sources.get(entry.span.source as usize).is_some()
+            && self.is_toml(entry.span)
+        {
             return self.refuse(entry.span, at, || {
                 Problem::new(ProblemKind::UnknownKey, "unknown key").with_fix(NO_EXTENSIONS)
             });
@@ -118,13 +150,26 @@ impl Inspector<'_> {
     pub fn warn_of_field(&mut self, field: &Field, entry: &Entry<'_>, at: &At<'_>) {
         let warning = match &field.deprecated {
             _ if at.in_default => None,
-            _ if field.ignored => Some((ProblemKind::UnknownKey, "this key is written but never read", "")),
-            why => why.as_deref().map(|why| (ProblemKind::Deprecated, "this key is deprecated", why)),
+            _ if field.ignored => Some((
+                ProblemKind::UnknownKey,
+                "this key is written but never read",
+                "",
+            )),
+            why => why
+                .as_deref()
+                .map(|why| (ProblemKind::Deprecated, "this key is deprecated", why)),
         };
         if let Some((kind, message, fix)) = warning {
-            self.problems.warning(entry.span, || Problem::new(kind, message).with_fix(fix).with_path(&at.path()));
+            self.problems.warning(entry.span, || {
+                Problem::new(kind, message)
+                    .with_fix(fix)
+                    .with_path(&at.path())
+            });
         }
-        if let Some(table) = self.schema.table_of(&field.ty).filter(|_| !field.required && field.default.is_declared())
+        if let Some(table) = self
+            .schema
+            .table_of(&field.ty)
+            .filter(|_| !field.required && field.default.is_declared())
         {
             self.partial_default(field, table, &entry.node, at);
         }
@@ -134,10 +179,17 @@ impl Inspector<'_> {
         if field.required && !(at.skips_rules && field.ty.required_by_rule) {
             let (schema, toml_root) = (self.schema, self.toml_root(at.span));
             let at = &at.absent(&field.key);
-            let cause = if self.options.empty_file { " (the file is empty)" } else { "" };
+            let cause = if self.options.empty_file {
+                " (the file is empty)"
+            } else {
+                ""
+            };
             return self.refuse(at.span, at, || {
-                Problem::new(ProblemKind::MissingKey, format!("required key is missing{cause}"))
-                    .with_fix(how_to_add(schema, field, toml_root, at))
+                Problem::new(
+                    ProblemKind::MissingKey,
+                    format!("required key is missing{cause}"),
+                )
+                .with_fix(how_to_add(schema, field, toml_root, at))
             });
         }
         if self.applies_rules() {
@@ -151,7 +203,9 @@ impl Inspector<'_> {
             return;
         }
         let defaults = self.defaults();
-        let Some(default) = defaults.to_show(field) else { return };
+        let Some(default) = defaults.to_show(field) else {
+            return;
+        };
         let scrutiny = std::mem::replace(&mut self.options.scrutiny, Scrutiny::Rules);
         self.value(&field.ty, default, &at.default_of(&field.key));
         self.options.scrutiny = scrutiny;
@@ -159,28 +213,51 @@ impl Inspector<'_> {
 }
 
 /// The entry that has already chosen another member of the oneof that `entry` belongs to.
-fn rival<'a>(table: &Table, selection: &Selection, entry: &Entry<'_>, node: &'a Node<'a>) -> Option<&'a Entry<'a>> {
+fn rival<'a>(
+    table: &Table,
+    selection: &Selection,
+    entry: &Entry<'_>,
+    node: &'a Node<'a>,
+) -> Option<&'a Entry<'a>> {
     let choice = table.any_field(&entry.key)?.arm?.choice;
-    let chosen = selection.arm(choice).filter(|_| table.choices[choice].selector == Selector::OneOf)?;
-    node.entries().iter().find(|other| table.arm_with_key(choice, &other.key) == Some(chosen))
+    let chosen = selection
+        .arm(choice)
+        .filter(|_| table.choices[choice].selector == Selector::OneOf)?;
+    node.entries()
+        .iter()
+        .find(|other| table.arm_with_key(choice, &other.key) == Some(chosen))
 }
 
 fn conflict(rival: &Entry<'_>) -> Problem {
-    Problem::new(ProblemKind::Conflict, format!("cannot be set together with '{}'", rival.spelling()))
-        .with_fix("keep only one of them")
+    Problem::new(
+        ProblemKind::Conflict,
+        format!("cannot be set together with '{}'", rival.spelling()),
+    )
+    .with_fix("keep only one of them")
 }
 
 fn unmade(table: &Table, choice: &Choice) -> Problem {
-    let arms = choice.arms.iter().map(|(_, fields)| &table.fields[fields.clone()]);
+    let arms = choice
+        .arms
+        .iter()
+        .map(|(_, fields)| &table.fields[fields.clone()]);
     let keys = arms.filter_map(|fields| fields.iter().find(|field| field.required));
     let keys = alternatives(keys.map(|field| format!("'{}'", field.key)));
-    Problem::new(ProblemKind::MissingKey, format!("one of the keys {keys} is required"))
+    Problem::new(
+        ProblemKind::MissingKey,
+        format!("one of the keys {keys} is required"),
+    )
 }
 
 fn how_to_add(schema: &Schema, field: &Field, toml_root: Option<Keys>, at: &At<'_>) -> String {
-    let Some(root) = toml_root else { return format!("set it to {}", schema.type_name(&field.ty)) };
+    let Some(root) = toml_root else {
+        return format!("set it to {}", schema.type_name(&field.ty));
+    };
     let header = root.join(&at.path()).header();
-    match (&field.ty.kind, field.ty.element().map(|element| &element.kind)) {
+    match (
+        &field.ty.kind,
+        field.ty.element().map(|element| &element.kind),
+    ) {
         (Kind::Table(_) | Kind::Map(..), _) => format!("add a [{header}] table"),
         (Kind::List(_), Some(Kind::Table(_))) => format!("add a [[{header}]] table"),
         _ => {

@@ -34,8 +34,9 @@ impl Inspector<'_> {
             return !table.deny_unknown;
         }
         let fields = table.fields.iter().enumerate();
-        let absent: Vec<_> =
-            fields.filter(|&(position, field)| !present.contains(position) && !field.ignored).collect();
+        let absent: Vec<_> = fields
+            .filter(|&(position, field)| !present.contains(position) && !field.ignored)
+            .collect();
         let meant = |entry: &Entry<'_>| {
             let key = nearest(&entry.key, absent.iter().map(|(_, field)| &*field.key))?;
             absent.iter().find(|(_, field)| field.key == key).copied()
@@ -52,7 +53,9 @@ impl Inspector<'_> {
                 self.problems.excuse_all_missing();
                 continue;
             }
-            let misspelt = (lacks_required && other_arm.is_none()).then(|| meant(entry)).flatten();
+            let misspelt = (lacks_required && other_arm.is_none())
+                .then(|| meant(entry))
+                .flatten();
             let misspelt = misspelt.filter(|(_, field)| field.required);
             let mut home = None;
             let (schema, toml_root) = (self.schema, self.toml_root(entry.span));
@@ -61,15 +64,32 @@ impl Inspector<'_> {
                 let fix = if let Some(arm) = other_arm {
                     match &table.choices[arm.choice] {
                         choice if let Selector::Tag(tag) = &choice.selector => {
-                            format!("it goes with {tag} = {}", quoted(&choice.arms[arm.index].0.name))
+                            format!(
+                                "it goes with {tag} = {}",
+                                quoted(&choice.arms[arm.index].0.name)
+                            )
                         }
                         _ => "it does not go with the other keys of this table".to_owned(),
                     }
-                } else if let Some(path) = misspelt.is_none().then(|| find_home(schema, entry, at)).flatten() {
+                } else if let Some(path) = misspelt
+                    .is_none()
+                    .then(|| find_home(schema, entry, at))
+                    .flatten()
+                {
                     home = Some(path.with_key(&entry.key).to_string());
-                    belongs_in(&toml_root.as_ref().map_or(path.clone(), |root| root.join(&path)), toml_root.is_some())
+                    belongs_in(
+                        &toml_root
+                            .as_ref()
+                            .map_or(path.clone(), |root| root.join(&path)),
+                        toml_root.is_some(),
+                    )
                 } else {
-                    suggest(schema, table, entry, misspelt.or_else(|| meant(entry)).map(|(_, field)| field))
+                    suggest(
+                        schema,
+                        table,
+                        entry,
+                        misspelt.or_else(|| meant(entry)).map(|(_, field)| field),
+                    )
                 };
                 let problem = Problem::new(ProblemKind::UnknownKey, "unknown key").with_fix(fix);
                 let problem = problem.with_path(&at.entry(entry).path());
@@ -84,27 +104,42 @@ impl Inspector<'_> {
                 continue;
             }
             self.problems.error(entry.span, problem);
-            home.into_iter().for_each(|home| self.problems.excuse_missing(home));
-            misspelt.into_iter().for_each(|(position, _)| present.insert(position));
+            home.into_iter()
+                .for_each(|home| self.problems.excuse_missing(home));
+            misspelt
+                .into_iter()
+                .for_each(|(position, _)| present.insert(position));
         }
         tolerated
     }
 
     /// Reports a key that a foreign struct, which has `keys`, was seen to pass over.
-    pub fn unknown_foreign_key(&mut self, keys: &[&str], table: &Node<'_>, entry: &Entry<'_>, at: &At<'_>) {
+    pub fn unknown_foreign_key(
+        &mut self,
+        keys: &[&str],
+        table: &Node<'_>,
+        entry: &Entry<'_>,
+        at: &At<'_>,
+    ) {
         let meant = meant_name(&entry.key, keys.iter().copied());
         let fix = match meant {
             Some((key, _)) => format!("did you mean '{key}'?"),
             None if (1..=MOST_KEYS_LISTED).contains(&keys.len()) => {
-                format!("expected {}", alternatives(keys.iter().map(|key| format!("'{key}'"))))
+                format!(
+                    "expected {}",
+                    alternatives(keys.iter().map(|key| format!("'{key}'")))
+                )
             }
             None => String::new(),
         };
-        let mut problem =
-            Problem::new(ProblemKind::UnknownKey, "unknown key").with_fix(fix).with_path(&at.entry(entry).path());
+        let mut problem = Problem::new(ProblemKind::UnknownKey, "unknown key")
+            .with_fix(fix)
+            .with_path(&at.entry(entry).path());
         if let Some((key, _)) = meant.filter(|(key, _)| table.entry(key).is_none())
-            && let Some(edit) =
-                self.sources.get(entry.span.source as usize).and_then(|source| renamed(entry, key, source))
+            && let Some(edit) = self
+                .sources
+                .get(entry.span.source as usize)
+                .and_then(|source| renamed(entry, key, source))
         {
             problem = problem.with_edits(vec![edit], Basis::Guess);
         }
@@ -128,7 +163,9 @@ fn rename(
     let (key, basis) = meant_name(&entry.key, keys.into_iter())?;
     let field = table.any_field(key)?;
     // In TOML, several headers or dotted keys make one table, and each has its turn.
-    let is_repeated = source.format == Some(Format::Textproto) && field.ty.element().is_some() && !field.ty.is_wrapper;
+    let is_repeated = source.format == Some(Format::Textproto)
+        && field.ty.element().is_some()
+        && !field.ty.is_wrapper;
     let is_free = absent.iter().any(|(_, field)| field.key == key)
         || is_repeated
         || (source.format == Some(Format::Toml) && entry.node.has_parts());
@@ -137,26 +174,48 @@ fn rename(
     }
     let takes_value = entry.node.is_gap()
         || schema.admits(&field.ty, &entry.node)
-        || (is_repeated && field.ty.item(0).is_some_and(|item| schema.admits(item, &entry.node)));
-    let is_of_another_table = schema.tables().iter().any(|table| table.any_field(&entry.key).is_some());
-    Some((renamed(entry, key, source)?, if takes_value && !is_of_another_table { basis } else { Basis::Guess }))
+        || (is_repeated
+            && field
+                .ty
+                .item(0)
+                .is_some_and(|item| schema.admits(item, &entry.node)));
+    let is_of_another_table = schema
+        .tables()
+        .iter()
+        .any(|table| table.any_field(&entry.key).is_some());
+    Some((
+        renamed(entry, key, source)?,
+        if takes_value && !is_of_another_table {
+            basis
+        } else {
+            Basis::Guess
+        },
+    ))
 }
 
 fn suggest(schema: &Schema, table: &Table, entry: &Entry<'_>, absent: Option<&Field>) -> String {
     let keys = || table.distinct_fields().map(|field| &*field.key);
-    match absent.map(|field| &*field.key).or_else(|| nearest(&entry.key, keys())) {
+    match absent
+        .map(|field| &*field.key)
+        .or_else(|| nearest(&entry.key, keys()))
+    {
         // This is how protobuf's JSON and text formats spell one.
         _ if entry.key.starts_with('[') && entry.key.ends_with(']') => {
             match nearest(&entry.key, keys()).filter(|key| key.starts_with('[')) {
                 Some(key) => format!("did you mean '{key}'?"),
-                None if schema.has_extensions => "add the file that declares this extension with another -s".to_owned(),
+                None if schema.has_extensions => {
+                    "add the file that declares this extension with another -s".to_owned()
+                }
                 None => NO_EXTENSIONS.to_owned(),
             }
         }
         Some(key) => format!("did you mean '{key}'?"),
         None => match keys().count() {
             0 => "this table takes no keys".to_owned(),
-            1..=MOST_KEYS_LISTED => format!("expected {}", alternatives(keys().map(|key| format!("'{key}'")))),
+            1..=MOST_KEYS_LISTED => format!(
+                "expected {}",
+                alternatives(keys().map(|key| format!("'{key}'")))
+            ),
             _ => String::new(),
         },
     }
@@ -175,10 +234,20 @@ fn belongs_in(path: &Path, in_toml: bool) -> String {
 /// Another table that has a field for `entry`: one around it that lacks the key, else the nearest
 /// below it, else the nearest below one of those around it.
 fn find_home(schema: &Schema, entry: &Entry<'_>, at: &At<'_>) -> Option<Path> {
-    let takes = |table: &Table| table.any_field(&entry.key).is_some_and(|field| schema.admits(&field.ty, &entry.node));
-    let around = || at.outward_in_schema().filter_map(|at| Some((at, at.table?)));
+    let takes = |table: &Table| {
+        table
+            .any_field(&entry.key)
+            .is_some_and(|field| schema.admits(&field.ty, &entry.node))
+    };
+    let around = || {
+        at.outward_in_schema()
+            .filter_map(|at| Some((at, at.table?)))
+    };
     let lacks = |entries: &[Entry<'_>]| entries.iter().all(|other| other.key != entry.key);
-    if let Some((at, _)) = around().skip(1).find(|(_, (table, entries))| takes(table) && lacks(entries)) {
+    if let Some((at, _)) = around()
+        .skip(1)
+        .find(|(_, (table, entries))| takes(table) && lacks(entries))
+    {
         return Some(at.path());
     }
 
@@ -207,12 +276,19 @@ fn find_home(schema: &Schema, entry: &Entry<'_>, at: &At<'_>) -> Option<Path> {
 }
 
 pub(super) fn unknown_type(schema: &Schema, name: &str) -> Problem {
-    let is_name = name.len() <= 1000 && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '.' || c == '_');
+    let is_name = name.len() <= 1000
+        && name
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || c == '.' || c == '_');
     let shown = if is_name { name } else { "that this names" };
     let meant = nearest(name, schema.tables().iter().map(|table| &*table.name))
         .filter(|known| strsim::osa_distance(known, name) <= 2);
-    Problem::new(ProblemKind::Schema, format!("the type {shown} is not known, so the keys beside it are not checked"))
-        .with_fix(
-            meant.map_or("add its file or folder with another -s".to_owned(), |name| format!("did you mean {name}?")),
-        )
+    Problem::new(
+        ProblemKind::Schema,
+        format!("the type {shown} is not known, so the keys beside it are not checked"),
+    )
+    .with_fix(meant.map_or(
+        "add its file or folder with another -s".to_owned(),
+        |name| format!("did you mean {name}?"),
+    ))
 }

@@ -31,29 +31,42 @@ pub async fn follow(
     }
     let server = inbox_in(&first, INBOX).ok_or_else(|| violation("it did not open the stream"))?;
     let (report, mut failure) = oneshot::channel();
-    tokio::spawn(upload(Sender::new(connection, server).await?, request.into_stream(), report));
+    tokio::spawn(upload(
+        Sender::new(connection, server).await?,
+        request.into_stream(),
+        report,
+    ));
     if method.is_server_streaming() {
         let (mut messages, mut failure) = (receive(inbox, Duration::MAX), failure.fuse());
-        return Ok(Response::new(Body::many(stream::poll_fn(move |context| {
-            match messages.poll_next_unpin(context) {
+        return Ok(Response::new(Body::many(stream::poll_fn(
+            move |context| match messages.poll_next_unpin(context) {
                 Poll::Pending if let Poll::Ready(Ok(status)) = failure.poll_unpin(context) => {
                     Poll::Ready(Some(Err(status)))
                 }
                 message => message,
-            }
-        }))));
+            },
+        ))));
     }
     let answer = tokio::select! {
         answer = inbox.next() => answer.ok_or_else(|| violation("it sent no answer"))?,
         Ok(status) = &mut failure => return Err(status),
     };
     let metadata = metadata(&answer);
-    let bytes = receive(stream::iter([answer]), Duration::MAX).message().await?;
-    Ok(Response::new(Body::one(bytes.ok_or_else(|| violation("it sent no answer"))?)).carrying(metadata))
+    let bytes = receive(stream::iter([answer]), Duration::MAX)
+        .message()
+        .await?;
+    Ok(Response::new(Body::one(
+        bytes.ok_or_else(|| violation("it sent no answer"))?,
+    ))
+    .carrying(metadata))
 }
 
 /// It runs for as long as the call has the other end of `report`.
-async fn upload(mut sender: Sender, messages: Streaming<Bytes>, mut report: oneshot::Sender<Status>) {
+async fn upload(
+    mut sender: Sender,
+    messages: Streaming<Bytes>,
+    mut report: oneshot::Sender<Status>,
+) {
     let outcome = tokio::select! {
         outcome = sender.stream(HeaderMap::new(), messages) => outcome,
         () = report.closed() => Err(Status::new(Code::Cancelled, "the caller dropped the call")),

@@ -23,7 +23,9 @@ const SEQUENCE: &str = "Nats-Stream-Seq";
 const END: &str = "Nats-Stream-End";
 
 fn inbox_in(message: &Message, header: &'static str) -> Option<Subject> {
-    headers::get(message.headers.as_ref(), header).filter(|text| is_subject(text)).map(Subject::from)
+    headers::get(message.headers.as_ref(), header)
+        .filter(|text| is_subject(text))
+        .map(Subject::from)
 }
 
 /// Where the caller listens, if `opening` says.
@@ -42,5 +44,9 @@ fn metadata(message: &Message) -> Metadata {
 /// The error that `frame` reports. The payload of an end is no data of the error's.
 pub fn failure(frame: &Message) -> Option<Status> {
     let status = headers::to_status(frame)?;
-    Some(if headers::get(frame.headers.as_ref(), END).is_some() { status.with_data([]) } else { status })
+    Some(if headers::get(frame.headers.as_ref(), END).is_some() {
+        status.with_data([])
+    } else {
+        status
+    })
 }

@@ -32,8 +32,17 @@ pub struct Sender {
 impl Sender {
     pub async fn new(connection: &Client, peer: Subject) -> Result<Self> {
         let own = Subject::from(connection.new_inbox());
-        let bounces = connection.subscribe(own.clone()).await.map_err(unavailable)?;
-        Ok(Self { connection: connection.clone(), peer, own, bounces, has_lost_peer: false })
+        let bounces = connection
+            .subscribe(own.clone())
+            .await
+            .map_err(unavailable)?;
+        Ok(Self {
+            connection: connection.clone(),
+            peer,
+            own,
+            bounces,
+            has_lost_peer: false,
+        })
     }
 
     pub fn has_lost_peer(&self) -> bool {
@@ -42,11 +51,18 @@ impl Sender {
 
     async fn publish(&self, headers: HeaderMap, payload: Bytes) -> Result<()> {
         let (peer, own) = (self.peer.clone(), self.own.clone());
-        self.connection.publish_with_reply_and_headers(peer, own, headers, payload).await.map_err(unpublished)
+        self.connection
+            .publish_with_reply_and_headers(peer, own, headers, payload)
+            .await
+            .map_err(unpublished)
     }
 
     /// Sends `messages`, the first with `headers`, and the end. The peer has not been told of an error.
-    pub async fn stream(&mut self, mut headers: HeaderMap, mut messages: Streaming<Bytes>) -> Result<()> {
+    pub async fn stream(
+        &mut self,
+        mut headers: HeaderMap,
+        mut messages: Streaming<Bytes>,
+    ) -> Result<()> {
         for number in 1_u64.. {
             let message = tokio::select! {
                 biased;

@@ -16,13 +16,23 @@ use crate::rpc::service::{Body, Request, Result, Status};
 /// With no heartbeat, only silence tells that an uploader has died.
 const PATIENCE: Duration = Duration::from_mins(10);
 
-pub async fn serve(worker: &Worker, opening: Message, caller: Subject, deadline: Option<Instant>) -> Result<()> {
+pub async fn serve(
+    worker: &Worker,
+    opening: Message,
+    caller: Subject,
+    deadline: Option<Instant>,
+) -> Result<()> {
     let (connection, method) = (&worker.connection, worker.endpoint.method);
     let mut sender = Sender::new(connection, caller).await?;
-    let request = Request::new(()).with_deadline(deadline).carrying(metadata(&opening));
+    let request = Request::new(())
+        .with_deadline(deadline)
+        .carrying(metadata(&opening));
     let outcome = async {
-        let body =
-            if method.is_client_streaming() { accept(connection, opening).await? } else { Body::one(opening.payload) };
+        let body = if method.is_client_streaming() {
+            accept(connection, opening).await?
+        } else {
+            Body::one(opening.payload)
+        };
         let (body, envelope) = worker.call(request, body).await?.replace(());
         let headers = headers::from_metadata(envelope.metadata());
         match method.is_server_streaming() {
@@ -30,22 +40,34 @@ pub async fn serve(worker: &Worker, opening: Message, caller: Subject, deadline:
             false => sender.answer(headers, body.into_one()?).await,
         }
     };
-    let Err(status) = outcome.await else { return Ok(()) };
+    let Err(status) = outcome.await else {
+        return Ok(());
+    };
     if method.is_server_streaming() {
         sender.fail(&status).await;
     } else {
-        let _ = sender.answer(headers::from_status(&status), NO_MESSAGE).await;
+        let _ = sender
+            .answer(headers::from_status(&status), NO_MESSAGE)
+            .await;
     }
     Err(status)
 }
 
 /// Tells the caller where to send its messages.
 async fn accept(connection: &Client, opening: Message) -> Result<Body> {
-    let reply = opening.reply.ok_or_else(|| violation("its first message has no reply subject"))?;
+    let reply = opening
+        .reply
+        .ok_or_else(|| violation("its first message has no reply subject"))?;
     let (own, mut headers) = (connection.new_inbox(), HeaderMap::new());
-    let inbox = connection.subscribe(own.clone()).await.map_err(unavailable)?;
+    let inbox = connection
+        .subscribe(own.clone())
+        .await
+        .map_err(unavailable)?;
     headers::append(&mut headers, INBOX, own);
-    connection.publish_with_headers(reply, headers, Bytes::new()).await.map_err(unpublished)?;
+    connection
+        .publish_with_headers(reply, headers, Bytes::new())
+        .await
+        .map_err(unpublished)?;
     Ok(Body::many(receive(inbox, PATIENCE)))
 }
 

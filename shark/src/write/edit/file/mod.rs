@@ -44,10 +44,22 @@ struct LockedFile {
 impl LockedFile {
     fn open(path: &Path, tell: &mut dyn FnMut(&str)) -> Result<(Self, Vec<u8>), Problem> {
         let name = path.to_string_lossy().into_owned();
-        let mut on_wait = || tell(&format!("{}: waiting for another program to release its lock", printable(&name)));
+        let mut on_wait = || {
+            tell(&format!(
+                "{}: waiting for another program to release its lock",
+                printable(&name)
+            ))
+        };
         let (target, handle) = lock(path, &mut on_wait).map_err(|error| failure(&name, &error))?;
         let bytes = read_stream(&name, &handle, 0, DEFAULT_MAX_SIZE)?;
-        Ok((Self { name, target, handle }, bytes))
+        Ok((
+            Self {
+                name,
+                target,
+                handle,
+            },
+            bytes,
+        ))
     }
 
     fn replace(self, old: &[u8], new: &[u8]) -> Result<(), Problem> {
@@ -62,11 +74,18 @@ impl LockedFile {
         let mut file = &self.handle;
         // Only its owner can read it, and it outlasts a crash.
         let backup = tempfile::Builder::new().prefix("shark-backup-").tempfile();
-        let backup = backup
-            .and_then(|mut backup| backup.write_all(old).and_then(|()| backup.as_file().sync_all()).map(|()| backup));
+        let backup = backup.and_then(|mut backup| {
+            backup
+                .write_all(old)
+                .and_then(|()| backup.as_file().sync_all())
+                .map(|()| backup)
+        });
         // A full disk shows here, before any of the old text is touched.
         let padding = vec![b'\n'; new.len().saturating_sub(old.len())];
-        let grown = file.seek(SeekFrom::End(0)).and_then(|_| file.write_all(&padding)).and_then(|()| file.sync_all());
+        let grown = file
+            .seek(SeekFrom::End(0))
+            .and_then(|_| file.write_all(&padding))
+            .and_then(|()| file.sync_all());
         let mut write = |contents: &[u8]| {
             file.rewind()?;
             file.write_all(contents)?;
@@ -82,9 +101,14 @@ impl LockedFile {
             return Err(failure(&self.name, &error));
         }
         let kept = backup.ok().and_then(|backup| backup.keep().ok());
-        let problem = Problem::new(ProblemKind::Io, format!("cannot edit the file, which may be damaged: {error}"));
+        let problem = Problem::new(
+            ProblemKind::Io,
+            format!("cannot edit the file, which may be damaged: {error}"),
+        );
         let fix = kept.map(|(_, path)| format!("its old text is in {}", path.display()));
-        Err(problem.with_fix(fix.unwrap_or_default()).with_location(Location::new(&self.name, None)))
+        Err(problem
+            .with_fix(fix.unwrap_or_default())
+            .with_location(Location::new(&self.name, None)))
     }
 }
 

@@ -23,7 +23,12 @@ pub fn open_locked(target: &Path, on_wait: &mut dyn FnMut()) -> io::Result<Optio
 /// Renames a new file over `target`, so that a reader sees the old contents or the new. `false` if none can take its place.
 pub fn swap(target: &Path, old: &File, contents: &[u8]) -> io::Result<bool> {
     let folder = target.parent().unwrap_or(Path::new("."));
-    let Ok(mut new) = tempfile::Builder::new().prefix(".shark-").tempfile_in(folder) else { return Ok(false) };
+    let Ok(mut new) = tempfile::Builder::new()
+        .prefix(".shark-")
+        .tempfile_in(folder)
+    else {
+        return Ok(false);
+    };
     new.write_all(contents)?;
     new.as_file().sync_all()?;
     if copy_access(old, new.as_file()).is_err() || fs::rename(new.path(), target).is_err() {

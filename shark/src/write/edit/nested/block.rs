@@ -22,19 +22,37 @@ impl Document<'_> {
     }
 
     /// `member` is what holds `old`. The root has none.
-    pub(super) fn replace_in_block(&self, member: Option<&Member>, old: &Part, value: &Node<'_>) -> Vec<Splice> {
+    pub(super) fn replace_in_block(
+        &self,
+        member: Option<&Member>,
+        old: &Part,
+        value: &Node<'_>,
+    ) -> Vec<Splice> {
         let Some(member) = member else {
-            let newline = if self.text.is_empty() || self.text.ends_with('\n') { "" } else { "\n" };
-            return vec![(old.range.clone(), format!("{newline}{}\n", block(value, "", &self.unit)))];
+            let newline = if self.text.is_empty() || self.text.ends_with('\n') {
+                ""
+            } else {
+                "\n"
+            };
+            return vec![(
+                old.range.clone(),
+                format!("{newline}{}\n", block(value, "", &self.unit)),
+            )];
         };
         let written = &self.text[old.range.clone()];
         // A comment on the first line stays where it is, so the lines below it go apart from it.
         let first_line_end = self.content_end(member.lead);
         let (beside, below) = if old.range.start > first_line_end {
-            (member.lead..member.lead, first_line_end..self.content_end(old.range.end))
+            (
+                member.lead..member.lead,
+                first_line_end..self.content_end(old.range.end),
+            )
         } else if old.form == Form::Single && written.starts_with(['|', '>']) {
             let header = written.find(char::is_whitespace).unwrap_or(written.len());
-            (old.range.start..old.range.start + header, first_line_end..old.range.end.max(first_line_end))
+            (
+                old.range.start..old.range.start + header,
+                first_line_end..old.range.end.max(first_line_end),
+            )
         } else {
             let end = self.content_end(old.range.end);
             (old.range.clone(), end..end)
@@ -43,7 +61,10 @@ impl Document<'_> {
         let column = self.column(member.start);
         if !is_block(value) || old.form == Form::Brackets && !old.members.is_empty() {
             let text = self.in_style_of(written, value);
-            if old.form != Form::Block && old.range.start > first_line_end && !written.starts_with(['|', '>']) {
+            if old.form != Form::Block
+                && old.range.start > first_line_end
+                && !written.starts_with(['|', '>'])
+            {
                 return vec![(old.range.clone(), text)];
             }
             return vec![(beside, format!("{space}{text}")), (below, String::new())];
@@ -51,7 +72,10 @@ impl Document<'_> {
         let follows_dash = member.key.is_none() && member.lead == member.start + 1;
         if follows_dash {
             let text = block(value, &format!("{column}  "), &self.unit);
-            return vec![(member.lead..beside.end, format!(" {text}")), (below, String::new())];
+            return vec![
+                (member.lead..beside.end, format!(" {text}")),
+                (below, String::new()),
+            ];
         }
         let column = match old.members.first() {
             Some(first) if old.form == Form::Block && first.key.is_none() != value.is_table() => {
@@ -68,7 +92,11 @@ impl Document<'_> {
         let text = flow(value);
         match value.as_str() {
             Some(plain) if old.starts_with('"') && text == plain => format!("\"{plain}\""),
-            Some(plain) if old.starts_with('\'') && text.trim_matches('"') == plain && !plain.contains('\'') => {
+            Some(plain)
+                if old.starts_with('\'')
+                    && text.trim_matches('"') == plain
+                    && !plain.contains('\'') =>
+            {
                 format!("'{plain}'")
             }
             _ => text,
@@ -79,7 +107,10 @@ impl Document<'_> {
         let column = self.column(owner.range.start);
         let member = nest(std::slice::from_ref(step), value.clone().into_owned());
         let end = self.content_end(owner.range.end);
-        vec![(end..end, format!("\n{column}{}", block(&member, &column, &self.unit)))]
+        vec![(
+            end..end,
+            format!("\n{column}{}", block(&member, &column, &self.unit)),
+        )]
     }
 
     pub(super) fn remove_from_block(&self, owner: &Part, position: usize) -> Vec<Splice> {
@@ -89,14 +120,18 @@ impl Document<'_> {
             // With nothing under it, the key would be null.
             let empty = if member.key.is_some() { "{}" } else { "[]" };
             let before = self.text[..member.start].trim_end();
-            let is_below_key = before.ends_with(':') && !before[line_start(before, before.len())..].contains('#');
+            let is_below_key =
+                before.ends_with(':') && !before[line_start(before, before.len())..].contains('#');
             let end = self.content_end(end);
             if is_below_key {
                 return vec![(before.len()..end, format!(" {empty}"))];
             }
             // A list may stand level with its key, and brackets may not.
-            let indent =
-                if member.key.is_none() && !before.is_empty() && !before.ends_with('-') { &*self.unit } else { "" };
+            let indent = if member.key.is_none() && !before.is_empty() && !before.ends_with('-') {
+                &*self.unit
+            } else {
+                ""
+            };
             return vec![(member.start..end, format!("{indent}{empty}"))];
         }
         let line = line_start(self.text, member.start);
@@ -104,9 +139,16 @@ impl Document<'_> {
             return vec![(line..line_end(self.text, end), String::new())];
         }
         // It shares its line with a dash, so the next member moves up, unless a comment is in the way.
-        let next = owner.members.get(position + 1).map_or(end, |next| next.start);
+        let next = owner
+            .members
+            .get(position + 1)
+            .map_or(end, |next| next.start);
         let between = self.text.get(line_end(self.text, end)..next).unwrap_or("#");
-        let cut = if between.trim().is_empty() { member.start..next } else { member.start - 1..self.content_end(end) };
+        let cut = if between.trim().is_empty() {
+            member.start..next
+        } else {
+            member.start - 1..self.content_end(end)
+        };
         vec![(cut, String::new())]
     }
 }

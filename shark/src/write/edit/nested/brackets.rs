@@ -12,14 +12,21 @@ use crate::write::yaml::flow;
 impl Document<'_> {
     /// Passes white space and comments. Unless it `may_cross_lines`, it stops at the end of the line.
     fn skip_blank(&self, mut at: usize, may_cross_lines: bool) -> usize {
-        let line_comment = if self.format == Format::Yaml { "#" } else { "//" };
+        let line_comment = if self.format == Format::Yaml {
+            "#"
+        } else {
+            "//"
+        };
         loop {
-            let is_blank = |c: char| c == ' ' || c == '\t' || (may_cross_lines && (c == '\r' || c == '\n'));
+            let is_blank =
+                |c: char| c == ' ' || c == '\t' || (may_cross_lines && (c == '\r' || c == '\n'));
             let rest = self.text[at..].trim_start_matches(is_blank);
             at = self.text.len() - rest.len();
             if rest.starts_with(line_comment) {
                 at += rest.find(['\r', '\n']).unwrap_or(rest.len());
-            } else if let Some(length) = rest.strip_prefix("/*").and_then(|inside| inside.find("*/")) {
+            } else if let Some(length) =
+                rest.strip_prefix("/*").and_then(|inside| inside.find("*/"))
+            {
                 at += length + 4;
             } else {
                 return at;
@@ -48,13 +55,32 @@ impl Document<'_> {
         }
     }
 
-    pub(super) fn replace_in_brackets(&self, owner: Option<&Part>, old: &Part, value: &Node<'_>) -> Vec<Splice> {
+    pub(super) fn replace_in_brackets(
+        &self,
+        owner: Option<&Part>,
+        old: &Part,
+        value: &Node<'_>,
+    ) -> Vec<Splice> {
         let Some(owner) = owner else {
-            let newline = if self.text.is_empty() || self.text.ends_with('\n') { "" } else { "\n" };
-            return vec![(old.range.clone(), format!("{newline}{}\n", self.spell(value, Some(""))))];
+            let newline = if self.text.is_empty() || self.text.ends_with('\n') {
+                ""
+            } else {
+                "\n"
+            };
+            return vec![(
+                old.range.clone(),
+                format!("{newline}{}\n", self.spell(value, Some(""))),
+            )];
         };
-        let gets_lines = if old.members.is_empty() { self.is_on_lines(owner) } else { self.is_on_lines(old) };
-        let text = self.spell(value, gets_lines.then(|| indent(self.text, old.range.start)));
+        let gets_lines = if old.members.is_empty() {
+            self.is_on_lines(owner)
+        } else {
+            self.is_on_lines(old)
+        };
+        let text = self.spell(
+            value,
+            gets_lines.then(|| indent(self.text, old.range.start)),
+        );
         // In YAML a key may have no value, and then no colon either.
         let before = &self.text[..old.range.start];
         let lead = match (old.range.is_empty(), before.ends_with(':')) {
@@ -65,10 +91,19 @@ impl Document<'_> {
         vec![(old.range.clone(), format!("{lead}{text}"))]
     }
 
-    pub(super) fn add_to_brackets(&self, owner: &Part, step: &Step, value: &Node<'_>) -> Vec<Splice> {
+    pub(super) fn add_to_brackets(
+        &self,
+        owner: &Part,
+        step: &Step,
+        value: &Node<'_>,
+    ) -> Vec<Splice> {
         let member = |indent: Option<&str>| match step {
             Step::Key(key) => {
-                format!("{}: {}", self.spell(&Node::text(&**key, Span::NONE), None), self.spell(value, indent))
+                format!(
+                    "{}: {}",
+                    self.spell(&Node::text(&**key, Span::NONE), None),
+                    self.spell(value, indent)
+                )
             }
             _ => self.spell(value, indent),
         };
@@ -81,7 +116,11 @@ impl Document<'_> {
             let outer = indent(self.text, inside);
             let inner = format!("{outer}{}", self.unit);
             let at = self.skip_blank(inside, false);
-            let close = if self.ends_line(at) { String::new() } else { format!("\n{outer}") };
+            let close = if self.ends_line(at) {
+                String::new()
+            } else {
+                format!("\n{outer}")
+            };
             return vec![(at..at, format!("\n{inner}{}{close}", member(Some(&inner))))];
         };
         let end = last.part.range.end;
@@ -92,7 +131,11 @@ impl Document<'_> {
         }
         let indent = " ".repeat(last.start - line_start(self.text, last.start));
         let own = self::indent(self.text, last.start);
-        let indent = if own.len() == indent.len() || self.format != Format::Yaml { own } else { &indent };
+        let indent = if own.len() == indent.len() || self.format != Format::Yaml {
+            own
+        } else {
+            &indent
+        };
         let line = format!("\n{indent}{}", member(Some(indent)));
         match comma {
             Some(_) => vec![(after..after, line + ",")],
@@ -106,19 +149,31 @@ impl Document<'_> {
         let end = comma.map_or(member.part.range.end, |comma| comma + 1);
         let line = line_start(self.text, member.start);
         let after = self.skip_blank(end, false);
-        let has_own_lines = self.text[line..member.start].trim().is_empty() && self.ends_line(after);
+        let has_own_lines =
+            self.text[line..member.start].trim().is_empty() && self.ends_line(after);
         let mut cut = match comma {
             _ if has_own_lines => line..line_end(self.text, after),
             // A comment needs the space before it.
             Some(_) if self.ends_line(after) => member.start..end,
-            Some(_) => member.start..self.text.len() - self.text[end..].trim_start_matches(' ').len(),
+            Some(_) => {
+                member.start..self.text.len() - self.text[end..].trim_start_matches(' ').len()
+            }
             None => member.start..end,
         };
         let mut cuts = Vec::new();
         // JSON has no comma after the last member.
-        let previous = position.checked_sub(1).map(|previous| owner.members[previous].part.range.end);
-        if let Some(stray) = previous.filter(|_| comma.is_none()).and_then(|end| self.comma_after(end)) {
-            if self.text.get(stray + 1..cut.start).is_some_and(|between| between.trim_matches(' ').is_empty()) {
+        let previous = position
+            .checked_sub(1)
+            .map(|previous| owner.members[previous].part.range.end);
+        if let Some(stray) = previous
+            .filter(|_| comma.is_none())
+            .and_then(|end| self.comma_after(end))
+        {
+            if self
+                .text
+                .get(stray + 1..cut.start)
+                .is_some_and(|between| between.trim_matches(' ').is_empty())
+            {
                 cut.start = stray;
             } else {
                 cuts.push((stray..stray + 1, String::new()));

@@ -8,7 +8,9 @@ use crate::model::wording::lower_camel_case;
 /// `before` is the file's tree, in which an entry knows how its key is written.
 pub fn follow(schema: &Schema, before: &Node<'_>, values: &mut [(Path, Node<'static>)]) {
     let has_camel_key = |node: &Node<'_>| {
-        node.entries().iter().any(|entry| entry.alias.as_deref() == Some(&lower_camel_case(&entry.key)))
+        node.entries()
+            .iter()
+            .any(|entry| entry.alias.as_deref() == Some(&lower_camel_case(&entry.key)))
     };
     if !before.any(&has_camel_key) {
         return;
@@ -38,7 +40,9 @@ fn respell(schema: &Schema, ty: Option<&Type>, node: &mut Node<'static>) {
     for (step, part) in node.parts_mut() {
         respell(schema, parts.type_at(step), part);
     }
-    let Value::Table(entries) = &mut node.value else { return };
+    let Value::Table(entries) = &mut node.value else {
+        return;
+    };
     for entry in entries {
         if let Some(field) = parts.field(&entry.key) {
             entry.key = field.json_key().into_owned().into();

@@ -37,24 +37,40 @@ pub fn splice(
     difference: Difference,
 ) -> Result<String, Problem> {
     let format = source.format.unwrap_or(Format::Json);
-    let Difference { mut values, mut removals } = difference;
+    let Difference {
+        mut values,
+        mut removals,
+    } = difference;
     key_style::follow(schema, before, &mut values);
     // A removal renumbers the items after it, so the last goes first.
     removals.sort_by(|a, b| b.cmp(a));
-    let mut changes: Vec<_> = values.into_iter().map(|(path, value)| (path, Some(value))).collect();
+    let mut changes: Vec<_> = values
+        .into_iter()
+        .map(|(path, value)| (path, Some(value)))
+        .collect();
     changes.extend(removals.into_iter().map(|path| (path, None)));
 
     let mut expected = source.parse(0).root.into_owned();
     let mut text = source.text.to_string();
     for (path, value) in changes {
         let root = Part::of(&text, format).ok_or_else(|| impossible(format))?;
-        let document = Document { text: &text, format, unit: root.indent_unit(&text) };
-        let splices = document.change(&root, &path, value.as_ref()).ok_or_else(|| impossible(format))?;
+        let document = Document {
+            text: &text,
+            format,
+            unit: root.indent_unit(&text),
+        };
+        let splices = document
+            .change(&root, &path, value.as_ref())
+            .ok_or_else(|| impossible(format))?;
         text = apply(&text, splices, newline_of(&text));
         change_tree(&mut expected, &path.0, value);
     }
     let edited = Source::new("", &*text, Some(format));
-    if !edited.parse(0).whole().is_some_and(|actual| is_same(&actual, &expected)) {
+    if !edited
+        .parse(0)
+        .whole()
+        .is_some_and(|actual| is_same(&actual, &expected))
+    {
         return Err(impossible(format));
     }
     Ok(text)
@@ -62,15 +78,24 @@ pub fn splice(
 
 fn impossible(format: Format) -> Problem {
     if format != Format::Yaml {
-        return Problem::new(ProblemKind::Conflict, "the file cannot be edited in this way");
+        return Problem::new(
+            ProblemKind::Conflict,
+            "the file cannot be edited in this way",
+        );
     }
     let message = "this edit would change another value too, or miss its own, as an anchor, a merge key, a tag or a | block can cause";
-    Problem::new(ProblemKind::Conflict, message).with_fix("set the whole value that uses it, or edit the file by hand")
+    Problem::new(ProblemKind::Conflict, message)
+        .with_fix("set the whole value that uses it, or edit the file by hand")
 }
 
 impl Document<'_> {
     /// Sets the value at `path`, or with none removes it.
-    fn change(&self, root: &Part, path: &Path, value: Option<&Node<'static>>) -> Option<Vec<Splice>> {
+    fn change(
+        &self,
+        root: &Part,
+        path: &Path,
+        value: Option<&Node<'static>>,
+    ) -> Option<Vec<Splice>> {
         let mut owner = None;
         let mut part = root;
         let mut steps = path.0.as_slice();
@@ -84,7 +109,9 @@ impl Document<'_> {
             return Some(self.remove(owner, position));
         };
         match steps.split_first() {
-            Some((step, below)) if part.form != Form::Single => Some(self.add(part, step, &nest(below, value.clone()))),
+            Some((step, below)) if part.form != Form::Single => {
+                Some(self.add(part, step, &nest(below, value.clone())))
+            }
             _ => Some(self.replace(owner, part, &nest(steps, value.clone()))),
         }
     }
@@ -92,7 +119,11 @@ impl Document<'_> {
     fn replace(&self, owner: Option<(&Part, usize)>, old: &Part, value: &Node<'_>) -> Vec<Splice> {
         #[cfg(feature = "yaml")]
         if self.format == Format::Yaml && owner.is_none_or(|(owner, _)| owner.form == Form::Block) {
-            return self.replace_in_block(owner.map(|(owner, position)| &owner.members[position]), old, value);
+            return self.replace_in_block(
+                owner.map(|(owner, position)| &owner.members[position]),
+                old,
+                value,
+            );
         }
         self.replace_in_brackets(owner.map(|(owner, _)| owner), old, value)
     }
@@ -125,7 +156,9 @@ fn change_tree(node: &mut Node<'static>, steps: &[Step], value: Option<Node<'sta
     }
     match (&mut node.value, step, value) {
         (Value::Table(entries), Step::Key(key), None) => entries.retain(|entry| entry.key != *key),
-        (Value::List(items), Step::Index(index), None) if *index < items.len() => drop(items.remove(*index)),
+        (Value::List(items), Step::Index(index), None) if *index < items.len() => {
+            drop(items.remove(*index))
+        }
         (_, _, None) => {}
         (Value::Table(entries), Step::Key(key), Some(value)) => {
             entries.push(Entry::new(key.clone(), Span::NONE, nest(below, value)));
@@ -138,17 +171,25 @@ fn change_tree(node: &mut Node<'static>, steps: &[Step], value: Option<Node<'sta
 /// The order of a table's keys does not count. A date is the same as the string that it is written as.
 fn is_same(a: &Node<'_>, b: &Node<'_>) -> bool {
     match (&a.value, &b.value) {
-        (Value::List(a), Value::List(b)) => a.len() == b.len() && a.iter().zip(b).all(|(a, b)| is_same(a, b)),
+        (Value::List(a), Value::List(b)) => {
+            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| is_same(a, b))
+        }
         (Value::Table(a), Value::Table(b)) => {
             let [a, b] = [sorted(a), sorted(b)];
-            a.len() == b.len() && a.iter().zip(b).all(|((a_key, a), (b_key, b))| *a_key == b_key && is_same(a, b))
+            a.len() == b.len()
+                && a.iter()
+                    .zip(b)
+                    .all(|((a_key, a), (b_key, b))| *a_key == b_key && is_same(a, b))
         }
         _ => !a.has_parts() && !b.has_parts() && to_json(a, false) == to_json(b, false),
     }
 }
 
 fn sorted<'e>(entries: &'e [Entry<'e>]) -> Vec<(&'e str, &'e Node<'e>)> {
-    let mut sorted: Vec<_> = entries.iter().map(|entry| (&*entry.key, &entry.node)).collect();
+    let mut sorted: Vec<_> = entries
+        .iter()
+        .map(|entry| (&*entry.key, &entry.node))
+        .collect();
     sorted.sort_by_key(|(key, _)| *key);
     sorted
 }

@@ -45,11 +45,19 @@ impl Part {
         let source = Source::new("", text, Some(format));
         let root = source.parse(0).whole()?;
         // A text with no value in it reads as an empty table that is nowhere.
-        Some(if root.span.range().is_empty() { Self::single(text.len()..text.len()) } else { Self::of_json(&root) })
+        Some(if root.span.range().is_empty() {
+            Self::single(text.len()..text.len())
+        } else {
+            Self::of_json(&root)
+        })
     }
 
     pub fn single(range: Range<usize>) -> Self {
-        Self { form: Form::Single, range, members: Vec::new() }
+        Self {
+            form: Form::Single,
+            range,
+            members: Vec::new(),
+        }
     }
 
     fn of_json(node: &Node<'_>) -> Self {
@@ -65,15 +73,34 @@ impl Part {
             members.push(member(None, item.span.range().start, item));
         }
         for entry in node.entries() {
-            members.push(member(Some(&entry.key), entry.span.range().start, &entry.node));
+            members.push(member(
+                Some(&entry.key),
+                entry.span.range().start,
+                &entry.node,
+            ));
         }
-        Self { form: if node.has_parts() { Form::Brackets } else { Form::Single }, range: node.span.range(), members }
+        Self {
+            form: if node.has_parts() {
+                Form::Brackets
+            } else {
+                Form::Single
+            },
+            range: node.span.range(),
+            members,
+        }
     }
 
     pub fn position(&self, step: &Step) -> Option<usize> {
         match step {
-            Step::Key(key) => self.members.iter().position(|member| member.key.as_ref() == Some(key)),
-            Step::Index(index) => self.members.get(*index).filter(|member| member.key.is_none()).map(|_| *index),
+            Step::Key(key) => self
+                .members
+                .iter()
+                .position(|member| member.key.as_ref() == Some(key)),
+            Step::Index(index) => self
+                .members
+                .get(*index)
+                .filter(|member| member.key.is_none())
+                .map(|_| *index),
             Step::Each => None,
         }
     }
@@ -85,22 +112,34 @@ impl Part {
 
     fn first_step<'t>(&self, text: &'t str) -> Option<&'t str> {
         let starts_line = |at: usize| text[line_start(text, at)..at].trim_start().is_empty();
-        if let Some(first) =
-            self.members.first().filter(|first| self.form == Form::Brackets && starts_line(first.start))
+        if let Some(first) = self
+            .members
+            .first()
+            .filter(|first| self.form == Form::Brackets && starts_line(first.start))
         {
             return indent(text, first.start)
                 .strip_prefix(indent(text, self.range.start))
                 .filter(|step| !step.is_empty());
         }
-        for member in self.members.iter().filter(|member| member.key.is_some() && starts_line(member.start)) {
-            if let Some(inner) =
-                member.part.members.first().filter(|inner| inner.key.is_some() && starts_line(inner.start))
-                && let Some(step) = indent(text, inner.start).strip_prefix(indent(text, member.start))
+        for member in self
+            .members
+            .iter()
+            .filter(|member| member.key.is_some() && starts_line(member.start))
+        {
+            if let Some(inner) = member
+                .part
+                .members
+                .first()
+                .filter(|inner| inner.key.is_some() && starts_line(inner.start))
+                && let Some(step) =
+                    indent(text, inner.start).strip_prefix(indent(text, member.start))
                 && !step.is_empty()
             {
                 return Some(step);
             }
         }
-        self.members.iter().find_map(|member| member.part.first_step(text))
+        self.members
+            .iter()
+            .find_map(|member| member.part.first_step(text))
     }
 }

@@ -8,11 +8,17 @@ use crate::read::parse::YamlEvents;
 use crate::write::edit::lines::{line_end, line_start, skip_blank};
 
 pub fn read(text: &str) -> Option<Part> {
-    let mut reader = Reader { events: YamlEvents::new(text, 0), text, at: 0 };
+    let mut reader = Reader {
+        events: YamlEvents::new(text, 0),
+        text,
+        at: 0,
+    };
     let mut root = None;
     loop {
         match reader.events.next_event().ok()? {
-            (Event::StreamEnd, _) => return Some(root.unwrap_or(Part::single(text.len()..text.len()))),
+            (Event::StreamEnd, _) => {
+                return Some(root.unwrap_or(Part::single(text.len()..text.len())));
+            }
             (Event::DocumentStart(true), span) => reader.at = span.range().end,
             (Event::StreamStart | Event::DocumentStart(false) | Event::DocumentEnd, _) => {}
             (event, span) => {
@@ -43,15 +49,18 @@ impl<'t> Reader<'t> {
 
     /// Passes the anchor and the tag that `event` has.
     fn pass_properties(&mut self, event: &Event<'_>) {
-        let (Event::Scalar(_, _, anchor, tag) | Event::SequenceStart(anchor, tag) | Event::MappingStart(anchor, tag)) =
-            event
+        let (Event::Scalar(_, _, anchor, tag)
+        | Event::SequenceStart(anchor, tag)
+        | Event::MappingStart(anchor, tag)) = event
         else {
             return;
         };
         for _ in 0..usize::from(*anchor != 0) + usize::from(tag.is_some()) {
             let start = skip_blank(self.text, self.at);
             let rest = &self.text[start..];
-            let ends_it = |c: char| c.is_whitespace() || (matches!(c, ',' | ']' | '}') && !rest.starts_with("!<"));
+            let ends_it = |c: char| {
+                c.is_whitespace() || (matches!(c, ',' | ']' | '}') && !rest.starts_with("!<"))
+            };
             self.at = start + rest.find(ends_it).unwrap_or(rest.len());
         }
     }
@@ -64,7 +73,9 @@ impl<'t> Reader<'t> {
     fn content(&mut self, event: Event<'t>, span: Span, depth: usize) -> Option<Part> {
         let start = skip_blank(self.text, self.at);
         let end = match event {
-            Event::Scalar(value, ScalarStyle::Plain, ..) if is_absent(&value, &self.text[start..], span, start) => {
+            Event::Scalar(value, ScalarStyle::Plain, ..)
+                if is_absent(&value, &self.text[start..], span, start) =>
+            {
                 return Some(Part::single(self.at..self.at));
             }
             Event::Scalar(_, ScalarStyle::Plain, ..) | Event::Alias(_) => span.range().end,
@@ -85,7 +96,11 @@ impl<'t> Reader<'t> {
     fn collection(&mut self, is_table: bool, depth: usize) -> Option<Part> {
         let (opener, closer) = if is_table { ('{', '}') } else { ('[', ']') };
         let start = skip_blank(self.text, self.at);
-        let form = if self.pass(opener).is_some() { Form::Brackets } else { Form::Block };
+        let form = if self.pass(opener).is_some() {
+            Form::Brackets
+        } else {
+            Form::Block
+        };
         let mut members = Vec::new();
         loop {
             let (mut event, mut span) = self.events.next_event().ok()?;
@@ -105,17 +120,30 @@ impl<'t> Reader<'t> {
             }
             self.pass_properties(&event);
             let lead = self.at;
-            members.push(Member { key, start, lead, part: self.content(event, span, depth + 1)? });
+            members.push(Member {
+                key,
+                start,
+                lead,
+                part: self.content(event, span, depth + 1)?,
+            });
         }
         if form == Form::Brackets {
             self.pass(closer)?;
         }
-        Some(Part { form, range: start..self.at.max(start), members })
+        Some(Part {
+            form,
+            range: start..self.at.max(start),
+            members,
+        })
     }
 
     /// Passes a key and its colon.
     fn key(&mut self, event: Event<'t>, span: Span, depth: usize) -> Option<String> {
-        let key = if let Event::Scalar(text, ..) = &event { text.to_string() } else { String::new() };
+        let key = if let Event::Scalar(text, ..) = &event {
+            text.to_string()
+        } else {
+            String::new()
+        };
         if self.text[skip_blank(self.text, self.at)..].starts_with("? ") {
             self.pass('?');
         }
@@ -127,7 +155,8 @@ impl<'t> Reader<'t> {
 
 /// Whether the parser has made up a null for a value that is left out. `rest` is the text from `start` on.
 fn is_absent(value: &str, rest: &str, span: Span, start: usize) -> bool {
-    value.is_empty() || (value == "~" && (!rest.starts_with('~') || span.range() != (start..start + 1)))
+    value.is_empty()
+        || (value == "~" && (!rest.starts_with('~') || span.range() != (start..start + 1)))
 }
 
 fn quoted_end(text: &str, start: usize) -> Option<usize> {
@@ -146,7 +175,10 @@ fn quoted_end(text: &str, start: usize) -> Option<usize> {
 
 /// The end of its last line, without the newline. Its `|` or `>` is at `start`.
 fn block_scalar_end(text: &str, start: usize, span: Span, value: &str) -> usize {
-    let header = text[start..].split(char::is_whitespace).next().unwrap_or_default();
+    let header = text[start..]
+        .split(char::is_whitespace)
+        .next()
+        .unwrap_or_default();
     let mut end = span.range().end.max(start + header.len());
     // The span takes in the indentation of what follows.
     if text[line_start(text, end)..end].trim().is_empty() {
@@ -159,5 +191,9 @@ fn block_scalar_end(text: &str, start: usize, span: Span, value: &str) -> usize 
         end = line_end(text, text[..end].trim_end().len());
     }
     let content = text[..end].strip_suffix('\n').unwrap_or(&text[..end]);
-    content.strip_suffix('\r').unwrap_or(content).len().max(start + header.len())
+    content
+        .strip_suffix('\r')
+        .unwrap_or(content)
+        .len()
+        .max(start + header.len())
 }

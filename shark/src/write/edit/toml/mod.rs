@@ -23,11 +23,22 @@ use crate::model::tree::Node;
 
 type Pending = Vec<(Path, Node<'static>)>;
 
-pub fn splice(schema: &Schema, text: &str, Difference { mut values, removals }: Difference) -> Result<String, Problem> {
+pub fn splice(
+    schema: &Schema,
+    text: &str,
+    Difference {
+        mut values,
+        removals,
+    }: Difference,
+) -> Result<String, Problem> {
     let newline = newline_of(text);
     // With a newline at the end, every line is alike.
     let lacks_final_newline = !text.is_empty() && !text.ends_with('\n');
-    let mut text = if lacks_final_newline { format!("{text}{newline}") } else { text.to_owned() };
+    let mut text = if lacks_final_newline {
+        format!("{text}{newline}")
+    } else {
+        text.to_owned()
+    };
 
     while !values.is_empty() {
         let splices = round(schema, &text, &outline(&text)?, &mut values)?;
@@ -36,8 +47,14 @@ pub fn splice(schema: &Schema, text: &str, Difference { mut values, removals }: 
     // These come last, since they renumber the items after them.
     if !removals.is_empty() {
         let root = outline(&text)?;
-        let routes = removals.iter().map(|path| Route::new(schema, &text, &root, path));
-        text = apply(&text, remove::splices(routes.filter(|route| route.rest().is_empty())), newline);
+        let routes = removals
+            .iter()
+            .map(|path| Route::new(schema, &text, &root, path));
+        text = apply(
+            &text,
+            remove::splices(routes.filter(|route| route.rest().is_empty())),
+            newline,
+        );
     }
     if lacks_final_newline && text.ends_with(newline) {
         text.truncate(text.len() - newline.len());
@@ -54,8 +71,16 @@ fn outline(text: &str) -> Result<Part, Problem> {
 }
 
 /// Takes at least one step towards having `values` in the text, and leaves in it what is still to do.
-fn round(schema: &Schema, text: &str, root: &Part, values: &mut Pending) -> Result<Vec<Splice>, Problem> {
-    let routes: Vec<_> = values.iter().map(|(path, value)| (Route::new(schema, text, root, path), value)).collect();
+fn round(
+    schema: &Schema,
+    text: &str,
+    root: &Part,
+    values: &mut Pending,
+) -> Result<Vec<Splice>, Problem> {
+    let routes: Vec<_> = values
+        .iter()
+        .map(|(path, value)| (Route::new(schema, text, root, path), value))
+        .collect();
     // What has lines of its own makes room first.
     let in_the_way = || {
         routes
@@ -78,7 +103,12 @@ fn round(schema: &Schema, text: &str, root: &Part, values: &mut Pending) -> Resu
     let (mut splices, mut later, mut insertions) = (Vec::new(), Pending::new(), Vec::new());
     for (route, value) in routes {
         match route.rest() {
-            [] => splices.extend(route.deepest().value_range().map(|range| (range, value.to_inline()))),
+            [] => splices.extend(
+                route
+                    .deepest()
+                    .value_range()
+                    .map(|range| (range, value.to_inline())),
+            ),
             [_, below @ ..] => {
                 let nested = nest(below, value.clone());
                 insertions.push((insert::placing(&route, &nested), route, nested, value));
@@ -86,23 +116,37 @@ fn round(schema: &Schema, text: &str, root: &Part, values: &mut Pending) -> Resu
         }
     }
     // A key below a new header would be taken for that table's. So would a last item's table, below a new item.
-    let has_lines = insertions.iter().any(|(placing, ..)| *placing == Placing::Line);
+    let has_lines = insertions
+        .iter()
+        .any(|(placing, ..)| *placing == Placing::Line);
     insertions.sort_by_key(|(_, route, ..)| {
-        Reverse(route.found.iter().rposition(|child| matches!(child.step, Step::Index(_))))
+        Reverse(
+            route
+                .found
+                .iter()
+                .rposition(|child| matches!(child.step, Step::Index(_))),
+        )
     });
     let (mut taken, mut bracketed) = (HashSet::new(), Vec::new());
     for (placing, route, mut value, bare) in insertions {
         let depth = route.found.len();
         let path = Path(route.path.0[..=depth].to_vec());
-        let claim =
-            if insert::goes_alone(&route, placing, &value) { &route.path.0[..depth] } else { &route.path.0[..=depth] };
+        let claim = if insert::goes_alone(&route, placing, &value) {
+            &route.path.0[..depth]
+        } else {
+            &route.path.0[..=depth]
+        };
         if (placing == Placing::Section && has_lines) || !taken.insert(claim) {
             later.push((route.path.clone(), bare.clone()));
         } else if placing == Placing::Brackets {
             bracketed.push((route, value));
         } else {
             let tables = insert::split_off_tables(&route, &mut value);
-            later.extend(tables.into_iter().map(|entry| (path.with_key(&entry.key), entry.node)));
+            later.extend(
+                tables
+                    .into_iter()
+                    .map(|entry| (path.with_key(&entry.key), entry.node)),
+            );
             splices.extend(insert::splices(&route, &value));
         }
     }

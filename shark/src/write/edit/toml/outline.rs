@@ -45,13 +45,18 @@ impl Part {
         let source = Source::new("", text.clone(), Some(Format::Toml));
         blank_wide_integers(&source.parse(0).whole()?, &mut text);
         let document = toml_edit::Document::parse(text).ok()?;
-        Some(Self { form: Form::Root, children: entries(document.as_table())? })
+        Some(Self {
+            form: Form::Root,
+            children: entries(document.as_table())?,
+        })
     }
 
     /// The text of a value that stands after an `=` or in a list.
     pub fn value_range(&self) -> Option<Range<usize>> {
         match &self.form {
-            Form::InlineTable(range) | Form::InlineList(range) | Form::Scalar(range) => Some(range.clone()),
+            Form::InlineTable(range) | Form::InlineList(range) | Form::Scalar(range) => {
+                Some(range.clone())
+            }
             _ => None,
         }
     }
@@ -59,8 +64,18 @@ impl Part {
     /// The `key = value` pairs or the items that are written in this part itself, in text order.
     pub fn members(&self) -> Vec<&Child> {
         let of = |child| match child {
-            &Child { part: Self { form: Form::Dotted, .. }, .. } => child.part.members(),
-            _ => child.part.value_range().map(|_| child).into_iter().collect(),
+            &Child {
+                part: Self {
+                    form: Form::Dotted, ..
+                },
+                ..
+            } => child.part.members(),
+            _ => child
+                .part
+                .value_range()
+                .map(|_| child)
+                .into_iter()
+                .collect(),
         };
         let mut members: Vec<&Child> = self.children.iter().flat_map(of).collect();
         members.sort_by_key(|member| member.part.value_range().map(|range| range.start));
@@ -69,8 +84,14 @@ impl Part {
 
     /// Where each header in or below this part starts.
     pub fn headers(&self) -> Vec<usize> {
-        let own = if let Form::Header(start) = self.form { Some(start) } else { None };
-        own.into_iter().chain(self.children.iter().flat_map(|child| child.part.headers())).collect()
+        let own = if let Form::Header(start) = self.form {
+            Some(start)
+        } else {
+            None
+        };
+        own.into_iter()
+            .chain(self.children.iter().flat_map(|child| child.part.headers()))
+            .collect()
     }
 
     /// An offset on the last line that belongs to this part or to one below it.
@@ -78,8 +99,15 @@ impl Part {
         match &self.form {
             Form::InlineTable(range) | Form::InlineList(range) | Form::Scalar(range) => range.end,
             form => {
-                let own = if let Form::Header(start) = form { *start } else { 0 };
-                self.children.iter().map(|child| child.part.last_offset()).fold(own, usize::max)
+                let own = if let Form::Header(start) = form {
+                    *start
+                } else {
+                    0
+                };
+                self.children
+                    .iter()
+                    .map(|child| child.part.last_offset())
+                    .fold(own, usize::max)
             }
         }
     }
@@ -91,9 +119,15 @@ fn blank_wide_integers(node: &Node<'_>, text: &mut String) {
         && number.is_integer()
         && !(Number::from(i64::MIN)..=Number::from(i64::MAX)).contains(&number)
     {
-        text.replace_range(node.span.range(), &format!("{:0<1$}", "0.", node.span.range().len()));
+        text.replace_range(
+            node.span.range(),
+            &format!("{:0<1$}", "0.", node.span.range().len()),
+        );
     }
-    let children = node.items().iter().chain(node.entries().iter().map(|entry| &entry.node));
+    let children = node
+        .items()
+        .iter()
+        .chain(node.entries().iter().map(|entry| &entry.node));
     children.for_each(|child| blank_wide_integers(child, text));
 }
 
@@ -111,7 +145,13 @@ fn entries(table: &dyn TableLike) -> Option<Vec<Child>> {
 fn items(parts: impl Iterator<Item = Option<Part>>) -> Option<Vec<Child>> {
     parts
         .enumerate()
-        .map(|(index, part)| Some(Child { step: Step::Index(index), key_start: None, part: part? }))
+        .map(|(index, part)| {
+            Some(Child {
+                step: Step::Index(index),
+                key_start: None,
+                part: part?,
+            })
+        })
         .collect()
 }
 
@@ -120,7 +160,10 @@ fn part(item: &Item) -> Option<Part> {
         Item::None => None,
         Item::Value(inner) => value(inner),
         Item::Table(inner) => table(inner),
-        Item::ArrayOfTables(tables) => Some(Part { form: Form::TableList, children: items(tables.iter().map(table))? }),
+        Item::ArrayOfTables(tables) => Some(Part {
+            form: Form::TableList,
+            children: items(tables.iter().map(table))?,
+        }),
     }
 }
 
@@ -130,14 +173,20 @@ fn table(table: &toml_edit::Table) -> Option<Part> {
         (_, true) => Form::Implicit,
         _ => Form::Header(table.span()?.start),
     };
-    Some(Part { form, children: entries(table)? })
+    Some(Part {
+        form,
+        children: entries(table)?,
+    })
 }
 
 fn value(inner: &Value) -> Option<Part> {
     let (form, children) = match inner {
         Value::InlineTable(table) if table.is_dotted() => (Form::Dotted, entries(table)?),
         Value::InlineTable(table) => (Form::InlineTable(table.span()?), entries(table)?),
-        Value::Array(array) => (Form::InlineList(array.span()?), items(array.iter().map(value))?),
+        Value::Array(array) => (
+            Form::InlineList(array.span()?),
+            items(array.iter().map(value))?,
+        ),
         _ => (Form::Scalar(inner.span()?), Vec::new()),
     };
     Some(Part { form, children })

@@ -19,9 +19,22 @@ pub struct Route<'r> {
 
 impl<'r> Route<'r> {
     pub fn new(schema: &'r Schema, text: &'r str, root: &'r Part, path: &'r Path) -> Self {
-        let mut route = Self { schema, text, root, found: Vec::new(), path };
+        let mut route = Self {
+            schema,
+            text,
+            root,
+            found: Vec::new(),
+            path,
+        };
         for step in &path.0 {
-            let Some(child) = route.deepest().children.iter().find(|child| child.step == *step) else { break };
+            let Some(child) = route
+                .deepest()
+                .children
+                .iter()
+                .find(|child| child.step == *step)
+            else {
+                break;
+            };
             route.found.push(child);
         }
         route
@@ -29,7 +42,9 @@ impl<'r> Route<'r> {
 
     /// The part that `depth` steps lead to.
     pub fn part(&self, depth: usize) -> &'r Part {
-        depth.checked_sub(1).map_or(self.root, |last| &self.found[last].part)
+        depth
+            .checked_sub(1)
+            .map_or(self.root, |last| &self.found[last].part)
     }
 
     pub fn deepest(&self) -> &'r Part {
@@ -43,14 +58,27 @@ impl<'r> Route<'r> {
 
     /// The depth of the part whose text holds the keys of the one at `depth`.
     pub fn owner(&self, depth: usize) -> usize {
-        (1..=depth).rev().find(|&depth| self.part(depth).form != Form::Dotted).unwrap_or(0)
+        (1..=depth)
+            .rev()
+            .find(|&depth| self.part(depth).form != Form::Dotted)
+            .unwrap_or(0)
     }
 
     /// The keys from `start` to `end` steps, dotted, as the document spells them.
     pub fn dotted(&self, start: usize, end: usize) -> String {
-        let step = |depth: usize| self.found.get(depth).map_or(&self.path.0[depth], |child| &child.step);
+        let step = |depth: usize| {
+            self.found
+                .get(depth)
+                .map_or(&self.path.0[depth], |child| &child.step)
+        };
         let mut text = String::new();
-        for key in (start..end).filter_map(|depth| if let Step::Key(key) = step(depth) { Some(key) } else { None }) {
+        for key in (start..end).filter_map(|depth| {
+            if let Step::Key(key) = step(depth) {
+                Some(key)
+            } else {
+                None
+            }
+        }) {
             text.push_str(if text.is_empty() { "" } else { "." });
             write_key(&mut text, key);
         }
@@ -59,19 +87,29 @@ impl<'r> Route<'r> {
 
     /// The type that `depth` steps lead to.
     pub fn ty(&self, depth: usize) -> Option<&'r Type> {
-        self.path.0[..depth].iter().try_fold(self.schema.root(), |ty, step| Some(self.schema.step(ty, step)?.1))
+        self.path.0[..depth]
+            .iter()
+            .try_fold(self.schema.root(), |ty, step| {
+                Some(self.schema.step(ty, step)?.1)
+            })
     }
 
     /// The field that the step at `depth` names.
     pub fn field(&self, depth: usize) -> Option<&'r Field> {
-        let Step::Key(key) = self.path.0.get(depth)? else { return None };
+        let Step::Key(key) = self.path.0.get(depth)? else {
+            return None;
+        };
         self.schema.table_of(self.ty(depth)?)?.any_field(key)
     }
 
     /// The docs for the key at `depth`. Only the first item of a list has any.
     pub fn doc(&self, depth: usize) -> &'r str {
-        let is_first = self.path.0[..depth].iter().all(|step| !matches!(step, Step::Index(1..)));
-        self.field(depth).filter(|_| is_first).map_or("", |field| self.schema.doc_of(field))
+        let is_first = self.path.0[..depth]
+            .iter()
+            .all(|step| !matches!(step, Step::Index(1..)));
+        self.field(depth)
+            .filter(|_| is_first)
+            .map_or("", |field| self.schema.doc_of(field))
     }
 
     pub fn banner(&self, depth: usize) -> String {

@@ -3,7 +3,9 @@
 use super::{Expect, Outcome, Scanner};
 use crate::model::error::{Basis, Cause, TextEdit};
 use crate::read::parse::mend::Slip;
-use crate::read::parse::mend::common::{line_at, stray, unclosed, unopened, wrong_brackets, wrong_closer};
+use crate::read::parse::mend::common::{
+    line_at, stray, unclosed, unopened, wrong_brackets, wrong_closer,
+};
 use crate::read::parse::string_end;
 
 fn indent(text: &str, at: usize) -> usize {
@@ -16,7 +18,11 @@ fn brackets(text: &str, mut at: usize) -> impl Iterator<Item = (usize, u8)> {
     std::iter::from_fn(move || {
         loop {
             let byte = *text.as_bytes().get(at)?;
-            at = if byte == b'"' { string_end(text.as_bytes(), at) } else { at + 1 };
+            at = if byte == b'"' {
+                string_end(text.as_bytes(), at)
+            } else {
+                at + 1
+            };
             if b"[]{}".contains(&byte) {
                 return Some((at - 1, byte));
             }
@@ -30,7 +36,8 @@ impl Scanner<'_> {
         let closer = if opener == '[' { ']' } else { '}' };
         let mut balance = 0;
         for (_, bracket) in brackets(self.text, 0) {
-            balance += isize::from(char::from(bracket) == opener) - isize::from(char::from(bracket) == closer);
+            balance += isize::from(char::from(bracket) == opener)
+                - isize::from(char::from(bracket) == closer);
         }
         balance
     }
@@ -39,7 +46,11 @@ impl Scanner<'_> {
     fn closer_of(&self, opener: usize) -> Option<usize> {
         let mut depth = 0_usize;
         for (at, bracket) in brackets(self.text, opener) {
-            depth = if b"[{".contains(&bracket) { depth + 1 } else { depth.saturating_sub(1) };
+            depth = if b"[{".contains(&bracket) {
+                depth + 1
+            } else {
+                depth.saturating_sub(1)
+            };
             if depth == 0 {
                 return Some(at);
             }
@@ -51,11 +62,14 @@ impl Scanner<'_> {
         let Some(open) = self.open.last() else { return };
         let is_closer = self.text[at..].starts_with([']', '}']);
         if !self.text[self.last_end..at].contains('\n') {
-            let is_last_on_line =
-                self.text[at + usize::from(is_closer)..].trim_start_matches([' ', ',', '\r']).starts_with('\n');
+            let is_last_on_line = self.text[at + usize::from(is_closer)..]
+                .trim_start_matches([' ', ',', '\r'])
+                .starts_with('\n');
             if is_closer
                 && is_last_on_line
-                && self.text[open.at + 1..].trim_start_matches([' ', '\r']).starts_with('\n')
+                && self.text[open.at + 1..]
+                    .trim_start_matches([' ', '\r'])
+                    .starts_with('\n')
             {
                 self.closed_early.get_or_insert(at);
             }
@@ -91,28 +105,40 @@ impl Scanner<'_> {
     fn left_open(&self) -> Option<Slip> {
         let innermost = self.open.last()?.at;
         let kind = self.text.as_bytes()[innermost];
-        let suspect = self.left_open.filter(|&(bracket, _)| self.text.as_bytes()[bracket] == kind);
+        let suspect = self
+            .left_open
+            .filter(|&(bracket, _)| self.text.as_bytes()[bracket] == kind);
         let (bracket, end) = suspect.unwrap_or((innermost, self.value_end));
         Some(self.unclosed(bracket, end))
     }
 
     pub(super) fn close(&mut self, at: usize) -> Outcome {
-        let Some(open) = self.open.last().copied() else { return Err(self.after_the_end(at).into()) };
+        let Some(open) = self.open.last().copied() else {
+            return Err(self.after_the_end(at).into());
+        };
         let closes_list = self.text[at..].starts_with(']');
         let own = if closes_list { '[' } else { '{' };
-        let goes_on = self.text[at + 1..].trim_start().starts_with(|c| !matches!(c, ',' | ']' | '}'));
+        let goes_on = self.text[at + 1..]
+            .trim_start()
+            .starts_with(|c| !matches!(c, ',' | ']' | '}'));
         if goes_on && self.expect != Expect::Comma && self.balance(own) < 0 {
             return Err(stray(self.text, at).into());
         }
         if self.follows(':') {
-            let slip = if closes_list && self.balance('[') < 0 { unopened(at, '[') } else { self.no_value() };
+            let slip = if closes_list && self.balance('[') < 0 {
+                unopened(at, '[')
+            } else {
+                self.no_value()
+            };
             return Err(slip.into());
         }
         if self.is_in_list() != closes_list {
             let other = if closes_list { '{' } else { '[' };
             let slip = match (self.balance(own) < 0, self.balance(other) > 0, open.value) {
                 (true, true, _) => wrong_closer(self.text, at),
-                (true, false, Some(value)) if closes_list && self.text[self.last_end..at].contains('\n') => {
+                (true, false, Some(value))
+                    if closes_list && self.text[self.last_end..at].contains('\n') =>
+                {
                     unopened(value, '[')
                 }
                 (true, false, _) => stray(
@@ -126,8 +152,11 @@ impl Scanner<'_> {
             return Err(slip.into());
         }
         if self.follows(',') && !self.is_lax {
-            let slip =
-                Slip::new(self.last_start..self.last_end, "JSON takes no comma after the last value", "delete it");
+            let slip = Slip::new(
+                self.last_start..self.last_end,
+                "JSON takes no comma after the last value",
+                "delete it",
+            );
             return Err(slip.replacing("", Basis::Punctuation).into());
         }
         self.open.pop();
@@ -136,7 +165,9 @@ impl Scanner<'_> {
 
     /// The token at `at` follows the whole config.
     pub(super) fn after_the_end(&self, at: usize) -> Slip {
-        let is_last = self.text[self.text.ceil_char_boundary(at + 1)..].trim().is_empty();
+        let is_last = self.text[self.text.ceil_char_boundary(at + 1)..]
+            .trim()
+            .is_empty();
         match self.text.as_bytes()[at] {
             b':' => {
                 let slip = Slip::new(
@@ -144,15 +175,25 @@ impl Scanner<'_> {
                     "the keys have no braces around them",
                     "put { before the first and } after the last",
                 );
-                if self.balance('{') < 0 { unopened(0, '{') } else { slip }
+                if self.balance('{') < 0 {
+                    unopened(0, '{')
+                } else {
+                    slip
+                }
             }
-            b',' | b';' if is_last => Slip::new(at..at + 1, "there is more text after the last bracket", "delete it")
-                .replacing("", Basis::Punctuation),
+            b',' | b';' if is_last => Slip::new(
+                at..at + 1,
+                "there is more text after the last bracket",
+                "delete it",
+            )
+            .replacing("", Basis::Punctuation),
             _ if let Some(early) = self.closed_early => stray(self.text, early),
-            b']' | b'}' => {
-                Slip::new(at..at + 1, Cause::StrayBracket.words().0, "delete it, or the one that closes too early")
-                    .replacing("", Basis::Guess)
-            }
+            b']' | b'}' => Slip::new(
+                at..at + 1,
+                Cause::StrayBracket.words().0,
+                "delete it, or the one that closes too early",
+            )
+            .replacing("", Basis::Guess),
             _ => Slip::new(
                 self.last_start..self.last_end,
                 "this closes the whole config, and more text follows",
@@ -163,7 +204,9 @@ impl Scanner<'_> {
 
     /// The key at `at` stands where an item should.
     pub(super) fn key_in_list(&self, at: usize) -> Slip {
-        let Some(open) = self.open.last() else { return stray(self.text, at) };
+        let Some(open) = self.open.last() else {
+            return stray(self.text, at);
+        };
         let closer = self.closer_of(open.at).filter(|_| open.length == 0);
         match closer {
             _ if self.balance('{') < 0 && self.balance('[') <= 0 => match self.closed_early {
@@ -174,9 +217,11 @@ impl Scanner<'_> {
             Some(closer) if self.text[closer..].starts_with('}') && self.balance('{') < 0 => {
                 wrong_brackets(self.text, open.at, closer)
             }
-            _ if self.balance('[') == 0 => {
-                Slip::new(at..at + 1, "a key with its value cannot be an item of a list", "put { } around it")
-            }
+            _ if self.balance('[') == 0 => Slip::new(
+                at..at + 1,
+                "a key with its value cannot be an item of a list",
+                "put { } around it",
+            ),
             _ => self.unclosed(open.at, self.value_end),
         }
     }
@@ -191,7 +236,10 @@ impl Scanner<'_> {
             "this is neither a key with a value nor in a list",
             "write \"key\": value, or put [ ] around the items",
         );
-        let comma = self.text[..self.last_start].trim_end().strip_suffix(',').map_or(self.last_start, str::len);
+        let comma = self.text[..self.last_start]
+            .trim_end()
+            .strip_suffix(',')
+            .map_or(self.last_start, str::len);
         slip.reading_past([TextEdit::new(comma..self.last_end, "")])
     }
 
@@ -200,7 +248,9 @@ impl Scanner<'_> {
         let open = self.open.last()?;
         match open.value {
             None => Some(wrong_brackets(self.text, open.at, self.closer_of(open.at)?)),
-            Some(value) if self.balance('[') < 0 => Some(unopened(self.text[..value].trim_end().len(), '[')),
+            Some(value) if self.balance('[') < 0 => {
+                Some(unopened(self.text[..value].trim_end().len(), '['))
+            }
             Some(_) => None,
         }
     }
@@ -208,7 +258,8 @@ impl Scanner<'_> {
     /// The bracket at `at` opens where a key should be.
     pub(super) fn bracket_for_key(&self, at: usize) -> Slip {
         let opener = char::from(self.text.as_bytes()[at]);
-        let is_item = self.open.len() > 1 && self.text[self.open[self.open.len() - 2].at..].starts_with('[');
+        let is_item =
+            self.open.len() > 1 && self.text[self.open[self.open.len() - 2].at..].starts_with('[');
         if is_item
             && self.follows(',')
             && opener == '{'
@@ -219,7 +270,12 @@ impl Scanner<'_> {
         if self.balance(opener) > 0 && self.balance(if opener == '[' { '{' } else { '[' }) >= 0 {
             return stray(self.text, at);
         }
-        self.list_without_opener()
-            .unwrap_or_else(|| Slip::new(at..at + 1, "this value has no key", "write \"key\": before it"))
+        self.list_without_opener().unwrap_or_else(|| {
+            Slip::new(
+                at..at + 1,
+                "this value has no key",
+                "write \"key\": before it",
+            )
+        })
     }
 }

@@ -72,7 +72,9 @@ pub fn slip(text: &str, is_lax: bool) -> Option<Slip> {
 
 impl Scanner<'_> {
     fn is_in_list(&self) -> bool {
-        self.open.last().is_some_and(|open| self.text[open.at..].starts_with('['))
+        self.open
+            .last()
+            .is_some_and(|open| self.text[open.at..].starts_with('['))
     }
 
     fn follows(&self, mark: char) -> bool {
@@ -81,7 +83,9 @@ impl Scanner<'_> {
 
     fn is_key(&self, at: usize) -> bool {
         self.text[at..].starts_with('"')
-            && self.text[string_end(self.text.as_bytes(), at)..].trim_start().starts_with(':')
+            && self.text[string_end(self.text.as_bytes(), at)..]
+                .trim_start()
+                .starts_with(':')
     }
 
     fn step(&mut self, expect: Expect, end: usize) -> usize {
@@ -97,7 +101,11 @@ impl Scanner<'_> {
 
     /// What comes after an opening bracket or a comma.
     fn member(&self) -> Expect {
-        if self.is_in_list() { Expect::Value } else { Expect::Key }
+        if self.is_in_list() {
+            Expect::Value
+        } else {
+            Expect::Key
+        }
     }
 
     fn token(&mut self, at: usize) -> Outcome {
@@ -124,9 +132,15 @@ impl Scanner<'_> {
             (b',', Expect::Comma) if !self.open.is_empty() => self.step(self.member(), at + 1),
             (_, Expect::Comma) => return Err(self.no_comma(at).into()),
             (b',', _) => return Err(self.early_comma(at).into()),
-            (b'{', Expect::Value) if let Some(slip) = self.placeholder(at) => return Err(slip.into()),
+            (b'{', Expect::Value) if let Some(slip) = self.placeholder(at) => {
+                return Err(slip.into());
+            }
             (b'[' | b'{', Expect::Value) => {
-                self.open.push(Open { at, value: None, length: 0 });
+                self.open.push(Open {
+                    at,
+                    value: None,
+                    length: 0,
+                });
                 self.step(self.member(), at + 1)
             }
             (b'[' | b'{', _) => return Err(self.bracket_for_key(at).into()),
@@ -141,30 +155,48 @@ impl Scanner<'_> {
     fn comment(&self, at: usize) -> Outcome {
         let rest = &self.text[at..];
         let end = if rest.starts_with("/*") {
-            rest.find("*/").map_or(self.text.len(), |length| at + length + 2)
+            rest.find("*/")
+                .map_or(self.text.len(), |length| at + length + 2)
         } else {
             line_at(self.text, at).end.max(at + 1)
         };
         if self.is_lax && !rest.starts_with('#') {
             return Ok(end);
         }
-        let slip = Slip::new(at..end, "JSON has no comments", "delete it, or use // in a file that ends in .jsonc");
+        let slip = Slip::new(
+            at..end,
+            "JSON has no comments",
+            "delete it, or use // in a file that ends in .jsonc",
+        );
         Err(slip.replacing("", Basis::Guess).into())
     }
 
     fn no_value(&self) -> Slip {
-        let slip = Slip::new(self.last_end..self.last_end, "the key has no value", "give it one, or remove it");
-        slip.caused_by(Cause::MissingValue).with_gap_until(self.last_end)
+        let slip = Slip::new(
+            self.last_end..self.last_end,
+            "the key has no value",
+            "give it one, or remove it",
+        );
+        slip.caused_by(Cause::MissingValue)
+            .with_gap_until(self.last_end)
     }
 
     fn early_comma(&self, at: usize) -> Slip {
         let next = self.text.len() - self.text[at + 1..].trim_start().len();
         if !self.follows(':') {
             // A comma straight after a bracket may have lost the value before it.
-            let basis = if self.follows(',') { Basis::Punctuation } else { Basis::Guess };
+            let basis = if self.follows(',') {
+                Basis::Punctuation
+            } else {
+                Basis::Guess
+            };
             return Slip::of(at..at + 1, Cause::ExtraComma).replacing("", basis);
         }
-        if self.is_key(next) || self.text[next..].starts_with('}') { self.no_value() } else { stray(self.text, at) }
+        if self.is_key(next) || self.text[next..].starts_with('}') {
+            self.no_value()
+        } else {
+            stray(self.text, at)
+        }
     }
 
     /// A key is followed by the token at `at`.
@@ -177,10 +209,13 @@ impl Scanner<'_> {
             } else {
                 "a key is followed by a colon, not by a semicolon"
             };
-            return Slip::new(mark, message, "write \"key\": value").replacing(":", Basis::Punctuation);
+            return Slip::new(mark, message, "write \"key\": value")
+                .replacing(":", Basis::Punctuation);
         }
         let next = self.text.ceil_char_boundary(at + 1);
-        if self.text[next..].trim_start().starts_with(':') && !rest.starts_with(char::is_alphanumeric) {
+        if self.text[next..].trim_start().starts_with(':')
+            && !rest.starts_with(char::is_alphanumeric)
+        {
             return stray(self.text, at);
         }
         if &self.text[self.last_start..at] == "\"\"" {
@@ -189,18 +224,32 @@ impl Scanner<'_> {
         if rest.starts_with([',', ']', '}']) {
             return self.item_for_key();
         }
-        let is_plain =
-            !self.text[self.last_end..at].contains('\n') && !self.is_key(at) && !rest.starts_with(char::is_alphabetic);
-        let slip = Slip::new(self.last_end..self.last_end, "the colon after the key is missing", "add it");
+        let is_plain = !self.text[self.last_end..at].contains('\n')
+            && !self.is_key(at)
+            && !rest.starts_with(char::is_alphabetic);
+        let slip = Slip::new(
+            self.last_end..self.last_end,
+            "the colon after the key is missing",
+            "add it",
+        );
         if self.is_key(at) {
             return self.no_value().with_gap_after(":", self.last_end);
         }
-        slip.replacing(":", if is_plain && at > self.last_end { Basis::Punctuation } else { Basis::Guess })
+        slip.replacing(
+            ":",
+            if is_plain && at > self.last_end {
+                Basis::Punctuation
+            } else {
+                Basis::Guess
+            },
+        )
     }
 
     /// A value is followed by the token at `at`.
     fn no_comma(&self, at: usize) -> Slip {
-        let Some(open) = self.open.last() else { return self.after_the_end(at) };
+        let Some(open) = self.open.last() else {
+            return self.after_the_end(at);
+        };
         let next = self.text.ceil_char_boundary(at + 1);
         let after = self.text[next..].trim_start();
         match self.text.as_bytes()[at] {
@@ -215,13 +264,24 @@ impl Scanner<'_> {
                 slip.reading_past([TextEdit::insert(after_colon, "null,")])
             }
             b';' | b'.' | b':' if after.starts_with(['"', '{', '[']) => {
-                let basis = if self.text[at..].starts_with(';') { Basis::Punctuation } else { Basis::Guess };
-                Slip::new(at..next, "values are separated by commas in JSON", "write a comma").replacing(",", basis)
+                let basis = if self.text[at..].starts_with(';') {
+                    Basis::Punctuation
+                } else {
+                    Basis::Guess
+                };
+                Slip::new(
+                    at..next,
+                    "values are separated by commas in JSON",
+                    "write a comma",
+                )
+                .replacing(",", basis)
             }
-            b';' if after.starts_with([']', '}']) => {
-                Slip::new(at..next, "JSON takes no semicolon after a value", "delete it")
-                    .replacing("", Basis::Punctuation)
-            }
+            b';' if after.starts_with([']', '}']) => Slip::new(
+                at..next,
+                "JSON takes no semicolon after a value",
+                "delete it",
+            )
+            .replacing("", Basis::Punctuation),
             b'"' if self.is_in_list() && self.is_key(at) => self.key_in_list(at),
             mark if mark.is_ascii_punctuation()
                 && after.starts_with([',', ']', '}'])
@@ -229,9 +289,15 @@ impl Scanner<'_> {
             {
                 stray(self.text, at)
             }
-            b'"' | b'{' | b'[' if at > self.last_end => missing_comma(self.last_end, Basis::Punctuation),
-            _ if at == self.last_end && self.follows('"') && !self.is_key(at) => self.after_quote(at),
-            b'0'..=b'9' | b'-' if self.is_in_list() && self.text[self.last_end..at].contains('\n') => {
+            b'"' | b'{' | b'[' if at > self.last_end => {
+                missing_comma(self.last_end, Basis::Punctuation)
+            }
+            _ if at == self.last_end && self.follows('"') && !self.is_key(at) => {
+                self.after_quote(at)
+            }
+            b'0'..=b'9' | b'-'
+                if self.is_in_list() && self.text[self.last_end..at].contains('\n') =>
+            {
                 missing_comma(self.last_end, Basis::Punctuation)
             }
             _ => missing_comma(self.last_end, Basis::Guess),

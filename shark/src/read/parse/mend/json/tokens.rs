@@ -13,15 +13,23 @@ const MOST_LINES: usize = 400;
 
 impl Scanner<'_> {
     pub(super) fn string(&mut self, at: usize) -> Outcome {
-        let end = self.text.ceil_char_boundary(string_end(self.text.as_bytes(), at));
+        let end = self
+            .text
+            .ceil_char_boundary(string_end(self.text.as_bytes(), at));
         let string = self.text[at..end].trim_end_matches('\r');
         let quote = &self.text[at..=at];
         let inside = string[1..].strip_suffix(quote);
-        let inside = inside.filter(|inside| (inside.len() - inside.trim_end_matches('\\').len()) % 2 == 0);
-        let lacks_colon = self.expect == Expect::Key && !self.text[end..].trim_start().starts_with(':');
+        let inside =
+            inside.filter(|inside| (inside.len() - inside.trim_end_matches('\\').len()) % 2 == 0);
+        let lacks_colon =
+            self.expect == Expect::Key && !self.text[end..].trim_start().starts_with(':');
         let slip = match inside {
-            _ if quote == "'" && string[1..].starts_with('"') && inside.is_none() => stray(self.text, at),
-            _ if lacks_colon && let Some(colon) = string.find(':').filter(|_| !self.is_item(end)) => {
+            _ if quote == "'" && string[1..].starts_with('"') && inside.is_none() => {
+                stray(self.text, at)
+            }
+            _ if lacks_colon
+                && let Some(colon) = string.find(':').filter(|_| !self.is_item(end)) =>
+            {
                 self.unclosed_string(at, at + colon)
             }
             None if quote == "\""
@@ -30,13 +38,26 @@ impl Scanner<'_> {
             {
                 return Ok(self.step(Expect::Comma, end));
             }
-            None if !string.ends_with("\\\"") && !string.ends_with("\\\",") => {
-                self.unclosed_string(at, at + string.trim_end_matches([',', ']', '}', ' ']).len().max(1))
-            }
+            None if !string.ends_with("\\\"") && !string.ends_with("\\\",") => self
+                .unclosed_string(
+                    at,
+                    at + string.trim_end_matches([',', ']', '}', ' ']).len().max(1),
+                ),
             Some(inside) if quote == "'" => {
-                let basis = if inside.contains(['"', '\\']) { Basis::Guess } else { Basis::Punctuation };
-                let slip = Slip::new(at..end, "a string has double quotes in JSON, not single ones", "write \"text\"");
-                slip.editing([at..at + 1, end - 1..end].map(|quote| TextEdit::new(quote, "\"")), basis)
+                let basis = if inside.contains(['"', '\\']) {
+                    Basis::Guess
+                } else {
+                    Basis::Punctuation
+                };
+                let slip = Slip::new(
+                    at..end,
+                    "a string has double quotes in JSON, not single ones",
+                    "write \"text\"",
+                );
+                slip.editing(
+                    [at..at + 1, end - 1..end].map(|quote| TextEdit::new(quote, "\"")),
+                    basis,
+                )
             }
             _ if (inside.is_none() || has_bad_escape(string))
                 && let Some(slip) = backslashes(self.text, at..end, "double each backslash") =>
@@ -44,28 +65,46 @@ impl Scanner<'_> {
                 slip
             }
             _ if self.is_in_list() && self.is_key(at) => self.key_in_list(at),
-            _ => return Ok(self.step(if self.expect == Expect::Key { Expect::Colon } else { Expect::Comma }, end)),
+            _ => {
+                return Ok(self.step(
+                    if self.expect == Expect::Key {
+                        Expect::Colon
+                    } else {
+                        Expect::Comma
+                    },
+                    end,
+                ));
+            }
         };
         Err(slip.into())
     }
 
     /// Whether the string that ends at `end` is followed as an item is.
     fn is_item(&self, end: usize) -> bool {
-        self.text[..end].ends_with('"') && self.text[end..].trim_start().starts_with([',', ']', '}'])
+        self.text[..end].ends_with('"')
+            && self.text[end..].trim_start().starts_with([',', ']', '}'])
     }
 
     fn unclosed_string(&self, at: usize, end: usize) -> Slip {
         let slip = Slip::of(at..end, Cause::UnclosedString);
         let other_quote = usize::from(end > at + 1 && self.text[..end].ends_with(['\'', '"']));
-        slip.editing([TextEdit::new(end - other_quote..end, &self.text[at..=at])], Basis::Guess)
+        slip.editing(
+            [TextEdit::new(end - other_quote..end, &self.text[at..=at])],
+            Basis::Guess,
+        )
     }
 
     /// Where the string that opens at `at` ends, if that is on a line below. The parser takes such a string.
     fn end_of_wrapped(&self, at: usize) -> Option<usize> {
         for line in lines_after(self.text, at).take(MOST_LINES) {
-            let plain = self.text[line.clone()].replace("\\\\", "  ").replace("\\\"", "  ");
-            let Some((inside, rest)) = plain.split_once('"') else { continue };
-            return matches!(rest.trim(), "" | "," | "}" | "]" | "}," | "],").then_some(line.start + inside.len() + 1);
+            let plain = self.text[line.clone()]
+                .replace("\\\\", "  ")
+                .replace("\\\"", "  ");
+            let Some((inside, rest)) = plain.split_once('"') else {
+                continue;
+            };
+            return matches!(rest.trim(), "" | "," | "}" | "]" | "}," | "],")
+                .then_some(line.start + inside.len() + 1);
         }
         None
     }
@@ -79,7 +118,10 @@ impl Scanner<'_> {
                 return stray(self.text, self.last_start);
             }
             // The string has taken the next one's opening quote for its end.
-            if let Some(comma) = inside.rfind(',').filter(|&comma| inside[comma + 1..].trim().is_empty()) {
+            if let Some(comma) = inside
+                .rfind(',')
+                .filter(|&comma| inside[comma + 1..].trim().is_empty())
+            {
                 return self.unclosed_string(self.last_start, self.last_start + 1 + comma);
             }
         }
@@ -99,7 +141,10 @@ impl Scanner<'_> {
     /// From `at` up to the first of `stops`, without the space before that.
     fn until(&self, at: usize, stops: &[char]) -> Range<usize> {
         let rest = &self.text[at..];
-        at..at + rest[..rest.find(stops).unwrap_or(rest.len())].trim_end().len()
+        at..at
+            + rest[..rest.find(stops).unwrap_or(rest.len())]
+                .trim_end()
+                .len()
     }
 
     pub(super) fn word(&mut self, at: usize) -> Outcome {
@@ -115,14 +160,20 @@ impl Scanner<'_> {
             return Err(self.bare_key(at).into());
         }
         let word = self.until(at, &[',', ']', '}', ';', '\n', ' ', '"', '{', '[']);
-        if let Some(digits) = self.text[word.end..].strip_prefix(',').filter(|_| !self.is_in_list())
+        if let Some(digits) = self.text[word.end..]
+            .strip_prefix(',')
+            .filter(|_| !self.is_in_list())
             && let after = digits.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.')
             && after.len() < digits.len()
         {
             let number = at..self.text.len() - after.len();
-            return Err(Slip::of(number.clone(), Cause::BadValue).with_gap_over(number).into());
+            return Err(Slip::of(number.clone(), Cause::BadValue)
+                .with_gap_over(number)
+                .into());
         }
-        let is_whole = !self.text[word.end..].trim_start_matches(' ').starts_with(char::is_alphanumeric);
+        let is_whole = !self.text[word.end..]
+            .trim_start_matches(' ')
+            .starts_with(char::is_alphanumeric);
         if is_literal(&self.text[word.clone()])
             && is_whole
             && (!self.text[word.end..].starts_with('"') || self.is_key(word.end))
@@ -140,16 +191,26 @@ impl Scanner<'_> {
         {
             value.end = at + quote + 1;
         }
-        let slip = Slip::new(value.clone(), "this is not a JSON value", "if it is text, put it in double quotes");
+        let slip = Slip::new(
+            value.clone(),
+            "this is not a JSON value",
+            "if it is text, put it in double quotes",
+        );
         Err(slip.caused_by(Cause::BadValue).with_gap_over(value).into())
     }
 
     /// `{{ name }}`
     pub(super) fn placeholder(&self, at: usize) -> Option<Slip> {
         let inside = self.text[at..].strip_prefix("{{")?.lines().next()?;
-        let length = inside.find("}}").filter(|&length| !inside[..length].contains("\":"))?;
+        let length = inside
+            .find("}}")
+            .filter(|&length| !inside[..length].contains("\":"))?;
         let value = at..at + length + 4;
-        let slip = Slip::new(value.clone(), "this is a template's placeholder", "put the value in its place");
+        let slip = Slip::new(
+            value.clone(),
+            "this is a template's placeholder",
+            "put the value in its place",
+        );
         Some(slip.caused_by(Cause::BadValue).with_gap_over(value))
     }
 
@@ -157,19 +218,36 @@ impl Scanner<'_> {
         let key = self.until(at, &[':', '=', '"', '\n', ',', '}', ']', '{', '[']);
         let after = &self.text[key.end..];
         if key.is_empty() {
-            return Slip::new(at..at + 1, "this value has no key", "write \"key\": before it");
+            return Slip::new(
+                at..at + 1,
+                "this value has no key",
+                "write \"key\": before it",
+            );
         }
         if !after.trim_start().starts_with([':', '=', '"']) {
-            return self
-                .list_without_opener()
-                .unwrap_or_else(|| Slip::new(key, "this value has no key", "write \"key\": before it"));
+            return self.list_without_opener().unwrap_or_else(|| {
+                Slip::new(key, "this value has no key", "write \"key\": before it")
+            });
         }
         let closer = if after.starts_with('"') { "" } else { "\"" };
-        let is_word = self.text[key.clone()].chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '-' | '.'));
-        let slip = Slip::new(key.clone(), "a key needs double quotes in JSON", "write \"key\": value");
+        let is_word = self.text[key.clone()]
+            .chars()
+            .all(|c| c.is_alphanumeric() || matches!(c, '_' | '-' | '.'));
+        let slip = Slip::new(
+            key.clone(),
+            "a key needs double quotes in JSON",
+            "write \"key\": value",
+        );
         slip.editing(
-            [TextEdit::insert(at, "\""), TextEdit::insert(key.end, closer)],
-            if is_word { Basis::Punctuation } else { Basis::Guess },
+            [
+                TextEdit::insert(at, "\""),
+                TextEdit::insert(key.end, closer),
+            ],
+            if is_word {
+                Basis::Punctuation
+            } else {
+                Basis::Guess
+            },
         )
     }
 }
@@ -178,7 +256,13 @@ fn has_bad_escape(string: &str) -> bool {
     let mut chars = string.chars();
     while chars.any(|c| c == '\\') {
         match chars.next() {
-            Some('u') if chars.clone().take(4).filter(char::is_ascii_hexdigit).count() == 4 => {}
+            Some('u')
+                if chars
+                    .clone()
+                    .take(4)
+                    .filter(char::is_ascii_hexdigit)
+                    .count()
+                    == 4 => {}
             Some('"' | '\\' | '/' | 'b' | 'f' | 'n' | 'r' | 't') => {}
             _ => return true,
         }
@@ -188,8 +272,9 @@ fn has_bad_escape(string: &str) -> bool {
 
 fn is_literal(word: &str) -> bool {
     let digits = word.strip_prefix('-').unwrap_or(word);
-    let has_digit_after_point =
-        digits.split_once('.').is_none_or(|(_, after)| after.starts_with(|c: char| c.is_ascii_digit()));
+    let has_digit_after_point = digits
+        .split_once('.')
+        .is_none_or(|(_, after)| after.starts_with(|c: char| c.is_ascii_digit()));
     let is_number = !matches!(digits.as_bytes(), [b'0', b'0'..=b'9', ..])
         && digits.starts_with(|c: char| c.is_ascii_digit())
         && has_digit_after_point;

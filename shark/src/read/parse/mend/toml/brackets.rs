@@ -5,7 +5,8 @@ use std::ops::Range;
 use super::{MOST_LINES, Site};
 use crate::model::error::{Basis, Cause, TextEdit};
 use crate::read::parse::mend::common::{
-    code, content, line_at, lines_after, missing_comma, stray, unclosed, unopened, wrong_brackets, wrong_closer,
+    code, content, line_at, lines_after, missing_comma, stray, unclosed, unopened, wrong_brackets,
+    wrong_closer,
 };
 use crate::read::parse::mend::{Slip, Trials};
 
@@ -27,10 +28,14 @@ impl Site<'_> {
         let statement = &self.text[self.statement.start..value.range.end];
         for guess in value.guesses(self.at).into_iter().take(MOST_GUESSES) {
             let shift = |edit: &TextEdit| {
-                let range = edit.range.start - self.statement.start..edit.range.end - self.statement.start;
+                let range =
+                    edit.range.start - self.statement.start..edit.range.end - self.statement.start;
                 TextEdit::new(range, edit.replacement())
             };
-            if trials.parses(statement, &guess.edits.iter().map(shift).collect::<Vec<_>>()) {
+            if trials.parses(
+                statement,
+                &guess.edits.iter().map(shift).collect::<Vec<_>>(),
+            ) {
                 return Some(guess.spanning(value.range.end));
             }
         }
@@ -43,7 +48,9 @@ impl Site<'_> {
                 Some(missing_comma(before, Basis::Punctuation))
             }
             Cause::MissingComma => Some(missing_comma(before, Basis::Guess)),
-            Cause::ExtraComma => Some(Slip::of(self.at..self.at + 1, Cause::ExtraComma).replacing("", Basis::Guess)),
+            Cause::ExtraComma => {
+                Some(Slip::of(self.at..self.at + 1, Cause::ExtraComma).replacing("", Basis::Guess))
+            }
             cause => {
                 let slip = if cause == Cause::UnclosedBracket {
                     unclosed(self.text, self.at, self.at)
@@ -64,7 +71,8 @@ impl Site<'_> {
         let mut lines = vec![first.clone()];
         for line in lines_after(self.text, first.start).take(MOST_LINES) {
             let own = content(self.text, line.clone());
-            let is_inside = own.start - line.start > indent && self.text[first.clone()].ends_with(['[', '{', ',']);
+            let is_inside = own.start - line.start > indent
+                && self.text[first.clone()].ends_with(['[', '{', ',']);
             if line.start >= self.statement.end && !is_inside && self.starts_statement(line) {
                 break;
             }
@@ -74,25 +82,40 @@ impl Site<'_> {
         }
         let mut marks = Vec::new();
         for line in &lines {
-            marks.extend(code(self.text, line.clone()).into_iter().filter(|(_, c)| c.is_ascii_punctuation()));
+            marks.extend(
+                code(self.text, line.clone())
+                    .into_iter()
+                    .filter(|(_, c)| c.is_ascii_punctuation()),
+            );
         }
         let range = first.start..lines.last()?.end;
         let opens = self.text[first].starts_with(['[', '{']);
         let is_in_it = range.contains(&self.at) || range.end == self.at;
-        let closes =
-            self.text[range.clone()].ends_with([']', '}']) && marks.iter().any(|&(_, c)| matches!(c, ',' | '='));
-        (is_in_it && (opens || closes)).then_some(Bracketed { text: self.text, range, marks, lines })
+        let closes = self.text[range.clone()].ends_with([']', '}'])
+            && marks.iter().any(|&(_, c)| matches!(c, ',' | '='));
+        (is_in_it && (opens || closes)).then_some(Bracketed {
+            text: self.text,
+            range,
+            marks,
+            lines,
+        })
     }
 }
 
 impl Bracketed<'_> {
     fn places_of(&self, wanted: &[char]) -> Vec<usize> {
-        self.marks.iter().filter(|(_, c)| wanted.contains(c)).map(|&(at, _)| at).collect()
+        self.marks
+            .iter()
+            .filter(|(_, c)| wanted.contains(c))
+            .map(|&(at, _)| at)
+            .collect()
     }
 
     /// Where the last token before `at` ends.
     fn end_of_code_before(&self, at: usize) -> usize {
-        let Some(line) = self.lines.iter().rfind(|line| line.start < at) else { return at };
+        let Some(line) = self.lines.iter().rfind(|line| line.start < at) else {
+            return at;
+        };
         line.start + self.text[line.start..at.min(line.end)].trim_end().len()
     }
 
@@ -101,11 +124,20 @@ impl Bracketed<'_> {
         let mut guesses = Vec::new();
         let before = self.end_of_code_before(error);
         // Between digits, a comma may belong to a number.
-        let is_between_values =
-            self.text[..before].ends_with(['"', '\'', ']', '}']) || self.text[before..error.max(before)].contains('\n');
-        guesses.push(missing_comma(before, if is_between_values { Basis::Punctuation } else { Basis::Guess }));
+        let is_between_values = self.text[..before].ends_with(['"', '\'', ']', '}'])
+            || self.text[before..error.max(before)].contains('\n');
+        guesses.push(missing_comma(
+            before,
+            if is_between_values {
+                Basis::Punctuation
+            } else {
+                Basis::Guess
+            },
+        ));
         if self.text[error..].starts_with(',') && self.text[..before].ends_with(',') {
-            guesses.push(Slip::of(error..error + 1, Cause::ExtraComma).replacing("", Basis::Punctuation));
+            guesses.push(
+                Slip::of(error..error + 1, Cause::ExtraComma).replacing("", Basis::Punctuation),
+            );
         }
         self.guess_brackets(error, &mut guesses);
         self.guess_separators(&mut guesses);
@@ -123,9 +155,14 @@ impl Bracketed<'_> {
         let mut pairs = Vec::new();
         let mut strays = Vec::new();
         for at in self.places_of(&['[', '{', ']', '}']) {
-            match (&self.text[at..=at], open.last().map(|&opener| &self.text[opener..=opener])) {
+            match (
+                &self.text[at..=at],
+                open.last().map(|&opener| &self.text[opener..=opener]),
+            ) {
                 ("[" | "{", _) => open.push(at),
-                ("]", Some("[")) | ("}", Some("{")) => pairs.extend(open.pop().map(|opener| (opener, at))),
+                ("]", Some("[")) | ("}", Some("{")) => {
+                    pairs.extend(open.pop().map(|opener| (opener, at)))
+                }
                 _ => strays.push(at),
             }
         }
@@ -134,19 +171,42 @@ impl Bracketed<'_> {
             if self.text[..closer].ends_with(&self.text[closer..=closer]) {
                 guesses.push(stray(self.text, closer));
             }
-            let bracket = if self.text[closer..].starts_with(']') { '[' } else { '{' };
-            let after_marks = self.places_of(&[',', '[', '=']).into_iter().map(|at| at + 1);
-            let mut starts: Vec<_> = after_marks.chain([self.range.start]).filter(|&at| at <= closer).collect();
+            let bracket = if self.text[closer..].starts_with(']') {
+                '['
+            } else {
+                '{'
+            };
+            let after_marks = self
+                .places_of(&[',', '[', '='])
+                .into_iter()
+                .map(|at| at + 1);
+            let mut starts: Vec<_> = after_marks
+                .chain([self.range.start])
+                .filter(|&at| at <= closer)
+                .collect();
             starts.sort_unstable_by_key(|&at| (at != self.range.start, usize::MAX - at));
             for start in starts.into_iter().take(32) {
-                let start = self.lines.iter().find(|line| line.end > start).map_or(start, |line| line.start.max(start));
+                let start = self
+                    .lines
+                    .iter()
+                    .find(|line| line.end > start)
+                    .map_or(start, |line| line.start.max(start));
                 guesses.push(unopened(start, bracket));
             }
         }
         for &opener in open.iter().rev().take(4) {
-            let line_end = self.lines.iter().find(|line| line.contains(&opener)).map_or(opener + 1, |line| line.end);
+            let line_end = self
+                .lines
+                .iter()
+                .find(|line| line.contains(&opener))
+                .map_or(opener + 1, |line| line.end);
             let mut ends = vec![self.range.end, line_end];
-            ends.extend(self.places_of(&[',', ']', '}']).into_iter().filter(|&at| at > opener).take(24));
+            ends.extend(
+                self.places_of(&[',', ']', '}'])
+                    .into_iter()
+                    .filter(|&at| at > opener)
+                    .take(24),
+            );
             for end in ends {
                 guesses.push(unclosed(self.text, opener, self.end_of_code_before(end)));
             }
@@ -160,28 +220,50 @@ impl Bracketed<'_> {
     fn guess_separators(&self, guesses: &mut Vec<Slip>) {
         let colons = self.places_of(&[':']);
         if let Some(&first) = colons.first() {
-            let slip =
-                Slip::new(first..first + 1, "a key is followed by '=' in TOML, not by a colon", "write key = value");
-            guesses.push(slip.editing(colons.iter().map(|&at| TextEdit::new(at..at + 1, " =")), Basis::Punctuation));
+            let slip = Slip::new(
+                first..first + 1,
+                "a key is followed by '=' in TOML, not by a colon",
+                "write key = value",
+            );
+            guesses.push(slip.editing(
+                colons.iter().map(|&at| TextEdit::new(at..at + 1, " =")),
+                Basis::Punctuation,
+            ));
         }
         let semicolons = self.places_of(&[';']);
         if let Some(&first) = semicolons.first() {
-            let slip =
-                Slip::new(first..first + 1, "values are separated by commas, not by semicolons", "write a comma");
-            guesses.push(slip.editing(semicolons.iter().map(|&at| TextEdit::new(at..at + 1, ",")), Basis::Punctuation));
+            let slip = Slip::new(
+                first..first + 1,
+                "values are separated by commas, not by semicolons",
+                "write a comma",
+            );
+            guesses.push(slip.editing(
+                semicolons.iter().map(|&at| TextEdit::new(at..at + 1, ",")),
+                Basis::Punctuation,
+            ));
         }
         // In an inline table, the parser takes `1 b` for one word and notices at the `=`.
         for at in self.places_of(&['=']).into_iter().skip(1).take(16) {
-            let key =
-                self.text[..at].trim_end().trim_end_matches(|c: char| c.is_alphanumeric() || c == '_' || c == '-');
-            guesses.push(missing_comma(self.end_of_code_before(key.len()).max(self.range.start), Basis::Guess));
+            let key = self.text[..at]
+                .trim_end()
+                .trim_end_matches(|c: char| c.is_alphanumeric() || c == '_' || c == '-');
+            guesses.push(missing_comma(
+                self.end_of_code_before(key.len()).max(self.range.start),
+                Basis::Guess,
+            ));
         }
         for at in self.places_of(&['{', ',']).into_iter().take(16) {
             let key = self.text[at + 1..self.range.end].trim_start();
-            let end =
-                self.range.end - key.trim_start_matches(|c: char| c.is_alphanumeric() || c == '_' || c == '-').len();
+            let end = self.range.end
+                - key
+                    .trim_start_matches(|c: char| c.is_alphanumeric() || c == '_' || c == '-')
+                    .len();
             if key.starts_with(char::is_alphabetic) {
-                let slip = Slip::new(end..end, "the '=' after the key is missing", "write key = value");
+                let slip = Slip::new(
+                    end..end,
+                    "the '=' after the key is missing",
+                    "write key = value",
+                );
                 guesses.push(slip.replacing(" =", Basis::Guess));
             }
         }
@@ -201,13 +283,19 @@ impl Bracketed<'_> {
                 for (offset, mark) in written.match_indices([',', ']', '}', '[', '=']).take(24) {
                     if !matches!(mark, "[" | "=") {
                         let end = line.start + written[..offset].trim_end().len();
-                        guesses.push(Slip::of(end..end, Cause::UnclosedString).replacing(quote, Basis::Guess));
+                        guesses.push(
+                            Slip::of(end..end, Cause::UnclosedString)
+                                .replacing(quote, Basis::Guess),
+                        );
                     }
                     let start = line.end - written[offset + 1..].trim_start().len();
                     guesses.push(missing_opening_quote(start, quote));
                 }
                 guesses.push(missing_opening_quote(line.start, quote));
-                guesses.push(Slip::of(line.end..line.end, Cause::UnclosedString).replacing(quote, Basis::Guess));
+                guesses.push(
+                    Slip::of(line.end..line.end, Cause::UnclosedString)
+                        .replacing(quote, Basis::Guess),
+                );
             }
         }
         guesses.retain(|guess| guess.end() <= self.range.end);
@@ -215,5 +303,6 @@ impl Bracketed<'_> {
 }
 
 fn missing_opening_quote(at: usize, quote: &str) -> Slip {
-    Slip::new(at..at, "the string's opening quote is missing", "add it").replacing(quote, Basis::Guess)
+    Slip::new(at..at, "the string's opening quote is missing", "add it")
+        .replacing(quote, Basis::Guess)
 }

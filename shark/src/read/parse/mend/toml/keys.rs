@@ -18,15 +18,28 @@ impl Site<'_> {
     pub(super) fn comment(&self) -> Option<Slip> {
         let (start, line) = (self.line.start, &self.text[self.line.clone()]);
         if line.starts_with("/*") {
-            let end = self.text[start..].find("*/").map_or(self.line.end, |length| start + length + 2);
-            let slip = Slip::new(start..start + 2, "this is not a TOML comment", "start each of its lines with #");
+            let end = self.text[start..]
+                .find("*/")
+                .map_or(self.line.end, |length| start + length + 2);
+            let slip = Slip::new(
+                start..start + 2,
+                "this is not a TOML comment",
+                "start each of its lines with #",
+            );
             return Some(slip.reading_past([TextEdit::new(start..end, "")]));
         }
         if line.trim_end() == "---" {
-            let slip = Slip::new(start..start + 3, "this line of dashes is YAML's, and not TOML's", "delete it");
+            let slip = Slip::new(
+                start..start + 3,
+                "this line of dashes is YAML's, and not TOML's",
+                "delete it",
+            );
             return Some(slip.replacing("", Basis::Guess));
         }
-        let mark = ["//", ";", "-- "].into_iter().find(|mark| line.starts_with(mark))?.trim_end();
+        let mark = ["//", ";", "-- "]
+            .into_iter()
+            .find(|mark| line.starts_with(mark))?
+            .trim_end();
         Some(not_a_comment(start..start + mark.len(), Basis::Comment))
     }
 
@@ -41,7 +54,11 @@ impl Site<'_> {
         let closing = whole.start + opening + name.len()..whole.end;
         let closers = &self.text[closing.clone()];
         if !name.trim().chars().all(is_in_key) {
-            return if opening == 0 { None } else { self.header_with_more(whole.start + opening..closing.start) };
+            return if opening == 0 {
+                None
+            } else {
+                self.header_with_more(whole.start + opening..closing.start)
+            };
         }
         if closers == "]".repeat(opening) || (opening == 0 && !closers.starts_with(']')) {
             return None;
@@ -49,14 +66,24 @@ impl Site<'_> {
         let (brackets, basis) = match self.is_list(name.trim()) {
             Some(true) => (2, Basis::Punctuation),
             Some(false) => (1, Basis::Punctuation),
-            None => (opening.max(closers.matches(']').count()).min(2), Basis::Guess),
+            None => (
+                opening.max(closers.matches(']').count()).min(2),
+                Basis::Guess,
+            ),
         };
         let edits = [
             TextEdit::new(whole.start..whole.start + opening, "[".repeat(brackets)),
             TextEdit::new(closing.clone(), "]".repeat(brackets)),
         ];
-        let fix = if brackets == 2 { "write it as [[name]]" } else { "write it as [name]" };
-        Some(Slip::new(closing, "the header is not closed as it was opened", fix).editing(edits, basis))
+        let fix = if brackets == 2 {
+            "write it as [[name]]"
+        } else {
+            "write it as [name]"
+        };
+        Some(
+            Slip::new(closing, "the header is not closed as it was opened", fix)
+                .editing(edits, basis),
+        )
     }
 
     /// A header with a space in its name, or with a pair after it. `inside` is what follows its opening brackets.
@@ -78,7 +105,11 @@ impl Site<'_> {
         let (first, second) = written.split_once(' ').filter(|(first, second)| {
             first.chars().all(is_in_key) && second.trim_matches('"').chars().all(is_in_key)
         })?;
-        let joined = if is_field(self.schema, &format!("{first}_{second}")) { "_" } else { "." };
+        let joined = if is_field(self.schema, &format!("{first}_{second}")) {
+            "_"
+        } else {
+            "."
+        };
         let at = inside.start + first.len();
         let slip = Slip::new(
             at..at + 1,
@@ -133,13 +164,16 @@ impl Site<'_> {
         let next = line.end - rest.len();
         let is_known = is_field(self.schema, key);
         // With a whole value after it, a wrong mark can mean nothing else.
-        let before = |value: &str| match parse_toml_value(value.trim().trim_end_matches([',', ';'])) {
+        let before = |value: &str| match parse_toml_value(value.trim().trim_end_matches([',', ';']))
+        {
             Some(_) => Basis::Punctuation,
             None if value.trim() == "[" => Basis::Punctuation,
             None => Basis::Guess,
         };
         Some(match rest.as_bytes() {
-            [b':'] | [b'{'] | [b':', b' ', b'{'] if is_known => self.block(line.start, key_end..line.end),
+            [b':'] | [b'{'] | [b':', b' ', b'{'] if is_known => {
+                self.block(line.start, key_end..line.end)
+            }
             [b':', _, ..] if !rest.starts_with("://") => {
                 let mark = if rest.starts_with(":=") { 2 } else { 1 };
                 let slip = Slip::new(
@@ -147,35 +181,64 @@ impl Site<'_> {
                     "a key is followed by '=' in TOML, not by a colon",
                     "write key = value",
                 );
-                let basis = if is_known { Basis::Punctuation } else { before(&rest[mark..]) };
+                let basis = if is_known {
+                    Basis::Punctuation
+                } else {
+                    before(&rest[mark..])
+                };
                 slip.replacing(if next == key_end { " =" } else { "=" }, basis)
             }
-            [b'=', b'=' | b'>', ..] => Slip::new(next..next + 2, "a key is followed by one '='", "write key = value")
-                .replacing("=", before(&rest[2..])),
-            [b'=', ..] if key.split('.').all(|part| !part.is_empty()) && !key.split('.').all(is_bare_key) => {
+            [b'=', b'=' | b'>', ..] => Slip::new(
+                next..next + 2,
+                "a key is followed by one '='",
+                "write key = value",
+            )
+            .replacing("=", before(&rest[2..])),
+            [b'=', ..]
+                if key.split('.').all(|part| !part.is_empty())
+                    && !key.split('.').all(is_bare_key) =>
+            {
                 let slip = Slip::new(
                     line.start..key_end,
                     "a bare key has only ASCII letters, digits, _ and -",
                     "put it in quotes",
                 );
-                slip.editing([line.start, key_end].map(|at| TextEdit::insert(at, "\"")), Basis::Guess)
+                slip.editing(
+                    [line.start, key_end].map(|at| TextEdit::insert(at, "\"")),
+                    Basis::Guess,
+                )
             }
             _ if let Some(second) = second_word(rest).filter(|_| next > key_end) => {
-                if is_field(self.schema, second) && !is_field(self.schema, &format!("{key}_{second}")) {
-                    Slip::new(line.start..next, "there is a word before the key", "delete it")
-                        .replacing("", Basis::Guess)
+                if is_field(self.schema, second)
+                    && !is_field(self.schema, &format!("{key}_{second}"))
+                {
+                    Slip::new(
+                        line.start..next,
+                        "there is a word before the key",
+                        "delete it",
+                    )
+                    .replacing("", Basis::Guess)
                 } else {
-                    Slip::new(key_end..next, "a key cannot contain a space", "join its words with _")
-                        .replacing("_", Basis::Guess)
+                    Slip::new(
+                        key_end..next,
+                        "a key cannot contain a space",
+                        "join its words with _",
+                    )
+                    .replacing("_", Basis::Guess)
                 }
             }
             [first, ..]
                 if *first != b'='
-                    && (before(rest) == Basis::Punctuation || (is_known && next > key_end && !rest.contains('='))) =>
+                    && (before(rest) == Basis::Punctuation
+                        || (is_known && next > key_end && !rest.contains('='))) =>
             {
                 let basis = if is_known { before(rest) } else { Basis::Guess };
-                Slip::new(key_end..key_end, "the '=' after the key is missing", "write key = value")
-                    .replacing(" =", basis)
+                Slip::new(
+                    key_end..key_end,
+                    "the '=' after the key is missing",
+                    "write key = value",
+                )
+                .replacing(" =", basis)
             }
             _ => return None,
         })
@@ -187,21 +250,37 @@ impl Site<'_> {
         if let (Some(first), Some(last)) = (items.first(), items.last())
             && self.text[first.clone()].starts_with('-')
         {
-            let slip = Slip::new(mark.clone(), "a list has brackets in TOML, not dashes", "write key = [\"a\", \"b\"]");
+            let slip = Slip::new(
+                mark.clone(),
+                "a list has brackets in TOML, not dashes",
+                "write key = [\"a\", \"b\"]",
+            );
             return slip.with_gap_after(" = ", last.end);
         }
-        let mut edits = vec![TextEdit::insert(start, "["), TextEdit::new(mark.clone(), "]")];
+        let mut edits = vec![
+            TextEdit::insert(start, "["),
+            TextEdit::new(mark.clone(), "]"),
+        ];
         if !self.text[mark.clone()].ends_with('{') {
-            return Slip::new(mark, "a table starts with a header in TOML, not with a colon", "write [name]")
-                .editing(edits, Basis::Guess);
+            return Slip::new(
+                mark,
+                "a table starts with a header in TOML, not with a colon",
+                "write [name]",
+            )
+            .editing(edits, Basis::Guess);
         }
-        let closer =
-            lines_after(self.text, start).take(super::MOST_LINES).find(|line| self.text[line.clone()].trim() == "}");
+        let closer = lines_after(self.text, start)
+            .take(super::MOST_LINES)
+            .find(|line| self.text[line.clone()].trim() == "}");
         if let Some(closer) = closer {
             edits.push(TextEdit::new(line_at(self.text, closer.start), ""));
         }
-        Slip::new(mark, "a table starts with a header in TOML, not with a brace", "write [name]")
-            .editing(edits, Basis::Guess)
+        Slip::new(
+            mark,
+            "a table starts with a header in TOML, not with a brace",
+            "write [name]",
+        )
+        .editing(edits, Basis::Guess)
     }
 }
 

@@ -11,7 +11,9 @@ use std::ops::Range;
 
 pub use strings::long_texts;
 
-use super::common::{Texts, code, content, is_field, is_in_key, line_at, lines_after, odd_character, trimmed};
+use super::common::{
+    Texts, code, content, is_field, is_in_key, line_at, lines_after, odd_character, trimmed,
+};
 use super::{Slip, Trials};
 use crate::model::error::{Cause, MAX_PROBLEMS, Problem};
 use crate::model::schema::Schema;
@@ -49,8 +51,8 @@ pub fn slips(
     let mut errors: Vec<_> = errors.iter().collect();
     errors.sort_by_key(|error| error.span);
     let first = errors[0].span.range().start;
-    if let Some(slip) =
-        strings::closed_by_the_next(schema, text, texts, first).or_else(|| strings::never_opened(schema, text, texts))
+    if let Some(slip) = strings::closed_by_the_next(schema, text, texts, first)
+        .or_else(|| strings::never_opened(schema, text, texts))
     {
         return (vec![slip], unexplained);
     }
@@ -59,9 +61,14 @@ pub fn slips(
         if reach.is_some_and(|reach| at <= reach) {
             continue;
         }
-        while statements.next_if(|statement| statement.end <= at && statement.end < text.len()).is_some() {}
+        while statements
+            .next_if(|statement| statement.end <= at && statement.end < text.len())
+            .is_some()
+        {}
         let statement = statements.peek().cloned().unwrap_or(at..at);
-        let slip = error.cause().and_then(|cause| Site::new(schema, text, texts, statement, at, cause).slip(trials));
+        let slip = error
+            .cause()
+            .and_then(|cause| Site::new(schema, text, texts, statement, at, cause).slip(trials));
         let Some(slip) = slip else {
             unexplained.push(error.clone());
             continue;
@@ -85,14 +92,31 @@ fn hides_other_errors(text: &str, slip: &Slip) -> bool {
 }
 
 impl<'a> Site<'a> {
-    fn new(schema: &'a Schema, text: &'a str, texts: &Texts, statement: Range<usize>, at: usize, cause: Cause) -> Self {
+    fn new(
+        schema: &'a Schema,
+        text: &'a str,
+        texts: &Texts,
+        statement: Range<usize>,
+        at: usize,
+        cause: Cause,
+    ) -> Self {
         let mut line = line_at(text, at);
         if let Some(string) = texts.around(line.start) {
             line.start = string.end.min(line.end);
         }
         line.start = line.end - text[line.clone()].trim_start_matches([' ', '\t']).len();
-        let statement = statement.end - text[statement.clone()].trim_start_matches([' ', '\t']).len()..statement.end;
-        Self { schema, text, cause, at, statement, line }
+        let statement = statement.end
+            - text[statement.clone()]
+                .trim_start_matches([' ', '\t'])
+                .len()..statement.end;
+        Self {
+            schema,
+            text,
+            cause,
+            at,
+            statement,
+            line,
+        }
     }
 
     fn slip(&self, trials: &mut Trials) -> Option<Slip> {
@@ -146,8 +170,13 @@ impl<'a> Site<'a> {
 
     /// What follows the statement's `=` on that line, without any comment.
     fn value(&self) -> Option<Range<usize>> {
-        let line = self.statement.start..line_at(self.text, self.statement.start).end.max(self.statement.start);
-        let (equals, _) = code(self.text, line.clone()).into_iter().find(|&(_, c)| c == '=')?;
+        let line = self.statement.start
+            ..line_at(self.text, self.statement.start)
+                .end
+                .max(self.statement.start);
+        let (equals, _) = code(self.text, line.clone())
+            .into_iter()
+            .find(|&(_, c)| c == '=')?;
         Some(content(self.text, equals + 1..line.end))
     }
 
@@ -157,13 +186,19 @@ impl<'a> Site<'a> {
         if let Some(name) = line.strip_prefix('[') {
             let name = name.trim_start_matches('[').trim_end_matches(']').trim();
             let first = name.split('.').next().unwrap_or(name);
-            return line.ends_with(']') && first.chars().all(is_in_key) && is_field(self.schema, first);
+            return line.ends_with(']')
+                && first.chars().all(is_in_key)
+                && is_field(self.schema, first);
         }
-        let Some((key, value)) = line.split_once('=') else { return false };
+        let Some((key, value)) = line.split_once('=') else {
+            return false;
+        };
         let key = key.trim_end();
         let is_key = !key.is_empty() && key.chars().all(|c| is_in_key(c) || c == '"');
         // Base64 ends in `=`.
-        is_key && (is_field(self.schema, key) || (value.starts_with(' ') && line[key.len()..].starts_with(' ')))
+        is_key
+            && (is_field(self.schema, key)
+                || (value.starts_with(' ') && line[key.len()..].starts_with(' ')))
     }
 
     /// The lines with content that follow the one at `at`, up to the next statement.

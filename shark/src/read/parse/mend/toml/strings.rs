@@ -8,14 +8,19 @@ use super::{MOST_LINES, Site};
 use crate::model::error::{Basis, Cause, TextEdit};
 use crate::model::schema::Schema;
 use crate::read::parse::mend::Slip;
-use crate::read::parse::mend::common::{Texts, WINDOWS_PATH, backslashes, is_field, line_at, lines_after};
+use crate::read::parse::mend::common::{
+    Texts, WINDOWS_PATH, backslashes, is_field, line_at, lines_after,
+};
 use crate::read::parse::string_end;
 
 /// The strings in three quotes, closed or not.
 pub fn long_texts(text: &str) -> Texts {
     let mut texts = Texts::default();
     for token in toml_parser::Source::new(text).lex() {
-        if matches!(token.kind(), TokenKind::MlBasicString | TokenKind::MlLiteralString) {
+        if matches!(
+            token.kind(),
+            TokenKind::MlBasicString | TokenKind::MlLiteralString
+        ) {
             texts.0.push(token.span().start()..token.span().end());
         }
     }
@@ -23,30 +28,60 @@ pub fn long_texts(text: &str) -> Texts {
 }
 
 /// A long string that lacks its end, and has taken the start of the next one for it. The parser notices only later.
-pub fn closed_by_the_next(schema: &Schema, text: &str, texts: &Texts, first_error: usize) -> Option<Slip> {
-    let mut before = texts.0.iter().take_while(|string| string.end <= first_error);
+pub fn closed_by_the_next(
+    schema: &Schema,
+    text: &str,
+    texts: &Texts,
+    first_error: usize,
+) -> Option<Slip> {
+    let mut before = texts
+        .0
+        .iter()
+        .take_while(|string| string.end <= first_error);
     let string = before.find(|string| {
-        let last_line = text[(*string).clone()].rsplit_once('\n').map_or("", |(_, line)| line);
-        let key = last_line.trim_end_matches(['"', '\'']).trim_end().strip_suffix('=');
+        let last_line = text[(*string).clone()]
+            .rsplit_once('\n')
+            .map_or("", |(_, line)| line);
+        let key = last_line
+            .trim_end_matches(['"', '\''])
+            .trim_end()
+            .strip_suffix('=');
         key.is_some_and(|key| is_field(schema, key.trim()))
     })?;
-    let site = Site::new(schema, text, &Texts::default(), string.clone(), string.start, Cause::UnclosedString);
+    let site = Site::new(
+        schema,
+        text,
+        &Texts::default(),
+        string.clone(),
+        string.start,
+        Cause::UnclosedString,
+    );
     Some(site.never_closed(string.start))
 }
 
 /// A long string whose opening quotes are too few. Its closing ones then seem to open another.
 pub fn never_opened(schema: &Schema, text: &str, texts: &Texts) -> Option<Slip> {
-    let closer = texts.0.iter().find(|string| !text[..string.start].trim_end().ends_with(['=', '[', ',']))?.start;
-    let upwards =
-        std::iter::successors(Some(line_at(text, closer)), |line| Some(line_at(text, line.start.checked_sub(1)?)));
+    let closer = texts
+        .0
+        .iter()
+        .find(|string| !text[..string.start].trim_end().ends_with(['=', '[', ',']))?
+        .start;
+    let upwards = std::iter::successors(Some(line_at(text, closer)), |line| {
+        Some(line_at(text, line.start.checked_sub(1)?))
+    });
     for line in upwards.skip(1).take(MOST_LINES) {
-        let Some((key, value)) = text[line.clone()].split_once('=') else { continue };
+        let Some((key, value)) = text[line.clone()].split_once('=') else {
+            continue;
+        };
         if !is_field(schema, key.trim()) {
             continue;
         }
         let value = value.trim_start();
         let rest = value.trim_start_matches(['"', '\'']);
-        if texts.around(line.end).is_some() || rest.contains(['"', '\'']) || (rest == value && !rest.is_empty()) {
+        if texts.around(line.end).is_some()
+            || rest.contains(['"', '\''])
+            || (rest == value && !rest.is_empty())
+        {
             return None;
         }
         let opener = line.end - value.len()..line.end - rest.len();
@@ -61,8 +96,12 @@ pub fn never_opened(schema: &Schema, text: &str, texts: &Texts) -> Option<Slip> 
 }
 
 fn is_closed(string: &str) -> bool {
-    let Some((quote, rest)) = string.split_at_checked(1) else { return false };
-    let Some(inside) = rest.strip_suffix(quote) else { return false };
+    let Some((quote, rest)) = string.split_at_checked(1) else {
+        return false;
+    };
+    let Some(inside) = rest.strip_suffix(quote) else {
+        return false;
+    };
     let backslashes = inside.len() - inside.trim_end_matches('\\').len();
     quote == "'" || backslashes % 2 == 0
 }
@@ -88,7 +127,9 @@ impl Site<'_> {
     fn long_string(&self) -> Option<Range<usize>> {
         let offset = self.statement.start;
         let strings = long_texts(&self.text[self.statement.clone()]).0;
-        let mut strings = strings.into_iter().map(|string| offset + string.start..offset + string.end);
+        let mut strings = strings
+            .into_iter()
+            .map(|string| offset + string.start..offset + string.end);
         strings.find(|string| string.start < self.at && self.at <= string.end)
     }
 
@@ -99,14 +140,19 @@ impl Site<'_> {
             return None;
         }
         // After a whole value, it is one quote too many.
-        if string.start > 0 && !self.text[..string.start].trim_end().ends_with(['=', '[', ',']) {
+        if string.start > 0
+            && !self.text[..string.start]
+                .trim_end()
+                .ends_with(['=', '[', ','])
+        {
             let slip = Slip::new(
                 string.start..string.start + 3,
                 "these quotes close no string",
                 "delete them, or open it with three",
             );
             return Some(
-                slip.caused_by(Cause::UnclosedString).reading_past([TextEdit::new(string.start..string.start + 3, "")]),
+                slip.caused_by(Cause::UnclosedString)
+                    .reading_past([TextEdit::new(string.start..string.start + 3, "")]),
             );
         }
         Some(self.never_closed(string.start))
@@ -117,14 +163,20 @@ impl Site<'_> {
         let quote = &self.text[start..=start];
         let mut end = line_at(self.text, start).end;
         // A line of nothing but quotes was meant to close it, whatever the lines above that look like.
-        let mut with_quotes =
-            lines_after(self.text, start).take(MOST_LINES).filter(|line| self.text[line.clone()].contains(quote));
-        let closer =
-            with_quotes.next().filter(|line| self.text[line.clone()].trim_matches([' ', '"', '\'']).is_empty());
+        let mut with_quotes = lines_after(self.text, start)
+            .take(MOST_LINES)
+            .filter(|line| self.text[line.clone()].contains(quote));
+        let closer = with_quotes.next().filter(|line| {
+            self.text[line.clone()]
+                .trim_matches([' ', '"', '\''])
+                .is_empty()
+        });
         let closer = closer.map(|line| line.start);
         if !self.text[start + 3..end].trim_end().ends_with(quote) {
             for line in lines_after(self.text, start) {
-                if self.starts_statement(line.clone()) && closer.is_none_or(|closer| line.start > closer) {
+                if self.starts_statement(line.clone())
+                    && closer.is_none_or(|closer| line.start > closer)
+                {
                     break;
                 }
                 if !self.text[line.clone()].trim().is_empty() {
@@ -135,14 +187,26 @@ impl Site<'_> {
         let inside = self.text[start + 3..end].trim_end();
         let end = start + 3 + inside.len();
         let present = inside.len() - inside.trim_end_matches(['"', '\'']).len();
-        let slip = Slip::new(start..start + 3, "this string is never closed", "end it with the same three quotes");
-        slip.caused_by(Cause::UnclosedString)
-            .editing([TextEdit::new(end - present..end, quote.repeat(3))], Basis::Guess)
+        let slip = Slip::new(
+            start..start + 3,
+            "this string is never closed",
+            "end it with the same three quotes",
+        );
+        slip.caused_by(Cause::UnclosedString).editing(
+            [TextEdit::new(end - present..end, quote.repeat(3))],
+            Basis::Guess,
+        )
     }
 
     pub(super) fn escape_in_long_string(&self) -> Option<Slip> {
-        let string = self.long_string().filter(|_| self.cause == Cause::BadEscape)?;
-        backslashes(self.text, string, "use three single quotes, or double each backslash")
+        let string = self
+            .long_string()
+            .filter(|_| self.cause == Cause::BadEscape)?;
+        backslashes(
+            self.text,
+            string,
+            "use three single quotes, or double each backslash",
+        )
     }
 
     /// A string in one pair of quotes that goes on in the lines below, as a pasted certificate does.
@@ -155,7 +219,9 @@ impl Site<'_> {
         }
         let quote = &written[..1];
         for line in lines_after(self.text, open.end).take(MOST_LINES) {
-            let plain = self.text[line.clone()].replace("\\\\", "  ").replace("\\\"", "  ");
+            let plain = self.text[line.clone()]
+                .replace("\\\\", "  ")
+                .replace("\\\"", "  ");
             let Some(length) = plain.find(quote) else {
                 if self.starts_statement(line) {
                     return None;
@@ -163,7 +229,8 @@ impl Site<'_> {
                 continue;
             };
             let rest = plain[length..].trim_start_matches(quote);
-            let is_end = rest.trim().is_empty() || rest.trim_start().starts_with(['#', ',', ']', '}']);
+            let is_end =
+                rest.trim().is_empty() || rest.trim_start().starts_with(['#', ',', ']', '}']);
             if !is_end || self.starts_statement(line.clone()) {
                 return None;
             }
@@ -175,13 +242,19 @@ impl Site<'_> {
                 "join its lines, or put three quotes at each end to keep them",
             );
             let edits = edits.map(|quotes| TextEdit::new(quotes, quote.repeat(3)));
-            return Some(slip.caused_by(Cause::UnclosedString).editing(edits, Basis::Guess));
+            return Some(
+                slip.caused_by(Cause::UnclosedString)
+                    .editing(edits, Basis::Guess),
+            );
         }
         None
     }
 
     pub(super) fn backslash(&self) -> Option<Slip> {
-        let string = self.strings().into_iter().find(|string| string.contains(&self.at) || string.end == self.at)?;
+        let string = self
+            .strings()
+            .into_iter()
+            .find(|string| string.contains(&self.at) || string.end == self.at)?;
         if self.cause != Cause::BadEscape && !self.text[string.clone()].ends_with("\\\"") {
             return None;
         }
@@ -191,24 +264,40 @@ impl Site<'_> {
     /// A pair's whole value. In brackets, there are more ways to read a quote.
     pub(super) fn unclosed_string(&self) -> Option<Slip> {
         let value = self.value().filter(|_| self.is_on_first_line())?;
-        let string = self.strings().into_iter().find(|string| string.start == value.start)?;
+        let string = self
+            .strings()
+            .into_iter()
+            .find(|string| string.start == value.start)?;
         let written = &self.text[string.clone()];
         if is_closed(written) {
             return None;
         }
         let quote = &written[..1];
-        let inside = written[1..].split(" #").next().unwrap_or_default().trim_end();
+        let inside = written[1..]
+            .split(" #")
+            .next()
+            .unwrap_or_default()
+            .trim_end();
         let end = string.start + 1 + inside.len();
-        if let Some(other) = inside.chars().next_back().filter(|c| matches!(c, '"' | '\'' | '”' | '“' | '’' | '`'))
+        if let Some(other) = inside
+            .chars()
+            .next_back()
+            .filter(|c| matches!(c, '"' | '\'' | '”' | '“' | '’' | '`'))
         {
             let slip = Slip::new(
                 string.start..end,
                 "the string is closed by another quote than opens it",
                 "use the same at both ends",
             );
-            return Some(slip.editing([TextEdit::new(end - other.len_utf8()..end, quote)], Basis::Guess));
+            return Some(slip.editing(
+                [TextEdit::new(end - other.len_utf8()..end, quote)],
+                Basis::Guess,
+            ));
         }
         // The value may have been cut short, so this is never more than a guess.
-        Some(Slip::of(string.start..end, Cause::UnclosedString).editing([TextEdit::insert(end, quote)], Basis::Guess))
+        Some(
+            Slip::of(string.start..end, Cause::UnclosedString)
+                .editing([TextEdit::insert(end, quote)], Basis::Guess),
+        )
     }
 }

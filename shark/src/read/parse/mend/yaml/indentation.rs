@@ -23,7 +23,10 @@ pub fn tabs(line: &Line<'_>, above: &[Line<'_>], texts: &Texts) -> Vec<Slip> {
         let own = &text[whole.clone()];
         let own = &own[..own.len() - own.trim_start_matches([' ', '\t']).len()];
         if own.contains('\t') && texts.around(whole.start).is_none() {
-            edits.push(TextEdit::new(whole.start..whole.start + own.len(), own.replace('\t', "  ")));
+            edits.push(TextEdit::new(
+                whole.start..whole.start + own.len(),
+                own.replace('\t', "  "),
+            ));
         }
     }
     let slip = || Slip::of(indent.clone(), Cause::Tab);
@@ -42,7 +45,11 @@ fn levels(line: &Line<'_>, above: &[Line<'_>]) -> Vec<usize> {
     let mut levels = Vec::new();
     levels.extend(above.last().map(Line::next_indent));
     for earlier in above.iter().rev() {
-        let level = if line.is_item() { earlier.indent() } else { earlier.body - earlier.whole.start };
+        let level = if line.is_item() {
+            earlier.indent()
+        } else {
+            earlier.body - earlier.whole.start
+        };
         if !levels.contains(&level) {
             levels.push(level);
         }
@@ -55,7 +62,10 @@ pub fn shifts(line: &Line<'_>, above: &[Line<'_>]) -> Vec<Slip> {
     let mut levels = levels(line, above);
     // The first line of a block may be the one that is out of step.
     let next = lines_after(line.text, line.start).find_map(|whole| Line::new(line.text, whole));
-    levels.extend(next.map(|next| next.indent()).filter(|level| !levels.contains(level)));
+    levels.extend(
+        next.map(|next| next.indent())
+            .filter(|level| !levels.contains(level)),
+    );
     levels.retain(|&level| level != line.indent());
     levels.sort_by_key(|level| level.abs_diff(line.indent()));
     levels.truncate(MOST_LEVELS);
@@ -68,8 +78,18 @@ pub fn shifts(line: &Line<'_>, above: &[Line<'_>]) -> Vec<Slip> {
             "this line is not indented far enough"
         };
         let at = line.start..line.text.ceil_char_boundary(line.start + 1);
-        let slip = Slip::new(at, message, "line it up with the others of its table or list");
-        slips.push(slip.editing([TextEdit::new(line.whole.start..line.start, " ".repeat(level))], Basis::Guess));
+        let slip = Slip::new(
+            at,
+            message,
+            "line it up with the others of its table or list",
+        );
+        slips.push(slip.editing(
+            [TextEdit::new(
+                line.whole.start..line.start,
+                " ".repeat(level),
+            )],
+            Basis::Guess,
+        ));
     }
     slips
 }
@@ -77,27 +97,47 @@ pub fn shifts(line: &Line<'_>, above: &[Line<'_>]) -> Vec<Slip> {
 /// `line` as an item, if the line above or below it is one.
 pub fn missing_dash(line: &Line<'_>, above: &[Line<'_>]) -> Option<Slip> {
     let below = lines_after(line.text, line.start).find_map(|whole| Line::new(line.text, whole));
-    let item =
-        above.iter().rev().take(8).chain(&below).find(|other| other.is_item() && other.indent() <= line.indent())?;
+    let item = above
+        .iter()
+        .rev()
+        .take(8)
+        .chain(&below)
+        .find(|other| other.is_item() && other.indent() <= line.indent())?;
     if line.is_item() {
         return None;
     }
-    let slip = Slip::new(line.start..line.start, "the dash of this item is missing", "write - before it");
+    let slip = Slip::new(
+        line.start..line.start,
+        "the dash of this item is missing",
+        "write - before it",
+    );
     Some(slip.editing(
-        [TextEdit::new(line.whole.start..line.start, format!("{}- ", " ".repeat(item.indent())))],
+        [TextEdit::new(
+            line.whole.start..line.start,
+            format!("{}- ", " ".repeat(item.indent())),
+        )],
         Basis::Guess,
     ))
 }
 
 /// `line` as more of the block of text that ends above it, if it has no key.
 pub fn out_of_block(line: &Line<'_>, texts: &Texts) -> Option<Slip> {
-    let last = line.text[..line.whole.start].trim_end().len().checked_sub(1)?;
+    let last = line.text[..line.whole.start]
+        .trim_end()
+        .len()
+        .checked_sub(1)?;
     if texts.around(last).is_none() || line.content().contains(':') {
         return None;
     }
     let above = &line.text[line_at(line.text, last)];
     let indent = &above[..above.len() - above.trim_start_matches(' ').len()];
-    let slip =
-        Slip::new(line.start..line.start, "this line is not indented far enough", "line it up with the text above it");
-    Some(slip.editing([TextEdit::new(line.whole.start..line.start, indent)], Basis::Guess))
+    let slip = Slip::new(
+        line.start..line.start,
+        "this line is not indented far enough",
+        "line it up with the text above it",
+    );
+    Some(slip.editing(
+        [TextEdit::new(line.whole.start..line.start, indent)],
+        Basis::Guess,
+    ))
 }

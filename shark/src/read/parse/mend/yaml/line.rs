@@ -6,8 +6,8 @@ use crate::model::error::{Basis, Cause, TextEdit};
 use crate::model::schema::Schema;
 use crate::read::parse::mend::Slip;
 use crate::read::parse::mend::common::{
-    WINDOWS_PATH, backslashes, code, is_field, is_in_key, lines_after, missing_comma, odd_character, stray, trimmed,
-    unclosed, wrong_closer,
+    WINDOWS_PATH, backslashes, code, is_field, is_in_key, lines_after, missing_comma,
+    odd_character, stray, trimmed, unclosed, wrong_closer,
 };
 
 #[derive(Clone)]
@@ -28,7 +28,12 @@ impl<'a> Line<'a> {
             return None;
         }
         let body = content.strip_prefix("- ").map_or(content, str::trim_start);
-        Some(Self { text, start: whole.end - content.len(), body: whole.end - body.len(), whole })
+        Some(Self {
+            text,
+            start: whole.end - content.len(),
+            body: whole.end - body.len(),
+            whole,
+        })
     }
 
     pub fn indent(&self) -> usize {
@@ -37,7 +42,11 @@ impl<'a> Line<'a> {
 
     /// The column of its key, or else of its dash.
     pub fn level(&self) -> usize {
-        if self.after_key().is_some() { self.body - self.whole.start } else { self.indent() }
+        if self.after_key().is_some() {
+            self.body - self.whole.start
+        } else {
+            self.indent()
+        }
     }
 
     pub fn is_item(&self) -> bool {
@@ -67,59 +76,100 @@ impl<'a> Line<'a> {
     /// What follows its key or its dash.
     pub fn value(&self) -> Option<Range<usize>> {
         let start = self.after_key().or(self.is_item().then_some(self.body))?;
-        let value = trimmed(self.text, start..(self.body + self.content().len()).max(start));
+        let value = trimmed(
+            self.text,
+            start..(self.body + self.content().len()).max(start),
+        );
         (!value.is_empty()).then_some(value)
     }
 
     pub fn key_slip(&self, schema: &Schema) -> Option<Slip> {
         let content = self.content();
-        let (key, rest) = content.split_at(content.find(|c| !is_in_key(c)).unwrap_or(content.len()));
+        let (key, rest) =
+            content.split_at(content.find(|c| !is_in_key(c)).unwrap_or(content.len()));
         let end = self.body + key.len();
         let gap = rest.len() - rest.trim_start().len();
         let is_known = is_field(schema, key);
-        let basis = if is_known { Basis::Punctuation } else { Basis::Guess };
+        let basis = if is_known {
+            Basis::Punctuation
+        } else {
+            Basis::Guess
+        };
         Some(match rest.trim_start().as_bytes() {
             _ if content.starts_with("//") || content.starts_with(';') => {
                 let mark = self.body..self.body + if content.starts_with(';') { 1 } else { 2 };
-                Slip::new(mark, "this is not a YAML comment", "start it with #").replacing("#", Basis::Comment)
+                Slip::new(mark, "this is not a YAML comment", "start it with #")
+                    .replacing("#", Basis::Comment)
             }
             [b'[', .., b']']
-                if key.is_empty() && !self.is_item() && content[1..content.len() - 1].chars().all(is_in_key) =>
+                if key.is_empty()
+                    && !self.is_item()
+                    && content[1..content.len() - 1].chars().all(is_in_key) =>
             {
                 self.header()
             }
-            _ if !self.is_item() && content.starts_with('-') && content.len() > 1 && !content.starts_with("--") => {
-                Slip::new(self.body..self.body + 1, "the dash of an item needs a space after it", "write - item")
-                    .replacing("- ", Basis::Guess)
+            _ if !self.is_item()
+                && content.starts_with('-')
+                && content.len() > 1
+                && !content.starts_with("--") =>
+            {
+                Slip::new(
+                    self.body..self.body + 1,
+                    "the dash of an item needs a space after it",
+                    "write - item",
+                )
+                .replacing("- ", Basis::Guess)
             }
             _ if content.starts_with("-- ") => stray(self.text, self.body),
-            [b'*', b' ', ..] if key.is_empty() && !self.is_item() => {
-                Slip::new(self.body..self.body + 1, "an item starts with a dash in YAML", "write - item")
-                    .replacing("-", Basis::Guess)
-            }
+            [b'*', b' ', ..] if key.is_empty() && !self.is_item() => Slip::new(
+                self.body..self.body + 1,
+                "an item starts with a dash in YAML",
+                "write - item",
+            )
+            .replacing("-", Basis::Guess),
             _ if key.is_empty()
                 && content.starts_with(|c: char| c.is_ascii_punctuation())
                 && (!self.is_item() || content.contains(": ")) =>
             {
                 stray(self.text, self.body)
             }
-            _ if !key.starts_with(char::is_alphanumeric) || (self.is_item() && !is_known) => return None,
-            [b':', ..] if rest[gap + 1..].starts_with(|c: char| c.is_whitespace() && !c.is_ascii()) => {
+            _ if !key.starts_with(char::is_alphanumeric) || (self.is_item() && !is_known) => {
+                return None;
+            }
+            [b':', ..]
+                if rest[gap + 1..].starts_with(|c: char| c.is_whitespace() && !c.is_ascii()) =>
+            {
                 odd_character(self.text, end..self.whole.end)?
             }
             [b':', b',' | b';'] => line_end_mark(end + gap + 1..end + gap + 2),
-            [b':', next, ..] if (gap == 0 && !b" \t/".contains(next)) || (rest.starts_with(":/") && is_known) => {
+            [b':', next, ..]
+                if (gap == 0 && !b" \t/".contains(next))
+                    || (rest.starts_with(":/") && is_known) =>
+            {
                 let is_stray = next.is_ascii_punctuation() && !b"\"'[{/".contains(next);
-                Slip::new(end..end + 1, "the colon after a key needs a space after it", "write key: value").replacing(
+                Slip::new(
+                    end..end + 1,
+                    "the colon after a key needs a space after it",
+                    "write key: value",
+                )
+                .replacing(
                     ": ",
-                    if is_stray || rest.as_bytes().get(2) == Some(&b' ') { Basis::Guess } else { basis },
+                    if is_stray || rest.as_bytes().get(2) == Some(&b' ') {
+                        Basis::Guess
+                    } else {
+                        basis
+                    },
                 )
             }
             [b'=', ..] => {
                 let after = &rest[gap + 1..];
                 let edit = TextEdit::new(
                     end..end + gap + 1,
-                    if after.is_empty() || after.starts_with(' ') { ":" } else { ": " },
+                    if after.is_empty() || after.starts_with(' ') {
+                        ":"
+                    } else {
+                        ": "
+                    },
                 );
                 let is_stray = after.trim_start().starts_with(['=', '>', ':', '|']);
                 Slip::new(
@@ -141,10 +191,12 @@ impl<'a> Line<'a> {
             {
                 slip
             }
-            _ if (rest.is_empty() || gap > 0) && !rest.trim_start().starts_with(':') => {
-                Slip::new(end..end, "the colon after the key is missing", "write key: value")
-                    .replacing(":", Basis::Guess)
-            }
+            _ if (rest.is_empty() || gap > 0) && !rest.trim_start().starts_with(':') => Slip::new(
+                end..end,
+                "the colon after the key is missing",
+                "write key: value",
+            )
+            .replacing(":", Basis::Guess),
             _ => return None,
         })
     }
@@ -152,32 +204,53 @@ impl<'a> Line<'a> {
     /// `[name]`
     fn header(&self) -> Slip {
         let end = self.body + self.content().len();
-        let mut edits = vec![TextEdit::new(self.body..self.body + 1, ""), TextEdit::new(end - 1..end, ":")];
-        for line in lines_after(self.text, end).take_while(|line| !self.text[line.clone()].starts_with('[')) {
+        let mut edits = vec![
+            TextEdit::new(self.body..self.body + 1, ""),
+            TextEdit::new(end - 1..end, ":"),
+        ];
+        for line in
+            lines_after(self.text, end).take_while(|line| !self.text[line.clone()].starts_with('['))
+        {
             edits.push(TextEdit::insert(line.start, "  "));
         }
-        Slip::new(self.body..end, "YAML has no [headers]", "write name: and indent its keys below it")
-            .reading_past(edits)
+        Slip::new(
+            self.body..end,
+            "YAML has no [headers]",
+            "write name: and indent its keys below it",
+        )
+        .reading_past(edits)
     }
 
     pub fn value_slips(&self) -> Vec<Slip> {
-        let Some(range) = self.value() else { return Vec::new() };
+        let Some(range) = self.value() else {
+            return Vec::new();
+        };
         let value = &self.text[range.clone()];
         let has_key = self.after_key().is_some();
         let in_quotes = |message| {
-            let quote = if value.contains(['"', '\\']) { "'" } else { "\"" };
-            Slip::new(range.clone(), message, "put the value in quotes")
-                .editing([range.start, range.end].map(|at| TextEdit::insert(at, quote)), Basis::Guess)
+            let quote = if value.contains(['"', '\\']) {
+                "'"
+            } else {
+                "\""
+            };
+            Slip::new(range.clone(), message, "put the value in quotes").editing(
+                [range.start, range.end].map(|at| TextEdit::insert(at, quote)),
+                Basis::Guess,
+            )
         };
         let slip = match value.as_bytes()[0] {
             b'"' | b'\'' => return self.string_slip(range.start).into_iter().collect(),
-            b'{' if value.starts_with("{{") && value.contains("}}") => in_quotes("this is a template's placeholder"),
+            b'{' if value.starts_with("{{") && value.contains("}}") => {
+                in_quotes("this is a template's placeholder")
+            }
             b'[' | b'{' => {
                 let mut slips = self.bracket_slips(range.clone());
                 slips.push(in_quotes("a plain value cannot start with a bracket"));
                 return slips;
             }
-            b'|' | b'>' if value.len() > 2 => in_quotes("the text of a block starts on the line below its | or >"),
+            b'|' | b'>' if value.len() > 2 => {
+                in_quotes("the text of a block starts on the line below its | or >")
+            }
             b'@' | b'`' | b'%' | b'*' | b',' | b'!' | b'&' | b']' | b'}' | b'?' => {
                 in_quotes("a plain value cannot start with this character")
             }
@@ -185,7 +258,10 @@ impl<'a> Line<'a> {
                 in_quotes("a plain value cannot have a colon before a space or at its end")
             }
             _ if has_key && value.starts_with("- ") => {
-                let edit = TextEdit::new(range.start - 1..range.start, format!("\n{}", " ".repeat(self.level() + 2)));
+                let edit = TextEdit::new(
+                    range.start - 1..range.start,
+                    format!("\n{}", " ".repeat(self.level() + 2)),
+                );
                 Slip::new(
                     range.start..range.start + 1,
                     "a list's first item is on its key's line",
@@ -207,9 +283,14 @@ impl<'a> Line<'a> {
         if count("[{") > count("]}") {
             slips.push(unclosed(self.text, value.start, value.end));
             // Its items may be on the lines below.
-            let below = lines_after(self.text, value.end).filter_map(|whole| Line::new(self.text, whole));
+            let below =
+                lines_after(self.text, value.end).filter_map(|whole| Line::new(self.text, whole));
             if let Some(item) = below.take_while(|line| line.indent() > self.level()).last() {
-                slips.push(unclosed(self.text, value.start, item.body + item.content().len()));
+                slips.push(unclosed(
+                    self.text,
+                    value.start,
+                    item.body + item.content().len(),
+                ));
             }
         }
         if let Some(gap) = written.find("\" \"").or_else(|| written.find("' '")) {
@@ -222,7 +303,11 @@ impl<'a> Line<'a> {
         if written.ends_with([',', ';']) {
             slips.push(line_end_mark(last..value.end));
         } else if written.ends_with([']', '}']) {
-            slips.push(if count("[{") < count("]}") { stray(self.text, last) } else { wrong_closer(self.text, last) });
+            slips.push(if count("[{") < count("]}") {
+                stray(self.text, last)
+            } else {
+                wrong_closer(self.text, last)
+            });
         }
         if written.matches('"').count() % 2 == 1 {
             slips.push(Slip::of(value.clone(), Cause::UnclosedString).with_gap_over(value.clone()));
@@ -234,9 +319,16 @@ impl<'a> Line<'a> {
     fn string_slip(&self, start: usize) -> Option<Slip> {
         let (text, line_end) = (self.text, self.whole.end);
         let quote = &text[start..=start];
-        let escapes: &[&str] = if quote == "'" { &["''"] } else { &["\\\\", "\\\""] };
-        let plain =
-            escapes.iter().fold(text[start + 1..line_end].to_owned(), |plain, escape| plain.replace(escape, "  "));
+        let escapes: &[&str] = if quote == "'" {
+            &["''"]
+        } else {
+            &["\\\\", "\\\""]
+        };
+        let plain = escapes
+            .iter()
+            .fold(text[start + 1..line_end].to_owned(), |plain, escape| {
+                plain.replace(escape, "  ")
+            });
         let Some(length) = plain.find(quote) else {
             let end = self.body + self.content().len();
             if text[..end].ends_with("\\\"") {
@@ -252,10 +344,15 @@ impl<'a> Line<'a> {
         match &text[rest.clone()] {
             "," | ";" => Some(line_end_mark(rest)),
             more if !more.is_empty() && !more.starts_with('#') => {
-                let fix = "put the whole value in quotes, and write a quote inside it as '' or \\\"";
+                let fix =
+                    "put the whole value in quotes, and write a quote inside it as '' or \\\"";
                 Some(
-                    Slip::new(start..rest.end, "there is more text after the string's closing quote", fix)
-                        .with_gap_until(rest.end),
+                    Slip::new(
+                        start..rest.end,
+                        "there is more text after the string's closing quote",
+                        fix,
+                    )
+                    .with_gap_until(rest.end),
                 )
             }
             _ if quote == "\"" => backslashes(text, start..end, WINDOWS_PATH),
@@ -265,6 +362,10 @@ impl<'a> Line<'a> {
 }
 
 fn line_end_mark(mark: Range<usize>) -> Slip {
-    Slip::new(mark, "a line does not end in a comma or a semicolon in YAML", "delete it")
-        .replacing("", Basis::Punctuation)
+    Slip::new(
+        mark,
+        "a line does not end in a comma or a semicolon in YAML",
+        "delete it",
+    )
+    .replacing("", Basis::Punctuation)
 }

@@ -30,25 +30,48 @@ enum Outcome {
     Parses(Reverse<usize>),
 }
 
-pub fn slip(schema: &Schema, text: &str, texts: &Texts, error: &Problem, trials: &mut Trials) -> Option<Slip> {
+pub fn slip(
+    schema: &Schema,
+    text: &str,
+    texts: &Texts,
+    error: &Problem,
+    trials: &mut Trials,
+) -> Option<Slip> {
     if matches!(error.cause(), None | Some(Cause::DuplicateKey)) {
         return None;
     }
     let at = text.floor_char_boundary(error.span.range().start);
     let (lines, own) = lines_around(text, texts, at);
-    let mut best =
-        (Outcome::FailsOnLine(line_number(text, lines.get(own).map_or(at, |line| line.start.max(at)))), None);
-    for guess in guesses(schema, texts, &lines, own).into_iter().take(MOST_TRIES) {
+    let mut best = (
+        Outcome::FailsOnLine(line_number(
+            text,
+            lines.get(own).map_or(at, |line| line.start.max(at)),
+        )),
+        None,
+    );
+    for guess in guesses(schema, texts, &lines, own)
+        .into_iter()
+        .take(MOST_TRIES)
+    {
         let guessed_line = line_number(text, guess.at.start);
-        let outcome = trials.run(text, &guess.edits, |mended, parsed| match parsed.problems.first() {
-            None => Outcome::Parses(Reverse(misfits(schema, Some(schema.root()), &parsed.root))),
-            Some(error) => Outcome::FailsOnLine(line_number(mended, error.span.range().start)),
+        let outcome = trials.run(text, &guess.edits, |mended, parsed| {
+            match parsed.problems.first() {
+                None => {
+                    Outcome::Parses(Reverse(misfits(schema, Some(schema.root()), &parsed.root)))
+                }
+                Some(error) => Outcome::FailsOnLine(line_number(mended, error.span.range().start)),
+            }
         });
         let Some(outcome) = outcome else { break };
         // Two slips in a row can be told from one only where the first is plain.
-        let is_plain = matches!(guess.mending, Mending::Fix(Basis::Punctuation | Basis::Comment));
-        let is_one_of_two =
-            is_plain && best.1.is_none() && outcome == best.0 && outcome > Outcome::FailsOnLine(guessed_line);
+        let is_plain = matches!(
+            guess.mending,
+            Mending::Fix(Basis::Punctuation | Basis::Comment)
+        );
+        let is_one_of_two = is_plain
+            && best.1.is_none()
+            && outcome == best.0
+            && outcome > Outcome::FailsOnLine(guessed_line);
         if (outcome > best.0 && outcome > Outcome::FailsOnLine(guessed_line)) || is_one_of_two {
             best = (outcome, Some(guess));
         }
@@ -57,8 +80,16 @@ pub fn slip(schema: &Schema, text: &str, texts: &Texts, error: &Problem, trials:
         }
     }
     best.1.or_else(|| {
-        let plain = lines.iter().take(own + 1).rev().take(2).rev().filter_map(|line| line.key_slip(schema));
-        plain.into_iter().find(|slip| slip.mending == Mending::Fix(Basis::Punctuation))
+        let plain = lines
+            .iter()
+            .take(own + 1)
+            .rev()
+            .take(2)
+            .rev()
+            .filter_map(|line| line.key_slip(schema));
+        plain
+            .into_iter()
+            .find(|slip| slip.mending == Mending::Fix(Basis::Punctuation))
     })
 }
 
@@ -68,10 +99,12 @@ fn line_number(text: &str, at: usize) -> usize {
 
 /// The lines with structure from some way above `at` to the one below it, and the index of the one at `at`.
 fn lines_around<'a>(text: &'a str, texts: &Texts, at: usize) -> (Vec<Line<'a>>, usize) {
-    let as_line =
-        |whole: std::ops::Range<usize>| Line::new(text, whole).filter(|line| texts.around(line.whole.start).is_none());
-    let upwards =
-        std::iter::successors(Some(line_at(text, at)), |line| Some(line_at(text, line.start.checked_sub(1)?)));
+    let as_line = |whole: std::ops::Range<usize>| {
+        Line::new(text, whole).filter(|line| texts.around(line.whole.start).is_none())
+    };
+    let upwards = std::iter::successors(Some(line_at(text, at)), |line| {
+        Some(line_at(text, line.start.checked_sub(1)?))
+    });
     let mut lines: Vec<_> = upwards.filter_map(as_line).take(LINES_BACK).collect();
     lines.reverse();
     let own = lines.len().saturating_sub(1);
@@ -93,7 +126,11 @@ fn guesses(schema: &Schema, texts: &Texts, lines: &[Line<'_>], own: usize) -> Ve
     }
     let mut earlier = Vec::new();
     for (index, line) in lines.iter().enumerate().take(own + 2).rev() {
-        let slips = if near.contains(&index) { &mut guesses } else { &mut earlier };
+        let slips = if near.contains(&index) {
+            &mut guesses
+        } else {
+            &mut earlier
+        };
         slips.extend(line.key_slip(schema));
         if texts.around(line.whole.end).is_none() {
             slips.extend(line.value_slips());
@@ -123,5 +160,7 @@ fn misfits(schema: &Schema, ty: Option<&Type>, node: &Node<'_>) -> usize {
     if ty.element().is_none() && schema.table_of(ty).is_none() {
         return 0;
     }
-    node.parts().map(|(step, part)| misfits(schema, parts.type_at(step), part)).sum()
+    node.parts()
+        .map(|(step, part)| misfits(schema, parts.type_at(step), part))
+        .sum()
 }

@@ -8,14 +8,25 @@ use crate::read::parse::mend::common::{Texts, line_at, lines_after};
 pub fn long_texts(text: &str) -> Texts {
     let mut texts = Texts::default();
     for whole in std::iter::once(line_at(text, 0)).chain(lines_after(text, 0)) {
-        if texts.around(whole.start).is_some() || texts.0.last().is_some_and(|last| last.end == whole.start) {
+        if texts.around(whole.start).is_some()
+            || texts.0.last().is_some_and(|last| last.end == whole.start)
+        {
             continue;
         }
-        let Some(line) = Line::new(text, whole) else { continue };
+        let Some(line) = Line::new(text, whole) else {
+            continue;
+        };
         let Some(value) = line.value() else { continue };
-        let end = match text[value.clone()].rsplit(' ').next().unwrap_or_default().as_bytes() {
+        let end = match text[value.clone()]
+            .rsplit(' ')
+            .next()
+            .unwrap_or_default()
+            .as_bytes()
+        {
             _ if text[value.clone()].starts_with(['"', '\'']) => end_of_string(&line, value.start),
-            [b'|' | b'>', indicators @ ..] if is_block_header(&text[value.clone()], indicators) => end_of_block(&line),
+            [b'|' | b'>', indicators @ ..] if is_block_header(&text[value.clone()], indicators) => {
+                end_of_block(&line)
+            }
             _ => None,
         };
         if let Some(end) = end {
@@ -27,13 +38,17 @@ pub fn long_texts(text: &str) -> Texts {
 
 /// An anchor or a tag may come before the mark, and a digit or a sign after it.
 fn is_block_header(value: &str, indicators: &[u8]) -> bool {
-    value.starts_with(['|', '>', '&', '!']) && indicators.iter().all(|byte| matches!(byte, b'+' | b'-' | b'1'..=b'9'))
+    value.starts_with(['|', '>', '&', '!'])
+        && indicators
+            .iter()
+            .all(|byte| matches!(byte, b'+' | b'-' | b'1'..=b'9'))
 }
 
 /// The lines with content that are indented below `line`.
 fn lines_below<'a>(line: &Line<'a>) -> impl Iterator<Item = Range<usize>> + use<'a> {
     let (text, level) = (line.text, line.level());
-    let with_content = lines_after(text, line.whole.start).filter(|whole| !text[whole.clone()].trim().is_empty());
+    let with_content =
+        lines_after(text, line.whole.start).filter(|whole| !text[whole.clone()].trim().is_empty());
     with_content.take_while(move |whole| spaces_before(text, whole) > level)
 }
 
@@ -60,7 +75,11 @@ fn end_of_string(line: &Line<'_>, start: usize) -> Option<usize> {
     let text = line.text;
     let quote = &text[start..=start];
     let closer = |range: Range<usize>| {
-        let escapes: &[&str] = if quote == "'" { &["''"] } else { &["\\\\", "\\\""] };
+        let escapes: &[&str] = if quote == "'" {
+            &["''"]
+        } else {
+            &["\\\\", "\\\""]
+        };
         let mut plain = text[range.clone()].to_owned();
         for escape in escapes {
             plain = plain.replace(escape, "  ");
