@@ -162,6 +162,33 @@ def test_a_server_that_would_leave_a_door_open_does_not_start(programs, tmp_path
         assert (words or "serving REST") in server.whole_log()
 
 
+@both
+def test_the_operators_ca_replaces_that_of_the_code(programs, tmp_path, clients, protocol):
+    contexts, _ = clients
+    newer = trustme.CA()
+    newer.cert_pem.write_to_path(tmp_path / "newer.pem")
+    newer.issue_cert("member").configure_cert(contexts["anyone"])
+    flags = [*CERTIFICATE, "--tls-client-ca", "newer.pem"]
+    with vault(programs, *flags, folder=tmp_path, ADJUST="mutual rest-ca") as server:
+        assert answer_to(server, protocol, contexts["anyone"])
+        assert not answer_to(server, protocol, contexts["member"])
+
+
+@pytest.mark.parametrize("setting", ["TLS_KEY", "TLS_CERT", "TLS_CLIENT_CA", "NATS_CREDENTIALS"])
+@pytest.mark.parametrize("value", ["-----BEGIN KEY-----\nhunter2.a\n", "SUAhunter2", "aG/hunter2==", ""])
+def test_a_key_in_place_of_its_files_name_is_not_shown(programs, tmp_path, clients, setting, value):
+    settings = {"TLS_KEY": "server.pem", "TLS_CERT": "server.pem", "NATS": "127.0.0.1:0", setting: value}
+    variables = {f"VAULT_SERVE_{name}": text for name, text in settings.items()}
+    with vault(programs, folder=tmp_path, **variables) as server:
+        log = server.whole_log()
+    assert f"{setting.lower()} takes the name of a file" in log and "hunter2" not in log
+
+
+def test_a_limit_of_zero_is_refused(programs):
+    with with_limits(programs, head="0s") as server:
+        assert "serve.head_timeout: a limit of zero" in server.whole_log()
+
+
 def with_limits(programs, **limits):
     """The limits that are not named are too long to end anything."""
     variables = {f"VAULT_SERVE_{name.upper()}_TIMEOUT": limits.get(name, "1h") for name in ["head", "body", "idle"]}
@@ -224,6 +251,25 @@ def test_a_half_sent_request_does_not_hold_the_drain(programs, protocol):
         server.process.send_signal(signal.SIGTERM)
         assert server.process.wait(LONG) == 0
         assert "still in flight" not in server.whole_log()
+
+
+@pytest.mark.parametrize("ending", ["idle", "drain"])
+def test_a_slow_reader_gets_what_the_system_has_yet_to_send(programs, ending):
+    with with_limits(programs, idle="200ms" if ending == "idle" else "1h") as server:
+        with connect(server, Rest) as peer:
+            order = b'{"text": "%s", "count": 100}' % (b"x" * 5000)
+            peer.open("lab.Lab/Repeat")
+            peer.send(order)
+            peer.end()
+            body = peer.sock.recv(1 << 10)
+            if ending == "drain":
+                server.process.send_signal(signal.SIGTERM)
+            # A client of HTTP/2 answers what it reads, and one of HTTP/1 may begin its next request.
+            while data := peer.sock.recv(1 << 14):
+                body += data
+                time.sleep(0.05)
+                peer.sock.sendall(b"\r\n")
+        assert body.endswith(b"\r\n0\r\n\r\n") and body.count(b'"text"') == 100
 
 
 @both

@@ -55,10 +55,25 @@ def test_a_number_that_the_enum_lacks_is_refused(server, verb, path, body):
         ("", {"owner": {"isActive": False, "streetLine1": ""}}, ["owner.is_active", "owner.street_line_1"]),
         ("?updateMask=", {"state": 0, "labels": {"a": "b"}, "owner": {}}, ["labels", "owner", "state"]),
         ("", {"owner": None, "notes": {"aB": {"c": [1]}}}, ["notes.aB.c", "owner"]),
+        ("", {"notes": {"a.b": 1, "*": {"": 2}, "`": 3}}, ["notes.`*`.``", "notes.````", "notes.`a.b`"]),
+        ("?updateMask=labels.%60a.B%60,state", {}, ["labels.`a.B`", "state"]),
     ],
 )
 def test_a_mask_arrives_as_it_was_sent_or_is_made_of_the_body(server, query, body, paths):
     assert server.json("PATCH", SECRET + query, body)[1]["maskPaths"] == paths
+
+
+@pytest.mark.parametrize(
+    "query, headers, status",
+    [
+        ("?updateMask=labels.%60a,B%60", {}, 400),
+        ("", {"Grpc-Timeout": "1s"}, 400),
+        ("", {"Content-Encoding": "GZip"}, 415),
+        ("", {"Grpc-Timeout": "30S", "Content-Encoding": "identity"}, 200),
+    ],
+)
+def test_what_would_be_misread_is_refused(server, query, headers, status):
+    assert server.ask("PATCH", SECRET + query, {}, headers)[0] == status
 
 
 def test_a_mask_in_a_body_is_resolved_and_one_can_be_left_out(server, programs):

@@ -67,7 +67,7 @@ pub fn duration(text: &str) -> Result<std::time::Duration, BoxError> {
     Ok(text.parse::<Duration>()?.try_into()?)
 }
 
-pub fn read_pem(path: &Path) -> Result<Vec<u8>, BoxError> {
+fn read_pem(path: &Path) -> Result<Vec<u8>, BoxError> {
     Ok(
         crate::read::sources::read_file(path, crate::read::sources::DEFAULT_MAX_SIZE)
             .map_err(crate::model::error::Error::from)?,

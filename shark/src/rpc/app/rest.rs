@@ -35,7 +35,9 @@ pub async fn start(
         server = server.layer(cors(origins)?);
     }
     let host = settings.host.as_str();
-    let running = (app.rest)(server).start((host, port)).await;
+    let mut server = (app.rest)(server);
+    settings.impose_client_ca(&mut server.settings);
+    let running = server.start((host, port)).await;
     let running = running.map_err(|status| format!("{host}:{port}: {}", status.message()))?;
     if let Some(address) = running.local_addr() {
         tracing::info!(target: "shark", "serving REST on {address}");

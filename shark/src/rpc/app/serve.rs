@@ -163,7 +163,9 @@ pub fn grpc_server(app: &App, services: &[Service], settings: &Settings) -> grpc
     for service in services {
         server = server.service(service.clone());
     }
-    (app.grpc)(server)
+    let mut server = (app.grpc)(server);
+    settings.impose_client_ca(&mut server.settings);
+    server
 }
 
 async fn failure(servers: &[Running]) {

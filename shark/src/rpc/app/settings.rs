@@ -1,16 +1,17 @@
 //! What `serve` is told by its flags, by the table `[serve]` and by its variables.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches};
 use serde::Deserialize;
 
 use super::BoxError;
-use super::invoke::{flag, read_pem};
+use super::invoke::flag;
 use crate::model::describe::Loadable;
 use crate::model::schema::{Builder, Declaration, Kind, Type};
 use crate::model::types::{ConfigPath, Duration};
+use crate::read::sources::{DEFAULT_MAX_SIZE, read_file};
 use crate::rpc::listener;
 
 /// The table, with only the keys that are set.
@@ -158,7 +159,9 @@ pub fn nats_args() -> Vec<Arg> {
 
 /// The value of a flag that was typed.
 fn given<T: Clone + Send + Sync + 'static>(matches: &ArgMatches, name: &str) -> Option<T> {
-    let value = matches.try_get_one::<T>(name).ok()??;
+    let Ok(Some(value)) = matches.try_get_one::<T>(name) else {
+        return None;
+    };
     if matches.value_source(name) == Some(ValueSource::CommandLine) {
         Some(value.clone())
     } else {
@@ -181,6 +184,31 @@ fn duration(key: &str, value: Option<Duration>) -> Result<Option<std::time::Dura
             .try_into()
             .map_err(|why| format!("serve.{key}: {why}"))?,
     ))
+}
+
+fn limit(key: &str, value: Option<Duration>) -> Result<Option<std::time::Duration>, BoxError> {
+    let limit = duration(key, value)?;
+    if limit.is_some_and(|limit| limit.is_zero()) {
+        return Err(format!("serve.{key}: a limit of zero would end every request").into());
+    }
+    Ok(limit)
+}
+
+/// Reads the file that the setting `key` names.
+fn read_setting(key: &str, file: &Path) -> Result<Vec<u8>, BoxError> {
+    let problem = match read_file(file, DEFAULT_MAX_SIZE) {
+        Ok(bytes) => return Ok(bytes),
+        Err(problem) => problem,
+    };
+    // Someone may have given the key itself in place of its file's name, and it must not be shown.
+    let name = file.to_string_lossy();
+    let has_extension = file
+        .extension()
+        .is_some_and(|extension| extension.len() <= 8);
+    if has_extension && !name.contains(char::is_control) && !name.contains("---") {
+        return Err(format!("{name}: {} ({key})", problem.message()).into());
+    }
+    Err(format!("{key} takes the name of a file, and its value names none that can be read").into())
 }
 
 impl Settings {
@@ -213,6 +241,13 @@ impl Settings {
             listener: listener_settings(&table, matches)?,
         })
     }
+
+    /// An operator who names a CA must be able to rely on it, whatever the program's code has set.
+    pub fn impose_client_ca(&self, of_server: &mut listener::Settings) {
+        if let Some(roots) = &self.listener.client_roots {
+            of_server.client_roots = Some(roots.clone());
+        }
+    }
 }
 
 fn listener_settings(table: &Table, matches: &ArgMatches) -> Result<listener::Settings, BoxError> {
@@ -222,8 +257,8 @@ fn listener_settings(table: &Table, matches: &ArgMatches) -> Result<listener::Se
     match (chain, key) {
         (Some(chain), Some(key)) => {
             settings.identity = Some(listener::Identity {
-                chain: read_pem(&chain)?,
-                key: read_pem(&key)?,
+                chain: read_setting("tls_cert", &chain)?,
+                key: read_setting("tls_key", &key)?,
             });
         }
         (None, None) => {}
@@ -232,12 +267,14 @@ fn listener_settings(table: &Table, matches: &ArgMatches) -> Result<listener::Se
         }
     }
     let client_ca = ours(matches, "tls-client-ca").or(path(table.tls_client_ca.as_ref()));
-    settings.client_roots = client_ca.as_deref().map(read_pem).transpose()?;
+    if let Some(file) = client_ca {
+        settings.client_roots = Some(read_setting("tls_client_ca", &file)?);
+    }
 
     let timeouts = &mut settings.timeouts;
-    timeouts.head = duration("head_timeout", table.head_timeout)?.unwrap_or(timeouts.head);
-    timeouts.body = duration("body_timeout", table.body_timeout)?.unwrap_or(timeouts.body);
-    timeouts.idle = duration("idle_timeout", table.idle_timeout)?.unwrap_or(timeouts.idle);
+    timeouts.head = limit("head_timeout", table.head_timeout)?.unwrap_or(timeouts.head);
+    timeouts.body = limit("body_timeout", table.body_timeout)?.unwrap_or(timeouts.body);
+    timeouts.idle = limit("idle_timeout", table.idle_timeout)?.unwrap_or(timeouts.idle);
     Ok(settings)
 }
 
@@ -264,7 +301,8 @@ impl NatsSettings {
                     file.display()
                 )
             };
-            let text = String::from_utf8(read_pem(file)?).map_err(|_| unusable())?;
+            let text = read_setting("nats_credentials", file)?;
+            let text = String::from_utf8(text).map_err(|_| unusable())?;
             options = match text.trim() {
                 seed if seed.starts_with("SU") => options.nkey(seed.to_owned()),
                 // The parser's own error may quote the file.
@@ -273,7 +311,7 @@ impl NatsSettings {
         }
         if let Some(file) = &self.ca {
             // This names the file if it is missing, which async-nats would not.
-            read_pem(file)?;
+            read_setting("nats_ca", file)?;
             options = options
                 .add_root_certificates(file.clone())
                 .require_tls(true);

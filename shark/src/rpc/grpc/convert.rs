@@ -15,29 +15,39 @@ const DATA: &str = "shark-error-data-bin";
 pub fn metadata_to_tonic(metadata: &Metadata) -> Result<MetadataMap> {
     let mut map = MetadataMap::new();
     for (key, value) in metadata.iter() {
-        let appended = match Metadata::is_binary(key) {
-            true => MetadataKey::from_bytes(key.to_ascii_lowercase().as_bytes())
-                .ok()
-                .map(|key| map.append_bin(key, BinaryMetadataValue::from_bytes(value))),
-            false if !value.is_ascii() => None,
-            false => MetadataKey::from_bytes(key.as_bytes())
-                .ok()
-                .zip(value.try_into().ok())
-                .map(|(key, value)| map.append(key, value)),
-        };
-        appended.ok_or_else(|| {
-            Metadata::unsendable(key, "gRPC takes only ASCII, unless the key ends in -bin")
-        })?;
+        if append(&mut map, key, value).is_none() {
+            return Err(Metadata::unsendable(
+                key,
+                "gRPC takes only ASCII, unless the key ends in -bin",
+            ));
+        }
     }
     Ok(map)
+}
+
+/// `None` if gRPC cannot carry the pair.
+fn append(map: &mut MetadataMap, key: &str, value: &[u8]) -> Option<()> {
+    if Metadata::is_binary(key) {
+        let key = MetadataKey::from_bytes(key.to_ascii_lowercase().as_bytes()).ok()?;
+        map.append_bin(key, BinaryMetadataValue::from_bytes(value));
+    } else if value.is_ascii() {
+        let key = MetadataKey::from_bytes(key.as_bytes()).ok()?;
+        map.append(key, value.try_into().ok()?);
+    } else {
+        return None;
+    }
+    Some(())
 }
 
 /// A peer may send what gRPC does not allow, and a handler must be able to send it back. So that is percent-encoded.
 pub fn answer_to_tonic(metadata: &Metadata) -> Result<MetadataMap> {
     let mut encoded = Metadata::new();
     for (key, value) in metadata.iter() {
-        let text = (!Metadata::is_binary(key)).then(|| percent_encode(value, CONTROLS).to_string());
-        encoded.append(key, text.map_or_else(|| value.to_vec(), String::into_bytes));
+        if Metadata::is_binary(key) {
+            encoded.append(key, value);
+        } else {
+            encoded.append(key, percent_encode(value, CONTROLS).to_string());
+        }
     }
     metadata_to_tonic(&encoded)
 }
@@ -59,12 +69,12 @@ pub fn metadata_from_tonic(map: &MetadataMap) -> Metadata {
             }
             KeyAndValueRef::Binary(key, value) if !Metadata::is_reserved(key.as_str()) => {
                 // A proxy may have joined the values of one key with commas.
-                let values = str::from_utf8(value.as_encoded_bytes())
-                    .into_iter()
-                    .flat_map(|text| text.split(','));
-                values
-                    .filter_map(|text| text.trim().parse::<Bytes>().ok())
-                    .for_each(|bytes| metadata.append(key.as_str(), bytes));
+                let joined = String::from_utf8_lossy(value.as_encoded_bytes());
+                for text in joined.split(',') {
+                    if let Ok(bytes) = text.trim().parse::<Bytes>() {
+                        metadata.append(key.as_str(), bytes);
+                    }
+                }
             }
             _ => {}
         }

@@ -25,6 +25,10 @@ pub fn close_idle_connections() {
     CROWDED.notify_waiters();
 }
 
+pub async fn until_crowded() {
+    CROWDED.notified().await;
+}
+
 #[derive(Clone)]
 pub struct Activity(Arc<Mutex<State>>);
 
@@ -102,7 +106,7 @@ impl Activity {
             }
             tokio::select! {
                 () = sleep(wait) => {}
-                () = CROWDED.notified() => {
+                () = until_crowded() => {
                     if self.state().idle_for().is_some_and(|idle| idle >= IDLE_WHEN_CROWDED) {
                         return;
                     }

@@ -13,65 +13,104 @@ use tonic::transport::server::{Connected, TcpConnectInfo};
 
 use super::Activity;
 
+/// So many bytes fit into any peer's buffer, and have arrived by the time that the socket closes.
+const SURELY_DELIVERED: usize = 16 * 1024;
+
 pub struct Connection {
-    socket: TcpStream,
+    /// Only `drop` takes it out, to send it to the handle.
+    socket: Option<(TcpStream, oneshot::Sender<TcpStream>)>,
+    peer: TcpConnectInfo,
     activity: Activity,
-    /// Ends when the handle is dropped. It is `None` from then on.
+    /// Ends when the handle cuts. It is `None` from then on.
     cut: Option<oneshot::Receiver<()>>,
     is_blocked: bool,
+    bytes_written: usize,
 }
 
 /// Dropping it cuts the connection.
-pub struct Handle(oneshot::Sender<()>);
+pub struct Handle {
+    cut: oneshot::Sender<()>,
+    socket: oneshot::Receiver<TcpStream>,
+}
 
 impl Handle {
     /// Ends when the connection has been dropped.
     pub async fn dropped(&mut self) {
-        self.0.closed().await;
+        self.cut.closed().await;
+    }
+
+    /// Cuts the connection, and gives its socket if bytes may still be on their way to the peer.
+    pub async fn cut(self) -> Option<TcpStream> {
+        drop(self.cut);
+        self.socket.await.ok()
     }
 }
 
 impl Connection {
     pub fn new(socket: TcpStream, activity: Activity) -> (Self, Handle) {
         let _ = socket.set_nodelay(true);
-        let (handle, cut) = oneshot::channel();
-        (
-            Self {
-                socket,
-                activity,
-                cut: Some(cut),
-                is_blocked: false,
-            },
-            Handle(handle),
-        )
+        let (cut, when_cut) = oneshot::channel();
+        let (give_back, given_back) = oneshot::channel();
+        let connection = Self {
+            peer: socket.connect_info(),
+            socket: Some((socket, give_back)),
+            activity,
+            cut: Some(when_cut),
+            is_blocked: false,
+            bytes_written: 0,
+        };
+        let handle = Handle {
+            cut,
+            socket: given_back,
+        };
+        (connection, handle)
     }
 
     pub fn activity(&self) -> Activity {
         self.activity.clone()
     }
 
-    fn socket_unless_cut(&mut self, context: &mut Context<'_>) -> io::Result<Pin<&mut TcpStream>> {
-        if self
-            .cut
-            .as_mut()
-            .is_none_or(|cut| cut.poll_unpin(context).is_ready())
-        {
-            self.cut = None;
-            return Err(io::ErrorKind::ConnectionAborted.into());
+    fn socket(&mut self) -> io::Result<Pin<&mut TcpStream>> {
+        match &mut self.socket {
+            Some((socket, _)) => Ok(Pin::new(socket)),
+            None => Err(io::ErrorKind::NotConnected.into()),
         }
-        Ok(Pin::new(&mut self.socket))
     }
 
-    fn note_write<T>(&mut self, write: Poll<T>) -> Poll<T> {
+    fn socket_unless_cut(&mut self, context: &mut Context<'_>) -> io::Result<Pin<&mut TcpStream>> {
+        if let Some(cut) = &mut self.cut
+            && cut.poll_unpin(context).is_pending()
+        {
+            return self.socket();
+        }
+        self.cut = None;
+        Err(io::ErrorKind::ConnectionAborted.into())
+    }
+
+    fn note_write(&mut self, write: Poll<io::Result<usize>>) -> Poll<io::Result<usize>> {
+        if let Poll::Ready(Ok(count)) = write {
+            self.bytes_written = self.bytes_written.saturating_add(count);
+        }
         if write.is_pending() != self.is_blocked {
             self.is_blocked = write.is_pending();
-            self.activity.set_blocked_since(if self.is_blocked {
+            let since = if self.is_blocked {
                 Some(Instant::now())
             } else {
                 None
-            });
+            };
+            self.activity.set_blocked_since(since);
         }
         write
+    }
+}
+
+impl Drop for Connection {
+    fn drop(&mut self) {
+        if let Some((socket, give_back)) = self.socket.take()
+            && self.bytes_written > SURELY_DELIVERED
+        {
+            let _ = give_back.send(socket);
+        }
     }
 }
 
@@ -79,7 +118,7 @@ impl Connected for Connection {
     type ConnectInfo = TcpConnectInfo;
 
     fn connect_info(&self) -> TcpConnectInfo {
-        self.socket.connect_info()
+        self.peer.clone()
     }
 }
 
@@ -115,14 +154,14 @@ impl AsyncWrite for Connection {
     }
 
     fn is_write_vectored(&self) -> bool {
-        self.socket.is_write_vectored()
+        true
     }
 
     fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.socket).poll_flush(context)
+        self.socket()?.poll_flush(context)
     }
 
     fn poll_shutdown(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.socket).poll_shutdown(context)
+        self.socket()?.poll_shutdown(context)
     }
 }

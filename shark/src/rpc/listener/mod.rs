@@ -2,10 +2,11 @@
 //!
 //! [`spawn`] accepts connections, and gives each to a [`Protocol`] in a task of its own. That task asks the
 //! protocol to close when the connection has been idle for too long or the server drains, and cuts the
-//! connection once its last call is over.
+//! connection once its last call is over. The socket then lingers until the peer has its last bytes.
 
 mod activity;
 mod connection;
+mod linger;
 mod patience;
 mod peer;
 #[cfg(feature = "http")]
@@ -22,6 +23,7 @@ use tokio::task::JoinSet;
 
 pub use activity::{Activity, Drain};
 pub use connection::Connection;
+use connection::Handle;
 pub use patience::{Pace, Paced, Patience};
 pub use peer::Peer;
 
@@ -121,8 +123,18 @@ async fn accept(listener: &TcpListener, has_warned: &mut bool) -> TcpStream {
 }
 
 async fn attend(socket: TcpStream, timeouts: Timeouts, protocol: Arc<impl Protocol>, stop: Stop) {
-    let activity = Activity::new(timeouts);
-    let (connection, mut handle) = Connection::new(socket, activity.clone());
+    let (connection, mut handle) = Connection::new(socket, Activity::new(timeouts));
+    serve(connection, &mut handle, &*protocol, stop.clone()).await;
+    let patience = Patience {
+        limit: timeouts.body,
+        draining: stop,
+    };
+    linger::close(handle, patience).await;
+}
+
+/// Ends when the connection has ended, or is to be cut.
+async fn serve(connection: Connection, handle: &mut Handle, protocol: &impl Protocol, stop: Stop) {
+    let activity = connection.activity();
     let (ask_to_close, close) = oneshot::channel::<()>();
     let watch = async {
         tokio::select! {

@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 use bytes::Bytes;
 use futures_util::future::join_all;
 
-use super::Endpoint;
 use super::bucket::Bucket;
+use super::{Endpoint, unavailable};
 use crate::rpc::service::{Access, Body, Code, Method, Result, StoreOptions};
 
 /// How long a reply waits for its stores. A write that takes longer goes on behind it.
@@ -56,16 +56,21 @@ struct Keeper {
     state: Mutex<State>,
 }
 
-enum State {
-    Open(Bucket),
-    Away { next_try: Instant },
+struct State {
+    /// It is kept after a failed write, since a cluster soon has a new leader for it.
+    bucket: Option<Bucket>,
+    /// The bucket was never opened, or may have been deleted.
+    needs_opening: bool,
+    next_try: Instant,
 }
 
 impl Keepers {
     pub async fn of(connection: &async_nats::Client, method: &'static Method) -> Self {
         let mut keepers = Vec::new();
         for options in &method.stores {
-            let state = Mutex::new(State::Away {
+            let state = Mutex::new(State {
+                bucket: None,
+                needs_opening: true,
                 next_try: Instant::now(),
             });
             let keeper = Keeper {
@@ -74,7 +79,9 @@ impl Keepers {
                 options,
                 state,
             };
-            keeper.bucket().await;
+            if let Err(status) = keeper.open_if_due().await {
+                log::warn!(target: "shark", "the responses of {} are not stored: {status}", method.name());
+            }
             if !options.is_client_only {
                 keepers.push(Arc::new(keeper));
             }
@@ -87,10 +94,12 @@ impl Keepers {
         if self.0.is_empty() {
             return;
         }
-        let write = |keeper: &Arc<Keeper>| {
-            tokio::spawn(Arc::clone(keeper).keep(request.clone(), response.clone()))
-        };
-        let _ = tokio::time::timeout(LONGEST_DELAY, join_all(self.0.iter().map(write))).await;
+        let mut writes = Vec::new();
+        for keeper in self.0.iter() {
+            let write = Arc::clone(keeper).keep(request.clone(), response.clone());
+            writes.push(tokio::spawn(write));
+        }
+        let _ = tokio::time::timeout(LONGEST_DELAY, join_all(writes)).await;
     }
 }
 
@@ -100,41 +109,41 @@ impl Keeper {
     }
 
     /// Only the one call that tries to open a bucket waits for that.
-    async fn bucket(&self) -> Option<Bucket> {
-        match &mut *self.state() {
-            State::Open(bucket) => return Some(bucket.clone()),
-            State::Away { next_try } if Instant::now() < *next_try => return None,
-            State::Away { next_try } => *next_try = Instant::now() + BETWEEN_TRIES,
-        }
-        match Bucket::open_or_create(&self.connection, self.options).await {
-            Ok(bucket) => {
-                *self.state() = State::Open(bucket.clone());
-                Some(bucket)
+    async fn open_if_due(&self) -> Result<()> {
+        {
+            let mut state = self.state();
+            if !state.needs_opening || Instant::now() < state.next_try {
+                return Ok(());
             }
-            Err(status) => {
-                log::warn!(target: "shark", "the responses of {} are not stored: {status}", self.method.name());
-                None
-            }
+            state.next_try = Instant::now() + BETWEEN_TRIES;
         }
+        let bucket = Bucket::open_or_create(&self.connection, self.options).await?;
+        let mut state = self.state();
+        state.bucket = Some(bucket);
+        state.needs_opening = false;
+        Ok(())
     }
 
     async fn keep(self: Arc<Self>, request: Bytes, response: Bytes) {
-        let warn = |status| log::warn!(target: "shark", "a response of {} is not stored: {status}", self.method.name());
-        let key = match self.options.key(self.method, &request) {
-            Ok(key) => key,
-            Err(status) => return warn(status),
-        };
-        let Some(bucket) = self.bucket().await else {
-            return;
-        };
-        if let Err(status) = bucket.write(&key, response).await {
-            warn(status);
-            let mut state = self.state();
-            if matches!(*state, State::Open(_)) {
-                *state = State::Away {
-                    next_try: Instant::now(),
-                };
-            }
+        if let Err(status) = self.write(&request, response).await {
+            log::warn!(target: "shark", "a response of {} is not stored: {status}", self.method.name());
         }
+    }
+
+    /// A write that fails is not tried again, since it could then replace a newer response.
+    async fn write(&self, request: &Bytes, response: Bytes) -> Result<()> {
+        let key = self.options.key(self.method, request)?;
+        self.open_if_due().await?;
+        let Some(bucket) = self.state().bucket.clone() else {
+            return Err(unavailable(format_args!(
+                "the bucket {} is away",
+                self.options.bucket
+            )));
+        };
+        let written = bucket.write(&key, response).await;
+        if written.is_err() {
+            self.state().needs_opening = true;
+        }
+        written
     }
 }

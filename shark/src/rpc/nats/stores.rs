@@ -124,7 +124,9 @@ pub(super) async fn read_object(store: &ObjectStore, name: &str) -> Result<Optio
                 deadline = patience;
                 continue 'start;
             }
-            failed.map_or(Ok(()), |error| Err(failure(name, "read", error)))?;
+            if let Some(error) = failed {
+                return Err(failure(name, "read", error).into());
+            }
         }
         return Ok(Some(bytes));
     }

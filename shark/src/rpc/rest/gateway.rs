@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use axum::extract::Request as HttpRequest;
-use http::header::{ALLOW, CONTENT_TYPE, ORIGIN};
+use http::header::{ALLOW, CONTENT_ENCODING, CONTENT_TYPE, ORIGIN};
 use http::request::Parts;
 use http::{HeaderValue, StatusCode};
 
@@ -25,6 +25,8 @@ const TYPES_OF_FORMS: [&str; 4] = [
     "multipart/form-data",
 ];
 
+const COMPRESSIONS: [&str; 6] = ["br", "compress", "deflate", "gzip", "x-gzip", "zstd"];
+
 pub struct Gateway {
     pub routes: Routes,
     pub channel: Channel,
@@ -37,7 +39,7 @@ impl Gateway {
     pub async fn answer(&self, found: Found<'_>, request: HttpRequest) -> HttpResponse {
         let (head, body) = request.into_parts();
         let method = found.route.method();
-        if let Err(status) = refuse_unasked_post(found.route, &head) {
+        if let Err(status) = refuse_unreadable_body(found.route, &head) {
             log_failure("REST", &method.path, &status);
             return failure_as(StatusCode::UNSUPPORTED_MEDIA_TYPE, &status);
         }
@@ -72,8 +74,7 @@ impl Gateway {
         };
         let chunks = Chunks::new(body, self.max_message_size, self.patience.clone());
 
-        let deadline =
-            timeout(&head.headers).and_then(|timeout| Instant::now().checked_add(timeout));
+        let deadline = deadline(&head)?;
         let mut request = Request::new(())
             .with_deadline(deadline)
             .carrying(headers::to_metadata(&head.headers));
@@ -134,6 +135,29 @@ fn content_type(head: &Parts) -> &str {
         .get(CONTENT_TYPE)
         .and_then(|value| value.to_str().ok())
         .unwrap_or_default()
+}
+
+fn deadline(head: &Parts) -> Result<Option<Instant>> {
+    match timeout(&head.headers) {
+        Some(timeout) => Ok(Instant::now().checked_add(timeout)),
+        None if head.headers.contains_key("grpc-timeout") => Err(invalid(
+            "Grpc-Timeout takes a number and one of the units H, M, S, m, u and n, as in 5S",
+        )),
+        None => Ok(None),
+    }
+}
+
+fn refuse_unreadable_body(route: &Route, head: &Parts) -> Result<()> {
+    for value in head.headers.get_all(CONTENT_ENCODING) {
+        let encodings = String::from_utf8_lossy(value.as_bytes()).to_ascii_lowercase();
+        if encodings
+            .split(',')
+            .any(|encoding| COMPRESSIONS.contains(&encoding.trim()))
+        {
+            return Err(invalid("the body must not be compressed"));
+        }
+    }
+    refuse_unasked_post(route, head)
 }
 
 fn refuse_unasked_post(route: &Route, head: &Parts) -> Result<()> {

@@ -30,26 +30,23 @@ pub fn resolve(
     path: &str,
     written: Written,
 ) -> String {
-    let mut subjects: Vec<_> = route
-        .body_field()
-        .and_then(|field| shape_of(field.form))
-        .into_iter()
-        .collect();
-    for message in [owner, shape_of(route.method().output.form)]
-        .into_iter()
-        .flatten()
-    {
-        subjects.extend(
-            message
-                .all()
-                .filter_map(|field| shape_of(item_of(field.form))),
-        );
+    let mut subjects = Vec::new();
+    if let Some(field) = route.body_field() {
+        subjects.extend(shape_of(field.form));
+    }
+    let response = shape_of(route.method().output.form);
+    for message in [owner, response].into_iter().flatten() {
+        for field in message.all() {
+            subjects.extend(shape_of(item_of(field.form)));
+        }
         subjects.push(message);
     }
-    let resolved = subjects
-        .into_iter()
-        .find_map(|subject| resolve_in(subject, path, written));
-    resolved.unwrap_or_else(|| snake_case(path))
+    for subject in subjects {
+        if let Some(resolved) = resolve_in(subject, path, written) {
+            return resolved;
+        }
+    }
+    snake_case(path)
 }
 
 fn resolve_in(subject: &'static Shape, path: &str, written: Written) -> Option<String> {
@@ -64,7 +61,7 @@ fn resolve_in(subject: &'static Shape, path: &str, written: Written) -> Option<S
             Some(rest) => format!("*.{}", resolve_in(shape_of(*item)?, rest, written)?),
             None => resolve_in(shape_of(*item)?, rest, written)?,
         },
-        (Form::Map(_, value), Written::InUrl) => match (rest.split_once('.'), shape_of(*value)) {
+        (Form::Map(_, value), Written::InUrl) => match (split_after_key(rest), shape_of(*value)) {
             (Some((key, rest)), Some(value)) => {
                 format!("{key}.{}", resolve_in(value, rest, written)?)
             }
@@ -74,6 +71,33 @@ fn resolve_in(subject: &'static Shape, path: &str, written: Written) -> Option<S
         _ => snake_case(rest),
     };
     Some(format!("{}.{below}", field.name))
+}
+
+/// A map's key and what follows its dot. A key that has dots of its own is between backticks.
+fn split_after_key(path: &str) -> Option<(&str, &str)> {
+    let mut is_quoted = false;
+    for (position, character) in path.char_indices() {
+        match character {
+            '`' => is_quoted = !is_quoted,
+            '.' if !is_quoted => return Some((&path[..position], &path[position + 1..])),
+            _ => {}
+        }
+    }
+    None
+}
+
+/// Whether a key between backticks has a comma, which would be taken for the end of its path.
+pub fn has_quoted_comma(mask: &str) -> bool {
+    let mut quoted_parts = mask.split('`').skip(1).step_by(2);
+    quoted_parts.any(|key| key.contains(','))
+}
+
+/// A key of a `Struct` as a part of a path. One that would mean something else goes between backticks.
+fn path_part(key: &str) -> String {
+    if key.is_empty() || key.contains(['.', ',', '*', '`']) {
+        return format!("`{}`", key.replace('`', "``"));
+    }
+    key.to_owned()
 }
 
 fn item_of(form: Form) -> Form {
@@ -94,12 +118,10 @@ pub struct Implied {
 impl Implied {
     /// It takes a `PATCH` whose body is one field of a request with one mask, for which `parameters` have no path.
     pub fn of(route: &Route, parameters: &[u8]) -> Option<Self> {
-        let subject = shape_of(
-            route
-                .body_field()
-                .filter(|_| route.rule.verb == "PATCH")?
-                .form,
-        )?;
+        if route.rule.verb != "PATCH" {
+            return None;
+        }
+        let subject = shape_of(route.body_field()?.form)?;
         let mut masks = shape_of(route.method().input.form)?
             .all()
             .filter(|field| matches!(field.form, Form::FieldMask));
@@ -138,14 +160,17 @@ fn paths_of(shape: Option<&'static Shape>, object: &Node<'_>) -> Vec<String> {
     let mut paths = Vec::new();
     for entry in object.entries() {
         let field = shape.and_then(|shape| field_named(shape, &entry.key));
-        let name = field.map_or(&*entry.key, |field| field.name);
+        let name = match field {
+            Some(field) => field.name.to_owned(),
+            None => path_part(&entry.key),
+        };
         let below = match field.map(|field| field.form) {
             Some(Form::Message(inner) | Form::Group(inner)) => paths_of(Some(inner()), &entry.node),
             None | Some(Form::Value | Form::Wrapper(Form::Map(..))) => paths_of(None, &entry.node),
             Some(_) => Vec::new(),
         };
         if below.is_empty() {
-            paths.push(name.to_owned());
+            paths.push(name.clone());
         }
         paths.extend(below.iter().map(|path| format!("{name}.{path}")));
     }

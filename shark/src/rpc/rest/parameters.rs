@@ -1,7 +1,7 @@
 //! Makes fields of a request from its path and its query. They become JSON, so that one reader judges every value.
 
 use super::json::{self, string};
-use super::masks::Written;
+use super::masks::{Written, has_quoted_comma};
 use super::routes::{Found, decoded};
 use super::system_parameters::SystemParameters;
 use super::{field_named, invalid, shape_of};
@@ -110,10 +110,13 @@ impl Object {
             _ if !member.values.is_empty() => return Err(refuse("is given twice")),
             form => form,
         };
-        member.values.push(
-            literal(form, text)
-                .ok_or_else(|| refuse("is a message or a map, and takes no text"))?,
-        );
+        if matches!(form, Form::FieldMask) && has_quoted_comma(text) {
+            return Err(refuse("has a key with a comma, which a mask cannot hold"));
+        }
+        let Some(value) = literal(form, text) else {
+            return Err(refuse("is a message or a map, and takes no text"));
+        };
+        member.values.push(value);
         Ok(())
     }
 

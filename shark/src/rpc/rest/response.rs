@@ -108,12 +108,13 @@ async fn raw_body(route: &Route, raw: Raw, body: Body) -> Result<(HeaderValue, H
 }
 
 pub fn health(is_draining: bool) -> HttpResponse {
-    let (code, body) = match is_draining {
-        false => (StatusCode::OK, "{\"status\":\"SERVING\"}\n"),
-        true => (
+    let (code, body) = if is_draining {
+        (
             StatusCode::SERVICE_UNAVAILABLE,
             "{\"status\":\"NOT_SERVING\"}\n",
-        ),
+        )
+    } else {
+        (StatusCode::OK, "{\"status\":\"SERVING\"}\n")
     };
     with(code, JSON, &Metadata::new(), body.into())
 }

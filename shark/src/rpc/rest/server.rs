@@ -39,7 +39,7 @@ use crate::rpc::service::{Code, Result, Running, Status, log_failure};
 #[must_use]
 pub struct Server {
     grpc: grpc::Server,
-    settings: Settings,
+    pub(crate) settings: Settings,
     routes: Router,
     layers: Vec<Box<dyn FnOnce(Router) -> Router + Send>>,
     infers_masks: bool,
