@@ -195,3 +195,20 @@ def test_credentials_come_from_a_file_and_a_private_ca_is_trusted(programs, tmp_
                 assert words in result.stdout + result.stderr
             log = server.whole_log()
     assert "NATS call of /lab.Lab/Once failed with NOT_FOUND" in log and user.seed not in log
+
+
+def test_each_response_that_is_not_stored_gets_a_warning(programs):
+    async def work(connection):
+        for _ in range(3):
+            await connection.request("book_shelf.get_book", b"", timeout=20)
+
+    # This NATS has no JetStream, and the method has two stores.
+    with broker() as (_, port):
+        command = [programs / "shelves", "serve", "--nats", f"127.0.0.1:{port}"]
+        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
+            try:
+                next(line for line in server.stderr if "over NATS" in line)
+                with_connection(port, work)
+            finally:
+                server.terminate()
+            assert server.stderr.read().count("a response of GetBook is not stored") == 6
