@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use serde::Deserialize;
 
-use crate::config::{SharkConfig, unwritable};
+use crate::config::{SharkConfig, check_rules, unwritable};
+use crate::model::describe::{Loadable, schema_of};
 use crate::model::error::{Problem, ProblemKind, Result};
 use crate::model::tree::{Node, Span, to_node};
 use crate::model::types::{Any, Struct, Value};
@@ -38,17 +39,17 @@ impl Any {
     ///
     /// A generated type goes by the full name of its message. A hand-written one goes by its
     /// `#[shark(name = "…")]`, else by its own name in any package.
-    pub fn is<T: SharkConfig>(&self) -> bool {
-        let name = T::schema().name();
+    pub fn is<T: Loadable>(&self) -> bool {
+        let name = schema_of::<T>().name();
         self.type_name() == name || self.type_name().rsplit('.').next() == Some(name)
     }
 
     /// Reads the keys or the bytes as a `T`, and checks them as a load would.
     ///
     /// ```
-    /// use shark::{Deserialize, Serialize, SharkConfig, types::Any};
+    /// use shark::{Deserialize, SharkConfig, types::Any};
     ///
-    /// #[derive(Serialize, Deserialize, SharkConfig)]
+    /// #[derive(Deserialize, SharkConfig)]
     /// struct Redis {
     ///     port: u16,
     /// }
@@ -57,8 +58,8 @@ impl Any {
     /// assert_eq!(any.unpack::<Redis>()?.port, 6379);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn unpack<T: SharkConfig>(&self) -> Result<T> {
-        let schema = T::schema();
+    pub fn unpack<T: Loadable>(&self) -> Result<T> {
+        let schema = schema_of::<T>();
         if !self.is::<T>() {
             let message = format!(
                 "\"@type\" names {}, not {}",
@@ -71,8 +72,9 @@ impl Any {
         let fields = match (self.fields(), T::codec()) {
             (Some(fields), _) => fields,
             (None, Some((_, decode))) => {
-                return decode(self.bytes().unwrap_or_default())
-                    .and_then(|config| config.check().map(|()| config));
+                let config = decode(self.bytes().unwrap_or_default())?;
+check_rules(&config)?;
+return Ok(config);
             }
             (None, None) if !self.has_content() => &no_fields,
             (None, None) => {
@@ -85,7 +87,8 @@ impl Any {
         if let Some(text) = fields.get(Self::TEXT_KEY) {
             return self.unpack_text(text, fields.len());
         }
-        let (mut root, mut problems) = (to_node(fields).map_err(unwritable)?, Problems::default());
+        let mut root = to_node(fields).map_err(unwritable)?;
+let mut problems = Problems::default();
         // The keys were kept as they came, which may have been from protobuf's JSON.
         Respeller::new(schema, Dialect::Json, &mut problems).run(schema.root(), &mut root);
         let sources = self.give_folders(&mut root);
@@ -95,7 +98,7 @@ impl Any {
             .map(|(config, _)| config)
     }
 
-    fn unpack_text<T: SharkConfig>(&self, text: &Value, keys: usize) -> Result<T> {
+    fn unpack_text<T: Loadable>(&self, text: &Value, keys: usize) -> Result<T> {
         let (Value::String(text), 1) = (text, keys) else {
             let problem = Problem::new(
                 ProblemKind::Conflict,
@@ -103,7 +106,7 @@ impl Any {
             );
             return Err(problem.with_fix("give all of it in one layer").into());
         };
-        let schema = T::schema();
+        let schema = schema_of::<T>();
         let folder = self.folders.first().map(|(_, folder)| folder.clone());
         let sources = [Source {
             folder,
