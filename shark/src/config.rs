@@ -92,7 +92,8 @@ pub trait SharkConfig: Setting {
 impl SharkConfig for crate::model::types::Empty {}
 
 fn prepared<T: Setting>(value: &T, keep: Keep) -> Result<Node<'static>> {
-    let (schema, mut node) = (schema_of::<T>(), to_node(value).map_err(unwritable)?);
+    let schema = schema_of::<T>();
+let mut node = to_node(value).map_err(unwritable)?;
     prepare(schema, &mut node, keep).map_err(unwritable)?;
     if schema.needs().read_back {
         read_back(value, &node, keep).map_err(unwritable)?;

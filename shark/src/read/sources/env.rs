@@ -28,6 +28,20 @@ impl Variable {
     pub fn text(&self) -> Option<&str> {
         self.value.as_ref().ok()?.to_str()
     }
+
+    fn into_assignment(self, prefix: &str) -> Assignment {
+        let content = match self.value.map(OsString::into_string) {
+            Ok(Ok(text)) => Ok(Content::Texts(vec![text])),
+            Ok(Err(_)) => Err(Problem::new(ProblemKind::Encoding, "the value is not UTF-8")),
+            Err(problem) => Ok(Content::Unexpanded(problem)),
+        };
+        let target = Target::Variable { prefix: prefix.to_owned() };
+        Assignment {
+            span: self.span,
+            is_in_file: self.span != Span::NONE,
+            ..Assignment::new(self.name, target, content)
+        }
+    }
 }
 
 impl Env {
@@ -103,36 +117,21 @@ pub fn assignments(schema: &Schema, prefix: &str, mut variables: Vec<Variable>) 
             .iter()
             .any(|leaf| leaf.variable(prefix) == name)
     };
+    let mut assignments = Vec::new();
     let link = links
         .into_iter()
         .find(|link| is_ours(&link.name) && (!prefix.is_empty() || is_like_a_key(&link.name)));
-    let link = link.map(|link| Assignment {
-        span: link.span,
-        ..Assignment::skipped(link.name, service_links::warning())
-    });
-    let assignment = |Variable {
-                          name, value, span, ..
-                      }| {
-        let content = match value.map(OsString::into_string) {
-            Ok(Ok(text)) => Ok(Content::Texts(vec![text])),
-            Ok(Err(_)) => Err(Problem::new(
-                ProblemKind::Encoding,
-                "the value is not UTF-8",
-            )),
-            Err(problem) => Ok(Content::Unexpanded(problem)),
-        };
-        let target = Target::Variable {
-            prefix: prefix_of(&name).to_owned(),
-        };
-        Assignment {
-            span,
-            is_in_file: span != Span::NONE,
-            ..Assignment::new(name, target, content)
-        }
-    };
-    link.into_iter()
-        .chain(variables.into_iter().map(assignment))
-        .collect()
+    if let Some(link) = link {
+        assignments.push(Assignment {
+            span: link.span,
+            ..Assignment::skipped(link.name, service_links::warning())
+        });
+    }
+    for variable in variables {
+        let prefix = prefix_of(&variable.name);
+        assignments.push(variable.into_assignment(prefix));
+    }
+    assignments
 }
 
 /// A field may name its variable in any case, and gets it back in that one.
@@ -165,13 +164,14 @@ pub fn variable_part(key: &str) -> String {
 impl Leaf<'_> {
     /// `prefix` ends in its underscore.
     pub fn variable(&self, prefix: &str) -> String {
-        let name = self
-            .route
-            .iter()
-            .fold(prefix.to_owned(), |name, (_, field)| match &field.env {
-                Some(own) => format!("{own}_"),
-                None => format!("{name}{}_", variable_part(&field.key)),
-            });
-        name.strip_suffix('_').unwrap_or(&name).to_owned()
+        let mut name = prefix.to_owned();
+for (_, field) in &self.route {
+ match &field.env {
+  Some(own) => name.clone_from(own),
+  None => name += &variable_part(&field.key),
+ }
+ name.push('_');
+}
+name.strip_suffix('_').unwrap_or(&name).to_owned()
     }
 }

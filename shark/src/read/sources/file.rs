@@ -21,12 +21,8 @@ pub fn read_file(path: &Path, max_size: usize) -> Result<Vec<u8>, Problem> {
             Err(unreadable(&name, &io::ErrorKind::IsADirectory.into()))
         }
         Ok(metadata) if metadata.len() > max_size as u64 => Err(too_large(&name, max_size)),
-        metadata => read_stream(
-            &name,
-            file,
-            metadata.map_or(0, |metadata| metadata.len() as usize),
-            max_size,
-        ),
+        Ok(metadata) => read_stream(&name, file, metadata.len() as usize, max_size),
+Err(_) => read_stream(&name, file, 0, max_size),
     }
 }
 

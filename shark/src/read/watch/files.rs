@@ -40,6 +40,13 @@ pub enum Wake {
     Stop,
 }
 
+/// When the first and the last event of one save came.
+#[derive(Clone, Copy)]
+struct Burst {
+    first: Instant,
+    last: Instant,
+}
+
 /// A file's size, time and identity.
 type Stamp = Option<(u64, SystemTime, Option<FileId>)>;
 
@@ -61,21 +68,21 @@ pub struct FileWatcher {
 
 impl FileWatcher {
     pub fn new(sender: Sender<Signal>, signals: Receiver<Signal>) -> Self {
-        let watcher =
-            notify::recommended_watcher(move |event| drop(sender.send(Signal::Event(event))));
-        let watcher = watcher
-            .inspect_err(|error| log::warn!(target: "shark", "polling for changes, which cannot be watched: {error}"))
-            .ok();
-        let (files, trails, folders, listed) = Default::default();
+        let watcher = notify::recommended_watcher(move |event| {
+            let _ = sender.send(Signal::Event(event));
+        });
+        if let Err(error) = &watcher {
+            log::warn!(target: "shark", "polling for changes, which cannot be watched: {error}");
+        }
         Self {
-            watcher,
+            watcher: watcher.ok(),
             must_retry: false,
             alarm: None,
             signals,
-            files,
-            trails,
-            folders,
-            listed,
+            files: BTreeMap::new(),
+            trails: BTreeSet::new(),
+            folders: BTreeSet::new(),
+            listed: BTreeSet::new(),
         }
     }
 
@@ -127,95 +134,106 @@ impl FileWatcher {
     pub fn wait_for_change(&mut self) -> Wake {
         let mut wake = Wake::Changed;
         let mut open_for_writing = BTreeSet::new();
-        // When the first and the last relevant event came.
-        let mut changed: Option<(Instant, Instant)> = None;
+        let mut burst: Option<Burst> = None;
         let mut next_poll = Instant::now() + POLL;
         loop {
-            let deadline = match changed {
-                None => self.alarm.map_or(next_poll, |alarm| alarm.min(next_poll)),
-                Some((first, _)) if !open_for_writing.is_empty() => first + PATIENCE,
-                Some((first, last)) => (last + QUIET).min(first + PATIENCE),
+            let deadline = match burst {
+                None => self.alarm.unwrap_or(next_poll).min(next_poll),
+                Some(burst) if !open_for_writing.is_empty() => burst.first + PATIENCE,
+                Some(burst) => (burst.last + QUIET).min(burst.first + PATIENCE),
             };
-            let signal = deadline
-                .checked_duration_since(Instant::now())
-                .map(|wait| self.signals.recv_timeout(wait));
-            let is_relevant = match signal.unwrap_or(Err(RecvTimeoutError::Timeout)) {
+            let is_relevant = match self.receive_before(deadline) {
                 Ok(Signal::Stop) | Err(RecvTimeoutError::Disconnected) => return Wake::Stop,
                 Ok(Signal::Asked(asker)) => {
                     wake = Wake::Asked(asker);
                     break;
                 }
                 Ok(Signal::Event(Ok(event))) => self.note(&event, &mut open_for_writing),
-                Ok(Signal::Event(Err(_))) => true,
-                Ok(Signal::Changed) => true,
-                Err(RecvTimeoutError::Timeout) if let Some((first, _)) = changed => {
-                    if first.elapsed() >= PATIENCE || !self.has_writer() {
+                Ok(Signal::Event(Err(_)) | Signal::Changed) => true,
+                Err(RecvTimeoutError::Timeout) if let Some(burst) = burst => {
+                    if burst.first.elapsed() >= PATIENCE || !self.has_writer() {
                         break;
                     }
                     true
                 }
                 Err(RecvTimeoutError::Timeout) => {
                     next_poll = Instant::now() + POLL;
-                    self.alarm
-                        .take_if(|alarm| *alarm <= Instant::now())
-                        .is_some()
-                        || self.must_retry
-                        || self.files.iter().any(|(file, known)| stamp(file) != *known)
+                    self.poll()
                 }
             };
             if is_relevant {
                 let now = Instant::now();
-                changed = Some((changed.map_or(now, |(first, _)| first), now));
+                let first = burst.map_or(now, |burst| burst.first);
+                burst = Some(Burst { first, last: now });
             }
         }
-        self.files
-            .iter_mut()
-            .for_each(|(file, known)| *known = stamp(file));
+        for (file, known) in &mut self.files {
+            *known = stamp(file);
+        }
         self.watch_folders();
         wake
     }
 
+    /// After the deadline no signal is taken, so that a flood of events cannot put a load off.
+    fn receive_before(&self, deadline: Instant) -> Result<Signal, RecvTimeoutError> {
+        match deadline.checked_duration_since(Instant::now()) {
+            Some(wait) => self.signals.recv_timeout(wait),
+            None => Err(RecvTimeoutError::Timeout),
+        }
+    }
+
+    /// Says whether a load is due although no event has come.
+    fn poll(&mut self) -> bool {
+        if self.alarm.is_some_and(|alarm| alarm <= Instant::now()) {
+            self.alarm = None;
+            return true;
+        }
+        self.must_retry || self.files.iter().any(|(file, known)| stamp(file) != *known)
+    }
+
     fn has_writer(&self) -> bool {
-        let listed = self
-            .listed
-            .iter()
-            .filter_map(|folder| folder.read_dir().ok())
-            .flatten()
-            .flatten();
-        let mut listed = listed
-            .map(|entry| entry.path())
-            .filter(|file| !is_leftover(file));
-        cfg!(windows)
-            && (self.files.keys().any(|file| is_being_written(file))
-                || listed.any(|file| is_being_written(&file)))
+        if !cfg!(windows) {
+            return false;
+        }
+        let mut files: Vec<_> = self.files.keys().cloned().collect();
+        for folder in &self.listed {
+            let Ok(entries) = folder.read_dir() else {
+                continue;
+            };
+            for entry in entries.flatten() {
+                if !is_leftover(&entry.path()) {
+                    files.push(entry.path());
+                }
+            }
+        }
+        files.iter().any(|file| is_being_written(file))
+    }
+
+    fn is_watched(&self, path: &Path) -> bool {
+        let is_listed = path.parent().is_some_and(|folder| self.listed.contains(folder));
+        if is_listed && !is_leftover(path) {
+            return true;
+        }
+        self.trails.iter().any(|entry| entry.starts_with(path))
     }
 
     /// Says whether `event` is about one of the files, and tracks which of them are being written.
     fn note(&self, event: &Event, open_for_writing: &mut BTreeSet<PathBuf>) -> bool {
-        let is_listed = |path: &Path| {
-            path.parent()
-                .is_some_and(|folder| self.listed.contains(folder))
-                && !is_leftover(path)
-        };
-        let is_ours = |path: &&PathBuf| {
-            is_listed(path) || self.trails.iter().any(|entry| entry.starts_with(path))
-        };
-        let mut paths = event.paths.iter().filter(is_ours).peekable();
-        let is_ours = paths.peek().is_some();
+        let paths: Vec<_> = event.paths.iter().filter(|path| self.is_watched(path)).collect();
         match event.kind {
             EventKind::Modify(ModifyKind::Data(_)) if REPORTS_CLOSE => {
-                open_for_writing.extend(paths.cloned())
+                for &path in &paths { open_for_writing.insert(path.clone()); }
             }
             EventKind::Access(AccessKind::Close(AccessMode::Write))
             | EventKind::Remove(_)
             | EventKind::Modify(ModifyKind::Name(_)) => {
-                paths.for_each(|path| _ = open_for_writing.remove(path));
+                for &path in &paths { open_for_writing.remove(path); }
             }
             // Our own reading is among these.
             EventKind::Access(_) => return false,
             _ => {}
         }
-        is_ours || event.need_rescan()
+        !paths.is_empty() || event.need_rescan()
     }
 }
 

@@ -51,8 +51,11 @@ impl<T: Loadable> Reloader<T> {
                     .problems()
                     .any(|problem| problem.kind() == ProblemKind::Io);
                 self.missed.clear();
-                let is_new = self.last_error.replace(error.clone()).as_ref() != Some(&error);
-                return (Err(error.clone()), is_new.then_some(Err(error)));
+                if self.last_error.as_ref() == Some(&error) {
+ return (Err(error), None);
+}
+self.last_error = Some(error.clone());
+return (Err(error.clone()), Some(Err(error)));
             }
         };
         files.must_retry = false;
