@@ -93,7 +93,7 @@ impl SharkConfig for crate::model::types::Empty {}
 
 fn prepared<T: Setting>(value: &T, keep: Keep) -> Result<Node<'static>> {
     let schema = schema_of::<T>();
-let mut node = to_node(value).map_err(unwritable)?;
+    let mut node = to_node(value).map_err(unwritable)?;
     prepare(schema, &mut node, keep).map_err(unwritable)?;
     if schema.needs().read_back {
         read_back(value, &node, keep).map_err(unwritable)?;

@@ -199,11 +199,10 @@ impl Project {
     /// Of the groups that have `file`, up to the first that takes all of its documents.
     fn groups_of(&self, file: &Path, given: &SchemaArgs) -> Vec<SchemaArgs> {
         let file = in_real_folder(file);
-        let Some(inside) = file
-            .strip_prefix(&self.folder)
-            .ok()
-            .filter(|_| !is_manifest(&file))
-        else {
+        if is_manifest(&file) {
+            return Vec::new();
+        }
+        let Ok(inside) = file.strip_prefix(&self.folder) else {
             return Vec::new();
         };
         let has = |pattern: &String| {
@@ -411,14 +410,14 @@ impl SchemaArgs {
                 .zip(group.message.as_ref())
                 .is_some_and(|(given, own)| own == given || own.ends_with(&format!(".{given}")))
         };
-        let mut candidates: Vec<_> = project
-            .groups
-            .iter()
-            .find(is_asked_for)
-            .map_or_else(|| project.groups.iter().collect(), |group| vec![group])
-            .into_iter()
-            .map(|group| project.args(group, self))
-            .collect();
+        let mut candidates = match project.groups.iter().find(is_asked_for) {
+            Some(group) => vec![project.args(group, self)],
+            None => project
+                .groups
+                .iter()
+                .map(|group| project.args(group, self))
+                .collect(),
+        };
         candidates.dedup();
         match <[Self; 1]>::try_from(candidates) {
             Ok([only]) => Ok(only),

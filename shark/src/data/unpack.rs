@@ -73,8 +73,8 @@ impl Any {
             (Some(fields), _) => fields,
             (None, Some((_, decode))) => {
                 let config = decode(self.bytes().unwrap_or_default())?;
-check_rules(&config)?;
-return Ok(config);
+                check_rules(&config)?;
+                return Ok(config);
             }
             (None, None) if !self.has_content() => &no_fields,
             (None, None) => {
@@ -88,7 +88,7 @@ return Ok(config);
             return self.unpack_text(text, fields.len());
         }
         let mut root = to_node(fields).map_err(unwritable)?;
-let mut problems = Problems::default();
+        let mut problems = Problems::default();
         // The keys were kept as they came, which may have been from protobuf's JSON.
         Respeller::new(schema, Dialect::Json, &mut problems).run(schema.root(), &mut root);
         let sources = self.give_folders(&mut root);

@@ -113,7 +113,19 @@ impl<'a, 'm> Operation<'a, 'm> {
                     self.add_query(ty, &route, parameters)
                 }
                 Kind::Table(_) | Kind::Map(..) | Kind::List(_) | Kind::Any | Kind::Free => {}
-                _ => {
+                Kind::Bool
+                | Kind::Int(_)
+                | Kind::F32
+                | Kind::F64
+                | Kind::String
+                | Kind::Parsed(_)
+                | Kind::Bytes
+                | Kind::Duration
+                | Kind::Timestamp
+                | Kind::Enum(_)
+                | Kind::Tuple(_)
+                | Kind::Either(_)
+                | Kind::Opaque => {
                     let name = route
                         .iter()
                         .map(|field| field.descriptor.json_name())

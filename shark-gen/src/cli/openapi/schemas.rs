@@ -121,9 +121,9 @@ impl<'m> Schemas<'m> {
         {
             let name = field.descriptor.json_name();
             properties.insert(name.to_owned(), self.field(field, bound));
-            required.extend(
-                (self.is_required(field) && below(field, bound).is_empty()).then_some(name),
-            );
+            if self.is_required(field) && below(field, bound).is_empty() {
+                required.push(name);
+            }
         }
         let mut object =
             json!({ "type": "object", "properties": properties, "additionalProperties": false });
@@ -262,7 +262,7 @@ impl<'m> Schemas<'m> {
             .iter()
             .filter_map(|rule| keywords(self.schema, rule, ty))
         {
-            if let Some(Json::Array(values)) = more.get_mut("enum").filter(|_| is_wide) {
+            if is_wide && let Some(Json::Array(values)) = more.get_mut("enum") {
                 values.extend(
                     values
                         .clone()

@@ -32,10 +32,15 @@ impl Variable {
     fn into_assignment(self, prefix: &str) -> Assignment {
         let content = match self.value.map(OsString::into_string) {
             Ok(Ok(text)) => Ok(Content::Texts(vec![text])),
-            Ok(Err(_)) => Err(Problem::new(ProblemKind::Encoding, "the value is not UTF-8")),
+            Ok(Err(_)) => Err(Problem::new(
+                ProblemKind::Encoding,
+                "the value is not UTF-8",
+            )),
             Err(problem) => Ok(Content::Unexpanded(problem)),
         };
-        let target = Target::Variable { prefix: prefix.to_owned() };
+        let target = Target::Variable {
+            prefix: prefix.to_owned(),
+        };
         Assignment {
             span: self.span,
             is_in_file: self.span != Span::NONE,
@@ -165,13 +170,13 @@ impl Leaf<'_> {
     /// `prefix` ends in its underscore.
     pub fn variable(&self, prefix: &str) -> String {
         let mut name = prefix.to_owned();
-for (_, field) in &self.route {
- match &field.env {
-  Some(own) => name.clone_from(own),
-  None => name += &variable_part(&field.key),
- }
- name.push('_');
-}
-name.strip_suffix('_').unwrap_or(&name).to_owned()
+        for (_, field) in &self.route {
+            match &field.env {
+                Some(own) => name = own.to_string(),
+                None => name += &variable_part(&field.key),
+            }
+            name.push('_');
+        }
+        name.strip_suffix('_').unwrap_or(&name).to_owned()
     }
 }

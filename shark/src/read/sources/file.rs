@@ -22,7 +22,7 @@ pub fn read_file(path: &Path, max_size: usize) -> Result<Vec<u8>, Problem> {
         }
         Ok(metadata) if metadata.len() > max_size as u64 => Err(too_large(&name, max_size)),
         Ok(metadata) => read_stream(&name, file, metadata.len() as usize, max_size),
-Err(_) => read_stream(&name, file, 0, max_size),
+        Err(_) => read_stream(&name, file, 0, max_size),
     }
 }
 

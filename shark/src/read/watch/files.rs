@@ -210,7 +210,9 @@ impl FileWatcher {
     }
 
     fn is_watched(&self, path: &Path) -> bool {
-        let is_listed = path.parent().is_some_and(|folder| self.listed.contains(folder));
+        let is_listed = path
+            .parent()
+            .is_some_and(|folder| self.listed.contains(folder));
         if is_listed && !is_leftover(path) {
             return true;
         }
@@ -219,15 +221,23 @@ impl FileWatcher {
 
     /// Says whether `event` is about one of the files, and tracks which of them are being written.
     fn note(&self, event: &Event, open_for_writing: &mut BTreeSet<PathBuf>) -> bool {
-        let paths: Vec<_> = event.paths.iter().filter(|path| self.is_watched(path)).collect();
+        let paths: Vec<_> = event
+            .paths
+            .iter()
+            .filter(|path| self.is_watched(path))
+            .collect();
         match event.kind {
             EventKind::Modify(ModifyKind::Data(_)) if REPORTS_CLOSE => {
-                for &path in &paths { open_for_writing.insert(path.clone()); }
+                for &path in &paths {
+                    open_for_writing.insert(path.clone());
+                }
             }
             EventKind::Access(AccessKind::Close(AccessMode::Write))
             | EventKind::Remove(_)
             | EventKind::Modify(ModifyKind::Name(_)) => {
-                for &path in &paths { open_for_writing.remove(path); }
+                for &path in &paths {
+                    open_for_writing.remove(path);
+                }
             }
             // Our own reading is among these.
             EventKind::Access(_) => return false,

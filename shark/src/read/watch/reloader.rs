@@ -52,10 +52,10 @@ impl<T: Loadable> Reloader<T> {
                     .any(|problem| problem.kind() == ProblemKind::Io);
                 self.missed.clear();
                 if self.last_error.as_ref() == Some(&error) {
- return (Err(error), None);
-}
-self.last_error = Some(error.clone());
-return (Err(error.clone()), Some(Err(error)));
+                    return (Err(error), None);
+                }
+                self.last_error = Some(error.clone());
+                return (Err(error.clone()), Some(Err(error)));
             }
         };
         files.must_retry = false;
@@ -131,24 +131,20 @@ fn load<T: Loadable>(
         return load(plan, last, files);
     }
     let mut merged = reading.merge(schema);
-    // A new secret may appear beside the others, in a folder inside theirs.
-    let is_of_secrets = |folder: &&std::path::Path| {
-        plan.secret_folders
-            .iter()
-            .any(|secrets| folder.starts_with(secrets))
-    };
-    let inner_folders = merged
-        .files
-        .iter()
-        .filter_map(|file| file.path.parent())
-        .filter(is_of_secrets);
-    if files.follow(
-        merged
-            .files
-            .iter()
-            .map(|file| &*file.path)
-            .chain(inner_folders),
-    ) {
+    let mut used = Vec::new();
+    for file in &merged.files {
+        used.push(file.path.as_path());
+        // A new secret may appear beside the others, in a folder inside theirs.
+        if let Some(folder) = file.path.parent()
+            && plan
+                .secret_folders
+                .iter()
+                .any(|secrets| folder.starts_with(secrets))
+        {
+            used.push(folder);
+        }
+    }
+    if files.follow(used.into_iter()) {
         return load(plan, last, files);
     }
     let mut snapshot = Snapshot::of_sources(&reading, &merged);

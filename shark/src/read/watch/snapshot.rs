@@ -48,14 +48,15 @@ impl Snapshot {
     pub fn add_values(&mut self, merged: &Merged<'_>) {
         for row in rows(merged.schema, &merged.root) {
             // The same relative path means another file when it comes from another folder.
-let mut value = String::new();
-if row.may_be_relative_path
- && let Some(source) = merged.sources.get(row.span.source as usize)
- && let Some(folder) = &source.folder {
- value = folder.display().to_string();
-}
-value += &row.value;
-self.values.insert(row.path, value);
+            let mut value = String::new();
+            if row.may_be_relative_path
+                && let Some(source) = merged.sources.get(row.span.source as usize)
+                && let Some(folder) = &source.folder
+            {
+                value = folder.display().to_string();
+            }
+            value += &row.value;
+            self.values.insert(row.path, value);
         }
     }
 

@@ -19,10 +19,10 @@ pub enum Target<'a> {
 }
 
 pub fn method_name(method: &Method) -> String {
-    method
-        .command
-        .name
-        .map_or_else(|| method.name().to_kebab_case(), str::to_owned)
+    match method.command.name {
+        Some(name) => name.to_owned(),
+        None => method.name().to_kebab_case(),
+    }
 }
 
 pub fn is_name(name: &str) -> bool {
@@ -138,14 +138,15 @@ fn described(name: String, doc: &'static str, options: &CommandOptions) -> Comma
     let long = options
         .long_description
         .or(Some(doc).filter(|doc| doc.contains("\n\n")));
-    let command =
+    let mut command =
         Command::new(name).about(printable_lines(options.description.unwrap_or(&summary)));
-    let command = long.into_iter().fold(command, |command, text| {
-        command.long_about(printable_lines(text))
-    });
-    options.usage.into_iter().fold(command, |command, text| {
-        command.override_usage(printable_lines(text))
-    })
+    if let Some(text) = long {
+        command = command.long_about(printable_lines(text));
+    }
+    if let Some(text) = options.usage {
+        command = command.override_usage(printable_lines(text));
+    }
+    command
 }
 
 fn method_command(app: &App, offer: &Offer, method: &Method, command: Command) -> Result<Command> {

@@ -20,7 +20,7 @@ use crate::read::Plan;
 use crate::read::sources::cli::{FlagSet, config_files};
 use crate::read::sources::{Assignment, Env, Input, config_paths, is_absent};
 use crate::read::verify::Scrutiny;
-use crate::rpc::service::{Descriptor, Serve, Service, Status};
+use crate::rpc::service::{Descriptor, Serve, Service};
 
 type Building = BoxFuture<'static, Result<Service, BoxError>>;
 type Factory = dyn Fn(&Node<'_>) -> Result<Building, DeError> + Send + Sync;
@@ -62,10 +62,10 @@ impl Offer {
 
     /// Its name on the command line.
     pub fn name(&self) -> String {
-        self.descriptor.command.name.map_or_else(
-            || self.descriptor.short_name().to_kebab_case(),
-            str::to_owned,
-        )
+        match self.descriptor.command.name {
+            Some(name) => name.to_owned(),
+            None => self.descriptor.short_name().to_kebab_case(),
+        }
     }
 
     /// As in `userservice`.
@@ -79,15 +79,11 @@ impl Offer {
 
     fn other_keys(&self) -> Vec<String> {
         let adopted = self.descriptor.command.adopted_name.map(str::to_snake_case);
-        adopted
-            .into_iter()
-            .chain(
-                self.follows_proto_cli
-                    .then(|| proto_cli::table_keys(self))
-                    .into_iter()
-                    .flatten(),
-            )
-            .collect()
+        let mut keys: Vec<_> = adopted.into_iter().collect();
+        if self.follows_proto_cli {
+            keys.extend(proto_cli::table_keys(self));
+        }
+        keys
     }
 }
 
@@ -154,17 +150,20 @@ pub async fn build_for_serving(
 async fn finish(app: &App, buildings: Vec<Building>) -> Result<Vec<Service>, BoxError> {
     let mut services = Vec::new();
     for building in buildings {
-        let logged = building.await?.intercept(|call, next| async move {
+        let mut service = building.await?.intercept(|call, next| async move {
             let (path, start) = (&call.method().path, Instant::now());
             let outcome = next.run(call).await;
-            tracing::debug!(target: "shark", "{path}: {} in {:?}", outcome.as_ref().map_or_else(Status::code_name, |_| "OK"), start.elapsed());
+            let code = match &outcome {
+                Ok(_) => "OK",
+                Err(status) => status.code_name(),
+            };
+            tracing::debug!(target: "shark", "{path}: {code} in {:?}", start.elapsed());
             outcome
         });
-        services.push(
-            app.interceptors
-                .iter()
-                .fold(logged, |service, intercept| intercept(service)),
-        );
+        for intercept in &app.interceptors {
+            service = intercept(service);
+        }
+        services.push(service);
     }
     Ok(services)
 }

@@ -41,14 +41,16 @@ const OWN_FLAGS: [&str; 14] = [
 ];
 
 pub fn arg(method: &Method) -> Arg {
-    Arg::new(INPUT).long(INPUT).value_name("FILE").value_parser(clap::value_parser!(PathBuf)).help(
-        match method.is_client_streaming() {
-            true => "Sends each line of JSON in FILE as a message, with the flags laid over it; - is standard input",
-            false => {
-                "Reads the request from a TOML, JSON or YAML file, with the flags laid over it; - is standard input"
-            }
-        },
-    )
+    let help = if method.is_client_streaming() {
+        "Sends each line of JSON in FILE as a message, with the flags laid over it; - is standard input"
+    } else {
+        "Reads the request from a TOML, JSON or YAML file, with the flags laid over it; - is standard input"
+    };
+    Arg::new(INPUT)
+        .long(INPUT)
+        .value_name("FILE")
+        .value_parser(clap::value_parser!(PathBuf))
+        .help(help)
 }
 
 pub fn flags(app: &App, offer: &Offer, method: &Method) -> FlagSet<'static> {

@@ -11,7 +11,7 @@ use super::{App, BoxError, input};
 use crate::model::types::Duration;
 use crate::model::wording::printable;
 use crate::rpc::grpc;
-use crate::rpc::service::{Call, Channel, Metadata, Method, Request, Response, Status};
+use crate::rpc::service::{Call, Channel, Metadata, Method, Request};
 
 pub fn flag(name: &'static str, value: &'static str, help: &'static str) -> Arg {
     Arg::new(name).long(name).value_name(value).help(help)
@@ -103,11 +103,9 @@ pub async fn invoke(
             .ok_or("the service was not built")?
             .into(),
     };
-    let request = matches
-        .get_one("timeout")
-        .into_iter()
-        .copied()
-        .fold(request, Request::with_timeout);
+    if let Some(&timeout) = matches.get_one("timeout") {
+        request = request.with_timeout(timeout);
+    }
     let response = channel
         .send(Call {
             descriptor: offer.descriptor,
@@ -116,11 +114,10 @@ pub async fn invoke(
         })
         .await;
     if matches.get_flag("show-metadata") {
-        show(
-            response
-                .as_ref()
-                .map_or_else(Status::metadata, Response::metadata),
-        );
+        match &response {
+            Ok(response) => show(response.metadata()),
+            Err(status) => show(status.metadata()),
+        }
     }
     let mut messages = response?.into_inner().into_stream();
     while let Some(message) = messages.message().await? {
@@ -128,11 +125,11 @@ pub async fn invoke(
             break;
         }
     }
-    messages
-        .trailers()
-        .filter(|_| matches.get_flag("show-metadata"))
-        .into_iter()
-        .for_each(show);
+    if matches.get_flag("show-metadata")
+        && let Some(trailers) = messages.trailers()
+    {
+        show(trailers);
+    }
     printer.finish()
 }
 

@@ -310,9 +310,13 @@ impl App {
                 return ExitCode::from(if error.use_stderr() { 2 } else { 0 });
             }
         };
-        self.execute(Context::new(matches, &adopted), &adopted)
+        match self
+            .execute(Context::new(matches, &adopted), &adopted)
             .await
-            .map_or_else(|error| report(&error), |()| ExitCode::SUCCESS)
+        {
+            Ok(()) => ExitCode::SUCCESS,
+            Err(error) => report(&error),
+        }
     }
 
     async fn execute(&self, mut context: Context, adopted: &Adopted) -> Result<(), BoxError> {

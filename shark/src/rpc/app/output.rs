@@ -71,11 +71,11 @@ impl Default for Formats {
         formats.add(
             "yaml".into(),
             Box::new(|message| {
-                Ok([
-                    message.index.map_or("", |_| "---\n"),
-                    &to_yaml(&message.node),
-                ]
-                .concat())
+                let yaml = to_yaml(&message.node);
+                match message.index {
+                    Some(_) => Ok(format!("---\n{yaml}")),
+                    None => Ok(yaml),
+                }
             }),
         );
         formats.add("toml".into(), Box::new(toml));
@@ -223,7 +223,9 @@ impl Printer<'_> {
             index,
             matches: self.matches,
         })?;
-        text.extend((!text.ends_with('\n')).then_some('\n'));
+        if !text.ends_with('\n') {
+            text.push('\n');
+        }
         self.count += 1;
         match self.write(&text) {
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(false),
@@ -248,13 +250,13 @@ impl Printer<'_> {
             // A template passes on a peer's text as it is, and a terminal would obey it.
             None if io::stdout().is_terminal() => {
                 let mut shown = String::new();
-                text.chars().for_each(|c| {
+                for c in text.chars() {
                     if matches!(c, '\n' | '\t') {
-                        shown.push(c)
+                        shown.push(c);
                     } else {
-                        push_printable(&mut shown, c)
+                        push_printable(&mut shown, c);
                     }
-                });
+                }
                 io::stdout().write_all(shown.as_bytes())
             }
             None => io::stdout().write_all(text.as_bytes()),

@@ -51,9 +51,11 @@ pub fn reshape(schema: &Schema, root: &mut Node<'_>) {
 
 fn respell(schema: &Schema, ty: &Type, node: &mut Node<'_>) {
     match &mut node.value {
-        Value::List(items) if let Some(item) = ty.element() => items
-            .iter_mut()
-            .for_each(|node| respell(schema, item, node)),
+        Value::List(items) if let Some(item) = ty.element() => {
+            for node in items {
+                respell(schema, item, node);
+            }
+        }
         Value::Table(entries) => {
             for index in 0..entries.len() {
                 let (typed, snake) = (&entries[index].key, entries[index].key.replace('-', "_"));

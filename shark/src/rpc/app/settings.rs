@@ -281,10 +281,11 @@ fn listener_settings(table: &Table, matches: &ArgMatches) -> Result<listener::Se
 impl NatsSettings {
     /// `None` if nothing names a NATS server.
     pub fn new(table: &Table, matches: &ArgMatches) -> Option<Self> {
+        if !cfg!(feature = "nats") {
+            return None;
+        }
         Some(Self {
-            address: given(matches, "nats")
-                .or(table.nats.clone())
-                .filter(|_| cfg!(feature = "nats"))?,
+            address: given(matches, "nats").or(table.nats.clone())?,
             credentials: ours(matches, "nats-credentials")
                 .or(path(table.nats_credentials.as_ref())),
             ca: ours(matches, "nats-ca").or(path(table.nats_ca.as_ref())),

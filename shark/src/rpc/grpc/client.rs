@@ -33,13 +33,10 @@ pub struct Client {
 impl Client {
     /// Connects to `host:port` or an `http://` URL. An `https://` URL gets TLS, with the system's roots.
     pub async fn connect(address: &str) -> Result<Self> {
-        Self::open(
-            address,
-            address
-                .starts_with("https://")
-                .then(|| ClientTlsConfig::new().with_enabled_roots()),
-        )
-        .await
+        if address.starts_with("https://") {
+            return Self::open(address, Some(ClientTlsConfig::new().with_enabled_roots())).await;
+        }
+        Self::open(address, None).await
     }
 
     /// Connects to `host:port` with these TLS settings.
@@ -74,10 +71,10 @@ impl Client {
         let endpoint = Endpoint::from_shared(format!("{scheme}://{host}"))
             .map_err(failed)?
             .connect_timeout(CONNECT_TIMEOUT);
-        let endpoint = tls
-            .into_iter()
-            .try_fold(endpoint, Endpoint::tls_config)
-            .map_err(failed)?;
+        let endpoint = match tls {
+            Some(tls) => endpoint.tls_config(tls).map_err(failed)?,
+            None => endpoint,
+        };
         endpoint.connect().await.map(Self::from).map_err(failed)
     }
 
@@ -129,10 +126,9 @@ impl Client {
             body.into_stream().then(move |message| match message {
                 Ok(bytes) => future::Either::Left(future::ready(bytes)),
                 Err(_) => {
-                    cancellation
-                        .take()
-                        .into_iter()
-                        .for_each(|handle| handle.cancel());
+                    if let Some(handle) = cancellation.take() {
+                        handle.cancel();
+                    }
                     future::Either::Right(future::pending())
                 }
             })

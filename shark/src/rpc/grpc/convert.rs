@@ -87,11 +87,8 @@ pub fn status_to_tonic(status: Status) -> tonic::Status {
         Ok(trailers) => trailers,
         Err(unsendable) => return status_to_tonic(unsendable),
     };
-    if let Some(name) = status
-        .code_name()
-        .parse()
-        .ok()
-        .filter(|_| status.code_name() != status.code().as_str())
+    if status.code_name() != status.code().as_str()
+        && let Ok(name) = status.code_name().parse()
     {
         trailers.insert(CUSTOM_CODE, name);
     }

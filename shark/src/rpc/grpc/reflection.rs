@@ -26,15 +26,15 @@ pub fn services(
     health: &'static str,
 ) -> Result<[(&'static str, HttpService); 2], Error> {
     let schemas = || {
-        let own = services
-            .iter()
-            .map(|service| (service.descriptor().name(), service.descriptor().files));
-        let all = own.chain([(health, tonic_health::pb::FILE_DESCRIPTOR_SET)]);
-        all.fold(Builder::configure(), |builder, (name, files)| {
-            builder
-                .with_service_name(name)
-                .register_encoded_file_descriptor_set(files)
-        })
+        let mut builder = Builder::configure();
+        for service in services {
+            builder = builder
+                .with_service_name(service.descriptor().name())
+                .register_encoded_file_descriptor_set(service.descriptor().files);
+        }
+        builder
+            .with_service_name(health)
+            .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
     };
     let (v1, v1alpha) = (schemas().build_v1()?, schemas().build_v1alpha()?);
     Ok([
@@ -95,13 +95,10 @@ async fn ask(Asker { inner, path }: Asker, question: Bytes) -> Result<Bytes, ton
         .await
         .map_err(|_| tonic::Status::internal("reflection is not ready"))?;
     let request = tonic::Request::new(stream::iter([question.clone()]));
-    Ok(grpc
-        .client_streaming(request, path, WireCodec)
-        .await
-        .map_or_else(
-            |miss| error_response(&question, &miss),
-            tonic::Response::into_inner,
-        ))
+    match grpc.client_streaming(request, path, WireCodec).await {
+        Ok(response) => Ok(response.into_inner()),
+        Err(miss) => Ok(error_response(&question, &miss)),
+    }
 }
 
 /// A `ServerReflectionResponse` with its `original_request` and its `error_response`.

@@ -106,7 +106,9 @@ impl Client {
                 }
                 Err(error) => return Err(unavailable(error)),
             };
-            headers::to_status(&reply).map_or(Ok(()), Err)?;
+            if let Some(status) = headers::to_status(&reply) {
+                return Err(status);
+            }
             return Ok(Response::new(Body::one(reply.payload))
                 .carrying(headers::to_metadata(reply.headers.as_ref())));
         }
@@ -174,7 +176,9 @@ impl Client {
                 body.only().unwrap_or_default(),
             )
             .await?;
-        micro::failure(&answer).map_or(Ok(()), Err)?;
+        if let Some(status) = micro::failure(&answer) {
+            return Err(status);
+        }
         let Some(peer) = answer.reply.clone().filter(|_| is_open(&answer)) else {
             return micro::follow(&self.connection, endpoint.method, (answer, inbox), body).await;
         };

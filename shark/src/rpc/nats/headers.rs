@@ -51,18 +51,17 @@ pub fn to_metadata(headers: Option<&HeaderMap>) -> Metadata {
     let mut metadata = Metadata::new();
     for (name, values) in headers.into_iter().flat_map(HeaderMap::iter) {
         let key: &str = name.as_ref();
-        for value in values
-            .iter()
-            .map(HeaderValue::as_str)
-            .filter(|_| !Metadata::is_reserved(key))
-        {
-            let decoded = Metadata::is_binary(key)
-                .then(|| value.parse::<Bytes>().ok())
-                .flatten();
-            metadata.append(
-                key,
-                decoded.map_or_else(|| value.into(), |bytes| bytes.to_vec()),
-            );
+        if Metadata::is_reserved(key) {
+            continue;
+        }
+        for value in values.iter().map(HeaderValue::as_str) {
+            if Metadata::is_binary(key)
+                && let Ok(bytes) = value.parse::<Bytes>()
+            {
+                metadata.append(key, bytes);
+            } else {
+                metadata.append(key, value);
+            }
         }
     }
     metadata
@@ -113,13 +112,10 @@ pub fn to_status(message: &Message) -> Option<Status> {
 
 pub fn put_deadline(headers: &mut HeaderMap, deadline: Option<Instant>) {
     // Rounded up, so that the caller's own timer is the first.
-    deadline.into_iter().for_each(|at| {
-        append(
-            headers,
-            TIMEOUT,
-            at.saturating_duration_since(Instant::now()).as_millis() + 1,
-        )
-    });
+    if let Some(deadline) = deadline {
+        let left = deadline.saturating_duration_since(Instant::now());
+        append(headers, TIMEOUT, left.as_millis() + 1);
+    }
 }
 
 pub fn timeout(headers: Option<&HeaderMap>) -> Option<Duration> {

@@ -90,10 +90,10 @@ impl Intake {
             u32::try_from(request.length + OVERHEAD).unwrap_or(u32::MAX),
         );
         let at_once = Arc::clone(&turns).try_acquire_owned();
-        let room = at_once
-            .is_err()
-            .then(|| Arc::clone(&self.backlog).try_acquire_many_owned(size).ok())
-            .flatten();
+        let room = match at_once {
+            Ok(_) => None,
+            Err(_) => Arc::clone(&self.backlog).try_acquire_many_owned(size).ok(),
+        };
         if at_once.is_err() && room.is_none() {
             request.payload = bytes::Bytes::new();
         }

@@ -43,8 +43,10 @@ pub enum Frame {
 impl Frame {
     /// The messages, and then how they ended.
     pub fn all(messages: Streaming<Bytes>) -> impl Stream<Item = Self> + Send {
-        let frames = messages
-            .map(|message| message.map_or_else(|status| Self::End(Err(status)), Self::Data));
+        let frames = messages.map(|message| match message {
+            Ok(bytes) => Self::Data(bytes),
+            Err(status) => Self::End(Err(status)),
+        });
         frames.chain(stream::iter([Self::End(Ok(()))]))
     }
 }

@@ -50,10 +50,12 @@ pub fn resolve(
 }
 
 fn resolve_in(subject: &'static Shape, path: &str, written: Written) -> Option<String> {
-    let (key, rest) = path.split_once('.').unwrap_or((path, ""));
+    let Some((key, rest)) = path.split_once('.') else {
+        return Some(field_named(subject, path)?.name.to_owned());
+    };
     let field = field_named(subject, key)?;
     if rest.is_empty() {
-        return Some(field.name.to_owned()).filter(|_| key == path);
+        return None;
     }
     let below = match (field.form, written) {
         (Form::Message(shape) | Form::Group(shape), _) => resolve_in(shape(), rest, written)?,

@@ -61,9 +61,12 @@ impl Metadata {
 
     /// The entries as text, with base64 for the value of a `-bin` key.
     pub(crate) fn texts(&self) -> impl Iterator<Item = (&str, Cow<'_, str>)> {
-        self.iter().map(|(key, value)| match Self::is_binary(key) {
-            true => (key, Bytes::from(value).to_string().into()),
-            false => (key, String::from_utf8_lossy(value)),
+        self.iter().map(|(key, value)| {
+            if Self::is_binary(key) {
+                (key, Bytes::from(value).to_string().into())
+            } else {
+                (key, String::from_utf8_lossy(value))
+            }
         })
     }
 
@@ -97,20 +100,19 @@ impl Metadata {
     pub(crate) fn check(&self) -> Result<()> {
         let is_line =
             |value| str::from_utf8(value).is_ok_and(|text| !text.contains(char::is_control));
-        self.iter().try_for_each(|(key, value)| match key {
-            _ if !Self::is_key(key) => Err(Self::unsendable(
-                key,
-                "a key has only letters, digits, '-', '_' and '.'",
-            )),
-            _ if Self::is_reserved(key) => {
-                Err(Self::unsendable(key, "the transport uses this key"))
-            }
-            _ if Self::is_binary(key) || is_line(value) => Ok(()),
-            _ => Err(Self::unsendable(
-                key,
-                "the value is not one line of text, so its key must end in -bin",
-            )),
-        })
+        for (key, value) in self.iter() {
+            let why = if !Self::is_key(key) {
+                "a key has only letters, digits, '-', '_' and '.'"
+            } else if Self::is_reserved(key) {
+                "the transport uses this key"
+            } else if !Self::is_binary(key) && !is_line(value) {
+                "the value is not one line of text, so its key must end in -bin"
+            } else {
+                continue;
+            };
+            return Err(Self::unsendable(key, why));
+        }
+        Ok(())
     }
 
     pub(crate) fn unsendable(key: &str, why: &str) -> Status {

@@ -115,7 +115,9 @@ impl Status {
     pub(crate) fn named(name: &str, message: impl fmt::Display) -> Self {
         let standard = Code::ALL.iter().find(|code| code.as_str() == name);
         let mut status = Self::new(standard.copied().unwrap_or(Code::Unknown), message);
-        status.0.custom = standard.is_none().then(|| name.to_owned());
+        if standard.is_none() {
+            status.0.custom = Some(name.to_owned());
+        }
         status
     }
 

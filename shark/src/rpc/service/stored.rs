@@ -232,7 +232,9 @@ impl<I: Message, O: Message> Stored<I, O> {
     fn find(&self) -> Result<(usize, &'static StoreOptions)> {
         for (index, method) in self.descriptor.methods().iter().enumerate() {
             let store = method.stores.iter().find(|store| store.kind == self.kind);
-            if let Some(store) = store.filter(|_| method.name() == self.method) {
+            if method.name() == self.method
+                && let Some(store) = store
+            {
                 return Ok((index, store));
             }
         }

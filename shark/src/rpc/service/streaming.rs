@@ -63,9 +63,10 @@ impl<T: Send + 'static> Streaming<T> {
             }
             match ready!(receiver.poll_recv(context)) {
                 Some(message) => Poll::Ready(Some(Ok(message))),
-                None => failure
-                    .take()
-                    .map_or(Poll::Pending, |failure| Poll::Ready(failure.map(Err))),
+                None => match failure.take() {
+                    Some(failure) => Poll::Ready(failure.map(Err)),
+                    None => Poll::Pending,
+                },
             }
         }))
     }

@@ -84,7 +84,8 @@ fn to_table(value: &impl Setting) -> Result<Node<'static>> {
 }
 
 fn from_table<T: DeserializeOwned + Default>(table: &Node<'_>) -> Result<T, DeError> {
-    table
-        .entry(KEY)
-        .map_or_else(|| Ok(T::default()), |entry| T::deserialize(&entry.node))
+    match table.entry(KEY) {
+        Some(entry) => T::deserialize(&entry.node),
+        None => Ok(T::default()),
+    }
 }

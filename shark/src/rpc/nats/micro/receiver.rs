@@ -75,7 +75,9 @@ impl Numbered {
                 .map_err(silent)?;
             let frame = frame.ok_or_else(|| unavailable("the connection is closed"))?;
             let header = |name| headers::get(frame.headers.as_ref(), name);
-            failure(&frame).map_or(Ok(()), Err)?;
+            if let Some(status) = failure(&frame) {
+                return Err(status);
+            }
             if header(END) == Some("true") {
                 return Ok(None);
             }

@@ -35,9 +35,10 @@ pub async fn serve(
         };
         let (body, envelope) = worker.call(request, body).await?.replace(());
         let headers = headers::from_metadata(envelope.metadata());
-        match method.is_server_streaming() {
-            true => sender.stream(headers, body.into_stream()).await,
-            false => sender.answer(headers, body.into_one()?).await,
+        if method.is_server_streaming() {
+            sender.stream(headers, body.into_stream()).await
+        } else {
+            sender.answer(headers, body.into_one()?).await
         }
     };
     let Err(status) = outcome.await else {
