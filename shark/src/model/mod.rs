@@ -1,7 +1,11 @@
-//! What is a config? This wing uses no other.
+//! Defines what a config is. The other top-level modules build on this one, and it uses none of
+//! them.
 //!
-//! A `schema` with its `rules` says what a config may be, and a `tree` is one as data. `describe` gives
-//! Rust types their schema. `types`, `secret` and `with` are for users' fields, and `error` for their mistakes.
+//! A Rust type comes in, and `describe` gives it a `schema`, which with its `rules` (and `cel` for
+//! those that are expressions) says what a config may be. A `tree` is one config as data, and a
+//! `path` names one value in it. Mistakes go out as an `error`, in which `wording` and
+//! `url_password` make users' text safe to show. `types`, `secret` and `with` are for users'
+//! fields.
 
 #[cfg(feature = "cel")]
 pub mod cel;
