@@ -33,11 +33,14 @@ impl Path {
         let mut steps = Vec::new();
         let mut rest = text;
         while !rest.is_empty() {
-            let (step, after) = match (rest.strip_prefix('['), rest.strip_prefix('.')) {
-                (Some(inside), _) => parse_index(inside)?,
-                _ if steps.is_empty() => parse_key(rest)?,
-                (_, Some(key)) => parse_key(key)?,
-                _ => break,
+            let (step, after) = if let Some(inside) = rest.strip_prefix('[') {
+                parse_index(inside)?
+            } else if steps.is_empty() {
+                parse_key(rest)?
+            } else if let Some(key) = rest.strip_prefix('.') {
+                parse_key(key)?
+            } else {
+                break;
             };
             steps.push(step);
             rest = after;
@@ -57,41 +60,26 @@ impl Path {
 
     /// The path as a TOML table header spells it, which is without indices.
     pub fn header(&self) -> Self {
-        Self(
-            self.0
-                .iter()
-                .filter(|step| matches!(step, Step::Key(_)))
-                .cloned()
-                .collect(),
-        )
+        let keys = self.0.iter().filter(|step| matches!(step, Step::Key(_)));
+        Self(keys.cloned().collect())
     }
 }
 
 fn parse_index(text: &str) -> Result<(Step, &str), String> {
     let (index, rest) = text.split_once(']').ok_or("a '[' is never closed")?;
-    match index {
-        "*" => Ok((Step::Each, rest)),
-        _ => Ok((
-            Step::Index(
-                index
-                    .parse()
-                    .map_err(|_| "expected a number or * between '[' and ']'")?,
-            ),
-            rest,
-        )),
+    if index == "*" {
+        return Ok((Step::Each, rest));
+    }
+    match index.parse() {
+        Ok(index) => Ok((Step::Index(index), rest)),
+        Err(_) => Err("expected a number or * between '[' and ']'".to_owned()),
     }
 }
 
 fn parse_key(text: &str) -> Result<(Step, &str), String> {
     if text.starts_with(['"', '\'']) {
-        let source = toml_parser::Source::new(text);
-        let raw = source.lex().next().and_then(|token| source.get(token));
-        let (mut key, mut error) = (String::new(), None);
-        raw.inspect(|raw| raw.decode_key(&mut key, &mut error));
-        return match (raw, error) {
-            (Some(raw), None) => Ok((Step::Key(key), &text[raw.len()..])),
-            _ => Err("a quoted key is never closed, or has a bad escape".to_owned()),
-        };
+        return parse_quoted_key(text)
+            .ok_or_else(|| "a quoted key is never closed, or has a bad escape".to_owned());
     }
     let end = text.find(|c: char| matches!(c, '.' | '[' | ']' | '=') || c.is_whitespace());
     match text.split_at(end.unwrap_or(text.len())) {
@@ -101,11 +89,25 @@ fn parse_key(text: &str) -> Result<(Step, &str), String> {
     }
 }
 
+fn parse_quoted_key(text: &str) -> Option<(Step, &str)> {
+    let source = toml_parser::Source::new(text);
+    let token = source.lex().next()?;
+    let raw = source.get(token)?;
+    let mut key = String::new();
+    let mut error = None;
+    raw.decode_key(&mut key, &mut error);
+    if error.is_some() {
+        return None;
+    }
+    Some((Step::Key(key), &text[raw.len()..]))
+}
+
 /// Whether TOML lets `key` stand without quotes.
 #[inline]
 pub fn is_bare_key(key: &str) -> bool {
     static IS_BARE: [bool; 256] = {
-        let (mut table, mut byte) = ([false; 256], 0_u8);
+        let mut table = [false; 256];
+        let mut byte = 0_u8;
         while byte < 128 {
             table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'-';
             byte += 1;
@@ -127,6 +129,55 @@ impl fmt::Display for Path {
             }
         }
         Ok(())
+    }
+}
+
+/// A path that goes only through tables.
+#[derive(Clone, Default, PartialEq, Eq)]
+pub struct Keys(Path);
+
+impl Keys {
+    pub fn parse(text: &str) -> Result<Self, String> {
+        if let Ok(path) = Path::parse(text)
+            && path.0.iter().all(|step| matches!(step, Step::Key(_)))
+            && path.0.len() <= MAX_DEPTH
+        {
+            return Ok(Self(path));
+        }
+        Err(format!(
+            "expected keys with dots between them, found {}",
+            quoted(text)
+        ))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.0.is_empty()
+    }
+
+    pub fn steps(&self) -> &[Step] {
+        &self.0.0
+    }
+
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &str> {
+        self.steps().iter().filter_map(|step| match step {
+            Step::Key(key) => Some(key.as_str()),
+            Step::Index(_) | Step::Each => None,
+        })
+    }
+
+    pub fn with(&self, inner: &Self) -> Self {
+        Self(self.join(&inner.0))
+    }
+
+    /// `path`, below these keys.
+    pub fn join(&self, path: &Path) -> Path {
+        Path([self.steps(), &path.0].concat())
+    }
+}
+
+impl fmt::Display for Keys {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
     }
 }
 
@@ -155,59 +206,5 @@ mod tests {
         ] {
             assert!(Path::parse(text).is_err(), "{text}");
         }
-    }
-}
-
-/// A path that goes only through tables.
-#[derive(Clone, Default, PartialEq, Eq)]
-pub struct Keys(Path);
-
-impl Keys {
-    pub fn parse(text: &str) -> Result<Self, String> {
-        match Path::parse(text) {
-            Ok(path)
-                if path.0.iter().all(|step| matches!(step, Step::Key(_)))
-                    && path.0.len() <= MAX_DEPTH =>
-            {
-                Ok(Self(path))
-            }
-            _ => Err(format!(
-                "expected keys with dots between them, found {}",
-                quoted(text)
-            )),
-        }
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.0.0.is_empty()
-    }
-
-    pub fn steps(&self) -> &[Step] {
-        &self.0.0
-    }
-
-    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &str> {
-        self.steps().iter().filter_map(|step| {
-            if let Step::Key(key) = step {
-                Some(key.as_str())
-            } else {
-                None
-            }
-        })
-    }
-
-    pub fn with(&self, inner: &Self) -> Self {
-        Self(self.join(&inner.0))
-    }
-
-    /// `path`, below these keys.
-    pub fn join(&self, path: &Path) -> Path {
-        Path([self.steps(), &path.0].concat())
-    }
-}
-
-impl fmt::Display for Keys {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
     }
 }
