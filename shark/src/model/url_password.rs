@@ -5,13 +5,14 @@ use std::ops::Range;
 
 use super::wording::HIDDEN;
 
-/// A longer password is not looked for, so that a text of colons costs one pass.
+/// How many bytes after a colon are searched for the end of a password. The limit keeps the time
+/// linear for a text that is full of colons.
 const LONGEST: usize = 4096;
-/// These have a colon and an `@` with no password between them.
+/// URLs with these schemes have a colon and an `@` with no password between them.
 const WITHOUT_PASSWORD: [&str; 5] = ["mailto", "sip", "sips", "xmpp", "acct"];
 const PARAMETERS: [&str; 3] = ["password=", "passwd=", "pwd="];
 
-/// `text` with each such password hidden.
+/// `text` with each password that [`find`] finds hidden.
 pub fn hide(text: &str) -> Cow<'_, str> {
     let passwords = find(text);
     if passwords.is_empty() {
@@ -28,7 +29,8 @@ pub fn hide(text: &str) -> Cow<'_, str> {
     Cow::Owned(hidden)
 }
 
-/// Where they are, in order and apart: `scheme://user:password@host`, `user:password@host` and `?password=…`.
+/// The ranges of the passwords in `text`, in order and not overlapping. It knows the forms
+/// `scheme://user:password@host`, `user:password@host` and `?password=…`.
 pub fn find(text: &str) -> Vec<Range<usize>> {
     let mut passwords: Vec<Range<usize>> = Vec::new();
     if !text.contains(['@', '=']) {
@@ -43,11 +45,16 @@ pub fn find(text: &str) -> Vec<Range<usize>> {
         } else {
             in_parameter(text, at + 1)
         };
-        passwords.extend(password.filter(|password| !password.is_empty()));
+        if let Some(password) = password
+            && !password.is_empty()
+        {
+            passwords.push(password);
+        }
     }
     passwords
 }
 
+/// The password that follows `colon`, if that is the colon of `user:password@host`.
 fn after_user(text: &str, colon: usize) -> Option<Range<usize>> {
     let is_in_user =
         |c: char| c.is_alphanumeric() || matches!(c, '_' | '-' | '.' | '%' | '+' | '@' | '$' | '~');
@@ -70,7 +77,8 @@ fn after_user(text: &str, colon: usize) -> Option<Range<usize>> {
         return None;
     }
 
-    // People leave any character unescaped, so only what plainly ends the URL ends the search.
+    // People leave any character unescaped in a password, so the search for the last `@` stops
+    // only at something that plainly ends the URL.
     let mut last_at = None;
     for (offset, c) in rest.char_indices() {
         let ends_string = c == '"' && !rest[..offset].ends_with('\\');
@@ -85,11 +93,15 @@ fn after_user(text: &str, colon: usize) -> Option<Range<usize>> {
             _ => {}
         }
     }
-    // `image:tag@sha256:…`
-    let end = last_at.filter(|&at| !rest[at..].starts_with("@sha256:"))?;
+    let end = last_at?;
+    // In `image:tag@sha256:…`, the text before the `@` is a tag and not a password.
+    if rest[end..].starts_with("@sha256:") {
+        return None;
+    }
     Some(start..start + end)
 }
 
+/// The value of the parameter that starts at `at`, if it is named like a password.
 fn in_parameter(text: &str, at: usize) -> Option<Range<usize>> {
     let rest = &text[at..];
     let name = PARAMETERS.iter().find(|name| {
@@ -100,7 +112,8 @@ fn in_parameter(text: &str, at: usize) -> Option<Range<usize>> {
     let length = value
         .find(|c: char| c.is_whitespace() || matches!(c, '&' | ';' | '"' | '\''))
         .unwrap_or(value.len());
-    Some(at + name.len()..at + name.len() + length)
+    let start = at + name.len();
+    Some(start..start + length)
 }
 
 #[cfg(test)]
