@@ -36,7 +36,9 @@ pub fn printable(text: &str) -> Cow<'_, str> {
         return Cow::Borrowed(text);
     }
     let mut out = String::with_capacity(text.len() + 8);
-    text.chars().for_each(|c| push_printable(&mut out, c));
+    for c in text.chars() {
+        push_printable(&mut out, c);
+    }
     Cow::Owned(out)
 }
 
@@ -51,15 +53,15 @@ pub fn quoted(text: &str) -> String {
         }
         push_printable(&mut out, c);
     }
-    out.push_str(if chars.next().is_some() {
-        "...\""
-    } else {
-        "\""
-    });
+    if chars.next().is_some() {
+        out.push_str("...");
+    }
+    out.push('"');
     out
 }
 
-/// The name of a protobuf type, of which the end tells most. What is no such name is quoted, and cut if it is long.
+/// The name of a protobuf type, uncut because its end says the most. Text that is not such a name
+/// is quoted, and cut if it is long.
 pub fn whole_name(name: &str) -> String {
     let is_name = name.len() <= 1000
         && name
@@ -78,9 +80,9 @@ pub fn alternatives<T: Display>(items: impl IntoIterator<Item = T>) -> String {
     let mut more = 0;
     for item in items {
         if shown.len() < LONGEST_LIST {
-            shown.push(item.to_string())
+            shown.push(item.to_string());
         } else {
-            more += 1
+            more += 1;
         }
     }
     if more > 0 {
@@ -99,26 +101,29 @@ pub fn nearest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -
         return None;
     }
     let typed = folded(typed);
-    let distance = |candidate: &str| {
-        let candidate = folded(candidate);
-        let (short, long) = (
-            typed.len().min(candidate.len()),
-            typed.len().max(candidate.len()),
-        );
-        let allowed = (long / 3).min(3);
-        let edits = (long - short <= allowed).then(|| strsim::osa_distance(&typed, &candidate));
-        let abbreviates =
-            || short >= 4 && (candidate.starts_with(&typed) || candidate.ends_with(&typed));
-        edits
-            .filter(|&edits| edits <= allowed)
-            .or_else(|| abbreviates().then_some(4 + long - short))
-    };
     let scored = candidates
         .into_iter()
-        .filter_map(|candidate| Some((distance(candidate)?, candidate)));
-    scored
-        .min_by_key(|&(distance, _)| distance)
-        .map(|(_, candidate)| candidate)
+        .filter_map(|candidate| Some((distance(&typed, &folded(candidate))?, candidate)));
+    let (_, closest) = scored.min_by_key(|&(distance, _)| distance)?;
+    Some(closest)
+}
+
+/// How far apart two [`folded`] names are, or `None` if `typed` is unlikely to mean `candidate`.
+fn distance(typed: &str, candidate: &str) -> Option<usize> {
+    let short = typed.len().min(candidate.len());
+    let long = typed.len().max(candidate.len());
+    let allowed = (long / 3).min(3);
+    if long - short <= allowed {
+        let edits = strsim::osa_distance(typed, candidate);
+        if edits <= allowed {
+            return Some(edits);
+        }
+    }
+    // An abbreviation ranks after every misspelling, since those have at most three edits.
+    if short >= 4 && (candidate.starts_with(typed) || candidate.ends_with(typed)) {
+        return Some(4 + long - short);
+    }
+    None
 }
 
 /// Drops what differs between naming styles: case and separators.
@@ -128,17 +133,17 @@ pub fn folded(name: &str) -> String {
     folded
 }
 
-/// protobuf's rule for JSON names: each underscore goes, and raises the letter after it.
+/// protobuf's rule for JSON names: each underscore is dropped, and the letter after it becomes a
+/// capital.
 pub fn lower_camel_case(name: &str) -> String {
     let mut words = name.split('_');
     let mut camel = words.next().unwrap_or_default().to_owned();
-    for mut word in words.map(str::chars) {
-        camel.extend(
-            word.next()
-                .map(|first| first.to_ascii_uppercase())
-                .into_iter()
-                .chain(word),
-        );
+    for word in words {
+        let mut letters = word.chars();
+        if let Some(first) = letters.next() {
+            camel.push(first.to_ascii_uppercase());
+            camel.push_str(letters.as_str());
+        }
     }
     camel
 }
