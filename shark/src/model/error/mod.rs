@@ -1,4 +1,9 @@
 //! What went wrong, ready to be shown.
+//!
+//! Each mistake that a load, check or write finds comes in as a [`Problem`] (`problem.rs`). A
+//! syntax error has a [`Cause`] (`cause.rs`), and a problem whose fix is known has the edits that
+//! make it (`edit.rs`). The problems go out together as one [`Error`], which prints a line for
+//! each, or is drawn with excerpts of the sources by `report.rs`.
 
 mod cause;
 mod edit;
@@ -10,6 +15,7 @@ use std::fmt;
 pub use cause::Cause;
 pub use edit::{Basis, TextEdit};
 pub use problem::{Excerpt, Location, Problem, ProblemKind};
+use report::Palette;
 
 /// At most this many problems are kept. The rest are counted.
 pub const MAX_PROBLEMS: usize = 100;
@@ -19,7 +25,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Every problem that one load, check or write found, in file order.
 ///
-/// `Display` and `Debug` both print one line per problem, so `fn main() -> shark::Result<()>` reads well.
+/// `Display` and `Debug` both print one line per problem, so `fn main() -> shark::Result<()>` reads
+/// well.
 ///
 /// ```
 /// use shark::{Deserialize, ProblemKind, Serialize, SharkConfig};
@@ -43,8 +50,9 @@ impl Error {
     #[doc(hidden)]
     pub fn from_problems(problems: impl IntoIterator<Item = Problem>, omitted: usize) -> Self {
         let mut problems = problems.into_iter();
+        let kept = problems.by_ref().take(MAX_PROBLEMS).collect();
         Self {
-            problems: problems.by_ref().take(MAX_PROBLEMS).collect(),
+            problems: kept,
             omitted: omitted + problems.count(),
         }
     }
@@ -63,12 +71,12 @@ impl Error {
 
     /// The problems with excerpts of their sources, as a compiler would draw them.
     pub fn report(&self) -> String {
-        report::render(&self.problems, self.omitted, false)
+        report::render(&self.problems, self.omitted, Palette::NO_COLOR)
     }
 
     /// The same as [`report`](Self::report), with colours for a terminal.
     pub fn report_in_color(&self) -> String {
-        report::render(&self.problems, self.omitted, true)
+        report::render(&self.problems, self.omitted, Palette::COLOR)
     }
 }
 

@@ -6,47 +6,63 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{Excerpt, Problem};
 
-const BOLD: &str = "\x1b[1m";
-const RED: &str = "\x1b[1m\x1b[91m";
-const BLUE: &str = "\x1b[1m\x1b[94m";
-const PLAIN: &str = "\x1b[0m";
+/// The escape codes that switch a terminal from one style to another.
+#[derive(Clone, Copy)]
+pub struct Palette {
+    bold: &'static str,
+    red: &'static str,
+    blue: &'static str,
+    plain: &'static str,
+}
 
-pub fn render(problems: &[Problem], omitted: usize, has_color: bool) -> String {
+impl Palette {
+    pub const COLOR: Self = Self {
+        bold: "\x1b[1m",
+        red: "\x1b[1m\x1b[91m",
+        blue: "\x1b[1m\x1b[94m",
+        plain: "\x1b[0m",
+    };
+
+    pub const NO_COLOR: Self = Self {
+        bold: "",
+        red: "",
+        blue: "",
+        plain: "",
+    };
+}
+
+pub fn render(problems: &[Problem], omitted: usize, palette: Palette) -> String {
     let mut drawn = Vec::new();
     for problem in problems {
-        drawn.push(draw(problem, has_color));
+        drawn.push(draw(problem, palette));
     }
-    drawn.extend(omission(omitted));
+    if let Some(omission) = omission(omitted) {
+        drawn.push(omission);
+    }
     drawn.join("\n\n")
 }
 
-/// Every text in a problem has been made printable.
-fn draw(problem: &Problem, has_color: bool) -> String {
-    let [bold, red, blue, plain] = if has_color {
-        [BOLD, RED, BLUE, PLAIN]
-    } else {
-        [""; 4]
-    };
+/// Nothing needs escaping here, because every text in a problem has been made printable.
+fn draw(problem: &Problem, palette: Palette) -> String {
+    let Palette {
+        bold,
+        red,
+        blue,
+        plain,
+    } = palette;
     let mut out = format!("{red}error{plain}{bold}: {}{plain}", problem.headline());
     let mut margin = String::new();
     match (problem.location(), problem.excerpt()) {
         (Some(location), Some(Excerpt { line, highlight })) => {
             let number = location.line().unwrap_or(1).to_string();
             margin = " ".repeat(number.len());
-            let expand = |text: &str| text.replace('\t', "    ");
-            let (before, marked) = (
-                expand(&line[..highlight.start]),
-                expand(&line[highlight.clone()]),
-            );
-            let (indent, carets) = (
-                " ".repeat(before.width()),
-                "^".repeat(marked.width().max(1)),
-            );
-            let _ = write!(
-                out,
-                "\n{margin}{blue}--> {plain}{location}\n{margin} {blue}|{plain}"
-            );
-            let _ = write!(out, "\n{blue}{number} |{plain} {}", expand(line));
+            let before = expand_tabs(&line[..highlight.start]);
+            let marked = expand_tabs(&line[highlight.clone()]);
+            let indent = " ".repeat(before.width());
+            let carets = "^".repeat(marked.width().max(1));
+            let _ = write!(out, "\n{margin}{blue}--> {plain}{location}");
+            let _ = write!(out, "\n{margin} {blue}|{plain}");
+            let _ = write!(out, "\n{blue}{number} |{plain} {}", expand_tabs(line));
             let _ = write!(
                 out,
                 "\n{margin} {blue}|{plain} {indent}{red}{carets}{plain}"
@@ -66,6 +82,11 @@ fn draw(problem: &Problem, has_color: bool) -> String {
     out
 }
 
+fn expand_tabs(text: &str) -> String {
+    text.replace('\t', "    ")
+}
+
+/// The last line of a report that leaves problems out.
 pub(super) fn omission(omitted: usize) -> Option<String> {
     match omitted {
         0 => None,
