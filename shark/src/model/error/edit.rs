@@ -1,6 +1,7 @@
 use std::ops::Range;
 
-/// One replacement in the text that a problem is in. It holds nothing of the value, which may be a secret.
+/// One replacement in the text that a problem is in. It holds nothing of the value, which may be a
+/// secret.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TextEdit {
     pub(crate) range: Range<usize>,
@@ -31,12 +32,11 @@ impl TextEdit {
 
     /// `text` with `edits` made. They are in order, and do not overlap.
     pub(crate) fn apply(text: &str, edits: &[Self]) -> String {
-        let (mut edited, mut at) = (String::with_capacity(text.len()), 0);
+        let mut edited = String::with_capacity(text.len());
+        let mut at = 0;
         for edit in edits {
-            edited.extend([
-                text.get(at..edit.range.start).unwrap_or_default(),
-                &edit.replacement,
-            ]);
+            edited.push_str(text.get(at..edit.range.start).unwrap_or_default());
+            edited.push_str(&edit.replacement);
             at = edit.range.end;
         }
         edited + text.get(at..).unwrap_or_default()
@@ -55,26 +55,28 @@ impl TextEdit {
         starts
     }
 
-    /// Adds all of `more` to `edits` and keeps them in order, unless one touches another that is there.
+    /// Adds all of `more` to `edits` and keeps them in order. If one of `more` touches one of
+    /// `edits`, it adds none and returns `false`.
     pub(crate) fn join(edits: &mut Vec<Self>, more: &[Self]) -> bool {
-        let place = |edits: &[Self], edit: &Self| {
-            edits.partition_point(|other| other.range.end < edit.range.start)
-        };
-        let is_free = |edit: &Self| {
-            edits
-                .get(place(edits, edit))
-                .is_none_or(|next| next.range.start > edit.range.end)
-        };
-        let are_free = more.iter().all(is_free);
-        if are_free {
-            edits.extend_from_slice(more);
-            edits.sort_by_key(|edit| (edit.range.start, edit.range.end));
+        if more.iter().any(|edit| edit.touches_any(edits)) {
+            return false;
         }
-        are_free
+        edits.extend_from_slice(more);
+        edits.sort_by_key(|edit| (edit.range.start, edit.range.end));
+        true
+    }
+
+    /// Whether this edit overlaps or borders on one of `edits`, which are in order.
+    fn touches_any(&self, edits: &[Self]) -> bool {
+        let next = edits.partition_point(|other| other.range.end < self.range.start);
+        edits
+            .get(next)
+            .is_some_and(|other| other.range.start <= self.range.end)
     }
 }
 
-/// What kind of change a fix is. Whether it is certain is decided from that, in `read::report::certainty`.
+/// What kind of change a fix is. Whether it is certain is decided from that, in
+/// `read::report::certainty`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Basis {
     /// It is one of several readings.
@@ -87,7 +89,7 @@ pub enum Basis {
     Quoting,
     /// It writes the same key or value as the format or the schema spells it.
     Respelling,
-    /// It puts the one name that is near in place of a key, or of an enum's value.
+    /// It replaces a key, or an enum's value, with the only name that is close to it.
     Rename,
 }
 
