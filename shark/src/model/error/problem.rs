@@ -89,13 +89,10 @@ impl Problem {
 
     #[cold]
     fn worded(kind: ProblemKind, message: &str) -> Self {
-        let (path, message) = (
-            String::new(),
-            printable(&url_password::hide(message)).into_owned(),
-        );
+        let message = printable(&url_password::hide(message)).into_owned();
         let detail = Detail {
             kind,
-            path,
+            path: String::new(),
             message,
             fix: None,
             location: None,
@@ -185,27 +182,31 @@ impl Problem {
         self
     }
 
-    #[cold]
     /// What is wrong with a file or a folder as a whole.
+    #[cold]
     pub(crate) fn of_file(path: &std::path::Path, message: impl AsRef<str>) -> Self {
         Self::new(ProblemKind::Io, message)
             .with_location(Location::new(&path.to_string_lossy(), None))
     }
 
     pub(crate) fn with_edits(mut self, edits: Vec<TextEdit>, basis: Basis) -> Self {
-        self.detail_mut().remedy = (!edits.is_empty()).then_some(Remedy {
-            edits,
-            basis,
-            is_certain: false,
-        });
+        self.detail_mut().remedy = if edits.is_empty() {
+            None
+        } else {
+            Some(Remedy {
+                edits,
+                basis,
+                is_certain: false,
+            })
+        };
         self
     }
 
     pub(crate) fn basis(&self) -> Basis {
-        self.detail
-            .remedy
-            .as_ref()
-            .map_or(Basis::Guess, |remedy| remedy.basis)
+        match &self.detail.remedy {
+            Some(remedy) => remedy.basis,
+            None => Basis::Guess,
+        }
     }
 
     /// Only `read::report::certainty` calls this.
@@ -225,15 +226,17 @@ impl Problem {
         self.detail.excerpt.as_ref()
     }
 
-    /// The fix as replacements in the problem's file, in order. There are none if it needs a value that only you know.
+    /// The fix as replacements in the problem's file, in order. There are none if it needs a value
+    /// that only you know.
     pub fn edits(&self) -> &[TextEdit] {
-        self.detail
-            .remedy
-            .as_ref()
-            .map_or(&[], |remedy| &remedy.edits)
+        match &self.detail.remedy {
+            Some(remedy) => &remedy.edits,
+            None => &[],
+        }
     }
 
-    /// Whether [`edits`](Self::edits) are proven to mend the mistake and nothing else, and so safe to make unasked.
+    /// Whether [`edits`](Self::edits) are proven to mend the mistake and nothing else, and so safe
+    /// to make unasked.
     pub fn is_fix_certain(&self) -> bool {
         self.detail
             .remedy
@@ -241,7 +244,7 @@ impl Problem {
             .is_some_and(|remedy| remedy.is_certain)
     }
 
-    /// The same problem, in a text that has so many more lines and bytes before it.
+    /// The same problem, in a text that has `lines` more lines and `bytes` more bytes before it.
     #[cfg(feature = "__dynamic")]
     pub(crate) fn moved_down(mut self, lines: usize, bytes: usize) -> Self {
         let moved = |range: &Range<usize>| range.start + bytes..range.end + bytes;
@@ -251,12 +254,10 @@ impl Problem {
             location.position = Some((line + lines, column));
         }
         detail.extent = detail.extent.as_ref().map(moved);
-        for edit in detail
-            .remedy
-            .iter_mut()
-            .flat_map(|remedy| &mut remedy.edits)
-        {
-            edit.range = moved(&edit.range);
+        if let Some(remedy) = &mut detail.remedy {
+            for edit in &mut remedy.edits {
+                edit.range = moved(&edit.range);
+            }
         }
         self
     }
@@ -293,11 +294,11 @@ impl Problem {
 
     /// The path and the message, without the fix.
     pub(super) fn headline(&self) -> String {
-        let cause = self
-            .detail
-            .fix
-            .and_then(|fix| self.detail.message.get(..fix - "; ".len()))
-            .unwrap_or(&self.detail.message);
+        let message = self.message();
+        let cause = match self.detail.fix {
+            Some(fix) => message.get(..fix - "; ".len()).unwrap_or(message),
+            None => message,
+        };
         if self.detail.path.is_empty() {
             cause.to_owned()
         } else {
@@ -312,7 +313,10 @@ impl fmt::Display for Problem {
             write!(f, "{location}: ")?;
         }
         f.write_str(&self.headline())?;
-        self.fix().map_or(Ok(()), |fix| write!(f, "; {fix}"))
+        if let Some(fix) = self.fix() {
+            write!(f, "; {fix}")?;
+        }
+        Ok(())
     }
 }
 
@@ -350,7 +354,9 @@ impl Location {
 impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.source)?;
-        self.position
-            .map_or(Ok(()), |(line, column)| write!(f, ":{line}:{column}"))
+        if let Some((line, column)) = self.position {
+            write!(f, ":{line}:{column}")?;
+        }
+        Ok(())
     }
 }
