@@ -20,7 +20,7 @@ struct Detail {
     message: String,
     span: Span,
     path: Path,
-    /// The type takes no value of this kind at all.
+    /// The value was refused for its kind: the type takes no value of that kind at all.
     is_of_kind: bool,
 }
 

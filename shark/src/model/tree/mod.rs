@@ -1,7 +1,12 @@
 //! The one tree that every input is parsed into and every output is written from.
 //!
 //! Unlike `toml::Value` it keeps order, positions and the source of each value, and holds every
-//! Rust number exactly.
+//! Rust number exactly (`number.rs`). A [`Node`] comes from a parser, or from a Rust value through
+//! `ser.rs`, and `parts.rs` walks it. It goes out as one line of TOML through `inline.rs`, or as a
+//! Rust value through `de.rs`, whose error is in `de_error.rs`. serde passes no context along, so
+//! three files keep some for each thread: `sightings.rs` notes what serde asked of each node,
+//! `folders.rs` knows the folder of each string's file, and `read_back.rs` says whether a tree that
+//! is being made will be read again.
 
 mod de;
 mod de_error;
@@ -81,7 +86,7 @@ impl Span {
     }
 }
 
-// No `Debug` on these three: they hold secrets in the clear.
+// `Node`, `Value` and `Entry` have no `Debug`, because they hold secrets in the clear.
 #[derive(Clone)]
 pub struct Node<'a> {
     pub value: Value<'a>,
@@ -97,7 +102,8 @@ pub enum Value<'a> {
     Datetime(Datetime),
     List(Vec<Node<'a>>),
     Table(Vec<Entry<'a>>),
-    /// A value that is not known: it did not parse, or cannot be written. Under an empty key, not even its key is.
+    /// A value that is not known: it did not parse, or cannot be written. A gap under an empty key
+    /// means that the key is not known either.
     Gap,
 }
 
@@ -120,7 +126,7 @@ pub struct Entry<'a> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Mark {
     Plain,
-    /// It only leads to the one value that an override sets.
+    /// The entry exists only to lead to the one value that an override sets.
     OnTheWay,
     /// Its key is a YAML tag, as in `!Variant`.
     Tag,
@@ -197,19 +203,18 @@ impl<'a> Node<'a> {
         self.any(&Self::is_gap)
     }
 
-    /// Removes the keys whose values are not known, and says whether what is left can stand for the value.
+    /// Removes the keys whose values are not known, and says whether what is left can stand for the
+    /// value.
     pub fn drop_gaps(&mut self) -> bool {
         match &mut self.value {
             Value::Gap => false,
             Value::List(items) => items.iter_mut().all(Self::drop_gaps),
-            Value::Table(entries)
-                if entries
-                    .iter()
-                    .any(|entry| entry.key.is_empty() && entry.node.is_gap()) =>
-            {
-                false
-            }
             Value::Table(entries) => {
+                let is_key_unknown =
+                    |entry: &Entry<'_>| entry.key.is_empty() && entry.node.is_gap();
+                if entries.iter().any(is_key_unknown) {
+                    return false;
+                }
                 entries.retain_mut(|entry| entry.node.drop_gaps());
                 true
             }
@@ -261,6 +266,7 @@ impl<'a> Node<'a> {
         self.copy(&|span| span)
     }
 
+    /// A copy that borrows nothing, with each span passed through `place`.
     fn copy(&self, place: &dyn Fn(Span) -> Span) -> Node<'static> {
         let value = match &self.value {
             Value::Null => Value::Null,
@@ -294,6 +300,7 @@ impl<'a> Node<'a> {
         self.digest() == other.digest()
     }
 
+    /// A text that is equal for trees that hold the same, in any order.
     fn digest(&self) -> String {
         let mut parts = Vec::new();
         for (step, part) in self.parts() {
@@ -314,10 +321,16 @@ impl<'a> Node<'a> {
     /// Removes the entries that serde wrote for a `None`.
     pub fn drop_nulls(&mut self) {
         match &mut self.value {
-            Value::List(items) => items.iter_mut().for_each(Self::drop_nulls),
+            Value::List(items) => {
+                for item in items {
+                    item.drop_nulls();
+                }
+            }
             Value::Table(entries) => {
                 entries.retain(|entry| !entry.node.is_null());
-                entries.iter_mut().for_each(|entry| entry.node.drop_nulls());
+                for entry in entries {
+                    entry.node.drop_nulls();
+                }
             }
             _ => {}
         }
@@ -341,5 +354,5 @@ impl<'a> Node<'a> {
     }
 }
 
-/// Where each key is.
+/// The position of each key among the entries of a table.
 pub type Positions<'a> = std::collections::HashMap<Cow<'a, str>, usize>;

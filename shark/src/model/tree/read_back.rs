@@ -8,6 +8,7 @@ thread_local! {
     static MUST_READ_BACK: Cell<bool> = const { Cell::new(false) };
 }
 
+/// Puts back the earlier setting when it is dropped, on a panic too.
 struct Outer(bool);
 
 impl Drop for Outer {
@@ -16,6 +17,7 @@ impl Drop for Outer {
     }
 }
 
+/// Runs `make` with [`must_read_back`] set.
 pub fn reading_back<R>(make: impl FnOnce() -> R) -> R {
     let _outer = Outer(MUST_READ_BACK.replace(true));
     make()

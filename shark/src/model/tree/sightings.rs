@@ -1,7 +1,8 @@
 //! Notes what serde asks of each node while it reads a tree.
 //!
 //! A type that lacks the derive tells Shark nothing beforehand, and asking it would run its code on
-//! values that no file has. But serde names every type as it reads it, and that costs the user nothing.
+//! values that no file has. But serde names every type as it reads it, and that costs the user
+//! nothing.
 
 use std::cell::{Cell, RefCell};
 
@@ -60,13 +61,10 @@ pub fn is_derived(visitor: &str) -> bool {
     visitor.contains("::__Visitor")
 }
 
-/// Whether this names serde's own copy of a value, or what makes one. Nothing is seen of how a copy is read.
+/// Whether `name` is that of serde's buffered copy of a value, or of the visitor that makes one.
+/// Shark cannot see how such a copy is read.
 pub fn is_buffer(name: &str) -> bool {
-    name.starts_with("serde")
-        && name
-            .split('<')
-            .next()
-            .is_some_and(|path| path.contains("::content::"))
+    name.starts_with("serde") && base_name(name).contains("::content::")
 }
 
 /// A type's name without its arguments.
@@ -98,11 +96,13 @@ fn keep(node: &Node<'_>, call: Call, value: &'static str, visitor: &'static str)
     }
 }
 
-/// The sights of one reading. They hold for as long as its tree is neither changed nor moved.
+/// The sights of one reading. They know nodes by address, so they are valid only while the tree is
+/// neither changed nor moved.
 #[derive(Default)]
 pub struct Sightings(Vec<Sight>);
 
-/// Puts back the notes of a load that this one is inside, on a panic too.
+/// One load can run inside another. This puts back the notes of the outer load when it is dropped,
+/// on a panic too.
 struct Outer(Detail, Vec<Sight>);
 
 impl Drop for Outer {
@@ -125,7 +125,7 @@ impl Sightings {
         Self(sights)
     }
 
-    /// From the outermost type inwards.
+    /// The sights of `node`, from the outermost type inwards.
     pub fn of(&self, node: &Node<'_>) -> &[Sight] {
         let start = self.0.partition_point(|sight| sight.node < address(node));
         let length = self.0[start..]
