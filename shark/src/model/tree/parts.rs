@@ -1,4 +1,4 @@
-//! The one way through a list's items and a table's entries.
+//! Walks a list's items and a table's entries in the same way, and finds values by their path.
 
 use super::{Entry, Node, Span, Value};
 use crate::model::path::{Keys, Step};
@@ -16,6 +16,13 @@ impl StepRef<'_> {
             Self::Key(key) => Step::Key(key.to_owned()),
             Self::Index(index) => Step::Index(index),
         }
+    }
+}
+
+impl Entry<'_> {
+    /// Whether `key` is this entry's key, or the alias that the source has for it.
+    fn answers_to(&self, key: &str) -> bool {
+        self.key == key || self.spelling() == key
     }
 }
 
@@ -60,11 +67,8 @@ impl<'a> Node<'a> {
         for step in steps {
             node = match step {
                 Step::Key(key) => {
-                    &node
-                        .entries()
-                        .iter()
-                        .find(|entry| entry.key == *key || entry.spelling() == key)?
-                        .node
+                    let entry = node.entries().iter().find(|entry| entry.answers_to(key))?;
+                    &entry.node
                 }
                 Step::Index(index) => node.items().get(*index)?,
                 Step::Each => return None,
@@ -78,10 +82,8 @@ impl<'a> Node<'a> {
         for step in steps {
             node = match (step, &mut node.value) {
                 (Step::Key(key), Value::Table(entries)) => {
-                    &mut entries
-                        .iter_mut()
-                        .find(|entry| entry.key == *key || entry.spelling() == key)?
-                        .node
+                    let entry = entries.iter_mut().find(|entry| entry.answers_to(key))?;
+                    &mut entry.node
                 }
                 (Step::Index(index), Value::List(items)) => items.get_mut(*index)?,
                 _ => return None,
@@ -103,17 +105,15 @@ impl<'a> Node<'a> {
         let Some((Step::Key(key), above)) = steps.split_last() else {
             return false;
         };
-        let Some(Self {
-            value: Value::Table(entries),
-            ..
-        }) = self.find_mut(above)
-        else {
+        let Some(table) = self.find_mut(above) else {
             return false;
         };
-        entries
-            .extract_if(.., |entry| entry.key == *key || entry.spelling() == key)
-            .count()
-            > 0
+        let Value::Table(entries) = &mut table.value else {
+            return false;
+        };
+        let count_before = entries.len();
+        entries.retain(|entry| !entry.answers_to(key));
+        entries.len() < count_before
     }
 
     /// Whether more than one layer has set something in it.
