@@ -19,17 +19,20 @@ impl Number {
         if let Ok(small) = i64::from_str_radix(digits, radix) {
             return Some(small.into());
         }
-        let signed = i128::from_str_radix(digits, radix).map(Self::Int);
-        signed
-            .or_else(|_| u128::from_str_radix(digits, radix).map(Self::Huge))
-            .ok()
+        if let Ok(signed) = i128::from_str_radix(digits, radix) {
+            return Some(Self::Int(signed));
+        }
+        u128::from_str_radix(digits, radix).ok().map(Self::Huge)
     }
 
     /// Reads a float, unless it is too large to be finite.
     pub fn parse_float(text: &str) -> Option<Self> {
         let value: f64 = text.parse().ok()?;
         let overflowed = value.is_infinite() && text.contains(|c: char| c.is_ascii_digit());
-        (!overflowed).then_some(Self::F64(value))
+        if overflowed {
+            return None;
+        }
+        Some(Self::F64(value))
     }
 
     pub fn parse(text: &str) -> Option<Self> {
@@ -47,15 +50,14 @@ impl Number {
         }
         let digits = format!("{whole}{fraction}");
         let significant = digits.trim_end_matches('0');
-        let shift = i64::from(exponent.parse::<i32>().ok()?) + whole.len() as i64
-            - significant.len() as i64;
-        match significant {
-            "" | "-" | "+" => Some(0),
-            _ => significant
-                .parse::<i128>()
-                .ok()?
-                .checked_mul(10_i128.checked_pow(shift.try_into().ok()?)?),
+        let exponent = i64::from(exponent.parse::<i32>().ok()?);
+        if matches!(significant, "" | "-" | "+") {
+            return Some(0);
         }
+        // The value is `significant` with this many zeros after it. A negative count is a fraction.
+        let zeros = exponent + whole.len() as i64 - significant.len() as i64;
+        let scale = 10_i128.checked_pow(u32::try_from(zeros).ok()?)?;
+        significant.parse::<i128>().ok()?.checked_mul(scale)
     }
 
     pub fn is_integer(self) -> bool {
@@ -90,33 +92,40 @@ impl Number {
     pub fn to_f32(self) -> Option<f32> {
         let wide = self.to_f64();
         let narrow = wide as f32;
-        (narrow.is_finite() == wide.is_finite() && (narrow == 0.0) == (wide == 0.0))
-            .then_some(narrow)
+        let overflows = narrow.is_finite() != wide.is_finite();
+        let underflows = (narrow == 0.0) != (wide == 0.0);
+        if overflows || underflows {
+            return None;
+        }
+        Some(narrow)
     }
 
     /// The `f64` with the shortest spelling that narrows to `value`: 0.1 for `0.1f32`.
     pub fn widen(value: f32) -> f64 {
-        // Up to six digits, the decimal that narrows to the value is the only one.
+        // Only one decimal of up to six digits can narrow to the value, so if this one does, it is
+        // the shortest.
         let rounded = f64::from((f64::from(value.abs()) * 1e4 + 0.5) as u32) / 1e4;
         if value.abs() < 100.0 && rounded as f32 == value.abs() {
             return rounded.copysign(value.into());
         }
-        // Readers parse an f64 and then narrow it, which for a few values rounds the wrong way. Some
-        // also refuse the short form of `f32::MAX`, which is a little above it.
-        let short = value.to_string().parse::<f64>().ok();
-        short
-            .filter(|&short| short as f32 == value && short.abs() <= f32::MAX.into())
-            .unwrap_or(value.into())
+        // Readers parse an f64 and then narrow it, which for a few values rounds the wrong way.
+        // Some also refuse the short form of `f32::MAX`, which is a little above it.
+        if let Ok(short) = value.to_string().parse::<f64>()
+            && short as f32 == value
+            && short.abs() <= f32::MAX.into()
+        {
+            return short;
+        }
+        value.into()
     }
 
     /// `0.1` as the bound of an f32 means the f32 that `0.1` in a file becomes.
     #[inline]
     fn compare_as_f32(narrow: f32, wide: f64) -> Option<Ordering> {
-        Self::F64(wide)
-            .to_f32()
-            .map_or(f64::from(narrow).partial_cmp(&wide), |wide| {
-                narrow.partial_cmp(&wide)
-            })
+        match Self::F64(wide).to_f32() {
+            Some(narrowed) => narrow.partial_cmp(&narrowed),
+            None => f64::from(narrow).partial_cmp(&wide),
+        }
     }
 
     /// Compares an integer with a float, rounding neither.
@@ -172,7 +181,8 @@ impl fmt::Display for Number {
                 write!(f, "{value:e}")
             }
             Self::F64(value) => {
-                write!(f, "{value}{}", if value.fract() == 0.0 { ".0" } else { "" })
+                let point = if value.fract() == 0.0 { ".0" } else { "" };
+                write!(f, "{value}{point}")
             }
         }
     }
@@ -194,7 +204,10 @@ from_primitives!(Int(i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, usize) F
 impl From<u128> for Number {
     #[inline]
     fn from(value: u128) -> Self {
-        i128::try_from(value).map_or(Self::Huge(value), Self::Int)
+        match i128::try_from(value) {
+            Ok(value) => Self::Int(value),
+            Err(_) => Self::Huge(value),
+        }
     }
 }
 
@@ -224,9 +237,9 @@ mod tests {
             ("100e-2", 1),
             ("9007199254740993.0", 9_007_199_254_740_993),
         ];
-        whole.iter().for_each(|&(text, value)| {
-            assert_eq!(Number::parse_whole(text), Some(value), "{text}")
-        });
+        for (text, value) in whole {
+            assert_eq!(Number::parse_whole(text), Some(value), "{text}");
+        }
         for text in [
             "1.5",
             "1e-1",
