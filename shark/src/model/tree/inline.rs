@@ -22,7 +22,8 @@ pub fn write_key(out: &mut String, key: &str) {
 #[inline]
 pub fn write_string(out: &mut String, text: &str) {
     if !is_plain_text(text.as_bytes()) {
-        return write_unusual_string(out, text);
+        write_unusual_string(out, text);
+        return;
     }
     out.push('"');
     out.push_str(text);
@@ -34,19 +35,24 @@ fn write_unusual_string(out: &mut String, text: &str) {
     if !text.is_ascii() && text.contains(|c: char| !c.is_ascii() && is_unprintable(c)) {
         out.push('"');
         for c in text.chars() {
-            out.extend(matches!(c, '"' | '\\').then_some('\\'));
+            if matches!(c, '"' | '\\') {
+                out.push('\\');
+            }
             push_printable(out, c);
         }
-        return out.push('"');
+        out.push('"');
+        return;
     }
     if !text.contains(|c: char| c.is_ascii_control() || c == '"' || c == '\\') {
-        return out.extend(["\"", text, "\""]);
+        out.extend(["\"", text, "\""]);
+        return;
     }
     let builder = TomlStringBuilder::new(text);
     let _ = out.value(builder.as_literal().unwrap_or_else(|| builder.as_basic()));
 }
 
-/// Writes a number that has few digits, as most in a config have, much faster than the general method. Says whether it did.
+/// Writes a number that has few digits, as most in a config have, much faster than the general
+/// method. Says whether it did.
 #[inline]
 pub fn write_short_float(out: &mut String, value: f64) -> bool {
     const SCALE: u64 = 10_000;
@@ -70,12 +76,15 @@ pub fn write_short_float(out: &mut String, value: f64) -> bool {
     }
 }
 
-/// A null has no TOML form: it is spelled `null` for messages, and refused before a file is written.
+/// A null has no TOML form: it is spelled `null` for messages, and refused before a file is
+/// written.
 pub fn write_value(out: &mut String, node: &Node<'_>) {
     match &node.value {
         Value::Null | Value::Gap => out.push_str("null"),
         Value::Bool(value) => out.push_str(if *value { "true" } else { "false" }),
-        Value::Number(value) => drop(write!(out, "{value}")),
+        Value::Number(value) => {
+            let _ = write!(out, "{value}");
+        }
         Value::Text(text) => write_string(out, text),
         Value::Datetime(value) => {
             // TOML 1.0 requires the seconds.
@@ -88,7 +97,9 @@ pub fn write_value(out: &mut String, node: &Node<'_>) {
         Value::List(items) => {
             out.push('[');
             for (position, item) in items.iter().enumerate() {
-                out.push_str(if position == 0 { "" } else { ", " });
+                if position > 0 {
+                    out.push_str(", ");
+                }
                 write_value(out, item);
             }
             out.push(']');
@@ -117,33 +128,38 @@ impl Node<'_> {
 /// Whether every byte is printable ASCII that needs no escape. It tests eight at a time.
 #[inline(always)]
 pub fn is_plain_text(bytes: &[u8]) -> bool {
+    // The last eight bytes cover whatever is left over after the whole words.
+    if let Some(last) = bytes.last_chunk::<8>() {
+        let (words, _) = bytes.as_chunks::<8>();
+        return words
+            .iter()
+            .all(|word| is_plain_word(u64::from_ne_bytes(*word)))
+            && is_plain_word(u64::from_ne_bytes(*last));
+    }
+    // From four to seven bytes, the first four and the last four make one word that has them all.
+    if let (Some(first), Some(last)) = (bytes.first_chunk::<4>(), bytes.last_chunk::<4>()) {
+        let first = u64::from(u32::from_ne_bytes(*first));
+        let last = u64::from(u32::from_ne_bytes(*last));
+        return is_plain_word(first << 32 | last);
+    }
+    bytes
+        .iter()
+        .all(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b'"' | b'\\'))
+}
+
+/// Whether each of the eight bytes in `word` is printable ASCII that needs no escape.
+#[inline(always)]
+fn is_plain_word(word: u64) -> bool {
+    /// A word in which every byte is 1.
     const ONES: u64 = u64::MAX / 255;
-    let is_plain = |word: u64| {
-        let is_zero = |word: u64| word.wrapping_sub(ONES);
-        let (quote, backslash) = (
-            word ^ (ONES * u64::from(b'"')),
-            word ^ (ONES * u64::from(b'\\')),
-        );
-        let is_control = word.wrapping_sub(ONES * u64::from(b' ')) | word.wrapping_add(ONES);
-        // Each term sets the high bit of a byte that it objects to.
-        (word | is_control | is_zero(quote) | is_zero(backslash)) & ONES << 7 == 0
-    };
-    if let Some(last) = bytes.last_chunk() {
-        return bytes
-            .as_chunks()
-            .0
-            .iter()
-            .all(|word| is_plain(u64::from_ne_bytes(*word)))
-            && is_plain(u64::from_ne_bytes(*last));
-    }
-    match (bytes.first_chunk(), bytes.last_chunk()) {
-        (Some(first), Some(last)) => is_plain(
-            u64::from(u32::from_ne_bytes(*first)) << 32 | u64::from(u32::from_ne_bytes(*last)),
-        ),
-        _ => bytes
-            .iter()
-            .all(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b'"' | b'\\')),
-    }
+    const HIGH_BITS: u64 = ONES << 7;
+
+    // Each of these sets the high bit of a byte that it objects to. A byte beyond ASCII has that
+    // bit set in `word` itself.
+    let controls = word.wrapping_sub(ONES * u64::from(b' ')) | word.wrapping_add(ONES);
+    let quotes = (word ^ (ONES * u64::from(b'"'))).wrapping_sub(ONES);
+    let backslashes = (word ^ (ONES * u64::from(b'\\'))).wrapping_sub(ONES);
+    (word | controls | quotes | backslashes) & HIGH_BITS == 0
 }
 
 #[cfg(test)]
@@ -181,7 +197,9 @@ mod tests {
         };
         proptest!(config, |(digits in any::<i32>(), shift in 0..28, places in 0..7)| {
             let text = format!("{}e-{places}", digits >> shift);
-            let (wide, narrow, mut out) = (text.parse().unwrap(), text.parse::<f32>().unwrap(), String::new());
+            let wide = text.parse().unwrap();
+            let narrow = text.parse::<f32>().unwrap();
+            let mut out = String::new();
             if write_short_float(&mut out, wide) {
                 prop_assert_eq!(out, Number::F64(wide).to_string());
             }
