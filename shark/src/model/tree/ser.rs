@@ -71,29 +71,26 @@ impl NodeSerializer {
         })
     }
 
+    /// The serializer for the parts of a list or a table. A variant's name adds one more level.
+    fn for_parts(self, variant: Option<&'static str>) -> Result<Self, SerError> {
+        match variant {
+            Some(_) => self.deeper()?.deeper(),
+            None => self.deeper(),
+        }
+    }
+
     fn list(self, len: usize, variant: Option<&'static str>) -> Result<List, SerError> {
-        let outer = if variant.is_some() {
-            self.deeper()?
-        } else {
-            self
-        };
         Ok(List {
-            inner: outer.deeper()?,
+            inner: self.for_parts(variant)?,
             items: Vec::with_capacity(len),
             variant,
         })
     }
 
     fn table(self, len: usize, variant: Option<&'static str>) -> Result<Table, SerError> {
-        let outer = if variant.is_some() {
-            self.deeper()?
-        } else {
-            self
-        };
-        let entries = Vec::with_capacity(len);
         Ok(Table {
-            inner: outer.deeper()?,
-            entries,
+            inner: self.for_parts(variant)?,
+            entries: Vec::with_capacity(len),
             variant,
             key: Cow::Borrowed(""),
             is_datetime: false,
@@ -101,11 +98,12 @@ impl NodeSerializer {
     }
 }
 
+/// Puts `node` in a table under the name of its variant, if it has one.
 fn tagged(variant: Option<&'static str>, node: Node<'static>) -> Outcome {
-    Ok(match variant {
-        Some(name) => Value::Table(vec![Entry::new(name, Span::NONE, node)]).into(),
-        None => node,
-    })
+    match variant {
+        Some(name) => Ok(Value::Table(vec![Entry::new(name, Span::NONE, node)]).into()),
+        None => Ok(node),
+    }
 }
 
 macro_rules! numbers {
@@ -128,9 +126,9 @@ impl ser::Serializer for NodeSerializer {
     type SerializeStructVariant = Table;
 
     numbers! {
-        serialize_i8(i8) serialize_i16(i16) serialize_i32(i32) serialize_i64(i64) serialize_i128(i128)
-        serialize_u8(u8) serialize_u16(u16) serialize_u32(u32) serialize_u64(u64) serialize_u128(u128)
-        serialize_f32(f32) serialize_f64(f64)
+        serialize_i8(i8) serialize_i16(i16) serialize_i32(i32) serialize_i64(i64)
+        serialize_u8(u8) serialize_u16(u16) serialize_u32(u32) serialize_u64(u64)
+        serialize_i128(i128) serialize_u128(u128) serialize_f32(f32) serialize_f64(f64)
     }
 
     fn serialize_bool(self, value: bool) -> Outcome {
@@ -254,7 +252,10 @@ macro_rules! list_traits {
 
             fn $method<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), SerError> {
                 let index = self.items.len();
-                self.items.push(value.serialize(self.inner).map_err(|error| error.within(Step::Index(index)))?);
+                let item = value
+                    .serialize(self.inner)
+                    .map_err(|error| error.within(Step::Index(index)))?;
+                self.items.push(item);
                 Ok(())
             }
 
@@ -286,13 +287,11 @@ impl Table {
     }
 
     fn finish(self) -> Outcome {
-        if let (true, [only]) = (self.is_datetime, self.entries.as_slice()) {
-            let datetime = only
-                .node
-                .as_str()
-                .unwrap_or_default()
-                .parse()
-                .map_err(SerError::custom)?;
+        if self.is_datetime
+            && let [only] = self.entries.as_slice()
+        {
+            let text = only.node.as_str().unwrap_or_default();
+            let datetime = text.parse().map_err(SerError::custom)?;
             return Ok(Value::Datetime(datetime).into());
         }
         tagged(self.variant, Value::Table(self.entries).into())
@@ -335,7 +334,11 @@ macro_rules! struct_traits {
             type Ok = Node<'static>;
             type Error = SerError;
 
-            fn serialize_field<T: Serialize + ?Sized>(&mut self, key: &'static str, value: &T) -> Result<(), SerError> {
+            fn serialize_field<T: Serialize + ?Sized>(
+                &mut self,
+                key: &'static str,
+                value: &T,
+            ) -> Result<(), SerError> {
                 self.push(Cow::Borrowed(key), value.serialize(self.inner))
             }
 
