@@ -43,7 +43,7 @@ impl<'de> Node<'de> {
     #[inline]
     pub fn read<S: DeserializeSeed<'de>>(&'de self, seed: S) -> Result<S::Value, DeError> {
         note(self, Call::Part, type_name::<S::Value>(), "");
-        let outer = Folders::enter(matches!(self.value, Value::Text(_)));
+        let outer = Folders::enter_value(&self.value);
         let outcome = seed.deserialize(self);
         Folders::leave(outer);
         outcome
@@ -150,16 +150,15 @@ impl<'de> Deserializer<'de> for &'de Node<'de> {
         keys: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, DeError> {
-        match &self.value {
-            Value::Datetime(_) if toml_datetime::de::is_datetime(name) => self.visit(visitor),
-            _ if serde_spanned::de::is_spanned(name) => visitor.visit_map(
-                serde_spanned::de::SpannedDeserializer::new(self, self.span.range()),
-            ),
-            _ => {
-                self.note::<V>(Call::Struct(keys));
-                self.visit_unless_date(visitor)
-            }
+        if matches!(self.value, Value::Datetime(_)) && toml_datetime::de::is_datetime(name) {
+            return self.visit(visitor);
         }
+        if serde_spanned::de::is_spanned(name) {
+            let spanned = serde_spanned::de::SpannedDeserializer::new(self, self.span.range());
+            return visitor.visit_map(spanned);
+        }
+        self.note::<V>(Call::Struct(keys));
+        self.visit_unless_date(visitor)
     }
 
     fn deserialize_enum<V: Visitor<'de>>(
@@ -194,11 +193,10 @@ impl<'de> Deserializer<'de> for &'de Node<'de> {
         if number.needs_128_bits() {
             return self.visit(visitor);
         }
-        visitor.visit_f32(
-            number
-                .to_f32()
-                .ok_or_else(|| DeError::custom("value is out of range for f32"))?,
-        )
+        match number.to_f32() {
+            Some(value) => visitor.visit_f32(value),
+            None => Err(DeError::custom("value is out of range for f32")),
+        }
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, DeError> {
@@ -244,9 +242,10 @@ impl<'de> Deserializer<'de> for &'de Node<'de> {
     }
 
     plain_values! {
-        deserialize_bool deserialize_i8 deserialize_i16 deserialize_i32 deserialize_i64 deserialize_i128
-        deserialize_u8 deserialize_u16 deserialize_u32 deserialize_u64 deserialize_u128 deserialize_f64
-        deserialize_char deserialize_bytes deserialize_byte_buf deserialize_identifier
+        deserialize_bool deserialize_i8 deserialize_i16 deserialize_i32 deserialize_i64
+        deserialize_i128 deserialize_u8 deserialize_u16 deserialize_u32 deserialize_u64
+        deserialize_u128 deserialize_f64 deserialize_char deserialize_bytes deserialize_byte_buf
+        deserialize_identifier
     }
 }
 
@@ -309,7 +308,7 @@ impl<'de> Entry<'de> {
 
     #[inline]
     fn read_key<S: DeserializeSeed<'de>>(&'de self, seed: S) -> Result<S::Value, DeError> {
-        let outer = Folders::enter(true);
+        let outer = Folders::enter_key();
         Folders::hand_out(&self.key, self.span);
         let outcome = seed.deserialize(Key {
             text: &self.key,
@@ -364,7 +363,8 @@ impl<'de> de::VariantAccess<'de> for Variant<'de> {
         keys: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, DeError> {
-        // The visitor makes the enum, which this table is only a part of.
+        // No type is noted, because the visitor makes the whole enum and this table is only a part
+        // of it.
         note(&self.0.node, Call::Struct(keys), "", "");
         self.0.blaming_value(self.0.node.visit_unless_date(visitor))
     }
@@ -420,11 +420,14 @@ impl Value<'static> {
     /// The boolean or integer that `key` spells. Only the plain spelling counts, so that `2` and
     /// `02` cannot be two keys for one entry.
     pub fn from_key(key: &str) -> Option<Self> {
-        let number = || Number::parse_integer(key, 10).filter(|number| number.to_string() == key);
-        key.parse()
-            .ok()
-            .map(Self::Bool)
-            .or_else(|| number().map(Self::Number))
+        if let Ok(value) = key.parse() {
+            return Some(Self::Bool(value));
+        }
+        let number = Number::parse_integer(key, 10)?;
+        if number.to_string() != key {
+            return None;
+        }
+        Some(Self::Number(number))
     }
 }
 
@@ -469,11 +472,13 @@ impl<'de> Deserializer<'de> for Key<'de> {
     }
 
     typed_keys! {
-        deserialize_bool deserialize_i8 deserialize_i16 deserialize_i32 deserialize_i64 deserialize_i128
-        deserialize_u8 deserialize_u16 deserialize_u32 deserialize_u64 deserialize_u128
+        deserialize_bool deserialize_i8 deserialize_i16 deserialize_i32 deserialize_i64
+        deserialize_i128 deserialize_u8 deserialize_u16 deserialize_u32 deserialize_u64
+        deserialize_u128
     }
 
     forward_to_deserialize_any! {
-        f32 f64 char str string bytes byte_buf option unit unit_struct seq tuple tuple_struct map struct ignored_any
+        f32 f64 char str string bytes byte_buf option unit unit_struct seq tuple
+        tuple_struct map struct ignored_any
     }
 }

@@ -1,19 +1,21 @@
 //! Tells a path, while serde reads it, which folder its file is in.
 //!
-//! serde has no way to pass that down, and a string may be copied on its way to the path: by `flatten`,
-//! by an untagged enum, or by the user's own code. So each string that is handed out is noted, and a
-//! path looks for its text among those of the value that is being read.
+//! serde has no way to pass that down, and a string may be copied on its way to the path: by
+//! `flatten`, by an untagged enum, or by the user's own code. So each string that is handed out is
+//! noted, and a path looks for its text among those of the value that is being read.
 
 use std::cell::{Cell, RefCell};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::{Path, PathBuf};
 
-use super::Span;
+use super::{Span, Value};
 
 thread_local! {
     /// `None` while no load has lent its folders.
     static SCOPE: Cell<Option<Scope>> = const { Cell::new(None) };
-    static LENT: RefCell<Folders> = const { RefCell::new(Folders { by_source: Vec::new(), strings: Vec::new() }) };
+    static LENT: RefCell<Folders> = const {
+        RefCell::new(Folders { by_source: Vec::new(), strings: Vec::new() })
+    };
 }
 
 #[derive(Default)]
@@ -22,6 +24,7 @@ pub struct Folders {
     strings: Vec<Handed>,
 }
 
+/// A string that has been handed to serde.
 struct Handed {
     address: usize,
     hash: u64,
@@ -55,28 +58,44 @@ fn hash(text: &str) -> u64 {
 impl Folders {
     /// Makes the folder of each source known, until the result is dropped.
     pub fn lend<'f>(folders: impl Iterator<Item = Option<&'f Path>>) -> Lent {
-        // The working directory may change later.
+        // The folders are made absolute now, because the working directory may change later.
         let absolute = |folder: &Path| {
             std::path::absolute(folder.join(".")).unwrap_or_else(|_| folder.to_owned())
         };
         let by_source: Vec<_> = folders.map(|folder| folder.map(absolute)).collect();
         let has_any = by_source.iter().any(Option::is_some);
-        let scope = has_any.then_some(Scope {
-            first_string: 0,
-            is_one_string: false,
+        let scope = if has_any {
+            Some(Scope {
+                first_string: 0,
+                is_one_string: false,
+            })
+        } else {
+            None
+        };
+        let outer_scope = SCOPE.replace(scope);
+        let outer_folders = LENT.replace(Self {
+            by_source,
+            strings: Vec::new(),
         });
-        Lent(
-            SCOPE.replace(scope),
-            LENT.replace(Self {
-                by_source,
-                strings: Vec::new(),
-            }),
-        )
+        Lent(outer_scope, outer_folders)
     }
 
-    /// serde starts on a value. The result is for [`leave`](Self::leave).
+    /// Notes that serde starts on a value. Pass the result to [`leave`](Self::leave) afterwards.
     #[inline]
-    pub(super) fn enter(is_one_string: bool) -> Option<Scope> {
+    pub(super) fn enter_value(value: &Value<'_>) -> Option<Scope> {
+        let is_one_string = matches!(value, Value::Text(_));
+        Self::enter(is_one_string)
+    }
+
+    /// The same for a key.
+    #[inline]
+    pub(super) fn enter_key() -> Option<Scope> {
+        let is_one_string = true;
+        Self::enter(is_one_string)
+    }
+
+    #[inline]
+    fn enter(is_one_string: bool) -> Option<Scope> {
         let outer = SCOPE.get()?;
         SCOPE.set(Some(Scope {
             first_string: LENT.with_borrow(|lent| lent.strings.len()),
@@ -133,7 +152,7 @@ impl Folders {
         })
     }
 
-    /// The same, by the latest layer where two have the text.
+    /// Like [`of_read`](Self::of_read), but where two layers have the text, the later one wins.
     pub fn of_last_read(text: &str) -> Option<PathBuf> {
         let scope = SCOPE.get()?;
         let hash = hash(text);
@@ -141,22 +160,23 @@ impl Folders {
             let alike = lent.strings[scope.first_string..]
                 .iter()
                 .filter(|handed| handed.hash == hash);
-            lent.folder(alike.max_by_key(|handed| handed.source)?)
-                .cloned()
+            let latest = alike.max_by_key(|handed| handed.source)?;
+            lent.folder(latest).cloned()
         })
     }
 
-    /// The same for a text that Rust code has. That may be a default which only looks like a string of the file.
+    /// Like [`of_read`](Self::of_read), for a text that Rust code supplies. Such a text may be a
+    /// default that only looks like a string of the file, so it gets a folder only if it surely
+    /// came from there.
     pub fn of_given(text: &str) -> Option<PathBuf> {
         let scope = SCOPE.get()?;
         let is_handed = |handed: &Handed| handed.address == text.as_ptr().addr();
         let is_certain = scope.is_one_string
             || LENT.with_borrow(|lent| lent.strings[scope.first_string..].iter().any(is_handed));
-        if is_certain {
-            Self::of_read(text).ok()?
-        } else {
-            None
+        if !is_certain {
+            return None;
         }
+        Self::of_read(text).ok().flatten()
     }
 
     fn folder(&self, handed: &Handed) -> Option<&PathBuf> {
