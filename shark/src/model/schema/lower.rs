@@ -22,37 +22,35 @@ pub(super) fn schema(
         .map(|id| table(&declarations, &alternatives, id))
         .collect();
     let is_plain = is_plain(&declarations, &enums, &root);
-    let has_part = |test: &dyn Fn(&Type) -> bool| {
+    let has_part = |test: fn(&Type) -> bool| {
         tables
             .iter()
             .flat_map(Table::types)
             .chain([&root])
-            .any(|ty| ty.any_part(&alternatives, test))
+            .any(|ty| ty.any_part(&alternatives, &mut |part| test(part)))
     };
-    let has_readers = has_part(&|part| part.reader.is_some());
+    let has_readers = has_part(|part| part.reader.is_some());
     needs.folders = has_readers
-        || has_part(&|part| part.spelling == Spelling::Path || matches!(part.kind, Kind::Any));
+        || has_part(|part| part.spelling == Spelling::Path || matches!(part.kind, Kind::Any));
     if has_readers {
         needs.sightings = Detail::Everything;
-    } else if has_part(&|part| !part.rust_name.is_empty()) {
+    } else if has_part(|part| !part.rust_name.is_empty()) {
         needs.sightings = Detail::Tables;
     }
-    let respelled_below = vec![false; tables.len()];
-    let (secret_below, veiled_below) = (vec![false; tables.len()], vec![false; tables.len()]);
-    let (has_secrets, has_veiled) = (false, false);
+    let table_count = tables.len();
     let mut schema = Schema {
         root,
         tables,
         declarations,
         enums,
         alternatives,
-        secret_below,
-        veiled_below,
+        secret_below: vec![false; table_count],
+        veiled_below: vec![false; table_count],
         secret_names: Default::default(),
-        has_secrets,
-        has_veiled,
+        has_secrets: false,
+        has_veiled: false,
         secret_in_packed: false,
-        respelled_below,
+        respelled_below: vec![false; table_count],
         trials: Trials::default(),
         has_extensions: false,
         section: Default::default(),
@@ -66,19 +64,21 @@ pub(super) fn schema(
     schema
 }
 
-/// The default of a table has those of its fields in it, so it is not shown if one of them is computed.
+/// The default of a table has those of its fields in it, so it is not shown if one of them is
+/// computed.
 fn hide_computed_defaults(declarations: &mut [Declaration], alternatives: &[Vec<Type>]) {
     let mut has_computed = vec![false; declarations.len()];
     let mut has_changed = declarations
         .iter_mut()
         .flat_map(Declaration::fields_mut)
         .any(|field| field.has_computed_default);
-    while std::mem::take(&mut has_changed) {
+    while has_changed {
+        has_changed = false;
         for (id, declaration) in declarations.iter_mut().enumerate() {
             let leads_to_one = |ty: &Type| {
                 ty.any_part(
                     alternatives,
-                    &|part| matches!(part.kind, Kind::Table(id) if has_computed[id]),
+                    &mut |part| matches!(part.kind, Kind::Table(id) if has_computed[id]),
                 )
             };
             let mut has_one = declaration.flattened().into_iter().any(leads_to_one);
@@ -88,15 +88,19 @@ fn hide_computed_defaults(declarations: &mut [Declaration], alternatives: &[Vec<
                     has_one = true;
                 }
             }
-            has_changed |= has_one && !has_computed[id];
-            has_computed[id] |= has_one;
+            if has_one && !has_computed[id] {
+                has_computed[id] = true;
+                has_changed = true;
+            }
         }
     }
 }
 
+/// Fills in `respelled_below`. Tables can hold each other, so this repeats until nothing changes.
 fn find_respelled(schema: &mut Schema) {
     let mut has_changed = true;
-    while std::mem::take(&mut has_changed) {
+    while has_changed {
+        has_changed = false;
         for id in (0..schema.tables.len()).rev() {
             let table = &schema.tables[id];
             let has_alias = table.fields.iter().any(|field| !field.aliases.is_empty());
@@ -110,22 +114,28 @@ fn find_respelled(schema: &mut Schema) {
     }
 }
 
-/// `flatten` and enums with content hide unknown keys from a deserializer, a warning needs its
-/// position, `Any` reads its type as a free-form value, and a foreign type may care for the order of keys.
+/// Whether serde alone notices all that a walk of the schema would. It does not if there is:
+/// - `flatten` or an enum with content, which hide unknown keys from a deserializer;
+/// - anything deprecated, because a warning needs its position;
+/// - an `Any`, which reads its type as a free-form value;
+/// - a foreign type, which may depend on the order of keys.
 fn is_plain(declarations: &[Declaration], enums: &[Enum], root: &Type) -> bool {
     let is_known = |ty: &Type| {
-        !ty.any_part(&[], &|part| {
+        !ty.any_part(&[], &mut |part| {
             part.reader.is_some()
                 || part.spelling == Spelling::Path
                 || matches!(part.kind, Kind::Any | Kind::Either(_) | Kind::Opaque)
         })
     };
-    let is_plain = |member: &Member| matches!(member, Member::Field(field) if field.deprecated.is_none() && is_known(&field.ty));
+    let is_plain_field = |member: &Member| match member {
+        Member::Field(field) => field.deprecated.is_none() && is_known(&field.ty),
+        Member::Flatten(_) | Member::Choice { .. } => false,
+    };
     is_known(root)
         && declarations
             .iter()
             .flat_map(|declaration| &declaration.members)
-            .all(is_plain)
+            .all(is_plain_field)
         && enums
             .iter()
             .flat_map(|names| &names.values)
@@ -154,12 +164,10 @@ fn table(declarations: &[Declaration], alternatives: &[Vec<Type>], id: usize) ->
     let mut table = layout.table;
     table.has_required_by_rule = table.fields.iter().any(|field| field.ty.required_by_rule);
     for (position, field) in table.fields.iter().enumerate() {
-        table.index.extend(
-            [&field.key]
-                .into_iter()
-                .chain(&field.aliases)
-                .map(|name| (name.clone(), position)),
-        );
+        table.index.push((field.key.clone(), position));
+        for alias in &field.aliases {
+            table.index.push((alias.clone(), position));
+        }
     }
     table
         .index
@@ -190,7 +198,8 @@ struct Place {
 impl Layout<'_> {
     fn inline(&mut self, id: usize, place: Place) {
         if self.open.contains(&id) {
-            return self.take_any_key(&Kind::Opaque.into(), place);
+            self.take_any_key(&Kind::Opaque.into(), place);
+            return;
         }
         let declaration = &self.declarations[id];
         self.table.allow_unknown |= declaration.allow_unknown;
@@ -199,7 +208,11 @@ impl Layout<'_> {
         match declaration.members.as_slice() {
             [only @ Member::Choice { .. }] => self.member(only, place),
             _ if place.optional => self.optional_group(id, place),
-            members => members.iter().for_each(|member| self.member(member, place)),
+            members => {
+                for member in members {
+                    self.member(member, place);
+                }
+            }
         }
         self.open.pop();
     }
@@ -207,12 +220,12 @@ impl Layout<'_> {
     /// A flattened `Option<struct>` is there if any of its keys is, and must then be whole.
     fn optional_group(&mut self, id: usize, place: Place) {
         let declaration = &self.declarations[id];
-        let choice = self.choice(&declaration.name, Selector::Fit, false, place);
+        let required = false;
+        let choice = self.choice(&declaration.name, Selector::Fit, required, place);
         self.arm(choice, EnumValue::default(), place, |layout, place| {
-            declaration
-                .members
-                .iter()
-                .for_each(|member| layout.member(member, place));
+            for member in &declaration.members {
+                layout.member(member, place);
+            }
         });
     }
 
@@ -241,13 +254,13 @@ impl Layout<'_> {
                 required,
                 arms,
             } => {
-                let choice =
-                    self.choice(name, selector.clone(), *required && !place.optional, place);
+                let required = *required && !place.optional;
+                let choice = self.choice(name, selector.clone(), required, place);
                 for (name, member) in arms {
                     self.arm(choice, name.clone(), place, |layout, place| {
-                        member
-                            .iter()
-                            .for_each(|member| layout.member(member, place));
+                        if let Some(member) = member {
+                            layout.member(member, place);
+                        }
                     });
                 }
             }
@@ -279,7 +292,21 @@ impl Layout<'_> {
                     .push((place.arm, Type::map((**key).clone(), value)));
             }
             Kind::Either(id) => self.flatten_either(*id, place),
-            _ => self.take_any_key(ty, place),
+            Kind::Bool
+            | Kind::Int(_)
+            | Kind::F32
+            | Kind::F64
+            | Kind::String
+            | Kind::Parsed(_)
+            | Kind::Bytes
+            | Kind::Duration
+            | Kind::Timestamp
+            | Kind::Enum(_)
+            | Kind::List(_)
+            | Kind::Tuple(_)
+            | Kind::Free
+            | Kind::Any
+            | Kind::Opaque => self.take_any_key(ty, place),
         }
         if ty.rules.iter().any(|rule| matches!(rule, Rule::Custom(..))) {
             self.table
@@ -294,9 +321,11 @@ impl Layout<'_> {
             .filter(|ty| !ty.is_scalar() && ty.item(0).is_none())
             .collect();
         if let [only] = tables.as_slice() {
-            return self.flatten(only, place);
+            self.flatten(only, place);
+            return;
         }
-        let choice = self.choice(&Name::default(), Selector::Fit, !place.optional, place);
+        let required = !place.optional;
+        let choice = self.choice(&Name::default(), Selector::Fit, required, place);
         for ty in tables {
             self.arm(choice, EnumValue::default(), place, |layout, place| {
                 layout.flatten(ty, place)
@@ -334,6 +363,7 @@ impl Layout<'_> {
         self.table.choices.len() - 1
     }
 
+    /// Adds an arm to `choice`. The fields that `fill` lays out belong to it.
     fn arm(
         &mut self,
         choice: usize,
@@ -346,14 +376,12 @@ impl Layout<'_> {
             index: self.table.choices[choice].arms.len(),
         });
         let start = self.table.fields.len();
-        fill(
-            self,
-            Place {
-                arm,
-                optional: false,
-                ..place
-            },
-        );
+        let inside = Place {
+            arm,
+            optional: false,
+            ..place
+        };
+        fill(self, inside);
         self.table.choices[choice]
             .arms
             .push((name, start..self.table.fields.len()));

@@ -1,4 +1,11 @@
 //! Everything that the runtime knows of a config type: keys, types, docs, defaults and rules.
+//!
+//! The derive and shark-gen declare each type to a [`Builder`] (`builder.rs`, `declaration.rs`).
+//! `lower.rs` lays the declarations out as tables of fields (`table.rs`, `field.rs`, `ty.rs`), and
+//! `secrecy.rs` works out which of them lead to a secret. What comes out is a [`Schema`], and the
+//! other files answer questions with it: where a path leads (`resolve.rs`), which variant a value
+//! is (`narrow.rs`), what a node means (`read.rs`), whether a rule fits a type (`fit.rs`) and holds
+//! for a node (`apply.rs`), and what to call a type in a message (`words.rs`).
 
 mod apply;
 mod builder;
@@ -21,6 +28,7 @@ mod table;
 mod ty;
 mod words;
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use crate::model::path::Keys;
@@ -67,24 +75,28 @@ pub struct Schema {
     pub(crate) alternatives: Vec<Vec<Type>>,
     /// For each table, whether a secret can be anywhere below it.
     secret_below: Vec<bool>,
-    /// The same, for what Shark cannot look into.
+    /// For each table, whether anything that Shark cannot look into can be below it.
     veiled_below: Vec<bool>,
     secret_names: secret_names::SecretNames,
     has_secrets: bool,
     has_veiled: bool,
     secret_in_packed: bool,
-    /// For each table, whether a key in it or below it can be spelled in a way that serde would not understand.
+    /// For each table, whether a key in it or below it can be spelled in a way that serde would not
+    /// understand.
     respelled_below: Vec<bool>,
-    /// Whether serde notices all that a walk of the schema would, if an ignored value stops it.
+    /// Whether serde alone notices all that a walk of the schema would, provided that it is made to
+    /// stop at a value that it ignores.
     is_plain: bool,
     needs: Needs,
     may_have_two_defaults: std::sync::OnceLock<bool>,
     pub(crate) trials: Trials,
     /// The tables that have been put around the Rust type.
     pub(crate) section: Keys,
-    /// Its tables have their extension fields too. Only the command's do.
+    /// Its tables have their extension fields too. Only the schemas that the `shark` command builds
+    /// have them.
     pub(crate) has_extensions: bool,
-    /// What an `Any` may hold, by the full name of its message and in that order. Only the command has them.
+    /// What an `Any` may hold, sorted by the full name of its message. Only the `shark` command
+    /// fills this in.
     packed: Vec<(Name, Type)>,
 }
 
@@ -114,15 +126,21 @@ pub struct Needs {
 impl Schema {
     /// The type's name: for a generated type, the full name of its message.
     pub fn name(&self) -> &str {
-        match self.root.kind {
-            Kind::Enum(id) => &self.enumeration(id).name,
-            _ => self.table_of(&self.root).map_or("", |table| &table.name),
+        if let Kind::Enum(id) = self.root.kind {
+            return &self.enumeration(id).name;
+        }
+        match self.table_of(&self.root) {
+            Some(table) => &table.name,
+            None => "",
         }
     }
 
     /// The type's documentation.
     pub fn doc(&self) -> &str {
-        self.table_of(&self.root).map_or("", |table| &table.doc)
+        match self.table_of(&self.root) {
+            Some(table) => &table.doc,
+            None => "",
+        }
     }
 
     /// The top-level keys, in declaration order.
@@ -162,10 +180,10 @@ impl Schema {
     }
 
     pub fn table_of(&self, ty: &Type) -> Option<&Table> {
-        match ty.kind {
-            Kind::Table(id) => Some(self.table(id)),
-            _ => None,
-        }
+        let Kind::Table(id) = ty.kind else {
+            return None;
+        };
+        Some(self.table(id))
     }
 
     /// The table that `ty` is, or those of its variants if it is an untagged enum.
@@ -175,22 +193,21 @@ impl Schema {
         } else {
             std::slice::from_ref(ty)
         };
-        types
-            .iter()
-            .filter_map(|ty| {
-                if let Kind::Table(id) = ty.kind {
-                    Some(id)
-                } else {
-                    None
-                }
-            })
-            .collect()
+        let mut ids = Vec::new();
+        for ty in types {
+            if let Kind::Table(id) = ty.kind {
+                ids.push(id);
+            }
+        }
+        ids
     }
 
     /// The table that `ty` is, or that each of its items or entries is.
     pub fn table_below(&self, ty: &Type) -> Option<&Table> {
-        self.table_of(ty)
-            .or_else(|| self.table_below(ty.element()?))
+        if let Some(table) = self.table_of(ty) {
+            return Some(table);
+        }
+        self.table_below(ty.element()?)
     }
 
     /// A field's own docs, else those of the table that it holds.
@@ -203,11 +220,16 @@ impl Schema {
 
     /// The table that the `Any` in `node` is, `"@type"` included.
     pub fn packed_type(&self, node: &Node<'_>) -> Option<&Type> {
-        let name = Any::name_in(node).filter(|_| node.entry(Any::BYTES_KEY).is_none())?;
-        self.packed
+        let name = Any::name_in(node)?;
+        if node.entry(Any::BYTES_KEY).is_some() {
+            return None;
+        }
+        let position = self
+            .packed
             .binary_search_by_key(&name, |(name, _)| name)
-            .ok()
-            .map(|position| &self.packed[position].1)
+            .ok()?;
+        let (_, ty) = &self.packed[position];
+        Some(ty)
     }
 
     pub fn with_extensions(self) -> Self {
@@ -232,7 +254,18 @@ impl Schema {
             Kind::Tuple(items) => items.iter().any(|item| self.respells_keys(item)),
             Kind::Either(_) => true,
             Kind::Any => self.looks_into_any(),
-            _ => false,
+            Kind::Bool
+            | Kind::Int(_)
+            | Kind::F32
+            | Kind::F64
+            | Kind::String
+            | Kind::Parsed(_)
+            | Kind::Bytes
+            | Kind::Duration
+            | Kind::Timestamp
+            | Kind::Enum(_)
+            | Kind::Free
+            | Kind::Opaque => false,
         }
     }
 
@@ -259,42 +292,56 @@ impl Schema {
                 .iter()
                 .flat_map(|ty| self.flattened_tables(ty))
                 .collect(),
-            _ => Vec::new(),
+            Kind::Bool
+            | Kind::Int(_)
+            | Kind::F32
+            | Kind::F64
+            | Kind::String
+            | Kind::Parsed(_)
+            | Kind::Bytes
+            | Kind::Duration
+            | Kind::Timestamp
+            | Kind::Enum(_)
+            | Kind::List(_)
+            | Kind::Tuple(_)
+            | Kind::Map(..)
+            | Kind::Free
+            | Kind::Any
+            | Kind::Opaque => Vec::new(),
         }
     }
 
-    /// The names of the rules and the types that only Rust code can judge, in every table of the schema.
-    pub fn custom_rules(&self) -> std::collections::BTreeSet<String> {
-        let names = std::cell::RefCell::new(std::collections::BTreeSet::new());
+    /// The names of the rules and the types that only Rust code can judge, in every table of the
+    /// schema.
+    pub fn custom_rules(&self) -> BTreeSet<String> {
+        let mut names = BTreeSet::new();
         let flattened = self.declarations.iter().flat_map(Declaration::flattened);
-        for ty in self
-            .tables
-            .iter()
-            .flat_map(Table::types)
-            .chain(flattened)
-            .chain([&self.root])
-        {
-            ty.any_part(&self.alternatives, &|part| {
+        for ty in self.all_types().chain(flattened) {
+            ty.visit_parts(&self.alternatives, &mut |part| {
                 for rule in &part.rules {
                     if let Rule::Custom(name, _) = rule {
-                        names.borrow_mut().insert(name.to_string());
+                        names.insert(name.to_string());
                     }
                 }
-                false
             });
         }
-        names.into_inner()
+        names
     }
 
-    /// Whether a deep merge may not be the right one.
+    /// The types of the fields and the flattened maps of every table, and then the root's.
+    fn all_types(&self) -> impl Iterator<Item = &Type> {
+        self.tables
+            .iter()
+            .flat_map(Table::types)
+            .chain([&self.root])
+    }
+
+    /// Whether merging layers may take more than a plain deep merge.
     pub fn has_rules_for_merging(&self) -> bool {
-        self.tables.iter().any(|table| {
-            !table.choices.is_empty()
-                || table
-                    .fields
-                    .iter()
-                    .any(|field| field.append || field.replace)
-        }) || !self.alternatives.is_empty()
+        let has_rule = |field: &Field| field.append || field.replace;
+        let has_rules =
+            |table: &Table| !table.choices.is_empty() || table.fields.iter().any(has_rule);
+        self.tables.iter().any(has_rules) || !self.alternatives.is_empty()
     }
 
     pub fn is_plain(&self) -> bool {

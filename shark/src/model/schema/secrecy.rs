@@ -3,8 +3,6 @@
 //! Where a schema has a secret, a value is shown only if its key is known not to be one, it has the
 //! form expected there, and no key above it is named like a secret.
 
-use std::cell::RefCell;
-
 use super::secret_names::SecretNames;
 use super::{Kind, Schema, Spelling, Table, Type};
 use crate::model::tree::{Node, Value};
@@ -16,13 +14,14 @@ pub enum Secrecy {
     Open,
     /// It may be a secret, so values are hidden.
     Veiled,
-    /// It is one, so the keys of its maps are hidden too.
+    /// It is a secret, so the keys of its maps are hidden too.
     Secret,
 }
 
 #[doc(hidden)]
 impl Schema {
-    /// How secret `node` is, inside a value that is as secret as `outer`. An unknown key has no `ty`.
+    /// How secret `node` is, inside a value that is as secret as `outer`. An unknown key has no
+    /// `ty`.
     #[inline]
     pub fn secrecy(&self, outer: Secrecy, ty: Option<&Type>, node: &Node<'_>) -> Secrecy {
         if self.has_secrets
@@ -37,66 +36,95 @@ impl Schema {
     }
 
     fn judge(&self, outer: Secrecy, ty: Option<&Type>, node: &Node<'_>) -> Secrecy {
-        let has_parts = node.has_parts() || node.is_gap();
-        let is_veiled = match ty {
-            Some(ty) if ty.secret => return Secrecy::Secret,
-            _ if node.span.is_secret() => true,
-            None => self.has_secrets || (self.has_veiled && has_parts),
-            Some(ty) => match ty.kind {
-                Kind::Opaque => has_parts || ty.veiled,
-                Kind::Any => self.has_secrets && self.packed_type(node).is_none(),
-                // Which variant was meant is only a guess.
-                Kind::Either(_) => self.may_hold_secret(ty) && (has_parts || self.is_secret(ty)),
-                _ => ty.veiled,
-            },
-        };
-        let is_veiled =
-            is_veiled || (self.has_secrets && ty.is_some_and(|ty| self.is_out_of_place(ty, node)));
-        outer.max(if is_veiled {
-            Secrecy::Veiled
+        if ty.is_some_and(|ty| ty.secret) {
+            return Secrecy::Secret;
+        }
+        let is_veiled = node.span.is_secret()
+            || self.may_be_secret(ty, node)
+            || (self.has_secrets && ty.is_some_and(|ty| self.is_out_of_place(ty, node)));
+        if is_veiled {
+            outer.max(Secrecy::Veiled)
         } else {
-            Secrecy::Open
-        })
+            outer
+        }
     }
 
+    /// Whether too little is known of `node` to rule out a secret.
+    fn may_be_secret(&self, ty: Option<&Type>, node: &Node<'_>) -> bool {
+        let has_parts = node.has_parts() || node.is_gap();
+        let Some(ty) = ty else {
+            return self.has_secrets || (self.has_veiled && has_parts);
+        };
+        match ty.kind {
+            Kind::Opaque => has_parts || ty.veiled,
+            Kind::Any => self.has_secrets && self.packed_type(node).is_none(),
+            // Which variant was meant is only a guess.
+            Kind::Either(_) => self.may_hold_secret(ty) && (has_parts || self.is_secret(ty)),
+            Kind::Bool
+            | Kind::Int(_)
+            | Kind::F32
+            | Kind::F64
+            | Kind::String
+            | Kind::Parsed(_)
+            | Kind::Bytes
+            | Kind::Duration
+            | Kind::Timestamp
+            | Kind::Enum(_)
+            | Kind::List(_)
+            | Kind::Tuple(_)
+            | Kind::Map(..)
+            | Kind::Table(_)
+            | Kind::Free => ty.veiled,
+        }
+    }
+
+    /// Whether `node` lacks the form that `ty` expects, and so may be a secret in the wrong place.
     fn is_out_of_place(&self, ty: &Type, node: &Node<'_>) -> bool {
-        let has_form = match (&ty.kind, &node.value) {
-            (_, Value::Text(text)) if self.secret_names.is_swallowed_by(text) => false,
-            (_, Value::Null)
-            | (Kind::Int(_) | Kind::F32 | Kind::F64, Value::Number(_))
-            | (Kind::Timestamp, Value::Datetime(_)) => true,
-            (
-                Kind::Enum(_) | Kind::Parsed(_) | Kind::Bytes | Kind::Duration | Kind::Timestamp,
-                Value::Text(_),
-            ) => true,
-            (Kind::Int(_), Value::Text(_)) => ty.spelling == Spelling::Size,
+        let is_number = matches!(ty.kind, Kind::Int(_) | Kind::F32 | Kind::F64);
+        let is_read_from_text = matches!(
+            ty.kind,
+            Kind::Enum(_) | Kind::Parsed(_) | Kind::Bytes | Kind::Duration | Kind::Timestamp
+        );
+        let has_form = match &node.value {
+            Value::Null => true,
+            Value::Number(_) if is_number => true,
+            Value::Datetime(_) if matches!(ty.kind, Kind::Timestamp) => true,
+            Value::Text(text) if self.secret_names.is_swallowed_by(text) => false,
+            Value::Text(_) if is_read_from_text => true,
+            Value::Text(_) if matches!(ty.kind, Kind::Int(_)) => ty.spelling == Spelling::Size,
             _ => self.admits_kind(ty, node) || (!self.holds_secret(ty) && self.admits(ty, node)),
         };
         !has_form
     }
 
-    /// How secret the value under `key` is, for the key's sake. `is_field` if the schema has named the key.
+    /// How secret the value under `key` is, judging by the key's name. `is_field` says whether the
+    /// schema has the key.
     #[inline]
     pub fn secrecy_under(&self, outer: Secrecy, key: &str, is_field: bool) -> Secrecy {
-        let names = &self.secret_names;
-        let is_suspect = self.has_secrets
-            && outer == Secrecy::Open
-            && if is_field {
-                names.has(key)
-            } else {
-                names.resembles(key)
-            };
+        if !self.has_secrets || outer != Secrecy::Open {
+            return outer;
+        }
+        let is_suspect = if is_field {
+            self.secret_names.has(key)
+        } else {
+            self.secret_names.resembles(key)
+        };
         if is_suspect { Secrecy::Veiled } else { outer }
     }
 
-    /// Whether a key that the schema does not name is part of a secret, or may have swallowed a value.
+    /// Whether a key that the schema does not name is part of a secret, or may have swallowed a
+    /// value.
     pub fn hides_key(&self, outer: Secrecy, key: &str, is_bare: bool) -> bool {
+        if outer == Secrecy::Secret {
+            return true;
+        }
+        if !self.has_secrets {
+            return false;
+        }
         let has_two_parts =
-            || key.contains(|c: char| c.is_whitespace() || matches!(c, '=' | ':' | '"' | '\''));
-        // With no value, it may be the rest of the value before it.
-        outer == Secrecy::Secret
-            || (self.has_secrets
-                && (is_bare || (has_two_parts() && self.secret_names.resembles(key))))
+            key.contains(|c: char| c.is_whitespace() || matches!(c, '=' | ':' | '"' | '\''));
+        // A bare key, which has no value, may really be the rest of the value before it.
+        is_bare || (has_two_parts && self.secret_names.resembles(key))
     }
 
     /// Whether a default of a field of `table` may be shown, wherever the table is used.
@@ -115,11 +143,10 @@ impl Schema {
 
     /// Whether a value of `ty` is a secret or can hold one.
     pub fn holds_secret(&self, ty: &Type) -> bool {
-        ty.any_part(&self.alternatives, &|part| match part.kind {
-            _ if part.secret => true,
-            Kind::Table(id) => self.secret_below[id],
-            Kind::Any => self.secret_in_packed,
-            _ => false,
+        ty.any_part(&self.alternatives, &mut |part| {
+            part.secret
+                || matches!(part.kind, Kind::Table(id) if self.secret_below[id])
+                || (matches!(part.kind, Kind::Any) && self.secret_in_packed)
         })
     }
 
@@ -129,24 +156,21 @@ impl Schema {
     }
 
     fn holds_veiled(&self, ty: &Type) -> bool {
-        ty.any_part(&self.alternatives, &|part| match part.kind {
-            Kind::Opaque => true,
-            Kind::Table(id) if self.veiled_below[id] => true,
-            _ => part.veiled,
+        ty.any_part(&self.alternatives, &mut |part| {
+            part.veiled
+                || matches!(part.kind, Kind::Opaque)
+                || matches!(part.kind, Kind::Table(id) if self.veiled_below[id])
         })
     }
 
     /// Whether a value of `ty` is a secret, or holds one without a table in between.
     pub fn is_secret(&self, ty: &Type) -> bool {
-        ty.any_part(&self.alternatives, &|part| part.secret)
+        ty.any_part(&self.alternatives, &mut |part| part.secret)
     }
 
     /// Whether no part of `node`, a whole value of `ty`, is to be hidden.
     pub fn shows(&self, ty: &Type, node: &Node<'_>) -> bool {
-        if node.any(&|part| {
-            part.as_str()
-                .is_some_and(|text| !url_password::find(text).is_empty())
-        }) {
+        if node.any(&has_url_password) {
             return false;
         }
         if node.has_parts() {
@@ -160,61 +184,67 @@ impl Schema {
     pub(super) fn find_secrets(&mut self) {
         let is_secret = |table: &Table| table.types().any(|ty| self.is_secret(ty));
         self.secret_in_packed = self.looks_into_any() && self.tables.iter().any(is_secret);
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
-            for id in (0..self.tables.len()).rev() {
-                let has = |holds: fn(&Self, &Type) -> bool| {
-                    Table::types(self.table(id)).any(|ty| holds(self, ty))
-                };
-                let found = (has(Self::holds_secret), has(Self::holds_veiled));
-                changed |= found != (self.secret_below[id], self.veiled_below[id]);
-                (self.secret_below[id], self.veiled_below[id]) = found;
-            }
-        }
-        (self.has_secrets, self.has_veiled) =
-            (self.holds_secret(&self.root), self.holds_veiled(&self.root));
-        // What serde reads from a copy may have a secret, and a slip can put that anywhere in the file.
-        let is_buffered = |ty: &Type| ty.any_part(&self.alternatives, &|part| part.is_buffered);
-        let has_buffered = self
-            .tables
-            .iter()
-            .flat_map(Table::types)
-            .chain([&self.root])
-            .any(is_buffered);
-        self.has_secrets |= has_buffered;
+        self.mark_tables_above_secrets();
+        self.has_veiled = self.holds_veiled(&self.root);
+        // A value that serde reads from a buffered copy may have a secret that Shark cannot see,
+        // and a typing mistake can put that secret anywhere in the file.
+        let is_buffered = |ty: &Type| ty.any_part(&self.alternatives, &mut |part| part.is_buffered);
+        let has_buffered = self.all_types().any(is_buffered);
+        self.has_secrets = self.holds_secret(&self.root) || has_buffered;
         if self.has_secrets {
-            self.mark_secret_tables();
+            self.mark_tables_in_secrets();
             self.secret_names = SecretNames::of(self);
         }
     }
 
-    fn mark_secret_tables(&mut self) {
+    /// Fills in `secret_below` and `veiled_below`. Tables can hold each other, so this repeats
+    /// until nothing changes.
+    fn mark_tables_above_secrets(&mut self) {
+        let mut has_changed = true;
+        while has_changed {
+            has_changed = false;
+            for id in (0..self.tables.len()).rev() {
+                let table = self.table(id);
+                let has_secret = table.types().any(|ty| self.holds_secret(ty));
+                let has_veiled = table.types().any(|ty| self.holds_veiled(ty));
+                if has_secret != self.secret_below[id] || has_veiled != self.veiled_below[id] {
+                    self.secret_below[id] = has_secret;
+                    self.veiled_below[id] = has_veiled;
+                    has_changed = true;
+                }
+            }
+        }
+    }
+
+    /// Sets `is_in_secret` on each table that can be reached from a secret.
+    fn mark_tables_in_secrets(&mut self) {
         let mut pending = Vec::new();
-        for ty in self
-            .tables
-            .iter()
-            .flat_map(Table::types)
-            .chain([&self.root])
-            .filter(|ty| self.is_secret(ty))
-        {
-            self.add_tables_in(ty, &mut pending);
+        for ty in self.all_types() {
+            if self.is_secret(ty) {
+                self.add_tables_in(ty, &mut pending);
+            }
         }
         while let Some(id) = pending.pop() {
-            if !std::mem::replace(&mut self.tables[id].is_in_secret, true) {
-                self.tables[id]
-                    .types()
-                    .for_each(|ty| self.add_tables_in(ty, &mut pending));
+            if self.tables[id].is_in_secret {
+                continue;
+            }
+            self.tables[id].is_in_secret = true;
+            for ty in self.tables[id].types() {
+                self.add_tables_in(ty, &mut pending);
             }
         }
     }
 
     fn add_tables_in(&self, ty: &Type, tables: &mut Vec<usize>) {
-        let tables = RefCell::new(tables);
-        ty.any_part(&self.alternatives, &|part| {
+        ty.visit_parts(&self.alternatives, &mut |part| {
             if let Kind::Table(id) = part.kind {
-                tables.borrow_mut().push(id);
+                tables.push(id);
             }
-            false
         });
     }
+}
+
+fn has_url_password(node: &Node<'_>) -> bool {
+    node.as_str()
+        .is_some_and(|text| !url_password::find(text).is_empty())
 }

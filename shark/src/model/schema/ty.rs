@@ -14,11 +14,11 @@ pub struct Type {
     pub secret: bool,
     /// The rules do not apply to a zero or empty value.
     pub skip_zero: bool,
-    /// Nor do they to the default of an absent key.
+    /// The rules do not apply to the default of an absent key.
     pub skip_default: bool,
     /// The rules inside the table do not apply.
     pub skip_nested: bool,
-    /// It is an `Option`, which a rule and not serde asks to be `Some`.
+    /// It is an `Option` that must be `Some`. A rule demands that, and serde does not.
     pub required_by_rule: bool,
     /// The list is an array, which takes exactly this many items.
     pub fixed_length: Option<usize>,
@@ -27,9 +27,9 @@ pub struct Type {
     /// A table or list that Shark cannot look into, and that may therefore hold a secret.
     pub veiled: bool,
     pub spelling: Spelling,
-    /// The list is a set, which holds an item that is given twice once.
+    /// The list is a set, so an item that is given twice is kept once.
     pub is_set: bool,
-    /// serde reads it from a copy, and so shows nothing of its keys.
+    /// serde reads it from a buffered copy, so Shark learns nothing of its keys.
     pub is_buffered: bool,
     /// Null is one of its values.
     pub takes_null: bool,
@@ -53,9 +53,10 @@ pub enum Spelling {
 
 #[derive(Clone, Copy)]
 pub struct Reader {
-    /// Reads the value, and runs its type's rules. A part of a value that is read as a whole has none.
+    /// Reads the value, and runs its type's rules. A part of a value that is read as a whole has
+    /// none.
     pub probe: Option<Probe>,
-    /// Whatever the probe takes is taken, at most with a warning.
+    /// Any value that the probe accepts is valid, and gets at most a warning.
     pub lenient: bool,
     /// The type's kind is what a derive has declared, and not what serde was asked.
     pub is_declared: bool,
@@ -76,7 +77,10 @@ impl Reader {
     };
 
     pub fn read(&self, node: &Node<'_>, out: &mut Violations) -> Result<(), DeError> {
-        self.probe.map_or(Ok(()), |probe| probe(node, out))
+        match self.probe {
+            Some(probe) => probe(node, out),
+            None => Ok(()),
+        }
     }
 }
 
@@ -105,7 +109,7 @@ pub enum Kind {
     Free,
     /// A table that names its type under `"@type"`.
     Any,
-    /// Whatever its reader takes, which has not said what that is.
+    /// Whatever its reader accepts. The reader has not said what that is.
     Opaque,
 }
 
@@ -122,9 +126,10 @@ impl IntType {
     pub fn contains(&self, number: Number) -> bool {
         match number {
             Number::Int(0) => !self.nonzero,
-            Number::Int(value) => {
-                u128::try_from(value).map_or(value >= self.min, |value| value <= self.max)
-            }
+            Number::Int(value) => match u128::try_from(value) {
+                Ok(positive) => positive <= self.max,
+                Err(_) => value >= self.min,
+            },
             Number::Huge(value) => value <= self.max,
             Number::F32(_) | Number::F64(_) => false,
         }
@@ -228,7 +233,8 @@ impl Type {
         }
     }
 
-    /// A single value is a secret if `is_made_of_one`. A table says for itself where its secrets are.
+    /// Marks the type as a secret if `is_made_of_one`, which says that it is made of a secret. A
+    /// table is left alone, because its own fields say where its secrets are.
     pub fn secret_scalar(self, is_made_of_one: bool) -> Self {
         Self {
             secret: self.secret || (is_made_of_one && !matches!(self.kind, Kind::Table(_))),
@@ -244,37 +250,31 @@ impl Type {
     }
 
     pub fn lenient(self, probe: Probe) -> Self {
-        // The probe runs the rules that the type came with.
-        let is_declared = self.reader.is_none() && !matches!(self.kind, Kind::Opaque);
+        let reader = Reader {
+            probe: Some(probe),
+            lenient: true,
+            is_declared: self.reader.is_none() && !matches!(self.kind, Kind::Opaque),
+            ..Reader::OUTER
+        };
+        // The rules that the type came with are dropped, because the probe runs them.
         Self {
             rules: Vec::new(),
-            ..self.read_by(Reader {
-                probe: Some(probe),
-                lenient: true,
-                is_declared,
-                ..Reader::OUTER
-            })
+            ..self.read_by(reader)
         }
     }
 
-    pub fn with_rules_in_probe(self, has_rules: bool) -> Self {
-        Self {
-            reader: self.reader.map(|reader| Reader {
-                has_rules,
-                ..reader
-            }),
-            ..self
+    pub fn with_rules_in_probe(mut self, has_rules: bool) -> Self {
+        if let Some(reader) = &mut self.reader {
+            reader.has_rules = has_rules;
         }
+        self
     }
 
-    pub fn reached(self, is_reached: bool) -> Self {
-        Self {
-            reader: self.reader.map(|reader| Reader {
-                is_reached,
-                ..reader
-            }),
-            ..self
+    pub fn reached(mut self, is_reached: bool) -> Self {
+        if let Some(reader) = &mut self.reader {
+            reader.is_reached = is_reached;
         }
+        self
     }
 
     pub fn named<T>(self) -> Self {
@@ -355,8 +355,8 @@ impl Type {
 
     /// Changes the type of a list's items or a map's values.
     pub fn each(mut self, change: fn(Self) -> Self) -> Self {
-        if let (false, Kind::List(element) | Kind::Map(_, element)) =
-            (self.is_lenient(), &mut self.kind)
+        if !self.is_lenient()
+            && let Kind::List(element) | Kind::Map(_, element) = &mut self.kind
         {
             **element = change((**element).clone());
         }
@@ -365,7 +365,9 @@ impl Type {
 
     /// Changes the type of a map's keys.
     pub fn keys(mut self, change: fn(Self) -> Self) -> Self {
-        if let (false, Kind::Map(key, _)) = (self.is_lenient(), &mut self.kind) {
+        if !self.is_lenient()
+            && let Kind::Map(key, _) = &mut self.kind
+        {
             **key = change((**key).clone());
         }
         self
@@ -373,10 +375,10 @@ impl Type {
 
     /// The type of a list's items or a map's values.
     pub fn element(&self) -> Option<&Self> {
-        match &self.kind {
-            Kind::List(element) | Kind::Map(_, element) => Some(element),
-            _ => None,
-        }
+        let (Kind::List(element) | Kind::Map(_, element)) = &self.kind else {
+            return None;
+        };
+        Some(element)
     }
 
     /// The type of the item at `index` of a list or tuple.
@@ -384,11 +386,27 @@ impl Type {
         match &self.kind {
             Kind::List(item) => Some(item),
             Kind::Tuple(items) => items.get(index),
-            _ => None,
+            Kind::Bool
+            | Kind::Int(_)
+            | Kind::F32
+            | Kind::F64
+            | Kind::String
+            | Kind::Parsed(_)
+            | Kind::Bytes
+            | Kind::Duration
+            | Kind::Timestamp
+            | Kind::Enum(_)
+            | Kind::Map(..)
+            | Kind::Table(_)
+            | Kind::Either(_)
+            | Kind::Free
+            | Kind::Any
+            | Kind::Opaque => None,
         }
     }
 
-    /// Whether values of this type are single values, which [`Schema::read`](super::Schema::read) reads.
+    /// Whether values of this type are single values, which [`Schema::read`](super::Schema::read)
+    /// reads.
     pub fn is_scalar(&self) -> bool {
         use Kind::{Any, Either, Free, List, Map, Opaque, Table, Tuple};
         !matches!(
@@ -401,13 +419,15 @@ impl Type {
     pub(super) fn any_part(
         &self,
         alternatives: &[Vec<Self>],
-        test: &dyn Fn(&Self) -> bool,
+        test: &mut dyn FnMut(&Self) -> bool,
     ) -> bool {
         let mut pending = vec![self];
         let mut expanded = Vec::new();
         while let Some(ty) = pending.pop() {
+            if test(ty) {
+                return true;
+            }
             match &ty.kind {
-                _ if test(ty) => return true,
                 Kind::List(item) => pending.push(item),
                 Kind::Map(key, value) => pending.extend([&**key, &**value]),
                 Kind::Tuple(items) => pending.extend(items),
@@ -415,9 +435,31 @@ impl Type {
                     expanded.push(*id);
                     pending.extend(&alternatives[*id]);
                 }
-                _ => {}
+                Kind::Bool
+                | Kind::Int(_)
+                | Kind::F32
+                | Kind::F64
+                | Kind::String
+                | Kind::Parsed(_)
+                | Kind::Bytes
+                | Kind::Duration
+                | Kind::Timestamp
+                | Kind::Enum(_)
+                | Kind::Table(_)
+                | Kind::Either(_)
+                | Kind::Free
+                | Kind::Any
+                | Kind::Opaque => {}
             }
         }
         false
+    }
+
+    /// Calls `visit` on this type and those inside it, stopping at tables.
+    pub(super) fn visit_parts(&self, alternatives: &[Vec<Self>], visit: &mut dyn FnMut(&Self)) {
+        self.any_part(alternatives, &mut |part| {
+            visit(part);
+            false
+        });
     }
 }
