@@ -8,7 +8,8 @@ use crate::model::tree::{Node, Value};
 use crate::model::types::Any;
 
 impl Schema {
-    /// A list that has bad items still has a length, but no Rust value.
+    /// Unless `node` is `well_formed`, the rules that need its Rust value are skipped. The others
+    /// still apply: a list that has bad items still has a length.
     pub(crate) fn apply_rule(
         &self,
         rule: &Rule,
@@ -17,8 +18,8 @@ impl Schema {
         well_formed: bool,
         out: &mut Violations,
     ) {
-        match (rule, &node.value) {
-            (Rule::Custom(_, Some(probe)), _) if well_formed => {
+        match rule {
+            Rule::Custom(_, Some(probe)) if well_formed => {
                 if let Err(error) = probe(node, out) {
                     out.record(Err(Violation::new(format_args!(
                         "cannot be checked: {error}"
@@ -26,51 +27,93 @@ impl Schema {
                 }
             }
             #[cfg(feature = "cel")]
-            (Rule::Cel(expression), _) if well_formed => {
-                out.record(expression.check(self, ty, node))
-            }
-            (Rule::OneOf { keys, required }, _) if let Some(table) = self.table_of(ty) => {
-                // A misspelt key may be the one that is asked for.
+            Rule::Cel(expression) if well_formed => out.record(expression.check(self, ty, node)),
+            Rule::OneOf { keys, required } if let Some(table) = self.table_of(ty) => {
+                // In a table that has mistakes, a misspelt key may be the one that is asked for.
                 self.check_one_of(table, keys, *required && well_formed, node, out);
             }
-            (Rule::Allow(_) | Rule::Deny(_), Value::Table(_))
-                if let Some(url) = node
-                    .entry(Any::TYPE_KEY)
-                    .map_or(Some(""), |entry| entry.node.as_str())
-                    .filter(|_| matches!(ty.kind, Kind::Any)) =>
-            {
+            Rule::Allow(_) | Rule::Deny(_) if let Some(url) = type_url(ty, node) => {
                 out.record(rule.apply(&Scalar::text(url)));
             }
-            // serde has made one item of those that are the same, before any compiled rule sees them.
-            (Rule::Unique, _) if ty.is_set => {}
-            (Rule::Length(min, max), Value::List(items)) if ty.is_set => {
-                let distinct: HashSet<_> = items.iter().map(Node::to_inline).collect();
-                out.record(apply::length(distinct.len(), *min, *max));
+            // serde merges the equal items of a set before any compiled rule sees them.
+            Rule::Unique if ty.is_set => {}
+            Rule::Unique
+                if let Value::List(items) = &node.value
+                    && let Some(item) = ty.element() =>
+            {
+                self.check_unique(item, items, well_formed, out);
             }
-            (Rule::Length(min, max), Value::List(items)) => {
-                out.record(apply::length(items.len(), *min, *max))
+            Rule::Length(min, max) if let Some(count) = count_parts(ty, node) => {
+                out.record(apply::length(count, *min, *max));
             }
-            (Rule::Length(min, max), Value::Table(entries)) => {
-                out.record(apply::length(entries.len(), *min, *max))
+            // In every other case the rule applies only if the node is a valid single value.
+            Rule::Range(..)
+            | Rule::Outside(..)
+            | Rule::FromNow(..)
+            | Rule::Length(..)
+            | Rule::ByteLength(..)
+            | Rule::Pattern(_)
+            | Rule::Prefix(_)
+            | Rule::Suffix(_)
+            | Rule::Contains(_)
+            | Rule::Excludes(_)
+            | Rule::Format(_)
+            | Rule::Bytes(_)
+            | Rule::Paths(_)
+            | Rule::Allow(_)
+            | Rule::Deny(_)
+            | Rule::Unique
+            | Rule::OneOf { .. }
+            | Rule::Cel(_)
+            | Rule::Custom(..) => {
+                if let Some(value) = self.read(ty, node) {
+                    out.record(rule.apply(&value));
+                }
             }
-            (Rule::Unique, Value::List(items)) if let Some(item) = ty.element() => {
-                let identity = |node| match item.is_scalar()
-                    && item.reader.is_none()
-                    && !matches!(item.kind, Kind::Parsed(_))
-                {
-                    true => self.read(item, node),
-                    false => well_formed.then(|| Scalar::fingerprint(&self.complete(item, node))),
-                };
-                let identities = items
-                    .iter()
-                    .enumerate()
-                    .filter_map(|(index, node)| Some((index, identity(node)?)));
-                apply::unique(identities, out);
-            }
-            _ => out.record(
-                self.read(ty, node)
-                    .map_or(Ok(()), |value| rule.apply(&value)),
-            ),
         }
+    }
+
+    /// Reports the repeats among `items`, each of which is a `ty`.
+    fn check_unique(&self, ty: &Type, items: &[Node<'_>], well_formed: bool, out: &mut Violations) {
+        let is_plain_value =
+            ty.is_scalar() && ty.reader.is_none() && !matches!(ty.kind, Kind::Parsed(_));
+        let identity = |node| {
+            if is_plain_value {
+                self.read(ty, node)
+            } else if well_formed {
+                Some(Scalar::fingerprint(&self.complete(ty, node)))
+            } else {
+                None
+            }
+        };
+        let identities = items
+            .iter()
+            .enumerate()
+            .filter_map(|(index, node)| Some((index, identity(node)?)));
+        apply::unique(identities, out);
+    }
+}
+
+/// The `"@type"` of a table that is an `Any`. It is empty if the key is absent.
+fn type_url<'n>(ty: &Type, node: &'n Node<'_>) -> Option<&'n str> {
+    if !matches!(ty.kind, Kind::Any) || !node.is_table() {
+        return None;
+    }
+    match node.entry(Any::TYPE_KEY) {
+        Some(entry) => entry.node.as_str(),
+        None => Some(""),
+    }
+}
+
+/// The length of a list or a table. In a set, equal items count once.
+fn count_parts(ty: &Type, node: &Node<'_>) -> Option<usize> {
+    match &node.value {
+        Value::List(items) if ty.is_set => {
+            let distinct: HashSet<_> = items.iter().map(Node::to_inline).collect();
+            Some(distinct.len())
+        }
+        Value::List(items) => Some(items.len()),
+        Value::Table(entries) => Some(entries.len()),
+        _ => None,
     }
 }
