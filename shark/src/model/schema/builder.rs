@@ -21,6 +21,21 @@ pub enum Tagging {
     },
 }
 
+impl Tagging {
+    /// How a variant's `content` stands in the table that has the tag.
+    fn beside_tag(self, content: Field) -> Member {
+        let Field { ty, doc, .. } = content;
+        if let Self::Adjacent { content: key, .. } = self {
+            Member::Field(Box::new(Field {
+                doc,
+                ..Field::new(key, ty)
+            }))
+        } else {
+            Member::Flatten(ty)
+        }
+    }
+}
+
 /// Describes a variant's content, as a field named after the variant.
 pub type Payload = fn(&mut Builder, &mut Declaration);
 
@@ -63,7 +78,8 @@ impl Variant {
 
     fn content(&self, builder: &mut Builder) -> Option<Field> {
         let mut holder = Declaration::default();
-        self.payload?(builder, &mut holder);
+        let describe = self.payload?;
+        describe(builder, &mut holder);
         let Member::Field(field) = holder.members.pop()? else {
             return None;
         };
@@ -94,9 +110,11 @@ pub struct Builder {
     /// Tables are filled in from a queue: recursing would take a stack as deep as the schema.
     pending: Vec<(usize, Fill)>,
     open_newtypes: Vec<TypeId>,
-    /// By their Rust names, which are all that a `Deserialize` tells.
+    /// The tables of foreign structs, by Rust name and keys, which is all that a `Deserialize`
+    /// tells.
     foreign_tables: Vec<((&'static str, &'static [&'static str]), usize)>,
-    /// The listed types that are being described. One whose `Deserialize` is written by hand may lead back to itself.
+    /// The listed types that are being described. One whose `Deserialize` is written by hand may
+    /// lead back to itself.
     open_listed: Vec<TypeId>,
     must_not_ask: bool,
     needs: Needs,
@@ -137,21 +155,18 @@ impl Builder {
         Kind::Enum(self.enums.len() - 1)
     }
 
-    /// Lets an `Any` hold the message `name`. `content` has its keys, and `rules` are those across them.
+    /// Lets an `Any` hold the message `name`. `content` has its keys, and `rules` are those across
+    /// them.
     pub fn add_packed(&mut self, name: Name, mut content: Declaration, rules: Vec<Rule>) {
-        content.members.insert(
-            0,
-            Member::Field(Box::new(Field::new(Any::TYPE_KEY, Kind::String.into()))),
-        );
+        let type_key = Field::new(Any::TYPE_KEY, Kind::String.into());
+        content.members.insert(0, Member::Field(Box::new(type_key)));
         let id = self.reserve_table();
         self.define_table(id, content);
-        self.packed.push((
-            name,
-            Type {
-                rules,
-                ..Kind::Table(id).into()
-            },
-        ));
+        let ty = Type {
+            rules,
+            ..Kind::Table(id).into()
+        };
+        self.packed.push((name, ty));
     }
 
     /// The table for a foreign struct, and whether it is still to be defined.
@@ -168,7 +183,8 @@ impl Builder {
         (id, true)
     }
 
-    /// Whether the listed type `id` is not open already. If so, [`has_described`](Self::has_described) must follow.
+    /// Whether the listed type `id` is not open already. If so,
+    /// [`has_described`](Self::has_described) must follow.
     pub fn may_describe(&mut self, id: TypeId) -> bool {
         let is_new = !self.open_listed.contains(&id);
         if is_new {
@@ -202,7 +218,8 @@ impl Builder {
         kind.into()
     }
 
-    /// A type that is spelled like its content. Inside itself, it is left to `probe`.
+    /// A type that is spelled like its content. Where it occurs inside itself, it is opaque and
+    /// `probe` reads it.
     pub fn newtype(&mut self, id: TypeId, content: fn(&mut Self) -> Type, probe: Probe) -> Type {
         if self.open_newtypes.contains(&id) {
             return Type::from(Kind::Opaque)
@@ -246,7 +263,9 @@ impl Builder {
                 builder.declare_tagged(table, tagging, &tables);
             })));
         }
-        if let ([only], []) = (forms.as_slice(), untagged.as_slice()) {
+        if untagged.is_empty()
+            && let [only] = forms.as_slice()
+        {
             self.known.push(((id, ""), only.clone()));
             return only.clone().into();
         }
@@ -259,7 +278,8 @@ impl Builder {
             let Some(Field { ty, .. }) = variant.content(self) else {
                 continue;
             };
-            // Splicing keeps every list of alternatives free of others, and so of cycles.
+            // An inner enum's alternatives are copied in, so that no list of alternatives refers to
+            // another, and none can form a cycle.
             let types = if let Kind::Either(inner) = ty.kind {
                 self.alternatives[inner].clone()
             } else {
@@ -284,27 +304,19 @@ impl Builder {
         let (Tagging::Internal { tag } | Tagging::Adjacent { tag, .. }) = tagging else {
             // serde takes exactly one key here, unless the enum is flattened.
             table.deny_unknown = true;
-            return table.oneof(
-                name,
-                true,
-                variants.iter().filter_map(|variant| variant.content(self)),
-            );
+            let required = true;
+            let fields = variants.iter().filter_map(|variant| variant.content(self));
+            table.oneof(name, required, fields);
+            return;
         };
         table.takes_list = true;
         table.field(tag, self.names(name.clone(), variants).into());
-        let mut arm = |variant: &Variant| {
-            let member = variant
-                .content(self)
-                .map(|Field { ty, doc, .. }| match tagging {
-                    Tagging::Adjacent { content, .. } => Member::Field(Box::new(Field {
-                        doc,
-                        ..Field::new(content, ty)
-                    })),
-                    _ => Member::Flatten(ty),
-                });
-            (variant.value(), member)
-        };
-        let arms = variants.iter().map(&mut arm).collect();
+        let mut arms = Vec::with_capacity(variants.len());
+        for variant in variants {
+            let content = variant.content(self);
+            let member = content.map(|content| tagging.beside_tag(content));
+            arms.push((variant.value(), member));
+        }
         table.members.push(Member::Choice {
             name,
             selector: Selector::Tag(tag.into()),
