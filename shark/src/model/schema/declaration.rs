@@ -38,7 +38,7 @@ impl Declaration {
                 Member::Field(_) => {}
                 Member::Flatten(ty) => types.push(ty),
                 Member::Choice { arms, .. } => {
-                    members.extend(arms.iter().filter_map(|(_, member)| member.as_ref()))
+                    members.extend(arms.iter().filter_map(|(_, member)| member.as_ref()));
                 }
             }
         }
@@ -54,7 +54,7 @@ impl Declaration {
                 Member::Field(field) => fields.push(&mut **field),
                 Member::Flatten(_) => {}
                 Member::Choice { arms, .. } => {
-                    members.extend(arms.iter_mut().filter_map(|(_, member)| member.as_mut()))
+                    members.extend(arms.iter_mut().filter_map(|(_, member)| member.as_mut()));
                 }
             }
         }
@@ -62,14 +62,13 @@ impl Declaration {
     }
 
     pub fn about(&mut self, name: &'static str, doc: &'static str) {
-        (self.name, self.doc) = (name.into(), doc.into());
+        self.name = name.into();
+        self.doc = doc.into();
     }
 
     pub fn field(&mut self, key: impl Into<Name>, ty: Type) -> &mut Field {
-        match self
-            .members
-            .push_mut(Member::Field(Box::new(Field::new(key, ty))))
-        {
+        let member = Member::Field(Box::new(Field::new(key, ty)));
+        match self.members.push_mut(member) {
             Member::Field(field) => field,
             _ => unreachable!("a field was just pushed"),
         }
@@ -105,13 +104,11 @@ impl Declaration {
                 name: field.key.clone(),
                 ..EnumValue::default()
             };
-            (
-                name,
-                Some(Member::Field(Box::new(Field {
-                    required: true,
-                    ..field
-                }))),
-            )
+            let field = Field {
+                required: true,
+                ..field
+            };
+            (name, Some(Member::Field(Box::new(field))))
         };
         let arms = fields.into_iter().map(arm).collect();
         self.members.push(Member::Choice {

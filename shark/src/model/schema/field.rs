@@ -12,7 +12,8 @@ use crate::model::wording::lower_camel_case;
 pub struct Field {
     pub key: Name,
     pub aliases: Vec<Name>,
-    /// Other keys of a foreign struct that serde reads into the same field. It does not tell which are the aliases.
+    /// Other keys of a foreign struct that serde reads into the same field. serde does not tell
+    /// which of them are the aliases.
     pub twins: Vec<Name>,
     /// The key that serde writes, where that is not the one it reads.
     pub written_key: Option<Name>,
@@ -33,9 +34,11 @@ pub struct Field {
     pub replace: bool,
     /// Protobuf's text format calls it by the name of its type.
     pub is_group: bool,
-    /// It is an extension, which only the command has. Its key is its full name in brackets.
+    /// It is an extension, which only the `shark` command has. Its key is its full name in
+    /// brackets.
     pub is_extension: bool,
-    /// Its default is a function of its own, and so probably not its type's.
+    /// The field names its own function for its default, which therefore probably differs from its
+    /// type's.
     pub has_own_default: bool,
     /// Its default depends on the machine, and is shown nowhere but in a load.
     pub has_computed_default: bool,
@@ -61,7 +64,8 @@ pub struct Flag {
     pub placeholder: Option<Name>,
     /// With flags in use, some layer must set the key.
     pub required: bool,
-    /// The name and the letter give way if they are taken, and the name from the key works too.
+    /// The name and the short letter are dropped if another flag has them. The name that is made
+    /// from the key works too.
     pub adopted: bool,
 }
 
@@ -103,7 +107,8 @@ impl Preset {
         self.make.is_some()
     }
 
-    /// The value for a template, the docs or a help text. It is made once, so a load must not use it.
+    /// The value for a template, the docs or a help text. It is made once, so a load must not use
+    /// it.
     pub fn get(&self) -> Option<&Node<'static>> {
         self.value
             .get_or_init(|| self.evaluate_for_reading().map(Box::new))
@@ -117,7 +122,11 @@ impl Preset {
         };
         let mut node = std::panic::catch_unwind(make).ok()?;
         node.drop_nulls();
-        (node.drop_gaps() && !node.is_null()).then_some(node)
+        let is_usable = node.drop_gaps();
+        if !is_usable || node.is_null() {
+            return None;
+        }
+        Some(node)
     }
 
     /// The same, without the parts that would not read back as they are.
@@ -155,9 +164,10 @@ impl Field {
 
     /// The key in protobuf's JSON: `maxAge` for `max_age`, unless the schema names another.
     pub fn json_key(&self) -> Cow<'_, str> {
-        self.json_key
-            .as_deref()
-            .map_or_else(|| lower_camel_case(&self.key).into(), Cow::Borrowed)
+        match &self.json_key {
+            Some(key) => Cow::Borrowed(key),
+            None => Cow::Owned(lower_camel_case(&self.key)),
+        }
     }
 
     /// The value that a template shows.
@@ -189,7 +199,8 @@ impl Field {
     }
 
     pub fn default(&mut self, make: fn() -> Node<'static>) -> &mut Self {
-        (self.required, self.default) = (false, Preset::lazy(make));
+        self.required = false;
+        self.default = Preset::lazy(make);
         self
     }
 
@@ -223,13 +234,15 @@ impl Field {
         self
     }
 
-    /// A list or a map of free values is itself the wrapper: a `ListValue` or a `Struct`. Any other has wrappers in it.
+    /// Marks the value as a protobuf wrapper. A list or a map of free values is itself the wrapper:
+    /// a `ListValue` or a `Struct`. In any other list or map, the elements are the wrappers.
     pub fn wrapper(&mut self) -> &mut Self {
-        match &mut self.ty.kind {
-            Kind::List(element) | Kind::Map(_, element) if !matches!(element.kind, Kind::Free) => {
-                element.is_wrapper = true
-            }
-            _ => self.ty.is_wrapper = true,
+        if let Kind::List(element) | Kind::Map(_, element) = &mut self.ty.kind
+            && !matches!(element.kind, Kind::Free)
+        {
+            element.is_wrapper = true;
+        } else {
+            self.ty.is_wrapper = true;
         }
         self
     }
