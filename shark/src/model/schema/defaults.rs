@@ -1,14 +1,17 @@
-//! A table has two sets of defaults: its field's when it is left out, and its type's when it is given in part.
+//! A table has two sets of defaults: its field's when it is left out, and its type's when it is
+//! given in part.
 
 use std::cell::OnceCell;
 
 use super::{Field, Preset, Schema, Table};
 use crate::model::tree::{Entry, Node, Span, Value};
 
-/// The defaults that one load has needed. Each is made when it is first asked for, and none outlives the load.
+/// The defaults that one load has needed. Each is made when it is first asked for, and none
+/// outlives the load.
 #[derive(Default)]
 pub struct Defaults(OnceCell<Box<Made>>);
 
+/// One link in the list of defaults. The list only grows, so that references into it stay valid.
 struct Made {
     /// The address of its preset.
     preset: usize,
@@ -54,7 +57,8 @@ impl Defaults {
 }
 
 impl Field {
-    /// What the key is when it is not set, for a template or the docs. `outer` is the default of the table around it.
+    /// What the key is when it is not set, for a template or the docs. `outer` is the default of
+    /// the table around it.
     pub fn default_within<'d>(
         &'d self,
         outer: Option<&'d Node<'static>>,
@@ -67,9 +71,16 @@ impl Field {
         outer: Option<&'d Node<'static>>,
         own: impl FnOnce() -> Option<&'d Node<'static>>,
     ) -> Option<&'d Node<'static>> {
-        match outer.filter(|outer| outer.is_table() && self.arm.is_none()) {
-            Some(outer) if self.ty.optional => Some(&outer.entry(&self.key)?.node),
-            Some(outer) => outer.entry(&self.key).map(|entry| &entry.node).or_else(own),
+        let Some(outer) = outer else {
+            return own();
+        };
+        if !outer.is_table() || self.arm.is_some() {
+            return own();
+        }
+        match outer.entry(&self.key) {
+            Some(entry) => Some(&entry.node),
+            // An optional key that the outer default lacks is `None` there.
+            None if self.ty.optional => None,
             None => own(),
         }
     }
@@ -90,23 +101,29 @@ impl Field {
             (Some(own), Some(other)) => own.is_same_as(other),
             (own, other) => own.is_none() && other.is_none(),
         };
-        (!self.required && !self.ignored && !is_same).then_some(other)
+        if self.required || self.ignored || is_same {
+            return None;
+        }
+        Some(other)
     }
 }
 
 #[doc(hidden)]
 impl Schema {
-    /// `default`, with a null for each `None` that would otherwise be read as its key's own default.
+    /// `default`, with a null for each `None` that would otherwise be read as its key's own
+    /// default.
     pub fn spell_out(&self, table: Option<&Table>, default: &Node<'static>) -> Node<'static> {
-        let Some(table) = table.filter(|_| default.is_table()) else {
+        let Some(table) = table else {
             return default.clone();
         };
+        if !default.is_table() {
+            return default.clone();
+        }
         let mut entries = default.entries().to_vec();
-        for field in table
-            .fields
-            .iter()
-            .filter(|field| field.arm.is_none() && field.twins.is_empty())
-        {
+        for field in &table.fields {
+            if field.arm.is_some() || !field.twins.is_empty() {
+                continue;
+            }
             let may_have_default = || table.is_foreign || field.default.evaluate().is_some();
             match entries.iter_mut().find(|entry| entry.key == field.key) {
                 Some(entry) => entry.node = self.spell_out(self.table_of(&field.ty), &entry.node),
@@ -123,30 +140,36 @@ impl Schema {
         Value::Table(entries).into()
     }
 
-    /// Whether any table that is given in part may lose a default that its field has. Only generated code is run to find out.
+    /// Whether any table that is given in part may lose a default that its field has. Only
+    /// generated code is run to find out.
     pub fn may_have_two_defaults(&self) -> bool {
-        *self.may_have_two_defaults.get_or_init(|| {
-            for outer in &self.tables {
-                for field in outer
-                    .fields
-                    .iter()
-                    .filter(|field| field.default.is_declared())
-                {
-                    let Some(table) = self.table_of(&field.ty) else {
-                        continue;
-                    };
-                    let differs = |inner: &Field| {
-                        field
-                            .default
-                            .get()
-                            .is_some_and(|default| inner.is_overruled_by(default))
-                    };
-                    if !outer.is_generated || table.fields.iter().any(differs) {
+        *self
+            .may_have_two_defaults
+            .get_or_init(|| self.look_for_two_defaults())
+    }
+
+    fn look_for_two_defaults(&self) -> bool {
+        for outer in &self.tables {
+            for field in &outer.fields {
+                if !field.default.is_declared() {
+                    continue;
+                }
+                let Some(table) = self.table_of(&field.ty) else {
+                    continue;
+                };
+                // To be sure would take running the user's code.
+                if !outer.is_generated {
+                    return true;
+                }
+                for inner in &table.fields {
+                    if let Some(default) = field.default.get()
+                        && inner.is_overruled_by(default)
+                    {
                         return true;
                     }
                 }
             }
-            false
-        })
+        }
+        false
     }
 }
