@@ -11,13 +11,15 @@ use crate::model::wording::{alternatives, quoted};
 impl Schema {
     /// Refuses a rule that could never apply to `ty`, or never hold.
     pub fn check_fit(&self, rule: &Rule, ty: &Type) -> Result<(), String> {
-        let needs = |fits: bool, what: &str| match fits {
-            true => Ok(()),
-            false => Err(format!(
+        let needs = |fits: bool, what: &str| {
+            if fits {
+                return Ok(());
+            }
+            Err(format!(
                 "`{}` applies to {what}, but this is {}",
                 rule.name(),
                 self.type_name(ty)
-            )),
+            ))
         };
         let is_string = matches!(ty.kind, Kind::String);
         match rule {
@@ -27,10 +29,11 @@ impl Schema {
                     Kind::Int(_) | Kind::F32 | Kind::F64 | Kind::Duration | Kind::Timestamp
                 );
                 needs(ordered, "numbers, durations and timestamps")?;
-                [min, max]
-                    .into_iter()
-                    .filter_map(end)
-                    .try_for_each(|bound| self.check_comparable(bound, ty))?;
+                for bound in [min, max] {
+                    if let Some(value) = end(bound) {
+                        self.check_comparable(value, ty)?;
+                    }
+                }
                 check_not_empty(min, max)
             }
             Rule::Length(Some(min), Some(max)) if min > max => {
@@ -43,8 +46,13 @@ impl Schema {
                 );
                 needs(measured, "strings, bytes, lists and maps")
             }
-            Rule::Pattern(pattern) => needs(is_string, "strings")
-                .and(pattern.is_match("").map(drop).map_err(str::to_owned)),
+            Rule::Pattern(pattern) => {
+                // Matching any text compiles the pattern, which shows whether it is valid.
+                let compiled = pattern.is_match("");
+                needs(is_string, "strings")?;
+                compiled?;
+                Ok(())
+            }
             Rule::Prefix(_)
             | Rule::Suffix(_)
             | Rule::Contains(_)
@@ -62,9 +70,10 @@ impl Schema {
                 let is_listed = matches!(ty.kind, Kind::Any)
                     || (ty.is_scalar() && !matches!(ty.kind, Kind::Parsed(_)));
                 needs(is_listed, "strings, enums, numbers and booleans")?;
-                values
-                    .iter()
-                    .try_for_each(|value| self.check_comparable(value, ty))
+                for value in values {
+                    self.check_comparable(value, ty)?;
+                }
+                Ok(())
             }
             Rule::Unique => needs(matches!(ty.kind, Kind::List(_)), "lists"),
             Rule::Cel(_) | Rule::Custom(..) => Ok(()),
@@ -77,12 +86,12 @@ impl Schema {
                 Err("nothing can be compared with nan".to_owned())
             }
             (Scalar::Text(name), Kind::Enum(id)) => {
-                let mut names = self.enumeration(*id).names();
-                let known = alternatives(names.clone().map(quoted));
-                names
-                    .any(|known| known == name)
-                    .then_some(())
-                    .ok_or_else(|| format!("{value} is not {known}"))
+                let enumeration = self.enumeration(*id);
+                if enumeration.names().any(|known| known == name) {
+                    return Ok(());
+                }
+                let known = alternatives(enumeration.names().map(quoted));
+                Err(format!("{value} is not {known}"))
             }
             (Scalar::Number(_), Kind::Int(_) | Kind::F32 | Kind::F64)
             | (Scalar::Bool(_), Kind::Bool)
@@ -110,10 +119,10 @@ fn check_not_empty(
     max: &Bound<Scalar<'static>>,
 ) -> Result<(), String> {
     let closed = matches!((min, max), (Included(_), Included(_)));
-    match end(min)
-        .zip(end(max))
-        .and_then(|(min, max)| min.partial_cmp(max))
-    {
+    let (Some(low), Some(high)) = (end(min), end(max)) else {
+        return Ok(());
+    };
+    match low.partial_cmp(high) {
         None | Some(Ordering::Less) => Ok(()),
         Some(Ordering::Equal) if closed => Ok(()),
         Some(_) => Err(format!(
