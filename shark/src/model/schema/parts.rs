@@ -1,10 +1,11 @@
-//! The types of what a value holds. Each walk of a tree with its schema goes by this.
+//! Finds the types of a value's items and entries. Every walk of a tree with its schema uses this.
 
 use super::{Field, Kind, Schema, Selection, Table, Type};
 use crate::model::tree::{Entry, Node, StepRef, Value};
 
 pub struct Parts<'s> {
-    /// For an untagged enum, the variant that the value comes closest to. `None` below an unknown key.
+    /// For an untagged enum, the variant that the value comes closest to. `None` below an unknown
+    /// key.
     pub ty: Option<&'s Type>,
     pub table: Option<(&'s Table, Selection)>,
 }
@@ -15,7 +16,8 @@ impl Schema {
         self.parts_over(ty, node, None)
     }
 
-    /// The same for a layer's value. What that leaves open, such as a tag, is as the layers `below` have it.
+    /// The same for a layer's value. Whatever it leaves open, such as a tag, is taken from the
+    /// layers `below`.
     pub fn parts_over<'s>(
         &'s self,
         ty: Option<&'s Type>,
@@ -70,20 +72,28 @@ impl<'s> Parts<'s> {
         map.filter(|map| matches!(map.kind, Kind::Map(..)))
     }
 
-    /// A key may still be spelled as protobuf's JSON does.
+    /// The type of the part that `step` leads to. A key may still be spelled as protobuf's JSON
+    /// does.
     pub fn type_at(&self, step: StepRef<'_>) -> Option<&'s Type> {
         let ty = self.ty?;
-        match (&ty.kind, step) {
-            (Kind::Free | Kind::Opaque, _) => Some(ty.inside()),
-            (_, StepRef::Index(index)) => ty.item(index),
-            (_, StepRef::Key(key)) => {
-                let field = self
-                    .field(key)
-                    .or_else(|| self.table.as_ref()?.0.json_field(key));
-                field
-                    .map(|field| &field.ty)
-                    .or_else(|| self.map()?.element())
-            }
+        if matches!(ty.kind, Kind::Free | Kind::Opaque) {
+            return Some(ty.inside());
         }
+        match step {
+            StepRef::Index(index) => ty.item(index),
+            StepRef::Key(key) => self.type_under(key),
+        }
+    }
+
+    fn type_under(&self, key: &str) -> Option<&'s Type> {
+        if let Some(field) = self.field(key) {
+            return Some(&field.ty);
+        }
+        if let Some((table, _)) = &self.table
+            && let Some(field) = table.json_field(key)
+        {
+            return Some(&field.ty);
+        }
+        self.map()?.element()
     }
 }
