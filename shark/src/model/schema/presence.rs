@@ -7,15 +7,16 @@ use crate::model::wording::alternatives;
 
 #[doc(hidden)]
 impl Schema {
-    /// A Rust value cannot tell an absent key from one at its default, so in a file they are the same too.
+    /// Whether `table` sets `field`. A Rust value cannot tell an absent key from one at its
+    /// default, so in a file they count as the same too.
     pub fn is_set(&self, field: &Field, table: &Node<'_>) -> bool {
-        let Some(node) = table
-            .entry(&field.key)
-            .map(|entry| &entry.node)
-            .filter(|node| !node.is_null())
-        else {
+        let Some(entry) = table.entry(&field.key) else {
             return false;
         };
+        let node = &entry.node;
+        if node.is_null() {
+            return false;
+        }
         if field.ty.optional {
             return true;
         }
@@ -54,9 +55,10 @@ impl Schema {
         out: &mut Violations,
     ) {
         if let Some(key) = keys.iter().find(|key| table.any_field(key).is_none()) {
-            return out.record(Err(Violation::new(format_args!(
+            out.record(Err(Violation::new(format_args!(
                 "a rule names the key '{key}', which the type lacks"
             ))));
+            return;
         }
         let mut set = keys.iter().filter(|key| {
             table
@@ -64,15 +66,13 @@ impl Schema {
                 .is_some_and(|field| self.is_set(field, node))
         });
         let Some(first) = set.next() else {
-            let keys = || alternatives(keys.iter().map(|key| format!("'{key}'")));
-            return out.record(if required {
-                Err(Violation::absence(format_args!(
-                    "one of the keys {} is required",
-                    keys()
-                )))
-            } else {
-                Ok(())
-            });
+            if required {
+                let keys = alternatives(keys.iter().map(|key| format!("'{key}'")));
+                out.record(Err(Violation::absence(format_args!(
+                    "one of the keys {keys} is required"
+                ))));
+            }
+            return;
         };
         for other in set {
             let mark = out.mark();
