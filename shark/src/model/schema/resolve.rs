@@ -1,6 +1,6 @@
 //! Follows a path through a schema, and through what a tree holds so far.
 
-use super::{Defaults, Field, Kind, Schema, Selection, Table, Type};
+use super::{Defaults, EnumValue, Field, Kind, Schema, Selection, Table, Type};
 use crate::model::path::{Path, Step};
 use crate::model::rules::Name;
 use crate::model::tree::{Entry, Node};
@@ -11,7 +11,7 @@ use crate::model::wording::nearest;
 pub struct Place<'p> {
     pub ty: &'p Type,
     pub field: Option<&'p Field>,
-    /// What a layer has set. Once the place is opened, else its default.
+    /// What a layer has set. If none has, this is the default once the place is opened.
     pub node: Option<&'p Node<'p>>,
     /// `node` is the default of this very field.
     pub is_default: bool,
@@ -31,14 +31,15 @@ impl<'p> Place<'p> {
         }
     }
 
-    /// The place with its default, if it is not set. Only a step into it needs that, so a key that is set whole runs no default.
+    /// The place with its default, if it is not set. Only a step into the place needs the default,
+    /// so no default function runs for a key that is set whole.
     pub fn opened(self, defaults: &'p Defaults) -> Self {
-        let Some(field) = self
-            .field
-            .filter(|field| self.node.is_none() && !field.ty.is_scalar())
-        else {
+        let Some(field) = self.field else {
             return self;
         };
+        if self.node.is_some() || field.ty.is_scalar() {
+            return self;
+        }
         let node = defaults.of(field);
         Self {
             node,
@@ -48,49 +49,53 @@ impl<'p> Place<'p> {
     }
 
     pub fn entries(&self) -> &'p [Entry<'p>] {
-        self.node.map_or(&[], Node::entries)
+        match self.node {
+            Some(node) => node.entries(),
+            None => &[],
+        }
     }
 
     /// The place itself, or each variant of an untagged enum, starting with the one that is there.
     pub fn forms(self, schema: &'p Schema) -> Vec<Self> {
-        let Kind::Either(id) = self.ty.kind else {
-            return vec![Self {
-                ty: self
-                    .node
-                    .map_or(self.ty, |node| schema.narrow(self.ty, node)),
-                ..self
-            }];
-        };
         let present = self.node.map(|node| schema.narrow(self.ty, node));
+        let Kind::Either(id) = self.ty.kind else {
+            let ty = present.unwrap_or(self.ty);
+            return vec![Self { ty, ..self }];
+        };
         let mut types: Vec<_> = schema.alternatives(id).iter().collect();
         types.sort_by_key(|ty| !present.is_some_and(|present| std::ptr::eq(*ty, present)));
         types.into_iter().map(|ty| Self { ty, ..self }).collect()
     }
 
     pub fn selection(&self, schema: &Schema, table: &Table) -> Selection {
-        let listed = self.node.and_then(|node| table.from_list(schema, node));
-        table.select(
-            schema,
-            listed.as_ref().map_or(self.entries(), Node::entries),
-        )
+        if let Some(node) = self.node
+            && let Some(listed) = table.from_list(schema, node)
+        {
+            return table.select(schema, listed.entries());
+        }
+        table.select(schema, self.entries())
     }
 
     pub fn in_field(&self, schema: &Schema, table: &Table, field: &'p Field) -> Place<'p> {
-        let set = self
-            .node
-            .and_then(|node| match table.from_list(schema, node) {
-                Some(listed) => node.items().get(
-                    listed
-                        .entries()
-                        .iter()
-                        .position(|entry| entry.key == field.key)?,
-                ),
-                None => Some(&node.entry(self.key_of(field))?.node),
-            });
+        let node = self.value_of(schema, table, field);
         Place {
             field: Some(field),
-            ..Place::element(&field.ty, set)
+            ..Place::element(&field.ty, node)
         }
+    }
+
+    /// What is there for `field`, whether the struct is written as a table or as a list.
+    fn value_of(&self, schema: &Schema, table: &Table, field: &'p Field) -> Option<&'p Node<'p>> {
+        let node = self.node?;
+        if let Some(listed) = table.from_list(schema, node) {
+            let position = listed
+                .entries()
+                .iter()
+                .position(|entry| entry.key == field.key)?;
+            return node.items().get(position);
+        }
+        let entry = node.entry(self.key_of(field))?;
+        Some(&entry.node)
     }
 
     /// The field's key, or its twin if that is what is there.
@@ -99,7 +104,8 @@ impl<'p> Place<'p> {
         field.twins.iter().find(is_there).unwrap_or(&field.key)
     }
 
-    /// Whether a free or opaque value may be a table or a list. A type that reads a single value looks the same until it has one.
+    /// Whether a free or opaque value may be a table or a list. Until it has a value, it cannot be
+    /// told from a type that reads a single value.
     pub fn may_have_parts(&self) -> bool {
         self.node.is_some_and(Node::has_parts)
             || self.ty.is_buffered
@@ -109,82 +115,101 @@ impl<'p> Place<'p> {
 
     /// Where `step` may lead, the likeliest first, each with the step as the tree spells it.
     fn after(&self, schema: &'p Schema, step: &Step) -> Vec<(Step, Self)> {
-        match (&self.ty.kind, step) {
-            (Kind::Table(id), Step::Key(key)) => {
-                let table = schema.table(*id);
-                let selection = self.selection(schema, table);
-                let mut fields: Vec<_> = table
-                    .positions(key)
-                    .map(|position| &table.fields[position])
-                    .collect();
-                fields.sort_by_key(|field| !selection.includes(field.arm));
-                match table
-                    .rest(&selection)
-                    .or(table.rest.first().map(|(_, map)| map))
-                {
-                    Some(ty) if fields.is_empty() => Self { ty, ..*self }.after(schema, step),
-                    _ => {
-                        let enter = |field: &'p Field| {
-                            (
-                                Step::Key(self.key_of(field).to_owned()),
-                                self.in_field(schema, table, field),
-                            )
-                        };
-                        fields.into_iter().map(enter).collect()
-                    }
-                }
-            }
-            (Kind::Map(key_type, value), Step::Key(key)) => {
-                let key = schema.enum_name(key_type, key).unwrap_or(key);
-                let mut alike = self
-                    .entries()
-                    .iter()
-                    .filter(|entry| differs_in_case_at_most(&entry.key, key));
-                let only_alike = || alike.next().filter(|_| alike.next().is_none());
-                let entry = self
-                    .entries()
-                    .iter()
-                    .find(|entry| entry.key == key)
-                    .or_else(only_alike);
-                let key = entry.map_or(key, |entry| &entry.key);
-                vec![(
-                    Step::Key(key.to_owned()),
-                    Self::element(value, entry.map(|entry| &entry.node)),
-                )]
-            }
-            (Kind::Free | Kind::Opaque, Step::Key(key)) if self.may_have_parts() => {
-                let entry = self.entries().iter().find(|entry| entry.key == *key);
-                vec![(
-                    step.clone(),
-                    Self::element(self.ty.inside(), entry.map(|entry| &entry.node)),
-                )]
-            }
-            (Kind::Free | Kind::Opaque, Step::Index(index)) if self.may_have_parts() => {
-                vec![(
-                    step.clone(),
-                    Self::element(
-                        self.ty.inside(),
-                        self.node.and_then(|node| node.items().get(*index)),
-                    ),
-                )]
-            }
-            (_, Step::Index(index)) => {
+        match step {
+            Step::Key(key) => self.after_key(schema, key),
+            Step::Index(index) => {
+                let ty = if self.takes_any_step() {
+                    Some(self.ty.inside())
+                } else {
+                    self.ty.item(*index)
+                };
+                let Some(ty) = ty else {
+                    return Vec::new();
+                };
                 let item = self.node.and_then(|node| node.items().get(*index));
-                self.ty
-                    .item(*index)
-                    .map(|ty| (step.clone(), Self::element(ty, item)))
-                    .into_iter()
-                    .collect()
+                vec![(Step::Index(*index), Self::element(ty, item))]
             }
-            (_, Step::Each) => self
-                .ty
-                .element()
-                .map(|ty| (Step::Each, Self::element(ty, None)))
-                .into_iter()
-                .collect(),
-            _ => Vec::new(),
+            Step::Each => match self.ty.element() {
+                Some(ty) => vec![(Step::Each, Self::element(ty, None))],
+                None => Vec::new(),
+            },
         }
     }
+
+    /// Whether this is a free or opaque value that may have any key or index.
+    fn takes_any_step(&self) -> bool {
+        matches!(self.ty.kind, Kind::Free | Kind::Opaque) && self.may_have_parts()
+    }
+
+    fn after_key(&self, schema: &'p Schema, key: &str) -> Vec<(Step, Self)> {
+        if let Some(table) = schema.table_of(self.ty) {
+            return self.after_key_of_table(schema, table, key);
+        }
+        if let Kind::Map(key_type, value_type) = &self.ty.kind {
+            let key = schema.enum_name(key_type, key).unwrap_or(key);
+            let (key, node) = match self.entry_in_any_case(key) {
+                Some(entry) => (&*entry.key, Some(&entry.node)),
+                None => (key, None),
+            };
+            return vec![(Step::Key(key.to_owned()), Self::element(value_type, node))];
+        }
+        if self.takes_any_step() {
+            let entry = self.entries().iter().find(|entry| entry.key == key);
+            let place = Self::element(self.ty.inside(), entry.map(|entry| &entry.node));
+            return vec![(Step::Key(key.to_owned()), place)];
+        }
+        Vec::new()
+    }
+
+    /// Each field with `key`, those of the selected arms first. A key that no field has goes to a
+    /// flattened map.
+    fn after_key_of_table(
+        &self,
+        schema: &'p Schema,
+        table: &'p Table,
+        key: &str,
+    ) -> Vec<(Step, Self)> {
+        let selection = self.selection(schema, table);
+        let mut fields: Vec<_> = table
+            .positions(key)
+            .map(|position| &table.fields[position])
+            .collect();
+        if fields.is_empty() {
+            let first_map = table.rest.first().map(|(_, map)| map);
+            return match table.rest(&selection).or(first_map) {
+                Some(ty) => Self { ty, ..*self }.after_key(schema, key),
+                None => Vec::new(),
+            };
+        }
+        fields.sort_by_key(|field| !selection.includes(field.arm));
+        let enter = |field: &'p Field| {
+            let step = Step::Key(self.key_of(field).to_owned());
+            (step, self.in_field(schema, table, field))
+        };
+        fields.into_iter().map(enter).collect()
+    }
+
+    /// The entry with exactly `key`, else the only one whose key differs from it in case alone.
+    fn entry_in_any_case(&self, key: &str) -> Option<&'p Entry<'p>> {
+        let entries = self.entries();
+        if let Some(exact) = entries.iter().find(|entry| entry.key == key) {
+            return Some(exact);
+        }
+        only(
+            entries
+                .iter()
+                .filter(|entry| differs_in_case_at_most(&entry.key, key)),
+        )
+    }
+}
+
+/// The item, if there is exactly one.
+fn only<T>(mut items: impl Iterator<Item = T>) -> Option<T> {
+    let first = items.next()?;
+    if items.next().is_some() {
+        return None;
+    }
+    Some(first)
 }
 
 fn differs_in_case_at_most(a: &str, b: &str) -> bool {
@@ -206,25 +231,27 @@ struct Search<'p> {
     route: Route<'p>,
     /// The furthest that any attempt has come.
     dead_end: Option<(Path, &'p Type)>,
-    /// Variants inside variants have exponentially many ways to fail.
+    /// Limits the search, because variants inside variants have exponentially many ways to fail.
     attempts_left: usize,
 }
 
 impl<'p> Search<'p> {
+    /// Extends the route from `place` along `steps`, and says whether it reached their end.
     fn follow(&mut self, place: Place<'p>, steps: &[Step]) -> bool {
         let Some((step, rest)) = steps.split_first() else {
             self.route.end = place;
             return true;
         };
-        let place = self
-            .defaults
-            .map_or(place, |defaults| place.opened(defaults));
+        let place = match self.defaults {
+            Some(defaults) => place.opened(defaults),
+            None => place,
+        };
         for form in place.forms(self.schema) {
             for (step, next) in form.after(self.schema, step) {
-                let Some(left) = self.attempts_left.checked_sub(1) else {
+                if self.attempts_left == 0 {
                     break;
-                };
-                self.attempts_left = left;
+                }
+                self.attempts_left -= 1;
                 self.route.path.0.push(step);
                 self.route.through.push(form);
                 if self.follow(next, rest) {
@@ -234,26 +261,26 @@ impl<'p> Search<'p> {
                 self.route.through.pop();
             }
         }
-        if self
-            .dead_end
-            .as_ref()
-            .is_none_or(|(path, _)| path.0.len() < self.route.path.0.len())
-        {
-            self.dead_end = Some((
-                self.route.path.clone(),
-                place
-                    .node
-                    .and_then(|node| self.schema.packed_type(node))
-                    .unwrap_or(place.ty),
-            ));
-        }
+        self.note_dead_end(place);
         false
+    }
+
+    /// Remembers where the route has stopped, unless an earlier attempt has come as far.
+    fn note_dead_end(&mut self, place: Place<'p>) {
+        if let Some((furthest, _)) = &self.dead_end
+            && furthest.0.len() >= self.route.path.0.len()
+        {
+            return;
+        }
+        let packed = place.node.and_then(|node| self.schema.packed_type(node));
+        self.dead_end = Some((self.route.path.clone(), packed.unwrap_or(place.ty)));
     }
 }
 
 #[doc(hidden)]
 impl Schema {
-    /// Where `path` leads in `root`. What is there decides between variants, and between spellings of a map's key.
+    /// Where `path` leads in `root`. What is there decides between variants, and between spellings
+    /// of a map's key.
     pub fn route<'p>(
         &'p self,
         root: Option<&'p Node<'p>>,
@@ -291,53 +318,63 @@ impl Schema {
             dead_end: None,
             attempts_left: 10_000,
         };
-        match (search.follow(start, &path.0), search.dead_end) {
-            (false, Some((walked, ty))) => Err(self.dead_end(&walked, ty, &path.0[walked.0.len()])),
-            _ => Ok(search.route),
+        let has_arrived = search.follow(start, &path.0);
+        if !has_arrived && let Some((walked, ty)) = search.dead_end {
+            let failed_step = &path.0[walked.0.len()];
+            return Err(self.dead_end(&walked, ty, failed_step));
         }
+        Ok(search.route)
     }
 
     /// The type at `path`, and the path with each alias replaced by its key.
     pub fn resolve(&self, path: &Path) -> Result<(Path, &Type), String> {
-        self.route(None, path)
-            .map(|route| (route.path, route.end.ty))
+        let route = self.route(None, path)?;
+        Ok((route.path, route.end.ty))
     }
 
     /// The name of the value of an enum that `text` stands for, in any case.
     pub fn enum_name(&self, ty: &Type, text: &str) -> Option<&str> {
         let Kind::Enum(id) = ty.kind else { return None };
-        let values = self.enumeration(id);
-        let mut alike = values.values.iter().filter(|value| {
-            [&value.name]
-                .into_iter()
-                .chain(&value.aliases)
-                .any(|name| name.eq_ignore_ascii_case(text))
-        });
-        values
-            .find(text)
-            .or_else(|| alike.next().filter(|_| alike.next().is_none()))
-            .map(|value| &*value.name)
+        let enumeration = self.enumeration(id);
+        if let Some(exact) = enumeration.find(text) {
+            return Some(&exact.name);
+        }
+        let is_alike = |value: &&EnumValue| {
+            value.name.eq_ignore_ascii_case(text)
+                || value
+                    .aliases
+                    .iter()
+                    .any(|alias| alias.eq_ignore_ascii_case(text))
+        };
+        let value = only(enumeration.values.iter().filter(is_alike))?;
+        Some(&value.name)
     }
 
+    /// The type that `step` leads to from `ty`, and the step with an alias replaced by its key.
     pub fn step<'s>(&'s self, ty: &'s Type, step: &Step) -> Option<(Step, &'s Type)> {
-        let next = match (&ty.kind, step) {
-            (Kind::Table(id), Step::Key(key)) => match self.table(*id).any_field(key) {
-                Some(field) => return Some((Step::Key(field.key.to_string()), &field.ty)),
-                None => self.table(*id).rest.first()?.1.element(),
-            },
-            (Kind::Either(id), _) => {
-                return self
-                    .alternatives(*id)
-                    .iter()
-                    .find_map(|ty| self.step(ty, step));
+        if let Kind::Either(id) = ty.kind {
+            return self
+                .alternatives(id)
+                .iter()
+                .find_map(|ty| self.step(ty, step));
+        }
+        let next = match step {
+            Step::Key(key) if let Some(table) = self.table_of(ty) => {
+                if let Some(field) = table.any_field(key) {
+                    return Some((Step::Key(field.key.to_string()), &field.ty));
+                }
+                let (_, map) = table.rest.first()?;
+                map.element()
             }
-            (Kind::Map(..), Step::Key(_)) | (_, Step::Each) => ty.element(),
-            (_, Step::Index(index)) => ty.item(*index),
-            _ => None,
+            Step::Key(_) if matches!(ty.kind, Kind::Map(..)) => ty.element(),
+            Step::Key(_) => None,
+            Step::Index(index) => ty.item(*index),
+            Step::Each => ty.element(),
         };
         Some((step.clone(), next?))
     }
 
+    /// The message for a `step` that cannot be taken from the `ty` at `walked`.
     fn dead_end(&self, walked: &Path, ty: &Type, step: &Step) -> String {
         let place = if walked.0.is_empty() {
             "the config".to_owned()
@@ -347,10 +384,10 @@ impl Schema {
         match (self.table_of(ty), step) {
             (Some(table), Step::Key(key)) => {
                 let meant = nearest(key, table.distinct_fields().map(|field| &*field.key));
-                let hint = meant
-                    .map(|key| format!("; did you mean '{key}'?"))
-                    .unwrap_or_default();
-                format!("{place} has no key '{key}'{hint}")
+                match meant {
+                    Some(meant) => format!("{place} has no key '{key}'; did you mean '{meant}'?"),
+                    None => format!("{place} has no key '{key}'"),
+                }
             }
             (_, Step::Key(_)) if ty.item(0).is_some() => {
                 format!("{place} is a list, so [0] or another index comes next")
