@@ -1,4 +1,5 @@
-//! Recognises the name of a secret where the schema has no secret, since a slip can put one anywhere.
+//! Recognises the name of a secret in a place where the schema expects none, because a typing
+//! mistake can put a secret anywhere.
 
 use super::Schema;
 use crate::model::wording::nearest;
@@ -23,6 +24,7 @@ pub struct SecretNames {
     inner: Vec<String>,
 }
 
+/// The bytes of `text` in lower case, without separators.
 fn letters(text: &str) -> impl DoubleEndedIterator<Item = u8> {
     text.bytes()
         .filter(|byte| !matches!(byte, b'_' | b'-'))
@@ -70,18 +72,24 @@ impl SecretNames {
         })
     }
 
-    /// Whether `text` has a secret's key with more after it, as when two lines have become one value.
+    /// Whether `text` has a secret's key with more after it, as when two lines have become one
+    /// value.
     pub fn is_swallowed_by(&self, text: &str) -> bool {
+        if !text.contains([':', '=', ' ', '\t', '\n']) {
+            return false;
+        }
         let mut words = text.split_inclusive(|c| !is_in_word(c));
         let is_key = |word: &str| {
             let key = word.strip_suffix([':', '=', ' ', '\t', '\n', '"', '\'']);
             key.is_some_and(|key| self.has(key) || self.inner.iter().any(|inner| inner == key))
         };
-        text.contains([':', '=', ' ', '\t', '\n']) && words.any(is_key) && words.next().is_some()
+        // `any` stops at the first key, so the next word is what follows that key.
+        words.any(is_key) && words.next().is_some()
     }
 }
 
-/// Whether a key of a foreign struct may hold a secret. Nothing but its name says so, so this errs on the safe side.
+/// Whether a key of a foreign struct may hold a secret. Nothing but its name says so, so this errs
+/// on the safe side.
 pub fn may_name_a_secret(key: &str) -> bool {
     let key = key.to_lowercase();
     let parts = [
