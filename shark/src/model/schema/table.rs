@@ -16,7 +16,7 @@ pub struct Table {
     pub name: Name,
     pub doc: Name,
     pub fields: Vec<Field>,
-    /// Each comes after the choice that it is an arm of.
+    /// A choice that is inside an arm of another choice comes after that one.
     pub choices: Vec<Choice>,
     /// Flattened maps, which take the keys that no field does.
     pub rest: Vec<(Option<Arm>, Type)>,
@@ -31,12 +31,14 @@ pub struct Table {
     pub takes_list: bool,
     /// Only its keys are known, from its `Deserialize`.
     pub is_foreign: bool,
-    /// The generator wrote its type, which is only ever a table and has no code of the user's in its defaults.
+    /// The generator wrote its type, which is only ever a table and has no code of the user's in
+    /// its defaults.
     pub is_generated: bool,
     pub has_required_by_rule: bool,
     /// The Rust names of the flattened types whose keys only serde knows.
     pub unseen: Vec<(Option<Arm>, &'static str)>,
-    /// The fields that come from a flattened foreign type, whose rules compiled code does not reach.
+    /// The fields that come from a flattened foreign type, whose rules compiled code does not
+    /// reach.
     pub unreached: Vec<usize>,
     /// It is, in at least one place, part of a secret.
     pub is_in_secret: bool,
@@ -86,16 +88,16 @@ impl Selection {
     }
 }
 
-/// An order in which most comparisons need not read the text.
+/// The sort key of [`Table::index`]. Its number packs the length, the first byte and the last byte,
+/// so that most comparisons need not read the text.
 #[inline]
 pub(super) fn by_length(key: &str) -> (usize, &str) {
-    let ends = key.bytes().next().zip(key.bytes().next_back());
-    (
-        ends.map_or(0, |(first, last)| {
-            key.len() << 16 | usize::from(first) << 8 | usize::from(last)
-        }),
-        key,
-    )
+    let bytes = key.as_bytes();
+    let (Some(&first), Some(&last)) = (bytes.first(), bytes.last()) else {
+        return (0, key);
+    };
+    let packed = (key.len() << 16) | (usize::from(first) << 8) | usize::from(last);
+    (packed, key)
 }
 
 impl Table {
@@ -126,9 +128,10 @@ impl Table {
 
     /// The field for `key` in the selected arms, else in any.
     pub fn field(&self, key: &str, selection: &Selection) -> Option<&Field> {
-        self.position(key, selection)
-            .map(|position| &self.fields[position])
-            .or_else(|| self.any_field(key))
+        match self.position(key, selection) {
+            Some(position) => Some(&self.fields[position]),
+            None => self.any_field(key),
+        }
     }
 
     /// The field that protobuf's JSON spells as `key`, now or under an earlier name.
@@ -174,54 +177,59 @@ impl Table {
 
     /// The type of the value under `key`, be it a field's or the flattened map's.
     pub fn type_of(&self, key: &str, selection: &Selection) -> Option<&Type> {
-        self.field(key, selection)
-            .map(|field| &field.ty)
-            .or_else(|| self.rest(selection)?.element())
+        match self.field(key, selection) {
+            Some(field) => Some(&field.ty),
+            None => self.rest(selection)?.element(),
+        }
     }
 
     pub fn select(&self, schema: &Schema, entries: &[Entry<'_>]) -> Selection {
         let mut selection = Selection(Vec::with_capacity(self.choices.len()));
         for (id, choice) in self.choices.iter().enumerate() {
-            let arm = selection
-                .includes(choice.parent)
-                .then(|| self.select_arm(schema, id, entries));
-            selection.0.push(arm.flatten());
+            let arm = if selection.includes(choice.parent) {
+                self.select_arm(schema, id, entries)
+            } else {
+                None
+            };
+            selection.0.push(arm);
         }
         selection
     }
 
     fn select_arm(&self, schema: &Schema, id: usize, entries: &[Entry<'_>]) -> Option<usize> {
         let choice = &self.choices[id];
-        let mut arms = 0..choice.arms.len();
         match &choice.selector {
             Selector::Tag(key) => {
-                let name = entries
-                    .iter()
-                    .find(|entry| entry.key == *key)?
-                    .node
-                    .as_str()?;
+                let tag = entries.iter().find(|entry| entry.key == *key)?;
+                let name = tag.node.as_str()?;
                 choice.arms.iter().position(|(arm, _)| arm.answers_to(name))
             }
             Selector::OneOf => entries
                 .iter()
                 .filter(|entry| !entry.node.is_null())
                 .find_map(|entry| self.arm_with_key(id, &entry.key)),
-            Selector::Fit => {
-                let keys_in = |index: usize| {
-                    let fields = &choice.arms[index].1;
-                    entries
-                        .iter()
-                        .filter(|entry| self.positions(&entry.key).any(|at| fields.contains(&at)))
-                        .count()
-                };
-                let fits = |&index: &usize| {
-                    self.satisfies(schema, Some(Arm { choice: id, index }), entries)
-                };
-                let closest = arms.clone().rev().max_by_key(|&index| keys_in(index));
-                arms.find(fits)
-                    .or(closest.filter(|&index| keys_in(index) > 0))
+            Selector::Fit => self.fitting_arm(schema, id, entries),
+        }
+    }
+
+    /// The first arm of choice `id` that `entries` satisfy, else the one that has most of their
+    /// keys.
+    fn fitting_arm(&self, schema: &Schema, id: usize, entries: &[Entry<'_>]) -> Option<usize> {
+        let mut closest = None;
+        let mut most_keys = 0;
+        for (index, (_, fields)) in self.choices[id].arms.iter().enumerate() {
+            if self.satisfies(schema, Arm { choice: id, index }, entries) {
+                return Some(index);
+            }
+            let is_in_arm =
+                |entry: &&Entry<'_>| self.positions(&entry.key).any(|at| fields.contains(&at));
+            let keys = entries.iter().filter(is_in_arm).count();
+            if keys > most_keys {
+                closest = Some(index);
+                most_keys = keys;
             }
         }
+        closest
     }
 
     /// The arm of choice `id` that has a field for `key`.
@@ -233,18 +241,20 @@ impl Table {
     }
 
     /// Whether `entries` has the required keys of `arm`, and the right kind of value for each key.
-    fn satisfies(&self, schema: &Schema, arm: Option<Arm>, entries: &[Entry<'_>]) -> bool {
+    fn satisfies(&self, schema: &Schema, arm: Arm, entries: &[Entry<'_>]) -> bool {
+        let is_satisfied = |field: &Field| {
+            let entry = entries
+                .iter()
+                .find(|entry| entry.key == field.key || field.aliases.contains(&entry.key));
+            match entry {
+                Some(entry) => schema.admits(&field.ty, &entry.node),
+                None => !field.required,
+            }
+        };
         self.fields
             .iter()
-            .filter(|field| field.arm == arm)
-            .all(|field| {
-                let entry = entries
-                    .iter()
-                    .find(|entry| entry.key == field.key || field.aliases.contains(&entry.key));
-                entry.map_or(!field.required, |entry| {
-                    schema.admits(&field.ty, &entry.node)
-                })
-            })
+            .filter(|field| field.arm == Some(arm))
+            .all(is_satisfied)
     }
 
     /// The types of its fields and of its flattened maps.
@@ -255,21 +265,28 @@ impl Table {
             .chain(self.rest.iter().map(|(_, ty)| ty))
     }
 
-    /// `node` as a table, if it is a list that serde would read this struct's fields from, in order.
-    /// Where most of the items fit, the others are the mistake, and not the list.
+    /// `node` as a table, if it is a list that serde would read this struct's fields from, in
+    /// order. If most of the items fit their fields, the list is accepted, so that the other items
+    /// are reported and not the list as a whole.
     pub fn from_list<'a>(&self, schema: &Schema, node: &Node<'a>) -> Option<Node<'a>> {
-        let (true, Value::List(items)) = (self.takes_list, &node.value) else {
+        if !self.takes_list {
+            return None;
+        }
+        let Value::List(items) = &node.value else {
             return None;
         };
         let mut entries: Vec<Entry<'a>> = Vec::new();
-        let (mut items, mut misfits) = (items.iter(), 0);
+        let mut items = items.iter();
+        let mut misfits = 0;
         for field in self.fields.iter().filter(|field| !field.ignored) {
             if !self.select(schema, &entries).includes(field.arm) {
                 continue;
             }
             match items.next() {
                 Some(item) => {
-                    misfits += usize::from(!item.is_null() && !schema.admits(&field.ty, item));
+                    if !item.is_null() && !schema.admits(&field.ty, item) {
+                        misfits += 1;
+                    }
                     entries.push(Entry::new(field.key.clone(), item.span, item.clone()));
                 }
                 None if field.default.is_declared() || self.is_foreign => {}
@@ -277,7 +294,10 @@ impl Table {
             }
         }
         let fits = items.next().is_none() && (misfits == 0 || 2 * misfits < entries.len());
-        fits.then_some(Node {
+        if !fits {
+            return None;
+        }
+        Some(Node {
             value: Value::Table(entries),
             span: node.span,
         })
@@ -292,13 +312,15 @@ impl Table {
 
     /// Whether `arm` is part of a flattened `Option`.
     pub fn is_in_option(&self, arm: Option<Arm>) -> bool {
-        arm.map(|arm| &self.choices[arm.choice])
-            .is_some_and(|choice| choice.is_option || self.is_in_option(choice.parent))
+        let Some(arm) = arm else { return false };
+        let choice = &self.choices[arm.choice];
+        choice.is_option || self.is_in_option(choice.parent)
     }
 
     /// Whether every arm around `arm` belongs to a choice that must be made.
     pub fn is_mandatory(&self, arm: Option<Arm>) -> bool {
-        arm.map(|arm| &self.choices[arm.choice])
-            .is_none_or(|choice| choice.required && self.is_mandatory(choice.parent))
+        let Some(arm) = arm else { return true };
+        let choice = &self.choices[arm.choice];
+        choice.required && self.is_mandatory(choice.parent)
     }
 }
