@@ -12,11 +12,11 @@ impl Schema {
             Kind::Enum(id) => alternatives(self.enumeration(*id).names().map(quoted)),
             Kind::Parsed(syntax) => syntax.name.to_owned(),
             Kind::List(item) => match ty.fixed_length {
-                Some(length) => format!("a list of {length} {}", nouns(item).1),
-                None => format!("a list of {}", nouns(item).1),
+                Some(length) => format!("a list of {length} {}", plural(item)),
+                None => format!("a list of {}", plural(item)),
             },
             Kind::Tuple(items) => format!("a list of {} items", items.len()),
-            Kind::Map(_, value) => format!("a table of {}", nouns(value).1),
+            Kind::Map(_, value) => format!("a table of {}", plural(value)),
             Kind::Either(id) => {
                 let mut names: Vec<_> = self
                     .alternatives(*id)
@@ -26,24 +26,35 @@ impl Schema {
                 names.dedup();
                 alternatives(names)
             }
-            _ => nouns(ty).0.to_owned(),
+            Kind::Bool
+            | Kind::Int(_)
+            | Kind::F32
+            | Kind::F64
+            | Kind::String
+            | Kind::Bytes
+            | Kind::Duration
+            | Kind::Timestamp
+            | Kind::Table(_)
+            | Kind::Free
+            | Kind::Any
+            | Kind::Opaque => singular(ty).to_owned(),
         }
     }
 
     /// The type in brief, for templates and reference tables: "integer (u16)".
     #[inline]
     pub fn type_label(&self, ty: &Type) -> String {
-        match &ty.kind {
-            Kind::Int(int) if ty.spelling == Spelling::Plain => format!("integer ({})", int.name),
-            Kind::Enum(_) => "string".to_owned(),
-            _ => {
-                let name = self.type_name(ty);
-                name.strip_prefix("a ")
-                    .or_else(|| name.strip_prefix("an "))
-                    .unwrap_or(&name)
-                    .to_owned()
-            }
+        if let Kind::Int(int) = &ty.kind
+            && ty.spelling == Spelling::Plain
+        {
+            return format!("integer ({})", int.name);
         }
+        if let Kind::Enum(_) = ty.kind {
+            return "string".to_owned();
+        }
+        let name = self.type_name(ty);
+        let without_article = name.strip_prefix("a ").or_else(|| name.strip_prefix("an "));
+        without_article.unwrap_or(&name).to_owned()
     }
 
     /// What a value must satisfy beyond its type, a phrase each.
@@ -54,29 +65,29 @@ impl Schema {
             let names: Vec<_> = self.enumeration(id).names().map(quoted).collect();
             demands.push(format!("one of {}", names.join(", ")));
         }
-        let unless = match (ty.skip_zero, ty.skip_default) {
-            (true, _) => " (unless zero or empty)",
-            (_, true) => " (if set)",
-            _ => "",
+        let unless = if ty.skip_zero {
+            " (unless zero or empty)"
+        } else if ty.skip_default {
+            " (if set)"
+        } else {
+            ""
         };
-        demands.extend(
-            ty.rules
-                .iter()
-                .filter(|rule| !matches!(rule, Rule::Custom(name, _) if name.is_empty()))
-                .map(|rule| format!("{rule}{unless}")),
-        );
-        if let Kind::Map(key, _) = &ty.kind {
-            demands.extend(
-                self.demands(key)
-                    .iter()
-                    .map(|demand| format!("each key: {demand}")),
-            );
+        for rule in &ty.rules {
+            let is_nameless = matches!(rule, Rule::Custom(name, _) if name.is_empty());
+            if !is_nameless {
+                demands.push(format!("{rule}{unless}"));
+            }
         }
-        let of_elements = ty
-            .element()
-            .map(|element| self.demands(element))
-            .unwrap_or_default();
-        demands.extend(of_elements.iter().map(|demand| format!("each: {demand}")));
+        if let Kind::Map(key, _) = &ty.kind {
+            for demand in self.demands(key) {
+                demands.push(format!("each key: {demand}"));
+            }
+        }
+        if let Some(element) = ty.element() {
+            for demand in self.demands(element) {
+                demands.push(format!("each: {demand}"));
+            }
+        }
         demands
     }
 
@@ -86,20 +97,15 @@ impl Schema {
         let Kind::Enum(id) = ty.element().unwrap_or(ty).kind else {
             return Vec::new();
         };
-        let documented = self
-            .enumeration(id)
-            .values
-            .iter()
-            .filter(|value| !value.doc.is_empty());
-        documented
-            .map(|value| {
-                format!(
-                    "{}: {}",
-                    quoted(&value.name),
-                    value.doc.split_whitespace().collect::<Vec<_>>().join(" ")
-                )
-            })
-            .collect()
+        let mut docs = Vec::new();
+        for value in &self.enumeration(id).values {
+            if value.doc.is_empty() {
+                continue;
+            }
+            let words: Vec<_> = value.doc.split_whitespace().collect();
+            docs.push(format!("{}: {}", quoted(&value.name), words.join(" ")));
+        }
+        docs
     }
 
     /// TOML that shows the form of a value.
@@ -115,25 +121,22 @@ impl Schema {
             Kind::Enum(id) => quoted(self.enumeration(*id).names().next().unwrap_or_default()),
             Kind::List(_) => "[]".to_owned(),
             Kind::Tuple(items) => {
-                let is_flat = |ty: &Type| !matches!(ty.kind, Kind::Either(_));
-                let item = |ty| {
-                    if is_flat(ty) {
-                        self.placeholder(ty)
+                let mut placeholders = Vec::with_capacity(items.len());
+                for item in items {
+                    if let Kind::Either(_) = item.kind {
+                        placeholders.push(quoted(""));
                     } else {
-                        quoted("")
+                        placeholders.push(self.placeholder(item));
                     }
-                };
-                format!(
-                    "[{}]",
-                    items.iter().map(item).collect::<Vec<_>>().join(", ")
-                )
+                }
+                format!("[{}]", placeholders.join(", "))
             }
             Kind::Map(..) | Kind::Table(_) => "{}".to_owned(),
             Kind::Any => r#"{ "@type" = "" }"#.to_owned(),
-            Kind::Either(id) => self
-                .alternatives(*id)
-                .first()
-                .map_or_else(|| quoted(""), |ty| self.placeholder(ty)),
+            Kind::Either(id) => match self.alternatives(*id).first() {
+                Some(first) => self.placeholder(first),
+                None => quoted(""),
+            },
             Kind::String | Kind::Bytes | Kind::Free | Kind::Opaque => quoted(""),
         }
     }
@@ -143,47 +146,51 @@ impl Table {
     /// When `field` must or may be set: "required", "optional", and what it excludes or needs.
     #[inline]
     pub fn presence(&self, field: &Field) -> String {
-        let plain = match field.required {
-            true => "required",
-            false if self.is_foreign && !field.ty.optional => "may be required",
-            false => "optional",
+        let plain = if field.required {
+            "required"
+        } else if self.is_foreign && !field.ty.optional {
+            "may be required"
+        } else {
+            "optional"
         };
         let Some(arm) = field.arm else {
             return plain.to_owned();
         };
         let choice = &self.choices[arm.choice];
-        let keys = |fields: &[Field]| {
-            fields
-                .iter()
-                .map(|field| field.key.to_string())
-                .collect::<Vec<_>>()
-                .join(", ")
-        };
-        match (
-            &choice.selector,
-            choice.arms.first().zip(choice.arms.last()),
-        ) {
-            (Selector::Tag(tag), _) => format!(
-                "{plain} with {tag} = {}",
-                quoted(&choice.arms[arm.index].0.name)
-            ),
-            (Selector::OneOf, Some(((_, first), (_, last)))) => {
-                let count = if choice.required {
-                    "exactly"
-                } else {
-                    "at most"
-                };
-                format!(
-                    "{count} one of {}",
-                    keys(&self.fields[first.start..last.end])
-                )
-            }
-            _ => format!(
-                "{plain} in the group of {}",
-                keys(&self.fields[choice.arms[arm.index].1.clone()])
-            ),
+        let (variant, own_fields) = &choice.arms[arm.index];
+        if let Selector::Tag(tag) = &choice.selector {
+            return format!("{plain} with {tag} = {}", quoted(&variant.name));
         }
+        if choice.selector == Selector::OneOf
+            && let Some((_, first)) = choice.arms.first()
+            && let Some((_, last)) = choice.arms.last()
+        {
+            let count = if choice.required {
+                "exactly"
+            } else {
+                "at most"
+            };
+            let keys = list_keys(&self.fields[first.start..last.end]);
+            return format!("{count} one of {keys}");
+        }
+        let keys = list_keys(&self.fields[own_fields.clone()]);
+        format!("{plain} in the group of {keys}")
     }
+}
+
+fn list_keys(fields: &[Field]) -> String {
+    let keys: Vec<&str> = fields.iter().map(|field| &*field.key).collect();
+    keys.join(", ")
+}
+
+fn singular(ty: &Type) -> &'static str {
+    let (singular, _) = nouns(ty);
+    singular
+}
+
+fn plural(ty: &Type) -> &'static str {
+    let (_, plural) = nouns(ty);
+    plural
 }
 
 /// The singular, with its article, and the plural.
