@@ -146,7 +146,23 @@ impl Rule {
             }
             (Self::Allow(allowed), _) => apply::allow(value, allowed),
             (Self::Deny(denied), _) => apply::deny(value, denied),
-            _ => Ok(()),
+            // Each of these is about another kind of value than this one.
+            (
+                Self::FromNow(..)
+                | Self::Length(..)
+                | Self::ByteLength(..)
+                | Self::Pattern(_)
+                | Self::Prefix(_)
+                | Self::Suffix(_)
+                | Self::Contains(_)
+                | Self::Excludes(_)
+                | Self::Format(_)
+                | Self::Bytes(_)
+                | Self::Paths(_),
+                _,
+            ) => Ok(()),
+            // These need more than a scalar: a list, a table, the schema or the Rust value.
+            (Self::Unique | Self::OneOf { .. } | Self::Cel(_) | Self::Custom(..), _) => Ok(()),
         }
     }
 }
