@@ -10,8 +10,7 @@ use cel::common::types::{CelBytes, CelInt, CelList, CelMap, CelString};
 use cel::common::value::{CowVal, Val};
 use cel::{ExecutionError, IdedExpr};
 
-use super::functions::HAS;
-use super::{call, parts};
+use super::syntax::{HAS, call, parts};
 
 /// About a million steps of the interpreter.
 const BUDGET: usize = 10_000_000;

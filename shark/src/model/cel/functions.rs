@@ -13,10 +13,12 @@ use cel::common::value::{CowVal, FromVal};
 use cel::{Env, ExecutionError, Value};
 
 use super::cost::{self, PAY, PAY_FOR_SEARCH, spend, spend_on_bytes};
-use super::values::SET_KEYS;
+use super::syntax::HAS;
 use crate::model::rules::{BytesRule, Pattern, StringFormat, is_host_before_port};
 
-pub const HAS: &str = "@has";
+/// Under this key, which no expression can select, a table lists the keys that are set.
+pub const SET_KEYS: &str = "@set";
+
 pub const MATCHES_RE2: &str = "@matchesRe2";
 
 /// Those that `typing` has nothing more to say of.

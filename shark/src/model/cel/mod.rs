@@ -4,13 +4,14 @@
 
 mod cost;
 mod functions;
+mod syntax;
 mod typing;
 mod values;
 
 use std::sync::Arc;
 
-use cel::common::ast::{CallExpr, EntryExpr, Expr};
 use cel::{Context, ExecutionError, IdedExpr, Value};
+use syntax::parts;
 use typing::{Mentions, Typing};
 use values::Converter;
 
@@ -183,50 +184,4 @@ fn cause(error: ExecutionError) -> &'static str {
         ExecutionError::FunctionError { .. } => "a function refuses its argument",
         _ => "an operator or a function does not apply to the type of its argument",
     }
-}
-
-/// The expressions directly inside `expr`.
-fn parts(expr: &mut IdedExpr) -> Vec<&mut IdedExpr> {
-    match &mut expr.expr {
-        Expr::Call(call) => call
-            .target
-            .as_deref_mut()
-            .into_iter()
-            .chain(&mut call.args)
-            .collect(),
-        Expr::Select(select) => vec![&mut select.operand],
-        Expr::List(list) => list.elements.iter_mut().collect(),
-        Expr::Map(map) => {
-            let entries = map
-                .entries
-                .iter_mut()
-                .filter_map(|entry| match &mut entry.expr {
-                    EntryExpr::MapEntry(entry) => Some([&mut entry.key, &mut entry.value]),
-                    EntryExpr::StructField(_) => None,
-                });
-            entries.flatten().collect()
-        }
-        Expr::Comprehension(fold) => {
-            vec![
-                &mut fold.iter_range,
-                &mut fold.accu_init,
-                &mut fold.loop_cond,
-                &mut fold.loop_step,
-                &mut fold.result,
-            ]
-        }
-        Expr::Ident(_) | Expr::Literal(_) | Expr::Struct(_) | Expr::Unspecified => Vec::new(),
-    }
-}
-
-fn call(name: &str, args: impl IntoIterator<Item = Expr>) -> Expr {
-    let args = args
-        .into_iter()
-        .map(|expr| IdedExpr { id: 0, expr })
-        .collect();
-    Expr::Call(CallExpr {
-        func_name: name.to_owned(),
-        target: None,
-        args,
-    })
 }

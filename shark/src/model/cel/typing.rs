@@ -8,8 +8,8 @@ use std::collections::HashSet;
 use cel::common::ast::{CallExpr, Expr, LiteralValue, SelectExpr, operators as op};
 use cel::{IdedExpr, Value};
 
-use super::functions::{HAS, MATCHES_RE2, OF_STRINGS, OTHERS, REPLACED};
-use super::{call, parts};
+use super::functions::{MATCHES_RE2, OF_STRINGS, OTHERS, REPLACED};
+use super::syntax::{HAS, call, parts};
 use crate::model::rules::Pattern;
 use crate::model::schema::{Enum, Kind, Schema, Type};
 use crate::model::wording::{alternatives, nearest, quoted};

@@ -7,14 +7,12 @@ use cel::Value;
 use cel::objects::Key;
 
 use super::cost;
+use super::functions::SET_KEYS;
 use super::typing::Mentions;
 use crate::model::rules::Scalar;
 use crate::model::schema::{Kind, Schema, Table, Type};
 use crate::model::tree::{self, Node, Number};
 use crate::model::types::{Any, FieldMask, Timestamp};
-
-/// Under this key, which no expression can select, a table lists the keys that are set.
-pub const SET_KEYS: &str = "@set";
 
 pub struct Converter<'a> {
     pub schema: &'a Schema,
