@@ -1,4 +1,14 @@
 //! Reads a bound that is an instant, in ISO 8601 with or without its dashes and colons.
+//!
+//! The runtime has a calendar too, in `model/types/calendar.rs`, but the derive cannot call it,
+//! since the runtime depends on the derive. Nor can the derive emit the date's parts and leave the
+//! rest to a `const fn`, because it needs a calendar for its own errors. To refuse `2100-02-29` it
+//! must know the length of each month. To refuse a range that is empty or backwards it must order
+//! two instants, whose offsets can carry them into another month or year.
+//!
+//! A constant could find the same mistakes, as one does for durations. But it would report them as
+//! "evaluation panicked", once for each use of the bound, and only after the derive's other errors
+//! were mended.
 
 /// Since the Unix epoch.
 pub fn nanos(text: &str) -> Option<i128> {
