@@ -1,6 +1,10 @@
 //! Runs rules that are written in CEL.
 //!
-//! An expression is parsed, then `typing` holds it against the schema, then `cost` makes it count its steps.
+//! An `Expression` and a value of the config come in. On first use the expression is parsed,
+//! `typing` checks it against the schema, and `cost` rewrites it to count its steps. Both walk it
+//! with `syntax`, and the result is kept as a `Program`. For each check, `values` converts the
+//! value to CEL's, and the interpreter runs the program with the `functions`. What goes out is a
+//! pass or a `Violation`.
 
 mod cost;
 mod functions;
@@ -24,8 +28,10 @@ use crate::model::types::Timestamp;
 const MAX_DEPTH: usize = 64;
 const MAX_LENGTH: usize = 8192;
 
-/// Unoptimised, the parser takes some 200 KB of stack for each level, and the interpreter 80.
+/// In a debug build, each level of nesting takes some 200 KB of stack in the parser, and 80 KB in
+/// the interpreter.
 const LARGE_STACK: usize = 64 << 20;
+/// An expression up to this deep runs on the caller's own stack.
 const DEPTH_ON_ANY_STACK: usize = 10;
 
 pub struct Program {
@@ -42,7 +48,7 @@ pub fn check_value<T: Loadable>(expression: &Expression, value: &T) -> Result<()
 }
 
 impl Expression {
-    /// The error says why this is no rule for a `ty`.
+    /// Compiles the rule on first use. The error says why it cannot apply to a `ty`.
     pub fn compile(&self, schema: &Schema, ty: &Type) -> Result<&Program, &str> {
         let program = self
             .program
@@ -67,7 +73,7 @@ impl Expression {
         match outcome.map_err(not_run)? {
             Value::Bool(true) => Ok(()),
             Value::String(said) if said.is_empty() => Ok(()),
-            // A message that is put together may have a secret in it.
+            // A message that the rule has built may quote a secret. A literal one cannot.
             Value::String(said)
                 if !schema.holds_secret(ty) || program.mentions.texts.contains(&*said) =>
             {
@@ -89,14 +95,7 @@ impl Program {
     fn new(expression: &Expression, schema: &Schema, ty: &Type) -> Result<Self, String> {
         let mut constants = Vec::new();
         for (name, source) in expression.constants.iter() {
-            let (mut constant, _) = parse(source)?;
-            Typing::new(schema, None, &[], expression.is_protobuf).run(&mut constant)?;
-            cost::meter(&mut constant);
-            let value = cost::within_budget(|| {
-                Context::with_env(functions::env())
-                    .resolve(&constant)
-                    .map_err(cause)
-            })?;
+            let value = evaluate_constant(source, schema, expression)?;
             constants.push((name.to_string(), value));
         }
         let (mut body, depth) = parse(&expression.source)?;
@@ -114,12 +113,12 @@ impl Program {
 
     fn run(&self, schema: &Schema, ty: &Type, node: &Node<'_>) -> Result<Value, &'static str> {
         cost::within_budget(|| {
-            let this = Converter {
+            let converter = Converter {
                 schema,
                 mentions: &self.mentions,
                 is_protobuf: self.is_protobuf,
-            }
-            .value(ty, node);
+            };
+            let this = converter.value(ty, node);
             let mut context = Context::with_env(functions::env());
             context.add_variable_from_value("this", this.ok_or("a value has no form in CEL")?);
             let now = Timestamp::try_from(std::time::SystemTime::now()).unwrap_or_default();
@@ -130,6 +129,18 @@ impl Program {
             context.resolve(&self.body).map_err(cause)
         })
     }
+}
+
+/// The value of `source`, which is one of the constants of `owner`.
+fn evaluate_constant(source: &str, schema: &Schema, owner: &Expression) -> Result<Value, String> {
+    let (mut constant, _) = parse(source)?;
+    Typing::new(schema, None, &[], owner.is_protobuf).run(&mut constant)?;
+    cost::meter(&mut constant);
+    let value = cost::within_budget(|| {
+        let context = Context::with_env(functions::env());
+        context.resolve(&constant).map_err(cause)
+    })?;
+    Ok(value)
 }
 
 /// The expression, and how deep it is.
@@ -148,31 +159,36 @@ fn parse(source: &str) -> Result<(IdedExpr, usize), String> {
             }
             _ => too_deep(),
         })?;
-    let (mut pending, mut deepest) = (vec![(&mut parsed, 0)], 0);
+    let depth = depth_of(&mut parsed);
+    if depth > MAX_DEPTH {
+        return Err(too_deep());
+    }
+    Ok((parsed, depth))
+}
+
+/// This does not recurse, since the expression may yet be too deep for the stack.
+fn depth_of(root: &mut IdedExpr) -> usize {
+    let mut pending = vec![(root, 0)];
+    let mut deepest = 0;
     while let Some((expr, depth)) = pending.pop() {
         deepest = depth.max(deepest);
-        pending.extend(parts(expr).into_iter().map(|part| (part, depth + 1)));
+        for part in parts(expr) {
+            pending.push((part, depth + 1));
+        }
     }
-    if deepest > MAX_DEPTH {
-        Err(too_deep())
-    } else {
-        Ok((parsed, deepest))
-    }
+    deepest
 }
 
 fn on_large_stack<R: Send>(work: impl FnOnce() -> R + Send) -> Result<R, &'static str> {
     let done = std::thread::scope(|scope| {
-        std::thread::Builder::new()
-            .stack_size(LARGE_STACK)
-            .spawn_scoped(scope, work)
-            .ok()?
-            .join()
-            .ok()
+        let builder = std::thread::Builder::new().stack_size(LARGE_STACK);
+        let thread = builder.spawn_scoped(scope, work).ok()?;
+        thread.join().ok()
     });
     done.ok_or("the thread for it has failed")
 }
 
-/// The interpreter's own messages quote values.
+/// Words the error anew, because the interpreter's own messages quote values, which may be secret.
 fn cause(error: ExecutionError) -> &'static str {
     match error {
         ExecutionError::NoSuchKey(_) => "a map lacks the key that it asks for",

@@ -18,14 +18,14 @@ pub fn parts(expr: &mut IdedExpr) -> Vec<&mut IdedExpr> {
         Expr::Select(select) => vec![&mut select.operand],
         Expr::List(list) => list.elements.iter_mut().collect(),
         Expr::Map(map) => {
-            let entries = map
-                .entries
-                .iter_mut()
-                .filter_map(|entry| match &mut entry.expr {
-                    EntryExpr::MapEntry(entry) => Some([&mut entry.key, &mut entry.value]),
-                    EntryExpr::StructField(_) => None,
-                });
-            entries.flatten().collect()
+            let mut parts = Vec::new();
+            for entry in &mut map.entries {
+                if let EntryExpr::MapEntry(entry) = &mut entry.expr {
+                    parts.push(&mut entry.key);
+                    parts.push(&mut entry.value);
+                }
+            }
+            parts
         }
         Expr::Comprehension(fold) => {
             vec![
