@@ -17,12 +17,13 @@ const BUDGET: usize = 10_000_000;
 const STEP: usize = 10;
 const BYTES_PER_UNIT: usize = 16;
 
-/// No source can name these.
+/// The `@` keeps a rule's author from calling these two functions.
 pub const PAY: &str = "@pay";
 pub const PAY_FOR_SEARCH: &str = "@payForSearch";
 
 thread_local! {
-    /// The interpreter's functions are plain pointers, with no place for this.
+    /// What is left of the budget, or `None` once it is overspent. It is kept here because the
+    /// interpreter's functions are plain pointers, which can carry no state.
     static LEFT: Cell<Option<usize>> = const { Cell::new(None) };
 }
 
@@ -37,10 +38,12 @@ pub fn within_budget<R>(run: impl FnOnce() -> Result<R, &'static str>) -> Result
 }
 
 pub fn spend(units: usize) -> Result<(), ExecutionError> {
-    LEFT.set(LEFT.get().and_then(|left| left.checked_sub(units)));
-    LEFT.get()
-        .map(drop)
-        .ok_or_else(|| ExecutionError::function_error(PAY, "over budget"))
+    let left = LEFT.get().and_then(|left| left.checked_sub(units));
+    LEFT.set(left);
+    if left.is_none() {
+        return Err(ExecutionError::function_error(PAY, "over budget"));
+    }
+    Ok(())
 }
 
 pub fn spend_on_bytes(bytes: usize) -> Result<(), ExecutionError> {
@@ -49,43 +52,60 @@ pub fn spend_on_bytes(bytes: usize) -> Result<(), ExecutionError> {
 
 fn spend_on(value: &dyn Val) -> Result<(), ExecutionError> {
     if let Some(list) = value.downcast_ref::<CelList<'_>>() {
-        list.inner().iter().try_for_each(|item| spend_on(&**item))?;
+        for item in list.inner() {
+            spend_on(&**item)?;
+        }
     }
     if let Some(map) = value.downcast_ref::<CelMap<'_>>() {
-        map.inner()
-            .iter()
-            .try_for_each(|(key, value)| spend_on(key.inner()).and_then(|()| spend_on(&**value)))?;
+        for (key, value) in map.inner() {
+            spend_on(key.inner())?;
+            spend_on(&**value)?;
+        }
     }
-    let text = value
-        .downcast_ref::<CelString<'_>>()
-        .map(|text| text.inner().len());
-    spend_on_bytes(
-        text.or_else(|| Some(value.downcast_ref::<CelBytes<'_>>()?.inner().len()))
-            .unwrap_or(0),
-    )
+    spend_on_bytes(byte_count(value))
+}
+
+/// The length of a string or of bytes, and 0 for any other value.
+fn byte_count(value: &dyn Val) -> usize {
+    if let Some(text) = value.downcast_ref::<CelString<'_>>() {
+        text.inner().len()
+    } else if let Some(bytes) = value.downcast_ref::<CelBytes<'_>>() {
+        bytes.inner().len()
+    } else {
+        0
+    }
+}
+
+/// The length of a list or of a map, and 0 for any other value.
+fn item_count(value: &dyn Val) -> usize {
+    if let Some(list) = value.downcast_ref::<CelList<'_>>() {
+        list.inner().len()
+    } else if let Some(map) = value.downcast_ref::<CelMap<'_>>() {
+        map.inner().len()
+    } else {
+        0
+    }
 }
 
 /// `@pay(value, steps)` gives `value`, and pays for it and for `steps` on each of its items.
 pub fn pay<'b, 'v>(mut args: Vec<CowVal<'b, 'v>>) -> Result<CowVal<'b, 'v>, ExecutionError> {
-    let steps = args
-        .pop()
-        .and_then(|steps| Some(*steps.downcast_ref::<CelInt>()?.inner() as usize))
-        .unwrap_or(0);
+    let steps = if let Some(last) = args.pop()
+        && let Some(steps) = last.downcast_ref::<CelInt>()
+    {
+        *steps.inner() as usize
+    } else {
+        0
+    };
     let value = args
         .pop()
         .ok_or_else(ExecutionError::missing_argument_or_target)?;
-    let items = value
-        .downcast_ref::<CelList<'_>>()
-        .map(|list| list.inner().len());
-    let items = items
-        .or_else(|| Some(value.downcast_ref::<CelMap<'_>>()?.inner().len()))
-        .unwrap_or(0);
+    let items = item_count(value.as_ref());
     spend(items.saturating_mul(steps * STEP))?;
     spend_on(value.as_ref())?;
     Ok(value)
 }
 
-/// Gives the right side of an `in`. A list is searched through, and a map is not.
+/// Gives back the right side of an `in`, and pays for searching it. A map needs no search.
 pub fn pay_for_search<'b, 'v>(
     mut args: Vec<CowVal<'b, 'v>>,
 ) -> Result<CowVal<'b, 'v>, ExecutionError> {
@@ -116,7 +136,8 @@ pub fn meter(expr: &mut IdedExpr) -> usize {
         }
         _ => {
             for part in parts(expr) {
-                // A list has paid for its items. The interpreter grows a loop's result in place if it can see it.
+                // A list has already paid for its items. A loop's result, whose name starts with
+                // `@`, is left bare, because only then does the interpreter grow it in place.
                 let is_settled = matches!(&part.expr, Expr::Literal(_) | Expr::List(_))
                     || matches!(&part.expr, Expr::Ident(name) if name.starts_with('@'));
                 if !is_settled {
@@ -144,6 +165,7 @@ fn is_free(function: &str) -> bool {
     .contains(&function)
 }
 
+/// Takes the expression out of `value`, and wraps it in a call of `@pay`.
 fn paid(value: &mut IdedExpr, steps: usize) -> Expr {
     call(
         PAY,
