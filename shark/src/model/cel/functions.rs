@@ -21,7 +21,7 @@ pub const SET_KEYS: &str = "@set";
 
 pub const MATCHES_RE2: &str = "@matchesRe2";
 
-/// Those that `typing` has nothing more to say of.
+/// The functions that are not only for strings.
 pub const OTHERS: &[&str] = &[
     "bool",
     "bytes",
@@ -53,6 +53,7 @@ pub const OTHERS: &[&str] = &[
     "uint",
     "unique",
 ];
+/// The functions that `typing` refuses on anything but a string.
 pub const OF_STRINGS: &[&str] = &[
     "charAt",
     "format",
@@ -74,7 +75,8 @@ pub const OF_STRINGS: &[&str] = &[
     "upperAscii",
 ];
 
-/// The library has these too, and cannot be told to read RE2 or to count its cost. Ours have `@` before the name.
+/// The library has these too, but its versions can neither read RE2 nor count their cost. So
+/// `typing` redirects each call to ours, which has `@` before the name.
 pub const REPLACED: &[&str] = &["join", "matches", "replace"];
 
 const COMPILING_COST: usize = 10_000;
@@ -87,15 +89,17 @@ pub fn env() -> Arc<Env> {
     static ENV: OnceLock<Arc<Env>> = OnceLock::new();
     Arc::clone(ENV.get_or_init(|| {
         let mut env = Env::stdlib();
-        // Only a name that is declared twice is refused, and the tests call each.
+        // The errors are ignored: only a name that is declared twice is refused, and the tests call
+        // every function.
         let _ = env.add_extension(cel::extensions::strings);
         for (id, (name, mut types, function)) in overloads().into_iter().enumerate() {
-            let _ = match name.starts_with('@') {
-                true => env.add_overload(name, &id.to_string(), types, function),
-                false => {
-                    env.add_member_overload(name, &id.to_string(), types.remove(0), types, function)
-                }
-            };
+            let id = id.to_string();
+            if name.starts_with('@') {
+                let _ = env.add_overload(name, &id, types, function);
+            } else {
+                let receiver = types.remove(0);
+                let _ = env.add_member_overload(name, &id, receiver, types, function);
+            }
         }
         Arc::new(env)
     }))
@@ -173,15 +177,16 @@ fn verdict<'b, 'v>(holds: bool) -> Outcome<'b, 'v> {
     Ok(CowVal::owned(CelBool::from(holds)))
 }
 
-/// The argument of type `T`.
+/// The first argument of type `T`.
 fn find<'a, 'v, T: FromVal<'a, 'v>>(args: &'a [CowVal<'_, 'v>]) -> Option<&'a T> {
     args.iter().find_map(|arg| arg.as_ref().downcast_ref())
 }
 
 fn text<'a>(args: &'a [CowVal<'_, '_>], position: usize) -> &'a str {
-    args.get(position..)
-        .and_then(find::<CelString<'_>>)
-        .map_or("", CelString::inner)
+    match args.get(position..).and_then(find::<CelString<'_>>) {
+        Some(text) => text.inner(),
+        None => "",
+    }
 }
 
 fn integer(args: &[CowVal<'_, '_>]) -> Option<i64> {
@@ -193,10 +198,14 @@ fn flag(args: &[CowVal<'_, '_>]) -> bool {
 }
 
 fn double(args: &[CowVal<'_, '_>]) -> f64 {
-    find::<CelDouble>(args).map_or(0.0, |value| *value.inner())
+    match find::<CelDouble>(args) {
+        Some(value) => *value.inner(),
+        None => 0.0,
+    }
 }
 
-/// A table has every key that is asked for, and lists those that are set.
+/// Whether a key is set. A converted table is filled in with every key that the expression
+/// mentions, so the answer is in its `SET_KEYS`. A map has no such list, and is asked itself.
 fn has<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
     let ([table, key], Some(_)) = (args.as_slice(), find::<CelMap<'_>>(&args)) else {
         return Err(ExecutionError::missing_argument_or_target());
@@ -204,8 +213,10 @@ fn has<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
     let set_keys = table
         .as_indexer()
         .and_then(|table| table.get(&CelString::from(SET_KEYS)).ok());
-    let keys = set_keys.as_ref().unwrap_or(table).as_container();
-    verdict(keys.map_or(Ok(false), |keys| keys.contains(key.as_ref()))?)
+    let Some(keys) = set_keys.as_ref().unwrap_or(table).as_container() else {
+        return verdict(false);
+    };
+    verdict(keys.contains(key.as_ref())?)
 }
 
 fn matches<'b, 'v>(args: &[CowVal<'_, '_>], translate: fn(&str) -> Pattern) -> Outcome<'b, 'v> {
@@ -230,34 +241,30 @@ fn matches<'b, 'v>(args: &[CowVal<'_, '_>], translate: fn(&str) -> Pattern) -> O
 }
 
 fn replace<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
-    let (whole, old, new) = (text(&args, 0), text(&args, 1), text(&args, 2));
+    let whole = text(&args, 0);
+    let old = text(&args, 1);
+    let new = text(&args, 2);
     let most = integer(&args)
         .and_then(|most| usize::try_from(most).ok())
         .unwrap_or(usize::MAX);
-    spend_on_bytes(
-        whole
-            .matches(old)
-            .take(most)
-            .count()
-            .saturating_mul(new.len()),
-    )?;
-    Ok(CowVal::owned(CelString::from(
-        whole.replacen(old, new, most),
-    )))
+    let replacements = whole.matches(old).take(most).count();
+    spend_on_bytes(replacements.saturating_mul(new.len()))?;
+    let replaced = whole.replacen(old, new, most);
+    Ok(CowVal::owned(CelString::from(replaced)))
 }
 
 fn join<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
-    let items = find::<CelList<'_>>(&args).map_or(&[][..], CelList::inner);
+    let items = find::<CelList<'_>>(&args)
+        .map(CelList::inner)
+        .unwrap_or_default();
     let texts: Option<Vec<_>> = items
         .iter()
         .map(|item| item.downcast_ref().map(CelString::inner))
         .collect();
-    spend_on_bytes(items.len().saturating_mul(text(&args, 1).len()))?;
-    Ok(CowVal::owned(CelString::from(
-        texts
-            .ok_or_else(ExecutionError::missing_argument_or_target)?
-            .join(text(&args, 1)),
-    )))
+    let separator = text(&args, 1);
+    spend_on_bytes(items.len().saturating_mul(separator.len()))?;
+    let texts = texts.ok_or_else(ExecutionError::missing_argument_or_target)?;
+    Ok(CowVal::owned(CelString::from(texts.join(separator))))
 }
 
 fn has_part<'b, 'v>(
@@ -267,7 +274,8 @@ fn has_part<'b, 'v>(
     let bytes = |position: usize| {
         args.get(position..)
             .and_then(find::<CelBytes<'_>>)
-            .map_or(&[][..], CelBytes::inner)
+            .map(CelBytes::inner)
+            .unwrap_or_default()
     };
     verdict(rule(bytes(1).to_vec().into()).holds(bytes(0)))
 }
@@ -305,24 +313,26 @@ fn is_ip<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
 
 fn is_ip_prefix<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
     use StringFormat::{Cidr, Ipv4Cidr, Ipv4Network, Ipv6Cidr, Ipv6Network, Network};
-    is_of_version(
-        &args,
-        if flag(&args) {
-            [Network, Ipv4Network, Ipv6Network]
-        } else {
-            [Cidr, Ipv4Cidr, Ipv6Cidr]
-        },
-    )
+    let must_be_network = flag(&args);
+    if must_be_network {
+        is_of_version(&args, [Network, Ipv4Network, Ipv6Network])
+    } else {
+        is_of_version(&args, [Cidr, Ipv4Cidr, Ipv6Cidr])
+    }
 }
 
 fn is_infinite<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
-    let (value, sign) = (double(&args), integer(&args).unwrap_or(0));
+    let value = double(&args);
+    let sign = integer(&args).unwrap_or(0);
     verdict(value.is_infinite() && (sign == 0 || (sign > 0) == (value > 0.0)))
 }
 
 fn unique<'b, 'v>(args: Args<'b, 'v>) -> Outcome<'b, 'v> {
     let mut seen = HashSet::new();
-    for item in find::<CelList<'_>>(&args).map_or(&[][..], CelList::inner) {
+    let items = find::<CelList<'_>>(&args)
+        .map(CelList::inner)
+        .unwrap_or_default();
+    for item in items {
         let identity = match Value::try_from(&**item)? {
             Value::Float(number) if number.is_nan() => continue,
             // Adding zero turns -0.0 into the 0.0 that it equals.
