@@ -1,7 +1,8 @@
-//! Holds an expression against the schema before any value meets it.
+//! Checks an expression against the schema before it is run on any value.
 //!
-//! The interpreter knows no types, so a misspelt key would fail only for some values, and a comparison
-//! of an enum with a string would be false for all. What can be read in only one way is rewritten.
+//! The interpreter knows no types, so a misspelt key would fail only for some values, and a
+//! comparison of an enum with a string would be false for all. Where such an expression can have
+//! only one meaning, it is rewritten to have it.
 
 use std::collections::HashSet;
 
@@ -40,13 +41,13 @@ const COMPARISONS: &[&str] = &[
 #[derive(Default)]
 pub struct Mentions {
     pub keys: HashSet<String>,
-    /// The most keys that are selected one from another.
+    /// The length of its longest chain of keys, which is 2 for `this.a.b`.
     pub depth: usize,
     /// Its string literals.
     pub texts: HashSet<String>,
 }
 
-/// `None` where the schema does not tell.
+/// The type of an expression, or `None` where the schema does not tell.
 type Known<'s> = Option<&'s Type>;
 
 pub struct Typing<'s> {
@@ -65,15 +66,15 @@ impl<'s> Typing<'s> {
         constants: &[(String, Value)],
         is_protobuf: bool,
     ) -> Self {
-        let untyped = TYPE_NAMES
-            .iter()
-            .copied()
-            .chain(["now"])
-            .chain(constants.iter().map(|(name, _)| name.as_str()));
-        let variables = untyped
-            .map(|name| (name.to_owned(), None))
-            .chain([("this".to_owned(), this)])
-            .collect();
+        let mut variables = Vec::new();
+        for name in TYPE_NAMES {
+            variables.push(((*name).to_owned(), None));
+        }
+        variables.push(("now".to_owned(), None));
+        for (name, _) in constants {
+            variables.push((name.clone(), None));
+        }
+        variables.push(("this".to_owned(), this));
         Self {
             schema,
             variables,
@@ -84,12 +85,12 @@ impl<'s> Typing<'s> {
     }
 
     pub fn run(mut self, expr: &mut IdedExpr) -> Result<Mentions, String> {
-        match self.expr(expr)? {
-            Some(ty) if !matches!(ty.kind, Kind::Bool | Kind::String) => {
-                Err("it gives neither a boolean nor a string".to_owned())
-            }
-            _ => Ok(self.mentions),
+        if let Some(ty) = self.expr(expr)?
+            && !matches!(ty.kind, Kind::Bool | Kind::String)
+        {
+            return Err("it gives neither a boolean nor a string".to_owned());
         }
+        Ok(self.mentions)
     }
 
     fn expr(&mut self, expr: &mut IdedExpr) -> Result<Known<'s>, String> {
@@ -114,34 +115,28 @@ impl<'s> Typing<'s> {
             }
             Expr::Call(_) => self.call(expr)?,
             Expr::Comprehension(fold) => {
-                let item = self.expr(&mut fold.iter_range)?.and_then(|ty| {
-                    if let Kind::Map(key, _) = &ty.kind {
-                        Some(&**key)
-                    } else {
-                        ty.element()
-                    }
-                });
+                let item = self.expr(&mut fold.iter_range)?.and_then(loop_item);
                 let outer = self.variables.len();
-                self.variables
-                    .extend([(fold.iter_var.clone(), item), (fold.accu_var.clone(), None)]);
-                parts(expr)
-                    .into_iter()
-                    .skip(1)
-                    .try_for_each(|part| self.expr(part).map(drop))?;
+                self.variables.push((fold.iter_var.clone(), item));
+                self.variables.push((fold.accu_var.clone(), None));
+                // The first part is the range, which was checked above.
+                for part in parts(expr).into_iter().skip(1) {
+                    self.expr(part)?;
+                }
                 self.variables.truncate(outer);
                 None
             }
             Expr::Struct(_) | Expr::Unspecified => {
                 return Err("a rule cannot build a message".to_owned());
             }
-            _ => parts(expr)
-                .into_iter()
-                .try_for_each(|part| self.expr(part).map(drop))
-                .map(|()| None)?,
+            Expr::List(_) | Expr::Map(_) | Expr::Literal(_) => {
+                for part in parts(expr) {
+                    self.expr(part)?;
+                }
+                None
+            }
         };
-        Ok(known.filter(|ty| {
-            !matches!(ty.kind, Kind::Free | Kind::Opaque | Kind::Either(_)) && ty.reader.is_none()
-        }))
+        Ok(known.filter(|ty| is_fully_described(ty)))
     }
 
     fn variable(&self, name: &str) -> Option<Known<'s>> {
@@ -153,7 +148,9 @@ impl<'s> Typing<'s> {
 
     /// The number of `my.package.Mode.FAST`.
     fn enum_constant(&self, expr: &Expr) -> Option<i32> {
-        let (mut names, mut rest) = (Vec::new(), expr);
+        // From the last name to the first.
+        let mut names = Vec::new();
+        let mut rest = expr;
         while let Expr::Select(SelectExpr {
             operand,
             field,
@@ -164,16 +161,11 @@ impl<'s> Typing<'s> {
             rest = &operand.expr;
         }
         let Expr::Ident(root) = rest else { return None };
-        let (value, owner) = (
-            names.first()?,
-            names.get(1).unwrap_or(&root).replace('_', ""),
-        );
-        let is_named = |names: &&Enum| {
-            names
-                .name
-                .rsplit('.')
-                .next()
-                .is_some_and(|name| name.replace('_', "").eq_ignore_ascii_case(&owner))
+        let value = names.first()?;
+        let owner = names.get(1).unwrap_or(&root).replace('_', "");
+        let is_named = |enumeration: &&Enum| {
+            let last_name = enumeration.name.rsplit('.').next();
+            last_name.is_some_and(|name| name.replace('_', "").eq_ignore_ascii_case(&owner))
         };
         let mut candidates = self
             .schema
@@ -181,9 +173,12 @@ impl<'s> Typing<'s> {
             .iter()
             .filter(is_named)
             .filter_map(|names| names.find(value)?.number);
-        candidates.next().filter(|&first| {
-            self.variable(root).is_none() && candidates.all(|other| other == first)
-        })
+        let first = candidates.next()?;
+        // A variable hides a package of its name, and enums of one name must agree on the number.
+        if self.variable(root).is_some() || candidates.any(|other| other != first) {
+            return None;
+        }
+        Some(first)
     }
 
     fn select(&mut self, select: &mut SelectExpr) -> Result<Known<'s>, String> {
@@ -192,69 +187,56 @@ impl<'s> Typing<'s> {
         self.mentions.depth = self.mentions.depth.max(self.depth);
         let operand = self.expr(&mut select.operand)?;
         self.depth -= 1;
-        let (Some(ty), key) = (operand, &select.field) else {
+        let Some(ty) = operand else {
             return Ok(None);
         };
+        let key = &select.field;
         match &ty.kind {
             Kind::Table(id) => {
                 let table = self.schema.table(*id);
-                let meant = nearest(key, table.distinct_fields().map(|field| &*field.key));
-                let hint = meant
-                    .map(|key| format!("; did you mean '{key}'?"))
-                    .unwrap_or_default();
-                table
-                    .any_field(key)
-                    .map(|field| Some(&field.ty))
-                    .ok_or_else(|| format!("{} has no key '{key}'{hint}", table.name))
+                if let Some(field) = table.any_field(key) {
+                    return Ok(Some(&field.ty));
+                }
+                let hint = match nearest(key, table.distinct_fields().map(|field| &*field.key)) {
+                    Some(meant) => format!("; did you mean '{meant}'?"),
+                    None => String::new(),
+                };
+                Err(format!("{} has no key '{key}'{hint}", table.name))
             }
             Kind::Map(_, value) => Ok(Some(value)),
             Kind::Any if key == "type_url" => Ok(None),
             _ if ty.is_field_mask() && key == "paths" => Ok(None),
-            _ => Err(format!("{} has no key '{key}'", self.schema.type_name(ty))),
+            Kind::Bool
+            | Kind::Int(_)
+            | Kind::F32
+            | Kind::F64
+            | Kind::String
+            | Kind::Parsed(_)
+            | Kind::Bytes
+            | Kind::Duration
+            | Kind::Timestamp
+            | Kind::Enum(_)
+            | Kind::List(_)
+            | Kind::Tuple(_)
+            | Kind::Either(_)
+            | Kind::Free
+            | Kind::Any
+            | Kind::Opaque => Err(format!("{} has no key '{key}'", self.schema.type_name(ty))),
         }
     }
 
     fn call(&mut self, expr: &mut IdedExpr) -> Result<Known<'s>, String> {
-        if let Expr::Call(CallExpr {
-            func_name,
-            target: None,
-            args,
-        }) = &mut expr.expr
-            && func_name == "getField"
-            && let [
-                IdedExpr { expr: operand, .. },
-                IdedExpr {
-                    expr: Expr::Literal(LiteralValue::String(key)),
-                    ..
-                },
-            ] = args.as_mut_slice()
-        {
-            let operand = Box::new(IdedExpr {
-                id: 0,
-                expr: std::mem::take(operand),
-            });
-            expr.expr = Expr::Select(SelectExpr {
-                operand,
-                field: key.inner().to_owned(),
-                test: false,
-            });
-            return self.expr(expr);
+        if let Expr::Call(called) = &mut expr.expr {
+            if let Some(select) = get_field_as_select(called) {
+                expr.expr = Expr::Select(select);
+                return self.expr(expr);
+            }
+            qualify_quote(called);
         }
-        let Expr::Call(called) = &mut expr.expr else {
-            return Ok(None);
-        };
-        if called.func_name == "quote"
-            && called
-                .target
-                .take_if(|target| matches!(&target.expr, Expr::Ident(name) if name == "strings"))
-                .is_some()
-        {
-            called.func_name = "strings.quote".to_owned();
+        let mut types = Vec::new();
+        for part in parts(expr) {
+            types.push(self.expr(part)?);
         }
-        let types = parts(expr)
-            .into_iter()
-            .map(|part| self.expr(part))
-            .collect::<Result<Vec<_>, _>>()?;
         let Expr::Call(called) = &mut expr.expr else {
             return Ok(None);
         };
@@ -275,24 +257,22 @@ impl<'s> Typing<'s> {
                         ..
                     },
                 ],
-                [ty, _],
-            ) => list
-                .elements
-                .iter_mut()
-                .try_for_each(|item| self.fit_literal(item, *ty))
-                .map(|()| None),
-            (
-                op::IN,
-                [item, _],
-                [
-                    _,
-                    Some(Type {
-                        kind: Kind::List(ty) | Kind::Map(ty, _),
-                        ..
-                    }),
-                ],
-            ) => self.fit_literal(item, Some(ty)).map(|()| None),
-            // An absent key reads as zero, so this would never be true. To protovalidate it never is, but of a wrapper.
+                [item_type, _],
+            ) => {
+                for element in &mut list.elements {
+                    self.fit_literal(element, *item_type)?;
+                }
+                Ok(None)
+            }
+            (op::IN, [item, _], [_, Some(among)])
+                if let Kind::List(item_type) | Kind::Map(item_type, _) = &among.kind =>
+            {
+                self.fit_literal(item, Some(item_type))?;
+                Ok(None)
+            }
+            // An absent key reads as zero, so `this.key == null` would never be true. It is made to
+            // ask whether the key is set. Protovalidate's rules are left alone: there it is true
+            // only of an unset wrapper.
             (
                 op::EQUALS | op::NOT_EQUALS,
                 [
@@ -300,13 +280,10 @@ impl<'s> Typing<'s> {
                         expr: Expr::Select(select),
                         ..
                     },
-                    IdedExpr {
-                        expr: Expr::Literal(LiteralValue::Null),
-                        ..
-                    },
+                    right,
                 ],
                 [Some(_), _],
-            ) if !self.is_protobuf => {
+            ) if !self.is_protobuf && matches!(right.expr, Expr::Literal(LiteralValue::Null)) => {
                 expr.expr = if name == op::EQUALS {
                     call(op::LOGICAL_NOT, [has(select)])
                 } else {
@@ -319,56 +296,50 @@ impl<'s> Typing<'s> {
             {
                 self.fit_literal(left, *right_type)?;
                 self.fit_literal(right, *left_type)?;
-                let is_number = |ty: &&Type| {
-                    ARITHMETIC.contains(&name)
-                        && matches!(ty.kind, Kind::Int(_) | Kind::F32 | Kind::F64)
-                };
+                if !ARITHMETIC.contains(&name) {
+                    return Ok(None);
+                }
+                let is_number =
+                    |ty: &&Type| matches!(ty.kind, Kind::Int(_) | Kind::F32 | Kind::F64);
                 Ok(left_type.or(*right_type).filter(is_number))
             }
+            // The name of an operator does not start with a letter.
             _ if !name.starts_with(char::is_alphabetic) || name == "strings.quote" => Ok(None),
-            _ => self
-                .function(called, types.first().copied().flatten())
-                .map(|()| None),
+            _ => {
+                let target = types.first().copied().flatten();
+                self.function(called, target)?;
+                Ok(None)
+            }
         }
     }
 
+    /// Checks a call of a named function, and redirects it if Shark has its own version.
     fn function(&self, called: &mut CallExpr, target: Known<'s>) -> Result<(), String> {
         let name = called.func_name.as_str();
         if !OF_STRINGS.contains(&name) && !OTHERS.contains(&name) {
-            let meant = nearest(name, OF_STRINGS.iter().chain(OTHERS).copied());
-            return Err(format!(
-                "there is no function `{name}`{}",
-                meant
-                    .map(|name| format!("; did you mean `{name}`?"))
-                    .unwrap_or_default()
-            ));
-        }
-        let is_misapplied = |ty: &&Type| match name {
-            "contains" | "endsWith" | "startsWith" => {
-                !self.is_text(ty) && !matches!(ty.kind, Kind::Bytes)
-            }
-            _ => OF_STRINGS.contains(&name) && !self.is_text(ty),
-        };
-        if let Some(ty) = target.filter(is_misapplied) {
-            return Err(format!(
-                "`{name}` does not apply to {}",
-                self.schema.type_name(ty)
-            ));
-        }
-        if let (
-            "matches",
-            Some(IdedExpr {
-                expr: Expr::Literal(LiteralValue::String(source)),
-                ..
-            }),
-        ) = (name, called.args.last())
-        {
-            let compile = if self.is_protobuf {
-                Pattern::from_re2
-            } else {
-                Pattern::with_ascii_classes
+            let hint = match nearest(name, OF_STRINGS.iter().chain(OTHERS).copied()) {
+                Some(meant) => format!("; did you mean `{meant}`?"),
+                None => String::new(),
             };
-            compile(source.inner()).is_match("")?;
+            return Err(format!("there is no function `{name}`{hint}"));
+        }
+        if let Some(ty) = target
+            && !self.applies_to(name, ty)
+        {
+            let type_name = self.schema.type_name(ty);
+            return Err(format!("`{name}` does not apply to {type_name}"));
+        }
+        if name == "matches"
+            && let Some(last) = called.args.last()
+            && let Expr::Literal(LiteralValue::String(source)) = &last.expr
+        {
+            let pattern = if self.is_protobuf {
+                Pattern::from_re2(source.inner())
+            } else {
+                Pattern::with_ascii_classes(source.inner())
+            };
+            // The first match compiles the pattern, and so reports one that is not valid.
+            pattern.is_match("")?;
         }
         if REPLACED.contains(&name) {
             let is_re2 = self.is_protobuf && name == "matches";
@@ -377,26 +348,33 @@ impl<'s> Typing<'s> {
             } else {
                 format!("@{name}")
             };
-            called
-                .args
-                .splice(0..0, called.target.take().map(|target| *target));
+            if let Some(target) = called.target.take() {
+                called.args.insert(0, *target);
+            }
         }
         Ok(())
     }
 
-    fn is_text(&self, ty: &Type) -> bool {
-        match ty.kind {
-            Kind::Enum(id) => self
-                .schema
-                .enumeration(id)
-                .values
-                .iter()
-                .all(|value| value.number.is_none()),
-            _ => matches!(ty.kind, Kind::String | Kind::Parsed(_)),
+    fn applies_to(&self, function: &str, ty: &Type) -> bool {
+        match function {
+            "contains" | "endsWith" | "startsWith" => {
+                self.is_text(ty) || matches!(ty.kind, Kind::Bytes)
+            }
+            _ if OF_STRINGS.contains(&function) => self.is_text(ty),
+            _ => true,
         }
     }
 
-    /// Gives a literal the type of what it meets, or refuses it.
+    /// Whether CEL sees a string. It sees an enum as one unless its values have numbers.
+    fn is_text(&self, ty: &Type) -> bool {
+        if let Kind::Enum(id) = ty.kind {
+            let values = &self.schema.enumeration(id).values;
+            return values.iter().all(|value| value.number.is_none());
+        }
+        matches!(ty.kind, Kind::String | Kind::Parsed(_))
+    }
+
+    /// Gives a literal the type of the other operand, or refuses it if it cannot have that type.
     fn fit_literal(&self, literal: &mut IdedExpr, other: Known<'_>) -> Result<(), String> {
         let (Expr::Literal(value), Some(ty)) = (&mut literal.expr, other) else {
             return Ok(());
@@ -406,14 +384,14 @@ impl<'s> Typing<'s> {
         match (&*value, &ty.kind) {
             (LiteralValue::String(name), Kind::Enum(id)) => {
                 let names = self.schema.enumeration(*id);
-                let known = names.find(name.inner()).ok_or_else(|| {
-                    format!(
-                        "{} is not {}",
-                        quoted(name.inner()),
-                        alternatives(names.names().map(quoted))
-                    )
-                })?;
-                literal.expr = known.number.map_or_else(|| text(&known.name), integer);
+                let Some(known) = names.find(name.inner()) else {
+                    let expected = alternatives(names.names().map(quoted));
+                    return Err(format!("{} is not {expected}", quoted(name.inner())));
+                };
+                literal.expr = match known.number {
+                    Some(number) => integer(number),
+                    None => text(&known.name),
+                };
             }
             (LiteralValue::Int(number), Kind::Int(int))
                 if int.min == 0
@@ -438,6 +416,50 @@ impl<'s> Typing<'s> {
             }
         }
         Ok(())
+    }
+}
+
+/// The type of the variable of a loop over a `ty`. A loop over a map goes through its keys.
+fn loop_item(ty: &Type) -> Known<'_> {
+    if let Kind::Map(key, _) = &ty.kind {
+        Some(key)
+    } else {
+        ty.element()
+    }
+}
+
+/// Whether the schema tells what form every value of `ty` has.
+fn is_fully_described(ty: &Type) -> bool {
+    !matches!(ty.kind, Kind::Free | Kind::Opaque | Kind::Either(_)) && ty.reader.is_none()
+}
+
+/// If `called` is `getField(operand, "key")`, takes the operand out of it to make `operand.key`.
+fn get_field_as_select(called: &mut CallExpr) -> Option<SelectExpr> {
+    if called.func_name != "getField" || called.target.is_some() {
+        return None;
+    }
+    let [operand, key] = called.args.as_mut_slice() else {
+        return None;
+    };
+    let Expr::Literal(LiteralValue::String(key)) = &key.expr else {
+        return None;
+    };
+    let expr = std::mem::take(&mut operand.expr);
+    Some(SelectExpr {
+        operand: Box::new(IdedExpr { id: 0, expr }),
+        field: key.inner().to_owned(),
+        test: false,
+    })
+}
+
+/// The parser reads `strings.quote(text)` as a method of a variable `strings`, but it is one name.
+fn qualify_quote(called: &mut CallExpr) {
+    if called.func_name == "quote"
+        && let Some(target) = &called.target
+        && matches!(&target.expr, Expr::Ident(name) if name == "strings")
+    {
+        called.target = None;
+        called.func_name = "strings.quote".to_owned();
     }
 }
 
