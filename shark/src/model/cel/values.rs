@@ -42,14 +42,12 @@ impl Converter<'_> {
             (Kind::Table(id), tree::Value::Table(_)) => {
                 self.table(self.schema.table(*id), node, self.mentions.depth)
             }
-            (Kind::Map(key, value), tree::Value::Table(entries)) => {
+            (Kind::Map(key_type, value_type), tree::Value::Table(entries)) => {
                 let mut map = HashMap::new();
                 for entry in entries {
-                    let key: Key = self
-                        .value(key, &Schema::key_node(key, entry))?
-                        .try_into()
-                        .ok()?;
-                    map.insert(key, self.value(value, &entry.node)?);
+                    let key = self.value(key_type, &Schema::key_node(key_type, entry))?;
+                    let key: Key = key.try_into().ok()?;
+                    map.insert(key, self.value(value_type, &entry.node)?);
                 }
                 Some(map.into())
             }
@@ -66,9 +64,30 @@ impl Converter<'_> {
                     .and_then(|entry| entry.node.as_str());
                 Some(record([("type_url", url.unwrap_or_default().into())]))
             }
-            _ if let Some(scalar) = self.schema.read(ty, node) => self.scalar(ty, scalar),
-            _ if self.is_protobuf => free(&with_doubles(node.clone())),
-            _ => free(node),
+            (
+                Kind::Bool
+                | Kind::Int(_)
+                | Kind::F32
+                | Kind::F64
+                | Kind::String
+                | Kind::Parsed(_)
+                | Kind::Bytes
+                | Kind::Duration
+                | Kind::Timestamp
+                | Kind::Enum(_)
+                | Kind::List(_)
+                | Kind::Tuple(_)
+                | Kind::Map(..)
+                | Kind::Table(_)
+                | Kind::Either(_)
+                | Kind::Free
+                | Kind::Opaque,
+                _,
+            ) => match self.schema.read(ty, node) {
+                Some(scalar) => self.scalar(ty, scalar),
+                None if self.is_protobuf => free(&with_doubles(node.clone())),
+                None => free(node),
+            },
         }
     }
 
@@ -78,22 +97,16 @@ impl Converter<'_> {
                 Value::UInt(number.try_into().ok()?)
             }
             (Scalar::Text(name), Kind::Enum(id))
-                if let Some(number) = self
-                    .schema
-                    .enumeration(*id)
-                    .find(&name)
-                    .and_then(|value| value.number) =>
+                if let Some(known) = self.schema.enumeration(*id).find(&name)
+                    && let Some(number) = known.number =>
             {
                 Value::Int(number.into())
             }
-            (Scalar::Text(text), _) if ty.is_field_mask() => record([(
-                "paths",
-                text.parse::<FieldMask>()
-                    .ok()?
-                    .paths()
-                    .collect::<Vec<_>>()
-                    .into(),
-            )]),
+            (Scalar::Text(text), _) if ty.is_field_mask() => {
+                let mask: FieldMask = text.parse().ok()?;
+                let paths: Vec<_> = mask.paths().collect();
+                record([("paths", paths.into())])
+            }
             (Scalar::Bytes(bytes), _) => Value::Bytes(Arc::new(bytes.into_owned())),
             (Scalar::Duration(span), _) => Value::Duration(
                 chrono::Duration::try_seconds(span.seconds())?
@@ -104,9 +117,10 @@ impl Converter<'_> {
         })
     }
 
-    /// Absent tables are filled in `depth` levels down, since one may hold itself.
+    /// Absent tables are filled in only `depth` levels down, since a table may hold itself.
     fn table(&self, table: &Table, node: &Node<'_>, depth: usize) -> Option<Value> {
-        let (mut entries, mut set_keys) = (Vec::new(), Vec::new());
+        let mut entries = Vec::new();
+        let mut set_keys = Vec::new();
         let selection = table.select(self.schema, node.entries());
         for key in table.distinct_fields().map(|field| &*field.key) {
             let field = table.field(key, &selection)?;
@@ -114,24 +128,25 @@ impl Converter<'_> {
                 set_keys.push(key);
                 entries.push((key, self.value(&field.ty, &node.entry(key)?.node)?));
             } else if self.mentions.keys.contains(key) {
-                entries.push((
-                    key,
-                    field.example().map_or_else(
-                        || self.zero(&field.ty, depth),
-                        |default| self.value(&field.ty, default),
-                    )?,
-                ));
+                let stand_in = match field.example() {
+                    Some(default) => self.value(&field.ty, default)?,
+                    None => self.zero(&field.ty, depth)?,
+                };
+                entries.push((key, stand_in));
             }
         }
         entries.push((SET_KEYS, set_keys.into()));
         Some(record(entries))
     }
 
+    /// What an absent key with no default reads as.
     fn zero(&self, ty: &Type, depth: usize) -> Option<Value> {
         cost::spend(100).ok()?;
+        if self.is_protobuf && ty.is_wrapper && ty.is_scalar() {
+            return Some(Value::Null);
+        }
         let text = |text: &str| Node::text(text.to_owned(), tree::Span::NONE);
         let zero = match &ty.kind {
-            _ if self.is_protobuf && ty.is_wrapper && ty.is_scalar() => return Some(Value::Null),
             Kind::Table(id) if depth > 0 => {
                 return self.table(self.schema.table(*id), &tree::Value::Null.into(), depth - 1);
             }
@@ -143,7 +158,9 @@ impl Converter<'_> {
             Kind::Enum(id) => text(self.schema.enumeration(*id).names().next()?),
             Kind::List(_) => tree::Value::List(Vec::new()).into(),
             Kind::Map(..) | Kind::Any => tree::Value::Table(Vec::new()).into(),
-            _ => return Some(Value::Null),
+            Kind::Table(_) | Kind::Tuple(_) | Kind::Either(_) | Kind::Free | Kind::Opaque => {
+                return Some(Value::Null);
+            }
         };
         self.value(ty, &zero)
     }
@@ -165,10 +182,10 @@ fn free(node: &Node<'_>) -> Option<Value> {
     Some(match &node.value {
         tree::Value::Null => Value::Null,
         tree::Value::Bool(value) => Value::Bool(*value),
-        tree::Value::Number(Number::Int(number)) => i64::try_from(*number)
-            .map(Value::Int)
-            .or(u64::try_from(*number).map(Value::UInt))
-            .ok()?,
+        tree::Value::Number(Number::Int(number)) => match i64::try_from(*number) {
+            Ok(signed) => Value::Int(signed),
+            Err(_) => Value::UInt(u64::try_from(*number).ok()?),
+        },
         tree::Value::Number(Number::Huge(_)) | tree::Value::Gap => return None,
         tree::Value::Number(number) => Value::Float(number.to_f64()),
         tree::Value::Text(text) => (&**text).into(),
