@@ -1,4 +1,12 @@
-//! The bridge from Rust types to the schema and the rules. The derive's output is written against it.
+//! The bridge from Rust types to the schema and the rules. The derive's output is written against
+//! it.
+//!
+//! A Rust type comes in, and its schema, its values as trees and the checks of its rules go out.
+//! `leaves`, `containers` and the derive implement [`Loadable`], and `lens` picks, level by level,
+//! how to see a field's type. A type with no impl is `foreign`: `ask` questions its `Deserialize`,
+//! `tracer` builds a type from the answers, and `derived` finds any derived type below it. `cache`
+//! keeps each finished schema, and `trees` writes values. `fits` and `names` make a rule that does
+//! not suit its field a compile error.
 
 mod ask;
 mod cache;
@@ -50,7 +58,7 @@ pub trait Loadable: DeserializeOwned + 'static {
     #[doc(hidden)]
     const NAMES: &'static Names = &Names::ANY;
 
-    /// The generator wrote it, so all the types in it have the derive.
+    /// Whether the generator wrote the type. If so, all the types in it have the derive.
     #[doc(hidden)]
     const IS_GENERATED: bool = false;
 
@@ -155,7 +163,9 @@ pub fn probe<T: DeserializeOwned>(
     out: &mut Violations,
     rules: impl FnOnce(&T, &mut Violations),
 ) -> Result<(), DeError> {
-    T::deserialize(node).map(|value| rules(&value, out))
+    let value = T::deserialize(node)?;
+    rules(&value, out);
+    Ok(())
 }
 
 /// The probe of a type that the schema cannot look into.
@@ -163,7 +173,9 @@ pub fn probe_own_rules<'a, T: Loadable>(
     node: &'a Node<'a>,
     out: &mut Violations,
 ) -> Result<(), DeError> {
-    T::deserialize(node).map(|value| value.check_rules(out))
+    let value = T::deserialize(node)?;
+    value.check_rules(out);
+    Ok(())
 }
 
 /// A discriminant as protobuf's number for its variant.
@@ -210,15 +222,14 @@ fn append_to_report(
     report: &mut garde::Report,
 ) {
     for violation in violations.found {
-        let path = violation
-            .path()
-            .0
-            .iter()
-            .fold(parent(), |path, step| match step {
-                Step::Key(key) => path.join(key),
-                Step::Index(index) => path.join(index),
-                Step::Each => path,
-            });
+        let mut path = parent();
+        for step in &violation.path().0 {
+            match step {
+                Step::Key(key) => path = path.join(key),
+                Step::Index(index) => path = path.join(index),
+                Step::Each => {}
+            }
+        }
         report.append(path, garde::Error::new(violation.message()));
     }
 }
