@@ -20,6 +20,7 @@ pub fn ask<T: DeserializeOwned>(asker: Asker<'_>) -> Result<(), Stop> {
     T::deserialize(asker).map(drop)
 }
 
+/// One step of the route from a type to one of its parts.
 #[derive(Clone, Copy)]
 pub(super) enum Turn<'a> {
     /// To the items of a list, or the values of a map.
@@ -56,13 +57,13 @@ pub(super) enum Form {
     Enum(&'static str, &'static [&'static str]),
     /// The enum took the name that it was offered.
     Name,
-    /// The same for all the keys of one field.
+    /// Identifies a field. All the keys of one field, aliases included, give the same number.
     Field(u64),
 }
 
 pub(super) fn answer(ask: Ask, route: &[Turn<'_>]) -> Answer {
     let mut answer = Answer::default();
-    // An impl may unwrap the error that stops it.
+    // An impl may unwrap the error that stops it, and so panic.
     let _ = catch_unwind(AssertUnwindSafe(|| {
         ask(Asker {
             route,
@@ -96,6 +97,7 @@ pub struct Asker<'a> {
 }
 
 impl Asker<'_> {
+    /// Ends the question. `form` is its answer if the route ends here.
     fn tell<'de, V: Visitor<'de>>(self, form: Form) -> Result<V::Value, Stop> {
         if self.route.is_empty() {
             self.answer.form = form;
@@ -105,7 +107,7 @@ impl Asker<'_> {
         Err(Stop)
     }
 
-    /// Notes a wrapper. A type may wrap itself without end.
+    /// Notes a wrapper. It gives up after 32 names, since a type may wrap itself without end.
     fn pass<T>(&mut self) -> Result<(), Stop> {
         self.answer.names.push(type_name::<T>());
         if self.answer.names.len() > 32 {
@@ -156,7 +158,12 @@ macro_rules! scalars {
 macro_rules! integers {
     ($($method:ident $ty:ident)+) => {
         scalars! {$(
-            $method: Kind::Int(IntType { name: stringify!($ty), min: $ty::MIN as i128, max: $ty::MAX as u128, nonzero: false }),
+            $method: Kind::Int(IntType {
+                name: stringify!($ty),
+                min: $ty::MIN as i128,
+                max: $ty::MAX as u128,
+                nonzero: false,
+            }),
         )+}
     };
 }
@@ -179,8 +186,10 @@ impl<'de> Deserializer<'de> for Asker<'_> {
     }
 
     integers! {
-        deserialize_i8 i8 deserialize_i16 i16 deserialize_i32 i32 deserialize_i64 i64 deserialize_i128 i128
-        deserialize_u8 u8 deserialize_u16 u16 deserialize_u32 u32 deserialize_u64 u64 deserialize_u128 u128
+        deserialize_i8 i8 deserialize_i16 i16 deserialize_i32 i32 deserialize_i64 i64
+        deserialize_i128 i128
+        deserialize_u8 u8 deserialize_u16 u16 deserialize_u32 u32 deserialize_u64 u64
+        deserialize_u128 u128
     }
 
     fn deserialize_option<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value, Stop> {
@@ -195,13 +204,15 @@ impl<'de> Deserializer<'de> for Asker<'_> {
         visitor: V,
     ) -> Result<V::Value, Stop> {
         self.pass::<V::Value>()?;
-        let (was_optional, answer) = (self.answer.optional, &mut *self.answer);
+        let was_optional = self.answer.optional;
         let outcome = visitor.visit_newtype_struct(Asker {
             route: self.route,
-            answer,
+            answer: &mut *self.answer,
         });
         // serde requires the key of a newtype, even one around an `Option`.
-        self.answer.optional &= was_optional || !self.route.is_empty();
+        if self.route.is_empty() && !was_optional {
+            self.answer.optional = false;
+        }
         outcome
     }
 
@@ -296,7 +307,8 @@ impl<'de> de::MapAccess<'de> for Asker<'_> {
                 }
                 Err(Stop)
             }
-            // This may be a struct that flattens another, so a value is asked of only with its key.
+            // This may be a struct that flattens another. So a value is reached only together with
+            // its key, in `next_entry_seed`.
             _ => Err(Stop),
         }
     }
@@ -310,11 +322,11 @@ impl<'de> de::MapAccess<'de> for Asker<'_> {
         key: K,
         value: V,
     ) -> Result<Option<(K::Value, V::Value)>, Stop> {
-        let _ = if matches!(self.route.first(), Some(Turn::Key)) {
-            self.turn(key).map(drop)
+        if matches!(self.route.first(), Some(Turn::Key)) {
+            self.turn(key)?;
         } else {
-            self.turn(value).map(drop)
-        };
+            self.turn(value)?;
+        }
         Err(Stop)
     }
 }

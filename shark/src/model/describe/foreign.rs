@@ -1,4 +1,5 @@
-//! Types whose form only serde knows. Where the builder may ask, their `Deserialize` is asked for it.
+//! Types whose form only serde knows. Where the builder may ask, their `Deserialize` is asked for
+//! it.
 
 use std::any::type_name;
 
@@ -31,7 +32,8 @@ pub fn read_with(builder: &mut Builder, ask: Ask, own: &Type) -> Type {
     }
 }
 
-/// Whether the function is one of Shark's adapters, which read the same form as the field's own type.
+/// Whether the function is one of Shark's adapters, which read the same form as the field's own
+/// type.
 pub fn is_adapter<F, T>(_: F) -> bool
 where
     F: FnOnce(serde::de::value::UnitDeserializer<Stop>) -> Result<T, Stop>,
@@ -39,9 +41,11 @@ where
     type_name::<F>().starts_with("shark::model::with::")
 }
 
-/// The type of a `T` that derives `SharkConfig`, if its `Deserialize` is not the one that serde derives.
+/// The type of a `T` that derives `SharkConfig`, if its `Deserialize` is not the one that serde
+/// derives.
 ///
-/// `is_buffered` if the derived one would start by copying the value, as for a tagged or an untagged enum.
+/// `is_buffered` says that the derived one would start by copying the value, as for a tagged or an
+/// untagged enum.
 pub fn read_by_hand<T: Loadable>(builder: &mut Builder, is_buffered: bool) -> Option<Type> {
     if !builder.may_ask() {
         return None;
@@ -70,7 +74,7 @@ fn by_hand(builder: &mut Builder, ask: Ask, probe: Probe, rust_name: &'static st
         .with_rules_in_probe(true)
 }
 
-/// Hears an impl's first call, and never runs its visitor.
+/// A deserializer that records the first call that an impl makes, and never runs its visitor.
 #[derive(Default)]
 struct FirstCall {
     value: &'static str,
@@ -99,8 +103,8 @@ impl<'de> Deserializer<'de> for &mut FirstCall {
     }
 
     serde::forward_to_deserialize_any! {
-        bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf option unit unit_struct
-        newtype_struct seq tuple tuple_struct map struct enum identifier ignored_any
+        bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf option unit
+        unit_struct newtype_struct seq tuple tuple_struct map struct enum identifier ignored_any
     }
 }
 
@@ -109,7 +113,8 @@ pub(super) fn unasked() -> Type {
     Kind::Opaque.into()
 }
 
-/// A foreign type has no impl to ask, and its tokens may be an alias. Its name sees through both.
+/// Whether `T` holds a secret, judged by the name that the compiler gives it. A foreign type has no
+/// impl to ask, and the tokens that the derive sees may be an alias.
 pub fn mentions_secret<T>() -> bool {
     is_secret_name(type_name::<T>())
 }
