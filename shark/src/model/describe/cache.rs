@@ -1,4 +1,5 @@
-//! Builds each type's schema once. A `static` in the derive's output would be shared by all the instances of a generic type.
+//! Builds each type's schema once. The cache is here because a `static` in the derive's output
+//! would be shared by all the instances of a generic type.
 
 use std::any::TypeId;
 use std::collections::BTreeMap;
@@ -9,12 +10,21 @@ use super::derived::Description;
 use crate::model::path::Keys;
 use crate::model::schema::{Builder, Rewrite, Schema, Trials};
 
-/// The type, its section, whether foreign types were asked, and which trials the schema has.
-type Key = (TypeId, String, bool, bool, bool);
+/// Everything that makes one schema differ from another.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Key {
+    id: TypeId,
+    section: String,
+    /// Whether foreign types could be asked for their form.
+    may_ask: bool,
+    has_probe: bool,
+    has_rewrite: bool,
+}
 
 static SCHEMAS: RwLock<BTreeMap<Key, &'static Schema>> = RwLock::new(BTreeMap::new());
 
-/// The whole schema of `T`. Building it runs the `Deserialize` of each type that lacks the derive, with no value.
+/// The whole schema of `T`. Building it runs the `Deserialize` of each type that lacks the derive,
+/// with no value.
 pub fn schema_of<T: Loadable>() -> &'static Schema {
     schema_in::<T>(&Keys::default(), true)
 }
@@ -29,11 +39,13 @@ pub fn declared_schema_of<T: Loadable>() -> &'static Schema {
     )
 }
 
-/// Either of those, for a document that has `T` at `section`.
+/// The whole schema if `may_ask`, or else the declared one, for a document that has `T` at
+/// `section`.
 pub fn schema_in<T: Loadable>(section: &Keys, may_ask: bool) -> &'static Schema {
+    let rewrite = if may_ask { rewriter::<T>() } else { None };
     let trials = Trials {
         probe: None,
-        rewrite: rewriter::<T>().filter(|_| may_ask),
+        rewrite,
     };
     schema(Description::of::<T>(), section, trials, may_ask)
 }
@@ -48,7 +60,8 @@ pub fn schema_with_probe<T: Loadable>() -> &'static Schema {
     schema(Description::of::<T>(), &Keys::default(), trials, true)
 }
 
-/// A constant condition, so that a large generated schema does not link its writer for this.
+/// Reads a tree as a `T` and writes it again. The condition is a constant, so that a large
+/// generated type does not link its writer just for this.
 fn rewriter<T: Loadable>() -> Option<Rewrite> {
     if T::IS_GENERATED {
         None
@@ -63,19 +76,17 @@ pub(super) fn schema(
     trials: Trials,
     may_ask: bool,
 ) -> &'static Schema {
-    let key = |may_ask| {
-        (
-            (description.id)(),
-            section.to_string(),
-            may_ask,
-            trials.probe.is_some(),
-            trials.rewrite.is_some(),
-        )
+    let key = || Key {
+        id: (description.id)(),
+        section: section.to_string(),
+        may_ask,
+        has_probe: trials.probe.is_some(),
+        has_rewrite: trials.rewrite.is_some(),
     };
     if let Some(schema) = SCHEMAS
         .read()
         .unwrap_or_else(PoisonError::into_inner)
-        .get(&key(may_ask))
+        .get(&key())
     {
         return schema;
     }
@@ -90,10 +101,15 @@ pub(super) fn schema(
 
     let mut schemas = SCHEMAS.write().unwrap_or_else(PoisonError::into_inner);
     let schema = *schemas
-        .entry(key(may_ask))
+        .entry(key())
         .or_insert_with(|| Box::leak(Box::new(schema)));
+    // With no foreign type to ask, this schema also serves callers that would allow asking.
     if schema.is_whole() {
-        schemas.entry(key(true)).or_insert(schema);
+        let asking = Key {
+            may_ask: true,
+            ..key()
+        };
+        schemas.entry(asking).or_insert(schema);
     }
     schema
 }
