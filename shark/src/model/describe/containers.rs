@@ -27,7 +27,10 @@ impl<T: Loadable> Loadable for Option<T> {
     }
 
     fn to_tree(&self) -> Node<'static> {
-        self.as_ref().map_or(Value::Null.into(), T::to_tree)
+        match self {
+            Some(value) => value.to_tree(),
+            None => Value::Null.into(),
+        }
     }
 
     #[inline]
@@ -109,7 +112,7 @@ macro_rules! pointers {
 
 pointers!(Box Rc Arc);
 
-/// No trait says so, but every crate names its sets alike.
+/// No trait tells a set from a list, but every crate ends the names of its sets in `Set`.
 pub(super) fn is_set<T>() -> bool {
     base_name(std::any::type_name::<T>()).ends_with("Set")
 }
@@ -122,7 +125,11 @@ macro_rules! list {
             const NAMES: &'static Names = &Names { items: Some(T::NAMES), ..Names::ANY };
 
             fn describe(builder: &mut Builder) -> Type {
-                Type { fixed_length: None $(.or(Some($length)))?, is_set: is_set::<Self>(), ..Type::list(T::describe(builder)) }
+                Type {
+                    fixed_length: None $(.or(Some($length)))?,
+                    is_set: is_set::<Self>(),
+                    ..Type::list(T::describe(builder))
+                }
             }
 
             fn to_tree(&self) -> Node<'static> {
@@ -154,7 +161,11 @@ macro_rules! map {
         impl<$($generics)*> Loadable for $ty where K: Loadable, V: Loadable, $($bounds)* {
             __is_own_target!();
 
-            const NAMES: &'static Names = &Names { own: None, items: Some(V::NAMES), keys: Some(K::NAMES) };
+            const NAMES: &'static Names = &Names {
+                own: None,
+                items: Some(V::NAMES),
+                keys: Some(K::NAMES),
+            };
 
             fn describe(builder: &mut Builder) -> Type {
                 Type::map(K::describe(builder), V::describe(builder))

@@ -1,4 +1,5 @@
-//! What each rule needs of a field's type. A rule on the wrong type is a missing impl of one of these.
+//! What each rule needs of a field's type. A rule on the wrong type is a missing impl of one of
+//! these.
 //!
 //! They are here for the compiler's messages to name. Their items are not public API.
 
@@ -310,13 +311,10 @@ impl<C: ListLike> Sequence for C {
     type Item = C::Element;
 
     fn unique(&self, out: &mut Violations, item: impl Tree<C::Element>) {
-        let identities = self
-            .elements()
-            .map(|value| Scalar::identity(item(value)))
-            .enumerate();
-        apply::unique(
-            identities.filter_map(|(index, identity)| Some((index, identity?))),
-            out,
-        );
+        let identities = self.elements().enumerate().filter_map(|(index, value)| {
+            let identity = Scalar::identity(item(value))?;
+            Some((index, identity))
+        });
+        apply::unique(identities, out);
     }
 }

@@ -83,7 +83,12 @@ macro_rules! integers {
         number!(NonZero<$ty>, integers!(@kind $ty, true), |value| value.get());
     )+};
     (@kind $ty:ident, $nonzero:literal) => {
-        Kind::Int(IntType { name: stringify!($ty), min: $ty::MIN as i128, max: $ty::MAX as u128, nonzero: $nonzero })
+        Kind::Int(IntType {
+            name: stringify!($ty),
+            min: $ty::MIN as i128,
+            max: $ty::MAX as u128,
+            nonzero: $nonzero,
+        })
     };
 }
 
@@ -132,7 +137,11 @@ strings! {
 
 macro_rules! parsed {
     ($($ty:ty: $name:literal, $example:literal;)+) => {$(
-        leaf!($ty, Kind::Parsed(&Syntax { name: $name, example: $example, accepts: |text| text.parse::<$ty>().is_ok() }));
+        leaf!($ty, Kind::Parsed(&Syntax {
+            name: $name,
+            example: $example,
+            accepts: |text| text.parse::<$ty>().is_ok(),
+        }));
     )+};
 }
 
@@ -212,7 +221,8 @@ impl Loadable for std::time::Duration {
     fn describe(builder: &mut Builder) -> Type {
         let table = builder.table(TypeId::of::<Self>(), "", |builder, table| {
             table.about("Duration", "");
-            (table.takes_list, table.deny_unknown) = (true, true);
+            table.takes_list = true;
+            table.deny_unknown = true;
             table.field("secs", u64::describe(builder));
             table.field("nanos", u32::describe(builder));
         });

@@ -40,12 +40,17 @@ pub fn table_tree(fields: Vec<(Option<&'static str>, Node<'static>)>) -> Node<'s
 pub(super) fn map_tree(
     pairs: impl Iterator<Item = (Node<'static>, Node<'static>)>,
 ) -> Node<'static> {
-    // An entry has no default to fall back on, so without it the whole map is unknown.
-    let entry = |(key, node): (Node<'_>, Node<'static>)| match key.is_gap() || node.is_gap() {
-        true => Entry::new("", Span::NONE, Node::GAP),
-        false => Entry::new(spelled(&key), Span::NONE, node),
-    };
-    Value::Table(pairs.map(entry).collect()).into()
+    let entries = pairs.map(|(key, node)| map_entry(&key, node));
+    Value::Table(entries.collect()).into()
+}
+
+fn map_entry(key: &Node<'_>, node: Node<'static>) -> Entry<'static> {
+    // An entry has no default to fall back on, so without it the whole map is unknown. A gap under
+    // the empty key says that.
+    if key.is_gap() || node.is_gap() {
+        return Entry::new("", Span::NONE, Node::GAP);
+    }
+    Entry::new(spelled(key), Span::NONE, node)
 }
 
 /// A map's key, as a path spells it.
@@ -57,7 +62,8 @@ pub(super) fn spelled(key: &Node<'_>) -> String {
     }
 }
 
-/// The tree of a value that a function of the user's reads. It is marked as unknown unless that gives the value back.
+/// The tree of a value that a function of the user's reads. It is marked as unknown unless reading
+/// it with that function, and writing the result, gives the same tree.
 pub fn tree_if_read_back<T>(
     value: &T,
     write: impl Fn(&T) -> Node<'static>,
