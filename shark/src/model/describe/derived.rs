@@ -1,6 +1,8 @@
-//! The list of the program's types that have the derive, so that one can be found by its name below a type that lacks it.
+//! The list of the program's types that have the derive, so that one can be found by its name below
+//! a type that lacks it.
 //!
-//! Only a type with something to lose is listed, since that links its description into every program that has the type.
+//! A type is listed only if serde's view of it would lose something, since listing links its
+//! description into every program that has the type.
 
 use std::any::{TypeId, type_name};
 use std::collections::HashMap;
@@ -16,7 +18,8 @@ use crate::model::schema::{Builder, Kind, Reader, Schema, Trials, Type};
 use crate::model::tree::{Node, base_name};
 
 pub struct DerivedType {
-    /// The name of a struct that the derive has declared beside the type. A generic type has no name of its own to give.
+    /// The name of a struct that the derive has declared beside the type. A generic type has no
+    /// name of its own to give.
     pub neighbour: fn() -> &'static str,
     pub ident: &'static str,
     /// `None` if its rules cannot be reached from here.
@@ -34,7 +37,7 @@ pub struct Description {
 
 inventory::collect!(DerivedType);
 
-/// For two types of one name, as two versions of a crate have.
+/// Takes the place of two types that have the same name, as in two versions of a crate.
 static AMBIGUOUS: DerivedType = DerivedType {
     neighbour: || "",
     ident: "",
@@ -60,9 +63,8 @@ const WRAPPERS: [&str; 10] = [
 static BY_NAME: LazyLock<HashMap<String, &DerivedType>> = LazyLock::new(|| {
     let mut by_name = HashMap::new();
     for derived in inventory::iter::<DerivedType> {
-        let module = (derived.neighbour)()
-            .rsplit_once("::_::")
-            .map_or("", |(module, _)| module);
+        let neighbour = (derived.neighbour)();
+        let (module, _) = neighbour.rsplit_once("::_::").unwrap_or_default();
         let name = format!("{module}::{}", derived.ident);
         by_name
             .entry(name)
@@ -98,9 +100,13 @@ impl DerivedType {
     }
 
     pub fn schema(&self, may_ask: bool) -> Option<&'static Schema> {
-        self.description.map(|description| {
-            cache::schema(description, &Keys::default(), Trials::default(), may_ask)
-        })
+        let description = self.description?;
+        Some(cache::schema(
+            description,
+            &Keys::default(),
+            Trials::default(),
+            may_ask,
+        ))
     }
 }
 
@@ -113,7 +119,8 @@ impl Description {
     }
 }
 
-/// Stands for each argument of a generic type in the list. What the real argument is, serde shows.
+/// Stands for each argument of a generic type in the list. The real argument is found by asking
+/// serde.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Unknown;
 
