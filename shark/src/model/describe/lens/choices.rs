@@ -1,4 +1,5 @@
-//! The traits that method resolution chooses among. The more references, the earlier an impl is tried.
+//! The traits that method resolution chooses among. The more references, the earlier an impl is
+//! tried.
 
 use super::*;
 

@@ -3,6 +3,11 @@
 //! Rust cannot ask whether a type has a trait, but method resolution can: it takes the first impl
 //! that fits as it peels references off a value. `lens!` does that level by level, so in
 //! `Option<IndexMap<Url, Job>>` only `Url` is left to serde, and an alias hides nothing.
+//!
+//! A field's type comes in as an [`Of`]. The traits in `choices` pick its [`Level`], and whether
+//! serde can read and write it. What goes out is a [`Lens`], which describes, writes and checks the
+//! field: [`Own`] for a `Loadable` type, [`Wrapped`] for an `Option`, a pointer or a `Secret`, and
+//! [`Foreign`] for any other.
 
 pub mod choices;
 
@@ -32,12 +37,22 @@ use crate::model::tree::{DeError, Node, Value};
 macro_rules! __lens {
     ($of:expr;) => {{
         let of = &&&&&&$of;
-        of.last_level().lens(of.reading(), of.writing(), $crate::__private::NO_LENS, $crate::__private::NO_LENS)
+        of.last_level().lens(
+            of.reading(),
+            of.writing(),
+            $crate::__private::NO_LENS,
+            $crate::__private::NO_LENS
+        )
     }};
     ($of:expr; $first:tt $($levels:tt)*) => {{
         let of = &&&&&&$of;
         let level = of.level();
-        level.lens(of.reading(), of.writing(), $crate::__lens!(level.key();), $crate::__lens!(level.inner(); $($levels)*))
+        level.lens(
+            of.reading(),
+            of.writing(),
+            $crate::__lens!(level.key();),
+            $crate::__lens!(level.inner(); $($levels)*)
+        )
     }};
 }
 
@@ -231,7 +246,10 @@ impl<T: Wrapper, I: Lens<Value = T::Inner>> Lens for Wrapped<T, I> {
     }
 
     fn tree(value: &T) -> Node<'static> {
-        value.get().map_or(Value::Null.into(), I::tree)
+        match value.get() {
+            Some(inner) => I::tree(inner),
+            None => Value::Null.into(),
+        }
     }
 
     fn visit(value: &T, out: &mut Violations, rules: impl FnOnce(&I::Target, &mut Violations)) {
@@ -243,7 +261,8 @@ impl<T: Wrapper, I: Lens<Value = T::Inner>> Lens for Wrapped<T, I> {
     }
 }
 
-/// Any other type. `C` says how to go through its contents, and `R` and `W` whether serde reads and writes it.
+/// Any other type. `C` says how to go through its contents, and `R` and `W` whether serde reads and
+/// writes it.
 pub struct Foreign<T, C, R = (), W = (), K = (), I = ()>(PhantomData<(T, C, R, W, K, I)>);
 
 /// A way through the values that a `T` holds.
@@ -289,7 +308,8 @@ impl<T: ListLike> Contents<T> for Items {
     type Inner = T::Element;
 
     fn describe<K: Lens, I: Lens>(builder: &mut Builder, ask: Ask) -> Option<Type> {
-        // Unasked, it is taken for what it seems. A value that serde reads otherwise has no items to go through.
+        // Where serde may not be asked, a type that iterates as a list is taken for one. If serde
+        // reads it as something else, its value just has no items to go through.
         if !builder.may_ask() {
             return Some(Type {
                 is_set: is_set::<T>(),
@@ -301,7 +321,10 @@ impl<T: ListLike> Contents<T> for Items {
             Form::Tuple(length) => Some(length),
             _ => return None,
         };
-        is_read_as::<I>(ask, Turn::Element).then(|| Type {
+        if !is_read_as::<I>(ask, Turn::Element) {
+            return None;
+        }
+        Some(Type {
             fixed_length,
             is_set: is_set::<T>(),
             ..Type::list(I::describe(builder))
@@ -324,7 +347,10 @@ impl<T: MapLike> Contents<T> for Entries {
     fn describe<K: Lens, I: Lens>(builder: &mut Builder, ask: Ask) -> Option<Type> {
         let is_map = !builder.may_ask()
             || (matches!(answer(ask, &[]).form, Form::Map) && is_read_as::<I>(ask, Turn::Element));
-        is_map.then(|| Type::map(K::describe(builder), I::describe(builder)))
+        if !is_map {
+            return None;
+        }
+        Some(Type::map(K::describe(builder), I::describe(builder)))
     }
 
     fn tree<K: Lens<Value = T::MapKey>, I: Lens<Value = T::Element>>(value: &T) -> Node<'static> {
@@ -393,7 +419,11 @@ where
         if let Some(ty) = C::describe::<K, I>(builder, ask) {
             return ty;
         }
-        let probe: Probe = |node, out| R::read(node).map(|value| Self::check(&value, out));
+        let probe: Probe = |node, out| {
+            let value = R::read(node)?;
+            Self::check(&value, out);
+            Ok(())
+        };
         let reader = Reader {
             probe: Some(probe),
             ..Reader::OUTER
