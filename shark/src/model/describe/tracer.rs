@@ -1,10 +1,11 @@
-//! Builds the type of a foreign value from what its `Deserialize` answers, one question for each part.
+//! Builds the type of a foreign value from what its `Deserialize` answers, one question for each
+//! part.
 
 use super::ask::{Answer, Ask, Form, Turn, answer};
 use super::derived::{DerivedType, unwrapped};
 use super::foreign::{is_free_name, is_free_table_name, is_secret_name, unasked};
 use crate::model::schema::{
-    Builder, Declaration, Enum, EnumValue, Field, Kind, Reader, Type, may_name_a_secret,
+    Builder, Declaration, Enum, EnumValue, Field, Kind, Reader, Schema, Type, may_name_a_secret,
 };
 use crate::model::tree::{base_name, is_buffer, is_derived};
 
@@ -43,18 +44,9 @@ impl Tracer<'_> {
     fn ty(&mut self) -> Type {
         let answer = answer(self.ask, &self.route);
         let secret = answer.names.iter().any(|name| is_secret_name(name));
-        let others = answer
-            .names
-            .iter()
-            .filter(|name| base_name(unwrapped(name)) != self.itself);
-        // A variant's content goes by the name of its enum.
-        let is_variant =
-            matches!(self.route.last(), Some(Turn::Variant(_))) && answer.names.len() == 1;
-        let derived = others
-            .filter_map(|name| DerivedType::find(name))
-            .next()
-            .filter(|_| !is_variant);
-        // Of a generic struct, serde can tell what the arguments are and the list cannot.
+        let derived = self.find_derived(&answer);
+        // serde can tell what a generic struct's arguments are, and the list of derived types
+        // cannot.
         let is_generic_struct = derived.is_some_and(|derived| derived.is_generic)
             && matches!(answer.form, Form::Struct(..));
         if let Some(description) = derived.and_then(|derived| derived.description)
@@ -69,7 +61,27 @@ impl Tracer<'_> {
                 ..ty
             };
         }
+        Type {
+            secret,
+            ..self.ty_from_answer(&answer, derived)
+        }
+    }
 
+    /// The outermost type in the answer that has the derive, other than the one being traced.
+    fn find_derived(&self, answer: &Answer) -> Option<&'static DerivedType> {
+        // A variant's content goes by the name of its enum, but is not that type.
+        if matches!(self.route.last(), Some(Turn::Variant(_))) && answer.names.len() == 1 {
+            return None;
+        }
+        answer
+            .names
+            .iter()
+            .filter(|name| base_name(unwrapped(name)) != self.itself)
+            .find_map(|name| DerivedType::find(name))
+    }
+
+    /// The type as serde shows it, where no derive's description can be used.
+    fn ty_from_answer(&mut self, answer: &Answer, derived: Option<&DerivedType>) -> Type {
         let rust_name = answer
             .names
             .iter()
@@ -81,7 +93,7 @@ impl Tracer<'_> {
         let kind = if is_buffered {
             Kind::Opaque
         } else {
-            self.kind(&answer, derived)
+            self.kind(answer, derived)
         };
         // What a function reads may end up in any type.
         let is_of_a_function = answer
@@ -98,7 +110,6 @@ impl Tracer<'_> {
         Type {
             optional: answer.optional,
             takes_null: is_free_name(rust_name),
-            secret,
             veiled: is_buffered
                 || is_of_a_function
                 || is_converted
@@ -160,7 +171,7 @@ impl Tracer<'_> {
         let identities: Vec<_> = keys.iter().map(|key| self.identity(key)).collect();
         for (&key, identity) in keys.iter().zip(&identities) {
             let mut field = Field::new(key, self.below(Turn::Field(key)));
-            // Whether it has a default is not told.
+            // serde does not tell whether the field has a default.
             field.required = false;
             field.ty.veiled |=
                 may_name_a_secret(key) && field.ty.element().unwrap_or(&field.ty).is_scalar();
@@ -172,12 +183,7 @@ impl Tracer<'_> {
             if let Some((schema, table)) = declared
                 && let Some(own) = table.any_field(key)
             {
-                field.ty.secret |= schema.root().secret || schema.is_secret(&own.ty);
-                field.ty.is_unchecked = own.ty.is_unchecked;
-                field.doc = own.doc.clone();
-                field.env = own.env.clone();
-                field.append = own.append;
-                field.replace = own.replace;
+                copy_attributes(&mut field, own, schema);
             }
             table.push(field);
         }
@@ -213,6 +219,7 @@ impl Tracer<'_> {
                 ..EnumValue::default()
             });
         }
+        // An enum that takes this name, which no variant has, takes any name.
         let open = takes("\0");
         let mut forms = Vec::new();
         if !values.is_empty() {
@@ -223,21 +230,7 @@ impl Tracer<'_> {
             }));
         }
         if !with_content.is_empty() {
-            let (id, is_new) = self.builder.foreign_table(rust_name, variants);
-            if is_new {
-                let mut table = Declaration {
-                    name: name.into(),
-                    deny_unknown: true,
-                    ..Declaration::default()
-                };
-                let fields: Vec<_> = with_content
-                    .into_iter()
-                    .map(|key| Field::new(key, self.below(Turn::Variant(key))))
-                    .collect();
-                table.oneof(name.into(), true, fields);
-                self.builder.define_table(id, table);
-            }
-            forms.push(Kind::Table(id));
+            forms.push(self.variant_table(rust_name, name, variants, with_content));
         }
         match forms.len() {
             0 => Kind::Opaque,
@@ -247,4 +240,40 @@ impl Tracer<'_> {
                 .add_alternatives(forms.into_iter().map(Type::from).collect()),
         }
     }
+
+    /// The table that has exactly one key, which names one of the variants `with_content`.
+    fn variant_table(
+        &mut self,
+        rust_name: &'static str,
+        name: &'static str,
+        variants: Keys,
+        with_content: Vec<&'static str>,
+    ) -> Kind {
+        let (id, is_new) = self.builder.foreign_table(rust_name, variants);
+        if !is_new {
+            return Kind::Table(id);
+        }
+        let mut table = Declaration {
+            name: name.into(),
+            deny_unknown: true,
+            ..Declaration::default()
+        };
+        let mut fields = Vec::with_capacity(with_content.len());
+        for key in with_content {
+            fields.push(Field::new(key, self.below(Turn::Variant(key))));
+        }
+        table.oneof(name.into(), true, fields);
+        self.builder.define_table(id, table);
+        Kind::Table(id)
+    }
+}
+
+/// Gives a traced field what only the derive knows of it. `own` is the same field in `schema`.
+fn copy_attributes(field: &mut Field, own: &Field, schema: &Schema) {
+    field.ty.secret |= schema.root().secret || schema.is_secret(&own.ty);
+    field.ty.is_unchecked = own.ty.is_unchecked;
+    field.doc = own.doc.clone();
+    field.env = own.env.clone();
+    field.append = own.append;
+    field.replace = own.replace;
 }
