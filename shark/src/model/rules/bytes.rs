@@ -11,7 +11,7 @@ pub enum BytesRule {
     Contains(Cow<'static, [u8]>),
     /// The bytes are UTF-8, and match.
     Pattern(Pattern),
-    /// There are 4 or 16 of them.
+    /// There are 4 or 16 bytes, as in an IP address.
     Ip,
 }
 

@@ -10,7 +10,8 @@ pub struct Expression {
     pub message: Name,
     /// CEL for the values of other names than `this`.
     pub constants: Cow<'static, [(Name, Name)]>,
-    /// It is protovalidate's: a free number is a double, an unset wrapper is null, and a pattern is RE2's.
+    /// It is protovalidate's: a free number is a double, an unset wrapper is null, and a pattern is
+    /// RE2's.
     pub is_protobuf: bool,
     #[cfg(feature = "cel")]
     pub(crate) program:

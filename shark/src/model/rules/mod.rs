@@ -1,7 +1,10 @@
 //! The rules, each implemented once.
 //!
-//! The derive calls the functions in [`apply`] directly. A [`Rule`] describes the same call, for
-//! code that has only a schema.
+//! A value and a rule's arguments come in, and a pass or a [`Violation`] goes out. Each rule is a
+//! function in [`apply`], which the derive calls directly. A [`Rule`] describes the same call for
+//! code that has only a schema, and sees the value as a [`Scalar`]. The larger tests have their own
+//! files: `format` with `uri`, `pattern` with `re2`, `bytes` and `paths`. A CEL rule is only held
+//! here, in `expression`. `violation` collects what fails, with the path to each value.
 
 pub mod apply;
 mod bytes;
@@ -67,7 +70,8 @@ pub enum Rule {
         required: bool,
     },
     Cel(Expression),
-    /// A Rust function. A schema built from descriptors knows only its name. One with no name runs others.
+    /// A Rust function. A schema built from descriptors knows only its name. One with an empty name
+    /// stands for other rules, which it runs.
     Custom(Name, Option<Arc<DynProbe>>),
 }
 
@@ -179,12 +183,8 @@ impl fmt::Display for Rule {
             Self::Bytes(rule) => write!(f, "must {rule}"),
             Self::Paths(rule) => write!(f, "must {rule}"),
             Self::OneOf { keys, required } => {
-                write!(
-                    f,
-                    "{} one of {}",
-                    if *required { "exactly" } else { "at most" },
-                    keys.join(", ")
-                )
+                let how_many = if *required { "exactly" } else { "at most" };
+                write!(f, "{how_many} one of {}", keys.join(", "))
             }
             Self::Length(Some(min), Some(max)) if min == max => write!(f, "length {min}"),
             Self::Length(min, Some(max)) => write!(f, "length {} to {max}", min.unwrap_or(0)),

@@ -10,7 +10,7 @@ pub enum PathsRule {
     Exactly(Name),
     /// Each path is one of these, or below one.
     Within(Name),
-    /// None is.
+    /// No path is one of these, or below one.
     Outside(Name),
 }
 

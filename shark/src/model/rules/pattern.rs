@@ -12,7 +12,8 @@ const LARGEST_AUTOMATON: usize = 10 << 20;
 
 type Matcher = Arc<dyn Fn(&str) -> bool + Send + Sync>;
 
-/// A regular expression that is compiled on first use: that costs more than loading a small file.
+/// A regular expression that is compiled on first use, because compiling it costs more than loading
+/// a small file.
 #[derive(Clone)]
 pub struct Pattern {
     source: Name,
@@ -53,10 +54,11 @@ impl Pattern {
     }
 }
 
-/// The lazy DFA would be quicker on long texts, and cost every user seconds to build.
+/// Matches short texts by backtracking, and long ones with the PikeVM. The lazy DFA would be
+/// quicker on long texts, but would add seconds to every user's build.
 fn compile(source: &str) -> Result<Matcher, String> {
     let invalid = |error: &dyn std::error::Error| {
-        // The lines before the last draw the pattern.
+        // The cause is on the last line. Those before it only show the pattern.
         let error = error.to_string();
         let cause = error
             .lines()
