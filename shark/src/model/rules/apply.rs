@@ -30,13 +30,10 @@ pub fn range<T: PartialOrd + Display>(value: T, min: Bound<T>, max: Bound<T>) ->
         Unbounded => true,
     };
     if above && below {
-        Ok(())
-    } else {
-        Err(out_of_range(
-            value,
-            if above { at_most(max) } else { at_least(min) },
-        ))
+        return Ok(());
     }
+    let demand = if above { at_most(max) } else { at_least(min) };
+    Err(out_of_range(value, demand))
 }
 
 #[cold]
@@ -50,7 +47,8 @@ fn out_of_range(value: impl Display, demand: Option<String>) -> Violation {
 
 /// NaN is not outside a range either.
 pub fn outside<T: PartialOrd + Display>(value: T, min: Bound<T>, max: Bound<T>) -> Verdict {
-    if value.partial_cmp(&value).is_some() && !(min.as_ref(), max.as_ref()).contains(&value) {
+    let is_nan = value.partial_cmp(&value).is_none();
+    if !is_nan && !(min.as_ref(), max.as_ref()).contains(&value) {
         return Ok(());
     }
     Err(out_of_range(value, Some(beyond(min, max))))
@@ -67,22 +65,21 @@ pub fn from_now(at: Timestamp, min: Bound<Duration>, max: Bound<Duration>) -> Ve
 }
 
 pub(super) fn between<T: Display>(min: Bound<T>, max: Bound<T>) -> String {
-    [at_least(min), at_most(max)]
-        .into_iter()
-        .flatten()
-        .collect::<Vec<_>>()
-        .join(" and ")
+    join_demands(at_least(min), " and ", at_most(max))
 }
 
 pub(super) fn beyond<T: Display>(min: Bound<T>, max: Bound<T>) -> String {
-    [
-        at_most(from_the_other_side(min)),
-        at_least(from_the_other_side(max)),
-    ]
-    .into_iter()
-    .flatten()
-    .collect::<Vec<_>>()
-    .join(" or ")
+    let below = at_most(from_the_other_side(min));
+    let above = at_least(from_the_other_side(max));
+    join_demands(below, " or ", above)
+}
+
+fn join_demands(first: Option<String>, separator: &str, second: Option<String>) -> String {
+    match (first, second) {
+        (Some(first), Some(second)) => format!("{first}{separator}{second}"),
+        (Some(only), None) | (None, Some(only)) => only,
+        (None, None) => String::new(),
+    }
 }
 
 pub fn from_the_other_side<T>(bound: Bound<T>) -> Bound<T> {
@@ -158,11 +155,8 @@ fn text_rule(holds: bool, text: &str, demand: impl FnOnce() -> String) -> Verdic
 
 #[inline]
 pub fn pattern(text: &str, pattern: &Pattern) -> Verdict {
-    text_rule(
-        pattern.is_match(text).map_err(Violation::new)?,
-        text,
-        || format!("match /{}/", pattern.as_str()),
-    )
+    let is_match = pattern.is_match(text).map_err(Violation::new)?;
+    text_rule(is_match, text, || format!("match /{}/", pattern.as_str()))
 }
 
 #[inline]
@@ -250,8 +244,11 @@ pub fn deny(value: &Scalar<'_>, denied: &[Scalar<'_>]) -> Verdict {
 /// Reports each item that equals an earlier one. `items` pairs each with its index.
 pub fn unique<'a>(items: impl Iterator<Item = (usize, Scalar<'a>)>, out: &mut Violations) {
     let mut seen = HashMap::new();
-    // NaN equals nothing, not even itself.
-    for (index, item) in items.filter(|(_, item)| item.partial_cmp(item).is_some()) {
+    for (index, item) in items {
+        // NaN equals nothing, not even itself.
+        if item.partial_cmp(&item).is_none() {
+            continue;
+        }
         let first = *seen.entry(item).or_insert(index);
         if first != index {
             let mark = out.mark();

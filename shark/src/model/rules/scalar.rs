@@ -28,7 +28,11 @@ impl<'a> Scalar<'a> {
         fn write(out: &mut String, node: &Node<'_>) {
             out.push(if node.is_table() { '{' } else { '(' });
             match &node.value {
-                Value::List(items) => items.iter().for_each(|item| write(out, item)),
+                Value::List(items) => {
+                    for item in items {
+                        write(out, item);
+                    }
+                }
                 Value::Table(entries) => {
                     let mut sorted: Vec<_> = entries
                         .iter()
@@ -55,7 +59,8 @@ impl<'a> Scalar<'a> {
             Value::Bool(value) => Some(Self::Bool(value)),
             Value::Number(number) => Some(Self::Number(number)),
             Value::Text(text) => Some(Self::Text(text)),
-            _ => (!node.has_gap()).then(|| Self::fingerprint(&node)),
+            _ if node.has_gap() => None,
+            _ => Some(Self::fingerprint(&node)),
         }
     }
 
@@ -90,7 +95,8 @@ impl PartialOrd for Scalar<'_> {
             (Self::Number(a), Self::Number(b)) => a.partial_cmp(b),
             (Self::Duration(a), Self::Duration(b)) => a.partial_cmp(b),
             (Self::Timestamp(a), Self::Timestamp(b)) => a.partial_cmp(b),
-            _ => (self == other).then_some(Ordering::Equal),
+            _ if self == other => Some(Ordering::Equal),
+            _ => None,
         }
     }
 }
