@@ -138,32 +138,25 @@ fn is_label(label: &str) -> bool {
 
 /// `fe80::1%eth0` without the interface.
 fn without_zone(text: &str) -> &str {
-    text.split_once('%')
-        .filter(|(_, zone)| !zone.is_empty())
-        .map_or(text, |(address, _)| address)
+    match text.split_once('%') {
+        Some((address, zone)) if !zone.is_empty() => address,
+        _ => text,
+    }
 }
 
 /// The part of the address after its prefix, if `text` is an address with a prefix length.
 fn host_bits_v4(text: &str) -> Option<u32> {
     let (address, length) = text.split_once('/')?;
-    Some(
-        address
-            .parse::<Ipv4Addr>()
-            .ok()?
-            .to_bits()
-            .unbounded_shl(number_up_to(length, 32)?),
-    )
+    let address: Ipv4Addr = address.parse().ok()?;
+    let length = number_up_to(length, 32)?;
+    Some(address.to_bits().unbounded_shl(length))
 }
 
 fn host_bits_v6(text: &str) -> Option<u128> {
     let (address, length) = text.split_once('/')?;
-    Some(
-        address
-            .parse::<Ipv6Addr>()
-            .ok()?
-            .to_bits()
-            .unbounded_shl(number_up_to(length, 128)?),
-    )
+    let address: Ipv6Addr = address.parse().ok()?;
+    let length = number_up_to(length, 128)?;
+    Some(address.to_bits().unbounded_shl(length))
 }
 
 fn is_host_port(text: &str) -> bool {
@@ -172,7 +165,7 @@ fn is_host_port(text: &str) -> bool {
     })
 }
 
-/// An IPv6 address is in brackets there.
+/// Whether `host` can stand before `:port`, where an IPv6 address must be in brackets.
 pub fn is_host_before_port(host: &str) -> bool {
     match host
         .strip_prefix('[')
@@ -183,11 +176,13 @@ pub fn is_host_before_port(host: &str) -> bool {
     }
 }
 
+/// Refuses a plus sign and leading zeros, which `parse` would take.
 fn number_up_to(text: &str, max: u32) -> Option<u32> {
     let is_plain = text == "0" || !text.starts_with(['0', '+']);
-    text.parse()
-        .ok()
-        .filter(|&number| is_plain && number <= max)
+    if !is_plain {
+        return None;
+    }
+    text.parse().ok().filter(|&number| number <= max)
 }
 
 fn is_uuid(text: &str) -> bool {

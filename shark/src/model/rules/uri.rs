@@ -62,7 +62,9 @@ fn is_ip_literal(text: &str) -> bool {
             && !address.contains('%')
             && decoded(address, ":").is_some();
     }
-    let (address, zone) = text.split_once("%25").unwrap_or((text, "none"));
+    let Some((address, zone)) = text.split_once("%25") else {
+        return text.parse::<Ipv6Addr>().is_ok();
+    };
     address.parse::<Ipv6Addr>().is_ok()
         && !zone.is_empty()
         && !zone.contains(is_sub_delimiter)
@@ -77,12 +79,16 @@ fn is_sub_delimiter(c: char) -> bool {
     "!$&'()*+,;=".contains(c)
 }
 
-/// The bytes of `text`, if it has only escapes, the characters that every part may have, and those in `also`.
+/// The bytes of `text`, if it has only escapes, the characters that every part may have, and those
+/// in `also`.
 fn decoded(text: &str, also: &str) -> Option<Vec<u8>> {
-    let (mut bytes, mut chars) = (Vec::new(), text.chars());
+    let mut bytes = Vec::new();
+    let mut chars = text.chars();
     while let Some(c) = chars.next() {
         if c == '%' {
-            bytes.push((chars.next()?.to_digit(16)? * 16 + chars.next()?.to_digit(16)?) as u8);
+            let high = chars.next()?.to_digit(16)?;
+            let low = chars.next()?.to_digit(16)?;
+            bytes.push((high * 16 + low) as u8);
         } else if c.is_ascii_alphanumeric()
             || "-._~".contains(c)
             || is_sub_delimiter(c)
