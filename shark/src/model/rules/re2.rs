@@ -1,7 +1,9 @@
-//! Spells a pattern of RE2, which protovalidate's are, so that Rust's engine reads it the same.
+//! Rewrites a pattern in RE2's syntax, which protovalidate uses, so that Rust's engine reads it the
+//! same way.
 //!
-//! The two differ in what is special. To RE2 a brace that starts no count is a plain character, and so are `[`, `&&`,
-//! `--` and `~~` in a class. Its `\d`, `\w`, `\s` and `\b` are ASCII. It also has `\Q…\E` and octal escapes.
+//! The two differ in what is special. To RE2 a brace that starts no count is a plain character, and
+//! so are `[`, `&&`, `--` and `~~` in a class. Its `\d`, `\w`, `\s` and `\b` are ASCII. It also has
+//! `\Q…\E` and octal escapes.
 
 use std::fmt::Write;
 
@@ -23,7 +25,8 @@ pub fn to_rust(pattern: &str) -> String {
     translator.out
 }
 
-/// The same for `\d` and its kin alone, which is what `matches` does in Shark's own CEL.
+/// Makes `\d`, `\w`, `\s` and `\b` ASCII, and leaves most else alone. `matches` uses this in
+/// Shark's own CEL.
 pub fn with_ascii_classes(pattern: &str) -> String {
     let mut out = String::with_capacity(pattern.len());
     let mut chars = pattern.chars();
@@ -36,7 +39,8 @@ pub fn with_ascii_classes(pattern: &str) -> String {
             Some(letter) if let Some(class) = ascii_class(letter) => out.push_str(class),
             // To RE2 these are the characters themselves, to Rust the edges of a word.
             Some(literal @ ('<' | '>')) => out.push(literal),
-            escaped => out.extend([c].into_iter().chain(escaped)),
+            Some(escaped) => out.extend(['\\', escaped]),
+            None => out.push('\\'),
         }
     }
     out
@@ -104,10 +108,11 @@ impl Translator<'_> {
             text.bytes().all(|byte| byte.is_ascii_digit())
                 && (text == "0" || text.starts_with(|c| c != '0'))
         };
-        let inside = self.rest.split_once('}').map_or("", |(inside, _)| inside);
+        let (inside, _) = self.rest.split_once('}').unwrap_or_default();
         let (least, most) = inside.split_once(',').unwrap_or((inside, ""));
         if !is_number(least) || !(most.is_empty() || is_number(most)) {
-            return self.literal('{');
+            self.literal('{');
+            return;
         }
         self.out.push('{');
         self.copy(inside.len() + 1);
@@ -133,7 +138,7 @@ impl Translator<'_> {
         }
         match self.next() {
             Some(letter) if let Some(class) = ascii_class(letter) => self.out.push_str(class),
-            // Rust's class has the unassigned characters too.
+            // Rust's `\p{C}` also has the unassigned characters, which RE2's lacks.
             Some(letter @ ('p' | 'P')) if self.eat("{C}") || self.eat("C") => {
                 let negation = if letter == 'P' { "^" } else { "" };
                 let _ = write!(self.out, r"[{negation}\p{{Cc}}\p{{Cf}}\p{{Co}}]");
@@ -141,22 +146,31 @@ impl Translator<'_> {
             Some(letter @ ('p' | 'P')) if self.eat("{^") => {
                 self.out
                     .push_str(if letter == 'p' { r"\P{" } else { r"\p{" });
-                self.copy(self.rest.find('}').map_or(0, |end| end + 1));
+                if let Some(end) = self.rest.find('}') {
+                    self.copy(end + 1);
+                }
             }
             Some(letter @ ('p' | 'P' | 'x')) => {
                 self.out.extend(['\\', letter]);
-                let short = self
-                    .rest
-                    .chars()
-                    .take(if letter == 'x' { 2 } else { 1 })
-                    .map(char::len_utf8)
-                    .sum();
-                let long = self.rest.find('}').filter(|_| self.rest.starts_with('{'));
-                self.copy(long.map_or(short, |end| end + 1));
+                self.copy_argument(letter);
             }
             Some(c) if c.is_ascii() && !c.is_ascii_alphanumeric() => self.literal(c),
-            other => self.out.extend(['\\'].into_iter().chain(other)),
+            Some(c) => self.out.extend(['\\', c]),
+            None => self.out.push('\\'),
         }
+    }
+
+    /// After `\p`, `\P` or `\x`. The argument is in braces, or else is one letter or two digits.
+    fn copy_argument(&mut self, letter: char) {
+        if self.rest.starts_with('{')
+            && let Some(end) = self.rest.find('}')
+        {
+            self.copy(end + 1);
+            return;
+        }
+        let count = if letter == 'x' { 2 } else { 1 };
+        let length = self.rest.chars().take(count).map(char::len_utf8).sum();
+        self.copy(length);
     }
 
     /// After `[`.
@@ -168,7 +182,8 @@ impl Translator<'_> {
         let mut is_first = true;
         while !self.rest.is_empty() {
             if !is_first && self.eat("]") {
-                return self.out.push(']');
+                self.out.push(']');
+                return;
             }
             is_first = false;
             if let Some(length) = self
