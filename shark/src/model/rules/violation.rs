@@ -19,7 +19,11 @@ use crate::model::wording::HIDDEN;
 /// }
 ///
 /// fn ordered(pool: &Pool) -> Result<(), Violation> {
-///     if pool.min <= pool.max { Ok(()) } else { Err(Violation::new("must not be below min").at("max")) }
+///     if pool.min <= pool.max {
+///         Ok(())
+///     } else {
+///         Err(Violation::new("must not be below min").at("max"))
+///     }
 /// }
 ///
 /// let error = Pool::parse_toml_str("min = 5\nmax = 2").unwrap_err();
@@ -34,7 +38,7 @@ struct Detail {
     path: Path,
     /// How many steps from the end of `path` each key of a map is.
     map_keys: Vec<usize>,
-    /// It asks for a key, which an unknown one beside it may have been meant as.
+    /// It reports a missing key. An unknown key in the same table may be a misspelling of it.
     is_absence: bool,
     is_about_key: bool,
 }
@@ -116,12 +120,19 @@ impl Violation {
         }
     }
 
-    /// Takes the values inside `node` out of a message that Rust code has worded. One of a letter or two is in most messages.
+    /// Takes the values inside `node` out of a message that Rust code has worded. A value of one or
+    /// two bytes is left in, since most messages contain it by chance.
     pub(crate) fn hide_parts(&mut self, node: &Node<'_>) {
         for (_, part) in node.parts() {
             if part.has_parts() {
                 self.hide_parts(part);
-            } else if part.as_str().map_or(part.to_inline().len(), str::len) > 2 {
+                continue;
+            }
+            let length = match part.as_str() {
+                Some(text) => text.len(),
+                None => part.to_inline().len(),
+            };
+            if length > 2 {
                 self.hide(Some(part));
             }
         }
@@ -150,16 +161,29 @@ impl Violation {
     }
 }
 
+/// Hides each value inside `secret` wherever `message` has it.
 fn scrub(message: &mut String, secret: &Node<'_>) {
-    let spellings = match &secret.value {
-        Value::List(items) => return items.iter().for_each(|item| scrub(message, item)),
-        Value::Table(entries) => {
-            return entries.iter().for_each(|entry| scrub(message, &entry.node));
+    match &secret.value {
+        Value::List(items) => {
+            for item in items {
+                scrub(message, item);
+            }
         }
-        Value::Text(text) => [text.escape_debug().to_string(), text.to_string()],
-        _ => [secret.to_inline(), String::new()],
-    };
-    for spelling in spellings.iter().filter(|spelling| !spelling.is_empty()) {
+        Value::Table(entries) => {
+            for entry in entries {
+                scrub(message, &entry.node);
+            }
+        }
+        Value::Text(text) => {
+            hide_spelling(message, &text.escape_debug().to_string());
+            hide_spelling(message, text);
+        }
+        _ => hide_spelling(message, &secret.to_inline()),
+    }
+}
+
+fn hide_spelling(message: &mut String, spelling: &str) {
+    if !spelling.is_empty() {
         *message = message.replace(spelling, HIDDEN);
     }
 }
@@ -187,7 +211,8 @@ impl fmt::Debug for Violation {
 #[derive(Default)]
 pub struct Violations {
     pub(crate) found: Vec<Violation>,
-    /// A flattened `Option` is `None`, as serde also leaves one that has a bad value.
+    /// A flattened `Option` was `None`. That may hide a mistake, since serde also gives `None` for
+    /// one that has a bad value.
     pub(crate) has_empty_flatten: bool,
 }
 
@@ -258,15 +283,17 @@ impl Violations {
     pub(crate) fn hide<'a>(&mut self, mark: Mark, secret: impl FnOnce() -> Option<Node<'a>>) {
         if self.found.len() > mark.0 {
             let secret = secret();
-            self.since(mark)
-                .iter_mut()
-                .for_each(|violation| violation.hide(secret.as_ref()));
+            for violation in self.since(mark) {
+                violation.hide(secret.as_ref());
+            }
         }
     }
 
     #[inline]
     pub(crate) fn about_key(&mut self, mark: Mark) {
-        self.since(mark).iter_mut().for_each(Violation::about_key);
+        for violation in self.since(mark) {
+            violation.about_key();
+        }
     }
 
     #[cold]
@@ -276,8 +303,8 @@ impl Violations {
 
     #[cold]
     fn prepend(&mut self, mark: Mark, step: &Step) {
-        self.since(mark)
-            .iter_mut()
-            .for_each(|violation| violation.0.path.0.insert(0, step.clone()));
+        for violation in self.since(mark) {
+            violation.0.path.0.insert(0, step.clone());
+        }
     }
 }
