@@ -9,9 +9,10 @@ use crate::model::tree::{Folders, Node};
 
 /// A table that names its own type under `"@type"`: `google.protobuf.Any`.
 ///
-/// Its other keys are kept as they are, and checked when you [`unpack`](Self::unpack) them. One that
-/// was decoded from protobuf has bytes in place of keys, and serializes them under `"@bytes"`. One from
-/// protobuf's text format has the one key `"@text"`, since only its type can tell what its fields mean.
+/// Its other keys are kept as they are, and checked when you [`unpack`](Self::unpack) them. One
+/// that was decoded from protobuf has bytes in place of keys, and serializes them under `"@bytes"`.
+/// One from protobuf's text format has the one key `"@text"`, since only its type can tell what its
+/// fields mean.
 #[derive(Clone, Default)]
 pub struct Any {
     pub(crate) type_url: String,
@@ -75,12 +76,17 @@ impl Any {
 
 impl PartialEq for Any {
     fn eq(&self, other: &Self) -> bool {
-        let same_keys = self.fields().zip(other.fields()).map(|(a, b)| a == b);
-        let same_bytes = self.bytes().zip(other.bytes()).map(|(a, b)| a == b);
-        self.type_url == other.type_url
-            && same_keys
-                .or(same_bytes)
-                .unwrap_or(!self.has_content() && !other.has_content())
+        if self.type_url != other.type_url {
+            return false;
+        }
+        if let (Some(ours), Some(theirs)) = (self.fields(), other.fields()) {
+            return ours == theirs;
+        }
+        if let (Some(ours), Some(theirs)) = (self.bytes(), other.bytes()) {
+            return ours == theirs;
+        }
+        // Keys cannot be compared with bytes, unless both are empty.
+        !self.has_content() && !other.has_content()
     }
 }
 
@@ -96,10 +102,10 @@ impl std::fmt::Debug for Any {
 impl Serialize for Any {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let is_set = !self.type_url.is_empty() || self.has_content();
-        let bytes = self
-            .bytes
-            .as_ref()
-            .filter(|bytes| self.fields.is_none() && !bytes.is_empty());
+        let bytes = match &self.bytes {
+            Some(bytes) if self.fields.is_none() && !bytes.is_empty() => Some(bytes),
+            _ => None,
+        };
         let length = usize::from(is_set)
             + usize::from(bytes.is_some())
             + self.fields().map_or(0, Struct::len);
@@ -107,13 +113,14 @@ impl Serialize for Any {
         if is_set {
             map.serialize_entry(Self::TYPE_KEY, &self.type_url)?;
         }
-        bytes
-            .iter()
-            .try_for_each(|bytes| map.serialize_entry(Self::BYTES_KEY, bytes))?;
-        self.fields
-            .iter()
-            .flatten()
-            .try_for_each(|(key, value)| map.serialize_entry(key, value))?;
+        if let Some(bytes) = bytes {
+            map.serialize_entry(Self::BYTES_KEY, bytes)?;
+        }
+        if let Some(fields) = &self.fields {
+            for (key, value) in fields {
+                map.serialize_entry(key, value)?;
+            }
+        }
         map.end()
     }
 }
@@ -153,7 +160,9 @@ impl<'de> Deserialize<'de> for Any {
 fn note_folders(value: &Value, folders: &mut Vec<(String, PathBuf)>) {
     match value {
         Value::String(text) => {
-            folders.extend(Folders::of_last_read(text).map(|folder| (text.clone(), folder)))
+            if let Some(folder) = Folders::of_last_read(text) {
+                folders.push((text.clone(), folder));
+            }
         }
         Value::List(items) => {
             for item in items {
