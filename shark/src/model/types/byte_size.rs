@@ -8,8 +8,9 @@ use super::InvalidValue;
 
 /// A number of bytes, written as `"10 MB"`, `"1.5 MiB"` or a plain number.
 ///
-/// `kB` to `EB` are powers of 1000, and `KiB` to `EiB` of 1024, in any case. Kubernetes' `Mi` works too.
-/// A bare `M` is refused, since tools disagree on it. It is written in the largest unit that is exact.
+/// `kB` to `EB` are powers of 1000, and `KiB` to `EiB` of 1024, in any case. Kubernetes' `Mi` works
+/// too. A bare `M` is refused, since tools disagree on it. It is written in the largest unit that
+/// is exact.
 ///
 /// ```
 /// let size: shark::types::ByteSize = "1.5 MiB".parse()?;
@@ -19,6 +20,10 @@ use super::InvalidValue;
 /// ```
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ByteSize(u64);
+
+const MALFORMED: InvalidValue =
+    InvalidValue("write a number and a unit, as in \"10 MB\" or \"1.5 GiB\"");
+const TOO_LARGE: InvalidValue = InvalidValue("a size is less than 16 EiB");
 
 /// In ascending order.
 const UNITS: [(&str, u64); 13] = [
@@ -66,41 +71,46 @@ impl FromStr for ByteSize {
     type Err = InvalidValue;
 
     fn from_str(text: &str) -> Result<Self, InvalidValue> {
-        const MALFORMED: InvalidValue =
-            InvalidValue("write a number and a unit, as in \"10 MB\" or \"1.5 GiB\"");
-        const TOO_LARGE: InvalidValue = InvalidValue("a size is less than 16 EiB");
         let text = text.trim();
-        let (number, name) = text.split_at(
-            text.find(|c: char| !c.is_ascii_digit() && c != '.')
-                .unwrap_or(text.len()),
-        );
+        let number_end = text.find(|c: char| !c.is_ascii_digit() && c != '.');
+        let (number, name) = text.split_at(number_end.unwrap_or(text.len()));
+        let unit = u128::from(bytes_in_unit(name.trim_start())?);
+
         let (whole, fraction) = number.split_once('.').unwrap_or((number, "0"));
-        let name = name.trim_start();
-        let is_it = |unit: &str| {
-            name.eq_ignore_ascii_case(unit)
-                || (unit.len() == 3 && name.eq_ignore_ascii_case(&unit[..2]))
-        };
-        let unit = match UNITS.iter().find(|(unit, _)| is_it(unit)) {
-            Some(&(_, unit)) => u128::from(unit),
-            None if name.is_empty() => 1,
-            None if name.len() == 1 && "kKmMgGtT".contains(name) => {
-                return Err(InvalidValue(
-                    "say which unit is meant, as in MB for 1000 kB or MiB for 1024 KiB",
-                ));
-            }
-            None => return Err(MALFORMED),
-        };
+        if whole.is_empty() || fraction.contains('.') {
+            return Err(MALFORMED);
+        }
         // Eighteen digits are more than any unit has bytes for, and keep the product in range.
         let digits = &fraction[..fraction.len().min(18)];
-        let part = digits.parse::<u128>().ok().filter(|&part| {
-            !whole.is_empty() && !fraction.contains('.') && (unit > 1 || part == 0)
-        });
-        let part = part.ok_or(MALFORMED)? * unit / 10_u128.pow(digits.len() as u32);
+        let numerator = digits.parse::<u128>().map_err(|_| MALFORMED)?;
+        if unit == 1 && numerator != 0 {
+            return Err(MALFORMED);
+        }
+        let part = numerator * unit / 10_u128.pow(digits.len() as u32);
         let whole = whole.parse::<u64>().map_err(|_| TOO_LARGE)?;
         u64::try_from(u128::from(whole) * unit + part)
             .map(Self)
             .map_err(|_| TOO_LARGE)
     }
+}
+
+fn bytes_in_unit(name: &str) -> Result<u64, InvalidValue> {
+    if name.is_empty() {
+        return Ok(1);
+    }
+    for (unit, bytes) in UNITS {
+        // Kubernetes writes `Mi` for `MiB`.
+        let is_short_form = unit.len() == 3 && name.eq_ignore_ascii_case(&unit[..2]);
+        if is_short_form || name.eq_ignore_ascii_case(unit) {
+            return Ok(bytes);
+        }
+    }
+    if name.len() == 1 && "kKmMgGtT".contains(name) {
+        return Err(InvalidValue(
+            "say which unit is meant, as in MB for 1000 kB or MiB for 1024 KiB",
+        ));
+    }
+    Err(MALFORMED)
 }
 
 impl fmt::Display for ByteSize {
