@@ -14,7 +14,8 @@ use crate::model::tree::{Ambiguous, Folders};
 /// A path that is relative to the file that set it, and in which a leading `~` is the home folder.
 ///
 /// One from a variable, a flag, a default or plain serde is relative to the working directory.
-/// It dereferences to the path to open. It is written back, compared and checked by rules as it was typed.
+/// It dereferences to the path to open. It is written back, compared and checked by rules as it was
+/// typed.
 ///
 /// ```
 /// let path = shark::types::ConfigPath::from("~/certs/ca.pem");
@@ -29,16 +30,17 @@ pub struct ConfigPath {
 
 impl ConfigPath {
     fn in_folder(typed: &str, folder: Option<PathBuf>) -> Self {
-        let in_home = typed
-            .strip_prefix('~')
-            .filter(|rest| rest.is_empty() || rest.starts_with(is_separator));
-        let resolved = match (
-            in_home.zip(in_home.and_then(|_| std::env::home_dir())),
-            folder,
-        ) {
-            (Some((rest, home)), _) => home.join(rest.trim_start_matches(is_separator)),
-            (None, Some(folder)) if !typed.is_empty() => folder.join(typed),
-            (None, _) => typed.into(),
+        let resolved = if let Some(rest) = typed.strip_prefix('~')
+            && (rest.is_empty() || rest.starts_with(is_separator))
+            && let Some(home) = std::env::home_dir()
+        {
+            home.join(rest.trim_start_matches(is_separator))
+        } else if let Some(folder) = folder
+            && !typed.is_empty()
+        {
+            folder.join(typed)
+        } else {
+            typed.into()
         };
         Self {
             typed: typed.to_owned(),
@@ -157,7 +159,8 @@ impl Visitor<'_> for PathVisitor {
                 Ok(ConfigPath::in_folder(typed, None))
             }
             Err(Ambiguous) => Err(E::custom(
-                "layers in two folders have this path, and it is not known which is meant; make one absolute",
+                "layers in two folders have this path, and it is not known which is meant; \
+                 make one absolute",
             )),
         }
     }
