@@ -71,7 +71,8 @@ impl Duration {
         self.seconds as i128 * NANOS_PER_SECOND + self.nanos as i128
     }
 
-    /// A bound in an attribute. The derive calls this in a constant, and so makes the error a compile error.
+    /// A bound in an attribute. The derive calls this in a constant, and so makes the error a
+    /// compile error.
     #[doc(hidden)]
     pub const fn __bound(text: &str) -> Result<Self, &'static str> {
         match duration_text::parse(text) {
@@ -94,9 +95,11 @@ impl Duration {
     }
 
     fn exact(nanos: i128) -> Result<Self, InvalidValue> {
-        Some(Self::saturating(nanos))
-            .filter(|duration| duration.as_nanos() == nanos)
-            .ok_or(TOO_LONG)
+        let duration = Self::saturating(nanos);
+        if duration.as_nanos() != nanos {
+            return Err(TOO_LONG);
+        }
+        Ok(duration)
     }
 }
 

@@ -27,27 +27,25 @@ pub const fn parse(text: &str) -> Result<i128, InvalidValue> {
     };
     let mut is_negative = reader.eat(b'-');
     let has_sign = is_negative || reader.eat(b'+');
-    let is_whole = if reader.eat(b'p') {
+    let is_well_formed = if reader.eat(b'p') {
         reader.iso()
     } else {
         reader.words()
     };
-    if !has_sign
-        && matches!(reader.rest.trim_ascii_start(), b"ago")
-        && reader.rest.len() > b"ago".len()
-    {
-        (is_negative, reader.rest) = (true, &[]);
+    let tail = reader.rest.trim_ascii_start();
+    let has_space = tail.len() < reader.rest.len();
+    if !has_sign && has_space && matches!(tail, b"ago") {
+        is_negative = true;
+    } else if !tail.is_empty() {
+        return Err(MALFORMED);
     }
-    reader.rest = reader.rest.trim_ascii_start();
-    match reader {
-        Reader {
-            rest: [],
-            varies: true,
-            ..
-        } if is_whole => Err(VARYING),
-        Reader { rest: [], sum, .. } if is_whole => Ok(if is_negative { -sum } else { sum }),
-        _ => Err(MALFORMED),
+    if !is_well_formed {
+        return Err(MALFORMED);
     }
+    if reader.varies {
+        return Err(VARYING);
+    }
+    Ok(if is_negative { -reader.sum } else { reader.sum })
 }
 
 struct Reader<'t> {
@@ -55,10 +53,11 @@ struct Reader<'t> {
     sum: i128,
     /// Each unit is smaller than the one before. None may follow a fraction.
     last_unit: i128,
+    /// It has months or years, which vary in length.
     varies: bool,
 }
 
-/// The fraction is in billionths.
+/// A number before a unit: its whole part, and its fraction in billionths if it has one.
 #[derive(Clone, Copy)]
 struct Count(i128, Option<i128>);
 
@@ -72,16 +71,14 @@ impl Reader<'_> {
         true
     }
 
-    /// Their value, and how many they are.
+    /// Takes a run of digits. Gives their value, and how many they are.
     const fn digits(&mut self) -> (i128, u32) {
-        let (mut value, mut length) = (0_i128, 0_u32);
+        let mut value = 0_i128;
+        let mut length = 0_u32;
         while let [digit @ b'0'..=b'9', rest @ ..] = self.rest {
-            (value, length) = (
-                value
-                    .saturating_mul(10)
-                    .saturating_add((*digit - b'0') as i128),
-                length.saturating_add(1),
-            );
+            let digit = (*digit - b'0') as i128;
+            value = value.saturating_mul(10).saturating_add(digit);
+            length = length.saturating_add(1);
             self.rest = rest;
         }
         (value, length)
@@ -100,15 +97,17 @@ impl Reader<'_> {
         Some(Count(whole, Some(fraction * 10_i128.pow(9 - length))))
     }
 
-    /// A `unit` of 0 stands for one that is not known.
+    /// Adds so many of `unit` to the sum, and says whether they may stand here. A `unit` of 0
+    /// stands for one that is not known.
     const fn add(&mut self, Count(whole, fraction): Count, unit: i128) -> bool {
         let part = if let Some(fraction) = fraction {
             fraction * unit / SECOND
         } else {
             0
         };
-        let fits =
-            0 < unit && unit < self.last_unit && (fraction.is_none() || (1 < unit && unit <= HOUR));
+        let is_in_order = 0 < unit && unit < self.last_unit;
+        let takes_fraction = 1 < unit && unit <= HOUR;
+        let fits = is_in_order && (fraction.is_none() || takes_fraction);
         self.sum = self
             .sum
             .saturating_add(whole.saturating_mul(unit))
@@ -118,17 +117,11 @@ impl Reader<'_> {
         fits
     }
 
+    /// Reads `1h 30m` or `01:30:00`, and says whether it is well formed.
     const fn words(&mut self) -> bool {
         while let Some(count) = self.count() {
             if self.eat(b':') {
-                let (Some(minutes), true, Some(seconds)) =
-                    (self.count(), self.eat(b':'), self.count())
-                else {
-                    return false;
-                };
-                return self.add(count, HOUR)
-                    && self.add(minutes, MINUTE)
-                    && self.add(seconds, SECOND);
+                return self.clock(count);
             }
             let unit = self.word();
             if !self.add(count, unit) {
@@ -144,8 +137,24 @@ impl Reader<'_> {
         false
     }
 
+    /// What follows the first colon of `01:30:00`.
+    const fn clock(&mut self, hours: Count) -> bool {
+        let Some(minutes) = self.count() else {
+            return false;
+        };
+        if !self.eat(b':') {
+            return false;
+        }
+        let Some(seconds) = self.count() else {
+            return false;
+        };
+        self.add(hours, HOUR) && self.add(minutes, MINUTE) && self.add(seconds, SECOND)
+    }
+
+    /// Takes the name of a unit. Gives its nanoseconds, or 0 if it is not known.
     const fn word(&mut self) -> i128 {
-        let (text, mut length) = (self.rest.trim_ascii_start(), 0);
+        let text = self.rest.trim_ascii_start();
+        let mut length = 0;
         while length < text.len()
             && (text[length].is_ascii_alphabetic() || !text[length].is_ascii())
         {
@@ -177,7 +186,10 @@ impl Reader<'_> {
         let mut is_in_time = false;
         loop {
             is_in_time = is_in_time || self.eat(b't');
-            let (Some(count), [letter, rest @ ..]) = (self.count(), self.rest) else {
+            let Some(count) = self.count() else {
+                return false;
+            };
+            let [letter, rest @ ..] = self.rest else {
                 return false;
             };
             self.rest = rest;
