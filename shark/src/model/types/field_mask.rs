@@ -32,14 +32,14 @@ impl<P: Into<String>> FromIterator<P> for FieldMask {
 }
 
 pub(crate) fn snake_case(path: &str) -> String {
-    path.chars()
-        .flat_map(|c| {
-            c.is_ascii_uppercase()
-                .then_some('_')
-                .into_iter()
-                .chain([c.to_ascii_lowercase()])
-        })
-        .collect()
+    let mut snake = String::with_capacity(path.len());
+    for c in path.chars() {
+        if c.is_ascii_uppercase() {
+            snake.push('_');
+        }
+        snake.push(c.to_ascii_lowercase());
+    }
+    snake
 }
 
 impl FromStr for FieldMask {
@@ -61,13 +61,17 @@ impl FromStr for FieldMask {
 
 impl fmt::Display for FieldMask {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // `line_1` has no lowerCamel form that reads back.
-        let spell = |path: &str| {
-            Some(lower_camel_case(path))
-                .filter(|camel| snake_case(camel) == path)
-                .unwrap_or(path.to_owned())
-        };
         f.write_str(&self.paths().map(spell).collect::<Vec<_>>().join(","))
+    }
+}
+
+/// A path in lowerCamel case, unless that would not read back, as with `line_1`.
+fn spell(path: &str) -> String {
+    let camel = lower_camel_case(path);
+    if snake_case(&camel) == path {
+        camel
+    } else {
+        path.to_owned()
     }
 }
 
