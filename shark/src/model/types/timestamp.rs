@@ -19,8 +19,8 @@ const MALFORMED: InvalidValue =
 
 /// An instant in the years 1 to 9999, with nanosecond precision: `google.protobuf.Timestamp`.
 ///
-/// It reads a TOML date-time or an RFC 3339 string, and writes an RFC 3339 string in UTC. The offset
-/// is required, because a local time means different instants on different machines.
+/// It reads a TOML date-time or an RFC 3339 string, and writes an RFC 3339 string in UTC. The
+/// offset is required, because a local time means different instants on different machines.
 ///
 /// ```
 /// let at: shark::types::Timestamp = "2030-01-02T12:00:00+02:00".parse()?;
@@ -90,9 +90,11 @@ impl Timestamp {
             i64::from(date.month),
             i64::from(date.day),
         );
-        let days = Some(calendar::days_since_epoch(given))
-            .filter(|&days| calendar::date(days) == given)
-            .ok_or(MALFORMED)?;
+        let days = calendar::days_since_epoch(given);
+        // A day that does not exist, such as February 30, comes back as another.
+        if calendar::date(days) != given {
+            return Err(MALFORMED);
+        }
         let offset = if let Offset::Custom { minutes } = offset {
             i128::from(minutes)
         } else {
@@ -116,10 +118,8 @@ impl FromStr for Timestamp {
 impl fmt::Display for Timestamp {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (year, month, day) = calendar::date(self.seconds.div_euclid(SECONDS_PER_DAY));
-        let (second, fraction) = (
-            self.seconds.rem_euclid(SECONDS_PER_DAY),
-            Fraction(self.nanos.unsigned_abs()),
-        );
+        let second = self.seconds.rem_euclid(SECONDS_PER_DAY);
+        let fraction = Fraction(self.nanos.unsigned_abs());
         write!(
             f,
             "{year:04}-{month:02}-{day:02}T{:02}:{:02}:{:02}{fraction}Z",
@@ -151,18 +151,17 @@ impl TryFrom<Timestamp> for SystemTime {
     type Error = InvalidValue;
 
     fn try_from(at: Timestamp) -> Result<Self, InvalidValue> {
-        let shift = if at.seconds < 0 {
-            Self::checked_sub
+        const OUT_OF_REACH: InvalidValue =
+            InvalidValue("this platform's clock does not reach the timestamp");
+        let seconds = Duration::from_secs(at.seconds.unsigned_abs());
+        let nanos = Duration::from_nanos(at.nanos.unsigned_abs().into());
+        let whole = if at.seconds < 0 {
+            UNIX_EPOCH.checked_sub(seconds)
         } else {
-            Self::checked_add
+            UNIX_EPOCH.checked_add(seconds)
         };
-        shift(&UNIX_EPOCH, Duration::from_secs(at.seconds.unsigned_abs()))
-            .and_then(|whole| {
-                whole.checked_add(Duration::from_nanos(at.nanos.unsigned_abs().into()))
-            })
-            .ok_or(InvalidValue(
-                "this platform's clock does not reach the timestamp",
-            ))
+        let whole = whole.ok_or(OUT_OF_REACH)?;
+        whole.checked_add(nanos).ok_or(OUT_OF_REACH)
     }
 }
 
