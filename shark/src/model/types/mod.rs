@@ -2,9 +2,15 @@
 //!
 //! Generated code uses them for `bytes` and protobuf's well-known types. They work the same in
 //! hand-written structs, and with any serde format.
+//!
+//! Each type reads its spelling through `Deserialize`, and writes one that reads back through
+//! `Serialize`. Those that are spelled as text, such as [`Duration`] and [`ByteSize`], also have
+//! `FromStr`.
 
 #![warn(missing_docs)]
 
+// Each type has a file of its own. `duration_text` parses durations, and `calendar` turns the
+// dates of timestamps into days and back.
 mod any;
 mod byte_size;
 mod bytes;

@@ -43,6 +43,7 @@ pub fn deserialize<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
     deserializer: D,
 ) -> Result<Option<T>, D::Error> {
     let mut variants = &[][..];
+    // This always fails, but an enum gives the names of its variants first.
     let _ = T::deserialize(VariantNames(&mut variants));
     if variants.is_empty() {
         return Err(D::Error::custom(
@@ -120,7 +121,7 @@ impl<'de> Deserializer<'de> for VariantNames<'_> {
     }
 
     serde::forward_to_deserialize_any! {
-        bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf option unit unit_struct
-        newtype_struct seq tuple tuple_struct map struct identifier ignored_any
+        bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf option unit
+        unit_struct newtype_struct seq tuple tuple_struct map struct identifier ignored_any
     }
 }

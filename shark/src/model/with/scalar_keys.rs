@@ -128,9 +128,10 @@ impl<K: Display + FromStr> Visitor<'_> for KeyVisitor<K> {
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Key<K>, E> {
-        let key = text.parse().ok().filter(|key: &K| key.to_string() == text);
-        key.map(Key)
-            .ok_or_else(|| E::invalid_value(de::Unexpected::Str(text), &self))
+        match text.parse::<K>() {
+            Ok(key) if key.to_string() == text => Ok(Key(key)),
+            _ => Err(E::invalid_value(de::Unexpected::Str(text), &self)),
+        }
     }
 
     fn visit_bool<E: de::Error>(self, key: bool) -> Result<Key<K>, E> {
