@@ -10,9 +10,11 @@
 //! "evaluation panicked", once for each use of the bound, and only after the derive's other errors
 //! were mended.
 
-/// Since the Unix epoch.
+/// The nanoseconds since the Unix epoch, or `None` if `text` is not an instant.
 pub fn nanos(text: &str) -> Option<i128> {
-    let (date, time) = text.split('[').next()?.split_once(['T', 't', ' '])?;
+    // A zone's name in brackets adds nothing to the offset.
+    let text = text.split('[').next()?;
+    let (date, time) = text.split_once(['T', 't', ' '])?;
     let (clock, zone) = time.split_at(time.find(['Z', 'z', '+', '-'])?);
     let offset = match zone.split_at(1) {
         ("Z" | "z", "") => 0,
@@ -21,55 +23,63 @@ pub fn nanos(text: &str) -> Option<i128> {
         _ => return None,
     };
     let (clock, fraction) = clock.split_once(['.', ',']).unwrap_or((clock, "0"));
-    let fraction =
-        number(&format!("{fraction:0<9}")).filter(|_| (1..=9).contains(&fraction.len()))?;
-    Some((days(date)? * 86_400 + seconds(clock)? - offset) * 1_000_000_000 + fraction)
+    if !(1..=9).contains(&fraction.len()) {
+        return None;
+    }
+    let fraction = number(&format!("{fraction:0<9}"))?;
+    let whole = days(date)? * 86_400 + seconds(clock)? - offset;
+    Some(whole * 1_000_000_000 + fraction)
 }
 
 fn number(digits: &str) -> Option<i128> {
-    digits
-        .parse::<u32>()
-        .ok()
-        .map(i128::from)
-        .filter(|_| !digits.starts_with('+'))
+    // `parse` would take a plus sign.
+    if digits.starts_with('+') {
+        return None;
+    }
+    digits.parse::<u32>().ok().map(i128::from)
 }
 
-/// Of `15`, `15:04` or `15:04:05`.
+/// The seconds in `15`, `15:04` or `15:04:05`. A leap second counts as the one before it.
 fn seconds(clock: &str) -> Option<i128> {
     let digits = clock.replace(':', "");
-    let whole = number(&format!("{digits:0<6}")).filter(|_| matches!(digits.len(), 2 | 4 | 6))?;
-    let (hour, minute, second) = (whole / 10_000, whole / 100 % 100, whole % 100);
-    (hour < 24 && minute < 60 && second <= 60).then(|| hour * 3600 + minute * 60 + second.min(59))
+    if !matches!(digits.len(), 2 | 4 | 6) {
+        return None;
+    }
+    let whole = number(&format!("{digits:0<6}"))?;
+    let hour = whole / 10_000;
+    let minute = whole / 100 % 100;
+    let second = whole % 100;
+    if hour >= 24 || minute >= 60 || second > 60 {
+        return None;
+    }
+    Some(hour * 3600 + minute * 60 + second.min(59))
 }
 
+/// The days from 1970-01-01 to `date`, if there is such a day.
 fn days(date: &str) -> Option<i128> {
     let digits = date.replace('-', "");
-    let whole = number(&digits).filter(|_| digits.len() == 8)?;
-    let (year, month, day) = (
-        whole / 10_000,
-        usize::try_from(whole / 100 % 100).ok()?,
-        whole % 100,
-    );
-    let leap_days_before = |year: i128| (year + 3) / 4 - (year + 99) / 100 + (year + 399) / 400;
-    let months = [
-        31,
-        28 + leap_days_before(year + 1) - leap_days_before(year),
-        31,
-        30,
-        31,
-        30,
-        31,
-        31,
-        30,
-        31,
-        30,
-        31,
-    ];
+    if digits.len() != 8 {
+        return None;
+    }
+    let whole = number(&digits)?;
+    let year = whole / 10_000;
+    let month = usize::try_from(whole / 100 % 100).ok()?;
+    let day = whole % 100;
+
+    let february = 28 + leap_days_before(year + 1) - leap_days_before(year);
+    let months = [31, february, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
     let (length, earlier) = months.get(..month)?.split_last()?;
+    if !(1..=*length).contains(&day) {
+        return None;
+    }
     let before_year = 365 * (year - 1970) + leap_days_before(year) - leap_days_before(1970);
-    (1..=*length)
-        .contains(&day)
-        .then(|| before_year + earlier.iter().sum::<i128>() + day - 1)
+    let before_month: i128 = earlier.iter().sum();
+    Some(before_year + before_month + day - 1)
+}
+
+/// The leap days from the year 0 to the start of `year`.
+fn leap_days_before(year: i128) -> i128 {
+    (year + 3) / 4 - (year + 99) / 100 + (year + 399) / 400
 }
 
 #[test]
