@@ -1,4 +1,4 @@
-//! Quoted strings in a text that may not parse.
+//! Finds the ends of quoted strings and of comments in a text that may not parse.
 
 /// `"C:\temp"` is valid TOML, with a tab in it.
 #[inline]
@@ -33,4 +33,22 @@ pub fn string_end(bytes: &[u8], start: usize) -> usize {
         at += 1;
     }
     bytes.len()
+}
+
+/// Whether `text` ends in an odd number of backslashes, the last of which escapes what follows.
+pub fn ends_in_escape(text: &str) -> bool {
+    let backslashes = text.len() - text.trim_end_matches('\\').len();
+    backslashes % 2 == 1
+}
+
+/// `text` with two spaces for each `\\` and `\"`. Any double quote that is left ends a string, and
+/// is at the same offset as in `text`.
+pub fn blank_escapes(text: &str) -> String {
+    text.replace(r"\\", "  ").replace(r#"\""#, "  ")
+}
+
+/// The offset just past the first `*/` from `start` on.
+pub fn block_comment_end(text: &str, start: usize) -> Option<usize> {
+    let length = text[start..].find("*/")?;
+    Some(start + length + 2)
 }

@@ -7,6 +7,7 @@ use super::literal::{Literal, starts_with_surrogate, unescape};
 use super::scanner::{Scanner, StringEnd, is_in_name, starts_name};
 use crate::model::error::{Basis, Cause, MAX_PROBLEMS, Problem, ProblemKind, TextEdit};
 use crate::model::tree::{MAX_DEPTH, Span};
+use crate::read::parse::strings::block_comment_end;
 use crate::read::parse::{line_at, too_deep};
 
 pub struct Document<'a> {
@@ -114,8 +115,8 @@ impl<'a> Parser<'a> {
                     "this format has no /* comments */",
                     "start each line with #",
                 ));
-                let inside = &self.scanner.rest()[2..];
-                self.scanner.at += 2 + inside.find("*/").map_or(inside.len(), |length| length + 2);
+                let text = self.scanner.text;
+                self.scanner.at = block_comment_end(text, start + 2).unwrap_or(text.len());
             } else {
                 return;
             }

@@ -6,7 +6,7 @@ mod tokens;
 use super::Slip;
 use super::common::{line_at, missing_comma, odd_character, stray, unopened};
 use crate::model::error::{Basis, Cause, TextEdit};
-use crate::read::parse::string_end;
+use crate::read::parse::strings::{block_comment_end, string_end};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Expect {
@@ -155,8 +155,7 @@ impl Scanner<'_> {
     fn comment(&self, at: usize) -> Outcome {
         let rest = &self.text[at..];
         let end = if rest.starts_with("/*") {
-            rest.find("*/")
-                .map_or(self.text.len(), |length| at + length + 2)
+            block_comment_end(self.text, at).unwrap_or(self.text.len())
         } else {
             line_at(self.text, at).end.max(at + 1)
         };

@@ -6,7 +6,7 @@ use super::{Expect, Outcome, Scanner};
 use crate::model::error::{Basis, Cause, TextEdit};
 use crate::read::parse::mend::Slip;
 use crate::read::parse::mend::common::{backslashes, line_at, lines_after, stray};
-use crate::read::parse::string_end;
+use crate::read::parse::strings::{blank_escapes, ends_in_escape, string_end};
 
 /// How far down the end of a wrapped string is looked for.
 const MOST_LINES: usize = 400;
@@ -19,8 +19,7 @@ impl Scanner<'_> {
         let string = self.text[at..end].trim_end_matches('\r');
         let quote = &self.text[at..=at];
         let inside = string[1..].strip_suffix(quote);
-        let inside =
-            inside.filter(|inside| (inside.len() - inside.trim_end_matches('\\').len()) % 2 == 0);
+        let inside = inside.filter(|inside| !ends_in_escape(inside));
         let lacks_colon =
             self.expect == Expect::Key && !self.text[end..].trim_start().starts_with(':');
         let slip = match inside {
@@ -97,9 +96,7 @@ impl Scanner<'_> {
     /// Where the string that opens at `at` ends, if that is on a line below. The parser takes such a string.
     fn end_of_wrapped(&self, at: usize) -> Option<usize> {
         for line in lines_after(self.text, at).take(MOST_LINES) {
-            let plain = self.text[line.clone()]
-                .replace("\\\\", "  ")
-                .replace("\\\"", "  ");
+            let plain = blank_escapes(&self.text[line.clone()]);
             let Some((inside, rest)) = plain.split_once('"') else {
                 continue;
             };

@@ -9,6 +9,7 @@ use crate::model::schema::Kind;
 use crate::read::parse::mend::Slip;
 use crate::read::parse::mend::common::{is_field, is_in_key, line_at, lines_after, trimmed};
 use crate::read::parse::parse_toml_value;
+use crate::read::parse::strings::block_comment_end;
 
 pub fn not_a_comment(mark: Range<usize>, basis: Basis) -> Slip {
     Slip::new(mark, "this is not a TOML comment", "start it with #").replacing("#", basis)
@@ -18,9 +19,7 @@ impl Site<'_> {
     pub(super) fn comment(&self) -> Option<Slip> {
         let (start, line) = (self.line.start, &self.text[self.line.clone()]);
         if line.starts_with("/*") {
-            let end = self.text[start..]
-                .find("*/")
-                .map_or(self.line.end, |length| start + length + 2);
+            let end = block_comment_end(self.text, start).unwrap_or(self.line.end);
             let slip = Slip::new(
                 start..start + 2,
                 "this is not a TOML comment",

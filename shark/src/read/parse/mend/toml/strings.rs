@@ -11,7 +11,7 @@ use crate::read::parse::mend::Slip;
 use crate::read::parse::mend::common::{
     Texts, WINDOWS_PATH, backslashes, is_field, line_at, lines_after,
 };
-use crate::read::parse::string_end;
+use crate::read::parse::strings::{blank_escapes, ends_in_escape, string_end};
 
 /// The strings in three quotes, closed or not.
 pub fn long_texts(text: &str) -> Texts {
@@ -102,8 +102,7 @@ fn is_closed(string: &str) -> bool {
     let Some(inside) = rest.strip_suffix(quote) else {
         return false;
     };
-    let backslashes = inside.len() - inside.trim_end_matches('\\').len();
-    quote == "'" || backslashes % 2 == 0
+    quote == "'" || !ends_in_escape(inside)
 }
 
 impl Site<'_> {
@@ -219,9 +218,7 @@ impl Site<'_> {
         }
         let quote = &written[..1];
         for line in lines_after(self.text, open.end).take(MOST_LINES) {
-            let plain = self.text[line.clone()]
-                .replace("\\\\", "  ")
-                .replace("\\\"", "  ");
+            let plain = blank_escapes(&self.text[line.clone()]);
             let Some(length) = plain.find(quote) else {
                 if self.starts_statement(line) {
                     return None;

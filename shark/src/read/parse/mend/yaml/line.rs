@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::texts::closing_quote;
 use crate::model::error::{Basis, Cause, TextEdit};
 use crate::model::schema::Schema;
 use crate::read::parse::mend::Slip;
@@ -319,17 +320,7 @@ impl<'a> Line<'a> {
     fn string_slip(&self, start: usize) -> Option<Slip> {
         let (text, line_end) = (self.text, self.whole.end);
         let quote = &text[start..=start];
-        let escapes: &[&str] = if quote == "'" {
-            &["''"]
-        } else {
-            &["\\\\", "\\\""]
-        };
-        let plain = escapes
-            .iter()
-            .fold(text[start + 1..line_end].to_owned(), |plain, escape| {
-                plain.replace(escape, "  ")
-            });
-        let Some(length) = plain.find(quote) else {
+        let Some(length) = closing_quote(&text[start + 1..line_end], quote) else {
             let end = self.body + self.content().len();
             if text[..end].ends_with("\\\"") {
                 return backslashes(text, start..end, WINDOWS_PATH);

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::line::Line;
 use crate::read::parse::mend::common::{Texts, line_at, lines_after};
+use crate::read::parse::strings::blank_escapes;
 
 pub fn long_texts(text: &str) -> Texts {
     let mut texts = Texts::default();
@@ -71,20 +72,22 @@ fn end_of_block(line: &Line<'_>) -> Option<usize> {
     end
 }
 
+/// The offset of the `quote` that closes a string. `inside` starts after the opening one.
+pub fn closing_quote(inside: &str, quote: &str) -> Option<usize> {
+    let plain = if quote == "'" {
+        inside.replace("''", "  ")
+    } else {
+        blank_escapes(inside)
+    };
+    plain.find(quote)
+}
+
 fn end_of_string(line: &Line<'_>, start: usize) -> Option<usize> {
     let text = line.text;
     let quote = &text[start..=start];
     let closer = |range: Range<usize>| {
-        let escapes: &[&str] = if quote == "'" {
-            &["''"]
-        } else {
-            &["\\\\", "\\\""]
-        };
-        let mut plain = text[range.clone()].to_owned();
-        for escape in escapes {
-            plain = plain.replace(escape, "  ");
-        }
-        Some(range.start + plain.find(quote)? + 1)
+        let length = closing_quote(&text[range.clone()], quote)?;
+        Some(range.start + length + 1)
     };
     if closer(start + 1..line.whole.end).is_some() {
         return None;
