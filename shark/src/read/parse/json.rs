@@ -37,11 +37,10 @@ pub fn parse(text: &str, source: u32, format: Format) -> Result<Node<'_>, Proble
         };
         problem.at(span(source, error.range()))
     })?;
-    parsed
-        .value
-        .map_or(Ok(Node::empty_table(Span::new(source, 0..0))), |value| {
-            convert(value, source, 0)
-        })
+    match parsed.value {
+        Some(value) => convert(value, source, 0),
+        None => Ok(Node::empty_table(Span::new(source, 0..0))),
+    }
 }
 
 fn cause_of(kind: &ParseErrorKind) -> Cause {

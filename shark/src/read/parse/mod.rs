@@ -1,4 +1,10 @@
 //! The second step: turns text into a tree.
+//!
+//! A `Source` comes in, and `Source::parse` hands its text to `toml`, `json`, `yaml` or
+//! `textproto`. `Source::parse_for` also knows the schema, and has `mend` explain each syntax error
+//! and read on past it. What goes out is a `Parsed`: a tree with spans, and the problems. The value
+//! of a variable or a flag has no format, so `from_text` reads it by its type. `strings` and
+//! `bare_text` help to look at text that does not parse.
 
 mod bare_text;
 mod from_text;
@@ -34,7 +40,8 @@ pub struct Parsed<'a> {
     pub warnings: Vec<Problem>,
     /// The strings that YAML has tagged as base64, in order.
     pub binaries: Vec<Span>,
-    /// The lines that are read by a guess. Whatever else seems wrong in them may be the guess's fault.
+    /// The lines that could only be read by guessing at a fix. Any other problem in them may come
+    /// from a wrong guess.
     pub guessed: Vec<Span>,
 }
 
@@ -61,12 +68,16 @@ impl<'a> Parsed<'a> {
 
     /// The tree, if it has no gaps.
     pub fn whole(self) -> Option<Node<'a>> {
-        self.problems.is_empty().then_some(self.root)
+        if self.problems.is_empty() {
+            Some(self.root)
+        } else {
+            None
+        }
     }
 }
 
 impl Source<'_> {
-    /// `id` goes into every span.
+    /// Parses the text in its format. `id` names this source in every span.
     pub fn parse(&self, id: u32) -> Parsed<'_> {
         if let Some(value) = &self.value {
             return Parsed::new(value.detached(Span::new(id, 0..0)), Vec::new());
@@ -95,10 +106,13 @@ impl Source<'_> {
                 Err(problem.with_location(location).at(Span::new(id, 0..0)))
             }
         };
-        outcome.map_or_else(Parsed::gap, |root| Parsed {
-            binaries,
-            ..Parsed::new(root, Vec::new())
-        })
+        match outcome {
+            Ok(root) => Parsed {
+                binaries,
+                ..Parsed::new(root, Vec::new())
+            },
+            Err(problem) => Parsed::gap(problem),
+        }
     }
 }
 
@@ -106,15 +120,14 @@ impl Source<'_> {
 pub fn parse_inline(text: &str) -> Option<Node<'_>> {
     let value = parse_toml_value(text);
     #[cfg(feature = "json")]
-    let value = value.or_else(|| {
-        json::parse(text, Span::NONE.source, Format::Json)
-            .ok()
-            .filter(|_| text.starts_with(['[', '{']))
-    });
+    if value.is_none() && text.starts_with(['[', '{']) {
+        return json::parse(text, Span::NONE.source, Format::Json).ok();
+    }
     value
 }
 
-/// The second of two entries with one key, which JSON and YAML parsers let replace the first.
+/// Refuses a key that is given twice. The JSON and YAML parsers would let the second replace the
+/// first.
 #[cfg(any(feature = "json", feature = "yaml"))]
 fn check_keys_differ(entries: &[crate::model::tree::Entry<'_>]) -> Result<(), Problem> {
     let mut seen = std::collections::HashSet::with_capacity(entries.len());
