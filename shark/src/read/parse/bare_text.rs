@@ -36,18 +36,20 @@ pub fn is_placeholder_text(text: &str) -> bool {
     };
     let lower = text.to_lowercase();
     let joined = lower.replace(['_', '-', ' '], "");
-    pairs.iter().any(is_wrapped)
-        || ["process.env.", "os.environ", "env.", "env:"]
-            .iter()
-            .any(|code| lower.starts_with(code))
-        || STAND_INS.contains(&joined.as_str())
+    let reads_a_variable = ["process.env.", "os.environ", "env.", "env:"]
+        .iter()
+        .any(|code| lower.starts_with(code));
+    let has_stand_in = STAND_INS.contains(&joined.as_str())
         || lower
             .split(['_', '-', ' ', ':'])
-            .any(|word| STAND_INS.contains(&word))
-        || (joined.len() > 2 && joined.chars().all(|c| matches!(c, 'x' | '*' | '.' | '?')))
+            .any(|word| STAND_INS.contains(&word));
+    let is_crossed_out =
+        joined.len() > 2 && joined.chars().all(|c| matches!(c, 'x' | '*' | '.' | '?'));
+    pairs.iter().any(is_wrapped) || reads_a_variable || has_stand_in || is_crossed_out
 }
 
-/// Whether `text` is words, a path or an address, with no mark that may belong to the file's syntax or be astray.
+/// Whether `text` is words, a path or an address, with no punctuation that could be the file's own
+/// syntax or a typo.
 pub fn is_plain_words(text: &str) -> bool {
     let after_root = ["./", "../", "~/", "/"]
         .iter()

@@ -1,6 +1,7 @@
 //! Finds the ends of quoted strings and of comments in a text that may not parse.
 
-/// `"C:\temp"` is valid TOML, with a tab in it.
+/// Whether `text` is a Windows path whose first backslash was read as an escape. `"C:\temp"` is
+/// valid TOML, with a tab in it.
 #[inline]
 pub fn is_mangled_windows_path(text: &str) -> bool {
     matches!(
@@ -9,7 +10,8 @@ pub fn is_mangled_windows_path(text: &str) -> bool {
     )
 }
 
-/// The offset just past the string that opens at `start`.
+/// The offset just past the string that opens at `start`. One that is never closed ends with its
+/// line, or with the text if it opens with three quotes.
 pub fn string_end(bytes: &[u8], start: usize) -> usize {
     let quote = bytes[start];
     let multiline = bytes[start..].starts_with(&[quote; 3]);
@@ -21,12 +23,9 @@ pub fn string_end(bytes: &[u8], start: usize) -> usize {
             _ if byte != quote => {}
             _ if !multiline => return at + 1,
             _ if bytes[at..].starts_with(&[quote; 3]) => {
-                return at
-                    + bytes[at..]
-                        .iter()
-                        .take(5)
-                        .take_while(|&&b| b == quote)
-                        .count();
+                // Up to two quotes of the content may stand right before the closing three.
+                let quotes = bytes[at..].iter().take(5).take_while(|&&b| b == quote);
+                return at + quotes.count();
             }
             _ => {}
         }
