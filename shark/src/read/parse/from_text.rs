@@ -20,20 +20,26 @@ pub fn from_text(
     if ty.reader.is_none() {
         return by_kind;
     }
-    // Rust code may take more forms than it has told of.
+    // A type that is read by its own Rust code may accept more forms than its schema lists.
     let literal = parse_inline(text.trim()).map(|node| node.detached(span));
     let string = Node::text(text.to_owned(), span);
+    let lenient = if ty.is_lenient() {
+        Some(string.clone())
+    } else {
+        None
+    };
     let readings = [
-        ty.is_lenient().then(|| string.clone()),
+        lenient,
         by_kind.as_ref().ok().cloned(),
         Some(string),
         literal,
     ];
-    readings
-        .into_iter()
-        .flatten()
-        .find(|node| is_readable(schema, ty, node))
-        .map_or(by_kind, Ok)
+    for node in readings.into_iter().flatten() {
+        if is_readable(schema, ty, &node) {
+            return Ok(node);
+        }
+    }
+    by_kind
 }
 
 fn by_kind(schema: &Schema, ty: &Type, text: &str, span: Span) -> Result<Node<'static>, Problem> {
@@ -50,20 +56,7 @@ fn by_kind(schema: &Schema, ty: &Type, text: &str, span: Span) -> Result<Node<'s
             };
             Number::parse(trimmed).map(Value::Number).or_else(in_toml)
         }
-        Kind::Enum(id) => {
-            let values = &schema.enumeration(*id).values;
-            let numbered = || {
-                values.iter().find(|value| {
-                    value
-                        .number
-                        .is_some_and(|number| trimmed.parse() == Ok(number))
-                })
-            };
-            let name = schema
-                .enum_name(ty, trimmed)
-                .or_else(|| numbered().map(|value| &*value.name));
-            name.map(|name| Value::Text(name.to_owned().into()))
-        }
+        Kind::Enum(id) => enum_value(schema, ty, *id, trimmed),
         Kind::Duration | Kind::Timestamp | Kind::Bytes => {
             Some(Value::Text(trimmed.to_owned().into()))
         }
@@ -71,22 +64,7 @@ fn by_kind(schema: &Schema, ty: &Type, text: &str, span: Span) -> Result<Node<'s
         Kind::List(_) | Kind::Tuple(_) if trimmed.starts_with('[') && trimmed.ends_with(']') => {
             return literal().ok_or_else(|| malformed("list", "write a,b or [\"a\", \"b\"]"));
         }
-        Kind::List(_) | Kind::Tuple(_) => {
-            let item = |(index, text)| {
-                from_text(
-                    schema,
-                    ty.item(index).unwrap_or(&Kind::String.into()),
-                    text,
-                    span,
-                )
-            };
-            Some(Value::List(
-                split(trimmed)
-                    .enumerate()
-                    .map(item)
-                    .collect::<Result<_, _>>()?,
-            ))
-        }
+        Kind::List(_) | Kind::Tuple(_) => Some(items(schema, ty, trimmed, span)?),
         Kind::Map(..) | Kind::Table(_) | Kind::Any => {
             let table = if trimmed.starts_with('{') {
                 literal()
@@ -103,13 +81,14 @@ fn by_kind(schema: &Schema, ty: &Type, text: &str, span: Span) -> Result<Node<'s
             return Ok(form);
         }
         Kind::Either(id) => {
-            let mut readings = schema
-                .alternatives(*id)
-                .iter()
-                .filter_map(|ty| Some((ty, from_text(schema, ty, text, span).ok()?)));
-            return Ok(readings
-                .find(|(ty, node)| is_readable(schema, ty, node))
-                .map_or_else(string, |(_, node)| node));
+            for alternative in schema.alternatives(*id) {
+                if let Ok(node) = from_text(schema, alternative, text, span)
+                    && is_readable(schema, alternative, &node)
+                {
+                    return Ok(node);
+                }
+            }
+            None
         }
         Kind::Opaque
             if ty.reader.is_some_and(|reader| reader.probe.is_some())
@@ -130,7 +109,32 @@ fn by_kind(schema: &Schema, ty: &Type, text: &str, span: Span) -> Result<Node<'s
         }
         Kind::Opaque | Kind::Free => return Ok(literal().unwrap_or_else(string)),
     };
-    Ok(value.map_or_else(string, |value| Node { value, span }))
+    match value {
+        Some(value) => Ok(Node { value, span }),
+        None => Ok(string()),
+    }
+}
+
+/// The name of the enum's value that `text` gives, by its name or by its number.
+fn enum_value(schema: &Schema, ty: &Type, id: usize, text: &str) -> Option<Value<'static>> {
+    if let Some(name) = schema.enum_name(ty, text) {
+        return Some(Value::Text(name.to_owned().into()));
+    }
+    let number = text.parse().ok()?;
+    let values = &schema.enumeration(id).values;
+    let value = values.iter().find(|value| value.number == Some(number))?;
+    Some(Value::Text(value.name.to_string().into()))
+}
+
+/// Reads `a,b` as a list or a tuple.
+fn items(schema: &Schema, ty: &Type, text: &str, span: Span) -> Result<Value<'static>, Problem> {
+    let string = Type::from(Kind::String);
+    let mut items = Vec::new();
+    for (index, item) in split(text).enumerate() {
+        let item_type = ty.item(index).unwrap_or(&string);
+        items.push(from_text(schema, item_type, item, span)?);
+    }
+    Ok(Value::List(items))
 }
 
 /// Reads `text` as a value of the same kind as `model`.
@@ -161,7 +165,8 @@ pub fn from_text_alone(text: &str, span: Span) -> Option<Node<'static>> {
     Some(literal.detached(span))
 }
 
-/// Whether `text` looks like something other than a string. `1.10` and `1_0` would lose their spelling as numbers.
+/// Whether `text` looks like something other than a string. `1.10` and `1_0` would lose their
+/// spelling as numbers.
 fn asks_for_a_form(literal: &Node<'_>, text: &str) -> bool {
     literal.has_parts()
         || (matches!(literal.value, Value::Bool(_) | Value::Number(_))
@@ -176,13 +181,16 @@ pub fn boolean(text: &str) -> Option<bool> {
     }
 }
 
+/// The parts between commas. An empty text has none.
 fn split(text: &str) -> impl Iterator<Item = &str> {
-    text.split(',')
-        .map(str::trim)
-        .filter(move |_| !text.is_empty())
+    let mut parts = text.split(',');
+    if text.is_empty() {
+        parts.next();
+    }
+    parts.map(str::trim)
 }
 
-/// `a=1,b=2`. `None` if a part has no `=`, or a key repeats.
+/// Reads `a=1,b=2` as a table. `None` if a part has no `=`, or a key repeats.
 fn pairs(
     schema: &Schema,
     ty: &Type,
@@ -192,13 +200,14 @@ fn pairs(
     let mut entries = Vec::new();
     let mut keys = Positions::new();
     for pair in split(text) {
-        let Some((key, value)) = pair
-            .split_once('=')
-            .filter(|(key, _)| keys.insert(key.trim().into(), 0).is_none())
-        else {
+        let Some((key, value)) = pair.split_once('=') else {
             return Ok(None);
         };
-        let (key, value) = (key.trim().to_owned(), value.trim());
+        if keys.insert(key.trim().into(), 0).is_some() {
+            return Ok(None);
+        }
+        let key = key.trim().to_owned();
+        let value = value.trim();
         let node = match schema.step(ty, &Step::Key(key.clone())) {
             Some((_, ty)) => from_text(schema, ty, value, span)?,
             None => Node::text(value.to_owned(), span),
@@ -220,29 +229,25 @@ fn malformed(what: &str, fix: &str) -> Problem {
 }
 
 pub fn from_hex(text: &str) -> Result<Bytes, Problem> {
-    let digits = text
-        .strip_prefix("0x")
-        .unwrap_or(text)
+    let hex = text.strip_prefix("0x").unwrap_or(text);
+    let digits: Option<Vec<u8>> = hex
         .chars()
-        .map(|c| c.to_digit(16).map(|digit| digit as u8));
-    match digits
-        .collect::<Option<Vec<_>>>()
-        .as_deref()
-        .map(<[u8]>::as_chunks)
+        .map(|c| c.to_digit(16).map(|digit| digit as u8))
+        .collect();
+    if let Some(digits) = digits
+        && let (pairs, []) = digits.as_chunks()
     {
-        Some((pairs, [])) => Ok(pairs
-            .iter()
-            .map(|[high, low]| high << 4 | low)
-            .collect::<Vec<_>>()
-            .into()),
-        _ => Err(Problem::new(
-            ProblemKind::InvalidValue,
-            "expected hex, with two digits for each byte",
-        )),
+        let bytes: Vec<u8> = pairs.iter().map(|[high, low]| high << 4 | low).collect();
+        return Ok(bytes.into());
     }
+    Err(Problem::new(
+        ProblemKind::InvalidValue,
+        "expected hex, with two digits for each byte",
+    ))
 }
 
-/// Whether `node`, the reading of `text`, has a number that was written with a leading zero, which may have meant octal.
+/// Whether `node`, the reading of `text`, has a number that was written with a leading zero, which
+/// may have meant octal.
 pub fn drops_leading_zero(text: &str, node: &Node<'_>) -> bool {
     fn has(node: &Node<'_>, wanted: Number) -> bool {
         matches!(node.value, Value::Number(number) if number == wanted)
