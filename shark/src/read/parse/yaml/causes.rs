@@ -3,7 +3,7 @@
 use crate::model::error::{Cause, Problem};
 use crate::read::parse::too_deep;
 
-/// The first of these that a message has is its cause.
+/// Phrases of the parser's messages. The first one that a message contains gives its cause.
 const CAUSES: [(&str, Cause); 10] = [
     ("unknown anchor", Cause::UnknownAnchor),
     ("anchor or alias", Cause::UnknownAnchor),
@@ -16,13 +16,14 @@ const CAUSES: [(&str, Cause); 10] = [
     ("simple key", Cause::MissingSeparator),
     ("unexpected character", Cause::Other),
 ];
+/// A message with none of those phrases is about indentation if it has one of these.
 const OF_LAYOUT: [&str; 4] = ["indent", "block", "mapping", "multiline text"];
 
 pub fn problem_of(message: &str) -> Problem {
     if message == "recursion limit exceeded" {
         return too_deep();
     }
-    // "unprintable" has "tab" in it.
+    // A phrase must start a word, because "unprintable" has "tab" in it.
     let has = |part: &str| {
         message
             .match_indices(part)

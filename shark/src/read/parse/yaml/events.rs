@@ -10,8 +10,10 @@ pub struct Events<'a> {
     parser: Parser<'a, StrInput<'a>>,
     text: &'a str,
     source: u32,
-    /// The last position, in characters as the parser counts and in bytes as spans do.
-    at: (usize, usize),
+    /// The last position, in characters, as the parser counts.
+    chars: usize,
+    /// The same position in bytes, as spans count.
+    bytes: usize,
 }
 
 impl<'a> Events<'a> {
@@ -20,41 +22,42 @@ impl<'a> Events<'a> {
             parser: Parser::new_from_str(text),
             text,
             source,
-            at: (0, 0),
+            chars: 0,
+            bytes: 0,
         }
     }
 
     /// Where the last event has ended.
     pub fn end(&self) -> usize {
-        self.at.1
+        self.bytes
     }
 
+    /// Moves the position to `marker`, forwards or backwards, and gives it in bytes.
     fn offset(&mut self, marker: Marker) -> usize {
-        let ((chars, bytes), target) = (self.at, marker.index());
-        let ahead = self.text[bytes..]
-            .chars()
-            .take(target.saturating_sub(chars));
-        let behind = self.text[..bytes]
-            .chars()
-            .rev()
-            .take(chars.saturating_sub(target));
-        let at = ahead.fold(self.at, |(chars, bytes), c| {
-            (chars + 1, bytes + c.len_utf8())
-        });
-        self.at = behind.fold(at, |(chars, bytes), c| (chars - 1, bytes - c.len_utf8()));
-        self.at.1
+        let target = marker.index();
+        let (behind, ahead) = self.text.split_at(self.bytes);
+        if target >= self.chars {
+            for c in ahead.chars().take(target - self.chars) {
+                self.chars += 1;
+                self.bytes += c.len_utf8();
+            }
+        } else {
+            for c in behind.chars().rev().take(self.chars - target) {
+                self.chars -= 1;
+                self.bytes -= c.len_utf8();
+            }
+        }
+        self.bytes
     }
 
     pub fn next_event(&mut self) -> Result<(Event<'a>, Span), Problem> {
-        match self
-            .parser
-            .next_event()
-            .unwrap_or(Ok((Event::StreamEnd, saphyr_parser::Span::default())))
-        {
-            Ok((event, span)) => Ok((
-                event,
-                Span::new(self.source, self.offset(span.start)..self.offset(span.end)),
-            )),
+        let next = self.parser.next_event();
+        match next.unwrap_or(Ok((Event::StreamEnd, saphyr_parser::Span::default()))) {
+            Ok((event, span)) => {
+                let start = self.offset(span.start);
+                let end = self.offset(span.end);
+                Ok((event, Span::new(self.source, start..end)))
+            }
             Err(error) => {
                 let at = self.offset(*error.marker());
                 Err(causes::problem_of(error.info()).at(Span::new(self.source, at..at)))
