@@ -1,4 +1,8 @@
 //! Parses YAML 1.2, with saphyr-parser, which gives events with positions.
+//!
+//! `events` gives those positions in bytes, and `causes` words the parser's errors. The `Reader`
+//! here builds a tree of the events, and resolves tags, aliases and `<<` merges on the way. What
+//! goes out is the tree of the one document, or the first problem.
 
 mod causes;
 mod events;
@@ -40,16 +44,19 @@ pub fn parse<'a>(
                 return Ok(root.unwrap_or(Node::empty_table(Span::new(source, 0..0))));
             }
             (Event::StreamStart | Event::DocumentStart(_) | Event::DocumentEnd, _) => {}
-            (event, span) => match (reader.node(event, span, 0)?, &root) {
-                (node, _) if node.is_null() => {}
-                (node, None) => root = Some(node),
-                (_, Some(_)) => {
+            (event, span) => {
+                let node = reader.node(event, span, 0)?;
+                if node.is_null() {
+                    continue;
+                }
+                if root.is_some() {
                     return Err(malformed(
                         span,
                         "a config is one YAML document, and this is a second",
                     ));
                 }
-            },
+                root = Some(node);
+            }
         }
     }
 }
@@ -74,6 +81,7 @@ impl<'a> Reader<'a> {
         span: Span,
         depth: usize,
     ) -> Result<Node<'a>, Problem> {
+        // A tag of the user's own, as in `!name value`, is read as the table `{ name: value }`.
         if let Event::Scalar(_, _, anchor, tag)
         | Event::SequenceStart(anchor, tag)
         | Event::MappingStart(anchor, tag) = &mut event
@@ -81,35 +89,26 @@ impl<'a> Reader<'a> {
         {
             let anchor = std::mem::take(anchor);
             let content = self.node(event, span, depth + 1)?;
-            let (span, start) = (
-                content.span,
-                Span {
-                    end: span.start,
-                    ..span
-                },
-            );
+            let start = Span {
+                end: span.start,
+                ..span
+            };
+            let span = content.span;
             let entry = Entry {
                 mark: Mark::Tag,
                 ..Entry::new(tag.suffix.clone(), start, content)
             };
-            return self.anchored(
-                Node {
-                    value: Value::Table(vec![entry]),
-                    span,
-                },
-                anchor,
+            let table = Node {
+                value: Value::Table(vec![entry]),
                 span,
-                depth,
-            );
+            };
+            return self.anchored(table, anchor, span, depth);
         }
         let (value, anchor) = match event {
             Event::Scalar(text, style, anchor, tag) => {
-                self.binaries.extend(
-                    tag.as_deref()
-                        .and_then(core_name)
-                        .is_some_and(|name| name == "binary")
-                        .then_some(span),
-                );
+                if tag.as_deref().and_then(core_name) == Some("binary") {
+                    self.binaries.push(span);
+                }
                 (scalar(text, style, tag.as_deref(), span)?, anchor)
             }
             Event::SequenceStart(..) | Event::MappingStart(..) if depth > MAX_DEPTH => {
@@ -132,7 +131,8 @@ impl<'a> Reader<'a> {
                     .anchors
                     .get(&anchor)
                     .ok_or_else(|| malformed(span, "an alias cannot be inside its own anchor"))?;
-                return charge(&mut self.copy_budget, node, span, depth).map(|()| node.clone());
+                charge(&mut self.copy_budget, node, span, depth)?;
+                return Ok(node.clone());
             }
             _ => return Err(malformed(span, "invalid YAML: expected a value")),
         };
@@ -143,6 +143,7 @@ impl<'a> Reader<'a> {
         self.anchored(node, anchor, span, depth)
     }
 
+    /// Remembers `node` for later aliases. An `anchor` of 0 means that it has none.
     fn anchored(
         &mut self,
         node: Node<'a>,
@@ -166,8 +167,10 @@ impl<'a> Reader<'a> {
         let is_in_brackets = self.text[..self.events.end()].ends_with([']', '}']);
         let end = if is_in_brackets {
             Span::new(self.source, 0..self.events.end()).end
+        } else if let Some(last) = last {
+            last.span.end
         } else {
-            last.map_or(0, |last| last.span.end)
+            0
         };
         end.max(node.span.end)
     }
@@ -183,78 +186,97 @@ impl<'a> Reader<'a> {
     }
 
     fn table(&mut self, depth: usize) -> Result<Value<'a>, Problem> {
-        let (mut entries, mut inherited) = (Vec::new(), Vec::new());
+        let mut entries = Vec::new();
+        let mut inherited = Vec::new();
         loop {
-            let (key, is_plain, key_span) = match self.events.next_event()? {
-                (Event::MappingEnd, _) => break,
-                (Event::Scalar(key, style, 0, None), span) => {
-                    (key, style == ScalarStyle::Plain, span)
-                }
-                (Event::Scalar(key, style, anchor, tag), span) => {
-                    if self
-                        .node(Event::Scalar(key.clone(), style, anchor, tag), span, depth)?
-                        .is_table()
-                    {
-                        return Err(malformed(span, "this YAML tag is not supported"));
-                    }
-                    (key, false, span)
-                }
-                (alias @ Event::Alias(_), span)
-                    if let key = self.node(alias.clone(), span, depth)?
-                        && !key.has_parts() =>
-                {
-                    (
-                        key.as_str()
-                            .map_or_else(|| key.to_inline(), str::to_owned)
-                            .into(),
-                        false,
-                        span,
-                    )
-                }
-                (_, span) => {
-                    return Err(
-                        malformed(span, "a key must be text or a number").with_cause(Cause::BadKey)
-                    );
-                }
-            };
-            let (event, span) = self.events.next_event()?;
-            let is_blank = matches!(&event, Event::Scalar(text, ScalarStyle::Plain, _, None) if text.is_empty() || self.text.get(span.range()) != Some(text));
-            let anchors = self.anchors.len();
-            match self.node(event, span, depth)? {
-                node if !(is_plain && key == "<<") => {
-                    let mark = if self.anchors.len() > anchors {
-                        Mark::Anchored
-                    } else {
-                        Mark::Plain
-                    };
-                    entries.push(Entry {
-                        is_blank: is_blank && node.is_null(),
-                        mark,
-                        ..Entry::new(key, key_span, node)
-                    });
-                }
-                node if (node.is_table() || node.is_table_list()) && !is_tagged(&node) => {
-                    inherited.extend(
-                        node.entries()
-                            .iter()
-                            .chain(node.items().iter().flat_map(Node::entries))
-                            .cloned(),
-                    );
-                }
-                _ => return Err(malformed(span, "only tables can be merged with <<")),
+            let (event, key_span) = self.events.next_event()?;
+            if matches!(event, Event::MappingEnd) {
+                break;
             }
+            let is_merge =
+                matches!(&event, Event::Scalar(key, ScalarStyle::Plain, 0, None) if key == "<<");
+            let key = self.key(event, key_span, depth)?;
+
+            let (event, span) = self.events.next_event()?;
+            let is_blank = self.is_left_out(&event, span);
+            let anchors_before = self.anchors.len();
+            let node = self.node(event, span, depth)?;
+            if is_merge {
+                inherit(&mut inherited, &node, span)?;
+                continue;
+            }
+            let mark = if self.anchors.len() > anchors_before {
+                Mark::Anchored
+            } else {
+                Mark::Plain
+            };
+            entries.push(Entry {
+                is_blank: is_blank && node.is_null(),
+                mark,
+                ..Entry::new(key, key_span, node)
+            });
         }
         check_keys_differ(&entries)?;
         if !inherited.is_empty() {
+            // The table's own keys win, and then those that were merged first.
             let mut keys: HashSet<_> = entries.iter().map(|entry| entry.key.clone()).collect();
-            entries.extend(
-                inherited
-                    .into_iter()
-                    .filter(|entry: &Entry<'_>| keys.insert(entry.key.clone())),
-            );
+            for entry in inherited {
+                if keys.insert(entry.key.clone()) {
+                    entries.push(entry);
+                }
+            }
         }
         Ok(Value::Table(entries))
     }
+
+    fn key(&mut self, event: Event<'a>, span: Span, depth: usize) -> Result<Cow<'a, str>, Problem> {
+        let bad_key =
+            || malformed(span, "a key must be text or a number").with_cause(Cause::BadKey);
+        match event {
+            Event::Scalar(key, _, 0, None) => Ok(key),
+            Event::Scalar(key, style, anchor, tag) => {
+                // Reading it as a value records its anchor and checks its tag.
+                let node =
+                    self.node(Event::Scalar(key.clone(), style, anchor, tag), span, depth)?;
+                if node.is_table() {
+                    return Err(malformed(span, "this YAML tag is not supported"));
+                }
+                Ok(key)
+            }
+            Event::Alias(_) => {
+                let node = self.node(event, span, depth)?;
+                if node.has_parts() {
+                    return Err(bad_key());
+                }
+                match node.as_str() {
+                    Some(text) => Ok(text.to_owned().into()),
+                    None => Ok(node.to_inline().into()),
+                }
+            }
+            _ => Err(bad_key()),
+        }
+    }
+
+    /// Whether `event` may be the scalar that the parser makes up for a key with no value.
+    fn is_left_out(&self, event: &Event<'_>, span: Span) -> bool {
+        let Event::Scalar(text, ScalarStyle::Plain, _, None) = event else {
+            return false;
+        };
+        text.is_empty() || self.text.get(span.range()) != Some(text)
+    }
+}
+
+/// Adds the entries of `node`, the value of a `<<`. It must be a table or a list of tables.
+fn inherit<'a>(inherited: &mut Vec<Entry<'a>>, node: &Node<'a>, span: Span) -> Result<(), Problem> {
+    let has_only_tables = node.is_table() || node.is_table_list();
+    if !has_only_tables || is_tagged(node) {
+        return Err(malformed(span, "only tables can be merged with <<"));
+    }
+    inherited.extend_from_slice(node.entries());
+    for table in node.items() {
+        inherited.extend_from_slice(table.entries());
+    }
+    Ok(())
 }
 
 fn is_tagged(node: &Node<'_>) -> bool {
@@ -282,11 +304,14 @@ fn charge(budget: &mut usize, node: &Node<'_>, span: Span, depth: usize) -> Resu
     *budget = budget
         .checked_sub(size_of::<Entry<'_>>() + text)
         .ok_or_else(exhausted)?;
-    let mut children = node
+    let children = node
         .items()
         .iter()
         .chain(node.entries().iter().map(|entry| &entry.node));
-    children.try_for_each(|child| charge(budget, child, span, depth + 1))
+    for child in children {
+        charge(budget, child, span, depth + 1)?;
+    }
+    Ok(())
 }
 
 /// The tag's name, if it is one of YAML's own. A lone `!` has an empty one.
@@ -294,7 +319,8 @@ fn core_name(tag: &Tag) -> Option<&str> {
     match (tag.handle.as_str(), tag.suffix.as_str()) {
         ("", "!") | ("!", "") => Some(""),
         ("", whole) => whole.strip_prefix("tag:yaml.org,2002:"),
-        (_, name) => tag.is_yaml_core_schema().then_some(name),
+        (_, name) if tag.is_yaml_core_schema() => Some(name),
+        _ => None,
     }
 }
 
@@ -324,17 +350,18 @@ fn scalar<'a>(
         Some("" | "str" | "timestamp") => Some(Value::Text(text)),
         Some("binary") => {
             let base64: String = text.split_whitespace().collect();
-            base64
-                .parse::<Bytes>()
-                .is_ok()
-                .then_some(Value::Text(base64.into()))
+            if base64.parse::<Bytes>().is_ok() {
+                Some(Value::Text(base64.into()))
+            } else {
+                None
+            }
         }
         name => match (name, plain(text)) {
             (Some("null"), value @ Value::Null) | (Some("bool"), value @ Value::Bool(_)) => {
                 Some(value)
             }
-            (Some("int"), Value::Number(number)) => {
-                number.is_integer().then_some(Value::Number(number))
+            (Some("int"), Value::Number(number)) if number.is_integer() => {
+                Some(Value::Number(number))
             }
             (Some("int"), Value::Text(digits)) => {
                 Number::parse_integer(&digits, 10).map(Value::Number)
@@ -362,9 +389,12 @@ fn plain(text: Cow<'_, str>) -> Value<'_> {
         _ if let Some(digits) = text.strip_prefix("0o") => Number::parse_integer(digits, 8),
         // `0644` stays text: YAML 1.1 reads it as octal, and 1.2 as decimal.
         (_, [b'0', b'0'..=b'9', ..]) => None,
-        // One that is too large for any type, as a commit's hash may be, stays text.
+        // A number that is too large for any type stays text. It may be a commit's hash.
         (_, [b'0'..=b'9' | b'.', ..]) if text.parse::<f64>().is_ok() => Number::parse(&text),
         _ => None,
     };
-    number.map_or(Value::Text(text), Value::Number)
+    match number {
+        Some(number) => Value::Number(number),
+        None => Value::Text(text),
+    }
 }
