@@ -25,7 +25,10 @@ impl Texts {
 /// The line around `at`, without its end.
 pub fn line_at(text: &str, at: usize) -> Range<usize> {
     let at = text.floor_char_boundary(at);
-    let start = text[..at].rfind('\n').map_or(0, |newline| newline + 1);
+    let start = match text[..at].rfind('\n') {
+        Some(newline) => newline + 1,
+        None => 0,
+    };
     let line = text[start..].split('\n').next().unwrap_or_default();
     start..start + line.strip_suffix('\r').unwrap_or(line).len()
 }
@@ -34,10 +37,22 @@ pub fn line_at(text: &str, at: usize) -> Range<usize> {
 pub fn lines_after(text: &str, at: usize) -> impl Iterator<Item = Range<usize>> {
     let next = move |at: usize| {
         let start = at + text[at..].find('\n')? + 1;
-        (start < text.len()).then(|| line_at(text, start))
+        if start < text.len() {
+            Some(line_at(text, start))
+        } else {
+            None
+        }
     };
     std::iter::successors(next(text.floor_char_boundary(at)), move |line| {
         next(line.end)
+    })
+}
+
+/// The line around `at` and then those above it, nearest first.
+pub fn lines_upwards(text: &str, at: usize) -> impl Iterator<Item = Range<usize>> {
+    std::iter::successors(Some(line_at(text, at)), move |line| {
+        let end_of_previous = line.start.checked_sub(1)?;
+        Some(line_at(text, end_of_previous))
     })
 }
 
@@ -95,7 +110,7 @@ pub fn in_whole_file(text: &str, texts: &Texts) -> Vec<Slip> {
     let mut slips = Vec::<Slip>::new();
     let mut fences = Vec::new();
     let mut is_in_conflict = false;
-    // Where the side that is passed over starts, inside a conflict.
+    // Only the first side of a conflict is read. This is where the rest of it starts.
     let mut theirs = None;
     let mut at = 0;
     for line in text.split_inclusive('\n') {
@@ -137,22 +152,24 @@ pub fn in_whole_file(text: &str, texts: &Texts) -> Vec<Slip> {
             fences.push(whole);
         }
     }
-    // One in the middle may be part of a string that has lost its quotes.
+    slips.extend(fence_slip(text, fences));
+    slips
+}
+
+/// One slip for all the Markdown fences at the start and the end of the text.
+fn fence_slip(text: &str, mut fences: Vec<Range<usize>>) -> Option<Slip> {
+    // A fence in the middle may be part of a string that has lost its quotes.
     fences.retain(|fence| {
         text[..fence.start].trim().is_empty() || text[fence.end..].trim().is_empty()
     });
-    if let Some(first) = fences.first() {
-        let slip = Slip::new(
-            first.start..first.start + 3,
-            "this is a Markdown code fence",
-            "delete the lines with ```",
-        );
-        slips.push(slip.editing(
-            fences.into_iter().map(|fence| TextEdit::new(fence, "")),
-            Basis::Punctuation,
-        ));
-    }
-    slips
+    let start = fences.first()?.start;
+    let slip = Slip::new(
+        start..start + 3,
+        "this is a Markdown code fence",
+        "delete the lines with ```",
+    );
+    let edits = fences.into_iter().map(|fence| TextEdit::new(fence, ""));
+    Some(slip.editing(edits, Basis::Punctuation))
 }
 
 /// What a word processor or a web page has put in place of ASCII.
@@ -184,14 +201,19 @@ pub fn odd_character(text: &str, line: Range<usize>) -> Option<Slip> {
         return Some(slip.editing(edits, Basis::Punctuation));
     }
 
-    let closers: &[char] = if matches!(odd, '‘' | '’') {
+    Some(curly_quotes(text, slip, odd, line.end))
+}
+
+/// Gives `slip`, which is at the curly quote `opener`, the edits that straighten both quotes.
+fn curly_quotes(text: &str, slip: Slip, opener: char, line_end: usize) -> Slip {
+    let closers: &[char] = if matches!(opener, '‘' | '’') {
         &['’', '\'']
     } else {
         &['”', '“', '"']
     };
     let inside = slip.at.end;
-    let Some((length, closer)) = text[inside..line.end].match_indices(closers).next() else {
-        return Some(slip.replacing("\"", Basis::Guess));
+    let Some((length, closer)) = text[inside..line_end].match_indices(closers).next() else {
+        return slip.replacing("\"", Basis::Guess);
     };
     let basis = if text[inside..inside + length].contains(['\\', '"']) {
         Basis::Guess
@@ -202,9 +224,10 @@ pub fn odd_character(text: &str, line: Range<usize>) -> Option<Slip> {
         slip.at.clone(),
         inside + length..inside + length + closer.len(),
     ];
-    Some(slip.editing(quotes.map(|quote| TextEdit::new(quote, "\"")), basis))
+    slip.editing(quotes.map(|quote| TextEdit::new(quote, "\"")), basis)
 }
 
+/// The ASCII that `c` stands for, with the message and the fix.
 fn plain_form(c: char) -> Option<(&'static str, &'static str, &'static str)> {
     let full_width = |plain| {
         (
@@ -244,7 +267,7 @@ fn plain_form(c: char) -> Option<(&'static str, &'static str, &'static str)> {
     })
 }
 
-/// A string's backslashes, each doubled, unless they are already.
+/// Offers to double each backslash of `string`. `None` if they are all doubled already.
 pub fn backslashes(text: &str, string: Range<usize>, fix: &'static str) -> Option<Slip> {
     if !text[string.clone()].replace(r"\\", "").contains('\\') {
         return None;
