@@ -1,4 +1,5 @@
-//! Explains a value that does not parse by the type that belongs there, and reads it where its meaning is plain.
+//! Explains a value that does not parse by the type that belongs there, and reads it where its
+//! meaning is plain.
 
 use std::ops::Range;
 
@@ -24,7 +25,7 @@ pub fn explain(
     explainer.value(Some(schema.root()), root, None);
 }
 
-/// What `text` is, where a number belongs, and what to do about it.
+/// The message and the fix for `text`, which stands where a number belongs.
 pub fn number_advice(text: &str) -> Option<(&'static str, &'static str)> {
     let rest =
         text.trim_start_matches(|c: char| c.is_ascii_digit() || matches!(c, '+' | '-' | '.' | '_'));
@@ -156,7 +157,7 @@ impl Explainer<'_> {
             && !raw.starts_with(['"', '\'', '#'])
             && !has_parts
             && !raw.contains('\n');
-        is_bare.then_some(range)
+        if is_bare { Some(range) } else { None }
     }
 
     fn reading(&self, ty: Option<&Type>, range: Range<usize>, is_item: bool) -> Option<Reading> {
@@ -172,7 +173,7 @@ impl Explainer<'_> {
             None | Some(Kind::Free | Kind::Opaque | Kind::Either(_)) => is_truth,
             Some(_) => false,
         };
-        if let Some(value) = boolean(raw).filter(|_| wants_boolean) {
+        if wants_boolean && let Some(value) = boolean(raw) {
             let problem = told(
                 "this is not a boolean",
                 &format!("write {value}, in lower case"),
@@ -184,6 +185,9 @@ impl Explainer<'_> {
             ));
         }
         if is_nothing && ty.is_none_or(|ty| self.schema.enum_name(ty, raw).is_none()) {
+            if self.is_toml {
+                return None;
+            }
             // It may also be a string that has lost its quotes.
             let basis = if takes_text {
                 Basis::Guess
@@ -192,31 +196,37 @@ impl Explainer<'_> {
             };
             let problem = told("JSON spells this null", "write null")
                 .with_edits(vec![TextEdit::new(range, "null")], basis);
-            return (!self.is_toml).then_some((problem, Value::Gap));
+            return Some((problem, Value::Gap));
         }
 
         let ty = ty?;
         let starts_like_a_number =
             raw.starts_with(|c: char| c.is_ascii_digit() || matches!(c, '+' | '-' | '.'));
-        match ty.kind {
-            Kind::Int(_) | Kind::F32 | Kind::F64
-                if !(ty.spelling == Spelling::Size && takes_text) =>
-            {
-                Some(self.number(ty, range))
-            }
-            Kind::Bool => Some((
+        let is_number = matches!(ty.kind, Kind::Int(_) | Kind::F32 | Kind::F64);
+        let is_size_with_unit = ty.spelling == Spelling::Size && takes_text;
+        if is_number && !is_size_with_unit {
+            return Some(self.number(ty, range));
+        }
+        if matches!(ty.kind, Kind::Bool) {
+            return Some((
                 told("this is not a boolean", "write true or false"),
                 Value::Gap,
-            )),
-            Kind::List(_) => Some((
+            ));
+        }
+        if matches!(ty.kind, Kind::List(_)) {
+            return Some((
                 told("a list needs brackets", "write [\"a\", \"b\"]"),
                 Value::Gap,
-            )),
-            // Where any type will do, it may have been meant as a number.
-            _ if !ty.is_scalar() && starts_like_a_number => None,
-            _ if ty.is_scalar() || takes_text => Some(self.text(range, is_item, takes_text)),
-            _ => None,
+            ));
         }
+        // Where any type will do, it may have been meant as a number.
+        if !ty.is_scalar() && starts_like_a_number {
+            return None;
+        }
+        if ty.is_scalar() || takes_text {
+            return Some(self.text(range, is_item, takes_text));
+        }
+        None
     }
 
     fn number(&self, ty: &Type, range: Range<usize>) -> Reading {
@@ -226,34 +236,31 @@ impl Explainer<'_> {
             && has_bare_point
             && !matches!(ty.kind, Kind::Int(_))
         {
-            let edit = TextEdit::insert(
-                if raw.starts_with('.') {
-                    range.start
-                } else {
-                    range.end
-                },
-                "0",
-            );
+            let at = if raw.starts_with('.') {
+                range.start
+            } else {
+                range.end
+            };
+            let edit = TextEdit::insert(at, "0");
             let problem = told("a decimal point needs a digit on each side", "add a 0");
             return (
                 problem.with_edits(vec![edit], Basis::Respelling),
                 Value::Number(Number::F64(number)),
             );
         }
-        match number_advice(raw) {
-            Some((message, fix)) => (told(message, fix), Value::Gap),
-            None => (
-                told(
-                    "this is not a number",
-                    &format!("write {}", self.schema.type_name(ty)),
-                ),
-                Value::Gap,
-            ),
-        }
+        let problem = match number_advice(raw) {
+            Some((message, fix)) => told(message, fix),
+            None => {
+                let fix = format!("write {}", self.schema.type_name(ty));
+                told("this is not a number", &fix)
+            }
+        };
+        (problem, Value::Gap)
     }
 
     fn text(&self, range: Range<usize>, is_item: bool, is_valid: bool) -> Reading {
-        // With no space before it, a `#` is more likely part of the text than the start of a comment.
+        // With no space before it, a `#` is more likely part of the text than the start of a
+        // comment.
         let rest = &self.text[range.end..];
         let more = if rest.starts_with('#') {
             rest.find(char::is_whitespace).unwrap_or(rest.len())
