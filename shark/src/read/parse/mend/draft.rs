@@ -4,7 +4,8 @@ use crate::model::error::TextEdit;
 
 pub struct Draft {
     text: String,
-    /// The edits of each round, in the offsets of the text before it, each with where it starts afterwards.
+    /// The edits of each round. An edit has the offsets of the text before its round, and is paired
+    /// with the offset at which it starts after the round.
     rounds: Vec<Vec<(TextEdit, usize)>>,
 }
 

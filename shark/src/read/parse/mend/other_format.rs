@@ -1,11 +1,11 @@
-//! Notices that a file which was taken for TOML, for want of a name that tells, is something else.
+//! Notices that a file is not TOML, when TOML was only assumed because its name gives no format.
 
 use super::common::is_in_key;
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::tree::Span;
 use crate::read::parse::toml::statement_ranges;
 
-/// Enough to tell by.
+/// This many statements are enough to tell whether a text is TOML.
 const MOST_STATEMENTS: usize = 200;
 
 /// The one problem of a text whose lines mostly have neither a header nor an `=` after their key.

@@ -11,10 +11,12 @@ pub enum Mending {
     Fix(Basis),
     /// They only let the reading go on.
     Makeshift,
-    /// The same, by standing in for a value that is not known.
+    /// They only let the reading go on, by standing in for a value that is not known.
     StandIn,
 }
 
+/// One mistake in the text.
+///
 /// No message repeats a value from the file: a line that does not parse may hold a secret.
 pub struct Slip {
     pub at: Range<usize>,
@@ -23,6 +25,7 @@ pub struct Slip {
     pub cause: Cause,
     pub edits: Vec<TextEdit>,
     pub mending: Mending,
+    /// Errors up to this offset are caused by this slip too.
     reach: usize,
 }
 
@@ -87,7 +90,7 @@ impl Slip {
         self.with_gap_over(start..end.max(start))
     }
 
-    /// The same, with `separator` between the key and the gap.
+    /// Like `with_gap_until`, with `separator` between the key and the gap.
     pub fn with_gap_after(self, separator: &str, end: usize) -> Self {
         let edit = TextEdit::new(self.at.start..end, format!("{separator}0"));
         Self {
@@ -104,9 +107,10 @@ impl Slip {
 
     /// Where the text that it has spoiled ends.
     pub fn end(&self) -> usize {
-        self.edits
-            .iter()
-            .map(|edit| edit.range.end)
-            .fold(self.at.end.max(self.reach), usize::max)
+        let mut end = self.at.end.max(self.reach);
+        for edit in &self.edits {
+            end = end.max(edit.range.end);
+        }
+        end
     }
 }
