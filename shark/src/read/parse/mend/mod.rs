@@ -1,8 +1,11 @@
 //! Names the slip behind each syntax error, and reads on as if it were mended.
 //!
-//! Each round asks the format's rules for the slips behind the parser's errors, makes their edits in a
-//! draft, and parses that. A value that does not parse is left as a gap, and `values` then explains it by
-//! the type that belongs there. Nothing here decides that a fix is certain: `report::certainty` does.
+//! A text with syntax errors comes in. Each round asks the rules in `common`, `toml`, `json` or
+//! `yaml` for the slips behind the parser's errors, makes their edits in a `draft`, and parses
+//! that. `trials` tests a guess by parsing it. A value that does not parse is left as a gap, and
+//! `values` then explains it by the type that belongs there. What goes out is a tree and its
+//! problems, with the spans of the original text. Nothing here decides that a fix is certain:
+//! `report::certainty` does.
 
 mod common;
 mod draft;
@@ -31,7 +34,7 @@ use crate::model::schema::Schema;
 use crate::model::tree::{Node, Span, Value};
 use crate::read::sources::{Format, Source};
 
-/// Each round parses the text again.
+/// The rounds are limited because each one parses the whole text again.
 pub const MOST_ROUNDS: usize = 24;
 const MOST_BYTES_PARSED: usize = 16 << 20;
 const LONGEST_LINE: usize = 200;
@@ -44,14 +47,16 @@ struct Mender<'s> {
     draft: Draft,
     trials: Trials,
     problems: Vec<Problem>,
-    /// Where the lines start on which a guess has been made. Their further errors may be the guess's fault.
+    /// The start of each line on which a fix was guessed. Further errors there may come from a
+    /// wrong guess, so they are not reported.
     guessed: Vec<usize>,
     /// The values that the draft has a stand-in for.
     gaps: Vec<Range<usize>>,
 }
 
 impl Source<'_> {
-    /// Does what `parse` does, with the cause and the fix of each problem. The spans are those of this text.
+    /// Does what `parse` does, with the cause and the fix of each problem. The spans are those of
+    /// this text.
     ///
     /// `schema` is that of the table `at`.
     pub fn parse_for(&self, schema: &Schema, id: u32) -> Parsed<'_> {
@@ -157,7 +162,8 @@ impl<'s> Mender<'s> {
         if errors.is_empty() {
             return (Vec::new(), Vec::new());
         }
-        let (schema, text) = (self.schema, self.draft.text());
+        let schema = self.schema;
+        let text = self.draft.text();
         let texts = self.long_texts();
         if self.draft.rounds() == 0 && may_go_on {
             let slips = common::in_whole_file(text, &texts);
@@ -170,7 +176,7 @@ impl<'s> Mender<'s> {
             #[cfg(feature = "json")]
             (Format::Json | Format::Jsonc, error)
                 if error.kind() == ProblemKind::Syntax
-                    && let Some(slip) = json::slip(text, self.format == Format::Jsonc) =>
+                    && let Some(slip) = json::slip(text, self.format) =>
             {
                 (vec![slip], Vec::new())
             }
@@ -184,7 +190,8 @@ impl<'s> Mender<'s> {
         }
     }
 
-    /// The strings and block scalars of the draft that span lines. What is in them is text, whatever it looks like.
+    /// The strings and block scalars of the draft that span lines. What is in them is text,
+    /// whatever it looks like.
     fn long_texts(&self) -> common::Texts {
         match self.format {
             Format::Toml => toml::long_texts(self.draft.text()),
@@ -196,14 +203,9 @@ impl<'s> Mender<'s> {
 
     /// Where `range` of the draft is in the source.
     fn original(&self, range: Range<usize>) -> Range<usize> {
-        let start = self
-            .source
-            .text
-            .floor_char_boundary(self.draft.original(range.start));
-        let end = self
-            .source
-            .text
-            .floor_char_boundary(self.draft.original(range.end));
+        let text = &self.source.text;
+        let start = text.floor_char_boundary(self.draft.original(range.start));
+        let end = text.floor_char_boundary(self.draft.original(range.end));
         start..end.max(start)
     }
 
@@ -224,23 +226,18 @@ impl<'s> Mender<'s> {
                     .push(line_at(&self.source.text, at.start).start);
             }
             Mending::StandIn => {
-                let replaced: Vec<_> = slip
-                    .edits
-                    .iter()
-                    .map(|edit| self.original(edit.range()))
-                    .collect();
-                self.gaps.extend(replaced);
+                for edit in &slip.edits {
+                    self.gaps.push(self.original(edit.range()));
+                }
             }
             Mending::Fix(_) => {}
         }
     }
 
     fn report(&mut self, at: Range<usize>, problem: Problem) {
-        if self.guessed.is_empty()
-            || !self
-                .guessed
-                .contains(&line_at(&self.source.text, at.start).start)
-        {
+        let line_start = || line_at(&self.source.text, at.start).start;
+        let follows_a_guess = !self.guessed.is_empty() && self.guessed.contains(&line_start());
+        if !follows_a_guess {
             self.problems.push(problem.at(Span::new(self.id, at)));
         }
     }

@@ -1,4 +1,8 @@
 //! Finds the first slip in JSON, by reading it token by token.
+//!
+//! A text that the parser has refused comes in. The `Scanner` here tracks what must come next, and
+//! explains a wrong or missing colon, comma or comment. `tokens` looks at strings and bare words,
+//! and `brackets` decides which bracket is to blame. What goes out is one `Slip`, or none.
 
 mod brackets;
 mod tokens;
@@ -7,6 +11,7 @@ use super::Slip;
 use super::common::{line_at, missing_comma, odd_character, stray, unopened};
 use crate::model::error::{Basis, Cause, TextEdit};
 use crate::read::parse::strings::{block_comment_end, string_end};
+use crate::read::sources::Format;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Expect {
@@ -28,7 +33,7 @@ struct Open {
 
 struct Scanner<'a> {
     text: &'a str,
-    /// It may have comments and trailing commas.
+    /// Whether comments and trailing commas are allowed.
     is_lax: bool,
     expect: Expect,
     open: Vec<Open>,
@@ -45,10 +50,10 @@ struct Scanner<'a> {
 /// Where the token ends, or the slip in it.
 type Outcome = Result<usize, Box<Slip>>;
 
-pub fn slip(text: &str, is_lax: bool) -> Option<Slip> {
+pub fn slip(text: &str, format: Format) -> Option<Slip> {
     let mut scanner = Scanner {
         text,
-        is_lax,
+        is_lax: format == Format::Jsonc,
         expect: Expect::Value,
         open: Vec::new(),
         last_start: 0,
@@ -88,6 +93,7 @@ impl Scanner<'_> {
                 .starts_with(':')
     }
 
+    /// Notes that `expect` comes after the token that ends at `end`, and gives `end` back.
     fn step(&mut self, expect: Expect, end: usize) -> usize {
         self.expect = expect;
         if expect == Expect::Comma {
@@ -198,7 +204,7 @@ impl Scanner<'_> {
         }
     }
 
-    /// A key is followed by the token at `at`.
+    /// The slip when a key is followed by the token at `at`, and not by a colon.
     fn no_colon(&self, at: usize) -> Slip {
         let rest = &self.text[at..];
         if rest.starts_with(['=', ';']) && !rest[1..].starts_with(':') {
@@ -223,28 +229,26 @@ impl Scanner<'_> {
         if rest.starts_with([',', ']', '}']) {
             return self.item_for_key();
         }
-        let is_plain = !self.text[self.last_end..at].contains('\n')
-            && !self.is_key(at)
+        if self.is_key(at) {
+            return self.no_value().with_gap_after(":", self.last_end);
+        }
+        let is_plain = at > self.last_end
+            && !self.text[self.last_end..at].contains('\n')
             && !rest.starts_with(char::is_alphabetic);
+        let basis = if is_plain {
+            Basis::Punctuation
+        } else {
+            Basis::Guess
+        };
         let slip = Slip::new(
             self.last_end..self.last_end,
             "the colon after the key is missing",
             "add it",
         );
-        if self.is_key(at) {
-            return self.no_value().with_gap_after(":", self.last_end);
-        }
-        slip.replacing(
-            ":",
-            if is_plain && at > self.last_end {
-                Basis::Punctuation
-            } else {
-                Basis::Guess
-            },
-        )
+        slip.replacing(":", basis)
     }
 
-    /// A value is followed by the token at `at`.
+    /// The slip when a value is followed by the token at `at`, and not by a comma.
     fn no_comma(&self, at: usize) -> Slip {
         let Some(open) = self.open.last() else {
             return self.after_the_end(at);
