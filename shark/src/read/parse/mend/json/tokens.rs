@@ -18,67 +18,57 @@ impl Scanner<'_> {
             .ceil_char_boundary(string_end(self.text.as_bytes(), at));
         let string = self.text[at..end].trim_end_matches('\r');
         let quote = &self.text[at..=at];
+        // This is `None` if the string is not closed on its line.
         let inside = string[1..].strip_suffix(quote);
         let inside = inside.filter(|inside| !ends_in_escape(inside));
         let lacks_colon =
             self.expect == Expect::Key && !self.text[end..].trim_start().starts_with(':');
-        let slip = match inside {
-            _ if quote == "'" && string[1..].starts_with('"') && inside.is_none() => {
-                stray(self.text, at)
-            }
-            _ if lacks_colon
-                && let Some(colon) = string.find(':').filter(|_| !self.is_item(end)) =>
-            {
-                self.unclosed_string(at, at + colon)
-            }
-            None if quote == "\""
+
+        if quote == "'" && string[1..].starts_with('"') && inside.is_none() {
+            return Err(stray(self.text, at).into());
+        }
+        // A key that lacks its closing quote has taken in its own colon.
+        if lacks_colon
+            && let Some(colon) = string.find(':')
+            && !self.is_item(end)
+        {
+            return Err(self.unclosed_string(at, at + colon).into());
+        }
+        if inside.is_none() {
+            if quote == "\""
                 && self.expect == Expect::Value
-                && let Some(end) = self.end_of_wrapped(at) =>
+                && let Some(end) = self.end_of_wrapped(at)
             {
                 return Ok(self.step(Expect::Comma, end));
             }
-            None if !string.ends_with("\\\"") && !string.ends_with("\\\",") => self
-                .unclosed_string(
-                    at,
-                    at + string.trim_end_matches([',', ']', '}', ' ']).len().max(1),
-                ),
-            Some(inside) if quote == "'" => {
-                let basis = if inside.contains(['"', '\\']) {
-                    Basis::Guess
-                } else {
-                    Basis::Punctuation
-                };
-                let slip = Slip::new(
-                    at..end,
-                    "a string has double quotes in JSON, not single ones",
-                    "write \"text\"",
-                );
-                slip.editing(
-                    [at..at + 1, end - 1..end].map(|quote| TextEdit::new(quote, "\"")),
-                    basis,
-                )
+            if !string.ends_with("\\\"") && !string.ends_with("\\\",") {
+                let length = string.trim_end_matches([',', ']', '}', ' ']).len().max(1);
+                return Err(self.unclosed_string(at, at + length).into());
             }
-            _ if (inside.is_none() || has_bad_escape(string))
-                && let Some(slip) = backslashes(self.text, at..end, "double each backslash") =>
-            {
-                slip
-            }
-            _ if self.is_in_list() && self.is_key(at) => self.key_in_list(at),
-            _ => {
-                return Ok(self.step(
-                    if self.expect == Expect::Key {
-                        Expect::Colon
-                    } else {
-                        Expect::Comma
-                    },
-                    end,
-                ));
-            }
+        }
+        if quote == "'"
+            && let Some(inside) = inside
+        {
+            return Err(single_quotes(at..end, inside).into());
+        }
+        if (inside.is_none() || has_bad_escape(string))
+            && let Some(slip) = backslashes(self.text, at..end, "double each backslash")
+        {
+            return Err(slip.into());
+        }
+        if self.is_in_list() && self.is_key(at) {
+            return Err(self.key_in_list(at).into());
+        }
+        let next = if self.expect == Expect::Key {
+            Expect::Colon
+        } else {
+            Expect::Comma
         };
-        Err(slip.into())
+        Ok(self.step(next, end))
     }
 
-    /// Whether the string that ends at `end` is followed as an item is.
+    /// Whether the string that ends at `end` is followed by a comma or a closing bracket, like an
+    /// item.
     fn is_item(&self, end: usize) -> bool {
         self.text[..end].ends_with('"')
             && self.text[end..].trim_start().starts_with([',', ']', '}'])
@@ -93,15 +83,19 @@ impl Scanner<'_> {
         )
     }
 
-    /// Where the string that opens at `at` ends, if that is on a line below. The parser takes such a string.
+    /// Where the string that opens at `at` ends, if that is on a line below. The parser takes such
+    /// a string.
     fn end_of_wrapped(&self, at: usize) -> Option<usize> {
         for line in lines_after(self.text, at).take(MOST_LINES) {
             let plain = blank_escapes(&self.text[line.clone()]);
             let Some((inside, rest)) = plain.split_once('"') else {
                 continue;
             };
-            return matches!(rest.trim(), "" | "," | "}" | "]" | "}," | "],")
-                .then_some(line.start + inside.len() + 1);
+            let ends_value = matches!(rest.trim(), "" | "," | "}" | "]" | "}," | "],");
+            if !ends_value {
+                return None;
+            }
+            return Some(line.start + inside.len() + 1);
         }
         None
     }
@@ -115,9 +109,8 @@ impl Scanner<'_> {
                 return stray(self.text, self.last_start);
             }
             // The string has taken the next one's opening quote for its end.
-            if let Some(comma) = inside
-                .rfind(',')
-                .filter(|&comma| inside[comma + 1..].trim().is_empty())
+            if let Some(comma) = inside.rfind(',')
+                && inside[comma + 1..].trim().is_empty()
             {
                 return self.unclosed_string(self.last_start, self.last_start + 1 + comma);
             }
@@ -138,10 +131,8 @@ impl Scanner<'_> {
     /// From `at` up to the first of `stops`, without the space before that.
     fn until(&self, at: usize, stops: &[char]) -> Range<usize> {
         let rest = &self.text[at..];
-        at..at
-            + rest[..rest.find(stops).unwrap_or(rest.len())]
-                .trim_end()
-                .len()
+        let length = rest.find(stops).unwrap_or(rest.len());
+        at..at + rest[..length].trim_end().len()
     }
 
     pub(super) fn word(&mut self, at: usize) -> Outcome {
@@ -157,9 +148,9 @@ impl Scanner<'_> {
             return Err(self.bare_key(at).into());
         }
         let word = self.until(at, &[',', ']', '}', ';', '\n', ' ', '"', '{', '[']);
-        if let Some(digits) = self.text[word.end..]
-            .strip_prefix(',')
-            .filter(|_| !self.is_in_list())
+        // Outside a list, a comma with digits right after it is part of a number, as in `1,5`.
+        if !self.is_in_list()
+            && let Some(digits) = self.text[word.end..].strip_prefix(',')
             && let after = digits.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.')
             && after.len() < digits.len()
         {
@@ -177,6 +168,12 @@ impl Scanner<'_> {
         {
             return Ok(self.step(Expect::Comma, word.end));
         }
+        Err(self.bad_value(at).into())
+    }
+
+    /// The slip for the bare text at `at`, which is no JSON value.
+    fn bad_value(&self, at: usize) -> Slip {
+        let rest = &self.text[at..];
         let mut value = self.until(at, &[',', ']', '}', '\n']);
         let line = at..line_at(self.text, at).end.max(at);
         if rest.starts_with("${")
@@ -193,15 +190,16 @@ impl Scanner<'_> {
             "this is not a JSON value",
             "if it is text, put it in double quotes",
         );
-        Err(slip.caused_by(Cause::BadValue).with_gap_over(value).into())
+        slip.caused_by(Cause::BadValue).with_gap_over(value)
     }
 
-    /// `{{ name }}`
+    /// The slip if a template's placeholder, such as `{{ name }}`, starts at `at`.
     pub(super) fn placeholder(&self, at: usize) -> Option<Slip> {
         let inside = self.text[at..].strip_prefix("{{")?.lines().next()?;
-        let length = inside
-            .find("}}")
-            .filter(|&length| !inside[..length].contains("\":"))?;
+        let length = inside.find("}}")?;
+        if inside[..length].contains("\":") {
+            return None;
+        }
         let value = at..at + length + 4;
         let slip = Slip::new(
             value.clone(),
@@ -235,31 +233,44 @@ impl Scanner<'_> {
             "a key needs double quotes in JSON",
             "write \"key\": value",
         );
-        slip.editing(
-            [
-                TextEdit::insert(at, "\""),
-                TextEdit::insert(key.end, closer),
-            ],
-            if is_word {
-                Basis::Punctuation
-            } else {
-                Basis::Guess
-            },
-        )
+        let edits = [
+            TextEdit::insert(at, "\""),
+            TextEdit::insert(key.end, closer),
+        ];
+        let basis = if is_word {
+            Basis::Punctuation
+        } else {
+            Basis::Guess
+        };
+        slip.editing(edits, basis)
     }
+}
+
+fn single_quotes(string: Range<usize>, inside: &str) -> Slip {
+    let basis = if inside.contains(['"', '\\']) {
+        Basis::Guess
+    } else {
+        Basis::Punctuation
+    };
+    let quotes = [string.start..string.start + 1, string.end - 1..string.end];
+    let slip = Slip::new(
+        string,
+        "a string has double quotes in JSON, not single ones",
+        "write \"text\"",
+    );
+    slip.editing(quotes.map(|quote| TextEdit::new(quote, "\"")), basis)
 }
 
 fn has_bad_escape(string: &str) -> bool {
     let mut chars = string.chars();
     while chars.any(|c| c == '\\') {
         match chars.next() {
-            Some('u')
-                if chars
-                    .clone()
-                    .take(4)
-                    .filter(char::is_ascii_hexdigit)
-                    .count()
-                    == 4 => {}
+            Some('u') => {
+                let digits = chars.clone().take(4).filter(char::is_ascii_hexdigit);
+                if digits.count() < 4 {
+                    return true;
+                }
+            }
             Some('"' | '\\' | '/' | 'b' | 'f' | 'n' | 'r' | 't') => {}
             _ => return true,
         }
