@@ -1,6 +1,6 @@
 //! Decides which of JSON's brackets is to blame, by their count and by the indentation.
 
-use super::{Expect, Outcome, Scanner};
+use super::{Expect, Open, Outcome, Scanner};
 use crate::model::error::{Basis, Cause, TextEdit};
 use crate::read::parse::mend::Slip;
 use crate::read::parse::mend::common::{
@@ -36,8 +36,11 @@ impl Scanner<'_> {
         let closer = if opener == '[' { ']' } else { '}' };
         let mut balance = 0;
         for (_, bracket) in brackets(self.text, 0) {
-            balance += isize::from(char::from(bracket) == opener)
-                - isize::from(char::from(bracket) == closer);
+            if char::from(bracket) == opener {
+                balance += 1;
+            } else if char::from(bracket) == closer {
+                balance -= 1;
+            }
         }
         balance
     }
@@ -58,6 +61,8 @@ impl Scanner<'_> {
         None
     }
 
+    /// Notes whether the layout around the token at `at` points to a bracket that is left open, or
+    /// to one that closes too early.
     pub(super) fn note_indentation(&mut self, at: usize) {
         let Some(open) = self.open.last() else { return };
         let is_closer = self.text[at..].starts_with([']', '}']);
@@ -101,7 +106,8 @@ impl Scanner<'_> {
         Some(self.unclosed(bracket, end))
     }
 
-    /// The innermost bracket should have closed by now, or one that the indentation points to.
+    /// Blames a bracket for not being closed by now: the one that the indentation points to if it
+    /// is of the same kind as the innermost, or else the innermost.
     fn left_open(&self) -> Option<Slip> {
         let innermost = self.open.last()?.at;
         let kind = self.text.as_bytes()[innermost];
@@ -133,23 +139,7 @@ impl Scanner<'_> {
             return Err(slip.into());
         }
         if self.is_in_list() != closes_list {
-            let other = if closes_list { '{' } else { '[' };
-            let slip = match (self.balance(own) < 0, self.balance(other) > 0, open.value) {
-                (true, true, _) => wrong_closer(self.text, at),
-                (true, false, Some(value))
-                    if closes_list && self.text[self.last_end..at].contains('\n') =>
-                {
-                    unopened(value, '[')
-                }
-                (true, false, _) => stray(
-                    self.text,
-                    self.closed_early
-                        .filter(|&early| self.text[early..].starts_with(&self.text[at..=at]))
-                        .unwrap_or(at),
-                ),
-                (false, ..) => self.left_open().unwrap_or_else(|| stray(self.text, at)),
-            };
-            return Err(slip.into());
+            return Err(self.mismatched_closer(at, open).into());
         }
         if self.follows(',') && !self.is_lax {
             let slip = Slip::new(
@@ -161,6 +151,33 @@ impl Scanner<'_> {
         }
         self.open.pop();
         Ok(self.step(Expect::Comma, at + 1))
+    }
+
+    /// The bracket at `at` is not of the kind that closes `open`.
+    fn mismatched_closer(&self, at: usize, open: Open) -> Slip {
+        let closer = &self.text[at..=at];
+        let (own, other) = if closer == "]" {
+            ('[', '{')
+        } else {
+            ('{', '[')
+        };
+        // If this kind of bracket has enough openers, an inner bracket was left open.
+        if self.balance(own) >= 0 {
+            return self.left_open().unwrap_or_else(|| stray(self.text, at));
+        }
+        if self.balance(other) > 0 {
+            return wrong_closer(self.text, at);
+        }
+        if let Some(value) = open.value
+            && closer == "]"
+            && self.text[self.last_end..at].contains('\n')
+        {
+            return unopened(value, '[');
+        }
+        match self.closed_early {
+            Some(early) if self.text[early..].starts_with(closer) => stray(self.text, early),
+            _ => stray(self.text, at),
+        }
     }
 
     /// The token at `at` follows the whole config.
@@ -207,7 +224,11 @@ impl Scanner<'_> {
         let Some(open) = self.open.last() else {
             return stray(self.text, at);
         };
-        let closer = self.closer_of(open.at).filter(|_| open.length == 0);
+        let closer = if open.length == 0 {
+            self.closer_of(open.at)
+        } else {
+            None
+        };
         match closer {
             _ if self.balance('{') < 0 && self.balance('[') <= 0 => match self.closed_early {
                 Some(early) if self.text[early..].starts_with('}') => stray(self.text, early),
@@ -236,14 +257,17 @@ impl Scanner<'_> {
             "this is neither a key with a value nor in a list",
             "write \"key\": value, or put [ ] around the items",
         );
-        let comma = self.text[..self.last_start]
-            .trim_end()
-            .strip_suffix(',')
-            .map_or(self.last_start, str::len);
+        let before = self.text[..self.last_start].trim_end();
+        let comma = if before.ends_with(',') {
+            before.len() - 1
+        } else {
+            self.last_start
+        };
         slip.reading_past([TextEdit::new(comma..self.last_end, "")])
     }
 
-    /// The items of a list stand in an object, which has braces for brackets or has lost the list's `[`.
+    /// The slip when an object holds the items of a list. Either its braces should be square
+    /// brackets, or the `[` of a list in it is missing.
     pub(super) fn list_without_opener(&self) -> Option<Slip> {
         let open = self.open.last()?;
         match open.value {
