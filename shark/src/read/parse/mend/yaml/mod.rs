@@ -1,7 +1,10 @@
-//! Finds the slip behind an error in YAML. The parser often notices it a line late, or a line early.
+//! Finds the slip behind an error in YAML. The parser often notices it a line late, or a line
+//! early.
 //!
-//! Each line near the error offers its guesses, and each guess is tried. The one that takes the parser
-//! furthest is right. Among those that make the text parse, the schema decides.
+//! The text and the parser's error come in. `texts` finds the block scalars and long strings, which
+//! are left alone. Each line near the error offers its guesses, from `line` and `indentation`, and
+//! each guess is tried. The one that takes the parser furthest goes out as the slip. Among those
+//! that make the text parse, the schema decides.
 
 mod indentation;
 mod line;
@@ -12,11 +15,12 @@ use std::cmp::Reverse;
 use line::Line;
 pub use texts::long_texts;
 
-use super::common::{Texts, line_at, lines_after};
+use super::common::{Texts, lines_after, lines_upwards};
 use super::{Mending, Slip, Trials};
 use crate::model::error::{Basis, Cause, Problem};
 use crate::model::schema::{Schema, Type};
 use crate::model::tree::Node;
+use crate::read::parse::Parsed;
 
 /// How far above the error a slip is looked for.
 const LINES_BACK: usize = 40;
@@ -26,7 +30,7 @@ const MOST_TRIES: usize = 32;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Outcome {
     FailsOnLine(usize),
-    /// With this many keys and values that the schema has no place for.
+    /// The text parses, with this many keys and values that the schema has no place for.
     Parses(Reverse<usize>),
 }
 
@@ -42,77 +46,77 @@ pub fn slip(
     }
     let at = text.floor_char_boundary(error.span.range().start);
     let (lines, own) = lines_around(text, texts, at);
-    let mut best = (
-        Outcome::FailsOnLine(line_number(
-            text,
-            lines.get(own).map_or(at, |line| line.start.max(at)),
-        )),
-        None,
-    );
-    for guess in guesses(schema, texts, &lines, own)
-        .into_iter()
-        .take(MOST_TRIES)
-    {
-        let guessed_line = line_number(text, guess.at.start);
-        let outcome = trials.run(text, &guess.edits, |mended, parsed| {
-            match parsed.problems.first() {
-                None => {
-                    Outcome::Parses(Reverse(misfits(schema, Some(schema.root()), &parsed.root)))
-                }
-                Some(error) => Outcome::FailsOnLine(line_number(mended, error.span.range().start)),
-            }
-        });
-        let Some(outcome) = outcome else { break };
-        // Two slips in a row can be told from one only where the first is plain.
+    let error_at = match lines.get(own) {
+        Some(line) => line.start.max(at),
+        None => at,
+    };
+    let mut best_outcome = Outcome::FailsOnLine(line_number(text, error_at));
+    let mut best_guess = None;
+    let guesses = guesses(schema, texts, &lines, own);
+    for guess in guesses.into_iter().take(MOST_TRIES) {
+        let judge = |mended: &str, parsed: Parsed<'_>| outcome_of(schema, mended, &parsed);
+        let Some(outcome) = trials.run(text, &guess.edits, judge) else {
+            break;
+        };
+        let passes_own_line = outcome > Outcome::FailsOnLine(line_number(text, guess.at.start));
+        // A guess that takes the parser no further may have mended the first of two slips in a row.
+        // That is only believed of a fix to punctuation or to a comment's mark.
         let is_plain = matches!(
             guess.mending,
             Mending::Fix(Basis::Punctuation | Basis::Comment)
         );
-        let is_one_of_two = is_plain
-            && best.1.is_none()
-            && outcome == best.0
-            && outcome > Outcome::FailsOnLine(guessed_line);
-        if (outcome > best.0 && outcome > Outcome::FailsOnLine(guessed_line)) || is_one_of_two {
-            best = (outcome, Some(guess));
+        let is_one_of_two = is_plain && best_guess.is_none() && outcome == best_outcome;
+        if passes_own_line && (outcome > best_outcome || is_one_of_two) {
+            best_outcome = outcome;
+            best_guess = Some(guess);
         }
-        if best.0 == Outcome::Parses(Reverse(0)) {
+        if best_outcome == Outcome::Parses(Reverse(0)) {
             break;
         }
     }
-    best.1.or_else(|| {
-        let plain = lines
-            .iter()
-            .take(own + 1)
-            .rev()
-            .take(2)
-            .rev()
-            .filter_map(|line| line.key_slip(schema));
-        plain
-            .into_iter()
-            .find(|slip| slip.mending == Mending::Fix(Basis::Punctuation))
-    })
+    best_guess.or_else(|| punctuation_slip(schema, &lines, own))
+}
+
+fn outcome_of(schema: &Schema, mended: &str, parsed: &Parsed<'_>) -> Outcome {
+    match parsed.problems.first() {
+        None => Outcome::Parses(Reverse(misfits(schema, Some(schema.root()), &parsed.root))),
+        Some(error) => Outcome::FailsOnLine(line_number(mended, error.span.range().start)),
+    }
+}
+
+/// A slip in the punctuation of a key, on the line above `lines[own]` or else on that line.
+fn punctuation_slip(schema: &Schema, lines: &[Line<'_>], own: usize) -> Option<Slip> {
+    for line in lines.iter().take(own + 1).skip(own.saturating_sub(1)) {
+        if let Some(slip) = line.key_slip(schema)
+            && slip.mending == Mending::Fix(Basis::Punctuation)
+        {
+            return Some(slip);
+        }
+    }
+    None
 }
 
 fn line_number(text: &str, at: usize) -> usize {
     text[..text.floor_char_boundary(at)].matches('\n').count()
 }
 
-/// The lines with structure from some way above `at` to the one below it, and the index of the one at `at`.
+/// The lines with structure from some way above `at` to the one below it, and the index of the one
+/// at `at`.
 fn lines_around<'a>(text: &'a str, texts: &Texts, at: usize) -> (Vec<Line<'a>>, usize) {
     let as_line = |whole: std::ops::Range<usize>| {
         Line::new(text, whole).filter(|line| texts.around(line.whole.start).is_none())
     };
-    let upwards = std::iter::successors(Some(line_at(text, at)), |line| {
-        Some(line_at(text, line.start.checked_sub(1)?))
-    });
-    let mut lines: Vec<_> = upwards.filter_map(as_line).take(LINES_BACK).collect();
+    let mut lines: Vec<_> = lines_upwards(text, at)
+        .filter_map(as_line)
+        .take(LINES_BACK)
+        .collect();
     lines.reverse();
     let own = lines.len().saturating_sub(1);
     lines.extend(lines_after(text, at).find_map(as_line));
     (lines, own)
 }
 
-/// The likeliest first.
+/// The slips that may be behind an error on `lines[own]`, the likeliest first.
 fn guesses(schema: &Schema, texts: &Texts, lines: &[Line<'_>], own: usize) -> Vec<Slip> {
     let mut near: Vec<_> = [Some(own), Some(own + 1), own.checked_sub(1)]
         .into_iter()
