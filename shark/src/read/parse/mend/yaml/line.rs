@@ -15,9 +15,9 @@ use crate::read::parse::mend::common::{
 pub struct Line<'a> {
     pub text: &'a str,
     pub whole: Range<usize>,
-    /// Past its indentation.
+    /// The offset just past its indentation.
     pub start: usize,
-    /// Past the dash of an item too.
+    /// The offset just past an item's dash. For any other line it is `start`.
     pub body: usize,
 }
 
@@ -28,7 +28,10 @@ impl<'a> Line<'a> {
         if content.trim().is_empty() || content.starts_with('#') {
             return None;
         }
-        let body = content.strip_prefix("- ").map_or(content, str::trim_start);
+        let body = match content.strip_prefix("- ") {
+            Some(item) => item.trim_start(),
+            None => content,
+        };
         Some(Self {
             text,
             start: whole.end - content.len(),
@@ -76,67 +79,90 @@ impl<'a> Line<'a> {
 
     /// What follows its key or its dash.
     pub fn value(&self) -> Option<Range<usize>> {
-        let start = self.after_key().or(self.is_item().then_some(self.body))?;
+        let start = match self.after_key() {
+            Some(start) => start,
+            None if self.is_item() => self.body,
+            None => return None,
+        };
         let value = trimmed(
             self.text,
             start..(self.body + self.content().len()).max(start),
         );
-        (!value.is_empty()).then_some(value)
+        if value.is_empty() { None } else { Some(value) }
     }
 
+    /// The slip at the start of the line, or in the mark after its key.
     pub fn key_slip(&self, schema: &Schema) -> Option<Slip> {
         let content = self.content();
-        let (key, rest) =
-            content.split_at(content.find(|c| !is_in_key(c)).unwrap_or(content.len()));
+        let key_length = content.find(|c| !is_in_key(c)).unwrap_or(content.len());
+        let (key, rest) = content.split_at(key_length);
+        self.leading_mark_slip(key)
+            .or_else(|| self.separator_slip(schema, key, rest))
+    }
+
+    /// The slip of a line that starts with a wrong mark. `key` is empty if it starts with no key.
+    fn leading_mark_slip(&self, key: &str) -> Option<Slip> {
+        let content = self.content();
+        let first = self.body..self.body + 1;
+        if content.starts_with("//") || content.starts_with(';') {
+            let length = if content.starts_with(';') { 1 } else { 2 };
+            let slip = Slip::new(
+                self.body..self.body + length,
+                "this is not a YAML comment",
+                "start it with #",
+            );
+            return Some(slip.replacing("#", Basis::Comment));
+        }
+        let has_no_key_or_dash = key.is_empty() && !self.is_item();
+        let marks = content.trim_start().as_bytes();
+        if has_no_key_or_dash
+            && matches!(marks, [b'[', .., b']'])
+            && content[1..content.len() - 1].chars().all(is_in_key)
+        {
+            return Some(self.header());
+        }
+        if !self.is_item()
+            && content.starts_with('-')
+            && content.len() > 1
+            && !content.starts_with("--")
+        {
+            let slip = Slip::new(
+                first,
+                "the dash of an item needs a space after it",
+                "write - item",
+            );
+            return Some(slip.replacing("- ", Basis::Guess));
+        }
+        if content.starts_with("-- ") {
+            return Some(stray(self.text, self.body));
+        }
+        if has_no_key_or_dash && marks.starts_with(b"* ") {
+            let slip = Slip::new(first, "an item starts with a dash in YAML", "write - item");
+            return Some(slip.replacing("-", Basis::Guess));
+        }
+        if key.is_empty()
+            && content.starts_with(|c: char| c.is_ascii_punctuation())
+            && (!self.is_item() || content.contains(": "))
+        {
+            return Some(stray(self.text, self.body));
+        }
+        None
+    }
+
+    /// The slip in the mark between `key` and its value. `rest` is all that follows the key.
+    fn separator_slip(&self, schema: &Schema, key: &str, rest: &str) -> Option<Slip> {
+        let is_known = is_field(schema, key);
+        if !key.starts_with(char::is_alphanumeric) || (self.is_item() && !is_known) {
+            return None;
+        }
         let end = self.body + key.len();
         let gap = rest.len() - rest.trim_start().len();
-        let is_known = is_field(schema, key);
         let basis = if is_known {
             Basis::Punctuation
         } else {
             Basis::Guess
         };
         Some(match rest.trim_start().as_bytes() {
-            _ if content.starts_with("//") || content.starts_with(';') => {
-                let mark = self.body..self.body + if content.starts_with(';') { 1 } else { 2 };
-                Slip::new(mark, "this is not a YAML comment", "start it with #")
-                    .replacing("#", Basis::Comment)
-            }
-            [b'[', .., b']']
-                if key.is_empty()
-                    && !self.is_item()
-                    && content[1..content.len() - 1].chars().all(is_in_key) =>
-            {
-                self.header()
-            }
-            _ if !self.is_item()
-                && content.starts_with('-')
-                && content.len() > 1
-                && !content.starts_with("--") =>
-            {
-                Slip::new(
-                    self.body..self.body + 1,
-                    "the dash of an item needs a space after it",
-                    "write - item",
-                )
-                .replacing("- ", Basis::Guess)
-            }
-            _ if content.starts_with("-- ") => stray(self.text, self.body),
-            [b'*', b' ', ..] if key.is_empty() && !self.is_item() => Slip::new(
-                self.body..self.body + 1,
-                "an item starts with a dash in YAML",
-                "write - item",
-            )
-            .replacing("-", Basis::Guess),
-            _ if key.is_empty()
-                && content.starts_with(|c: char| c.is_ascii_punctuation())
-                && (!self.is_item() || content.contains(": ")) =>
-            {
-                stray(self.text, self.body)
-            }
-            _ if !key.starts_with(char::is_alphanumeric) || (self.is_item() && !is_known) => {
-                return None;
-            }
             [b':', ..]
                 if rest[gap + 1..].starts_with(|c: char| c.is_whitespace() && !c.is_ascii()) =>
             {
@@ -148,30 +174,22 @@ impl<'a> Line<'a> {
                     || (rest.starts_with(":/") && is_known) =>
             {
                 let is_stray = next.is_ascii_punctuation() && !b"\"'[{/".contains(next);
-                Slip::new(
+                let is_guess = is_stray || rest.as_bytes().get(2) == Some(&b' ');
+                let slip = Slip::new(
                     end..end + 1,
                     "the colon after a key needs a space after it",
                     "write key: value",
-                )
-                .replacing(
-                    ": ",
-                    if is_stray || rest.as_bytes().get(2) == Some(&b' ') {
-                        Basis::Guess
-                    } else {
-                        basis
-                    },
-                )
+                );
+                slip.replacing(": ", if is_guess { Basis::Guess } else { basis })
             }
             [b'=', ..] => {
                 let after = &rest[gap + 1..];
-                let edit = TextEdit::new(
-                    end..end + gap + 1,
-                    if after.is_empty() || after.starts_with(' ') {
-                        ":"
-                    } else {
-                        ": "
-                    },
-                );
+                let colon = if after.is_empty() || after.starts_with(' ') {
+                    ":"
+                } else {
+                    ": "
+                };
+                let edit = TextEdit::new(end..end + gap + 1, colon);
                 let is_stray = after.trim_start().starts_with(['=', '>', ':', '|']);
                 Slip::new(
                     end + gap..end + gap + 1,
@@ -202,7 +220,7 @@ impl<'a> Line<'a> {
         })
     }
 
-    /// `[name]`
+    /// The slip for a line such as `[name]`, which is a header in TOML.
     fn header(&self) -> Slip {
         let end = self.body + self.content().len();
         let mut edits = vec![
@@ -318,7 +336,8 @@ impl<'a> Line<'a> {
     }
 
     fn string_slip(&self, start: usize) -> Option<Slip> {
-        let (text, line_end) = (self.text, self.whole.end);
+        let text = self.text;
+        let line_end = self.whole.end;
         let quote = &text[start..=start];
         let Some(length) = closing_quote(&text[start + 1..line_end], quote) else {
             let end = self.body + self.content().len();
