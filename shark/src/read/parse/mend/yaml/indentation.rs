@@ -8,7 +8,8 @@ use crate::read::parse::mend::common::{Texts, line_at, lines_after};
 const MOST_TABS: usize = 10_000;
 const MOST_LEVELS: usize = 4;
 
-/// Every tab that indents a line, if `line` has one.
+/// The guesses for a `line` that is indented with a tab: to replace all such tabs from there on, or
+/// to put only this line at some level.
 pub fn tabs(line: &Line<'_>, above: &[Line<'_>], texts: &Texts) -> Vec<Slip> {
     let text = line.text;
     let indent = line.whole.start..line.start;
@@ -40,10 +41,12 @@ pub fn tabs(line: &Line<'_>, above: &[Line<'_>], texts: &Texts) -> Vec<Slip> {
     slips
 }
 
-/// The levels that the lines above offer to `line`, the innermost first.
+/// The indentations at which `line` would fit with the lines above, the innermost first.
 fn levels(line: &Line<'_>, above: &[Line<'_>]) -> Vec<usize> {
     let mut levels = Vec::new();
-    levels.extend(above.last().map(Line::next_indent));
+    if let Some(previous) = above.last() {
+        levels.push(previous.next_indent());
+    }
     for earlier in above.iter().rev() {
         let level = if line.is_item() {
             earlier.indent()
@@ -57,15 +60,16 @@ fn levels(line: &Line<'_>, above: &[Line<'_>]) -> Vec<usize> {
     levels
 }
 
-/// `line` at each level that it might have been meant to be at, nearest first.
+/// Guesses that move `line` to each level that it may have been meant for, nearest first.
 pub fn shifts(line: &Line<'_>, above: &[Line<'_>]) -> Vec<Slip> {
     let mut levels = levels(line, above);
     // The first line of a block may be the one that is out of step.
     let next = lines_after(line.text, line.start).find_map(|whole| Line::new(line.text, whole));
-    levels.extend(
-        next.map(|next| next.indent())
-            .filter(|level| !levels.contains(level)),
-    );
+    if let Some(next) = next
+        && !levels.contains(&next.indent())
+    {
+        levels.push(next.indent());
+    }
     levels.retain(|&level| level != line.indent());
     levels.sort_by_key(|level| level.abs_diff(line.indent()));
     levels.truncate(MOST_LEVELS);
@@ -83,18 +87,13 @@ pub fn shifts(line: &Line<'_>, above: &[Line<'_>]) -> Vec<Slip> {
             message,
             "line it up with the others of its table or list",
         );
-        slips.push(slip.editing(
-            [TextEdit::new(
-                line.whole.start..line.start,
-                " ".repeat(level),
-            )],
-            Basis::Guess,
-        ));
+        let edit = TextEdit::new(line.whole.start..line.start, " ".repeat(level));
+        slips.push(slip.editing([edit], Basis::Guess));
     }
     slips
 }
 
-/// `line` as an item, if the line above or below it is one.
+/// Guesses that `line` is an item without its dash, if the line above or below it is one.
 pub fn missing_dash(line: &Line<'_>, above: &[Line<'_>]) -> Option<Slip> {
     let below = lines_after(line.text, line.start).find_map(|whole| Line::new(line.text, whole));
     let item = above
@@ -111,16 +110,12 @@ pub fn missing_dash(line: &Line<'_>, above: &[Line<'_>]) -> Option<Slip> {
         "the dash of this item is missing",
         "write - before it",
     );
-    Some(slip.editing(
-        [TextEdit::new(
-            line.whole.start..line.start,
-            format!("{}- ", " ".repeat(item.indent())),
-        )],
-        Basis::Guess,
-    ))
+    let dash = format!("{}- ", " ".repeat(item.indent()));
+    let edit = TextEdit::new(line.whole.start..line.start, dash);
+    Some(slip.editing([edit], Basis::Guess))
 }
 
-/// `line` as more of the block of text that ends above it, if it has no key.
+/// Guesses that `line` belongs to the block of text that ends above it, if it has no key.
 pub fn out_of_block(line: &Line<'_>, texts: &Texts) -> Option<Slip> {
     let last = line.text[..line.whole.start]
         .trim_end()

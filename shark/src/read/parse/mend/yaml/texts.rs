@@ -18,17 +18,13 @@ pub fn long_texts(text: &str) -> Texts {
             continue;
         };
         let Some(value) = line.value() else { continue };
-        let end = match text[value.clone()]
-            .rsplit(' ')
-            .next()
-            .unwrap_or_default()
-            .as_bytes()
-        {
-            _ if text[value.clone()].starts_with(['"', '\'']) => end_of_string(&line, value.start),
-            [b'|' | b'>', indicators @ ..] if is_block_header(&text[value.clone()], indicators) => {
-                end_of_block(&line)
-            }
-            _ => None,
+        let written = &text[value.clone()];
+        let end = if written.starts_with(['"', '\'']) {
+            end_of_string(&line, value.start)
+        } else if is_block_header(written) {
+            end_of_block(&line)
+        } else {
+            None
         };
         if let Some(end) = end {
             texts.0.push(value.start..end);
@@ -37,8 +33,13 @@ pub fn long_texts(text: &str) -> Texts {
     texts
 }
 
-/// An anchor or a tag may come before the mark, and a digit or a sign after it.
-fn is_block_header(value: &str, indicators: &[u8]) -> bool {
+/// Whether `value` starts a block scalar. An anchor or a tag may come before its `|` or `>`, and a
+/// digit or a sign after it.
+fn is_block_header(value: &str) -> bool {
+    let last_word = value.rsplit(' ').next().unwrap_or_default();
+    let [b'|' | b'>', indicators @ ..] = last_word.as_bytes() else {
+        return false;
+    };
     value.starts_with(['|', '>', '&', '!'])
         && indicators
             .iter()
@@ -47,7 +48,8 @@ fn is_block_header(value: &str, indicators: &[u8]) -> bool {
 
 /// The lines with content that are indented below `line`.
 fn lines_below<'a>(line: &Line<'a>) -> impl Iterator<Item = Range<usize>> + use<'a> {
-    let (text, level) = (line.text, line.level());
+    let text = line.text;
+    let level = line.level();
     let with_content =
         lines_after(text, line.whole.start).filter(|whole| !text[whole.clone()].trim().is_empty());
     with_content.take_while(move |whole| spaces_before(text, whole) > level)
