@@ -1,6 +1,9 @@
 //! Finds the slips in TOML. Its parser goes on after an error, so one round finds many.
 //!
-//! The rules for slips that span lines come first, since these make the lines below them look wrong too.
+//! The text and the parser's errors come in. Each error becomes a `Site`, on which the rules in
+//! `strings`, `keys`, `values` and `brackets` are tried in turn. What goes out is the slips, and
+//! the errors that none explains. The rules for slips that span lines come first, since these make
+//! the lines below them look wrong too.
 
 mod brackets;
 mod keys;
@@ -61,10 +64,9 @@ pub fn slips(
         if reach.is_some_and(|reach| at <= reach) {
             continue;
         }
-        while statements
-            .next_if(|statement| statement.end <= at && statement.end < text.len())
-            .is_some()
-        {}
+        let is_passed =
+            |statement: &Range<usize>| statement.end <= at && statement.end < text.len();
+        while statements.next_if(is_passed).is_some() {}
         let statement = statements.peek().cloned().unwrap_or(at..at);
         let slip = error
             .cause()
@@ -105,10 +107,8 @@ impl<'a> Site<'a> {
             line.start = string.end.min(line.end);
         }
         line.start = line.end - text[line.clone()].trim_start_matches([' ', '\t']).len();
-        let statement = statement.end
-            - text[statement.clone()]
-                .trim_start_matches([' ', '\t'])
-                .len()..statement.end;
+        let unindented = text[statement.clone()].trim_start_matches([' ', '\t']);
+        let statement = statement.end - unindented.len()..statement.end;
         Self {
             schema,
             text,
@@ -170,10 +170,8 @@ impl<'a> Site<'a> {
 
     /// What follows the statement's `=` on that line, without any comment.
     fn value(&self) -> Option<Range<usize>> {
-        let line = self.statement.start
-            ..line_at(self.text, self.statement.start)
-                .end
-                .max(self.statement.start);
+        let start = self.statement.start;
+        let line = start..line_at(self.text, start).end.max(start);
         let (equals, _) = code(self.text, line.clone())
             .into_iter()
             .find(|&(_, c)| c == '=')?;
@@ -195,7 +193,7 @@ impl<'a> Site<'a> {
         };
         let key = key.trim_end();
         let is_key = !key.is_empty() && key.chars().all(|c| is_in_key(c) || c == '"');
-        // Base64 ends in `=`.
+        // A line of base64 may end in `=` too, so an unknown key needs spaces around its `=`.
         is_key
             && (is_field(self.schema, key)
                 || (value.starts_with(' ') && line[key.len()..].starts_with(' ')))
