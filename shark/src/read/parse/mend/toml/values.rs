@@ -15,9 +15,10 @@ const MOST_MARKS: usize = 8;
 impl Site<'_> {
     /// A line that ends in its `=`.
     pub(super) fn value_below_its_key(&self) -> Option<Slip> {
-        let value = self
-            .value()
-            .filter(|value| value.is_empty() && self.is_on_first_line())?;
+        let value = self.value()?;
+        if !value.is_empty() || !self.is_on_first_line() {
+            return None;
+        }
         let after_equals = self.content().end;
         let lines = self.continuation(value.start);
         let (Some(first), Some(last)) = (lines.first(), lines.last()) else {
@@ -61,7 +62,7 @@ impl Site<'_> {
         )
     }
 
-    /// What follows a value that is whole.
+    /// The slip in what follows a complete value on its line.
     pub(super) fn after_value(&self) -> Option<Slip> {
         let value = self.value()?;
         let is_whole = |end: usize| {
@@ -185,7 +186,7 @@ impl Site<'_> {
             Cause::BadValue => Slip::of(self.word(), Cause::BadValue),
             cause => Slip::of(self.at..self.at, cause),
         };
-        // The lines below a line that makes no sense are more of the same.
+        // The lines up to the next statement most likely belong to this one, so they are skipped.
         match self.continuation(line.end).last() {
             Some(last) if self.is_on_first_line() => {
                 slip.reading_past([TextEdit::new(self.line.end..last.end, "")])
@@ -198,12 +199,14 @@ impl Site<'_> {
     fn word(&self) -> Range<usize> {
         let is_end = |c: char| matches!(c, ',' | '[' | ']' | '{' | '}' | '=' | '#');
         let at = self.at.clamp(self.line.start, self.line.end);
-        let start = self.text[self.line.start..at]
-            .rfind(is_end)
-            .map_or(self.line.start, |length| self.line.start + length + 1);
-        let end = self.text[at..self.line.end]
-            .find(is_end)
-            .map_or(self.line.end, |length| at + length);
+        let start = match self.text[self.line.start..at].rfind(is_end) {
+            Some(length) => self.line.start + length + 1,
+            None => self.line.start,
+        };
+        let end = match self.text[at..self.line.end].find(is_end) {
+            Some(length) => at + length,
+            None => self.line.end,
+        };
         trimmed(self.text, start..end)
     }
 
@@ -284,6 +287,9 @@ fn two_keys(between: Range<usize>) -> Slip {
 }
 
 fn is_pair(text: &str) -> bool {
-    let key = text.split_once('=').map_or("", |(key, _)| key.trim());
+    let Some((key, _)) = text.split_once('=') else {
+        return false;
+    };
+    let key = key.trim();
     key.starts_with(char::is_alphabetic) && key.chars().all(is_in_key)
 }
