@@ -9,7 +9,7 @@ use crate::model::error::{Basis, Cause, TextEdit};
 use crate::model::schema::Schema;
 use crate::read::parse::mend::Slip;
 use crate::read::parse::mend::common::{
-    Texts, WINDOWS_PATH, backslashes, is_field, line_at, lines_after,
+    Texts, WINDOWS_PATH, backslashes, is_field, line_at, lines_after, lines_upwards,
 };
 use crate::read::parse::strings::{blank_escapes, ends_in_escape, string_end};
 
@@ -27,7 +27,8 @@ pub fn long_texts(text: &str) -> Texts {
     texts
 }
 
-/// A long string that lacks its end, and has taken the start of the next one for it. The parser notices only later.
+/// A long string that lacks its end, and has taken the start of the next one for it. The parser
+/// notices only later.
 pub fn closed_by_the_next(
     schema: &Schema,
     text: &str,
@@ -38,16 +39,7 @@ pub fn closed_by_the_next(
         .0
         .iter()
         .take_while(|string| string.end <= first_error);
-    let string = before.find(|string| {
-        let last_line = text[(*string).clone()]
-            .rsplit_once('\n')
-            .map_or("", |(_, line)| line);
-        let key = last_line
-            .trim_end_matches(['"', '\''])
-            .trim_end()
-            .strip_suffix('=');
-        key.is_some_and(|key| is_field(schema, key.trim()))
-    })?;
+    let string = before.find(|&string| ends_in_a_key(schema, &text[string.clone()]))?;
     let site = Site::new(
         schema,
         text,
@@ -59,6 +51,18 @@ pub fn closed_by_the_next(
     Some(site.never_closed(string.start))
 }
 
+/// Whether the last line of a long string is a known key, its `=` and the quotes.
+fn ends_in_a_key(schema: &Schema, string: &str) -> bool {
+    let Some((_, last_line)) = string.rsplit_once('\n') else {
+        return false;
+    };
+    let before_quotes = last_line.trim_end_matches(['"', '\'']).trim_end();
+    let Some(key) = before_quotes.strip_suffix('=') else {
+        return false;
+    };
+    is_field(schema, key.trim())
+}
+
 /// A long string whose opening quotes are too few. Its closing ones then seem to open another.
 pub fn never_opened(schema: &Schema, text: &str, texts: &Texts) -> Option<Slip> {
     let closer = texts
@@ -66,10 +70,7 @@ pub fn never_opened(schema: &Schema, text: &str, texts: &Texts) -> Option<Slip> 
         .iter()
         .find(|string| !text[..string.start].trim_end().ends_with(['=', '[', ',']))?
         .start;
-    let upwards = std::iter::successors(Some(line_at(text, closer)), |line| {
-        Some(line_at(text, line.start.checked_sub(1)?))
-    });
-    for line in upwards.skip(1).take(MOST_LINES) {
+    for line in lines_upwards(text, closer).skip(1).take(MOST_LINES) {
         let Some((key, value)) = text[line.clone()].split_once('=') else {
             continue;
         };
@@ -161,7 +162,8 @@ impl Site<'_> {
     fn never_closed(&self, start: usize) -> Slip {
         let quote = &self.text[start..=start];
         let mut end = line_at(self.text, start).end;
-        // A line of nothing but quotes was meant to close it, whatever the lines above that look like.
+        // A line of nothing but quotes was meant to close it, whatever the lines above that look
+        // like.
         let mut with_quotes = lines_after(self.text, start)
             .take(MOST_LINES)
             .filter(|line| self.text[line.clone()].contains(quote));
@@ -198,9 +200,10 @@ impl Site<'_> {
     }
 
     pub(super) fn escape_in_long_string(&self) -> Option<Slip> {
-        let string = self
-            .long_string()
-            .filter(|_| self.cause == Cause::BadEscape)?;
+        if self.cause != Cause::BadEscape {
+            return None;
+        }
+        let string = self.long_string()?;
         backslashes(
             self.text,
             string,
@@ -208,7 +211,8 @@ impl Site<'_> {
         )
     }
 
-    /// A string in one pair of quotes that goes on in the lines below, as a pasted certificate does.
+    /// A string in one pair of quotes that goes on in the lines below, as a pasted certificate
+    /// does.
     pub(super) fn wrapped_string(&self) -> Option<Slip> {
         let open = self.strings().pop()?;
         let written = &self.text[open.clone()];
@@ -258,9 +262,13 @@ impl Site<'_> {
         backslashes(self.text, string, WINDOWS_PATH)
     }
 
-    /// A pair's whole value. In brackets, there are more ways to read a quote.
+    /// An unclosed string that is a pair's whole value. One in a list or an inline table can be
+    /// read in more ways, and is left to `in_brackets`.
     pub(super) fn unclosed_string(&self) -> Option<Slip> {
-        let value = self.value().filter(|_| self.is_on_first_line())?;
+        if !self.is_on_first_line() {
+            return None;
+        }
+        let value = self.value()?;
         let string = self
             .strings()
             .into_iter()
@@ -276,10 +284,7 @@ impl Site<'_> {
             .unwrap_or_default()
             .trim_end();
         let end = string.start + 1 + inside.len();
-        if let Some(other) = inside
-            .chars()
-            .next_back()
-            .filter(|c| matches!(c, '"' | '\'' | '”' | '“' | '’' | '`'))
+        if let Some(other @ ('"' | '\'' | '”' | '“' | '’' | '`')) = inside.chars().next_back()
         {
             let slip = Slip::new(
                 string.start..end,
