@@ -17,7 +17,8 @@ pub fn not_a_comment(mark: Range<usize>, basis: Basis) -> Slip {
 
 impl Site<'_> {
     pub(super) fn comment(&self) -> Option<Slip> {
-        let (start, line) = (self.line.start, &self.text[self.line.clone()]);
+        let start = self.line.start;
+        let line = &self.text[self.line.clone()];
         if line.starts_with("/*") {
             let end = block_comment_end(self.text, start).unwrap_or(self.line.end);
             let slip = Slip::new(
@@ -85,7 +86,8 @@ impl Site<'_> {
         )
     }
 
-    /// A header with a space in its name, or with a pair after it. `inside` is what follows its opening brackets.
+    /// A header with a space in its name, or with a pair after it. `inside` is what follows its
+    /// opening brackets.
     fn header_with_more(&self, inside: Range<usize>) -> Option<Slip> {
         let written = &self.text[inside.clone()];
         if let Some((name, rest)) = written.split_once(']') {
@@ -101,9 +103,10 @@ impl Site<'_> {
             );
             return Some(slip.replacing("\n", Basis::Guess));
         }
-        let (first, second) = written.split_once(' ').filter(|(first, second)| {
-            first.chars().all(is_in_key) && second.trim_matches('"').chars().all(is_in_key)
-        })?;
+        let (first, second) = written.split_once(' ')?;
+        if !first.chars().all(is_in_key) || !second.trim_matches('"').chars().all(is_in_key) {
+            return None;
+        }
         let joined = if is_field(self.schema, &format!("{first}_{second}")) {
             "_"
         } else {
@@ -162,13 +165,6 @@ impl Site<'_> {
         let rest = written[key.len()..].trim_start();
         let next = line.end - rest.len();
         let is_known = is_field(self.schema, key);
-        // With a whole value after it, a wrong mark can mean nothing else.
-        let before = |value: &str| match parse_toml_value(value.trim().trim_end_matches([',', ';']))
-        {
-            Some(_) => Basis::Punctuation,
-            None if value.trim() == "[" => Basis::Punctuation,
-            None => Basis::Guess,
-        };
         Some(match rest.as_bytes() {
             [b':'] | [b'{'] | [b':', b' ', b'{'] if is_known => {
                 self.block(line.start, key_end..line.end)
@@ -183,7 +179,7 @@ impl Site<'_> {
                 let basis = if is_known {
                     Basis::Punctuation
                 } else {
-                    before(&rest[mark..])
+                    basis_before(&rest[mark..])
                 };
                 slip.replacing(if next == key_end { " =" } else { "=" }, basis)
             }
@@ -192,7 +188,7 @@ impl Site<'_> {
                 "a key is followed by one '='",
                 "write key = value",
             )
-            .replacing("=", before(&rest[2..])),
+            .replacing("=", basis_before(&rest[2..])),
             [b'=', ..]
                 if key.split('.').all(|part| !part.is_empty())
                     && !key.split('.').all(is_bare_key) =>
@@ -207,7 +203,9 @@ impl Site<'_> {
                     Basis::Guess,
                 )
             }
-            _ if let Some(second) = second_word(rest).filter(|_| next > key_end) => {
+            _ if next > key_end
+                && let Some(second) = second_word(rest) =>
+            {
                 if is_field(self.schema, second)
                     && !is_field(self.schema, &format!("{key}_{second}"))
                 {
@@ -228,10 +226,14 @@ impl Site<'_> {
             }
             [first, ..]
                 if *first != b'='
-                    && (before(rest) == Basis::Punctuation
+                    && (basis_before(rest) == Basis::Punctuation
                         || (is_known && next > key_end && !rest.contains('='))) =>
             {
-                let basis = if is_known { before(rest) } else { Basis::Guess };
+                let basis = if is_known {
+                    basis_before(rest)
+                } else {
+                    Basis::Guess
+                };
                 Slip::new(
                     key_end..key_end,
                     "the '=' after the key is missing",
@@ -283,9 +285,20 @@ impl Site<'_> {
     }
 }
 
+/// How sure a fix to the mark before `value` is. If a complete value follows, a wrong mark can only
+/// have been meant as `=`.
+fn basis_before(value: &str) -> Basis {
+    let value = value.trim();
+    if parse_toml_value(value.trim_end_matches([',', ';'])).is_some() || value == "[" {
+        Basis::Punctuation
+    } else {
+        Basis::Guess
+    }
+}
+
 /// The word that `rest` starts with, if an `=` follows it.
 fn second_word(rest: &str) -> Option<&str> {
     let word = rest.split(|c| !is_in_key(c)).next()?;
     let is_key = !word.is_empty() && rest[word.len()..].trim_start().starts_with('=');
-    is_key.then_some(word)
+    if is_key { Some(word) } else { None }
 }
