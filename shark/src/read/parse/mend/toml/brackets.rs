@@ -1,4 +1,5 @@
-//! Slips in TOML's lists and inline tables. One bracket can be blamed in many ways, so each guess is tried.
+//! Slips in TOML's lists and inline tables. One bracket can be blamed in many ways, so each guess
+//! is tried.
 
 use std::ops::Range;
 
@@ -40,7 +41,8 @@ impl Site<'_> {
             }
         }
 
-        // There is more than one slip in it. Those that spoil nothing else are told one by one.
+        // There is more than one slip in it. A slip that leaves the rest readable is reported by
+        // itself, and any other makes a gap of the whole value.
         let before = value.end_of_code_before(self.at);
         match self.cause {
             Cause::BadValue | Cause::BadDate => None,
@@ -93,7 +95,10 @@ impl Site<'_> {
         let is_in_it = range.contains(&self.at) || range.end == self.at;
         let closes = self.text[range.clone()].ends_with([']', '}'])
             && marks.iter().any(|&(_, c)| matches!(c, ',' | '='));
-        (is_in_it && (opens || closes)).then_some(Bracketed {
+        if !is_in_it || !(opens || closes) {
+            return None;
+        }
+        Some(Bracketed {
             text: self.text,
             range,
             marks,
@@ -126,14 +131,12 @@ impl Bracketed<'_> {
         // Between digits, a comma may belong to a number.
         let is_between_values = self.text[..before].ends_with(['"', '\'', ']', '}'])
             || self.text[before..error.max(before)].contains('\n');
-        guesses.push(missing_comma(
-            before,
-            if is_between_values {
-                Basis::Punctuation
-            } else {
-                Basis::Guess
-            },
-        ));
+        let basis = if is_between_values {
+            Basis::Punctuation
+        } else {
+            Basis::Guess
+        };
+        guesses.push(missing_comma(before, basis));
         if self.text[error..].starts_with(',') && self.text[..before].ends_with(',') {
             guesses.push(
                 Slip::of(error..error + 1, Cause::ExtraComma).replacing("", Basis::Punctuation),
@@ -161,59 +164,65 @@ impl Bracketed<'_> {
             ) {
                 ("[" | "{", _) => open.push(at),
                 ("]", Some("[")) | ("}", Some("{")) => {
-                    pairs.extend(open.pop().map(|opener| (opener, at)))
+                    if let Some(opener) = open.pop() {
+                        pairs.push((opener, at));
+                    }
                 }
                 _ => strays.push(at),
             }
         }
         if let Some(&closer) = strays.first() {
-            guesses.push(wrong_closer(self.text, closer));
-            if self.text[..closer].ends_with(&self.text[closer..=closer]) {
-                guesses.push(stray(self.text, closer));
-            }
-            let bracket = if self.text[closer..].starts_with(']') {
-                '['
-            } else {
-                '{'
-            };
-            let after_marks = self
-                .places_of(&[',', '[', '='])
-                .into_iter()
-                .map(|at| at + 1);
-            let mut starts: Vec<_> = after_marks
-                .chain([self.range.start])
-                .filter(|&at| at <= closer)
-                .collect();
-            starts.sort_unstable_by_key(|&at| (at != self.range.start, usize::MAX - at));
-            for start in starts.into_iter().take(32) {
-                let start = self
-                    .lines
-                    .iter()
-                    .find(|line| line.end > start)
-                    .map_or(start, |line| line.start.max(start));
-                guesses.push(unopened(start, bracket));
-            }
+            self.guess_at_stray_closer(closer, guesses);
         }
         for &opener in open.iter().rev().take(4) {
-            let line_end = self
-                .lines
-                .iter()
-                .find(|line| line.contains(&opener))
-                .map_or(opener + 1, |line| line.end);
-            let mut ends = vec![self.range.end, line_end];
-            ends.extend(
-                self.places_of(&[',', ']', '}'])
-                    .into_iter()
-                    .filter(|&at| at > opener)
-                    .take(24),
-            );
-            for end in ends {
-                guesses.push(unclosed(self.text, opener, self.end_of_code_before(end)));
-            }
+            self.guess_at_unclosed(opener, guesses);
         }
         pairs.sort_by_key(|&(opener, _)| opener.abs_diff(error));
         for (opener, closer) in pairs.into_iter().take(4) {
             guesses.push(wrong_brackets(self.text, opener, closer));
+        }
+    }
+
+    /// The bracket at `closer` matches none. It is of the wrong kind, doubled, or lacks its opener.
+    fn guess_at_stray_closer(&self, closer: usize, guesses: &mut Vec<Slip>) {
+        guesses.push(wrong_closer(self.text, closer));
+        if self.text[..closer].ends_with(&self.text[closer..=closer]) {
+            guesses.push(stray(self.text, closer));
+        }
+        let bracket = if self.text[closer..].starts_with(']') {
+            '['
+        } else {
+            '{'
+        };
+        let after_marks = self
+            .places_of(&[',', '[', '='])
+            .into_iter()
+            .map(|at| at + 1);
+        let mut starts: Vec<_> = after_marks
+            .chain([self.range.start])
+            .filter(|&at| at <= closer)
+            .collect();
+        // The start of the value comes first, and then the places nearest to the closer.
+        starts.sort_unstable_by_key(|&at| (at != self.range.start, usize::MAX - at));
+        for mut start in starts.into_iter().take(32) {
+            if let Some(line) = self.lines.iter().find(|line| line.end > start) {
+                start = start.max(line.start);
+            }
+            guesses.push(unopened(start, bracket));
+        }
+    }
+
+    /// Guesses where the bracket at `opener` should have been closed.
+    fn guess_at_unclosed(&self, opener: usize, guesses: &mut Vec<Slip>) {
+        let line_end = match self.lines.iter().find(|line| line.contains(&opener)) {
+            Some(line) => line.end,
+            None => opener + 1,
+        };
+        let mut ends = vec![self.range.end, line_end];
+        let marks = self.places_of(&[',', ']', '}']);
+        ends.extend(marks.into_iter().filter(|&at| at > opener).take(24));
+        for end in ends {
+            guesses.push(unclosed(self.text, opener, self.end_of_code_before(end)));
         }
     }
 
@@ -269,7 +278,8 @@ impl Bracketed<'_> {
         }
     }
 
-    /// A quote that is missing turns the rest of its line inside out, so no mark there can be trusted.
+    /// After a missing quote, the strings of a line look like code and its code looks like strings.
+    /// So this searches the text itself, and not `marks`.
     fn guess_quotes(&self, error: usize, guesses: &mut Vec<Slip>) {
         for line in &self.lines {
             let line = line.start..line_at(self.text, line.start).end;
