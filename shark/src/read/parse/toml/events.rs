@@ -32,10 +32,15 @@ struct Statement<'a> {
     keys: Vec<Key<'a>>,
     open: Vec<Brackets<'a>>,
     value: Option<Node<'a>>,
-    /// Those that leave the statement's form as it is, such as a bad number.
+    /// The errors that leave the statement's form as it is, such as a bad number.
     errors: Errors,
     has_bad_key: bool,
     is_too_deep: bool,
+}
+
+enum Container {
+    List,
+    InlineTable,
 }
 
 /// A list or an inline table that is still open.
@@ -54,7 +59,7 @@ struct Errors(Vec<ParseError>);
 
 impl ErrorSink for Errors {
     fn report_error(&mut self, error: ParseError) {
-        // A bracket that is left open is told last, and is the cause of the others.
+        // The parser reports an unclosed bracket last. It is always kept, as it causes the others.
         if self.0.len() < 100 || causes::cause_of(&error) == Cause::UnclosedBracket {
             self.0.push(error);
         }
@@ -63,14 +68,13 @@ impl ErrorSink for Errors {
 
 impl<'a> Reader<'a> {
     pub fn new(text: &'a str, source: u32) -> Self {
-        let (root, orphans, problems, statement) = Default::default();
         Self {
             text,
             source,
-            root,
-            orphans,
-            problems,
-            statement,
+            root: Tables::default(),
+            orphans: None,
+            problems: Vec::new(),
+            statement: Statement::default(),
         }
     }
 
@@ -88,12 +92,12 @@ impl<'a> Reader<'a> {
 
     pub fn read_value(mut self, tokens: &[Token]) -> Option<Node<'a>> {
         let mut errors = Errors::default();
-        // As if it stood under a key of the root.
+        // The depth is counted as if the value stood under a key of the root.
         self.root.depth = 1;
         parse_value(tokens, &mut self, &mut errors);
         let is_good =
             errors.0.is_empty() && self.statement.errors.0.is_empty() && self.problems.is_empty();
-        self.statement.value.filter(|_| is_good)
+        if is_good { self.statement.value } else { None }
     }
 
     #[inline]
@@ -137,10 +141,10 @@ impl<'a> Reader<'a> {
     /// Reports the statement's errors, and leaves a gap for what they spoil.
     #[cold]
     fn recover(&mut self, tokens: &[Token], mut errors: Errors) {
-        let ends = tokens.first().zip(tokens.last());
-        let whole = self.span(ends.map_or_else(Range::default, |(first, last)| {
-            first.span().append(last.span())
-        }));
+        let whole = match (tokens.first(), tokens.last()) {
+            (Some(first), Some(last)) => self.span(first.span().append(last.span())),
+            _ => self.span(Range::default()),
+        };
         let old = std::mem::take(&mut self.statement);
         let is_whole = errors.0.is_empty() && !old.is_too_deep;
         errors.0.extend(old.errors.0);
@@ -151,15 +155,16 @@ impl<'a> Reader<'a> {
             }
         }
         let mut keys = old.keys;
-        keys.truncate(
-            old.open
-                .first()
-                .map_or(keys.len(), |outermost| outermost.first_key),
-        );
-        let value = old.value.filter(|_| is_whole).unwrap_or(Node {
-            value: Value::Gap,
-            span: whole,
-        });
+        if let Some(outermost) = old.open.first() {
+            keys.truncate(outermost.first_key);
+        }
+        let value = match old.value {
+            Some(value) if is_whole => value,
+            _ => Node {
+                value: Value::Gap,
+                span: whole,
+            },
+        };
         match old.header {
             Some(_) if old.has_bad_key => self.leave_header_out(whole),
             None if old.has_bad_key || (keys.is_empty() && !is_whole) => self.leave_gap(whole),
@@ -174,16 +179,14 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// A bad line that has a problem already has no other worth telling.
+    /// Reports `problem`, unless the last one is on the same line.
     #[cold]
     fn report_once(&mut self, problem: Problem) {
         let shares_line = |other: &Problem| {
-            let (a, b) = (
-                other.span.start.min(problem.span.start),
-                other.span.start.max(problem.span.start),
-            );
+            let start = other.span.start.min(problem.span.start);
+            let end = other.span.start.max(problem.span.start);
             self.text
-                .get(a as usize..b as usize)
+                .get(start as usize..end as usize)
                 .is_some_and(|between| !between.contains('\n'))
         };
         if !self.problems.last().is_some_and(shares_line) {
@@ -198,23 +201,19 @@ impl<'a> Reader<'a> {
         self.orphans = Some(Tables::default());
     }
 
-    /// For a part whose key is not known. One such gap is enough for a table.
+    /// Leaves a gap, under the empty key, for a part whose key is not known. One is enough for a
+    /// table, so the error for a second is ignored.
     fn leave_gap(&mut self, span: Span) {
-        let (key, gap) = (
-            Key {
-                text: Cow::Borrowed(""),
-                span,
-            },
-            Node {
-                value: Value::Gap,
-                span,
-            },
-        );
-        let _ = self
-            .orphans
-            .as_mut()
-            .unwrap_or(&mut self.root)
-            .pair(&[], key, gap);
+        let key = Key {
+            text: Cow::Borrowed(""),
+            span,
+        };
+        let gap = Node {
+            value: Value::Gap,
+            span,
+        };
+        let tables = self.orphans.as_mut().unwrap_or(&mut self.root);
+        let _ = tables.pair(&[], key, gap);
     }
 
     #[inline]
@@ -235,7 +234,9 @@ impl<'a> Reader<'a> {
 
     /// `None` if the value is bad, which has been reported.
     fn decode(&mut self, range: Range, encoding: Option<Encoding>) -> Option<Value<'a>> {
-        let (raw, mut text, mut error) = (self.raw(range, encoding), Cow::Borrowed(""), None);
+        let raw = self.raw(range, encoding);
+        let mut text = Cow::Borrowed("");
+        let mut error = None;
         let kind = raw.decode_scalar(&mut text, &mut error);
         if let Some(error) = error {
             self.statement.errors.report_error(error);
@@ -294,7 +295,10 @@ impl<'a> Reader<'a> {
                 } else {
                     None
                 };
-                let outcome = key.map_or(Ok(()), |key| tables.pair(&keys[*first_key..], key, node));
+                let outcome = match key {
+                    Some(key) => tables.pair(&keys[*first_key..], key, node),
+                    None => Ok(()),
+                };
                 keys.truncate(*first_key);
                 if let Err(problem) = outcome {
                     self.statement.is_too_deep |= problem.kind() == ProblemKind::Limit;
@@ -304,8 +308,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Says whether the parser may go in.
-    fn open(&mut self, start: Range, is_table: bool) -> bool {
+    /// Starts a list or an inline table, and says whether the parser may go into it.
+    fn open(&mut self, start: Range, container: Container) -> bool {
         let Statement {
             keys,
             open,
@@ -323,10 +327,11 @@ impl<'a> Reader<'a> {
         if self.statement.is_too_deep {
             return false;
         }
-        let (first_key, tables) = (
-            self.statement.keys.len(),
-            is_table.then(|| Tables::inline(depth)),
-        );
+        let first_key = self.statement.keys.len();
+        let tables = match container {
+            Container::List => None,
+            Container::InlineTable => Some(Tables::inline(depth)),
+        };
         self.statement.open.push(Brackets {
             start,
             first_key,
@@ -338,7 +343,10 @@ impl<'a> Reader<'a> {
     }
 
     fn close(&mut self, end: Range) {
-        let Some(brackets) = self.statement.open.pop_if(|_| !self.statement.is_too_deep) else {
+        if self.statement.is_too_deep {
+            return;
+        }
+        let Some(brackets) = self.statement.open.pop() else {
             return;
         };
         self.statement.keys.truncate(brackets.first_key);
@@ -373,7 +381,8 @@ fn with_plain_newlines(raw: Raw<'_>, encoding: Option<Encoding>) -> Option<Cow<'
     if !raw.as_str().contains('\r') {
         return None;
     }
-    let (plain, mut text) = (raw.as_str().replace("\r\n", "\n"), String::new());
+    let plain = raw.as_str().replace("\r\n", "\n");
+    let mut text = String::new();
     let _ =
         Raw::new_unchecked(&plain, encoding, Range::default()).decode_scalar(&mut text, &mut ());
     Some(text.into())
@@ -399,11 +408,11 @@ impl EventReceiver for Reader<'_> {
     }
 
     fn inline_table_open(&mut self, start: Range, _: &mut dyn ErrorSink) -> bool {
-        self.open(start, true)
+        self.open(start, Container::InlineTable)
     }
 
     fn array_open(&mut self, start: Range, _: &mut dyn ErrorSink) -> bool {
-        self.open(start, false)
+        self.open(start, Container::List)
     }
 
     fn inline_table_close(&mut self, end: Range, _: &mut dyn ErrorSink) {
@@ -415,14 +424,17 @@ impl EventReceiver for Reader<'_> {
     }
 
     fn simple_key(&mut self, range: Range, encoding: Option<Encoding>, _: &mut dyn ErrorSink) {
-        let (raw, span) = (self.raw(range, encoding), self.span(range));
+        let raw = self.raw(range, encoding);
+        let span = self.span(range);
         if is_bare_key(raw.as_str()) {
-            return self.statement.keys.push(Key {
+            self.statement.keys.push(Key {
                 text: Cow::Borrowed(raw.as_str()),
                 span,
             });
+            return;
         }
-        let (mut text, mut error) = (Cow::Borrowed(""), None);
+        let mut text = Cow::Borrowed("");
+        let mut error = None;
         raw.decode_key(&mut text, &mut error);
         if let Some(error) = error {
             self.statement.errors.report_error(error);
