@@ -4,14 +4,14 @@
 //! next statement plainly starts, and does not take the rest of the file with it.
 
 use toml_parser::Source;
-use toml_parser::lexer::{Lexer, Token, TokenKind as Kind};
+use toml_parser::lexer::{Lexer, Token, TokenKind};
 
 pub struct Statements<'a> {
     text: &'a str,
     lexer: Lexer<'a>,
     tokens: Vec<Token>,
     /// The brackets that are open.
-    brackets: Vec<Kind>,
+    brackets: Vec<TokenKind>,
 }
 
 impl<'a> Statements<'a> {
@@ -28,16 +28,19 @@ impl<'a> Statements<'a> {
     pub fn next_statement(&mut self) -> Option<&[Token]> {
         self.tokens.clear();
         self.brackets.clear();
-        let (bytes, mut is_in_value) = (self.text.as_bytes(), false);
+        let bytes = self.text.as_bytes();
+        let mut is_in_value = false;
         while let Some(token) = &self.lexer.next() {
-            let (kind, end) = (token.kind(), token.span().end());
-            // The parser has no use for a blank line, a line of comment or the space around `=`, and is quicker without.
+            let kind = token.kind();
+            let end = token.span().end();
+            // The parser has no use for a blank line, a line of comment or the space around `=`,
+            // and is quicker without.
             let is_needed = match kind {
-                Kind::Whitespace => {
+                TokenKind::Whitespace => {
                     bytes.get(end) != Some(&b'=') && !bytes[..token.span().start()].ends_with(b"=")
                 }
-                Kind::Newline => !self.tokens.is_empty() || bytes[end - 1] == b'\r',
-                Kind::Comment => {
+                TokenKind::Newline => !self.tokens.is_empty() || bytes[end - 1] == b'\r',
+                TokenKind::Comment => {
                     !self.tokens.is_empty() || !is_printable(&bytes[token.span().start()..end])
                 }
                 _ => true,
@@ -47,12 +50,14 @@ impl<'a> Statements<'a> {
             }
             self.tokens.push(*token);
             match kind {
-                Kind::Newline if self.brackets.is_empty() || self.is_unclosed_at(end) => break,
-                Kind::Equals => is_in_value = true,
-                Kind::LeftSquareBracket | Kind::LeftCurlyBracket if is_in_value => {
+                TokenKind::Newline if self.brackets.is_empty() || self.is_unclosed_at(end) => break,
+                TokenKind::Equals => is_in_value = true,
+                TokenKind::LeftSquareBracket | TokenKind::LeftCurlyBracket if is_in_value => {
                     self.brackets.push(kind)
                 }
-                Kind::RightSquareBracket | Kind::RightCurlyBracket => drop(self.brackets.pop()),
+                TokenKind::RightSquareBracket | TokenKind::RightCurlyBracket => {
+                    self.brackets.pop();
+                }
                 _ => {}
             }
         }
@@ -66,12 +71,13 @@ impl<'a> Statements<'a> {
     /// Whether the line at `start` is a new statement, which no valid value could go on with.
     fn is_unclosed_at(&self, start: usize) -> bool {
         let line = &self.text[start..];
-        let is_in_list = self.brackets.last() == Some(&Kind::LeftSquareBracket);
+        let is_in_list = self.brackets.last() == Some(&TokenKind::LeftSquareBracket);
         match look_ahead(line) {
             Line::Other => false,
             Line::Header => true,
             Line::Pair if is_in_list => true,
-            // In an inline table a pair follows a comma. One that is indented has more likely lost it.
+            // In an inline table a pair follows a comma. One that is indented has more likely lost
+            // it.
             Line::Pair => {
                 let last = self
                     .tokens
@@ -80,7 +86,7 @@ impl<'a> Statements<'a> {
                     .map(Token::kind)
                     .find(|&kind| !is_blank(kind));
                 !line.starts_with([' ', '\t'])
-                    && !matches!(last, Some(Kind::Comma | Kind::LeftCurlyBracket))
+                    && !matches!(last, Some(TokenKind::Comma | TokenKind::LeftCurlyBracket))
             }
         }
     }
@@ -92,34 +98,37 @@ enum Line {
     Other,
 }
 
-/// With no early exit, the scan is done many bytes at a time.
+/// This has no early exit, so that the compiler can check many bytes at a time.
 fn is_printable(comment: &[u8]) -> bool {
-    comment
-        .iter()
-        .fold(true, |all, &byte| all & (byte >= b' ') & (byte != 0x7f))
+    let mut all = true;
+    for &byte in comment {
+        all &= (byte >= b' ') & (byte != 0x7f);
+    }
+    all
 }
 
-fn is_blank(kind: Kind) -> bool {
-    matches!(kind, Kind::Whitespace | Kind::Comment | Kind::Newline)
+fn is_blank(kind: TokenKind) -> bool {
+    matches!(
+        kind,
+        TokenKind::Whitespace | TokenKind::Comment | TokenKind::Newline
+    )
 }
 
 /// What the first line of `text` starts like.
 fn look_ahead(text: &str) -> Line {
     let mut tokens = Source::new(text)
         .lex()
-        .filter(|token| token.kind() != Kind::Whitespace)
+        .filter(|token| token.kind() != TokenKind::Whitespace)
         .peekable();
-    let brackets = (0..2)
-        .filter(|_| {
-            tokens
-                .next_if(|token| token.kind() == Kind::LeftSquareBracket)
-                .is_some()
-        })
-        .count();
+    let is_opener = |token: &Token| token.kind() == TokenKind::LeftSquareBracket;
+    let mut brackets = 0;
+    while brackets < 2 && tokens.next_if(is_opener).is_some() {
+        brackets += 1;
+    }
     let is_key = |kind| {
         matches!(
             kind,
-            Kind::Atom | Kind::Dot | Kind::BasicString | Kind::LiteralString
+            TokenKind::Atom | TokenKind::Dot | TokenKind::BasicString | TokenKind::LiteralString
         )
     };
     let Some(first) = tokens.next_if(|token| is_key(token.kind())) else {
@@ -133,11 +142,13 @@ fn look_ahead(text: &str) -> Line {
         .map(|token| token.kind())
         .skip_while(|&kind| is_key(kind));
     match rest.next() {
-        Some(Kind::Equals) if brackets == 0 => Line::Pair,
-        Some(Kind::RightSquareBracket) if brackets > 0 && is_name => match rest.nth(brackets - 1) {
-            Some(Kind::Comma) => Line::Other,
-            _ => Line::Header,
-        },
+        Some(TokenKind::Equals) if brackets == 0 => Line::Pair,
+        Some(TokenKind::RightSquareBracket) if brackets > 0 && is_name => {
+            match rest.nth(brackets - 1) {
+                Some(TokenKind::Comma) => Line::Other,
+                _ => Line::Header,
+            }
+        }
         _ => Line::Other,
     }
 }
