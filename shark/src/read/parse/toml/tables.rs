@@ -22,6 +22,7 @@ enum Origin {
     Explicit,
     /// The header of a table inside it.
     Implicit,
+    /// A dotted key, such as `a.b = 1`.
     Dotted,
     /// It is the last item of a `[[list]]`.
     Item,
@@ -32,7 +33,8 @@ enum Origin {
 struct Notes<'a> {
     origin: Origin,
     positions: Option<Box<Positions<'a>>>,
-    /// For the tables inside it, in the order of their positions. An inline table is closed, and has none.
+    /// The notes of the tables inside it, each with the position of its entry, in order. An inline
+    /// table is closed, and has none.
     inner: Vec<(usize, Notes<'a>)>,
 }
 
@@ -204,7 +206,7 @@ impl<'a> Table<'_, 'a> {
         self.notes.inner.len() - 1
     }
 
-    /// A table on the way to another key.
+    /// Finds or adds a table on the way to another key, and gives its index in `notes.inner`.
     fn find_or_add(
         &mut self,
         key: &Key<'a>,
@@ -216,14 +218,11 @@ impl<'a> Table<'_, 'a> {
         }
         let Some(position) = self.position(&key.text) else {
             // Most of these only ever hold one key.
-            return Ok(self.add(
-                key,
-                Node {
-                    value: Value::Table(Vec::with_capacity(1)),
-                    span: key.span,
-                },
-                origin,
-            ));
+            let table = Node {
+                value: Value::Table(Vec::with_capacity(1)),
+                span: key.span,
+            };
+            return Ok(self.add(key, table, origin));
         };
         self.index_of(position)
             .ok_or_else(|| closed(&self.entries[position].node).at(key.span))
@@ -234,9 +233,10 @@ impl<'a> Table<'_, 'a> {
         let Some(position) = self.position(&key.text) else {
             return Some(self.add(key, Node::empty_table(header), Origin::Explicit));
         };
-        let index = self
-            .index_of(position)
-            .filter(|&index| self.notes.inner[index].1.origin == Origin::Implicit)?;
+        let index = self.index_of(position)?;
+        if self.notes.inner[index].1.origin != Origin::Implicit {
+            return None;
+        }
         self.notes.inner[index].1.origin = Origin::Explicit;
         self.entries[position].node.span = header;
         Some(index)
