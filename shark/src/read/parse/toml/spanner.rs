@@ -1,4 +1,5 @@
-//! Makes the same tree with toml-spanner, which is faster and knows only good files.
+//! Makes the same tree with toml-spanner, which is faster but is only used for files with no
+//! problem.
 
 use std::borrow::Cow;
 
@@ -17,7 +18,10 @@ pub fn parse(text: &str, source: u32) -> Option<Node<'_>> {
         is_good: true,
     };
     let entries = copier.entries(root.as_table()?, 0);
-    copier.is_good.then_some(Node {
+    if !copier.is_good {
+        return None;
+    }
+    Some(Node {
         value: Value::Table(entries),
         span: Span::new(source, 0..0),
     })
@@ -26,7 +30,8 @@ pub fn parse(text: &str, source: u32) -> Option<Node<'_>> {
 struct Copier<'a> {
     text: &'a str,
     source: u32,
-    /// Returning an `Option` for each value would cost a copy of it.
+    /// Whether every value so far could be copied. It is a flag because returning an `Option` for
+    /// each value would cost a copy of the value.
     is_good: bool,
 }
 
@@ -53,11 +58,11 @@ impl<'a> Copier<'a> {
                     {
                         node.span = span;
                     }
-                    entries.push(Entry::new(
-                        written.map_or_else(|| key.name.to_owned().into(), Cow::Borrowed),
-                        span,
-                        node,
-                    ));
+                    let name = match written {
+                        Some(name) => Cow::Borrowed(name),
+                        None => Cow::Owned(key.name.to_owned()),
+                    };
+                    entries.push(Entry::new(name, span, node));
                 }
             }
         }
@@ -108,7 +113,8 @@ impl<'a> Copier<'a> {
                 }
                 Some(Value::Table(self.entries(table, depth)))
             }
-            // Escapes, line ends, times and floats that overflow are where two parsers could differ.
+            // Escapes, line ends, times and floats that overflow are where the two parsers could
+            // differ, so the usual one reads them.
             _ => self
                 .text
                 .get(span.range())
@@ -131,7 +137,8 @@ impl<'a> Copier<'a> {
         }
     }
 
-    /// `decoded` as a part of the text, if it has no escapes. Each of those makes it shorter.
+    /// `decoded` as a part of the text, if it has no escapes. The length tells, since each escape
+    /// makes the decoded string shorter.
     #[inline]
     fn as_written(&self, decoded: &str, span: Span) -> Option<&'a str> {
         let range = span.range();
