@@ -79,7 +79,8 @@ pub fn cause_of(error: &ParseError) -> Cause {
     }
 }
 
-/// The errors of one statement that are worth telling. After its first on a line, the parser reports its own confusion.
+/// The errors of one statement that are worth reporting. Only the first on each line is kept,
+/// because the others follow from it.
 pub fn of_statement(text: &str, mut errors: Vec<ParseError>) -> Vec<(Range<usize>, Cause)> {
     errors.sort_by_key(|error| range_of(error).start);
     // An unclosed string takes the rest of its line, and the closing bracket with it.

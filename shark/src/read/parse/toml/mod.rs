@@ -1,7 +1,9 @@
 //! Parses TOML, from the events of the toml crate's own parser.
 //!
 //! `statements` cuts the tokens into headers and pairs, `events` makes values of them, and `tables`
-//! puts each in its place. So a syntax error spoils one statement, and leaves a gap there.
+//! puts each in its place. So a syntax error spoils one statement, and leaves a gap there. `causes`
+//! words the parser's errors. With the `fast-parse` feature, `spanner` is tried first, and makes
+//! the same tree of a file that has no problem.
 
 mod causes;
 mod events;
@@ -23,7 +25,8 @@ use crate::model::tree::{Node, Span};
 const MOST_PROBLEMS: usize = 1000;
 
 pub fn parse(text: &str, source: u32) -> Parsed<'_> {
-    // The file's own mark is gone by now, and both parsers would pass over another.
+    // The file's own byte-order mark has been removed by now. Both parsers would silently skip a
+    // second one.
     if text.starts_with('\u{feff}') {
         let problem = Problem::new(
             ProblemKind::Syntax,
@@ -40,7 +43,8 @@ pub fn parse(text: &str, source: u32) -> Parsed<'_> {
 }
 
 fn parse_events(text: &str, source: u32) -> Parsed<'_> {
-    let (mut statements, mut reader) = (Statements::new(text), Reader::new(text, source));
+    let mut statements = Statements::new(text);
+    let mut reader = Reader::new(text, source);
     while let Some(tokens) = statements.next_statement() {
         reader.read_statement(tokens);
         if reader.problem_count() >= MOST_PROBLEMS {

@@ -78,7 +78,12 @@ fn agrees_with_the_toml_crate(text: &str) -> Result<(), TestCaseError> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 3000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 3000,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
 
     #[test]
     fn tables_follow_the_toml_crate(text in document()) {
@@ -86,9 +91,15 @@ proptest! {
     }
 
     #[test]
-    fn so_do_damaged_files(text in document(), at in any::<prop::sample::Index>(), cut in 0..2_usize, insert in "[\\[\\]{}.,=\"'#\n a]?") {
+    fn so_do_damaged_files(
+        text in document(),
+        at in any::<prop::sample::Index>(),
+        cut in 0..2_usize,
+        insert in "[\\[\\]{}.,=\"'#\n a]?",
+    ) {
         let at = at.index(text.len() + 1);
-        agrees_with_the_toml_crate(&[&text[..at], &insert, &text[(at + cut).min(text.len())..]].concat())?;
+        let rest = &text[(at + cut).min(text.len())..];
+        agrees_with_the_toml_crate(&[&text[..at], &insert, rest].concat())?;
     }
 }
 
