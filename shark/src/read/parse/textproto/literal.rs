@@ -28,13 +28,13 @@ impl<'a> Literal<'a> {
     pub fn of_word(word: &'a str, is_negative: bool) -> Option<Self> {
         let bytes = word.as_bytes();
         if starts_name(*bytes.first()?) {
-            return bytes
-                .iter()
-                .all(|&byte| is_in_name(byte))
-                .then_some(Self::Name {
-                    name: word,
-                    is_negative,
-                });
+            if !word.bytes().all(is_in_name) {
+                return None;
+            }
+            return Some(Self::Name {
+                name: word,
+                is_negative,
+            });
         }
         let (digits, radix) = match bytes {
             [b'0', b'x' | b'X', ..] => (&word[2..], 16),
@@ -63,7 +63,8 @@ impl<'a> Literal<'a> {
     }
 }
 
-/// Adds to `out` what stands between two quotes. The error is the offset of an escape that is not valid.
+/// Adds to `out` what stands between two quotes. The error is the offset of an escape that is not
+/// valid.
 pub fn unescape(content: &str, out: &mut Vec<u8>) -> Result<(), usize> {
     let mut rest = content;
     while let Some((plain, escaped)) = rest.split_once('\\') {

@@ -23,6 +23,10 @@ pub fn is_in_name(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_'
 }
 
+pub fn is_name(word: &str) -> bool {
+    word.bytes().next().is_some_and(starts_name) && word.bytes().all(is_in_name)
+}
+
 fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\n' | b'\t' | b'\r' | 0x0b | 0x0c)
 }
@@ -83,7 +87,8 @@ impl<'a> Scanner<'a> {
         &self.text[start..self.at]
     }
 
-    /// Passes everything up to the next space or punctuation, so that `10s` is one bad value and not two.
+    /// Passes everything up to the next space or punctuation, so that `10s` is one bad value and
+    /// not two.
     pub fn word(&mut self) -> &'a str {
         let start = self.at;
         self.name();

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::literal::{Literal, starts_with_surrogate, unescape};
-use super::scanner::{Scanner, StringEnd, is_in_name, starts_name};
+use super::scanner::{Scanner, StringEnd, is_in_name, is_name, starts_name};
 use crate::model::error::{Basis, Cause, MAX_PROBLEMS, Problem, ProblemKind, TextEdit};
 use crate::model::tree::{MAX_DEPTH, Span};
 use crate::read::parse::strings::block_comment_end;
@@ -168,7 +168,8 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// The last bracket of the file has closed the wrong message if it is indented less than that one is.
+    /// Blames the message at `outermost`. But if the last closing bracket is indented less than the
+    /// message that it closed, it was meant for an outer one, and that inner message is blamed.
     #[cold]
     fn unclosed(&self, outermost: usize) -> Problem {
         let text = self.scanner.text;
@@ -193,23 +194,7 @@ impl<'a> Parser<'a> {
         let name = self.name()?;
         let span = self.span(start..self.scanner.at);
         self.skip_blank();
-        let after_name = self.scanner.at;
-        let mut has_colon = self.scanner.eat(b':');
-        if !has_colon && self.scanner.eat(b'=') {
-            let start = if self.is_on_line_of(span) {
-                span.range().end
-            } else {
-                after_name
-            };
-            let edit = TextEdit::new(start..after_name + 1, ":");
-            self.slip(
-                "a field and its value have a colon between them, not =",
-                "write :",
-                edit,
-                Basis::Punctuation,
-            );
-            has_colon = true;
-        }
+        let has_colon = self.separator(span);
         self.skip_blank();
         if self.lacks_value(span, has_colon) {
             self.report(
@@ -241,6 +226,30 @@ impl<'a> Parser<'a> {
             );
         }
         Ok(Field { name, span, value })
+    }
+
+    /// Passes the colon after `name`, or an `=` in its place. Says whether there was either.
+    fn separator(&mut self, name: Span) -> bool {
+        let at = self.scanner.at;
+        if self.scanner.eat(b':') {
+            return true;
+        }
+        if !self.scanner.eat(b'=') {
+            return false;
+        }
+        let start = if self.is_on_line_of(name) {
+            name.range().end
+        } else {
+            at
+        };
+        let edit = TextEdit::new(start..at + 1, ":");
+        self.slip(
+            "a field and its value have a colon between them, not =",
+            "write :",
+            edit,
+            Basis::Punctuation,
+        );
+        true
     }
 
     fn is_on_line_of(&self, name: Span) -> bool {
@@ -306,10 +315,7 @@ impl<'a> Parser<'a> {
         };
         let name = &self.scanner.text[start + 1..end - 1];
         let has_colon = self.scanner.text[end..].trim_start().starts_with(':');
-        if !has_colon
-            || !name.bytes().next().is_some_and(starts_name)
-            || !name.bytes().all(is_in_name)
-        {
+        if !has_colon || !is_name(name) {
             return None;
         }
         let edits = vec![
@@ -322,7 +328,8 @@ impl<'a> Parser<'a> {
         Some(name)
     }
 
-    /// `[my.extension]` or `[type.googleapis.com/my.Message]`, without the spaces and comments that may be in it.
+    /// `[my.extension]` or `[type.googleapis.com/my.Message]`, without the spaces and comments that
+    /// may be in it.
     fn bracketed_name(&mut self) -> Result<Cow<'a, str>, Problem> {
         let start = self.scanner.at;
         self.scanner.at += 1;
@@ -374,10 +381,15 @@ impl<'a> Parser<'a> {
                 Some(_) => {
                     let item = self.value(depth)?;
                     self.skip_blank();
-                    // What looked like an item is the next field, so it is the bracket that is missing.
+                    // If what looked like an item is the next field's name, then the list's bracket
+                    // is missing, and not a comma.
                     let is_field = matches!(self.scanner.peek(), Some(b':' | b'{' | b'<'))
                         && item.needs_colon();
-                    if let (Some(last), None, false) = (items.last(), comma.take(), is_field) {
+                    let follows_comma = comma.take().is_some();
+                    if !follows_comma
+                        && !is_field
+                        && let Some(last) = items.last()
+                    {
                         self.missing_comma(last, &item);
                     }
                     items.push(item);
@@ -400,7 +412,8 @@ impl<'a> Parser<'a> {
         })
     }
 
-    /// Two words on one line may also be one value with a space in it, as `New York` and `10 000` are.
+    /// Two words on one line may also be one value with a space in it, as `New York` and `10 000`
+    /// are.
     fn missing_comma(&mut self, before: &Written<'a>, after: &Written<'a>) {
         let end = before.span.range().end;
         let is_one_line = !self.scanner.text[end..after.span.range().start].contains('\n');
@@ -466,7 +479,8 @@ impl<'a> Parser<'a> {
             self.scanner.word();
         }
         let range = start..self.scanner.at;
-        // A colon that is left where it is ends the reading, with a problem of its own.
+        // If the colon was not taken into the word, it ends the reading with a problem of its own,
+        // so none is reported here.
         let stops_at_colon = goes_on && self.scanner.at == word_end;
         if !stops_at_colon {
             let fix = if word.starts_with(|c: char| c.is_ascii_digit()) {
@@ -554,8 +568,6 @@ impl Written<'_> {
 
 fn is_extension_or_url(text: &str) -> bool {
     let (prefix, name) = text.rsplit_once('/').unwrap_or(("none", text));
-    let is_name =
-        |part: &str| part.bytes().next().is_some_and(starts_name) && part.bytes().all(is_in_name);
     let is_escape = |after: &str| {
         after.len() >= 2 && after.bytes().take(2).all(|byte| byte.is_ascii_hexdigit())
     };
