@@ -1,6 +1,9 @@
 //! Reads a string, a number or a name as the single value that its field takes.
 
+use std::ops::Range;
+
 use super::literal::Literal;
+use super::scanner::is_name;
 use super::syntax::{Form, Written};
 use super::typed::{Reader, not_utf8};
 use super::untyped;
@@ -20,7 +23,19 @@ impl<'a> Reader<'_, 'a> {
             Kind::Int(_) => self.integer(ty, literal),
             Kind::F32 | Kind::F64 => self.float(ty, literal, span),
             Kind::Enum(id) => self.enum_value(*id, literal, span),
-            _ => self.string(ty, literal, span),
+            Kind::String
+            | Kind::Parsed(_)
+            | Kind::Bytes
+            | Kind::Duration
+            | Kind::Timestamp
+            | Kind::List(_)
+            | Kind::Tuple(_)
+            | Kind::Map(..)
+            | Kind::Table(_)
+            | Kind::Either(_)
+            | Kind::Free
+            | Kind::Any
+            | Kind::Opaque => self.string(ty, literal, span),
         };
         match value {
             Ok(value) => Node { value, span },
@@ -36,7 +51,20 @@ impl<'a> Reader<'_, 'a> {
             Kind::Enum(id) if let Some(first) = self.schema.enumeration(*id).values.first() => {
                 Value::Text(first.name.clone())
             }
-            _ => Value::Text("".into()),
+            Kind::Enum(_)
+            | Kind::String
+            | Kind::Parsed(_)
+            | Kind::Bytes
+            | Kind::Duration
+            | Kind::Timestamp
+            | Kind::List(_)
+            | Kind::Tuple(_)
+            | Kind::Map(..)
+            | Kind::Table(_)
+            | Kind::Either(_)
+            | Kind::Free
+            | Kind::Any
+            | Kind::Opaque => Value::Text("".into()),
         }
     }
 
@@ -111,19 +139,21 @@ impl<'a> Reader<'_, 'a> {
                 name,
                 is_negative: false,
             } => Ok(Value::Text(name.into())),
-            // A Rust enum may have a name, such as `read-only`, that cannot be written without quotes.
-            Literal::Text(name)
-                if matches!(Literal::of_word(&name, false), Some(Literal::Name { .. })) =>
-            {
+            // A Rust enum may have a name, such as `read-only`, that cannot be written without
+            // quotes.
+            Literal::Text(name) if is_name(&name) => {
                 let problem =
                     Problem::new(ProblemKind::WrongType, "the value of an enum has no quotes");
-                let (start, end) = (span.range().start, span.range().end);
+                let Range { start, end } = span.range();
                 let is_one_string = end - start == name.len() + 2;
-                let mut edits = vec![
-                    TextEdit::new(start..start + 1, ""),
-                    TextEdit::new(end - 1..end, ""),
-                ];
-                edits.retain(|_| is_one_string);
+                let edits = if is_one_string {
+                    vec![
+                        TextEdit::new(start..start + 1, ""),
+                        TextEdit::new(end - 1..end, ""),
+                    ]
+                } else {
+                    Vec::new()
+                };
                 Err(problem
                     .with_fix("remove them")
                     .with_edits(edits, Basis::Respelling))
@@ -137,7 +167,10 @@ impl<'a> Reader<'_, 'a> {
                     .values
                     .iter()
                     .find(|known| known.number.map(i128::from) == Some(number));
-                Ok(known.map_or(value, |known| Value::Text(known.name.clone())))
+                match known {
+                    Some(known) => Ok(Value::Text(known.name.clone())),
+                    None => Ok(value),
+                }
             }
         }
     }
@@ -152,7 +185,8 @@ impl<'a> Reader<'_, 'a> {
             _ => {
                 let range = span.range();
                 let word = &self.text[range.clone()];
-                // Quotes would change what `0xFF` means for bytes, and what `null` and `issue#42` mean for a string.
+                // Quotes would change what `0xFF` means for bytes, and what `null` and `issue#42`
+                // mean for a string.
                 let has_other_meaning = is_bytes
                     || word.contains(char::is_whitespace)
                     || ["null", "none", "nil"]
@@ -180,7 +214,7 @@ fn is_zero(digits: &str) -> bool {
     digits.bytes().all(|digit| digit == b'0')
 }
 
-/// The tree has bytes as the other formats do.
+/// The tree holds bytes as base64 text, as the other formats write them.
 pub fn base64(bytes: &[u8]) -> Value<'static> {
     Value::Text(Bytes::from(bytes).to_string().into())
 }
