@@ -29,7 +29,18 @@ impl<'s, 'a> Reader<'s, 'a> {
             Kind::Map(_, value) => self.struct_value(value, written),
             Kind::List(item) => self.list_value(item, written),
             _ if ty.is_field_mask() => self.field_mask(written),
-            _ => self.wrapper(ty, written),
+            Kind::Bool
+            | Kind::Int(_)
+            | Kind::F32
+            | Kind::F64
+            | Kind::String
+            | Kind::Parsed(_)
+            | Kind::Bytes
+            | Kind::Enum(_)
+            | Kind::Tuple(_)
+            | Kind::Table(_)
+            | Kind::Either(_)
+            | Kind::Opaque => self.wrapper(ty, written),
         };
         node.unwrap_or(Node {
             value: Value::Gap,
@@ -41,12 +52,15 @@ impl<'s, 'a> Reader<'s, 'a> {
     fn part(&mut self, kind: Kind, written: Written<'a>) -> Option<Node<'a>> {
         let ty = Type::from(kind);
         let node = self.scalar(&ty, written);
-        if !node.is_gap() && !self.schema.admits(&ty, &node) {
+        if node.is_gap() {
+            return None;
+        }
+        if !self.schema.admits(&ty, &node) {
             let message = format!("expected {}", self.schema.type_name(&ty));
             self.refuse(node.span, Problem::new(ProblemKind::WrongType, message));
             return None;
         }
-        Some(node).filter(|node| !node.is_gap())
+        Some(node)
     }
 
     fn wrapper(&mut self, ty: &'s Type, written: Written<'a>) -> Option<Node<'a>> {
@@ -61,15 +75,14 @@ impl<'s, 'a> Reader<'s, 'a> {
                 .with_fix("write { value: ... }");
             return Some(self.refuse(span, problem.with_edits(edits, Basis::Respelling)));
         }
-        Some(
-            match self.fixed_fields(written, ["value"], "{ value: ... }")? {
-                [Some(value)] => self.scalar(ty, value),
-                [None] => Node {
-                    value: self.zero(ty),
-                    span: start_of(span),
-                },
+        let [value] = self.fixed_fields(written, ["value"], "{ value: ... }")?;
+        Some(match value {
+            Some(value) => self.scalar(ty, value),
+            None => Node {
+                value: self.zero(ty),
+                span: start_of(span),
             },
-        )
+        })
     }
 
     fn time(&mut self, ty: &Type, written: Written<'a>) -> Option<Node<'a>> {
@@ -101,15 +114,12 @@ impl<'s, 'a> Reader<'s, 'a> {
         if self.schema.has_secrets() {
             return None;
         }
-        let (seconds, nanos) = match ty.kind {
-            Kind::Duration => text
-                .parse()
-                .map(|time: Duration| (time.seconds(), time.nanos()))
-                .ok()?,
-            _ => text
-                .parse()
-                .map(|time: Timestamp| (time.seconds(), time.nanos()))
-                .ok()?,
+        let (seconds, nanos) = if matches!(ty.kind, Kind::Duration) {
+            let time: Duration = text.parse().ok()?;
+            (time.seconds(), time.nanos())
+        } else {
+            let time: Timestamp = text.parse().ok()?;
+            (time.seconds(), time.nanos())
         };
         let message = match nanos {
             0 => format!("{{ seconds: {seconds} }}"),
@@ -128,14 +138,14 @@ impl<'s, 'a> Reader<'s, 'a> {
             return Some(0);
         };
         match untyped::value(&written).value {
-            Value::Number(Number::Int(number)) => return Some(number),
-            Value::Gap => {}
-            _ => drop(self.refuse(
-                written.span,
-                Problem::new(ProblemKind::WrongType, "expected an integer"),
-            )),
+            Value::Number(Number::Int(number)) => Some(number),
+            Value::Gap => None,
+            _ => {
+                let problem = Problem::new(ProblemKind::WrongType, "expected an integer");
+                self.refuse(written.span, problem);
+                None
+            }
         }
-        None
     }
 
     /// The values of the one field of a message, which is repeated.
@@ -144,7 +154,9 @@ impl<'s, 'a> Reader<'s, 'a> {
         let mut values = Vec::new();
         for field in self.fields_of(written, &shape)? {
             match field.value.form {
-                _ if field.name != name => drop(self.refuse(field.span, unknown_field(&shape))),
+                _ if field.name != name => {
+                    self.refuse(field.span, unknown_field(&shape));
+                }
                 Form::List(items) => values.extend(items),
                 _ => values.push(field.value),
             }
@@ -158,7 +170,8 @@ impl<'s, 'a> Reader<'s, 'a> {
         for path in self.repeated_field(written, "paths")? {
             let node = self.part(Kind::String, path)?;
             let path = node.as_str()?;
-            // The tree has a mask as one string, in which a capital letter stands for an underscore.
+            // The tree has a mask as one string, in which a capital letter stands for an
+            // underscore.
             if !path
                 .parse::<FieldMask>()
                 .is_ok_and(|mask| mask.paths().eq([path]))
@@ -251,7 +264,9 @@ impl<'s, 'a> Reader<'s, 'a> {
         const SHAPE: &str = "{ [type.googleapis.com/my.Message] { ... } }";
         let span = written.span;
         let mut fields = self.fields_of(written, SHAPE)?;
-        if matches!(fields.as_slice(), [only] if only.name.starts_with('[') && only.name.contains('/'))
+        if let [only] = fields.as_slice()
+            && only.name.starts_with('[')
+            && only.name.contains('/')
         {
             return self.expanded_any(fields.pop()?, span);
         }
@@ -304,7 +319,8 @@ impl<'s, 'a> Reader<'s, 'a> {
         {
             // A well-known message has its usual form under the key `value`.
             Some(table)
-                if let Some(only) = table.any_field("value").filter(|_| is_mapped(&table.name)) =>
+                if is_mapped(&table.name)
+                    && let Some(only) = table.any_field("value") =>
             {
                 let node = self.well_known(
                     &only.ty,
@@ -317,7 +333,8 @@ impl<'s, 'a> Reader<'s, 'a> {
             }
             Some(table) => entries.extend_from_slice(self.message(table, fields, body).entries()),
             None if fields.is_empty() => {}
-            // Only its type can tell what the fields mean, so they are kept as text until it is unpacked.
+            // Only its type can tell what the fields mean, so they are kept as text until it is
+            // unpacked.
             None => {
                 let inside = body.range().start + 1..body.range().end - 1;
                 entries.push(Entry::new(
@@ -347,13 +364,20 @@ fn time_text(ty: &Type, seconds: i128, nanos: i128) -> Option<String> {
     let parts = (i64::try_from(seconds).ok()?, i32::try_from(nanos).ok()?);
     if matches!(ty.kind, Kind::Duration) {
         let time = Duration::new(parts.0, parts.1);
-        return ((time.seconds(), time.nanos()) == parts).then(|| time.to_string());
+        if (time.seconds(), time.nanos()) != parts {
+            return None;
+        }
+        return Some(time.to_string());
     }
     let time = Timestamp::new(parts.0, parts.1);
-    ((time.seconds(), time.nanos()) == parts).then(|| time.to_string())
+    if (time.seconds(), time.nanos()) != parts {
+        return None;
+    }
+    Some(time.to_string())
 }
 
-/// A `Value` has only doubles, and the other formats would write this one with no point.
+/// Makes an integer of a whole number. A `Value` has only doubles, but the other formats would
+/// write such a number with no decimal point.
 fn whole_if_exact(mut node: Node<'_>) -> Node<'_> {
     if let Value::Number(Number::F64(number)) = node.value {
         let is_negative_zero = number == 0.0 && number.is_sign_negative();
