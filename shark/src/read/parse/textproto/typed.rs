@@ -21,7 +21,8 @@ pub struct Reader<'s, 'a> {
     pub warnings: Vec<Problem>,
     /// The way to the value that is being read.
     pub trail: Vec<Mark<'s, 'a>>,
-    /// The position of each key of each map, which goes by where it starts.
+    /// The position of each key among its map's entries. A map is identified by the offset at which
+    /// it starts.
     pub map_keys: HashMap<(u32, Cow<'a, str>), usize>,
 }
 
@@ -156,8 +157,11 @@ impl<'s, 'a> Reader<'s, 'a> {
             .choices
             .iter()
             .any(|choice| choice.selector != Selector::OneOf);
-        let selection =
-            has_tags.then(|| table.select(self.schema, untyped::table(&fields, span).entries()));
+        let selection = if has_tags {
+            Some(table.select(self.schema, untyped::table(&fields, span).entries()))
+        } else {
+            None
+        };
         let mut entries: Vec<Entry<'a>> = Vec::with_capacity(fields.len().min(table.fields.len()));
         let mut others = Vec::new();
         for mut field in fields {
@@ -175,7 +179,7 @@ impl<'s, 'a> Reader<'s, 'a> {
             self.trail.pop();
         }
         if !others.is_empty() {
-            others.retain(|field| !self.is_reserved(table, field));
+            others.retain(|field| !self.warn_if_reserved(table, field));
             let rest = table.rest.first().and_then(|(_, map)| map.element());
             self.add_others(&mut entries, rest, others);
         }
@@ -197,8 +201,9 @@ impl<'s, 'a> Reader<'s, 'a> {
         Some(group)
     }
 
-    fn is_reserved(&mut self, table: &Table, field: &Field<'a>) -> bool {
-        let is_reserved = table.reserved.iter().any(|name| *name == field.name);
+    /// Says whether the field is reserved.
+    fn warn_if_reserved(&mut self, table: &Table, field: &Field<'a>) -> bool {
+        let is_reserved = table.reserved.contains(&field.name);
         if is_reserved {
             let message = format!(
                 "the field '{}' is reserved, so its value is not used",
@@ -268,7 +273,8 @@ impl<'s, 'a> Reader<'s, 'a> {
                     },
                 ));
             }
-            return self.add_items(&mut entries[position].node, ty, value);
+            self.add_items(&mut entries[position].node, ty, value);
+            return;
         }
         let node = match value.form {
             Form::List(_) if !may_be_list(ty) => self.refuse(value.span, not_repeated()),
@@ -277,7 +283,9 @@ impl<'s, 'a> Reader<'s, 'a> {
         match position {
             None => entries.push(Entry::new(name, span, node)),
             Some(position) if may_be_list(ty) => untyped::append(&mut entries[position].node, node),
-            Some(_) => drop(self.refuse(span, given_twice())),
+            Some(_) => {
+                self.refuse(span, given_twice());
+            }
         }
     }
 
@@ -312,7 +320,8 @@ impl<'s, 'a> Reader<'s, 'a> {
         }
     }
 
-    /// The values of a message that has only the single fields `names`. `shape` shows how it is written.
+    /// The values of a message that has only the single fields `names`. `shape` shows how it is
+    /// written.
     pub fn fixed_fields<const N: usize>(
         &mut self,
         written: Written<'a>,
@@ -335,7 +344,7 @@ impl<'s, 'a> Reader<'s, 'a> {
             self.refuse(field.span, problem);
             is_whole = false;
         }
-        is_whole.then_some(values)
+        if is_whole { Some(values) } else { None }
     }
 
     pub fn fields_of(&mut self, written: Written<'a>, shape: &str) -> Option<Vec<Field<'a>>> {
@@ -375,7 +384,8 @@ impl<'s, 'a> Reader<'s, 'a> {
     }
 }
 
-/// Inside a type that lacks the derive, Shark's own types are only known by their names, and seem to be strings.
+/// Inside a type that lacks the derive, Shark's own types are only known by their names, and seem
+/// to be strings.
 fn own_type(ty: &Type) -> &Type {
     fn named<T: Loadable>() -> Type {
         type_of::<T>().named::<T>()
