@@ -14,7 +14,8 @@ impl<'s, 'a> Reader<'s, 'a> {
             .entry((map.start, entry.key.clone()))
             .or_insert(entries.len());
         if position == entries.len() {
-            return entries.push(entry);
+            entries.push(entry);
+            return;
         }
         let earlier = std::mem::replace(&mut entries[position], entry);
         let problem = Problem::new(

@@ -1,8 +1,11 @@
 //! Reads protobuf's text format.
 //!
-//! The text alone does not tell a list of one item from a single value, a map from a list of messages, or bytes
-//! from a string. So `syntax` first finds the fields as they are written, and `typed` then makes a tree of them by
-//! the schema. What does not fit its type goes into the tree as it is, for the usual explanation.
+//! The text alone does not tell a list of one item from a single value, a map from a list of
+//! messages, or bytes from a string. So `syntax` first finds the fields as they are written, and
+//! `typed` then makes a tree of them by the schema. What does not fit its type goes into the tree
+//! as it is, for the usual explanation. `syntax` takes its tokens from `scanner` and `literal`.
+//! `typed` is helped by `scalars`, `maps` and `well_known`, and by `untyped` where there is no
+//! type.
 
 mod literal;
 mod maps;

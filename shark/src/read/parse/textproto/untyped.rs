@@ -21,7 +21,7 @@ pub fn table<'a>(fields: &[Field<'a>], span: Span) -> Node<'a> {
     }
 }
 
-/// Makes a list of `earlier`, if it is none, and adds `node` or its items.
+/// Makes a list of `earlier`, if it is not one yet, and adds `node` or its items.
 pub fn append<'a>(earlier: &mut Node<'a>, node: Node<'a>) {
     if !matches!(earlier.value, Value::List(_)) {
         let first = std::mem::replace(earlier, Node::GAP);
@@ -98,7 +98,7 @@ pub fn named_float(name: &str, is_negative: bool) -> Option<f64> {
     })
 }
 
-/// One that no integer type holds is a float.
+/// A number that is too large for every integer type becomes a float.
 fn integer(digits: &str, radix: u32, is_negative: bool) -> Number {
     match Number::parse_integer(digits, radix) {
         Some(Number::Int(magnitude)) if is_negative => Number::Int(-magnitude),
