@@ -17,7 +17,7 @@ pub fn banners<'s>(schema: &Schema, table: &'s Table) -> &'s [String] {
     })
 }
 
-/// Writes nothing for no text.
+/// Writes nothing if `doc` is empty.
 pub fn write_banner(out: &mut String, doc: &str) {
     write_banner_lines(out, doc.lines());
 }
@@ -33,20 +33,20 @@ pub fn write_banner_lines<'a>(out: &mut String, lines: impl IntoIterator<Item = 
         if !line.contains(is_unprintable) {
             out.push_str(line);
         } else {
-            line.chars().for_each(|c| {
+            for c in line.chars() {
                 if c == '\t' {
-                    out.push(c)
+                    out.push(c);
                 } else {
-                    push_printable(out, c)
+                    push_printable(out, c);
                 }
-            });
+            }
         }
         out.push('\n');
     }
     out.push_str(BOTTOM);
 }
 
-/// Leaves one empty line, unless nothing is above.
+/// Ends `out` with an empty line, unless nothing has been written yet.
 pub fn separate(out: &mut String) {
     if !out.is_empty() && !out.ends_with("\n\n") {
         out.push('\n');

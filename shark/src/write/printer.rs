@@ -63,12 +63,11 @@ impl<'s> Printer<'s> {
         let is_section = |node: &Node<'_>| node.is_table() || node.is_table_list();
 
         // A key after a header would belong to that header's table.
-        for (position, entry) in node
+        let pairs = node
             .entries()
             .iter()
-            .filter(|entry| !is_section(&entry.node))
-            .enumerate()
-        {
+            .filter(|entry| !is_section(&entry.node));
+        for (position, entry) in pairs.enumerate() {
             let (_, doc) = describe(&entry.key);
             if position > 0 && !doc.is_empty() {
                 separate(&mut self.out);
@@ -79,11 +78,10 @@ impl<'s> Printer<'s> {
             write_value(&mut self.out, &entry.node);
             self.out.push('\n');
         }
-        for entry in node
-            .entries()
-            .iter()
-            .filter(|entry| is_section(&entry.node))
-        {
+        for entry in node.entries() {
+            if !is_section(&entry.node) {
+                continue;
+            }
             let (ty, doc) = describe(&entry.key);
             self.section(&entry.key, ty, doc, &entry.node);
         }
@@ -91,7 +89,9 @@ impl<'s> Printer<'s> {
 
     fn section(&mut self, key: &str, ty: Option<&'s Type>, doc: &str, node: &Node<'_>) {
         let outer = self.header.len();
-        self.header.push_str(if outer == 0 { "" } else { "." });
+        if outer > 0 {
+            self.header.push('.');
+        }
         write_key(&mut self.header, key);
         separate(&mut self.out);
         write_banner(&mut self.out, doc);
@@ -100,9 +100,16 @@ impl<'s> Printer<'s> {
             self.body(ty, node);
         }
         for (index, item) in node.items().iter().enumerate() {
-            self.out
-                .extend([if index == 0 { "[[" } else { "\n[[" }, &self.header, "]]\n"]);
-            self.body(ty.filter(|_| index == 0).and_then(|ty| ty.item(0)), item);
+            if index > 0 {
+                self.out.push('\n');
+            }
+            self.out.extend(["[[", &self.header, "]]\n"]);
+            // Only the first item has banners.
+            let item_ty = match ty {
+                Some(ty) if index == 0 => ty.item(0),
+                _ => None,
+            };
+            self.body(item_ty, item);
         }
         self.header.truncate(outer);
     }
