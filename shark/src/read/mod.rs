@@ -1,7 +1,9 @@
 //! How do sources become a checked value? This wing may use `model`.
 //!
-//! Its folders are the steps that a value takes: `sources`, `parse`, `merge`, `verify` and `report`.
-//! A `Plan` runs them, `Loader` is the public way to make one, and `watch` runs it again.
+//! Its folders are the steps that a value takes: `sources`, `parse`, `merge`, `verify` and
+//! `report`. A `Plan` runs them, `Loader` is the public way to make one, and `watch` runs it again.
+//! `reading` collects the layers that a plan names, and `problems` the mistakes of every step. What
+//! goes out is the value and its `warnings`, or an error with all the problems.
 
 mod copies;
 mod layer;

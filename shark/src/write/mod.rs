@@ -1,6 +1,11 @@
 //! How does a value or a schema become text? This wing may use `model` and `read`.
 //!
-//! It prints TOML with banners, JSON, YAML, templates, references and JSON Schema, and edits a file in place.
+//! A value is written as TOML with banners by `direct`, if it has a usual shape. Otherwise
+//! `prepare` prunes its tree, `read_back` checks that it would load again, and `printer` prints it.
+//! `json`, `yaml` and `toml_value` give a tree in other forms. A schema becomes a starter file
+//! (`template`), a reference (`markdown`), JSON Schema (`json_schema`) or a file for the `shark`
+//! command (`export`). `edit` changes a file in place, and `commands` offers all this on a
+//! program's command line.
 
 mod banner;
 #[cfg(feature = "cli")]

@@ -13,10 +13,19 @@
 //! }
 //!
 //! let text = "port = 8080  # behind the proxy\n";
-//! assert_eq!(Editor::<Server>::new().set("port", "9000").edit_str(text)?, "port = 9000  # behind the proxy\n");
+//! assert_eq!(
+//!     Editor::<Server>::new().set("port", "9000").edit_str(text)?,
+//!     "port = 9000  # behind the proxy\n"
+//! );
 //! assert!(Editor::<Server>::new().set("port", "80").edit_str(text).is_err());
 //! # Ok::<(), shark::Error>(())
 //! ```
+
+// A text and a list of changes come in, and the edited text goes out. `changes` runs the steps.
+// `draft` makes the changes in the file's tree and finds the difference, `toml` or `nested` turns
+// that into replacements of text, and the result is refused if it has a new problem. `layers`
+// judges a file among the others of its config, `fix` makes the certain fixes, and `file` writes
+// the result back.
 
 #![warn(missing_docs)]
 
@@ -70,7 +79,8 @@ impl<T: Loadable> Editor<T> {
 
     /// Sets the value at `path`. `text` is read as an environment variable's would be.
     ///
-    /// A missing key or table is added, in TOML with its banner. The index after a list's last adds an item.
+    /// A missing key or table is added, in TOML with its banner. The index after a list's last adds
+    /// an item.
     pub fn set(mut self, path: impl Into<String>, text: impl Into<String>) -> Self {
         self.changes.0.push((path.into(), Some(text.into())));
         self
@@ -104,9 +114,9 @@ impl<T: Loadable> Editor<T> {
 
     /// Edits the file in place.
     ///
-    /// Its encoding, owner, permissions, ACL and extended attributes stay, and so does a symbolic link to it.
-    /// The file is replaced atomically where that can keep them all. Otherwise it is overwritten, and
-    /// the old text is put back if that fails.
+    /// Its encoding, owner, permissions, ACL and extended attributes stay, and so does a symbolic
+    /// link to it. The file is replaced atomically where that can keep them all. Otherwise it is
+    /// overwritten, and the old text is put back if that fails.
     pub fn edit_file(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         let format = self.format.unwrap_or(Format::of(path));
