@@ -9,11 +9,10 @@ use crate::model::describe::{Loadable, schema_in};
 use crate::model::error::{Problem, ProblemKind, Result};
 use crate::model::path::Keys;
 use crate::model::schema::Schema;
-use crate::model::tree::Node;
 use crate::model::url_password;
 use crate::model::wording::HIDDEN;
 use crate::read::Plan;
-use crate::read::report::explain::rows::rows;
+use crate::read::report::explain::rows::{Row, rows};
 use crate::read::sources::{Format, Input, Supply, search, settable_path};
 use crate::read::verify::read_value;
 
@@ -36,8 +35,11 @@ pub fn explain<T: Loadable>(plan: &Plan<'_>) -> Result<String> {
 }
 
 pub fn reference<T: Loadable>(plan: &Plan<'_>) -> String {
-    plan.schema::<T>()
-        .markdown(plan.envs.last().map_or("", |env| &env.prefix))
+    let env_prefix = match plan.envs.last() {
+        Some(env) => env.prefix.as_str(),
+        None => "",
+    };
+    plan.schema::<T>().markdown(env_prefix)
 }
 
 #[cfg(feature = "json-schema")]
@@ -48,7 +50,8 @@ pub fn json_schema<T: Loadable>(plan: &Plan<'_>) -> String {
     )
 }
 
-/// A string is bare, a table is a line for each value in it, and any other value is TOML.
+/// Gives a string without quotes, a table as a line for each value in it, and any other value as
+/// TOML.
 pub fn get<T: Loadable>(plan: &Plan<'_>, path: &str, reveals: bool) -> Result<String> {
     let schema = plan.schema::<T>();
     let reading = plan.read(schema);
@@ -59,9 +62,10 @@ pub fn get<T: Loadable>(plan: &Plan<'_>, path: &str, reveals: bool) -> Result<St
     let route = schema
         .route(Some(&root), &settable_path(path)?)
         .map_err(unknown)?;
-    let (path, is_known) = (route.path, route.end.node.is_some());
-    // Only the value itself has the defaults of a plain struct.
-    if let (false, Some(own)) = (is_known, root.find_mut(plan.section.steps())) {
+    let is_known = route.end.node.is_some();
+    let path = route.path;
+    // The schema lacks the defaults of a plain struct, so they are taken from the loaded config.
+    if !is_known && let Some(own) = root.find_mut(plan.section.steps()) {
         *own = config.to_tree();
         own.drop_nulls();
     }
@@ -75,39 +79,45 @@ pub fn get<T: Loadable>(plan: &Plan<'_>, path: &str, reveals: bool) -> Result<St
             .into());
     };
 
-    let is_inside = |inner: &str, outer: &str| {
-        inner
-            .strip_prefix(outer)
-            .is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
-    };
     let own = path.to_string();
     let mut rows = rows(schema, &root);
     rows.retain(|row| is_inside(&row.path, &own) || is_inside(&own, &row.path));
     if value.is_table() && rows.iter().all(|row| row.path.len() > own.len()) {
-        let mut lines = String::new();
-        for row in rows.iter().filter(|row| !row.is_null) {
-            let shown = if row.is_secret {
-                HIDDEN.into()
-            } else {
-                url_password::hide(&row.value)
-            };
-            lines.push_str(&format!(
-                "{} = {}\n",
-                row.path,
-                if reveals { &row.value } else { &*shown }
-            ));
-        }
-        return Ok(lines);
+        return Ok(table_lines(&rows, reveals));
     }
-    let text = value
-        .as_str()
-        .map_or_else(|| Node::to_inline(value), str::to_owned);
+    let text = match value.as_str() {
+        Some(text) => text.to_owned(),
+        None => value.to_inline(),
+    };
     if !reveals && (rows.iter().any(|row| row.is_secret) || !url_password::find(&text).is_empty()) {
         let problem = Problem::new(ProblemKind::InvalidValue, "this is or may hold a secret")
             .with_fix("add --reveal to print it");
         return Err(problem.with_path(&path).into());
     }
     Ok(text + "\n")
+}
+
+/// Whether the path `inner` is `outer` or lies below it.
+fn is_inside(inner: &str, outer: &str) -> bool {
+    inner
+        .strip_prefix(outer)
+        .is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
+}
+
+/// A `path = value` line for each row that has a value.
+fn table_lines(rows: &[Row], reveals: bool) -> String {
+    let mut lines = String::new();
+    for row in rows.iter().filter(|row| !row.is_null) {
+        let shown = if reveals {
+            row.value.as_str().into()
+        } else if row.is_secret {
+            HIDDEN.into()
+        } else {
+            url_password::hide(&row.value)
+        };
+        lines.push_str(&format!("{} = {shown}\n", row.path));
+    }
+    lines
 }
 
 pub fn init<T: Loadable>(plan: &Plan<'static>, named: Option<&Path>) -> Result<String> {
@@ -125,7 +135,7 @@ pub fn file_schema<T: Loadable>(plan: &Plan<'_>, at: &Keys) -> &'static Schema {
     schema_in::<T>(&at.with(&plan.section), true)
 }
 
-/// Never overwrites. On Unix a file for secrets is its owner's alone.
+/// Never overwrites a file. On Unix, only the owner may read one whose schema has secrets.
 #[cfg_attr(not(unix), expect(unused_variables))]
 pub fn create(file: &Path, text: &str, schema: &Schema) -> Result<(), Problem> {
     let mut options = OpenOptions::new();
@@ -162,13 +172,11 @@ pub fn target<T: Loadable>(
             return Ok((file, input.clone()));
         }
     }
-    let none = || {
-        Problem::new(ProblemKind::Io, "the program reads no single file")
-            .with_fix("name one with --file")
+    let Some(named) = named else {
+        let problem = Problem::new(ProblemKind::Io, "the program reads no single file");
+        return Err(problem.with_fix("name one with --file"));
     };
-    named
-        .map(|named| (named.to_owned(), Input::file(named, true)))
-        .ok_or_else(none)
+    Ok((named.to_owned(), Input::file(named, true)))
 }
 
 /// The file that `input` finds, or else the first that it would.
@@ -197,7 +205,10 @@ fn file_of<T: Loadable>(input: &Input<'static>, path: &Path) -> Result<PathBuf, 
     {
         return Err(error.clone());
     }
-    Ok(found.or(first).map_or(path, |file| file).to_owned())
+    match found.or(first) {
+        Some(file) => Ok(file.clone()),
+        None => Ok(path.to_owned()),
+    }
 }
 
 pub fn say(line: &str) {
@@ -205,18 +216,20 @@ pub fn say(line: &str) {
     let _ = writeln!(io::stderr(), "{line}");
 }
 
+fn print(text: &str) -> io::Result<()> {
+    io::stdout().write_all(text.as_bytes())?;
+    io::stdout().flush()
+}
+
 /// Prints the text, or the problems.
 pub fn finish(outcome: Result<String>) -> ExitCode {
-    let print = |text: String| {
-        io::stdout()
-            .write_all(text.as_bytes())
-            .and_then(|()| io::stdout().flush())
-    };
-    let complaint = match outcome.map(print) {
-        Ok(Err(error)) if error.kind() != io::ErrorKind::BrokenPipe => {
-            format!("cannot write the output: {error}")
-        }
-        Ok(_) => return ExitCode::SUCCESS,
+    let complaint = match outcome {
+        Ok(text) => match print(&text) {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                format!("cannot write the output: {error}")
+            }
+            _ => return ExitCode::SUCCESS,
+        },
         Err(error) if io::stderr().is_terminal() => error.report(),
         Err(error) => error.to_string(),
     };
