@@ -20,8 +20,8 @@ fn judge<T: Loadable>(schema: &Schema, plan: Plan<'static>) -> Result<()> {
     };
     plan.read(schema)
         .merge(schema)
-        .accept(&plan, read_value::<T>(&plan.section))
-        .map(drop)
+        .accept(&plan, read_value::<T>(&plan.section))?;
+    Ok(())
 }
 
 fn layers<'a, T: Loadable>(plan: &Plan<'static>, file: &'a Path, at: &Keys) -> Layers<'a> {
@@ -78,6 +78,7 @@ pub fn change<T: Loadable>(
     Ok(String::new())
 }
 
+/// Warns of each changed key that a layer above `file` also sets.
 fn warn_if_hidden<T: Loadable>(plan: &Plan<'_>, file: &Path, changes: &Changes) -> Result<()> {
     let schema = plan.schema::<T>();
     let reading = plan.read(schema);
@@ -91,8 +92,11 @@ fn warn_if_hidden<T: Loadable>(plan: &Plan<'_>, file: &Path, changes: &Changes) 
         let Ok(route) = schema.route(Some(&root), &settable_path(path)?) else {
             continue;
         };
-        let is_added_to = route.end.field.is_some_and(|field| field.append);
-        let Some(value) = route.end.node.filter(|_| !is_added_to) else {
+        // A higher layer adds to such a list, so it hides nothing.
+        if route.end.field.is_some_and(|field| field.append) {
+            continue;
+        }
+        let Some(value) = route.end.node else {
             continue;
         };
         for (id, source) in (0..).zip(&reading.sources).skip(own + 1) {
@@ -111,11 +115,10 @@ fn warn_if_hidden<T: Loadable>(plan: &Plan<'_>, file: &Path, changes: &Changes) 
 /// Makes the certain fixes in each file that the loader reads.
 pub fn fix<T: Loadable>(plan: &Plan<'static>) -> Result<()> {
     let reading = plan.read(plan.schema::<T>());
-    for source in reading
-        .sources
-        .iter()
-        .filter(|source| source.folder.is_some() && !source.is_format_assumed)
-    {
+    for source in &reading.sources {
+        if source.folder.is_none() || source.is_format_assumed {
+            continue;
+        }
         let Some(format) = source.format else {
             continue;
         };

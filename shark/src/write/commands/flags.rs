@@ -26,8 +26,9 @@ impl<T: Loadable> Loader<T> {
     /// | `--print-config-schema` | the JSON Schema, with the `json-schema` feature |
     /// | `--print-config-export` | the schema as [a file for the `shark` command](crate::Schema::export) |
     ///
-    /// With one of them, the load prints and exits in place of giving the config, so every layer and
-    /// checker counts, wherever its call stands. The exit status is 1 for a config that has problems.
+    /// With one of them, the load prints and exits in place of giving the config, so every layer
+    /// and checker counts, wherever its call stands. The exit status is 1 for a config that has
+    /// problems.
     pub fn args_with_commands(self) -> Self {
         self.try_args_with_commands_from(std::env::args_os())
             .unwrap_or_else(|error| error.exit())
@@ -88,5 +89,6 @@ impl<T: Loadable> Loader<T> {
 }
 
 fn exit(outcome: Result<String>) -> ! {
-    std::process::exit(i32::from(actions::finish(outcome) != ExitCode::SUCCESS))
+    let has_failed = actions::finish(outcome) != ExitCode::SUCCESS;
+    std::process::exit(i32::from(has_failed))
 }

@@ -12,7 +12,8 @@ use crate::read::{Loader, Plan};
 
 /// `app config get`, `set`, `check` and more, as one variant of a program's own clap enum.
 ///
-/// It needs the feature `cli`. `set`, `unset` and `check --fix` need `edit`, and `schema` needs `json-schema`.
+/// It needs the feature `cli`. `set`, `unset` and `check --fix` need `edit`, and `schema` needs
+/// `json-schema`.
 ///
 /// ```
 /// use shark::clap::{Command, FromArgMatches, Subcommand};
@@ -25,7 +26,8 @@ use crate::read::{Loader, Plan};
 ///
 /// // With clap's derive, this is a variant: `#[command(subcommand)] Config(ConfigCommand)`.
 /// let config = ConfigCommand::augment_subcommands(Command::new("config"));
-/// let command = ConfigCommand::from_arg_matches(&config.get_matches_from(["config", "get", "port"]))?;
+/// let command =
+///     ConfigCommand::from_arg_matches(&config.get_matches_from(["config", "get", "port"]))?;
 /// let status = command.run(&Loader::<Server>::new().text("built in", "port = 80"));
 /// assert_eq!(status, std::process::ExitCode::SUCCESS);
 /// # Ok::<(), shark::clap::Error>(())
@@ -100,7 +102,8 @@ fn commands() -> Vec<Command> {
 }
 
 impl ConfigCommand {
-    /// Does what was asked with the layers of `loader`, and prints the result. The status is 1 after a problem.
+    /// Does what was asked with the layers of `loader`, and prints the result. The status is 1
+    /// after a problem.
     pub fn run<T: Loadable>(&self, loader: &Loader<T>) -> ExitCode {
         actions::finish(self.output::<T>(&loader.plan))
     }
@@ -119,21 +122,15 @@ impl ConfigCommand {
             "get" => actions::get::<T>(plan, &texts("path").concat(), self.args.get_flag("reveal")),
             #[cfg(feature = "edit")]
             "set" => {
-                let changes = crate::write::edit::Changes::parse(&texts("values"), &[]);
-                super::edits::change::<T>(
-                    plan,
-                    file(),
-                    &changes.map_err(|why| Problem::new(ProblemKind::Syntax, why))?,
-                )
+                let changes = crate::write::edit::Changes::parse(&texts("values"), &[])
+                    .map_err(|why| Problem::new(ProblemKind::Syntax, why))?;
+                super::edits::change::<T>(plan, file(), &changes)
             }
             #[cfg(feature = "edit")]
             "unset" => {
                 let removals = texts("path").into_iter().map(|path| (path, None));
-                super::edits::change::<T>(
-                    plan,
-                    file(),
-                    &crate::write::edit::Changes(removals.collect()),
-                )
+                let changes = crate::write::edit::Changes(removals.collect());
+                super::edits::change::<T>(plan, file(), &changes)
             }
             "check" => {
                 #[cfg(feature = "edit")]
