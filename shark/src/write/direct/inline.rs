@@ -33,11 +33,13 @@ impl<'a> Inline<'a> {
 
     #[inline]
     fn float(self, value: f64) -> Outcome {
-        match self.role {
-            Role::Key => Err(fmt::Error),
-            _ if write_short_float(self.out, value) => Ok(Wrote::Value),
-            _ => write!(self.out, "{}", Number::F64(value)).map(|()| Wrote::Value),
+        if self.role == Role::Key {
+            return Err(fmt::Error);
         }
+        if !write_short_float(self.out, value) {
+            write!(self.out, "{}", Number::F64(value))?;
+        }
+        Ok(Wrote::Value)
     }
 }
 
@@ -117,9 +119,10 @@ impl SerializeSeq for Items<'_> {
     type Error = fmt::Error;
 
     fn serialize_element<T: Serialize + ?Sized>(&mut self, item: &T) -> Outcome<()> {
-        if !std::mem::take(&mut self.is_first) {
+        if !self.is_first {
             self.out.push_str(", ");
         }
+        self.is_first = false;
         item.serialize(Inline::new(self.out, Role::Item))?
             .expect_value()
     }

@@ -1,7 +1,9 @@
 //! Writes a value straight to text, with no document in between.
 //!
-//! It covers the usual shapes, and gives the printer's bytes for them. For any other it gives up,
-//! and the printer writes the value or explains why it cannot.
+//! A value and its schema come in, and TOML with banners goes out. `section` is the serializer for
+//! tables, and hands what stands after a `key = ` to `inline`. They cover the usual shapes, and
+//! give the same bytes as the printer. For any other shape they give up, and the printer writes the
+//! value or explains why it cannot.
 
 mod inline;
 mod section;
@@ -20,7 +22,7 @@ pub enum Wrote {
     EmptyList,
 }
 
-/// It only ever means "give up".
+/// The error carries no reason. It only means that this writer gives up.
 type Outcome<T = Wrote> = Result<T, std::fmt::Error>;
 
 pub fn write(schema: &Schema, value: &impl Serialize) -> Option<String> {
@@ -39,13 +41,20 @@ pub fn write(schema: &Schema, value: &impl Serialize) -> Option<String> {
         has_banners: true,
         has_header: true,
     };
-    (value.serialize(root).ok()? == Wrote::Value && page.out.len() > start).then_some(page.out)
+    let wrote = value.serialize(root).ok()?;
+    if wrote != Wrote::Value || page.out.len() <= start {
+        return None;
+    }
+    Some(page.out)
 }
 
 /// Implements the methods of `Serializer` that are listed, as giving up.
 macro_rules! give_up {
     ($($method:ident $(<$generic:ident>)? ($($argument:ty),*) -> $output:ty;)+) => {$(
-        fn $method $(<$generic: Serialize + ?Sized>)? (self, $(_: $argument),*) -> Outcome<$output> {
+        fn $method $(<$generic: Serialize + ?Sized>)? (
+            self,
+            $(_: $argument),*
+        ) -> Outcome<$output> {
             Err(std::fmt::Error)
         }
     )+};
@@ -66,10 +75,17 @@ macro_rules! wrappers_and_rare_shapes {
         }
 
         fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Outcome {
-            Some(value.serialize(self)?).filter(|wrote| *wrote != Wrote::None).ok_or(std::fmt::Error)
+            match value.serialize(self)? {
+                Wrote::None => Err(std::fmt::Error),
+                wrote => Ok(wrote),
+            }
         }
 
-        fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: &'static str, value: &T) -> Outcome {
+        fn serialize_newtype_struct<T: Serialize + ?Sized>(
+            self,
+            _: &'static str,
+            value: &T,
+        ) -> Outcome {
             value.serialize(self)
         }
 
@@ -81,8 +97,10 @@ macro_rules! wrappers_and_rare_shapes {
             serialize_newtype_variant<T>(&'static str, u32, &'static str, &T) -> Wrote;
             serialize_tuple(usize) -> Self::SerializeTuple;
             serialize_tuple_struct(&'static str, usize) -> Self::SerializeTupleStruct;
-            serialize_tuple_variant(&'static str, u32, &'static str, usize) -> Self::SerializeTupleVariant;
-            serialize_struct_variant(&'static str, u32, &'static str, usize) -> Self::SerializeStructVariant;
+            serialize_tuple_variant(&'static str, u32, &'static str, usize)
+                -> Self::SerializeTupleVariant;
+            serialize_struct_variant(&'static str, u32, &'static str, usize)
+                -> Self::SerializeStructVariant;
         }
     };
 }
