@@ -34,14 +34,26 @@ impl<'a, 's> Serializer for Section<'a, 's> {
     wrappers_and_rare_shapes!();
 
     give_up! {
-        serialize_bool(bool) -> Wrote; serialize_str(&str) -> Wrote; serialize_f32(f32) -> Wrote; serialize_f64(f64) -> Wrote;
-        serialize_i8(i8) -> Wrote; serialize_i16(i16) -> Wrote; serialize_i32(i32) -> Wrote; serialize_i64(i64) -> Wrote;
-        serialize_u8(u8) -> Wrote; serialize_u16(u16) -> Wrote; serialize_u32(u32) -> Wrote; serialize_u64(u64) -> Wrote;
+        serialize_bool(bool) -> Wrote;
+        serialize_str(&str) -> Wrote;
+        serialize_f32(f32) -> Wrote;
+        serialize_f64(f64) -> Wrote;
+        serialize_i8(i8) -> Wrote;
+        serialize_i16(i16) -> Wrote;
+        serialize_i32(i32) -> Wrote;
+        serialize_i64(i64) -> Wrote;
+        serialize_u8(u8) -> Wrote;
+        serialize_u16(u16) -> Wrote;
+        serialize_u32(u32) -> Wrote;
+        serialize_u64(u64) -> Wrote;
         serialize_unit_variant(&'static str, u32, &'static str) -> Wrote;
     }
 
     fn serialize_seq(self, _: Option<usize>) -> Outcome<Tables<'a, 's>> {
-        let (Kind::List(ty), false) = (&self.ty.kind, self.has_header) else {
+        if self.has_header {
+            return Err(fmt::Error);
+        }
+        let Kind::List(ty) = &self.ty.kind else {
             return Err(fmt::Error);
         };
         Ok(Tables {
@@ -66,21 +78,19 @@ impl<'a, 's> Serializer for Section<'a, 's> {
             has_header,
         } = self;
         let table = page.schema.table_of(ty);
-        let has_fixed_keys = |table: &Table| {
-            table
+        let is_usual = match table {
+            Some(table) => table
                 .choices
                 .iter()
-                .all(|choice| choice.selector == Selector::OneOf)
+                .all(|choice| choice.selector == Selector::OneOf),
+            None => matches!(ty.kind, Kind::Map(..)),
         };
-        if !table.map_or(matches!(ty.kind, Kind::Map(..)), has_fixed_keys)
-            || page.depth >= MAX_DEPTH / 4
-        {
+        if !is_usual || page.depth >= MAX_DEPTH / 4 {
             return Err(fmt::Error);
         }
         if !has_header {
             page.out.extend(["[", &page.header, "]\n"]);
         }
-        let (key, late) = Default::default();
         Ok(Entries {
             page,
             ty,
@@ -89,8 +99,8 @@ impl<'a, 's> Serializer for Section<'a, 's> {
             next_field: 0,
             has_pairs: false,
             first_section: None,
-            late,
-            key,
+            late: String::new(),
+            key: String::new(),
         })
     }
 }
@@ -107,7 +117,9 @@ impl SerializeSeq for Tables<'_, '_> {
     type Error = fmt::Error;
 
     fn serialize_element<T: Serialize + ?Sized>(&mut self, item: &T) -> Outcome<()> {
-        let (page, is_first) = (&mut *self.page, std::mem::take(&mut self.is_first));
+        let page = &mut *self.page;
+        let is_first = self.is_first;
+        self.is_first = false;
         page.out.push_str(if is_first { "[[" } else { "\n[[" });
         page.out.push_str(&page.header);
         page.out.push_str("]]\n");
@@ -148,16 +160,19 @@ impl<'s> Entries<'_, 's> {
     #[inline(always)]
     fn entry<T: Serialize + ?Sized>(&mut self, key: &str, value: &T) -> Outcome<()> {
         let (field, ty, banner) = self.describe(key).ok_or(fmt::Error)?;
-        let wrote = match ty.item(0).unwrap_or(ty).kind {
-            Kind::Table(_) | Kind::Map(..) => {
-                match self.section(key, ty, banner, |section| value.serialize(section))? {
-                    Wrote::EmptyList => {
-                        self.pair(key, banner, |inline| inline.serialize_seq(None)?.end())?
-                    }
-                    wrote => wrote,
+        let is_section = matches!(
+            ty.item(0).unwrap_or(ty).kind,
+            Kind::Table(_) | Kind::Map(..)
+        );
+        let wrote = if is_section {
+            match self.section(key, ty, banner, |section| value.serialize(section))? {
+                Wrote::EmptyList => {
+                    self.pair(key, banner, |inline| inline.serialize_seq(None)?.end())?
                 }
+                wrote => wrote,
             }
-            _ => self.pair(key, banner, |inline| value.serialize(inline))?,
+        } else {
+            self.pair(key, banner, |inline| value.serialize(inline))?
         };
         let may_be_left_out = |field: &Field| !field.required && field.default.get().is_none();
         if wrote == Wrote::Value || field.is_some_and(may_be_left_out) {
@@ -167,6 +182,7 @@ impl<'s> Entries<'_, 's> {
         }
     }
 
+    /// The field, the type and the banner for `key`. A map's entry has only a type.
     #[inline(always)]
     fn describe(&mut self, key: &str) -> Option<(Option<&'s Field>, &'s Type, &'s str)> {
         let Some(table) = self.table else {
@@ -184,15 +200,12 @@ impl<'s> Entries<'_, 's> {
         };
         self.next_field = position + 1;
         let field = &table.fields[position];
-        Some((
-            Some(field),
-            &field.ty,
-            if self.has_banners {
-                &banners(self.page.schema, table)[position]
-            } else {
-                ""
-            },
-        ))
+        let banner = if self.has_banners {
+            &banners(self.page.schema, table)[position]
+        } else {
+            ""
+        };
+        Some((Some(field), &field.ty, banner))
     }
 
     #[inline(always)]
@@ -209,18 +222,20 @@ impl<'s> Entries<'_, 's> {
         };
         let start = out.len();
         if !banner.is_empty() {
-            out.push_str(if self.has_pairs { "\n" } else { "" });
+            if self.has_pairs {
+                out.push('\n');
+            }
             out.push_str(banner);
         }
         write_key(out, key);
         out.push_str(" = ");
         let wrote = value(Inline::new(out, Role::Value))?;
         if wrote == Wrote::Value {
-            out.push('\n')
+            out.push('\n');
+            self.has_pairs = true;
         } else {
-            out.truncate(start)
+            out.truncate(start);
         }
-        self.has_pairs |= wrote == Wrote::Value;
         Ok(wrote)
     }
 
@@ -232,7 +247,8 @@ impl<'s> Entries<'_, 's> {
         value: impl FnOnce(Section<'_, 's>) -> Outcome,
     ) -> Outcome {
         let page = &mut *self.page;
-        let (start, outer) = (page.out.len(), page.header.len());
+        let start = page.out.len();
+        let outer = page.header.len();
         if outer > 0 {
             page.header.push('.');
         }
@@ -249,18 +265,21 @@ impl<'s> Entries<'_, 's> {
         page.depth -= 1;
         page.header.truncate(outer);
         if wrote == Wrote::Value {
-            _ = self.first_section.get_or_insert(start)
+            self.first_section.get_or_insert(start);
         } else {
-            page.out.truncate(start)
+            page.out.truncate(start);
         }
         Ok(wrote)
     }
 
     #[inline]
     fn finish(mut self) -> Outcome {
-        if let Some(start) = self.first_section.filter(|_| !self.late.is_empty()) {
-            self.late
-                .extend((!self.page.out[start..].starts_with('\n')).then_some('\n'));
+        if let Some(start) = self.first_section
+            && !self.late.is_empty()
+        {
+            if !self.page.out[start..].starts_with('\n') {
+                self.late.push('\n');
+            }
             self.page.out.insert_str(start, &self.late);
         }
         Ok(Wrote::Value)
