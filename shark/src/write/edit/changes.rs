@@ -21,7 +21,7 @@ use crate::read::{Plan, Problems};
 #[derive(Clone, Copy)]
 #[allow(missing_docs)]
 pub struct Target<'a> {
-    /// That of the whole file.
+    /// The schema of the whole file.
     pub schema: &'a Schema,
     pub name: &'a str,
     pub format: Format,
@@ -79,11 +79,8 @@ impl Changes {
         } = *target;
         let place = |problem: Problem| problem.with_location(Location::new(name, None));
         if format == Format::Textproto {
-            return Err(place(Problem::new(
-                ProblemKind::Io,
-                "only TOML, JSON and YAML files can be edited",
-            ))
-            .into());
+            let message = "only TOML, JSON and YAML files can be edited";
+            return Err(place(Problem::new(ProblemKind::Io, message)).into());
         }
         let mark = if text.starts_with('\u{feff}') {
             "\u{feff}"
@@ -119,9 +116,11 @@ impl Changes {
         let edited = edited.map_err(place)?;
 
         let source = Source::from_text(name, &edited, Some(format), DEFAULT_MAX_SIZE)?;
-        let mut added = added_problems(schema, &draft, &old_problems, inspect(schema, &source)?.1);
+        let (_, new_problems) = inspect(schema, &source)?;
+        let mut added = added_problems(schema, &draft, &old_problems, new_problems);
         if let Some(layers) = layers {
-            // Alone, the file shows only what is wrong with the new values, which a higher layer may hide.
+            // The file alone is judged only on its new values, since a higher layer may hide those
+            // from the check of the whole config.
             added.retain(|problem| is_of_a_new_value(problem, &draft, &source, layers));
             if added.is_empty() {
                 refuse_added(&layers.problems(text), layers.problems(&edited), &draft)?;
@@ -130,7 +129,8 @@ impl Changes {
         if added.is_empty() {
             return Ok(format!("{mark}{edited}"));
         }
-        let omitted = added.drain(added.len().min(MAX_PROBLEMS)..).count();
+        let omitted = added.len().saturating_sub(MAX_PROBLEMS);
+        added.truncate(MAX_PROBLEMS);
         Err(Error::from_problems(
             Locator::new(&[source]).place_errors(added, schema),
             omitted,
@@ -157,9 +157,10 @@ fn is_of_a_new_value(
     !is_variable && !needs_other_layers && draft.set.iter().any(|set| path.0.starts_with(&set.0))
 }
 
-/// Refuses each problem of the whole config that it did not have `before`. A config that is unfinished may stay so.
+/// Refuses each problem of the whole config that it did not have `before`. A config that is
+/// unfinished may stay so.
 fn refuse_added(before: &[Problem], mut after: Vec<Problem>, draft: &Draft<'_>) -> Result<()> {
-    // A list's items move when one is removed.
+    // Indexes are left out of the comparison, since a list's items move when one is removed.
     let identity = |problem: &Problem| {
         (
             problem.kind(),
@@ -171,13 +172,13 @@ fn refuse_added(before: &[Problem], mut after: Vec<Problem>, draft: &Draft<'_>) 
         .iter()
         .any(|problem| matches!(problem.kind(), ProblemKind::MissingKey | ProblemKind::Io));
     after.retain(|problem| {
-        let position = known.iter().position(|known| *known == identity(problem));
+        if let Some(position) = known.iter().position(|known| *known == identity(problem)) {
+            known.swap_remove(position);
+            return false;
+        }
         let is_excused =
             is_unfinished && problem.kind() == ProblemKind::MissingKey && draft.removed.is_empty();
-        position
-            .map(|position| known.swap_remove(position))
-            .is_none()
-            && !is_excused
+        !is_excused
     });
     if after.is_empty() {
         Ok(())
@@ -225,38 +226,53 @@ fn inspect<'s>(schema: &Schema, source: &'s Source<'s>) -> Result<(Node<'s>, Vec
 
 /// `path`, if it is an alias that the file has beside its key. The tree has only the key.
 fn twin(source: &Source<'_>, root: &Node<'_>, problems: &[Problem], path: &str) -> Option<Path> {
-    let has = |root: &Node<'_>, path: &Path| {
-        let found = path.0.iter().try_fold(root, |node, step| match step {
-            Step::Key(key) => Some(
-                &node
-                    .entries()
-                    .iter()
-                    .find(|entry| entry.spelling() == key)?
-                    .node,
-            ),
-            Step::Index(index) => node.items().get(*index),
-            Step::Each => None,
-        });
-        found.is_some()
-    };
     let has_twins = problems
         .iter()
         .any(|problem| problem.kind() == ProblemKind::Conflict);
-    Path::parse(path)
-        .ok()
-        .filter(|path| has_twins && !has(root, path) && has(&source.parse(0).root, path))
+    let path = Path::parse(path).ok()?;
+    if has_twins && !has_as_spelled(root, &path) && has_as_spelled(&source.parse(0).root, &path) {
+        Some(path)
+    } else {
+        None
+    }
 }
 
-/// The problems in `after` that are in a value that was set, or of a kind and path that `before` did not have.
+/// Whether `path` leads to a value, going by the keys as the file spells them.
+fn has_as_spelled(root: &Node<'_>, path: &Path) -> bool {
+    let mut node = root;
+    for step in &path.0 {
+        let inner = match step {
+            Step::Key(key) => node
+                .entries()
+                .iter()
+                .find(|entry| entry.spelling() == key)
+                .map(|entry| &entry.node),
+            Step::Index(index) => node.items().get(*index),
+            Step::Each => None,
+        };
+        let Some(inner) = inner else { return false };
+        node = inner;
+    }
+    true
+}
+
+/// The problems in `after` that are in a value that was set, or of a kind and path that `before`
+/// did not have.
 fn added_problems(
     schema: &Schema,
     draft: &Draft<'_>,
     before: &[Problem],
     mut after: Vec<Problem>,
 ) -> Vec<Problem> {
+    if after.is_empty() {
+        return after;
+    }
     let path_of = |problem: &Problem| {
         let path = Path::parse(problem.path()).unwrap_or_default();
-        schema.resolve(&path).map_or(path, |(path, _)| path)
+        match schema.resolve(&path) {
+            Ok((resolved, _)) => resolved,
+            Err(_) => path,
+        }
     };
     let mut known: HashMap<_, usize> = HashMap::new();
     for problem in before {
@@ -270,31 +286,37 @@ fn added_problems(
             .filter_map(|path| draft.renumber(path))
             .collect::<Vec<_>>()
     };
-    let (set, made) = if after.is_empty() {
-        Default::default()
-    } else {
-        (renumber(&draft.set), renumber(&draft.made))
-    };
+    let set = renumber(&draft.set);
+    let made = renumber(&draft.made);
     let is_unfinished = before
         .iter()
         .any(|problem| problem.kind() == ProblemKind::MissingKey);
     after.retain(|problem| {
         let path = path_of(problem);
-        // A secret's keys are hidden in a problem's path.
-        let is_same = |(step, outer): (&Step, &Step)| {
-            step == outer || matches!(step, Step::Key(key) if key == HIDDEN)
-        };
-        let is_in = |outer: &Path| {
-            path.0.len() >= outer.0.len() && path.0.iter().zip(&outer.0).all(is_same)
-        };
-        match problem.kind() {
-            ProblemKind::MissingKey if is_unfinished && made.iter().any(is_in) => return false,
-            ProblemKind::MissingKey => {}
-            _ if set.iter().any(is_in) => return true,
-            _ => {}
+        let is_in = |outer: &Path| is_inside(&path, outer);
+        if problem.kind() == ProblemKind::MissingKey {
+            if is_unfinished && made.iter().any(is_in) {
+                return false;
+            }
+        } else if set.iter().any(is_in) {
+            return true;
         }
+        // Each old problem accounts for one new problem of its kind and path.
         let left = known.entry((problem.kind(), Some(path))).or_default();
-        std::mem::replace(left, left.saturating_sub(1)) == 0
+        if *left == 0 {
+            return true;
+        }
+        *left -= 1;
+        false
     });
     after
+}
+
+/// Whether a problem's `path` is `outer` or lies below it.
+fn is_inside(path: &Path, outer: &Path) -> bool {
+    // A secret's keys are hidden in a problem's path, so a hidden key matches any step.
+    let is_same = |(step, outer): (&Step, &Step)| {
+        step == outer || matches!(step, Step::Key(key) if key == HIDDEN)
+    };
+    path.0.len() >= outer.0.len() && path.0.iter().zip(&outer.0).all(is_same)
 }
