@@ -13,14 +13,15 @@ use crate::read::parse::drops_leading_zero;
 use crate::read::report::explain::rows::set_rows;
 use crate::read::sources::{has_placeholder, settable_path};
 
-/// The file is source 0.
+/// The span of whatever an edit sets. It differs from those of the file, which is source 0.
 const EDIT: Span = Span {
     source: 1,
     start: 0,
     end: 0,
 };
 
-/// A removed item stays as a gap, so every index means the file as it was.
+/// The file's tree while it is edited. A removed item stays as a gap, so every index means the file
+/// as it was.
 pub struct Draft<'a> {
     schema: &'a Schema,
     root: Node<'a>,
@@ -30,14 +31,15 @@ pub struct Draft<'a> {
     pub removed: Vec<Path>,
     /// The tables that were made on the way to a value.
     pub made: Vec<Path>,
-    /// What the lower layers have, which says what variant a key is of, and whether a default is in use.
+    /// What the lower layers have, which says what variant a key is of, and whether a default is in
+    /// use.
     pub below: Option<Node<'static>>,
     /// A text with a `${NAME}` is written as a string, whatever its key's type.
     pub keeps_variables: bool,
     begun: Begun,
 }
 
-/// With paths as the file spells them.
+/// What the edits have changed, with paths as the file spells them.
 #[derive(Default)]
 pub struct Difference {
     pub values: Vec<(Path, Node<'static>)>,
@@ -65,13 +67,11 @@ impl<'a> Draft<'a> {
     }
 
     pub fn set(&mut self, path: &str, text: &str) -> Result<(), Problem> {
-        let (schema, mut merger) = (
-            self.schema,
-            Merger {
-                schema: self.schema,
-                layer: EDIT.source,
-            },
-        );
+        let schema = self.schema;
+        let mut merger = Merger {
+            schema,
+            layer: EDIT.source,
+        };
         let merged = self.over_lower_layers();
         let route = schema
             .route_with_defaults(
@@ -81,65 +81,33 @@ impl<'a> Draft<'a> {
             )
             .map_err(unknown)?;
         self.refuse_part_of_lower_value(&route)?;
-        let value = if self.keeps_variables && has_placeholder(text) {
-            Ok(Node::text(text.to_owned(), EDIT))
-        } else {
-            read_texts(
-                schema,
-                &route,
-                &[text.to_owned()],
-                EDIT,
-                &mut Problems::discarding(),
-            )
-        };
-        if value
-            .as_ref()
-            .is_ok_and(|value| drops_leading_zero(text, value))
+        let value = self.read_text(&route, text);
+        if let Ok(value) = &value
+            && drops_leading_zero(text, value)
         {
             return Err(leading_zero("a number cannot start with 0").with_path(&route.path));
         }
         self.guesses.forget(&route.path);
-        if let Some(other) = value
-            .as_ref()
-            .ok()
-            .and_then(|value| other_reading(route.end.ty, text, value))
+        if let Ok(value) = &value
+            && let Some(other) = other_reading(route.end.ty, text, value)
         {
             self.guesses.add(route.path.clone(), Some(other));
         }
         let piece = value.and_then(|value| piece(&mut merger, &route, value, EDIT));
         let mut piece = piece.map_err(|problem| problem.with_path(&route.path))?;
-        drop_implied(
-            schema,
-            &route
-                .through
-                .iter()
-                .map(|place| place.ty)
-                .collect::<Vec<_>>(),
-            &route.path.0,
-            &mut piece,
-        );
-        if self.below.is_some()
-            && set_rows(schema, &piece)
-                .iter()
-                .any(|row| row.is_secret && !row.is_null && row.span == Span::NONE)
-        {
-            let problem = Problem::new(
-                ProblemKind::Conflict,
-                "the default around this has a secret, which would be written into the file",
-            );
-            return Err(problem
-                .with_fix("set the whole table")
-                .with_path(&route.path));
-        }
+        let types: Vec<_> = route.through.iter().map(|place| place.ty).collect();
+        drop_implied(schema, &types, &route.path.0, &mut piece);
+        self.refuse_secret_from_default(&route, &piece)?;
         self.begun.note(schema, &route, EDIT);
-        let made = route
+        let first_made = route
             .through
             .iter()
             .position(|place| place.node.is_none() || place.is_default);
-        self.made
-            .extend(made.map(|depth| Path(route.path.0[..depth].to_vec())));
+        if let Some(depth) = first_made {
+            self.made.push(Path(route.path.0[..depth].to_vec()));
+        }
 
-        // A layer would add to a table, but an edit is of the file itself.
+        // The merge would add to an old table. An edit replaces it, so it is cleared first.
         let path = route.path;
         if let Some(old) = self.root.find_mut(&path.0).filter(|old| old.has_parts()) {
             old.value = Value::Null;
@@ -149,22 +117,50 @@ impl<'a> Draft<'a> {
         Ok(())
     }
 
+    /// Reads `text` as a value of the type that `route` ends at.
+    fn read_text(&self, route: &Route<'_>, text: &str) -> Result<Node<'a>, Problem> {
+        if self.keeps_variables && has_placeholder(text) {
+            return Ok(Node::text(text.to_owned(), EDIT));
+        }
+        read_texts(
+            self.schema,
+            route,
+            &[text.to_owned()],
+            EDIT,
+            &mut Problems::discarding(),
+        )
+    }
+
+    /// Among other layers, refuses a `piece` that would copy a default's secret into the file.
+    fn refuse_secret_from_default(
+        &self,
+        route: &Route<'_>,
+        piece: &Node<'_>,
+    ) -> Result<(), Problem> {
+        if self.below.is_none() {
+            return Ok(());
+        }
+        let has_secret = set_rows(self.schema, piece)
+            .iter()
+            .any(|row| row.is_secret && !row.is_null && row.span == Span::NONE);
+        if !has_secret {
+            return Ok(());
+        }
+        let message = "the default around this has a secret, which would be written into the file";
+        let problem = Problem::new(ProblemKind::Conflict, message).with_fix("set the whole table");
+        Err(problem.with_path(&route.path))
+    }
+
     fn over_lower_layers(&self) -> Option<Node<'a>> {
         let mut merged = self.below.clone()?;
-        Merger {
-            schema: self.schema,
-            layer: 0,
-        }
-        .merge(
-            Some(self.schema.root()),
-            &mut merged,
-            self.root.clone(),
-            false,
-        );
+        let schema = self.schema;
+        let mut merger = Merger { schema, layer: 0 };
+        merger.merge(Some(schema.root()), &mut merged, self.root.clone(), false);
         Some(merged)
     }
 
-    /// A file cannot change one item of a list that another has, or one key of a table that it would replace.
+    /// A file cannot change one item of a list that another has, or one key of a table that it
+    /// would replace.
     fn refuse_part_of_lower_value(&self, route: &Route<'_>) -> Result<(), Problem> {
         for (depth, (place, step)) in route.through.iter().zip(&route.path.0).enumerate() {
             let own = self.root.find(&route.path.0[..depth]);
@@ -181,12 +177,12 @@ impl<'a> Draft<'a> {
                     .with_fix("set the whole table")
                     .with_path(&route.path));
             }
-            let own = own.map_or(0, |list| list.items().len());
-            let all = place
-                .node
-                .filter(|_| !place.is_default)
-                .map_or(own, |list| list.items().len());
-            if matches!(step, Step::Index(_)) && own != all {
+            let own_items = own.map_or(0, |list| list.items().len());
+            let all_items = match place.node {
+                Some(list) if !place.is_default => list.items().len(),
+                _ => own_items,
+            };
+            if matches!(step, Step::Index(_)) && own_items != all_items {
                 let problem = Problem::new(
                     ProblemKind::Conflict,
                     "a lower layer has items of this list",
@@ -200,28 +196,26 @@ impl<'a> Draft<'a> {
 
     pub fn remove(&mut self, path: &str) -> Result<(), Problem> {
         let typed = settable_path(path)?;
-        let (path, has_default) =
-            match self
-                .schema
-                .route_with_defaults(&self.root, &typed, &self.defaults)
-            {
-                Ok(route) => {
-                    let default = route
-                        .through
-                        .last()
-                        .and_then(|outer| self.defaults.of(outer.field?));
-                    (
-                        route.path,
-                        default.is_some_and(|default| !default.items().is_empty()),
-                    )
+        let route = self
+            .schema
+            .route_with_defaults(&self.root, &typed, &self.defaults);
+        let (path, has_default) = match route {
+            Ok(route) => {
+                let default = route
+                    .through
+                    .last()
+                    .and_then(|outer| self.defaults.of(outer.field?));
+                let has_default = default.is_some_and(|default| !default.items().is_empty());
+                (route.path, has_default)
+            }
+            Err(why) => {
+                // A key that the schema does not know can still be removed, if the file has it.
+                if self.root.find_mut(&typed.0).is_none() {
+                    return Err(unknown(why));
                 }
-                // A key that the schema does not know is the very thing to remove, if the file has it.
-                Err(why) => self
-                    .root
-                    .find_mut(&typed.0)
-                    .map(|_| (typed.clone(), false))
-                    .ok_or_else(|| unknown(why))?,
-            };
+                (typed, false)
+            }
+        };
         let Some((last, above)) = path.0.split_last() else {
             return Ok(());
         };
@@ -232,7 +226,8 @@ impl<'a> Draft<'a> {
             (Step::Key(key), Value::Table(entries)) => entries.retain(|entry| entry.key != *key),
             (Step::Index(index), Value::List(items)) if *index < items.len() => {
                 items[*index] = Node::GAP;
-                // With its last [[table]] the list itself would go, and its default come back.
+                // Removing the last [[table]] would remove the list too, and bring its default
+                // back. Marking the list as edited has it written as an empty one.
                 if has_default && items.iter().all(Node::is_gap) {
                     outer.span = EDIT;
                 }
@@ -245,11 +240,8 @@ impl<'a> Draft<'a> {
 
     /// Gives each value whose type only serde knows the one that serde takes.
     pub fn settle_guesses(&mut self) {
-        if let Some(probe) = self
-            .schema
-            .trials
-            .probe
-            .filter(|_| !self.guesses.is_empty())
+        if let Some(probe) = self.schema.trials.probe
+            && !self.guesses.is_empty()
         {
             // If none is taken, the check of the edited text says why.
             let _ = self.guesses.settle(&mut self.root, |root| {
@@ -260,22 +252,21 @@ impl<'a> Draft<'a> {
 
     /// Refuses edits that would replace a default which only serde knows.
     pub fn keep_defaults(&self) -> Result<(), Problem> {
-        self.begun
-            .losses(self.schema, &self.root)
-            .into_iter()
-            .next()
-            .map_or(Ok(()), |(_, problem)| Err(problem))
+        let losses = self.begun.losses(self.schema, &self.root);
+        match losses.into_iter().next() {
+            Some((_, problem)) => Err(problem),
+            None => Ok(()),
+        }
     }
 
     /// What `path` is once the removed items are gone. `None` if it goes with one.
     pub fn renumber(&self, path: &Path) -> Option<Path> {
         let mut renumbered = path.clone();
         let mut counted = Vec::new();
-        for removed in self
-            .removed
-            .iter()
-            .filter(|removed| removed.0.len() <= path.0.len())
-        {
+        for removed in &self.removed {
+            if removed.0.len() > path.0.len() {
+                continue;
+            }
             let depth = removed.0.len() - 1;
             if let (Step::Index(gone), Step::Index(own), Step::Index(new)) =
                 (&removed.0[depth], &path.0[depth], &mut renumbered.0[depth])
@@ -284,7 +275,9 @@ impl<'a> Draft<'a> {
                 && self.is_gone(removed)
             {
                 counted.push(removed);
-                *new -= usize::from(gone < own);
+                if gone < own {
+                    *new -= 1;
+                }
                 if gone == own {
                     return None;
                 }
@@ -293,7 +286,7 @@ impl<'a> Draft<'a> {
         Some(renumbered)
     }
 
-    /// A later edit may have set it again.
+    /// Whether a removed item is still a gap. A later edit may have set it again.
     fn is_gone(&self, path: &Path) -> bool {
         self.root.find(&path.0).is_some_and(Node::is_gap)
     }
@@ -329,16 +322,21 @@ fn without_gaps(node: &mut Node<'_>) {
     match &mut node.value {
         Value::List(items) => {
             items.retain(|item| !item.is_gap());
-            items.iter_mut().for_each(without_gaps);
+            for item in items {
+                without_gaps(item);
+            }
         }
-        Value::Table(entries) => entries
-            .iter_mut()
-            .for_each(|entry| without_gaps(&mut entry.node)),
+        Value::Table(entries) => {
+            for entry in entries {
+                without_gaps(&mut entry.node);
+            }
+        }
         _ => {}
     }
 }
 
 impl Difference {
+    /// Records how `new` differs from `old`, both of which are at `path`.
     fn add(&mut self, path: &mut Path, old: Option<&Node<'_>>, new: &Node<'_>, text: &str) {
         let is_kept = new.span.source == 0 || path.0.is_empty();
         let is_item = matches!(path.0.last(), Some(Step::Index(_)));
@@ -346,47 +344,14 @@ impl Difference {
         let has_lines = |old: &Node<'_>| {
             !text[old.span.range()].starts_with('{') && (is_item || !new.entries().is_empty())
         };
-        let mut below = |this: &mut Self, step, old, new| {
-            path.0.push(step);
-            match new {
-                Some(new) => this.add(path, old, new, text),
-                None => this.removals.push(path.clone()),
-            }
-            path.0.pop();
-        };
         match (old, old.map(|old| &old.value), &new.value) {
             (Some(old), Some(Value::Table(before)), Value::Table(after))
                 if is_kept || has_lines(old) =>
             {
-                let mut left: HashMap<_, _> =
-                    before.iter().map(|entry| (&*entry.key, entry)).collect();
-                for entry in after {
-                    let old = left.remove(&*entry.key);
-                    let key = old.map_or(&*entry.key, |old| old.spelling());
-                    below(
-                        self,
-                        Step::Key(key.to_owned()),
-                        old.map(|old| &old.node),
-                        Some(&entry.node),
-                    );
-                }
-                for gone in before.iter().filter(|entry| left.contains_key(&*entry.key)) {
-                    below(self, Step::Key(gone.spelling().to_owned()), None, None);
-                }
+                self.add_entries(path, before, after, text)
             }
             (_, Some(Value::List(before)), Value::List(after)) if is_kept => {
-                for (index, item) in after
-                    .iter()
-                    .enumerate()
-                    .filter(|(index, item)| *index < before.len() || !item.is_gap())
-                {
-                    below(
-                        self,
-                        Step::Index(index),
-                        before.get(index),
-                        Some(item).filter(|item| !item.is_gap()),
-                    );
-                }
+                self.add_items(path, before, after, text)
             }
             _ if is_kept && !new.has_parts() => {}
             _ => {
@@ -397,12 +362,53 @@ impl Difference {
             }
         }
     }
+
+    fn add_entries(
+        &mut self,
+        path: &mut Path,
+        before: &[Entry<'_>],
+        after: &[Entry<'_>],
+        text: &str,
+    ) {
+        let mut left: HashMap<_, _> = before.iter().map(|entry| (&*entry.key, entry)).collect();
+        for entry in after {
+            let old = left.remove(&*entry.key);
+            let key = match old {
+                Some(old) => old.spelling(),
+                None => &entry.key,
+            };
+            path.0.push(Step::Key(key.to_owned()));
+            self.add(path, old.map(|old| &old.node), &entry.node, text);
+            path.0.pop();
+        }
+        for gone in before.iter().filter(|entry| left.contains_key(&*entry.key)) {
+            self.removals.push(path.with_key(gone.spelling()));
+        }
+    }
+
+    fn add_items(&mut self, path: &mut Path, before: &[Node<'_>], after: &[Node<'_>], text: &str) {
+        for (index, item) in after.iter().enumerate() {
+            path.0.push(Step::Index(index));
+            if !item.is_gap() {
+                self.add(path, before.get(index), item, text);
+            } else if index < before.len() {
+                self.removals.push(path.clone());
+            }
+            path.0.pop();
+        }
+    }
 }
 
 /// `value` inside the tables that `steps` go through.
 pub fn nest(steps: &[Step], value: Node<'static>) -> Node<'static> {
-    steps.iter().rev().fold(value, |inner, step| match step {
-        Step::Key(key) => Value::Table(vec![Entry::new(key.clone(), Span::NONE, inner)]).into(),
-        Step::Index(_) | Step::Each => Value::List(vec![inner]).into(),
-    })
+    let mut nested = value;
+    for step in steps.iter().rev() {
+        nested = match step {
+            Step::Key(key) => {
+                Value::Table(vec![Entry::new(key.clone(), Span::NONE, nested)]).into()
+            }
+            Step::Index(_) | Step::Each => Value::List(vec![nested]).into(),
+        };
+    }
+    nested
 }
