@@ -38,19 +38,35 @@ impl Fixer<'_> {
             if fixes.is_empty() && conflicts(&problems) == 0 {
                 fixes = self.aliases(&text);
             }
-            let attempt = |fixes: &[Problem]| {
-                let fixed = apply(&text, fixes)?;
-                let left = self.problems(&fixed);
-                let is_harmless = conflicts(&left) <= conflicts(&problems)
-                    && (left.is_empty() || !problems.is_empty());
-                is_harmless.then_some((fixed, left))
+            let Some((fixed, left)) = self.improve(&text, &problems, &fixes) else {
+                break;
             };
-            match attempt(&fixes).or_else(|| fixes.chunks(1).take(MOST_ROUNDS).find_map(attempt)) {
-                Some(better) => (text, problems) = better,
-                None => break,
-            }
+            text = fixed;
+            problems = left;
         }
         text
+    }
+
+    /// Makes all of `fixes` if that does no harm, or else the first that does none alone. Gives the
+    /// new text with its problems.
+    fn improve(
+        &self,
+        text: &str,
+        problems: &[Problem],
+        fixes: &[Problem],
+    ) -> Option<(String, Vec<Problem>)> {
+        let attempt = |fixes: &[Problem]| {
+            let fixed = apply(text, fixes)?;
+            let left = self.problems(&fixed);
+            let is_harmless = conflicts(&left) <= conflicts(problems)
+                && (left.is_empty() || !problems.is_empty());
+            if is_harmless {
+                Some((fixed, left))
+            } else {
+                None
+            }
+        };
+        attempt(fixes).or_else(|| fixes.chunks(1).take(MOST_ROUNDS).find_map(attempt))
     }
 
     fn problems(&self, text: &str) -> Vec<Problem> {
@@ -59,19 +75,18 @@ impl Fixer<'_> {
             problems.retain(|problem| layers.is_in_file(problem));
             return problems;
         }
-        let outcome = Plan::from(Input::text("", text, self.format)).check(self.schema);
-        outcome
-            .err()
-            .map(|error| error.problems().cloned().collect())
-            .unwrap_or_default()
+        match Plan::from(Input::text("", text, self.format)).check(self.schema) {
+            Ok(_) => Vec::new(),
+            Err(error) => error.problems().cloned().collect(),
+        }
     }
 
     /// Gives each key that is an alias its new name.
     fn aliases(&self, text: &str) -> Vec<Problem> {
         fn collect(node: &Node<'_>, source: &Source<'_>, fixes: &mut Vec<Problem>) {
             for entry in node.entries() {
-                if let Some(edit) =
-                    renamed(entry, &entry.key, source).filter(|_| entry.alias.is_some())
+                if let Some(edit) = renamed(entry, &entry.key, source)
+                    && entry.alias.is_some()
                 {
                     let problem = Problem::new(ProblemKind::Deprecated, "this key has a new name");
                     fixes.push(
@@ -89,7 +104,7 @@ impl Fixer<'_> {
         let source = Source::document("", text, self.format);
         let mut fixes = Vec::new();
         if let Some(mut root) = source.parse_for(self.schema, 0).whole() {
-            // As TOML, since lowerCamel in JSON is no alias.
+            // The keys are read as TOML's are, since a lowerCamel key in JSON is not an alias.
             Respeller::new(self.schema, Dialect::Toml, &mut Problems::discarding())
                 .layer(&mut root, None);
             collect(&root, &source, &mut fixes);
@@ -123,14 +138,16 @@ impl Fixer<'_> {
     }
 }
 
-/// `text` with the edits of `fixes`, if that changes it. They have been tried together, so they do not overlap.
+/// `text` with the edits of `fixes`, if that changes it. They have been tried together, so they do
+/// not overlap.
 fn apply(text: &str, fixes: &[Problem]) -> Option<String> {
     let mut edits: Vec<_> = fixes.iter().flat_map(Problem::edits).cloned().collect();
     edits.sort_by_key(|edit| (edit.range.start, edit.range.end));
-    Some(TextEdit::apply(text, &edits)).filter(|fixed| fixed != text)
+    let fixed = TextEdit::apply(text, &edits);
+    if fixed == text { None } else { Some(fixed) }
 }
 
-/// A rename may give a key that excludes another, which no parser can tell.
+/// Counts the conflicts. A rename may give a key that excludes another, which no parser can tell.
 fn conflicts(problems: &[Problem]) -> usize {
     problems
         .iter()

@@ -11,7 +11,7 @@ use crate::read::sources::StandIn;
 
 /// How one file is loaded.
 pub struct Layers<'a> {
-    /// The config's own.
+    /// The schema of the config, which may differ from that of the whole file.
     pub(crate) schema: &'a Schema,
     pub(crate) plan: Plan<'static>,
     pub(crate) file: &'a Path,
@@ -32,13 +32,12 @@ impl Layers<'_> {
         }
     }
 
-    /// Those of the whole config, if the file had `text`.
+    /// The problems of the whole config, if the file had `text`.
     pub(super) fn problems(&self, text: &str) -> Vec<Problem> {
-        let verdict = (self.judge)(self.schema, self.with_text(text));
-        verdict
-            .err()
-            .map(|error| error.problems().cloned().collect())
-            .unwrap_or_default()
+        match (self.judge)(self.schema, self.with_text(text)) {
+            Ok(()) => Vec::new(),
+            Err(error) => error.problems().cloned().collect(),
+        }
     }
 
     pub(crate) fn is_in_file(&self, problem: &Problem) -> bool {
