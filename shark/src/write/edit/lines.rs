@@ -7,7 +7,8 @@ pub type Splice = (Range<usize>, String);
 
 pub fn apply(text: &str, mut splices: Vec<Splice>, newline: &str) -> String {
     splices.sort_by_key(|(range, _)| (range.start, range.end));
-    let (mut edited, mut at) = (String::with_capacity(text.len()), 0);
+    let mut edited = String::with_capacity(text.len());
+    let mut at = 0;
     for (range, new) in splices {
         edited.extend([&text[at..range.start.max(at)], &new.replace('\n', newline)]);
         at = at.max(range.end);
@@ -17,26 +18,25 @@ pub fn apply(text: &str, mut splices: Vec<Splice>, newline: &str) -> String {
 
 /// What ends the first line.
 pub fn newline_of(text: &str) -> &'static str {
-    if text
-        .split_inclusive('\n')
-        .next()
-        .is_some_and(|line| line.ends_with("\r\n"))
-    {
-        "\r\n"
-    } else {
-        "\n"
+    match text.split_inclusive('\n').next() {
+        Some(line) if line.ends_with("\r\n") => "\r\n",
+        _ => "\n",
     }
 }
 
 pub fn line_start(text: &str, at: usize) -> usize {
-    text[..at].rfind('\n').map_or(0, |newline| newline + 1)
+    match text[..at].rfind('\n') {
+        Some(newline) => newline + 1,
+        None => 0,
+    }
 }
 
-/// Just past the newline.
+/// The offset just past the newline of the line at `at`.
 pub fn line_end(text: &str, at: usize) -> usize {
-    text[at..]
-        .find('\n')
-        .map_or(text.len(), |newline| at + newline + 1)
+    match text[at..].find('\n') {
+        Some(newline) => at + newline + 1,
+        None => text.len(),
+    }
 }
 
 /// The spaces that the line at `at` starts with.
@@ -58,13 +58,20 @@ pub fn skip_blank(text: &str, mut at: usize) -> usize {
 
 /// Where the comma after the value that ends at `end` is, if it has one.
 pub fn comma_after(text: &str, end: usize) -> Option<usize> {
-    Some(skip_blank(text, end)).filter(|&at| text[at..].starts_with(','))
+    let at = skip_blank(text, end);
+    if text[at..].starts_with(',') {
+        Some(at)
+    } else {
+        None
+    }
 }
 
 /// Each line from `start` on, with its offset.
 pub fn lines_from(text: &str, start: usize) -> impl Iterator<Item = (usize, &str)> {
     text[start..].split_inclusive('\n').scan(start, |at, line| {
-        Some((std::mem::replace(at, *at + line.len()), line))
+        let start = *at;
+        *at += line.len();
+        Some((start, line))
     })
 }
 
