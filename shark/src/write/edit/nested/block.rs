@@ -29,18 +29,11 @@ impl Document<'_> {
         value: &Node<'_>,
     ) -> Vec<Splice> {
         let Some(member) = member else {
-            let newline = if self.text.is_empty() || self.text.ends_with('\n') {
-                ""
-            } else {
-                "\n"
-            };
-            return vec![(
-                old.range.clone(),
-                format!("{newline}{}\n", block(value, "", &self.unit)),
-            )];
+            return self.replace_root(old, &block(value, "", &self.unit));
         };
         let written = &self.text[old.range.clone()];
-        // A comment on the first line stays where it is, so the lines below it go apart from it.
+        // A comment on the first line must stay. So the old value is replaced in two pieces: what
+        // is beside the key, and what is on the lines below it.
         let first_line_end = self.content_end(member.lead);
         let (beside, below) = if old.range.start > first_line_end {
             (
@@ -87,7 +80,7 @@ impl Document<'_> {
         vec![(member.lead..beside.end, String::new()), (below, lines)]
     }
 
-    /// On one line. A string keeps the quotes that the old one had.
+    /// Spells `value` on one line. A string keeps the quotes that the old one had.
     fn in_style_of(&self, old: &str, value: &Node<'_>) -> String {
         let text = flow(value);
         match value.as_str() {
@@ -126,7 +119,7 @@ impl Document<'_> {
             if is_below_key {
                 return vec![(before.len()..end, format!(" {empty}"))];
             }
-            // A list may stand level with its key, and brackets may not.
+            // A list's dashes may be indented as far as its key, but `[]` must be further in.
             let indent = if member.key.is_none() && !before.is_empty() && !before.ends_with('-') {
                 &*self.unit
             } else {
@@ -138,11 +131,12 @@ impl Document<'_> {
         if self.text[line..member.start].trim().is_empty() {
             return vec![(line..line_end(self.text, end), String::new())];
         }
-        // It shares its line with a dash, so the next member moves up, unless a comment is in the way.
-        let next = owner
-            .members
-            .get(position + 1)
-            .map_or(end, |next| next.start);
+        // It shares its line with a dash, so the next member moves up, unless a comment is in the
+        // way.
+        let next = match owner.members.get(position + 1) {
+            Some(next) => next.start,
+            None => end,
+        };
         let between = self.text.get(line_end(self.text, end)..next).unwrap_or("#");
         let cut = if between.trim().is_empty() {
             member.start..next

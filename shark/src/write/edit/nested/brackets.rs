@@ -9,9 +9,17 @@ use crate::write::edit::lines::{Splice, indent, line_end, line_start};
 use crate::write::json;
 use crate::write::yaml::flow;
 
+/// How far white space and comments are passed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reach {
+    EndOfLine,
+    AcrossLines,
+}
+
 impl Document<'_> {
-    /// Passes white space and comments. Unless it `may_cross_lines`, it stops at the end of the line.
-    fn skip_blank(&self, mut at: usize, may_cross_lines: bool) -> usize {
+    /// Passes white space and comments.
+    fn skip_blank(&self, mut at: usize, reach: Reach) -> usize {
+        let may_cross_lines = reach == Reach::AcrossLines;
         let line_comment = if self.format == Format::Yaml {
             "#"
         } else {
@@ -35,7 +43,20 @@ impl Document<'_> {
     }
 
     fn comma_after(&self, end: usize) -> Option<usize> {
-        Some(self.skip_blank(end, true)).filter(|&at| self.text[at..].starts_with(','))
+        let at = self.skip_blank(end, Reach::AcrossLines);
+        if self.text[at..].starts_with(',') {
+            Some(at)
+        } else {
+            None
+        }
+    }
+
+    /// The offset just past the comma of the value that ends at `end`, or `end` if it has none.
+    fn past_comma(end: usize, comma: Option<usize>) -> usize {
+        match comma {
+            Some(comma) => comma + 1,
+            None => end,
+        }
     }
 
     fn ends_line(&self, at: usize) -> bool {
@@ -62,31 +83,26 @@ impl Document<'_> {
         value: &Node<'_>,
     ) -> Vec<Splice> {
         let Some(owner) = owner else {
-            let newline = if self.text.is_empty() || self.text.ends_with('\n') {
-                ""
-            } else {
-                "\n"
-            };
-            return vec![(
-                old.range.clone(),
-                format!("{newline}{}\n", self.spell(value, Some(""))),
-            )];
+            return self.replace_root(old, &self.spell(value, Some("")));
         };
         let gets_lines = if old.members.is_empty() {
             self.is_on_lines(owner)
         } else {
             self.is_on_lines(old)
         };
-        let text = self.spell(
-            value,
-            gets_lines.then(|| indent(self.text, old.range.start)),
-        );
+        let text = if gets_lines {
+            self.spell(value, Some(indent(self.text, old.range.start)))
+        } else {
+            self.spell(value, None)
+        };
         // In YAML a key may have no value, and then no colon either.
         let before = &self.text[..old.range.start];
-        let lead = match (old.range.is_empty(), before.ends_with(':')) {
-            (false, _) => "",
-            (true, true) => " ",
-            (true, false) => ": ",
+        let lead = if !old.range.is_empty() {
+            ""
+        } else if before.ends_with(':') {
+            " "
+        } else {
+            ": "
         };
         vec![(old.range.clone(), format!("{lead}{text}"))]
     }
@@ -115,7 +131,7 @@ impl Document<'_> {
             }
             let outer = indent(self.text, inside);
             let inner = format!("{outer}{}", self.unit);
-            let at = self.skip_blank(inside, false);
+            let at = self.skip_blank(inside, Reach::EndOfLine);
             let close = if self.ends_line(at) {
                 String::new()
             } else {
@@ -125,16 +141,16 @@ impl Document<'_> {
         };
         let end = last.part.range.end;
         let comma = self.comma_after(end);
-        let after = self.skip_blank(comma.map_or(end, |comma| comma + 1), false);
+        let after = self.skip_blank(Self::past_comma(end, comma), Reach::EndOfLine);
         if !self.ends_line(after) {
             return vec![(end..end, format!(", {}", member(None)))];
         }
-        let indent = " ".repeat(last.start - line_start(self.text, last.start));
-        let own = self::indent(self.text, last.start);
-        let indent = if own.len() == indent.len() || self.format != Format::Yaml {
+        let column = " ".repeat(last.start - line_start(self.text, last.start));
+        let own = indent(self.text, last.start);
+        let indent = if own.len() == column.len() || self.format != Format::Yaml {
             own
         } else {
-            &indent
+            &column
         };
         let line = format!("\n{indent}{}", member(Some(indent)));
         match comma {
@@ -146,9 +162,9 @@ impl Document<'_> {
     pub(super) fn remove_from_brackets(&self, owner: &Part, position: usize) -> Vec<Splice> {
         let member = &owner.members[position];
         let comma = self.comma_after(member.part.range.end);
-        let end = comma.map_or(member.part.range.end, |comma| comma + 1);
+        let end = Self::past_comma(member.part.range.end, comma);
         let line = line_start(self.text, member.start);
-        let after = self.skip_blank(end, false);
+        let after = self.skip_blank(end, Reach::EndOfLine);
         let has_own_lines =
             self.text[line..member.start].trim().is_empty() && self.ends_line(after);
         let mut cut = match comma {
@@ -162,12 +178,9 @@ impl Document<'_> {
         };
         let mut cuts = Vec::new();
         // JSON has no comma after the last member.
-        let previous = position
-            .checked_sub(1)
-            .map(|previous| owner.members[previous].part.range.end);
-        if let Some(stray) = previous
-            .filter(|_| comma.is_none())
-            .and_then(|end| self.comma_after(end))
+        if comma.is_none()
+            && position > 0
+            && let Some(stray) = self.comma_after(owner.members[position - 1].part.range.end)
         {
             if self
                 .text

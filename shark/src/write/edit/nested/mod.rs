@@ -1,7 +1,10 @@
 //! Turns the difference between two trees into replacements of JSON or YAML text.
 //!
-//! Each change is made on its own, in a fresh outline of the text. The result is then read back, and must be the
-//! old document with just those changes. That is what catches an anchor, and any layout that was misjudged.
+//! The text and the difference come in, and the edited text goes out. `key_style` spells new keys
+//! as the file does. Each change is then made on its own, by `brackets` or `block`, in a fresh
+//! outline of the text (`outline`, `yaml_outline`). The result is read back, and must be the old
+//! document with just those changes. That is what catches an anchor, and any layout that was
+//! misjudged.
 
 #[cfg(feature = "yaml")]
 mod block;
@@ -83,7 +86,8 @@ fn impossible(format: Format) -> Problem {
             "the file cannot be edited in this way",
         );
     }
-    let message = "this edit would change another value too, or miss its own, as an anchor, a merge key, a tag or a | block can cause";
+    let message = "this edit would change another value too, or miss its own, as an anchor, \
+                   a merge key, a tag or a | block can cause";
     Problem::new(ProblemKind::Conflict, message)
         .with_fix("set the whole value that uses it, or edit the file by hand")
 }
@@ -105,7 +109,10 @@ impl Document<'_> {
             steps = &steps[1..];
         }
         let Some(value) = value else {
-            let (owner, position) = owner.filter(|_| steps.is_empty())?;
+            if !steps.is_empty() {
+                return None;
+            }
+            let (owner, position) = owner?;
             return Some(self.remove(owner, position));
         };
         match steps.split_first() {
@@ -128,6 +135,16 @@ impl Document<'_> {
         self.replace_in_brackets(owner.map(|(owner, _)| owner), old, value)
     }
 
+    /// Replaces the whole document's value with `text`, on lines of its own.
+    fn replace_root(&self, old: &Part, text: &str) -> Vec<Splice> {
+        let newline = if self.text.is_empty() || self.text.ends_with('\n') {
+            ""
+        } else {
+            "\n"
+        };
+        vec![(old.range.clone(), format!("{newline}{text}\n"))]
+    }
+
     fn add(&self, owner: &Part, step: &Step, value: &Node<'_>) -> Vec<Splice> {
         #[cfg(feature = "yaml")]
         if owner.form == Form::Block {
@@ -145,6 +162,7 @@ impl Document<'_> {
     }
 }
 
+/// Sets the value that `steps` lead to, or with no `value` removes it.
 fn change_tree(node: &mut Node<'static>, steps: &[Step], value: Option<Node<'static>>) {
     let Some((step, below)) = steps.split_first() else {
         *node = value.unwrap_or(Node::GAP);
@@ -152,12 +170,13 @@ fn change_tree(node: &mut Node<'static>, steps: &[Step], value: Option<Node<'sta
     };
     let is_removal = value.is_none() && below.is_empty();
     if !is_removal && let Some(inner) = node.find_mut(std::slice::from_ref(step)) {
-        return change_tree(inner, below, value);
+        change_tree(inner, below, value);
+        return;
     }
     match (&mut node.value, step, value) {
         (Value::Table(entries), Step::Key(key), None) => entries.retain(|entry| entry.key != *key),
         (Value::List(items), Step::Index(index), None) if *index < items.len() => {
-            drop(items.remove(*index))
+            items.remove(*index);
         }
         (_, _, None) => {}
         (Value::Table(entries), Step::Key(key), Some(value)) => {
@@ -168,14 +187,16 @@ fn change_tree(node: &mut Node<'static>, steps: &[Step], value: Option<Node<'sta
     }
 }
 
-/// The order of a table's keys does not count. A date is the same as the string that it is written as.
+/// The order of a table's keys does not count. A date is the same as the string that it is written
+/// as.
 fn is_same(a: &Node<'_>, b: &Node<'_>) -> bool {
     match (&a.value, &b.value) {
         (Value::List(a), Value::List(b)) => {
             a.len() == b.len() && a.iter().zip(b).all(|(a, b)| is_same(a, b))
         }
         (Value::Table(a), Value::Table(b)) => {
-            let [a, b] = [sorted(a), sorted(b)];
+            let a = sorted(a);
+            let b = sorted(b);
             a.len() == b.len()
                 && a.iter()
                     .zip(b)
