@@ -25,7 +25,9 @@ pub fn follow(schema: &Schema, before: &Node<'_>, values: &mut [(Path, Node<'sta
                 Step::Key(key) => parts.type_at(StepRef::Key(key)),
                 _ => parts.ty.and_then(Type::element),
             };
-            if let (Step::Key(key), None) = (step, old)
+            // A key that the file has already keeps its spelling.
+            if old.is_none()
+                && let Step::Key(key) = step
                 && let Some(field) = parts.field(key)
             {
                 *key = field.json_key().into_owned();

@@ -1,4 +1,5 @@
-//! How a JSON or YAML document is laid out in its text. Unlike its tree, it has an alias where that is written.
+//! How a JSON or YAML document is laid out in its text. Unlike its tree, it has an alias where that
+//! is written.
 
 use std::ops::Range;
 
@@ -96,11 +97,10 @@ impl Part {
                 .members
                 .iter()
                 .position(|member| member.key.as_ref() == Some(key)),
-            Step::Index(index) => self
-                .members
-                .get(*index)
-                .filter(|member| member.key.is_none())
-                .map(|_| *index),
+            Step::Index(index) => match self.members.get(*index) {
+                Some(member) if member.key.is_none() => Some(*index),
+                _ => None,
+            },
             Step::Each => None,
         }
     }
@@ -112,25 +112,20 @@ impl Part {
 
     fn first_step<'t>(&self, text: &'t str) -> Option<&'t str> {
         let starts_line = |at: usize| text[line_start(text, at)..at].trim_start().is_empty();
-        if let Some(first) = self
-            .members
-            .first()
-            .filter(|first| self.form == Form::Brackets && starts_line(first.start))
+        if self.form == Form::Brackets
+            && let Some(first) = self.members.first()
+            && starts_line(first.start)
         {
             return indent(text, first.start)
                 .strip_prefix(indent(text, self.range.start))
                 .filter(|step| !step.is_empty());
         }
-        for member in self
-            .members
-            .iter()
-            .filter(|member| member.key.is_some() && starts_line(member.start))
-        {
-            if let Some(inner) = member
-                .part
-                .members
-                .first()
-                .filter(|inner| inner.key.is_some() && starts_line(inner.start))
+        let is_key_on_own_line =
+            |member: &Member| member.key.is_some() && starts_line(member.start);
+        for member in &self.members {
+            if is_key_on_own_line(member)
+                && let Some(inner) = member.part.members.first()
+                && is_key_on_own_line(inner)
                 && let Some(step) =
                     indent(text, inner.start).strip_prefix(indent(text, member.start))
                 && !step.is_empty()

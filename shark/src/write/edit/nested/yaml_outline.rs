@@ -1,4 +1,5 @@
-//! Makes the outline of YAML. The parser's events give the structure, and the punctuation between them is looked for.
+//! Makes the outline of YAML. The parser's events give the structure, and the punctuation between
+//! them is looked for.
 
 use saphyr_parser::{Event, ScalarStyle};
 
@@ -43,7 +44,10 @@ impl<'t> Reader<'t> {
     /// Passes `mark` if it is the next thing in the text, and gives its offset.
     fn pass(&mut self, mark: char) -> Option<usize> {
         let next = skip_blank(self.text, self.at);
-        self.at = next + self.text[next..].starts_with(mark).then_some(1)?;
+        if !self.text[next..].starts_with(mark) {
+            return None;
+        }
+        self.at = next + 1;
         Some(next)
     }
 
@@ -55,7 +59,8 @@ impl<'t> Reader<'t> {
         else {
             return;
         };
-        for _ in 0..usize::from(*anchor != 0) + usize::from(tag.is_some()) {
+        let count = usize::from(*anchor != 0) + usize::from(tag.is_some());
+        for _ in 0..count {
             let start = skip_blank(self.text, self.at);
             let rest = &self.text[start..];
             let ends_it = |c: char| {
@@ -153,7 +158,8 @@ impl<'t> Reader<'t> {
     }
 }
 
-/// Whether the parser has made up a null for a value that is left out. `rest` is the text from `start` on.
+/// Whether the parser has made up a null for a value that is left out. `rest` is the text from
+/// `start` on.
 fn is_absent(value: &str, rest: &str, span: Span, start: usize) -> bool {
     value.is_empty()
         || (value == "~" && (!rest.starts_with('~') || span.range() != (start..start + 1)))
