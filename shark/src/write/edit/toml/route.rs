@@ -42,9 +42,11 @@ impl<'r> Route<'r> {
 
     /// The part that `depth` steps lead to.
     pub fn part(&self, depth: usize) -> &'r Part {
-        depth
-            .checked_sub(1)
-            .map_or(self.root, |last| &self.found[last].part)
+        if depth == 0 {
+            self.root
+        } else {
+            &self.found[depth - 1].part
+        }
     }
 
     pub fn deepest(&self) -> &'r Part {
@@ -64,22 +66,31 @@ impl<'r> Route<'r> {
             .unwrap_or(0)
     }
 
+    /// The step at `depth`, as the document spells it if it has it.
+    pub fn step(&self, depth: usize) -> &'r Step {
+        match self.found.get(depth) {
+            Some(child) => &child.step,
+            None => &self.path.0[depth],
+        }
+    }
+
+    /// Whether each index among the first `depth` steps is that of a list's first item.
+    pub fn is_in_first_items(&self, depth: usize) -> bool {
+        self.path.0[..depth]
+            .iter()
+            .all(|step| !matches!(step, Step::Index(1..)))
+    }
+
     /// The keys from `start` to `end` steps, dotted, as the document spells them.
     pub fn dotted(&self, start: usize, end: usize) -> String {
-        let step = |depth: usize| {
-            self.found
-                .get(depth)
-                .map_or(&self.path.0[depth], |child| &child.step)
-        };
         let mut text = String::new();
-        for key in (start..end).filter_map(|depth| {
-            if let Step::Key(key) = step(depth) {
-                Some(key)
-            } else {
-                None
+        for depth in start..end {
+            let Step::Key(key) = self.step(depth) else {
+                continue;
+            };
+            if !text.is_empty() {
+                text.push('.');
             }
-        }) {
-            text.push_str(if text.is_empty() { "" } else { "." });
             write_key(&mut text, key);
         }
         text
@@ -87,11 +98,11 @@ impl<'r> Route<'r> {
 
     /// The type that `depth` steps lead to.
     pub fn ty(&self, depth: usize) -> Option<&'r Type> {
-        self.path.0[..depth]
-            .iter()
-            .try_fold(self.schema.root(), |ty, step| {
-                Some(self.schema.step(ty, step)?.1)
-            })
+        let mut ty = self.schema.root();
+        for step in &self.path.0[..depth] {
+            (_, ty) = self.schema.step(ty, step)?;
+        }
+        Some(ty)
     }
 
     /// The field that the step at `depth` names.
@@ -104,12 +115,10 @@ impl<'r> Route<'r> {
 
     /// The docs for the key at `depth`. Only the first item of a list has any.
     pub fn doc(&self, depth: usize) -> &'r str {
-        let is_first = self.path.0[..depth]
-            .iter()
-            .all(|step| !matches!(step, Step::Index(1..)));
-        self.field(depth)
-            .filter(|_| is_first)
-            .map_or("", |field| self.schema.doc_of(field))
+        match self.field(depth) {
+            Some(field) if self.is_in_first_items(depth) => self.schema.doc_of(field),
+            _ => "",
+        }
     }
 
     pub fn banner(&self, depth: usize) -> String {
