@@ -55,7 +55,8 @@ pub fn goes_alone(route: &Route<'_>, placing: Placing, value: &Node<'_>) -> bool
         || (placing == Placing::Line && !has_members())
 }
 
-/// Takes the tables out of a table that a template has commented out, since each has a place of its own there.
+/// Takes the tables out of a table that a template has commented out, since each has a place of its
+/// own there.
 pub fn split_off_tables(route: &Route<'_>, value: &mut Node<'static>) -> Vec<Entry<'static>> {
     let is_commented = || {
         route
@@ -74,13 +75,14 @@ pub fn split_off_tables(route: &Route<'_>, value: &mut Node<'static>) -> Vec<Ent
     }
 }
 
-fn pair(route: &Route<'_>, value: &Node<'_>) -> String {
+/// The key of the first step that `route` lacks, as it is written in its owner's text.
+fn new_key(route: &Route<'_>) -> String {
     let depth = route.found.len();
-    format!(
-        "{} = {}",
-        route.dotted(route.owner(depth), depth + 1),
-        value.to_inline()
-    )
+    route.dotted(route.owner(depth), depth + 1)
+}
+
+fn pair(route: &Route<'_>, value: &Node<'_>) -> String {
+    format!("{} = {}", new_key(route), value.to_inline())
 }
 
 /// Where a template has a table's keys commented out as dotted ones, makes them live there.
@@ -96,59 +98,48 @@ fn dotted_lines(route: &Route<'_>, value: &Node<'_>) -> Option<Vec<Splice>> {
             }
         }
     }
-    let (depth, owner, mut pairs) = (route.found.len(), owner(route), Vec::new());
-    flatten(
-        &route.dotted(route.owner(depth), depth + 1),
-        value,
-        &mut pairs,
-    );
-    let (first, _) = pairs
-        .first()
-        .filter(|_| matches!(owner.form, Form::Root | Form::Header(_)))?;
+    let owner = owner(route);
+    let mut pairs = Vec::new();
+    flatten(&new_key(route), value, &mut pairs);
+    let (first, _) = pairs.first()?;
+    if !matches!(owner.form, Form::Root | Form::Header(_))
+        || !route.text.contains(&format!("# {first} ="))
+    {
+        return None;
+    }
     let lines = pairs
         .iter()
         .map(|(key, value)| line(route, owner, key, &format!("{key} = {value}")));
-    route
-        .text
-        .contains(&format!("# {first} ="))
-        .then(|| lines.collect())
+    Some(lines.collect())
 }
 
 /// Adds `value` as a line or a section.
 pub fn splices(route: &Route<'_>, value: &Node<'_>) -> Vec<Splice> {
-    let depth = route.found.len();
-    let (owner_depth, part, owner) = (route.owner(depth), route.deepest(), owner(route));
-    match &owner.form {
-        _ if let Some(lines) = dotted_lines(route, value) => lines,
-        Form::TableList => vec![section(
-            route,
-            depth - 1,
-            None,
-            &Value::List(vec![value.clone()]).into(),
-        )],
-        _ if part.form != Form::Dotted && is_section(value) => uncommented_section(route, value)
-            .unwrap_or_else(|| vec![section(route, depth, Some(route.doc(depth)), value)]),
-        Form::Implicit => {
-            let key = if let Step::Key(key) = &route.path.0[depth] {
-                key.clone()
-            } else {
-                String::new()
-            };
-            let table = Value::Table(vec![Entry::new(key, Span::NONE, value.clone())]).into();
-            vec![section(
-                route,
-                owner_depth - 1,
-                Some(route.doc(owner_depth - 1)),
-                &table,
-            )]
-        }
-        _ => vec![line(
-            route,
-            owner,
-            &route.dotted(owner_depth, depth + 1),
-            &pair(route, value),
-        )],
+    if let Some(lines) = dotted_lines(route, value) {
+        return lines;
     }
+    let depth = route.found.len();
+    let owner = owner(route);
+    if owner.form == Form::TableList {
+        let list = Value::List(vec![value.clone()]).into();
+        return vec![section(route, depth - 1, None, &list)];
+    }
+    if route.deepest().form != Form::Dotted && is_section(value) {
+        return uncommented_section(route, value)
+            .unwrap_or_else(|| vec![section(route, depth, Some(route.doc(depth)), value)]);
+    }
+    if owner.form == Form::Implicit {
+        // The owner has no header for the key to stand under, so it gets one.
+        let key = if let Step::Key(key) = &route.path.0[depth] {
+            key.clone()
+        } else {
+            String::new()
+        };
+        let table = Value::Table(vec![Entry::new(key, Span::NONE, value.clone())]).into();
+        let above = route.owner(depth) - 1;
+        return vec![section(route, above, Some(route.doc(above)), &table)];
+    }
+    vec![line(route, owner, &new_key(route), &pair(route, value))]
 }
 
 fn at(offset: usize, text: String) -> Splice {
@@ -165,11 +156,10 @@ pub fn into_brackets(text: &str, additions: &[(Route<'_>, Node<'_>)]) -> Vec<Spl
         } else {
             pair(route, value)
         };
-        by_owner
+        let (_, members) = by_owner
             .entry(owner.last_offset())
-            .or_insert((owner, Vec::new()))
-            .1
-            .push(member);
+            .or_insert((owner, Vec::new()));
+        members.push(member);
     }
     by_owner
         .into_values()
@@ -178,7 +168,8 @@ pub fn into_brackets(text: &str, additions: &[(Route<'_>, Node<'_>)]) -> Vec<Spl
 }
 
 fn add_members(text: &str, owner: &Part, members: &[String]) -> Vec<Splice> {
-    let (range, in_a_row) = (owner.value_range().unwrap_or_default(), members.join(", "));
+    let range = owner.value_range().unwrap_or_default();
+    let in_a_row = members.join(", ");
     let Some(last) = owner
         .members()
         .last()
@@ -189,10 +180,8 @@ fn add_members(text: &str, owner: &Part, members: &[String]) -> Vec<Splice> {
         } else {
             ""
         };
-        return vec![at(
-            range.start + 1,
-            format!("{pad}{in_a_row}{}", if range.len() == 2 { pad } else { "" }),
-        )];
+        let end_pad = if range.len() == 2 { pad } else { "" };
+        return vec![at(range.start + 1, format!("{pad}{in_a_row}{end_pad}"))];
     };
     let comma = comma_after(text, last.end);
     let next_line = line_end(text, comma.unwrap_or(last.end));
@@ -200,38 +189,30 @@ fn add_members(text: &str, owner: &Part, members: &[String]) -> Vec<Splice> {
         return vec![at(last.end, format!(", {in_a_row}"))];
     }
     let indent = indent(text, last.start);
-    let lines = at(
-        next_line,
-        format!(
-            "{indent}{}{}\n",
-            members.join(&format!(",\n{indent}")),
-            if comma.is_some() { "," } else { "" }
-        ),
-    );
-    comma
-        .is_none()
-        .then(|| at(last.end, ",".to_owned()))
-        .into_iter()
-        .chain([lines])
-        .collect()
+    let lines = members.join(&format!(",\n{indent}"));
+    match comma {
+        Some(_) => vec![at(next_line, format!("{indent}{lines},\n"))],
+        None => vec![
+            at(last.end, ",".to_owned()),
+            at(next_line, format!("{indent}{lines}\n")),
+        ],
+    }
 }
 
 /// A table or list of tables under the key at `depth`, with a header of its own. With no `doc` it
 /// is a later item, which gets no banners.
 fn section(route: &Route<'_>, depth: usize, doc: Option<&str>, value: &Node<'_>) -> Splice {
-    let step = route
-        .found
-        .get(depth)
-        .map_or(&route.path.0[depth], |child| &child.step);
-    let key = if let Step::Key(key) = step {
+    let key = if let Step::Key(key) = route.step(depth) {
         key.as_str()
     } else {
         ""
     };
-    let is_first = route.path.0[..depth]
-        .iter()
-        .all(|step| !matches!(step, Step::Index(1..)));
-    let ty = route.ty(depth + 1).filter(|_| doc.is_some() && is_first);
+    let has_banners = doc.is_some() && route.is_in_first_items(depth);
+    let ty = if has_banners {
+        route.ty(depth + 1)
+    } else {
+        None
+    };
     let printed = print_section(
         route.schema,
         &route.dotted(0, depth),
@@ -249,15 +230,14 @@ fn section(route: &Route<'_>, depth: usize, doc: Option<&str>, value: &Node<'_>)
     } else {
         route.text.len()
     };
-    at(
-        offset,
-        format!("{}{printed}", if offset == 0 { "" } else { "\n" }),
-    )
+    let gap = if offset == 0 { "" } else { "\n" };
+    at(offset, format!("{gap}{printed}"))
 }
 
 /// Where a template has the table commented out, makes it live there, below its banner.
 fn uncommented_section(route: &Route<'_>, value: &Node<'_>) -> Option<Vec<Splice>> {
-    let (text, header) = (route.text, route.dotted(0, route.found.len() + 1));
+    let text = route.text;
+    let header = route.dotted(0, route.found.len() + 1);
     let (header, table) = match value.items() {
         [] => (format!("[{header}]"), value),
         [only] => (format!("[[{header}]]"), only),
@@ -271,43 +251,62 @@ fn uncommented_section(route: &Route<'_>, value: &Node<'_>) -> Option<Vec<Splice
     {
         return None;
     }
-    // Only in the comments that end a table: higher up, the header would take over the keys below it.
-    let ends = route
-        .root
-        .headers()
-        .into_iter()
-        .map(|header| line_start(text, header))
-        .chain([text.len()]);
-    let gaps = ends.map(|end| {
-        last_content_before(route.root, end).map_or(0, |last| line_end(text, last))..end
-    });
-    let mut candidates =
-        gaps.flat_map(|gap| lines_from(text, gap.start).take_while(move |&(at, _)| at < gap.end));
-    let (start, _) = candidates.find(|(_, line)| comment(line) == Some(&header))?;
+    let start = commented_header(route, &header)?;
+    if table.entries().iter().any(|entry| is_section(&entry.node)) {
+        return None;
+    }
 
     let body = line_end(text, start);
-    let pair = |entry: &Entry<'_>| {
+    let mut splices = vec![at(body, format!("{header}\n"))];
+    for entry in table.entries() {
         let mut key = String::new();
         write_key(&mut key, &entry.key);
-        at(
-            placeholder(text, body, &key).unwrap_or(body),
-            format!("{key} = {}\n", entry.node.to_inline()),
-        )
-    };
-    let is_flat = table.entries().iter().all(|entry| !is_section(&entry.node));
-    is_flat.then(|| {
-        [at(body, format!("{header}\n"))]
-            .into_iter()
-            .chain(table.entries().iter().map(pair))
-            .collect()
-    })
+        let offset = placeholder(text, body, &key).unwrap_or(body);
+        splices.push(at(offset, format!("{key} = {}\n", entry.node.to_inline())));
+    }
+    Some(splices)
+}
+
+/// Where the line starts that has `header` commented out. Only the comments that end a table are
+/// searched, since higher up a live header would take over the keys below it.
+fn commented_header(route: &Route<'_>, header: &str) -> Option<usize> {
+    let text = route.text;
+    let headers = route.root.headers().into_iter();
+    let table_ends = headers
+        .map(|header| line_start(text, header))
+        .chain([text.len()]);
+    for end in table_ends {
+        for (start, line) in lines_from(text, comments_start(route, end)) {
+            if start >= end {
+                break;
+            }
+            if comment(line) == Some(header) {
+                return Some(start);
+            }
+        }
+    }
+    None
+}
+
+/// Where the run of comments and empty lines that goes on to `end` starts.
+pub fn comments_start(route: &Route<'_>, end: usize) -> usize {
+    match last_content_before(route.root, end) {
+        Some(last) => line_end(route.text, last),
+        None => 0,
+    }
 }
 
 /// An offset on the last line before `end` that has a header or a value.
-pub fn last_content_before(part: &Part, end: usize) -> Option<usize> {
-    let own = match (&part.form, part.value_range()) {
-        (_, Some(range)) => return Some(range.end).filter(|&at| at <= end),
-        (Form::Header(start), _) => Some(*start).filter(|&at| at < end),
+fn last_content_before(part: &Part, end: usize) -> Option<usize> {
+    if let Some(range) = part.value_range() {
+        return if range.end <= end {
+            Some(range.end)
+        } else {
+            None
+        };
+    }
+    let own = match part.form {
+        Form::Header(start) if start < end => Some(start),
         _ => None,
     };
     part.children
@@ -319,24 +318,27 @@ pub fn last_content_before(part: &Part, end: usize) -> Option<usize> {
 
 /// The end of a template's `# key = …` line among the comments from `start` on.
 fn placeholder(text: &str, start: usize, key: &str) -> Option<usize> {
-    let lines = lines_from(text, start)
-        .take_while(|(_, line)| line.trim().is_empty() || comment(line).is_some());
-    let mut comments = lines.map(|(at, line)| (at + line.len(), comment(line).unwrap_or_default()));
-    let is_header = |comment: &str| comment.starts_with('[') && comment.ends_with(']');
-    let is_it = |comment: &str| {
-        comment
-            .strip_prefix(key)
-            .is_some_and(|rest| rest.trim_start().starts_with('='))
-    };
-    comments
-        .find(|(_, comment)| is_header(comment) || is_it(comment))
-        .filter(|(_, comment)| is_it(comment))
-        .map(|(end, _)| end)
+    for (at, line) in lines_from(text, start) {
+        if line.trim().is_empty() {
+            continue;
+        }
+        let comment = comment(line)?;
+        if let Some(rest) = comment.strip_prefix(key)
+            && rest.trim_start().starts_with('=')
+        {
+            return Some(at + line.len());
+        }
+        // What follows a commented header belongs to another table.
+        if comment.starts_with('[') && comment.ends_with(']') {
+            return None;
+        }
+    }
+    None
 }
 
 /// A `key = value` line in the body of `owner`, which is the root or has a header.
 fn line(route: &Route<'_>, owner: &Part, key: &str, pair: &str) -> Splice {
-    let (text, depth) = (route.text, route.found.len());
+    let text = route.text;
     let body = if let Form::Header(start) = owner.form {
         line_end(text, start)
     } else {
@@ -346,7 +348,7 @@ fn line(route: &Route<'_>, owner: &Part, key: &str, pair: &str) -> Splice {
         .members()
         .into_iter()
         .map(|member| line_end(text, member.part.last_offset()));
-    // The comments below the header and below each member, up to a commented header.
+    // A placeholder may be in the comments below the header, or in those below any member.
     if let Some(end) = [body]
         .into_iter()
         .chain(after_members)
@@ -355,8 +357,8 @@ fn line(route: &Route<'_>, owner: &Part, key: &str, pair: &str) -> Splice {
         return at(end, format!("{pair}\n"));
     }
 
-    let banner = if key == route.dotted(route.owner(depth), depth + 1) {
-        route.banner(depth)
+    let banner = if key == new_key(route) {
+        route.banner(route.found.len())
     } else {
         String::new()
     };
@@ -380,9 +382,10 @@ fn line(route: &Route<'_>, owner: &Part, key: &str, pair: &str) -> Splice {
         .chain([pair])
         .map(|line| format!("{indent}{line}\n"))
         .collect();
+    let gap = if banner.is_empty() { "" } else { "\n" };
     at(
         line_end(text, last.part.last_offset()),
-        format!("{}{lines}", if banner.is_empty() { "" } else { "\n" }),
+        format!("{gap}{lines}"),
     )
 }
 
