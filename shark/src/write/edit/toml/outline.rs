@@ -1,6 +1,7 @@
 //! How a document is laid out in its text, as toml_edit finds it.
 //!
-//! toml_edit's own output would reorder dotted keys and change line ends, so only its positions are used.
+//! toml_edit's own output would reorder dotted keys and change line ends, so only its positions are
+//! used.
 
 use std::ops::Range;
 
@@ -63,53 +64,43 @@ impl Part {
 
     /// The `key = value` pairs or the items that are written in this part itself, in text order.
     pub fn members(&self) -> Vec<&Child> {
-        let of = |child| match child {
-            &Child {
-                part: Self {
-                    form: Form::Dotted, ..
-                },
-                ..
-            } => child.part.members(),
-            _ => child
-                .part
-                .value_range()
-                .map(|_| child)
-                .into_iter()
-                .collect(),
-        };
-        let mut members: Vec<&Child> = self.children.iter().flat_map(of).collect();
+        let mut members = Vec::new();
+        for child in &self.children {
+            if child.part.form == Form::Dotted {
+                members.extend(child.part.members());
+            } else if child.part.value_range().is_some() {
+                members.push(child);
+            }
+        }
         members.sort_by_key(|member| member.part.value_range().map(|range| range.start));
         members
     }
 
     /// Where each header in or below this part starts.
     pub fn headers(&self) -> Vec<usize> {
-        let own = if let Form::Header(start) = self.form {
-            Some(start)
-        } else {
-            None
-        };
-        own.into_iter()
-            .chain(self.children.iter().flat_map(|child| child.part.headers()))
-            .collect()
+        let mut headers = Vec::new();
+        if let Form::Header(start) = self.form {
+            headers.push(start);
+        }
+        for child in &self.children {
+            headers.extend(child.part.headers());
+        }
+        headers
     }
 
     /// An offset on the last line that belongs to this part or to one below it.
     pub fn last_offset(&self) -> usize {
-        match &self.form {
-            Form::InlineTable(range) | Form::InlineList(range) | Form::Scalar(range) => range.end,
-            form => {
-                let own = if let Form::Header(start) = form {
-                    *start
-                } else {
-                    0
-                };
-                self.children
-                    .iter()
-                    .map(|child| child.part.last_offset())
-                    .fold(own, usize::max)
-            }
+        if let Some(range) = self.value_range() {
+            return range.end;
         }
+        let mut last = match self.form {
+            Form::Header(start) => start,
+            _ => 0,
+        };
+        for child in &self.children {
+            last = last.max(child.part.last_offset());
+        }
+        last
     }
 }
 
@@ -124,11 +115,12 @@ fn blank_wide_integers(node: &Node<'_>, text: &mut String) {
             &format!("{:0<1$}", "0.", node.span.range().len()),
         );
     }
-    let children = node
-        .items()
-        .iter()
-        .chain(node.entries().iter().map(|entry| &entry.node));
-    children.for_each(|child| blank_wide_integers(child, text));
+    for item in node.items() {
+        blank_wide_integers(item, text);
+    }
+    for entry in node.entries() {
+        blank_wide_integers(&entry.node, text);
+    }
 }
 
 fn entries(table: &dyn TableLike) -> Option<Vec<Child>> {
@@ -168,10 +160,12 @@ fn part(item: &Item) -> Option<Part> {
 }
 
 fn table(table: &toml_edit::Table) -> Option<Part> {
-    let form = match (table.is_dotted(), table.is_implicit()) {
-        (true, _) => Form::Dotted,
-        (_, true) => Form::Implicit,
-        _ => Form::Header(table.span()?.start),
+    let form = if table.is_dotted() {
+        Form::Dotted
+    } else if table.is_implicit() {
+        Form::Implicit
+    } else {
+        Form::Header(table.span()?.start)
     };
     Some(Part {
         form,
