@@ -5,7 +5,7 @@ use super::readers;
 use super::rules::Rule;
 use crate::model::rules::Name;
 use crate::model::schema::{
-    Declaration, EnumValue, Field, Kind, Member, Schema, Selector, Spelling, Type,
+    Declaration, EnumValue, Field, Kind, Member, Schema, Selector, Spelling, Syntax, Type,
 };
 use crate::model::tree::Node;
 
@@ -80,9 +80,11 @@ fn distinct<'n>(names: impl Iterator<Item = &'n str>, nameless: &'n str) -> Vec<
 
 /// A union has no name of its own, so it takes that of its first variant that has one.
 fn union_name<'s>(schema: &'s Schema, variants: &[Type]) -> &'s str {
-    let name = |ty: &Type| match ty.kind {
-        Kind::Enum(id) => Some(&*schema.enumeration(id).name),
-        _ => schema.table_of(ty).map(|table| &*table.name),
+    let name = |ty: &Type| {
+        if let Kind::Enum(id) = ty.kind {
+            return Some(&*schema.enumeration(id).name);
+        }
+        schema.table_of(ty).map(|table| &*table.name)
     };
     variants.iter().find_map(name).unwrap_or_default()
 }
@@ -95,7 +97,8 @@ fn in_secret(schema: &Schema) -> Vec<bool> {
         .map(|table| table.is_in_secret)
         .collect();
     let mut has_changed = true;
-    while std::mem::take(&mut has_changed) {
+    while has_changed {
+        has_changed = false;
         for (outer, table) in schema.declarations.iter().enumerate() {
             for ty in table.flattened() {
                 for inner in schema.flattened_tables(ty) {
@@ -118,12 +121,24 @@ struct Exporter<'s> {
     in_secret: Vec<bool>,
 }
 
-/// Those that are on.
+/// The marks that are paired with `true`.
 fn marks<M, const N: usize>(all: [(M, bool); N]) -> Vec<M> {
     all.into_iter()
         .filter(|(_, is_on)| *is_on)
         .map(|(mark, _)| mark)
         .collect()
+}
+
+/// The name that the file has for `syntax`.
+fn stored_name(syntax: &Syntax) -> &'static str {
+    for (name, kind) in readers::parsed_kinds() {
+        if let Kind::Parsed(known) = kind
+            && known.name == syntax.name
+        {
+            return name;
+        }
+    }
+    syntax.name
 }
 
 fn texts(names: &[Name]) -> Vec<String> {
@@ -204,10 +219,11 @@ impl Exporter<'_> {
 
     fn field(&self, field: &Field, in_secret: bool) -> format::Field {
         let told = |value: Option<&Node<'static>>| {
-            let shown = value.filter(|value| {
-                !in_secret && !field.ty.veiled && self.schema.shows(&field.ty, value)
-            });
-            Some(self.in_order(Some(&field.ty), shown?).to_inline())
+            let value = value?;
+            if in_secret || field.ty.veiled || !self.schema.shows(&field.ty, value) {
+                return None;
+            }
+            Some(self.in_order(Some(&field.ty), value).to_inline())
         };
         let default = told(field.default.get());
         format::Field {
@@ -237,7 +253,8 @@ impl Exporter<'_> {
         }
     }
 
-    /// A hash map or a hash set has another order in each run.
+    /// Sorts the tables and sets in `value`, since a hash map or a hash set has another order in
+    /// each run.
     fn in_order(&self, ty: Option<&Type>, value: &Node<'static>) -> Node<'static> {
         use crate::model::tree::Value;
         let parts = self.schema.parts(ty, value);
@@ -259,9 +276,12 @@ impl Exporter<'_> {
     fn ty(&self, ty: &Type) -> format::Type {
         let verdict = readers::of(self.schema, ty);
         let mut rules: Vec<_> = ty.rules.iter().map(Rule::new).collect();
-        // One with no name only runs those of the items, which are named.
+        // A custom rule with no name only runs the rules of the items, which have names of their
+        // own.
         rules.retain(|rule| !matches!(rule, Rule::Custom(name) if name.is_empty()));
-        rules.extend(verdict.unjudged.map(Rule::Custom));
+        if let Some(name) = verdict.unjudged {
+            rules.push(Rule::Custom(name));
+        }
         format::Type {
             is: self.kind(&ty.kind),
             marks: marks([
@@ -298,11 +318,7 @@ impl Exporter<'_> {
             Kind::F32 => Stored::F32,
             Kind::F64 => Stored::F64,
             Kind::String => Stored::String,
-            Kind::Parsed(syntax) => {
-                let is_it = |(_, known): &(&str, Kind)| matches!(known, Kind::Parsed(known) if known.name == syntax.name);
-                let known = readers::parsed_kinds().into_iter().find(is_it);
-                Stored::Parsed(known.map_or(syntax.name, |(name, _)| name).to_owned())
-            }
+            Kind::Parsed(syntax) => Stored::Parsed(stored_name(syntax).to_owned()),
             Kind::Bytes => Stored::Bytes,
             Kind::Duration => Stored::Duration,
             Kind::Timestamp => Stored::Timestamp,
