@@ -67,28 +67,24 @@ pub fn import(name: &str, text: &str, at: &Keys) -> Result<Schema, Problem> {
     build(file, at).map_err(|why| damaged(Span::NONE, &why))
 }
 
-fn build(file: format::File, at: &Keys) -> Result<Schema, String> {
+/// Refuses a file whose tables or unions are too large to lay out, and gives the count of parts.
+fn measure_all(file: &format::File) -> Result<usize, String> {
     let mut parts = 0;
     for label in file.tables.keys() {
-        measure(
-            &file,
-            &format::Kind::Table(label.clone()),
-            true,
-            &mut Vec::new(),
-            &mut parts,
-        )?;
+        let kind = format::Kind::Table(label.clone());
+        measure(file, &kind, Tables::Flattened, &mut Vec::new(), &mut parts)?;
     }
     for label in file.unions.keys() {
-        measure(
-            &file,
-            &format::Kind::Union(label.clone()),
-            false,
-            &mut Vec::new(),
-            &mut parts,
-        )?;
+        let kind = format::Kind::Union(label.clone());
+        measure(file, &kind, Tables::Referred, &mut Vec::new(), &mut parts)?;
     }
+    Ok(parts)
+}
 
-    // The builder counts each of the three from zero.
+fn build(file: format::File, at: &Keys) -> Result<Schema, String> {
+    let mut parts = measure_all(&file)?;
+
+    // The builder numbers tables, enums and unions separately, each from zero.
     let importer = Importer {
         tables: numbered(&file.tables),
         enums: numbered(&file.enums),
@@ -134,20 +130,21 @@ fn measure_default(
     for form in Place::element(ty, Some(node)).forms(schema) {
         let parts = schema.parts(Some(form.ty), node);
         for (step, part) in node.parts() {
-            if let Some(ty) = parts.type_at(step).filter(|_| part.has_parts()) {
+            if part.has_parts()
+                && let Some(ty) = parts.type_at(step)
+            {
                 measure_default(schema, ty, part, depth + 1, count)?;
             }
         }
-        for field in parts
-            .table
-            .iter()
-            .flat_map(|(table, _)| &table.fields)
-            .filter(|_| node.has_parts())
-        {
-            if let Some(default) = field
-                .default
-                .get()
-                .filter(|_| node.entry(&field.key).is_none())
+        if !node.has_parts() {
+            continue;
+        }
+        let Some((table, _)) = &parts.table else {
+            continue;
+        };
+        for field in &table.fields {
+            if let Some(default) = field.default.get()
+                && node.entry(&field.key).is_none()
             {
                 measure_default(schema, &field.ty, default, depth + 1, count)?;
             }
@@ -156,17 +153,29 @@ fn measure_default(
     Some(())
 }
 
-/// Counts what `kind` is when it is laid out. A table that flattens itself stops there, as it does in a Rust type.
+/// What becomes of a table that is met while a type is laid out.
+#[derive(Clone, Copy, PartialEq)]
+enum Tables {
+    /// Its members are laid out in its place.
+    Flattened,
+    /// It is only referred to, so it adds nothing.
+    Referred,
+}
+
+/// Counts what `kind` is when it is laid out. A table that flattens itself stops there, as it does
+/// in a Rust type.
 fn measure(
     file: &format::File,
     kind: &format::Kind,
-    is_flat: bool,
+    tables: Tables,
     open: &mut Vec<String>,
     parts: &mut usize,
 ) -> Result<(), String> {
     let mut inner = Vec::new();
     let mark = match kind {
-        format::Kind::Table(label) if is_flat && !open.contains(&format!("table {label}")) => {
+        format::Kind::Table(label)
+            if tables == Tables::Flattened && !open.contains(&format!("table {label}")) =>
+        {
             let mut members: Vec<_> = file
                 .tables
                 .get(label)
@@ -203,7 +212,7 @@ fn measure(
     }
     open.push(mark);
     for kind in inner {
-        measure(file, kind, is_flat, open, parts)?;
+        measure(file, kind, tables, open, parts)?;
     }
     open.pop();
     Ok(())
@@ -361,10 +370,20 @@ impl Importer {
 
     fn ty(&self, stored: format::Type) -> Result<Type, String> {
         let has = |mark| stored.marks.contains(&mark);
-        let spelling = match (has(TypeMark::Size), has(TypeMark::Path)) {
-            (true, _) => Spelling::Size,
-            (_, true) => Spelling::Path,
-            _ => Spelling::Plain,
+        let spelling = if has(TypeMark::Size) {
+            Spelling::Size
+        } else if has(TypeMark::Path) {
+            Spelling::Path
+        } else {
+            Spelling::Plain
+        };
+        let reader = if has(TypeMark::ReadByProgram) {
+            Some(Reader {
+                lenient: has(TypeMark::Lenient),
+                ..Reader::OUTER
+            })
+        } else {
+            None
         };
         Ok(Type {
             rules: stored
@@ -383,10 +402,7 @@ impl Importer {
             is_buffered: has(TypeMark::Buffered),
             takes_null: has(TypeMark::TakesNull),
             is_wrapper: has(TypeMark::Wrapper),
-            reader: has(TypeMark::ReadByProgram).then_some(Reader {
-                lenient: has(TypeMark::Lenient),
-                ..Reader::OUTER
-            }),
+            reader,
             fixed_length: stored.length,
             spelling,
             ..self.kind(stored.is, has(TypeMark::Nonzero))?.into()
@@ -403,9 +419,10 @@ impl Importer {
             Stored::String => Kind::String,
             Stored::Parsed(name) => {
                 let known = parsed_kinds().into_iter().find(|(known, _)| *known == name);
-                known
-                    .ok_or_else(|| format!("there is no syntax {name:?}"))?
-                    .1
+                let Some((_, kind)) = known else {
+                    return Err(format!("there is no syntax {name:?}"));
+                };
+                kind
             }
             Stored::Bytes => Kind::Bytes,
             Stored::Duration => Kind::Duration,
