@@ -1,4 +1,5 @@
-//! The file's own types. Tables, enums and unions go by name, so that adding one changes no other line.
+//! The file's own types. Tables, enums and unions go by name, so that adding one changes no other
+//! line.
 
 use std::collections::BTreeMap;
 

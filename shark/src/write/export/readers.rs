@@ -13,7 +13,7 @@ use crate::model::types::FieldMask;
 pub struct Verdict {
     /// A value of another kind than the type's may be good.
     pub may_take_other_forms: bool,
-    /// The name to tell of, if a value of the right kind may still be bad.
+    /// The name of the type to warn about, if a value of the right kind may still be bad.
     pub unjudged: Option<String>,
 }
 
@@ -28,18 +28,30 @@ pub fn of(schema: &Schema, ty: &Type) -> Verdict {
     } else {
         "Deserialize".to_owned()
     });
+    if reader.lenient {
+        return Verdict {
+            may_take_other_forms: true,
+            unjudged,
+        };
+    }
     let is_exact = match &ty.kind {
-        _ if reader.lenient => {
-            return Verdict {
-                may_take_other_forms: true,
-                unjudged,
-            };
-        }
         Kind::Enum(_) | Kind::Either(_) => true,
         Kind::Table(id) => !schema.table(*id).is_foreign,
         Kind::Tuple(_) => false,
         Kind::Opaque => ty.takes_null,
-        _ => is_standard(unwrapped(ty.rust_name)),
+        Kind::Bool
+        | Kind::Int(_)
+        | Kind::F32
+        | Kind::F64
+        | Kind::String
+        | Kind::Parsed(_)
+        | Kind::Bytes
+        | Kind::Duration
+        | Kind::Timestamp
+        | Kind::List(_)
+        | Kind::Map(..)
+        | Kind::Free
+        | Kind::Any => is_standard(unwrapped(ty.rust_name)),
     };
     if is_exact {
         return Verdict::default();
@@ -51,7 +63,7 @@ pub fn of(schema: &Schema, ty: &Type) -> Verdict {
     }
 }
 
-/// Whether it takes every value of its kind.
+/// Whether the Rust type of this name is a standard one that takes every value of its kind.
 fn is_standard(name: &str) -> bool {
     let families = [
         "alloc::string::",

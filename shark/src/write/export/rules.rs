@@ -206,13 +206,18 @@ impl Rule {
                 .collect::<Result<_, _>>()
         };
         Ok(match self {
-            Self::Range(ends) => ends
-                .bounds(Value::scalar)
-                .map(|(low, high)| Own::Range(low, high))?,
-            Self::Outside(ends) => ends
-                .bounds(Value::scalar)
-                .map(|(low, high)| Own::Outside(low, high))?,
-            Self::FromNow(ends) => ends.bounds(Ok).map(|(low, high)| Own::FromNow(low, high))?,
+            Self::Range(ends) => {
+                let (low, high) = ends.bounds(Value::scalar)?;
+                Own::Range(low, high)
+            }
+            Self::Outside(ends) => {
+                let (low, high) = ends.bounds(Value::scalar)?;
+                Own::Outside(low, high)
+            }
+            Self::FromNow(ends) => {
+                let (low, high) = ends.bounds(Ok)?;
+                Own::FromNow(low, high)
+            }
             Self::Length(Counts { min, max }) => Own::Length(min, max),
             Self::ByteLength(Counts { min, max }) => Own::ByteLength(min, max),
             Self::Pattern(source) => Own::Pattern(pattern(source)?),
