@@ -49,29 +49,38 @@ fn start_line(out: &mut String, layout: Layout<'_>, depth: usize) {
 }
 
 fn write_node(out: &mut String, node: &Node<'_>, layout: Layout<'_>, depth: usize) {
-    let (brackets, members): (_, Vec<_>) = match &node.value {
-        Value::List(items) => (['[', ']'], items.iter().map(|item| (None, item)).collect()),
-        Value::Table(entries) => (
-            ['{', '}'],
-            entries
-                .iter()
-                .map(|entry| (Some(&entry.key), &entry.node))
-                .collect(),
-        ),
-        Value::Text(text) => return write_quoted(out, text),
-        Value::Datetime(_) => return write_quoted(out, &node.to_inline()),
-        // JSON has no such numbers. These are protobuf's strings for them.
-        _ => {
-            return out.push_str(match node.to_inline().as_str() {
-                "nan" => "\"NaN\"",
-                "inf" => "\"Infinity\"",
-                "-inf" => "\"-Infinity\"",
-                plain => plain,
-            });
+    match &node.value {
+        Value::List(items) => {
+            let members = items.iter().map(|item| (None, item));
+            write_members(out, ['[', ']'], members, layout, depth);
         }
-    };
-    out.push(brackets[0]);
-    for (position, (key, node)) in members.iter().enumerate() {
+        Value::Table(entries) => {
+            let members = entries.iter().map(|entry| (Some(&*entry.key), &entry.node));
+            write_members(out, ['{', '}'], members, layout, depth);
+        }
+        Value::Text(text) => write_quoted(out, text),
+        Value::Datetime(_) => write_quoted(out, &node.to_inline()),
+        _ => out.push_str(match node.to_inline().as_str() {
+            // JSON has no such numbers. These are protobuf's strings for them.
+            "nan" => "\"NaN\"",
+            "inf" => "\"Infinity\"",
+            "-inf" => "\"-Infinity\"",
+            plain => plain,
+        }),
+    }
+}
+
+/// Writes a list's items or a table's entries between their brackets. An item has no key.
+fn write_members<'n>(
+    out: &mut String,
+    [open, close]: [char; 2],
+    members: impl ExactSizeIterator<Item = (Option<&'n str>, &'n Node<'n>)>,
+    layout: Layout<'_>,
+    depth: usize,
+) {
+    let is_empty = members.len() == 0;
+    out.push(open);
+    for (position, (key, node)) in members.enumerate() {
         if position > 0 {
             out.push_str(if layout == Layout::Spaced { ", " } else { "," });
         }
@@ -82,10 +91,10 @@ fn write_node(out: &mut String, node: &Node<'_>, layout: Layout<'_>, depth: usiz
         }
         write_node(out, node, layout, depth + 1);
     }
-    if !members.is_empty() {
+    if !is_empty {
         start_line(out, layout, depth);
     }
-    out.push(brackets[1]);
+    out.push(close);
 }
 
 /// A string as both JSON and YAML read it.
