@@ -1,4 +1,8 @@
 //! Describes a schema as JSON Schema, for editors and other validators.
+//!
+//! A schema comes in, and draft 7 goes out. `table` describes a table's keys and choices, `value`
+//! one type, and `rules` its rules, with `pattern` to translate a regular expression. A table or an
+//! untagged enum below the root is written once, as a definition, and is referred to by name.
 
 mod pattern;
 #[allow(missing_docs)]
@@ -35,7 +39,8 @@ pub fn json_schema<T: Loadable>() -> JsonSchema {
     root_schema(schema_of::<T>(), Format::Toml)
 }
 
-/// The same for files in `format`. JSON and YAML may also have lowerCamel keys, numbers in quotes, and a `null` that unsets.
+/// The same for files in `format`. JSON and YAML may also have lowerCamel keys, numbers in quotes,
+/// and a `null` that unsets.
 ///
 /// It needs the feature `json-schema`.
 pub fn json_schema_for<T: Loadable>(format: Format) -> JsonSchema {
@@ -45,7 +50,7 @@ pub fn json_schema_for<T: Loadable>(format: Format) -> JsonSchema {
 #[doc(hidden)]
 pub fn root_schema(schema: &Schema, format: Format) -> JsonSchema {
     let mut generator = SchemaSettings::draft07().into_generator();
-    let mut root = described(schema, &mut generator, format != Format::Toml);
+    let mut root = described(schema, &mut generator, format);
     let definitions = generator.take_definitions(false);
     if !definitions.is_empty() {
         root.insert("definitions".to_owned(), definitions.into());
@@ -59,19 +64,19 @@ pub fn root_schema(schema: &Schema, format: Format) -> JsonSchema {
         json!(generator.settings().meta_schema),
     );
     root.insert("title".to_owned(), schema.name().into());
-    generator
-        .transforms_mut()
-        .for_each(|transform| transform.transform(&mut root));
+    for transform in generator.transforms_mut() {
+        transform.transform(&mut root);
+    }
     root
 }
 
 /// The root of `schema`. The tables below it go into the generator's definitions.
 #[doc(hidden)]
 pub fn subschema(schema: &Schema, generator: &mut SchemaGenerator) -> JsonSchema {
-    described(schema, generator, false)
+    described(schema, generator, Format::Toml)
 }
 
-fn described(schema: &Schema, generator: &mut SchemaGenerator, is_json: bool) -> JsonSchema {
+fn described(schema: &Schema, generator: &mut SchemaGenerator, format: Format) -> JsonSchema {
     let path = generator
         .settings()
         .definitions_path
@@ -81,23 +86,29 @@ fn described(schema: &Schema, generator: &mut SchemaGenerator, is_json: bool) ->
     let taken = generator.definitions().keys().cloned().collect();
     let mut writer = Writer {
         schema,
-        is_json,
+        is_json: format != Format::Toml,
         path,
         names: Vec::new(),
         taken,
     };
-    let root = match schema.root().kind {
-        Kind::Table(id) => writer.table(schema.table(id)),
-        _ => writer.value(schema.root()),
+    let root = if let Kind::Table(id) = schema.root().kind {
+        writer.table(schema.table(id))
+    } else {
+        writer.value(schema.root())
     };
     // Defining one type can name more.
     let mut next = 0;
     while let Some((named, name)) = writer.names.get(next).cloned() {
         let definition = match named {
             Named::Table(id) => writer.table(schema.table(id)),
-            Named::Either(id) => object(
-                json!({ "anyOf": schema.alternatives(id).iter().map(|ty| writer.value(ty)).collect::<Vec<_>>() }),
-            ),
+            Named::Either(id) => {
+                let variants: Vec<_> = schema
+                    .alternatives(id)
+                    .iter()
+                    .map(|ty| writer.value(ty))
+                    .collect();
+                object(json!({ "anyOf": variants }))
+            }
         };
         generator.definitions_mut().insert(name, definition.into());
         next += 1;
@@ -142,27 +153,28 @@ struct Writer<'s> {
 
 impl Writer<'_> {
     fn reference(&mut self, named: Named) -> Object {
-        let known = self
-            .names
-            .iter()
-            .find(|(known, _)| *known == named)
-            .map(|(_, name)| name.clone());
-        let name = known.unwrap_or_else(|| {
-            let own = if let Named::Table(id) = named {
-                &self.schema.table(id).name
-            } else {
-                "Untagged"
-            };
-            let own = own.replace(|c: char| !c.is_ascii_alphanumeric() && c != '.', "_");
-            let mut candidates =
-                std::iter::once(own.clone()).chain((2..).map(|number| format!("{own}{number}")));
-            let name = candidates
-                .find(|name| self.taken.insert(name.clone()))
-                .unwrap_or_default();
-            self.names.push((named, name.clone()));
-            name
-        });
+        let name = match self.names.iter().find(|(known, _)| *known == named) {
+            Some((_, name)) => name.clone(),
+            None => self.add_name(named),
+        };
         object(json!({ "$ref": format!("#{}/{name}", self.path) }))
+    }
+
+    /// Gives `named` a name that no other definition has, and queues it to be defined.
+    fn add_name(&mut self, named: Named) -> String {
+        let own = match named {
+            Named::Table(id) => &self.schema.table(id).name,
+            Named::Either(_) => "Untagged",
+        };
+        let own = own.replace(|c: char| !c.is_ascii_alphanumeric() && c != '.', "_");
+        let mut name = own.clone();
+        let mut number = 1;
+        while !self.taken.insert(name.clone()) {
+            number += 1;
+            name = format!("{own}{number}");
+        }
+        self.names.push((named, name.clone()));
+        name
     }
 }
 
