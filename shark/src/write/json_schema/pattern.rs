@@ -1,8 +1,11 @@
 //! Spells a Rust regular expression in ECMAScript's syntax, which JSON Schema uses.
 
-/// `None` if it uses anything that the two do not share. The pattern has been compiled, so it is well-formed.
+/// `None` if it uses anything that the two do not share. The pattern has been compiled, so it is
+/// well-formed.
 pub fn ecmascript(pattern: &str) -> Option<String> {
-    let (mut out, mut rest, mut is_in_class) = (String::new(), pattern, false);
+    let mut out = String::new();
+    let mut rest = pattern;
+    let mut is_in_class = false;
     // A quantifier needs something to repeat, and ECMAScript takes none on top of another.
     let mut can_repeat = false;
     while let Some(c) = rest.chars().next() {
@@ -17,20 +20,19 @@ pub fn ecmascript(pattern: &str) -> Option<String> {
             '[' if is_in_class || rest.starts_with("[]") || rest.starts_with("[^]") => return None,
             '&' | '-' | '~' if is_in_class && rest[1..].starts_with(c) => return None,
             '(' if !is_in_class && rest.starts_with("(?") => {
-                length = rest.strip_prefix("(?:").map(|_| 3)?;
+                if !rest.starts_with("(?:") {
+                    return None;
+                }
+                length = "(?:".len();
                 out.push_str("(?:");
             }
             ']' | '}' if !is_in_class => out.extend(['\\', c]),
             _ if is_quantifier => {
-                if c == '{' {
-                    length = rest.find('}').filter(|&end| {
-                        rest[1..end]
-                            .bytes()
-                            .all(|byte| byte.is_ascii_digit() || byte == b',')
-                    })? + 1;
+                length = quantifier_length(rest)?;
+                if !can_repeat {
+                    return None;
                 }
-                length += usize::from(rest[length..].starts_with('?'));
-                out.push_str(can_repeat.then_some(&rest[..length])?);
+                out.push_str(&rest[..length]);
             }
             _ => {
                 is_in_class = c == '[' || (is_in_class && c != ']');
@@ -42,6 +44,23 @@ pub fn ecmascript(pattern: &str) -> Option<String> {
         rest = &rest[length..];
     }
     Some(out)
+}
+
+/// The length of the quantifier that `rest` starts with, including a `?` that makes it lazy.
+fn quantifier_length(rest: &str) -> Option<usize> {
+    let mut length = 1;
+    if rest.starts_with('{') {
+        let end = rest.find('}')?;
+        let mut counts = rest[1..end].bytes();
+        if !counts.all(|byte| byte.is_ascii_digit() || byte == b',') {
+            return None;
+        }
+        length = end + 1;
+    }
+    if rest[length..].starts_with('?') {
+        length += 1;
+    }
+    Some(length)
 }
 
 /// The escape that `rest` starts with, and its length there.
