@@ -23,84 +23,102 @@ pub fn json_of(node: &Node<'_>) -> Json {
 
 /// `None` for a rule that JSON Schema has no keyword for.
 pub fn keywords(schema: &Schema, rule: &Rule, ty: &Type) -> Option<Object> {
-    let pattern = |pattern: String| json!({ "pattern": pattern });
-    Some(object(match (rule, &ty.kind) {
-        (
-            Rule::Custom(..)
-            | Rule::Cel(_)
-            | Rule::FromNow(..)
-            | Rule::Bytes(_)
-            | Rule::Paths(_)
-            | Rule::OneOf { .. },
-            _,
-        ) => {
-            return None;
+    // The rules of such a type are about the Rust value, not about what the file has.
+    if ty.is_lenient() {
+        return None;
+    }
+    let pattern = |pattern: String| object(json!({ "pattern": pattern }));
+    let has_many_spellings = matches!(
+        ty.kind,
+        Kind::Bytes | Kind::Duration | Kind::Timestamp | Kind::Any
+    );
+    Some(match rule {
+        Rule::Custom(..)
+        | Rule::Cel(_)
+        | Rule::FromNow(..)
+        | Rule::Bytes(_)
+        | Rule::Paths(_)
+        | Rule::OneOf { .. } => return None,
+        Rule::Allow(_) | Rule::Deny(_) if has_many_spellings => return None,
+        Rule::Allow(values) => object(json!({ "enum": spellings(schema, values, ty) })),
+        Rule::Deny(values) => object(json!({ "not": { "enum": spellings(schema, values, ty) } })),
+        Rule::Range(min, max) => of_range(min, max),
+        Rule::Outside(min, max) => {
+            let inside = of_range(min, max);
+            if inside.is_empty() {
+                return None;
+            }
+            object(json!({ "not": { "type": "number", "allOf": [inside] } }))
         }
-        // Such values have many spellings.
-        (
-            Rule::Allow(_) | Rule::Deny(_),
-            Kind::Bytes | Kind::Duration | Kind::Timestamp | Kind::Any,
-        ) => return None,
-        // Such a rule is about the Rust value, not about what the file has.
-        _ if ty.is_lenient() => return None,
-        (Rule::Range(min, max), _) => {
-            return Some(
-                end(min, "minimum", "exclusiveMinimum")
-                    .into_iter()
-                    .chain(end(max, "maximum", "exclusiveMaximum"))
-                    .collect(),
-            );
-        }
-        (Rule::Outside(min, max), _) => {
-            let inside = keywords(schema, &Rule::Range(min.clone(), max.clone()), ty)
-                .filter(|ends| !ends.is_empty())?;
-            json!({ "not": { "type": "number", "allOf": [inside] } })
-        }
+        Rule::Length(min, max) => of_length(*min, *max, &ty.kind),
         // A character has from one to four bytes.
-        (Rule::ByteLength(min, max), _) => {
-            return keywords(
-                schema,
-                &Rule::Length(min.map(|min| min.div_ceil(4)), *max),
-                ty,
-            );
-        }
-        (Rule::Excludes(text), _) => json!({ "not": { "pattern": escaped(text) } }),
-        (Rule::Length(min, max), Kind::Bytes) => {
-            let digits = |bytes: usize| bytes.saturating_mul(4).div_ceil(3);
-            let max = max.map(|max| digits(max).to_string()).unwrap_or_default();
-            pattern(format!("^[^=]{{{},{max}}}=*$", digits(min.unwrap_or(0))))
-        }
-        (Rule::Length(min, max), kind) => {
-            let unit = match kind {
-                Kind::List(_) => "Items",
-                Kind::Map(..) => "Properties",
-                _ => "Length",
-            };
-            let ends = [("min", min), ("max", max)].into_iter();
-            return Some(
-                ends.filter_map(|(end, length)| Some((format!("{end}{unit}"), (*length)?.into())))
-                    .collect(),
-            );
-        }
-        (Rule::Pattern(regex), _) => pattern(super::pattern::ecmascript(regex.as_str())?),
-        (Rule::Prefix(text), _) => pattern(format!("^{}", escaped(text))),
-        (Rule::Suffix(text), _) => pattern(format!("{}$", escaped(text))),
-        (Rule::Contains(text), _) => pattern(escaped(text)),
-        (Rule::Format(format), _) => return Some(of_format(*format)),
-        (Rule::Allow(values), _) => json!({ "enum": spellings(schema, values, ty) }),
-        (Rule::Deny(values), _) => json!({ "not": { "enum": spellings(schema, values, ty) } }),
-        (Rule::Unique, _) => json!({ "uniqueItems": true }),
-    }))
+        Rule::ByteLength(min, max) => of_length(min.map(|min| min.div_ceil(4)), *max, &ty.kind),
+        Rule::Pattern(regex) => pattern(super::pattern::ecmascript(regex.as_str())?),
+        Rule::Prefix(text) => pattern(format!("^{}", escaped(text))),
+        Rule::Suffix(text) => pattern(format!("{}$", escaped(text))),
+        Rule::Contains(text) => pattern(escaped(text)),
+        Rule::Excludes(text) => object(json!({ "not": { "pattern": escaped(text) } })),
+        Rule::Format(format) => of_format(*format),
+        Rule::Unique => object(json!({ "uniqueItems": true })),
+    })
+}
+
+fn of_range(min: &Bound<Scalar<'_>>, max: &Bound<Scalar<'_>>) -> Object {
+    let ends = [
+        end(min, "minimum", "exclusiveMinimum"),
+        end(max, "maximum", "exclusiveMaximum"),
+    ];
+    ends.into_iter().flatten().collect()
+}
+
+fn of_length(min: Option<usize>, max: Option<usize>, kind: &Kind) -> Object {
+    let unit = match kind {
+        Kind::Bytes => return of_base64_length(min, max),
+        Kind::List(_) => "Items",
+        Kind::Map(..) => "Properties",
+        Kind::Bool
+        | Kind::Int(_)
+        | Kind::F32
+        | Kind::F64
+        | Kind::String
+        | Kind::Parsed(_)
+        | Kind::Duration
+        | Kind::Timestamp
+        | Kind::Enum(_)
+        | Kind::Tuple(_)
+        | Kind::Table(_)
+        | Kind::Either(_)
+        | Kind::Free
+        | Kind::Any
+        | Kind::Opaque => "Length",
+    };
+    let mut keywords = Object::new();
+    if let Some(min) = min {
+        keywords.insert(format!("min{unit}"), min.into());
+    }
+    if let Some(max) = max {
+        keywords.insert(format!("max{unit}"), max.into());
+    }
+    keywords
+}
+
+/// Bytes are written in base64, so a pattern counts the digits before the padding.
+fn of_base64_length(min: Option<usize>, max: Option<usize>) -> Object {
+    let digits = |bytes: usize| bytes.saturating_mul(4).div_ceil(3);
+    let min = digits(min.unwrap_or(0));
+    let max = max.map(|max| digits(max).to_string()).unwrap_or_default();
+    object(json!({ "pattern": format!("^[^=]{{{min},{max}}}=*$") }))
 }
 
 /// Adds `keywords`, and lets a bound replace the looser one that an integer's type has set.
 pub fn tighten(target: &mut Object, keywords: Object) {
     let number = |json: &Json| Number::parse(&json.to_string());
     for (keyword, value) in &keywords {
-        let order = target.get(keyword).and_then(number).zip(number(value));
-        if order.is_some_and(|(old, new)| {
-            (keyword == "minimum" && new >= old) || (keyword == "maximum" && new <= old)
-        }) {
+        let Some(old) = target.get(keyword).and_then(number) else {
+            continue;
+        };
+        let Some(new) = number(value) else { continue };
+        if (keyword == "minimum" && new >= old) || (keyword == "maximum" && new <= old) {
             target.remove(keyword);
         }
     }
@@ -113,11 +131,11 @@ fn end(bound: &Bound<Scalar<'_>>, closed: &str, open: &str) -> Option<(String, J
         Excluded(value) => (open, value),
         Unbounded => return None,
     };
-    Some((
-        keyword.to_owned(),
-        json_of(&value.clone().into_value().into()),
-    ))
-    .filter(|(_, value)| value.is_number())
+    let value = json_of(&value.clone().into_value().into());
+    if !value.is_number() {
+        return None;
+    }
+    Some((keyword.to_owned(), value))
 }
 
 /// `values`, with the aliases of those that are an enum's.
@@ -136,23 +154,20 @@ fn spellings(schema: &Schema, values: &[Scalar<'_>], ty: &Type) -> Vec<Json> {
 
 /// Escapes only what every dialect of regular expression lets be escaped.
 fn escaped(text: &str) -> String {
-    text.chars()
-        .flat_map(|c| {
-            r"\^$.|?*+()[]{}"
-                .contains(c)
-                .then_some('\\')
-                .into_iter()
-                .chain([c])
-        })
-        .collect()
+    let mut out = String::new();
+    for c in text.chars() {
+        if r"\^$.|?*+()[]{}".contains(c) {
+            out.push('\\');
+        }
+        out.push(c);
+    }
+    out
 }
 
 /// A pattern as well as a name, since validators need not check `format`.
 fn of_format(format: StringFormat) -> Object {
-    let (host, ipv4) = (
-        format!("(?:{LABEL}\\.)*{LABEL}"),
-        format!("(?:{OCTET}\\.){{3}}{OCTET}"),
-    );
+    let host = format!("(?:{LABEL}\\.)*{LABEL}");
+    let ipv4 = format!("(?:{OCTET}\\.){{3}}{OCTET}");
     let cidr_v4 = format!("{ipv4}/(?:3[0-2]|[12]?[0-9])");
     let cidr_v6 = format!("{IPV6}/(?:12[0-8]|1[01][0-9]|[1-9]?[0-9])");
     let (name, pattern) = match format {
@@ -181,7 +196,9 @@ fn of_format(format: StringFormat) -> Object {
         ),
     };
     let mut keywords = object(json!({ "pattern": format!("^(?:{pattern})$") }));
-    keywords.extend(name.map(|name| ("format".to_owned(), name.into())));
+    if let Some(name) = name {
+        keywords.insert("format".to_owned(), name.into());
+    }
     if format == StringFormat::Hostname {
         keywords.insert(
             "not".to_owned(),
