@@ -10,7 +10,7 @@ use crate::read::verify::must_be_set;
 
 impl Writer<'_> {
     pub(super) fn table(&mut self, table: &Table) -> Object {
-        let (mut described, is_json) = (self.arm(table, None), self.is_json);
+        let mut described = self.arm(table, None);
         // Every key is declared at the top, for `additionalProperties` and for completion. One that
         // several arms have is constrained in each.
         let mut properties = Object::new();
@@ -21,19 +21,20 @@ impl Writer<'_> {
             } else {
                 self.property(table, field)
             };
-            properties.extend(
-                names(field, is_json).map(|name| (name.to_string(), property.clone().into())),
-            );
+            for name in names(field, self.is_json) {
+                properties.insert(name, property.clone().into());
+            }
         }
         let others = match table.rest.first().and_then(|(_, map)| map.element()) {
             Some(value) => self.value(value).into(),
             None => Json::from(table.allow_unknown && !table.deny_unknown),
         };
-        described.extend(object(
-            json!({ "type": "object", "properties": properties, "additionalProperties": others }),
-        ));
-        described
-            .extend((!table.doc.is_empty()).then(|| ("description".to_owned(), json!(table.doc))));
+        described.insert("type".to_owned(), "object".into());
+        described.insert("properties".to_owned(), properties.into());
+        described.insert("additionalProperties".to_owned(), others);
+        if !table.doc.is_empty() {
+            described.insert("description".to_owned(), json!(table.doc));
+        }
         described
     }
 
@@ -42,66 +43,74 @@ impl Writer<'_> {
         if self.is_json && !must_be_set(self.schema, field) {
             property = object(json!({ "anyOf": [property, { "type": "null" }] }));
         }
-        let demands = self.schema.demands(&field.ty);
-        let rules = (!demands.is_empty()
-            && field.ty.rules.len() + field.ty.element().map_or(0, |item| item.rules.len()) > 0)
-            .then(|| format!("Rules: {}.", demands.join("; ")));
-        let description: Vec<_> = Some(field.doc.to_string())
-            .filter(|doc| !doc.is_empty())
-            .into_iter()
-            .chain(self.schema.value_docs(&field.ty))
-            .chain(rules)
-            .collect();
-        let shown = |keyword: &str, node| (keyword.to_owned(), json_of(node));
-        property.extend(
-            (!description.is_empty())
-                .then(|| ("description".to_owned(), description.join("\n\n").into())),
-        );
-        property.extend(
-            field
-                .example()
-                .filter(|node| self.schema.shows_default(table, &field.ty, node))
-                .map(|node| shown("default", node)),
-        );
-        property.extend(
-            field
-                .deprecated
-                .as_ref()
-                .map(|_| ("deprecated".to_owned(), true.into())),
-        );
+        let paragraphs = self.description(field);
+        if !paragraphs.is_empty() {
+            property.insert("description".to_owned(), paragraphs.join("\n\n").into());
+        }
+        if let Some(example) = field.example()
+            && self.schema.shows_default(table, &field.ty, example)
+        {
+            property.insert("default".to_owned(), json_of(example));
+        }
+        if field.deprecated.is_some() {
+            property.insert("deprecated".to_owned(), true.into());
+        }
         property
+    }
+
+    /// A paragraph each for the field's doc, the docs of its enum's values, and its rules.
+    fn description(&self, field: &Field) -> Vec<String> {
+        let mut paragraphs = Vec::new();
+        if !field.doc.is_empty() {
+            paragraphs.push(field.doc.to_string());
+        }
+        paragraphs.extend(self.schema.value_docs(&field.ty));
+        let demands = self.schema.demands(&field.ty);
+        let has_rules = !field.ty.rules.is_empty()
+            || field
+                .ty
+                .element()
+                .is_some_and(|item| !item.rules.is_empty());
+        if has_rules && !demands.is_empty() {
+            paragraphs.push(format!("Rules: {}.", demands.join("; ")));
+        }
+        paragraphs
     }
 
     /// What must hold when `arm` is selected, or always.
     fn arm(&mut self, table: &Table, arm: Option<Arm>) -> Object {
-        let (mut described, mut required, mut shared) = (Object::new(), Vec::new(), Object::new());
-        let (mut conditions, is_json) = (Vec::new(), self.is_json);
+        let mut required = Vec::new();
+        let mut shared = Object::new();
+        let mut conditions = Vec::new();
         for field in table.fields.iter().filter(|field| field.arm == arm) {
             let is_required = must_be_set(self.schema, field);
-            match names(field, is_json).count() {
-                1 => required.extend(is_required.then_some(&field.key)),
-                _ => conditions.push(one_of(
-                    names(field, is_json)
-                        .map(|name| json!({ "required": [name] }))
-                        .collect(),
-                    is_required,
-                )),
+            let names = names(field, self.is_json);
+            if names.len() > 1 {
+                let each = names.iter().map(|name| json!({ "required": [name] }));
+                conditions.push(one_of(each.collect(), is_required));
+            } else if is_required {
+                required.push(&field.key);
             }
             if arm.is_some() && table.positions(&field.key).count() > 1 {
                 shared.insert(field.key.to_string(), self.property(table, field).into());
             }
         }
-        for (id, choice) in table
-            .choices
-            .iter()
-            .enumerate()
-            .filter(|(_, choice)| choice.parent == arm)
-        {
-            conditions.extend(self.choice(table, id, choice));
+        for (id, choice) in table.choices.iter().enumerate() {
+            if choice.parent == arm {
+                conditions.extend(self.choice(table, id, choice));
+            }
         }
-        described.extend((!required.is_empty()).then(|| ("required".to_owned(), json!(required))));
-        described.extend((!shared.is_empty()).then(|| ("properties".to_owned(), shared.into())));
-        described.extend((!conditions.is_empty()).then(|| ("allOf".to_owned(), conditions.into())));
+
+        let mut described = Object::new();
+        if !required.is_empty() {
+            described.insert("required".to_owned(), json!(required));
+        }
+        if !shared.is_empty() {
+            described.insert("properties".to_owned(), shared.into());
+        }
+        if !conditions.is_empty() {
+            described.insert("allOf".to_owned(), conditions.into());
+        }
         described
     }
 
@@ -132,36 +141,46 @@ impl Writer<'_> {
                 )]
             }
             Selector::Tag(tag) => {
-                let case = |index: usize| {
-                    let (name, _) = &choice.arms[index];
+                let mut cases = Vec::new();
+                for (index, (name, _)) in choice.arms.iter().enumerate() {
                     let names: Vec<_> = [&name.name].into_iter().chain(&name.aliases).collect();
-                    json!({ "if": { "required": [tag], "properties": { &**tag: { "enum": names } } }, "then": whole_arm(index) })
-                };
-                arms.map(case).collect()
+                    cases.push(json!({
+                        "if": { "required": [tag], "properties": { &**tag: { "enum": names } } },
+                        "then": whole_arm(index),
+                    }));
+                }
+                cases
             }
             Selector::Fit => {
-                let none = (!choice.required).then(|| json!({ "not": has_any(all(), is_json) }));
-                vec![
-                    json!({ "anyOf": arms.map(|index| whole_arm(index).into()).chain(none).collect::<Vec<Json>>() }),
-                ]
+                let mut forms: Vec<Json> = arms.map(|index| whole_arm(index).into()).collect();
+                if !choice.required {
+                    forms.push(json!({ "not": has_any(all(), is_json) }));
+                }
+                vec![json!({ "anyOf": forms })]
             }
         }
     }
 }
 
-fn names(field: &Field, is_json: bool) -> impl Iterator<Item = String> {
+/// The field's key and aliases, and for JSON their lowerCamel forms too.
+fn names(field: &Field, is_json: bool) -> Vec<String> {
     let mut names: Vec<_> = [&field.key]
         .into_iter()
         .chain(&field.aliases)
         .map(ToString::to_string)
         .collect();
+    if !is_json {
+        return names;
+    }
     let camel = [field.json_key().into_owned()]
         .into_iter()
         .chain(field.aliases.iter().map(|alias| lower_camel_case(alias)));
-    for name in camel.filter(|_| is_json) {
-        names.extend((!names.contains(&name)).then_some(name));
+    for name in camel {
+        if !names.contains(&name) {
+            names.push(name);
+        }
     }
-    names.into_iter()
+    names
 }
 
 fn has_any<'f>(fields: impl Iterator<Item = &'f Field>, is_json: bool) -> Json {
