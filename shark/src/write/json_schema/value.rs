@@ -6,64 +6,83 @@ use super::{Named, Object, Writer, constrain, object, rules};
 use crate::model::rules::Scalar;
 use crate::model::schema::{EnumValue, Kind, Spelling, Type};
 
-const BASE64: &str = "^(?:[A-Za-z0-9+/_-]{4})*(?:[A-Za-z0-9+/_-][AQgw]={0,2}|[A-Za-z0-9+/_-]{2}[AEIMQUYcgkosw048]=?)?$";
+const BASE64: &str = "^(?:[A-Za-z0-9+/_-]{4})*\
+    (?:[A-Za-z0-9+/_-][AQgw]={0,2}|[A-Za-z0-9+/_-]{2}[AEIMQUYcgkosw048]=?)?$";
 /// Numbers with units, ISO 8601, or a clock time.
-const DURATION: &str = "^[-+]?(?:(?:[0-9]+(?:\\.[0-9]+)? *[A-Za-zµ]+ *)+(?:[0-9:.]{5,})?(?: ago)?|[Pp][0-9A-Za-z.]+|[0-9]+:[0-9]+:[0-9.]+)$";
+const DURATION: &str = "^[-+]?(?:(?:[0-9]+(?:\\.[0-9]+)? *[A-Za-zµ]+ *)+(?:[0-9:.]{5,})?(?: ago)?\
+    |[Pp][0-9A-Za-z.]+|[0-9]+:[0-9]+:[0-9.]+)$";
 const QUOTED_INTEGER: &str = "^[-+]?(?:0|[1-9][0-9]*)(?:\\.0*)?(?:[eE]\\+?[0-9]+)?$";
 const QUOTED_FLOAT: &str =
     "^(?:[-+]?(?:(?:0|[1-9][0-9]*)(?:\\.[0-9]*)?(?:[eE][-+]?[0-9]+)?|Infinity|inf)|NaN|nan)$";
 const SIZE: &str = "^ *[0-9]+(?:\\.[0-9]+)? *(?:[Bb]|[KkMmGgTtPpEe](?:[Bb]|[Ii][Bb]?))? *$";
-const TIMESTAMP: &str = "^[0-9]{4}-[0-9]{2}-[0-9]{2}[Tt ][0-9]{2}:[0-9]{2}(?::[0-9]{2}(?:\\.[0-9]+)?)?(?:[Zz]|[-+][0-9]{2}:[0-9]{2})$";
+const TIMESTAMP: &str = "^[0-9]{4}-[0-9]{2}-[0-9]{2}[Tt ]\
+    [0-9]{2}:[0-9]{2}(?::[0-9]{2}(?:\\.[0-9]+)?)?(?:[Zz]|[-+][0-9]{2}:[0-9]{2})$";
 
 impl Writer<'_> {
     pub(super) fn value(&mut self, ty: &Type) -> Object {
         let mut described = self.form(ty);
-        let mut ruled = Object::new();
         let rules = ty
             .rules
             .iter()
             .filter_map(|rule| rules::keywords(self.schema, rule, ty));
-        if !ty.skip_zero {
-            rules.for_each(|keywords| rules::tighten(&mut described, keywords));
+        if ty.skip_zero {
+            let mut ruled = Object::new();
+            for keywords in rules {
+                constrain(&mut ruled, keywords);
+            }
+            let zero_or_ruled = json!({ "anyOf": [{ "const": self.zero(ty) }, ruled] });
+            constrain(&mut described, object(zero_or_ruled));
         } else {
-            rules.for_each(|keywords| constrain(&mut ruled, keywords));
-            constrain(
-                &mut described,
-                object(json!({ "anyOf": [{ "const": self.zero(ty) }, ruled] })),
-            );
+            for keywords in rules {
+                rules::tighten(&mut described, keywords);
+            }
         }
         if self.is_json
-            && ty.spelling == Spelling::Plain
-            && matches!(ty.kind, Kind::Int(_) | Kind::F32 | Kind::F64)
+            && let Some(other) = self.json_form(ty)
         {
-            let quoted = if matches!(ty.kind, Kind::Int(_)) {
-                QUOTED_INTEGER
-            } else {
-                QUOTED_FLOAT
-            };
-            described =
-                object(json!({ "anyOf": [described, { "type": "string", "pattern": quoted }] }));
-        }
-        if let (true, Kind::Enum(id)) = (self.is_json, &ty.kind) {
-            let is_allowed = |value: &&EnumValue| {
-                ty.rules
-                    .iter()
-                    .all(|rule| rule.apply(&Scalar::text(&value.name)).is_ok())
-            };
-            let values = self.schema.enumeration(*id).values.iter().enumerate();
-            let numbers: Vec<_> = values
-                .filter(|(index, value)| (ty.skip_zero && *index == 0) || is_allowed(value))
-                .filter_map(|(_, value)| value.number)
-                .collect();
-            if !numbers.is_empty() {
-                described =
-                    object(json!({ "anyOf": [described, { "type": "integer", "enum": numbers }] }));
-            }
+            described = object(json!({ "anyOf": [described, other] }));
         }
         if ty.secret {
             described.insert("writeOnly".to_owned(), true.into());
         }
         described
+    }
+
+    /// The other form that JSON and YAML take: a number in quotes, or an enum's value by its
+    /// number.
+    fn json_form(&self, ty: &Type) -> Option<Json> {
+        if let Kind::Enum(id) = ty.kind {
+            let numbers = self.allowed_numbers(ty, id);
+            if numbers.is_empty() {
+                return None;
+            }
+            return Some(json!({ "type": "integer", "enum": numbers }));
+        }
+        if ty.spelling != Spelling::Plain
+            || !matches!(ty.kind, Kind::Int(_) | Kind::F32 | Kind::F64)
+        {
+            return None;
+        }
+        let quoted = if matches!(ty.kind, Kind::Int(_)) {
+            QUOTED_INTEGER
+        } else {
+            QUOTED_FLOAT
+        };
+        Some(json!({ "type": "string", "pattern": quoted }))
+    }
+
+    /// The numbers of those values of the enum `id` that the rules of `ty` allow.
+    fn allowed_numbers(&self, ty: &Type, id: usize) -> Vec<i32> {
+        let is_allowed = |value: &EnumValue| {
+            ty.rules
+                .iter()
+                .all(|rule| rule.apply(&Scalar::text(&value.name)).is_ok())
+        };
+        let values = self.schema.enumeration(id).values.iter().enumerate();
+        values
+            .filter(|(index, value)| (ty.skip_zero && *index == 0) || is_allowed(value))
+            .filter_map(|(_, value)| value.number)
+            .collect()
     }
 
     fn zero(&self, ty: &Type) -> Json {
@@ -73,7 +92,17 @@ impl Writer<'_> {
             Kind::Enum(id) => json!(self.schema.enumeration(id).names().next()),
             Kind::List(_) => json!([]),
             Kind::Map(..) => json!({}),
-            _ => json!(""),
+            Kind::String
+            | Kind::Parsed(_)
+            | Kind::Bytes
+            | Kind::Duration
+            | Kind::Timestamp
+            | Kind::Tuple(_)
+            | Kind::Table(_)
+            | Kind::Either(_)
+            | Kind::Free
+            | Kind::Any
+            | Kind::Opaque => json!(""),
         }
     }
 
@@ -87,20 +116,15 @@ impl Writer<'_> {
             }
             Kind::Int(int) => {
                 let mut integer = object(json!({ "type": "integer" }));
-                integer.extend(
-                    i64::try_from(int.min)
-                        .ok()
-                        .map(|min| ("minimum".to_owned(), min.into())),
-                );
-                integer.extend(
-                    u64::try_from(int.max)
-                        .ok()
-                        .map(|max| ("maximum".to_owned(), max.into())),
-                );
-                integer.extend(
-                    int.nonzero
-                        .then(|| ("not".to_owned(), json!({ "const": 0 }))),
-                );
+                if let Ok(min) = i64::try_from(int.min) {
+                    integer.insert("minimum".to_owned(), min.into());
+                }
+                if let Ok(max) = u64::try_from(int.max) {
+                    integer.insert("maximum".to_owned(), max.into());
+                }
+                if int.nonzero {
+                    integer.insert("not".to_owned(), json!({ "const": 0 }));
+                }
                 return integer;
             }
             Kind::F32 | Kind::F64 => json!({ "type": "number" }),
@@ -112,22 +136,35 @@ impl Writer<'_> {
             Kind::Enum(id) if self.schema.enumeration(*id).open => json!({ "type": "string" }),
             Kind::Enum(id) => {
                 let values = self.schema.enumeration(*id).values.iter();
-                json!({ "type": "string", "enum": values.flat_map(|value| [&value.name].into_iter().chain(&value.aliases)).collect::<Vec<_>>() })
+                let names: Vec<_> = values
+                    .flat_map(|value| [&value.name].into_iter().chain(&value.aliases))
+                    .collect();
+                json!({ "type": "string", "enum": names })
             }
             Kind::List(item) => match ty.fixed_length {
-                Some(length) => {
-                    json!({ "type": "array", "items": self.value(item), "minItems": length, "maxItems": length })
-                }
+                Some(length) => json!({
+                    "type": "array",
+                    "items": self.value(item),
+                    "minItems": length,
+                    "maxItems": length,
+                }),
                 None => json!({ "type": "array", "items": self.value(item) }),
             },
             Kind::Tuple(types) => {
                 let items: Vec<_> = types.iter().map(|item| self.value(item)).collect();
-                json!({ "type": "array", "prefixItems": items, "minItems": types.len(), "maxItems": types.len() })
+                json!({
+                    "type": "array",
+                    "prefixItems": items,
+                    "minItems": types.len(),
+                    "maxItems": types.len(),
+                })
             }
             Kind::Map(key, value) => {
                 let mut map =
                     object(json!({ "type": "object", "additionalProperties": self.value(value) }));
-                map.extend(self.key(key).map(|key| ("propertyNames".to_owned(), key)));
+                if let Some(key) = self.key(key) {
+                    map.insert("propertyNames".to_owned(), key);
+                }
                 return map;
             }
             Kind::Any => json!({
@@ -143,10 +180,24 @@ impl Writer<'_> {
         match &key.kind {
             Kind::String if key.rules.is_empty() => None,
             Kind::Bool => Some(json!({ "enum": ["true", "false"] })),
-            Kind::Int(int) => Some(
-                json!({ "pattern": if int.min < 0 { "^(?:0|-?[1-9][0-9]*)$" } else { "^(?:0|[1-9][0-9]*)$" } }),
-            ),
-            _ => Some(self.value(key).into()),
+            Kind::Int(int) if int.min < 0 => Some(json!({ "pattern": "^(?:0|-?[1-9][0-9]*)$" })),
+            Kind::Int(_) => Some(json!({ "pattern": "^(?:0|[1-9][0-9]*)$" })),
+            Kind::F32
+            | Kind::F64
+            | Kind::String
+            | Kind::Parsed(_)
+            | Kind::Bytes
+            | Kind::Duration
+            | Kind::Timestamp
+            | Kind::Enum(_)
+            | Kind::List(_)
+            | Kind::Tuple(_)
+            | Kind::Map(..)
+            | Kind::Table(_)
+            | Kind::Either(_)
+            | Kind::Free
+            | Kind::Any
+            | Kind::Opaque => Some(self.value(key).into()),
         }
     }
 }
