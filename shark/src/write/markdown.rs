@@ -1,6 +1,7 @@
 //! Writes a Markdown reference from a schema, with a section for each table.
 //!
-//! Few programs use this, so its functions are `#[inline]`: that has them compiled only where they are called.
+//! Few programs use this, so its functions are `#[inline]`: that has them compiled only where they
+//! are called.
 
 use std::collections::{HashMap, VecDeque};
 
@@ -27,14 +28,12 @@ impl Schema {
             sections: 0,
         };
         for table in self.tables_of(self.root()) {
-            let (path, variable, outer) =
-                (String::new(), Env::new(env_prefix, None).prefix, Vec::new());
             page.first_at.insert(table, String::new());
             page.queue.push_back(Section {
                 table,
-                path,
-                variable,
-                outer,
+                path: String::new(),
+                variable: Env::new(env_prefix, None).prefix,
+                outer: Vec::new(),
                 is_secret: self.root().secret,
                 is_element: false,
                 default: None,
@@ -48,7 +47,7 @@ impl Schema {
 }
 
 struct Section<'s> {
-    /// Of the table as a whole.
+    /// The default of the table as a whole.
     default: Option<&'s Node<'static>>,
     table: usize,
     path: String,
@@ -74,11 +73,8 @@ impl<'s> Page<'s> {
     fn section(&mut self, section: &Section<'s>) {
         let table = self.schema.table(section.table);
         let heading = if section.path.is_empty() {
-            format!(
-                "{}# {}",
-                if self.out.is_empty() { "" } else { "\n" },
-                text(&table.name)
-            )
+            let gap = if self.out.is_empty() { "" } else { "\n" };
+            format!("{gap}# {}", text(&table.name))
         } else {
             format!("\n## {}", code(&section.path))
         };
@@ -86,7 +82,9 @@ impl<'s> Page<'s> {
         if !table.doc.is_empty() {
             self.out.extend([&prose(&table.doc), "\n\n"]);
         }
-        self.out.push_str("| Key | Type | Default | Rules | Variable | Description |\n|---|---|---|---|---|---|\n");
+        self.out
+            .push_str("| Key | Type | Default | Rules | Variable | Description |\n");
+        self.out.push_str("|---|---|---|---|---|---|\n");
         for field in table.distinct_fields() {
             let cells = self.row(section, table, field).join(" | ");
             self.out.extend(["| ", &cells, " |\n"]);
@@ -101,73 +99,28 @@ impl<'s> Page<'s> {
         } else {
             format!("{}.{key}", section.path)
         };
-        let variable = field
-            .env
-            .as_deref()
-            .filter(|_| !section.is_element)
-            .map_or_else(
-                || format!("{}{}", section.variable, variable_part(&field.key)),
-                str::to_owned,
-            );
-        let is_secret = section.is_secret || field.ty.secret;
-        let is_shown = |value| !section.is_secret && self.schema.shows(&field.ty, value);
-        let example = field
-            .default_within(section.default)
-            .or(field.suggestion.get())
-            .map(|value| {
-                code(&if is_shown(value) {
-                    value.to_inline()
-                } else {
-                    HIDDEN.to_owned()
-                })
-            });
-        let default = match (example, field.required || field.arm.is_some()) {
-            (Some(example), true) => format!("{}, usually {example}", text(&table.presence(field))),
-            (None, true) => text(&table.presence(field)),
-            (example, false) => example.unwrap_or_default(),
+        let variable = match field.env.as_deref() {
+            Some(own) if !section.is_element => own.to_owned(),
+            _ => format!("{}{}", section.variable, variable_part(&field.key)),
         };
-        let notes = [
-            Some(prose(self.schema.doc_of(field))).filter(|doc| !doc.is_empty()),
-            Some(
-                self.schema
-                    .value_docs(&field.ty)
-                    .iter()
-                    .map(|doc| prose(doc))
-                    .collect::<Vec<_>>()
-                    .join("<br>"),
-            )
-            .filter(|docs| !docs.is_empty()),
-            field.deprecated.as_ref().map(|why| {
-                format!("**Deprecated.** {}", text(why))
-                    .trim_end()
-                    .to_owned()
-            }),
-            (!field.aliases.is_empty()).then(|| {
-                format!(
-                    "Also {}.",
-                    field
-                        .aliases
-                        .iter()
-                        .map(|alias| code(alias))
-                        .collect::<Vec<_>>()
-                        .join(", ")
-                )
-            }),
-            field.append.then(|| "Later layers add to it.".to_owned()),
-            field
-                .replace
-                .then(|| "A later layer replaces all of it.".to_owned()),
-            // Several variants may have the key, each with a table of its own.
-            table.positions(&field.key).fold(None, |found, at| {
-                self.descend_all(section, &table.fields[at], &path, &variable)
-                    .or(found)
-            }),
-        ];
-        let ty = format!(
-            "{}{}",
-            text(&self.schema.type_label(&field.ty)),
-            if is_secret { ", secret" } else { "" }
-        );
+        let default = self.default_cell(section, table, field);
+
+        let mut notes = self.notes(field);
+        // Several variants may have the key, each with a table of its own.
+        let mut reference = None;
+        for at in table.positions(&field.key) {
+            reference = self
+                .descend_all(section, &table.fields[at], &path, &variable)
+                .or(reference);
+        }
+        if let Some(reference) = reference {
+            notes.push(reference);
+        }
+
+        let mut ty = text(&self.schema.type_label(&field.ty));
+        if section.is_secret || field.ty.secret {
+            ty.push_str(", secret");
+        }
         let rules = text(&self.schema.demands(&field.ty).join("\n"));
         [
             code(&path),
@@ -175,8 +128,66 @@ impl<'s> Page<'s> {
             default,
             rules,
             code(&variable),
-            notes.into_iter().flatten().collect::<Vec<_>>().join("<br>"),
+            notes.join("<br>"),
         ]
+    }
+
+    /// The default, or for a key that may have to be set, when that is and what is usual.
+    #[inline]
+    fn default_cell(&self, section: &Section<'s>, table: &Table, field: &'s Field) -> String {
+        let example = field
+            .default_within(section.default)
+            .or(field.suggestion.get());
+        let example = example.map(|value| {
+            if !section.is_secret && self.schema.shows(&field.ty, value) {
+                code(&value.to_inline())
+            } else {
+                code(HIDDEN)
+            }
+        });
+        if !field.required && field.arm.is_none() {
+            return example.unwrap_or_default();
+        }
+        let presence = text(&table.presence(field));
+        match example {
+            Some(example) => format!("{presence}, usually {example}"),
+            None => presence,
+        }
+    }
+
+    /// The lines of a key's description.
+    #[inline]
+    fn notes(&self, field: &Field) -> Vec<String> {
+        let mut notes = Vec::new();
+        let doc = prose(self.schema.doc_of(field));
+        if !doc.is_empty() {
+            notes.push(doc);
+        }
+        let value_docs: Vec<_> = self
+            .schema
+            .value_docs(&field.ty)
+            .iter()
+            .map(|doc| prose(doc))
+            .collect();
+        let value_docs = value_docs.join("<br>");
+        if !value_docs.is_empty() {
+            notes.push(value_docs);
+        }
+        if let Some(why) = &field.deprecated {
+            let note = format!("**Deprecated.** {}", text(why));
+            notes.push(note.trim_end().to_owned());
+        }
+        if !field.aliases.is_empty() {
+            let aliases: Vec<_> = field.aliases.iter().map(|alias| code(alias)).collect();
+            notes.push(format!("Also {}.", aliases.join(", ")));
+        }
+        if field.append {
+            notes.push("Later layers add to it.".to_owned());
+        }
+        if field.replace {
+            notes.push("A later layer replaces all of it.".to_owned());
+        }
+        notes
     }
 
     /// Each variant of an untagged enum has a section of its own.
@@ -188,7 +199,9 @@ impl<'s> Page<'s> {
         path: &str,
         variable: &str,
     ) -> Option<String> {
-        let (mut ty, mut path, mut variable) = (&field.ty, path.to_owned(), format!("{variable}_"));
+        let mut ty = &field.ty;
+        let mut path = path.to_owned();
+        let mut variable = format!("{variable}_");
         while let Some(element) = ty.element() {
             let is_list = matches!(ty.kind, Kind::List(_));
             path.push_str(if is_list { "[N]" } else { ".NAME" });
@@ -215,18 +228,23 @@ impl<'s> Page<'s> {
         variable: String,
     ) -> Option<String> {
         let outer = [&section.outer[..], &[section.table]].concat();
-        match self
-            .first_at
-            .get(&table)
-            .filter(|_| outer.contains(&table) || self.sections > REPEAT_BUDGET)
-        {
-            Some(first) if first.is_empty() => {
+        let must_refer = outer.contains(&table) || self.sections > REPEAT_BUDGET;
+        if must_refer && let Some(first) = self.first_at.get(&table) {
+            if first.is_empty() {
                 return Some("Same keys as the top level.".to_owned());
             }
-            Some(first) => return Some(format!("Same keys as {}.", code(first))),
-            None if self.schema.table(table).fields.is_empty() => return None,
-            None => self.sections += 1,
+            return Some(format!("Same keys as {}.", code(first)));
         }
+        if self.schema.table(table).fields.is_empty() {
+            return None;
+        }
+        self.sections += 1;
+        let has_elements = field.ty.element().is_some();
+        let default = if has_elements {
+            None
+        } else {
+            field.default_within(section.default)
+        };
         self.first_at.entry(table).or_insert_with(|| path.clone());
         self.queue.push_back(Section {
             table,
@@ -234,10 +252,8 @@ impl<'s> Page<'s> {
             variable,
             outer,
             is_secret: section.is_secret || self.schema.is_secret(&field.ty),
-            default: field
-                .default_within(section.default)
-                .filter(|_| field.ty.element().is_none()),
-            is_element: section.is_element || field.ty.element().is_some(),
+            default,
+            is_element: section.is_element || has_elements,
         });
         None
     }
@@ -252,38 +268,37 @@ pub fn prose(doc: &str) -> String {
             .trim_start_matches(|c: char| c.is_ascii_digit())
             .get(..2)
             .is_some_and(|start| ["- ", "* ", ". "].contains(&start));
-        match lines
-            .last_mut()
-            .filter(|last| !last.is_empty() && !line.is_empty() && !is_item)
-        {
-            Some(last) => last.extend([" ", line]),
-            None => lines.push(line.to_owned()),
+        match lines.last_mut() {
+            Some(last) if !last.is_empty() && !line.is_empty() && !is_item => {
+                last.extend([" ", line])
+            }
+            _ => lines.push(line.to_owned()),
         }
     }
-    let with_code = |line: &String| {
-        let parts: Vec<_> = line.split('`').collect();
-        if parts.len() % 2 == 0 || line.contains("``") {
-            return text(line);
+    let lines: Vec<_> = lines.iter().map(|line| text_with_code(line)).collect();
+    lines.join("<br>")
+}
+
+/// One line, with what stands between backticks as code, if they pair up.
+#[inline]
+fn text_with_code(line: &str) -> String {
+    let parts: Vec<_> = line.split('`').collect();
+    if parts.len() % 2 == 0 || line.contains("``") {
+        return text(line);
+    }
+    let mut out = String::new();
+    for (index, part) in parts.iter().enumerate() {
+        if index % 2 == 1 {
+            out.push_str(&code(part));
+            continue;
         }
-        let spell = |(index, part): (usize, &&str)| match index % 2 {
-            1 => code(part),
-            _ => format!(
-                "{}{}",
-                if index > 0 && part.starts_with(' ') {
-                    " "
-                } else {
-                    ""
-                },
-                text(part)
-            ),
-        };
-        parts.iter().enumerate().map(spell).collect()
-    };
-    lines
-        .iter()
-        .map(with_code)
-        .collect::<Vec<String>>()
-        .join("<br>")
+        // `text` trims the start, which would lose the space after the code.
+        if index > 0 && part.starts_with(' ') {
+            out.push(' ');
+        }
+        out.push_str(&text(part));
+    }
+    out
 }
 
 /// Text that Markdown shows as it is, on one line of a table.
@@ -296,12 +311,10 @@ fn text(text: &str) -> String {
         for (at, c) in line.char_indices() {
             let starts_block = (at == 0 && "-+=".contains(c))
                 || (at > 0 && Some(at) == number_end && ".)".contains(c));
-            out.extend(
-                (starts_block || "\\`*_[]<>|&#~$!".contains(c))
-                    .then_some('\\')
-                    .into_iter()
-                    .chain([c]),
-            );
+            if starts_block || "\\`*_[]<>|&#~$!".contains(c) {
+                out.push('\\');
+            }
+            out.push(c);
         }
         out
     };
