@@ -4,7 +4,7 @@ use serde::ser::Error as _;
 
 use crate::model::path::Step;
 use crate::model::schema::{Field, Kind, Schema, Selection, Table, Type};
-use crate::model::tree::{Node, SerError, Value};
+use crate::model::tree::{Entry, Node, SerError, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Keep {
@@ -38,6 +38,11 @@ pub(super) fn written_field<'t>(
     table.field(key, selection).or_else(renamed)
 }
 
+/// Whether a value of `ty` may hold anything. Its parts then have that same type.
+fn is_free(ty: &Type) -> bool {
+    matches!(ty.kind, Kind::Free | Kind::Any)
+}
+
 struct Pruner<'s> {
     schema: &'s Schema,
     keep: Keep,
@@ -46,43 +51,65 @@ struct Pruner<'s> {
 impl Pruner<'_> {
     fn value(&self, ty: Option<&Type>, node: &mut Node<'_>) -> Result<(), SerError> {
         let ty = ty.map(|ty| self.schema.narrow(ty, node));
-        let free = ty.filter(|ty| matches!(ty.kind, Kind::Free | Kind::Any));
         match &mut node.value {
             Value::Null => Err(SerError::custom(
                 "TOML has no null, and leaving this value out would lose it",
             )),
-            Value::List(items) => items.iter_mut().enumerate().try_for_each(|(index, item)| {
-                let ty = free.or_else(|| ty?.item(index));
-                self.value(ty, item)
-                    .map_err(|error| error.within(Step::Index(index)))
-            }),
-            Value::Table(entries) => {
-                let table = ty.and_then(|ty| self.schema.table_of(ty));
-                let table = table.map(|table| (table, table.select(self.schema, entries)));
-                let mut outcome = Ok(());
-                entries.retain_mut(|entry| {
-                    let kept = match &table {
-                        Some((table, selection)) => {
-                            self.field(table, selection, &entry.key, &mut entry.node)
-                        }
-                        None => match free.or_else(|| ty?.element()) {
-                            // In an opaque struct, a null is a field that is `None`.
-                            None if entry.node.is_null() => Ok(false),
-                            ty => self.value(ty, &mut entry.node).map(|()| true),
-                        },
-                    };
-                    kept.unwrap_or_else(|error| {
-                        outcome = Err(error.within(Step::Key(entry.key.to_string())));
-                        false
-                    })
-                });
-                outcome
-            }
+            Value::List(items) => self.items(ty, items),
+            Value::Table(entries) => self.entries(ty, entries),
             _ => Ok(()),
         }
     }
 
-    /// Whether to keep the entry.
+    fn items(&self, ty: Option<&Type>, items: &mut [Node<'_>]) -> Result<(), SerError> {
+        for (index, item) in items.iter_mut().enumerate() {
+            let item_ty = match ty {
+                Some(ty) if !is_free(ty) => ty.item(index),
+                free => free,
+            };
+            self.value(item_ty, item)
+                .map_err(|error| error.within(Step::Index(index)))?;
+        }
+        Ok(())
+    }
+
+    fn entries(&self, ty: Option<&Type>, entries: &mut Vec<Entry<'_>>) -> Result<(), SerError> {
+        let table = ty.and_then(|ty| self.schema.table_of(ty));
+        let table = table.map(|table| (table, table.select(self.schema, entries)));
+        let mut outcome = Ok(());
+        entries.retain_mut(|entry| {
+            let kept = match &table {
+                Some((table, selection)) => {
+                    self.field(table, selection, &entry.key, &mut entry.node)
+                }
+                None => self.element(ty, &mut entry.node),
+            };
+            match kept {
+                Ok(is_kept) => is_kept,
+                Err(error) => {
+                    outcome = Err(error.within(Step::Key(entry.key.to_string())));
+                    false
+                }
+            }
+        });
+        outcome
+    }
+
+    /// Prunes an entry of `outer`, which has no declared fields, and says whether to keep it.
+    fn element(&self, outer: Option<&Type>, node: &mut Node<'_>) -> Result<bool, SerError> {
+        let ty = match outer {
+            Some(outer) if !is_free(outer) => outer.element(),
+            free => free,
+        };
+        // In an opaque struct, a null is a field that is `None`.
+        if ty.is_none() && node.is_null() {
+            return Ok(false);
+        }
+        self.value(ty, node)?;
+        Ok(true)
+    }
+
+    /// Prunes an entry of `table`, and says whether to keep it.
     fn field(
         &self,
         table: &Table,
@@ -96,17 +123,23 @@ impl Pruner<'_> {
         {
             return Ok(false);
         }
-        match field {
-            Some(field) if node.is_null() && field.default.evaluate().is_some() => {
-                Err(SerError::custom(
+        if let Some(field) = field
+            && node.is_null()
+        {
+            if field.default.evaluate().is_some() {
+                return Err(SerError::custom(
                     "TOML has no null, and leaving this key out would read back as its default",
-                ))
+                ));
             }
-            Some(field) if node.is_null() && !field.required => Ok(false),
-            Some(field) => self.value(Some(&field.ty), node).map(|()| true),
-            None => self
-                .value(table.rest(selection).and_then(Type::element), node)
-                .map(|()| true),
+            if !field.required {
+                return Ok(false);
+            }
         }
+        let ty = match field {
+            Some(field) => Some(&field.ty),
+            None => table.rest(selection).and_then(Type::element),
+        };
+        self.value(ty, node)?;
+        Ok(true)
     }
 }
