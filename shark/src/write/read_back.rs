@@ -7,7 +7,7 @@ use crate::model::tree::{Node, SerError, reading_back};
 use crate::read::Problems;
 use crate::read::merge::{Dialect, Respeller};
 
-/// With only the required keys, the others are meant to be lost.
+/// With `Keep::Required` the output only has to load, since the other keys are meant to be lost.
 pub fn read_back<T: Loadable>(value: &T, written: &Node<'_>, keep: Keep) -> Result<(), SerError> {
     let mut written = written.clone();
     let schema = schema_of::<T>();
@@ -30,28 +30,25 @@ pub fn read_back<T: Loadable>(value: &T, written: &Node<'_>, keep: Keep) -> Resu
 }
 
 fn first_difference(before: &Node<'_>, after: &Node<'_>) -> Path {
-    let entries = before
-        .entries()
-        .iter()
-        .filter(|_| before.entry("").is_none());
-    let entries = entries.filter_map(|entry| {
-        Some((
-            Step::Key(entry.key.to_string()),
-            &entry.node,
-            &after.entry(&entry.key)?.node,
-        ))
-    });
-    let items = (0..)
-        .zip(before.items())
-        .zip(after.items())
-        .map(|((index, before), after)| (Step::Index(index), before, after));
-    let Some((step, before, after)) = entries
-        .chain(items)
-        .find(|(_, before, after)| !before.is_same_as(after))
-    else {
-        return Path::default();
+    let below = |step: Step, before: &Node<'_>, after: &Node<'_>| {
+        let mut path = first_difference(before, after);
+        path.0.insert(0, step);
+        path
     };
-    let mut path = first_difference(before, after);
-    path.0.insert(0, step);
-    path
+    // An empty key stands for entries that cannot be known, so the path ends at such a table.
+    if before.entry("").is_none() {
+        for entry in before.entries() {
+            if let Some(other) = after.entry(&entry.key)
+                && !entry.node.is_same_as(&other.node)
+            {
+                return below(Step::Key(entry.key.to_string()), &entry.node, &other.node);
+            }
+        }
+    }
+    for (index, (before, after)) in before.items().iter().zip(after.items()).enumerate() {
+        if !before.is_same_as(after) {
+            return below(Step::Index(index), before, after);
+        }
+    }
+    Path::default()
 }

@@ -1,6 +1,7 @@
 //! Converts a document to the toml crate's tree.
 //!
-//! Few programs use this, so its functions are `#[inline]`: that has them compiled only where they are called.
+//! Few programs use this, so its functions are `#[inline]`: that has them compiled only where they
+//! are called.
 
 use serde::ser::Error as _;
 
@@ -33,15 +34,11 @@ fn to_toml(node: &Node<'_>) -> Result<toml::Value, SerError> {
         Value::Text(text) => text.to_string().into(),
         Value::Datetime(value) => (*value).into(),
         Value::List(items) => {
-            let convert =
-                |(index, item)| to_toml(item).map_err(|error| error.within(Step::Index(index)));
-            toml::Value::Array(
-                items
-                    .iter()
-                    .enumerate()
-                    .map(convert)
-                    .collect::<Result<_, _>>()?,
-            )
+            let mut array = Vec::with_capacity(items.len());
+            for (index, item) in items.iter().enumerate() {
+                array.push(to_toml(item).map_err(|error| error.within(Step::Index(index)))?);
+            }
+            toml::Value::Array(array)
         }
         Value::Table(_) => to_toml_table(node)?.into(),
         Value::Null | Value::Gap => return Err(SerError::custom("TOML has no null")),
