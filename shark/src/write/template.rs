@@ -1,8 +1,10 @@
 //! Writes a starter file from a schema.
 //!
-//! Each commented line has its whole key from the last live header on, so that uncommenting it alone sets no other key.
+//! Each commented line has its whole key from the last live header on, so that uncommenting it
+//! alone sets no other key.
 //!
-//! Few programs use this, so its functions are `#[inline]`: that has them compiled only where they are called.
+//! Few programs use this, so its functions are `#[inline]`: that has them compiled only where they
+//! are called.
 
 use super::Keep;
 use super::banner::{separate, write_banner_lines};
@@ -90,6 +92,14 @@ struct Key<'s> {
     is_live: bool,
 }
 
+impl Key<'_> {
+    /// Whether it is shown as a live `[header]`.
+    #[inline]
+    fn has_header(&self) -> bool {
+        self.is_live && matches!(self.field.ty.kind, Kind::Table(_))
+    }
+}
+
 /// A value that has keys of its own.
 struct Section<'s> {
     /// More than one for an untagged enum.
@@ -134,28 +144,29 @@ impl<'s> Template<'s> {
         for (variant, &id) in (1..).zip(ids) {
             let table = self.schema.table(id);
             self.shown_at[id].get_or_insert_with(|| outer.path.clone());
-            let form = (ids.len() > 1).then(|| format!("Form {variant} of {}.", ids.len()));
+            let form = if ids.len() > 1 {
+                Some(format!("Form {variant} of {}.", ids.len()))
+            } else {
+                None
+            };
             for field in self.wanted(table) {
                 let is_live = outer.mode == Mode::Live
                     && ids.len() == 1
                     && field.required
                     && field.arm.is_none();
-                keys.push((
-                    Key {
-                        table,
-                        field,
-                        form: form.clone(),
-                        is_live,
-                    },
-                    Section::of(self.schema, &field.ty),
-                ));
+                let key = Key {
+                    table,
+                    field,
+                    form: form.clone(),
+                    is_live,
+                };
+                keys.push((key, Section::of(self.schema, &field.ty)));
             }
         }
-        // A header takes all the keys below it, so those come last.
+        // Plain keys come first. A header takes all the keys below it, so tables with one come
+        // last.
         keys.sort_by_key(|(key, section)| {
-            section
-                .as_ref()
-                .map(|_| key.is_live && matches!(key.field.ty.kind, Kind::Table(_)))
+            (section.is_some(), section.is_some() && key.has_header())
         });
         self.open.extend(ids);
         for (key, section) in &keys {
@@ -195,12 +206,8 @@ impl<'s> Template<'s> {
         } else {
             "# "
         };
-        self.line(
-            mark,
-            key,
-            outer,
-            &example.unwrap_or_else(|| self.schema.placeholder(&key.field.ty)),
-        );
+        let value = example.unwrap_or_else(|| self.schema.placeholder(&key.field.ty));
+        self.line(mark, key, outer, &value);
     }
 
     #[inline]
@@ -218,59 +225,74 @@ impl<'s> Template<'s> {
 
     #[inline]
     fn section(&mut self, key: &Key<'s>, section: &Section<'s>, outer: &Outer<'s>) {
-        let (field, first) = (key.field, section.tables[0]);
-        let is_live = key.is_live && matches!(field.ty.kind, Kind::Table(_));
-        let mut inner = Outer {
-            path: joined(&outer.path, &field.key),
-            dotted: if is_live {
-                String::new()
-            } else {
-                joined(&outer.dotted, &field.key)
-            },
-            mode: if is_live {
-                Mode::Live
-            } else if outer.mode == Mode::Item {
-                Mode::Item
-            } else {
-                Mode::Dotted
-            },
-            default: field
-                .default_within(outer.default)
-                .filter(|_| field.ty.element().is_none()),
-            is_secret: outer.is_secret || self.schema.is_secret(&field.ty),
-        };
+        let first = section.tables[0];
+        let is_live = key.has_header();
+        let mut inner = self.inner(key, outer);
         let must_refer = self.open.contains(&first) || (self.keys > REPEAT_BUDGET && !is_live);
-        let reference = self.shown_at[first]
-            .as_deref()
-            .filter(|_| must_refer)
-            .map(|first| match first {
-                "" => "Same keys as the top level.".to_owned(),
-                first => format!("Same keys as {first}."),
-            });
+        let reference = if must_refer {
+            self.reference(first)
+        } else {
+            None
+        };
         self.describe(key, outer, reference.as_deref());
-        match &section.ty.kind {
-            _ if is_live => self.out.extend(["[", &inner.path, "]\n"]),
-            _ if reference.is_some() || self.wanted(self.schema.table(first)).next().is_none() => {
-                self.line("# ", key, outer, &self.schema.placeholder(section.ty))
-            }
-            Kind::List(_) => {
-                self.line("# ", key, outer, &format!("[{}]", self.item(first, &inner)));
-                (inner.mode, inner.path) = (Mode::Item, format!("{}[N]", inner.path));
-            }
-            Kind::Map(key, _) => {
-                let name = if matches!(key.kind, Kind::String) {
-                    "NAME".to_owned()
-                } else {
-                    self.schema.placeholder(key)
-                };
-                [&mut inner.path, &mut inner.dotted]
-                    .into_iter()
-                    .for_each(|path| path.extend([".", &name]));
-            }
-            _ => {}
+        if is_live {
+            self.out.extend(["[", &inner.path, "]\n"]);
+        } else if reference.is_some() || self.wanted(self.schema.table(first)).next().is_none() {
+            self.line("# ", key, outer, &self.schema.placeholder(section.ty));
+        } else if let Kind::List(_) = section.ty.kind {
+            self.line("# ", key, outer, &format!("[{}]", self.item(first, &inner)));
+            inner.mode = Mode::Item;
+            inner.path.push_str("[N]");
+        } else if let Kind::Map(key, _) = &section.ty.kind {
+            let name = if matches!(key.kind, Kind::String) {
+                "NAME".to_owned()
+            } else {
+                self.schema.placeholder(key)
+            };
+            inner.path.extend([".", &name]);
+            inner.dotted.extend([".", &name]);
         }
         if reference.is_none() {
             self.tables(&section.tables, &inner);
+        }
+    }
+
+    /// The table that `key` holds, for showing its keys in turn.
+    #[inline]
+    fn inner(&self, key: &Key<'s>, outer: &Outer<'s>) -> Outer<'s> {
+        let field = key.field;
+        let mode = if key.has_header() {
+            Mode::Live
+        } else if outer.mode == Mode::Item {
+            Mode::Item
+        } else {
+            Mode::Dotted
+        };
+        let dotted = if mode == Mode::Live {
+            String::new()
+        } else {
+            joined(&outer.dotted, &field.key)
+        };
+        // The default of a list or a map says nothing about any one of its elements.
+        let default = match field.ty.element() {
+            Some(_) => None,
+            None => field.default_within(outer.default),
+        };
+        Outer {
+            path: joined(&outer.path, &field.key),
+            dotted,
+            mode,
+            default,
+            is_secret: outer.is_secret || self.schema.is_secret(&field.ty),
+        }
+    }
+
+    /// A note that says where the table `id` has been shown, if it has.
+    #[inline]
+    fn reference(&self, id: usize) -> Option<String> {
+        match self.shown_at[id].as_deref()? {
+            "" => Some("Same keys as the top level.".to_owned()),
+            path => Some(format!("Same keys as {path}.")),
         }
     }
 
@@ -292,38 +314,35 @@ impl<'s> Template<'s> {
     }
 
     #[inline]
-    fn describe(
-        &mut self,
-        Key {
-            table, field, form, ..
-        }: &Key<'s>,
-        outer: &Outer<'s>,
-        reference: Option<&str>,
-    ) {
+    fn describe(&mut self, key: &Key<'s>, outer: &Outer<'s>, reference: Option<&str>) {
         self.keys += 1;
-        let (schema, demands) = (self.schema, self.schema.demands(&field.ty));
-        let notes = [
-            (outer.mode == Mode::Item)
-                .then(|| format!("Key: {}.", joined(&outer.path, &field.key))),
-            Some(format!(
-                "Type: {}, {}.",
-                schema.type_label(&field.ty),
-                table.presence(field)
-            )),
-            (outer.is_secret || schema.is_secret(&field.ty)).then(|| "Secret.".to_owned()),
-            form.clone(),
-            (!demands.is_empty()).then(|| format!("Rules: {}.", demands.join("; "))),
-            field
-                .deprecated
-                .as_ref()
-                .map(|why| format!("Deprecated. {why}").trim_end().to_owned()),
-            reference.map(str::to_owned),
-        ];
-        let values = schema
-            .value_docs(&field.ty)
-            .into_iter()
-            .filter(|_| !self.is_brief);
-        let notes: Vec<_> = notes.into_iter().flatten().chain(values).collect();
+        let schema = self.schema;
+        let field = key.field;
+        let mut notes = Vec::new();
+        if outer.mode == Mode::Item {
+            notes.push(format!("Key: {}.", joined(&outer.path, &field.key)));
+        }
+        let label = schema.type_label(&field.ty);
+        notes.push(format!("Type: {label}, {}.", key.table.presence(field)));
+        if outer.is_secret || schema.is_secret(&field.ty) {
+            notes.push("Secret.".to_owned());
+        }
+        if let Some(form) = &key.form {
+            notes.push(form.clone());
+        }
+        let demands = schema.demands(&field.ty);
+        if !demands.is_empty() {
+            notes.push(format!("Rules: {}.", demands.join("; ")));
+        }
+        if let Some(why) = &field.deprecated {
+            notes.push(format!("Deprecated. {why}").trim_end().to_owned());
+        }
+        if let Some(reference) = reference {
+            notes.push(reference.to_owned());
+        }
+        if !self.is_brief {
+            notes.extend(schema.value_docs(&field.ty));
+        }
         self.comment(schema.doc_of(field), &notes);
     }
 
@@ -332,7 +351,8 @@ impl<'s> Template<'s> {
         let notes = notes.iter().map(String::as_str);
         if !self.is_brief {
             separate(&mut self.out);
-            return write_banner_lines(&mut self.out, doc.lines().chain(notes));
+            write_banner_lines(&mut self.out, doc.lines().chain(notes));
+            return;
         }
         let line = doc
             .lines()
@@ -340,7 +360,8 @@ impl<'s> Template<'s> {
             .chain(notes)
             .collect::<Vec<_>>()
             .join(" ");
-        self.out
-            .extend((!line.is_empty()).then(|| format!("## {}\n", printable(&line))));
+        if !line.is_empty() {
+            self.out.extend(["## ", &printable(&line), "\n"]);
+        }
     }
 }
