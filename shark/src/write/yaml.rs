@@ -14,7 +14,8 @@ pub fn is_block(node: &Node<'_>) -> bool {
     !node.items().is_empty() || !node.entries().is_empty()
 }
 
-/// With `indent` before each line but the first, `unit` more for each level, and no newline at the end.
+/// With `indent` before each line but the first, `unit` more for each level, and no newline at the
+/// end.
 pub fn block(node: &Node<'_>, indent: &str, unit: &str) -> String {
     let mut out = String::new();
     write_block(&mut out, node, indent, unit);
@@ -23,26 +24,32 @@ pub fn block(node: &Node<'_>, indent: &str, unit: &str) -> String {
 
 fn write_block(out: &mut String, node: &Node<'_>, indent: &str, unit: &str) {
     if !is_block(node) {
-        return write_flow(out, node);
+        write_flow(out, node);
+        return;
     }
     let next_line = format!("\n{indent}");
     for (position, item) in node.items().iter().enumerate() {
-        out.extend([if position == 0 { "" } else { &next_line }, "- "]);
+        if position > 0 {
+            out.push_str(&next_line);
+        }
+        out.push_str("- ");
         write_block(out, item, &format!("{indent}  "), unit);
     }
     for (position, entry) in node.entries().iter().enumerate() {
-        out.push_str(if position == 0 { "" } else { &next_line });
+        if position > 0 {
+            out.push_str(&next_line);
+        }
         let start = out.len();
         write_text(out, &entry.key);
         if out.len() - start > LONGEST_IMPLICIT_KEY {
             out.insert_str(start, "? ");
             out.push_str(&next_line);
         }
-        out.extend(if is_block(&entry.node) {
-            [":", &next_line, unit]
+        if is_block(&entry.node) {
+            out.extend([":", &next_line, unit]);
         } else {
-            [": ", "", ""]
-        });
+            out.push_str(": ");
+        }
         write_block(out, &entry.node, &format!("{indent}{unit}"), unit);
     }
 }
@@ -63,7 +70,9 @@ fn write_flow(out: &mut String, node: &Node<'_>) {
         Value::List(_) | Value::Table(_) => {
             out.push(if node.is_table() { '{' } else { '[' });
             for (position, (step, part)) in node.parts().enumerate() {
-                out.push_str(if position == 0 { "" } else { ", " });
+                if position > 0 {
+                    out.push_str(", ");
+                }
                 if let StepRef::Key(key) = step {
                     write_text(out, key);
                     out.push_str(": ");
@@ -96,10 +105,8 @@ fn write_text(out: &mut String, text: &str) {
 fn float(toml: &str) -> String {
     match toml.split_once('e') {
         Some((digits, exponent)) => {
-            let (point, sign) = (
-                if digits.contains('.') { "" } else { ".0" },
-                if exponent.starts_with('-') { "" } else { "+" },
-            );
+            let point = if digits.contains('.') { "" } else { ".0" };
+            let sign = if exponent.starts_with('-') { "" } else { "+" };
             format!("{digits}{point}e{sign}{exponent}")
         }
         None => toml.replace("nan", ".nan").replace("inf", ".inf"),
