@@ -10,8 +10,14 @@ impl<'s> Reading<'s> {
     pub(super) fn add_input(&mut self, input: &'s Input<'s>) {
         let max_size = self.plan.max_size;
         let source = match &input.supply {
-            Supply::File(path) => return self.add_file(input, path),
-            Supply::Folder(path) => return self.add_folder(path, input.is_optional),
+            Supply::File(path) => {
+                self.add_file(input, path);
+                return;
+            }
+            Supply::Folder(path) => {
+                self.add_folder(path, input.is_optional);
+                return;
+            }
             Supply::Text { name, text } => Source::from_text(name, text, input.format, max_size),
             Supply::Value { name, make } => make().map(|value| Source {
                 value: Some(value),
@@ -28,18 +34,14 @@ impl<'s> Reading<'s> {
         self.add_source(source);
     }
 
+    /// The text that the plan has in place of what `file` holds, if any.
     fn stand_in(&self, file: &Path) -> Option<&'s str> {
-        let stand_in = self
-            .plan
-            .stand_in
-            .as_ref()
-            .filter(|stand_in| search::is_same_file(&stand_in.file, file))?;
-        Some(
-            stand_in
-                .text
-                .strip_prefix('\u{feff}')
-                .unwrap_or(&stand_in.text),
-        )
+        let stand_in = self.plan.stand_in.as_ref()?;
+        if !search::is_same_file(&stand_in.file, file) {
+            return None;
+        }
+        let text = &stand_in.text;
+        Some(text.strip_prefix('\u{feff}').unwrap_or(text))
     }
 
     pub(super) fn open(&self, file: &Path, format: Option<Format>) -> Result<Source<'s>, Problem> {
@@ -54,7 +56,8 @@ impl<'s> Reading<'s> {
 
     fn add_folder(&mut self, path: &Path, is_optional: bool) {
         if is_optional && is_absent(path) {
-            return self.files.push((path.to_owned(), false));
+            self.files.push((path.to_owned(), false));
+            return;
         }
         match folder::configs(path) {
             Ok((files, warnings)) => {
@@ -99,10 +102,8 @@ impl<'s> Reading<'s> {
                 !is_absent(name) || self.stand_in(name).is_some()
             });
             for name in &names {
-                self.files.push((
-                    name.clone(),
-                    matches!(found, Ok(Some(file)) if file == name),
-                ));
+                let is_found = matches!(found, Ok(Some(file)) if file == name);
+                self.files.push((name.clone(), is_found));
             }
             let Some(file) = found? else { continue };
             if input.searches_parents && !is_absent(file) {

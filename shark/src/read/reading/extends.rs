@@ -1,4 +1,4 @@
-//! Puts the files that a file names below it.
+//! Reads the files that a file extends, as layers below it.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -25,7 +25,8 @@ pub struct Extended {
 impl<'s> Reading<'s> {
     pub(super) fn add_with_bases(&mut self, path: &Path, mut source: Source<'s>) {
         let Some(key) = &self.plan.extends else {
-            return self.add_document(Ok(source));
+            self.add_document(Ok(source));
+            return;
         };
         self.extended.open.push(identity(path, &source));
         let mut problems = Vec::new();
@@ -34,14 +35,14 @@ impl<'s> Reading<'s> {
                 problems.push((range, problem));
             }
         }
-        self.extended.done.extend(self.extended.open.pop());
+        if let Some(finished) = self.extended.open.pop() {
+            self.extended.done.push(finished);
+        }
 
         let id = self.next_span().source;
-        self.errors.extend(
-            problems
-                .into_iter()
-                .map(|(range, problem)| problem.at(Span::new(id, range))),
-        );
+        for (range, problem) in problems {
+            self.errors.push(problem.at(Span::new(id, range)));
+        }
         source.may_extend = true;
         self.add_document(Ok(source));
     }
@@ -56,14 +57,19 @@ impl<'s> Reading<'s> {
             ));
         }
         let path = above.folder.as_deref().unwrap_or(Path::new("")).join(name);
-        let format =
-            Format::by_extension(&path).or(above.format.filter(|_| !above.is_format_assumed));
+        let inherited = if above.is_format_assumed {
+            None
+        } else {
+            above.format
+        };
+        let format = Format::by_extension(&path).or(inherited);
         let read = self.open(&path, format);
         if !self.files.contains(&(path.clone(), true)) {
             self.files.push((path.clone(), read.is_ok()));
         }
         let mut base = read.map_err(|problem| refusal(problem.kind(), problem.message()))?;
-        // A file that is shared may extend one that is the program's alone.
+        // A file that several programs share may extend one that has only this program's keys, at
+        // its top level.
         base.at = above.at.clone();
         if !base.may_have_table() {
             base.at = Keys::default();
