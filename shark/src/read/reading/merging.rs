@@ -18,7 +18,8 @@ impl Reading<'_> {
         self.merge_observed(schema, Nulls::Unset, &mut |_| {})
     }
 
-    /// Gives the config that `merged` is. If the derives alone do not show it to be good, foreign types are asked what they read.
+    /// Gives the config that `merged` is. If the derives alone do not show it to be good, foreign
+    /// types are asked what they read.
     pub fn load<'a, T: Loadable>(&'a self, merged: &mut Merged<'a>) -> Result<T> {
         let _folders = merged.lend_folders();
         let mut read = read_value(&self.plan.section);
@@ -83,7 +84,7 @@ impl Reading<'_> {
         merged
     }
 
-    /// Says whether the document may have set anything to null.
+    /// Lays `document` over what has been merged. Says whether it may have set anything to null.
     fn lay<'a>(
         &'a self,
         id: u32,
@@ -92,7 +93,8 @@ impl Reading<'_> {
         interpolator: &mut Interpolator<'_>,
         nulls: Nulls,
     ) -> bool {
-        let (schema, source) = (merged.schema, &self.sources[id as usize]);
+        let schema = merged.schema;
+        let source = &self.sources[id as usize];
         let Parsed {
             root: mut node,
             binaries,
@@ -101,10 +103,10 @@ impl Reading<'_> {
         if let Some(reshape) = self.plan.reshape {
             reshape(schema, &mut node);
         }
-        if let (Some(key), Value::Table(entries)) = (
-            self.plan.extends.as_deref().filter(|_| source.may_extend),
-            &mut node.value,
-        ) && schema.keys().all(|own| own != key)
+        if source.may_extend
+            && let Some(key) = self.plan.extends.as_deref()
+            && let Value::Table(entries) = &mut node.value
+            && schema.keys().all(|own| own != key)
         {
             entries.retain(|entry| entry.key != key);
         }
@@ -116,7 +118,7 @@ impl Reading<'_> {
         }
 
         let is_first = merged.root.span == Span::NONE && merged.root.entries().is_empty();
-        let below = (!is_first).then_some(&merged.root);
+        let below = if is_first { None } else { Some(&merged.root) };
         let respeller = Respeller::new(schema, dialect, &mut merged.problems);
         Respeller {
             binaries: &binaries,
@@ -148,7 +150,8 @@ impl Reading<'_> {
         has_null
     }
 
-    /// The tree of each document. Their problems go to `merged`, which is stopped if one has no tree.
+    /// The tree of each document. Their problems go to `merged`, which is stopped if one has no
+    /// tree.
     fn parse<'a>(&'a self, merged: &mut Merged<'a>) -> Vec<Parsed<'a>> {
         let mut documents = Vec::new();
         merged.is_stopped = !self.errors.is_empty();
@@ -170,10 +173,11 @@ impl Reading<'_> {
             }
             if let Err(problem) = descend(source, &mut document.root, id) {
                 merged.is_stopped = true;
-                // The slip may be what has hidden the table.
-                merged
-                    .problems
-                    .extend(problems.is_empty().then_some(problem));
+                // After a syntax error the table is not reported, since that error may be what has
+                // hidden it.
+                if problems.is_empty() {
+                    merged.problems.error(problem.span, || problem);
+                }
             }
             merged.problems.extend(problems);
             merged
@@ -187,9 +191,11 @@ impl Reading<'_> {
 
 /// Leaves only the table that is the layer.
 fn descend(source: &Source<'_>, root: &mut Node<'_>, id: u32) -> Result<(), Problem> {
+    if source.at.is_empty() {
+        return Ok(());
+    }
     let start = Span::new(id, 0..0);
     match root.find_mut(source.at.steps()) {
-        _ if source.at.is_empty() => {}
         Some(table) if table.is_table() => *root = std::mem::replace(table, Node::GAP),
         Some(other) if !other.is_null() => {
             let message = format!(
@@ -217,10 +223,9 @@ fn descend(source: &Source<'_>, root: &mut Node<'_>, id: u32) -> Result<(), Prob
 fn drop_lost_keys(node: &mut Node<'_>) -> bool {
     let mut has_lost = false;
     if let Value::Table(entries) = &mut node.value {
-        has_lost = entries
-            .extract_if(.., |entry| entry.key.is_empty() && entry.node.is_gap())
-            .count()
-            > 0;
+        let count = entries.len();
+        entries.retain(|entry| !(entry.key.is_empty() && entry.node.is_gap()));
+        has_lost = entries.len() < count;
     }
     for (_, part) in node.parts_mut() {
         has_lost |= drop_lost_keys(part);
