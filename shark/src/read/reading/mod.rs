@@ -1,4 +1,9 @@
 //! Reads all that a plan names, and runs the steps up to the merged tree.
+//!
+//! A `Plan` comes in. `Reading::new` collects its layers from the lowest up: `documents` reads
+//! files, folders, texts and values, `extends` puts a file's bases below it, and this file adds
+//! secrets, variables and flags. `merging` then parses the documents and lays each layer over the
+//! last. What goes out is a `Merged`, ready to be verified.
 
 mod documents;
 mod extends;
@@ -18,7 +23,8 @@ use crate::model::tree::Span;
 /// What a plan has read from the outside world. Trees borrow from it.
 pub struct Reading<'a> {
     plan: &'a Plan<'a>,
-    /// Each document, each `.env` file and each assignment that is in none, from the lowest layer up.
+    /// Each document, each `.env` file and each assignment that is in none, from the lowest layer
+    /// up.
     pub sources: Vec<Source<'a>>,
     /// Each file that was tried, and whether it was there.
     pub files: Vec<(PathBuf, bool)>,
@@ -69,12 +75,8 @@ impl<'s> Reading<'s> {
             reading.add_assignments(env::assignments(schema, &env.prefix, env.variables()));
         }
         for flags in &plan.flags {
-            reading.add_assignments(
-                flags
-                    .iter()
-                    .map(|flag| flag.within(&plan.section))
-                    .collect(),
-            );
+            let flags = flags.iter().map(|flag| flag.within(&plan.section));
+            reading.add_assignments(flags.collect());
         }
         for input in &plan.top_inputs {
             reading.add_input(input);
@@ -88,19 +90,20 @@ impl<'s> Reading<'s> {
     /// The text of the one layer, if that is all of a TOML document.
     #[cfg(feature = "fast-parse")]
     pub fn only_toml(&self) -> Option<&str> {
-        let [
-            source @ Source {
-                format: Some(Format::Toml),
-                ..
-            },
-        ] = self.sources.as_slice()
-        else {
+        let [source] = self.sources.as_slice() else {
             return None;
         };
+        if source.format != Some(Format::Toml) {
+            return None;
+        }
         let is_whole = source.at.is_empty() && !source.may_extend && self.plan.section.is_empty();
         let is_fed = self.plan.all_inputs().any(|input| input.feed().is_some());
-        (self.errors.is_empty() && self.warnings.is_empty() && is_whole && !is_fed)
-            .then_some(&source.text)
+        let is_clean = self.errors.is_empty() && self.warnings.is_empty();
+        if is_clean && is_whole && !is_fed {
+            Some(&source.text)
+        } else {
+            None
+        }
     }
 
     /// Why a source could not be read, if one could not.
@@ -114,12 +117,14 @@ impl<'s> Reading<'s> {
     }
 
     fn add_source(&mut self, source: Result<Source<'s>, Problem>) {
-        // An empty source keeps a problem's place in the reading order.
-        let source = source.unwrap_or_else(|problem| {
-            self.errors.push(problem.at(self.next_span()));
-            Source::new("", "", None)
-        });
-        self.sources.push(source);
+        match source {
+            Ok(source) => self.sources.push(source),
+            Err(problem) => {
+                self.errors.push(problem.at(self.next_span()));
+                // An empty source keeps the problem's place in the reading order.
+                self.sources.push(Source::new("", "", None));
+            }
+        }
     }
 
     fn add_env_file(&mut self, schema: &Schema, file: &EnvFile) {
@@ -147,10 +152,11 @@ impl<'s> Reading<'s> {
     }
 
     fn add_assignments(&mut self, mut assignments: Vec<Assignment>) {
-        for assignment in assignments
-            .iter_mut()
-            .filter(|assignment| assignment.span == Span::NONE)
-        {
+        for assignment in &mut assignments {
+            // A line of a `.env` file has a place already. Any other gets a source of its own.
+            if assignment.span != Span::NONE {
+                continue;
+            }
             let is_secret = matches!(assignment.content, Ok(Content::File(_)));
             assignment.span = if is_secret {
                 Span::secret(self.next_span().source)
