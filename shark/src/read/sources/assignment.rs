@@ -44,7 +44,8 @@ pub enum Content {
     Texts(Vec<String>),
     /// It is read only if the name sets something.
     File(PathBuf),
-    /// It has a `${NAME}` that cannot be replaced, which counts only if no later layer sets the key.
+    /// It has a `${NAME}` that cannot be replaced, which counts only if no later layer sets the
+    /// key.
     Unexpanded(Problem),
 }
 
@@ -83,7 +84,7 @@ impl Assignment {
         }
     }
 
-    /// A flag of the type that is at `section`.
+    /// The same flag for a config that is at `section`, with that put before its path.
     pub fn within(&self, section: &Keys) -> Self {
         let mut flag = self.clone();
         if let Some(Target::Path(path) | Target::Expected(path) | Target::Below { path, .. }) =
@@ -94,7 +95,7 @@ impl Assignment {
         flag
     }
 
-    /// `Loader::set`.
+    /// What a call of `Loader::set` asks for.
     pub fn direct(path: &str, text: &str) -> Self {
         let name = format!("set({path})");
         match settable_path(path) {
@@ -110,13 +111,16 @@ impl Assignment {
 
 /// Reads a path that can name one value.
 pub fn settable_path(path: &str) -> Result<Path, Problem> {
-    let parsed = Path::parse(path).and_then(|path| match &path.0 {
-        steps if steps.is_empty() => Err("the path is empty".to_owned()),
-        steps if steps.contains(&Step::Each) => Err("[*] names no one value".to_owned()),
-        steps if steps.len() > MAX_DEPTH => {
-            Err(crate::read::parse::too_deep().message().to_owned())
-        }
-        _ => Ok(path),
-    });
-    parsed.map_err(|why| Problem::new(ProblemKind::UnknownKey, why))
+    let refuse = |why: &str| Problem::new(ProblemKind::UnknownKey, why);
+    let path = Path::parse(path).map_err(|why| refuse(&why))?;
+    if path.0.is_empty() {
+        return Err(refuse("the path is empty"));
+    }
+    if path.0.contains(&Step::Each) {
+        return Err(refuse("[*] names no one value"));
+    }
+    if path.0.len() > MAX_DEPTH {
+        return Err(refuse(crate::read::parse::too_deep().message()));
+    }
+    Ok(path)
 }
