@@ -11,7 +11,7 @@ use crate::read::sources::{Assignment, Content, Target};
 pub struct Flag<'s> {
     pub schema: &'s Schema,
     pub leaf: Leaf<'s>,
-    /// Without its dashes.
+    /// The long name, without its dashes.
     pub name: String,
     /// The name if no part were adopted. It always works, and clap knows the flag by it.
     pub own_name: String,
@@ -34,22 +34,25 @@ impl Flag<'_> {
         matches!(self.leaf.field.ty.kind, Kind::Bool) && !self.leaf.field.ty.is_lenient()
     }
 
-    /// What it takes up under the long name `name`.
+    /// The spellings that it needs under the long name `name`.
     pub fn spellings(&self, name: &str) -> Vec<String> {
-        [format!("--{name}")]
-            .into_iter()
-            .chain(self.is_switch().then(|| format!("--no-{name}")))
-            .collect()
+        let mut spellings = vec![format!("--{name}")];
+        if self.is_switch() {
+            spellings.push(format!("--no-{name}"));
+        }
+        spellings
     }
 
     /// The flag, and for a boolean its negation.
     pub fn args(&self, variable: Option<&str>) -> Vec<Arg> {
         let field = self.leaf.field;
         let named = |id: String, prefix: &str| {
-            let alias = (self.name != self.own_name).then(|| format!("{prefix}{}", self.own_name));
-            Arg::new(id)
-                .long(format!("{prefix}{}", self.name))
-                .aliases(alias)
+            let arg = Arg::new(id).long(format!("{prefix}{}", self.name));
+            if self.name == self.own_name {
+                arg
+            } else {
+                arg.alias(format!("{prefix}{}", self.own_name))
+            }
         };
         let is_hidden = self
             .leaf
@@ -63,23 +66,24 @@ impl Flag<'_> {
         };
         let arg = named(self.id(), "").short(self.short).hide(is_hidden);
         let arg = arg.help(help::text(self, variable)).value_name(value_name);
-        match field.ty.kind {
-            _ if self.is_switch() => {
-                let both = [self.id(), self.negation_id()];
-                let negation = named(self.negation_id(), "no-").action(ArgAction::SetTrue);
-                let arg = arg
-                    .num_args(0..=1)
-                    .require_equals(true)
-                    .default_missing_value("true");
-                vec![
-                    arg.overrides_with_all(both.clone()),
-                    negation.hide(true).overrides_with_all(both),
-                ]
-            }
-            Kind::List(_) | Kind::Map(..) | Kind::Either(_) => {
-                vec![arg.action(ArgAction::Append).allow_negative_numbers(true)]
-            }
-            _ => vec![arg.overrides_with(self.id()).allow_negative_numbers(true)],
+        if self.is_switch() {
+            let both = [self.id(), self.negation_id()];
+            let negation = named(self.negation_id(), "no-").action(ArgAction::SetTrue);
+            let arg = arg
+                .num_args(0..=1)
+                .require_equals(true)
+                .default_missing_value("true");
+            vec![
+                arg.overrides_with_all(both.clone()),
+                negation.hide(true).overrides_with_all(both),
+            ]
+        } else if matches!(
+            field.ty.kind,
+            Kind::List(_) | Kind::Map(..) | Kind::Either(_)
+        ) {
+            vec![arg.action(ArgAction::Append).allow_negative_numbers(true)]
+        } else {
+            vec![arg.overrides_with(self.id()).allow_negative_numbers(true)]
         }
     }
 
@@ -136,9 +140,7 @@ impl Flag<'_> {
         };
         let keys = after(&self.own_name).or_else(|| after(&self.name))?;
         let forms = Place::element(&self.leaf.field.ty, None).forms(self.schema);
-        forms
-            .iter()
-            .any(|form| form.ty.element().is_some())
-            .then_some(keys)
+        let has_elements = forms.iter().any(|form| form.ty.element().is_some());
+        if has_elements { Some(keys) } else { None }
     }
 }
