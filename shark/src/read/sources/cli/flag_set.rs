@@ -18,6 +18,13 @@ const ENTRY: &str = "shark-entry:";
 
 type Rename = dyn Fn(&str) -> String + Send + Sync;
 
+/// Whether a flag's name uses the parts that are adopted from another tool's options.
+#[derive(Clone, Copy, PartialEq)]
+enum Naming {
+    Adopted,
+    Own,
+}
+
 #[derive(Clone)]
 pub struct FlagSet<'s> {
     pub schema: &'s Schema,
@@ -58,15 +65,15 @@ impl<'s> FlagSet<'s> {
             .filter(|leaf| leaf.route.iter().all(|(_, field)| !field.flag.skip));
         leaves.map(move |leaf| Flag {
             schema: self.schema,
-            name: self.name(&leaf, true),
-            own_name: self.name(&leaf, false),
+            name: self.name(&leaf, Naming::Adopted),
+            own_name: self.name(&leaf, Naming::Own),
             short: leaf.field.flag.short,
             parser: parser(&leaf.field.ty).cloned(),
             leaf,
         })
     }
 
-    fn name(&self, leaf: &Leaf<'_>, adopts: bool) -> String {
+    fn name(&self, leaf: &Leaf<'_>, naming: Naming) -> String {
         let (between_parts, between_words) = self.delimiter.between_parts_and_words();
         let derived = |key: &str| {
             variable_part(key)
@@ -75,7 +82,7 @@ impl<'s> FlagSet<'s> {
                 .replace('_', between_words)
         };
         let parts = leaf.route.iter().map(|(_, field)| match &field.flag.name {
-            Some(name) if adopts || !field.flag.adopted => name.to_string(),
+            Some(name) if naming == Naming::Adopted || !field.flag.adopted => name.to_string(),
             _ => derived(&field.key),
         });
         let parts: Vec<_> = self
@@ -86,12 +93,14 @@ impl<'s> FlagSet<'s> {
             .filter(|part| !part.is_empty())
             .collect();
         let name = parts.join(between_parts);
-        self.rename
-            .as_ref()
-            .map_or_else(|| name.clone(), |rename| rename(&name))
+        match &self.rename {
+            Some(rename) => rename(&name),
+            None => name,
+        }
     }
 
-    /// Whether another tool's option asks for `name`, for a field that has no other name to fall back on.
+    /// Whether another tool's option asks for `name`, for a field that has no other name to fall
+    /// back on.
     pub fn has_adopted_own_name(&self, name: &str) -> bool {
         self.flags()
             .any(|flag| flag.leaf.field.flag.adopted && flag.name == name && flag.own_name == name)
@@ -104,20 +113,18 @@ impl<'s> FlagSet<'s> {
         flags.retain(|flag| owners.claim(flag));
         owners.verdict()?;
 
-        let (mut args, variables) = (Vec::new(), self.variables());
+        let mut args = Vec::new();
+        let variables = self.variables();
         for flag in &mut flags {
             owners.adopt(flag);
             let variable = self
                 .env_prefix
                 .as_ref()
                 .map(|prefix| flag.leaf.variable(prefix));
-            args.extend(
-                flag.args(
-                    variable
-                        .as_deref()
-                        .filter(|name| variables.get(*name).is_none_or(|count| *count == 1)),
-                ),
-            );
+            let unambiguous = variable
+                .as_deref()
+                .filter(|name| variables.get(*name).is_none_or(|count| *count == 1));
+            args.extend(flag.args(unambiguous));
         }
         // clap has to know of an entry's flag before it is met.
         let (separator, _) = self.delimiter.between_parts_and_words();
@@ -148,7 +155,8 @@ impl<'s> FlagSet<'s> {
         flags
     }
 
-    /// How many keys each variable could stand for. One that has two is refused, so the help must not offer it.
+    /// How many keys each variable could stand for. One that has two is refused, so the help must
+    /// not offer it.
     fn variables(&self) -> HashMap<String, usize> {
         let mut counts = HashMap::new();
         if let Some(prefix) = &self.env_prefix {
@@ -161,49 +169,53 @@ impl<'s> FlagSet<'s> {
 
     pub fn assignments(&self, matches: &ArgMatches) -> Vec<Assignment> {
         let flags = self.distinct_flags();
+        let mut assignments = Vec::new();
+        for flag in &flags {
+            if let Some(assignment) = flag.assignment(matches) {
+                assignments.push(assignment);
+            } else if self.enforces_required && flag.is_required() {
+                assignments.push(flag.expectation());
+            }
+        }
+        for id in matches.ids() {
+            if let Some(assignment) = self.entry_assignment(&flags, matches, id.as_str()) {
+                assignments.push(assignment);
+            }
+        }
+        assignments
+    }
+
+    /// What the argument `id` sets, if it is the flag of one entry of a map or a list.
+    fn entry_assignment(
+        &self,
+        flags: &[Flag<'_>],
+        matches: &ArgMatches,
+        id: &str,
+    ) -> Option<Assignment> {
+        let name = id.strip_prefix(ENTRY)?;
         let (separator, _) = self.delimiter.between_parts_and_words();
-        let entry = |id: &clap::Id| {
-            let name = id.as_str().strip_prefix(ENTRY)?;
-            let below = flags
-                .iter()
-                .filter_map(|flag| Some((flag.leaf.path(), flag.keys_below(name, separator)?)));
-            let (path, keys) = below.min_by_key(|(_, keys)| keys.len())?;
-            let target = Target::Below {
-                path,
-                keys: keys.to_owned(),
-                separator: Some(separator),
-            };
-            let texts = matches
-                .try_get_many::<String>(id.as_str())
-                .ok()??
-                .cloned()
-                .collect();
-            Some(Assignment::new(
-                format!("--{name}"),
-                target,
-                Ok(Content::Texts(texts)),
-            ))
-        };
-        let expectation = |flag: &Flag<'_>| {
-            (self.enforces_required && flag.is_required()).then(|| flag.expectation())
-        };
-        flags
+        let below = flags
             .iter()
-            .filter_map(|flag| flag.assignment(matches).or_else(|| expectation(flag)))
-            .chain(matches.ids().filter_map(entry))
-            .collect()
+            .filter_map(|flag| Some((flag.leaf.path(), flag.keys_below(name, separator)?)));
+        // The flag with the longest name leaves the fewest keys.
+        let (path, keys) = below.min_by_key(|(_, keys)| keys.len())?;
+        let target = Target::Below {
+            path,
+            keys: keys.to_owned(),
+            separator: Some(separator),
+        };
+        let Ok(Some(texts)) = matches.try_get_many::<String>(id) else {
+            return None;
+        };
+        let content = Content::Texts(texts.cloned().collect());
+        Some(Assignment::new(format!("--{name}"), target, Ok(content)))
     }
 }
 
 pub fn long_names(args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Vec<String> {
     let name = |arg: &OsStr| {
-        Some(
-            arg.to_str()?
-                .strip_prefix("--")?
-                .split('=')
-                .next()?
-                .to_owned(),
-        )
+        let flag = arg.to_str()?.strip_prefix("--")?;
+        flag.split('=').next().map(str::to_owned)
     };
     args.into_iter()
         .filter_map(|arg| name(arg.as_ref()))
