@@ -7,68 +7,79 @@ use crate::model::types::Bytes;
 use crate::model::wording::{printable, quoted};
 
 pub fn text(flag: &Flag<'_>, variable: Option<&str>) -> String {
-    let (schema, field) = (flag.schema, flag.leaf.field);
-    let summary = summary(schema.doc_of(field));
-    let is_shown =
-        |default: &&Node<'_>| !flag.leaf.is_in_secret() && schema.shows(&field.ty, default);
-    let default = flag
-        .leaf
-        .default()
-        .filter(|default| is_shown(default) && !flag.is_required());
-    let default = default.map(|default| {
-        if field.flag.hex {
-            in_hex(default)
-        } else {
-            default.to_inline()
-        }
-    });
-    let demands = Some(schema.demands(&field.ty)).filter(|demands| !demands.is_empty());
-    let notes = [
-        field.deprecated.as_ref().map(|why| {
-            if why.is_empty() {
-                "deprecated".to_owned()
-            } else {
-                format!("deprecated: {why}")
-            }
-        }),
-        default
-            .filter(|default| !matches!(default.as_str(), "[]" | "{}" | "\"\""))
-            .map(|default| format!("default: {default}")),
-        flag.is_required().then(|| "required".to_owned()),
-        demands.map(|demands| demands.join("; ")),
-        aliases(schema, &field.ty).map(|names| format!("also: {names}")),
-        flag.is_switch().then(|| format!("off: --no-{}", flag.name)),
-        variable.map(|name| format!("env: {name}")),
-    ];
-    let usage = field.flag.usage.as_deref().map_or(summary, str::to_owned);
-    printable_lines(
-        notes
-            .into_iter()
-            .flatten()
-            .fold(usage, |text, note| format!("{text} [{note}]"))
-            .trim_start(),
-    )
+    let field = flag.leaf.field;
+    let mut text = match field.flag.usage.as_deref() {
+        Some(usage) => usage.to_owned(),
+        None => summary(flag.schema.doc_of(field)),
+    };
+    for note in notes(flag, variable) {
+        text.extend([" [", &note, "]"]);
+    }
+    printable_lines(text.trim_start())
+}
+
+/// What stands in brackets after the summary.
+fn notes(flag: &Flag<'_>, variable: Option<&str>) -> Vec<String> {
+    let field = flag.leaf.field;
+    let mut notes = Vec::new();
+    match field.deprecated.as_deref() {
+        Some("") => notes.push("deprecated".to_owned()),
+        Some(why) => notes.push(format!("deprecated: {why}")),
+        None => {}
+    }
+    if let Some(default) = shown_default(flag) {
+        notes.push(format!("default: {default}"));
+    }
+    if flag.is_required() {
+        notes.push("required".to_owned());
+    }
+    let demands = flag.schema.demands(&field.ty);
+    if !demands.is_empty() {
+        notes.push(demands.join("; "));
+    }
+    if let Some(names) = aliases(flag.schema, &field.ty) {
+        notes.push(format!("also: {names}"));
+    }
+    if flag.is_switch() {
+        notes.push(format!("off: --no-{}", flag.name));
+    }
+    if let Some(name) = variable {
+        notes.push(format!("env: {name}"));
+    }
+    notes
+}
+
+/// The default, unless it is secret or empty, or the flag is required.
+fn shown_default(flag: &Flag<'_>) -> Option<String> {
+    let field = flag.leaf.field;
+    let default = flag.leaf.default()?;
+    if flag.leaf.is_in_secret() || !flag.schema.shows(&field.ty, default) || flag.is_required() {
+        return None;
+    }
+    let text = if field.flag.hex {
+        in_hex(default)
+    } else {
+        default.to_inline()
+    };
+    if matches!(text.as_str(), "[]" | "{}" | "\"\"") {
+        return None;
+    }
+    Some(text)
 }
 
 /// Bytes, or a list of them, as the flag takes them.
 fn in_hex(node: &Node<'_>) -> String {
-    match node.as_str().and_then(|text| text.parse::<Bytes>().ok()) {
-        Some(bytes) => quoted(
-            &bytes
-                .iter()
-                .map(|byte| format!("{byte:02x}"))
-                .collect::<String>(),
-        ),
-        None if node.items().is_empty() => node.to_inline(),
-        None => format!(
-            "[{}]",
-            node.items()
-                .iter()
-                .map(in_hex)
-                .collect::<Vec<_>>()
-                .join(", ")
-        ),
+    if let Some(text) = node.as_str()
+        && let Ok(bytes) = text.parse::<Bytes>()
+    {
+        let hex: String = bytes.iter().map(|byte| format!("{byte:02x}")).collect();
+        return quoted(&hex);
     }
+    if node.items().is_empty() {
+        return node.to_inline();
+    }
+    let items: Vec<_> = node.items().iter().map(in_hex).collect();
+    format!("[{}]", items.join(", "))
 }
 
 /// The other names of an enum's values.
@@ -83,7 +94,10 @@ fn aliases(schema: &Schema, ty: &Type) -> Option<String> {
         .flat_map(|value| &value.aliases)
         .map(|name| &**name)
         .collect();
-    (!names.is_empty()).then(|| names.join(", "))
+    if names.is_empty() {
+        return None;
+    }
+    Some(names.join(", "))
 }
 
 /// The first paragraph of `doc`, on one line.
