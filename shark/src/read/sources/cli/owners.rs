@@ -16,13 +16,15 @@ pub struct Owners {
 
 impl Owners {
     pub fn of(command: &Command) -> Self {
-        let built_in = [
-            (!command.is_disable_help_flag_set()).then(|| Arg::new("help").long("help").short('h')),
-            (command.get_version().is_some() && !command.is_disable_version_flag_set())
-                .then(|| Arg::new("version").long("version").short('V')),
-        ];
+        let mut built_in = Vec::new();
+        if !command.is_disable_help_flag_set() {
+            built_in.push(Arg::new("help").long("help").short('h'));
+        }
+        if command.get_version().is_some() && !command.is_disable_version_flag_set() {
+            built_in.push(Arg::new("version").long("version").short('V'));
+        }
         let mut by_spelling = HashMap::new();
-        for arg in command.get_arguments().chain(built_in.iter().flatten()) {
+        for arg in command.get_arguments().chain(&built_in) {
             let owner = format!("the program's own argument '{}'", arg.get_id());
             by_spelling.extend(spellings(arg).map(|spelling| (spelling, owner.clone())));
         }
@@ -36,33 +38,35 @@ impl Owners {
     pub fn claim(&mut self, flag: &Flag<'_>) -> bool {
         let owner = format!("the field '{}'", flag.leaf.path());
         let mut wanted = flag.spellings(&flag.own_name);
-        wanted.extend(
-            flag.short
-                .filter(|_| !flag.leaf.field.flag.adopted)
-                .map(|short| format!("-{short}")),
-        );
-        let message = match wanted
-            .iter()
-            .find_map(|name| Some((name, self.by_spelling.get(name)?)))
+        if let Some(short) = flag.short
+            && !flag.leaf.field.flag.adopted
         {
-            _ if !is_name(&flag.own_name) => {
-                format!(
-                    "{} cannot be the name of a flag, for {owner}",
-                    quoted(&flag.own_name)
-                )
+            wanted.push(format!("-{short}"));
+        }
+        if !is_name(&flag.own_name) {
+            let name = quoted(&flag.own_name);
+            self.refuse(format!("{name} cannot be the name of a flag, for {owner}"));
+            return false;
+        }
+        for name in &wanted {
+            if let Some(other) = self.by_spelling.get(name) {
+                // The flag of a further variant gives way without a problem.
+                if !flag.leaf.is_alternative {
+                    self.refuse(format!("{name} would stand for both {other} and {owner}"));
+                }
+                return false;
             }
-            Some(_) if flag.leaf.is_alternative => return false,
-            Some((name, other)) => format!("{name} would stand for both {other} and {owner}"),
-            None => {
-                self.by_spelling
-                    .extend(wanted.into_iter().map(|name| (name, owner.clone())));
-                return true;
-            }
-        };
+        }
+        for name in wanted {
+            self.by_spelling.insert(name, owner.clone());
+        }
+        true
+    }
+
+    fn refuse(&mut self, message: String) {
         self.problems.push(
             Problem::new(ProblemKind::Schema, message).with_fix("rename or skip a field's flag"),
         );
-        false
     }
 
     pub fn verdict(&mut self) -> Result<()> {
@@ -76,7 +80,12 @@ impl Owners {
     /// Leaves `flag` those of its adopted spellings that are free.
     pub fn adopt(&mut self, flag: &mut Flag<'_>) {
         let give_way = |spelling: String| {
-            log::warn!(target: "shark", "the flag for '{}' cannot be {}, which is taken", flag.leaf.path(), quoted(&spelling));
+            log::warn!(
+                target: "shark",
+                "the flag for '{}' cannot be {}, which is taken",
+                flag.leaf.path(),
+                quoted(&spelling)
+            );
         };
         if flag.name != flag.own_name
             && !(is_name(&flag.name) && self.take(&flag.spellings(&flag.name)))
@@ -84,11 +93,12 @@ impl Owners {
             give_way(format!("--{}", flag.name));
             flag.name.clone_from(&flag.own_name);
         }
-        if let Some(short) = flag
-            .short
-            .take_if(|short| flag.leaf.field.flag.adopted && !self.take(&[format!("-{short}")]))
+        if let Some(short) = flag.short
+            && flag.leaf.field.flag.adopted
+            && !self.take(&[format!("-{short}")])
         {
             give_way(format!("-{short}"));
+            flag.short = None;
         }
     }
 
@@ -98,11 +108,9 @@ impl Owners {
             .iter()
             .all(|spelling| !self.by_spelling.contains_key(spelling));
         if are_free {
-            self.by_spelling.extend(
-                spellings
-                    .iter()
-                    .map(|spelling| (spelling.clone(), String::new())),
-            );
+            for spelling in spellings {
+                self.by_spelling.insert(spelling.clone(), String::new());
+            }
         }
         are_free
     }
