@@ -1,4 +1,9 @@
 //! Command-line flags for every key, on clap.
+//!
+//! A schema comes in, and `flag_set` makes a `flag` of each leaf, with `owners` to keep the names
+//! apart and `help` to describe them. Once clap has parsed the command line, each text is spelled
+//! as a variable's would be (`spelling`, `time`, or a program's own `parser`). What goes out is an
+//! assignment for each flag that was given.
 
 #![warn(missing_docs)]
 
@@ -110,7 +115,8 @@ impl<T: Loadable> Flags<T> {
     ///
     /// A flag for one entry of a map is added if the process's own arguments have it.
     pub fn add_to(&self, command: Command) -> Result<Command> {
-        self.set.args(&command).map(|args| command.args(args))
+        let args = self.set.args(&command)?;
+        Ok(command.args(args))
     }
 
     /// Picks these flags out of what the command parsed. A flag that was not given sets nothing.
@@ -131,7 +137,8 @@ impl<T: Loadable> Loader<T> {
         self
     }
 
-    /// Has [`args`](Self::args) add no `--config FILE`, so that a field can have that flag. Call it before `args`.
+    /// Has [`args`](Self::args) add no `--config FILE`, so that a field can have that flag. Call it
+    /// before `args`.
     ///
     /// It needs the feature `cli`.
     pub fn without_config_flag(mut self) -> Self {
@@ -150,7 +157,8 @@ impl<T: Loadable> Loader<T> {
             .unwrap_or_else(|error| error.exit())
     }
 
-    /// Does the same as [`args`](Self::args) for `args`, which start with the program's name, and never exits.
+    /// Does the same as [`args`](Self::args) for `args`, which start with the program's name, and
+    /// never exits.
     ///
     /// It needs the feature `cli`.
     pub fn try_args_from(
@@ -233,19 +241,19 @@ impl<T: Loadable> clap::Args for FlagValues<T> {
 impl<T: Loadable> clap::FromArgMatches for FlagValues<T> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let mut values = Flags::new().values(matches);
-        let collision = matches
-            .try_get_one::<String>(&collision_id::<T>())
-            .ok()
-            .flatten();
-        values.assignments.extend(
-            collision
-                .map(|why| Assignment::refused("flags", Problem::new(ProblemKind::Schema, why))),
-        );
+        if let Ok(Some(why)) = matches.try_get_one::<String>(&collision_id::<T>()) {
+            let problem = Problem::new(ProblemKind::Schema, why);
+            values
+                .assignments
+                .push(Assignment::refused("flags", problem));
+        }
         Ok(values)
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        Self::from_arg_matches(matches).map(|later| self.assignments.extend(later.assignments))
+        let later = Self::from_arg_matches(matches)?;
+        self.assignments.extend(later.assignments);
+        Ok(())
     }
 }
 

@@ -23,15 +23,16 @@ impl Parser {
         parse: impl Fn(&str) -> Result<T, E> + Send + Sync + 'static,
     ) -> Self {
         let respell = move |text: &str, is_item: bool| {
-            let mut node = to_node(&parse(text).map_err(|error| error.to_string())?)
-                .map_err(|error| error.message)?;
+            let value = parse(text).map_err(|error| error.to_string())?;
+            let mut node = to_node(&value).map_err(|error| error.message)?;
             node.drop_nulls();
-            Ok(if is_item {
-                format!("[{}]", node.to_inline())
-            } else {
-                node.as_str()
-                    .map_or_else(|| node.to_inline(), str::to_owned)
-            })
+            if is_item {
+                return Ok(format!("[{}]", node.to_inline()));
+            }
+            match node.as_str() {
+                Some(text) => Ok(text.to_owned()),
+                None => Ok(node.to_inline()),
+            }
         };
         Self {
             target: schema_of::<T>(),
@@ -41,7 +42,8 @@ impl Parser {
 
     /// Whether it reads `ty`, or the items of `ty`.
     pub fn reads(&self, schema: &Schema, ty: &Type) -> bool {
-        let (ty, own) = (ty.item(0).unwrap_or(ty), self.target.root());
+        let ty = ty.item(0).unwrap_or(ty);
+        let own = self.target.root();
         match (schema.table_of(ty), self.target.table_of(own)) {
             (Some(table), Some(own)) => table.name == own.name,
             _ => {

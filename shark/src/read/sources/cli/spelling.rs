@@ -7,20 +7,29 @@ use crate::read::parse::from_hex;
 
 /// `text` as a variable would spell it.
 pub fn respell(field: &Field, text: &str) -> Result<String, Problem> {
-    let one = |text: &str| match field.ty.item(0).unwrap_or(&field.ty).kind {
-        Kind::Bytes if field.flag.hex => from_hex(text.trim()).map(|bytes| Some(bytes.to_string())),
-        Kind::Timestamp => Ok(timestamp(text.trim(), &field.flag.formats).map(|at| at.to_string())),
-        _ => Ok(None),
-    };
     // RFC 2822 has a comma of its own, so a list's text is first tried as one item.
-    match one(text) {
-        Ok(Some(whole)) => Ok(whole),
-        whole if field.ty.item(0).is_none() => whole.map(|_| text.to_owned()),
-        _ => {
-            let items = text
-                .split(',')
-                .map(|item| Ok(one(item)?.unwrap_or_else(|| item.to_owned())));
-            Ok(items.collect::<Result<Vec<_>, _>>()?.join(","))
-        }
+    let is_list = field.ty.item(0).is_some();
+    match respell_one(field, text) {
+        Ok(Some(whole)) => return Ok(whole),
+        Ok(None) if !is_list => return Ok(text.to_owned()),
+        Err(problem) if !is_list => return Err(problem),
+        Ok(None) | Err(_) => {}
     }
+    let mut items = Vec::new();
+    for item in text.split(',') {
+        items.push(respell_one(field, item)?.unwrap_or_else(|| item.to_owned()));
+    }
+    Ok(items.join(","))
+}
+
+/// The same for one value or item. `None` if it is to stay as it is.
+fn respell_one(field: &Field, text: &str) -> Result<Option<String>, Problem> {
+    let kind = &field.ty.item(0).unwrap_or(&field.ty).kind;
+    if matches!(kind, Kind::Bytes) && field.flag.hex {
+        return Ok(Some(from_hex(text.trim())?.to_string()));
+    }
+    if matches!(kind, Kind::Timestamp) {
+        return Ok(timestamp(text.trim(), &field.flag.formats).map(|at| at.to_string()));
+    }
+    Ok(None)
 }

@@ -7,7 +7,7 @@ use jiff::tz::Offset;
 use crate::model::rules::Name;
 use crate::model::types::Timestamp;
 
-/// Those that need no `formats`, beside RFC 3339 and RFC 2822.
+/// The formats that every flag takes, beside RFC 3339 and RFC 2822.
 const FORMATS: [&str; 4] = [
     "%Y-%m-%d",
     "%Y-%m-%dT%H:%M:%S%.f",
@@ -15,7 +15,7 @@ const FORMATS: [&str; 4] = [
     "%A, %d-%b-%y %H:%M:%S %z",
 ];
 
-/// RFC 2822's names, with their hours. Any other may mean several zones.
+/// RFC 2822's names of zones, with their offsets in hours. Any other name may mean several zones.
 const ZONES: [(&str, i8); 12] = [
     ("Z", 0),
     ("UT", 0),
@@ -38,10 +38,12 @@ pub fn timestamp(text: &str, formats: &[Name]) -> Option<Timestamp> {
     // jiff would take the name of any zone for UTC.
     let has_unknown_zone = numeric.ends_with(|c: char| c.is_ascii_alphabetic());
     let by_rfc2822 = || {
+        if has_unknown_zone {
+            return None;
+        }
         rfc2822::DateTimeParser::new()
             .parse_timestamp(&numeric)
             .ok()
-            .filter(|_| !has_unknown_zone)
     };
     let at = formats
         .iter()
@@ -72,8 +74,7 @@ fn by_format(format: &str, text: &str) -> Option<jiff::Timestamp> {
         Some(_) => time.to_date(),
         None => Date::new(1, time.month().unwrap_or(1), time.day().unwrap_or(1)),
     };
-    time.offset()
-        .unwrap_or(Offset::UTC)
-        .to_timestamp(date.ok()?.to_datetime(time.to_time().ok()?))
-        .ok()
+    let datetime = date.ok()?.to_datetime(time.to_time().ok()?);
+    let offset = time.offset().unwrap_or(Offset::UTC);
+    offset.to_timestamp(datetime).ok()
 }
