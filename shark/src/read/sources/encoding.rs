@@ -26,42 +26,21 @@ impl Encoding {
 }
 
 pub fn decode(name: &str, mut bytes: Vec<u8>) -> Result<(String, Encoding), Problem> {
-    let refuse = |valid: &str, cause: &str| {
-        let location = Location::new(name, Some(Cursor::new(valid).seek(valid.len())));
-        Problem::new(ProblemKind::Encoding, cause)
-            .with_fix("save it as UTF-8")
-            .with_location(location)
-    };
-    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16, encoding| {
-        let (units, odd_byte) = bytes.as_chunks();
-        let mut text = String::with_capacity(units.len());
-        for c in char::decode_utf16(units.iter().copied().map(unit)) {
-            text.push(c.map_err(|_| {
-                refuse(
-                    &text,
-                    "the file is marked as UTF-16, but this is not valid UTF-16",
-                )
-            })?);
-        }
-        match odd_byte {
-            [] => Ok((text, encoding)),
-            _ => Err(refuse(
-                &text,
-                "the file is marked as UTF-16, but ends in half a character",
-            )),
-        }
-    };
     let encoding = match bytes.as_slice() {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
-            return Err(refuse("", "the file is UTF-32"));
+            return Err(refusal(name, "", "the file is UTF-32"));
         }
-        [0xff, 0xfe, rest @ ..] => return utf16(rest, u16::from_le_bytes, Encoding::Utf16Le),
-        [0xfe, 0xff, rest @ ..] => return utf16(rest, u16::from_be_bytes, Encoding::Utf16Be),
+        [0xff, 0xfe, rest @ ..] => {
+            let text = decode_utf16(name, rest, u16::from_le_bytes)?;
+            return Ok((text, Encoding::Utf16Le));
+        }
+        [0xfe, 0xff, rest @ ..] => {
+            let text = decode_utf16(name, rest, u16::from_be_bytes)?;
+            return Ok((text, Encoding::Utf16Be));
+        }
         [0, 1..=127, 0, 1..=127, ..] | [1..=127, 0, 1..=127, 0, ..] => {
-            return Err(refuse(
-                "",
-                "the file looks like UTF-16 with no byte-order mark",
-            ));
+            let cause = "the file looks like UTF-16 with no byte-order mark";
+            return Err(refusal(name, "", cause));
         }
         [0xef, 0xbb, 0xbf, ..] => {
             bytes.drain(..3);
@@ -69,17 +48,42 @@ pub fn decode(name: &str, mut bytes: Vec<u8>) -> Result<(String, Encoding), Prob
         }
         _ => Encoding::Utf8,
     };
-    String::from_utf8(bytes)
-        .map(|text| (text, encoding))
-        .map_err(|error| {
-            let valid = error
-                .as_bytes()
-                .utf8_chunks()
-                .next()
-                .map_or("", |chunk| chunk.valid());
-            refuse(
-                valid,
-                "the file is not UTF-8 here, and may be in a legacy code page such as Windows-1252",
-            )
-        })
+    Ok((decode_utf8(name, bytes)?, encoding))
+}
+
+fn decode_utf8(name: &str, bytes: Vec<u8>) -> Result<String, Problem> {
+    String::from_utf8(bytes).map_err(|error| {
+        let valid = match error.as_bytes().utf8_chunks().next() {
+            Some(chunk) => chunk.valid(),
+            None => "",
+        };
+        let cause =
+            "the file is not UTF-8 here, and may be in a legacy code page such as Windows-1252";
+        refusal(name, valid, cause)
+    })
+}
+
+fn decode_utf16(name: &str, bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Problem> {
+    let (units, odd_byte) = bytes.as_chunks();
+    let mut text = String::with_capacity(units.len());
+    for c in char::decode_utf16(units.iter().copied().map(unit)) {
+        let Ok(c) = c else {
+            let cause = "the file is marked as UTF-16, but this is not valid UTF-16";
+            return Err(refusal(name, &text, cause));
+        };
+        text.push(c);
+    }
+    if !odd_byte.is_empty() {
+        let cause = "the file is marked as UTF-16, but ends in half a character";
+        return Err(refusal(name, &text, cause));
+    }
+    Ok(text)
+}
+
+/// A problem at the end of `valid`, which is the text that could be decoded.
+fn refusal(name: &str, valid: &str, cause: &str) -> Problem {
+    let location = Location::new(name, Some(Cursor::new(valid).seek(valid.len())));
+    Problem::new(ProblemKind::Encoding, cause)
+        .with_fix("save it as UTF-8")
+        .with_location(location)
 }
