@@ -24,7 +24,8 @@ impl EnvFile {
 }
 
 pub fn parse(text: &str, source: u32) -> (Vec<Variable>, Vec<Problem>) {
-    let (mut variables, mut problems) = (Vec::new(), Vec::new());
+    let mut variables = Vec::new();
+    let mut problems = Vec::new();
     let mut scanner = Scanner {
         rest: text.trim_start(),
     };
@@ -32,9 +33,8 @@ pub fn parse(text: &str, source: u32) -> (Vec<Variable>, Vec<Problem>) {
         let start = text.len() - scanner.rest.len();
         let span = Span::new(source, start..start);
         match scanner.statement() {
-            Ok(variable) => {
-                variables.extend(variable.map(|variable| Variable { span, ..variable }))
-            }
+            Ok(Some(variable)) => variables.push(Variable { span, ..variable }),
+            Ok(None) => {}
             Err(why) => problems.push(Problem::new(ProblemKind::Syntax, why).at(span)),
         }
         scanner.take_until(is_line_end);
@@ -61,14 +61,13 @@ struct Scanner<'a> {
 
 impl<'a> Scanner<'a> {
     fn take_until(&mut self, stops: impl Fn(char) -> bool) -> &'a str {
-        let taken;
-        (taken, self.rest) = self
-            .rest
-            .split_at(self.rest.find(stops).unwrap_or(self.rest.len()));
+        let end = self.rest.find(stops).unwrap_or(self.rest.len());
+        let (taken, rest) = self.rest.split_at(end);
+        self.rest = rest;
         taken
     }
 
-    /// Says whether there were any.
+    /// Passes the spaces that come next on this line, and says whether there were any.
     fn skip_spaces(&mut self) -> bool {
         !self
             .take_until(|c| !c.is_whitespace() || is_line_end(c))
@@ -85,10 +84,8 @@ impl<'a> Scanner<'a> {
 
     /// `None` for a comment, or a name with no value.
     fn statement(&mut self) -> Result<Option<Variable>, &'static str> {
-        if let Some(rest) = self
-            .rest
-            .strip_prefix("export")
-            .filter(|rest| rest.starts_with([' ', '\t']))
+        if let Some(rest) = self.rest.strip_prefix("export")
+            && rest.starts_with([' ', '\t'])
         {
             self.rest = rest.trim_start_matches([' ', '\t']);
         }
@@ -98,36 +95,37 @@ impl<'a> Scanner<'a> {
         if self.is_at_end() {
             return Ok(None);
         }
-        self.rest = self
-            .rest
-            .strip_prefix('=')
-            .filter(|_| !name.is_empty())
-            .ok_or("expected NAME=value")?;
+        match self.rest.strip_prefix('=') {
+            Some(rest) if !name.is_empty() => self.rest = rest,
+            _ => return Err("expected NAME=value"),
+        }
         let is_spaced = self.skip_spaces();
         let is_in_single_quotes = self.rest.starts_with('\'');
         let value = match self.rest.chars().next() {
             Some(quote @ ('"' | '\'')) => self.quoted(quote)?,
             Some('#') if is_spaced => String::new(),
-            _ => {
-                let line = self.take_until(is_line_end);
-                let comment = line
-                    .match_indices('#')
-                    .find(|&(at, _)| line[..at].ends_with(char::is_whitespace));
-                line[..comment.map_or(line.len(), |(at, _)| at)]
-                    .trim_end()
-                    .to_owned()
-            }
+            _ => self.unquoted().to_owned(),
         };
-        if self.is_at_end() {
-            Ok(Some(Variable {
-                name: same_case(name.to_owned()),
-                value: Ok(value.into()),
-                is_in_single_quotes,
-                span: Span::NONE,
-            }))
-        } else {
-            Err("there is more text after the closing quote")
+        if !self.is_at_end() {
+            return Err("there is more text after the closing quote");
         }
+        Ok(Some(Variable {
+            name: same_case(name.to_owned()),
+            value: Ok(value.into()),
+            is_in_single_quotes,
+            span: Span::NONE,
+        }))
+    }
+
+    /// The rest of the line, up to a `#` that follows white space.
+    fn unquoted(&mut self) -> &'a str {
+        let line = self.take_until(is_line_end);
+        for (at, _) in line.match_indices('#') {
+            if line[..at].ends_with(char::is_whitespace) {
+                return line[..at].trim_end();
+            }
+        }
+        line.trim_end()
     }
 
     fn quoted(&mut self, quote: char) -> Result<String, &'static str> {
@@ -145,12 +143,9 @@ impl<'a> Scanner<'a> {
                     chars.next();
                     value.push(meant);
                 }
-                '\r' => value.extend(
-                    chars
-                        .peek()
-                        .is_none_or(|&(_, next)| next != '\n')
-                        .then_some('\n'),
-                ),
+                // Both "\r\n" and a lone "\r" become one "\n".
+                '\r' if matches!(chars.peek(), Some((_, '\n'))) => {}
+                '\r' => value.push('\n'),
                 _ => value.push(c),
             }
         }
