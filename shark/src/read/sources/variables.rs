@@ -78,12 +78,14 @@ pub fn placeholder_warning() -> Problem {
 impl Variables {
     pub fn add_environment(&mut self, variables: Vec<Variable>) {
         for variable in variables {
-            self.environment
-                .extend(variable.value.ok().map(|value| (variable.name, value)));
+            if let Ok(value) = variable.value {
+                self.environment.push((variable.name, value));
+            }
         }
     }
 
-    /// Expands each line with those before it, and remembers it. Together they may grow by `room` bytes.
+    /// Expands each line with those before it, and remembers it. Together they may grow by `room`
+    /// bytes.
     pub fn expand_lines(&mut self, lines: &mut [Variable], mut room: usize) {
         for line in lines {
             if let Some(text) = line.text() {
@@ -103,9 +105,11 @@ impl Variables {
         if let Some((_, value)) = self.environment.iter().rfind(|(each, _)| each == name) {
             return Ok(Some(value));
         }
-        let line = self.lines.iter().rfind(|(each, _)| each == name);
-        line.map(|(_, value)| value.as_ref().map_err(Problem::clone))
-            .transpose()
+        match self.lines.iter().rfind(|(each, _)| each == name) {
+            Some((_, Ok(value))) => Ok(Some(value)),
+            Some((_, Err(problem))) => Err(problem.clone()),
+            None => Ok(None),
+        }
     }
 }
 
@@ -140,15 +144,16 @@ impl<'a> Expander<'a> {
             out.push_str(before);
             let Some(inside) = after.strip_prefix('{') else {
                 out.push('$');
-                rest = after
-                    .strip_prefix('$')
-                    .filter(|_| !self.keeps_two_dollars)
-                    .unwrap_or(after);
+                rest = match after.strip_prefix('$') {
+                    Some(past_second) if !self.keeps_two_dollars => past_second,
+                    _ => after,
+                };
                 continue;
             };
-            let end = closing_brace(inside)
-                .filter(|_| depth < MAX_DEPTH)
-                .ok_or_else(malformed)?;
+            if depth >= MAX_DEPTH {
+                return Err(malformed());
+            }
+            let end = closing_brace(inside).ok_or_else(malformed)?;
             let reference = Reference::parse(&inside[..end]).ok_or_else(malformed)?;
             out.push_str(&self.resolve(&reference, is_placeholder(text), depth)?);
             rest = &inside[end + 1..];
@@ -162,7 +167,8 @@ impl<'a> Expander<'a> {
         is_whole: bool,
         depth: usize,
     ) -> Result<String, Problem> {
-        // Otherwise it may be a piece of a password.
+        // A name with small letters inside a longer text is not shown, since it may be a piece of a
+        // password.
         let is_shown = is_whole || !reference.name.contains(char::is_lowercase);
         let subject = if is_shown {
             format!("the variable {}", reference.name)
@@ -207,10 +213,12 @@ impl<'a> Expander<'a> {
 fn closing_brace(text: &str) -> Option<usize> {
     let mut open = 0_usize;
     for (at, brace) in text.match_indices(['{', '}']) {
-        match open.checked_sub(1) {
-            _ if brace == "{" => open += 1,
-            Some(fewer) => open = fewer,
-            None => return Some(at),
+        if brace == "{" {
+            open += 1;
+        } else if open > 0 {
+            open -= 1;
+        } else {
+            return Some(at);
         }
     }
     None
