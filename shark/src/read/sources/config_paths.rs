@@ -17,7 +17,9 @@ use std::path::PathBuf;
 /// ```
 /// # #[derive(shark::Serialize, shark::Deserialize, shark::SharkConfig)]
 /// # struct Config {}
-/// let loader = shark::config_paths("my-app").into_iter().fold(shark::Loader::<Config>::new(), shark::Loader::optional_file);
+/// let loader = shark::config_paths("my-app")
+///     .into_iter()
+///     .fold(shark::Loader::<Config>::new(), shark::Loader::optional_file);
 /// ```
 #[inline]
 pub fn config_paths(app: &str) -> Vec<PathBuf> {
@@ -41,14 +43,16 @@ pub fn config_paths(app: &str) -> Vec<PathBuf> {
         );
         dirs.reverse();
         if cfg!(target_os = "macos") {
-            dirs.extend(
-                [Some("/".into()), env::home_dir()]
-                    .into_iter()
-                    .flatten()
-                    .map(|dir: PathBuf| dir.join("Library/Application Support")),
-            );
+            dirs.push("/Library/Application Support".into());
+            if let Some(home) = env::home_dir() {
+                dirs.push(home.join("Library/Application Support"));
+            }
         }
-        dirs.extend(variable("XDG_CONFIG_HOME").or_else(|| Some(env::home_dir()?.join(".config"))));
+        if let Some(own) = variable("XDG_CONFIG_HOME") {
+            dirs.push(own);
+        } else if let Some(home) = env::home_dir() {
+            dirs.push(home.join(".config"));
+        }
     }
     dirs.retain(|dir| {
         !dir.join(app)

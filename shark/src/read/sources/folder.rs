@@ -47,21 +47,22 @@ pub fn configs(folder: &Path) -> Result<Listing, Problem> {
     let (configs, others): (Vec<_>, Vec<_>) = files
         .into_iter()
         .partition(|file| Format::by_extension_in_folder(file).is_some());
-    let is_meant = |file: &&PathBuf| match file.extension() {
-        Some(_) if Format::by_extension(file).is_some() => true,
-        Some(extension) => ["conf", "cfg", "config", "ini"]
+    let mut warnings = Vec::new();
+    for file in others.iter().filter(|file| looks_like_config(file)) {
+        let warning = Problem::of_file(file, "this file is skipped");
+        warnings.push(warning.with_fix("end its name in .toml, .json or .yaml"));
+    }
+    Ok((configs, warnings))
+}
+
+fn looks_like_config(file: &Path) -> bool {
+    let Some(extension) = file.extension() else {
+        return !file.ends_with("README");
+    };
+    Format::by_extension(file).is_some()
+        || ["conf", "cfg", "config", "ini"]
             .iter()
-            .any(|usual| extension.eq_ignore_ascii_case(usual)),
-        None => !file.ends_with("README"),
-    };
-    let warning = |file: &PathBuf| {
-        Problem::of_file(file, "this file is skipped")
-            .with_fix("end its name in .toml, .json or .yaml")
-    };
-    Ok((
-        configs,
-        others.iter().filter(is_meant).map(warning).collect(),
-    ))
+            .any(|usual| extension.eq_ignore_ascii_case(usual))
 }
 
 /// An assignment for each file of `folder`, and of the folders in it.
@@ -70,14 +71,15 @@ pub fn secrets(folder: &Path) -> Vec<Assignment> {
     let Err(error) = add_secrets(folder, "", &mut Vec::new(), &mut assignments) else {
         return assignments;
     };
-    let (name, problem) = (folder.to_string_lossy(), unlistable(folder, &error));
-    // A developer's machine has none, and a secret that is required is then missed by name.
-    let is_absent = error.kind() == io::ErrorKind::NotFound;
-    vec![if is_absent {
-        Assignment::skipped(name, problem)
+    let name = folder.to_string_lossy();
+    let problem = unlistable(folder, &error);
+    // A developer's machine has no such folder, so that is only a warning. A required secret is
+    // then reported as missing by its own name.
+    if error.kind() == io::ErrorKind::NotFound {
+        vec![Assignment::skipped(name, problem)]
     } else {
-        Assignment::refused(name, problem)
-    }]
+        vec![Assignment::refused(name, problem)]
+    }
 }
 
 /// `above` has the real paths of the folders on the way here, since a link may lead back to one.

@@ -53,7 +53,8 @@ pub fn names(input: &Input<'_>, place: &Path) -> Vec<PathBuf> {
         .collect()
 }
 
-/// The one of `names` that is there. One in a format that is not compiled in counts only if it is alone, and then fails to parse.
+/// The one of `names` that is there. One in a format that is not compiled in counts only if it is
+/// alone, and then fails to parse.
 pub fn only_present(
     names: &[PathBuf],
     is_there: impl Fn(&Path) -> bool,
@@ -76,25 +77,22 @@ pub fn only_present(
 
 /// A file that is absent is the same as another if their folders are.
 pub fn is_same_file(a: &Path, b: &Path) -> bool {
-    let real = |path: &Path| {
-        let absolute = std::path::absolute(path).ok()?;
-        let in_real_folder = || {
-            Some(
-                absolute
-                    .parent()?
-                    .canonicalize()
-                    .ok()?
-                    .join(absolute.file_name()?),
-            )
-        };
-        Some(
-            path.canonicalize()
-                .ok()
-                .or_else(in_real_folder)
-                .unwrap_or(absolute),
-        )
-    };
-    a == b || real(a).is_some_and(|a| real(b) == Some(a))
+    a == b || real_path(a).is_some_and(|a| real_path(b) == Some(a))
+}
+
+/// `path` with its links followed. If the file is absent, those of its folder are.
+fn real_path(path: &Path) -> Option<PathBuf> {
+    let absolute = std::path::absolute(path).ok()?;
+    if let Ok(real) = path.canonicalize() {
+        return Some(real);
+    }
+    if let Some(folder) = absolute.parent()
+        && let Ok(folder) = folder.canonicalize()
+        && let Some(name) = absolute.file_name()
+    {
+        return Some(folder.join(name));
+    }
+    Some(absolute)
 }
 
 pub fn not_found(input: &Input<'_>, path: &Path) -> Problem {
@@ -116,7 +114,8 @@ pub fn not_found(input: &Input<'_>, path: &Path) -> Problem {
     Problem::of_file(path, format!("{what}{extension}{place}"))
 }
 
-/// Anyone can put a file in a folder such as /tmp, and so above the working folder.
+/// Refuses a file that belongs to neither the user nor root. Anyone can put a file in a folder such
+/// as /tmp, which may be above the working folder.
 #[cfg(unix)]
 pub fn check_owner(file: &Path) -> Result<(), Problem> {
     use std::os::unix::fs::MetadataExt;
