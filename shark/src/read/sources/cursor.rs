@@ -26,17 +26,9 @@ impl<'a> Cursor<'a> {
         }
         let mut passed = &self.text[self.offset..offset];
         if let Some(last_newline) = passed.rfind('\n') {
-            // Counts that fit in a byte are added many at a time.
-            let count = |chunk: &[u8]| {
-                usize::from(
-                    chunk
-                        .iter()
-                        .map(|&byte| u8::from(byte == b'\n'))
-                        .sum::<u8>(),
-                )
-            };
-            self.line += passed.as_bytes().chunks(128).map(count).sum::<usize>();
-            (self.line_start, self.column) = (self.offset + last_newline + 1, 1);
+            self.line += count_newlines(passed);
+            self.line_start = self.offset + last_newline + 1;
+            self.column = 1;
             passed = &passed[last_newline + 1..];
         }
         self.column += passed.chars().count();
@@ -48,4 +40,14 @@ impl<'a> Cursor<'a> {
     pub fn line_start(&self) -> usize {
         self.line_start
     }
+}
+
+fn count_newlines(text: &str) -> usize {
+    let mut count = 0;
+    // The count of a short chunk fits in a byte, which lets the compiler add many at a time.
+    for chunk in text.as_bytes().chunks(128) {
+        let in_chunk: u8 = chunk.iter().map(|&byte| u8::from(byte == b'\n')).sum();
+        count += usize::from(in_chunk);
+    }
+    count
 }

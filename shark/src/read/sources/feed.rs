@@ -24,7 +24,7 @@ struct State {
     /// `None` while the document does not exist.
     content: Option<Vec<u8>>,
     listeners: Vec<Listener>,
-    /// It is only for a start, so it goes once the feed itself has loaded.
+    /// The copy only serves to start the program, so it is dropped once the feed itself has loaded.
     copy: Option<LastGood>,
 }
 
@@ -94,10 +94,7 @@ impl Feed {
             let problem = Problem::new(ProblemKind::Io, "the entry does not exist");
             return Err(problem.with_location(Location::new(&self.name, None)));
         };
-        Source::from_bytes(
-            self.name.clone(),
-            read_stream(&self.name, bytes, bytes.len(), max_size)?,
-            Some(self.format),
-        )
+        let bytes = read_stream(&self.name, bytes, bytes.len(), max_size)?;
+        Source::from_bytes(self.name.clone(), bytes, Some(self.format))
     }
 }

@@ -39,7 +39,8 @@ impl Format {
         Self::by_name(extension)
     }
 
-    /// The same for a folder's files and a store's keys, where an extension of the text format means nothing.
+    /// The same for a folder's files and a store's keys, where an extension of the text format
+    /// means nothing.
     pub(crate) fn by_extension_in_folder(path: &Path) -> Option<Self> {
         Self::by_extension(path).filter(|format| *format != Self::Textproto)
     }

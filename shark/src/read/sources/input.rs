@@ -125,7 +125,7 @@ impl<'a> Input<'a> {
     }
 }
 
-/// A link to nothing is there, and cannot be read.
+/// A broken symbolic link does not count as absent. It is a file that cannot be read.
 pub fn is_absent(path: &Path) -> bool {
     path.symlink_metadata()
         .is_err_and(|error| matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory))

@@ -1,4 +1,9 @@
 //! The first step: gets text and single values from the outside world.
+//!
+//! An `input` names a document. `search` and `folder` find its files, `file` or `feed` gives the
+//! bytes, and `encoding` decodes them. What goes out is a `Source`, a named text with its `format`.
+//! Variables (`env`, `env_file`), files of secrets (`folder`) and flags (`cli`) each go out as an
+//! `assignment` instead. `variables` expands `${NAME}`.
 
 mod assignment;
 #[cfg(feature = "cli")]
@@ -136,11 +141,8 @@ impl<'a> Source<'a> {
         format: Option<Format>,
         max_size: usize,
     ) -> Result<Self, Problem> {
-        let source = Self::from_bytes(
-            path.display().to_string(),
-            read_file(path, max_size)?,
-            format,
-        )?;
+        let bytes = read_file(path, max_size)?;
+        let source = Self::from_bytes(path.display().to_string(), bytes, format)?;
         Ok(Self {
             folder: path.parent().map(Path::to_owned),
             ..source

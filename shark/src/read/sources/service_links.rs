@@ -1,4 +1,5 @@
-//! Recognises the variables that Kubernetes sets for each Service, such as `APP_PORT=tcp://10.0.0.1:80`.
+//! Recognises the variables that Kubernetes sets for each Service, such as
+//! `APP_PORT=tcp://10.0.0.1:80`.
 
 use std::net::SocketAddr;
 
@@ -21,15 +22,19 @@ pub fn link_address(text: &str) -> Option<SocketAddr> {
         .ok()
 }
 
-/// Takes them out of `variables`, in name order. One that the pod has given a value of its own stays.
+/// Takes such variables out of `variables`, in name order. One that the pod has given a value of
+/// its own stays.
 pub fn take(variables: &mut Vec<Variable>) -> Vec<Variable> {
     let link = |variable: &Variable| {
         let address = link_address(variable.text()?)?;
         let (service, rest) = variable.name.rsplit_once("_PORT")?;
-        (rest.is_empty() || is_numbered(rest)).then(|| (service.to_owned(), address))
+        if !rest.is_empty() && !is_numbered(rest) {
+            return None;
+        }
+        Some((service.to_owned(), address))
     };
     let mut links: Vec<_> = variables.iter().filter_map(link).collect();
-    // One alone may well be a setting.
+    // Kubernetes sets several variables for a Service. One alone may well be a setting.
     links.retain(|link| {
         variables
             .iter()
@@ -46,7 +51,7 @@ pub fn take(variables: &mut Vec<Variable>) -> Vec<Variable> {
     taken
 }
 
-/// `_80_TCP`
+/// Whether `rest` is a port and a protocol, such as `_80_TCP`.
 fn is_numbered(rest: &str) -> bool {
     let parts = rest.strip_prefix('_').and_then(|rest| rest.split_once('_'));
     parts.is_some_and(|(port, protocol)| {
