@@ -9,7 +9,8 @@ pub const UNSET: &str = "the key is not set, and that is its default";
 pub struct Problems {
     errors: Earliest,
     warnings: Earliest,
-    /// Paths that a misplaced key or a failed variable was meant for. That they lack a value is the same mistake.
+    /// Paths that a misplaced key or a failed variable was meant for. That they lack a value is the
+    /// same mistake.
     homes: Vec<String>,
     /// Values that have been explained. Whatever else is wrong with them follows from that.
     settled: Vec<Problem>,
@@ -158,32 +159,41 @@ impl Problems {
     /// The errors in reading order, and how many more there were.
     pub fn take_errors(&mut self) -> (Vec<Problem>, usize) {
         let mut errors = std::mem::take(&mut self.errors);
-        let homes = &self.homes;
-        let is_excused = |problem: &Problem| {
-            let is_absent = problem.kind() == ProblemKind::MissingKey;
-            (is_absent && homes.iter().any(|home| home == problem.path()))
-                || (self.has_lost_keys && (is_absent || problem.fix() == Some(UNSET)))
-        };
-        let follows = |problem: &Problem| {
-            self.settled
-                .iter()
-                .any(|cause| cause.span == problem.span && cause != problem)
-        };
-        let is_of_a_guess = |problem: &Problem| {
-            let is_in = |line: &Span| {
-                line.source == problem.span.source
-                    && (line.start..=line.end).contains(&problem.span.start)
-            };
-            !matches!(
-                problem.kind(),
-                ProblemKind::Syntax | ProblemKind::MissingKey
-            ) && self.guessed.iter().any(is_in)
-        };
-        errors
-            .kept
-            .retain(|problem| !is_excused(problem) && !follows(problem) && !is_of_a_guess(problem));
+        errors.kept.retain(|problem| {
+            !self.is_excused(problem)
+                && !self.follows_from_settled(problem)
+                && !self.is_of_a_guess(problem)
+        });
         errors.trim();
         (errors.kept, errors.omitted)
+    }
+
+    /// Whether `problem` is of a key that is only unset because of another mistake.
+    fn is_excused(&self, problem: &Problem) -> bool {
+        let is_absent = problem.kind() == ProblemKind::MissingKey;
+        (is_absent && self.homes.iter().any(|home| home == problem.path()))
+            || (self.has_lost_keys && (is_absent || problem.fix() == Some(UNSET)))
+    }
+
+    /// Whether another problem has already explained the value that `problem` is of.
+    fn follows_from_settled(&self, problem: &Problem) -> bool {
+        self.settled
+            .iter()
+            .any(|cause| cause.span == problem.span && cause != problem)
+    }
+
+    /// Whether `problem` is of a line whose meaning was only guessed after a syntax error.
+    fn is_of_a_guess(&self, problem: &Problem) -> bool {
+        if matches!(
+            problem.kind(),
+            ProblemKind::Syntax | ProblemKind::MissingKey
+        ) {
+            return false;
+        }
+        self.guessed.iter().any(|line| {
+            line.source == problem.span.source
+                && (line.start..=line.end).contains(&problem.span.start)
+        })
     }
 
     pub fn take_warnings(&mut self) -> Vec<Problem> {
