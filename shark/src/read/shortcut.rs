@@ -1,4 +1,5 @@
-//! Loads one good TOML text straight from toml-spanner's tree, at twice the speed of a copy into ours.
+//! Loads one good TOML text straight from toml-spanner's tree, at twice the speed of a copy into
+//! ours.
 //!
 //! It gives up at whatever is out of the ordinary, and the load starts again in the usual way.
 
@@ -17,11 +18,11 @@ use crate::read::sources::is_placeholder;
 
 /// `None` unless the text has neither a problem nor a warning. The schema of `T` must be plain.
 pub fn load<T: Loadable>(toml: &str) -> Option<T> {
+    if toml.starts_with('\u{feff}') {
+        return None;
+    }
     let arena = Arena::new();
-    let root = toml_spanner::parse(toml, &arena)
-        .ok()
-        .filter(|_| !toml.starts_with('\u{feff}'))?
-        .into_item();
+    let root = toml_spanner::parse(toml, &arena).ok()?.into_item();
     let value = T::deserialize(Bare {
         item: &root,
         depth: 0,
@@ -29,10 +30,13 @@ pub fn load<T: Loadable>(toml: &str) -> Option<T> {
     .ok()?;
     let mut violations = Violations::default();
     value.check_rules(&mut violations);
-    violations.found.is_empty().then_some(value)
+    if !violations.found.is_empty() {
+        return None;
+    }
+    Some(value)
 }
 
-/// Why is left for the usual way to find, so no message is ever formatted.
+/// It has no reason, since the usual load finds that. So no message is ever formatted.
 #[derive(Debug)]
 struct GaveUp;
 
@@ -59,18 +63,20 @@ struct Bare<'de> {
 impl<'de> Bare<'de> {
     #[inline]
     fn text(self) -> Result<&'de str, GaveUp> {
-        // Such a string may have line ends to be made plain, or be one to be warned of.
-        self.item
-            .as_str()
-            .filter(|text| {
-                !text.contains('\r') && !is_mangled_windows_path(text) && !is_placeholder(text)
-            })
-            .ok_or(GaveUp)
+        let text = self.item.as_str().ok_or(GaveUp)?;
+        // The usual load makes such a string's line ends plain, or warns of it.
+        if text.contains('\r') || is_mangled_windows_path(text) || is_placeholder(text) {
+            return Err(GaveUp);
+        }
+        Ok(text)
     }
 
     #[inline]
     fn members<I>(self, rest: Option<I>) -> Result<Members<'de, I>, GaveUp> {
-        let rest = rest.filter(|_| self.depth < MAX_DEPTH).ok_or(GaveUp)?;
+        if self.depth >= MAX_DEPTH {
+            return Err(GaveUp);
+        }
+        let rest = rest.ok_or(GaveUp)?;
         Ok(Members {
             rest,
             current: Self {
@@ -157,13 +163,14 @@ impl<'de> Deserializer<'de> for Bare<'de> {
         visitor.visit_newtype_struct(self)
     }
 
-    /// This is how an unknown key shows.
+    /// serde calls this for the value of an unknown key.
     fn deserialize_ignored_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value, GaveUp> {
         Err(GaveUp)
     }
 
     forward_to_deserialize_any! {
-        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f64 char bytes byte_buf unit unit_struct tuple tuple_struct identifier
+        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f64 char
+        bytes byte_buf unit unit_struct tuple tuple_struct identifier
     }
 }
 
@@ -181,15 +188,14 @@ impl<'de> de::SeqAccess<'de> for Members<'de, std::slice::Iter<'de, Item<'de>>> 
         &mut self,
         seed: S,
     ) -> Result<Option<S::Value>, GaveUp> {
-        self.rest
-            .next()
-            .map(|item| {
-                seed.deserialize(Bare {
-                    item,
-                    ..self.current
-                })
-            })
-            .transpose()
+        let Some(item) = self.rest.next() else {
+            return Ok(None);
+        };
+        seed.deserialize(Bare {
+            item,
+            ..self.current
+        })
+        .map(Some)
     }
 
     fn size_hint(&self) -> Option<usize> {
