@@ -10,7 +10,8 @@ use crate::model::tree::{Node, NodeSerializer, Span};
 use crate::model::wording::quoted;
 use crate::read::sources::{Format, Input, Supply};
 
-/// A file, a text or a value, for [`Loader::layer`](crate::Loader::layer) and [`top_layer`](crate::Loader::top_layer).
+/// A file, a text or a value, for [`Loader::layer`](crate::Loader::layer) and
+/// [`top_layer`](crate::Loader::top_layer).
 ///
 /// ```
 /// use shark::{Deserialize, Layer, Loader, Serialize, SharkConfig};
@@ -36,17 +37,20 @@ pub struct Layer(pub(crate) Input<'static>);
 impl Layer {
     /// A file that must exist.
     ///
-    /// A `.json`, `.jsonc`, `.yaml` or `.yml` file needs the `json` or `yaml` feature. Any other is TOML.
+    /// A `.json`, `.jsonc`, `.yaml` or `.yml` file needs the `json` or `yaml` feature. Any other is
+    /// TOML.
     pub fn file(path: impl AsRef<Path>) -> Self {
         Self(Input::file(path.as_ref(), false))
     }
 
-    /// A text in TOML, unless [`format`](Self::format) says otherwise. Problems in it are reported under `name`.
+    /// A text in TOML, unless [`format`](Self::format) says otherwise. Problems in it are reported
+    /// under `name`.
     pub fn text(name: impl Into<String>, text: impl Into<String>) -> Self {
         Self(Input::text(name.into(), text.into(), Some(Format::Toml)))
     }
 
-    /// Any value that serde can write, such as a program's defaults or its parsed arguments. A `None` sets nothing.
+    /// Any value that serde can write, such as a program's defaults or its parsed arguments. A
+    /// `None` sets nothing.
     pub fn value(name: impl Into<String>, value: &(impl Serialize + ?Sized)) -> Self {
         let name = name.into();
         let tree = tree_of(&name, value);
@@ -59,7 +63,8 @@ impl Layer {
         )
     }
 
-    /// A source or a format of your own. `make` is called at each load, and gives what [`value`](Self::value) takes.
+    /// A source or a format of your own. `make` is called at each load, and gives what
+    /// [`value`](Self::value) takes.
     ///
     /// A string is read as a variable's text is, where its key wants a number, a boolean or a list.
     pub fn from_fn<V: Serialize, E: fmt::Display>(
@@ -82,7 +87,8 @@ impl Layer {
         )
     }
 
-    /// Lets the file, or the table of [`at`](Self::at), be absent. A file that is there but cannot be read is an error.
+    /// Lets the file, or the table of [`at`](Self::at), be absent. A file that is there but cannot
+    /// be read is an error.
     pub fn optional(mut self) -> Self {
         self.0.is_optional = true;
         self
@@ -94,7 +100,8 @@ impl Layer {
         self
     }
 
-    /// Takes only the table at `path`, such as `"tool.app"`, for the layer. The rest of the document is not checked.
+    /// Takes only the table at `path`, such as `"tool.app"`, for the layer. The rest of the
+    /// document is not checked.
     pub fn at(mut self, path: impl AsRef<str>) -> Self {
         match Keys::parse(path.as_ref()) {
             Ok(keys) => self.0.at = keys,
@@ -103,7 +110,8 @@ impl Layer {
         self
     }
 
-    /// Takes the nearest such file, from the working folder up. With [`at`](Self::at), it is the nearest that has the table.
+    /// Takes the nearest such file, from the working folder up. With [`at`](Self::at), it is the
+    /// nearest that has the table.
     ///
     /// On Unix, a file that belongs to neither the user nor root is an error.
     pub fn search_parents(mut self) -> Self {

@@ -14,7 +14,8 @@ use crate::read::verify::check::Checker;
 /// Loads a config from layers.
 ///
 /// Later layers win, in this order whatever the order of the calls: defaults, files and texts,
-/// folders of secrets, `.env` files, variables, flags, [top layers](Self::top_layer), [`set`](Self::set).
+/// folders of secrets, `.env` files, variables, flags, [top layers](Self::top_layer),
+/// [`set`](Self::set).
 ///
 /// Tables merge deeply, and required keys and rules apply to the merged result. Nothing is read
 /// before [`load`](Self::load), which can be called again.
@@ -76,7 +77,8 @@ impl<T> Loader<T> {
         self.layer(Layer::file(path).optional())
     }
 
-    /// Adds a file whose name does not tell its format. That is a [`Format`](crate::Format), or an extension such as `"yaml"`.
+    /// Adds a file whose name does not tell its format. That is a [`Format`](crate::Format), or an
+    /// extension such as `"yaml"`.
     pub fn file_as(self, path: impl AsRef<Path>, format: impl AsRef<str>) -> Self {
         self.layer(Layer::file(path).format_named(format.as_ref()))
     }
@@ -98,7 +100,8 @@ impl<T> Loader<T> {
         self.layer(Layer::text(name, toml))
     }
 
-    /// Adds text in a [`Format`](crate::Format), or in the one that an extension such as `"json"` stands for.
+    /// Adds text in a [`Format`](crate::Format), or in the one that an extension such as `"json"`
+    /// stands for.
     pub fn text_as(
         self,
         name: impl Into<String>,
@@ -108,9 +111,11 @@ impl<T> Loader<T> {
         self.layer(Layer::text(name, text).format_named(format.as_ref()))
     }
 
-    /// Takes `T` to be what every layer has at `path`, such as `"plugins.cache"`. It may be a single value.
+    /// Takes `T` to be what every layer has at `path`, such as `"plugins.cache"`. It may be a
+    /// single value.
     ///
-    /// Variables, [`set`](Self::set), checkers and problems use the whole path. What is outside it is passed over.
+    /// Variables, [`set`](Self::set), checkers and problems use the whole path. What is outside it
+    /// is passed over.
     pub fn section(mut self, path: impl AsRef<str>) -> Self {
         match Keys::parse(path.as_ref()) {
             Ok(keys) => self.plan.section = keys,
@@ -119,7 +124,8 @@ impl<T> Loader<T> {
         self
     }
 
-    /// Lets a file name one file, or a list of them, to go below it. `key` is the top-level key for that.
+    /// Lets a file name one file, or a list of them, to go below it. `key` is the top-level key for
+    /// that.
     ///
     /// The names are relative to the file that has them. A base that is reached twice is read once.
     pub fn extends(mut self, key: impl Into<String>) -> Self {
@@ -127,15 +133,18 @@ impl<T> Loader<T> {
         self
     }
 
-    /// Adds a folder with one file for each key, such as `db.password`, `db/password` or `APP_DB_PASSWORD`, as Docker and Kubernetes mount it.
+    /// Adds a folder with one file for each key, such as `db.password`, `db/password` or
+    /// `APP_DB_PASSWORD`, as Docker and Kubernetes mount it.
     ///
-    /// One final line end is dropped. Every value from it is hidden as a secret is. A folder that is absent gives a warning.
+    /// One final line end is dropped. Every value from it is hidden as a secret is. A folder that
+    /// is absent gives a warning.
     pub fn secrets_dir(mut self, path: impl AsRef<Path>) -> Self {
         self.plan.secret_folders.push(path.as_ref().to_owned());
         self
     }
 
-    /// Adds the variables of a `.env` file, which may be absent. The process's environment is not changed.
+    /// Adds the variables of a `.env` file, which may be absent. The process's environment is not
+    /// changed.
     pub fn env_file(mut self, prefix: impl AsRef<str>, path: impl AsRef<Path>) -> Self {
         self.plan
             .env_files
@@ -145,13 +154,20 @@ impl<T> Loader<T> {
 
     /// Also reads variables whose keys are joined by `separator`: `APP_DB__PORT` for `"__"`.
     pub fn env_separator(mut self, separator: impl Into<String>) -> Self {
-        self.plan.env_separator = Some(separator.into()).filter(|separator| !separator.is_empty());
+        let separator = separator.into();
+        self.plan.env_separator = if separator.is_empty() {
+            None
+        } else {
+            Some(separator)
+        };
         self
     }
 
-    /// Replaces `${NAME}`, the shell's `${NAME:-fallback}` and its like, and `$$` in the strings of files, texts and `.env` files.
+    /// Replaces `${NAME}`, the shell's `${NAME:-fallback}` and its like, and `$$` in the strings of
+    /// files, texts and `.env` files.
     ///
-    /// The result is read by the key's type, so `port = "${PORT}"` works. An unset variable is a problem.
+    /// The result is read by the key's type, so `port = "${PORT}"` works. An unset variable is a
+    /// problem.
     pub fn interpolate(mut self) -> Self {
         self.plan.interpolate = true;
         self
@@ -206,7 +222,10 @@ impl<T> Loader<T> {
     ///     .env_from("APP", [("APP_PROT", "80")])
     ///     .on_warning(move |warning| sender.send(warning.to_string()).unwrap())
     ///     .load()?;
-    /// assert_eq!(warnings.recv().unwrap(), "APP_PROT: this variable sets nothing; did you mean APP_PORT?");
+    /// assert_eq!(
+    ///     warnings.recv().unwrap(),
+    ///     "APP_PROT: this variable sets nothing; did you mean APP_PORT?"
+    /// );
     /// # Ok::<(), shark::Error>(())
     /// ```
     pub fn on_warning(mut self, handler: impl FnMut(&Problem) + Send + 'static) -> Self {
@@ -228,7 +247,8 @@ impl<T> Loader<T> {
 
     /// Reads the layers and gives the config, or every problem with it.
     ///
-    /// Warnings go to `log`. If the program has no logger yet, each is printed to standard error, once in a process.
+    /// Warnings go to `log`. If the program has no logger yet, each is printed to standard error,
+    /// once in a process.
     pub fn load(&self) -> Result<T>
     where
         T: Loadable,

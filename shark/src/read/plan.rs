@@ -59,10 +59,9 @@ pub struct Plan<'a> {
 
 impl Default for Plan<'_> {
     fn default() -> Self {
-        let (inputs, flag_inputs, envs, flags, sets, checkers) = Default::default();
         Self {
-            inputs,
-            flag_inputs,
+            inputs: Vec::new(),
+            flag_inputs: Vec::new(),
             top_inputs: Vec::new(),
             section: Keys::default(),
             extends: None,
@@ -71,16 +70,16 @@ impl Default for Plan<'_> {
             leaves_unset: false,
             secret_folders: Vec::new(),
             env_files: Vec::new(),
-            envs,
+            envs: Vec::new(),
             env_separator: None,
             interpolate: false,
             reshape: None,
             #[cfg(feature = "__dynamic")]
             canonical: None,
-            flags,
+            flags: Vec::new(),
             has_config_flag: true,
-            sets,
-            checkers,
+            sets: Vec::new(),
+            checkers: Vec::new(),
             warnings: Vec::new(),
             allow_unknown: false,
             on_warning: None,
@@ -131,7 +130,8 @@ impl Plan<'_> {
         reading.load(&mut merged)
     }
 
-    /// Files need no more than the derives declare. A name or a text has to be matched against every type, so those are asked.
+    /// The schema that a load starts with. For files alone, what the derives declare is enough. A
+    /// name or a text has to be matched against every type, so then foreign types are asked too.
     pub fn first_schema<T: Loadable>(&self) -> &'static Schema {
         let has_only_files = self.secret_folders.is_empty()
             && self.env_files.is_empty()

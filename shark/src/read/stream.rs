@@ -1,4 +1,5 @@
-//! The documents of a YAML stream. The command judges each as a text of its own, which a loader never does.
+//! The documents of a YAML stream. The command judges each as a text of its own, which a loader
+//! never does.
 
 use std::ops::Range;
 
@@ -17,9 +18,11 @@ pub struct Document {
 }
 
 impl Document {
-    /// The documents of `text` that have anything in them. Where there are not two, the whole text is one.
+    /// The documents of `text` that have anything in them. Where there are not two, the whole text
+    /// is one.
     ///
-    /// No string can hold a line that starts with a marker, so a text is cut rightly even if it does not parse.
+    /// No string can hold a line that starts with a marker, so a text is cut rightly even if it
+    /// does not parse.
     pub fn all(text: &str, format: Option<Format>) -> Vec<Self> {
         let whole = vec![Self {
             range: 0..text.len(),
@@ -38,11 +41,13 @@ impl Document {
         for (number, line) in text.split_inclusive('\n').enumerate() {
             let after_start = after_marker(line, "---");
             if after_start.is_some() && has_begun {
-                open.close(number, std::mem::take(&mut has_content), &mut documents);
+                open.close(number, has_content, &mut documents);
+                has_content = false;
             }
             open.range.end += line.len();
             if after_marker(line, "...").is_some() {
-                open.close(number + 1, std::mem::take(&mut has_content), &mut documents);
+                open.close(number + 1, has_content, &mut documents);
+                has_content = false;
                 has_begun = false;
             } else if has_begun || !line.starts_with('%') {
                 let content = after_start.unwrap_or(line).trim_start();
