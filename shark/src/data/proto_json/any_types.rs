@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use crate::data::wire::__private::{Wire, Wrapper};
-use crate::data::wire::form::{Form, PACKED};
-use crate::data::wire::message::Shape;
+use crate::data::wire::any::PACKED;
+use crate::data::wire::form::{Form, Shape};
 use crate::model::types::{Bytes, ListValue, Struct};
 
 #[derive(Clone, Copy)]

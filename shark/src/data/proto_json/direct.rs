@@ -4,9 +4,9 @@ use super::parts::Part;
 use super::printer::{Audience, Printer};
 use super::scalars::{print_float, print_integer, print_string};
 use crate::data::wire::decoder::Tag;
-use crate::data::wire::form::{Form, Integer, IntegerEncoding};
-use crate::data::wire::message::{Message, Shape};
-use crate::data::wire::walk::{Visitor, Walked, walk_message};
+use crate::data::wire::form::{Form, Integer, IntegerEncoding, Shape};
+use crate::data::wire::message::{Message, walk_message};
+use crate::data::wire::walk::{Visitor, Walked};
 
 /// As in the printer, each value is followed by a comma.
 struct Direct {

@@ -3,14 +3,32 @@
 //! One that was read from TOML has keys, and nothing here knows their field numbers. It travels as
 //! an `xds.type.v3.TypedStruct`, the usual carrier for that case, and comes back as it was.
 
+use std::sync::RwLock;
+
 use super::decoder::{BoxedProblem, Decoder, Tag};
 use super::field::{Plain, Single, Wire, Wrapper, put_implicit};
-use super::form::Form;
-use super::message::{merge_parts, put_parts};
+use super::form::{Form, Shape};
+use super::message::{Message, merge_parts, put_parts};
 use super::well_known::message;
 use crate::model::types::{Any, Bytes, Struct};
 
 pub const TYPED_STRUCT: &str = "type.googleapis.com/xds.type.v3.TypedStruct";
+
+/// The types that [`Any::pack`](crate::types::Any::pack) has met.
+pub(crate) static PACKED: RwLock<Vec<&'static Shape>> = RwLock::new(Vec::new());
+
+/// Encodes a message for an `Any`, and makes its type known.
+pub fn pack<T: Message>(message: &T) -> Vec<u8> {
+    let is_known = PACKED
+        .read()
+        .is_ok_and(|known| known.iter().any(|shape| shape.name == T::SHAPE.name));
+    if !is_known && let Ok(mut known) = PACKED.write() {
+        known.push(T::SHAPE);
+    }
+    let mut bytes = Vec::new();
+    message.put_fields(&mut bytes);
+    bytes
+}
 
 message!(
     Any,

@@ -5,8 +5,8 @@ use std::hash::{BuildHasher, Hash};
 
 use super::decoder::{BoxedProblem, Decoder, Tag, WireType};
 use super::field::{Single, Wire};
-use super::form::Form;
-use super::message::{FieldInfo, Shape, merge_parts, put_parts};
+use super::form::{FieldInfo, Form, Shape};
+use super::message::{merge_parts, put_parts};
 use super::walk::{Visitor, Walked};
 use crate::model::path::Step;
 use crate::model::secret::Secret;

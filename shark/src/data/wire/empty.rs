@@ -3,8 +3,8 @@
 use super::SharkWire;
 use super::decoder::{BoxedProblem, Decoder, Tag};
 use super::field::{Buffer, Single, Wire};
-use super::form::Form;
-use super::message::{Framing, Message, Shape, form_of, merge_nested, put_nested, shape_of};
+use super::form::{Form, Shape};
+use super::message::{Framing, Message, form_of, merge_nested, put_nested, shape_of};
 use super::walk::{Visitor, Walked};
 use crate::model::types::Empty;
 

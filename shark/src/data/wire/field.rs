@@ -1,8 +1,7 @@
 //! How a Rust type is one field of a message.
 
 use super::decoder::{BoxedProblem, Decoder, Tag, WireType};
-use super::form::Form;
-use super::message::Shape;
+use super::form::{FieldInfo, Form, Shape};
 use super::output::put_tag;
 use super::walk::{Visitor, Walked};
 
@@ -64,6 +63,37 @@ pub trait Single<E = Plain>: Wire<E> {
     fn put_bare(&self, _out: &mut Vec<u8>) {}
 }
 
+/// What a field's attributes say of a value that is not there.
+pub enum Absence {
+    Refused,
+    Zero,
+    /// A function gives the default.
+    Declared,
+    /// `#[wire(implicit)]`.
+    Implicit,
+}
+
+impl FieldInfo {
+    pub const fn of<T: Wire<E, K>, E, K>(
+        number: u32,
+        name: &'static str,
+        json_name: &'static str,
+        absence: Absence,
+    ) -> Self {
+        Self {
+            number,
+            name,
+            json_name,
+            form: T::FORM,
+            required: matches!(absence, Absence::Refused) && !T::MAY_BE_ABSENT,
+            has_two_absences: matches!(absence, Absence::Implicit)
+                || (matches!(absence, Absence::Declared) && T::REPEATED),
+            repeated: T::REPEATED,
+            shape: T::SHAPE,
+        }
+    }
+}
+
 /// A field with no presence of its own is left out when it is zero.
 #[inline]
 pub fn put_implicit<T: Wire<E, K>, E, K>(value: &T, number: u32, packed: bool, out: &mut Vec<u8>) {
@@ -76,4 +106,19 @@ pub fn put_implicit<T: Wire<E, K>, E, K>(value: &T, number: u32, packed: bool, o
 pub fn put_number<T: Single<E>, E>(value: &T, number: u32, out: &mut Vec<u8>) {
     put_tag(out, number, T::PACKED.unwrap_or(WireType::Varint));
     value.put_bare(out);
+}
+
+/// It leaves out what the bytes would.
+#[inline(always)]
+pub fn walk_field<T: Wire<E, K>, E, K>(
+    value: &T,
+    json_name: &'static str,
+    is_implicit: bool,
+    visitor: &mut impl Visitor,
+) -> Walked {
+    if (is_implicit || T::MAY_BE_ABSENT) && value.is_zero() {
+        return Ok(());
+    }
+    visitor.key(json_name);
+    value.walk(visitor)
 }

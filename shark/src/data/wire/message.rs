@@ -1,115 +1,14 @@
 //! Messages and oneofs.
 
 use super::decoder::{BoxedProblem, Decoder, Tag, WireType};
-use super::field::{Group, Plain, Single, Wire};
-use super::form::{AnyType, Form};
+use super::field::{Group, Plain, Single};
+use super::form::Form;
+pub(crate) use super::form::{FieldInfo, Shape};
 use super::output::{put_delimited, put_tag};
 use super::required;
 use super::walk::{Visitor, Walked};
 use crate::model::error::Result;
 use crate::model::path::Step;
-
-/// A message as data. Decoding needs it only when something is wrong.
-pub struct Shape {
-    pub name: &'static str,
-    pub any_types: fn() -> &'static [AnyType],
-    pub fields: &'static [FieldInfo],
-    pub oneofs: &'static [&'static [FieldInfo]],
-}
-
-pub struct FieldInfo {
-    pub number: u32,
-    pub name: &'static str,
-    pub json_name: &'static str,
-    pub form: Form,
-    pub required: bool,
-    pub repeated: bool,
-    /// Absent from the wire it is zero, and absent from a config file it is not.
-    pub has_two_absences: bool,
-    pub shape: Option<fn() -> &'static Shape>,
-}
-
-/// What a field's attributes say of a value that is not there.
-pub enum Absence {
-    Refused,
-    Zero,
-    /// A function gives the default.
-    Declared,
-    /// `#[wire(implicit)]`.
-    Implicit,
-}
-
-impl FieldInfo {
-    pub const fn of<T: Wire<E, K>, E, K>(
-        number: u32,
-        name: &'static str,
-        json_name: &'static str,
-        absence: Absence,
-    ) -> Self {
-        Self {
-            number,
-            name,
-            json_name,
-            form: T::FORM,
-            required: matches!(absence, Absence::Refused) && !T::MAY_BE_ABSENT,
-            has_two_absences: matches!(absence, Absence::Implicit)
-                || (matches!(absence, Absence::Declared) && T::REPEATED),
-            repeated: T::REPEATED,
-            shape: T::SHAPE,
-        }
-    }
-}
-
-impl Shape {
-    pub const EMPTY: Self = Self {
-        name: "google.protobuf.Empty",
-        any_types: || &[],
-        fields: &[],
-        oneofs: &[],
-    };
-
-    pub(crate) fn all(&self) -> impl Iterator<Item = &'static FieldInfo> {
-        self.fields
-            .iter()
-            .chain(self.oneofs.iter().copied().flatten())
-    }
-
-    /// One bit for each of the first 63 fields that is required. The last bit stands for any other.
-    const fn required_bits(&self) -> u64 {
-        let (mut bits, mut index) = (0, 0);
-        while index < self.fields.len() {
-            bits |= (self.fields[index].required as u64) << if index < 63 { index } else { 63 };
-            index += 1;
-        }
-        bits
-    }
-}
-
-/// Whether no field of a oneof has the number of another field.
-pub const fn are_distinct(shape: &Shape) -> bool {
-    const fn overlap(a: &[FieldInfo], b: &[FieldInfo]) -> bool {
-        let mut pair = 0;
-        while pair < a.len() * b.len() && a[pair / b.len()].number != b[pair % b.len()].number {
-            pair += 1;
-        }
-        pair < a.len() * b.len()
-    }
-    let mut rest = shape.oneofs;
-    while let [oneof, later @ ..] = rest {
-        let mut others = later;
-        while let [other, more @ ..] = others {
-            if overlap(oneof, other) {
-                return false;
-            }
-            others = more;
-        }
-        if overlap(oneof, shape.fields) {
-            return false;
-        }
-        rest = later;
-    }
-    true
-}
 
 pub trait Message: Sized {
     #[doc(hidden)]
@@ -192,6 +91,14 @@ pub const fn form_of<M: Message, F: Framing>() -> Form {
 
 pub fn shape_of<M: Message>() -> &'static Shape {
     M::SHAPE
+}
+
+#[inline]
+pub fn walk_message<M: Message>(message: &M, visitor: &mut impl Visitor) -> Walked {
+    visitor.start_message(M::SHAPE)?;
+    message.walk_fields(visitor)?;
+    visitor.end_message();
+    Ok(())
 }
 
 /// Reads a member that the oneof does not hold yet.

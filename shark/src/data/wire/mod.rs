@@ -52,17 +52,18 @@ use crate::model::error::Result;
 #[doc(hidden)]
 #[allow(missing_docs)]
 pub mod __private {
+    pub use super::any::pack;
     pub use super::decoder::{BoxedProblem, Decoder, Tag, WireType};
     pub use super::field::{
-        Buffer, Fixed, Group, Plain, Single, Wire, Wrapper, Zigzag, put_number,
+        Absence, Buffer, Fixed, Group, Plain, Single, Wire, Wrapper, Zigzag, put_number, walk_field,
     };
-    pub use super::form::{Form, pack};
+    pub use super::form::{FieldInfo, Form, Shape, are_distinct};
     pub use super::message::{
-        Absence, FieldInfo, Framing, Message, Oneof, OneofField, Shape, are_distinct, form_of,
-        merge_member, merge_nested, put_nested, shape_of,
+        Framing, Message, Oneof, OneofField, form_of, merge_member, merge_nested, put_nested,
+        shape_of, walk_message,
     };
     pub use super::scalars::{Enumeration, merge_enum, put_enum};
-    pub use super::walk::{Visitor, Walked, walk_field, walk_message};
+    pub use super::walk::{Visitor, Walked};
 }
 
 /// A struct that travels as a protobuf message. Implement it with
@@ -110,5 +111,12 @@ pub trait SharkWire: message::Message {
     /// Reads length-delimited messages one at a time. Give it a buffered reader.
     fn read_delimited<R: Read>(reader: R) -> Messages<Self, R> {
         Messages::new(reader)
+    }
+}
+
+impl AnyType {
+    /// The type `T`, under its `#[shark(name = "…")]` or else its own name.
+    pub const fn of<T: SharkWire>() -> Self {
+        Self(message::shape_of::<T>)
     }
 }

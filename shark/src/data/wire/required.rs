@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::decoder::{BoxedProblem, Decoder, WireType};
-use super::message::Shape;
+use super::form::Shape;
 use crate::model::error::ProblemKind;
 use crate::model::path::Step;
 
