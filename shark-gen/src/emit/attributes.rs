@@ -9,7 +9,24 @@ use shark::__dynamic::schema::{
 };
 
 use super::names::ident;
+use super::settings::Settings;
 use super::values::number;
+
+impl Settings {
+    /// The derives that every generated type has, after the standard ones.
+    pub(super) fn derives(&self) -> TokenStream {
+        let asked_for = [
+            self.has_wire().then(|| quote!(::shark::SharkWire)),
+            self.columns.then(|| quote!(::shark::SharkColumns)),
+        ];
+        let asked_for = attribute("derive", asked_for.into_iter().flatten());
+        quote! {
+            #[derive(::shark::Serialize, ::shark::Deserialize, ::shark::SharkConfig)]
+            #asked_for
+            #[serde(crate = "::shark::serde")]
+        }
+    }
+}
 
 /// `#[name(items…)]`, or nothing for no items.
 pub fn attribute(name: &str, items: impl IntoIterator<Item = TokenStream>) -> Option<TokenStream> {

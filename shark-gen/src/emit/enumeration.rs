@@ -1,11 +1,11 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::Settings;
 use super::attributes::{attribute, spellings, word};
 use super::docs::docs;
 use super::layout::Home;
 use super::names::ident;
+use super::settings::Settings;
 use super::values::number;
 use crate::model::Enum;
 

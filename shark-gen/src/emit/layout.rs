@@ -7,11 +7,14 @@ use shark::__dynamic::schema::Kind;
 use shark::__dynamic::text::quoted;
 use shark::Problem;
 
-use super::Settings;
 use super::names::{camel_case, claim, distinct, snake_case, variants};
+use super::settings::Settings;
 use crate::error::{Error, schema_problem};
-use crate::model::{Field, Member, Method, Model, Oneof, Service};
+use crate::model::{Field, Member, Message, Method, Model, Oneof, Service};
 use crate::parse::{Options, Place, Protos};
+
+/// No message or enum can have this name, whose words are not in camel case.
+pub const ANY_TYPES: &str = "ANY_TYPES";
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Module {
@@ -140,7 +143,7 @@ impl Layout {
             }
         }
         problems.extend(layout.check_references(model, protos));
-        problems.extend(super::wire::check_groups(model, protos).filter(|_| settings.has_wire()));
+        problems.extend(check_groups(model, protos).filter(|_| settings.has_wire()));
         if problems.is_empty() {
             Ok(layout)
         } else {
@@ -227,6 +230,21 @@ impl Layout {
                     .insert(oneof.descriptor.full_name().to_owned(), home);
             }
         }
+    }
+
+    /// The list of the types that an `Any` may hold is beside the first message that has one.
+    fn place_any_types(model: &Model, homes: &[Home], settings: &Settings) -> Option<Home> {
+        let mut messages = model
+            .messages
+            .iter()
+            .zip(homes)
+            .filter(|_| settings.has_wire());
+        let (_, home) =
+            messages.find(|(message, home)| home.is_generated && message.holds_any())?;
+        Some(Home {
+            name: ANY_TYPES.to_owned(),
+            ..home.clone()
+        })
     }
 
     /// Messages and enums have had first pick, so turning services on renames none of them.
@@ -420,4 +438,29 @@ fn check_externs(protos: &Protos, settings: &Settings) -> Vec<Problem> {
         )))
     };
     settings.externs.iter().filter_map(check).collect()
+}
+
+/// An edition can ask for a well-known type as a group, which Shark's own types cannot be.
+fn check_groups<'m>(model: &'m Model, protos: &'m Protos) -> impl Iterator<Item = Problem> + 'm {
+    let is_table = |field: &Field| {
+        matches!(
+            field.spec.ty.element().unwrap_or(&field.spec.ty).kind,
+            Kind::Table(_)
+        )
+    };
+    let fields = model
+        .messages
+        .iter()
+        .flat_map(Message::fields)
+        .filter(move |field| field.descriptor.is_group() && !is_table(field));
+    fields.map(|Field { descriptor, .. }| {
+        let problem = schema_problem(format!(
+            "field '{}': this well-known type cannot be DELIMITED",
+            descriptor.name()
+        ));
+        protos.locate(
+            &Place::new(descriptor.parent_file(), descriptor.path()),
+            problem.with_fix("make it LENGTH_PREFIXED"),
+        )
+    })
 }

@@ -10,6 +10,7 @@ mod names;
 mod reflection;
 mod scope;
 mod service;
+mod settings;
 mod tree;
 mod values;
 mod wire;
@@ -17,50 +18,13 @@ mod wire;
 use std::collections::BTreeMap;
 
 use layout::Layout;
-use proc_macro2::TokenStream;
-use quote::quote;
 use scope::Scope;
+pub use settings::Settings;
 use tree::Tree;
 
 use crate::error::Error;
-use crate::model::{Member, Model, Wanted};
+use crate::model::{Member, Model};
 use crate::parse::Protos;
-
-#[derive(Clone, Debug, Default)]
-pub struct Settings {
-    /// Proto packages, and the Rust paths that already have their types.
-    pub externs: BTreeMap<String, String>,
-    pub wire: bool,
-    pub columns: bool,
-    pub wanted: Wanted,
-}
-
-impl Settings {
-    fn has_wire(&self) -> bool {
-        self.wire || self.wanted.services
-    }
-
-    /// The derives that every generated type has, after the standard ones.
-    fn derives(&self) -> TokenStream {
-        let asked_for = [
-            self.has_wire().then(|| quote!(::shark::SharkWire)),
-            self.columns.then(|| quote!(::shark::SharkColumns)),
-        ];
-        let asked_for = attributes::attribute("derive", asked_for.into_iter().flatten());
-        quote! {
-            #[derive(::shark::Serialize, ::shark::Deserialize, ::shark::SharkConfig)]
-            #asked_for
-            #[serde(crate = "::shark::serde")]
-        }
-    }
-
-    pub fn add_extern(&mut self, package: &str, rust_path: &str) {
-        self.externs.insert(
-            package.trim_start_matches('.').to_owned(),
-            rust_path.to_owned(),
-        );
-    }
-}
 
 pub fn code(model: &Model, protos: &Protos, settings: &Settings) -> Result<String, Error> {
     let layout = Layout::plan(model, protos, settings)?;

@@ -4,9 +4,9 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use shark::__dynamic::schema::{Kind, Spelling, Type};
 
-use super::Settings;
 use super::layout::{Home, Layout, Module};
 use super::names::ident;
+use super::settings::Settings;
 use crate::model::{Field, Model};
 
 pub struct Scope<'a> {

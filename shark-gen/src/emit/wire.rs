@@ -4,36 +4,12 @@ use proc_macro2::{Literal, TokenStream};
 use prost_reflect::{FieldDescriptor, Kind, Syntax};
 use quote::{ToTokens, quote};
 
-use super::Settings;
 use super::attributes::{attribute, word};
-use super::layout::{Home, Layout};
+use super::layout::ANY_TYPES;
 use super::names::ident;
 use super::scope::Scope;
-use crate::error::schema_problem;
-use crate::model::{Field, Message, Model};
-use crate::parse::{Options, Place, Protos, has_presence};
-use shark::__dynamic::schema;
-use shark::Problem;
-
-/// No message or enum can have this name, whose words are not in camel case.
-const ANY_TYPES: &str = "ANY_TYPES";
-
-impl Layout {
-    /// The list of the types that an `Any` may hold is beside the first message that has one.
-    pub fn place_any_types(model: &Model, homes: &[Home], settings: &Settings) -> Option<Home> {
-        let mut messages = model
-            .messages
-            .iter()
-            .zip(homes)
-            .filter(|_| settings.has_wire());
-        let (_, home) =
-            messages.find(|(message, home)| home.is_generated && message.holds_any())?;
-        Some(Home {
-            name: ANY_TYPES.to_owned(),
-            ..home.clone()
-        })
-    }
-}
+use crate::model::Field;
+use crate::parse::{Options, has_presence};
 
 impl Scope<'_> {
     pub fn any_types(&self) -> Option<TokenStream> {
@@ -112,32 +88,4 @@ fn encoding(field: &FieldDescriptor) -> Option<TokenStream> {
         }
         _ => None,
     }
-}
-
-/// An edition can ask for a well-known type as a group, which Shark's own types cannot be.
-pub fn check_groups<'m>(
-    model: &'m Model,
-    protos: &'m Protos,
-) -> impl Iterator<Item = Problem> + 'm {
-    let is_table = |field: &Field| {
-        matches!(
-            field.spec.ty.element().unwrap_or(&field.spec.ty).kind,
-            schema::Kind::Table(_)
-        )
-    };
-    let fields = model
-        .messages
-        .iter()
-        .flat_map(Message::fields)
-        .filter(move |field| field.descriptor.is_group() && !is_table(field));
-    fields.map(|Field { descriptor, .. }| {
-        let problem = schema_problem(format!(
-            "field '{}': this well-known type cannot be DELIMITED",
-            descriptor.name()
-        ));
-        protos.locate(
-            &Place::new(descriptor.parent_file(), descriptor.path()),
-            problem.with_fix("make it LENGTH_PREFIXED"),
-        )
-    })
 }
