@@ -45,7 +45,25 @@ pub fn suspects(schema: &Schema, ty: &Type, array: &dyn Array) -> Suspects {
         }
         (Kind::Free | Kind::Any, ..) => None,
         _ if ty.is_scalar() => None,
-        _ => everything(array),
+        (
+            Kind::Bool
+            | Kind::Int(_)
+            | Kind::F32
+            | Kind::F64
+            | Kind::String
+            | Kind::Parsed(_)
+            | Kind::Bytes
+            | Kind::Duration
+            | Kind::Timestamp
+            | Kind::Enum(_)
+            | Kind::List(_)
+            | Kind::Tuple(_)
+            | Kind::Map(..)
+            | Kind::Table(_)
+            | Kind::Either(_)
+            | Kind::Opaque,
+            ..,
+        ) => everything(array),
     };
     let broken = union(
         ty.rules
@@ -142,7 +160,26 @@ fn breaking(rule: &Rule, ty: &Type, array: &dyn Array) -> Suspects {
             Some(outside)
         }
         _ if ty.reader.is_some() => everything(array),
-        _ => rows(array, |row| fails(scalar(array, row))),
+        (
+            Rule::Range(..)
+            | Rule::Outside(..)
+            | Rule::FromNow(..)
+            | Rule::Length(..)
+            | Rule::ByteLength(..)
+            | Rule::Pattern(_)
+            | Rule::Prefix(_)
+            | Rule::Suffix(_)
+            | Rule::Contains(_)
+            | Rule::Excludes(_)
+            | Rule::Format(_)
+            | Rule::Bytes(_)
+            | Rule::Paths(_)
+            | Rule::Allow(_)
+            | Rule::Deny(_)
+            | Rule::Unique
+            | Rule::OneOf { .. },
+            None,
+        ) => rows(array, |row| fails(scalar(array, row))),
     }
 }
 
@@ -165,7 +202,23 @@ fn breaking_lists(rule: &Rule, ty: &Type, lists: &ListArray) -> Suspects {
                 !repeats.found.is_empty()
             })
         }),
-        _ => everything(lists),
+        Rule::Range(..)
+        | Rule::Outside(..)
+        | Rule::FromNow(..)
+        | Rule::ByteLength(..)
+        | Rule::Pattern(_)
+        | Rule::Prefix(_)
+        | Rule::Suffix(_)
+        | Rule::Contains(_)
+        | Rule::Excludes(_)
+        | Rule::Format(_)
+        | Rule::Bytes(_)
+        | Rule::Paths(_)
+        | Rule::Allow(_)
+        | Rule::Deny(_)
+        | Rule::OneOf { .. }
+        | Rule::Cel(_)
+        | Rule::Custom(..) => everything(lists),
     }
 }
 
@@ -254,13 +307,16 @@ fn outside_natively<T: ArrowPrimitiveType<Native: Stepped>>(
     // NaN fails both comparisons, and so is a suspect.
     let is_inside = |value: &T::Native| (*value >= low) & (*value <= high);
     // Nearly every chunk is clear, and a test with no branch or shift in it is done several values at a time.
-    let word =
-        |chunk: &[T::Native]| match chunk.iter().fold(true, |all, value| all & is_inside(value)) {
-            true => 0,
-            false => chunk.iter().enumerate().fold(0, |word, (bit, value)| {
-                word | u64::from(!is_inside(value)) << bit
-            }),
-        };
+    let word = |chunk: &[T::Native]| {
+        if chunk.iter().fold(true, |all, value| all & is_inside(value)) {
+            return 0;
+        }
+        let mut word = 0_u64;
+        for (bit, value) in chunk.iter().enumerate() {
+            word |= u64::from(!is_inside(value)) << bit;
+        }
+        word
+    };
     let words: Vec<u64> = chunks
         .iter()
         .map(|chunk| word(chunk).to_le())
