@@ -167,16 +167,13 @@ impl Layout {
                 is_generated: unnamed.is_generated,
                 variants: Vec::new(),
             };
-            match unnamed.kind {
-                Kind::Enum(id) => {
-                    self.enums[id] = Home {
-                        variants: variants(&model.enums[id]),
-                        ..home
-                    }
-                }
-                Kind::Table(id)
-                    if model.messages[id].descriptor.full_name() == "google.protobuf.Empty" =>
-                {
+            if let Kind::Enum(id) = unnamed.kind {
+                self.enums[id] = Home {
+                    variants: variants(&model.enums[id]),
+                    ..home
+                };
+            } else if let Kind::Table(id) = unnamed.kind {
+                if model.messages[id].descriptor.full_name() == "google.protobuf.Empty" {
                     let module = Module {
                         external: Some("::shark::types".to_owned()),
                         path: Vec::new(),
@@ -186,12 +183,10 @@ impl Layout {
                         is_generated: false,
                         ..home
                     };
-                }
-                Kind::Table(id) => {
+                } else {
                     self.messages[id] = home;
                     messages.push(id);
                 }
-                _ => {}
             }
         }
         messages
@@ -281,7 +276,22 @@ impl Layout {
                     model.messages[id].descriptor.full_name(),
                 ),
                 Kind::Enum(id) => (&self.enums[id], model.enums[id].descriptor.full_name()),
-                _ => return None,
+                Kind::Bool
+                | Kind::Int(_)
+                | Kind::F32
+                | Kind::F64
+                | Kind::String
+                | Kind::Parsed(_)
+                | Kind::Bytes
+                | Kind::Duration
+                | Kind::Timestamp
+                | Kind::List(_)
+                | Kind::Tuple(_)
+                | Kind::Map(..)
+                | Kind::Either(_)
+                | Kind::Free
+                | Kind::Any
+                | Kind::Opaque => return None,
             };
             (!home.is_generated && home.module.external.is_none()).then(|| {
                 let problem =

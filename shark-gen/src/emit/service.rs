@@ -83,12 +83,13 @@ fn service_trait(
 ) -> TokenStream {
     let methods = signatures.iter().map(|Signature { method, docs, name, input, output }| {
         let message = format!("{} is not implemented", method.descriptor.name());
-        let body = match method.has_well_known_type() {
-            true => quote!({
+        let body = if method.has_well_known_type() {
+            quote!({
                 let _ = request;
                 async { Err(::shark::service::Status::new(::shark::service::Code::Unimplemented, #message)) }
-            }),
-            false => quote!(;),
+            })
+        } else {
+            quote!(;)
         };
         quote! {
             #docs

@@ -38,27 +38,33 @@ impl Scope<'_> {
         let ty = &field.spec.ty;
         let is_copy =
             !ty.secret && !matches!(ty.kind, Kind::String | Kind::Bytes | Kind::Parsed(_));
-        match (&ty.kind, field.spec.example().and_then(Node::as_str)) {
-            (Kind::String, Some(text)) if !ty.secret && ty.spelling == Spelling::Plain => {
-                (quote!(&str), quote!(self.#name.as_deref().unwrap_or(#text)))
-            }
-            _ if is_copy => (
+        if matches!(ty.kind, Kind::String)
+            && !ty.secret
+            && ty.spelling == Spelling::Plain
+            && let Some(text) = field.spec.example().and_then(Node::as_str)
+        {
+            (quote!(&str), quote!(self.#name.as_deref().unwrap_or(#text)))
+        } else if is_copy {
+            (
                 self.present_type(field),
                 quote!(self.#name.unwrap_or(#default)),
-            ),
-            _ => (
+            )
+        } else {
+            (
                 self.present_type(field),
                 quote!(self.#name.clone().unwrap_or_else(|| #default)),
-            ),
+            )
         }
     }
 
     fn is_rust_default(&self, ty: &Type, node: &Node<'_>) -> bool {
-        match (&ty.kind, &node.value) {
-            (Kind::Enum(id), _) => self.variant_index(*id, node) == 0,
-            (_, Value::Bool(value)) => !value,
-            (_, Value::Number(number)) => number.to_f64().to_bits() == 0,
-            (_, Value::Text(text)) => text.is_empty(),
+        if let Kind::Enum(id) = ty.kind {
+            return self.variant_index(id, node) == 0;
+        }
+        match &node.value {
+            Value::Bool(value) => !value,
+            Value::Number(number) => number.to_f64().to_bits() == 0,
+            Value::Text(text) => text.is_empty(),
             _ => node.items().is_empty() && node.entries().is_empty(),
         }
     }
@@ -128,7 +134,19 @@ impl Scope<'_> {
                     .map(|entry| self.value(value, &entry.node));
                 quote!([#((#keys, #values)),*].into())
             }
-            _ => quote!(#text.to_owned()),
+            (
+                Kind::Bool
+                | Kind::Int(_)
+                | Kind::F32
+                | Kind::F64
+                | Kind::String
+                | Kind::Tuple(_)
+                | Kind::Either(_)
+                | Kind::Free
+                | Kind::Any
+                | Kind::Opaque,
+                _,
+            ) => quote!(#text.to_owned()),
         }
     }
 }

@@ -86,6 +86,15 @@ fn encoding(field: &FieldDescriptor) -> Option<TokenStream> {
                 );
             word("wrapper", is_wrapper).or_else(|| word("group", field.is_group()))
         }
-        _ => None,
+        Kind::Double
+        | Kind::Float
+        | Kind::Int32
+        | Kind::Int64
+        | Kind::Uint32
+        | Kind::Uint64
+        | Kind::Bool
+        | Kind::String
+        | Kind::Bytes
+        | Kind::Enum(_) => None,
     }
 }

@@ -42,11 +42,12 @@ pub fn scalar(
 
 /// protobuf's own default for the field: the declared one, or the zero value.
 pub fn from_descriptor(shapes: &Schema, ty: &Type, field: &FieldDescriptor) -> Node<'static> {
-    match &ty.kind {
-        Kind::List(_) => Value::List(Vec::new()).into(),
-        _ => scalar(shapes, ty, &field.default_value(), &field.kind())
-            .map_or(Value::Table(Vec::new()), Scalar::into_value)
-            .into(),
+    if let Kind::List(_) = ty.kind {
+        return Value::List(Vec::new()).into();
+    }
+    match scalar(shapes, ty, &field.default_value(), &field.kind()) {
+        Some(scalar) => scalar.into_value().into(),
+        None => Value::Table(Vec::new()).into(),
     }
 }
 

@@ -37,19 +37,17 @@ impl Context<'_> {
             options.message("keys"),
             self.shapes.type_name(ty),
         );
-        match &mut ty.kind {
-            Kind::List(element) | Kind::Map(_, element) => self.add_rules(&each, element, problems),
-            _ if each.is_set() => problems.push(format!(
+        if let Kind::List(element) | Kind::Map(_, element) = &mut ty.kind {
+            self.add_rules(&each, element, problems);
+        } else if each.is_set() {
+            problems.push(format!(
                 "`each` applies to lists and maps, but this is {name}"
-            )),
-            _ => {}
+            ));
         }
-        match &mut ty.kind {
-            Kind::Map(key, _) => self.add_rules(&keys, key, problems),
-            _ if keys.is_set() => {
-                problems.push(format!("`keys` applies to maps, but this is {name}"))
-            }
-            _ => {}
+        if let Kind::Map(key, _) = &mut ty.kind {
+            self.add_rules(&keys, key, problems);
+        } else if keys.is_set() {
+            problems.push(format!("`keys` applies to maps, but this is {name}"));
         }
     }
 
@@ -107,11 +105,26 @@ impl Context<'_> {
                 .enumeration(*id)
                 .find(text)
                 .map(|value| Scalar::Text(value.name.clone())),
-            _ => Some(Scalar::Text(text.to_owned().into())),
+            Kind::String
+            | Kind::Parsed(_)
+            | Kind::Bytes
+            | Kind::Duration
+            | Kind::Timestamp
+            | Kind::List(_)
+            | Kind::Tuple(_)
+            | Kind::Map(..)
+            | Kind::Table(_)
+            | Kind::Either(_)
+            | Kind::Free
+            | Kind::Any
+            | Kind::Opaque => Some(Scalar::Text(text.to_owned().into())),
         };
-        value.ok_or_else(|| match ty.kind {
-            Kind::Int(int) => format!("{} is not an integer that fits {}", quoted(text), int.name),
-            _ => format!("{} is not {}", quoted(text), self.shapes.type_name(ty)),
+        value.ok_or_else(|| {
+            if let Kind::Int(int) = ty.kind {
+                format!("{} is not an integer that fits {}", quoted(text), int.name)
+            } else {
+                format!("{} is not {}", quoted(text), self.shapes.type_name(ty))
+            }
         })
     }
 }

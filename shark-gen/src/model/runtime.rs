@@ -71,7 +71,22 @@ impl Model {
         match &mut ty.kind {
             Kind::Table(id) if !ty.skip_nested => drop(ty.rules.splice(0..0, self.rules_of(*id))),
             Kind::List(element) | Kind::Map(_, element) => self.add_message_rules(element),
-            _ => {}
+            Kind::Bool
+            | Kind::Int(_)
+            | Kind::F32
+            | Kind::F64
+            | Kind::String
+            | Kind::Parsed(_)
+            | Kind::Bytes
+            | Kind::Duration
+            | Kind::Timestamp
+            | Kind::Enum(_)
+            | Kind::Tuple(_)
+            | Kind::Table(_)
+            | Kind::Either(_)
+            | Kind::Free
+            | Kind::Any
+            | Kind::Opaque => {}
         }
     }
 

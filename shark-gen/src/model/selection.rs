@@ -68,9 +68,24 @@ fn home_of_type(kind: Kind) -> Option<FileDescriptor> {
         Kind::Message(entry) if entry.is_map_entry() => {
             home_of_type(entry.map_entry_value_field().kind())
         }
-        Kind::Message(message) => (!is_mapped(&message)).then(|| message.parent_file()),
+        Kind::Message(message) if is_mapped(&message) => None,
+        Kind::Message(message) => Some(message.parent_file()),
         Kind::Enum(enumeration) => Some(enumeration.parent_file()),
-        _ => None,
+        Kind::Double
+        | Kind::Float
+        | Kind::Int32
+        | Kind::Int64
+        | Kind::Uint32
+        | Kind::Uint64
+        | Kind::Sint32
+        | Kind::Sint64
+        | Kind::Fixed32
+        | Kind::Fixed64
+        | Kind::Sfixed32
+        | Kind::Sfixed64
+        | Kind::Bool
+        | Kind::String
+        | Kind::Bytes => None,
     }
 }
 

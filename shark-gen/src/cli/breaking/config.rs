@@ -106,7 +106,27 @@ impl Comparison<'_> {
             }
             (Kind::Enum(a), Kind::Enum(b)) => self.enumeration(path, &domain, *a, *b),
             _ if domain.fits(self.new, new) => {}
-            _ => {
+            (
+                Kind::Bool
+                | Kind::Int(_)
+                | Kind::F32
+                | Kind::F64
+                | Kind::String
+                | Kind::Parsed(_)
+                | Kind::Bytes
+                | Kind::Duration
+                | Kind::Timestamp
+                | Kind::Enum(_)
+                | Kind::List(_)
+                | Kind::Tuple(_)
+                | Kind::Map(..)
+                | Kind::Table(_)
+                | Kind::Either(_)
+                | Kind::Free
+                | Kind::Any
+                | Kind::Opaque,
+                _,
+            ) => {
                 let (before, after) = (label(self.old, old), label(self.new, new));
                 return self.report(
                     path,
@@ -485,6 +505,20 @@ fn label(schema: &Schema, ty: &Type) -> String {
         Kind::F32 => "float".to_owned(),
         Kind::F64 => "double".to_owned(),
         Kind::Enum(_) => "an enum".to_owned(),
-        _ => schema.type_name(ty),
+        Kind::Bool
+        | Kind::Int(_)
+        | Kind::String
+        | Kind::Parsed(_)
+        | Kind::Bytes
+        | Kind::Duration
+        | Kind::Timestamp
+        | Kind::List(_)
+        | Kind::Tuple(_)
+        | Kind::Map(..)
+        | Kind::Table(_)
+        | Kind::Either(_)
+        | Kind::Free
+        | Kind::Any
+        | Kind::Opaque => schema.type_name(ty),
     }
 }

@@ -40,7 +40,23 @@ impl Domain<'_> {
                 .iter()
                 .map(|value| Scalar::Text(value.name.clone()))
                 .collect(),
-            _ => allow_list.filter(|_| !self.ty.skip_zero)?,
+            _ if self.ty.skip_zero => return None,
+            Kind::Int(_)
+            | Kind::F32
+            | Kind::F64
+            | Kind::String
+            | Kind::Parsed(_)
+            | Kind::Bytes
+            | Kind::Duration
+            | Kind::Timestamp
+            | Kind::List(_)
+            | Kind::Tuple(_)
+            | Kind::Map(..)
+            | Kind::Table(_)
+            | Kind::Either(_)
+            | Kind::Free
+            | Kind::Any
+            | Kind::Opaque => allow_list?,
         };
         Some(
             values
@@ -107,10 +123,12 @@ impl Domain<'_> {
         }
         let zero_still_passes = !self.ty.skip_zero
             || new.skip_zero
-            || match (rule, &self.ty.kind) {
-                (Rule::Length(min, _), _) => min.unwrap_or(0) == 0,
-                (_, Kind::String) => passes(Scalar::text("")),
-                _ => passes(Number::Int(0).into()),
+            || if let Rule::Length(min, _) = rule {
+                min.unwrap_or(0) == 0
+            } else if matches!(self.ty.kind, Kind::String) {
+                passes(Scalar::text(""))
+            } else {
+                passes(Number::Int(0).into())
             };
         zero_still_passes
             && match rule {
@@ -140,39 +158,48 @@ impl Domain<'_> {
                         && Domain { ty: old, ..*self }.stays_distinct(schema, new)
                 }
                 Rule::Deny(values) => values.iter().all(|value| !self.allows(value)),
-                _ => self.ty.rules.iter().any(|old| implies(old, rule)),
+                Rule::Outside(..)
+                | Rule::FromNow(..)
+                | Rule::ByteLength(..)
+                | Rule::Pattern(_)
+                | Rule::Prefix(_)
+                | Rule::Suffix(_)
+                | Rule::Contains(_)
+                | Rule::Excludes(_)
+                | Rule::Format(_)
+                | Rule::Bytes(_)
+                | Rule::Paths(_)
+                | Rule::Allow(_)
+                | Rule::Unique
+                | Rule::OneOf { .. }
+                | Rule::Cel(_)
+                | Rule::Custom(..) => self.ty.rules.iter().any(|old| implies(old, rule)),
             }
     }
 
     /// `value`, and its aliases.
     fn spellings(&self, value: &Scalar<'static>) -> Vec<Scalar<'static>> {
-        let aliases = match (&self.ty.kind, value) {
-            (Kind::Enum(id), Scalar::Text(name)) => self
-                .schema
-                .enumeration(*id)
-                .find(name)
-                .map(|value| &value.aliases),
-            _ => None,
-        };
-        aliases
-            .into_iter()
-            .flatten()
-            .map(|alias| Scalar::Text(alias.clone()))
-            .chain([value.clone()])
-            .collect()
+        let mut spellings = Vec::new();
+        if let (Kind::Enum(id), Scalar::Text(name)) = (&self.ty.kind, value)
+            && let Some(declared) = self.schema.enumeration(*id).find(name)
+        {
+            for alias in declared.aliases.iter() {
+                spellings.push(Scalar::Text(alias.clone()));
+            }
+        }
+        spellings.push(value.clone());
+        spellings
     }
 
     /// Whether two values that differ still do, as values of `new`.
     fn stays_distinct(&self, schema: &Schema, new: &Type) -> bool {
-        match (&new.kind, self.listed()) {
-            (Kind::Enum(_), Some(values)) => {
-                let mut seen = HashSet::new();
-                values.into_iter().all(|value| {
-                    seen.insert(schema.tidy(new, &value.into_value().into()).to_inline())
-                })
-            }
-            _ => true,
-        }
+        let (Kind::Enum(_), Some(values)) = (&new.kind, self.listed()) else {
+            return true;
+        };
+        let mut seen = HashSet::new();
+        values
+            .into_iter()
+            .all(|value| seen.insert(schema.tidy(new, &value.into_value().into()).to_inline()))
     }
 
     fn stays_in(&self, min: &End, max: &End) -> bool {
@@ -207,11 +234,10 @@ impl Domain<'_> {
 
 /// An enum's zero is its first value.
 fn is_zero(schema: &Schema, ty: &Type, value: &Scalar<'_>) -> bool {
-    match (&ty.kind, value) {
-        (Kind::Enum(id), Scalar::Text(name)) => {
-            schema.enumeration(*id).names().next() == Some(name)
-        }
-        _ => value.is_zero(),
+    if let (Kind::Enum(id), Scalar::Text(name)) = (&ty.kind, value) {
+        schema.enumeration(*id).names().next() == Some(name)
+    } else {
+        value.is_zero()
     }
 }
 
@@ -249,6 +275,27 @@ fn implies(old: &Rule, new: &Rule) -> bool {
         (Rule::ByteLength(old_min, old_max), Rule::ByteLength(min, max)) => {
             old_min >= min && max.is_none_or(|max| old_max.is_some_and(|old| old <= max))
         }
-        _ => old.name() == new.name() && old.to_string() == new.to_string(),
+        (
+            Rule::Range(..)
+            | Rule::Outside(..)
+            | Rule::FromNow(..)
+            | Rule::Length(..)
+            | Rule::ByteLength(..)
+            | Rule::Pattern(_)
+            | Rule::Prefix(_)
+            | Rule::Suffix(_)
+            | Rule::Contains(_)
+            | Rule::Excludes(_)
+            | Rule::Format(_)
+            | Rule::Bytes(_)
+            | Rule::Paths(_)
+            | Rule::Allow(_)
+            | Rule::Deny(_)
+            | Rule::Unique
+            | Rule::OneOf { .. }
+            | Rule::Cel(_)
+            | Rule::Custom(..),
+            _,
+        ) => old.name() == new.name() && old.to_string() == new.to_string(),
     }
 }

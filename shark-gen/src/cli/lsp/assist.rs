@@ -143,7 +143,27 @@ pub fn complete(loaded: &Loaded, document: &Document, params: &Json) -> Option<J
         (Kind::Bool, false) => ["true", "false"]
             .map(|value| item(value, ENUM_MEMBER, false, Json::Null))
             .into(),
-        _ => return None,
+        (
+            Kind::Bool
+            | Kind::Int(_)
+            | Kind::F32
+            | Kind::F64
+            | Kind::String
+            | Kind::Parsed(_)
+            | Kind::Bytes
+            | Kind::Duration
+            | Kind::Timestamp
+            | Kind::Enum(_)
+            | Kind::List(_)
+            | Kind::Tuple(_)
+            | Kind::Map(..)
+            | Kind::Table(_)
+            | Kind::Either(_)
+            | Kind::Free
+            | Kind::Any
+            | Kind::Opaque,
+            _,
+        ) => return None,
     })
 }
 
@@ -158,7 +178,17 @@ fn takes_a_header(schema: &Schema, ty: &Type) -> bool {
                     .iter()
                     .any(|ty| ty.element().is_some())
         }
-        _ => false,
+        Kind::Bool
+        | Kind::Int(_)
+        | Kind::F32
+        | Kind::F64
+        | Kind::String
+        | Kind::Parsed(_)
+        | Kind::Bytes
+        | Kind::Duration
+        | Kind::Timestamp
+        | Kind::Enum(_)
+        | Kind::Tuple(_) => false,
     }
 }
 

@@ -116,7 +116,27 @@ impl Context<'_> {
             },
             (Kind::Duration, Proto::String(zero)) if zero == "0" => text("0s".to_owned()),
             (Kind::Timestamp, Proto::String(time)) => text(go_time::in_rfc3339(time)),
-            _ => match defaults::scalar(&self.shapes, ty, value, &field.kind()) {
+            (
+                Kind::Bool
+                | Kind::Int(_)
+                | Kind::F32
+                | Kind::F64
+                | Kind::String
+                | Kind::Parsed(_)
+                | Kind::Bytes
+                | Kind::Duration
+                | Kind::Timestamp
+                | Kind::Enum(_)
+                | Kind::List(_)
+                | Kind::Tuple(_)
+                | Kind::Map(..)
+                | Kind::Table(_)
+                | Kind::Either(_)
+                | Kind::Free
+                | Kind::Any
+                | Kind::Opaque,
+                _,
+            ) => match defaults::scalar(&self.shapes, ty, value, &field.kind()) {
                 Some(scalar) => Ok(scalar.into_value().into()),
                 None => Err("it is not a value of the field's type".to_owned()),
             },

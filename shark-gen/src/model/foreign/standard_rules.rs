@@ -65,7 +65,24 @@ impl Group<'_> {
             ("unique", _) => Rule::Unique,
             (_, Kind::Timestamp) => self.of_timestamp(name)?,
             (_, Kind::Bytes) => self.of_bytes(name)?,
-            _ => self.of_string(name)?,
+            (
+                _,
+                Kind::Bool
+                | Kind::Int(_)
+                | Kind::F32
+                | Kind::F64
+                | Kind::String
+                | Kind::Duration
+                | Kind::Enum(_)
+                | Kind::List(_)
+                | Kind::Tuple(_)
+                | Kind::Map(..)
+                | Kind::Table(_)
+                | Kind::Either(_)
+                | Kind::Free
+                | Kind::Any
+                | Kind::Opaque,
+            ) => self.of_string(name)?,
         };
         Some(vec![rule])
     }

@@ -289,7 +289,21 @@ fn skip_nested(ty: &mut Type) {
     match &mut ty.kind {
         Kind::List(element) | Kind::Map(_, element) => skip_nested(element),
         Kind::Table(_) => ty.skip_nested = true,
-        _ => {}
+        Kind::Bool
+        | Kind::Int(_)
+        | Kind::F32
+        | Kind::F64
+        | Kind::String
+        | Kind::Parsed(_)
+        | Kind::Bytes
+        | Kind::Duration
+        | Kind::Timestamp
+        | Kind::Enum(_)
+        | Kind::Tuple(_)
+        | Kind::Either(_)
+        | Kind::Free
+        | Kind::Any
+        | Kind::Opaque => {}
     }
 }
 
@@ -337,6 +351,18 @@ fn not_zero(shapes: &Schema, ty: &Type) -> Rule {
                 .collect(),
         ),
         Kind::Int(_) | Kind::F32 | Kind::F64 => Rule::Deny(vec![Number::Int(0).into()]),
-        _ => Rule::Length(Some(1), None),
+        Kind::String
+        | Kind::Parsed(_)
+        | Kind::Bytes
+        | Kind::Duration
+        | Kind::Timestamp
+        | Kind::List(_)
+        | Kind::Tuple(_)
+        | Kind::Map(..)
+        | Kind::Table(_)
+        | Kind::Either(_)
+        | Kind::Free
+        | Kind::Any
+        | Kind::Opaque => Rule::Length(Some(1), None),
     }
 }
