@@ -22,10 +22,12 @@ pub enum Reach {
 }
 
 pub fn reach(input: &Input<'_>, field: &Field<'_>) -> Reach {
-    match field.opaque {
-        true => Reach::Opaque,
-        false if is_direct(input, field) => Reach::Direct,
-        false => Reach::Lens,
+    if field.opaque {
+        Reach::Opaque
+    } else if is_direct(input, field) {
+        Reach::Direct
+    } else {
+        Reach::Lens
     }
 }
 

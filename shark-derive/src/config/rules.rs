@@ -148,7 +148,24 @@ fn only_custom(rule: &Rule) -> Option<TokenStream> {
             let calls: TokenStream = rules.list.iter().filter_map(only_custom).collect();
             (!calls.is_empty()).then(|| on_each(rule, &unless_zero(rules, calls), Reach::Lens))
         }
-        _ => None,
+        RuleKind::Range(..)
+        | RuleKind::Outside(..)
+        | RuleKind::FromNow(..)
+        | RuleKind::Length(..)
+        | RuleKind::ByteLength(..)
+        | RuleKind::Pattern(_)
+        | RuleKind::Prefix(_)
+        | RuleKind::Suffix(_)
+        | RuleKind::Contains(_)
+        | RuleKind::Excludes(_)
+        | RuleKind::Bytes(..)
+        | RuleKind::Paths(..)
+        | RuleKind::OneOf { .. }
+        | RuleKind::Format(_)
+        | RuleKind::Allow(_)
+        | RuleKind::Deny(_)
+        | RuleKind::Unique
+        | RuleKind::Cel(_) => None,
     }
 }
 
@@ -166,9 +183,10 @@ pub fn on_target(calls: &TokenStream, reach: Reach) -> TokenStream {
 
 fn on_each(rule: &Rule, calls: &TokenStream, reach: Reach) -> TokenStream {
     let span = at(rule.span);
-    let each = match rule.kind {
-        RuleKind::Each(_) => quote_spanned!(span=> ::shark::check::fits::Collection::each),
-        _ => quote_spanned!(span=> ::shark::check::fits::Keyed::each_key),
+    let each = if let RuleKind::Each(_) = rule.kind {
+        quote_spanned!(span=> ::shark::check::fits::Collection::each)
+    } else {
+        quote_spanned!(span=> ::shark::check::fits::Keyed::each_key)
     };
     let (tree, calls) = (tree_of_part(reach), on_target(calls, reach));
     quote_spanned!(span=> #each(__value, __out, #tree, |__value, __out| { #calls });)
@@ -186,11 +204,10 @@ fn tree_of_part(reach: Reach) -> TokenStream {
 /// The type that the rules inside `each(…)` or `keys(…)` are on.
 fn inner_type(rule: &Rule, ty: &TokenStream) -> TokenStream {
     let target = quote!(<#ty as ::shark::Loadable>::Target);
-    match rule.kind {
-        RuleKind::Keys(_) => {
-            quote_spanned!(at(rule.span)=> <#target as ::shark::check::fits::Keyed>::Key)
-        }
-        _ => quote_spanned!(at(rule.span)=> <#target as ::shark::check::fits::Collection<_>>::Item),
+    if let RuleKind::Keys(_) = rule.kind {
+        quote_spanned!(at(rule.span)=> <#target as ::shark::check::fits::Keyed>::Key)
+    } else {
+        quote_spanned!(at(rule.span)=> <#target as ::shark::check::fits::Collection<_>>::Item)
     }
 }
 
@@ -415,7 +432,23 @@ pub fn assertions(input: &Input<'_>) -> TokenStream {
             | RuleKind::FromNow(Some(min), Some(max)) => in_order(min, max),
             RuleKind::Each(inner) => of(inner, &quote!(#names.items())),
             RuleKind::Keys(inner) => of(inner, &quote!(#names.keys())),
-            _ => TokenStream::new(),
+            RuleKind::Range(..)
+            | RuleKind::Outside(..)
+            | RuleKind::FromNow(..)
+            | RuleKind::Length(..)
+            | RuleKind::ByteLength(..)
+            | RuleKind::Pattern(_)
+            | RuleKind::Prefix(_)
+            | RuleKind::Suffix(_)
+            | RuleKind::Contains(_)
+            | RuleKind::Excludes(_)
+            | RuleKind::Bytes(..)
+            | RuleKind::Paths(..)
+            | RuleKind::OneOf { .. }
+            | RuleKind::Format(_)
+            | RuleKind::Unique
+            | RuleKind::Cel(_)
+            | RuleKind::Custom(_) => TokenStream::new(),
         };
         rules.list.iter().map(of_rule).collect()
     }

@@ -191,9 +191,12 @@ pub fn parse_all<'a>(
 pub fn any_types(attrs: &[Attribute]) -> Result<Option<syn::ExprPath>> {
     let mut path = None;
     for attr in attrs.iter().filter(|attr| attr.path().is_ident("wire")) {
-        attr.parse_nested_meta(|meta| match meta.path.is_ident("any_types") {
-            true => crate::attr::set(&mut path, meta.value()?.parse()?, &meta),
-            false => Err(meta.error("expected `any_types = …`")),
+        attr.parse_nested_meta(|meta| {
+            if meta.path.is_ident("any_types") {
+                crate::attr::set(&mut path, meta.value()?.parse()?, &meta)
+            } else {
+                Err(meta.error("expected `any_types = …`"))
+            }
         })?;
     }
     Ok(path)
