@@ -96,7 +96,9 @@ pub trait SharkColumns: Record {
     fn to_record_batch(rows: &[Self]) -> Result<RecordBatch> {
         let schema = Self::arrow_schema()?;
         let mut builder = RecordBuilder::<Self>::new(rows.len());
-        rows.iter().for_each(|row| builder.push(row));
+        for row in rows {
+            builder.push(row);
+        }
         let (_, columns, _) = builder.finish(None, schema.fields())?.into_parts();
         let options = RecordBatchOptions::new().with_row_count(Some(rows.len()));
         Ok(RecordBatch::try_new_with_options(schema, columns, &options)
@@ -154,9 +156,9 @@ pub trait SharkColumns: Record {
             .collect();
         let mut mask = BooleanBufferBuilder::new(0);
         mask.append_n(columns.array().len(), false);
-        problems
-            .iter()
-            .for_each(|&(row, _)| mask.set_bit(row, true));
+        for &(row, _) in &problems {
+            mask.set_bit(row, true);
+        }
         Ok(Verdicts {
             mask: mask.finish().into(),
             problems,

@@ -142,7 +142,9 @@ macro_rules! list {
             #[inline]
             fn push_to(&self, Lists(offsets, items): &mut Self::Builder) {
                 offsets.push(self.len());
-                self.iter().for_each(|item| item.push_to(items));
+                for item in self {
+                    item.push_to(items);
+                }
             }
 
             #[inline]

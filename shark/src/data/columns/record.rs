@@ -113,11 +113,9 @@ pub fn fields_of<T: Record>(trail: &mut Trail) -> Result<Fields, BoxedProblem> {
     T::describe(&mut list)?;
     let FieldList { trail, mut fields } = list;
     trail.pop();
-    fields.extend(
-        fields
-            .is_empty()
-            .then(|| Field::new(PLACEHOLDER, DataType::Boolean, true).into()),
-    );
+    if fields.is_empty() {
+        fields.push(Field::new(PLACEHOLDER, DataType::Boolean, true).into());
+    }
     Ok(fields.into())
 }
 
@@ -171,11 +169,9 @@ impl<T: Record> RecordBuilder<T> {
         };
         T::finish_fields(self.builders, &mut list)?;
         let mut arrays = list.arrays;
-        arrays.extend(
-            arrays
-                .is_empty()
-                .then(|| new_null_array(&DataType::Boolean, self.length)),
-        );
+        if arrays.is_empty() {
+            arrays.push(new_null_array(&DataType::Boolean, self.length));
+        }
         Ok(StructArray::try_new(fields.clone(), arrays, nulls)?)
     }
 

@@ -84,11 +84,14 @@ impl Texts {
 
 fn from_json<T: DeserializeOwned>(text: &str) -> Result<T, BoxedProblem> {
     let source = Source::new("", text, Some(Format::Json));
-    let node = source.parse(0).whole().filter(|_| !text.trim().is_empty());
-    T::deserialize(&node.ok_or_else(|| {
-        BoxedProblem::invalid("a free-form value is stored as JSON, and this is not JSON")
-    })?)
-    .map_err(BoxedProblem::invalid)
+    let node = match source.parse(0).whole() {
+        Some(node) if !text.trim().is_empty() => node,
+        _ => {
+            let why = "a free-form value is stored as JSON, and this is not JSON";
+            return Err(BoxedProblem::invalid(why));
+        }
+    };
+    T::deserialize(&node).map_err(BoxedProblem::invalid)
 }
 
 macro_rules! texts {

@@ -41,8 +41,9 @@ fn search(name: &str, around: &[&'static Shape]) -> Option<&'static Shape> {
             return Some(shape);
         }
         // A hand-written type has no package.
-        by_last_name = by_last_name
-            .or(Some(shape).filter(|shape| name.rsplit('.').next() == Some(shape.name)));
+        if by_last_name.is_none() && name.rsplit('.').next() == Some(shape.name) {
+            by_last_name = Some(shape);
+        }
         if seen.insert((shape.name, shape.fields.len()))
             || shape
                 .fields

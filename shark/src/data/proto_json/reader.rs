@@ -399,12 +399,14 @@ impl<'j> Reader<'j> {
             return self.any_with_keys(&url);
         }
         put_bytes(&mut self.out, 1, url.as_bytes());
-        match packed.filter(|_| !has_bytes) {
-            Some(Packed::Message(shape)) => self.delimited(2, |reader| reader.fields(shape, true)),
-            Some(Packed::WellKnown(form)) => {
+        match packed {
+            Some(Packed::Message(shape)) if !has_bytes => {
+                self.delimited(2, |reader| reader.fields(shape, true))
+            }
+            Some(Packed::WellKnown(form)) if !has_bytes => {
                 self.only("value", |reader| reader.field(2, form).map(drop))
             }
-            None => self.only(Any::BYTES_KEY, |reader| reader.bytes(2)),
+            _ => self.only(Any::BYTES_KEY, |reader| reader.bytes(2)),
         }
     }
 

@@ -110,9 +110,10 @@ fn put_integer(
         .map(i128::from)
         .ok()
         .or_else(|| Number::parse_whole(text));
-    let value = whole
-        .filter(|_| is_number(text))
-        .ok_or_else(|| not("an integer"))?;
+    let value = match whole {
+        Some(value) if is_number(text) => value,
+        _ => return Err(not("an integer")),
+    };
     let (fits, name) = match (is_signed, is_wide) {
         (true, true) => (i64::try_from(value).is_ok(), "i64"),
         (true, false) => (i32::try_from(value).is_ok(), "i32"),

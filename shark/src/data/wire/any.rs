@@ -49,9 +49,9 @@ fn put_any(any: &Any, out: &mut Vec<u8>) {
         }
         (bytes, _) => {
             put_implicit::<_, Plain, Plain>(&any.type_url, 1, false, out);
-            bytes
-                .iter()
-                .for_each(|bytes| put_implicit::<_, Plain, Plain>(bytes, 2, false, out));
+            if let Some(bytes) = bytes {
+                put_implicit::<_, Plain, Plain>(bytes, 2, false, out);
+            }
         }
     }
 }

@@ -133,16 +133,24 @@ macro_rules! list {
             #[inline]
             fn put(&self, number: u32, packed: bool, out: &mut Vec<u8>) {
                 if packed && T::PACKED.is_some() && !self.is_empty() {
-                    put_parts(number, out, |out| self.iter().for_each(|item| item.put_bare(out)));
+                    put_parts(number, out, |out| {
+                        for item in self {
+                            item.put_bare(out);
+                        }
+                    });
                 } else {
-                    self.iter().for_each(|item| item.put(number, packed, out));
+                    for item in self {
+                        item.put(number, packed, out);
+                    }
                 }
             }
 
             #[inline]
             fn walk(&self, visitor: &mut impl Visitor) -> Walked {
                 visitor.start_list();
-                self.iter().try_for_each(|item| item.walk(visitor))?;
+                for item in self {
+                    item.walk(visitor)?;
+                }
                 visitor.end_list();
                 Ok(())
             }
@@ -157,7 +165,9 @@ macro_rules! list {
                     Ok(true)
                 };
                 // Either form is read, whichever the schema asks writers for.
-                let Some(wire_type) = T::PACKED.filter(|_| tag.wire_type == WireType::Delimited) else { return add(self, tag, input) };
+                let (Some(wire_type), WireType::Delimited) = (T::PACKED, tag.wire_type) else {
+                    return add(self, tag, input);
+                };
                 input.nested(tag, |input, _| {
                     $(self.$reserve(packed_count(wire_type, input.rest()));)?
                     while !input.rest().is_empty() {

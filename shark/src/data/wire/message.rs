@@ -67,7 +67,9 @@ impl<O: Oneof> OneofField for Option<O> {
 
     #[inline]
     fn put(&self, out: &mut Vec<u8>) {
-        self.iter().for_each(|member| member.put(out));
+        if let Some(member) = self {
+            member.put(out);
+        }
     }
 
     #[inline]

@@ -31,15 +31,18 @@ pub fn check(shape: &Shape, parts: &[&[u8]]) -> Result<(), BoxedProblem> {
                 .iter()
                 .filter(|oneof| oneof.iter().any(|member| member.number == tag.number))
             {
-                oneof
-                    .iter()
-                    .filter(|rival| rival.number != tag.number)
-                    .for_each(|rival| drop(occurrences.remove(&rival.number)));
+                for rival in *oneof {
+                    if rival.number != tag.number {
+                        occurrences.remove(&rival.number);
+                    }
+                }
             }
-            occurrences
-                .entry(tag.number)
-                .or_default()
-                .extend(body.filter(|_| field.shape.is_some()));
+            let bodies = occurrences.entry(tag.number).or_default();
+            if field.shape.is_some()
+                && let Some(body) = body
+            {
+                bodies.push(body);
+            }
         }
     }
 
@@ -49,12 +52,7 @@ pub fn check(shape: &Shape, parts: &[&[u8]]) -> Result<(), BoxedProblem> {
                 ProblemKind::MissingKey,
                 "required field is missing",
             )),
-            (Some(items), Some(shape)) if field.repeated => {
-                let check_item = |(index, item)| {
-                    check(shape(), &[item]).map_err(|problem| problem.within(Step::Index(index)))
-                };
-                items.iter().copied().enumerate().try_for_each(check_item)
-            }
+            (Some(items), Some(shape)) if field.repeated => check_items(shape, items),
             (Some(parts), Some(shape)) => check(shape(), parts),
             // A map's entry that has no value has an empty one.
             (None, Some(shape)) if field.name.is_empty() => check(shape(), &[]),
@@ -67,6 +65,13 @@ pub fn check(shape: &Shape, parts: &[&[u8]]) -> Result<(), BoxedProblem> {
                 problem.within(Step::Key(field.name.to_owned()))
             }
         })?;
+    }
+    Ok(())
+}
+
+fn check_items(shape: fn() -> &'static Shape, items: &[&[u8]]) -> Result<(), BoxedProblem> {
+    for (index, item) in items.iter().enumerate() {
+        check(shape(), &[item]).map_err(|problem| problem.within(Step::Index(index)))?;
     }
     Ok(())
 }
