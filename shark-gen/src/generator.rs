@@ -121,14 +121,12 @@ impl Generator {
         let dir = self.out_dir.clone().or(build_dir).ok_or_else(no_place)?;
         let generated = self.generate()?;
         if env::var_os("TARGET").is_some() && env::var_os("OUT_DIR").is_some() {
-            generated
-                .inputs
-                .iter()
-                .for_each(|path| println!("cargo::rerun-if-changed={}", path.display()));
-            generated
-                .warnings
-                .iter()
-                .for_each(|warning| println!("cargo::warning={warning}"));
+            for path in &generated.inputs {
+                println!("cargo::rerun-if-changed={}", path.display());
+            }
+            for warning in &generated.warnings {
+                println!("cargo::warning={warning}");
+            }
         }
         generated.write_to(&dir)
     }

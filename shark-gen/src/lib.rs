@@ -30,8 +30,9 @@ pub use shark::Problem;
 ///
 /// This is [`Generator`] with nothing else set.
 pub fn compile(files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<(), Error> {
-    files
-        .into_iter()
-        .fold(Generator::new(), Generator::file)
-        .run()
+    let mut generator = Generator::new();
+    for file in files {
+        generator = generator.file(file);
+    }
+    generator.run()
 }

@@ -11,7 +11,10 @@ use crate::Generator;
 
 pub fn generate(args: &Gen, console: &mut Console<'_>) -> Result<(), Failure> {
     let files = [&args.files[..], &args.schemas].concat();
-    let mut generator = files.iter().fold(Generator::new(), Generator::file);
+    let mut generator = Generator::new();
+    for file in files.iter() {
+        generator = generator.file(file);
+    }
     generator.includes = super::buf::includes(&args.includes, &files);
     for mapping in &args.externs {
         let (package, path) = mapping

@@ -96,9 +96,9 @@ impl<'a> Console<'a> {
     }
 
     pub(super) fn warn<'p>(&mut self, warnings: impl IntoIterator<Item = &'p Problem>) {
-        warnings
-            .into_iter()
-            .for_each(|warning| self.say(format_args!("warning: {warning}")));
+        for warning in warnings {
+            self.say(format_args!("warning: {warning}"));
+        }
     }
 
     pub(super) fn show(&mut self, error: &shark::Error, draws: bool) {

@@ -59,10 +59,9 @@ pub fn plugin_main() -> ExitCode {
     };
     match generate() {
         Ok(generated) => {
-            generated
-                .warnings()
-                .iter()
-                .for_each(|warning| _ = writeln!(io::stderr(), "warning: {warning}"));
+            for warning in generated.warnings() {
+                _ = writeln!(io::stderr(), "warning: {warning}");
+            }
             response.file.push(File {
                 name: Some("mod.rs".to_owned()),
                 content: Some(generated.code().to_owned()),

@@ -143,7 +143,9 @@ impl Layout {
             }
         }
         problems.extend(layout.check_references(model, protos));
-        problems.extend(check_groups(model, protos).filter(|_| settings.has_wire()));
+        if settings.has_wire() {
+            problems.extend(check_groups(model, protos));
+        }
         if problems.is_empty() {
             Ok(layout)
         } else {
@@ -229,11 +231,10 @@ impl Layout {
 
     /// The list of the types that an `Any` may hold is beside the first message that has one.
     fn place_any_types(model: &Model, homes: &[Home], settings: &Settings) -> Option<Home> {
-        let mut messages = model
-            .messages
-            .iter()
-            .zip(homes)
-            .filter(|_| settings.has_wire());
+        if !settings.has_wire() {
+            return None;
+        }
+        let mut messages = model.messages.iter().zip(homes);
         let (_, home) =
             messages.find(|(message, home)| home.is_generated && message.holds_any())?;
         Some(Home {
@@ -245,18 +246,20 @@ impl Layout {
     /// Messages and enums have had first pick, so turning services on renames none of them.
     fn name_service(&mut self, service: &Service, module: Module, is_generated: bool) {
         let taken = self.taken.entry(module.clone()).or_default();
-        let mut name = |suffix: &str| {
+        let mut claim_name = |suffix: &str| {
             claim(
                 camel_case(&format!("{}_{suffix}", service.descriptor.name())),
                 taken,
             )
         };
-        let (name, server, client, errors) = (
-            name(""),
-            name("server"),
-            name("client"),
-            (!service.nats.error_codes.is_empty()).then(|| name("error")),
-        );
+        let name = claim_name("");
+        let server = claim_name("server");
+        let client = claim_name("client");
+        let errors = if service.nats.error_codes.is_empty() {
+            None
+        } else {
+            Some(claim_name("error"))
+        };
         self.services.push(ServiceHome {
             module,
             is_generated,
@@ -411,10 +414,11 @@ fn file_module(file: &FileDescriptor, settings: &Settings) -> Result<(Module, bo
         ));
         return Err(problem.with_fix("write it like \"my::app\""));
     }
-    names
-        .split([':', '.'])
-        .filter(|name| !name.is_empty())
-        .for_each(|name| module.push(name));
+    for name in names.split([':', '.']) {
+        if !name.is_empty() {
+            module.push(name);
+        }
+    }
     let is_generated = module.external.is_none() && !options.flag("no_generate");
     Ok((module, is_generated))
 }

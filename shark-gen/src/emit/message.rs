@@ -78,10 +78,10 @@ pub fn items(id: usize, scope: &Scope<'_>) -> Vec<TokenStream> {
     let (docs, name) = (docs(&message.doc), ident(name));
     let fields = parts.iter().map(|part| &part.declaration);
     let derives = scope.settings.derives();
-    let any_types = scope
-        .any_types()
-        .filter(|_| message.holds_any())
-        .map(|path| quote!(#[wire(any_types = #path)]));
+    let any_types = match scope.any_types() {
+        Some(path) if message.holds_any() => Some(quote!(#[wire(any_types = #path)])),
+        _ => None,
+    };
     let derive_default = functions.is_empty().then(|| quote!(Default,));
     let mut items = vec![quote! {
         #docs

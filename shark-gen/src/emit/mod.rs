@@ -90,8 +90,8 @@ pub fn code(model: &Model, protos: &Protos, settings: &Settings) -> Result<Strin
             .or_default()
             .push(service.descriptor.parent_file());
     }
-    files
-        .into_iter()
-        .for_each(|(module, files)| tree.add(module, vec![reflection::constant(files, model)]));
+    for (module, files) in files {
+        tree.add(module, vec![reflection::constant(files, model)]);
+    }
     Ok(tree.print())
 }

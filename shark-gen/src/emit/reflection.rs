@@ -35,9 +35,9 @@ pub fn constant(mut files: Vec<FileDescriptor>, model: &Model) -> TokenStream {
         let field = all
             .get_mut(secret.descriptor.parent_file().name())
             .and_then(|file| field_at(file, secret.descriptor.path()));
-        field
-            .into_iter()
-            .for_each(|field| field.default_value = None);
+        if let Some(field) = field {
+            field.default_value = None;
+        }
     }
     let (name, bytes) = (
         ident(FILES),
@@ -79,9 +79,11 @@ fn bare(file: &FileDescriptor) -> FileDescriptorProto {
         bare.dependency.remove(gone);
         for indices in [&mut bare.public_dependency, &mut bare.weak_dependency] {
             indices.retain(|&index| index != gone as i32);
-            indices
-                .iter_mut()
-                .for_each(|index| *index -= i32::from(*index > gone as i32));
+            for index in indices {
+                if *index > gone as i32 {
+                    *index -= 1;
+                }
+            }
         }
     }
     bare

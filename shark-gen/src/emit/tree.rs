@@ -32,9 +32,10 @@ pub struct Tree {
 
 impl Tree {
     pub fn add(&mut self, module: &Module, items: Vec<TokenStream>) {
-        let tree = module.path.iter().fold(self, |tree, name| {
-            tree.modules.entry(name.clone()).or_default()
-        });
+        let mut tree = self;
+        for name in &module.path {
+            tree = tree.modules.entry(name.clone()).or_default();
+        }
         tree.items.extend(items);
     }
 
@@ -60,7 +61,11 @@ impl Tree {
         let indent = "    ".repeat(depth);
         out.extend([&indent, declaration, " {\n"]);
         let start = out.len();
-        let separate = |out: &mut String| out.extend((out.len() > start).then_some('\n'));
+        let separate = |out: &mut String| {
+            if out.len() > start {
+                out.push('\n');
+            }
+        };
         for item in self.items {
             separate(out);
             for line in format(item).lines() {

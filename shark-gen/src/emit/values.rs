@@ -13,10 +13,11 @@ use crate::model::Field;
 impl Scope<'_> {
     /// The value that the schema declares for `field`, unless `Default::default()` gives the same.
     pub fn declared_value(&self, field: &Field) -> Option<TokenStream> {
-        let (ty, node) = (
-            &field.spec.ty,
-            field.spec.example().filter(|_| field.has_declared_value)?,
-        );
+        if !field.has_declared_value {
+            return None;
+        }
+        let ty = &field.spec.ty;
+        let node = field.spec.example()?;
         if !field.spec.required && !field.is_option && self.is_rust_default(ty, node) {
             return None;
         }

@@ -31,12 +31,15 @@ impl Scope<'_> {
     }
 
     pub fn wire(&self, field: &Field) -> Option<TokenStream> {
+        if !self.settings.has_wire() {
+            return None;
+        }
         let descriptor = &field.descriptor;
-        let entry = descriptor
-            .kind()
-            .as_message()
-            .filter(|_| descriptor.is_map())
-            .cloned();
+        let entry = if descriptor.is_map() {
+            descriptor.kind().as_message().cloned()
+        } else {
+            None
+        };
         let value = entry
             .as_ref()
             .map_or_else(|| descriptor.clone(), |entry| entry.map_entry_value_field());
@@ -62,7 +65,7 @@ impl Scope<'_> {
                 is_plain && (field.has_declared_value || field.spec.required),
             ),
         ];
-        attribute("wire", items.into_iter().flatten()).filter(|_| self.settings.has_wire())
+        attribute("wire", items.into_iter().flatten())
     }
 }
 

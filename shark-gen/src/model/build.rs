@@ -63,11 +63,12 @@ impl Model {
         recursion::resolve(&mut messages, &mut context);
         nested::add_defaults(&mut messages, &context.shapes);
         context.message = None;
-        let services = files
-            .iter()
-            .filter(|_| wanted.services)
-            .flat_map(FileDescriptor::services);
-        let services = services.map(|service| context.service(service)).collect();
+        let mut services = Vec::new();
+        if wanted.services {
+            for service in files.iter().flat_map(FileDescriptor::services) {
+                services.push(context.service(service));
+            }
+        }
         let model = Self {
             messages,
             enums,
@@ -85,7 +86,9 @@ impl Model {
 
 fn shapes(enums: &[Enum], messages: usize) -> Schema {
     let mut builder = builder_with(enums);
-    (0..messages).for_each(|_| _ = builder.reserve_table());
+    for _ in 0..messages {
+        builder.reserve_table();
+    }
     builder.finish(Kind::Free.into())
 }
 
@@ -174,9 +177,11 @@ impl Context<'_> {
         declared.sort_by(|a, b| a.path().cmp(b.path()));
         let mut members = Vec::new();
         for field in declared {
-            let oneof = field
-                .containing_oneof()
-                .filter(|_| !field.field_descriptor_proto().proto3_optional());
+            let oneof = if field.field_descriptor_proto().proto3_optional() {
+                None
+            } else {
+                field.containing_oneof()
+            };
             let field = self.field(field, oneof.is_some());
             if oneof.is_some() && field.spec.required {
                 rules.push(Rule::OneOf {

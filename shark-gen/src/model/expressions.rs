@@ -29,9 +29,9 @@ pub fn check(model: &Model, context: &mut Context<'_>) {
             );
         }
         for field in message.fields() {
-            faults(&|| &schema, &field.spec.ty)
-                .into_iter()
-                .for_each(|fault| context.field_error(&field.descriptor, &[8], fault));
+            for fault in faults(&|| &schema, &field.spec.ty) {
+                context.field_error(&field.descriptor, &[8], fault);
+            }
         }
     }
 }

@@ -63,7 +63,9 @@ impl Context<'_> {
 
         // protovalidate does not check a field that is not set. One with no presence always is.
         let is_checked_when_absent = !has_presence(&descriptor);
-        if let Some(default) = declared.as_ref().filter(|_| !demands.required) {
+        if let Some(default) = &declared
+            && !demands.required
+        {
             let depends_on_more = ty
                 .rules
                 .iter()
@@ -152,9 +154,9 @@ impl Context<'_> {
         add_layer_options(&mut spec, &ours, &mut problems);
         spec.flag = with_adopted(spec.flag, adopted.flag);
 
-        problems
-            .into_iter()
-            .for_each(|problem| self.field_error(&descriptor, SHARK_OPTIONS, problem));
+        for problem in problems {
+            self.field_error(&descriptor, SHARK_OPTIONS, problem);
+        }
         Field {
             descriptor,
             spec,
@@ -210,11 +212,11 @@ fn add_spelling(ty: &mut Type, field: &FieldDescriptor, options: &Options) -> Re
     if let Kind::List(value) | Kind::Map(_, value) = &mut ty.kind {
         return add_spelling(value, field, options);
     }
-    let entry = field
-        .kind()
-        .as_message()
-        .filter(|_| field.is_map())
-        .cloned();
+    let entry = if field.is_map() {
+        field.kind().as_message().cloned()
+    } else {
+        None
+    };
     ty.spelling = match (
         entry.map_or(field.kind(), |entry| entry.map_entry_value_field().kind()),
         options.flag("size"),

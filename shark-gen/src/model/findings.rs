@@ -28,17 +28,16 @@ impl Model {
     pub fn reached_from(&self, roots: impl IntoIterator<Item = usize>) -> BTreeSet<usize> {
         let (mut reached, mut pending) = (BTreeSet::new(), Vec::from_iter(roots));
         while let Some(id) = pending.pop() {
-            for field in self.messages[id]
-                .fields()
-                .filter(|_| !reached.contains(&id))
-            {
+            if !reached.insert(id) {
+                continue;
+            }
+            for field in self.messages[id].fields() {
                 if let shark::__dynamic::schema::Kind::Table(inner) =
                     field.spec.ty.element().unwrap_or(&field.spec.ty).kind
                 {
                     pending.push(inner);
                 }
             }
-            reached.insert(id);
         }
         reached
     }

@@ -203,10 +203,10 @@ fn interval<T>(text: &str, end: impl Fn(&str) -> Outcome<T>) -> Outcome<(Bound<T
 }
 
 fn size(text: &str, ty: &Type) -> Option<Scalar<'static>> {
-    let size = text
-        .parse::<ByteSize>()
-        .ok()
-        .filter(|_| ty.spelling == Spelling::Size)?;
+    if ty.spelling != Spelling::Size {
+        return None;
+    }
+    let size = text.parse::<ByteSize>().ok()?;
     Some(Number::from(size.as_u64()).into())
 }
 

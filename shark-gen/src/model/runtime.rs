@@ -26,26 +26,27 @@ impl Model {
             let id = builder.reserve_table();
             builder.define_table(id, self.declaration(message));
         }
-        for (id, message) in self.messages.iter().enumerate().filter(|_| with_packed) {
-            builder.add_packed(
-                message.descriptor.full_name().to_owned().into(),
-                self.declaration(message),
-                self.rules_of(id),
-            );
-        }
-        let pool = self
-            .messages
-            .first()
-            .filter(|_| with_packed)
-            .map(|message| message.descriptor.parent_pool());
-        for message in pool.into_iter().flat_map(|pool| pool.all_messages()) {
-            if let Some(ty) = well_known(&message) {
-                let mut declaration = Declaration {
-                    name: message.full_name().to_owned().into(),
-                    ..Declaration::default()
-                };
-                declaration.field("value", ty.optional(true));
-                builder.add_packed(declaration.name.clone(), declaration, Vec::new());
+        if with_packed {
+            for (id, message) in self.messages.iter().enumerate() {
+                builder.add_packed(
+                    message.descriptor.full_name().to_owned().into(),
+                    self.declaration(message),
+                    self.rules_of(id),
+                );
+            }
+            let pool = self
+                .messages
+                .first()
+                .map(|message| message.descriptor.parent_pool());
+            for message in pool.into_iter().flat_map(|pool| pool.all_messages()) {
+                if let Some(ty) = well_known(&message) {
+                    let mut declaration = Declaration {
+                        name: message.full_name().to_owned().into(),
+                        ..Declaration::default()
+                    };
+                    declaration.field("value", ty.optional(true));
+                    builder.add_packed(declaration.name.clone(), declaration, Vec::new());
+                }
             }
         }
         self.add_message_rules(&mut root);

@@ -41,16 +41,17 @@ pub fn files(protos: &Protos, wanted: Wanted) -> Vec<FileDescriptor> {
                     );
                 }
             }
-            let methods = file
-                .services()
-                .filter(|_| wanted.services)
-                .flat_map(|service| service.methods().collect::<Vec<_>>());
-            let payloads = methods.flat_map(|method| [method.input(), method.output()]);
-            pending.extend(
-                payloads
-                    .filter(|message| !is_mapped(message))
-                    .map(|message| message.parent_file()),
-            );
+            if wanted.services {
+                let methods = file
+                    .services()
+                    .flat_map(|service| service.methods().collect::<Vec<_>>());
+                let payloads = methods.flat_map(|method| [method.input(), method.output()]);
+                pending.extend(
+                    payloads
+                        .filter(|message| !is_mapped(message))
+                        .map(|message| message.parent_file()),
+                );
+            }
         }
     }
     selected.into_values().collect()
@@ -94,11 +95,15 @@ pub fn messages(file: &FileDescriptor) -> Vec<MessageDescriptor> {
     fn add(message: MessageDescriptor, all: &mut Vec<MessageDescriptor>) {
         if !message.is_map_entry() && !is_mapped(&message) {
             all.push(message.clone());
-            message.child_messages().for_each(|child| add(child, all));
+            for child in message.child_messages() {
+                add(child, all);
+            }
         }
     }
     let mut all = Vec::new();
-    file.messages().for_each(|message| add(message, &mut all));
+    for message in file.messages() {
+        add(message, &mut all);
+    }
     all
 }
 

@@ -122,8 +122,9 @@ impl Nats {
     pub(super) fn or(mut self, mut other: Self) -> Self {
         other.metadata.append(&mut self.metadata);
         for code in other.error_codes {
-            self.error_codes
-                .extend((!self.error_codes.contains(&code)).then_some(code));
+            if !self.error_codes.contains(&code) {
+                self.error_codes.push(code);
+            }
         }
         let text = |name| {
             self.texts

@@ -37,25 +37,31 @@ pub fn explain(
         let mut labels: Vec<_> = diagnostic.labels().into_iter().flatten().collect();
         labels.sort_by_key(|label| label.offset());
         let label = labels.pop();
-        let other = labels.first().filter(|_| advice.is_empty()).map(|other| {
+        let other = if advice.is_empty()
+            && let Some(other) = labels.first()
+        {
             let text = source
                 .text
                 .get(other.offset()..other.offset() + other.len())
                 .unwrap_or_default();
-            format!(
+            Some(format!(
                 "see {} on line {}",
                 quoted(text),
                 Cursor::new(&source.text).seek(other.offset()).0
-            )
-        });
+            ))
+        } else {
+            None
+        };
         let labelled = label.as_ref().and_then(|label| {
             source
                 .text
                 .get(label.offset()..label.offset() + label.len())
         });
-        let misspelt = labelled
-            .filter(|_| cause.is_empty() && message.contains("'shark.idl."))
-            .and_then(misspelt_option);
+        let misspelt = if cause.is_empty() && message.contains("'shark.idl.") {
+            labelled.and_then(misspelt_option)
+        } else {
+            None
+        };
         let problem = schema_problem(message).with_fix(other.or(misspelt).unwrap_or(advice));
         match label
             .map(|label| label.offset()..label.offset() + label.len())

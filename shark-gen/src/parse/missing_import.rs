@@ -77,7 +77,9 @@ fn files_named(top: &Path, name: &OsStr) -> Vec<PathBuf> {
     let mut found = Vec::new();
     let mut pending = VecDeque::from([top.to_owned()]);
     let mut seen = 0;
-    while let Some(folder) = pending.pop_front().filter(|_| seen < MOST_ENTRIES) {
+    while let Some(folder) = pending.pop_front()
+        && seen < MOST_ENTRIES
+    {
         let Ok(entries) = Path::new(".").join(&folder).read_dir() else {
             continue;
         };

@@ -23,10 +23,9 @@ pub type Symbols = HashMap<String, Symbol>;
 pub fn symbols(file: &FileDescriptorProto) -> Symbols {
     fn add_message(scope: &str, message: &DescriptorProto, symbols: &mut Symbols) {
         let name = format!("{scope}.{}", message.name());
-        message
-            .nested_type
-            .iter()
-            .for_each(|nested| add_message(&name, nested, symbols));
+        for nested in &message.nested_type {
+            add_message(&name, nested, symbols);
+        }
         symbols.extend(
             message
                 .enum_type
@@ -46,9 +45,9 @@ pub fn symbols(file: &FileDescriptorProto) -> Symbols {
         scope = format!("{scope}.{part}");
         symbols.insert(scope.clone(), Symbol::Package);
     }
-    file.message_type
-        .iter()
-        .for_each(|message| add_message(&scope, message, &mut symbols));
+    for message in &file.message_type {
+        add_message(&scope, message, &mut symbols);
+    }
     symbols.extend(
         file.enum_type
             .iter()

@@ -74,9 +74,9 @@ impl Roots {
                     .is_some_and(|found| identity(&found) == identity(&file))
             };
             let name = name.filter(is_own).unwrap_or_else(|| slashed(&file));
-            roots
-                .in_folders
-                .extend((!named.contains(&identity(&file))).then(|| name.clone()));
+            if !named.contains(&identity(&file)) {
+                roots.in_folders.push(name.clone());
+            }
             roots.listed.insert(name, file);
         }
         Ok(roots)

@@ -29,11 +29,12 @@ pub fn read(path: &Path) -> Result<(String, Option<Problem>), Error> {
         .unwrap_or(&bytes)
         .utf8_chunks()
     {
-        chunk.valid().chars().for_each(|c| scanner.push(c));
-        chunk
-            .invalid()
-            .iter()
-            .for_each(|&byte| scanner.push_stray(byte));
+        for c in chunk.valid().chars() {
+            scanner.push(c);
+        }
+        for &byte in chunk.invalid() {
+            scanner.push_stray(byte);
+        }
     }
     let place = |at: usize, problem| place_in_text(&name, &scanner.text, at..at + 1, problem);
     if let Some(at) = scanner.too_deep {

@@ -37,15 +37,13 @@ pub fn fields(
     visit: &mut dyn FnMut(&str, &mut FieldDescriptorProto),
 ) {
     let package = package_scope(file);
-    file.extension
-        .iter_mut()
-        .for_each(|field| visit(&package, field));
+    for field in &mut file.extension {
+        visit(&package, field);
+    }
     messages(file, &mut |scope, message| {
-        message
-            .field
-            .iter_mut()
-            .chain(&mut message.extension)
-            .for_each(|field| visit(scope, field))
+        for field in message.field.iter_mut().chain(&mut message.extension) {
+            visit(scope, field);
+        }
     });
 }
 

@@ -59,13 +59,14 @@ impl Comparison<'_> {
             ty: old,
         };
         match (&old.kind, &new.kind) {
-            (Kind::Table(a), Kind::Table(b)) => self
-                .queue
-                .extend(self.seen.insert((*a, *b)).then(|| (path.clone(), *a, *b))),
+            (Kind::Table(a), Kind::Table(b)) => {
+                if self.seen.insert((*a, *b)) {
+                    self.queue.push_back((path.clone(), *a, *b));
+                }
+            }
             (Kind::List(old_item), Kind::List(new_item)) => {
-                if let Some(length) = new
-                    .fixed_length
-                    .filter(|_| old.fixed_length != new.fixed_length)
+                if let Some(length) = new.fixed_length
+                    && old.fixed_length != new.fixed_length
                 {
                     self.report(path, format_args!("the list must now have {length} items"));
                 }
@@ -128,10 +129,11 @@ impl Comparison<'_> {
                 _,
             ) => {
                 let (before, after) = (label(self.old, old), label(self.new, new));
-                return self.report(
+                self.report(
                     path,
                     format_args!("the type changed from {before} to {after}"),
                 );
+                return;
             }
         }
         for rule in new
@@ -239,10 +241,13 @@ impl Comparison<'_> {
                 .filter(|name| successor.is_some() || old.any_field(name).is_some())
             {
                 let is_in_toml = old.any_field(&name).is_some();
-                match now
-                    .get(&name)
-                    .filter(|_| !is_in_toml || new.any_field(&name).is_some())
-                {
+                let is_gone_from_toml = is_in_toml && new.any_field(&name).is_none();
+                let found = if is_gone_from_toml {
+                    None
+                } else {
+                    now.get(&name)
+                };
+                match found {
                     None if is_in_toml => {
                         self.report(&path.with_key(&name), "the key is gone, with no alias")
                     }
@@ -312,9 +317,9 @@ impl Comparison<'_> {
             (None, _) => {}
         }
         self.exclusions(path, (old, new), &pairs);
-        pairs
-            .iter()
-            .for_each(|(old, new)| self.field(&path.with_key(&old.key), old, new));
+        for (old, new) in &pairs {
+            self.field(&path.with_key(&old.key), old, new);
+        }
     }
 
     fn exclusions(

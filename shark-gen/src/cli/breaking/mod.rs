@@ -40,11 +40,15 @@ pub fn run(args: &Breaking, console: &mut Console<'_>) -> Result<(), Failure> {
         )),
         _ => None,
     };
-    let section = |title: &str, fine: &str, breaks: &[String]| match breaks {
-        [] => format!("{title}: {fine}\n"),
-        _ => breaks.iter().fold(format!("{title}:\n"), |text, line| {
-            format!("{text}  {}\n", printable(line))
-        }),
+    let section = |title: &str, fine: &str, breaks: &[String]| {
+        if breaks.is_empty() {
+            return format!("{title}: {fine}\n");
+        }
+        let mut text = format!("{title}:\n");
+        for line in breaks {
+            text += &format!("  {}\n", printable(line));
+        }
+        text
     };
     console.print(section(
         "Config files",

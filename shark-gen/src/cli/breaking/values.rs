@@ -108,9 +108,8 @@ impl Domain<'_> {
                 (new.skip_zero && is_zero(schema, new, &value)) || rule.apply(&value).is_ok()
             })
         };
-        if let Some(values) = self
-            .listed()
-            .filter(|_| !matches!(rule, Rule::Custom(..) | Rule::Cel(_)))
+        if let Some(values) = self.listed()
+            && !matches!(rule, Rule::Custom(..) | Rule::Cel(_))
         {
             return values
                 .iter()

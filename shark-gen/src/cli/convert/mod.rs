@@ -131,9 +131,12 @@ pub fn run(args: &Convert, console: &mut Console<'_>) -> Result<(), Failure> {
                 .map(move |path| unconvertible(path, change))
         })
         .collect();
-    warnings.extend(
-        has_comments.then(|| Problem::new(ProblemKind::Serialize, "its comments are dropped")),
-    );
+    if has_comments {
+        warnings.push(Problem::new(
+            ProblemKind::Serialize,
+            "its comments are dropped",
+        ));
+    }
     console.warn(&warnings.into_iter().map(in_file).collect::<Vec<_>>());
 
     let schema = &loaded.schema;

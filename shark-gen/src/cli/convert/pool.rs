@@ -81,14 +81,18 @@ fn with_presence(mut file: FileDescriptorProto) -> FileDescriptorProto {
                     .get_or_insert(true);
             }
         }
-        message.nested_type.iter_mut().for_each(keep_packing);
+        for nested in &mut message.nested_type {
+            keep_packing(nested);
+        }
     }
     file.source_code_info = None;
     if file.syntax() == "proto3"
         && (file.package() != "google.protobuf" || file.name().ends_with("wrappers.proto"))
     {
         file.syntax = None;
-        file.message_type.iter_mut().for_each(keep_packing);
+        for message in &mut file.message_type {
+            keep_packing(message);
+        }
     }
     file
 }

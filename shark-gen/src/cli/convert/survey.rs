@@ -34,7 +34,8 @@ impl<'l> Survey<'l> {
     pub fn value(&mut self, ty: &Type, node: &Node<'_>) {
         let Loaded { schema, proto, .. } = self.loaded;
         if node.is_null() && (ty.optional || !matches!(ty.kind, Kind::Free)) {
-            return self.nulls.push(self.path.clone());
+            self.nulls.push(self.path.clone());
+            return;
         }
         if let (&Kind::Table(id), Some(proto)) = (&ty.kind, proto) {
             let is_extension = |key: &str| {

@@ -137,9 +137,10 @@ impl Writer<'_> {
     ) -> Outcome<(prost_reflect::MapKey, Proto)> {
         self.below(Step::Key(entry.key.to_string()), |writer| {
             let kind = descriptor.map_entry_key_field().kind();
-            let key = Value::from_key(&entry.key)
-                .filter(|_| kind != Kind::String)
-                .unwrap_or_else(|| Value::Text(entry.key.to_string().into()));
+            let key = match Value::from_key(&entry.key) {
+                Some(key) if kind != Kind::String => key,
+                _ => Value::Text(entry.key.to_string().into()),
+            };
             let key = writer
                 .single(&kind, &key.into())?
                 .into_map_key()
@@ -258,9 +259,9 @@ impl Writer<'_> {
             _ => vec![(1, node.clone())],
         };
         let mut message = DynamicMessage::new(descriptor.clone());
-        parts.iter().try_for_each(|(number, part)| {
-            self.set(&mut message, descriptor.get_field(*number), part)
-        })?;
+        for (number, part) in parts.iter() {
+            self.set(&mut message, descriptor.get_field(*number), part)?;
+        }
         Ok(message)
     }
 

@@ -201,11 +201,9 @@ fn field_at<'l>(
     let schema = &loaded.schema;
     let cursor = Cursor::at(loaded, document, document.offset(&params["position"])?)?;
     let mut steps = cursor.path.0.clone();
-    steps.extend(
-        cursor
-            .is_key
-            .then(|| Step::Key(document.text[cursor.word.clone()].to_owned())),
-    );
+    if cursor.is_key {
+        steps.push(Step::Key(document.text[cursor.word.clone()].to_owned()));
+    }
     let named = |length: usize| {
         let (Kind::Table(id), Step::Key(key)) = (
             &place(schema, &cursor, &steps[..length])?.ty.kind,

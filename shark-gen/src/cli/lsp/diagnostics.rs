@@ -93,9 +93,8 @@ pub fn all(groups: Result<Vec<&Loaded>, String>, document: &Document) -> Vec<Jso
         );
     }
     let loadings: Vec<_> = groups.iter().map(|group| &group.loading).collect();
-    if let Some(warning) = documents
-        .warning("", &loadings)
-        .filter(|_| !groups.is_empty())
+    if let Some(warning) = documents.warning("", &loadings)
+        && !groups.is_empty()
     {
         all.push(diagnostic(document, &warning, WARNING));
     }

@@ -159,11 +159,13 @@ impl Server {
                 self.documents
                     .insert(uri.to_owned(), Document::new(uri, text, self.columns));
             }
-            ("textDocument/didChange", Some(document)) => params["contentChanges"]
-                .as_array()
-                .into_iter()
-                .flatten()
-                .for_each(|change| document.change(change)),
+            ("textDocument/didChange", Some(document)) => {
+                if let Some(changes) = params["contentChanges"].as_array() {
+                    for change in changes {
+                        document.change(change);
+                    }
+                }
+            }
             ("textDocument/didClose", Some(_)) => {
                 self.documents.remove(uri);
                 publish(uri, &[]);

@@ -46,9 +46,9 @@ impl Schemas {
             .iter()
             .any(|(path, known)| stamp(path) != *known);
         if has_changed {
-            self.stamps
-                .iter_mut()
-                .for_each(|(path, known)| *known = stamp(path));
+            for (path, known) in &mut self.stamps {
+                *known = stamp(path);
+            }
             self.uses.clear();
             self.compiled.clear();
         }
@@ -56,12 +56,11 @@ impl Schemas {
     }
 
     fn follow(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
-        paths.into_iter().for_each(|path| {
-            _ = self
-                .stamps
+        for path in paths {
+            self.stamps
                 .entry(path)
-                .or_insert_with_key(|path| stamp(path))
-        });
+                .or_insert_with_key(|path| stamp(path));
+        }
     }
 
     /// One for each group that the file may be in. The error says why one cannot be used.

@@ -34,7 +34,9 @@ impl Context<'_> {
             Options::new(field.options()).extension(FLAGS_FIELD),
             format!("({FLAGS_FIELD})"),
         );
-        while let Some(kind) = theirs.names().pop().filter(|_| theirs.declares("int32")) {
+        while let Some(kind) = theirs.names().pop()
+            && theirs.declares("int32")
+        {
             (theirs, path) = (theirs.message(&kind), format!("{path}.{kind}"));
         }
         adopted.is_nested = theirs.flag("nested");
@@ -146,8 +148,11 @@ impl Context<'_> {
 
 /// A JSON object as an inline table, since a build script may have no JSON parser. Pairs stay as they are.
 fn as_toml(map: &str) -> String {
+    if !map.trim_start().starts_with('{') {
+        return map.to_owned();
+    }
     let (mut bytes, mut at) = (map.as_bytes().to_vec(), 0);
-    while let Some(&byte) = bytes.get(at).filter(|_| map.trim_start().starts_with('{')) {
+    while let Some(&byte) = bytes.get(at) {
         if byte == b':' {
             bytes[at] = b'=';
         }

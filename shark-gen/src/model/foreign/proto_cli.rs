@@ -109,7 +109,11 @@ impl Command {
 
     /// Shark's own options come first.
     fn adopt(self, theirs: &Options, before_arguments: &str, declared: &str) -> Self {
-        let adopted_name = theirs.text("name").filter(|_| self.name.is_none());
+        let adopted_name = if self.name.is_none() {
+            theirs.text("name")
+        } else {
+            None
+        };
         let name = self
             .name
             .clone()

@@ -102,16 +102,16 @@ impl Context<'_> {
             let Mapper {
                 errors, not_run, ..
             } = mapper;
-            errors
-                .into_iter()
-                .for_each(|error| self.field_error(field, part, error));
+            for error in errors {
+                self.field_error(field, part, error);
+            }
             let (owner, place) = (
                 format!("field '{}'", field.full_name()),
                 Place::new(field.parent_file(), field.path()).part(part),
             );
-            not_run
-                .iter()
-                .for_each(|(rule, is_cel)| self.not_run(&place, &owner, rule, *is_cel));
+            for (rule, is_cel) in &not_run {
+                self.not_run(&place, &owner, rule, *is_cel);
+            }
         }
         demands
     }

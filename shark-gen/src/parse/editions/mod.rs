@@ -44,13 +44,13 @@ pub fn has_presence(field: &FieldDescriptor) -> bool {
 pub fn lower(file: &mut FileDescriptorProto, declared: &Declared) {
     let mut map_entries = HashSet::new();
     walk::messages(file, &mut |name, message| {
-        map_entries.extend(
-            message
-                .options
-                .as_ref()
-                .is_some_and(|options| options.map_entry())
-                .then(|| name.to_owned()),
-        );
+        if message
+            .options
+            .as_ref()
+            .is_some_and(|options| options.map_entry())
+        {
+            map_entries.insert(name.to_owned());
+        }
     });
     let of_file = declared.get("").copied().unwrap_or_default();
     walk::fields(file, &mut |scope, field| {

@@ -105,10 +105,11 @@ pub fn disguise(text: &str) -> Result<Option<String>, Range<usize>> {
     let mut bytes = text.as_bytes().to_vec();
     let mut overwrite = |range: Range<usize>, with: &str| {
         let mut with = with.bytes();
-        bytes[range]
-            .iter_mut()
-            .filter(|byte| **byte != b'\n')
-            .for_each(|byte| *byte = with.next().unwrap_or(b' '));
+        for byte in &mut bytes[range] {
+            if *byte != b'\n' {
+                *byte = with.next().unwrap_or(b' ');
+            }
+        }
     };
     overwrite(tokens[0].start..tokens[2].end, SYNTAX);
     for index in 3..tokens.len() {
@@ -243,10 +244,13 @@ fn default_value(field: &FieldDescriptorProto, option: &UninterpretedOption) -> 
         .string_value
         .as_ref()
         .map(|bytes| match field.r#type() {
-            Type::Bytes => bytes.iter().fold(String::new(), |mut text, byte| {
-                let _ = write!(text, "\\{byte:03o}");
+            Type::Bytes => {
+                let mut text = String::new();
+                for byte in bytes.iter() {
+                    let _ = write!(text, "\\{byte:03o}");
+                }
                 text
-            }),
+            }
             _ => String::from_utf8_lossy(bytes).into_owned(),
         });
     let word = option
