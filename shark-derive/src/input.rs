@@ -218,10 +218,11 @@ impl<'a> Variant<'a> {
 
     /// The field of a newtype variant.
     pub fn only_field(&self) -> Option<&Field<'a>> {
-        self.body
-            .fields
-            .first()
-            .filter(|_| matches!(self.body.style, Style::Newtype))
+        if matches!(self.body.style, Style::Newtype) {
+            self.body.fields.first()
+        } else {
+            None
+        }
     }
 
     pub fn name(&self) -> &str {

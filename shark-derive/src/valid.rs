@@ -71,15 +71,16 @@ impl Checker<'_> {
 
     fn type_attributes_fit(&self) {
         let attrs = &self.input.attrs;
-        if let Some(span) = attrs.as_str.filter(|_| !self.input.is_names()) {
+        if let Some(span) = attrs.as_str
+            && !self.input.is_names()
+        {
             self.error(
                 span,
                 "`as_str` needs an enum whose variants are all plain names",
             );
         }
-        if let Some(span) = attrs
-            .allow_unknown
-            .filter(|_| self.input.serde.deny_unknown_fields())
+        if let Some(span) = attrs.allow_unknown
+            && self.input.serde.deny_unknown_fields()
         {
             self.error(
                 span,

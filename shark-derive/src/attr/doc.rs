@@ -32,11 +32,10 @@ fn lines_of(fragment: &str) -> impl Iterator<Item = &str> {
     let is_starred = continuations.peek().is_some()
         && continuations.all(|line| line.trim_start().starts_with('*'));
     fragment.split('\n').map(move |line| {
-        let line = line
-            .trim_start()
-            .strip_prefix('*')
-            .filter(|_| is_starred)
-            .unwrap_or(line);
+        let line = match line.trim_start().strip_prefix('*') {
+            Some(rest) if is_starred => rest,
+            _ => line,
+        };
         line.strip_prefix(' ').unwrap_or(line).trim_end()
     })
 }

@@ -116,16 +116,13 @@ pub fn value(input: &Input<'_>, field: &Field<'_>, access: &TokenStream) -> Toke
         }
         Reach::Direct | Reach::Lens => rules::on_target(&calls, reach),
     };
-    let calls = match input
-        .default_of(field)
-        .filter(|_| field.attrs.skip_default.is_some())
-    {
-        Some(default) => quote! {
+    let calls = match input.default_of(field) {
+        Some(default) if field.attrs.skip_default.is_some() => quote! {
             let __mark = __out.mark();
             { #calls }
             __out.excuse(__mark, || #lens.tree(__value).is_same_as(&#lens.tree(&#default)));
         },
-        None => calls,
+        _ => calls,
     };
     // serde makes `None` of a flattened value that is bad, so the audit has to look at it.
     let flattened = (field.serde.flatten() && !input.is_generated()).then(|| {
@@ -157,9 +154,10 @@ fn unwrapped(ty: &syn::Type, calls: TokenStream) -> TokenStream {
     else {
         return calls;
     };
-    let Some(syn::GenericArgument::Type(inner)) =
-        arguments.args.first().filter(|_| !calls.is_empty())
-    else {
+    if calls.is_empty() {
+        return calls;
+    }
+    let Some(syn::GenericArgument::Type(inner)) = arguments.args.first() else {
         return calls;
     };
     let inside = unwrapped(inner, calls.clone());

@@ -195,9 +195,10 @@ fn member(input: &Input<'_>, field: &Field<'_>) -> TokenStream {
         .map(|alias| &alias.value)
         .filter(|alias| *alias != key);
     let written = (written != key).then(|| quote!(.written_as(#written)));
-    let default = default(input, field)
-        .filter(|_| field.attrs.required.is_none())
-        .map(|make| quote!(.default(#make)));
+    let default = match default(input, field) {
+        Some(make) if field.attrs.required.is_none() => Some(quote!(.default(#make))),
+        _ => None,
+    };
     let extras = key_attributes(input, field);
     let has_own_default =
         !input.is_generated() && matches!(field.serde.default(), SerdeDefault::Path(_));
