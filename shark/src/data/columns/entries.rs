@@ -53,7 +53,8 @@ pub fn entries_of_struct<V: Column>(
         .iter()
         .map(typed)
         .collect::<Result<_, _>>()?;
-    let (mut lengths, mut places) = (Vec::new(), Vec::new());
+    let mut lengths = Vec::new();
+    let mut places = Vec::new();
     for row in 0..columns.len() {
         let before = places.len();
         places.extend(

@@ -258,7 +258,8 @@ macro_rules! map {
 
             fn finish(Lists(offsets, entries): Self::Builder, nulls: Option<NullBuffer>, data_type: &DataType) -> Result<ArrayRef, BoxedProblem> {
                 let field = inner_field(data_type)?;
-                let (fields, (keys, values)) = (super::record::struct_fields(field.data_type())?, *entries);
+                let fields = super::record::struct_fields(field.data_type())?;
+                let (keys, values) = *entries;
                 let columns = vec![K::finish(keys, None, fields[0].data_type())?, V::finish(values, None, fields[1].data_type())?];
                 let entries = StructArray::try_new(fields.clone(), columns, None)?;
                 Ok(Arc::new(MapArray::try_new(Arc::clone(field), offsets.finish()?, entries, nulls, false)?))

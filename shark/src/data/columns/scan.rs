@@ -104,10 +104,8 @@ fn table(schema: &Schema, table: &Table, array: &StructArray) -> Suspects {
             .arms
             .iter()
             .filter_map(|(arm, _)| array.column_by_name(&arm.name));
-        let (mut one, mut several) = (
-            BooleanBuffer::new_unset(array.len()),
-            BooleanBuffer::new_unset(array.len()),
-        );
+        let mut one = BooleanBuffer::new_unset(array.len());
+        let mut several = BooleanBuffer::new_unset(array.len());
         for set in members.map(|member| {
             member.nulls().map_or_else(
                 || BooleanBuffer::new_set(array.len()),
@@ -127,7 +125,8 @@ fn table(schema: &Schema, table: &Table, array: &StructArray) -> Suspects {
 
 /// The lists that hold any of `items`.
 fn owners(lists: &ListArray, items: Suspects) -> Suspects {
-    let (items, offsets) = (items?, lists.value_offsets());
+    let items = items?;
+    let offsets = lists.value_offsets();
     let mut suspects = items.set_indices().peekable();
     rows(lists, |row| {
         std::iter::from_fn(|| suspects.next_if(|&item| item < offsets[row + 1] as usize)).count()
@@ -298,10 +297,8 @@ fn outside_natively<T: ArrowPrimitiveType<Native: Stepped>>(
                 .take(3)
                 .find(|&value| rule.apply(&convert(value)).is_ok())
         };
-    let (low, high) = (
-        edge(min, T::Native::LOWEST, Stepped::up)?,
-        edge(max, T::Native::HIGHEST, Stepped::down)?,
-    );
+    let low = edge(min, T::Native::LOWEST, Stepped::up)?;
+    let high = edge(max, T::Native::HIGHEST, Stepped::down)?;
     let values = array.as_primitive_opt::<T>()?.values();
     let (chunks, rest) = values.as_chunks::<64>();
     // NaN fails both comparisons, and so is a suspect.

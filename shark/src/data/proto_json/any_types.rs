@@ -35,7 +35,8 @@ pub fn find(url: &str, around: &[&'static Shape]) -> Option<Packed> {
 /// Among the types that have been packed, and those that the fields of any of them lead to.
 fn search(name: &str, around: &[&'static Shape]) -> Option<&'static Shape> {
     let mut pending: Vec<_> = PACKED.read().ok()?.iter().chain(around).copied().collect();
-    let (mut seen, mut by_last_name) = (HashSet::new(), None);
+    let mut seen = HashSet::new();
+    let mut by_last_name = None;
     while let Some(shape) = pending.pop() {
         if shape.name == name {
             return Some(shape);

@@ -49,7 +49,8 @@ impl<'b> Part<'b> {
     /// The last occurrences of the fields 1 and 2.
     #[inline]
     pub fn pair(bytes: &'b [u8]) -> Result<[Self; 2], BoxedProblem> {
-        let (mut pair, mut input) = ([Self::ZERO; 2], Decoder::new(bytes, false));
+        let mut pair = [Self::ZERO; 2];
+        let mut input = Decoder::new(bytes, false);
         while let Some(part) = Self::next(&mut input)? {
             if let Some(slot) = pair.get_mut(part.tag.number as usize - 1) {
                 *slot = part;
@@ -59,10 +60,8 @@ impl<'b> Part<'b> {
     }
 
     pub fn all(bytes: &'b [u8]) -> Result<Vec<Self>, BoxedProblem> {
-        let (mut parts, mut input) = (
-            Vec::with_capacity((bytes.len() / 4).min(16)),
-            Decoder::new(bytes, false),
-        );
+        let mut parts = Vec::with_capacity((bytes.len() / 4).min(16));
+        let mut input = Decoder::new(bytes, false);
         while let Some(part) = Self::next(&mut input)? {
             parts.push(part);
         }

@@ -133,7 +133,8 @@ impl Printer {
     fn map(&mut self, key_form: Form, value_form: Form, entries: &[Part<'_>]) -> Outcome {
         self.out.push('{');
         for entry in entries {
-            let ([key, value], start) = (Part::pair(entry.bytes)?, self.out.len());
+            let [key, value] = Part::pair(entry.bytes)?;
+            let start = self.out.len();
             self.single(key_form, &key)?;
             if !self.out.ends_with('"') {
                 self.out.insert(start, '"');
@@ -253,10 +254,8 @@ impl Printer {
     fn time(&mut self, form: Form, bytes: &[u8]) -> Outcome {
         let [seconds, nanos] = Part::pair(bytes)?;
         let given = (seconds.bits as i64, nanos.bits as i32);
-        let (span, at) = (
-            Duration::new(given.0, given.1),
-            Timestamp::new(given.0, given.1),
-        );
+        let span = Duration::new(given.0, given.1);
+        let at = Timestamp::new(given.0, given.1);
         let _ = match form {
             Form::Duration if (span.seconds(), span.nanos()) == given => {
                 write!(self.out, "\"{span}\"")
@@ -283,7 +282,8 @@ impl Printer {
     }
 
     fn value(&mut self, bytes: &[u8]) -> Outcome {
-        let (mut input, mut kind) = (Decoder::new(bytes, false), Part::ZERO);
+        let mut input = Decoder::new(bytes, false);
+        let mut kind = Part::ZERO;
         while let Some(part) = Part::next(&mut input)? {
             if part.tag.number <= 6 || part.tag.number == EXACT_INTEGER {
                 kind = part;
@@ -316,7 +316,8 @@ impl Printer {
 
     fn any(&mut self, bytes: &[u8]) -> Outcome {
         let [url, content] = Part::pair(bytes)?;
-        let (url, content) = (url.text()?, content.bytes);
+        let url = url.text()?;
+        let content = content.bytes;
         if url == TYPED_STRUCT {
             return self.any_with_keys(content);
         }
@@ -354,7 +355,8 @@ impl Printer {
 
     /// One from a config file. If its type is known, its keys are read as that type and so spelled canonically.
     fn any_with_keys(&mut self, typed_struct: &[u8]) -> Outcome {
-        let ([url, keys], start) = (Part::pair(typed_struct)?, self.out.len());
+        let [url, keys] = Part::pair(typed_struct)?;
+        let start = self.out.len();
         self.out.push('{');
         self.member(Any::TYPE_KEY, url.text()?);
         let brace = self.out.len();

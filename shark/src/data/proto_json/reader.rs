@@ -163,7 +163,8 @@ impl<'j> Reader<'j> {
         self.json.open("{")?;
         let mut keys = Vec::new();
         while let Some(key) = self.json.key()? {
-            let (start, at) = (self.out.len(), self.json.start);
+            let start = self.out.len();
+            let at = self.json.start;
             let is_known =
                 self.delimited(number, |reader| reader.entry(key_form, &key, value_form))?;
             self.out
@@ -288,7 +289,9 @@ impl<'j> Reader<'j> {
     fn fields(&mut self, shape: &'static Shape, is_in_any: bool) -> Outcome {
         self.json.open("{")?;
         self.around.push(shape);
-        let (mut seen, mut chosen, mut next) = (FieldSet::default(), Vec::new(), 0);
+        let mut seen = FieldSet::default();
+        let mut chosen = Vec::new();
+        let mut next = 0;
         while let Some(key) = self.json.key()? {
             // Keys mostly come in the order of the fields.
             let is_named =
@@ -369,7 +372,8 @@ impl<'j> Reader<'j> {
 
     fn any(&mut self) -> Outcome {
         let start = self.json;
-        let (mut url, mut keys) = (None, Vec::new());
+        let mut url = None;
+        let mut keys = Vec::new();
         self.json.open("{")?;
         while let Some(key) = self.json.key()? {
             let at = self.json.start;
@@ -380,10 +384,8 @@ impl<'j> Reader<'j> {
             }
             keys.push((key, at));
         }
-        let (has_bytes, count) = (
-            keys.iter().any(|(key, _)| key == Any::BYTES_KEY),
-            keys.len(),
-        );
+        let has_bytes = keys.iter().any(|(key, _)| key == Any::BYTES_KEY);
+        let count = keys.len();
         self.check_keys_differ(keys)?;
         if count == 0 {
             return Ok(());

@@ -149,7 +149,8 @@ impl<'j> Scanner<'j> {
         if self.peek() != Some(b'"') {
             return Err(malformed("expected a key in double quotes"));
         }
-        let (start, key) = (self.start, self.string()?);
+        let start = self.start;
+        let key = self.string()?;
         if !self.eat(":") {
             return Err(malformed("expected a colon"));
         }

@@ -74,8 +74,9 @@ fn merge_any(any: &mut Any, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, B
 }
 
 fn typed_struct(bytes: &Bytes) -> Result<Any, BoxedProblem> {
-    let (mut input, mut type_url, mut fields) =
-        (Decoder::new(bytes, true), String::new(), Struct::new());
+    let mut input = Decoder::new(bytes, true);
+    let mut type_url = String::new();
+    let mut fields = Struct::new();
     while let Some(tag) = input.tag(None)? {
         match tag.number {
             1 => Wire::<Plain>::merge(&mut type_url, tag, &mut input)?,

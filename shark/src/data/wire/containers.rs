@@ -232,7 +232,9 @@ macro_rules! map {
 
             #[inline]
             fn merge(&mut self, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, BoxedProblem> {
-                let (mut key, mut value, mut is_known) = (K::empty(), V::empty(), None);
+                let mut key = K::empty();
+                let mut value = V::empty();
+                let mut is_known = None;
                 merge_parts(tag, input, |tag, input| match tag.number {
                     1 => key.merge(tag, input),
                     2 => value.merge(tag, input).inspect(|&known| is_known = Some(known)),

@@ -121,7 +121,8 @@ impl<'a> Decoder<'a> {
                 Ok(None)
             };
         }
-        let (before, key) = (self.rest.len(), self.varint()?);
+        let before = self.rest.len();
+        let key = self.varint()?;
         let (Ok(number @ 1..0x2000_0000), ..=5) =
             (u32::try_from(key >> 3), before - self.rest.len())
         else {

@@ -84,7 +84,8 @@ impl Shape {
 
     /// One bit for each of the first 63 fields that is required. The last bit stands for any other.
     pub(super) const fn required_bits(&self) -> u64 {
-        let (mut bits, mut index) = (0, 0);
+        let mut bits = 0;
+        let mut index = 0;
         while index < self.fields.len() {
             bits |= (self.fields[index].required as u64) << if index < 63 { index } else { 63 };
             index += 1;

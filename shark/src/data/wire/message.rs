@@ -179,7 +179,8 @@ fn in_field(problem: BoxedProblem, shape: &Shape, tag: Tag) -> BoxedProblem {
 }
 
 pub(crate) fn decode<M: Message>(bytes: &[u8], strict: bool) -> Result<M> {
-    let (mut message, mut input) = (M::blank(), Decoder::new(bytes, strict));
+    let mut message = M::blank();
+    let mut input = Decoder::new(bytes, strict);
     merge_fields(&mut message, None, &mut input)?;
     if input.may_be_incomplete {
         required::check(M::SHAPE, &[bytes])?;
