@@ -29,7 +29,9 @@ pub use plugin::plugin_main;
 
 /// Runs `shark` with the process's own arguments and streams.
 pub fn main() -> ExitCode {
-    let (mut input, mut out, mut err) = (io::stdin(), io::stdout(), io::stderr());
+    let mut input = io::stdin();
+    let mut out = io::stdout();
+    let mut err = io::stderr();
     // No shell of Windows expands `*.toml`.
     run(
         wild::args_os(),

@@ -34,7 +34,8 @@ pub fn attribute(name: &str, items: impl IntoIterator<Item = TokenStream>) -> Op
 }
 
 pub fn group(name: &str, items: impl IntoIterator<Item = TokenStream>) -> Option<TokenStream> {
-    let (name, items) = (ident(name), items.into_iter().collect::<Vec<_>>());
+    let name = ident(name);
+    let items = items.into_iter().collect::<Vec<_>>();
     (!items.is_empty()).then(|| quote!(#name(#(#items),*)))
 }
 
@@ -137,10 +138,8 @@ pub fn rule(rule: &Rule) -> Option<TokenStream> {
         Rule::Paths(PathsRule::Outside(paths)) => group(name, [pair("outside", paths)])?,
         Rule::OneOf { keys, .. } => group(name, keys.iter().map(|key| quote!(#key)))?,
         Rule::Length(min, max) | Rule::ByteLength(min, max) => {
-            let (min, max) = (
-                min.map(Literal::usize_unsuffixed),
-                max.map(Literal::usize_unsuffixed),
-            );
+            let min = min.map(Literal::usize_unsuffixed);
+            let max = max.map(Literal::usize_unsuffixed);
             group(
                 name,
                 min.map(|min| quote!(min = #min))
@@ -199,7 +198,8 @@ fn bytes_rule(rule: &BytesRule) -> TokenStream {
         BytesRule::Pattern(pattern) => return pair("pattern", pattern.as_str()),
         BytesRule::Ip => return quote!(ip),
     };
-    let (name, part) = (ident(name), Literal::byte_string(part));
+    let name = ident(name);
+    let part = Literal::byte_string(part);
     quote!(#name = #part)
 }
 

@@ -9,19 +9,15 @@ use super::names::ident;
 use crate::model::{Command, HttpRule, Method, Nats, Service, Store};
 
 pub fn of_service(service: &Service) -> TokenStream {
-    let (common, config) = (
-        common(&service.doc, &service.command, &service.nats),
-        call("with_config", service.config.as_ref()),
-    );
+    let common = common(&service.doc, &service.command, &service.nats);
+    let config = call("with_config", service.config.as_ref());
     quote!(#common #config)
 }
 
 pub fn of_method(method: &Method) -> TokenStream {
     let common = common(&method.doc, &method.command, &method.nats);
-    let (stores, rules) = (
-        method.stores.iter().map(store),
-        method.http.iter().map(http_rule),
-    );
+    let stores = method.stores.iter().map(store);
+    let rules = method.http.iter().map(http_rule);
     quote!(#common #(.with_store(#stores))* #(.with_http(#rules))*)
 }
 
@@ -88,29 +84,22 @@ fn nats_calls(nats: &Nats) -> TokenStream {
 /// Zero stands for none.
 fn duration(duration: Option<Duration>) -> Option<TokenStream> {
     let duration = duration.filter(|duration| !duration.is_zero())?;
-    let (seconds, nanos) = (
-        Literal::u64_unsuffixed(duration.as_secs()),
-        Literal::u32_unsuffixed(duration.subsec_nanos()),
-    );
+    let seconds = Literal::u64_unsuffixed(duration.as_secs());
+    let nanos = Literal::u32_unsuffixed(duration.subsec_nanos());
     Some(quote!(::std::time::Duration::new(#seconds, #nanos)))
 }
 
 fn store(store: &Store) -> TokenStream {
-    let (
-        kind,
-        Store {
-            bucket,
-            key_template,
-            ..
-        },
-    ) = (
-        ident(if store.is_object {
-            "object"
-        } else {
-            "key_value"
-        }),
-        store,
-    );
+    let kind = ident(if store.is_object {
+        "object"
+    } else {
+        "key_value"
+    });
+    let Store {
+        bucket,
+        key_template,
+        ..
+    } = store;
     TokenStream::from_iter([
         quote!(::shark::service::StoreOptions::#kind(#bucket, #key_template)),
         call("ttl", duration(store.ttl)),
@@ -129,9 +118,7 @@ fn http_rule(
         ..
     }: &HttpRule,
 ) -> TokenStream {
-    let (body, response_body) = (
-        call("body", body.as_ref()),
-        call("response_body", response_body.as_ref()),
-    );
+    let body = call("body", body.as_ref());
+    let response_body = call("response_body", response_body.as_ref());
     quote!(::shark::service::HttpRule::new(#verb, #path) #body #response_body)
 }

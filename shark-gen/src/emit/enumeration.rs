@@ -16,16 +16,16 @@ pub fn items(enumeration: &Enum, home: &Home, settings: &Settings) -> Vec<TokenS
         .zip(&home.variants)
         .enumerate()
         .map(|(index, ((value_number, value), name))| {
-            let (docs, serde) = (
-                docs(&value.doc),
-                attribute("serde", spellings(name, &value.name, &value.aliases)),
-            );
+            let docs = docs(&value.doc);
+            let serde = attribute("serde", spellings(name, &value.name, &value.aliases));
             let shark = attribute("shark", word("deprecated", value.deprecated.is_some()));
             let default = (index == 0).then(|| quote!(#[default]));
-            let (name, number) = (ident(name), number((*value_number).into()));
+            let name = ident(name);
+            let number = number((*value_number).into());
             quote!(#docs #default #serde #shark #name = #number)
         });
-    let (docs, name) = (docs(&enumeration.doc), ident(&home.name));
+    let docs = docs(&enumeration.doc);
+    let name = ident(&home.name);
     let derives = settings.derives();
     let repr = attribute("repr", enumeration.repr.and_then(|repr| word(repr, true)));
     vec![quote! {

@@ -62,10 +62,8 @@ struct Unnamed<'m> {
 
 impl Layout {
     pub fn plan(model: &Model, protos: &Protos, settings: &Settings) -> Result<Self, Error> {
-        let (messages, enums) = (
-            vec![Home::default(); model.messages.len()],
-            vec![Home::default(); model.enums.len()],
-        );
+        let messages = vec![Home::default(); model.messages.len()];
+        let enums = vec![Home::default(); model.enums.len()];
         let mut layout = Self {
             messages,
             enums,
@@ -338,10 +336,8 @@ impl Layout {
                      output,
                      ..
                  }| {
-                    let (user, place) = (
-                        format!("method '{}'", descriptor.name()),
-                        Place::new(descriptor.parent_file(), descriptor.path()),
-                    );
+                    let user = format!("method '{}'", descriptor.name());
+                    let place = Place::new(descriptor.parent_file(), descriptor.path());
                     [input, output]
                         .into_iter()
                         .find_map(|ty| check(&ty.kind, user.clone(), place.clone()))

@@ -32,7 +32,8 @@ fn default_function(field: &str) -> Ident {
 }
 
 pub fn items(id: usize, scope: &Scope<'_>) -> Vec<TokenStream> {
-    let (message, name) = (&scope.model.messages[id], &scope.layout.messages[id].name);
+    let message = &scope.model.messages[id];
+    let name = &scope.layout.messages[id].name;
     let keys: Vec<_> = message.members.iter().map(Member::name).collect();
     let names = distinct(&keys, snake_case, &mut HashSet::new());
     let defaults = names.iter().map(|name| default_function(name).to_string());
@@ -75,7 +76,8 @@ pub fn items(id: usize, scope: &Scope<'_>) -> Vec<TokenStream> {
             .flatten()
             .chain(message.rules.iter().filter_map(rule)),
     );
-    let (docs, name) = (docs(&message.doc), ident(name));
+    let docs = docs(&message.doc);
+    let name = ident(name);
     let fields = parts.iter().map(|part| &part.declaration);
     let derives = scope.settings.derives();
     let any_types = match scope.any_types() {
@@ -92,10 +94,8 @@ pub fn items(id: usize, scope: &Scope<'_>) -> Vec<TokenStream> {
         pub struct #name { #(#fields),* }
     }];
     if !functions.is_empty() {
-        let (default, values) = (
-            scope.prelude("Default"),
-            parts.iter().map(|part| &part.initializer),
-        );
+        let default = scope.prelude("Default");
+        let values = parts.iter().map(|part| &part.initializer);
         items.push(quote!(impl #name { #(#functions)* }));
         items.push(
             quote!(impl #default for #name { fn default() -> Self { Self { #(#values),* } } }),
@@ -120,8 +120,10 @@ impl Part {
         methods: &mut HashSet<String>,
         scope: &Scope<'_>,
     ) -> Self {
-        let (mut serde, mut shark) = (serde_items(&field.spec, name), shark_items(&field.spec));
-        let (ty, value) = (scope.field_type(field), scope.declared_value(field));
+        let mut serde = serde_items(&field.spec, name);
+        let mut shark = shark_items(&field.spec);
+        let ty = scope.field_type(field);
+        let value = scope.declared_value(field);
         let function = default_function(name);
         let starts_as_some = field.is_option && field.spec.default.is_declared();
         let value = value.map(|value| {
@@ -144,11 +146,9 @@ impl Part {
             (None, false, false) => serde.push(quote!(default)),
             (None, true, false) | (None, false, true) => {}
         }
-        let (docs, serde, shark) = (
-            docs(&field.spec.doc),
-            attribute("serde", serde),
-            attribute("shark", shark),
-        );
+        let docs = docs(&field.spec.doc);
+        let serde = attribute("serde", serde);
+        let shark = attribute("shark", shark);
         let wire = scope.wire(field);
         let default = scope.prelude("Default");
         let initial = match &value {
@@ -160,8 +160,8 @@ impl Part {
             if !starts_as_none {
                 return quote!(fn #function() -> #ty { #value });
             }
-            let (accessor, (output, body)) =
-                (ident(&claim(name.to_owned(), methods)), scope.accessor(field, &ident(name), &value));
+            let accessor = ident(&claim(name.to_owned(), methods));
+            let (output, body) = scope.accessor(field, &ident(name), &value);
             let doc = format!(" `{name}`, or its default if it is not set.");
             quote!(#[doc = #doc] pub fn #accessor(&self) -> #output { #body } fn #function() -> #ty { Some(#value) })
         });
@@ -174,16 +174,12 @@ impl Part {
     }
 
     fn oneof(oneof: &Oneof, name: &str, scope: &Scope<'_>) -> Self {
-        let (docs, shark) = (
-            docs(&oneof.doc),
-            attribute("shark", word("required", oneof.required)),
-        );
+        let docs = docs(&oneof.doc);
+        let shark = attribute("shark", word("required", oneof.required));
         let wire = scope.settings.has_wire().then(|| quote!(#[wire(oneof)]));
-        let (name, option, ty) = (
-            ident(name),
-            scope.prelude("Option"),
-            scope.path(scope.layout.oneof(oneof)),
-        );
+        let name = ident(name);
+        let option = scope.prelude("Option");
+        let ty = scope.path(scope.layout.oneof(oneof));
         Self {
             declaration: quote!(#docs #[serde(flatten, with = "::shark::with::oneof")] #shark #wire pub #name: #option<#ty>),
             initializer: quote!(#name: None),
@@ -200,18 +196,16 @@ pub fn oneof(oneof: &Oneof, scope: &Scope<'_>) -> TokenStream {
         .zip(&home.variants)
         .map(|(field, name)| {
             let serde = attribute("serde", serde_items(&field.spec, name));
-            let (docs, shark) = (
-                docs(&field.spec.doc),
-                attribute("shark", shark_items(&field.spec)),
-            );
-            let (name, ty, wire) = (ident(name), scope.field_type(field), scope.wire(field));
+            let docs = docs(&field.spec.doc);
+            let shark = attribute("shark", shark_items(&field.spec));
+            let name = ident(name);
+            let ty = scope.field_type(field);
+            let wire = scope.wire(field);
             quote!(#docs #serde #shark #wire #name(#ty))
         });
-    let (docs, name, derives) = (
-        docs(&oneof.doc),
-        ident(&home.name),
-        scope.settings.derives(),
-    );
+    let docs = docs(&oneof.doc);
+    let name = ident(&home.name);
+    let derives = scope.settings.derives();
     quote! {
         #docs
         #[derive(Debug, Clone, PartialEq)]

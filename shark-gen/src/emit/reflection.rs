@@ -39,14 +39,12 @@ pub fn constant(mut files: Vec<FileDescriptor>, model: &Model) -> TokenStream {
             field.default_value = None;
         }
     }
-    let (name, bytes) = (
-        ident(FILES),
-        Literal::byte_string(
-            &FileDescriptorSet {
-                file: all.into_values().collect(),
-            }
-            .encode_to_vec(),
-        ),
+    let name = ident(FILES);
+    let bytes = Literal::byte_string(
+        &FileDescriptorSet {
+            file: all.into_values().collect(),
+        }
+        .encode_to_vec(),
     );
     quote!(const #name: &[u8] = #bytes;)
 }

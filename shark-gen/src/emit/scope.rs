@@ -52,10 +52,8 @@ impl<'a> Scope<'a> {
                 )
             }
         };
-        let (modules, name) = (
-            home.module.path[shared..].iter().map(|name| ident(name)),
-            ident(&home.name),
-        );
+        let modules = home.module.path[shared..].iter().map(|name| ident(name));
+        let name = ident(&home.name);
         quote!(#start #(#modules::)* #name)
     }
 
@@ -74,7 +72,8 @@ impl<'a> Scope<'a> {
     }
 
     pub fn field_type(&self, field: &Field) -> TokenStream {
-        let (option, ty) = (self.prelude("Option"), self.present_type(field));
+        let option = self.prelude("Option");
+        let ty = self.present_type(field);
         if field.is_option {
             quote!(#option<#ty>)
         } else {
@@ -121,7 +120,8 @@ impl<'a> Scope<'a> {
                 quote!(::std::collections::BTreeMap<#key, #value>)
             }
             Kind::List(item) => {
-                let (list, item) = (self.prelude("Vec"), self.value_type(item));
+                let list = self.prelude("Vec");
+                let item = self.value_type(item);
                 quote!(#list<#item>)
             }
             Kind::Free | Kind::Tuple(_) | Kind::Either(_) | Kind::Opaque => {

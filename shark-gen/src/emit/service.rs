@@ -98,7 +98,8 @@ fn service_trait(
                 #body
         }
     });
-    let (docs, name) = (docs(&service.doc), ident(&home.name));
+    let docs = docs(&service.doc);
+    let name = ident(&home.name);
     quote!(#docs pub trait #name: ::std::marker::Send + ::std::marker::Sync + 'static { #(#methods)* })
 }
 
@@ -107,7 +108,9 @@ fn server(home: &ServiceHome, signatures: &[Signature<'_>]) -> [TokenStream; 2] 
         " Serves an implementation of [`{}`], on any transport.",
         home.name
     );
-    let (name, server, client) = (ident(&home.name), ident(&home.server), ident(&home.client));
+    let name = ident(&home.name);
+    let server = ident(&home.server);
+    let client = ident(&home.client);
     let parameter = ident(if home.name == "T" { "S" } else { "T" });
     let methods = signatures.iter().map(|signature| &signature.name);
     [
@@ -133,11 +136,9 @@ fn client(
     signatures: &[Signature<'_>],
     stores: &[TokenStream],
 ) -> [TokenStream; 2] {
-    let (doc, client, files) = (
-        format!(" Calls [`{}`], on any transport.", home.name),
-        ident(&home.client),
-        ident(super::reflection::FILES),
-    );
+    let doc = format!(" Calls [`{}`], on any transport.", home.name);
+    let client = ident(&home.client);
+    let files = ident(super::reflection::FILES);
     let described = signatures.iter().map(
         |Signature {
              method,
@@ -145,7 +146,8 @@ fn client(
              output,
              ..
          }| {
-            let (name, options) = (method.descriptor.name(), descriptor::of_method(method));
+            let name = method.descriptor.name();
+            let options = descriptor::of_method(method);
             quote!(.with_method(::shark::service::Method::new::<#input, #output>(#name) #options))
         },
     );
@@ -159,10 +161,8 @@ fn client(
             }
         }
     });
-    let (name, options) = (
-        service.descriptor.full_name(),
-        descriptor::of_service(service),
-    );
+    let name = service.descriptor.full_name();
+    let options = descriptor::of_service(service);
     [
         quote!(#[doc = #doc] #[derive(Debug, Clone)] pub struct #client(::shark::service::Channel);),
         quote! {
@@ -204,7 +204,8 @@ fn stores(
             format!("{}_{kind}", name.to_string().trim_start_matches("r#")),
             taken,
         ));
-        let (kind, method) = (ident(kind), method.descriptor.name());
+        let kind = ident(kind);
+        let method = method.descriptor.name();
         let doc = format!(
             " The responses of `{method}` in the NATS bucket `{}`.",
             store.bucket
@@ -223,13 +224,11 @@ fn error_codes(service: &Service, home: &ServiceHome) -> Vec<TokenStream> {
     let Some(name) = home.errors.as_deref().map(ident) else {
         return Vec::new();
     };
-    let (doc, codes) = (
-        format!(
-            " The error codes of [`{}`] beyond the standard ones.",
-            home.name
-        ),
-        &service.nats.error_codes,
+    let doc = format!(
+        " The error codes of [`{}`] beyond the standard ones.",
+        home.name
     );
+    let codes = &service.nats.error_codes;
     let variants = distinct(
         &codes.iter().map(String::as_str).collect::<Vec<_>>(),
         camel_case,

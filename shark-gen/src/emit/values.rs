@@ -92,10 +92,8 @@ impl Scope<'_> {
             (_, Value::Number(value)) => number(*value),
             (Kind::Enum(id), _) => {
                 let home = &self.layout.enums[*id];
-                let (path, variant) = (
-                    self.path(home),
-                    ident(&home.variants[self.variant_index(*id, node)]),
-                );
+                let path = self.path(home);
+                let variant = ident(&home.variants[self.variant_index(*id, node)]);
                 quote!(#path::#variant)
             }
             (Kind::Bytes, _) => {
@@ -104,10 +102,8 @@ impl Scope<'_> {
             }
             (Kind::Duration, _) => {
                 let duration = text.parse::<Duration>().unwrap_or_default();
-                let (seconds, nanos) = (
-                    number(duration.seconds().into()),
-                    number(duration.nanos().into()),
-                );
+                let seconds = number(duration.seconds().into());
+                let nanos = number(duration.nanos().into());
                 quote!(::shark::types::Duration::new(#seconds, #nanos))
             }
             (Kind::Timestamp, _) => {

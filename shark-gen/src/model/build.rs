@@ -107,7 +107,8 @@ impl Context<'_> {
         let mut values: Vec<(i32, EnumValue)> = Vec::new();
         let mut positions = HashMap::new();
         for value in declared {
-            let (name, number) = (value.name().to_owned().into(), value.number());
+            let name = value.name().to_owned().into();
+            let number = value.number();
             if let Some((repr, _)) = repr.filter(|&(_, max)| !(0..=max).contains(&number)) {
                 let problem = schema_problem(format!(
                     "{name} = {number} does not fit the underlying type {repr}"

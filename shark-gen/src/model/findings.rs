@@ -26,7 +26,8 @@ impl Model {
     /// `roots`, and the messages that their fields lead to.
     #[cfg(feature = "cli")]
     pub fn reached_from(&self, roots: impl IntoIterator<Item = usize>) -> BTreeSet<usize> {
-        let (mut reached, mut pending) = (BTreeSet::new(), Vec::from_iter(roots));
+        let mut reached = BTreeSet::new();
+        let mut pending = Vec::from_iter(roots);
         while let Some(id) = pending.pop() {
             if !reached.insert(id) {
                 continue;
@@ -53,7 +54,8 @@ impl Model {
 
     /// The warnings about `messages`, unless there are errors.
     pub fn verdict_on(&self, messages: &BTreeSet<usize>) -> Result<Vec<Problem>, Error> {
-        let (mut errors, mut warnings) = (Vec::new(), Vec::new());
+        let mut errors = Vec::new();
+        let mut warnings = Vec::new();
         for Finding {
             severity, problem, ..
         } in self.findings_in(messages)

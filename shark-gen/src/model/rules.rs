@@ -32,11 +32,9 @@ impl Context<'_> {
             }
         }
 
-        let (each, keys, name) = (
-            options.message("each"),
-            options.message("keys"),
-            self.shapes.type_name(ty),
-        );
+        let each = options.message("each");
+        let keys = options.message("keys");
+        let name = self.shapes.type_name(ty);
         if let Kind::List(element) | Kind::Map(_, element) = &mut ty.kind {
             self.add_rules(&each, element, problems);
         } else if each.is_set() {

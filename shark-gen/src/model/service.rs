@@ -146,11 +146,10 @@ impl Nats {
 
 impl Context<'_> {
     pub fn service(&mut self, descriptor: ServiceDescriptor) -> Service {
-        let (file, options) = (descriptor.parent_file(), Options::new(descriptor.options()));
-        let (ours, place) = (
-            options.extension("shark.idl.shark_service"),
-            Place::new(file.clone(), descriptor.path()).part(&[3]),
-        );
+        let file = descriptor.parent_file();
+        let options = Options::new(descriptor.options());
+        let ours = options.extension("shark.idl.shark_service");
+        let place = Place::new(file.clone(), descriptor.path()).part(&[3]);
         self.warn_of_unread(
             &options,
             &place,
@@ -183,11 +182,10 @@ impl Context<'_> {
     }
 
     fn method(&mut self, descriptor: MethodDescriptor) -> Method {
-        let (file, options) = (descriptor.parent_file(), Options::new(descriptor.options()));
-        let (ours, place) = (
-            options.extension("shark.idl.shark_method"),
-            Place::new(file.clone(), descriptor.path()).part(&[4]),
-        );
+        let file = descriptor.parent_file();
+        let options = Options::new(descriptor.options());
+        let ours = options.extension("shark.idl.shark_method");
+        let place = Place::new(file.clone(), descriptor.path()).part(&[4]);
         self.warn_of_unread(&options, &place, &format!("method '{}'", descriptor.name()));
         Method {
             doc: self.doc(&file, descriptor.path()),

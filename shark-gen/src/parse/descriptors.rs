@@ -71,7 +71,8 @@ pub fn read_set(path: &Path, all: &mut Encoded) -> Result<Vec<String>, Error> {
     };
     let set = Set::decode(read_file(path, DEFAULT_MAX_SIZE)?.as_slice())
         .map_err(|error| invalid(&error))?;
-    let (mut names, mut imported) = (Vec::new(), Vec::new());
+    let mut names = Vec::new();
+    let mut imported = Vec::new();
     for bytes in set.files {
         let file = NewerFile::decode(bytes.as_slice()).map_err(|error| invalid(&error))?;
         imported.extend(file.imports.into_iter().chain(file.option_imports));

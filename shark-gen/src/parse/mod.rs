@@ -131,8 +131,8 @@ impl Protos {
             .cloned()
             .partition(|file| descriptors::is_set(file));
         let roots = Roots::new(includes, &files)?;
-        let (mut listed, mut encoded): (Vec<_>, _) =
-            (roots.listed.keys().cloned().collect(), Encoded::new());
+        let mut listed: Vec<_> = roots.listed.keys().cloned().collect();
+        let mut encoded = Encoded::new();
         for set in &sets {
             listed.extend(descriptors::read_set(set, &mut encoded)?);
         }

@@ -40,7 +40,8 @@ pub fn symbols(file: &FileDescriptorProto) -> Symbols {
         );
         symbols.insert(name, Symbol::Message);
     }
-    let (mut symbols, mut scope) = (Symbols::new(), String::new());
+    let mut symbols = Symbols::new();
+    let mut scope = String::new();
     for part in file.package().split_terminator('.') {
         scope = format!("{scope}.{part}");
         symbols.insert(scope.clone(), Symbol::Package);

@@ -233,7 +233,8 @@ impl Resolver {
 
     /// The files that `file` imports, and those that they pass on. protox reports one that does not open.
     fn imports(&self, file: &FileDescriptorProto) -> Vec<Rc<Opened>> {
-        let (mut found, mut pending) = (BTreeMap::new(), file.dependency.clone());
+        let mut found = BTreeMap::new();
+        let mut pending = file.dependency.clone();
         while let Some(name) = pending.pop() {
             if !found.contains_key(&name)
                 && let Ok(opened) = self.open(&name)

@@ -133,7 +133,8 @@ pub fn split_mapping(include: &Path) -> Option<(&Path, &Path)> {
 
 /// The `.proto` files at any depth. Hidden entries, and links to folders, are passed over.
 fn schemas_in(folder: &Path) -> Result<Vec<PathBuf>, Error> {
-    let (mut found, mut pending) = (Vec::new(), vec![folder.to_owned()]);
+    let mut found = Vec::new();
+    let mut pending = vec![folder.to_owned()];
     while let Some(dir) = pending.pop() {
         let unreadable = |error| Error::io(&dir, format_args!("cannot read the folder: {error}"));
         for entry in dir.read_dir().map_err(unreadable)? {

@@ -74,14 +74,12 @@ pub fn run(args: &Breaking, console: &mut Console<'_>) -> Result<(), Failure> {
 
 /// The old schema's imports must be the old ones, so the roots around it come before the shared ones.
 fn old_includes(args: &Breaking, schema: &SchemaArgs) -> Vec<PathBuf> {
-    let (old, new) = (
-        identity(&args.against),
-        schema
-            .files
-            .first()
-            .map(|file| identity(file))
-            .unwrap_or_default(),
-    );
+    let old = identity(&args.against);
+    let new = schema
+        .files
+        .first()
+        .map(|file| identity(file))
+        .unwrap_or_default();
     // The two are taken to lie alike in two copies of one tree.
     let shared = old
         .ancestors()
@@ -89,10 +87,8 @@ fn old_includes(args: &Breaking, schema: &SchemaArgs) -> Vec<PathBuf> {
         .skip(1)
         .take_while(|(old, new)| old.file_name() == new.file_name())
         .count();
-    let (old_tree, new_tree) = (
-        old.ancestors().nth(shared + 1),
-        new.ancestors().nth(shared + 1),
-    );
+    let old_tree = old.ancestors().nth(shared + 1);
+    let new_tree = new.ancestors().nth(shared + 1);
     let mirror = |root: &PathBuf| {
         Some(old_tree?.join(identity(root).strip_prefix(new_tree?).ok()?))
             .filter(|root| root.is_dir())

@@ -44,7 +44,8 @@ impl Comparison {
             })
             .collect();
         for before in old.fields() {
-            let (name, number) = (before.full_name(), before.number());
+            let name = before.full_name();
+            let number = before.number();
             let successor = by_name.get(before.name()).cloned();
             if let Some(moved) = successor.as_ref().filter(|field| field.number() != number) {
                 self.breaks.push(format!(
@@ -124,10 +125,8 @@ impl Comparison {
             return;
         }
         for before in old.values() {
-            let (name, number) = (
-                format!("{}.{}", old.full_name(), before.name()),
-                before.number(),
-            );
+            let name = format!("{}.{}", old.full_name(), before.name());
+            let number = before.number();
             match (new.get_value_by_name(before.name()), new.get_value(number)) {
                 (Some(after), _) if after.number() == number => {}
                 (Some(after), _) => self.breaks.push(format!(

@@ -31,10 +31,9 @@ impl Cursor {
             .chars()
             .next_back()
             .filter(|c| matches!(c, '"' | '\''));
-        let (before, after) = (
-            &text[document.mark().min(word.start)..word.start - usize::from(quote.is_some())],
-            &text[word.end..],
-        );
+        let before =
+            &text[document.mark().min(word.start)..word.start - usize::from(quote.is_some())];
+        let after = &text[word.end..];
         let after = quote
             .and_then(|quote| after.strip_prefix(quote))
             .unwrap_or(after);

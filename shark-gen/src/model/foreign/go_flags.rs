@@ -30,10 +30,8 @@ const HEX: i32 = 2;
 impl Context<'_> {
     /// A field that has no flag in Go has a hidden one here, so that a command line that used it still works.
     pub(super) fn go_flags(&mut self, field: &FieldDescriptor, ty: &Type, adopted: &mut Adopted) {
-        let (mut theirs, mut path) = (
-            Options::new(field.options()).extension(FLAGS_FIELD),
-            format!("({FLAGS_FIELD})"),
-        );
+        let mut theirs = Options::new(field.options()).extension(FLAGS_FIELD);
+        let mut path = format!("({FLAGS_FIELD})");
         while let Some(kind) = theirs.names().pop()
             && theirs.declares("int32")
         {
@@ -151,7 +149,8 @@ fn as_toml(map: &str) -> String {
     if !map.trim_start().starts_with('{') {
         return map.to_owned();
     }
-    let (mut bytes, mut at) = (map.as_bytes().to_vec(), 0);
+    let mut bytes = map.as_bytes().to_vec();
+    let mut at = 0;
     while let Some(&byte) = bytes.get(at) {
         if byte == b':' {
             bytes[at] = b'=';

@@ -42,7 +42,8 @@ fn rule(method: &MethodDescriptor, theirs: &Options) -> Result<HttpRule, String>
         .ok_or("it has no path")?;
     let template = PathTemplate::parse(&path)
         .map_err(|why| format!("{} is no path, because {why}", quoted(&path)))?;
-    let (input, output) = (method.input(), method.output());
+    let input = method.input();
+    let output = method.output();
     for variable in &template.variables {
         let field = field_at(&input, &variable.field)
             .filter(|field| !field.is_list() && !is_mapped(&input));
@@ -55,10 +56,8 @@ fn rule(method: &MethodDescriptor, theirs: &Options) -> Result<HttpRule, String>
             ));
         }
     }
-    let (body, response_body) = (
-        theirs.text("body"),
-        theirs.text("response_body").filter(|name| name != "*"),
-    );
+    let body = theirs.text("body");
+    let response_body = theirs.text("response_body").filter(|name| name != "*");
     for (name, message) in [
         (body.as_ref().filter(|name| *name != "*"), &input),
         (response_body.as_ref(), &output),

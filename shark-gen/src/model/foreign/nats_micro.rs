@@ -31,10 +31,8 @@ impl Nats {
 
     pub fn adopt_for_method(self, method: &MethodDescriptor) -> Self {
         let options = Options::new(method.options());
-        let (theirs, stream) = (
-            options.extension(MICRO_METHOD),
-            options.extension(MICRO_STREAM),
-        );
+        let theirs = options.extension(MICRO_METHOD);
+        let stream = options.extension(MICRO_STREAM);
         Self {
             max_in_flight: stream
                 .integer("max_inflight")

@@ -22,7 +22,8 @@ fn either(options: prost_reflect::DynamicMessage, names: [&str; 2]) -> Options {
 
 impl Context<'_> {
     pub(super) fn cli_flag(&mut self, field: &FieldDescriptor, ty: &Type, adopted: &mut Adopted) {
-        let (theirs, flag) = (either(field.options(), CLI_FIELD), &mut adopted.flag);
+        let theirs = either(field.options(), CLI_FIELD);
+        let flag = &mut adopted.flag;
         flag.name = flag
             .name
             .take()

@@ -49,10 +49,8 @@ fn exclusive_groups(message: &MessageDescriptor) -> Vec<Options> {
 impl Context<'_> {
     /// The rules across the message's fields.
     pub fn validate_message(&mut self, message: &MessageDescriptor) -> Vec<Rule> {
-        let (owner, place) = (
-            format!("message '{}'", message.full_name()),
-            Place::new(message.parent_file(), message.path()).part(&[7]),
-        );
+        let owner = format!("message '{}'", message.full_name());
+        let place = Place::new(message.parent_file(), message.path()).part(&[7]);
         let mut rules = Vec::new();
         for group in exclusive_groups(message) {
             let keys = group.texts("fields");
@@ -105,10 +103,8 @@ impl Context<'_> {
             for error in errors {
                 self.field_error(field, part, error);
             }
-            let (owner, place) = (
-                format!("field '{}'", field.full_name()),
-                Place::new(field.parent_file(), field.path()).part(part),
-            );
+            let owner = format!("field '{}'", field.full_name());
+            let place = Place::new(field.parent_file(), field.path()).part(part);
             for (rule, is_cel) in &not_run {
                 self.not_run(&place, &owner, rule, *is_cel);
             }
