@@ -99,7 +99,8 @@ impl<'a> Input<'a> {
 
     /// The value of `field` when its key is absent, if serde has one for it.
     pub fn default_of(&self, field: &Field<'_>) -> Option<TokenStream> {
-        let (ty, member) = (field.ty, &field.member);
+        let ty = field.ty;
+        let member = &field.member;
         Some(match (field.serde.default(), self.serde.default()) {
             (serde::Default::Default, _) => quote!(<#ty as ::core::default::Default>::default()),
             (serde::Default::Path(make), _) => quote!(#make()),

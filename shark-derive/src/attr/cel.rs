@@ -13,7 +13,9 @@ pub struct Cel {
 
 impl Cel {
     pub fn parse(meta: &ParseNestedMeta<'_>) -> Result<Self> {
-        let (mut source, mut message, mut constants) = (None, None, Vec::new());
+        let mut source = None;
+        let mut message = None;
+        let mut constants = Vec::new();
         if meta.input.peek(Token![=]) {
             return Ok(Self {
                 source: meta.value()?.parse()?,

@@ -147,7 +147,8 @@ impl Rules {
 }
 
 fn ends(meta: &ParseNestedMeta<'_>, names: &[&str]) -> Result<(Option<End>, Option<End>)> {
-    let (mut min, mut max) = (None, None);
+    let mut min = None;
+    let mut max = None;
     meta.parse_nested_meta(|meta| {
         let name = name_of(&meta);
         if !names.contains(&name.as_str()) {

@@ -12,10 +12,8 @@ use crate::input::{Input, Variant};
 pub fn names(input: &Input<'_>, variants: &[Variant<'_>]) -> TokenStream {
     let ident = &input.item.ident;
     let spellings = variants.iter().map(|variant| {
-        let (name, aliases) = (
-            variant.name(),
-            variant.serde.aliases().iter().map(|alias| &alias.value),
-        );
+        let name = variant.name();
+        let aliases = variant.serde.aliases().iter().map(|alias| &alias.value);
         let aliases = aliases.filter(|alias| *alias != name);
         quote!(&[#name, #(#aliases),*])
     });

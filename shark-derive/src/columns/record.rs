@@ -37,7 +37,9 @@ pub fn record(
     read: &TokenStream,
     more: &TokenStream,
 ) -> TokenStream {
-    let (ident, visibility, doc) = (&input.item.ident, &input.item.vis, &input.doc);
+    let ident = &input.item.ident;
+    let visibility = &input.item.vis;
+    let doc = &input.doc;
     let name = ident.to_string();
     let mut generics = input.generics_with(|_| quote!(__columns::Column));
     let params: Vec<_> = input
@@ -131,14 +133,12 @@ pub fn structure(input: &Input<'_>, body: &Body<'_>) -> TokenStream {
         quote_spanned!(at(ty.span())=> <#ty as __columns::Column>)
     };
     let part = |field: &Field<'_>| {
-        let (ty, aliases) = (
-            field.ty,
-            field
-                .serde
-                .aliases()
-                .iter()
-                .map(|alias| alias.value.clone()),
-        );
+        let ty = field.ty;
+        let aliases = field
+            .serde
+            .aliases()
+            .iter()
+            .map(|alias| alias.value.clone());
         let slot = Part::slot(
             field.key(),
             aliases,
@@ -154,11 +154,14 @@ pub fn structure(input: &Input<'_>, body: &Body<'_>) -> TokenStream {
     };
     let parts: Vec<_> = body.read_fields().filter_map(part).collect();
     let pushes = body.read_fields().map(|field| {
-        let (column, member) = (column(field), &field.member);
+        let column = column(field);
+        let member = &field.member;
         quote!(#column::push_to(&self.#member, &mut __builders.#member);)
     });
     let reads = body.fields.iter().map(|field| {
-        let (column, member, default) = (column(field), &field.member, input.default_of(field));
+        let column = column(field);
+        let member = &field.member;
+        let default = input.default_of(field);
         let key = if field.serde.flatten() { "" } else { field.key() };
         let ty = field.ty;
         let read = if field.attrs.secret.or(input.attrs.secret).is_some() {
@@ -188,7 +191,8 @@ pub fn structure(input: &Input<'_>, body: &Body<'_>) -> TokenStream {
         &quote!(__Result::Ok(Self { #(#reads),* })),
         &quote!(),
     );
-    let (ident, generics) = (&input.item.ident, &input.item.generics);
+    let ident = &input.item.ident;
+    let generics = &input.item.generics;
     let mut generics = generics.clone();
     generics
         .make_where_clause()
@@ -205,7 +209,8 @@ pub fn structure(input: &Input<'_>, body: &Body<'_>) -> TokenStream {
 
 /// A struct around one value is that value's column.
 pub fn newtype(input: &Input<'_>, field: &Field<'_>) -> TokenStream {
-    let (ident, ty) = (&input.item.ident, field.ty);
+    let ident = &input.item.ident;
+    let ty = field.ty;
     let generics = input.generics_with(|_| quote!(__columns::Column));
     let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
     quote! {

@@ -87,7 +87,8 @@ fn field_bounds(
 
 /// Drops the arguments of `owner`: where a type names itself, its own bounds hold already.
 fn outside_of(owner: &Ident, mut tokens: Vec<TokenTree>) -> Vec<TokenTree> {
-    let (mut depth, mut follows_owner) = (0, false);
+    let mut depth = 0;
+    let mut follows_owner = false;
     tokens.retain(|token| {
         match token {
             TokenTree::Punct(punct) if punct.as_char() == '<' && (follows_owner || depth > 0) => {

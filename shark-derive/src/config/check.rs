@@ -58,7 +58,8 @@ fn fields(
     access: impl Fn(usize, &Field<'_>) -> TokenStream,
 ) -> TokenStream {
     let check = |(index, field): (usize, &Field<'_>)| {
-        let (access, key) = (access(index, field), field.key());
+        let access = access(index, field);
+        let key = field.key();
         let is_plain = !field.opaque
             && field.attrs.rules.list.is_empty()
             && field.attrs.required.is_none()
@@ -87,7 +88,8 @@ fn within_field(key: &str, checks: &TokenStream) -> TokenStream {
 
 /// Statements that check the value behind the reference `access`.
 pub fn value(input: &Input<'_>, field: &Field<'_>, access: &TokenStream) -> TokenStream {
-    let (lens, reach) = (lens::of(input, field), lens::reach(input, field));
+    let lens = lens::of(input, field);
+    let reach = lens::reach(input, field);
     let required = field.attrs.required.map(|span| {
         let require = if field.serde.flatten() {
             quote!(require_one)

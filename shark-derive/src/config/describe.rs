@@ -32,7 +32,8 @@ fn own_type(input: &Input<'_>) -> TokenStream {
     let probe = quote!(__shark::probe_own_rules::<Self>);
     let newtype = |content: TokenStream| quote!(__builder.newtype(__shark::TypeId::of::<Self>(), |__builder| #content, #probe));
     if let Some(source) = input.serde.type_from().or(input.serde.type_try_from()) {
-        let (source, types) = (lens::for_type(source), input.fields().map(|field| field.ty));
+        let source = lens::for_type(source);
+        let types = input.fields().map(|field| field.ty);
         let has_secret = input.fields().any(|field| field.attrs.secret.is_some());
         let ty = newtype(quote!(#source.describe(__builder.may_not_read_back())));
         let has_rules = !input.attrs.rules.list.is_empty()
@@ -173,7 +174,8 @@ fn table(input: &Input<'_>, body: &Body<'_>, variant: Option<&Variant<'_>>) -> T
 }
 
 fn member(input: &Input<'_>, field: &Field<'_>) -> TokenStream {
-    let (key, doc) = (field.key(), &field.doc);
+    let key = field.key();
+    let doc = &field.doc;
     let written = &field.serde.name().serialize_name().value;
     if !field.is_read() {
         let is_written = !field.serde.skip_serializing() && !field.serde.flatten();
@@ -256,18 +258,17 @@ fn flag(flag: &Flag) -> TokenStream {
                 .map(|text| quote!(__shark::Cow::Borrowed(#text))),
         )
     };
-    let (name, usage, deprecated) = (text(&flag.name), text(&flag.usage), text(&flag.deprecated));
-    let (short, formats) = (option(flag.short.as_ref()), &flag.formats);
-    let (hidden, skip, hex) = (
-        flag.hidden.is_some(),
-        flag.skip.is_some(),
-        flag.hex.is_some(),
-    );
-    let (placeholder, required, adopted) = (
-        text(&flag.placeholder),
-        flag.required.is_some(),
-        flag.adopted.is_some(),
-    );
+    let name = text(&flag.name);
+    let usage = text(&flag.usage);
+    let deprecated = text(&flag.deprecated);
+    let short = option(flag.short.as_ref());
+    let formats = &flag.formats;
+    let hidden = flag.hidden.is_some();
+    let skip = flag.skip.is_some();
+    let hex = flag.hex.is_some();
+    let placeholder = text(&flag.placeholder);
+    let required = flag.required.is_some();
+    let adopted = flag.adopted.is_some();
     quote! {
         .flag(__shark::Flag {
             placeholder: #placeholder, required: #required, adopted: #adopted,
@@ -297,11 +298,9 @@ fn preset(input: &Input<'_>, field: &Field<'_>, value: &TokenStream) -> TokenStr
 }
 
 fn field_type(input: &Input<'_>, field: &Field<'_>) -> TokenStream {
-    let (ty, reach, own) = (
-        field.ty,
-        lens::reach(input, field),
-        lens::describe(input, field),
-    );
+    let ty = field.ty;
+    let reach = lens::reach(input, field);
+    let own = lens::describe(input, field);
     let rules = rules::describe(&field.attrs.rules, &ty.to_token_stream(), reach);
     let required = field.attrs.required.map(|_| quote!(.required_by_rule()));
     let secret = field.attrs.secret.map(|_| quote!(.secret()));
@@ -361,7 +360,8 @@ fn enumeration(input: &Input<'_>, variants: &[Variant<'_>]) -> TokenStream {
 }
 
 fn variant(input: &Input<'_>, variant: &Variant<'_>) -> TokenStream {
-    let (name, doc) = (variant.name(), &variant.doc);
+    let name = variant.name();
+    let doc = &variant.doc;
     let mut deprecated = variant.attrs.deprecated.as_ref();
     let content = match (variant.body.style, variant.body.fields.as_slice()) {
         (Style::Newtype, [only]) if only.is_read() => {

@@ -102,7 +102,9 @@ fn function_name(input: &Input<'_>, field: &Field<'_>) -> syn::Ident {
 
 pub fn functions(input: &Input<'_>) -> TokenStream {
     let function = |field: &Field<'_>| {
-        let (name, ty, lens) = (function_name(input, field), field.ty, for_type(field.ty));
+        let name = function_name(input, field);
+        let ty = field.ty;
+        let lens = for_type(field.ty);
         quote!(#[inline] fn #name() -> __shark::Of<impl __shark::Lens<Value = #ty>> { #lens })
     };
     input

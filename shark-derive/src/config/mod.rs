@@ -23,7 +23,8 @@ pub fn expand(input: &Input<'_>) -> TokenStream {
     let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
     let describe = describe::body(input);
     let check = check::body(input);
-    let (tree, lenses) = (tree::body(input), lens::functions(input));
+    let tree = tree::body(input);
+    let lenses = lens::functions(input);
     let lenses = (!lenses.is_empty())
         .then(|| quote!(impl #impl_generics #ident #type_generics #where_clause { #lenses }));
     let writable = bounds::with(&generics, quote!(::shark::Serialize));
@@ -144,7 +145,9 @@ fn wrap(impls: TokenStream) -> TokenStream {
 
 fn base(input: &Input<'_>) -> Option<TokenStream> {
     let field = input.fields().find(|field| field.attrs.base.is_some())?;
-    let (ident, member, ty) = (&input.item.ident, &field.member, field.ty);
+    let ident = &input.item.ident;
+    let member = &field.member;
+    let ty = field.ty;
     let (impl_generics, type_generics, where_clause) = input.item.generics.split_for_impl();
     Some(quote! {
         #[automatically_derived]

@@ -10,7 +10,8 @@ pub fn expand(input: &Input<'_>) -> (TokenStream, TokenStream) {
     let (true, Some(first)) = (input.is_names(), input.variants().first()) else {
         return Default::default();
     };
-    let (ident, first) = (&input.item.ident, &first.ident);
+    let ident = &input.item.ident;
+    let first = &first.ident;
     let (impl_generics, type_generics, where_clause) = input.item.generics.split_for_impl();
     let variants: Vec<_> = input
         .variants()
@@ -58,7 +59,8 @@ pub fn expand(input: &Input<'_>) -> (TokenStream, TokenStream) {
 }
 
 fn strings(input: &Input<'_>, name_of_self: &TokenStream) -> TokenStream {
-    let (ident, visibility) = (&input.item.ident, &input.item.vis);
+    let ident = &input.item.ident;
+    let visibility = &input.item.vis;
     let readable: Vec<_> = input
         .variants()
         .iter()
@@ -66,10 +68,8 @@ fn strings(input: &Input<'_>, name_of_self: &TokenStream) -> TokenStream {
         .collect();
     let names = readable.iter().map(|variant| variant.name());
     let arms = readable.iter().map(|variant| {
-        let (ident, spellings) = (
-            &variant.ident,
-            variant.serde.aliases().iter().map(|alias| &alias.value),
-        );
+        let ident = &variant.ident;
+        let spellings = variant.serde.aliases().iter().map(|alias| &alias.value);
         quote!(#(#spellings)|* => ::core::result::Result::Ok(Self::#ident),)
     });
     quote! {

@@ -107,10 +107,8 @@ fn expression(
         is_protobuf,
     }: &Cel,
 ) -> TokenStream {
-    let (cow, message) = (
-        quote!(__shark::Cow::Borrowed),
-        message.as_ref().map(syn::LitStr::value).unwrap_or_default(),
-    );
+    let cow = quote!(__shark::Cow::Borrowed);
+    let message = message.as_ref().map(syn::LitStr::value).unwrap_or_default();
     let constants = constants
         .iter()
         .map(|(name, value)| quote!((#cow(#name), #cow(#value))));
@@ -188,7 +186,8 @@ fn on_each(rule: &Rule, calls: &TokenStream, reach: Reach) -> TokenStream {
     } else {
         quote_spanned!(span=> ::shark::check::fits::Keyed::each_key)
     };
-    let (tree, calls) = (tree_of_part(reach), on_target(calls, reach));
+    let tree = tree_of_part(reach);
+    let calls = on_target(calls, reach);
     quote_spanned!(span=> #each(__value, __out, #tree, |__value, __out| { #calls });)
 }
 
@@ -402,11 +401,9 @@ fn in_order(min: &End, max: &End) -> TokenStream {
     let (Limit::Duration(low), Limit::Duration(high)) = (&min.limit, &max.limit) else {
         return TokenStream::new();
     };
-    let (least_gap, low, high) = (
-        i128::from(min.open || max.open),
-        duration(low),
-        duration(high),
-    );
+    let least_gap = i128::from(min.open || max.open);
+    let low = duration(low);
+    let high = duration(high);
     let gap = quote!((#high).as_nanos() - (#low).as_nanos());
     quote_spanned!(at(min.span)=> const _: () = ::core::assert!(#gap >= #least_gap, "the minimum is not below the maximum");)
 }

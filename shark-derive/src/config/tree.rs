@@ -34,7 +34,8 @@ pub fn body(input: &Input<'_>) -> TokenStream {
 }
 
 fn arm(input: &Input<'_>, variant: &Variant<'_>) -> TokenStream {
-    let (ident, name) = (&variant.ident, variant.name());
+    let ident = &variant.ident;
+    let name = variant.name();
     let members = variant.body.read_fields().map(|field| &field.member);
     let bindings: Vec<_> = (0..variant.body.read_fields().count())
         .map(|index| format_ident!("__field{index}"))
@@ -45,10 +46,8 @@ fn arm(input: &Input<'_>, variant: &Variant<'_>) -> TokenStream {
         bindings.iter().map(|binding| quote!(#binding)).collect(),
         Some(variant),
     );
-    let (name_tree, some) = (
-        quote!(__shark::name_tree(#name)),
-        quote!(::core::option::Option::Some),
-    );
+    let name_tree = quote!(__shark::name_tree(#name));
+    let some = quote!(::core::option::Option::Some);
     let is_unit = matches!(variant.body.style, Style::Unit);
     let entries = match input.serde.tag() {
         _ if variant.serde.untagged() => None,
@@ -102,7 +101,8 @@ fn fields(
 
 /// The tree of the field's value behind the reference `value`.
 pub fn of_field(input: &Input<'_>, field: &Field<'_>, value: &TokenStream) -> TokenStream {
-    let (ty, lens) = (field.ty, lens::of(input, field));
+    let ty = field.ty;
+    let lens = lens::of(input, field);
     let Some(read) = &field.read_with else {
         return quote!(#lens.tree(#value));
     };

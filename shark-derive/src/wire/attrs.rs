@@ -106,12 +106,11 @@ impl WireAttrs {
 
     /// The type arguments of `Wire`.
     pub fn encodings(&self) -> TokenStream {
-        let (value, key) = (
-            self.value_encoding(),
-            self.key_encoding
-                .as_ref()
-                .map_or(quote!(__wire::Plain), |name| quote!(__wire::#name)),
-        );
+        let value = self.value_encoding();
+        let key = self
+            .key_encoding
+            .as_ref()
+            .map_or(quote!(__wire::Plain), |name| quote!(__wire::#name));
         quote!(#value, #key)
     }
 }

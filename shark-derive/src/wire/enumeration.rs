@@ -24,7 +24,8 @@ pub fn names(input: &Input<'_>, variants: &[Variant<'_>]) -> Result<TokenStream>
         .ok_or_else(|| Error::new_spanned(ident, "a protobuf enum has at least one value"))?
         .ident;
     let names = variants.iter().flat_map(|variant| {
-        let (ident, name) = (&variant.ident, variant.name());
+        let ident = &variant.ident;
+        let name = variant.name();
         let aliases = variant
             .serde
             .aliases()
@@ -91,8 +92,10 @@ pub fn oneof(input: &Input<'_>, variants: &[Variant<'_>]) -> Result<TokenStream>
             .iter()
             .map(|variant| (variant.original.attrs.as_slice(), variant.ident.span())),
     )?;
-    let (mut infos, mut puts, mut walks, mut merges) =
-        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut infos = Vec::new();
+    let mut puts = Vec::new();
+    let mut walks = Vec::new();
+    let mut merges = Vec::new();
     for (variant, attrs) in variants.iter().zip(&attrs) {
         let (Some(field), Some(number)) = (variant.only_field(), attrs.number) else {
             return Err(Error::new_spanned(
@@ -100,12 +103,10 @@ pub fn oneof(input: &Input<'_>, variants: &[Variant<'_>]) -> Result<TokenStream>
                 "a member of a oneof holds exactly one value, and has a number",
             ));
         };
-        let (ident, name, ty, encoding) = (
-            &variant.ident,
-            variant.name(),
-            field.ty,
-            attrs.value_encoding(),
-        );
+        let ident = &variant.ident;
+        let name = variant.name();
+        let ty = field.ty;
+        let encoding = attrs.value_encoding();
         let wire = quote_spanned!(at(ty.span())=> <#ty as __wire::Wire<#encoding>>);
         let json_name = json_name(field, name);
         infos.push(quote_spanned!(at(ty.span())=> __wire::FieldInfo::of::<#ty, #encoding, __wire::Plain>(#number, #name, #json_name, __wire::Absence::Zero)));

@@ -61,7 +61,8 @@ pub fn expand(input: &Input<'_>, body: &Body<'_>) -> Result<TokenStream> {
         .enumerate()
         .map(|(index, each)| each.merge(index));
 
-    let (ident, name) = (&input.item.ident, input.name());
+    let ident = &input.item.ident;
+    let name = input.name();
     let any_types = any_types(&input.item.attrs)?.map_or(quote!(&[]), |path| quote!(#path));
     let generics =
         input.generics_with(
@@ -144,7 +145,8 @@ pub fn expand(input: &Input<'_>, body: &Body<'_>) -> Result<TokenStream> {
 
 impl Numbered<'_> {
     fn as_wire(&self) -> TokenStream {
-        let (ty, encodings) = (self.field.ty, self.attrs.encodings());
+        let ty = self.field.ty;
+        let encodings = self.attrs.encodings();
         quote_spanned!(at(ty.span())=> <#ty as __wire::Wire<#encodings>>)
     }
 
@@ -154,12 +156,10 @@ impl Numbered<'_> {
     }
 
     fn info(&self, input: &Input<'_>) -> TokenStream {
-        let (ty, encodings, number, key) = (
-            self.field.ty,
-            self.attrs.encodings(),
-            self.number,
-            self.field.key(),
-        );
+        let ty = self.field.ty;
+        let encodings = self.attrs.encodings();
+        let number = self.number;
+        let key = self.field.key();
         let json_name = json_name(self.field, key);
         let absence = match input.default_of(self.field) {
             _ if self.attrs.implicit => quote!(Implicit),
@@ -188,12 +188,10 @@ impl Numbered<'_> {
     }
 
     fn put(&self) -> TokenStream {
-        let (wire, member, number, packed) = (
-            self.as_wire(),
-            &self.field.member,
-            self.number,
-            self.attrs.packed,
-        );
+        let wire = self.as_wire();
+        let member = &self.field.member;
+        let number = self.number;
+        let packed = self.attrs.packed;
         let put = quote!(#wire::put(&self.#member, #number, #packed, __out););
         if self.is_implicit() {
             quote!(if !#wire::is_zero(&self.#member) { #put })
@@ -203,14 +201,18 @@ impl Numbered<'_> {
     }
 
     fn walk(&self) -> TokenStream {
-        let (ty, encodings, member) = (self.field.ty, self.attrs.encodings(), &self.field.member);
-        let (json_name, is_implicit) =
-            (json_name(self.field, self.field.key()), self.is_implicit());
+        let ty = self.field.ty;
+        let encodings = self.attrs.encodings();
+        let member = &self.field.member;
+        let json_name = json_name(self.field, self.field.key());
+        let is_implicit = self.is_implicit();
         quote_spanned!(at(ty.span())=> __wire::walk_field::<#ty, #encodings>(&self.#member, #json_name, #is_implicit, __visitor))
     }
 
     fn merge(&self, index: usize) -> TokenStream {
-        let (wire, member, number) = (self.as_wire(), &self.field.member, self.number);
+        let wire = self.as_wire();
+        let member = &self.field.member;
+        let number = self.number;
         let bit = if index < 63 { 1_u64 << index } else { 0 };
         let merge = self
             .attrs
