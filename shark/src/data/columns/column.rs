@@ -62,10 +62,10 @@ pub struct Slot {
 }
 
 pub fn doc_metadata(doc: &str) -> HashMap<String, String> {
-    (!doc.is_empty())
-        .then(|| ("doc".to_owned(), doc.to_owned()))
-        .into_iter()
-        .collect()
+    if doc.is_empty() {
+        return HashMap::new();
+    }
+    HashMap::from([("doc".to_owned(), doc.to_owned())])
 }
 
 #[inline]

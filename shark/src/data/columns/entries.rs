@@ -39,7 +39,8 @@ pub fn keys_and_values(entries: &dyn Array, is_map_type: bool) -> Option<[ArrayR
     };
     match named(["key", "keys"]).zip(named(["value", "values"])) {
         Some(both) => Some(both.into()),
-        None => is_map_type.then(|| [0, 1].map(|index| Arc::clone(parts.column(index)))),
+        None if is_map_type => Some([0, 1].map(|index| Arc::clone(parts.column(index)))),
+        None => None,
     }
 }
 

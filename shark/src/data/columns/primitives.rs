@@ -57,9 +57,9 @@ macro_rules! primitive {
                 nulls: Option<NullBuffer>,
                 data_type: &DataType,
             ) -> Result<ArrayRef, BoxedProblem> {
-                builder
-                    .misfit
-                    .map_or(Ok(()), |why| Err(BoxedProblem::invalid(why)))?;
+                if let Some(why) = builder.misfit {
+                    return Err(BoxedProblem::invalid(why));
+                }
                 Ok(Arc::new(
                     Self::View::try_new(builder.values.into(), nulls)?
                         .with_data_type(data_type.clone()),

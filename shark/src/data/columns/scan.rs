@@ -106,11 +106,9 @@ fn table(schema: &Schema, table: &Table, array: &StructArray) -> Suspects {
             .filter_map(|(arm, _)| array.column_by_name(&arm.name));
         let mut one = BooleanBuffer::new_unset(array.len());
         let mut several = BooleanBuffer::new_unset(array.len());
-        for set in members.map(|member| {
-            member.nulls().map_or_else(
-                || BooleanBuffer::new_set(array.len()),
-                |nulls| nulls.inner().clone(),
-            )
+        for set in members.map(|member| match member.nulls() {
+            Some(nulls) => nulls.inner().clone(),
+            None => BooleanBuffer::new_set(array.len()),
         }) {
             (several, one) = (&several | &(&one & &set), &one | &set);
         }

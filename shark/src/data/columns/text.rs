@@ -123,7 +123,9 @@ macro_rules! texts {
             }
 
             fn finish(builder: Texts, nulls: Option<NullBuffer>, _: &DataType) -> Result<ArrayRef, BoxedProblem> {
-                builder.misfit.map_or(Ok(()), Err)?;
+                if let Some(problem) = builder.misfit {
+                    return Err(problem);
+                }
                 Ok(Arc::new($view::try_new(builder.offsets.finish()?, builder.bytes.into(), nulls)?))
             }
 

@@ -97,8 +97,10 @@ impl<'j> Scanner<'j> {
     }
 
     pub fn end(&mut self) -> Outcome<()> {
-        self.peek()
-            .map_or(Ok(()), |_| Err(malformed("there is more after the value")))
+        if self.peek().is_some() {
+            return Err(malformed("there is more after the value"));
+        }
+        Ok(())
     }
 
     /// `bracket` is `[` or `{`.

@@ -35,7 +35,10 @@ impl<T: Single<E>, E> Wire<E> for Option<T> {
 
     #[inline]
     fn walk(&self, visitor: &mut impl Visitor) -> Walked {
-        self.as_ref().map_or(Ok(()), |value| value.walk(visitor))
+        match self {
+            Some(value) => value.walk(visitor),
+            None => Ok(()),
+        }
     }
 
     #[inline]

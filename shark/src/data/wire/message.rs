@@ -74,7 +74,10 @@ impl<O: Oneof> OneofField for Option<O> {
 
     #[inline]
     fn walk(&self, visitor: &mut impl Visitor) -> Walked {
-        self.as_ref().map_or(Ok(()), |member| member.walk(visitor))
+        match self {
+            Some(member) => member.walk(visitor),
+            None => Ok(()),
+        }
     }
 
     #[inline]

@@ -112,7 +112,9 @@ impl<T: SharkWire, R: Read> Iterator for Messages<T, R> {
     fn next(&mut self) -> Option<Result<T>> {
         let mut reader = self.reader.take()?;
         let message = self.read(&mut reader).transpose()?;
-        self.reader = message.is_ok().then_some(reader);
+        if message.is_ok() {
+            self.reader = Some(reader);
+        }
         Some(message)
     }
 }

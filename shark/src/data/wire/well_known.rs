@@ -78,8 +78,10 @@ macro_rules! times {
         message!($ty, Plain, Form::$ty, |time, out| put_time((time.seconds(), time.nanos()), out), |time, tag, input| {
             let parts = merge_time((time.seconds(), time.nanos()), tag, input)?;
             *time = $ty::new(parts.0, parts.1);
-            let is_exact = (time.seconds(), time.nanos()) == parts;
-            is_exact.then_some(true).ok_or_else(|| BoxedProblem::invalid(concat!("this is not a valid ", stringify!($ty))))
+            if (time.seconds(), time.nanos()) != parts {
+                return Err(BoxedProblem::invalid(concat!("this is not a valid ", stringify!($ty))));
+            }
+            Ok(true)
         });
     )+};
 }

@@ -160,23 +160,25 @@ impl<T: SharkColumns> ParquetReader<T> {
                 };
                 // Halving finds the one row that keeps its column from being converted.
                 let is_single = part.batch.num_rows() <= 1;
-                match (is_single || bytes_in(&part.batch) <= BATCH_BYTES)
-                    .then(|| duration_unit::told(unit, || part.columns::<T>()))
-                {
-                    Some(Ok(columns)) => return Some(Ok((part.first_row, columns))),
-                    Some(Err(error)) if is_single => return Some(Err(part.blame(&error))),
-                    _ => pending.extend(part.halves().into_iter().rev()),
+                if is_single || bytes_in(&part.batch) <= BATCH_BYTES {
+                    match duration_unit::told(unit, || part.columns::<T>()) {
+                        Ok(columns) => return Some(Ok((part.first_row, columns))),
+                        Err(error) if is_single => return Some(Err(part.blame(&error))),
+                        Err(_) => {}
+                    }
                 }
+                pending.extend(part.halves().into_iter().rev());
             }
         });
         typed.flat_map(|typed| {
-            let (typed, error) = typed.map_or_else(
-                |error| (None, Some(Err(error))),
-                |typed| (Some(typed), None),
-            );
-            let count = typed
-                .as_ref()
-                .map_or(0, |(_, columns)| columns.array().len());
+            let (typed, error) = match typed {
+                Ok(typed) => (Some(typed), None),
+                Err(error) => (None, Some(Err(error))),
+            };
+            let count = match &typed {
+                Some((_, columns)) => columns.array().len(),
+                None => 0,
+            };
             let read = move |row| {
                 typed.as_ref().map(|(first, columns)| {
                     T::read_fields(columns, row).map_err(|problem| problem.in_row(first + row))
@@ -244,12 +246,13 @@ impl<T: SharkColumns> ParquetReader<T> {
         };
         let has_int96 = (0..leaves.len()).any(is_int96);
         let mut readers = Some(guarded(|| {
-            Ok::<_, ParquetError>((
-                start(None)?,
-                has_int96
-                    .then(|| start(Some(TimeUnit::Millisecond)))
-                    .transpose()?,
-            ))
+            let fine = start(None)?;
+            let coarse = if has_int96 {
+                Some(start(Some(TimeUnit::Millisecond))?)
+            } else {
+                None
+            };
+            Ok::<_, ParquetError>((fine, coarse))
         }));
         let mut first_row = 0;
         std::iter::from_fn(move || {
