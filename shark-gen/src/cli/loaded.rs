@@ -100,8 +100,12 @@ impl Loaded {
             .as_ref()
             .and_then(|name| named(&model, name).ok());
         let root = match (&args.message, preferred) {
-            (Some(name), _) => named(&model, name.trim_start_matches('.'))
-                .map_err(|failure| protos.error_about(name).map_or(failure, Failure::from))?,
+            (Some(name), _) => named(&model, name.trim_start_matches('.')).map_err(|failure| {
+                match protos.error_about(name) {
+                    Some(error) => Failure::from(error),
+                    None => failure,
+                }
+            })?,
             (None, Some(root)) => root,
             (None, None) => only_root(&model, &protos)?,
         };
@@ -226,9 +230,10 @@ impl Protos {
                 ProblemKind::Schema,
                 format!("this file is passed over: {}", problem.message()),
             );
-            let warning = problem
-                .location()
-                .map_or(warning.clone(), |at| warning.with_location(at.clone()));
+            let warning = match problem.location() {
+                Some(at) => warning.with_location(at.clone()),
+                None => warning,
+            };
             if !warnings.contains(&warning) {
                 warnings.push(warning);
             }

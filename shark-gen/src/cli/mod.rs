@@ -47,7 +47,10 @@ pub fn run(args: impl IntoIterator<Item = impl Into<OsString>>, mut console: Con
         Err(help) if !help.use_stderr() => console.print(help.to_string()),
         Err(error) => Err(Failure::Parse(error)),
     };
-    outcome.map_or_else(|failure| console.fail(failure), |()| 0)
+    match outcome {
+        Ok(()) => 0,
+        Err(failure) => console.fail(failure),
+    }
 }
 
 fn dispatch(command: Command, console: &mut Console<'_>) -> Result<(), Failure> {

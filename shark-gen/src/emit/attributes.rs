@@ -15,11 +15,14 @@ use super::values::number;
 impl Settings {
     /// The derives that every generated type has, after the standard ones.
     pub(super) fn derives(&self) -> TokenStream {
-        let asked_for = [
-            self.has_wire().then(|| quote!(::shark::SharkWire)),
-            self.columns.then(|| quote!(::shark::SharkColumns)),
-        ];
-        let asked_for = attribute("derive", asked_for.into_iter().flatten());
+        let mut asked_for = Vec::new();
+        if self.has_wire() {
+            asked_for.push(quote!(::shark::SharkWire));
+        }
+        if self.columns {
+            asked_for.push(quote!(::shark::SharkColumns));
+        }
+        let asked_for = attribute("derive", asked_for);
         quote! {
             #[derive(::shark::Serialize, ::shark::Deserialize, ::shark::SharkConfig)]
             #asked_for
@@ -36,7 +39,10 @@ pub fn attribute(name: &str, items: impl IntoIterator<Item = TokenStream>) -> Op
 pub fn group(name: &str, items: impl IntoIterator<Item = TokenStream>) -> Option<TokenStream> {
     let name = ident(name);
     let items = items.into_iter().collect::<Vec<_>>();
-    (!items.is_empty()).then(|| quote!(#name(#(#items),*)))
+    if items.is_empty() {
+        return None;
+    }
+    Some(quote!(#name(#(#items),*)))
 }
 
 pub fn pair(name: &str, text: &str) -> TokenStream {

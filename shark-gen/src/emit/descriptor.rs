@@ -31,7 +31,10 @@ fn call(name: &str, argument: Option<impl ToTokens>) -> TokenStream {
 
 fn common(doc: &str, command: &Command, nats: &Nats) -> TokenStream {
     let built = |ty: TokenStream, calls: TokenStream| {
-        (!calls.is_empty()).then(|| quote!(::shark::service::#ty::new() #calls))
+        if calls.is_empty() {
+            return None;
+        }
+        Some(quote!(::shark::service::#ty::new() #calls))
     };
     TokenStream::from_iter([
         call("with_doc", Some(doc).filter(|doc| !doc.is_empty())),

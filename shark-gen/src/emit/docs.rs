@@ -7,7 +7,11 @@ use quote::quote;
 /// holds no doctest, link or HTML. The derive takes the fence off again for banners.
 pub fn docs(text: &str) -> TokenStream {
     let longest_run = text.split(|c| c != '`').map(str::len).max().unwrap_or(0);
-    let fence = (!text.lines().all(is_prose)).then(|| "`".repeat(longest_run.max(2) + 1));
+    let fence = if text.lines().all(is_prose) {
+        None
+    } else {
+        Some("`".repeat(longest_run.max(2) + 1))
+    };
     let lines = fence
         .iter()
         .map(|fence| format!("{fence}text"))

@@ -294,14 +294,14 @@ impl Layout {
                 | Kind::Any
                 | Kind::Opaque => return None,
             };
-            (!home.is_generated && home.module.external.is_none()).then(|| {
-                let problem =
-                    schema_problem(format!("{user}: the file of '{name}' has no_generate"));
-                protos.locate(
-                    &place,
-                    problem.with_fix("say where its Rust types are, with extern_package"),
-                )
-            })
+            if home.is_generated || home.module.external.is_some() {
+                return None;
+            }
+            let problem = schema_problem(format!("{user}: the file of '{name}' has no_generate"));
+            Some(protos.locate(
+                &place,
+                problem.with_fix("say where its Rust types are, with extern_package"),
+            ))
         };
         let messages = model
             .messages

@@ -83,5 +83,8 @@ impl Tree {
 /// Items are formatted one by one, since prettyplease leaves no line between them.
 fn format(item: TokenStream) -> String {
     // What does not parse is left for rustc to explain.
-    syn::parse2(item.clone()).map_or_else(|_| item.to_string(), |file| prettyplease::unparse(&file))
+    match syn::parse2(item.clone()) {
+        Ok(file) => prettyplease::unparse(&file),
+        Err(_) => item.to_string(),
+    }
 }

@@ -40,9 +40,10 @@ impl Scope<'_> {
         } else {
             None
         };
-        let value = entry
-            .as_ref()
-            .map_or_else(|| descriptor.clone(), |entry| entry.map_entry_value_field());
+        let value = match &entry {
+            Some(entry) => entry.map_entry_value_field(),
+            None => descriptor.clone(),
+        };
         let is_number = !matches!(
             descriptor.kind(),
             Kind::Message(_) | Kind::String | Kind::Bytes

@@ -108,9 +108,10 @@ impl Context<'_> {
                 .into_iter()
                 .find(|(applies, _)| *applies)
                 .map(|(_, why)| why.to_owned());
-            let checked = obstacle
-                .map_or(default, Err)
-                .and_then(|node| defaults::check(&self.shapes, &spec.ty, &node));
+            let checked = match obstacle {
+                Some(why) => Err(why),
+                None => default.and_then(|node| defaults::check(&self.shapes, &spec.ty, &node)),
+            };
             checked
                 .map_err(|why| {
                     self.field_warning(
@@ -149,8 +150,11 @@ impl Context<'_> {
             .join("\n\n")
             .into();
         spec.deprecated = options.flag("deprecated").then(Default::default);
-        spec.json_key = (descriptor.json_name() != spec.json_key())
-            .then(|| descriptor.json_name().to_owned().into());
+        spec.json_key = if descriptor.json_name() == spec.json_key() {
+            None
+        } else {
+            Some(descriptor.json_name().to_owned().into())
+        };
         add_layer_options(&mut spec, &ours, &mut problems);
         spec.flag = with_adopted(spec.flag, adopted.flag);
 
@@ -217,11 +221,11 @@ fn add_spelling(ty: &mut Type, field: &FieldDescriptor, options: &Options) -> Re
     } else {
         None
     };
-    ty.spelling = match (
-        entry.map_or(field.kind(), |entry| entry.map_entry_value_field().kind()),
-        options.flag("size"),
-        options.flag("path"),
-    ) {
+    let kind = match entry {
+        Some(entry) => entry.map_entry_value_field().kind(),
+        None => field.kind(),
+    };
+    ty.spelling = match (kind, options.flag("size"), options.flag("path")) {
         (_, false, false) => return Ok(()),
         (Proto::Uint64 | Proto::Int64, true, false) => {
             *ty = Type {

@@ -63,8 +63,11 @@ impl Context<'_> {
         };
         let rules = [
             options.text("range").map(|text| {
-                interval(&text, |text| size(text, ty).map_or_else(|| bound(text), Ok))
-                    .map(|(min, max)| Rule::Range(min, max))
+                interval(&text, |text| match size(text, ty) {
+                    Some(size) => Ok(size),
+                    None => bound(text),
+                })
+                .map(|(min, max)| Rule::Range(min, max))
             }),
             options.text("length").map(|text| length(&text)),
             text("pattern", |text| Rule::Pattern(Pattern::new(text.into()))),

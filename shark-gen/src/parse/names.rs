@@ -116,9 +116,10 @@ impl Visible<'_> {
 
     /// The innermost scope that has the name's first part decides.
     fn resolve(&self, mut scope: &str, name: &mut String, wanted: &[Symbol]) -> Option<Symbol> {
-        let (first, is_compound) = name
-            .split_once('.')
-            .map_or((name.as_str(), false), |(first, _)| (first, true));
+        let (first, is_compound) = match name.split_once('.') {
+            Some((first, _)) => (first, true),
+            None => (name.as_str(), false),
+        };
         let decides = |symbol| {
             if is_compound {
                 symbol != Symbol::Extension

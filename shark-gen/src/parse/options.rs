@@ -84,7 +84,10 @@ impl Options {
     }
 
     pub fn to_value(&self) -> Value {
-        self.0.clone().map_or(Value::Bool(false), Value::Message)
+        match &self.0 {
+            Some(message) => Value::Message(message.clone()),
+            None => Value::Bool(false),
+        }
     }
 
     pub fn flag(&self, name: &str) -> bool {

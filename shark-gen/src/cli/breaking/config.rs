@@ -368,8 +368,10 @@ impl Comparison<'_> {
     fn field(&mut self, path: &Path, old: &Field, new: &Field) {
         let is_secret =
             self.is_secret || self.old.holds_secret(&old.ty) || self.new.holds_secret(&new.ty);
-        let show =
-            |default: Option<&Node<'_>>| default.map_or_else(|| "none".to_owned(), Node::to_inline);
+        let show = |default: Option<&Node<'_>>| match default {
+            Some(node) => node.to_inline(),
+            None => "none".to_owned(),
+        };
         // The old default is read as the new type would read it, so that 1 and 1.0 are the same.
         let before = old
             .default

@@ -38,9 +38,10 @@ struct Run<'a> {
 pub fn run(args: &Check, console: &mut Console<'_>) -> Result<(), Failure> {
     let mut run = Run {
         args,
-        draws: args
-            .format
-            .map_or(console.draws, |format| format == ProblemFormat::Report),
+        draws: match args.format {
+            Some(format) => format == ProblemFormat::Report,
+            None => console.draws,
+        },
         schemas: Vec::new(),
         whens: Vec::new(),
         met: Vec::new(),
@@ -135,12 +136,10 @@ impl Run<'_> {
             loaded.loader(Vec::new(), &self.args.configs),
             &|problem| problem,
         );
-        let name = self
-            .args
-            .configs
-            .dir
-            .first()
-            .map_or("the config".into(), |folder| folder.to_string_lossy());
+        let name = match self.args.configs.dir.first() {
+            Some(folder) => folder.to_string_lossy(),
+            None => "the config".into(),
+        };
         self.tell(&name, findings, console)
     }
 

@@ -43,7 +43,11 @@ impl Findings {
     /// Runs `loader`. `place` moves a problem to where it is in the file.
     pub fn add(&mut self, loaded: &Loaded, loader: Loader<'_>, place: &dyn Fn(Problem) -> Problem) {
         let (outcome, packed) = loader.check_with_packed();
-        match loaded.error_of_needed_file(&packed).map_or(outcome, Err) {
+        let outcome = match loaded.error_of_needed_file(&packed) {
+            Some(error) => Err(error),
+            None => outcome,
+        };
+        match outcome {
             Ok(warnings) => self.warnings.extend(warnings.into_iter().map(place)),
             Err(error) => {
                 self.errors.extend(error.problems().cloned().map(place));

@@ -102,18 +102,19 @@ impl Reader<'_> {
                 Value::List(items.collect::<Result<_, _>>()?).into()
             }
             Proto::Map(map) => {
-                let kind = kind
-                    .as_message()
-                    .map_or(kind.clone(), |entry| entry.map_entry_value_field().kind());
+                let kind = match kind.as_message() {
+                    Some(entry) => entry.map_entry_value_field().kind(),
+                    None => kind.clone(),
+                };
                 let mut sorted: Vec<_> = map.iter().collect();
                 sorted.sort_by_key(|&(key, _)| key);
                 let entries = sorted.into_iter().map(|(key, value)| {
                     let key = self.value(&Kind::String, &key.clone().into())?;
-                    self.entry(
-                        &key.as_str().map_or_else(|| key.to_inline(), str::to_owned),
-                        &kind,
-                        value,
-                    )
+                    let name = match key.as_str() {
+                        Some(text) => text.to_owned(),
+                        None => key.to_inline(),
+                    };
+                    self.entry(&name, &kind, value)
                 });
                 Value::Table(entries.collect::<Result<_, _>>()?).into()
             }
@@ -122,10 +123,9 @@ impl Reader<'_> {
 
     fn well_known(&mut self, message: &DynamicMessage) -> Outcome {
         let descriptor = message.descriptor();
-        let part = |number| {
-            message
-                .get_field_by_number(number)
-                .map_or(Proto::Bool(false), |value| value.into_owned())
+        let part = |number| match message.get_field_by_number(number) {
+            Some(value) => value.into_owned(),
+            None => Proto::Bool(false),
         };
         let time = (part(1).as_i64().unwrap_or(0), part(2).as_i32().unwrap_or(0));
         match descriptor.name() {
@@ -168,12 +168,13 @@ impl Reader<'_> {
                 Some((field, value)) => self.value(&field.kind(), value),
             },
             // Struct, ListValue and the wrappers are their one field.
-            _ => self.value(
-                &descriptor
-                    .get_field(1)
-                    .map_or(Kind::Bool, |field| field.kind()),
-                &part(1),
-            ),
+            _ => {
+                let kind = match descriptor.get_field(1) {
+                    Some(field) => field.kind(),
+                    None => Kind::Bool,
+                };
+                self.value(&kind, &part(1))
+            }
         }
     }
 

@@ -210,9 +210,9 @@ impl Writer<'_> {
         let number = |number: i64| Node::from(Value::Number(number.into()));
         let time =
             |(seconds, nanos): (i64, i32)| vec![(1, number(seconds)), (2, number(nanos.into()))];
-        let spelled = |node: &Node<'_>| {
-            node.as_str()
-                .map_or_else(|| node.to_inline(), str::to_owned)
+        let spelled = |node: &Node<'_>| match node.as_str() {
+            Some(text) => text.to_owned(),
+            None => node.to_inline(),
         };
         let parts = match (descriptor.name(), &node.value) {
             ("Duration", _) => time(

@@ -29,8 +29,10 @@ fn place<'c>(schema: &'c Schema, cursor: &'c Cursor, steps: &[Step]) -> Option<P
         } else {
             None
         };
-        path.0
-            .push(field.map_or_else(|| step.clone(), |field| Step::Key(field.key.to_string())));
+        path.0.push(match field {
+            Some(field) => Step::Key(field.key.to_string()),
+            None => step.clone(),
+        });
     }
     end_of(schema, cursor, &path)
 }

@@ -231,7 +231,10 @@ impl Document {
             .trim_start_matches(is_in_name)
             .strip_prefix(']')?;
         let is_name = self.format == Format::Textproto && !before.trim_end().ends_with(':');
-        is_name.then_some(before.len()..self.text.len() - after.len())
+        if !is_name {
+            return None;
+        }
+        Some(before.len()..self.text.len() - after.len())
     }
 
     /// The word at `at`, which may be empty.

@@ -51,7 +51,10 @@ pub fn predefined(group: &Options, name: &str) -> Option<Vec<Rule>> {
                 .collect(),
         )
     };
-    (!rules.is_empty()).then(|| rules.iter().map(rule).collect())
+    if rules.is_empty() {
+        return None;
+    }
+    Some(rules.iter().map(rule).collect())
 }
 
 fn with_message(rule: &Options, constants: Vec<(Name, Name)>) -> Rule {
@@ -105,10 +108,9 @@ fn literal(value: &Value) -> String {
                 .map(|(key, value)| (literal(&key.clone().into()), literal(value))),
         ),
         Value::Message(message) => {
-            let part = |number| {
-                message
-                    .get_field_by_number(number)
-                    .map_or(Value::Bool(false), |part| part.into_owned())
+            let part = |number| match message.get_field_by_number(number) {
+                Some(part) => part.into_owned(),
+                None => Value::Bool(false),
             };
             let (seconds, nanos) = (part(1).as_i64().unwrap_or(0), part(2).as_i32().unwrap_or(0));
             match message.descriptor().full_name() {

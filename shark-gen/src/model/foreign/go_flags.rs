@@ -75,9 +75,11 @@ impl Context<'_> {
             name: theirs.text("name").map(Into::into),
             short: self.short_flag(field, theirs.text("short")),
             usage: theirs.text("usage").map(Into::into),
-            deprecated: theirs
-                .flag("deprecated")
-                .then(|| theirs.text("deprecated_usage").unwrap_or_default().into()),
+            deprecated: if theirs.flag("deprecated") {
+                Some(theirs.text("deprecated_usage").unwrap_or_default().into())
+            } else {
+                None
+            },
             hidden: theirs.flag("hidden"),
             hex: theirs.number("encoding") == Some(HEX),
             formats,

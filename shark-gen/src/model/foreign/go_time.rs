@@ -55,10 +55,10 @@ const PARTS: [(&str, &str); 27] = [
 
 /// `None` if `layout` has no part of a time.
 pub fn formats(layout: &str) -> Option<Vec<String>> {
-    let layout = NAMED
-        .iter()
-        .find(|(name, _)| *name == layout)
-        .map_or(layout, |(_, layout)| layout);
+    let layout = match NAMED.iter().find(|(name, _)| *name == layout) {
+        Some(&(_, named)) => named,
+        None => layout,
+    };
     if layout.is_empty() {
         return Some(Vec::new());
     }

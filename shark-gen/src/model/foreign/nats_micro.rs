@@ -48,19 +48,18 @@ impl Context<'_> {
         let mut stores = Vec::new();
         for name in [MICRO_KV_STORE, MICRO_OBJECT_STORE] {
             let theirs = Options::new(method.options()).extension(name);
-            match theirs
-                .is_set()
-                .then(|| store(method, &theirs, name == MICRO_OBJECT_STORE))
-            {
-                Some(Ok(store)) => stores.push(store),
-                Some(Err(why)) => self.warning(
+            if !theirs.is_set() {
+                continue;
+            }
+            match store(method, &theirs, name == MICRO_OBJECT_STORE) {
+                Ok(store) => stores.push(store),
+                Err(why) => self.warning(
                     place,
                     schema_problem(format!(
                         "method '{}': ({name}) has no effect: {why}",
                         method.name()
                     )),
                 ),
-                None => {}
             }
         }
         stores

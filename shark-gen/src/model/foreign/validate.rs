@@ -326,9 +326,12 @@ fn group_of(kind: &Proto) -> &'static str {
             "google.protobuf.Duration" => "duration",
             "google.protobuf.FieldMask" => "field_mask",
             "google.protobuf.Timestamp" => "timestamp",
-            _ if message.parent_file().name() == "google/protobuf/wrappers.proto" => message
-                .get_field(1)
-                .map_or("", |value| group_of(&value.kind())),
+            _ if message.parent_file().name() == "google/protobuf/wrappers.proto" => {
+                match message.get_field(1) {
+                    Some(value) => group_of(&value.kind()),
+                    None => "",
+                }
+            }
             _ => "",
         },
     }

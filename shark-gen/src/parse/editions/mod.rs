@@ -97,6 +97,10 @@ fn lower_field(field: &mut FieldDescriptorProto, features: Features) {
             Label::Optional
         },
     );
-    field.proto3_optional =
-        (is_plain && !is_message && features.field_presence == Some(IMPLICIT)).then_some(false);
+    field.proto3_optional = if is_plain && !is_message && features.field_presence == Some(IMPLICIT)
+    {
+        Some(false)
+    } else {
+        None
+    };
 }

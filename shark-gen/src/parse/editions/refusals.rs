@@ -97,10 +97,10 @@ pub fn refused_words(text: &str) -> Vec<(Range<usize>, &'static str)> {
 
 /// Those in the declarations of `file`, each with its line and column. Its names must be resolved.
 pub fn refused_declarations(file: &FileDescriptorProto, text: &str) -> Vec<((i32, i32), String)> {
-    let options = file
-        .options
-        .as_ref()
-        .map_or(&[][..], |options| &options.uninterpreted_option);
+    let options = match &file.options {
+        Some(options) => options.uninterpreted_option.as_slice(),
+        None => &[],
+    };
     let mut judge = Judge {
         file,
         of_file: features(options),
@@ -218,10 +218,10 @@ impl Judge<'_> {
 
     fn enums(&mut self, scope: &str, list: &[i32], enums: &[EnumDescriptorProto]) {
         for (path, declared) in with_paths(list, enums) {
-            let options = declared
-                .options
-                .as_ref()
-                .map_or(&[][..], |options| &options.uninterpreted_option);
+            let options = match &declared.options {
+                Some(options) => options.uninterpreted_option.as_slice(),
+                None => &[],
+            };
             self.targets(&path, "enum", options);
             self.style(&path, declared.name(), "TitleCase");
             for (path, value) in with_paths(&[&path[..], &[2]].concat(), &declared.value) {
@@ -270,10 +270,10 @@ impl Judge<'_> {
     }
 
     fn names(&mut self, list: &[i32], message: &DescriptorProto) {
-        let options = message
-            .options
-            .as_ref()
-            .map_or(&[][..], |options| &options.uninterpreted_option);
+        let options = match &message.options {
+            Some(options) => options.uninterpreted_option.as_slice(),
+            None => &[],
+        };
         let json_format =
             value_of(&features(options), "json_format").or(value_of(&self.of_file, "json_format"));
         let mut json_names = HashSet::new();
@@ -301,10 +301,10 @@ impl Judge<'_> {
         beside: &[DescriptorProto],
     ) {
         for (path, field) in with_paths(list, fields) {
-            let options = field
-                .options
-                .as_ref()
-                .map_or(&[][..], |options| &options.uninterpreted_option);
+            let options = match &field.options {
+                Some(options) => options.uninterpreted_option.as_slice(),
+                None => &[],
+            };
             self.targets(&path, "field", options);
             self.style(&path, field.name(), "lower_snake_case");
             let own_type = field.type_name().rsplit('.').next();
@@ -332,9 +332,10 @@ impl Judge<'_> {
         let is_plain = !is_repeated && field.oneof_index.is_none() && field.extendee.is_none();
         let is_implicit =
             is_plain && presence.or(value_of(&self.of_file, "field_presence")) == Some("IMPLICIT");
-        let mut parts = entry
-            .map_or(std::slice::from_ref(field), |entry| &entry.field)
-            .iter();
+        let mut parts = match entry {
+            Some(entry) => entry.field.iter(),
+            None => std::slice::from_ref(field).iter(),
+        };
 
         if presence.is_some() && !is_plain {
             Some("a repeated field, a member of a oneof and an extension cannot set field_presence")

@@ -34,9 +34,10 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Range<usize>> {
                 .into_iter()
                 .find(|(open, _)| rest.starts_with(open));
             at += match (first, comment_end) {
-                (_, Some((open, close))) => rest[open.len()..]
-                    .find(close)
-                    .map_or(rest.len(), |end| open.len() + end + close.len()),
+                (_, Some((open, close))) => match rest[open.len()..].find(close) {
+                    Some(end) => open.len() + end + close.len(),
+                    None => rest.len(),
+                },
                 ('"' | '\'', _) => {
                     text.ceil_char_boundary(string_end(text.as_bytes(), start)) - start
                 }
