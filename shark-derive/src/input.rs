@@ -81,10 +81,10 @@ impl<'a> Input<'a> {
 
     /// The name that `Any` knows the type by.
     pub fn name(&self) -> String {
-        self.attrs.name.as_ref().map_or_else(
-            || self.serde.name().deserialize_name().value.clone(),
-            syn::LitStr::value,
-        )
+        match &self.attrs.name {
+            Some(name) => name.value(),
+            None => self.serde.name().deserialize_name().value.clone(),
+        }
     }
 
     /// Whether serde reads some other type and converts it, so that the fields say nothing of the form.

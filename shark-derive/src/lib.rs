@@ -66,12 +66,10 @@ fn at(span: proc_macro2::Span) -> proc_macro2::Span {
 pub fn derive_config(input: TokenStream) -> TokenStream {
     let item = parse_macro_input!(input as DeriveInput);
     let checked = input::Input::parse(&item).and_then(valid::check);
-    checked
-        .map_or_else(
-            |error| config::fallback(&item, error),
-            |input| config::expand(&input),
-        )
-        .into()
+    match checked {
+        Ok(input) => config::expand(&input).into(),
+        Err(error) => config::fallback(&item, error).into(),
+    }
 }
 
 /// Encodes a struct as a protobuf message, an enum of names as a protobuf enum, and an enum of

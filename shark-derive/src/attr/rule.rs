@@ -163,9 +163,10 @@ fn ends(meta: &ParseNestedMeta<'_>, names: &[&str]) -> Result<(Option<End>, Opti
         } else {
             &mut max
         };
-        slot.replace(end).map_or(Ok(()), |_| {
-            Err(Error::new_spanned(&meta.path, "this end is given twice"))
-        })
+        if slot.replace(end).is_some() {
+            return Err(Error::new_spanned(&meta.path, "this end is given twice"));
+        }
+        Ok(())
     })?;
     if let (Some(min), Some(max)) = (&min, &max) {
         if min

@@ -23,7 +23,11 @@ pub fn body(input: &Input<'_>) -> TokenStream {
         }
     };
     let own = rules::calls(&input.attrs.rules, Reach::Direct);
-    let own = (!own.is_empty()).then(|| quote!(let __value = self; #own));
+    let own = if own.is_empty() {
+        own
+    } else {
+        quote!(let __value = self; #own)
+    };
     match input.attrs.secret {
         Some(_) => {
             quote!(__shark::hidden(__out, || ::shark::Loadable::to_tree(self), |__out| { #fields #own });)
@@ -127,7 +131,7 @@ pub fn value(input: &Input<'_>, field: &Field<'_>, access: &TokenStream) -> Toke
         _ => calls,
     };
     // serde makes `None` of a flattened value that is bad, so the audit has to look at it.
-    let flattened = (field.serde.flatten() && !input.is_generated()).then(|| {
+    let flattened = if field.serde.flatten() && !input.is_generated() {
         quote! {
             let mut __is_some = false;
             #lens.visit(#access, __out, |_, _| __is_some = true);
@@ -135,7 +139,9 @@ pub fn value(input: &Input<'_>, field: &Field<'_>, access: &TokenStream) -> Toke
                 __out.note_empty_flatten();
             }
         }
-    });
+    } else {
+        TokenStream::new()
+    };
     let checks = quote!({ #flattened #required #own let __value = #access; #calls });
     match field.attrs.secret {
         Some(_) => quote!(__shark::hidden(__out, || #lens.tree(#access), |__out| #checks);),

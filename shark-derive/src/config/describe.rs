@@ -243,9 +243,11 @@ fn key_attributes(input: &Input<'_>, field: &Field<'_>) -> TokenStream {
         let is_list = quote_spanned!(at(span)=> ::shark::check::fits::Sequence::is_list(__value););
         // The closure is never called, and only has to compile.
         let is_list = rules::on_target(&is_list, lens::reach(input, field));
-        let is_list = (!field.opaque).then(
-            || quote!(let _ = |__value: &#ty, __out: &mut __shark::Violations| { #is_list };),
-        );
+        let is_list = if field.opaque {
+            TokenStream::new()
+        } else {
+            quote!(let _ = |__value: &#ty, __out: &mut __shark::Violations| { #is_list };)
+        };
         quote!(.append({ #is_list true }))
     }));
     calls
@@ -311,10 +313,10 @@ fn field_type(input: &Input<'_>, field: &Field<'_>) -> TokenStream {
         return quote!(#own #skip_nested #rules #required #secret #unchecked #skip_default);
     }
 
-    let read = field.read_with.as_ref().map_or_else(
-        || quote!(::shark::Deserialize::deserialize),
-        ToTokens::to_token_stream,
-    );
+    let read = match &field.read_with {
+        Some(read) => read.to_token_stream(),
+        None => quote!(::shark::Deserialize::deserialize),
+    };
     let check = check::value(input, field, &quote!(&__read));
     let lenient = quote! {
         .lenient(|__node, __out| {

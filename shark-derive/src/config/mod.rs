@@ -34,7 +34,9 @@ pub fn expand(input: &Input<'_>) -> TokenStream {
         .fields()
         .flat_map(|field| &field.original.attrs)
         .chain(&input.item.attrs);
-    let garde = attributes.all(|attr| !attr.path().is_ident("garde")).then(|| {
+    let garde = if attributes.any(|attr| attr.path().is_ident("garde")) {
+        TokenStream::new()
+    } else {
         quote! {
             #[automatically_derived]
             impl #impl_generics ::shark::garde::Validate for #ident #type_generics #where_clause {
@@ -51,18 +53,20 @@ pub fn expand(input: &Input<'_>) -> TokenStream {
                 }
             }
         }
-    });
+    };
+    let is_generic = !input.item.generics.params.is_empty();
     // The impls are for a type that has `Deserialize`, so that the lack of it is this one error.
-    let has_deserialize = input.item.generics.params.is_empty().then(|| {
+    let has_deserialize = if is_generic {
+        TokenStream::new()
+    } else {
         quote_spanned!(at(ident.span())=> const _: fn(&#ident) = <#ident as ::shark::check::fits::Deserialized>::holds;)
-    });
+    };
     let (name_methods, name_impls) = names::expand(input);
-    let assertions = input
-        .item
-        .generics
-        .params
-        .is_empty()
-        .then(|| rules::assertions(input));
+    let assertions = if is_generic {
+        None
+    } else {
+        Some(rules::assertions(input))
+    };
     let base = base(input);
     let is_generated = input.is_generated();
     let listing = listing::expand(input);
@@ -74,15 +78,19 @@ pub fn expand(input: &Input<'_>) -> TokenStream {
             .iter()
             .any(|attr| attr.path().is_ident("wire"))
     });
-    let codec =
-        (is_numbered && matches!(input.data, Data::Struct(_)) && input.item.generics.params.is_empty()).then(|| {
-            quote! {
-                #[inline]
-                fn codec() -> ::core::option::Option<__shark::Codec<Self>> {
-                    ::core::option::Option::Some((::shark::wire::__private::pack, ::shark::SharkWire::decode))
-                }
+    let codec = if is_numbered && matches!(input.data, Data::Struct(_)) && !is_generic {
+        quote! {
+            #[inline]
+            fn codec() -> ::core::option::Option<__shark::Codec<Self>> {
+                ::core::option::Option::Some((
+                    ::shark::wire::__private::pack,
+                    ::shark::SharkWire::decode
+                ))
             }
-        });
+        }
+    } else {
+        TokenStream::new()
+    };
     let json_schema = input.attrs.json_schema.map(|span| {
         let schemars = quote_spanned!(at(span)=> ::shark::schemars);
         quote! {

@@ -144,7 +144,10 @@ fn only_custom(rule: &Rule) -> Option<TokenStream> {
         RuleKind::Custom(_) => Some(call(rule, Reach::Lens)),
         RuleKind::Each(rules) | RuleKind::Keys(rules) => {
             let calls: TokenStream = rules.list.iter().filter_map(only_custom).collect();
-            (!calls.is_empty()).then(|| on_each(rule, &unless_zero(rules, calls), Reach::Lens))
+            if calls.is_empty() {
+                return None;
+            }
+            Some(on_each(rule, &unless_zero(rules, calls), Reach::Lens))
         }
         RuleKind::Range(..)
         | RuleKind::Outside(..)

@@ -61,9 +61,10 @@ fn arm(input: &Input<'_>, variant: &Variant<'_>) -> TokenStream {
             Some(quote!((#some(#tag), #name_tree), (#some(#key), #content)))
         }
     };
-    let tree = entries.map_or(content, |entries| {
-        quote!(__shark::table_tree(::std::vec![#entries]))
-    });
+    let tree = match entries {
+        Some(entries) => quote!(__shark::table_tree(::std::vec![#entries])),
+        None => content,
+    };
     quote!(Self::#ident { #(#members: ref #bindings,)* .. } => #tree,)
 }
 
@@ -80,10 +81,16 @@ fn fields(
         .map(|(field, value)| (field, of_field(input, field, &value)));
     let nothing = quote!(::core::convert::From::from(__shark::Value::Null));
     match body.style {
-        _ if input.serde.transparent() => trees
-            .find(|(field, _)| field.serde.transparent())
-            .map_or(nothing, |(_, tree)| tree),
-        Style::Newtype => trees.next().map_or(nothing, |(_, tree)| tree),
+        _ if input.serde.transparent() => {
+            match trees.find(|(field, _)| field.serde.transparent()) {
+                Some((_, tree)) => tree,
+                None => nothing,
+            }
+        }
+        Style::Newtype => match trees.next() {
+            Some((_, tree)) => tree,
+            None => nothing,
+        },
         Style::Unit if variant.is_some() => nothing,
         Style::Tuple => {
             let items = trees.map(|(_, tree)| tree);

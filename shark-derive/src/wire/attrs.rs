@@ -99,18 +99,19 @@ impl WireAttrs {
     }
 
     pub fn value_encoding(&self) -> TokenStream {
-        self.encoding
-            .as_ref()
-            .map_or(quote!(__wire::Plain), |name| quote!(__wire::#name))
+        match &self.encoding {
+            Some(name) => quote!(__wire::#name),
+            None => quote!(__wire::Plain),
+        }
     }
 
     /// The type arguments of `Wire`.
     pub fn encodings(&self) -> TokenStream {
         let value = self.value_encoding();
-        let key = self
-            .key_encoding
-            .as_ref()
-            .map_or(quote!(__wire::Plain), |name| quote!(__wire::#name));
+        let key = match &self.key_encoding {
+            Some(name) => quote!(__wire::#name),
+            None => quote!(__wire::Plain),
+        };
         quote!(#value, #key)
     }
 }
@@ -183,7 +184,10 @@ pub fn parse_all<'a>(
         all.combine(error);
         all
     });
-    combined.map_or(Ok(all), Err)
+    match combined {
+        Some(error) => Err(error),
+        None => Ok(all),
+    }
 }
 
 /// `#[wire(any_types = PATH)]`, on a struct.

@@ -63,7 +63,10 @@ pub fn expand(input: &Input<'_>, body: &Body<'_>) -> Result<TokenStream> {
 
     let ident = &input.item.ident;
     let name = input.name();
-    let any_types = any_types(&input.item.attrs)?.map_or(quote!(&[]), |path| quote!(#path));
+    let any_types = match any_types(&input.item.attrs)? {
+        Some(path) => quote!(#path),
+        None => quote!(&[]),
+    };
     let generics =
         input.generics_with(
             |field| match all().find(|(each, _)| std::ptr::eq(*each, field)) {
@@ -86,10 +89,17 @@ pub fn expand(input: &Input<'_>, body: &Body<'_>) -> Result<TokenStream> {
         &quote!(__wire::walk_message(self, __visitor)),
         &quote!(__wire::merge_nested::<Self, __F>(self, __tag, __input)),
     );
-    let distinct = (!oneofs.is_empty() && generics.params.is_empty()).then(|| {
-        quote_spanned!(at(ident.span())=> ::core::assert!(__wire::are_distinct(<#ident as __wire::Message>::SHAPE), "a member of a oneof has another field's number");)
-    });
-    let distinct = distinct.map(|assertion| quote!(const _: () = { #assertion };));
+    let distinct = if !oneofs.is_empty() && generics.params.is_empty() {
+        let assertion = quote_spanned! {at(ident.span())=>
+            ::core::assert!(
+                __wire::are_distinct(<#ident as __wire::Message>::SHAPE),
+                "a member of a oneof has another field's number"
+            );
+        };
+        quote!(const _: () = { #assertion };)
+    } else {
+        TokenStream::new()
+    };
     Ok(quote! {
         #[automatically_derived]
         impl #impl_generics __wire::Message for #ident #type_generics #where_clause {

@@ -40,11 +40,10 @@ fn json_name(field: &Field<'_>, key: &str) -> String {
                 .chain(word),
         );
     }
-    field
-        .attrs
-        .json_name
-        .as_ref()
-        .map_or(camel, syn::LitStr::value)
+    match &field.attrs.json_name {
+        Some(name) => name.value(),
+        None => camel,
+    }
 }
 
 /// The parameters and result that every `merge` method has.
