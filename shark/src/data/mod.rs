@@ -1,4 +1,5 @@
-//! How does a config travel as bytes or columns? This wing may use `model`, `read`, `write` and `config`.
+//! How does a config travel as bytes or columns? This wing may use `model`, `read`, `write` and
+//! `config`.
 
 #[cfg(any(feature = "arrow", feature = "wire"))]
 mod boxed_problem;

@@ -1,7 +1,8 @@
 //! The unit of an `Int64` column that is read as durations.
 //!
-//! Parquet has no type for durations. An engine that does not read Arrow's notes in a file sees plain numbers, and
-//! writes those back: nanoseconds if Shark wrote the file, and often microseconds or seconds if pandas did.
+//! Parquet has no type for durations. An engine that does not read Arrow's notes in a file sees
+//! plain numbers, and writes those back: nanoseconds if Shark wrote the file, and often
+//! microseconds or seconds if pandas did.
 
 use std::cell::Cell;
 use std::sync::Once;
@@ -32,9 +33,14 @@ pub fn of_numbers(rows: usize) -> TimeUnit {
     }
     if rows > 0 {
         WARNED.call_once(|| {
-            let problem =
-                Problem::new(ProblemKind::WrongType, "an Int64 column has no unit, and is read as nanoseconds")
-                    .with_fix("name its unit with ParquetReader::duration_unit or SharkColumns::with_duration_unit");
+            let problem = Problem::new(
+                ProblemKind::WrongType,
+                "an Int64 column has no unit, and is read as nanoseconds",
+            )
+            .with_fix(
+                "name its unit with ParquetReader::duration_unit or \
+                        SharkColumns::with_duration_unit",
+            );
             warnings::tell(&[problem], None, LastResort::StandardError);
         });
     }

@@ -84,7 +84,8 @@ pub type Columns<T> = StructView<<T as Record>::Views>;
 ///
 /// It needs the feature `arrow`.
 pub trait SharkColumns: Record {
-    /// The columns' names and types, with docs under the metadata key `doc`. A recursive type has none.
+    /// The columns' names and types, with docs under the metadata key `doc`. A recursive type has
+    /// none.
     fn arrow_schema() -> Result<SchemaRef> {
         let fields = record::fields_of::<Self>(&mut Vec::new())?;
         Ok(Arc::new(
@@ -124,7 +125,8 @@ pub trait SharkColumns: Record {
         Ok(StructView::of::<Self>(&StructArray::from(batch.clone()))?)
     }
 
-    /// This type's columns of `batch`, where each `Int64` column that stands for durations counts `unit`s.
+    /// This type's columns of `batch`, where each `Int64` column that stands for durations counts
+    /// `unit`s.
     ///
     /// Without this, such a column is read as nanoseconds, with a warning.
     fn with_duration_unit(batch: &RecordBatch, unit: TimeUnit) -> Result<RecordBatch> {
@@ -139,7 +141,8 @@ pub trait SharkColumns: Record {
     {
         let columns = Self::columns(batch)?;
         let suspects = scan::suspects(Self::schema(), Self::schema().root(), columns.array());
-        // The scan only clears rows. Those that it cannot clear get their verdict, and its wording, from `check`.
+        // The scan only clears rows. Those that it cannot clear get their verdict, and its wording,
+        // from `check`.
         let judge = |row| {
             Some((
                 row,

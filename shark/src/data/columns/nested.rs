@@ -152,16 +152,23 @@ macro_rules! list {
                 builder.0.push(0);
             }
 
-            fn finish(Lists(offsets, items): Self::Builder, nulls: Option<NullBuffer>, data_type: &DataType) -> Result<ArrayRef, BoxedProblem> {
+            fn finish(
+                Lists(offsets, items): Self::Builder,
+                nulls: Option<NullBuffer>,
+                data_type: &DataType
+            ) -> Result<ArrayRef, BoxedProblem> {
                 let field = inner_field(data_type)?;
                 let items = T::finish(*items, None, field.data_type())?;
-                Ok(Arc::new(ListArray::try_new(Arc::clone(field), offsets.finish()?, items, nulls)?))
+                let lists = ListArray::try_new(Arc::clone(field), offsets.finish()?, items, nulls)?;
+                Ok(Arc::new(lists))
             }
 
             fn view(array: &dyn Array) -> Result<Self::View, BoxedProblem> {
                 let list = as_list(array, "lists")?;
                 ListView::new(list.offsets(), list.values(), list.nulls(), |items| {
-                    T::view(items).map(|view| (T::array(&view), view)).map(|(array, view)| (view, array))
+                    T::view(items)
+                        .map(|view| (T::array(&view), view))
+                        .map(|(array, view)| (view, array))
                 })
             }
 
@@ -179,7 +186,9 @@ macro_rules! list {
                 let range = view.range(row);
                 let mut items = Vec::with_capacity(range.len());
                 for (index, at) in range.enumerate() {
-                    items.push(read_value::<T>(&view.items, at).map_err(|problem| problem.within(Step::Index(index)))?);
+                    let item = read_value::<T>(&view.items, at)
+                        .map_err(|problem| problem.within(Step::Index(index)))?;
+                    items.push(item);
                 }
                 Ok(Self::from_iter(items))
             }
@@ -235,7 +244,8 @@ macro_rules! map {
 
             fn data_type(trail: &mut Trail) -> Result<DataType, BoxedProblem> {
                 let entries = [field::<K>("key", trail)?, field::<V>("value", trail)?];
-                Ok(DataType::Map(Field::new_struct("entries", Vec::from(entries), false).into(), false))
+                let entries = Field::new_struct("entries", Vec::from(entries), false);
+                Ok(DataType::Map(entries.into(), false))
             }
 
             fn builder(capacity: usize) -> Self::Builder {
@@ -256,13 +266,22 @@ macro_rules! map {
                 builder.0.push(0);
             }
 
-            fn finish(Lists(offsets, entries): Self::Builder, nulls: Option<NullBuffer>, data_type: &DataType) -> Result<ArrayRef, BoxedProblem> {
+            fn finish(
+                Lists(offsets, entries): Self::Builder,
+                nulls: Option<NullBuffer>,
+                data_type: &DataType
+            ) -> Result<ArrayRef, BoxedProblem> {
                 let field = inner_field(data_type)?;
                 let fields = super::record::struct_fields(field.data_type())?;
                 let (keys, values) = *entries;
-                let columns = vec![K::finish(keys, None, fields[0].data_type())?, V::finish(values, None, fields[1].data_type())?];
+                let columns = vec![
+                    K::finish(keys, None, fields[0].data_type())?,
+                    V::finish(values, None, fields[1].data_type())?
+                ];
                 let entries = StructArray::try_new(fields.clone(), columns, None)?;
-                Ok(Arc::new(MapArray::try_new(Arc::clone(field), offsets.finish()?, entries, nulls, false)?))
+                let offsets = offsets.finish()?;
+                let maps = MapArray::try_new(Arc::clone(field), offsets, entries, nulls, false)?;
+                Ok(Arc::new(maps))
             }
 
             fn view(array: &dyn Array) -> Result<Self::View, BoxedProblem> {
@@ -282,9 +301,14 @@ macro_rules! map {
             fn read(view: &Self::View, row: usize) -> Result<Self, BoxedProblem> {
                 let mut map = Self::default();
                 for (index, at) in view.range(row).enumerate() {
-                    let entry = read_value(view.keys(), at).and_then(|key| match map.insert(key, read_value(view.values(), at)?) {
-                        None => Ok(()),
-                        Some(_) => Err(BoxedProblem::new(ProblemKind::Conflict, "the map has this key twice")),
+                    let entry = read_value(view.keys(), at).and_then(|key| {
+                        match map.insert(key, read_value(view.values(), at)?) {
+                            None => Ok(()),
+                            Some(_) => Err(BoxedProblem::new(
+                                ProblemKind::Conflict,
+                                "the map has this key twice",
+                            )),
+                        }
                     });
                     entry.map_err(|problem| problem.within(Step::Index(index)))?;
                 }

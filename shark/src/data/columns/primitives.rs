@@ -18,7 +18,9 @@ pub struct Values<N> {
 }
 
 macro_rules! primitive {
-    ($ty:ty, $arrow:ident, $data_type:expr, |$value:ident| $to:expr, |$native:ident| $from:expr) => {
+    (
+        $ty:ty, $arrow:ident, $data_type:expr, |$value:ident| $to:expr, |$native:ident| $from:expr
+    ) => {
         #[diagnostic::do_not_recommend]
         impl Column for $ty {
             type Builder = Values<<types::$arrow as ArrowPrimitiveType>::Native>;
@@ -81,19 +83,37 @@ macro_rules! primitive {
 
 macro_rules! numbers {
     ($($ty:ident: $arrow:ident),+) => {$(
-        primitive!($ty, $arrow, types::$arrow::DATA_TYPE, |value| Ok(value as _), |native| native.try_into().map_err(BoxedProblem::invalid));
+        primitive!(
+            $ty,
+            $arrow,
+            types::$arrow::DATA_TYPE,
+            |value| Ok(value as _),
+            |native| native.try_into().map_err(BoxedProblem::invalid)
+        );
     )+};
 }
 
 macro_rules! nonzero {
     ($($ty:ident: $arrow:ident),+) => {$(
-        primitive!(NonZero<$ty>, $arrow, types::$arrow::DATA_TYPE, |value| Ok(value.get() as _), |native| {
-            $ty::try_from(native).ok().and_then(Self::new).ok_or_else(|| BoxedProblem::invalid("the value must not be 0"))
+        primitive!(NonZero<$ty>, $arrow, types::$arrow::DATA_TYPE, |value| Ok(value.get() as _),
+            |native| {
+            $ty::try_from(native)
+                .ok()
+                .and_then(Self::new)
+                .ok_or_else(|| BoxedProblem::invalid("the value must not be 0"))
         });
     )+};
 }
 
-numbers!(i8: Int8Type, i16: Int16Type, i32: Int32Type, i64: Int64Type, isize: Int64Type, f32: Float32Type, f64: Float64Type);
+numbers!(
+    i8: Int8Type,
+    i16: Int16Type,
+    i32: Int32Type,
+    i64: Int64Type,
+    isize: Int64Type,
+    f32: Float32Type,
+    f64: Float64Type
+);
 numbers!(u8: UInt8Type, u16: UInt16Type, u32: UInt32Type, u64: UInt64Type, usize: UInt64Type);
 nonzero!(u8: UInt8Type, u16: UInt16Type, u32: UInt32Type, u64: UInt64Type, usize: UInt64Type);
 

@@ -293,7 +293,8 @@ pub struct StructView<V> {
 }
 
 impl<V> StructView<V> {
-    /// The column as Arrow's kernels take it. Its nulls are the rows where the whole struct is absent.
+    /// The column as Arrow's kernels take it. Its nulls are the rows where the whole struct is
+    /// absent.
     pub fn array(&self) -> &StructArray {
         &self.array
     }

@@ -72,7 +72,8 @@ pub fn suspects(schema: &Schema, ty: &Type, array: &dyn Array) -> Suspects {
             .chain([inside]),
     );
     match array.nulls() {
-        // What a null covers is not a value. Where none may be, reading the row gives the default or the error.
+        // What a null covers is not a value. Where none may be, reading the row gives the default
+        // or the error.
         Some(nulls) if ty.optional => broken.map(|broken| &broken & nulls.inner()),
         Some(nulls) => union([broken, Some(!nulls.inner())]),
         None => broken,
@@ -219,7 +220,8 @@ fn breaking_lists(rule: &Rule, ty: &Type, lists: &ListArray) -> Suspects {
     }
 }
 
-/// Calls `$kernel` with the Arrow type of a numeric `$array`, and a function from its values to the rules'.
+/// Calls `$kernel` with the Arrow type of a numeric `$array`, and a function from its values to the
+/// rules'.
 macro_rules! with_numbers {
     ($array:expr, $kernel:ident($($argument:expr),*)) => {
         match $array.data_type() {
@@ -234,10 +236,14 @@ macro_rules! with_numbers {
             DataType::Float32 => $kernel::<types::Float32Type>($array, number, $($argument),*),
             DataType::Float64 => $kernel::<types::Float64Type>($array, number, $($argument),*),
             DataType::Duration(_) => {
-                $kernel::<types::DurationNanosecondType>($array, |nanos| Duration::from_nanos(nanos).into(), $($argument),*)
+                $kernel::<types::DurationNanosecondType>(
+                    $array, |nanos| Duration::from_nanos(nanos).into(), $($argument),*
+                )
             }
             DataType::Timestamp(..) => {
-                $kernel::<types::TimestampNanosecondType>($array, |nanos| Timestamp::from_unix_nanos(nanos).into(), $($argument),*)
+                $kernel::<types::TimestampNanosecondType>(
+                    $array, |nanos| Timestamp::from_unix_nanos(nanos).into(), $($argument),*
+                )
             }
             _ => None,
         }
@@ -301,7 +307,8 @@ fn outside_natively<T: ArrowPrimitiveType<Native: Stepped>>(
     let (chunks, rest) = values.as_chunks::<64>();
     // NaN fails both comparisons, and so is a suspect.
     let is_inside = |value: &T::Native| (*value >= low) & (*value <= high);
-    // Nearly every chunk is clear, and a test with no branch or shift in it is done several values at a time.
+    // Nearly every chunk is clear, and a test with no branch or shift in it is done several values
+    // at a time.
     let word = |chunk: &[T::Native]| {
         if chunk.iter().fold(true, |all, value| all & is_inside(value)) {
             return 0;
@@ -341,7 +348,9 @@ macro_rules! stepped {
                     Scalar::Number(Number::Int(value)) => *value,
                     Scalar::Number(number) => number.to_f64() as i128,
                     Scalar::Duration(duration) => duration.as_nanos(),
-                    Scalar::Timestamp(at) => i128::from(at.seconds()) * 1_000_000_000 + i128::from(at.nanos()),
+                    Scalar::Timestamp(at) => {
+                        i128::from(at.seconds()) * 1_000_000_000 + i128::from(at.nanos())
+                    }
                     _ => return None,
                 };
                 wide.clamp(Self::MIN.into(), Self::MAX.into()).try_into().ok()
@@ -360,7 +369,11 @@ macro_rules! stepped {
             const HIGHEST: Self = Self::INFINITY;
 
             fn near(bound: &Scalar<'_>) -> Option<Self> {
-                if let Scalar::Number(number) = bound { Some(number.to_f64() as Self) } else { None }
+                if let Scalar::Number(number) = bound {
+                    Some(number.to_f64() as Self)
+                } else {
+                    None
+                }
             }
 
             fn up(self) -> Self {

@@ -95,7 +95,14 @@ fn from_json<T: DeserializeOwned>(text: &str) -> Result<T, BoxedProblem> {
 }
 
 macro_rules! texts {
-    ($($($ty:ty),+ => $view:ident, $data_type:ident, |$value:ident, $builder:ident| $push:expr, |$stored:ident| $read:expr;)+) => {$($(
+    (
+        $(
+            $($ty:ty),+ => $view:ident,
+            $data_type:ident,
+            |$value:ident, $builder:ident| $push:expr,
+            |$stored:ident| $read:expr;
+        )+
+    ) => {$($(
         #[diagnostic::do_not_recommend]
         impl Column for $ty {
             type Builder = Texts;
@@ -122,11 +129,14 @@ macro_rules! texts {
                 builder.offsets.push(0);
             }
 
-            fn finish(builder: Texts, nulls: Option<NullBuffer>, _: &DataType) -> Result<ArrayRef, BoxedProblem> {
+            fn finish(
+                builder: Texts, nulls: Option<NullBuffer>, _: &DataType
+            ) -> Result<ArrayRef, BoxedProblem> {
                 if let Some(problem) = builder.misfit {
                     return Err(problem);
                 }
-                Ok(Arc::new($view::try_new(builder.offsets.finish()?, builder.bytes.into(), nulls)?))
+                let array = $view::try_new(builder.offsets.finish()?, builder.bytes.into(), nulls)?;
+                Ok(Arc::new(array))
             }
 
             fn view(array: &dyn Array) -> Result<$view, BoxedProblem> {
@@ -145,10 +155,14 @@ macro_rules! texts {
 texts! {
     Bytes => BinaryArray, Binary, |value, builder| builder.push(value), |bytes| Ok(bytes.into());
     String => StringArray, Utf8, |value, builder| builder.push(value), |text| Ok(text.into());
-    ConfigPath => StringArray, Utf8, |value, builder| builder.push(value.as_typed()), |text| Ok(text.into());
+    ConfigPath => StringArray, Utf8, |value, builder| builder.push(value.as_typed()),
+        |text| Ok(text.into());
     // Arrow refuses a path that is not UTF-8 when the column is finished.
-    PathBuf => StringArray, Utf8, |value, builder| builder.push(value.as_os_str().as_encoded_bytes()), |text| Ok(text.into());
+    PathBuf => StringArray, Utf8,
+        |value, builder| builder.push(value.as_os_str().as_encoded_bytes()), |text| Ok(text.into());
     char, IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, FieldMask =>
-        StringArray, Utf8, |value, builder| builder.push(value.to_string()), |text| text.parse().map_err(BoxedProblem::invalid);
-    Value, Any => StringArray, Utf8, |value, builder| builder.push_json(value), |text| from_json(text);
+        StringArray, Utf8, |value, builder| builder.push(value.to_string()),
+            |text| text.parse().map_err(BoxedProblem::invalid);
+    Value, Any => StringArray, Utf8, |value, builder| builder.push_json(value),
+        |text| from_json(text);
 }

@@ -95,17 +95,23 @@ impl<T: Column> Column for Option<T> {
 #[macro_export]
 macro_rules! __delegate_column {
     ($inner:ty, |$value:ident| $get:expr, $wrap:expr) => {
-        $crate::__delegate_column!($inner, |$value| $get, $wrap, ::core::convert::identity, ::core::convert::identity);
+        $crate::__delegate_column!(
+            $inner, |$value| $get, $wrap, ::core::convert::identity, ::core::convert::identity
+        );
 
         type Builder = <$inner as __columns::Column>::Builder;
         type View = <$inner as __columns::Column>::View;
     };
     // `$store` makes a builder or a view of the inner type's, and `$on_fault` sees each problem.
-    ($inner:ty, |$value:ident| $get:expr, $wrap:expr, $store:expr, $on_fault:expr $(, $unbox:tt)?) => {
+    (
+        $inner:ty, |$value:ident| $get:expr, $wrap:expr, $store:expr, $on_fault:expr $(, $unbox:tt)?
+    ) => {
         const NULLABLE: __Bool = <$inner as __columns::Column>::NULLABLE;
         const IS_ONEOF: __Bool = <$inner as __columns::Column>::IS_ONEOF;
 
-        fn data_type(trail: &mut __columns::Trail) -> __Result<__columns::DataType, __columns::BoxedProblem> {
+        fn data_type(
+            trail: &mut __columns::Trail
+        ) -> __Result<__columns::DataType, __columns::BoxedProblem> {
             <$inner as __columns::Column>::data_type(trail)
         }
 
@@ -165,7 +171,9 @@ mod pointers {
         type Builder = Box<T::Builder>;
         type View = Box<T::View>;
 
-        crate::__delegate_column!(T, |value| value.deref(), Self::new, Box::new, std::convert::identity, *);
+        crate::__delegate_column!(
+            T, |value| value.deref(), Self::new, Box::new, std::convert::identity, *
+        );
     }
 
     impl<T: Column> Column for Secret<T> {

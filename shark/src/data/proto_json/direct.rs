@@ -1,4 +1,5 @@
-//! Prints a message straight from its Rust value, which is several times quicker than printing its bytes.
+//! Prints a message straight from its Rust value, which is several times quicker than printing its
+//! bytes.
 
 use super::parts::Part;
 use super::printer::{Audience, Printer};

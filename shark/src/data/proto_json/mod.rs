@@ -42,7 +42,8 @@ use crate::model::error::Result;
 
 /// The message as JSON, on one line. A secret is written as it is.
 ///
-/// It fails for what the mapping has no spelling for, such as a NaN in a `Value` or an `Any` of a type that is not known.
+/// It fails for what the mapping has no spelling for, such as a NaN in a `Value` or an `Any` of a
+/// type that is not known.
 pub fn to_string<T: SharkWire>(message: &T) -> Result<String> {
     match direct::print(message) {
         Some(json) => Ok(json),
@@ -54,7 +55,8 @@ pub fn to_string<T: SharkWire>(message: &T) -> Result<String> {
     }
 }
 
-/// Reads a message, and refuses a key or an enum value that it does not have. It runs no rules: call `check()` for that.
+/// Reads a message, and refuses a key or an enum value that it does not have. It runs no rules:
+/// call `check()` for that.
 pub fn from_str<T: SharkWire>(json: &str) -> Result<T> {
     decode(
         &Reader::read(Form::Message(shape_of::<T>), json, Unknown::Refused)?,

@@ -90,7 +90,8 @@ impl Printer {
         }
     }
 
-    /// Each member of a list or an object is followed by a comma, and the last gives way to `bracket`.
+    /// Each member of a list or an object is followed by a comma, and the last gives way to
+    /// `bracket`.
     #[inline]
     pub(super) fn close(&mut self, bracket: char) {
         if self.out.ends_with(',') {
@@ -336,7 +337,8 @@ impl Printer {
                 }
                 None => {
                     return Err(unwritable(format_args!(
-                        "the type {} is not known; generate it with the others, or list it in any_types",
+                        "the type {} is not known; generate it with the others, \
+                         or list it in any_types",
                         printable(url)
                     )));
                 }
@@ -353,7 +355,8 @@ impl Printer {
         self.out.push(',');
     }
 
-    /// One from a config file. If its type is known, its keys are read as that type and so spelled canonically.
+    /// One from a config file. If its type is known, its keys are read as that type and so spelled
+    /// canonically.
     fn any_with_keys(&mut self, typed_struct: &[u8]) -> Outcome {
         let [url, keys] = Part::pair(typed_struct)?;
         let start = self.out.len();

@@ -57,7 +57,8 @@ impl<'j> Reader<'j> {
         })
     }
 
-    /// Reads what a handler will get as a Rust value, which would lose an enum's number that the schema lacks.
+    /// Reads what a handler will get as a Rust value, which would lose an enum's number that the
+    /// schema lacks.
     #[cfg(feature = "http")]
     pub fn read_request(
         form: Form,

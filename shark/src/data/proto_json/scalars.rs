@@ -67,7 +67,8 @@ pub fn print_float(out: &mut String, value: impl ryu::Float + Into<f64>) {
         f64::NEG_INFINITY => out.push_str("\"-Infinity\""),
         wide if wide.is_nan() => out.push_str("\"NaN\""),
         wide if write_short_float(out, wide) => {}
-        // The short form of the largest float is a little above it, and Python's protobuf refuses that.
+        // The short form of the largest float is a little above it, and Python's protobuf refuses
+        // that.
         wide if wide.abs() == f64::from(f32::MAX) => {
             out.push_str(ryu::Buffer::new().format_finite(wide))
         }

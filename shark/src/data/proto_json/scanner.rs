@@ -1,6 +1,7 @@
 //! Reads JSON a token at a time.
 //!
-//! The mapping needs a number's own digits, and must look ahead for `"@type"`. A tree would give both, at twice the cost.
+//! The mapping needs a number's own digits, and must look ahead for `"@type"`. A tree would give
+//! both, at twice the cost.
 
 use std::borrow::Cow;
 

@@ -162,7 +162,10 @@ macro_rules! list {
             fn merge(&mut self, tag: Tag, input: &mut Decoder<'_>) -> Result<bool, BoxedProblem> {
                 let add = |list: &mut Self, tag, input: &mut Decoder<'_>| {
                     let mut item = T::empty();
-                    if item.merge(tag, input).map_err(|problem| problem.within(Step::Index(list.len())))? {
+                    let is_known = item
+                        .merge(tag, input)
+                        .map_err(|problem| problem.within(Step::Index(list.len())))?;
+                    if is_known {
                         list.$add(item);
                     }
                     Ok(true)
@@ -217,9 +220,14 @@ fn entry_shape<V: Single<E>, E>() -> &'static Shape {
 
 macro_rules! map {
     ([$($generics:tt)*] $ty:ty) => {
-        impl<E, KeyEncoding, $($generics)*> Wire<E, KeyEncoding> for $ty where K: Single<KeyEncoding>, V: Single<E> {
+        impl<E, KeyEncoding, $($generics)*> Wire<E, KeyEncoding> for $ty
+        where
+            K: Single<KeyEncoding>,
+            V: Single<E>,
+        {
             const FORM: Form = Form::Map(&K::FORM, &V::FORM);
-            const SHAPE: Option<fn() -> &'static Shape> = if V::SHAPE.is_some() { Some(entry_shape::<V, E>) } else { None };
+            const SHAPE: Option<fn() -> &'static Shape> =
+                if V::SHAPE.is_some() { Some(entry_shape::<V, E>) } else { None };
 
             repeated!();
 

@@ -144,7 +144,8 @@ impl<'a> Decoder<'a> {
         Ok(Some(Tag { number, wire_type }))
     }
 
-    /// Runs `read` on the value after `tag`, which is delimited or a group, with the group's number.
+    /// Runs `read` on the value after `tag`, which is delimited or a group, with the group's
+    /// number.
     #[inline]
     pub(crate) fn nested<R>(
         &mut self,

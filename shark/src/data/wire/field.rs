@@ -21,7 +21,8 @@ pub struct Wrapper;
 /// `E` is the encoding of the value, and `K` that of a map's key.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` has no protobuf form in this encoding",
-    note = "derive `SharkWire` for it; `zigzag` is for signed integers, `fixed` for 32- and 64-bit ones, and `group` for structs"
+    note = "derive `SharkWire` for it; `zigzag` is for signed integers, \
+            `fixed` for 32- and 64-bit ones, and `group` for structs"
 )]
 pub trait Wire<E = Plain, K = Plain>: Sized {
     const FORM: Form;
@@ -52,7 +53,8 @@ pub trait Wire<E = Plain, K = Plain>: Sized {
 /// One value, which can be in an `Option`, a list or a map.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be a protobuf value here",
-    note = "derive `SharkWire` for it; a list, a map or an `Option` inside another needs a struct around it"
+    note = "derive `SharkWire` for it; a list, \
+            a map or an `Option` inside another needs a struct around it"
 )]
 pub trait Single<E = Plain>: Wire<E> {
     /// For a number, its wire type. A list of them can be packed.

@@ -13,7 +13,15 @@ use crate::model::error::ProblemKind;
 use crate::model::types::{ByteSize, Bytes, ConfigPath};
 
 macro_rules! number {
-    ($ty:ty, $encoding:ty, $wire_type:ident, $form:expr, $empty:expr, |$value:ident, $out:ident| $put:expr, |$input:ident| $take:expr) => {
+    (
+        $ty:ty,
+        $encoding:ty,
+        $wire_type:ident,
+        $form:expr,
+        $empty:expr,
+        |$value:ident, $out:ident| $put:expr,
+        |$input:ident| $take:expr
+    ) => {
         #[diagnostic::do_not_recommend]
         impl Wire<$encoding> for $ty {
             const FORM: Form = $form;
@@ -124,7 +132,8 @@ const fn unsigned<T>() -> Form {
 
 macro_rules! varints {
     ($($($ty:ty),+ => $form:expr, $empty:expr, |$bits:ident, $input:ident| $take:expr;)+) => {$($(
-        number!($ty, Plain, Varint, $form, $empty, |value, out| put_varint(out, value.bits()), |$input| {
+        number!($ty, Plain, Varint, $form, $empty, |value, out| put_varint(out, value.bits()),
+            |$input| {
             let $bits = $input.varint()?;
             $take
         });
@@ -138,14 +147,17 @@ varints! {
     i8, i16, i64, isize => signed::<Self>(), 0, |bits, input| narrow(bits as i64)?;
     u8, u16, u64, usize => unsigned::<Self>(), 0, |bits, input| narrow(bits)?;
     ByteSize => unsigned::<Self>(), Self::default(), |bits, input| bits.into();
-    NonZero<u8>, NonZero<u16>, NonZero<u32>, NonZero<u64>, NonZero<usize> => unsigned::<Self>(), Self::MIN, |bits, input| {
+    NonZero<u8>, NonZero<u16>, NonZero<u32>, NonZero<u64>, NonZero<usize>
+        => unsigned::<Self>(), Self::MIN, |bits, input| {
         Self::new(narrow(bits)?).ok_or_else(|| BoxedProblem::invalid("the value must not be 0"))?
     };
 }
 
 macro_rules! zigzags {
     ($($ty:ty: |$wide:ident, $input:ident| $take:expr;)+) => {$(
-        number!($ty, Zigzag, Varint, Form::integer::<Self>(true, IntegerEncoding::Zigzag), 0, |value, out| put_varint(out, value.bits() << 1 ^ (value.bits() as i64 >> 63) as u64), |$input| {
+        number!($ty, Zigzag, Varint, Form::integer::<Self>(true, IntegerEncoding::Zigzag), 0,
+            |value, out| put_varint(out, value.bits() << 1 ^ (value.bits() as i64 >> 63) as u64),
+            |$input| {
             let $wide = $input.varint()?;
             $take
         });
@@ -161,7 +173,8 @@ zigzags! {
 
 macro_rules! fixed {
     ($($ty:ty: $encoding:ty, $wire_type:ident, $form:expr;)+) => {$(
-        number!($ty, $encoding, $wire_type, $form, Self::default(), |value, out| out.extend_from_slice(&value.to_le_bytes()), |input| {
+        number!($ty, $encoding, $wire_type, $form, Self::default(),
+            |value, out| out.extend_from_slice(&value.to_le_bytes()), |input| {
             Self::from_le_bytes(input.fixed()?)
         });
     )+};
@@ -209,7 +222,13 @@ pub fn merge_enum<T: Enumeration>(
 }
 
 macro_rules! delimited {
-    ($($ty:ty as $form:ident: $empty:expr, |$value:ident| $bytes:expr, |$read:ident| $take:expr $(, $walk:ident)?;)+) => {$(
+    (
+        $(
+            $ty:ty as $form:ident: $empty:expr,
+            |$value:ident| $bytes:expr,
+            |$read:ident| $take:expr $(, $walk:ident)?;
+        )+
+    ) => {$(
         #[diagnostic::do_not_recommend]
         impl Wire for $ty {
             const FORM: Form = Form::$form;
@@ -266,11 +285,17 @@ delimited! {
     Bytes as Bytes: Self::default(), |value| value.as_slice(), |bytes| bytes.into();
     String as String: Self::new(), |value| value.as_bytes(), |bytes| text(bytes)?.to_owned(), text;
     // A path that is not UTF-8 is sent as it is, and refused by the reader.
-    PathBuf as String: Self::new(), |value| value.as_os_str().as_encoded_bytes(), |bytes| text(bytes)?.into();
-    ConfigPath as String: Self::default(), |value| value.as_typed().as_bytes(), |bytes| text(bytes)?.into();
+    PathBuf as String: Self::new(), |value| value.as_os_str().as_encoded_bytes(),
+        |bytes| text(bytes)?.into();
+    ConfigPath as String: Self::default(), |value| value.as_typed().as_bytes(),
+        |bytes| text(bytes)?.into();
     char as String: '\0', |value| value.to_string().as_bytes(), |bytes| parsed(bytes)?;
-    IpAddr as String: Ipv4Addr::UNSPECIFIED.into(), |value| value.to_string().as_bytes(), |bytes| parsed(bytes)?;
-    Ipv4Addr as String: Self::UNSPECIFIED, |value| value.to_string().as_bytes(), |bytes| parsed(bytes)?;
-    Ipv6Addr as String: Self::UNSPECIFIED, |value| value.to_string().as_bytes(), |bytes| parsed(bytes)?;
-    SocketAddr as String: (Ipv4Addr::UNSPECIFIED, 0).into(), |value| value.to_string().as_bytes(), |bytes| parsed(bytes)?;
+    IpAddr as String: Ipv4Addr::UNSPECIFIED.into(), |value| value.to_string().as_bytes(),
+        |bytes| parsed(bytes)?;
+    Ipv4Addr as String: Self::UNSPECIFIED, |value| value.to_string().as_bytes(),
+        |bytes| parsed(bytes)?;
+    Ipv6Addr as String: Self::UNSPECIFIED, |value| value.to_string().as_bytes(),
+        |bytes| parsed(bytes)?;
+    SocketAddr as String: (Ipv4Addr::UNSPECIFIED, 0).into(),
+        |value| value.to_string().as_bytes(), |bytes| parsed(bytes)?;
 }

@@ -9,7 +9,13 @@ use crate::model::types::{Bytes, Duration, FieldMask, ListValue, Struct, Timesta
 
 /// Implements a message from how its parts are written, and how a value is made from its parts.
 macro_rules! message {
-    ($ty:ty, $encoding:ty, $form:expr, |$value:ident, $out:ident| $put:expr, |$target:ident, $tag:ident, $input:ident| $merge:expr) => {
+    (
+        $ty:ty,
+        $encoding:ty,
+        $form:expr,
+        |$value:ident, $out:ident| $put:expr,
+        |$target:ident, $tag:ident, $input:ident| $merge:expr
+    ) => {
         #[diagnostic::do_not_recommend]
         impl Wire<$encoding> for $ty {
             const FORM: Form = $form;
@@ -57,7 +63,13 @@ fn merge_only<T: Wire>(
 
 macro_rules! wrappers {
     ($($ty:ty),+) => {$(
-        message!($ty, Wrapper, Form::Wrapper(&<Self as Wire>::FORM), |value, out| put_implicit::<_, Plain, Plain>(value, 1, true, out), |value, tag, input| merge_only(value, tag, input));
+        message!(
+            $ty,
+            Wrapper,
+            Form::Wrapper(&<Self as Wire>::FORM),
+            |value, out| put_implicit::<_, Plain, Plain>(value, 1, true, out),
+            |value, tag, input| merge_only(value, tag, input)
+        );
     )+};
 }
 
@@ -75,7 +87,8 @@ message!(
 
 macro_rules! times {
     ($($ty:ident),+) => {$(
-        message!($ty, Plain, Form::$ty, |time, out| put_time((time.seconds(), time.nanos()), out), |time, tag, input| {
+        message!($ty, Plain, Form::$ty,
+            |time, out| put_time((time.seconds(), time.nanos()), out), |time, tag, input| {
             let parts = merge_time((time.seconds(), time.nanos()), tag, input)?;
             *time = $ty::new(parts.0, parts.1);
             if (time.seconds(), time.nanos()) != parts {

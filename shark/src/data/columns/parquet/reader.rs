@@ -33,8 +33,9 @@ pub struct ParquetReader<T> {
 }
 
 /// Hides the type of the source.
-type Start = dyn Fn(ArrowReaderMetadata, ProjectionMask, usize) -> Result<ParquetRecordBatchReader, ParquetError>
-    + Send;
+type Start = dyn Fn(ArrowReaderMetadata, ProjectionMask, usize) -> Started + Send;
+
+type Started = Result<ParquetRecordBatchReader, ParquetError>;
 
 struct Shared<R>(Arc<R>);
 
@@ -60,7 +61,8 @@ impl<R: ChunkReader> ChunkReader for Shared<R> {
 struct Part {
     first_row: usize,
     batch: RecordBatch,
-    /// The same rows with each INT96 in milliseconds. In nanoseconds, one of another century wraps in silence.
+    /// The same rows with each INT96 in milliseconds. In nanoseconds, one of another century wraps
+    /// in silence.
     coarse: Option<RecordBatch>,
 }
 
@@ -109,7 +111,8 @@ impl<T: SharkColumns> ParquetReader<T> {
         })
     }
 
-    /// Says what an `Int64` column counts where `T` has a duration. Without this it is nanoseconds, with a warning.
+    /// Says what an `Int64` column counts where `T` has a duration. Without this it is nanoseconds,
+    /// with a warning.
     ///
     /// [`batches`](Self::batches) then have only the columns of `T`, converted.
     pub fn duration_unit(self, unit: TimeUnit) -> Self {
@@ -127,7 +130,8 @@ impl<T: SharkColumns> ParquetReader<T> {
         Ok(self)
     }
 
-    /// The batches as they are stored, for [`SharkColumns::columns`] and [`SharkColumns::check_batch`].
+    /// The batches as they are stored, for [`SharkColumns::columns`] and
+    /// [`SharkColumns::check_batch`].
     pub fn batches(self) -> impl Iterator<Item = Result<RecordBatch>> {
         let unit = self.duration_unit;
         self.parts(ProjectionMask::all(), false).map(move |part| {
@@ -207,7 +211,8 @@ impl<T: SharkColumns> ParquetReader<T> {
         )
     }
 
-    /// It ends after an error. With `as_views`, a wide string that many rows share is not copied for each.
+    /// It ends after an error. With `as_views`, a wide string that many rows share is not copied
+    /// for each.
     fn parts(
         &self,
         columns: ProjectionMask,

@@ -70,7 +70,8 @@ impl<T: SharkColumns, W: Write + Send> ParquetWriter<T, W> {
         Self::with_schema(sink, T::arrow_schema()?)
     }
 
-    /// Writes timestamps as microseconds, which Spark reads by default. One that is finer is an error.
+    /// Writes timestamps as microseconds, which Spark reads by default. One that is finer is an
+    /// error.
     pub fn with_microseconds(sink: W) -> Result<Self> {
         let coarse = |_, leaf: &DataType| match leaf {
             DataType::Timestamp(_, zone) => {
