@@ -51,7 +51,8 @@ impl Generator {
         self
     }
 
-    /// Adds a schema: a `.proto` file, a folder of them, or a descriptor set such as `app.binpb`. What it imports is generated too.
+    /// Adds a schema: a `.proto` file, a folder of them, or a descriptor set such as `app.binpb`.
+    /// What it imports is generated too.
     pub fn file(mut self, path: impl AsRef<Path>) -> Self {
         self.files.push(path.as_ref().to_owned());
         self
@@ -74,28 +75,32 @@ impl Generator {
         self
     }
 
-    /// Also derives `SharkColumns`, for Arrow and Parquet. The code then needs shark's `arrow` feature.
+    /// Also derives `SharkColumns`, for Arrow and Parquet. The code then needs shark's `arrow`
+    /// feature.
     pub fn columns(mut self, enabled: bool) -> Self {
         self.settings.columns = enabled;
         self
     }
 
-    /// Also writes a trait, a server and a client for each `service`, and turns [`wire`](Self::wire) on.
-    /// The code then needs shark's `grpc` or `nats` feature.
+    /// Also writes a trait, a server and a client for each `service`, and turns
+    /// [`wire`](Self::wire) on. The code then needs shark's `grpc` or `nats` feature.
     pub fn services(mut self, enabled: bool) -> Self {
         self.settings.wanted.services = enabled;
         self
     }
 
-    /// Also enforces `buf.validate`'s rules in CEL, which are otherwise warned of. The code then needs shark's `cel` feature.
+    /// Also enforces `buf.validate`'s rules in CEL, which are otherwise warned of. The code then
+    /// needs shark's `cel` feature.
     ///
-    /// With this crate's own `cel` feature, a slip in an expression is found here, and not by the first check.
+    /// With this crate's own `cel` feature, a slip in an expression is found here, and not by the
+    /// first check.
     pub fn cel(mut self, enabled: bool) -> Self {
         self.settings.wanted.cel = enabled;
         self
     }
 
-    /// Makes an optional field with a default an `Option`, with a method of its name that gives the default.
+    /// Makes an optional field with a default an `Option`, with a method of its name that gives the
+    /// default.
     ///
     /// Without this the field is a plain value, so it is always sent, and a peer sees it as set.
     pub fn presence(mut self, enabled: bool) -> Self {
@@ -103,7 +108,8 @@ impl Generator {
         self
     }
 
-    /// Writes `mod.rs` to `dir`, for code that is checked in, instead of where `include_config!` looks.
+    /// Writes `mod.rs` to `dir`, for code that is checked in, instead of where `include_config!`
+    /// looks.
     pub fn out_dir(mut self, dir: impl AsRef<Path>) -> Self {
         self.out_dir = Some(dir.as_ref().to_owned());
         self
@@ -111,8 +117,9 @@ impl Generator {
 
     /// Generates the code and writes it, unless it is there already.
     ///
-    /// In a build script it also passes on warnings, and has cargo run the script again when a schema
-    /// or anything it imports changes. List all the schemas in one run: a second replaces the first.
+    /// In a build script it also passes on warnings, and has cargo run the script again when a
+    /// schema or anything it imports changes. List all the schemas in one run: a second replaces
+    /// the first.
     pub fn run(&self) -> Result<(), Error> {
         let build_dir = env::var_os("OUT_DIR").map(|dir| Path::new(&dir).join("shark"));
         let no_place = || {
@@ -156,7 +163,8 @@ impl Generated {
         &self.code
     }
 
-    /// What the schema asks for that Shark does not do, such as a CEL rule without [`Generator::cel`].
+    /// What the schema asks for that Shark does not do, such as a CEL rule without
+    /// [`Generator::cel`].
     pub fn warnings(&self) -> &[Problem] {
         &self.warnings
     }

@@ -33,16 +33,16 @@ pub struct Cli {
 pub enum Command {
     /// Writes Rust code for schemas, to be checked in
     #[command(
-        after_help = "Examples:\n  shark gen -o src/config proto/app.proto\n  shark gen -o src/config --check proto/app.proto"
+        after_help = "Examples:\n  shark gen -o src/config proto/app.proto\n  \
+                      shark gen -o src/config --check proto/app.proto"
     )]
     Gen(Gen),
     /// Prints a starter file
     #[command(after_help = "Example:\n  shark init -s app.proto > app.toml")]
     Init(Init),
     /// Checks each file on its own, under any other layers, and reports every problem
-    #[command(
-        after_help = "Examples:\n  shark check -s app.proto hosts/*.toml\n  shark check -s app.proto --format json - < app.toml"
-    )]
+    #[command(after_help = "Examples:\n  shark check -s app.proto hosts/*.toml\n  \
+                      shark check -s app.proto --format json - < app.toml")]
     Check(Check),
     /// Merges files and variables, and shows where each value comes from
     #[command(
@@ -51,7 +51,8 @@ pub enum Command {
     Explain(Explain),
     /// Changes values in a TOML, JSON or YAML file, and keeps everything else as it is
     #[command(
-        after_help = "Examples:\n  shark set -s app.proto app.toml db.port=3307 'tags=a,b'\n  shark set -s app.proto app.toml --remove 'backends[2]'"
+        after_help = "Examples:\n  shark set -s app.proto app.toml db.port=3307 'tags=a,b'\n  \
+                      shark set -s app.proto app.toml --remove 'backends[2]'"
     )]
     Set(Set),
     /// Converts between TOML, JSON, YAML and protobuf's JSON, text and binary forms
@@ -61,13 +62,13 @@ pub enum Command {
     Convert(Convert),
     /// Prints a JSON Schema, for editors
     #[command(
-        after_help = "Example:\n  shark schema -s app.proto > app.schema.json\n\nThen start the config with the line  #:schema app.schema.json"
+        after_help = "Example:\n  shark schema -s app.proto > app.schema.json\n\n\
+                      Then start the config with the line  #:schema app.schema.json"
     )]
     Schema(JsonSchema),
     /// Prints the OpenAPI 3.1 document of the services' REST form
-    #[command(
-        after_help = "Example:\n  shark openapi -s users.proto --server https://api.example.com > openapi.json"
-    )]
+    #[command(after_help = "Example:\n  shark openapi -s users.proto \
+                            --server https://api.example.com > openapi.json")]
     Openapi(Openapi),
     /// Prints a Markdown reference of every key
     #[command(after_help = "Example:\n  shark docs -s app.proto --env APP > CONFIG.md")]
@@ -77,7 +78,8 @@ pub enum Command {
         after_help = "Example:\n  shark breaking -s proto/app.proto --against v1/proto/app.proto"
     )]
     Breaking(Breaking),
-    /// Serves the Language Server Protocol on standard input and output, for the files that shark.toml names
+    /// Serves the Language Server Protocol on standard input and output, for the files that
+    /// shark.toml names
     Lsp(Lsp),
     /// Prints shark/idl/shark_options.proto, which protoc and buf need on their include path
     #[command(after_help = "Example:\n  shark options > proto/shark/idl/shark_options.proto")]
@@ -92,7 +94,8 @@ pub enum Command {
 
 #[derive(Args, Clone, Default, PartialEq)]
 pub struct SchemaArgs {
-    /// The schema, if shark.toml does not name it: a .proto file, a folder of them, a descriptor set, or a program's .shark.json. Repeat it for types that an Any names
+    /// The schema, if shark.toml does not name it: a .proto file, a folder of them, a descriptor
+    /// set, or a program's .shark.json. Repeat it for types that an Any names
     #[arg(id = "schema", short = 's', long = "schema", value_name = "FILE.proto")]
     pub files: Vec<PathBuf>,
     /// A folder to look for imports in, or PREFIX=DIR for those that start with the prefix
@@ -209,7 +212,12 @@ pub struct Configs {
     #[arg(long, value_name = "FILE", requires = "env")]
     pub env_file: Vec<PathBuf>,
     /// Also reads variables whose keys are joined by TEXT, such as __
-    #[arg(long, value_name = "TEXT", requires = "env", value_parser = NonEmptyStringValueParser::new())]
+    #[arg(
+        long,
+        value_name = "TEXT",
+        requires = "env",
+        value_parser = NonEmptyStringValueParser::new()
+    )]
     pub env_separator: Option<String>,
     /// Replaces ${NAME} in strings
     #[arg(long)]

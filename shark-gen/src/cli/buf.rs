@@ -55,7 +55,8 @@ pub fn includes(given: &[PathBuf], schemas: &[PathBuf]) -> Includes {
     }
 }
 
-/// A file that cannot be read has none. Any import that it would have supplied is then reported as missing.
+/// A file that cannot be read has none. Any import that it would have supplied is then reported as
+/// missing.
 fn roots(file: &Path) -> Vec<PathBuf> {
     if !file.is_file() {
         return Vec::new();

@@ -63,7 +63,8 @@ impl Documents {
         {
             return None;
         }
-        let message = "a second document starts here; each is checked on its own, but a Loader reads only one";
+        let message = "a second document starts here; each is checked on its own, \
+                       but a Loader reads only one";
         let problem = Problem::new(ProblemKind::Syntax, message)
             .with_fix("if that is meant, set `at` or `when`");
         Some(problem.with_location(Location::new(name, Some((second.lines_above + 1, 1)))))
@@ -71,7 +72,8 @@ impl Documents {
 }
 
 impl When {
-    /// A document that does not parse is taken unless it shows that it is another's, so that its slip is reported.
+    /// A document that does not parse is taken unless it shows that it is another's, so that its
+    /// slip is reported.
     fn takes(&self, document: &Node<'_>, parses: bool) -> bool {
         to_node(&self.values).is_ok_and(|wanted| has(Some(document), &wanted, parses))
     }

@@ -73,7 +73,8 @@ impl Header {
             let Some(root) = root_of(name, config, given) else {
                 let config = config.display();
                 return Err(Failure::Usage(format!(
-                    "{config} names the schema {name}, which is in no folder above it; add its folder with -I"
+                    "{config} names the schema {name}, which is in no folder above it; \
+                     add its folder with -I"
                 )));
             };
             args.files.push(root.join(name));
@@ -85,7 +86,8 @@ impl Header {
     }
 }
 
-/// The folder that `name` is relative to: an include folder, the config's own, or the nearest above that.
+/// The folder that `name` is relative to: an include folder, the config's own, or the nearest above
+/// that.
 fn root_of(name: &str, config: &Path, given: &SchemaArgs) -> Option<PathBuf> {
     let config = std::path::absolute(config).ok()?;
     let above = config

@@ -142,7 +142,8 @@ impl Loaded {
         self.around.as_ref().unwrap_or(&self.schema)
     }
 
-    /// The error of a schema that was passed over, and that an `Any` with one of the messages `packed` needs.
+    /// The error of a schema that was passed over, and that an `Any` with one of the messages
+    /// `packed` needs.
     pub fn error_of_needed_file(&self, packed: &BTreeSet<String>) -> Option<shark::Error> {
         let Proto { protos, model, .. } = self.proto.as_ref()?;
         let mut unknown = packed.iter().filter(|name| model.find(name).is_none());

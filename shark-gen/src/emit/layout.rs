@@ -18,7 +18,8 @@ pub const ANY_TYPES: &str = "ANY_TYPES";
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Module {
-    /// The path of the external module that `path` starts from. Without one it starts from our root.
+    /// The path of the external module that `path` starts from. Without one it starts from our
+    /// root.
     pub external: Option<String>,
     pub path: Vec<String>,
 }
@@ -71,7 +72,8 @@ impl Layout {
         };
         let mut problems = check_externs(protos, settings);
         let mut children: HashMap<String, Vec<Unnamed<'_>>> = HashMap::new();
-        // Modules are named outermost first, since a nested type's module depends on its parent's name.
+        // Modules are named outermost first, since a nested type's module depends on its parent's
+        // name.
         let mut pending: BTreeMap<Module, Vec<Unnamed<'_>>> = BTreeMap::new();
         let mut files = HashMap::new();
         let mut add = |kind, name, file: FileDescriptor, parent: Option<MessageDescriptor>| {

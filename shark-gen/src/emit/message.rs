@@ -163,7 +163,11 @@ impl Part {
             let accessor = ident(&claim(name.to_owned(), methods));
             let (output, body) = scope.accessor(field, &ident(name), &value);
             let doc = format!(" `{name}`, or its default if it is not set.");
-            quote!(#[doc = #doc] pub fn #accessor(&self) -> #output { #body } fn #function() -> #ty { Some(#value) })
+            quote!(
+                #[doc = #doc]
+                pub fn #accessor(&self) -> #output { #body }
+                fn #function() -> #ty { Some(#value) }
+            )
         });
         let name = ident(name);
         Self {
@@ -181,7 +185,10 @@ impl Part {
         let option = scope.prelude("Option");
         let ty = scope.path(scope.layout.oneof(oneof));
         Self {
-            declaration: quote!(#docs #[serde(flatten, with = "::shark::with::oneof")] #shark #wire pub #name: #option<#ty>),
+            declaration: quote!(
+                #docs #[serde(flatten, with = "::shark::with::oneof")]
+                #shark #wire pub #name: #option<#ty>
+            ),
             initializer: quote!(#name: None),
             function: None,
         }

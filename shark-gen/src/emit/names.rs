@@ -51,7 +51,8 @@ pub fn claim(mut name: String, taken: &mut HashSet<String>) -> String {
     name
 }
 
-/// A distinct Rust name for each proto name. One that is spelled the Rust way already keeps its spelling.
+/// A distinct Rust name for each proto name. One that is spelled the Rust way already keeps its
+/// spelling.
 pub fn distinct(
     names: &[&str],
     convert: impl Fn(&str) -> String,
@@ -72,7 +73,8 @@ pub fn distinct(
     converted
 }
 
-/// `LOG_LEVEL_INFO` in `LogLevel` is `Info`. The prefix stays where the rest would be no name, or another value's.
+/// `LOG_LEVEL_INFO` in `LogLevel` is `Info`. The prefix stays where the rest would be no name, or
+/// another value's.
 pub fn variants(enumeration: &Enum) -> Vec<String> {
     let names: Vec<_> = enumeration
         .values

@@ -81,12 +81,23 @@ fn service_trait(
     home: &ServiceHome,
     signatures: &[Signature<'_>],
 ) -> TokenStream {
-    let methods = signatures.iter().map(|Signature { method, docs, name, input, output }| {
+    let methods = signatures.iter().map(|signature| {
+        let Signature {
+            method,
+            docs,
+            name,
+            input,
+            output,
+        } = signature;
         let message = format!("{} is not implemented", method.descriptor.name());
         let body = if method.has_well_known_type() {
             quote!({
                 let _ = request;
-                async { Err(::shark::service::Status::new(::shark::service::Code::Unimplemented, #message)) }
+                async {
+                    Err(::shark::service::Status::new(
+                        ::shark::service::Code::Unimplemented, #message
+                    ))
+                }
             })
         } else {
             quote!(;)
@@ -94,13 +105,17 @@ fn service_trait(
         quote! {
             #docs
             fn #name(&self, request: ::shark::service::Request<#input>)
-                -> impl ::std::future::Future<Output = ::shark::service::Result<::shark::service::Response<#output>>> + ::std::marker::Send
+                -> impl ::std::future::Future<
+                    Output = ::shark::service::Result<::shark::service::Response<#output>>
+                > + ::std::marker::Send
                 #body
         }
     });
     let docs = docs(&service.doc);
     let name = ident(&home.name);
-    quote!(#docs pub trait #name: ::std::marker::Send + ::std::marker::Sync + 'static { #(#methods)* })
+    quote!(
+        #docs pub trait #name: ::std::marker::Send + ::std::marker::Sync + 'static { #(#methods)* }
+    )
 }
 
 fn server(home: &ServiceHome, signatures: &[Signature<'_>]) -> [TokenStream; 2] {
@@ -114,7 +129,9 @@ fn server(home: &ServiceHome, signatures: &[Signature<'_>]) -> [TokenStream; 2] 
     let parameter = ident(if home.name == "T" { "S" } else { "T" });
     let methods = signatures.iter().map(|signature| &signature.name);
     [
-        quote!(#[doc = #doc] #[derive(Debug, Clone)] pub struct #server<#parameter>(pub #parameter);),
+        quote!(
+            #[doc = #doc] #[derive(Debug, Clone)] pub struct #server<#parameter>(pub #parameter);
+        ),
         quote! {
             impl<#parameter: #name> ::shark::service::Serve for #server<#parameter> {
                 fn descriptor() -> &'static ::shark::service::Descriptor {
@@ -122,7 +139,9 @@ fn server(home: &ServiceHome, signatures: &[Signature<'_>]) -> [TokenStream; 2] 
                 }
                 fn into_service(self) -> ::shark::service::Service {
                     ::shark::service::Handlers::new(#client::descriptor(), self.0)
-                        #(.method(|this, request| async move { #name::#methods(&*this, request).await }))*
+                        #(.method(|this, request| async move {
+                            #name::#methods(&*this, request).await
+                        }))*
                         .finish()
                 }
             }
@@ -151,12 +170,21 @@ fn client(
             quote!(.with_method(::shark::service::Method::new::<#input, #output>(#name) #options))
         },
     );
-    let calls = signatures.iter().map(|Signature { method, docs, name, input, output }| {
+    let calls = signatures.iter().map(|signature| {
+        let Signature {
+            method,
+            docs,
+            name,
+            input,
+            output,
+        } = signature;
         let method = method.descriptor.name();
         quote! {
             #docs
-            pub async fn #name(&self, request: impl ::std::convert::Into<::shark::service::Request<#input>>)
-                -> ::shark::service::Result<::shark::service::Response<#output>> {
+            pub async fn #name(
+                &self,
+                request: impl ::std::convert::Into<::shark::service::Request<#input>>
+            ) -> ::shark::service::Result<::shark::service::Response<#output>> {
                 self.0.call(Self::descriptor(), #method, request.into()).await
             }
         }
@@ -164,7 +192,9 @@ fn client(
     let name = service.descriptor.full_name();
     let options = descriptor::of_service(service);
     [
-        quote!(#[doc = #doc] #[derive(Debug, Clone)] pub struct #client(::shark::service::Channel);),
+        quote!(
+            #[doc = #doc] #[derive(Debug, Clone)] pub struct #client(::shark::service::Channel);
+        ),
         quote! {
             impl #client {
                 /// Calls through a gRPC or NATS client, or a server in this process.
@@ -173,8 +203,10 @@ fn client(
                 }
                 /// The service's methods and options.
                 pub fn descriptor() -> &'static ::shark::service::Descriptor {
-                    static DESCRIPTOR: ::std::sync::OnceLock<::shark::service::Descriptor> = ::std::sync::OnceLock::new();
-                    DESCRIPTOR.get_or_init(|| ::shark::service::Descriptor::new(#name).with_files(#files) #options #(#described)*)
+                    static DESCRIPTOR: ::std::sync::OnceLock<::shark::service::Descriptor> =
+                        ::std::sync::OnceLock::new();
+                    DESCRIPTOR.get_or_init(|| ::shark::service::Descriptor::new(#name)
+                        .with_files(#files) #options #(#described)*)
                 }
                 #(#calls)*
                 #(#stores)*
@@ -236,7 +268,11 @@ fn error_codes(service: &Service, home: &ServiceHome) -> Vec<TokenStream> {
     );
     let variants: Vec<_> = variants.iter().map(|variant| ident(variant)).collect();
     vec![
-        quote!(#[doc = #doc] #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)] pub enum #name { #(#variants),* }),
+        quote!(
+            #[doc = #doc]
+            #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+            pub enum #name { #(#variants),* }
+        ),
         quote! {
             impl ::shark::service::ErrorCode for #name {
                 fn name(&self) -> &'static str {

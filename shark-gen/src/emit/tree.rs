@@ -47,7 +47,8 @@ impl Tree {
                 tree.print_module(&format!("pub mod {}", ident(&name)), 0, &mut out);
             }
         } else {
-            // Types with no package get a module too, which keeps the includer's own names out of them.
+            // Types with no package get a module too, which keeps the includer's own names out of
+            // them.
             out.extend([
                 "\n#[allow(unused_imports)]\npub use self::shark_generated::*;\n\n",
                 ALLOWED_LINTS,

@@ -26,7 +26,8 @@ impl Scope<'_> {
         let name = ident(ANY_TYPES);
         quote! {
             /// The messages that an `Any` may hold in protobuf's JSON.
-            pub(crate) const #name: &[::shark::wire::AnyType] = &[#(::shark::wire::AnyType::of::<#types>()),*];
+            pub(crate) const #name: &[::shark::wire::AnyType] =
+                &[#(::shark::wire::AnyType::of::<#types>()),*];
         }
     }
 
@@ -48,7 +49,8 @@ impl Scope<'_> {
             descriptor.kind(),
             Kind::Message(_) | Kind::String | Kind::Bytes
         );
-        // On the wire, a proto3 field that is absent is zero, whatever a config file would make of it.
+        // On the wire, a proto3 field that is absent is zero, whatever a config file would make of
+        // it.
         let is_plain = !has_presence(descriptor) && !descriptor.is_list() && !descriptor.is_map();
         let items = [
             Some(Literal::u32_unsuffixed(descriptor.number()).to_token_stream()),

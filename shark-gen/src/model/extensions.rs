@@ -1,7 +1,7 @@
 //! Makes fields of extensions.
 //!
-//! prost-reflect has another type for an extension than for a field. So each is declared again, with its options, as
-//! the one field of a message of its own, and then worked out as any field is.
+//! prost-reflect has another type for an extension than for a field. So each is declared again,
+//! with its options, as the one field of a message of its own, and then worked out as any field is.
 
 use prost::Message as _;
 use prost_reflect::prost_types::FieldDescriptorProto;

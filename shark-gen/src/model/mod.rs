@@ -1,7 +1,7 @@
 //! A checked schema: descriptors, with what Shark makes of each.
 //!
-//! Fields hold the runtime's own [`Field`](shark::__dynamic::schema::Field), so the Rust code and the schema
-//! that the command line uses come from the same data.
+//! Fields hold the runtime's own [`Field`](shark::__dynamic::schema::Field), so the Rust code and
+//! the schema that the command line uses come from the same data.
 
 mod build;
 mod context;

@@ -7,7 +7,8 @@ use shark::Schema;
 use super::{Field, Member, Message};
 
 pub fn add_defaults(messages: &mut [Message], shapes: &Schema) {
-    // An inner message may get its first default in one round, and so give one to the outer in the next.
+    // An inner message may get its first default in one round, and so give one to the outer in the
+    // next.
     loop {
         let mut found = Vec::new();
         for (id, message) in messages.iter().enumerate() {

@@ -5,8 +5,8 @@ use shark::__dynamic::schema::Kind;
 use super::context::Context;
 use super::{Field, Member, Message};
 
-/// Boxes each optional field that leads back to its message, and makes a required one an `Option` if no value could end.
-/// A list or a map is on the heap already.
+/// Boxes each optional field that leads back to its message, and makes a required one an `Option`
+/// if no value could end. A list or a map is on the heap already.
 pub fn resolve(messages: &mut [Message], context: &mut Context<'_>) {
     let edges = |keep: fn(&Member, &Field) -> bool| -> Vec<Vec<usize>> {
         let of = |message: &Message| {
@@ -43,7 +43,8 @@ pub fn resolve(messages: &mut [Message], context: &mut Context<'_>) {
                     ) = (true, true, true);
                     let name = message.descriptor.name();
                     let problem = format!(
-                        "it is required and leads back to '{name}', so no config could end; make it optional"
+                        "it is required and leads back to '{name}', so no config could end; \
+                         make it optional"
                     );
                     context.message = Some(id);
                     context.field_warning(&field.descriptor, &[], problem);

@@ -8,7 +8,8 @@ use super::types::well_known;
 use super::{Field, Member, Message, Model, Severity, builder_with};
 
 impl Model {
-    /// The schema of the message at `root`. Unlike the derive's, it lets an `Any` hold any message of the model.
+    /// The schema of the message at `root`. Unlike the derive's, it lets an `Any` hold any message
+    /// of the model.
     ///
     /// It is that of a file which has the message at `at`.
     #[cfg(feature = "cli")]
@@ -53,7 +54,8 @@ impl Model {
         builder.finish_at(root, at)
     }
 
-    /// The rules that go with each use of a message. No value passes for one whose schema is at fault.
+    /// The rules that go with each use of a message. No value passes for one whose schema is at
+    /// fault.
     fn rules_of(&self, id: usize) -> Vec<Rule> {
         match self
             .findings

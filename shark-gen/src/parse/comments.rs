@@ -10,7 +10,8 @@ pub struct Comments(HashMap<Vec<i32>, String>);
 
 impl Comments {
     pub fn of(file: &FileDescriptor) -> Self {
-        // protoc has comments for its own files and protox has none, and both must give the same code.
+        // protoc has comments for its own files and protox has none, and both must give the same
+        // code.
         if file.package_name().starts_with("google.protobuf") {
             return Self(HashMap::new());
         }

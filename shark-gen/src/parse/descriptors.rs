@@ -1,4 +1,5 @@
-//! Takes descriptors that protoc or buf has made. They stay encoded, because prost's own structs drop custom options.
+//! Takes descriptors that protoc or buf has made. They stay encoded, because prost's own structs
+//! drop custom options.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -172,7 +173,8 @@ fn children<'m>(
     list.into_iter().flatten().filter_map(Value::as_message_mut)
 }
 
-/// Visits each field, with its full name, in both forms. `messages` are what `parent` has in its `list`.
+/// Visits each field, with its full name, in both forms. `messages` are what `parent` has in its
+/// `list`.
 fn pairs(
     scope: &str,
     messages: &[DescriptorProto],
@@ -190,7 +192,8 @@ fn pairs(
 }
 
 fn copy_field(from: &FieldDescriptorProto, to: &mut DynamicMessage) {
-    // Merging keeps the options that `from` has lost, and would double a list among those that it has not.
+    // Merging keeps the options that `from` has lost, and would double a list among those that it
+    // has not.
     let packed = from.options.as_ref().and_then(|options| options.packed);
     let options = packed.map(|packed| prost_reflect::prost_types::FieldOptions {
         packed: Some(packed),

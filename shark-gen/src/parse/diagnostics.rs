@@ -108,7 +108,8 @@ fn misspelt_option(option: &str) -> Option<String> {
     Some(format!("there is no option `{key}`{meant}"))
 }
 
-/// Where an error is that protox gives no label: an early end, a fault in an edition, or an import cycle.
+/// Where an error is that protox gives no label: an early end, a fault in an edition, or an import
+/// cycle.
 fn unlabelled(error: &protox::Error, source: &SourceFile) -> Option<std::ops::Range<usize>> {
     if error.is_parse() {
         let end = source.text.trim_end().len();

@@ -1,4 +1,5 @@
-//! proto2 lets two fields have one JSON name, such as `max_age` and `maxAge`. prost-reflect does not.
+//! proto2 lets two fields have one JSON name, such as `max_age` and `maxAge`. prost-reflect does
+//! not.
 
 use std::collections::HashSet;
 

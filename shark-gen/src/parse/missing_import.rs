@@ -31,7 +31,8 @@ pub fn advice(import: &str, importer: Option<&Path>) -> String {
         importer.is_none_or(|importer| !shark::__dynamic::is_same_file(file, importer))
     });
     let Some(file) = found.iter().rev().max_by_key(|file| shared(file)) else {
-        return "add the folder that holds it as an include root; if it is a dependency in buf.yaml, \
+        return "add the folder that holds it as an include root; \
+                if it is a dependency in buf.yaml, \
                 run `buf build -o schema.binpb` and name that file as the schema"
             .to_owned();
     };

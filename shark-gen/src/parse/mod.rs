@@ -167,7 +167,8 @@ impl Protos {
         let resolver = Resolver::new(roots.clone(), encoded.clone(), None);
         let mut compiler = protox::Compiler::with_file_resolver(resolver.clone());
         compiler.include_source_info(true);
-        // Of two files that declare one name, the later fails. That must not be one that was asked for.
+        // Of two files that declare one name, the later fails. That must not be one that was asked
+        // for.
         listed.sort_by_key(|name| roots.in_folders.contains(name));
         let mut broken = Vec::new();
         listed.retain(|name| {
@@ -209,7 +210,8 @@ impl Protos {
                 containers: roots.folders,
             }),
             (Err(_), (_, Some(error))) => Err(error),
-            // A file whose names have been spelled out has lost its text, which protox needs to place an error.
+            // A file whose names have been spelled out has lost its text, which protox needs to
+            // place an error.
             (Err(error), (sources, None)) => {
                 let placed = attempt(error.file().map(str::to_owned))
                     .0

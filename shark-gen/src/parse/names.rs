@@ -1,6 +1,7 @@
 //! Resolves the names in a file against what it imports, as protoc does.
 //!
-//! prost-reflect looks in every file that it has, so there an unrelated package can hide the right one.
+//! prost-reflect looks in every file that it has, so there an unrelated package can hide the right
+//! one.
 
 use std::collections::HashMap;
 
@@ -66,7 +67,8 @@ pub fn symbols(file: &FileDescriptorProto) -> Symbols {
 pub struct Visible<'a>(pub Vec<&'a Symbols>);
 
 impl Visible<'_> {
-    /// Spells out each name in `file`. One that does not resolve is left for prost-reflect to explain.
+    /// Spells out each name in `file`. One that does not resolve is left for prost-reflect to
+    /// explain.
     pub fn qualify(&self, file: &mut FileDescriptorProto) {
         let package = walk::package_scope(file);
         walk::fields(file, &mut |scope, field| self.field(scope, field));

@@ -65,7 +65,8 @@ impl Options {
             .get_field_by_name(name)
     }
 
-    /// The options on the definition of what [`names`](Self::names) calls `name`, and its value here.
+    /// The options on the definition of what [`names`](Self::names) calls `name`, and its value
+    /// here.
     pub fn member(&self, name: &str) -> Option<(Self, Value)> {
         let message = self.0.as_ref()?;
         let mut fields = message

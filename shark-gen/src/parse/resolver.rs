@@ -144,7 +144,8 @@ impl Resolver {
     }
 
     fn find(&self, name: &str) -> Result<(File, bool), protox::Error> {
-        // Built-in files come first: a copy on the include path may be older or newer than we can use.
+        // Built-in files come first: a copy on the include path may be older or newer than we can
+        // use.
         if name == OPTIONS_FILE {
             return self.built_in(name, OPTIONS_SOURCE);
         }
@@ -231,7 +232,8 @@ impl Resolver {
         Ok((file?, disguised.is_some()))
     }
 
-    /// The files that `file` imports, and those that they pass on. protox reports one that does not open.
+    /// The files that `file` imports, and those that they pass on. protox reports one that does not
+    /// open.
     fn imports(&self, file: &FileDescriptorProto) -> Vec<Rc<Opened>> {
         let mut found = BTreeMap::new();
         let mut pending = file.dependency.clone();

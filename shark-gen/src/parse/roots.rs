@@ -22,7 +22,8 @@ pub struct Roots {
     mapped: Vec<(PathBuf, PathBuf)>,
     fallbacks: Vec<PathBuf>,
     pub listed: BTreeMap<String, PathBuf>,
-    /// The folders that were given in place of a file, and the names of the files that only they list.
+    /// The folders that were given in place of a file, and the names of the files that only they
+    /// list.
     pub folders: Vec<PathBuf>,
     pub in_folders: Vec<String>,
 }

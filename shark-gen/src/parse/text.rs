@@ -113,7 +113,8 @@ impl Scanner {
         self.text.push(c);
     }
 
-    /// A byte that is not UTF-8 stays that byte in a string, as with protoc, and is Latin-1 elsewhere.
+    /// A byte that is not UTF-8 stays that byte in a string, as with protoc, and is Latin-1
+    /// elsewhere.
     fn push_stray(&mut self, byte: u8) {
         match self.context {
             Context::String(_) => drop(write!(self.text, "\\{byte:03o}")),

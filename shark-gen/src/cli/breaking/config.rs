@@ -83,7 +83,8 @@ impl Comparison<'_> {
                     self.value(&path.with(Step::Index(index)), old, new);
                 }
             }
-            // The first variant that fits is taken, so only one that is added at the end is harmless.
+            // The first variant that fits is taken, so only one that is added at the end is
+            // harmless.
             (Kind::Either(a), Kind::Either(b))
                 if self.old.alternatives(*a).len() <= self.new.alternatives(*b).len() =>
             {
@@ -423,7 +424,8 @@ impl Comparison<'_> {
     }
 }
 
-/// The tag's value that the field goes with, or the place of its untagged variant. A member of a oneof has none.
+/// The tag's value that the field goes with, or the place of its untagged variant. A member of a
+/// oneof has none.
 fn variant(table: &Table, field: &Field) -> Option<String> {
     let arm = field.arm?;
     variant_name(table, arm.choice, arm.index)

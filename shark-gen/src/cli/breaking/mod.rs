@@ -72,7 +72,8 @@ pub fn run(args: &Breaking, console: &mut Console<'_>) -> Result<(), Failure> {
     }
 }
 
-/// The old schema's imports must be the old ones, so the roots around it come before the shared ones.
+/// The old schema's imports must be the old ones, so the roots around it come before the shared
+/// ones.
 fn old_includes(args: &Breaking, schema: &SchemaArgs) -> Vec<PathBuf> {
     let old = identity(&args.against);
     let new = schema

@@ -80,7 +80,8 @@ impl Subject<'_> {
     }
 }
 
-/// The lines that change are found in the real text, and shown from the masked one. Each text has lines `above` it.
+/// The lines that change are found in the real text, and shown from the masked one. Each text has
+/// lines `above` it.
 fn diff(fixer: &Fixer<'_>, old: &str, new: &str, above: [usize; 2]) -> String {
     let [old_lines, new_lines] = [old, new].map(|text| text.lines().collect::<Vec<_>>());
     let [old_shown, new_shown] = [old, new].map(|text| fixer.shown_lines(text));

@@ -197,7 +197,8 @@ impl Run<'_> {
 
     fn finish(mut self, console: &mut Console<'_>) -> Result<(), Failure> {
         for when in std::mem::take(&mut self.whens) {
-            // A hook names only the files that have changed, and the others may have what it asks for.
+            // A hook names only the files that have changed, and the others may have what it asks
+            // for.
             if !self.met.contains(&when) && !when.is_met_in_project() {
                 self.show(
                     &when.manifest.to_string_lossy(),
@@ -261,7 +262,8 @@ impl fmt::Display for Tally {
         } = self;
         write!(
             f,
-            "{files} files checked, {with_problems} with problems, {mendable} of which --fix can mend"
+            "{files} files checked, {with_problems} with problems, \
+             {mendable} of which --fix can mend"
         )
     }
 }

@@ -8,7 +8,11 @@ pub fn json(file: &str, outcome: &shark::Result<Vec<Problem>>) -> Json {
     json!({
         "file": file,
         "ok": outcome.is_ok(),
-        "problems": error.into_iter().flat_map(shark::Error::problems).map(problem).collect::<Vec<_>>(),
+        "problems": error
+            .into_iter()
+            .flat_map(shark::Error::problems)
+            .map(problem)
+            .collect::<Vec<_>>(),
         "omitted": error.map_or(0, shark::Error::omitted),
         "warnings": outcome.iter().flatten().map(problem).collect::<Vec<_>>(),
     })
@@ -16,7 +20,11 @@ pub fn json(file: &str, outcome: &shark::Result<Vec<Problem>>) -> Json {
 
 fn problem(problem: &Problem) -> Json {
     let location = problem.location();
-    let edit = |edit: &TextEdit| json!({ "start": edit.range().start, "end": edit.range().end, "replacement": edit.replacement() });
+    let edit = |edit: &TextEdit| {
+        json!({
+            "start": edit.range().start, "end": edit.range().end, "replacement": edit.replacement()
+        })
+    };
     json!({
         "kind": heck::AsSnakeCase(format!("{:?}", problem.kind())).to_string(),
         "path": problem.path(),

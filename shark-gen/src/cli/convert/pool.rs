@@ -1,6 +1,7 @@
 //! The schema's descriptors, changed so that every field knows whether it was set.
 //!
-//! proto3 would forget a `port: 0` that the file has, and conversion keeps the keys that are present.
+//! proto3 would forget a `port: 0` that the file has, and conversion keeps the keys that are
+//! present.
 
 use prost_reflect::prost_types::field_descriptor_proto::{Label, Type};
 use prost_reflect::prost_types::{DescriptorProto, FileDescriptorProto};

@@ -91,7 +91,12 @@ pub fn complete(loaded: &Loaded, document: &Document, params: &Json) -> Option<J
         } else {
             label.to_owned()
         };
-        json!({ "label": label, "kind": kind, "documentation": documentation, "textEdit": { "range": document.range(&cursor.word), "newText": text } })
+        json!({
+            "label": label,
+            "kind": kind,
+            "documentation": documentation,
+            "textEdit": { "range": document.range(&cursor.word), "newText": text }
+        })
     };
     let is_json = matches!(document.format, Format::Json | Format::Jsonc);
     Some(match (&place.ty.kind, cursor.is_key) {
@@ -221,9 +226,10 @@ fn field_at<'l>(
 
 pub fn hover(loaded: &Loaded, document: &Document, params: &Json) -> Option<Json> {
     let (id, field, cursor) = field_at(loaded, document, params)?;
-    Some(
-        json!({ "contents": describe(&loaded.schema, loaded.schema.table(id), field), "range": document.range(&cursor.word) }),
-    )
+    Some(json!({
+        "contents": describe(&loaded.schema, loaded.schema.table(id), field),
+        "range": document.range(&cursor.word)
+    }))
 }
 
 pub fn define(loaded: &Loaded, document: &Document, params: &Json) -> Option<Json> {
@@ -244,7 +250,7 @@ pub fn define(loaded: &Loaded, document: &Document, params: &Json) -> Option<Jso
     let location = located.location()?;
     let text = String::from_utf8_lossy(&std::fs::read(location.source()).ok()?).into_owned();
     let schema = Document::new(&uri_of(location.source().as_ref()), &text, document.columns);
-    Some(
-        json!({ "uri": schema.uri, "range": schema.range(&schema.word(schema.offset_of(location)?)) }),
-    )
+    Some(json!({
+        "uri": schema.uri, "range": schema.range(&schema.word(schema.offset_of(location)?))
+    }))
 }

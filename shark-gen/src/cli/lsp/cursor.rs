@@ -1,6 +1,7 @@
 //! Works out which key or value the cursor is on, in a text that may be half typed.
 //!
-//! The word there is replaced by a marker, in each way that could make the text whole, and the marker is looked for in the tree.
+//! The word there is replaced by a marker, in each way that could make the text whole, and the
+//! marker is looked for in the tree.
 
 use std::ops::Range;
 
@@ -47,7 +48,8 @@ impl Cursor {
             let root = root.find(loaded.loading.at.steps())?.clone();
             let mut path = Path::default();
             let is_key = find(&root, &mut path)?;
-            // In YAML a lone word below a key is that key's value, but is more likely to become a key.
+            // In YAML a lone word below a key is that key's value, but is more likely to become a
+            // key.
             let is_misfit = !is_key
                 && !schema
                     .route(Some(&root), &path)

@@ -40,7 +40,8 @@ fn problems(loaded: &Loaded, document: &Document) -> (Vec<Problem>, u8) {
     (own, severity)
 }
 
-/// The key or the whole value that is wrong, or else the string, word or character that the problem starts at.
+/// The key or the whole value that is wrong, or else the string, word or character that the problem
+/// starts at.
 fn extent(document: &Document, problem: &Problem) -> Range<usize> {
     // A table that lacks a key is not wrong all through, and nor is the whole file.
     let is_whole = problem.kind() == ProblemKind::Syntax
@@ -68,7 +69,12 @@ fn diagnostic(document: &Document, problem: &Problem, severity: u8) -> Json {
     } else {
         format!("{}: ", problem.path())
     };
-    json!({ "range": document.range(&extent(document, problem)), "severity": severity, "source": "shark", "message": field + problem.message() })
+    json!({
+        "range": document.range(&extent(document, problem)),
+        "severity": severity,
+        "source": "shark",
+        "message": field + problem.message()
+    })
 }
 
 pub fn all(groups: Result<Vec<&Loaded>, String>, document: &Document) -> Vec<Json> {
@@ -76,9 +82,12 @@ pub fn all(groups: Result<Vec<&Loaded>, String>, document: &Document) -> Vec<Jso
         Ok(groups) => groups,
         Err(why) => {
             let message = format!("the schema cannot be used: {why}");
-            return vec![
-                json!({ "range": document.range(&(0..0)), "severity": ERROR, "source": "shark", "message": message }),
-            ];
+            return vec![json!({
+                "range": document.range(&(0..0)),
+                "severity": ERROR,
+                "source": "shark",
+                "message": message
+            })];
         }
     };
     let documents = document.documents(&groups);

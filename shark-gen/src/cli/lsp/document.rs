@@ -184,7 +184,8 @@ impl Document {
         Some(start..end.max(start))
     }
 
-    /// How long a byte-order mark that the editor has left in the text is. Shark counts from after it.
+    /// How long a byte-order mark that the editor has left in the text is. Shark counts from after
+    /// it.
     pub fn mark(&self) -> usize {
         if self.text.starts_with('\u{feff}') {
             3
@@ -206,7 +207,9 @@ impl Document {
         let position = |at: usize| {
             let at = self.text.floor_char_boundary(at);
             let line = self.line_starts.partition_point(|&start| start <= at) - 1;
-            json!({ "line": line, "character": self.text[self.line_starts[line]..at].chars().map(|c| self.columns.width(c)).sum::<usize>() })
+            let before = &self.text[self.line_starts[line]..at];
+            let character: usize = before.chars().map(|c| self.columns.width(c)).sum();
+            json!({ "line": line, "character": character })
         };
         json!({ "start": position(range.start), "end": position(range.end) })
     }

@@ -146,7 +146,10 @@ impl Server {
             "hoverProvider": true,
             "definitionProvider": true,
         });
-        json!({ "capabilities": capabilities, "serverInfo": { "name": "shark", "version": env!("CARGO_PKG_VERSION") } })
+        json!({
+            "capabilities": capabilities,
+            "serverInfo": { "name": "shark", "version": env!("CARGO_PKG_VERSION") }
+        })
     }
 
     fn note(&mut self, Notification { method, params }: &Notification) {

@@ -30,7 +30,8 @@ pub fn declared(rules: &Options, name: &str) -> Option<Vec<Rule>> {
     }
 }
 
-/// Those that the definition of the member `name` of `group` has. It is an extension, or newer than Shark.
+/// Those that the definition of the member `name` of `group` has. It is an extension, or newer than
+/// Shark.
 pub fn predefined(group: &Options, name: &str) -> Option<Vec<Rule>> {
     let (definition, value) = group.member(name)?;
     let rules = definition.extension(BUF_PREDEFINED).messages("cel");

@@ -28,7 +28,8 @@ const READ: [&str; 12] = [
 const HEX: i32 = 2;
 
 impl Context<'_> {
-    /// A field that has no flag in Go has a hidden one here, so that a command line that used it still works.
+    /// A field that has no flag in Go has a hidden one here, so that a command line that used it
+    /// still works.
     pub(super) fn go_flags(&mut self, field: &FieldDescriptor, ty: &Type, adopted: &mut Adopted) {
         let mut theirs = Options::new(field.options()).extension(FLAGS_FIELD);
         let mut path = format!("({FLAGS_FIELD})");
@@ -146,7 +147,8 @@ impl Context<'_> {
     }
 }
 
-/// A JSON object as an inline table, since a build script may have no JSON parser. Pairs stay as they are.
+/// A JSON object as an inline table, since a build script may have no JSON parser. Pairs stay as
+/// they are.
 fn as_toml(map: &str) -> String {
     if !map.trim_start().starts_with('{') {
         return map.to_owned();

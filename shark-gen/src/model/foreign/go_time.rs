@@ -101,7 +101,8 @@ fn format(mut layout: &str) -> String {
     format
 }
 
-/// A default that is a date, or a date and a time with no offset, is in UTC. Any other must be RFC 3339 already.
+/// A default that is a date, or a date and a time with no offset, is in UTC. Any other must be RFC
+/// 3339 already.
 pub fn in_rfc3339(time: &str) -> String {
     let mut completed = ["", "Z", "T00:00:00Z"]
         .into_iter()

@@ -47,7 +47,8 @@ impl Context<'_> {
         }
     }
 
-    /// A further name for `value`. It must not change what any name meant without it, in any case of letters.
+    /// A further name for `value`. It must not change what any name meant without it, in any case
+    /// of letters.
     pub fn cli_enum_name(&mut self, value: &EnumValueDescriptor, taken: &[&str]) -> Option<String> {
         let name = either(value.options(), CLI_ENUM_VALUE).text("name")?;
         let mut others = value

@@ -1,4 +1,5 @@
-//! The standard rules as Shark's own. protovalidate and protoc-gen-validate have the same names for them.
+//! The standard rules as Shark's own. protovalidate and protoc-gen-validate have the same names for
+//! them.
 
 use std::cmp::Ordering;
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
@@ -30,7 +31,8 @@ impl Group<'_> {
     pub fn rules_for(&self, name: &str) -> Option<Vec<Rule>> {
         let is_off = self.rules.get(name)?.as_bool() == Some(false) && name != "const";
         let rule = match (name, &self.ty.kind) {
-            // Each of these constrains nothing, holds for every Rust value, or is not a rule of the type.
+            // Each of these constrains nothing, holds for every Rust value, or is not a rule of the
+            // type.
             (
                 "example" | "strict" | "no_sparse" | "defined_only" | "ignore_empty" | "required",
                 _,

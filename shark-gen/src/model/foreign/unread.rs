@@ -11,7 +11,8 @@ use crate::parse::{Options, Place};
 
 const PACKAGES: [&str; 3] = ["cli.", "flags.", "natsmicro."];
 
-/// Each option that is read, with the fields that are. The readers of those with none here warn for themselves.
+/// Each option that is read, with the fields that are. The readers of those with none here warn for
+/// themselves.
 const READ: [(&[&str], &[&str]); 11] = [
     (&[FLAGS_FIELD, FLAGS_OFF, FLAGS_ALLOW_EMPTY], &[]),
     (

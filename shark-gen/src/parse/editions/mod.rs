@@ -13,7 +13,8 @@ pub use source::{disguise, make_room, take_features};
 
 use super::walk;
 
-/// Each edition that has these defaults: explicit presence, packed lists, and messages with a length.
+/// Each edition that has these defaults: explicit presence, packed lists, and messages with a
+/// length.
 pub const KNOWN: [(&str, i32); 2] = [("2023", 1000), ("2024", 1001)];
 
 const IMPLICIT: i32 = 2;
@@ -32,7 +33,8 @@ pub struct Features {
     message_encoding: Option<i32>,
 }
 
-/// The features that are set, by the full name of a field with a dot in front. The file's are under "".
+/// The features that are set, by the full name of a field with a dot in front. The file's are under
+/// "".
 pub type Declared = HashMap<String, Features>;
 
 /// proto2 has no field without presence, so lowering marks one in a way that no compiler does.

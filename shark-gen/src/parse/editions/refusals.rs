@@ -1,4 +1,5 @@
-//! What protoc refuses in a file of an edition. Shark reads one as proto3, whose parser lets these pass.
+//! What protoc refuses in a file of an edition. Shark reads one as proto3, whose parser lets these
+//! pass.
 
 use std::collections::HashSet;
 use std::ops::Range;

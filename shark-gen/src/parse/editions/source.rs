@@ -138,7 +138,8 @@ pub fn disguise(text: &str) -> Result<Option<String>, Range<usize>> {
     Ok(Some(String::from_utf8_lossy(&bytes).into_owned()))
 }
 
-/// Takes the features out of the options, and puts each default where it belongs. The error says what is wrong.
+/// Takes the features out of the options, and puts each default where it belongs. The error says
+/// what is wrong.
 pub fn take_features(file: &mut FileDescriptorProto) -> Result<Declared, String> {
     let mut all = vec![(
         String::new(),
