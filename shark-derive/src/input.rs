@@ -87,12 +87,14 @@ impl<'a> Input<'a> {
         }
     }
 
-    /// Whether serde reads some other type and converts it, so that the fields say nothing of the form.
+    /// Whether serde reads some other type and converts it, so that the fields say nothing of the
+    /// form.
     pub fn is_converted(&self) -> bool {
         is_converted(&self.serde)
     }
 
-    /// Whether the generator wrote the type. Its fields all describe themselves, and a struct is only ever a table.
+    /// Whether the generator wrote the type. Its fields all describe themselves, and a struct is
+    /// only ever a table.
     pub fn is_generated(&self) -> bool {
         self.attrs.generated.is_some()
     }
@@ -286,7 +288,8 @@ impl<'a> Body<'a> {
     }
 }
 
-/// Shark's adapters read the same form as the field's own type. One that is imported is recognised when the schema is built.
+/// Shark's adapters read the same form as the field's own type. One that is imported is recognised
+/// when the schema is built.
 pub fn is_adapter(with: &ExprPath) -> bool {
     let names: Vec<_> = with
         .path
@@ -303,7 +306,14 @@ impl Field<'_> {
     }
 
     pub fn is_read(&self) -> bool {
-        let is_marker = matches!(self.ty, syn::Type::Path(ty) if ty.path.segments.last().is_some_and(|last| last.ident == "PhantomData"));
+        let is_marker = match self.ty {
+            syn::Type::Path(ty) => ty
+                .path
+                .segments
+                .last()
+                .is_some_and(|last| last.ident == "PhantomData"),
+            _ => false,
+        };
         !self.serde.skip_deserializing() && !is_marker
     }
 }

@@ -20,8 +20,8 @@ fn at(span: proc_macro2::Span) -> proc_macro2::Span {
 /// Describes a serde type to Shark, and compiles its rules.
 ///
 /// serde's own attributes decide the keys and which of them are required. Doc comments become
-/// banners. The type needs `Deserialize`, and `Serialize` only to be written. Its fields may be of any type
-/// that serde reads. It also gets `garde::Validate`, unless it has garde's own attributes.
+/// banners. The type needs `Deserialize`, and `Serialize` only to be written. Its fields may be of
+/// any type that serde reads. It also gets `garde::Validate`, unless it has garde's own attributes.
 ///
 /// | `#[shark(…)]` on a field | |
 /// |---|---|

@@ -100,7 +100,11 @@ impl Checker<'_> {
             } else if !field.serde.flatten() {
                 self.error(span, "a base needs `#[serde(flatten)]`");
             } else if position > 0 {
-                self.error(span, "a struct has one base; `#[serde(flatten)]` alone inherits keys, docs and rules");
+                self.error(
+                    span,
+                    "a struct has one base; `#[serde(flatten)]` alone inherits keys, \
+                    docs and rules",
+                );
             }
         }
     }

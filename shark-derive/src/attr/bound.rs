@@ -92,7 +92,11 @@ impl Literal {
 }
 
 fn is_path(expr: &Expr, name: &str) -> bool {
-    matches!(expr, Expr::Path(expr) if expr.path.segments.iter().map(|segment| &segment.ident).eq(&name.split("::").collect::<Vec<_>>()))
+    let Expr::Path(expr) = expr else {
+        return false;
+    };
+    let segments = expr.path.segments.iter().map(|segment| &segment.ident);
+    segments.eq(&name.split("::").collect::<Vec<_>>())
 }
 
 impl Parse for End {
@@ -133,13 +137,15 @@ fn time(lit: &LitStr) -> Result<Limit> {
         None if could_be_duration => Ok(Limit::Duration(lit.clone())),
         None => Err(Error::new_spanned(
             lit,
-            "expected a number, a duration such as \"30s\", or a timestamp such as \"2030-01-02T00:00:00Z\"",
+            "expected a number, a duration such as \"30s\", \
+             or a timestamp such as \"2030-01-02T00:00:00Z\"",
         )),
     }
 }
 
 impl Limit {
-    /// The name of the type that stands for this kind of bound, unless only the compiler could tell.
+    /// The name of the type that stands for this kind of bound, unless only the compiler could
+    /// tell.
     pub fn kind(&self) -> Option<&'static str> {
         match self {
             Self::Literal(_) => Some("f64"),

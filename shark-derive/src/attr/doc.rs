@@ -40,7 +40,8 @@ fn lines_of(fragment: &str) -> impl Iterator<Item = &str> {
     })
 }
 
-/// Text that is not Markdown is wrapped whole in a `text` block for rustdoc. The fence is not part of it.
+/// Text that is not Markdown is wrapped whole in a `text` block for rustdoc. The fence is not part
+/// of it.
 fn without_fence<'a>(lines: &'a [&'a str]) -> &'a [&'a str] {
     match lines {
         [open, inner @ .., close]

@@ -22,7 +22,8 @@ pub fn names(input: &Input<'_>, variants: &[Variant<'_>]) -> TokenStream {
     quote! {
         #[automatically_derived]
         impl __columns::Names for #ident {
-            const SPELLINGS: &'static [&'static [&'static ::core::primitive::str]] = &[#(#spellings),*];
+            const SPELLINGS: &'static [&'static [&'static ::core::primitive::str]] =
+                &[#(#spellings),*];
 
             #[inline]
             fn index(&self) -> ::core::primitive::i32 {
@@ -91,12 +92,20 @@ pub fn oneof(input: &Input<'_>, variants: &[Variant<'_>]) -> Result<TokenStream>
         .unzip();
     let push = quote! {#(
         #[allow(irrefutable_let_patterns)]
-        let __value = if let Self::#idents(__value) = self { __Option::Some(__value) } else { __Option::None };
+        let __value = if let Self::#idents(__value) = self {
+            __Option::Some(__value)
+        } else {
+            __Option::None
+        };
         __columns::push_optional(__value, &mut __builders.#columns);
     )*};
     let read = quote! {
         let mut __chosen = __Option::None;
-        #(__columns::read_member::<Self, #types>(&mut __chosen, Self::#idents, &__views.#columns, __row, #names)?;)*
+        #(
+            __columns::read_member::<Self, #types>(
+                &mut __chosen, Self::#idents, &__views.#columns, __row, #names
+            )?;
+        )*
         __columns::chosen(__chosen)
     };
     let is_absent = quote! {

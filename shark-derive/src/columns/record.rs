@@ -25,7 +25,15 @@ impl Part {
         has_default: bool,
     ) -> TokenStream {
         let aliases = aliases.filter(|alias| alias != name);
-        quote!(&__columns::Slot { name: #name, aliases: &[#(#aliases),*], doc: #doc, flattened: #flattened, has_default: #has_default })
+        quote!(
+            &__columns::Slot {
+                name: #name,
+                aliases: &[#(#aliases),*],
+                doc: #doc,
+                flattened: #flattened,
+                has_default: #has_default
+            }
+        )
     }
 }
 
@@ -81,13 +89,18 @@ pub fn record(
             const NAME: &'static ::core::primitive::str = #name;
             const DOC: &'static ::core::primitive::str = #doc;
 
-            fn describe(__fields: &mut __columns::FieldList<'_>) -> __Result<(), __columns::BoxedProblem> {
+            fn describe(
+                __fields: &mut __columns::FieldList<'_>
+            ) -> __Result<(), __columns::BoxedProblem> {
                 #(__fields.add::<#types>(#slots)?;)*
                 __Result::Ok(())
             }
 
             fn builders(__capacity: __Usize) -> Self::Builders {
-                __Builders { #(#idents: <#types as __columns::Column>::builder(__capacity),)* __marker: ::core::marker::PhantomData }
+                __Builders {
+                    #(#idents: <#types as __columns::Column>::builder(__capacity),)*
+                    __marker: ::core::marker::PhantomData
+                }
             }
 
             #[inline]
@@ -99,12 +112,16 @@ pub fn record(
                 #(<#types as __columns::Column>::push_blank(&mut __builders.#idents);)*
             }
 
-            fn finish_fields(__builders: Self::Builders, __arrays: &mut __columns::ArrayList<'_>) -> __Result<(), __columns::BoxedProblem> {
+            fn finish_fields(
+                __builders: Self::Builders, __arrays: &mut __columns::ArrayList<'_>
+            ) -> __Result<(), __columns::BoxedProblem> {
                 #(__arrays.add::<#types>(#slots, __builders.#idents)?;)*
                 __Result::Ok(())
             }
 
-            fn views(__finder: &mut __columns::ColumnFinder<'_>) -> __Result<Self::Views, __columns::BoxedProblem> {
+            fn views(
+                __finder: &mut __columns::ColumnFinder<'_>
+            ) -> __Result<Self::Views, __columns::BoxedProblem> {
                 __Result::Ok(__Views {
                     #(#idents: __finder.take::<#types>(#slots)?,)*
                     __lacks: [#(__finder.lacks(#slots)),*],
@@ -113,7 +130,9 @@ pub fn record(
             }
 
             #[inline]
-            fn read_fields(__views: &Self::Views, __row: __Usize) -> __Result<Self, __columns::BoxedProblem> {
+            fn read_fields(
+                __views: &Self::Views, __row: __Usize
+            ) -> __Result<Self, __columns::BoxedProblem> {
                 #read
             }
 
@@ -162,7 +181,11 @@ pub fn structure(input: &Input<'_>, body: &Body<'_>) -> TokenStream {
         let column = column(field);
         let member = &field.member;
         let default = input.default_of(field);
-        let key = if field.serde.flatten() { "" } else { field.key() };
+        let key = if field.serde.flatten() {
+            ""
+        } else {
+            field.key()
+        };
         let ty = field.ty;
         let read = if field.attrs.secret.or(input.attrs.secret).is_some() {
             quote!(read_secret_field)
@@ -177,9 +200,17 @@ pub fn structure(input: &Input<'_>, body: &Body<'_>) -> TokenStream {
             }
             Some(default) => {
                 // An Option is never absent, so only the lack of its column gives it the default.
-                let index = body.read_fields().position(|other| std::ptr::eq(other, field));
+                let index = body
+                    .read_fields()
+                    .position(|other| std::ptr::eq(other, field));
                 let lacks = quote!(#column::NULLABLE && __views.__lacks[#index]);
-                quote!(#member: if #lacks || #column::is_absent(&__views.#member, __row) { #default } else { #value })
+                quote!(
+                    #member: if #lacks || #column::is_absent(&__views.#member, __row) {
+                        #default
+                    } else {
+                        #value
+                    }
+                )
             }
             None => quote!(#member: #value),
         }

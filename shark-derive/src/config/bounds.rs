@@ -33,7 +33,8 @@ pub fn generics(input: &Input<'_>) -> Generics {
     generics
 }
 
-/// `generics` with `Self: bound`. The `for` defers a bound that may be false, instead of failing on it here.
+/// `generics` with `Self: bound`. The `for` defers a bound that may be false, instead of failing on
+/// it here.
 pub fn with(generics: &Generics, bound: TokenStream) -> Generics {
     let mut generics = generics.clone();
     generics

@@ -30,7 +30,11 @@ pub fn body(input: &Input<'_>) -> TokenStream {
     };
     match input.attrs.secret {
         Some(_) => {
-            quote!(__shark::hidden(__out, || ::shark::Loadable::to_tree(self), |__out| { #fields #own });)
+            quote!(
+                __shark::hidden(
+                    __out, || ::shark::Loadable::to_tree(self), |__out| { #fields #own }
+                );
+            )
         }
         None => quote!(#fields #own),
     }
@@ -103,7 +107,8 @@ pub fn value(input: &Input<'_>, field: &Field<'_>, access: &TokenStream) -> Toke
         let value = quote_spanned!(at(span)=> &*#access);
         quote_spanned!(at(span)=> __shark::#require(#value, __out);)
     });
-    // A field that is marked `opaque` runs its type's rules only if the whole type describes itself.
+    // A field that is marked `opaque` runs its type's rules only if the whole type describes
+    // itself.
     let own = match field.attrs.opaque {
         _ if field.attrs.skip_nested.is_some() => quote!(),
         Some(_) => quote!({
@@ -149,8 +154,8 @@ pub fn value(input: &Input<'_>, field: &Field<'_>, access: &TokenStream) -> Toke
     }
 }
 
-/// Runs `calls` on what is inside an `Option`, `Box` or `Secret`. This goes by how the type is spelled,
-/// since that has always decided what the `custom` function of an opaque field is given.
+/// Runs `calls` on what is inside an `Option`, `Box` or `Secret`. This goes by how the type is
+/// spelled, since that has always decided what the `custom` function of an opaque field is given.
 fn unwrapped(ty: &syn::Type, calls: TokenStream) -> TokenStream {
     let syn::Type::Path(ty) = serde_derive_internals::ungroup(ty) else {
         return calls;

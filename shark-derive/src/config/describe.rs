@@ -30,7 +30,11 @@ pub fn body(input: &Input<'_>) -> TokenStream {
 
 fn own_type(input: &Input<'_>) -> TokenStream {
     let probe = quote!(__shark::probe_own_rules::<Self>);
-    let newtype = |content: TokenStream| quote!(__builder.newtype(__shark::TypeId::of::<Self>(), |__builder| #content, #probe));
+    let newtype = |content: TokenStream| {
+        quote!(
+            __builder.newtype(__shark::TypeId::of::<Self>(), |__builder| #content, #probe)
+        )
+    };
     if let Some(source) = input.serde.type_from().or(input.serde.type_try_from()) {
         let source = lens::for_type(source);
         let types = input.fields().map(|field| field.ty);
@@ -64,7 +68,12 @@ fn own_type(input: &Input<'_>) -> TokenStream {
                 newtype(quote!(#ty.optional(false)))
             }
             (Style::Tuple, None) if has_optional_items(body) => {
-                return quote!(__shark::Type::from(__shark::Kind::Opaque).lenient(#probe).with_rules_in_probe(true).reached(true));
+                return quote!(
+                    __shark::Type::from(__shark::Kind::Opaque)
+                        .lenient(#probe)
+                        .with_rules_in_probe(true)
+                        .reached(true)
+                );
             }
             (Style::Newtype | Style::Tuple, None) => newtype(tuple(input, body)),
             (Style::Struct | Style::Unit, None) => table(input, body, None),
@@ -205,7 +214,9 @@ fn member(input: &Input<'_>, field: &Field<'_>) -> TokenStream {
     let has_own_default =
         !input.is_generated() && matches!(field.serde.default(), SerdeDefault::Path(_));
     let own_default = has_own_default.then(|| quote!(.own_default()));
-    quote!(__table.field(#key, #ty) #doc #(.alias(#aliases))* #written #default #own_default #extras;)
+    quote!(
+        __table.field(#key, #ty) #doc #(.alias(#aliases))* #written #default #own_default #extras;
+    )
 }
 
 fn key_attributes(input: &Input<'_>, field: &Field<'_>) -> TokenStream {
@@ -274,7 +285,8 @@ fn flag(flag: &Flag) -> TokenStream {
     quote! {
         .flag(__shark::Flag {
             placeholder: #placeholder, required: #required, adopted: #adopted,
-            name: #name, short: #short, usage: #usage, deprecated: #deprecated, hidden: #hidden, skip: #skip, hex: #hex,
+            name: #name, short: #short, usage: #usage, deprecated: #deprecated,
+            hidden: #hidden, skip: #skip, hex: #hex,
             formats: ::std::vec![#(__shark::Cow::Borrowed(#formats)),*],
         })
     }
@@ -332,7 +344,9 @@ fn field_type(input: &Input<'_>, field: &Field<'_>) -> TokenStream {
             if __shark::is_adapter::<_, #ty>(#with) {
                 __own
             } else {
-                __shark::read_with(__builder, |__asker| #with(__asker).map(|_: #ty| ()), &__own) #lenient
+                __shark::read_with(
+                    __builder, |__asker| #with(__asker).map(|_: #ty| ()), &__own
+                ) #lenient
             }
         }),
         None => quote!(#own #lenient),
@@ -392,9 +406,14 @@ fn variant(input: &Input<'_>, variant: &Variant<'_>) -> TokenStream {
             .iter()
             .all(|variant| variant.original.discriminant.is_some());
     let settings = [
-        is_numbered.then(|| quote!(number: __shark::enum_number(Self::#ident as ::core::primitive::i128))),
+        is_numbered
+            .then(|| quote!(number: __shark::enum_number(Self::#ident as ::core::primitive::i128))),
         content.map(|(ty, extras)| {
-            quote!(payload: ::core::option::Option::Some(|__builder, __table| { __table.field(#name, #ty) #extras; }))
+            quote!(
+                payload: ::core::option::Option::Some(
+                    |__builder, __table| { __table.field(#name, #ty) #extras; }
+                )
+            )
         }),
         deprecated.map(|why| quote!(deprecated: ::core::option::Option::Some(#why))),
         (!aliases.is_empty()).then(|| quote!(aliases: &[#(#aliases),*])),

@@ -9,7 +9,8 @@ use syn::{GenericArgument, PathArguments, Type};
 use crate::at;
 use crate::input::{Field, Input};
 
-/// How many levels a lens looks into beyond those that are spelled out, since a name may be an alias.
+/// How many levels a lens looks into beyond those that are spelled out, since a name may be an
+/// alias.
 const ALIAS_LEVELS: usize = 3;
 
 #[derive(Clone, Copy, PartialEq)]

@@ -1,4 +1,5 @@
-//! Puts a type in the list of derived types, by which a load finds it below a type that lacks the derive.
+//! Puts a type in the list of derived types, by which a load finds it below a type that lacks the
+//! derive.
 
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -19,12 +20,16 @@ pub fn expand(input: &Input<'_>) -> Option<TokenStream> {
     let name = syn::ext::IdentExt::unraw(ident).to_string();
     let generics = &input.item.generics;
     let is_generic = !generics.params.is_empty();
-    let is_unbounded = |param: &GenericParam| matches!(param, GenericParam::Type(param) if param.bounds.is_empty());
+    let is_unbounded = |param: &GenericParam| match param {
+        GenericParam::Type(param) => param.bounds.is_empty(),
+        GenericParam::Lifetime(_) | GenericParam::Const(_) => false,
+    };
     let can_be_named = generics.where_clause.is_none() && generics.params.iter().all(is_unbounded);
     let arguments = generics.params.iter().map(|_| quote!(__shark::Unknown));
     let of = quote!(__shark::Of::<#ident<#(#arguments),*>>);
 
-    // A large generated schema has many oneofs, and each description would be linked into every program.
+    // A large generated schema has many oneofs, and each description would be linked into every
+    // program.
     let none = quote!(::core::option::Option::None);
     let is_described = can_be_named && (has_attributes || !input.is_generated());
     let description = if is_described {

@@ -59,7 +59,9 @@ pub fn expand(input: &Input<'_>) -> TokenStream {
     let has_deserialize = if is_generic {
         TokenStream::new()
     } else {
-        quote_spanned!(at(ident.span())=> const _: fn(&#ident) = <#ident as ::shark::check::fits::Deserialized>::holds;)
+        quote_spanned!(at(ident.span())=>
+            const _: fn(&#ident) = <#ident as ::shark::check::fits::Deserialized>::holds;
+        )
     };
     let (name_methods, name_impls) = names::expand(input);
     let assertions = if is_generic {
@@ -70,7 +72,8 @@ pub fn expand(input: &Input<'_>) -> TokenStream {
     let base = base(input);
     let is_generated = input.is_generated();
     let listing = listing::expand(input);
-    // Field numbers mean that SharkWire is derived too, and then an `Any` can hold the type as bytes.
+    // Field numbers mean that SharkWire is derived too, and then an `Any` can hold the type as
+    // bytes.
     let is_numbered = input.fields().any(|field| {
         field
             .original

@@ -25,7 +25,9 @@ pub fn expand(input: &Input<'_>) -> (TokenStream, TokenStream) {
         .collect();
     let methods = quote! {
         const NAMES: &'static __shark::Names =
-            &__shark::Names { own: ::core::option::Option::Some(&[#(#names),*]), ..__shark::Names::ANY };
+            &__shark::Names {
+                own: ::core::option::Option::Some(&[#(#names),*]), ..__shark::Names::ANY
+            };
 
         #[inline]
         fn scalar(&self) -> ::core::option::Option<__shark::Scalar<'_>> {
@@ -46,7 +48,9 @@ pub fn expand(input: &Input<'_>) -> (TokenStream, TokenStream) {
     let strings = input.attrs.as_str.map(|_| strings(input, &name_of_self));
     let impls = quote! {
         #[automatically_derived]
-        impl #impl_generics ::shark::check::fits::Listed<&'static ::core::primitive::str> for #ident #type_generics #where_clause {
+        impl #impl_generics ::shark::check::fits::Listed<&'static ::core::primitive::str>
+            for #ident #type_generics #where_clause
+        {
             #[inline]
             fn listed(&self) -> __shark::Scalar<'_> {
                 __shark::Scalar::text(#name)

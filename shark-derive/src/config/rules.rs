@@ -48,7 +48,9 @@ fn describe_one(rule: &Rule, ty: &TokenStream, reach: Reach) -> TokenStream {
             quote!(Paths(__shark::PathsRule::#name(__shark::Cow::Borrowed(#paths))))
         }
         RuleKind::OneOf { keys, required } => {
-            quote!(OneOf { keys: ::std::vec![#(__shark::Cow::Borrowed(#keys)),*], required: #required })
+            quote!(
+                OneOf { keys: ::std::vec![#(__shark::Cow::Borrowed(#keys)),*], required: #required }
+            )
         }
         RuleKind::Length(min, max) => {
             let (min, max) = (length(min), length(max));
@@ -112,13 +114,18 @@ fn expression(
     let constants = constants
         .iter()
         .map(|(name, value)| quote!((#cow(#name), #cow(#value))));
-    quote!(__shark::Expression::new(#cow(#source), #cow(#message), #cow(const { &[#(#constants),*] })).of_protobuf(#is_protobuf))
+    quote!(
+        __shark::Expression::new(#cow(#source), #cow(#message), #cow(const { &[#(#constants),*] }))
+            .of_protobuf(#is_protobuf)
+    )
 }
 
 fn bytes_rule(name: &syn::Ident, argument: &Option<syn::Lit>) -> TokenStream {
     match argument {
         Some(syn::Lit::Str(source)) => {
-            quote!(__shark::BytesRule::#name(__shark::Pattern::new(__shark::Cow::Borrowed(#source))))
+            quote!(
+                __shark::BytesRule::#name(__shark::Pattern::new(__shark::Cow::Borrowed(#source)))
+            )
         }
         Some(part) => quote!(__shark::BytesRule::#name(__shark::Cow::Borrowed(#part))),
         None => quote!(__shark::BytesRule::#name),
@@ -131,7 +138,11 @@ fn probe(name: &str, ty: &TokenStream, call: &TokenStream, reach: Reach) -> Toke
         return quote!(custom(#name, |_, _| ::core::result::Result::Ok(())));
     }
     let call = on_target(call, reach);
-    quote!(custom(#name, |__node, __out| __shark::probe::<#ty>(__node, __out, |__value, __out| { #call })))
+    quote!(
+        custom(
+            #name, |__node, __out| __shark::probe::<#ty>(__node, __out, |__value, __out| { #call })
+        )
+    )
 }
 
 pub fn has_custom(rules: &Rules) -> bool {
@@ -247,14 +258,19 @@ fn call(rule: &Rule, reach: Reach) -> TokenStream {
                 None => quote!(_),
             };
             let (min, max) = (bound(min), bound(max));
-            quote_spanned!(span=> #function(::shark::check::fits::Ordered::<#limit>::unit(__value), #min, #max))
+            quote_spanned!(span=>
+                #function(::shark::check::fits::Ordered::<#limit>::unit(__value), #min, #max)
+            )
         }
         RuleKind::Length(min, max) => {
             let (min, max) = (length(min), length(max));
-            quote_spanned!(span=> length(::shark::check::fits::Measured::length_for(__value, #min, #max), #min, #max))
+            quote_spanned!(span=>
+                length(::shark::check::fits::Measured::length_for(__value, #min, #max), #min, #max)
+            )
         }
         RuleKind::Pattern(source) => quote!(pattern(#text, {
-            static __PATTERN: __shark::Pattern = __shark::Pattern::new(__shark::Cow::Borrowed(#source));
+            static __PATTERN: __shark::Pattern =
+                __shark::Pattern::new(__shark::Cow::Borrowed(#source));
             &__PATTERN
         })),
         RuleKind::FromNow(min, max) => {
@@ -267,13 +283,22 @@ fn call(rule: &Rule, reach: Reach) -> TokenStream {
         }
         RuleKind::Bytes(name, argument) => {
             let rule = bytes_rule(name, argument);
-            quote_spanned!(span=> bytes(__value as &::shark::types::Bytes, { static __RULE: __shark::BytesRule = #rule; &__RULE }))
+            quote_spanned!(span=>
+                bytes(
+                    __value as &::shark::types::Bytes,
+                    { static __RULE: __shark::BytesRule = #rule; &__RULE }
+                )
+            )
         }
         RuleKind::Paths(name, paths) => {
-            quote_spanned!(span=> paths(__value, &__shark::PathsRule::#name(__shark::Cow::Borrowed(#paths))))
+            quote_spanned!(span=>
+                paths(__value, &__shark::PathsRule::#name(__shark::Cow::Borrowed(#paths)))
+            )
         }
         RuleKind::OneOf { keys, required } => {
-            return quote!(__shark::one_of(__value, &[#(__shark::Cow::Borrowed(#keys)),*], #required, __out););
+            return quote!(
+                __shark::one_of(__value, &[#(__shark::Cow::Borrowed(#keys)),*], #required, __out);
+            );
         }
         RuleKind::Excludes(part) => quote!(excludes(#text, #part)),
         RuleKind::Prefix(part) => quote!(prefix(#text, #part)),
@@ -284,7 +309,9 @@ fn call(rule: &Rule, reach: Reach) -> TokenStream {
         RuleKind::Deny(values) => listed(quote!(deny), values),
         RuleKind::Unique => {
             let tree = tree_of_part(reach);
-            return quote_spanned!(span=> ::shark::check::fits::Sequence::unique(__value, __out, #tree););
+            return quote_spanned!(span=>
+                ::shark::check::fits::Sequence::unique(__value, __out, #tree);
+            );
         }
         RuleKind::Cel(cel) => {
             let expression = expression(cel);
@@ -307,8 +334,11 @@ fn listed(function: TokenStream, values: &[(Literal, Span)]) -> TokenStream {
         .map(|(value, span)| (literal_type(value), at(*span)))
         .collect();
     kinds.dedup_by_key(|(kind, _)| kind.to_string());
-    let conversions =
-        kinds.iter().map(|(kind, span)| quote_spanned!(*span=> ::shark::check::fits::Listed::<#kind>::listed(__value)));
+    let conversions = kinds.iter().map(|(kind, span)| {
+        quote_spanned!(*span=>
+            ::shark::check::fits::Listed::<#kind>::listed(__value)
+        )
+    });
     let values = values.iter().map(|(value, _)| scalar(value));
     quote!(#function(&{ #(#conversions);* }, const { &[#(#values),*] }))
 }
@@ -408,10 +438,13 @@ fn in_order(min: &End, max: &End) -> TokenStream {
     let low = duration(low);
     let high = duration(high);
     let gap = quote!((#high).as_nanos() - (#low).as_nanos());
-    quote_spanned!(at(min.span)=> const _: () = ::core::assert!(#gap >= #least_gap, "the minimum is not below the maximum");)
+    quote_spanned!(at(min.span)=>
+        const _: () = ::core::assert!(#gap >= #least_gap, "the minimum is not below the maximum");
+    )
 }
 
-/// Compile-time checks that each name in `allow` and `deny` is a value of the field's enum, and that durations are in order.
+/// Compile-time checks that each name in `allow` and `deny` is a value of the field's enum, and
+/// that durations are in order.
 pub fn assertions(input: &Input<'_>) -> TokenStream {
     fn of(rules: &Rules, names: &TokenStream) -> TokenStream {
         let name_exists = |(value, span): &(Literal, Span)| {
@@ -419,9 +452,9 @@ pub fn assertions(input: &Input<'_>) -> TokenStream {
                 return None;
             };
             let message = format!("the enum has no value named {name:?}");
-            Some(
-                quote_spanned!(at(*span)=> const _: () = ::core::assert!(#names.has(#name), "{}", #message);),
-            )
+            Some(quote_spanned!(at(*span)=>
+                const _: () = ::core::assert!(#names.has(#name), "{}", #message);
+            ))
         };
         let of_rule = |rule: &Rule| match &rule.kind {
             RuleKind::Allow(values) | RuleKind::Deny(values) => {

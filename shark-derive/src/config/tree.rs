@@ -16,7 +16,11 @@ pub fn body(input: &Input<'_>) -> TokenStream {
     if input.is_converted() {
         let of = quote!(__shark::Of::<Self>::NEW);
         let write = quote!(|__value| #of.written((&&&&&&#of).writing(), __value));
-        return quote!(__shark::tree_if_read_back(self, #write, |__node| ::shark::Deserialize::deserialize(__node)));
+        return quote!(
+            __shark::tree_if_read_back(
+                self, #write, |__node| ::shark::Deserialize::deserialize(__node)
+            )
+        );
     }
     match &input.data {
         Data::Struct(body) => {
@@ -119,7 +123,10 @@ pub fn of_field(input: &Input<'_>, field: &Field<'_>, value: &TokenStream) -> To
         .filter(|with| !is_adapter(with) && !field.serde.skip_serializing())
     {
         Some(with) => {
-            quote!(#with(__value, <__shark::NodeSerializer as ::core::default::Default>::default()).unwrap_or(__shark::Node::GAP))
+            quote!(
+                #with(__value, <__shark::NodeSerializer as ::core::default::Default>::default())
+                    .unwrap_or(__shark::Node::GAP)
+            )
         }
         None => quote!(#lens.tree(__value)),
     };

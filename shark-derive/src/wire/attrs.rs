@@ -7,7 +7,8 @@ use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
 use syn::{Attribute, Error, Ident, LitInt, Result, Token};
 
-const EXPECTED: &str = "expected a field number, `oneof`, `zigzag`, `fixed`, `key = …`, `unpacked`, `implicit`, `defined_only`, `wrapper` or `group`";
+const EXPECTED: &str = "expected a field number, `oneof`, `zigzag`, `fixed`, `key = …`, \
+                        `unpacked`, `implicit`, `defined_only`, `wrapper` or `group`";
 
 pub struct WireAttrs {
     /// `None` for a oneof.

@@ -61,7 +61,10 @@ pub fn names(input: &Input<'_>, variants: &[Variant<'_>]) -> Result<TokenStream>
             #[inline]
             fn from_number(__number: ::core::primitive::i32) -> __Option<Self> {
                 match __number {
-                    #(_ if __number == Self::#variants as ::core::primitive::i32 => __Option::Some(Self::#variants),)*
+                    #(
+                        _ if __number == Self::#variants as ::core::primitive::i32 =>
+                            __Option::Some(Self::#variants),
+                    )*
                     _ => __Option::None,
                 }
             }
@@ -109,11 +112,21 @@ pub fn oneof(input: &Input<'_>, variants: &[Variant<'_>]) -> Result<TokenStream>
         let encoding = attrs.value_encoding();
         let wire = quote_spanned!(at(ty.span())=> <#ty as __wire::Wire<#encoding>>);
         let json_name = json_name(field, name);
-        infos.push(quote_spanned!(at(ty.span())=> __wire::FieldInfo::of::<#ty, #encoding, __wire::Plain>(#number, #name, #json_name, __wire::Absence::Zero)));
+        infos.push(quote_spanned!(at(ty.span())=>
+            __wire::FieldInfo::of::<#ty, #encoding, __wire::Plain>(
+                #number, #name, #json_name, __wire::Absence::Zero
+            )
+        ));
         puts.push(quote!(Self::#ident(__value) => #wire::put(__value, #number, false, __out),));
-        walks.push(quote_spanned!(at(ty.span())=> Self::#ident(__value) => __wire::walk_field::<#ty, #encoding, __wire::Plain>(__value, #json_name, false, __visitor),));
+        walks.push(quote_spanned!(at(ty.span())=>
+            Self::#ident(__value) => __wire::walk_field::<#ty, #encoding, __wire::Plain>(
+                __value, #json_name, false, __visitor
+            ),
+        ));
         let again = attrs.merging(quote!(#wire::merge(__value, __tag, __input)));
-        let first = attrs.merging(quote_spanned!(at(ty.span())=> __wire::merge_member::<Self, #ty, #encoding>(__slot, Self::#ident, __tag, __input)));
+        let first = attrs.merging(quote_spanned!(at(ty.span())=>
+            __wire::merge_member::<Self, #ty, #encoding>(__slot, Self::#ident, __tag, __input)
+        ));
         merges.push(quote_spanned! {at(ty.span())=>
             (#number, __Option::Some(Self::#ident(__value))) => #again.map(|_| true),
             (#number, __slot) => #first,

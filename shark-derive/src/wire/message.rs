@@ -103,7 +103,12 @@ pub fn expand(input: &Input<'_>, body: &Body<'_>) -> Result<TokenStream> {
     Ok(quote! {
         #[automatically_derived]
         impl #impl_generics __wire::Message for #ident #type_generics #where_clause {
-            const SHAPE: &'static __wire::Shape = &__wire::Shape { name: #name, any_types: || #any_types, fields: &[#(#infos),*], oneofs: &[#(#oneof_infos),*] };
+            const SHAPE: &'static __wire::Shape = &__wire::Shape {
+                name: #name,
+                any_types: || #any_types,
+                fields: &[#(#infos),*],
+                oneofs: &[#(#oneof_infos),*]
+            };
 
             #[inline]
             fn blank() -> Self {
@@ -128,7 +133,11 @@ pub fn expand(input: &Input<'_>, body: &Body<'_>) -> Result<TokenStream> {
                 match __tag.number {
                     #(#merges)*
                     _ => {
-                        #(if __wire::OneofField::merge(&mut self.#oneofs, __tag, __input)? { return __Result::Ok(0); })*
+                        #(
+                            if __wire::OneofField::merge(&mut self.#oneofs, __tag, __input)? {
+                                return __Result::Ok(0);
+                            }
+                        )*
                         __input.unknown(__tag).map(|()| 0)
                     }
                 }
@@ -141,7 +150,8 @@ pub fn expand(input: &Input<'_>, body: &Body<'_>) -> Result<TokenStream> {
         #[automatically_derived]
         impl #framed __wire::Wire<__F> for #ident #type_generics #where_clause {
             const FORM: __wire::Form = __wire::form_of::<Self, __F>();
-            const SHAPE: __Option<fn() -> &'static __wire::Shape> = __Option::Some(__wire::shape_of::<Self>);
+            const SHAPE: __Option<fn() -> &'static __wire::Shape> =
+                __Option::Some(__wire::shape_of::<Self>);
 
             #as_field
         }
@@ -177,7 +187,11 @@ impl Numbered<'_> {
             Some(_) => quote!(Declared),
             None => quote!(Refused),
         };
-        quote_spanned!(at(ty.span())=> __wire::FieldInfo::of::<#ty, #encodings>(#number, #key, #json_name, __wire::Absence::#absence))
+        quote_spanned!(at(ty.span())=>
+            __wire::FieldInfo::of::<#ty, #encodings>(
+                #number, #key, #json_name, __wire::Absence::#absence
+            )
+        )
     }
 
     fn blank(&self, input: &Input<'_>) -> TokenStream {
@@ -189,9 +203,12 @@ impl Numbered<'_> {
             .as_ref()
             .map(|make| quote!(#make()));
         match input.default_of(self.field).or(suggested) {
-            // Occurrences of a list or a message merge into what is there, so they must start from nothing.
+            // Occurrences of a list or a message merge into what is there, so they must start from
+            // nothing.
             Some(default) if !self.is_implicit() => {
-                quote!(if #wire::MAY_BE_ABSENT || #wire::MERGES { #wire::empty() } else { #default })
+                quote!(
+                    if #wire::MAY_BE_ABSENT || #wire::MERGES { #wire::empty() } else { #default }
+                )
             }
             _ => quote!(#wire::empty()),
         }
@@ -216,7 +233,11 @@ impl Numbered<'_> {
         let member = &self.field.member;
         let json_name = json_name(self.field, self.field.key());
         let is_implicit = self.is_implicit();
-        quote_spanned!(at(ty.span())=> __wire::walk_field::<#ty, #encodings>(&self.#member, #json_name, #is_implicit, __visitor))
+        quote_spanned!(at(ty.span())=>
+            __wire::walk_field::<#ty, #encodings>(
+                &self.#member, #json_name, #is_implicit, __visitor
+            )
+        )
     }
 
     fn merge(&self, index: usize) -> TokenStream {

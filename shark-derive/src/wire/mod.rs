@@ -75,7 +75,12 @@ fn wire_methods(
         }
 
         #[inline]
-        fn put(&self, __number: ::core::primitive::u32, _: ::core::primitive::bool, __out: &mut __wire::Buffer) {
+        fn put(
+            &self,
+            __number: ::core::primitive::u32,
+            _: ::core::primitive::bool,
+            __out: &mut __wire::Buffer
+        ) {
             #put
         }
 
