@@ -1,5 +1,8 @@
 //! How does a config travel as bytes or columns? This wing may use `model`, `read`, `write` and
 //! `config`.
+//!
+//! `wire` turns a value into protobuf's bytes and back, `proto_json` does so for protobuf's JSON,
+//! and `columns` for Arrow and Parquet. Each passes a failure up as a `BoxedProblem`.
 
 #[cfg(any(feature = "arrow", feature = "wire"))]
 mod boxed_problem;

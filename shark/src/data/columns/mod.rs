@@ -20,6 +20,11 @@
 //! # Ok::<(), shark::Error>(())
 //! ```
 
+// The derive lists a struct's fields for `record`, and each field's type implements `Column` (in
+// `column`): see `primitives`, `text`, `names`, `nested` and `wrappers`. Rows go in and a batch
+// comes out, or the reverse. `conform` brings another writer's arrays to our types, and `scan`
+// finds the rows that may break a rule.
+
 #[allow(missing_docs)]
 mod column;
 mod conform;

@@ -24,6 +24,10 @@
 //!
 //! The mapping is defined on the message's bytes, so it is compiled once and not for each type.
 
+// `direct` prints a value when it can. Otherwise `printer` prints the value's bytes, which `parts`
+// splits into fields. `reader` turns the tokens from `scanner` into bytes, which are then decoded.
+// `scalars` spells single values, and `any_types` finds the type that an `Any` names.
+
 mod any_types;
 mod direct;
 pub(crate) mod parts;

@@ -21,6 +21,11 @@
 //! # Ok::<(), shark::Error>(())
 //! ```
 
+// The derive implements `Message` (in `message`) with one call of `Wire` (in `field`) for each
+// field. `scalars`, `containers`, `well_known`, `any` and `empty` implement `Wire`. They write
+// through `output` and read through `decoder`, and `required` then looks for a missing field.
+// `form` describes a message as data, and `walk` shows its values to a writer of another format.
+
 pub(crate) mod any;
 mod containers;
 #[allow(missing_docs)]

@@ -1,4 +1,7 @@
 //! Parquet files, written and read a batch at a time.
+//!
+//! `writer` takes rows and writes a file. `reader` takes a file and gives its batches or rows.
+//! `layout` measures batches and changes the types of leaves for them.
 
 mod layout;
 mod reader;
