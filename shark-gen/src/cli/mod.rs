@@ -1,4 +1,9 @@
 //! The `shark` and `protoc-gen-shark` programs. This is not public API.
+//!
+//! `args` parses the command line. Each large command has a module of its name, and the small ones
+//! are in `commands`. `loaded` compiles the schema that a command works with, and `project` reads
+//! `shark.toml`. Output and failures go through `console`, and an exit code comes out. `plugin` is
+//! `protoc-gen-shark`.
 
 mod args;
 mod breaking;

@@ -1,4 +1,9 @@
 //! Writes a model as Rust source.
+//!
+//! A checked model and the `settings` come in, and the text of one file goes out. First `layout`
+//! gives each type a module and a name, which is the only step that can fail. Then `enumeration`,
+//! `message`, `service` and `reflection` write the items, and spell types through `scope`. Last,
+//! `tree` arranges the items in modules and prints them.
 
 mod attributes;
 mod descriptor;

@@ -2,6 +2,10 @@
 //!
 //! Fields hold the runtime's own [`Field`](shark::__dynamic::schema::Field), so the Rust code and
 //! the schema that the command line uses come from the same data.
+//!
+//! Descriptors come in. `selection` picks the files, and `build` goes through their messages, enums
+//! and services, with `field` for each field and `foreign` for other tools' options. Problems are
+//! collected in `context`. A `Model` goes out, and `runtime` can make a schema of it.
 
 mod build;
 mod context;

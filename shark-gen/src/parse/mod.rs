@@ -1,4 +1,9 @@
 //! Reads `.proto` files into descriptors, with protox.
+//!
+//! Paths, or descriptors that protoc or buf has made, come in. `roots` names each file, and
+//! `resolver` serves it to protox, after `editions` has lowered it if it needs that. `diagnostics`
+//! turns protox's errors into ours. `Protos` goes out, and `options` and `comments` read what it
+//! holds.
 
 mod comments;
 mod descriptors;

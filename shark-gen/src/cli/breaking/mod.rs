@@ -1,4 +1,8 @@
 //! `shark breaking`
+//!
+//! An old and a new schema come in, and a list of the changes that break something goes out.
+//! `config` compares them as config files see them, and asks `values` whether each old value is
+//! still allowed. `wire` compares them as protobuf's bytes see them.
 
 mod config;
 mod values;

@@ -1,4 +1,7 @@
 //! `shark check`
+//!
+//! Config files and their schema come in, and a report goes out. `subject` checks each file, `fix`
+//! applies or shows the fixes, and `verdict` spells the outcome for programs to read.
 
 mod fix;
 mod subject;

@@ -1,4 +1,8 @@
 //! `shark convert`. Every format is read into a document, and written from one.
+//!
+//! `from_proto` makes a document of a protobuf message, and `to_proto` does the reverse, both with
+//! the descriptors from `pool`. `survey` finds what would change its meaning on the way. `json` and
+//! `text` print a message as protobuf's JSON and in its text format.
 
 mod from_proto;
 mod json;

@@ -1,4 +1,8 @@
 //! `shark lsp`: problems, fixes, completion, hover and definitions, in any editor.
+//!
+//! The editor's messages come in, and replies and diagnostics go out. `document` holds each open
+//! file, and `schemas` its compiled schema. `diagnostics` finds the problems and their fixes.
+//! `cursor` works out what the cursor is on, and `assist` says what the schema knows of it.
 
 mod assist;
 mod cursor;

@@ -1,4 +1,9 @@
 //! Other tools' options. Each is found here by its full name, and read into Shark's own model.
+//!
+//! A declaration's options come in, and rules, flags and service settings go out. `validate` reads
+//! protovalidate's and protoc-gen-validate's, with `standard_rules` and `cel`. `go_flags`,
+//! `proto_cli`, `nats_micro` and `http` each read one tool's. `unread` warns of those that have no
+//! effect.
 
 mod cel;
 mod go_flags;

@@ -1,4 +1,7 @@
 //! Lowers a file of an edition to proto2, which can say all but one thing that Shark needs of it.
+//!
+//! `source` lets protox parse the file's text, and `refusals` reports what protoc would refuse in
+//! it. This file then rewrites the descriptor as proto2.
 
 mod refusals;
 mod source;
