@@ -1,4 +1,8 @@
 //! Parses `#[shark(…)]` and doc comments.
+//!
+//! An item's or a field's attributes come in, and plain structs of settings go out. `rule` parses
+//! the rules, with `bound`, `timestamp` and `cel` for their arguments. `flag` parses the settings
+//! of a flag, and `doc` collects the doc comment.
 
 mod bound;
 mod cel;

@@ -1,4 +1,7 @@
 //! Emits `#[derive(SharkColumns)]`.
+//!
+//! The parsed item comes in, and its impls go out. `record` writes those of a type that is several
+//! columns, and `enumeration` those of an enum.
 
 mod enumeration;
 mod record;

@@ -1,4 +1,9 @@
 //! Emits `#[derive(SharkConfig)]`: a description of the type, and its rules as direct calls.
+//!
+//! The checked item comes in, and its impls go out. `describe`, `check` and `tree` each write the
+//! body of one method of `Loadable`. They spell rules with `rules`, and reach a field's type with
+//! `lens`. `bounds` adds the `where` clause, `names` the extras of an enum of plain names, and
+//! `listing` the entry in the list of derived types.
 
 mod bounds;
 mod check;

@@ -1,4 +1,7 @@
 //! Emits `#[derive(SharkWire)]`.
+//!
+//! The parsed item comes in, and its impls go out. `attrs` reads `#[wire(…)]`. Then `message`
+//! writes the impls of a struct, and `enumeration` those of an enum or a oneof.
 
 mod attrs;
 mod enumeration;
