@@ -73,6 +73,5 @@ if __name__ == "__main__":
         f"src/{path.name}": path.read_text(encoding="utf-8") for path in Path(__file__).with_suffix("").iterdir()
     }
     Crate("abilities", sources, DEPENDENCIES, ["json", "yaml"]).cargo("build")
-    print(f"\n| | {' | '.join(LIBRARIES)} |\n{'|---' * (len(LIBRARIES) + 1)}|")
     for each in TRIALS:
         print(f"| {each.ability} | {' | '.join('yes' if is_able(name, each) else 'no' for name in LIBRARIES)} |")

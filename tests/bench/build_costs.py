@@ -1,4 +1,4 @@
-"""What Shark costs a build: generating, compiling and dependencies."""
+"""What Shark costs a build: generating and compiling."""
 
 import re
 import statistics
@@ -24,7 +24,7 @@ def seconds(job: Callable[[], object]) -> float:
 
 def report(work: str, ours: Callable[[], object], peer: Callable[[], object], rounds: int) -> None:
     ours(), peer()
-    print(f"{work:<52}{statistics.median(seconds(ours) / seconds(peer) for _ in range(rounds)):>8.2f}", flush=True)
+    print(f"| {work} | {statistics.median(seconds(ours) / seconds(peer) for _ in range(rounds)):.2f} |")
 
 
 def generate(out: Path, *schema: str | Path) -> None:
@@ -41,7 +41,7 @@ def generating(out: Path) -> None:
         if protoc.main(["protoc", well_known, "--include_imports", f"-o{out / 'set.binpb'}", *schema]):
             sys.exit("protoc failed")
 
-    report("generate Envoy's bootstrap / protoc", lambda: generate(out, *schema), descriptors, 15)
+    report("generate Envoy's bootstrap | protoc's descriptors", lambda: generate(out, *schema), descriptors, 15)
 
 
 def compiling(out: Path) -> None:
@@ -61,19 +61,12 @@ def compiling(out: Path) -> None:
 
         return build
 
-    report("compile TensorFlow's structs / serde alone", builder("with-shark", ours), builder("with-serde", plain), 3)
-
-
-def dependencies() -> None:
-    tree = ["cargo", "tree", "-p", "shark", "-e", "normal,build", "--prefix", "none"]
-    lines = subprocess.run(tree, cwd=ROOT, check=True, capture_output=True, encoding="utf-8").stdout.splitlines()
-    print(f"{'crates that default features pull in':<52}{len({tuple(line.split()[:2]) for line in lines}) - 1:>8}")
+    work = "compile TensorFlow's structs | the same with only serde's derives"
+    report(work, builder("with-shark", ours), builder("with-serde", plain), 3)
 
 
 if __name__ == "__main__":
     subprocess.run(["cargo", "build", "-q", "--release", "-p", "shark-gen", "--bin", "shark"], cwd=ROOT, check=True)
-    print("\nBuild time (less is better)")
     with tempfile.TemporaryDirectory() as folder:
         generating(Path(folder))
         compiling(Path(folder))
-    dependencies()

@@ -38,7 +38,7 @@ def main(shark: Path) -> None:
         ours: list[str | Path] = [shark, "check", "--quiet", *schema, *files]
         theirs: list[str | Path] = ["taplo", "check", "--schema", (folder / "schema.json").as_uri(), *files]
         ratio = statistics.median(seconds(theirs, folder) / seconds(ours, folder) for _ in range(ROUNDS))
-    print(f"{f'shark check of {len(files)} files / taplo':<52}{ratio:>8.2f}")
+    print(f"| `shark check` of {len(files):,} copies, as TOML | taplo, with the JSON Schema | {ratio:.2f} |")
 
 
 if __name__ == "__main__":

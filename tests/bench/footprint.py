@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from abilities import LIBRARIES
 from scratch import ROOT, quote
 
 STARTS = 301
@@ -135,12 +136,12 @@ def main(work: Path) -> None:
         )
         for name in PROGRAMS
     }
-    print(
-        f"\n{'Footprint, and over figment':<30}{'crates':>8}{'build, CPU s':>16}{'size, KB':>16}{'first load, µs':>16}"
-    )
     for name, own in costs.items():
-        cells = [f"{cost:>9.0f}{cost / peer:>7.2f}" for cost, peer in zip(own, costs["figment"], strict=True)]
-        print(f"{name:<30}{builds[name][0]:>8}{''.join(cells)}")
+        cells = [f"{cost:,.0f} ({cost / peer:.2f})" for cost, peer in zip(own, costs["figment"], strict=True)]
+        print(f"| {name} | {builds[name][0]} | {' | '.join(cells)} |")
+    for index, cost in enumerate(["build time", "program size"]):
+        ratios = [f"{costs[name][index] / costs['figment'][index]:.1f}" for name in LIBRARIES]
+        print(f"| {cost} | {' | '.join(ratios)} |")
 
 
 if __name__ == "__main__":

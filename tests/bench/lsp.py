@@ -47,7 +47,7 @@ def main() -> None:
                 assert len(receive(server.stdout)["params"]["diagnostics"]) == count
                 times.append(time.perf_counter() - start)
             median = statistics.median(times)
-            print(f"{label}, {len(TEXT) // 1000} KB: {median * 1000:.1f} ms, {peer / median:.1f} times tomllib's speed")
+            print(f"| {len(TEXT) // 1000} KB, {label} | {median * 1000:.1f} | {peer / median:.1f} |")
 
 
 if __name__ == "__main__":

@@ -24,7 +24,6 @@ def main(shark: str) -> None:
         text = subprocess.run(convert, check=True, capture_output=True, encoding="utf-8").stdout
         # The banners are Shark's, and no part of the config.
         configs[f"{number}.toml"] = re.sub(r"(?m)^(#.*)?\n", "", text)
-    print(f"\n{len(configs)} real configs of {sum(map(len, configs.values())) / len(configs) / 1000:.1f} KB on average")
     print(Crate("tensorflow-configs", files | configs).cargo("run", "--release", "--", *configs).stdout, end="")
 
 

@@ -14,7 +14,7 @@ mod clock;
 
 fn contest<I, O>(work: &str, inputs: &[I], ours: impl Fn(&I) -> O, peer: impl Fn(&I) -> O) {
     let all = |job: &dyn Fn(&I) -> O| inputs.iter().for_each(|input| drop(black_box(job(input))));
-    println!("{work:<52}{:>8.2}", clock::time_ratio(&mut || all(&ours), &mut || all(&peer)));
+    println!("| {work} | {:.2} |", clock::time_ratio(&mut || all(&ours), &mut || all(&peer)));
 }
 
 fn main() {
@@ -22,11 +22,11 @@ fn main() {
     let load = |text: &String| Pipeline::parse_toml_str(text).unwrap();
     let parse = |text: &String| toml::from_str::<Pipeline>(text).unwrap();
     assert!(texts.iter().all(|text| load(text) == parse(text)));
-    contest("load TensorFlow's configs / toml::from_str", &texts, load, parse);
+    contest("load them as TOML | `toml::from_str`", &texts, load, parse);
 
     let values: Vec<_> = texts.iter().map(load).collect();
     let (write, print) =
         (|value: &Pipeline| value.serialize_to_string().unwrap(), |value: &Pipeline| toml::to_string(value).unwrap());
     assert!(values.iter().all(|value| parse(&write(value)) == parse(&print(value))));
-    contest("write TensorFlow's configs / toml::to_string", &values, write, print);
+    contest("write them, with banners | `toml::to_string`", &values, write, print);
 }

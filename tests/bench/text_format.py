@@ -22,13 +22,13 @@ def main() -> None:
     protoc(f"-I{root}", "--include_imports", "-o", crate.path / "set.binpb", schema).check_returncode()
     paths = sorted(root.rglob("*.config"))
     ratio, seconds = map(float, crate.cargo("run", "--release", "--", *map(str, paths)).stdout.split())
-    print(f"{'load text format / prost-reflect':<52}{ratio:>8.2f}")
+    print(f"| load them as text format | prost-reflect's parser | {ratio:.2f} |")
 
     descriptors = descriptor_pb2.FileDescriptorSet.FromString((crate.path / "set.binpb").read_bytes())
     pipeline = message_factory.GetMessages(descriptors.file)["object_detection.protos.TrainEvalPipelineConfig"]
     texts = [path.read_text(encoding="utf-8") for path in paths]
     pythons = min(timeit.repeat(lambda: [text_format.Parse(text, pipeline()) for text in texts], number=1))
-    print(f"{'load text format / Python':<52}{pythons / seconds:>8.2f}")
+    print(f"| load them as text format | Python's protobuf | {pythons / seconds:.2f} |")
 
 
 if __name__ == "__main__":

@@ -18,7 +18,9 @@ fn time(job: &mut dyn FnMut()) -> f64 {
     while runs == 0 || start.elapsed() < TURN {
         // Doubling keeps the clock itself out of a short job's time.
         let more = (runs / 2).max(1);
-        (0..more).for_each(|_| job());
+        for _ in 0..more {
+            job();
+        }
         runs += more;
     }
     start.elapsed().as_secs_f64() / f64::from(runs)

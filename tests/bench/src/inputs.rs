@@ -4,8 +4,8 @@ use std::fmt::Write;
 
 use crate::bench::Sample;
 
-/// Each size of config, in bytes, with its name.
-pub const SIZES: [(usize, &str); 3] = [(1_000, "1 KB"), (100_000, "100 KB"), (10_000_000, "10 MB")];
+/// Each size of config, in bytes.
+pub const SIZES: [usize; 3] = [1_000, 100_000, 10_000_000];
 
 const HEAD: &str = r#"service_name = "edge"
 listen_port = 8443

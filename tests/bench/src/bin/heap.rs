@@ -16,10 +16,5 @@ impl Meter for Scale {
 }
 
 fn main() {
-    let title = if cfg!(feature = "fast-parse") {
-        "Peak heap with fast-parse (less is better)"
-    } else {
-        "Peak heap (less is better)"
-    };
-    contests::run(title, &Scale);
+    contests::run(&Scale);
 }

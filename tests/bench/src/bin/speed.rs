@@ -16,12 +16,5 @@ impl Meter for Clock {
 }
 
 fn main() {
-    contests::run(
-        if cfg!(feature = "fast-parse") {
-            "Speed with fast-parse (more is better)"
-        } else {
-            "Speed (more is better)"
-        },
-        &Clock,
-    );
+    contests::run(&Clock);
 }

@@ -12,14 +12,14 @@ use crate::bench::{Gateway, GatewayWithOneof};
 use crate::{inputs, mirror};
 
 pub fn run(judge: &Judge<'_>) {
-    judge.at_each_size("load / toml::from_str", |size| {
+    judge.at_each_size("load / `toml::from_str`", |size| {
         load::<Gateway>(judge, &inputs::gateway(size))
     });
-    judge.at_each_size("load with a oneof / toml::from_str", |size| {
+    judge.at_each_size("load with a oneof / `toml::from_str`", |size| {
         load::<GatewayWithOneof>(judge, &inputs::gateway(size))
     });
     judge.at_each_size(
-        "load with a oneof and a variable / toml::from_str",
+        "load with a oneof and a variable / `toml::from_str`",
         |size| {
             let text = inputs::gateway(size);
             let loader = Loader::<GatewayWithOneof>::new().text("app.toml", &text);
@@ -38,13 +38,13 @@ pub fn run(judge: &Judge<'_>) {
             judge.versus(ours, peer)
         },
     );
-    judge.at_each_size("two files and env / figment", |size| {
+    judge.at_each_size("two files and variables / figment", |size| {
         layers(judge, size, |base, over| {
             let figment = figment::Figment::from(Toml::file(base)).merge(Toml::file(over));
             figment.merge(Env::prefixed("GATEWAY_")).extract().unwrap()
         })
     });
-    judge.at_each_size("two files and env / config-rs", |size| {
+    judge.at_each_size("two files and variables / config-rs", |size| {
         layers(judge, size, |base, over| {
             let files = config::Config::builder()
                 .add_source(config::File::with_name(base))
@@ -57,10 +57,10 @@ pub fn run(judge: &Judge<'_>) {
                 .unwrap()
         })
     });
-    judge.at_each_size("write / toml::to_string", |size| {
+    judge.at_each_size("write / `toml::to_string`", |size| {
         write::<Gateway>(judge, size)
     });
-    judge.at_each_size("write with a oneof / toml::to_string", |size| {
+    judge.at_each_size("write with a oneof / `toml::to_string`", |size| {
         write::<GatewayWithOneof>(judge, size)
     });
     judge.at_each_size("check / garde's derive", |size| {
@@ -80,7 +80,7 @@ pub fn run(judge: &Judge<'_>) {
         )
     });
 
-    judge.once("cost of 10 MB / 1 MB: toml::from_str itself", || {
+    judge.once("a good file, with `toml::from_str`", || {
         let (small, large) = (inputs::gateway(1_000_000), inputs::gateway(10_000_000));
         judge.ratio(
             || toml::from_str::<Gateway>(&small).unwrap(),
@@ -98,7 +98,7 @@ pub fn run(judge: &Judge<'_>) {
         ),
     ];
     for (name, make, is_good) in shapes {
-        judge.once(&format!("cost of 10 MB / 1 MB: {name}"), || {
+        judge.once(name, || {
             let (small, large) = (make(1_000_000), make(10_000_000));
             let load = |text| {
                 assert_eq!(

@@ -57,35 +57,34 @@ impl Judge<'_> {
 
     fn once(&self, work: &str, contest: impl FnOnce() -> f64) {
         if self.wants(work) {
-            println!("{work:<52}{:>8.2}", contest());
+            print_row(work, &[contest()]);
         }
     }
 
     fn at_each_size(&self, work: &str, contest: impl Fn(usize) -> f64) {
         if self.wants(work) {
-            println!(
-                "{work:<52}{}",
-                SIZES
-                    .map(|(size, _)| format!("{:>8.2}", contest(size)))
-                    .concat()
-            );
+            print_row(work, &SIZES.map(contest));
         }
     }
 }
 
+/// A row of Markdown. In `work`, a slash comes before the peer.
+fn print_row(work: &str, ratios: &[f64]) {
+    print!("| {} |", work.replace(" / ", " | "));
+    for ratio in ratios {
+        print!(" {ratio:.2} |");
+    }
+    println!();
+}
+
 /// Runs the contests that the first argument picks, or all of them.
-pub fn run(title: &str, meter: &dyn Meter) {
+pub fn run(meter: &dyn Meter) {
     let judge = Judge {
         meter,
         filter: env::args().nth(1).unwrap_or_default(),
         only: env::args().nth(2),
     };
-    if judge.only.is_none() {
-        println!(
-            "\n{title:<52}{}",
-            SIZES.map(|(_, name)| format!("{name:>8}")).concat()
-        );
-    }
+
     config::run(&judge);
     wire::run(&judge);
     proto_json::run(&judge);

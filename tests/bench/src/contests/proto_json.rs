@@ -14,7 +14,7 @@ mod pbjson_types {
 }
 
 pub fn run(judge: &Judge<'_>) {
-    judge.at_each_size("proto_json::to_string / pbjson", |size| {
+    judge.at_each_size("`proto_json::to_string` / pbjson", |size| {
         let value = gateway(size);
         let mirrored = pbjson_types::Gateway::decode(value.encode_to_vec().as_slice()).unwrap();
         let (ours, peer) = (
@@ -24,7 +24,7 @@ pub fn run(judge: &Judge<'_>) {
         assert!(ours() == peer());
         judge.versus(ours, peer)
     });
-    judge.at_each_size("proto_json::from_str / pbjson", |size| {
+    judge.at_each_size("`proto_json::from_str` / pbjson", |size| {
         let json = proto_json::to_string(&gateway(size)).unwrap();
         let ours = || proto_json::from_str::<Gateway>(&json).unwrap();
         let peer = || serde_json::from_str::<pbjson_types::Gateway>(&json).unwrap();
