@@ -65,10 +65,10 @@ impl<T, R> Messages<T, R> {
 impl<T: SharkWire, R: Read> Messages<T, R> {
     fn read(&mut self, reader: &mut R) -> Result<Option<T>> {
         let unreadable = |error: io::Error| {
-            Error::from(Problem::new(
-                ProblemKind::Io,
-                format!("cannot read the stream: {error}"),
-            ))
+            Error::from(
+                Problem::new(ProblemKind::Io, format!("cannot read the stream: {error}"))
+                    .caused_by(&error),
+            )
         };
         // The buffer grows only as bytes arrive, whatever length the stream claims.
         let mut fill = |buffer: &mut Vec<u8>, count: u64| {

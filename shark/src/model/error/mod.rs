@@ -7,6 +7,7 @@
 
 mod cause;
 mod edit;
+mod io_source;
 mod problem;
 mod report;
 
@@ -106,4 +107,21 @@ impl fmt::Debug for Error {
     }
 }
 
-impl std::error::Error for Error {}
+/// If a file could not be read or written, the source is the first such `std::io::Error`.
+///
+/// ```
+/// use std::error::Error;
+/// use std::io;
+///
+/// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+/// # struct Server { port: u16 }
+/// let error = shark::Loader::<Server>::new().file("absent.toml").load().unwrap_err();
+/// let source = error.source().and_then(|source| source.downcast_ref::<io::Error>());
+/// assert_eq!(source.map(io::Error::kind), Some(io::ErrorKind::NotFound));
+/// ```
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        let error = self.problems.iter().find_map(Problem::io_error)?;
+        Some(error)
+    }
+}

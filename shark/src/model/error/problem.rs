@@ -1,9 +1,10 @@
-use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
+use std::{fmt, io};
 
 use super::Cause;
 use super::edit::{Basis, Remedy, TextEdit};
+use super::io_source::IoSource;
 use crate::model::path::Path;
 use crate::model::tree::Span;
 use crate::model::url_password;
@@ -30,6 +31,7 @@ struct Detail {
     remedy: Option<Remedy>,
     /// Only an error from a parser has one.
     cause: Option<Cause>,
+    io_source: Option<IoSource>,
     is_for_the_programmer: bool,
     /// The bytes of its file that it is about, once it has been placed.
     extent: Option<Range<usize>>,
@@ -99,6 +101,7 @@ impl Problem {
             excerpt: None,
             remedy: None,
             cause: None,
+            io_source: None,
             is_for_the_programmer: false,
             extent: None,
         };
@@ -123,6 +126,16 @@ impl Problem {
 
     pub(crate) fn cause(&self) -> Option<Cause> {
         self.detail.cause
+    }
+
+    #[cold]
+    pub(crate) fn caused_by(mut self, error: &io::Error) -> Self {
+        self.detail_mut().io_source = Some(IoSource::of(error));
+        self
+    }
+
+    pub(super) fn io_error(&self) -> Option<&io::Error> {
+        Some(self.detail.io_source.as_ref()?.error())
     }
 
     /// Marks a warning that whoever runs the program can do nothing about.

@@ -51,7 +51,9 @@ fn unreadable(name: &str, error: &io::Error) -> Problem {
         io::ErrorKind::IsADirectory => "this is a directory (a folder), not a file".to_owned(),
         _ => format!("cannot read the file: {error}"),
     };
-    Problem::new(ProblemKind::Io, message).with_location(Location::new(name, None))
+    Problem::new(ProblemKind::Io, message)
+        .caused_by(error)
+        .with_location(Location::new(name, None))
 }
 
 pub(super) fn too_large(name: &str, max_size: usize) -> Problem {

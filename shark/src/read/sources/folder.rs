@@ -31,11 +31,12 @@ fn list(folder: &Path) -> io::Result<Vec<PathBuf>> {
 }
 
 fn unlistable(folder: &Path, error: &io::Error) -> Problem {
-    match error.kind() {
-        io::ErrorKind::NotFound => Problem::of_file(folder, "folder not found"),
-        io::ErrorKind::NotADirectory => Problem::of_file(folder, "this is not a folder"),
-        _ => Problem::of_file(folder, format!("cannot read the folder: {error}")),
-    }
+    let message = match error.kind() {
+        io::ErrorKind::NotFound => "folder not found".to_owned(),
+        io::ErrorKind::NotADirectory => "this is not a folder".to_owned(),
+        _ => format!("cannot read the folder: {error}"),
+    };
+    Problem::of_file(folder, message).caused_by(error)
 }
 
 /// The config files, and a warning for each file that looks as if it were meant to be one.

@@ -32,6 +32,7 @@ pub fn places(
         Some(folder) => folder.to_owned(),
         None => std::env::current_dir().map_err(|error| {
             Problem::of_file(path, format!("cannot find the working folder: {error}"))
+                .caused_by(&error)
         })?,
     };
     Ok(start.ancestors().map(|folder| folder.join(path)).collect())
@@ -112,6 +113,7 @@ pub fn not_found(input: &Input<'_>, path: &Path) -> Problem {
         ""
     };
     Problem::of_file(path, format!("{what}{extension}{place}"))
+        .caused_by(&std::io::ErrorKind::NotFound.into())
 }
 
 /// Refuses a file that belongs to neither the user nor root. Anyone can put a file in a folder such
@@ -121,7 +123,7 @@ pub fn check_owner(file: &Path) -> Result<(), Problem> {
     use std::os::unix::fs::MetadataExt;
 
     let unknown = |error: std::io::Error| {
-        Problem::of_file(file, format!("cannot tell who owns the file: {error}"))
+        Problem::of_file(file, format!("cannot tell who owns the file: {error}")).caused_by(&error)
     };
     // The standard library has no call for the user's id, but a new pipe belongs to that user.
     let (pipe, _) = std::io::pipe().map_err(unknown)?;

@@ -148,12 +148,15 @@ pub fn create(file: &Path, text: &str, schema: &Schema) -> Result<(), Problem> {
         std::fs::create_dir_all(file.parent().unwrap_or(Path::new("")))?;
         options.open(file)?.write_all(text.as_bytes())
     };
-    write().map_err(|error: io::Error| match error.kind() {
-        io::ErrorKind::AlreadyExists => {
-            Problem::of_file(file, "the file is there already, and is left as it is")
-        }
-        _ if file.is_dir() => Problem::of_file(file, "this is a folder, not a file"),
-        _ => Problem::of_file(file, format!("cannot create the file: {error}")),
+    write().map_err(|error: io::Error| {
+        let message = match error.kind() {
+            io::ErrorKind::AlreadyExists => {
+                "the file is there already, and is left as it is".to_owned()
+            }
+            _ if file.is_dir() => "this is a folder, not a file".to_owned(),
+            _ => format!("cannot create the file: {error}"),
+        };
+        Problem::of_file(file, message).caused_by(&error)
     })
 }
 

@@ -78,7 +78,7 @@ impl<T: SharkColumns> ParquetReader<T> {
     /// Opens the file at `path`.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let reader = File::open(&path)
-            .map_err(|error| failure("open", error))
+            .map_err(|error| failure("open", &error).caused_by(&error))
             .and_then(Self::unchecked);
         reader
             .map_err(|problem| in_file(problem, path.as_ref()))?

@@ -58,8 +58,9 @@ impl<T: SharkColumns> ParquetWriter<T> {
     pub fn create(path: impl AsRef<Path>) -> Result<Self> {
         T::arrow_schema()?;
         Self::new(
-            File::create(&path)
-                .map_err(|error| in_file(failure("create", error), path.as_ref()))?,
+            File::create(&path).map_err(|error| {
+                in_file(failure("create", &error).caused_by(&error), path.as_ref())
+            })?,
         )
     }
 }

@@ -104,7 +104,8 @@ impl LockedFile {
         let problem = Problem::new(
             ProblemKind::Io,
             format!("cannot edit the file, which may be damaged: {error}"),
-        );
+        )
+        .caused_by(&error);
         let fix = kept.map(|(_, path)| format!("its old text is in {}", path.display()));
         Err(problem
             .with_fix(fix.unwrap_or_default())
@@ -129,5 +130,7 @@ fn failure(name: &str, error: &io::Error) -> Problem {
         io::ErrorKind::NotFound => "file not found".to_owned(),
         _ => format!("cannot edit the file, which is unchanged: {error}"),
     };
-    Problem::new(ProblemKind::Io, message).with_location(Location::new(name, None))
+    Problem::new(ProblemKind::Io, message)
+        .caused_by(error)
+        .with_location(Location::new(name, None))
 }
