@@ -1,30 +1,4 @@
-//! Typed configuration that loads from TOML, checks itself, explains every mistake with file and
-//! line, and writes itself back with comments.
-//!
-//! Derive [`SharkConfig`](trait@SharkConfig) for a struct, or let `shark-gen` generate one from a
-//! `.proto` schema and bring it in with [`include_config!`]. Use a [`Loader`] for more than one file.
-//!
-//! ```
-//! use shark::{Deserialize, Serialize, SharkConfig};
-//!
-//! #[derive(Debug, Serialize, Deserialize, SharkConfig)]
-//! struct Server {
-//!     #[shark(format = "hostname")]
-//!     host: String,
-//!     #[shark(range(min = 1024))]
-//!     port: u16,
-//! }
-//!
-//! let error = Server::parse_toml_str("hots = 'example.com'\nport = 80").unwrap_err();
-//! assert_eq!(
-//!     error.to_string(),
-//!     "<string>:1:1: Field 'hots': unknown key; did you mean 'host'?\n\
-//!      <string>:2:8: Field 'port': value 80 must be >= 1024"
-//! );
-//! ```
-//!
-//! A crate that does not depend on serde itself adds `#[serde(crate = "shark::serde")]` to its types.
-
+#![doc = include_str!("guide.md")]
 #![warn(missing_docs)]
 // Some helpers serve only the command and a few features. rustc makes no code for them, and the full build finds what is dead.
 #![cfg_attr(not(feature = "__dynamic"), allow(dead_code, unused_imports))]
