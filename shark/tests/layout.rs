@@ -1,4 +1,4 @@
-//! The wings of `src` use each other in one direction only.
+//! Rules for the source itself, such as that the wings of `src` use each other in one direction only.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -12,7 +12,11 @@ fn src() -> PathBuf {
 
 fn files_in(path: &Path, files: &mut Vec<PathBuf>) {
     match fs::read_dir(path) {
-        Ok(entries) => entries.for_each(|entry| files_in(&entry.unwrap().path(), files)),
+        Ok(entries) => {
+            for entry in entries {
+                files_in(&entry.unwrap().path(), files);
+            }
+        }
         Err(_) => files.push(path.with_extension("rs")),
     }
 }
@@ -73,4 +77,48 @@ fn every_way_to_the_root_is_seen() {
 #[test]
 fn the_top_folder_is_a_table_of_contents() {
     assert!(fs::read_dir(src()).unwrap().count() <= 10);
+}
+
+/// The line of each `_ =>` that is in one `match` with a variant of `Kind` or `Rule`.
+fn catch_all_arms(code: &str) -> Vec<usize> {
+    let lines: Vec<_> = code.lines().collect();
+    let mut found = Vec::new();
+    for (index, line) in lines.iter().enumerate() {
+        let arm = line.trim_start();
+        if !arm.starts_with("_ =>") {
+            continue;
+        }
+        let indent = &line[..line.len() - arm.len()];
+        for above in lines[..index].iter().rev().filter(|line| !line.is_empty()) {
+            let Some(other_arm) = above.strip_prefix(indent) else {
+                break;
+            };
+            let pattern = other_arm.strip_prefix("| ").unwrap_or(other_arm);
+            let pattern = pattern.trim_start_matches(['(', '&']);
+            if pattern.starts_with("Kind::") || pattern.starts_with("Rule::") {
+                found.push(index + 1);
+                break;
+            }
+        }
+    }
+    found
+}
+
+#[test]
+fn a_catch_all_arm_is_seen() {
+    let code = "match ty.kind {\n    Kind::Bool => 1,\n    _ => 2,\n}\nmatch n {\n    _ => 3,\n}";
+    assert_eq!(catch_all_arms(code), [3]);
+}
+
+/// So the compiler names each place that a new rule or kind of type needs.
+#[test]
+fn no_match_on_a_rule_or_a_kind_has_a_catch_all_arm() {
+    let mut files = Vec::new();
+    for folder in [".", "../../shark-derive/src", "../../shark-gen/src"] {
+        files_in(&src().join(folder), &mut files);
+    }
+    for file in files.iter().filter(|file| file.exists()) {
+        let lines = catch_all_arms(&fs::read_to_string(file).unwrap());
+        assert!(lines.is_empty(), "{}: {lines:?}", file.display());
+    }
 }
