@@ -59,6 +59,22 @@ pub trait SharkConfig: Setting {
     }
 
     /// Writes only the required keys, at every level.
+    ///
+    /// ```
+    /// use shark::SharkConfig;
+    ///
+    /// #[derive(shark::Serialize, shark::Deserialize, SharkConfig)]
+    /// struct Server {
+    ///     port: u16,
+    ///     #[serde(default)]
+    ///     debug: bool,
+    /// }
+    ///
+    /// let server = Server { port: 80, debug: true };
+    /// assert_eq!(server.serialize_to_string()?, "port = 80\ndebug = true\n");
+    /// assert_eq!(server.serialize_required_to_string()?, "port = 80\n");
+    /// # Ok::<(), shark::Error>(())
+    /// ```
     fn serialize_required_to_string(&self) -> Result<String> {
         Ok(print(Self::schema(), &prepared(self, Keep::Required)?))
     }
@@ -102,6 +118,18 @@ fn prepared<T: Setting>(value: &T, keep: Keep) -> Result<Node<'static>> {
 }
 
 /// The description of `T`, which needs no `Serialize`. Its [`template`](Schema::template) is a starter file.
+///
+/// ```
+/// #[derive(shark::Deserialize, shark::SharkConfig)]
+/// struct Server {
+///     /// The port to listen on.
+///     port: u16,
+/// }
+///
+/// let schema = shark::schema::<Server>();
+/// assert!(schema.template().contains("# The port to listen on."));
+/// assert!(schema.markdown("APP").contains("APP_PORT"));
+/// ```
 pub fn schema<T: Loadable>() -> &'static Schema {
     schema_of::<T>()
 }

@@ -20,6 +20,15 @@ impl Any {
     /// Wraps `config`, under the URL `type.googleapis.com/` and its schema's name.
     ///
     /// If `T` derives `SharkWire`, the result encodes as any protobuf reader expects.
+    ///
+    /// ```
+    /// # #[derive(Debug, shark::Serialize, shark::Deserialize, shark::SharkConfig)]
+    /// # struct Redis { port: u16 }
+    /// let any = shark::types::Any::pack(&Redis { port: 6379 })?;
+    /// assert_eq!(any.type_url(), "type.googleapis.com/Redis");
+    /// assert!(any.is::<Redis>());
+    /// # Ok::<(), shark::Error>(())
+    /// ```
     pub fn pack<T: SharkConfig>(config: &T) -> Result<Self> {
         let mut node = to_node(config).map_err(unwritable)?;
         node.drop_nulls();

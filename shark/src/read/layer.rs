@@ -67,6 +67,18 @@ impl Layer {
     /// [`value`](Self::value) takes.
     ///
     /// A string is read as a variable's text is, where its key wants a number, a boolean or a list.
+    ///
+    /// ```
+    /// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+    /// # struct Server { port: u16 }
+    /// use std::collections::BTreeMap;
+    ///
+    /// let store = shark::Layer::from_fn("the settings store", || {
+    ///     Ok::<_, std::io::Error>(BTreeMap::from([("port", "8080")]))
+    /// });
+    /// assert_eq!(shark::Loader::<Server>::new().layer(store).load()?.port, 8080);
+    /// # Ok::<(), shark::Error>(())
+    /// ```
     pub fn from_fn<V: Serialize, E: fmt::Display>(
         name: impl Into<String>,
         make: impl Fn() -> Result<V, E> + Send + Sync + 'static,
@@ -102,6 +114,14 @@ impl Layer {
 
     /// Takes only the table at `path`, such as `"tool.app"`, for the layer. The rest of the
     /// document is not checked.
+    ///
+    /// ```
+    /// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+    /// # struct Server { port: u16 }
+    /// let file = shark::Layer::text("app.toml", "debug.port = 8000\nrelease.port = 80");
+    /// assert_eq!(shark::Loader::<Server>::new().layer(file.at("release")).load()?.port, 80);
+    /// # Ok::<(), shark::Error>(())
+    /// ```
     pub fn at(mut self, path: impl AsRef<str>) -> Self {
         match Keys::parse(path.as_ref()) {
             Ok(keys) => self.0.at = keys,
@@ -114,6 +134,14 @@ impl Layer {
     /// nearest that has the table.
     ///
     /// On Unix, a file that belongs to neither the user nor root is an error.
+    ///
+    /// ```no_run
+    /// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+    /// # struct Server { port: u16 }
+    /// let layer = shark::Layer::file("pyproject.toml").search_parents().at("tool.shop");
+    /// let server = shark::Loader::<Server>::new().layer(layer).load()?;
+    /// # Ok::<(), shark::Error>(())
+    /// ```
     pub fn search_parents(mut self) -> Self {
         self.0.searches_parents = true;
         self

@@ -62,17 +62,58 @@ impl<T> Loader<T> {
     }
 
     /// Adds a [`Layer`] above the variables and the flags, and below [`set`](Self::set).
+    ///
+    /// ```
+    /// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+    /// # struct Server { port: u16 }
+    /// use shark::{Layer, Loader};
+    ///
+    /// #[derive(shark::Serialize)]
+    /// struct Args {
+    ///     port: Option<u16>,
+    /// }
+    ///
+    /// let server = Loader::<Server>::new()
+    ///     .top_layer(Layer::value("command line", &Args { port: Some(9000) }))
+    ///     .env_from("APP", [("APP_PORT", "8080")])
+    ///     .load()?;
+    /// assert_eq!(server.port, 9000);
+    /// # Ok::<(), shark::Error>(())
+    /// ```
     pub fn top_layer(mut self, layer: Layer) -> Self {
         self.plan.top_inputs.push(layer.0);
         self
     }
 
     /// Adds a [file](Layer::file) that must exist. It is not looked for in any other folder.
+    ///
+    /// ```
+    /// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+    /// # struct Server { port: u16 }
+    /// # let temporary = tempfile::tempdir()?;
+    /// # let folder = temporary.path();
+    /// let path = folder.join("app.toml");
+    /// std::fs::write(&path, "port = 8080")?;
+    /// let server = shark::Loader::<Server>::new().file(&path).load()?;
+    /// assert_eq!(server.port, 8080);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn file(self, path: impl AsRef<Path>) -> Self {
         self.layer(Layer::file(path))
     }
 
     /// Adds a file that may be absent. One that is there but cannot be read is an error.
+    ///
+    /// ```
+    /// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+    /// # struct Server { port: u16 }
+    /// let server = shark::Loader::<Server>::new()
+    ///     .text("built in", "port = 80")
+    ///     .optional_file("absent.toml")
+    ///     .load()?;
+    /// assert_eq!(server.port, 80);
+    /// # Ok::<(), shark::Error>(())
+    /// ```
     pub fn optional_file(self, path: impl AsRef<Path>) -> Self {
         self.layer(Layer::file(path).optional())
     }
@@ -86,6 +127,17 @@ impl<T> Loader<T> {
     /// Adds each TOML, JSON and YAML file of a folder that must exist, in name order.
     ///
     /// Folders inside it, hidden files and editors' leftovers are passed over.
+    ///
+    /// ```
+    /// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+    /// # struct Server { port: u16 }
+    /// # let temporary = tempfile::tempdir()?;
+    /// # let folder = temporary.path();
+    /// std::fs::write(folder.join("10-base.toml"), "port = 80")?;
+    /// std::fs::write(folder.join("20-site.toml"), "port = 8080")?;
+    /// assert_eq!(shark::Loader::<Server>::new().dir(folder).load()?.port, 8080);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn dir(self, path: impl AsRef<Path>) -> Self {
         self.layer(Layer(Input::folder(path.as_ref(), false)))
     }
@@ -116,6 +168,15 @@ impl<T> Loader<T> {
     ///
     /// Variables, [`set`](Self::set), checkers and problems use the whole path. What is outside it
     /// is passed over.
+    ///
+    /// ```
+    /// let port = shark::Loader::<u16>::new()
+    ///     .text("app.toml", "name = 'shop'\n[db]\nport = 5432")
+    ///     .section("db.port")
+    ///     .load()?;
+    /// assert_eq!(port, 5432);
+    /// # Ok::<(), shark::Error>(())
+    /// ```
     pub fn section(mut self, path: impl AsRef<str>) -> Self {
         match Keys::parse(path.as_ref()) {
             Ok(keys) => self.plan.section = keys,
@@ -128,6 +189,18 @@ impl<T> Loader<T> {
     /// that.
     ///
     /// The names are relative to the file that has them. A base that is reached twice is read once.
+    ///
+    /// ```
+    /// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+    /// # struct Server { port: u16 }
+    /// # let temporary = tempfile::tempdir()?;
+    /// # let folder = temporary.path();
+    /// std::fs::write(folder.join("base.toml"), "port = 80")?;
+    /// std::fs::write(folder.join("site.toml"), "extends = 'base.toml'")?;
+    /// let loader = shark::Loader::<Server>::new().file(folder.join("site.toml"));
+    /// assert_eq!(loader.extends("extends").load()?.port, 80);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn extends(mut self, key: impl Into<String>) -> Self {
         self.plan.extends = Some(key.into());
         self
@@ -138,6 +211,17 @@ impl<T> Loader<T> {
     ///
     /// One final line end is dropped. Every value from it is hidden as a secret is. A folder that
     /// is absent gives a warning.
+    ///
+    /// ```
+    /// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+    /// # struct Database { password: shark::Secret<String> }
+    /// # let temporary = tempfile::tempdir()?;
+    /// # let folder = temporary.path();
+    /// std::fs::write(folder.join("password"), "open sesame\n")?;
+    /// let database = shark::Loader::<Database>::new().secrets_dir(folder).load()?;
+    /// assert_eq!(database.password.expose(), "open sesame");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn secrets_dir(mut self, path: impl AsRef<Path>) -> Self {
         self.plan.secret_folders.push(path.as_ref().to_owned());
         self
@@ -145,6 +229,17 @@ impl<T> Loader<T> {
 
     /// Adds the variables of a `.env` file, which may be absent. The process's environment is not
     /// changed.
+    ///
+    /// ```
+    /// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+    /// # struct Server { port: u16 }
+    /// # let temporary = tempfile::tempdir()?;
+    /// # let folder = temporary.path();
+    /// let path = folder.join(".env");
+    /// std::fs::write(&path, "APP_PORT=8080")?;
+    /// assert_eq!(shark::Loader::<Server>::new().env_file("APP", path).load()?.port, 8080);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn env_file(mut self, prefix: impl AsRef<str>, path: impl AsRef<Path>) -> Self {
         self.plan
             .env_files
@@ -168,6 +263,14 @@ impl<T> Loader<T> {
     ///
     /// The result is read by the key's type, so `port = "${PORT}"` works. An unset variable is a
     /// problem.
+    ///
+    /// ```
+    /// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+    /// # struct Server { port: u16 }
+    /// let loader = shark::Loader::<Server>::new().text("app.toml", "port = '${SHOP_PORT:-80}'");
+    /// assert_eq!(loader.interpolate().load()?.port, 80);
+    /// # Ok::<(), shark::Error>(())
+    /// ```
     pub fn interpolate(mut self) -> Self {
         self.plan.interpolate = true;
         self
@@ -180,6 +283,14 @@ impl<T> Loader<T> {
     }
 
     /// Does the same as [`env`](Self::env), with `variables` in place of the process's own.
+    ///
+    /// ```
+    /// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+    /// # struct Server { hosts: Vec<String> }
+    /// let loader = shark::Loader::<Server>::new().env_from("APP", [("APP_HOSTS", "a,b")]);
+    /// assert_eq!(loader.load()?.hosts, ["a", "b"]);
+    /// # Ok::<(), shark::Error>(())
+    /// ```
     pub fn env_from(
         mut self,
         prefix: impl AsRef<str>,
@@ -195,18 +306,46 @@ impl<T> Loader<T> {
     }
 
     /// Sets the value at `path`, above every other layer. `text` is read as a variable's would be.
+    ///
+    /// ```
+    /// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+    /// # struct Server { hosts: Vec<String> }
+    /// let loader = shark::Loader::<Server>::new().text("app.toml", "hosts = ['a', 'b']");
+    /// assert_eq!(loader.set("hosts[1]", "c").load()?.hosts, ["a", "c"]);
+    /// # Ok::<(), shark::Error>(())
+    /// ```
     pub fn set(mut self, path: impl Into<String>, text: impl Into<String>) -> Self {
         self.plan.sets.push((path.into(), text.into()));
         self
     }
 
     /// Adds a [checker](crate::check) for the value at `path`, where `[*]` stands for every item.
+    ///
+    /// ```
+    /// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+    /// # struct Server { port: u16 }
+    /// let error = shark::Loader::<Server>::new()
+    ///     .text("app.toml", "port = 80")
+    ///     .add_checker("port", shark::check::Range::at_least(1024))
+    ///     .load()
+    ///     .unwrap_err();
+    /// assert_eq!(error.to_string(), "app.toml:1:8: Field 'port': value 80 must be >= 1024");
+    /// ```
     pub fn add_checker(mut self, path: impl Into<String>, checker: impl Into<Checker>) -> Self {
         self.plan.checkers.push((path.into(), checker.into()));
         self
     }
 
     /// Makes an unknown key a warning instead of an error.
+    ///
+    /// ```
+    /// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+    /// # struct Server { port: u16 }
+    /// let loader = shark::Loader::<Server>::new().text("app.toml", "port = 80\ncolour = 'red'");
+    /// assert!(loader.load().is_err());
+    /// assert_eq!(loader.allow_unknown().load_explained()?.warnings().len(), 1);
+    /// # Ok::<(), shark::Error>(())
+    /// ```
     pub fn allow_unknown(mut self) -> Self {
         self.plan.allow_unknown = true;
         self
@@ -234,6 +373,15 @@ impl<T> Loader<T> {
     }
 
     /// Makes each warning a problem, which fails the load.
+    ///
+    /// ```
+    /// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+    /// # struct Server { port: u16 }
+    /// let loader = shark::Loader::<Server>::new()
+    ///     .text("app.toml", "port = 80")
+    ///     .env_from("APP", [("APP_PROT", "8080")]);
+    /// assert!(loader.deny_warnings().load().is_err());
+    /// ```
     pub fn deny_warnings(mut self) -> Self {
         self.plan.denies_warnings = true;
         self

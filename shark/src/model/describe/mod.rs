@@ -44,6 +44,12 @@ use crate::model::wording::{alternatives, nearest, quoted};
 ///
 /// Shark implements it for the standard types and its own, and `#[derive(SharkConfig)]` for yours.
 /// Name it in the bounds of generic code. Its items are not public API.
+///
+/// ```
+/// fn load<T: shark::Loadable>(name: &str) -> shark::Result<T> {
+///     shark::Loader::new().file(format!("{name}.toml")).env(name).load()
+/// }
+/// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` needs `#[derive(SharkConfig)]`",
     label = "Shark cannot load this type",
@@ -98,6 +104,22 @@ pub trait Loadable: DeserializeOwned + 'static {
 }
 
 /// A [`Loadable`] type that can be written too. Every one that implements `Serialize` has it.
+///
+/// ```
+/// use shark::{Deserialize, Serialize, Setting, SharkConfig};
+///
+/// #[derive(Serialize, Deserialize, SharkConfig)]
+/// struct Named<T> {
+///     value: T,
+/// }
+///
+/// fn to_toml<T: Setting>(value: T) -> shark::Result<String> {
+///     Named { value }.serialize_to_string()
+/// }
+///
+/// assert_eq!(to_toml(vec![1, 2])?, "value = [1, 2]\n");
+/// # Ok::<(), shark::Error>(())
+/// ```
 pub trait Setting: Loadable + Serialize + DeserializeOwned + 'static {
     #[doc(hidden)]
     const IS_BLANKET: ();

@@ -71,6 +71,13 @@ impl Error {
     }
 
     /// The problems with excerpts of their sources, as a compiler would draw them.
+    ///
+    /// ```
+    /// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+    /// # struct Server { port: u16 }
+    /// let error = shark::Loader::<Server>::new().text("app.toml", "prot = 80").load().unwrap_err();
+    /// assert!(error.report().contains("1 | prot = 80"));
+    /// ```
     pub fn report(&self) -> String {
         report::render(&self.problems, self.omitted, Palette::NO_COLOR)
     }

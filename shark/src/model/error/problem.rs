@@ -11,6 +11,17 @@ use crate::model::url_password;
 use crate::model::wording::printable;
 
 /// One thing that is wrong, or one warning.
+///
+/// ```
+/// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+/// # struct Server { port: u16 }
+/// let error = shark::Loader::<Server>::new().text("app.toml", "prot = 80").load().unwrap_err();
+/// let problem = error.problems().next().unwrap();
+/// assert_eq!(problem.kind(), shark::ProblemKind::UnknownKey);
+/// assert_eq!(problem.path(), "prot");
+/// assert_eq!(problem.fix(), Some("did you mean 'port'?"));
+/// assert_eq!(problem.location().and_then(shark::Location::line), Some(1));
+/// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct Problem {
     /// Where in its source it was found, until that is turned into a location.
@@ -241,6 +252,19 @@ impl Problem {
 
     /// The fix as replacements in the problem's file, in order. There are none if it needs a value
     /// that only you know.
+    ///
+    /// ```
+    /// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+    /// # struct Server { port: u16 }
+    /// let mut text = String::from("Port = 80");
+    /// let error = shark::Loader::<Server>::new().text("app.toml", &text).load().unwrap_err();
+    /// let problem = error.problems().next().unwrap();
+    /// assert!(problem.is_fix_certain());
+    /// for edit in problem.edits().iter().rev() {
+    ///     text.replace_range(edit.range(), edit.replacement());
+    /// }
+    /// assert_eq!(text, "port = 80");
+    /// ```
     pub fn edits(&self) -> &[TextEdit] {
         match &self.detail.remedy {
             Some(remedy) => &remedy.edits,

@@ -18,6 +18,16 @@ pub type ListValue = Vec<Value>;
 /// Integers stay apart from floats, so that a large one keeps every digit, but the two
 /// compare as numbers: protobuf cannot tell 1 from 1.0. A TOML date or time
 /// becomes a string.
+///
+/// ```
+/// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+/// # struct Plugin { option: shark::types::Value }
+/// use shark::types::Value;
+///
+/// let plugin = shark::Loader::<Plugin>::new().text("app.toml", "option = [true]").load()?;
+/// assert_eq!(plugin.option, Value::List(vec![Value::Bool(true)]));
+/// # Ok::<(), shark::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub enum Value {
     /// JSON's and YAML's `null`. TOML cannot hold one.

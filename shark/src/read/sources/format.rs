@@ -1,6 +1,16 @@
 use std::path::Path;
 
 /// The format of a file or a text, for [`Layer::format`](crate::Layer::format).
+///
+/// ```
+/// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+/// # struct Server { port: u16 }
+/// # #[cfg(feature = "yaml")] {
+/// let layer = shark::Layer::text("built in", "port: 80").format(shark::Format::Yaml);
+/// assert_eq!(shark::Loader::<Server>::new().layer(layer).load()?.port, 80);
+/// # }
+/// # Ok::<(), shark::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {

@@ -147,6 +147,21 @@ impl<T> Watched<T> {
     /// Loads now, as after a change, and waits for `on_reload` if there is news. An error means that the last good config stays.
     ///
     /// Use it on a signal, or when the source of a [`Layer::from_fn`](crate::Layer::from_fn) has changed.
+    ///
+    /// ```
+    /// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+    /// # struct Server { port: u16 }
+    /// # let temporary = tempfile::tempdir()?;
+    /// # let folder = temporary.path();
+    /// let path = folder.join("app.toml");
+    /// std::fs::write(&path, "port = 80")?;
+    /// let config = shark::Loader::<Server>::new().file(&path).watch(|_| {})?;
+    ///
+    /// std::fs::write(&path, "port = 8080")?;
+    /// config.reload()?;
+    /// assert_eq!(config.current().port, 8080);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn reload(&self) -> Result<()> {
         let refusal = |why: &str| Problem::new(ProblemKind::Io, format!("cannot reload: {why}"));
         if std::thread::current().id() == self.watcher.thread {

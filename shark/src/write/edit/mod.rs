@@ -87,6 +87,14 @@ impl<T: Loadable> Editor<T> {
     }
 
     /// Removes the key or item at `path`, if it is there.
+    ///
+    /// ```
+    /// # #[derive(Debug, shark::Serialize, shark::Deserialize, shark::SharkConfig)]
+    /// # struct Server { hosts: Vec<String> }
+    /// let editor = shark::edit::Editor::<Server>::new().remove("hosts[0]");
+    /// assert_eq!(editor.edit_str("hosts = ['a', 'b']\n")?, "hosts = ['b']\n");
+    /// # Ok::<(), shark::Error>(())
+    /// ```
     pub fn remove(mut self, path: impl Into<String>) -> Self {
         self.changes.0.push((path.into(), None));
         self
@@ -117,6 +125,18 @@ impl<T: Loadable> Editor<T> {
     /// Its encoding, owner, permissions, ACL and extended attributes stay, and so does a symbolic
     /// link to it. The file is replaced atomically where that can keep them all. Otherwise it is
     /// overwritten, and the old text is put back if that fails.
+    ///
+    /// ```
+    /// # #[derive(Debug, shark::Serialize, shark::Deserialize, shark::SharkConfig)]
+    /// # struct Server { port: u16 }
+    /// # let temporary = tempfile::tempdir()?;
+    /// # let folder = temporary.path();
+    /// let path = folder.join("app.toml");
+    /// std::fs::write(&path, "port = 80  # public\n")?;
+    /// shark::edit::Editor::<Server>::new().set("port", "443").edit_file(&path)?;
+    /// assert_eq!(std::fs::read_to_string(&path)?, "port = 443  # public\n");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn edit_file(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         let format = self.format.unwrap_or(Format::of(path));

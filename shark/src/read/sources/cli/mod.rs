@@ -37,6 +37,18 @@ use crate::read::Loader;
 use crate::read::sources::{Assignment, Env, Input, Target};
 
 /// The flags of the config `T`, and how they are named.
+///
+/// ```
+/// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+/// # struct Server { port: u16 }
+/// use shark::cli::{Delimiter, Flags};
+///
+/// let flags = Flags::<Server>::new().prefix("http").delimiter(Delimiter::Dash);
+/// let command = flags.add_to(shark::clap::Command::new("app"))?;
+/// let matches = command.get_matches_from(["app", "--http-port", "80"]);
+/// assert_eq!(shark::Loader::new().flags(flags.values(&matches)).load()?.port, 80);
+/// # Ok::<(), shark::Error>(())
+/// ```
 #[must_use]
 pub struct Flags<T> {
     set: FlagSet<'static>,
@@ -152,6 +164,13 @@ impl<T: Loadable> Loader<T> {
     ///
     /// For `--help` or a wrong call it prints and exits, as clap does. Call it after
     /// [`env`](Self::env), so that the help can name the variables.
+    ///
+    /// ```no_run
+    /// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+    /// # struct Server { port: u16 }
+    /// let server = shark::Loader::<Server>::new().file("app.toml").env("APP").args().load()?;
+    /// # Ok::<(), shark::Error>(())
+    /// ```
     pub fn args(self) -> Self {
         self.try_args_from(std::env::args_os())
             .unwrap_or_else(|error| error.exit())
@@ -161,6 +180,14 @@ impl<T: Loadable> Loader<T> {
     /// never exits.
     ///
     /// It needs the feature `cli`.
+    ///
+    /// ```
+    /// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+    /// # struct Server { port: u16 }
+    /// let loader = shark::Loader::<Server>::new().try_args_from(["app", "--port", "80"])?;
+    /// assert_eq!(loader.load()?.port, 80);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn try_args_from(
         self,
         args: impl IntoIterator<Item = impl Into<OsString>>,
