@@ -38,7 +38,7 @@ pub struct Assigner<'r, 'a> {
     guesses: &'r mut Guesses,
     begun: &'r mut Begun,
     pub(super) explicit: Vec<(&'a str, Path)>,
-    /// Each variable that the schema alone has.
+    /// The variables that follow from the schema alone, without the keys of any layer.
     pub(super) known: OnceCell<Vec<String>>,
 }
 
@@ -112,22 +112,17 @@ impl<'r, 'a> Assigner<'r, 'a> {
                     continue;
                 }
             };
-            let outcome = match (
-                &assignment.content,
-                self.texts(assignment, &path, names_a_file),
-            ) {
+            let texts = self.texts(assignment, &path, names_a_file);
+            let outcome = match (&assignment.content, texts) {
                 (Ok(Content::Unexpanded(problem)), _) => {
                     self.set_unexpanded(&path, problem, span, interpolator)
                 }
                 (_, Ok(Some(texts))) => {
                     let is_named = !matches!(assignment.target, Some(Target::Path(_)));
                     has_null |= texts.iter().any(|text| text.contains("null"));
-                    match taken
-                        .insert(path.to_string().into(), position)
-                        .filter(|_| is_named)
-                    {
-                        Some(twin) => Err(set_twice(ordered[twin].1)),
-                        None => self.set(&path, &texts, span),
+                    match taken.insert(path.to_string().into(), position) {
+                        Some(twin) if is_named => Err(set_twice(ordered[twin].1)),
+                        _ => self.set(&path, &texts, span),
                     }
                 }
                 (_, Ok(None)) => Ok(()),
@@ -147,7 +142,8 @@ impl<'r, 'a> Assigner<'r, 'a> {
         }
     }
 
-    /// Whole values come before their parts, items in order, and a tag before the keys that depend on it.
+    /// The key to sort a layer by. Whole values come before their parts, items in order, and a tag
+    /// before the keys that depend on it. Assignments that set nothing come last.
     fn order(&self, assignment: &Assignment) -> (bool, Path) {
         let Meaning::Sets { mut path, .. } = self.meaning(assignment) else {
             return (true, Path::default());
@@ -155,7 +151,8 @@ impl<'r, 'a> Assigner<'r, 'a> {
         let may_be_tag = self
             .route(&path)
             .is_ok_and(|route| matches!(route.end.ty.kind, Kind::Enum(_)));
-        if let (true, Some(Step::Key(key))) = (may_be_tag, path.0.last_mut()) {
+        if may_be_tag && let Some(Step::Key(key)) = path.0.last_mut() {
+            // An empty key sorts before all the others of its table.
             key.clear();
         }
         (false, path)
@@ -168,7 +165,7 @@ impl<'r, 'a> Assigner<'r, 'a> {
             .map_err(|why| Problem::new(ProblemKind::UnknownKey, why))
     }
 
-    /// `None` for a variable that counts as unset.
+    /// The texts that `assignment` gives, or `None` for a variable that counts as unset.
     fn texts<'t>(
         &mut self,
         assignment: &'t Assignment,
@@ -196,7 +193,8 @@ impl<'r, 'a> Assigner<'r, 'a> {
             self.problems
                 .warning(assignment.span, || placeholder_warning().with_path(path));
         }
-        // The path is not repeated: it may be the secret itself, set here by mistake.
+        // A message does not show the file's path, which may be the secret itself, set here by
+        // mistake.
         if names_a_file {
             self.read(text.into(), "the file it names").map(Some)
         } else {
@@ -205,18 +203,15 @@ impl<'r, 'a> Assigner<'r, 'a> {
     }
 
     fn read(&mut self, file: PathBuf, what: &str) -> Result<Cow<'static, [String]>, Problem> {
-        let path = self
-            .plan
-            .working_folder
-            .as_ref()
-            .map_or_else(|| file.clone(), |folder| folder.join(&file));
+        let path = match &self.plan.working_folder {
+            Some(folder) => folder.join(&file),
+            None => file,
+        };
         let read = read_file(&path, self.plan.max_size).and_then(|bytes| decode("", bytes));
-        self.files.push(ValueFile {
-            path,
-            is_empty: read
-                .as_ref()
-                .is_ok_and(|(text, _)| text.trim_end_matches(['\r', '\n']).is_empty()),
-        });
+        let is_empty = read
+            .as_ref()
+            .is_ok_and(|(text, _)| text.trim_end_matches(['\r', '\n']).is_empty());
+        self.files.push(ValueFile { path, is_empty });
         let (text, _) = read.map_err(|problem| {
             Problem::new(
                 problem.kind(),
@@ -224,16 +219,15 @@ impl<'r, 'a> Assigner<'r, 'a> {
             )
         })?;
         // Editors and `echo` end a file with a newline that is no part of the value.
-        Ok(vec![
-            text.strip_suffix("\r\n")
-                .or(text.strip_suffix('\n'))
-                .unwrap_or(&text)
-                .to_owned(),
-        ]
-        .into())
+        let value = text
+            .strip_suffix("\r\n")
+            .or(text.strip_suffix('\n'))
+            .unwrap_or(&text);
+        Ok(vec![value.to_owned()].into())
     }
 
-    /// Holds the key's place, so that `problem` is told unless a later layer sets the key.
+    /// Sets the key to an empty text, so that `problem` is reported unless a later layer sets the
+    /// key.
     fn set_unexpanded(
         &mut self,
         path: &Path,
@@ -242,17 +236,12 @@ impl<'r, 'a> Assigner<'r, 'a> {
         interpolator: &mut Interpolator<'_>,
     ) -> Result<(), Problem> {
         let schema = self.merger.schema;
-        // A later layer may set only a part of a table.
-        let route = schema
-            .route_with_defaults(self.root, path, self.defaults)
-            .ok()
-            .filter(|route| route.end.ty.is_scalar());
-        let piece = piece(
-            &mut self.merger,
-            &route.ok_or_else(|| problem.clone())?,
-            Node::text("", span),
-            span,
-        )?;
+        let route = match schema.route_with_defaults(self.root, path, self.defaults) {
+            Ok(route) if route.end.ty.is_scalar() => route,
+            // Only a scalar's problem can wait, since a later layer may set only a part of a table.
+            _ => return Err(problem.clone()),
+        };
+        let piece = piece(&mut self.merger, &route, Node::text("", span), span)?;
         self.merger
             .merge(Some(schema.root()), self.root, piece, false);
         interpolator.defer(problem.clone().with_path(path).at(span));
@@ -303,7 +292,7 @@ fn set_twice(twin: &Assignment) -> Problem {
     .with_fix("unset one of them")
 }
 
-/// Whether `null` means no value here. For a string it is four letters.
+/// Whether `null` means no value here. For a string it is just the text "null".
 fn may_be_unset(schema: &Schema, route: &Route<'_>) -> bool {
     let Place { ty, field, .. } = route.end;
     let is_entry = field.is_none() && matches!(route.path.0.last(), Some(Step::Key(_)));
