@@ -1,7 +1,8 @@
 //! Notices a default that is lost because an override has set a part of it.
 //!
-//! The derive gives Shark a field's default, and the rest of it is kept. A plain struct gives none, so all that
-//! can be done is to read the config once with the override and once without, and compare.
+//! The derive tells Shark a field's default, so the parts that are not overridden are kept. A plain
+//! struct does not tell it, so all that can be done is to read the config once with the override
+//! and once without, and compare.
 
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::{Path, Step};
@@ -48,15 +49,20 @@ impl Begun {
     /// Nothing is found in a type without `Serialize`, or in a tree that serde refuses.
     pub fn losses(&self, schema: &Schema, root: &Node<'_>) -> Vec<(Span, Problem)> {
         let mut losses = self.lost.clone();
-        let Some(rewrite) = schema.trials.rewrite.filter(|_| !self.places.is_empty()) else {
+        if self.places.is_empty() {
+            return losses;
+        }
+        let Some(rewrite) = schema.trials.rewrite else {
             return losses;
         };
-        // The default is run only for a warning.
+        // The default is run only for the sake of a warning, so a panic in it must not end the
+        // load.
         let rewrite = |tree: &Node<'_>| {
             let own = tree.find(schema.section.steps())?;
-            let written =
-                std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| rewrite(own))).ok()??;
-            Some(written.nested(&schema.section))
+            match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| rewrite(own))) {
+                Ok(Some(written)) => Some(written.nested(&schema.section)),
+                Ok(None) | Err(_) => None,
+            }
         };
         let Some(with) = rewrite(root) else {
             return losses;
@@ -97,7 +103,7 @@ fn loss(path: &Path, plain_type: &str) -> Problem {
     .with_path(path)
 }
 
-/// Whether a part of `default` that is not `set` is otherwise in the `result`.
+/// Whether a part of `default` that is not in `set` is different or missing in `result`.
 fn is_lost(
     schema: &Schema,
     ty: Option<&Type>,
@@ -109,7 +115,7 @@ fn is_lost(
         return false;
     }
     let parts = schema.parts(ty, default);
-    // Another variant is meant to replace this one.
+    // A key that is gone is no loss where another variant is meant to replace the default's.
     let is_choice = parts
         .table
         .as_ref()
