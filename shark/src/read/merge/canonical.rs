@@ -40,7 +40,8 @@ const OLD_BOOLEANS: [&str; 16] = [
     "OFF",
 ];
 
-/// `root` is as it was parsed. What Shark refuses too is left for the usual explanation.
+/// The spellings in `root`, the tree as it was parsed, that protobuf refuses. Those that Shark
+/// refuses too are left to the usual error messages.
 fn other_spellings(schema: &Schema, source: &Source<'_>, root: &Node<'_>) -> Vec<Problem> {
     let mut finder = Finder {
         schema,
@@ -129,10 +130,26 @@ impl<'a> Finder<'a> {
         let key = &*entry.key;
         let is_passed_over = match owner.kind {
             Kind::Any => key == Any::BYTES_KEY || key == Any::TEXT_KEY,
-            Kind::Table(_) if depth == 0 => {
-                key == "$schema" || (entry.mark == Mark::Anchored && key.starts_with(['x', '.']))
+            Kind::Table(_) => {
+                let holds_anchor = entry.mark == Mark::Anchored && key.starts_with(['x', '.']);
+                depth == 0 && (key == "$schema" || holds_anchor)
             }
-            _ => false,
+            Kind::Bool
+            | Kind::Int(_)
+            | Kind::F32
+            | Kind::F64
+            | Kind::String
+            | Kind::Parsed(_)
+            | Kind::Bytes
+            | Kind::Duration
+            | Kind::Timestamp
+            | Kind::Enum(_)
+            | Kind::List(_)
+            | Kind::Tuple(_)
+            | Kind::Map(..)
+            | Kind::Either(_)
+            | Kind::Free
+            | Kind::Opaque => false,
         };
         match field {
             _ if entry.mark == Mark::Tag => {
@@ -176,7 +193,8 @@ impl<'a> Finder<'a> {
         }
     }
 
-    /// What a `Struct` holds. With no type to go by, it is not known which reading was meant.
+    /// Checks what a `Struct` holds. With no type to go by, it is not known which reading was
+    /// meant.
     fn free(&mut self, node: &Node<'_>) {
         let is_yaml = self.source.format == Some(Format::Yaml);
         if is_yaml && !node.has_parts() && is_misread_by_old_yaml(self.written(node.span)) {
@@ -205,24 +223,23 @@ impl<'a> Finder<'a> {
         let Some((what, right)) = self.right_spelling(ty, node, written) else {
             return;
         };
-        match right.filter(|_| !self.is_secret) {
-            Some(right) => {
-                let edit = TextEdit::new(node.span.range(), &*right);
+        match right {
+            Some(right) if !self.is_secret => {
                 let is_whole = !written.is_empty()
                     && !written.starts_with(['&', '!'])
                     && !written.contains('\n');
-                self.report(
-                    node.span,
-                    what,
-                    &format!("write {right}"),
-                    Some(edit).filter(|_| is_whole),
-                );
+                let edit = if is_whole {
+                    Some(TextEdit::new(node.span.range(), &*right))
+                } else {
+                    None
+                };
+                self.report(node.span, what, &format!("write {right}"), edit);
             }
-            None => self.report(node.span, what, "", None),
+            _ => self.report(node.span, what, "", None),
         }
     }
 
-    /// What protobuf asks for, and the value written so, unless it is written so already.
+    /// What protobuf asks for, and the value in that spelling. `None` if it is spelled so already.
     fn right_spelling(
         &self,
         ty: &Type,
@@ -231,9 +248,10 @@ impl<'a> Finder<'a> {
     ) -> Option<(&'static str, Option<String>)> {
         let quoted = |text: &dyn std::fmt::Display| Some(format!("\"{text}\""));
         let is_yaml = self.source.format == Some(Format::Yaml);
-        let text = node
-            .as_str()
-            .map_or_else(|| node.to_inline(), str::to_owned);
+        let text = match node.as_str() {
+            Some(text) => text.to_owned(),
+            None => node.to_inline(),
+        };
         let is_bare = match node.value {
             Value::Bool(_) | Value::Number(_) => true,
             _ => is_misread_by_old_yaml(written),
@@ -252,13 +270,8 @@ impl<'a> Finder<'a> {
                 quoted(&time),
             ),
             (Kind::Enum(id), Some(Scalar::Text(name))) => {
-                let is_nickname = self
-                    .schema
-                    .enumeration(*id)
-                    .find(&name)?
-                    .nickname
-                    .as_deref()
-                    == Some(&text);
+                let value = self.schema.enumeration(*id).find(&name)?;
+                let is_nickname = value.nickname.as_deref() == Some(&text);
                 if !is_nickname && !node.is_table() {
                     return None;
                 }
@@ -266,10 +279,12 @@ impl<'a> Finder<'a> {
             }
             (_, Some(_)) if ty.is_field_mask() && text.contains('_') => {
                 let mask = text.parse::<FieldMask>().ok()?.to_string();
-                (
-                    "has a mask's paths in lowerCamel case",
-                    quoted(&mask).filter(|_| !mask.contains('_')),
-                )
+                let right = if mask.contains('_') {
+                    None
+                } else {
+                    quoted(&mask)
+                };
+                ("has a mask's paths in lowerCamel case", right)
             }
             (_, Some(Scalar::Number(bytes)))
                 if ty.spelling == Spelling::Size && !is_json_number(&text) =>
@@ -281,7 +296,27 @@ impl<'a> Finder<'a> {
             {
                 return other_number(&text, node.as_str().is_some());
             }
-            _ => return None,
+            (
+                Kind::Bool
+                | Kind::Int(_)
+                | Kind::F32
+                | Kind::F64
+                | Kind::String
+                | Kind::Parsed(_)
+                | Kind::Bytes
+                | Kind::Duration
+                | Kind::Timestamp
+                | Kind::Enum(_)
+                | Kind::List(_)
+                | Kind::Tuple(_)
+                | Kind::Map(..)
+                | Kind::Table(_)
+                | Kind::Either(_)
+                | Kind::Free
+                | Kind::Any
+                | Kind::Opaque,
+                _,
+            ) => return None,
         })
     }
 }
@@ -321,12 +356,13 @@ fn other_number(text: &str, is_string: bool) -> Option<(&'static str, Option<Str
         }
         _ => return None,
     };
-    (text != name).then(|| {
-        (
-            "has its own name for this number",
-            Some(format!("\"{name}\"")),
-        )
-    })
+    if text == name {
+        return None;
+    }
+    Some((
+        "has its own name for this number",
+        Some(format!("\"{name}\"")),
+    ))
 }
 
 fn is_digits(text: &str) -> bool {
