@@ -1,12 +1,13 @@
 //! The values whose type only serde knows, and that could have been meant in another way.
 //!
-//! Where serde reads from a copy, a value must have its type before anything asks for it. A variable's
-//! `8080` may then be a number or a text, and a `null` may be a value or take its key away.
+//! Where serde reads from a copy, a value must have its type before anything asks for it. A
+//! variable's `8080` may then be a number or a text, and a `null` may be a value or take its key
+//! away.
 
 use crate::model::path::{Path, Step};
 use crate::model::tree::{DeError, Node};
 
-/// Each more doubles the readings to try.
+/// How many guesses are tried together. Each one doubles the number of readings to try.
 const MOST_TOGETHER: usize = 8;
 
 #[derive(Default)]
@@ -51,30 +52,7 @@ impl Guesses {
             if suspects.is_empty() {
                 break;
             }
-            let first = root.clone();
-            let mut choices: Vec<u32> = (1..1 << suspects.len()).collect();
-            choices.sort_by_key(|choice| choice.count_ones());
-            let mut better = None;
-            for choice in choices {
-                *root = first.clone();
-                for (_, guess) in suspects
-                    .iter()
-                    .enumerate()
-                    .filter(|(bit, _)| choice >> bit & 1 == 1)
-                {
-                    guess.take_other(root);
-                }
-                let again = read(root);
-                if !again
-                    .as_ref()
-                    .is_err_and(|error| error.path().0.starts_with(&failed.0))
-                {
-                    better = Some(again);
-                    break;
-                }
-            }
-            let Some(better) = better else {
-                *root = first;
+            let Some(better) = try_other_readings(root, &suspects, &failed, &mut read) else {
                 break;
             };
             outcome = better;
@@ -83,7 +61,40 @@ impl Guesses {
     }
 }
 
-/// An error's path has the keys as the file spells them, so the two are compared by where they lead.
+/// Tries each combination of the suspects' other readings, those with the fewest changes first.
+/// Gives the first outcome that is not an error inside `failed`. If there is none, `root` is put
+/// back as it was.
+fn try_other_readings<'a, T>(
+    root: &mut Node<'a>,
+    suspects: &[Guess],
+    failed: &Path,
+    read: &mut impl FnMut(&Node<'a>) -> Result<T, DeError>,
+) -> Option<Result<T, DeError>> {
+    let original = root.clone();
+    // Each bit of a choice says whether one suspect takes its other reading.
+    let mut choices: Vec<u32> = (1..1 << suspects.len()).collect();
+    choices.sort_by_key(|choice| choice.count_ones());
+    for choice in choices {
+        *root = original.clone();
+        for (bit, guess) in suspects.iter().enumerate() {
+            if (choice >> bit) & 1 == 1 {
+                guess.take_other(root);
+            }
+        }
+        let outcome = read(root);
+        let still_fails = outcome
+            .as_ref()
+            .is_err_and(|error| error.path().0.starts_with(&failed.0));
+        if !still_fails {
+            return Some(outcome);
+        }
+    }
+    *root = original;
+    None
+}
+
+/// Whether `path` is at or below `outer`. An error's path has the keys as the file spells them, so
+/// the two are compared by where they lead.
 fn is_inside(root: &Node<'_>, path: &Path, outer: &Path) -> bool {
     let start: Option<&[Step]> = path.0.get(..outer.0.len());
     match (
