@@ -48,7 +48,7 @@ impl<'a> Interpolator<'a> {
         self.errors.push(error);
     }
 
-    /// Tells of the strings that have survived the merge.
+    /// Reports the problems of those strings that have survived the merge.
     pub fn report(self, root: &Node<'_>, problems: &mut Problems) {
         fn collect(node: &Node<'_>, spans: &mut HashSet<Span>) {
             spans.insert(node.span);
@@ -61,19 +61,15 @@ impl<'a> Interpolator<'a> {
         }
         let mut surviving = HashSet::new();
         collect(root, &mut surviving);
-        for error in self
-            .errors
-            .into_iter()
-            .filter(|error| surviving.contains(&error.span))
-        {
-            problems.settle(error.span, error);
+        for error in self.errors {
+            if surviving.contains(&error.span) {
+                problems.settle(error.span, error);
+            }
         }
-        for warning in self
-            .warnings
-            .into_iter()
-            .filter(|warning| surviving.contains(&warning.span))
-        {
-            problems.warning(warning.span, || warning);
+        for warning in self.warnings {
+            if surviving.contains(&warning.span) {
+                problems.warning(warning.span, || warning);
+            }
         }
     }
 
@@ -85,7 +81,8 @@ impl<'a> Interpolator<'a> {
         guesses: &mut Guesses,
     ) {
         if node.as_str().is_some_and(|text| text.contains('$')) {
-            return self.string(ty, node, below, guesses);
+            self.string(ty, node, below, guesses);
+            return;
         }
         // A tag comes first, since the types of the other keys depend on it.
         for is_for_tags in [true, false] {
@@ -116,7 +113,7 @@ impl<'a> Interpolator<'a> {
         guesses: &mut Guesses,
     ) {
         let span = node.span;
-        // A variable's value would become part of the syntax.
+        // In an `Any` in text format, a variable's value would become part of the syntax.
         if matches!(self.path.0.last(), Some(Step::Key(key)) if key == Any::TEXT_KEY) {
             if node.as_str().is_some_and(has_placeholder) {
                 let problem = Problem::new(
@@ -130,17 +127,22 @@ impl<'a> Interpolator<'a> {
         let text = match self.expander.expand(node.as_str().unwrap_or_default()) {
             Ok(text) => text,
             Err(_) if self.leaves_unset && self.expander.has_missed => {
-                return node.value = Value::Gap;
+                node.value = Value::Gap;
+                return;
             }
-            Err(problem) if has_secret_key(self.schema, &self.path) => {
-                return self.errors.push(problem.at(span));
+            Err(mut problem) => {
+                if !has_secret_key(self.schema, &self.path) {
+                    problem = problem.with_path(&self.path);
+                }
+                self.errors.push(problem.at(span));
+                return;
             }
-            Err(problem) => return self.errors.push(problem.with_path(&self.path).at(span)),
         };
         let string = Node::text(text.clone(), span);
         // With nothing to go by, a free value stays the string that the file has.
         let Some(ty) = ty.filter(|ty| !matches!(ty.kind, Kind::Free) || below.is_some()) else {
-            return *node = string;
+            *node = string;
+            return;
         };
         let is_empty_list = ty.reader.is_none() && has_empty_form(ty);
         if text.is_empty()
@@ -148,15 +150,16 @@ impl<'a> Interpolator<'a> {
             && !is_empty_list
             && !is_readable(self.schema, ty, &string)
         {
-            return *node = Node {
+            *node = Node {
                 value: Value::Null,
                 span,
             };
+            return;
         }
-        let typed = read_text(self.schema, Place::element(ty, below), &text, span).ok();
-        *node = typed
-            .filter(|typed| !typed.any(&Node::is_table))
-            .unwrap_or(string);
+        *node = match read_text(self.schema, Place::element(ty, below), &text, span) {
+            Ok(typed) if !typed.any(&Node::is_table) => typed,
+            _ => string,
+        };
         if drops_leading_zero(&text, node) {
             self.warnings
                 .push(leading_zero_warning().with_path(&self.path).at(span));
