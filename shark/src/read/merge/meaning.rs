@@ -30,37 +30,27 @@ impl Meaning {
     }
 }
 
+/// How closely a name has to match.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Matching {
+    Strict,
+    /// The last key is taken for the field that it is nearest to, to find what was meant.
+    Forgiving,
+}
+
 impl Assigner<'_, '_> {
     pub(super) fn meaning(&self, assignment: &Assignment) -> Meaning {
         match &assignment.target {
-            None => assignment
-                .content
-                .clone()
-                .map_or_else(Meaning::Refused, |_| Meaning::Ignored(None)),
-            Some(Target::Path(path))
-                if path
-                    .0
-                    .iter()
-                    .zip(self.plan.section.steps())
-                    .any(|(own, step)| own != step) =>
-            {
-                Meaning::Ignored(None)
-            }
-            Some(Target::Path(path)) => self
-                .route(path)
-                .map_or_else(Meaning::Refused, |route| Meaning::sets(route.path)),
-            Some(Target::Expected(path)) => {
-                let is_set = |steps: &[Step]| {
-                    self.route(&Path(steps.to_vec()))
-                        .is_ok_and(|route| route.end.node.is_some() && !route.end.is_default)
-                };
-                match &assignment.content {
-                    Err(problem) if !is_set(&path.0) && is_set(&path.0[..path.0.len() - 1]) => {
-                        Meaning::Refused(problem.clone().with_path(path))
-                    }
-                    _ => Meaning::Ignored(None),
-                }
-            }
+            None => match &assignment.content {
+                Ok(_) => Meaning::Ignored(None),
+                Err(problem) => Meaning::Refused(problem.clone()),
+            },
+            Some(Target::Path(path)) if self.leaves_section(path) => Meaning::Ignored(None),
+            Some(Target::Path(path)) => match self.route(path) {
+                Ok(route) => Meaning::sets(route.path),
+                Err(problem) => Meaning::Refused(problem),
+            },
+            Some(Target::Expected(path)) => self.expected(assignment, path),
             Some(Target::Variable { prefix }) => self.variable(assignment, prefix),
             Some(Target::Below {
                 path,
@@ -70,21 +60,35 @@ impl Assigner<'_, '_> {
         }
     }
 
-    /// A flag for a map's entry, or with an empty `path`, a secret's file.
-    fn below(&self, path: &Path, keys: &str, separator: Option<&str>) -> Meaning {
-        let find = |forgives| {
-            self.find(
-                Style {
-                    separator,
-                    is_variable: false,
-                },
-                path,
-                Some(keys),
-                keys,
-                forgives,
-            )
+    /// Whether `path` leads somewhere outside the loader's section.
+    fn leaves_section(&self, path: &Path) -> bool {
+        let section = self.plan.section.steps();
+        path.0.iter().zip(section).any(|(own, step)| own != step)
+    }
+
+    /// The assignment's problem counts only if a layer has set the table around `path`, and none
+    /// has set `path` itself.
+    fn expected(&self, assignment: &Assignment, path: &Path) -> Meaning {
+        let is_set = |steps: &[Step]| {
+            self.route(&Path(steps.to_vec()))
+                .is_ok_and(|route| route.end.node.is_some() && !route.end.is_default)
         };
-        let mut found = find(false);
+        match &assignment.content {
+            Err(problem) if !is_set(&path.0) && is_set(&path.0[..path.0.len() - 1]) => {
+                Meaning::Refused(problem.clone().with_path(path))
+            }
+            _ => Meaning::Ignored(None),
+        }
+    }
+
+    /// The meaning of a flag for a map's entry. With an empty `path`, that of a secret's file.
+    fn below(&self, path: &Path, keys: &str, separator: Option<&str>) -> Meaning {
+        let style = Style {
+            separator,
+            is_variable: false,
+        };
+        let find = |matching| self.find(style, path, Some(keys), keys, matching);
+        let mut found = find(Matching::Strict);
         if path.0.is_empty() && found.iter().all(|found| found.ends_in_new_key) {
             found = self.find_as_variable(keys).unwrap_or(found);
         }
@@ -92,24 +96,28 @@ impl Assigner<'_, '_> {
             [only] => Meaning::sets(only.path.clone()),
             [first, second, ..] => Meaning::Refused(clash("name", first, second)),
             [] => {
-                let fix = find(true)
+                let fix = find(Matching::Forgiving)
                     .first()
                     .map(|meant| format!("did you mean '{}'?", meant.path));
-                // A folder of secrets may have other programs' too, but a flag is meant for this one.
-                if path.0.is_empty() {
-                    let is_ours = self.is_in_section(keys)
-                        || self
-                            .prefixes()
-                            .any(|prefix| self.is_variable_of_section(keys, &prefix));
-                    Meaning::Ignored(is_ours.then(|| sets_nothing("file", fix)))
+                // A flag is meant for this program, but a folder of secrets may also hold the files
+                // of others.
+                if !path.0.is_empty() {
+                    return Meaning::Refused(sets_nothing("flag", fix));
+                }
+                let is_ours = self.is_in_section(keys)
+                    || self
+                        .prefixes()
+                        .any(|prefix| self.is_variable_of_section(keys, &prefix));
+                if is_ours {
+                    Meaning::Ignored(Some(sets_nothing("file", fix)))
                 } else {
-                    Meaning::Refused(sets_nothing("flag", fix))
+                    Meaning::Ignored(None)
                 }
             }
         }
     }
 
-    /// Those of the loader's variables, in upper case.
+    /// The prefixes of the loader's variables, in upper case.
     fn prefixes(&self) -> impl Iterator<Item = String> {
         let of_files = self.plan.env_files.iter().map(|file| &file.prefix);
         self.plan
@@ -120,14 +128,14 @@ impl Assigner<'_, '_> {
             .map(|prefix| variable_part(&prefix.to_uppercase()))
     }
 
-    /// What a file sets that is named as a variable is, in any case.
+    /// What a secret's file sets if it has the name of a variable, in upper or lower case.
     fn find_as_variable(&self, name: &str) -> Option<Vec<Reading>> {
         let name = name.to_uppercase();
         let prefixes = self
             .prefixes()
             .filter(|prefix| !prefix.is_empty() && name.starts_with(prefix));
         prefixes
-            .map(|prefix| self.find_variable(&name, &prefix, false))
+            .map(|prefix| self.find_variable(&name, &prefix, Matching::Strict))
             .find(|found| !found.is_empty() && !found[0].is_near_miss)
     }
 
@@ -149,63 +157,61 @@ impl Assigner<'_, '_> {
             .is_some_and(|keys| self.is_in_section(keys))
     }
 
-    /// `keys` are those below `start`, and `name` is the whole that a field may have taken for itself.
+    /// Each reading of a name. The whole `name` is first matched against the fields that name their
+    /// own variable. If none matches, `keys` are looked up below `start`.
     fn find(
         &self,
         style: Style<'_>,
         start: &Path,
         keys: Option<&str>,
         name: &str,
-        forgives: bool,
+        matching: Matching,
     ) -> Vec<Reading> {
-        let (schema, layer, explicit) = (self.merger.schema, self.merger.layer, &self.explicit[..]);
+        let schema = self.merger.schema;
+        let explicit = &self.explicit[..];
         let mut names = Names {
             schema,
             defaults: self.defaults,
             style,
             explicit,
-            layer,
-            forgives,
+            layer: self.merger.layer,
+            forgives: matching == Matching::Forgiving,
             found: Vec::new(),
             steps: 0,
         };
         let enter = |path: &Path| {
             let mut reading = Reading::default();
             reading.path.clone_from(path);
-            (
-                self.route(path)
-                    .map_or(Place::root(schema, None), |route| route.end),
-                reading,
-            )
+            let place = match self.route(path) {
+                Ok(route) => route.end,
+                Err(_) => Place::root(schema, None),
+            };
+            (place, reading)
         };
-        for (own, path) in explicit.iter().filter(|_| start.0.is_empty()) {
-            names.after(own, name, style.is_variable, &|| enter(path));
+        if start.0.is_empty() {
+            for (own, path) in explicit {
+                names.after(own, name, style.case_of_fields(), &|| enter(path));
+            }
         }
-        if let Some(keys) = keys.filter(|_| names.found.is_empty()) {
+        if let Some(keys) = keys
+            && names.found.is_empty()
+        {
             let (place, reading) = enter(start);
             names.inside(place, keys, &reading);
         }
         names.finish()
     }
 
-    fn find_variable(&self, name: &str, prefix: &str, forgives: bool) -> Vec<Reading> {
+    fn find_variable(&self, name: &str, prefix: &str, matching: Matching) -> Vec<Reading> {
         let find = |separator, keys| {
-            self.find(
-                Style {
-                    separator: Some(separator),
-                    is_variable: true,
-                },
-                &Path::default(),
-                keys,
-                name,
-                forgives,
-            )
+            let style = Style {
+                separator: Some(separator),
+                is_variable: true,
+            };
+            self.find(style, &Path::default(), keys, name, matching)
         };
-        if let Some(separator) = self
-            .plan
-            .env_separator
-            .as_deref()
-            .filter(|separator| name.contains(separator))
+        if let Some(separator) = self.plan.env_separator.as_deref()
+            && name.contains(separator)
         {
             let after_prefix = name
                 .strip_prefix(prefix.trim_end_matches('_'))
@@ -218,15 +224,26 @@ impl Assigner<'_, '_> {
         find("_", name.strip_prefix(prefix))
     }
 
+    /// The readings of `name` without its `_FILE`, if it has that suffix and there are any. They
+    /// count only if each of the `direct` readings of the whole name would add a new entry.
+    fn find_without_file_suffix(
+        &self,
+        name: &str,
+        prefix: &str,
+        direct: &[Reading],
+    ) -> Option<Vec<Reading>> {
+        let name = name.strip_suffix("_FILE")?;
+        if !direct.iter().all(|found| found.ends_in_new_key) {
+            return None;
+        }
+        let found = self.find_variable(name, prefix, Matching::Strict);
+        if found.is_empty() { None } else { Some(found) }
+    }
+
     fn variable(&self, assignment: &Assignment, prefix: &str) -> Meaning {
         let name = &assignment.name;
-        let direct = self.find_variable(name, prefix, false);
-        let without_suffix = name
-            .strip_suffix("_FILE")
-            .filter(|_| direct.iter().all(|found| found.ends_in_new_key));
-        let in_file = without_suffix
-            .map(|name| self.find_variable(name, prefix, false))
-            .filter(|found| !found.is_empty());
+        let direct = self.find_variable(name, prefix, Matching::Strict);
+        let in_file = self.find_without_file_suffix(name, prefix, &direct);
         let names_a_file = in_file.is_some();
         let doubt = match (in_file.as_deref(), direct.as_slice()) {
             (Some([entry]), [whole]) if entry.ends_in_new_key => Some(file_or_entry(entry, whole)),
@@ -239,14 +256,19 @@ impl Assigner<'_, '_> {
         } else {
             String::new()
         };
-        // Any name would do for a new entry, but only one with a table for its value can mean a table.
+        // Any name matches a new entry. If that entry is a table and the text does not look like
+        // one, the name is more likely a typo.
         let is_doubtful = |found: &Reading| {
             let is_table = self
                 .route(&found.path)
                 .is_ok_and(|route| matches!(route.end.ty.kind, Kind::Table(_)));
             found.ends_in_new_key && is_table && !names_a_file && !text.contains(['=', '{'])
         };
-        let forgiven = || self.find_variable(name, prefix, true).into_iter().next();
+        let forgiven = || {
+            self.find_variable(name, prefix, Matching::Forgiving)
+                .into_iter()
+                .next()
+        };
         let meant = match found.as_slice() {
             [only, ..] if only.is_near_miss => Some(only.clone()),
             [only]
@@ -278,40 +300,54 @@ impl Assigner<'_, '_> {
             }
             [] => forgiven(),
         };
-        let meant = meant
-            .map(|meant| self.spell(&meant.path, prefix))
-            .or_else(|| self.nearest_variable(name, prefix));
-        Meaning::Ignored(Some(sets_nothing(
-            "variable",
-            meant.map(|name| format!("did you mean {name}?")),
-        )))
+        let meant = match meant {
+            Some(meant) => Some(self.spell(&meant.path, prefix)),
+            None => self.nearest_variable(name, prefix),
+        };
+        let fix = meant.map(|name| format!("did you mean {name}?"));
+        Meaning::Ignored(Some(sets_nothing("variable", fix)))
     }
 
     fn is_table(&self, path: &Path) -> bool {
         let is_table = |place: Place<'_>| match place.ty.kind {
             Kind::Table(_) | Kind::Map(..) => true,
             Kind::Free | Kind::Opaque => place.node.is_some_and(|node| node.is_table()),
-            _ => false,
+            Kind::Bool
+            | Kind::Int(_)
+            | Kind::F32
+            | Kind::F64
+            | Kind::String
+            | Kind::Parsed(_)
+            | Kind::Bytes
+            | Kind::Duration
+            | Kind::Timestamp
+            | Kind::Enum(_)
+            | Kind::List(_)
+            | Kind::Tuple(_)
+            | Kind::Either(_)
+            | Kind::Any => false,
         };
         self.route(path).is_ok_and(|route| {
             route.end.field.is_some_and(|field| field.env.is_none()) && is_table(route.end)
         })
     }
 
+    /// The name of the variable that sets `path`.
     fn spell(&self, path: &Path, prefix: &str) -> String {
         let own = self
             .explicit
             .iter()
             .rfind(|(_, start)| path.0.starts_with(&start.0));
-        let parts = path.0[own.map_or(0, |(_, start)| start.0.len())..]
-            .iter()
-            .map(|step| match step {
-                Step::Key(key) => variable_part(key),
-                Step::Index(index) => index.to_string(),
-                Step::Each => String::new(),
-            });
-        own.map_or_else(|| prefix.to_owned(), |(name, _)| format!("{name}_"))
-            + &parts.collect::<Vec<_>>().join("_")
+        let (head, rest) = match own {
+            Some((name, start)) => (format!("{name}_"), &path.0[start.0.len()..]),
+            None => (prefix.to_owned(), &path.0[..]),
+        };
+        let parts = rest.iter().map(|step| match step {
+            Step::Key(key) => variable_part(key),
+            Step::Index(index) => index.to_string(),
+            Step::Each => String::new(),
+        });
+        head + &parts.collect::<Vec<_>>().join("_")
     }
 
     fn nearest_variable(&self, name: &str, prefix: &str) -> Option<String> {

@@ -1,5 +1,5 @@
-//! Matches the name of a variable, a secret's file or a flag against the schema and the lower layers.
-//! Nothing is split on underscores blindly, so a key may have them too.
+//! Matches the name of a variable, a secret's file or a flag against the schema and the lower
+//! layers. Nothing is split on underscores blindly, so a key may have them too.
 
 use crate::model::path::{Path, Step};
 use crate::model::schema::{Defaults, Kind, Place, Schema, Table, Type};
@@ -18,6 +18,24 @@ pub struct Style<'n> {
     pub separator: Option<&'n str>,
     /// Fields are in upper case, and a new key of a map is taken to be in lower case.
     pub is_variable: bool,
+}
+
+impl Style<'_> {
+    pub fn case_of_fields(self) -> Case {
+        if self.is_variable {
+            Case::Exact
+        } else {
+            Case::Loose
+        }
+    }
+}
+
+/// How a name is compared with a key that is spelled as a variable.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Case {
+    Exact,
+    /// A small letter matches its capital, and any punctuation matches an underscore.
+    Loose,
 }
 
 /// One thing that a name could stand for.
@@ -53,7 +71,8 @@ pub struct Names<'n> {
     pub style: Style<'n>,
     /// The fields that name their own variable.
     pub explicit: &'n [(&'n str, Path)],
-    /// The first source of the layer. Its own entries are none to be missed.
+    /// The first source of the layer. A name is never taken for a typo of an entry that this layer
+    /// has added.
     pub layer: u32,
     /// Takes the last key for the field that it is nearest to.
     pub forgives: bool,
@@ -69,7 +88,10 @@ pub fn explicit_names(schema: &Schema) -> Vec<(&str, Path)> {
         .iter()
         .flat_map(|table| &table.fields)
         .any(|field| field.env.is_some());
-    for leaf in has_any.then(|| schema.leaves()).into_iter().flatten() {
+    if !has_any {
+        return explicit;
+    }
+    for leaf in schema.leaves() {
         for (depth, (_, field)) in leaf.route.iter().enumerate() {
             let Some(name) = field.env.as_deref() else {
                 continue;
@@ -100,22 +122,10 @@ impl<'n> Names<'n> {
         self.found
     }
 
-    /// Matches `name` if it is `part`, or `part` and something inside `place`.
-    pub fn after(&mut self, part: &str, name: &str, is_exact: bool, enter: &Enter<'_, 'n>) {
-        let is_same = |(typed, wanted): (char, char)| {
-            typed == wanted
-                || (!is_exact
-                    && (is_lower_of(typed, wanted) || (wanted == '_' && !typed.is_alphanumeric())))
-        };
-        let end = name
-            .char_indices()
-            .map(|(at, _)| at)
-            .chain([name.len()])
-            .nth(part.chars().count());
-        let Some(rest) = end
-            .filter(|_| name.chars().zip(part.chars()).all(is_same))
-            .map(|end| &name[end..])
-        else {
+    /// Matches `name` if it is `part`, or `part` followed by something inside the place that
+    /// `enter` gives.
+    pub fn after(&mut self, part: &str, name: &str, case: Case, enter: &Enter<'_, 'n>) {
+        let Some(rest) = strip_part(name, part, case) else {
             return;
         };
         if rest.is_empty() {
@@ -153,7 +163,8 @@ impl<'n> Names<'n> {
             {
                 self.item(place, |_| Some(place.ty.inside()), name, so_far);
             }
-            // One underscore may be part of a key, so it leads only into a table that is there, or that the type may be.
+            // A single underscore may be part of a key. So it counts as a separator only if a table
+            // is there already, or if the type may be a table.
             Kind::Free | Kind::Opaque
                 if place.node.is_some_and(Node::is_table)
                     || (place.may_have_parts() && !so_far.is_untyped) =>
@@ -174,7 +185,19 @@ impl<'n> Names<'n> {
                     }
                 }
             }
-            _ => {}
+            Kind::Bool
+            | Kind::Int(_)
+            | Kind::F32
+            | Kind::F64
+            | Kind::String
+            | Kind::Parsed(_)
+            | Kind::Bytes
+            | Kind::Duration
+            | Kind::Timestamp
+            | Kind::Enum(_)
+            | Kind::Free
+            | Kind::Any
+            | Kind::Opaque => {}
         }
     }
 
@@ -189,21 +212,21 @@ impl<'n> Names<'n> {
             .split(|c: char| !c.is_ascii_digit())
             .next()
             .unwrap_or_default();
-        let Some(index) = digits
-            .parse::<usize>()
-            .ok()
-            .filter(|index| index.to_string() == digits)
-        else {
+        let Ok(index) = digits.parse::<usize>() else {
             return;
         };
+        // An index has no leading zero.
+        if index.to_string() != digits {
+            return;
+        }
         let Some(ty) = type_of(index) else { return };
         let item = list.node.and_then(|node| node.items().get(index));
-        self.after(digits, name, true, &|| {
+        self.after(digits, name, Case::Exact, &|| {
             (Place::element(ty, item), so_far.with(Step::Index(index)))
         });
     }
 
-    /// A table whose keys only the lower layers tell.
+    /// Matches inside a table whose keys are known only from the lower layers.
     fn untyped(&mut self, place: Place<'n>, name: &str, so_far: &Reading) {
         self.map(place, None, place.ty.inside(), name, so_far);
     }
@@ -216,7 +239,9 @@ impl<'n> Names<'n> {
     }
 
     fn table(&mut self, table: &'n Table, place: Place<'n>, name: &str, so_far: &Reading) {
-        let (schema, before, explicit) = (self.schema, self.found.len(), self.explicit);
+        let schema = self.schema;
+        let explicit = self.explicit;
+        let before = self.found.len();
         let selection = place.selection(schema, table);
         // A field that names its variable has only that name, unless a list or map is on the way.
         let is_renamed = |key: &str| {
@@ -230,6 +255,7 @@ impl<'n> Names<'n> {
                 !(field.ignored || (is_variable && field.env.is_some() && is_renamed(&field.key)))
             })
         };
+        // The fields of the selected variants are tried first.
         for is_selected in [true, false] {
             for field in fields().filter(|field| selection.includes(field.arm) == is_selected) {
                 for key in [&field.key].into_iter().chain(&field.aliases) {
@@ -239,7 +265,7 @@ impl<'n> Names<'n> {
                             so_far.with(Step::Key(place.key_of(field).to_owned())),
                         )
                     };
-                    self.after_key(key, name, is_variable, &enter);
+                    self.after_key(key, name, self.style.case_of_fields(), &enter);
                 }
             }
             if self.found.len() > before {
@@ -259,23 +285,25 @@ impl<'n> Names<'n> {
     }
 
     /// `maxAge` answers to `MAX_AGE` and to `MAXAGE`.
-    fn after_key(&mut self, key: &str, name: &str, is_exact: bool, enter: &Enter<'_, 'n>) {
-        // This spares most keys the work of being spelled as a variable.
-        let mut starts = key.bytes().zip(name.bytes());
-        if starts.next().is_some_and(|(key, name)| {
-            !key.is_ascii_alphanumeric() || key.eq_ignore_ascii_case(&name)
-        }) {
-            self.after(&variable_part(key), name, is_exact, enter);
-            if key.contains(char::is_uppercase)
-                && let plain = variable_part(&key.to_lowercase())
-                && plain != variable_part(key)
-            {
-                self.after(&plain, name, is_exact, enter);
+    fn after_key(&mut self, key: &str, name: &str, case: Case, enter: &Enter<'_, 'n>) {
+        // Comparing the first letters spares most keys the work of being spelled as a variable.
+        let (Some(wanted), Some(typed)) = (key.bytes().next(), name.bytes().next()) else {
+            return;
+        };
+        if wanted.is_ascii_alphanumeric() && !wanted.eq_ignore_ascii_case(&typed) {
+            return;
+        }
+        self.after(&variable_part(key), name, case, enter);
+        if key.contains(char::is_uppercase) {
+            let plain = variable_part(&key.to_lowercase());
+            if plain != variable_part(key) {
+                self.after(&plain, name, case, enter);
             }
         }
     }
 
-    /// With a `table`, the entries are those that are none of its fields.
+    /// Matches an entry of a map, or else a new one. With a `table`, the map is made of the keys
+    /// that are not its fields.
     fn map(
         &mut self,
         place: Place<'n>,
@@ -293,7 +321,8 @@ impl<'n> Names<'n> {
             .entries()
             .iter()
             .filter(|entry| table.is_none_or(|table| table.any_field(&entry.key).is_none()));
-        let (before, depth) = (self.found.len(), so_far.path.0.len());
+        let before = self.found.len();
+        let depth = so_far.path.0.len();
         let is_variable = self.style.is_variable;
         let new_key = |typed: &str| {
             if is_variable {
@@ -307,41 +336,41 @@ impl<'n> Names<'n> {
                 has_known_key: true,
                 ..so_far.with(Step::Key(entry.key.to_string()))
             };
-            self.after_key(&entry.key, name, false, &|| {
+            self.after_key(&entry.key, name, Case::Loose, &|| {
                 (Place::element(value, Some(&entry.node)), reading())
             });
         }
         if self.found.len() > before {
-            // Of entries that a name cannot tell apart, the one that it would have made.
-            let spelled = new_key(name);
-            let is_as_typed = |reading: &Reading| matches!(&reading.path.0[depth], Step::Key(key) if spelled.starts_with(key));
-            if self.found[before..].iter().any(is_as_typed) {
-                self.found
-                    .extract_if(before.., |reading| !is_as_typed(reading))
-                    .for_each(drop);
-            }
+            self.prefer_as_typed(before, depth, &new_key(name));
             return;
         }
 
-        let lower = self.layer..Span::NONE.source;
+        let own_sources = self.layer..Span::NONE.source;
+        let may_be_slip = is_variable && has_named_keys(place);
         let reading = |typed: &str| {
-            let mut lower = entries
-                .clone()
-                .filter(|entry| is_variable && !lower.contains(&entry.span.source));
-            let meant = lower
-                .find(|entry| is_slip(typed, &variable_part(&entry.key)))
-                .filter(|_| has_named_keys(place));
-            let key = meant.map_or_else(|| new_key(typed), |entry| entry.key.to_string());
+            let meant = entries.clone().find(|entry| {
+                may_be_slip
+                    && !own_sources.contains(&entry.span.source)
+                    && is_slip(typed, &variable_part(&entry.key))
+            });
+            let key = match meant {
+                Some(entry) => entry.key.to_string(),
+                None => new_key(typed),
+            };
             Reading {
                 has_new_key: true,
                 is_near_miss: so_far.is_near_miss || meant.is_some(),
                 ..so_far.with(Step::Key(key))
             }
         };
-        for (end, _) in name.char_indices().skip(1).filter(|_| !value.is_scalar()) {
-            if let Some(rest) = self.past_separator(&name[end..]) {
+        if !value.is_scalar() {
+            // The new key may end at any separator.
+            for (end, _) in name.char_indices().skip(1) {
+                let Some(rest) = self.past_separator(&name[end..]) else {
+                    continue;
+                };
                 self.inside(Place::element(value, None), rest, &reading(&name[..end]));
-                // Below it, any name would do.
+                // Below a value with no type any name matches, so the first match is enough.
                 if is_untyped && self.found.len() > before {
                     break;
                 }
@@ -354,20 +383,56 @@ impl<'n> Names<'n> {
             });
         }
     }
+
+    /// A name may match several entries of a map. If one has the key that the name would give a new
+    /// entry, which is `spelled`, this drops the others. The readings of these entries begin at
+    /// index `start`, and have the key at `depth` in their paths.
+    fn prefer_as_typed(&mut self, start: usize, depth: usize, spelled: &str) {
+        let is_as_typed = |reading: &Reading| match &reading.path.0[depth] {
+            Step::Key(key) => spelled.starts_with(key),
+            Step::Index(_) | Step::Each => false,
+        };
+        if !self.found[start..].iter().any(is_as_typed) {
+            return;
+        }
+        let mut index = 0;
+        self.found.retain(|reading| {
+            let is_kept = index < start || is_as_typed(reading);
+            index += 1;
+            is_kept
+        });
+    }
+}
+
+/// The rest of `name`, if it starts with `part`.
+fn strip_part<'t>(name: &'t str, part: &str, case: Case) -> Option<&'t str> {
+    let mut rest = name.chars();
+    for wanted in part.chars() {
+        let typed = rest.next()?;
+        let is_alike = || is_lower_of(typed, wanted) || (wanted == '_' && !typed.is_alphanumeric());
+        let is_match = typed == wanted || (case == Case::Loose && is_alike());
+        if !is_match {
+            return None;
+        }
+    }
+    Some(rest.as_str())
 }
 
 fn has_named_keys(map: Place<'_>) -> bool {
     !matches!(&map.ty.kind, Kind::Map(key, _) if matches!(key.kind, Kind::Enum(_)))
 }
 
-/// One slip in a word of five letters or more. Names that are numbered or lettered, as `DB2` and `SHARDB`, differ on purpose.
+/// Whether the names differ by one typo, in a word of five letters or more. Names that are numbered
+/// or lettered, as `DB2` and `SHARDB`, differ on purpose.
 fn is_slip(typed: &str, known: &str) -> bool {
     let mut differing = typed
         .split('_')
         .zip(known.split('_'))
         .filter(|(typed, known)| typed != known);
     let is_slip = |(typed, known): (&str, &str)| {
-        let (mut a, mut b) = (typed.chars(), known.chars());
+        let mut a = typed.chars();
+        let mut b = known.chars();
+        // The words are the same but for their last letters.
         let is_lettered = a.next_back().is_some() && b.next_back().is_some() && a.eq(b);
         known.len() >= 5
             && !is_lettered
