@@ -1,4 +1,11 @@
 //! The third step: lays one tree over another.
+//!
+//! Parsed trees and layers of assignments come in, lowest first. A tree is cut down to the loader's
+//! `section`, given one spelling by `respell` and `yaml`, has its variables replaced by
+//! `interpolate`, and has its nulls looked at by `null_entries`. For an assignment, `assign` finds
+//! the path with `meaning` and `names`, and `piece` makes a tree of it. `Merger` lays either kind
+//! over the layers below, and `unset` then takes out what a null has unset. One merged tree goes
+//! out, with what `guesses` and `begun` have noted for `verify` to decide.
 
 mod assign;
 mod begun;
@@ -48,13 +55,16 @@ impl<'a> Merger<'a> {
         } else {
             old
         };
-        if let Some((old, new)) = old.zip(ty).filter(|&(old, new)| !std::ptr::eq(old, new)) {
+        if let (Some(old), Some(new)) = (old, ty)
+            && !std::ptr::eq(old, new)
+        {
             self.drop_keys_of_variant(old, new, base);
         }
-        if let Some(table) =
-            ty.and_then(|ty| self.schema.table_of(ty)?.from_list(self.schema, base))
+        if let Some(ty) = ty
+            && let Some(table) = self.schema.table_of(ty)
+            && let Some(as_table) = table.from_list(self.schema, base)
         {
-            *base = table;
+            *base = as_table;
         }
         let changes_type = is_any && type_url(&over).is_some_and(|url| Some(url) != type_url(base));
         match (&mut base.value, over.value) {
@@ -65,18 +75,7 @@ impl<'a> Merger<'a> {
             (Value::List(items), Value::List(changes))
                 if changes.last().is_some_and(Node::is_gap) =>
             {
-                for (index, change) in changes
-                    .into_iter()
-                    .enumerate()
-                    .filter(|(_, change)| !change.is_gap())
-                {
-                    match items.get_mut(index) {
-                        Some(item) => {
-                            self.merge(ty.and_then(|ty| ty.item(index)), item, change, false)
-                        }
-                        None => items.push(change),
-                    }
-                }
+                self.change_items(ty, items, changes);
             }
             (Value::List(items), Value::List(more)) if append => {
                 items.extend(more);
@@ -87,6 +86,24 @@ impl<'a> Merger<'a> {
                     value,
                     span: over.span,
                 }
+            }
+        }
+    }
+
+    /// Merges each of `changes` that is not a gap into the item with the same index.
+    fn change_items(
+        &mut self,
+        ty: Option<&Type>,
+        items: &mut Vec<Node<'a>>,
+        changes: Vec<Node<'a>>,
+    ) {
+        for (index, change) in changes.into_iter().enumerate() {
+            if change.is_gap() {
+                continue;
+            }
+            match items.get_mut(index) {
+                Some(item) => self.merge(ty.and_then(|ty| ty.item(index)), item, change, false),
+                None => items.push(change),
             }
         }
     }
@@ -107,10 +124,11 @@ impl<'a> Merger<'a> {
             table: table.map(|table| (table, table.select(self.schema, base))),
         };
         for (position, entry) in positions(base, &over).into_iter().zip(over) {
-            let Some(old) = position.map(|position| &mut base[position]) else {
+            let Some(position) = position else {
                 base.push(entry);
                 continue;
             };
+            let old = &mut base[position];
             if entry.is_blank {
                 continue;
             }
@@ -132,7 +150,8 @@ impl<'a> Merger<'a> {
         (self.layer..Span::NONE.source).contains(&entry.span.source)
     }
 
-    /// An untagged enum changes from the variant `old` to `new`, and keeps only the keys that both have.
+    /// An untagged enum changes from the variant `old` to `new`, and keeps only the keys that both
+    /// have.
     fn drop_keys_of_variant(&self, old: &Type, new: &Type, base: &mut Node<'a>) {
         let (Some(old), Some(new), Value::Table(entries)) = (
             self.schema.table_of(old),
@@ -156,13 +175,12 @@ impl<'a> Merger<'a> {
         let before = table.select(self.schema, base);
         let after = table.select(self.schema, over);
         for (id, choice) in table.choices.iter().enumerate() {
-            let Some((old, new)) = before
-                .arm(id)
-                .zip(after.arm(id))
-                .filter(|(old, new)| old != new)
-            else {
+            let (Some(old), Some(new)) = (before.arm(id), after.arm(id)) else {
                 continue;
             };
+            if old == new {
+                continue;
+            }
             let is_in = |arm: usize, entry: &Entry<'_>| {
                 table
                     .positions(&entry.key)
@@ -182,7 +200,10 @@ impl<'a> Merger<'a> {
 
 /// Gives a key of a foreign struct the spelling that the lower layers have for the same field.
 fn join_twins<'a>(table: &Table, base: &[Entry<'a>], over: &mut [Entry<'a>]) {
-    for entry in over.iter_mut().filter(|_| table.is_foreign) {
+    if !table.is_foreign {
+        return;
+    }
+    for entry in over {
         let Some(field) = table.any_field(&entry.key) else {
             continue;
         };
