@@ -1,13 +1,15 @@
-//! Looks at a layer's nulls before it is merged, while it is still known what the lower layers have.
+//! Looks at a layer's nulls before it is merged, while it is still known what the lower layers
+//! have.
 
 use super::Begun;
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::Path;
 use crate::model::schema::{Field, Kind, Schema, Type};
-use crate::model::tree::{Node, StepRef, Value};
+use crate::model::tree::{Entry, Node, StepRef, Value};
 use crate::read::Problems;
 
-/// Gives a map in which the layer unsets an entry the rest of its default, and warns of an entry that is blank.
+/// Where the layer unsets an entry of a map, adds the other entries of the map's default. Also
+/// warns of each entry that is blank.
 pub fn prepare_nulls(
     schema: &Schema,
     layer: &mut Node<'_>,
@@ -40,27 +42,16 @@ impl Walk<'_> {
         let was_secret = self.is_secret;
         self.is_secret |= self.schema.is_secret(ty);
         if parts.map().is_some_and(unsets_entries) {
-            for entry in node
-                .entries()
-                .iter()
-                .filter(|entry| entry.is_blank && parts.field(&entry.key).is_none())
-            {
-                let problem = Problem::new(
-                    ProblemKind::InvalidValue,
-                    "this entry has nothing under it, and so sets nothing",
-                )
-                .with_fix("give it a value, or write null to unset it");
-                let is_hidden = self.is_secret || self.schema.has_secrets();
-                self.problems.warning(entry.span, || {
-                    if is_hidden {
-                        problem
-                    } else {
-                        problem.with_path(&self.path.with_key(&entry.key))
-                    }
-                });
+            for entry in node.entries() {
+                if entry.is_blank && parts.field(&entry.key).is_none() {
+                    self.warn_of_blank(entry);
+                }
             }
         }
-        for (step, part) in node.parts_mut().filter(|(_, part)| part.has_parts()) {
+        for (step, part) in node.parts_mut() {
+            if !part.has_parts() {
+                continue;
+            }
             let Some(ty) = parts.type_at(step) else {
                 continue;
             };
@@ -74,9 +65,10 @@ impl Walk<'_> {
             self.value(ty, part, below);
             let unsets =
                 unsets_entries(ty) && part.entries().iter().any(|entry| entry.node.is_null());
-            if let Some(field) = key
-                .and_then(|key| parts.field(key))
-                .filter(|_| unsets && below.is_none())
+            if unsets
+                && below.is_none()
+                && let Some(key) = key
+                && let Some(field) = parts.field(key)
             {
                 self.add_default(field, part);
             }
@@ -85,17 +77,30 @@ impl Walk<'_> {
         self.is_secret = was_secret;
     }
 
+    fn warn_of_blank(&mut self, entry: &Entry<'_>) {
+        let message = "this entry has nothing under it, and so sets nothing";
+        let problem = Problem::new(ProblemKind::InvalidValue, message)
+            .with_fix("give it a value, or write null to unset it");
+        let is_hidden = self.is_secret || self.schema.has_secrets();
+        self.problems.warning(entry.span, || {
+            if is_hidden {
+                problem
+            } else {
+                problem.with_path(&self.path.with_key(&entry.key))
+            }
+        });
+    }
+
     fn add_default(&mut self, field: &Field, map: &mut Node<'_>) {
         if !field.required && !field.default.is_declared() && self.schema.has_readers() {
             self.begun.add(self.path.clone(), map.span);
         }
-        let Some(default) = field
-            .default
-            .evaluate_for_reading()
-            .filter(|_| !field.replace)
-        else {
+        let Some(default) = field.default.evaluate_for_reading() else {
             return;
         };
+        if field.replace {
+            return;
+        }
         let Value::Table(entries) = &mut map.value else {
             return;
         };
@@ -113,5 +118,8 @@ impl Walk<'_> {
 
 /// Whether `ty` is a map whose values cannot be null.
 fn unsets_entries(ty: &Type) -> bool {
-    matches!(&ty.kind, Kind::Map(_, value) if !value.optional && !value.takes_null && !matches!(value.kind, Kind::Free | Kind::Opaque))
+    let Kind::Map(_, value) = &ty.kind else {
+        return false;
+    };
+    !value.optional && !value.takes_null && !matches!(value.kind, Kind::Free | Kind::Opaque)
 }
