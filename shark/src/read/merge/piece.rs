@@ -21,25 +21,24 @@ pub fn read_texts<'a>(
     let collection = forms
         .iter()
         .find(|form| texts.len() > 1 && form.ty.element().is_some());
-    let ty = collection.map_or(route.end.ty, |form| form.ty);
+    let ty = collection.unwrap_or(&route.end).ty;
     let mut whole = Node::from(Value::Null);
     for text in texts {
         let mut part = read_text(schema, Place { ty, ..route.end }, text, span)?;
-        Respeller {
-            path: route.path.clone(),
-            ..Respeller::new(schema, Dialect::Toml, problems)
-        }
-        .run(ty, &mut part);
-        Merger {
+        let mut respeller = Respeller::new(schema, Dialect::Toml, problems);
+        respeller.path = route.path.clone();
+        respeller.run(ty, &mut part);
+        let mut merger = Merger {
             schema,
             layer: span.source,
-        }
-        .merge(Some(ty), &mut whole, part, true);
+        };
+        merger.merge(Some(ty), &mut whole, part, true);
     }
     Ok(whole)
 }
 
-/// `text` as a value for `place`. Where only serde knows the type, it is that of the value which is there.
+/// Reads `text` as a value for `place`. Where only serde knows the type, the text is read like the
+/// value that is there already.
 pub fn read_text(
     schema: &Schema,
     place: Place<'_>,
@@ -54,9 +53,9 @@ pub fn read_text(
         None if place.ty.is_buffered => from_text_alone(text, span),
         _ => None,
     };
-    match alike.filter(|alike| is_readable(schema, place.ty, alike)) {
-        Some(alike) => Ok(alike),
-        None => from_text(schema, place.ty, text, span),
+    match alike {
+        Some(alike) if is_readable(schema, place.ty, &alike) => Ok(alike),
+        _ => from_text(schema, place.ty, text, span),
     }
 }
 
@@ -65,12 +64,14 @@ pub fn other_reading(ty: &Type, text: &str, node: &Node<'_>) -> Option<Node<'sta
     if !matches!(ty.kind, Kind::Opaque) || ty.reader.is_some_and(|reader| reader.probe.is_some()) {
         return None;
     }
-    match node.as_str() {
-        Some(_) => parse_inline(text.trim())
-            .filter(|literal| literal.as_str().is_none())
-            .map(|literal| literal.detached(node.span)),
-        None => Some(Node::text(text.to_owned(), node.span)),
+    if node.as_str().is_none() {
+        return Some(Node::text(text.to_owned(), node.span));
     }
+    let literal = parse_inline(text.trim())?;
+    if literal.as_str().is_some() {
+        return None;
+    }
+    Some(literal.detached(node.span))
 }
 
 /// A root that has `value` at the end of `route`.
@@ -80,11 +81,9 @@ pub fn piece<'a>(
     value: Node<'a>,
     span: Span,
 ) -> Result<Node<'a>, Problem> {
-    // Only the value can be a secret, and not the tables around it.
-    let (mut piece, span) = (
-        value,
-        Span::new(span.source, span.start as usize..span.start as usize),
-    );
+    let mut piece = value;
+    // The tables around the value get an empty span, since only the value can be a secret.
+    let span = Span::new(span.source, span.start as usize..span.start as usize);
     let mut mark = Mark::Plain;
     for (place, step) in route.through.iter().zip(&route.path.0).rev() {
         let value = match step {
@@ -103,9 +102,14 @@ pub fn piece<'a>(
         piece = Node { value, span };
         mark = Mark::OnTheWay;
         // Changing one part of a default keeps the rest of it.
-        if let Some(default) = place.node.filter(|_| place.is_default) {
+        if place.is_default
+            && let Some(default) = place.node
+        {
             // The route may go through another variant than the default is.
-            let ty = place.field.map_or(place.ty, |field| &field.ty);
+            let ty = match place.field {
+                Some(field) => &field.ty,
+                None => place.ty,
+            };
             let table = merger.schema.table_of(merger.schema.narrow(ty, default));
             let mut whole = Node {
                 span,
@@ -122,14 +126,13 @@ pub fn piece<'a>(
 
 fn has_typed_keys(schema: &Schema, place: &Place<'_>, key: &str) -> bool {
     let map = match schema.table_of(place.ty) {
-        Some(table) => table
-            .rest
-            .first()
-            .map(|(_, map)| map)
-            .filter(|_| table.any_field(key).is_none()),
-        None => Some(place.ty),
+        Some(table) => match table.rest.first() {
+            Some((_, map)) if table.any_field(key).is_none() => map,
+            _ => return false,
+        },
+        None => place.ty,
     };
-    map.is_some_and(|map| matches!(&map.kind, Kind::Map(key, _) if matches!(key.kind, Kind::Int(_) | Kind::Bool)))
+    matches!(&map.kind, Kind::Map(key, _) if matches!(key.kind, Kind::Int(_) | Kind::Bool))
 }
 
 fn item<'a>(list: &Place<'_>, index: usize, item: Node<'a>) -> Result<Value<'a>, Problem> {
@@ -143,7 +146,10 @@ fn item<'a>(list: &Place<'_>, index: usize, item: Node<'a>) -> Result<Value<'a>,
     }
     let mut items = vec![Node::GAP; index];
     items.push(item);
-    items.extend((length > 0).then_some(Node::GAP));
+    if length > 0 {
+        // A list that ends in a gap changes single items, and does not replace the one below.
+        items.push(Node::GAP);
+    }
     Ok(Value::List(items))
 }
 
@@ -156,7 +162,8 @@ pub fn leading_zero_warning() -> Problem {
     leading_zero("the number starts with 0, and is read as decimal")
 }
 
-/// For other types an empty variable counts as unset, which is how shells and compose files leave one.
+/// Whether an empty text is a value of `ty`. For other types an empty variable counts as unset,
+/// which is how shells and compose files leave one.
 pub fn has_empty_form(ty: &Type) -> bool {
     matches!(
         ty.kind,
