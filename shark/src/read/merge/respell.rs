@@ -12,7 +12,8 @@ use crate::read::sources::Format;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {
     Toml,
-    /// Also takes protobuf's JSON spellings: lowerCamel keys, quoted numbers, and an enum by its number.
+    /// Also takes protobuf's JSON spellings: lowerCamel keys, quoted numbers, and an enum by its
+    /// number.
     Json,
     /// The same, and a bare scalar is a string where one is wanted.
     Yaml,
@@ -47,7 +48,7 @@ pub struct Respeller<'a> {
     pub schema: &'a Schema,
     pub dialect: Dialect,
     pub problems: &'a mut Problems,
-    /// Of the value that is being respelled.
+    /// The path of the value that is being respelled.
     pub path: Path,
     /// The strings that YAML has tagged as base64, in order.
     pub binaries: &'a [Span],
@@ -71,10 +72,11 @@ impl<'a> Respeller<'a> {
     pub fn layer(mut self, root: &mut Node<'_>, below: Option<&Node<'_>>) {
         let ty = self.schema.root();
         let table = self.schema.table_of(ty);
-        // It tells an editor where the JSON Schema is. In TOML a comment does that, so a map there may have the key.
+        // `$schema` tells an editor where the JSON Schema is. In TOML a comment does that, so a map
+        // there may have the key.
         let is_setting = table.is_some_and(|table| table.any_field("$schema").is_some())
             || (self.dialect == Dialect::Toml && table.is_none_or(|table| !table.rest.is_empty()));
-        if let (false, Value::Table(entries)) = (is_setting, &mut root.value) {
+        if !is_setting && let Value::Table(entries) = &mut root.value {
             entries.retain(|entry| entry.key != "$schema");
         }
         if self.dialect == Dialect::Yaml {
@@ -95,16 +97,14 @@ impl<'a> Respeller<'a> {
             return;
         }
         if self.dialect == Dialect::Yaml {
-            yaml::read_by_type(
-                self.schema,
-                ty,
-                node,
-                self.text.get(node.span.range()).unwrap_or_default(),
-            );
+            yaml::read_by_type(self.schema, ty, node, self.written(node.span));
         }
         let parts = self.schema.parts_over(Some(ty), node, below);
         // The keys of an `Any` are often copied from protobuf's JSON, whatever the file's format.
-        if let (Kind::Any, Some(packed)) = (&ty.kind, parts.ty.filter(|_| parts.table.is_some())) {
+        if matches!(ty.kind, Kind::Any)
+            && parts.table.is_some()
+            && let Some(packed) = parts.ty
+        {
             let outer = self.dialect;
             if outer == Dialect::Toml {
                 self.dialect = Dialect::Json;
@@ -130,45 +130,63 @@ impl<'a> Respeller<'a> {
                 Kind::Int(_) | Kind::F32 | Kind::F64 | Kind::Bool | Kind::List(_),
                 Value::Text(text),
             ) if self.dialect == Dialect::Value => {
-                let typed = from_text(self.schema, ty, text, node.span).ok();
-                if let Some(typed) = typed.filter(|typed| !drops_leading_zero(text, typed)) {
+                if let Ok(typed) = from_text(self.schema, ty, text, node.span)
+                    && !drops_leading_zero(text, &typed)
+                {
                     *node = typed;
                 }
             }
             (Kind::Bytes | Kind::Free | Kind::Opaque, _) => {}
             _ if self.binaries.binary_search(&node.span).is_ok() => {
-                self.problems.error(node.span, || {
-                    let message =
-                        format!("expected {}, found binary data", self.schema.type_name(ty));
-                    Problem::new(ProblemKind::WrongType, message)
-                        .with_fix("remove the !!binary tag")
-                        .with_path(&self.path)
-                })
+                self.refuse_binary(ty, node.span);
             }
             (Kind::Enum(id), Value::Number(Number::Int(number)))
                 if self.dialect.takes_proto_json() =>
             {
-                if let Some(known) = self
-                    .schema
-                    .enumeration(*id)
-                    .values
-                    .iter()
-                    .find(|known| known.number.map(i128::from) == Some(*number))
+                let mut values = self.schema.enumeration(*id).values.iter();
+                if let Some(known) =
+                    values.find(|known| known.number.map(i128::from) == Some(*number))
                 {
                     node.value = Value::Text(known.name.clone());
                 }
             }
             (kind, value) if self.dialect.takes_proto_json() => {
-                if let Some(number) = json_number(
-                    kind,
-                    value,
-                    self.text.get(node.span.range()).unwrap_or_default(),
-                ) {
+                if let Some(number) = json_number(kind, value, self.written(node.span)) {
                     *value = Value::Number(number);
                 }
             }
-            _ => {}
+            (
+                Kind::Bool
+                | Kind::Int(_)
+                | Kind::F32
+                | Kind::F64
+                | Kind::String
+                | Kind::Parsed(_)
+                | Kind::Duration
+                | Kind::Timestamp
+                | Kind::Enum(_)
+                | Kind::List(_)
+                | Kind::Tuple(_)
+                | Kind::Map(..)
+                | Kind::Table(_)
+                | Kind::Either(_)
+                | Kind::Any,
+                _,
+            ) => {}
         }
+    }
+
+    fn written(&self, span: Span) -> &'a str {
+        self.text.get(span.range()).unwrap_or_default()
+    }
+
+    fn refuse_binary(&mut self, ty: &Type, span: Span) {
+        self.problems.error(span, || {
+            let message = format!("expected {}, found binary data", self.schema.type_name(ty));
+            Problem::new(ProblemKind::WrongType, message)
+                .with_fix("remove the !!binary tag")
+                .with_path(&self.path)
+        });
     }
 
     fn part(
@@ -182,7 +200,8 @@ impl<'a> Respeller<'a> {
             return;
         }
         if !node.has_parts() && self.binaries.is_empty() {
-            return self.value(ty, node, below);
+            self.value(ty, node, below);
+            return;
         }
         self.path.0.push(step.to_step());
         self.value(ty, node, below);
@@ -193,7 +212,9 @@ impl<'a> Respeller<'a> {
         let mut index = 0;
         while let Some(entry) = entries.get(index) {
             let field = self.field(parts, &entry.key);
-            if let Some(field) = field.filter(|field| field.key != entry.key) {
+            if let Some(field) = field
+                && field.key != entry.key
+            {
                 if let Some(twin) = entries.iter().find(|other| other.key == field.key) {
                     self.report_twins(entry, twin);
                     entries.remove(index);
@@ -209,9 +230,11 @@ impl<'a> Respeller<'a> {
                 ty = Some(value);
             }
             if let Some(ty) = ty {
-                let below = below
-                    .filter(|_| entry.node.is_table() && field.is_none_or(|field| !field.replace))
-                    .and_then(|below| below.entry(&entry.key));
+                let is_merged = entry.node.is_table() && field.is_none_or(|field| !field.replace);
+                let below = match below {
+                    Some(below) if is_merged => below.entry(&entry.key),
+                    _ => None,
+                };
                 let spelling = entry.alias.as_deref().unwrap_or(&entry.key);
                 self.part(
                     StepRef::Key(spelling),
@@ -220,7 +243,8 @@ impl<'a> Respeller<'a> {
                     below.map(|entry| &entry.node),
                 );
             }
-            // A struct of arguments in which nothing is set does not ask for its table.
+            // In a Rust value, such as a struct of arguments, a table in which nothing is set
+            // counts as absent unless it is required.
             let is_unasked = field
                 .is_some_and(|field| !field.required && matches!(field.ty.kind, Kind::Table(_)));
             if self.dialect == Dialect::Value
@@ -297,11 +321,30 @@ fn json_number(kind: &Kind, value: &Value<'_>, written: &str) -> Option<Number> 
                 written
             };
             let by_digits = Number::parse_whole(digits).filter(|&whole| whole as f64 == float);
-            by_digits
-                .or(is_exact(float).then_some(float as i128))
-                .map(Number::Int)
+            match by_digits {
+                Some(whole) => Some(Number::Int(whole)),
+                None if is_exact(float) => Some(Number::Int(float as i128)),
+                None => None,
+            }
         }
         (Kind::Int(_) | Kind::F32 | Kind::F64, _) => Some(number),
-        _ => None,
+        (
+            Kind::Bool
+            | Kind::String
+            | Kind::Parsed(_)
+            | Kind::Bytes
+            | Kind::Duration
+            | Kind::Timestamp
+            | Kind::Enum(_)
+            | Kind::List(_)
+            | Kind::Tuple(_)
+            | Kind::Map(..)
+            | Kind::Table(_)
+            | Kind::Either(_)
+            | Kind::Free
+            | Kind::Any
+            | Kind::Opaque,
+            _,
+        ) => None,
     }
 }
