@@ -1,4 +1,4 @@
-//! A loader's section: the one part of every layer that its type is.
+//! A loader's section: the one part of every layer that the loader's type is read from.
 
 use super::Dialect;
 use crate::model::path::Step;
@@ -23,7 +23,8 @@ pub fn keep_only(section: &[Step], node: &mut Node<'_>, dialect: Dialect) {
 
 /// Adds a section that no layer has, since its type may have a default for every key.
 pub fn complete(schema: &Schema, root: &mut Node<'_>) {
-    let (mut node, mut ty) = (root, schema.root());
+    let mut node = root;
+    let mut ty = schema.root();
     for step in schema.section.steps() {
         let (Step::Key(key), Some((_, inner)), Value::Table(entries)) =
             (step, schema.step(ty, step), &mut node.value)
@@ -44,6 +45,7 @@ pub fn complete(schema: &Schema, root: &mut Node<'_>) {
         let Some(entry) = entries.first_mut() else {
             return;
         };
-        (node, ty) = (&mut entry.node, inner);
+        node = &mut entry.node;
+        ty = inner;
     }
 }

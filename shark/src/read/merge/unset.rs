@@ -41,7 +41,9 @@ impl Dropper<'_> {
             return;
         }
         for (step, part) in node.parts_mut() {
-            if let Some(ty) = parts.type_at(step).filter(|_| part.has_parts()) {
+            if let Some(ty) = parts.type_at(step)
+                && part.has_parts()
+            {
                 self.path.0.push(step.to_step());
                 self.value(ty, part);
                 self.path.0.pop();
@@ -66,7 +68,7 @@ impl Dropper<'_> {
         });
     }
 
-    /// Where null is a value, it stays.
+    /// Whether the null of `entry` stays, which it does where null is a value.
     fn keeps(&mut self, ty: &Type, field: Option<&Field>, entry: &Entry<'_>) -> bool {
         if (self.nulls == Nulls::Blank && !entry.is_blank)
             || ty.takes_null

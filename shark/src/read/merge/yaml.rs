@@ -7,7 +7,8 @@ use crate::read::Problems;
 
 /// Reads a bare scalar as it is `written` where text is wanted, and a tag as the name of a variant.
 pub fn read_by_type(schema: &Schema, ty: &Type, node: &mut Node<'_>, written: &str) {
-    // An anchor or a tag may come before it, and no number has a space.
+    // An anchor or a tag may come before the scalar. No number has a space, so the last word is the
+    // scalar.
     let written = written.split_whitespace().next_back().unwrap_or_default();
     let forms = if let Kind::Either(id) = ty.kind {
         schema.alternatives(id)
@@ -15,7 +16,12 @@ pub fn read_by_type(schema: &Schema, ty: &Type, node: &mut Node<'_>, written: &s
         std::slice::from_ref(ty)
     };
     let is_name = |name: &str| {
-        forms.iter().any(|form| matches!(form.kind, Kind::Enum(id) if schema.enumeration(id).find(name).is_some()))
+        forms.iter().any(|form| {
+            let Kind::Enum(id) = form.kind else {
+                return false;
+            };
+            schema.enumeration(id).find(name).is_some()
+        })
     };
     let is_text = match &mut node.value {
         Value::Bool(_) | Value::Number(_) if ty.is_lenient() || written.is_empty() => false,
@@ -64,11 +70,12 @@ fn has_variant(table: &Table, name: &str) -> bool {
 
 /// Takes out the keys, such as `x-defaults`, that are there only to hold anchors.
 pub fn drop_anchor_holders(table: Option<&Table>, root: &mut Node<'_>) {
-    let (Some(table), Value::Table(entries)) =
-        (table.filter(|table| table.rest.is_empty()), &mut root.value)
-    else {
+    let (Some(table), Value::Table(entries)) = (table, &mut root.value) else {
         return;
     };
+    if !table.rest.is_empty() {
+        return;
+    }
     entries.retain(|entry| {
         let is_holder = entry.mark == Mark::Anchored
             && (entry.key.starts_with("x-") || entry.key.starts_with('.'));
