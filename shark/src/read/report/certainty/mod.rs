@@ -1,10 +1,16 @@
-//! Decides which fixes are certain. No other code does, so every fix that is made unasked has passed here.
+//! Decides which fixes are certain. No other code does, so every fix that is made unasked has
+//! passed here.
+//!
+//! Problems come in with the edits that would fix them. This file sorts out those whose fix has one
+//! meaning, with `rename` to judge misspelt names. `trial` then makes the edits and parses the
+//! result. The problems whose fixes hold go out marked as certain.
 //!
 //! A fix is certain when all of this is true:
 //!
 //! - The file's format is known.
 //! - The fix is of a kind that has one meaning, which its `Basis` says, and keeps to that kind.
-//! - The file parses with it. Only values that are unknown by themselves may be left, on other lines.
+//! - The file parses with it. The only errors that may be left are single values that cannot be
+//!   read, on other lines.
 //! - It changes nothing inside a string, and no value that YAML uses in two places.
 
 mod rename;
@@ -50,7 +56,8 @@ fn proven(source: &Source<'_>, problems: &[Problem]) -> Vec<usize> {
                 trial.stand_in(problem.span.range());
                 unknown_lines.push(line_at(text, problem.span.range().start));
             }
-            // Nothing is known of the file's structure from here on, and so neither of what is text in it.
+            // The file's structure is unknown from here on, so there is no telling what is inside a
+            // string either.
             (true, false) => return Vec::new(),
             (false, true) if !has_rival(problem, problems) => others.push(index),
             (false, _) => {}
@@ -84,12 +91,9 @@ fn proven(source: &Source<'_>, problems: &[Problem]) -> Vec<usize> {
 
 /// Whether another key of the same table would get the same name.
 fn has_rival(problem: &Problem, problems: &[Problem]) -> bool {
-    let table = |problem: &Problem| {
-        problem
-            .path()
-            .rsplit_once('.')
-            .map_or("", |(table, _)| table)
-            .to_owned()
+    let table = |problem: &Problem| match problem.path().rsplit_once('.') {
+        Some((table, _)) => table.to_owned(),
+        None => String::new(),
     };
     let name = |problem: &Problem| {
         problem
@@ -119,7 +123,9 @@ fn has_one_meaning(text: &str, problem: &Problem) -> bool {
         Basis::Punctuation | Basis::Respelling => true,
         Basis::Quoting => !is_placeholder_text(written),
         Basis::Comment => {
-            is_prose(&text[last.range.end..line_at(text, last.range.end).end.max(last.range.end)])
+            let start = last.range.end;
+            let end = line_at(text, start).end.max(start);
+            is_prose(&text[start..end])
         }
         Basis::Rename => is_slip_of_the_fingers(written, first.replacement()),
     }

@@ -2,7 +2,8 @@
 
 /// Shorter words are abbreviations, in which each letter counts.
 const SHORTEST_WORD: usize = 4;
-/// Most changes of one letter turn a shorter word into another: `mode` and `node`, `host` and `cost`.
+/// Most changes of one letter turn a shorter word into another: `mode` and `node`, `host` and
+/// `cost`.
 const SHORTEST_TO_CHANGE: usize = 6;
 
 /// The ends of the names of units.
@@ -28,7 +29,8 @@ const LOOKALIKES: [&str; 46] = [
     "trace", "track", "trail", "trial", "umount", "unmount", "white", "write",
 ];
 
-/// Whether `typed` differs from `meant` only in case and separators, or by one letter of a long word.
+/// Whether `typed` differs from `meant` only in case and separators, or by one letter of a long
+/// word.
 pub fn is_slip_of_the_fingers(typed: &str, meant: &str) -> bool {
     let typed_words = words(typed);
     let meant_words = words(meant);
@@ -115,6 +117,7 @@ fn is_slip_in_word(typed: &str, meant: &str) -> bool {
         return false;
     }
 
+    // The index of the first letter that differs.
     let at = typed_letters
         .iter()
         .zip(&meant_letters)
@@ -182,9 +185,10 @@ mod tests {
 
     #[test]
     fn case_separators_and_one_letter_are_slips() {
-        let slips = "Port>port maxConnections>max_connections max-connections>max_connections timeoutms>timeout_ms \
-            timeoutMs>timeout_ms max_MB>max_mb prot>port nmae>name hst>host portt>port max_conections>max_connections \
-            passwird>password ertificate>certificate timout_ms>timeout_ms debug>DEBUG DEBGU>DEBUG ipv6_adress>ipv6_address \
+        let slips = "Port>port maxConnections>max_connections max-connections>max_connections \
+            timeoutms>timeout_ms timeoutMs>timeout_ms max_MB>max_mb prot>port nmae>name hst>host \
+            portt>port max_conections>max_connections passwird>password ertificate>certificate \
+            timout_ms>timeout_ms debug>DEBUG DEBGU>DEBUG ipv6_adress>ipv6_address \
             insecur>insecure max_connection>max_connections";
         for (typed, meant) in pairs(slips) {
             assert!(is_slip_of_the_fingers(typed, meant), "{typed}");
@@ -193,13 +197,16 @@ mod tests {
 
     #[test]
     fn another_meaning_is_not() {
-        let others = "insecure>secure secure>insecure nsecure>insecure unbound>inbound async>sync sync>async \
-            symmetric>asymmetric enable_auth>disable_auth exclude>include min_size>max_size timeout_ms>timeout_s \
-            limit_kb>limit_mb ttl_min>ttl_ms max_kbytes>max_bytes wait_msecs>wait_secs wait_mins>wait_min rate_kbps>rate_mbps \
-            listen_v6>listen_v4 ipv4>ipv6 sha256>sha255 tls1_2>tls12 port2>port http_port>https_port https>http ldaps>ldap \
-            smtp_host>sftp_host rediss>redis sport>port dport>sport node>mode cost>host header>reader uid>gid dbb>db \
+        let others = "insecure>secure secure>insecure nsecure>insecure unbound>inbound async>sync \
+            sync>async symmetric>asymmetric enable_auth>disable_auth exclude>include \
+            min_size>max_size timeout_ms>timeout_s limit_kb>limit_mb ttl_min>ttl_ms \
+            max_kbytes>max_bytes wait_msecs>wait_secs wait_mins>wait_min rate_kbps>rate_mbps \
+            listen_v6>listen_v4 ipv4>ipv6 sha256>sha255 tls1_2>tls12 port2>port \
+            http_port>https_port https>http ldaps>ldap smtp_host>sftp_host rediss>redis \
+            sport>port dport>sport node>mode cost>host header>reader uid>gid dbb>db \
             internal>interval blocklist_x>blacklist_y Mb>MB m>M ;name>name no_cache>cache \
-            MYSQL>MSSQL ECDH>ECDHE JSON>JSONL JSONC>JSONL XXLARGE>XLARGE rate_MBps>rate_mbps hosts>host";
+            MYSQL>MSSQL ECDH>ECDHE JSON>JSONL JSONC>JSONL XXLARGE>XLARGE rate_MBps>rate_mbps \
+            hosts>host";
         for (typed, meant) in pairs(others) {
             assert!(!is_slip_of_the_fingers(typed, meant), "{typed}");
         }

@@ -68,13 +68,13 @@ impl<'a> Trial<'a> {
             self.source.format,
         );
         let parsed = edited.parse(0);
-        if let Some(first_error) = parsed
+        let error_starts = parsed
             .problems
             .iter()
-            .map(|problem| problem.span.range().start)
-            .min()
-        {
-            // With very many slips the reading has stopped early. The edits have helped if the parser gets past them all.
+            .map(|problem| problem.span.range().start);
+        if let Some(first_error) = error_starts.min() {
+            // With very many slips the reading has stopped early. The edits have helped if the
+            // parser gets past them all.
             let last_line = line_at(&edited.text, starts.last().copied().unwrap_or(0));
             return self.slips >= MOST_ROUNDS
                 && first_error >= last_line.start
@@ -140,9 +140,12 @@ impl Tokens {
             .is_some_and(|string| range.end < string.end)
     }
 
-    /// An alias has the span of its anchor.
+    /// A YAML alias has the span of its anchor, so a token that is used twice is listed twice.
     fn is_used_twice(&self, range: &Range<usize>) -> bool {
         let begun = self.all.partition_point(|token| token.start <= range.start);
-        matches!(&self.all[..begun], [.., first, second] if first == second && range.end <= second.end)
+        let [.., first, second] = &self.all[..begun] else {
+            return false;
+        };
+        first == second && range.end <= second.end
     }
 }
