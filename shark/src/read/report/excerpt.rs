@@ -33,21 +33,23 @@ pub fn cut(
         .iter()
         .peekable();
     let mut line = String::from(if start > line_start { "..." } else { "" });
-    let (mut highlight, mut was_masked) = (None::<Range<usize>>, false);
-    for (offset, c) in shown.char_indices().map(|(offset, c)| (start + offset, c)) {
+    let mut highlight: Option<Range<usize>> = None;
+    let mut was_masked = false;
+    for (index, c) in shown.char_indices() {
+        let offset = start + index;
         while masks.next_if(|mask| mask.end <= offset).is_some() {}
         let is_masked = masks.peek().is_some_and(|mask| mask.contains(&offset));
-        let from = line.len()
-            - if is_masked && was_masked {
-                HIDDEN.len()
-            } else {
-                0
-            };
-        match (is_masked, was_masked) {
-            (true, true) => {}
-            (true, false) => line.push_str(HIDDEN),
-            _ if c == '\t' => line.push(c),
-            _ => push_printable(&mut line, c),
+        // Where in `line` this character is shown.
+        let mut from = line.len();
+        if is_masked && was_masked {
+            // One `HIDDEN` stands for a whole run of masked characters.
+            from -= HIDDEN.len();
+        } else if is_masked {
+            line.push_str(HIDDEN);
+        } else if c == '\t' {
+            line.push(c);
+        } else {
+            push_printable(&mut line, c);
         }
         was_masked = is_masked;
         if offset == at || problem.contains(&offset) {
@@ -55,6 +57,8 @@ pub fn cut(
         }
     }
     let highlight = highlight.unwrap_or(line.len()..line.len());
-    line.push_str(if is_cropped { "..." } else { "" });
+    if is_cropped {
+        line.push_str("...");
+    }
     Some(Excerpt { line, highlight })
 }
