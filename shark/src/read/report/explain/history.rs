@@ -17,34 +17,44 @@ pub struct History(BTreeMap<String, Vec<Row>>);
 
 impl History {
     pub fn observe(&mut self, rows: Vec<Row>) {
-        for row in rows.into_iter().filter(|row| row.span != Span::NONE) {
-            // A null unsets everything below it.
-            let below = self
-                .0
-                .range(row.path.clone()..)
-                .take_while(|(path, _)| row.is_null && path.starts_with(&row.path));
-            let below: Vec<_> = below
-                .map(|(path, _)| path)
-                .filter(|path| path[row.path.len()..].starts_with(['.', '[']))
-                .cloned()
-                .collect();
-            let rows = if below.is_empty() {
-                vec![row]
-            } else {
-                below
-                    .into_iter()
-                    .map(|path| Row {
-                        path,
-                        ..row.clone()
-                    })
-                    .collect()
-            };
-            for row in rows {
-                let values = self.0.entry(row.path.clone()).or_default();
-                if values.last().is_none_or(|last| last.span != row.span) {
-                    values.push(row);
-                }
+        for row in rows {
+            if row.span == Span::NONE {
+                continue;
             }
+            // A null unsets everything below it.
+            let unset = if row.is_null {
+                self.paths_below(&row.path)
+            } else {
+                Vec::new()
+            };
+            if unset.is_empty() {
+                self.record(row);
+                continue;
+            }
+            for path in unset {
+                self.record(Row {
+                    path,
+                    ..row.clone()
+                });
+            }
+        }
+    }
+
+    fn paths_below(&self, outer: &str) -> Vec<String> {
+        self.0
+            .range(outer.to_owned()..)
+            .map(|(path, _)| path)
+            .take_while(|path| path.starts_with(outer))
+            .filter(|path| path[outer.len()..].starts_with(['.', '[']))
+            .cloned()
+            .collect()
+    }
+
+    /// Adds `row`, unless it is the value that its path has already.
+    fn record(&mut self, row: Row) {
+        let values = self.0.entry(row.path.clone()).or_default();
+        if values.last().is_none_or(|last| last.span != row.span) {
+            values.push(row);
         }
     }
 
@@ -56,47 +66,25 @@ impl History {
     ) -> (Vec<Origin>, Vec<Origin>) {
         rows.retain(|row| !row.is_null || row.is_free);
         let locations = self.locations(sources);
-        let origin = |row: Row, earlier: Vec<Row>| {
-            let bare = |row: Row| Origin {
-                value: if row.is_secret && !row.is_null {
-                    HIDDEN.to_owned()
-                } else {
-                    printable(&url_password::hide(&row.value)).into_owned()
-                },
-                location: locations
-                    .binary_search_by_key(&row.span, |(span, _)| *span)
-                    .ok()
-                    .and_then(|at| locations[at].1.clone()),
-                path: row.path,
-                overridden: Vec::new(),
-            };
-            let mut overridden = Vec::new();
-            for old in earlier.into_iter().rev() {
-                if old.span != row.span {
-                    overridden.push(bare(old));
-                }
-            }
-            Origin {
-                overridden,
-                ..bare(row)
-            }
-        };
-        let (mut set, mut unset) = (Vec::new(), Vec::new());
+        let mut set = Vec::new();
         for row in rows {
             let earlier = self.0.get_mut(&row.path).map(std::mem::take);
-            set.push(origin(row, earlier.unwrap_or_default()));
+            set.push(origin(row, earlier.unwrap_or_default(), &locations));
         }
+        let mut unset = Vec::new();
         for values in self.0.values_mut() {
             if let Some(null) = values.pop_if(|last| last.is_null) {
-                unset.push(origin(null, std::mem::take(values)));
+                unset.push(origin(null, std::mem::take(values), &locations));
             }
         }
         (set, unset)
     }
 
-    /// In reading order, so that each source is passed over once.
+    /// The location of each span. They are in reading order, so that each source is passed over
+    /// once.
     fn locations(&self, sources: &[Source<'_>]) -> Vec<(Span, Option<Location>)> {
-        let (mut locations, mut locator) = (Vec::new(), Locator::new(sources));
+        let mut locations = Vec::new();
+        let mut locator = Locator::new(sources);
         for row in self.0.values().flatten() {
             locations.push((row.span, None));
         }
@@ -105,5 +93,37 @@ impl History {
             *location = locator.locate(*span);
         }
         locations
+    }
+}
+
+/// The origin of `row`, with the `earlier` values that it has overridden.
+fn origin(row: Row, earlier: Vec<Row>, locations: &[(Span, Option<Location>)]) -> Origin {
+    let mut overridden = Vec::new();
+    for old in earlier.into_iter().rev() {
+        if old.span != row.span {
+            overridden.push(bare_origin(old, locations));
+        }
+    }
+    Origin {
+        overridden,
+        ..bare_origin(row, locations)
+    }
+}
+
+fn bare_origin(row: Row, locations: &[(Span, Option<Location>)]) -> Origin {
+    let value = if row.is_secret && !row.is_null {
+        HIDDEN.to_owned()
+    } else {
+        printable(&url_password::hide(&row.value)).into_owned()
+    };
+    let location = match locations.binary_search_by_key(&row.span, |(span, _)| *span) {
+        Ok(index) => locations[index].1.clone(),
+        Err(_) => None,
+    };
+    Origin {
+        path: row.path,
+        value,
+        location,
+        overridden: Vec::new(),
     }
 }
