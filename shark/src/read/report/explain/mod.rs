@@ -26,6 +26,8 @@
 
 #![warn(missing_docs)]
 
+// The tree comes in after each layer is merged. `rows` flattens it into one row for each value, and
+// `history` follows each key from layer to layer. An `Explained` goes out, which `table` prints.
 mod history;
 pub(crate) mod rows;
 mod table;
@@ -123,7 +125,8 @@ impl<T> Explained<T> {
         self.value
     }
 
-    /// Each key that has a value, in declaration order. A list of plain values from one layer is one key.
+    /// Each key that has a value, in declaration order. A list of plain values from one layer is
+    /// one key.
     pub fn origins(&self) -> impl ExactSizeIterator<Item = &Origin> {
         self.origins.iter()
     }

@@ -21,12 +21,12 @@ pub struct Row {
     pub span: Span,
 }
 
-/// Defaults are filled in, and have no span.
+/// The rows of all keys. Defaults are filled in, and have no span.
 pub fn rows(schema: &Schema, root: &Node<'_>) -> Vec<Row> {
     flatten(schema, &schema.complete(schema.root(), root))
 }
 
-/// Only those of the keys that are set.
+/// The rows of the keys that are set, with no defaults.
 pub fn set_rows(schema: &Schema, root: &Node<'_>) -> Vec<Row> {
     flatten(schema, &schema.tidy(schema.root(), root))
 }
@@ -66,6 +66,7 @@ impl Flattener<'_> {
         let secrecy = schema.secrecy(secrecy, ty, node);
         let has_secret_keys =
             matches!(ty, Some(Type { kind: Kind::Map(key, _), .. }) if key.secret);
+        // Such a value gets one hidden row, since even its keys must not be shown.
         let is_whole = secrecy == Secrecy::Secret
             || has_secret_keys
             || node

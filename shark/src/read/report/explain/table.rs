@@ -33,25 +33,20 @@ impl<T> fmt::Display for Explained<T> {
                 .min(WIDEST_COLUMN)
         });
         for [key, value, layer, overridden] in &rows {
-            writeln!(
-                f,
-                "{}",
-                format!("{key:keys$}  {value:values$}  {layer:layers$}  {overridden}").trim_end()
-            )?;
+            let line = format!("{key:keys$}  {value:values$}  {layer:layers$}  {overridden}");
+            writeln!(f, "{}", line.trim_end())?;
         }
 
         if !self.files.is_empty() || !self.warnings.is_empty() {
             writeln!(f)?;
         }
         for (path, found) in &self.files {
-            writeln!(
-                f,
-                "{}: {}",
-                if *found { "read" } else { "not found" },
-                printable(&path.to_string_lossy())
-            )?;
+            let outcome = if *found { "read" } else { "not found" };
+            writeln!(f, "{outcome}: {}", printable(&path.to_string_lossy()))?;
         }
-        self.warnings()
-            .try_for_each(|warning| writeln!(f, "warning: {warning}"))
+        for warning in self.warnings() {
+            writeln!(f, "warning: {warning}")?;
+        }
+        Ok(())
     }
 }
