@@ -1,6 +1,7 @@
 //! Masks TOML, JSON or YAML that does not parse.
 //!
-//! With no tree, a key stands for every field of that name, and a value is shown only if it is harmless for each.
+//! With no tree, a key stands for every field of that name, and a value is shown only if it is
+//! harmless for each.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -11,20 +12,7 @@ use crate::model::tree::{MAX_DEPTH, Node, Span};
 use crate::read::parse::{parse_toml_value, string_end};
 
 pub fn find(schema: &Schema, text: &str, is_toml: bool) -> Vec<Range<usize>> {
-    let mut fields: HashMap<String, Vec<_>> = HashMap::new();
-    for table in schema.tables() {
-        for field in &table.fields {
-            for key in [field.key.clone(), field.json_key().into_owned().into()]
-                .iter()
-                .chain(&field.aliases)
-            {
-                fields
-                    .entry(key.to_string())
-                    .or_default()
-                    .push((table, field));
-            }
-        }
-    }
+    let fields = fields_by_key(schema);
     // A secret that no key names can be anywhere.
     let flattened = schema
         .tables()
@@ -61,6 +49,23 @@ pub fn find(schema: &Schema, text: &str, is_toml: bool) -> Vec<Range<usize>> {
     scanner.masks
 }
 
+/// For each spelling of a key, all the fields that have it.
+fn fields_by_key(schema: &Schema) -> HashMap<String, Vec<(&Table, &Field)>> {
+    let mut fields: HashMap<String, Vec<_>> = HashMap::new();
+    for table in schema.tables() {
+        for field in &table.fields {
+            let own_keys = [field.key.clone(), field.json_key().into_owned().into()];
+            for key in own_keys.iter().chain(&field.aliases) {
+                fields
+                    .entry(key.to_string())
+                    .or_default()
+                    .push((table, field));
+            }
+        }
+    }
+    fields
+}
+
 /// What one key governs.
 struct Scope<'s> {
     secrecy: Secrecy,
@@ -68,7 +73,7 @@ struct Scope<'s> {
     types: Vec<&'s Type>,
     /// How many brackets are open around the key.
     depth: usize,
-    /// Of the key's line. A header has none, and lasts until the next.
+    /// The indentation of the key's line. A header has none, and lasts until the next.
     indent: Option<usize>,
 }
 
@@ -78,7 +83,7 @@ struct Scanner<'s> {
     is_toml: bool,
     fields: HashMap<String, Vec<(&'s Table, &'s Field)>>,
     at: usize,
-    /// Of the last value's line, so that a long line is searched once.
+    /// The end of the last value's line. It is kept so that a long line is searched only once.
     line_end: usize,
     depth: usize,
     indent: usize,
@@ -135,7 +140,8 @@ impl<'s> Scanner<'s> {
         if content.is_empty() || content.starts_with('#') {
             return;
         }
-        let (depth, indent) = (self.depth, line.len() - content.len());
+        let depth = self.depth;
+        let indent = line.len() - content.len();
         // YAML lets a list stand level with its key, and TOML pays no heed to indentation.
         let reach = if self.is_toml {
             0
@@ -145,20 +151,28 @@ impl<'s> Scanner<'s> {
         self.close(|scope| scope.depth >= depth && scope.indent >= Some(reach));
         self.indent = line.len() - line.trim_start_matches([' ', '\t', '-']).len();
         if self.is_toml && content.starts_with('[') && (depth == 0 || indent == 0) {
-            let (start, outer) = (self.at, self.scopes.split_off(1));
-            self.at += line.len() - content.trim_start_matches(['[', ' ']).len();
-            let parts = self.dotted_key();
-            // What is no header must not end a secret's table.
-            if parts
-                .first()
-                .is_some_and(|first| self.fields.contains_key(self.name(first)))
-            {
-                self.depth = 0;
-                parts.into_iter().for_each(|part| self.enter(part, None));
-            } else {
-                self.at = start;
-                self.scopes.extend(outer);
+            self.header(line.len() - content.trim_start_matches(['[', ' ']).len());
+        }
+    }
+
+    /// Enters the table of a TOML header, whose key starts `offset` bytes into the line.
+    fn header(&mut self, offset: usize) {
+        let start = self.at;
+        let outer = self.scopes.split_off(1);
+        self.at += offset;
+        let parts = self.dotted_key();
+        let is_header = parts
+            .first()
+            .is_some_and(|first| self.fields.contains_key(self.name(first)));
+        if is_header {
+            self.depth = 0;
+            for part in parts {
+                self.enter(part, None);
             }
+        } else {
+            // A line that only looks like a header must not end a secret's table.
+            self.at = start;
+            self.scopes.extend(outer);
         }
     }
 
@@ -170,11 +184,17 @@ impl<'s> Scanner<'s> {
     fn token_end(&self, start: usize) -> Option<usize> {
         let rest = &self.text[start..];
         let end = match rest.chars().next()? {
-            quote @ ('"' | '\'') => Some(string_end(self.text.as_bytes(), start))
-                .filter(|&end| end > start + 1 && self.text[..end].ends_with(quote))?,
+            quote @ ('"' | '\'') => {
+                let end = string_end(self.text.as_bytes(), start);
+                let is_closed = end > start + 1 && self.text[..end].ends_with(quote);
+                if !is_closed {
+                    return None;
+                }
+                end
+            }
             _ => start + rest.find(|c| !is_in_word(c)).unwrap_or(rest.len()),
         };
-        (end > start).then_some(end)
+        if end > start { Some(end) } else { None }
     }
 
     fn dotted_key(&mut self) -> Vec<Range<usize>> {
@@ -189,7 +209,7 @@ impl<'s> Scanner<'s> {
         parts
     }
 
-    /// Reads a key and its separator, if they come next. A field's name needs none.
+    /// Reads a key and its separator, if they come next. A field's name needs no separator.
     fn keys(&mut self) -> bool {
         let start = self.at;
         // After a key on the same line comes its value, whatever that looks like.
@@ -218,26 +238,22 @@ impl<'s> Scanner<'s> {
             }
             None => false,
         };
-        if parts.is_empty()
-            || !(has_separator
-                || (is_known
-                    && before
-                        .chars()
-                        .next_back()
-                        .is_none_or(|c| matches!(c, '\n' | '{' | ','))))
-        {
+        let is_where_keys_start = before.is_empty() || before.ends_with(['\n', '{', ',']);
+        let is_key = has_separator || (is_known && is_where_keys_start);
+        if parts.is_empty() || !is_key {
             self.at = start;
             return false;
         }
         self.at = self.text.len() - rest.len() + usize::from(has_separator);
-        parts
-            .into_iter()
-            .for_each(|part| self.enter(part, Some(self.indent)));
+        for part in parts {
+            self.enter(part, Some(self.indent));
+        }
         true
     }
 
     fn enter(&mut self, key: Range<usize>, indent: Option<usize>) {
-        let (schema, name) = (self.schema, self.name(&key));
+        let schema = self.schema;
+        let name = self.name(&key);
         let Some(outer) = self.scopes.last() else {
             return;
         };
@@ -282,19 +298,15 @@ impl<'s> Scanner<'s> {
         if self.line_end <= self.at {
             self.line_end = line_end(self.text, self.at);
         }
-        let (start, last) = (self.at, self.line_end);
+        let start = self.at;
+        let last = self.line_end;
         let rest = &self.text[start..last];
         let is_quoted = rest.starts_with(['"', '\'']);
-        let bare_end = || {
-            start
-                + rest[..rest.find([',', ']', '}', '#']).unwrap_or(rest.len())]
-                    .trim_end()
-                    .len()
-        };
         let end = if is_quoted {
             self.token_end(start)
         } else {
-            Some(bare_end())
+            let length = rest.find([',', ']', '}', '#']).unwrap_or(rest.len());
+            Some(start + rest[..length].trim_end().len())
         };
         let ends_cleanly = |&end: &usize| {
             let next = self.text[end..]
@@ -328,36 +340,39 @@ impl<'s> Scanner<'s> {
     }
 
     fn is_harmless(&self, range: Range<usize>) -> bool {
-        let Some(scope) = self
-            .scopes
-            .last()
-            .filter(|scope| scope.indent.is_some() && !scope.types.is_empty())
-        else {
+        let Some(scope) = self.scopes.last() else {
             return false;
         };
-        // On a line of its own, it may have strayed from any key.
+        if scope.indent.is_none() || scope.types.is_empty() {
+            return false;
+        }
+        // On a line of its own, a value may have strayed from any key.
         let has_key = self.text[..range.start]
             .trim_end_matches([' ', '\t'])
             .ends_with([':', '=', '[', ',']);
-        let text = &self.text[range];
-        let plain = (!self.is_toml
-            && text
-                .chars()
-                .all(|c| is_in_word(c) || matches!(c, '.' | '/')))
-        .then(|| Node::text(text, Span::NONE));
-        let Some(node) = parse_toml_value(text).or(plain).filter(|_| has_key) else {
+        if !has_key {
             return false;
+        }
+        let text = &self.text[range];
+        let is_plain_char = |c: char| is_in_word(c) || matches!(c, '.' | '/');
+        let node = match parse_toml_value(text) {
+            Some(node) => node,
+            None if !self.is_toml && text.chars().all(is_plain_char) => {
+                Node::text(text, Span::NONE)
+            }
+            None => return false,
         };
-        scope.types.iter().all(|ty| {
-            let ty = ty
-                .item(0)
-                .filter(|_| self.depth > scope.depth)
-                .unwrap_or(ty);
+        let is_in_brackets = self.depth > scope.depth;
+        scope.types.iter().all(|&ty| {
+            let ty = match ty.item(0) {
+                Some(item) if is_in_brackets => item,
+                _ => ty,
+            };
             self.schema.secrecy(scope.secrecy, Some(ty), &node) == Secrecy::Open
         })
     }
 
-    /// Gives the end of the line.
+    /// Hides the rest of the line, and gives its end.
     fn hide_line_from(&mut self, start: usize) -> usize {
         let end = line_end(self.text, start);
         self.masks
