@@ -43,25 +43,29 @@ pub fn find(schema: &Schema, root: &Node<'_>, source: &Source<'_>) -> Vec<Range<
         ..
     } = walk(schema, root, source);
 
-    let (mut masks, mut at, mut follows_mask) = (Vec::new(), 0, false);
+    let mut masks = Vec::new();
+    let mut at = 0;
+    let mut follows_mask = false;
+    // An empty token is added at the end, so that the text after the last one is looked at too.
     for (range, is_hidden) in tokens.into_iter().chain([(text.len()..text.len(), false)]) {
         let between = text.get(at..range.start).unwrap_or_default();
         if schema.has_secrets() {
             hide_between(between, at, &shown_words, &mut masks);
-        } else if let Some(comment) = between[..line_end(between, 0)]
-            .find('#')
-            .filter(|_| follows_mask)
-        {
+        } else if follows_mask && let Some(comment) = between[..line_end(between, 0)].find('#') {
             // A comment beside a secret is often its old value.
             masks.push(at + comment + 1..at + line_end(between, 0));
         }
-        (at, follows_mask) = (at.max(range.end), is_hidden);
-        masks.extend(is_hidden.then_some(range));
+        at = at.max(range.end);
+        follows_mask = is_hidden;
+        if is_hidden {
+            masks.push(range);
+        }
     }
     masks
 }
 
-/// Leaves punctuation, and the keys that a header or a dotted key repeats.
+/// Hides the text between two tokens, except for punctuation and the keys that a header or a dotted
+/// key repeats.
 fn hide_between(
     text: &str,
     offset: usize,
@@ -70,7 +74,8 @@ fn hide_between(
 ) {
     let mut at = 0;
     while let Some(c) = text[at..].chars().next() {
-        let (start, rest) = (at, &text[at..]);
+        let start = at;
+        let rest = &text[at..];
         at += c.len_utf8();
         if c == '#' || rest.starts_with("//") {
             let mark = if c == '#' { 1 } else { 2 };
@@ -79,10 +84,9 @@ fn hide_between(
         } else if is_in_word(c) {
             at = start + rest.find(|c| !is_in_word(c)).unwrap_or(rest.len());
             let word = &text[start..at];
-            masks.extend(
-                (!shown_words.contains(word) && !word.trim_matches('-').is_empty())
-                    .then_some(offset + start..offset + at),
-            );
+            if !shown_words.contains(word) && !word.trim_matches('-').is_empty() {
+                masks.push(offset + start..offset + at);
+            }
         }
     }
 }
@@ -124,8 +128,9 @@ impl<'s> Masker<'s> {
                     let is_hidden = field.is_none()
                         && (has_secret_keys || schema.hides_key(secrecy, key, entry.is_blank));
                     self.tokens.push((entry.span.range(), is_hidden));
-                    self.shown_words
-                        .extend(key.split(|c| !is_in_word(c)).filter(|_| !is_hidden));
+                    if !is_hidden {
+                        self.shown_words.extend(key.split(|c| !is_in_word(c)));
+                    }
                     if !entry.is_blank {
                         self.value(
                             ty,
