@@ -1,4 +1,8 @@
 //! Finds the parts of a source that an excerpt must not show, token by token. The schema decides.
+//!
+//! A source and its schema come in. `by_tree` masks a source that parses, `by_tokens` one that does
+//! not, and `textproto` protobuf's text format. `strayed` adds the secrets that were typed on the
+//! wrong line. The byte ranges to hide go out.
 
 mod by_tokens;
 mod by_tree;
@@ -50,7 +54,8 @@ fn of_secrets(schema: &Schema, source: &Source<'_>) -> Vec<Range<usize>> {
     masks
 }
 
-/// The file is shared, and no schema tells of the others' secrets. So the rest of a line is hidden after a key that is named like one.
+/// Masks a file that is shared with other programs, whose secrets are in no schema. The rest of a
+/// line is hidden after a key that is named like a secret.
 fn of_others(schema: &Schema, source: &Source<'_>) -> Vec<Range<usize>> {
     let text = &*source.text;
     let is_own = |key: &str| {
@@ -76,7 +81,8 @@ fn is_in_word(c: char) -> bool {
 }
 
 fn line_end(text: &str, at: usize) -> usize {
-    text[at..]
-        .find(['\r', '\n'])
-        .map_or(text.len(), |length| at + length)
+    match text[at..].find(['\r', '\n']) {
+        Some(length) => at + length,
+        None => text.len(),
+    }
 }

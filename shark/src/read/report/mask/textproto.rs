@@ -1,4 +1,5 @@
-//! Masks protobuf's text format, whose tree lacks some of what the text has: a field that is given twice, or reserved.
+//! Masks protobuf's text format, whose tree lacks some of what the text has: a field that is given
+//! twice, or reserved.
 
 use std::ops::Range;
 
@@ -13,7 +14,8 @@ const BUILT_IN: [&str; 8] = [
     "key", "value", "seconds", "nanos", "paths", "fields", "values", "type_url",
 ];
 
-/// Hides each token that the tree does not show to be harmless, and that is not the name of a field.
+/// Hides each token that the tree does not show to be harmless, and that is not the name of a
+/// field.
 pub fn find(schema: &Schema, source: &Source<'_>) -> Vec<Range<usize>> {
     let parsed = source.parse_for(schema, 0);
     let mut judged = by_tree::tokens(schema, &parsed.root, source);
