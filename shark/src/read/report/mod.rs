@@ -1,4 +1,9 @@
 //! The last step: gives problems their file, line, column and excerpt, and values their origins.
+//!
+//! Problems come in with spans. `Locator` turns each span into a location, `certainty` marks the
+//! fixes that are safe to make unasked, and `excerpt` cuts out the line, with what `mask` finds to
+//! be secret hidden. The problems go out ready to print. For a config that has loaded, `explain`
+//! tells where each value came from.
 
 pub mod certainty;
 mod excerpt;
@@ -49,15 +54,17 @@ impl<'a> Locator<'a> {
     }
 
     pub fn locate(&mut self, span: Span) -> Option<Location> {
-        let source = self
-            .sources
-            .get(span.source as usize)
-            .filter(|source| source.has_lines() || !source.name.is_empty())?;
+        let source = self.sources.get(span.source as usize)?;
+        if !source.has_lines() && source.name.is_empty() {
+            return None;
+        }
         let cursor = &mut self.cursors[span.source as usize];
-        Some(Location::new(
-            &source.name,
-            (source.has_lines() || span.is_secret()).then(|| cursor.seek(span.start as usize)),
-        ))
+        let position = if source.has_lines() || span.is_secret() {
+            Some(cursor.seek(span.start as usize))
+        } else {
+            None
+        };
+        Some(Location::new(&source.name, position))
     }
 
     pub fn place_warnings(&mut self, warnings: Vec<Problem>, schema: &Schema) -> Vec<Problem> {
@@ -67,13 +74,15 @@ impl<'a> Locator<'a> {
             .collect()
     }
 
-    /// Also judges their fixes, and adds excerpts in which whatever may be a secret of `schema` is masked.
+    /// Places `errors`, judges their fixes, and adds excerpts in which whatever may be a secret of
+    /// `schema` is masked.
     pub fn place_errors(&mut self, mut errors: Vec<Problem>, schema: &Schema) -> Vec<Problem> {
-        for error in errors
-            .iter_mut()
-            .filter(|error| error.kind() != ProblemKind::Syntax)
-        {
-            // The value that is wrong may be a variable's, and an edit would put it in the variable's place.
+        for error in &mut errors {
+            if error.kind() == ProblemKind::Syntax {
+                continue;
+            }
+            // The value that is wrong may be a variable's, and an edit would put it in the
+            // variable's place.
             let written = self
                 .document_of(error)
                 .and_then(|source| source.text.get(error.span.range()));
@@ -103,7 +112,11 @@ impl<'a> Locator<'a> {
 
     fn document_of(&self, problem: &Problem) -> Option<&'a Source<'a>> {
         let source = self.sources.get(problem.span.source as usize)?;
-        (problem.location().is_none() && source.format.is_some()).then_some(source)
+        if problem.location().is_none() && source.format.is_some() {
+            Some(source)
+        } else {
+            None
+        }
     }
 
     fn masks(&mut self, span: Span, schema: &Schema) -> &[Range<usize>] {
@@ -124,20 +137,18 @@ impl<'a> Locator<'a> {
         problem.at(Span::NONE)
     }
 
-    /// A problem that names a key of the file does not know whether that key is part of a secret.
+    /// Hides the key that `problem` names, if it is part of a secret. The code that found the
+    /// problem could not know that.
     fn hide_key(&mut self, problem: Problem, schema: &Schema) -> Problem {
         let is_duplicate = problem.cause() == Some(Cause::DuplicateKey);
-        // One that is a slip away from a known key is no secret.
+        // An unknown key with an edit is a typo of a known key, and so no secret.
         let is_unknown = problem.kind() == ProblemKind::UnknownKey && problem.edits().is_empty();
         if !is_duplicate && !is_unknown {
             return problem;
         }
         let key = problem.span.range();
-        if !self
-            .masks(problem.span, schema)
-            .iter()
-            .any(|mask| mask.start < key.end && key.start < mask.end)
-        {
+        let overlaps_key = |mask: &Range<usize>| mask.start < key.end && key.start < mask.end;
+        if !self.masks(problem.span, schema).iter().any(overlaps_key) {
             return problem;
         }
         if is_duplicate {
