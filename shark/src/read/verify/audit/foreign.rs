@@ -86,8 +86,10 @@ impl Auditor<'_> {
 
     fn run_probe(&mut self, probe: Option<Probe>, node: &Node<'_>, at: &At<'_>) {
         let mut violations = Violations::default();
-        if let Some(probe) = probe.filter(|_| !at.skips_rules) {
-            // serde has taken the value once, and that counts.
+        if !at.skips_rules
+            && let Some(probe) = probe
+        {
+            // serde has taken the value already, so a failure to read it again is ignored.
             let _ = probe(node, &mut violations);
         }
         for violation in violations.found {
@@ -143,15 +145,12 @@ impl Auditor<'_> {
         }
         at.is_lenient = true;
         at.skips_rules = true;
-        self.sighted(
-            node,
-            &at,
-            Around {
-                is_unreached: true,
-                entered: rust_name,
-                ..around
-            },
-        );
+        let inside = Around {
+            is_unreached: true,
+            entered: rust_name,
+            ..around
+        };
+        self.sighted(node, &at, inside);
     }
 
     fn sighted(&mut self, node: &Node<'_>, at: &At<'_>, around: Around) {
@@ -164,15 +163,11 @@ impl Auditor<'_> {
             at.secrecy = Secrecy::Secret;
         }
         if let Some((name, derived)) = derived_type(sights, around.entered) {
-            if self.derived(
-                derived,
-                node,
-                &at,
-                Around {
-                    entered: name,
-                    ..around
-                },
-            ) {
+            let inside = Around {
+                entered: name,
+                ..around
+            };
+            if self.derived(derived, node, &at, inside) {
                 return;
             }
             if !around.is_unchecked && !at.skips_rules {
@@ -214,7 +209,8 @@ impl Auditor<'_> {
     ) {
         let sights = self.sightings.of(&entry.node);
         let is_known = keys.is_some_and(|keys| keys.contains(&&*entry.key));
-        // A struct reads the value of a key that it does not know as `IgnoredAny`. So does a map of such values.
+        // A struct reads the value of a key that it does not know as `IgnoredAny`. So does a map of
+        // such values.
         let is_of_a_struct = keys.is_some()
             || self
                 .sightings
@@ -223,9 +219,9 @@ impl Auditor<'_> {
                 .any(|sight| struct_of_key(sight).is_some());
         if !is_known && is_of_a_struct && sights.iter().any(|sight| sight.call == Call::Ignored) {
             self.note_strays(&[entry]);
-            return self
-                .inspector
+            self.inspector
                 .unknown_foreign_key(keys.unwrap_or_default(), table, entry, at);
+            return;
         }
         if !self.sightings.is_direct(&entry.node) {
             return;
@@ -252,7 +248,7 @@ impl Auditor<'_> {
         let Some(schema) = derived.schema(self.has_asked) else {
             return false;
         };
-        // The merge has taken it for plain data.
+        // The merge did not know this schema, and has treated the value as plain data.
         let has_blank = node.any(&|part| part.entries().iter().any(|entry| entry.is_blank));
         self.findings.needs_asking |=
             has_blank || (schema.has_rules_for_merging() && node.has_several_sources());
@@ -272,12 +268,13 @@ impl Auditor<'_> {
     }
 }
 
-/// The struct whose derived code has read a table's keys. Nothing else names one that a hand-written visitor hands the table to.
+/// The struct whose derived code has read a table's keys. When a hand-written visitor hands the
+/// table on to a struct, only the type of the keys names that struct.
 fn struct_of_key(sight: &Sight) -> Option<&'static str> {
-    let implementation = sight
-        .value
-        .strip_suffix(">::deserialize::__Field")
-        .filter(|_| sight.call == Call::Key)?;
+    if sight.call != Call::Key {
+        return None;
+    }
+    let implementation = sight.value.strip_suffix(">::deserialize::__Field")?;
     Some(implementation.split_once(" for ")?.1)
 }
 
@@ -323,5 +320,6 @@ fn hiding_type(sights: &[Sight]) -> Option<&'static str> {
     let is_adjacent = sights
         .iter()
         .any(|sight| sight.call == Call::Key && sight.value.ends_with("::TagContentOtherField"));
-    (last.is_buffering() || is_flattening || is_put_aside || is_adjacent).then_some(name)
+    let is_hiding = last.is_buffering() || is_flattening || is_put_aside || is_adjacent;
+    if is_hiding { Some(name) } else { None }
 }
