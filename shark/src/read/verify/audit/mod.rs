@@ -1,7 +1,14 @@
-//! Looks over a tree that serde has taken, for what serde loses in silence. It refuses no form that serde reads.
+//! Looks over a tree that serde has taken, for what serde loses in silence. It refuses no form that
+//! serde reads.
 //!
-//! It finds unknown keys, bad values in a flattened `Option`, floats too large for an `f32`, and what is worth a
-//! warning. Compiled code has run the rules, except below a type that lacks the derive: there this walk applies them.
+//! It finds unknown keys, bad values in a flattened `Option`, floats too large for an `f32`, and
+//! what is worth a warning. Compiled code has run the rules, except below a type that lacks the
+//! derive: there this walk applies them.
+//!
+//! The merged tree comes in, with the sightings of how serde has read it. This file walks values,
+//! `table` their keys, and `foreign` the types that lack the derive. `unseen` collects the types
+//! that Shark cannot see into, and `violations` places what compiled code has found. Problems and
+//! `Findings` go out.
 
 mod foreign;
 mod table;
@@ -31,7 +38,7 @@ pub struct Auditor<'a> {
 #[derive(Default)]
 pub struct Findings {
     pub unseen: Unseen,
-    /// The verdict may be another once the foreign types have been asked.
+    /// The verdict may change once the foreign types have been asked.
     pub needs_asking: bool,
 }
 
@@ -41,7 +48,8 @@ pub struct Around {
     /// Compiled code has not run its rules.
     is_unreached: bool,
     is_unchecked: bool,
-    /// It is a variant of an untagged enum, which has read a copy. The sightings of the node are the enum's.
+    /// It is a variant of an untagged enum, which has read a copy. The sightings of the node are
+    /// the enum's.
     is_variant: bool,
     /// The derived type that this very value has been found to be, if it is below a foreign one.
     entered: &'static str,
@@ -74,25 +82,27 @@ impl Auditor<'_> {
         let schema = self.inspector.schema;
         let at = &at.holding(schema, ty, node);
         around.is_unchecked |= ty.is_unchecked;
-        let inside = &if ty.skip_nested { at.unruled() } else { *at };
+        let inside = if ty.skip_nested { at.unruled() } else { *at };
         if let Some(reader) = &ty.reader {
             self.foreign(reader, ty, node, at, around);
         } else if self.is_read_by_hand(ty, node, around) {
-            return self.by_hand(ty.rust_name, node, inside, around);
+            self.by_hand(ty.rust_name, node, &inside, around);
+            return;
         } else {
-            self.parts(ty, node, inside, around);
+            self.parts(ty, node, &inside, around);
         }
         if !ty.rules.is_empty() && !ty.is_lenient() {
             self.rules(ty, node, at, around);
         }
     }
 
-    /// Applies those that compiled code has not.
+    /// Applies the rules that compiled code has not run.
     fn rules(&mut self, ty: &Type, node: &Node<'_>, at: &At<'_>, around: Around) {
         if self.inspector.is_exempt(ty, node, at) || !self.inspector.schema.admits_kind(ty, node) {
             return;
         }
-        // Compiled code compares items as they are written, and a foreign type may have no `Serialize`.
+        // Compiled code compares items as they are written, and a foreign type may have no
+        // `Serialize`.
         let may_be_unwritten = self.inspector.schema.has_readers()
             && ty
                 .element()
@@ -103,7 +113,8 @@ impl Auditor<'_> {
                 || ty.skip_default
                 || (matches!(rule, Rule::Unique) && may_be_unwritten)
             {
-                self.inspector.rule(rule, ty, node, true, at);
+                let well_formed = true; // serde has taken the value.
+                self.inspector.rule(rule, ty, node, well_formed, at);
             }
         }
     }
@@ -124,7 +135,9 @@ impl Auditor<'_> {
             }
             (Kind::List(_) | Kind::Tuple(_), Value::List(items)) => {
                 for (index, item) in items.iter().enumerate() {
-                    if let Some(ty) = ty.item(index).filter(|ty| !self.is_quiet(ty, item, around)) {
+                    if let Some(ty) = ty.item(index)
+                        && !self.is_quiet(ty, item, around)
+                    {
                         self.value(ty, item, &at.index(index, item.span), around.inside());
                     }
                 }
@@ -146,11 +159,31 @@ impl Auditor<'_> {
             (Kind::String | Kind::Enum(_), Value::Text(_)) => {
                 self.inspector.warn_of_value(ty, node, at)
             }
-            _ => {}
+            (
+                Kind::Bool
+                | Kind::Int(_)
+                | Kind::F32
+                | Kind::F64
+                | Kind::String
+                | Kind::Parsed(_)
+                | Kind::Bytes
+                | Kind::Duration
+                | Kind::Timestamp
+                | Kind::Enum(_)
+                | Kind::List(_)
+                | Kind::Tuple(_)
+                | Kind::Map(..)
+                | Kind::Table(_)
+                | Kind::Free
+                | Kind::Any
+                | Kind::Opaque,
+                _,
+            ) => {}
         }
     }
 
-    /// The usual case, which needs no place to be worked out: a plain value with nothing to say about it.
+    /// Whether `node` is a plain value with nothing to say about it. That is the usual case, and
+    /// needs no `At` to be worked out.
     #[inline]
     fn is_quiet(&self, ty: &Type, node: &Node<'_>, around: Around) -> bool {
         if around.is_unreached || ty.skip_default || ty.reader.is_some() {
@@ -162,7 +195,25 @@ impl Auditor<'_> {
             }
             (Kind::F32, Value::Number(number)) => number.to_f32().is_some(),
             (Kind::Enum(_) | Kind::Either(_), _) => false,
-            _ => !node.has_parts(),
+            (
+                Kind::Bool
+                | Kind::Int(_)
+                | Kind::F32
+                | Kind::F64
+                | Kind::String
+                | Kind::Parsed(_)
+                | Kind::Bytes
+                | Kind::Duration
+                | Kind::Timestamp
+                | Kind::List(_)
+                | Kind::Tuple(_)
+                | Kind::Map(..)
+                | Kind::Table(_)
+                | Kind::Free
+                | Kind::Any
+                | Kind::Opaque,
+                _,
+            ) => !node.has_parts(),
         }
     }
 
@@ -177,7 +228,8 @@ impl Auditor<'_> {
     ) {
         let schema = self.inspector.schema;
         let is_foreign = |variant: &Type| variant.reader.is_some_and(|reader| !reader.is_declared);
-        // Only running a foreign variant tells whether it has taken the value, which matters only if there is more to check.
+        // Only running a foreign variant tells whether it has taken the value, which matters only
+        // if there is more to check.
         if alternatives.iter().any(is_foreign) && !self.has_asked {
             self.findings.needs_asking |= around.is_unreached || node.any(&Node::is_table);
             return;
@@ -191,15 +243,11 @@ impl Auditor<'_> {
             // The variant that was meant may be another, in which a value is bad.
             self.inspector.value(ty, node, at);
         } else {
-            self.value(
-                chosen,
-                node,
-                at,
-                Around {
-                    is_variant: true,
-                    ..around
-                },
-            );
+            let variant = Around {
+                is_variant: true,
+                ..around
+            };
+            self.value(chosen, node, at, variant);
         }
     }
 }
