@@ -27,16 +27,11 @@ impl Auditor<'_> {
                 next = position + 1;
                 present.insert(position);
                 let is_unreached = around.is_unreached || table.unreached.contains(&position);
-                self.field(
-                    table,
-                    &table.fields[position],
-                    entry,
-                    at,
-                    Around {
-                        is_unreached,
-                        ..around
-                    },
-                );
+                let around = Around {
+                    is_unreached,
+                    ..around
+                };
+                self.field(table, &table.fields[position], entry, at, around);
             } else if self.inspector.has_rival(table, &selection, entry, node, at) {
                 continue;
             } else if let Some(Kind::Map(key, value)) =
@@ -90,12 +85,20 @@ impl Auditor<'_> {
         self.findings.needs_asking |= around.is_unreached && entry.key != field.key;
         let at = &at.field(entry);
         self.inspector.warn_of_field(field, entry, at);
-        if !field.ignored && (!may_be_lost || self.inspector.value(&field.ty, &entry.node, at)) {
-            self.value(&field.ty, &entry.node, at, around);
+        if field.ignored {
+            return;
         }
+        if may_be_lost {
+            let well_formed = self.inspector.value(&field.ty, &entry.node, at);
+            if !well_formed {
+                return;
+            }
+        }
+        self.value(&field.ty, &entry.node, at, around);
     }
 
-    /// Whether serde may have passed over a bad value of the field, because it is part of a flattened `Option`.
+    /// Whether serde may have passed over a bad value of the field, because it is part of a
+    /// flattened `Option`.
     #[inline]
     fn may_be_lost(&self, table: &Table, field: &Field, around: Around) -> bool {
         (self.has_empty_flatten || around.is_unreached)
@@ -164,7 +167,8 @@ impl Auditor<'_> {
         }
     }
 
-    /// In JSON and YAML a key may be lowerCamel, which the merge could not know of a type that it had not asked.
+    /// In JSON and YAML an unknown key may be a field's name in lowerCamel case. The merge can
+    /// respell it only once the type has been asked for its fields.
     pub(super) fn note_strays(&mut self, strays: &[&Entry<'_>]) {
         let may_be_respelled = |entry: &&Entry<'_>| {
             !self.inspector.is_toml(entry.span) && entry.key.contains(char::is_uppercase)
