@@ -43,8 +43,11 @@ impl Unseen {
     pub fn add_unreached(&mut self, rust_name: &'static str, node: &Node<'_>, at: &At<'_>) {
         self.note(rust_name, at.span, node.has_several_sources(), || {
             let name = short_name(rust_name);
-            Problem::new(ProblemKind::Schema, format!("the rules of `{name}` cannot be reached here"))
-                .with_fix("add `#[derive(SharkConfig)]` to the types around it and to its arguments, or `#[shark(unchecked)]` to the field")
+            let message = format!("the rules of `{name}` cannot be reached here");
+            let fix = "add `#[derive(SharkConfig)]` to the types around it and to its arguments, \
+                or `#[shark(unchecked)]` to the field";
+            Problem::new(ProblemKind::Schema, message)
+                .with_fix(fix)
                 .with_path(&at.path())
         });
     }
@@ -60,10 +63,11 @@ impl Unseen {
             .0
             .iter()
             .position(|found| short_name(found.rust_name) == short_name(rust_name));
-        if known.is_some_and(|known| self.0[known].layers_meet || !layers_meet) {
-            return;
-        }
         if let Some(known) = known {
+            // A type keeps its first warning, unless the new one is the first where layers meet.
+            if self.0[known].layers_meet || !layers_meet {
+                return;
+            }
             self.0.remove(known);
         }
         self.0.push(Found {
@@ -82,7 +86,8 @@ impl Unseen {
             ..
         } in self.0
         {
-            // Where layers meet, the value may be wrong today, which whoever runs the program should know.
+            // Where layers meet, the value may be wrong today, which whoever runs the program
+            // should know.
             problems.warning(span, || {
                 if layers_meet {
                     warning
@@ -103,7 +108,8 @@ fn hidden(rust_name: &str, at: &At<'_>) -> Problem {
         "this value".to_owned()
     };
     let message = format!(
-        "Shark cannot see into {subject}, so a typo or a rule in it goes unnoticed, and layers are merged key by key"
+        "Shark cannot see into {subject}, so a typo or a rule in it goes unnoticed, \
+         and layers are merged key by key"
     );
     let fix = if is_named && DerivedType::find(rust_name).is_none() {
         format!("add `#[derive(SharkConfig)]` to `{name}`, or `#[shark(unchecked)]` to the field")
