@@ -30,7 +30,8 @@ impl Inspector<'_> {
         }
     }
 
-    /// `searched` has the values whose violations were found anew.
+    /// Follows the violation's path down from `node`, and records it there. `searched` has the
+    /// addresses of the values whose violations the inspector has found again by itself.
     fn place(
         &mut self,
         mut violation: Violation,
@@ -39,17 +40,20 @@ impl Inspector<'_> {
         at: &At<'_>,
         searched: &mut Vec<usize>,
     ) {
-        let at = &ty.map_or(*at, |ty| at.holding(self.schema, ty, node));
+        let at = &match ty {
+            Some(ty) => at.holding(self.schema, ty, node),
+            None => *at,
+        };
         let parts = self.schema.parts(ty, node);
-        if let Some(table) = parts
-            .table
-            .as_ref()
-            .and_then(|(table, _)| table.from_list(self.schema, node))
+        if let Some((table, _)) = &parts.table
+            && let Some(as_table) = table.from_list(self.schema, node)
         {
-            return self.place(violation, parts.ty, &table, at, searched);
+            self.place(violation, parts.ty, &as_table, at, searched);
+            return;
         }
         let Some(step) = violation.path().0.first().cloned() else {
-            return record_violation(self.problems, ProblemKind::Rule, violation, node, at);
+            record_violation(self.problems, ProblemKind::Rule, violation, node, at);
+            return;
         };
         match &step {
             Step::Key(key) if let Some(entry) = node.entry(key) => {
@@ -62,51 +66,48 @@ impl Inspector<'_> {
                 if violation.is_about_key() && violation.path().0.is_empty() {
                     at.span = entry.span;
                 }
-                return self.place(
-                    violation,
-                    parts.type_at(StepRef::Key(key)),
-                    &entry.node,
-                    &at,
-                    searched,
-                );
+                let ty = parts.type_at(StepRef::Key(key));
+                self.place(violation, ty, &entry.node, &at, searched);
             }
             Step::Key(key)
-                if parts
-                    .field(key)
-                    .is_some_and(|field| field.default.is_declared()) =>
+                if let Some(field) = parts.field(key)
+                    && field.default.is_declared() =>
             {
                 violation.drop_first_step();
-                return record_violation(
-                    self.problems,
-                    ProblemKind::Rule,
-                    violation,
-                    &Node::GAP,
-                    &at.default_of(key),
-                );
+                let at = at.default_of(key);
+                record_violation(self.problems, ProblemKind::Rule, violation, &Node::GAP, &at);
             }
             Step::Index(index)
-                if let Some(item) = node
-                    .items()
-                    .get(*index)
-                    .filter(|_| !ty.is_some_and(|ty| ty.is_set)) =>
+                if let Some(item) = node.items().get(*index)
+                    && !ty.is_some_and(|ty| ty.is_set) =>
             {
                 violation.drop_first_step();
-                return self.place(
-                    violation,
-                    parts.type_at(StepRef::Index(*index)),
-                    item,
-                    &at.index(*index, item.span),
-                    searched,
-                );
+                let ty = parts.type_at(StepRef::Index(*index));
+                self.place(violation, ty, item, &at.index(*index, item.span), searched);
             }
-            _ => {}
+            _ => self.place_by_search(violation, ty, node, at, searched),
         }
+    }
 
-        // A set has its own order, and a map its own spelling of a key. The schema's walk knows those of the file.
-        if let Some(ty) = ty.filter(|ty| ty.element().is_some() && ty.reader.is_none()) {
+    /// Places a violation whose path cannot be followed below `node`. A set has its own order, and
+    /// a map its own spelling of a key. The inspector goes by those of the file, so it is asked to
+    /// find the violation again.
+    fn place_by_search(
+        &mut self,
+        violation: Violation,
+        ty: Option<&Type>,
+        node: &Node<'_>,
+        at: &At<'_>,
+        searched: &mut Vec<usize>,
+    ) {
+        if let Some(ty) = ty
+            && ty.element().is_some()
+            && ty.reader.is_none()
+        {
             let address = std::ptr::from_ref(node).addr();
             if searched.contains(&address) || self.finds_violation(ty, node, at) {
-                return searched.push(address);
+                searched.push(address);
+                return;
             }
         }
         record_violation(self.problems, ProblemKind::Rule, violation, node, at);
