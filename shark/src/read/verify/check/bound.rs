@@ -29,25 +29,25 @@ impl Checker {
         let (base, _) = Path::parse(path)
             .and_then(|path| schema.resolve(&path))
             .map_err(misfit)?;
-        let bind = |Part { depth, rule, needs }: &'c Part| {
-            let path = (0..*depth).fold(base.clone(), |path, _| path.with(Step::Each));
-            let (_, ty) = schema.resolve(&path)?;
-            if let Some(wanted) = needs.unmet_by(schema, ty) {
-                return Err(format!("{wanted}, but this is {}", name(schema, ty)));
+        let mut rules = Vec::new();
+        for Part { depth, rule, needs } in &self.0 {
+            let mut path = base.clone();
+            for _ in 0..*depth {
+                path.0.push(Step::Each);
             }
-            rule.as_ref()
-                .map(|rule| {
-                    schema
-                        .check_fit(rule, ty)
-                        .map(|()| BoundRule { path, rule })
-                })
-                .transpose()
-        };
-        self.0
-            .iter()
-            .filter_map(|part| bind(part).transpose())
-            .collect::<Result<_, _>>()
-            .map_err(misfit)
+            let (_, ty) = schema.resolve(&path).map_err(misfit)?;
+            if let Some(wanted) = needs.unmet_by(schema, ty) {
+                return Err(misfit(format!(
+                    "{wanted}, but this is {}",
+                    name(schema, ty)
+                )));
+            }
+            if let Some(rule) = rule {
+                schema.check_fit(rule, ty).map_err(misfit)?;
+                rules.push(BoundRule { path, rule });
+            }
+        }
+        Ok(rules)
     }
 }
 
@@ -70,9 +70,10 @@ impl Needs {
 }
 
 fn name(schema: &Schema, ty: &Type) -> String {
-    schema
-        .table_of(ty)
-        .map_or_else(|| schema.type_name(ty), |table| table.name.to_string())
+    match schema.table_of(ty) {
+        Some(table) => table.name.to_string(),
+        None => schema.type_name(ty),
+    }
 }
 
 /// Whether a closure that takes `wanted` of its schema can be given a value of `ty`.
@@ -125,22 +126,17 @@ impl BoundRule<'_> {
         let Some((step, rest)) = steps.split_first() else {
             let needs_rust_value = matches!(self.rule, Rule::Custom(..) | Rule::Unique);
             if schema.admits(ty, node) {
-                inspector.rule(
-                    self.rule,
-                    ty,
-                    node,
-                    needs_rust_value && is_readable(schema, ty, node),
-                    at,
-                );
+                let well_formed = needs_rust_value && is_readable(schema, ty, node);
+                inspector.rule(self.rule, ty, node, well_formed, at);
             }
             return;
         };
         let ty = schema.narrow(ty, node);
-        if let Some(table) = schema
-            .table_of(ty)
-            .and_then(|table| table.from_list(schema, node))
+        if let Some(table) = schema.table_of(ty)
+            && let Some(as_table) = table.from_list(schema, node)
         {
-            return self.descend(inspector, steps, ty, &table, at);
+            self.descend(inspector, steps, ty, &as_table, at);
+            return;
         }
         match (step, &node.value, schema.table_of(ty)) {
             (Step::Key(key), Value::Table(entries), Some(table)) => {
@@ -160,19 +156,16 @@ impl BoundRule<'_> {
             }
             (_, Value::Table(entries), None) if let Kind::Map(_, ty) = &ty.kind => {
                 let is_named = |key: &str| matches!(step, Step::Key(name) if name == key);
-                for entry in entries
-                    .iter()
-                    .filter(|entry| *step == Step::Each || is_named(&entry.key))
-                {
-                    self.descend(inspector, rest, ty, &entry.node, &at.entry(entry));
+                for entry in entries {
+                    if *step == Step::Each || is_named(&entry.key) {
+                        self.descend(inspector, rest, ty, &entry.node, &at.entry(entry));
+                    }
                 }
             }
             (_, Value::List(items), _) => {
                 for (index, item) in items.iter().enumerate() {
-                    if let (true, Some(ty)) = (
-                        [Step::Each, Step::Index(index)].contains(step),
-                        ty.item(index),
-                    ) {
+                    let is_meant = *step == Step::Each || *step == Step::Index(index);
+                    if is_meant && let Some(ty) = ty.item(index) {
                         self.descend(inspector, rest, ty, item, &at.index(index, item.span));
                     }
                 }
