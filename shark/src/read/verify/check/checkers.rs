@@ -56,14 +56,8 @@ impl Checker {
 
 impl fmt::Debug for Checker {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list()
-            .entries(
-                self.0
-                    .iter()
-                    .filter_map(|part| part.rule.as_ref())
-                    .map(Rule::name),
-            )
-            .finish()
+        let rules = self.0.iter().filter_map(|part| part.rule.as_ref());
+        f.debug_list().entries(rules.map(Rule::name)).finish()
     }
 }
 
@@ -163,14 +157,11 @@ impl Text {
 
     /// It is one of `values`.
     pub fn allow(self, values: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self(
-            self.0.and(Rule::Allow(
-                values
-                    .into_iter()
-                    .map(|value| Literal::from(value.into()).0)
-                    .collect(),
-            )),
-        )
+        let values = values
+            .into_iter()
+            .map(|value| Literal::from(value.into()).0)
+            .collect();
+        Self(self.0.and(Rule::Allow(values)))
     }
 }
 
@@ -205,7 +196,9 @@ impl InSet {
 /// ```
 /// use shark::check::Custom;
 ///
-/// let even = Custom::new(|workers: &u32| if workers % 2 == 0 { Ok(()) } else { Err("must be even") });
+/// let even = Custom::new(|workers: &u32| {
+///     if workers % 2 == 0 { Ok(()) } else { Err("must be even") }
+/// });
 /// ```
 #[derive(Clone, Debug)]
 pub struct Custom(Checker);
@@ -238,12 +231,11 @@ impl Repeated {
 
     /// Each item of the list, or value of the map, passes `checker`.
     pub fn each(mut self, checker: impl Into<Checker>) -> Self {
-        self.0
-            .0
-            .extend(checker.into().0.into_iter().map(|part| Part {
-                depth: part.depth + 1,
-                ..part
-            }));
+        let Checker(parts) = &mut self.0;
+        for mut part in checker.into().0 {
+            part.depth += 1;
+            parts.push(part);
+        }
         self
     }
 

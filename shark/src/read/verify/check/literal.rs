@@ -4,7 +4,8 @@ use crate::model::rules::Scalar;
 use crate::model::tree::Number;
 use crate::model::types::{Duration, Timestamp};
 
-/// A value that a checker compares with: any number, a string, a boolean, a duration or a timestamp.
+/// A value that a checker compares with: any number, a string, a boolean, a duration or a
+/// timestamp.
 ///
 /// Numbers of different types compare exactly. An enum value is given by its name.
 #[derive(Clone)]
@@ -21,7 +22,8 @@ macro_rules! literals {
 }
 
 literals! {
-    i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize, f32, f64 => |value| Number::from(value).into();
+    i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize, f32, f64
+        => |value| Number::from(value).into();
     &str, &String => |value| Scalar::Text(String::from(value).into());
     String => |value| Scalar::Text(value.into());
     bool => |value| Scalar::Bool(value);

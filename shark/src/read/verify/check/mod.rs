@@ -1,4 +1,5 @@
-//! Checkers: rules that a program adds at run time, with [`Loader::add_checker`](crate::Loader::add_checker).
+//! Checkers: rules that a program adds at run time, with
+//! [`Loader::add_checker`](crate::Loader::add_checker).
 //!
 //! They see the merged config, defaults included, and are reported with the declared rules. A
 //! checker whose path or type does not fit the schema is an error.
@@ -24,6 +25,9 @@
 
 #![warn(missing_docs)]
 
+// `checkers` builds a list of rules, whose operands are in `literal`. At each load, `bound` ties
+// the rules to a path of the schema and applies them to the merged tree. What they find goes out
+// with the other problems.
 pub(crate) mod bound;
 mod checkers;
 mod literal;
