@@ -8,7 +8,7 @@ use crate::model::wording::HIDDEN;
 pub struct At<'a> {
     parent: Option<&'a At<'a>>,
     step: Option<StepRef<'a>>,
-    /// It is there once the walk has met a value, if it has secrets.
+    /// The schema, if it has secrets to guard. It is set once the walk has met a value.
     guard: Option<&'a Schema>,
     /// The table that the value here is, once the walk has entered it.
     pub table: Option<(&'a Table, &'a [Entry<'a>])>,
@@ -60,28 +60,29 @@ impl<'a> At<'a> {
 
     #[inline]
     pub fn field(&'a self, entry: &'a Entry<'_>) -> Self {
-        let secrecy = self.guard.map_or(self.secrecy, |schema| {
-            schema.secrecy_under(self.secrecy, &entry.key, true)
-        });
+        let secrecy = match self.guard {
+            Some(schema) => schema.secrecy_under(self.secrecy, &entry.key, true),
+            None => self.secrecy,
+        };
         Self {
             secrecy,
             ..self.child(StepRef::Key(entry.spelling()), entry.node.span)
         }
     }
 
-    /// Under a key that the schema does not name, and that is therefore part of any secret.
+    /// The place under a key that the schema does not name, and that is therefore part of any
+    /// secret.
     #[inline]
     pub fn entry(&'a self, entry: &'a Entry<'_>) -> Self {
-        let (key, span) = (entry.spelling(), entry.node.span);
+        let key = entry.spelling();
+        let span = entry.node.span;
         let Some(schema) = self.guard else {
-            return self.child(
-                StepRef::Key(if self.secrecy == Secrecy::Secret {
-                    HIDDEN
-                } else {
-                    key
-                }),
-                span,
-            );
+            let shown = if self.secrecy == Secrecy::Secret {
+                HIDDEN
+            } else {
+                key
+            };
+            return self.child(StepRef::Key(shown), span);
         };
         let shown = if schema.hides_key(self.secrecy, key, entry.is_blank) {
             HIDDEN
@@ -110,12 +111,16 @@ impl<'a> At<'a> {
         }
     }
 
-    /// The same place, as that of `node`.
+    /// The same place, with the secrecy that it has when `node` is its value.
     #[inline]
     pub fn holding(&self, schema: &'a Schema, ty: &Type, node: &Node<'_>) -> Self {
         Self {
             secrecy: schema.secrecy(self.secrecy, Some(ty), node),
-            guard: schema.has_secrets().then_some(schema),
+            guard: if schema.has_secrets() {
+                Some(schema)
+            } else {
+                None
+            },
             ..*self
         }
     }
@@ -174,7 +179,10 @@ impl<'a> At<'a> {
 
     /// The same, as far as they have the same schema.
     pub fn outward_in_schema(&self) -> impl Iterator<Item = &Self> {
-        std::iter::successors(Some(self), |at| at.parent.filter(|_| !at.starts_schema))
+        std::iter::successors(
+            Some(self),
+            |at| if at.starts_schema { None } else { at.parent },
+        )
     }
 
     pub fn path(&self) -> Path {
