@@ -25,11 +25,10 @@ impl Inspector<'_> {
             return;
         }
         let defaults = self.defaults();
-        for inner in table
-            .fields
-            .iter()
-            .filter(|inner| !inner.required && node.entry(&inner.key).is_none())
-        {
+        for inner in &table.fields {
+            if inner.required || node.entry(&inner.key).is_some() {
+                continue;
+            }
             let Some(outer) = defaults.to_show(field) else {
                 return;
             };
@@ -43,8 +42,9 @@ impl Inspector<'_> {
                     .into_iter()
                     .flatten()
                     .all(|value| self.schema.shows(&inner.ty, value));
-            let spell = |value: Option<&Node<'_>>| {
-                value.map_or_else(|| "unset".to_owned(), Node::to_inline)
+            let spell = |value: Option<&Node<'_>>| match value {
+                Some(value) => value.to_inline(),
+                None => "unset".to_owned(),
             };
             let values = if is_shown {
                 format!("{}, and not {}", spell(taken), spell(lost))

@@ -73,17 +73,22 @@ pub fn record_violation(
     if at.is_key {
         violation.about_key();
     }
-    let (mut span, mut current, mut steps) = (at.span, Some(node), violation.path().0.clone());
+    let mut span = at.span;
+    let mut current = Some(node);
+    let mut steps = violation.path().0.clone();
+    // Follow the path as far as the tree has it, and spell each key as the file does.
     for step in &mut steps {
         current = match (current, &mut *step) {
             (Some(node), Step::Index(index)) => node.items().get(*index),
-            (Some(node), Step::Key(key)) => node.entry(key).map(|entry| {
+            (Some(node), Step::Key(key)) if let Some(entry) = node.entry(key) => {
                 entry.spelling().clone_into(key);
-                &entry.node
-            }),
+                Some(&entry.node)
+            }
             _ => None,
         };
-        span = current.map_or(span, |node| node.span.or(span));
+        if let Some(node) = current {
+            span = node.span.or(span);
+        }
     }
     let problem = || {
         let mut path = at.path();
