@@ -1,4 +1,5 @@
-//! Inspects a value that Rust code reads. That code has the last word, and the schema adds what it can.
+//! Inspects a value that Rust code reads. That code has the last word, and the schema adds what it
+//! can.
 
 use super::isolate::further_errors;
 use super::{At, Inspector, Options, Scrutiny, record_violation};
@@ -22,7 +23,8 @@ impl Inspector<'_> {
         if self.options.trial {
             return verdict.is_ok();
         }
-        let (options, errors) = (self.options, self.problems.error_count());
+        let options = self.options;
+        let errors = self.problems.error_count();
         // What the probe has found need not be found again.
         if !violations.found.is_empty() {
             self.options = Options {
@@ -46,29 +48,40 @@ impl Inspector<'_> {
             Ok(()) => {}
             Err(_) if at.in_default || at.is_read => return false,
             Err(error) => {
-                let has_parts = !matches!(ty.kind, Kind::Opaque)
-                    && node.has_parts()
-                    && self.schema.admits_kind(ty, node);
-                let others = if has_parts {
-                    further_errors(self.schema, &reader, ty, node, &error)
-                } else {
-                    Vec::new()
-                };
-                for error in std::iter::once(&error).chain(&others) {
-                    let is_explained = if has_parts {
-                        self.has_explained(error, node, is_explained)
-                    } else {
-                        is_explained
-                    };
-                    self.blame(error, &error.path().0, Some(ty), node, at, is_explained);
-                }
+                self.explain_refusal(&reader, &error, ty, node, at, is_explained);
                 return false;
             }
         }
         !is_explained
     }
 
-    /// Whether the walk of `node` has told of what `error` is about. `has_any` if it has told of anything.
+    /// Reports the `first` error of `reader`, and any further ones that it hides. `has_any` says
+    /// whether the walk of `node` has reported anything.
+    fn explain_refusal(
+        &mut self,
+        reader: &Reader,
+        first: &DeError,
+        ty: &Type,
+        node: &Node<'_>,
+        at: &At<'_>,
+        has_any: bool,
+    ) {
+        let has_parts = !matches!(ty.kind, Kind::Opaque)
+            && node.has_parts()
+            && self.schema.admits_kind(ty, node);
+        if !has_parts {
+            self.blame(first, &first.path().0, Some(ty), node, at, has_any);
+            return;
+        }
+        let others = further_errors(self.schema, reader, ty, node, first);
+        for error in std::iter::once(first).chain(&others) {
+            let is_explained = self.has_explained(error, node, has_any);
+            self.blame(error, &error.path().0, Some(ty), node, at, is_explained);
+        }
+    }
+
+    /// Whether the walk of `node` has reported what `error` is about. `has_any` says whether it has
+    /// reported anything.
     fn has_explained(&self, error: &DeError, node: &Node<'_>, has_any: bool) -> bool {
         let steps = &error.path().0;
         if let (ProblemKind::MissingKey, Some((Step::Key(key), above))) =
@@ -84,7 +97,10 @@ impl Inspector<'_> {
             return typos.any(|typo| self.problems.has_error(|problem| problem.span == typo.span))
                 || self.problems.has_error(is_told);
         }
-        let Some(value) = node.find(steps).filter(|_| !steps.is_empty()) else {
+        if steps.is_empty() {
+            return has_any;
+        }
+        let Some(value) = node.find(steps) else {
             return has_any;
         };
         let is_in_value = |problem: &Problem| {
@@ -111,7 +127,10 @@ impl Inspector<'_> {
         is_explained: bool,
     ) {
         let schema = self.schema;
-        let at = &ty.map_or(*at, |ty| at.holding(schema, ty, node));
+        let at = &match ty {
+            Some(ty) => at.holding(schema, ty, node),
+            None => *at,
+        };
         let inner = |step| ty.and_then(|ty| schema.step(ty, step)).map(|(_, ty)| ty);
         match steps.split_first() {
             _ if at.secrecy == Secrecy::Secret && !is_explained => {
@@ -145,8 +164,10 @@ impl Inspector<'_> {
                 );
             }
             _ if is_explained => {}
-            None if let Some(ty) = ty.filter(|ty| !schema.admits_kind(ty, node)) => {
-                drop(self.mismatch(ty, node, at))
+            None if let Some(ty) = ty
+                && !schema.admits_kind(ty, node) =>
+            {
+                self.mismatch(ty, node, at);
             }
             _ => {
                 let mut violation = Violation::new(error);
