@@ -1,6 +1,7 @@
 //! Finds every fault of a foreign value, though serde stops at the first.
 //!
-//! Each fault is patched over in a copy, and the copy is read again. Only a load that has failed does this.
+//! Each fault is patched over in a copy, and the copy is read again. Only a load that has failed
+//! does this.
 
 use crate::model::error::{MAX_PROBLEMS, ProblemKind};
 use crate::model::path::{Path, Step};
@@ -59,16 +60,18 @@ impl Patches {
         for step in &path.0 {
             ty = ty.and_then(|ty| Some(schema.step(ty, step)?.1));
         }
-        let sample = ty
-            .filter(|_| kind != ProblemKind::UnknownKey)
-            .and_then(|ty| sample(schema, ty, tries));
-        if sample.is_some_and(|sample| put(draft, &path.0, sample)) {
+        if kind != ProblemKind::UnknownKey
+            && let Some(ty) = ty
+            && let Some(sample) = sample(schema, ty, tries)
+            && put(draft, &path.0, sample)
+        {
             self.0.push(path.clone());
             return true;
         }
         for length in (1..=path.0.len()).rev() {
             if draft.remove(&path.0[..length]) {
-                // It is left out for good, so no sample must take its place.
+                // The value is left out for good. Counting every sample as tried keeps one from
+                // taking its place.
                 self.0.extend(std::iter::repeat_n(
                     Path(path.0[..length].to_vec()),
                     TEXTS.len(),
@@ -89,7 +92,14 @@ fn sample(schema: &Schema, ty: &Type, tries: usize) -> Option<Value<'static>> {
         Kind::Enum(id) => Value::Text(schema.enumeration(*id).names().next()?.to_owned().into()),
         Kind::List(_) => Value::List(Vec::new()),
         Kind::Table(_) | Kind::Map(..) => Value::Table(Vec::new()),
-        _ => return None,
+        Kind::Parsed(_)
+        | Kind::Bytes
+        | Kind::Duration
+        | Kind::Timestamp
+        | Kind::Tuple(_)
+        | Kind::Either(_)
+        | Kind::Free
+        | Kind::Any => return None,
     })
 }
 
@@ -101,14 +111,10 @@ fn put(draft: &mut Node<'static>, steps: &[Step], value: Value<'static>) -> bool
         node.value = value;
         return true;
     }
-    let (
-        Some(Node {
-            value: Value::Table(entries),
-            ..
-        }),
-        Step::Key(key),
-    ) = (draft.find_mut(above), last)
-    else {
+    let Some(parent) = draft.find_mut(above) else {
+        return false;
+    };
+    let (Value::Table(entries), Step::Key(key)) = (&mut parent.value, last) else {
         return false;
     };
     entries.push(Entry::new(key.clone(), Span::NONE, value.into()));
