@@ -22,7 +22,27 @@ pub fn is_same_kind(ty: &Type, node: &Node<'_>) -> bool {
             Kind::Enum(_) | Kind::Parsed(_) | Kind::Bytes | Kind::Duration | Kind::Timestamp,
             Value::Text(_),
         ) => true,
-        _ => false,
+        (
+            Kind::Bool
+            | Kind::Int(_)
+            | Kind::F32
+            | Kind::F64
+            | Kind::String
+            | Kind::Parsed(_)
+            | Kind::Bytes
+            | Kind::Duration
+            | Kind::Timestamp
+            | Kind::Enum(_)
+            | Kind::List(_)
+            | Kind::Tuple(_)
+            | Kind::Map(..)
+            | Kind::Table(_)
+            | Kind::Either(_)
+            | Kind::Free
+            | Kind::Any
+            | Kind::Opaque,
+            _,
+        ) => false,
     }
 }
 
@@ -39,11 +59,10 @@ pub fn explain(
         _ if at.is_hidden() => None,
         Value::Null | Value::List(_) | Value::Table(_) => None,
         Value::Text(text) => Some(quoted(text)),
-        _ => Some(
-            written
-                .filter(|text| (1..80).contains(&text.len()))
-                .map_or_else(|| node.to_inline(), str::to_owned),
-        ),
+        _ => match written {
+            Some(text) if (1..80).contains(&text.len()) => Some(text.to_owned()),
+            _ => Some(node.to_inline()),
+        },
     };
     let mismatch = Mismatch {
         schema,
@@ -76,10 +95,10 @@ struct Mismatch<'a> {
 impl Mismatch<'_> {
     fn invalid_value(&self) -> Problem {
         let noun = if self.at.is_key { "key" } else { "value" };
-        let subject = self
-            .shown
-            .as_ref()
-            .map_or_else(|| noun.to_owned(), |shown| format!("{noun} {shown}"));
+        let subject = match &self.shown {
+            Some(shown) => format!("{noun} {shown}"),
+            None => noun.to_owned(),
+        };
         let text = self.node.as_str().unwrap_or_default();
         let not_valid = |what: &str| {
             let why = spelled::read(self.ty, self.node).err();
@@ -102,7 +121,22 @@ impl Mismatch<'_> {
             (Kind::Bytes, _) => not_valid("base64"),
             (Kind::Duration, _) => not_valid("a duration"),
             (Kind::Timestamp, _) => not_valid("a timestamp"),
-            _ => (
+            // Of these, `is_same_kind` lets only an `f32` get here.
+            (
+                Kind::Bool
+                | Kind::F32
+                | Kind::F64
+                | Kind::String
+                | Kind::List(_)
+                | Kind::Tuple(_)
+                | Kind::Map(..)
+                | Kind::Table(_)
+                | Kind::Either(_)
+                | Kind::Free
+                | Kind::Any
+                | Kind::Opaque,
+                _,
+            ) => (
                 "is out of range for f32 (0, or 1e-45 to 3.4028235e38 in size)".to_owned(),
                 String::new(),
             ),
@@ -117,11 +151,16 @@ impl Mismatch<'_> {
                 .strip_suffix(&text_lower)
                 .is_some_and(|head| head.ends_with('_'))
         };
-        let close = values
-            .names()
-            .find(is_tail)
-            .or_else(|| nearest(text, values.names()));
-        match close.filter(|_| self.shown.is_some()) {
+        // A suggestion would tell what a hidden value is close to.
+        let close = if self.shown.is_some() {
+            values
+                .names()
+                .find(is_tail)
+                .or_else(|| nearest(text, values.names()))
+        } else {
+            None
+        };
+        match close {
             Some(name) if name.eq_ignore_ascii_case(text) => {
                 format!("case matters, so write {}", quoted(name))
             }
@@ -133,23 +172,21 @@ impl Mismatch<'_> {
     fn wrong_type(&self) -> Problem {
         let expected = self.schema.type_name(self.ty);
         if self.at.is_key {
-            let plain = matches!(self.ty.kind, Kind::Int(_))
-                .then_some("write it with no plus sign or leading zero");
-            return Problem::new(
-                ProblemKind::WrongType,
-                format!("the key must be {expected}"),
-            )
-            .with_fix(
-                plain
-                    .filter(|_| self.node.as_str().and_then(Number::parse).is_some())
-                    .unwrap_or_default(),
-            );
+            let message = format!("the key must be {expected}");
+            let is_misspelt_number = matches!(self.ty.kind, Kind::Int(_))
+                && self.node.as_str().and_then(Number::parse).is_some();
+            let fix = if is_misspelt_number {
+                "write it with no plus sign or leading zero"
+            } else {
+                ""
+            };
+            return Problem::new(ProblemKind::WrongType, message).with_fix(fix);
         }
         let kind = self.node.kind_name();
-        let found = self
-            .shown
-            .as_ref()
-            .map_or_else(|| kind.to_owned(), |shown| format!("{kind} ({shown})"));
+        let found = match &self.shown {
+            Some(shown) => format!("{kind} ({shown})"),
+            None => kind.to_owned(),
+        };
         Problem::new(
             ProblemKind::WrongType,
             format!("expected {expected}, found {found}"),
@@ -170,15 +207,7 @@ impl Mismatch<'_> {
             (Kind::Table(id), Value::Text(_) | Value::Number(_))
                 if is_std_duration(self.schema.table(*id)) =>
             {
-                let (secs, nanos) = match spelled::read(&Kind::Duration.into(), self.node) {
-                    Ok(Scalar::Duration(typed)) if shown.is_some() => {
-                        (typed.seconds().to_string(), typed.nanos())
-                    }
-                    _ => ("...".to_owned(), 0),
-                };
-                format!(
-                    "write {{ secs = {secs}, nanos = {nanos} }}, or give the field the type shark::types::Duration, which reads \"30s\""
-                )
+                self.std_duration_form()
             }
             // YAML has read a line that lacks its `: ` as text.
             (Kind::Table(id), Value::Text(text))
@@ -237,10 +266,10 @@ impl Mismatch<'_> {
                 format!("write [{}]", shown.unwrap_or("..."))
             }
             (_, Value::List(_) | Value::Table(_) | Value::Null) => return None,
-            (Kind::String, _) => shown.map_or_else(
-                || "put it in quotes".to_owned(),
-                |shown| format!("write \"{shown}\""),
-            ),
+            (Kind::String, _) => match shown {
+                Some(shown) => format!("write \"{shown}\""),
+                None => "put it in quotes".to_owned(),
+            },
             (Kind::Duration, Value::Number(_)) => {
                 format!("give it a unit, as in \"{}s\"", shown.unwrap_or("30"))
             }
@@ -249,10 +278,10 @@ impl Mismatch<'_> {
             {
                 "drop the leading zero, and write the number in decimal".to_owned()
             }
-            (_, Value::Text(text)) if let Some(value) = self.unquoted(text) => shown.map_or_else(
-                || "remove the quotes".to_owned(),
-                |_| format!("write {value}, without quotes"),
-            ),
+            (_, Value::Text(text)) if let Some(value) = self.unquoted(text) => match shown {
+                Some(_) => format!("write {value}, without quotes"),
+                None => "remove the quotes".to_owned(),
+            },
             (Kind::Int(_) | Kind::F32 | Kind::F64, Value::Text(text)) if !is_placeholder(text) => {
                 number_advice(text)?.1.to_owned()
             }
@@ -268,8 +297,35 @@ impl Mismatch<'_> {
             (Kind::Timestamp | Kind::Parsed(_), _) => {
                 format!("write it like {}", self.schema.placeholder(self.ty))
             }
-            _ => return None,
+            (
+                Kind::Int(_)
+                | Kind::F32
+                | Kind::F64
+                | Kind::Bytes
+                | Kind::Duration
+                | Kind::Enum(_)
+                | Kind::List(_)
+                | Kind::Tuple(_)
+                | Kind::Either(_)
+                | Kind::Free
+                | Kind::Opaque,
+                _,
+            ) => return None,
         })
+    }
+
+    /// How to write the value for a `std::time::Duration`, which serde reads as a table.
+    fn std_duration_form(&self) -> String {
+        let (secs, nanos) = match spelled::read(&Kind::Duration.into(), self.node) {
+            Ok(Scalar::Duration(typed)) if self.shown.is_some() => {
+                (typed.seconds().to_string(), typed.nanos())
+            }
+            _ => ("...".to_owned(), 0),
+        };
+        format!(
+            "write {{ secs = {secs}, nanos = {nanos} }}, \
+             or give the field the type shark::types::Duration, which reads \"30s\""
+        )
     }
 
     /// `text` as TOML, if that would be of the right type.
@@ -284,7 +340,11 @@ impl Mismatch<'_> {
         let node = parse_toml_value(text.trim())
             .or_else(|| parse_toml_value(&lower))
             .or_else(number)?;
-        (text.len() < 80 && self.schema.admits(self.ty, &node)).then(|| node.to_inline())
+        if text.len() < 80 && self.schema.admits(self.ty, &node) {
+            Some(node.to_inline())
+        } else {
+            None
+        }
     }
 }
 
