@@ -1,4 +1,10 @@
 //! Walks a schema over a document and finds every problem.
+//!
+//! A schema and a tree come in. This file walks values, and `table` their keys, while `at` keeps
+//! track of the path. `mismatch` and `unknown` say what is wrong with a value or a key, and
+//! `remedy` gives the edits that mend it. `foreign` and `isolate` find the faults in what Rust code
+//! reads, `rules` applies the rules, and `defaults` warns of a lost default. Problems go out, with
+//! whether the tree is well-formed.
 
 mod at;
 mod defaults;
@@ -32,7 +38,8 @@ use crate::read::sources::{is_placeholder, placeholder_warning};
 pub enum Scrutiny {
     /// Only that the keys which are there are known and well-typed.
     Partial,
-    /// Also that the required keys are there. In a plan, it means that serde and compiled code are the judges.
+    /// Also that the required keys are there. In a plan, it means that serde and compiled code are
+    /// the judges.
     #[default]
     Form,
     Rules,
@@ -86,10 +93,11 @@ impl<'a> Inspector<'a> {
 
 /// Whether serde would read `node` as a `ty`.
 pub fn is_readable(schema: &Schema, ty: &Type, node: &Node<'_>) -> bool {
-    is_readable_as_declared(schema, ty, node, true)
+    let may_run_readers = true;
+    is_readable_as_declared(schema, ty, node, may_run_readers)
 }
 
-/// The same. Unless it `may_run_readers`, whatever Rust code reads counts as readable.
+/// Like `is_readable`, but without `may_run_readers`, whatever Rust code reads counts as readable.
 pub fn is_readable_as_declared(
     schema: &Schema,
     ty: &Type,
@@ -101,11 +109,9 @@ pub fn is_readable_as_declared(
         trusts_readers: !may_run_readers,
         ..Options::default()
     };
-    Inspector::new(schema, &[], &mut Problems::discarding(), options).value(
-        ty,
-        node,
-        &At::root(node.span),
-    )
+    let mut problems = Problems::discarding();
+    let mut inspector = Inspector::new(schema, &[], &mut problems, options);
+    inspector.value(ty, node, &At::root(node.span))
 }
 
 /// Whether a config without the key is refused: it is required, or its default breaks a rule.
@@ -119,13 +125,50 @@ pub fn must_be_set(schema: &Schema, field: &Field) -> bool {
     problems.error_count() > 0
 }
 
+/// Whether `node` is one of the commonest scalars, is of the type `ty`, and calls for no warning.
+#[inline]
+fn is_good_scalar(ty: &Type, node: &Node<'_>) -> bool {
+    if ty.reader.is_some() {
+        return false;
+    }
+    match (&ty.kind, &node.value) {
+        (Kind::String, Value::Text(text)) => {
+            !is_mangled_windows_path(text) && !is_placeholder(text)
+        }
+        (Kind::Int(int), Value::Number(number)) => int.contains(*number),
+        (Kind::Bool, Value::Bool(_)) | (Kind::F64, Value::Number(Number::F64(_))) => true,
+        (
+            Kind::Bool
+            | Kind::Int(_)
+            | Kind::F32
+            | Kind::F64
+            | Kind::String
+            | Kind::Parsed(_)
+            | Kind::Bytes
+            | Kind::Duration
+            | Kind::Timestamp
+            | Kind::Enum(_)
+            | Kind::List(_)
+            | Kind::Tuple(_)
+            | Kind::Map(..)
+            | Kind::Table(_)
+            | Kind::Either(_)
+            | Kind::Free
+            | Kind::Any
+            | Kind::Opaque,
+            _,
+        ) => false,
+    }
+}
+
 impl Inspector<'_> {
     /// Inspects one value, and says whether it is well-formed. It may still break rules.
     pub fn value(&mut self, ty: &Type, node: &Node<'_>, at: &At<'_>) -> bool {
         if ty.optional && node.is_null() {
             return true;
         }
-        // A gap has had its problem, and nothing can be said of what Rust code or a choice would make of it.
+        // A gap has been reported already, and nothing can be said of what Rust code or a choice
+        // would make of it.
         if node.is_gap()
             || (self.options.has_gaps
                 && (ty.reader.is_some() || matches!(ty.kind, Kind::Either(_)))
@@ -182,29 +225,39 @@ impl Inspector<'_> {
                 self.warn_of_value(ty, node, at);
                 true
             }
-            _ => self.mismatch(ty, node, at),
+            (
+                Kind::Bool
+                | Kind::Int(_)
+                | Kind::F32
+                | Kind::F64
+                | Kind::String
+                | Kind::Parsed(_)
+                | Kind::Bytes
+                | Kind::Duration
+                | Kind::Timestamp
+                | Kind::Enum(_)
+                | Kind::List(_)
+                | Kind::Tuple(_)
+                | Kind::Map(..)
+                | Kind::Table(_)
+                | Kind::Any,
+                _,
+            ) => self.mismatch(ty, node, at),
         }
     }
 
-    /// The usual case, which needs no place to be worked out: a plain value of the right type, or a list of them.
+    /// Whether `node` is a plain value of the right type, or a list of them. That is the usual
+    /// case, and needs no `At` to be worked out.
     #[inline]
     fn is_plainly_good(&self, ty: &Type, node: &Node<'_>) -> bool {
-        let is_good = |ty: &Type, node: &Node<'_>| match (&ty.kind, &node.value) {
-            _ if ty.reader.is_some() => false,
-            (Kind::String, Value::Text(text)) => {
-                !is_mangled_windows_path(text) && !is_placeholder(text)
-            }
-            (Kind::Int(int), Value::Number(number)) => int.contains(*number),
-            (Kind::Bool, Value::Bool(_)) | (Kind::F64, Value::Number(Number::F64(_))) => true,
-            _ => false,
-        };
-        match (&ty.kind, &node.value) {
-            _ if self.applies_rules() || ty.reader.is_some() => false,
-            (Kind::List(item), Value::List(items)) => {
-                ty.fixed_length.is_none() && items.iter().all(|node| is_good(item, node))
-            }
-            _ => is_good(ty, node),
+        if self.applies_rules() || ty.reader.is_some() {
+            return false;
         }
+        if let (Kind::List(item), Value::List(items)) = (&ty.kind, &node.value) {
+            return ty.fixed_length.is_none()
+                && items.iter().all(|node| is_good_scalar(item, node));
+        }
+        is_good_scalar(ty, node)
     }
 
     fn applies_rules(&self) -> bool {
@@ -230,27 +283,30 @@ impl Inspector<'_> {
 
     /// The table that the headers of the source at `span` start with. `None` if it is not TOML.
     fn toml_root(&self, span: Span) -> Option<Keys> {
-        let at = self
-            .sources
-            .get(span.source as usize)
-            .map(|source| source.at.clone());
-        self.is_toml(span).then(|| at.unwrap_or_default())
+        if !self.is_toml(span) {
+            return None;
+        }
+        match self.sources.get(span.source as usize) {
+            Some(source) => Some(source.at.clone()),
+            None => Some(Keys::default()),
+        }
     }
 
     pub fn mismatch(&mut self, ty: &Type, node: &Node<'_>, at: &At<'_>) -> bool {
-        let (schema, toml_root) = (self.schema, self.toml_root(node.span));
+        let schema = self.schema;
+        let toml_root = self.toml_root(node.span);
         let source = self.sources.get(node.span.source as usize);
         let written = source.and_then(|source| source.text.get(node.span.range()));
         let is_unreplaced = node
             .as_str()
             .is_some_and(|text| self.is_unreplaced(text, node.span));
         self.refuse(node.span, at, || {
-            let problem = mismatch::explain(schema, ty, node, written, toml_root, at);
-            let problem =
-                match source.and_then(|source| remedy::of_value(schema, ty, node, source, at)) {
-                    Some((edits, basis)) => problem.with_edits(edits, basis),
-                    None => problem,
-                };
+            let mut problem = mismatch::explain(schema, ty, node, written, toml_root, at);
+            if let Some(source) = source
+                && let Some((edits, basis)) = remedy::of_value(schema, ty, node, source, at)
+            {
+                problem = problem.with_edits(edits, basis);
+            }
             if is_unreplaced {
                 problem.with_fix(placeholder_warning().fix().unwrap_or_default())
             } else {
@@ -274,7 +330,9 @@ impl Inspector<'_> {
         } else {
             ty.fixed_length
         };
-        if let Some(length) = length.filter(|&length| length != items.len()) {
+        if let Some(length) = length
+            && length != items.len()
+        {
             let message = || format!("expected a list of {length} items, found {}", items.len());
             return self.refuse(node.span, at, || {
                 Problem::new(ProblemKind::WrongType, message())
@@ -282,7 +340,9 @@ impl Inspector<'_> {
         }
         let mut well_formed = true;
         for (index, item) in items.iter().enumerate() {
-            if let Some(ty) = ty.item(index).filter(|ty| !self.is_plainly_good(ty, item)) {
+            if let Some(ty) = ty.item(index)
+                && !self.is_plainly_good(ty, item)
+            {
                 well_formed &= self.value(ty, item, &at.index(index, item.span));
             }
         }
@@ -297,7 +357,8 @@ impl Inspector<'_> {
         self.value(value, &entry.node, at) && key_is_valid
     }
 
-    /// Follows serde, which takes the first variant that reads the value. If none does, blames the closest.
+    /// Follows serde, which takes the first variant that reads the value. If none does, blames the
+    /// closest.
     fn either(&mut self, ty: &Type, alternatives: &[Type], node: &Node<'_>, at: &At<'_>) -> bool {
         let schema = self.schema;
         let chosen = alternatives
@@ -306,13 +367,18 @@ impl Inspector<'_> {
         if self.options.trial {
             return chosen.is_some();
         }
-        let closest =
-            Some(schema.narrow(ty, node)).filter(|ty| !matches!(ty.kind, Kind::Either(_)));
+        let narrowed = schema.narrow(ty, node);
+        let closest = if matches!(narrowed.kind, Kind::Either(_)) {
+            None
+        } else {
+            Some(narrowed)
+        };
         let mut similar = alternatives
             .iter()
             .filter(|ty| mismatch::is_same_kind(ty, node));
         let variant = match (chosen, closest) {
-            // serde fell back on a variant that passes over some keys, which would be the wrong thing to blame.
+            // serde fell back on a variant that passes over some keys, which would be the wrong
+            // thing to blame.
             (Some(chosen), Some(closest))
                 if self.refuses_keys(chosen, node) && !is_readable(schema, closest, node) =>
             {
@@ -380,32 +446,39 @@ impl Inspector<'_> {
 
     /// Warns of a valid value that is probably not wanted.
     pub fn warn_of_value(&mut self, ty: &Type, node: &Node<'_>, at: &At<'_>) {
-        let (kind, message, fix) = match (&ty.kind, node.as_str().filter(|_| !at.in_default)) {
-            (Kind::Enum(id), Some(name))
-                if let Some(why) = self
-                    .schema
-                    .enumeration(*id)
-                    .find(name)
-                    .and_then(|value| value.deprecated.as_ref()) =>
-            {
-                (ProblemKind::Deprecated, "this value is deprecated", &**why)
-            }
-            (Kind::String, Some(text)) if is_mangled_windows_path(text) => (
-                ProblemKind::InvalidValue,
-                "this looks like a Windows path whose backslash became an escape",
-                "put it in single quotes",
-            ),
-            (Kind::String, Some(text)) if self.is_unreplaced(text, node.span) => {
-                return self
-                    .problems
-                    .warning(node.span, || placeholder_warning().with_path(&at.path()));
-            }
-            _ => return,
+        if at.in_default {
+            return;
+        }
+        let Some(text) = node.as_str() else {
+            return;
         };
-        self.problems.warning(node.span, || {
+        let warning = |kind: ProblemKind, message: &str, fix: &str| {
             Problem::new(kind, message)
                 .with_fix(fix)
                 .with_path(&at.path())
-        });
+        };
+        if let Kind::Enum(id) = ty.kind {
+            if let Some(value) = self.schema.enumeration(id).find(text)
+                && let Some(why) = &value.deprecated
+            {
+                self.problems.warning(node.span, || {
+                    warning(ProblemKind::Deprecated, "this value is deprecated", why)
+                });
+            }
+        } else if let Kind::String = ty.kind {
+            if is_mangled_windows_path(text) {
+                let message = "this looks like a Windows path whose backslash became an escape";
+                self.problems.warning(node.span, || {
+                    warning(
+                        ProblemKind::InvalidValue,
+                        message,
+                        "put it in single quotes",
+                    )
+                });
+            } else if self.is_unreplaced(text, node.span) {
+                self.problems
+                    .warning(node.span, || placeholder_warning().with_path(&at.path()));
+            }
+        }
     }
 }
