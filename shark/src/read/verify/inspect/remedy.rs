@@ -17,10 +17,10 @@ pub fn of_value(
     at: &At<'_>,
 ) -> Option<(Vec<TextEdit>, Basis)> {
     let range = node.span.range();
-    let written = source
-        .text
-        .get(range.clone())
-        .filter(|written| source.format.is_some() && !written.is_empty() && !at.is_key)?;
+    let written = source.text.get(range.clone())?;
+    if source.format.is_none() || written.is_empty() || at.is_key {
+        return None;
+    }
     let around = |text: &str| {
         vec![
             TextEdit::insert(range.start, &text[..1]),
@@ -35,23 +35,32 @@ pub fn of_value(
     };
     let is_header =
         source.format == Some(Format::Toml) && written.starts_with('[') && written.ends_with(']');
-    let quotes = node
-        .as_str()
-        .filter(|text| written.trim_matches(['"', '\'']) == *text)
-        .map(|text| (written.len() - text.len()) / 2);
+    // How many quotes are on each side, for a string that is written with no escapes.
+    let quotes = match node.as_str() {
+        Some(text) if written.trim_matches(['"', '\'']) == text => {
+            Some((written.len() - text.len()) / 2)
+        }
+        _ => None,
+    };
     let edits = match (&ty.kind, &node.value) {
         (Kind::Enum(id), Value::Text(text)) if !at.is_hidden() => {
             let (name, basis) = meant_name(text, schema.enumeration(*id).names())?;
-            let edit = TextEdit::new(range.start + quotes?..range.end - quotes?, name);
-            return is_bare_key(name).then(|| (vec![edit], basis));
+            let quotes = quotes?;
+            if !is_bare_key(name) {
+                return None;
+            }
+            let edit = TextEdit::new(range.start + quotes..range.end - quotes, name);
+            return Some((vec![edit], basis));
         }
         (Kind::Bool, Value::Text(text)) if !ty.secret && quotes.is_some() => {
             vec![TextEdit::new(range, boolean(text)?.to_string())]
         }
         (Kind::Int(_) | Kind::F32 | Kind::F64, Value::Text(text)) if quotes == Some(1) => {
-            parse_toml_value(text)
-                .filter(|number| schema.admits(ty, number) && number.to_inline() == *text)
-                .map(|_| ends())?
+            let number = parse_toml_value(text)?;
+            if !schema.admits(ty, &number) || number.to_inline() != *text {
+                return None;
+            }
+            ends()
         }
         (Kind::String, Value::Number(_) | Value::Bool(_) | Value::Datetime(_))
             if !written.starts_with(['&', '!']) =>
@@ -69,7 +78,27 @@ pub fn of_value(
         {
             ends()
         }
-        _ => return None,
+        (
+            Kind::Bool
+            | Kind::Int(_)
+            | Kind::F32
+            | Kind::F64
+            | Kind::String
+            | Kind::Parsed(_)
+            | Kind::Bytes
+            | Kind::Duration
+            | Kind::Timestamp
+            | Kind::Enum(_)
+            | Kind::List(_)
+            | Kind::Tuple(_)
+            | Kind::Map(..)
+            | Kind::Table(_)
+            | Kind::Either(_)
+            | Kind::Free
+            | Kind::Any
+            | Kind::Opaque,
+            _,
+        ) => return None,
     };
     Some((edits, Basis::Respelling))
 }
@@ -84,22 +113,22 @@ pub fn meant_name<'n>(
     let has_rival = names
         .into_iter()
         .any(|other| other != name && distance(other) <= distance(name));
-    Some((
-        name,
-        if has_rival {
-            Basis::Guess
-        } else {
-            Basis::Rename
-        },
-    ))
+    let basis = if has_rival {
+        Basis::Guess
+    } else {
+        Basis::Rename
+    };
+    Some((name, basis))
 }
 
 /// Gives `entry` the key `key`, in the quotes that it has.
 pub fn renamed(entry: &Entry<'_>, key: &str, source: &Source<'_>) -> Option<TextEdit> {
     let range = entry.span.range();
-    let written = source.text.get(range.clone()).filter(|written| {
-        source.format.is_some() && written.trim_matches(['"', '\'']) == entry.spelling()
-    })?;
+    let written = source.text.get(range.clone())?;
+    let is_written_plainly = written.trim_matches(['"', '\'']) == entry.spelling();
+    if source.format.is_none() || !is_written_plainly || !is_bare_key(key) {
+        return None;
+    }
     let quotes = (written.len() - entry.spelling().len()) / 2;
-    is_bare_key(key).then(|| TextEdit::new(range.start + quotes..range.end - quotes, key))
+    Some(TextEdit::new(range.start + quotes..range.end - quotes, key))
 }
