@@ -15,7 +15,9 @@ impl Inspector<'_> {
         }
         let at = &at.in_table(table, node.entries());
         let selection = table.select(self.schema, node.entries());
-        let (mut present, mut strays, mut well_formed) = (FieldSet::default(), Vec::new(), true);
+        let mut present = FieldSet::default();
+        let mut strays = Vec::new();
+        let mut well_formed = true;
         let mut next = 0;
         for entry in node.entries() {
             // Keys mostly come in the order of the fields.
@@ -23,11 +25,12 @@ impl Inspector<'_> {
                 .fields
                 .get(next)
                 .is_some_and(|field| field.arm.is_none() && field.key == entry.key);
-            if let Some(position) = if is_next {
+            let position = if is_next {
                 Some(next)
             } else {
                 table.position(&entry.key, &selection)
-            } {
+            };
+            if let Some(position) = position {
                 next = position + 1;
                 present.insert(position);
                 well_formed &= self.field(&table.fields[position], entry, at);
@@ -104,7 +107,8 @@ impl Inspector<'_> {
         well_formed
     }
 
-    /// The usual case: plain values, under keys that come in the order of the fields.
+    /// Whether the table has only good plain values, under keys that come in the order of the
+    /// fields. That is the usual case.
     #[inline]
     fn is_plainly_good_table(&self, table: &Table, entries: &[Entry<'_>]) -> bool {
         if !table.choices.is_empty() || self.applies_rules() {
@@ -134,7 +138,7 @@ impl Inspector<'_> {
             return true;
         }
         let at = &at.field(entry);
-        // Only a struct reads TOML.
+        // TOML is read only into a struct, which cannot hold an extension field.
         if field.is_extension
             && self.sources.get(entry.span.source as usize).is_some()
             && self.is_toml(entry.span)
@@ -166,10 +170,9 @@ impl Inspector<'_> {
                     .with_path(&at.path())
             });
         }
-        if let Some(table) = self
-            .schema
-            .table_of(&field.ty)
-            .filter(|_| !field.required && field.default.is_declared())
+        if let Some(table) = self.schema.table_of(&field.ty)
+            && !field.required
+            && field.default.is_declared()
         {
             self.partial_default(field, table, &entry.node, at);
         }
@@ -177,7 +180,8 @@ impl Inspector<'_> {
 
     pub fn absent_field(&mut self, field: &Field, at: &At<'_>) -> bool {
         if field.required && !(at.skips_rules && field.ty.required_by_rule) {
-            let (schema, toml_root) = (self.schema, self.toml_root(at.span));
+            let schema = self.schema;
+            let toml_root = self.toml_root(at.span);
             let at = &at.absent(&field.key);
             let cause = if self.options.empty_file {
                 " (the file is empty)"
@@ -220,9 +224,10 @@ fn rival<'a>(
     node: &'a Node<'a>,
 ) -> Option<&'a Entry<'a>> {
     let choice = table.any_field(&entry.key)?.arm?.choice;
-    let chosen = selection
-        .arm(choice)
-        .filter(|_| table.choices[choice].selector == Selector::OneOf)?;
+    let chosen = selection.arm(choice)?;
+    if table.choices[choice].selector != Selector::OneOf {
+        return None;
+    }
     node.entries()
         .iter()
         .find(|other| table.arm_with_key(choice, &other.key) == Some(chosen))
@@ -254,20 +259,18 @@ fn how_to_add(schema: &Schema, field: &Field, toml_root: Option<Keys>, at: &At<'
         return format!("set it to {}", schema.type_name(&field.ty));
     };
     let header = root.join(&at.path()).header();
-    match (
-        &field.ty.kind,
-        field.ty.element().map(|element| &element.kind),
-    ) {
-        (Kind::Table(_) | Kind::Map(..), _) => format!("add a [{header}] table"),
-        (Kind::List(_), Some(Kind::Table(_))) => format!("add a [[{header}]] table"),
-        _ => {
-            let key = Path::default().with_key(&field.key);
-            match field.suggestion.get() {
-                Some(value) if !schema.holds_secret(&field.ty) && !at.is_hidden() => {
-                    format!("add {key} = {}", value.to_inline())
-                }
-                _ => format!("set it to {}", schema.type_name(&field.ty)),
-            }
+    if matches!(field.ty.kind, Kind::Table(_) | Kind::Map(..)) {
+        return format!("add a [{header}] table");
+    }
+    let element = field.ty.element().map(|element| &element.kind);
+    if let (Kind::List(_), Some(Kind::Table(_))) = (&field.ty.kind, element) {
+        return format!("add a [[{header}]] table");
+    }
+    let key = Path::default().with_key(&field.key);
+    match field.suggestion.get() {
+        Some(value) if !schema.holds_secret(&field.ty) && !at.is_hidden() => {
+            format!("add {key} = {}", value.to_inline())
         }
+        _ => format!("set it to {}", schema.type_name(&field.ty)),
     }
 }
