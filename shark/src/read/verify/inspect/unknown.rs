@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use super::remedy::meant_name;
 use super::{At, Inspector, renamed};
 use crate::model::error::{Basis, Problem, ProblemKind, TextEdit};
-use crate::model::path::{Path, Step};
-use crate::model::schema::{Field, FieldSet, Kind, Schema, Selection, Selector, Table};
+use crate::model::path::{Keys, Path, Step};
+use crate::model::schema::{Choice, Field, FieldSet, Kind, Schema, Selection, Selector, Table};
 use crate::model::tree::{Entry, Node};
 use crate::model::wording::{alternatives, nearest, quoted};
 use crate::read::sources::{Format, Source};
@@ -53,62 +53,51 @@ impl Inspector<'_> {
                 self.problems.excuse_all_missing();
                 continue;
             }
-            let misspelt = (lacks_required && other_arm.is_none())
-                .then(|| meant(entry))
-                .flatten();
-            let misspelt = misspelt.filter(|(_, field)| field.required);
+            // The required field that this key is a typo of.
+            let misspelt = if lacks_required && other_arm.is_none() {
+                meant(entry).filter(|(_, field)| field.required)
+            } else {
+                None
+            };
+            // The path that the key would have in the table where it belongs.
             let mut home = None;
-            let (schema, toml_root) = (self.schema, self.toml_root(entry.span));
+            let schema = self.schema;
+            let toml_root = self.toml_root(entry.span);
             let source = self.sources.get(entry.span.source as usize);
             let problem = || {
                 let fix = if let Some(arm) = other_arm {
-                    match &table.choices[arm.choice] {
-                        choice if let Selector::Tag(tag) = &choice.selector => {
-                            format!(
-                                "it goes with {tag} = {}",
-                                quoted(&choice.arms[arm.index].0.name)
-                            )
-                        }
-                        _ => "it does not go with the other keys of this table".to_owned(),
-                    }
-                } else if let Some(path) = misspelt
-                    .is_none()
-                    .then(|| find_home(schema, entry, at))
-                    .flatten()
+                    goes_with(&table.choices[arm.choice], arm.index)
+                } else if misspelt.is_none()
+                    && let Some(path) = find_home(schema, entry, at)
                 {
                     home = Some(path.with_key(&entry.key).to_string());
-                    belongs_in(
-                        &toml_root
-                            .as_ref()
-                            .map_or(path.clone(), |root| root.join(&path)),
-                        toml_root.is_some(),
-                    )
+                    belongs_in(&path, toml_root.as_ref())
                 } else {
-                    suggest(
-                        schema,
-                        table,
-                        entry,
-                        misspelt.or_else(|| meant(entry)).map(|(_, field)| field),
-                    )
+                    let field = misspelt.or_else(|| meant(entry)).map(|(_, field)| field);
+                    suggest(schema, table, entry, field)
                 };
                 let problem = Problem::new(ProblemKind::UnknownKey, "unknown key").with_fix(fix);
                 let problem = problem.with_path(&at.entry(entry).path());
-                let source = source.filter(|_| other_arm.is_none() && home.is_none());
-                match source.and_then(|source| rename(schema, table, entry, &absent, source)) {
-                    Some((edit, basis)) => problem.with_edits(vec![edit], basis),
-                    None => problem,
+                if other_arm.is_none()
+                    && home.is_none()
+                    && let Some(source) = source
+                    && let Some((edit, basis)) = rename(schema, table, entry, &absent, source)
+                {
+                    return problem.with_edits(vec![edit], basis);
                 }
+                problem
             };
             if tolerated {
                 self.problems.warning(entry.span, problem);
                 continue;
             }
             self.problems.error(entry.span, problem);
-            home.into_iter()
-                .for_each(|home| self.problems.excuse_missing(home));
-            misspelt
-                .into_iter()
-                .for_each(|(position, _)| present.insert(position));
+            if let Some(home) = home {
+                self.problems.excuse_missing(home);
+            }
+            if let Some((position, _)) = misspelt {
+                present.insert(position);
+            }
         }
         tolerated
     }
@@ -135,11 +124,10 @@ impl Inspector<'_> {
         let mut problem = Problem::new(ProblemKind::UnknownKey, "unknown key")
             .with_fix(fix)
             .with_path(&at.entry(entry).path());
-        if let Some((key, _)) = meant.filter(|(key, _)| table.entry(key).is_none())
-            && let Some(edit) = self
-                .sources
-                .get(entry.span.source as usize)
-                .and_then(|source| renamed(entry, key, source))
+        if let Some((key, _)) = meant
+            && table.entry(key).is_none()
+            && let Some(source) = self.sources.get(entry.span.source as usize)
+            && let Some(edit) = renamed(entry, key, source)
         {
             problem = problem.with_edits(vec![edit], Basis::Guess);
         }
@@ -151,7 +139,17 @@ impl Inspector<'_> {
     }
 }
 
-/// It is more than a guess if the nearest key is free and takes the value, and no table has the one that was typed.
+/// The fix for a key of the arm at `index`, when another arm of `choice` is selected.
+fn goes_with(choice: &Choice, index: usize) -> String {
+    let Selector::Tag(tag) = &choice.selector else {
+        return "it does not go with the other keys of this table".to_owned();
+    };
+    let (arm, _) = &choice.arms[index];
+    format!("it goes with {tag} = {}", quoted(&arm.name))
+}
+
+/// The edit that gives `entry` the nearest key. It is more than a guess if the nearest key is free
+/// and takes the value, and no table has the one that was typed.
 fn rename(
     schema: &Schema,
     table: &Table,
@@ -183,32 +181,31 @@ fn rename(
         .tables()
         .iter()
         .any(|table| table.any_field(&entry.key).is_some());
-    Some((
-        renamed(entry, key, source)?,
-        if takes_value && !is_of_another_table {
-            basis
-        } else {
-            Basis::Guess
-        },
-    ))
+    let basis = if takes_value && !is_of_another_table {
+        basis
+    } else {
+        Basis::Guess
+    };
+    Some((renamed(entry, key, source)?, basis))
 }
 
 fn suggest(schema: &Schema, table: &Table, entry: &Entry<'_>, absent: Option<&Field>) -> String {
     let keys = || table.distinct_fields().map(|field| &*field.key);
-    match absent
-        .map(|field| &*field.key)
-        .or_else(|| nearest(&entry.key, keys()))
-    {
-        // This is how protobuf's JSON and text formats spell one.
-        _ if entry.key.starts_with('[') && entry.key.ends_with(']') => {
-            match nearest(&entry.key, keys()).filter(|key| key.starts_with('[')) {
-                Some(key) => format!("did you mean '{key}'?"),
-                None if schema.has_extensions => {
-                    "add the file that declares this extension with another -s".to_owned()
-                }
-                None => NO_EXTENSIONS.to_owned(),
+    // This is how protobuf's JSON and text formats spell an extension field.
+    if entry.key.starts_with('[') && entry.key.ends_with(']') {
+        return match nearest(&entry.key, keys()) {
+            Some(key) if key.starts_with('[') => format!("did you mean '{key}'?"),
+            _ if schema.has_extensions => {
+                "add the file that declares this extension with another -s".to_owned()
             }
-        }
+            _ => NO_EXTENSIONS.to_owned(),
+        };
+    }
+    let meant = match absent {
+        Some(field) => Some(&*field.key),
+        None => nearest(&entry.key, keys()),
+    };
+    match meant {
         Some(key) => format!("did you mean '{key}'?"),
         None => match keys().count() {
             0 => "this table takes no keys".to_owned(),
@@ -221,10 +218,16 @@ fn suggest(schema: &Schema, table: &Table, entry: &Entry<'_>, absent: Option<&Fi
     }
 }
 
-fn belongs_in(path: &Path, in_toml: bool) -> String {
+/// `toml_root` is what the file's headers start with, or `None` if the file is not TOML.
+fn belongs_in(path: &Path, toml_root: Option<&Keys>) -> String {
+    let Some(root) = toml_root else {
+        if path.0.is_empty() {
+            return "it belongs at the top level".to_owned();
+        }
+        return format!("it belongs in '{path}'");
+    };
+    let path = root.join(path);
     match path.0.last() {
-        None if !in_toml => "it belongs at the top level".to_owned(),
-        _ if !in_toml => format!("it belongs in '{path}'"),
         None => "it belongs at the top level, above the first [table]".to_owned(),
         Some(Step::Key(_)) => format!("it belongs in [{}]", path.header()),
         Some(_) => format!("it belongs in [[{}]]", path.header()),
@@ -252,27 +255,35 @@ fn find_home(schema: &Schema, entry: &Entry<'_>, at: &At<'_>) -> Option<Path> {
     }
 
     let mut seen = vec![false; schema.tables().len()];
-    around().find_map(|(at, (table, _))| {
+    for (at, (table, _)) in around() {
         let mut queue = VecDeque::from([(at.path(), table)]);
         while let Some((path, table)) = queue.pop_front() {
             for field in table.distinct_fields() {
-                let (id, item) = match (&field.ty.kind, field.ty.item(0).map(|item| &item.kind)) {
-                    (Kind::Table(id), _) => (*id, None),
-                    (Kind::List(_), Some(Kind::Table(id))) => (*id, Some(Step::Index(0))),
-                    _ => continue,
+                let is_list = matches!(field.ty.kind, Kind::List(_));
+                let inner = if is_list {
+                    field.ty.item(0)
+                } else {
+                    Some(&field.ty)
                 };
-                if !std::mem::replace(&mut seen[id], true) {
-                    let mut path = path.with_key(&field.key);
-                    path.0.extend(item);
-                    if takes(schema.table(id)) {
-                        return Some(path);
-                    }
-                    queue.push_back((path, schema.table(id)));
+                let Some(&Kind::Table(id)) = inner.map(|ty| &ty.kind) else {
+                    continue;
+                };
+                if seen[id] {
+                    continue;
                 }
+                seen[id] = true;
+                let mut path = path.with_key(&field.key);
+                if is_list {
+                    path.0.push(Step::Index(0));
+                }
+                if takes(schema.table(id)) {
+                    return Some(path);
+                }
+                queue.push_back((path, schema.table(id)));
             }
         }
-        None
-    })
+    }
+    None
 }
 
 pub(super) fn unknown_type(schema: &Schema, name: &str) -> Problem {
@@ -283,12 +294,10 @@ pub(super) fn unknown_type(schema: &Schema, name: &str) -> Problem {
     let shown = if is_name { name } else { "that this names" };
     let meant = nearest(name, schema.tables().iter().map(|table| &*table.name))
         .filter(|known| strsim::osa_distance(known, name) <= 2);
-    Problem::new(
-        ProblemKind::Schema,
-        format!("the type {shown} is not known, so the keys beside it are not checked"),
-    )
-    .with_fix(meant.map_or(
-        "add its file or folder with another -s".to_owned(),
-        |name| format!("did you mean {name}?"),
-    ))
+    let message = format!("the type {shown} is not known, so the keys beside it are not checked");
+    let fix = match meant {
+        Some(name) => format!("did you mean {name}?"),
+        None => "add its file or folder with another -s".to_owned(),
+    };
+    Problem::new(ProblemKind::Schema, message).with_fix(fix)
 }
