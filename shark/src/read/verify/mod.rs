@@ -1,8 +1,11 @@
-//! The fourth step: decides whether the merged tree is a valid config, and if not, finds every reason.
+//! The fourth step: decides whether the merged tree is a valid config, and if not, finds every
+//! reason.
 //!
-//! serde reads the tree first, and compiled code runs the rules on what it made. If serde takes the tree,
-//! `audit` adds what it has lost in silence. If it refuses, `inspect` explains why. With no Rust type,
-//! as in the command, `inspect` is the judge.
+//! The merged tree comes in as a `Merged`. serde reads it first, and compiled code runs the rules
+//! on what it made. If serde takes the tree, `audit` adds what it has lost in silence. If it
+//! refuses, `inspect` explains why. With no Rust type, as in the command, `inspect` is the judge.
+//! `check` has the rules that a program adds at run time. The value goes out with its warnings, or
+//! else an error with every problem.
 
 mod audit;
 pub mod check;
@@ -32,7 +35,7 @@ pub struct Merged<'a> {
     pub sources: &'a [Source<'a>],
     pub root: Node<'a>,
     pub problems: Problems,
-    /// Those that single values were read from.
+    /// The files that single values were read from.
     pub files: Vec<ValueFile>,
     pub guesses: Guesses,
     pub begun: Begun,
@@ -150,10 +153,14 @@ impl<'a> Merged<'a> {
                 audit: None,
             })
         });
-        outcome.map_or_else(Attempt::Refused, Attempt::Taken)
+        match outcome {
+            Ok(taken) => Attempt::Taken(taken),
+            Err(error) => Attempt::Refused(error),
+        }
     }
 
-    /// Whether the attempt has given a good config, and asking the foreign types could not change that.
+    /// Whether the attempt has given a good config, and asking the foreign types could not change
+    /// that.
     pub fn is_settled<T>(&self, plan: &Plan<'_>, attempt: &mut Attempt<T>) -> bool {
         let Attempt::Taken(taken) = attempt else {
             return false;
@@ -161,14 +168,13 @@ impl<'a> Merged<'a> {
         if self.problems.error_count() > 0 || !taken.violations.found.is_empty() {
             return false;
         }
-        let (problems, findings) =
-            taken
-                .audit
-                .insert(self.audit(plan, &taken.sightings, &taken.violations));
+        let audit = self.audit(plan, &taken.sightings, &taken.violations);
+        let (problems, findings) = taken.audit.insert(audit);
         problems.error_count() == 0 && !findings.needs_asking
     }
 
-    /// Goes on as `other`, which has merged the same sources with a fuller schema. serde reads again only if the tree is another.
+    /// Goes on as `other`, which has merged the same sources with a fuller schema. serde reads
+    /// again only if the tree has changed.
     pub fn retry<T>(
         &mut self,
         mut other: Self,
@@ -268,12 +274,10 @@ impl<'a> Merged<'a> {
             return Err(self.take_error(plan));
         }
         for feed in plan.inputs.iter().filter_map(Input::feed) {
-            for source in self
-                .sources
-                .iter()
-                .filter(|source| source.name == feed.name)
-            {
-                feed.keep(&source.text);
+            for source in self.sources {
+                if source.name == feed.name {
+                    feed.keep(&source.text);
+                }
             }
         }
         Ok(self.tell_warnings(plan))
@@ -350,7 +354,7 @@ impl<'a> Merged<'a> {
         };
         // Rust code can refuse what the schema allows.
         let is_explained = problems.has_error(|problem| problem.kind() != ProblemKind::Rule);
-        if let Some(error) = error.filter(|_| !is_explained) {
+        if !is_explained && let Some(error) = error {
             let mut violation = Violation::new(&error);
             if self.schema.may_hold_secret(self.schema.root()) {
                 violation.hide_parts(&self.root);
