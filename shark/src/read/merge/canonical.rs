@@ -131,7 +131,8 @@ impl<'a> Finder<'a> {
         let is_passed_over = match owner.kind {
             Kind::Any => key == Any::BYTES_KEY || key == Any::TEXT_KEY,
             Kind::Table(_) => {
-                let holds_anchor = entry.mark == Mark::Anchored && key.starts_with(['x', '.']);
+                let holds_anchor =
+                    entry.mark == Mark::Anchored && (key.starts_with("x-") || key.starts_with('.'));
                 depth == 0 && (key == "$schema" || holds_anchor)
             }
             Kind::Bool
