@@ -132,6 +132,17 @@ impl<T> Explained<T> {
     }
 
     /// The origin of the key at `path`, such as `db.port`.
+    ///
+    /// ```
+    /// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+    /// # struct Server { port: u16 }
+    /// let loader = shark::Loader::<Server>::new().text("app.toml", "port = 80");
+    /// let explained = loader.env_from("APP", [("APP_PORT", "8080")]).load_explained()?;
+    /// let origin = explained.origin("port").unwrap();
+    /// assert_eq!(origin.location().unwrap().source(), "APP_PORT");
+    /// assert_eq!(origin.overridden().next().unwrap().value(), "80");
+    /// # Ok::<(), shark::Error>(())
+    /// ```
     pub fn origin(&self, path: &str) -> Option<&Origin> {
         self.origins.iter().find(|origin| origin.path == path)
     }

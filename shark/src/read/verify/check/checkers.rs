@@ -62,6 +62,15 @@ impl fmt::Debug for Checker {
 }
 
 /// Limits a number, a duration or a timestamp. NaN is in no range.
+///
+/// ```
+/// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+/// # struct Server { load: f64 }
+/// let checker = shark::check::Range::open_closed(0, 1);
+/// let loader = shark::Loader::<Server>::new().text("app.toml", "load = 0.0");
+/// let error = loader.add_checker("load", checker).load().unwrap_err();
+/// assert_eq!(error.problems().next().unwrap().path(), "load");
+/// ```
 #[derive(Clone, Debug)]
 pub struct Range(Checker);
 
@@ -115,6 +124,15 @@ impl Range {
 }
 
 /// Checks a string. Every condition that is added must hold.
+///
+/// ```
+/// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+/// # struct Server { host: String }
+/// let checker = shark::check::Text::new().max_len(253).suffix(".example");
+/// let loader = shark::Loader::<Server>::new().text("app.toml", "host = 'a.test'");
+/// let error = loader.add_checker("host", checker).load().unwrap_err();
+/// assert_eq!(error.problems().next().unwrap().path(), "host");
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Text(Checker);
@@ -172,6 +190,15 @@ impl Default for Text {
 }
 
 /// Checks a string, an enum, a number or a boolean against a list.
+///
+/// ```
+/// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+/// # struct Server { port: u16 }
+/// let checker = shark::check::InSet::deny([22, 23]);
+/// let loader = shark::Loader::<Server>::new().text("app.toml", "port = 22");
+/// let error = loader.add_checker("port", checker).load().unwrap_err();
+/// assert_eq!(error.problems().next().unwrap().path(), "port");
+/// ```
 #[derive(Clone, Debug)]
 pub struct InSet(Checker);
 
@@ -219,6 +246,15 @@ impl Custom {
 }
 
 /// Checks a list or a map: each element, and the whole.
+///
+/// ```
+/// # #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+/// # struct Server { ports: Vec<u16> }
+/// let checker = shark::check::Repeated::new().unique().each(shark::check::Range::at_least(1));
+/// let loader = shark::Loader::<Server>::new().text("app.toml", "ports = [443, 0]");
+/// let error = loader.add_checker("ports", checker).load().unwrap_err();
+/// assert_eq!(error.problems().next().unwrap().path(), "ports[1]");
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Repeated(Checker);

@@ -35,5 +35,6 @@ mod literal;
 pub use checkers::{Checker, Custom, InSet, Range, Repeated, Text};
 pub use literal::Literal;
 
+#[doc(hidden)]
 pub use crate::model::describe::fits;
 pub use crate::model::rules::Violation;
