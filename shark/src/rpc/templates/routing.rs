@@ -154,7 +154,10 @@ impl PathTemplate {
             template.expanded((length + 1).saturating_sub(template.segments.len()))
         };
         let (ours, theirs) = (of_length(self).segments, of_length(other).segments);
-        let differ = |pair| matches!(pair, (Segment::Literal(a), Segment::Literal(b)) if a != b);
+        let differ = |pair: (&Segment, &Segment)| match pair {
+            (Segment::Literal(ours), Segment::Literal(theirs)) => ours != theirs,
+            _ => false,
+        };
         self.verb == other.verb
             && ours.len() == theirs.len()
             && !ours.iter().zip(&theirs).any(differ)
