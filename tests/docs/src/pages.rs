@@ -32,10 +32,22 @@ pub fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
         .filter_map(|block| block.split_once('\n'))
 }
 
-/// The name and text of each block whose first line is a comment with a file's name.
+/// The file that a block is, if its first line is a comment with a file's name.
+pub fn file_name(block: &str) -> Option<&str> {
+    let (comment, name) = block.lines().next()?.split_once(' ')?;
+    if matches!(comment, "//" | "#") && !name.contains(' ') {
+        return Some(name);
+    }
+    None
+}
+
+/// The name and text of each such block.
 pub fn files(page: &str) -> impl Iterator<Item = (&str, &str)> {
-    blocks(page).filter_map(|(_, text)| {
-        let (comment, name) = text.lines().next()?.split_once(' ')?;
-        (matches!(comment, "//" | "#") && !name.contains(' ')).then_some((name, text))
-    })
+    blocks(page).filter_map(|(_, text)| Some((file_name(text)?, text)))
+}
+
+/// The page's name as an identifier.
+pub fn module_name(page: &Path) -> String {
+    let stem = page.file_stem().unwrap_or_default().to_string_lossy();
+    stem.to_lowercase().replace('-', "_")
 }
