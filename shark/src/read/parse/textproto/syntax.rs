@@ -542,11 +542,16 @@ impl<'a> Parser<'a> {
         for part in parts {
             if let Err(offset) = unescape(&self.scanner.text[part.clone()], &mut bytes) {
                 let at = part.start + offset;
-                let mut problem = Problem::of(Cause::BadEscape);
-                if starts_with_surrogate(&self.scanner.text[at..]) {
-                    problem =
-                        problem.with_fix("write the character itself, or \\U and its eight digits");
-                }
+                let problem = if starts_with_surrogate(&self.scanner.text[at..]) {
+                    Problem::new(
+                        ProblemKind::Syntax,
+                        "this escape is half of a surrogate pair",
+                    )
+                    .with_fix("write the character itself, or \\U and its eight digits")
+                    .with_cause(Cause::BadEscape)
+                } else {
+                    Problem::of(Cause::BadEscape)
+                };
                 self.report(problem.at(self.span(at..at + 1)));
                 return Literal::Unreadable;
             }
