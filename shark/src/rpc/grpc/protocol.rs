@@ -8,9 +8,10 @@ use tonic::body::Body;
 use tower::{BoxError, ServiceExt, service_fn};
 
 use super::convert::status_from_tonic;
+use super::router::UnknownMethod;
 use super::{HttpService, erase};
 use crate::rpc::listener::{Activity, Connection, Drain, Protocol};
-use crate::rpc::service::{Stop, log_failure};
+use crate::rpc::service::{Stop, log_failure, log_unknown_method};
 
 pub struct Grpc {
     pub transport: tonic::transport::Server,
@@ -48,6 +49,10 @@ fn counted(stack: HttpService, activity: Activity) -> HttpService {
 async fn logged(stack: HttpService, request: http::Request<Body>) -> http::Response<Body> {
     let uri = request.uri().clone();
     let response = stack.oneshot(request).await.unwrap_or_else(refusal);
+    if response.extensions().get::<UnknownMethod>().is_some() {
+        log_unknown_method("gRPC");
+        return response;
+    }
     log_status(&uri, response.headers());
     response.map(|body| {
         Body::new(body.map_frame(move |frame| {

@@ -21,6 +21,10 @@ use crate::rpc::service::{Body, Request, Result, Service, Streaming};
 /// tonic has a timer for the same deadline, which would answer `CANCELLED`. Ours must be first.
 const HEAD_START: Duration = Duration::from_millis(2);
 
+/// Marks the response to a call that no method has taken.
+#[derive(Clone)]
+pub struct UnknownMethod;
+
 pub struct Router {
     /// By path.
     methods: HashMap<&'static str, (Service, usize)>,
@@ -82,10 +86,13 @@ impl Router {
                 };
                 service.clone().oneshot(request.map(paced)).await
             }
-            None => Ok(
-                tonic::Status::unimplemented(format!("the server has no method {path}"))
-                    .into_http(),
-            ),
+            None => {
+                let status =
+                    tonic::Status::unimplemented(format!("the server has no method {path}"));
+                let mut response = status.into_http();
+                response.extensions_mut().insert(UnknownMethod);
+                Ok(response)
+            }
         }
     }
 

@@ -46,7 +46,7 @@ pub struct Server {
     tonic_services: Vec<(&'static str, HttpService)>,
     layers: Vec<Box<dyn FnOnce(HttpService) -> HttpService + Send>>,
     transport: Option<tonic::transport::Server>,
-    tls: Option<ServerTlsConfig>,
+    pub(crate) tls: Option<ServerTlsConfig>,
     pub(crate) settings: Settings,
     pub(crate) max_message_size: usize,
     reflection: bool,

@@ -15,7 +15,9 @@ use super::system_parameters::SystemParameters;
 use super::{body, headers, invalid, parameters};
 use crate::rpc::grpc::convert::timeout;
 use crate::rpc::listener::Patience;
-use crate::rpc::service::{Call, Channel, Code, Request, Result, Status, log_failure, within};
+use crate::rpc::service::{
+    Call, Channel, Code, Request, Result, Status, log_failure, log_unknown_method, within,
+};
 
 /// A web page can post these to any address, this machine's too. For any other content type the browser asks first.
 const TYPES_OF_FORMS: [&str; 4] = [
@@ -115,8 +117,7 @@ impl Gateway {
                 Status::new(Code::Unimplemented, message),
             )
         };
-        // The path is not logged, since it may hold anything.
-        log_failure("REST", "an unknown method", &status);
+        log_unknown_method("REST");
         let mut response = failure_as(code, &status);
         if verbs.contains("GET") {
             verbs.insert("HEAD");

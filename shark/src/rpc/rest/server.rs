@@ -120,9 +120,9 @@ impl Server {
     ///
     /// It fails if the gRPC server has TLS, or asks for client certificates, and this one would not.
     pub async fn start(mut self, address: impl ToSocketAddrs) -> Result<Running> {
-        let of_grpc = Protection::of(&self.grpc.secured_transport().await?).await;
-        refuse_less_protection(&self.settings, of_grpc)?;
         let tls = tls::acceptor(&self.settings).map_err(cannot_start)?;
+        let of_grpc = self.protection_of_grpc().await?;
+        refuse_less_protection(&self.settings, of_grpc)?;
 
         let (begin_drain, draining) = oneshot::channel::<()>();
         let draining = draining.shared();
@@ -149,22 +149,34 @@ impl Server {
         )
         .map_err(cannot_start)
     }
+
+    async fn protection_of_grpc(&mut self) -> Result<Protection> {
+        if let Some(config) = self.grpc.tls.take() {
+            let Some(Identity { chain, key }) = &self.settings.identity else {
+                return Ok(Protection::Tls);
+            };
+            // tonic panics over settings that have no certificate, so the handshake uses REST's.
+            let identity = tonic::transport::Identity::from_pem(chain, key);
+            self.grpc.tls = Some(config.identity(identity));
+        }
+        Ok(Protection::of(&self.grpc.secured_transport().await?).await)
+    }
 }
 
 fn refuse_less_protection(settings: &Settings, of_grpc: Protection) -> Result<()> {
-    let (what, call) = match (of_grpc, &settings.identity, &settings.client_roots) {
-        (Protection::Tls, None, _) => ("has TLS", "tls"),
+    let (what, remedy) = match (of_grpc, &settings.identity, &settings.client_roots) {
+        (Protection::Tls, None, _) => ("has TLS", "to give it TLS too, call tls"),
         (Protection::ClientCertificate, None, _) => (
             "has TLS and asks for client certificates",
-            "tls and client_ca",
+            "call tls and client_ca",
         ),
         (Protection::ClientCertificate, Some(_), None) => {
-            ("asks for client certificates", "client_ca")
+            ("asks for client certificates", "call client_ca")
         }
         _ => return Ok(()),
     };
     Err(cannot_start(format_args!(
-        "its gRPC server {what}, and REST cannot share tonic's settings; call {call} on rest::Server, \
+        "its gRPC server {what}, and REST cannot share tonic's settings; {remedy} on rest::Server, \
          or set both up with tls_pem and client_ca on grpc::Server"
     )))
 }

@@ -21,3 +21,9 @@ pub fn log_failure(transport: &str, method: &str, status: &Status) {
         log::info!(target: "shark", "{transport} call of {method} failed with {code}");
     }
 }
+
+/// Scanners send many of these, with paths that may hold anything.
+#[cfg(feature = "grpc")]
+pub fn log_unknown_method(transport: &str) {
+    log::debug!(target: "shark", "{transport} call of a method that the server does not have");
+}

@@ -58,3 +58,5 @@ pub use {http, tokio};
 
 /// `Result` with a [`Status`].
 pub type Result<T, E = Status> = std::result::Result<T, E>;
+#[cfg(feature = "grpc")]
+pub(crate) use failure_log::log_unknown_method;
