@@ -10,9 +10,9 @@ pub struct Folder(tempfile::TempDir);
 impl Folder {
     pub fn with(files: &[(&str, impl AsRef<[u8]>)]) -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
-        files
-            .iter()
-            .for_each(|(name, contents)| folder.write(name, contents));
+        for (name, contents) in files {
+            folder.write(name, contents);
+        }
         folder
     }
 

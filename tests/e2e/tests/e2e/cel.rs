@@ -179,10 +179,10 @@ fn cost_is_bounded() {
         said!("this.text.replace('a', this.text) != ''", vec![], text),
         said!("this.items.map(n, this.text).size() > 0", items(), text),
     ];
-    all.iter().for_each(|said| {
+    for said in &all {
         assert!(
             said.ends_with("it costs too much for a value of this size"),
             "{said}"
-        )
-    });
+        );
+    }
 }

@@ -43,9 +43,9 @@ fn encodings_and_line_ends_change_nothing() {
             crlf.into(),
             text.trim_end().into(),
         ];
-        saved
-            .iter()
-            .for_each(|bytes| assert_eq!(parse(bytes), parse(text.as_bytes())));
+        for bytes in &saved {
+            assert_eq!(parse(bytes), parse(text.as_bytes()));
+        }
     }
 }
 

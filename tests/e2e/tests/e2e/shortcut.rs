@@ -28,9 +28,9 @@ fn both_ways_agree<T: SharkConfig + Debug>(text: &str) -> Result<(), TestCaseErr
 }
 
 fn on_damaged<T: SharkConfig + Debug>(files: &[String]) {
-    files
-        .iter()
-        .for_each(|file| both_ways_agree::<T>(file).unwrap());
+    for file in files {
+        both_ways_agree::<T>(file).unwrap();
+    }
     proptest!(seeded(500), |(file in any::<Index>(), mutations in mutations())| both_ways_agree::<T>(&mutate(file.get::<String>(files), &mutations))?);
 }
 

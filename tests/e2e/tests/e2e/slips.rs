@@ -122,7 +122,9 @@ proptest! {
         allow_unknown: bool,
     ) {
         let mut lines: Vec<_> = file.lines().map(str::to_owned).collect();
-        slips.into_iter().for_each(|(kind, at, other)| slip(&mut lines, kind, at, other));
+        for (kind, at, other) in slips {
+            slip(&mut lines, kind, at, other);
+        }
         let text = lines.join("\n").replace('@', secret);
         let shown = renderings(&text, format, allow_unknown);
         prop_assert!(!shown.contains("MARKER"), "{text}\n\n{shown}");

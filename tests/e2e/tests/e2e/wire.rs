@@ -259,9 +259,9 @@ fn nesting_has_a_limit() {
 fn a_stream_gives_its_messages_and_then_one_error() {
     let values = samples::<Everything>(20);
     let mut stream = Vec::new();
-    values
-        .iter()
-        .for_each(|value| value.write_delimited(&mut stream).unwrap());
+    for value in &values {
+        value.write_delimited(&mut stream).unwrap();
+    }
     assert_eq!(
         Everything::read_delimited(stream.as_slice())
             .collect::<shark::Result<Vec<_>>>()

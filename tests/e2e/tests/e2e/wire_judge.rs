@@ -25,7 +25,9 @@ fn descriptor(name: &str) -> MessageDescriptor {
         .filter(|file| file.name() == "shared.proto")
         .for_each(|file| file.message_type[0].field.clear());
     // In proto3 its dynamic messages drop a zero even from a oneof.
-    files.iter_mut().for_each(|file| file.clear_syntax());
+    for file in &mut files {
+        file.clear_syntax();
+    }
     let files = FileDescriptor::new_dynamic_fds(files, &[]).unwrap();
     files
         .iter()
