@@ -3,7 +3,7 @@
 import timeit
 from pathlib import Path
 
-from google.protobuf import descriptor_pb2, message_factory, text_format
+from google.protobuf import descriptor_pb2, message_factory, text_format  # type: ignore[import-untyped]
 from scratch import Crate, build_script, protoc, tensorflow
 
 HERE = Path(__file__).parent
