@@ -140,7 +140,10 @@ impl<'a> Draft<'a> {
         if self.below.is_none() {
             return Ok(());
         }
-        let has_secret = set_rows(self.schema, piece)
+        // A gap stands for an item that stays as it is, and would count as a hidden value.
+        let mut written = piece.clone();
+        without_gaps(&mut written);
+        let has_secret = set_rows(self.schema, &written)
             .iter()
             .any(|row| row.is_secret && !row.is_null && row.span == Span::NONE);
         if !has_secret {
