@@ -203,6 +203,10 @@ fn pairs(
         let Some((key, value)) = pair.split_once('=') else {
             return Ok(None);
         };
+        // A secret in base64 ends in `=`. It is no pair, and must not become a key, which is shown.
+        if span.is_secret() && value.trim().trim_matches('=').is_empty() {
+            return Ok(None);
+        }
         if keys.insert(key.trim().into(), 0).is_some() {
             return Ok(None);
         }

@@ -111,3 +111,32 @@ fn nor_does_check_debug_or_plain_serde() {
         "password = \"hunter2\"\n"
     );
 }
+
+#[test]
+fn a_secrets_file_that_is_named_like_a_table_shows_none_of_its_text() {
+    #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+    #[expect(dead_code)]
+    struct Config {
+        db: Option<Db>,
+        tokens: Option<std::collections::BTreeMap<String, String>>,
+    }
+
+    #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
+    #[expect(dead_code)]
+    struct Db {
+        password: Option<String>,
+    }
+
+    for (name, text) in [
+        ("db", "sesame=="),
+        ("db", "sesame=open"),
+        ("db", "{sesame = 1}"),
+        ("tokens", "sesame="),
+    ] {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join(name), text).unwrap();
+        let loader = shark::Loader::<Config>::new().secrets_dir(folder.path());
+        let report = loader.load().unwrap_err().report();
+        assert!(!report.contains("sesame"), "{report}");
+    }
+}

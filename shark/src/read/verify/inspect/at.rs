@@ -77,14 +77,15 @@ impl<'a> At<'a> {
         let key = entry.spelling();
         let span = entry.node.span;
         let Some(schema) = self.guard else {
-            let shown = if self.secrecy == Secrecy::Secret {
+            let shown = if self.secrecy == Secrecy::Secret || entry.span.is_secret() {
                 HIDDEN
             } else {
                 key
             };
             return self.child(StepRef::Key(shown), span);
         };
-        let shown = if schema.hides_key(self.secrecy, key, entry.is_blank) {
+        let shown = if entry.span.is_secret() || schema.hides_key(self.secrecy, key, entry.is_blank)
+        {
             HIDDEN
         } else {
             key
