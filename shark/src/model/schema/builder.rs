@@ -137,6 +137,8 @@ impl Builder {
     }
 
     pub fn add_alternatives(&mut self, alternatives: Vec<Type>) -> Kind {
+        // An earlier variant may take what a later one writes.
+        self.may_not_read_back();
         self.alternatives.push(alternatives);
         Kind::Either(self.alternatives.len() - 1)
     }

@@ -96,3 +96,28 @@ fn a_default_that_would_be_misread_is_not_offered() {
         None
     );
 }
+
+#[test]
+fn a_variant_that_an_earlier_one_would_take_is_not_written() {
+    #[derive(Serialize, Deserialize, SharkConfig)]
+    #[serde(untagged)]
+    enum Point {
+        Line { x: u32 },
+        Plane { x: u32, y: u32 },
+    }
+
+    #[derive(Serialize, Deserialize, SharkConfig)]
+    struct Config {
+        point: Point,
+    }
+
+    let written = |point| Config { point }.serialize_to_string();
+    assert_eq!(written(Point::Line { x: 1 }).unwrap(), "[point]\nx = 1\n");
+    let error = written(Point::Plane { x: 1, y: 2 }).unwrap_err();
+    assert!(
+        error
+            .to_string()
+            .contains("would read back as another value"),
+        "{error}"
+    );
+}
