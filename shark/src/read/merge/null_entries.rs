@@ -5,7 +5,7 @@ use super::Begun;
 use crate::model::error::{Problem, ProblemKind};
 use crate::model::path::Path;
 use crate::model::schema::{Field, Kind, Schema, Type};
-use crate::model::tree::{Entry, Node, StepRef, Value};
+use crate::model::tree::{Entry, Mark, Node, StepRef, Value};
 use crate::read::Problems;
 
 /// Where the layer unsets an entry of a map, adds the other entries of the map's default. Also
@@ -48,6 +48,14 @@ impl Walk<'_> {
                 }
             }
         }
+        for entry in node.entries() {
+            let wants_scalar = parts
+                .field(&entry.key)
+                .is_some_and(|field| field.ty.is_scalar());
+            if entry.is_blank && entry.mark == Mark::Anchored && wants_scalar {
+                self.warn_of_bare_anchor(entry);
+            }
+        }
         for (step, part) in node.parts_mut() {
             if !part.has_parts() {
                 continue;
@@ -88,6 +96,15 @@ impl Walk<'_> {
             } else {
                 problem.with_path(&self.path.with_key(&entry.key))
             }
+        });
+    }
+
+    /// A password that starts with `&` reads as an anchor, and the lower layer's would stay.
+    fn warn_of_bare_anchor(&mut self, entry: &Entry<'_>) {
+        let message = "this key has only a YAML anchor, and so sets nothing";
+        self.problems.warning(entry.span, || {
+            Problem::new(ProblemKind::InvalidValue, message)
+                .with_fix("put text that starts with & in quotes")
         });
     }
 

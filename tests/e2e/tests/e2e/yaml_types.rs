@@ -164,3 +164,14 @@ fn a_null_takes_one_entry_out_of_a_default_map() {
         "{told}"
     );
 }
+
+#[test]
+fn text_that_reads_as_an_anchor_gets_a_warning() {
+    let error = from("name: &Xy7kQ").deny_warnings().load().unwrap_err();
+    assert_eq!(
+        error.to_string(),
+        "app.yaml:1:1: this key has only a YAML anchor, and so sets nothing; \
+         put text that starts with & in quotes"
+    );
+    assert!(from("name: &anchor text").deny_warnings().load().is_ok());
+}
