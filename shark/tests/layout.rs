@@ -95,7 +95,10 @@ fn catch_all_arms(code: &str) -> Vec<usize> {
             };
             let pattern = other_arm.strip_prefix("| ").unwrap_or(other_arm);
             let pattern = pattern.trim_start_matches(['(', '&']);
-            if pattern.starts_with("Kind::") || pattern.starts_with("Rule::") {
+            if ["Kind::", "Rule::", "RuleKind::"]
+                .iter()
+                .any(|name| pattern.starts_with(name))
+            {
                 found.push(index + 1);
                 break;
             }
