@@ -9,8 +9,9 @@ use std::time::{Duration, Instant};
 
 pub const RETRY: Duration = Duration::from_millis(10);
 
-/// A program may keep a file open for writing all the time, so a read goes ahead after this long.
-const LONGEST_WAIT: Duration = Duration::from_secs(2);
+/// A program may keep a file open for writing all the time, so a read or an edit goes ahead after
+/// this long.
+pub const LONGEST_WAIT: Duration = Duration::from_secs(2);
 
 /// Options to read with, which fail while a program has the file open for writing, and keep later ones out.
 pub fn keeping_writers_out() -> OpenOptions {

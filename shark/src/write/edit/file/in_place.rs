@@ -1,4 +1,5 @@
-//! Outside Unix the file is written in place. On Windows a new one would have its folder's ACL, and not the old file's.
+//! Outside Unix the file is written in place. On Windows a new one would have its folder's ACL, and
+//! not the old file's.
 
 use std::fs::File;
 use std::io;
@@ -12,16 +13,34 @@ const SILENT_WAIT: Duration = Duration::from_secs(1);
 
 /// The lock is that no other program may open the file for writing.
 pub fn open_locked(target: &Path, on_wait: &mut dyn FnMut()) -> io::Result<Option<File>> {
-    let mut notice_at = Some(Instant::now() + SILENT_WAIT);
+    let start = Instant::now();
+    let mut has_told = false;
     loop {
-        match sharing::keeping_writers_out().write(true).open(target) {
-            Err(error) if sharing::is_in_use(&error) => std::thread::sleep(sharing::RETRY),
-            opened => return opened.map(Some),
+        let mut opened = sharing::keeping_writers_out().write(true).open(target);
+        if is_in_use(&opened) && start.elapsed() >= sharing::LONGEST_WAIT {
+            opened = open_beside_a_writer(target);
         }
-        if notice_at.take_if(|due| *due <= Instant::now()).is_some() {
+        if !is_in_use(&opened) {
+            return opened.map(Some);
+        }
+        if !has_told && start.elapsed() >= SILENT_WAIT {
             on_wait();
+            has_told = true;
         }
+        std::thread::sleep(sharing::RETRY);
     }
+}
+
+fn is_in_use(opened: &io::Result<File>) -> bool {
+    opened.as_ref().is_err_and(sharing::is_in_use)
+}
+
+/// For a file that a program keeps open all the time. This still fails while another edit keeps
+/// writers out, and the edits that come this way take turns by a lock on the file's bytes.
+fn open_beside_a_writer(target: &Path) -> io::Result<File> {
+    let file = File::options().read(true).write(true).open(target)?;
+    file.lock()?;
+    Ok(file)
 }
 
 pub fn swap(_: &Path, _: &File, _: &[u8]) -> io::Result<bool> {
