@@ -127,6 +127,13 @@ impl<'a> Input<'a> {
 
 /// A broken symbolic link does not count as absent. It is a file that cannot be read.
 pub fn is_absent(path: &Path) -> bool {
-    path.symlink_metadata()
-        .is_err_and(|error| matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory))
+    let Err(error) = path.symlink_metadata() else {
+        return false;
+    };
+    match error.kind() {
+        ErrorKind::NotFound | ErrorKind::NotADirectory => true,
+        // Windows has no file whose name has a `*`.
+        ErrorKind::InvalidFilename => cfg!(windows),
+        _ => false,
+    }
 }
