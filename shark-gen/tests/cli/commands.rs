@@ -164,10 +164,11 @@ fn every_source_is_a_flag() {
     shell.write("secrets/db_password", "hunter2\n");
     shell.write(".env", "DEMO_MAX_CONNS=4\nDEMO_DB__PORT=1");
     let layers = "-s app.proto --dir conf.d --secrets-dir secrets --env DEMO --env-file .env --env-separator __ --interpolate";
-    insta::assert_snapshot!(shell.transcript(&[
+    let transcript = shell.transcript(&[
         (&format!("explain {layers}"), ""),
-        (&format!("check {layers}"), "")
-    ]));
+        (&format!("check {layers}"), ""),
+    ]);
+    insta::assert_snapshot!(transcript.replace(std::path::MAIN_SEPARATOR, "/"));
 }
 
 #[test]

@@ -132,7 +132,7 @@ fn a_bare_check_goes_into_nested_projects_of_the_same_repository() {
     assert!(
         !output.status.success()
             && told.lines().count() == 1
-            && told.starts_with("a/b/app.toml:1:8"),
+            && told.replace('\\', "/").starts_with("a/b/app.toml:1:8"),
         "{told}"
     );
 }

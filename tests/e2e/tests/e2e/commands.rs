@@ -14,12 +14,12 @@ fn a_program_checks_explains_and_describes_its_own_config() {
             String::from_utf8(output.stderr).unwrap(),
         );
         format!(
-            "{out}{}{}",
+            "{out}{}exit status: {}",
             err.lines()
                 .take(1)
                 .map(|line| format!("stderr: {line}\n"))
                 .collect::<String>(),
-            output.status
+            output.status.code().unwrap()
         )
     };
     let calls = [

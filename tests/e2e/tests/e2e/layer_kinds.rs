@@ -405,7 +405,7 @@ fn a_base_that_cannot_be_is_a_problem_on_its_line() {
                 ("back.toml", "\n\nextends = './app.toml'"),
             ],
         );
-        error(extending(dir.path())).replace(&format!("{}/", dir.path().display()), "")
+        crate::support::relative_to(dir.path(), &error(extending(dir.path())))
     };
     assert_eq!(
         told("\nextends = 'gone.toml'"),

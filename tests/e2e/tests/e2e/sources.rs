@@ -40,7 +40,7 @@ fn told(loader: &Loader<App>, folder: &TempDir) -> String {
             .collect()
         },
     );
-    told.replace(&format!("{}/", folder.path().display()), "")
+    crate::support::relative_to(folder.path(), &told)
 }
 
 #[test]
@@ -207,7 +207,10 @@ fn a_schema_has_sizes_and_paths() {
     assert_eq!(*storage.root, root.path().join("etc/data"));
     assert_eq!(
         [&*storage.spares[0], &*storage.spares[1]],
-        [&*std::env::home_dir().unwrap().join("x"), Path::new("/abs")]
+        [
+            &*std::env::home_dir().unwrap().join("x"),
+            &*root.path().join("/abs")
+        ]
     );
 
     let written = storage.serialize_to_string().unwrap();

@@ -34,3 +34,15 @@ pub fn transcript(inputs: &[&str], run: impl Fn(&str) -> String) -> String {
     };
     inputs.iter().map(entry).collect::<Vec<_>>().join("\n")
 }
+
+/// `text` with the paths in `folder` made relative, and spelled as on Unix.
+pub fn relative_to(folder: &std::path::Path, text: &str) -> String {
+    let mut parts = text.split(&*folder.to_string_lossy());
+    let mut relative = parts.next().unwrap().to_owned();
+    for part in parts {
+        let end = part.find([':', '\n', ' ']).unwrap_or(part.len());
+        relative += &part[1..end].replace('\\', "/");
+        relative += &part[end..];
+    }
+    relative
+}

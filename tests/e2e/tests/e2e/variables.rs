@@ -29,6 +29,7 @@ fn interpolated(toml: &str) -> Loader<App> {
 }
 
 #[test]
+#[cfg(unix)]
 fn each_operator_does_what_it_does_in_a_shell() {
     for operator in ["-", ":-", "+", ":+", "?", ":?"] {
         for name in ["SET", "EMPTY", "NOT_SET"] {
