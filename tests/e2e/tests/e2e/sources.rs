@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::Path;
 
 use shark::types::{ByteSize, ConfigPath};
 use shark::wire::SharkWire;
@@ -205,13 +204,8 @@ fn a_schema_has_sizes_and_paths() {
         (3 << 19, 7)
     );
     assert_eq!(*storage.root, root.path().join("etc/data"));
-    assert_eq!(
-        [&*storage.spares[0], &*storage.spares[1]],
-        [
-            &*std::env::home_dir().unwrap().join("x"),
-            &*root.path().join("/abs")
-        ]
-    );
+    assert_eq!(*storage.spares[0], std::env::home_dir().unwrap().join("x"));
+    assert_eq!(*storage.spares[1], root.path().join("/abs"));
 
     let written = storage.serialize_to_string().unwrap();
     assert!(

@@ -37,7 +37,7 @@ pub fn transcript(inputs: &[&str], run: impl Fn(&str) -> String) -> String {
 
 /// `text` with the paths in `folder` made relative, and spelled as on Unix.
 pub fn relative_to(folder: &std::path::Path, text: &str) -> String {
-    let mut parts = text.split(&*folder.to_string_lossy());
+    let mut parts = text.split(folder.to_str().unwrap());
     let mut relative = parts.next().unwrap().to_owned();
     for part in parts {
         let end = part.find([':', '\n', ' ']).unwrap_or(part.len());
