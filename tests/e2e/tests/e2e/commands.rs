@@ -47,7 +47,6 @@ fn config_set_changes_an_item_beside_a_secret_and_copies_no_secret_from_a_defaul
     }
 
     #[derive(shark::Deserialize, shark::SharkConfig)]
-    #[expect(dead_code)]
     struct Config {
         hosts: Vec<String>,
         #[serde(default = "guest")]

@@ -115,14 +115,12 @@ fn nor_does_check_debug_or_plain_serde() {
 #[test]
 fn a_secrets_file_that_is_named_like_a_table_shows_none_of_its_text() {
     #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
-    #[expect(dead_code)]
     struct Config {
         db: Option<Db>,
         tokens: Option<std::collections::BTreeMap<String, String>>,
     }
 
     #[derive(Debug, shark::Deserialize, shark::SharkConfig)]
-    #[expect(dead_code)]
     struct Db {
         password: Option<String>,
     }
