@@ -137,8 +137,6 @@ impl Builder {
     }
 
     pub fn add_alternatives(&mut self, alternatives: Vec<Type>) -> Kind {
-        // An earlier variant may take what a later one writes.
-        self.may_not_read_back();
         self.alternatives.push(alternatives);
         Kind::Either(self.alternatives.len() - 1)
     }
@@ -272,6 +270,10 @@ impl Builder {
             return only.clone().into();
         }
 
+        // An earlier variant may take what an untagged one writes.
+        if !untagged.is_empty() {
+            self.may_not_read_back();
+        }
         let either = self.alternatives.len();
         self.alternatives
             .push(forms.into_iter().map(Type::from).collect());
