@@ -205,7 +205,9 @@ fn a_schema_has_sizes_and_paths() {
     );
     assert_eq!(*storage.root, root.path().join("etc/data"));
     assert_eq!(*storage.spares[0], std::env::home_dir().unwrap().join("x"));
-    assert_eq!(*storage.spares[1], root.path().join("/abs"));
+    // On Windows, a path from the root is on the drive of its file.
+    let drive = root.path().ancestors().last().unwrap();
+    assert_eq!(*storage.spares[1], drive.join("abs"));
 
     let written = storage.serialize_to_string().unwrap();
     assert!(
