@@ -1,10 +1,13 @@
 //! Finds the fields as they are written, and reads on past each slip whose meaning is plain.
 
+mod literals;
+mod names;
+
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::literal::{Literal, starts_with_surrogate, unescape};
-use super::scanner::{Scanner, StringEnd, is_in_name, is_name, starts_name};
+use super::literal::Literal;
+use super::scanner::{Scanner, starts_name};
 use crate::model::error::{Basis, Cause, MAX_PROBLEMS, Problem, ProblemKind, TextEdit};
 use crate::model::tree::{MAX_DEPTH, Span};
 use crate::read::parse::strings::block_comment_end;
@@ -276,83 +279,6 @@ impl<'a> Parser<'a> {
         !has_colon || matches!(ahead.peek(), Some(b':' | b'{' | b'<'))
     }
 
-    fn name(&mut self) -> Result<Cow<'a, str>, Problem> {
-        let start = self.scanner.at;
-        let fix = match self.scanner.peek() {
-            Some(b'[') => return self.bracketed_name(),
-            Some(b'"' | b'\'') if let Some(name) = self.quoted_name() => return Ok(name.into()),
-            Some(byte) if starts_name(byte) => {
-                let word = self.scanner.word();
-                if word.bytes().all(is_in_name) {
-                    return Ok(word.into());
-                }
-                if word.contains('.') {
-                    "write a { b: 1 } for a.b"
-                } else {
-                    "a name has only letters, digits and _"
-                }
-            }
-            Some(b'{') if self.scanner.text[..start].trim().is_empty() => {
-                "a file has no braces around its fields"
-            }
-            Some(b'0'..=b'9') => "a field goes by its name, and a list has brackets around it",
-            _ => "",
-        };
-        let end = self
-            .scanner
-            .text
-            .ceil_char_boundary(self.scanner.at.max(start + 1));
-        Err(self
-            .problem(start..end, "expected the name of a field", fix)
-            .with_cause(Cause::BadKey))
-    }
-
-    /// A name that is written as in JSON.
-    fn quoted_name(&mut self) -> Option<&'a str> {
-        let start = self.scanner.at;
-        let StringEnd::Closed(end) = self.scanner.string_end() else {
-            return None;
-        };
-        let name = &self.scanner.text[start + 1..end - 1];
-        let has_colon = self.scanner.text[end..].trim_start().starts_with(':');
-        if !has_colon || !is_name(name) {
-            return None;
-        }
-        let edits = vec![
-            TextEdit::new(start..start + 1, ""),
-            TextEdit::new(end - 1..end, ""),
-        ];
-        let problem = self.problem(start..end, "a field's name has no quotes", "remove them");
-        self.report(problem.with_edits(edits, Basis::Respelling));
-        self.scanner.at = end;
-        Some(name)
-    }
-
-    /// `[my.extension]` or `[type.googleapis.com/my.Message]`, without the spaces and comments that
-    /// may be in it.
-    fn bracketed_name(&mut self) -> Result<Cow<'a, str>, Problem> {
-        let start = self.scanner.at;
-        self.scanner.at += 1;
-        let mut inside = String::new();
-        loop {
-            self.scanner.skip_blank();
-            match self.scanner.peek() {
-                Some(byte) if is_in_name(byte) || b"-.~!$&()*+,;=%/".contains(&byte) => {
-                    inside.push(char::from(byte))
-                }
-                _ => break,
-            }
-            self.scanner.at += 1;
-        }
-        if !self.scanner.eat(b']') || !is_extension_or_url(&inside) {
-            let fix = "write [my.extension], or [type.googleapis.com/my.Message] in an Any";
-            return Err(self
-                .problem(start..start + 1, "expected the name of a field", fix)
-                .with_cause(Cause::BadKey));
-        }
-        Ok(format!("[{inside}]").into())
-    }
-
     fn list(&mut self, depth: usize) -> Result<Written<'a>, Problem> {
         let start = self.scanner.at;
         self.scanner.at += 1;
@@ -456,108 +382,6 @@ impl<'a> Parser<'a> {
             span: self.span(start..self.scanner.at),
         })
     }
-
-    /// A number or a name, with its sign.
-    fn word(&mut self) -> Literal<'a> {
-        let start = self.scanner.at;
-        let is_negative = self.scanner.eat(b'-');
-        if is_negative {
-            self.scanner.skip_blank();
-        }
-        let word = self.scanner.word();
-        // No value has a colon after it, so this is a bare address or URL.
-        let word_end = self.scanner.at;
-        let goes_on = self.scanner.peek() == Some(b':');
-        if !goes_on && let Some(literal) = Literal::of_word(word, is_negative) {
-            return literal;
-        }
-        while goes_on
-            && self.scanner.rest().starts_with(':')
-            && !self.scanner.rest()[1..].starts_with([' ', '\n'])
-        {
-            self.scanner.at += 1;
-            self.scanner.word();
-        }
-        let range = start..self.scanner.at;
-        // If the colon was not taken into the word, it ends the reading with a problem of its own,
-        // so none is reported here.
-        let stops_at_colon = goes_on && self.scanner.at == word_end;
-        if !stops_at_colon {
-            let fix = if word.starts_with(|c: char| c.is_ascii_digit()) {
-                "put text in quotes, and write a duration as { seconds: 30 }"
-            } else {
-                "put it in plain quotes"
-            };
-            self.report(
-                self.problem(range, "this is not a number or a name", fix)
-                    .with_cause(Cause::BadValue),
-            );
-        }
-        Literal::Unreadable
-    }
-
-    /// Strings that follow one another are one.
-    fn strings(&mut self) -> Literal<'a> {
-        let mut parts = Vec::new();
-        loop {
-            let start = self.scanner.at;
-            let end = match self.scanner.string_end() {
-                StringEnd::Closed(end) => end,
-                StringEnd::Open(end) => {
-                    self.report(Problem::of(Cause::UnclosedString).at(self.span(start..end)));
-                    self.scanner.at = end;
-                    return Literal::Unreadable;
-                }
-            };
-            self.scanner.at = end;
-            self.scanner.skip_blank();
-            let is_last = !self.is_string_next();
-            let content = &self.scanner.text[start + 1..end - 1];
-            if is_last {
-                self.scanner.at = end;
-                if parts.is_empty() && !content.contains('\\') {
-                    return Literal::Text(content.into());
-                }
-            }
-            parts.push(start + 1..end - 1);
-            if is_last {
-                return self.joined(&parts);
-            }
-        }
-    }
-
-    /// A string with a colon after it is the next field's name, in quotes that it should not have.
-    fn is_string_next(&self) -> bool {
-        if !matches!(self.scanner.peek(), Some(b'"' | b'\'')) {
-            return false;
-        }
-        match self.scanner.string_end() {
-            StringEnd::Closed(end) => !self.scanner.text[end..].starts_with(':'),
-            StringEnd::Open(_) => true,
-        }
-    }
-
-    fn joined(&mut self, parts: &[Range<usize>]) -> Literal<'a> {
-        let mut bytes = Vec::new();
-        for part in parts {
-            if let Err(offset) = unescape(&self.scanner.text[part.clone()], &mut bytes) {
-                let at = part.start + offset;
-                let problem = if starts_with_surrogate(&self.scanner.text[at..]) {
-                    Problem::new(
-                        ProblemKind::Syntax,
-                        "this escape is half of a surrogate pair",
-                    )
-                    .with_fix("write the character itself, or \\U and its eight digits")
-                    .with_cause(Cause::BadEscape)
-                } else {
-                    Problem::of(Cause::BadEscape)
-                };
-                self.report(problem.at(self.span(at..at + 1)));
-                return Literal::Unreadable;
-            }
-        }
-        Literal::of_bytes(bytes)
-    }
 }
 
 impl Written<'_> {
@@ -569,15 +393,4 @@ impl Written<'_> {
             Form::List(items) => items.iter().any(Self::needs_colon),
         }
     }
-}
-
-fn is_extension_or_url(text: &str) -> bool {
-    let (prefix, name) = text.rsplit_once('/').unwrap_or(("none", text));
-    let is_escape = |after: &str| {
-        after.len() >= 2 && after.bytes().take(2).all(|byte| byte.is_ascii_hexdigit())
-    };
-    !prefix.is_empty()
-        && !prefix.starts_with('/')
-        && prefix.split('%').skip(1).all(is_escape)
-        && name.split('.').all(is_name)
 }
