@@ -186,6 +186,26 @@ fn what_protobuf_drops_in_silence_is_a_warning() {
 }
 
 #[test]
+fn a_line_that_a_comment_hides_is_a_warning() {
+    let strictly = |text: &str| {
+        Loader::<Scalars>::new()
+            .layer(Layer::text("a", text).format(Format::Textproto))
+            .deny_warnings()
+            .load()
+    };
+    let hidden = "f_int64: 2\r# note\rf_int32: 1\r";
+    assert_eq!(read::<Scalars>(hidden).unwrap().f_int32, 0);
+    let error = strictly(hidden).unwrap_err().to_string();
+    assert!(error.contains("does not end this comment"), "{error}");
+    for text in [
+        "# note\r\nf_int32: 1\r\n",
+        "f_string: '#'\rf_int32: 1\r# note\r",
+    ] {
+        assert_eq!(strictly(text).unwrap().f_int32, 1);
+    }
+}
+
+#[test]
 fn it_has_the_limits_of_the_other_formats() {
     let nested = |levels| "items {".repeat(levels) + &"}".repeat(levels);
     assert!(read::<Menu>(&nested(32)).is_ok());

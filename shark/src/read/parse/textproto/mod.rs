@@ -19,7 +19,7 @@ mod well_known;
 use std::ops::Range;
 
 use super::{Parsed, too_deep};
-use crate::model::error::Problem;
+use crate::model::error::{MAX_PROBLEMS, Problem, ProblemKind};
 use crate::model::path::Keys;
 use crate::model::schema::Schema;
 use crate::model::tree::{MAX_DEPTH, Node, Span};
@@ -38,8 +38,10 @@ pub fn parse<'a>(text: &'a str, source: u32, schema: &Schema, at: &Keys) -> Pars
     {
         return Parsed::gap(too_deep().at(span));
     }
+    let mut warnings = hidden_lines(text, source);
+    warnings.append(&mut reader.warnings);
     Parsed {
-        warnings: reader.warnings,
+        warnings,
         ..Parsed::new(root, reader.problems)
     }
 }
@@ -47,18 +49,39 @@ pub fn parse<'a>(text: &'a str, source: u32, schema: &Schema, at: &Keys) -> Pars
 /// The tree with no schema, in which only a field that is given twice, or in brackets, is a list.
 pub fn parse_untyped(text: &str, source: u32) -> Parsed<'_> {
     let document = syntax::parse(text, source);
-    match document.fields {
-        Some(fields) => Parsed::new(
-            untyped::table(&fields, Span::new(source, 0..0)),
-            document.problems,
-        ),
-        None => unreadable(source, document.problems),
+    let Some(fields) = document.fields else {
+        return unreadable(source, document.problems);
+    };
+    let root = untyped::table(&fields, Span::new(source, 0..0));
+    Parsed {
+        warnings: hidden_lines(text, source),
+        ..Parsed::new(root, document.problems)
     }
 }
 
 /// Where each string, word, number and comment is. It needs no valid syntax.
 pub fn tokens(text: &str) -> Vec<Range<usize>> {
     scanner::Scanner::new(text).all_tokens()
+}
+
+/// Only a line feed ends a comment, but an editor shows what follows a lone carriage return as a
+/// line of its own.
+fn hidden_lines(text: &str, source: u32) -> Vec<Problem> {
+    let mut warnings = Vec::new();
+    if !text.contains('\r') {
+        return warnings;
+    }
+    for range in tokens(text) {
+        let token = text[range.clone()].trim_end();
+        if token.starts_with('#') && token.contains('\r') && warnings.len() < MAX_PROBLEMS {
+            let message =
+                "a carriage return does not end this comment, so what follows it is not read";
+            let warning = Problem::new(ProblemKind::Syntax, message)
+                .with_fix("end each line with LF or CRLF");
+            warnings.push(warning.at(Span::new(source, range.start..range.start + 1)));
+        }
+    }
+    warnings
 }
 
 fn unreadable(source: u32, problems: Vec<Problem>) -> Parsed<'static> {
