@@ -269,7 +269,7 @@ def test_a_slow_reader_gets_what_the_system_has_yet_to_send(programs, ending):
                 body += data
                 time.sleep(0.05)
                 peer.sock.sendall(b"\r\n")
-        assert body.endswith(b"\r\n0\r\n\r\n") and body.count(b'"text"') == 100
+        assert body.endswith(b"\r\n0\r\n\r\n") and body.count(b'"order"') == 100
 
 
 @both
