@@ -1,5 +1,6 @@
 use std::convert::Infallible;
 use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
 use bytes::Bytes;
@@ -58,6 +59,19 @@ fn cannot_start(error: impl Into<BoxError>) -> Status {
         Code::FailedPrecondition,
         format_args!("cannot start the gRPC server: {causes}"),
     )
+}
+
+/// tonic panics over settings that have no certificate, and has no way to ask whether they have one.
+fn with_tls(
+    transport: tonic::transport::Server,
+    tls: ServerTlsConfig,
+) -> Result<tonic::transport::Server> {
+    match catch_unwind(AssertUnwindSafe(|| transport.tls_config(tls))) {
+        Ok(secured) => secured.map_err(cannot_start),
+        Err(_) => Err(cannot_start(
+            "tonic cannot use its TLS settings; they need the server's own certificate, from ServerTlsConfig::identity",
+        )),
+    }
 }
 
 impl Server {
@@ -237,11 +251,7 @@ impl Server {
             let Some(tls) = tls? else {
                 return Ok(own.unwrap_or_default());
             };
-            let secured = own
-                .clone()
-                .unwrap_or_default()
-                .tls_config(tls)
-                .map_err(cannot_start)?;
+            let secured = with_tls(own.clone().unwrap_or_default(), tls)?;
             if let Some(own) = &own
                 && Protection::of(own).await > Protection::of(&secured).await
             {

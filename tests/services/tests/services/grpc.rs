@@ -70,6 +70,16 @@ async fn messages_have_a_size_limit_each_way() {
 }
 
 #[tokio::test]
+async fn tls_settings_with_no_certificate_are_an_error() {
+    let server = Server::new().service(lab()).tls(ServerTlsConfig::new());
+    let status = server.start("127.0.0.1:0").await.unwrap_err();
+    assert!(
+        status.code() == Code::FailedPrecondition && status.message().contains("certificate"),
+        "{status}"
+    );
+}
+
+#[tokio::test]
 async fn tls_is_served_and_verified() {
     let issue = || rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap();
     let trusting = |pem: String| ClientTlsConfig::new().ca_certificate(Certificate::from_pem(pem));
