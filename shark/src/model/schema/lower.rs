@@ -1,7 +1,7 @@
 //! Turns declarations into tables, by laying out what each one flattens.
 
 use super::declaration::{Declaration, Member};
-use super::table::by_length;
+use super::key_index::KeyIndex;
 use super::{
     Arm, Choice, Enum, EnumValue, Field, Kind, Needs, Schema, Selector, Spelling, Table, Trials,
     Type,
@@ -163,15 +163,7 @@ fn table(declarations: &[Declaration], alternatives: &[Vec<Type>], id: usize) ->
 
     let mut table = layout.table;
     table.has_required_by_rule = table.fields.iter().any(|field| field.ty.required_by_rule);
-    for (position, field) in table.fields.iter().enumerate() {
-        table.index.push((field.key.clone(), position));
-        for alias in &field.aliases {
-            table.index.push((alias.clone(), position));
-        }
-    }
-    table
-        .index
-        .sort_by(|a, b| by_length(&a.0).cmp(&by_length(&b.0)));
+    table.index = KeyIndex::new(&table.fields);
     table
 }
 

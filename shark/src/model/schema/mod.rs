@@ -14,6 +14,7 @@ mod defaults;
 mod field;
 mod field_set;
 mod fit;
+mod key_index;
 mod leaves;
 mod lower;
 mod narrow;

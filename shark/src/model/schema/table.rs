@@ -6,6 +6,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use super::key_index::KeyIndex;
 use super::{EnumValue, Field, Schema, Type};
 use crate::model::rules::{Name, Rule};
 use crate::model::tree::{Entry, Node, Value};
@@ -44,8 +45,7 @@ pub struct Table {
     pub is_in_secret: bool,
     /// The comment above each field, once a writer has made them.
     pub banners: OnceLock<Vec<String>>,
-    /// Each key and alias with the index of its field, sorted by [`by_length`].
-    pub(super) index: Vec<(Name, usize)>,
+    pub(super) index: KeyIndex,
 }
 
 pub struct Choice {
@@ -88,18 +88,6 @@ impl Selection {
     }
 }
 
-/// The sort key of [`Table::index`]. Its number packs the length, the first byte and the last byte,
-/// so that most comparisons need not read the text.
-#[inline]
-pub(super) fn by_length(key: &str) -> (usize, &str) {
-    let bytes = key.as_bytes();
-    let (Some(&first), Some(&last)) = (bytes.first(), bytes.last()) else {
-        return (0, key);
-    };
-    let packed = (key.len() << 16) | (usize::from(first) << 8) | usize::from(last);
-    (packed, key)
-}
-
 impl Table {
     /// Whether the key is of a struct that lacks the derive, which may be flattened into this one.
     pub fn is_foreign_key(&self, key: &str) -> bool {
@@ -111,14 +99,7 @@ impl Table {
 
     /// The indices of the fields that answer to `key`. Several arms may use one key.
     pub fn positions<'t>(&'t self, key: &'t str) -> impl Iterator<Item = usize> + 't {
-        let wanted = by_length(key);
-        let start = self
-            .index
-            .partition_point(|(name, _)| by_length(name) < wanted);
-        self.index[start..]
-            .iter()
-            .take_while(move |(name, _)| name == key)
-            .map(|&(_, position)| position)
+        self.index.positions(key)
     }
 
     pub fn position(&self, key: &str, selection: &Selection) -> Option<usize> {
