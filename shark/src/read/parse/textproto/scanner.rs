@@ -33,7 +33,22 @@ fn is_space(byte: u8) -> bool {
 
 /// Whether a word that is not in quotes ends before `byte`.
 fn ends_word(byte: u8) -> bool {
-    is_space(byte) || b"{}<>[],;:#=\"'".contains(&byte)
+    is_space(byte)
+        || matches!(
+            byte,
+            b'{' | b'}'
+                | b'<'
+                | b'>'
+                | b'['
+                | b']'
+                | b','
+                | b';'
+                | b':'
+                | b'#'
+                | b'='
+                | b'"'
+                | b'\''
+        )
 }
 
 impl<'a> Scanner<'a> {
@@ -60,14 +75,10 @@ impl<'a> Scanner<'a> {
 
     /// Passes white space and comments.
     pub fn skip_blank(&mut self) {
-        while let Some(byte) = self.peek() {
-            if is_space(byte) {
-                self.at += 1;
-            } else if byte == b'#' {
-                self.at = self.line_end();
-            } else {
-                return;
-            }
+        self.skip_while(is_space);
+        while self.peek() == Some(b'#') {
+            self.at = self.line_end();
+            self.skip_while(is_space);
         }
     }
 
@@ -81,9 +92,7 @@ impl<'a> Scanner<'a> {
     /// Passes letters, digits and underscores.
     pub fn name(&mut self) -> &'a str {
         let start = self.at;
-        while self.peek().is_some_and(is_in_name) {
-            self.at += 1;
-        }
+        self.skip_while(is_in_name);
         &self.text[start..self.at]
     }
 
@@ -91,11 +100,17 @@ impl<'a> Scanner<'a> {
     /// not two.
     pub fn word(&mut self) -> &'a str {
         let start = self.at;
-        self.name();
-        while self.peek().is_some_and(|byte| !ends_word(byte)) {
-            self.at += 1;
-        }
+        self.skip_while(|byte| !ends_word(byte));
         &self.text[start..self.at]
+    }
+
+    pub fn is_at_end_of_word(&self) -> bool {
+        self.peek().is_none_or(ends_word)
+    }
+
+    fn skip_while(&mut self, is_skipped: impl Fn(u8) -> bool) {
+        let rest = &self.text.as_bytes()[self.at..];
+        self.at += rest.iter().take_while(|&&byte| is_skipped(byte)).count();
     }
 
     /// The next byte must be a quote.

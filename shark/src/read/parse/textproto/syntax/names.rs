@@ -13,11 +13,11 @@ impl<'a> Parser<'a> {
             Some(b'[') => return self.bracketed_name(),
             Some(b'"' | b'\'') if let Some(name) = self.quoted_name() => return Ok(name.into()),
             Some(byte) if starts_name(byte) => {
-                let word = self.scanner.word();
-                if word.bytes().all(is_in_name) {
-                    return Ok(word.into());
+                let name = self.scanner.name();
+                if self.scanner.is_at_end_of_word() {
+                    return Ok(name.into());
                 }
-                if word.contains('.') {
+                if self.scanner.word().contains('.') {
                     "write a { b: 1 } for a.b"
                 } else {
                     "a name has only letters, digits and _"
