@@ -15,6 +15,7 @@ mod strings;
 #[cfg(feature = "textproto")]
 pub mod textproto;
 mod toml;
+mod windows_path;
 #[cfg(feature = "yaml")]
 mod yaml;
 
@@ -23,7 +24,10 @@ pub use from_text::{
     boolean, drops_leading_zero, from_hex, from_text, from_text_alone, from_text_like,
 };
 pub use mend::{MOST_ROUNDS, is_field, line_at, number_advice};
-pub use strings::{is_mangled_windows_path, string_end};
+pub use strings::string_end;
+pub use windows_path::is_mangled_value;
+#[cfg(any(feature = "edit", feature = "fast-parse"))]
+pub use windows_path::is_mangled_windows_path;
 
 pub use self::toml::parse_value as parse_toml_value;
 #[cfg(all(feature = "yaml", feature = "edit"))]

@@ -1,15 +1,5 @@
 //! Finds the ends of quoted strings and of comments in a text that may not parse.
 
-/// Whether `text` is a Windows path whose first backslash was read as an escape. `"C:\temp"` is
-/// valid TOML, with a tab in it.
-#[inline]
-pub fn is_mangled_windows_path(text: &str) -> bool {
-    matches!(
-        text.as_bytes(),
-        [b'A'..=b'Z', b':', 8..=13 | 27, b'a'..=b'z', ..]
-    )
-}
-
 /// The offset just past the string that opens at `start`. One that is never closed ends with its
 /// line, or with the text if it opens with three quotes.
 pub fn string_end(bytes: &[u8], start: usize) -> usize {

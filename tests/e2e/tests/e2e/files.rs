@@ -1,6 +1,7 @@
 //! Files as people save them.
 
-use shark::{ProblemKind, SharkConfig};
+use shark::types::ConfigPath;
+use shark::{Deserialize, Format, Layer, Loader, ProblemKind, SharkConfig};
 use shark_e2e::my::app::Service;
 
 use crate::support::SERVICE;
@@ -73,6 +74,74 @@ fn what_cannot_be_read_names_its_cause() {
                 error.problems().next().unwrap().kind()
             ),
             (message, ProblemKind::Io)
+        );
+    }
+}
+
+#[derive(Debug, Default, Deserialize, SharkConfig)]
+#[serde(default)]
+struct Places {
+    text: String,
+    path: Option<ConfigPath>,
+}
+
+fn is_taken_for_a_mangled_path(format: Format, line: &str) -> bool {
+    let layer = Layer::text("places", line).format(format);
+    match Loader::<Places>::new().layer(layer).deny_warnings().load() {
+        Ok(_) => false,
+        Err(error) => {
+            assert!(error.to_string().contains("Windows path"), "{error}");
+            true
+        }
+    }
+}
+
+#[test]
+fn a_windows_path_whose_backslash_became_an_escape_gets_a_warning() {
+    let rooted = [
+        r"C:\temp",
+        r".\bin",
+        r"..\tools",
+        r"~\notes",
+        r"%APPDATA%\notes",
+        r"\\nas-1\backup",
+    ];
+    for path in rooted {
+        assert!(
+            is_taken_for_a_mangled_path(Format::Toml, &format!("text = \"{path}\"")),
+            "{path}"
+        );
+        assert!(
+            !is_taken_for_a_mangled_path(Format::Toml, &format!("text = '{path}'")),
+            "{path}"
+        );
+    }
+    for path in [r"C:\apps", r"C:\Logs", r"C:\Projects", r"C:\New"] {
+        assert!(
+            is_taken_for_a_mangled_path(Format::Yaml, &format!("text: \"{path}\"")),
+            "{path}"
+        );
+    }
+    assert!(is_taken_for_a_mangled_path(
+        Format::Toml,
+        r#"path = "logs\new""#
+    ));
+    assert!(!is_taken_for_a_mangled_path(
+        Format::Yaml,
+        "path: |\n  logs\n"
+    ));
+    for text in [
+        r"logs\new",
+        r"Q:\tWhy?",
+        r"A:\n  yes",
+        r"%time%\nline",
+        r"%\né",
+        "C:",
+        "%É",
+    ] {
+        assert!(
+            !is_taken_for_a_mangled_path(Format::Toml, &format!("text = \"{text}\"")),
+            "{text}"
         );
     }
 }

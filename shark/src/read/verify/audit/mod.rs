@@ -21,7 +21,7 @@ use super::inspect::{At, Inspector, is_readable_as_declared};
 use crate::model::rules::Rule;
 use crate::model::schema::{Kind, Type};
 use crate::model::tree::{Node, Sightings, Value};
-use crate::read::parse::is_mangled_windows_path;
+use crate::read::parse::is_mangled_value;
 use crate::read::sources::is_placeholder;
 
 pub struct Auditor<'a> {
@@ -191,7 +191,7 @@ impl Auditor<'_> {
         }
         match (&ty.kind, &node.value) {
             (Kind::String, Value::Text(text)) => {
-                !is_mangled_windows_path(text) && !is_placeholder(text)
+                !is_mangled_value(ty, text) && !is_placeholder(text)
             }
             (Kind::F32, Value::Number(number)) => number.to_f32().is_some(),
             (Kind::Enum(_) | Kind::Either(_), _) => false,

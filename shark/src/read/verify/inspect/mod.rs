@@ -29,7 +29,7 @@ use crate::model::schema::{Defaults, Field, Kind, Schema, Type};
 use crate::model::tree::{Entry, Node, Number, Span, Value};
 use crate::model::types::Any;
 use crate::read::Problems;
-use crate::read::parse::is_mangled_windows_path;
+use crate::read::parse::is_mangled_value;
 use crate::read::sources::{Format, Source};
 use crate::read::sources::{is_placeholder, placeholder_warning};
 
@@ -132,9 +132,7 @@ fn is_good_scalar(ty: &Type, node: &Node<'_>) -> bool {
         return false;
     }
     match (&ty.kind, &node.value) {
-        (Kind::String, Value::Text(text)) => {
-            !is_mangled_windows_path(text) && !is_placeholder(text)
-        }
+        (Kind::String, Value::Text(text)) => !is_mangled_value(ty, text) && !is_placeholder(text),
         (Kind::Int(int), Value::Number(number)) => int.contains(*number),
         (Kind::Bool, Value::Bool(_)) | (Kind::F64, Value::Number(Number::F64(_))) => true,
         (
@@ -466,7 +464,7 @@ impl Inspector<'_> {
                 });
             }
         } else if let Kind::String = ty.kind {
-            if is_mangled_windows_path(text) {
+            if is_mangled_value(ty, text) {
                 let message = "this looks like a Windows path whose backslash became an escape";
                 self.problems.warning(node.span, || {
                     warning(
