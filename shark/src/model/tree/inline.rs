@@ -48,7 +48,11 @@ fn write_unusual_string(out: &mut String, text: &str) {
         return;
     }
     let builder = TomlStringBuilder::new(text);
-    let _ = out.value(builder.as_literal().unwrap_or_else(|| builder.as_basic()));
+    // In single quotes a tab cannot be told from spaces, and a message would show it as `\t`.
+    let _ = match builder.as_literal() {
+        Some(literal) if !text.contains('\t') => out.value(literal),
+        _ => out.value(builder.as_basic()),
+    };
 }
 
 /// Writes a number that has few digits, as most in a config have, much faster than the general

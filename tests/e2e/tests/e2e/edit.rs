@@ -350,3 +350,8 @@ fn a_table_that_is_commented_out_comes_alive_in_its_place() {
         "# [db]\n[db]\n# port = 0\nport = 1\n# [tls]\n",
     );
 }
+
+#[test]
+fn a_tab_is_written_as_an_escape() {
+    assert_edits("pin = '1'\n", &["pin=a\tb"], "pin = \"a\\tb\"\n");
+}
