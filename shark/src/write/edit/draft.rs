@@ -9,7 +9,7 @@ use crate::model::schema::{Defaults, Route, Schema, Type};
 use crate::model::tree::{Entry, Node, Span, Value};
 use crate::read::Problems;
 use crate::read::merge::{Begun, Guesses, Merger, leading_zero, other_reading, piece, read_texts};
-use crate::read::parse::drops_leading_zero;
+use crate::read::parse::{drops_leading_zero, is_mangled_windows_path};
 use crate::read::report::explain::rows::set_rows;
 use crate::read::sources::{has_placeholder, settable_path};
 
@@ -86,6 +86,15 @@ impl<'a> Draft<'a> {
             && drops_leading_zero(text, value)
         {
             return Err(leading_zero("a number cannot start with 0").with_path(&route.path));
+        }
+        if value.as_ref().is_ok_and(holds_mangled_path) {
+            let problem = Problem::new(
+                ProblemKind::InvalidValue,
+                "this holds a Windows path whose backslash became an escape",
+            );
+            return Err(problem
+                .with_fix("put the path in single quotes")
+                .with_path(&route.path));
         }
         self.guesses.forget(&route.path);
         if let Ok(value) = &value
@@ -300,6 +309,13 @@ impl<'a> Draft<'a> {
         difference.add(&mut Path::default(), Some(old), &self.root, text);
         difference
     }
+}
+
+/// Only the strings inside a list or a table are typed in quotes, where a backslash is an escape.
+fn holds_mangled_path(value: &Node<'_>) -> bool {
+    value.parts().any(|(_, part)| {
+        part.as_str().is_some_and(is_mangled_windows_path) || holds_mangled_path(part)
+    })
 }
 
 /// Leaves out each part of a default that a load would supply anyway.

@@ -355,3 +355,17 @@ fn a_table_that_is_commented_out_comes_alive_in_its_place() {
 fn a_tab_is_written_as_an_escape() {
     assert_edits("pin = '1'\n", &["pin=a\tb"], "pin = \"a\\tb\"\n");
 }
+
+#[test]
+fn a_path_whose_backslash_became_an_escape_is_refused() {
+    for edit in [r#"tags=["a", "C:\temp"]"#, r#"peers=[{ host = "D:\new" }]"#] {
+        let error = editor::<App>(&[edit]).edit_str("").unwrap_err();
+        assert!(error.to_string().contains("Windows path"), "{error}");
+    }
+    assert_edits(
+        "tags = []\n",
+        &[r"tags=['C:\temp']"],
+        "tags = ['C:\\temp']\n",
+    );
+    assert_edits("pin = '1'\n", &[r"pin=C:\temp"], "pin = 'C:\\temp'\n");
+}
