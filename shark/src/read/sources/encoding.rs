@@ -32,6 +32,12 @@ pub fn decode(name: &str, mut bytes: Vec<u8>) -> Result<(String, Encoding), Prob
         }
         [0xff, 0xfe, rest @ ..] => {
             let text = decode_utf16(name, rest, u16::from_le_bytes)?;
+            refuse_added_line(
+                name,
+                &text,
+                CRLF_AS_UTF16,
+                "the file is UTF-16, but has a line that is not",
+            )?;
             return Ok((text, Encoding::Utf16Le));
         }
         [0xfe, 0xff, rest @ ..] => {
@@ -48,7 +54,35 @@ pub fn decode(name: &str, mut bytes: Vec<u8>) -> Result<(String, Encoding), Prob
         }
         _ => Encoding::Utf8,
     };
-    Ok((decode_utf8(name, bytes)?, encoding))
+    let text = decode_utf8(name, bytes)?;
+    if text.contains('\0') {
+        refuse_added_line(
+            name,
+            &text,
+            UTF16_LINE_END,
+            "the file is UTF-8, but has a line in UTF-16",
+        )?;
+    }
+    Ok((text, encoding))
+}
+
+/// The bytes of CRLF, read as one unit of UTF-16. Unicode has no such character.
+const CRLF_AS_UTF16: &str = "\u{a0d}";
+/// The end of a line of UTF-16, read as UTF-8.
+const UTF16_LINE_END: &str = "\0\n\0";
+
+/// `>>` adds a line in its shell's own encoding, which is UTF-16 in Windows PowerShell. Such a line
+/// could pass for a comment, or for a name with no value.
+fn refuse_added_line(name: &str, text: &str, line_end: &str, cause: &str) -> Result<(), Problem> {
+    let Some(end) = text.find(line_end) else {
+        return Ok(());
+    };
+    let start = match text[..end].rfind('\n') {
+        Some(previous_end) => previous_end + 1,
+        None => 0,
+    };
+    let fix = "type that line again, and save the file as UTF-8";
+    Err(refusal(name, &text[..start], cause).with_fix(fix))
 }
 
 fn decode_utf8(name: &str, bytes: Vec<u8>) -> Result<String, Problem> {

@@ -145,3 +145,35 @@ fn a_windows_path_whose_backslash_became_an_escape_gets_a_warning() {
         );
     }
 }
+
+#[test]
+fn a_line_that_was_added_in_another_encoding_is_an_error() {
+    let wide = |text: &str| utf16(text, u16::to_le_bytes);
+    let files = [
+        (
+            [b"APP_TEXT=a\r\n".to_vec(), wide("APP_PATH=b\r\n")],
+            ":2:1: the file is UTF-8, but",
+        ),
+        (
+            [b"APP_TEXT=a".to_vec(), wide("APP_PATH=b\r\n")],
+            ":1:1: the file is UTF-8, but",
+        ),
+        (
+            [wide("\u{feff}APP_TEXT=a\r\n"), b"APP_PATH=b\r\n".to_vec()],
+            ":2:1: the file is UTF-16, but",
+        ),
+        (
+            [wide("\u{feff}# a"), b"APP_PATH=b\r\n".to_vec()],
+            ":1:1: the file is UTF-16, but",
+        ),
+    ];
+    let file = tempfile::NamedTempFile::new().unwrap();
+    for (parts, message) in files {
+        std::fs::write(&file, parts.concat()).unwrap();
+        let error = Loader::<Places>::new()
+            .env_file("APP", file.path())
+            .load()
+            .unwrap_err();
+        assert!(error.to_string().contains(message), "{error}");
+    }
+}
