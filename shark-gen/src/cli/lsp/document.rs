@@ -78,8 +78,13 @@ pub fn uri_of(path: &Path) -> String {
 
 fn path_of(uri: &str) -> PathBuf {
     let decoded = |text| percent_decode_str(text).decode_utf8_lossy().into_owned();
-    let Some(rest) = uri.strip_prefix("file://") else {
+    let Some(rest) = uri.strip_prefix("file:") else {
         return decoded(uri).into();
+    };
+    // A local file's URI may name its host, and need not have the two slashes for one.
+    let rest = match rest.strip_prefix("//localhost") {
+        Some(local) if local.starts_with('/') => local,
+        _ => rest.strip_prefix("//").unwrap_or(rest),
     };
     if !cfg!(windows) {
         return decoded(rest).into();
@@ -264,7 +269,10 @@ mod tests {
         };
         for (path, uri) in pairs {
             assert_eq!(uri_of(path.as_ref()), *uri);
-            assert_eq!(path_of(uri).to_str(), Some(*path));
+            for start in ["file:///", "file:/", "file://localhost/"] {
+                let spelled = uri.replace("file:///", start);
+                assert_eq!(path_of(&spelled).to_str(), Some(*path));
+            }
         }
     }
 }
