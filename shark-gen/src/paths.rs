@@ -21,6 +21,16 @@ pub fn identity(path: &Path) -> PathBuf {
     real(path).unwrap_or_else(|_| path.to_owned())
 }
 
+/// The same for paths that differ only in letter case, on Windows.
+#[cfg(feature = "cli")]
+pub fn comparable(path: &Path) -> PathBuf {
+    if cfg!(windows) {
+        path.to_string_lossy().to_lowercase().into()
+    } else {
+        path.to_owned()
+    }
+}
+
 /// Whether a file's name, or its extension, is `wanted`. Letter case does not count on Windows.
 pub fn is_named(name: Option<&OsStr>, wanted: &str) -> bool {
     name.is_some_and(|name| name == wanted || (cfg!(windows) && name.eq_ignore_ascii_case(wanted)))

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
 use super::console::Failure;
-use crate::paths::{identity, in_real_folder};
+use crate::paths::{comparable, identity, in_real_folder};
 
 /// The files of the repository around the working folder, with those that are staged.
 pub struct Tracked(HashSet<PathBuf>);
@@ -52,9 +52,5 @@ fn key(folder: &Path, file: &Path) -> PathBuf {
             path.push(part);
         }
     }
-    if cfg!(windows) {
-        path.to_string_lossy().to_lowercase().into()
-    } else {
-        path
-    }
+    comparable(&path)
 }

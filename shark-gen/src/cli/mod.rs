@@ -18,6 +18,7 @@ mod header;
 mod loaded;
 mod lsp;
 mod openapi;
+mod patterns;
 mod plugin;
 mod project;
 mod set;

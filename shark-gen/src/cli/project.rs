@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use glob::{MatchOptions, Pattern};
 use shark::__dynamic::tree::Keys;
 use shark::types::Struct;
 use shark::{Deserialize, Format, Loader, SharkConfig};
@@ -12,15 +11,11 @@ use super::console::{Failure, is_stdin};
 use super::documents::{Documents, When};
 use super::git::{self, Tracked};
 use super::header::Header;
+use super::patterns::{self, is_pattern};
 use crate::parse::split_mapping;
-use crate::paths::{in_real_folder, is_named, shortened};
+use crate::paths::{comparable, in_real_folder, is_named, shortened};
 
 pub const FILE_NAME: &str = "shark.toml";
-const MATCHING: MatchOptions = MatchOptions {
-    case_sensitive: !cfg!(windows),
-    require_literal_separator: true,
-    require_literal_leading_dot: true,
-};
 
 /// Says which schema each config of a project has, and how it is loaded.
 #[derive(Deserialize, SharkConfig)]
@@ -123,10 +118,6 @@ pub fn manifest_export() -> String {
     shark::schema::<Manifest>().export()
 }
 
-fn is_pattern(text: &str) -> Result<(), &'static str> {
-    Pattern::new(text).map(drop).map_err(|error| error.msg)
-}
-
 fn is_keys(text: &str) -> Result<(), String> {
     Keys::parse(text).map(drop)
 }
@@ -205,10 +196,7 @@ impl Project {
         let Ok(inside) = file.strip_prefix(&self.folder) else {
             return Vec::new();
         };
-        let has = |pattern: &String| {
-            Pattern::new(pattern.trim_start_matches("./"))
-                .is_ok_and(|pattern| pattern.matches_path_with(inside, MATCHING))
-        };
+        let has = |pattern: &String| patterns::matches(pattern, inside);
         let mut groups = Vec::new();
         for group in self
             .groups
@@ -321,29 +309,21 @@ impl Project {
     pub fn files(&self, tracked: Option<&Tracked>) -> Result<Vec<PathBuf>, Failure> {
         let mut files = Vec::new();
         for pattern in self.groups.iter().flat_map(|group| &group.files) {
-            let whole = format!(
-                "{}/{pattern}",
-                Pattern::escape(&self.folder.to_string_lossy())
-            );
-            let found = glob::glob_with(&whole, MATCHING)
-                .into_iter()
-                .flatten()
-                .flatten();
-            let found: Vec<_> = found
-                .filter(|file| !file.is_dir() && !is_manifest(file))
-                .map(shortened)
-                .collect();
+            let mut found = patterns::find(pattern, &self.folder);
+            found.retain(|file| !file.is_dir() && !is_manifest(file));
             if found.is_empty() && !(tracked.is_some() && git::ignores(&self.folder.join(pattern)))
             {
-                return Err(Failure::Usage(format!(
-                    "no file matches {pattern}, which {FILE_NAME} names"
-                )));
+                let mut message = format!("no file matches {pattern}, which {FILE_NAME} names");
+                if Path::new(pattern).has_root() {
+                    message.push_str("; write a pattern that is relative to its folder");
+                }
+                return Err(Failure::Usage(message));
             }
-            files.extend(found);
+            files.extend(found.into_iter().map(shortened));
         }
         files.retain(|file| tracked.is_none_or(|tracked| tracked.has(file)));
-        files.sort();
-        files.dedup();
+        files.sort_by_cached_key(|file| comparable(file));
+        files.dedup_by_key(|file| comparable(file));
         Ok(files)
     }
 }

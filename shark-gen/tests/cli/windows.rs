@@ -96,3 +96,21 @@ fn an_annotation_has_the_path_as_git_does() {
             .starts_with("::error file=conf/a.toml,")
     );
 }
+
+#[test]
+fn a_letter_outside_ascii_has_no_case_in_a_pattern_either() {
+    let shell = Shell::new();
+    shell.write("loose.proto", "message Loose { optional int32 name = 1; }");
+    shell.write(
+        "shark.toml",
+        "[[configs]]\nfiles = ['übung/bü*.toml']\nschema = 'app.proto'\n\
+         [[configs]]\nfiles = ['**/*.toml', 'CONF/A.toml']\nschema = 'loose.proto'",
+    );
+    shell.write("Übung/BÜRO.toml", "name = 1");
+    shell.write("conf/a.toml", "name = 1");
+    let told = output_of(&shell, "check");
+    assert!(
+        told.matches("BÜRO.toml:1:8").count() == 1 && told.matches(": ok").count() == 1,
+        "{told}"
+    );
+}
