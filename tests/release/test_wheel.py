@@ -76,3 +76,11 @@ def test_a_hook_checks_what_git_tracks(repository, installed, tmp_path, hook):
     write(project, {"conf/scratch.toml": "port = ", "local.toml": "port = ", "scratch/shark.toml": "broken"})
     assert "Passed" in stage("conf/a.txtpb", "port: 2")
     assert "Skipped" in stage("notes.md", "")
+
+    write(project, {".gitignore": "local.toml\nignored"})
+    for folder in [".deploy", "ignored"]:
+        group = "[[configs]]\nfiles = ['b.yaml']\nschema = '../app.proto'"
+        write(project, {f"{folder}/shark.toml": group, f"{folder}/b.yaml": "port: a"})
+        git("add", "--force", folder, ".gitignore", cwd=project)
+    told = stage("conf/a.txtpb", "port: 2")
+    assert ".deploy/b.yaml:1:7" in told and "ignored/b.yaml:1:7" in told

@@ -27,6 +27,15 @@ impl Tracked {
         Ok(Self(files))
     }
 
+    /// Those that are somewhere below `folder`, in order.
+    pub fn below(&self, folder: &Path) -> Vec<&Path> {
+        let folder = comparable(&identity(folder));
+        let mut files: Vec<&Path> = self.0.iter().map(PathBuf::as_path).collect();
+        files.retain(|file| file.starts_with(&folder));
+        files.sort();
+        files
+    }
+
     pub fn has(&self, file: &Path) -> bool {
         self.0.contains(&key(Path::new(""), &in_real_folder(file)))
     }

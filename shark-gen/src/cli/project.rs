@@ -13,7 +13,7 @@ use super::git::{self, Tracked};
 use super::header::Header;
 use super::patterns::{self, is_pattern};
 use crate::parse::split_mapping;
-use crate::paths::{comparable, in_real_folder, is_named, shortened};
+use crate::paths::{comparable, identity, in_real_folder, is_named, shortened};
 
 pub const FILE_NAME: &str = "shark.toml";
 
@@ -130,6 +130,34 @@ pub struct Project {
 
 fn is_manifest(file: &Path) -> bool {
     is_named(file.file_name(), FILE_NAME)
+}
+
+/// Those in the folders below `top` that git tracks, even where a folder is hidden or ignored.
+fn tracked_manifests(top: &Path, tracked: &Tracked) -> Vec<PathBuf> {
+    let own = comparable(&identity(top).join(FILE_NAME));
+    let mut manifests = Vec::new();
+    for file in tracked.below(top) {
+        if is_manifest(file) && file != own && file.is_file() {
+            manifests.push(file.to_owned());
+        }
+    }
+    manifests
+}
+
+/// Those in the folders below `top` that are not hidden, ignored or another repository.
+fn visible_manifests(top: &Path) -> Vec<PathBuf> {
+    let is_same_repository = |entry: &ignore::DirEntry| !entry.path().join(".git").exists();
+    let walk = ignore::WalkBuilder::new(top)
+        .ignore(false)
+        .filter_entry(is_same_repository)
+        .build();
+    let mut manifests = Vec::new();
+    for entry in walk.flatten() {
+        if is_manifest(entry.path()) && entry.depth() > 1 {
+            manifests.push(entry.into_path());
+        }
+    }
+    manifests
 }
 
 impl Project {
@@ -257,21 +285,11 @@ impl Project {
             .as_deref()
             .and_then(Path::parent)
             .unwrap_or(Path::new("."));
-        let is_same_repository = |entry: &ignore::DirEntry| !entry.path().join(".git").exists();
         let mut manifests: Vec<_> = own.iter().cloned().collect();
-        for entry in ignore::WalkBuilder::new(top)
-            .ignore(false)
-            .filter_entry(is_same_repository)
-            .build()
-            .flatten()
-        {
-            if is_manifest(entry.path())
-                && entry.depth() > 1
-                && tracked.is_none_or(|tracked| tracked.has(entry.path()))
-            {
-                manifests.push(entry.into_path());
-            }
-        }
+        manifests.extend(match tracked {
+            Some(tracked) => tracked_manifests(top, tracked),
+            None => visible_manifests(top),
+        });
         if manifests.is_empty() {
             return Ok(vec![Self::open(None)?]);
         }
