@@ -38,12 +38,20 @@ pub fn main() -> ExitCode {
     let mut input = io::stdin();
     let mut out = io::stdout();
     let mut err = io::stderr();
-    // No shell of Windows expands `*.toml`.
     run(
-        wild::args_os(),
+        arguments(),
         Console::new(&mut input, &mut out, &mut err).on_stderr(),
     )
     .into()
+}
+
+/// No shell of Windows expands `*.toml`, so it is done here. But a `*` that `set` gets is a value.
+fn arguments() -> Vec<OsString> {
+    let typed: Vec<_> = std::env::args_os().collect();
+    if typed.get(1).is_some_and(|command| command == "set") {
+        return typed;
+    }
+    wild::args_os().collect()
 }
 
 /// Gives 0 for success, 1 for problems in the input and 2 for a wrong call.

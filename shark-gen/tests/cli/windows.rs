@@ -114,3 +114,15 @@ fn a_letter_outside_ascii_has_no_case_in_a_pattern_either() {
         "{told}"
     );
 }
+
+#[test]
+fn a_star_in_a_value_is_no_pattern() {
+    let shell = Shell::new();
+    shell.write("app.toml", "name = 'api'\n");
+    shell.write("path=a.txt", "");
+    assert_eq!(
+        output_of(&shell, "set -s app.proto app.toml path=*.txt"),
+        ""
+    );
+    assert!(shell.read("app.toml").contains("\"*.txt\""));
+}
