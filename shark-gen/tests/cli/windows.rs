@@ -126,3 +126,9 @@ fn a_star_in_a_value_is_no_pattern() {
     );
     assert!(shell.read("app.toml").contains("\"*.txt\""));
 }
+
+#[test]
+fn a_pattern_that_matches_nothing_says_so() {
+    let told = output_of(&Shell::new(), "check -s app.proto *.nope");
+    assert!(told.contains("matches nothing"), "{told}");
+}

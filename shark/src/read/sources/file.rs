@@ -49,6 +49,9 @@ fn unreadable(name: &str, error: &io::Error) -> Problem {
     let message = match error.kind() {
         io::ErrorKind::NotFound => "file not found".to_owned(),
         io::ErrorKind::IsADirectory => "this is a directory (a folder), not a file".to_owned(),
+        io::ErrorKind::InvalidFilename if name.contains(['*', '?']) => {
+            "file not found; if this is a pattern, it is in quotes or matches nothing".to_owned()
+        }
         _ => format!("cannot read the file: {error}"),
     };
     Problem::new(ProblemKind::Io, message)
