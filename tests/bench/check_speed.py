@@ -11,7 +11,7 @@ from pathlib import Path
 from scratch import tensorflow
 
 COPIES = 16
-ROUNDS = 5
+ROUNDS = 21
 
 
 def seconds(command: list[str | Path], folder: Path) -> float:

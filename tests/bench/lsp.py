@@ -5,6 +5,7 @@ import statistics
 import subprocess
 import sys
 import time
+import timeit
 import tomllib
 from pathlib import Path
 from typing import IO, Any
@@ -12,6 +13,7 @@ from typing import IO, Any
 SCHEMA = Path(__file__).parents[2] / "shark-gen/tests/cli/slips/schema.proto"
 TEXT = "".join(f'[[backends]]\nhost = "host-{number}.example.com"\nport = {number}\n\n' for number in range(1750))
 URI = "file:///bench.toml"
+ROUNDS = 101
 
 
 def send(stream: IO[bytes], method: str, **params: Any) -> None:
@@ -27,16 +29,14 @@ def receive(stream: IO[bytes]) -> Any:
 
 
 def main() -> None:
-    start = time.perf_counter()
-    tomllib.loads(TEXT)
-    peer = time.perf_counter() - start
+    peer = statistics.median(timeit.repeat(lambda: tomllib.loads(TEXT), number=1, repeat=ROUNDS))
     with subprocess.Popen([sys.argv[1], "lsp", "-s", SCHEMA], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as server:
         assert server.stdin and server.stdout
         send(server.stdin, "textDocument/didOpen", textDocument={"uri": URI, "text": TEXT})
         receive(server.stdout)
         for label, last, count in [("valid", "", 0), ("unknown key", "[dbb]", 1), ("syntax error", "[db", 1)]:
             times = []
-            for _ in range(21):
+            for _ in range(ROUNDS):
                 start = time.perf_counter()
                 send(
                     server.stdin,
