@@ -2,6 +2,7 @@
 
 use super::Cursor;
 use crate::model::error::{Location, Problem, ProblemKind};
+use crate::read::parse::line_at;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Encoding {
@@ -55,6 +56,7 @@ pub fn decode(name: &str, mut bytes: Vec<u8>) -> Result<(String, Encoding), Prob
         _ => Encoding::Utf8,
     };
     let text = decode_utf8(name, bytes)?;
+    // Looking for one byte is much faster than looking for three.
     if text.contains('\0') {
         refuse_added_line(
             name,
@@ -77,10 +79,7 @@ fn refuse_added_line(name: &str, text: &str, line_end: &str, cause: &str) -> Res
     let Some(end) = text.find(line_end) else {
         return Ok(());
     };
-    let start = match text[..end].rfind('\n') {
-        Some(previous_end) => previous_end + 1,
-        None => 0,
-    };
+    let start = line_at(text, end).start;
     let fix = "type that line again, and save the file as UTF-8";
     Err(refusal(name, &text[..start], cause).with_fix(fix))
 }
