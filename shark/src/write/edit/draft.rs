@@ -313,9 +313,7 @@ impl<'a> Draft<'a> {
 
 /// Only the strings inside a list or a table are typed in quotes, where a backslash is an escape.
 fn holds_mangled_path(value: &Node<'_>) -> bool {
-    value.parts().any(|(_, part)| {
-        part.as_str().is_some_and(is_mangled_windows_path) || holds_mangled_path(part)
-    })
+    value.has_parts() && value.any(&|part| part.as_str().is_some_and(is_mangled_windows_path))
 }
 
 /// Leaves out each part of a default that a load would supply anyway.
