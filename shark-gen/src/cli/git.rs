@@ -27,13 +27,9 @@ impl Tracked {
         Ok(Self(files))
     }
 
-    /// Those that are somewhere below `folder`, in order.
-    pub fn below(&self, folder: &Path) -> Vec<&Path> {
-        let folder = comparable(&identity(folder));
-        let mut files: Vec<&Path> = self.0.iter().map(PathBuf::as_path).collect();
-        files.retain(|file| file.starts_with(&folder));
-        files.sort();
-        files
+    /// Each is absolute and [`comparable`]. They come in no order.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.0.iter().map(PathBuf::as_path)
     }
 
     pub fn has(&self, file: &Path) -> bool {

@@ -134,13 +134,15 @@ fn is_manifest(file: &Path) -> bool {
 
 /// Those in the folders below `top` that git tracks, even where a folder is hidden or ignored.
 fn tracked_manifests(top: &Path, tracked: &Tracked) -> Vec<PathBuf> {
-    let own = comparable(&identity(top).join(FILE_NAME));
+    let top = comparable(&identity(top));
     let mut manifests = Vec::new();
-    for file in tracked.below(top) {
-        if is_manifest(file) && file != own && file.is_file() {
+    for file in tracked.files().filter(|file| is_manifest(file)) {
+        let is_nested = file.starts_with(&top) && file.parent() != Some(&top);
+        if is_nested && file.is_file() {
             manifests.push(file.to_owned());
         }
     }
+    manifests.sort();
     manifests
 }
 
